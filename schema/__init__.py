@@ -1,0 +1,1 @@
+"""The input tables, settings and error types, each declared once."""

@@ -1,0 +1,15 @@
+"""Every input table, by the name that its files take."""
+
+from . import inputs
+from .inputs import InputTable
+
+INPUT_TABLES: dict[str, InputTable] = {
+    table.stem: table
+    for table in (
+        inputs.POPULATIONS,
+        inputs.SPAWNER_ESTIMATES,
+        inputs.AGE_COMPOSITION,
+        inputs.HARVEST_RATES,
+        inputs.PREDATION,
+    )
+}

@@ -1,0 +1,105 @@
+"""Findings about the data, and the failures that users can expect. Each failure has its exit code."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning", "info"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something to know about the data. An error stops the build; info records what was filled in or left out."""
+
+    severity: Severity
+    message: str
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+    sheet: str | None = None
+    population: str | None = None
+
+    def __str__(self) -> str:
+        parts = {"": self.file, "sheet ": self.sheet, "row ": self.row, "column ": self.column}
+        place = ", ".join(f"{word}{value}" for word, value in parts.items() if value is not None) or self.population
+        return f"{place}: {self.message}" if place else self.message
+
+
+def in_order(findings: Iterable[Finding]) -> list[Finding]:
+    """Distinct findings: the gravest first, then by place."""
+    return sorted(
+        set(findings),
+        key=lambda f: (
+            ("error", "warning", "info").index(f.severity),
+            *(f.file or "", f.sheet or "", f.row or 0, f.column or "", f.population or "", f.message),
+        ),
+    )
+
+
+class BroodyearError(Exception):
+    """An expected failure, whose message says what to do."""
+
+    exit_code = 1
+
+
+class DataError(BroodyearError):
+    """The data has errors. `findings` lists all of them, and the warnings."""
+
+    exit_code = 1
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = in_order(findings)
+        super().__init__(self.findings)
+
+    def __str__(self) -> str:
+        return "\n".join(str(finding) for finding in self.findings if finding.severity == "error")
+
+
+class UsageError(BroodyearError):
+    """A command, a query or the settings are wrong."""
+
+    exit_code = 2
+
+
+class PublishError(BroodyearError):
+    """The output could not be written. What was there before is as it was."""
+
+    exit_code = 3
+
+
+def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that `name` most resembles, whatever its case."""
+    by_folded = {candidate.casefold(): candidate for candidate in sorted(known)}
+    matches = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known name, or else lists some."""
+    names = sorted(set(known))
+    if match := closest(name, names):
+        return f'Did you mean "{match}"?'
+    return f"Choose from: {listing(names, 12)}." if names else "There are none."
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Items with commas between them, cut short after `most`."""
+    texts = [str(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Years or rows as ranges: "2002 to 2005, 2009"."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return listing(str(first) if first == last else f"{first} to {last}" for first, last in runs)
+
+
+def counted(number: int, noun: str) -> str:
+    """A count with its noun: "1 error", "2 errors"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,148 @@
+"""The input tables. Ingest, the expectations, the templates and the docs all follow these declarations."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .tables import POPULATION, YEAR, Column, Table, integer, number, text
+
+AGES = range(1, 10)
+AGE_COLUMNS = tuple(f"age_{age}" for age in AGES)
+
+SOURCE_COLUMNS = (
+    text("source_file", "File that the row came from, relative to the project folder"),
+    text("source_sheet", "Sheet of that file, if it is a workbook"),
+    integer("source_row", "Row of that file, as a spreadsheet numbers it"),
+)
+
+
+@dataclass(frozen=True)
+class InputTable(Table):
+    """A table that users supply."""
+
+    required: tuple[str, ...]  # every row has these
+    # Each entry offers alternatives, and a file must have one of them. "a+b" means both columns.
+    one_of: tuple[tuple[str, ...], ...] = ()
+    key: tuple[str, ...] = ()  # no two rows agree on all of these
+    keeps_other_columns: bool = False
+
+    @property
+    def stem(self) -> str:
+        """The name without its schema: what a file or folder is named after."""
+        return self.name.removeprefix("raw.")
+
+
+def fish(name: str, description: str, *synonyms: str, **more: Any) -> Column:
+    """A number of fish."""
+    remedy = "Numbers of fish can't be negative: correct it, or leave the cell blank if it is unknown."
+    limits = {"minimum": 0, "maximum": 1e10, "plausible_maximum": 2e7, "remedy": remedy}
+    return number(name, description, synonyms=synonyms, unit="fish", **(limits | more))
+
+
+def fraction(name: str, description: str, *synonyms: str, **more: Any) -> Column:
+    """A share from 0 to 1, which may be written as a percentage."""
+    return number(name, description, synonyms=synonyms, unit="fraction", **({"minimum": 0, "maximum": 1} | more))
+
+
+def loss_rate(name: str, description: str, *synonyms: str, plausible_maximum: float = 0.9) -> Column:
+    """A share of fish lost. It stays under 1, since survivors are divided by one minus it."""
+    return fraction(name, description, *synonyms, is_maximum_excluded=True, plausible_maximum=plausible_maximum)
+
+
+SPECIES = text(
+    "species",
+    "Species",
+    synonyms=("common_name", "spp"),
+    choices={
+        "Chinook": ("chinook_salmon", "king", "king_salmon", "chin", "chk", "oncorhynchus_tshawytscha"),
+        "coho": ("coho_salmon", "silver", "silver_salmon", "oncorhynchus_kisutch"),
+        "steelhead": ("steelhead_trout", "stlhd", "sthd", "oncorhynchus_mykiss"),
+        "chum": ("chum_salmon", "oncorhynchus_keta"),
+        "sockeye": ("sockeye_salmon", "sock", "red_salmon", "oncorhynchus_nerka"),
+        "pink": ("pink_salmon", "oncorhynchus_gorbuscha"),
+    },
+)
+RUN = text("run", "Run timing, in lower case: spring, winter and so on", synonyms=("run_timing",), is_lower_case=True)
+
+POPULATIONS = InputTable(
+    "raw.populations",
+    "One row per population. If this table is given, every other table must use its names",
+    (
+        POPULATION,
+        SPECIES,
+        RUN,
+        text("esu", "Evolutionarily significant unit or distinct population segment", synonyms=("esu_dps", "dps")),
+        text("stratum", "Stratum or major population group", synonyms=("mpg", "major_population_group")),
+        text("size_category", "Size of the watershed", choices={"small": (), "medium": (), "large": ()}),
+        fish("critical_risk_threshold", "Spawners under which the population is at critical risk", "crt"),
+    ),
+    required=("population",),
+    key=("population",),
+    keeps_other_columns=True,
+)
+
+SPAWNER_ESTIMATES = InputTable(
+    "raw.spawner_estimates",
+    "Annual estimates of spawners, one row per population and year",
+    (
+        POPULATION,
+        YEAR,
+        fish("natural_spawners", "Natural-origin spawners", "natural", "wild", "wild_spawners", "nos", "nosa"),
+        fish("hatchery_spawners", "Hatchery-origin spawners", "hatchery", "hos"),
+        fish("total_spawners", "Spawners of both origins", "total", "spawners", "tsa"),
+        fraction("natural_fraction", "Natural-origin share of spawners", "fracwild", "wild_fraction", "fraction_wild"),
+        fish("natural_catch", "Natural-origin fish caught. It takes the place of that year's harvest rates", "catch"),
+        fish("broodstock_removed", "Natural-origin fish taken for broodstock", "broodstock"),
+    ),
+    required=("population", "year"),
+    one_of=(("natural_spawners", "total_spawners"),),
+    key=("population", "year"),
+)
+
+AGE_COMPOSITION = InputTable(
+    "raw.age_composition",
+    "Ages of natural-origin returns: one row per population and year, or one per age as well",
+    (
+        POPULATION,
+        YEAR,
+        *(
+            fraction(name, f"Share of the year's returns at age {age}", f"a{age}", f"age_{age}_prop")
+            for age, name in zip(AGES, AGE_COLUMNS, strict=True)
+        ),
+        integer("age", "Total age", synonyms=("total_age",), minimum=1, maximum=9, remedy="Give a total age, 1 to 9."),
+        fraction("proportion", "Share of the year's returns at that age", "prop", "share"),
+        fish("sample_size", "Fish aged that year", "n", "n_aged"),
+    ),
+    required=("population", "year"),
+    one_of=(("age+proportion", *AGE_COLUMNS),),
+    key=("population", "year", "age"),
+)
+
+HARVEST_RATES = InputTable(
+    "raw.harvest_rates",
+    "Harvest rates on natural-origin fish, one row per population, year and fishery",
+    (
+        POPULATION,
+        YEAR,
+        text("fishery", "Name of the fishery"),
+        loss_rate("rate", "Share that the fishery took of the fish reaching it", "harvest_rate", "exploitation_rate"),
+    ),
+    required=("population", "year"),
+    one_of=(("rate",),),
+    key=("population", "year", "fishery"),
+)
+
+PREDATION = InputTable(
+    "raw.predation",
+    "Predation on returning adults, one row per population, year and predator",
+    (
+        POPULATION,
+        YEAR,
+        text("predator", "Name of the predator"),
+        loss_rate("rate", "Share of the fish that the predator took", "predation_rate", plausible_maximum=0.5),
+        fish("kills", "Fish that the predator took", "killed"),
+        fish("survivors", "Fish that got past the predator"),
+    ),
+    required=("population", "year"),
+    one_of=(("rate", "kills+survivors"),),
+    key=("population", "year", "predator"),
+)

@@ -1,0 +1,44 @@
+"""What ingest hands to the expectations: typed frames, and where each row came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from .errors import Finding
+from .tables import Type
+
+POLARS_TYPES: dict[Type, type[pl.DataType]] = {
+    "VARCHAR": pl.String,
+    "INTEGER": pl.Int32,
+    "DOUBLE": pl.Float64,
+    "BOOLEAN": pl.Boolean,
+    "DATE": pl.Date,
+    "TIMESTAMP": pl.Datetime,
+    "JSON": pl.String,
+}
+
+# Working columns of a raw frame. They don't reach the warehouse.
+ORIGIN = "_origin"  # index into RawData.origins
+UNREAD = "_unread_"  # followed by a column's name: why that cell could not be read as the column's type
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A part of a file that feeds one table."""
+
+    file: str
+    sheet: str | None
+    table: str
+    layout: str
+    rows: int
+    headers: Mapping[str, str]  # our column names, to the file's
+
+
+@dataclass
+class RawData:
+    """A project's inputs. Text columns are categorical, which keeps millions of rows small."""
+
+    frames: dict[str, pl.DataFrame] = field(default_factory=dict)
+    origins: list[Origin] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)

@@ -1,0 +1,45 @@
+"""The settings of a project: what broodyear.toml may hold, with every default."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from .assessment import Pva, RecruitsPerSpawner, Scenario, StockRecruit, Trend
+from .base import Distinct, Rrs, Section, Year, check_order
+from .sources import Source
+
+SETTINGS_FILE = "broodyear.toml"
+
+
+class Settings(Section):
+    """Settings for the whole project. In the file, they come before the first [section]."""
+
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
+    """Seed of all random numbers."""
+    rrs: Distinct[Rrs] = [1.0]
+    """Relative reproductive success of hatchery spawners. Fits and the PVA run once for each value."""
+    min_brood_coverage: Annotated[float, Field(gt=0, le=1)] = 0.95
+    """Share of a brood's expected returns that must be known for it to be usable."""
+    first_brood_year: Year | None = Field(None, examples=[2002])
+    """First brood that the stock-recruit analyses use. Unset: the first usable one."""
+    last_brood_year: Year | None = Field(None, examples=[2011])
+    """Last brood that they use. Unset: the last usable one."""
+
+    sources: list[Source] = []
+    trend: Trend = Trend()
+    recruits_per_spawner: RecruitsPerSpawner = RecruitsPerSpawner()
+    stock_recruit: StockRecruit = StockRecruit()
+    pva: Pva = Pva()
+    scenarios: Annotated[dict[str, Scenario], Field(min_length=1)] = {"baseline": Scenario()}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_order(self, "first_brood_year", "last_brood_year")
+        if self.pva.enabled and self.pva.draws > self.stock_recruit.draws:
+            raise ValueError(f"pva.draws ({self.pva.draws}) is above stock_recruit.draws: lower it, or raise that")
+        return self
+
+    def named_populations(self) -> dict[str, list[str]]:
+        """The populations that settings name, by the setting's key."""
+        named = {f"scenarios.{name}": scenario for name, scenario in self.scenarios.items()} | dict(self)
+        return {f"{key}.populations": names for key, v in named.items() if (names := getattr(v, "populations", None))}

@@ -1,0 +1,114 @@
+"""Settings of the trend, the stock-recruit fits and the PVA."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from .base import Bounds, Distinct, Draws, Fraction, Horizon, NonNegative, Rrs, Runs, Section, Year, check_order
+
+
+class Trend(Section):
+    """The Poisson-lognormal trend in natural spawners."""
+
+    enabled: bool = True
+    """Whether it runs."""
+    first_year: Year | None = Field(None, examples=[2002])
+    """First year to fit. Unset: the first with data."""
+    last_year: Year | None = Field(None, examples=[2016])
+    """Last year to fit. Unset: the last with data."""
+    min_years: Annotated[int, Field(ge=4)] = 5
+    """A population with fewer years of natural spawners is skipped."""
+    extension_years: Annotated[int, Field(ge=0, le=100)] = 10
+    """Years by which the envelope extends past the data."""
+    sigma_prior: Bounds = [0.0, 6.0]
+    """Bounds of the uniform prior on the yearly error's standard deviation."""
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        check_order(self, "first_year", "last_year")
+        return self
+
+
+class RecruitsPerSpawner(Section):
+    """Observed recruits per effective spawner."""
+
+    enabled: bool = True
+    """Whether it runs."""
+    rrs: Distinct[Rrs] = [1.0, 0.5, 0.0]
+    """Values of rrs to report, besides those of the top-level `rrs`."""
+
+
+class Priors(Section):
+    """Bounds of the stock-recruit models' uniform priors."""
+
+    alpha: Bounds = [0.001, 20.0]
+    """Recruits per spawner at low abundance."""
+    beta: Bounds = [0.0, 0.1]
+    """Density dependence, per spawner."""
+    sigma: Bounds = [0.0, 4.0]
+    """Standard deviation of log recruits."""
+
+    @field_validator("alpha")
+    @classmethod
+    def _above_zero(cls, bounds: list[float]) -> list[float]:
+        if bounds[0] <= 0:
+            raise ValueError("the lower bound must be above 0")
+        return bounds
+
+
+Model = Literal["separate_variance", "shared_variance"]
+
+
+class StockRecruit(Section):
+    """Bayesian stock-recruit fits."""
+
+    enabled: bool = True
+    """Whether they run. The PVA needs them."""
+    models: Distinct[Model] = ["separate_variance", "shared_variance"]
+    """Models to fit. The first is the one that summaries show."""
+    min_broods: Annotated[int, Field(ge=4)] = 5
+    """A population with fewer usable broods is skipped."""
+    draws: Annotated[int, Field(ge=400, le=400_000, multiple_of=4)] = 4000
+    """Posterior draws to keep, over four chains."""
+    priors: Priors = Priors()
+
+    def fits(self, model: Model) -> bool:
+        return self.enabled and model in self.models
+
+
+class Pva(Section):
+    """Population viability analysis from the stock-recruit fits."""
+
+    enabled: bool = True
+    """Whether it runs."""
+    horizon: Horizon = 100
+    """Years to project. Persistence categories are defined for 100 only."""
+    draws: Draws = 1000
+    """Posterior draws to project."""
+    runs_per_draw: Runs = 100
+    """Trajectories for each draw."""
+    quasi_extinction_threshold: NonNegative = 100.0
+    """Spawners under which a year counts towards quasi-extinction."""
+    quasi_extinction_years: Annotated[int, Field(ge=1, le=100)] = 4
+    """Such years in a row that make quasi-extinction."""
+    reproductive_failure_threshold: NonNegative = 100.0
+    """Spawners under which a brood leaves no recruits."""
+    sample_trajectories: Annotated[int, Field(ge=0, le=1000)] = 5
+    """Trajectories to store whole, for each model, rrs and scenario."""
+
+
+class Scenario(Section):
+    """A future for the PVA, under a name of your choice. Without any, there is one, `baseline`, with these defaults."""
+
+    harvest: Literal["observed", "max", "none"] | Fraction = "observed"
+    """Each year's harvest rate: a random "observed" one, the "max" observed, "none", or a fixed rate."""
+    harvest_multiplier: NonNegative = 1.0
+    """Multiplies that rate. 0.5 halves the harvest."""
+    predation: Literal["observed", "max", "none"] | Fraction = "observed"
+    """Each year's predation rate, with the same choices as harvest."""
+    predation_multiplier: NonNegative = 1.0
+    """Multiplies that rate."""
+    productivity: NonNegative = 1.0
+    """Multiplies recruits at every number of spawners. 1.2 is 20% better survival."""
+    populations: Distinct[str] | None = Field(None, examples=[["McKenzie"]])
+    """Populations that the scenario is run for. Unset: all."""

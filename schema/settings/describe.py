@@ -1,0 +1,54 @@
+"""The settings as text, for a new project's broodyear.toml and for the docs."""
+
+import json
+import typing
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from . import Settings
+from .base import Section
+from .parse import section_in
+
+
+class Entry(NamedTuple):
+    key: str
+    value: str  # as TOML
+    is_default: bool  # or else an example
+    description: str
+
+
+def sections(
+    model: type[Section] = Settings, path: str = "", heading: str = ""
+) -> Iterator[tuple[str, str, list[Entry]]]:
+    """Each section's TOML heading, description and settings."""
+    fields = model.model_fields
+    entries = [
+        Entry(
+            name, toml(f.examples[0] if f.examples else f.default), not f.examples, " ".join(str(f.description).split())
+        )
+        for name, f in fields.items()
+        if not section_in(f.annotation)
+    ]
+    yield heading, " ".join((model.__doc__ or "").split()), entries
+    for name, field in fields.items():
+        if inner := section_in(field.annotation):
+            full = f"{path}.{name}".removeprefix(".")
+            forms: dict[Any, str] = {list: f"[[{full}]]", dict: f"[{full}.NAME]"}
+            yield from sections(inner, full, forms.get(typing.get_origin(field.annotation), f"[{full}]"))
+
+
+def template() -> str:
+    """A settings file in which every line is a comment."""
+    lines = ["## Every setting has a default. To change one, remove the # from its line and from its [section]."]
+    for heading, description, entries in sections():
+        lines += ["", "", f"## {description}", *([f"# {heading}"] if heading else [])]
+        for entry in entries:
+            lines += ["", f"## {entry.description}", f"# {entry.key} = {entry.value}"]
+    return "\n".join(lines) + "\n"
+
+
+def toml(value: Any) -> str:
+    """A value as TOML writes it."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value)

@@ -1,0 +1,96 @@
+"""Settings from TOML, with every mistake explained."""
+
+import json
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from ..errors import UsageError, closest, suggest
+from . import SETTINGS_FILE, Settings
+from .base import Section
+
+S = TypeVar("S", bound=Section)
+
+
+def parse_settings(toml: str) -> Settings:
+    """Validate the text of a settings file."""
+    try:
+        values = tomllib.loads(toml)
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(
+            f'{SETTINGS_FILE}: {error}. Write each setting as key = value, with text in "quotes".'
+        ) from None
+    return validated(Settings, values, f"{SETTINGS_FILE}, ")
+
+
+def validated(model: type[S], values: Mapping[str, Any], prefix: str = "") -> S:
+    """A section made from plain values, or a UsageError that lists all that is wrong with them."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        # A value that fits no branch of a union fails once for each.
+        problems: dict[str, list[str]] = {}
+        given = {}
+        for detail in error.errors():
+            key, section = _locate(model, detail["loc"])
+            problems.setdefault(key, []).append(_explain(detail, section))
+            if detail["type"] not in ("extra_forbidden", "missing", "value_error"):
+                given[key] = f"{json.dumps(detail['input'], default=str)} is not allowed. It should be "
+        lines = (f"{prefix}{key or 'top level'}: {given.get(key, '')}{', or '.join(v)}" for key, v in problems.items())
+        raise UsageError("\n".join(line if line.endswith((".", "?")) else f"{line}." for line in lines)) from None
+
+
+def section_in(annotation: Any) -> type[Section] | None:
+    """The kind of section that a field holds, alone or in a list or dict."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_in, typing.get_args(annotation))), None)
+
+
+def _locate(model: type[Section], location: tuple[int | str, ...]) -> tuple[str, type[Section]]:
+    """The dotted key of an error, and the section that holds it."""
+    key, steps = "", list(location)
+    while steps:
+        name = str(steps.pop(0))
+        key += f".{name}"
+        annotation = model.model_fields[name].annotation if name in model.model_fields else None
+        inner = section_in(annotation)
+        if inner is None:
+            break
+        if typing.get_origin(annotation) in (list, dict) and steps:
+            item = steps.pop(0)
+            key += f" number {item + 1}" if isinstance(item, int) else f".{item}"
+        if steps:
+            model = inner
+    return key.removeprefix("."), model
+
+
+def _explain(detail: Any, section: type[Section]) -> str:
+    if detail["type"] == "extra_forbidden":
+        name = str(detail["loc"][-1])
+        homes = [home for home, key in _all_keys(Settings, "") if key == name]
+        if homes and not closest(name, section.model_fields, cutoff=0.8):
+            places = (f"under [{home}]" if home else "at the top, before the first [section]" for home in homes)
+            return f"no such setting here. It belongs {' or '.join(places)}."
+        if not closest(name, section.model_fields):
+            keys = {key: f"{home}.{key}".removeprefix(".") for home, key in _all_keys(Settings, "")}
+            if elsewhere := closest(name, keys, cutoff=0.75):
+                return f'no such setting. Did you mean "{keys[elsewhere]}"?'
+        return f"no such setting. {suggest(name, section.model_fields)}"
+    if detail["type"] == "missing":
+        return "this setting is required."
+    if detail["type"] == "model_type":
+        return "a [section] of settings"
+    message = str(detail["msg"]).replace("a valid list", "a list in [brackets]").replace("'", '"')
+    return message.removeprefix("Value error, ").removeprefix("Input should be ")
+
+
+def _all_keys(model: type[Section], home: str) -> Iterator[tuple[str, str]]:
+    for name, field in model.model_fields.items():
+        yield home, name
+        if inner := section_in(field.annotation):
+            suffix = ".NAME" if typing.get_origin(field.annotation) is dict else ""
+            yield from _all_keys(inner, f"{home}.{name}{suffix}".removeprefix("."))

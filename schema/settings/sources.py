@@ -1,0 +1,84 @@
+"""Settings that say how to read a file."""
+
+import codecs
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ..catalog import INPUT_TABLES
+from ..errors import suggest
+from .base import Section
+
+Cell = str | int | float | bool
+
+
+class Source(Section):
+    """How to read files that are not in a standard layout. Repeat the section for each file, or each table of a file."""
+
+    file: str = Field(examples=["weir_*.csv"])
+    """Path under data/. `*` matches any run of characters."""
+    table: str | None = Field(None, examples=["harvest_rates"])
+    """Input table that the file feeds. Unset: the one that its name or content says."""
+    sheet: str | None = Field(None, examples=["Counts"])
+    """Sheet of a workbook. Unset: every sheet that has the table's columns."""
+    header_row: Annotated[int, Field(ge=1)] | None = Field(None, examples=[3])
+    """Row of the column names. Unset: found by those names."""
+    columns: dict[str, str] = Field({}, examples=[{"population": "River"}])
+    """Our column names, each with the file's header. Columns that have our names need no entry."""
+    ignore_columns: list[str] = Field([], examples=[["Run"]])
+    """Headers not to read, although they look like ours."""
+    constants: dict[str, Cell] = Field({}, examples=[{"population": "Clear Creek"}])
+    """Values for columns that the file lacks."""
+    where: dict[str, Cell | list[Cell]] = Field({}, examples=[{"Species": ["Chinook", "Coho"]}])
+    """Keep only the rows that have one of these values under each of these headers."""
+    exclude: dict[str, Cell | list[Cell]] = Field({}, examples=[{"Status": "draft"}])
+    """Leave out the rows that have one of these values under any of these headers. "" is a blank cell."""
+    extract: dict[str, str] = Field({}, examples=[{"year": "Aug ([0-9]+)"}])
+    """For our columns, a regular expression whose group is the part of the cell to read."""
+    recode: dict[str, dict[str, Cell]] = Field({}, examples=[{"population": {"McK": "McKenzie"}}])
+    """For our columns, values to read as other values. "" is a blank cell."""
+    missing: list[Cell] | None = Field(None, examples=[["n.d.", -1]])
+    """What stands for a missing value, besides a blank. Unset: NA, N/A, NaN, NULL, #N/A, -, --, ., -99, -999, -9999."""
+    decimal: Literal[".", ","] | None = Field(None, examples=[","])
+    """The decimal mark. Unset: settled by the file's numbers."""
+    date_order: Literal["mdy", "dmy"] | None = Field(None, examples=["mdy"])
+    """Whether 03/04/2019 is in March ("mdy") or April ("dmy"). Unset: settled by the file's dates."""
+    encoding: str | None = Field(None, examples=["cp1250"])
+    """Text encoding. Unset: UTF-8, UTF-16 or Windows-1252, by the file's bytes."""
+    ignore: bool = False
+    """Leave the file out, with no warning."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            "".encode(name)
+        except LookupError:
+            raise ValueError(f'"{name}" is not a text encoding. Try "utf-8", "utf-16" or "cp1252"') from None
+        return codecs.lookup(name).name
+
+    @field_validator("extract")
+    @classmethod
+    def _one_group(cls, patterns: dict[str, str]) -> dict[str, str]:
+        for pattern in patterns.values():
+            try:
+                groups = re.compile(pattern).groups
+            except re.error as error:
+                raise ValueError(f'"{pattern}" is not a regular expression: {error}') from None
+            if groups != 1:
+                raise ValueError(f'"{pattern}" needs one pair of parentheses, around the part to read')
+        return patterns
+
+    @model_validator(mode="after")
+    def _known_names(self) -> Self:
+        if self.table is not None and self.table not in INPUT_TABLES:
+            raise ValueError(f'there is no input table "{self.table}". {suggest(self.table, INPUT_TABLES)}')
+        tables = [INPUT_TABLES[self.table]] if self.table else INPUT_TABLES.values()
+        known = {name for table in tables for name in table.column_names}
+        for name in (*self.columns, *self.constants, *self.extract, *self.recode):
+            if name not in known:
+                raise ValueError(f'{self.table or "an input table"} has no column "{name}". {suggest(name, known)}')
+        if both := self.columns.keys() & self.constants.keys():
+            raise ValueError(f"{min(both)} is in both columns and constants: keep one")
+        return self

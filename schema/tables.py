@@ -1,0 +1,86 @@
+"""How a table is declared, and the columns that many tables share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+Type = Literal["VARCHAR", "INTEGER", "DOUBLE", "BOOLEAN", "DATE", "TIMESTAMP", "JSON"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column. The fields after `description` apply to inputs only."""
+
+    name: str
+    type: Type
+    description: str
+    synonyms: tuple[str, ...] = ()  # other headers, in lower case with underscores
+    unit: Literal["fish", "fraction"] | None = None
+    minimum: float | None = None
+    maximum: float | None = None
+    is_minimum_excluded: bool = False
+    is_maximum_excluded: bool = False
+    plausible_maximum: float | None = None  # above it a value is possible, but gets a warning
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)  # each with its other spellings
+    is_lower_case: bool = False
+    remedy: str = ""  # for a value out of range
+
+    def but(self, **changes: Any) -> "Column":
+        """This column, with some fields changed."""
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of the warehouse, named with its schema."""
+
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def column(self, name: str) -> Column:
+        return self.columns[self.column_names.index(name)]
+
+
+def text(name: str, description: str, **more: Any) -> Column:
+    return Column(name, "VARCHAR", description, **more)
+
+
+def integer(name: str, description: str, **more: Any) -> Column:
+    return Column(name, "INTEGER", description, **more)
+
+
+def number(name: str, description: str, **more: Any) -> Column:
+    return Column(name, "DOUBLE", description, **more)
+
+
+def flag(name: str, description: str, **more: Any) -> Column:
+    return Column(name, "BOOLEAN", description, **more)
+
+
+POPULATION = text(
+    "population", "Name of the population", synonyms=("pop", "population_name", "pop_name", "stock", "stock_name")
+)
+YEAR = integer(
+    "year",
+    "Return year: the year of spawning",
+    synonyms=("yr", "return_year", "spawn_year", "spawning_year", "run_year", "survey_year"),
+    minimum=1800,
+    maximum=2200,
+    remedy="Write the year in full, as in 2019.",
+)
+BROOD_YEAR = integer("brood_year", "Year in which the parents spawned")
+RRS = number("rrs", "Relative reproductive success assumed for hatchery spawners")
+MEDIAN = number("median", "Median")
+LOWER = number("lower", "Lower bound of the 95% interval")
+UPPER = number("upper", "Upper bound of the 95% interval")
+INTERVAL = (MEDIAN, LOWER, UPPER)
+DIAGNOSTICS = (
+    number("rhat", "Rank-normalised split R-hat: near 1 when the chains agree"),
+    number("ess", "Bulk effective sample size"),
+    flag("is_converged", "Whether the whole fit passed its convergence checks"),
+)
