@@ -1,0 +1,119 @@
+"""Runs the suites in Great Expectations, and turns each failing row into a finding."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import great_expectations as gx
+import great_expectations.expectations as gxe
+import polars as pl
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
+
+from ..schema.catalog import INPUT_TABLES
+from ..schema.errors import Finding, Severity, counted
+from ..schema.inputs import InputTable
+from ..schema.raw import ORIGIN, UNREAD, RawData
+from .rules import Row, Rule
+from .suites import rules_for
+
+BATCH_ROWS = 250_000
+# For each rule and file. One more finding counts the rest.
+MOST_LISTED = 200
+
+
+def validate(raw: RawData) -> list[Finding]:
+    """Every failure of every table's suite."""
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("raw").add_dataframe_asset("rows")
+    runner = asset.add_batch_definition_whole_dataframe("batch")
+    tables = (table for table in INPUT_TABLES.values() if len(raw.frames[table.stem]))
+    return [finding for table in tables for finding in _validate_table(runner, table, raw)]
+
+
+def _validate_table(runner: Any, table: InputTable, raw: RawData) -> Iterator[Finding]:
+    frame = raw.frames[table.stem]
+    rules = rules_for(table, raw)
+    if table.key:
+        rules.append(_unique_key(table, raw))
+    expectations = [rule.expectation(column=str(number), **rule.arguments) for number, rule in enumerate(rules)]
+    suite = gx.ExpectationSuite(table.stem, expectations)
+
+    # Rules may look across rows, so their values are derived before the table is cut into batches.
+    indexed = frame.with_row_index("index")
+    values = indexed.with_columns(rule.value.alias(str(number)) for number, rule in enumerate(rules))
+    values = values.select("index", *map(str, range(len(rules))))
+    # Equal keys must meet in one batch.
+    spread = pl.col(values.columns[-1] if table.key else "index").fill_null(0)
+    batches = -(-len(frame) // BATCH_ROWS)
+    failing: list[list[int]] = [[] for _ in rules]
+    for batch in range(batches):
+        rows = values.filter(spread % batches == batch).to_pandas().set_index("index").rename_axis(None)
+        result_format = {
+            "result_format": "COMPLETE",
+            "return_unexpected_index_query": False,
+            "partial_unexpected_count": 0,
+        }
+        outcome = runner.get_batch({"dataframe": rows}).validate(suite, result_format=result_format)
+        for result in outcome.results:
+            indexes = result.result.get("unexpected_index_list") or []
+            # An exception inside an expectation comes back as a failure without rows. It must never pass for success.
+            if not result.success and not indexes:
+                raise RuntimeError(f"an expectation on {table.stem} did not run: {result.exception_info}")
+            failing[int(result.expectation_config.kwargs["column"])] += indexes
+
+    for number, rule in enumerate(rules):
+        if failing[number]:
+            rows = indexed.with_columns(value=values[str(number)])[sorted(failing[number])]
+            if rule.expectation is gxe.ExpectColumnValuesToBeUnique:
+                rows = rows.filter(pl.col("index") != pl.col("value"))
+            yield from _findings(rule, rows, raw)
+
+
+def _unique_key(table: InputTable, raw: RawData) -> Rule:
+    """Each row's key stands as the index of the first row that has it, so that one column can be tested."""
+    frame = raw.frames[table.stem]
+    key = [name for name in table.key if frame[name].count()] or list(table.key)
+    unread = [UNREAD + name for name in table.key if UNREAD + name in frame.columns]
+    is_whole = pl.all_horizontal(
+        *(pl.col(name).is_not_null() for name in table.required if name in table.key),
+        *(pl.col(name).is_null() for name in unread),
+        pl.any_horizontal(pl.col(name).is_not_null() for name in {"date", "year"} & {*table.key} or key),
+    )
+
+    def message(row: Row) -> str:
+        first = frame.row(int(row["value"]), named=True)
+        origin, own = raw.origins[first[ORIGIN]], raw.origins[row[ORIGIN]]
+        place = f"row {first['source_row']}"
+        if (origin.file, origin.sheet) != (own.file, own.sheet):
+            place += f" of {origin.file}" + (f", sheet {origin.sheet}" if origin.sheet else "")
+        named = ", ".join(f"{name} {row[name]}" for name in key if row[name] is not None)
+        return f"a duplicate of {place} ({named}). Keep one of them, or correct the one that is mistyped."
+
+    first_index = pl.when(is_whole).then(pl.col("index").min().over(*key, *unread))
+    column = next((name for name in ("date", "year") if name in key), key[0])
+    return Rule(column, first_index, gxe.ExpectColumnValuesToBeUnique, {}, message)
+
+
+def _findings(rule: Rule, rows: pl.DataFrame, raw: RawData) -> Iterator[Finding]:
+    def finding(severity: Severity, message: str, index: int, row: Row) -> Finding:
+        origin = raw.origins[index]
+        column = origin.headers.get(rule.column or "", rule.column)
+        return Finding(
+            severity, message, origin.file, row.get("source_row"), column, origin.sheet, row.get("population")
+        )
+
+    for row in rows.filter(pl.int_range(pl.len()).over(ORIGIN) < MOST_LISTED).iter_rows(named=True):
+        yield finding(rule.severity, rule.message(row), row[ORIGIN], row)
+    for index, count in Counter(rows[ORIGIN]).items():
+        if count > MOST_LISTED:
+            message = f"{counted(count - MOST_LISTED, 'more row')} fail the same check as those listed."
+            yield finding(rule.severity, message, index, {})

@@ -1,0 +1,89 @@
+"""Workbooks and Parquet files."""
+
+import re
+import zipfile
+import zlib
+from pathlib import Path
+
+import polars as pl
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from ..schema.errors import Finding
+from .sheet import Sheet, Unreadable, as_cell, check_size, grid, grid_of_columns
+
+MOST_UNPACKED_BYTES = 500_000_000
+# The reader holds a sheet's whole rectangle in memory, blank or not.
+MOST_WORKBOOK_CELLS = 25_000_000
+
+
+def read_workbook(path: Path, file: str, findings: list[Finding]) -> list[Sheet]:
+    """Read the visible sheets of an xlsx or xls file."""
+    try:
+        if zipfile.is_zipfile(path):
+            _check_unpacked_size(path)
+        with path.open("rb") as stream:
+            workbook = CalamineWorkbook.from_filelike(stream)
+        sheets = []
+        for about in workbook.sheets_metadata:
+            if about.visible != SheetVisibleEnum.Visible:
+                findings.append(Finding("info", "left out, since it is hidden.", file, sheet=about.name))
+            elif about.typ == SheetTypeEnum.WorkSheet:
+                rows = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                sheets.append(Sheet(file, about.name, grid([as_cell(value) for value in row] for row in rows)))
+        return sheets
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise Unreadable(
+            f"it does not open as a workbook ({error}). Remove any password, and save it again as xlsx."
+        ) from None
+
+
+def _check_unpacked_size(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        if size > MOST_UNPACKED_BYTES:
+            raise Unreadable(
+                f"it unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
+                f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB. Save it as CSV, or split it."
+            )
+        for name in archive.namelist():
+            if re.search(r"worksheets/[^/]+\.xml$", name):
+                rows, columns = _extent(archive, name)
+                if rows * columns > MOST_WORKBOOK_CELLS:
+                    raise Unreadable(
+                        f"a sheet spans {rows:,} rows and {columns:,} columns, and the limit is "
+                        f"{MOST_WORKBOOK_CELLS:,} cells. Delete stray cells far from the data, or save it as CSV."
+                    )
+
+
+def _extent(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
+    """The last row and column with a value. A sheet's own statement of its size can't be trusted."""
+    rows, letters, tail = 0, {b"A"}, b""
+    with archive.open(name) as stream:
+        while chunk := stream.read(1 << 22):
+            if cells := re.findall(rb'\br="([A-Z]{1,3})(\d{1,7})"[^<>/]*>', tail + chunk):
+                letters.update(column for column, _ in cells)
+                rows = max(rows, max(int(row) for _, row in cells))
+            tail = chunk[-200:]
+    last = max(letters, key=lambda column: (len(column), column))
+    return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
+
+
+def read_parquet(path: Path, file: str) -> Sheet:
+    """Read a Parquet file. Its column names count as row 1, as they would in a spreadsheet."""
+    try:
+        scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
+        names = [name for name, kind in scan.collect_schema().items() if not kind.is_nested() and kind != pl.Binary]
+        height = scan.select(pl.len()).collect().item()
+        check_size(height, len(names))
+        parts = [grid([names])]
+        for start in range(0, height, 250_000):
+            batch = scan.slice(start, 250_000).collect()
+            parts.append(grid_of_columns([_as_text(batch[name]) for name in names], start + 2, len(batch)))
+    except pl.exceptions.PolarsError as error:
+        raise Unreadable(f"it does not open as Parquet ({str(error).splitlines()[0]}). Export it again.") from None
+    return Sheet(file, None, pl.concat(parts, how="diagonal"))
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    cells = column.cast(pl.String)
+    return cells.str.strip_suffix(".0") if column.dtype.is_float() else cells

@@ -1,0 +1,89 @@
+"""Dates in their usual spellings."""
+
+import re
+from collections.abc import Collection
+from datetime import date, timedelta
+
+from .numbers import BadCell
+
+MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+TIME = re.compile(r"(?:T|,?\s+)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m)?\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)?$", re.I)
+WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.I)
+EXCEL_DAY_ZERO = date(1899, 12, 30)
+
+Parts = tuple[int | None, int, int]  # year, month, day
+
+
+def month_number(word: str) -> int | None:
+    """The month that a word names or abbreviates."""
+    word = word.casefold()
+    return next((number for number, name in enumerate(MONTHS, 1) if len(word) >= 3 and name.startswith(word)), None)
+
+
+def readings(cell: str) -> dict[str, Parts]:
+    """The day that a cell names, under each order ("mdy", "dmy") that makes sense of it."""
+    bare = WEEKDAY.sub("", TIME.sub("", cell))
+    if re.fullmatch(r"\d{5}(\.\d+)?", bare, re.ASCII):
+        day = EXCEL_DAY_ZERO + timedelta(int(bare[:5]))
+        bare = day.isoformat()
+    elif re.fullmatch(r"\d{8}", bare, re.ASCII):
+        bare = f"{bare[:4]}-{bare[4:6]}-{bare[6:]}"
+    words = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare))
+    digits = [word for word in words if word.isascii() and word.isdigit() and len(word) <= 4]
+    months = [month for word in words if (month := month_number(word))]
+    if len(words) not in (2, 3) or len(digits) + len(months) != len(words) or len(months) > 1:
+        return {}
+    year = None
+    is_year_first = len(words) == 3 and len(digits[0]) == 4
+    if len(words) == 3 and (year := _year(digits.pop(0 if is_year_first else -1))) is None:
+        return {}
+    numbers = [*months, *map(int, digits)]
+    swapped = numbers if months or is_year_first else numbers[::-1]
+    options = {"mdy": (year, numbers[0], numbers[1]), "dmy": (year, swapped[0], swapped[1])}
+    return {order: parts for order, parts in options.items() if _exists(parts)}
+
+
+def _year(digits: str) -> int | None:
+    if len(digits) == 2:
+        # Records are of the past, so a short year is the latest that is no later than next year.
+        latest = date.today().year + 1
+        return latest - (latest - int(digits)) % 100
+    return int(digits) if 1800 <= int(digits) <= 2200 else None
+
+
+def _exists(parts: Parts) -> bool:
+    try:
+        date(parts[0] or 2000, parts[1], parts[2])
+    except ValueError:
+        return False
+    return True
+
+
+class DateReader:
+    """Reads the cells of one column. A cell without a year is followed by a tab and its row's year."""
+
+    def __init__(self, cells: Collection[str], order: str | None) -> None:
+        votes = [next(iter(options)) for cell in cells if len(options := readings(cell.partition("\t")[0])) == 1]
+        self.order = order or (max(("mdy", "dmy"), key=votes.count) if votes else None)
+
+    def __call__(self, cell: str) -> date:
+        cell, _, year_cell = cell.partition("\t")
+        options = readings(cell)
+        if not options:
+            raise BadCell(f'"{cell}" is not a date. Write it as 2019-03-04.')
+        if self.order and self.order not in options:
+            first = "month" if self.order == "mdy" else "day"
+            raise BadCell(
+                f'"{cell}" does not fit this file\'s dates, which put the {first} first. Write it as 2019-03-04.'
+            )
+        if not self.order and len(set(options.values())) > 1:
+            raise BadCell(
+                f'"{cell}" could have its month or its day first, and no other date in the file settles it. '
+                'Set date_order = "mdy" or "dmy" for this file under [[sources]] in broodyear.toml.'
+            )
+        year, month, day = options[self.order or "mdy"]
+        if year is None and not year_cell:
+            raise BadCell(f'"{cell}" has no year. Write it as 2019-03-04, or give the row a year.')
+        if not _exists(parts := (year or int(year_cell), month, day)):
+            raise BadCell(f'"{cell}" is not a day of {year_cell}. Correct the date or the year.')
+        return date(*parts)
