@@ -1,0 +1,50 @@
+-- The accounting identities. An audit selects the rows that break one, and any such row stops the build.
+
+AUDIT (name origins_sum_to_total);
+SELECT * FROM @this_model
+WHERE
+  ABS(natural_spawners + hatchery_spawners - total_spawners) > 1e-9 * (1 + total_spawners)
+  OR LEAST(natural_spawners, hatchery_spawners, total_spawners) < 0;
+
+AUDIT (name rates_are_fractions);
+SELECT * FROM @this_model WHERE @rate < 0 OR @rate > 1;
+
+AUDIT (name run_less_losses_is_escapement);
+SELECT * FROM @this_model
+WHERE
+  ABS(run_size * (1 - harvest_rate) * (1 - predation_rate) - escapement) > 1e-9 * (1 + run_size)
+  OR NOT ISFINITE(run_size);
+
+AUDIT (name proportions_sum_to_one);
+SELECT population, year FROM @this_model
+GROUP BY population, year
+HAVING ABS(SUM(proportion) - 1) > 1e-9 OR MIN(proportion) < 0;
+
+AUDIT (name ages_sum_to_run);
+WITH assigned AS (
+  SELECT population, year, SUM(recruits) AS run_size, SUM(recruits_to_escapement) AS escapement
+  FROM @this_model
+  GROUP BY population, year
+)
+SELECT runs.population, runs.year
+FROM core.runs AS runs
+LEFT JOIN assigned ON assigned.population = runs.population AND assigned.year = runs.year
+WHERE
+  runs.population IN (SELECT population FROM core.age_composition)
+  AND (
+    ABS(COALESCE(assigned.run_size, 0) - runs.run_size) > 1e-9 * (1 + runs.run_size)
+    OR ABS(COALESCE(assigned.escapement, 0) - runs.escapement) > 1e-9 * (1 + runs.escapement)
+  );
+
+AUDIT (name recruits_are_returns_over_coverage);
+WITH returned AS (
+  SELECT population, brood_year, SUM(recruits) AS recruits
+  FROM core.brood_returns
+  GROUP BY population, brood_year
+)
+SELECT broods.population, broods.brood_year
+FROM @this_model AS broods
+LEFT JOIN returned ON returned.population = broods.population AND returned.brood_year = broods.brood_year
+WHERE
+  ABS(COALESCE(broods.recruits * broods.coverage, 0) - COALESCE(returned.recruits, 0)) > 1e-9 * (1 + returned.recruits)
+  OR broods.coverage NOT BETWEEN 0 AND 1;

@@ -1,0 +1,50 @@
+MODEL (
+  name core.age_composition,
+  kind FULL,
+  description 'The share of each age in each return year. A year that was not sampled has the mean of those that were',
+  grain (population, year, age),
+  audits (unique_combination_of_columns(columns := (population, year, age)), proportions_sum_to_one)
+);
+
+WITH sampled_years AS (
+  SELECT population, year, SUM(proportion ORDER BY age) AS total, MAX(sample_size) AS sample_size
+  FROM staging.age_proportions
+  GROUP BY population, year
+  HAVING MAX(proportion) > 0
+), ages AS (
+  SELECT population, UNNEST(GENERATE_SERIES(MIN(age), MAX(age))) AS age
+  FROM staging.age_proportions
+  WHERE proportion > 0
+  GROUP BY population
+), sampled AS (
+  SELECT
+    sampled_years.population,
+    sampled_years.year,
+    ages.age,
+    COALESCE(given.proportion, 0) / sampled_years.total AS proportion,
+    sampled_years.sample_size
+  FROM sampled_years
+  JOIN ages ON ages.population = sampled_years.population
+  LEFT JOIN staging.age_proportions AS given
+    ON given.population = sampled_years.population AND given.year = sampled_years.year AND given.age = ages.age
+), means AS (
+  SELECT population, age, SUM(proportion ORDER BY year) / COUNT(*) AS proportion
+  FROM sampled
+  GROUP BY population, age
+), years AS (
+  SELECT population, year FROM sampled_years
+  UNION
+  SELECT population, year FROM core.spawners
+)
+SELECT
+  years.population::TEXT AS population, -- Name of the population
+  years.year::INT AS year, -- Return year: the year of spawning
+  means.age::INT AS age, -- Total age
+  COALESCE(sampled.proportion, means.proportion)::DOUBLE AS proportion, -- Share of the year's natural-origin returns
+  sampled.sample_size::DOUBLE AS sample_size, -- Fish aged that year, where known
+  (sampled.proportion IS NULL)::BOOLEAN AS is_imputed, -- Whether the year was not sampled, and has the mean
+  means.proportion::DOUBLE AS mean_proportion -- Mean share of this age over the population's sampled years
+FROM years
+JOIN means ON means.population = years.population
+LEFT JOIN sampled ON sampled.population = years.population AND sampled.year = years.year AND sampled.age = means.age
+ORDER BY population, year, age
