@@ -6,7 +6,7 @@ import polars as pl
 
 from ..schema.inputs import AGE_COLUMNS, PREDATION
 from ..schema.raw import RawData
-from .rules import Rule, between, given, in_file, never, shown
+from .rules import Rule, TableRules, between, given, in_file, never, shown
 
 AGE_SUM_TOLERANCE = 0.05
 
@@ -97,3 +97,6 @@ def predation_rules(raw: RawData) -> Iterator[Rule]:
         (survivors > 0) & ((rate - kills / (kills + survivors)).abs() > 0.005),
         lambda row: f"{shown(row['rate'])} is not kills / (kills + survivors). Correct it, or leave it blank.",
     )
+
+
+RULES: TableRules = {"spawner_estimates": spawner_rules, "age_composition": age_rules, "predation": predation_rules}

@@ -27,6 +27,14 @@ class Rule:
     severity: Severity = "error"
 
 
+# Rules beyond the declared ones, by the name of their input table.
+TableRules = dict[str, Callable[[RawData], Iterator[Rule]]]
+
+
+def names_in(raw: RawData, column: str, *tables: str) -> set[str]:
+    return {name for table in tables for name in raw.frames[table][column].drop_nulls().unique()}
+
+
 def between(
     column: str | None, value: pl.Expr, message: Callable[[Row], str], severity: Severity = "error", **limits: Any
 ) -> Rule:
@@ -115,7 +123,10 @@ def _out_of_range(column: Column, value: float) -> str:
         fault = f"{shown(value)} is {'not above' if value == column.minimum else 'below'} {shown(column.minimum)}."
         return f"{fault} {column.remedy or 'Correct it, or leave the cell blank if it is unknown.'}"
     if column.unit == "fraction" and value == 1:
-        return "1 would mean that no fish survived, so the run can't be worked out. Give a rate under 1, or 1% if that is meant."
+        return (
+            "1 would mean that no fish survived, so the run can't be worked out. Give a rate under 1, or 1% if "
+            "that is meant."
+        )
     fault = f"{shown(value)} is above {shown(column.maximum or 0)}."
     if column.unit == "fraction":
         kind = "Rates" if "rate" in column.name else "Shares"

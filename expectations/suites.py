@@ -1,19 +1,15 @@
 """The suite of each input table: its declared rules, its own, and those that tie it to other tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import polars as pl
 
 from ..schema.inputs import InputTable
 from ..schema.raw import RawData
-from . import annual
-from .rules import Rule, among, declared_rules, never
+from . import annual, viability, whales
+from .rules import Rule, among, declared_rules, names_in, never
 
-OWN_RULES: dict[str, Callable[[RawData], Iterator[Rule]]] = {
-    "spawner_estimates": annual.spawner_rules,
-    "age_composition": annual.age_rules,
-    "predation": annual.predation_rules,
-}
+OWN_RULES = annual.RULES | viability.RULES | whales.RULES
 # Without a populations table, these say which populations there are.
 ABUNDANCE_TABLES = ("spawner_estimates",)
 
@@ -25,10 +21,6 @@ def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
     if "population" in table.column_names:
         rules += _population_rules(table, raw)
     return rules
-
-
-def names_in(raw: RawData, column: str, *tables: str) -> set[str]:
-    return {name for table in tables for name in raw.frames[table][column].drop_nulls().unique()}
 
 
 def _population_rules(table: InputTable, raw: RawData) -> Iterator[Rule]:

@@ -23,10 +23,8 @@ MARKS = (
 
 def read_delimited(path: Path, file: str, encoding: str | None, findings: list[Finding]) -> Sheet:
     """Read a text file. Without a given or marked encoding it is UTF-8, or failing that Windows-1252."""
-    if known := encoding or _marked_encoding(path):
-        candidates = [known]
-    else:
-        candidates = ["utf-8", "cp1252"]
+    known = encoding or _marked_encoding(path)
+    candidates = [known] if known else ["utf-8", "cp1252"]
     for candidate in candidates:
         try:
             with path.open(encoding=candidate, newline="") as stream:

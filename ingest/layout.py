@@ -147,7 +147,8 @@ def _header_problems(
         if theirs not in source.ignore_columns and (ours := closest(squash(theirs), absent, cutoff=0.83)):
             yield (
                 theirs,
-                f'{table.stem} has no such column. If it is "{ours}", rename it; if not, list it in ignore_columns under [[sources]].',
+                f'{table.stem} has no such column. If it is "{ours}", rename it; if not, list it in '
+                "ignore_columns under [[sources]].",
             )
 
 
@@ -175,7 +176,10 @@ def body(
         left_out.append(cells[ROW][-1])
         cells = cells.head(-1)
     if left_out:
-        message = f"left out as notes, totals or repeated headers: {'row' if len(left_out) == 1 else 'rows'} {spans(left_out)}."
+        message = (
+            f"left out as notes, totals or repeated headers: {'row' if len(left_out) == 1 else 'rows'} "
+            f"{spans(left_out)}."
+        )
         findings.append(sheet.finding("info", message))
 
     if beyond := cells.columns[1 + _width(header) :]:

@@ -1,6 +1,6 @@
 """Every input table, by the name that its files take."""
 
-from . import inputs
+from . import inputs, viability, whales
 from .inputs import InputTable
 
 INPUT_TABLES: dict[str, InputTable] = {
@@ -11,5 +11,7 @@ INPUT_TABLES: dict[str, InputTable] = {
         inputs.AGE_COMPOSITION,
         inputs.HARVEST_RATES,
         inputs.PREDATION,
+        *viability.TABLES,
+        *whales.TABLES,
     )
 }

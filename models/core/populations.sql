@@ -20,7 +20,12 @@ SELECT
   given.esu::TEXT AS esu, -- Evolutionarily significant unit or distinct population segment
   given.stratum::TEXT AS stratum, -- Stratum or major population group
   given.size_category::TEXT AS size_category, -- Size of the watershed: small, medium or large
-  given.critical_risk_threshold::DOUBLE AS critical_risk_threshold -- Spawners under which the population is at critical risk
+  given.critical_risk_threshold::DOUBLE AS critical_risk_threshold, -- Spawners under which the population is at critical risk
+  given.future_harvest_rate::DOUBLE AS future_harvest_rate, -- Harvest rate to assume in the viability assessment
+  given.abundance_error::DOUBLE AS abundance_error, -- Relative measurement error of its spawner estimates
+  given.hatchery_fraction_error::DOUBLE AS hatchery_fraction_error, -- Relative measurement error of its hatchery fractions
+  given.age_sample_size::INT AS age_sample_size, -- Effective number of fish aged in a year
+  given.harvest_error::DOUBLE AS harvest_error -- Relative measurement error of its harvest rates
 FROM named
 LEFT JOIN raw.populations AS given ON given.population = named.population
 ORDER BY population

@@ -4,14 +4,17 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from .assessment import Pva, RecruitsPerSpawner, Scenario, StockRecruit, Trend
-from .base import Distinct, Rrs, Section, Year, check_order
+from .assessment import AssessmentSections
+from .base import Distinct, Rrs, Year, check_order
+from .ipm import IpmSections
+from .prey import PreySections
 from .sources import Source
+from .viability import ViabilitySections
 
 SETTINGS_FILE = "broodyear.toml"
 
 
-class Settings(Section):
+class Settings(PreySections, IpmSections, ViabilitySections, AssessmentSections):
     """Settings for the whole project. In the file, they come before the first [section]."""
 
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
@@ -20,17 +23,12 @@ class Settings(Section):
     """Relative reproductive success of hatchery spawners. Fits and the PVA run once for each value."""
     min_brood_coverage: Annotated[float, Field(gt=0, le=1)] = 0.95
     """Share of a brood's expected returns that must be known for it to be usable."""
-    first_brood_year: Year | None = Field(None, examples=[2002])
+    first_brood_year: Year | None = Field(default=None, examples=[2002])
     """First brood that the stock-recruit analyses use. Unset: the first usable one."""
-    last_brood_year: Year | None = Field(None, examples=[2011])
+    last_brood_year: Year | None = Field(default=None, examples=[2011])
     """Last brood that they use. Unset: the last usable one."""
 
     sources: list[Source] = []
-    trend: Trend = Trend()
-    recruits_per_spawner: RecruitsPerSpawner = RecruitsPerSpawner()
-    stock_recruit: StockRecruit = StockRecruit()
-    pva: Pva = Pva()
-    scenarios: Annotated[dict[str, Scenario], Field(min_length=1)] = {"baseline": Scenario()}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -12,9 +12,9 @@ class Trend(Section):
 
     enabled: bool = True
     """Whether it runs."""
-    first_year: Year | None = Field(None, examples=[2002])
+    first_year: Year | None = Field(default=None, examples=[2002])
     """First year to fit. Unset: the first with data."""
-    last_year: Year | None = Field(None, examples=[2016])
+    last_year: Year | None = Field(default=None, examples=[2016])
     """Last year to fit. Unset: the last with data."""
     min_years: Annotated[int, Field(ge=4)] = 5
     """A population with fewer years of natural spawners is skipped."""
@@ -110,5 +110,15 @@ class Scenario(Section):
     """Multiplies that rate."""
     productivity: NonNegative = 1.0
     """Multiplies recruits at every number of spawners. 1.2 is 20% better survival."""
-    populations: Distinct[str] | None = Field(None, examples=[["McKenzie"]])
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
     """Populations that the scenario is run for. Unset: all."""
+
+
+class AssessmentSections(Section):
+    """The sections of broodyear.toml for the analyses that every project gets."""
+
+    trend: Trend = Trend()
+    recruits_per_spawner: RecruitsPerSpawner = RecruitsPerSpawner()
+    stock_recruit: StockRecruit = StockRecruit()
+    pva: Pva = Pva()
+    scenarios: Annotated[dict[str, Scenario], Field(min_length=1)] = {"baseline": Scenario()}

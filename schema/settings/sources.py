@@ -14,37 +14,37 @@ Cell = str | int | float | bool
 
 
 class Source(Section):
-    """How to read files that are not in a standard layout. Repeat the section for each file, or each table of a file."""
+    """How to read files that are not in a standard layout. Repeat it for each file, or each table of a file."""
 
     file: str = Field(examples=["weir_*.csv"])
     """Path under data/. `*` matches any run of characters."""
-    table: str | None = Field(None, examples=["harvest_rates"])
+    table: str | None = Field(default=None, examples=["harvest_rates"])
     """Input table that the file feeds. Unset: the one that its name or content says."""
-    sheet: str | None = Field(None, examples=["Counts"])
+    sheet: str | None = Field(default=None, examples=["Counts"])
     """Sheet of a workbook. Unset: every sheet that has the table's columns."""
-    header_row: Annotated[int, Field(ge=1)] | None = Field(None, examples=[3])
+    header_row: Annotated[int, Field(ge=1)] | None = Field(default=None, examples=[3])
     """Row of the column names. Unset: found by those names."""
-    columns: dict[str, str] = Field({}, examples=[{"population": "River"}])
+    columns: dict[str, str] = Field(default={}, examples=[{"population": "River"}])
     """Our column names, each with the file's header. Columns that have our names need no entry."""
-    ignore_columns: list[str] = Field([], examples=[["Run"]])
+    ignore_columns: list[str] = Field(default=[], examples=[["Run"]])
     """Headers not to read, although they look like ours."""
-    constants: dict[str, Cell] = Field({}, examples=[{"population": "Clear Creek"}])
+    constants: dict[str, Cell] = Field(default={}, examples=[{"population": "Clear Creek"}])
     """Values for columns that the file lacks."""
-    where: dict[str, Cell | list[Cell]] = Field({}, examples=[{"Species": ["Chinook", "Coho"]}])
+    where: dict[str, Cell | list[Cell]] = Field(default={}, examples=[{"Species": ["Chinook", "Coho"]}])
     """Keep only the rows that have one of these values under each of these headers."""
-    exclude: dict[str, Cell | list[Cell]] = Field({}, examples=[{"Status": "draft"}])
+    exclude: dict[str, Cell | list[Cell]] = Field(default={}, examples=[{"Status": "draft"}])
     """Leave out the rows that have one of these values under any of these headers. "" is a blank cell."""
-    extract: dict[str, str] = Field({}, examples=[{"year": "Aug ([0-9]+)"}])
+    extract: dict[str, str] = Field(default={}, examples=[{"year": "Aug ([0-9]+)"}])
     """For our columns, a regular expression whose group is the part of the cell to read."""
-    recode: dict[str, dict[str, Cell]] = Field({}, examples=[{"population": {"McK": "McKenzie"}}])
+    recode: dict[str, dict[str, Cell]] = Field(default={}, examples=[{"population": {"McK": "McKenzie"}}])
     """For our columns, values to read as other values. "" is a blank cell."""
-    missing: list[Cell] | None = Field(None, examples=[["n.d.", -1]])
+    missing: list[Cell] | None = Field(default=None, examples=[["n.d.", -1]])
     """What stands for a missing value, besides a blank. Unset: NA, N/A, NaN, NULL, #N/A, -, --, ., -99, -999, -9999."""
-    decimal: Literal[".", ","] | None = Field(None, examples=[","])
+    decimal: Literal[".", ","] | None = Field(default=None, examples=[","])
     """The decimal mark. Unset: settled by the file's numbers."""
-    date_order: Literal["mdy", "dmy"] | None = Field(None, examples=["mdy"])
+    date_order: Literal["mdy", "dmy"] | None = Field(default=None, examples=["mdy"])
     """Whether 03/04/2019 is in March ("mdy") or April ("dmy"). Unset: settled by the file's dates."""
-    encoding: str | None = Field(None, examples=["cp1250"])
+    encoding: str | None = Field(default=None, examples=["cp1250"])
     """Text encoding. Unset: UTF-8, UTF-16 or Windows-1252, by the file's bytes."""
     ignore: bool = False
     """Leave the file out, with no warning."""

@@ -1,0 +1,118 @@
+"""The one shape of an analysis: what it reads, which settings it uses, and what it returns."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ..schema.errors import Finding, Severity
+from ..schema.raw import POLARS_TYPES
+from ..schema.settings import Settings
+from ..schema.tables import Table
+
+
+class Skip(Exception):
+    """Raised with the reason why an analysis can't run. Rows that it has already emitted stay."""
+
+
+@dataclass
+class Result:
+    tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    skipped: list[tuple[str | None, str]] = field(default_factory=list)  # population and reason
+
+
+class Task:
+    """One run of an analysis, for one population or (with `population` None) for the whole project.
+
+    `tables` holds only that population's rows, and `settings` only what the analysis declared. So a task's result
+    depends on nothing else, and it can run on any thread.
+    """
+
+    def __init__(
+        self, population: str | None, tables: Mapping[str, pl.DataFrame], settings: Settings, threads: int = 1
+    ) -> None:
+        self.population, self.tables, self.settings, self.threads = population, tables, settings, threads
+        self._result = Result()
+        self._rows: dict[Table, list[dict[str, Any]]] = defaultdict(list)
+
+    def of(self, population: str) -> "Task":
+        """This task's part for one population. What it emits or notes belongs to this task."""
+        tables = {name: rows_of(frame, population) for name, frame in self.tables.items()}
+        part = Task(population, tables, self.settings, self.threads)
+        part._result, part._rows = self._result, self._rows
+        return part
+
+    def key(self, *labels: object) -> int:
+        """The key of a random stream, from the seed, the population's name and the labels."""
+        name = json.dumps([self.settings.seed, self.population, *labels])
+        return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "little")
+
+    def rng(self, *labels: object) -> np.random.Generator:
+        return np.random.default_rng(self.key(*labels))
+
+    def emit(self, table: Table, /, **columns: Any) -> None:
+        """Add rows to a result table. Single values repeat, the population is filled in, and other columns are NULL."""
+        if unknown := columns.keys() - set(table.column_names):
+            raise KeyError(f"{table.name} has no column {min(unknown)}")
+        self._rows[table].append({"population": self.population} | columns)
+
+    def note(self, severity: Severity, message: str) -> None:
+        self._result.findings.append(Finding(severity, message, population=self.population))
+
+    def skip(self, reason: str) -> None:
+        """Record that a part of the analysis did not run."""
+        if (self.population, reason) not in self._result.skipped:
+            self._result.skipped.append((self.population, reason))
+
+    def result(self) -> Result:
+        self._result.tables = {table.name: _frame(table, pieces) for table, pieces in self._rows.items()}
+        return self._result
+
+
+def rows_of(frame: pl.DataFrame, population: str) -> pl.DataFrame:
+    """A population's rows, or all rows of a table that is not by population."""
+    return frame.filter(pl.col("population") == population) if "population" in frame.columns else frame
+
+
+def _frame(table: Table, pieces: list[dict[str, Any]]) -> pl.DataFrame:
+    """Emitted rows in the table's types. NaN and infinity become NULL."""
+    lengths = [next((len(value) for value in piece.values() if _is_column(value)), 1) for piece in pieces]
+    piece_of_row = np.repeat(np.arange(len(pieces)), lengths)
+    columns = []
+    for column in table.columns:
+        values, dtype = [piece.get(column.name) for piece in pieces], POLARS_TYPES[column.type]
+        if column.type in ("DOUBLE", "INTEGER"):
+            parts = (np.broadcast_to(np.asarray(v, np.float64), n) for v, n in zip(values, lengths, strict=True))
+            numbers = np.concatenate(list(parts))
+            series = pl.Series(np.where(np.isfinite(numbers), numbers, np.nan), nan_to_null=True).cast(dtype)
+        elif any(map(_is_column, values)):
+            rows = (np.broadcast_to(np.asarray(v, object), n).tolist() for v, n in zip(values, lengths, strict=True))
+            series = pl.Series([item for row in rows for item in row], dtype=dtype)
+        else:
+            series = pl.Series([v.item() if isinstance(v, np.generic) else v for v in values], dtype=dtype)[
+                piece_of_row
+            ]
+        columns.append(series.alias(column.name))
+    return pl.DataFrame(columns)
+
+
+def _is_column(value: Any) -> bool:
+    return isinstance(value, list | tuple | range | pl.Series) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str  # in meta.skipped
+    title: str  # in the progress display
+    reads: tuple[str, ...]  # core tables, and results of earlier analyses
+    settings: tuple[str, ...]  # top-level settings and sections; the seed is always given
+    returns: tuple[Table, ...]
+    run: Callable[[Task], None]
+    is_enabled: Callable[[Settings], bool]
+    is_per_population: bool = True

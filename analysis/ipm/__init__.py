@@ -1,0 +1,5 @@
+"""The integrated population model of Scheuerell (2019)."""
+
+from ..contract import Analysis
+
+ANALYSES: tuple[Analysis, ...] = ()

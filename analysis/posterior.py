@@ -1,0 +1,41 @@
+"""Summaries and diagnostics of posterior draws, which come as [chain, draw]."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from arviz_stats.base import array_stats
+from scipy.special import logsumexp
+
+CHAINS = 4
+MOST_RHAT = 1.01
+LEAST_ESS = 400
+QUANTILES = (0.5, 0.025, 0.975)
+
+
+def interval(draws: np.ndarray, axis: Any = None) -> dict[str, Any]:
+    """The median and the central 95% interval."""
+    return dict(zip(("median", "lower", "upper"), np.quantile(draws, QUANTILES, axis=axis), strict=True))
+
+
+def highest_density(draws: np.ndarray) -> dict[str, Any]:
+    """The shortest 95% interval, along the last axis."""
+    bounds = array_stats.hdi(draws, 0.95)
+    return {"lower": bounds[..., 0], "upper": bounds[..., 1]}
+
+
+def diagnose(draws: np.ndarray) -> dict[str, float]:
+    return {"rhat": float(array_stats.rhat(draws)), "ess": float(array_stats.ess(draws))}
+
+
+def is_converged(diagnostics: Mapping[str, Mapping[str, float]]) -> bool:
+    """Whether every parameter meets the limits of Vehtari and others (2021)."""
+    return all(d["rhat"] <= MOST_RHAT and d["ess"] >= LEAST_ESS for d in diagnostics.values())
+
+
+def waic(log_density: np.ndarray) -> dict[str, float]:
+    """WAIC = −2 (lppd − p_waic), from [draw, observation] log densities, with its standard error."""
+    fit = logsumexp(log_density, axis=0) - np.log(len(log_density))
+    penalty = log_density.var(axis=0, ddof=1)
+    pointwise = -2 * (fit - penalty)
+    return {"waic": pointwise.sum(), "waic_se": np.sqrt(len(fit) * pointwise.var(ddof=1)), "p_waic": penalty.sum()}

@@ -1,0 +1,5 @@
+"""Killer whales and their prey."""
+
+from ..contract import Analysis
+
+ANALYSES: tuple[Analysis, ...] = ()

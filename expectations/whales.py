@@ -1,0 +1,5 @@
+"""Rules for the input tables of the whales analyses."""
+
+from .rules import TableRules
+
+RULES: TableRules = {}

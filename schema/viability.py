@@ -1,0 +1,5 @@
+"""Input tables of the viability analyses."""
+
+from .inputs import InputTable
+
+TABLES: tuple[InputTable, ...] = ()
