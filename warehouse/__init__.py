@@ -1,0 +1,1 @@
+"""Runs the stages, publishes the file and reads it back."""

@@ -1,0 +1,94 @@
+"""Opening DuckDB files, and writing declared tables into them."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from ..schema.tables import Table
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Connection = duckdb.DuckDBPyConnection
+
+WAREHOUSE_FILE = "warehouse.duckdb"
+CATALOG = "warehouse"
+# Without this, a query that mentions a URL or an unknown function would download an extension.
+OFFLINE = {"autoinstall_known_extensions": False}
+
+
+def identifier(*parts: str) -> str:
+    """A name, quoted for SQL."""
+    return ".".join('"' + part.replace('"', '""') + '"' for part in parts)
+
+
+def literal(text: object) -> str:
+    """Text, quoted for the statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def connect(path: Path, *, read_only: bool = False) -> Connection:
+    """Open a file in an instance of its own.
+
+    `duckdb.connect(path)` would share any instance that this process has open on the path, and so show a file that a
+    build has since replaced.
+    """
+    connection = duckdb.connect(":memory:", config={**OFFLINE})
+    try:
+        connection.execute("SET enable_progress_bar = false")
+        connection.execute(f"ATTACH {literal(path)} AS {CATALOG} (TYPE duckdb{', READ_ONLY' if read_only else ''})")
+        connection.execute(f"USE {CATALOG}")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def is_lock_conflict(error: Exception) -> bool:
+    """Whether DuckDB failed because another connection holds the file, on any system."""
+    signs = ("could not set lock", "being used by another process", "already open in", "unique file handle conflict")
+    return any(sign in str(error).lower() for sign in signs)
+
+
+def create(connection: Connection, table: Table) -> None:
+    """Create a table, empty, with its comments."""
+    columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
+    statements = [
+        f"CREATE SCHEMA IF NOT EXISTS {table.name.partition('.')[0]}",
+        f"CREATE TABLE {table.name} ({columns})",
+        f"COMMENT ON TABLE {table.name} IS {literal(table.description)}",
+        *(f"COMMENT ON COLUMN {table.name}.{identifier(c.name)} IS {literal(c.description)}" for c in table.columns),
+    ]
+    connection.execute(";".join(statements))
+
+
+def append(connection: Connection, table: Table, frame: "pl.DataFrame") -> None:
+    """Add rows to a table. Columns that the frame lacks are NULL."""
+    for part in frame.iter_slices(500_000):
+        connection.register("incoming", part.to_arrow())
+        connection.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM incoming")
+        connection.unregister("incoming")
+
+
+def write_rows(connection: Connection, table: Table, rows: Iterable[object]) -> None:
+    """Create a table from dicts, or from objects that have its columns as attributes."""
+    import polars as pl
+
+    create(connection, table)
+    records = [row if isinstance(row, dict) else vars(row) for row in rows]
+    append(connection, table, pl.DataFrame({name: [row[name] for row in records] for name in table.column_names}))
+
+
+def relations(connection: Connection) -> dict[tuple[str, str], str]:
+    """Every table and view, as schema and name, with "TABLE" or "VIEW"."""
+    rows = connection.execute(
+        """
+        SELECT schema_name, table_name, 'TABLE' FROM duckdb_tables() WHERE database_name = $1
+        UNION ALL
+        SELECT schema_name, view_name, 'VIEW' FROM duckdb_views() WHERE database_name = $1 AND NOT internal
+        """,
+        [CATALOG],
+    ).fetchall()
+    return {(schema, name): kind for schema, name, kind in sorted(rows)}

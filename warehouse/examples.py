@@ -1,0 +1,71 @@
+"""New projects, empty or from an example, and the demo's guard against overwriting one."""
+
+from pathlib import Path
+
+from ..schema.catalog import INPUT_TABLES
+from ..schema.errors import PublishError, UsageError, listing, suggest
+from ..schema.settings import SETTINGS_FILE
+from ..schema.settings.describe import template
+from .database import WAREHOUSE_FILE
+from .project import Project, open_project
+from .read import Warehouse, build_record
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+DEMO = "spring-chinook"
+
+NEW_README = """\
+# A broodyear project
+
+1. Copy the files that you need from `templates/` into `data/`, and fill them in. Or put your own CSV, Excel or Parquet
+   files in `data/`, each named after its table. `spawner_estimates` gives trends. With `age_composition` you also get
+   recruits, stock-recruit fits and extinction risk.
+2. Run `broodyear check` in this folder, and correct what it lists.
+3. Run `broodyear build`. The results are in `warehouse.duckdb`.
+
+`broodyear.toml` lists every setting. Each has a default.
+"""
+
+
+def example_names() -> list[str]:
+    return sorted(path.parent.name for path in EXAMPLES.glob(f"*/{SETTINGS_FILE}"))
+
+
+def start_project(folder: Path, example: str | None) -> None:
+    """Write a new project's files. Nothing is written if any of them exists."""
+    files = _example_files(example) if example else _blank_files()
+    if existing := [name for name in files if (folder / name).exists() and name != "README.md"]:
+        raise UsageError(f"{folder} already has {listing(existing, 3)}. Choose a new folder.")
+    if folder.is_file():
+        raise UsageError(f"{folder} is a file. Choose a new folder.")
+    try:
+        (folder / "data").mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            if not (folder / name).exists():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+    except OSError as error:
+        raise PublishError(f"Could not write in {folder}: {error.strerror}. Choose another folder.") from None
+
+
+def _example_files(example: str) -> dict[str, bytes]:
+    if example not in example_names():
+        raise UsageError(f'There is no example "{example}". {suggest(example, example_names())}')
+    paths = (path for path in (EXAMPLES / example).rglob("*") if path.suffix in (".csv", ".md", ".toml"))
+    return {path.relative_to(EXAMPLES / example).as_posix(): path.read_bytes() for path in sorted(paths)}
+
+
+def _blank_files() -> dict[str, bytes]:
+    files = {SETTINGS_FILE: template(), "README.md": NEW_README}
+    files |= {f"templates/{name}.csv": ",".join(table.column_names) + "\n" for name, table in INPUT_TABLES.items()}
+    return {name: text.encode() for name, text in files.items()}
+
+
+def demo_project(folder: Path) -> Project:
+    """The demo's project, once it is sure that building it into `folder` would replace nobody's results."""
+    is_theirs = (folder / SETTINGS_FILE).exists()
+    if (folder / WAREHOUSE_FILE).exists():
+        with Warehouse(folder) as warehouse:
+            is_theirs = is_theirs or build_record(warehouse._connection).get("example") != DEMO
+    if is_theirs:
+        raise UsageError("This folder has a project or warehouse of its own. Run the demo in an empty folder.")
+    return open_project(EXAMPLES / DEMO)

@@ -1,0 +1,27 @@
+"""How long work says where it is."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Progress:
+    """Is told of each stage and step. This one shows nothing; the command line has its own."""
+
+    def stage(self, name: str, steps: int | None = None) -> None:
+        """A stage begins, which ends the one before."""
+
+    def step(self) -> None:
+        """One of the stage's steps is done."""
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For imports of large libraries, which make no garbage but set off many collections."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

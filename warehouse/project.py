@@ -1,0 +1,45 @@
+"""A project folder and its settings."""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..schema.errors import UsageError, closest
+from ..schema.settings import SETTINGS_FILE, Settings
+from ..schema.settings.parse import parse_settings
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    settings: Settings
+
+    @property
+    def models(self) -> list[Path]:
+        """The files of the user's own models/ folder."""
+        files = (path for path in (self.folder / "models").rglob("*") if path.suffix in (".sql", ".py", ".csv"))
+        return sorted(path for path in files if not path.name.startswith("."))
+
+
+def open_project(folder: Path) -> Project:
+    """Read and validate a project's settings."""
+    path = folder / SETTINGS_FILE
+    if not (path.exists() or (folder / "data").is_dir()):
+        fault = f"has neither data/ nor {SETTINGS_FILE}" if folder.is_dir() else "is not a folder"
+        raise UsageError(
+            f"{folder.resolve()} {fault}. Name a project's folder, or start one with `broodyear init DIR`."
+        )
+    if not path.exists():
+        # Notepad adds .txt. Building with the defaults would then silently ignore the user's settings.
+        if like := closest(SETTINGS_FILE, (entry.name for entry in folder.iterdir()), cutoff=0.85):
+            raise UsageError(f"{like} is not read. If it holds the settings, rename it to {SETTINGS_FILE}.")
+        return Project(folder, Settings())
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise UsageError(f"{SETTINGS_FILE} can't be read ({error.strerror}). Check its permissions.") from None
+    try:
+        text = content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+    except UnicodeError:
+        text = content.decode("cp1252", errors="replace")
+    return Project(folder, parse_settings("\n".join(text.splitlines())))

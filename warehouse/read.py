@@ -1,0 +1,104 @@
+"""Reads a published warehouse."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Any, Self
+
+import duckdb
+
+from ..schema.errors import BroodyearError, UsageError
+from ..schema.meta import FORMAT_VERSION
+from .database import WAREHOUSE_FILE, Connection, connect, is_lock_conflict, relations
+
+if TYPE_CHECKING:
+    import polars as pl
+
+NUMERIC = re.compile(r"double|float|decimal|u?(tiny|small|big|huge)?int(eger)?")
+
+
+class Warehouse:
+    """A warehouse, open read-only. `path` is the file or its project's folder."""
+
+    def __init__(self, path: str | Path = ".") -> None:
+        self.path = Path(path) if Path(path).is_file() else Path(path) / WAREHOUSE_FILE
+        if not self.path.is_file():
+            raise UsageError(
+                f"There is no {self.path.resolve()}. Run `broodyear build` first, or name the project's folder."
+            )
+        try:
+            self._connection = connect(self.path, read_only=True)
+        except duckdb.Error as error:
+            if is_lock_conflict(error):
+                raise UsageError(f"{self.path} is open for writing elsewhere. Close it there, and try again.") from None
+            cause = str(error).splitlines()[0]
+            raise UsageError(f"{self.path} does not open ({cause}). Run `broodyear build` to make it again.") from None
+        try:
+            refuse_newer_format(self._connection, self.path, UsageError)
+        except UsageError:
+            self.close()
+            raise
+
+    def query(self, sql: str, parameters: Any = None) -> "pl.DataFrame":
+        """The result of one SELECT. Values for its ? or $name placeholders go in `parameters`."""
+        with _explained():
+            return self._relation(sql, parameters).pl()
+
+    def _as_text(self, sql: str) -> tuple[list[str], list[bool], Iterator[tuple[str | None, ...]]]:
+        """A query's column names, which of them hold numbers, and its rows as DuckDB prints them, streamed."""
+        with _explained():
+            relation = self._relation(sql)
+            cells = relation.project(", ".join(f"#{i}::VARCHAR" for i in range(1, len(relation.columns) + 1)))
+            first = cells.fetchmany(10_000)
+
+        def rows() -> Iterator[tuple[str | None, ...]]:
+            yield from first
+            with _explained():
+                while batch := cells.fetchmany(10_000):
+                    yield from batch
+
+        return relation.columns, [bool(NUMERIC.fullmatch(kind.id)) for kind in relation.types], rows()
+
+    def _relation(self, sql: str, parameters: Any = None) -> duckdb.DuckDBPyRelation:
+        statements = self._connection.extract_statements(sql)
+        # A PIVOT is parsed into the creation of a temporary type, then a SELECT.
+        kinds = [s.type for s in statements if not (s.type == duckdb.StatementType.CREATE and not s.query.strip())]
+        if kinds != [duckdb.StatementType.SELECT]:
+            raise UsageError("Give one query that only reads, such as a SELECT. To write, use a DuckDB client.")
+        return self._connection.sql(sql, params=parameters)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        raise UsageError(str(error)) from None
+
+
+def build_record(connection: Connection) -> dict[str, Any]:
+    """The row of meta.build, or nothing for a file that is not one of our warehouses."""
+    if ("meta", "build") not in relations(connection):
+        return {}
+    result = connection.execute("SELECT * FROM meta.build")
+    return dict(zip((column[0] for column in result.description), result.fetchone() or (), strict=False))
+
+
+def refuse_newer_format(connection: Connection, path: Path, error: type[BroodyearError]) -> None:
+    record = build_record(connection)
+    if (record.get("format_version") or 0) > FORMAT_VERSION:
+        raise error(
+            f"{path} has format version {record['format_version']}, from broodyear {record.get('version')}. "
+            f"This broodyear reads up to format version {FORMAT_VERSION}: upgrade it."
+        )
