@@ -1,0 +1,77 @@
+"""Projects for tests: writing them, building them in this process, and running the real command."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from broodyear.schema.errors import DataError
+from broodyear.warehouse.build import build_project, check_project
+from broodyear.warehouse.examples import start_project
+from broodyear.warehouse.progress import Progress
+from broodyear.warehouse.project import open_project
+from broodyear.warehouse.read import Warehouse
+
+ROOT = Path(__file__).parents[2]
+EXPECTED = ROOT / "tests" / "data"
+SHARED = Path(os.environ.get("BROODYEAR_SHARED_DATA", ROOT.parent / "shared" / "data"))
+COMMAND = [sys.executable, "-c", "from broodyear.cli.main import main; main()"]
+
+
+def shared(*parts):
+    """A path in the data that is not ours to commit. Without it a test is skipped, except in CI."""
+    path = SHARED.joinpath(*parts)
+    if not path.exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {'/'.join(parts)}: set BROODYEAR_SHARED_DATA")
+    return path
+
+
+def write_project(folder, settings=None, **tables):
+    """Write data/NAME.csv for each table, from text or a Polars frame."""
+    (folder / "data").mkdir(parents=True, exist_ok=True)
+    for name, content in tables.items():
+        text = content if isinstance(content, str) else content.write_csv()
+        (folder / "data" / f"{name}.csv").write_text(text, encoding="utf-8")
+    if settings is not None:
+        (folder / "broodyear.toml").write_text(settings, encoding="utf-8")
+    return folder
+
+
+def example_project(name, folder):
+    """Start an example as a user would, copying in the agency's files if it has only settings."""
+    start_project(folder, name)
+    if not any((folder / "data").iterdir()):
+        for path in shared("agency", name).iterdir():
+            shutil.copyfile(path, folder / "data" / path.name)
+    return folder
+
+
+def build(folder, **options):
+    """Build a project, and return a function that queries its warehouse."""
+    build_project(open_project(folder), Progress(), **options)
+    return reader(folder)
+
+
+def reader(folder):
+    def query(sql, *parameters):
+        with Warehouse(folder) as warehouse:
+            return warehouse.query(sql, list(parameters))
+
+    return query
+
+
+def check(folder):
+    """The findings of reading and validating a project, errors included."""
+    try:
+        return check_project(open_project(folder), Progress()).findings
+    except DataError as error:
+        return error.findings
+
+
+def run(*arguments, cwd=None, **options):
+    """Run the command in a process of its own."""
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", timeout=600, **options)
