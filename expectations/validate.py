@@ -17,7 +17,7 @@ from ..schema.catalog import INPUT_TABLES
 from ..schema.errors import Finding, Severity, counted
 from ..schema.inputs import InputTable
 from ..schema.raw import ORIGIN, UNREAD, RawData
-from .rules import Row, Rule
+from .rules import Row, Rule, given
 from .suites import rules_for
 
 BATCH_ROWS = 250_000
@@ -82,11 +82,18 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
     """Each row's key stands as the index of the first row that has it, so that one column can be tested."""
     frame = raw.frames[table.stem]
     key = [name for name in table.key if frame[name].count()] or list(table.key)
+    # A blank and the value that it stands for are the same key, and a year adds nothing to a date.
+    parts = {
+        name: pl.col(name).fill_null(blank) if (blank := table.column(name).blank) else pl.col(name) for name in key
+    }
+    if {"date", "year"} <= parts.keys():
+        parts["year"] = pl.when(pl.col("date").is_null()).then("year")
     unread = [UNREAD + name for name in table.key if UNREAD + name in frame.columns]
     is_whole = pl.all_horizontal(
         *(pl.col(name).is_not_null() for name in table.required if name in table.key),
         *(pl.col(name).is_null() for name in unread),
-        pl.any_horizontal(pl.col(name).is_not_null() for name in {"date", "year"} & {*table.key} or key),
+        ~given(frame, table.may_repeat_with) if table.may_repeat_with else pl.lit(True),
+        given(frame, "date", "year") if "date" in table.key else pl.lit(True),
     )
 
     def message(row: Row) -> str:
@@ -98,7 +105,7 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
         named = ", ".join(f"{name} {row[name]}" for name in key if row[name] is not None)
         return f"a duplicate of {place} ({named}). Keep one of them, or correct the one that is mistyped."
 
-    first_index = pl.when(is_whole).then(pl.col("index").min().over(*key, *unread))
+    first_index = pl.when(is_whole).then(pl.col("index").filter(is_whole).min().over(*parts.values()))
     column = next((name for name in ("date", "year") if name in key), key[0])
     return Rule(column, first_index, gxe.ExpectColumnValuesToBeUnique, {}, message)
 

@@ -87,3 +87,10 @@ class DateReader:
         if not _exists(parts := (year or int(year_cell), month, day)):
             raise BadCell(f'"{cell}" is not a day of {year_cell}. Correct the date or the year.')
         return date(*parts)
+
+
+def read_month_day(cell: str) -> str:
+    """A day of the year as MM-DD. Excel adds a year to what is typed as 11-01, and that year is ignored."""
+    if "mdy" not in (options := readings(cell)):
+        raise BadCell(f'"{cell}" is not a month and day. Write it as 11-01 for 1 November.')
+    return "{:02}-{:02}".format(*options["mdy"][1:])

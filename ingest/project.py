@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 import polars as pl
@@ -10,14 +11,15 @@ import polars as pl
 from ..schema.catalog import INPUT_TABLES
 from ..schema.errors import Finding, closest, suggest
 from ..schema.inputs import InputTable
-from ..schema.raw import ORIGIN, Origin, RawData
+from ..schema.raw import FILE, ORIGIN, Origin, RawData
 from ..schema.settings import SETTINGS_FILE, Settings
-from ..schema.settings.sources import Source
+from ..schema.settings.sources import Cell, Source
 from .binary import read_parquet, read_workbook
 from .delimited import read_delimited
 from .files import DATA_ENDINGS, DATA_FOLDER
-from .layout import find_block, has_table
-from .sheet import ROW, Block, Sheet, Unreadable, squash
+from .formats import recognise
+from .layout import either, find_blocks, has_table, lacking
+from .sheet import ROW, Block, Sheet, Unreadable, constant, squash, text_frame
 from .typed import raw_type, typed
 
 MOST_BYTES = 1_000_000_000
@@ -31,7 +33,9 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
 
     def add(block: Block, source: Source) -> None:
         frame = typed(block, source, raw.findings)
-        parts[block.table.stem].append(frame.with_columns(pl.lit(len(raw.origins), pl.Int32).alias(ORIGIN)))
+        parts[block.table.stem].append(
+            frame.with_columns(pl.lit(len(raw.origins), pl.Int32).alias(ORIGIN), constant(block.sheet.file).alias(FILE))
+        )
         sheet = block.sheet
         raw.origins.append(Origin(sheet.file, sheet.name, block.table.stem, block.layout, len(frame), block.headers))
 
@@ -41,6 +45,9 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
             for block, source in _blocks_of_file(path, file, sources, raw.findings):
                 add(block, source)
         on_file()
+    for name, rows in settings.rows.items():
+        if rows:
+            add(_block_of_settings(name, rows, raw.findings), Source(file=SETTINGS_FILE, date_order="mdy"))
     for source in settings.sources:
         if not source.ignore and not any(_applies(source, file) for file in files):
             hint = suggest(source.file, (file.removeprefix(f"{DATA_FOLDER}/") for file in files)) if files else ""
@@ -53,9 +60,33 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         raw.findings.append(Finding("error", message, DATA_FOLDER))
 
     for name, table in INPUT_TABLES.items():
-        schema = {column.name: raw_type(column) for column in table.columns} | {ROW: pl.Int32, ORIGIN: pl.Int32}
+        schema = {column.name: raw_type(column) for column in table.columns} | {
+            ROW: pl.Int32,
+            ORIGIN: pl.Int32,
+            FILE: pl.Categorical,
+        }
         raw.frames[name] = pl.concat([pl.DataFrame(schema=schema), *parts.pop(name, [])], how="diagonal")
+    raw.frames["populations"] = _merge_implied(raw)
     return raw
+
+
+def _block_of_settings(name: str, rows: list[dict[str, Cell]], findings: list[Finding]) -> Block:
+    table, cells = INPUT_TABLES[name], text_frame([{**row, ROW: number} for number, row in enumerate(rows, 1)])
+    sheet = Sheet(SETTINGS_FILE, f"rows.{name}", cells)
+    for options in lacking(table, set(cells.columns)):
+        findings.append(sheet.finding("error", f"{name} needs {either(options)}. Add it to each row."))
+    return Block(sheet, table, cells, {column: column for column in cells.columns if column != ROW}, "settings")
+
+
+def _merge_implied(raw: RawData) -> pl.DataFrame:
+    """Agency files describe their own populations. Such a row gives way to the user's, and fills in its blanks."""
+    frame = raw.frames["populations"]
+    is_implied = pl.col(ORIGIN).is_in([index for index, origin in enumerate(raw.origins) if origin.is_agency])
+    described = (pl.col(name) for name in ("species", "run", "esu", "stratum"))
+    frame = frame.sort(is_implied, maintain_order=True)
+    frame = frame.with_columns(c.fill_null(c.filter(is_implied).first().over("population")) for c in described)
+    # One name for two species stays twice, for the check on duplicates to find.
+    return frame.filter(~is_implied | pl.struct("population", "species").is_first_distinct())
 
 
 def _applies(source: Source, file: str) -> bool:
@@ -86,14 +117,19 @@ def _blocks_of_file(
     general = Source(file=file)
     for source in sources:
         if not source.table:
-            general = general.model_copy(update=source.model_dump(exclude_unset=True))
-    mapped = [general.model_copy(update=source.model_dump(exclude_unset=True)) for source in sources if source.table]
+            general = general.model_copy(update=_given(source))
+    mapped = [general.model_copy(update=_given(source)) for source in sources if source.table]
     fed = set()
     for source in mapped or [general]:
-        for sheet, table in _assign(sheets, source, named, findings):
+        recognised = [] if source.table else [(s, r) for s in sheets if (r := recognise(s))]
+        rest = [sheet for sheet in sheets if not any(sheet is other for other, _ in recognised)]
+        readers = [(sheet, partial(reader, sheet)) for sheet, reader in recognised]
+        assigned = _assign(rest, source, None if recognised else named, findings)
+        readers += [(sheet, partial(find_blocks, sheet, table)) for sheet, table in assigned]
+        for sheet, read in readers:
             fed.add(sheet.name)
             try:
-                yield find_block(sheet, table, source, findings), source
+                yield from ((block, source) for block in read(source, findings) if len(block.cells))
             except Unreadable as error:
                 findings.append(sheet.finding("error", str(error), error.row))
     if fed:
@@ -106,6 +142,10 @@ def _blocks_of_file(
         remedy = f"Did you mean {like}{path.suffix}? Otherwise" if like else "Name it after an input table,"
         message = f"it feeds no table. {remedy} map it under [[sources]] in {SETTINGS_FILE}, or move it out of data/."
         findings.append(Finding("warning", message, file))
+
+
+def _given(source: Source) -> dict[str, object]:
+    return {name: getattr(source, name) for name in source.model_fields_set}
 
 
 def _table_named_by(file: str) -> InputTable | None:

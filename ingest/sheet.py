@@ -89,6 +89,14 @@ def grid_of_columns(columns: Sequence[pl.Series], first_row: int, height: int) -
     )
 
 
+def text_frame(rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
+    """The cells of a block, from dicts that each have ROW."""
+    names = dict.fromkeys(name for row in rows for name in row if name != ROW)
+    cells = {name: [None if row.get(name) is None else as_cell(row[name]) or None for row in rows] for name in names}
+    frame = pl.DataFrame(cells, schema=dict.fromkeys(names, pl.Categorical))
+    return frame.with_columns(pl.Series(ROW, [row[ROW] for row in rows], pl.Int32))
+
+
 def check_size(rows: int, columns: int) -> None:
     """Refuse a grid too large to hold."""
     if columns > MOST_COLUMNS or rows * columns > MOST_CELLS:

@@ -11,7 +11,8 @@ from ..schema.errors import Finding, spans, suggest
 from ..schema.raw import POLARS_TYPES, UNREAD
 from ..schema.settings.sources import Source
 from ..schema.tables import Column, text
-from .dates import DateReader
+from .ages import AgeReader
+from .dates import DateReader, read_month_day
 from .numbers import BadCell, NumberReader, settle_decimal_mark
 from .sheet import ROW, Block, as_cell, map_distinct, squash
 
@@ -29,7 +30,11 @@ def typed(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame
         column: _cleaned(block, column, source, findings)
         for column in (declared.get(name, text(name, "")) for name in names)
     }
-    numbers = {c: cells[c].drop_nulls().unique().to_list() for c in cells if c.type in ("INTEGER", "DOUBLE")}
+    numbers = {
+        c: cells[c].drop_nulls().unique().to_list()
+        for c in cells
+        if c.type in ("INTEGER", "DOUBLE") and c.unit != "age"
+    }
     mark = source.decimal or settle_decimal_mark(numbers, block.sheet.delimiter)
     if mark == "," and block.sheet.delimiter == "," and not source.decimal:
         message = (
@@ -44,6 +49,16 @@ def typed(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame
         if column in numbers:
             is_percent = column.unit == "fraction" and is_percent_header(block.headers.get(column.name, ""))
             read = NumberReader(column, numbers[column], mark, block.sheet.delimiter, is_percent)
+        elif column.unit == "age":
+            read = ages = AgeReader(values.drop_nulls().unique().to_list())
+            if ages.is_mixed:
+                message = (
+                    "ages such as 1.3 are mixed with single digits, which were read as total ages. Check that a "
+                    "spreadsheet has not turned 1.0 into 1."
+                )
+                findings.append(block.sheet.finding("warning", message, column=block.headers.get(column.name)))
+        elif column.unit == "month_day":
+            read = read_month_day
         elif column.type == "DATE":
             if "year" in frame.columns:
                 year = pl.when(frame["year"].is_between(1800, 2200)).then(frame["year"].cast(pl.String)).fill_null("")

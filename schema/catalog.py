@@ -1,6 +1,6 @@
 """Every input table, by the name that its files take."""
 
-from . import inputs, viability, whales
+from . import covariates, field_records, inputs, viability, whales
 from .inputs import InputTable
 
 INPUT_TABLES: dict[str, InputTable] = {
@@ -11,6 +11,8 @@ INPUT_TABLES: dict[str, InputTable] = {
         inputs.AGE_COMPOSITION,
         inputs.HARVEST_RATES,
         inputs.PREDATION,
+        *field_records.TABLES,
+        *covariates.TABLES,
         *viability.TABLES,
         *whales.TABLES,
     )

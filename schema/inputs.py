@@ -23,6 +23,7 @@ class InputTable(Table):
     # Each entry offers alternatives, and a file must have one of them. "a+b" means both columns.
     one_of: tuple[tuple[str, ...], ...] = ()
     key: tuple[str, ...] = ()  # no two rows agree on all of these
+    may_repeat_with: str | None = None  # but rows that have this column may
     keeps_other_columns: bool = False
 
     @property
@@ -46,6 +47,16 @@ def fraction(name: str, description: str, *synonyms: str, **more: Any) -> Column
 def loss_rate(name: str, description: str, *synonyms: str, plausible_maximum: float = 0.9) -> Column:
     """A share of fish lost. It stays under 1, since survivors are divided by one minus it."""
     return fraction(name, description, *synonyms, is_maximum_excluded=True, plausible_maximum=plausible_maximum)
+
+
+def age(name: str, description: str, **more: Any) -> Column:
+    """A total age."""
+    return integer(name, description, minimum=AGES[0], maximum=AGES[-1], remedy="Give a total age, 1 to 9.", **more)
+
+
+def month_day(name: str, description: str, *synonyms: str) -> Column:
+    """A day of the year, stored as MM-DD."""
+    return text(name, description, synonyms=synonyms, unit="month_day")
 
 
 SPECIES = text(
@@ -79,6 +90,10 @@ POPULATIONS = InputTable(
         fraction("hatchery_fraction_error", "Relative measurement error of its hatchery fractions"),
         integer("age_sample_size", "Effective number of fish aged in a year", minimum=1),
         fraction("harvest_error", "Relative measurement error of its harvest rates"),
+        age("youngest_age", "Younger fish in age_samples are left out"),
+        age("oldest_age", "Older fish in age_samples are left out"),
+        integer("age_stratum_days", "Weights age_samples by dam passage, in strata of this many days", minimum=1),
+        text("scaling_group", "Name shared by populations that are scaled together to trusted_totals"),
     ),
     required=("population",),
     key=("population",),
@@ -110,10 +125,10 @@ AGE_COMPOSITION = InputTable(
         POPULATION,
         YEAR,
         *(
-            fraction(name, f"Share of the year's returns at age {age}", f"a{age}", f"age_{age}_prop")
-            for age, name in zip(AGES, AGE_COLUMNS, strict=True)
+            fraction(name, f"Share of the year's returns at age {years}", f"a{years}", f"age_{years}_prop")
+            for years, name in zip(AGES, AGE_COLUMNS, strict=True)
         ),
-        integer("age", "Total age", synonyms=("total_age",), minimum=1, maximum=9, remedy="Give a total age, 1 to 9."),
+        age("age", "Total age", synonyms=("total_age",)),
         fraction("proportion", "Share of the year's returns at that age", "prop", "share"),
         fish("sample_size", "Fish aged that year", "n", "n_aged"),
     ),

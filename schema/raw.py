@@ -18,8 +18,9 @@ POLARS_TYPES: dict[Type, type[pl.DataType]] = {
     "JSON": pl.String,
 }
 
-# Working columns of a raw frame. They don't reach the warehouse.
+# Columns of a raw frame besides its table's. Those that start with _ don't reach the warehouse.
 ORIGIN = "_origin"  # index into RawData.origins
+FILE = "source_file"
 UNREAD = "_unread_"  # followed by a column's name: why that cell could not be read as the column's type
 
 
@@ -33,6 +34,10 @@ class Origin:
     layout: str
     rows: int
     headers: Mapping[str, str]  # our column names, to the file's
+
+    @property
+    def is_agency(self) -> bool:
+        return self.layout not in ("standard", "mapped", "settings")
 
 
 @dataclass

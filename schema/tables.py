@@ -15,13 +15,14 @@ class Column:
     type: Type
     description: str
     synonyms: tuple[str, ...] = ()  # other headers, in lower case with underscores
-    unit: Literal["fish", "fraction"] | None = None
+    unit: Literal["fish", "fraction", "age", "month_day"] | None = None
     minimum: float | None = None
     maximum: float | None = None
     is_minimum_excluded: bool = False
     is_maximum_excluded: bool = False
     plausible_maximum: float | None = None  # above it a value is possible, but gets a warning
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)  # each with its other spellings
+    blank: str | None = None  # the choice that a blank stands for
     is_lower_case: bool = False
     remedy: str = ""  # for a value out of range
 
@@ -73,6 +74,7 @@ YEAR = integer(
     maximum=2200,
     remedy="Write the year in full, as in 2019.",
 )
+DATE = Column("date", "DATE", "Day", synonyms=("day", "count_date", "survey_date", "sample_date"))
 BROOD_YEAR = integer("brood_year", "Year in which the parents spawned")
 RRS = number("rrs", "Relative reproductive success assumed for hatchery spawners")
 MEDIAN = number("median", "Median")

@@ -83,6 +83,8 @@ def build_project(
         with connect(work.draft) as connection:
             load_raw(connection, raw)
         findings = raw.findings + work.findings + run_core_models(work.draft, project.settings, work.scratch)
+        if any(finding.severity == "error" for finding in findings):
+            raise DataError(findings)
 
         from .analyse import run_analyses
 

@@ -13,11 +13,10 @@ from .database import Connection, append, create
 
 def load_raw(connection: Connection, raw: RawData) -> None:
     """Create every raw table, empty ones too. Each frame is released as it is written."""
-    files = pl.Series([origin.file for origin in raw.origins], dtype=pl.Categorical)
     sheets = pl.Series([origin.sheet for origin in raw.origins], dtype=pl.Categorical)
     for name, declared in INPUT_TABLES.items():
         frame = raw.frames.pop(name)
-        frame = frame.with_columns(source_file=files.gather(frame[ORIGIN]), source_sheet=sheets.gather(frame[ORIGIN]))
+        frame = frame.with_columns(source_sheet=sheets.gather(frame[ORIGIN]))
         ours = {*declared.column_names, *(column.name for column in SOURCE_COLUMNS)}
         others = sorted(column for column in frame.columns if column not in ours and not column.startswith("_"))
         extra = (text(column, "A column of the project's own, kept as text") for column in others)

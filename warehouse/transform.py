@@ -72,7 +72,10 @@ def mesh(models: Path, database: Path, settings: Settings, work: Path) -> Iterat
             )
         },
         # A start years back gives a model at least one whole interval to fill, however long its cron.
-        model_defaults=ModelDefaultsConfig(dialect="duckdb", start=str(date.today() - timedelta(800))),
+        # Without the optimiser, DuckDB runs the SQL as it is written, and models load in half the time.
+        model_defaults=ModelDefaultsConfig(
+            dialect="duckdb", optimize_query=False, start=str(date.today() - timedelta(800))
+        ),
         variables=variables(settings),
         virtual_environment_mode=VirtualEnvironmentMode.DEV_ONLY,
         cache_dir=str(work / "cache"),

@@ -1,14 +1,14 @@
 """The settings of a project: what broodyear.toml may hold, with every default."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from .assessment import AssessmentSections
-from .base import Distinct, Rrs, Year, check_order
+from .base import Distinct, Fraction, Positive, Rrs, Year, check_order
 from .ipm import IpmSections
 from .prey import PreySections
-from .sources import Source
+from .sources import Cell, Source, check_columns
 from .viability import ViabilitySections
 
 SETTINGS_FILE = "broodyear.toml"
@@ -28,11 +28,26 @@ class Settings(PreySections, IpmSections, ViabilitySections, AssessmentSections)
     last_brood_year: Year | None = Field(default=None, examples=[2011])
     """Last brood that they use. Unset: the last usable one."""
 
+    prefer: Literal["estimates", "field_records"] = "estimates"
+    """Which is used, for spawners and for ages, in a year that has both an annual estimate and field records."""
+    max_disagreement: Positive = 0.25
+    """A warning is given where their spawners differ by more than this share of the larger."""
+    redd_counts: Literal["new", "cumulative"] = "new"
+    """Whether each visit to a reach counts its new redds, which add up, or all its redds so far."""
+    max_missing_days: Fraction = 0.1
+    """Share of a covariate window's days that may be missing. With more, the covariate is NULL."""
+    rows: dict[str, list[dict[str, Cell]]] = Field(
+        default={}, examples=[{"seasons": [{"run": "winter", "year_starts": "11-01", "named_for": "end"}]}]
+    )
+    """Rows of any input table, given here in place of a file. Each can also be a section, as in [[rows.seasons]]."""
+
     sources: list[Source] = []
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_order(self, "first_brood_year", "last_brood_year")
+        for table, rows in self.rows.items():
+            check_columns(table, (name for row in rows for name in row), "in rows, ")
         if self.pva.enabled and self.pva.draws > self.stock_recruit.draws:
             raise ValueError(f"pva.draws ({self.pva.draws}) is above stock_recruit.draws: lower it, or raise that")
         return self

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -11,6 +12,28 @@ from ..errors import suggest
 from .base import Section
 
 Cell = str | int | float | bool
+
+
+def check_columns(table: str | None, names: Iterable[str], prefix: str = "") -> None:
+    """Refuse an unknown input table, or a column that it lacks. With no table, any table's columns will do."""
+    if table is not None and table not in INPUT_TABLES:
+        raise ValueError(f'{prefix}there is no input table "{table}". {suggest(table, INPUT_TABLES)}')
+    tables = [INPUT_TABLES[table]] if table else INPUT_TABLES.values()
+    known = {name for each in tables for name in each.column_names}
+    for name in names:
+        if name not in known:
+            raise ValueError(f'{prefix}{table or "an input table"} has no column "{name}". {suggest(name, known)}')
+
+
+class Unpivot(Section):
+    """For a file with a column for each age, species or population: makes a row of each of those cells."""
+
+    columns: Annotated[dict[str, Cell], Field(min_length=1)] = Field(examples=[{"Age3": 3, "Age4": 4}])
+    """The file's headers, each with the value that it stands for."""
+    names_to: str = Field(examples=["age"])
+    """Our column that takes those values."""
+    values_to: str = Field(examples=["count"])
+    """Our column that takes the cells."""
 
 
 class Source(Section):
@@ -48,6 +71,7 @@ class Source(Section):
     """Text encoding. Unset: UTF-8, UTF-16 or Windows-1252, by the file's bytes."""
     ignore: bool = False
     """Leave the file out, with no warning."""
+    unpivot: Unpivot | None = None
 
     @field_validator("encoding")
     @classmethod
@@ -72,13 +96,8 @@ class Source(Section):
 
     @model_validator(mode="after")
     def _known_names(self) -> Self:
-        if self.table is not None and self.table not in INPUT_TABLES:
-            raise ValueError(f'there is no input table "{self.table}". {suggest(self.table, INPUT_TABLES)}')
-        tables = [INPUT_TABLES[self.table]] if self.table else INPUT_TABLES.values()
-        known = {name for table in tables for name in table.column_names}
-        for name in (*self.columns, *self.constants, *self.extract, *self.recode):
-            if name not in known:
-                raise ValueError(f'{self.table or "an input table"} has no column "{name}". {suggest(name, known)}')
+        named = (self.unpivot.names_to, self.unpivot.values_to) if self.unpivot else ()
+        check_columns(self.table, (*self.columns, *self.constants, *self.extract, *self.recode, *named))
         if both := self.columns.keys() & self.constants.keys():
             raise ValueError(f"{min(both)} is in both columns and constants: keep one")
         return self

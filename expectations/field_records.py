@@ -1,0 +1,215 @@
+"""Rules that span the columns, rows or tables of field records and covariates."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ..schema.errors import suggest
+from ..schema.inputs import AGES
+from ..schema.raw import FILE, RawData
+from .rules import Row, Rule, TableRules, among, between, given, names_in, never
+
+DAM_NUMBERS = ("removals", "hatchery_removals", "broodstock_removed", "harvest_above")
+
+
+def _year_fits_date() -> Rule:
+    return never(
+        "year",
+        (pl.col("year") - pl.col("date").dt.year()).abs() > 1,
+        lambda row: f"{row['year']} does not go with the date {row['date']}. Correct one of them.",
+    )
+
+
+def _total_beside_days(raw: RawData, table: str, value: str, *series: str) -> Iterator[Rule]:
+    """A row for a whole year, beside rows for its days, would count the same thing twice."""
+    frame, is_dated = raw.frames[table], pl.col("date").is_not_null()
+    if 0 < frame["date"].count() < len(frame):
+        year = pl.coalesce("year", pl.col("date").dt.year())
+        yield never(
+            "year",
+            ~given(frame, "date") & pl.col(value).is_not_null() & is_dated.any().over(*series, year),
+            lambda _: (
+                "this row is for a whole year that also has dated rows. Give it a date, or remove one or the other."
+            ),
+        )
+
+
+def dam_count_rules(raw: RawData) -> Iterator[Rule]:
+    frame = raw.frames["dam_counts"]
+    if frame["year"].count():
+        yield _year_fits_date()
+    yield from _total_beside_days(raw, "dam_counts", "count", "site", "species", "run", "life_stage", "label")
+    if frame["direction"].count():
+        yield never(
+            "count",
+            (pl.col("direction") == "downstream") & (pl.col("count") < 0),
+            lambda _: "a downstream count is subtracted, so a negative one would add fish. Write it without the minus.",
+        )
+    # Two sources for one site may split the same fish differently, and so get past the check on duplicates.
+    has_files = frame.select("site", FILE).unique()["site"].is_duplicated().any()
+    is_unsplit = (pl.col("origin").fill_null("unknown") == "unknown", pl.col("run").is_null())
+    if has_files and (mixed := [flag for flag in is_unsplit if frame.select(flag.n_unique()).item() > 1]):
+        day = ("site", "date", "year", "species", pl.col("life_stage").fill_null("adult"), "label")
+        file = pl.col(FILE).to_physical()
+        yield never(
+            "date",
+            pl.any_horizontal(flag & ~flag.all().over(day) for flag in mixed)
+            & (pl.col("count") != 0)
+            & (file.min().over(day) != file.max().over(day)),
+            lambda _: (
+                "another file counts this site and day by origin or run, so these fish would count twice. "
+                "Keep one source for each day, or give each a label under [[sources]] if they do add up."
+            ),
+        )
+
+
+def redd_rules(raw: RawData) -> Iterator[Rule]:
+    yield _year_fits_date()
+    yield from _total_beside_days(raw, "redd_surveys", "redds", "population", "reach")
+    visit = ("population", "date", "year", "reach")
+    yield never(
+        "redds",
+        pl.col("redd_id").is_null() & (pl.col("redds") > 0) & pl.col("redd_id").is_not_null().any().over(visit),
+        lambda _: (
+            "this visit also lists its redds one by one, and this number is added to them. Remove it if it "
+            "is their total."
+        ),
+        "warning",
+    )
+    yield never(
+        "redds",
+        pl.col("redd_id").is_not_null() & (pl.col("redds") > 1),
+        lambda _: "a row with a redd_id is one redd. Give each redd its own row, or leave redd_id blank.",
+    )
+
+
+def age_sample_rules(raw: RawData) -> Iterator[Rule]:
+    total = pl.col("fresh_age") + pl.col("salt_age") + 1
+    yield _year_fits_date()
+    yield between(
+        "salt_age",
+        total,
+        lambda row: f"with fresh_age this makes a total age of {row['value']:g}. Correct it.",
+        max_value=AGES[-1],
+    )
+    yield never(
+        "age",
+        pl.col("age") != total,
+        lambda row: f"{row['age']} is not fresh_age + salt_age + 1. Correct it, or leave it blank.",
+    )
+    yield _known_part(raw, "population", "part")
+
+
+def _known_part(raw: RawData, population: str, part: str) -> Rule:
+    pairs = raw.frames["population_parts"].select("population", "part").drop_nulls().rows()
+
+    def message(row: Row) -> str:
+        parts = (name for owner, name in pairs if owner == row[population])
+        return f'population_parts has no part "{row[part]}" of {row[population]}. {suggest(row[part], parts)}'
+
+    joined = pl.concat_str(population, part, separator="\n")
+    return never(part, ~joined.is_in(["\n".join(pair) for pair in pairs]), message)
+
+
+def part_rules(raw: RawData) -> Iterator[Rule]:
+    has_site = pl.col("site").is_not_null()
+    yield among("site", names_in(raw, "site", "dam_counts"), "dam_counts")
+    yield among("reach", names_in(raw, "reach", "redd_surveys"), "redd_surveys")
+    yield never(
+        "site",
+        has_site & (pl.col("reach").is_not_null() | ~has_site.all().over("population", "part")),
+        lambda _: "a part is either counted at a site or surveyed in reaches. Give each kind a part of its own.",
+    )
+
+
+def factor_rules(raw: RawData) -> Iterator[Rule]:
+    yield _known_part(raw, "population", "part")
+    parts = raw.frames["population_parts"].select("population", "part", is_dam=pl.col("site").is_not_null()).unique()
+    for names, is_dam in ((DAM_NUMBERS, True), (("habitat_km",), False)):
+        owners = parts.filter(is_dam=is_dam)["population"]
+        is_shared = pl.col("part").is_null() & pl.col("population").is_in(
+            owners.filter(owners.is_duplicated()).to_list()
+        )
+        for name in names:
+            yield never(
+                name, is_shared & (pl.col(name) > 0), lambda _: "this would apply to several parts. Name the part."
+            )
+
+
+def season_rules(raw: RawData) -> Iterator[Rule]:
+    yield among("site", names_in(raw, "site", "dam_counts"), "dam_counts")
+    yield never(
+        "named_for",
+        (pl.col("year_starts") != "01-01") & ~given(raw.frames["seasons"], "named_for"),
+        lambda _: (
+            'this is needed with year_starts. Write "end" if fish of December spawn in the next year, or else "start".'
+        ),
+    )
+    for name in ("year_starts", "first_day", "last_day"):
+        yield never(name, pl.col(name) == "02-29", lambda _: "most years have no such day. Write 02-28 or 03-01.")
+
+
+def gap_fill_rules(raw: RawData) -> Iterator[Rule]:
+    known = names_in(raw, "population", "spawner_estimates", "redd_surveys", "population_parts")
+    yield _known_part(raw, "population", "part")
+    yield _known_part(raw, "from_population", "from_part")
+    yield among("from_population", known | names_in(raw, "site", "dam_counts"), "the tables of spawners")
+    yield among("from_covariate", names_in(raw, "covariate", "covariates", "covariate_windows"), "covariates")
+    yield never(
+        "from_population",
+        pl.col("from_population").is_null() == pl.col("from_covariate").is_null(),
+        lambda _: "give either from_population or from_covariate.",
+    )
+
+
+def trusted_total_rules(raw: RawData) -> Iterator[Rule]:
+    yield among("scaling_group", names_in(raw, "scaling_group", "populations"), "populations")
+
+
+def covariate_rules(raw: RawData) -> Iterator[Rule]:
+    yield _year_fits_date()
+    is_dated = given(raw.frames["covariates"], "date")
+    yield never(
+        "date",
+        ~is_dated & is_dated.any().over("covariate"),
+        lambda _: "this is blank, but the series has dates elsewhere. Give daily and annual series different names.",
+    )
+
+
+def window_rules(raw: RawData) -> Iterator[Rule]:
+    series = raw.frames["covariates"]
+    known, daily = names_in(raw, "covariate", "covariates"), series.drop_nulls("date")["covariate"].unique().to_list()
+    yield among("series", known, "covariates")
+    yield never(
+        "covariate",
+        pl.col("covariate").is_in(list(known)),
+        lambda _: "covariates already has this name. Choose another.",
+    )
+    start_lag = pl.col("start_lag").fill_null(0)
+    end_lag = pl.coalesce("end_lag", start_lag)
+    start, end = pl.col("start").cast(pl.String).fill_null("01-01"), pl.col("end").cast(pl.String).fill_null("12-31")
+    yield never(
+        "end",
+        (end_lag < start_lag) | ((end_lag == start_lag) & (end < start)),
+        lambda _: "the window ends before it starts. If it spans New Year, make end_lag one more than start_lag.",
+    )
+    yield never(
+        "series",
+        pl.col("series").is_in(list(known - set(daily)))
+        & given(raw.frames["covariate_windows"], "start", "end", "rolling_days"),
+        lambda row: f"{row['series']} is annual, so its window has only lags. Leave start, end and rolling_days blank.",
+    )
+
+
+RULES: TableRules = {
+    "dam_counts": dam_count_rules,
+    "redd_surveys": redd_rules,
+    "age_samples": age_sample_rules,
+    "population_parts": part_rules,
+    "expansion_factors": factor_rules,
+    "seasons": season_rules,
+    "gap_fills": gap_fill_rules,
+    "trusted_totals": trusted_total_rules,
+    "covariates": covariate_rules,
+    "covariate_windows": window_rules,
+}

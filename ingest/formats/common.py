@@ -1,0 +1,127 @@
+"""What the readers of agency layouts share."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from ...schema.errors import Finding
+from ...schema.inputs import InputTable, fish
+from ...schema.settings.sources import Source
+from ..numbers import BadCell, NumberReader, settle_decimal_mark
+from ..rows import body, select_rows
+from ..sheet import ROW, Block, Sheet, Unreadable, as_cell, constant, map_distinct, squash
+from ..typed import MISSING_NUMBER, MISSING_WORDS
+
+
+def header_with(sheet: Sheet, *needs: Collection[str]) -> tuple[int, tuple[str | None, ...]] | None:
+    """The first row that has, for each need, one of its squashed names."""
+    for number, cells in sheet.top:
+        names = {squash(cell) for cell in cells if cell}
+        if all(names.intersection(need) for need in needs):
+            return number, cells
+    return None
+
+
+@dataclass
+class Records:
+    """The rows of an agency's table. `cells` has ROW, and a column under each squashed header."""
+
+    sheet: Sheet
+    layout: str
+    cells: pl.DataFrame
+    headers: dict[str, str]  # squashed, to as written
+
+    def first_of(self, *names: str) -> str | None:
+        return next((name for name in names if name in self.headers), None)
+
+    def block(
+        self,
+        table: InputTable,
+        columns: Mapping[str, Any],
+        where: Any = True,
+        headers: Mapping[str, str] | None = None,
+        **defaults: Any,
+    ) -> Block:
+        """Rows for one of our tables. Each column is the name of one of the file's, an expression, or None."""
+        given = {name: value for name, value in columns.items() if value is not None}
+        cells = self.cells.with_columns(_is_kept=where).with_columns(**given).filter("_is_kept").select(ROW, *given)
+        named = {
+            name: self.headers.get(value, name) if isinstance(value, str) else name for name, value in given.items()
+        }
+        cells = cells.with_columns(pl.exclude(ROW).cast(pl.String).cast(pl.Categorical))
+        return Block(self.sheet, table, cells, named | dict(headers or {}), self.layout, defaults)
+
+    def text(self, name: str | None) -> pl.Expr:
+        """A column as text, with missing values as NULL."""
+        if name not in self.headers:
+            return constant(None).cast(pl.String)
+        return pl.lit(map_distinct(self.cells[name], lambda cell: None if is_missing(cell) else cell, pl.String))
+
+    def run(self, name: str) -> pl.Series | None:
+        """A column of run timings, as we write them."""
+        return map_distinct(self.cells[name], run_name) if name in self.headers else None
+
+
+def records(
+    sheet: Sheet,
+    layout: str,
+    header: tuple[int, tuple[str | None, ...]] | None,
+    table: InputTable,
+    identity: Mapping[str, Collection[str]],
+    source: Source,
+    findings: list[Finding],
+) -> Records:
+    """The rows under a header. `identity` has the file's names for the columns of `table` that tell data from notes."""
+    assert header is not None
+    number, names = header
+    indexes = {squash(name): index for index, name in reversed(list(enumerate(names))) if name and squash(name)}
+    positions = {ours: next(indexes[name] for name in theirs if name in indexes) for ours, theirs in identity.items()}
+    cells = body(sheet, number, table, positions, findings)
+    if cells.is_empty():
+        raise Unreadable("it has a header but no rows. Download it again, or move it out of data/.", number)
+    cells = select_rows(cells, sheet, names, source, findings)
+    columns = {name: pl.col(str(index)) for name, index in indexes.items()}
+    return Records(sheet, layout, cells.select(ROW, **columns), {name: str(names[i]) for name, i in indexes.items()})
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in MISSING_WORDS or bool(MISSING_NUMBER.fullmatch(cell))
+
+
+def as_numbers(sheet: Sheet, source: Source, cells: pl.Series, unit: str = "fish") -> pl.Series:
+    """Cells as numbers, for a reader's own arithmetic. What can't be read is NULL here, and is reported elsewhere."""
+    column, distinct = fish("", "").but(unit=unit), cells.drop_nulls().unique().to_list()
+    mark = source.decimal or settle_decimal_mark({column: distinct}, sheet.delimiter)
+    read = NumberReader(column, distinct, mark, sheet.delimiter, is_percent=False)
+
+    def attempt(cell: str) -> float | None:
+        try:
+            return read(cell)
+        except BadCell:
+            return None
+
+    return map_distinct(cells, attempt, pl.Float64)
+
+
+def as_cells(numbers: pl.Series) -> pl.Series:
+    """Worked-out numbers as cells again, with an exponent in place of a decimal mark so that they read one way only."""
+
+    def write(number: Any) -> str:
+        whole, _, decimals = f"{number:.12f}".rstrip("0").partition(".")
+        return f"{whole}{decimals}e-{len(decimals)}" if decimals else as_cell(number)
+
+    return map_distinct(numbers, write)
+
+
+def run_name(cell: str | None) -> str | None:
+    """A run's timing as we write it: "Fall-run" is fall."""
+    name = (cell or "").lower().removesuffix("-run").removesuffix(" run")
+    return None if name in ("", "unknown", "none") or is_missing(name) else name
+
+
+def full_name(name: str, run: str | None, species: str | None) -> str:
+    """A population's name with its run and species, as in "Kalama River winter steelhead"."""
+    kind = (species or "").lower().removesuffix(" salmon").replace("chinook", "Chinook")
+    return " ".join(filter(None, (name, run_name(run), kind)))

@@ -1,0 +1,140 @@
+"""ODFW's Willamette Falls workbooks: a sheet per month, under four rows of merged headers.
+
+Columns move between years, so each is found by the labels above it: species, then stage or run, then Daily, then mark.
+"""
+
+import calendar
+import re
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from ...schema.errors import Finding, spans
+from ...schema.field_records import DAM_COUNTS
+from ...schema.settings.sources import Source
+from ..dates import month_number, readings
+from ..sheet import ROW, Block, Sheet, Unreadable, constant, map_distinct, squash
+from ..typed import MISSING_WORDS
+from .common import Records, as_cells, as_numbers, header_with
+
+SITE = "Willamette Falls"
+FIRST_DAY_OF_FALL = "08-16"
+NEEDS = (("date",), ("adult", "adults"), ("jack", "jacks"), ("winter", "summer", "minijack", "hydrologicaldata"))
+MARKS = {"total": "unknown", "clip": "hatchery", "mark": "hatchery", "unclip": "natural", "unmark": "natural"}
+SALMON = re.compile("chinook|coho|steelhead|sockeye|chum|pink", re.I)
+
+Cells = Sequence[str | None]
+
+
+def recognises(sheet: Sheet) -> bool:
+    return header_with(sheet, *NEEDS) is not None and header_with(sheet, ("daily",), ("cum", "cumulative")) is not None
+
+
+def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Block]:
+    header = header_with(sheet, *NEEDS)
+    assert header is not None
+    number, stages = header
+    rows, blank = dict(sheet.top), (None,) * len(stages)
+    species, measures, marks = (rows.get(number + step, blank) for step in (-1, 1, 2))
+    year, month = _year_and_month(sheet, number)
+    day_column = str([squash(cell or "") for cell in stages].index("date"))
+
+    cells = sheet.below(number + 1)
+    cells = cells.with_columns(_day=map_distinct(cells[day_column], _day, pl.Int32))
+    if (cells.filter(pl.col(ROW) == number + 2)["_day"].count()) > 0:
+        marks = blank
+    if notes := cells.filter(pl.col("_day").is_null(), pl.col(ROW) > number + 2)[ROW].to_list():
+        findings.append(sheet.finding("info", f"left out as notes or totals: rows {spans(notes)}."))
+    cells = cells.drop_nulls("_day")
+    date = pl.format(f"{year}-{month:02}-{{}}", pl.col("_day").cast(pl.String).str.zfill(2))
+    # Every sheet has 31 rows. Those past the month's end are read only if they hold fish, and are then an error.
+    is_day = pl.col("_day") <= calendar.monthrange(year, month)[1]
+    found = Records(sheet, "willamette_falls", cells, {})
+
+    if not (daily := list(_daily_columns(species, stages, measures))):
+        raise Unreadable("it looks like Willamette Falls counts, but no species stands above Adult and Jack.", number)
+    for start, kind, stage in daily:
+        if "mini" in stage:
+            findings.append(Finding("info", "mini jacks are not read, since they never went to sea.", sheet.file))
+            continue
+        columns = _describe(kind, stage, date, number)
+        end = next((i for i in range(start + 1, len(measures)) if measures[i] or not marks[i]), len(measures))
+        by_origin = {_origin(marks[i], number + 2): i for i in range(start, end)}
+        counts = {origin: cells[str(column)] for origin, column in by_origin.items()}
+        if len(counts) > 1 and "unknown" in counts:
+            counts["unknown"] = _rest_of_total(counts, sheet, source, findings, cells[ROW])
+        for origin, count in counts.items():
+            label = " ".join(filter(None, (kind, stage, marks[by_origin[origin]])))
+            where = pl.lit(count.is_not_null()) & (is_day | ~pl.lit(count).is_in(["0", *MISSING_WORDS]))
+            given = columns | {"count": pl.lit(count), "origin": constant(origin)}
+            yield found.block(DAM_COUNTS, given, where, {"count": label}, missing=sorted(MISSING_WORDS))
+
+
+def _day(cell: str) -> int | None:
+    if re.fullmatch(r"\d\d?\**", cell, re.ASCII):
+        return int(cell.rstrip("*"))
+    return readings(cell)["mdy"][2] if "mdy" in readings(cell) and not cell.isdigit() else None
+
+
+def _year_and_month(sheet: Sheet, header_row: int) -> tuple[int, int]:
+    """From the cells above the header, or else from the names of the sheet and the file."""
+    above = " ".join(cell for number, cells in sheet.top if number < header_row - 1 for cell in cells if cell)
+    labelled = " ".join(re.findall(r"(?:year|month)\W+(\w+)", above, re.I))
+    places = (labelled, above, sheet.name or "", sheet.file.rpartition("/")[2])
+    years = [int(year) for text in places for year in re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)]
+    months = [month for text in places for word in re.findall(r"[A-Za-z]+", text) if (month := month_number(word))]
+    if not years or not months:
+        raise Unreadable(
+            'it looks like Willamette Falls counts, but lacks its "Year:" or "Month:". Add them at the top.'
+        )
+    if (named := month_number((sheet.name or "").strip())) and named != months[0]:
+        raise Unreadable(f'its "Month:" is {calendar.month_name[months[0]]}, unlike its name. Correct one of them.')
+    return years[0], months[0]
+
+
+def _daily_columns(species: Cells, stages: Cells, measures: Cells) -> Iterator[tuple[int, str, str]]:
+    """The first column of each daily count, with the labels merged above it."""
+    kind = stage = ""
+    for index, measure in enumerate(measures):
+        if species[index]:
+            kind, stage = str(species[index]), ""
+        stage = (stages[index] or stage).lower()
+        if squash(measure or "") == "daily" and SALMON.search(kind):
+            yield index, kind, stage
+
+
+def _describe(kind: str, stage: str, date: pl.Expr, row: int) -> dict[str, pl.Expr]:
+    species = SALMON.findall(kind.lower())[0]
+    runs = re.findall("spring|summer|fall|winter", f"{kind} {stage}".lower())
+    if stage and not re.search("adult|jack|summer|winter", stage):
+        raise Unreadable(f'"{stage}" under {kind} is no known stage or run. Map this sheet under [[sources]].', row)
+    run = constant(runs[0] if runs else None)
+    if species == "chinook":
+        run = pl.when(date.str.slice(5) < FIRST_DAY_OF_FALL).then(constant("spring")).otherwise(constant("fall"))
+    life_stage = constant("jack" if "jack" in stage else "adult")
+    return {"site": constant(SITE), "date": date, "species": constant(species), "run": run, "life_stage": life_stage}
+
+
+def _origin(mark: str | None, row: int) -> str:
+    word = squash(mark or "")
+    # Above a count that isn't split by mark, this row is blank or has last month's total.
+    if not word or word.isdigit():
+        return "unknown"
+    if origin := next((origin for start, origin in MARKS.items() if word.startswith(start)), None):
+        return origin
+    raise Unreadable(f'"{mark}" is not Total, Clipped or Unclip. Map this sheet under [[sources]].', row)
+
+
+def _rest_of_total(
+    counts: dict[str, pl.Series], sheet: Sheet, source: Source, findings: list[Finding], rows: pl.Series
+) -> pl.Series:
+    """What is left of each day's total after the marked and unmarked fish, if anything is."""
+    numbers = {origin: as_numbers(sheet, source, cells) for origin, cells in counts.items()}
+    total = numbers.pop("unknown")
+    parts = pl.DataFrame(numbers)
+    rest, is_split = total - parts.sum_horizontal(), parts.max_horizontal().is_not_null()
+    if odd := rows.filter(is_split & (rest != 0)).to_list():
+        message = f"Total is not Clipped plus Unclip in rows {spans(odd)}. The difference counts as of unknown origin."
+        findings.append(sheet.finding("warning", message))
+    left = pl.when(total.is_null()).then(counts["unknown"]).when(~is_split | (rest != 0)).then(as_cells(rest))
+    return pl.select(left).to_series()

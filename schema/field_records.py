@@ -1,0 +1,228 @@
+"""Input tables of raw field records, and of the rules that turn them into spawners."""
+
+from .inputs import RUN, SPECIES, InputTable, age, fish, fraction, loss_rate, month_day
+from .tables import DATE, POPULATION, YEAR, Column, flag, integer, number, text
+
+SITE = text("site", "Dam, ladder or weir", synonyms=("dam", "project", "location", "weir", "station"))
+PART = text("part", "Part of the population, as population_parts names it")
+REACH = text("reach", "Survey reach", synonyms=("section", "segment"))
+ORIGIN = text(
+    "origin",
+    "Origin by fin clip or other mark. Blank is unknown",
+    synonyms=("mark", "mark_status"),
+    blank="unknown",
+    choices={
+        "natural": ("wild", "w", "n", "nor", "natural_origin", "unmarked", "unclipped"),
+        "hatchery": ("h", "hor", "hatchery_origin", "marked", "clipped", "ad_clipped"),
+        "unknown": ("u", "unk"),
+    },
+)
+WHEN = ("date", "year")
+
+DAM_COUNTS = InputTable(
+    "raw.dam_counts",
+    "Fish counted at dams and weirs, by day or by year",
+    (
+        SITE,
+        DATE,
+        YEAR,
+        fish(
+            "count", "Fish counted. Negative is net fallback, and blank is not counted", "fish", "number", minimum=-1e10
+        ),
+        SPECIES,
+        RUN,
+        ORIGIN,
+        text(
+            "life_stage",
+            "Blank is adult",
+            synonyms=("stage",),
+            blank="adult",
+            choices={"adult": ("adults", "a"), "jack": ("jacks", "j")},
+        ),
+        text(
+            "direction",
+            "Blank is upstream. Downstream counts are subtracted",
+            blank="upstream",
+            choices={"upstream": ("up", "u", "us"), "downstream": ("down", "d", "ds")},
+        ),
+        text(
+            "label",
+            "Tells apart rows of one day that add up, such as two ladders, or counted and estimated fish",
+            synonyms=("ladder", "count_type"),
+        ),
+    ),
+    required=("site",),
+    one_of=(WHEN, ("count",)),
+    key=("site", "date", "year", "species", "run", "origin", "life_stage", "direction", "label"),
+)
+
+REDD_SURVEYS = InputTable(
+    "raw.redd_surveys",
+    "Spawning ground surveys: one row per reach and visit, or per redd and visit",
+    (
+        POPULATION,
+        DATE,
+        YEAR,
+        REACH,
+        fish(
+            "redds",
+            "New redds found. 0 is none found, and blank is not surveyed",
+            "new_redds",
+            "redd_count",
+            remedy="A count can't be negative: correct it, or leave it blank if the reach was not surveyed.",
+        ),
+        text("redd_id", "Name of one redd, which counts once in a year however often it is seen"),
+        fish(
+            "live_fish",
+            "Live fish seen. The year's peak is used where there is no redd count",
+            "peak_count",
+            "live_count",
+        ),
+        number(
+            "length_km",
+            "Length of the reach surveyed",
+            synonyms=("km", "km_surveyed"),
+            minimum=0,
+            is_minimum_excluded=True,
+        ),
+    ),
+    required=("population",),
+    one_of=(WHEN, ("redds", "redd_id", "live_fish")),
+    key=("population", "date", "year", "reach"),
+    may_repeat_with="redd_id",
+)
+
+AGE_SAMPLES = InputTable(
+    "raw.age_samples",
+    "Sampled fish, one row each unless there is a count. A fish without an age still gives its origin",
+    (
+        POPULATION,
+        DATE,
+        YEAR,
+        age(
+            "age",
+            "Total age. Files may write it as 5, as fresh and salt years (1.3 or 1:3), or as Gilbert-Rich (5_2)",
+            synonyms=("total_age", "scale_age"),
+            unit="age",
+        ),
+        integer("fresh_age", "Winters in fresh water", synonyms=("fw_age", "freshwater_age"), minimum=0, maximum=8),
+        integer("salt_age", "Winters at sea", synonyms=("sw_age", "saltwater_age", "ocean_age"), minimum=0, maximum=8),
+        fish(
+            "count",
+            "Fish that the row stands for. Blank is 1, unless other rows of the file have counts",
+            "n",
+            "number",
+        ),
+        ORIGIN,
+        PART.but(description="Part of the population whose origin the row shows. Blank is all parts"),
+    ),
+    required=("population",),
+    one_of=(WHEN, ("age", "fresh_age+salt_age", "origin")),
+)
+
+POPULATION_PARTS = InputTable(
+    "raw.population_parts",
+    "Which dam counts and survey reaches add up to a population. Several rows may make one part",
+    (
+        POPULATION,
+        text("part", "Name of the part, such as above dam"),
+        SITE.but(description="Site in dam_counts. Blank for a part that is surveyed"),
+        SPECIES.but(description="Species to take from the site. Blank is the population's, or the only one there"),
+        RUN.but(
+            description="Run to take from the site. Blank is the population's if the site counts by run, or else all"
+        ),
+        flag("includes_jacks", "Whether jacks at the site count as spawners. Blank is false"),
+        REACH.but(description="Reach in redd_surveys. Blank, with no site, is every reach that no other part has"),
+    ),
+    required=("population", "part"),
+    key=("population", "site", "species", "run", "reach"),
+)
+
+
+def _positive(name: str, description: str, plausible_maximum: float | None = None) -> Column:
+    return number(name, description, minimum=0, is_minimum_excluded=True, plausible_maximum=plausible_maximum)
+
+
+EXPANSION_FACTORS = InputTable(
+    "raw.expansion_factors",
+    "Factors that turn counts into spawners. Each is taken from the most specific row that gives it",
+    (
+        POPULATION,
+        PART.but(description="Part of the population. Blank is every part"),
+        YEAR.but(description="Return year. Blank is every year"),
+        loss_rate("fallback", "Dam: share of the count that fell back unseen", plausible_maximum=0.5),
+        fish("removals", "Dam: fish removed after being counted, of either origin in proportion"),
+        fish("hatchery_removals", "Dam: marked fish removed after being counted"),
+        fish("broodstock_removed", "Dam: unmarked fish taken for broodstock after being counted"),
+        fish("harvest_above", "Dam: fish caught above it, of either origin in proportion"),
+        fraction("habitat_share", "Dam: share of the part's habitat that lies above it", is_minimum_excluded=True),
+        fraction("prespawn_mortality", "Dam: share of the fish above it that died before spawning"),
+        _positive("fish_per_redd", "Survey: spawners per redd. The default is 2.5 for Chinook, 1.35 for steelhead", 6),
+        _positive("fish_per_peak_count", "Survey: spawners per live fish at the peak. The default is 1.7", 6),
+        _positive("habitat_km", "Survey: length of the part's spawning habitat. Blank is the length surveyed"),
+        fraction("marked_fraction", "Share of marked hatchery fish among those of unknown origin"),
+        fraction("unmarked_hatchery_fraction", "Share of the unmarked fish that are hatchery fish"),
+    ),
+    required=("population",),
+    key=("population", "part", "year"),
+)
+
+SEASONS = InputTable(
+    "raw.seasons",
+    "Runs that span New Year, and counting seasons. Of the rows that fit a record, the most specific applies",
+    (
+        SPECIES.but(description="Species that the row is for. Blank is any"),
+        RUN.but(description="Run that the row is for. Blank is any"),
+        SITE.but(description="Site whose counts the row is for. Blank is any"),
+        POPULATION.but(description="Population whose surveys and samples the row is for. Blank is any"),
+        month_day("year_starts", "First day of the run's year, such as 11-01. Blank is 01-01"),
+        text(
+            "named_for",
+            "Whether the run's year is the calendar year of its start or its end. Needed with year_starts",
+            choices={"start": (), "end": ()},
+        ),
+        month_day("first_day", "First day that a site should be counted. Blank is each year's first count"),
+        month_day("last_day", "Last day that a site should be counted. Blank is each year's last count"),
+    ),
+    required=(),
+    one_of=(("year_starts", "first_day", "last_day"),),
+    key=("species", "run", "site", "population"),
+)
+
+GAP_FILLS = InputTable(
+    "raw.gap_fills",
+    "Series of spawners whose gaps are to be filled by linear regression on another series",
+    (
+        POPULATION,
+        PART.but(description="Part to fill. Blank is the whole population"),
+        text("from_population", "Population whose spawners predict them"),
+        text("from_part", "Part of that population. Blank is all of it"),
+        text("from_covariate", "Covariate that predicts them, in place of a population"),
+    ),
+    required=("population",),
+    one_of=(("from_population", "from_covariate"),),
+    key=("population", "part"),
+)
+
+TRUSTED_TOTALS = InputTable(
+    "raw.trusted_totals",
+    "Totals to which the spawners of several populations are scaled",
+    (
+        text("scaling_group", "The populations' scaling_group"),
+        YEAR,
+        fish("total_spawners", "Spawners of both origins in all of those populations", "total"),
+    ),
+    required=("scaling_group", "year", "total_spawners"),
+    key=("scaling_group", "year"),
+)
+
+TABLES = (
+    DAM_COUNTS,
+    REDD_SURVEYS,
+    AGE_SAMPLES,
+    POPULATION_PARTS,
+    EXPANSION_FACTORS,
+    SEASONS,
+    GAP_FILLS,
+    TRUSTED_TOTALS,
+)
