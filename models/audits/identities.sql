@@ -48,3 +48,16 @@ LEFT JOIN returned ON returned.population = broods.population AND returned.brood
 WHERE
   ABS(COALESCE(broods.recruits * broods.coverage, 0) - COALESCE(returned.recruits, 0)) > 1e-9 * (1 + returned.recruits)
   OR broods.coverage NOT BETWEEN 0 AND 1;
+
+AUDIT (name passage_sums_to_counts);
+WITH counted AS (
+  SELECT site, SUM(CASE WHEN direction = 'downstream' THEN -count ELSE count END) AS fish, COUNT(*) AS row_count
+  FROM raw.dam_counts
+  GROUP BY site
+), passed AS (
+  SELECT site, SUM(fish) AS fish FROM @this_model GROUP BY site
+)
+SELECT counted.site
+FROM counted
+LEFT JOIN passed ON passed.site = counted.site
+WHERE ABS(COALESCE(passed.fish, 0) - COALESCE(counted.fish, 0)) > 1e-6 * row_count + 1e-9 * ABS(counted.fish);

@@ -46,7 +46,7 @@ WITH years AS (
   WHERE COALESCE(natural_spawners, total_spawners) IS NOT NULL AND natural_spawners + hatchery_spawners IS NULL
   UNION ALL
   SELECT 'warning', population, year,
-    'nothing says how many spawners are hatchery fish, so none are taken to be. Give hatchery_spawners or natural_fraction to confirm.'
+    'nothing says how many spawners are hatchery fish, so none are taken to be. Give hatchery_spawners, natural_fraction or (for field records) marked_fraction to confirm.'
   FROM years WHERE is_origin_assumed
   UNION ALL
   SELECT 'info', population, year, 'broodstock_removed is blank in {years}, and is taken as 0.'

@@ -6,14 +6,22 @@ MODEL (
   audits (unique_combination_of_columns(columns := (population, year, age)), proportions_sum_to_one)
 );
 
-WITH sampled_years AS (
-  SELECT population, year, SUM(proportion ORDER BY age) AS total, MAX(sample_size) AS sample_size
-  FROM staging.age_proportions
-  GROUP BY population, year
-  HAVING MAX(proportion) > 0
+WITH candidates AS (
+  SELECT population, year, age, proportion, sample_size, 'estimate' AS method FROM staging.age_proportions
+  QUALIFY MAX(proportion) OVER (PARTITION BY population, year) > 0
+  UNION ALL
+  SELECT population, year, age, proportion, sample_size, 'field_records' FROM core.sampled_ages
+), chosen AS (
+  SELECT *
+  FROM candidates
+  QUALIFY RANK() OVER (PARTITION BY population, year ORDER BY (method = 'estimate') <> (@prefer = 'estimates')) = 1
+), sampled_years AS (
+  SELECT population, year, method, SUM(proportion ORDER BY age) AS total, MAX(sample_size) AS sample_size
+  FROM chosen
+  GROUP BY population, year, method
 ), ages AS (
   SELECT population, UNNEST(GENERATE_SERIES(MIN(age), MAX(age))) AS age
-  FROM staging.age_proportions
+  FROM chosen
   WHERE proportion > 0
   GROUP BY population
 ), sampled AS (
@@ -22,10 +30,11 @@ WITH sampled_years AS (
     sampled_years.year,
     ages.age,
     COALESCE(given.proportion, 0) / sampled_years.total AS proportion,
-    sampled_years.sample_size
+    sampled_years.sample_size,
+    sampled_years.method
   FROM sampled_years
   JOIN ages ON ages.population = sampled_years.population
-  LEFT JOIN staging.age_proportions AS given
+  LEFT JOIN chosen AS given
     ON given.population = sampled_years.population AND given.year = sampled_years.year AND given.age = ages.age
 ), means AS (
   SELECT population, age, SUM(proportion ORDER BY year) / COUNT(*) AS proportion
@@ -43,7 +52,8 @@ SELECT
   COALESCE(sampled.proportion, means.proportion)::DOUBLE AS proportion, -- Share of the year's natural-origin returns
   sampled.sample_size::DOUBLE AS sample_size, -- Fish aged that year, where known
   (sampled.proportion IS NULL)::BOOLEAN AS is_imputed, -- Whether the year was not sampled, and has the mean
-  means.proportion::DOUBLE AS mean_proportion -- Mean share of this age over the population's sampled years
+  means.proportion::DOUBLE AS mean_proportion, -- Mean share of this age over the population's sampled years
+  COALESCE(sampled.method, 'mean')::TEXT AS method -- Where the year's ages came from: estimate, field_records or mean
 FROM years
 JOIN means ON means.population = years.population
 LEFT JOIN sampled ON sampled.population = years.population AND sampled.year = years.year AND sampled.age = means.age

@@ -9,9 +9,13 @@ MODEL (
 WITH named AS (
   SELECT population FROM raw.populations
   UNION
-  SELECT population FROM core.spawners
+  SELECT population FROM core.runs
   UNION
-  SELECT population FROM core.age_composition
+  SELECT population FROM staging.parts
+  UNION
+  SELECT population FROM raw.age_composition
+  UNION
+  SELECT population FROM raw.age_samples
 )
 SELECT
   named.population::TEXT AS population, -- Name of the population

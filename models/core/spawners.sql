@@ -6,16 +6,39 @@ MODEL (
   audits (unique_combination_of_columns(columns := (population, year)), origins_sum_to_total)
 );
 
+WITH chosen AS (
+  SELECT
+    *,
+    ARG_MIN(broodstock_removed, precedence) OVER (PARTITION BY population, year) AS any_broodstock
+  FROM staging.spawner_candidates
+  QUALIFY precedence = 1
+), scales AS (
+  -- A group is scaled only in years when all of its members are known.
+  SELECT
+    trusted.scaling_group,
+    trusted.year,
+    MAX(trusted.total_spawners) / NULLIF(SUM(chosen.total_spawners ORDER BY members.population), 0) AS factor
+  FROM raw.trusted_totals AS trusted
+  JOIN raw.populations AS members ON members.scaling_group = trusted.scaling_group
+  LEFT JOIN chosen ON chosen.population = members.population AND chosen.year = trusted.year
+  GROUP BY trusted.scaling_group, trusted.year
+  HAVING COUNT(chosen.total_spawners) = COUNT(*)
+)
 SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  natural_spawners::DOUBLE AS natural_spawners, -- Natural-origin spawners
-  hatchery_spawners::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners
-  total_spawners::DOUBLE AS total_spawners, -- Spawners of both origins
-  (hatchery_spawners / NULLIF(total_spawners, 0))::DOUBLE AS phos, -- Hatchery-origin share of spawners
-  'estimate'::TEXT AS method, -- Where the numbers came from: estimate
-  is_origin_assumed::BOOLEAN AS is_origin_assumed, -- Whether all spawners were taken to be natural, for want of any data on origin
-  natural_catch::DOUBLE AS natural_catch, -- Natural-origin fish caught, where given
-  broodstock_removed::DOUBLE AS broodstock_removed -- Natural-origin fish taken for broodstock, where given
-FROM staging.spawner_estimates
+  chosen.population::TEXT AS population, -- Name of the population
+  chosen.year::INT AS year, -- Return year: the year of spawning
+  (chosen.natural_spawners * COALESCE(factor, 1))::DOUBLE AS natural_spawners, -- Natural-origin spawners
+  (chosen.hatchery_spawners * COALESCE(factor, 1))::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners
+  (chosen.total_spawners * COALESCE(factor, 1))::DOUBLE AS total_spawners, -- Spawners of both origins
+  (chosen.hatchery_spawners / NULLIF(chosen.total_spawners, 0))::DOUBLE AS phos, -- Hatchery-origin share of spawners
+  chosen.method::TEXT AS method, -- Where the numbers came from: estimate, field_records or regression
+  chosen.is_origin_assumed::BOOLEAN AS is_origin_assumed, -- Whether all spawners were taken to be natural, for want of any data on origin
+  chosen.is_filled::BOOLEAN AS is_filled, -- Whether all or part of the year was filled by regression
+  factor::DOUBLE AS scale_factor, -- What the spawners were multiplied by to meet a trusted total; NULL if they were not
+  estimates.natural_catch::DOUBLE AS natural_catch, -- Natural-origin fish caught, where given
+  any_broodstock::DOUBLE AS broodstock_removed -- Natural-origin fish taken for broodstock, where given
+FROM chosen
+LEFT JOIN staging.spawner_estimates AS estimates ON estimates.population = chosen.population AND estimates.year = chosen.year
+LEFT JOIN raw.populations AS known ON known.population = chosen.population
+LEFT JOIN scales ON scales.scaling_group = known.scaling_group AND scales.year = chosen.year
 ORDER BY population, year
