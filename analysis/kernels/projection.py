@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import projection_kernel as engine
-from .projection_kernel import BINS, LANES, Plan
+from .projection_kernel import BINS, LANES, SHARE_PARTS, Plan
 
 MOST_CHOICES = 4096
 
@@ -19,6 +19,9 @@ MOST_CHOICES = 4096
 class Curve(IntEnum):
     RICKER = engine.RICKER  # R = α S exp(−βS)
     BEVERTON_HOLT = engine.BEVERTON_HOLT  # R = α S / (1 + βS)
+    HOCKEY_STICK = engine.HOCKEY_STICK  # R = min(α S, α / β)
+    SKI = engine.SKI  # R = (α / β) (1 − exp(−βS))
+    CROWBAR = engine.CROWBAR  # R = (α / β) exp(−1 / (e β S)), whose highest R / S is α
 
 
 @dataclass(frozen=True)
@@ -28,11 +31,12 @@ class Rule:
     threshold: float
     years: int = 1
     is_above: bool = False
+    window: int = 1  # judge the mean of this many projected years, in place of each year's own spawners
 
 
 @dataclass(frozen=True)
 class Projection:
-    """Recruits are curve(S) × exp(ε + walk + offset), with ε[t] = ρ ε[t−1] + σ √(1 − ρ²) z.
+    """Recruits are curve(S) × exp(ε + walk + offset + index effect), with ε[t] = ρ ε[t−1] + σ √(1 − ρ²) z.
 
     Fields marked [draw] take one value for each parameter draw, or one for all.
     """
@@ -61,6 +65,17 @@ class Projection:
     survival_by_year: ArrayLike = 1.0  # [year]: share of each year's run left by losses that are known in advance
     hatchery_by_year: ArrayLike = 0.0  # [year]: effective hatchery spawners, who breed but aren't counted
 
+    lag2_correlation: ArrayLike | None = None  # [draw]: makes ε a second-order autoregression. None: ρ²
+    depensation_threshold: float = 0.0  # D: recruits are multiplied by 1 − 0.05^(S / (D − 1)). 0: none
+    # Effective hatchery spawners from each brood's release. They vary with the brood's exp(ε), return at its ages and
+    # escape the losses of natural fish. They breed but aren't counted.
+    hatchery_recruits: float = 0.0
+    index: ArrayLike | None = None  # [series, brood], broods as in `offset`. Trajectories take the series in turn
+    index_effect: ArrayLike = 0.0  # [draw]: the change in log recruits for each unit of the index
+    # Every draw meets the same random numbers, so that differences between draws are not noise. `Outcome.risk` takes
+    # draws to be independent: use `by_draw`.
+    is_paired: bool = False
+
     sample_trajectories: int = 0
     tallies_abundance: bool = True
     tallies_states: bool = False  # also count the runs that are in each rule's state in each year
@@ -75,6 +90,7 @@ class Outcome:
     current: np.ndarray  # [rule, draw, year]: runs that meet it in that year, if states were tallied
     histogram: np.ndarray  # [year, bin] of natural spawners, if abundance was tallied
     samples: np.ndarray  # [trajectory, year] of natural spawners
+    hatchery_share: np.ndarray | None = None  # [year] mean share of effective spawners, with `hatchery_recruits`
 
     def by_draw(self, rule: int = 0, *, in_year: bool = False) -> np.ndarray:
         """[draw, year] probability of having met a rule by that year, or of meeting it in that year."""
@@ -108,26 +124,31 @@ def project(projection: Projection, key: int, threads: int = 1) -> Outcome:
         first = np.zeros((rules, draws, plan.years), np.int32)
         current = np.zeros((rules * projection.tallies_states, draws, plan.years), np.int32)
         histogram = np.zeros((plan.years * projection.tallies_abundance, BINS), np.uint32)
+        parts = np.zeros(plan.years, np.int64)
         share = (blocks * worker // workers, blocks * (worker + 1) // workers)
-        engine.simulate(plan, engine.workspace(plan), np.uint64(key), *share, first, current, histogram, samples)
-        return [first, current, histogram]
+        engine.simulate(plan, engine.workspace(plan), np.uint64(key), *share, first, current, histogram, parts, samples)
+        return [first, current, histogram, parts]
 
     with ThreadPoolExecutor(workers) as pool:
         others = pool.map(run, range(1, workers))
-        first, current, histogram = tallies = run(0)
+        first, current, histogram, parts = tallies = run(0)
         for more in others:
             for total, part in zip(tallies, more, strict=True):
                 total += part
-    return Outcome(plan.runs_per_draw, first, current, histogram, samples)
+    hatchery_share = parts / (SHARE_PARTS * draws * plan.runs_per_draw) if plan.hatchery_recruits else None
+    return Outcome(plan.runs_per_draw, first, current, histogram, samples, hatchery_share)
 
 
 def _plan(p: Projection) -> Plan:
     """Check and convert a projection. The kernel checks no bounds, so every size is settled here."""
     per_draw = (p.alpha, p.beta, p.sigma, p.rho, p.walk_sd, 0 if p.initial_error is None else p.initial_error)
-    alpha, beta, sigma, rho, walk_sd, initial_error = (_floats(x) for x in np.broadcast_arrays(*per_draw))
+    alpha, beta, sigma, rho, walk_sd, initial_error, index_effect, partial = (
+        _floats(x) for x in np.broadcast_arrays(*per_draw, p.index_effect, _partial_correlation(p))
+    )
     draws, total = len(alpha), len(alpha) * p.runs_per_draw
     ages, harvest, predation = _floats(p.ages, 3), _floats(p.harvest), _floats(p.predation)
-    if min(p.years, total, len(harvest), len(predation), *(rule.years for rule in p.rules)) < 1 or total >= 2**31:
+    spans = (min(rule.years, rule.window) for rule in p.rules)
+    if min(p.years, total, len(harvest), len(predation), *spans) < 1 or total >= 2**31:
         raise ValueError("years, runs and choices must number at least 1, and trajectories fewer than 2^31")
     if (
         not ages.size
@@ -140,6 +161,10 @@ def _plan(p: Projection) -> Plan:
         raise ValueError(f"ages, harvest and predation may each offer at most {MOST_CHOICES} choices")
     if (abs(rho) > 1).any() or any(((rates < 0) | (rates > 1)).any() for rates in (harvest, predation)):
         raise ValueError("rho must lie between -1 and 1, and rates between 0 and 1")
+    if p.curve == Curve.CROWBAR and (beta <= 0).any():
+        raise ValueError("the Crowbar curve needs a beta above 0")
+    if not (p.depensation_threshold == 0 or p.depensation_threshold > 1) or not 0 <= p.hatchery_recruits < np.inf:
+        raise ValueError("depensation_threshold must be 0 or above 1, and hatchery_recruits finite and not negative")
 
     youngest, oldest = (int(age) + 1 for age in np.flatnonzero(ages.any(axis=(0, 1)))[[0, -1]])
     initial, pending, offset = (_by_year(table, draws) for table in (p.initial, p.pending, p.offset))
@@ -147,6 +172,9 @@ def _plan(p: Projection) -> Plan:
         raise ValueError(f"initial must hold the spawners of the last {oldest} years")
     if p.offset is not None and len(offset) != len(initial) + p.years:
         raise ValueError("offset must cover the initial years and the projected ones")
+    index = np.array(_floats([] if p.index is None else p.index, 2).T, order="C")
+    if p.index is not None and (len(index) != len(initial) + p.years or not index.size):
+        raise ValueError("index must cover the initial years and the projected ones")
     kept = min(p.sample_trajectories, total)
     return Plan(
         curve=int(p.curve),
@@ -154,6 +182,8 @@ def _plan(p: Projection) -> Plan:
         beta=beta,
         sigma=sigma,
         rho=rho,
+        partial=partial,
+        has_second_lag=bool(partial.any()),
         walk_sd=walk_sd,
         has_walk=bool(walk_sd.any()),
         initial_error=initial_error,
@@ -164,18 +194,35 @@ def _plan(p: Projection) -> Plan:
         initial=initial,
         pending=pending,
         offset=offset,
+        index_series=index,
+        index_effect=index_effect,
         harvest_survival=1 - harvest,
         predation_survival=1 - predation,
         survival_by_year=_floats(np.broadcast_to(p.survival_by_year, p.years)),
         hatchery_by_year=_floats(np.broadcast_to(p.hatchery_by_year, p.years)),
+        hatchery_recruits=np.float32(p.hatchery_recruits),
         years=int(p.years),
         runs_per_draw=int(p.runs_per_draw),
+        is_paired=bool(p.is_paired),
         failure_threshold=np.float32(p.failure_threshold),
+        depensation=np.float32(np.log(20) / (p.depensation_threshold - 1) if p.depensation_threshold else 0),
         rule_thresholds=_floats([rule.threshold for rule in p.rules]),
         rule_signs=_floats([-1 if rule.is_above else 1 for rule in p.rules]),
         rule_years=np.array([rule.years for rule in p.rules], np.int32),
+        rule_windows=np.array([rule.window for rule in p.rules], np.int32),
         sampled=np.arange(kept, dtype=np.int64) * total // max(kept, 1),
     )
+
+
+def _partial_correlation(p: Projection) -> ArrayLike:
+    """The partial autocorrelation at lag 2 that gives ε its two correlations (Yule-Walker)."""
+    if p.lag2_correlation is None:
+        return 0.0
+    squared = np.square(p.rho)
+    excess = np.asarray(p.lag2_correlation) - squared
+    if (abs(excess) >= 1 - squared).any() or p.initial_error is not None:
+        raise ValueError("lag2_correlation must lie between 2 rho² − 1 and 1, and needs a stationary start")
+    return excess / (1 - squared)
 
 
 def _floats(values: ArrayLike, dimensions: int = 1) -> np.ndarray:

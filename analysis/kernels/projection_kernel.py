@@ -13,7 +13,7 @@ from .fastmath import OPTIONS, bits_float, exp, f32, float_bits, gather, kernel,
 from .streams import bits, pick, signed_uniform
 
 LANES = 256
-RICKER, BEVERTON_HOLT = range(2)
+RICKER, BEVERTON_HOLT, HOCKEY_STICK, SKI, CROWBAR = range(5)
 # No run is this large. The cap keeps a population without density dependence finite.
 MOST_FISH = 2.0**32
 # Below this there are none, which also keeps slow subnormal numbers out.
@@ -26,6 +26,8 @@ WORDS_PER_YEAR = 4
 BIN_SHIFT = 17
 BIN_OF_ONE = 0x3F800000 >> BIN_SHIFT
 BINS = 32 * 64 + 2
+# Shares are tallied as whole numbers of this many parts, so that their sum does not depend on its order.
+SHARE_PARTS = 2**20
 
 
 class Plan(NamedTuple):
@@ -36,6 +38,8 @@ class Plan(NamedTuple):
     beta: np.ndarray
     sigma: np.ndarray
     rho: np.ndarray
+    partial: np.ndarray  # the partial autocorrelation of ε at lag 2
+    has_second_lag: bool
     walk_sd: np.ndarray
     has_walk: bool
     initial_error: np.ndarray
@@ -46,16 +50,22 @@ class Plan(NamedTuple):
     initial: np.ndarray  # [year, 1 or draw], as are the next two
     pending: np.ndarray
     offset: np.ndarray
+    index_series: np.ndarray  # [brood, series]
+    index_effect: np.ndarray
     harvest_survival: np.ndarray
     predation_survival: np.ndarray
     survival_by_year: np.ndarray
     hatchery_by_year: np.ndarray
+    hatchery_recruits: np.float32
     years: int
     runs_per_draw: int
+    is_paired: bool
     failure_threshold: np.float32
+    depensation: np.float32  # recruits are multiplied by 1 − exp(−depensation × spawners), unless it is 0
     rule_thresholds: np.ndarray
     rule_signs: np.ndarray  # 1 for under the threshold, −1 for over
     rule_years: np.ndarray
+    rule_windows: np.ndarray
     sampled: np.ndarray  # numbers of the trajectories to keep
 
 
@@ -68,17 +78,21 @@ class Workspace(NamedTuple):
     streaks: np.ndarray  # a row for each rule
     first_years: np.ndarray
     returns: np.ndarray  # a ring over return years
+    hatchery_returns: np.ndarray  # likewise
+    recent: np.ndarray  # a ring over the past years' spawners, if a rule takes their mean
 
 
 def workspace(plan: Plan) -> Workspace:
-    rules = len(plan.rule_years)
+    rules, window = len(plan.rule_years), plan.rule_windows.max(initial=1)
     shapes = (
         (2, np.uint64),
-        (2, np.uint32),
-        (16, f32),
+        (3, np.uint32),
+        (20, f32),
         (rules, np.int32),
         (rules, np.int32),
         (len(plan.ages) + 1, f32),
+        (len(plan.ages) + 1 if plan.hatchery_recruits else 0, f32),
+        (window if window > 1 else 0, f32),
     )
     return Workspace(*(_aligned(rows, np.dtype(kind)) for rows, kind in shapes))
 
@@ -109,9 +123,26 @@ def _apply_curve(
     if curve == RICKER:
         for lane in range(LANES):
             recruits[lane] = alpha[lane] * parents[lane] * exp(luck[lane] - beta[lane] * parents[lane])
-    else:
+    elif curve == BEVERTON_HOLT:
         for lane in range(LANES):
             recruits[lane] = alpha[lane] * parents[lane] / (f32(1) + beta[lane] * parents[lane]) * exp(luck[lane])
+    elif curve == HOCKEY_STICK:
+        for lane in range(LANES):
+            crowding = beta[lane] * parents[lane]
+            recruits[lane] = alpha[lane] * parents[lane] / (crowding if crowding > f32(1) else f32(1)) * exp(luck[lane])
+    elif curve == SKI:
+        for lane in range(LANES):
+            x = beta[lane] * parents[lane]
+            # (1 − exp(−x)) / x loses its digits near 0, where its series takes over.
+            series = f32(1) - x * (f32(1 / 2) - x * (f32(1 / 6) - x * f32(1 / 24)))
+            recruits[lane] = series if x < f32(0.1) else (f32(1) - exp(-x)) / x
+        for lane in range(LANES):
+            recruits[lane] *= alpha[lane] * parents[lane] * exp(luck[lane])
+    else:
+        for lane in range(LANES):
+            shortfall = f32(1 / np.e) / (beta[lane] * parents[lane])
+            fish = alpha[lane] / beta[lane] * exp(luck[lane] - shortfall)
+            recruits[lane] = fish if shortfall < f32(50) else f32(0)
     for lane in range(LANES):
         recruits[lane] = recruits[lane] if recruits[lane] < f32(MOST_FISH) else f32(MOST_FISH)
 
@@ -132,6 +163,26 @@ def _watch(
         years = np.int32(streak[lane] + 1) if sign * spawners[lane] < threshold else np.int32(0)
         streak[lane] = years
         first_year[lane] = min(first_year[lane], now if years >= needed else np.int32(2**30))
+
+
+@pasted
+def _sum_recent(recent: np.ndarray, year: int, window: int, total: np.ndarray) -> None:
+    """Spawners over the last `window` years. A running sum would keep the rounding error of a large year."""
+    total[:] = 0
+    for back in range(window):
+        past = recent[(year - back) % len(recent)]
+        for lane in range(LANES):
+            total[lane] += past[lane]
+
+
+@pasted
+def _hatchery_parts(natural: np.ndarray, hatchery: np.ndarray, constant: np.float32, live: int) -> int:
+    """The hatchery share of effective spawners, summed over lanes. Without any spawners it is 0."""
+    parts = 0
+    for lane in range(live):
+        fish = hatchery[lane] + constant
+        parts += int(fish / (fish + natural[lane] + f32(LEAST_FISH)) * f32(SHARE_PARTS) + f32(0.5))
+    return parts
 
 
 @pasted
@@ -169,6 +220,7 @@ def simulate(
     first: np.ndarray,
     current: np.ndarray,
     histogram: np.ndarray,
+    hatchery_parts: np.ndarray,
     samples: np.ndarray,
 ) -> None:
     """Simulate a range of blocks, adding to the tallies of an `Outcome`."""
@@ -179,12 +231,14 @@ def simulate(
     has_walk, failure_threshold = plan.has_walk, plan.failure_threshold
 
     keys, words = work.words[0], work.words[1]
-    draw, picks = work.indexes[0], work.indexes[1]
+    draw, picks, series = work.indexes[0], work.indexes[1], work.indexes[2]
     alpha, beta, sigma, rho = work.floats[0], work.floats[1], work.floats[2], work.floats[3]
     innovation, walk_sd, error, walk = work.floats[4], work.floats[5], work.floats[6], work.floats[7]
     luck, noise, scratch, spawners = work.floats[8], work.floats[9], work.floats[10], work.floats[11]
     parents, recruits, past_harvest, past_predation = work.floats[12], work.floats[13], work.floats[14], work.floats[15]
+    partial, earlier_error, effect, released = work.floats[16], work.floats[17], work.floats[18], work.floats[19]
     streaks, first_years, returns = work.streaks, work.first_years, work.returns
+    hatchery_returns, recent = work.hatchery_returns, work.recent
     past_harvest[:] = plan.harvest_survival[0]
     past_predation[:] = plan.predation_survival[0]
 
@@ -197,7 +251,12 @@ def simulate(
             alpha[lane], beta[lane], sigma[lane], rho[lane] = plan.alpha[d], plan.beta[d], plan.sigma[d], plan.rho[d]
             innovation[lane] = sigma[lane] * np.sqrt(f32(1) - rho[lane] * rho[lane])
             error[lane], walk_sd[lane], walk[lane] = plan.initial_error[d], plan.walk_sd[d], 0
-        returns[:], streaks[:], first_years[:] = 0, 0, plan.years
+            partial[lane], effect[lane] = plan.partial[d], plan.index_effect[d]
+        if plan.is_paired or len(plan.index_series):
+            for lane in range(LANES):
+                number = (start + lane) % plan.runs_per_draw if plan.is_paired else start + lane
+                keys[lane], series[lane] = bits(key, number), number % plan.index_series.shape[1]
+        returns[:], hatchery_returns[:], streaks[:], first_years[:] = 0, 0, 0, plan.years
         first_kept, last_kept = np.searchsorted(plan.sampled, start), np.searchsorted(plan.sampled, start + live)
 
         for step in range(len(plan.initial) + plan.years):
@@ -229,15 +288,31 @@ def simulate(
                     fish = fish if fish > f32(LEAST_FISH) else f32(0)
                     spawners[lane] = fish if fish < f32(MOST_FISH) else f32(MOST_FISH)
 
+                if len(recent):
+                    latest = recent[year % len(recent)]
+                    for lane in range(LANES):
+                        latest[lane] = spawners[lane]
                 for rule in range(rules):
                     threshold, sign, needed = plan.rule_thresholds[rule], plan.rule_signs[rule], plan.rule_years[rule]
-                    _watch(threshold, sign, needed, year, spawners, streaks[rule], first_years[rule])
+                    window = plan.rule_windows[rule]
+                    if window == 1:
+                        _watch(threshold, sign, needed, year, spawners, streaks[rule], first_years[rule])
+                    elif year + 1 >= window:
+                        _sum_recent(recent, year, window, scratch)
+                        _watch(threshold * f32(window), sign, needed, year, scratch, streaks[rule], first_years[rule])
                     if len(current):
                         _count_state(needed, plan.runs_per_draw, start, live, streaks[rule], current[rule, :, year])
                 if len(histogram):
                     _count_abundance(spawners, live, picks, histogram[year])
                 for kept in range(first_kept, last_kept):
                     samples[kept, year] = spawners[plan.sampled[kept] - start]
+            if len(hatchery_returns):
+                strays = hatchery_returns[step % (oldest + 1)]
+                if year >= 0:
+                    hatchery_parts[year] += _hatchery_parts(spawners, strays, hatchery, live)
+                    for lane in range(LANES):
+                        spawners[lane] += strays[lane]
+                strays[:] = 0
             for lane in range(LANES):
                 arriving[lane] = 0
                 fish = spawners[lane] + hatchery
@@ -248,8 +323,19 @@ def simulate(
                 noise[lane] = signed_uniform(words[lane])
             to_normal(noise, scratch)
             scale = sigma if step == 0 and plan.starts_stationary else innovation
-            for lane in range(LANES):
-                luck[lane] = error[lane] = rho[lane] * error[lane] + scale[lane] * noise[lane]
+            if plan.has_second_lag and step >= 2:
+                for lane in range(LANES):
+                    expected = rho[lane] * error[lane] + partial[lane] * (earlier_error[lane] - rho[lane] * error[lane])
+                    surprise = scale[lane] * np.sqrt(f32(1) - partial[lane] * partial[lane]) * noise[lane]
+                    earlier_error[lane], luck[lane] = error[lane], expected + surprise
+                for lane in range(LANES):
+                    error[lane] = luck[lane]
+            else:
+                if plan.has_second_lag:
+                    for lane in range(LANES):
+                        earlier_error[lane] = error[lane]
+                for lane in range(LANES):
+                    luck[lane] = error[lane] = rho[lane] * error[lane] + scale[lane] * noise[lane]
             if has_walk:
                 for lane in range(LANES):
                     noise[lane] = signed_uniform(bits(keys[lane], word + 1))
@@ -261,9 +347,22 @@ def simulate(
                 _spread(plan.offset[step], draw, scratch)
                 for lane in range(LANES):
                     luck[lane] += scratch[lane]
+            if len(plan.index_series):
+                _spread(plan.index_series[step], series, scratch)
+                for lane in range(LANES):
+                    luck[lane] += effect[lane] * scratch[lane]
 
             # Its recruits, spread over their return years.
             _apply_curve(plan.curve, alpha, beta, parents, luck, recruits)
+            if plan.depensation > 0:
+                rate = plan.depensation
+                for lane in range(LANES):
+                    recruits[lane] *= f32(1) - exp(-rate * parents[lane])
+            if len(hatchery_returns):
+                usual = plan.hatchery_recruits
+                for lane in range(LANES):
+                    fish = usual * exp(error[lane])
+                    released[lane] = fish if fish < f32(MOST_FISH) else f32(MOST_FISH)
             if plan.ages.shape[1] > 1:
                 for lane in range(LANES):
                     picks[lane] = np.uint32(draw[lane] * ages_per_draw) + pick(words[lane], 0, age_choices)
@@ -272,6 +371,10 @@ def simulate(
                 _spread(plan.ages[age - 1], picks, scratch)
                 for lane in range(LANES):
                     later[lane] += recruits[lane] * scratch[lane]
+                if len(hatchery_returns):
+                    later = hatchery_returns[(step + age) % (oldest + 1)]
+                    for lane in range(LANES):
+                        later[lane] += released[lane] * scratch[lane]
 
         for rule in range(rules):
             for lane in range(live):
