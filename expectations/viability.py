@@ -1,5 +1,116 @@
-"""Rules for the input tables of the viability analyses."""
+"""Rules for the input tables of the viability analyses, and the search for series that were pasted twice."""
 
-from .rules import TableRules
+from collections.abc import Callable, Iterator
 
-RULES: TableRules = {}
+import polars as pl
+
+from ..schema.raw import RawData
+from . import annual
+from .rules import Row, Rule, TableRules, given, never, shown
+
+# So many years in a row, with so many different counts among them, don't agree by chance.
+IDENTICAL_YEARS = 5
+IDENTICAL_COUNTS = 4
+
+
+def rating_rules(raw: RawData) -> Iterator[Rule]:
+    for tip, is_wrong, side in (
+        ("lowest", pl.col("lowest") > pl.col("score"), "above"),
+        ("highest", pl.col("highest") < pl.col("score"), "below"),
+    ):
+        yield never(tip, is_wrong, _says(tip, f"is {side} the row's score. Correct one of them."))
+
+
+def spatial_rules(raw: RawData) -> Iterator[Rule]:
+    yield never(
+        "largest_blockage",
+        pl.col("largest_blockage") > pl.col("habitat_loss"),
+        _says(
+            "largest_blockage", "is above habitat_loss, which includes it. Both are shares of all historical habitat."
+        ),
+    )
+
+
+def diversity_rules(raw: RawData) -> Iterator[Rule]:
+    frame = raw.frames["diversity"]
+    yield never(
+        "stray_rate_outside_esu",
+        (pl.col("stray_rate_within_esu") + pl.col("stray_rate_outside_esu")).round(9) > 1,
+        lambda _: "the two stray rates sum to more than 1. Each is a share of all effective spawners.",
+    )
+    yield never(
+        "phos",
+        given(frame, "hatchery_similarity", "pnob") & ~given(frame, "phos"),
+        lambda _: "this is blank, so the row's hatchery_similarity or pnob gives no score. Give phos.",
+        "warning",
+    )
+    yield never(
+        "phos",
+        given(frame, "phos") & ~given(frame, "hatchery_similarity") & (pl.col("pnob").fill_null(0) == 0),
+        lambda _: "this gives no score by itself. Give hatchery_similarity too, or pnob for an integrated hatchery.",
+        "warning",
+    )
+
+
+def identical_runs(estimates: pl.DataFrame) -> pl.DataFrame:
+    """Stretches of years in which a population's spawners equal those of an `original`, the first such by name."""
+    natural = pl.col("natural_spawners")
+    count = pl.coalesce("total_spawners", natural + pl.col("hatchery_spawners"), natural)
+    series = (
+        estimates.select(pl.col("population").cast(pl.String), "year", count=count)
+        .drop_nulls()
+        .sort("population", "year", "count")
+        .unique(["population", "year"], keep="first", maintain_order=True)
+    )
+    last = IDENTICAL_YEARS - 1
+    counts = [f"count_{ahead}" for ahead in range(IDENTICAL_YEARS)]
+    is_unbroken = (pl.col("population").shift(-last) == pl.col("population")) & (
+        pl.col("year").shift(-last) == pl.col("year") + last
+    )
+    copies = (
+        series.with_columns(pl.col("count").shift(-ahead).alias(name) for ahead, name in enumerate(counts))
+        .filter(is_unbroken)
+        .with_columns(original=pl.col("population").first().over("year", *counts))
+        .filter(pl.col("population") != pl.col("original"))
+        .filter(pl.concat_list(counts).list.n_unique() >= IDENTICAL_COUNTS)
+    )
+    is_new = (pl.col("year").diff() > IDENTICAL_YEARS).fill_null(True)
+    return (
+        copies.with_columns(stretch=is_new.cum_sum().over("population", "original"))
+        .group_by("population", "original", "stretch")
+        .agg(first_year=pl.col("year").min(), last_year=pl.col("year").max() + last)
+        .drop("stretch")
+        .sort("population", "first_year")
+    )
+
+
+def spawner_rules(raw: RawData) -> Iterator[Rule]:
+    """The table's own rules, and a warning on the first row of each identical run."""
+    yield from annual.RULES["spawner_estimates"](raw)
+    runs = {
+        (run["population"], run["first_year"]): run
+        for run in identical_runs(raw.frames["spawner_estimates"]).iter_rows(named=True)
+    }
+
+    def message(row: Row) -> str:
+        run = runs[row["population"], row["year"]]
+        return (
+            f"{run['population']} has the same spawners as {run['original']} in every year from {run['first_year']} "
+            f"to {run['last_year']}. Check that one was not copied from the other."
+        )
+
+    if runs:
+        start = pl.concat_str(pl.col("population").cast(pl.String), "year", separator="\n")
+        yield never(None, start.is_in([f"{name}\n{year}" for name, year in runs]), message, "warning")
+
+
+def _says(column: str, fault: str) -> Callable[[Row], str]:
+    return lambda row: f"{shown(row[column])} {fault}"
+
+
+RULES: TableRules = {
+    "spawner_estimates": spawner_rules,
+    "expert_ratings": rating_rules,
+    "spatial_structure": spatial_rules,
+    "diversity": diversity_rules,
+}

@@ -1,5 +1,74 @@
 """Input tables of the viability analyses."""
 
-from .inputs import InputTable
+from .inputs import InputTable, fish, fraction
+from .tables import POPULATION, Column, number, text
 
-TABLES: tuple[InputTable, ...] = ()
+ATTRIBUTES = ("abundance_productivity", "spatial_structure", "diversity")
+
+
+def _score(name: str, description: str, *synonyms: str) -> Column:
+    remedy = "Scores run from 0 (very high risk) to 4 (very low risk)."
+    return number(name, description, synonyms=synonyms, minimum=0, maximum=4, remedy=remedy)
+
+
+EXPERT_RATINGS = InputTable(
+    "raw.expert_ratings",
+    "Experts' persistence scores, one row per population and attribute. Used when [scores] is enabled",
+    (
+        POPULATION,
+        text(
+            "attribute",
+            "What was rated",
+            choices={
+                "abundance_productivity": ("abundance_and_productivity", "a_p", "ap"),
+                "spatial_structure": ("ss",),
+                "diversity": ("dv",),
+            },
+        ),
+        _score("score", "Most likely score, from 0 (very high risk) to 4 (very low risk)", "rating"),
+        _score("lowest", "Lowest likely score: the diamond's lower tip. Blank: the score", "minimum", "lower"),
+        _score("highest", "Highest likely score: the diamond's upper tip. Blank: the score", "maximum", "upper"),
+    ),
+    required=("population", "attribute", "score"),
+    key=("population", "attribute"),
+)
+
+SPATIAL_STRUCTURE = InputTable(
+    "raw.spatial_structure",
+    "Loss of accessible habitat, one row per population. Used when [scores] is enabled",
+    (
+        POPULATION,
+        fraction("habitat_loss", "Share of the historically accessible habitat that is now blocked"),
+        fraction("largest_blockage", "Share of the historically accessible habitat behind the largest single blockage"),
+    ),
+    required=("population", "habitat_loss"),
+    key=("population",),
+)
+
+_DIVERSITY_MEASURES = (
+    _score("life_history_score", "Experts' score for life history traits"),
+    fish("effective_size", "Effective population size", "ne"),
+    fish("census_size", "Census population size, of which half is taken as effective if effective_size is blank"),
+    fraction("phos", "Hatchery-origin share of natural spawners"),
+    fraction("pnob", "Natural-origin share of the hatchery's broodstock. With phos it gives the PNI"),
+    fraction("fitness_loss", "Share of fitness lost to domestication. It takes the place of the PNI"),
+    fraction("stray_rate_within_esu", "Share of effective spawners from other strata of the same ESU"),
+    fraction("stray_rate_outside_esu", "Share of effective spawners from outside the ESU"),
+    text(
+        "hatchery_similarity",
+        "Genetic similarity of the hatchery fish to the wild ones. With phos it gives the synthetic score",
+        choices={"moderate": ("high",), "low": (), "very_low": ()},
+    ),
+    fraction("anthropogenic_mortality", "Share of fish that die of harvest, dams and other selective human causes"),
+    _score("habitat_diversity_score", "Experts' score for habitat diversity"),
+)
+DIVERSITY = InputTable(
+    "raw.diversity",
+    "Measures of diversity, one row per population; leave blank what is unknown. Used when [scores] is enabled",
+    (POPULATION, *_DIVERSITY_MEASURES),
+    required=("population",),
+    one_of=(tuple(column.name for column in _DIVERSITY_MEASURES),),
+    key=("population",),
+)
+
+TABLES: tuple[InputTable, ...] = (EXPERT_RATINGS, SPATIAL_STRUCTURE, DIVERSITY)

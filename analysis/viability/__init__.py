@@ -1,5 +1,16 @@
 """The viability assessment of McElhany and others (2007)."""
 
 from ..contract import Analysis
+from . import capm, curves, fits, popcycle, scores, status_tables, summary, variability, verdicts
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES: tuple[Analysis, ...] = (
+    summary.ANALYSIS,
+    status_tables.ANALYSIS,
+    fits.ANALYSIS,
+    variability.ANALYSIS,
+    curves.ANALYSIS,
+    capm.ANALYSIS,
+    popcycle.ANALYSIS,
+    scores.ANALYSIS,
+    verdicts.ANALYSIS,
+)

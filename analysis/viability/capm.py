@@ -1,0 +1,262 @@
+"""The Conservation Assessment and Planning Model (McElhany and others, 2007, Appendix E).
+
+Each bootstrap sample of the preharvest broods is fitted by each curve, and each fit is projected to a risk of its own.
+"""
+
+from dataclasses import dataclass, replace
+from functools import reduce
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...schema.errors import counted, spans
+from ...schema.tables import POPULATION, Table, flag, integer, number, text
+from .. import risk
+from ..broods import Broods
+from ..contract import Analysis, Skip, Task
+from ..kernels.projection import Curve, Outcome, Projection, project
+from . import mean_rs, outlook
+from .environment import Index, index_of
+from .history import SETTINGS, history_of, mean_ages, sample_to_fit
+from .least_squares import LEAST_SIGMA, Fit, Problem, fit_curve
+
+METHOD = "capm"
+ALL_CURVES = "all"
+LAGS = (0, -1, 1, -2, 2)
+# A resample with fewer different broods than this would be fitted exactly.
+LEAST_DISTINCT = 4
+MOST_ROUNDS = 50
+
+INDEX_EFFECT = number("index_effect", "Change in log recruits for each unit of the index. NULL without an index")
+DRAWS = Table(
+    "results.capm_draws",
+    "CAPM's parameter sets, each with its own risk: the distribution of risk",
+    (
+        POPULATION,
+        text("curve", "beverton_holt, ski or crowbar"),
+        integer("draw", "Number of the bootstrap sample, from 1"),
+        number("productivity", "Most preharvest recruits per spawner, at the index's long-term mean"),
+        number("capacity", "Most preharvest recruits, likewise. Trajectories start at this many spawners"),
+        INDEX_EFFECT,
+        number("sigma", "The regression's standard deviation of log recruits"),
+        flag("is_on_bound", "Whether productivity or capacity is at its limit"),
+        number("probability", "Share of its trajectories that fall under the critical risk threshold"),
+    ),
+)
+SUMMARY = Table(
+    "results.capm_summary",
+    "CAPM's distribution of risk. As in the report, results.extinction_risk has the median over all curves",
+    (
+        POPULATION,
+        text("curve", "beverton_holt, ski, crowbar, or `all` of them together"),
+        number("median", "Median risk over the parameter sets"),
+        number("q05", "5th percentile of risk"),
+        number("q95", "95th percentile of risk"),
+        number("mean", "Mean risk"),
+        integer("persistence_category", "Category of the median. NULL unless the horizon is 100 years"),
+        number("share_on_bound", "Share of the parameter sets with productivity or capacity at its limit"),
+        number("residual_correlation", "Lag-1 correlation of the full data's residuals"),
+        integer("broods", "Broods resampled"),
+        integer("index_lag", "Years from a brood to the index that it meets. NULL without an index"),
+        *outlook.ASSUMPTIONS,
+    ),
+)
+
+
+class _Part(NamedTuple):
+    """What one curve gave, or all together."""
+
+    outcome: Outcome
+    is_on_bound: np.ndarray
+    correlation: float
+
+
+def resample(broods: Broods, index: np.ndarray | None, samples: int, rng: np.random.Generator) -> np.ndarray:
+    """[sample, brood] counts. A sample too uniform to fit is drawn again."""
+    count, kept = len(broods), []
+    for _ in range(MOST_ROUNDS):
+        picks = rng.integers(count, size=(samples, count))
+        counts = np.bincount((picks + count * np.arange(samples)[:, None]).ravel(), minlength=picks.size)
+        counts = counts.reshape(picks.shape)
+        is_fit = ((counts > 0).sum(axis=1) >= LEAST_DISTINCT) & (np.ptp(broods.spawners[picks], axis=1) > 0)
+        if index is not None:
+            is_fit &= np.ptp(index[picks], axis=1) > 1e-6 * abs(index).max()
+        kept.append(counts[is_fit])
+        if sum(map(len, kept)) >= samples:
+            return np.concatenate(kept)[:samples]
+    raise Skip("its spawners or its index vary too little among the broods to be fitted")
+
+
+def bootstrap_risk(
+    template: Projection, problem: Problem, counts: np.ndarray, index: np.ndarray | None, key: int, threads: int = 1
+) -> tuple[Fit, np.ndarray, Outcome]:
+    """One curve's fits to the resamples, their σ, and their projection from capacity."""
+    fit = fit_curve(problem, counts, index)
+    sigma = np.sqrt(fit.squares / (len(problem.broods) - (2 if index is None else 3)))
+    projection = replace(
+        template,
+        curve=Curve[problem.curve.upper()],
+        alpha=fit.productivity,
+        beta=fit.beta,
+        sigma=sigma,
+        index_effect=0.0 if index is None else fit.effect,
+        initial=np.outer(fit.capacity, np.ones(np.shape(template.ages)[-1])),
+    )
+    return fit, sigma, project(projection, key, threads)
+
+
+def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
+    """The broods that have an index, and its lag. Lags are compared on the broods that all of them cover."""
+    settings = task.settings.capm
+    lags = LAGS if settings.index_lag == "best" else (settings.index_lag,)
+    by_lag = {lag: index.observed(broods.years + lag) for lag in lags}
+    is_covered = np.isfinite(np.column_stack(list(by_lag.values())).sum(axis=1))
+    if is_covered.sum() < settings.min_broods:
+        raise Skip(
+            f"the index {settings.index} covers {counted(int(is_covered.sum()), 'usable brood')}, and CAPM needs "
+            f"{settings.min_broods}. Each needs all {settings.index_smoothing} years of its moving average"
+        )
+    problems = [Problem(curve, broods[is_covered], task.settings.viability) for curve in settings.curves]
+    lag = min(lags, key=lambda lag: sum(fit_curve(p, index=by_lag[lag][is_covered]).squares[0] for p in problems))
+    is_known = np.isfinite(by_lag[lag])
+    if not is_known.all():
+        left_out = spans(broods.years[~is_known])
+        task.note("warning", f"the index {settings.index} does not cover the broods of {left_out}, so CAPM omits them.")
+    return broods[is_known], lag
+
+
+def _residual_correlation(problem: Problem, index: np.ndarray | None) -> float:
+    fit = fit_curve(problem, index=index)
+    if fit.squares[0] < len(problem.broods) * LEAST_SIGMA**2:
+        return 0.0
+    errors = problem.response(np.log(fit.beta))[0] - (0 if index is None else fit.effect[0] * index)
+    return mean_rs.correlation(problem.broods.years, errors, 1)
+
+
+def run(task: Task) -> None:
+    settings, limits = task.settings.capm, task.settings.viability
+    if not settings.covers(task.population):
+        return
+    threshold = outlook.critical_risk_threshold(task)
+    broods, ages = sample_to_fit(task, "preharvest", settings.min_broods).broods, mean_ages(task)
+    rule = outlook.generation_rule(threshold, ages)
+    outlook.check_horizon(settings.horizon, rule)
+    observed = future = lag = None
+    if settings.index is not None:
+        index = index_of(task.tables["core.covariates"], settings)
+        broods, lag = _indexed(task, broods, index)
+        observed = index.observed(broods.years + lag)
+        future = index.future(len(ages), settings.horizon, lag, task.rng(METHOD, "index"))
+    template = Projection(
+        **outlook.UNFITTED,
+        sigma=0,
+        rho=0,
+        ages=ages,
+        harvest=outlook.future_harvest(task),
+        predation=outlook.future_predation(task),
+        years=settings.horizon,
+        runs_per_draw=settings.runs_per_draw,
+        failure_threshold=settings.failure_share * threshold,
+        rules=(rule,),
+        index=future,
+    )
+    counts = resample(broods, observed, settings.bootstrap_samples, task.rng(METHOD))
+    parts = {}
+    for curve in sorted(settings.curves):
+        problem = Problem(curve, broods, limits)
+        correlation = _residual_correlation(problem, observed)
+        noise = replace(template, rho=correlation * settings.carries_autocorrelation)
+        fit, sigma, outcome = bootstrap_risk(noise, problem, counts, observed, task.key(METHOD, curve), task.threads)
+        parts[str(curve)] = part = _Part(outcome, fit.is_productivity_on_bound | fit.is_capacity_on_bound, correlation)
+        task.emit(
+            DRAWS,
+            curve=curve,
+            draw=range(1, len(counts) + 1),
+            productivity=fit.productivity,
+            capacity=fit.capacity,
+            index_effect=None if observed is None else fit.effect,
+            sigma=sigma,
+            is_on_bound=part.is_on_bound,
+            probability=outcome.by_draw()[:, -1],
+        )
+
+    whole = _pooled(list(parts.values()))
+    assumed = {"broods": len(broods), "index_lag": lag, "critical_risk_threshold": threshold, "generation": rule.window}
+    for name, part in (parts | {ALL_CURVES: whole}).items():
+        losses = {"harvest_rate": template.harvest, "predation_rate": template.predation}
+        task.emit(SUMMARY, curve=name, **_summary(part), **assumed, **losses)
+    case = {"method": METHOD, "model": ALL_CURVES, "rrs": limits.rrs, "scenario": "baseline"}
+    risk.emit_outcome(task, case, whole.outcome, history_of(task).years[-1], threshold)
+    if settings.horizon == risk.CATEGORY_HORIZON:
+        risks = whole.outcome.by_draw()[:, -1].reshape(len(parts), -1, 1)
+        share, error = _share(risks < risk.CATEGORY_LIMITS)
+        levels = {"basis": "preharvest", "risk": risk.CATEGORY_LIMITS}
+        task.emit(outlook.PROBABILITIES, method=METHOD, **levels, probability=share, mc_error=error)
+    if not settings.carries_autocorrelation and whole.correlation > 2 / np.sqrt(len(broods)):
+        task.note(
+            "warning",
+            f"CAPM projects independent years, but its residuals correlate at {whole.correlation:.2f} from one to the "
+            "next, so its risk is probably too low. Give a capm.index that explains them, or set "
+            "capm.carries_autocorrelation.",
+        )
+
+
+def _summary(part: _Part) -> dict[str, Any]:
+    risks = part.outcome.by_draw()
+    median, q05, q95 = np.quantile(risks[:, -1], (0.5, 0.05, 0.95))
+    return {
+        "median": median,
+        "q05": q05,
+        "q95": q95,
+        "mean": risks[:, -1].mean(),
+        "persistence_category": risk.persistence_category(median) if risks.shape[1] == risk.CATEGORY_HORIZON else None,
+        "share_on_bound": part.is_on_bound.mean(),
+        "residual_correlation": part.correlation,
+    }
+
+
+def _share(is_met: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The share of [curve, sample, ...] and its standard error. The curves' fits to one sample are not independent."""
+    by_sample = is_met.mean(axis=0)
+    return by_sample.mean(axis=0), by_sample.std(axis=0, ddof=1) / np.sqrt(len(by_sample))
+
+
+@dataclass(frozen=True)
+class _MedianOutcome(Outcome):
+    """Each curve's draws in turn. Its risk is the median one, by which the report judges a population."""
+
+    curves: int = 1
+
+    def risk(self, rule: int = 0, *, in_year: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """The error is Woodruff's: half the span of the quantiles that lie one standard error from the median."""
+        risks = self.by_draw(rule, in_year=in_year)
+        median = np.median(risks, axis=0)
+        _, error = _share((0.5 * (risks < median) + 0.5 * (risks <= median)).reshape(self.curves, -1, len(median)))
+        widths = [np.ptp(np.quantile(year, (0.5 - e, 0.5 + e))) for year, e in zip(risks.T, error, strict=True)]
+        # Each risk is a whole number of runs, so the median is never finer than that step.
+        return median, np.hypot(np.array(widths) / 2, 1 / (self.runs_per_draw * np.sqrt(12)))
+
+
+def _pooled(parts: list[_Part]) -> _Part:
+    outcomes = [part.outcome for part in parts]
+    outcome = _MedianOutcome(
+        outcomes[0].runs_per_draw,
+        np.concatenate([each.first for each in outcomes], axis=1),
+        outcomes[0].current,
+        reduce(np.add, (each.histogram for each in outcomes)),
+        outcomes[0].samples,
+        curves=len(parts),
+    )
+    return _Part(outcome, np.concatenate([part.is_on_bound for part in parts]), fmean(p.correlation for p in parts))
+
+
+ANALYSIS = Analysis(
+    name=METHOD,
+    title="CAPM",
+    reads=(*outlook.READS, "core.covariates"),
+    settings=("capm", *SETTINGS),
+    returns=(DRAWS, SUMMARY, outlook.PROBABILITIES, *risk.TABLES),
+    run=run,
+    is_enabled=lambda settings: settings.capm.enabled,
+)

@@ -1,0 +1,107 @@
+"""The scatter that measurement error gives a population's MeanRS estimate (Appendices A and D), and its contours."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import listing
+from ..contract import Skip, Task
+from . import mean_rs
+from .history import History, Sample, history_of
+
+CONTOUR_POINTS = 72
+
+
+class Errors(NamedTuple):
+    """Named as the columns of core.populations. 0 is no error."""
+
+    abundance_error: float
+    hatchery_fraction_error: float
+    harvest_error: float
+    age_sample_size: int
+
+
+class Surveys(NamedTuple):
+    """Plausible data sets: [draw, year], and [draw, year, age − 1] for the ages."""
+
+    spawners: np.ndarray
+    returns: dict[str, np.ndarray]  # by basis
+    ages: np.ndarray
+
+
+def errors_of(task: Task) -> Errors:
+    given = task.tables["core.populations"].select(Errors._fields).row(0, named=True)
+    blank = [name for name, value in given.items() if value is None]
+    if len(blank) == len(given) and not task.settings.viability_curves.resamples_broods:
+        raise Skip(f"it has no measurement errors, so no cloud or probabilities: give {listing(blank)} in populations")
+    if blank:
+        task.note("warning", f"populations leaves {listing(blank)} blank, so its viability cloud has no such error.")
+    return Errors(*(value or 0 for value in given.values()))
+
+
+def simulate_surveys(task: Task, errors: Errors, draws: int) -> Surveys:
+    """Each year's spawners, hatchery fraction and catch are multiplied by independent uniforms within 1 ± error."""
+    history, rng = history_of(task), task.rng("cloud")
+
+    def scatter(error: float) -> np.ndarray:
+        return 1 + error * rng.uniform(-1, 1, (draws, len(history.years)))
+
+    total = history.natural + history.hatchery
+    count = scatter(errors.abundance_error)
+    hatchery = np.minimum(history.hatchery * scatter(errors.hatchery_fraction_error), total)
+    natural = count * np.where(np.isfinite(total), total - hatchery, history.natural)
+
+    runs = task.tables["core.runs"].filter(pl.col("year").is_between(history.years[0], history.years[-1]))
+    escapement = natural + (runs["escapement"].to_numpy() - history.natural)
+    # The catch is scattered, not the rate: a rate of 0.9 ± 50% would pass 1, and the run would be infinite.
+    survivors = escapement / (1 - history.predation)
+    given_catch = runs["run_size"].to_numpy() * np.nan_to_num(history.harvest)
+    is_counted = (runs["harvest_method"] == "catch").fill_null(False).to_numpy()
+    catch = np.where(is_counted, given_catch, survivors * history.harvest / (1 - history.harvest))
+    returns = {"escapement": escapement, "preharvest": survivors + catch * scatter(errors.harvest_error)}
+
+    ages = _ages_by_year(task.tables["core.age_composition"], history)
+    if size := errors.age_sample_size:
+        ages = rng.multinomial(size, ages, (draws, len(ages))) / size
+    return Surveys(natural + task.settings.viability.rrs * count * hatchery, returns, ages)
+
+
+def _ages_by_year(table: pl.DataFrame, history: History) -> np.ndarray:
+    """[year, age − 1]. A year without a survey has no returns to divide, and keeps a placeholder."""
+    table = table.filter(pl.col("year").is_between(history.years[0], history.years[-1]))
+    ages = np.zeros((len(history.years), table["age"].to_numpy().max()))
+    ages[table["year"].to_numpy() - history.years[0], table["age"].to_numpy() - 1] = table["proportion"].to_numpy()
+    ages[~ages.any(axis=1), -1] = 1
+    return ages / ages.sum(axis=1, keepdims=True)
+
+
+def cloud_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> np.ndarray:
+    """[productivity or abundance, draw]: MeanRS of each data set that gives one, over the sample's broods."""
+    table = task.tables["core.recruits"]
+    recruits = np.zeros_like(surveys.spawners)
+    for age in range(1, surveys.ages.shape[-1] + 1):
+        recruits[:, :-age] += np.nan_to_num(surveys.returns[basis] * surveys.ages[..., age - 1])[:, age:]
+    recruits /= table["coverage" if basis == "preharvest" else "escapement_coverage"].to_numpy()
+
+    rows = sample.years - table["brood_year"][0]
+    spawners, recruits = surveys.spawners[:, rows], np.where(np.isfinite(sample.recruits), recruits[:, rows], np.nan)
+    if task.settings.viability_curves.resamples_broods:
+        positions = mean_rs.resampled_years(sample, len(spawners), task.rng("cloud", "broods"))
+        spawners, recruits = (np.take_along_axis(values, positions, axis=1) for values in (spawners, recruits))
+    points = np.array(mean_rs.mean_rs(spawners, recruits))
+    is_whole = np.isfinite(points).all(axis=0)
+    if is_whole.mean() < 0.5:
+        raise Skip(f"most of its simulated {basis} data sets have no brood under the median spawners, so no cloud")
+    return points[:, is_whole]
+
+
+def contour(points: np.ndarray, level: float) -> np.ndarray:
+    """A closed ellipse on the log scales, shaped by the cloud's covariance and sized to hold that share of it."""
+    logs = np.log(points)
+    centre = logs.mean(axis=1, keepdims=True)
+    variances, axes = np.linalg.eigh(np.einsum("in,jn->ij", logs - centre, logs - centre) / logs.shape[1])
+    spread = np.sqrt(np.maximum(variances, 1e-20))[:, None]
+    radius = np.quantile(np.hypot(*(axes.T @ (logs - centre) / spread)), level)
+    angles = 2 * np.pi * (np.arange(CONTOUR_POINTS + 1) % CONTOUR_POINTS) / CONTOUR_POINTS
+    return np.exp(centre + axes @ (radius * spread * np.array([np.cos(angles), np.sin(angles)])))

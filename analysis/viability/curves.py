@@ -1,0 +1,165 @@
+"""Viability curves (McElhany and others, 2007, Appendix D): the productivity and abundance that give each risk."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...schema.tables import POPULATION, Table, integer, number
+from ..contract import Analysis, Skip, Task
+from ..kernels.projection import Curve, Projection, project
+from ..risk import CATEGORY_HORIZON, CATEGORY_LIMITS
+from . import cloud, mean_rs, outlook, variability
+from .history import BASES, BASIS, SETTINGS, mean_ages, sample_to_fit, skippable
+from .outlook import PROBABILITIES, RISK_LEVEL
+
+METHOD = "viability_curve"
+RISKS = np.array(CATEGORY_LIMITS)
+# Recruits to escapement per spawner, closest where the curves bend.
+PRODUCTIVITIES = np.array(
+    [0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.45, 1.6, 1.8, 2, 2.3, 2.7, 3.2, 4, 5, 7, 10, 30]
+)
+MOST_ABUNDANCE = 1e8
+BISECTIONS = 7
+CONTOUR_LEVELS = (0.5, 0.95)
+
+CASE = (POPULATION, BASIS)
+POINT = (
+    number("productivity", "Recruits per spawner at low abundance"),
+    number("abundance", "Recruits at the hockey stick's ceiling"),
+)
+CURVES = Table(
+    "results.viability_curves",
+    "Points that give each risk. Join them by straight lines on log scales. Those past 100 million fish are left out",
+    (*CASE, RISK_LEVEL, *POINT),
+)
+STATUS = Table(
+    "results.viability_status",
+    "Each population's MeanRS estimate among its viability curves, and what those curves assume",
+    (
+        *CASE,
+        *POINT,
+        integer("persistence_category", "Number of the four curves that the estimate lies above"),
+        *outlook.ASSUMPTIONS,
+        *variability.COLUMNS,
+    ),
+)
+CLOUD = Table(
+    "results.viability_cloud",
+    "MeanRS estimates from data sets simulated with measurement error",
+    (*CASE, integer("draw", "Number of the data set, from 1"), *POINT),
+)
+CONTOURS = Table(
+    "results.viability_contours",
+    "Closed outlines that hold 50% and 95% of each cloud",
+    (
+        *CASE,
+        number("level", "Share of the cloud inside: 0.5 or 0.95"),
+        integer("point", "Order along the outline, from 1. The last point repeats the first"),
+        *POINT,
+    ),
+)
+
+
+def find_curves(template: Projection, key: int, threads: int = 1) -> np.ndarray:
+    """[risk, productivity] abundance of a population without losses, by bisection. Infinite where none is enough.
+
+    All candidates meet the same random numbers, so risk falls steadily with abundance and the curves can't cross.
+    """
+    productivity, target = np.meshgrid(PRODUCTIVITIES, RISKS)
+    low, high = (np.full(target.shape, np.log(n)) for n in (template.rules[0].threshold / 4, MOST_ABUNDANCE))
+    risk_at_low, risk_at_high = np.ones(target.shape), np.full(target.shape, np.nan)
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        # The four searches at one productivity share their first steps.
+        (alpha, log_abundance), which = np.unique([productivity.ravel(), middle.ravel()], axis=1, return_inverse=True)
+        abundance = np.exp(log_abundance)
+        initial = np.outer(abundance, np.ones(np.shape(template.ages)[-1]))
+        candidates = replace(template, alpha=alpha, beta=alpha / abundance, initial=initial, is_paired=True)
+        risk = project(candidates, key, threads).by_draw()[which.reshape(target.shape), -1]
+        is_enough = risk < target
+        low, risk_at_low = np.where(is_enough, low, middle), np.where(is_enough, risk_at_low, risk)
+        high, risk_at_high = np.where(is_enough, middle, high), np.where(is_enough, risk, risk_at_high)
+    found = np.exp(low + (high - low) * (risk_at_low - target) / (risk_at_low - risk_at_high))
+    return np.where(np.isnan(found), np.inf, found)
+
+
+def is_above(curves: np.ndarray, productivity: np.ndarray, abundance: np.ndarray) -> np.ndarray:
+    """[risk, point]. Past the last productivity a curve is held level, and before the first nothing is above it."""
+    nodes, logs = np.log(PRODUCTIVITIES), np.log(np.minimum(curves, MOST_ABUNDANCE))
+    needed = np.array([np.interp(np.log(productivity), nodes, curve, left=np.inf) for curve in logs])
+    return (np.log(abundance) > needed) & (needed < np.log(MOST_ABUNDANCE))
+
+
+def run(task: Task) -> None:
+    settings = task.settings.viability_curves
+    if not settings.covers(task.population):
+        return
+    threshold, noise, ages = outlook.critical_risk_threshold(task), variability.variability_of(task), mean_ages(task)
+    if not len(ages):
+        raise Skip("it has no age data")
+    rule = outlook.generation_rule(threshold, ages)
+    template = Projection(
+        **outlook.UNFITTED,
+        curve=Curve.HOCKEY_STICK,
+        sigma=np.sqrt(noise.variance),
+        rho=noise.lag1_correlation,
+        lag2_correlation=noise.lag2_correlation,
+        ages=ages,
+        years=CATEGORY_HORIZON,
+        runs_per_draw=settings.runs,
+        failure_threshold=settings.failure_share * threshold,
+        rules=(rule,),
+        tallies_abundance=False,
+    )
+    curves = find_curves(template, task.key(METHOD), task.threads)
+    assumed = {"critical_risk_threshold": threshold, "generation": rule.window, **noise._asdict()}
+    for basis in BASES:
+        with skippable(task):
+            _assess(task, basis, curves, assumed)
+
+
+def _assess(task: Task, basis: str, curves: np.ndarray, assumed: dict[str, float]) -> None:
+    # Constant losses scale a hockey stick's two parameters alike, so one set of curves serves both bases.
+    losses = (outlook.future_harvest(task), outlook.future_predation(task)) if basis == "preharvest" else (0.0, 0.0)
+    survival = (1 - losses[0]) * (1 - losses[1])
+    if survival == 0:
+        raise Skip("its future harvest takes every fish, so there is no preharvest curve")
+    for risk, curve in zip(RISKS, curves, strict=True):
+        if (is_found := np.isfinite(curve)).any():
+            line = {"productivity": PRODUCTIVITIES[is_found] / survival, "abundance": curve[is_found] / survival}
+            task.emit(CURVES, basis=basis, risk=risk, **line)
+
+    sample = sample_to_fit(task, basis)
+    point = np.array(mean_rs.estimate(sample))
+    task.emit(
+        STATUS,
+        basis=basis,
+        productivity=point[0],
+        abundance=point[1],
+        persistence_category=is_above(curves, *survival * point).sum(),
+        harvest_rate=losses[0],
+        predation_rate=losses[1],
+        **assumed,
+    )
+
+    surveys = cloud.simulate_surveys(task, cloud.errors_of(task), task.settings.viability_curves.cloud_draws)
+    points = cloud.cloud_of(task, surveys, basis, sample)
+    count = points.shape[1]
+    task.emit(CLOUD, basis=basis, draw=range(1, count + 1), productivity=points[0], abundance=points[1])
+    for level in CONTOUR_LEVELS:
+        x, y = cloud.contour(points, level)
+        task.emit(CONTOURS, basis=basis, level=level, point=range(1, len(x) + 1), productivity=x, abundance=y)
+    share = is_above(curves, *survival * points).mean(axis=1)
+    error = np.sqrt(share * (1 - share) / count)
+    task.emit(PROBABILITIES, method=METHOD, basis=basis, risk=RISKS, probability=share, mc_error=error)
+
+
+ANALYSIS = Analysis(
+    name="viability_curves",
+    title="Viability curves",
+    reads=(*outlook.READS, variability.VARIABILITY.name),
+    settings=("viability_curves", *SETTINGS),
+    returns=(CURVES, STATUS, CLOUD, CONTOURS, PROBABILITIES),
+    run=run,
+    is_enabled=lambda settings: settings.viability_curves.enabled,
+)

@@ -1,0 +1,111 @@
+"""The measures behind each attribute's score, and what the report's tables make of them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from statistics import fmean
+from typing import NamedTuple
+
+import polars as pl
+
+from .. import risk
+from ..contract import Skip, Task
+from . import capm, curves, popcycle, summary
+from . import score_tables as tables
+from .history import skippable
+
+READS = (
+    "core.populations",
+    "raw.spatial_structure",
+    "raw.diversity",
+    summary.SUMMARY.name,
+    curves.STATUS.name,
+    capm.SUMMARY.name,
+    risk.RISK.name,
+)
+# The report's least for a long-term mean.
+LEAST_YEARS = 12
+
+
+class Evidence(NamedTuple):
+    metric: str
+    variant: str | None
+    value: float | None
+    score: float | None
+
+
+def abundance_evidence(task: Task) -> Iterator[Evidence]:
+    with skippable(task, "abundance threshold: "):
+        yield from _abundance_threshold(task)
+    for row in task.tables[curves.STATUS.name].iter_rows(named=True):
+        yield Evidence(curves.METHOD, row["basis"], None, row["persistence_category"])
+    for row in task.tables[capm.SUMMARY.name].filter(curve=capm.ALL_CURVES).iter_rows(named=True):
+        yield Evidence(capm.METHOD, "median", row["median"], row["persistence_category"])
+    for row in task.tables[risk.RISK.name].filter(method=popcycle.METHODS[0]).iter_rows(named=True):
+        yield Evidence(row["method"], row["scenario"], row["probability"], row["persistence_category"])
+
+
+def _abundance_threshold(task: Task) -> Iterator[Evidence]:
+    species, size = task.tables["core.populations"].select("species", "size_category").row(0)
+    if species not in tables.ABUNDANCE_LIMITS or size is None:
+        raise Skip("it needs a size_category in populations, and a species of Chinook, chum, coho or steelhead")
+    rows = task.tables[summary.SUMMARY.name].filter(
+        pl.col("years") >= LEAST_YEARS, period="all", statistic="natural_spawners"
+    )
+    if rows.is_empty():
+        raise Skip(f"it needs summary statistics on {LEAST_YEARS} years with natural spawners above zero")
+    for variant in ("estimate", "lower"):
+        spawners = rows[variant].item()
+        yield Evidence("abundance_threshold", variant, spawners, tables.abundance_score(spawners, species, size))
+
+
+def spatial_evidence(task: Task) -> tuple[list[Evidence], float | None]:
+    """The evidence, and the adjusted access score."""
+    given, size = task.tables["raw.spatial_structure"], task.tables["core.populations"]["size_category"].item()
+    if given.is_empty():
+        return [], None
+    if size is None:
+        task.skip("spatial structure: it needs a size_category in populations")
+        return [], None
+    loss, blockage = given.select("habitat_loss", "largest_blockage").row(0)
+    evidence = [Evidence("habitat_loss", None, loss, tables.habitat_loss_score(loss, size))]
+    score = tables.access_score(loss, blockage or 0, size)
+    if blockage is not None:
+        evidence.append(Evidence("largest_blockage", None, blockage, score))
+    elif score != tables.access_score(loss, loss, size):
+        task.note("warning", "largest_blockage is blank, so its access score may be half a point too high.")
+    return evidence, score
+
+
+def diversity_evidence(task: Task) -> tuple[list[Evidence], float | None]:
+    """The evidence, and the mean of the factors that it scores. The hatchery factor is the mean of its methods."""
+    evidence = [each for row in task.tables["raw.diversity"].iter_rows(named=True) for each in _factors(row)]
+    factors = defaultdict(list)
+    for each in evidence:
+        factors[each.metric].append(each.score or 0)
+    return evidence, fmean(map(fmean, factors.values())) if factors else None
+
+
+def _factors(row: dict) -> Iterator[Evidence]:
+    for factor in ("life_history", "habitat_diversity"):
+        if (score := row[f"{factor}_score"]) is not None:
+            yield Evidence(factor, None, None, score)
+    size = row["effective_size"]
+    if size is None and row["census_size"] is not None:
+        size = row["census_size"] / 2
+    if size is not None:
+        yield Evidence("effective_size", None, size, tables.effective_size_score(size))
+    if (mortality := row["anthropogenic_mortality"]) is not None:
+        yield Evidence("anthropogenic_mortality", None, mortality, tables.mortality_score(mortality))
+
+    phos, pnob, similarity = row["phos"], row["pnob"], row["hatchery_similarity"]
+    if (loss := row["fitness_loss"]) is not None:
+        yield Evidence("hatchery", "fitness_loss", loss, tables.fitness_loss_score(loss))
+    elif pnob and phos is not None:  # the PNI does not apply to a hatchery that takes no natural broodstock
+        pni = pnob / (pnob + phos)
+        yield Evidence("hatchery", "pni", pni, tables.pni_score(pni))
+    strays = row["stray_rate_within_esu"], row["stray_rate_outside_esu"]
+    if strays != (None, None):
+        within, outside = (rate or 0 for rate in strays)
+        yield Evidence("hatchery", "strays", within + outside, tables.stray_score(within, outside))
+    if phos is not None and similarity is not None:
+        yield Evidence("hatchery", "synthetic", phos, tables.synthetic_hatchery_score(phos, similarity))

@@ -1,0 +1,120 @@
+"""The recruitment curves of McElhany and others (2007), Part 1, Table 3, and MeanRS, compared by AIC."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...schema.settings.viability import Viability
+from ...schema.tables import POPULATION, Column, Table, flag, integer, number, text
+from ..broods import Broods
+from ..contract import Analysis, Skip, Task
+from . import mean_rs
+from .estimates import mean
+from .history import BASES, BASIS, READS, SETTINGS, Sample, sample_to_fit, skippable
+from .intervals import TAILS, curve_intervals, sigma_interval
+from .least_squares import LEAST_SIGMA, Problem, fit_curve
+
+Row = dict[str, Any]
+
+
+def _with_bounds(name: str, description: str) -> tuple[Column, ...]:
+    sides = (number(f"{name}_{side}", f"{side.title()} bound of its 95% interval") for side in ("lower", "upper"))
+    return number(name, description), *sides
+
+
+FITS = Table(
+    "results.recruitment_fits",
+    "Recruitment curves by maximum likelihood with posterior intervals, and MeanRS with bootstrap intervals",
+    (
+        POPULATION,
+        BASIS,
+        text("curve", "random_walk, random_walk_drift, constant, beverton_holt, ricker, hockey_stick or mean_rs"),
+        *_with_bounds("productivity", "Recruits per spawner at low abundance. NULL if the curve has none"),
+        *_with_bounds("capacity", "Most recruits that the curve gives: its ceiling or peak. NULL if it has none"),
+        *_with_bounds("sigma", "Root mean square of the log residuals"),
+        number("aic", "Akaike's information criterion, on the density of log recruits"),
+        number("aicc", "AIC with the correction for few broods"),
+        number("delta_aic", "AIC less the lowest of this population and basis"),
+        number("delta_aicc", "AICc less the lowest of this population and basis"),
+        flag("is_productivity_on_bound", "Whether productivity is at a limit, so that the data don't determine it"),
+        flag("is_capacity_on_bound", "Whether capacity is at a limit, so that the data don't determine it"),
+        integer("broods", "Broods fitted"),
+    ),
+)
+
+
+def _row(curve: str, parameters: int, squares: float, count: int, intervals: dict[str, Any], **more: Any) -> Row:
+    """`parameters` counts σ too."""
+    aic = count * (np.log(2 * np.pi * squares / count) + 1) + 2 * parameters
+    row = {"curve": curve, "sigma": np.sqrt(squares / count), "broods": count, "aic": aic}
+    row["aicc"] = aic + 2 * parameters * (parameters + 1) / (count - parameters - 1)
+    for name, (lower, upper) in intervals.items():
+        row |= {f"{name}_lower": lower, f"{name}_upper": upper}
+    return {"is_productivity_on_bound": False, "is_capacity_on_bound": False} | row | more
+
+
+def likelihood_fits(broods: Broods, limits: Viability) -> Iterator[Row]:
+    count, ratio, most = len(broods), broods.log_ratio, limits.max_productivity
+    squares = np.square(ratio).sum()
+    yield _row("random_walk", 1, squares, count, {"sigma": sigma_interval(squares, count)})
+
+    drift = mean(ratio, "").exp()
+    productivity = min(drift.estimate, most)
+    squares = np.square(ratio - np.log(productivity)).sum()
+    intervals = {"productivity": np.minimum(drift[1:3], most), "sigma": sigma_interval(squares, count - 1)}
+    bound = {"is_productivity_on_bound": productivity == most}
+    yield _row("random_walk_drift", 2, squares, count, intervals, productivity=productivity, **bound)
+
+    level = mean(np.log(broods.recruits), "").exp()
+    squares = np.square(np.log(broods.recruits / level.estimate)).sum()
+    intervals = {"capacity": np.array(level[1:3]), "sigma": sigma_interval(squares, count - 1)}
+    yield _row("constant", 2, squares, count, intervals, capacity=level.estimate)
+
+    for curve in ("beverton_holt", "ricker", "hockey_stick"):
+        problem = Problem(curve, broods, limits)
+        fit = {name: values[0] for name, values in fit_curve(problem)._asdict().items()}
+        shown = {name: value for name, value in fit.items() if name in FITS.column_names}
+        yield _row(curve, 3, fit["squares"], count, curve_intervals(problem), **shown)
+
+
+def mean_rs_fit(sample: Sample, resamples: int, rng: np.random.Generator) -> Row:
+    productivity, abundance = mean_rs.estimate(sample)
+    count = len(sample.broods)
+    positions = mean_rs.resampled_years(sample, resamples, rng)
+    resampled = sample.spawners[positions], sample.recruits[positions]
+    draws = dict(zip(("productivity", "capacity"), mean_rs.mean_rs(*resampled), strict=True))
+    draws["sigma"] = np.sqrt(np.nansum(np.square(mean_rs.residuals(*resampled)), axis=1) / count)
+    is_whole = np.isfinite(draws["productivity"])
+    intervals = {name: np.quantile(values[is_whole], TAILS) for name, values in draws.items()}
+    squares = np.nansum(np.square(mean_rs.residuals(sample.spawners, sample.recruits)))
+    return _row("mean_rs", 3, squares, count, intervals, productivity=productivity, capacity=abundance)
+
+
+def run(task: Task) -> None:
+    settings = task.settings.recruitment_fits
+    if not settings.covers(task.population):
+        return
+    for basis in BASES:
+        with skippable(task):
+            sample, rows = sample_to_fit(task, basis), []
+            for row in likelihood_fits(sample.broods, task.settings.viability):
+                if row["sigma"] < LEAST_SIGMA:
+                    raise Skip(f"its {basis} recruits lie exactly on the {row['curve']} curve, so none can be compared")
+                rows.append(row)
+            with skippable(task):
+                rows.append(mean_rs_fit(sample, settings.bootstrap_samples, task.rng("mean_rs")))
+            aic, aicc = (min(row[name] for row in rows) for name in ("aic", "aicc"))
+            for row in rows:
+                task.emit(FITS, basis=basis, **row, delta_aic=row["aic"] - aic, delta_aicc=row["aicc"] - aicc)
+
+
+ANALYSIS = Analysis(
+    name="recruitment_fits",
+    title="Recruitment curves",
+    reads=READS,
+    settings=("recruitment_fits", *SETTINGS),
+    returns=(FITS,),
+    run=run,
+    is_enabled=lambda settings: settings.recruitment_fits.enabled,
+)

@@ -1,0 +1,118 @@
+"""A population's record as arrays by year, which every part of the assessment starts from."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ...schema.errors import counted, spans
+from ...schema.tables import text
+from .. import broods
+from ..contract import Skip, Task
+
+READS = ("core.recruits", "core.runs", "core.age_composition")
+SETTINGS = ("viability", *broods.SETTINGS)
+BASES = ("escapement", "preharvest")
+BASIS = text("basis", "What counts as a recruit: a fish that reached `escapement`, or one before losses, `preharvest`")
+
+
+@dataclass(frozen=True)
+class History:
+    """Every year from the first survey to the last. NaN is unknown."""
+
+    years: np.ndarray
+    natural: np.ndarray
+    hatchery: np.ndarray
+    spawners: np.ndarray  # effective: natural + rrs × hatchery
+    escapement_recruits: np.ndarray  # of the year's brood, if it is usable
+    preharvest_recruits: np.ndarray
+    harvest: np.ndarray
+    predation: np.ndarray
+
+    def between(self, first: int | None, last: int | None = None) -> "History":
+        is_kept = (self.years >= (first or 0)) & (self.years <= (last or 9999))
+        return History(*(getattr(self, field.name)[is_kept] for field in fields(self)))
+
+    def recruits(self, basis: str) -> np.ndarray:
+        return self.escapement_recruits if basis == "escapement" else self.preharvest_recruits
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The years with known spawners. Those without a brood to fit have NaN recruits: they count in medians only."""
+
+    years: np.ndarray
+    spawners: np.ndarray
+    recruits: np.ndarray
+
+    @property
+    def broods(self) -> broods.Broods:
+        return broods.Broods(self.years, self.spawners, self.recruits)[np.isfinite(self.recruits)]
+
+
+def history_of(task: Task) -> History:
+    table, runs = task.tables["core.recruits"], task.tables["core.runs"]
+    if table.is_empty():
+        raise Skip("it has no spawner data")
+    years, natural, hatchery = (
+        table[name].to_numpy() for name in ("brood_year", "natural_spawners", "hatchery_spawners")
+    )
+    # core.runs has every year of core.recruits, and may have more.
+    rows = np.searchsorted(runs["year"].to_numpy(), years)
+    return History(
+        years,
+        natural,
+        hatchery,
+        natural + task.settings.viability.rrs * hatchery,
+        np.where(table["is_usable_to_escapement"].to_numpy(), table["recruits_to_escapement"].to_numpy(), np.nan),
+        np.where(table["is_usable"].to_numpy(), table["recruits"].to_numpy(), np.nan),
+        runs["harvest_rate"].to_numpy()[rows],
+        runs["predation_rate"].to_numpy()[rows],
+    )
+
+
+def sample_to_fit(task: Task, basis: str, least: int | None = None) -> Sample:
+    """The brood years of the settings, if enough of their broods have a logarithm."""
+    least = least or task.settings.viability.min_broods
+    history = history_of(task).between(task.settings.first_brood_year, task.settings.last_brood_year)
+    if task.tables["core.age_composition"].is_empty():
+        raise Skip("it has no age data, so its returns can't be assigned to broods")
+    is_known = np.isfinite(history.spawners)
+    years, spawners, recruits = history.years[is_known], history.spawners[is_known], history.recruits(basis)[is_known]
+    is_positive = (spawners > 0) & (recruits > 0)
+    zeros = years[np.isfinite(recruits) & ~is_positive]
+    if (count := int(is_positive.sum())) < least:
+        above = " with spawners and recruits above zero" if len(zeros) else ""
+        raise Skip(f"it has {counted(count, f'usable {basis} brood')}{above}, and needs {least}")
+    if np.ptp(spawners[is_positive]) == 0:
+        raise Skip("its spawners are the same in every usable brood, so no curve can be fitted")
+    if len(zeros):
+        task.note(
+            "warning",
+            f"broods with zero spawners or recruits ({spans(zeros)}) have no logarithm, and are left out of the "
+            "viability assessment. Where they were real failures, it is too hopeful.",
+        )
+    return Sample(years, spawners, np.where(is_positive, recruits, np.nan))
+
+
+def mean_ages(task: Task) -> np.ndarray:
+    """[age − 1] mean proportions over the sampled years. Empty without age data."""
+    table = task.tables["core.age_composition"]
+    ages = table["age"].to_numpy()
+    shares = np.zeros(ages.max(initial=0))
+    shares[ages - 1] = table["mean_proportion"].to_numpy()
+    return shares
+
+
+def mean_age(shares: np.ndarray) -> float:
+    return float((shares * np.arange(1, len(shares) + 1)).sum()) if len(shares) else np.nan
+
+
+@contextmanager
+def skippable(task: Task, label: str = "") -> Iterator[None]:
+    """A part of an analysis that may be skipped while the rest goes on."""
+    try:
+        yield
+    except Skip as skip:
+        task.skip(f"{label}{skip}")

@@ -1,0 +1,53 @@
+"""MeanRS: a hockey stick read straight off the broods, with no extrapolation.
+
+Productivity is the geometric mean R / S of the broods under the median spawners, and abundance is the geometric mean R.
+Arrays are [..., year] as in a `Sample`, so that many data sets go at once.
+"""
+
+import numpy as np
+
+from ..contract import Skip
+from .estimates import logarithm
+from .history import Sample
+
+
+def mean_rs(spawners: np.ndarray, recruits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Productivity and abundance. NaN where no brood gives one."""
+    log_recruits = logarithm(recruits)
+    ratio = log_recruits - logarithm(spawners)
+    is_brood = np.isfinite(ratio)
+    is_low = is_brood & (spawners < np.median(spawners, axis=-1, keepdims=True))
+    return _geometric_mean(ratio, is_low), _geometric_mean(log_recruits, is_brood)
+
+
+def _geometric_mean(logs: np.ndarray, is_used: np.ndarray) -> np.ndarray:
+    return np.exp(np.where(is_used, logs, 0).sum(axis=-1) / is_used.sum(axis=-1))
+
+
+def estimate(sample: Sample) -> tuple[float, float]:
+    productivity, abundance = mean_rs(sample.spawners, sample.recruits)
+    if np.isnan(productivity):
+        raise Skip("no usable brood is under its median spawners, so MeanRS gives no productivity")
+    return float(productivity), float(abundance)
+
+
+def residuals(spawners: np.ndarray, recruits: np.ndarray) -> np.ndarray:
+    """ln R − ln min(productivity × S, abundance). NaN in years without a brood."""
+    productivity, abundance = mean_rs(spawners, recruits)
+    return np.log(recruits / np.minimum(productivity[..., None] * spawners, abundance[..., None]))
+
+
+def resampled_years(sample: Sample, count: int, rng: np.random.Generator) -> np.ndarray:
+    """[resample, year] positions: each brood is replaced by a random one, and the other years stay."""
+    broods = np.flatnonzero(np.isfinite(sample.recruits))
+    positions = np.tile(np.arange(len(sample.years)), (count, 1))
+    positions[:, broods] = rng.choice(broods, (count, len(broods)))
+    return positions
+
+
+def correlation(years: np.ndarray, errors: np.ndarray, lag: int) -> float:
+    """The sample autocorrelation, over the pairs of broods that lie `lag` years apart."""
+    is_known = np.isfinite(errors)
+    centred = np.zeros(years[-1] - years[0] + 1)
+    centred[years[is_known] - years[0]] = errors[is_known] - errors[is_known].mean()
+    return float((centred[lag:] * centred[:-lag]).sum() / np.square(centred).sum())

@@ -1,0 +1,122 @@
+"""The summary statistics of McElhany and others (2007), Part 1, Table 2."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...schema.errors import spans
+from ...schema.tables import LOWER, POPULATION, UPPER, Table, integer, number, text
+from ..contract import Analysis, Task
+from .estimates import Estimate, logarithm, mean, running_sum_growth, slope
+from .history import BASES, BASIS, READS, History, history_of, mean_age, mean_ages
+
+SUMMARY = Table(
+    "results.summary_statistics",
+    "Abundance and productivity statistics, for each period and basis",
+    (
+        POPULATION,
+        text("period", "`all` years, or the `recent` ones"),
+        BASIS,
+        text(
+            "statistic",
+            "Geometric means: natural_spawners, recruits, recruits_per_spawner, and recruits_per_spawner_below_median "
+            "for broods under the period's median spawners. Yearly growth, where 1 is level: trend, and lambda, which "
+            "discounts hatchery parents. Arithmetic means: phos and harvest_rate. Those that don't depend on the basis "
+            "are under escapement",
+        ),
+        number("estimate", "Value of the statistic"),
+        LOWER,
+        UPPER,
+        integer("years", "Years or broods that it rests on. Zeros have no logarithm, and don't count"),
+        integer("first_year", "First year of the period with data"),
+        integer("last_year", "Last year of the period with data"),
+        text("reason", "Why the estimate or its interval is NULL"),
+    ),
+)
+
+
+def statistics(history: History, generation: float) -> Iterator[tuple[str, str, Estimate]]:
+    """Each basis, statistic and estimate of one period."""
+    log_natural, growth = logarithm(history.natural), running_sum_growth(history.natural)
+    yield "escapement", "natural_spawners", mean(log_natural, "no year has natural spawners above zero").exp()
+    yield "escapement", "trend", slope(history.years, log_natural).exp()
+    phos = history.hatchery / (history.natural + history.hatchery)
+    yield "escapement", "phos", _share(mean(phos, "no year has spawners of known origin"))
+    yield "escapement", "harvest_rate", _share(mean(history.harvest, "no year has a known harvest rate"))
+
+    known = history.spawners[np.isfinite(history.spawners)]
+    is_low = history.spawners < (np.median(known) if len(known) else 0)
+    log_spawners = logarithm(history.spawners)
+    for basis in BASES:
+        log_recruits = logarithm(history.recruits(basis))
+        ratio = log_recruits - log_spawners
+        yield basis, "recruits", mean(log_recruits, "no usable brood has recruits above zero").exp()
+        yield basis, "recruits_per_spawner", mean(ratio, "no usable brood has spawners and recruits above zero").exp()
+        low = mean(ratio[is_low], "no usable brood is under the median spawners and above zero")
+        yield basis, "recruits_per_spawner_below_median", low.exp()
+        yield basis, "lambda", _corrected(growth, history, basis, generation).exp()
+
+
+def _share(estimate: Estimate) -> Estimate:
+    return estimate._replace(lower=np.maximum(estimate.lower, 0), upper=np.minimum(estimate.upper, 1))
+
+
+def _corrected(growth: Estimate, history: History, basis: str, generation: float) -> Estimate:
+    """μ + mean(ln natural fraction) / T, and on the preharvest basis − mean(ln(1 − h)) / T as well."""
+    if np.isnan(growth.estimate):
+        return growth
+    fraction = history.natural / history.spawners
+    if (fraction == 0).any():
+        years = spans(history.years[fraction == 0])
+        return Estimate(reason=f"all spawners were hatchery fish in {years}, so their subsidy can't be discounted")
+    shift = mean(np.log(fraction), "no year has spawners of known origin")
+    if basis == "preharvest" and not np.isnan(shift.estimate):
+        if (history.harvest >= 1).any():
+            return Estimate(reason=f"harvest took the whole run in {spans(history.years[history.harvest >= 1])}")
+        harvest = mean(-np.log1p(-history.harvest), "no year has a known harvest rate")
+        shift = harvest._replace(estimate=shift.estimate + harvest.estimate)
+    if np.isnan(shift.estimate):
+        return Estimate(reason=shift.reason)
+    if shift.estimate == 0:
+        return growth
+    if np.isnan(generation):
+        return Estimate(reason="correcting for hatchery fish or harvest needs age data")
+    estimate, lower, upper = (value + shift.estimate / generation for value in growth[:3])
+    return growth._replace(estimate=estimate, lower=lower, upper=upper)
+
+
+def run(task: Task) -> None:
+    settings = task.settings.summary_statistics
+    if not settings.covers(task.population):
+        return
+    whole, generation = history_of(task), mean_age(mean_ages(task))
+    for period, history in (("all", whole), ("recent", whole.between(settings.recent_first_year))):
+        bases, names, estimates = zip(*statistics(history, generation), strict=True)
+        surveyed = history.years[np.isfinite(history.natural)]
+        task.emit(
+            SUMMARY,
+            period=period,
+            basis=bases,
+            statistic=names,
+            **dict(zip(Estimate._fields, zip(*estimates, strict=True), strict=True)),
+            first_year=min(surveyed, default=None),
+            last_year=max(surveyed, default=None),
+        )
+    is_zero = (whole.natural == 0) | (whole.escapement_recruits == 0)
+    if is_zero.any():
+        task.note(
+            "warning",
+            f"zero natural spawners or recruits ({spans(whole.years[is_zero])}) have no logarithm. Geometric means and "
+            "log trends leave them out, and so are too hopeful where the zeros are real.",
+        )
+
+
+ANALYSIS = Analysis(
+    name="summary_statistics",
+    title="Summary statistics",
+    reads=READS,
+    settings=("summary_statistics", "viability"),
+    returns=(SUMMARY,),
+    run=run,
+    is_enabled=lambda settings: settings.summary_statistics.enabled,
+)
