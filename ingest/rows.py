@@ -88,8 +88,10 @@ def _is_note(cells: pl.DataFrame, table: InputTable, positions: Mapping[str, int
         return sum(map(bool, row)) == 1 and len(first.split()) > 5
     if times or is_value:
         return not (len(is_value) > 1 and all(len(filled[name].split()) == 1 for name in is_value))
-    # A table of names alone: only a sentence on its own is a note.
-    return sum(map(bool, row)) == 1 and (len(first.split()) > 7 or first.endswith("."))
+    # A table of names alone. A note stands by itself in its row, and is a sentence or follows a blank row.
+    is_apart = len(cells) > 1 and cells[ROW][-1] - cells[ROW][-2] > 1
+    is_prose = first.endswith(".") or (len(positions) > 1 and (is_apart or len(first.split()) > 5))
+    return sum(map(bool, row)) == 1 and is_prose
 
 
 def select_rows(
