@@ -121,6 +121,22 @@ def sql(
         print_query(warehouse, query)
 
 
+@app.command()
+def explain(
+    population: Annotated[str, typer.Argument(metavar="POPULATION")],
+    brood_year: Annotated[int, typer.Argument(metavar="BROOD_YEAR")],
+    project: ProjectOption = Path(),
+    all_rows: Annotated[bool, typer.Option("--all-rows", help="Don't cut long lists of source rows short.")] = False,
+) -> None:
+    """Show the arithmetic behind one brood's recruits, down to each source file and row."""
+    from ..warehouse.explain import explain_brood
+    from ..warehouse.read import Warehouse
+    from .messages import output, printable
+
+    with Warehouse(project) as warehouse:
+        output.print(printable("\n".join(explain_brood(warehouse, population, brood_year, all_rows=all_rows))))
+
+
 def main() -> None:
     # A build makes millions of long-lived objects in its libraries, and little cyclic garbage.
     gc.set_threshold(100_000, 20, 20)

@@ -89,7 +89,7 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
-def spans(numbers: Iterable[int]) -> str:
+def spans(numbers: Iterable[int], most: int = 8) -> str:
     """Years or rows as ranges: "2002 to 2005, 2009"."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
@@ -97,7 +97,7 @@ def spans(numbers: Iterable[int]) -> str:
             runs[-1][1] = number
         else:
             runs.append([number, number])
-    return listing(str(first) if first == last else f"{first} to {last}" for first, last in runs)
+    return listing((str(first) if first == last else f"{first} to {last}" for first, last in runs), most)
 
 
 def counted(number: int, noun: str) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import duckdb
 
-from ..schema.errors import BroodyearError, UsageError
+from ..schema.errors import BroodyearError, UsageError, suggest
 from ..schema.meta import FORMAT_VERSION
 from .database import WAREHOUSE_FILE, Connection, connect, is_lock_conflict, relations
 
@@ -45,6 +45,20 @@ class Warehouse:
         """The result of one SELECT. Values for its ? or $name placeholders go in `parameters`."""
         with _explained():
             return self._relation(sql, parameters).pl()
+
+    def _rows(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
+        """A small result as dicts, without the time that importing Polars takes."""
+        with _explained():
+            result = self._connection.execute(sql, parameters)
+            return [dict(zip((c[0] for c in result.description), row, strict=True)) for row in result.fetchall()]
+
+    def _population(self, name: str) -> str:
+        """A population's name as the warehouse spells it."""
+        known = [row["population"] for row in self._rows("SELECT population FROM core.populations")]
+        matches = [name] if name in known else [other for other in known if other.casefold() == name.casefold()]
+        if not matches:
+            raise UsageError(f'There is no population "{name}". {suggest(name, known)}')
+        return matches[0]
 
     def _as_text(self, sql: str) -> tuple[list[str], list[bool], Iterator[tuple[str | None, ...]]]:
         """A query's column names, which of them hold numbers, and its rows as DuckDB prints them, streamed."""
