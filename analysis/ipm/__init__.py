@@ -1,5 +1,6 @@
 """The integrated population model of Scheuerell (2019)."""
 
 from ..contract import Analysis
+from .fits import ANALYSIS
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES: tuple[Analysis, ...] = (ANALYSIS,)

@@ -1,0 +1,44 @@
+"""Posterior predictive checks: the observations beside replicates drawn from each posterior draw's states."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..contract import Task
+from ..posterior import interval
+from .sampler import Fit
+from .tables import CHECKS
+
+REPLICATES = 1000
+
+
+def check_fit(task: Task, case: Mapping[str, Any], fit: Fit) -> dict[str, float]:
+    """Store a row for each observation, and return the p-values of all counts and of all age samples."""
+    series, draws, rng = fit.model.series, fit.draws, task.rng("ipm checks")
+    chosen = np.arange(REPLICATES) * len(draws.beta) // REPLICATES
+
+    def emit(observed: np.ndarray, replicates: np.ndarray, **where: Any) -> None:
+        p_value = ((replicates > observed).mean(axis=0) + (replicates >= observed).mean(axis=0)) / 2
+        summary = interval(replicates, axis=0)
+        task.emit(CHECKS, **case, **where, observed=observed, **summary, p_value=p_value, is_converged=fit.is_converged)
+
+    counts, spawners = series.counts[series.is_counted], draws.spawners[chosen][:, series.is_counted]
+    errors = draws.observation_sd[chosen, None] * rng.standard_normal(spawners.shape)
+    emit(counts, spawners * np.exp(errors), year=series.years[series.is_counted])
+    is_further = (errors**2).sum(axis=1) > (np.log(counts / spawners) ** 2).sum(axis=1)
+    p_values = {"counts_p_value": is_further.mean()}
+    if len(series.ages) == 1:
+        return p_values
+
+    aged, shares = series.aged[series.is_aged], np.exp(draws.log_shares[chosen][:, series.is_aged])
+    observed, sizes = aged / aged.sum(axis=1, keepdims=True), np.maximum(aged.sum(axis=1).round(), 1).astype(int)
+    replicates = rng.multinomial(sizes, shares / shares.sum(axis=2, keepdims=True)) / sizes[:, None]
+    year, age = np.meshgrid(series.years[series.is_aged], series.ages, indexing="ij")
+    emit(observed.ravel().round(12), replicates.reshape(REPLICATES, -1).round(12), year=year.ravel(), age=age.ravel())
+    # Freeman and Tukey's discrepancy, which unlike chi-square is not ruled by the rarest age.
+    replicated, real = (
+        (sizes[:, None] * (np.sqrt(sample) - np.sqrt(shares)) ** 2).sum(axis=(1, 2))
+        for sample in (replicates, observed)
+    )
+    return p_values | {"ages_p_value": (replicated > real).mean()}

@@ -1,0 +1,134 @@
+"""What follows a fit of the integrated model: next year's run, and the PVA through the shared engine."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...schema.errors import spans
+from ...schema.settings.assessment import Pva
+from .. import risk
+from ..conditions import Conditions
+from ..contract import Skip, Task
+from ..kernels.projection import Curve, Projection, Rule, project
+from ..posterior import interval
+from .sampler import Fit
+from .series import covariate_values
+from .simulate import dirichlet
+from .tables import FORECAST
+
+METHOD = "ipm"
+AGE_CHOICES = 32  # Dirichlet vectors for each posterior draw, from which its broods choose
+
+
+def returns_due(fit: Fit, rng: np.random.Generator) -> np.ndarray:
+    """[draw, year ahead − 1, age] fish of the fitted broods that are still at sea.
+
+    Given their number, their ages are Dirichlet over the ages that remain.
+    """
+    draws, ages = fit.draws, len(fit.model.series.ages)
+    weights = draws.maturation * draws.maturation_precision[:, None]
+    due = np.zeros((len(weights), ages, ages))
+    for seen in range(1, ages):
+        fish = draws.still_at_sea[:, -seen, None] * dirichlet(rng, weights[:, seen:])
+        due[:, np.arange(ages - seen), np.arange(seen, ages)] = fish
+    return due
+
+
+def future_offsets(fit: Fit, known: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """[draw, brood] effect of the covariates after the fitted broods.
+
+    `known` is [brood, covariate]. Where it is NaN, a random fitted brood lends its values.
+    """
+    model, offsets = fit.model, np.zeros((len(fit.draws.beta), len(known)))
+    for brood, values in enumerate(known):
+        lent = model.covariates[rng.integers(len(model.covariates), size=(len(offsets), 1))]
+        offsets[:, brood] = model.offset(fit.draws, np.where(np.isnan(values), lent, values))[:, 0]
+    return offsets
+
+
+def forecast(fit: Fit, known: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """[draw, age] run of the next year. Its youngest fish are the first of a new brood."""
+    model, draws = fit.model, fit.draws
+    run = returns_due(fit, rng)[:, 0]
+    parents = model.effective(draws.spawners)[:, -model.series.youngest]
+    error = rng.normal(draws.autocorrelation * draws.errors[:, -1], draws.process_sd)
+    luck = error + future_offsets(fit, known[:1], rng)[:, 0]
+    recruits = draws.productivity * parents * np.exp(luck - model.crowding(draws.beta * parents))
+    run[:, 0] = recruits * dirichlet(rng, draws.maturation * draws.maturation_precision[:, None])[:, 0]
+    return run
+
+
+def projection_of(fit: Fit, known: np.ndarray, settings: Pva, rng: np.random.Generator) -> Projection:
+    """The projection, before losses. Each draw starts from its own spawners, last error and fish at sea."""
+    model, draws, youngest = fit.model, fit.draws, fit.model.series.youngest
+    count = min(settings.draws, len(draws.beta))
+    chosen = np.arange(count) * len(draws.beta) // count
+    weights = (draws.maturation * draws.maturation_precision[:, None])[chosen]
+    ages = dirichlet(rng, np.repeat(weights[:, None], AGE_CHOICES, axis=1))
+    phi = draws.autocorrelation[chosen]
+    return Projection(
+        curve=Curve[model.curve.upper()],
+        alpha=draws.productivity[chosen],
+        beta=draws.beta[chosen],
+        sigma=draws.process_sd[chosen] / np.sqrt(1 - phi**2),
+        rho=phi,
+        ages=np.pad(ages, ((0, 0), (0, 0), (youngest - 1, 0))),
+        initial=model.effective(draws.spawners)[chosen, -youngest:],
+        initial_error=draws.errors[chosen, -1],
+        pending=returns_due(fit, rng)[chosen].sum(axis=2),
+        offset=future_offsets(fit, known[: youngest + settings.horizon], rng)[chosen] if known.size else None,
+        years=settings.horizon,
+        runs_per_draw=settings.runs_per_draw,
+        failure_threshold=settings.reproductive_failure_threshold,
+        rules=(Rule(settings.quasi_extinction_threshold, settings.quasi_extinction_years),),
+        sample_trajectories=settings.sample_trajectories,
+    )
+
+
+def emit_future(task: Task, case: Mapping[str, Any], fit: Fit) -> None:
+    series, settings = fit.model.series, task.settings.pva
+    recent = slice(-series.ages[-1], None)
+    if (zeros := series.years[recent][series.counts[recent] == 0]).size:
+        raise Skip(f"it has no forecast or PVA, since they would start by ignoring the zero counts of {spans(zeros)}")
+    known = _later_covariates(task, fit, series.youngest + settings.horizon)
+    run = forecast(fit, known, task.rng("ipm forecast"))
+    task.emit(
+        FORECAST,
+        **case,
+        year=series.years[-1] + 1,
+        age=[*series.ages, None],
+        **interval(np.column_stack([run, run.sum(axis=1)]), axis=0),
+        is_converged=fit.is_converged,
+    )
+    if not settings.enabled:
+        return
+    if not fit.is_converged:
+        raise Skip(f"it has no PVA at rrs {case['rrs']:g}, since the main fit has not converged")
+
+    projection, runs = projection_of(fit, known, settings, task.rng("ipm pva")), task.tables["core.runs"]
+    rates = (runs[name].drop_nulls().to_numpy() for name in ("harvest_rate", "predation_rate"))
+    observed = Conditions(int(series.years[-1]), np.asarray(projection.initial), np.asarray(projection.ages), *rates)
+    for name, scenario in task.settings.scenarios.items():
+        if scenario.populations and task.population not in scenario.populations:
+            continue
+        alpha = np.asarray(projection.alpha) * scenario.productivity
+        # Every scenario has the same key, so that differences between them are not Monte Carlo noise.
+        outcome = project(replace(projection, alpha=alpha, **observed.losses(scenario)), task.key("pva"), task.threads)
+        labels = {"method": METHOD, "model": fit.model.curve, "rrs": case["rrs"], "scenario": name}
+        risk.emit_outcome(task, labels, outcome, observed.last_year, settings.quasi_extinction_threshold)
+
+
+def _later_covariates(task: Task, fit: Fit, broods: int) -> np.ndarray:
+    """[brood, covariate] values after the fitted broods, with NaN where there is none."""
+    years = fit.model.series.brood_years[-1] + 1 + np.arange(broods)
+    known = np.empty((broods, len(fit.model.names)))
+    for column, name in enumerate(fit.model.names):
+        known[:, column] = covariate_values(task, name, years)
+        if (gaps := years[np.isnan(known[:, column])]).size:
+            task.note(
+                "info",
+                f"the integrated model's projections draw {name} from the fitted broods for those of {spans(gaps)}.",
+            )
+    return known

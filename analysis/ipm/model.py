@@ -1,0 +1,176 @@
+"""The integrated model of one series (Scheuerell, 2019, Equations 2 to 10), with its priors made definite.
+
+    ln R[b] = ln S[b] + ln α + γ·X[b] − crowding(β S[b]) + w[b],    w[b] ~ Normal(φ w[b − 1], σ)
+    p[b] ~ Dirichlet(precision × mean),    run[t] = Σ R[t − a] p[t − a, a]
+
+Counts of natural spawners are lognormal, and age samples multinomial.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...schema.settings.ipm import IpmPriors
+from ..kernels import ipm_density as kernel
+from .series import Series
+
+# The priors that scale with the data, as SDs on the log scale.
+INVERSE_BETA_SD = 1.5
+INITIAL_RECRUITS_SD = 1.0
+EFFECT_SD = 0.5  # per standard deviation of a covariate
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """One set of parameters, or one for each draw along a first axis."""
+
+    productivity: np.ndarray
+    beta: np.ndarray
+    process_sd: np.ndarray
+    autocorrelation: np.ndarray
+    observation_sd: np.ndarray
+    maturation_precision: np.ndarray
+    maturation: np.ndarray  # [age]
+    effects: np.ndarray  # [covariate], per unit of each
+
+
+@dataclass(frozen=True)
+class Draws(Parameters):
+    """Posterior draws, one chain after another, with the states. Broods start from the first year."""
+
+    spawners: np.ndarray  # [draw, year] natural spawners
+    log_shares: np.ndarray  # [draw, year, age] of the run
+    recruits: np.ndarray  # [draw, fitted brood], as are the next two
+    still_at_sea: np.ndarray  # recruits that return after the last year
+    errors: np.ndarray
+
+
+@dataclass(frozen=True)
+class Model:
+    series: Series
+    covariates: np.ndarray  # [fitted brood, covariate]
+    priors: IpmPriors
+    curve: str = "ricker"
+    rrs: float = 1.0
+    names: tuple[str, ...] = ()  # of the covariates, if there are several
+
+    def __post_init__(self) -> None:
+        if len(self.covariates) != len(self.series.brood_years) or len(self.covariates) < len(self.series.ages):
+            raise ValueError("covariates need a row for each fitted brood, and one brood must be complete")
+
+    @cached_property
+    def centred(self) -> np.ndarray:
+        """The covariates less their medians."""
+        return self.covariates - np.median(self.covariates, axis=0)
+
+    @cached_property
+    def effect_sd(self) -> np.ndarray:
+        """[covariate] prior SD of the effect per unit."""
+        given = self.priors.covariate_effect_sd
+        return np.full(self.covariates.shape[1], given) if given else EFFECT_SD / self._spread
+
+    @cached_property
+    def _spread(self) -> np.ndarray:
+        return self.covariates.std(axis=0)
+
+    def offset(self, parameters: Parameters, values: np.ndarray) -> np.ndarray:
+        """[draw, brood] change in log productivity from [draw, brood, covariate] values."""
+        return ((values - np.median(self.covariates, axis=0)) * parameters.effects[:, None]).sum(axis=2)
+
+    def effective(self, spawners: np.ndarray) -> np.ndarray:
+        """Natural spawners by year, with the hatchery fish that count."""
+        return spawners + self.rrs * self.series.hatchery
+
+    def crowding(self, load: np.ndarray) -> np.ndarray:
+        """The fall in log recruits per spawner at `load` = βS."""
+        return load if self.curve == "ricker" else np.log1p(load)
+
+    def capacity(self, parameters: Parameters) -> np.ndarray:
+        """The spawners that just replace themselves, or 0 where no number does."""
+        growth = np.log(parameters.productivity) if self.curve == "ricker" else parameters.productivity - 1
+        return np.maximum(growth, 0) / parameters.beta
+
+    def named(self, parameters: Parameters) -> dict[str, np.ndarray]:
+        """Each estimated parameter under its name in the tables. With one age, there is no maturation."""
+        plain = ("productivity", "beta", "process_sd", "autocorrelation", "observation_sd")
+        named = {name: getattr(parameters, name) for name in plain}
+        count = self.covariates.shape[1]
+        for index in range(count):
+            named["covariate_effect" + (f"_{self.names[index]}" if count > 1 else "")] = parameters.effects[..., index]
+        if len(self.series.ages) > 1:
+            named["maturation_precision"] = parameters.maturation_precision
+            for index, age in enumerate(self.series.ages):
+                named[f"maturation_age_{age}"] = parameters.maturation[..., index]
+        return named
+
+    @cached_property
+    def density(self) -> kernel.Density:
+        series = self.series
+        is_counted, commonest = series.is_counted, int(series.aged.sum(axis=0).argmax())
+        log_counts = np.interp(series.years, series.years[is_counted], np.log(series.counts[is_counted]))
+        years = np.zeros(len(log_counts), kernel.YEAR)
+        years["is_counted"], years["log_count"] = is_counted, log_counts
+        years["expansion"], years["removed"] = 1 / series.survival, series.run_of(0 * log_counts)
+        years["hatchery"] = self.rrs * series.hatchery
+        years["commonest"] = np.where(series.is_aged, series.aged.argmax(axis=1), commonest)
+        return kernel.Density(
+            years=years,
+            aged=np.array(series.aged, np.float64, order="C"),
+            covariates=np.array(self.centred / self._spread, np.float64, order="C"),
+            priors=self._prior_table(np.exp(log_counts)),
+            maturation_prior=np.array([self.priors.maturation.get(f"age_{age}", 1.0) for age in series.ages], float),
+            commonest=commonest,
+            typical_spawners=float(self.effective(np.exp(log_counts))[: -series.youngest].mean()),
+            is_ricker=self.curve == "ricker",
+        )
+
+    def _prior_table(self, spawners: np.ndarray) -> np.ndarray:
+        priors = self.priors
+        first_runs = np.exp(np.log(self.series.run_of(spawners)[: self.series.ages[-1]]).mean())
+        rows = [
+            _row(priors.productivity),
+            _row(priors.inverse_beta or {"lognormal": [self.effective(spawners).max(), INVERSE_BETA_SD]}),
+            _row(priors.process_sd),
+            _row(priors.observation_sd),
+            _row(priors.maturation_precision),
+            (kernel.BETA, *priors.autocorrelation),
+            *((kernel.NORMAL, 0.0, sd) for sd in self.effect_sd * self._spread),
+            _row(priors.initial_recruits or {"lognormal": [first_runs, INITIAL_RECRUITS_SD]}),
+        ]
+        return np.array(rows, kernel.PRIOR)
+
+    def start(self, seed: int) -> np.ndarray:
+        """A random point to start a chain from. They are scattered widely, so that R-hat can see a chain stick."""
+        density = self.density
+        x = np.random.default_rng(seed).uniform(-1, 1, density.dimensions)
+        x[kernel.INVERSE_BETA] += np.log(2 * density.typical_spawners)
+        x[[kernel.PROCESS_SD, kernel.OBSERVATION_SD, kernel.PRECISION]] += np.log([0.6, 0.15, 10])
+        return x
+
+    def draws_at(self, points: np.ndarray) -> Draws:
+        """What [draw, coordinate] points stand for."""
+        density, fitted = self.density, len(self.covariates)
+        states = zip(*kernel.states_at(density, np.array(points, order="C")), strict=True)
+        maturation, spawners, log_shares, recruits, rests, errors = map(np.array, states)
+        beta = np.exp(-points[:, kernel.INVERSE_BETA])
+        return Draws(
+            productivity=np.exp(points[:, kernel.PRODUCTIVITY] + self.crowding(beta * density.typical_spawners)),
+            beta=beta,
+            process_sd=np.exp(points[:, kernel.PROCESS_SD]),
+            autocorrelation=np.tanh(points[:, kernel.AUTOCORRELATION]),
+            observation_sd=np.exp(points[:, kernel.OBSERVATION_SD]),
+            maturation_precision=np.exp(points[:, kernel.PRECISION]),
+            maturation=maturation,
+            effects=points[:, kernel.EFFECTS : kernel.EFFECTS + len(self._spread)] / self._spread,
+            spawners=spawners,
+            log_shares=log_shares,
+            recruits=recruits[:, -fitted:],
+            still_at_sea=rests[:, -fitted:],
+            errors=errors,
+        )
+
+
+def _row(prior: dict[str, list[float]]) -> tuple[int, float, float]:
+    [(family, (centre, sd))] = prior.items()
+    return (kernel.NORMAL, centre, sd) if family == "normal" else (kernel.LOGNORMAL, np.log(centre), sd)

@@ -1,0 +1,200 @@
+"""What the integrated model is fitted to: one population's years, gathered from the core tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import counted, spans, suggest
+from ..contract import Skip, Task
+
+READS = ("core.populations", "core.spawners", "core.runs", "core.age_composition", "core.covariates")
+
+LEAST_BROODS = 5
+LEAST_COUNTS = 8
+# The largest share of counts that may be zero, and of a covariate's values that may be missing.
+MOST_LEFT_OUT = 0.2
+# Age proportions that recur this often are taken for an average that was copied into unsampled years.
+REPEATS = 3
+
+
+@dataclass(frozen=True)
+class Series:
+    """Consecutive return years. The run is (natural spawners + broodstock) / survival + catch."""
+
+    first_year: int
+    youngest: int
+    counts: np.ndarray  # [year] natural spawners; NaN where there is no count
+    aged: np.ndarray  # [year, age − youngest] fish in the age samples; zeros where there is none
+    hatchery: np.ndarray  # [year], as are the rest
+    broodstock: np.ndarray
+    survival: np.ndarray
+    catch: np.ndarray
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.first_year + np.arange(len(self.counts))
+
+    @property
+    def ages(self) -> np.ndarray:
+        return self.youngest + np.arange(self.aged.shape[1])
+
+    @property
+    def brood_years(self) -> np.ndarray:
+        """The fitted broods: those with spawners and a first return among the years."""
+        return self.years[: -self.youngest]
+
+    @property
+    def is_counted(self) -> np.ndarray:
+        """A lognormal error can't give a zero, so a zero is no count."""
+        return self.counts > 0
+
+    @property
+    def is_aged(self) -> np.ndarray:
+        return self.aged.sum(axis=1) > 0
+
+    def run_of(self, spawners: np.ndarray) -> np.ndarray:
+        return (spawners + self.broodstock) / self.survival + self.catch
+
+
+def gather_series(task: Task) -> Series:
+    """The population's series. Whatever is filled in or left out is noted."""
+    settings = task.settings.ipm
+    is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
+    known = task.tables["core.spawners"].filter(is_chosen).drop_nulls("natural_spawners")
+    with_fish = known.filter(pl.col("natural_spawners") > 0)["year"].to_numpy()
+    if len(with_fish) < LEAST_COUNTS:
+        raise Skip(
+            f"it has {counted(len(with_fish), 'year')} with natural spawners, and the model needs {LEAST_COUNTS}"
+        )
+    years = np.arange(with_fish.min(), known["year"].to_numpy().max() + 1)
+    spawners, runs = (_by_year(task.tables[name], years) for name in ("core.spawners", "core.runs"))
+    counts = spawners["natural_spawners"].to_numpy()
+    zeros = years[counts == 0]
+    if len(zeros) > MOST_LEFT_OUT * np.isfinite(counts).sum():
+        raise Skip(f"{len(zeros)} of its counts of natural spawners are zero, which a lognormal error can't describe")
+    youngest, aged = _age_samples(task, years)
+    if (complete := len(years) - youngest - aged.shape[1] + 1) < LEAST_BROODS:
+        raise Skip(f"its years span {counted(max(complete, 0), 'whole brood')}, and the model needs {LEAST_BROODS}")
+    if (known["year"] < years[0]).any():
+        task.note("warning", f"the integrated model starts in {years[0]}, and leaves out the zero counts before it.")
+    if len(zeros):
+        task.note(
+            "warning",
+            f"the integrated model treats the zero counts of {spans(zeros)} as missing, so it overstates those years.",
+        )
+
+    catch = spawners["natural_catch"].to_numpy()
+    has_catch = np.isfinite(catch)
+    rates = runs["harvest_rate"].to_numpy()
+    # A rate of 1 comes from a catch with no spawners, and is no guide to another year.
+    harvest = _filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), ~has_catch)
+    survival = np.where(has_catch, 1, 1 - harvest) * (1 - runs["predation_rate"].fill_null(0).to_numpy())
+    return Series(
+        first_year=int(years[0]),
+        youngest=youngest,
+        counts=counts,
+        aged=aged,
+        hatchery=_hatchery_spawners(task, years, spawners["hatchery_spawners"].to_numpy()),
+        broodstock=spawners["broodstock_removed"].fill_null(0).to_numpy(),
+        survival=survival,
+        catch=np.nan_to_num(catch),
+    )
+
+
+def _by_year(table: pl.DataFrame, years: np.ndarray) -> pl.DataFrame:
+    frame = pl.DataFrame({"year": years}).cast({"year": table["year"].dtype})
+    return frame.join(table, on="year", how="left", maintain_order="left")
+
+
+def _hatchery_spawners(task: Task, years: np.ndarray, given: np.ndarray) -> np.ndarray:
+    if (given == 0).any() and not (given > 0).any():
+        return np.zeros(len(years))
+    return _filled(task, "number of hatchery spawners", years, given, np.ones(len(years), bool))
+
+
+def _filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_needed: np.ndarray) -> np.ndarray:
+    """Values with their gaps interpolated, and held level beyond the first and the last."""
+    is_known = np.isfinite(values)
+    if not (gaps := years[is_needed & ~is_known]).size:
+        return values
+    if not is_known.any():
+        raise Skip(f"the {what} is unknown in {spans(gaps)}, and no other year has one")
+    task.note(
+        "warning",
+        f"the {what} is unknown in {spans(gaps)}. The integrated model takes it from the nearest years, as if exact.",
+    )
+    return np.interp(years, years[is_known], values[is_known])
+
+
+def _age_samples(task: Task, years: np.ndarray) -> tuple[int, np.ndarray]:
+    """The youngest age, and [year, age] numbers of fish: the proportions times the sample size."""
+    rows = task.tables["core.age_composition"].filter(
+        ~pl.col("is_imputed"), pl.col("proportion") > 0, pl.col("year").is_between(years[0], years[-1])
+    )
+    if rows.is_empty():
+        raise Skip(f"it has no age data from {spans(years)}")
+    row, age = rows["year"].to_numpy() - years[0], rows["age"].to_numpy()
+    shares, sizes = np.zeros((len(years), np.ptp(age) + 1)), np.zeros(len(years))
+    shares[row, age - age.min()] = rows["proportion"].to_numpy()
+    sizes[row] = rows["sample_size"].to_numpy()
+    # Proportions with a sample size of zero are somebody's estimate, not a sample.
+    if (is_empty := shares.any(axis=1) & (sizes == 0)).any():
+        task.note(
+            "warning", f"the integrated model leaves out the ages of {spans(years[is_empty])}: no fish were aged."
+        )
+    if not sizes.any():
+        raise Skip("all of its age samples have a sample size of 0")
+
+    is_unstated = np.isnan(sizes)
+    stated = task.tables["core.populations"]["age_sample_size"].drop_nulls()
+    sizes[is_unstated] = stated[0] if len(stated) else task.settings.ipm.age_sample_size
+    if is_unstated.any() and stated.is_empty() and shares.shape[1] > 1:
+        task.note(
+            "warning",
+            f"the ages of {spans(years[is_unstated])} have no sample size, so the integrated model counts each year as "
+            f"{task.settings.ipm.age_sample_size:g} fish (ipm.age_sample_size).",
+        )
+    mixed = np.flatnonzero(is_unstated & ((shares > 0).sum(axis=1) > 1))
+    _, pattern, times = np.unique(shares[mixed].round(9), axis=0, return_inverse=True, return_counts=True)
+    if (is_copy := times[pattern] >= REPEATS).any():
+        sizes[mixed[is_copy]] /= times[pattern][is_copy]
+        task.note(
+            "warning",
+            f"the age proportions of {spans(years[mixed[is_copy]])} repeat exactly, as an average would. In the "
+            "integrated model, years with the same proportions share the weight of one sample.",
+        )
+    return int(age.min()), shares * sizes[:, None]
+
+
+def covariate_values(task: Task, name: str, years: np.ndarray) -> np.ndarray:
+    """A covariate in these brood years, with NaN where it has no value."""
+    table = task.tables["core.covariates"]
+    rows = table.filter(pl.col("covariate") == name)
+    if rows.is_empty():
+        raise Skip(f'there is no covariate "{name}". {suggest(name, table["covariate"])}'.removesuffix("."))
+    return _by_year(rows, years)["value"].cast(pl.Float64).to_numpy()
+
+
+def gather_covariates(task: Task, series: Series, names: tuple[str, ...]) -> np.ndarray:
+    """[fitted brood, covariate] values. A few gaps take the median, which leaves their effect to the process error."""
+    years = series.brood_years
+    table = np.empty((len(years), len(names)))
+    for column, name in enumerate(names):
+        values = covariate_values(task, name, years)
+        is_missing = np.isnan(values)
+        if is_missing.mean() > MOST_LEFT_OUT:
+            raise Skip(
+                f"{name} has no value for the broods of {spans(years[is_missing])}. Add them, or set ipm.first_year "
+                "and ipm.last_year"
+            )
+        if np.ptp(values[~is_missing]) == 0:
+            raise Skip(f"{name} is the same for every brood, so it can explain nothing")
+        if is_missing.any():
+            task.note(
+                "warning",
+                f"{name} has no value for the broods of {spans(years[is_missing])}. The integrated model uses its "
+                "median there.",
+            )
+        table[:, column] = np.where(is_missing, np.nanmedian(values), values)
+    return table

@@ -1,0 +1,57 @@
+"""Simulates data from the integrated model, brood by brood. It shares no arithmetic with the fitter that it tests."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import softmax
+
+from .model import Model, Parameters
+
+
+@dataclass(frozen=True)
+class Simulated:
+    model: Model  # with the simulated observations
+    spawners: np.ndarray  # [year] true natural spawners
+    recruits: np.ndarray  # [fitted brood]
+    next_run: np.ndarray  # [age] in the year after the last
+
+
+def dirichlet(rng: np.random.Generator, weights: np.ndarray) -> np.ndarray:
+    """A Dirichlet vector for each row of weights. On the log scale, tiny weights can't all underflow."""
+    return softmax(np.log(rng.gamma(weights + 1)) - rng.standard_exponential(weights.shape) / weights, axis=-1)
+
+
+def simulate(design: Model, truth: Parameters, initial_recruits: np.ndarray, rng: np.random.Generator) -> Simulated:
+    """A new history with the design's curve, covariates, losses, hatchery fish, counted years and sample sizes.
+
+    `initial_recruits` are those of the broods before the first year, one for each year of the oldest age.
+    """
+    series, phi = design.series, truth.autocorrelation
+    length, oldest = len(series.years), series.ages[-1]
+    if len(initial_recruits) != oldest:
+        raise ValueError(f"initial_recruits must hold {oldest} broods")
+    # Broods after the fitted ones have median covariates.
+    effects = np.pad(design.centred @ truth.effects, (0, series.youngest))
+    recruits = np.concatenate([initial_recruits, np.zeros(length)])
+    maturing = dirichlet(rng, np.tile(truth.maturation * truth.maturation_precision, (len(recruits), 1)))
+    spawners, aged = np.zeros(length), np.zeros_like(series.aged)
+
+    def run_in(year: int) -> np.ndarray:
+        broods = oldest + year - series.ages
+        return recruits[broods] * maturing[broods, np.arange(len(broods))]
+
+    error = rng.normal(0, truth.process_sd / np.sqrt(1 - phi**2))
+    for year in range(length):
+        run = run_in(year)
+        spawners[year] = (run.sum() - series.catch[year]) * series.survival[year] - series.broodstock[year]
+        if spawners[year] <= 0:
+            raise ValueError(f"catch and broodstock take the whole simulated run of {series.years[year]}")
+        aged[year] = rng.multinomial(round(series.aged[year].sum()), run / run.sum())
+        parents = spawners[year] + design.rrs * series.hatchery[year]
+        surviving = np.exp(-truth.beta * parents) if design.curve == "ricker" else 1 / (1 + truth.beta * parents)
+        recruits[oldest + year] = truth.productivity * parents * surviving * np.exp(effects[year] + error)
+        error = rng.normal(phi * error, truth.process_sd)
+
+    counts = np.where(series.is_counted, rng.lognormal(np.log(spawners), truth.observation_sd), np.nan)
+    model = replace(design, series=replace(series, counts=counts, aged=aged))
+    return Simulated(model, spawners, recruits[oldest : -series.youngest], run_in(length))

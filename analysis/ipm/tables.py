@@ -1,0 +1,115 @@
+"""The tables that the integrated population model fills."""
+
+from ...schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text
+
+NO_COVARIATE = "none"
+
+FIT = (POPULATION, text("covariate", f"The fit's covariate: `{NO_COVARIATE}`, a name, or several joined by +"), RRS)
+IS_CONVERGED = DIAGNOSTICS[-1]
+
+FITS = Table(
+    "results.ipm_fits",
+    "One row for each fit of the integrated population model, with its diagnostics",
+    (
+        *FIT,
+        text("curve", "ricker or beverton_holt"),
+        flag("is_main", "Whether this is the fit with ipm.covariates, from which the forecast and the PVA come"),
+        integer("first_year", "First return year fitted"),
+        integer("last_year", "Last return year fitted"),
+        number("rhat", "Largest R-hat among the parameters, and each year's spawners and recruits"),
+        number("ess", "Smallest bulk effective sample size among them"),
+        number("divergent_share", "Share of the sampler's transitions that diverged"),
+        flag("is_converged", "Whether rhat is at most 1.01, ess at least 400 and divergent_share under 0.01"),
+        number(
+            "counts_p_value",
+            "Probability that replicate counts stray further from the fit than the real ones. Near 0 is a poor fit",
+        ),
+        number("ages_p_value", "The same for the age samples. NULL if there is only one age"),
+    ),
+)
+PARAMETER = text(
+    "parameter",
+    "productivity (recruits per spawner at low abundance and median covariates); beta (density dependence, per "
+    "spawner); capacity (spawners that just replace themselves, 0 if none do); covariate_effect (change in log "
+    "productivity per unit, and covariate_effect_NAME in a fit with several); process_sd (of each brood's new error); "
+    "autocorrelation; observation_sd (of log counts); maturation_age_N (mean share of a brood that returns at age N); "
+    "maturation_precision",
+)
+PARAMETERS = Table(
+    "results.ipm_parameters",
+    "Posterior summaries of the integrated population model",
+    (*FIT, PARAMETER, *INTERVAL, *DIAGNOSTICS),
+)
+DRAWS = Table(
+    "results.ipm_draws",
+    "Posterior draws of the integrated population model's parameters",
+    (
+        *FIT,
+        integer("chain", "Chain, from 1"),
+        integer("draw", "Draw within the chain, from 1"),
+        PARAMETER.but(description="As in results.ipm_parameters"),
+        number("value", "The parameter's value in this draw"),
+    ),
+)
+STATES = Table(
+    "results.ipm_states",
+    "The integrated population model's estimates of what really happened in each year, counted or not",
+    (
+        *FIT,
+        YEAR.but(description="Year of spawning: the return year of spawners and runs, and the brood year of the rest"),
+        text(
+            "state",
+            "natural_spawners; effective_spawners (with rrs times hatchery spawners); run_size (before harvest and "
+            "predation); recruits; recruits_per_spawner (per effective spawner); process_error (log of recruits over "
+            "those that the curve and covariates give)",
+        ),
+        *INTERVAL,
+        flag("is_complete", "For a brood, whether its oldest fish were due by the last year. NULL for other states"),
+        IS_CONVERGED,
+    ),
+)
+CHECKS = Table(
+    "results.ipm_checks",
+    "Posterior predictive checks: each observation beside the median and interval of its replicates, given the states",
+    (
+        *FIT,
+        YEAR,
+        integer("age", "Total age, for a share of the year's age sample. NULL for the count of natural spawners"),
+        number("observed", "The count, or the share"),
+        *INTERVAL,
+        number("p_value", "Probability that a replicate is above the observation, with ties counting half"),
+        IS_CONVERGED,
+    ),
+)
+COMPARISON = Table(
+    "results.ipm_comparison",
+    "Each fit of the integrated population model against the one with no covariate, on the log scale. Higher is better",
+    (
+        *FIT,
+        text(
+            "criterion",
+            "brood_loo leaves out one brood's recruitment at a time. marginal_likelihood gives the log Bayes factor, "
+            "which depends on the effect's prior. loo leaves out one count or age sample given the states, and is "
+            "rarely reliable",
+        ),
+        number("value", "Expected log predictive density; LOOIC is -2 times it. NULL for marginal_likelihood"),
+        number("se", "Standard error of the value"),
+        number("difference", "Gain over the fit with no covariate"),
+        number("difference_se", "Its standard error: paired over points, or Monte Carlo for marginal_likelihood"),
+        number("effective_parameters", "Effective number of parameters. More than the points is a sign of failure"),
+        integer("points", "Broods or observations left out in turn"),
+        integer("unreliable_points", "Those with a Pareto k above 0.7"),
+        number("pareto_k", "Largest Pareto k"),
+        flag(
+            "is_reliable",
+            "Whether the difference was computed accurately: both fits converged, and neither has unreliable points "
+            "(for marginal_likelihood: the fit converged, and difference_se is at most 0.1)",
+        ),
+    ),
+)
+FORECAST = Table(
+    "results.ipm_forecast",
+    "The natural-origin run, before harvest and predation, in the year after the last one fitted",
+    (*FIT, YEAR, integer("age", "Total age. NULL for all ages together"), *INTERVAL, IS_CONVERGED),
+)
+TABLES = (FITS, PARAMETERS, DRAWS, STATES, CHECKS, COMPARISON, FORECAST)
