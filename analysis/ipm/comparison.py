@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from arviz_stats.base import array_stats
-from scipy.special import gammaln, logsumexp
+from scipy.special import gammaln, logsumexp, softmax
 
 from ..contract import Task
 from ..posterior import CHAINS
@@ -78,8 +78,9 @@ def brood_coverage(fit: Fit) -> np.ndarray:
 def log_bayes_factor(fit: Fit) -> tuple[float, float]:
     """The evidence for a fit's covariates over none, and its Monte Carlo error.
 
-    It is the prior density of the effects at zero over their posterior density there (Savage and Dickey). Given all
-    else the effects are normal, so the latter is a mean of normal densities.
+    Given all else the effects are a normal regression, so each draw can integrate them out exactly: under no effect
+    (Savage and Dickey's ratio), under the fit's prior, and under the default prior. The last is the one scored,
+    since a prior in fixed units would rank covariates by their scales.
     """
     model, draws = fit.model, fit.draws
     phi, sigma = draws.autocorrelation[:, None, None], draws.process_sd[:, None, None]
@@ -87,14 +88,19 @@ def log_bayes_factor(fit: Fit) -> tuple[float, float]:
     def whitened(columns: np.ndarray) -> np.ndarray:
         return np.hstack([np.sqrt(1 - phi**2) * columns[:, :1], columns[:, 1:] - phi * columns[:, :-1]]) / sigma
 
-    # In these units the effects are standard normal a priori.
-    design = whitened((model.centred * model.effect_sd)[None])
     response = whitened((draws.errors + model.offset(draws, model.covariates))[:, :, None])
-    precision = design.mT @ design + np.eye(design.shape[2])
-    pull = design.mT @ response
-    log_ratio = (np.linalg.slogdet(precision)[1] - (pull.mT @ np.linalg.solve(precision, pull))[:, 0, 0]) / 2
-    log_mean = logsumexp(log_ratio) - np.log(len(log_ratio))
-    return -log_mean, float(array_stats.mcse(np.exp(log_ratio - log_mean).reshape(CHAINS, -1), method="mean"))
+
+    def log_gain(effect_sd: np.ndarray) -> np.ndarray:
+        """[draw] log density of the states with effects from this prior, less that with none."""
+        design = whitened((model.centred * effect_sd)[None])
+        precision, pull = design.mT @ design + np.eye(len(effect_sd)), design.mT @ response
+        return ((pull.mT @ np.linalg.solve(precision, pull))[:, 0, 0] - np.linalg.slogdet(precision)[1]) / 2
+
+    fitted = log_gain(model.effect_sd)
+    with_effects, without = log_gain(model.default_effect_sd) - fitted, -fitted
+    influence = len(fitted) * (softmax(with_effects) - softmax(without))
+    error = array_stats.mcse(influence.reshape(CHAINS, -1), method="mean")
+    return logsumexp(with_effects) - logsumexp(without), float(error)
 
 
 def score(fit: Fit, min_coverage: float) -> dict[str, LeftOut]:

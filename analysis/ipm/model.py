@@ -68,7 +68,11 @@ class Model:
     def effect_sd(self) -> np.ndarray:
         """[covariate] prior SD of the effect per unit."""
         given = self.priors.covariate_effect_sd
-        return np.full(self.covariates.shape[1], given) if given else EFFECT_SD / self._spread
+        return np.full(self.covariates.shape[1], given) if given else self.default_effect_sd
+
+    @cached_property
+    def default_effect_sd(self) -> np.ndarray:
+        return EFFECT_SD / self._spread
 
     @cached_property
     def _spread(self) -> np.ndarray:

@@ -88,14 +88,14 @@ COMPARISON = Table(
         *FIT,
         text(
             "criterion",
-            "brood_loo leaves out one brood's recruitment at a time. marginal_likelihood gives the log Bayes factor, "
-            "which depends on the effect's prior. loo leaves out one count or age sample given the states, and is "
-            "rarely reliable",
+            "marginal_likelihood gives the log Bayes factor, always for an effect with a prior SD of 0.5 per standard "
+            "deviation of the covariate. brood_loo leaves out one brood's recruitment at a time. loo leaves out one "
+            "count or age sample given the states, and is rarely reliable",
         ),
         number("value", "Expected log predictive density; LOOIC is -2 times it. NULL for marginal_likelihood"),
         number("se", "Standard error of the value"),
         number("difference", "Gain over the fit with no covariate"),
-        number("difference_se", "Its standard error: paired over points, or Monte Carlo for marginal_likelihood"),
+        number("difference_se", "Its standard error, paired over points. For marginal_likelihood, Monte Carlo only"),
         number("effective_parameters", "Effective number of parameters. More than the points is a sign of failure"),
         integer("points", "Broods or observations left out in turn"),
         integer("unreliable_points", "Those with a Pareto k above 0.7"),

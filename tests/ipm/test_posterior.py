@@ -50,8 +50,8 @@ def regression():
     parents, recruits = (series.counts + 0.5 * series.hatchery)[:-3], (series.counts / series.survival)[3:]
     plain = np.log(recruits / parents / alpha) + parents / inverse_beta
 
-    def log_likelihood(has_effect=True, without=None):
-        errors = plain - has_effect * effect * (model.covariates[:, 0] - np.median(model.covariates))
+    def log_likelihood(effect_scale=1.0, without=None):
+        errors = plain - effect_scale * effect * (model.covariates[:, 0] - np.median(model.covariates))
         kept = [brood for brood in range(12) if brood != without]
         stationary = sigma[:, 0] / np.sqrt(1 - phi**2)
         total, before = 0.0, None
@@ -78,7 +78,9 @@ def test_posterior_means_match_integration_over_the_prior(regression):
 def test_the_bayes_factor_matches_the_ratio_of_two_integrals(regression):
     fit, _, log_likelihood = regression
     evidence, error = comparison.log_bayes_factor(fit)
-    assert evidence == approx(logsumexp(log_likelihood()) - logsumexp(log_likelihood(has_effect=False)), abs=0.08)
+    # The fit's prior on the effect has an SD of 0.1, and the criterion's is 0.5 per SD of the covariate.
+    scored = log_likelihood(effect_scale=0.5 / fit.model.covariates.std() / 0.1)
+    assert evidence == approx(logsumexp(scored) - logsumexp(log_likelihood(effect_scale=0)), abs=0.08)
     assert 0 < error < 0.05
 
 
