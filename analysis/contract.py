@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,16 +28,22 @@ class Result:
 
 
 class Task:
-    """One run of an analysis, for one population or (with `population` None) for the whole project.
+    """One run of an analysis, for one population or (with `population` None) for a group or the whole project.
 
     `tables` holds only that population's rows, and `settings` only what the analysis declared. So a task's result
-    depends on nothing else, and it can run on any thread.
+    depends on nothing else, and it can run on any thread or machine, or be reused from the last build.
     """
 
     def __init__(
-        self, population: str | None, tables: Mapping[str, pl.DataFrame], settings: Settings, threads: int = 1
+        self,
+        population: str | None,
+        tables: Mapping[str, pl.DataFrame],
+        settings: Settings,
+        threads: int = 1,
+        part: Any = None,
     ) -> None:
         self.population, self.tables, self.settings, self.threads = population, tables, settings, threads
+        self.part = part
         self._result = Result()
         self._rows: dict[Table, list[dict[str, Any]]] = defaultdict(list)
 
@@ -116,3 +122,7 @@ class Analysis:
     run: Callable[[Task], None]
     is_enabled: Callable[[Settings], bool]
     is_per_population: bool = True
+    # If not per population: columns of core.populations. Those that agree on them share a task. None or none is all.
+    group_by: Callable[[Settings], Sequence[str]] | None = None
+    # Divides long work further: a task for each of these values, which it finds in `task.part`.
+    parts: Callable[[Settings], Sequence[Any]] | None = None

@@ -1,4 +1,4 @@
-"""Bayesian Ricker fits (ODFW): R = α S exp(−βS + ε), with σ for each population or one σ for all."""
+"""Bayesian Ricker fits (ODFW): R = α S exp(−βS + ε), with σ for each population or one σ for a group."""
 
 from collections.abc import Sequence
 
@@ -66,4 +66,5 @@ SHARED = Analysis(
     run=run_shared,
     is_enabled=lambda settings: settings.stock_recruit.fits("shared_variance"),
     is_per_population=False,
+    group_by=lambda settings: list(dict.fromkeys(settings.stock_recruit.share_variance_by)),
 )

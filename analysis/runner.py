@@ -1,9 +1,10 @@
-"""Runs any analysis: splits its tables by population, works in parallel, and turns failures into skips."""
+"""Runs any analysis: divides it into tasks, works in parallel, and turns failures into skips."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import cast
+from typing import Any, Protocol, cast
 
 import numpy as np
 import polars as pl
@@ -12,25 +13,56 @@ from ..schema.settings import Settings
 from .contract import Analysis, Result, Skip, Task
 
 
-def run_analysis(
-    analysis: Analysis, tables: Mapping[str, pl.DataFrame], settings: Settings, populations: Sequence[str], threads: int
-) -> Iterator[Result]:
-    """Each task's result, in the order of `populations`."""
+@dataclass(frozen=True)
+class Unit:
+    """What one task covers."""
+
+    populations: tuple[str, ...] | None  # None is the whole project
+    part: Any = None
+
+
+def units_of(analysis: Analysis, settings: Settings, populations: pl.DataFrame) -> list[Unit]:
+    """An analysis's tasks, from core.populations."""
+    groups: list[tuple[str, ...] | None] = [None]
+    if analysis.is_per_population:
+        groups = [(name,) for name in populations["population"]]
+    elif analysis.group_by and (columns := analysis.group_by(settings)):
+        groups = [
+            tuple(names) for names in populations.group_by(columns, maintain_order=True).agg("population")["population"]
+        ]
+    parts = analysis.parts(settings) if analysis.parts else [None]
+    return [Unit(group, part) for group in groups for part in parts]
+
+
+def tasks_for(
+    analysis: Analysis, units: Sequence[Unit], tables: Mapping[str, pl.DataFrame], settings: Settings
+) -> list[Task]:
+    """Each unit's task, with its own rows of the tables and only the settings that the analysis declared."""
     declared = cast(
         Settings, SimpleNamespace(**{name: getattr(settings, name) for name in ("seed", *analysis.settings)})
     )
-    if analysis.is_per_population:
-        parts = {name: _by_population(frame, populations) for name, frame in tables.items()}
-        # Kernels get the threads when there are too few tasks to keep them busy.
-        inner = threads if len(populations) < 2 * threads else 1
-        tasks = [Task(p, {name: parts[name][p] for name in tables}, declared, inner) for p in populations]
-    else:
-        tasks = [Task(None, tables, declared, threads)]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        yield from pool.map(lambda task: run_task(analysis, task), tasks)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    is_split = any(unit.populations for unit in units)
+    split = {
+        name: frame.partition_by("population", as_dict=True)
+        for name, frame in tables.items()
+        if is_split and "population" in frame.columns
+    }
+
+    def rows(name: str, unit: Unit) -> pl.DataFrame:
+        if name not in split or not unit.populations:
+            return tables[name]
+        pieces = [split[name][p,] for p in unit.populations if (p,) in split[name]]
+        return pl.concat(pieces) if pieces else tables[name].clear()
+
+    return [
+        Task(
+            unit.populations[0] if analysis.is_per_population and unit.populations else None,
+            {name: rows(name, unit) for name in tables},
+            declared,
+            part=unit.part,
+        )
+        for unit in units
+    ]
 
 
 def run_task(analysis: Analysis, task: Task) -> Result:
@@ -44,8 +76,36 @@ def run_task(analysis: Analysis, task: Task) -> Result:
     return task.result()
 
 
-def _by_population(frame: pl.DataFrame, populations: Sequence[str]) -> dict[str, pl.DataFrame]:
-    if "population" not in frame.columns:
-        return dict.fromkeys(populations, frame)
-    parts = frame.partition_by("population", as_dict=True)
-    return {population: parts.get((population,), frame.clear()) for population in populations}
+class Executor(Protocol):
+    """Somewhere to call `run_task`."""
+
+    @property
+    def width(self) -> int:
+        """Tasks that it can work on at once."""
+
+    def run(self, analysis: Analysis, tasks: Sequence[Task]) -> Iterator[Result]:
+        """The tasks' results, in order."""
+
+
+@dataclass(frozen=True)
+class Threads:
+    width: int
+
+    def run(self, analysis: Analysis, tasks: Sequence[Task]) -> Iterator[Result]:
+        # Kernels get the threads when there are too few tasks to keep them busy.
+        for task in tasks:
+            task.threads = self.width if len(tasks) < 2 * self.width else 1
+        pool = ThreadPoolExecutor(self.width)
+        try:
+            yield from pool.map(lambda task: run_task(analysis, task), tasks)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+def run_analysis(
+    analysis: Analysis, tables: Mapping[str, pl.DataFrame], settings: Settings, populations: Sequence[str], threads: int
+) -> Iterator[Result]:
+    """Run an analysis on frames that are already in memory."""
+    described = tables.get("core.populations") if analysis.group_by else None
+    units = units_of(analysis, settings, pl.DataFrame({"population": populations}) if described is None else described)
+    return Threads(threads).run(analysis, tasks_for(analysis, units, tables, settings))

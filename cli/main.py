@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import signal
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,7 @@ from typing import Annotated
 import typer
 
 from ..schema.errors import BroodyearError, DataError
+from ..warehouse.scratch import abandon_all
 
 app = typer.Typer(
     help="From salmon survey files to brood tables, stock-recruit fits and extinction risk, in one DuckDB file.",
@@ -26,6 +28,9 @@ ProjectOption = Annotated[
     typer.Option("--project", metavar="DIR", help="The project's folder, or a warehouse file.", show_default="here"),
 ]
 Threads = Annotated[int | None, typer.Option(min=1, help="Threads for the analyses.", show_default="all cores")]
+Strict = Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print nothing unless it fails.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the outcome as JSON.")]
 
 
 def _show_version(is_asked: bool) -> None:
@@ -80,33 +85,59 @@ def init(
 
 
 @app.command()
-def check(folder: Folder = Path()) -> None:
+def check(folder: Folder = Path(), strict: Strict = False, quiet: Quiet = False, as_json: Json = False) -> None:
     """Read and validate a project's settings and files. Writes nothing."""
-    from ..warehouse.build import check_project
+    from ..warehouse.build import check_project, refuse
     from ..warehouse.project import open_project
     from .messages import report_check
+    from .outcome import json_outcome
     from .progress import shown_progress
 
-    project = open_project(folder)
-    with shown_progress() as progress:
-        raw = check_project(project, progress)
-    report_check(raw)
+    with json_outcome(as_json) as outcome:
+        with shown_progress(quiet=quiet) as progress:
+            raw = check_project(open_project(folder), progress)
+        refuse(raw.findings, strict=strict)
+        outcome.update(status="valid", findings=raw.findings)
+    if not quiet:
+        report_check(raw)
 
 
 @app.command()
-def build(folder: Folder = Path(), threads: Threads = None) -> None:
+def build(
+    folder: Folder = Path(),
+    full: Annotated[bool, typer.Option("--full", help="Work everything out again, and reuse nothing.")] = False,
+    strict: Strict = False,
+    quiet: Quiet = False,
+    as_json: Json = False,
+    threads: Threads = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the analyses on this Dask scheduler.")
+    ] = None,
+) -> None:
     """Read, validate, model and analyse a project, and publish its warehouse.duckdb."""
     from ..warehouse.build import build_project
     from ..warehouse.project import open_project
     from .messages import report_build
+    from .outcome import json_outcome
     from .progress import shown_progress
     from .summary import print_summary
 
-    project = open_project(folder)
-    with shown_progress() as progress:
-        built = build_project(project, progress, threads=threads)
-    report_build(built)
-    print_summary(built.path)
+    with json_outcome(as_json) as outcome:
+        with shown_progress(quiet=quiet) as progress:
+            project = open_project(folder)
+            built = build_project(project, progress, threads=threads, scheduler=scheduler, full=full, strict=strict)
+        outcome.update(
+            status="unchanged" if built.is_unchanged else "built",
+            warehouse=str(built.path),
+            findings=built.findings,
+            skipped=built.skipped,
+            tasks_run=built.tasks_run,
+            tasks_reused=built.tasks_reused,
+        )
+    if not quiet:
+        report_build(built)
+    if not (quiet or as_json):
+        print_summary(built.path)
 
 
 @app.command()
@@ -137,12 +168,21 @@ def explain(
         output.print(printable("\n".join(explain_brood(warehouse, population, brood_year, all_rows=all_rows))))
 
 
+def _stop(number: int, _frame: object) -> None:
+    """Stop at once. A build is safe to kill at any point, and an exception would be caught by some library or other."""
+    os.write(2, b"\x1b[?25h\nStopped.\n" if os.isatty(2) else b"Stopped.\n")
+    abandon_all()
+    os._exit(128 + number)
+
+
 def main() -> None:
     # A build makes millions of long-lived objects in its libraries, and little cyclic garbage.
     gc.set_threshold(100_000, 20, 20)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    signal.signal(signal.SIGINT, _stop)
+    signal.signal(signal.SIGTERM, _stop)
     try:
         app(prog_name="broodyear")
     except BroodyearError as error:

@@ -46,7 +46,10 @@ def of_severity(findings: Sequence[Finding], severity: str) -> list[Finding]:
 
 
 def report_errors(error: DataError) -> None:
-    found = of_severity(error.findings, "error")
+    if not (found := of_severity(error.findings, "error")):
+        list_findings(warnings := of_severity(error.findings, "warning"))
+        say(f"{counted(len(warnings), 'warning')}, which --strict does not allow. Nothing was written.", "bold")
+        return
     # Errors come last, where they stay in sight. A warning may be their cause: a misnamed file, say.
     list_findings(of_severity(error.findings, "warning")[:MOST_WARNINGS_SHOWN] + found)
     say(f"{counted(len(found), 'error')}. Nothing was written.", "bold")
@@ -73,4 +76,10 @@ def report_build(built: "Build") -> None:
     else:
         populations = len({row["population"] for row in built.skipped})
         say(f"Some analyses were skipped for {counted(populations, 'population')}: meta.skipped says why.")
-    say(f"Built {built.path} ({counted(len(warnings), 'warning')}).", "bold")
+    if built.tasks_reused:
+        say(
+            f"Reused {built.tasks_reused:,} of {counted(built.tasks_reused + built.tasks_run, 'result')} from "
+            "the last build."
+        )
+    done = f"{built.path} is up to date" if built.is_unchanged else f"Built {built.path}"
+    say(f"{done} ({counted(len(warnings), 'warning')}).", "bold")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 
 import rich.progress
 
@@ -11,7 +12,7 @@ from .messages import errors, say
 
 class PlainProgress(Progress):
     def stage(self, name: str, steps: int | None = None) -> None:
-        say(f"{name}...")
+        say(f"{datetime.now():%Y-%m-%d %H:%M:%S} {name}...")
 
 
 class LiveProgress(Progress):
@@ -28,9 +29,9 @@ class LiveProgress(Progress):
 
 
 @contextmanager
-def shown_progress() -> Iterator[Progress]:
-    if not errors.is_terminal:
-        yield PlainProgress()
+def shown_progress(*, quiet: bool = False) -> Iterator[Progress]:
+    if quiet or not errors.is_terminal:
+        yield Progress() if quiet else PlainProgress()
         return
     columns = (
         rich.progress.SpinnerColumn(),

@@ -21,17 +21,16 @@ def percent(probability: float | None) -> str:
 
 def print_summary(path: Path, *, is_demo: bool = False) -> None:
     with Warehouse(path) as warehouse:
-        settings = json.loads(warehouse.query("SELECT settings FROM meta.build").item())
+        settings = json.loads(warehouse._rows("SELECT settings FROM meta.build")[0]["settings"])
         model, rrs = settings["stock_recruit"]["models"][0], settings["rrs"][0]
-        trends = warehouse.query(
-            "FROM core.populations LEFT JOIN results.trend USING (population) ORDER BY 1"
-        ).to_dicts()
-        risks = warehouse.query(
+        trends = warehouse._rows("FROM core.populations LEFT JOIN results.trend USING (population) ORDER BY 1")
+        risks = warehouse._rows(
             "SELECT population, scenario, probability FROM results.extinction_risk "
             "WHERE method = 'ricker_pva' AND model = ? AND rrs = ?",
-            [model, rrs],
+            model,
+            rrs,
         )
-    risk = {(population, scenario): probability for population, scenario, probability in risks.iter_rows()}
+    risk = {(row["population"], row["scenario"]): row["probability"] for row in risks}
     scenarios = list(settings["scenarios"])[:MOST_SCENARIOS] if risk else []
     has_results = bool(risk) or any(trend["percent_change"] is not None for trend in trends)
     if has_results:

@@ -44,7 +44,7 @@ class BroodyearError(Exception):
 
 
 class DataError(BroodyearError):
-    """The data has errors. `findings` lists all of them, and the warnings."""
+    """The data has errors, or has warnings in a strict build. `findings` lists them all."""
 
     exit_code = 1
 
@@ -53,7 +53,7 @@ class DataError(BroodyearError):
         super().__init__(self.findings)
 
     def __str__(self) -> str:
-        return "\n".join(str(finding) for finding in self.findings if finding.severity == "error")
+        return "\n".join(str(finding) for finding in self.findings if finding.severity == self.findings[0].severity)
 
 
 class UsageError(BroodyearError):

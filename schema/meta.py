@@ -56,3 +56,15 @@ TABLES = Table(
     "The tables and views that this build made. The next build replaces these, and keeps everything else",
     (text("schema_name", "Schema"), text("table_name", "Table or view")),
 )
+
+TASKS = Table(
+    "meta.tasks",
+    "Each piece of analysis, recorded so that the next build can reuse it. The last two columns are for "
+    "broodyear alone",
+    (
+        text("analysis", "Name of the analysis"),
+        POPULATION.but(description="Name of the population; NULL for a group of them, or the whole project"),
+        text("fingerprint", "Hash of the task's rows, settings and code"),
+        Column("outcome", "JSON", "Where its results are, and what it noted"),
+    ),
+)

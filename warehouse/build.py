@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections import Counter
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -12,12 +14,15 @@ from ..ingest.files import data_files, sha256
 from ..schema import meta
 from ..schema.errors import DataError, Finding, UsageError, in_order, suggest
 from ..schema.settings import SETTINGS_FILE
+from . import previous
 from .database import Connection, connect, relations, write_rows
+from .fingerprint import code_fingerprint, digest
 from .progress import Progress, collector_paused
 from .project import Project
 from .publish import Publication, publication
 
 if TYPE_CHECKING:
+    from ..analysis.runner import Executor
     from ..schema.raw import RawData
 
 
@@ -28,6 +33,9 @@ class Build:
     path: Path
     findings: list[Finding]
     skipped: list[dict[str, str | None]] = field(default_factory=list)
+    is_unchanged: bool = False  # the warehouse was up to date, and was left alone
+    tasks_run: int = 0
+    tasks_reused: int = 0
 
 
 def check_project(project: Project, progress: Progress, files: dict[str, Path] | None = None) -> "RawData":
@@ -42,10 +50,15 @@ def check_project(project: Project, progress: Progress, files: dict[str, Path] |
     with collector_paused():
         from ..expectations.validate import validate
     raw.findings = in_order([*raw.findings, *validate(raw)])
-    if any(finding.severity == "error" for finding in raw.findings):
-        raise DataError(raw.findings)
+    refuse(raw.findings)
     _check_named_populations(project, raw)
     return raw
+
+
+def refuse(findings: list[Finding], *, strict: bool = False) -> None:
+    """Stop if there is an error or, when strict, a warning."""
+    if any(finding.severity == "error" or (strict and finding.severity == "warning") for finding in findings):
+        raise DataError(findings)
 
 
 def _check_named_populations(project: Project, raw: "RawData") -> None:
@@ -66,33 +79,35 @@ def build_project(
     progress: Progress,
     *,
     threads: int | None = None,
+    scheduler: str | None = None,
+    full: bool = False,
+    strict: bool = False,
     into: Path | None = None,
     example: str | None = None,
 ) -> Build:
     """Build a project's warehouse, in its own folder or in `into`."""
-    with publication(into or project.folder) as work:
+    with ExitStack() as stack:
+        executor = None
+        if scheduler:
+            from .cluster import cluster
+
+            executor = stack.enter_context(cluster(scheduler))
+        work = stack.enter_context(publication(into or project.folder))
         files = data_files(project.folder)
         hashes = {name: sha256(path) for name, path in files.items()}
+        fingerprint = digest(code_fingerprint(), project.settings, hashes, example)
+        # The user's models may read anything at all, so with them the warehouse is never known to be up to date.
+        if not (full or project.models) and (stored := previous.if_up_to_date(work, fingerprint)):
+            refuse(stored[0], strict=strict)
+            return Build(work.target, *stored, is_unchanged=True)
+
         raw = check_project(project, progress, files)
-
         progress.stage("Reconstructing runs")
-        with collector_paused():
-            from .load import load_raw
-            from .transform import run_core_models
-        work.start(_our_tables())
+        findings = raw.findings + _reconstruct(work, project, raw)
+        refuse(findings)
+        built = _analyse(work, project, progress, findings, hashes, executor or threads or default_threads(), full)
+        refuse(built.findings, strict=strict)
         with connect(work.draft) as connection:
-            load_raw(connection, raw)
-        findings = raw.findings + work.findings + run_core_models(work.draft, project.settings, work.scratch)
-        if any(finding.severity == "error" for finding in findings):
-            raise DataError(findings)
-
-        from .analyse import run_analyses
-
-        with connect(work.draft) as connection:
-            noticed, skipped = run_analyses(connection, project.settings, threads or default_threads(), progress)
-            findings = in_order(findings + noticed)
-            write_rows(connection, meta.FINDINGS, findings)
-            write_rows(connection, meta.SKIPPED, skipped)
             _describe_build(connection, project, raw, hashes, example)
 
         if project.models:
@@ -101,8 +116,46 @@ def build_project(
 
             run_user_models(project, work.draft, work.scratch, {meta.TABLES.name})
         progress.stage("Publishing")
-        _publish(work)
-    return Build(work.target, findings, skipped)
+        with connect(work.draft) as connection:
+            ours = sorted({*relations(connection), ("meta", "tables")} - work.theirs)
+            write_rows(connection, meta.TABLES, ({"schema_name": schema, "table_name": name} for schema, name in ours))
+        work.swap(history=0 if example else project.settings.keep_history)
+        # Warnings about the previous warehouse are given once, so the next build must not just repeat this one.
+        previous.stamp(work, "" if work.findings or project.models else fingerprint)
+    return built
+
+
+def _reconstruct(work: Publication, project: Project, raw: "RawData") -> list[Finding]:
+    with collector_paused():
+        from .load import load_raw
+        from .transform import run_core_models
+    work.start(_our_tables())
+    with connect(work.draft) as connection:
+        load_raw(connection, raw)
+    return run_core_models(work.draft, project.settings, work.scratch)
+
+
+def _analyse(
+    work: Publication,
+    project: Project,
+    progress: Progress,
+    findings: list[Finding],
+    hashes: dict[str, str | None],
+    where: "Executor | int",
+    full: bool,
+) -> Build:
+    from ..analysis.runner import Threads
+    from .analyse import run_analyses
+
+    with connect(work.draft) as connection, work.previous() as old:
+        if old:
+            work.findings += previous.vanished(old, connection, hashes)
+        executor = Threads(where) if isinstance(where, int) else where
+        done = run_analyses(connection, None if full else old, project.settings, executor, progress)
+        findings = in_order(findings + work.findings + done.findings)
+        write_rows(connection, meta.FINDINGS, findings)
+        write_rows(connection, meta.SKIPPED, done.skipped)
+    return Build(work.target, findings, done.skipped, tasks_run=done.tasks_run, tasks_reused=done.tasks_reused)
 
 
 def default_threads() -> int:
@@ -121,7 +174,7 @@ def _our_tables() -> set[str]:
 
     return {
         *(table.name for table in INPUT_TABLES.values()),
-        *(f"{path.parent.name}.{path.stem}" for path in MODELS.glob("*/*.sql")),
+        *(f"{path.parent.name}.{path.stem}" for path in MODELS.glob("*/*.sql") if path.parent.name != "audits"),
         *RESULT_TABLES,
         *(table.name for table in vars(meta).values() if isinstance(table, Table)),
     }
@@ -140,17 +193,8 @@ def _describe_build(
         "example": example,
     }
     write_rows(connection, meta.BUILD, [record])
-    rows: dict[tuple[str, str, str], int] = {}
+    rows: Counter[tuple[str, str, str]] = Counter()
     for origin in raw.origins:
-        key = (origin.file, f"raw.{origin.table}", origin.layout)
-        rows[key] = rows.get(key, 0) + origin.rows
-    write_rows(
-        connection, meta.SOURCES, (dict(zip(meta.SOURCES.column_names, (*k, n), strict=True)) for k, n in rows.items())
-    )
-
-
-def _publish(work: Publication) -> None:
-    with connect(work.draft) as connection:
-        built = sorted({*relations(connection), ("meta", "tables")} - work.theirs)
-        write_rows(connection, meta.TABLES, ({"schema_name": schema, "table_name": name} for schema, name in built))
-    work.swap()
+        rows[origin.file, f"raw.{origin.table}", origin.layout] += origin.rows
+    sources = (dict(zip(meta.SOURCES.column_names, (*key, count), strict=True)) for key, count in rows.items())
+    write_rows(connection, meta.SOURCES, sources)

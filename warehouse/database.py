@@ -19,6 +19,14 @@ CATALOG = "warehouse"
 OFFLINE = {"autoinstall_known_extensions": False}
 
 
+# By default DuckDB keeps all that it writes in memory, up to most of the machine's. Past this it works from disk.
+BUILD_MEMORY = "1GB"
+
+
+def spill_folder(path: Path) -> str:
+    return f"{path}.tmp"
+
+
 def identifier(*parts: str) -> str:
     """A name, quoted for SQL."""
     return ".".join('"' + part.replace('"', '""') + '"' for part in parts)
@@ -38,6 +46,10 @@ def connect(path: Path, *, read_only: bool = False) -> Connection:
     connection = duckdb.connect(":memory:", config={**OFFLINE})
     try:
         connection.execute("SET enable_progress_bar = false")
+        if not read_only:
+            connection.execute(
+                f"SET memory_limit = '{BUILD_MEMORY}'; SET temp_directory = {literal(spill_folder(path))}"
+            )
         connection.execute(f"ATTACH {literal(path)} AS {CATALOG} (TYPE duckdb{', READ_ONLY' if read_only else ''})")
         connection.execute(f"USE {CATALOG}")
     except BaseException:

@@ -83,7 +83,8 @@ def spawner_lines(records: Records, year: int) -> Iterator[str]:
             records.population,
             year,
         )
-        yield f"scaled by {share(spawners['scale_factor'])} to a trusted total of {fish(totals[0]['total_spawners'])}  {records.cite(totals)}"
+        total = fish(totals[0]["total_spawners"])
+        yield f"scaled by {share(spawners['scale_factor'])} to a trusted total of {total}  {records.cite(totals)}"
     yield _by_origin(spawners) + (", with origin assumed" if spawners["is_origin_assumed"] else "")
 
 

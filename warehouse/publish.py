@@ -19,7 +19,9 @@ from filelock import FileLock, Timeout
 from ..schema.errors import Finding, PublishError, listing
 from ..schema.meta import OUR_SCHEMAS, TABLES
 from .database import CATALOG, WAREHOUSE_FILE, Connection, connect, identifier, is_lock_conflict, relations
-from .read import refuse_newer_format
+from .history import keep, place_in_history, prune
+from .read import build_record, refuse_newer_format
+from .scratch import scratch_folder
 
 STATE_FOLDER = ".broodyear"
 SWAP_ATTEMPTS = 5
@@ -30,17 +32,11 @@ UNCHANGED = "The previous warehouse is unchanged."
 def publication(folder: Path) -> Iterator["Publication"]:
     """Lock a folder's warehouse for one build, and give it a scratch folder that is gone afterwards."""
     state = folder.resolve() / STATE_FOLDER
-    scratch = state / "scratch"
     try:
         state.mkdir(exist_ok=True)
         # The system releases this lock when its process dies, so a killed build never blocks the next.
-        with FileLock(state / "lock", timeout=0):
-            try:
-                shutil.rmtree(scratch, ignore_errors=True)
-                scratch.mkdir()
-                yield Publication(folder.resolve() / WAREHOUSE_FILE, scratch)
-            finally:
-                shutil.rmtree(scratch, ignore_errors=True)
+        with FileLock(state / "lock", timeout=0), scratch_folder(state / "scratch") as scratch:
+            yield Publication(folder.resolve() / WAREHOUSE_FILE, scratch)
     except Timeout:
         raise PublishError(f"Another build is running in {folder.resolve()}. Wait for it to finish.") from None
     except Exception as error:
@@ -85,11 +81,11 @@ class Publication:
         if self.target.is_dir():
             raise PublishError(f"{self.target} is a folder. Move it away.")
         self._settle_log()
-        self._seen = self._signature()
+        self._seen = self.signature()
         if not self.target.exists():
             return
         try:
-            with self._open(read_only=True) as old:
+            with self.open(read_only=True) as old:
                 refuse_newer_format(old, self.target, PublishError)
                 built = _built_relations(old)
                 self.theirs = relations(old).keys() - built.keys()
@@ -108,24 +104,41 @@ class Publication:
             for name, kind in built.items():
                 draft.execute(f"DROP {kind} {identifier(*name)}")
 
-    def swap(self) -> None:
-        """Replace the warehouse with the draft."""
+    @contextmanager
+    def previous(self) -> Iterator[Connection | None]:
+        """The warehouse that is being replaced, if there is a readable one."""
+        if not self.target.exists() or self._corrupt_name:
+            yield None
+            return
+        with self.open(read_only=True) as old:
+            yield old
+
+    def swap(self, history: int) -> None:
+        """Replace the warehouse with the draft, keeping so many earlier ones."""
         with connect(self.draft) as draft:
             draft.execute("CHECKPOINT")
         with self.draft.open("rb+") as stream:
             os.fsync(stream.fileno())
+        kept = self._corrupt_name
         with ExitStack() as held:
             if self.target.exists() and not self._corrupt_name:
                 # Holding it as a reader shows that no writer has it, and keeps them out until it is replaced.
-                held.enter_context(self._open(read_only=True))
+                built_at = build_record(held.enter_context(self.open(read_only=True))).get("built_at")
+                kept = place_in_history(self.target, built_at) if history and built_at else None
                 shutil.copymode(self.target, self.draft)
-            if self._signature() != self._seen:
+            if self.signature() != self._seen:
                 raise PublishError(f"{self.target} was changed during the build, and is kept so. Build again.")
-            if self._corrupt_name:
-                shutil.copy2(self.target, self._corrupt_name)
             if os.name == "nt":
                 held.close()
-            self._replace()
+            try:
+                if kept:
+                    keep(self.target, kept, self.scratch)
+                self._replace()
+            except (OSError, PublishError):
+                if kept:
+                    kept.unlink(missing_ok=True)
+                raise
+        prune(self.target.parent, history)
 
     def _replace(self) -> None:
         # On Windows, a virus scanner or a sync client may hold a file for a moment.
@@ -141,7 +154,7 @@ class Publication:
                     ) from None
                 time.sleep(0.1 * attempt)
 
-    def _open(self, *, read_only: bool) -> Connection:
+    def open(self, *, read_only: bool) -> Connection:
         try:
             return connect(self.target, read_only=read_only)
         except duckdb.Error as error:
@@ -155,7 +168,7 @@ class Publication:
     def _settle_log(self) -> None:
         """Fold a dead writer's log into its file. Left there, it would be replayed onto the new one."""
         if self._log.exists() and self.target.exists():
-            with suppress(duckdb.Error), self._open(read_only=False) as old:
+            with suppress(duckdb.Error), self.open(read_only=False) as old:
                 old.execute("CHECKPOINT")
         if self._log.exists():
             kept = self._log.rename(_aside(self._log))
@@ -173,7 +186,8 @@ class Publication:
         )
         self.findings.append(Finding("warning", message, self.target.name))
 
-    def _signature(self) -> list[tuple[int, int] | None]:
+    def signature(self) -> list[tuple[int, int] | None]:
+        """What any write to the warehouse would change."""
         files = (self.target, self._log)
         return [(path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None for path in files]
 

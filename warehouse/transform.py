@@ -22,7 +22,7 @@ from sqlmesh.core.console import NoopConsole, get_console, set_console
 
 from ..schema.errors import Finding, spans
 from ..schema.settings import Settings
-from .database import CATALOG, OFFLINE, Connection, connect, relations
+from .database import BUILD_MEMORY, CATALOG, OFFLINE, Connection, connect, relations, spill_folder
 
 MODELS = Path(__file__).parents[1] / "models"
 # Models in this schema select findings: severity, population, year, and a message in which {years} stands for the
@@ -64,10 +64,11 @@ def mesh(models: Path, database: Path, settings: Settings, work: Path) -> Iterat
     with connect(database) as connection:
         (work / "external_models.yaml").write_text(json.dumps(_external_models(connection)), encoding="utf-8")
 
+    limits = {**OFFLINE, "memory_limit": BUILD_MEMORY, "temp_directory": spill_folder(database)}
     config = Config(
         gateways={
             "local": GatewayConfig(
-                connection=DuckDBConnectionConfig(catalogs={CATALOG: str(database)}, connector_config={**OFFLINE}),
+                connection=DuckDBConnectionConfig(catalogs={CATALOG: str(database)}, connector_config=limits),
                 state_connection=DuckDBConnectionConfig(),
             )
         },

@@ -36,6 +36,8 @@ class Settings(PreySections, IpmSections, ViabilitySections, AssessmentSections)
     """Whether each visit to a reach counts its new redds, which add up, or all its redds so far."""
     max_missing_days: Fraction = 0.1
     """Share of a covariate window's days that may be missing. With more, the covariate is NULL."""
+    keep_history: Annotated[int, Field(ge=0, le=1000)] = 3
+    """Earlier warehouses to keep in history/. With 0, none is added and none is removed."""
     rows: dict[str, list[dict[str, Cell]]] = Field(
         default={}, examples=[{"seasons": [{"run": "winter", "year_starts": "11-01", "named_for": "end"}]}]
     )

@@ -66,6 +66,8 @@ class StockRecruit(Section):
     """Whether they run. The PVA needs them."""
     models: Distinct[Model] = ["separate_variance", "shared_variance"]
     """Models to fit. The first is the one that summaries show."""
+    share_variance_by: list[Literal["species", "run", "esu", "stratum"]] = ["species", "run"]
+    """In shared_variance, the populations that agree on these have one sigma. With [], all have."""
     min_broods: Annotated[int, Field(ge=4)] = 5
     """A population with fewer usable broods is skipped."""
     draws: Annotated[int, Field(ge=400, le=400_000, multiple_of=4)] = 4000
