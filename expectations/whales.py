@@ -1,5 +1,102 @@
 """Rules for the input tables of the whales analyses."""
 
-from .rules import TableRules
+from collections.abc import Iterator
+from datetime import date
 
-RULES: TableRules = {}
+import polars as pl
+
+from ..schema.raw import RawData
+from ..schema.whales import ALL_PODS
+from .rules import Rule, TableRules, among, between, names_in, never
+
+# Gestation takes 17 months, and the youngest mothers on record were about 9.
+LEAST_POSSIBLE_MOTHER_AGE = 6
+USUAL_MOTHER_AGES = (9, 50)
+MOST_USUAL_AGE = 110
+
+
+def whale_rules(raw: RawData) -> Iterator[Rule]:
+    birth, death = pl.col("birth_year"), pl.col("death_year")
+    yield never(
+        "death_year",
+        death < birth,
+        lambda row: f"{row['death_year']} is before its birth in {row['birth_year']}. Correct one of the two years.",
+    )
+    for name in ("birth_year", "death_year"):
+        # The last year in the table is taken as the end of the records.
+        yield between(
+            name,
+            pl.col(name),
+            lambda row: f"{row['value']:.0f} is in the future. Correct it. A living whale has a blank death year.",
+            max_value=date.today().year + 1,
+        )
+    yield between(
+        "birth_year",
+        death.fill_null(pl.max_horizontal(birth.max(), death.max())) - birth,
+        lambda row: f"this whale would have reached {row['value']:.0f}. Check its birth year, and whether it has died.",
+        "warning",
+        max_value=MOST_USUAL_AGE,
+    )
+    yield never(
+        "pod",
+        pl.col("pod").cast(pl.String).str.to_lowercase() == ALL_PODS,
+        lambda _: f'"{ALL_PODS}" stands for the whole population in the results. Give the pod another name.',
+    )
+    yield from _mother_rules(raw)
+
+
+def _mother_rules(raw: RawData) -> Iterator[Rule]:
+    whales = raw.frames["whales"].drop_nulls("whale").unique("whale", keep="first", maintain_order=True)
+    if whales.is_empty():
+        return
+    birth, mother = pl.col("birth_year"), pl.col("mother").cast(pl.String)
+
+    def mothers(column: str, kind: type[pl.DataType]) -> pl.Expr:
+        return mother.replace_strict(whales["whale"].cast(pl.String), whales[column].cast(kind), default=None)
+
+    yield among("mother", names_in(raw, "whale", "whales"), "this table's whales, where every mother needs a row")
+    age = birth - mothers("birth_year", pl.Int32)
+    yield between(
+        "mother",
+        age,
+        lambda row: (
+            f"{row['mother']} was {'not yet born' if row['value'] < 0 else format(row['value'], '.0f')} in "
+            f"{row['birth_year']}, so is too young to be the mother. Correct the mother, or one of the birth years."
+        ),
+        min_value=LEAST_POSSIBLE_MOTHER_AGE,
+    )
+    yield between(
+        "mother",
+        pl.when(age >= LEAST_POSSIBLE_MOTHER_AGE).then(age),
+        lambda row: f"{row['mother']} was {row['value']:.0f} in {row['birth_year']}, a rare age to calve. Check it.",
+        "warning",
+        min_value=USUAL_MOTHER_AGES[0],
+        max_value=USUAL_MOTHER_AGES[1],
+    )
+    yield between(
+        "mother",
+        birth - mothers("death_year", pl.Int32),
+        lambda row: (
+            f"{row['mother']} died in {row['birth_year'] - row['value']:.0f}, before this birth in "
+            f"{row['birth_year']}. Correct the mother, or one of the years."
+        ),
+        max_value=0,
+    )
+    yield never(
+        "mother",
+        mother.is_in(whales["whale"].cast(pl.String).to_list()) & mothers("sex", pl.String).ne_missing("female"),
+        lambda row: (
+            f"{row['mother']} is not recorded as female, so this birth does not count towards fecundity. Correct the "
+            "mother, or her sex."
+        ),
+        "warning",
+    )
+    yield never(
+        "mother",
+        mother.is_not_null() & (pl.len().over("mother", "birth_year") > 1),
+        lambda row: f"{row['mother']} has another calf in {row['birth_year']}, and the two count as one. Check them.",
+        "warning",
+    )
+
+
+RULES: TableRules = {"whales": whale_rules}

@@ -1,5 +1,6 @@
 """The predator model of Lindley and Mohr (2003)."""
 
 from ..contract import Analysis
+from .run import ANALYSIS
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES: tuple[Analysis, ...] = (ANALYSIS,)

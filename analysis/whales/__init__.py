@@ -1,5 +1,6 @@
 """Killer whales and their prey."""
 
 from ..contract import Analysis
+from .run import ANALYSIS
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES: tuple[Analysis, ...] = (ANALYSIS,)

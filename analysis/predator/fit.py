@@ -1,0 +1,86 @@
+"""The predator model's posterior: ln g = μ + Δ I − α P − β W + ε (Lindley and Mohr, Equations 1 to 5).
+
+The Beverton-Holt form has ln(1 + β W) in place of β W.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...schema.settings.prey import PredatorModel
+from ..kernels import lognormal_sum, small_nuts
+from ..posterior import CHAINS
+from .series import Series
+
+CURVES = {
+    "density_dependent": lognormal_sum.RICKER,
+    "density_independent": lognormal_sum.NO_CURVE,
+    "beverton_holt": lognormal_sum.BEVERTON_HOLT,
+}
+# On the log scale, α and β meet a steep wall on the right, which needs short steps.
+TARGET_ACCEPT = 0.9
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: PredatorModel
+    draws: dict[str, np.ndarray]  # [chain, draw] of each parameter that the model has
+    is_divergent: bool = False
+
+    def __getitem__(self, parameter: str) -> np.ndarray:
+        """[draw] values, which are 0 if the model lacks the parameter."""
+        return self.draws.get(parameter, np.zeros_like(self.draws["mu"])).ravel()
+
+    def log_growth(self, predators: float) -> np.ndarray:
+        """[draw] mean of ln g at low abundance, after the change."""
+        return self["mu"] + self["delta"] - self["alpha"] * predators
+
+    def log_parts(self, series: Series) -> np.ndarray:
+        """[draw, age, count] log mean of each part of each count."""
+        mu, delta, alpha, beta = (self[name][:, None, None] for name in ("mu", "delta", "alpha", "beta"))
+        crowding = _crowding(self.model, beta * series.parents)
+        return _log_base(series) + mu + delta * series.is_changed - alpha * series.predators - crowding
+
+
+def _crowding(model: PredatorModel, pressure: np.ndarray) -> np.ndarray:
+    return np.log1p(pressure) if model == "beverton_holt" else pressure
+
+
+def _log_base(series: Series) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return np.log(series.shares[:, None] * series.parents)
+
+
+def fit_model(series: Series, model: PredatorModel, alpha_prior_mean: float | None, key: int, draws: int) -> Fit:
+    """Priors are flat in μ, Δ, α ≥ 0, β ≥ 0 and ln σ, unless α is given an exponential one.
+
+    Beverton-Holt's likelihood levels off as β grows, so a flat prior would leave its posterior improper. Its prior is
+    flat in βW / (1 + βW) at the mean W: the share of growth that crowding takes there.
+    """
+    changed, predators, parents = series.is_changed.mean(), series.predators.mean(), series.parents.mean()
+    alpha_unit = alpha_prior_mean or 1 / series.predators.std()
+    data = np.stack(
+        [
+            np.log(series.counts) - _log_base(series),
+            series.is_changed - changed,
+            (series.predators - predators) * alpha_unit,
+            series.parents / parents,
+        ]
+    )
+    has_change, alpha_rate = bool(changed), float(alpha_prior_mean is not None)
+    sample = small_nuts.sample(
+        partial(lognormal_sum.log_posterior, data, CURVES[model], has_change, alpha_rate),
+        np.array([np.log(series.counts / (series.shares @ series.parents)).mean(), 0, -1, -2, 0]),
+        key,
+        CHAINS,
+        draws // CHAINS,
+        TARGET_ACCEPT,
+    )
+    centre, delta, *logs = np.moveaxis(sample.points, 2, 0)
+    alpha, beta, sigma = np.exp(logs)
+    has_beta = model != "density_independent"
+    mu = centre - delta * changed + alpha * alpha_unit * predators + has_beta * _crowding(model, beta)
+    found = {"mu": mu, "delta": delta, "alpha": alpha * alpha_unit, "beta": beta / parents, "sigma": sigma}
+    is_in_model = {"delta": has_change, "beta": has_beta}
+    return Fit(model, {name: x for name, x in found.items() if is_in_model.get(name, True)}, sample.is_divergent)

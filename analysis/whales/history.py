@@ -1,0 +1,86 @@
+"""Past growth, λ* = (expected survivors + expected births) / whales alive, with and without fishing."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from ...schema.settings.prey import NO_SALMON
+from ...schema.whales import ALL_PODS
+from ..contract import Task
+from ..posterior import interval
+from . import tables
+from .life_history import LAST_MOTHER_AGE, Rates, mother_class, stage_of
+from .records import Records
+from .regressions import SALMON
+from .salmon import Salmon
+
+WITH_FISHING, WITHOUT_FISHING = "with_fishing", "without_fishing"
+
+
+def expected_whales(alive: pl.DataFrame, rates: Rates, salmon: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """For each basis, [draw, whale] what a whale counts for now, and what it and its calf will next year.
+
+    This year's salmon bear on survival to next year, and on next year's births. Only a survivor can calve.
+    """
+    age, sex, offset = alive["age"].to_numpy(), alive["sex"].to_numpy(), alive["has_offset"].cast(int).to_numpy()
+    share = rates.female_share[:, None]
+    female = np.where(sex == "unknown", share, sex == "female")
+    survival = rates.survival(salmon)
+    females = female * survival[:, offset, stage_of(age, False)]
+    males = (1 - female) * survival[:, offset, stage_of(age, True)]
+    births = females * rates.fecundity(salmon)[:, mother_class(age + 1)] * ~alive["is_nursing"].to_numpy()
+    is_young = age <= LAST_MOTHER_AGE
+    return {
+        "all": (np.ones_like(female), females + males + births),
+        "females": (female * is_young, females * is_young + births * share),
+    }
+
+
+def emit_history(task: Task, records: Records, models: Mapping[str, Rates], salmon: Salmon | None) -> None:
+    for year in records.years:
+        alive, following = records.alive_in(year), records.alive_in(year + 1)
+        pods = [*alive["pod"].unique().sort(), ALL_PODS]
+        members, later = (_membership(whales, pods) for whales in (alive, following))
+        cases: dict[str, tuple[Rates, float | None]] = {NO_SALMON: (models[NO_SALMON], None)}
+        if salmon:
+            levels = {WITH_FISHING: salmon.index, WITHOUT_FISHING: salmon.unfished}
+            cases |= {name: (models[SALMON], values[year]) for name, values in levels.items() if year in values}
+        fished = {}
+        for scenario, (rates, level) in cases.items():
+            for basis, (now, expected) in expected_whales(alive, rates, level or 0.0).items():
+                counts = now @ members
+                has_any = counts.min(axis=0) > 0
+                if not has_any.any():
+                    continue
+                growth = (expected @ members)[:, has_any] / counts[:, has_any]
+                where = {"basis": basis, "pod": np.array(pods)[has_any], "year": year}
+                where["is_converged"] = rates.is_converged
+                task.emit(
+                    tables.HISTORY,
+                    scenario=scenario,
+                    **where,
+                    whales=counts.mean(axis=0)[has_any],
+                    salmon=level,
+                    observed=later.sum(axis=0) / members.sum(axis=0) if basis == "all" else None,
+                    **interval(growth, axis=0),
+                    probability_of_decline=(growth < 1).mean(axis=0),
+                )
+                if scenario == WITH_FISHING:
+                    fished[basis] = growth
+                elif scenario == WITHOUT_FISHING:
+                    _emit_fishing_effect(task, where, fished[basis], growth)
+
+
+def _membership(whales: pl.DataFrame, pods: list[str]) -> np.ndarray:
+    """[whale, pod] of 0 and 1."""
+    return ((whales["pod"].to_numpy()[:, None] == np.array(pods)) | (np.array(pods) == ALL_PODS)).astype(float)
+
+
+def _emit_fishing_effect(task: Task, where: Mapping[str, object], fished: np.ndarray, unfished: np.ndarray) -> None:
+    gains = {"absolute_improvement": unfished - fished, "percent_improvement": 100 * (unfished / fished - 1)}
+    for metric, draws in gains.items():
+        summary = interval(draws, axis=0)
+        task.emit(tables.FISHING, **where, metric=metric, estimate=summary.pop("median"), **summary)
+    reduction = (fished < 1).mean(axis=0) - (unfished < 1).mean(axis=0)
+    task.emit(tables.FISHING, **where, metric="decline_reduction", estimate=reduction)

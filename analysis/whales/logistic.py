@@ -1,0 +1,53 @@
+"""Bayesian logistic regression, with independent normal priors centred on 0."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit, log_expit
+
+from ..kernels import small_nuts
+from ..posterior import CHAINS
+
+
+@dataclass(frozen=True)
+class Logistic:
+    coefficients: np.ndarray  # [chain, draw, column]
+    is_divergent: bool
+    # [observation] parts of WAIC: the log of its mean density, and the variance of its log density.
+    fit: np.ndarray
+    penalty: np.ndarray
+
+    @property
+    def pointwise_waic(self) -> np.ndarray:
+        return -2 * (self.fit - self.penalty)
+
+
+def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, key: int, draws: int) -> Logistic:
+    # A failure is a success with every sign turned. Observations that are then alike share one weighted row.
+    signed = design * np.where(outcome, 1.0, -1.0)[:, None]
+    rows, row_of, weights = np.unique(signed, axis=0, return_inverse=True, return_counts=True)
+    precision = prior_sd**-2.0
+
+    def cost(b: np.ndarray) -> tuple[float, np.ndarray]:
+        logits = rows @ b
+        return precision @ b**2 / 2 - weights @ log_expit(logits), precision * b - (weights * expit(-logits)) @ rows
+
+    def curvature(b: np.ndarray) -> np.ndarray:
+        chance = expit(rows @ b)
+        return (rows.T * weights * chance * (1 - chance)) @ rows + np.diag(precision)
+
+    # The sampler works where the posterior's normal approximation is a standard normal.
+    mode = minimize(cost, np.zeros(len(precision)), jac=True, hess=curvature, method="trust-exact").x
+    root = np.linalg.cholesky(np.linalg.inv(curvature(mode)))
+
+    def log_posterior(point: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = cost(mode + root @ point)
+        return -value, -gradient @ root
+
+    sample = small_nuts.sample(log_posterior, np.zeros(len(mode)), key, CHAINS, draws // CHAINS)
+    coefficients = mode + sample.points @ root.T
+    flat = coefficients.reshape(-1, len(mode))
+    densities = (log_expit(flat @ row) for row in rows)
+    fit, penalty = np.array([(np.log(np.exp(logs).mean()), logs.var(ddof=1)) for logs in densities]).T
+    return Logistic(coefficients, sample.is_divergent, fit[row_of], penalty[row_of])

@@ -1,0 +1,108 @@
+"""The whale-years that each regression is fitted to, and what they leave out."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from ...schema.errors import counted, listing, suggest
+from ..contract import Skip, Task
+from .life_history import ADULT_AGE, LAST_MOTHER_AGE
+
+LEAST_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Records:
+    # core.whale_years, with has_offset, and is_nursing: whether she had a calf that counts in that year.
+    whales: pl.DataFrame
+    years: range  # fitted
+    # Each row of these has an `outcome`, and the `salmon_year` whose index bears on it.
+    survival: pl.DataFrame
+    fecundity: pl.DataFrame
+
+    def alive_in(self, year: int) -> pl.DataFrame:
+        return self.whales.filter(pl.col("year") == year)
+
+
+def records_of(task: Task) -> Records:
+    settings, whales = task.settings.whales, task.tables["core.whale_years"].sort("whale", "year")
+    if whales.is_empty():
+        raise Skip("there are no whales. Add the input table whales")
+    for pod in settings.offset_pods:
+        if pod not in whales["pod"]:
+            raise Skip(f'whales.offset_pods names "{pod}", which is no pod. {suggest(pod, whales["pod"])}'.rstrip("."))
+    whales = whales.with_columns(
+        has_offset=pl.col("pod").is_in(settings.offset_pods),
+        is_nursing="is_calving" if settings.births == "all" else "is_calf_alive",
+    )
+    years = _fitted_years(task, whales)
+    fitted = whales.with_columns(was_nursing=pl.col("is_nursing").shift(fill_value=False).over("whale")).filter(
+        pl.col("year").is_between(years[0], years[-1])
+    )
+    is_unsexed_adult = (pl.col("sex") == "unknown") & (pl.col("age") >= ADULT_AGE)
+    if unsexed := fitted.filter(is_unsexed_adult)["whale"].unique().sort().to_list():
+        task.note(
+            "warning",
+            f"adult whales of unknown sex have no stage, so the fits leave out their adult years: {listing(unsexed)}.",
+        )
+    survival = fitted.filter("is_used_for_survival", ~is_unsexed_adult)
+    mothers = fitted.filter(pl.col("sex") == "female", pl.col("age").is_between(ADULT_AGE, LAST_MOTHER_AGE))
+    fecundity = mothers.filter("is_used_for_fecundity", ~pl.col("was_nursing"))
+    _note_births(task, fitted, mothers, fecundity)
+    return Records(
+        whales,
+        years,
+        survival.with_columns(outcome="is_alive_next_year", salmon_year="year"),
+        fecundity.with_columns(outcome="is_nursing", salmon_year=pl.col("year") - 1),
+    )
+
+
+def _fitted_years(task: Task, whales: pl.DataFrame) -> range:
+    settings = task.settings.whales
+    deaths = whales.filter(~pl.col("is_alive_next_year"))["year"].to_numpy() + 1
+    if not len(deaths):
+        raise Skip("no whale has died after its birth year, so survival can't be estimated")
+    known = whales.drop_nulls("is_alive_next_year")["year"].to_numpy()
+    first, last = max(settings.first_year or deaths.min(), known.min()), settings.last_year or known.max()
+    if last > known.max():
+        raise Skip(f"survival is known only for years up to {known.max()}. Lower whales.last_year")
+    if settings.first_year is None:
+        task.note(
+            "warning",
+            f"the whale fits start in {first}, the year of the first recorded death. Set whales.first_year to the "
+            "first year from which every birth and death is known.",
+        )
+    elif first < deaths.min() - LEAST_YEARS:
+        task.note(
+            "warning",
+            f"the whale fits start in {first}, but no death is recorded before {deaths.min()}. If surveys began "
+            "later, survival is overstated: raise whales.first_year.",
+        )
+    if last - first + 1 < LEAST_YEARS:
+        raise Skip(f"the whale fits need {LEAST_YEARS} years of records, and have {max(last - first + 1, 0)}")
+    return range(first, last + 1)
+
+
+def _note_births(task: Task, fitted: pl.DataFrame, mothers: pl.DataFrame, fecundity: pl.DataFrame) -> None:
+    if not fecundity["is_nursing"].any():
+        raise Skip("no calf of the fitted years has a known mother, so fecundity can't be estimated")
+    if lost := int((fecundity["is_calving"] & ~fecundity["is_calf_alive"]).sum()):
+        share = f"{lost} of {counted(int(fecundity['is_calving'].sum()), 'whale birth')}"
+        if task.settings.whales.births == "all":
+            task.note(
+                "warning",
+                f"{share} were of calves that died in the same year. They count in fecundity, but their deaths do "
+                'not count in survival, so growth is overstated. Set whales.births = "surviving" to correct this.',
+            )
+        else:
+            task.note("info", f"{share} were of calves that died in the same year, and do not count in fecundity.")
+    # The births of a female who is left out by choice go with her barren years, and so bias nothing.
+    explained = (
+        fecundity["is_calf_alive"].sum() + mothers.filter(~pl.col("is_used_for_fecundity"))["is_calf_alive"].sum()
+    )
+    if (unexplained := int((fitted["age"] == 0).sum() - explained)) > 0:
+        task.note(
+            "warning",
+            f"fecundity misses {counted(unexplained, 'whale birth')}, so growth is understated. The mother is "
+            f"unknown, or was not a living female of {ADULT_AGE} to {LAST_MOTHER_AGE}, or had just calved.",
+        )

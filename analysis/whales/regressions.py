@@ -1,0 +1,173 @@
+"""Survival by stage and fecundity by age, each with and without the salmon index, and compared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import listing
+from ...schema.settings.prey import NO_SALMON
+from ..contract import Skip, Task
+from ..posterior import diagnose, interval, is_converged
+from . import tables
+from .life_history import MOTHER_AGES, STAGES, Rates, age_powers, stage_of
+from .logistic import Logistic, fit_logistic
+from .records import Records
+from .salmon import Salmon
+
+SALMON = "salmon"
+OFFSET = "pod_offset"
+# Of the normal priors on the logit scale. The salmon effect's is per standard deviation of the index.
+PRIOR_SD = 5.0
+SALMON_PRIOR_SD = 2.5
+
+
+@dataclass(frozen=True)
+class Regression:
+    logistic: Logistic
+    draws: dict[str, np.ndarray]  # [chain, draw] by parameter
+    diagnostics: dict[str, dict[str, float]]
+
+    @property
+    def is_converged(self) -> bool:
+        return is_converged(self.diagnostics) and not self.logistic.is_divergent
+
+    def __getitem__(self, parameter: str) -> np.ndarray:
+        """[draw] values, which are 0 if the model lacks the parameter."""
+        return self.draws.get(parameter, np.zeros(self.logistic.coefficients.shape[:2])).ravel()
+
+
+def fit_rates(task: Task, records: Records, salmon: Salmon | None) -> dict[str, Rates]:
+    """Fit and store every regression. Returns the rates by model."""
+    survival = _fit_models(task, "survival", records.survival, salmon)
+    fecundity = _fit_models(task, "fecundity", records.fecundity, salmon)
+    female_share = _female_share(task, records)
+    degree, found = task.settings.whales.fecundity_degree, {}
+    for model in survival:
+        lives, births = survival[model], fecundity[model]
+        for rate, fit in (("survival", lives), ("fecundity", births)):
+            _emit_parameters(task, rate, model, fit)
+        share = {"parameter": "female_share", "is_converged": True, **_summary(female_share)}  # drawn exactly
+        task.emit(tables.PARAMETERS, rate="fecundity", model=model, **share)
+        stages = np.column_stack([lives[stage] for stage in STAGES])
+        by_age = np.column_stack([births[name] for name in _age_terms(degree)]) @ age_powers(MOTHER_AGES, degree).T
+        found[model] = Rates(
+            survival_logits=np.stack([stages, stages + lives[OFFSET][:, None]], axis=1),
+            fecundity_logits=np.pad(by_age, ((0, 0), (0, 1)), constant_values=-np.inf),
+            survival_slope=lives[SALMON],
+            fecundity_slope=births[SALMON],
+            female_share=female_share,
+            salmon_centre=salmon.values.mean() if salmon else 0.0,
+            is_converged=lives.is_converged and births.is_converged,
+        )
+    return found
+
+
+def _fit_models(task: Task, rate: str, rows: pl.DataFrame, salmon: Salmon | None) -> dict[str, Regression]:
+    fits = {NO_SALMON: _fit(task, rate, rows, None)}
+    compared, known = dict(fits), rows
+    if salmon:
+        known = rows.filter(pl.col("salmon_year").is_in(list(salmon.index)))
+        if len(known) < len(rows):
+            compared[NO_SALMON] = _fit(task, rate, known, None)
+        fits[SALMON] = compared[SALMON] = _fit(task, rate, known, salmon)
+    for model, fit in compared.items():
+        if not (fit.is_converged and fits[model].is_converged):
+            task.note("warning", f"the whales' {model} {rate} fit has not converged. Raise whales.draws.")
+        difference = fit.logistic.pointwise_waic - compared[NO_SALMON].logistic.pointwise_waic
+        task.emit(
+            tables.COMPARISON,
+            rate=rate,
+            model=model,
+            whale_years=len(known),
+            events=(known["outcome"] == (rate == "fecundity")).sum(),
+            waic=fit.logistic.pointwise_waic.sum(),
+            p_waic=fit.logistic.penalty.sum(),
+            delta_waic=difference.sum(),
+            delta_waic_se=np.sqrt(len(known) * difference.var(ddof=1)),
+            is_converged=fit.is_converged,
+        )
+    return fits
+
+
+def _fit(task: Task, rate: str, rows: pl.DataFrame, salmon: Salmon | None) -> Regression:
+    settings = task.settings.whales
+    if rate == "survival":
+        columns = _survival_columns(task, rows)
+    else:
+        degree = settings.fecundity_degree
+        columns = dict(zip(_age_terms(degree), age_powers(rows["age"].to_numpy(), degree).T, strict=True))
+    prior_sd = [PRIOR_SD] * len(columns)
+    if salmon:
+        index = np.array([salmon.index[year] for year in rows["salmon_year"]])
+        columns[SALMON] = (index - salmon.values.mean()) / salmon.values.std()
+        prior_sd.append(SALMON_PRIOR_SD)
+    design = np.column_stack(list(columns.values())).astype(float)
+    if len(design) <= len(columns) or np.linalg.matrix_rank(design) < len(columns):
+        raise Skip(
+            f"the whale-years are too few, or too alike, to tell apart the effects on {rate}: {listing(columns)}"
+        )
+    key = task.key("whales", rate, bool(salmon))
+    logistic = fit_logistic(design, rows["outcome"].to_numpy(), np.array(prior_sd), key, settings.draws)
+    draws = dict(zip(columns, np.moveaxis(logistic.coefficients, 2, 0), strict=True))
+    if salmon:
+        draws[SALMON] = draws[SALMON] / salmon.values.std()
+    return Regression(logistic, draws, {name: diagnose(values) for name, values in draws.items()})
+
+
+def _survival_columns(task: Task, rows: pl.DataFrame) -> dict[str, np.ndarray]:
+    stage = stage_of(rows["age"].to_numpy(), (rows["sex"] == "male").to_numpy())
+    columns = {name: stage == index for index, name in enumerate(STAGES)}
+    if empty := [name for name, column in columns.items() if not column.any()]:
+        raise Skip(f"no fitted whale-year is in the stage {listing(empty)}, so its survival can't be estimated")
+    if task.settings.whales.offset_pods:
+        columns[OFFSET] = rows["has_offset"].to_numpy()
+    is_death = ~rows["outcome"].to_numpy()
+    if deathless := [name for name, column in columns.items() if not is_death[column].any()]:
+        task.note(
+            "warning", f"no fitted whale-year of {listing(deathless)} ends in death, so the prior sets that rate."
+        )
+    return columns
+
+
+def _age_terms(degree: int) -> list[str]:
+    return ["intercept", *(f"age_{power}" for power in range(1, degree + 1))]
+
+
+def _female_share(task: Task, records: Records) -> np.ndarray:
+    """[draw] from a beta distribution: by default the posterior, from a uniform prior, given the sexed calves."""
+    settings = task.settings.whales
+    calves = records.whales.filter(pl.col("age") == 0, pl.col("year").is_between(records.years[0], records.years[-1]))
+    females, males = (int((calves["sex"] == sex).sum()) for sex in ("female", "male"))
+    weight: float = females + males + 2
+    mean = settings.female_share or (females + 1) / weight
+    if settings.female_share:
+        task.note(
+            "info",
+            f"{mean:g} of whale calves are taken to be female. The fitted years had {females} of {females + males}.",
+        )
+    if settings.female_share_sd == 0:
+        return np.full(settings.draws, mean)
+    if settings.female_share_sd:
+        weight = mean * (1 - mean) / settings.female_share_sd**2 - 1
+        if weight <= 0:
+            raise Skip(f"whales.female_share_sd is too large for a share of {mean:.2g}. Lower it")
+    return task.rng("whales", "female_share").beta(mean * weight, (1 - mean) * weight, settings.draws)
+
+
+def _summary(draws: np.ndarray) -> dict[str, float]:
+    return {"mean": draws.mean(), "sd": draws.std(ddof=1), **interval(draws)}
+
+
+def _emit_parameters(task: Task, rate: str, model: str, fit: Regression) -> None:
+    for name, draws in fit.draws.items():
+        task.emit(
+            tables.PARAMETERS,
+            rate=rate,
+            model=model,
+            parameter=name,
+            **_summary(draws),
+            probability_above_zero=(draws > 0).mean(),
+            **fit.diagnostics[name],
+            is_converged=fit.is_converged,
+        )

@@ -1,0 +1,29 @@
+"""The killer whale analysis: vital rates, past growth, and projections."""
+
+from ..contract import Analysis, Task
+from . import tables
+from .futures import emit_futures
+from .history import emit_history
+from .records import records_of
+from .regressions import fit_rates
+from .salmon import salmon_of
+
+
+def run(task: Task) -> None:
+    records = records_of(task)
+    salmon = salmon_of(task, records.years)
+    models = fit_rates(task, records, salmon)
+    emit_history(task, records, models, salmon)
+    emit_futures(task, records, models, salmon)
+
+
+ANALYSIS = Analysis(
+    name="whales",
+    title="Killer whales",
+    reads=("core.whale_years", "core.covariates", "core.runs"),
+    settings=("whales",),
+    returns=tables.TABLES,
+    run=run,
+    is_enabled=lambda settings: settings.whales.enabled,
+    is_per_population=False,
+)

@@ -1,0 +1,72 @@
+"""The whales' salmon index: a covariate or a sum of runs, as it was and as it would have been without fishing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import counted, spans
+from ..contract import Skip, Task
+from ..covariate_series import covariate_series
+from .records import LEAST_YEARS
+
+
+@dataclass(frozen=True)
+class Salmon:
+    index: dict[int, float]  # by year, after fishing
+    unfished: dict[int, float]  # by year, where the catch is known
+    years: np.ndarray  # the fitted years in which the index is known
+    values: np.ndarray  # its values then
+
+    def autocorrelation(self) -> float:
+        """At lag 1, about a straight line through the years."""
+        residuals = self.values - np.polynomial.Polynomial.fit(self.years, self.values, 1)(self.years)
+        first = np.flatnonzero(np.diff(self.years) == 1)
+        return float(residuals[first] @ residuals[first + 1] / (residuals @ residuals or 1))
+
+
+def salmon_of(task: Task, fitted: range) -> Salmon | None:
+    settings = task.settings.whales
+    catch: dict[int, float] = {}
+    if settings.populations:
+        index, catch = _summed_runs(task.tables["core.runs"], settings.populations)
+    elif settings.covariate is not None:
+        index = covariate_series(task, settings.covariate)
+    else:
+        return None
+    years = [year for year in fitted if year in index]
+    values = np.array([index[year] for year in years])
+    if len(years) < LEAST_YEARS:
+        raise Skip(f"the salmon index is known in {counted(len(years), 'fitted year')}, and needs {LEAST_YEARS}")
+    if np.ptp(values) == 0:
+        raise Skip("the salmon index does not vary, so its effect can't be estimated")
+    if gaps := set(fitted) - set(years):
+        task.note("warning", f"the salmon index is unknown in {spans(gaps)}, which the salmon model leaves out.")
+
+    if settings.catch_covariate is not None:
+        catch = covariate_series(task, settings.catch_covariate)
+    elif settings.harvest_rate is not None:
+        catch = {year: index[year] * settings.harvest_rate / (1 - settings.harvest_rate) for year in years}
+    catch = {year: catch[year] for year in years if year in catch}
+    if negative := [year for year, caught in catch.items() if caught < 0]:
+        raise Skip(f"the salmon catch is negative in {spans(negative)}. A catch needs an index of abundance")
+    if not any(catch.values()):
+        task.skip(
+            "growth without fishing needs a catch in the fitted years. Set whales.catch_covariate or harvest_rate"
+        )
+        catch = {}
+    elif gaps := set(years) - catch.keys():
+        task.note("warning", f"the salmon catch is unknown in {spans(gaps)}, and so is growth without fishing.")
+    return Salmon(index, {year: index[year] + catch[year] for year in catch}, np.array(years), values)
+
+
+def _summed_runs(runs: pl.DataFrame, populations: list[str]) -> tuple[dict[int, float], dict[int, float]]:
+    """The fish left by harvest, and the catch, in the years for which every population's run is known."""
+    known = runs.filter(pl.col("population").is_in(populations)).drop_nulls("run_size").sort("year", "population")
+    index, catch = {}, {}
+    for (year,), rows in known.group_by("year", maintain_order=True):
+        if len(rows) == len(populations):
+            # A run of no fish has no harvest rate.
+            size, rate = rows["run_size"].to_numpy(), rows["harvest_rate"].fill_null(0).to_numpy()
+            index[year], catch[year] = float(size @ (1 - rate)), float(size @ rate)
+    return index, catch
