@@ -9,10 +9,11 @@ from ..schema.raw import RawData
 from ..schema.whales import ALL_PODS
 from .rules import Rule, TableRules, among, between, names_in, never
 
-# Gestation takes 17 months, and the youngest mothers on record were about 9.
+# Females first calve at about 10, and estimated birth years can be out by a few.
 LEAST_POSSIBLE_MOTHER_AGE = 6
 USUAL_MOTHER_AGES = (9, 50)
 MOST_USUAL_AGE = 110
+MOST_QUIET_YEARS = 5
 
 
 def whale_rules(raw: RawData) -> Iterator[Rule]:
@@ -22,17 +23,28 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
         death < birth,
         lambda row: f"{row['death_year']} is before its birth in {row['birth_year']}. Correct one of the two years.",
     )
+    # The last year in the table is taken as the end of the records, so a mistyped one would add years without deaths.
+    frame, latest = raw.frames["whales"], date.today().year + 1
+    years = sorted({year for year in (*frame["birth_year"], *frame["death_year"]) if year and year <= latest})
     for name in ("birth_year", "death_year"):
-        # The last year in the table is taken as the end of the records.
         yield between(
             name,
             pl.col(name),
             lambda row: f"{row['value']:.0f} is in the future. Correct it. A living whale has a blank death year.",
-            max_value=date.today().year + 1,
+            max_value=latest,
         )
+        if len(years) > 1 and years[-1] - years[-2] > MOST_QUIET_YEARS:
+            yield never(
+                name,
+                pl.col(name) == years[-1],
+                lambda _: (
+                    f"no birth or death lies between {years[-2]} and {years[-1]}, where the records end. Check it."
+                ),
+                "warning",
+            )
     yield between(
         "birth_year",
-        death.fill_null(pl.max_horizontal(birth.max(), death.max())) - birth,
+        death.fill_null(max(years, default=0)) - birth,
         lambda row: f"this whale would have reached {row['value']:.0f}. Check its birth year, and whether it has died.",
         "warning",
         max_value=MOST_USUAL_AGE,

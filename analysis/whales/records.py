@@ -97,10 +97,8 @@ def _note_births(task: Task, fitted: pl.DataFrame, mothers: pl.DataFrame, fecund
         else:
             task.note("info", f"{share} were of calves that died in the same year, and do not count in fecundity.")
     # The births of a female who is left out by choice go with her barren years, and so bias nothing.
-    explained = (
-        fecundity["is_calf_alive"].sum() + mothers.filter(~pl.col("is_used_for_fecundity"))["is_calf_alive"].sum()
-    )
-    if (unexplained := int((fitted["age"] == 0).sum() - explained)) > 0:
+    explained = pl.concat([fecundity, mothers.filter(~pl.col("is_used_for_fecundity"))]).filter("is_calf_alive")
+    if (unexplained := len(fitted.filter(age=0)) - len(explained)) > 0:
         task.note(
             "warning",
             f"fecundity misses {counted(unexplained, 'whale birth')}, so growth is understated. The mother is "

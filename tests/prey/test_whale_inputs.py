@@ -1,0 +1,51 @@
+"""The checks on the input table whales."""
+
+import pytest
+
+from support.projects import check, write_project
+
+# Each whale, with the severity and a part of the message that its row must get.
+ROWS = {
+    "A,1970,2000,F,J,": None,
+    "B,1970,,M,J,": None,
+    "fine,1985,1985,,J,A": None,
+    "orphan,2000,,U,J,A": None,
+    "backwards,1990,1989,F,J,": ("error", "before its birth"),
+    "early,1973,,F,J,A": ("error", "A was 3 in 1973"),
+    "earlier,1960,,F,J,A": ("error", "A was not yet born"),
+    "own,1990,,F,J,own": ("error", "too young"),
+    "late,2001,,F,J,A": ("error", "A died in 2000"),
+    "stray,1990,,F,J,Z": ("error", '"Z" is not in'),
+    "total,1990,,F,All,": ("error", "whole population"),
+    "fine,1991,,F,J,": ("error", "duplicate"),
+    "coded,1991,,1,J,": ("error", "not a known sex"),
+    "seer,2100,2101,F,J,": ("error", "in the future"),
+    "young,1977,,F,J,A": ("warning", "a rare age"),
+    "fathered,1990,,F,J,B": ("warning", "not recorded as female"),
+    "twin,1995,,F,J,A": ("warning", "another calf"),
+    "other twin,1995,,F,J,A": ("warning", "another calf"),
+    "mistyped,2019,,F,J,": ("warning", "between 2001 and 2019"),
+    "ancient,1850,1990,F,J,": ("warning", "would have reached 140"),
+}
+
+
+@pytest.fixture(scope="module")
+def findings(tmp_path_factory):
+    text = "\n".join(["whale,birth,death,sex,pod,mother", *ROWS])
+    return check(write_project(tmp_path_factory.mktemp("whales"), whales=text))
+
+
+@pytest.mark.parametrize(("row", "line"), list(enumerate(ROWS, 2)))
+def test_each_fault_is_found_on_its_row(findings, row, line):
+    found = [(finding.severity, finding.message) for finding in findings if finding.row == row]
+    if ROWS[line] is None:
+        assert not found
+    else:
+        severity, part = ROWS[line]
+        assert any(severity == s and part in message for s, message in found), found
+        assert severity == "error" or all(s != "error" for s, _ in found)
+
+
+def test_a_file_without_deaths_is_refused(tmp_path):
+    [finding] = check(write_project(tmp_path, whales="whale,birth,sex,pod,mother\nA,1990,F,J,"))
+    assert (finding.severity, finding.column) == ("error", "death_year")
