@@ -16,6 +16,7 @@ from .life_history import ADULT_AGE, MOTHER_AGES, STAGES, Rates, mother_class, s
 SEXES = {"female": engine.FEMALE, "male": engine.MALE, "unknown": engine.UNKNOWN}
 # There is no density dependence, so a hopeful draw can grow without limit. The kernel has room for this many whales.
 LEAST_CAPACITY, CAPACITY_PER_FOUNDER = 5000, 30
+MOST_LOGIT = 30.0
 
 
 class SalmonFuture(NamedTuple):
@@ -56,18 +57,18 @@ def project(
         moments = np.zeros((2, engine.METRICS, *shape), np.int64)
         histogram = np.zeros((*shape, plan.capacity + 1), np.uint32)
         share = (draws * worker // workers, draws * (worker + 1) // workers)
-        if not engine.simulate(plan, np.uint64(key), *share, moments, histogram):
+        if not engine.simulate(plan, engine.workspace(plan), np.uint64(key), *share, moments, histogram):
             raise Skip(f"some trajectories pass {plan.capacity:,} whales, which is not credible")
         return moments, histogram
 
     with ThreadPoolExecutor(workers) as pool:
-        parts = list(pool.map(run, range(workers)))
-    (counts, squares), histogram = (np.sum(tallies, axis=0, dtype=float) for tallies in zip(*parts, strict=True))
+        moments, histograms = zip(*pool.map(run, range(workers)), strict=True)
+    counts, squares = np.sum(moments, axis=0, dtype=float)
     variance = np.maximum(squares - counts**2 / draws, 0) / (draws - 1)
-    largest = np.flatnonzero(histogram[-1].any(axis=0))[-1]
+    largest = max(np.flatnonzero(part[-1].max(axis=0))[-1] for part in histograms)
     return Outcome(
         [*pods, ALL_PODS],
-        histogram[..., : largest + 1],
+        np.sum([part[..., : largest + 1] for part in histograms], axis=0, dtype=np.int64),
         counts / (draws * plan.runs_per_draw),
         np.sqrt(variance / draws) / plan.runs_per_draw,
     )
@@ -80,8 +81,8 @@ def _plan(founders: pl.DataFrame, pods: list[str], rates: Rates, salmon: SalmonF
     offset, sex, age = np.indices((2, 2, span)).reshape(3, -1)
     has_offset = dict(founders.select("pod", "has_offset").iter_rows())
     return engine.Plan(
-        death_odds=np.exp(-np.ascontiguousarray(rates.survival_logits).reshape(-1, 2 * len(STAGES))),
-        birth_odds=np.exp(np.ascontiguousarray(rates.fecundity_logits)),
+        death_odds=_odds(-rates.survival_logits.reshape(-1, 2 * len(STAGES))),
+        birth_odds=_odds(rates.fecundity_logits),
         death_class=offset * len(STAGES) + stage_of(age, sex == engine.MALE),
         birth_class=np.where(sex == engine.FEMALE, mother_class(age + 1), len(MOTHER_AGES)),
         span=span,
@@ -107,3 +108,8 @@ def _plan(founders: pl.DataFrame, pods: list[str], rates: Rates, salmon: SalmonF
         downlisting_years=settings.downlisting_years,
         delisting_years=settings.delisting_years,
     )
+
+
+def _odds(logits: np.ndarray) -> np.ndarray:
+    """In single precision, and short of overflowing it."""
+    return np.ascontiguousarray(np.exp(np.minimum(logits, MOST_LOGIT)), np.float32)
