@@ -38,19 +38,25 @@ def sample(
         ["point"],
         make_initial_point_fn=lambda seed: start + np.random.default_rng(seed).uniform(-1, 1, len(start)),
     )
+    # One core, since chains would only queue for the interpreter's lock. A blocking call would answer Ctrl-C by
+    # returning half a sample.
+    sampler = nutpie.sample(
+        model,
+        draws=draws,
+        tune=TUNING,
+        chains=chains,
+        cores=1,
+        seed=key,
+        target_accept=target_accept,
+        progress_bar=False,
+        save_warmup=False,
+        blocking=False,
+    )
     try:
-        # One core, since chains would only queue for the interpreter's lock.
-        trace = nutpie.sample(
-            model,
-            draws=draws,
-            tune=TUNING,
-            chains=chains,
-            cores=1,
-            seed=key,
-            target_accept=target_accept,
-            progress_bar=False,
-            save_warmup=False,
-        )
+        trace = sampler.wait()
     except RuntimeError as error:
         raise ArithmeticError(f"the sampler stopped: {str(error).splitlines()[0]}") from error
+    except KeyboardInterrupt:
+        sampler.cancel()
+        raise
     return Sample(trace.posterior["point"].values, trace.sample_stats["diverging"].values.mean() > MOST_DIVERGENT_SHARE)

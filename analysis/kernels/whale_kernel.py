@@ -252,7 +252,7 @@ def simulate(
                     events &= (1 << min(BLOCK, aged - start)) - 1
                     while events:
                         lane = _highest_bit(events)
-                        events, slot = events ^ (1 << lane), np.uint32(start + lane)
+                        events, slot = events ^ (1 << lane), start + lane
                         pod = pods[slot]
                         if lives[slot] > 1:
                             sizes[pod, year + 1] -= 1

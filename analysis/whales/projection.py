@@ -68,7 +68,7 @@ def project(
     largest = max(np.flatnonzero(part[-1].max(axis=0))[-1] for part in histograms)
     return Outcome(
         [*pods, ALL_PODS],
-        np.sum([part[..., : largest + 1] for part in histograms], axis=0, dtype=np.int64),
+        np.array([part[..., : largest + 1] for part in histograms], np.int64).sum(axis=0),
         counts / (draws * plan.runs_per_draw),
         np.sqrt(variance / draws) / plan.runs_per_draw,
     )
