@@ -32,7 +32,11 @@ def tables_of(count):
 
 @pytest.fixture(scope="module")
 def result():
-    return analyse(ANALYSIS, tables_of(700), INDEX + 'offset_pods = ["L"]\ncatch_covariate = "catch"')
+    return analyse(
+        ANALYSIS,
+        tables_of(700),
+        INDEX + 'offset_pods = ["L"]\ncatch_covariate = "catch"\ntarget_whales = 900\ntarget_year = 2020',
+    )
 
 
 @pytest.fixture(scope="module")
@@ -85,11 +89,15 @@ def test_fishing_metrics_follow_from_the_two_growth_rates(result):
     assert any("catch is unknown in 2000" in finding.message for finding in result.findings)
 
 
-def test_a_metric_longer_than_the_horizon_has_no_number(result):
+def test_a_metric_outside_the_horizon_has_no_number(result):
     summary = result.tables["results.whale_summary"]
     assert len(summary) == 5 and summary["probability_of_delisting"].count() == 0
     assert summary["probability_of_downlisting"].equals(summary["probability_of_fast_growth"])
-    assert result.skipped == [(None, "delisting takes 28 years, which is more than whales.horizon")]
+    assert summary["probability_of_target"].count() == 0
+    assert [reason for _, reason in result.skipped] == [
+        "delisting takes 28 years, which is more than whales.horizon",
+        "whales.target_year is outside the projected years, 2021 to 2034",
+    ]
 
 
 def test_lambda_star_worked_example():
