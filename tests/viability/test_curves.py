@@ -82,8 +82,10 @@ def test_without_error_the_cloud_is_the_estimate():
         assert_allclose(both["productivity", "abundance"], both["productivity_right", "abundance_right"], rtol=1e-6)
 
 
-def test_each_error_has_its_documented_distribution():
-    task = task_of(population_tables([600] * 10, hatchery=400, harvest=0.5))
+@pytest.mark.parametrize("method", ["rates", "catch"])
+def test_each_error_has_its_documented_distribution(method):
+    tables = population_tables([600] * 10, hatchery=400, harvest=0.5)
+    task = task_of(tables | {"core.runs": tables["core.runs"].with_columns(harvest_method=pl.lit(method))})
 
     def surveys(**error):
         return cloud.simulate_surveys(task, Errors(**dict.fromkeys(ERRORS, 0) | error), 1000)
