@@ -76,8 +76,8 @@ def _ages_by_year(table: pl.DataFrame, history: History) -> np.ndarray:
     return ages / ages.sum(axis=1, keepdims=True)
 
 
-def cloud_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> np.ndarray:
-    """[productivity or abundance, draw]: MeanRS of each data set that gives one, over the sample's broods."""
+def broods_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+    """[draw, year] spawners and recruits of the sample's years, reconstructed from each data set."""
     table = task.tables["core.recruits"]
     recruits = np.zeros_like(surveys.spawners)
     for age in range(1, surveys.ages.shape[-1] + 1):
@@ -85,7 +85,12 @@ def cloud_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> np.nda
     recruits /= table["coverage" if basis == "preharvest" else "escapement_coverage"].to_numpy()
 
     rows = sample.years - table["brood_year"][0]
-    spawners, recruits = surveys.spawners[:, rows], np.where(np.isfinite(sample.recruits), recruits[:, rows], np.nan)
+    return surveys.spawners[:, rows], np.where(np.isfinite(sample.recruits), recruits[:, rows], np.nan)
+
+
+def cloud_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> np.ndarray:
+    """[productivity or abundance, draw]: MeanRS of each data set that gives one, centred on the sample's own."""
+    spawners, recruits = broods_of(task, surveys, basis, sample)
     if task.settings.viability_curves.resamples_broods:
         positions = mean_rs.resampled_years(sample, len(spawners), task.rng("cloud", "broods"))
         spawners, recruits = (np.take_along_axis(values, positions, axis=1) for values in (spawners, recruits))
@@ -93,7 +98,9 @@ def cloud_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> np.nda
     is_whole = np.isfinite(points).all(axis=0)
     if is_whole.mean() < 0.5:
         raise Skip(f"most of its simulated {basis} data sets have no brood under the median spawners, so no cloud")
-    return points[:, is_whole]
+    # Error in spawners raises R / S at low S. Left in, that shift would make worse surveys look like safer populations.
+    points = points[:, is_whole]
+    return points * (np.array(mean_rs.estimate(sample)) / np.exp(np.log(points).mean(axis=1)))[:, None]
 
 
 def contour(points: np.ndarray, level: float) -> np.ndarray:

@@ -45,7 +45,7 @@ STATUS = Table(
 )
 CLOUD = Table(
     "results.viability_cloud",
-    "MeanRS estimates from data sets simulated with measurement error",
+    "MeanRS estimates from data sets simulated with measurement error, centred on the real estimate",
     (*CASE, integer("draw", "Number of the data set, from 1"), *POINT),
 )
 CONTOURS = Table(

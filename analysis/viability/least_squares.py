@@ -4,6 +4,7 @@ Every curve is ln(R / S) = ln α + shape(β S) + effect × index. Given β the r
 fit is a search along β alone: over a grid, and then by golden section. It needs no start and can't fail to converge.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,7 +19,7 @@ SHAPES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "ricker": lambda x: -x,
     "hockey_stick": lambda x: -np.log(np.maximum(x, 1)),
     "ski": lambda x: np.log(-np.expm1(-x) / x),
-    "crowbar": lambda x: -1 / (np.e * x) - np.log(x),
+    "crowbar": lambda x: -1 / (math.e * x) - np.log(x),
 }
 LEAST_PRODUCTIVITY = 0.001
 # Under this the broods lie on the curve, and what is left is rounding.

@@ -9,6 +9,7 @@ from scipy import stats
 from broodyear.analysis.kernels.projection import Curve, Projection, Rule
 from broodyear.analysis.viability import cloud, curves
 from broodyear.analysis.viability.cloud import Errors
+from broodyear.analysis.viability.history import sample_to_fit
 from support.viability import AGES, Assessment, population_tables, simulated_spawners, task_of
 
 CURVES = "viability_curves.enabled = true\nviability_curves.runs = 500\n"
@@ -73,9 +74,24 @@ def test_a_contour_holds_its_share_of_the_cloud(found, level):
     assert (np.ptp(sides, axis=1) == 0).mean() == pytest.approx(level, abs=0.005)
 
 
-def test_without_error_the_cloud_is_the_estimate():
+def test_the_cloud_is_centred_on_the_estimate(found):
+    for row in found["viability_status"].to_dicts():
+        points = found["viability_cloud"].filter(basis=row["basis"])["productivity", "abundance"]
+        assert_allclose(stats.gmean(points.to_numpy()), [row["productivity"], row["abundance"]])
+
+
+@pytest.mark.parametrize("basis", ["escapement", "preharvest"])
+def test_without_error_the_reconstruction_gives_the_brood_table(basis):
     natural = np.where(np.arange(40) == 20, np.nan, SPAWNERS)
-    found = assess("viability.rrs = 0.5", natural, abundance_error=0.0, predation=0.1)
+    tables = population_tables(natural, hatchery=100, harvest=np.linspace(0, 0.6, 40), predation=0.1)
+    task = task_of(tables, "viability.rrs = 0.5")
+    sample = sample_to_fit(task, basis)
+    spawners, recruits = cloud.broods_of(task, cloud.simulate_surveys(task, Errors(0, 0, 0, 0), 1), basis, sample)
+    assert_allclose([spawners[0], recruits[0]], [sample.spawners, sample.recruits])
+
+
+def test_without_error_the_cloud_is_the_estimate():
+    found = assess(abundance_error=0.0)
     assert found.says("leaves hatchery_fraction_error, harvest_error, age_sample_size blank")
     for table in ("viability_cloud", "viability_contours"):
         both = found[table].join(found["viability_status"], on="basis")
