@@ -9,7 +9,19 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from .fastmath import OPTIONS, bits_float, exp, f32, float_bits, gather, kernel, pasted, prefer_wide_vectors, to_normal
+from .fastmath import (
+    OPTIONS,
+    bits_float,
+    exp,
+    f32,
+    float_bits,
+    gather,
+    inlined,
+    kernel,
+    pasted,
+    prefer_wide_vectors,
+    to_normal,
+)
 from .streams import bits, pick, signed_uniform
 
 LANES = 256
@@ -104,6 +116,11 @@ def _aligned(rows: int, kind: np.dtype) -> np.ndarray:
     return space[-space.ctypes.data % 64 :][:size].view(kind).reshape(rows, LANES)
 
 
+@inlined
+def _capped(fish: np.float32) -> np.float32:
+    return fish if fish < f32(MOST_FISH) else f32(MOST_FISH)
+
+
 @pasted
 def _spread(values: np.ndarray, indexes: np.ndarray, lanes: np.ndarray) -> None:
     """Give each lane its entry of `values`, or the only one."""
@@ -116,20 +133,28 @@ def _spread(values: np.ndarray, indexes: np.ndarray, lanes: np.ndarray) -> None:
 
 
 @pasted
+def _number_draws(start: int, live: int, runs_per_draw: int, draw: np.ndarray) -> None:
+    """Each lane's parameter draw. Spare lanes take the last one's."""
+    for number in range(start // runs_per_draw, (start + live - 1) // runs_per_draw + 1):
+        draw[max(number * runs_per_draw - start, 0) :] = number
+
+
+@pasted
 def _apply_curve(
     curve: int, alpha: np.ndarray, beta: np.ndarray, parents: np.ndarray, luck: np.ndarray, recruits: np.ndarray
 ) -> None:
     """Recruits from parents, with `luck` added on the log scale."""
     if curve == RICKER:
         for lane in range(LANES):
-            recruits[lane] = alpha[lane] * parents[lane] * exp(luck[lane] - beta[lane] * parents[lane])
+            recruits[lane] = _capped(alpha[lane] * parents[lane] * exp(luck[lane] - beta[lane] * parents[lane]))
     elif curve == BEVERTON_HOLT:
         for lane in range(LANES):
-            recruits[lane] = alpha[lane] * parents[lane] / (f32(1) + beta[lane] * parents[lane]) * exp(luck[lane])
+            crowding = f32(1) + beta[lane] * parents[lane]
+            recruits[lane] = _capped(alpha[lane] * parents[lane] / crowding * exp(luck[lane]))
     elif curve == HOCKEY_STICK:
         for lane in range(LANES):
-            crowding = beta[lane] * parents[lane]
-            recruits[lane] = alpha[lane] * parents[lane] / (crowding if crowding > f32(1) else f32(1)) * exp(luck[lane])
+            crowding = max(beta[lane] * parents[lane], f32(1))
+            recruits[lane] = _capped(alpha[lane] * parents[lane] / crowding * exp(luck[lane]))
     elif curve == SKI:
         for lane in range(LANES):
             x = beta[lane] * parents[lane]
@@ -137,14 +162,12 @@ def _apply_curve(
             series = f32(1) - x * (f32(1 / 2) - x * (f32(1 / 6) - x * f32(1 / 24)))
             recruits[lane] = series if x < f32(0.1) else (f32(1) - exp(-x)) / x
         for lane in range(LANES):
-            recruits[lane] *= alpha[lane] * parents[lane] * exp(luck[lane])
+            recruits[lane] = _capped(recruits[lane] * (alpha[lane] * parents[lane] * exp(luck[lane])))
     else:
         for lane in range(LANES):
             shortfall = f32(1 / np.e) / (beta[lane] * parents[lane])
             fish = alpha[lane] / beta[lane] * exp(luck[lane] - shortfall)
-            recruits[lane] = fish if shortfall < f32(50) else f32(0)
-    for lane in range(LANES):
-        recruits[lane] = recruits[lane] if recruits[lane] < f32(MOST_FISH) else f32(MOST_FISH)
+            recruits[lane] = _capped(fish) if shortfall < f32(50) else f32(0)
 
 
 @pasted
@@ -245,13 +268,19 @@ def simulate(
     for block in range(first_block, last_block):
         start = block * LANES
         live = min(LANES, total - start)  # spare lanes of the last block run, but are not tallied
+        _number_draws(start, live, plan.runs_per_draw, draw)
+        _spread(plan.alpha, draw, alpha)
+        _spread(plan.beta, draw, beta)
+        _spread(plan.sigma, draw, sigma)
+        _spread(plan.rho, draw, rho)
+        _spread(plan.partial, draw, partial)
+        _spread(plan.initial_error, draw, error)
+        _spread(plan.walk_sd, draw, walk_sd)
+        _spread(plan.index_effect, draw, effect)
         for lane in range(LANES):
-            d = min(start + lane, total - 1) // plan.runs_per_draw
-            draw[lane], keys[lane] = d, bits(key, start + lane)
-            alpha[lane], beta[lane], sigma[lane], rho[lane] = plan.alpha[d], plan.beta[d], plan.sigma[d], plan.rho[d]
-            innovation[lane] = sigma[lane] * np.sqrt(f32(1) - rho[lane] * rho[lane])
-            error[lane], walk_sd[lane], walk[lane] = plan.initial_error[d], plan.walk_sd[d], 0
-            partial[lane], effect[lane] = plan.partial[d], plan.index_effect[d]
+            keys[lane] = bits(key, start + lane)
+        for lane in range(LANES):
+            innovation[lane], walk[lane] = sigma[lane] * np.sqrt(f32(1) - rho[lane] * rho[lane]), 0
         if plan.is_paired or len(plan.index_series):
             for lane in range(LANES):
                 number = (start + lane) % plan.runs_per_draw if plan.is_paired else start + lane
@@ -285,8 +314,7 @@ def simulate(
                 survival, hatchery = plan.survival_by_year[year], plan.hatchery_by_year[year]
                 for lane in range(LANES):
                     fish = arriving[lane] * past_harvest[lane] * past_predation[lane] * survival
-                    fish = fish if fish > f32(LEAST_FISH) else f32(0)
-                    spawners[lane] = fish if fish < f32(MOST_FISH) else f32(MOST_FISH)
+                    spawners[lane] = _capped(fish if fish > f32(LEAST_FISH) else f32(0))
 
                 if len(recent):
                     latest = recent[year % len(recent)]
@@ -361,8 +389,7 @@ def simulate(
             if len(hatchery_returns):
                 usual = plan.hatchery_recruits
                 for lane in range(LANES):
-                    fish = usual * exp(error[lane])
-                    released[lane] = fish if fish < f32(MOST_FISH) else f32(MOST_FISH)
+                    released[lane] = _capped(usual * exp(error[lane]))
             if plan.ages.shape[1] > 1:
                 for lane in range(LANES):
                     picks[lane] = np.uint32(draw[lane] * ages_per_draw) + pick(words[lane], 0, age_choices)
