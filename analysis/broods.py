@@ -33,7 +33,7 @@ def usable_broods(task: Task, rrs: float) -> Broods:
     frame, settings = task.tables["core.recruits"], task.settings
     if frame.is_empty():
         raise Skip("it has no spawner data")
-    if not frame["recruits_to_escapement"].count():
+    if not frame.select(pl.col("^recruits.*$").count()).sum_horizontal().item():
         raise Skip("no brood has known returns: it needs age data, and natural spawners in the return years")
     is_chosen = pl.col("brood_year").is_between(settings.first_brood_year or 0, settings.last_brood_year or 9999)
     frame = frame.filter("is_usable", is_chosen)

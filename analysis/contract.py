@@ -13,7 +13,9 @@ import polars as pl
 from ..schema.errors import Finding, Severity
 from ..schema.raw import POLARS_TYPES
 from ..schema.settings import Settings
-from ..schema.tables import Table
+from ..schema.tables import DATA_FLAGS, Table
+
+ADEQUACY_TABLE = "results.data_adequacy"
 
 
 class Skip(Exception):
@@ -66,7 +68,12 @@ class Task:
         """Add rows to a result table. Single values repeat, the population is filled in, and other columns are NULL."""
         if unknown := columns.keys() - set(table.column_names):
             raise KeyError(f"{table.name} has no column {min(unknown)}")
-        self._rows[table].append({"population": self.population} | columns)
+        known: dict[str, Any] = {"population": self.population}
+        if DATA_FLAGS in table.columns and ADEQUACY_TABLE in self.tables:
+            adequacy = self.tables[ADEQUACY_TABLE]
+            flags = dict(zip(adequacy["population"], adequacy[DATA_FLAGS.name], strict=True))
+            known[DATA_FLAGS.name] = flags.get(columns.get("population", self.population))
+        self._rows[table].append(known | columns)
 
     def note(self, severity: Severity, message: str) -> None:
         self._result.findings.append(Finding(severity, message, population=self.population))
@@ -126,3 +133,9 @@ class Analysis:
     group_by: Callable[[Settings], Sequence[str]] | None = None
     # Divides long work further: a task for each of these values, which it finds in `task.part`.
     parts: Callable[[Settings], Sequence[Any]] | None = None
+
+    @property
+    def all_reads(self) -> tuple[str, ...]:
+        """Any table that has the column data_flags gets it filled in, for which the flags are read too."""
+        is_flagged = any(DATA_FLAGS in table.columns and table.name != ADEQUACY_TABLE for table in self.returns)
+        return (*self.reads, *[ADEQUACY_TABLE] * is_flagged)

@@ -4,13 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from arviz_stats.base import array_stats
-from scipy.special import logsumexp
 
 CHAINS = 4
 MOST_RHAT = 1.01
 LEAST_ESS = 400
 QUANTILES = (0.5, 0.025, 0.975)
+
+
+def _arviz() -> Any:
+    """Imported late, since a what-if from stored draws has no use for it."""
+    from arviz_stats.base import array_stats
+
+    return array_stats
 
 
 def interval(draws: np.ndarray, axis: Any = None) -> dict[str, Any]:
@@ -20,22 +25,23 @@ def interval(draws: np.ndarray, axis: Any = None) -> dict[str, Any]:
 
 def highest_density(draws: np.ndarray) -> dict[str, Any]:
     """The shortest 95% interval, along the last axis."""
-    bounds = array_stats.hdi(draws, 0.95)
+    bounds = _arviz().hdi(draws, 0.95)
     return {"lower": bounds[..., 0], "upper": bounds[..., 1]}
 
 
 def diagnose(draws: np.ndarray) -> dict[str, float]:
-    return {"rhat": float(array_stats.rhat(draws)), "ess": float(array_stats.ess(draws))}
+    return {"rhat": float(_arviz().rhat(draws)), "ess": float(_arviz().ess(draws))}
 
 
-def is_converged(diagnostics: Mapping[str, Mapping[str, float]]) -> bool:
+def is_converged(diagnostics: Mapping[Any, Mapping[str, float]]) -> bool:
     """Whether every parameter meets the limits of Vehtari and others (2021)."""
     return all(d["rhat"] <= MOST_RHAT and d["ess"] >= LEAST_ESS for d in diagnostics.values())
 
 
 def waic(log_density: np.ndarray) -> dict[str, float]:
     """WAIC = −2 (lppd − p_waic), from [draw, observation] log densities, with its standard error."""
-    fit = logsumexp(log_density, axis=0) - np.log(len(log_density))
+    highest = log_density.max(axis=0)
+    fit = highest + np.log(np.exp(log_density - highest).mean(axis=0))
     penalty = log_density.var(axis=0, ddof=1)
     pointwise = -2 * (fit - penalty)
     return {"waic": pointwise.sum(), "waic_se": np.sqrt(len(fit) * pointwise.var(ddof=1)), "p_waic": penalty.sum()}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..schema.tables import INTERVAL, POPULATION, RRS, YEAR, Table, integer, number, text
+from ..schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, integer, number, text
 from .contract import Task
 from .kernels.projection import Outcome
 from .posterior import QUANTILES
@@ -15,30 +15,40 @@ from .stock_recruit import MODEL
 CATEGORY_LIMITS = (0.01, 0.05, 0.25, 0.60)
 CATEGORY_HORIZON = 100
 
+SCENARIO = text("scenario", "Name of the scenario")
 CASE = (
     POPULATION,
     text("method", "Method of viability analysis"),
     MODEL,
     RRS,
-    text("scenario", "Name of the scenario"),
+    SCENARIO,
 )
 MC_ERROR = number("mc_error", "Monte Carlo standard error of the probability, counting the parameter draws")
 YEARS_AHEAD = integer("years_ahead", "Years since the last observed one")
+
+CATEGORY = integer(
+    "persistence_category",
+    "4: risk under 1%; 3: under 5%; 2: under 25%; 1: under 60%; 0: higher. NULL unless the horizon is 100 years",
+)
+PROBABILITY = number("probability", "Probability of quasi-extinction at some time within the horizon")
+PAIRED = (
+    PROBABILITY,
+    MC_ERROR,
+    number("difference", "This probability minus the baseline's, on the same random numbers"),
+    number("difference_mc_error", "Monte Carlo standard error of that difference"),
+)
 
 RISK = Table(
     "results.extinction_risk",
     "The probability of quasi-extinction within the horizon",
     (
         *CASE,
-        number("probability", "Probability of quasi-extinction at some time within the horizon"),
+        PROBABILITY,
         MC_ERROR,
-        integer(
-            "persistence_category",
-            "4: risk under 1%; 3: under 5%; 2: under 25%; 1: under 60%; 0: higher. NULL unless the horizon "
-            "is 100 years",
-        ),
+        CATEGORY,
         integer("horizon", "Years projected"),
         number("threshold", "Spawners under which a year counts towards quasi-extinction"),
+        DATA_FLAGS,
     ),
 )
 RISK_BY_YEAR = Table(
@@ -73,6 +83,17 @@ TABLES = (RISK, RISK_BY_YEAR, ABUNDANCE, TRAJECTORIES)
 def persistence_category(probability: float) -> int:
     """A risk on the boundary takes the lower, more cautious category."""
     return sum(round(float(probability), 12) < limit for limit in CATEGORY_LIMITS)
+
+
+def mean_and_error(by_draw: np.ndarray) -> tuple[float, float]:
+    return by_draw.mean(), by_draw.std(ddof=1) / np.sqrt(len(by_draw))
+
+
+def paired_risk(by_draw: np.ndarray, baseline: np.ndarray, horizon: int) -> dict[str, Any]:
+    """The columns PAIRED and CATEGORY, from each draw's risk and its risk in the baseline."""
+    values = (*mean_and_error(by_draw), *mean_and_error(by_draw - baseline))
+    category = persistence_category(values[0]) if horizon == CATEGORY_HORIZON else None
+    return dict(zip((column.name for column in PAIRED), values, strict=True)) | {CATEGORY.name: category}
 
 
 def emit_outcome(task: Task, case: Mapping[str, Any], outcome: Outcome, last_year: int, threshold: float) -> None:

@@ -86,3 +86,8 @@ DIAGNOSTICS = (
     number("ess", "Bulk effective sample size"),
     flag("is_converged", "Whether the whole fit passed its convergence checks"),
 )
+DATA_FLAGS = text(
+    "data_flags",
+    "Reasons for caution, or NULL: few_broods (under 10), low_contrast (largest over smallest spawners under 4), "
+    "high_productivity (over 15 recruits per spawner)",
+)

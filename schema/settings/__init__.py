@@ -4,9 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..errors import suggest
 from .assessment import AssessmentSections
 from .base import Distinct, Fraction, Positive, Rrs, Year, check_order
 from .ipm import IpmSections
+from .management import ManagementSections
 from .prey import PreySections
 from .sources import Cell, Source, check_columns
 from .viability import ViabilitySections
@@ -14,7 +16,7 @@ from .viability import ViabilitySections
 SETTINGS_FILE = "broodyear.toml"
 
 
-class Settings(PreySections, IpmSections, ViabilitySections, AssessmentSections):
+class Settings(PreySections, IpmSections, ViabilitySections, ManagementSections, AssessmentSections):
     """Settings for the whole project. In the file, they come before the first [section]."""
 
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
@@ -50,11 +52,18 @@ class Settings(PreySections, IpmSections, ViabilitySections, AssessmentSections)
         check_order(self, "first_brood_year", "last_brood_year")
         for table, rows in self.rows.items():
             check_columns(table, (name for row in rows for name in row), "in rows, ")
+        for name in (self.sensitivity.scenario, *(sweep.baseline for sweep in self.sweeps.values())):
+            if name and name not in self.scenarios:
+                raise ValueError(f'there is no scenario "{name}". {suggest(name, self.scenarios)}')
+        models = (*self.stock_recruit.models, *(self.hindcast.models or ()), self.sensitivity.model)
+        if "ricker_covariates" in models and not self.stock_recruit.covariates:
+            raise ValueError("the model ricker_covariates needs stock_recruit.covariates")
         if self.pva.enabled and self.pva.draws > self.stock_recruit.draws:
             raise ValueError(f"pva.draws ({self.pva.draws}) is above stock_recruit.draws: lower it, or raise that")
         return self
 
     def named_populations(self) -> dict[str, list[str]]:
         """The populations that settings name, by the setting's key."""
-        named = {f"scenarios.{name}": scenario for name, scenario in self.scenarios.items()} | dict(self)
+        named = dict(self)
+        named |= {f"{key}.{name}": v for key, group in self if isinstance(group, dict) for name, v in group.items()}
         return {f"{key}.populations": names for key, v in named.items() if (names := getattr(v, "populations", None))}

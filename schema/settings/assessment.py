@@ -47,6 +47,8 @@ class Priors(Section):
     """Density dependence, per spawner."""
     sigma: Bounds = [0.0, 4.0]
     """Standard deviation of log recruits."""
+    walk_sd: Bounds = [0.0, 1.0]
+    """Standard deviation of the yearly step in log productivity, in ricker_random_walk."""
 
     @field_validator("alpha")
     @classmethod
@@ -56,7 +58,9 @@ class Priors(Section):
         return bounds
 
 
-Model = Literal["separate_variance", "shared_variance"]
+ModelAlone = Literal["separate_variance", "beverton_holt", "ricker_ar1", "ricker_random_walk", "ricker_covariates"]
+Model = Literal["shared_variance", ModelAlone]
+Multiplier = Annotated[float, Field(ge=0.001, le=1000)]
 
 
 class StockRecruit(Section):
@@ -65,7 +69,11 @@ class StockRecruit(Section):
     enabled: bool = True
     """Whether they run. The PVA needs them."""
     models: Distinct[Model] = ["separate_variance", "shared_variance"]
-    """Models to fit. The first is the one that summaries show."""
+    """Models to fit: also "beverton_holt", "ricker_ar1" and "ricker_random_walk". Summaries show the first."""
+    covariates: list[str] = Field(default=[], examples=[["flow_25"]])
+    """Covariates, by brood year, for a Ricker fit of its own: the model "ricker_covariates"."""
+    held_out_broods: Annotated[int, Field(ge=3, le=100)] = 10
+    """Latest broods that are predicted to compare models, if any but the plain Ricker is fitted."""
     share_variance_by: list[Literal["species", "run", "esu", "stratum"]] = ["species", "run"]
     """In shared_variance, the populations that agree on these have one sigma. With [], all have."""
     min_broods: Annotated[int, Field(ge=4)] = 5
@@ -74,8 +82,16 @@ class StockRecruit(Section):
     """Posterior draws to keep, over four chains."""
     priors: Priors = Priors()
 
-    def fits(self, model: Model) -> bool:
-        return self.enabled and model in self.models
+    @property
+    def fitted_models(self) -> list[str]:
+        return (
+            list(dict.fromkeys([*self.models, *["ricker_covariates"] * bool(self.covariates)])) if self.enabled else []
+        )
+
+    @property
+    def model_alone(self) -> ModelAlone:
+        """The first model that fits a population on its own."""
+        return next((model for model in self.models if model != "shared_variance"), "separate_variance")
 
 
 class Pva(Section):
@@ -110,7 +126,9 @@ class Scenario(Section):
     """Each year's predation rate, with the same choices as harvest."""
     predation_multiplier: NonNegative = 1.0
     """Multiplies that rate."""
-    productivity: NonNegative = 1.0
+    capacity: Multiplier = 1.0
+    """Multiplies the spawners and recruits that the habitat holds, by dividing beta."""
+    productivity: Annotated[float, Field(ge=0, le=1000)] = 1.0
     """Multiplies recruits at every number of spawners. 1.2 is 20% better survival."""
     populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
     """Populations that the scenario is run for. Unset: all."""

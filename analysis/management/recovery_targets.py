@@ -1,0 +1,113 @@
+"""What would bring the risk down to a target: more productivity, or less harvest. Found on common random numbers."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtri
+
+from ...schema.settings.assessment import Scenario
+from ...schema.tables import DATA_FLAGS, Table, number, text
+from .. import pva
+from ..contract import Analysis, Task
+from ..risk import SCENARIO, mean_and_error
+from ..stock_recruit import FIT
+
+# Searched in turn before the root is refined. Risk can rise again at high productivity, where a Ricker curve cycles.
+MULTIPLIERS = (1.0, 1.3, 1.7, 2.2, 3.0, 4.5, 7.0, 10.0)
+HARVEST_RATES = (0.99, 0.8, 0.6, 0.4, 0.2, 0.0)
+TOLERANCE = 0.002
+
+RECOVERY_TARGETS = Table(
+    "results.recovery_targets",
+    "The productivity, and separately the harvest rate, at which a scenario's risk meets a target",
+    (
+        *FIT,
+        SCENARIO,
+        number("target_risk", "Risk of quasi-extinction to meet"),
+        number(
+            "productivity_multiplier",
+            "Least factor on the scenario's productivity that meets it: 1 if it is met already, and NULL if "
+            "10 is not enough",
+        ),
+        text("productivity_status", "already_met, reachable or out_of_reach"),
+        number(
+            "max_harvest_rate",
+            "Highest constant harvest rate that meets it, at the scenario's productivity. NULL if no harvest "
+            "at all is not enough",
+        ),
+        text("harvest_status", "already_met (at the scenario's own harvest), reachable or out_of_reach"),
+        number(
+            "mc_error", "Monte Carlo standard error of the risk at the multiplier found, or else at the harvest rate"
+        ),
+        DATA_FLAGS,
+    ),
+)
+
+
+def first_crossing(risk: Callable[[float], float], steps: Sequence[float], target: float) -> float | None:
+    """The value nearest to the start of `steps` at which the risk is at most the target."""
+    meeting = next((index for index, step in enumerate(steps) if risk(step) <= target), None)
+    if not meeting:
+        return None if meeting is None else steps[0]
+    good = [steps[meeting]]
+
+    def excess(value: float) -> float:
+        good.extend([value] if risk(value) <= target else [])
+        # On the probit scale risk is nearly a straight line, so few simulations are needed.
+        return ndtri(np.clip(risk(value), 1e-7, 1 - 1e-7)) - ndtri(target)
+
+    brentq(excess, steps[meeting - 1], steps[meeting], xtol=TOLERANCE, rtol=TOLERANCE)
+    return min(good, key=lambda value: abs(value - steps[0]))
+
+
+def _solve(task: Task, futures: pva.Futures, name: str, scenario: Scenario) -> None:
+    def boosted(factor: float) -> np.ndarray:
+        return futures.risk_by_draw(scenario.model_copy(update={"productivity": scenario.productivity * factor}))
+
+    def fished(rate: float) -> np.ndarray:
+        return futures.risk_by_draw(scenario.model_copy(update={"harvest": rate, "harvest_multiplier": 1.0}))
+
+    boosted_risk, fished_risk = cache(lambda x: boosted(x).mean()), cache(lambda x: fished(x).mean())
+    for target in task.settings.recovery_targets.risks:
+        factor, rate = (
+            first_crossing(boosted_risk, MULTIPLIERS, target),
+            first_crossing(fished_risk, HARVEST_RATES, target),
+        )
+        statuses = [
+            "already_met" if factor == 1 else "out_of_reach" if x is None else "reachable" for x in (factor, rate)
+        ]
+        found = boosted(factor) if factor not in (1, None) else None if rate is None else fished(rate)
+        task.emit(
+            RECOVERY_TARGETS,
+            **futures.case,
+            scenario=name,
+            target_risk=target,
+            productivity_multiplier=factor,
+            productivity_status=statuses[0],
+            max_harvest_rate=rate,
+            harvest_status=statuses[1],
+            mc_error=None if found is None else mean_and_error(found)[1],
+        )
+
+
+def run(task: Task) -> None:
+    settings = task.settings.recovery_targets
+    if pva.is_chosen(task, settings.populations):
+        for futures in pva.futures_of(
+            task, task.settings.pva.model_copy(update={"runs_per_draw": settings.runs_per_draw})
+        ):
+            for name, scenario in pva.scenarios_of(task).items():
+                _solve(task, futures, name, scenario)
+
+
+ANALYSIS = Analysis(
+    name="recovery_targets",
+    title="Recovery targets",
+    reads=pva.READS,
+    settings=("recovery_targets", "pva", "scenarios"),
+    returns=(RECOVERY_TARGETS,),
+    run=run,
+    is_enabled=lambda settings: settings.recovery_targets.enabled,
+)

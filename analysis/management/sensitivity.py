@@ -1,0 +1,83 @@
+"""How far productivity and risk rest on the latest broods, or on any one of them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...schema.settings.management import baseline_of
+from ...schema.tables import BROOD_YEAR, DATA_FLAGS, Table, number, text
+from .. import conditions, pva, recruit_fits
+from ..contract import Analysis, Skip, Task
+from ..posterior import interval
+from ..recruit_models import data_for, fit_model
+from ..risk import CATEGORY, PAIRED, paired_risk
+from ..stock_recruit import FIT
+
+SENSITIVITY = Table(
+    "results.sensitivity",
+    "Productivity and risk when broods are left out of the fit. Projections always start from the latest spawners",
+    (
+        *FIT,
+        text("kind", "all_broods, which the others are compared with; retrospective; or drop_one"),
+        BROOD_YEAR.but(description="The last brood kept, or in drop_one the brood left out"),
+        number("alpha", "Posterior median of recruits per spawner at low abundance"),
+        number("alpha_lower", "Lower bound of its 95% interval"),
+        number("alpha_upper", "Upper bound of its 95% interval"),
+        number(
+            "alpha_change", "Its relative change from all_broods. The mean over retrospective rows is like Mohn's rho"
+        ),
+        *PAIRED,
+        CATEGORY,
+        DATA_FLAGS,
+    ),
+)
+
+
+def _subsets(years: np.ndarray, peels: int) -> Iterator[tuple[str, int, np.ndarray]]:
+    yield "all_broods", years[-1], years <= years[-1]
+    yield from (("retrospective", year, years <= year) for year in years[-2 : -peels - 2 : -1])
+    yield from (("drop_one", year, years != year) for year in years)
+
+
+def run(task: Task) -> None:
+    settings, fitting, rrs = task.settings.sensitivity, task.settings.stock_recruit, task.settings.rrs[0]
+    if not pva.is_chosen(task, settings.populations):
+        return
+    model = settings.model or fitting.model_alone
+    data, observed = data_for(task, model, rrs), conditions.observed_conditions(task)
+    if len(data.broods) <= fitting.min_broods:
+        raise Skip(f"it has no usable brood to spare above the {fitting.min_broods} that a fit needs")
+    scenario = baseline_of(task.settings.scenarios, settings.scenario)
+    # Refits differ in their draws, which is most of the Monte Carlo error. So all are projected, a few times each.
+    projecting = task.settings.pva.model_copy(update={"draws": fitting.draws, "runs_per_draw": settings.runs_per_draw})
+    whole = None
+    for kind, year, is_kept in _subsets(data.broods.years, settings.peels):
+        if is_kept.sum() < fitting.min_broods or np.ptp(data.broods.spawners[is_kept]) == 0:
+            continue
+        fit = fit_model(model, data[is_kept], fitting.priors, task.key("ricker", model), fitting.draws)
+        alpha = interval(fit.draws["alpha"])
+        risks = pva.Futures(task, pva.Posterior.of(fit, rrs), observed, projecting).risk_by_draw(scenario)
+        whole = whole or (alpha["median"], risks)
+        task.emit(
+            SENSITIVITY,
+            model=model,
+            rrs=rrs,
+            kind=kind,
+            brood_year=year,
+            alpha=alpha["median"],
+            alpha_lower=alpha["lower"],
+            alpha_upper=alpha["upper"],
+            alpha_change=alpha["median"] / whole[0] - 1,
+            **paired_risk(risks, whole[1], projecting.horizon),
+        )
+
+
+ANALYSIS = Analysis(
+    name="sensitivity",
+    title="Sensitivity to broods",
+    reads=(*recruit_fits.ALTERNATIVES.reads, *conditions.READS),
+    settings=("sensitivity", "pva", "scenarios", *recruit_fits.SETTINGS),
+    returns=(SENSITIVITY,),
+    run=run,
+    is_enabled=lambda settings: settings.sensitivity.enabled,
+)

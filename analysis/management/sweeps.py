@@ -1,0 +1,73 @@
+"""Risk over a grid of harvest, productivity, capacity and predation, each cell paired with a baseline."""
+
+from ...schema.settings import Settings
+from ...schema.settings.management import baseline_of
+from ...schema.tables import DATA_FLAGS, Table, number, text
+from .. import pva
+from ..contract import Analysis, Task
+from ..risk import CATEGORY, PAIRED, paired_risk
+from ..stock_recruit import FIT
+
+CELLS_PER_TASK = 100
+
+SWEEPS = Table(
+    "results.sweeps",
+    "The risk of quasi-extinction in each cell of each sweep",
+    (
+        *FIT,
+        text("sweep", "Name of the sweep"),
+        number("harvest_rate", "Constant harvest rate. NULL is the baseline's harvest"),
+        number("productivity", "Multiplier of recruits"),
+        number("capacity", "Multiplier of capacity"),
+        number("predation_rate", "Constant predation rate. NULL is the baseline's predation"),
+        *PAIRED,
+        CATEGORY,
+        DATA_FLAGS,
+    ),
+)
+
+
+def pieces(settings: Settings) -> list[tuple[str, int]]:
+    """Each sweep's name with the first cell of each of its tasks."""
+    return [
+        (name, first)
+        for name, sweep in settings.sweeps.items()
+        for first in range(0, len(sweep.cells()), CELLS_PER_TASK)
+    ]
+
+
+def run(task: Task) -> None:
+    name, first = task.part
+    sweep = task.settings.sweeps[name]
+    if not pva.is_chosen(task, sweep.populations):
+        return
+    baseline = baseline_of(task.settings.scenarios, sweep.baseline)
+    for futures in pva.futures_of(task, task.settings.pva):
+        for cell in sweep.cells()[first : first + CELLS_PER_TASK]:
+            # A swept rate is the rate itself, whatever the baseline multiplies its own by.
+            plain = {f"{loss}_multiplier": 1.0 for loss in ("harvest", "predation") if loss in cell}
+            scenario = baseline.model_copy(update=cell | plain)
+            task.emit(
+                SWEEPS,
+                **futures.case,
+                sweep=name,
+                harvest_rate=cell.get("harvest"),
+                productivity=scenario.productivity,
+                capacity=scenario.capacity,
+                predation_rate=cell.get("predation"),
+                **paired_risk(
+                    futures.risk_by_draw(scenario), futures.risk_by_draw(baseline), task.settings.pva.horizon
+                ),
+            )
+
+
+ANALYSIS = Analysis(
+    name="sweeps",
+    title="Sweeps",
+    reads=pva.READS,
+    settings=("sweeps", "pva", "scenarios"),
+    returns=(SWEEPS,),
+    run=run,
+    is_enabled=lambda settings: bool(settings.sweeps),
+    parts=pieces,
+)

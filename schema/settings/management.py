@@ -1,0 +1,117 @@
+"""Settings of reference points, recovery targets, sweeps, hindcasts and sensitivity."""
+
+import math
+from collections.abc import Mapping
+from itertools import product
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from .assessment import ModelAlone, Multiplier, Scenario
+from .base import Distinct, Fraction, Runs, Section, Year
+
+MOST_CELLS = 100_000
+
+
+def baseline_of(scenarios: Mapping[str, Scenario], name: str | None) -> Scenario:
+    """The scenario of that name. With no name, the one called baseline, or else conditions as observed."""
+    return scenarios[name] if name else scenarios.get("baseline", Scenario())
+
+
+class ReferencePoints(Section):
+    """Reference points and yield profiles from the stock-recruit fits."""
+
+    enabled: bool = True
+    """Whether they are worked out."""
+
+
+class RecoveryTargets(Section):
+    """The productivity, and the harvest rate, that bring each scenario's risk to a target."""
+
+    enabled: bool = False
+    """Whether they are searched for."""
+    risks: Distinct[Annotated[float, Field(gt=0, lt=1)]] = [0.25, 0.05, 0.01]
+    """Target risks."""
+    runs_per_draw: Runs = 10
+    """Trajectories for each of the PVA's draws. Few are needed, as the draws make most of the Monte Carlo error."""
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
+    """Populations to run. Unset: all."""
+
+
+class Sweep(Section):
+    """A grid of futures, under a name of your choice. An axis that is unset stays as in the baseline."""
+
+    harvest: Distinct[Fraction] | None = Field(default=None, examples=[[0.0, 0.1, 0.2]])
+    """Constant harvest rates."""
+    productivity: Distinct[Multiplier] | None = Field(default=None, examples=[[1.0, 1.25, 1.5]])
+    """Multipliers of recruits."""
+    capacity: Distinct[Multiplier] | None = Field(default=None, examples=[[1.0, 2.0]])
+    """Multipliers of capacity."""
+    predation: Distinct[Fraction] | None = Field(default=None, examples=[[0.0, 0.14]])
+    """Constant predation rates."""
+    baseline: str | None = Field(default=None, examples=["baseline"])
+    """Scenario that the cells change and are compared with. Unset: `baseline`, or else conditions as observed."""
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
+    """Populations to run. Unset: all."""
+
+    def _axes(self) -> dict[str, list[float]]:
+        return {
+            name: values
+            for name in ("harvest", "productivity", "capacity", "predation")
+            if (values := getattr(self, name))
+        }
+
+    def cells(self) -> list[dict[str, float]]:
+        return [dict(zip(self._axes(), values, strict=True)) for values in product(*self._axes().values())]
+
+    @model_validator(mode="after")
+    def _has_a_size(self) -> Self:
+        if not self._axes() or math.prod(map(len, self._axes().values())) > MOST_CELLS:
+            raise ValueError(
+                f"give harvest, productivity, capacity or predation, with at most {MOST_CELLS:,} cells in all"
+            )
+        return self
+
+
+class Hindcast(Section):
+    """Predictions of the past from the data before it, at the first rrs."""
+
+    enabled: bool = False
+    """Whether they run."""
+    years: Annotated[int, Field(ge=1, le=30)] = 5
+    """Years to project from each origin."""
+    origin_count: Annotated[int, Field(ge=1, le=50)] = 3
+    """Origins for each population, spaced by `years` back from its last year."""
+    origins: Distinct[Year] | None = Field(default=None, examples=[[2000, 2005, 2010]])
+    """The same origin years for all, in place of those."""
+    models: Distinct[ModelAlone] | None = Field(default=None, examples=[["separate_variance", "ricker_ar1"]])
+    """Models to test. Unset: the first of stock_recruit.models that fits a population on its own."""
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
+    """Populations to run. Unset: all."""
+
+
+class Sensitivity(Section):
+    """Refits without the latest broods, and without each brood in turn, at the first rrs."""
+
+    enabled: bool = False
+    """Whether they run."""
+    peels: Annotated[int, Field(ge=0, le=50)] = 5
+    """Latest broods to remove, one more at a time."""
+    model: ModelAlone | None = Field(default=None, examples=["separate_variance"])
+    """Model to refit. Unset: the first of stock_recruit.models that fits a population on its own."""
+    scenario: str | None = Field(default=None, examples=["baseline"])
+    """Scenario to project. Unset: `baseline`, or else conditions as observed."""
+    runs_per_draw: Runs = 5
+    """Trajectories for each posterior draw."""
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
+    """Populations to run. Unset: all."""
+
+
+class ManagementSections(Section):
+    """The sections of broodyear.toml for managers' questions."""
+
+    reference_points: ReferencePoints = ReferencePoints()
+    recovery_targets: RecoveryTargets = RecoveryTargets()
+    sweeps: dict[str, Sweep] = {}
+    hindcast: Hindcast = Hindcast()
+    sensitivity: Sensitivity = Sensitivity()
