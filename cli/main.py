@@ -168,6 +168,51 @@ def explain(
         output.print(printable("\n".join(explain_brood(warehouse, population, brood_year, all_rows=all_rows))))
 
 
+def _loss(text: str | None) -> str | float | None:
+    """A rate, a percentage or a word."""
+    try:
+        return text and (float(text[:-1]) / 100 if text.endswith("%") else float(text))
+    except ValueError:
+        return text
+
+
+@app.command()
+def scenario(
+    population: Annotated[str, typer.Argument(metavar="POPULATION")],
+    harvest: Annotated[
+        str | None, typer.Option(metavar="RATE", help="A rate from 0 to 1, or observed, max or none.")
+    ] = None,
+    harvest_multiplier: Annotated[float | None, typer.Option(metavar="X", help="0.5 halves the harvest.")] = None,
+    predation: Annotated[str | None, typer.Option(metavar="RATE", help="As for --harvest.")] = None,
+    predation_multiplier: Annotated[float | None, typer.Option(metavar="X", help="Multiplies predation.")] = None,
+    productivity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies recruits.")] = None,
+    capacity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies capacity.")] = None,
+    baseline: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The project's scenario to change and compare with.")
+    ] = None,
+    model: Annotated[str | None, typer.Option(metavar="NAME", help="Only this stock-recruit model.")] = None,
+    rrs: Annotated[float | None, typer.Option(metavar="X", help="Only this rrs.")] = None,
+    project: ProjectOption = Path(),
+    as_json: Json = False,
+) -> None:
+    """Run one what-if from the stored posterior, with no rebuild."""
+    from ..warehouse.read import Warehouse
+    from ..warehouse.what_if import what_if
+    from .summary import print_what_if
+
+    changes = {
+        "harvest": _loss(harvest),
+        "harvest_multiplier": harvest_multiplier,
+        "predation": _loss(predation),
+        "predation_multiplier": predation_multiplier,
+        "productivity": productivity,
+        "capacity": capacity,
+    }
+    given = {name: value for name, value in changes.items() if value is not None}
+    with Warehouse(project) as warehouse:
+        print_what_if(what_if(warehouse, population, given, baseline=baseline, model=model, rrs=rrs), as_json=as_json)
+
+
 def _stop(number: int, _frame: object) -> None:
     """Stop at once. A build is safe to kill at any point, and an exception would be caught by some library or other."""
     os.write(2, b"\x1b[?25h\nStopped.\n" if os.isatty(2) else b"Stopped.\n")

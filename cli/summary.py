@@ -1,75 +1,141 @@
-"""What a build found, in a few lines."""
+"""Results in a few lines: those of a build, and of a what-if."""
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..report.wording import flag_sentences, percent, risk_sentence
+from ..schema.errors import listing
 from ..warehouse.read import Warehouse
 from .messages import as_argument, output, printable
 from .tables import print_table
 
+if TYPE_CHECKING:
+    from ..warehouse.what_if import WhatIf
+
 MOST_POPULATIONS = 40
 MOST_SCENARIOS = 4
+DEMO_QUERY = (
+    "SELECT brood_year, natural_spawners, recruits FROM core.recruits WHERE population = 'McKenzie' AND is_usable"
+)
+# The first of these that has rows is suggested.
+TABLES_TO_TRY = (
+    "results.extinction_risk",
+    "results.whale_projection",
+    "core.spawners",
+    "core.passage",
+    "core.age_composition",
+    "meta.sources",
+)
 
 
-def percent(probability: float | None) -> str:
-    """A probability, never rounded to impossible or certain."""
-    if probability is None:
-        return "-"
-    return "<0.1%" if probability < 0.001 else ">99.9%" if probability > 0.999 else f"{probability:.1%}"
+def _say(text: str) -> None:
+    output.print(printable(text))
 
 
 def print_summary(path: Path, *, is_demo: bool = False) -> None:
     with Warehouse(path) as warehouse:
-        settings = json.loads(warehouse._rows("SELECT settings FROM meta.build")[0]["settings"])
-        model, rrs = settings["stock_recruit"]["models"][0], settings["rrs"][0]
-        trends = warehouse._rows("FROM core.populations LEFT JOIN results.trend USING (population) ORDER BY 1")
-        risks = warehouse._rows(
-            "SELECT population, scenario, probability FROM results.extinction_risk "
-            "WHERE method = 'ricker_pva' AND model = ? AND rrs = ?",
-            model,
-            rrs,
+        _print_populations(warehouse)
+        _print_unconverged(warehouse)
+        table = next(
+            name
+            for name in TABLES_TO_TRY
+            if warehouse._rows(f"SELECT 1 FROM {name} LIMIT 1") or name == TABLES_TO_TRY[-1]
         )
-    risk = {(row["population"], row["scenario"]): row["probability"] for row in risks}
-    scenarios = list(settings["scenarios"])[:MOST_SCENARIOS] if risk else []
-    has_results = bool(risk) or any(trend["percent_change"] is not None for trend in trends)
-    if has_results:
-        output.print()
-        print_table(
-            [
-                "Population",
-                "Change per year\n(95% interval)",
-                "Chance of\ndecline",
-                *(f"Risk\n{name}" for name in scenarios),
-            ],
-            (
-                [t["population"], _change(t), percent(t["probability_of_decline"])]
-                + [percent(risk.get((t["population"], name))) for name in scenarios]
-                for t in trends[:MOST_POPULATIONS]
-            ),
-            [False, *[True] * (2 + len(scenarios))],
-        )
-        if len(trends) > MOST_POPULATIONS:
-            output.print(f"and {len(trends) - MOST_POPULATIONS} more populations.")
-    if risk:
-        pva = settings["pva"]
-        output.print(
-            f"\nRisk is the chance of {pva['quasi_extinction_years']} years in a row under "
-            f"{pva['quasi_extinction_threshold']:g} spawners within {pva['horizon']} years\n"
-            f"(model {model}, rrs {rrs:g})."
-        )
-    if is_demo:
-        query = (
-            "SELECT brood_year, natural_spawners, recruits FROM core.recruits WHERE population = 'McKenzie' AND "
-            "is_usable"
-        )
-    else:
-        query = "FROM core.recruits" if has_results else "FROM meta.sources"
     where = "" if path.parent == Path.cwd().resolve() else f" --project {as_argument(path.parent)}"
-    output.print(printable(f'\nTry next:\n  broodyear sql "{query}"{where}'))
+    _say(f'\nTry next:\n  broodyear sql "{DEMO_QUERY if is_demo else "FROM " + table}"{where}')
+
+
+def _print_populations(warehouse: Warehouse) -> None:
+    settings = warehouse._settings()
+    model, rrs = settings["stock_recruit"]["models"][0], settings["rrs"][0]
+    rows = warehouse._rows(
+        "FROM core.populations LEFT JOIN results.trend USING (population) "
+        "LEFT JOIN results.data_adequacy USING (population) ORDER BY 1"
+    )
+    risks = warehouse._rows(
+        "FROM results.extinction_risk WHERE method = 'ricker_pva' AND model = ? AND rrs = ?", model, rrs
+    )
+    risk = {(row["population"], row["scenario"]): row["probability"] for row in risks}
+    if not risk and all(row["percent_change"] is None for row in rows):
+        return
+    shown, scenarios = rows[:MOST_POPULATIONS], list(settings["scenarios"])[:MOST_SCENARIOS] if risk else []
+    is_flagged = any(row["data_flags"] for row in shown)
+    output.print()
+    print_table(
+        [
+            "Population",
+            "Change per year\n(95% interval)",
+            "Chance of\ndecline",
+            *(f"Risk\n{name}" for name in scenarios),
+            *["Data flags"] * is_flagged,
+        ],
+        (
+            [row["population"], _change(row), percent(row["probability_of_decline"])]
+            + [percent(risk.get((row["population"], name))) for name in scenarios]
+            + [row["data_flags"] or ""] * is_flagged
+            for row in shown
+        ),
+        [False, *[True] * (2 + len(scenarios)), *[False] * is_flagged],
+    )
+    if len(rows) > len(shown):
+        _say(f"and {len(rows) - len(shown)} more populations.")
+    if risk:
+        _say(f"\n{risk_sentence(settings['pva'])}\nThe model is {model}, at rrs {rrs:g}.")
+    for sentence in flag_sentences(row["data_flags"] for row in shown):
+        _say(sentence)
 
 
 def _change(trend: dict[str, Any]) -> str:
     if trend["percent_change"] is None:
         return "-"
     return f"{trend['percent_change']:+.1f}% ({trend['lower']:+.1f}, {trend['upper']:+.1f})"
+
+
+def _print_unconverged(warehouse: Warehouse) -> None:
+    columns = "FROM duckdb_columns() JOIN meta.tables USING (schema_name, table_name) WHERE schema_name = 'results'"
+    tables = (f"results.{row['table_name']}" for row in warehouse._rows(f"{columns} AND column_name = 'is_converged'"))
+    if failing := [name for name in tables if warehouse._rows(f"SELECT 1 FROM {name} WHERE NOT is_converged LIMIT 1")]:
+        output.print(f"\nSome fits have not converged. See is_converged in {listing(failing)}.", style="bold yellow")
+
+
+def print_what_if(answer: "WhatIf", *, as_json: bool) -> None:
+    if as_json:
+        about = {"population": answer.population, "baseline": answer.baseline, "data_flags": answer.data_flags}
+        print(
+            json.dumps(
+                about | {"scenario": answer.scenario.model_dump(exclude={"populations"}), "risks": answer.rows},
+                indent=1,
+            )
+        )
+        return
+    changes = ", ".join(
+        f"{name} = {value}"
+        for name, value in answer.scenario.model_dump(exclude_defaults=True, exclude={"populations"}).items()
+    )
+    _say(f"{answer.population} with {changes or 'conditions as observed'}, against {answer.baseline}\n")
+    print_table(
+        [
+            "Model",
+            "rrs",
+            "Baseline\nrisk",
+            "This\nrisk",
+            "Change in points\n(Monte Carlo error)",
+            "Persistence\ncategory",
+        ],
+        (
+            [
+                row["model"],
+                f"{row['rrs']:g}",
+                percent(row["baseline_probability"]),
+                percent(row["probability"]),
+                f"{100 * row['difference']:+.1f} ({100 * row['difference_mc_error']:.1f})",
+                "-" if row["persistence_category"] is None else str(row["persistence_category"]),
+            ]
+            for row in answer.rows
+        ),
+        [False, *[True] * 5],
+    )
+    _say(f"\n{risk_sentence(answer.pva.model_dump())}")
+    for sentence in flag_sentences([answer.data_flags]):
+        _say(sentence)

@@ -43,7 +43,7 @@ def run_analyses(
         for batch in _batches(units, BATCH_PER_WORKER * executor.width):
             names = [name for unit in batch for name in unit.populations or ()] or None
             tasks = tasks_for(
-                analysis, batch, {name: _read(connection, name, names) for name in analysis.reads}, settings
+                analysis, batch, {name: _read(connection, name, names) for name in analysis.all_reads}, settings
             )
             keys = task_fingerprints(analysis, tasks)
             reused = earlier.fetch(keys)

@@ -1,7 +1,6 @@
 """The stages of a build, in order. Each imports its libraries when it starts, since they are slow to load."""
 
 import json
-import os
 from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -18,7 +17,7 @@ from . import previous
 from .database import Connection, connect, relations, write_rows
 from .fingerprint import code_fingerprint, digest
 from .progress import Progress, collector_paused
-from .project import Project
+from .project import Project, default_threads
 from .publish import Publication, publication
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ def check_project(project: Project, progress: Progress, files: dict[str, Path] |
         from ..expectations.validate import validate
     raw.findings = in_order([*raw.findings, *validate(raw)])
     refuse(raw.findings)
-    _check_named_populations(project, raw)
+    _check_names_in_settings(project, raw)
     return raw
 
 
@@ -61,7 +60,7 @@ def refuse(findings: list[Finding], *, strict: bool = False) -> None:
         raise DataError(findings)
 
 
-def _check_named_populations(project: Project, raw: "RawData") -> None:
+def _check_names_in_settings(project: Project, raw: "RawData") -> None:
     frames = (frame for frame in raw.frames.values() if "population" in frame.columns)
     known = {name for frame in frames for name in frame["population"].drop_nulls().unique()}
     problems = [
@@ -69,6 +68,14 @@ def _check_named_populations(project: Project, raw: "RawData") -> None:
         for key, names in project.settings.named_populations().items()
         for name in names
         if name not in known
+    ]
+    covariates = {
+        name for table in ("covariates", "covariate_windows") for name in raw.frames[table]["covariate"].unique()
+    }
+    problems += [
+        f'{SETTINGS_FILE}, stock_recruit.covariates: there is no covariate "{name}". {suggest(name, covariates)}'
+        for name in project.settings.stock_recruit.covariates
+        if name not in covariates
     ]
     if problems:
         raise UsageError("\n".join(problems))
@@ -156,13 +163,6 @@ def _analyse(
         write_rows(connection, meta.FINDINGS, findings)
         write_rows(connection, meta.SKIPPED, done.skipped)
     return Build(work.target, findings, done.skipped, tasks_run=done.tasks_run, tasks_reused=done.tasks_reused)
-
-
-def default_threads() -> int:
-    """The cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    asked = os.environ.get("NUMBA_NUM_THREADS", "")
-    return max(1, min(cores, int(asked))) if asked.isdigit() else cores
 
 
 def _our_tables() -> set[str]:

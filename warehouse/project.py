@@ -1,6 +1,7 @@
 """A project folder and its settings."""
 
 import codecs
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,3 +44,10 @@ def open_project(folder: Path) -> Project:
     except UnicodeError:
         text = content.decode("cp1252", errors="replace")
     return Project(folder, parse_settings("\n".join(text.splitlines())))
+
+
+def default_threads() -> int:
+    """The cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, min(cores, int(asked))) if asked.isdigit() else cores

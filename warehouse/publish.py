@@ -168,8 +168,11 @@ class Publication:
     def _settle_log(self) -> None:
         """Fold a dead writer's log into its file. Left there, it would be replayed onto the new one."""
         if self._log.exists() and self.target.exists():
-            with suppress(duckdb.Error), self.open(read_only=False) as old:
-                old.execute("CHECKPOINT")
+            with suppress(duckdb.Error):
+                # As a reader first, to tell a living writer from a reader.
+                self.open(read_only=True).close()
+                with self.open(read_only=False) as old:
+                    old.execute("CHECKPOINT")
         if self._log.exists():
             kept = self._log.rename(_aside(self._log))
             message = f"this log did not belong to a readable warehouse. It is kept as {kept.name}."

@@ -1,5 +1,6 @@
 """Reads a published warehouse."""
 
+import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -51,6 +52,10 @@ class Warehouse:
         with _explained():
             result = self._connection.execute(sql, parameters)
             return [dict(zip((c[0] for c in result.description), row, strict=True)) for row in result.fetchall()]
+
+    def _settings(self) -> dict[str, Any]:
+        """The settings that it was built with."""
+        return json.loads(self._rows("SELECT settings FROM meta.build")[0]["settings"])
 
     def _population(self, name: str) -> str:
         """A population's name as the warehouse spells it."""

@@ -50,8 +50,10 @@ class _Recorder(NoopConsole):
 
 
 def variables(settings: Settings) -> dict[str, Any]:
-    """The settings that models can use, as @name: every top-level one that has a single value."""
-    return {name: value for name, value in settings if isinstance(value, int | float | str)}
+    """The settings that models can use, as @name: every top-level one that has a single value, and the hindcasts'."""
+    named = dict(settings) | {f"hindcast_{name}": value for name, value in settings.hindcast}
+    named["hindcast_origins"] = ",".join(map(str, settings.hindcast.origins or ()))
+    return {name: value for name, value in named.items() if isinstance(value, int | float | str)}
 
 
 @contextmanager
