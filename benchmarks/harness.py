@@ -1,6 +1,7 @@
 """Timing, memory and reporting for the benchmarks. Every figure is a ratio to a peer measured in the same run."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -62,3 +63,14 @@ def report(
 def finish() -> None:
     """Exit with 1 if a target was missed."""
     sys.exit(1 if _missed else 0)
+
+
+def new_project(example: str, folder: Path, settings: str | None = None) -> Path:
+    """An example, with the agency's files if it has only settings, and with other settings if they are given."""
+    subprocess.run([*BROODYEAR, "init", str(folder), "--example", example], check=True, capture_output=True)
+    if not any((folder / "data").iterdir()):
+        for path in (SHARED / "agency" / example).iterdir():
+            shutil.copyfile(path, folder / "data" / path.name)
+    if settings is not None:
+        (folder / "broodyear.toml").write_text(settings)
+    return folder

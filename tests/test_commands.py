@@ -1,0 +1,58 @@
+"""The command line, as users meet it."""
+
+import subprocess
+import sys
+
+import pytest
+
+from support.projects import COMMAND, run
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["sql", "SELECT 1"]])
+def test_quick_commands_import_no_slow_library(demo_run, arguments):
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments]
+    imported = subprocess.run(command, cwd=demo_run[0], capture_output=True, text=True, check=True).stderr
+    assert "typer" in imported
+    assert not any(name in imported for name in ("sqlmesh", "great_expectations", "numba", "polars"))
+
+
+def test_sql_gives_csv_in_a_pipe(demo_run):
+    outcome = run("sql", "SELECT 'a,b' AS name, NULL AS gap, 1 / 3 AS third, 1 AS name", "--project", demo_run[0])
+    assert outcome.stdout.splitlines()[1:] == ['"a,b",,0.3333333333333333,1']
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["sql", "FROM core.recruit"], "recruits"),
+        (["sql", "DROP TABLE core.recruits"], "only reads"),
+        (["sql", "COPY core.recruits TO 'warehouse.duckdb'"], "only reads"),
+        (["sql", "SELECT 1", "--project", "nowhere"], "broodyear build"),
+        (["build", "nowhere"], "broodyear init"),
+        (["init", "new", "--example", "spring-chinok"], '"spring-chinook"'),
+        (["explain", "McKenzie", "1990"], "from 2002 to 2016"),
+        (["scenario", "McKenzie", "--harvest", "120%"], "less than or equal to 1"),
+    ],
+)
+def test_wrong_usage_exits_2_with_a_remedy(demo_run, arguments, words):
+    outcome = run(*arguments, cwd=demo_run[0])
+    assert (outcome.returncode, outcome.stdout) == (2, "")
+    assert words in outcome.stderr
+    assert "Traceback" not in outcome.stderr
+
+
+def test_init_then_check_and_nothing_is_overwritten(tmp_path):
+    assert run("init", tmp_path).returncode == 0
+    header = (tmp_path / "templates" / "spawner_estimates.csv").read_text()
+    (tmp_path / "data" / "spawner_estimates.csv").write_text(header + "Elk,2001,100,5\n")
+    checked = run("check", tmp_path)
+    assert (checked.returncode, "1 row of spawner_estimates" in checked.stderr) == (0, True)
+    assert run("init", tmp_path).returncode == run("demo", cwd=tmp_path).returncode == 2
+    assert not (tmp_path / "warehouse.duckdb").exists()
+
+
+def test_explain_gives_the_arithmetic_and_its_rows(demo_run):
+    printed = run("explain", "McKenzie", 2011, cwd=demo_run[0]).stdout
+    assert "899 / (899 + 8,948) in 2015  [data/predation.csv, row 5]" in printed
+    assert "[data/harvest_rates.csv, rows 131 to 135]" in printed
+    assert "Recruits = (129.6 + 1,487.1 + 516.4) / 0.992 = 2,150.2" in printed
