@@ -43,7 +43,7 @@ class Posterior:
             sigma=chosen["error_sd"].to_numpy(),
             rho=chosen["error_correlation"].to_numpy(),
             curve=curve_of(self.model),
-            initial_error=chosen["last_error"].to_numpy() if self.model == "ricker_ar1" else None,
+            initial_error=chosen["last_error"].to_numpy() if self.model.endswith("_ar1") else None,
             walk_sd=chosen["walk_sd"].to_numpy() if self.model == "ricker_random_walk" else 0.0,
             ages=ages,
             initial=initial,

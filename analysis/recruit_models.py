@@ -16,13 +16,17 @@ from .kernels.ricker_gibbs import sample_ricker
 from .posterior import CHAINS
 
 # Each model's errors, and the name of the parameter that they add.
-ERRORS = {"ricker_ar1": (sampler.AUTOREGRESSIVE, "phi"), "ricker_random_walk": (sampler.RANDOM_WALK, "walk_sd")}
+ERRORS = {
+    "ricker_ar1": (sampler.AUTOREGRESSIVE, "phi"),
+    "beverton_holt_ar1": (sampler.AUTOREGRESSIVE, "phi"),
+    "ricker_random_walk": (sampler.RANDOM_WALK, "walk_sd"),
+}
 MOST_PHI = 0.99
 LEAST_PAIRS = 3
 
 
 def curve_of(model: str) -> Curve:
-    return Curve.BEVERTON_HOLT if model == "beverton_holt" else Curve.RICKER
+    return Curve.BEVERTON_HOLT if model.startswith("beverton_holt") else Curve.RICKER
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,9 @@ class Fit:
         """[draw, brood] log recruits above the curve, at average covariates."""
         crowding = self.column("beta") * broods.spawners
         return (
-            broods.log_ratio - np.log(self.column("alpha")) + sampler.density(self.model == "beverton_holt", crowding)
+            broods.log_ratio
+            - np.log(self.column("alpha"))
+            + sampler.density(curve_of(self.model) == Curve.BEVERTON_HOLT, crowding)
         )
 
     def residuals(self, data: Data) -> np.ndarray:
@@ -153,7 +159,7 @@ def fit_model(model: str, data: Data, priors: Priors, key: int, draws: int, thin
         spawners=np.array(broods.spawners, np.float64),
         log_ratios=broods.log_ratio,
         covariates=np.array(((values - values.mean(axis=1, keepdims=True)) / spread).T, order="C"),
-        is_beverton_holt=model == "beverton_holt",
+        is_beverton_holt=curve_of(model) == Curve.BEVERTON_HOLT,
         errors=errors,
         bounds=np.array(
             [priors.alpha, priors.beta, priors.sigma, [-MOST_PHI, MOST_PHI] if extra == "phi" else priors.walk_sd]

@@ -30,7 +30,10 @@ CATEGORY = integer(
     "persistence_category",
     "4: risk under 1%; 3: under 5%; 2: under 25%; 1: under 60%; 0: higher. NULL unless the horizon is 100 years",
 )
-PROBABILITY = number("probability", "Probability of quasi-extinction at some time within the horizon")
+PROBABILITY = number(
+    "probability",
+    "Probability of quasi-extinction at some time within the horizon. For capm, the median over its parameter sets",
+)
 PAIRED = (
     PROBABILITY,
     MC_ERROR,

@@ -33,11 +33,11 @@ DRAWS = Table(
         number("alpha", "Recruits per spawner at low abundance. Under a random walk, that of the last brood"),
         number("beta", "Density dependence, per spawner"),
         number("sigma", "Standard deviation of each brood's own error in log recruits"),
-        number("phi", "Autocorrelation of the errors, in ricker_ar1"),
+        number("phi", "Autocorrelation of the errors, in the AR(1) models"),
         number("walk_sd", "Standard deviation of the yearly step in log productivity, in ricker_random_walk"),
         number("error_sd", "Standard deviation of the errors that the PVA projects for this draw"),
         number("error_correlation", "Lag-1 correlation of those errors"),
-        number("last_error", "Error of the last brood fitted, from which ricker_ar1 is projected"),
+        number("last_error", "Error of the last brood fitted, from which the AR(1) models are projected"),
     ),
 )
 EFFECT_DRAWS = Table(

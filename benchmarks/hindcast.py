@@ -11,7 +11,7 @@ trend.enabled = false
 stock_recruit.enabled = false
 [hindcast]
 enabled = true
-models = ["separate_variance", "beverton_holt", "ricker_ar1", "ricker_random_walk"]
+models = ["separate_variance", "beverton_holt", "beverton_holt_ar1", "ricker_ar1", "ricker_random_walk"]
 """
 
 

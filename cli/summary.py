@@ -53,9 +53,8 @@ def _print_populations(warehouse: Warehouse) -> None:
         "FROM core.populations LEFT JOIN results.trend USING (population) "
         "LEFT JOIN results.data_adequacy USING (population) ORDER BY 1"
     )
-    risks = warehouse._rows(
-        "FROM results.extinction_risk WHERE method = 'ricker_pva' AND model = ? AND rrs = ?", model, rrs
-    )
+    risks = warehouse._rows("FROM results.extinction_risk WHERE method = 'ricker_pva'")
+    risks = [row for row in risks if (row["model"], row["rrs"]) == (model, rrs)]
     risk = {(row["population"], row["scenario"]): row["probability"] for row in risks}
     if not risk and all(row["percent_change"] is None for row in rows):
         return

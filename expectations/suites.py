@@ -9,7 +9,7 @@ from ..schema.raw import RawData
 from . import annual, field_records, viability, whales
 from .rules import Rule, among, declared_rules, names_in, never
 
-OWN_RULES = annual.RULES | field_records.RULES | viability.RULES | whales.RULES
+OWN_RULES = (annual.RULES, field_records.RULES, viability.RULES, whales.RULES)
 # Without a populations table of the user's, these say which populations there are.
 NAMING_TABLES = ("spawner_estimates", "redd_surveys", "population_parts", "populations")
 NAMING_COLUMNS = {"dam_counts": "site", "redd_surveys": "reach", "covariates": "covariate"}
@@ -17,8 +17,7 @@ NAMING_COLUMNS = {"dam_counts": "site", "redd_surveys": "reach", "covariates": "
 
 def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
     rules = list(declared_rules(table, raw))
-    if table.stem in OWN_RULES:
-        rules += OWN_RULES[table.stem](raw)
+    rules += (rule for own in OWN_RULES if table.stem in own for rule in own[table.stem](raw))
     if "population" in table.column_names:
         rules.append(_population_rule(table, raw))
     if table.stem in NAMING_COLUMNS:

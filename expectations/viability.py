@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import polars as pl
 
 from ..schema.raw import RawData
-from . import annual
 from .rules import Row, Rule, TableRules, given, never, shown
 
 # So many years in a row, with so many different counts among them, don't agree by chance.
@@ -85,8 +84,7 @@ def identical_runs(estimates: pl.DataFrame) -> pl.DataFrame:
 
 
 def spawner_rules(raw: RawData) -> Iterator[Rule]:
-    """The table's own rules, and a warning on the first row of each identical run."""
-    yield from annual.RULES["spawner_estimates"](raw)
+    """A warning on the first row of each identical run."""
     runs = {
         (run["population"], run["first_year"]): run
         for run in identical_runs(raw.frames["spawner_estimates"]).iter_rows(named=True)

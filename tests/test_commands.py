@@ -13,7 +13,7 @@ def test_quick_commands_import_no_slow_library(demo_run, arguments):
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments]
     imported = subprocess.run(command, cwd=demo_run[0], capture_output=True, text=True, check=True).stderr
     assert "typer" in imported
-    assert not any(name in imported for name in ("sqlmesh", "great_expectations", "numba", "polars"))
+    assert not any(name in imported for name in ("sqlmesh", "great_expectations", "numba", "pandas", "polars"))
 
 
 def test_sql_gives_csv_in_a_pipe(demo_run):

@@ -96,11 +96,11 @@ def write_rows(connection: Connection, table: Table, rows: Iterable[object]) -> 
 def relations(connection: Connection) -> dict[tuple[str, str], str]:
     """Every table and view, as schema and name, with "TABLE" or "VIEW"."""
     rows = connection.execute(
-        """
-        SELECT schema_name, table_name, 'TABLE' FROM duckdb_tables() WHERE database_name = $1
+        # Passing a parameter would make DuckDB import pandas, which takes longer than a whole `broodyear sql`.
+        f"""
+        SELECT schema_name, table_name, 'TABLE' FROM duckdb_tables() WHERE database_name = '{CATALOG}'
         UNION ALL
-        SELECT schema_name, view_name, 'VIEW' FROM duckdb_views() WHERE database_name = $1 AND NOT internal
-        """,
-        [CATALOG],
+        SELECT schema_name, view_name, 'VIEW' FROM duckdb_views() WHERE database_name = '{CATALOG}' AND NOT internal
+        """
     ).fetchall()
     return {(schema, name): kind for schema, name, kind in sorted(rows)}

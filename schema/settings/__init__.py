@@ -64,6 +64,6 @@ class Settings(PreySections, IpmSections, ViabilitySections, ManagementSections,
 
     def named_populations(self) -> dict[str, list[str]]:
         """The populations that settings name, by the setting's key."""
-        named = dict(self)
+        named = dict(self) | {f"popcycle.scenarios.{name}": v for name, v in self.popcycle.scenarios.items()}
         named |= {f"{key}.{name}": v for key, group in self if isinstance(group, dict) for name, v in group.items()}
         return {f"{key}.populations": names for key, v in named.items() if (names := getattr(v, "populations", None))}

@@ -58,7 +58,9 @@ class Priors(Section):
         return bounds
 
 
-ModelAlone = Literal["separate_variance", "beverton_holt", "ricker_ar1", "ricker_random_walk", "ricker_covariates"]
+ModelAlone = Literal[
+    "separate_variance", "beverton_holt", "beverton_holt_ar1", "ricker_ar1", "ricker_random_walk", "ricker_covariates"
+]
 Model = Literal["shared_variance", ModelAlone]
 Multiplier = Annotated[float, Field(ge=0.001, le=1000)]
 
@@ -69,7 +71,7 @@ class StockRecruit(Section):
     enabled: bool = True
     """Whether they run. The PVA needs them."""
     models: Distinct[Model] = ["separate_variance", "shared_variance"]
-    """Models to fit: also "beverton_holt", "ricker_ar1" and "ricker_random_walk". Summaries show the first."""
+    """Models to fit; summaries show the first. Or: beverton_holt, beverton_holt_ar1, ricker_ar1, ricker_random_walk."""
     covariates: list[str] = Field(default=[], examples=[["flow_25"]])
     """Covariates, by brood year, for a Ricker fit of its own: the model "ricker_covariates"."""
     held_out_broods: Annotated[int, Field(ge=3, le=100)] = 10

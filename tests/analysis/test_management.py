@@ -151,7 +151,7 @@ def test_a_what_if_repeats_the_stored_scenario(demo_run, demo):
     ("population", "changes", "options", "words"),
     [
         ("McKenzie", {"harvest": 1.2}, {}, "--harvest: 1.2 is not allowed.*less than or equal to 1"),
-        ("McKenzie", {"harvest_multiplier": 50.0}, {}, "--harvest-multiplier.*at most 7"),
+        ("McKenzie", {"harvest_multiplier": 50.0}, {}, "--harvest-multiplier.*at most 6.6"),
         ("McKenzie", {"capacity": float("nan")}, {}, "--capacity"),
         ("Mackenzie", {}, {}, 'Did you mean "McKenzie"'),
         ("McKenzie", {}, {"rrs": 0.3}, "It has: .*shared_variance at rrs 1"),
