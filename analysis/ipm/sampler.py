@@ -3,25 +3,38 @@
 import warnings
 from dataclasses import dataclass
 from functools import partial
+from threading import Lock
+from typing import Any
 
 import numpy as np
 
+from ...schema.errors import UsageError
 from ..contract import Skip
 from ..kernels.ipm_density import log_density
 from ..posterior import CHAINS, diagnose, is_converged
 from .model import Draws, Model
 
 MOST_DIVERGENT = 0.01
+ATTEMPTS = 3
+# The largest of a hundred R-hats stays under its limit only with far more effective draws than their own limit.
+AIMED_ESS = 1000
+MOST_THINNING = 16
+
+# Each gradient takes Python's lock, so chains that ran side by side would only fight over it.
+_ONE_AT_A_TIME = Lock()
 
 
 @dataclass(frozen=True)
 class Effort:
-    warm_up: int
-    thinning: int
-    acceptance: float  # a higher target means shorter steps, and fewer divergences
+    warm_up: int = 400
+    thinning: int = 1
+    acceptance: float = 0.85  # a higher target means shorter steps, and fewer divergences
 
-
-EFFORTS = (Effort(400, 1, 0.85), Effort(800, 3, 0.92), Effort(1500, 8, 0.97))
+    def after(self, fit: "Fit") -> "Effort":
+        """The effort to follow a fit that has not converged: longer chains, and shorter steps if it diverged."""
+        shortfall = np.clip(np.nan_to_num(AIMED_ESS / fit.worst["ess"]), 2, 5)
+        rejection = (1 - self.acceptance) / (3 if fit.divergent_share > MOST_DIVERGENT / 4 else 1)
+        return Effort(2 * self.warm_up, min(round(self.thinning * shortfall), MOST_THINNING), 1 - rejection)
 
 
 @dataclass(frozen=True)
@@ -43,7 +56,8 @@ class Fit:
 
 def fit_model(model: Model, draws: int, key: int) -> Fit:
     """The first fit that converges, or else the last attempt. It depends on `key` and on nothing else random."""
-    for attempt, effort in enumerate(EFFORTS):
+    effort = Effort()
+    for attempt in range(ATTEMPTS):
         points, divergent_share = sample_points(model, draws, (key + attempt) % 2**64, effort)
         found = model.draws_at(points)
         watched = model.named(found)
@@ -53,20 +67,16 @@ def fit_model(model: Model, draws: int, key: int) -> Fit:
         fit = Fit(model, found, diagnostics, divergent_share)
         if fit.is_converged:
             break
+        effort = effort.after(fit)
     return fit
 
 
-def sample_points(model: Model, draws: int, seed: int, effort: Effort = EFFORTS[0]) -> tuple[np.ndarray, float]:
+def sample_points(model: Model, draws: int, seed: int, effort: Effort) -> tuple[np.ndarray, float]:
     """[draw, coordinate] points, one chain after another, and the share of transitions that diverged."""
-    with warnings.catch_warnings():
-        # nutpie imports ArviZ, which announces its next version.
-        warnings.simplefilter("ignore", FutureWarning)
-        import nutpie
-        from nutpie.compiled_pyfunc import from_pyfunc
-
+    nutpie = _import_nutpie()
     size = model.density.dimensions
     function = partial(log_density, *model.density)
-    compiled = from_pyfunc(
+    compiled = nutpie.compiled_pyfunc.from_pyfunc(
         size,
         lambda: function,
         lambda *_: lambda x: {"x": x},
@@ -75,23 +85,39 @@ def sample_points(model: Model, draws: int, seed: int, effort: Effort = EFFORTS[
         ["x"],
         make_initial_point_fn=model.start,
     )
-    # Each gradient takes Python's lock, so more cores would only queue for it. A blocking call would answer Ctrl-C
-    # by returning half of the draws.
-    sampler = nutpie.sample(
-        compiled,
-        draws=draws // CHAINS * effort.thinning,
-        tune=effort.warm_up,
-        chains=CHAINS,
-        cores=1,
-        seed=seed,
-        target_accept=effort.acceptance,
-        save_warmup=False,
-        progress_bar=False,
-        blocking=False,
-    )
-    try:
-        trace = sampler.wait()
-    except RuntimeError as error:
-        raise Skip(f"the sampler failed on these data and priors ({str(error).splitlines()[0]})") from error
+    options = {"draws": draws // CHAINS * effort.thinning, "tune": effort.warm_up, "target_accept": effort.acceptance}
+    with _ONE_AT_A_TIME:
+        # A blocking call would answer Ctrl-C by returning the draws that it had so far.
+        sampler = nutpie.sample(
+            compiled,
+            chains=CHAINS,
+            cores=1,
+            seed=seed,
+            save_warmup=False,
+            progress_bar=False,
+            blocking=False,
+            **options,
+        )
+        try:
+            trace = sampler.wait()
+        except RuntimeError as error:
+            raise Skip(f"the sampler failed on these data and priors ({str(error).splitlines()[0]})") from error
     points = trace.posterior["x"].to_numpy()[:, :: effort.thinning]
     return points.reshape(draws, size), float(trace.sample_stats["diverging"].mean())
+
+
+def _import_nutpie() -> Any:
+    """It takes seconds, so it waits until a model is fitted.
+
+    It imports ArviZ, which announces its next version once a day and records that in the user's cache folder. Of two
+    processes that do so at once, one can fail.
+    """
+    warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
+    for _ in range(2):
+        try:
+            import nutpie.compiled_pyfunc
+        except OSError as error:
+            problem = error
+        else:
+            return nutpie
+    raise UsageError(f"The integrated model's sampler could not start: {problem}. It needs a cache folder to write in.")

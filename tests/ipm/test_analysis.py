@@ -12,7 +12,7 @@ from pytest import approx
 
 from broodyear.analysis.ipm import ANALYSIS, future, sampler
 from broodyear.analysis.ipm.model import Draws, Parameters
-from broodyear.analysis.ipm.sampler import Effort, Fit
+from broodyear.analysis.ipm.sampler import Fit
 from broodyear.analysis.ipm.simulate import dirichlet, simulate
 from broodyear.analysis.kernels.projection import project
 from broodyear.analysis.runner import run_analysis
@@ -108,8 +108,8 @@ def test_the_main_fit_gives_the_forecast_and_a_pva_for_each_scenario(result):
 
 @pytest.fixture
 def hasty(monkeypatch):
-    """One attempt with a short warm-up, for tests that need a quick fit or one that has not converged."""
-    monkeypatch.setattr(sampler, "EFFORTS", (Effort(100, 1, 0.8),))
+    """One attempt only, for tests that need a quick fit or one that has not converged."""
+    monkeypatch.setattr(sampler, "ATTEMPTS", 1)
 
 
 def test_a_fit_that_has_not_converged_is_flagged_and_is_not_projected(hasty):

@@ -11,11 +11,12 @@ from scipy.special import logsumexp
 from broodyear.analysis.ipm import comparison
 from broodyear.analysis.ipm.sampler import Effort, Fit, fit_model, sample_points
 from broodyear.analysis.ipm.simulate import simulate
+from broodyear.analysis.posterior import diagnose
 from support.ipm import FIXED_PRIORS, TRUTH, design, quantiles_of_truth
 
 
 def quick_fit(model, seed):
-    points, divergent_share = sample_points(model, 400, seed, Effort(150, 1, 0.85))
+    points, divergent_share = sample_points(model, 400, seed, Effort(warm_up=150))
     return Fit(model, model.draws_at(points), {}, divergent_share)
 
 
@@ -101,3 +102,19 @@ def test_only_broods_with_counted_returns_are_left_out():
     model = replace(model, series=replace(model.series, aged=np.tile([10.0, 60, 30], (12, 1))))
     coverage = comparison.brood_coverage(Fit(model, None, {}, 0))
     assert coverage == approx([0.4, 0.9, 1, 1, 0.7, 0.4, 0.9, 0.7, 0.1])
+
+
+def test_a_run_that_is_too_short_is_repeated_with_longer_chains():
+    rng = np.random.default_rng(8)
+    model = simulate(design(rng, years=14), TRUTH, np.full(5, 2500.0), rng).model
+    short, fit = quick_fit(model, 1), fit_model(model, 400, 1)
+    assert len(fit.draws.beta) == 400
+    # Thinned draws are nearly independent.
+    assert diagnose(short.draws.observation_sd.reshape(4, -1))["ess"] < 250 < fit.diagnostics["observation_sd"]["ess"]
+
+
+def test_only_divergences_shorten_the_steps():
+    slow, rough = (Fit(None, None, {"beta": {"rhat": 1.1, "ess": 250}}, share) for share in (0, 0.05))
+    assert Effort().after(slow) == Effort(800, 4, approx(0.85))
+    assert Effort().after(rough) == Effort(800, 4, approx(0.95))
+    assert not replace(rough, diagnostics={"beta": {"rhat": 1.0, "ess": 4000}}).is_converged
