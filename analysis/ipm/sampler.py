@@ -58,7 +58,7 @@ def fit_model(model: Model, draws: int, key: int) -> Fit:
     """The first fit that converges, or else the last attempt. It depends on `key` and on nothing else random."""
     effort = Effort()
     for attempt in range(ATTEMPTS):
-        points, divergent_share = sample_points(model, draws, (key + attempt) % 2**64, effort)
+        points, divergent_share = sample_points(model, draws, key + attempt, effort)
         found = model.draws_at(points)
         watched = model.named(found)
         for name, states in (("spawners", found.spawners), ("recruits", found.recruits)):
@@ -86,24 +86,21 @@ def sample_points(model: Model, draws: int, seed: int, effort: Effort) -> tuple[
         make_initial_point_fn=model.start,
     )
     options = {"draws": draws // CHAINS * effort.thinning, "tune": effort.warm_up, "target_accept": effort.acceptance}
-    with _ONE_AT_A_TIME:
-        # A blocking call would answer Ctrl-C by returning the draws that it had so far.
-        sampler = nutpie.sample(
-            compiled,
-            chains=CHAINS,
-            cores=1,
-            seed=seed,
-            save_warmup=False,
-            progress_bar=False,
-            blocking=False,
-            **options,
-        )
-        try:
-            trace = sampler.wait()
-        except RuntimeError as error:
-            raise Skip(f"the sampler failed on these data and priors ({str(error).splitlines()[0]})") from error
-    points = trace.posterior["x"].to_numpy()[:, :: effort.thinning]
-    return points.reshape(draws, size), float(trace.sample_stats["diverging"].mean())
+    options |= {"chains": 1, "cores": 1, "save_warmup": False, "progress_bar": False}
+
+    # nutpie holds several copies of all that it samples, so each chain is thinned before the next one starts.
+    def chain(own_seed: int) -> tuple[np.ndarray, float]:
+        with _ONE_AT_A_TIME:
+            try:
+                # A blocking call would answer Ctrl-C by returning the draws that it had so far.
+                trace = nutpie.sample(compiled, seed=own_seed, blocking=False, **options).wait()
+            except RuntimeError as error:
+                raise Skip(f"the sampler failed on these data and priors ({str(error).splitlines()[0]})") from error
+        kept = trace.posterior["x"].to_numpy()[0, :: effort.thinning].copy()
+        return kept, float(trace.sample_stats["diverging"].mean())
+
+    points, shares = zip(*map(chain, np.random.default_rng(seed).integers(2**63, size=CHAINS).tolist()), strict=True)
+    return np.concatenate(points), float(np.mean(shares))
 
 
 def _import_nutpie() -> Any:

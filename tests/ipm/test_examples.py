@@ -81,3 +81,19 @@ def test_spring_chinook_converge_with_default_settings(tmp_path):
     risk = dict(query("SELECT population, probability FROM results.extinction_risk WHERE method = 'ipm'").rows())
     # As in ODFW's assessment.
     assert risk["McKenzie"] > 2 * max(risk["Clackamas"], risk["Sandy"])
+
+
+def test_noaa_populations_converge_with_default_settings(tmp_path):
+    """One with catch and hatchery spawners, and one whose ages are partly an average copied into each year."""
+    folder = example_project("noaa-populations", tmp_path)
+    [path] = (folder / "data").iterdir()
+    header, *lines = path.read_text().splitlines()
+    chosen = [line for line in lines if ",McKenzie River," in line or ",Touchet River," in line]
+    path.write_text("\n".join([header, *chosen]))
+    (folder / "broodyear.toml").write_text("stock_recruit.enabled = false\npva.enabled = false\nipm.enabled = true\n")
+    query = build(folder)
+    assert query("SELECT is_converged FROM results.ipm_fits")[:, 0].to_list() == [True] * 2
+    assert len(query("FROM results.ipm_forecast WHERE age IS NULL")) == 2
+    assert not query(
+        "FROM meta.findings WHERE population LIKE 'Touchet%' AND message LIKE '%repeat exactly%'"
+    ).is_empty()
