@@ -92,7 +92,7 @@ def emit_future(task: Task, case: Mapping[str, Any], fit: Fit) -> None:
     recent = slice(-series.ages[-1], None)
     if (zeros := series.years[recent][series.counts[recent] == 0]).size:
         raise Skip(f"it has no forecast or PVA, since they would start by ignoring the zero counts of {spans(zeros)}")
-    known = _later_covariates(task, fit, series.youngest + settings.horizon)
+    known = _later_covariates(task, fit, series.youngest + settings.horizon if settings.enabled else 1)
     run = forecast(fit, known, task.rng("ipm forecast"))
     task.emit(
         FORECAST,

@@ -84,6 +84,13 @@ def gather_series(task: Task) -> Series:
             f"the integrated model treats the zero counts of {spans(zeros)} as missing, so it overstates those years.",
         )
 
+    unsplit = task.tables["core.spawners"].filter(is_chosen, pl.col("natural_spawners").is_null())
+    if len(unsplit := unsplit.drop_nulls("total_spawners")):
+        task.note("info", f"the integrated model can't use the counts of {spans(unsplit['year'])}: origin is unknown.")
+
+    hatchery = spawners["hatchery_spawners"].to_numpy()
+    # In a population that never has hatchery fish, an uncounted year has none either.
+    hatchery = _filled(task, "number of hatchery spawners", years, hatchery, np.isfinite(counts) | (hatchery > 0).any())
     catch = spawners["natural_catch"].to_numpy()
     has_catch = np.isfinite(catch)
     rates = runs["harvest_rate"].to_numpy()
@@ -95,7 +102,7 @@ def gather_series(task: Task) -> Series:
         youngest=youngest,
         counts=counts,
         aged=aged,
-        hatchery=_hatchery_spawners(task, years, spawners["hatchery_spawners"].to_numpy()),
+        hatchery=np.nan_to_num(hatchery),
         broodstock=spawners["broodstock_removed"].fill_null(0).to_numpy(),
         survival=survival,
         catch=np.nan_to_num(catch),
@@ -105,12 +112,6 @@ def gather_series(task: Task) -> Series:
 def _by_year(table: pl.DataFrame, years: np.ndarray) -> pl.DataFrame:
     frame = pl.DataFrame({"year": years}).cast({"year": table["year"].dtype})
     return frame.join(table, on="year", how="left", maintain_order="left")
-
-
-def _hatchery_spawners(task: Task, years: np.ndarray, given: np.ndarray) -> np.ndarray:
-    if (given == 0).any() and not (given > 0).any():
-        return np.zeros(len(years))
-    return _filled(task, "number of hatchery spawners", years, given, np.ones(len(years), bool))
 
 
 def _filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_needed: np.ndarray) -> np.ndarray:

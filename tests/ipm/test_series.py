@@ -64,6 +64,18 @@ def test_unknown_harvest_and_hatchery_fish_are_interpolated_with_a_warning():
     assert "hatchery spawners is unknown in 2000" in messages(task)
 
 
+def test_a_count_of_unknown_origin_is_left_out_and_says_so():
+    task = task_with(("spawners", "natural_spawners", [1990, 2001], None))
+    assert gather_series(task).first_year == 1991
+    assert "counts of 1990, 2001: origin is unknown" in messages(task)
+
+
+def test_a_population_without_hatchery_fish_has_none_in_its_uncounted_years():
+    task = task_with(("spawners", "hatchery_spawners", None, 0.0), ("spawners", "hatchery_spawners", [1994], None))
+    assert gather_series(task).hatchery.tolist() == [0] * 24
+    assert not messages(task)
+
+
 def test_a_zero_is_no_count_and_says_so():
     task = task_with(("spawners", "natural_spawners", [1990, 2001], 0.0))
     series = gather_series(task)

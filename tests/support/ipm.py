@@ -100,7 +100,7 @@ def core_tables(model, population="A"):
         "core.spawners": pl.DataFrame(
             rows
             | {"natural_spawners": series.counts, "hatchery_spawners": series.hatchery}
-            | {"natural_catch": np.nan, "broodstock_removed": np.nan}
+            | {"total_spawners": series.counts + series.hatchery, "natural_catch": np.nan, "broodstock_removed": np.nan}
         ),
         "core.runs": pl.DataFrame(rows | {"harvest_rate": 1 - series.survival, "predation_rate": 0.0}),
         "core.age_composition": pl.DataFrame(
