@@ -10,7 +10,7 @@ import polars as pl
 from ..schema.errors import Finding, spans, suggest
 from ..schema.raw import POLARS_TYPES, UNREAD
 from ..schema.settings.sources import Source
-from ..schema.tables import Column, text
+from ..schema.tables import FORMULA_START, Column, text
 from .ages import AgeReader
 from .dates import DateReader, read_month_day
 from .numbers import BadCell, NumberReader, settle_decimal_mark
@@ -105,6 +105,8 @@ def _text_reader(column: Column) -> Callable[[str], Any]:
 
     def read(cell: str) -> str | bool:
         cell = " ".join(unicodedata.normalize("NFC", cell).split())
+        if cell.startswith("'") and FORMULA_START.match(cell, 1):
+            cell = cell[1:]
         if column.type == "BOOLEAN":
             if cell.casefold() not in TRUTH:
                 raise BadCell(f'"{cell}" is neither true nor false. Write one of these, or 1 or 0.')

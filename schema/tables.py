@@ -1,8 +1,12 @@
 """How a table is declared, and the columns that many tables share."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
+
+# Text that a spreadsheet would run. CSV exports put a ' before it, and ingest takes that off again.
+FORMULA_START = re.compile(r"[=@\t\r]|[+-](?![\d.]*$)")
 
 Type = Literal["VARCHAR", "INTEGER", "DOUBLE", "BOOLEAN", "DATE", "TIMESTAMP", "JSON"]
 

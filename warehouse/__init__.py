@@ -1,1 +1,39 @@
-"""Runs the stages, publishes the file and reads it back."""
+"""Runs the stages, publishes the file and reads it back.
+
+The names below are broodyear's whole Python API. Each is imported when first used, so that commands start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError
+    from .frames import StockRecruitFit, fit_stock_recruit
+    from .pipeline import Build, build
+    from .read import Warehouse
+
+__all__ = [
+    "BroodyearError",
+    "Build",
+    "DataError",
+    "Finding",
+    "PublishError",
+    "StockRecruitFit",
+    "UsageError",
+    "Warehouse",
+    "build",
+    "fit_stock_recruit",
+]
+_HOMES = {
+    "Build": ".pipeline",
+    "build": ".pipeline",
+    "StockRecruitFit": ".frames",
+    "fit_stock_recruit": ".frames",
+    "Warehouse": ".read",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "..schema.errors"), __name__), name)

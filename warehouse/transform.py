@@ -70,7 +70,7 @@ def mesh(models: Path, database: Path, settings: Settings, work: Path) -> Iterat
     config = Config(
         gateways={
             "local": GatewayConfig(
-                connection=DuckDBConnectionConfig(catalogs={CATALOG: str(database)}, connector_config=limits),
+                connection=DuckDBConnectionConfig(database=str(database), connector_config=limits),
                 state_connection=DuckDBConnectionConfig(),
             )
         },

@@ -32,6 +32,18 @@ WITH seasons AS (
     site || ': ' || COALESCE(run || ' ', '') || COALESCE(species, 'fish') || ' pass in both December and January, but are totalled by calendar year. If one run spans New Year, give it a row in seasons.'
   FROM new_year
   UNION ALL
+  SELECT 'warning', parts.population, NULL,
+    'counts at ' || parts.site || ' are given to a spawn year by a season that its dated samples and surveys do not share. Give the population its species and run, or its own row in seasons.'
+  FROM staging.parts AS parts
+  JOIN staging.seasons AS counted
+    ON counted.site = parts.site AND counted.species IS NOT DISTINCT FROM parts.species AND counted.run IS NOT DISTINCT FROM parts.run
+  LEFT JOIN staging.seasons AS own ON own.population = parts.population
+  WHERE counted.year_starts IS NOT NULL AND own.year_starts IS NULL AND parts.population IN (
+    SELECT population FROM raw.age_samples WHERE date IS NOT NULL AND year IS NULL
+    UNION
+    SELECT population FROM raw.redd_surveys WHERE date IS NOT NULL AND year IS NULL
+  )
+  UNION ALL
   SELECT 'info', NULL, NULL, site || ' is no part of any population, so it gives passage but no spawners. Link it in population_parts.'
   FROM seasons WHERE site NOT IN (SELECT site FROM staging.parts WHERE site IS NOT NULL)
   UNION ALL

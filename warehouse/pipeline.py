@@ -17,7 +17,7 @@ from . import previous
 from .database import Connection, connect, relations, write_rows
 from .fingerprint import code_fingerprint, digest
 from .progress import Progress, collector_paused
-from .project import Project, default_threads
+from .project import Project, default_threads, open_project
 from .publish import Publication, publication
 
 if TYPE_CHECKING:
@@ -35,6 +35,20 @@ class Build:
     is_unchanged: bool = False  # the warehouse was up to date, and was left alone
     tasks_run: int = 0
     tasks_reused: int = 0
+
+
+def build(
+    folder: str | Path = ".",
+    *,
+    full: bool = False,
+    strict: bool = False,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Build:
+    """Do what `broodyear build` does, and print nothing. A failure is a `BroodyearError`."""
+    return build_project(
+        open_project(Path(folder)), Progress(), full=full, strict=strict, threads=threads, scheduler=scheduler
+    )
 
 
 def check_project(project: Project, progress: Progress, files: dict[str, Path] | None = None) -> "RawData":

@@ -1,0 +1,27 @@
+"""Writes a file whole, or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from ..schema.errors import PublishError
+from ..warehouse.scratch import scratch_folder
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """A draft to write, which then takes the place of `path`."""
+    if not path.parent.is_dir():
+        raise PublishError(f"Could not write {path}: there is no folder {path.parent}. Create it, or choose another.")
+    try:
+        with scratch_folder(path.parent / f".broodyear-{os.getpid()}") as scratch:
+            yield scratch / f"draft{path.suffix}"
+            (scratch / f"draft{path.suffix}").replace(path)
+    except (OSError, duckdb.IOException) as error:
+        cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
+        raise PublishError(
+            f"Could not write {path}: {cause}. Close it if it is open, or choose another place."
+        ) from None
