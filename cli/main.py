@@ -2,6 +2,7 @@
 
 import gc
 import io
+import json
 import os
 import signal
 import sys
@@ -10,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from ..schema.errors import BroodyearError, DataError
+from ..schema.errors import BroodyearError, DataError, UsageError
 from ..warehouse.scratch import abandon_all
 
 app = typer.Typer(
@@ -53,8 +54,8 @@ def options(
 @app.command()
 def demo(threads: Threads = None) -> None:
     """Build the spring Chinook example into this folder, and print its results."""
-    from ..warehouse.build import build_project
     from ..warehouse.examples import DEMO, demo_project
+    from ..warehouse.pipeline import build_project
     from .messages import report_build
     from .progress import shown_progress
     from .summary import print_summary
@@ -63,6 +64,7 @@ def demo(threads: Threads = None) -> None:
     with shown_progress() as progress:
         built = build_project(project, progress, threads=threads, into=Path(), example=DEMO)
     report_build(built)
+    report()
     print_summary(built.path, is_demo=True)
 
 
@@ -87,7 +89,7 @@ def init(
 @app.command()
 def check(folder: Folder = Path(), strict: Strict = False, quiet: Quiet = False, as_json: Json = False) -> None:
     """Read and validate a project's settings and files. Writes nothing."""
-    from ..warehouse.build import check_project, refuse
+    from ..warehouse.pipeline import check_project, refuse
     from ..warehouse.project import open_project
     from .messages import report_check
     from .outcome import json_outcome
@@ -115,7 +117,7 @@ def build(
     ] = None,
 ) -> None:
     """Read, validate, model and analyse a project, and publish its warehouse.duckdb."""
-    from ..warehouse.build import build_project
+    from ..warehouse.pipeline import build_project
     from ..warehouse.project import open_project
     from .messages import report_build
     from .outcome import json_outcome
@@ -166,6 +168,70 @@ def explain(
 
     with Warehouse(project) as warehouse:
         output.print(printable("\n".join(explain_brood(warehouse, population, brood_year, all_rows=all_rows))))
+
+
+@app.command()
+def report(
+    folder: Folder = Path(),
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here instead.")] = None,
+) -> None:
+    """Write report.html from the warehouse."""
+    from ..report.page import REPORT_FILE, write_report
+    from ..warehouse.read import Warehouse
+    from .messages import say
+
+    if out and out.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"{out} must end in .html.")
+    with Warehouse(folder) as warehouse:
+        write_report(warehouse, path := out or warehouse.path.with_name(REPORT_FILE))
+    say(f"Wrote {path.resolve()}. Open it in a browser.", "bold")
+
+
+@app.command()
+def export(
+    table: Annotated[str, typer.Argument(metavar="TABLE", help="A table, a query, or the name of a format.")],
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="A file that ends in .csv, .parquet or .xlsx.")],
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            "--format", metavar="NAME", help="brood-table, sps, nosa, rpers or salmonipm, for the populations in TABLE."
+        ),
+    ] = None,
+    sample_size: Annotated[
+        int, typer.Option(min=0, help="For salmonipm: fish sampled in a year, where unknown.")
+    ] = 100,
+    project: ProjectOption = Path(),
+) -> None:
+    """Write a table or query as CSV, Parquet or xlsx."""
+    from ..report.export import export
+    from ..warehouse.read import Warehouse
+    from .messages import say
+
+    with Warehouse(project) as warehouse:
+        for note in export(warehouse, table, out, layout, sample_size):
+            say(f"warning: {note}", "yellow")
+    say(f"Wrote {out}.")
+
+
+@app.command()
+def diff(
+    folder: Folder = Path(),
+    against: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The earlier warehouse.", show_default="the last in history/")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show which input rows, recruits and risks changed since the previous build."""
+    from ..warehouse.diff import compare, previous_build
+    from ..warehouse.read import Warehouse
+    from .changes import print_changes
+
+    with Warehouse(folder) as warehouse:
+        changes = compare(warehouse, against or previous_build(warehouse))
+    if as_json:
+        print(json.dumps(changes, indent=1, default=str))
+    else:
+        print_changes(changes)
 
 
 def _loss(text: str | None) -> str | float | None:

@@ -12,7 +12,7 @@ from ..schema.errors import DataError, Finding, counted
 
 if TYPE_CHECKING:
     from ..schema.raw import RawData
-    from ..warehouse.build import Build
+    from ..warehouse.pipeline import Build
 
 MOST_WARNINGS_SHOWN = 15
 STYLES = {"error": "red", "warning": "yellow", "info": "dim"}

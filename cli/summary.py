@@ -2,9 +2,11 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ..report.wording import flag_sentences, percent, risk_sentence
+from ..report.headline import headline_risks, meanings
+from ..report.listings import WHALES
+from ..report.wording import change, flag_sentences, low_years, percent
 from ..schema.errors import listing
 from ..warehouse.read import Warehouse
 from .messages import as_argument, output, printable
@@ -14,7 +16,6 @@ if TYPE_CHECKING:
     from ..warehouse.what_if import WhatIf
 
 MOST_POPULATIONS = 40
-MOST_SCENARIOS = 4
 DEMO_QUERY = (
     "SELECT brood_year, natural_spawners, recruits FROM core.recruits WHERE population = 'McKenzie' AND is_usable"
 )
@@ -36,6 +37,7 @@ def _say(text: str) -> None:
 def print_summary(path: Path, *, is_demo: bool = False) -> None:
     with Warehouse(path) as warehouse:
         _print_populations(warehouse)
+        _print_whales(warehouse)
         _print_unconverged(warehouse)
         table = next(
             name
@@ -47,18 +49,14 @@ def print_summary(path: Path, *, is_demo: bool = False) -> None:
 
 
 def _print_populations(warehouse: Warehouse) -> None:
-    settings = warehouse._settings()
-    model, rrs = settings["stock_recruit"]["models"][0], settings["rrs"][0]
     rows = warehouse._rows(
         "FROM core.populations LEFT JOIN results.trend USING (population) "
         "LEFT JOIN results.data_adequacy USING (population) ORDER BY 1"
     )
-    risks = warehouse._rows("FROM results.extinction_risk WHERE method = 'ricker_pva'")
-    risks = [row for row in risks if (row["model"], row["rrs"]) == (model, rrs)]
-    risk = {(row["population"], row["scenario"]): row["probability"] for row in risks}
-    if not risk and all(row["percent_change"] is None for row in rows):
+    risks = headline_risks(warehouse)
+    if not risks and all(row["percent_change"] is None for row in rows):
         return
-    shown, scenarios = rows[:MOST_POPULATIONS], list(settings["scenarios"])[:MOST_SCENARIOS] if risk else []
+    shown = rows[:MOST_POPULATIONS]
     is_flagged = any(row["data_flags"] for row in shown)
     output.print()
     print_table(
@@ -66,29 +64,32 @@ def _print_populations(warehouse: Warehouse) -> None:
             "Population",
             "Change per year\n(95% interval)",
             "Chance of\ndecline",
-            *(f"Risk\n{name}" for name in scenarios),
+            *(f"{c.title} risk\n{c.scenario}" for c in risks),
             *["Data flags"] * is_flagged,
         ],
         (
-            [row["population"], _change(row), percent(row["probability_of_decline"])]
-            + [percent(risk.get((row["population"], name))) for name in scenarios]
+            [
+                row["population"],
+                change(row["percent_change"], row["lower"], row["upper"]),
+                percent(row["probability_of_decline"]),
+            ]
+            + [percent(column.by_population.get(row["population"], {}).get("probability")) for column in risks]
             + [row["data_flags"] or ""] * is_flagged
             for row in shown
         ),
-        [False, *[True] * (2 + len(scenarios)), *[False] * is_flagged],
+        [False, *[True] * (2 + len(risks)), *[False] * is_flagged],
     )
     if len(rows) > len(shown):
         _say(f"and {len(rows) - len(shown)} more populations.")
-    if risk:
-        _say(f"\n{risk_sentence(settings['pva'])}\nThe model is {model}, at rrs {rrs:g}.")
-    for sentence in flag_sentences(row["data_flags"] for row in shown):
-        _say(sentence)
+    if sentences := [*meanings(risks, warehouse._settings()), *flag_sentences(row["data_flags"] for row in shown)]:
+        _say("\n".join(["", *sentences]))
 
 
-def _change(trend: dict[str, Any]) -> str:
-    if trend["percent_change"] is None:
-        return "-"
-    return f"{trend['percent_change']:+.1f}% ({trend['lower']:+.1f}, {trend['upper']:+.1f})"
+def _print_whales(warehouse: Warehouse) -> None:
+    if rows := warehouse._rows(WHALES.sql):
+        _say(f"\nKiller whales, over {rows[0]['horizon']} years from {rows[0]['start_year']}")
+        cells = ([show(row) for show in WHALES.columns.values()] for row in rows)
+        print_table(list(WHALES.columns), cells, [index > 0 for index in range(len(WHALES.columns))])
 
 
 def _print_unconverged(warehouse: Warehouse) -> None:
@@ -135,6 +136,7 @@ def print_what_if(answer: "WhatIf", *, as_json: bool) -> None:
         ),
         [False, *[True] * 5],
     )
-    _say(f"\n{risk_sentence(answer.pva.model_dump())}")
+    event = low_years(answer.pva.quasi_extinction_years, answer.pva.quasi_extinction_threshold)
+    _say(f"\nRisk is the chance of {event} within {answer.pva.horizon} years.")
     for sentence in flag_sentences([answer.data_flags]):
         _say(sentence)

@@ -1,8 +1,8 @@
 """How risk is put in words, on the command line and in the report."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
+CATEGORIES = ("very high", "high", "moderate", "low", "very low")
 FLAGS = {
     "few_broods": "fewer than 10 broods could be used.",
     "low_contrast": "spawners varied less than fourfold, so the curve's shape is uncertain.",
@@ -17,14 +17,21 @@ def percent(probability: float | None) -> str:
     return "<0.1%" if probability < 0.001 else ">99.9%" if probability > 0.999 else f"{probability:.1%}"
 
 
-def risk_sentence(pva: Mapping[str, Any]) -> str:
-    return (
-        f"Risk is the chance of {pva['quasi_extinction_years']} years in a row under "
-        f"{pva['quasi_extinction_threshold']:g} spawners within {pva['horizon']} years."
-    )
+def low_years(years: int, threshold: float) -> str:
+    return f"{years} years in a row with under {threshold:g} spawners"
 
 
 def flag_sentences(flags: Iterable[str | None]) -> list[str]:
     """What each of the flags in some rows means."""
     raised = " ".join(filter(None, flags))
     return [f"{name}: {meaning}" for name, meaning in FLAGS.items() if name in raised]
+
+
+def change(estimate: float | None, lower: float | None, upper: float | None) -> str:
+    """A percent change with its interval."""
+    return "-" if estimate is None else f"{estimate:+.1f}% ({lower:+.1f}, {upper:+.1f})"
+
+
+def figure(value: float | None) -> str:
+    """A number to three digits, or to the nearest whole one."""
+    return "-" if value is None else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

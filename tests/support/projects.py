@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from broodyear.schema.errors import DataError
-from broodyear.warehouse.build import build_project, check_project
 from broodyear.warehouse.examples import start_project
+from broodyear.warehouse.pipeline import build_project, check_project
 from broodyear.warehouse.progress import Progress
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.read import Warehouse

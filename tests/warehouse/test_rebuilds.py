@@ -13,7 +13,7 @@ import pytest
 
 from broodyear.schema.errors import DataError, UsageError
 from broodyear.warehouse import cluster
-from broodyear.warehouse.build import build_project
+from broodyear.warehouse.pipeline import build_project
 from broodyear.warehouse.progress import Progress
 from broodyear.warehouse.project import open_project
 from support.projects import example_project, reader, run

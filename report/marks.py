@@ -1,0 +1,96 @@
+"""Pieces of Vega-Lite that the charts share. Each layer names its data set, which the page supplies."""
+
+from typing import Any
+
+Spec = dict[str, Any]
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, YELLOW, BLACK = PALETTE = (
+    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442", "#222222"),
+)
+GREY = "#999999"
+CONFIG = {
+    "font": "system-ui, sans-serif",
+    "range": {"category": PALETTE, "ordinal": {"scheme": "viridis"}, "heatmap": {"scheme": "viridis"}},
+    "view": {"stroke": None},
+    "axis": {"gridColor": "#eeeeee", "labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"},
+    "legend": {"orient": "bottom", "labelFontSize": 11, "titleFontWeight": "normal", "columns": 3, "labelLimit": 110},
+    "title": {"anchor": "start", "fontSize": 14, "subtitleColor": "#555555", "offset": 10},
+}
+
+
+def number(field: str, title: str | None, format: str | None = None, **more: Any) -> Spec:
+    return {
+        "field": field,
+        "type": "quantitative",
+        "title": title,
+        "axis": {"format": format} if format else {},
+        **more,
+    }
+
+
+def year(field: str = "year", title: str = "Return year") -> Spec:
+    return number(
+        field,
+        title,
+        scale={"zero": False, "nice": False, "padding": 10},
+        axis={"format": "d", "tickMinStep": 1, "tickCount": 6, "grid": False},
+    )
+
+
+def colour(field: str, title: str | None = None, colours: dict[str, str] | None = None, **more: Any) -> Spec:
+    scale = {"scale": {"domain": list(colours), "range": list(colours.values())}} if colours else {}
+    return {"field": field, "type": "nominal", "title": title, **scale, **more}
+
+
+def layer(data: str, mark: Spec, **encoding: Any) -> Spec:
+    """A layer whose tooltip shows the row's own fields. Those whose names start with _ are only for drawing."""
+    transform = encoding.pop("transform", [])
+    return {"data": {"name": data}, "transform": transform, "mark": mark, "encoding": encoding}
+
+
+def band(
+    data: str, x: Spec, title: str, shade: str = BLUE, low: str = "lower", high: str = "upper", **more: Any
+) -> Spec:
+    mark = {"type": "area", "opacity": 0.2, "color": shade}
+    return layer(data, mark, x=x, y=number(low, title, **more), y2={"field": high})
+
+
+def line(data: str, x: Spec, y: Spec, shade: str = BLUE, **encoding: Any) -> Spec:
+    """A line with unseen points along it, for its tooltips."""
+    mark = {
+        "type": "line",
+        "color": shade,
+        "point": {"opacity": 0, "size": 80},
+        "invalid": "break-paths-filter-domains",
+    }
+    return layer(data, mark, x=x, y=y, **encoding)
+
+
+def points(data: str, x: Spec, y: Spec, shade: str = BLACK, **encoding: Any) -> Spec:
+    return layer(data, {"type": "circle", "color": shade, "size": 40, "opacity": 0.9}, x=x, y=y, **encoding)
+
+
+def bars(data: str, y: Spec, **encoding: Any) -> Spec:
+    """A bar for each year, stacked by colour. The data set has _from and _to for the stack."""
+    edges = [{"calculate": "datum.year - 0.42", "as": "_left"}, {"calculate": "datum.year + 0.42", "as": "_right"}]
+    placing = {"x": year("_left"), "x2": {"field": "_right"}, "y": y | {"field": "_from"}, "y2": {"field": "_to"}}
+    return layer(data, {"type": "rect"}, transform=edges, **placing, **encoding)
+
+
+def reference(axis: str, value: float) -> Spec:
+    """A dashed line across the chart."""
+    return {
+        "data": {"values": [{}]},
+        "mark": {"type": "rule", "color": GREY, "strokeDash": [4, 3]},
+        "encoding": {axis: {"datum": value}},
+    }
+
+
+def reaching(data: str, y: Spec) -> Spec:
+    """An unseen point that stretches the scale to the data set's _top, so that panels can be compared."""
+    return layer(data, {"type": "point", "opacity": 0}, y=y | {"field": "_top"})
+
+
+def chart(*layers: Spec, **more: Any) -> Spec:
+    return {"layer": list(layers), **more}

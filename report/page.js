@@ -1,0 +1,91 @@
+const { specs, config } = JSON.parse(document.getElementById("drawing").textContent);
+
+function rowsOf(columns) {
+  const names = Object.keys(columns);
+  return names.length ? columns[names[0]].map((_, i) => Object.fromEntries(names.map((name) => [name, columns[name][i]]))) : [];
+}
+
+// Fields whose names start with _ are only for drawing.
+function tooltipOf(columns) {
+  return Object.keys(columns).filter((name) => !name.startsWith("_")).map((name) => {
+    const title = name.replaceAll("_", " ");
+    if (!columns[name].some((value) => typeof value === "number")) return { field: name, type: "nominal", title };
+    const format = name.endsWith("year") ? "d" : /probability|proportion|rate$|difference/.test(name) ? ".1%" : ",.4~r";
+    return { field: name, type: "quantitative", title, format };
+  });
+}
+
+async function drawChart(place, figure, section) {
+  const spec = structuredClone(specs[figure.spec]);
+  const sets = Object.entries(figure.data).map(([name, key]) => [name, section.data[key]]);
+  spec.datasets = Object.fromEntries(sets.map(([name, columns]) => [name, rowsOf(columns)]));
+  spec.layer = spec.layer.filter((layer) => !layer.data.name || spec.datasets[layer.data.name].length);
+  for (const layer of spec.layer) {
+    // A tooltip's fields would split an area into pieces, and the line over it has the same values.
+    if (!layer.data.name || layer.mark.type === "area") continue;
+    const tooltip = tooltipOf(section.data[figure.data[layer.data.name]]);
+    if (tooltip.length) layer.encoding.tooltip = tooltip;
+  }
+  const subtitle = [section.name, figure.panel].filter(Boolean).join(": ");
+  Object.assign(spec, {
+    title: { text: figure.title, subtitle, limit: place.clientWidth - 40 },
+    width: place.clientWidth,
+    height: spec.height ?? 220,
+    autosize: { type: "fit-x", contains: "padding" },
+  });
+  await vegaEmbed(place, spec, {
+    mode: "vega-lite",
+    renderer: "svg",
+    config,
+    scaleFactor: { png: 2 },
+    downloadFileName: `${subtitle} ${figure.title}`.replace(/[^\p{L}\p{N}]+/gu, "-"),
+    actions: { export: true, source: false, compiled: false, editor: false },
+  });
+}
+
+// A section's charts are drawn when it is first opened, one section at a time so that the page stays responsive.
+let queue = Promise.resolve();
+function draw(details) {
+  if (!details.open || details.dataset.state) return;
+  details.dataset.state = "waiting";
+  queue = queue.then(async () => {
+    await new Promise((resume) => setTimeout(resume));
+    if (!details.open) return delete details.dataset.state;
+    const section = JSON.parse(details.querySelector(":scope > script").textContent);
+    const places = details.querySelectorAll(".chart");
+    await Promise.all(section.figures.map((figure, index) => drawChart(places[index], figure, section)));
+    details.dataset.state = "drawn";
+  }).catch(console.error);
+}
+
+function openFromAddress(hash) {
+  const details = document.getElementById(hash.slice(1));
+  if (details?.matches(".section")) details.open = true;
+}
+
+// Rows are sorted within their ESU. Those without a value go last in either direction.
+function sortBy(heading) {
+  const direction = heading.getAttribute("aria-sort") === "descending" || (!heading.cellIndex && !heading.hasAttribute("aria-sort")) ? 1 : -1;
+  for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+  const compare = (a, b) => {
+    if (a.dataset.sort === undefined) return direction * a.textContent.localeCompare(b.textContent);
+    if (!a.dataset.sort || !b.dataset.sort) return !a.dataset.sort - !b.dataset.sort;
+    return direction * (a.dataset.sort - b.dataset.sort);
+  };
+  for (const body of heading.closest("table").tBodies) {
+    const rows = [...body.querySelectorAll("tr:not(.group)")];
+    body.append(...rows.sort((a, b) => compare(a.cells[heading.cellIndex], b.cells[heading.cellIndex])));
+  }
+}
+
+const sections = document.querySelectorAll("details.section");
+for (const details of sections) {
+  details.addEventListener("toggle", () => draw(details));
+  draw(details);
+}
+for (const link of document.querySelectorAll("#overview a")) link.addEventListener("click", () => openFromAddress(link.hash));
+for (const heading of document.querySelectorAll("#overview thead th")) heading.addEventListener("click", () => sortBy(heading));
+document.getElementById("open-all")?.addEventListener("click", () => sections.forEach((details) => (details.open = true)));
+addEventListener("beforeprint", () => document.querySelectorAll("main details.listing, .warnings details").forEach((details) => (details.open = true)));
+openFromAddress(location.hash);
