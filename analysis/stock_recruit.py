@@ -139,8 +139,7 @@ def log_density(errors: np.ndarray, sd: np.ndarray, recruits: np.ndarray) -> np.
 
 
 def _ljung_box(years: np.ndarray, residuals: np.ndarray) -> float:
-    from statsmodels.tsa.stattools import acf
+    """The p-value at lag 1. The test needs a series without gaps."""
+    from statsmodels.stats.diagnostic import acorr_ljungbox
 
-    series = np.full(years[-1] - years[0] + 1, np.nan)
-    series[years - years[0]] = residuals
-    return float(acf(series, nlags=1, qstat=True, fft=False, missing="conservative")[2][0])
+    return acorr_ljungbox(residuals, lags=[1])["lb_pvalue"].item() if (np.diff(years) == 1).all() else np.nan

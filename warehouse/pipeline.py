@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +20,7 @@ from .fingerprint import code_fingerprint, digest
 from .progress import Progress, collector_paused
 from .project import Project, default_threads, open_project
 from .publish import Publication, publication
+from .validation import Validate, validate_here, validator
 
 if TYPE_CHECKING:
     from ..analysis.runner import Executor
@@ -51,7 +53,9 @@ def build(
     )
 
 
-def check_project(project: Project, progress: Progress, files: dict[str, Path] | None = None) -> "RawData":
+def check_project(
+    project: Project, progress: Progress, files: dict[str, Path] | None = None, validate: Validate = validate_here
+) -> "RawData":
     """Read and validate the inputs, or raise a DataError that lists every error."""
     files = data_files(project.folder) if files is None else files
     progress.stage("Reading files", len(files))
@@ -60,8 +64,6 @@ def check_project(project: Project, progress: Progress, files: dict[str, Path] |
 
         raw = read_project(files, project.settings, progress.step)
     progress.stage("Validating")
-    with collector_paused():
-        from ..expectations.validate import validate
     raw.findings = in_order([*raw.findings, *validate(raw)])
     refuse(raw.findings)
     _check_names_in_settings(project, raw)
@@ -122,11 +124,14 @@ def build_project(
             refuse(stored[0], strict=strict)
             return Build(work.target, *stored, is_unchanged=True)
 
-        raw = check_project(project, progress, files)
+        threads = threads or default_threads()
+        size = sum(path.stat().st_size for name, path in files.items() if hashes[name])
+        with validator(size, threads, meanwhile=_import_later_stages) as validate:
+            raw = check_project(project, progress, files, validate)
         progress.stage("Reconstructing runs")
         findings = raw.findings + _reconstruct(work, project, raw)
         refuse(findings)
-        built = _analyse(work, project, progress, findings, hashes, executor or threads or default_threads(), full)
+        built = _analyse(work, project, progress, findings, hashes, executor or threads, full)
         refuse(built.findings, strict=strict)
         with connect(work.draft) as connection:
             _describe_build(connection, project, raw, hashes, example)
@@ -146,10 +151,17 @@ def build_project(
     return built
 
 
-def _reconstruct(work: Publication, project: Project, raw: "RawData") -> list[Finding]:
+def _import_later_stages() -> None:
     with collector_paused():
-        from .load import load_raw
-        from .transform import run_core_models
+        for name in (".transform", ".analyse", "arviz_stats.base", "statsmodels.stats.diagnostic"):
+            import_module(name, __package__)
+
+
+def _reconstruct(work: Publication, project: Project, raw: "RawData") -> list[Finding]:
+    _import_later_stages()
+    from .load import load_raw
+    from .transform import run_core_models
+
     work.start(_our_tables())
     with connect(work.draft) as connection:
         load_raw(connection, raw)
@@ -180,8 +192,7 @@ def _analyse(
 
 
 def _our_tables() -> set[str]:
-    with collector_paused():
-        from ..analysis.registry import RESULT_TABLES
+    from ..analysis.registry import RESULT_TABLES
     from ..schema.catalog import INPUT_TABLES
     from ..schema.tables import Table
     from .transform import MODELS

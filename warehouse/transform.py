@@ -81,6 +81,7 @@ def mesh(models: Path, database: Path, settings: Settings, work: Path) -> Iterat
         ),
         variables=variables(settings),
         virtual_environment_mode=VirtualEnvironmentMode.DEV_ONLY,
+        infer_python_dependencies=False,
         cache_dir=str(work / "cache"),
         disable_anonymized_analytics=True,
     )
@@ -113,7 +114,8 @@ def apply(context: Context) -> None:
 def run_core_models(database: Path, settings: Settings, scratch: Path) -> list[Finding]:
     """Build staging and core from raw, and return what the checks found."""
     with mesh(MODELS, database, settings, scratch / "ours") as context:
-        context.load()
+        # Column types come from DuckDB, so there is no need to work them out in advance.
+        context.load(update_schemas=False)
         checks = [model.name for model in context.models.values() if model.schema_name == CHECKS_SCHEMA]
         apply(context)
     years = defaultdict(list)

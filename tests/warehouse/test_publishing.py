@@ -118,7 +118,7 @@ def test_bad_data_lists_every_problem_and_exits_1(project):
 # Forking from one process that has imported everything spares each stage the time of a cold start.
 KILL_IN_EACH_STAGE = """
 import hashlib, os, pathlib, signal, sys
-import great_expectations, numba, scipy.stats, sqlmesh, statsmodels.tsa.stattools
+import great_expectations, numba, scipy.stats, sqlmesh, statsmodels.stats.diagnostic
 folder = pathlib.Path(sys.argv[1])
 state = lambda: hashlib.sha256((folder / "warehouse.duckdb").read_bytes()).digest()
 before = state()
