@@ -1,6 +1,7 @@
 """Opening DuckDB files, and writing declared tables into them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -56,6 +57,15 @@ def connect(path: Path, *, read_only: bool = False) -> Connection:
         connection.close()
         raise
     return connection
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Connection]:
+    """A connection whose work is one transaction. Each commit waits for the disk, and there would be hundreds."""
+    with connect(path) as connection:
+        connection.begin()
+        yield connection
+        connection.commit()
 
 
 def is_lock_conflict(error: Exception) -> bool:

@@ -15,7 +15,7 @@ from ..schema import meta
 from ..schema.errors import DataError, Finding, UsageError, in_order, suggest
 from ..schema.settings import SETTINGS_FILE
 from . import previous
-from .database import Connection, connect, relations, write_rows
+from .database import Connection, relations, write_rows, writing
 from .fingerprint import code_fingerprint, digest
 from .progress import Progress, collector_paused
 from .project import Project, default_threads, open_project
@@ -133,7 +133,7 @@ def build_project(
         refuse(findings)
         built = _analyse(work, project, progress, findings, hashes, executor or threads, full)
         refuse(built.findings, strict=strict)
-        with connect(work.draft) as connection:
+        with writing(work.draft) as connection:
             _describe_build(connection, project, raw, hashes, example)
 
         if project.models:
@@ -142,7 +142,7 @@ def build_project(
 
             run_user_models(project, work.draft, work.scratch, {meta.TABLES.name})
         progress.stage("Publishing")
-        with connect(work.draft) as connection:
+        with writing(work.draft) as connection:
             ours = sorted({*relations(connection), ("meta", "tables")} - work.theirs)
             write_rows(connection, meta.TABLES, ({"schema_name": schema, "table_name": name} for schema, name in ours))
         work.swap(history=0 if example else project.settings.keep_history)
@@ -163,7 +163,7 @@ def _reconstruct(work: Publication, project: Project, raw: "RawData") -> list[Fi
     from .transform import run_core_models
 
     work.start(_our_tables())
-    with connect(work.draft) as connection:
+    with writing(work.draft) as connection:
         load_raw(connection, raw)
     return run_core_models(work.draft, project.settings, work.scratch)
 
@@ -180,7 +180,7 @@ def _analyse(
     from ..analysis.runner import Threads
     from .analyse import run_analyses
 
-    with connect(work.draft) as connection, work.previous() as old:
+    with writing(work.draft) as connection, work.previous() as old:
         if old:
             work.findings += previous.vanished(old, connection, hashes)
         executor = Threads(where) if isinstance(where, int) else where
