@@ -45,6 +45,9 @@ def _check_unpacked_size(path: Path) -> None:
                 f"it unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
                 f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB. Save it as CSV, or split it."
             )
+        # A part that is larger than it says fails its checksum.
+        if damaged := archive.testzip():
+            raise zipfile.BadZipFile(f"its part {damaged} is damaged")
         for name in archive.namelist():
             if re.search(r"worksheets/[^/]+\.xml$", name):
                 rows, columns = _extent(archive, name)

@@ -9,6 +9,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
+import polars as pl
+
 from ..schema.errors import Finding
 from .sheet import Sheet, Unreadable, grid
 
@@ -19,6 +21,10 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+# What other code pages, and damaged UTF-8, look like when read as Windows-1252.
+GARBLED = r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]"
 
 
 def read_delimited(path: Path, file: str, encoding: str | None, findings: list[Finding]) -> Sheet:
@@ -35,7 +41,9 @@ def read_delimited(path: Path, file: str, encoding: str | None, findings: list[F
             message = (
                 "read as Windows-1252, since it is not UTF-8. If names look wrong, set encoding under [[sources]]."
             )
-            findings.append(sheet.finding("info", message))
+            texts = (sheet.cells[name].unique().cast(pl.String) for name in sheet.cells.columns)
+            is_garbled = any(text.str.contains(GARBLED).any() for text in texts)
+            findings.append(sheet.finding("warning" if is_garbled else "info", message))
         return sheet
     raise Unreadable(
         f"it is not {' or '.join(candidates)} text. Save it as CSV UTF-8, or set encoding under [[sources]]."

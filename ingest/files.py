@@ -6,6 +6,7 @@ from pathlib import Path
 from ..schema.errors import DataError, Finding
 
 DATA_FOLDER = "data"
+MOST_BYTES = 1_000_000_000
 DATA_ENDINGS = {".csv", ".tsv", ".txt", ".tab", ".dat", ".rdb", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq", ""}
 
 
@@ -32,8 +33,10 @@ def data_files(project: Path) -> dict[str, Path]:
 
 
 def sha256(path: Path) -> str | None:
-    """A file's hash, or None if it can't be read. Reading it for its data will say why."""
+    """A file's hash, or None if it is too large or can't be read. Reading it for its data will say why."""
     try:
+        if path.stat().st_size > MOST_BYTES:
+            return None
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
     except OSError:

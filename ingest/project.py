@@ -16,13 +16,12 @@ from ..schema.settings import SETTINGS_FILE, Settings
 from ..schema.settings.sources import Cell, Source
 from .binary import read_parquet, read_workbook
 from .delimited import read_delimited
-from .files import DATA_ENDINGS, DATA_FOLDER
+from .files import DATA_ENDINGS, DATA_FOLDER, MOST_BYTES
 from .formats import recognise
 from .layout import either, find_blocks, has_table, lacking
 from .sheet import ROW, Block, Sheet, Unreadable, constant, squash, text_frame
 from .typed import raw_type, typed
 
-MOST_BYTES = 1_000_000_000
 TABLES_BY_NAME = {squash(name): table for name, table in INPUT_TABLES.items()}
 
 

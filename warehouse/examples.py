@@ -62,10 +62,10 @@ def _blank_files() -> dict[str, bytes]:
 
 def demo_project(folder: Path) -> Project:
     """The demo's project, once it is sure that building it into `folder` would replace nobody's results."""
-    is_theirs = (folder / SETTINGS_FILE).exists()
+    is_theirs = (folder / SETTINGS_FILE).exists() or (folder / "report.html").exists()
     if (folder / WAREHOUSE_FILE).exists():
         with Warehouse(folder) as warehouse:
-            is_theirs = is_theirs or build_record(warehouse._connection).get("example") != DEMO
+            is_theirs = (folder / SETTINGS_FILE).exists() or build_record(warehouse._connection).get("example") != DEMO
     if is_theirs:
-        raise UsageError("This folder has a project or warehouse of its own. Run the demo in an empty folder.")
+        raise UsageError("This folder has a project, warehouse or report of its own. Run the demo in an empty folder.")
     return open_project(EXAMPLES / DEMO)

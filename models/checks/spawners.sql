@@ -37,8 +37,9 @@ WITH parts AS (
   QUALIFY COUNT(DISTINCT population) OVER (PARTITION BY site, species, run, life_stage) > 1
   UNION ALL
   SELECT 'warning', population, NULL,
-    'it takes fish at ' || site || ' that were counted without a run, as well as those of a named run. Give run in population_parts to take only those.'
-  FROM staging.parts WHERE site IS NOT NULL AND has_records GROUP BY population, site HAVING COUNT(run) BETWEEN 1 AND COUNT(*) - 1
+    'it takes fish at ' || site || ' that were counted without a species or run, as well as those with one. Check that they all belong to it.'
+  FROM staging.parts WHERE site IS NOT NULL AND has_records GROUP BY population, site
+  HAVING COUNT(run) BETWEEN 1 AND COUNT(*) - 1 OR COUNT(species) BETWEEN 1 AND COUNT(*) - 1
   UNION ALL
   SELECT 'warning', counts.population, NULL,
     'surveys of ' || COALESCE('reach ' || counts.reach, 'no named reach') || ' belong to no part, and add no spawners. List them in population_parts if they should.'

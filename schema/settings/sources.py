@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -11,7 +12,7 @@ from ..catalog import INPUT_TABLES
 from ..errors import suggest
 from .base import Section
 
-Cell = str | int | float | bool
+Cell = str | int | float | bool | date
 
 
 def check_columns(table: str | None, names: Iterable[str], prefix: str = "") -> None:

@@ -177,3 +177,14 @@ def test_a_damaged_file_is_an_error_not_a_crash(tmp_path, name, content):
     (tmp_path / "data" / f"dam_counts.{name}").write_bytes(content)
     [error] = problems(tmp_path)
     assert error.file == f"data/dam_counts.{name}"
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "severity"), [("Rivière", "cp1252", "info"), ("Амур", "cp1251", "warning")]
+)
+def test_a_guessed_encoding_is_mentioned(tmp_path, name, encoding, severity):
+    (write_project(tmp_path) / "data" / "spawner_estimates.csv").write_bytes(
+        SPAWNERS.replace("Elk", name).encode(encoding)
+    )
+    [finding] = check(tmp_path)
+    assert (finding.severity, "set encoding" in finding.message) == (severity, True)
