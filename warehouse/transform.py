@@ -15,7 +15,7 @@ from typing import Any
 os.environ["SQLMESH__DISABLE_ANONYMIZED_ANALYTICS"] = "true"
 
 from sqlmesh import Context
-from sqlmesh.core import constants
+from sqlmesh.core import analytics, constants
 from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, ModelDefaultsConfig
 from sqlmesh.core.config.common import VirtualEnvironmentMode
 from sqlmesh.core.console import NoopConsole, get_console, set_console
@@ -86,11 +86,14 @@ def mesh(models: Path, database: Path, settings: Settings, work: Path) -> Iterat
         disable_anonymized_analytics=True,
     )
     console, logger = get_console(), logging.getLogger("sqlmesh")
-    level, workers = logger.level, constants.MAX_FORK_WORKERS
+    level, workers, home = logger.level, constants.MAX_FORK_WORKERS, constants.SQLMESH_PATH
     set_console(_Recorder())
     logger.setLevel(logging.CRITICAL + 1)
     # Forking a process that has threads is unsafe, and slower than loading so few models in turn.
     constants.MAX_FORK_WORKERS = 1
+    # SQLMesh writes an identifier to its home folder even with telemetry off.
+    constants.SQLMESH_PATH = work / "home"
+    analytics.disable_analytics()
     context = None
     try:
         context = Context(paths=work, config=config, load=False)
@@ -100,7 +103,8 @@ def mesh(models: Path, database: Path, settings: Settings, work: Path) -> Iterat
             context.close()
         set_console(console)
         logger.setLevel(level)
-        constants.MAX_FORK_WORKERS = workers
+        constants.MAX_FORK_WORKERS, constants.SQLMESH_PATH = workers, home
+        analytics.disable_analytics()
 
 
 def apply(context: Context) -> None:
