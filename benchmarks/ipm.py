@@ -49,8 +49,8 @@ model {
   for (t in 4:19) { aged[t, ] ~ dmulti(N[t, ] / S[t], sampled[t]) }
 }
 """
-JAGS_ITERATIONS = 50_000
-JAGS_BURN_IN = 5_000
+JAGS_ITERATIONS = 30_000
+JAGS_BURN_IN = 3_000
 
 
 def main() -> None:

@@ -37,9 +37,9 @@ def study(title: str, count: int, has_default_priors: bool) -> None:
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 100
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 250
     study("Truth drawn from the priors", count, has_default_priors=False)
-    study("One truth, default priors", count // 2, has_default_priors=True)
+    study("One truth, default priors", count // 5, has_default_priors=True)
     finish()
 
 

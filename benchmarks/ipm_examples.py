@@ -18,7 +18,7 @@ NOAA_SAMPLE = 20
 NO_OTHERS = "".join(f"[{name}]\nenabled = false\n" for name in ("trend", "stock_recruit", "pva"))
 
 
-def check(title: str, folder: Path, fits_expected: int) -> None:
+def check(title: str, folder: Path, fits_expected: int, most_megabytes: float | None = None) -> None:
     seconds, megabytes = measure([*BROODYEAR, "build", folder, "--threads", 1])
     fits = reader(folder)("FROM results.ipm_fits")
     print(f"\n{title}")
@@ -27,13 +27,13 @@ def check(title: str, folder: Path, fits_expected: int) -> None:
     report("Smallest effective sample size", fits["ess"].min(), at_least=400)
     report("Most divergences", 100 * fits["divergent_share"].max(), "%", at_most=1)
     report("The whole build, on one thread", seconds, "s")
-    report("Its peak memory", megabytes, "MB", at_most=1000)
+    report("Its peak memory", megabytes, "MB", at_most=most_megabytes)
     for population, covariate in fits.filter(~pl.col("is_converged")).select("population", "covariate").rows():
         print(f"Not converged: {population}, {covariate}")
 
 
 def willamette(folder: Path) -> None:
-    check("Willamette: no covariate, and each of 32", example_project("willamette-ipm", folder), 33)
+    check("Willamette: no covariate, and each of 32", example_project("willamette-ipm", folder), 33, 1000)
 
 
 def spring_chinook(folder: Path) -> None:

@@ -106,7 +106,9 @@ def _emit_fit(task: Task, case: Mapping[str, Any], fit: Fit, *, is_main: bool) -
     for name, values in (model.named(draws) | {"capacity": model.capacity(draws)}).items():
         diagnostics = fit.diagnostics.get(name) or diagnose(values.reshape(CHAINS, -1))
         task.emit(tables.PARAMETERS, **case, parameter=name, **interval(values), **diagnostics, **converged)
-        task.emit(tables.DRAWS, **case, chain=chain, draw=draw, parameter=name, value=values)
+        # Dozens of compared fits would make the draws most of the warehouse.
+        if is_main or not model.names:
+            task.emit(tables.DRAWS, **case, chain=chain, draw=draw, parameter=name, value=values)
 
     parents = model.effective(draws.spawners)
     by_year = {

@@ -42,7 +42,7 @@ PARAMETERS = Table(
 )
 DRAWS = Table(
     "results.ipm_draws",
-    "Posterior draws of the integrated population model's parameters",
+    "Posterior draws of the integrated population model's parameters, for the main fit and the one with no covariate",
     (
         *FIT,
         integer("chain", "Chain, from 1"),

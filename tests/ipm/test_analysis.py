@@ -62,9 +62,10 @@ def test_the_real_effect_is_found_and_the_false_one_is_not(result):
 
 
 def test_the_draws_give_the_summaries(result):
-    draws = table(result, "ipm_draws", covariate="a").pivot("parameter", values="value")
+    assert set(table(result, "ipm_draws")["covariate"]) == {"none", "a+b"}
+    draws = table(result, "ipm_draws", covariate="a+b").pivot("parameter", values="value")
     assert draws.group_by("chain").agg(pl.col("draw").n_unique())["draw"].to_list() == [1000] * 4
-    for name, median in table(result, "ipm_parameters", covariate="a").select("parameter", "median").rows():
+    for name, median in table(result, "ipm_parameters", covariate="a+b").select("parameter", "median").rows():
         assert draws[name].median() == approx(median)
     equilibrium = draws.filter(pl.col("capacity") > 0).select(
         pl.col("productivity") * (-pl.col("beta") * pl.col("capacity")).exp()
