@@ -35,7 +35,9 @@ def main(arguments: "list[str]") -> int:
         sys.exit("broodyear needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("[dev]")
-        return subprocess.call([str(SCRIPTS / "pytest"), *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [str(SCRIPTS / "pytest"), "--numprocesses=2", "--dist=loadfile", *arguments[1:]], cwd=ROOT
+        )
     install("")
     code = subprocess.call([str(SCRIPTS / "broodyear"), *arguments])
     activate = os.path.relpath(SCRIPTS / "activate")

@@ -30,7 +30,7 @@ async function drawChart(place, figure, section) {
   Object.assign(spec, {
     title: { text: figure.title, subtitle, limit: place.clientWidth - 40 },
     width: place.clientWidth,
-    height: spec.height ?? 220,
+    height: spec.height ? spec.height.step * (spec.datasets[sets[0][0]].length + 2) : 220,
     autosize: { type: "fit-x", contains: "padding" },
   });
   await vegaEmbed(place, spec, {

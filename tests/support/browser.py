@@ -35,7 +35,7 @@ def open_report(folder, width=1200):
         )
         page.goto(path.as_uri())
         yield page
-        assert trouble == []
+        assert not trouble, trouble
 
 
 def drawn_titles(page):
@@ -43,5 +43,5 @@ def drawn_titles(page):
     page.wait_for_function("!document.querySelector('.section[open]:not([data-state=drawn])')")
     charts = page.locator(".section[open] .chart")
     marks = charts.evaluate_all("charts => charts.map(chart => chart.querySelectorAll('.role-mark path').length)")
-    assert all(marks)
+    assert all(marks), marks
     return charts.locator(".role-title-text text").all_text_contents()

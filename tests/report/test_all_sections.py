@@ -1,0 +1,62 @@
+"""A report with very many populations stays closed until asked, and the optional analyses' charts are drawn."""
+
+import shutil
+
+import duckdb
+
+from support.browser import drawn_titles, open_report
+from support.projects import build, example_project
+
+
+def test_183_populations_stay_small_and_are_drawn_only_when_opened(demo_run, tmp_path):
+    with duckdb.connect(shutil.copy(demo_run[0] / "warehouse.duckdb", tmp_path / "warehouse.duckdb")) as warehouse:
+        columns = "FROM duckdb_columns() WHERE column_name = 'population' AND schema_name IN ('core', 'results')"
+        for (table,) in warehouse.sql(f"SELECT schema_name || '.' || table_name {columns}").fetchall():
+            warehouse.execute(
+                f"INSERT INTO {table} SELECT t.* REPLACE (population || ' ' || i AS population) FROM {table} "
+                "t, range(60) r(i)"
+            )
+    with open_report(tmp_path) as page:
+        assert (page.locator("#overview tbody th a").count(), page.locator(".chart svg").count()) == (183, 0)
+        page.click("#overview a:text-is('McKenzie 7')")
+        assert "Risk by year" in drawn_titles(page)
+        assert page.locator(".section:has(svg)").count() == 1
+    assert (tmp_path / "report.html").stat().st_size < 15e6
+
+
+EVERYTHING = """
+rrs = [1.0]
+stock_recruit.enabled = false
+viability.critical_risk_threshold = 150
+viability_curves = { enabled = true, populations = ["Sandy"] }
+scores.enabled = true
+ipm = { enabled = true, populations = ["Sandy"], covariates = ["index"] }
+predator = { enabled = true, populations = ["Sandy"], assumed_abundance = 1000, alpha_prior_mean = 1e-4, draws = 1000 }
+rows.expert_ratings = [
+  { population = "Sandy", attribute = "abundance_productivity", score = 2, lowest = 1, highest = 3 },
+]
+rows.dam_counts = [{ site = "Falls", year = 2010, count = 500 }]
+"""
+
+
+def test_the_optional_analyses_have_their_charts(tmp_path):
+    example_project("spring-chinook", tmp_path)
+    (tmp_path / "broodyear.toml").write_text(EVERYTHING)
+    (tmp_path / "data" / "covariates.csv").write_text(
+        "covariate,year,value\n" + "".join(f"index,{y},{y * 7 % 11}\n" for y in range(1990, 2020))
+    )
+    build(tmp_path)
+    with open_report(tmp_path) as page:
+        assert {
+            *(
+                "Viability curves",
+                "Persistence scores",
+                "Chance in each year",
+                "Fit of the predator model",
+                "Fish counted",
+            ),
+            *(
+                f"Integrated model: {name}"
+                for name in ("spawners", "productivity", "process error", "covariate effects")
+            ),
+        } <= set(drawn_titles(page))
