@@ -32,7 +32,7 @@ def run(task: Task) -> None:
         label = "+".join(names) or tables.NO_COVARIATE
         try:
             fits = _fit_each_rrs(task, series, names)
-        except Skip as skip:
+        except (Skip, ArithmeticError) as skip:
             if not names:
                 raise
             task.skip(f"it has no fit with {label}{', and so no forecast or PVA' * (names == main)}: {skip}")
@@ -47,7 +47,7 @@ def run(task: Task) -> None:
             if names == main:
                 try:
                     emit_future(task, case, fit)
-                except Skip as skip:
+                except (Skip, ArithmeticError) as skip:
                     task.skip(str(skip))
     for rrs, labels in unconverged.items():
         task.note(

@@ -1,16 +1,12 @@
 """Fits the integrated model with nutpie's NUTS, and tries harder until the chains have converged."""
 
-import warnings
 from dataclasses import dataclass
 from functools import partial
-from threading import Lock
-from typing import Any
 
 import numpy as np
 
-from ...schema.errors import UsageError
-from ..contract import Skip
 from ..kernels.ipm_density import log_density
+from ..kernels.nuts import run_nuts
 from ..posterior import CHAINS, diagnose, is_converged
 from .model import Draws, Model
 
@@ -19,9 +15,6 @@ ATTEMPTS = 3
 # The largest of a hundred R-hats stays under its limit only with far more effective draws than their own limit.
 AIMED_ESS = 1000
 MOST_THINNING = 16
-
-# Each gradient takes Python's lock, so chains that ran side by side would only fight over it.
-_ONE_AT_A_TIME = Lock()
 
 
 @dataclass(frozen=True)
@@ -73,48 +66,13 @@ def fit_model(model: Model, draws: int, key: int) -> Fit:
 
 def sample_points(model: Model, draws: int, seed: int, effort: Effort) -> tuple[np.ndarray, float]:
     """[draw, coordinate] points, one chain after another, and the share of transitions that diverged."""
-    nutpie = _import_nutpie()
-    size = model.density.dimensions
     function = partial(log_density, *model.density)
-    compiled = nutpie.compiled_pyfunc.from_pyfunc(
-        size,
-        lambda: function,
-        lambda *_: lambda x: {"x": x},
-        [np.dtype(np.float64)],
-        [(size,)],
-        ["x"],
-        make_initial_point_fn=model.start,
-    )
     options = {"draws": draws // CHAINS * effort.thinning, "tune": effort.warm_up, "target_accept": effort.acceptance}
-    options |= {"chains": 1, "cores": 1, "save_warmup": False, "progress_bar": False}
 
     # nutpie holds several copies of all that it samples, so each chain is thinned before the next one starts.
     def chain(own_seed: int) -> tuple[np.ndarray, float]:
-        with _ONE_AT_A_TIME:
-            try:
-                # A blocking call would answer Ctrl-C by returning the draws that it had so far.
-                trace = nutpie.sample(compiled, seed=own_seed, blocking=False, **options).wait()
-            except RuntimeError as error:
-                raise Skip(f"the sampler failed on these data and priors ({str(error).splitlines()[0]})") from error
-        kept = trace.posterior["x"].to_numpy()[0, :: effort.thinning].copy()
-        return kept, float(trace.sample_stats["diverging"].mean())
+        points, share = run_nuts(function, model.density.dimensions, model.start, own_seed, chains=1, **options)
+        return points[0, :: effort.thinning].copy(), share
 
     points, shares = zip(*map(chain, np.random.default_rng(seed).integers(2**63, size=CHAINS).tolist()), strict=True)
     return np.concatenate(points), float(np.mean(shares))
-
-
-def _import_nutpie() -> Any:
-    """It takes seconds, so it waits until a model is fitted.
-
-    It imports ArviZ, which announces its next version once a day and records that in the user's cache folder. Of two
-    processes that do so at once, one can fail.
-    """
-    warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
-    for _ in range(2):
-        try:
-            import nutpie.compiled_pyfunc
-        except OSError as error:
-            problem = error
-        else:
-            return nutpie
-    raise UsageError(f"The integrated model's sampler could not start: {problem}. It needs a cache folder to write in.")

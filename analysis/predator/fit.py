@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ...schema.settings.prey import PredatorModel
-from ..kernels import lognormal_sum, small_nuts
+from ..kernels import lognormal_sum, nuts
 from ..posterior import CHAINS
 from .series import Series
 
@@ -69,7 +69,7 @@ def fit_model(series: Series, model: PredatorModel, alpha_prior_mean: float | No
         ]
     )
     has_change, alpha_rate = bool(changed), float(alpha_prior_mean is not None)
-    sample = small_nuts.sample(
+    sample = nuts.sample(
         partial(lognormal_sum.log_posterior, data, CURVES[model], has_change, alpha_rate),
         np.array([np.log(series.counts / (series.shares @ series.parents)).mean(), 0, -1, -2, 0]),
         key,

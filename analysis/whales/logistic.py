@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
-from ..kernels import small_nuts
+from ..kernels import nuts
 from ..posterior import CHAINS
 
 
@@ -45,7 +45,7 @@ def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, 
         value, gradient = cost(mode + root @ point)
         return -value, -gradient @ root
 
-    sample = small_nuts.sample(log_posterior, np.zeros(len(mode)), key, CHAINS, draws // CHAINS)
+    sample = nuts.sample(log_posterior, np.zeros(len(mode)), key, CHAINS, draws // CHAINS)
     coefficients = mode + sample.points @ root.T
     flat = coefficients.reshape(-1, len(mode))
     densities = (log_expit(flat @ row) for row in rows)
