@@ -80,8 +80,7 @@ def _is_note(cells: pl.DataFrame, table: InputTable, positions: Mapping[str, int
     times = {"year", "date"} & positions.keys()
     first = next(cell for cell in row if cell)
     if LABEL.search(first):
-        is_whole_row = all(name in filled for name in table.required) and any(is_value.get(name) for name in times)
-        return not (is_whole_row and sum(is_value.values()) > 1)
+        return not (any(is_value.get(name) for name in times) and sum(is_value.values()) > 1)
     if any(is_value.values()):
         return False
     if any((cells[str(positions[name])].head(-1) == filled[name]).any() for name in table.required if name in filled):

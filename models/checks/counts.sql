@@ -64,7 +64,9 @@ WITH seasons AS (
   FROM core.sampled_ages
   WHERE NOT is_weighted AND population IN (SELECT population FROM raw.populations WHERE age_stratum_days IS NOT NULL)
   UNION ALL
-  SELECT 'warning', NULL, year, 'covariate ' || covariate || ' is NULL for {years}: too many days of its window are missing.'
+  -- A long gauge record has gaps decades before any fish were counted, which matter to no analysis.
+  SELECT CASE WHEN year NOT BETWEEN (SELECT MIN(year) FROM core.spawners) AND (SELECT MAX(year) FROM core.spawners) THEN 'info' ELSE 'warning' END,
+    NULL, year, 'covariate ' || covariate || ' is NULL for {years}: too many days of its window are missing.'
   FROM core.covariates WHERE value IS NULL AND missing_share IS NOT NULL
   UNION ALL
   SELECT 'info', NULL, year, 'covariate ' || covariate || ' lacks some days of its window for {years}.'

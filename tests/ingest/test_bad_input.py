@@ -188,3 +188,9 @@ def test_a_guessed_encoding_is_mentioned(tmp_path, name, encoding, severity):
     )
     [finding] = check(tmp_path)
     assert (finding.severity, "set encoding" in finding.message) == (severity, True)
+
+
+def test_rows_of_data_that_start_with_total_are_kept(tmp_path):
+    settings = '[[sources]]\nfile = "run.csv"\ntable = "spawner_estimates"\nconstants = { population = "Elk" }'
+    raw = ingest(write_project(tmp_path, settings, run="group,year,natural\ntotal,2001,5\ntotal,2002,6\nTotal,,11\n"))
+    assert raw.frames["spawner_estimates"]["year"].to_list() == [2001, 2002]
