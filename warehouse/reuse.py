@@ -6,6 +6,7 @@ has since edited no longer match, and are worked out again.
 
 import hashlib
 import json
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -14,6 +15,7 @@ import duckdb
 import polars as pl
 
 from ..analysis.contract import Analysis, Result, Task
+from ..analysis.runner import Unit
 from ..schema.errors import Finding
 from ..schema.meta import TASKS
 from .database import Connection
@@ -25,21 +27,55 @@ def frame_digest(frame: pl.DataFrame) -> str:
     return hashlib.sha256(str(frame.schema).encode() + rows).hexdigest()[:32]
 
 
-def task_fingerprints(analysis: Analysis, tasks: Sequence[Task]) -> list[str]:
-    common = digest(code_fingerprint(), analysis.name, vars(tasks[0].settings)) if tasks else None
-    # A table that is not by population is one object in all tasks.
-    frames = {id(frame): frame for task in tasks for frame in task.tables.values()}
-    hashes = {key: frame_digest(frame) for key, frame in frames.items()}
-    return [digest(common, t.population, t.part, [hashes[id(frame)] for frame in t.tables.values()]) for t in tasks]
+class Ledger:
+    """The rows that this build's tasks have written so far: where they are, and their hashes."""
 
+    def __init__(self) -> None:
+        self._rows: Counter[str] = Counter()
+        # By table and then population. None stands for rows that may concern any.
+        self._hashes: dict[str, dict[str | None, list[str]]] = defaultdict(lambda: defaultdict(list))
 
-def describe(result: Result, offsets: dict[str, int]) -> str:
-    """The record of a result whose rows are about to be appended. `offsets` has each table's rows so far, and grows."""
-    places = {}
-    for name, frame in sorted(result.tables.items()):
-        places[name] = [offsets[name], len(frame), frame_digest(frame)]
-        offsets[name] += len(frame)
-    return json.dumps({"tables": places, "findings": list(map(vars, result.findings)), "skipped": result.skipped})
+    def record(self, unit: Unit, result: Result) -> str:
+        """Enter a result whose rows are about to be appended, and return its entry for meta.tasks."""
+        places = {}
+        for name, frame in sorted(result.tables.items()):
+            places[name] = [self._rows[name], len(frame), found := frame_digest(frame)]
+            self._rows[name] += len(frame)
+            for population in unit.populations if unit.populations and "population" in frame.columns else [None]:
+                self._hashes[name][population].append(found)
+        return json.dumps({"tables": places, "findings": list(map(vars, result.findings)), "skipped": result.skipped})
+
+    def fingerprints(self, analysis: Analysis, units: Sequence[Unit], tasks: Sequence[Task]) -> list[str]:
+        """A hash of all that each task depends on.
+
+        The tasks need hold only the tables that are not results. Results are known by the hashes of those who wrote
+        them, which spares reading millions of draws for work that is then reused.
+        """
+        common = digest(code_fingerprint(), analysis.name, vars(tasks[0].settings))
+        # A table that is not by population is one object in all tasks.
+        frames = {id(frame): frame for task in tasks for frame in task.tables.values()}
+        hashes = {key: frame_digest(frame) for key, frame in frames.items()}
+
+        def upstream(name: str, unit: Unit) -> list[list[str]]:
+            written = self._hashes[name]
+            return (
+                [written.get(key, []) for key in (None, *unit.populations)]
+                if unit.populations
+                else list(written.values())
+            )
+
+        return [
+            digest(
+                common,
+                unit.populations,
+                unit.part,
+                [
+                    hashes[id(task.tables[name])] if name in task.tables else upstream(name, unit)
+                    for name in analysis.all_reads
+                ],
+            )
+            for unit, task in zip(units, tasks, strict=True)
+        ]
 
 
 class PreviousResults:
