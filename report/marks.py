@@ -13,7 +13,13 @@ CONFIG = {
     "font": "system-ui, sans-serif",
     "range": {"category": PALETTE, "ordinal": {"scheme": "viridis"}, "heatmap": {"scheme": "viridis"}},
     "view": {"stroke": None},
-    "axis": {"gridColor": "#eeeeee", "labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"},
+    "axis": {
+        "gridColor": "#eeeeee",
+        "labelSeparation": 6,
+        "labelFontSize": 11,
+        "titleFontSize": 12,
+        "titleFontWeight": "normal",
+    },
     "legend": {"orient": "bottom", "labelFontSize": 11, "titleFontWeight": "normal", "columns": 3, "labelLimit": 110},
     "title": {"anchor": "start", "fontSize": 14, "subtitleColor": "#555555", "offset": 10},
 }

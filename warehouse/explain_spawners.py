@@ -143,7 +143,8 @@ def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
         for row in records.of("raw.expansion_factors")
         if row["part"] in (part, None) and row["year"] in (year, None)
     ]
-    yield f"{steps} = {fish(expanded['total_spawners'])}  {records.cite(factors)}".strip()
+    if factors or steps != fish(expanded["total_spawners"]):
+        yield f"{steps} = {fish(expanded['total_spawners'])}  {records.cite(factors)}".strip()
     if expanded["marked_fraction"] is not None and not expanded["is_origin_assumed"]:
         is_sampled = counts["marked_fraction"] is None and counts["marked"] is None and counts["unmarked"] is None
         samples = [row for row in records.of("staging.samples", year) if is_sampled and row["origin"] != "unknown"]
