@@ -88,7 +88,10 @@ class NumberReader:
             return next(iter(options))
         if self.column.type == "INTEGER":
             return next(mark for mark in options if mark not in cell)
-        if self.delimiter == ";" or ("." in cell and self.looks_grouped):
+        # Fish and flows come in thousands. A length or a factor of 1,125 between tabs may well be a decimal.
+        is_small = self.column.unit != "fish" and self.column.name != "value"
+        is_doubtful = self.looks_grouped if "." in cell else is_small and self.delimiter != ","
+        if self.delimiter == ";" or is_doubtful:
             raise BadCell(
                 f'"{cell}" could be {options["."]} or {options[","]}, and no other number in the file settles it. '
                 'Set decimal = "." or decimal = "," for this file under [[sources]] in broodyear.toml.'

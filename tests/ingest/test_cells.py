@@ -94,3 +94,9 @@ def test_age_notations():
     for cell in ("52", "2_5", "R.3"):
         with pytest.raises(BadCell):
             AgeReader([cell])(cell)
+
+
+def test_a_length_between_tabs_is_not_taken_for_thousands():
+    assert numbers(["1,125", "2"], FISH, "\t") == [1125, 2]
+    with pytest.raises(BadCell, match="Set decimal"):
+        numbers(["1,125", "2"], FISH.but(name="length_km", unit=None), "\t")
