@@ -1,14 +1,14 @@
 """Messages for the user, on standard error."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from ..schema.errors import DataError, Finding, counted
+from ..schema.errors import DataError, Finding, counted, listing
 
 if TYPE_CHECKING:
     from ..schema.raw import RawData
@@ -70,11 +70,14 @@ def report_build(built: "Build") -> None:
     list_findings(warnings[:MOST_WARNINGS_SHOWN])
     if len(warnings) > MOST_WARNINGS_SHOWN:
         say(f"{counted(len(warnings) - MOST_WARNINGS_SHOWN, 'more warning')} in meta.findings.", "yellow")
-    if len(built.skipped) <= MOST_WARNINGS_SHOWN:
-        for row in built.skipped:
-            say(f"skipped: {row['analysis']} for {row['population'] or 'the project'}: {row['reason']}.")
+    analyses = defaultdict(list)
+    for row in built.skipped:
+        analyses[row["population"], row["reason"]].append(row["analysis"])
+    if len(analyses) <= MOST_WARNINGS_SHOWN:
+        for (population, reason), names in analyses.items():
+            say(f"skipped: {listing(names)} for {population or 'the project'}: {reason}.")
     else:
-        populations = len({row["population"] for row in built.skipped})
+        populations = len({population for population, _ in analyses})
         say(f"Some analyses were skipped for {counted(populations, 'population')}: meta.skipped says why.")
     if built.tasks_reused:
         say(

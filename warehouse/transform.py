@@ -20,7 +20,7 @@ from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, M
 from sqlmesh.core.config.common import VirtualEnvironmentMode
 from sqlmesh.core.console import NoopConsole, get_console, set_console
 
-from ..schema.errors import Finding, spans
+from ..schema.errors import DataError, Finding, spans
 from ..schema.settings import Settings
 from .database import BUILD_MEMORY, CATALOG, OFFLINE, Connection, connect, relations, spill_folder
 
@@ -121,7 +121,14 @@ def run_core_models(database: Path, settings: Settings, scratch: Path) -> list[F
         # Column types come from DuckDB, so there is no need to work them out in advance.
         context.load(update_schemas=False)
         checks = [model.name for model in context.models.values() if model.schema_name == CHECKS_SCHEMA]
-        apply(context)
+        try:
+            apply(context)
+        except ModelFailure as failure:
+            message = (
+                "the run reconstruction failed on these data, which is a fault in broodyear. Please report "
+                f"it.\n{failure}"
+            )
+            raise DataError([Finding("error", message)]) from failure
     years = defaultdict(list)
     with connect(database) as connection:
         for name in checks:

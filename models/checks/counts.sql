@@ -44,7 +44,9 @@ WITH seasons AS (
     SELECT population FROM raw.redd_surveys WHERE date IS NOT NULL AND year IS NULL
   )
   UNION ALL
-  SELECT 'info', NULL, NULL, site || ' is no part of any population, so it gives passage but no spawners. Link it in population_parts.'
+  -- That is probably an oversight if a population is left without spawners.
+  SELECT CASE WHEN EXISTS (SELECT population FROM core.populations EXCEPT SELECT population FROM core.spawners) THEN 'warning' ELSE 'info' END,
+    NULL, NULL, site || ' is no part of any population, so it gives passage but no spawners. Link it in population_parts.'
   FROM seasons WHERE site NOT IN (SELECT site FROM staging.parts WHERE site IS NOT NULL)
   UNION ALL
   SELECT 'warning', population, year, 'rows without a redd_id in {years} count as visits that found no redd. Give each redd an id.'

@@ -31,6 +31,7 @@ WITH candidates AS (
     ages.age,
     COALESCE(given.proportion, 0) / sampled_years.total AS proportion,
     sampled_years.sample_size,
+    sampled_years.total,
     sampled_years.method
   FROM sampled_years
   JOIN ages ON ages.population = sampled_years.population
@@ -53,7 +54,8 @@ SELECT
   sampled.sample_size::DOUBLE AS sample_size, -- Fish aged that year, where known
   (sampled.proportion IS NULL)::BOOLEAN AS is_imputed, -- Whether the year was not sampled, and has the mean
   means.proportion::DOUBLE AS mean_proportion, -- Mean share of this age over the population's sampled years
-  COALESCE(sampled.method, 'mean')::TEXT AS method -- Where the year's ages came from: estimate, field_records or mean
+  COALESCE(sampled.method, 'mean')::TEXT AS method, -- Where the year's ages came from: estimate, field_records or mean
+  sampled.total::DOUBLE AS given_total -- What the year's proportions summed to before they were rescaled to 1
 FROM years
 JOIN means ON means.population = years.population
 LEFT JOIN sampled ON sampled.population = years.population AND sampled.year = years.year AND sampled.age = means.age

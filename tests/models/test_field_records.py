@@ -210,6 +210,12 @@ def test_ages_alone_build_what_they_can(tmp_path):
     assert query("FROM meta.skipped WHERE analysis = 'ricker'")["reason"].item() == "it has no spawner data"
 
 
+def test_counts_and_ages_that_nothing_links_get_a_warning(tmp_path):
+    tables = {"dam_counts": "site,year,count\nFalls,2001,50", "age_samples": "population,year,age,count\nElk,2001,4,30"}
+    [message] = build(write_project(tmp_path, **tables))("FROM meta.findings WHERE severity = 'warning'")["message"]
+    assert "Link it in population_parts" in message
+
+
 def test_impossible_expansions_are_errors(tmp_path):
     write_project(
         tmp_path,

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from broodyear.schema.settings import Settings
-from broodyear.warehouse import transform
+from broodyear.warehouse import DataError, transform
 from support.projects import build, write_project
 
 
@@ -32,7 +32,7 @@ def test_an_audit_stops_a_model_that_loses_fish(tmp_path, monkeypatch):
         spawner_estimates="population,year,total\nA,2001,5",
         age_composition="population,year,age_4\nA,2001,1",
     )
-    with pytest.raises(transform.ModelFailure, match="ages_sum_to_run"):
+    with pytest.raises(DataError, match="ages_sum_to_run"):
         build(folder)
 
 
