@@ -21,7 +21,8 @@ def main() -> None:
         measure([*BROODYEAR, "build", folder])
         with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as warehouse:
             warehouse.sql("SELECT count(DISTINCT population) AS populations FROM results.hindcast").show()
-            warehouse.sql("FROM results.hindcast_summary WHERE coalesce(years_ahead, 1) IN (1, 5) ORDER BY 1, 2").show()
+            scores = "model, predictions, round(coverage, 3) AS coverage, round(skill, 2) AS skill"
+            warehouse.sql(f"SELECT {scores} FROM results.hindcast_summary WHERE years_ahead IS NULL").show()
 
 
 if __name__ == "__main__":
