@@ -1,6 +1,6 @@
 """What a projection takes from a population's history: where it starts, its ages, and its losses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import polars as pl
 from ..schema.errors import spans
 from ..schema.settings.assessment import Scenario
 from .contract import Skip, Task
+from .kernels.projection import Projection
 
 READS = ("core.spawners", "core.age_composition", "core.runs")
 
@@ -27,6 +28,15 @@ class Conditions:
             "harvest": _rates(self.harvest, scenario.harvest, scenario.harvest_multiplier),
             "predation": _rates(self.predation, scenario.predation, scenario.predation_multiplier),
         }
+
+    def under(self, scenario: Scenario, projection: Projection) -> Projection:
+        """The projection with all that the scenario changes."""
+        return replace(
+            projection,
+            alpha=np.asarray(projection.alpha) * scenario.productivity,
+            beta=np.asarray(projection.beta) / scenario.capacity,
+            **self.losses(scenario),
+        )
 
 
 def observed_conditions(task: Task) -> Conditions:

@@ -78,13 +78,7 @@ class Futures:
         self._risks: dict[tuple[object, ...], np.ndarray] = {}
 
     def outcome(self, scenario: Scenario, *, tallies_abundance: bool = True) -> Outcome:
-        projection = replace(
-            self._base,
-            alpha=np.asarray(self._base.alpha) * scenario.productivity,
-            beta=np.asarray(self._base.beta) / scenario.capacity,
-            tallies_abundance=tallies_abundance,
-            **self.observed.losses(scenario),
-        )
+        projection = replace(self.observed.under(scenario, self._base), tallies_abundance=tallies_abundance)
         return project(projection, self._key, self._threads)
 
     def risk_by_draw(self, scenario: Scenario) -> np.ndarray:

@@ -1,7 +1,6 @@
 """What follows a fit of the integrated model: next year's run, and the PVA through the shared engine."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -113,9 +112,8 @@ def emit_future(task: Task, case: Mapping[str, Any], fit: Fit) -> None:
     for name, scenario in task.settings.scenarios.items():
         if scenario.populations and task.population not in scenario.populations:
             continue
-        alpha = np.asarray(projection.alpha) * scenario.productivity
         # Every scenario has the same key, so that differences between them are not Monte Carlo noise.
-        outcome = project(replace(projection, alpha=alpha, **observed.losses(scenario)), task.key("pva"), task.threads)
+        outcome = project(observed.under(scenario, projection), task.key("pva"), task.threads)
         labels = {"method": METHOD, "model": fit.model.curve, "rrs": case["rrs"], "scenario": name}
         risk.emit_outcome(task, labels, outcome, observed.last_year, settings.quasi_extinction_threshold)
 

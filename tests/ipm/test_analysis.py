@@ -107,6 +107,18 @@ def test_the_main_fit_gives_the_forecast_and_a_pva_for_each_scenario(result):
     assert first == approx(forecast["median"][-1] * DATA.model.series.survival.mean(), rel=0.08)
 
 
+def test_a_scenario_with_twice_the_capacity_settles_at_twice_the_spawners():
+    settings = """
+    rrs = [0.5]
+    pva = { draws = 200, runs_per_draw = 20 }
+    scenarios = { baseline = {}, roomy = { capacity = 2 } }
+    ipm = { enabled = true }
+    """
+    last = table(analyse(ANALYSIS, TABLES, settings), "projected_abundance", year=2100)
+    median = dict(last.select("scenario", "median").rows())
+    assert median["roomy"] == approx(2 * median["baseline"], rel=0.05)
+
+
 @pytest.fixture
 def hasty(monkeypatch):
     """One attempt only, for tests that need a quick fit or one that has not converged."""
