@@ -56,6 +56,10 @@ class Task:
         part._result, part._rows = self._result, self._rows
         return part
 
+    def is_among(self, populations: list[str] | None) -> bool:
+        """Whether a `populations` setting takes in this task's population. Unset, it takes in all."""
+        return populations is None or self.population in populations
+
     def key(self, *labels: object) -> int:
         """The key of a random stream, from the seed, the population's name and the labels."""
         name = json.dumps([self.settings.seed, self.population, *labels])

@@ -97,13 +97,7 @@ def futures_of(task: Task, settings: Pva) -> list[Futures]:
 
 
 def scenarios_of(task: Task) -> dict[str, Scenario]:
-    return {
-        name: scenario for name, scenario in task.settings.scenarios.items() if is_chosen(task, scenario.populations)
-    }
-
-
-def is_chosen(task: Task, populations: list[str] | None) -> bool:
-    return populations is None or task.population in populations
+    return {name: scenario for name, scenario in task.settings.scenarios.items() if task.is_among(scenario.populations)}
 
 
 def run(task: Task) -> None:

@@ -23,7 +23,7 @@ LEAST_P_VALUE = 0.01
 
 def run(task: Task) -> None:
     settings = task.settings.ipm
-    if settings.populations and task.population not in settings.populations:
+    if not task.is_among(settings.populations):
         return
     series, main = gather_series(task), tuple(settings.covariates or ())
     base: dict[float, dict[str, LeftOut]] = {}

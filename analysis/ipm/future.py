@@ -12,6 +12,7 @@ from ..conditions import Conditions
 from ..contract import Skip, Task
 from ..kernels.projection import Curve, Projection, Rule, project
 from ..posterior import interval
+from ..pva import scenarios_of
 from .sampler import Fit
 from .series import covariate_values
 from .simulate import dirichlet
@@ -109,9 +110,7 @@ def emit_future(task: Task, case: Mapping[str, Any], fit: Fit) -> None:
     projection, runs = projection_of(fit, known, settings, task.rng("ipm pva")), task.tables["core.runs"]
     rates = (runs[name].drop_nulls().to_numpy() for name in ("harvest_rate", "predation_rate"))
     observed = Conditions(int(series.years[-1]), np.asarray(projection.initial), np.asarray(projection.ages), *rates)
-    for name, scenario in task.settings.scenarios.items():
-        if scenario.populations and task.population not in scenario.populations:
-            continue
+    for name, scenario in scenarios_of(task).items():
         # Every scenario has the same key, so that differences between them are not Monte Carlo noise.
         outcome = project(observed.under(scenario, projection), task.key("pva"), task.threads)
         labels = {"method": METHOD, "model": fit.model.curve, "rrs": case["rrs"], "scenario": name}

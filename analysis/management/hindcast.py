@@ -124,7 +124,7 @@ def _hindcast(task: Task, model: str, origin: int) -> None:
 
 def run(task: Task) -> None:
     settings = task.settings.hindcast
-    if not pva.is_chosen(task, settings.populations):
+    if not task.is_among(settings.populations):
         return
     if not (origins := task.tables["core.hindcast_recruits"]["origin_year"].unique().sort().to_list()):
         raise Skip("it has no origin year with spawners both before and after it")

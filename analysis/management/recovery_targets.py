@@ -94,7 +94,7 @@ def _solve(task: Task, futures: pva.Futures, name: str, scenario: Scenario) -> N
 
 def run(task: Task) -> None:
     settings = task.settings.recovery_targets
-    if pva.is_chosen(task, settings.populations):
+    if task.is_among(settings.populations):
         for futures in pva.futures_of(
             task, task.settings.pva.model_copy(update={"runs_per_draw": settings.runs_per_draw})
         ):

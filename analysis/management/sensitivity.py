@@ -41,7 +41,7 @@ def _subsets(years: np.ndarray, peels: int) -> Iterator[tuple[str, int, np.ndarr
 
 def run(task: Task) -> None:
     settings, fitting, rrs = task.settings.sensitivity, task.settings.stock_recruit, task.settings.rrs[0]
-    if not pva.is_chosen(task, settings.populations):
+    if not task.is_among(settings.populations):
         return
     model = settings.model or fitting.model_alone
     data, observed = data_for(task, model, rrs), conditions.observed_conditions(task)

@@ -39,7 +39,7 @@ def pieces(settings: Settings) -> list[tuple[str, int]]:
 def run(task: Task) -> None:
     name, first = task.part
     sweep = task.settings.sweeps[name]
-    if not pva.is_chosen(task, sweep.populations):
+    if not task.is_among(sweep.populations):
         return
     baseline = baseline_of(task.settings.scenarios, sweep.baseline)
     for futures in pva.futures_of(task, task.settings.pva):

@@ -15,7 +15,7 @@ from .series import Series, series_of
 
 def run(task: Task) -> None:
     settings = task.settings.predator
-    if settings.populations and task.population not in settings.populations:
+    if not task.is_among(settings.populations):
         return
     for rrs in task.settings.rrs:
         try:

@@ -136,7 +136,7 @@ def _residual_correlation(problem: Problem, index: np.ndarray | None) -> float:
 
 def run(task: Task) -> None:
     settings, limits = task.settings.capm, task.settings.viability
-    if not settings.covers(task.population):
+    if not task.is_among(settings.populations):
         return
     threshold = outlook.critical_risk_threshold(task)
     broods, ages = sample_to_fit(task, "preharvest", settings.min_broods).broods, mean_ages(task)

@@ -92,7 +92,7 @@ def is_above(curves: np.ndarray, productivity: np.ndarray, abundance: np.ndarray
 
 def run(task: Task) -> None:
     settings = task.settings.viability_curves
-    if not settings.covers(task.population):
+    if not task.is_among(settings.populations):
         return
     threshold, noise, ages = outlook.critical_risk_threshold(task), variability.variability_of(task), mean_ages(task)
     if not len(ages):

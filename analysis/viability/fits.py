@@ -93,7 +93,7 @@ def mean_rs_fit(sample: Sample, resamples: int, rng: np.random.Generator) -> Row
 
 def run(task: Task) -> None:
     settings = task.settings.recruitment_fits
-    if not settings.covers(task.population):
+    if not task.is_among(settings.populations):
         return
     for basis in BASES:
         with skippable(task):

@@ -133,13 +133,13 @@ def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, d
 
 def run(task: Task) -> None:
     settings = task.settings.popcycle
-    if not settings.covers(task.population):
+    if not task.is_among(settings.populations):
         return
     outlook.critical_risk_threshold(task)  # without it, one skip speaks for every scenario
     # A population that has only given parameters has no last year, and its projected years are NULL.
     last_year: Any = max(task.tables["core.recruits"]["brood_year"], default=np.nan)
     for name, scenario in settings.scenarios.items():
-        if scenario.populations and task.population not in scenario.populations:
+        if not task.is_among(scenario.populations):
             continue
         with skippable(task, f"scenario {name}: "):
             projection, parameters = projection_of(task, scenario)

@@ -63,7 +63,7 @@ DIAMONDS = Table(
 
 def run(task: Task) -> None:
     settings = task.settings.scores
-    if not settings.covers(task.population):
+    if not task.is_among(settings.populations):
         return
     experts = {row["attribute"]: row for row in task.tables["raw.expert_ratings"].iter_rows(named=True)}
     # The report weighs the evidence on abundance and productivity by judgement alone, so it gives no score.

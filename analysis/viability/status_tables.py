@@ -43,7 +43,7 @@ TRENDS = Table(
 
 def run(task: Task) -> None:
     settings, table = task.settings.status_tables, task.tables["core.spawners"]
-    if not settings.covers(task.population):
+    if not task.is_among(settings.populations):
         return
     surveyed = table["year"].to_numpy()
     is_kept = surveyed <= (settings.last_year or 9999)

@@ -87,7 +87,7 @@ def _corrected(growth: Estimate, history: History, basis: str, generation: float
 
 def run(task: Task) -> None:
     settings = task.settings.summary_statistics
-    if not settings.covers(task.population):
+    if not task.is_among(settings.populations):
         return
     whole, generation = history_of(task), mean_age(mean_ages(task))
     for period, history in (("all", whole), ("recent", whole.between(settings.recent_first_year))):

@@ -43,9 +43,6 @@ class Part(Section):
     populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
     """Populations that it runs for. Unset: all."""
 
-    def covers(self, population: str | None) -> bool:
-        return self.populations is None or population in self.populations
-
 
 class SummaryStatistics(Part):
     """Geometric means, trend and lambda, for all years and for recent ones."""
@@ -191,7 +188,8 @@ class Popcycle(Part):
     @model_validator(mode="after")
     def _scenarios_can_run(self) -> Self:
         for name, scenario in self.scenarios.items():
-            if left_out := [population for population in scenario.populations or () if not self.covers(population)]:
+            left_out = [p for p in scenario.populations or () if self.populations and p not in self.populations]
+            if left_out:
                 raise ValueError(f'scenario {name} names "{left_out[0]}", which is not in popcycle.populations')
         return self
 
