@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from . import marks as m
+from .main_fit import MAIN_PVA
 from .marks import Spec
 
 CURVES_DRAWN = 40
@@ -109,10 +110,9 @@ LOSSES = Chart(
     ),
 )
 
-_FITTED = "JOIN (SELECT model, rrs FROM main WHERE method = 'ricker_pva') USING (model, rrs)"
 _EXTENT = f"""
     SELECT population, 1.1 * max(effective_spawners) AS _right, 1.2 * max(recruits) AS _top
-    FROM results.stock_recruit_residuals {_FITTED} GROUP BY 1
+    FROM results.stock_recruit_residuals {MAIN_PVA} GROUP BY 1
 """
 _X, _Y = m.number("effective_spawners", "Effective spawners (fish)"), m.number("recruits", "Recruits (fish)")
 STOCK_RECRUIT = Chart(
@@ -122,19 +122,19 @@ STOCK_RECRUIT = Chart(
     {
         "broods": (
             "SELECT population, brood_year, effective_spawners, recruits FROM results.stock_recruit_residuals "
-            f"{_FITTED}"
+            f"{MAIN_PVA}"
         ),
         "draws": f"""
             SELECT population, row_number() OVER () AS _draw, alpha AS _alpha, beta AS _beta,
                 model LIKE 'beverton%' AS _is_beverton, _right, _top
-            FROM results.stock_recruit_draws {_FITTED} JOIN ({_EXTENT}) USING (population)
+            FROM results.stock_recruit_draws {MAIN_PVA} JOIN ({_EXTENT}) USING (population)
             WHERE (draw - 1) % 10 = 0 AND draw <= 10 * {CURVES_DRAWN // 4}
         """,
         "median": f"""
             SELECT population, s AS effective_spawners,
                 median(alpha * s * CASE WHEN model LIKE 'beverton%' THEN 1 / (1 + beta * s)
                     ELSE exp(-beta * s) END) AS recruits
-            FROM results.stock_recruit_draws {_FITTED}
+            FROM results.stock_recruit_draws {MAIN_PVA}
             JOIN (SELECT population, _right * unnest(range(41)) / 40 AS s FROM ({_EXTENT})) USING (population)
             WHERE draw % 5 = 0 GROUP BY ALL
         """,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .headline import METHODS, Row
+from .main_fit import MAIN_PREDATOR, MAIN_PVA
 from .wording import CATEGORIES, change, figure, percent
 
 
@@ -45,7 +46,6 @@ def _target(value: str, status: str, show: Callable[[float], str]) -> Callable[[
     return cell
 
 
-_FITTED = "JOIN (SELECT model, rrs FROM main WHERE method = 'ricker_pva') USING (model, rrs)"
 _QUANTITIES = {
     "smsy": "Spawners for maximum sustained yield (Smsy)",
     "umsy": "Harvest rate at that yield (Umsy)",
@@ -57,7 +57,7 @@ _QUANTITIES = {
 POPULATION = (
     Listing(
         "What it would take",
-        f"FROM results.recovery_targets {_FITTED} ORDER BY scenario, target_risk DESC",
+        f"FROM results.recovery_targets {MAIN_PVA} ORDER BY scenario, target_risk DESC",
         {
             "Scenario": lambda row: row["scenario"],
             "To bring risk to": lambda row: f"{100 * row['target_risk']:g}%",
@@ -67,7 +67,7 @@ POPULATION = (
     ),
     Listing(
         "Reference points",
-        f"FROM results.reference_points {_FITTED} ORDER BY quantity DESC",
+        f"FROM results.reference_points {MAIN_PVA} ORDER BY quantity DESC",
         {
             "Quantity": lambda row: _QUANTITIES[row["quantity"]],
             "Median (95% interval)": _interval,
@@ -124,8 +124,8 @@ VERDICTS = Listing(
 
 PREDATOR = Listing(
     "Quasi-extinction in the last projected year",
-    """
-    FROM results.predator_risk JOIN (SELECT model, rrs FROM main WHERE method = 'predator') USING (model, rrs)
+    f"""
+    FROM results.predator_risk {MAIN_PREDATOR}
     WHERE outcome = 'quasi_extinction' AND timing = 'in_year' QUALIFY year = max(year) OVER (PARTITION BY population)
     ORDER BY predator_abundance
     """,

@@ -2,6 +2,7 @@
 
 from . import marks as m
 from .charts import Chart
+from .main_fit import MAIN_PREDATOR, MAIN_PVA
 
 _LOG = {"type": "log", "nice": False, "padding": 8}
 _PRODUCTIVITY = m.number(
@@ -183,7 +184,7 @@ def sweep_chart(name: str, varied: list[str]) -> Chart:
     quoted = name.replace("'", "''")
     rows = f"""
         SELECT population, {f"{rest} AS panel, " if rest else ""}{x}, {y}, probability, difference
-        FROM results.sweeps JOIN (SELECT model, rrs FROM main WHERE method = 'ricker_pva') USING (model, rrs)
+        FROM results.sweeps {MAIN_PVA}
         WHERE sweep = '{quoted}'
     """
     heat = m.layer(
@@ -213,7 +214,6 @@ def sweep_chart(name: str, varied: list[str]) -> Chart:
     return Chart(f"Sweep {name}", "The risk under each combination.", data, m.chart(heat, labels))
 
 
-_PREDATOR_FIT = "JOIN (SELECT model, rrs FROM main WHERE method = 'predator') USING (model, rrs)"
 PREDATOR = (
     Chart(
         "Chance in each year",
@@ -221,7 +221,7 @@ PREDATOR = (
         {
             "risk": f"""
                 SELECT population, replace(outcome, '_', '-') AS panel, scenario, predator_abundance, year, probability
-                FROM results.predator_risk {_PREDATOR_FIT} WHERE timing = 'in_year'
+                FROM results.predator_risk {MAIN_PREDATOR} WHERE timing = 'in_year'
             """
         },
         m.chart(
@@ -239,7 +239,7 @@ PREDATOR = (
         {
             "fit": (
                 "SELECT population, year, observed, median, lower, upper FROM results.predator_predictions "
-                f"{_PREDATOR_FIT}"
+                f"{MAIN_PREDATOR}"
             )
         },
         m.chart(
