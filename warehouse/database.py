@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
@@ -101,6 +101,12 @@ def write_rows(connection: Connection, table: Table, rows: Iterable[object]) -> 
     create(connection, table)
     records = [row if isinstance(row, dict) else vars(row) for row in rows]
     append(connection, table, pl.DataFrame({name: [row[name] for row in records] for name in table.column_names}))
+
+
+def fetch_dicts(connection: Connection, sql: str, *parameters: Any) -> list[dict[str, Any]]:
+    """A small result as dicts, without the time that importing Polars takes."""
+    result = connection.execute(sql, parameters)
+    return [dict(zip((column[0] for column in result.description), row, strict=True)) for row in result.fetchall()]
 
 
 def relations(connection: Connection) -> dict[tuple[str, str], str]:

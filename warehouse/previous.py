@@ -8,7 +8,7 @@ from typing import Any
 import duckdb
 
 from ..schema.errors import Finding
-from .database import Connection
+from .database import Connection, fetch_dicts
 from .publish import Publication
 from .read import build_record
 
@@ -27,15 +27,10 @@ def if_up_to_date(work: Publication, fingerprint: str) -> tuple[list[Finding], l
         if (work.scratch.parent / STAMP_FILE).read_text() != json.dumps([fingerprint, work.signature()]):
             return None
         with work.open(read_only=True) as connection:
-            findings, skipped = (_dicts(connection, f"FROM meta.{name}") for name in ("findings", "skipped"))
+            findings, skipped = (fetch_dicts(connection, f"FROM meta.{name}") for name in ("findings", "skipped"))
     except (OSError, UnicodeError, duckdb.Error):
         return None
     return [Finding(**row) for row in findings], skipped
-
-
-def _dicts(connection: Connection, sql: str) -> list[dict[str, Any]]:
-    result = connection.execute(sql)
-    return [dict(zip((column[0] for column in result.description), row, strict=True)) for row in result.fetchall()]
 
 
 def vanished(old: Connection, new: Connection, files: Collection[str]) -> Iterator[Finding]:

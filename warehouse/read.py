@@ -12,7 +12,7 @@ import duckdb
 
 from ..schema.errors import BroodyearError, UsageError, suggest
 from ..schema.meta import FORMAT_VERSION
-from .database import WAREHOUSE_FILE, Connection, connect, identifier, is_lock_conflict, relations
+from .database import WAREHOUSE_FILE, Connection, connect, fetch_dicts, identifier, is_lock_conflict, relations
 
 if TYPE_CHECKING:
     import numpy as np
@@ -90,10 +90,8 @@ class Warehouse:
             return self._relation(sql, parameters).pl()
 
     def _rows(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
-        """A small result as dicts, without the time that importing Polars takes."""
         with explained():
-            result = self._connection.execute(sql, parameters)
-            return [dict(zip((c[0] for c in result.description), row, strict=True)) for row in result.fetchall()]
+            return fetch_dicts(self._connection, sql, *parameters)
 
     def _table_name(self, name: str) -> str:
         """A table's full name, quoted."""
@@ -174,8 +172,7 @@ def build_record(connection: Connection) -> dict[str, Any]:
     """The row of meta.build, or nothing for a file that is not one of our warehouses."""
     if ("meta", "build") not in relations(connection):
         return {}
-    result = connection.execute("SELECT * FROM meta.build")
-    return dict(zip((column[0] for column in result.description), result.fetchone() or (), strict=False))
+    return next(iter(fetch_dicts(connection, "SELECT * FROM meta.build LIMIT 1")), {})
 
 
 def refuse_newer_format(connection: Connection, path: Path, error: type[BroodyearError]) -> None:
