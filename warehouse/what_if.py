@@ -8,7 +8,7 @@ from typing import Any
 from ..schema.errors import UsageError, suggest
 from ..schema.settings import Settings
 from ..schema.settings.assessment import Pva, Scenario
-from ..schema.settings.management import baseline_of
+from ..schema.settings.management import baseline_of, with_plain_rates
 from ..schema.settings.parse import validated
 from .project import default_threads
 from .read import Warehouse
@@ -39,10 +39,8 @@ def what_if(
     if baseline and baseline not in settings.scenarios:
         raise UsageError(f'There is no scenario "{baseline}". {suggest(baseline, settings.scenarios)}')
     before = baseline_of(settings.scenarios, baseline)
-    # A rate that is asked for is the rate itself, whatever the baseline multiplies its own by.
-    plain = {f"{loss}_multiplier": 1.0 for loss in ("harvest", "predation") if loss in changes}
     try:
-        after = validated(Scenario, before.model_dump() | plain | dict(changes), "--")
+        after = validated(Scenario, before.model_dump() | with_plain_rates(changes), "--")
     except UsageError as error:
         raise UsageError(re.sub(r"^--\w+", lambda key: key[0].replace("_", "-"), str(error), flags=re.M)) from None
 

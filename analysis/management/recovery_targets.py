@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from ...schema.settings.assessment import Scenario
+from ...schema.settings.management import with_plain_rates
 from ...schema.tables import DATA_FLAGS, Table, number, text
 from .. import pva
 from ..contract import Analysis, Task
@@ -67,7 +68,7 @@ def _solve(task: Task, futures: pva.Futures, name: str, scenario: Scenario) -> N
         return futures.risk_by_draw(scenario.model_copy(update={"productivity": scenario.productivity * factor}))
 
     def fished(rate: float) -> np.ndarray:
-        return futures.risk_by_draw(scenario.model_copy(update={"harvest": rate, "harvest_multiplier": 1.0}))
+        return futures.risk_by_draw(scenario.model_copy(update=with_plain_rates({"harvest": rate})))
 
     boosted_risk, fished_risk = cache(lambda x: boosted(x).mean()), cache(lambda x: fished(x).mean())
     for target in task.settings.recovery_targets.risks:

@@ -1,7 +1,7 @@
 """Risk over a grid of harvest, productivity, capacity and predation, each cell paired with a baseline."""
 
 from ...schema.settings import Settings
-from ...schema.settings.management import baseline_of
+from ...schema.settings.management import baseline_of, with_plain_rates
 from ...schema.tables import DATA_FLAGS, Table, number, text
 from .. import pva
 from ..contract import Analysis, Task
@@ -44,9 +44,7 @@ def run(task: Task) -> None:
     baseline = baseline_of(task.settings.scenarios, sweep.baseline)
     for futures in pva.futures_of(task, task.settings.pva):
         for cell in sweep.cells()[first : first + CELLS_PER_TASK]:
-            # A swept rate is the rate itself, whatever the baseline multiplies its own by.
-            plain = {f"{loss}_multiplier": 1.0 for loss in ("harvest", "predation") if loss in cell}
-            scenario = baseline.model_copy(update=cell | plain)
+            scenario = baseline.model_copy(update=with_plain_rates(cell))
             task.emit(
                 SWEEPS,
                 **futures.case,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from itertools import product
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -16,6 +16,11 @@ MOST_CELLS = 100_000
 def baseline_of(scenarios: Mapping[str, Scenario], name: str | None) -> Scenario:
     """The scenario of that name. With no name, the one called baseline, or else conditions as observed."""
     return scenarios[name] if name else scenarios.get("baseline", Scenario())
+
+
+def with_plain_rates(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes to a scenario in which a rate is the rate itself, whatever the scenario multiplies its own by."""
+    return {f"{loss}_multiplier": 1.0 for loss in ("harvest", "predation") if loss in changes} | dict(changes)
 
 
 class ReferencePoints(Section):
