@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 from broodyear.analysis import pva
 from broodyear.analysis.contract import Task
 from broodyear.analysis.kernels.projection import Curve
-from broodyear.analysis.management import adequacy
+from broodyear.analysis.management import adequacy, sweeps
 from broodyear.analysis.management.recovery_targets import first_crossing
 from broodyear.analysis.management.reference_points import reference_points
 from broodyear.schema.errors import UsageError
@@ -265,3 +265,22 @@ def test_scores_follow_from_the_hindcasts(project):
         """
     )
     assert ours.row(0) == approx(again.row(0))
+
+
+def test_a_swept_rate_is_not_multiplied_by_the_baseline(demo):
+    tables = {
+        name: demo(f"FROM {name} WHERE " + (MCKENZIE if name.startswith("results") else "population = 'McKenzie'"))
+        for name in pva.READS
+    }
+
+    def risks(multiplier):
+        settings = f"""
+        pva = {{ draws = 100, runs_per_draw = 10 }}
+        scenarios.baseline.harvest_multiplier = {multiplier}
+        sweeps.fishing.harvest = [0.2, 0.4]
+        """
+        return analyse(sweeps.ANALYSIS, tables, settings, "McKenzie").tables["results.sweeps"]["probability"].to_list()
+
+    low, high = risks(1.0)
+    assert 0 < low < high
+    assert risks(0.5) == [low, high]
