@@ -1,7 +1,10 @@
 """Every analysis, in the order of running. One may read the results of those before it."""
 
-from . import ipm, out_of_sample, predator, pva, recruit_fits, recruits_per_spawner, trend, viability, whales
-from .management import adequacy, hindcast, recovery_targets, reference_points, sensitivity, sweeps
+from . import ipm, predator, trend, viability, whales
+from .futures import pva
+from .management import hindcast, recovery_targets, sensitivity, sweeps
+from .stock_recruit import adequacy, out_of_sample, recruits_per_spawner, reference_points
+from .stock_recruit import fits as recruit_fits
 
 ANALYSES = (
     trend.ANALYSIS,

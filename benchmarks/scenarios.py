@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from harness import BROODYEAR, best_times, finish, measure, report
 
-from broodyear.analysis import pva
+from broodyear.analysis.futures import pva
 from broodyear.analysis.management import sweeps
 from broodyear.analysis.runner import run_analysis
 from broodyear.schema.settings import Settings
-from broodyear.warehouse import Warehouse
+from broodyear.warehouse.reading.reader import Reader
 
 GRID = {
     "harvest": np.linspace(0, 0.45, 10),
@@ -27,7 +27,7 @@ def main() -> None:
         demo = min(measure([*BROODYEAR, "demo"])[0] for _ in range(2))
         command = [*BROODYEAR, "scenario", "McKenzie", "--harvest-multiplier", 0.5, "--predation", "none"]
         scenario = min(measure(command, folder)[0] for _ in range(3))
-        with Warehouse(folder) as warehouse:
+        with Reader(folder) as warehouse:
             one_fit = "WHERE model = 'shared_variance' AND rrs = 1"
             tables = {
                 name: warehouse.query(f"FROM {name} {one_fit * name.startswith('results')}") for name in pva.READS

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..report.wording import figure, percent
 from ..schema.errors import Finding, counted
-from ..warehouse.diff import Row
+from ..warehouse.reading.diff import Row
 from .messages import output, printable
 
 MOST_LINES = 30

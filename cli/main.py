@@ -54,8 +54,8 @@ def options(
 @app.command()
 def demo(threads: Threads = None) -> None:
     """Build the spring Chinook example into this folder, and print its results."""
+    from ..warehouse.building.pipeline import build_project
     from ..warehouse.examples import DEMO, demo_project
-    from ..warehouse.pipeline import build_project
     from .messages import report_build
     from .progress import shown_progress
     from .summary import print_summary
@@ -89,7 +89,7 @@ def init(
 @app.command()
 def check(folder: Folder = Path(), strict: Strict = False, quiet: Quiet = False, as_json: Json = False) -> None:
     """Read and validate a project's settings and files. Writes nothing."""
-    from ..warehouse.pipeline import check_project, refuse
+    from ..warehouse.building.pipeline import check_project, refuse
     from ..warehouse.project import open_project
     from .messages import report_check
     from .outcome import json_outcome
@@ -117,7 +117,7 @@ def build(
     ] = None,
 ) -> None:
     """Read, validate, model and analyse a project, and publish its warehouse.duckdb."""
-    from ..warehouse.pipeline import build_project
+    from ..warehouse.building.pipeline import build_project
     from ..warehouse.project import open_project
     from .messages import report_build
     from .outcome import json_outcome
@@ -147,10 +147,10 @@ def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY", help="One SELECT.")], project: ProjectOption = Path()
 ) -> None:
     """Run a read-only query. Prints a table on a terminal, and CSV in a pipe."""
-    from ..warehouse.read import Warehouse
+    from ..warehouse.reading.reader import Reader
     from .tables import print_query
 
-    with Warehouse(project) as warehouse:
+    with Reader(project) as warehouse:
         print_query(warehouse, query)
 
 
@@ -162,11 +162,11 @@ def explain(
     all_rows: Annotated[bool, typer.Option("--all-rows", help="Don't cut long lists of source rows short.")] = False,
 ) -> None:
     """Show the arithmetic behind one brood's recruits, down to each source file and row."""
-    from ..warehouse.explain import explain_brood
-    from ..warehouse.read import Warehouse
+    from ..warehouse.reading.explain import explain_brood
+    from ..warehouse.reading.reader import Reader
     from .messages import output, printable
 
-    with Warehouse(project) as warehouse:
+    with Reader(project) as warehouse:
         output.print(printable("\n".join(explain_brood(warehouse, population, brood_year, all_rows=all_rows))))
 
 
@@ -177,12 +177,12 @@ def report(
 ) -> None:
     """Write report.html from the warehouse."""
     from ..report.page import REPORT_FILE, write_report
-    from ..warehouse.read import Warehouse
+    from ..warehouse.reading.reader import Reader
     from .messages import say
 
     if out and out.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{out} must end in .html.")
-    with Warehouse(folder) as warehouse:
+    with Reader(folder) as warehouse:
         write_report(warehouse, path := out or warehouse.path.with_name(REPORT_FILE))
     say(f"Wrote {path.resolve()}. Open it in a browser.", "bold")
 
@@ -203,11 +203,11 @@ def export(
     project: ProjectOption = Path(),
 ) -> None:
     """Write a table or query as CSV, Parquet or xlsx."""
-    from ..report.export import export
-    from ..warehouse.read import Warehouse
+    from ..report.exports.files import export
+    from ..warehouse.reading.reader import Reader
     from .messages import say
 
-    with Warehouse(project) as warehouse:
+    with Reader(project) as warehouse:
         for note in export(warehouse, table, out, layout, sample_size):
             say(f"warning: {note}", "yellow")
     say(f"Wrote {out}.")
@@ -222,11 +222,11 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """Show which input rows, recruits and risks changed since the previous build."""
-    from ..warehouse.diff import compare, previous_build
-    from ..warehouse.read import Warehouse
+    from ..warehouse.reading.diff import compare, previous_build
+    from ..warehouse.reading.reader import Reader
     from .changes import print_changes
 
-    with Warehouse(folder) as warehouse:
+    with Reader(folder) as warehouse:
         changes = compare(warehouse, against or previous_build(warehouse))
     if as_json:
         print(json.dumps(changes, indent=1, default=str))
@@ -262,8 +262,8 @@ def scenario(
     as_json: Json = False,
 ) -> None:
     """Run one what-if from the stored posterior, with no rebuild."""
-    from ..warehouse.read import Warehouse
-    from ..warehouse.what_if import what_if
+    from ..warehouse.reading.reader import Reader
+    from ..warehouse.reading.what_if import what_if
     from .summary import print_what_if
 
     changes = {
@@ -275,7 +275,7 @@ def scenario(
         "capacity": capacity,
     }
     given = {name: value for name, value in changes.items() if value is not None}
-    with Warehouse(project) as warehouse:
+    with Reader(project) as warehouse:
         print_what_if(what_if(warehouse, population, given, baseline=baseline, model=model, rrs=rrs), as_json=as_json)
 
 

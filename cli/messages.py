@@ -12,7 +12,7 @@ from ..schema.errors import DataError, Finding, counted, listing
 
 if TYPE_CHECKING:
     from ..schema.raw import RawData
-    from ..warehouse.pipeline import Build
+    from ..warehouse.building.pipeline import Build
 
 MOST_WARNINGS_SHOWN = 15
 STYLES = {"error": "red", "warning": "yellow", "info": "dim"}

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import rich.progress
 
-from ..warehouse.progress import Progress
+from ..warehouse.building.progress import Progress
 from .messages import errors, say
 
 

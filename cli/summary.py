@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..report.headline import headline_risks, meanings
-from ..report.listings import WHALES
+from ..report.sections.whales import LISTING as WHALES
 from ..report.wording import change, flag_sentences, low_years, percent
 from ..schema.errors import listing
-from ..warehouse.read import Warehouse
+from ..warehouse.reading.reader import Reader
 from .messages import as_argument, output, printable
 from .tables import print_table
 
 if TYPE_CHECKING:
-    from ..warehouse.what_if import WhatIf
+    from ..warehouse.reading.what_if import WhatIf
 
 MOST_POPULATIONS = 40
 DEMO_QUERY = (
@@ -35,21 +35,21 @@ def _say(text: str) -> None:
 
 
 def print_summary(path: Path, *, is_demo: bool = False) -> None:
-    with Warehouse(path) as warehouse:
+    with Reader(path) as warehouse:
         _print_populations(warehouse)
         _print_whales(warehouse)
         _print_unconverged(warehouse)
         table = next(
             name
             for name in TABLES_TO_TRY
-            if warehouse._rows(f"SELECT 1 FROM {name} LIMIT 1") or name == TABLES_TO_TRY[-1]
+            if warehouse.rows(f"SELECT 1 FROM {name} LIMIT 1") or name == TABLES_TO_TRY[-1]
         )
     where = "" if path.parent == Path.cwd().resolve() else f" --project {as_argument(path.parent)}"
     _say(f'\nTry next:\n  broodyear sql "{DEMO_QUERY if is_demo else "FROM " + table}"{where}')
 
 
-def _print_populations(warehouse: Warehouse) -> None:
-    rows = warehouse._rows(
+def _print_populations(warehouse: Reader) -> None:
+    rows = warehouse.rows(
         "FROM core.populations LEFT JOIN results.trend USING (population) "
         "LEFT JOIN results.data_adequacy USING (population) ORDER BY 1"
     )
@@ -81,21 +81,21 @@ def _print_populations(warehouse: Warehouse) -> None:
     )
     if len(rows) > len(shown):
         _say(f"and {len(rows) - len(shown)} more populations.")
-    if sentences := [*meanings(risks, warehouse._settings()), *flag_sentences(row["data_flags"] for row in shown)]:
+    if sentences := [*meanings(risks, warehouse.settings()), *flag_sentences(row["data_flags"] for row in shown)]:
         _say("\n".join(["", *sentences]))
 
 
-def _print_whales(warehouse: Warehouse) -> None:
-    if rows := warehouse._rows(WHALES.sql):
+def _print_whales(warehouse: Reader) -> None:
+    if rows := warehouse.rows(WHALES.sql):
         _say(f"\nKiller whales, over {rows[0]['horizon']} years from {rows[0]['start_year']}")
         cells = ([show(row) for show in WHALES.columns.values()] for row in rows)
         print_table(list(WHALES.columns), cells, [index > 0 for index in range(len(WHALES.columns))])
 
 
-def _print_unconverged(warehouse: Warehouse) -> None:
+def _print_unconverged(warehouse: Reader) -> None:
     columns = "FROM duckdb_columns() JOIN meta.tables USING (schema_name, table_name) WHERE schema_name = 'results'"
-    tables = (f"results.{row['table_name']}" for row in warehouse._rows(f"{columns} AND column_name = 'is_converged'"))
-    if failing := [name for name in tables if warehouse._rows(f"SELECT 1 FROM {name} WHERE NOT is_converged LIMIT 1")]:
+    tables = (f"results.{row['table_name']}" for row in warehouse.rows(f"{columns} AND column_name = 'is_converged'"))
+    if failing := [name for name in tables if warehouse.rows(f"SELECT 1 FROM {name} WHERE NOT is_converged LIMIT 1")]:
         output.print(f"\nSome fits have not converged. See is_converged in {listing(failing)}.", style="bold yellow")
 
 

@@ -9,7 +9,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ..warehouse.read import Warehouse
+from ..warehouse.reading.reader import Reader
 from .messages import output, printable, say
 
 MOST_ROWS_SHOWN = 200
@@ -28,8 +28,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], right: Se
         output.print(text)
 
 
-def print_query(warehouse: Warehouse, query: str) -> None:
-    columns, is_number, rows = warehouse._as_text(query)
+def print_query(warehouse: Reader, query: str) -> None:
+    columns, is_number, rows = warehouse.as_text(query)
     if not sys.stdout.isatty():
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(columns)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..warehouse.read import Warehouse
+from ..warehouse.reading.reader import Reader
 from .wording import low_years
 
 Row = dict[str, Any]
@@ -32,9 +32,9 @@ class RiskColumn:
         return METHODS.get(self.method, self.method)
 
 
-def main_risks(warehouse: Warehouse) -> list[RiskColumn]:
+def main_risks(warehouse: Reader) -> list[RiskColumn]:
     """For each method, the model and rrs that the settings list first. Rows are stored in that order."""
-    settings, rows = warehouse._settings(), warehouse._rows("FROM results.extinction_risk")
+    settings, rows = warehouse.settings(), warehouse.rows("FROM results.extinction_risk")
     main: dict[str, tuple[str, float | None]] = {
         "ricker_pva": (settings["stock_recruit"]["models"][0], settings["rrs"][0])
     }
@@ -48,7 +48,7 @@ def main_risks(warehouse: Warehouse) -> list[RiskColumn]:
     return list(columns.values())
 
 
-def headline_risks(warehouse: Warehouse) -> list[RiskColumn]:
+def headline_risks(warehouse: Reader) -> list[RiskColumn]:
     """As many of those as fit in a table. Every method keeps its first scenario."""
     columns = [column for column in main_risks(warehouse) if column.method != "popcycle_qet"]
     depth = [sum(other.method == column.method for other in columns[:index]) for index, column in enumerate(columns)]

@@ -15,13 +15,13 @@ from platformdirs import user_cache_path
 
 from ..schema.errors import Finding, PublishError, counted
 from ..warehouse.database import literal
-from ..warehouse.read import Warehouse
-from . import charts, listings, special_charts, wording
-from .charts import Chart
+from ..warehouse.reading.reader import Reader
+from . import wording
 from .headline import METHODS, Row, headline_risks, main_risks, meanings
-from .listings import Listing
-from .marks import CONFIG
 from .saving import whole_file
+from .sections import of_a_population, predator, records, viability, whales
+from .sections.marks import CONFIG
+from .sections.parts import Chart, Listing
 
 REPORT_FILE = "report.html"
 MOST_PANELS = 12
@@ -41,18 +41,18 @@ class Section:
 class Contents:
     """Fills sections from queries that each cover all populations."""
 
-    def __init__(self, warehouse: Warehouse) -> None:
+    def __init__(self, warehouse: Reader) -> None:
         self.warehouse = warehouse
         self.specs: list[Row] = []
         self._count = 0
-        settings = warehouse._settings()
+        settings = warehouse.settings()
         fits = {(c.method, c.model, c.rrs) for c in main_risks(warehouse)}
         fits.add(("ricker_pva", settings["stock_recruit"]["models"][0], settings["rrs"][0]))
         values = (
             f"({literal(m)}, {literal(model)}, {json.dumps(rrs)}::DOUBLE, {literal(METHODS.get(m, m))})"
             for m, model, rrs in fits
         )
-        warehouse._rows(
+        warehouse.rows(
             f"CREATE OR REPLACE TEMP VIEW main AS FROM (VALUES {', '.join(values)}) t(method, model, rrs, title)"
         )
 
@@ -65,7 +65,7 @@ class Contents:
         return list(sections.values())
 
     def _add_listing(self, sections: dict[str, Section], listing: Any) -> None:
-        for name, rows in _grouped(self.warehouse._rows(listing.sql), "population").items():
+        for name, rows in _grouped(self.warehouse.rows(listing.sql), "population").items():
             if name in sections:
                 cells = [[show(row) for show in listing.columns.values()] for row in rows]
                 sections[name].tables.append({"listing": listing, "rows": cells})
@@ -94,7 +94,7 @@ class Contents:
                 section.figures.append(figure | {"caption": chart.caption + more})
 
     def _ordered(self, sql: str) -> list[Row]:
-        return self.warehouse._rows(f"FROM ({sql}) ORDER BY ALL")
+        return self.warehouse.rows(f"FROM ({sql}) ORDER BY ALL")
 
 
 def _grouped(rows: Iterable[Row], column: str) -> dict[Any, list[Row]]:
@@ -119,13 +119,6 @@ def _columns(rows: list[Row]) -> dict[str, list[Any]]:
     }
 
 
-def _sweep_charts(settings: Row) -> list[Chart]:
-    def varied(sweep: Row) -> list[str]:
-        return [axis for axis in special_charts.AXES if len(sweep[axis.removesuffix("_rate")] or ()) > 1]
-
-    return [special_charts.sweep_chart(name, varied(sweep)) for name, sweep in settings["sweeps"].items()]
-
-
 OVERVIEW = """
     SELECT population, esu, percent_change, lower, upper, first_year, last_year, data_flags, recent.*
     FROM core.populations
@@ -141,27 +134,19 @@ OVERVIEW = """
 """
 
 
-def render(warehouse: Warehouse) -> str:
-    settings, contents = warehouse._settings(), Contents(warehouse)
-    [build], overview = warehouse._rows("FROM meta.build"), warehouse._rows(OVERVIEW)
+def render(warehouse: Reader) -> str:
+    settings, contents = warehouse.settings(), Contents(warehouse)
+    [build], overview = warehouse.rows("FROM meta.build"), warehouse.rows(OVERVIEW)
     names = [row["population"] for row in overview]
-    core = (charts.SPAWNERS, charts.AGES, charts.LOSSES, charts.STOCK_RECRUIT, charts.PROJECTION, charts.RISK_BY_YEAR)
-    special = (
-        special_charts.VIABILITY,
-        special_charts.DIAMONDS,
-        *special_charts.IPM,
-        *_sweep_charts(settings),
-        charts.HINDCASTS,
-    )
-    populations = contents.sections(names, (*core, *special, *listings.POPULATION))
-    sites = (row["site"] for row in warehouse._rows("SELECT DISTINCT site FROM core.passage ORDER BY 1"))
+    populations = contents.sections(names, of_a_population(settings))
+    sites = (row["site"] for row in warehouse.rows("SELECT DISTINCT site FROM core.passage ORDER BY 1"))
     others = {
-        "Predators": contents.sections(names, (*special_charts.PREDATOR, listings.PREDATOR)),
-        "Killer whales": contents.sections([""], (*special_charts.WHALES, listings.WHALES)),
-        "Counts at dams and weirs": contents.sections(sites, [charts.PASSAGE]),
+        "Predators": contents.sections(names, (*predator.CHARTS, predator.LISTING)),
+        "Killer whales": contents.sections([""], (*whales.CHARTS, whales.LISTING)),
+        "Counts at dams and weirs": contents.sections(sites, [records.PASSAGE]),
     }
     others = {title: kept for title, sections in others.items() if (kept := [s for s in sections if s.figures])}
-    warnings = _grouped(warehouse._rows("FROM meta.findings WHERE severity = 'warning'"), "population")
+    warnings = _grouped(warehouse.rows("FROM meta.findings WHERE severity = 'warning'"), "population")
     risks = headline_risks(warehouse)
 
     environment = Environment(
@@ -182,7 +167,7 @@ def render(warehouse: Warehouse) -> str:
         flag_meanings=wording.flag_sentences(row["data_flags"] for row in overview),
         warnings={name: [_warning(row) for row in rows] for name, rows in warnings.items() if name in names},
         general_warnings=[str(Finding(**row)) for name, rows in warnings.items() if name not in names for row in rows],
-        verdicts=contents.sections([""], [listings.VERDICTS])[0].tables,
+        verdicts=contents.sections([""], [viability.VERDICTS])[0].tables,
         others=others,
         most_open=MOST_OPEN,
         population_count=len(names),
@@ -215,6 +200,6 @@ def _chart_library() -> str:
     return script
 
 
-def write_report(warehouse: Warehouse, path: Path) -> None:
+def write_report(warehouse: Reader, path: Path) -> None:
     with whole_file(path) as draft:
         draft.write_text(render(warehouse), encoding="utf-8")

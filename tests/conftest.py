@@ -3,6 +3,8 @@ from hypothesis import HealthCheck, settings
 
 from support.projects import reader, run
 
+pytest_plugins = ["support.odd_project"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError
+    from .building.pipeline import Build, build
     from .frames import StockRecruitFit, fit_stock_recruit
-    from .pipeline import Build, build
-    from .read import Warehouse
+    from .reading.api import Warehouse
 
 __all__ = [
     "BroodyearError",
@@ -25,11 +25,11 @@ __all__ = [
     "fit_stock_recruit",
 ]
 _HOMES = {
-    "Build": ".pipeline",
-    "build": ".pipeline",
+    "Build": ".building.pipeline",
+    "build": ".building.pipeline",
     "StockRecruitFit": ".frames",
     "fit_stock_recruit": ".frames",
-    "Warehouse": ".read",
+    "Warehouse": ".reading.api",
 }
 
 

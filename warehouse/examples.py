@@ -8,7 +8,7 @@ from ..schema.settings import SETTINGS_FILE
 from ..schema.settings.describe import template
 from .database import WAREHOUSE_FILE
 from .project import Project, open_project
-from .read import Warehouse, build_record
+from .reading.reader import Reader, build_record
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DEMO = "spring-chinook"
@@ -64,8 +64,8 @@ def demo_project(folder: Path) -> Project:
     """The demo's project, once it is sure that building it into `folder` would replace nobody's results."""
     is_theirs = (folder / SETTINGS_FILE).exists() or (folder / "report.html").exists()
     if (folder / WAREHOUSE_FILE).exists():
-        with Warehouse(folder) as warehouse:
-            is_theirs = (folder / SETTINGS_FILE).exists() or build_record(warehouse._connection).get("example") != DEMO
+        with Reader(folder) as warehouse:
+            is_theirs = (folder / SETTINGS_FILE).exists() or build_record(warehouse.connection).get("example") != DEMO
     if is_theirs:
         raise UsageError("This folder has a project, warehouse or report of its own. Run the demo in an empty folder.")
     return open_project(EXAMPLES / DEMO)

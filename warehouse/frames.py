@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..analysis import pva, recruit_fits, risk
-from ..analysis.conditions import Conditions
 from ..analysis.contract import Task
-from ..analysis.stock_recruit import DRAWS, PARAMETERS
+from ..analysis.futures import pva, risk
+from ..analysis.futures.conditions import Conditions
+from ..analysis.stock_recruit import fits as recruit_fits
+from ..analysis.stock_recruit.tables import DRAWS, PARAMETERS
 from ..schema.errors import DataError, Finding, UsageError
 from ..schema.inputs import AGES
 from ..schema.settings import Settings
 from ..schema.settings.assessment import Pva, Scenario
 from ..schema.settings.parse import validated
 from .project import default_threads
-from .read import draws_by_chain
+from .reading.api import draws_by_chain
 
 COLUMNS = ("brood_year", "spawners", "recruits")
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...schema.errors import listing, suggest
-from .. import risk
 from ..contract import Analysis, Skip, Task
+from ..futures import risk
 from ..posterior import CHAINS, diagnose, interval
 from . import tables
 from .checks import check_fit

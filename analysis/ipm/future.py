@@ -7,12 +7,12 @@ import numpy as np
 
 from ...schema.errors import spans
 from ...schema.settings.assessment import Pva
-from .. import risk
-from ..conditions import Conditions
 from ..contract import Skip, Task
+from ..futures import risk
+from ..futures.conditions import Conditions
+from ..futures.pva import scenarios_of
 from ..kernels.projection import Curve, Projection, Rule, project
 from ..posterior import interval
-from ..pva import scenarios_of
 from .sampler import Fit
 from .series import covariate_values
 from .simulate import dirichlet

@@ -7,13 +7,14 @@ import polars as pl
 
 from ...schema.errors import spans
 from ...schema.tables import INTERVAL, POPULATION, RRS, YEAR, Table, integer, number
-from .. import conditions, pva, recruit_fits
 from ..contract import Analysis, Skip, Task
+from ..futures import conditions, pva
+from ..futures.risk import YEARS_AHEAD
 from ..kernels.projection import project
 from ..posterior import QUANTILES
-from ..recruit_models import data_for, fit_model
-from ..risk import YEARS_AHEAD
-from ..stock_recruit import MODEL
+from ..stock_recruit import fits as recruit_fits
+from ..stock_recruit.models import data_for, fit_model
+from ..stock_recruit.tables import MODEL
 
 RUNS_PER_DRAW = 5
 NAIVE_YEARS = 5

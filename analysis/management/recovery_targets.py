@@ -10,10 +10,10 @@ from scipy.special import ndtri
 from ...schema.settings.assessment import Scenario
 from ...schema.settings.management import with_plain_rates
 from ...schema.tables import DATA_FLAGS, Table, number, text
-from .. import pva
 from ..contract import Analysis, Task
-from ..risk import SCENARIO, mean_and_error
-from ..stock_recruit import FIT
+from ..futures import pva
+from ..futures.risk import SCENARIO, mean_and_error
+from ..stock_recruit.tables import FIT
 
 # Searched in turn before the root is refined. Risk can rise again at high productivity, where a Ricker curve cycles.
 MULTIPLIERS = (1.0, 1.3, 1.7, 2.2, 3.0, 4.5, 7.0, 10.0)

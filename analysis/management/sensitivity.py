@@ -6,12 +6,13 @@ import numpy as np
 
 from ...schema.settings.management import baseline_of
 from ...schema.tables import BROOD_YEAR, DATA_FLAGS, Table, number, text
-from .. import conditions, pva, recruit_fits
 from ..contract import Analysis, Skip, Task
+from ..futures import conditions, pva
+from ..futures.risk import CATEGORY, PAIRED, paired_risk
 from ..posterior import interval
-from ..recruit_models import data_for, fit_model
-from ..risk import CATEGORY, PAIRED, paired_risk
-from ..stock_recruit import FIT
+from ..stock_recruit import fits as recruit_fits
+from ..stock_recruit.models import data_for, fit_model
+from ..stock_recruit.tables import FIT
 
 SENSITIVITY = Table(
     "results.sensitivity",

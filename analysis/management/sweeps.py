@@ -3,10 +3,10 @@
 from ...schema.settings import Settings
 from ...schema.settings.management import baseline_of, with_plain_rates
 from ...schema.tables import DATA_FLAGS, Table, number, text
-from .. import pva
 from ..contract import Analysis, Task
-from ..risk import CATEGORY, PAIRED, paired_risk
-from ..stock_recruit import FIT
+from ..futures import pva
+from ..futures.risk import CATEGORY, PAIRED, paired_risk
+from ..stock_recruit.tables import FIT
 
 CELLS_PER_TASK = 100
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...schema.errors import spans
 from ...schema.settings.prey import Predator
-from .. import risk
 from ..contract import Skip, Task
+from ..futures import risk
 from ..kernels.projection import Curve, Outcome, Projection, Rule, project
 from ..posterior import interval
 from . import tables

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...schema.settings.prey import PredatorModel
-from .. import risk
 from ..contract import Analysis, Skip, Task
+from ..futures import risk
 from ..posterior import diagnose, interval, is_converged
 from . import tables
 from .checks import predictive_checks

@@ -7,7 +7,7 @@ import polars as pl
 
 from ...schema.errors import counted, spans
 from ..contract import Skip, Task
-from ..covariate_series import covariate_series
+from ..time_series import covariate_series
 
 LEAST_COUNTS = 10
 # On each side of the change. With none, the flat prior on Δ leaves the posterior improper.

@@ -12,11 +12,11 @@ import numpy as np
 
 from ...schema.errors import counted, spans
 from ...schema.tables import POPULATION, Table, flag, integer, number, text
-from .. import risk
-from ..broods import Broods
 from ..contract import Analysis, Skip, Task
+from ..futures import risk
 from ..kernels.projection import Curve, Outcome, Projection, project
-from . import mean_rs, outlook
+from ..stock_recruit.broods import Broods
+from . import assumptions, mean_rs
 from .environment import Index, index_of
 from .history import SETTINGS, history_of, mean_ages, sample_to_fit
 from .least_squares import LEAST_SIGMA, Fit, Problem, fit_curve
@@ -59,7 +59,7 @@ SUMMARY = Table(
         number("residual_correlation", "Lag-1 correlation of the full data's residuals"),
         integer("broods", "Broods resampled"),
         integer("index_lag", "Years from a brood to the index that it meets. NULL without an index"),
-        *outlook.ASSUMPTIONS,
+        *assumptions.ASSUMPTIONS,
     ),
 )
 
@@ -138,10 +138,10 @@ def run(task: Task) -> None:
     settings, limits = task.settings.capm, task.settings.viability
     if not task.is_among(settings.populations):
         return
-    threshold = outlook.critical_risk_threshold(task)
+    threshold = assumptions.critical_risk_threshold(task)
     broods, ages = sample_to_fit(task, "preharvest", settings.min_broods).broods, mean_ages(task)
-    rule = outlook.generation_rule(threshold, ages)
-    outlook.check_horizon(settings.horizon, rule)
+    rule = assumptions.generation_rule(threshold, ages)
+    assumptions.check_horizon(settings.horizon, rule)
     observed = future = lag = None
     if settings.index is not None:
         index = index_of(task.tables["core.covariates"], settings)
@@ -149,12 +149,12 @@ def run(task: Task) -> None:
         observed = index.observed(broods.years + lag)
         future = index.future(len(ages), settings.horizon, lag, task.rng(METHOD, "index"))
     template = Projection(
-        **outlook.UNFITTED,
+        **assumptions.UNFITTED,
         sigma=0,
         rho=0,
         ages=ages,
-        harvest=outlook.future_harvest(task),
-        predation=outlook.future_predation(task),
+        harvest=assumptions.future_harvest(task),
+        predation=assumptions.future_predation(task),
         years=settings.horizon,
         runs_per_draw=settings.runs_per_draw,
         failure_threshold=settings.failure_share * threshold,
@@ -192,7 +192,7 @@ def run(task: Task) -> None:
         risks = whole.outcome.by_draw()[:, -1].reshape(len(parts), -1, 1)
         share, error = _share(risks < risk.CATEGORY_LIMITS)
         levels = {"basis": "preharvest", "risk": risk.CATEGORY_LIMITS}
-        task.emit(outlook.PROBABILITIES, method=METHOD, **levels, probability=share, mc_error=error)
+        task.emit(assumptions.PROBABILITIES, method=METHOD, **levels, probability=share, mc_error=error)
     if not settings.carries_autocorrelation and whole.correlation > 2 / np.sqrt(len(broods)):
         task.note(
             "warning",
@@ -254,9 +254,9 @@ def _pooled(parts: list[_Part]) -> _Part:
 ANALYSIS = Analysis(
     name=METHOD,
     title="CAPM",
-    reads=(*outlook.READS, "core.covariates"),
+    reads=(*assumptions.READS, "core.covariates"),
     settings=("capm", *SETTINGS),
-    returns=(DRAWS, SUMMARY, outlook.PROBABILITIES, *risk.TABLES),
+    returns=(DRAWS, SUMMARY, assumptions.PROBABILITIES, *risk.TABLES),
     run=run,
     is_enabled=lambda settings: settings.capm.enabled,
 )

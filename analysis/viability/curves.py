@@ -6,11 +6,11 @@ import numpy as np
 
 from ...schema.tables import POPULATION, Table, integer, number
 from ..contract import Analysis, Skip, Task
+from ..futures.risk import CATEGORY_HORIZON, CATEGORY_LIMITS
 from ..kernels.projection import Curve, Projection, project
-from ..risk import CATEGORY_HORIZON, CATEGORY_LIMITS
-from . import cloud, mean_rs, outlook, variability
+from . import assumptions, cloud, mean_rs, variability
+from .assumptions import PROBABILITIES, RISK_LEVEL
 from .history import BASES, BASIS, SETTINGS, mean_ages, sample_to_fit, skippable
-from .outlook import PROBABILITIES, RISK_LEVEL
 
 METHOD = "viability_curve"
 RISKS = np.array(CATEGORY_LIMITS)
@@ -39,7 +39,7 @@ STATUS = Table(
         *CASE,
         *POINT,
         integer("persistence_category", "Number of the four curves that the estimate lies above"),
-        *outlook.ASSUMPTIONS,
+        *assumptions.ASSUMPTIONS,
         *variability.COLUMNS,
     ),
 )
@@ -94,12 +94,16 @@ def run(task: Task) -> None:
     settings = task.settings.viability_curves
     if not task.is_among(settings.populations):
         return
-    threshold, noise, ages = outlook.critical_risk_threshold(task), variability.variability_of(task), mean_ages(task)
+    threshold, noise, ages = (
+        assumptions.critical_risk_threshold(task),
+        variability.variability_of(task),
+        mean_ages(task),
+    )
     if not len(ages):
         raise Skip("it has no age data")
-    rule = outlook.generation_rule(threshold, ages)
+    rule = assumptions.generation_rule(threshold, ages)
     template = Projection(
-        **outlook.UNFITTED,
+        **assumptions.UNFITTED,
         curve=Curve.HOCKEY_STICK,
         sigma=np.sqrt(noise.variance),
         rho=noise.lag1_correlation,
@@ -120,7 +124,9 @@ def run(task: Task) -> None:
 
 def _assess(task: Task, basis: str, curves: np.ndarray, assumed: dict[str, float]) -> None:
     # Constant losses scale a hockey stick's two parameters alike, so one set of curves serves both bases.
-    losses = (outlook.future_harvest(task), outlook.future_predation(task)) if basis == "preharvest" else (0.0, 0.0)
+    losses = (
+        (assumptions.future_harvest(task), assumptions.future_predation(task)) if basis == "preharvest" else (0.0, 0.0)
+    )
     survival = (1 - losses[0]) * (1 - losses[1])
     if survival == 0:
         raise Skip("its future harvest takes every fish, so there is no preharvest curve")
@@ -157,7 +163,7 @@ def _assess(task: Task, basis: str, curves: np.ndarray, assumed: dict[str, float
 ANALYSIS = Analysis(
     name="viability_curves",
     title="Viability curves",
-    reads=(*outlook.READS, variability.VARIABILITY.name),
+    reads=(*assumptions.READS, variability.VARIABILITY.name),
     settings=("viability_curves", *SETTINGS),
     returns=(CURVES, STATUS, CLOUD, CONTOURS, PROBABILITIES),
     run=run,

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from .. import risk
 from ..contract import Skip, Task
+from ..futures import risk
 from . import capm, curves, popcycle, summary
 from . import score_tables as tables
 from .history import skippable

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...schema.settings.viability import Viability
 from ...schema.tables import POPULATION, Column, Table, flag, integer, number, text
-from ..broods import Broods
 from ..contract import Analysis, Skip, Task
+from ..stock_recruit.broods import Broods
 from . import mean_rs
 from .estimates import mean
 from .history import BASES, BASIS, READS, SETTINGS, Sample, sample_to_fit, skippable

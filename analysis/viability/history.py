@@ -8,8 +8,8 @@ import numpy as np
 
 from ...schema.errors import counted, spans
 from ...schema.tables import text
-from .. import broods
 from ..contract import Skip, Task
+from ..stock_recruit import broods
 
 READS = ("core.recruits", "core.runs", "core.age_composition")
 SETTINGS = ("viability", *broods.SETTINGS)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...schema.settings.viability import Viability
-from ..broods import Broods
+from ..stock_recruit.broods import Broods
 
 SHAPES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "beverton_holt": lambda x: -np.log1p(x),

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...schema.settings.viability import PopcycleScenario
 from ...schema.tables import POPULATION, Table, number, text
-from .. import risk
 from ..contract import Analysis, Skip, Task
+from ..futures import risk
 from ..kernels.projection import Curve, Projection, project
-from . import mean_rs, outlook, variability
+from . import assumptions, mean_rs, variability
 from .history import SETTINGS, mean_ages, sample_to_fit, skippable
 from .least_squares import Problem, fit_curve
 
@@ -38,7 +38,7 @@ PARAMETERS = Table(
         number("initial_spawners", "Spawners in each year before the first"),
         *variability.COLUMNS[:2],
         number("depensation_threshold", "Spawners at which depensation leaves 95% of recruits; 0 for none"),
-        *outlook.ASSUMPTIONS,
+        *assumptions.ASSUMPTIONS,
         number("effective_hatchery_spawners", "Those that a release gives in a median year"),
         number("effective_phos", "Their mean share of effective spawners over all years and trajectories: the pNI"),
     ),
@@ -84,7 +84,7 @@ def _ages(task: Task) -> np.ndarray:
 
 def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, dict[str, Any]]:
     """A scenario's projection, and its row of parameters."""
-    settings, threshold = task.settings.popcycle, outlook.critical_risk_threshold(task)
+    settings, threshold = task.settings.popcycle, assumptions.critical_risk_threshold(task)
     productivity, equilibrium, beta = curve_parameters(task, scenario)
     variance, correlation = scenario.variance, scenario.autocorrelation
     if variance is None or correlation is None:
@@ -92,8 +92,8 @@ def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, d
         variance = typical.variance if variance is None else variance
         correlation = typical.lag1_correlation if correlation is None else correlation
     ages, initial = _ages(task), scenario.initial_spawners or equilibrium
-    rule = outlook.generation_rule(threshold, ages)
-    outlook.check_horizon(settings.horizon, rule)
+    rule = assumptions.generation_rule(threshold, ages)
+    assumptions.check_horizon(settings.horizon, rule)
     elapsed = np.append(np.zeros(len(ages)), np.arange(1, settings.horizon + 1))
     adults = scenario.hatchery_releases * (scenario.hatchery_survival or 0) * (1 - scenario.hatchery_harvest_rate)
     projection = Projection(
@@ -104,8 +104,8 @@ def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, d
         rho=correlation,
         ages=ages,
         initial=np.full(len(ages), initial),
-        harvest=outlook.future_harvest(task) if scenario.harvest_rate is None else scenario.harvest_rate,
-        predation=outlook.future_predation(task),
+        harvest=assumptions.future_harvest(task) if scenario.harvest_rate is None else scenario.harvest_rate,
+        predation=assumptions.future_predation(task),
         years=settings.horizon,
         runs_per_draw=settings.runs,
         failure_threshold=scenario.failure_threshold,
@@ -135,7 +135,7 @@ def run(task: Task) -> None:
     settings = task.settings.popcycle
     if not task.is_among(settings.populations):
         return
-    outlook.critical_risk_threshold(task)  # without it, one skip speaks for every scenario
+    assumptions.critical_risk_threshold(task)  # without it, one skip speaks for every scenario
     # A population that has only given parameters has no last year, and its projected years are NULL.
     last_year: Any = max(task.tables["core.recruits"]["brood_year"], default=np.nan)
     for name, scenario in settings.scenarios.items():
@@ -156,7 +156,7 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name=METHODS[0],
     title="PopCycle",
-    reads=(*outlook.READS, variability.VARIABILITY.name),
+    reads=(*assumptions.READS, variability.VARIABILITY.name),
     settings=("popcycle", *SETTINGS),
     returns=(PARAMETERS, *risk.TABLES),
     run=run,

@@ -7,7 +7,7 @@ import polars as pl
 
 from ...schema.errors import counted, spans
 from ..contract import Skip, Task
-from ..covariate_series import covariate_series
+from ..time_series import covariate_series
 from .records import LEAST_YEARS
 
 

@@ -1,7 +1,7 @@
 """The killer whale analysis's result tables."""
 
 from ...schema.tables import DIAGNOSTICS, INTERVAL, LOWER, UPPER, Table, integer, number, text
-from ..risk import MC_ERROR
+from ..futures.risk import MC_ERROR
 
 RATE = text("rate", "survival or fecundity")
 MODEL = text("model", "no_salmon, or salmon: with the index")

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from broodyear.warehouse import DataError, Warehouse
+from broodyear.warehouse import DataError
 from broodyear.warehouse.examples import EXAMPLES
-from broodyear.warehouse.explain import explain_brood
+from broodyear.warehouse.reading.explain import explain_brood
+from broodyear.warehouse.reading.reader import Reader
 from support.field_simulator import simulate
 from support.projects import build, example_project, write_project
 
@@ -19,7 +20,7 @@ NO_ANALYSES = "trend.enabled = false\nstock_recruit.enabled = false\n"
 
 
 def explained(folder, population, year):
-    with Warehouse(folder) as warehouse:
+    with Reader(folder) as warehouse:
         return "\n".join(explain_brood(warehouse, population, year))
 
 

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from broodyear.schema.settings import Settings
-from broodyear.warehouse import DataError, transform
+from broodyear.warehouse import DataError
+from broodyear.warehouse.building import transform
 from support.projects import build, write_project
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 
 from broodyear.report.page import write_report
-from broodyear.warehouse import Warehouse
+from broodyear.warehouse.reading.reader import Reader
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
@@ -19,7 +19,7 @@ def open_report(folder, width=1200):
 
     if not (chromium := next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on PATH")
-    with Warehouse(folder) as warehouse:
+    with Reader(folder) as warehouse:
         write_report(warehouse, path := folder / "report.html")
     with sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=chromium, args=QUIET).new_page(

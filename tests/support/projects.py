@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 
 from broodyear.schema.errors import DataError
+from broodyear.warehouse.building.pipeline import build_project, check_project
+from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.examples import start_project
-from broodyear.warehouse.pipeline import build_project, check_project
-from broodyear.warehouse.progress import Progress
 from broodyear.warehouse.project import open_project
-from broodyear.warehouse.read import Warehouse
+from broodyear.warehouse.reading.reader import Reader
 
 ROOT = Path(__file__).parents[2]
 EXPECTED = ROOT / "tests" / "data"
@@ -57,7 +57,7 @@ def build(folder, **options):
 
 def reader(folder):
     def query(sql, *parameters):
-        with Warehouse(folder) as warehouse:
+        with Reader(folder) as warehouse:
             return warehouse.query(sql, list(parameters))
 
     return query

@@ -1,0 +1,122 @@
+"""The tables that every method of viability analysis fills from the projection engine."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, integer, number, text
+from ..contract import Task
+from ..kernels.projection import Outcome
+from ..posterior import QUANTILES
+from ..stock_recruit.tables import MODEL
+
+# McElhany and others (2007), Table 1: the risks in 100 years at which categories 3, 2, 1 and 0 begin.
+CATEGORY_LIMITS = (0.01, 0.05, 0.25, 0.60)
+CATEGORY_HORIZON = 100
+
+SCENARIO = text("scenario", "Name of the scenario")
+CASE = (
+    POPULATION,
+    text("method", "Method of viability analysis"),
+    MODEL,
+    RRS,
+    SCENARIO,
+)
+MC_ERROR = number("mc_error", "Monte Carlo standard error of the probability, counting the parameter draws")
+YEARS_AHEAD = integer("years_ahead", "Years since the last observed one")
+
+CATEGORY = integer(
+    "persistence_category",
+    "4: risk under 1%; 3: under 5%; 2: under 25%; 1: under 60%; 0: higher. NULL unless the horizon is 100 years",
+)
+PROBABILITY = number(
+    "probability",
+    "Probability of quasi-extinction at some time within the horizon. For capm, the median over its parameter sets",
+)
+PAIRED = (
+    PROBABILITY,
+    MC_ERROR,
+    number("difference", "This probability minus the baseline's, on the same random numbers"),
+    number("difference_mc_error", "Monte Carlo standard error of that difference"),
+)
+
+RISK = Table(
+    "results.extinction_risk",
+    "The probability of quasi-extinction within the horizon",
+    (
+        *CASE,
+        PROBABILITY,
+        MC_ERROR,
+        CATEGORY,
+        integer("horizon", "Years projected"),
+        number("threshold", "Spawners under which a year counts towards quasi-extinction"),
+        DATA_FLAGS,
+    ),
+)
+RISK_BY_YEAR = Table(
+    "results.extinction_risk_by_year",
+    "The probability of quasi-extinction by each projected year",
+    (
+        *CASE,
+        YEAR,
+        YEARS_AHEAD,
+        number("probability", "Probability of quasi-extinction in or before this year"),
+        MC_ERROR,
+    ),
+)
+ABUNDANCE = Table(
+    "results.projected_abundance",
+    "Quantiles of natural spawners over all trajectories, quasi-extinct ones included, to within 0.8%",
+    (*CASE, YEAR, YEARS_AHEAD, *INTERVAL, number("q25", "Lower quartile"), number("q75", "Upper quartile")),
+)
+TRAJECTORIES = Table(
+    "results.sample_trajectories",
+    "A few whole trajectories, each from another parameter draw",
+    (
+        *CASE,
+        integer("trajectory", "Number of the trajectory, from 1"),
+        YEAR,
+        number("natural_spawners", "Simulated natural spawners"),
+    ),
+)
+TABLES = (RISK, RISK_BY_YEAR, ABUNDANCE, TRAJECTORIES)
+
+
+def persistence_category(probability: float) -> int:
+    """A risk on the boundary takes the lower, more cautious category."""
+    return sum(round(float(probability), 12) < limit for limit in CATEGORY_LIMITS)
+
+
+def mean_and_error(by_draw: np.ndarray) -> tuple[float, float]:
+    return by_draw.mean(), by_draw.std(ddof=1) / np.sqrt(len(by_draw))
+
+
+def paired_risk(by_draw: np.ndarray, baseline: np.ndarray, horizon: int) -> dict[str, Any]:
+    """The columns PAIRED and CATEGORY, from each draw's risk and its risk in the baseline."""
+    values = (*mean_and_error(by_draw), *mean_and_error(by_draw - baseline))
+    category = persistence_category(values[0]) if horizon == CATEGORY_HORIZON else None
+    return dict(zip((column.name for column in PAIRED), values, strict=True)) | {CATEGORY.name: category}
+
+
+def emit_outcome(task: Task, case: Mapping[str, Any], outcome: Outcome, last_year: int, threshold: float) -> None:
+    """Store a projection that starts after `last_year`. `case` has its method, model, rrs and scenario."""
+    probability, mc_error = outcome.risk()
+    ahead = np.arange(1, len(probability) + 1)
+    years = {"year": last_year + ahead, "years_ahead": ahead}
+    task.emit(
+        RISK,
+        **case,
+        probability=probability[-1],
+        mc_error=mc_error[-1],
+        persistence_category=persistence_category(probability[-1]) if len(ahead) == CATEGORY_HORIZON else None,
+        horizon=len(ahead),
+        threshold=threshold,
+    )
+    task.emit(RISK_BY_YEAR, **case, **years, probability=probability, mc_error=mc_error)
+    quantiles = outcome.quantiles((*QUANTILES, 0.25, 0.75))
+    task.emit(
+        ABUNDANCE, **case, **years, **dict(zip(("median", "lower", "upper", "q25", "q75"), quantiles, strict=True))
+    )
+    for index, spawners in enumerate(outcome.samples, 1):
+        task.emit(TRAJECTORIES, **case, trajectory=index, year=years["year"], natural_spawners=spawners)

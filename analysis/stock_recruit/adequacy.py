@@ -1,0 +1,57 @@
+"""Flags for data that are too thin to carry a stock-recruit fit far."""
+
+import numpy as np
+
+from ...schema.tables import DATA_FLAGS, POPULATION, Table, integer, number
+from ..contract import ADEQUACY_TABLE, Analysis, Skip, Task
+from . import broods
+
+LEAST_BROODS = 10
+LEAST_CONTRAST = 4
+MOST_RECRUITS_PER_SPAWNER = 15
+
+ADEQUACY = Table(
+    ADEQUACY_TABLE,
+    "How much the usable broods can tell, at the first rrs",
+    (
+        POPULATION,
+        integer("broods", "Usable broods with spawners and recruits above zero"),
+        number("spawner_contrast", "Their largest effective spawners over their smallest"),
+        number("max_recruits_per_spawner", "Their highest recruits per effective spawner"),
+        DATA_FLAGS,
+    ),
+)
+
+
+def run(task: Task) -> None:
+    try:
+        usable = broods.usable_broods(task, task.settings.rrs[0])
+    except Skip:
+        return
+    kept = usable[(usable.spawners > 0) & (usable.recruits > 0)]
+    contrast = kept.spawners.max() / kept.spawners.min() if len(kept) else np.nan
+    highest = (kept.recruits / kept.spawners).max() if len(kept) else np.nan
+    flags = {
+        "few_broods": len(kept) < LEAST_BROODS,
+        "low_contrast": contrast < LEAST_CONTRAST,
+        "high_productivity": highest > MOST_RECRUITS_PER_SPAWNER,
+    }
+    raised = ", ".join(name for name, is_raised in flags.items() if is_raised)
+    task.emit(
+        ADEQUACY,
+        broods=len(kept),
+        spawner_contrast=contrast,
+        max_recruits_per_spawner=highest,
+        data_flags=raised or None,
+    )
+
+
+ANALYSIS = Analysis(
+    name="data_adequacy",
+    title="Data adequacy",
+    reads=("core.recruits",),
+    settings=("rrs", *broods.SETTINGS),
+    returns=(ADEQUACY,),
+    run=run,
+    is_enabled=lambda _: True,
+)

@@ -1,0 +1,60 @@
+"""The broods that stock-recruit analyses use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import counted, spans
+from ..contract import Skip, Task
+
+SETTINGS = ("first_brood_year", "last_brood_year")
+
+
+@dataclass(frozen=True)
+class Broods:
+    years: np.ndarray
+    spawners: np.ndarray  # effective: natural + rrs × hatchery
+    recruits: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.years)
+
+    def __getitem__(self, which: np.ndarray) -> "Broods":
+        return Broods(self.years[which], self.spawners[which], self.recruits[which])
+
+    @property
+    def log_ratio(self) -> np.ndarray:
+        return np.log(self.recruits / self.spawners)
+
+
+def usable_broods(task: Task, rrs: float) -> Broods:
+    """The usable broods of core.recruits that lie within the brood years of the settings."""
+    frame, settings = task.tables["core.recruits"], task.settings
+    if frame.is_empty():
+        raise Skip("it has no spawner data")
+    if not frame.select(pl.col("^recruits.*$").count()).sum_horizontal().item():
+        raise Skip("no brood has known returns: it needs age data, and natural spawners in the return years")
+    is_chosen = pl.col("brood_year").is_between(settings.first_brood_year or 0, settings.last_brood_year or 9999)
+    frame = frame.filter("is_usable", is_chosen)
+    spawners = frame["natural_spawners"].to_numpy() + rrs * frame["hatchery_spawners"].to_numpy()
+    return Broods(frame["brood_year"].to_numpy(), spawners, frame["recruits"].to_numpy())
+
+
+def broods_to_fit(task: Task, rrs: float, least: int) -> Broods:
+    """The usable broods that have a logarithm, if there are enough of them."""
+    broods = usable_broods(task, rrs)
+    is_positive = (broods.spawners > 0) & (broods.recruits > 0)
+    if is_positive.sum() < least:
+        zeros = "" if is_positive.all() else " with spawners and recruits above zero"
+        raise Skip(f"it has {counted(int(is_positive.sum()), 'usable brood')}{zeros}, and a fit needs {least}")
+    if not is_positive.all():
+        task.note(
+            "warning",
+            f"broods with zero spawners or recruits ({spans(broods.years[~is_positive])}) have no logarithm, and are "
+            "left out of the stock-recruit fits. Where they were real failures, the fits are too hopeful.",
+        )
+    broods = broods[is_positive]
+    if np.ptp(broods.spawners) == 0:
+        raise Skip("its spawners are the same in every usable brood, so no curve can be fitted")
+    return broods

@@ -1,0 +1,173 @@
+"""Fits one population's broods with any of the Bayesian stock-recruit models. Writes no table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import spans, suggest
+from ...schema.settings.assessment import Priors
+from ..contract import Skip, Task
+from ..kernels import recruit_sampler as sampler
+from ..kernels.projection import Curve
+from ..kernels.ricker_gibbs import sample_ricker
+from ..posterior import CHAINS
+from .broods import Broods, broods_to_fit
+
+# Each model's errors, and the name of the parameter that they add.
+ERRORS = {
+    "ricker_ar1": (sampler.AUTOREGRESSIVE, "phi"),
+    "beverton_holt_ar1": (sampler.AUTOREGRESSIVE, "phi"),
+    "ricker_random_walk": (sampler.RANDOM_WALK, "walk_sd"),
+}
+MOST_PHI = 0.99
+LEAST_PAIRS = 3
+
+
+def curve_of(model: str) -> Curve:
+    return Curve.BEVERTON_HOLT if model.startswith("beverton_holt") else Curve.RICKER
+
+
+@dataclass(frozen=True)
+class Data:
+    """Broods, and for the model with covariates each one's value in them."""
+
+    broods: Broods
+    covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    def __getitem__(self, which: np.ndarray) -> "Data":
+        return Data(self.broods[which], {name: values[which] for name, values in self.covariates.items()})
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: str
+    data: Data
+    draws: Mapping[str, np.ndarray]  # [chain, draw] by parameter
+    effects: Mapping[str, np.ndarray] = field(default_factory=dict)  # [chain, draw] by covariate, per unit of it
+
+    def column(self, parameter: str) -> np.ndarray:
+        """[draw, 1], or 0 for a parameter that the model lacks."""
+        return self.draws.get(parameter, np.zeros_like(self.draws["alpha"])).reshape(-1, 1)
+
+    def departures(self, broods: Broods) -> np.ndarray:
+        """[draw, brood] log recruits above the curve, at average covariates."""
+        crowding = self.column("beta") * broods.spawners
+        return (
+            broods.log_ratio
+            - np.log(self.column("alpha"))
+            + sampler.density(curve_of(self.model) == Curve.BEVERTON_HOLT, crowding)
+        )
+
+    def residuals(self, data: Data) -> np.ndarray:
+        """The departures that covariates leave unexplained."""
+        explained = (
+            effect.reshape(-1, 1) * (data.covariates[name] - self.data.covariates[name].mean())
+            for name, effect in self.effects.items()
+        )
+        return self.departures(data.broods) - sum(explained)
+
+    @property
+    def can_estimate_correlation(self) -> bool:
+        return self.model in ERRORS or (np.diff(self.data.broods.years) == 1).sum() >= LEAST_PAIRS
+
+    def as_frame(self) -> pl.DataFrame:
+        """The draws, each with the errors that a projection gives it."""
+        departures = self.departures(self.data.broods)
+        columns = {name: values.ravel() for name, values in self.draws.items()}
+        if self.model in ERRORS:
+            phi = self.column("phi").ravel()
+            columns |= {"error_sd": columns["sigma"] / np.sqrt(1 - phi**2), "error_correlation": phi}
+            columns |= {"last_error": departures[:, -1]} if "phi" in self.draws else {}
+        else:
+            # The covariates' effects stay in the departures, so the future varies as they did in the past.
+            columns |= {"error_sd": departures.std(axis=1, ddof=1), "error_correlation": self._correlation(departures)}
+        return pl.DataFrame(columns)
+
+    def _correlation(self, departures: np.ndarray) -> np.ndarray:
+        """Each draw's Pearson correlation between consecutive broods."""
+        if not self.can_estimate_correlation:
+            return np.zeros(len(departures))
+        first = np.flatnonzero(np.diff(self.data.broods.years) == 1)
+        before, after = (x - x.mean(axis=1, keepdims=True) for x in (departures[:, first], departures[:, first + 1]))
+        products = [np.einsum("ij,ij->i", *pair) for pair in ((before, after), (before, before), (after, after))]
+        return np.clip(np.nan_to_num(products[0] / np.sqrt(products[1] * products[2])), -1, 1)
+
+    def predict(self, later: Data) -> tuple[np.ndarray, np.ndarray]:
+        """[draw, brood] errors of predicting later broods' log recruits, and their standard deviations."""
+        fitted = self.data.broods
+        gap, errors, sigma = later.broods.years - fitted.years[-1], self.residuals(later), self.column("sigma")
+        if "phi" in self.draws:
+            phi = self.column("phi")
+            carried = phi**gap * self.departures(fitted)[:, -1:]
+            return errors - carried, sigma * np.sqrt((1 - phi ** (2 * gap)) / (1 - phi**2))
+        return errors, np.sqrt(sigma**2 + gap * self.column("walk_sd") ** 2)
+
+
+def data_for(task: Task, model: str, rrs: float) -> Data:
+    """The broods that a model can be fitted to."""
+    settings = task.settings.stock_recruit
+    broods = broods_to_fit(task, rrs, settings.min_broods)
+    if model != "ricker_covariates":
+        return Data(broods)
+    table, series = task.tables["core.covariates"], {}
+    for name in settings.covariates:
+        if not (values := dict(table.filter(covariate=name).select("year", "value").rows())):
+            raise Skip(f'core.covariates has no "{name}". {suggest(name, table["covariate"])}')
+        series[name] = np.array([values.get(year) for year in broods.years], float)
+    is_known = np.asarray(np.isfinite(list(series.values())).all(axis=0))
+    if is_known.sum() < settings.min_broods + len(series):
+        raise Skip(
+            f"{is_known.sum()} usable broods have every covariate, and the fit needs "
+            f"{settings.min_broods + len(series)}"
+        )
+    if not is_known.all():
+        years = spans(broods.years[~is_known])
+        task.note(
+            "warning",
+            f"ricker_covariates leaves out the broods of {years}, which lack a covariate. So its WAIC can't "
+            "be compared with other models'.",
+        )
+    return Data(broods, series)[is_known]
+
+
+def fit_ricker_group(model: str, members: Sequence[Data], priors: Priors, keys: Sequence[int], draws: int) -> list[Fit]:
+    """Plain Ricker curves with one σ between them."""
+    sample = sample_ricker(
+        [data.broods.spawners for data in members],
+        [data.broods.log_ratio for data in members],
+        (priors.alpha, priors.beta, priors.sigma),
+        keys,
+        CHAINS,
+        draws // CHAINS,
+    )
+    curves = zip(members, sample.alpha, sample.beta, strict=True)
+    return [Fit(model, data, {"alpha": alpha, "beta": beta, "sigma": sample.sigma}) for data, alpha, beta in curves]
+
+
+def fit_model(model: str, data: Data, priors: Priors, key: int, draws: int, thin: int = 1) -> Fit:
+    broods, values = data.broods, np.array(list(data.covariates.values())).reshape(-1, len(data.broods))
+    if np.ptp(broods.spawners) == 0 or (np.ptp(values, axis=1) == 0).any():
+        raise Skip("its spawners, or a covariate, are the same in every brood, so no curve can be fitted")
+    if model == "separate_variance":
+        return fit_ricker_group(model, [data], priors, [key], draws)[0]
+    errors, extra = ERRORS.get(model, (sampler.INDEPENDENT, None))
+    spread = values.std(axis=1, keepdims=True)
+    problem = sampler.Problem(
+        years=np.array(broods.years, np.int64),
+        spawners=np.array(broods.spawners, np.float64),
+        log_ratios=broods.log_ratio,
+        covariates=np.array(((values - values.mean(axis=1, keepdims=True)) / spread).T, order="C"),
+        is_beverton_holt=curve_of(model) == Curve.BEVERTON_HOLT,
+        errors=errors,
+        bounds=np.array(
+            [priors.alpha, priors.beta, priors.sigma, [-MOST_PHI, MOST_PHI] if extra == "phi" else priors.walk_sd]
+        ),
+        pivot=float(broods.spawners.mean()),
+    )
+    alpha, beta, sigma, other, *effects = sampler.sample_recruit_model(
+        problem, np.random.default_rng(key), CHAINS, draws // CHAINS, thin
+    )
+    named = {"alpha": alpha, "beta": beta, "sigma": sigma} | ({extra: other} if extra else {})
+    return Fit(model, data, named, {name: e / sd for name, e, sd in zip(data.covariates, effects, spread, strict=True)})

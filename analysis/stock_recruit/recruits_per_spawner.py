@@ -1,0 +1,46 @@
+"""Observed recruits per effective spawner."""
+
+import numpy as np
+
+from ...schema.errors import spans
+from ...schema.tables import POPULATION, RRS, Table, integer, number
+from ..contract import Analysis, Task
+from . import broods
+
+RECRUITS_PER_SPAWNER = Table(
+    "results.recruits_per_spawner",
+    "Recruits per effective spawner over the usable broods, by rrs",
+    (
+        POPULATION,
+        RRS,
+        number("median", "Median over broods"),
+        number("sd", "Standard deviation over broods"),
+        integer("broods", "Broods used"),
+    ),
+)
+
+
+def run(task: Task) -> None:
+    for rrs in sorted({*task.settings.recruits_per_spawner.rrs, *task.settings.rrs}, reverse=True):
+        usable = broods.usable_broods(task, rrs)
+        kept = usable[usable.spawners > 0]
+        if not len(kept):
+            task.skip("it has no usable brood with spawners" + (f" at rrs {rrs:g}" if len(usable) else ""))
+            continue
+        if len(kept) < len(usable):
+            years = spans(usable.years[usable.spawners == 0])
+            task.note("info", f"broods without effective spawners ({years}) are left out of recruits per spawner.")
+        ratios = kept.recruits / kept.spawners
+        sd = ratios.std(ddof=1) if len(kept) > 1 else None
+        task.emit(RECRUITS_PER_SPAWNER, rrs=rrs, median=np.median(ratios), sd=sd, broods=len(kept))
+
+
+ANALYSIS = Analysis(
+    name="recruits_per_spawner",
+    title="Recruits per spawner",
+    reads=("core.recruits",),
+    settings=("recruits_per_spawner", "rrs", *broods.SETTINGS),
+    returns=(RECRUITS_PER_SPAWNER,),
+    run=run,
+    is_enabled=lambda settings: settings.recruits_per_spawner.enabled,
+)

@@ -1,0 +1,145 @@
+"""The tables that every Bayesian stock-recruit model fills, and the filling of them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, Table, integer, number, text
+from ..contract import Task
+from ..posterior import diagnose, interval, is_converged, waic
+from .models import ERRORS, Fit
+
+MODEL = text("model", "Stock-recruit model")
+FIT = (POPULATION, MODEL, RRS)
+DRAW = (integer("chain", "Chain, from 1"), integer("draw", "Draw within the chain, from 1"))
+
+PARAMETERS = Table(
+    "results.stock_recruit_parameters",
+    "Posterior summaries of the stock-recruit fits",
+    (
+        *FIT,
+        text("parameter", "alpha, beta and sigma; and phi, walk_sd or covariate_effect in the models that have them"),
+        *INTERVAL,
+        *DIAGNOSTICS,
+        text("covariate", "For covariate_effect, which covariate. The effect is on log recruits, per unit of it"),
+    ),
+)
+DRAWS = Table(
+    "results.stock_recruit_draws",
+    "Posterior draws of the stock-recruit fits",
+    (
+        *FIT,
+        *DRAW,
+        number("alpha", "Recruits per spawner at low abundance. Under a random walk, that of the last brood"),
+        number("beta", "Density dependence, per spawner"),
+        number("sigma", "Standard deviation of each brood's own error in log recruits"),
+        number("phi", "Autocorrelation of the errors, in the AR(1) models"),
+        number("walk_sd", "Standard deviation of the yearly step in log productivity, in ricker_random_walk"),
+        number("error_sd", "Standard deviation of the errors that the PVA projects for this draw"),
+        number("error_correlation", "Lag-1 correlation of those errors"),
+        number("last_error", "Error of the last brood fitted, from which the AR(1) models are projected"),
+    ),
+)
+EFFECT_DRAWS = Table(
+    "results.stock_recruit_effect_draws",
+    "Posterior draws of the covariates' effects",
+    (
+        *FIT,
+        *DRAW,
+        text("covariate", "Name of the covariate"),
+        number("covariate_effect", "Change in log recruits per unit"),
+    ),
+)
+RESIDUALS = Table(
+    "results.stock_recruit_residuals",
+    "The broods that each fit used, with its fitted recruits",
+    (
+        *FIT,
+        BROOD_YEAR,
+        number("effective_spawners", "Natural spawners plus rrs times hatchery spawners"),
+        number("recruits", "Observed recruits"),
+        number("fitted_recruits", "Posterior median of the curve at these spawners and covariates"),
+        number("residual", "Logarithm of observed over fitted recruits"),
+    ),
+)
+COMPARISON = Table(
+    "results.model_comparison",
+    "Measures of each fit. A model's WAIC for several populations is the sum of theirs",
+    (
+        *FIT,
+        text(
+            "criterion",
+            "waic (lower is better) with waic_se and p_waic, for models with independent errors; ljung_box_p, small "
+            "when their residuals are autocorrelated; elpd_lfo (higher is better), out of sample, with "
+            "elpd_lfo_difference from the best model and elpd_lfo_difference_se",
+        ),
+        number("value", "Value of the criterion"),
+    ),
+)
+TABLES = (PARAMETERS, DRAWS, EFFECT_DRAWS, RESIDUALS, COMPARISON)
+
+# A fit leans on a prior's upper bound when a tenth of its draws are in the last tenth of the prior's range.
+NEAR_BOUND = 0.1
+
+Diagnostics = dict[tuple[str, str | None], dict[str, float]]
+
+
+def _quantities(fit: Fit) -> dict[tuple[str, str | None], np.ndarray]:
+    """Draws by parameter and covariate."""
+    quantities: dict[tuple[str, str | None], np.ndarray] = {(name, None): values for name, values in fit.draws.items()}
+    return quantities | {("covariate_effect", name): values for name, values in fit.effects.items()}
+
+
+def diagnose_fit(fit: Fit, known: Mapping[tuple[str, str | None], dict[str, float]] | None = None) -> Diagnostics:
+    return {key: (known or {}).get(key) or diagnose(values) for key, values in _quantities(fit).items()}
+
+
+def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None:
+    case, broods = {"model": fit.model, "rrs": rrs}, fit.data.broods
+    if not (converged := is_converged(diagnostics)):
+        task.note("warning", f"the {fit.model} fit at rrs {rrs:g} has not converged. Raise stock_recruit.draws.")
+    if not fit.can_estimate_correlation:
+        task.note("warning", "too few of its usable broods are consecutive to estimate autocorrelation, so 0 is used.")
+    for (name, covariate), values in _quantities(fit).items():
+        summary = interval(values) | diagnostics[name, covariate]
+        task.emit(PARAMETERS, **case, parameter=name, covariate=covariate, **summary, is_converged=converged)
+        low, high = getattr(task.settings.stock_recruit.priors, name, (0, np.inf))
+        if (values > high - NEAR_BOUND * (high - low)).mean() > NEAR_BOUND:
+            task.note(
+                "warning",
+                f"the data do not hold {name} below its prior's upper bound, {high:g}, so the {fit.model} results "
+                "depend on that bound. Check that it suits the population.",
+            )
+
+    chain, draw = np.indices(fit.draws["sigma"].shape).reshape(2, -1) + 1
+    task.emit(DRAWS, **case, chain=chain, draw=draw, **fit.as_frame().to_dict())
+    for name, values in fit.effects.items():
+        task.emit(EFFECT_DRAWS, **case, chain=chain, draw=draw, covariate=name, covariate_effect=values.ravel())
+
+    residuals = fit.residuals(fit.data)
+    typical = np.sort(residuals.T)[:, len(residuals) // 2]
+    task.emit(
+        RESIDUALS,
+        **case,
+        brood_year=broods.years,
+        effective_spawners=broods.spawners,
+        recruits=broods.recruits,
+        fitted_recruits=broods.recruits * np.exp(-typical),
+        residual=typical,
+    )
+    if fit.model not in ERRORS:
+        criteria = waic(log_density(residuals, fit.column("sigma"), broods.recruits))
+        criteria["ljung_box_p"] = _ljung_box(broods.years, typical)
+        task.emit(COMPARISON, **case, criterion=list(criteria), value=list(criteria.values()))
+
+
+def log_density(errors: np.ndarray, sd: np.ndarray, recruits: np.ndarray) -> np.ndarray:
+    """The lognormal density of recruits, from their errors on the log scale."""
+    return -0.5 * (errors / sd) ** 2 - np.log(sd * np.sqrt(2 * np.pi)) - np.log(recruits)
+
+
+def _ljung_box(years: np.ndarray, residuals: np.ndarray) -> float:
+    """The p-value at lag 1. The test needs a series without gaps."""
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
+    return acorr_ljungbox(residuals, lags=[1])["lb_pvalue"].item() if (np.diff(years) == 1).all() else np.nan

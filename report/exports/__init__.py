@@ -1,0 +1,1 @@
+"""Tables as files: CSV, Parquet, Excel and the agencies' layouts."""

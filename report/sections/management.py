@@ -1,0 +1,116 @@
+"""Sweeps, recovery targets and hindcasts."""
+
+from collections.abc import Callable
+
+from ..headline import Row
+from . import marks as m
+from .parts import FISH, MAIN_PVA, Chart, Listing
+
+AXES = {
+    "harvest_rate": "Harvest rate",
+    "productivity": "Productivity (times)",
+    "capacity": "Capacity (times)",
+    "predation_rate": "Predation rate",
+}
+
+
+def sweep_chart(name: str, varied: list[str]) -> Chart:
+    """A heat map over a sweep's first two axes, with a panel for each value of the others."""
+    x, y = [*varied, *(axis for axis in ("productivity", "capacity") if axis not in varied)][:2]
+    rest = " || ', ' || ".join(f"'{axis.replace('_', ' ')} ' || {axis}" for axis in varied[2:])
+    quoted = name.replace("'", "''")
+    rows = f"""
+        SELECT population, {f"{rest} AS panel, " if rest else ""}{x}, {y}, probability, difference
+        FROM results.sweeps {MAIN_PVA}
+        WHERE sweep = '{quoted}'
+    """
+    heat = m.layer(
+        "cells",
+        {"type": "rect"},
+        x={"field": x, "type": "ordinal", "title": AXES[x], "axis": {"labelAngle": 0, "labelOverlap": True}},
+        y={"field": y, "type": "ordinal", "title": AXES[y], "sort": "descending", "axis": {"labelOverlap": True}},
+        color={
+            "field": "probability",
+            "type": "quantitative",
+            "title": "Risk",
+            "scale": {"domain": [0, 1]},
+            "legend": {"format": "%"},
+        },
+    )
+    labels = m.layer(
+        "labelled",
+        {"type": "text", "fontSize": 11},
+        x=heat["encoding"]["x"],
+        y=heat["encoding"]["y"],
+        text={"field": "probability", "format": ".0%"},
+        fill={"condition": {"test": "datum.probability > 0.55", "value": "black"}, "value": "white"},
+    )
+    # Cells have room for their values only in a small grid.
+    is_small = f"greatest(count(DISTINCT {x}) OVER (), count(DISTINCT {y}) OVER ()) <= 10"
+    data = {"cells": rows, "labelled": f"FROM ({rows}) QUALIFY {is_small}"}
+    return Chart(f"Sweep {name}", "The risk under each combination.", data, m.chart(heat, labels))
+
+
+def sweep_charts(settings: Row) -> list[Chart]:
+    def varied(sweep: Row) -> list[str]:
+        return [axis for axis in AXES if len(sweep[axis.removesuffix("_rate")] or ()) > 1]
+
+    return [sweep_chart(name, varied(sweep)) for name, sweep in settings["sweeps"].items()]
+
+
+def _target(value: str, status: str, show: Callable[[float], str]) -> Callable[[Row], str]:
+    def cell(row: Row) -> str:
+        if row[status] == "out_of_reach":
+            return "not enough alone"
+        if row[status] == "already_met":
+            return "met already" + (f", up to {show(row[value])}" if "harvest" in value else "")
+        return show(row[value])
+
+    return cell
+
+
+TARGETS = Listing(
+    "What it would take",
+    f"FROM results.recovery_targets {MAIN_PVA} ORDER BY scenario, target_risk DESC",
+    {
+        "Scenario": lambda row: row["scenario"],
+        "To bring risk to": lambda row: f"{100 * row['target_risk']:g}%",
+        "Multiply productivity by": _target("productivity_multiplier", "productivity_status", lambda x: f"{x:.2f}"),
+        "Or hold harvest to": _target("max_harvest_rate", "harvest_status", lambda x: f"{x:.1%}"),
+    },
+)
+
+
+_ERROR = {"type": "rule", "color": m.BLUE, "opacity": 0.5, "strokeWidth": 2}
+HINDCASTS = Chart(
+    "Hindcasts",
+    "Black points are observed. Coloured points and bars are the medians and 95% intervals predicted from the data up "
+    "to each origin year. The scale is logarithmic above 10 fish.",
+    {
+        "predicted": (
+            "SELECT population, model AS panel, origin_year, year, observed, median, lower, upper FROM results.hindcast"
+        ),
+        "observed": """
+            SELECT population, year, natural_spawners FROM core.spawners
+            JOIN (SELECT population, min(origin_year) AS origin FROM results.hindcast GROUP BY 1) USING (population)
+            WHERE year > origin - 8 AND natural_spawners IS NOT NULL
+        """,
+    },
+    m.chart(
+        m.layer(
+            "predicted",
+            _ERROR,
+            x=m.year(),
+            y=m.number(
+                "lower",
+                FISH,
+                scale={"type": "symlog", "constant": 10, "zero": False, "nice": False, "padding": 8},
+                axis={"values": [0, *(step * 10**power for power in range(1, 10) for step in (1, 3))], "format": ",d"},
+            ),
+            y2={"field": "upper"},
+            color=m.colour("origin_year", "Origin year"),
+        ),
+        m.points("predicted", m.year(), m.number("median", FISH), color=m.colour("origin_year", "Origin year")),
+        m.points("observed", m.year(), m.number("natural_spawners", FISH), size={"value": 22}),
+    ),
+)

@@ -1,0 +1,43 @@
+"""What a section is made of: charts and small tables, each with its queries."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..headline import Row
+from .marks import Spec
+
+# Joins that keep only a method's main fit. The view `main`, which page.py makes, names each method's.
+_JOIN = "JOIN (SELECT model, rrs FROM main WHERE method = '{}') USING (model, rrs)"
+MAIN_PVA = _JOIN.format("ricker_pva")
+MAIN_PREDATOR = _JOIN.format("predator")
+FISH = "Natural spawners (fish)"
+LOG = {"type": "log", "nice": False, "padding": 8}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Its queries give `population`, and `panel` if there are several such charts for one.
+
+    They can read the view `main`, which has the method, model and rrs that summaries show.
+    """
+
+    title: str
+    caption: str
+    data: Mapping[str, str]
+    spec: Spec
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Its query gives `population`, and can read the view `main` as a chart's can."""
+
+    title: str
+    sql: str
+    columns: Mapping[str, Callable[[Row], Any]]
+    note: str = ""
+    is_folded: bool = False
+
+
+def words(name: str) -> Callable[[Row], str]:
+    return lambda row: "-" if row[name] is None else str(row[name]).replace("_", " ")

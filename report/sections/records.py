@@ -1,0 +1,107 @@
+"""What was counted: spawners, ages, losses and passage."""
+
+from . import marks as m
+from .parts import Chart
+
+
+def _stacked(rows: str, order: str, value: str) -> str:
+    top = f"sum({value}) OVER (PARTITION BY population, year ORDER BY {order})"
+    return f"SELECT *, {top} - {value} AS _from, {top} AS _to FROM ({rows}) WHERE {value} > 0 OR {value} = 0 AND _keep"
+
+
+SPAWNERS = Chart(
+    "Spawners",
+    "The line and band are the trend in natural spawners with its 95% interval. Past the years fitted they only extend "
+    "it, and are no forecast. A band that leaves the chart is cut off.",
+    {
+        "bars": _stacked(
+            """
+            SELECT population, year, unnest(['natural', 'hatchery', 'unknown']) AS origin, unnest([1, 2, 3]) AS _order,
+                unnest([natural_spawners, hatchery_spawners,
+                    CASE WHEN natural_spawners IS NULL THEN total_spawners END]) AS spawners,
+                unnest([true, false, false]) AS _keep
+            FROM core.spawners
+            """,
+            "_order",
+            "spawners",
+        ),
+        # An extended trend can run off to any height, which would flatten the bars.
+        "trend": """
+            SELECT population, year, median AS trend, lower, upper,
+                least(lower, top) AS _lower, least(upper, top) AS _upper, CASE WHEN median <= top THEN median
+                    END AS _trend
+            FROM results.trend_envelope
+            JOIN (SELECT population, 1.3 * max(coalesce(total_spawners, natural_spawners)) AS top FROM core.spawners
+                GROUP BY 1) USING (population)
+        """,
+    },
+    m.chart(
+        m.bars(
+            "bars",
+            m.number("spawners", "Spawners (fish)"),
+            color=m.colour("origin", "Origin", {"natural": m.SKY, "hatchery": m.ORANGE, "unknown": m.GREY}),
+        ),
+        m.band("trend", m.year(), "Spawners (fish)", m.BLACK, "_lower", "_upper"),
+        m.line("trend", m.year(), m.number("_trend", "Spawners (fish)"), m.BLACK),
+    ),
+)
+
+AGES = Chart(
+    "Ages",
+    "Pale years were not sampled, and have the mean of the others.",
+    {
+        "bars": _stacked(
+            "SELECT population, year, age, proportion, NOT is_imputed AS sampled, false AS _keep FROM "
+            "core.age_composition",
+            "age",
+            "proportion",
+        )
+    },
+    m.chart(
+        m.bars(
+            "bars",
+            m.number("proportion", "Share of natural returns", "%", scale={"domain": [0, 1]}),
+            color={"field": "age", "type": "ordinal", "title": "Age (years)", "legend": {"columns": 9}},
+            opacity={"condition": {"test": "datum.sampled", "value": 1}, "value": 0.35},
+        )
+    ),
+)
+
+LOSSES = Chart(
+    "Harvest and predation",
+    "The share of natural-origin fish that each took.",
+    {
+        "rates": """
+            FROM (
+                SELECT population, year, unnest(['harvest', 'predation']) AS loss,
+                    unnest([harvest_rate, predation_rate]) AS rate
+                FROM core.runs
+            )
+            QUALIFY max(rate) OVER (PARTITION BY population, loss) > 0
+        """
+    },
+    m.chart(
+        m.line(
+            "rates",
+            m.year(),
+            m.number("rate", "Share taken", "%"),
+            color=m.colour("loss", None, {"harvest": m.BLUE, "predation": m.VERMILION}),
+        ),
+        m.points("rates", m.year(), m.number("rate", "Share taken", "%"), color=m.colour("loss"), size={"value": 18}),
+    ),
+)
+
+
+PASSAGE = Chart(
+    "Fish counted",
+    "Net fish upstream on the days counted. The tooltip says how many days are missing.",
+    {
+        "counts": """
+            SELECT site AS population, coalesce(species, 'all species') AS panel,
+                concat_ws(' ', run, life_stage) AS fish_of, year,
+                sum(fish) AS fish, max(days_missing) AS days_missing
+            FROM core.passage GROUP BY ALL HAVING sum(fish) IS NOT NULL
+        """
+    },
+    m.chart(m.points("counts", m.year(), m.number("fish", "Fish"), color=m.colour("fish_of"))),
+)

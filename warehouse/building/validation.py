@@ -1,0 +1,61 @@
+"""Runs the expectations, in a second process when that saves time.
+
+Great Expectations takes seconds to import, and so do the libraries of the later stages.
+Two processes import both at once.
+"""
+
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from ...schema.errors import Finding
+from .progress import collector_paused
+
+if TYPE_CHECKING:
+    from ...schema.raw import RawData
+
+Validate = Callable[["RawData"], list[Finding]]
+# Larger inputs are not worth copying to another process.
+MOST_BYTES_COPIED = 20_000_000
+
+
+def validate_here(raw: "RawData") -> list[Finding]:
+    with collector_paused():
+        from ...expectations.validate import validate
+    return validate(raw)
+
+
+@contextmanager
+def validator(input_bytes: int, threads: int, meanwhile: Callable[[], object]) -> Iterator[Validate]:
+    """A function that validates. If it does so in another process, it calls `meanwhile` while it waits."""
+    if threads < 2 or input_bytes > MOST_BYTES_COPIED or "great_expectations" in sys.modules:
+        yield validate_here
+        return
+    # -P keeps the user's folder off the import path.
+    command = [sys.executable, "-P", "-m", __name__]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
+
+        def validate_there(raw: "RawData") -> list[Finding]:
+            assert child.stdin and child.stdout
+            with suppress(OSError), child.stdin:
+                pickle.dump(raw, child.stdin)
+            meanwhile()
+            try:
+                return pickle.load(child.stdout)
+            except (EOFError, pickle.UnpicklingError):
+                # Whatever went wrong there either won't here, or will say why.
+                return validate_here(raw)
+
+        try:
+            yield validate_there
+        finally:
+            child.kill()
+
+
+if __name__ == "__main__":
+    answer, sys.stdout = sys.stdout.buffer, sys.stderr
+    pickle.dump(validate_here(pickle.load(sys.stdin.buffer)), answer)
+    answer.flush()

@@ -1,0 +1,125 @@
+"""What changed between two warehouses: input rows, settings, recruits and risks."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ...schema.catalog import INPUT_TABLES
+from ...schema.inputs import SOURCE_COLUMNS, InputTable
+from ..database import identifier, literal
+from ..history import earlier_warehouses, place_in_history
+from .reader import Reader
+
+Row = dict[str, Any]
+
+# A risk has moved when the change is over this many standard errors of a difference: 95% of chance changes are smaller.
+STANDARD_ERRORS = 2
+SOURCE = [column.name for column in SOURCE_COLUMNS]
+
+RECRUITS = """
+    SELECT population, brood_year, a.recruits AS old, b.recruits AS new,
+        coalesce(a.is_usable, false) AS was_usable, coalesce(b.is_usable, false) AS is_usable
+    FROM old.core.recruits a FULL JOIN core.recruits b USING (population, brood_year)
+    WHERE (old IS NULL) <> (new IS NULL) OR abs(new - old) > 1e-9 * old OR was_usable <> coalesce(b.is_usable, false)
+    ORDER BY ALL
+"""
+RISKS = f"""
+    SELECT unnest(case_), a.probability AS old, b.probability AS new,
+        sqrt(coalesce(a.mc_error, 0) ^ 2 + coalesce(b.mc_error, 0) ^ 2) AS mc_error,
+        a.persistence_category AS old_category, b.persistence_category AS new_category, b.data_flags
+    FROM (SELECT struct_pack(population, method, model, rrs, scenario) AS case_, * FROM old.results.extinction_risk) a
+    FULL JOIN (SELECT struct_pack(population, method, model, rrs, scenario) AS case_, *
+        FROM results.extinction_risk) b USING (case_)
+    WHERE (old IS NULL) <> (new IS NULL) OR old_category IS DISTINCT FROM new_category
+        OR abs(new - old) > {STANDARD_ERRORS} * sqrt(coalesce(a.mc_error, 0) ^ 2 + coalesce(b.mc_error, 0) ^ 2)
+    ORDER BY ALL
+"""
+
+
+def previous_build(warehouse: Reader) -> Path | None:
+    """The newest warehouse in history/ that is older than this one."""
+    own = place_in_history(warehouse.path, warehouse.rows("FROM meta.build")[0]["built_at"])
+    return next((path for path in reversed(earlier_warehouses(warehouse.path.parent)) if path.name < own.name), None)
+
+
+def compare(new: Reader, earlier: Path | None) -> Row:
+    """The changes from an earlier warehouse. With none, there are none."""
+    changes: Row = {"old": None, "new": _about(new), "settings": [], "inputs": [], "recruits": [], "risks": []}
+    if earlier is None:
+        return changes
+    if earlier.resolve() in (new.path.resolve(), new.path.resolve().parent):
+        return changes | {"old": changes["new"]}
+    with Reader(earlier) as old:
+        changes |= {"old": _about(old), "settings": list(_changed_settings(old.settings(), new.settings(), ""))}
+    new.rows(f"ATTACH {literal(old.path)} AS old (READ_ONLY)")
+    changes["inputs"] = [row for table in INPUT_TABLES.values() for row in _changed_rows(new, table)]
+    return changes | {"recruits": new.rows(RECRUITS), "risks": new.rows(RISKS)}
+
+
+def _about(warehouse: Reader) -> Row:
+    [build] = warehouse.rows("FROM meta.build")
+    return {
+        "path": str(warehouse.path),
+        "built_at": f"{build['built_at']:%Y-%m-%d %H:%M:%S}",
+        "version": build["version"],
+    }
+
+
+def _changed_settings(old: Row, new: Row, prefix: str) -> Iterator[Row]:
+    # Rows given in the settings are compared as inputs.
+    for key in sorted((old.keys() | new.keys()) - {"rows"}):
+        if isinstance(old.get(key), dict) and isinstance(new.get(key), dict):
+            yield from _changed_settings(old[key], new[key], f"{prefix}{key}.")
+        elif old.get(key) != new.get(key):
+            yield {"setting": prefix + key, "old": old.get(key), "new": new.get(key)}
+
+
+def _changed_rows(warehouse: Reader, table: InputTable) -> Iterator[Row]:
+    """Rows are matched by their values and then by their key, so moving one within or between files is no change."""
+    listed = warehouse.rows("FROM duckdb_columns() WHERE schema_name = 'raw' AND table_name = ?", table.stem)
+    columns = list(dict.fromkeys(row["column_name"] for row in listed if row["column_name"] not in SOURCE))
+
+    def side(database: str) -> str:
+        """The table in one warehouse, with NULL for what its version lacks."""
+        has = {row["column_name"] for row in listed if row["database_name"] == database}
+        values = ", ".join(
+            f"{identifier(name) if name in has else 'NULL'} AS {identifier(name)}" for name in (*columns, *SOURCE)
+        )
+        return f"(SELECT {values} {f'FROM {database}.{table.name}' if has else 'WHERE false'})"
+
+    names = ", ".join(map(identifier, columns))
+
+    def only_in(here: str, there: str) -> list[Row]:
+        same = " AND ".join(f"a.{identifier(name)} IS NOT DISTINCT FROM b.{identifier(name)}" for name in columns)
+        return warehouse.rows(
+            f"""
+            WITH extra AS (
+                SELECT *, count(*) AS _count FROM (SELECT {names} FROM {side(here)} EXCEPT ALL SELECT {names}
+                FROM {side(there)}) GROUP BY ALL
+            )
+            SELECT a.* FROM {side(here)} a JOIN extra b ON {same}
+            QUALIFY row_number() OVER (PARTITION BY b ORDER BY a.source_file DESC, a.source_row DESC) <= b._count
+            ORDER BY a.source_file, a.source_sheet, a.source_row
+            """
+        )
+
+    def change(kind: str, old: Row | None, new: Row | None) -> Row:
+        row = new or old or {}
+        identity = table.key or table.required
+        shown = [name for name in columns if name not in identity and (old or {}).get(name) != (new or {}).get(name)]
+        return {
+            "table": table.stem,
+            "change": kind,
+            **{name.removeprefix("source_"): row[name] for name in SOURCE},
+            "key": {name: row[name] for name in identity if row[name] is not None},
+            "old": old and {name: old[name] for name in shown},
+            "new": new and {name: new[name] for name in shown},
+        }
+
+    removed: dict[Any, list[Row]] = {}
+    for row in only_in("old", "warehouse"):
+        removed.setdefault(tuple(row[name] for name in table.key or SOURCE), []).append(row)
+    for row in only_in("warehouse", "old"):
+        twins = removed.get(tuple(row[name] for name in table.key or SOURCE))
+        yield change("changed", twins.pop(0), row) if twins else change("added", None, row)
+    yield from (change("removed", row, None) for rows in removed.values() for row in rows)

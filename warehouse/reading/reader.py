@@ -1,0 +1,133 @@
+"""Reads a published warehouse, for the commands, the report and the Python API."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Any, Self
+
+import duckdb
+
+from ...schema.errors import BroodyearError, UsageError, suggest
+from ...schema.meta import FORMAT_VERSION
+from ..database import WAREHOUSE_FILE, Connection, connect, fetch_dicts, identifier, is_lock_conflict, relations
+
+if TYPE_CHECKING:
+    import polars as pl
+
+NUMERIC = re.compile(r"double|float|decimal|u?(tiny|small|big|huge)?int(eger)?")
+
+
+class Reader:
+    """A warehouse, open read-only. `path` is the file or its project's folder."""
+
+    def __init__(self, path: str | Path = ".") -> None:
+        self.path = (
+            Path(path) if Path(path).is_file() or Path(path).suffix == ".duckdb" else Path(path) / WAREHOUSE_FILE
+        )
+        if not self.path.is_file():
+            raise UsageError(
+                f"There is no {self.path.resolve()}. Run `broodyear build` first, or name the project's folder."
+            )
+        try:
+            self.connection = connect(self.path, read_only=True)
+        except duckdb.Error as error:
+            if is_lock_conflict(error):
+                raise UsageError(f"{self.path} is open for writing elsewhere. Close it there, and try again.") from None
+            cause = str(error).splitlines()[0]
+            raise UsageError(f"{self.path} does not open ({cause}). Run `broodyear build` to make it again.") from None
+        try:
+            refuse_newer_format(self.connection, self.path, UsageError)
+        except UsageError:
+            self.close()
+            raise
+
+    def query(self, sql: str, parameters: Any = None) -> "pl.DataFrame":
+        """The result of one SELECT. Values for its ? or $name placeholders go in `parameters`."""
+        with explained():
+            return self.relation(sql, parameters).pl()
+
+    def rows(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
+        with explained():
+            return fetch_dicts(self.connection, sql, *parameters)
+
+    def table_name(self, name: str) -> str:
+        """A table's full name, quoted."""
+        known = relations(self.connection)
+        matches = [table for table in known if name.casefold() in (".".join(table).casefold(), table[1].casefold())]
+        if len(matches) > 1:
+            matches = [table for table in matches if table[0] in ("core", "results")] or matches
+        if len(matches) != 1:
+            names = [".".join(table) for table in matches or known if table[0] != "staging" or matches]
+            raise UsageError(f'There is no {"one " * bool(matches)}table "{name}". {suggest(name, names)}')
+        return identifier(*matches[0])
+
+    def settings(self) -> dict[str, Any]:
+        """The settings that it was built with."""
+        return json.loads(self.rows("SELECT settings FROM meta.build")[0]["settings"])
+
+    def population(self, name: str) -> str:
+        """A population's name as the warehouse spells it."""
+        known = [row["population"] for row in self.rows("SELECT population FROM core.populations")]
+        matches = [name] if name in known else [other for other in known if other.casefold() == name.casefold()]
+        if not matches:
+            raise UsageError(f'There is no population "{name}". {suggest(name, known)}')
+        return matches[0]
+
+    def as_text(self, sql: str) -> tuple[list[str], list[bool], Iterator[tuple[str | None, ...]]]:
+        """A query's column names, which of them hold numbers, and its rows as DuckDB prints them, streamed."""
+        with explained():
+            relation = self.relation(sql)
+            cells = relation.project(", ".join(f"#{i}::VARCHAR" for i in range(1, len(relation.columns) + 1)))
+            first = cells.fetchmany(10_000)
+
+        def rows() -> Iterator[tuple[str | None, ...]]:
+            yield from first
+            with explained():
+                while batch := cells.fetchmany(10_000):
+                    yield from batch
+
+        return relation.columns, [bool(NUMERIC.fullmatch(kind.id)) for kind in relation.types], rows()
+
+    def relation(self, sql: str, parameters: Any = None) -> duckdb.DuckDBPyRelation:
+        statements = self.connection.extract_statements(sql)
+        # A PIVOT is parsed into the creation of a temporary type, then a SELECT.
+        kinds = [s.type for s in statements if not (s.type == duckdb.StatementType.CREATE and not s.query.strip())]
+        if kinds != [duckdb.StatementType.SELECT]:
+            raise UsageError("Give one query that only reads, such as a SELECT. To write, use a DuckDB client.")
+        return self.connection.sql(sql, params=parameters)
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
+    except duckdb.Error as error:
+        raise UsageError(str(error)) from None
+
+
+def build_record(connection: Connection) -> dict[str, Any]:
+    """The row of meta.build, or nothing for a file that is not one of our warehouses."""
+    if ("meta", "build") not in relations(connection):
+        return {}
+    return next(iter(fetch_dicts(connection, "SELECT * FROM meta.build LIMIT 1")), {})
+
+
+def refuse_newer_format(connection: Connection, path: Path, error: type[BroodyearError]) -> None:
+    record = build_record(connection)
+    if (record.get("format_version") or 0) > FORMAT_VERSION:
+        raise error(
+            f"{path} has format version {record['format_version']}, from broodyear {record.get('version')}. "
+            f"This broodyear reads up to format version {FORMAT_VERSION}: upgrade it."
+        )

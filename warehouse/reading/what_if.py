@@ -1,0 +1,80 @@
+"""One scenario, projected from a warehouse's stored posterior on the random numbers of its PVA."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...schema.errors import UsageError, suggest
+from ...schema.settings import Settings
+from ...schema.settings.assessment import Pva, Scenario
+from ...schema.settings.management import baseline_of, with_plain_rates
+from ...schema.settings.parse import validated
+from ..project import default_threads
+from .reader import Reader
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    population: str
+    baseline: str
+    scenario: Scenario
+    pva: Pva
+    data_flags: str | None
+    rows: list[dict[str, Any]]  # one for each fit
+
+
+def what_if(
+    warehouse: Reader,
+    population: str,
+    changes: Mapping[str, Any],
+    *,
+    baseline: str | None = None,
+    model: str | None = None,
+    rrs: float | None = None,
+) -> WhatIf:
+    population = warehouse.population(population)
+    stored = warehouse.settings()
+    settings = Settings.model_validate({name: stored[name] for name in ("seed", "scenarios")})
+    if baseline and baseline not in settings.scenarios:
+        raise UsageError(f'There is no scenario "{baseline}". {suggest(baseline, settings.scenarios)}')
+    before = baseline_of(settings.scenarios, baseline)
+    try:
+        after = validated(Scenario, before.model_dump() | with_plain_rates(changes), "--")
+    except UsageError as error:
+        raise UsageError(re.sub(r"^--\w+", lambda key: key[0].replace("_", "-"), str(error), flags=re.M)) from None
+
+    from ...analysis.contract import Skip, Task
+    from ...analysis.futures import pva
+    from ...analysis.futures.risk import paired_risk
+
+    tables = {
+        name: warehouse.query(
+            f"FROM {name} WHERE population = ? {'ORDER BY ALL' * name.startswith('core')}", [population]
+        )
+        for name in pva.READS
+    }
+    projecting = Pva.model_validate(stored["pva"])
+    try:
+        fits = pva.futures_of(Task(population, tables, settings, default_threads()), projecting)
+    except Skip as skip:
+        raise UsageError(f"{population} can't be projected: {skip}. meta.skipped says why.") from None
+    chosen = [f for f in fits if model in (None, f.posterior.model) and rrs in (None, f.posterior.rrs)]
+    if not chosen:
+        offered = ", ".join(f"{f.posterior.model} at rrs {f.posterior.rrs:g}" for f in fits)
+        raise UsageError(f"{population} has no such fit. It has: {offered}.")
+    for loss in ("harvest", "predation"):
+        factor = getattr(after, f"{loss}_multiplier")
+        highest = chosen[0].observed.losses(after.model_copy(update={f"{loss}_multiplier": 1.0}))[loss].max()
+        if f"{loss}_multiplier" in changes and highest * factor > 1:
+            raise UsageError(
+                f"--{loss}-multiplier: {factor:g} takes the rate above 1. It can be at most {1 / highest:.3g}."
+            )
+
+    rows = []
+    for futures in sorted(chosen, key=lambda f: f.posterior.model != stored["stock_recruit"]["models"][0]):
+        old, new = futures.risk_by_draw(before), futures.risk_by_draw(after)
+        rows.append(futures.case | {"baseline_probability": old.mean()} | paired_risk(new, old, projecting.horizon))
+    flags = warehouse.rows("SELECT data_flags FROM results.data_adequacy WHERE population = ?", population)
+    name = baseline or ("baseline" if "baseline" in settings.scenarios else "observed conditions")
+    return WhatIf(population, name, after, projecting, flags[0]["data_flags"] if flags else None, rows)
