@@ -9,6 +9,7 @@ CHAINS = 4
 MOST_RHAT = 1.01
 LEAST_ESS = 400
 QUANTILES = (0.5, 0.025, 0.975)
+BANDS = dict(zip(("median", "lower", "upper", "q25", "q75"), (*QUANTILES, 0.25, 0.75), strict=True))
 
 
 def _arviz() -> Any:

@@ -13,6 +13,7 @@ from ..analysis.stock_recruit import fits as recruit_fits
 from ..analysis.stock_recruit.tables import DRAWS, PARAMETERS
 from ..schema.errors import DataError, Finding, UsageError
 from ..schema.inputs import AGES
+from ..schema.models import MODELS
 from ..schema.settings import Settings
 from ..schema.settings.assessment import Pva, Scenario
 from ..schema.settings.parse import validated
@@ -83,7 +84,7 @@ def fit_stock_recruit(
 
     Other keywords are settings of [stock_recruit]. Rows with a missing value are left out.
     """
-    if model == "shared_variance" or "covariates" in settings:
+    if (model in MODELS and MODELS[model].pooling == "variance") or "covariates" in settings:
         raise UsageError("Shared variance and covariates need a project.")
     chosen = validated(
         Settings, {"seed": seed, "pva": {"enabled": False}, "stock_recruit": settings | {"models": [model]}}
@@ -111,5 +112,5 @@ def fit_stock_recruit(
     )
     task = Task(None, {"core.recruits": table}, chosen)
     with np.errstate(all="ignore"):
-        recruit_fits.fit_alone(task, model)
+        recruit_fits.fit_alone(task, MODELS[model])
     return StockRecruitFit(task)

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from ...schema.models import MODELS
 from ...schema.settings.assessment import Pva, Scenario
 from ..contract import Analysis, Skip, Task
+from ..kernels.curves import CURVES
 from ..kernels.projection import Outcome, Projection, Rule, project
-from ..stock_recruit.models import ERRORS, Fit, curve_of
+from ..stock_recruit.models import Fit
 from ..stock_recruit.tables import DRAWS, RESIDUALS
 from . import conditions, risk
 from .conditions import Conditions
@@ -29,12 +31,12 @@ class Posterior:
 
     @classmethod
     def of(cls, fit: Fit, rrs: float) -> "Posterior":
-        return cls(fit.model, rrs, fit.as_frame(), int(fit.data.broods.years[-1]))
+        return cls(fit.model.name, rrs, fit.as_frame(), int(fit.data.broods.years[-1]))
 
     def projection(self, count: int, ages: np.ndarray, initial: np.ndarray, last_year: int) -> Projection:
         """The dynamics of `count` draws, spaced evenly through the posterior, from the spawners up to `last_year`."""
         chosen = self.draws[np.arange(count) * len(self.draws) // count]
-        if self.model in ERRORS:
+        if MODELS[self.model].errors != "independent":
             # Years without spawners let the error or the walk run on from the last brood fitted.
             initial = np.r_[np.zeros(max(0, last_year - len(initial) - self.last_brood_year)), initial]
         return Projection(
@@ -42,9 +44,9 @@ class Posterior:
             beta=chosen["beta"].to_numpy(),
             sigma=chosen["error_sd"].to_numpy(),
             rho=chosen["error_correlation"].to_numpy(),
-            curve=curve_of(self.model),
-            initial_error=chosen["last_error"].to_numpy() if self.model.endswith("_ar1") else None,
-            walk_sd=chosen["walk_sd"].to_numpy() if self.model == "ricker_random_walk" else 0.0,
+            curve=CURVES[MODELS[self.model].curve],
+            initial_error=chosen["last_error"].to_numpy() if MODELS[self.model].errors == "ar1" else None,
+            walk_sd=chosen["walk_sd"].to_numpy() if MODELS[self.model].errors == "random_walk" else 0.0,
             ages=ages,
             initial=initial,
         )

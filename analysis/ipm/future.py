@@ -11,7 +11,8 @@ from ..contract import Skip, Task
 from ..futures import risk
 from ..futures.conditions import Conditions
 from ..futures.pva import scenarios_of
-from ..kernels.projection import Curve, Projection, Rule, project
+from ..kernels.curves import CURVES
+from ..kernels.projection import Projection, Rule, project
 from ..posterior import interval
 from .sampler import Fit
 from .series import covariate_values
@@ -69,7 +70,7 @@ def projection_of(fit: Fit, known: np.ndarray, settings: Pva, rng: np.random.Gen
     ages = dirichlet(rng, np.repeat(weights[:, None], AGE_CHOICES, axis=1))
     phi = draws.autocorrelation[chosen]
     return Projection(
-        curve=Curve[model.curve.upper()],
+        curve=CURVES[model.curve],
         alpha=draws.productivity[chosen],
         beta=draws.beta[chosen],
         sigma=draws.process_sd[chosen] / np.sqrt(1 - phi**2),

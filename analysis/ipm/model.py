@@ -13,6 +13,7 @@ import numpy as np
 
 from ...schema.settings.ipm import IpmPriors
 from ..kernels import ipm_density as kernel
+from ..kernels.curves import CURVES
 from .series import Series
 
 # The priors that scale with the data, as SDs on the log scale.
@@ -88,12 +89,11 @@ class Model:
 
     def crowding(self, load: np.ndarray) -> np.ndarray:
         """The fall in log recruits per spawner at `load` = βS."""
-        return load if self.curve == "ricker" else np.log1p(load)
+        return CURVES[self.curve].crowding(load)
 
     def capacity(self, parameters: Parameters) -> np.ndarray:
         """The spawners that just replace themselves, or 0 where no number does."""
-        growth = np.log(parameters.productivity) if self.curve == "ricker" else parameters.productivity - 1
-        return np.maximum(growth, 0) / parameters.beta
+        return CURVES[self.curve].equilibrium(parameters.productivity, parameters.beta)
 
     def named(self, parameters: Parameters) -> dict[str, np.ndarray]:
         """Each estimated parameter under its name in the tables. With one age, there is no maturation."""
@@ -126,7 +126,7 @@ class Model:
             maturation_prior=np.array([self.priors.maturation.get(f"age_{age}", 1.0) for age in series.ages], float),
             commonest=commonest,
             typical_spawners=float(self.effective(np.exp(log_counts))[: -series.youngest].mean()),
-            is_ricker=self.curve == "ricker",
+            curve=CURVES[self.curve].code,
         )
 
     def _prior_table(self, spawners: np.ndarray) -> np.ndarray:

@@ -48,7 +48,7 @@ def simulate(design: Model, truth: Parameters, initial_recruits: np.ndarray, rng
             raise ValueError(f"catch and broodstock take the whole simulated run of {series.years[year]}")
         aged[year] = rng.multinomial(round(series.aged[year].sum()), run / run.sum())
         parents = spawners[year] + design.rrs * series.hatchery[year]
-        surviving = np.exp(-truth.beta * parents) if design.curve == "ricker" else 1 / (1 + truth.beta * parents)
+        surviving = np.exp(-design.crowding(truth.beta * parents))
         recruits[oldest + year] = truth.productivity * parents * surviving * np.exp(effects[year] + error)
         error = rng.normal(phi * error, truth.process_sd)
 

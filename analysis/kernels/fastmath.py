@@ -1,9 +1,13 @@
 """Single-precision exp, log and normal quantile, as polynomials.
 
 NumPy's functions stay scalar calls inside a Numba loop. These have no branch or call, so LLVM vectorises the loop
-around them. Numba's cache does not notice edits to this file: delete `analysis/kernels/__pycache__` after one.
+around them.
 """
 
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +23,25 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no
 inlined = njit(forceinline=True, **OPTIONS)
 # For helpers that loop over arrays. LLVM would vectorise an `inlined` one on its own, at its default width.
 pasted = njit(inline="always", **OPTIONS)
-kernel = njit(cache=True, **OPTIONS)
+# The modules whose functions are compiled into other modules' kernels.
+SHARED_CODE = ("curves.py", "fastmath.py", "streams.py", "variates.py")
+_SHARED_HASH = hashlib.sha256(b"".join(Path(__file__).with_name(name).read_bytes() for name in SHARED_CODE)).digest()
+
+
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
+    """Compile a function when it is first called, and keep the code on disk if any cache folder can be written."""
+    compiled = njit(function, **OPTIONS, **options)
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+        # Numba watches only the function's own file, and would go on running a curve as it was before an edit.
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, _SHARED_HASH)
+    return compiled
+
+
+def uncounted_kernel(function: Callable[..., Any]) -> Any:
+    """Without reference counting, which costs an atomic operation for each row or slice taken. It can't allocate."""
+    return kernel(function, _nrt=False)
 
 
 @intrinsic

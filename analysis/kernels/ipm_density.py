@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from . import curves
 from .fastmath import OPTIONS, inlined, kernel
 
 # The first coordinates, and the rows of the table of priors. Then come the effects of covariates, in both. After them
@@ -50,7 +51,7 @@ class Density(NamedTuple):
     maturation_prior: np.ndarray  # [age]
     commonest: int  # the age that the logits of mean maturation are relative to
     typical_spawners: float  # where the first coordinate is log recruits per spawner, so that β hardly moves it
-    is_ricker: bool
+    curve: int
 
     @property
     def dimensions(self) -> int:
@@ -109,9 +110,9 @@ def _log_prior(prior: np.void, x: float) -> tuple[float, float]:
 
 
 @inlined
-def _crowding(is_ricker: bool, load: float) -> tuple[float, float]:
+def _crowding(curve: int, load: float) -> tuple[float, float]:
     """The fall in log recruits per spawner at `load` = βS, and its slope in ln `load`."""
-    return (load, load) if is_ricker else (math.log1p(load), load / (1 + load))
+    return curves.crowding(curve, load), curves.crowding_slope(curve, load)
 
 
 @inlined
@@ -257,7 +258,7 @@ def _process(model: Density, x: np.ndarray, states: States, work: Work) -> float
     fitted, effects = covariates.shape
     early = len(work.log_recruits) - fitted
     beta, phi = math.exp(-x[INVERSE_BETA]), math.tanh(x[AUTOCORRELATION])
-    typical, typical_slope = _crowding(model.is_ricker, beta * model.typical_spawners)
+    typical, typical_slope = _crowding(model.curve, beta * model.typical_spawners)
     log_alpha = x[PRODUCTIVITY] + typical
     total, d_log_alpha = _log_prior(priors[PRODUCTIVITY], log_alpha)
     for brood in range(early):
@@ -268,7 +269,7 @@ def _process(model: Density, x: np.ndarray, states: States, work: Work) -> float
     crowding_slope = np.empty(fitted)
     for t in range(fitted):
         parents = states.spawners[t] + model.years[t]["hatchery"]
-        crowding, crowding_slope[t] = _crowding(model.is_ricker, beta * parents)
+        crowding, crowding_slope[t] = _crowding(model.curve, beta * parents)
         errors[t] = work.log_recruits[early + t] - math.log(parents) - log_alpha + crowding
         for k in range(effects):
             errors[t] -= x[EFFECTS + k] * covariates[t, k]
@@ -377,11 +378,11 @@ def log_density(
     maturation_prior: np.ndarray,
     commonest: int,
     typical_spawners: float,
-    is_ricker: bool,
+    curve: int,
     x: np.ndarray,
 ) -> tuple[float, np.ndarray]:
     """What the sampler calls. It takes a `Density` field by field, as Numba is slow to unpack a tuple from Python."""
-    model = Density(years, aged, covariates, priors, maturation_prior, commonest, typical_spawners, is_ricker)
+    model = Density(years, aged, covariates, priors, maturation_prior, commonest, typical_spawners, curve)
     return evaluate(model, x)[:2]
 
 

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from .curves import crowding, crowding_slope
 from .fastmath import inlined, kernel
 
 # The integral stops where its integrand has fallen by this many standard deviations.
 REACH = 7.0
 MOST_NODES = 4000
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
-NO_CURVE, RICKER, BEVERTON_HOLT = range(3)
+NO_CURVE = -1
 
 
 @inlined
@@ -77,7 +78,7 @@ def log_densities(residuals: np.ndarray, sigma: np.ndarray) -> np.ndarray:
 
 @kernel
 def log_posterior(
-    data: np.ndarray, curve: int, has_change: bool, alpha_rate: float, point: np.ndarray
+    data: np.ndarray, curve: int, is_linear: bool, has_change: bool, alpha_rate: float, point: np.ndarray
 ) -> tuple[float, np.ndarray]:
     """The predator model's log posterior and its gradient at (centred μ, Δ, ln α, ln β, ln σ).
 
@@ -89,24 +90,22 @@ def log_posterior(
     value, gradient[2] = point[2] - alpha_rate * alpha, 1 - alpha_rate * alpha
     if not has_change:
         value, gradient[1] = value - delta * delta / 2, -delta
-    if curve == RICKER:
-        value, gradient[3] = value + point[3], 1.0
-    elif curve == BEVERTON_HOLT:
-        value, gradient[3] = value + point[3] - 2 * math.log1p(beta), 1 - 2 * beta / (1 + beta)
-    else:
+    if curve == NO_CURVE:
         value, gradient[3] = value - point[3] ** 2 / 2, -point[3]
+    elif is_linear:
+        value, gradient[3] = value + point[3], 1.0
+    else:
+        value, gradient[3] = value + point[3] - 2 * math.log1p(beta), 1 - 2 * beta / (1 + beta)
+    usual, usual_slope = crowding(curve, beta), crowding_slope(curve, beta)
 
     residuals, by_beta = np.zeros(2), np.zeros(2)
     for count in range(data.shape[2]):
         ratio, change, predator, parents = data[0, :, count], data[1, :, count], data[2, :, count], data[3, :, count]
         for part in range(2):
-            crowding = 0.0
-            if curve == RICKER:
-                by_beta[part] = crowding = beta * (parents[part] - 1)
-            elif curve == BEVERTON_HOLT:
-                crowding = math.log1p(beta * parents[part]) - math.log1p(beta)
-                by_beta[part] = 1 / (1 + beta) - 1 / (1 + beta * parents[part])
-            residuals[part] = ratio[part] - centre - delta * change[part] + alpha * predator[part] + crowding
+            residuals[part] = ratio[part] - centre - delta * change[part] + alpha * predator[part]
+            if curve != NO_CURVE:
+                residuals[part] += crowding(curve, beta * parents[part]) - usual
+                by_beta[part] = crowding_slope(curve, beta * parents[part]) - usual_slope
         density, by_first, by_second, by_sigma = log_density(residuals[0], residuals[1], sigma)
         value += density
         gradient[0] -= by_first + by_second

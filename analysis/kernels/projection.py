@@ -5,23 +5,15 @@ Every simulation of a salmon population is a `Projection`, run by the one kernel
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import projection_kernel as engine
+from .curves import RICKER, Curve
 from .projection_kernel import BINS, LANES, SHARE_PARTS, Plan
 
 MOST_CHOICES = 4096
-
-
-class Curve(IntEnum):
-    RICKER = engine.RICKER  # R = α S exp(−βS)
-    BEVERTON_HOLT = engine.BEVERTON_HOLT  # R = α S / (1 + βS)
-    HOCKEY_STICK = engine.HOCKEY_STICK  # R = min(α S, α / β)
-    SKI = engine.SKI  # R = (α / β) (1 − exp(−βS))
-    CROWBAR = engine.CROWBAR  # R = (α / β) exp(−1 / (e β S)), whose highest R / S is α
 
 
 @dataclass(frozen=True)
@@ -50,7 +42,7 @@ class Projection:
     # [year] or [draw, year]: effective spawners of the years before the first, whose broods are simulated. They reach
     # back to the oldest age, unless `pending` stands for the earlier broods.
     initial: ArrayLike
-    curve: Curve = Curve.RICKER
+    curve: Curve = RICKER
     harvest: ArrayLike = 0.0  # [choice]: each return year takes a random one
     predation: ArrayLike = 0.0  # [choice], likewise
     years: int = 100
@@ -161,8 +153,8 @@ def _plan(p: Projection) -> Plan:
         raise ValueError(f"ages, harvest and predation may each offer at most {MOST_CHOICES} choices")
     if (abs(rho) > 1).any() or any(((rates < 0) | (rates > 1)).any() for rates in (harvest, predation)):
         raise ValueError("rho must lie between -1 and 1, and rates between 0 and 1")
-    if p.curve == Curve.CROWBAR and (beta <= 0).any():
-        raise ValueError("the Crowbar curve needs a beta above 0")
+    if p.curve.needs_beta and (beta <= 0).any():
+        raise ValueError(f"the {p.curve.name} curve needs a beta above 0")
     if not (p.depensation_threshold == 0 or p.depensation_threshold > 1) or not 0 <= p.hatchery_recruits < np.inf:
         raise ValueError("depensation_threshold must be 0 or above 1, and hatchery_recruits finite and not negative")
 
@@ -177,7 +169,7 @@ def _plan(p: Projection) -> Plan:
         raise ValueError("index must cover the initial years and the projected ones")
     kept = min(p.sample_trajectories, total)
     return Plan(
-        curve=int(p.curve),
+        curve=p.curve.code,
         alpha=alpha,
         beta=beta,
         sigma=sigma,

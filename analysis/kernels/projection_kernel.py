@@ -7,27 +7,23 @@ loop over the block that LLVM vectorises. To add an option, add such a loop and 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from .curves import apply_curve, capped
 from .fastmath import (
-    OPTIONS,
     bits_float,
     exp,
     f32,
     float_bits,
     gather,
-    inlined,
     kernel,
     pasted,
     prefer_wide_vectors,
     to_normal,
+    uncounted_kernel,
 )
 from .streams import bits, pick, signed_uniform
 
 LANES = 256
-RICKER, BEVERTON_HOLT, HOCKEY_STICK, SKI, CROWBAR = range(5)
-# No run is this large. The cap keeps a population without density dependence finite.
-MOST_FISH = 2.0**32
 # Below this there are none, which also keeps slow subnormal numbers out.
 LEAST_FISH = 1e-6
 # Words of a trajectory's stream that each year may use. The first serves the brood's ages (bits 0 to 19), the year's
@@ -116,11 +112,6 @@ def _aligned(rows: int, kind: np.dtype) -> np.ndarray:
     return space[-space.ctypes.data % 64 :][:size].view(kind).reshape(rows, LANES)
 
 
-@inlined
-def _capped(fish: np.float32) -> np.float32:
-    return fish if fish < f32(MOST_FISH) else f32(MOST_FISH)
-
-
 @pasted
 def _spread(values: np.ndarray, indexes: np.ndarray, lanes: np.ndarray) -> None:
     """Give each lane its entry of `values`, or the only one."""
@@ -137,37 +128,6 @@ def _number_draws(start: int, live: int, runs_per_draw: int, draw: np.ndarray) -
     """Each lane's parameter draw. Spare lanes take the last one's."""
     for number in range(start // runs_per_draw, (start + live - 1) // runs_per_draw + 1):
         draw[max(number * runs_per_draw - start, 0) :] = number
-
-
-@pasted
-def _apply_curve(
-    curve: int, alpha: np.ndarray, beta: np.ndarray, parents: np.ndarray, luck: np.ndarray, recruits: np.ndarray
-) -> None:
-    """Recruits from parents, with `luck` added on the log scale."""
-    if curve == RICKER:
-        for lane in range(LANES):
-            recruits[lane] = _capped(alpha[lane] * parents[lane] * exp(luck[lane] - beta[lane] * parents[lane]))
-    elif curve == BEVERTON_HOLT:
-        for lane in range(LANES):
-            crowding = f32(1) + beta[lane] * parents[lane]
-            recruits[lane] = _capped(alpha[lane] * parents[lane] / crowding * exp(luck[lane]))
-    elif curve == HOCKEY_STICK:
-        for lane in range(LANES):
-            crowding = max(beta[lane] * parents[lane], f32(1))
-            recruits[lane] = _capped(alpha[lane] * parents[lane] / crowding * exp(luck[lane]))
-    elif curve == SKI:
-        for lane in range(LANES):
-            x = beta[lane] * parents[lane]
-            # (1 − exp(−x)) / x loses its digits near 0, where its series takes over.
-            series = f32(1) - x * (f32(1 / 2) - x * (f32(1 / 6) - x * f32(1 / 24)))
-            recruits[lane] = series if x < f32(0.1) else (f32(1) - exp(-x)) / x
-        for lane in range(LANES):
-            recruits[lane] = _capped(recruits[lane] * (alpha[lane] * parents[lane] * exp(luck[lane])))
-    else:
-        for lane in range(LANES):
-            shortfall = f32(1 / np.e) / (beta[lane] * parents[lane])
-            fish = alpha[lane] / beta[lane] * exp(luck[lane] - shortfall)
-            recruits[lane] = _capped(fish) if shortfall < f32(50) else f32(0)
 
 
 @pasted
@@ -232,8 +192,7 @@ def _count_abundance(spawners: np.ndarray, live: int, bins: np.ndarray, tally: n
         tally[bins[lane]] += np.uint32(1)
 
 
-# Without reference counting, which costs an atomic operation for each row or slice taken.
-@njit(cache=True, _nrt=False, **OPTIONS)
+@uncounted_kernel
 def simulate(
     plan: Plan,
     work: Workspace,
@@ -314,7 +273,7 @@ def simulate(
                 survival, hatchery = plan.survival_by_year[year], plan.hatchery_by_year[year]
                 for lane in range(LANES):
                     fish = arriving[lane] * past_harvest[lane] * past_predation[lane] * survival
-                    spawners[lane] = _capped(fish if fish > f32(LEAST_FISH) else f32(0))
+                    spawners[lane] = capped(fish if fish > f32(LEAST_FISH) else f32(0))
 
                 if len(recent):
                     latest = recent[year % len(recent)]
@@ -381,7 +340,7 @@ def simulate(
                     luck[lane] += effect[lane] * scratch[lane]
 
             # Its recruits, spread over their return years.
-            _apply_curve(plan.curve, alpha, beta, parents, luck, recruits)
+            apply_curve(plan.curve, LANES, alpha, beta, parents, luck, recruits)
             if plan.depensation > 0:
                 rate = plan.depensation
                 for lane in range(LANES):
@@ -389,7 +348,7 @@ def simulate(
             if len(hatchery_returns):
                 usual = plan.hatchery_recruits
                 for lane in range(LANES):
-                    released[lane] = _capped(usual * exp(error[lane]))
+                    released[lane] = capped(usual * exp(error[lane]))
             if plan.ages.shape[1] > 1:
                 for lane in range(LANES):
                     picks[lane] = np.uint32(draw[lane] * ages_per_draw) + pick(words[lane], 0, age_choices)

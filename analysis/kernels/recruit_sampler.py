@@ -1,6 +1,6 @@
 """Slice sampler (Neal, 2003) for stock-recruit models that are not a plain linear regression.
 
-ln(R/S) = ln α − density(S) + Xγ + e, where density is βS or ln(1 + βS), and e is independent, AR(1), or a random walk
+ln(R/S) = ln α − crowding(βS) + Xγ + e, for any of the declared curves, where e is independent, AR(1), or a random walk
 plus noise. One Kalman filter gives the likelihood of all three, across gaps in the broods too. It runs from the last
 brood back to the first, so under a random walk α is the productivity of the last brood.
 """
@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from .curves import CURVES, crowding
 from .fastmath import OPTIONS, kernel
 from .streams import open_stream, uniform
 from .variates import LEAST_SIGMA
 
 INDEPENDENT, AUTOREGRESSIVE, RANDOM_WALK = range(3)
-# A point is the curve's height at the pivot, β (its log for Beverton-Holt), σ, then φ or the walk's step, then γ.
+# A point is the curve's height at the pivot, β or its log, σ, then φ or the walk's step, then γ.
 HEIGHT, BETA, SIGMA, EXTRA, EFFECTS = range(5)
 WARMUP = 150
 
@@ -26,23 +27,24 @@ class Problem(NamedTuple):
     spawners: np.ndarray
     log_ratios: np.ndarray
     covariates: np.ndarray  # [brood, covariate], standardised. Each effect has a standard normal prior
-    is_beverton_holt: bool
+    curve: int
+    is_beta_logged: bool  # β is sampled as its log where the likelihood levels off as it grows
     errors: int
     bounds: np.ndarray  # [α, β, σ, φ or the walk's step] × [lower, upper] of the uniform priors
     pivot: float  # spawners at which the curve's height is nearly independent of β
 
 
 @njit(**OPTIONS)
-def _curve(is_beverton_holt: bool, pivot: float, point: np.ndarray) -> tuple[float, float]:
+def _curve(p: Problem, point: np.ndarray) -> tuple[float, float]:
     """ln α and β."""
-    beta = math.exp(point[BETA]) if is_beverton_holt else point[BETA]
-    return point[HEIGHT] + (math.log1p(beta * pivot) if is_beverton_holt else beta * pivot), beta
+    beta = math.exp(point[BETA]) if p.is_beta_logged else point[BETA]
+    return point[HEIGHT] + crowding(p.curve, beta * p.pivot), beta
 
 
 @njit(**OPTIONS)
 def log_posterior(p: Problem, point: np.ndarray) -> float:
     """The log density of a point, but for a constant."""
-    log_alpha, beta = _curve(p.is_beverton_holt, p.pivot, point)
+    log_alpha, beta = _curve(p, point)
     sigma, extra = point[SIGMA], point[EXTRA]
     for row, value in enumerate((math.exp(log_alpha), beta, sigma, extra)):
         if not p.bounds[row, 0] <= value <= p.bounds[row, 1]:
@@ -50,7 +52,7 @@ def log_posterior(p: Problem, point: np.ndarray) -> float:
     if sigma < LEAST_SIGMA:
         return -math.inf
     # The priors are uniform on α and β, not on their logs.
-    total = log_alpha + (point[BETA] if p.is_beverton_holt else 0.0)
+    total = log_alpha + (point[BETA] if p.is_beta_logged else 0.0)
     for index in range(EFFECTS, len(point)):
         total -= point[index] ** 2 / 2
 
@@ -58,8 +60,7 @@ def log_posterior(p: Problem, point: np.ndarray) -> float:
     stationary = sigma**2 / (1 - extra**2) if p.errors == AUTOREGRESSIVE else 0.0
     state, variance, product = 0.0, stationary, 1.0
     for t in range(len(p.years) - 1, -1, -1):
-        crowding = beta * p.spawners[t]
-        error = p.log_ratios[t] - log_alpha + (math.log1p(crowding) if p.is_beverton_holt else crowding) - state
+        error = p.log_ratios[t] - log_alpha + crowding(p.curve, beta * p.spawners[t]) - state
         for index in range(EFFECTS, len(point)):
             error -= point[index] * p.covariates[t, index - EFFECTS]
         spread = variance + noise
@@ -131,7 +132,7 @@ def sample_recruit_model(problem: Problem, rng: np.random.Generator, chains: int
     free = [index for index in range(size) if index != EXTRA or p.errors != INDEPENDENT]
     points = np.array([_start(p, rng, size) for _ in range(chains)])
     scales = np.full(size, 0.5)
-    scales[BETA] = 1.0 if p.is_beverton_holt else 1 / np.ptp(p.spawners)
+    scales[BETA] = 1.0 if p.is_beta_logged else 1 / np.ptp(p.spawners)
     warm = _run(p, rng.integers(2**64, dtype=np.uint64), points, np.diag(scales)[free], WARMUP, 1)
     # After warm-up, steps follow the posterior's own axes, and are about as long as it is wide.
     settled = warm[:, WARMUP // 3 :].reshape(-1, size)[:, free] / scales[free]
@@ -140,15 +141,14 @@ def sample_recruit_model(problem: Problem, rng: np.random.Generator, chains: int
     kept = _run(p, rng.integers(2**64, dtype=np.uint64), warm[:, -1].copy(), directions, draws, thin)
 
     kept = np.moveaxis(kept, 2, 0).copy()
-    if p.is_beverton_holt:
+    if p.is_beta_logged:
         kept[BETA] = np.exp(kept[BETA])
-    kept[HEIGHT] = np.exp(kept[HEIGHT] + density(p.is_beverton_holt, kept[BETA] * p.pivot))
+    kept[HEIGHT] = np.exp(kept[HEIGHT] + _crowding_at_pivot(p, kept[BETA]))
     return kept
 
 
-def density(is_beverton_holt: bool, crowding: np.ndarray) -> np.ndarray:
-    """What density dependence takes off log recruits per spawner, from βS."""
-    return np.log1p(crowding) if is_beverton_holt else crowding
+def _crowding_at_pivot(p: Problem, beta: np.ndarray | float) -> np.ndarray:
+    return list(CURVES.values())[p.curve].crowding(beta * p.pivot)
 
 
 def _start(p: Problem, rng: np.random.Generator, size: int) -> np.ndarray:
@@ -156,7 +156,7 @@ def _start(p: Problem, rng: np.random.Generator, size: int) -> np.ndarray:
     point = np.zeros(size)
     (alpha_low, alpha_high), (beta_low, beta_high) = p.bounds[:2]
     beta = rng.uniform(beta_low, min(beta_high, beta_low + 2 / p.pivot))
-    point[BETA] = np.log(beta) if p.is_beverton_holt else beta
-    point[HEIGHT] = np.log(rng.uniform(alpha_low, alpha_high)) - density(p.is_beverton_holt, np.array(beta * p.pivot))
+    point[BETA] = np.log(beta) if p.is_beta_logged else beta
+    point[HEIGHT] = np.log(rng.uniform(alpha_low, alpha_high)) - _crowding_at_pivot(p, beta)
     point[SIGMA], point[EXTRA] = (low + (high - low) * rng.uniform(0.1, 0.9) for low, high in p.bounds[2:])
     return point

@@ -12,10 +12,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
 
-from .fastmath import OPTIONS, exp, f32, gather, inlined, kernel, pasted, prefer_wide_vectors, to_normal
+from .fastmath import (
+    exp,
+    f32,
+    gather,
+    inlined,
+    kernel,
+    pasted,
+    prefer_wide_vectors,
+    to_normal,
+    uncounted_kernel,
+)
 from .streams import bits, signed_uniform
 
 FEMALE, MALE, UNKNOWN = range(3)
@@ -162,8 +172,7 @@ def _tally(plan: Plan, goals: np.ndarray, sizes: np.ndarray, counts: np.ndarray,
             counts[metric, -1, year] += is_met
 
 
-# Without reference counting, which costs an atomic operation for each row or slice taken.
-@njit(cache=True, _nrt=False, **OPTIONS)
+@uncounted_kernel
 def simulate(
     plan: Plan,
     work: Workspace,

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...schema.errors import spans
+from ...schema.models import MODELS
 from ...schema.tables import INTERVAL, POPULATION, RRS, YEAR, Table, integer, number
 from ..contract import Analysis, Skip, Task
 from ..futures import conditions, pva
@@ -92,7 +93,11 @@ def _what_occurred(task: Task, origin: int, years: np.ndarray, rrs: float) -> di
 def _hindcast(task: Task, model: str, origin: int) -> None:
     then, fitting, rrs = _as_of(task, origin), task.settings.stock_recruit, task.settings.rrs[0]
     fit = fit_model(
-        model, data_for(then, model, rrs), fitting.priors, task.key("hindcast", model, origin), fitting.draws
+        MODELS[model],
+        data_for(then, MODELS[model], rrs),
+        fitting.priors,
+        task.key("hindcast", model, origin),
+        fitting.draws,
     )
     ages, past = conditions.sampled_ages(then.tables["core.age_composition"]), then.tables["core.spawners"]
     effective = past.with_columns(natural_spawners=pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners"))

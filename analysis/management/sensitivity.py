@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...schema.models import MODELS
 from ...schema.settings.management import baseline_of
 from ...schema.tables import BROOD_YEAR, DATA_FLAGS, Table, number, text
 from ..contract import Analysis, Skip, Task
@@ -44,7 +45,7 @@ def run(task: Task) -> None:
     settings, fitting, rrs = task.settings.sensitivity, task.settings.stock_recruit, task.settings.rrs[0]
     if not task.is_among(settings.populations):
         return
-    model = settings.model or fitting.model_alone
+    model = MODELS[settings.model or fitting.model_alone]
     data, observed = data_for(task, model, rrs), conditions.observed_conditions(task)
     if len(data.broods) <= fitting.min_broods:
         raise Skip(f"it has no usable brood to spare above the {fitting.min_broods} that a fit needs")
@@ -55,13 +56,13 @@ def run(task: Task) -> None:
     for kind, year, is_kept in _subsets(data.broods.years, settings.peels):
         if is_kept.sum() < fitting.min_broods or np.ptp(data.broods.spawners[is_kept]) == 0:
             continue
-        fit = fit_model(model, data[is_kept], fitting.priors, task.key("ricker", model), fitting.draws)
+        fit = fit_model(model, data[is_kept], fitting.priors, task.key("ricker", model.stream), fitting.draws)
         alpha = interval(fit.draws["alpha"])
         risks = pva.Futures(task, pva.Posterior.of(fit, rrs), observed, projecting).risk_by_draw(scenario)
         whole = whole or (alpha["median"], risks)
         task.emit(
             SENSITIVITY,
-            model=model,
+            model=model.name,
             rrs=rrs,
             kind=kind,
             brood_year=year,

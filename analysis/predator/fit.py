@@ -10,14 +10,12 @@ import numpy as np
 
 from ...schema.settings.prey import PredatorModel
 from ..kernels import lognormal_sum, nuts
+from ..kernels.curves import BEVERTON_HOLT, RICKER, Curve
 from ..posterior import CHAINS
 from .series import Series
 
-CURVES = {
-    "density_dependent": lognormal_sum.RICKER,
-    "density_independent": lognormal_sum.NO_CURVE,
-    "beverton_holt": lognormal_sum.BEVERTON_HOLT,
-}
+# Each model's curve. The one without density dependence has none.
+CURVES: dict[PredatorModel, Curve] = {"density_dependent": RICKER, "beverton_holt": BEVERTON_HOLT}
 # On the log scale, α and β meet a steep wall on the right, which needs short steps.
 TARGET_ACCEPT = 0.9
 
@@ -44,7 +42,7 @@ class Fit:
 
 
 def _crowding(model: PredatorModel, pressure: np.ndarray) -> np.ndarray:
-    return np.log1p(pressure) if model == "beverton_holt" else pressure
+    return CURVES[model].crowding(pressure) if model in CURVES else 0 * pressure
 
 
 def _log_base(series: Series) -> np.ndarray:
@@ -69,8 +67,10 @@ def fit_model(series: Series, model: PredatorModel, alpha_prior_mean: float | No
         ]
     )
     has_change, alpha_rate = bool(changed), float(alpha_prior_mean is not None)
+    curve = CURVES.get(model)
+    shape = (curve.code, curve.is_linear) if curve else (lognormal_sum.NO_CURVE, False)
     sample = nuts.sample(
-        partial(lognormal_sum.log_posterior, data, CURVES[model], has_change, alpha_rate),
+        partial(lognormal_sum.log_posterior, data, *shape, has_change, alpha_rate),
         np.array([np.log(series.counts / (series.shares @ series.parents)).mean(), 0, -1, -2, 0]),
         key,
         CHAINS,
@@ -79,8 +79,7 @@ def fit_model(series: Series, model: PredatorModel, alpha_prior_mean: float | No
     )
     centre, delta, *logs = np.moveaxis(sample.points, 2, 0)
     alpha, beta, sigma = np.exp(logs)
-    has_beta = model != "density_independent"
-    mu = centre - delta * changed + alpha * alpha_unit * predators + has_beta * _crowding(model, beta)
+    mu = centre - delta * changed + alpha * alpha_unit * predators + _crowding(model, beta)
     found = {"mu": mu, "delta": delta, "alpha": alpha * alpha_unit, "beta": beta / parents, "sigma": sigma}
-    is_in_model = {"delta": has_change, "beta": has_beta}
+    is_in_model = {"delta": has_change, "beta": curve is not None}
     return Fit(model, {name: x for name, x in found.items() if is_in_model.get(name, True)}, sample.is_divergent)

@@ -9,10 +9,11 @@ from ...schema.errors import spans
 from ...schema.settings.prey import Predator
 from ..contract import Skip, Task
 from ..futures import risk
-from ..kernels.projection import Curve, Outcome, Projection, Rule, project
+from ..kernels.curves import RICKER
+from ..kernels.projection import Outcome, Projection, Rule, project
 from ..posterior import interval
 from . import tables
-from .fit import Fit
+from .fit import CURVES, Fit
 from .series import Series
 
 METHOD = "predator"
@@ -36,7 +37,7 @@ def projection_of(fit: Fit, predators: float, initial: np.ndarray, settings: Pre
         rho=0.0,
         ages=ages,
         initial=initial,
-        curve=Curve.BEVERTON_HOLT if fit.model == "beverton_holt" else Curve.RICKER,
+        curve=CURVES.get(fit.model, RICKER),
         years=settings.horizon,
         runs_per_draw=settings.runs_per_draw,
         rules=(
@@ -82,9 +83,8 @@ def effects(fit: Fit, predators: float) -> dict[str, np.ndarray]:
     """[draw] values. The equilibrium is where ln g = 0: (μ + Δ − α P) / β for the Ricker curve."""
     growth = fit.log_growth(predators)
     found = {"predation_rate": -np.expm1(-fit["alpha"] * predators), "log_growth": growth}
-    if fit.model != "density_independent":
-        surplus = np.expm1(growth) if fit.model == "beverton_holt" else growth
-        found["equilibrium_spawners"] = np.maximum(surplus, 0) / fit["beta"]
+    if curve := CURVES.get(fit.model):
+        found["equilibrium_spawners"] = curve.equilibrium(np.exp(growth), fit["beta"])
     return found
 
 

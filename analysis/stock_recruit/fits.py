@@ -1,5 +1,8 @@
 """The Bayesian stock-recruit fits: ODFW's Ricker with σ for each population or for a group, and its alternatives."""
 
+from collections.abc import Callable
+
+from ...schema.models import MODELS, Model
 from ...schema.settings import Settings
 from ..contract import Analysis, Skip, Task
 from ..posterior import is_converged
@@ -11,13 +14,13 @@ from .tables import TABLES, Diagnostics, diagnose_fit, emit_fit
 THINNING = (1, 5, 20)
 
 
-def fit_alone(task: Task, model: str) -> None:
+def fit_alone(task: Task, model: Model) -> None:
     settings = task.settings.stock_recruit
     for rrs in task.settings.rrs:
         try:
             data = data_for(task, model, rrs)
-            for thin in THINNING[:1] if model == "separate_variance" else THINNING:
-                fit = fit_model(model, data, settings.priors, task.key("ricker", model), settings.draws, thin)
+            for thin in THINNING[:1] if model.is_plain else THINNING:
+                fit = fit_model(model, data, settings.priors, task.key("ricker", model.stream), settings.draws, thin)
                 if is_converged(diagnostics := diagnose_fit(fit)):
                     break
         except Skip as skip:
@@ -26,17 +29,13 @@ def fit_alone(task: Task, model: str) -> None:
             emit_fit(task, fit, rrs, diagnostics)
 
 
-def run_separate(task: Task) -> None:
-    fit_alone(task, "separate_variance")
-
-
-def run_alternative(task: Task) -> None:
-    fit_alone(task, task.part)
+def run_alone(task: Task) -> None:
+    fit_alone(task, MODELS[task.part])
 
 
 def run_shared(task: Task) -> None:
     """Fit, at each rrs, those of a group's populations that have enough broods."""
-    model, settings = "shared_variance", task.settings.stock_recruit
+    model, settings = MODELS[task.part], task.settings.stock_recruit
     members = [task.of(population) for population in task.tables["core.populations"]["population"]]
     for rrs in task.settings.rrs:
         fitted = {}
@@ -47,7 +46,7 @@ def run_shared(task: Task) -> None:
                 member.skip(str(skip))
         if not fitted:
             continue
-        keys = [member.key("ricker", model) for member in fitted]
+        keys = [member.key("ricker", model.stream) for member in fitted]
         common: Diagnostics = {}
         for member, fit in zip(
             fitted, fit_ricker_group(model, list(fitted.values()), settings.priors, keys, settings.draws), strict=True
@@ -57,10 +56,17 @@ def run_shared(task: Task) -> None:
             emit_fit(member, fit, rrs, diagnostics)
 
 
-def alternatives(settings: Settings) -> list[str]:
-    return [model for model in settings.stock_recruit.fitted_models if not model.endswith("_variance")]
+def chosen(pooling: str, *, is_plain: bool | None = None) -> Callable[[Settings], list[str]]:
+    """Picks the models of one kind from those that the settings ask for."""
+
+    def names(settings: Settings) -> list[str]:
+        models = (MODELS[name] for name in settings.stock_recruit.fitted_models)
+        return [model.name for model in models if model.pooling == pooling and is_plain in (None, model.is_plain)]
+
+    return names
 
 
+plain, alternatives, sharing = chosen("none", is_plain=True), chosen("none", is_plain=False), chosen("variance")
 SETTINGS = ("stock_recruit", "rrs", *broods.SETTINGS)
 
 SEPARATE = Analysis(
@@ -69,8 +75,9 @@ SEPARATE = Analysis(
     reads=("core.recruits",),
     settings=SETTINGS,
     returns=TABLES,
-    run=run_separate,
-    is_enabled=lambda settings: "separate_variance" in settings.stock_recruit.fitted_models,
+    run=run_alone,
+    is_enabled=lambda settings: bool(plain(settings)),
+    parts=plain,
 )
 SHARED = Analysis(
     name="ricker_shared_variance",
@@ -79,7 +86,8 @@ SHARED = Analysis(
     settings=SETTINGS,
     returns=TABLES,
     run=run_shared,
-    is_enabled=lambda settings: "shared_variance" in settings.stock_recruit.fitted_models,
+    is_enabled=lambda settings: bool(sharing(settings)),
+    parts=sharing,
     is_per_population=False,
     group_by=lambda settings: list(dict.fromkeys(settings.stock_recruit.share_variance_by)),
 )
@@ -89,7 +97,7 @@ ALTERNATIVES = Analysis(
     reads=("core.recruits", "core.covariates"),
     settings=SETTINGS,
     returns=TABLES,
-    run=run_alternative,
+    run=run_alone,
     is_enabled=lambda settings: bool(alternatives(settings)),
     parts=alternatives,
 )

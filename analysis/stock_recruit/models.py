@@ -7,26 +7,23 @@ import numpy as np
 import polars as pl
 
 from ...schema.errors import spans, suggest
+from ...schema.models import Model
 from ...schema.settings.assessment import Priors
 from ..contract import Skip, Task
 from ..kernels import recruit_sampler as sampler
-from ..kernels.projection import Curve
+from ..kernels.curves import CURVES
 from ..kernels.ricker_gibbs import sample_ricker
 from ..posterior import CHAINS
 from .broods import Broods, broods_to_fit
 
-# Each model's errors, and the name of the parameter that they add.
+# The sampler's code for each kind of errors, and the name of the parameter that they add.
 ERRORS = {
-    "ricker_ar1": (sampler.AUTOREGRESSIVE, "phi"),
-    "beverton_holt_ar1": (sampler.AUTOREGRESSIVE, "phi"),
-    "ricker_random_walk": (sampler.RANDOM_WALK, "walk_sd"),
+    "independent": (sampler.INDEPENDENT, None),
+    "ar1": (sampler.AUTOREGRESSIVE, "phi"),
+    "random_walk": (sampler.RANDOM_WALK, "walk_sd"),
 }
 MOST_PHI = 0.99
 LEAST_PAIRS = 3
-
-
-def curve_of(model: str) -> Curve:
-    return Curve.BEVERTON_HOLT if model.startswith("beverton_holt") else Curve.RICKER
 
 
 @dataclass(frozen=True)
@@ -40,9 +37,14 @@ class Data:
         return Data(self.broods[which], {name: values[which] for name, values in self.covariates.items()})
 
 
+def departures(model: Model, alpha: np.ndarray, beta: np.ndarray, broods: Broods) -> np.ndarray:
+    """[draw, brood] log recruits above the curve, from [draw, 1] parameters."""
+    return broods.log_ratio - np.log(alpha) + CURVES[model.curve].crowding(beta * broods.spawners)
+
+
 @dataclass(frozen=True)
 class Fit:
-    model: str
+    model: Model
     data: Data
     draws: Mapping[str, np.ndarray]  # [chain, draw] by parameter
     effects: Mapping[str, np.ndarray] = field(default_factory=dict)  # [chain, draw] by covariate, per unit of it
@@ -53,12 +55,7 @@ class Fit:
 
     def departures(self, broods: Broods) -> np.ndarray:
         """[draw, brood] log recruits above the curve, at average covariates."""
-        crowding = self.column("beta") * broods.spawners
-        return (
-            broods.log_ratio
-            - np.log(self.column("alpha"))
-            + sampler.density(curve_of(self.model) == Curve.BEVERTON_HOLT, crowding)
-        )
+        return departures(self.model, self.column("alpha"), self.column("beta"), broods)
 
     def residuals(self, data: Data) -> np.ndarray:
         """The departures that covariates leave unexplained."""
@@ -70,13 +67,13 @@ class Fit:
 
     @property
     def can_estimate_correlation(self) -> bool:
-        return self.model in ERRORS or (np.diff(self.data.broods.years) == 1).sum() >= LEAST_PAIRS
+        return self.model.errors != "independent" or (np.diff(self.data.broods.years) == 1).sum() >= LEAST_PAIRS
 
     def as_frame(self) -> pl.DataFrame:
         """The draws, each with the errors that a projection gives it."""
         departures = self.departures(self.data.broods)
         columns = {name: values.ravel() for name, values in self.draws.items()}
-        if self.model in ERRORS:
+        if self.model.errors != "independent":
             phi = self.column("phi").ravel()
             columns |= {"error_sd": columns["sigma"] / np.sqrt(1 - phi**2), "error_correlation": phi}
             columns |= {"last_error": departures[:, -1]} if "phi" in self.draws else {}
@@ -105,11 +102,11 @@ class Fit:
         return errors, np.sqrt(sigma**2 + gap * self.column("walk_sd") ** 2)
 
 
-def data_for(task: Task, model: str, rrs: float) -> Data:
+def data_for(task: Task, model: Model, rrs: float) -> Data:
     """The broods that a model can be fitted to."""
     settings = task.settings.stock_recruit
     broods = broods_to_fit(task, rrs, settings.min_broods)
-    if model != "ricker_covariates":
+    if not model.has_covariates:
         return Data(broods)
     table, series = task.tables["core.covariates"], {}
     for name in settings.covariates:
@@ -126,13 +123,15 @@ def data_for(task: Task, model: str, rrs: float) -> Data:
         years = spans(broods.years[~is_known])
         task.note(
             "warning",
-            f"ricker_covariates leaves out the broods of {years}, which lack a covariate. So its WAIC can't "
+            f"{model.name} leaves out the broods of {years}, which lack a covariate. So its WAIC can't "
             "be compared with other models'.",
         )
     return Data(broods, series)[is_known]
 
 
-def fit_ricker_group(model: str, members: Sequence[Data], priors: Priors, keys: Sequence[int], draws: int) -> list[Fit]:
+def fit_ricker_group(
+    model: Model, members: Sequence[Data], priors: Priors, keys: Sequence[int], draws: int
+) -> list[Fit]:
     """Plain Ricker curves with one σ between them."""
     sample = sample_ricker(
         [data.broods.spawners for data in members],
@@ -146,20 +145,21 @@ def fit_ricker_group(model: str, members: Sequence[Data], priors: Priors, keys: 
     return [Fit(model, data, {"alpha": alpha, "beta": beta, "sigma": sample.sigma}) for data, alpha, beta in curves]
 
 
-def fit_model(model: str, data: Data, priors: Priors, key: int, draws: int, thin: int = 1) -> Fit:
+def fit_model(model: Model, data: Data, priors: Priors, key: int, draws: int, thin: int = 1) -> Fit:
     broods, values = data.broods, np.array(list(data.covariates.values())).reshape(-1, len(data.broods))
     if np.ptp(broods.spawners) == 0 or (np.ptp(values, axis=1) == 0).any():
         raise Skip("its spawners, or a covariate, are the same in every brood, so no curve can be fitted")
-    if model == "separate_variance":
+    if model.is_plain:
         return fit_ricker_group(model, [data], priors, [key], draws)[0]
-    errors, extra = ERRORS.get(model, (sampler.INDEPENDENT, None))
+    errors, extra = ERRORS[model.errors]
     spread = values.std(axis=1, keepdims=True)
     problem = sampler.Problem(
         years=np.array(broods.years, np.int64),
         spawners=np.array(broods.spawners, np.float64),
         log_ratios=broods.log_ratio,
         covariates=np.array(((values - values.mean(axis=1, keepdims=True)) / spread).T, order="C"),
-        is_beverton_holt=curve_of(model) == Curve.BEVERTON_HOLT,
+        curve=CURVES[model.curve].code,
+        is_beta_logged=not CURVES[model.curve].is_linear,
         errors=errors,
         bounds=np.array(
             [priors.alpha, priors.beta, priors.sigma, [-MOST_PHI, MOST_PHI] if extra == "phi" else priors.walk_sd]

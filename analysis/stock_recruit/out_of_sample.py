@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 from scipy.special import logsumexp
 
+from ...schema.models import MODELS, PLAIN_RICKER, Model
 from ...schema.tables import BROOD_YEAR, Table, number
 from ..contract import Analysis, Skip, Task
 from . import fits as recruit_fits
@@ -26,9 +27,11 @@ PREDICTIONS = Table(
 )
 
 
-def _predict(task: Task, model: str, data: Data, year: int) -> tuple[float, float]:
+def _predict(task: Task, model: Model, data: Data, year: int) -> tuple[float, float]:
     earlier, target = data[data.broods.years < year], data[data.broods.years == year]
-    fit = fit_model(model, earlier, task.settings.stock_recruit.priors, task.key("out_of_sample", model, year), DRAWS)
+    fit = fit_model(
+        model, earlier, task.settings.stock_recruit.priors, task.key("out_of_sample", model.stream, year), DRAWS
+    )
     errors, sd = fit.predict(target)
     return logsumexp(log_density(errors, sd, target.broods.recruits)) - np.log(DRAWS), float(np.median(errors))
 
@@ -36,11 +39,12 @@ def _predict(task: Task, model: str, data: Data, year: int) -> tuple[float, floa
 def run(task: Task) -> None:
     settings = task.settings.stock_recruit
     for rrs in task.settings.rrs:
-        candidates: dict[str, Data] = {}
+        candidates: dict[Model, Data] = {}
         # The plain Ricker is always the yardstick. A shared σ would need other populations refitted too.
-        for model in dict.fromkeys(["separate_variance", *settings.fitted_models]):
+        models = [MODELS[name] for name in settings.fitted_models if MODELS[name].pooling == "none"]
+        for model in models if any(m.is_plain for m in models) else [PLAIN_RICKER, *models]:
             with suppress(Skip):
-                candidates |= {} if model == "shared_variance" else {model: data_for(task, model, rrs)}
+                candidates[model] = data_for(task, model, rrs)
         # Every model predicts the same broods.
         eligible = [set(data.broods.years[settings.min_broods :].tolist()) for data in candidates.values()]
         years = sorted(set.intersection(*eligible))[-settings.held_out_broods :] if len(eligible) > 1 else []
@@ -50,7 +54,9 @@ def run(task: Task) -> None:
         scores = {}
         for model, data in candidates.items():
             scores[model], residual = np.array([_predict(task, model, data, year) for year in years]).T
-            task.emit(PREDICTIONS, model=model, rrs=rrs, brood_year=years, log_density=scores[model], residual=residual)
+            task.emit(
+                PREDICTIONS, model=model.name, rrs=rrs, brood_year=years, log_density=scores[model], residual=residual
+            )
         best = max(scores.values(), key=np.sum)
         for model, score in scores.items():
             criteria = {
@@ -58,7 +64,7 @@ def run(task: Task) -> None:
                 "elpd_lfo_difference": (score - best).sum(),
                 "elpd_lfo_difference_se": np.sqrt(len(years) * (score - best).var(ddof=1)),
             }
-            task.emit(COMPARISON, model=model, rrs=rrs, criterion=list(criteria), value=list(criteria.values()))
+            task.emit(COMPARISON, model=model.name, rrs=rrs, criterion=list(criteria), value=list(criteria.values()))
 
 
 ANALYSIS = Analysis(

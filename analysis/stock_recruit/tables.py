@@ -6,8 +6,9 @@ import numpy as np
 
 from ...schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, Table, integer, number, text
 from ..contract import Task
-from ..posterior import diagnose, interval, is_converged, waic
-from .models import ERRORS, Fit
+from ..kernels.curves import CURVES
+from ..posterior import BANDS, diagnose, interval, is_converged, waic
+from .models import Fit
 
 MODEL = text("model", "Stock-recruit model")
 FIT = (POPULATION, MODEL, RRS)
@@ -76,7 +77,19 @@ COMPARISON = Table(
         number("value", "Value of the criterion"),
     ),
 )
-TABLES = (PARAMETERS, DRAWS, EFFECT_DRAWS, RESIDUALS, COMPARISON)
+CURVE_POINTS = Table(
+    "results.stock_recruit_curves",
+    "Each fitted curve's recruits, as points to draw, from no spawners to a tenth above the most that were fitted",
+    (
+        *FIT,
+        number("effective_spawners", "Natural spawners plus rrs times hatchery spawners"),
+        *INTERVAL,
+        number("q25", "Lower quartile"),
+        number("q75", "Upper quartile"),
+    ),
+)
+TABLES = (PARAMETERS, DRAWS, EFFECT_DRAWS, RESIDUALS, COMPARISON, CURVE_POINTS)
+POINTS, DRAWS_FOR_POINTS = 40, 1000
 
 # A fit leans on a prior's upper bound when a tenth of its draws are in the last tenth of the prior's range.
 NEAR_BOUND = 0.1
@@ -95,9 +108,9 @@ def diagnose_fit(fit: Fit, known: Mapping[tuple[str, str | None], dict[str, floa
 
 
 def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None:
-    case, broods = {"model": fit.model, "rrs": rrs}, fit.data.broods
+    case, broods = {"model": fit.model.name, "rrs": rrs}, fit.data.broods
     if not (converged := is_converged(diagnostics)):
-        task.note("warning", f"the {fit.model} fit at rrs {rrs:g} has not converged. Raise stock_recruit.draws.")
+        task.note("warning", f"the {fit.model.name} fit at rrs {rrs:g} has not converged. Raise stock_recruit.draws.")
     if not fit.can_estimate_correlation:
         task.note("warning", "too few of its usable broods are consecutive to estimate autocorrelation, so 0 is used.")
     for (name, covariate), values in _quantities(fit).items():
@@ -107,7 +120,7 @@ def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None
         if (values > high - NEAR_BOUND * (high - low)).mean() > NEAR_BOUND:
             task.note(
                 "warning",
-                f"the data do not hold {name} below its prior's upper bound, {high:g}, so the {fit.model} results "
+                f"the data do not hold {name} below its prior's upper bound, {high:g}, so the {fit.model.name} results "
                 "depend on that bound. Check that it suits the population.",
             )
 
@@ -115,6 +128,8 @@ def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None
     task.emit(DRAWS, **case, chain=chain, draw=draw, **fit.as_frame().to_dict())
     for name, values in fit.effects.items():
         task.emit(EFFECT_DRAWS, **case, chain=chain, draw=draw, covariate=name, covariate_effect=values.ravel())
+
+    _emit_curve(task, case, fit)
 
     residuals = fit.residuals(fit.data)
     typical = np.sort(residuals.T)[:, len(residuals) // 2]
@@ -127,10 +142,20 @@ def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None
         fitted_recruits=broods.recruits * np.exp(-typical),
         residual=typical,
     )
-    if fit.model not in ERRORS:
+    if fit.model.errors == "independent":
         criteria = waic(log_density(residuals, fit.column("sigma"), broods.recruits))
         criteria["ljung_box_p"] = _ljung_box(broods.years, typical)
         task.emit(COMPARISON, **case, criterion=list(criteria), value=list(criteria.values()))
+
+
+def _emit_curve(task: Task, case: Mapping[str, object], fit: Fit) -> None:
+    spawners = np.linspace(0, 1.1 * fit.data.broods.spawners.max(), POINTS + 1)
+    alpha, beta = (
+        fit.column(name)[:: max(1, fit.draws[name].size // DRAWS_FOR_POINTS)].T for name in ("alpha", "beta")
+    )
+    recruits = np.sort(np.nan_to_num(CURVES[fit.model.curve].at(alpha, beta, spawners[:, None])))
+    columns = {name: recruits[:, int(level * alpha.size)] for name, level in BANDS.items()}
+    task.emit(CURVE_POINTS, **case, effective_spawners=spawners, **columns)
 
 
 def log_density(errors: np.ndarray, sd: np.ndarray, recruits: np.ndarray) -> np.ndarray:

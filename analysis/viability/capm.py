@@ -14,7 +14,8 @@ from ...schema.errors import counted, spans
 from ...schema.tables import POPULATION, Table, flag, integer, number, text
 from ..contract import Analysis, Skip, Task
 from ..futures import risk
-from ..kernels.projection import Curve, Outcome, Projection, project
+from ..kernels.curves import CURVES
+from ..kernels.projection import Outcome, Projection, project
 from ..stock_recruit.broods import Broods
 from . import assumptions, mean_rs
 from .environment import Index, index_of
@@ -96,7 +97,7 @@ def bootstrap_risk(
     sigma = np.sqrt(fit.squares / (len(problem.broods) - (2 if index is None else 3)))
     projection = replace(
         template,
-        curve=Curve[problem.curve.upper()],
+        curve=CURVES[problem.curve],
         alpha=fit.productivity,
         beta=fit.beta,
         sigma=sigma,

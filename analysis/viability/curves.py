@@ -7,7 +7,8 @@ import numpy as np
 from ...schema.tables import POPULATION, Table, integer, number
 from ..contract import Analysis, Skip, Task
 from ..futures.risk import CATEGORY_HORIZON, CATEGORY_LIMITS
-from ..kernels.projection import Curve, Projection, project
+from ..kernels.curves import HOCKEY_STICK
+from ..kernels.projection import Projection, project
 from . import assumptions, cloud, mean_rs, variability
 from .assumptions import PROBABILITIES, RISK_LEVEL
 from .history import BASES, BASIS, SETTINGS, mean_ages, sample_to_fit, skippable
@@ -104,7 +105,7 @@ def run(task: Task) -> None:
     rule = assumptions.generation_rule(threshold, ages)
     template = Projection(
         **assumptions.UNFITTED,
-        curve=Curve.HOCKEY_STICK,
+        curve=HOCKEY_STICK,
         sigma=np.sqrt(noise.variance),
         rho=noise.lag1_correlation,
         lag2_correlation=noise.lag2_correlation,

@@ -1,10 +1,9 @@
 """Bounded least-squares fits of the two-parameter recruitment curves, to many resamples of the broods at once.
 
-Every curve is ln(R / S) = ln α + shape(β S) + effect × index. Given β the rest is linear and has a closed form, so a
+Every curve is ln(R / S) = ln α − crowding(β S) + effect × index. Given β the rest is linear and has a closed form, so a
 fit is a search along β alone: over a grid, and then by golden section. It needs no start and can't fail to converge.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,15 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...schema.settings.viability import Viability
+from ..kernels.curves import CURVES
 from ..stock_recruit.broods import Broods
 
-SHAPES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    "beverton_holt": lambda x: -np.log1p(x),
-    "ricker": lambda x: -x,
-    "hockey_stick": lambda x: -np.log(np.maximum(x, 1)),
-    "ski": lambda x: np.log(-np.expm1(-x) / x),
-    "crowbar": lambda x: -1 / (math.e * x) - np.log(x),
-}
 LEAST_PRODUCTIVITY = 0.001
 # Under this the broods lie on the curve, and what is left is rounding.
 LEAST_SIGMA = 1e-5
@@ -51,7 +44,7 @@ class Problem:
     @property
     def log_peak(self) -> float:
         """ln capacity = ln α − ln β + this."""
-        return -1.0 if self.curve == "ricker" else 0.0
+        return CURVES[self.curve].log_ceiling
 
     @property
     def most_log_capacity(self) -> float:
@@ -68,8 +61,8 @@ class Problem:
         return low + self.log_peak - self.most_log_capacity, high - np.log(self.broods.recruits.min() / 10)
 
     def response(self, log_beta: np.ndarray) -> np.ndarray:
-        """[..., brood] of ln(R / S) − shape(β S), which is ln α but for the index and the error."""
-        return self.broods.log_ratio - SHAPES[self.curve](np.exp(log_beta)[..., None] * self.broods.spawners)
+        """[..., brood] of ln(R / S) + crowding(β S), which is ln α but for the index and the error."""
+        return self.broods.log_ratio + CURVES[self.curve].crowding(np.exp(log_beta)[..., None] * self.broods.spawners)
 
 
 def fit_curve(problem: Problem, counts: np.ndarray | None = None, index: np.ndarray | None = None) -> Fit:
@@ -97,7 +90,7 @@ def fit_curve(problem: Problem, counts: np.ndarray | None = None, index: np.ndar
 
 
 def _grid(problem: Problem) -> np.ndarray:
-    if problem.curve != "hockey_stick":
+    if not CURVES[problem.curve].has_kink:
         return np.linspace(*problem.log_beta_range, GRID_POINTS)
     # A break outside the observed spawners fits no better than one at their edge, which claims the least.
     kinks = -np.log(problem.broods.spawners)

@@ -9,7 +9,8 @@ from ...schema.settings.viability import PopcycleScenario
 from ...schema.tables import POPULATION, Table, number, text
 from ..contract import Analysis, Skip, Task
 from ..futures import risk
-from ..kernels.projection import Curve, Projection, project
+from ..kernels.curves import CURVES
+from ..kernels.projection import Projection, project
 from . import assumptions, mean_rs, variability
 from .history import SETTINGS, mean_ages, sample_to_fit, skippable
 from .least_squares import Problem, fit_curve
@@ -50,7 +51,7 @@ def curve_parameters(task: Task, scenario: PopcycleScenario) -> tuple[float, flo
     productivity, equilibrium, curve = scenario.productivity, scenario.equilibrium_abundance, scenario.curve
     if productivity is None or equilibrium is None:
         sample = sample_to_fit(task, "preharvest")
-        if curve == "hockey_stick":
+        if CURVES[curve].has_kink:
             productivity = productivity or mean_rs.estimate(sample)[0]
             equilibrium = equilibrium or float(np.median(sample.broods.recruits))
         else:
@@ -64,11 +65,12 @@ def curve_parameters(task: Task, scenario: PopcycleScenario) -> tuple[float, flo
 
 def _crowding(curve: str, productivity: float) -> float:
     """β times the equilibrium abundance."""
-    if curve == "hockey_stick":
+    if CURVES[curve].has_kink:
+        # Its ceiling stands for the equilibrium, even where the population does not replace itself.
         return productivity
     if productivity <= 1:
         raise Skip(f"at a productivity of {productivity:.2f} the {curve} curve has no equilibrium: use hockey_stick")
-    return productivity - 1 if curve == "beverton_holt" else np.log(productivity)
+    return float(CURVES[curve].equilibrium(productivity, 1.0))
 
 
 def _ages(task: Task) -> np.ndarray:
@@ -97,7 +99,7 @@ def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, d
     elapsed = np.append(np.zeros(len(ages)), np.arange(1, settings.horizon + 1))
     adults = scenario.hatchery_releases * (scenario.hatchery_survival or 0) * (1 - scenario.hatchery_harvest_rate)
     projection = Projection(
-        curve=Curve[scenario.curve.upper()],
+        curve=CURVES[scenario.curve],
         alpha=productivity,
         beta=beta,
         sigma=np.sqrt(variance),

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ..errors import suggest
+from ..models import MODELS
 from .assessment import AssessmentSections
 from .base import Distinct, Fraction, Positive, Rrs, Year, check_order
 from .ipm import IpmSections
@@ -56,8 +57,9 @@ class Settings(PreySections, IpmSections, ViabilitySections, ManagementSections,
             if name and name not in self.scenarios:
                 raise ValueError(f'there is no scenario "{name}". {suggest(name, self.scenarios)}')
         models = (*self.stock_recruit.models, *(self.hindcast.models or ()), self.sensitivity.model)
-        if "ricker_covariates" in models and not self.stock_recruit.covariates:
-            raise ValueError("the model ricker_covariates needs stock_recruit.covariates")
+        for model in (MODELS[name] for name in models if name):
+            if model.has_covariates and not self.stock_recruit.covariates:
+                raise ValueError(f"the model {model.name} needs stock_recruit.covariates")
         if self.pva.enabled and self.pva.draws > self.stock_recruit.draws:
             raise ValueError(f"pva.draws ({self.pva.draws}) is above stock_recruit.draws: lower it, or raise that")
         return self

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from ..models import MODELS, PLAIN_RICKER, WITH_COVARIATES
 from .base import Bounds, Distinct, Draws, Fraction, Horizon, NonNegative, Rrs, Runs, Section, Year, check_order
 
 
@@ -58,10 +59,18 @@ class Priors(Section):
         return bounds
 
 
-ModelAlone = Literal[
-    "separate_variance", "beverton_holt", "beverton_holt_ar1", "ricker_ar1", "ricker_random_walk", "ricker_covariates"
-]
-Model = Literal["shared_variance", ModelAlone]
+def _one_of(names: list[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in names:
+            fault = "needs a group of populations, so it can't be used here" if name in MODELS else "is not a model"
+            raise ValueError(f'"{name}" {fault}. Choose from: {", ".join(names)}')
+        return name
+
+    return AfterValidator(check)
+
+
+ModelName = Annotated[str, _one_of(list(MODELS))]
+ModelAlone = Annotated[str, _one_of([name for name, model in MODELS.items() if model.pooling != "variance"])]
 Multiplier = Annotated[float, Field(ge=0.001, le=1000)]
 
 
@@ -70,8 +79,10 @@ class StockRecruit(Section):
 
     enabled: bool = True
     """Whether they run. The PVA needs them."""
-    models: Distinct[Model] = ["separate_variance", "shared_variance"]
-    """Models to fit; summaries show the first. Or: beverton_holt, beverton_holt_ar1, ricker_ar1, ricker_random_walk."""
+    models: Distinct[ModelName] = Field(
+        default=["separate_variance", "shared_variance"],
+        description=f"Models to fit; summaries show the first. Choose from: {', '.join(MODELS)}.",
+    )
     covariates: list[str] = Field(default=[], examples=[["flow_25"]])
     """Covariates, by brood year, for a Ricker fit of its own: the model "ricker_covariates"."""
     held_out_broods: Annotated[int, Field(ge=3, le=100)] = 10
@@ -87,13 +98,13 @@ class StockRecruit(Section):
     @property
     def fitted_models(self) -> list[str]:
         return (
-            list(dict.fromkeys([*self.models, *["ricker_covariates"] * bool(self.covariates)])) if self.enabled else []
+            list(dict.fromkeys([*self.models, *[WITH_COVARIATES.name] * bool(self.covariates)])) if self.enabled else []
         )
 
     @property
     def model_alone(self) -> ModelAlone:
         """The first model that fits a population on its own."""
-        return next((model for model in self.models if model != "shared_variance"), "separate_variance")
+        return next((model for model in self.models if MODELS[model].pooling != "variance"), PLAIN_RICKER.name)
 
 
 class Pva(Section):

@@ -8,7 +8,8 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
-from broodyear.analysis.kernels.projection import Curve, Projection, Rule
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.projection import Projection, Rule
 from broodyear.analysis.viability import ANALYSES
 from support import numpy_twin
 from support.projects import EXPECTED, build, example_project
@@ -134,7 +135,7 @@ def test_a_point_on_the_five_percent_curve_gives_five_percent(query, population,
     )
     ages = [shares.get(age, 0) for age in range(1, max(shares) + 1)]
     projection = Projection(
-        curve=Curve.HOCKEY_STICK,
+        curve=CURVES["hockey_stick"],
         alpha=point["productivity"],
         beta=point["productivity"] / point["abundance"],
         sigma=np.sqrt(assumed["variance"]),

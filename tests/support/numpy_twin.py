@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from broodyear.analysis.kernels.projection import Curve
+from broodyear.analysis.kernels.curves import CURVES
 
 
 def recruits_of(curve, alpha, beta, spawners):
@@ -10,11 +10,11 @@ def recruits_of(curve, alpha, beta, spawners):
     with np.errstate(divide="ignore", invalid="ignore"):
         a, b = alpha, alpha / beta
         return {
-            Curve.RICKER: lambda: a * spawners * np.exp(-beta * spawners),
-            Curve.BEVERTON_HOLT: lambda: a * spawners / (1 + a / b * spawners),
-            Curve.HOCKEY_STICK: lambda: np.minimum(a * spawners, b),
-            Curve.SKI: lambda: b * -np.expm1(-a / b * spawners),
-            Curve.CROWBAR: lambda: b * np.exp(-b * np.exp(-1) / (a * spawners)),
+            CURVES["ricker"]: lambda: a * spawners * np.exp(-beta * spawners),
+            CURVES["beverton_holt"]: lambda: a * spawners / (1 + a / b * spawners),
+            CURVES["hockey_stick"]: lambda: np.minimum(a * spawners, b),
+            CURVES["ski"]: lambda: b * -np.expm1(-a / b * spawners),
+            CURVES["crowbar"]: lambda: b * np.exp(-b * np.exp(-1) / (a * spawners)),
         }[curve]()
 
 

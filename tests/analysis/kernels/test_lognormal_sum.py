@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 from scipy.special import logsumexp
 
-from broodyear.analysis.kernels import lognormal_sum
+from broodyear.analysis.kernels.curves import BEVERTON_HOLT, RICKER
 from broodyear.analysis.kernels.lognormal_sum import log_density, log_posterior
 
 
@@ -57,21 +57,21 @@ def test_a_far_outlier_does_not_underflow():
 def test_gradient_matches_finite_differences(curve, has_change):
     rng = np.random.default_rng(curve)
     data, point = rng.uniform(0.1, 2, (4, 2, 12)), rng.normal(0, 0.5, 5)
-    numeric = optimize.approx_fprime(point, lambda x: log_posterior(data, curve, has_change, 1.0, x)[0], 1e-6)
-    assert log_posterior(data, curve, has_change, 1.0, point)[1] == pytest.approx(numeric, abs=2e-3)
+    numeric = optimize.approx_fprime(point, lambda x: log_posterior(data, *curve, has_change, 1.0, x)[0], 1e-6)
+    assert log_posterior(data, *curve, has_change, 1.0, point)[1] == pytest.approx(numeric, abs=2e-3)
 
 
 @pytest.mark.parametrize(
     ("curve", "alpha_rate", "density"),
     [
-        (lognormal_sum.RICKER, 0.0, lambda alpha, beta: 1),
-        (lognormal_sum.RICKER, 1.0, lambda alpha, beta: stats.expon.pdf(alpha)),
-        (lognormal_sum.BEVERTON_HOLT, 0.0, lambda alpha, beta: stats.betaprime.pdf(beta, 1, 1)),
+        ((RICKER.code, True), 0.0, lambda alpha, beta: 1),
+        ((RICKER.code, True), 1.0, lambda alpha, beta: stats.expon.pdf(alpha)),
+        ((BEVERTON_HOLT.code, False), 0.0, lambda alpha, beta: stats.betaprime.pdf(beta, 1, 1)),
     ],
 )
 def test_priors(curve, alpha_rate, density):
     """With no counts the posterior is the prior, on the log scale of α, β and σ."""
     for point in np.random.default_rng(1).normal(size=(3, 5)):
         alpha, beta = np.exp(point[2:4])
-        found = log_posterior(np.zeros((4, 2, 0)), curve, True, alpha_rate, point)[0]
+        found = log_posterior(np.zeros((4, 2, 0)), *curve, True, alpha_rate, point)[0]
         assert found == pytest.approx(np.log(density(alpha, beta) * alpha * beta))

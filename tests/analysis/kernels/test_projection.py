@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from broodyear.analysis.kernels.projection import Curve, Projection, Rule, project
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.projection import Projection, Rule, project
 from support import numpy_twin
 from support.numpy_projection import project_with_numpy
 
@@ -26,7 +27,7 @@ STEADY = Projection(
 )
 NOISY = replace(STEADY, alpha=1.6, beta=1e-3, sigma=0.6, runs_per_draw=10_000, rules=(Rule(170, 2),))
 # Each year's spawners are exp(luck) of the year before.
-LUCK = Projection(1e9, 1e9, 0.5, 0, [1], [1], Curve.HOCKEY_STICK, years=12, runs_per_draw=40_000)
+LUCK = Projection(1e9, 1e9, 0.5, 0, [1], [1], CURVES["hockey_stick"], years=12, runs_per_draw=40_000)
 rng = np.random.default_rng(0)
 
 
@@ -34,7 +35,7 @@ def trajectories(projection, key=1, threads=1):
     return project(replace(projection, sample_trajectories=10**6), key, threads).samples
 
 
-@pytest.mark.parametrize("curve", Curve)
+@pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
 @pytest.mark.parametrize(
     "options",
     [
@@ -67,7 +68,7 @@ def test_without_noise_each_option_follows_the_twin(curve, options):
     assert_allclose(trajectories(projection), numpy_twin.simulate(projection)[0], rtol=2e-4, atol=1e-3)
 
 
-@given(st.sampled_from(Curve), st.floats(0.1, 30), st.floats(-9, -1), st.floats(0, 5))
+@given(st.sampled_from(list(CURVES.values())), st.floats(0.1, 30), st.floats(-9, -1), st.floats(0, 5))
 def test_curves_hold_their_digits_over_the_whole_range(curve, alpha, log_beta, log_spawners):
     beta, spawners = 10**log_beta, 10**log_spawners
     [[found]] = trajectories(Projection(alpha, beta, 0, 0, [1], [spawners], curve, years=1, runs_per_draw=1))
@@ -78,10 +79,10 @@ def test_curves_hold_their_digits_over_the_whole_range(curve, alpha, log_beta, l
     "options",
     [
         {},
-        {"curve": Curve.BEVERTON_HOLT, "rho": 0.5},
-        {"curve": Curve.HOCKEY_STICK, "rho": 0.3, "lag2_correlation": 0.6, "alpha": 1.2},
-        {"curve": Curve.SKI, "rules": (Rule(200, window=4),)},
-        {"curve": Curve.CROWBAR, "beta": 3e-3},
+        {"curve": CURVES["beverton_holt"], "rho": 0.5},
+        {"curve": CURVES["hockey_stick"], "rho": 0.3, "lag2_correlation": 0.6, "alpha": 1.2},
+        {"curve": CURVES["ski"], "rules": (Rule(200, window=4),)},
+        {"curve": CURVES["crowbar"], "beta": 3e-3},
         {"harvest": [0, 0.1, 0.5], "predation": [0, 0.3]},
         {"ages": [[0, 1, 0, 0], [0, 0, 0.5, 0.5]]},
         {"walk_sd": 0.1},
@@ -208,7 +209,7 @@ def test_threads_change_nothing(threads, is_paired):
     assert not np.array_equal(one.samples, project(everything, 6).samples)
 
 
-@pytest.mark.parametrize("curve", Curve)
+@pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
 @pytest.mark.parametrize(("alpha", "initial"), [(1e6, 1e9), (1e-6, 1), (2, 0)])
 def test_explosion_and_collapse_stay_finite(curve, alpha, initial):
     wild = replace(STEADY, curve=curve, alpha=alpha, beta=1e-12, sigma=5, initial=[initial] * 4, runs_per_draw=300)
@@ -233,7 +234,7 @@ def test_explosion_and_collapse_stay_finite(curve, alpha, initial):
         {"rules": (Rule(1, window=0),)},
         {"rho": 0.9, "lag2_correlation": 0},
         {"lag2_correlation": 0.1, "initial_error": 0},
-        {"curve": Curve.CROWBAR, "beta": 0},
+        {"curve": CURVES["crowbar"], "beta": 0},
         {"depensation_threshold": 1},
         {"hatchery_recruits": -1},
     ],

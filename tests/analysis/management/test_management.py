@@ -13,11 +13,10 @@ from scipy.optimize import brentq
 
 from broodyear.analysis.contract import Task
 from broodyear.analysis.futures import pva
-from broodyear.analysis.kernels.projection import Curve
+from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.management import sweeps
 from broodyear.analysis.management.recovery_targets import first_crossing
 from broodyear.analysis.stock_recruit import adequacy
-from broodyear.analysis.stock_recruit.reference_points import reference_points
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings import Settings
 from broodyear.schema.settings.assessment import Scenario
@@ -30,14 +29,12 @@ from support.projects import build, example_project, run
 MCKENZIE = "population = 'McKenzie' AND model = 'shared_variance' AND rrs = 1"
 
 
-@given(st.sampled_from([Curve.RICKER, Curve.BEVERTON_HOLT]), st.floats(1.05, 20), st.floats(1e-6, 0.1))
+@given(st.sampled_from([CURVES["ricker"], CURVES["beverton_holt"]]), st.floats(1.05, 20), st.floats(1e-6, 0.1))
 def test_reference_points_match_a_brute_force_search(curve, alpha, beta):
     def recruits(s):
-        return alpha * s * (np.exp(-beta * s) if curve == Curve.RICKER else 1 / (1 + beta * s))
+        return alpha * s * (np.exp(-beta * s) if curve == CURVES["ricker"] else 1 / (1 + beta * s))
 
-    points = {
-        name: value.item() for name, value in reference_points(curve, np.array([alpha]), np.array([beta])).items()
-    }
+    points = {name: value.item() for name, value in curve.reference_points(np.array([alpha]), np.array([beta])).items()}
     seq = brentq(lambda s: recruits(s) - s, 1e-6 / beta, 100 / beta)
     grid = np.linspace(0, seq, 200_001)
     smsy = grid[np.argmax(recruits(grid) - grid)]
@@ -47,7 +44,7 @@ def test_reference_points_match_a_brute_force_search(curve, alpha, beta):
         "sgen": brentq(lambda s: recruits(s) - smsy, 0, smsy),
         "seq": seq,
     }
-    if curve == Curve.RICKER:
+    if curve == CURVES["ricker"]:
         searched["smax"] = (wide := np.linspace(0, 3 / beta, 200_001))[np.argmax(recruits(wide))]
     assert points == approx(searched, rel=1e-3)
 

@@ -11,6 +11,7 @@ from broodyear.analysis.stock_recruit import fits as recruit_fits
 from broodyear.analysis.stock_recruit import out_of_sample
 from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.analysis.stock_recruit.models import Data, fit_model
+from broodyear.schema.models import MODELS
 from broodyear.schema.settings.assessment import Priors
 from support.analyses import analyse, brood_table
 
@@ -57,7 +58,7 @@ def test_posterior_means_match_a_grid(model, priors):
     )
     log_weight = -(errors**2).sum(axis=2)[..., None] / (2 * axes[2] ** 2) - len(broods) * np.log(axes[2])
     weight = np.exp(log_weight - log_weight.max())
-    fit = fit_model(model, Data(broods), priors, key=1, draws=20_000)
+    fit = fit_model(MODELS[model], Data(broods), priors, key=1, draws=20_000)
     for name, grid in zip(("alpha", "beta", "sigma"), np.meshgrid(*axes, indexing="ij", sparse=True), strict=True):
         mean = (grid * weight).sum() / weight.sum()
         sd = np.sqrt(((grid - mean) ** 2 * weight).sum() / weight.sum())
@@ -69,7 +70,7 @@ def test_posterior_means_match_a_grid(model, priors):
 def test_the_filter_gives_the_multivariate_normal_likelihood_across_gaps(errors):
     years, spawners, y = np.array([1, 2, 3, 6, 7, 11]), np.arange(1.0, 7), np.random.default_rng(2).normal(size=6)
     problem = recruit_sampler.Problem(
-        years, spawners, y, np.empty((6, 0)), False, errors, np.array([[-9.0, 9]] * 4), 0.0
+        years, spawners, y, np.empty((6, 0)), 0, False, errors, np.array([[-9.0, 9]] * 4), 0.0
     )
     for log_alpha, beta, sigma, extra in ((0.2, 0.1, 0.5, 0.6), (1.0, 0.3, 1.5, 0.2)):
         if errors == recruit_sampler.AUTOREGRESSIVE:
@@ -96,7 +97,7 @@ def test_the_filter_gives_the_multivariate_normal_likelihood_across_gaps(errors)
 def test_intervals_cover_known_parameters(model, extra):
     rng, truth = np.random.default_rng(3), {"alpha": 3.0, "beta": 5e-4, "sigma": 0.4} | extra
     fits = [
-        fit_model(model, Data(simulated(rng, 80, model, extra=sum(extra.values()))), Priors(), key, 400)
+        fit_model(MODELS[model], Data(simulated(rng, 80, model, extra=sum(extra.values()))), Priors(), key, 400)
         for key in range(30)
     ]
     for name, value in truth.items():

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from broodyear.analysis.kernels.projection import Curve, Projection, Rule
+from broodyear.analysis.kernels.curves import HOCKEY_STICK
+from broodyear.analysis.kernels.projection import Projection, Rule
 from broodyear.analysis.viability import cloud, curves
 from broodyear.analysis.viability.cloud import Errors
 from broodyear.analysis.viability.history import sample_to_fit
@@ -28,7 +29,7 @@ def found():
 
 
 def test_a_very_productive_populations_curves_have_a_closed_form():
-    template = Projection(1, 1, 0.5, 0, [1], (), Curve.HOCKEY_STICK, runs_per_draw=8000, rules=(Rule(100),))
+    template = Projection(1, 1, 0.5, 0, [1], (), HOCKEY_STICK, runs_per_draw=8000, rules=(Rule(100),))
     # Every brood reaches the ceiling, so a year is under the threshold when its own luck is bad enough.
     exact = 100 * np.exp(-0.5 * stats.norm.ppf(1 - (1 - curves.RISKS) ** 0.01))
     assert_allclose(curves.find_curves(template, 1)[:, -1], exact, rtol=0.04)

@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.analysis.viability import mean_rs
 from broodyear.analysis.viability.fits import likelihood_fits
 from broodyear.analysis.viability.intervals import curve_intervals
-from broodyear.analysis.viability.least_squares import SHAPES, Problem, fit_curve
+from broodyear.analysis.viability.least_squares import Problem, fit_curve
 from broodyear.schema.settings.viability import Viability
 from support.numpy_capm import LOG_CURVES, fit_with_scipy
 from support.viability import Assessment, population_tables, simulated_spawners
@@ -28,7 +29,7 @@ def broods_from(curve, count, sigma, seed=0, productivity=3, capacity=1000, effe
     return Broods(np.arange(count), spawners, np.exp(logs)), index
 
 
-@pytest.mark.parametrize("curve", SHAPES)
+@pytest.mark.parametrize("curve", CURVES)
 def test_known_parameters_are_recovered(curve):
     broods, index = broods_from(curve, 1000, 0.2, effect=0.01)
     fit = fit_curve(Problem(curve, broods, LIMITS), index=index)
@@ -37,7 +38,7 @@ def test_known_parameters_are_recovered(curve):
 
 
 @given(
-    st.sampled_from(list(SHAPES)), st.integers(8, 40), st.sampled_from([0.5, 3, 80]), st.booleans(), st.integers(0, 99)
+    st.sampled_from(list(CURVES)), st.integers(8, 40), st.sampled_from([0.5, 3, 80]), st.booleans(), st.integers(0, 99)
 )
 def test_no_resample_is_fitted_worse_than_by_scipy(curve, count, productivity, has_index, seed):
     broods, index = broods_from("beverton_holt", count, 0.6, seed, productivity, effect=0.01 * has_index)
