@@ -34,6 +34,7 @@ MODELS = {
         Model("ricker_covariates", "ricker", has_covariates=True),
         Model("beverton_holt", "beverton_holt"),
         Model("beverton_holt_ar1", "beverton_holt", "ar1"),
+        Model("hockey_stick", "hockey_stick"),
     )
 }
 PLAIN_RICKER = MODELS["separate_variance"]
