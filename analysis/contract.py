@@ -80,7 +80,8 @@ class Task:
         self._rows[table].append(known | columns)
 
     def note(self, severity: Severity, message: str) -> None:
-        self._result.findings.append(Finding(severity, message, population=self.population))
+        if (finding := Finding(severity, message, population=self.population)) not in self._result.findings:
+            self._result.findings.append(finding)
 
     def skip(self, reason: str) -> None:
         """Record that a part of the analysis did not run."""

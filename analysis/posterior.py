@@ -39,6 +39,11 @@ def is_converged(diagnostics: Mapping[Any, Mapping[str, float]]) -> bool:
     return all(d["rhat"] <= MOST_RHAT and d["ess"] >= LEAST_ESS for d in diagnostics.values())
 
 
+def leans_on_bound(draws: np.ndarray, low: float, high: float) -> bool:
+    """Whether a tenth of the draws are in the last tenth of a uniform prior's range."""
+    return bool((draws > high - (high - low) / 10).mean() > 0.1)
+
+
 def waic(log_density: np.ndarray) -> dict[str, float]:
     """WAIC = −2 (lppd − p_waic), from [draw, observation] log densities, with its standard error."""
     highest = log_density.max(axis=0)

@@ -6,15 +6,17 @@ from scipy.special import ndtr, ndtri
 
 from ..schema.errors import counted
 from ..schema.tables import DIAGNOSTICS, MEDIAN, POPULATION, YEAR, Table, flag, integer, number
+from . import time_series
 from .contract import Analysis, Skip, Task
 from .kernels.trend_sampler import sample_trend
-from .posterior import CHAINS, diagnose, highest_density, is_converged
+from .posterior import CHAINS, diagnose, highest_density, is_converged, leans_on_bound
 
 DRAWS_PER_CHAIN = 1000
 # A fit is run again at the next of these if it has not converged.
 THINNING = (1, 8, 40)
 SLOPES_PER_DRAW = 16
 LEAST_YEARS_WITH_FISH = 3
+MOST_LINE_RATIO = 10
 
 HIGHEST_DENSITY = (
     number("lower", "Lower bound of the 95% highest-density interval"),
@@ -42,10 +44,21 @@ ENVELOPE = Table(
 )
 
 
+def _note_unlike_lines(task: Task, years: np.ndarray, counts: np.ndarray) -> None:
+    if time_series.has_two_lines(task) and np.ptp(years % 2):
+        even, odd = (np.median(counts[years % 2 == line]) + 1 for line in (0, 1))
+        if max(even / odd, odd / even) > MOST_LINE_RATIO:
+            task.note(
+                "warning",
+                "its odd and even years are separate lines of very different size, which one trend and one risk can't "
+                "describe. Give each line a population of its own.",
+            )
+
+
 def run(task: Task) -> None:
     settings = task.settings.trend
     is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
-    series = task.tables["core.spawners"].filter(is_chosen).drop_nulls("natural_spawners")
+    series = time_series.surveys(task).filter(is_chosen).drop_nulls("natural_spawners")
     years, counts = series["year"].to_numpy(), series["natural_spawners"].to_numpy(writable=True)
     if len(years) < settings.min_years:
         raise Skip(f"it has {counted(len(years), 'year')} of natural spawners, and a trend needs {settings.min_years}")
@@ -63,6 +76,13 @@ def run(task: Task) -> None:
             break
     else:
         task.note("warning", "the trend has not converged, so its figures are rough.")
+    if leans_on_bound(sigma, *settings.sigma_prior):
+        task.note(
+            "warning",
+            f"its counts vary so much that the trend's sigma sits on its prior's upper bound, "
+            f"{settings.sigma_prior[1]:g}. Do not rely on the trend. Check for zeros that stand for no survey.",
+        )
+    _note_unlike_lines(task, years, counts)
 
     # Each β came from a known normal. Using all of that normal, not the one value, cuts the Monte Carlo error.
     strata = np.arange(SLOPES_PER_DRAW)[:, None] + task.rng("trend").random(beta.size)
@@ -81,6 +101,7 @@ def run(task: Task) -> None:
         is_converged=is_converged(diagnostics),
     )
     shown = np.arange(years[0], years[-1] + settings.extension_years + 1)
+    shown = shown[shown % 2 != time_series.empty_line(task)]
     fitted = np.sort(np.exp((alpha + sigma**2 / 2).ravel() + np.outer(shown - centre, beta)))
     task.emit(
         ENVELOPE,
@@ -94,7 +115,7 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="trend",
     title="Trends",
-    reads=("core.spawners",),
+    reads=time_series.READS,
     settings=("trend",),
     returns=(TREND, ENVELOPE),
     run=run,

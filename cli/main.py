@@ -235,7 +235,7 @@ def diff(
 
 
 def _loss(text: str | None) -> str | float | None:
-    """A rate, a percentage or a word."""
+    """A number, a percentage or a word."""
     try:
         return text and (float(text[:-1]) / 100 if text.endswith("%") else float(text))
     except ValueError:
@@ -246,11 +246,15 @@ def _loss(text: str | None) -> str | float | None:
 def scenario(
     population: Annotated[str, typer.Argument(metavar="POPULATION")],
     harvest: Annotated[
-        str | None, typer.Option(metavar="RATE", help="A rate from 0 to 1, or observed, max or none.")
+        str | None, typer.Option(metavar="RATE", help="A rate from 0 to 1, or observed, recent, max or none.")
     ] = None,
     harvest_multiplier: Annotated[float | None, typer.Option(metavar="X", help="0.5 halves the harvest.")] = None,
     predation: Annotated[str | None, typer.Option(metavar="RATE", help="As for --harvest.")] = None,
     predation_multiplier: Annotated[float | None, typer.Option(metavar="X", help="Multiplies predation.")] = None,
+    hatchery_spawners: Annotated[
+        str | None, typer.Option(metavar="N", help="Hatchery spawners each year: a number, recent or none.")
+    ] = None,
+    recent_years: Annotated[int | None, typer.Option(metavar="N", help="How many years are recent.")] = None,
     productivity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies recruits.")] = None,
     capacity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies capacity.")] = None,
     baseline: Annotated[
@@ -271,6 +275,8 @@ def scenario(
         "harvest_multiplier": harvest_multiplier,
         "predation": _loss(predation),
         "predation_multiplier": predation_multiplier,
+        "hatchery_spawners": _loss(hatchery_spawners),
+        "recent_years": recent_years,
         "productivity": productivity,
         "capacity": capacity,
     }

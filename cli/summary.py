@@ -109,10 +109,7 @@ def print_what_if(answer: "WhatIf", *, as_json: bool) -> None:
             )
         )
         return
-    changes = ", ".join(
-        f"{name} = {value}"
-        for name, value in answer.scenario.model_dump(exclude_defaults=True, exclude={"populations"}).items()
-    )
+    changes = ", ".join(f"{name} = {value}" for name, value in answer.scenario.changes.items())
     _say(f"{answer.population} with {changes or 'conditions as observed'}, against {answer.baseline}\n")
     print_table(
         [

@@ -85,7 +85,7 @@ POPULATIONS = InputTable(
         text("stratum", "Stratum or major population group", synonyms=("mpg", "major_population_group")),
         text("size_category", "Size of the watershed", choices={"small": (), "medium": (), "large": ()}),
         fish("critical_risk_threshold", "Spawners under which the population is at critical risk", "crt"),
-        fraction("future_harvest_rate", "Harvest rate to assume in the viability assessment"),
+        fraction("future_harvest_rate", "Harvest rate to project, unless a scenario sets another"),
         fraction("abundance_error", "Relative measurement error of its spawner estimates"),
         fraction("hatchery_fraction_error", "Relative measurement error of its hatchery fractions"),
         integer("age_sample_size", "Effective number of fish aged in a year", minimum=1),

@@ -8,15 +8,17 @@ import polars as pl
 
 from ..analysis.contract import Task
 from ..analysis.futures import pva, risk
-from ..analysis.futures.conditions import Conditions
+from ..analysis.futures.future import Amount, Future, Start
+from ..analysis.kernels.projection import project
 from ..analysis.stock_recruit import fits as recruit_fits
 from ..analysis.stock_recruit.tables import DRAWS, PARAMETERS
 from ..schema.errors import DataError, Finding, UsageError
 from ..schema.inputs import AGES
 from ..schema.models import MODELS
 from ..schema.settings import Settings
-from ..schema.settings.assessment import Pva, Scenario
+from ..schema.settings.assessment import Pva
 from ..schema.settings.parse import validated
+from ..schema.settings.scenarios import Scenario
 from .project import default_threads
 from .reading.api import draws_by_chain
 
@@ -62,16 +64,20 @@ class StockRecruitFit:
         if not len(rates) or not ((rates >= 0) & (rates <= 1)).all():
             raise UsageError("harvest must be a rate from 0 to 1, or several.")
         shares = np.array([[ages.get(age, 0) for age in range(1, max(ages) + 1)]]) / sum(ages.values())
+        if "start_from" in settings:
+            raise UsageError("start_from needs a project. Here, the projection starts from recent_spawners.")
         [posterior] = pva.stored_posteriors(self._task)
         projecting = validated(Pva, {"draws": min(Pva().draws, len(posterior.draws))} | settings)
         if projecting.draws > len(posterior.draws):
             raise UsageError(f"draws can be at most the fit's {len(posterior.draws)}.")
-        futures = pva.Futures(
-            self._task, posterior, Conditions(years[-1], initial, shares, rates, np.zeros(1)), projecting
+        scenario = validated(Scenario, {"productivity": productivity, "capacity": capacity})
+        future = Future(
+            Start(years[-1], initial), Amount(rates), productivity=scenario.productivity, capacity=scenario.capacity
         )
-        outcome = futures.outcome(validated(Scenario, {"productivity": productivity, "capacity": capacity}))
+        projection = posterior.projection(projecting.draws, shares, future, **pva.options_of(projecting))
+        outcome = project(projection, self._task.key("pva"), self._task.threads)
         task = Task(None, {}, self._task.settings)
-        risk.emit_outcome(task, {}, outcome, years[-1], projecting.quasi_extinction_threshold)
+        risk.emit_outcome(task, {}, outcome, future, projecting.quasi_extinction_threshold)
         tables = task.result().tables
         by_year = tables[risk.RISK_BY_YEAR.name].select("year", "probability", "mc_error")
         return by_year.hstack(tables[risk.ABUNDANCE.name].select("median", "lower", "upper"))

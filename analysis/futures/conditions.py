@@ -1,88 +1,186 @@
-"""What a projection takes from a population's history: where it starts, its ages, and its losses."""
+"""The one place that turns a population's data and a scenario into a `Future`. Every method takes it from here."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from ...schema.errors import spans
-from ...schema.settings.assessment import Scenario
+from ...schema.settings.scenarios import Scenario, scenarios_for
+from .. import time_series
 from ..contract import Skip, Task
-from ..kernels.projection import Projection
+from ..stock_recruit import broods
+from .future import Amount, Future, Start
 
-READS = ("core.spawners", "core.age_composition", "core.runs")
+READS = (*time_series.READS, "core.runs", "core.recruits")
+SETTINGS = ("scenarios", *broods.SETTINGS)
+# A year of unknown origin is divided as this many of the nearest known years were.
+ORIGIN_YEARS = 5
 
 
-@dataclass(frozen=True)
+def scenarios_of(task: Task) -> dict[str, Scenario]:
+    """The task's population's scenarios, with its baseline first."""
+    return scenarios_for(task.settings.scenarios, task.population)
+
+
+def scenario_of(task: Task, name: str | None) -> tuple[str, Scenario]:
+    """The scenario of that name, or with none the baseline."""
+    scenarios = scenarios_of(task)
+    if name and name not in scenarios:
+        raise Skip(f'the scenario "{name}" is for other populations')
+    name = name or next(iter(scenarios))
+    return name, scenarios[name]
+
+
 class Conditions:
-    last_year: int
-    initial: np.ndarray  # natural spawners up to the last year, back to the oldest age
-    ages: np.ndarray  # [sampled year, age − 1]
-    harvest: np.ndarray
-    predation: np.ndarray
+    """A population's record, as far as it bears on the future.
 
-    def losses(self, scenario: Scenario) -> dict[str, Any]:
-        """A scenario's harvest and predation rates, as the engine takes them."""
-        return {
-            "harvest": _rates(self.harvest, scenario.harvest, scenario.harvest_multiplier),
-            "predation": _rates(self.predation, scenario.predation, scenario.predation_multiplier),
-        }
+    `first_year` and `last_year` are a method's own limits on the years that it fits. Nothing outside them is used.
+    """
 
-    def under(self, scenario: Scenario, projection: Projection) -> Projection:
-        """The projection with all that the scenario changes."""
-        return replace(
-            projection,
-            alpha=np.asarray(projection.alpha) * scenario.productivity,
-            beta=np.asarray(projection.beta) / scenario.capacity,
-            **self.losses(scenario),
-        )
+    def __init__(self, task: Task, first_year: int | None = None, last_year: int | None = None) -> None:
+        self._task, self.empty_line = task, time_series.empty_line(task)
+        self._first, self._last = first_year or 0, last_year or 9999
+        surveys = time_series.surveys(task)
+        years = surveys["year"].to_numpy()
+        natural, hatchery, total = (surveys[f"{kind}_spawners"].to_numpy() for kind in ("natural", "hatchery", "total"))
+        is_counted = np.isfinite(np.fmax(natural, total))
+        is_kept = is_counted & (years >= self._first) & (years <= self._last)
+        self.years, self.natural, self._hatchery, self._total = (x[is_kept] for x in (years, natural, hatchery, total))
+        self._broodstock = np.nan_to_num(surveys["broodstock_removed"].to_numpy())[is_kept]
+        self._later = years[is_counted & (years > self._last)]
 
+    @cached_property
+    def _fitted(self) -> tuple[int, int]:
+        """The first brood that the settings let a fit use, and the last year in which one of them returned."""
+        task, settings = self._task, self._task.settings
+        first, last = settings.first_brood_year or 0, settings.last_brood_year or 9999
+        table = task.tables["core.recruits"]
+        usable = table["brood_year"].to_numpy()[table["is_usable"].to_numpy()]
+        if len(usable := usable[(usable >= first) & (usable <= last)]):
+            first = usable[0]
+        last += task.tables["core.age_composition"]["age"].to_numpy().max(initial=0)
+        first, last = max(first, self._first), min(last, self._last)
+        return (first, last) if first <= last else (self._first, self._last)
 
-def observed_conditions(task: Task) -> Conditions:
-    ages = sampled_ages(task.tables["core.age_composition"])
-    last_year, initial = recent_spawners(task, ages.shape[1])
-    runs = task.tables["core.runs"]
-    return Conditions(
-        last_year, initial, ages, *(runs[name].drop_nulls().to_numpy() for name in ("harvest_rate", "predation_rate"))
-    )
+    @cached_property
+    def ages(self) -> np.ndarray:
+        """[sampled year, age − 1] proportions, from the years fitted if any of them was sampled."""
+        sampled = self._task.tables["core.age_composition"].filter(~pl.col("is_imputed"), pl.col("proportion") > 0)
+        if sampled.is_empty():
+            raise Skip("it has no age data")
+        if len(fitted := sampled.filter(pl.col("year").is_between(*self._fitted))):
+            sampled = fitted
+        _, row = np.unique(sampled["year"].to_numpy(), return_inverse=True)
+        age = sampled["age"].to_numpy()
+        ages = np.zeros((row.max() + 1, age.max()))
+        ages[row, age - 1] = sampled["proportion"].to_numpy()
+        return ages
 
+    @cached_property
+    def by_origin(self) -> tuple[np.ndarray, np.ndarray]:
+        """Natural and hatchery spawners of `years`. Where origin is unknown, the nearest known years divide them."""
+        natural, hatchery = self.natural.copy(), self._hatchery.copy()
+        is_split = np.isfinite(natural + hatchery)
+        known = np.flatnonzero(is_split)
+        for row in np.flatnonzero(~is_split):
+            near = known[np.argsort(abs(self.years[known] - self.years[row]), kind="stable")[:ORIGIN_YEARS]]
+            if np.isfinite(natural[row]):
+                hatchery[row] = hatchery[near].sum() / max(len(near), 1)
+            else:
+                fish = (natural + hatchery)[near].sum()
+                hatchery[row] = self._total[row] * (hatchery[near].sum() / fish if fish else 0)
+                natural[row] = self._total[row] - hatchery[row]
+        return natural, hatchery
 
-def sampled_ages(composition: pl.DataFrame) -> np.ndarray:
-    """[sampled year, age − 1] proportions."""
-    sampled = composition.filter(~pl.col("is_imputed"))
-    if sampled.is_empty():
-        raise Skip("it has no age data")
-    _, row = np.unique(sampled["year"].to_numpy(), return_inverse=True)
-    age = sampled["age"].to_numpy()
-    ages = np.zeros((row.max() + 1, age.max()))
-    ages[row, age - 1] = sampled["proportion"].to_numpy()
-    return ages
+    def start(self, count: int, rrs: float, basis: str = "effective") -> Start:
+        """The last `count` years' spawners, up to the last year with any count. A gap takes the mean of the others."""
+        if not len(self.years):
+            raise Skip("it has no spawners to start from")
+        natural, hatchery = self.by_origin
+        spawners = natural + (rrs * hatchery if basis == "effective" else 0)
+        years = np.arange(self.years[-1] - count + 1, self.years[-1] + 1)
+        is_used = self.years >= years[0]
+        initial = np.where(years % 2 == self.empty_line, 0, np.nan)
+        initial[self.years[is_used] - years[0]] = spawners[is_used]
+        if len(unsplit := self.years[is_used & np.isnan(self.natural + self._hatchery)]):
+            self._warn(
+                f"projections start from the spawners of {spans(years)}. The origin of those of {spans(unsplit)} is "
+                "unknown, so they are divided as in the nearest years in which it is known."
+            )
+        if len(gaps := years[np.isnan(initial)]):
+            source, mean = "the mean of the others", spawners[is_used].mean()
+            is_same_line = self.years % 2 == gaps[-1] % 2
+            if time_series.has_two_lines(self._task) and is_same_line.any():
+                source, mean = "the last count of that line", spawners[is_same_line][-1]
+            initial[np.isnan(initial)] = mean
+            self._warn(
+                f"projections start from the spawners of {spans(years)}. Those of {spans(gaps)} are unknown, so "
+                f"{source}, {mean:,.0f}, stands in."
+            )
+        if len(self._later):
+            self._warn(
+                f"a last_year setting starts a projection in {years[-1]}, so its risk ignores the counts of "
+                f"{spans(self._later)}."
+            )
+        return Start(int(years[-1]), initial, basis, self.empty_line)
 
+    def blank_start(self, count: int) -> Start:
+        """For a method that starts from numbers of its own."""
+        return Start(int(self.years[-1]) if len(self.years) else None, np.zeros(count), "given", self.empty_line)
 
-def recent_spawners(task: Task, count: int) -> tuple[int, np.ndarray]:
-    """The last year with natural spawners, and the `count` years up to it. A gap takes the mean of the others."""
-    series = task.tables["core.spawners"].drop_nulls("natural_spawners")
-    if series.is_empty():
-        raise Skip("it has no natural spawners to start from")
-    known = dict(series.select("year", "natural_spawners").iter_rows())
-    years = range(max(known) - count + 1, max(known) + 1)
-    mean = np.mean([known[year] for year in years if year in known])
-    if gaps := [year for year in years if year not in known]:
-        task.note(
-            "warning",
-            f"projections start from the natural spawners of {spans(years)}. Those of {spans(gaps)} are unknown, so "
-            f"the mean of the others, {mean:,.0f}, stands in.",
-        )
-    return years[-1], np.array([known.get(year, mean) for year in years])
+    def future(self, scenario: Scenario, start: Start, rrs: float) -> Future:
+        hatchery = broodstock = Amount()
+        if scenario.hatchery_spawners == "recent":
+            natural, strays = self.by_origin
+            hatchery = self._recent("hatchery spawners", self.years, strays, scenario.recent_years)
+            taken, left = (values[-scenario.recent_years :].sum() for values in (self._broodstock, natural))
+            broodstock = Amount(np.array([taken / (taken + left) if taken else 0.0]))
+        elif scenario.hatchery_spawners != "none":
+            hatchery = Amount(np.array([scenario.hatchery_spawners], float))
+        harvest, predation = self.loss("harvest", scenario), self.loss("predation", scenario)
+        return Future(start, harvest, predation, broodstock, hatchery, rrs, scenario.productivity, scenario.capacity)
 
+    def loss(self, kind: str, scenario: Scenario) -> Amount:
+        """A scenario's rates of "harvest" or "predation"."""
+        choice = getattr(scenario, kind)
+        if choice == "planned":
+            planned = self._task.tables["core.populations"]["future_harvest_rate"].drop_nulls()
+            choice = planned[0] if len(planned) else "observed"
+        if choice in ("observed", "max", "recent"):
+            found = self._observed(kind, choice, scenario.recent_years)
+        else:
+            found = Amount(np.array([0.0 if choice == "none" else choice], float))
+        # One value in place of many equal ones spares the engine the choosing.
+        rates = found.values[:1] if np.ptp(found.values) == 0 else found.values
+        return Amount(np.minimum(getattr(scenario, f"{kind}_multiplier") * rates, 1), found.years)
 
-def _rates(observed: np.ndarray, choice: str | float, multiplier: float) -> np.ndarray:
-    if choice in ("observed", "max") and not len(observed):
-        raise Skip("no year has a known harvest rate to project")
-    if choice == "observed":
-        rates = observed
-    else:
-        rates = np.array([observed.max() if choice == "max" else 0.0 if choice == "none" else choice])
-    # One value in place of many equal ones spares the engine the choosing.
-    return np.minimum(multiplier * (rates[:1] if np.ptp(rates) == 0 else rates), 1)
+    def _observed(self, kind: str, choice: str, recent_years: int) -> Amount:
+        runs = self._task.tables["core.runs"]
+        years, rates = runs["year"].to_numpy(), runs[f"{kind}_rate"].to_numpy()
+        is_known = np.isfinite(rates)
+        if not is_known.any():
+            if kind == "predation":
+                return Amount()
+            raise Skip("no year has a known harvest rate to project: give future_harvest_rate in populations")
+        is_surveyed = is_known & np.isin(years, self.years)
+        is_fitted = is_surveyed & (years >= self._fitted[0]) & (years <= self._fitted[1])
+        is_used = is_surveyed if choice == "recent" else is_fitted
+        if not is_used.any():
+            is_used = is_known
+            if len(self.years):
+                self._warn(f"no year fitted has a {kind} rate, so projections use those of {spans(years[is_used])}.")
+        years, rates = years[is_used], rates[is_used]
+        if choice == "recent":
+            return self._recent(f"{kind} rates", years, rates, recent_years)
+        return Amount(rates.max(keepdims=True) if choice == "max" else rates, tuple(years.tolist()))
+
+    def _recent(self, what: str, years: np.ndarray, values: np.ndarray, count: int) -> Amount:
+        if not len(years):
+            raise Skip(f"it has no recent {what} to project")
+        if len(self.years) and years[-1] <= self.years[-1] - count:
+            self._warn(f"its {what} end in {years[-1]}, so the recent ones are those of {spans(years[-count:])}.")
+        return Amount(values[-count:].mean(keepdims=True), tuple(years[-count:].tolist()))
+
+    def _warn(self, message: str) -> None:
+        self._task.note("warning", message)

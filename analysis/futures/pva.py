@@ -2,62 +2,91 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ...schema.models import MODELS
-from ...schema.settings.assessment import Pva, Scenario
+from ...schema.errors import spans
+from ...schema.models import MODELS, Model
+from ...schema.settings.assessment import Pva
+from ...schema.settings.scenarios import Scenario
 from ..contract import Analysis, Skip, Task
 from ..kernels.curves import CURVES
 from ..kernels.projection import Outcome, Projection, Rule, project
-from ..stock_recruit.models import Fit
+from ..stock_recruit.broods import Broods
+from ..stock_recruit.models import Fit, departures
 from ..stock_recruit.tables import DRAWS, RESIDUALS
 from . import conditions, risk
 from .conditions import Conditions
+from .future import Future
 
 METHOD = "ricker_pva"
 READS = (DRAWS.name, RESIDUALS.name, *conditions.READS)
+SETTINGS = ("pva", *conditions.SETTINGS)
+
+
+def options_of(settings: Pva) -> dict[str, Any]:
+    """What [pva] settles of a `Projection`."""
+    return {
+        "years": settings.horizon,
+        "runs_per_draw": settings.runs_per_draw,
+        "failure_threshold": settings.reproductive_failure_threshold,
+        "rules": (Rule(settings.quasi_extinction_threshold, settings.quasi_extinction_years),),
+        "sample_trajectories": settings.sample_trajectories,
+    }
 
 
 @dataclass(frozen=True)
 class Posterior:
     """As much of a fit as a projection needs."""
 
-    model: str
+    model: Model
     rrs: float
     draws: pl.DataFrame
-    last_brood_year: int
+    broods: Broods
 
     @classmethod
     def of(cls, fit: Fit, rrs: float) -> "Posterior":
-        return cls(fit.model.name, rrs, fit.as_frame(), int(fit.data.broods.years[-1]))
+        return cls(fit.model, rrs, fit.as_frame(), fit.data.broods)
 
-    def projection(self, count: int, ages: np.ndarray, initial: np.ndarray, last_year: int) -> Projection:
-        """The dynamics of `count` draws, spaced evenly through the posterior, from the spawners up to `last_year`."""
+    def projection(self, count: int, ages: np.ndarray, future: Future, **options: Any) -> Projection:
+        """`count` draws, spaced evenly through the posterior, in a future. `options` are a `Projection`'s."""
         chosen = self.draws[np.arange(count) * len(self.draws) // count]
-        if MODELS[self.model].errors != "independent":
-            # Years without spawners let the error or the walk run on from the last brood fitted.
-            initial = np.r_[np.zeros(max(0, last_year - len(initial) - self.last_brood_year)), initial]
-        return Projection(
-            alpha=chosen["alpha"].to_numpy(),
-            beta=chosen["beta"].to_numpy(),
+        alpha, beta, errors = chosen["alpha"].to_numpy(), chosen["beta"].to_numpy(), self.model.errors
+        dynamics = Projection(
+            alpha=alpha,
+            beta=beta,
             sigma=chosen["error_sd"].to_numpy(),
             rho=chosen["error_correlation"].to_numpy(),
-            curve=CURVES[MODELS[self.model].curve],
-            initial_error=chosen["last_error"].to_numpy() if MODELS[self.model].errors == "ar1" else None,
-            walk_sd=chosen["walk_sd"].to_numpy() if MODELS[self.model].errors == "random_walk" else 0.0,
+            curve=CURVES[self.model.curve],
+            initial_error=chosen["last_error"].to_numpy() if errors == "ar1" else None,
+            walk_sd=chosen["walk_sd"].to_numpy() if errors == "random_walk" else 0.0,
             ages=ages,
-            initial=initial,
+            initial=(),
+            **options,
         )
+        projection = future.applied_to(dynamics)
+        if errors == "independent":
+            return projection
+        # The error or the walk runs on from the last brood fitted, wherever that falls among the starting years.
+        initial, last_brood = future.start.spawners, self.broods.years[-1]
+        first = (future.start.year or 0) - len(initial) + 1
+        if last_brood < first:
+            return replace(projection, initial=np.r_[np.zeros(first - last_brood - 1), initial])
+        fitted = self.broods[(self.broods.years >= first) & (self.broods.years < first + len(initial))]
+        known = np.zeros((count, min(last_brood - first + 1, len(initial))))
+        known[:, fitted.years - first] = departures(self.model, alpha[:, None], beta[:, None], fitted)
+        return replace(projection, known_errors=known)
 
 
 def stored_posteriors(task: Task) -> Iterator[Posterior]:
     if task.tables[DRAWS.name].is_empty():
         raise Skip("it has no stock-recruit fit to project")
     for (model, rrs), draws in task.tables[DRAWS.name].group_by("model", "rrs", maintain_order=True):
-        years = task.tables[RESIDUALS.name].filter(model=model, rrs=rrs)["brood_year"].to_list()
-        yield Posterior(model, rrs, draws, max(years))
+        rows = task.tables[RESIDUALS.name].filter(model=model, rrs=rrs)
+        broods = Broods(*(rows[name].to_numpy() for name in ("brood_year", "effective_spawners", "recruits")))
+        yield Posterior(MODELS[model], rrs, draws, broods)
 
 
 class Futures:
@@ -67,55 +96,62 @@ class Futures:
     """
 
     def __init__(self, task: Task, posterior: Posterior, observed: Conditions, settings: Pva) -> None:
-        self.posterior, self.observed, self._key, self._threads = posterior, observed, task.key("pva"), task.threads
-        self.case = {"model": posterior.model, "rrs": posterior.rrs}
-        self._base = replace(
-            posterior.projection(settings.draws, observed.ages, observed.initial, observed.last_year),
-            years=settings.horizon,
-            runs_per_draw=settings.runs_per_draw,
-            failure_threshold=settings.reproductive_failure_threshold,
-            rules=(Rule(settings.quasi_extinction_threshold, settings.quasi_extinction_years),),
-            sample_trajectories=settings.sample_trajectories,
-        )
+        self.posterior, self.observed, self.settings = posterior, observed, settings
+        self.case = {"model": posterior.model.name, "rrs": posterior.rrs}
+        self.start = observed.start(observed.ages.shape[1], posterior.rrs, settings.start_from)
+        self._key, self._threads = task.key("pva"), task.threads
         self._risks: dict[tuple[object, ...], np.ndarray] = {}
 
-    def outcome(self, scenario: Scenario, *, tallies_abundance: bool = True) -> Outcome:
-        projection = replace(self.observed.under(scenario, self._base), tallies_abundance=tallies_abundance)
+    def future(self, scenario: Scenario) -> Future:
+        return self.observed.future(scenario, self.start, self.posterior.rrs)
+
+    def projection(self, future: Future) -> Projection:
+        return self.posterior.projection(self.settings.draws, self.observed.ages, future, **options_of(self.settings))
+
+    def run(self, projection: Projection) -> Outcome:
         return project(projection, self._key, self._threads)
 
     def risk_by_draw(self, scenario: Scenario) -> np.ndarray:
         """Each draw's risk within the horizon. Scenarios that come to the same thing are simulated once."""
-        losses = (rates.tobytes() for rates in self.observed.losses(scenario).values())
-        if (key := (scenario.productivity, scenario.capacity, *losses)) not in self._risks:
-            outcome = self.outcome(scenario, tallies_abundance=False)
-            self._risks[key] = outcome.first[0].sum(axis=1) / outcome.runs_per_draw
-        return self._risks[key]
+        future = self.future(scenario)
+        if future.identity not in self._risks:
+            outcome = self.run(replace(self.projection(future), tallies_abundance=False))
+            self._risks[future.identity] = outcome.first[0].sum(axis=1) / outcome.runs_per_draw
+        return self._risks[future.identity]
 
 
 def futures_of(task: Task, settings: Pva) -> list[Futures]:
-    posteriors = list(stored_posteriors(task))
-    observed = conditions.observed_conditions(task)
+    posteriors, observed = list(stored_posteriors(task)), Conditions(task)
     return [Futures(task, posterior, observed, settings) for posterior in posteriors]
 
 
-def scenarios_of(task: Task) -> dict[str, Scenario]:
-    return {name: scenario for name, scenario in task.settings.scenarios.items() if task.is_among(scenario.populations)}
+def note_if_already_low(task: Task, observed: Conditions, settings: Pva) -> None:
+    """A risk counts projected years only, which a reader of a low one must know."""
+    years = observed.years[-settings.quasi_extinction_years :]
+    threshold = settings.quasi_extinction_threshold
+    if len(years) == settings.quasi_extinction_years and (observed.by_origin[0][-len(years) :] < threshold).all():
+        task.note(
+            "warning",
+            f"it is quasi-extinct already: natural spawners were under {threshold:g} in {spans(years)}. Its risks are "
+            "the chance of that happening in the years to come.",
+        )
 
 
 def run(task: Task) -> None:
     settings = task.settings.pva
     for futures in futures_of(task, settings):
-        for name, scenario in scenarios_of(task).items():
-            case = {"method": METHOD, **futures.case, "scenario": name}
-            outcome = futures.outcome(scenario)
-            risk.emit_outcome(task, case, outcome, futures.observed.last_year, settings.quasi_extinction_threshold)
+        note_if_already_low(task, futures.observed, settings)
+        for name, scenario in conditions.scenarios_of(task).items():
+            case, future = {"method": METHOD, **futures.case, "scenario": name}, futures.future(scenario)
+            outcome = futures.run(futures.projection(future))
+            risk.emit_outcome(task, case, outcome, future, settings.quasi_extinction_threshold)
 
 
 ANALYSIS = Analysis(
     name=METHOD,
     title="Population viability",
     reads=READS,
-    settings=("pva", "scenarios"),
+    settings=SETTINGS,
     returns=risk.TABLES,
     run=run,
     is_enabled=lambda settings: settings.pva.enabled and settings.stock_recruit.enabled,

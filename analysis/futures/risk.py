@@ -8,8 +8,9 @@ import numpy as np
 from ...schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, integer, number, text
 from ..contract import Task
 from ..kernels.projection import Outcome
-from ..posterior import QUANTILES
+from ..posterior import BANDS
 from ..stock_recruit.tables import MODEL
+from .future import Future
 
 # McElhany and others (2007), Table 1: the risks in 100 years at which categories 3, 2, 1 and 0 begin.
 CATEGORY_LIMITS = (0.01, 0.05, 0.25, 0.60)
@@ -80,7 +81,31 @@ TRAJECTORIES = Table(
         number("natural_spawners", "Simulated natural spawners"),
     ),
 )
-TABLES = (RISK, RISK_BY_YEAR, ABUNDANCE, TRAJECTORIES)
+ASSUMPTIONS = Table(
+    "results.assumptions",
+    "What each stored risk assumed: where its projection started, and what it met each year",
+    (
+        *CASE,
+        integer("start_year", "Last year observed. The first one projected is the next"),
+        number("harvest_rate", "Mean harvest rate projected"),
+        number("predation_rate", "Mean predation rate projected"),
+        number("hatchery_spawners", "Hatchery fish that spawn in the wild each year"),
+        text("harvest_years", "Years whose harvest rates were used. NULL for a rate that was set"),
+        text("predation_years", "Years whose predation rates were used. NULL for a rate that was set"),
+        text("hatchery_years", "Years whose hatchery spawners were used. NULL for a number that was set"),
+        number("broodstock_rate", "Share of the natural-origin escapement taken for broodstock"),
+        number("productivity_multiplier", "The scenario's factor on recruits"),
+        number("capacity_multiplier", "The scenario's factor on capacity"),
+        text(
+            "start_from",
+            "The parents of the first returns: the `effective` or `natural` spawners of the last years, the curve's "
+            "`equilibrium`, or a `given` number",
+        ),
+        number("start_spawners", "Those parents in start_year"),
+        text("notes", "What else the method assumed"),
+    ),
+)
+TABLES = (RISK, RISK_BY_YEAR, ABUNDANCE, TRAJECTORIES, ASSUMPTIONS)
 
 
 def persistence_category(probability: float) -> int:
@@ -99,11 +124,11 @@ def paired_risk(by_draw: np.ndarray, baseline: np.ndarray, horizon: int) -> dict
     return dict(zip((column.name for column in PAIRED), values, strict=True)) | {CATEGORY.name: category}
 
 
-def emit_outcome(task: Task, case: Mapping[str, Any], outcome: Outcome, last_year: int, threshold: float) -> None:
-    """Store a projection that starts after `last_year`. `case` has its method, model, rrs and scenario."""
+def emit_outcome(task: Task, case: Mapping[str, Any], outcome: Outcome, future: Future, threshold: float) -> None:
+    """Store a projection with what it assumed. `case` has its method, model, rrs and scenario."""
     probability, mc_error = outcome.risk()
     ahead = np.arange(1, len(probability) + 1)
-    years = {"year": last_year + ahead, "years_ahead": ahead}
+    years = {"year": (future.start.year or np.nan) + ahead, "years_ahead": ahead}
     task.emit(
         RISK,
         **case,
@@ -114,9 +139,7 @@ def emit_outcome(task: Task, case: Mapping[str, Any], outcome: Outcome, last_yea
         threshold=threshold,
     )
     task.emit(RISK_BY_YEAR, **case, **years, probability=probability, mc_error=mc_error)
-    quantiles = outcome.quantiles((*QUANTILES, 0.25, 0.75))
-    task.emit(
-        ABUNDANCE, **case, **years, **dict(zip(("median", "lower", "upper", "q25", "q75"), quantiles, strict=True))
-    )
+    task.emit(ABUNDANCE, **case, **years, **dict(zip(BANDS, outcome.quantiles(list(BANDS.values())), strict=True)))
+    task.emit(ASSUMPTIONS, **case, **future.assumed())
     for index, spawners in enumerate(outcome.samples, 1):
         task.emit(TRAJECTORIES, **case, trajectory=index, year=years["year"], natural_spawners=spawners)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...schema.errors import listing, suggest
 from ..contract import Analysis, Skip, Task
-from ..futures import risk
+from ..futures import pva, risk
 from ..posterior import CHAINS, diagnose, interval
 from . import tables
 from .checks import check_fit
@@ -134,7 +134,7 @@ ANALYSIS = Analysis(
     name=METHOD,
     title="Integrated population model",
     reads=READS,
-    settings=("ipm", "rrs", "min_brood_coverage", "pva", "scenarios"),
+    settings=("ipm", "rrs", "min_brood_coverage", *pva.SETTINGS),
     returns=(*tables.TABLES, *risk.TABLES),
     run=run,
     is_enabled=lambda settings: settings.ipm.enabled,

@@ -1,6 +1,7 @@
 """What follows a fit of the integrated model: next year's run, and the PVA through the shared engine."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,10 @@ from ...schema.errors import spans
 from ...schema.settings.assessment import Pva
 from ..contract import Skip, Task
 from ..futures import risk
-from ..futures.conditions import Conditions
-from ..futures.pva import scenarios_of
+from ..futures.conditions import Conditions, scenarios_of
+from ..futures.pva import note_if_already_low, options_of
 from ..kernels.curves import CURVES
-from ..kernels.projection import Projection, Rule, project
+from ..kernels.projection import Projection, project
 from ..posterior import interval
 from .sampler import Fit
 from .series import covariate_values
@@ -61,14 +62,20 @@ def forecast(fit: Fit, known: np.ndarray, rng: np.random.Generator) -> np.ndarra
     return run
 
 
-def projection_of(fit: Fit, known: np.ndarray, settings: Pva, rng: np.random.Generator) -> Projection:
-    """The projection, before losses. Each draw starts from its own spawners, last error and fish at sea."""
+def projection_of(
+    fit: Fit, known: np.ndarray, settings: Pva, rng: np.random.Generator, later: Sequence[float] = ()
+) -> Projection:
+    """The projection, before losses. Each draw starts from its own spawners, last error and fish at sea.
+
+    `later` has the spawners of any years after those fitted. They take the place of the fish that were due in them.
+    """
     model, draws, youngest = fit.model, fit.draws, fit.model.series.youngest
     count = min(settings.draws, len(draws.beta))
     chosen = np.arange(count) * len(draws.beta) // count
     weights = (draws.maturation * draws.maturation_precision[:, None])[chosen]
     ages = dirichlet(rng, np.repeat(weights[:, None], AGE_CHOICES, axis=1))
     phi = draws.autocorrelation[chosen]
+    parents = model.effective(draws.spawners) if settings.start_from == "effective" else draws.spawners
     return Projection(
         curve=CURVES[model.curve],
         alpha=draws.productivity[chosen],
@@ -76,15 +83,13 @@ def projection_of(fit: Fit, known: np.ndarray, settings: Pva, rng: np.random.Gen
         sigma=draws.process_sd[chosen] / np.sqrt(1 - phi**2),
         rho=phi,
         ages=np.pad(ages, ((0, 0), (0, 0), (youngest - 1, 0))),
-        initial=model.effective(draws.spawners)[chosen, -youngest:],
+        initial=np.hstack([parents[chosen, -youngest:], np.tile(later, (count, 1))]),
         initial_error=draws.errors[chosen, -1],
-        pending=returns_due(fit, rng)[chosen].sum(axis=2),
-        offset=future_offsets(fit, known[: youngest + settings.horizon], rng)[chosen] if known.size else None,
-        years=settings.horizon,
-        runs_per_draw=settings.runs_per_draw,
-        failure_threshold=settings.reproductive_failure_threshold,
-        rules=(Rule(settings.quasi_extinction_threshold, settings.quasi_extinction_years),),
-        sample_trajectories=settings.sample_trajectories,
+        pending=returns_due(fit, rng)[chosen].sum(axis=2)[:, len(later) :],
+        offset=future_offsets(fit, known[: youngest + len(later) + settings.horizon], rng)[chosen]
+        if known.size
+        else None,
+        **options_of(settings),
     )
 
 
@@ -93,7 +98,10 @@ def emit_future(task: Task, case: Mapping[str, Any], fit: Fit) -> None:
     recent = slice(-series.ages[-1], None)
     if (zeros := series.years[recent][series.counts[recent] == 0]).size:
         raise Skip(f"it has no forecast or PVA, since they would start by ignoring the zero counts of {spans(zeros)}")
-    known = _later_covariates(task, fit, series.youngest + settings.horizon if settings.enabled else 1)
+    observed = Conditions(task, task.settings.ipm.first_year, task.settings.ipm.last_year)
+    # Counts of unknown origin can't be fitted, but a projection must not start before them.
+    unfitted = observed.years[-1] - series.years[-1]
+    known = _later_covariates(task, fit, series.youngest + unfitted + settings.horizon if settings.enabled else 1)
     run = forecast(fit, known, task.rng("ipm forecast"))
     task.emit(
         FORECAST,
@@ -108,14 +116,16 @@ def emit_future(task: Task, case: Mapping[str, Any], fit: Fit) -> None:
     if not fit.is_converged:
         raise Skip(f"it has no PVA at rrs {case['rrs']:g}, since the main fit has not converged")
 
-    projection, runs = projection_of(fit, known, settings, task.rng("ipm pva")), task.tables["core.runs"]
-    rates = (runs[name].drop_nulls().to_numpy() for name in ("harvest_rate", "predation_rate"))
-    observed = Conditions(int(series.years[-1]), np.asarray(projection.initial), np.asarray(projection.ages), *rates)
+    note_if_already_low(task, observed, settings)
+    start = observed.start(max(unfitted, 1), case["rrs"], settings.start_from)
+    projection = projection_of(fit, known, settings, task.rng("ipm pva"), start.spawners[:unfitted].tolist())
+    start = replace(start, spawners=np.asarray(projection.initial))
     for name, scenario in scenarios_of(task).items():
         # Every scenario has the same key, so that differences between them are not Monte Carlo noise.
-        outcome = project(observed.under(scenario, projection), task.key("pva"), task.threads)
+        future = observed.future(scenario, start, case["rrs"])
+        outcome = project(future.applied_to(projection), task.key("pva"), task.threads)
         labels = {"method": METHOD, "model": fit.model.curve, "rrs": case["rrs"], "scenario": name}
-        risk.emit_outcome(task, labels, outcome, observed.last_year, settings.quasi_extinction_threshold)
+        risk.emit_outcome(task, labels, outcome, future, settings.quasi_extinction_threshold)
 
 
 def _later_covariates(task: Task, fit: Fit, broods: int) -> np.ndarray:

@@ -7,8 +7,10 @@ import polars as pl
 
 from ...schema.errors import counted, spans, suggest
 from ..contract import Skip, Task
+from ..futures import conditions
+from ..time_series import empty_line
 
-READS = ("core.populations", "core.spawners", "core.runs", "core.age_composition", "core.covariates")
+READS = (*conditions.READS, "core.covariates")
 
 LEAST_BROODS = 5
 LEAST_COUNTS = 8
@@ -60,6 +62,8 @@ class Series:
 def gather_series(task: Task) -> Series:
     """The population's series. Whatever is filled in or left out is noted."""
     settings = task.settings.ipm
+    if empty_line(task) is not None:
+        raise Skip("it has a run only every other year, and the model would invent fish for the years between")
     is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
     known = task.tables["core.spawners"].filter(is_chosen).drop_nulls("natural_spawners")
     with_fish = known.filter(pl.col("natural_spawners") > 0)["year"].to_numpy()

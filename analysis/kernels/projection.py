@@ -52,10 +52,15 @@ class Projection:
 
     pending: ArrayLike | None = None  # [year] or [draw, year]: recruits already due in the first years
     initial_error: ArrayLike | None = None  # [draw]: ε of the brood before the first simulated. None: stationary
+    # [brood] or [draw, brood]: ε of the first of the `initial` broods, where a fit has seen it. Chance starts after
+    # them, from `initial_error`.
+    known_errors: ArrayLike | None = None
     walk_sd: ArrayLike = 0.0  # [draw]: the yearly step of a random walk in log productivity
     offset: ArrayLike | None = None  # [brood] or [draw, brood], over the initial years and then the projected ones
     survival_by_year: ArrayLike = 1.0  # [year]: share of each year's run left by losses that are known in advance
     hatchery_by_year: ArrayLike = 0.0  # [year]: effective hatchery spawners, who breed but aren't counted
+    has_run: ArrayLike = True  # [year]: rules pass over the other years, as over a pink run's empty line
+    count_sd: ArrayLike = 0.0  # [draw]: of a lognormal error in the spawners that are tallied. Parents have none
 
     lag2_correlation: ArrayLike | None = None  # [draw]: makes ε a second-order autoregression. None: ρ²
     depensation_threshold: float = 0.0  # D: recruits are multiplied by 1 − 0.05^(S / (D − 1)). 0: none
@@ -134,8 +139,8 @@ def project(projection: Projection, key: int, threads: int = 1) -> Outcome:
 def _plan(p: Projection) -> Plan:
     """Check and convert a projection. The kernel checks no bounds, so every size is settled here."""
     per_draw = (p.alpha, p.beta, p.sigma, p.rho, p.walk_sd, 0 if p.initial_error is None else p.initial_error)
-    alpha, beta, sigma, rho, walk_sd, initial_error, index_effect, partial = (
-        _floats(x) for x in np.broadcast_arrays(*per_draw, p.index_effect, _partial_correlation(p))
+    alpha, beta, sigma, rho, walk_sd, initial_error, index_effect, partial, count_sd = (
+        _floats(x) for x in np.broadcast_arrays(*per_draw, p.index_effect, _partial_correlation(p), p.count_sd)
     )
     draws, total = len(alpha), len(alpha) * p.runs_per_draw
     ages, harvest, predation = _floats(p.ages, 3), _floats(p.harvest), _floats(p.predation)
@@ -159,7 +164,9 @@ def _plan(p: Projection) -> Plan:
         raise ValueError("depensation_threshold must be 0 or above 1, and hatchery_recruits finite and not negative")
 
     youngest, oldest = (int(age) + 1 for age in np.flatnonzero(ages.any(axis=(0, 1)))[[0, -1]])
-    initial, pending, offset = (_by_year(table, draws) for table in (p.initial, p.pending, p.offset))
+    initial, pending, offset, known = (_by_year(t, draws) for t in (p.initial, p.pending, p.offset, p.known_errors))
+    if len(known) > len(initial) or (len(known) and p.lag2_correlation is not None):
+        raise ValueError("known_errors must be of the initial years, and of a first-order autoregression")
     if p.pending is None and len(initial) < oldest:
         raise ValueError(f"initial must hold the spawners of the last {oldest} years")
     if p.offset is not None and len(offset) != len(initial) + p.years:
@@ -186,6 +193,10 @@ def _plan(p: Projection) -> Plan:
         initial=initial,
         pending=pending,
         offset=offset,
+        known_errors=known,
+        has_run=np.array(np.broadcast_to(p.has_run, p.years), np.bool_),
+        count_sd=count_sd,
+        has_count_error=bool(count_sd.any()),
         index_series=index,
         index_effect=index_effect,
         harvest_survival=1 - harvest,

@@ -27,7 +27,8 @@ LANES = 256
 # Below this there are none, which also keeps slow subnormal numbers out.
 LEAST_FISH = 1e-6
 # Words of a trajectory's stream that each year may use. The first serves the brood's ages (bits 0 to 19), the year's
-# harvest (20 to 39) and the error (40 to 63); the second, predation (0 to 19) and the random walk (40 to 63).
+# harvest (20 to 39) and the error (40 to 63); the second, predation (0 to 19) and the random walk (40 to 63); the
+# third, the error of the count (40 to 63).
 WORDS_PER_YEAR = 4
 
 # Abundance is tallied in bins cut from a float's own bits: 64 per doubling from 1 up, and bin 0 for less than one fish.
@@ -55,9 +56,13 @@ class Plan(NamedTuple):
     ages: np.ndarray  # [age − 1, choice], with each draw's choices in turn if they have their own
     age_choices: int
     youngest: int
-    initial: np.ndarray  # [year, 1 or draw], as are the next two
+    initial: np.ndarray  # [year, 1 or draw], as are the next three
     pending: np.ndarray
     offset: np.ndarray
+    known_errors: np.ndarray
+    has_run: np.ndarray
+    count_sd: np.ndarray
+    has_count_error: bool
     index_series: np.ndarray  # [brood, series]
     index_effect: np.ndarray
     harvest_survival: np.ndarray
@@ -95,7 +100,7 @@ def workspace(plan: Plan) -> Workspace:
     shapes = (
         (2, np.uint64),
         (3, np.uint32),
-        (20, f32),
+        (22, f32),
         (rules, np.int32),
         (rules, np.int32),
         (len(plan.ages) + 1, f32),
@@ -219,6 +224,8 @@ def simulate(
     luck, noise, scratch, spawners = work.floats[8], work.floats[9], work.floats[10], work.floats[11]
     parents, recruits, past_harvest, past_predation = work.floats[12], work.floats[13], work.floats[14], work.floats[15]
     partial, earlier_error, effect, released = work.floats[16], work.floats[17], work.floats[18], work.floats[19]
+    count_sd, counted = work.floats[20], work.floats[21] if plan.has_count_error else spawners
+    known = len(plan.known_errors)
     streaks, first_years, returns = work.streaks, work.first_years, work.returns
     hatchery_returns, recent = work.hatchery_returns, work.recent
     past_harvest[:] = plan.harvest_survival[0]
@@ -236,6 +243,7 @@ def simulate(
         _spread(plan.initial_error, draw, error)
         _spread(plan.walk_sd, draw, walk_sd)
         _spread(plan.index_effect, draw, effect)
+        _spread(plan.count_sd, draw, count_sd)
         for lane in range(LANES):
             keys[lane] = bits(key, start + lane)
         for lane in range(LANES):
@@ -247,6 +255,7 @@ def simulate(
         returns[:], hatchery_returns[:], streaks[:], first_years[:] = 0, 0, 0, plan.years
         first_kept, last_kept = np.searchsorted(plan.sampled, start), np.searchsorted(plan.sampled, start + live)
 
+        runs = 0  # projected years so far that have had a run
         for step in range(len(plan.initial) + plan.years):
             year, word = step - len(plan.initial), WORDS_PER_YEAR * step
             for lane in range(LANES):
@@ -275,24 +284,32 @@ def simulate(
                     fish = arriving[lane] * past_harvest[lane] * past_predation[lane] * survival
                     spawners[lane] = capped(fish if fish > f32(LEAST_FISH) else f32(0))
 
-                if len(recent):
-                    latest = recent[year % len(recent)]
+                if plan.has_count_error:
                     for lane in range(LANES):
-                        latest[lane] = spawners[lane]
+                        noise[lane] = signed_uniform(bits(keys[lane], word + 2))
+                    to_normal(noise, scratch)
+                    for lane in range(LANES):
+                        counted[lane] = capped(spawners[lane] * exp(count_sd[lane] * noise[lane]))
+                has_run = plan.has_run[year]
+                runs += has_run
+                if len(recent) and has_run:
+                    latest = recent[runs % len(recent)]
+                    for lane in range(LANES):
+                        latest[lane] = counted[lane]
                 for rule in range(rules):
                     threshold, sign, needed = plan.rule_thresholds[rule], plan.rule_signs[rule], plan.rule_years[rule]
                     window = plan.rule_windows[rule]
-                    if window == 1:
-                        _watch(threshold, sign, needed, year, spawners, streaks[rule], first_years[rule])
-                    elif year + 1 >= window:
-                        _sum_recent(recent, year, window, scratch)
+                    if has_run and window == 1:
+                        _watch(threshold, sign, needed, year, counted, streaks[rule], first_years[rule])
+                    elif has_run and runs >= window:
+                        _sum_recent(recent, runs, window, scratch)
                         _watch(threshold * f32(window), sign, needed, year, scratch, streaks[rule], first_years[rule])
                     if len(current):
                         _count_state(needed, plan.runs_per_draw, start, live, streaks[rule], current[rule, :, year])
                 if len(histogram):
-                    _count_abundance(spawners, live, picks, histogram[year])
+                    _count_abundance(counted, live, picks, histogram[year])
                 for kept in range(first_kept, last_kept):
-                    samples[kept, year] = spawners[plan.sampled[kept] - start]
+                    samples[kept, year] = counted[plan.sampled[kept] - start]
             if len(hatchery_returns):
                 strays = hatchery_returns[step % (oldest + 1)]
                 if year >= 0:
@@ -309,8 +326,10 @@ def simulate(
             for lane in range(LANES):
                 noise[lane] = signed_uniform(words[lane])
             to_normal(noise, scratch)
-            scale = sigma if step == 0 and plan.starts_stationary else innovation
-            if plan.has_second_lag and step >= 2:
+            scale = sigma if step == known and plan.starts_stationary else innovation
+            if step < known:
+                _spread(plan.known_errors[step], draw, luck)
+            elif plan.has_second_lag and step >= 2:
                 for lane in range(LANES):
                     expected = rho[lane] * error[lane] + partial[lane] * (earlier_error[lane] - rho[lane] * error[lane])
                     surprise = scale[lane] * np.sqrt(f32(1) - partial[lane] * partial[lane]) * noise[lane]
@@ -323,7 +342,7 @@ def simulate(
                         earlier_error[lane] = error[lane]
                 for lane in range(LANES):
                     luck[lane] = error[lane] = rho[lane] * error[lane] + scale[lane] * noise[lane]
-            if has_walk:
+            if has_walk and step >= known:
                 for lane in range(LANES):
                     noise[lane] = signed_uniform(bits(keys[lane], word + 1))
                 to_normal(noise, scratch)

@@ -1,15 +1,14 @@
 """Hindcasts: refit on what was known at an origin year, project the years after, and compare with what came back."""
 
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
 
-from ...schema.errors import spans
-from ...schema.models import MODELS
+from ...schema.models import MODELS, Model
+from ...schema.settings.scenarios import Scenario
 from ...schema.tables import INTERVAL, POPULATION, RRS, YEAR, Table, integer, number
 from ..contract import Analysis, Skip, Task
-from ..futures import conditions, pva
+from ..futures import as_of, pva
+from ..futures.conditions import Conditions
 from ..futures.risk import YEARS_AHEAD
 from ..kernels.projection import project
 from ..posterior import QUANTILES
@@ -52,70 +51,30 @@ SUMMARY = Table(
 )
 
 
-def _as_of(task: Task, origin: int) -> Task:
-    """The task as it would have been at an origin year. Nothing later is in its tables."""
-    tables = {
-        "core.recruits": task.tables["core.hindcast_recruits"].filter(origin_year=origin),
-        "core.covariates": task.tables["core.covariates"].filter(pl.col("year") <= origin),
-        "core.age_composition": task.tables["core.age_composition"].filter(
-            pl.col("year") <= origin, pl.col("proportion") > 0
-        ),
-        # A year filled by regression has later years in it.
-        "core.spawners": task.tables["core.spawners"].filter(pl.col("year") <= origin, ~pl.col("is_filled")),
-    }
-    return Task(task.population, tables, task.settings, task.threads)
-
-
-def _what_occurred(task: Task, origin: int, years: np.ndarray, rrs: float) -> dict[str, np.ndarray]:
-    """Each year's survival from run to spawning, and its effective hatchery spawners. A gap takes the recent mean."""
-    kept = (pl.col("natural_spawners") / pl.col("escapement")).fill_nan(1).fill_null(1)
-    record = (
-        task.tables["core.runs"]
-        .join(task.tables["core.spawners"], on="year", how="left", maintain_order="left")
-        .select(
-            "year",
-            survival_by_year=(1 - pl.col("harvest_rate")) * (1 - pl.col("predation_rate")) * kept,
-            hatchery_by_year=rrs * pl.col("hatchery_spawners"),
-        )
-    )
-    occurred = {}
-    for name in record.columns[1:]:
-        known = dict(record.select("year", name).drop_nulls().rows())
-        recent = np.mean([value for year, value in known.items() if year <= origin][-NAIVE_YEARS:])
-        occurred[name] = np.array([known.get(year, recent) for year in years])
-        if gaps := [year for year in years if year not in known and year <= max(known)]:
-            task.note(
-                "info", f"hindcasts use recent means where harvest or hatchery spawners are unknown ({spans(gaps)})."
-            )
-    return occurred
-
-
-def _hindcast(task: Task, model: str, origin: int) -> None:
-    then, fitting, rrs = _as_of(task, origin), task.settings.stock_recruit, task.settings.rrs[0]
-    fit = fit_model(
-        MODELS[model],
-        data_for(then, MODELS[model], rrs),
-        fitting.priors,
-        task.key("hindcast", model, origin),
-        fitting.draws,
-    )
-    ages, past = conditions.sampled_ages(then.tables["core.age_composition"]), then.tables["core.spawners"]
-    effective = past.with_columns(natural_spawners=pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners"))
-    last_year, initial = conditions.recent_spawners(
-        Task(task.population, {"core.spawners": effective}, task.settings), ages.shape[1]
-    )
-    if last_year != origin:
+def _hindcast(task: Task, model: Model, origin: int) -> None:
+    then, fitting, rrs = as_of.as_of(task, origin), task.settings.stock_recruit, task.settings.rrs[0]
+    key, settings = task.key("hindcast", model.stream, origin), task.settings.hindcast
+    fit = fit_model(model, data_for(then, model, rrs), fitting.priors, key, fitting.draws)
+    known = Conditions(then)
+    start = known.start(known.ages.shape[1], rrs)
+    # An origin in an empty line has nothing to count, and the projection starts a year earlier.
+    if (lead := origin - known.years[-1]) > (known.empty_line is not None) or np.isnan(known.natural[-1]):
         raise Skip("its spawners of that year are unknown")
 
-    years = origin + np.arange(1, task.settings.hindcast.years + 1)
-    projection = pva.Posterior.of(fit, rrs).projection(fitting.draws, ages, initial, origin)
-    occurred = _what_occurred(task, origin, years, rrs)
-    projection = replace(projection, years=len(years), runs_per_draw=RUNS_PER_DRAW, **occurred)  # type: ignore[arg-type]
-    median, lower, upper = project(projection, task.key("hindcast", origin), task.threads).quantiles(QUANTILES)
+    future = known.future(Scenario.recent(), start, rrs)
+    projection = pva.Posterior.of(fit, rrs).projection(
+        fitting.draws, known.ages, future, years=settings.years + lead, runs_per_draw=RUNS_PER_DRAW
+    )
+    if settings.conditions == "stated":
+        projection = as_of.as_stated(task, future, projection)
+    ahead = np.arange(1, projection.years + 1)
+    years = known.years[-1] + ahead[has_run := start.has_run(ahead)]
+    outcome = project(projection, task.key("hindcast", origin), task.threads)
+    median, lower, upper = outcome.quantiles(QUANTILES)[:, has_run]
     observed = dict(task.tables["core.spawners"].filter(~pl.col("is_filled")).select("year", "natural_spawners").rows())
     task.emit(
         HINDCAST,
-        model=model,
+        model=model.name,
         rrs=rrs,
         origin_year=origin,
         year=years,
@@ -124,7 +83,7 @@ def _hindcast(task: Task, model: str, origin: int) -> None:
         median=median,
         lower=lower,
         upper=upper,
-        naive=past.filter(pl.col("year") > origin - NAIVE_YEARS)["natural_spawners"].mean(),
+        naive=np.nanmean(known.natural[known.years > origin - NAIVE_YEARS]),
     )
 
 
@@ -137,7 +96,7 @@ def run(task: Task) -> None:
     for model in settings.models or [task.settings.stock_recruit.model_alone]:
         for origin in origins:
             try:
-                _hindcast(task, model, origin)
+                _hindcast(task, MODELS[model], origin)
             except Skip as skip:
                 task.skip(f"as of {origin}, {skip}")
 
@@ -168,7 +127,7 @@ def run_scores(task: Task) -> None:
 ANALYSIS = Analysis(
     name="hindcast",
     title="Hindcasts",
-    reads=("core.hindcast_recruits", "core.covariates", *conditions.READS),
+    reads=as_of.READS,
     settings=("hindcast", *recruit_fits.SETTINGS),
     returns=(HINDCAST,),
     run=run,

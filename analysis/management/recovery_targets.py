@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from ...schema.settings.assessment import Scenario
-from ...schema.settings.management import with_plain_rates
+from ...schema.settings.scenarios import Scenario
 from ...schema.tables import DATA_FLAGS, Table, number, text
 from ..contract import Analysis, Task
 from ..futures import pva
+from ..futures.conditions import scenarios_of
 from ..futures.risk import SCENARIO, mean_and_error
 from ..stock_recruit.tables import FIT
 
@@ -65,10 +65,10 @@ def first_crossing(risk: Callable[[float], float], steps: Sequence[float], targe
 
 def _solve(task: Task, futures: pva.Futures, name: str, scenario: Scenario) -> None:
     def boosted(factor: float) -> np.ndarray:
-        return futures.risk_by_draw(scenario.model_copy(update={"productivity": scenario.productivity * factor}))
+        return futures.risk_by_draw(scenario.but(productivity=scenario.productivity * factor))
 
     def fished(rate: float) -> np.ndarray:
-        return futures.risk_by_draw(scenario.model_copy(update=with_plain_rates({"harvest": rate})))
+        return futures.risk_by_draw(scenario.but(harvest=rate))
 
     boosted_risk, fished_risk = cache(lambda x: boosted(x).mean()), cache(lambda x: fished(x).mean())
     for target in task.settings.recovery_targets.risks:
@@ -99,7 +99,7 @@ def run(task: Task) -> None:
         for futures in pva.futures_of(
             task, task.settings.pva.model_copy(update={"runs_per_draw": settings.runs_per_draw})
         ):
-            for name, scenario in pva.scenarios_of(task).items():
+            for name, scenario in scenarios_of(task).items():
                 _solve(task, futures, name, scenario)
 
 
@@ -107,7 +107,7 @@ ANALYSIS = Analysis(
     name="recovery_targets",
     title="Recovery targets",
     reads=pva.READS,
-    settings=("recovery_targets", "pva", "scenarios"),
+    settings=("recovery_targets", *pva.SETTINGS),
     returns=(RECOVERY_TARGETS,),
     run=run,
     is_enabled=lambda settings: settings.recovery_targets.enabled,

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...schema.models import MODELS
-from ...schema.settings.management import baseline_of
 from ...schema.tables import BROOD_YEAR, DATA_FLAGS, Table, number, text
 from ..contract import Analysis, Skip, Task
 from ..futures import conditions, pva
-from ..futures.risk import CATEGORY, PAIRED, paired_risk
+from ..futures.risk import CATEGORY, PAIRED, SCENARIO, paired_risk
 from ..posterior import interval
 from ..stock_recruit import fits as recruit_fits
 from ..stock_recruit.models import data_for, fit_model
@@ -31,6 +30,7 @@ SENSITIVITY = Table(
         *PAIRED,
         CATEGORY,
         DATA_FLAGS,
+        SCENARIO.but(description="The scenario projected, as in results.assumptions"),
     ),
 )
 
@@ -46,10 +46,10 @@ def run(task: Task) -> None:
     if not task.is_among(settings.populations):
         return
     model = MODELS[settings.model or fitting.model_alone]
-    data, observed = data_for(task, model, rrs), conditions.observed_conditions(task)
+    data, observed = data_for(task, model, rrs), conditions.Conditions(task)
     if len(data.broods) <= fitting.min_broods:
         raise Skip(f"it has no usable brood to spare above the {fitting.min_broods} that a fit needs")
-    scenario = baseline_of(task.settings.scenarios, settings.scenario)
+    label, scenario = conditions.scenario_of(task, settings.scenario)
     # Refits differ in their draws, which is most of the Monte Carlo error. So all are projected, a few times each.
     projecting = task.settings.pva.model_copy(update={"draws": fitting.draws, "runs_per_draw": settings.runs_per_draw})
     whole = None
@@ -65,6 +65,7 @@ def run(task: Task) -> None:
             model=model.name,
             rrs=rrs,
             kind=kind,
+            scenario=label,
             brood_year=year,
             alpha=alpha["median"],
             alpha_lower=alpha["lower"],
@@ -77,7 +78,7 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="sensitivity",
     title="Sensitivity to broods",
-    reads=(*recruit_fits.ALTERNATIVES.reads, *conditions.READS),
+    reads=("core.covariates", *conditions.READS),
     settings=("sensitivity", "pva", "scenarios", *recruit_fits.SETTINGS),
     returns=(SENSITIVITY,),
     run=run,

@@ -1,11 +1,11 @@
 """Risk over a grid of harvest, productivity, capacity and predation, each cell paired with a baseline."""
 
 from ...schema.settings import Settings
-from ...schema.settings.management import baseline_of, with_plain_rates
 from ...schema.tables import DATA_FLAGS, Table, number, text
 from ..contract import Analysis, Task
 from ..futures import pva
-from ..futures.risk import CATEGORY, PAIRED, paired_risk
+from ..futures.conditions import scenario_of
+from ..futures.risk import CATEGORY, PAIRED, SCENARIO, paired_risk
 from ..stock_recruit.tables import FIT
 
 CELLS_PER_TASK = 100
@@ -23,6 +23,7 @@ SWEEPS = Table(
         *PAIRED,
         CATEGORY,
         DATA_FLAGS,
+        SCENARIO.but(description="The baseline: the scenario that the cells change, as in results.assumptions"),
     ),
 )
 
@@ -41,14 +42,15 @@ def run(task: Task) -> None:
     sweep = task.settings.sweeps[name]
     if not task.is_among(sweep.populations):
         return
-    baseline = baseline_of(task.settings.scenarios, sweep.baseline)
+    label, baseline = scenario_of(task, sweep.baseline)
     for futures in pva.futures_of(task, task.settings.pva):
         for cell in sweep.cells()[first : first + CELLS_PER_TASK]:
-            scenario = baseline.model_copy(update=with_plain_rates(cell))
+            scenario = baseline.but(**cell)
             task.emit(
                 SWEEPS,
                 **futures.case,
                 sweep=name,
+                scenario=label,
                 harvest_rate=cell.get("harvest"),
                 productivity=scenario.productivity,
                 capacity=scenario.capacity,
@@ -63,7 +65,7 @@ ANALYSIS = Analysis(
     name="sweeps",
     title="Sweeps",
     reads=pva.READS,
-    settings=("sweeps", "pva", "scenarios"),
+    settings=("sweeps", *pva.SETTINGS),
     returns=(SWEEPS,),
     run=run,
     is_enabled=lambda settings: bool(settings.sweeps),

@@ -1,14 +1,19 @@
 """A fitted run at each predator level: its projection, added risk and equilibrium."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...schema.errors import spans
+from ...schema.errors import listing
 from ...schema.settings.prey import Predator
+from ...schema.settings.scenarios import Scenario
 from ..contract import Skip, Task
 from ..futures import risk
+from ..futures.conditions import Conditions, scenarios_of
+from ..futures.future import Amount, Future
 from ..kernels.curves import RICKER
 from ..kernels.projection import Outcome, Projection, Rule, project
 from ..posterior import interval
@@ -18,25 +23,24 @@ from .series import Series
 
 METHOD = "predator"
 OUTCOMES = ("quasi_extinction", "recovery")  # in the order of the projection's rules
+LOSSES = ("harvest", "predation")
 SAMPLE_TRAJECTORIES = 5
 # The engine's single precision would overflow not far above this.
 MOST_LOG_GROWTH = 40.0
 
 
-def projection_of(fit: Fit, predators: float, initial: np.ndarray, settings: Predator) -> Projection:
+def projection_of(fit: Fit, predators: float, ages: np.ndarray, settings: Predator) -> Projection:
     """As in the paper, the broods that are already at sea meet the scenario's predators too."""
     log_growth = fit.log_growth(predators)
     if log_growth.max() > MOST_LOG_GROWTH:
         raise Skip(f"its {fit.model} growth rate is too uncertain to project at {predators:g} predators")
-    ages = np.zeros(settings.ages[1])
-    ages[np.array(settings.ages) - 1] = settings.younger_share, 1 - settings.younger_share
     return Projection(
         alpha=np.exp(log_growth),
         beta=fit["beta"],
         sigma=fit["sigma"],
         rho=0.0,
         ages=ages,
-        initial=initial,
+        initial=(),
         curve=CURVES.get(fit.model, RICKER),
         years=settings.horizon,
         runs_per_draw=settings.runs_per_draw,
@@ -49,30 +53,53 @@ def projection_of(fit: Fit, predators: float, initial: np.ndarray, settings: Pre
     )
 
 
+def _shared_scenarios(task: Task, fit: Fit) -> dict[str, Scenario]:
+    """Those that change something, and that it can honour. They run at the baseline level of predators."""
+    kept = {}
+    for name, scenario in scenarios_of(task).items():
+        changes = scenario.changes
+        if refused := [key for key in changes if key.startswith(LOSSES) and changes[key] != "observed"]:
+            task.skip(
+                f"the predator model can't honour {listing(refused)} in the scenario {name}: it is fitted from spawner "
+                "to spawner, with the losses of those years built in"
+            )
+        elif "capacity" in changes and fit.model not in CURVES:
+            task.skip(f"the {fit.model} model can't honour capacity in the scenario {name}: it has none")
+        elif changes:
+            kept[name] = scenario
+    return kept
+
+
 def emit_futures(task: Task, series: Series, fit: Fit, rrs: float, trust: Mapping[str, bool]) -> None:
     settings = task.settings.predator
-    if np.isnan(series.initial).any():
-        years = np.arange(series.last_year - len(series.initial), series.last_year) + 1
-        raise Skip(
-            f"projections start from the spawners of {spans(years)}, but those of "
-            f"{spans(years[np.isnan(series.initial)])} are unknown. Give them, or set predator.last_year"
-        )
+    observed = Conditions(task, settings.first_year, settings.last_year)
+    start = observed.start(len(series.ages), rrs)
     levels = settings.levels or {"present": series.latest_predators, "no_predator": 0.0}
     baseline = settings.baseline or next(iter(levels))
+    scenarios = dict.fromkeys(levels, Scenario()) | _shared_scenarios(task, fit)
 
-    def outcome_at(name: str) -> Outcome:
+    def simulate(name: str) -> tuple[Future, Outcome]:
+        predators = levels.get(name, levels[baseline])
+        # Its growth rates are from spawner to spawner, so the losses of the fitted years are in them already.
+        future = observed.future(scenarios[name].but(harvest="none", predation="none"), start, rrs)
+        future = replace(future, broodstock=Amount())
         # Every level has the same key, so that the added risk is not Monte Carlo noise.
-        return project(projection_of(fit, levels[name], series.initial, settings), task.key(METHOD), task.threads)
+        projection = future.applied_to(projection_of(fit, predators, series.ages, settings))
+        with suppress(Skip):
+            as_fitted = Scenario(harvest="observed")
+            future = replace(future, **{kind: observed.loss(kind, as_fitted) for kind in LOSSES})  # type: ignore[arg-type]
+        future = replace(future, notes=f"{predators:,.10g} predators; other losses stay as in the fitted years")
+        return future, project(projection, task.key(METHOD), task.threads)
 
-    reference = outcome_at(baseline)
-    for name, predators in levels.items():
-        outcome = reference if name == baseline else outcome_at(name)
+    usual = simulate(baseline)
+    for name in scenarios:
+        future, outcome = usual if name == baseline else simulate(name)
         case = {"model": fit.model, "rrs": rrs, "scenario": name}
-        risk.emit_outcome(
-            task, {"method": METHOD, **case}, outcome, series.last_year, settings.quasi_extinction_threshold
-        )
+        risk.emit_outcome(task, {"method": METHOD, **case}, outcome, future, settings.quasi_extinction_threshold)
+        if (predators := levels.get(name)) is None:
+            continue
         level = {**case, **trust, "predator_abundance": predators, "is_baseline": name == baseline}
-        _emit_risks(task, level, outcome, reference, series.last_year)
+        _emit_risks(task, level, outcome, usual[1], observed.years[-1])
         for quantity, draws in effects(fit, predators).items():
             task.emit(
                 tables.EFFECTS, **level, quantity=quantity, **interval(draws), probability_above_zero=(draws > 0).mean()

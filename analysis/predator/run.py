@@ -4,7 +4,7 @@ import numpy as np
 
 from ...schema.settings.prey import PredatorModel
 from ..contract import Analysis, Skip, Task
-from ..futures import risk
+from ..futures import conditions, risk
 from ..posterior import diagnose, interval, is_converged
 from . import tables
 from .checks import predictive_checks
@@ -74,8 +74,8 @@ def _run_model(task: Task, series: Series, model: PredatorModel, rrs: float) -> 
 ANALYSIS = Analysis(
     name=METHOD,
     title="Predator model",
-    reads=("core.spawners", "core.covariates"),
-    settings=("predator", "rrs"),
+    reads=(*conditions.READS, "core.covariates"),
+    settings=("predator", "rrs", *conditions.SETTINGS),
     returns=(*tables.TABLES, *risk.TABLES),
     run=run,
     is_enabled=lambda settings: settings.predator.enabled,

@@ -6,10 +6,16 @@ import numpy as np
 import polars as pl
 
 from ...schema.errors import counted, spans
+from ...schema.inputs import AGES
 from ..contract import Skip, Task
-from ..time_series import covariate_series
+from ..futures.conditions import Conditions
+from ..time_series import covariate_series, surveys
 
 LEAST_COUNTS = 10
+# Lindley and Mohr's, for Sacramento winter-run Chinook.
+PAPER_AGES, PAPER_SHARE = [3, 4], 0.89
+# The share of fish that the model's two ages must place rightly.
+LEAST_AGE_OVERLAP = 0.85
 # On each side of the change. With none, the flat prior on Δ leaves the posterior improper.
 LEAST_COUNTS_PER_SIDE = 2
 
@@ -23,23 +29,51 @@ class Series:
     is_changed: np.ndarray  # [age, count]: whether that brood is from the change on
     predators: np.ndarray  # [age, count]: the abundance that it met
     latest_predators: float
-    last_year: int  # of spawners
-    initial: np.ndarray  # effective spawners up to that year, back to the older age. NaN where unknown
+    ages: np.ndarray  # [age − 1] shares of a brood
+
+
+def ages_of(task: Task) -> tuple[list[int], float]:
+    """The two ages, and the younger one's share: as the settings say, or else the age data, or else the paper."""
+    settings = task.settings.predator
+    try:
+        seen = np.pad(Conditions(task, settings.first_year, settings.last_year).ages.mean(axis=0), (0, len(AGES)))
+    except Skip:
+        ages, share = settings.ages or PAPER_AGES, settings.younger_share or PAPER_SHARE
+        if None in (settings.ages, settings.younger_share):
+            task.note(
+                "warning",
+                f"it has no age data, so the predator model assumes that {share:.0%} return at age {ages[0]} and the "
+                f"rest at {ages[1]}. Set predator.ages and younger_share.",
+            )
+        return ages, share
+    first, second = (int(age) + 1 for age in np.argsort(-seen, kind="stable")[:2])
+    ages = settings.ages or sorted([first, second if seen[second - 1] else first + 1])
+    younger, older = seen[np.array(ages) - 1]
+    share = settings.younger_share or (younger / (younger + older) if younger else PAPER_SHARE)
+    if min(younger, share) + min(older, 1 - share) < LEAST_AGE_OVERLAP:
+        found = ", ".join(f"{part:.0%} at {age}" for age, part in enumerate(seen, 1) if part >= 0.005)
+        task.note(
+            "warning",
+            f"the predator model has {share:.0%} of a brood return at age {ages[0]} and the rest at {ages[1]}, but the "
+            f"age data show {found}. Its results may be far off. See predator.ages and younger_share.",
+        )
+    return ages, share
 
 
 def series_of(task: Task, rrs: float) -> Series:
     settings = task.settings.predator
     is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
-    table = task.tables["core.spawners"].filter(is_chosen).drop_nulls("natural_spawners")
+    table = surveys(task).filter(is_chosen).drop_nulls("natural_spawners")
     if table.is_empty():
         raise Skip("it has no natural spawners in the chosen years")
     effective = pl.col("natural_spawners") + (rrs * pl.col("hatchery_spawners") if rrs else 0)
     spawners = dict(table.select("year", effective).drop_nulls().iter_rows())
     first_year, last_year = table["year"][0], table["year"][-1]
 
-    shares = np.array([settings.younger_share, 1 - settings.younger_share])
+    both, share = ages_of(task)
+    shares = np.array([share, 1 - share])
     # With one age, the older part is empty, and must not ask for a brood of its own.
-    ages = np.array(settings.ages if shares[1] else [settings.ages[0]] * 2)
+    ages = np.array(both if shares[1] else [both[0]] * 2)
     table = table.filter(pl.col("year") >= first_year + ages[1])
     years, counts = table["year"].to_numpy(), table["natural_spawners"].to_numpy()
     broods = years - ages[:, None]
@@ -72,8 +106,7 @@ def series_of(task: Task, rrs: float) -> Series:
         broods[:, is_usable] >= (settings.change_year or 9999),
         predators[:, is_usable],
         latest,
-        last_year,
-        _values(spawners, np.arange(last_year - ages[1] + 1, last_year + 1)),
+        np.bincount(ages - 1, shares),
     )
     _check_contrast(task, series)
     return series

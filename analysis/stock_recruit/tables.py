@@ -7,7 +7,7 @@ import numpy as np
 from ...schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, Table, integer, number, text
 from ..contract import Task
 from ..kernels.curves import CURVES
-from ..posterior import BANDS, diagnose, interval, is_converged, waic
+from ..posterior import BANDS, diagnose, interval, is_converged, leans_on_bound, waic
 from .models import Fit
 
 MODEL = text("model", "Stock-recruit model")
@@ -91,9 +91,6 @@ CURVE_POINTS = Table(
 TABLES = (PARAMETERS, DRAWS, EFFECT_DRAWS, RESIDUALS, COMPARISON, CURVE_POINTS)
 POINTS, DRAWS_FOR_POINTS = 40, 1000
 
-# A fit leans on a prior's upper bound when a tenth of its draws are in the last tenth of the prior's range.
-NEAR_BOUND = 0.1
-
 Diagnostics = dict[tuple[str, str | None], dict[str, float]]
 
 
@@ -117,7 +114,7 @@ def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None
         summary = interval(values) | diagnostics[name, covariate]
         task.emit(PARAMETERS, **case, parameter=name, covariate=covariate, **summary, is_converged=converged)
         low, high = getattr(task.settings.stock_recruit.priors, name, (0, np.inf))
-        if (values > high - NEAR_BOUND * (high - low)).mean() > NEAR_BOUND:
+        if leans_on_bound(values, low, high):
             task.note(
                 "warning",
                 f"the data do not hold {name} below its prior's upper bound, {high:g}, so the {fit.model.name} results "

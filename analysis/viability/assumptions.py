@@ -1,16 +1,19 @@
-"""What the assessment's projections assume about a population: its threshold, its ages and its future losses."""
+"""What the assessment's projections assume beyond the shared conditions: its threshold and its start."""
 
 from typing import Any
 
 import numpy as np
 
 from ...schema.errors import spans
+from ...schema.settings.scenarios import Scenario
 from ...schema.tables import POPULATION, Table, integer, number, text
 from ..contract import Skip, Task
+from ..futures.conditions import Conditions
+from ..futures.future import Start
 from ..kernels.projection import Rule
 from . import history
 
-READS = ("core.populations", *history.READS)
+READS = history.READS
 RECENT_YEARS = 10
 # Stand-ins in a projection that serves as a template, until its curve's parameters are known.
 UNFITTED: dict[str, Any] = {"alpha": 1, "beta": 1, "initial": ()}
@@ -25,8 +28,8 @@ CRITICAL_RISK_THRESHOLDS = {
 ASSUMPTIONS = (
     number("critical_risk_threshold", "Mean natural spawners over a generation under which risk counts"),
     integer("generation", "Years in that mean: the mean age, rounded"),
-    number("harvest_rate", "Harvest rate projected on natural fish"),
-    number("predation_rate", "Predation rate projected: the mean of the last 10 surveyed years"),
+    number("harvest_rate", "Mean harvest rate projected on natural fish"),
+    number("predation_rate", "Mean predation rate projected"),
 )
 RISK_LEVEL = number("risk", "Risk in 100 years: 0.01, 0.05, 0.25 or 0.6. Under 0.05 is viable")
 PROBABILITIES = Table(
@@ -73,29 +76,23 @@ def check_horizon(horizon: int, rule: Rule) -> None:
         raise Skip(f"the horizon is shorter than its generation of {rule.window} years")
 
 
-def future_harvest(task: Task) -> float:
-    given = task.tables["core.populations"]["future_harvest_rate"].item()
-    if given is not None:
-        return given
-    years, rates = _recent(task, "harvest_rate")
-    if not years:
-        raise Skip("it has no harvest rate to project: give future_harvest_rate in populations")
-    task.note(
-        "info",
-        f"it has no future_harvest_rate, so the viability assessment projects {rates.mean():.3f}, the mean of "
-        f"{spans(years)}.",
-    )
-    return rates.mean()
+def start_of(task: Task, observed: Conditions, count: int, equilibrium: Any) -> Start:
+    """The start that the settings ask for. A population without surveys can only start from equilibrium."""
+    settings = task.settings.viability
+    if settings.start_from == "equilibrium" or not len(observed.years):
+        return observed.blank_start(count).level(equilibrium, "equilibrium")
+    return observed.start(count, settings.rrs, settings.start_from)
 
 
-def future_predation(task: Task) -> float:
-    """Preharvest recruits have predation added back, so a projection has to take it off again."""
-    years, rates = _recent(task, "predation_rate")
-    return rates.mean() if years else 0.0
-
-
-def _recent(task: Task, rate: str) -> tuple[list[int], np.ndarray]:
-    runs = task.tables["core.runs"].drop_nulls(rate)
-    surveyed = runs.drop_nulls("escapement")
-    runs = (runs if surveyed.is_empty() else surveyed).tail(RECENT_YEARS)
-    return runs["year"].to_list(), runs[rate].to_numpy()
+def usual_losses(task: Task, observed: Conditions) -> tuple[float, float]:
+    """The report's harvest and predation: the population's future_harvest_rate, and else means of the last years."""
+    is_planned = task.tables["core.populations"]["future_harvest_rate"].item() is not None
+    scenario = Scenario(harvest="planned" if is_planned else "recent", predation="recent", recent_years=RECENT_YEARS)
+    harvest = observed.loss("harvest", scenario)
+    if not is_planned:
+        task.note(
+            "info",
+            f"it has no future_harvest_rate, so its viability curves assume {harvest.mean:.3f}, the mean of "
+            f"{spans(harvest.years)}.",
+        )
+    return harvest.mean, observed.loss("predation", scenario).mean

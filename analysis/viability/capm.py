@@ -13,13 +13,15 @@ import numpy as np
 from ...schema.errors import counted, spans
 from ...schema.tables import POPULATION, Table, flag, integer, number, text
 from ..contract import Analysis, Skip, Task
-from ..futures import risk
+from ..futures import conditions, risk
+from ..futures.future import Future
 from ..kernels.curves import CURVES
 from ..kernels.projection import Outcome, Projection, project
 from ..stock_recruit.broods import Broods
-from . import assumptions, mean_rs
+from ..time_series import autocorrelation
+from . import assumptions
 from .environment import Index, index_of
-from .history import SETTINGS, history_of, mean_ages, sample_to_fit
+from .history import SETTINGS, sample_to_fit
 from .least_squares import LEAST_SIGMA, Fit, Problem, fit_curve
 
 METHOD = "capm"
@@ -32,13 +34,13 @@ MOST_ROUNDS = 50
 INDEX_EFFECT = number("index_effect", "Change in log recruits for each unit of the index. NULL without an index")
 DRAWS = Table(
     "results.capm_draws",
-    "CAPM's parameter sets, each with its own risk: the distribution of risk",
+    "CAPM's parameter sets, each with its own risk under the baseline: the distribution of risk",
     (
         POPULATION,
         text("curve", "beverton_holt, ski or crowbar"),
         integer("draw", "Number of the bootstrap sample, from 1"),
         number("productivity", "Most preharvest recruits per spawner, at the index's long-term mean"),
-        number("capacity", "Most preharvest recruits, likewise. Trajectories start at this many spawners"),
+        number("capacity", "Most preharvest recruits, likewise"),
         INDEX_EFFECT,
         number("sigma", "The regression's standard deviation of log recruits"),
         flag("is_on_bound", "Whether productivity or capacity is at its limit"),
@@ -47,7 +49,7 @@ DRAWS = Table(
 )
 SUMMARY = Table(
     "results.capm_summary",
-    "CAPM's distribution of risk. As in the report, results.extinction_risk has the median over all curves",
+    "CAPM's distribution of risk under the baseline. results.extinction_risk has the median over all curves",
     (
         POPULATION,
         text("curve", "beverton_holt, ski, crowbar, or `all` of them together"),
@@ -89,22 +91,19 @@ def resample(broods: Broods, index: np.ndarray | None, samples: int, rng: np.ran
     raise Skip("its spawners or its index vary too little among the broods to be fitted")
 
 
-def bootstrap_risk(
-    template: Projection, problem: Problem, counts: np.ndarray, index: np.ndarray | None, key: int, threads: int = 1
-) -> tuple[Fit, np.ndarray, Outcome]:
-    """One curve's fits to the resamples, their σ, and their projection from capacity."""
+def bootstrap_fits(
+    template: Projection, problem: Problem, counts: np.ndarray, index: np.ndarray | None
+) -> tuple[Fit, Projection]:
+    """One curve's fits to the resamples, and their dynamics."""
     fit = fit_curve(problem, counts, index)
-    sigma = np.sqrt(fit.squares / (len(problem.broods) - (2 if index is None else 3)))
-    projection = replace(
+    return fit, replace(
         template,
         curve=CURVES[problem.curve],
         alpha=fit.productivity,
         beta=fit.beta,
-        sigma=sigma,
+        sigma=np.sqrt(fit.squares / (len(problem.broods) - (2 if index is None else 3))),
         index_effect=0.0 if index is None else fit.effect,
-        initial=np.outer(fit.capacity, np.ones(np.shape(template.ages)[-1])),
     )
-    return fit, sigma, project(projection, key, threads)
 
 
 def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
@@ -132,7 +131,7 @@ def _residual_correlation(problem: Problem, index: np.ndarray | None) -> float:
     if fit.squares[0] < len(problem.broods) * LEAST_SIGMA**2:
         return 0.0
     errors = problem.response(np.log(fit.beta))[0] - (0 if index is None else fit.effect[0] * index)
-    return mean_rs.correlation(problem.broods.years, errors, 1)
+    return autocorrelation(problem.broods.years, errors)
 
 
 def run(task: Task) -> None:
@@ -140,61 +139,82 @@ def run(task: Task) -> None:
     if not task.is_among(settings.populations):
         return
     threshold = assumptions.critical_risk_threshold(task)
-    broods, ages = sample_to_fit(task, "preharvest", settings.min_broods).broods, mean_ages(task)
+    broods, record = sample_to_fit(task, "preharvest", settings.min_broods).broods, conditions.Conditions(task)
+    ages = record.ages.mean(axis=0)
     rule = assumptions.generation_rule(threshold, ages)
     assumptions.check_horizon(settings.horizon, rule)
-    observed = future = lag = None
+    observed = later = lag = None
     if settings.index is not None:
         index = index_of(task.tables["core.covariates"], settings)
         broods, lag = _indexed(task, broods, index)
         observed = index.observed(broods.years + lag)
-        future = index.future(len(ages), settings.horizon, lag, task.rng(METHOD, "index"))
+        later = index.future(len(ages), settings.horizon, lag, task.rng(METHOD, "index"))
     template = Projection(
         **assumptions.UNFITTED,
         sigma=0,
         rho=0,
         ages=ages,
-        harvest=assumptions.future_harvest(task),
-        predation=assumptions.future_predation(task),
         years=settings.horizon,
         runs_per_draw=settings.runs_per_draw,
         failure_threshold=settings.failure_share * threshold,
         rules=(rule,),
-        index=future,
+        index=later,
     )
     counts = resample(broods, observed, settings.bootstrap_samples, task.rng(METHOD))
-    parts = {}
+    fits = {}
     for curve in sorted(settings.curves):
         problem = Problem(curve, broods, limits)
         correlation = _residual_correlation(problem, observed)
         noise = replace(template, rho=correlation * settings.carries_autocorrelation)
-        fit, sigma, outcome = bootstrap_risk(noise, problem, counts, observed, task.key(METHOD, curve), task.threads)
-        parts[str(curve)] = part = _Part(outcome, fit.is_productivity_on_bound | fit.is_capacity_on_bound, correlation)
-        task.emit(
-            DRAWS,
-            curve=curve,
-            draw=range(1, len(counts) + 1),
-            productivity=fit.productivity,
-            capacity=fit.capacity,
-            index_effect=None if observed is None else fit.effect,
-            sigma=sigma,
-            is_on_bound=part.is_on_bound,
-            probability=outcome.by_draw()[:, -1],
-        )
+        fits[str(curve)] = (*bootstrap_fits(noise, problem, counts, observed), correlation)
 
-    whole = _pooled(list(parts.values()))
-    assumed = {"broods": len(broods), "index_lag": lag, "critical_risk_threshold": threshold, "generation": rule.window}
-    for name, part in (parts | {ALL_CURVES: whole}).items():
-        losses = {"harvest_rate": template.harvest, "predation_rate": template.predation}
+    for place, (name, scenario) in enumerate(conditions.scenarios_of(task).items()):
+        parts = {}
+        for label, (fit, dynamics, correlation) in fits.items():
+            future = record.future(scenario, assumptions.start_of(task, record, len(ages), fit.capacity), limits.rrs)
+            outcome = project(future.applied_to(dynamics), task.key(METHOD, label), task.threads)
+            parts[label] = _Part(outcome, fit.is_productivity_on_bound | fit.is_capacity_on_bound, correlation)
+            if place == 0:
+                _emit_draws(task, label, fit, dynamics, parts[label])
+        parts[ALL_CURVES] = _pooled(list(parts.values()))
+        case = {"method": METHOD, "model": ALL_CURVES, "rrs": limits.rrs, "scenario": name}
+        risk.emit_outcome(task, case, parts[ALL_CURVES].outcome, future, threshold)
+        if place == 0:
+            assumed = {"broods": len(broods), "index_lag": lag, "critical_risk_threshold": threshold}
+            _emit_baseline(task, parts, future, assumed | {"generation": rule.window})
+
+
+def _emit_draws(task: Task, curve: str, fit: Fit, dynamics: Projection, part: _Part) -> None:
+    task.emit(
+        DRAWS,
+        curve=curve,
+        draw=range(1, len(fit.beta) + 1),
+        productivity=fit.productivity,
+        capacity=fit.capacity,
+        index_effect=None if dynamics.index is None else fit.effect,
+        sigma=dynamics.sigma,
+        is_on_bound=part.is_on_bound,
+        probability=part.outcome.by_draw()[:, -1],
+    )
+
+
+def _emit_baseline(task: Task, parts: dict[str, _Part], future: Future, assumed: dict[str, Any]) -> None:
+    settings, whole = task.settings.capm, parts[ALL_CURVES]
+    losses = {"harvest_rate": future.harvest.mean, "predation_rate": future.predation.mean}
+    for name, part in parts.items():
         task.emit(SUMMARY, curve=name, **_summary(part), **assumed, **losses)
-    case = {"method": METHOD, "model": ALL_CURVES, "rrs": limits.rrs, "scenario": "baseline"}
-    risk.emit_outcome(task, case, whole.outcome, history_of(task).years[-1], threshold)
     if settings.horizon == risk.CATEGORY_HORIZON:
-        risks = whole.outcome.by_draw()[:, -1].reshape(len(parts), -1, 1)
+        risks = whole.outcome.by_draw()[:, -1].reshape(len(parts) - 1, -1, 1)
         share, error = _share(risks < risk.CATEGORY_LIMITS)
         levels = {"basis": "preharvest", "risk": risk.CATEGORY_LIMITS}
         task.emit(assumptions.PROBABILITIES, method=METHOD, **levels, probability=share, mc_error=error)
-    if not settings.carries_autocorrelation and whole.correlation > 2 / np.sqrt(len(broods)):
+    if (share_on_bound := whole.is_on_bound.mean()) > 0.5:
+        task.note(
+            "warning",
+            f"{share_on_bound:.0%} of CAPM's fits sit on a bound of productivity or capacity, so the data don't settle "
+            "its risk. See viability.max_productivity and max_capacity_ratio.",
+        )
+    if not settings.carries_autocorrelation and whole.correlation > 2 / np.sqrt(assumed["broods"]):
         task.note(
             "warning",
             f"CAPM projects independent years, but its residuals correlate at {whole.correlation:.2f} from one to the "
@@ -256,7 +276,7 @@ ANALYSIS = Analysis(
     name=METHOD,
     title="CAPM",
     reads=(*assumptions.READS, "core.covariates"),
-    settings=("capm", *SETTINGS),
+    settings=("capm", "scenarios", *SETTINGS),
     returns=(DRAWS, SUMMARY, assumptions.PROBABILITIES, *risk.TABLES),
     run=run,
     is_enabled=lambda settings: settings.capm.enabled,

@@ -6,12 +6,14 @@ import numpy as np
 
 from ...schema.tables import POPULATION, Table, integer, number
 from ..contract import Analysis, Skip, Task
+from ..futures.conditions import Conditions
+from ..futures.future import Future
 from ..futures.risk import CATEGORY_HORIZON, CATEGORY_LIMITS
 from ..kernels.curves import HOCKEY_STICK
 from ..kernels.projection import Projection, project
 from . import assumptions, cloud, mean_rs, variability
 from .assumptions import PROBABILITIES, RISK_LEVEL
-from .history import BASES, BASIS, SETTINGS, mean_ages, sample_to_fit, skippable
+from .history import BASES, BASIS, SETTINGS, sample_to_fit, skippable
 
 METHOD = "viability_curve"
 RISKS = np.array(CATEGORY_LIMITS)
@@ -95,13 +97,9 @@ def run(task: Task) -> None:
     settings = task.settings.viability_curves
     if not task.is_among(settings.populations):
         return
-    threshold, noise, ages = (
-        assumptions.critical_risk_threshold(task),
-        variability.variability_of(task),
-        mean_ages(task),
-    )
-    if not len(ages):
-        raise Skip("it has no age data")
+    threshold, noise = assumptions.critical_risk_threshold(task), variability.variability_of(task)
+    observed = Conditions(task)
+    ages = observed.ages.mean(axis=0)
     rule = assumptions.generation_rule(threshold, ages)
     template = Projection(
         **assumptions.UNFITTED,
@@ -116,18 +114,18 @@ def run(task: Task) -> None:
         rules=(rule,),
         tallies_abundance=False,
     )
+    # A run with one line is watched in that line's years only.
+    template = Future(observed.blank_start(len(ages))).applied_to(template)
     curves = find_curves(template, task.key(METHOD), task.threads)
     assumed = {"critical_risk_threshold": threshold, "generation": rule.window, **noise._asdict()}
     for basis in BASES:
         with skippable(task):
-            _assess(task, basis, curves, assumed)
+            _assess(task, observed, basis, curves, assumed)
 
 
-def _assess(task: Task, basis: str, curves: np.ndarray, assumed: dict[str, float]) -> None:
+def _assess(task: Task, observed: Conditions, basis: str, curves: np.ndarray, assumed: dict[str, float]) -> None:
     # Constant losses scale a hockey stick's two parameters alike, so one set of curves serves both bases.
-    losses = (
-        (assumptions.future_harvest(task), assumptions.future_predation(task)) if basis == "preharvest" else (0.0, 0.0)
-    )
+    losses = assumptions.usual_losses(task, observed) if basis == "preharvest" else (0.0, 0.0)
     survival = (1 - losses[0]) * (1 - losses[1])
     if survival == 0:
         raise Skip("its future harvest takes every fish, so there is no preharvest curve")

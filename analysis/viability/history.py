@@ -8,10 +8,11 @@ import numpy as np
 
 from ...schema.errors import counted, spans
 from ...schema.tables import text
+from .. import time_series
 from ..contract import Skip, Task
 from ..stock_recruit import broods
 
-READS = ("core.recruits", "core.runs", "core.age_composition")
+READS = ("core.recruits", "core.runs", *time_series.READS)
 SETTINGS = ("viability", *broods.SETTINGS)
 BASES = ("escapement", "preharvest")
 BASIS = text("basis", "What counts as a recruit: a fish that reached `escapement`, or one before losses, `preharvest`")
@@ -19,7 +20,7 @@ BASIS = text("basis", "What counts as a recruit: a fish that reached `escapement
 
 @dataclass(frozen=True)
 class History:
-    """Every year from the first survey to the last. NaN is unknown."""
+    """Every year from the first survey to the last. NaN is unknown, or a year of an empty line."""
 
     years: np.ndarray
     natural: np.ndarray
@@ -29,6 +30,7 @@ class History:
     preharvest_recruits: np.ndarray
     harvest: np.ndarray
     predation: np.ndarray
+    has_run: np.ndarray
 
     def between(self, first: int | None, last: int | None = None) -> "History":
         is_kept = (self.years >= (first or 0)) & (self.years <= (last or 9999))
@@ -60,8 +62,8 @@ def history_of(task: Task) -> History:
     )
     # core.runs has every year of core.recruits, and may have more.
     rows = np.searchsorted(runs["year"].to_numpy(), years)
-    return History(
-        years,
+    has_run = years % 2 != time_series.empty_line(task)
+    columns = (
         natural,
         hatchery,
         natural + task.settings.viability.rrs * hatchery,
@@ -70,6 +72,8 @@ def history_of(task: Task) -> History:
         runs["harvest_rate"].to_numpy()[rows],
         runs["predation_rate"].to_numpy()[rows],
     )
+    natural, hatchery, spawners, escapement, preharvest, harvest, predation = np.where(has_run, columns, np.nan)
+    return History(years, natural, hatchery, spawners, escapement, preharvest, harvest, predation, has_run)
 
 
 def sample_to_fit(task: Task, basis: str, least: int | None = None) -> Sample:

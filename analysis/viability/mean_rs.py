@@ -43,11 +43,3 @@ def resampled_years(sample: Sample, count: int, rng: np.random.Generator) -> np.
     positions = np.tile(np.arange(len(sample.years)), (count, 1))
     positions[:, broods] = rng.choice(broods, (count, len(broods)))
     return positions
-
-
-def correlation(years: np.ndarray, errors: np.ndarray, lag: int) -> float:
-    """The sample autocorrelation, over the pairs of broods that lie `lag` years apart."""
-    is_known = np.isfinite(errors)
-    centred = np.zeros(years[-1] - years[0] + 1)
-    centred[years[is_known] - years[0]] = errors[is_known] - errors[is_known].mean()
-    return float((centred[lag:] * centred[:-lag]).sum() / np.square(centred).sum())

@@ -1,18 +1,22 @@
 """PopCycle (McElhany and others, 2007, Appendix F): one set of parameters, projected against two thresholds."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...schema.settings.scenarios import BASELINE, Scenario
 from ...schema.settings.viability import PopcycleScenario
 from ...schema.tables import POPULATION, Table, number, text
 from ..contract import Analysis, Skip, Task
 from ..futures import risk
+from ..futures.conditions import Conditions, scenarios_of
+from ..futures.future import Future
 from ..kernels.curves import CURVES
 from ..kernels.projection import Projection, project
 from . import assumptions, mean_rs, variability
-from .history import SETTINGS, mean_ages, sample_to_fit, skippable
+from .history import SETTINGS, sample_to_fit, skippable
 from .least_squares import Problem, fit_curve
 
 # The risk against the critical risk threshold, which the report quotes, and against the quasi-extinction threshold.
@@ -36,7 +40,7 @@ PARAMETERS = Table(
         text("curve", "hockey_stick, beverton_holt or ricker"),
         number("productivity", "Preharvest recruits per spawner at low abundance, before any trend or improvement"),
         number("equilibrium_abundance", "Equilibrium of that curve without losses; for the hockey stick, its ceiling"),
-        number("initial_spawners", "Spawners in each year before the first"),
+        number("initial_spawners", "Spawners in the last year before the first"),
         *variability.COLUMNS[:2],
         number("depensation_threshold", "Spawners at which depensation leaves 95% of recruits; 0 for none"),
         *assumptions.ASSUMPTIONS,
@@ -73,9 +77,9 @@ def _crowding(curve: str, productivity: float) -> float:
     return float(CURVES[curve].equilibrium(productivity, 1.0))
 
 
-def _ages(task: Task) -> np.ndarray:
-    if len(ages := mean_ages(task)):
-        return ages
+def _ages(task: Task, observed: Conditions) -> np.ndarray:
+    with suppress(Skip):
+        return observed.ages.mean(axis=0)
     species, timing = task.tables["core.populations"].select("species", "run").row(0)
     kind = f"{timing} {species}" if species == "Chinook" else species
     if kind not in TYPICAL_AGES:
@@ -84,8 +88,10 @@ def _ages(task: Task) -> np.ndarray:
     return np.array(TYPICAL_AGES[kind])
 
 
-def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, dict[str, Any]]:
-    """A scenario's projection, and its row of parameters."""
+def projection_of(
+    task: Task, scenario: PopcycleScenario, shared: Scenario
+) -> tuple[Projection, Future, dict[str, Any]]:
+    """A scenario's projection under the `shared` conditions, its future, and its row of parameters."""
     settings, threshold = task.settings.popcycle, assumptions.critical_risk_threshold(task)
     productivity, equilibrium, beta = curve_parameters(task, scenario)
     variance, correlation = scenario.variance, scenario.autocorrelation
@@ -93,7 +99,15 @@ def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, d
         typical = variability.variability_of(task)
         variance = typical.variance if variance is None else variance
         correlation = typical.lag1_correlation if correlation is None else correlation
-    ages, initial = _ages(task), scenario.initial_spawners or equilibrium
+    observed = Conditions(task)
+    ages = _ages(task, observed)
+    if scenario.initial_spawners:
+        start = observed.blank_start(len(ages)).level(scenario.initial_spawners, "given")
+    else:
+        start = assumptions.start_of(task, observed, len(ages), equilibrium)
+    if scenario.harvest_rate is not None:
+        shared = shared.but(harvest=scenario.harvest_rate)
+    future = observed.future(shared, start, task.settings.viability.rrs)
     rule = assumptions.generation_rule(threshold, ages)
     assumptions.check_horizon(settings.horizon, rule)
     elapsed = np.append(np.zeros(len(ages)), np.arange(1, settings.horizon + 1))
@@ -105,9 +119,7 @@ def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, d
         sigma=np.sqrt(variance),
         rho=correlation,
         ages=ages,
-        initial=np.full(len(ages), initial),
-        harvest=assumptions.future_harvest(task) if scenario.harvest_rate is None else scenario.harvest_rate,
-        predation=assumptions.future_predation(task),
+        initial=(),
         years=settings.horizon,
         runs_per_draw=settings.runs,
         failure_threshold=scenario.failure_threshold,
@@ -117,20 +129,50 @@ def projection_of(task: Task, scenario: PopcycleScenario) -> tuple[Projection, d
         rules=(rule, replace(rule, threshold=settings.quasi_extinction_threshold)),
         sample_trajectories=settings.sample_trajectories,
     )
-    return projection, {
-        "curve": scenario.curve,
-        "productivity": productivity,
-        "equilibrium_abundance": equilibrium,
-        "initial_spawners": initial,
-        "variance": variance,
-        "lag1_correlation": correlation,
-        "depensation_threshold": projection.depensation_threshold,
-        "critical_risk_threshold": threshold,
-        "generation": rule.window,
-        "harvest_rate": projection.harvest,
-        "predation_rate": projection.predation,
-        "effective_hatchery_spawners": projection.hatchery_recruits,
+    own = {
+        f"production changes by {scenario.production_trend:+.3%} a year": scenario.production_trend,
+        f"recruits are raised by {scenario.improvement_percent:g}%": scenario.improvement_percent,
+        f"releases add {projection.hatchery_recruits:,.0f} effective spawners a year": projection.hatchery_recruits,
     }
+    future = replace(future, notes="; ".join(words for words, amount in own.items() if amount) or None)
+    return (
+        future.applied_to(projection),
+        future,
+        {
+            "curve": scenario.curve,
+            "productivity": productivity,
+            "equilibrium_abundance": equilibrium,
+            "initial_spawners": start.spawners[-1],
+            "variance": variance,
+            "lag1_correlation": correlation,
+            "depensation_threshold": projection.depensation_threshold,
+            "critical_risk_threshold": threshold,
+            "generation": rule.window,
+            "harvest_rate": future.harvest.mean,
+            "predation_rate": future.predation.mean,
+            "effective_hatchery_spawners": projection.hatchery_recruits,
+        },
+    )
+
+
+def cases_of(task: Task) -> dict[str, tuple[PopcycleScenario, Scenario]]:
+    """The shared scenarios and PopCycle's own, by name. Each kind's baseline serves a name that only the other has."""
+    shared = scenarios_of(task)
+    own = {name: s for name, s in task.settings.popcycle.scenarios.items() if task.is_among(s.populations)}
+    usual, baseline = own.get(BASELINE, PopcycleScenario()), next(iter(shared.values()))
+    cases = {name: (own.get(name, usual), shared.get(name, baseline)) for name in shared | own}
+    for name in shared:
+        if (rate := cases[name][0].harvest_rate) is None or rate == shared[name].harvest:
+            continue
+        if name not in own and shared[name].changes.keys() & {"harvest", "harvest_multiplier"}:
+            cases[name] = (usual.model_copy(update={"harvest_rate": None}), shared[name])
+        else:
+            task.note(
+                "warning",
+                f"in the scenario {name}, PopCycle's own harvest_rate of {rate:g} replaces the harvest that other "
+                f"methods project. To make them agree, set harvest under [scenarios.{name}] instead.",
+            )
+    return cases
 
 
 def run(task: Task) -> None:
@@ -138,13 +180,9 @@ def run(task: Task) -> None:
     if not task.is_among(settings.populations):
         return
     assumptions.critical_risk_threshold(task)  # without it, one skip speaks for every scenario
-    # A population that has only given parameters has no last year, and its projected years are NULL.
-    last_year: Any = max(task.tables["core.recruits"]["brood_year"], default=np.nan)
-    for name, scenario in settings.scenarios.items():
-        if not task.is_among(scenario.populations):
-            continue
+    for name, (scenario, shared) in cases_of(task).items():
         with skippable(task, f"scenario {name}: "):
-            projection, parameters = projection_of(task, scenario)
+            projection, future, parameters = projection_of(task, scenario, shared)
             # Every scenario has the same key, so that their differences are not Monte Carlo noise.
             outcome = project(projection, task.key(METHODS[0]), task.threads)
             phos = 0.0 if outcome.hatchery_share is None else outcome.hatchery_share.mean()
@@ -152,14 +190,14 @@ def run(task: Task) -> None:
             case = {"model": scenario.curve, "rrs": task.settings.viability.rrs, "scenario": name}
             for index, (method, rule) in enumerate(zip(METHODS, projection.rules, strict=True)):
                 against = replace(outcome, first=outcome.first[index:])
-                risk.emit_outcome(task, {"method": method} | case, against, last_year, rule.threshold)
+                risk.emit_outcome(task, {"method": method} | case, against, future, rule.threshold)
 
 
 ANALYSIS = Analysis(
     name=METHODS[0],
     title="PopCycle",
     reads=(*assumptions.READS, variability.VARIABILITY.name),
-    settings=("popcycle", *SETTINGS),
+    settings=("popcycle", "scenarios", *SETTINGS),
     returns=(PARAMETERS, *risk.TABLES),
     run=run,
     is_enabled=lambda settings: settings.popcycle.enabled,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...schema.tables import LOWER, POPULATION, UPPER, Table, integer, number, text
+from .. import time_series
 from ..contract import Analysis, Skip, Task
 from .estimates import Estimate, logarithm, slope
 
@@ -42,7 +43,7 @@ TRENDS = Table(
 
 
 def run(task: Task) -> None:
-    settings, table = task.settings.status_tables, task.tables["core.spawners"]
+    settings, table = task.settings.status_tables, time_series.surveys(task)
     if not task.is_among(settings.populations):
         return
     surveyed = table["year"].to_numpy()
@@ -98,7 +99,7 @@ def _emit_trends(task: Task, ends: list[int], years: np.ndarray, logs: np.ndarra
 ANALYSIS = Analysis(
     name="status_tables",
     title="Status tables",
-    reads=("core.spawners",),
+    reads=time_series.READS,
     settings=("status_tables",),
     returns=(MEANS, TRENDS),
     run=run,

@@ -37,7 +37,7 @@ SUMMARY = Table(
 
 def statistics(history: History, generation: float) -> Iterator[tuple[str, str, Estimate]]:
     """Each basis, statistic and estimate of one period."""
-    log_natural, growth = logarithm(history.natural), running_sum_growth(history.natural)
+    log_natural, growth = logarithm(history.natural), _growth(history)
     yield "escapement", "natural_spawners", mean(log_natural, "no year has natural spawners above zero").exp()
     yield "escapement", "trend", slope(history.years, log_natural).exp()
     phos = history.hatchery / (history.natural + history.hatchery)
@@ -55,6 +55,13 @@ def statistics(history: History, generation: float) -> Iterator[tuple[str, str, 
         low = mean(ratio[is_low], "no usable brood is under the median spawners and above zero")
         yield basis, "recruits_per_spawner_below_median", low.exp()
         yield basis, "lambda", _corrected(growth, history, basis, generation).exp()
+
+
+def _growth(history: History) -> Estimate:
+    """An empty line adds nothing to a running sum, whether or not the file has rows for it at either end."""
+    runs = np.flatnonzero(history.has_run)
+    counts = np.where(history.has_run, history.natural, 0)
+    return running_sum_growth(counts[runs[0] : runs[-1] + 1] if len(runs) else counts)
 
 
 def _share(estimate: Estimate) -> Estimate:

@@ -9,6 +9,7 @@ import polars as pl
 
 from ...schema.tables import Table, integer, number, text
 from ..contract import Analysis, Skip, Task
+from ..time_series import autocorrelation
 from . import mean_rs
 from .history import READS, SETTINGS, sample_to_fit
 
@@ -27,6 +28,7 @@ PUBLISHED = {
     "steelhead": Variability(0.435, 0.518, 0.280),
 }
 GENERIC = Variability(0.778, 0.292, 0.114)
+LEAST_BROODS_TO_COMPARE = 10
 
 COLUMNS = (
     number("variance", "Variance of log recruits about the curve"),
@@ -60,10 +62,25 @@ def run(task: Task) -> None:
             sample = sample_to_fit(task.of(population), "preharvest")
             errors = mean_rs.residuals(sample.spawners, sample.recruits)
             if np.isfinite(errors).any() and (variance := np.nanvar(errors, ddof=1)) > 0:
-                found[species].append([variance, *(mean_rs.correlation(sample.years, errors, lag) for lag in (1, 2))])
+                found[species].append([variance, *(autocorrelation(sample.years, errors, lag) for lag in (1, 2))])
     for species, each in found.items():
-        means = Variability(*np.mean(each, axis=0))
+        variance, first, second = np.mean(each, axis=0)
+        # Across gaps, the two estimates can be a pair that no autoregression has.
+        means = Variability(variance, first, max(second, 2 * first**2 - 0.99))
         task.emit(VARIABILITY, source="project", species=species, **means._asdict(), populations=len(each))
+
+
+def _compare_with_own(task: Task, assumed: float) -> None:
+    """A variance from elsewhere must not pass in silence for a population whose own is far larger."""
+    with suppress(Skip):
+        sample = sample_to_fit(task, "preharvest", LEAST_BROODS_TO_COMPARE)
+        own = np.nanvar(mean_rs.residuals(sample.spawners, sample.recruits), ddof=1)
+        if own > 2 * assumed:
+            task.note(
+                "warning",
+                f"viability curves and PopCycle assume a recruitment variance of {assumed:.2f}, but its own is "
+                f"{own:.2f}, so they understate its risk. See viability.variability.",
+            )
 
 
 def variability_of(task: Task) -> Variability:
@@ -72,6 +89,7 @@ def variability_of(task: Task) -> Variability:
     is_species = pl.col("species").eq_missing(None if source == "generic" else species)
     rows = task.tables[VARIABILITY.name].filter(pl.col("source") == source, is_species)
     if not rows.is_empty():
+        _compare_with_own(task, rows["variance"][0])
         return Variability(*rows.select(Variability._fields).row(0))
     if source == "project":
         raise Skip("no population of its species has the broods to estimate a recruitment variance from")
@@ -82,7 +100,7 @@ def variability_of(task: Task) -> Variability:
 ANALYSIS = Analysis(
     name="recruitment_variability",
     title="Recruitment variability",
-    reads=("core.populations", *READS),
+    reads=READS,
     settings=SETTINGS,
     returns=(VARIABILITY,),
     run=run,

@@ -1,5 +1,6 @@
 """The killer whale analysis: vital rates, past growth, and projections."""
 
+from ...schema.errors import listing
 from ..contract import Analysis, Task
 from . import tables
 from .futures import emit_futures
@@ -15,13 +16,20 @@ def run(task: Task) -> None:
     models = fit_rates(task, records, salmon)
     emit_history(task, records, models, salmon)
     emit_futures(task, records, models, salmon)
+    if task.settings.whales.populations:
+        for name, scenario in task.settings.scenarios.items():
+            if scenario.changes:
+                task.skip(
+                    f"the whales can't honour {listing(scenario.changes)} in the scenario {name}: their future salmon "
+                    "are set under [whales.scenarios.NAME]"
+                )
 
 
 ANALYSIS = Analysis(
     name="whales",
     title="Killer whales",
     reads=("core.whale_years", "core.covariates", "core.runs"),
-    settings=("whales",),
+    settings=("whales", "scenarios"),
     returns=tables.TABLES,
     run=run,
     is_enabled=lambda settings: settings.whales.enabled,

@@ -7,7 +7,7 @@ import polars as pl
 
 from ...schema.errors import counted, spans
 from ..contract import Skip, Task
-from ..time_series import covariate_series
+from ..time_series import autocorrelation, covariate_series
 from .records import LEAST_YEARS
 
 
@@ -21,8 +21,7 @@ class Salmon:
     def autocorrelation(self) -> float:
         """At lag 1, about a straight line through the years."""
         residuals = self.values - np.polynomial.Polynomial.fit(self.years, self.values, 1)(self.years)
-        first = np.flatnonzero(np.diff(self.years) == 1)
-        return float(residuals[first] @ residuals[first + 1] / (residuals @ residuals or 1))
+        return autocorrelation(self.years, residuals)
 
 
 def salmon_of(task: Task, fitted: range) -> Salmon | None:

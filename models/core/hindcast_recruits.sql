@@ -52,7 +52,13 @@ WITH measured AS (
     CASE
       WHEN known.harvest_method = 'catch' THEN known.escapement / COALESCE(predation.survival, 1) + years.natural_catch
       ELSE known.escapement / (CASE WHEN has_harvest THEN 1 - known.harvest_rate ELSE 1 END * COALESCE(predation.survival, 1))
-    END AS run_size
+    END AS run_size_then,
+    CASE
+      WHEN known.harvest_method = 'catch' THEN years.natural_catch / NULLIF(run_size_then, 0)
+      WHEN has_harvest THEN known.harvest_rate
+      ELSE 0
+    END AS harvest_rate,
+    1 - COALESCE(predation.survival, 1) AS predation_rate
   FROM years
   JOIN core.runs AS known ON known.population = years.population AND known.year = years.year
   LEFT JOIN predation ON predation.population = years.population AND predation.origin_year = years.origin_year AND predation.year = years.year
@@ -68,8 +74,8 @@ WITH measured AS (
     years.year AS brood_year,
     years.natural_spawners,
     years.hatchery_spawners,
-    SUM(runs.run_size * COALESCE(sampled.proportion, means.proportion) ORDER BY means.age) AS known_recruits,
-    SUM(CASE WHEN runs.run_size IS NULL THEN 0 ELSE means.proportion END ORDER BY means.age)
+    SUM(runs.run_size_then * COALESCE(sampled.proportion, means.proportion) ORDER BY means.age) AS known_recruits,
+    SUM(CASE WHEN runs.run_size_then IS NULL THEN 0 ELSE means.proportion END ORDER BY means.age)
       / SUM(means.proportion ORDER BY means.age) AS share
   FROM years
   LEFT JOIN means ON means.population = years.population AND means.origin_year = years.origin_year
@@ -79,13 +85,16 @@ WITH measured AS (
   GROUP BY years.population, years.origin_year, years.year, years.natural_spawners, years.hatchery_spawners
 )
 SELECT
-  population::TEXT AS population, -- Name of the population
-  origin_year::INT AS origin_year, -- Last year whose data are used
+  returned.population::TEXT AS population, -- Name of the population
+  returned.origin_year::INT AS origin_year, -- Last year whose data are used
   brood_year::INT AS brood_year, -- Year in which the parents spawned
   natural_spawners::DOUBLE AS natural_spawners, -- Natural-origin spawners of the brood year
   hatchery_spawners::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners of the brood year
   (known_recruits / NULLIF(share, 0))::DOUBLE AS recruits, -- Adult offspring before harvest and predation: known returns over coverage
   COALESCE(share, 0)::DOUBLE AS coverage, -- Share of the mean age composition whose return years had a known run
-  COALESCE(hatchery_spawners IS NOT NULL AND share >= @min_brood_coverage::DOUBLE - 1e-12, FALSE)::BOOLEAN AS is_usable -- Whether spawners were known and coverage at least min_brood_coverage
+  COALESCE(hatchery_spawners IS NOT NULL AND share >= @min_brood_coverage::DOUBLE - 1e-12, FALSE)::BOOLEAN AS is_usable, -- Whether spawners were known and coverage at least min_brood_coverage
+  runs.harvest_rate::DOUBLE AS harvest_rate, -- Harvest rate in the brood year, as known at the origin
+  runs.predation_rate::DOUBLE AS predation_rate -- Predation rate in the brood year, as known at the origin
 FROM returned
+JOIN runs ON runs.population = returned.population AND runs.origin_year = returned.origin_year AND runs.year = returned.brood_year
 ORDER BY population, origin_year, brood_year

@@ -25,7 +25,7 @@ SELECT
   given.stratum::TEXT AS stratum, -- Stratum or major population group
   given.size_category::TEXT AS size_category, -- Size of the watershed: small, medium or large
   given.critical_risk_threshold::DOUBLE AS critical_risk_threshold, -- Spawners under which the population is at critical risk
-  given.future_harvest_rate::DOUBLE AS future_harvest_rate, -- Harvest rate to assume in the viability assessment
+  given.future_harvest_rate::DOUBLE AS future_harvest_rate, -- Harvest rate to project, unless a scenario sets another
   given.abundance_error::DOUBLE AS abundance_error, -- Relative measurement error of its spawner estimates
   given.hatchery_fraction_error::DOUBLE AS hatchery_fraction_error, -- Relative measurement error of its hatchery fractions
   given.age_sample_size::INT AS age_sample_size, -- Effective number of fish aged in a year

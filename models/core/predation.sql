@@ -7,7 +7,7 @@ MODEL (
 );
 
 WITH given AS (
-  SELECT population, year, predator, COALESCE(rate, kills / (kills + survivors)) AS given_rate
+  SELECT population, year, predator, COALESCE(rate, kills / (kills + survivors)) AS given_rate, rate IS NULL AS is_counted
   FROM raw.predation
 ), predators AS (
   SELECT DISTINCT population, predator FROM given WHERE given_rate IS NOT NULL
@@ -17,6 +17,7 @@ WITH given AS (
     years.year,
     predators.predator,
     given.given_rate,
+    given.is_counted,
     CASE WHEN given.given_rate IS NOT NULL THEN years.year END AS given_year
   FROM staging.years AS years
   JOIN predators ON predators.population = years.population
@@ -50,6 +51,7 @@ SELECT
     WHEN given_rate IS NOT NULL THEN 'given'
     WHEN year_before + year_after IS NOT NULL THEN 'interpolated'
     ELSE 'nearest'
-  END::TEXT AS method -- given, interpolated, or nearest: that of the nearest given year
+  END::TEXT AS method, -- given, interpolated, or nearest: that of the nearest given year
+  (given_rate IS NOT NULL AND is_counted)::BOOLEAN AS is_from_counts -- Whether the rate was worked out from that year's kills and survivors
 FROM neighbours
 ORDER BY population, year, predator

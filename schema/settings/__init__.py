@@ -11,6 +11,7 @@ from .base import Distinct, Fraction, Positive, Rrs, Year, check_order
 from .ipm import IpmSections
 from .management import ManagementSections
 from .prey import PreySections
+from .scenarios import BASELINE
 from .sources import Cell, Source, check_columns
 from .viability import ViabilitySections
 
@@ -54,8 +55,11 @@ class Settings(PreySections, IpmSections, ViabilitySections, ManagementSections,
         for table, rows in self.rows.items():
             check_columns(table, (name for row in rows for name in row), "in rows, ")
         for name in (self.sensitivity.scenario, *(sweep.baseline for sweep in self.sweeps.values())):
-            if name and name not in self.scenarios:
+            if name and name not in (BASELINE, *self.scenarios):
                 raise ValueError(f'there is no scenario "{name}". {suggest(name, self.scenarios)}')
+        for name, scenario in self.scenarios.items():
+            if scenario.has_idle_recent_years:
+                raise ValueError(f'scenarios.{name}.recent_years does nothing unless a condition there is "recent"')
         models = (*self.stock_recruit.models, *(self.hindcast.models or ()), self.sensitivity.model)
         for model in (MODELS[name] for name in models if name):
             if model.has_covariates and not self.stock_recruit.covariates:

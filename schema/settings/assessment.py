@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from ..models import MODELS, PLAIN_RICKER, WITH_COVARIATES
-from .base import Bounds, Distinct, Draws, Fraction, Horizon, NonNegative, Rrs, Runs, Section, Year, check_order
+from .base import Bounds, Distinct, Draws, Horizon, NonNegative, Rrs, Runs, Section, Year, check_order
+from .scenarios import BASELINE, Scenario
 
 
 class Trend(Section):
@@ -71,7 +72,6 @@ def _one_of(names: list[str]) -> AfterValidator:
 
 ModelName = Annotated[str, _one_of(list(MODELS))]
 ModelAlone = Annotated[str, _one_of([name for name, model in MODELS.items() if model.pooling != "variance"])]
-Multiplier = Annotated[float, Field(ge=0.001, le=1000)]
 
 
 class StockRecruit(Section):
@@ -118,6 +118,9 @@ class Pva(Section):
     """Posterior draws to project."""
     runs_per_draw: Runs = 100
     """Trajectories for each draw."""
+    start_from: Literal["effective", "natural"] = "effective"
+    """The parents of the first returns: the last years' "effective" spawners, hatchery fish included, or as ODFW
+    has it their "natural" spawners alone."""
     quasi_extinction_threshold: NonNegative = 100.0
     """Spawners under which a year counts towards quasi-extinction."""
     quasi_extinction_years: Annotated[int, Field(ge=1, le=100)] = 4
@@ -128,25 +131,6 @@ class Pva(Section):
     """Trajectories to store whole, for each model, rrs and scenario."""
 
 
-class Scenario(Section):
-    """A future for the PVA, under a name of your choice. Without any, there is one, `baseline`, with these defaults."""
-
-    harvest: Literal["observed", "max", "none"] | Fraction = "observed"
-    """Each year's harvest rate: a random "observed" one, the "max" observed, "none", or a fixed rate."""
-    harvest_multiplier: NonNegative = 1.0
-    """Multiplies that rate. 0.5 halves the harvest."""
-    predation: Literal["observed", "max", "none"] | Fraction = "observed"
-    """Each year's predation rate, with the same choices as harvest."""
-    predation_multiplier: NonNegative = 1.0
-    """Multiplies that rate."""
-    capacity: Multiplier = 1.0
-    """Multiplies the spawners and recruits that the habitat holds, by dividing beta."""
-    productivity: Annotated[float, Field(ge=0, le=1000)] = 1.0
-    """Multiplies recruits at every number of spawners. 1.2 is 20% better survival."""
-    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
-    """Populations that the scenario is run for. Unset: all."""
-
-
 class AssessmentSections(Section):
     """The sections of broodyear.toml for the analyses that every project gets."""
 
@@ -154,4 +138,4 @@ class AssessmentSections(Section):
     recruits_per_spawner: RecruitsPerSpawner = RecruitsPerSpawner()
     stock_recruit: StockRecruit = StockRecruit()
     pva: Pva = Pva()
-    scenarios: Annotated[dict[str, Scenario], Field(min_length=1)] = {"baseline": Scenario()}
+    scenarios: Annotated[dict[str, Scenario], Field(min_length=1)] = {BASELINE: Scenario()}

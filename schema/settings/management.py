@@ -1,26 +1,16 @@
 """Settings of reference points, recovery targets, sweeps, hindcasts and sensitivity."""
 
 import math
-from collections.abc import Mapping
 from itertools import product
-from typing import Annotated, Any, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .assessment import ModelAlone, Multiplier, Scenario
+from .assessment import ModelAlone
 from .base import Distinct, Fraction, Runs, Section, Year
+from .scenarios import Multiplier
 
 MOST_CELLS = 100_000
-
-
-def baseline_of(scenarios: Mapping[str, Scenario], name: str | None) -> Scenario:
-    """The scenario of that name. With no name, the one called baseline, or else conditions as observed."""
-    return scenarios[name] if name else scenarios.get("baseline", Scenario())
-
-
-def with_plain_rates(changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Changes to a scenario in which a rate is the rate itself, whatever the scenario multiplies its own by."""
-    return {f"{loss}_multiplier": 1.0 for loss in ("harvest", "predation") if loss in changes} | dict(changes)
 
 
 class ReferencePoints(Section):
@@ -55,7 +45,7 @@ class Sweep(Section):
     predation: Distinct[Fraction] | None = Field(default=None, examples=[[0.0, 0.14]])
     """Constant predation rates."""
     baseline: str | None = Field(default=None, examples=["baseline"])
-    """Scenario that the cells change and are compared with. Unset: `baseline`, or else conditions as observed."""
+    """Scenario that the cells change and are compared with. Unset: each population's baseline."""
     populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
     """Populations to run. Unset: all."""
 
@@ -85,6 +75,9 @@ class Hindcast(Section):
     """Whether they run."""
     years: Annotated[int, Field(ge=1, le=30)] = 5
     """Years to project from each origin."""
+    conditions: Literal["stated", "recent"] = "stated"
+    """Whether each predicted year meets its own "stated" rates and hatchery spawners, which tests the model alone, or
+    the "recent" ones at the origin, which tests the whole prediction."""
     origin_count: Annotated[int, Field(ge=1, le=50)] = 3
     """Origins for each population, spaced by `years` back from its last year."""
     origins: Distinct[Year] | None = Field(default=None, examples=[[2000, 2005, 2010]])
@@ -105,7 +98,7 @@ class Sensitivity(Section):
     model: ModelAlone | None = Field(default=None, examples=["separate_variance"])
     """Model to refit. Unset: the first of stock_recruit.models that fits a population on its own."""
     scenario: str | None = Field(default=None, examples=["baseline"])
-    """Scenario to project. Unset: `baseline`, or else conditions as observed."""
+    """Scenario to project. Unset: each population's baseline."""
     runs_per_draw: Runs = 5
     """Trajectories for each posterior draw."""
     populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])

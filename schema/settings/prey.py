@@ -26,10 +26,10 @@ class Predator(Section):
     """Last year of spawners to use. Projections start after it. Unset: the last with data."""
     change_year: Year | None = Field(default=None, examples=[1989])
     """First brood year with a changed growth rate, which projections keep. Unset: no change."""
-    ages: list[Annotated[int, Field(ge=1, le=9)]] = [3, 4]
-    """The two ages at which fish return, the younger first."""
-    younger_share: Annotated[float, Field(gt=0, le=1)] = 0.89
-    """Share of a brood that returns at the younger age."""
+    ages: list[Annotated[int, Field(ge=1, le=9)]] | None = Field(default=None, examples=[[3, 4]])
+    """The two ages at which fish return, the younger first. Unset: the two commonest in the age data."""
+    younger_share: Annotated[float, Field(gt=0, le=1)] | None = Field(default=None, examples=[0.89])
+    """Share of a brood that returns at the younger age. Unset: as in the age data."""
     covariate: str | None = Field(default=None, examples=["striped_bass"])
     """Covariate that holds the predator's abundance, or an index of it. Unset: there is no series."""
     lag: Annotated[int, Field(ge=0, le=9)] = 1
@@ -58,7 +58,7 @@ class Predator(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_order(self, "first_year", "last_year")
-        if len(self.ages) != 2 or self.ages[0] >= self.ages[1]:
+        if self.ages is not None and (len(self.ages) != 2 or self.ages[0] >= self.ages[1]):
             raise ValueError("ages must be two ages, the younger first, as in [3, 4]")
         if self.covariate is not None and self.assumed_abundance is not None:
             raise ValueError("covariate and assumed_abundance both give the predator's abundance: keep one")

@@ -33,6 +33,9 @@ class Viability(Section):
     variability: Literal["species", "generic", "project"] = "species"
     """Recruitment variance and autocorrelation for viability curves and PopCycle: the report's for the "species",
     its "generic" ones for all species, or the mean over this "project"'s populations of the species."""
+    start_from: Literal["effective", "natural", "equilibrium"] = "effective"
+    """Where CAPM and PopCycle start: the last years' "effective" or "natural" spawners, or as the report has it the
+    curve's "equilibrium", whatever has been counted lately."""
     critical_risk_threshold: Threshold | None = Field(default=None, examples=[150])
     """For populations that have neither their own nor a species and size_category. Unset: they are not projected."""
 
@@ -124,7 +127,8 @@ class Capm(Part):
 
 
 class PopcycleScenario(Section):
-    """A future for PopCycle, under a name of your choice. Without any, there is one, `baseline`: the report's."""
+    """PopCycle's own parameters, under a name of your choice. They meet the conditions of the [scenarios] entry of that
+    name, or else the baseline's. `baseline` always runs, with the report's parameters unless you set others."""
 
     curve: Literal["hockey_stick", "beverton_holt", "ricker"] = "hockey_stick"
     """Recruitment curve."""
@@ -133,7 +137,7 @@ class PopcycleScenario(Section):
     equilibrium_abundance: Fish | None = Field(default=None, examples=[2000])
     """Equilibrium without losses. Unset: median preharvest recruits for the hockey stick, or else the fit's."""
     initial_spawners: Fish | None = Field(default=None, examples=[500])
-    """Spawners in each year before the first. Unset: the equilibrium abundance."""
+    """Spawners in each year before the first. Unset: as `viability.start_from` says."""
     variance: Annotated[float, Field(ge=0, le=25)] | None = Field(default=None, examples=[0.6])
     """Variance of log recruits. Unset: as `viability.variability` says."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] | None = Field(default=None, examples=[0.3])
@@ -147,7 +151,7 @@ class PopcycleScenario(Section):
     improvement_percent: Annotated[float, Field(gt=-100, le=10_000)] = 0.0
     """Raises recruits at every number of spawners. 50 is half as many again."""
     harvest_rate: Fraction | None = Field(default=None, examples=[0.1])
-    """Harvest rate on natural fish. Unset: the population's future_harvest_rate, or else its recent mean."""
+    """Harvest rate on natural fish. Unset: the shared scenario's."""
     hatchery_releases: Annotated[float, Field(ge=0, le=1e10)] = 0.0
     """Juveniles released each year."""
     hatchery_survival: Annotated[Positive, Field(le=1)] | None = Field(default=None, examples=[0.005])

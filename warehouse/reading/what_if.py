@@ -7,9 +7,9 @@ from typing import Any
 
 from ...schema.errors import UsageError, suggest
 from ...schema.settings import Settings
-from ...schema.settings.assessment import Pva, Scenario
-from ...schema.settings.management import baseline_of, with_plain_rates
+from ...schema.settings.assessment import Pva
 from ...schema.settings.parse import validated
+from ...schema.settings.scenarios import Scenario, scenarios_for
 from ..project import default_threads
 from .reader import Reader
 
@@ -35,14 +35,19 @@ def what_if(
 ) -> WhatIf:
     population = warehouse.population(population)
     stored = warehouse.settings()
-    settings = Settings.model_validate({name: stored[name] for name in ("seed", "scenarios")})
-    if baseline and baseline not in settings.scenarios:
-        raise UsageError(f'There is no scenario "{baseline}". {suggest(baseline, settings.scenarios)}')
-    before = baseline_of(settings.scenarios, baseline)
+    needed = ("seed", "scenarios", "first_brood_year", "last_brood_year")
+    settings = Settings.model_validate({name: stored[name] for name in needed})
+    scenarios = scenarios_for(settings.scenarios, population)
+    if baseline and baseline not in scenarios:
+        raise UsageError(f'{population} has no scenario "{baseline}". {suggest(baseline, scenarios)}')
+    name = baseline or next(iter(scenarios))
+    before = scenarios[name]
     try:
-        after = validated(Scenario, before.model_dump() | with_plain_rates(changes), "--")
+        after = validated(Scenario, vars(before.but(**changes)), "--")
     except UsageError as error:
         raise UsageError(re.sub(r"^--\w+", lambda key: key[0].replace("_", "-"), str(error), flags=re.M)) from None
+    if "recent_years" in changes and after.has_idle_recent_years:
+        raise UsageError("--recent-years does nothing unless --harvest, --predation or --hatchery-spawners is recent.")
 
     from ...analysis.contract import Skip, Task
     from ...analysis.futures import pva
@@ -54,27 +59,27 @@ def what_if(
         )
         for name in pva.READS
     }
-    projecting = Pva.model_validate(stored["pva"])
+    # A warehouse from before start_from was projected from natural spawners.
+    projecting = Pva.model_validate({"start_from": "natural"} | stored["pva"])
     try:
         fits = pva.futures_of(Task(population, tables, settings, default_threads()), projecting)
     except Skip as skip:
         raise UsageError(f"{population} can't be projected: {skip}. meta.skipped says why.") from None
-    chosen = [f for f in fits if model in (None, f.posterior.model) and rrs in (None, f.posterior.rrs)]
+    chosen = [f for f in fits if model in (None, f.posterior.model.name) and rrs in (None, f.posterior.rrs)]
     if not chosen:
-        offered = ", ".join(f"{f.posterior.model} at rrs {f.posterior.rrs:g}" for f in fits)
+        offered = ", ".join(f"{f.posterior.model.name} at rrs {f.posterior.rrs:g}" for f in fits)
         raise UsageError(f"{population} has no such fit. It has: {offered}.")
     for loss in ("harvest", "predation"):
         factor = getattr(after, f"{loss}_multiplier")
-        highest = chosen[0].observed.losses(after.model_copy(update={f"{loss}_multiplier": 1.0}))[loss].max()
+        highest = chosen[0].observed.loss(loss, after.but(**{f"{loss}_multiplier": 1.0})).values.max()
         if f"{loss}_multiplier" in changes and highest * factor > 1:
             raise UsageError(
                 f"--{loss}-multiplier: {factor:g} takes the rate above 1. It can be at most {1 / highest:.3g}."
             )
 
     rows = []
-    for futures in sorted(chosen, key=lambda f: f.posterior.model != stored["stock_recruit"]["models"][0]):
+    for futures in sorted(chosen, key=lambda f: f.posterior.model.name != stored["stock_recruit"]["models"][0]):
         old, new = futures.risk_by_draw(before), futures.risk_by_draw(after)
         rows.append(futures.case | {"baseline_probability": old.mean()} | paired_risk(new, old, projecting.horizon))
     flags = warehouse.rows("SELECT data_flags FROM results.data_adequacy WHERE population = ?", population)
-    name = baseline or ("baseline" if "baseline" in settings.scenarios else "observed conditions")
     return WhatIf(population, name, after, projecting, flags[0]["data_flags"] if flags else None, rows)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 from scipy.special import logsumexp
 
+from broodyear.analysis.kernels import lognormal_sum
 from broodyear.analysis.kernels.curves import BEVERTON_HOLT, RICKER
 from broodyear.analysis.kernels.lognormal_sum import log_density, log_posterior
 
@@ -52,10 +53,10 @@ def test_a_far_outlier_does_not_underflow():
     assert log_density(-8.0, -6.0, 0.1)[0] == pytest.approx(expected, abs=1e-5)
 
 
-@pytest.mark.parametrize("curve", range(3))
+@pytest.mark.parametrize("curve", [(lognormal_sum.NO_CURVE, False), (RICKER.code, True), (BEVERTON_HOLT.code, False)])
 @pytest.mark.parametrize("has_change", [False, True])
 def test_gradient_matches_finite_differences(curve, has_change):
-    rng = np.random.default_rng(curve)
+    rng = np.random.default_rng(curve[0] + 1)
     data, point = rng.uniform(0.1, 2, (4, 2, 12)), rng.normal(0, 0.5, 5)
     numeric = optimize.approx_fprime(point, lambda x: log_posterior(data, *curve, has_change, 1.0, x)[0], 1e-6)
     assert log_posterior(data, *curve, has_change, 1.0, point)[1] == pytest.approx(numeric, abs=2e-3)

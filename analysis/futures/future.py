@@ -1,0 +1,96 @@
+"""One description of a future: where a projection starts, and what it meets."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ...schema.errors import spans
+from ..kernels.projection import Projection
+
+
+@dataclass(frozen=True)
+class Start:
+    year: int | None  # the last one observed; None for a population without surveys
+    spawners: np.ndarray  # [year] or [draw, year]: the parents of the years up to it
+    basis: str = "effective"  # as in results.assumptions.start_from
+    empty_line: int | None = None  # see `time_series.empty_line`
+
+    def has_run(self, ahead: np.ndarray) -> np.ndarray:
+        """Whether fish come back so many years after the start."""
+        return ((self.year or 0) + ahead) % 2 != self.empty_line
+
+    def level(self, spawners: Any, basis: str) -> "Start":
+        """The same number of spawners, or one for each draw, in each of its years that has a run."""
+        has_run = self.has_run(np.arange(1 - self.spawners.shape[-1], 1))
+        return replace(self, spawners=np.multiply.outer(spawners, has_run), basis=basis)
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A rate or a number of fish. Each projected year takes one of the values at random."""
+
+    values: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    years: tuple[int, ...] = ()  # that they came from
+
+    @property
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+
+@dataclass(frozen=True)
+class Future:
+    start: Start
+    harvest: Amount = Amount()
+    predation: Amount = Amount()
+    broodstock: Amount = Amount()  # share of the escapement
+    hatchery: Amount = Amount()  # spawners
+    rrs: float = 1.0
+    productivity: float = 1.0
+    capacity: float = 1.0
+    notes: str | None = None  # what else the method assumed
+
+    def applied_to(self, projection: Projection) -> Projection:
+        """A method's dynamics in this future."""
+        has_run = self.start.has_run(np.arange(1, projection.years + 1))
+        rules = projection.rules
+        if self.start.empty_line is not None:
+            rules = tuple(replace(rule, years=-(-rule.years // 2), window=-(-rule.window // 2)) for rule in rules)
+        return replace(
+            projection,
+            alpha=np.asarray(projection.alpha) * self.productivity,
+            beta=np.asarray(projection.beta) / self.capacity,
+            initial=self.start.spawners,
+            harvest=self.harvest.values,
+            predation=self.predation.values,
+            survival_by_year=(1 - self.broodstock.mean) * has_run,
+            hatchery_by_year=self.rrs * self.hatchery.mean * has_run,
+            has_run=has_run,
+            rules=rules,
+        )
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for futures from one start that come to the same thing."""
+        amounts = (self.harvest, self.predation, self.broodstock, self.hatchery)
+        return self.productivity, self.capacity, *(amount.values.tobytes() for amount in amounts)
+
+    def assumed(self) -> dict[str, Any]:
+        """Its columns of results.assumptions."""
+        spawners = np.atleast_2d(self.start.spawners)
+        return {
+            "start_year": self.start.year,
+            "start_from": self.start.basis,
+            "start_spawners": np.median(spawners[:, -1]),
+            "harvest_rate": self.harvest.mean,
+            "predation_rate": self.predation.mean,
+            "broodstock_rate": self.broodstock.mean,
+            "hatchery_spawners": self.hatchery.mean,
+            **{
+                f"{name}_years": spans(getattr(self, name).years, most=100) or None
+                for name in ("harvest", "predation", "hatchery")
+            },
+            "productivity_multiplier": self.productivity,
+            "capacity_multiplier": self.capacity,
+            "notes": self.notes,
+        }
