@@ -1,6 +1,6 @@
 """Every input table, by the name that its files take."""
 
-from . import covariates, field_records, inputs, viability, whales
+from . import covariates, field_records, forecasts, inputs, viability, whales
 from .inputs import InputTable
 
 INPUT_TABLES: dict[str, InputTable] = {
@@ -13,6 +13,7 @@ INPUT_TABLES: dict[str, InputTable] = {
         inputs.PREDATION,
         *field_records.TABLES,
         *covariates.TABLES,
+        *forecasts.TABLES,
         *viability.TABLES,
         *whales.TABLES,
     )

@@ -22,8 +22,7 @@ class InputTable(Table):
     required: tuple[str, ...]  # every row has these
     # Each entry offers alternatives, and a file must have one of them. "a+b" means both columns.
     one_of: tuple[tuple[str, ...], ...] = ()
-    key: tuple[str, ...] = ()  # no two rows agree on all of these
-    may_repeat_with: str | None = None  # but rows that have this column may
+    may_repeat_with: str | None = None  # rows that have this column may repeat their key
     keeps_other_columns: bool = False
 
     @property

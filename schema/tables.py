@@ -42,6 +42,7 @@ class Table:
     name: str
     description: str
     columns: tuple[Column, ...]
+    key: tuple[str, ...] = field(default=(), kw_only=True)  # no two rows agree on all of these
 
     @property
     def column_names(self) -> list[str]:

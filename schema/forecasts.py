@@ -1,0 +1,5 @@
+"""The input tables of the pre-season forecasts."""
+
+from .inputs import InputTable
+
+TABLES: tuple[InputTable, ...] = ()
