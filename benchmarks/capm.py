@@ -31,7 +31,7 @@ def main() -> None:
 
     # Ours is the whole analysis, which also tallies abundance and builds its tables. NumPy is spared both.
     def ours(threads: int) -> float:
-        task = task_of(tables, threads=threads)
+        task = task_of(tables, 'viability.start_from = "equilibrium"', threads=threads)
         capm.run(task)
         return task.result().tables[capm.DRAWS.name]["probability"].mean()
 

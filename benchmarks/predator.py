@@ -5,9 +5,9 @@ import sys
 from harness import best_times, finish, measure, report
 
 from broodyear.analysis.kernels.projection import project
-from broodyear.analysis.predator.futures import projection_of
 from broodyear.schema.settings.prey import Predator
-from support.prey import WINTER_RUN_START, project_predator_with_numpy, published_posterior
+from support.analyses import completed
+from support.prey import WINTER_RUN_START, project_predator_with_numpy, published_posterior, winter_run_projection
 
 DRAWS, RUNS, YEARS, BASS = 200, 1000, 100, 700_000
 BLOCK = 20  # draws whose arrays fit in the processor's cache
@@ -22,14 +22,21 @@ def full_size() -> None:
     from broodyear.schema.settings import Settings
 
     levels = {str(bass): bass for bass in (0, 512_000, 700_000, 3_000_000)}
-    task = Task("A", {}, Settings(predator=Predator(levels=levels, runs_per_draw=1000)), threads=2)
-    emit_futures(task, SimpleNamespace(initial=WINTER_RUN_START, last_year=1996), published_posterior(10_000), 1.0, {})
+    task = Task(
+        "A",
+        completed({"core.spawners": {"year": range(1993, 1997), "natural_spawners": WINTER_RUN_START}}),
+        Settings(predator=Predator(levels=levels, runs_per_draw=1000)),
+        threads=2,
+    )
+    emit_futures(
+        task, SimpleNamespace(ages=[0, 0, 0.89, 0.11], latest_predators=BASS), published_posterior(10_000), 1.0, {}
+    )
     task.result()
 
 
 def main() -> None:
     fit = published_posterior(DRAWS)
-    projection = projection_of(fit, BASS, WINTER_RUN_START, Predator(runs_per_draw=RUNS, horizon=YEARS))
+    projection = winter_run_projection(fit, BASS, Predator(runs_per_draw=RUNS, horizon=YEARS))
     report("Quasi-extinction in year 50, engine", 100 * project(projection, 1).risk(in_year=True)[0][49], "%")
     report(
         "Quasi-extinction in year 50, NumPy",

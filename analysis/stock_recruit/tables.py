@@ -1,5 +1,6 @@
 """The tables that every Bayesian stock-recruit model fills, and the filling of them."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -162,6 +163,6 @@ def log_density(errors: np.ndarray, sd: np.ndarray, recruits: np.ndarray) -> np.
 
 def _ljung_box(years: np.ndarray, residuals: np.ndarray) -> float:
     """The p-value at lag 1. The test needs a series without gaps."""
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-
-    return acorr_ljungbox(residuals, lags=[1])["lb_pvalue"].item() if (np.diff(years) == 1).all() else np.nan
+    count, centred = len(residuals), residuals - residuals.mean()
+    statistic = count * (count + 2) / (count - 1) * (centred[1:] @ centred[:-1] / (centred @ centred)) ** 2
+    return math.erfc(np.sqrt(statistic / 2)) if (np.diff(years) == 1).all() else np.nan

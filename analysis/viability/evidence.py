@@ -40,7 +40,8 @@ def abundance_evidence(task: Task) -> Iterator[Evidence]:
         yield Evidence(curves.METHOD, row["basis"], None, row["persistence_category"])
     for row in task.tables[capm.SUMMARY.name].filter(curve=capm.ALL_CURVES).iter_rows(named=True):
         yield Evidence(capm.METHOD, "median", row["median"], row["persistence_category"])
-    for row in task.tables[risk.RISK.name].filter(method=popcycle.METHODS[0]).iter_rows(named=True):
+    is_scored = pl.col("scenario").is_in(popcycle.scored_scenarios(task))
+    for row in task.tables[risk.RISK.name].filter(is_scored, method=popcycle.METHODS[0]).iter_rows(named=True):
         yield Evidence(row["method"], row["scenario"], row["probability"], row["persistence_category"])
 
 

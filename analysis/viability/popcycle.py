@@ -155,12 +155,19 @@ def projection_of(
     )
 
 
+def scored_scenarios(task: Task) -> list[str]:
+    """Those that are evidence of status: PopCycle's own. A what-if among the shared ones is not."""
+    own = task.settings.popcycle.scenarios
+    return [*own, *list(scenarios_of(task))[: BASELINE in own]]
+
+
 def cases_of(task: Task) -> dict[str, tuple[PopcycleScenario, Scenario]]:
     """The shared scenarios and PopCycle's own, by name. Each kind's baseline serves a name that only the other has."""
     shared = scenarios_of(task)
     own = {name: s for name, s in task.settings.popcycle.scenarios.items() if task.is_among(s.populations)}
     usual, baseline = own.get(BASELINE, PopcycleScenario()), next(iter(shared.values()))
-    cases = {name: (own.get(name, usual), shared.get(name, baseline)) for name in shared | own}
+    names = (name for name in shared | own if name in shared or name not in task.settings.scenarios)
+    cases = {name: (own.get(name, usual), shared.get(name, baseline)) for name in names}
     for name in shared:
         if (rate := cases[name][0].harvest_rate) is None or rate == shared[name].harvest:
             continue

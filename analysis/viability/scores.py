@@ -112,7 +112,11 @@ ANALYSIS = Analysis(
     name="scores",
     title="Persistence scores",
     reads=("raw.expert_ratings", *evidence.READS),
-    settings=("scores",),
+    settings=(
+        "popcycle",
+        "scenarios",
+        "scores",
+    ),
     returns=(EVIDENCE, SCORES, DIAMONDS),
     run=run,
     is_enabled=lambda settings: settings.scores.enabled,

@@ -5,10 +5,36 @@ import polars as pl
 from broodyear.analysis.runner import run_analysis
 from broodyear.schema.settings.parse import parse_settings
 
+# What a core table's columns hold where a test gives none.
+BLANK = {
+    "core.populations": {"species": pl.String, "run": pl.String, "esu": pl.String, "future_harvest_rate": pl.Float64},
+    "core.spawners": {"year": pl.Int32, "natural_spawners": pl.Float64, "broodstock_removed": pl.Float64}
+    | {"hatchery_spawners": 0.0, "total_spawners": pl.col("natural_spawners") + pl.col("hatchery_spawners")}
+    | {"is_filled": False},
+    "core.runs": {"year": pl.Int32, "harvest_rate": pl.Float64, "predation_rate": 0.0},
+    "core.age_composition": {"year": pl.Int32, "age": pl.Int32, "proportion": pl.Float64, "is_imputed": False},
+    "core.recruits": {"brood_year": pl.Int32, "is_usable": False},
+    "core.covariates": {"covariate": pl.String, "year": pl.Int32, "value": pl.Float64},
+}
+
+
+def completed(tables, population="A"):
+    """The tables, with those that every projection reads added where they are missing, as are their columns."""
+    frames = {"core.populations": pl.DataFrame({"population": [population]})}
+    frames |= {name: pl.DataFrame(table) for name, table in tables.items()}
+    for name, columns in BLANK.items():
+        frame = frames.get(name, pl.DataFrame(schema={"population": pl.String}))
+        for column, blank in columns.items():
+            if column not in frame.columns:
+                value = pl.lit(None, blank) if isinstance(blank, type) else blank
+                frame = frame.with_columns(**{column: value})
+        frames[name] = frame
+    return frames
+
 
 def analyse(analysis, tables, settings="", population="A"):
     """The Result of one population. `tables` maps names such as "core.recruits" to frames or dicts of columns."""
-    frames = {name: pl.DataFrame(table) for name, table in tables.items()}
+    frames = completed(tables, population)
     [result] = run_analysis(analysis, frames, parse_settings(settings), [population], threads=1)
     return result
 

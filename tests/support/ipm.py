@@ -12,6 +12,7 @@ from broodyear.analysis.ipm.model import Model, Parameters
 from broodyear.analysis.ipm.series import Series
 from broodyear.analysis.ipm.simulate import simulate
 from broodyear.schema.settings.ipm import IpmPriors
+from support.analyses import completed
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "willamette-ipm" / "broodyear.toml"
 
@@ -113,7 +114,7 @@ def core_tables(model, population="A"):
             | {"year": np.tile(series.brood_years, len(model.names)), "value": model.covariates.T.ravel()}
         ),
     }
-    return {name: table.fill_nan(None) for name, table in tables.items()}
+    return completed({name: table.fill_nan(None) for name, table in tables.items()}, population)
 
 
 def willamette(shared):

@@ -1,13 +1,21 @@
 """Simulated data for the predator and whale analyses, and their projections in plain vectorised NumPy."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 from scipy.special import expit, logit
 
 from broodyear.analysis.predator.fit import Fit
+from broodyear.analysis.predator.futures import projection_of
 from broodyear.analysis.whales.life_history import Rates
 
 WINTER_RUN_START = np.array([387.0, 186, 1297, 1337])
+
+
+def winter_run_projection(fit, predators, settings):
+    """From the spawners and at the ages of Lindley and Mohr."""
+    return replace(projection_of(fit, predators, np.array([0, 0, 0.89, 0.11]), settings), initial=WINTER_RUN_START)
 
 
 def published_posterior(draws, seed=1):

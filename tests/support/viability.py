@@ -10,6 +10,7 @@ from broodyear.schema.inputs import POPULATIONS
 from broodyear.schema.raw import POLARS_TYPES
 from broodyear.schema.settings.parse import parse_settings
 from broodyear.schema.viability import TABLES
+from support.analyses import completed
 
 AGES = (0, 0, 0.2, 0.5, 0.3)
 
@@ -36,7 +37,7 @@ def population_tables(natural, hatchery=0.0, harvest=0.0, predation=0.0, ages=AG
         return pl.DataFrame(columns, nan_to_null=True).with_columns(population=pl.lit("A"))
 
     origins, shares = {"natural_spawners": natural, "hatchery_spawners": hatchery}, np.tile(ages, len(years))
-    return {
+    tables = {
         "core.populations": frame_of(POPULATIONS, [{"population": "A", "species": "Chinook"} | about]),
         "core.spawners": frame(year=years, **origins, total_spawners=natural + hatchery),
         "core.runs": frame(
@@ -61,6 +62,7 @@ def population_tables(natural, hatchery=0.0, harvest=0.0, predation=0.0, ages=AG
         "core.covariates": pl.DataFrame(schema={"covariate": pl.String, "year": pl.Int32, "value": pl.Float64}),
         **{table.name: frame_of(table) for table in TABLES},
     }
+    return completed(tables)
 
 
 def simulated_spawners(

@@ -19,7 +19,7 @@ from broodyear.analysis.management.recovery_targets import first_crossing
 from broodyear.analysis.stock_recruit import adequacy
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings import Settings
-from broodyear.schema.settings.assessment import Scenario
+from broodyear.schema.settings.scenarios import Scenario
 from broodyear.warehouse.reading.reader import Reader
 from broodyear.warehouse.reading.what_if import what_if
 from support.analyses import analyse, brood_table
@@ -74,12 +74,12 @@ def test_a_fresh_numpy_simulation_at_each_target_gives_the_target(demo, populati
         for name in pva.READS
     }
     # All 4,000 draws, three quarters of which the search never saw.
-    settings = Settings().pva.model_copy(update={"draws": 4000, "runs_per_draw": 5})
+    settings = Settings().pva.model_copy(update={"draws": 4000, "runs_per_draw": 5, "start_from": "natural"})
     [futures] = pva.futures_of(Task(population, tables, Settings()), settings)
     targets = demo(f"FROM results.recovery_targets WHERE {case} AND scenario = 'max_predation'")
     assert targets["target_risk"].to_list() == [0.25, 0.05, 0.01]
     for row in targets.to_dicts():
-        changed = replace(futures._base, **futures.observed.losses(Scenario(predation="max")))
+        changed = futures.projection(futures.future(Scenario(predation="max")))
         changed = (
             replace(changed, alpha=changed.alpha * row[lever])
             if population == "McKenzie"
@@ -140,7 +140,9 @@ def test_a_what_if_repeats_the_stored_scenario(demo_run, demo):
         cwd=demo_run[0],
     )
     row = json.loads(outcome.stdout)["risks"][0]
-    stored = demo(f"SELECT probability FROM results.extinction_risk WHERE {MCKENZIE} ORDER BY scenario")["probability"]
+    stored = demo(
+        f"SELECT probability FROM results.extinction_risk WHERE {MCKENZIE} AND scenario <> 'baseline' ORDER BY scenario"
+    )["probability"]
     assert (row["baseline_probability"], row["probability"]) == approx(tuple(stored))
     assert row["difference_mc_error"] < row["mc_error"]
 

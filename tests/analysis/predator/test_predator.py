@@ -10,14 +10,19 @@ import statsmodels.api as sm
 from broodyear.analysis.contract import Task
 from broodyear.analysis.kernels.projection import project
 from broodyear.analysis.predator.fit import Fit
-from broodyear.analysis.predator.futures import effects, projection_of
+from broodyear.analysis.predator.futures import effects
 from broodyear.analysis.predator.run import ANALYSIS
 from broodyear.analysis.predator.series import series_of
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings.parse import parse_settings
 from broodyear.schema.settings.prey import Predator
-from support.analyses import analyse
-from support.prey import WINTER_RUN_START, project_predator_with_numpy, published_posterior, simulate_run
+from support.analyses import analyse, completed
+from support.prey import (
+    project_predator_with_numpy,
+    published_posterior,
+    simulate_run,
+    winter_run_projection,
+)
 
 TRUTH = {"mu": 1.2, "delta": 0.4, "alpha": 6e-7, "beta": 2e-4, "sigma": 0.3}
 BASS = '[predator]\nenabled = true\ncovariate = "bass"\nhorizon = 5\nruns_per_draw = 5\n'
@@ -78,16 +83,14 @@ def test_checks_find_a_crash_and_a_short_sample_is_flagged():
 
 @pytest.mark.parametrize(("bass", "published"), [(0, 0.231), (512_000, 0.276), (700_000, 0.295), (3_000_000, 0.554)])
 def test_projection_gives_the_published_quasi_extinction(bass, published):
-    projection = projection_of(
-        published_posterior(40_000), bass, WINTER_RUN_START, Predator(horizon=50, runs_per_draw=10)
-    )
+    projection = winter_run_projection(published_posterior(40_000), bass, Predator(horizon=50, runs_per_draw=10))
     assert project(projection, 1).risk(in_year=True)[0][-1] == pytest.approx(published, abs=0.015)
 
 
 @pytest.mark.parametrize("model", ["density_dependent", "beverton_holt"])
 def test_projection_matches_numpy(model):
     fit = replace(published_posterior(100), model=model)
-    outcome = project(projection_of(fit, 1e6, WINTER_RUN_START, Predator(horizon=40, runs_per_draw=600)), 1)
+    outcome = project(winter_run_projection(fit, 1e6, Predator(horizon=40, runs_per_draw=600)), 1)
     for in_year, expected in zip((True, False), project_predator_with_numpy(fit, 1e6, 600, 40, 1), strict=True):
         for rule in range(2):
             assert outcome.risk(rule, in_year=in_year)[0] == pytest.approx(expected[rule].mean(axis=0), abs=0.008)
@@ -96,7 +99,7 @@ def test_projection_matches_numpy(model):
 @pytest.mark.parametrize("model", ["density_dependent", "beverton_holt"])
 def test_a_run_without_chance_settles_at_its_equilibrium(model):
     fit = Fit(model, {name: np.array([value]) for name, value in (TRUTH | {"sigma": 0.0}).items()})
-    settled = project(projection_of(fit, 1e6, WINTER_RUN_START, Predator(runs_per_draw=1)), 1).samples[0, -1]
+    settled = project(winter_run_projection(fit, 1e6, Predator(runs_per_draw=1)), 1).samples[0, -1]
     assert effects(fit, 1e6)["equilibrium_spawners"] == pytest.approx(settled, rel=1e-3)
     assert effects(fit, 1e7)["equilibrium_spawners"] == 0
 
@@ -107,7 +110,9 @@ def test_counts_are_paired_with_their_parents_and_predators():
     spawners = tables["core.spawners"].with_columns(natural_spawners=natural, hatchery_spawners=100.0)
     bass = tables["core.covariates"].with_columns(value=pl.when(pl.col("year") != 1902).then(-pl.col("year")))
     tables = {"core.spawners": spawners.filter(pl.col("year") != 1920), "core.covariates": bass}
-    task = Task("A", tables, parse_settings(BASS + "change_year = 1915"))
+    task = Task(
+        "A", completed(tables), parse_settings(BASS + "change_year = 1915\nages = [3, 4]\nyounger_share = 0.89")
+    )
     series = series_of(task, 0.5)
     assert set(range(1904, 1930)) - set(series.years) == {1904, 1905, 1910, 1920, 1923, 1924}
     [at] = np.flatnonzero(series.years == 1918)

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from pytest import approx
 from scipy import stats
+from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from broodyear.analysis.kernels import recruit_sampler
 from broodyear.analysis.stock_recruit import fits as recruit_fits
@@ -144,3 +145,28 @@ def test_zeros_are_left_out_with_a_warning_and_a_perfect_fit_stays_finite():
         [2, 1e-4, 0], rel=1e-3, abs=1e-5
     )
     assert any("zero spawners or recruits (1980)" in finding.message for finding in result.findings)
+
+
+def test_a_models_name_gives_its_own_curve():
+    rng = np.random.default_rng(6)
+    spawners = rng.lognormal(6.2, 0.9, 200)
+    tables = {"core.recruits": brood_table(spawners, np.minimum(3 * spawners, 1500) * rng.lognormal(0, 0.1, 200))}
+    found = analyse(
+        recruit_fits.ALTERNATIVES, tables, "stock_recruit = { models = ['hockey_stick'], draws = 1000 }"
+    ).tables
+    assert found["results.stock_recruit_parameters"]["median"].to_list() == approx([3, 1 / 500, 0.1], rel=0.1)
+    assert found["results.stock_recruit_curves"]["median"][-1] == approx(1500, rel=0.03)
+    ricker, same = (
+        analyse(recruit_fits.SEPARATE, tables, f"stock_recruit.models = ['{name}']").tables[
+            "results.stock_recruit_draws"
+        ]
+        for name in ("ricker", "separate_variance")
+    )
+    assert ricker.drop("model").equals(same.drop("model"))
+
+
+def test_the_ljung_box_test_is_that_of_statsmodels():
+    broods = simulated(np.random.default_rng(7), 30)
+    found = analyse(recruit_fits.SEPARATE, {"core.recruits": brood_table(broods.spawners, broods.recruits)}).tables
+    expected = acorr_ljungbox(found["results.stock_recruit_residuals"]["residual"].to_numpy(), lags=[1])["lb_pvalue"]
+    assert found["results.model_comparison"].filter(criterion="ljung_box_p")["value"].item() == approx(expected.item())

@@ -12,7 +12,7 @@ from broodyear.schema.settings.viability import Capm
 from support.numpy_capm import CURVES, capm_with_numpy
 from support.viability import AGES, Assessment, population_tables, simulated_spawners, task_of
 
-CAPM = "[capm]\nenabled = true\nbootstrap_samples = 30\nruns_per_draw = 400\n"
+CAPM = "viability.start_from = 'equilibrium'\n[capm]\nenabled = true\nbootstrap_samples = 30\nruns_per_draw = 400\n"
 SPAWNERS = simulated_spawners(50, productivity=2.5, capacity=900, sigma=0.8)
 ABOUT = {"critical_risk_threshold": 200.0, "future_harvest_rate": 0.35}
 SNOW = pl.DataFrame(

@@ -10,7 +10,7 @@ from scipy import stats
 
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.stock_recruit.broods import Broods
-from broodyear.analysis.viability import mean_rs
+from broodyear.analysis.time_series import autocorrelation
 from broodyear.analysis.viability.fits import likelihood_fits
 from broodyear.analysis.viability.intervals import curve_intervals
 from broodyear.analysis.viability.least_squares import Problem, fit_curve
@@ -137,5 +137,5 @@ def test_correlation_pairs_broods_by_year_and_recovers_an_autoregression():
     for year in range(1, len(errors)):
         errors[year] += 0.6 * errors[year - 1]
     years = np.arange(len(errors))
-    assert_allclose([mean_rs.correlation(years, errors, lag) for lag in (1, 2)], [0.6, 0.36], atol=0.02)
-    assert_allclose([mean_rs.correlation(years[::2], errors[::2], lag) for lag in (1, 2)], [0, 0.36], atol=0.03)
+    assert_allclose([autocorrelation(years, errors, lag) for lag in (1, 2)], [0.6, 0.36], atol=0.02)
+    assert_allclose([autocorrelation(years[::2], errors[::2], lag) for lag in (1, 2)], [0, 0.36], atol=0.03)

@@ -21,7 +21,10 @@ SPAWNERS = simulated_spawners(60)
 
 def assess(scenario, natural=SPAWNERS, runs=100, **about):
     tables = population_tables(natural, **{"size_category": "medium", "future_harvest_rate": 0.25} | about)
-    return Assessment(tables, f"[popcycle]\nenabled = true\nruns = {runs}\nscenarios.a = {toml(scenario)}")
+    return Assessment(
+        tables,
+        f"viability.start_from = 'equilibrium'\n[popcycle]\nenabled = true\nruns = {runs}\nscenarios.baseline = {toml(scenario)}",
+    )
 
 
 def trajectory(scenario):
@@ -114,13 +117,13 @@ def test_given_parameters_need_no_surveys():
 
 
 def test_a_scenario_runs_for_its_own_populations():
-    assert assess({"populations": ["B"]})["extinction_risk"].is_empty()
+    assert assess(GIVEN | {"populations": ["B"]}).row("popcycle_parameters")["productivity"] != GIVEN["productivity"]
 
 
 @pytest.mark.parametrize(
     ("scenario", "more", "reason"),
     [
-        (GIVEN | {"curve": "ricker", "productivity": 0.9}, {}, "scenario a: at a productivity of 0.90"),
+        (GIVEN | {"curve": "ricker", "productivity": 0.9}, {}, "scenario baseline: at a productivity of 0.90"),
         ({}, {"natural": SPAWNERS[:7]}, "2 usable preharvest broods"),
         (GIVEN, {"ages": [], "run": "summer"}, "no typical ages"),
         (GIVEN, {"harvest": np.nan, "future_harvest_rate": None}, "no harvest rate to project"),
