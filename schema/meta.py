@@ -68,3 +68,14 @@ TASKS = Table(
         Column("outcome", "JSON", "Where its results are, and what it noted"),
     ),
 )
+
+STAGES = Table(
+    "meta.stages",
+    "Each stage before the analyses, recorded so that the next build can reuse it. For broodyear alone",
+    (
+        text("stage", "inputs, or the name of a model"),
+        text("fingerprint", "Hash of the stage's inputs, settings and code"),
+        Column("outcome", "JSON", "Hashes of the tables that it made, and what it noted"),
+    ),
+    key=("stage",),
+)

@@ -1,6 +1,6 @@
 """Opening DuckDB files, and writing declared tables into them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -77,13 +77,18 @@ def is_lock_conflict(error: Exception) -> bool:
 def create(connection: Connection, table: Table) -> None:
     """Create a table, empty, with its comments."""
     columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
-    statements = [
-        f"CREATE SCHEMA IF NOT EXISTS {table.name.partition('.')[0]}",
-        f"CREATE TABLE {table.name} ({columns})",
-        f"COMMENT ON TABLE {table.name} IS {literal(table.description)}",
-        *(f"COMMENT ON COLUMN {table.name}.{identifier(c.name)} IS {literal(c.description)}" for c in table.columns),
-    ]
-    connection.execute(";".join(statements))
+    connection.execute(
+        f"CREATE SCHEMA IF NOT EXISTS {table.name.partition('.')[0]}; CREATE TABLE {table.name} ({columns})"
+    )
+    comment(connection, table.name, table.description, {column.name: column.description for column in table.columns})
+
+
+def comment(connection: Connection, table: str, description: str | None, columns: Mapping[str, str | None]) -> None:
+    """Describe a table and its columns."""
+    texts = {f"TABLE {table}": description} | {
+        f"COLUMN {table}.{identifier(name)}": text for name, text in columns.items()
+    }
+    connection.execute(";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in texts.items() if text))
 
 
 def append(connection: Connection, table: Table, frame: "pl.DataFrame") -> None:

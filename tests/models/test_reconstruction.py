@@ -9,12 +9,13 @@ from pytest import approx
 from broodyear.schema.settings import Settings
 from broodyear.warehouse import DataError
 from broodyear.warehouse.building import transform
+from broodyear.warehouse.building.mesh import mesh
 from support.projects import build, write_project
 
 
 def test_sqlmesh_unit_tests(demo_run, tmp_path):
     database = shutil.copy(demo_run[0] / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
-    with transform.mesh(transform.MODELS, database, Settings(), tmp_path / "work") as context:
+    with mesh(transform.MODELS, database, transform.variables(Settings()), tmp_path / "work") as context:
         context.load()
         outcome = context.test()
     assert outcome.testsRun >= 6

@@ -1,7 +1,6 @@
 """The stages of a build, in order. Each imports its libraries when it starts, since they are slow to load."""
 
 import json
-from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -10,21 +9,24 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...ingest.files import data_files, sha256
 from ...schema import meta
-from ...schema.errors import DataError, Finding, UsageError, in_order, suggest
-from ...schema.settings import SETTINGS_FILE
+from ...schema.errors import Finding, in_order
 from ..database import Connection, relations, write_rows, writing
 from ..project import Project, default_threads, open_project
 from . import previous
 from .fingerprint import code_fingerprint, digest
+from .inputs import Inputs, check_project, refuse
 from .progress import Progress, collector_paused
 from .publish import Publication, publication
-from .validation import Validate, validate_here, validator
+from .rendering import Model
+from .stages import Stages
+from .transform import our_models, run_core_models
 
 if TYPE_CHECKING:
     from ...analysis.runner import Executor
-    from ...schema.raw import RawData
+
+
+__all__ = ["Build", "build", "build_project", "check_project", "refuse"]
 
 
 @dataclass(frozen=True)
@@ -53,50 +55,6 @@ def build(
     )
 
 
-def check_project(
-    project: Project, progress: Progress, files: dict[str, Path] | None = None, validate: Validate = validate_here
-) -> "RawData":
-    """Read and validate the inputs, or raise a DataError that lists every error."""
-    files = data_files(project.folder) if files is None else files
-    progress.stage("Reading files", len(files))
-    with collector_paused():
-        from ...ingest.project import read_project
-
-        raw = read_project(files, project.settings, progress.step)
-    progress.stage("Validating")
-    raw.findings = in_order([*raw.findings, *validate(raw)])
-    refuse(raw.findings)
-    _check_names_in_settings(project, raw)
-    return raw
-
-
-def refuse(findings: list[Finding], *, strict: bool = False) -> None:
-    """Stop if there is an error or, when strict, a warning."""
-    if any(finding.severity == "error" or (strict and finding.severity == "warning") for finding in findings):
-        raise DataError(findings)
-
-
-def _check_names_in_settings(project: Project, raw: "RawData") -> None:
-    frames = (frame for frame in raw.frames.values() if "population" in frame.columns)
-    known = {name for frame in frames for name in frame["population"].drop_nulls().unique()}
-    problems = [
-        f'{SETTINGS_FILE}, {key}: there is no population "{name}". {suggest(name, known)}'
-        for key, names in project.settings.named_populations().items()
-        for name in names
-        if name not in known
-    ]
-    covariates = {
-        name for table in ("covariates", "covariate_windows") for name in raw.frames[table]["covariate"].unique()
-    }
-    problems += [
-        f'{SETTINGS_FILE}, stock_recruit.covariates: there is no covariate "{name}". {suggest(name, covariates)}'
-        for name in project.settings.stock_recruit.covariates
-        if name not in covariates
-    ]
-    if problems:
-        raise UsageError("\n".join(problems))
-
-
 def build_project(
     project: Project,
     progress: Progress,
@@ -116,25 +74,23 @@ def build_project(
 
             executor = stack.enter_context(cluster(scheduler))
         work = stack.enter_context(publication(into or project.folder))
-        files = data_files(project.folder)
-        hashes = {name: sha256(path) for name, path in files.items()}
+        threads = threads or default_threads()
+        inputs = Inputs(project, progress, threads, meanwhile=_import_later_stages)
+        hashes = inputs.hashes
         fingerprint = digest(code_fingerprint(), project.settings, hashes, example)
         # The user's models may read anything at all, so with them the warehouse is never known to be up to date.
         if not (full or project.models) and (stored := previous.if_up_to_date(work, fingerprint)):
             refuse(stored[0], strict=strict)
             return Build(work.target, *stored, is_unchanged=True)
 
-        threads = threads or default_threads()
-        size = sum(path.stat().st_size for name, path in files.items() if hashes[name])
-        with validator(size, threads, meanwhile=_import_later_stages) as validate:
-            raw = check_project(project, progress, files, validate)
+        inputs.check(None if full else work)
         progress.stage("Reconstructing runs")
-        findings = raw.findings + _reconstruct(work, project, raw)
+        findings = _reconstruct(work, project, inputs, full)
         refuse(findings)
         built = _analyse(work, project, progress, findings, hashes, executor or threads, full)
         refuse(built.findings, strict=strict)
         with writing(work.draft) as connection:
-            _describe_build(connection, project, raw, hashes, example)
+            _describe_build(connection, project, hashes, example)
 
         if project.models:
             progress.stage("Building your models")
@@ -153,19 +109,26 @@ def build_project(
 
 def _import_later_stages() -> None:
     with collector_paused():
-        for name in (".transform", ".analyse", "arviz_stats.base", "statsmodels.stats.diagnostic"):
+        for name in (".analyse", "arviz_stats.base", "pandas"):
             import_module(name, __package__)
 
 
-def _reconstruct(work: Publication, project: Project, raw: "RawData") -> list[Finding]:
+def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool) -> list[Finding]:
     _import_later_stages()
-    from .load import load_raw
-    from .transform import run_core_models
-
-    work.start(_our_tables())
+    models = our_models(project.settings, work.scratch)
+    work.start(_our_tables(models))
     with writing(work.draft) as connection:
-        load_raw(connection, raw)
-    return run_core_models(work.draft, project.settings, work.scratch)
+        stages = Stages(connection, work.target if work.has_previous and not full else None)
+        loaded = inputs.load(connection, stages)
+        write_rows(
+            connection, meta.SOURCES, (dict(zip(meta.SOURCES.column_names, row, strict=True)) for row in loaded.sources)
+        )
+        # Rows stay in memory until they are committed.
+        connection.commit()
+        connection.begin()
+        findings = [Finding(**finding) for finding in loaded.findings] + run_core_models(connection, models, stages)
+        stages.write()
+    return findings
 
 
 def _analyse(
@@ -191,22 +154,21 @@ def _analyse(
     return Build(work.target, findings, done.skipped, tasks_run=done.tasks_run, tasks_reused=done.tasks_reused)
 
 
-def _our_tables() -> set[str]:
+def _our_tables(models: list[Model]) -> set[str]:
     from ...analysis.registry import RESULT_TABLES
     from ...schema.catalog import INPUT_TABLES
     from ...schema.tables import Table
-    from .transform import MODELS
 
     return {
         *(table.name for table in INPUT_TABLES.values()),
-        *(f"{path.parent.name}.{path.stem}" for path in MODELS.glob("*/*.sql") if path.parent.name != "audits"),
+        *(model.name for model in models),
         *RESULT_TABLES,
         *(table.name for table in vars(meta).values() if isinstance(table, Table)),
     }
 
 
 def _describe_build(
-    connection: Connection, project: Project, raw: "RawData", hashes: dict[str, str | None], example: str | None
+    connection: Connection, project: Project, hashes: dict[str, str | None], example: str | None
 ) -> None:
     record = {
         "built_at": datetime.now(UTC).replace(tzinfo=None),
@@ -218,8 +180,3 @@ def _describe_build(
         "example": example,
     }
     write_rows(connection, meta.BUILD, [record])
-    rows: Counter[tuple[str, str, str]] = Counter()
-    for origin in raw.origins:
-        rows[origin.file, f"raw.{origin.table}", origin.layout] += origin.rows
-    sources = (dict(zip(meta.SOURCES.column_names, (*key, count), strict=True)) for key, count in rows.items())
-    write_rows(connection, meta.SOURCES, sources)

@@ -104,10 +104,14 @@ class Publication:
             for name, kind in built.items():
                 draft.execute(f"DROP {kind} {identifier(*name)}")
 
+    @property
+    def has_previous(self) -> bool:
+        """Whether a readable warehouse is being replaced."""
+        return self.target.exists() and not self._corrupt_name
+
     @contextmanager
     def previous(self) -> Iterator[Connection | None]:
-        """The warehouse that is being replaced, if there is a readable one."""
-        if not self.target.exists() or self._corrupt_name:
+        if not self.has_previous:
             yield None
             return
         with self.open(read_only=True) as old:
@@ -121,7 +125,7 @@ class Publication:
             os.fsync(stream.fileno())
         kept = self._corrupt_name
         with ExitStack() as held:
-            if self.target.exists() and not self._corrupt_name:
+            if self.has_previous:
                 # Holding it as a reader shows that no writer has it, and keeps them out until it is replaced.
                 built_at = build_record(held.enter_context(self.open(read_only=True))).get("built_at")
                 kept = place_in_history(self.target, built_at) if history and built_at else None

@@ -1,52 +1,22 @@
-"""Runs SQLMesh models, ours and the user's, inside a scratch warehouse."""
+"""Runs our SQLMesh models, and their audits, inside a scratch warehouse."""
 
-import json
-import logging
-import os
-import shutil
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from datetime import date, timedelta
+from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-# Read when SQLMesh is imported.
-os.environ["SQLMESH__DISABLE_ANONYMIZED_ANALYTICS"] = "true"
+import duckdb
 
-from sqlmesh import Context
-from sqlmesh.core import analytics, constants
-from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, ModelDefaultsConfig
-from sqlmesh.core.config.common import VirtualEnvironmentMode
-from sqlmesh.core.console import NoopConsole, get_console, set_console
-
-from ...schema.errors import DataError, Finding, spans
+from ...schema.errors import DataError, Finding, counted, spans
 from ...schema.settings import Settings
-from ..database import BUILD_MEMORY, CATALOG, OFFLINE, Connection, connect, relations, spill_folder
+from ..database import Connection, comment, relations
+from .rendering import Model, rendered_models
+from .stages import Stages
 
 MODELS = Path(__file__).parents[2] / "models"
 # Models in this schema select findings: severity, population, year, and a message in which {years} stands for the
 # years of all rows that agree on the rest. They are read into meta.findings, and dropped.
 CHECKS_SCHEMA = "checks"
-
-
-class ModelFailure(Exception):
-    """Models did not build. `causes` has each one's error by the model's name, or under None if none is to blame."""
-
-    def __init__(self, causes: Mapping[str | None, str]) -> None:
-        super().__init__("\n".join(f"{name}: {cause}" if name else cause for name, cause in causes.items()))
-        self.causes = causes
-
-
-class _Recorder(NoopConsole):
-    """SQLMesh tells only its console why a plan failed."""
-
-    def __init__(self) -> None:
-        self.causes: dict[str | None, str] = {}
-
-    def log_failed_models(self, errors: Any) -> None:
-        for error in errors:
-            self.causes[getattr(error.node, "snapshot_name", str(error.node))] = str(error.__cause__ or error)
 
 
 def variables(settings: Settings) -> dict[str, Any]:
@@ -56,103 +26,51 @@ def variables(settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in named.items() if isinstance(value, int | float | str)}
 
 
-@contextmanager
-def mesh(models: Path, database: Path, settings: Settings, work: Path) -> Iterator[Context]:
-    """A SQLMesh context on a copy of `models`, to which the tables already in `database` are external."""
-    shutil.copytree(models, work / "models", ignore=shutil.ignore_patterns("__pycache__", ".*"))
-    for folder in ("audits", "macros", "tests"):
-        if (work / "models" / folder).is_dir():
-            (work / "models" / folder).rename(work / folder)
-    with connect(database) as connection:
-        (work / "external_models.yaml").write_text(json.dumps(_external_models(connection)), encoding="utf-8")
-
-    limits = {**OFFLINE, "memory_limit": BUILD_MEMORY, "temp_directory": spill_folder(database)}
-    config = Config(
-        gateways={
-            "local": GatewayConfig(
-                connection=DuckDBConnectionConfig(database=str(database), connector_config=limits),
-                state_connection=DuckDBConnectionConfig(),
-            )
-        },
-        # A start years back gives a model at least one whole interval to fill, however long its cron.
-        # Without the optimiser, DuckDB runs the SQL as it is written, and models load in half the time.
-        model_defaults=ModelDefaultsConfig(
-            dialect="duckdb", optimize_query=False, start=str(date.today() - timedelta(800))
-        ),
-        variables=variables(settings),
-        virtual_environment_mode=VirtualEnvironmentMode.DEV_ONLY,
-        infer_python_dependencies=False,
-        cache_dir=str(work / "cache"),
-        disable_anonymized_analytics=True,
-    )
-    console, logger = get_console(), logging.getLogger("sqlmesh")
-    level, workers, home = logger.level, constants.MAX_FORK_WORKERS, constants.SQLMESH_PATH
-    set_console(_Recorder())
-    logger.setLevel(logging.CRITICAL + 1)
-    # Forking a process that has threads is unsafe, and slower than loading so few models in turn.
-    constants.MAX_FORK_WORKERS = 1
-    # SQLMesh writes an identifier to its home folder even with telemetry off.
-    constants.SQLMESH_PATH = work / "home"
-    analytics.disable_analytics()
-    context = None
-    try:
-        context = Context(paths=work, config=config, load=False)
-        yield context
-    finally:
-        if context:
-            context.close()
-        set_console(console)
-        logger.setLevel(level)
-        constants.MAX_FORK_WORKERS, constants.SQLMESH_PATH = workers, home
-        analytics.disable_analytics()
+def our_models(settings: Settings, scratch: Path) -> list[Model]:
+    """Our models with these settings in them, each after those that it reads."""
+    models = {model.name: model for model in rendered_models(MODELS, variables(settings), scratch / "ours")}
+    order = TopologicalSorter({name: model.reads for name, model in models.items()}).static_order()
+    return [models[name] for name in order if name in models]
 
 
-def apply(context: Context) -> None:
-    """Build and audit every model."""
-    try:
-        context.plan(auto_apply=True, no_prompts=True, skip_tests=True, skip_linter=True, no_diff=True)
-    except Exception as error:
-        raise ModelFailure(getattr(context.console, "causes", None) or {None: str(error)}) from error
+def run_core_models(connection: Connection, models: list[Model], stages: Stages) -> list[Finding]:
+    """Build staging and core from raw, and return what the checks found.
 
-
-def run_core_models(database: Path, settings: Settings, scratch: Path) -> list[Finding]:
-    """Build staging and core from raw, and return what the checks found."""
-    with mesh(MODELS, database, settings, scratch / "ours") as context:
-        # Column types come from DuckDB, so there is no need to work them out in advance.
-        context.load(update_schemas=False)
-        checks = [model.name for model in context.models.values() if model.schema_name == CHECKS_SCHEMA]
-        try:
-            apply(context)
-        except ModelFailure as failure:
-            message = (
-                "the run reconstruction failed on these data, which is a fault in broodyear. Please report "
-                f"it.\n{failure}"
-            )
-            raise DataError([Finding("error", message)]) from failure
+    A model whose SQL and inputs are as they were in the previous build is copied from there.
+    """
+    found = []
+    for model in models:
+        fingerprint = stages.fingerprint(vars(model), tables=model.reads)
+        if (rows := stages.reuse(model.name, fingerprint)) is None:
+            _run(connection, model)
+            if model.name.startswith(f"{CHECKS_SCHEMA}."):
+                listed = f"SELECT severity, population, message, year FROM {model.name} ORDER BY ALL"
+                rows = connection.execute(listed).fetchall()
+                connection.execute(f"DROP TABLE {model.name}")
+            stages.record(model.name, fingerprint, [model.name] * (rows is None), rows or [])
+        found += rows or []
+    if not any(schema == CHECKS_SCHEMA for schema, _ in relations(connection)):
+        connection.execute(f"DROP SCHEMA IF EXISTS {CHECKS_SCHEMA}")
     years = defaultdict(list)
-    with connect(database) as connection:
-        for name in checks:
-            for *finding, year in connection.execute(
-                f"SELECT severity, population, message, year FROM {name}"
-            ).fetchall():
-                years[tuple(finding)].append(year)
-            connection.execute(f"DROP TABLE {name}")
-        if not any(schema == CHECKS_SCHEMA for schema, _ in relations(connection)):
-            connection.execute(f"DROP SCHEMA {CHECKS_SCHEMA}")
+    for *finding, year in found:
+        years[tuple(finding)].append(year)
     return [
-        Finding(severity, message.replace("{years}", spans(filter(None, found))), population=population)
-        for (severity, population, message), found in years.items()
+        Finding(severity, message.replace("{years}", spans(filter(None, seen))), population=population)
+        for (severity, population, message), seen in years.items()
     ]
 
 
-def _external_models(connection: Connection) -> list[dict[str, Any]]:
-    rows = connection.execute(
-        """
-        SELECT schema_name || '.' || table_name, LIST((column_name, data_type) ORDER BY column_index)
-        FROM duckdb_columns()
-        WHERE database_name = ? AND schema_name = 'raw' AND regexp_full_match(table_name, '[a-z_]+')
-        GROUP BY ALL
-        """,
-        [CATALOG],
-    ).fetchall()
-    return [{"name": name, "columns": dict(columns)} for name, columns in sorted(rows)]
+def _run(connection: Connection, model: Model) -> None:
+    def failure(cause: object) -> DataError:
+        message = "the run reconstruction failed on these data, which is a fault in broodyear. Please report it."
+        return DataError([Finding("error", f"{message}\n{model.name}: {cause}")])
+
+    try:
+        connection.execute(f"CREATE SCHEMA IF NOT EXISTS {model.name.partition('.')[0]}")
+        connection.execute(model.sql)
+        comment(connection, model.name, model.description, model.comments)
+        for audit, sql in model.audits:
+            if count := connection.execute(f"SELECT count(*) FROM ({sql})").fetchall()[0][0]:
+                raise failure(f"the audit {audit} failed on {counted(count, 'row')}.")
+    except duckdb.Error as error:
+        raise failure(error) from error

@@ -8,7 +8,8 @@ from sqlglot import exp, parse_one
 from ...schema.errors import DataError, Finding
 from ..database import CATALOG, Connection, connect, identifier, literal, relations
 from ..project import Project
-from .transform import ModelFailure, apply, mesh
+from .mesh import ModelFailure, apply, mesh
+from .transform import variables
 
 
 def run_user_models(project: Project, database: Path, scratch: Path, reserved: set[str]) -> None:
@@ -24,7 +25,7 @@ def run_user_models(project: Project, database: Path, scratch: Path, reserved: s
         blamed = next((path.as_posix() for path in named if str(path) in plain), file)
         return Finding("error", f"{plain}\nCorrect the model, or move it out of models/.", blamed)
 
-    with mesh(project.folder / "models", database, project.settings, work) as context:
+    with mesh(project.folder / "models", database, variables(project.settings), work) as context:
         try:
             context.load()
         # Loading runs the user's Python and parses their SQL, so it can fail in any way.

@@ -4,11 +4,15 @@ Great Expectations takes seconds to import, and so do the libraries of the later
 Two processes import both at once.
 """
 
+import gc
 import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
+from threading import Thread
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ...schema.errors import Finding
@@ -38,10 +42,15 @@ def validator(input_bytes: int, threads: int, meanwhile: Callable[[], object]) -
     command = [sys.executable, "-P", "-m", __name__]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
 
+        def send(message: bytes) -> None:
+            assert child.stdin
+            with suppress(OSError, ValueError), child.stdin:
+                child.stdin.write(message)
+
         def validate_there(raw: "RawData") -> list[Finding]:
-            assert child.stdin and child.stdout
-            with suppress(OSError), child.stdin:
-                pickle.dump(raw, child.stdin)
+            assert child.stdout
+            # The other process reads nothing until it has imported, and a pipe holds little.
+            Thread(target=send, args=[pickle.dumps(raw)], daemon=True).start()
             meanwhile()
             try:
                 return pickle.load(child.stdout)
@@ -55,7 +64,28 @@ def validator(input_bytes: int, threads: int, meanwhile: Callable[[], object]) -
             child.kill()
 
 
+def _put_off(name: str) -> None:
+    """Let `import name` succeed at once, and do the real import if anything in the module is ever used."""
+    stand_in = sys.modules[name] = ModuleType(name)
+    stand_in.__spec__ = None
+
+    def real(attribute: str) -> object:
+        if attribute.startswith("__"):
+            raise AttributeError(attribute)
+        if sys.modules.get(name) is stand_in:
+            del sys.modules[name]
+        return getattr(import_module(name), attribute)
+
+    stand_in.__getattr__ = real  # type: ignore[method-assign]
+
+
 if __name__ == "__main__":
     answer, sys.stdout = sys.stdout.buffer, sys.stderr
+    gc.disable()
+    # A third of the import goes on these, for charts and statistical tests that our suites don't have.
+    for library in ("altair", "scipy.stats"):
+        _put_off(library)
+    # The files are being read meanwhile.
+    import_module("...expectations.validate", __package__)
     pickle.dump(validate_here(pickle.load(sys.stdin.buffer)), answer)
     answer.flush()

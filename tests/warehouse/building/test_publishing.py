@@ -118,7 +118,7 @@ def test_bad_data_lists_every_problem_and_exits_1(project):
 # Forking from one process that has imported everything spares each stage the time of a cold start.
 KILL_IN_EACH_STAGE = """
 import hashlib, os, pathlib, signal, sys
-import great_expectations, numba, scipy.stats, sqlmesh, statsmodels.stats.diagnostic
+import great_expectations, numba, scipy.stats
 folder = pathlib.Path(sys.argv[1])
 state = lambda: hashlib.sha256((folder / "warehouse.duckdb").read_bytes()).digest()
 before = state()
@@ -149,9 +149,9 @@ def test_kill_9_in_each_stage(project):
     stages = [
         "ingest.project.typed",
         "expectations.validate.rules_for",
-        "warehouse.load.append",
-        "warehouse.transform.apply",
-        "warehouse.analyse.append",
+        "warehouse.building.load.append",
+        "warehouse.building.transform.comment",
+        "warehouse.building.analyse.append",
         "Path.replace",
     ]
     subprocess.run([sys.executable, "-c", KILL_IN_EACH_STAGE, project, *stages], check=True, timeout=300)

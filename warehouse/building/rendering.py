@@ -1,0 +1,95 @@
+"""Our models as the SQL that SQLMesh renders from them.
+
+Importing SQLMesh and rendering take several times as long as running the SQL, and don't depend on the data. So each
+model is rendered once for each version of its file and of the settings that it uses, and kept in the user's cache.
+"""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from platformdirs import user_cache_path
+
+from ..database import WAREHOUSE_FILE
+from .fingerprint import digest
+
+# Folders of models/ that hold no models.
+SUPPORT_FOLDERS = ("audits", "macros", "tests")
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    sql: str  # creates its table
+    reads: list[str]  # the tables that it or its audits read
+    audits: list[list[str]]  # each one's name, and its query for the rows that fail
+    description: str
+    comments: dict[str, str]
+    grain: list[str]
+
+
+def model_files(folder: Path) -> dict[str, Path]:
+    """Our models by name, which is that of their folder and file."""
+    paths = (path for path in sorted(folder.glob("*/*.sql")) if path.parent.name not in SUPPORT_FOLDERS)
+    return {f"{path.parent.name}.{path.stem}": path for path in paths}
+
+
+def rendered_models(folder: Path, variables: dict[str, Any], work: Path) -> list[Model]:
+    """Every model in a folder. `work` is a folder to make, if SQLMesh is needed."""
+    support = (path for name in ("audits", "macros") for path in sorted(folder.glob(f"{name}/*.*")))
+    shared = "".join(path.read_text(encoding="utf-8") for path in support)
+    code = [Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("rendering.py", "mesh.py")]
+    common = digest(shared, code, version("sqlmesh"), version("sqlglot"))
+    files, places, models = model_files(folder), {}, {}
+    for name, path in files.items():
+        text = path.read_text(encoding="utf-8")
+        used = sorted(variables.keys() & set(re.findall(r"""[@{'"](\w+)""", (text + shared).lower())))
+        key = digest(common, text, {variable: variables[variable] for variable in used})
+        places[name] = user_cache_path("broodyear") / "models" / f"{name}-{key}.json"
+        with suppress(OSError, ValueError, TypeError):
+            models[name] = Model(**json.loads(places[name].read_bytes()))
+    if len(models) < len(files):
+        for model in _render(folder, [files[name] for name in models], variables, work):
+            models[model.name] = model
+            with suppress(OSError):
+                places[model.name].parent.mkdir(parents=True, exist_ok=True)
+                draft = places[model.name].with_name(uuid4().hex)
+                draft.write_text(json.dumps(vars(model)), encoding="utf-8")
+                draft.replace(places[model.name])
+    return [models[name] for name in files]
+
+
+def _render(folder: Path, left_out: list[Path], variables: dict[str, Any], work: Path) -> list[Model]:
+    from .mesh import mesh
+
+    with mesh(folder, work / WAREHOUSE_FILE, variables, work) as context:
+        for path in left_out:
+            (work / "models" / path.relative_to(folder)).unlink()
+        # Column types come from DuckDB, so there is no need to work them out in advance.
+        context.load(update_schemas=False)
+        return [_rendered(model) for model in context.models.values() if not model.kind.is_symbolic]
+
+
+def _rendered(model: Any) -> Model:
+    from sqlglot import exp
+
+    if not model.kind.is_full or model.pre_statements or model.post_statements:
+        raise NotImplementedError(f"{model.name} must be one query, of kind FULL")
+    query = model.render_query_or_raise()
+    audits = [(audit.name, model.render_audit_query(audit, **given)) for audit, given in model.audits_with_args]
+    parts = (query, *(audit for _, audit in audits))
+    tables = {f"{table.db}.{table.name}" for part in parts for table in part.find_all(exp.Table) if table.db}
+    return Model(
+        model.name,
+        f"CREATE TABLE {model.name} AS {query.sql('duckdb', comments=False)}",
+        sorted(tables - {model.name}),
+        [[name, audit.sql("duckdb", comments=False)] for name, audit in audits],
+        model.description or "",
+        dict(model.column_descriptions),
+        [column.name for grain in model.grains for column in grain.find_all(exp.Column, bfs=False)],
+    )

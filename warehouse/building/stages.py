@@ -1,0 +1,112 @@
+"""Reuses the stages before the analyses from the previous warehouse: reading and validating, and each SQL model.
+
+meta.stages records a hash of all that a stage was given, and of each table that it made. A table that someone has
+since edited no longer matches, and is made again.
+"""
+
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from ...schema.meta import STAGES
+from ...schema.settings import Settings
+from ..database import CATALOG, Connection, comment, identifier, literal, write_rows
+from .fingerprint import digest
+
+PREVIOUS = "previous"
+
+
+class WatchedSettings:
+    """Stands in for the settings, and notes which of them a stage looks at."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.seen: set[str] = set()
+
+    def __getattr__(self, name: str) -> Any:
+        # A method may look at any.
+        self.seen.update([name] if name in Settings.model_fields else Settings.model_fields)
+        return getattr(self._settings, name)
+
+
+def recorded_stages(connection: Connection, catalog: str = CATALOG) -> dict[str, dict[str, Any]]:
+    """Each stage's fingerprint, tables and notes. None, if the warehouse has no such record."""
+    with suppress(duckdb.Error):
+        rows = connection.execute(f"SELECT stage, fingerprint, outcome FROM {catalog}.{STAGES.name}").fetchall()
+        return {stage: {"fingerprint": fingerprint, **json.loads(outcome)} for stage, fingerprint, outcome in rows}
+    return {}
+
+
+class Stages:
+    """The stages of the build that `connection` writes, and those of the `previous` warehouse."""
+
+    def __init__(self, connection: Connection, previous: Path | None) -> None:
+        self._connection = connection
+        self._earlier: dict[str, dict[str, Any]] = {}
+        self._records: list[dict[str, str]] = []
+        self._hashes: dict[str, str] = {}
+        if previous:
+            with suppress(duckdb.Error):
+                connection.execute(f"ATTACH {literal(previous)} AS {PREVIOUS} (TYPE duckdb, READ_ONLY)")
+                self._earlier = recorded_stages(connection, PREVIOUS)
+        self._layouts = self._describe(PREVIOUS) if self._earlier else {}
+
+    def fingerprint(self, *parts: Any, tables: Iterable[str]) -> str:
+        """A hash of plain values, and of the contents of tables that earlier stages made."""
+        return digest(*parts, [self._hashes[name] for name in tables])
+
+    def reuse(self, stage: str, fingerprint: str) -> Any:
+        """Copy a stage's tables and return its notes, or return None if it has to run."""
+        earlier = self._earlier.get(stage)
+        if not earlier or earlier["fingerprint"] != fingerprint:
+            return None
+        tables = earlier["tables"]
+        try:
+            if any(self._hash(PREVIOUS, name, self._layouts[name]) != known for name, known in tables.items()):
+                return None
+        except KeyError:
+            return None
+        for name in tables:
+            description, columns = self._layouts[name]
+            self._connection.execute(
+                f"CREATE SCHEMA IF NOT EXISTS {name.partition('.')[0]}; CREATE TABLE {name} AS FROM {PREVIOUS}.{name}"
+            )
+            comment(self._connection, name, description, {column: text for column, _, text in columns})
+        self._enter(stage, fingerprint, tables, earlier["notes"])
+        return earlier["notes"]
+
+    def record(self, stage: str, fingerprint: str, tables: list[str], notes: Any) -> None:
+        """Enter a stage that has just run. `notes` is what `reuse` will return, as JSON."""
+        layouts = self._describe(CATALOG, tables) if tables else {}
+        self._enter(stage, fingerprint, {name: self._hash(CATALOG, name, layouts[name]) for name in tables}, notes)
+
+    def write(self) -> None:
+        write_rows(self._connection, STAGES, self._records)
+
+    def _enter(self, stage: str, fingerprint: str, tables: dict[str, str], notes: Any) -> None:
+        self._hashes |= tables
+        outcome = json.dumps({"tables": tables, "notes": notes})
+        self._records.append({"stage": stage, "fingerprint": fingerprint, "outcome": outcome})
+
+    def _describe(self, catalog: str, tables: Iterable[str] = ()) -> dict[str, Any]:
+        """Each table's comment, and its columns' names, types and comments."""
+        chosen = f"AND name IN ({', '.join(map(literal, tables))})" if tables else ""
+        rows = self._connection.execute(
+            f"""
+            SELECT t.schema_name || '.' || t.table_name AS name, t.comment,
+                list([column_name, data_type, c.comment] ORDER BY column_index)
+            FROM duckdb_tables() AS t JOIN duckdb_columns() AS c USING (database_name, table_oid)
+            WHERE database_name = '{catalog}' {chosen} GROUP BY ALL
+            """
+        ).fetchall()
+        return {name: layout for name, *layout in rows}
+
+    def _hash(self, catalog: str, name: str, layout: Any) -> str:
+        """Of a table's layout and rows, in whatever order."""
+        columns = ", ".join(identifier(column) for column, _, _ in layout[1])
+        rows = f"SELECT count(*), sum(hash(hash({columns}))) FROM {catalog}.{name}"
+        return digest(layout, self._connection.execute(rows).fetchall())
