@@ -1,11 +1,13 @@
-"""The projection engine against vectorised NumPy, on a PVA the size of the McKenzie's."""
+"""The projection engine against vectorised NumPy, on a PVA the size of the McKenzie's, and a harvest rule's cost."""
 
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from harness import best_times, finish, measure, report
 
+from broodyear.analysis.kernels.harvest_rule import HarvestRule
 from broodyear.analysis.kernels.projection import Projection, Rule, project
 from support.numpy_projection import project_with_numpy
 
@@ -23,6 +25,10 @@ PVA = Projection(
     rules=(Rule(100, 4),),
     sample_trajectories=5,
 )
+GOAL = HarvestRule(goal=800, cap=0.7, forecast_sd=0.4, forecast_bias=0.1, rate_sd=0.1, benchmarks=(400, 640, 800))
+# The shape of the rule for Klamath and Sacramento fall Chinook.
+POINTS = replace(GOAL, points=((0, 0), (300, 0.1), (600, 0.1), (700, 0.25), (1070, 0.25)))
+RULES = {"an escapement goal": GOAL, "five points and a goal": POINTS}
 
 
 def main() -> None:
@@ -32,18 +38,21 @@ def main() -> None:
     ]
     report("Risk, engine", 100 * project(PVA, 1).risk()[0][-1], "%")
     report("Risk, NumPy", 100 * project_with_numpy(PVA, 1)[0].mean(), "%")
-    whole, blocked, one, two = best_times(
+    whole, blocked, one, two, *managed = best_times(
         lambda: project_with_numpy(PVA, 1),
         lambda: [project_with_numpy(block, 1) for block in blocks],
         lambda: project(PVA, 1, threads=1),
         lambda: project(PVA, 1, threads=2),
+        *(partial(project, replace(PVA, harvest=0.0, harvest_rule=rule), 1) for rule in RULES.values()),
         rounds=12,
     )
     numpy = min(whole, blocked)
     for label, seconds in (("NumPy", numpy), ("Engine, one thread", one), ("Engine, two threads", two)):
         report(f"{label}, per trajectory and year", seconds * 1e9 / 1e7, "ns")
-    report("Speed over NumPy, one thread", numpy / one, "times", at_least=5)
+    report("Speed over NumPy, one thread", numpy / one, "times", at_least=7)
     report("Speed over NumPy, two threads", numpy / two, "times", at_least=9)
+    for name, seconds in zip(RULES, managed, strict=True):
+        report(f"Cost of {name}, over the plain projection", seconds / one, "times", at_most=1.5)
     few, many = (measure([sys.executable, __file__, runs])[1] for runs in (100, 10_000))
     report("Peak memory, 100,000 trajectories", few, "MB")
     report("Peak memory, 10,000,000 trajectories over that", many / few, "times", at_most=1.05)

@@ -7,6 +7,7 @@ around them.
 import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -25,23 +26,30 @@ inlined = njit(forceinline=True, **OPTIONS)
 pasted = njit(inline="always", **OPTIONS)
 # The modules whose functions are compiled into other modules' kernels.
 SHARED_CODE = ("curves.py", "fastmath.py", "streams.py", "variates.py")
-_SHARED_HASH = hashlib.sha256(b"".join(Path(__file__).with_name(name).read_bytes() for name in SHARED_CODE)).digest()
 
 
-def kernel(function: Callable[..., Any], **options: Any) -> Any:
-    """Compile a function when it is first called, and keep the code on disk if any cache folder can be written."""
+@cache
+def _hash(name: str) -> bytes:
+    return hashlib.sha256(Path(__file__).with_name(name).read_bytes()).digest()
+
+
+def kernel(function: Callable[..., Any], includes: tuple[str, ...] = (), **options: Any) -> Any:
+    """Compile a function when it is first called, and keep the code on disk if any cache folder can be written.
+
+    `includes` are the modules, besides the shared ones, that it takes code from.
+    """
     compiled = njit(function, **OPTIONS, **options)
     with suppress(RuntimeError):
         compiled.enable_caching()
         # Numba watches only the function's own file, and would go on running a curve as it was before an edit.
         index = compiled._cache._cache_file
-        index._source_stamp = (index._source_stamp, _SHARED_HASH)
+        index._source_stamp = (index._source_stamp, *map(_hash, (*SHARED_CODE, *includes)))
     return compiled
 
 
-def uncounted_kernel(function: Callable[..., Any]) -> Any:
+def uncounted_kernel(function: Callable[..., Any], includes: tuple[str, ...] = ()) -> Any:
     """Without reference counting, which costs an atomic operation for each row or slice taken. It can't allocate."""
-    return kernel(function, _nrt=False)
+    return kernel(function, includes, _nrt=False)
 
 
 @intrinsic
@@ -60,39 +68,72 @@ def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
 
+# LLVM won't vectorise a loop that looks values up, and where it deems the processor's gather instruction slow, it
+# expands that into worse code than plain loads. So the next two are written out, eight entries at a time.
+_FOUR, _EIGHT = (ir.VectorType(ir.FloatType(), width) for width in (4, 8))
+_FLOATS, _INDEXES, _I32, _I64 = types.float32[::1], types.uint32[::1], ir.IntType(32), ir.IntType(64)
+
+
+def _arrays(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    return [context.make_array(k)(context, builder, value) for k, value in zip(signature.args, arguments, strict=True)]
+
+
+def _vector_at(builder: Any, array: Any, start: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(array.data, [start]), kind.as_pointer())
+
+
+def _eight_indexes(builder: Any, array: Any, start: Any) -> list[Any]:
+    places = (builder.gep(array.data, [builder.add(start, _I64(lane))]) for lane in range(8))
+    return [builder.zext(builder.load(place), _I64) for place in places]
+
+
 @intrinsic
 def gather(_context: Any, table: Any, indices: Any, chosen: Any) -> Any:
-    """chosen[i] = table[indices[i]], for a multiple of 16 entries, unchecked.
-
-    LLVM won't vectorise this loop by itself, as it can't prove that the arrays don't overlap. Where the processor has
-    no gather instruction, it expands the one asked for here into plain loads.
-    """
-    floats = types.float32[::1]
-    if (table, indices, chosen) != (floats, types.uint32[::1], floats):
+    """chosen[i] = table[indices[i]], for a multiple of 8 entries, unchecked."""
+    if (table, indices, chosen) != (_FLOATS, _INDEXES, _FLOATS):
         return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        source, index, target = (
-            context.make_array(kind)(context, builder, value)
-            for kind, value in zip(signature.args, arguments, strict=True)
-        )
-        width, i32, i64 = 16, ir.IntType(32), ir.IntType(64)
-        for_each = cgutils.for_range_slice(builder, i64(0), index.nitems, i64(width))
-        values, addresses = ir.VectorType(ir.FloatType(), width), ir.VectorType(i64, width)
-        pointers, mask = ir.VectorType(source.data.type, width), ir.VectorType(ir.IntType(1), width)
-        load = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(values, [pointers, i32, mask, values]), "llvm.masked.gather.v16f32.v16p0"
-        )
-        base = builder.insert_element(addresses(ir.Undefined), builder.ptrtoint(source.data, i64), i32(0))
-        base = builder.shuffle_vector(base, base, ir.VectorType(i32, width)([0] * width))
-        with for_each as (start, _):
-            at = builder.bitcast(builder.gep(index.data, [start]), ir.VectorType(i32, width).as_pointer())
-            offsets = builder.mul(builder.zext(builder.load(at, align=4), addresses), addresses([4] * width))
-            where = builder.inttoptr(builder.add(base, offsets), pointers)
-            found = builder.call(load, [where, i32(4), mask([1] * width), values([0.0] * width)])
-            builder.store(found, builder.bitcast(builder.gep(target.data, [start]), values.as_pointer()), align=4)
+        source, index, target = _arrays(context, builder, signature, arguments)
+        with cgutils.for_range_slice(builder, _I64(0), index.nitems, _I64(8)) as (start, _):
+            found = _EIGHT(ir.Undefined)
+            for lane, at in enumerate(_eight_indexes(builder, index, start)):
+                found = builder.insert_element(found, builder.load(builder.gep(source.data, [at])), _I32(lane))
+            builder.store(found, _vector_at(builder, target, start, _EIGHT), align=4)
 
     return types.void(table, indices, chosen), generate
+
+
+@intrinsic
+def add_shares(_context: Any, table: Any, indices: Any, amounts: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """a[i] += amounts[i] × table[indices[i], 0], and so on to d and column 3. As `gather`, but one load takes a row."""
+    if (table, indices) != (types.float32[:, ::1], _INDEXES) or {amounts, a, b, c, d} != {_FLOATS}:
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        source, index, amount, *targets = _arrays(context, builder, signature, arguments)
+
+        def shuffle(left: Any, right: Any, *order: int) -> Any:
+            return builder.shuffle_vector(left, right, ir.VectorType(_I32, 8)(order))
+
+        with cgutils.for_range_slice(builder, _I64(0), index.nitems, _I64(8)) as (start, _):
+            firsts = (builder.mul(at, _I64(4)) for at in _eight_indexes(builder, index, start))
+            rows = [builder.load(_vector_at(builder, source, first, _FOUR), align=4) for first in firsts]
+            # Two 4 × 4 transposes, side by side.
+            w, x, y, z = (shuffle(rows[lane], rows[lane + 4], *range(8)) for lane in range(4))
+            halves = (0, 8, 1, 9, 4, 12, 5, 13), (2, 10, 3, 11, 6, 14, 7, 15)
+            pairs = [(shuffle(w, x, *order), shuffle(y, z, *order)) for order in halves]
+            quarters = (0, 1, 8, 9, 4, 5, 12, 13), (2, 3, 10, 11, 6, 7, 14, 15)
+            columns = [shuffle(*pair, *order) for pair in pairs for order in quarters]
+            scale = builder.load(_vector_at(builder, amount, start, _EIGHT), align=4)
+            for target, column in zip(targets, columns, strict=True):
+                place, share = (
+                    _vector_at(builder, target, start, _EIGHT),
+                    builder.fmul(scale, column, flags=["contract"]),
+                )
+                builder.store(builder.fadd(builder.load(place, align=4), share, flags=["contract"]), place, align=4)
+
+    return types.void(table, indices, amounts, a, b, c, d), generate
 
 
 @intrinsic
@@ -138,13 +179,14 @@ def to_normal(values: np.ndarray, scratch: np.ndarray) -> None:
     """Replace each x, with |x| ≤ 1 − 2⁻²⁴, by the standard normal quantile of (1 + x) / 2.
 
     The quantile over x is smooth in w = −ln(1 − x²). The coefficients are least-squares fits to SciPy's `ndtri` at
-    Chebyshev nodes: in w up to 5.0625, and in √w beyond. Two short loops overlap better than one long one.
+    Chebyshev nodes: in w up to 5.0625, and in √w beyond. Short loops overlap better than one long one, and the
+    tail's covers only the stretch that needs it: one value in 300 does.
     """
     for i in range(len(values)):
         scratch[i] = -log((f32(1) - values[i]) * (f32(1) + values[i]))
+    first, last = np.int32(len(values)), np.int32(-1)
     for i in range(len(values)):
-        w = scratch[i]
-        a, b = w - f32(2.5), np.sqrt(abs(w)) - f32(3)
+        a, is_central = scratch[i] - f32(2.5), scratch[i] < f32(5.0625)
         centre = f32(4.88320714e-07)
         centre = f32(-4.48177475e-06) + a * centre
         centre = f32(-6.23698705e-06) + a * centre
@@ -153,6 +195,12 @@ def to_normal(values: np.ndarray, scratch: np.ndarray) -> None:
         centre = f32(-5.90564192e-03) + a * centre
         centre = f32(3.48802641e-01) + a * centre
         centre = f32(2.12331307e00) + a * centre
+        values[i] *= centre if is_central else f32(1)
+        first = min(first, np.int32(2**30) if is_central else np.int32(i))
+        last = max(last, np.int32(-1) if is_central else np.int32(i))
+    stretch, squares = values[first : last + 1], scratch[first : last + 1]
+    for i in range(len(stretch)):
+        b = np.sqrt(abs(squares[i])) - f32(3)
         tail = f32(-1.42620170e-04)
         tail = f32(1.60228068e-03) + b * tail
         tail = f32(-4.90040216e-03) + b * tail
@@ -161,4 +209,4 @@ def to_normal(values: np.ndarray, scratch: np.ndarray) -> None:
         tail = f32(1.33351689e-02) + b * tail
         tail = f32(1.41658742e00) + b * tail
         tail = f32(4.00643468e00) + b * tail
-        values[i] *= centre if w < f32(5.0625) else tail
+        stretch[i] *= f32(1) if squares[i] < f32(5.0625) else tail

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from . import projection_kernel as engine
 from .curves import RICKER, Curve
-from .projection_kernel import BINS, LANES, SHARE_PARTS, Plan
+from .harvest_rule import UNMANAGED, Fishing, HarvestRule
+from .projection_plan import BINS, LANES, SHARE_PARTS, SPARE_BINS, Plan, workspace
 
 MOST_CHOICES = 4096
 
@@ -72,6 +73,7 @@ class Projection:
     # Every draw meets the same random numbers, so that differences between draws are not noise. `Outcome.risk` takes
     # draws to be independent: use `by_draw`.
     is_paired: bool = False
+    harvest_rule: HarvestRule | None = None  # sets each year's rate from a forecast. `harvest` must then be 0
 
     sample_trajectories: int = 0
     tallies_abundance: bool = True
@@ -88,6 +90,7 @@ class Outcome:
     histogram: np.ndarray  # [year, bin] of natural spawners, if abundance was tallied
     samples: np.ndarray  # [trajectory, year] of natural spawners
     hatchery_share: np.ndarray | None = None  # [year] mean share of effective spawners, with `hatchery_recruits`
+    fishing: Fishing | None = None  # with a `harvest_rule`
 
     def by_draw(self, rule: int = 0, *, in_year: bool = False) -> np.ndarray:
         """[draw, year] probability of having met a rule by that year, or of meeting it in that year."""
@@ -106,7 +109,7 @@ class Outcome:
 
     def quantiles(self, probabilities: ArrayLike) -> np.ndarray:
         """[probability, year] quantiles of natural spawners, to within 0.8%. Less than one fish counts as none."""
-        return engine.quantiles(self.histogram, np.array(probabilities, np.float64))
+        return engine.quantiles(np.ascontiguousarray(self.histogram), np.array(probabilities, np.float64))
 
 
 def project(projection: Projection, key: int, threads: int = 1) -> Outcome:
@@ -120,20 +123,23 @@ def project(projection: Projection, key: int, threads: int = 1) -> Outcome:
     def run(worker: int) -> list[np.ndarray]:
         first = np.zeros((rules, draws, plan.years), np.int32)
         current = np.zeros((rules * projection.tallies_states, draws, plan.years), np.int32)
-        histogram = np.zeros((plan.years * projection.tallies_abundance, BINS), np.uint32)
+        histogram = np.zeros((plan.years * projection.tallies_abundance, SPARE_BINS + BINS), np.uint32)
         parts = np.zeros(plan.years, np.int64)
-        share = (blocks * worker // workers, blocks * (worker + 1) // workers)
-        engine.simulate(plan, engine.workspace(plan), np.uint64(key), *share, first, current, histogram, parts, samples)
-        return [first, current, histogram, parts]
+        work, share = workspace(plan), (blocks * worker // workers, blocks * (worker + 1) // workers)
+        fishing = np.zeros((len(work.sums), draws), np.int64)
+        engine.simulate(plan, work, np.uint64(key), *share, first, current, histogram, parts, fishing, samples)
+        return [first, current, histogram, parts, fishing]
 
     with ThreadPoolExecutor(workers) as pool:
         others = pool.map(run, range(1, workers))
-        first, current, histogram, parts = tallies = run(0)
+        first, current, histogram, parts, fishing = tallies = run(0)
         for more in others:
             for total, part in zip(tallies, more, strict=True):
                 total += part
     hatchery_share = parts / (SHARE_PARTS * draws * plan.runs_per_draw) if plan.hatchery_recruits else None
-    return Outcome(plan.runs_per_draw, first, current, histogram, samples, hatchery_share)
+    histogram[:, SPARE_BINS] = histogram[:, : SPARE_BINS + 1].sum(axis=1)
+    fished = Fishing.of(fishing, plan.runs_per_draw) if projection.harvest_rule else None
+    return Outcome(plan.runs_per_draw, first, current, histogram[:, SPARE_BINS:], samples, hatchery_share, fished)
 
 
 def _plan(p: Projection) -> Plan:
@@ -158,6 +164,8 @@ def _plan(p: Projection) -> Plan:
         raise ValueError(f"ages, harvest and predation may each offer at most {MOST_CHOICES} choices")
     if (abs(rho) > 1).any() or any(((rates < 0) | (rates > 1)).any() for rates in (harvest, predation)):
         raise ValueError("rho must lie between -1 and 1, and rates between 0 and 1")
+    if p.harvest_rule and harvest.any():
+        raise ValueError("a harvest rule takes the place of harvest, which must be 0")
     if p.curve.needs_beta and (beta <= 0).any():
         raise ValueError(f"the {p.curve.name} curve needs a beta above 0")
     if not (p.depensation_threshold == 0 or p.depensation_threshold > 1) or not 0 <= p.hatchery_recruits < np.inf:
@@ -174,6 +182,9 @@ def _plan(p: Projection) -> Plan:
     index = np.array(_floats([] if p.index is None else p.index, 2).T, order="C")
     if p.index is not None and (len(index) != len(initial) + p.years or not index.size):
         raise ValueError("index must cover the initial years and the projected ones")
+    shares = np.pad(
+        ages.reshape(-1, ages.shape[2])[:, youngest - 1 : oldest], ((0, 0), (0, (youngest - oldest - 1) % 4))
+    )
     kept = min(p.sample_trajectories, total)
     return Plan(
         curve=p.curve.code,
@@ -187,9 +198,10 @@ def _plan(p: Projection) -> Plan:
         has_walk=bool(walk_sd.any()),
         initial_error=initial_error,
         starts_stationary=p.initial_error is None,
-        ages=np.array(ages[:, :, :oldest].reshape(-1, oldest).T, order="C"),
+        ages=np.array(shares.reshape(len(shares), -1, 4).swapaxes(0, 1), order="C"),
         age_choices=ages.shape[1],
         youngest=youngest,
+        oldest=oldest,
         initial=initial,
         pending=pending,
         offset=offset,
@@ -200,6 +212,7 @@ def _plan(p: Projection) -> Plan:
         index_series=index,
         index_effect=index_effect,
         harvest_survival=1 - harvest,
+        fishery=p.harvest_rule.fishery() if p.harvest_rule else UNMANAGED,
         predation_survival=1 - predation,
         survival_by_year=_floats(np.broadcast_to(p.survival_by_year, p.years)),
         hatchery_by_year=_floats(np.broadcast_to(p.hatchery_by_year, p.years)),
