@@ -1,24 +1,34 @@
 """Rules that span the columns or rows of the annual tables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from ..schema.inputs import AGE_COLUMNS, PREDATION
-from ..schema.raw import RawData
-from .rules import Rule, TableRules, between, given, in_file, never, shown
+from ..schema.inputs import AGE_COLUMNS, ESTIMATED, PREDATION
+from ..schema.raw import ORIGIN, RawData
+from .broods import run_size_rules
+from .rules import Row, Rule, TableRules, between, given, in_file, never, shown
 
 AGE_SUM_TOLERANCE = 0.05
+YEAR_OF_PART = ("population", "part", "year")
 
 
 def spawner_rules(raw: RawData) -> Iterator[Rule]:
-    natural, hatchery, total = pl.col("natural_spawners"), pl.col("hatchery_spawners"), pl.col("total_spawners")
+    frame = raw.frames["spawner_estimates"]
+    is_joined = frame.select(YEAR_OF_PART).is_duplicated().any()
+
+    def joined(name: str) -> pl.Expr:
+        return pl.col(name).max().over(YEAR_OF_PART) if is_joined else pl.col(name)
+
+    if is_joined:
+        yield _one_file_for_each_cell(raw)
+    natural, hatchery, total = map(joined, ("natural_spawners", "hatchery_spawners", "total_spawners"))
     # Published figures are rounded, so they may disagree by a fish or by 1%.
     slack = pl.max_horizontal(1.0, 0.01 * total)
     parts = natural.fill_null(0) + hatchery.fill_null(0)
     yield never(
         "total_spawners",
-        (parts > total + slack) | (natural + hatchery < total - slack),
+        given(frame, "total_spawners") & ((parts > total + slack) | (natural + hatchery < total - slack)),
         lambda row: (
             f"{shown(row['total_spawners'])} is not natural plus hatchery spawners. Correct it, or leave it blank."
         ),
@@ -32,7 +42,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
         ),
     )
     size = pl.coalesce(total, natural + hatchery.fill_null(0))
-    typical = size.filter(size > 0).median().over("population")
+    typical = size.filter(size > 0).median().over("population", "part")
     yield between(
         None,
         size / typical,
@@ -40,6 +50,55 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
         "warning",
         max_value=50,
     )
+    if frame["run_size"].count():
+        yield from _run_rules(pl.coalesce(natural, total - hatchery, total * joined("natural_fraction")), total, joined)
+        yield from run_size_rules(raw)
+    if frame["is_phos_estimated"].count():
+        yield never(
+            "is_phos_estimated",
+            ~pl.col("is_phos_estimated") & ((hatchery > 0) | (joined("hatchery_sampled") > 0)),
+            lambda _: "this says that there were no hatchery spawners, but the year has some. Make it true.",
+            "warning",
+        )
+
+
+def _run_rules(natural: pl.Expr, total: pl.Expr, joined: Callable[[str], pl.Expr]) -> Iterator[Rule]:
+    run, spawners = pl.col("run_size"), pl.coalesce(natural, total)
+    slack = pl.max_horizontal(1.0, 0.01 * run)
+    yield never(
+        "run_size",
+        run + slack < spawners + joined("natural_catch").fill_null(0) + joined("broodstock_removed").fill_null(0),
+        lambda _: "this is less than the spawners, catch and broodstock that came of it. Check them, and their units.",
+        "warning",
+    )
+    yield never(
+        "run_size",
+        run - slack > spawners + joined("natural_catch") + joined("broodstock_removed").fill_null(0),
+        lambda _: "this is more than spawners plus catch. The run is used: all but predation counts as harvest.",
+        "warning",
+    )
+
+
+def _one_file_for_each_cell(raw: RawData) -> Rule:
+    """Files are joined by population, part and year, so long as each gives other columns."""
+    frame = raw.frames["spawner_estimates"]
+    is_earlier = {
+        name: pl.col(ORIGIN).filter(pl.col(name).is_not_null()).min().over(YEAR_OF_PART) for name in ESTIMATED
+    }
+    clashes = [
+        pl.when(pl.col(name).is_not_null() & (first < pl.col(ORIGIN))).then(first) for name, first in is_earlier.items()
+    ]
+
+    def message(row: Row) -> str:
+        index, key = int(row["value"]), (pl.col(name).eq_missing(row[name]) for name in YEAR_OF_PART)
+        origin, first = raw.origins[index], frame.filter(*key, pl.col(ORIGIN) == index)["source_row"][0]
+        place = f"row {first} of {origin.file}" + (f", sheet {origin.sheet}" if origin.sheet else "")
+        return (
+            f"a duplicate of {place} (population {row['population']}, year {row['year']}). Keep one of them, or give "
+            "each a part if they add up."
+        )
+
+    return between("year", pl.coalesce(clashes), message, max_value=-1)
 
 
 def age_rules(raw: RawData) -> Iterator[Rule]:

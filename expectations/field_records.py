@@ -66,7 +66,7 @@ def dam_count_rules(raw: RawData) -> Iterator[Rule]:
 def redd_rules(raw: RawData) -> Iterator[Rule]:
     yield _year_fits_date()
     yield from _total_beside_days(raw, "redd_surveys", "redds", "population", "reach")
-    visit = ("population", "date", "year", "reach")
+    visit = ("population", "date", "year", "reach", "visit")
     yield never(
         "redds",
         pl.col("redd_id").is_null() & (pl.col("redds") > 0) & pl.col("redd_id").is_not_null().any().over(visit),

@@ -1,6 +1,6 @@
 """Every input table, by the name that its files take."""
 
-from . import covariates, field_records, forecasts, inputs, viability, whales
+from . import broods, covariates, field_records, forecasts, inputs, viability, whales
 from .inputs import InputTable
 
 INPUT_TABLES: dict[str, InputTable] = {
@@ -11,6 +11,7 @@ INPUT_TABLES: dict[str, InputTable] = {
         inputs.AGE_COMPOSITION,
         inputs.HARVEST_RATES,
         inputs.PREDATION,
+        *broods.TABLES,
         *field_records.TABLES,
         *covariates.TABLES,
         *forecasts.TABLES,

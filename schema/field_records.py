@@ -1,7 +1,7 @@
 """Input tables of raw field records, and of the rules that turn them into spawners."""
 
-from .inputs import RUN, SPECIES, InputTable, age, fish, fraction, loss_rate, month_day
-from .tables import DATE, POPULATION, YEAR, Column, flag, integer, number, text
+from .inputs import FRESH_AGE, RUN, SALT_AGE, SPECIES, TOTAL_AGE, InputTable, fish, fraction, loss_rate, month_day
+from .tables import DATE, POPULATION, YEAR, Column, flag, number, text
 
 SITE = text("site", "Dam, ladder or weir", synonyms=("dam", "project", "location", "weir", "station"))
 PART = text("part", "Part of the population, as population_parts names it")
@@ -12,9 +12,17 @@ ORIGIN = text(
     synonyms=("mark", "mark_status"),
     blank="unknown",
     choices={
-        "natural": ("wild", "w", "n", "nor", "natural_origin", "unmarked", "unclipped"),
-        "hatchery": ("h", "hor", "hatchery_origin", "marked", "clipped", "ad_clipped"),
-        "unknown": ("u", "unk"),
+        "natural": (
+            *("wild", "w", "n", "nor", "natural_origin", "unmarked", "unclipped", "um", "unclip", "no_mark"),
+            *("ai", "ad_intact", "adipose_intact", "intact", "ad_present", "adipose_present"),
+            *("no_clip", "not_clipped", "non_clipped"),
+        ),
+        "hatchery": (
+            *("h", "hor", "hatchery_origin", "marked", "clipped", "ad_clipped", "clip", "fin_clipped"),
+            *("ad", "ad_clip", "adipose_clip", "adipose_clipped", "ad_absent", "adipose_absent"),
+            *("ad_cwt", "ad_lv", "ad_rv", "ad_lp", "ad_rp", "ad_lm", "ad_rm"),
+        ),
+        "unknown": ("u", "unk", "ud", "undetermined"),
     },
 )
 WHEN = ("date", "year")
@@ -64,6 +72,11 @@ REDD_SURVEYS = InputTable(
         DATE,
         YEAR,
         REACH,
+        text(
+            "visit",
+            "Tells apart a reach's visits in one year where they have no dates, such as the statistical week",
+            synonyms=("week", "stat_week", "statistical_week"),
+        ),
         fish(
             "redds",
             "New redds found. 0 is none found, and blank is not surveyed",
@@ -88,7 +101,7 @@ REDD_SURVEYS = InputTable(
     ),
     required=("population",),
     one_of=(WHEN, ("redds", "redd_id", "live_fish")),
-    key=("population", "date", "year", "reach"),
+    key=("population", "date", "year", "reach", "visit"),
     may_repeat_with="redd_id",
 )
 
@@ -99,14 +112,9 @@ AGE_SAMPLES = InputTable(
         POPULATION,
         DATE,
         YEAR,
-        age(
-            "age",
-            "Total age. Files may write it as 5, as fresh and salt years (1.3 or 1:3), or as Gilbert-Rich (5_2)",
-            synonyms=("total_age", "scale_age"),
-            unit="age",
-        ),
-        integer("fresh_age", "Winters in fresh water", synonyms=("fw_age", "freshwater_age"), minimum=0, maximum=8),
-        integer("salt_age", "Winters at sea", synonyms=("sw_age", "saltwater_age", "ocean_age"), minimum=0, maximum=8),
+        TOTAL_AGE,
+        FRESH_AGE,
+        SALT_AGE,
         fish(
             "count",
             "Fish that the row stands for. Blank is 1, unless other rows of the file have counts",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .tables import POPULATION, YEAR, Column, Table, integer, number, text
+from .tables import POPULATION, YEAR, Column, Table, flag, integer, number, text
 
 AGES = range(1, 10)
 AGE_COLUMNS = tuple(f"age_{age}" for age in AGES)
@@ -24,6 +24,7 @@ class InputTable(Table):
     one_of: tuple[tuple[str, ...], ...] = ()
     may_repeat_with: str | None = None  # rows that have this column may repeat their key
     keeps_other_columns: bool = False
+    joins_files: bool = False  # rows of different files may share a key, and give different columns
 
     @property
     def stem(self) -> str:
@@ -58,18 +59,43 @@ def month_day(name: str, description: str, *synonyms: str) -> Column:
     return text(name, description, synonyms=synonyms, unit="month_day")
 
 
+def _with_runs(spellings: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    """Agencies often write the run into the species, as in "Summer Chum"."""
+    runs = ("spring", "summer", "spring_summer", "fall", "late_fall", "winter")
+    return {
+        name: (*others, *(f"{run}{word}_{kind}" for run in runs for word in ("", "_run") for kind in (name, others[0])))
+        for name, others in spellings.items()
+    }
+
+
 SPECIES = text(
     "species",
     "Species",
     synonyms=("common_name", "spp"),
-    choices={
-        "Chinook": ("chinook_salmon", "king", "king_salmon", "chin", "chk", "oncorhynchus_tshawytscha"),
-        "coho": ("coho_salmon", "silver", "silver_salmon", "oncorhynchus_kisutch"),
-        "steelhead": ("steelhead_trout", "stlhd", "sthd", "oncorhynchus_mykiss"),
-        "chum": ("chum_salmon", "oncorhynchus_keta"),
-        "sockeye": ("sockeye_salmon", "sock", "red_salmon", "oncorhynchus_nerka"),
-        "pink": ("pink_salmon", "oncorhynchus_gorbuscha"),
-    },
+    choices=_with_runs(
+        {
+            "Chinook": ("chinook_salmon", "king", "king_salmon", "chin", "chk", "oncorhynchus_tshawytscha"),
+            "coho": ("coho_salmon", "silver", "silver_salmon", "oncorhynchus_kisutch"),
+            "steelhead": ("steelhead_trout", "stlhd", "sthd", "oncorhynchus_mykiss"),
+            "chum": ("chum_salmon", "oncorhynchus_keta"),
+            "sockeye": ("sockeye_salmon", "sock", "red_salmon", "oncorhynchus_nerka"),
+            "pink": ("pink_salmon", "oncorhynchus_gorbuscha"),
+            "Atlantic": ("atlantic_salmon", "salmo_salar"),
+        }
+    ),
+)
+TOTAL_AGE = age(
+    "age",
+    "Total age. Files may write it as 5, as fresh and salt years (1.3 or 1:3), or as Gilbert-Rich (5_2)",
+    synonyms=("total_age", "scale_age"),
+    unit="age",
+)
+FRESH_AGE = integer("fresh_age", "Winters in fresh water", synonyms=("fw_age", "freshwater_age"), minimum=0, maximum=8)
+SALT_AGE = integer(
+    "salt_age", "Winters at sea", synonyms=("sw_age", "saltwater_age", "ocean_age", "o_age"), minimum=0, maximum=8
+)
+STANDARD_ERROR = fish(
+    "standard_error", "Standard error of the row's spawners", "se", "sd", "std_error", "standard_deviation"
 )
 RUN = text("run", "Run timing, in lower case: spring, winter and so on", synonyms=("run_timing",), is_lower_case=True)
 
@@ -89,8 +115,9 @@ POPULATIONS = InputTable(
         fraction("hatchery_fraction_error", "Relative measurement error of its hatchery fractions"),
         integer("age_sample_size", "Effective number of fish aged in a year", minimum=1),
         fraction("harvest_error", "Relative measurement error of its harvest rates"),
-        age("youngest_age", "Younger fish in age_samples are left out"),
-        age("oldest_age", "Older fish in age_samples are left out"),
+        age("youngest_age", "Younger fish in age_samples and brood_tables are left out"),
+        age("oldest_age", "Older fish in age_samples and brood_tables are left out"),
+        integer("smolt_age", "Years from brood to outmigration. Blank is 1 for pink and chum", minimum=1, maximum=8),
         integer("age_stratum_days", "Weights age_samples by dam passage, in strata of this many days", minimum=1),
         text("scaling_group", "Name shared by populations that are scaled together to trusted_totals"),
     ),
@@ -99,22 +126,41 @@ POPULATIONS = InputTable(
     keeps_other_columns=True,
 )
 
+ESTIMATED = (
+    *("natural_spawners", "total_spawners", "hatchery_spawners", "natural_fraction", "natural_catch", "run_size"),
+    *("broodstock_removed", "standard_error", "natural_sampled", "hatchery_sampled", "is_phos_estimated"),
+    "habitat_area",
+)
 SPAWNER_ESTIMATES = InputTable(
     "raw.spawner_estimates",
-    "Annual estimates of spawners, one row per population and year",
+    "Annual estimates of spawners, one row per population and year, or one per part as well. Files that give "
+    "different columns for the same years are joined",
     (
         POPULATION,
         YEAR,
+        text("part", "Stream or other part. A year's parts add up", synonyms=("stream", "tributary", "subpopulation")),
         fish("natural_spawners", "Natural-origin spawners", "natural", "wild", "wild_spawners", "nos", "nosa"),
         fish("hatchery_spawners", "Hatchery-origin spawners", "hatchery", "hos"),
-        fish("total_spawners", "Spawners of both origins", "total", "spawners", "tsa"),
+        fish("total_spawners", "Spawners of both origins", "total", "spawners", "tsa", "escapement"),
         fraction("natural_fraction", "Natural-origin share of spawners", "fracwild", "wild_fraction", "fraction_wild"),
         fish("natural_catch", "Natural-origin fish caught. It takes the place of that year's harvest rates", "catch"),
         fish("broodstock_removed", "Natural-origin fish taken for broodstock", "broodstock"),
+        fish(
+            "run_size",
+            "Natural-origin fish before harvest and predation. It takes the place of that year's catch and rates",
+            *("total_run", "total_run_size"),
+            plausible_maximum=2e8,
+        ),
+        STANDARD_ERROR.but(description="Standard error of total_spawners or, if that is not given, natural_spawners"),
+        fish("natural_sampled", "Fish examined for origin that were natural"),
+        fish("hatchery_sampled", "Fish examined for origin that were from a hatchery"),
+        flag("is_phos_estimated", "False if the year is known to have no hatchery spawners"),
+        number("habitat_area", "Area of spawning habitat, in any one unit", minimum=0, is_minimum_excluded=True),
     ),
     required=("population", "year"),
-    one_of=(("natural_spawners", "total_spawners"),),
-    key=("population", "year"),
+    one_of=(ESTIMATED,),
+    key=("population", "part", "year"),
+    joins_files=True,
 )
 
 AGE_COMPOSITION = InputTable(

@@ -31,6 +31,7 @@ FROM core.runs AS runs
 LEFT JOIN assigned ON assigned.population = runs.population AND assigned.year = runs.year
 WHERE
   runs.population IN (SELECT population FROM core.age_composition)
+  AND runs.population NOT IN (SELECT population FROM @this_model WHERE method = 'brood_table')
   AND (
     ABS(COALESCE(assigned.run_size, 0) - runs.run_size) > 1e-9 * (1 + runs.run_size)
     OR ABS(COALESCE(assigned.escapement, 0) - runs.escapement) > 1e-9 * (1 + runs.escapement)
@@ -46,7 +47,10 @@ SELECT broods.population, broods.brood_year
 FROM @this_model AS broods
 LEFT JOIN returned ON returned.population = broods.population AND returned.brood_year = broods.brood_year
 WHERE
-  ABS(COALESCE(broods.recruits * broods.coverage, 0) - COALESCE(returned.recruits, 0)) > 1e-9 * (1 + returned.recruits)
+  (
+    broods.method <> 'given_total'
+    AND ABS(COALESCE(broods.recruits * broods.coverage, 0) - COALESCE(returned.recruits, 0)) > 1e-9 * (1 + returned.recruits)
+  )
   OR broods.coverage NOT BETWEEN 0 AND 1;
 
 AUDIT (name passage_sums_to_counts);

@@ -11,10 +11,15 @@ WITH candidates AS (
   QUALIFY MAX(proportion) OVER (PARTITION BY population, year) > 0
   UNION ALL
   SELECT population, year, age, proportion, sample_size, 'field_records' FROM core.sampled_ages
+  UNION ALL
+  SELECT population, year, age, SUM(recruits ORDER BY fresh_age), NULL, 'brood_table'
+  FROM staging.brood_ages
+  WHERE is_whole_year AND NOT is_left_out AND recruits > 0
+  GROUP BY population, year, age
 ), chosen AS (
   SELECT *
   FROM candidates
-  QUALIFY RANK() OVER (PARTITION BY population, year ORDER BY (method = 'estimate') <> (@prefer = 'estimates')) = 1
+  QUALIFY RANK() OVER (PARTITION BY population, year ORDER BY method = 'brood_table', (method = 'estimate') <> (@prefer = 'estimates')) = 1
 ), sampled_years AS (
   SELECT population, year, method, SUM(proportion ORDER BY age) AS total, MAX(sample_size) AS sample_size
   FROM chosen
@@ -54,8 +59,8 @@ SELECT
   sampled.sample_size::DOUBLE AS sample_size, -- Fish aged that year, where known
   (sampled.proportion IS NULL)::BOOLEAN AS is_imputed, -- Whether the year was not sampled, and has the mean
   means.proportion::DOUBLE AS mean_proportion, -- Mean share of this age over the population's sampled years
-  COALESCE(sampled.method, 'mean')::TEXT AS method, -- Where the year's ages came from: estimate, field_records or mean
-  sampled.total::DOUBLE AS given_total -- What the year's proportions summed to before they were rescaled to 1
+  COALESCE(sampled.method, 'mean')::TEXT AS method, -- Where the year's ages came from: estimate, field_records, brood_table or mean
+  CASE WHEN sampled.method <> 'brood_table' THEN sampled.total END::DOUBLE AS given_total -- What the year's proportions summed to before they were rescaled to 1
 FROM years
 JOIN means ON means.population = years.population
 LEFT JOIN sampled ON sampled.population = years.population AND sampled.year = years.year AND sampled.age = means.age

@@ -16,10 +16,14 @@ WITH named AS (
   SELECT population FROM raw.age_composition
   UNION
   SELECT population FROM raw.age_samples
+  UNION
+  SELECT population FROM raw.brood_tables
+  UNION
+  SELECT population FROM raw.smolts
 )
 SELECT
   named.population::TEXT AS population, -- Name of the population
-  given.species::TEXT AS species, -- Chinook, coho, steelhead, chum, sockeye or pink
+  given.species::TEXT AS species, -- Chinook, coho, steelhead, chum, sockeye, pink or Atlantic
   given.run::TEXT AS run, -- Run timing
   given.esu::TEXT AS esu, -- Evolutionarily significant unit or distinct population segment
   given.stratum::TEXT AS stratum, -- Stratum or major population group

@@ -31,12 +31,18 @@ SELECT
   (chosen.hatchery_spawners * COALESCE(factor, 1))::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners
   (chosen.total_spawners * COALESCE(factor, 1))::DOUBLE AS total_spawners, -- Spawners of both origins
   (chosen.hatchery_spawners / NULLIF(chosen.total_spawners, 0))::DOUBLE AS phos, -- Hatchery-origin share of spawners
-  chosen.method::TEXT AS method, -- Where the numbers came from: estimate, field_records or regression
+  chosen.method::TEXT AS method, -- Where the numbers came from: estimate, brood_table, field_records or regression
   chosen.is_origin_assumed::BOOLEAN AS is_origin_assumed, -- Whether all spawners were taken to be natural, for want of any data on origin
   chosen.is_filled::BOOLEAN AS is_filled, -- Whether all or part of the year was filled by regression
   factor::DOUBLE AS scale_factor, -- What the spawners were multiplied by to meet a trusted total; NULL if they were not
   estimates.natural_catch::DOUBLE AS natural_catch, -- Natural-origin fish caught, where given
-  any_broodstock::DOUBLE AS broodstock_removed -- Natural-origin fish taken for broodstock, where given
+  any_broodstock::DOUBLE AS broodstock_removed, -- Natural-origin fish taken for broodstock, where given
+  (chosen.standard_error * COALESCE(factor, 1))::DOUBLE AS standard_error, -- Standard error of total_spawners (of natural_spawners where the total is unknown), where it is known
+  estimates.run_size::DOUBLE AS given_run_size, -- Natural-origin fish before harvest and predation, where given
+  estimates.habitat_area::DOUBLE AS habitat_area, -- Area of spawning habitat, where given
+  estimates.natural_sampled::DOUBLE AS natural_sampled, -- Fish examined for origin that were natural, where given
+  estimates.hatchery_sampled::DOUBLE AS hatchery_sampled, -- Fish examined for origin that were from a hatchery, where given
+  estimates.is_phos_estimated::BOOLEAN AS is_phos_estimated -- False if the year is known to have no hatchery spawners, where given
 FROM chosen
 LEFT JOIN staging.spawner_estimates AS estimates ON estimates.population = chosen.population AND estimates.year = chosen.year
 LEFT JOIN raw.populations AS known ON known.population = chosen.population

@@ -30,33 +30,35 @@ WITH parts AS (
     CASE WHEN COUNT(total_spawners) = COUNT(*) THEN SUM(total_spawners ORDER BY part) END AS total_spawners,
     SUM(broodstock_removed ORDER BY part) AS broodstock_removed,
     BOOL_OR(is_origin_assumed) AS is_origin_assumed,
-    BOOL_OR(is_filled) AS is_filled
+    BOOL_OR(is_filled) AS is_filled,
+    NULL::DOUBLE AS standard_error
   FROM parts
   GROUP BY population, year
   UNION ALL
-  SELECT population, year, 'estimate', natural_spawners, hatchery_spawners, total_spawners, broodstock_removed, is_origin_assumed, FALSE
+  SELECT population, year, method, natural_spawners, hatchery_spawners, total_spawners, broodstock_removed, is_origin_assumed, FALSE, standard_error
   FROM staging.spawner_estimates
   UNION ALL
-  SELECT population, year, 'regression', natural_spawners, hatchery_spawners, total_spawners, NULL, FALSE, TRUE
+  SELECT population, year, 'regression', natural_spawners, hatchery_spawners, total_spawners, NULL, FALSE, TRUE, NULL
   FROM core.gap_fills
   WHERE part IS NULL
 )
 SELECT
   population::TEXT AS population, -- Name of the population
   year::INT AS year, -- Return year: the year of spawning
-  method::TEXT AS method, -- estimate, field_records or regression
+  method::TEXT AS method, -- estimate, brood_table, field_records or regression
   ROW_NUMBER() OVER (
     PARTITION BY population, year
     ORDER BY
       COALESCE(natural_spawners, total_spawners) IS NULL,
       is_filled,
       method = 'regression',
-      (method = 'estimate') <> (@prefer = 'estimates')
+      (method <> 'field_records') <> (@prefer = 'estimates')
   )::INT AS precedence, -- 1 for the one that is used: known before unknown, measured before filled, then as the setting prefers
   natural_spawners::DOUBLE AS natural_spawners, -- Natural-origin spawners
   hatchery_spawners::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners
   total_spawners::DOUBLE AS total_spawners, -- Spawners of both origins
   broodstock_removed::DOUBLE AS broodstock_removed, -- Natural-origin fish taken for broodstock
   (is_origin_assumed AND natural_spawners IS NOT NULL)::BOOLEAN AS is_origin_assumed, -- Whether origin was assumed, for want of any data on it
+  standard_error::DOUBLE AS standard_error, -- Standard error of the spawners
   is_filled::BOOLEAN AS is_filled -- Whether all or part of it comes from core.gap_fills
 FROM candidates

@@ -1,7 +1,7 @@
 MODEL (
   name staging.years,
   kind FULL,
-  description 'Each population''s years without gaps, from its first to its last with spawners, harvest or predation',
+  description 'Each population''s years without gaps, from its first to its last with spawners, harvest, predation or returns',
   grain (population, year)
 );
 
@@ -11,6 +11,8 @@ WITH mentioned AS (
   SELECT population, year FROM raw.harvest_rates
   UNION ALL
   SELECT population, year FROM raw.predation
+  UNION ALL
+  SELECT population, year FROM staging.brood_ages WHERE is_whole_year
 ), bounds AS (
   SELECT population, MIN(year) AS first_year, MAX(year) AS last_year
   FROM mentioned

@@ -1,0 +1,84 @@
+"""salmonIPM's fish_data, in its layouts of 2017 and today. Ages and origins are numbers of fish examined."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ...schema.broods import SMOLTS
+from ...schema.errors import Finding
+from ...schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES
+from ...schema.settings.sources import Source
+from ..sheet import Block, Sheet
+from .common import Records, as_cells, as_numbers, header_with, records
+
+NEEDS = (("pop",), ("year",), ("sobs", "stotobs"))
+
+
+def recognises(sheet: Sheet) -> bool:
+    return header_with(sheet, *NEEDS) is not None
+
+
+def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Block]:
+    identity = dict(zip(("population", "year", "total_spawners"), NEEDS, strict=True))
+    found = records(sheet, "fish_data", header_with(sheet, *NEEDS), SPAWNER_ESTIMATES, identity, source, findings)
+    key, count = {"population": "pop", "year": "year"}, found.first_of(*NEEDS[2])
+
+    described = {
+        "population": "pop",
+        "species": found.first_of("species"),
+        "esu": found.first_of("esu"),
+        "stratum": found.first_of("mpg", "strata", "stratum"),
+    }
+    yield found.block(POPULATIONS, described, pl.col("pop").is_first_distinct())
+
+    spawners = {
+        "total_spawners": count,
+        "standard_error": _standard_error(found, source, count, "tausobs"),
+        "habitat_area": found.first_of("a"),
+        "natural_sampled": found.first_of("nwobs"),
+        "hatchery_sampled": found.first_of("nhobs"),
+        "is_phos_estimated": found.first_of("fitphos"),
+        "broodstock_removed": found.first_of("btakeobs"),
+    }
+    if "phos" in found.headers:
+        # p_HOS is the samples' share, rounded, and 0 where there is no sample.
+        share, sampled = _numbers(found, source, "phos"), [_numbers(found, source, n) for n in ("nwobs", "nhobs")]
+        is_needed = (share != 0) & (pl.sum_horizontal(sampled) == 0)
+        spawners["natural_fraction"] = pl.when(is_needed).then(_cells(found, 1 - share))
+    headers = {"standard_error": "tau_S_obs", "natural_fraction": "p_HOS"}
+    yield found.block(SPAWNER_ESTIMATES, key | spawners, headers=headers)
+
+    if ages := {f"age_{age}": name for age in AGES if (name := found.first_of(f"nage{age}obs"))}:
+        aged = {ours: _numbers(found, source, name) for ours, name in ages.items()}
+        total = pl.sum_horizontal(fish.abs() for fish in aged.values())
+        # A cell that is not a number of fish goes on as it is, to be reported.
+        shares = {
+            ours: pl.when((fish >= 0) & (total > 0)).then(_cells(found, fish / total.clip(1e-9))).otherwise(ages[ours])
+            for ours, fish in aged.items()
+        }
+        sample = {"sample_size": pl.when(total > 0).then(_cells(found, total))}
+        yield found.block(
+            AGE_COMPOSITION, key | shares | sample, headers={o: found.headers[n] for o, n in ages.items()}
+        )
+    if "frate" in found.headers:
+        yield found.block(HARVEST_RATES, key | {"rate": "frate"})
+    if "mobs" in found.headers:
+        smolts = {"smolts": "mobs", "standard_error": _standard_error(found, source, "mobs", "taumobs")}
+        yield found.block(SMOLTS, key | smolts, found.text("mobs").is_not_null(), {"standard_error": "tau_M_obs"})
+
+
+def _numbers(found: Records, source: Source, name: str | None) -> pl.Expr:
+    return pl.lit(as_numbers(found.sheet, source, found.cells.select(found.text(name)).to_series()))
+
+
+def _cells(found: Records, numbers: pl.Expr) -> pl.Series:
+    return as_cells(found.cells.select(numbers).to_series())
+
+
+def _standard_error(found: Records, source: Source, count: str | None, tau: str) -> pl.Expr | None:
+    """tau is the SD of the count's logarithm, so the count's CV is sqrt(exp(tau²) − 1)."""
+    if tau not in found.headers:
+        return None
+    log_sd = _numbers(found, source, tau)
+    error = _numbers(found, source, count) * (log_sd.clip(0, 5).pow(2).exp() - 1).sqrt()
+    return pl.when(log_sd >= 0).then(_cells(found, error)).otherwise(tau)

@@ -1,0 +1,75 @@
+"""Input tables that follow a brood: ready-made brood tables, and smolts."""
+
+from .inputs import FRESH_AGE, SALT_AGE, STANDARD_ERROR, TOTAL_AGE, InputTable, fish
+from .tables import BROOD_YEAR, POPULATION, YEAR, integer, number
+
+BROOD = YEAR.but(
+    name=BROOD_YEAR.name, description=BROOD_YEAR.description, synonyms=("brood", "brood_yr", "brd_yr", "byr", "by")
+)
+
+BROOD_TABLES = InputTable(
+    "raw.brood_tables",
+    "Ready-made brood tables: one row per population and brood, or one per age as well. In place of age and recruits, "
+    "a file may have a column for each age, headed like age_4, R4, 1.2 or age42",
+    (
+        POPULATION.but(synonyms=(*POPULATION.synonyms, "production_stock_name")),
+        BROOD,
+        YEAR.but(
+            name="return_year",
+            description="Year in which the fish of the row's age returned, in place of brood_year",
+            synonyms=("ret_yr", "return_yr", "run_year"),
+        ),
+        fish(
+            "spawners",
+            "Spawners of both origins in the brood year",
+            *("escapement", "esc", "s", "total_spawners", "total_broodyr_spawners"),
+        ),
+        fish("natural_spawners", "Those of them of natural origin", "wild_spawners"),
+        fish("hatchery_spawners", "Those of them of hatchery origin"),
+        fish(
+            "recruits",
+            "Natural-origin adults before harvest: of the row's age or, with no age, of the whole brood. "
+            "Blank is not yet returned",
+            *("return", "returns", "ret", "r", "rec", "total", "total_return", "total_returns", "total_recruits"),
+            plausible_maximum=2e8,
+        ),
+        TOTAL_AGE,
+        FRESH_AGE,
+        SALT_AGE,
+        number(
+            "fish_per_unit",
+            "What the row's numbers are multiplied by: 1000 for a table in thousands. Blank is 1",
+            minimum=0,
+            is_minimum_excluded=True,
+        ),
+    ),
+    required=("population",),
+    one_of=(("brood_year", "return_year"), ("recruits",)),
+    key=("population", "brood_year", "return_year", "age", "fresh_age", "salt_age"),
+)
+
+SMOLTS = InputTable(
+    "raw.smolts",
+    "Smolts going to sea, one row per population and year, or one per age as well",
+    (
+        POPULATION,
+        YEAR.but(description="Year of outmigration", synonyms=("yr", "smolt_year", "outmigration_year")),
+        BROOD.but(description="Year in which the parents spawned, in place of year or of age"),
+        integer(
+            "age",
+            "Years from the brood year to outmigration: 1 for chum, 2 for most coho. Blank is the smolt_age in "
+            "populations",
+            synonyms=("smolt_age",),
+            minimum=1,
+            maximum=8,
+            remedy="Count from the brood year: fry that leave in their first spring are 1.",
+        ),
+        fish("smolts", "Natural-origin smolts", "outmigrants", "abundance", plausible_maximum=1e9),
+        STANDARD_ERROR.but(description="Standard error of smolts", plausible_maximum=1e9),
+    ),
+    required=("population",),
+    one_of=(("year", "brood_year"), ("smolts",)),
+    key=("population", "year", "brood_year", "age"),
+)
+
+TABLES = (BROOD_TABLES, SMOLTS)
