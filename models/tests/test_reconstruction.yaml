@@ -25,13 +25,14 @@ catch_wins_over_rates_and_a_year_without_either_is_unknown:
       - {population: B, year: 2001}
     core.spawners:
       - {population: A, year: 2002, natural_spawners: 100, broodstock_removed: 0, natural_catch: 200}
+      - {population: Z, year: 2001, given_run_size: 1}
       - {population: A, year: 2001, natural_spawners: 90, broodstock_removed: 10}
       - {population: A, year: 2003, natural_spawners: 100}
       - {population: B, year: 2001, natural_spawners: 100}
     staging.brood_ages:
-      - {population: Z, year: 2001, age: 4, recruits: 1, is_whole_year: false, is_left_out: false}
+      - {population: Z, year: 2001, age: 4, fresh_age: 1, recruits: 1, is_whole_year: false, is_left_out: false}
     staging.given_broods:
-      - {population: Z, brood_year: 2001, is_listed: false}
+      - {population: Z, brood_year: 1990, recruits: 1, coverage: 1, method: given_total, is_listed: false}
     raw.harvest_rates:
       - {population: A, year: 2001, fishery: sea, rate: 0.5}
       - {population: A, year: 2001, fishery: river, rate: 0.5}
@@ -56,7 +57,7 @@ ages_are_rescaled_and_a_row_of_zeros_takes_the_mean:
       - {population: A, year: 2001, age: 4, proportion: 0.2}
       - {population: A, year: 2002, age: 3, proportion: 0}
     staging.brood_ages:
-      - {population: Z, year: 2001, age: 4, recruits: 1, is_whole_year: false, is_left_out: false}
+      - {population: Z, year: 2001, age: 4, fresh_age: 1, recruits: 1, is_whole_year: false, is_left_out: false}
     core.sampled_ages:
       - {population: A, year: 2001, age: 3, proportion: 1, sample_size: 5}
       - {population: A, year: 2003, age: 4, proportion: 1}
@@ -84,9 +85,9 @@ recruits_are_divided_by_coverage:
       - {population: A, age: 3, mean_proportion: 0.25}
       - {population: A, age: 4, mean_proportion: 0.75}
     staging.given_broods:
-      - {population: A, brood_year: 2001, is_listed: false}
+      - {population: A, brood_year: 1990, recruits: 1, coverage: 1, method: given_total, is_listed: false}
     core.brood_returns:
-      - {population: A, brood_year: 2001, age: 4, recruits: 300, recruits_to_escapement: 150}
+      - {population: A, brood_year: 2001, age: 4, recruits: 300, recruits_to_escapement: 150, method: reconstruction}
       - {population: A, brood_year: 2002, age: 3, recruits: 20}
       - {population: A, brood_year: 2002, age: 4, recruits: 30}
       - {population: A, brood_year: 2003, age: 3, recruits: 50}
