@@ -14,6 +14,7 @@ from ..schema.errors import Finding, Severity
 from ..schema.raw import POLARS_TYPES
 from ..schema.settings import Settings
 from ..schema.tables import DATA_FLAGS, Table
+from .workers import Workers
 
 ADEQUACY_TABLE = "results.data_adequacy"
 
@@ -45,7 +46,7 @@ class Task:
         part: Any = None,
     ) -> None:
         self.population, self.tables, self.settings, self.threads = population, tables, settings, threads
-        self.part = part
+        self.part, self.workers = part, Workers(threads)
         self._result = Result()
         self._rows: dict[Table, list[dict[str, Any]]] = defaultdict(list)
 
@@ -53,7 +54,7 @@ class Task:
         """This task's part for one population. What it emits or notes belongs to this task."""
         tables = {name: rows_of(frame, population) for name, frame in self.tables.items()}
         part = Task(population, tables, self.settings, self.threads)
-        part._result, part._rows = self._result, self._rows
+        part.workers, part._result, part._rows = self.workers, self._result, self._rows
         return part
 
     def is_among(self, populations: list[str] | None) -> bool:
@@ -136,6 +137,11 @@ class Analysis:
     is_per_population: bool = True
     # If not per population: columns of core.populations. Those that agree on them share a task. None or none is all.
     group_by: Callable[[Settings], Sequence[str]] | None = None
+    # Or, from the settings and core.populations, named groups. Each has a task, which finds the name in `task.part`.
+    groups: Callable[[Settings, pl.DataFrame], Mapping[str, Sequence[str]]] | None = None
+    is_per_scenario: bool = (
+        False  # a task for each of a population's scenarios: `task.part` is (name, Scenario)
+    )
     # Divides long work further: a task for each of these values, which it finds in `task.part`.
     parts: Callable[[Settings], Sequence[Any]] | None = None
 

@@ -1,8 +1,10 @@
 """Runs any analysis: divides it into tasks, works in parallel, and turns failures into skips."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
+from threading import Lock, Semaphore
 from types import SimpleNamespace
 from typing import Any, Protocol, cast
 
@@ -10,7 +12,9 @@ import numpy as np
 import polars as pl
 
 from ..schema.settings import Settings
+from ..schema.settings.scenarios import scenarios_for
 from .contract import Analysis, Result, Skip, Task
+from .workers import Report, Workers, unheard, width_of_each
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,11 @@ class Unit:
 
 def units_of(analysis: Analysis, settings: Settings, populations: pl.DataFrame) -> list[Unit]:
     """An analysis's tasks, from core.populations."""
+    if analysis.groups:
+        return [Unit(tuple(members), name) for name, members in analysis.groups(settings, populations).items()]
+    if analysis.is_per_scenario:
+        names = populations["population"]
+        return [Unit((name,), part) for name in names for part in scenarios_for(settings.scenarios, name).items()]
     groups: list[tuple[str, ...] | None] = [None]
     if analysis.is_per_population:
         groups = [(name,) for name in populations["population"]]
@@ -83,21 +92,49 @@ class Executor(Protocol):
     def width(self) -> int:
         """Tasks that it can work on at once."""
 
-    def run(self, analysis: Analysis, tasks: Sequence[Task]) -> Iterator[Result]:
-        """The tasks' results, in order."""
+    def run(self, analysis: Analysis, tasks: Sequence[Task], report: Report = unheard) -> Iterator[Result]:
+        """The tasks' results, in order. `report` hears of the work done on those that have not yet been returned."""
+
+
+class Underway:
+    """Passes on the progress of a run's tasks, and takes each one's back as its result is returned."""
+
+    def __init__(self, report: Report, count: int) -> None:
+        self._report, self._lock, self._done = report, Lock(), [0.0] * count
+        self._returned = 0
+
+    def advance(self, index: int, amount: float) -> None:
+        with self._lock:
+            if index < self._returned:
+                raise CancelledError
+            self._done[index] += amount
+            self._report(amount)
+
+    def following(self, results: Iterator[Result]) -> Iterator[Result]:
+        try:
+            for result in results:
+                with self._lock:
+                    if done := self._done[self._returned]:
+                        self._report(-done)
+                    self._returned += 1
+                yield result
+        finally:
+            # After an error or Ctrl-C, the tasks that are running stop at their next report.
+            self._returned = len(self._done)
 
 
 @dataclass(frozen=True)
 class Threads:
     width: int
 
-    def run(self, analysis: Analysis, tasks: Sequence[Task]) -> Iterator[Result]:
-        # Kernels get the threads when there are too few tasks to keep them busy.
-        for task in tasks:
-            task.threads = self.width if len(tasks) < 2 * self.width else 1
+    def run(self, analysis: Analysis, tasks: Sequence[Task], report: Report = unheard) -> Iterator[Result]:
+        underway, cores = Underway(report, len(tasks)), Semaphore(self.width)
+        for index, task in enumerate(tasks):
+            task.threads = width_of_each(self.width, len(tasks))
+            task.workers = Workers(task.threads, partial(underway.advance, index), cores)
         pool = ThreadPoolExecutor(self.width)
         try:
-            yield from pool.map(lambda task: run_task(analysis, task), tasks)
+            yield from underway.following(pool.map(lambda task: run_task(analysis, task), tasks))
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
@@ -106,6 +143,6 @@ def run_analysis(
     analysis: Analysis, tables: Mapping[str, pl.DataFrame], settings: Settings, populations: Sequence[str], threads: int
 ) -> Iterator[Result]:
     """Run an analysis on frames that are already in memory."""
-    described = tables.get("core.populations") if analysis.group_by else None
+    described = tables.get("core.populations") if analysis.group_by or analysis.groups else None
     units = units_of(analysis, settings, pl.DataFrame({"population": populations}) if described is None else described)
     return Threads(threads).run(analysis, tasks_for(analysis, units, tables, settings))

@@ -3,16 +3,32 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from time import monotonic
 
 import rich.progress
 
 from ..warehouse.building.progress import Progress
 from .messages import errors, say
 
+QUIET_SECONDS = 30  # between plain lines about one stage
+
 
 class PlainProgress(Progress):
     def stage(self, name: str, steps: int | None = None) -> None:
-        say(f"{datetime.now():%Y-%m-%d %H:%M:%S} {name}...")
+        self._name, self._steps, self._done = name, steps or 1, 0.0
+        self._say("")
+
+    def step(self) -> None:
+        self._done += 1
+
+    def advance(self, amount: float) -> None:
+        self._done += amount
+        if amount > 0 and monotonic() - self._said > QUIET_SECONDS:
+            self._say(f" {self._done / self._steps:.0%}")
+
+    def _say(self, share: str) -> None:
+        self._said = monotonic()
+        say(f"{datetime.now():%Y-%m-%d %H:%M:%S} {self._name}...{share}")
 
 
 class LiveProgress(Progress):
@@ -22,10 +38,13 @@ class LiveProgress(Progress):
     def stage(self, name: str, steps: int | None = None) -> None:
         for task in self.display.task_ids:
             self.display.remove_task(task)
-        self.task = self.display.add_task(name, total=steps)
+        self.task, self._steps = self.display.add_task(name, total=steps), steps or 1
 
     def step(self) -> None:
         self.display.advance(self.task)
+
+    def advance(self, amount: float) -> None:
+        self.display.update(self.task, total=self._steps, advance=amount)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..contract import Task
 from ..posterior import interval
-from .sampler import Fit
+from .model import Fit
 from .tables import CHECKS
 
 REPLICATES = 1000
@@ -24,9 +24,10 @@ def check_fit(task: Task, case: Mapping[str, Any], fit: Fit) -> dict[str, float]
         task.emit(CHECKS, **case, **where, observed=observed, **summary, p_value=p_value, is_converged=fit.is_converged)
 
     counts, spawners = series.counts[series.is_counted], draws.spawners[chosen][:, series.is_counted]
-    errors = draws.observation_sd[chosen, None] * rng.standard_normal(spawners.shape)
+    sd = series.observation_sd(draws.observation_sd[chosen])[:, series.is_counted]
+    errors = sd * rng.standard_normal(spawners.shape)
     emit(counts, spawners * np.exp(errors), year=series.years[series.is_counted])
-    is_further = (errors**2).sum(axis=1) > (np.log(counts / spawners) ** 2).sum(axis=1)
+    is_further = ((errors / sd) ** 2).sum(axis=1) > ((np.log(counts / spawners) / sd) ** 2).sum(axis=1)
     p_values = {"counts_p_value": is_further.mean()}
     if len(series.ages) == 1:
         return p_values

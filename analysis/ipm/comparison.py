@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from arviz_stats.base import array_stats
 from scipy.special import gammaln, logsumexp, softmax
 
 from ..contract import Task
-from ..posterior import CHAINS
-from .sampler import Fit
+from ..posterior import CHAINS, _arviz
+from .model import Fit
 from .tables import COMPARISON
 
 MOST_PARETO_K = 0.7
@@ -35,7 +34,7 @@ class LeftOut:
 def leave_one_out(fit: Fit, log_density: np.ndarray) -> LeftOut:
     """From [draw, point] log densities."""
     try:
-        elpd, pareto_k, penalty = array_stats.loo(log_density.T.reshape(log_density.shape[1], CHAINS, -1))
+        elpd, pareto_k, penalty = _arviz().loo(log_density.T.reshape(log_density.shape[1], CHAINS, -1))
     except ValueError:  # a chain that stood still leaves no tail to smooth
         elpd = pareto_k = penalty = np.full(log_density.shape[1], np.nan)
     return LeftOut(elpd, pareto_k, penalty.sum(), fit.is_converged and bool((pareto_k <= MOST_PARETO_K).all()))
@@ -45,7 +44,7 @@ def observation_densities(fit: Fit) -> np.ndarray:
     """[draw, point] log density of each log count and each age sample, given the states."""
     series, draws = fit.model.series, fit.draws
     residuals = np.log(series.counts[series.is_counted] / draws.spawners[:, series.is_counted])
-    counts = _log_normal(residuals, draws.observation_sd[:, None])
+    counts = _log_normal(residuals, series.observation_sd(draws.observation_sd)[:, series.is_counted])
     if len(series.ages) == 1:
         return counts
     aged = series.aged[series.is_aged]
@@ -99,7 +98,7 @@ def log_bayes_factor(fit: Fit) -> tuple[float, float]:
     fitted = log_gain(model.effect_sd)
     with_effects, without = log_gain(model.default_effect_sd) - fitted, -fitted
     influence = len(fitted) * (softmax(with_effects) - softmax(without))
-    error = array_stats.mcse(influence.reshape(CHAINS, -1), method="mean")
+    error = _arviz().mcse(influence.reshape(CHAINS, -1), method="mean")
     return logsumexp(with_effects) - logsumexp(without), float(error)
 
 

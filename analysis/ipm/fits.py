@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from ...schema.errors import listing, suggest
 from ..contract import Analysis, Skip, Task
 from ..futures import pva, risk
 from ..posterior import CHAINS, diagnose, interval
+from ..workers import Workers
 from . import tables
 from .checks import check_fit
 from .comparison import LeftOut, emit_comparison, score
 from .future import METHOD, emit_future
-from .model import Model
-from .sampler import Fit, fit_model
-from .series import READS, Series, gather_covariates, gather_series
+from .model import Fit, Model
+from .sampler import fit_model
+from .series import READS, Series, gather_covariates, gather_series, rrs_cases
 
 LEAST_P_VALUE = 0.01
 
@@ -26,25 +28,32 @@ def run(task: Task) -> None:
     if not task.is_among(settings.populations):
         return
     series, main = gather_series(task), tuple(settings.covariates or ())
+    cases = rrs_cases(task, has_hatchery=series.hatchery.any())
+    jobs = []
+    for names in dict.fromkeys([(), main, *((name,) for name in _compared(task))]):
+        try:
+            covariates = _covariates(task, series, names)
+        except Skip as skip:
+            _skip_fit(task, names, skip)
+            continue
+        models = (Model(series, covariates, settings.priors, settings.curve, rrs, names) for rrs in cases)
+        jobs += [(model, task.key("ipm", *names)) for model in models]
+
     base: dict[float, dict[str, LeftOut]] = {}
     unconverged: dict[float, list[str]] = {}
-    for names in dict.fromkeys([(), main, *((name,) for name in _compared(task))]):
-        label = "+".join(names) or tables.NO_COVARIATE
-        try:
-            fits = _fit_each_rrs(task, series, names)
-        except (Skip, ArithmeticError) as skip:
-            if not names:
-                raise
-            task.skip(f"it has no fit with {label}{', and so no forecast or PVA' * (names == main)}: {skip}")
+    done = task.workers.map(partial(_fit_and_score, settings.draws, task.settings.min_brood_coverage), jobs)
+    for (model, _), outcome in zip(jobs, done, strict=True):
+        if isinstance(outcome, ArithmeticError):
+            _skip_fit(task, model.names, outcome)
             continue
-        for rrs, fit in fits.items():
+        (fit, scores), label = outcome, "+".join(model.names) or tables.NO_COVARIATE
+        for rrs in cases[model.rrs]:
             case = {"covariate": label, "rrs": rrs}
-            _emit_fit(task, case, fit, is_main=names == main)
-            scores = score(fit, task.settings.min_brood_coverage)
+            _emit_fit(task, case, fit, is_main=model.names == main)
             emit_comparison(task, case, fit, scores, base.setdefault(rrs, scores))
             if not fit.is_converged:
                 unconverged.setdefault(rrs, []).append(label)
-            if names == main:
+            if model.names == main:
                 try:
                     emit_future(task, case, fit)
                 except (Skip, ArithmeticError) as skip:
@@ -67,20 +76,31 @@ def _compared(task: Task) -> list[str]:
     return found
 
 
-def _fit_each_rrs(task: Task, series: Series, names: tuple[str, ...]) -> dict[float, Fit]:
+def _covariates(task: Task, series: Series, names: tuple[str, ...]) -> np.ndarray:
     if tables.NO_COVARIATE in names:
         raise Skip(
             f'"{tables.NO_COVARIATE}" stands for the fit without covariates, so give that covariate another name'
         )
-    settings, covariates = task.settings.ipm, gather_covariates(task, series, names)
-    fits: dict[float, Fit] = {}
-    for rrs in task.settings.rrs:
-        if fits and not series.hatchery.any():
-            fits[rrs] = next(iter(fits.values()))
-        else:
-            model = Model(series, covariates, settings.priors, settings.curve, rrs, names)
-            fits[rrs] = fit_model(model, settings.draws, task.key("ipm", *names))
-    return fits
+    return gather_covariates(task, series.brood_years, names)
+
+
+def _skip_fit(task: Task, names: tuple[str, ...], reason: Exception) -> None:
+    if not names:
+        raise reason
+    is_main = names == tuple(task.settings.ipm.covariates or ())
+    task.skip(f"it has no fit with {'+'.join(names)}{', and so no forecast or PVA' * is_main}: {reason}")
+
+
+def _fit_and_score(
+    draws: int, min_coverage: float, job: tuple[Model, int], workers: Workers
+) -> tuple[Fit, dict[str, LeftOut]] | ArithmeticError:
+    """A failure is returned, so that the other fits go on."""
+    try:
+        fit = fit_model(job[0], draws, job[1], workers)
+    except ArithmeticError as error:
+        return error
+    with np.errstate(all="ignore"):
+        return fit, score(fit, min_coverage)
 
 
 def _emit_fit(task: Task, case: Mapping[str, Any], fit: Fit, *, is_main: bool) -> None:
@@ -96,9 +116,7 @@ def _emit_fit(task: Task, case: Mapping[str, Any], fit: Fit, *, is_main: bool) -
         is_main=is_main,
         first_year=series.years[0],
         last_year=series.years[-1],
-        **fit.worst,
-        divergent_share=fit.divergent_share,
-        **converged,
+        **fit.verdict,
         **p_values,
     )
 

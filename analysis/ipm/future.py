@@ -15,7 +15,7 @@ from ..futures.pva import note_if_already_low, options_of
 from ..kernels.curves import CURVES
 from ..kernels.projection import Projection, project
 from ..posterior import interval
-from .sampler import Fit
+from .model import Fit
 from .series import covariate_values
 from .simulate import dirichlet
 from .tables import FORECAST

@@ -13,7 +13,9 @@ import numpy as np
 
 from ...schema.settings.ipm import IpmPriors
 from ..kernels import ipm_density as kernel
+from ..kernels.compiled_nuts import Effort, Target
 from ..kernels.curves import CURVES
+from .sampler import Fit as AnyFit
 from .series import Series
 
 # The priors that scale with the data, as SDs on the log scale.
@@ -55,6 +57,7 @@ class Model:
     curve: str = "ricker"
     rrs: float = 1.0
     names: tuple[str, ...] = ()  # of the covariates, if there are several
+    effort: Effort = Effort()
 
     def __post_init__(self) -> None:
         if len(self.covariates) != len(self.series.brood_years) or len(self.covariates) < len(self.series.ages):
@@ -96,9 +99,14 @@ class Model:
         return CURVES[self.curve].equilibrium(parameters.productivity, parameters.beta)
 
     def named(self, parameters: Parameters) -> dict[str, np.ndarray]:
-        """Each estimated parameter under its name in the tables. With one age, there is no maturation."""
+        """Each estimated parameter under its name in the tables.
+
+        With one age there is no maturation, and with a standard error for every count no observation SD.
+        """
         plain = ("productivity", "beta", "process_sd", "autocorrelation", "observation_sd")
         named = {name: getattr(parameters, name) for name in plain}
+        if self.series.count_sd[self.series.is_counted].all():
+            del named["observation_sd"]
         count = self.covariates.shape[1]
         for index in range(count):
             named["covariate_effect" + (f"_{self.names[index]}" if count > 1 else "")] = parameters.effects[..., index]
@@ -108,6 +116,15 @@ class Model:
                 named[f"maturation_age_{age}"] = parameters.maturation[..., index]
         return named
 
+    def watched(self, draws: Draws) -> dict[str, np.ndarray]:
+        watched = self.named(draws)
+        for name, states in (("spawners", draws.spawners), ("recruits", draws.recruits)):
+            watched |= {f"{name} {year}": values for year, values in zip(self.series.years, states.T, strict=False)}
+        return watched
+
+    def target(self) -> Target:
+        return Target(kernel.log_density, kernel.workspace(self.density), self.density.dimensions)
+
     @cached_property
     def density(self) -> kernel.Density:
         series = self.series
@@ -115,6 +132,7 @@ class Model:
         log_counts = np.interp(series.years, series.years[is_counted], np.log(series.counts[is_counted]))
         years = np.zeros(len(log_counts), kernel.YEAR)
         years["is_counted"], years["log_count"] = is_counted, log_counts
+        years["count_sd"] = series.count_sd
         years["expansion"], years["removed"] = 1 / series.survival, series.run_of(0 * log_counts)
         years["hatchery"] = self.rrs * series.hatchery
         years["commonest"] = np.where(series.is_aged, series.aged.argmax(axis=1), commonest)
@@ -155,8 +173,8 @@ class Model:
     def draws_at(self, points: np.ndarray) -> Draws:
         """What [draw, coordinate] points stand for."""
         density, fitted = self.density, len(self.covariates)
-        states = zip(*kernel.states_at(density, np.array(points, order="C")), strict=True)
-        maturation, spawners, log_shares, recruits, rests, errors = map(np.array, states)
+        target = self.target()
+        maturation, spawners, log_shares, recruits, rests, errors = target.states_at(points, target.data[1])
         beta = np.exp(-points[:, kernel.INVERSE_BETA])
         return Draws(
             productivity=np.exp(points[:, kernel.PRODUCTIVITY] + self.crowding(beta * density.typical_spawners)),
@@ -173,6 +191,9 @@ class Model:
             still_at_sea=rests[:, -fitted:],
             errors=errors,
         )
+
+
+Fit = AnyFit[Model, Draws]
 
 
 def _row(prior: dict[str, list[float]]) -> tuple[int, float, float]:

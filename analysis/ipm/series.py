@@ -18,6 +18,7 @@ LEAST_COUNTS = 8
 MOST_LEFT_OUT = 0.2
 # Age proportions that recur this often are taken for an average that was copied into unsampled years.
 REPEATS = 3
+LEAST_SD = 0.001  # of a log count, for one whose standard error is 0
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Series:
     broodstock: np.ndarray
     survival: np.ndarray
     catch: np.ndarray
+    variation: np.ndarray | None = None  # a count's standard error over the count; NaN where that is unknown
 
     @property
     def years(self) -> np.ndarray:
@@ -55,8 +57,22 @@ class Series:
     def is_aged(self) -> np.ndarray:
         return self.aged.sum(axis=1) > 0
 
+    @property
+    def count_sd(self) -> np.ndarray:
+        """[year] SD of the log count where it is known, or else 0."""
+        return np.where(self.is_counted, log_sd(np.nan if self.variation is None else self.variation), 0)
+
+    def observation_sd(self, shared: np.ndarray) -> np.ndarray:
+        """[..., year] SD of the log count: its own, or else the shared one."""
+        return np.where(self.count_sd > 0, self.count_sd, np.asarray(shared)[..., None])
+
     def run_of(self, spawners: np.ndarray) -> np.ndarray:
         return (spawners + self.broodstock) / self.survival + self.catch
+
+
+def log_sd(variation: np.ndarray | float) -> np.ndarray:
+    """The SD of the logarithm of a lognormal with this coefficient of variation, or 0 where that is NaN."""
+    return np.nan_to_num(np.maximum(np.sqrt(np.log1p(np.square(variation))), LEAST_SD))
 
 
 def gather_series(task: Task) -> Series:
@@ -110,7 +126,16 @@ def gather_series(task: Task) -> Series:
         broodstock=spawners["broodstock_removed"].fill_null(0).to_numpy(),
         survival=survival,
         catch=np.nan_to_num(catch),
+        variation=variation_of(spawners),
     )
+
+
+def variation_of(spawners: pl.DataFrame) -> np.ndarray:
+    """Rows of core.spawners' standard errors over their estimates. Natural spawners are taken to share it."""
+    variation = spawners["standard_error"].to_numpy() / np.fmax(
+        *spawners["total_spawners", "natural_spawners"].to_numpy().T
+    )
+    return np.where(np.isfinite(variation), variation, np.nan)
 
 
 def _by_year(table: pl.DataFrame, years: np.ndarray) -> pl.DataFrame:
@@ -172,6 +197,12 @@ def _age_samples(task: Task, years: np.ndarray) -> tuple[int, np.ndarray]:
     return int(age.min()), shares * sizes[:, None]
 
 
+def rrs_cases(task: Task, *, has_hatchery: bool | np.bool_) -> dict[float, list[float]]:
+    """Each rrs to fit, with those that its fit stands for. Without hatchery fish, one fit serves them all."""
+    values = task.settings.rrs
+    return {rrs: [rrs] for rrs in values} if has_hatchery else {values[0]: values}
+
+
 def covariate_values(task: Task, name: str, years: np.ndarray) -> np.ndarray:
     """A covariate in these brood years, with NaN where it has no value."""
     table = task.tables["core.covariates"]
@@ -181,9 +212,8 @@ def covariate_values(task: Task, name: str, years: np.ndarray) -> np.ndarray:
     return _by_year(rows, years)["value"].cast(pl.Float64).to_numpy()
 
 
-def gather_covariates(task: Task, series: Series, names: tuple[str, ...]) -> np.ndarray:
+def gather_covariates(task: Task, years: np.ndarray, names: tuple[str, ...]) -> np.ndarray:
     """[fitted brood, covariate] values. A few gaps take the median, which leaves their effect to the process error."""
-    years = series.brood_years
     table = np.empty((len(years), len(names)))
     for column, name in enumerate(names):
         values = covariate_values(task, name, years)

@@ -52,6 +52,7 @@ def simulate(design: Model, truth: Parameters, initial_recruits: np.ndarray, rng
         recruits[oldest + year] = truth.productivity * parents * surviving * np.exp(effects[year] + error)
         error = rng.normal(phi * error, truth.process_sd)
 
-    counts = np.where(series.is_counted, rng.lognormal(np.log(spawners), truth.observation_sd), np.nan)
+    sd = series.observation_sd(truth.observation_sd)
+    counts = np.where(series.is_counted, rng.lognormal(np.log(spawners), sd), np.nan)
     model = replace(design, series=replace(series, counts=counts, aged=aged))
     return Simulated(model, spawners, recruits[oldest : -series.youngest], run_in(length))

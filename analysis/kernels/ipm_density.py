@@ -9,12 +9,13 @@ Each change of coordinates carries its Jacobian, so it alters the sampler's spee
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
+from numba import carray, njit
 
 from . import curves
+from .compiled_nuts import FINITE, NOT_FINITE
 from .fastmath import OPTIONS, inlined, kernel
 
 # The first coordinates, and the rows of the table of priors. Then come the effects of covariates, in both. After them
@@ -29,6 +30,7 @@ YEAR = np.dtype(
     [
         ("is_counted", "i8"),
         ("log_count", "f8"),  # of natural spawners; without a count, a guess that only centres the coordinate
+        ("count_sd", "f8"),  # of the log count where it is known, or else 0
         ("expansion", "f8"),  # run = expansion × natural spawners + removed
         ("removed", "f8"),
         ("hatchery", "f8"),  # effective hatchery spawners
@@ -38,7 +40,7 @@ YEAR = np.dtype(
 
 STRETCH = 0.4  # gives the coordinate of a cell a spread of about 2, whether the cell is large or small
 
-part = njit(**OPTIONS)
+part = njit(_nrt=False, **OPTIONS)
 
 
 class Density(NamedTuple):
@@ -86,6 +88,20 @@ class Work(NamedTuple):
     d_log_recruits: np.ndarray
     log_rest_by_x: np.ndarray
     log_rest_by_weight: np.ndarray
+    crowding_slope: np.ndarray  # [year]
+    d_log_cell: np.ndarray  # [age]
+
+
+def workspace(model: Density) -> tuple[Density, States, Work, np.ndarray]:
+    """The data of `log_density`. The arrays that it writes are all parts of the last, which it clears at one go."""
+    (years, ages), fitted = model.aged.shape, len(model.covariates)
+    cells, broods = (years, ages), years + ages - 1
+    states = (ages, years, cells, broods, broods, fitted)
+    shapes = (*states, model.dimensions, ages, ages, *[years] * 3, *[cells] * 3, *[broods] * 4, years, ages)
+    ends = np.cumsum([np.prod(shape) for shape in shapes])
+    space = np.zeros(ends[-1])
+    arrays = [piece.reshape(shape) for piece, shape in zip(np.split(space, ends[:-1]), shapes, strict=True)]
+    return model, States(*arrays[: len(states)]), Work(*arrays[len(states) :]), space
 
 
 @inlined
@@ -182,9 +198,14 @@ def _years(model: Density, x: np.ndarray, start: int, states: States, work: Work
     for t in range(length):
         year, at = model.years[t], start + t * ages
         z = x[at + year["commonest"]]
-        log_spawners = year["log_count"] + (unit * z if year["is_counted"] else z)
-        if year["is_counted"]:
+        if year["count_sd"]:
+            log_spawners = year["log_count"] + year["count_sd"] * z
+            total -= 0.5 * z * z
+        elif year["is_counted"]:
+            log_spawners = year["log_count"] + unit * z
             total += 0.5 * (log_kept - kept * z * z)
+        else:
+            log_spawners = year["log_count"] + z
         states.spawners[t] = math.exp(log_spawners)
         work.run[t] = year["expansion"] * states.spawners[t] + year["removed"]
         work.log_run[t] = math.log(work.run[t])
@@ -266,7 +287,7 @@ def _process(model: Density, x: np.ndarray, states: States, work: Work) -> float
         total += value
         work.d_log_recruits[brood] += slope
 
-    crowding_slope = np.empty(fitted)
+    crowding_slope = work.crowding_slope
     for t in range(fitted):
         parents = states.spawners[t] + model.years[t]["hatchery"]
         crowding, crowding_slope[t] = _crowding(model.curve, beta * parents)
@@ -311,7 +332,7 @@ def _back(model: Density, x: np.ndarray, start: int, states: States, work: Work)
             d_weight[age] += d_log_rest * work.log_rest_by_weight[brood]
 
     unit, kept = _count_unit(x)
-    d_log_cell = np.empty(ages)
+    d_log_cell = work.d_log_cell
     for t in range(length):
         year, at, run, spawners = model.years[t], start + t * ages, work.run[t], states.spawners[t]
         d_log_run = sampled = 0.0
@@ -327,8 +348,10 @@ def _back(model: Density, x: np.ndarray, start: int, states: States, work: Work)
                 d_weight[age] += d_logit * work.logit_by_weight[t, age]
         d_z = 1 + (d_log_run - 1) * (1 - year["removed"] / run)
         d_z += work.d_log_parents[t] * spawners / (spawners + year["hatchery"])
-        if year["is_counted"]:
-            z = x[at + year["commonest"]]
+        z = x[at + year["commonest"]]
+        if year["count_sd"]:
+            d_z = d_z * year["count_sd"] - z
+        elif year["is_counted"]:
             d_log_unit = d_z * unit * z
             d_log_ratio = (1 - kept) * (kept * z * z - 1 - d_log_unit)
             gradient[OBSERVATION_SD] += d_log_unit + d_log_ratio
@@ -347,45 +370,18 @@ def _back(model: Density, x: np.ndarray, start: int, states: States, work: Work)
 
 
 @kernel
-def evaluate(model: Density, x: np.ndarray) -> tuple[float, np.ndarray, States]:
-    """The log density up to a constant, its gradient, and the states. Where the arithmetic overflows, it is −∞."""
-    (length, ages), (fitted, effects) = model.aged.shape, model.covariates.shape
-    by_age, by_year, by_cell = np.zeros((3, ages)), np.zeros((5, length)), np.zeros((4, length, ages))
-    by_brood = np.zeros((6, length + ages - 1))
-    states = States(by_age[0], by_year[0], by_cell[0], by_brood[0], by_brood[1], by_year[1, :fitted])
-    work = Work(
-        np.zeros(len(x)),
-        *(by_age[1], by_age[2]),
-        *(by_year[2], by_year[3], by_year[4]),
-        *(by_cell[1], by_cell[2], by_cell[3]),
-        *(by_brood[2], by_brood[3], by_brood[4], by_brood[5]),
-    )
-    start = EFFECTS + effects + ages - 1
+def log_density(size: int, point: Any, gradient: Any, value: Any, data: Any) -> int:
+    """The log density up to a constant, as a `compiled_nuts.Target`. It leaves the states in its data."""
+    model, states, work, space = data[0]
+    (length, ages), x = model.aged.shape, carray(point, size)
+    space[:] = 0
+    start = EFFECTS + model.covariates.shape[1] + ages - 1
     total = _priors(model, x, states, work)
     total += _years(model, x, start, states, work)
     total += _broods(model, x, start + length * ages, states, work)
     total += _process(model, x, states, work)
     _back(model, x, start, states, work)
-    return total if math.isfinite(total + work.gradient.sum()) else -math.inf, work.gradient, states
-
-
-@kernel
-def log_density(
-    years: np.ndarray,
-    aged: np.ndarray,
-    covariates: np.ndarray,
-    priors: np.ndarray,
-    maturation_prior: np.ndarray,
-    commonest: int,
-    typical_spawners: float,
-    curve: int,
-    x: np.ndarray,
-) -> tuple[float, np.ndarray]:
-    """What the sampler calls. It takes a `Density` field by field, as Numba is slow to unpack a tuple from Python."""
-    model = Density(years, aged, covariates, priors, maturation_prior, commonest, typical_spawners, curve)
-    return evaluate(model, x)[:2]
-
-
-@kernel
-def states_at(model: Density, points: np.ndarray) -> list[States]:
-    return [evaluate(model, x)[2] for x in points]
+    value[0] = total
+    for index in range(len(x)):
+        gradient[index] = work.gradient[index]
+    return FINITE if math.isfinite(total + work.gradient.sum()) else NOT_FINITE

@@ -1,4 +1,4 @@
-"""NUTS, by nutpie, on a log density that also returns its gradient."""
+"""NUTS, by nutpie, on a Python function that returns a log density and its gradient. See also `compiled_nuts`."""
 
 import warnings
 from collections.abc import Callable
@@ -16,6 +16,7 @@ LogDensity = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 # Each gradient takes Python's lock, so chains that ran side by side would only fight over it.
 _ONE_AT_A_TIME = Lock()
+_IMPORTING = Lock()
 
 
 class Sample(NamedTuple):
@@ -31,30 +32,21 @@ def sample(
     def scattered(seed: int) -> np.ndarray:
         return start + np.random.default_rng(seed).uniform(-1, 1, len(start))
 
-    points, share = run_nuts(
-        log_posterior, len(start), scattered, key, chains=chains, draws=draws, tune=TUNING, target_accept=target_accept
-    )
-    return Sample(points, share > MOST_DIVERGENT_SHARE)
-
-
-def run_nuts(
-    log_density: LogDensity, size: int, start: Callable[[int], np.ndarray], seed: int, **options: Any
-) -> tuple[np.ndarray, float]:
-    """[chain, draw, coordinate] points, and the share of transitions that diverged. `options` are nutpie's."""
+    size, options = len(start), {"chains": chains, "draws": draws, "tune": TUNING, "target_accept": target_accept}
     with _ONE_AT_A_TIME:
-        nutpie = _import_nutpie()
+        nutpie = import_nutpie()
         model = nutpie.compiled_pyfunc.from_pyfunc(
             size,
-            lambda: log_density,
+            lambda: log_posterior,
             lambda *_: lambda x: {"x": x},
             [np.dtype(np.float64)],
             [(size,)],
             ["x"],
-            make_initial_point_fn=start,
+            make_initial_point_fn=scattered,
         )
         # A blocking call would answer Ctrl-C by returning half a sample.
         sampler = nutpie.sample(
-            model, seed=seed, cores=1, progress_bar=False, save_warmup=False, blocking=False, **options
+            model, seed=key, cores=1, progress_bar=False, save_warmup=False, blocking=False, **options
         )
         try:
             trace = sampler.wait()
@@ -63,10 +55,11 @@ def run_nuts(
         except KeyboardInterrupt:
             sampler.cancel()
             raise
-    return trace.posterior["x"].to_numpy(), float(trace.sample_stats["diverging"].mean())
+    is_divergent = float(trace.sample_stats["diverging"].mean()) > MOST_DIVERGENT_SHARE
+    return Sample(trace.posterior["x"].to_numpy(), is_divergent)
 
 
-def _import_nutpie() -> Any:
+def import_nutpie() -> Any:
     """It takes seconds, so it waits until a model is fitted.
 
     It imports ArviZ, which announces its next version once a day and records that in the user's cache folder. Of two
@@ -75,7 +68,8 @@ def _import_nutpie() -> Any:
     warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
     for _ in range(2):
         try:
-            import nutpie.compiled_pyfunc
+            with _IMPORTING:
+                import nutpie.compiled_pyfunc
         except OSError as error:
             problem = error
         else:

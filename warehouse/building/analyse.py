@@ -46,7 +46,7 @@ def run_analyses(
             reused = earlier.fetch(keys)
             if due := [unit for unit, key in zip(batch, keys, strict=True) if key not in reused]:
                 tables |= {name: _read(connection, name, due) for name in analysis.all_reads if name in RESULT_TABLES}
-            fresh = executor.run(analysis, tasks_for(analysis, due, tables, settings))
+            fresh = executor.run(analysis, tasks_for(analysis, due, tables, settings), progress.advance)
             frames = defaultdict(list)
             for unit, key in zip(batch, keys, strict=True):
                 result = reused[key] if key in reused else next(fresh)

@@ -2,10 +2,16 @@
 
 import logging
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
+from uuid import uuid4
 
+from ...analysis.workers import Report, T, Workers, unheard, width_of_each
 from ...schema.errors import PublishError, UsageError
 from .fingerprint import code_fingerprint
 
@@ -49,10 +55,20 @@ class Cluster:
         self._client, self._address = client, address
         self.width = max(1, sum(client.nthreads().values()))
 
-    def run(self, analysis: "Analysis", tasks: Sequence["Task"]) -> Iterator["Result"]:
-        code = code_fingerprint()
-        futures = [self._client.submit(_run_on_worker, analysis.name, task, code, pure=False) for task in tasks]
-        return map(self._result, futures)
+    def run(self, analysis: "Analysis", tasks: Sequence["Task"], report: Report = unheard) -> Iterator["Result"]:
+        from ...analysis.runner import Underway
+
+        code, topic, underway = code_fingerprint(), f"broodyear-{uuid4()}", Underway(report, len(tasks))
+
+        def hear(event: Any) -> None:
+            with suppress(CancelledError):  # news can arrive after its task's result
+                underway.advance(*event[1])
+
+        self._client.subscribe_topic(topic, hear)
+        for index, task in enumerate(tasks):
+            task.workers = OnCluster(width_of_each(self.width, len(tasks)), partial(_announce, topic, index), code=code)
+        futures = [self._client.submit(_on_worker, code, _run, analysis.name, task, pure=False) for task in tasks]
+        return underway.following(map(self._result, futures))
 
     def _result(self, future: Any) -> "Result":
         """Dask gives a dead worker's tasks to another. Only losing them all, or the scheduler, ends the build."""
@@ -76,12 +92,39 @@ class Cluster:
         raise PublishError(f"The cluster at {self._address} failed: {cause}. The previous warehouse is unchanged.")
 
 
-def _run_on_worker(name: str, task: "Task", code: str) -> "Result":
-    from ...analysis.registry import ANALYSES
-    from ...analysis.runner import run_task
+@dataclass(frozen=True)
+class OnCluster(Workers):
+    """A task on one worker hands its jobs to all of them, and gives up its own thread while it waits."""
 
+    code: str = ""
+
+    def _spread(self, function: Callable[[Any, Workers], T], jobs: Sequence[Any], each: Workers) -> Iterator[T]:
+        from distributed import worker_client
+
+        with worker_client() as client:
+            # Bound, the arguments are not searched for Dask's own objects.
+            calls = (partial(_on_worker, self.code, function, job, each) for job in jobs)
+            futures = deque(client.submit(call, pure=False) for call in calls)
+            while futures:
+                yield futures.popleft().result()
+
+
+def _announce(topic: str, index: int, amount: float) -> None:
+    from distributed import get_worker
+
+    get_worker().log_event(topic, (index, amount))
+
+
+def _on_worker(code: str, function: Callable[..., T], *arguments: Any) -> T:
     if code != code_fingerprint():
         raise UsageError(
             "A worker has another version of broodyear or its libraries. Install the same ones everywhere."
         )
+    return function(*arguments)
+
+
+def _run(name: str, task: "Task") -> "Result":
+    from ...analysis.registry import ANALYSES
+    from ...analysis.runner import run_task
+
     return run_task(next(analysis for analysis in ANALYSES if analysis.name == name), task)

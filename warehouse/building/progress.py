@@ -14,6 +14,9 @@ class Progress:
     def step(self) -> None:
         """One of the stage's steps is done."""
 
+    def advance(self, amount: float) -> None:
+        """So much more of a long step is done. It is taken back before `step`. Any thread may call this."""
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:

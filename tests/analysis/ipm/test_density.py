@@ -38,6 +38,7 @@ def models_and_points(draw):
         model.series,
         counts=model.series.counts * rng.lognormal(7, 0.5, years),
         aged=rng.uniform(0, 40, (years, ages)) * (rng.random((years, ages)) < 0.6) * model.series.is_aged[:, None],
+        variation=np.where(rng.random(years) < 0.3, rng.uniform(0.05, 0.6, years), np.nan),
         catch=rng.uniform(0, 500, years),
         broodstock=rng.uniform(0, 50, years),
     )
@@ -52,13 +53,16 @@ def slopes(function, x, step=1e-5):
 @given(models_and_points())
 def test_the_gradient_matches_finite_differences(case):
     model, x, _ = case
-    numeric = slopes(lambda point: kernel.log_density(*model.density, point)[0], x)
-    assert kernel.log_density(*model.density, x)[1] == approx(numeric, rel=1e-5, abs=1e-5)
+    target = model.target()
+    numeric = slopes(lambda point: target(point)[0], x)
+    assert target(x)[1] == approx(numeric, rel=1e-5, abs=1e-5)
 
 
 def natural(model, x):
     """The parameters, then the logarithms of the fish in each year and age, then those of the rests."""
-    draws, states = model.draws_at(x[None]), kernel.evaluate(model.density, x)[2]
+    draws, target = model.draws_at(x[None]), model.target()
+    target(x)
+    states = target.data[1]
     scalars = (draws.productivity, 1 / draws.beta, draws.process_sd, draws.observation_sd, draws.maturation_precision)
     cells = np.log(model.series.run_of(states.spawners))[:, None] + states.log_share
     pieces = (draws.autocorrelation, draws.effects[0], draws.maturation[0, :-1], cells.ravel())
@@ -79,7 +83,8 @@ def textbook_density(model, values):
         + stats.dirichlet.logpdf(mean, [{3: 2, 4: 7}.get(age, 1) for age in series.ages])
     )
     spawners = (cells.sum(axis=1) - series.catch) * series.survival - series.broodstock
-    total += np.nansum(stats.norm.logpdf(np.log(series.counts), np.log(spawners), tau))
+    sd = np.where(np.isnan(series.variation), tau, np.sqrt(np.log(1 + series.variation**2)))
+    total += np.nansum(stats.norm.logpdf(np.log(series.counts), np.log(spawners), sd))
     total += (series.aged * np.log(cells / cells.sum(axis=1, keepdims=True))).sum()
     error = None
     for brood in range(-series.ages[-1], years - series.youngest):
@@ -107,7 +112,7 @@ def textbook_density(model, values):
 def test_the_density_is_the_stated_model_times_the_jacobian(case):
     model, *points = case
     constants = [
-        kernel.log_density(*model.density, x)[0]
+        model.target()(x)[0]
         - textbook_density(model, natural(model, x))
         - np.linalg.slogdet(slopes(lambda point: natural(model, point), x))[1]
         for x in points
@@ -118,9 +123,9 @@ def test_the_density_is_the_stated_model_times_the_jacobian(case):
 @pytest.mark.parametrize("size", [30, 800, 1e6])
 def test_overflow_gives_a_zero_density_and_never_nan(size):
     rng = np.random.default_rng(0)
-    density = design(rng).density
-    for x in rng.normal(0, size, (200, density.dimensions)):
-        value, gradient = kernel.log_density(*density, x)
+    target = design(rng).target()
+    for x in rng.normal(0, size, (200, target.size)):
+        value, gradient = target(x)
         assert value == -np.inf or np.isfinite([value, *gradient]).all()
 
 
@@ -130,7 +135,7 @@ def test_default_priors_scale_with_the_data():
     small = design(rng, priors=IpmPriors())
     series = replace(small.series, counts=1000 * small.series.counts, hatchery=1000 * small.series.hatchery)
     large = replace(small, series=series, covariates=50 * small.covariates - 7)
-    gaps = [[kernel.log_density(*m.density, m.start(seed))[1] for m in (small, large)] for seed in range(3)]
+    gaps = [[m.target()(m.start(seed))[1] for m in (small, large)] for seed in range(3)]
     for ours, theirs in gaps:
         assert ours == approx(theirs, rel=1e-6, abs=1e-6)
 

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from broodyear.analysis.ipm import comparison
-from broodyear.analysis.ipm.sampler import Effort, Fit, fit_model, sample_points
+from broodyear.analysis.ipm.sampler import Effort, Fit, _harder, fit_model, sample_points
 from broodyear.analysis.ipm.simulate import simulate
 from broodyear.analysis.posterior import diagnose
 from support.ipm import FIXED_PRIORS, TRUTH, design, quantiles_of_truth
@@ -115,6 +115,6 @@ def test_a_run_that_is_too_short_is_repeated_with_longer_chains():
 
 def test_only_divergences_shorten_the_steps():
     slow, rough = (Fit(None, None, {"beta": {"rhat": 1.1, "ess": 250}}, share) for share in (0, 0.05))
-    assert Effort().after(slow) == Effort(800, 4, approx(0.85))
-    assert Effort().after(rough) == Effort(800, 4, approx(0.95))
+    assert _harder(Effort(), slow) == Effort(800, 4, approx(0.85))
+    assert _harder(Effort(), rough) == Effort(800, 4, approx(0.95))
     assert not replace(rough, diagnostics={"beta": {"rhat": 1.0, "ess": 4000}}).is_converged

@@ -39,7 +39,7 @@ def test_clean_tables_give_their_data_back_in_any_order_and_without_findings(see
     series = gather_series(task)
     for name, expected in vars(MODEL.series).items():
         assert getattr(series, name) == approx(expected, nan_ok=True), name
-    assert gather_covariates(task, series, ("a",)) == approx(MODEL.covariates)
+    assert gather_covariates(task, series.brood_years, ("a",)) == approx(MODEL.covariates)
     assert not messages(task)
 
 
@@ -118,7 +118,7 @@ def test_the_years_can_be_chosen():
 
 def test_a_few_missing_covariate_values_take_the_median():
     task = task_with(("covariates", "value", [1992], None))
-    values = gather_covariates(task, gather_series(task), ("a",))[:, 0]
+    values = gather_covariates(task, gather_series(task).brood_years, ("a",))[:, 0]
     assert values[2] == np.median(np.delete(MODEL.covariates, 2))
     assert "a has no value for the broods of 1992" in messages(task)
 
@@ -141,7 +141,7 @@ def test_a_few_missing_covariate_values_take_the_median():
 def test_data_that_cannot_be_fitted_are_refused_with_the_reason(change, reason):
     task = task_with(change)
     with pytest.raises(Skip, match=reason):
-        gather_covariates(task, gather_series(task), ("a",))
+        gather_covariates(task, gather_series(task).brood_years, ("a",))
 
 
 @pytest.mark.parametrize(

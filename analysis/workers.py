@@ -1,0 +1,50 @@
+"""How a long task shares out its own work, and says how far it has got."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeVar
+
+T = TypeVar("T")
+Report = Callable[[float], None]
+
+
+def unheard(_amount: float) -> None:
+    """A report that goes nowhere."""
+
+
+def width_of_each(width: int, count: int) -> int:
+    """Jobs may divide further when there are too few of them to keep all workers busy."""
+    return width if count < 2 * width else 1
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Threads of this process. A cluster has its own kind."""
+
+    width: int = 1
+    report: Report = unheard  # is told of progress, in tasks. It raises if the work is no longer wanted
+    core: AbstractContextManager[Any] = nullcontext()  # held during a long sum, so that jobs don't crowd each other
+    share: float = 1.0  # of the task that these workers have
+
+    def advance(self, done: float) -> None:
+        """So much more of their share is done."""
+        self.report(done * self.share)
+
+    def for_part(self, share: float) -> Self:
+        return replace(self, share=self.share * share)
+
+    def map(self, function: Callable[[Any, "Workers"], T], jobs: Sequence[Any]) -> Iterator[T]:
+        """function(job, its own workers) for each job, in order. All three must pickle."""
+        each = replace(self.for_part(1 / max(len(jobs), 1)), width=width_of_each(self.width, len(jobs)))
+        if min(self.width, len(jobs)) < 2:
+            return (function(job, each) for job in jobs)
+        return self._spread(function, jobs, each)
+
+    def _spread(self, function: Callable[[Any, "Workers"], T], jobs: Sequence[Any], each: "Workers") -> Iterator[T]:
+        pool = ThreadPoolExecutor(self.width)
+        try:
+            yield from pool.map(lambda job: function(job, each), jobs)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
