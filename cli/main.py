@@ -2,7 +2,6 @@
 
 import gc
 import io
-import json
 import os
 import signal
 import sys
@@ -11,8 +10,10 @@ from typing import Annotated
 
 import typer
 
-from ..schema.errors import BroodyearError, DataError, UsageError
+from ..schema.errors import BroodyearError, DataError
 from ..warehouse.scratch import abandon_all
+from . import queries
+from .options import Folder, Json, Quiet, Strict, Threads
 
 app = typer.Typer(
     help="From salmon survey files to brood tables, stock-recruit fits and extinction risk, in one DuckDB file.",
@@ -22,16 +23,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project's folder.", show_default="this one")]
-ProjectOption = Annotated[
-    Path,
-    typer.Option("--project", metavar="DIR", help="The project's folder, or a warehouse file.", show_default="here"),
-]
-Threads = Annotated[int | None, typer.Option(min=1, help="Threads for the analyses.", show_default="all cores")]
-Strict = Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")]
-Quiet = Annotated[bool, typer.Option("--quiet", help="Print nothing unless it fails.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the outcome as JSON.")]
 
 
 def _show_version(is_asked: bool) -> None:
@@ -64,7 +55,7 @@ def demo(threads: Threads = None) -> None:
     with shown_progress() as progress:
         built = build_project(project, progress, threads=threads, into=Path(), example=DEMO)
     report_build(built)
-    report()
+    queries.report()
     print_summary(built.path, is_demo=True)
 
 
@@ -142,147 +133,8 @@ def build(
         print_summary(built.path)
 
 
-@app.command()
-def sql(
-    query: Annotated[str, typer.Argument(metavar="QUERY", help="One SELECT.")], project: ProjectOption = Path()
-) -> None:
-    """Run a read-only query. Prints a table on a terminal, and CSV in a pipe."""
-    from ..warehouse.reading.reader import Reader
-    from .tables import print_query
-
-    with Reader(project) as warehouse:
-        print_query(warehouse, query)
-
-
-@app.command()
-def explain(
-    population: Annotated[str, typer.Argument(metavar="POPULATION")],
-    brood_year: Annotated[int, typer.Argument(metavar="BROOD_YEAR")],
-    project: ProjectOption = Path(),
-    all_rows: Annotated[bool, typer.Option("--all-rows", help="Don't cut long lists of source rows short.")] = False,
-) -> None:
-    """Show the arithmetic behind one brood's recruits, down to each source file and row."""
-    from ..warehouse.reading.explain import explain_brood
-    from ..warehouse.reading.reader import Reader
-    from .messages import output, printable
-
-    with Reader(project) as warehouse:
-        output.print(printable("\n".join(explain_brood(warehouse, population, brood_year, all_rows=all_rows))))
-
-
-@app.command()
-def report(
-    folder: Folder = Path(),
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here instead.")] = None,
-) -> None:
-    """Write report.html from the warehouse."""
-    from ..report.page import REPORT_FILE, write_report
-    from ..warehouse.reading.reader import Reader
-    from .messages import say
-
-    if out and out.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"{out} must end in .html.")
-    with Reader(folder) as warehouse:
-        write_report(warehouse, path := out or warehouse.path.with_name(REPORT_FILE))
-    say(f"Wrote {path.resolve()}. Open it in a browser.", "bold")
-
-
-@app.command()
-def export(
-    table: Annotated[str, typer.Argument(metavar="TABLE", help="A table, a query, or the name of a format.")],
-    out: Annotated[Path, typer.Argument(metavar="OUT", help="A file that ends in .csv, .parquet or .xlsx.")],
-    layout: Annotated[
-        str | None,
-        typer.Option(
-            "--format", metavar="NAME", help="brood-table, sps, nosa, rpers or salmonipm, for the populations in TABLE."
-        ),
-    ] = None,
-    sample_size: Annotated[
-        int, typer.Option(min=0, help="For salmonipm: fish sampled in a year, where unknown.")
-    ] = 100,
-    project: ProjectOption = Path(),
-) -> None:
-    """Write a table or query as CSV, Parquet or xlsx."""
-    from ..report.exports.files import export
-    from ..warehouse.reading.reader import Reader
-    from .messages import say
-
-    with Reader(project) as warehouse:
-        for note in export(warehouse, table, out, layout, sample_size):
-            say(f"warning: {note}", "yellow")
-    say(f"Wrote {out}.")
-
-
-@app.command()
-def diff(
-    folder: Folder = Path(),
-    against: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The earlier warehouse.", show_default="the last in history/")
-    ] = None,
-    as_json: Json = False,
-) -> None:
-    """Show which input rows, recruits and risks changed since the previous build."""
-    from ..warehouse.reading.diff import compare, previous_build
-    from ..warehouse.reading.reader import Reader
-    from .changes import print_changes
-
-    with Reader(folder) as warehouse:
-        changes = compare(warehouse, against or previous_build(warehouse))
-    if as_json:
-        print(json.dumps(changes, indent=1, default=str))
-    else:
-        print_changes(changes)
-
-
-def _loss(text: str | None) -> str | float | None:
-    """A number, a percentage or a word."""
-    try:
-        return text and (float(text[:-1]) / 100 if text.endswith("%") else float(text))
-    except ValueError:
-        return text
-
-
-@app.command()
-def scenario(
-    population: Annotated[str, typer.Argument(metavar="POPULATION")],
-    harvest: Annotated[
-        str | None, typer.Option(metavar="RATE", help="A rate from 0 to 1, or observed, recent, max or none.")
-    ] = None,
-    harvest_multiplier: Annotated[float | None, typer.Option(metavar="X", help="0.5 halves the harvest.")] = None,
-    predation: Annotated[str | None, typer.Option(metavar="RATE", help="As for --harvest.")] = None,
-    predation_multiplier: Annotated[float | None, typer.Option(metavar="X", help="Multiplies predation.")] = None,
-    hatchery_spawners: Annotated[
-        str | None, typer.Option(metavar="N", help="Hatchery spawners each year: a number, recent or none.")
-    ] = None,
-    recent_years: Annotated[int | None, typer.Option(metavar="N", help="How many years are recent.")] = None,
-    productivity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies recruits.")] = None,
-    capacity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies capacity.")] = None,
-    baseline: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The project's scenario to change and compare with.")
-    ] = None,
-    model: Annotated[str | None, typer.Option(metavar="NAME", help="Only this stock-recruit model.")] = None,
-    rrs: Annotated[float | None, typer.Option(metavar="X", help="Only this rrs.")] = None,
-    project: ProjectOption = Path(),
-    as_json: Json = False,
-) -> None:
-    """Run one what-if from the stored posterior, with no rebuild."""
-    from ..warehouse.reading.reader import Reader
-    from ..warehouse.reading.what_if import what_if
-    from .summary import print_what_if
-
-    changes = {
-        "harvest": _loss(harvest),
-        "harvest_multiplier": harvest_multiplier,
-        "predation": _loss(predation),
-        "predation_multiplier": predation_multiplier,
-        "hatchery_spawners": _loss(hatchery_spawners),
-        "recent_years": recent_years,
-        "productivity": productivity,
-        "capacity": capacity,
-    }
-    given = {name: value for name, value in changes.items() if value is not None}
-    with Reader(project) as warehouse:
-        print_what_if(what_if(warehouse, population, given, baseline=baseline, model=model, rrs=rrs), as_json=as_json)
+for command in queries.COMMANDS:
+    app.command()(command)
 
 
 def _stop(number: int, _frame: object) -> None:

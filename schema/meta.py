@@ -3,6 +3,7 @@
 from .tables import POPULATION, Column, Table, integer, text
 
 # Raised whenever a warehouse of the previous version would need a migration to be read or rebuilt.
+# New tables and columns need none: see warehouse/reading/older.py.
 FORMAT_VERSION = 1
 OUR_SCHEMAS = ("raw", "staging", "core", "results", "meta")
 
@@ -24,6 +25,7 @@ SKIPPED = Table(
     "meta.skipped",
     "Analyses that could not run for a population",
     (POPULATION, text("analysis", "Name of the analysis"), text("reason", "Why it did not run")),
+    key=("population", "analysis", "reason"),
 )
 
 BUILD = Table(
@@ -37,6 +39,7 @@ BUILD = Table(
         integer("seed", "Seed of all random numbers"),
         Column("input_files", "JSON", "SHA-256 hash of each input file, by its path in the project"),
         text("example", "Name of the example, if `broodyear demo` made this warehouse"),
+        text("code", "Hash of the code and the libraries that made it"),
     ),
 )
 
@@ -49,12 +52,26 @@ SOURCES = Table(
         text("layout", "How it was read: standard, mapped, or the name of an agency's layout"),
         integer("row_count", "Rows that it gave"),
     ),
+    key=("file", "table_name", "layout"),
 )
 
 TABLES = Table(
     "meta.tables",
     "The tables and views that this build made. The next build replaces these, and keeps everything else",
     (text("schema_name", "Schema"), text("table_name", "Table or view")),
+    key=("schema_name", "table_name"),
+)
+
+CATALOG = Table(
+    "meta.catalog",
+    "Every table and view in the warehouse when it was built",
+    (
+        *TABLES.columns,
+        text("description", "What it holds"),
+        text("key", "The columns that tell its rows apart, with commas between. NULL if rows may repeat"),
+        integer("rows", "Its number of rows. NULL for a view"),
+    ),
+    key=TABLES.key,
 )
 
 TASKS = Table(

@@ -125,3 +125,40 @@ def relations(connection: Connection) -> dict[tuple[str, str], str]:
         """
     ).fetchall()
     return {(schema, name): kind for schema, name, kind in sorted(rows)}
+
+
+def described(connection: Connection, catalog: str = CATALOG, tables: Iterable[str] = ()) -> dict[str, dict[str, Any]]:
+    """The `description` and `columns` of these tables and views, or of all. A column is its name, type and comment."""
+    chosen = f"AND name IN ({', '.join(map(literal, tables))})" if tables else ""
+    rows = connection.execute(
+        f"""
+        SELECT schema_name || '.' || table_name AS name, about,
+            list([column_name, data_type, comment] ORDER BY column_index)
+        FROM duckdb_columns() JOIN (
+            SELECT database_name, table_oid, comment AS about FROM duckdb_tables()
+            UNION ALL SELECT database_name, view_oid, comment FROM duckdb_views() WHERE NOT internal
+        ) USING (database_name, table_oid)
+        WHERE database_name = '{catalog}' {chosen} GROUP BY ALL ORDER BY name
+        """
+    ).fetchall()
+    return {name: {"description": description, "columns": columns} for name, description, columns in rows}
+
+
+def catalog_rows(connection: Connection, keys: Mapping[str, list[str]]) -> list[dict[str, Any]]:
+    """The rows of meta.catalog, as they are now. Views are not counted, since they may be slow or broken."""
+    present, about = relations(connection), described(connection)
+    counts = (
+        f"(SELECT count(*) FROM {identifier(CATALOG, *name)})" if kind == "TABLE" else "NULL"
+        for name, kind in present.items()
+    )
+    rows = connection.execute(f"SELECT {', '.join(counts)}").fetchall()[0] if present else ()
+    return [
+        {
+            "schema_name": schema,
+            "table_name": name,
+            "description": about.get(f"{schema}.{name}", {}).get("description"),
+            "key": ", ".join(keys.get(f"{schema}.{name}", ())) or None,
+            "rows": count,
+        }
+        for (schema, name), count in zip(present, rows, strict=True)
+    ]

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
+from pydantic_core import to_jsonable_python
 
 from ..errors import UsageError, closest, suggest
 from . import SETTINGS_FILE, Settings
@@ -94,3 +95,21 @@ def _all_keys(model: type[Section], home: str) -> Iterator[tuple[str, str]]:
         if inner := section_in(field.annotation):
             suffix = ".NAME" if typing.get_origin(field.annotation) is dict else ""
             yield from _all_keys(inner, f"{home}.{name}{suffix}".removeprefix("."))
+
+
+def with_defaults(model: type[Section], stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Stored settings, with the defaults of any that they lack. They are not validated, as the rules may be new."""
+    values = dict(stored)
+    for name, field in model.model_fields.items():
+        inner, origin = section_in(field.annotation), typing.get_origin(field.annotation)
+        if name not in stored:
+            values[name] = (
+                None if field.is_required() else to_jsonable_python(field.get_default(call_default_factory=True))
+            )
+        elif inner and origin is dict:
+            values[name] = {key: with_defaults(inner, item) for key, item in stored[name].items()}
+        elif inner and origin is list:
+            values[name] = [with_defaults(inner, item) for item in stored[name]]
+        elif inner and isinstance(stored[name], dict):
+            values[name] = with_defaults(inner, stored[name])
+    return values

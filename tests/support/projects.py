@@ -52,7 +52,17 @@ def example_project(name, folder):
 def build(folder, **options):
     """Build a project, and return a function that queries its warehouse."""
     build_project(open_project(folder), Progress(), **options)
+    assert_keys_hold(folder)
     return reader(folder)
+
+
+def assert_keys_hold(folder):
+    """No two rows of any table agree on the key that meta.catalog gives it."""
+    with Reader(folder) as warehouse:
+        for table in warehouse.rows("FROM meta.catalog WHERE key IS NOT NULL AND rows > 1"):
+            name, key = f"{table['schema_name']}.{table['table_name']}", table["key"]
+            repeated = warehouse.rows(f"SELECT {key} FROM {name} GROUP BY ALL HAVING count(*) > 1 LIMIT 1")
+            assert not repeated, f"{name} repeats its key: {repeated}"
 
 
 def reader(folder):

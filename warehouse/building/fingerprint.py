@@ -8,8 +8,6 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
 ROOT = Path(__file__).parents[2]
 CODE_FOLDERS = ("analysis", "expectations", "ingest", "models", "schema", "warehouse")
 # The libraries that a number can depend on.
@@ -20,7 +18,7 @@ def digest(*parts: Any) -> str:
     """A hash of plain values and settings."""
 
     def plain(value: Any) -> Any:
-        if isinstance(value, BaseModel):
+        if hasattr(value, "model_dump"):
             return value.model_dump(mode="json")
         raise TypeError(f"{type(value)} has no stable hash")
 
@@ -32,7 +30,7 @@ def code_fingerprint() -> str:
     """A hash of our source and our libraries' versions. A version number alone would miss an edited checkout."""
     code = hashlib.sha256(version("broodyear").encode())
     for folder in CODE_FOLDERS:
-        paths = (path for path in (ROOT / folder).rglob("*") if path.suffix in (".py", ".sql"))
+        paths = (path for path in (ROOT / folder).rglob("*") if path.suffix in (".py", ".sql", ".json", ".csv"))
         for path in sorted(paths, key=Path.as_posix):
             code.update(path.read_bytes().replace(b"\r\n", b"\n"))
     for library in LIBRARIES:

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 
 from ...schema import meta
 from ...schema.errors import Finding, in_order
-from ..database import Connection, relations, write_rows, writing
+from ..database import Connection, write_rows, writing
 from ..project import Project, default_threads, open_project
 from . import previous
+from .catalog import Keys, our_tables, write_catalog
 from .fingerprint import code_fingerprint, digest
 from .inputs import Inputs, check_project, refuse
 from .progress import Progress, collector_paused
 from .publish import Publication, publication
-from .rendering import Model
 from .stages import Stages
 from .transform import our_models, run_core_models
 
@@ -85,7 +85,7 @@ def build_project(
 
         inputs.check(None if full else work)
         progress.stage("Reconstructing runs")
-        findings = _reconstruct(work, project, inputs, full)
+        findings, keys = _reconstruct(work, project, inputs, full)
         refuse(findings)
         built = _analyse(work, project, progress, findings, hashes, executor or threads, full)
         refuse(built.findings, strict=strict)
@@ -96,11 +96,10 @@ def build_project(
             progress.stage("Building your models")
             from .user_models import run_user_models
 
-            run_user_models(project, work.draft, work.scratch, {meta.TABLES.name})
+            run_user_models(project, work.draft, work.scratch, {meta.TABLES.name, meta.CATALOG.name})
         progress.stage("Publishing")
         with writing(work.draft) as connection:
-            ours = sorted({*relations(connection), ("meta", "tables")} - work.theirs)
-            write_rows(connection, meta.TABLES, ({"schema_name": schema, "table_name": name} for schema, name in ours))
+            write_catalog(connection, keys, work.theirs)
         work.swap(history=0 if example else project.settings.keep_history)
         # Warnings about the previous warehouse are given once, so the next build must not just repeat this one.
         previous.stamp(work, "" if work.findings or project.models else fingerprint)
@@ -109,14 +108,16 @@ def build_project(
 
 def _import_later_stages() -> None:
     with collector_paused():
-        for name in (".analyse", "arviz_stats.base", "pandas"):
+        for name in (".analyse", "arviz_stats.base", "scipy.optimize"):
             import_module(name, __package__)
 
 
-def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool) -> list[Finding]:
-    _import_later_stages()
-    models = our_models(project.settings, work.scratch)
-    work.start(_our_tables(models))
+def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool) -> tuple[list[Finding], Keys]:
+    """Write raw, staging and core. Returns the findings, and the keys of all our tables."""
+    with collector_paused():
+        import_module(".analyse", __package__)
+    models = our_models(project.settings)
+    work.start(keys := our_tables(models))
     with writing(work.draft) as connection:
         stages = Stages(connection, work.target if work.has_previous and not full else None)
         loaded = inputs.load(connection, stages)
@@ -128,7 +129,7 @@ def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool
         connection.begin()
         findings = [Finding(**finding) for finding in loaded.findings] + run_core_models(connection, models, stages)
         stages.write()
-    return findings
+    return findings, keys
 
 
 def _analyse(
@@ -154,19 +155,6 @@ def _analyse(
     return Build(work.target, findings, done.skipped, tasks_run=done.tasks_run, tasks_reused=done.tasks_reused)
 
 
-def _our_tables(models: list[Model]) -> set[str]:
-    from ...analysis.registry import RESULT_TABLES
-    from ...schema.catalog import INPUT_TABLES
-    from ...schema.tables import Table
-
-    return {
-        *(table.name for table in INPUT_TABLES.values()),
-        *(model.name for model in models),
-        *RESULT_TABLES,
-        *(table.name for table in vars(meta).values() if isinstance(table, Table)),
-    }
-
-
 def _describe_build(
     connection: Connection, project: Project, hashes: dict[str, str | None], example: str | None
 ) -> None:
@@ -178,5 +166,6 @@ def _describe_build(
         "seed": project.settings.seed,
         "input_files": json.dumps(hashes),
         "example": example,
+        "code": code_fingerprint(),
     }
     write_rows(connection, meta.BUILD, [record])

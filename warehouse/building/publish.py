@@ -7,8 +7,8 @@ Their objects are never recreated, so keys, indexes, sequences, types and commen
 import os
 import shutil
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -25,6 +25,20 @@ from ..scratch import scratch_folder
 
 STATE_FOLDER = ".broodyear"
 SWAP_ATTEMPTS = 5
+DAMAGE_ERRORS = (
+    duckdb.SerializationException,
+    duckdb.InternalException,
+    duckdb.CatalogException,
+    duckdb.BinderException,
+)
+DAMAGE_SIGNS = (
+    "not a valid duckdb",
+    "corrupt",
+    "could not read enough bytes",
+    "could not read all bytes",
+    "replaying wal",
+    "wal does not match",
+)
 UNCHANGED = "The previous warehouse is unchanged."
 
 
@@ -76,7 +90,7 @@ class Publication:
     def _log(self) -> Path:
         return self.target.with_name(self.target.name + ".wal")
 
-    def start(self, ours: set[str]) -> None:
+    def start(self, ours: Collection[str]) -> None:
         """Prepare the draft. `ours` names the tables that the build will make."""
         if self.target.is_dir():
             raise PublishError(f"{self.target} is a folder. Move it away.")
@@ -94,7 +108,7 @@ class Publication:
         except duckdb.Error as error:
             self._plan_to_set_aside(error)
             return
-        if clashes := sorted(ours & {f"{schema}.{name}".lower() for schema, name in self.theirs}):
+        if clashes := sorted({*ours} & {f"{schema}.{name}".lower() for schema, name in self.theirs}):
             raise PublishError(
                 f"{self.target} has {listing(clashes)}, which broodyear did not make but would replace. "
                 f"Rename or drop it, or move the file away. {UNCHANGED}"
@@ -172,20 +186,31 @@ class Publication:
     def _settle_log(self) -> None:
         """Fold a dead writer's log into its file. Left there, it would be replayed onto the new one."""
         if self._log.exists() and self.target.exists():
-            with suppress(duckdb.Error):
+            try:
                 # As a reader first, to tell a living writer from a reader.
                 self.open(read_only=True).close()
                 with self.open(read_only=False) as old:
                     old.execute("CHECKPOINT")
+            except duckdb.Error as error:
+                self._refuse_unless_damaged(error)
         if self._log.exists():
             kept = self._log.rename(_aside(self._log))
             message = f"this log did not belong to a readable warehouse. It is kept as {kept.name}."
             self.findings.append(Finding("warning", message, self._log.name))
 
+    def _refuse_unless_damaged(self, error: duckdb.Error) -> None:
+        """A file is set aside only for what is in it. The system's refusals come in any wording and any language."""
+        said, cause = str(error).replace(str(self.target), "").lower(), str(error).splitlines()[0].rstrip(". \r")
+        if "newer version" in said:
+            raise PublishError(f"Could not open {self.target}: {cause}. Move it away to start afresh. {UNCHANGED}")
+        if not (isinstance(error, DAMAGE_ERRORS) or any(sign in said for sign in DAMAGE_SIGNS)):
+            raise PublishError(
+                f"Could not open {self.target}: {cause}. Check its permissions, and that no other program, such as a "
+                f"sync client, holds it. Or move it away to start afresh. {UNCHANGED}"
+            )
+
     def _plan_to_set_aside(self, error: duckdb.Error) -> None:
-        cause = str(error).splitlines()[0]
-        if "permission denied" in cause.lower() or "newer version" in str(error).lower():
-            raise PublishError(f"Could not open {self.target}: {cause} Move it away to start afresh. {UNCHANGED}")
+        self._refuse_unless_damaged(error)
         self.theirs, self._corrupt_name = set(), _aside(self.target)
         message = (
             "it could not be read, so no tables of your own were carried over. It is kept as "

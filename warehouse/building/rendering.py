@@ -4,18 +4,15 @@ Importing SQLMesh and rendering take several times as long as running the SQL, a
 model is rendered once for each version of its file and of the settings that it uses, and kept in the user's cache.
 """
 
-import json
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
-from platformdirs import user_cache_path
-
+from ..cache import recall, remember
 from ..database import WAREHOUSE_FILE
+from ..scratch import scratch_folder
 from .fingerprint import digest
 
 # Folders of models/ that hold no models.
@@ -39,8 +36,8 @@ def model_files(folder: Path) -> dict[str, Path]:
     return {f"{path.parent.name}.{path.stem}": path for path in paths}
 
 
-def rendered_models(folder: Path, variables: dict[str, Any], work: Path) -> list[Model]:
-    """Every model in a folder. `work` is a folder to make, if SQLMesh is needed."""
+def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
+    """Every model in a folder."""
     support = (path for name in ("audits", "macros") for path in sorted(folder.glob(f"{name}/*.*")))
     shared = "".join(path.read_text(encoding="utf-8") for path in support)
     code = [Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("rendering.py", "mesh.py")]
@@ -50,24 +47,20 @@ def rendered_models(folder: Path, variables: dict[str, Any], work: Path) -> list
         text = path.read_text(encoding="utf-8")
         used = sorted(variables.keys() & set(re.findall(r"""[@{'"](\w+)""", (text + shared).lower())))
         key = digest(common, text, {variable: variables[variable] for variable in used})
-        places[name] = user_cache_path("broodyear") / "models" / f"{name}-{key}.json"
-        with suppress(OSError, ValueError, TypeError):
-            models[name] = Model(**json.loads(places[name].read_bytes()))
+        places[name] = f"models/{name}-{key}"
+        if known := recall(places[name]):
+            models[name] = Model(**known)
     if len(models) < len(files):
-        for model in _render(folder, [files[name] for name in models], variables, work):
+        for model in _render(folder, [files[name] for name in models], variables):
             models[model.name] = model
-            with suppress(OSError):
-                places[model.name].parent.mkdir(parents=True, exist_ok=True)
-                draft = places[model.name].with_name(uuid4().hex)
-                draft.write_text(json.dumps(vars(model)), encoding="utf-8")
-                draft.replace(places[model.name])
+            remember(places[model.name], vars(model))
     return [models[name] for name in files]
 
 
-def _render(folder: Path, left_out: list[Path], variables: dict[str, Any], work: Path) -> list[Model]:
+def _render(folder: Path, left_out: list[Path], variables: dict[str, Any]) -> list[Model]:
     from .mesh import mesh
 
-    with mesh(folder, work / WAREHOUSE_FILE, variables, work) as context:
+    with scratch_folder() as work, mesh(folder, work / WAREHOUSE_FILE, variables, work) as context:
         for path in left_out:
             (work / "models" / path.relative_to(folder)).unlink()
         # Column types come from DuckDB, so there is no need to work them out in advance.
@@ -91,5 +84,12 @@ def _rendered(model: Any) -> Model:
         [[name, audit.sql("duckdb", comments=False)] for name, audit in audits],
         model.description or "",
         dict(model.column_descriptions),
-        [column.name for grain in model.grains for column in grain.find_all(exp.Column, bfs=False)],
+        grain_of(model),
     )
+
+
+def grain_of(model: Any) -> list[str]:
+    """The columns that a SQLMesh model declares as its key."""
+    from sqlglot import exp
+
+    return [column.name for grain in model.grains[:1] for column in grain.find_all(exp.Column, bfs=False)]

@@ -14,7 +14,7 @@ import duckdb
 
 from ...schema.meta import STAGES
 from ...schema.settings import Settings
-from ..database import CATALOG, Connection, comment, identifier, literal, write_rows
+from ..database import CATALOG, Connection, comment, described, identifier, literal, write_rows
 from .fingerprint import digest
 
 PREVIOUS = "previous"
@@ -53,7 +53,7 @@ class Stages:
             with suppress(duckdb.Error):
                 connection.execute(f"ATTACH {literal(previous)} AS {PREVIOUS} (TYPE duckdb, READ_ONLY)")
                 self._earlier = recorded_stages(connection, PREVIOUS)
-        self._layouts = self._describe(PREVIOUS) if self._earlier else {}
+        self._layouts = described(connection, PREVIOUS) if self._earlier else {}
 
     def fingerprint(self, *parts: Any, tables: Iterable[str]) -> str:
         """A hash of plain values, and of the contents of tables that earlier stages made."""
@@ -71,7 +71,7 @@ class Stages:
         except KeyError:
             return None
         for name in tables:
-            description, columns = self._layouts[name]
+            description, columns = self._layouts[name]["description"], self._layouts[name]["columns"]
             self._connection.execute(
                 f"CREATE SCHEMA IF NOT EXISTS {name.partition('.')[0]}; CREATE TABLE {name} AS FROM {PREVIOUS}.{name}"
             )
@@ -81,7 +81,7 @@ class Stages:
 
     def record(self, stage: str, fingerprint: str, tables: list[str], notes: Any) -> None:
         """Enter a stage that has just run. `notes` is what `reuse` will return, as JSON."""
-        layouts = self._describe(CATALOG, tables) if tables else {}
+        layouts = described(self._connection, CATALOG, tables) if tables else {}
         self._enter(stage, fingerprint, {name: self._hash(CATALOG, name, layouts[name]) for name in tables}, notes)
 
     def write(self) -> None:
@@ -92,21 +92,8 @@ class Stages:
         outcome = json.dumps({"tables": tables, "notes": notes})
         self._records.append({"stage": stage, "fingerprint": fingerprint, "outcome": outcome})
 
-    def _describe(self, catalog: str, tables: Iterable[str] = ()) -> dict[str, Any]:
-        """Each table's comment, and its columns' names, types and comments."""
-        chosen = f"AND name IN ({', '.join(map(literal, tables))})" if tables else ""
-        rows = self._connection.execute(
-            f"""
-            SELECT t.schema_name || '.' || t.table_name AS name, t.comment,
-                list([column_name, data_type, c.comment] ORDER BY column_index)
-            FROM duckdb_tables() AS t JOIN duckdb_columns() AS c USING (database_name, table_oid)
-            WHERE database_name = '{catalog}' {chosen} GROUP BY ALL
-            """
-        ).fetchall()
-        return {name: layout for name, *layout in rows}
-
     def _hash(self, catalog: str, name: str, layout: Any) -> str:
         """Of a table's layout and rows, in whatever order."""
-        columns = ", ".join(identifier(column) for column, _, _ in layout[1])
+        columns = ", ".join(identifier(column) for column, _, _ in layout["columns"])
         rows = f"SELECT count(*), sum(hash(hash({columns}))) FROM {catalog}.{name}"
         return digest(layout, self._connection.execute(rows).fetchall())

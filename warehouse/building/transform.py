@@ -26,9 +26,9 @@ def variables(settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in named.items() if isinstance(value, int | float | str)}
 
 
-def our_models(settings: Settings, scratch: Path) -> list[Model]:
+def our_models(settings: Settings) -> list[Model]:
     """Our models with these settings in them, each after those that it reads."""
-    models = {model.name: model for model in rendered_models(MODELS, variables(settings), scratch / "ours")}
+    models = {model.name: model for model in rendered_models(MODELS, variables(settings))}
     order = TopologicalSorter({name: model.reads for name, model in models.items()}).static_order()
     return [models[name] for name in order if name in models]
 

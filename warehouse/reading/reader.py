@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
@@ -12,7 +12,19 @@ import duckdb
 
 from ...schema.errors import BroodyearError, UsageError, suggest
 from ...schema.meta import FORMAT_VERSION
-from ..database import WAREHOUSE_FILE, Connection, connect, fetch_dicts, identifier, is_lock_conflict, relations
+from ..building.fingerprint import code_fingerprint
+from ..database import (
+    CATALOG,
+    WAREHOUSE_FILE,
+    Connection,
+    catalog_rows,
+    connect,
+    fetch_dicts,
+    identifier,
+    is_lock_conflict,
+    relations,
+)
+from . import older
 
 if TYPE_CHECKING:
     import polars as pl
@@ -37,12 +49,44 @@ class Reader:
             if is_lock_conflict(error):
                 raise UsageError(f"{self.path} is open for writing elsewhere. Close it there, and try again.") from None
             cause = str(error).splitlines()[0]
-            raise UsageError(f"{self.path} does not open ({cause}). Run `broodyear build` to make it again.") from None
+            raise UsageError(
+                f"{self.path} does not open ({cause}). Check its permissions, or run `broodyear build`."
+            ) from None
         try:
-            refuse_newer_format(self.connection, self.path, UsageError)
-        except UsageError:
+            with explained():
+                refuse_newer_format(self.connection, self.path, UsageError)
+                record = build_record(self.connection)
+                self._is_from_other_code = bool(record) and record.get("code") != code_fingerprint()
+                # Tables that it lacks, in whole or in part.
+                self.stand_ins = older.add_stand_ins(self.connection) if self._is_from_other_code else []
+                self._set_search_path()
+        except BaseException:
             self.close()
             raise
+
+    def _set_search_path(self) -> None:
+        """Stand-ins hide the file's tables. SHOW TABLES lists what is on the path, and those names need no schema."""
+        stood_in = {name.partition(".")[0] for name in self.stand_ins}
+        present = {schema for schema, _ in relations(self.connection)}
+        path = [f"{CATALOG}.main"]
+        for schema in ("core", "results", "meta", *sorted(stood_in & {"raw", "staging"})):
+            path += [f"{older.STAND_INS}.{schema}"] * (schema in stood_in) + [f"{CATALOG}.{schema}"] * (
+                schema in present
+            )
+        self.connection.execute(f"SET search_path = '{','.join(path)}'")
+
+    def catalog(self) -> list[dict[str, Any]]:
+        """The rows of meta.catalog as they are now, with any table that has been added since the build."""
+        keys = (
+            {name: table["key"] for name, table in older.current_layout().items()} if self._is_from_other_code else {}
+        )
+        with suppress(duckdb.CatalogException):
+            for schema, name, key in self.connection.execute(
+                "SELECT schema_name, table_name, key FROM meta.catalog"
+            ).fetchall():
+                keys[f"{schema}.{name}"] = [key] if key else []
+        with explained():
+            return catalog_rows(self.connection, keys)
 
     def query(self, sql: str, parameters: Any = None) -> "pl.DataFrame":
         """The result of one SELECT. Values for its ? or $name placeholders go in `parameters`."""
@@ -55,7 +99,7 @@ class Reader:
 
     def table_name(self, name: str) -> str:
         """A table's full name, quoted."""
-        known = relations(self.connection)
+        known = sorted({*relations(self.connection), *(tuple(table.split(".")) for table in self.stand_ins)})
         matches = [table for table in known if name.casefold() in (".".join(table).casefold(), table[1].casefold())]
         if len(matches) > 1:
             matches = [table for table in matches if table[0] in ("core", "results")] or matches
@@ -66,7 +110,8 @@ class Reader:
 
     def settings(self) -> dict[str, Any]:
         """The settings that it was built with."""
-        return json.loads(self.rows("SELECT settings FROM meta.build")[0]["settings"])
+        stored = json.loads(self.rows("SELECT settings FROM meta.build")[0]["settings"])
+        return older.completed_settings(stored) if self._is_from_other_code else stored
 
     def population(self, name: str) -> str:
         """A population's name as the warehouse spells it."""

@@ -59,8 +59,7 @@ def what_if(
         )
         for name in pva.READS
     }
-    # A warehouse from before start_from was projected from natural spawners.
-    projecting = Pva.model_validate({"start_from": "natural"} | stored["pva"])
+    projecting = Pva.model_validate(stored["pva"])
     try:
         fits = pva.futures_of(Task(population, tables, settings, default_threads()), projecting)
     except Skip as skip:

@@ -1,0 +1,175 @@
+"""The commands that read a warehouse. Each imports what it needs when it runs, so that `--help` is quick."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..schema.errors import UsageError
+from .options import Folder, Json, ProjectOption
+
+if TYPE_CHECKING:
+    from ..warehouse.reading.reader import Reader
+
+
+def _opened(path: Path) -> "Reader":
+    from ..warehouse.reading.reader import Reader
+    from .messages import say
+
+    warehouse = Reader(path)
+    if warehouse.stand_ins:
+        say(
+            "An earlier broodyear built this warehouse. Newer tables and columns are empty until it is built again.",
+            "yellow",
+        )
+    return warehouse
+
+
+def tables(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A table whose key and columns to show.")] = None,
+    everything: Annotated[bool, typer.Option("--all", help="List the empty tables too.")] = False,
+    project: ProjectOption = Path(),
+) -> None:
+    """List the tables that have rows, or show one table's key and columns."""
+    from .catalog import print_catalog, print_columns
+
+    with _opened(project) as warehouse:
+        if name:
+            print_columns(warehouse, name)
+        else:
+            print_catalog(warehouse, everything=everything)
+
+
+def sql(
+    query: Annotated[str, typer.Argument(metavar="QUERY", help="One SELECT.")], project: ProjectOption = Path()
+) -> None:
+    """Run a read-only query. Prints a table on a terminal, and CSV in a pipe."""
+    from .tables import print_query
+
+    with _opened(project) as warehouse:
+        print_query(warehouse, query)
+
+
+def explain(
+    population: Annotated[str, typer.Argument(metavar="POPULATION")],
+    brood_year: Annotated[int, typer.Argument(metavar="BROOD_YEAR")],
+    project: ProjectOption = Path(),
+    all_rows: Annotated[bool, typer.Option("--all-rows", help="Don't cut long lists of source rows short.")] = False,
+) -> None:
+    """Show the arithmetic behind one brood's recruits, down to each source file and row."""
+    from ..warehouse.reading.explain import explain_brood
+    from .messages import output, printable
+
+    with _opened(project) as warehouse:
+        output.print(printable("\n".join(explain_brood(warehouse, population, brood_year, all_rows=all_rows))))
+
+
+def report(
+    folder: Folder = Path(),
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here instead.")] = None,
+) -> None:
+    """Write report.html from the warehouse."""
+    from ..report.page import REPORT_FILE, write_report
+    from .messages import say
+
+    if out and out.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"{out} must end in .html.")
+    with _opened(folder) as warehouse:
+        write_report(warehouse, path := out or warehouse.path.with_name(REPORT_FILE))
+    say(f"Wrote {path.resolve()}. Open it in a browser.", "bold")
+
+
+def export(
+    table: Annotated[str, typer.Argument(metavar="TABLE", help="A table, a query, or the name of a format.")],
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="A file that ends in .csv, .parquet or .xlsx.")],
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            "--format", metavar="NAME", help="brood-table, sps, nosa, rpers or salmonipm, for the populations in TABLE."
+        ),
+    ] = None,
+    sample_size: Annotated[
+        int, typer.Option(min=0, help="For salmonipm: fish sampled in a year, where unknown.")
+    ] = 100,
+    project: ProjectOption = Path(),
+) -> None:
+    """Write a table or query as CSV, Parquet or xlsx."""
+    from ..report.exports.files import export
+    from .messages import say
+
+    with _opened(project) as warehouse:
+        for note in export(warehouse, table, out, layout, sample_size):
+            say(f"warning: {note}", "yellow")
+    say(f"Wrote {out}.")
+
+
+def diff(
+    folder: Folder = Path(),
+    against: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The earlier warehouse.", show_default="the last in history/")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show which input rows, recruits and risks changed since the previous build."""
+    from ..warehouse.reading.diff import compare, previous_build
+    from .changes import print_changes
+
+    with _opened(folder) as warehouse:
+        changes = compare(warehouse, against or previous_build(warehouse))
+    if as_json:
+        print(json.dumps(changes, indent=1, default=str))
+    else:
+        print_changes(changes)
+
+
+def _loss(text: str | None) -> str | float | None:
+    """A number, a percentage or a word."""
+    try:
+        return text and (float(text[:-1]) / 100 if text.endswith("%") else float(text))
+    except ValueError:
+        return text
+
+
+def scenario(
+    population: Annotated[str, typer.Argument(metavar="POPULATION")],
+    harvest: Annotated[
+        str | None, typer.Option(metavar="RATE", help="A rate from 0 to 1, or observed, recent, max or none.")
+    ] = None,
+    harvest_multiplier: Annotated[float | None, typer.Option(metavar="X", help="0.5 halves the harvest.")] = None,
+    predation: Annotated[str | None, typer.Option(metavar="RATE", help="As for --harvest.")] = None,
+    predation_multiplier: Annotated[float | None, typer.Option(metavar="X", help="Multiplies predation.")] = None,
+    hatchery_spawners: Annotated[
+        str | None, typer.Option(metavar="N", help="Hatchery spawners each year: a number, recent or none.")
+    ] = None,
+    recent_years: Annotated[int | None, typer.Option(metavar="N", help="How many years are recent.")] = None,
+    productivity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies recruits.")] = None,
+    capacity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies capacity.")] = None,
+    baseline: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The project's scenario to change and compare with.")
+    ] = None,
+    model: Annotated[str | None, typer.Option(metavar="NAME", help="Only this stock-recruit model.")] = None,
+    rrs: Annotated[float | None, typer.Option(metavar="X", help="Only this rrs.")] = None,
+    project: ProjectOption = Path(),
+    as_json: Json = False,
+) -> None:
+    """Run one what-if from the stored posterior, with no rebuild."""
+    from ..warehouse.reading.what_if import what_if
+    from .summary import print_what_if
+
+    changes = {
+        "harvest": _loss(harvest),
+        "harvest_multiplier": harvest_multiplier,
+        "predation": _loss(predation),
+        "predation_multiplier": predation_multiplier,
+        "hatchery_spawners": _loss(hatchery_spawners),
+        "recent_years": recent_years,
+        "productivity": productivity,
+        "capacity": capacity,
+    }
+    given = {name: value for name, value in changes.items() if value is not None}
+    with _opened(project) as warehouse:
+        print_what_if(what_if(warehouse, population, given, baseline=baseline, model=model, rrs=rrs), as_json=as_json)
+
+
+COMMANDS = (tables, sql, explain, scenario, report, export, diff)
