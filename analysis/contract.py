@@ -3,7 +3,8 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -88,6 +89,14 @@ class Task:
         """Record that a part of the analysis did not run."""
         if (self.population, reason) not in self._result.skipped:
             self._result.skipped.append((self.population, reason))
+
+    @contextmanager
+    def skipping(self, label: str = "") -> Iterator[None]:
+        """A part of an analysis that may be skipped while the rest goes on."""
+        try:
+            yield
+        except Skip as skip:
+            self.skip(f"{label}{skip}")
 
     def result(self) -> Result:
         self._result.tables = {table.name: _frame(table, pieces) for table, pieces in self._rows.items()}

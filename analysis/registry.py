@@ -2,7 +2,8 @@
 
 from . import ipm, predator, trend, viability, whales
 from .futures import pva
-from .management import hindcast, recovery_targets, sensitivity, sweeps
+from .management import hindcast, hindcast_scores, recovery_targets, sensitivity, sweeps
+from .outlook import ensemble, priors, status_trends
 from .stock_recruit import adequacy, out_of_sample, recruits_per_spawner, reference_points
 from .stock_recruit import fits as recruit_fits
 
@@ -10,16 +11,22 @@ ANALYSES = (
     trend.ANALYSIS,
     recruits_per_spawner.ANALYSIS,
     adequacy.ANALYSIS,
+    priors.ANALYSIS,
     recruit_fits.SEPARATE,
     recruit_fits.SHARED,
     recruit_fits.ALTERNATIVES,
+    recruit_fits.POOLED,
     out_of_sample.ANALYSIS,
     reference_points.ANALYSIS,
     pva.ANALYSIS,
+    ensemble.ANALYSIS,
+    ensemble.SCENARIOS,
+    status_trends.ANALYSIS,
     recovery_targets.ANALYSIS,
     sweeps.ANALYSIS,
+    priors.AT_ORIGINS,
     hindcast.ANALYSIS,
-    hindcast.SCORING,
+    hindcast_scores.ANALYSIS,
     sensitivity.ANALYSIS,
     *viability.ANALYSES,
     *ipm.ANALYSES,

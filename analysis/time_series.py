@@ -58,7 +58,9 @@ def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> floa
     is_known = np.isfinite(values)
     centred = np.full(years[-1] - years[0] + 1, np.nan)
     centred[years[is_known] - years[0]] = values[is_known] - values[is_known].mean()
-    products, squares = centred[lag:] * centred[:-lag], np.nansum(np.square(centred))
-    if not (np.isfinite(products).any() and squares):
-        return 0.0
-    return float(np.clip(np.nanmean(products) * (is_known.sum() - lag) / squares, -MOST_CORRELATION, MOST_CORRELATION))
+    before, after = centred[:-lag], centred[lag:]
+    is_pair = np.isfinite(before + after)
+    # Each pair brings half of its two squares, and the series' two ends bring the halves that have no pair.
+    squares = np.nansum(np.square([*before[is_pair], *after[is_pair], *centred[:lag], *centred[-lag:]])) / 2
+    found = (before * after)[is_pair].sum() / squares if squares else 0.0
+    return float(np.clip(found, -MOST_CORRELATION, MOST_CORRELATION))

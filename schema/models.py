@@ -9,8 +9,10 @@ class Model:
     name: str
     curve: str  # a name in analysis/kernels/curves.py
     errors: Literal["independent", "ar1", "random_walk"] = "independent"
-    pooling: Literal["none", "variance"] = "none"  # what a group's populations share
+    pooling: Literal["none", "variance", "priors"] = "none"  # what a group's populations share
     has_covariates: bool = False
+    # Of the error in log counts. A model that has one projects it, and can weigh broods that are still returning.
+    count_sd: float = 0.0
 
     @property
     def is_plain(self) -> bool:
@@ -35,7 +37,9 @@ MODELS = {
         Model("beverton_holt", "beverton_holt"),
         Model("beverton_holt_ar1", "beverton_holt", "ar1"),
         Model("hockey_stick", "hockey_stick"),
+        Model("pooled", "beverton_holt", "ar1", pooling="priors", count_sd=0.2),
     )
 }
 PLAIN_RICKER = MODELS["separate_variance"]
 WITH_COVARIATES = MODELS["ricker_covariates"]
+POOLED = MODELS["pooled"]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ..analysis import pooling
 from ..analysis.contract import Task
 from ..analysis.futures import pva, risk
 from ..analysis.futures.future import Amount, Future, Start
@@ -116,7 +117,10 @@ def fit_stock_recruit(
         hatchery_spawners=0.0,
         is_usable=True,
     )
-    task = Task(None, {"core.recruits": table}, chosen)
+    spread, vintage = pooling.borrowed(max(table["brood_year"], default=0))
+    fixed = {"model": model, "rrs": 1.0, "populations": 1, "borrowed_year": vintage}
+    priors = pl.DataFrame([fixed | {"parameter": name, **normal._asdict()} for name, normal in spread.items()])
+    task = Task(None, {"core.recruits": table, pooling.PRIORS.name: priors}, chosen)
     with np.errstate(all="ignore"):
         recruit_fits.fit_alone(task, MODELS[model])
     return StockRecruitFit(task)

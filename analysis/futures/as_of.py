@@ -8,6 +8,7 @@ import polars as pl
 from ...schema.errors import spans
 from ..contract import Task
 from ..kernels.projection import Projection
+from ..pooling import PRIORS, PRIORS_THEN
 from . import conditions
 from .future import Future
 
@@ -30,6 +31,8 @@ def as_of(task: Task, origin: int) -> Task:
         ),
         "core.spawners": tables["core.spawners"].filter(is_past, ~pl.col("is_filled")),
     }
+    if PRIORS_THEN.name in tables:
+        then[PRIORS.name] = tables[PRIORS_THEN.name].filter(origin_year=origin)
     return Task(task.population, then, task.settings, task.threads)
 
 

@@ -10,7 +10,7 @@ from ...schema.settings.scenarios import Scenario, scenarios_for
 from .. import time_series
 from ..contract import Skip, Task
 from ..stock_recruit import broods
-from .future import Amount, Future, Start
+from .future import Amount, Future, Returning, Start
 
 READS = (*time_series.READS, "core.runs", "core.recruits")
 SETTINGS = ("scenarios", *broods.SETTINGS)
@@ -49,6 +49,10 @@ class Conditions:
         self.years, self.natural, self._hatchery, self._total = (x[is_kept] for x in (years, natural, hatchery, total))
         self._broodstock = np.nan_to_num(surveys["broodstock_removed"].to_numpy())[is_kept]
         self._later = years[is_counted & (years > self._last)]
+
+    @cached_property
+    def has_two_lines(self) -> bool:
+        return time_series.has_two_lines(self._task)
 
     @cached_property
     def _fitted(self) -> tuple[int, int]:
@@ -111,7 +115,7 @@ class Conditions:
         if len(gaps := years[np.isnan(initial)]):
             source, mean = "the mean of the others", spawners[is_used].mean()
             is_same_line = self.years % 2 == gaps[-1] % 2
-            if time_series.has_two_lines(self._task) and is_same_line.any():
+            if self.has_two_lines and is_same_line.any():
                 source, mean = "the last count of that line", spawners[is_same_line][-1]
             initial[np.isnan(initial)] = mean
             self._warn(
@@ -123,7 +127,17 @@ class Conditions:
                 f"a last_year setting starts a projection in {years[-1]}, so its risk ignores the counts of "
                 f"{spans(self._later)}."
             )
-        return Start(int(years[-1]), initial, basis, self.empty_line)
+        return Start(int(years[-1]), initial, basis, self.empty_line, self._returning(rrs))
+
+    def _returning(self, rrs: float) -> dict[int, Returning]:
+        table, last = self._task.tables["core.recruits"], self._task.settings.last_brood_year or 9999
+        columns = ("brood_year", "natural_spawners", "hatchery_spawners", "recruits", "coverage", "is_usable")
+        years, natural, hatchery, recruits, coverage, is_usable = (table[name].to_numpy() for name in columns)
+        spawners = natural + rrs * hatchery
+        # No fish at a rare young age says little. None at all, once most are due, is a failure: one fish stands in.
+        is_telling = np.where(recruits == 0, coverage >= 0.5, ~is_usable & (recruits > 0))
+        rows = np.flatnonzero(is_telling & (spawners > 0) & (years <= last))
+        return {int(years[row]): Returning(spawners[row], max(recruits[row], 1), coverage[row]) for row in rows}
 
     def blank_start(self, count: int) -> Start:
         """For a method that starts from numbers of its own."""

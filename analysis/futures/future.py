@@ -1,12 +1,21 @@
 """One description of a future: where a projection starts, and what it meets."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...schema.errors import spans
 from ..kernels.projection import Projection
+
+
+class Returning(NamedTuple):
+    """A brood that no fit can use, although some of its return years have been counted."""
+
+    spawners: float
+    recruits: float  # scaled up to the whole brood
+    coverage: float
 
 
 @dataclass(frozen=True)
@@ -15,6 +24,7 @@ class Start:
     spawners: np.ndarray  # [year] or [draw, year]: the parents of the years up to it
     basis: str = "effective"  # as in results.assumptions.start_from
     empty_line: int | None = None  # see `time_series.empty_line`
+    returning: Mapping[int, Returning] = field(default_factory=dict)  # by brood year
 
     def has_run(self, ahead: np.ndarray) -> np.ndarray:
         """Whether fish come back so many years after the start."""

@@ -19,9 +19,11 @@ from ..stock_recruit.models import Fit, departures
 from ..stock_recruit.tables import DRAWS, RESIDUALS
 from . import conditions, risk
 from .conditions import Conditions
-from .future import Future
+from .future import Future, Start
 
 METHOD = "ricker_pva"
+# Of the log recruits of a brood that is scaled up from half of its ages, since its ages are not the mean ones.
+AGE_VARIANCE = 0.1
 READS = (DRAWS.name, RESIDUALS.name, *conditions.READS)
 SETTINGS = ("pva", *conditions.SETTINGS)
 
@@ -62,22 +64,40 @@ class Posterior:
             curve=CURVES[self.model.curve],
             initial_error=chosen["last_error"].to_numpy() if errors == "ar1" else None,
             walk_sd=chosen["walk_sd"].to_numpy() if errors == "random_walk" else 0.0,
+            count_sd=self.model.count_sd,
             ages=ages,
             initial=(),
             **options,
         )
         projection = future.applied_to(dynamics)
-        if errors == "independent":
-            return projection
-        # The error or the walk runs on from the last brood fitted, wherever that falls among the starting years.
-        initial, last_brood = future.start.spawners, self.broods.years[-1]
-        first = (future.start.year or 0) - len(initial) + 1
-        if last_brood < first:
-            return replace(projection, initial=np.r_[np.zeros(first - last_brood - 1), initial])
-        fitted = self.broods[(self.broods.years >= first) & (self.broods.years < first + len(initial))]
-        known = np.zeros((count, min(last_brood - first + 1, len(initial))))
-        known[:, fitted.years - first] = departures(self.model, alpha[:, None], beta[:, None], fitted)
-        return replace(projection, known_errors=known)
+        return projection if errors == "independent" else self._carried_on(projection, future.start, chosen)
+
+    def _carried_on(self, projection: Projection, start: Start, draws: pl.DataFrame) -> Projection:
+        """The error or the walk runs on from the last brood fitted, wherever that falls among the starting years."""
+        last, end = self.broods.years[-1], (start.year or 0) + 1
+        first = min(end - len(start.spawners), last + 1)
+        initial = np.r_[np.zeros(end - first - len(start.spawners)), start.spawners]
+        alpha, beta, sigma = (draws[name].to_numpy()[:, None] for name in ("alpha", "beta", "sigma"))
+        fitted = self.broods[(self.broods.years >= first) & (self.broods.years < end)]
+        known = np.zeros((len(draws), min(last + 1, end) - first))
+        known[:, fitted.years - first] = departures(self.model, alpha, beta, fitted)
+        if not self.model.count_sd:
+            return replace(projection, initial=initial, known_errors=known)
+
+        # Each later brood's error is drawn given the one before, and given as much of it as has come back.
+        error, phi = (draws[name].to_numpy()[:, None] for name in ("last_error", "phi"))
+        rng = np.random.default_rng(draws["alpha"].to_numpy()[:1].view(np.uint64))
+        for year in range(last + 1, max((year for year in start.returning if year < end), default=0) + 1):
+            mean, variance = phi * error, sigma**2
+            if brood := start.returning.get(year):
+                seen = departures(
+                    self.model, alpha, beta, Broods(*np.array([[year], [brood.spawners], [brood.recruits]]))
+                )
+                gain = variance / (variance + self.model.count_sd**2 + AGE_VARIANCE * (1 / brood.coverage - 1))
+                mean, variance = mean + gain * (seen - mean), (1 - gain) * variance
+            error = rng.normal(mean, np.sqrt(variance))
+            known = np.hstack([known, error])
+        return replace(projection, initial=initial, known_errors=known, initial_error=error[:, 0])
 
 
 def stored_posteriors(task: Task) -> Iterator[Posterior]:

@@ -1,24 +1,30 @@
 """Hindcasts: refit on what was known at an origin year, project the years after, and compare with what came back."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
 from ...schema.models import MODELS, Model
+from ...schema.settings.outlook import COUNTS, ENSEMBLE
 from ...schema.settings.scenarios import Scenario
-from ...schema.tables import INTERVAL, POPULATION, RRS, YEAR, Table, integer, number
+from ...schema.tables import INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text
+from .. import pooling, time_series
 from ..contract import Analysis, Skip, Task
 from ..futures import as_of, pva
-from ..futures.conditions import Conditions
+from ..futures.conditions import Conditions, scenario_of
 from ..futures.risk import YEARS_AHEAD
 from ..kernels.projection import project
-from ..posterior import QUANTILES
-from ..stock_recruit import fits as recruit_fits
+from ..outlook import ensemble, history
+from ..outlook.ensemble import Prospect
 from ..stock_recruit.models import data_for, fit_model
-from ..stock_recruit.tables import MODEL
 
 RUNS_PER_DRAW = 5
 NAIVE_YEARS = 5
 
+METHOD = text("method", "`outlook`, or `ricker_pva` for a stock-recruit model's PVA under the baseline")
+MODEL = text("model", "A stock-recruit model, or the outlook's `ensemble` or `counts`")
+ORIGIN = integer("origin_year", "Last year whose data the fit had")
 HINDCAST = Table(
     "results.hindcast",
     "Natural spawners predicted from the data up to an origin year, beside those observed",
@@ -26,120 +32,129 @@ HINDCAST = Table(
         POPULATION,
         MODEL,
         RRS,
-        integer("origin_year", "Last year whose data the fit had"),
+        ORIGIN,
         YEAR,
         YEARS_AHEAD,
         number("observed", "Natural spawners observed"),
         *INTERVAL,
         number("naive", "Mean natural spawners of the five years up to the origin"),
+        number("crps", "Continuous ranked probability score, on log(1 + spawners): the error of the whole prediction"),
     ),
+    key=("population", "model", "origin_year", "year"),
 )
-SCORES = (
-    integer("predictions", "Predictions that have an observation"),
-    number("coverage", "Share of them whose 95% interval holds the observation"),
-    number("share_below", "Share whose observation is under the interval"),
-    number(
-        "skill", "1 minus the median's mean squared error over the naive one's, on log(1 + spawners). Above 0 beats it"
+RISKS = Table(
+    "results.risk_hindcast",
+    "The risk that would have been given at an origin year, beside what happened. A case needs 8 counts by then, and "
+    "12 after",
+    (
+        POPULATION,
+        METHOD,
+        MODEL,
+        ORIGIN,
+        integer("horizon", "Years that the risk is for: 25, or fewer if the counts end sooner"),
+        number("probability", "Probability of quasi-extinction within them"),
+        flag("is_event", "Whether it came, in years that were all counted"),
     ),
-    number("bias", "Mean of log(1 + observed) minus log(1 + median). Above 0, more fish came than were predicted"),
-)
-SKILL = Table("results.hindcast_skill", "Each population's hindcasts, scored", (POPULATION, MODEL, *SCORES))
-SUMMARY = Table(
-    "results.hindcast_summary",
-    "All populations' hindcasts, scored together",
-    (MODEL, YEARS_AHEAD.but(description="Years after the origin. NULL is all of them"), *SCORES),
+    key=("population", "method", "model", "origin_year"),
 )
 
 
-def _hindcast(task: Task, model: Model, origin: int) -> None:
-    then, fitting, rrs = as_of.as_of(task, origin), task.settings.stock_recruit, task.settings.rrs[0]
-    key, settings = task.key("hindcast", model.stream, origin), task.settings.hindcast
-    fit = fit_model(model, data_for(then, model, rrs), fitting.priors, key, fitting.draws)
-    known = Conditions(then)
-    start = known.start(known.ages.shape[1], rrs)
-    # An origin in an empty line has nothing to count, and the projection starts a year earlier.
-    if (lead := origin - known.years[-1]) > (known.empty_line is not None) or np.isnan(known.natural[-1]):
-        raise Skip("its spawners of that year are unknown")
+class _Origin:
+    """A population at one origin year, and what was counted afterwards."""
 
-    future = known.future(Scenario.recent(), start, rrs)
-    projection = pva.Posterior.of(fit, rrs).projection(
-        fitting.draws, known.ages, future, years=settings.years + lead, runs_per_draw=RUNS_PER_DRAW
-    )
-    if settings.conditions == "stated":
-        projection = as_of.as_stated(task, future, projection)
-    ahead = np.arange(1, projection.years + 1)
-    years = known.years[-1] + ahead[has_run := start.has_run(ahead)]
-    outcome = project(projection, task.key("hindcast", origin), task.threads)
-    median, lower, upper = outcome.quantiles(QUANTILES)[:, has_run]
-    observed = dict(task.tables["core.spawners"].filter(~pl.col("is_filled")).select("year", "natural_spawners").rows())
-    task.emit(
-        HINDCAST,
-        model=model.name,
-        rrs=rrs,
-        origin_year=origin,
-        year=years,
-        years_ahead=years - origin,
-        observed=[observed.get(year) for year in years],
-        median=median,
-        lower=lower,
-        upper=upper,
-        naive=np.nanmean(known.natural[known.years > origin - NAIVE_YEARS]),
-    )
+    def __init__(self, task: Task, year: int) -> None:
+        self.task, self.year, self.then = task, year, as_of.as_of(task, year)
+        self.known = Conditions(self.then)
+        step = 1 if self.known.empty_line is None else 2
+        # An origin in an empty line has nothing to count, and projections start a year earlier.
+        if not len(self.known.years) or self.known.years[-1] <= year - step or np.isnan(self.known.natural[-1]):
+            raise Skip("its spawners of that year are unknown")
+        self.start = int(self.known.years[-1])
+        self.length = year + task.settings.hindcast.years - self.start
+        measured = time_series.surveys(task).filter(~pl.col("is_filled"))
+        self.counts = dict(measured.select("year", "natural_spawners").drop_nulls().rows())
+        event = task.settings.pva
+        self.case = history.case_of(
+            self.counts, self.start, event.quasi_extinction_threshold, event.quasi_extinction_years, step
+        )
+
+    def test_model(self, model: Model) -> None:
+        task, known, fitting, rrs = self.task, self.known, self.task.settings.stock_recruit, self.task.settings.rrs[0]
+        key = task.key("hindcast", model.stream, self.year)
+        posterior = pva.Posterior.of(
+            fit_model(model, data_for(self.then, model, rrs), fitting.priors, key, fitting.draws), rrs
+        )
+        future = known.future(Scenario.recent(), known.start(known.ages.shape[1], rrs), rrs)
+        projection = posterior.projection(
+            fitting.draws, known.ages, future, years=self.length, runs_per_draw=RUNS_PER_DRAW
+        )
+        if task.settings.hindcast.conditions == "stated":
+            projection = as_of.as_stated(task, future, projection)
+        outcome = project(projection, task.key("hindcast", self.year), task.threads)
+        self._emit_predictions(
+            model.name, Prospect(future, np.empty(0), np.empty(0), outcome.quantiles(ensemble.LEVELS), {})
+        )
+        if self.case:
+            sizes = {"horizon": self.case.horizon, "draws": fitting.draws, "runs_per_draw": 1}
+            futures = pva.Futures(self.then, posterior, known, task.settings.pva.model_copy(update=sizes))
+            self._emit_risk(pva.METHOD, model.name, futures.risk_by_draw(scenario_of(task, None)[1]).mean())
+
+    def test_outlook(self, models: list[str]) -> None:
+        for name, prospect in ensemble.prospects(
+            self.then, max(self.length, self.case.horizon if self.case else 0)
+        ).items():
+            if name in models:
+                self._emit_predictions(name, replace(prospect, quantiles=prospect.quantiles[:, : self.length]))
+            if self.case:
+                self._emit_risk(ensemble.METHOD, name, prospect.probability[self.case.horizon - 1])
+
+    def _emit_predictions(self, model: str, prospect: Prospect) -> None:
+        ahead = np.arange(1, self.length + 1)
+        years = self.start + ahead[has_run := prospect.future.start.has_run(ahead)]
+        observed, bands = np.array([self.counts.get(year, np.nan) for year in years]), prospect.bands()
+        self.task.emit(
+            HINDCAST,
+            model=model,
+            rrs=self.task.settings.rrs[0],
+            origin_year=self.year,
+            year=years,
+            years_ahead=years - self.year,
+            observed=observed,
+            **{column.name: bands[column.name][has_run] for column in INTERVAL},
+            naive=np.nanmean(self.known.natural[self.known.years > self.year - NAIVE_YEARS]),
+            crps=history.crps(np.sort(prospect.quantiles[:, has_run], axis=0), observed),
+        )
+
+    def _emit_risk(self, method: str, model: str, probability: float) -> None:
+        assert self.case
+        self.task.emit(
+            RISKS, method=method, model=model, origin_year=self.year, probability=probability, **self.case._asdict()
+        )
 
 
 def run(task: Task) -> None:
     settings = task.settings.hindcast
     if not task.is_among(settings.populations):
         return
-    if not (origins := task.tables["core.hindcast_recruits"]["origin_year"].unique().sort().to_list()):
+    if not (origins := task.tables[as_of.BROODS]["origin_year"].unique().sort().to_list()):
         raise Skip("it has no origin year with spawners both before and after it")
-    for model in settings.models or [task.settings.stock_recruit.model_alone]:
-        for origin in origins:
-            try:
-                _hindcast(task, MODELS[model], origin)
-            except Skip as skip:
-                task.skip(f"as of {origin}, {skip}")
-
-
-def score(hindcasts: pl.DataFrame, *by: str) -> pl.DataFrame:
-    observed = pl.col("observed")
-    error, naive_error = (observed.log1p() - pl.col(name).log1p() for name in ("median", "naive"))
-    return (
-        hindcasts.drop_nulls("observed")
-        .group_by(by, maintain_order=True)
-        .agg(
-            predictions=pl.len(),
-            coverage=observed.is_between("lower", "upper").mean(),
-            share_below=(observed < pl.col("lower")).mean(),
-            # Running sums add in the rows' order, whatever the number of threads.
-            skill=1 - (error**2).cum_sum().last() / (naive_error**2).cum_sum().last(),
-            bias=error.cum_sum().last() / pl.len(),
-        )
-    )
-
-
-def run_scores(task: Task) -> None:
-    for table, by in ((SKILL, ("population", "model")), (SUMMARY, ("model",)), (SUMMARY, ("model", "years_ahead"))):
-        for row in score(task.tables[HINDCAST.name], *by).iter_rows(named=True):
-            task.emit(table, **row)
+    names = settings.models or [task.settings.stock_recruit.model_alone]
+    for year in origins:
+        with task.skipping(f"as of {year}, "):
+            origin = _Origin(task, year)
+            for model in (MODELS[name] for name in names if name in MODELS):
+                with task.skipping(f"as of {year}, "):
+                    origin.test_model(model)
+            if of_outlook := [name for name in names if name in (COUNTS, ENSEMBLE)]:
+                origin.test_outlook(of_outlook)
 
 
 ANALYSIS = Analysis(
     name="hindcast",
     title="Hindcasts",
-    reads=as_of.READS,
-    settings=("hindcast", *recruit_fits.SETTINGS),
-    returns=(HINDCAST,),
+    reads=(*as_of.READS, pooling.PRIORS_THEN.name),
+    settings=("hindcast", "scenarios", *ensemble.SETTINGS),
+    returns=(HINDCAST, RISKS),
     run=run,
     is_enabled=lambda settings: settings.hindcast.enabled,
-)
-SCORING = Analysis(
-    name="hindcast_skill",
-    title="Scoring the hindcasts",
-    reads=(HINDCAST.name,),
-    settings=(),
-    returns=(SKILL, SUMMARY),
-    run=run_scores,
-    is_enabled=ANALYSIS.is_enabled,
-    is_per_population=False,
 )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...schema.models import MODELS
 from ...schema.tables import BROOD_YEAR, DATA_FLAGS, Table, number, text
+from .. import pooling
 from ..contract import Analysis, Skip, Task
 from ..futures import conditions, pva
 from ..futures.risk import CATEGORY, PAIRED, SCENARIO, paired_risk
@@ -78,7 +79,7 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="sensitivity",
     title="Sensitivity to broods",
-    reads=("core.covariates", *conditions.READS),
+    reads=("core.covariates", pooling.PRIORS.name, *conditions.READS),
     settings=("sensitivity", "pva", "scenarios", *recruit_fits.SETTINGS),
     returns=(SENSITIVITY,),
     run=run,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ...schema.models import MODELS, Model
 from ...schema.settings import Settings
+from .. import pooling
 from ..contract import Analysis, Skip, Task
 from ..posterior import is_converged
 from . import broods
@@ -27,6 +28,8 @@ def fit_alone(task: Task, model: Model) -> None:
             task.skip(str(skip))
         else:
             emit_fit(task, fit, rrs, diagnostics)
+            if data.spread:
+                pooling.note_if_alone(task, model.name, rrs)
 
 
 def run_alone(task: Task) -> None:
@@ -67,7 +70,7 @@ def chosen(pooling: str, *, is_plain: bool | None = None) -> Callable[[Settings]
 
 
 plain, alternatives, sharing = chosen("none", is_plain=True), chosen("none", is_plain=False), chosen("variance")
-SETTINGS = ("stock_recruit", "rrs", *broods.SETTINGS)
+SETTINGS = ("stock_recruit", "pooling", "rrs", *broods.SETTINGS)
 
 SEPARATE = Analysis(
     name="ricker",
@@ -100,4 +103,14 @@ ALTERNATIVES = Analysis(
     run=run_alone,
     is_enabled=lambda settings: bool(alternatives(settings)),
     parts=alternatives,
+)
+POOLED = Analysis(
+    name="pooled",
+    title="Pooled stock-recruit fits",
+    reads=("core.recruits", pooling.PRIORS.name),
+    settings=SETTINGS,
+    returns=TABLES,
+    run=run_alone,
+    is_enabled=lambda settings: bool(chosen("priors")(settings)),
+    parts=chosen("priors"),
 )

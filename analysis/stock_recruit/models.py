@@ -9,11 +9,13 @@ import polars as pl
 from ...schema.errors import spans, suggest
 from ...schema.models import Model
 from ...schema.settings.assessment import Priors
+from .. import pooling
 from ..contract import Skip, Task
 from ..kernels import recruit_sampler as sampler
 from ..kernels.curves import CURVES
 from ..kernels.ricker_gibbs import sample_ricker
 from ..posterior import CHAINS
+from . import pooled
 from .broods import Broods, broods_to_fit
 
 # The sampler's code for each kind of errors, and the name of the parameter that they add.
@@ -32,9 +34,10 @@ class Data:
 
     broods: Broods
     covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
+    spread: pooling.Spread | None = None  # a pooled model's priors
 
     def __getitem__(self, which: np.ndarray) -> "Data":
-        return Data(self.broods[which], {name: values[which] for name, values in self.covariates.items()})
+        return Data(self.broods[which], {name: values[which] for name, values in self.covariates.items()}, self.spread)
 
 
 def departures(model: Model, alpha: np.ndarray, beta: np.ndarray, broods: Broods) -> np.ndarray:
@@ -102,10 +105,18 @@ class Fit:
         return errors, np.sqrt(sigma**2 + gap * self.column("walk_sd") ** 2)
 
 
+def broods_for(task: Task, model: Model, rrs: float) -> Broods:
+    broods = broods_to_fit(task, rrs, task.settings.stock_recruit.min_broods)
+    return (
+        broods[np.arange(len(broods))[-task.settings.pooling.recent_broods :]] if model.pooling == "priors" else broods
+    )
+
+
 def data_for(task: Task, model: Model, rrs: float) -> Data:
-    """The broods that a model can be fitted to."""
-    settings = task.settings.stock_recruit
-    broods = broods_to_fit(task, rrs, settings.min_broods)
+    """What a model is fitted to."""
+    settings, broods = task.settings.stock_recruit, broods_for(task, model, rrs)
+    if model.pooling == "priors":
+        return Data(broods, spread=pooling.priors_of(task, model.name, rrs)[0])
     if not model.has_covariates:
         return Data(broods)
     table, series = task.tables["core.covariates"], {}
@@ -147,6 +158,9 @@ def fit_ricker_group(
 
 def fit_model(model: Model, data: Data, priors: Priors, key: int, draws: int, thin: int = 1) -> Fit:
     broods, values = data.broods, np.array(list(data.covariates.values())).reshape(-1, len(data.broods))
+    if data.spread:
+        sample = pooled.Likelihood(CURVES[model.curve], broods).sample(data.spread, draws, np.random.default_rng(key))
+        return Fit(model, data, {name: found.reshape(CHAINS, -1) for name, found in sample.items()})
     if np.ptp(broods.spawners) == 0 or (np.ptp(values, axis=1) == 0).any():
         raise Skip("its spawners, or a covariate, are the same in every brood, so no curve can be fitted")
     if model.is_plain:

@@ -115,7 +115,7 @@ def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None
         summary = interval(values) | diagnostics[name, covariate]
         task.emit(PARAMETERS, **case, parameter=name, covariate=covariate, **summary, is_converged=converged)
         low, high = getattr(task.settings.stock_recruit.priors, name, (0, np.inf))
-        if leans_on_bound(values, low, high):
+        if not fit.data.spread and leans_on_bound(values, low, high):
             task.note(
                 "warning",
                 f"the data do not hold {name} below its prior's upper bound, {high:g}, so the {fit.model.name} results "

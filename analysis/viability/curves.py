@@ -13,7 +13,7 @@ from ..kernels.curves import HOCKEY_STICK
 from ..kernels.projection import Projection, project
 from . import assumptions, cloud, mean_rs, variability
 from .assumptions import PROBABILITIES, RISK_LEVEL
-from .history import BASES, BASIS, SETTINGS, sample_to_fit, skippable
+from .history import BASES, BASIS, SETTINGS, sample_to_fit
 
 METHOD = "viability_curve"
 RISKS = np.array(CATEGORY_LIMITS)
@@ -119,7 +119,7 @@ def run(task: Task) -> None:
     curves = find_curves(template, task.key(METHOD), task.threads)
     assumed = {"critical_risk_threshold": threshold, "generation": rule.window, **noise._asdict()}
     for basis in BASES:
-        with skippable(task):
+        with task.skipping():
             _assess(task, observed, basis, curves, assumed)
 
 

@@ -11,7 +11,6 @@ from ..contract import Skip, Task
 from ..futures import risk
 from . import capm, curves, popcycle, summary
 from . import score_tables as tables
-from .history import skippable
 
 READS = (
     "core.populations",
@@ -34,7 +33,7 @@ class Evidence(NamedTuple):
 
 
 def abundance_evidence(task: Task) -> Iterator[Evidence]:
-    with skippable(task, "abundance threshold: "):
+    with task.skipping("abundance threshold: "):
         yield from _abundance_threshold(task)
     for row in task.tables[curves.STATUS.name].iter_rows(named=True):
         yield Evidence(curves.METHOD, row["basis"], None, row["persistence_category"])

@@ -11,7 +11,7 @@ from ..contract import Analysis, Skip, Task
 from ..stock_recruit.broods import Broods
 from . import mean_rs
 from .estimates import mean
-from .history import BASES, BASIS, READS, SETTINGS, Sample, sample_to_fit, skippable
+from .history import BASES, BASIS, READS, SETTINGS, Sample, sample_to_fit
 from .intervals import TAILS, curve_intervals, sigma_interval
 from .least_squares import LEAST_SIGMA, Problem, fit_curve
 
@@ -96,13 +96,13 @@ def run(task: Task) -> None:
     if not task.is_among(settings.populations):
         return
     for basis in BASES:
-        with skippable(task):
+        with task.skipping():
             sample, rows = sample_to_fit(task, basis), []
             for row in likelihood_fits(sample.broods, task.settings.viability):
                 if row["sigma"] < LEAST_SIGMA:
                     raise Skip(f"its {basis} recruits lie exactly on the {row['curve']} curve, so none can be compared")
                 rows.append(row)
-            with skippable(task):
+            with task.skipping():
                 rows.append(mean_rs_fit(sample, settings.bootstrap_samples, task.rng("mean_rs")))
             aic, aicc = (min(row[name] for row in rows) for name in ("aic", "aicc"))
             for row in rows:

@@ -1,7 +1,5 @@
 """A population's record as arrays by year, which every part of the assessment starts from."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -111,12 +109,3 @@ def mean_ages(task: Task) -> np.ndarray:
 
 def mean_age(shares: np.ndarray) -> float:
     return float((shares * np.arange(1, len(shares) + 1)).sum()) if len(shares) else np.nan
-
-
-@contextmanager
-def skippable(task: Task, label: str = "") -> Iterator[None]:
-    """A part of an analysis that may be skipped while the rest goes on."""
-    try:
-        yield
-    except Skip as skip:
-        task.skip(f"{label}{skip}")

@@ -16,7 +16,7 @@ from ..futures.future import Future
 from ..kernels.curves import CURVES
 from ..kernels.projection import Projection, project
 from . import assumptions, mean_rs, variability
-from .history import SETTINGS, sample_to_fit, skippable
+from .history import SETTINGS, sample_to_fit
 from .least_squares import Problem, fit_curve
 
 # The risk against the critical risk threshold, which the report quotes, and against the quasi-extinction threshold.
@@ -188,7 +188,7 @@ def run(task: Task) -> None:
         return
     assumptions.critical_risk_threshold(task)  # without it, one skip speaks for every scenario
     for name, (scenario, shared) in cases_of(task).items():
-        with skippable(task, f"scenario {name}: "):
+        with task.skipping(f"scenario {name}: "):
             projection, future, parameters = projection_of(task, scenario, shared)
             # Every scenario has the same key, so that their differences are not Monte Carlo noise.
             outcome = project(projection, task.key(METHODS[0]), task.threads)

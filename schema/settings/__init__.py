@@ -61,7 +61,7 @@ class Settings(PreySections, IpmSections, ViabilitySections, ManagementSections,
             if scenario.has_idle_recent_years:
                 raise ValueError(f'scenarios.{name}.recent_years does nothing unless a condition there is "recent"')
         models = (*self.stock_recruit.models, *(self.hindcast.models or ()), self.sensitivity.model)
-        for model in (MODELS[name] for name in models if name):
+        for model in (MODELS[name] for name in models if name in MODELS):
             if model.has_covariates and not self.stock_recruit.covariates:
                 raise ValueError(f"the model {model.name} needs stock_recruit.covariates")
         if self.pva.enabled and self.pva.draws > self.stock_recruit.draws:

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from ..models import MODELS, PLAIN_RICKER, WITH_COVARIATES
 from .base import Bounds, Distinct, Draws, Horizon, NonNegative, Rrs, Runs, Section, Year, check_order
+from .outlook import COUNTS, ENSEMBLE, OutlookSections
 from .scenarios import BASELINE, Scenario
 
 
@@ -71,7 +72,9 @@ def _one_of(names: list[str]) -> AfterValidator:
 
 
 ModelName = Annotated[str, _one_of(list(MODELS))]
-ModelAlone = Annotated[str, _one_of([name for name, model in MODELS.items() if model.pooling != "variance"])]
+_ALONE = [name for name, model in MODELS.items() if model.pooling != "variance"]
+ModelAlone = Annotated[str, _one_of(_ALONE)]
+TestedModel = Annotated[str, _one_of([ENSEMBLE, COUNTS, *_ALONE])]
 
 
 class StockRecruit(Section):
@@ -131,7 +134,7 @@ class Pva(Section):
     """Trajectories to store whole, for each model, rrs and scenario."""
 
 
-class AssessmentSections(Section):
+class AssessmentSections(OutlookSections):
     """The sections of broodyear.toml for the analyses that every project gets."""
 
     trend: Trend = Trend()

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .assessment import ModelAlone
+from .assessment import ModelAlone, TestedModel
 from .base import Distinct, Fraction, Runs, Section, Year
 from .scenarios import Multiplier
 
@@ -69,7 +69,7 @@ class Sweep(Section):
 
 
 class Hindcast(Section):
-    """Predictions of the past from the data before it, at the first rrs."""
+    """Predictions and risks of the past from the data before it, at the first rrs."""
 
     enabled: bool = False
     """Whether they run."""
@@ -77,13 +77,14 @@ class Hindcast(Section):
     """Years to project from each origin."""
     conditions: Literal["stated", "recent"] = "stated"
     """Whether each predicted year meets its own "stated" rates and hatchery spawners, which tests the model alone, or
-    the "recent" ones at the origin, which tests the whole prediction."""
+    the "recent" ones at the origin, which tests the whole prediction. The outlook and all risks meet nothing later."""
     origin_count: Annotated[int, Field(ge=1, le=50)] = 3
     """Origins for each population, spaced by `years` back from its last year."""
     origins: Distinct[Year] | None = Field(default=None, examples=[[2000, 2005, 2010]])
     """The same origin years for all, in place of those."""
-    models: Distinct[ModelAlone] | None = Field(default=None, examples=[["separate_variance", "ricker_ar1"]])
-    """Models to test. Unset: the first of stock_recruit.models that fits a population on its own."""
+    models: Distinct[TestedModel] | None = Field(default=None, examples=[["ensemble", "separate_variance"]])
+    """Models to test: stock-recruit ones, and the outlook's "ensemble" and "counts". Unset: the first of
+    stock_recruit.models that fits a population on its own."""
     populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
     """Populations to run. Unset: all."""
 

@@ -13,7 +13,8 @@ BLANK = {
     | {"is_filled": False, "standard_error": pl.Float64},
     "core.runs": {"year": pl.Int32, "harvest_rate": pl.Float64, "predation_rate": 0.0},
     "core.age_composition": {"year": pl.Int32, "age": pl.Int32, "proportion": pl.Float64, "is_imputed": False},
-    "core.recruits": {"brood_year": pl.Int32, "is_usable": False},
+    "core.recruits": {"brood_year": pl.Int32, "is_usable": False}
+    | dict.fromkeys(("natural_spawners", "hatchery_spawners", "recruits", "coverage"), pl.Float64),
     "core.covariates": {"covariate": pl.String, "year": pl.Int32, "value": pl.Float64},
 }
 

@@ -68,7 +68,7 @@ def test_capm_and_the_trend_warn_of_a_bound():
     flat = population_tables(np.random.default_rng(1).lognormal(7, 0.3, 40), ages=[0, 0, 1], size_category="small")
     assert Assessment(
         flat,
-        "capm = { enabled = true, bootstrap_samples = 40, runs_per_draw = 5, curves = ['ski'] }\nviability.max_productivity = 1.5",
+        "viability.max_productivity = 1.5\ncapm = { enabled = true, bootstrap_samples = 40, runs_per_draw = 5 }",
     ).says("of CAPM's fits sit on a bound")
     wild = analyse(trend.ANALYSIS, population_tables(SPAWNERS), "trend.sigma_prior = [0.0, 0.1]")
     assert any("sigma sits on its prior's upper bound" in finding.message for finding in wild.findings)
@@ -119,7 +119,7 @@ def hindcasts(later, model):
     tables["core.age_composition"] = tables["core.age_composition"].with_columns(
         proportion=pl.when(pl.col("year") > 1999).then(pl.col("proportion") * later[0][0] % 1).otherwise("proportion")
     )
-    task = Task("A", tables, parse_settings(f"stock_recruit.draws = 400\nhindcast.models = ['{model}']"))
+    task = Task("A", tables, parse_settings(f"stock_recruit.draws = 1000\nhindcast.models = ['{model}']"))
     hindcast.run(task)
     return task.result().tables["results.hindcast"].drop("observed")
 

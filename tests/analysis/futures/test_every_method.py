@@ -26,7 +26,7 @@ FIELDS = {
 }
 SETTINGS = """
 trend.enabled = false
-stock_recruit = { models = ["separate_variance", "beverton_holt_ar1", "hockey_stick"], draws = 400 }
+stock_recruit = { models = ["separate_variance", "beverton_holt_ar1"], draws = 400 }
 pva = { draws = 200, runs_per_draw = 10, horizon = 30, quasi_extinction_threshold = 300 }
 capm = { enabled = true, bootstrap_samples = 20, runs_per_draw = 50, curves = ["ski"], horizon = 30 }
 popcycle = { enabled = true, runs = 2000, horizon = 30 }
@@ -42,7 +42,7 @@ horizon = 30
 """
 ANALYSES_RUN = ("data_adequacy", "ricker", "other_recruit_models", "recruitment_variability")
 METHODS = {
-    "ricker_pva": ("separate_variance", "beverton_holt_ar1", "hockey_stick"),
+    "ricker_pva": ("separate_variance", "beverton_holt_ar1"),
     "ipm": ("ricker",),
     "capm": ("all",),
     "popcycle": ("hockey_stick",),
@@ -106,7 +106,7 @@ def test_a_field_moves_the_result_or_is_refused_by_name(method, model, field):
 def test_sweeps_targets_and_sensitivity_take_each_field_from_their_scenario(field):
     def results(fields):
         more = "[sweeps.one]\npredation = [0.0]\n[sensitivity]\npeels = 0\nruns_per_draw = 1\n"
-        settings = SETTINGS.replace(', "beverton_holt_ar1", "hockey_stick"', "") + scenario_lines("baseline", fields)
+        settings = SETTINGS.replace(', "beverton_holt_ar1"', "") + scenario_lines("baseline", fields)
         tables = {
             name: rows.filter(model="separate_variance") for name, rows in fitted().items() if "_recruit_" in name
         }

@@ -23,7 +23,8 @@ def assess(scenario, natural=SPAWNERS, runs=100, **about):
     tables = population_tables(natural, **{"size_category": "medium", "future_harvest_rate": 0.25} | about)
     return Assessment(
         tables,
-        f"viability.start_from = 'equilibrium'\n[popcycle]\nenabled = true\nruns = {runs}\nscenarios.baseline = {toml(scenario)}",
+        f"viability.start_from = 'equilibrium'\n"
+        f"[popcycle]\nenabled = true\nruns = {runs}\nscenarios.baseline = {toml(scenario)}",
     )
 
 
@@ -126,7 +127,7 @@ def test_a_scenario_runs_for_its_own_populations():
         (GIVEN | {"curve": "ricker", "productivity": 0.9}, {}, "scenario baseline: at a productivity of 0.90"),
         ({}, {"natural": SPAWNERS[:7]}, "2 usable preharvest broods"),
         (GIVEN, {"ages": [], "run": "summer"}, "no typical ages"),
-        (GIVEN, {"harvest": np.nan, "future_harvest_rate": None}, "no harvest rate to project"),
+        (GIVEN, {"harvest": np.nan, "future_harvest_rate": None}, "known harvest rate to project"),
     ],
 )
 def test_what_cannot_be_projected_is_skipped_with_its_reason(scenario, more, reason):

@@ -1,0 +1,184 @@
+"""The outlook: each of two models projected under recent conditions, and their equal mixture."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...schema.errors import listing
+from ...schema.models import POOLED
+from ...schema.settings.outlook import COUNTS, ENSEMBLE
+from ...schema.settings.scenarios import Scenario
+from ...schema.tables import INTERVAL, POPULATION, YEAR, Table, number, text
+from .. import pooling
+from ..contract import Analysis, Skip, Task
+from ..futures import conditions, pva, risk
+from ..futures.conditions import Conditions
+from ..futures.future import Future
+from ..kernels.projection import Outcome, Rule, project
+from ..posterior import BANDS, CHAINS, interval
+from ..stock_recruit.models import data_for, fit_model
+from . import counts, priors
+
+METHOD, SCENARIO = "outlook", "recent_conditions"
+# Evenly spaced, so that quantiles of several models can be mixed by sorting them together.
+LEVELS = (np.arange(200) + 0.5) / 200
+READS = (pooling.PRIORS.name, *conditions.READS)
+SETTINGS = ("outlook", "pva", *priors.SETTINGS)
+
+MODEL = text("model", "`ensemble`, the headline; or a member: `pooled`, the stock-recruit curve, or `counts` alone")
+OUTLOOK = Table(
+    "results.outlook",
+    "Risk and natural spawners in each year to come, if recent conditions go on",
+    (
+        POPULATION,
+        MODEL,
+        YEAR,
+        risk.YEARS_AHEAD,
+        number("probability", "Probability of quasi-extinction in or before this year"),
+        *(column.but(description=f"{column.description}, of natural spawners") for column in INTERVAL),
+        number("q25", "Lower quartile"),
+        number("q75", "Upper quartile"),
+        risk.MC_ERROR,
+        number("threshold", "Spawners under which a year counts towards quasi-extinction"),
+    ),
+    key=("population", "model", "year"),
+)
+PARAMETERS = Table(
+    "results.outlook_parameters",
+    "Posterior summaries of the outlook's two models",
+    (
+        POPULATION,
+        MODEL,
+        text(
+            "parameter",
+            "For pooled: alpha, beta, sigma and phi, as in results.stock_recruit_parameters. For counts, on the scale "
+            "of ln(1 + spawners): log_level and swing in the last year; walk_sd, the level's yearly step; swing_sd and "
+            "phi, the swing's size and autocorrelation; and noise_sd",
+        ),
+        *INTERVAL,
+    ),
+    key=("population", "model", "parameter"),
+)
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """One model's view of the years to come."""
+
+    future: Future
+    probability: np.ndarray  # [year]
+    mc_error: np.ndarray
+    quantiles: np.ndarray  # [level, year] of natural spawners, at evenly spaced levels
+    draws: dict[str, np.ndarray]
+
+    @classmethod
+    def of(cls, outcome: Outcome, future: Future, draws: dict[str, np.ndarray], added: float = 0.0) -> "Prospect":
+        has_run = future.start.has_run(np.arange(len(outcome.histogram)) + 1)
+        return cls(future, *outcome.risk(), np.maximum(outcome.quantiles(LEVELS) - added, 0) * has_run, draws)
+
+    def bands(self) -> dict[str, np.ndarray]:
+        found = np.quantile(self.quantiles, list(BANDS.values()), axis=0, method="hazen")
+        return dict(zip(BANDS, found, strict=True))
+
+
+def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> Prospect:
+    likelihood = counts.Likelihood(observed, task.settings.pooling.recent_counts)
+    spread, source = pooling.priors_of(task, COUNTS, None)
+    draws = likelihood.sample(spread, task.settings.outlook.draws, task.rng(METHOD, COUNTS))
+    notes = f"harvest, predation and hatchery fish stay as they were in the counts; {source}"
+    future = Future(observed.start(1, 0.0, "natural"), notes=notes)
+    outcome = project(likelihood.projection(draws, future, **options), task.key(METHOD, COUNTS), task.threads)
+    return Prospect.of(outcome, future, draws, counts.ADDED)
+
+
+def _from_curve(task: Task, observed: Conditions, options: dict[str, Any]) -> Prospect:
+    settings, rrs = task.settings.outlook, task.settings.rrs[0]
+    data, key = data_for(task, POOLED, rrs), task.key(METHOD, POOLED.name)
+    future = observed.future(Scenario.recent(settings.recent_years), observed.start(observed.ages.shape[1], rrs), rrs)
+    fit = fit_model(POOLED, data, task.settings.stock_recruit.priors, key, settings.draws + -settings.draws % CHAINS)
+    projection = pva.Posterior.of(fit, rrs).projection(settings.draws, observed.ages, future, **options)
+    future = replace(future, notes=pooling.priors_of(task, POOLED.name, rrs)[1])
+    return Prospect.of(project(projection, key, task.threads), future, dict(fit.draws))
+
+
+def prospects(task: Task, horizon: int) -> dict[str, Prospect]:
+    """The ensemble and its members. Without a stock-recruit fit, the counts stand alone."""
+    observed, event = Conditions(task), task.settings.pva
+    options = {
+        "years": horizon,
+        "runs_per_draw": task.settings.outlook.runs_per_draw,
+        "rules": (Rule(event.quasi_extinction_threshold, event.quasi_extinction_years),),
+    }
+    found = {COUNTS: _from_counts(task, observed, options)}
+    try:
+        found[POOLED.name] = _from_curve(task, observed, options)
+    except Skip as skip:
+        task.skip(f"its outlook rests on the counts alone, since {skip}")
+    members = list(found.values())
+    mixed = Prospect(
+        replace(
+            members[-1].future, notes=f"an equal mix of {' and '.join(found)}" if len(found) > 1 else "the counts alone"
+        ),
+        np.mean([member.probability for member in members], axis=0),
+        np.sqrt(sum(member.mc_error**2 for member in members)) / len(members),
+        np.concatenate([member.quantiles for member in members]),
+        {},
+    )
+    return {ENSEMBLE: mixed} | found
+
+
+def run(task: Task) -> None:
+    settings, observed = task.settings.outlook, Conditions(task)
+    found, ahead = prospects(task, settings.horizon), np.arange(settings.horizon) + 1
+    pva.note_if_already_low(task, observed, task.settings.pva)
+    for model, prospect in found.items():
+        task.emit(
+            OUTLOOK,
+            model=model,
+            year=observed.years[-1] + ahead,
+            years_ahead=ahead,
+            probability=prospect.probability,
+            mc_error=prospect.mc_error,
+            threshold=task.settings.pva.quasi_extinction_threshold,
+            **prospect.bands(),
+        )
+        if prospect.draws:
+            draws = np.array([values.ravel() for values in prospect.draws.values()])
+            task.emit(PARAMETERS, model=model, parameter=list(prospect.draws), **interval(draws, axis=1))
+        assumed = prospect.future.assumed()
+        if model == COUNTS or POOLED.name not in found:
+            assumed |= dict.fromkeys(("harvest_rate", "predation_rate", "broodstock_rate", "hatchery_spawners"))
+        task.emit(risk.ASSUMPTIONS, method=METHOD, model=model, rrs=task.settings.rrs[0], scenario=SCENARIO, **assumed)
+    pooling.note_if_alone(task, COUNTS, None)
+
+
+def note_scenarios(task: Task) -> None:
+    """Apart from the projections, so that a new scenario does not make them run again."""
+    for name, scenario in task.settings.scenarios.items():
+        if scenario.changes:
+            task.note(
+                "info",
+                f"The outlook is always for recent conditions, so it can't honour {listing(scenario.changes)} in the "
+                f'scenario {name}. To project its curve under scenarios, add "pooled" to stock_recruit.models.',
+            )
+
+
+ANALYSIS = Analysis(
+    name=METHOD,
+    title="Outlook",
+    reads=READS,
+    settings=SETTINGS,
+    returns=(OUTLOOK, PARAMETERS, risk.ASSUMPTIONS),
+    run=run,
+    is_enabled=lambda settings: settings.outlook.enabled,
+)
+SCENARIOS = replace(
+    ANALYSIS,
+    name="outlook_scenarios",
+    reads=(),
+    settings=("scenarios",),
+    returns=(),
+    run=note_scenarios,
+    is_per_population=False,
+)

@@ -1,0 +1,52 @@
+"""The test of a risk against history: which cases count, what happened in them, and how the risks are scored."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+LEAST_BEFORE, LEAST_AFTER, HORIZON = 8, 12, 25
+
+
+class Case(NamedTuple):
+    horizon: int  # years after the origin that the risk is for
+    is_event: bool
+
+
+def case_of(
+    counts: Mapping[int, float], origin: int, threshold: float = 100, in_a_row: int = 4, step: int = 1
+) -> Case | None:
+    """What followed an origin, from the natural spawners of the years counted. None if too few were.
+
+    The event is `in_a_row` years under the threshold, all of them counted and after the origin, within 25 years or by
+    the last count. `step` is 2 for a run that comes every other year.
+    """
+    later = [year for year in counts if year > origin]
+    if origin not in counts or len(counts) - len(later) < LEAST_BEFORE or len(later) < LEAST_AFTER / step:
+        return None
+    horizon, streak = min(HORIZON, max(later) - origin), 0
+    for year in range(origin + step, origin + horizon + 1, step):
+        streak = streak + step if counts.get(year, np.inf) < threshold else 0
+        if streak >= in_a_row:
+            return Case(horizon, True)
+    return Case(horizon, False)
+
+
+def scores(risks: np.ndarray, events: np.ndarray) -> dict[str, float]:
+    """The Brier score is the mean of (risk − event)². Giving every case the true base rate is the score to beat."""
+    return {
+        "cases": len(risks),
+        "expected": risks.sum(),
+        "seen": events.sum(),
+        "brier_score": np.square(risks - events).mean(),
+        "base_rate_brier_score": events.mean() * (1 - events.mean()),
+    }
+
+
+def crps(quantiles: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    """The continuous ranked probability score on ln(1 + spawners), from [level, year] evenly spaced quantiles."""
+    levels, errors = (
+        (np.arange(len(quantiles))[:, None] + 0.5) / len(quantiles),
+        np.log1p(observed) - np.log1p(quantiles),
+    )
+    return 2 * (errors * (levels - (errors < 0))).mean(axis=0)

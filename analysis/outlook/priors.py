@@ -1,0 +1,106 @@
+"""Learns, for each group of populations, the priors that its members share: today's, and each hindcast origin's."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ...schema.models import MODELS, POOLED
+from ...schema.settings import Settings
+from ...schema.settings.outlook import COUNTS, ENSEMBLE
+from .. import pooling
+from ..contract import Analysis, Skip, Task
+from ..futures import as_of, conditions
+from ..futures.conditions import Conditions
+from ..kernels.curves import CURVES
+from ..stock_recruit import pooled
+from ..stock_recruit.models import broods_for
+from . import counts
+
+SETTINGS = ("pooling", "rrs", "stock_recruit", "first_brood_year", "last_brood_year")
+
+
+def evidence_of(members: Sequence[Task], model: str, rrs: float) -> list[pooling.Evidence]:
+    """The likelihoods of those that have the data. Why the others don't is said when they are fitted."""
+    found: list[pooling.Evidence] = []
+    for member in members:
+        aside = Task(member.population, member.tables, member.settings)
+        with suppress(Skip):
+            if model == COUNTS:
+                found.append(counts.Likelihood(Conditions(aside), member.settings.pooling.recent_counts))
+            else:
+                found.append(pooled.Likelihood(CURVES[MODELS[model].curve], broods_for(aside, MODELS[model], rrs)))
+    return found
+
+
+def _learn(members: Sequence[Task], rrs_values: Sequence[float], origin: int | None) -> None:
+    data = members if origin is None else [as_of.as_of(member, origin) for member in members]
+    last_year = max((max(each.tables["core.spawners"]["year"], default=0) for each in data), default=0)
+    before, vintage = pooling.borrowed(last_year)
+    curves = [(model.name, rrs) for model in MODELS.values() if model.pooling == "priors" for rrs in rrs_values]
+    for model, rrs in ((COUNTS, None), *curves):
+        if evidence := evidence_of(data, model, rrs or 0.0):
+            spread = pooling.learn(evidence, before)
+            names = counts.PARAMETERS if model == COUNTS else pooled.PARAMETERS
+            for member in members:
+                member.emit(
+                    pooling.PRIORS if origin is None else pooling.PRIORS_THEN,
+                    model=model,
+                    rrs=rrs,
+                    **({} if origin is None else {"origin_year": origin}),
+                    parameter=names,
+                    mean=[spread[name].mean for name in names],
+                    sd=[spread[name].sd for name in names],
+                    populations=len(evidence),
+                    borrowed_year=vintage,
+                )
+
+
+def _members(task: Task) -> list[Task]:
+    return [task.of(population) for population in task.tables["core.populations"]["population"]]
+
+
+def run(task: Task) -> None:
+    _learn(_members(task), task.settings.rrs, None)
+
+
+def run_at_origins(task: Task) -> None:
+    """Each origin's priors come from the populations that have that origin."""
+    origins = {member: set(member.tables[as_of.BROODS]["origin_year"]) for member in _members(task)}
+    for origin in sorted(set().union(*origins.values())):
+        _learn([member for member, own in origins.items() if origin in own], task.settings.rrs[:1], origin)
+
+
+def _is_pooled(names: Sequence[str | None]) -> bool:
+    return any(name in (COUNTS, ENSEMBLE) or (name in MODELS and MODELS[name].pooling == "priors") for name in names)
+
+
+def _is_needed(settings: Settings) -> bool:
+    refitted = [settings.sensitivity.model or settings.stock_recruit.model_alone] * settings.sensitivity.enabled
+    return _is_pooled([*[POOLED.name] * settings.outlook.enabled, *settings.stock_recruit.fitted_models, *refitted])
+
+
+def _groups(settings: Settings) -> list[str]:
+    return list(dict.fromkeys(settings.pooling.by))
+
+
+ANALYSIS = Analysis(
+    name="pooled_priors",
+    title="Pooling populations",
+    reads=conditions.READS,
+    settings=SETTINGS,
+    returns=(pooling.PRIORS,),
+    run=run,
+    is_enabled=_is_needed,
+    is_per_population=False,
+    group_by=_groups,
+)
+AT_ORIGINS = Analysis(
+    name="pooled_priors_at_origins",
+    title="Pooling populations at each origin",
+    reads=as_of.READS,
+    settings=SETTINGS,
+    returns=(pooling.PRIORS_THEN,),
+    run=run_at_origins,
+    is_enabled=lambda s: s.hindcast.enabled and _is_pooled(s.hindcast.models or [s.stock_recruit.model_alone]),
+    is_per_population=False,
+    group_by=_groups,
+)
