@@ -1,4 +1,4 @@
-"""What the outlook adds to the NOAA build, and how its cost grows with the populations. It takes about three minutes."""
+"""What the outlook adds to the NOAA build, and how its cost grows with the populations. It takes three minutes."""
 
 import tempfile
 import time

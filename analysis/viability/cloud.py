@@ -57,7 +57,7 @@ def simulate_surveys(task: Task, errors: Errors, draws: int) -> Surveys:
     # The catch is scattered, not the rate: a rate of 0.9 ± 50% would pass 1, and the run would be infinite.
     survivors = escapement / (1 - history.predation)
     given_catch = runs["run_size"].to_numpy() * np.nan_to_num(history.harvest)
-    is_counted = (runs["harvest_method"] == "catch").fill_null(False).to_numpy()
+    is_counted = runs["harvest_method"].is_in(["catch", "run_size", "brood_table"]).fill_null(False).to_numpy()
     catch = np.where(is_counted, given_catch, survivors * history.harvest / (1 - history.harvest))
     returns = {"escapement": escapement, "preharvest": survivors + catch * scatter(errors.harvest_error)}
 
@@ -82,7 +82,8 @@ def broods_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> tuple
     recruits = np.zeros_like(surveys.spawners)
     for age in range(1, surveys.ages.shape[-1] + 1):
         recruits[:, :-age] += np.nan_to_num(surveys.returns[basis] * surveys.ages[..., age - 1])[:, age:]
-    recruits /= table["coverage" if basis == "preharvest" else "escapement_coverage"].to_numpy()
+    coverage = table["coverage" if basis == "preharvest" else "escapement_coverage"].to_numpy()
+    recruits /= np.where(coverage > 0, coverage, np.nan)
 
     rows = sample.years - table["brood_year"][0]
     return surveys.spawners[:, rows], np.where(np.isfinite(sample.recruits), recruits[:, rows], np.nan)

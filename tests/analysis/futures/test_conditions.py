@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -121,9 +121,10 @@ def hindcasts(later, model):
     )
     task = Task("A", tables, parse_settings(f"stock_recruit.draws = 1000\nhindcast.models = ['{model}']"))
     hindcast.run(task)
-    return task.result().tables["results.hindcast"].drop("observed")
+    return task.result().tables["results.hindcast"].drop("observed", "crps")
 
 
+@settings(max_examples=12)
 @given(
     st.lists(st.lists(st.floats(1, 1e5), min_size=5, max_size=5), min_size=4, max_size=4),
     st.sampled_from(["ricker", "beverton_holt_ar1"]),

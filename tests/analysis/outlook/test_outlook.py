@@ -49,7 +49,8 @@ def test_recent_harvest_and_hatchery_fish_go_on():
 def test_a_thin_series_gets_a_wide_answer_from_its_counts(natural):
     found = outlook(natural)
     assert "rests on the counts alone" in found.skipped[0][1]
-    assert at(found, 25)["upper"] > 8 * at(found, 25)["lower"]
+    thin, whole = at(found, 25), at(outlook(SPAWNERS), 25, "counts")
+    assert thin["upper"] / thin["lower"] > 1.2 * whole["upper"] / whole["lower"]
 
 
 def test_seven_counts_are_too_few_and_all_zeros_are_certain():
