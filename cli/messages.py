@@ -1,20 +1,21 @@
 """Messages for the user, on standard error."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 
-from ..schema.errors import DataError, Finding, counted, listing
+from ..schema.errors import DataError, Finding, counted, listing, shape_of
 
 if TYPE_CHECKING:
     from ..schema.raw import RawData
     from ..warehouse.building.pipeline import Build
 
 MOST_WARNINGS_SHOWN = 15
+MOST_ALIKE_SHOWN = 3
 STYLES = {"error": "red", "warning": "yellow", "info": "dim"}
 
 # Markup is off everywhere, so that a name in square brackets stays text.
@@ -36,9 +37,21 @@ def as_argument(path: Path) -> str:
     return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
 
 
-def list_findings(findings: Sequence[Finding]) -> None:
+def list_findings(findings: Sequence[Finding], most: int | None = None) -> int:
+    """Print findings, up to `most` problems, and return how many are left. One line counts a long run of the same."""
+    problems = defaultdict(list)
     for finding in findings:
-        say(f"{finding.severity}: {finding}", STYLES[finding.severity])
+        text = finding.message.replace(finding.population or "\0", "")
+        kind = re.sub(r"\W|\b(to|and|more|rows?|In all)\b", "", shape_of(text))
+        problems[finding.severity, finding if finding.severity == "error" else kind].append(finding)
+    for (severity, _), alike in list(problems.items())[:most]:
+        shown = alike if len(alike) <= MOST_ALIKE_SHOWN else alike[:1]
+        for finding in shown:
+            say(f"{severity}: {finding}", STYLES[severity])
+        if rest := alike[len(shown) :]:
+            places = dict.fromkeys(filter(None, (f.population or f.sheet or f.file for f in rest)))
+            say(f"  and {len(rest):,} more like it" + (f": {listing(places)}." if places else "."), STYLES[severity])
+    return sum(map(len, list(problems.values())[most:])) if most else 0
 
 
 def of_severity(findings: Sequence[Finding], severity: str) -> list[Finding]:
@@ -51,25 +64,36 @@ def report_errors(error: DataError) -> None:
         say(f"{counted(len(warnings), 'warning')}, which --strict does not allow. Nothing was written.", "bold")
         return
     # Errors come last, where they stay in sight. A warning may be their cause: a misnamed file, say.
-    list_findings(of_severity(error.findings, "warning")[:MOST_WARNINGS_SHOWN] + found)
+    list_findings(of_severity(error.findings, "warning"), MOST_WARNINGS_SHOWN)
+    list_findings(found)
     say(f"{counted(len(found), 'error')}. Nothing was written.", "bold")
 
 
 def report_check(raw: "RawData") -> None:
-    rows: Counter[tuple[str, str]] = Counter()
-    for origin in raw.origins:
-        rows[origin.file, origin.table] += origin.rows
-    for (file, table), count in rows.items():
-        say(f"{file}: {counted(count, 'row')} of {table}")
+    from ..schema.tally import tallies
+
+    by_table = defaultdict(list)
+    for tally in tallies(raw):
+        by_table[tally["file"], tally["table"]].append(tally)
+    for (file, table), parts in by_table.items():
+        names = [part["population"] for part in parts]
+        say(f"{file}: {_amount(parts, f' of {table}')}" + (f" ({names[0]})" if len(names) == 1 and names[0] else ""))
+        for part in parts if len(parts) > 1 and table != "populations" else ():
+            say(f"  {part['population']}: {_amount([part])}", "dim")
     list_findings(raw.findings)
     say(f"No errors, {counted(len(of_severity(raw.findings, 'warning')), 'warning')}.", "bold")
 
 
+def _amount(parts: Sequence[Mapping[str, Any]], of_what: str = "") -> str:
+    fish = [part["fish"] for part in parts if part["fish"] is not None]
+    rows = counted(sum(part["rows"] for part in parts), "row") + of_what
+    return f"{rows}, {sum(fish):,.0f} {parts[0]['counted']}" if fish else rows
+
+
 def report_build(built: "Build") -> None:
     warnings = of_severity(built.findings, "warning")
-    list_findings(warnings[:MOST_WARNINGS_SHOWN])
-    if len(warnings) > MOST_WARNINGS_SHOWN:
-        say(f"{counted(len(warnings) - MOST_WARNINGS_SHOWN, 'more warning')} in meta.findings.", "yellow")
+    if left := list_findings(warnings, MOST_WARNINGS_SHOWN):
+        say(f"{counted(left, 'more warning')} in meta.findings.", "yellow")
     analyses = defaultdict(list)
     for row in built.skipped:
         analyses[row["population"], row["reason"]].append(row["analysis"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import great_expectations.expectations as gxe
@@ -49,8 +50,13 @@ def never(column: str | None, condition: pl.Expr, message: Callable[[Row], str],
 def among(column: str, known: Collection[str], where: str, severity: Severity = "error") -> Rule:
     """Names must be ones that are known from elsewhere."""
 
+    hint = cache(lambda name: suggest(name, known))
+
     def message(row: Row) -> str:
-        return f'"{row["value"]}" is not in {where}. {suggest(row["value"], known)}'
+        return (
+            f'"{row["value"]}" is not in {where}. {hint(row["value"])} '
+            "To rename it without editing the file, use recode under [[sources]]."
+        )
 
     arguments = {"value_set": sorted(known)}
     return Rule(column, pl.col(column), gxe.ExpectColumnValuesToBeInSet, arguments, message, severity)
@@ -92,7 +98,8 @@ def declared_rules(table: InputTable, raw: RawData) -> Iterator[Rule]:
 
 
 def _blank(name: str) -> Callable[[Row], str]:
-    return lambda _: f"this is blank, and every row needs a {name}. Fill it in, or delete the row."
+    remedy = "Fill it in, or leave such rows out with exclude under [[sources]]."
+    return lambda _: f"this is blank, and every row needs a {name}. {remedy}"
 
 
 def _range_rules(column: Column) -> Iterator[Rule]:
@@ -131,5 +138,8 @@ def _out_of_range(column: Column, value: float) -> str:
     if column.unit == "fraction":
         kind = "Rates" if "rate" in column.name else "Shares"
         example = f"{shown(value / 100)} or {shown(value)}%" if value < 100 else "0.25 or 25%"
-        return f"{fault} {kind} are fractions: write {example}."
+        return (
+            f"{fault} {kind} are fractions: write {example}. If the whole column is in percent, set "
+            f'percent = ["{column.name}"] under [[sources]].'
+        )
     return f"{fault} {'Check its units.' if column.unit else column.remedy or 'Correct it.'}"

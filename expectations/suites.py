@@ -6,13 +6,16 @@ import polars as pl
 
 from ..schema.inputs import InputTable
 from ..schema.raw import RawData
-from . import annual, field_records, viability, whales
+from . import annual, broods, field_records, surveys, viability, whales
 from .rules import Rule, among, declared_rules, names_in, never
 
-OWN_RULES = (annual.RULES, field_records.RULES, viability.RULES, whales.RULES)
+OWN_RULES = (annual.RULES, broods.RULES, field_records.RULES, surveys.RULES, viability.RULES, whales.RULES)
 # Without a populations table of the user's, these say which populations there are.
-NAMING_TABLES = ("spawner_estimates", "redd_surveys", "population_parts", "populations")
-NAMING_COLUMNS = {"dam_counts": "site", "redd_surveys": "reach", "covariates": "covariate"}
+NAMING_TABLES = (
+    *("spawner_estimates", "brood_tables", "redd_surveys", "live_counts", "mark_recapture"),
+    *("population_parts", "populations"),
+)
+NAMING_COLUMNS = {"dam_counts": "site", "redd_surveys": "reach", "live_counts": "reach", "covariates": "covariate"}
 
 
 def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
@@ -27,7 +30,7 @@ def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
 
 def _population_rule(table: InputTable, raw: RawData) -> Rule:
     is_listed = any(origin.table == "populations" and not origin.is_agency for origin in raw.origins)
-    naming = ("populations",) if is_listed else NAMING_TABLES
+    naming = ("populations",) if is_listed else [name for name in NAMING_TABLES if name in raw.frames]
     known = names_in(raw, "population", *naming)
     if known and table.stem not in naming:
         # A site stands for the population of its own name.

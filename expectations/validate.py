@@ -1,7 +1,8 @@
 """Runs the suites in Great Expectations, and turns each failing row into a finding."""
 
-from collections import Counter
-from collections.abc import Iterator
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import great_expectations as gx
@@ -14,15 +15,17 @@ from great_expectations.data_context.types.base import (
 )
 
 from ..schema.catalog import INPUT_TABLES
-from ..schema.errors import Finding, Severity, counted
+from ..schema.errors import Finding, counted, listing, shape_of, spans
 from ..schema.inputs import InputTable
 from ..schema.raw import ORIGIN, UNREAD, RawData
 from .rules import Row, Rule, given
 from .suites import rules_for
 
 BATCH_ROWS = 250_000
-# For each rule and file. One more finding counts the rest.
-MOST_LISTED = 200
+# For each rule and sheet, so many failing rows get a message. The rest are counted.
+MOST_WORDED = 5000
+# More messages than this that differ only in their values become one.
+MOST_ALIKE = 3
 
 
 def validate(raw: RawData) -> list[Finding]:
@@ -88,6 +91,8 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
     }
     if {"date", "year"} <= parts.keys():
         parts["year"] = pl.when(pl.col("date").is_null()).then("year")
+    if table.joins_files:
+        parts[ORIGIN] = pl.col(ORIGIN)
     unread = [UNREAD + name for name in table.key if UNREAD + name in frame.columns]
     is_whole = pl.all_horizontal(
         *(pl.col(name).is_not_null() for name in table.required if name in table.key),
@@ -103,7 +108,15 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
         if (origin.file, origin.sheet) != (own.file, own.sheet):
             place += f" of {origin.file}" + (f", sheet {origin.sheet}" if origin.sheet else "")
         named = ", ".join(f"{name} {row[name]}" for name in key if row[name] is not None)
-        return f"a duplicate of {place} ({named}). Keep one of them, or correct the one that is mistyped."
+        if place == f"row {row['source_row']}":
+            return (
+                f"two cells of this row stand for the same thing ({named}). Under [[sources]], give each unpivoted "
+                "column a value of its own, and read each column in one section only."
+            )
+        return (
+            f"a duplicate of {place} ({named}). Correct the one that is mistyped, or keep one of them with where or "
+            "exclude under [[sources]]."
+        )
 
     first_index = pl.when(is_whole).then(pl.col("index").filter(is_whole).min().over(*parts.values()))
     column = next((name for name in ("date", "year") if name in key), key[0])
@@ -111,16 +124,44 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
 
 
 def _findings(rule: Rule, rows: pl.DataFrame, raw: RawData) -> Iterator[Finding]:
-    def finding(severity: Severity, message: str, index: int, row: Row) -> Finding:
-        origin = raw.origins[index]
-        column = origin.headers.get(rule.column or "", rule.column)
-        return Finding(
-            severity, message, origin.file, row.get("source_row"), column, origin.sheet, row.get("population")
-        )
+    """One finding for each distinct problem in a sheet. Warnings, which the report shows by population, stay apart."""
+    place = pl.Series([f"{origin.file}\n{origin.sheet}" for origin in raw.origins], dtype=pl.Categorical)
+    for _, failed in rows.group_by(place.gather(rows[ORIGIN]).alias("_place"), maintain_order=True):
+        is_new = pl.col("value").is_first_distinct()
+        is_worded = (pl.int_range(pl.len()) < MOST_WORDED) | (is_new & (is_new.cum_sum() < MOST_WORDED))
+        problems: dict[tuple[str, str | None], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+        for row in failed.filter(is_worded).sort("source_row", maintain_order=True).iter_rows(named=True):
+            message = rule.message(row)
+            owner = row.get("population") if rule.severity == "warning" else None
+            problems[shape_of(message), owner][message].append(row)
+        groups = [group for alike in problems.values() for group in _groups(alike)]
+        unworded = len(failed) - failed.select(is_worded.sum()).item()
+        for group in groups:
+            yield _finding(rule, group, raw, unworded if group is groups[-1] else 0)
 
-    for row in rows.filter(pl.int_range(pl.len()).over(ORIGIN) < MOST_LISTED).iter_rows(named=True):
-        yield finding(rule.severity, rule.message(row), row[ORIGIN], row)
-    for index, count in Counter(rows[ORIGIN]).items():
-        if count > MOST_LISTED:
-            message = f"{counted(count - MOST_LISTED, 'more row')} fail the same check as those listed."
-            yield finding(rule.severity, message, index, {})
+
+def _groups(alike: dict[str, list[Row]]) -> list[dict[str, list[Row]]]:
+    """Messages that differ only in their values: a pair of rows stays apart, and so do a few values."""
+    if sum(map(len, alike.values())) <= 2:
+        return [{message: [row]} for message, rows in alike.items() for row in rows]
+    return [alike] if len(alike) > MOST_ALIKE else [{message: rows} for message, rows in alike.items()]
+
+
+def _finding(rule: Rule, group: Mapping[str, list[Row]], raw: RawData, unworded: int) -> Finding:
+    """The first row's message, and where else the problem is."""
+    message, rows = next(iter(group)), [row for rows in group.values() for row in rows]
+    origins = [raw.origins[row[ORIGIN]] for row in rows]
+    columns = dict.fromkeys(origin.headers.get(rule.column or "", rule.column) for origin in origins)
+    numbers, populations = {row["source_row"] for row in rows}, {row.get("population") for row in rows}
+    if len(rows) > 1:
+        values = dict.fromkeys(found[0] for other in group if (found := re.match(r'"[^"]*"', other)))
+        message += f" In all, {counted(len(numbers), 'row')} ({spans(numbers, 20)})"
+        message += f", columns {listing(columns)}" if len(columns) > 1 else ""
+        message += f": {listing(values, 20)}." if len(values) > 1 else "."
+    if unworded:
+        message += f" {counted(unworded, 'later row')} fail the same check."
+    population = populations.pop() if len(populations) == 1 else None
+    first = origins[0]
+    return Finding(
+        rule.severity, message, first.file, rows[0]["source_row"], next(iter(columns)), first.sheet, population
+    )

@@ -3,13 +3,18 @@
 import re
 import zipfile
 import zlib
+from decimal import Decimal
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 import polars as pl
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from xlrd import XLRDError
+from xlrd.compdoc import CompDocError
 
-from ..schema.errors import Finding
-from .sheet import Sheet, Unreadable, as_cell, check_size, grid, grid_of_columns
+from ..schema.errors import Finding, listing
+from .looks import Looks, xls_looks, xlsx_looks
+from .sheet import Area, Sheet, Unreadable, as_cell, check_size, column_index, grid, grid_of_columns
 
 MOST_UNPACKED_BYTES = 500_000_000
 # The reader holds a sheet's whole rectangle in memory, blank or not.
@@ -23,18 +28,30 @@ def read_workbook(path: Path, file: str, findings: list[Finding]) -> list[Sheet]
             _check_unpacked_size(path)
         with path.open("rb") as stream:
             workbook = CalamineWorkbook.from_filelike(stream)
-        sheets = []
+        sheets, looks = [], xlsx_looks(path) if zipfile.is_zipfile(path) else xls_looks(path)
         for about in workbook.sheets_metadata:
             if about.visible != SheetVisibleEnum.Visible:
                 findings.append(Finding("info", "left out, since it is hidden.", file, sheet=about.name))
             elif about.typ == SheetTypeEnum.WorkSheet:
-                rows = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                sheets.append(Sheet(file, about.name, grid([as_cell(value) for value in row] for row in rows)))
+                sheets.append(_as_shown(workbook.get_sheet_by_name(about.name), looks.get(about.name, Looks()), file))
         return sheets
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ParseError, XLRDError, CompDocError) as error:
         raise Unreadable(
             f"it does not open as a workbook ({error}). Remove any password, and save it again as xlsx."
         ) from None
+
+
+def _as_shown(sheet: CalamineSheet, looks: Looks, file: str) -> Sheet:
+    rows = sheet.to_python(skip_empty_area=False)
+    for row, column in {*looks.percents, *looks.faults}:
+        if row < len(rows) and column < len(rows[row]):
+            if (row, column) in looks.faults:
+                rows[row][column] = ""
+            elif type(value := rows[row][column]) in (int, float):
+                rows[row][column] = f"{Decimal(repr(value)).scaleb(looks.percents[row, column]).normalize():f}%"
+    merged = [Area(top + 1, left, bottom + 1, right) for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()]
+    faults = {(row + 1, column): fault for (row, column), fault in looks.faults.items()}
+    return Sheet(file, sheet.name, grid([as_cell(value) for value in row] for row in rows), None, merged, faults)
 
 
 def _check_unpacked_size(path: Path) -> None:
@@ -68,14 +85,16 @@ def _extent(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
                 rows = max(rows, max(int(row) for _, row in cells))
             tail = chunk[-200:]
     last = max(letters, key=lambda column: (len(column), column))
-    return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
+    return rows, column_index(last.decode()) + 1
 
 
-def read_parquet(path: Path, file: str) -> Sheet:
+def read_parquet(path: Path, file: str, findings: list[Finding]) -> Sheet:
     """Read a Parquet file. Its column names count as row 1, as they would in a spreadsheet."""
     try:
         scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
         names = [name for name, kind in scan.collect_schema().items() if not kind.is_nested() and kind != pl.Binary]
+        if others := [name for name in scan.collect_schema() if name not in names]:
+            findings.append(Finding("warning", f"not read, as they hold lists or bytes: {listing(others)}.", file))
         height = scan.select(pl.len()).collect().item()
         check_size(height, len(names))
         parts = [grid([names])]

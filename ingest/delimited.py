@@ -11,7 +11,7 @@ from typing import TextIO
 
 import polars as pl
 
-from ..schema.errors import Finding
+from ..schema.errors import Finding, rows_named
 from .sheet import Sheet, Unreadable, grid
 
 MARKS = (
@@ -21,7 +21,7 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
+STRAY_BYTES = "broodyear.stray_bytes"
 
 # What other code pages, and damaged UTF-8, look like when read as Windows-1252.
 GARBLED = r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]"
@@ -36,6 +36,14 @@ def read_delimited(path: Path, file: str, encoding: str | None, findings: list[F
             with path.open(encoding=candidate, newline="") as stream:
                 sheet = _read(stream, file)
         except UnicodeError:
+            if candidate.startswith("utf-8") and (lines := _lines_with_stray_bytes(path, is_known=bool(known))):
+                message = (
+                    f"it is UTF-8 but for stray bytes in {rows_named(lines)}, which were read as Windows-1252. "
+                    "Check the text there, or save the file again as CSV UTF-8."
+                )
+                findings.append(Finding("warning", message, file))
+                with path.open(encoding=candidate, errors=STRAY_BYTES, newline="") as stream:
+                    return _read(stream, file)
             continue
         if candidate == "cp1252" and not encoding:
             message = (
@@ -48,6 +56,27 @@ def read_delimited(path: Path, file: str, encoding: str | None, findings: list[F
     raise Unreadable(
         f"it is not {' or '.join(candidates)} text. Save it as CSV UTF-8, or set encoding under [[sources]]."
     )
+
+
+def _lines_with_stray_bytes(path: Path, is_known: bool) -> list[int]:
+    """The lines that are not UTF-8, if the file as a whole is. Other encodings hardly ever form a UTF-8 character."""
+    lines, good, stray, undefined = [], 0, 0, 0
+    with path.open(encoding="utf-8", errors="surrogateescape") as stream:
+        for number, line in enumerate(stream, 1):
+            if not line.isascii():
+                found = len(re.findall("[\udc80-\udcff]", line))
+                good, stray = good + len(re.findall(r"[^\x00-\x7f]", line)) - found, stray + found
+                undefined += len(re.findall("[\udc81\udc8d\udc8f\udc90\udc9d]", line))
+                lines += [number] * bool(found)
+    return lines if stray <= 4 * good or (stray <= 3 and (is_known or undefined)) else []
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _as_windows_1252)
 
 
 def _marked_encoding(path: Path) -> str | None:

@@ -1,93 +1,117 @@
 """Finds a table in a sheet: its header under any titles, its columns by name or mapping, its rows above any notes."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 import polars as pl
 
-from ..schema.errors import Finding, closest, listing, suggest
+from ..schema.errors import Finding, closest, listing, quoted, suggest
 from ..schema.inputs import SOURCE_COLUMNS, InputTable
-from ..schema.settings.sources import Source
-from .rows import Header, body, positions_of, select_rows, width_of
-from .sheet import ROW, Block, Sheet, Unreadable, constant, squash
+from ..schema.settings.sources import Cell, Source
+from .guess import starting_section
+from .notes import units_of
+from .rows import Header, body, positions_of, select_rows
+from .sheet import ROW, Block, Sheet, Unreadable, column_letters, constant, lacking, squash
 from .typed import is_percent_header
+from .wide import constants_of, wide_form
+
+
+def columns_of(sheet: Sheet, table: InputTable, source: Source) -> set[str]:
+    """The table's columns that a sheet has, with those that the settings give."""
+    _, header = _find_header(sheet, table, source)
+    present = {*_match(header, table, source), *source.constants}
+    wide = source.unpivot or wide_form(table, header, present)
+    is_wide = wide and any(positions_of(header, name) for name in wide.columns)
+    return present | ({wide.names_to, wide.values_to} if wide and is_wide else set())
 
 
 def has_table(sheet: Sheet, table: InputTable, source: Source) -> bool:
     """Whether a sheet looks meant for the table: it has two of its columns, or all that it needs."""
-    _, header = _find_header(sheet, table, source)
-    found = _match(header, table, source)
-    if source.unpivot and any(positions_of(header, name) for name in source.unpivot.columns):
-        return True
-    return len(found) >= 2 or not lacking(table, {*found, *source.constants})
+    present = columns_of(sheet, table, source)
+    return len(present - {*source.constants}) >= 2 or not lacking(table, present)
 
 
-def find_blocks(sheet: Sheet, table: InputTable, source: Source, findings: list[Finding]) -> Iterator[Block]:
-    """The sheet's rows for a table: one block, or one for each column that the settings unpivot."""
-    if not (wide := source.unpivot):
-        yield _find_block(sheet, table, source, findings)
-        return
-    for theirs, value in wide.columns.items():
-        changes = {
-            "columns": source.columns | {wide.values_to: theirs},
-            "constants": source.constants | {wide.names_to: value},
-            "ignore_columns": [*source.ignore_columns, *wide.columns],
-        }
-        yield _find_block(sheet, table, source.model_copy(update=changes), findings)
-
-
-def _find_block(sheet: Sheet, table: InputTable, source: Source, findings: list[Finding]) -> Block:
+def find_blocks(
+    sheet: Sheet, table: InputTable, source: Source, findings: list[Finding], lent: Collection[str] = ()
+) -> Iterator[Block]:
+    """The sheet's rows for a table: one block, or one for each unpivoted column. The caller adds the `lent` columns."""
     if sheet.cells.is_empty():
         raise Unreadable(f"it is empty. Give it a header ({_needed(table)}) and rows, or move it out of data/.")
     header_row, header = _find_header(sheet, table, source)
-    matches = _match(header, table, source)
-    if not matches:
+    matches = {name: found for name, found in _match(header, table, source).items() if name not in lent}
+    present = {*matches, *source.constants, *source.columns, *lent}
+    free = [None if any(i in found for found in matches.values()) else name for i, name in enumerate(header)]
+    free = [None if name in source.ignore_columns else name for name in free]
+    if (wide := source.unpivot or wide_form(table, free, present)) and not source.unpivot:
+        message = f"these columns were each read as one {wide.names_to}: {listing(wide.columns, 60)}."
+        findings.append(sheet.finding("info", message, header_row))
+    spread = {theirs: positions_of(header, theirs) for theirs in wide.columns} if wide else {}
+    taken = {index for found in spread.values() for index in found}
+    if wide:
+        present |= {wide.names_to, wide.values_to}
+        rest = {name: [i for i in found if i not in taken] for name, found in matches.items()}
+        matches = {name: found for name, found in rest.items() if found and name not in (wide.names_to, wide.values_to)}
+    if not matches and not taken:
         raise Unreadable(
             f"no row has the column names of {table.stem} ({_needed(table)}). "
-            "Add a header row, or map its columns under [[sources]] in broodyear.toml."
+            f"Add a header row, or map its columns under [[sources]] in broodyear.toml.{starting_section(sheet, table)}"
         )
-    positions = {name: indexes[0] for name, indexes in matches.items()}
-    others = {i: name for i, name in enumerate(header) if name and not any(i in v for v in matches.values())}
-    problems = list(_header_problems(table, source, header, matches, others))
-    findings += [sheet.finding("error", message, header_row, column) for column, message in problems]
+    positions = {name: found[0] for name, found in matches.items()}
+    kinds = {index: table.column(name) for name, index in positions.items()}
+    kinds |= dict.fromkeys(taken, table.column(wide.values_to)) if wide else {}
+    cells, units = body(sheet, header_row, kinds, source, findings), units_of(sheet, header_row, kinds)
 
-    cells = body(sheet, header_row, table, positions, findings)
+    taken.update(index for found in matches.values() for index in found)
+    others = {index: name for index, name in enumerate(header) if name and index not in taken}
+    problems = [
+        *_absent_columns(header, [*source.columns.values(), *spread]),
+        *_twins(header, cells, matches | spread),
+        *_header_problems(table, source, present, others),
+    ]
+    findings += [sheet.finding("error", message, header_row, column) for column, message in problems]
     if cells.is_empty():
         raise Unreadable("it has a header but no rows. Add the data, or move the file out of data/.", header_row)
-    cells = select_rows(cells, sheet, header, source, findings)
+    cells = select_rows(cells, sheet, header, source)
 
     if table.keeps_other_columns:
-        taken = {*table.column_names, *(column.name for column in SOURCE_COLUMNS), ""}
+        ours = {*table.column_names, *(column.name for column in SOURCE_COLUMNS), ""}
         kept = {re.sub(r"\W+", "_", name.casefold()).strip("_"): index for index, name in others.items()}
         positions |= {
-            name: i for name, i in kept.items() if name not in taken and others[i] not in source.ignore_columns
+            name: i for name, i in kept.items() if name not in ours and others[i] not in source.ignore_columns
         }
-    used = {*source.where, *source.exclude, *source.ignore_columns, *(column for column, _ in problems)}
-    unnamed = [i for i, name in enumerate(header[: width_of(header)]) if not name and cells[str(i)].count()]
-    unused = [name for index, name in others.items() if index not in positions.values() and name not in used]
-    if unused := unused + [f"the unnamed column {index + 1}" for index in unnamed]:
-        findings.append(
-            sheet.finding(
-                "info" if source.table else "warning",
-                f"not read: {listing(unused)}. "
-                f"To read a column into {table.stem}, rename it or map it under [[sources]].",
-                header_row,
-            )
-        )
+    at_fault = {column for column, _ in problems}
+    sheet.account.use([*kinds, *positions.values(), *(i for i, name in others.items() if name in at_fault)])
+    sheet.account.use(index for name in at_fault for index in matches.get(name, ()))
+    sheet.account.expects_all_columns |= not source.table
 
-    columns = {name: pl.col(str(index)) for name, index in positions.items()}
-    columns |= {name: constant(value) for name, value in source.constants.items() if name in table.column_names}
-    headers = {name: str(header[index]) for name, index in positions.items()}
-    return Block(sheet, table, cells.select(ROW, **columns), headers, "mapped" if source.table else "standard")
+    def block(positions: Mapping[str, int], constants: Mapping[str, Cell]) -> Block:
+        columns = {name: pl.col(str(index)) for name, index in positions.items()}
+        columns |= {name: constant(value) for name, value in constants.items() if name in table.column_names}
+        headers = {name: header[index] or f"column {column_letters(index)}" for name, index in positions.items()}
+        layout, given = (
+            "mapped" if source.table else "standard",
+            {n: units[i] for n, i in positions.items() if i in units},
+        )
+        return Block(sheet, table, cells.select(ROW, **columns), headers, layout, units=given)
+
+    if not wide:
+        yield block(positions, source.constants)
+        return
+    for found, constants in zip(spread.values(), constants_of(wide, table, present), strict=True):
+        if found:
+            yield block(positions | {wide.values_to: found[0]}, {**source.constants, **constants})
 
 
 def _find_header(sheet: Sheet, table: InputTable, source: Source) -> tuple[int, Header]:
     if source.header_row:
-        rows = sheet.cells.filter(pl.col(ROW) == source.header_row).rows()
-        return source.header_row, rows[0][1:] if rows else ()
+        return source.header_row, sheet.header(source.header_row)
     spellings = {squash(word) for column in table.columns for word in (column.name, *column.synonyms)}
-    spellings |= {squash(header) for header in source.columns.values()}
-    return max(sheet.top, key=lambda row: len(spellings & {_key(cell) for cell in row[1] if cell}), default=(1, ()))
+    spellings |= {
+        squash(name) for name in (*source.columns.values(), *(source.unpivot.columns if source.unpivot else ()))
+    }
+    stacked = {row for area in sheet.merged if area.top < 30 for row in range(area.top + 1, min(area.bottom, 30) + 1)}
+    rows = [(number, sheet.header(number) if number in stacked else row) for number, row in sheet.top]
+    return max(rows, key=lambda row: len(spellings & {_key(cell) for cell in row[1] if cell}), default=(1, ()))
 
 
 def _key(header: str) -> str:
@@ -111,11 +135,6 @@ def _match(header: Header, table: InputTable, source: Source) -> dict[str, list[
     return {name: indexes for name, indexes in matches.items() if indexes}
 
 
-def lacking(table: InputTable, present: set[str]) -> list[tuple[str, ...]]:
-    needs = [*((name,) for name in table.required), *table.one_of]
-    return [options for options in needs if not any(set(option.split("+")) <= present for option in options)]
-
-
 def either(options: Sequence[str]) -> str:
     shown = [*options[:1], f"{options[1]} ... {options[-1]}"] if len(options) > 4 else options
     return " or ".join(option.replace("+", " with ") for option in shown)
@@ -125,28 +144,36 @@ def _needed(table: InputTable) -> str:
     return ", ".join(map(either, lacking(table, set())))
 
 
-def _header_problems(
-    table: InputTable, source: Source, header: Header, matches: Mapping[str, list[int]], others: Mapping[int, str]
-) -> Iterable[tuple[str, str]]:
-    """Each column at fault, with its message."""
-    named = [cell for cell in header if cell]
-    for theirs in source.columns.values():
+def _absent_columns(header: Header, mapped: Iterable[str]) -> Iterator[tuple[str, str]]:
+    for theirs in mapped:
         if not positions_of(header, theirs):
-            yield theirs, f"broodyear.toml maps this column, but the file has none. {suggest(theirs, named)}"
-    for name, indexes in matches.items():
-        if len(indexes) > 1:
-            twins = " and ".join(f'"{header[index]}"' for index in indexes)
-            yield name, f"{twins} both stand for this column. Remove or rename one, or choose under [[sources]]."
-    present = {*matches, *source.constants, *source.columns}
+            hint = suggest(theirs, (cell for cell in header if cell))
+            yield theirs, f"broodyear.toml maps this column, but the file has none. {hint}"
+
+
+def _twins(header: Header, cells: pl.DataFrame, matches: Mapping[str, list[int]]) -> Iterator[tuple[str, str]]:
+    """Two columns may stand for one of ours if they agree."""
+    for name, found in matches.items():
+        if not all(cells[str(index)].equals(cells[str(found[0])]) for index in found[1:]):
+            twins = " and ".join(f'"{header[index]}" (column {column_letters(index)})' for index in found)
+            choice = f'columns = {{ {name} = "column {column_letters(found[0])}" }}'
+            yield name, f"{twins} both stand for this column, and differ. Choose one under [[sources]]: {choice}."
+
+
+def _header_problems(
+    table: InputTable, source: Source, present: set[str], others: Mapping[int, str]
+) -> Iterable[tuple[str, str]]:
+    """Each column that is missing or misspelt, with its message."""
     absent = {name for name in table.column_names if name not in present}
     for options in lacking(table, present):
         name = next(part for part in options[0].split("+") if part not in present)
         like = closest(name, others.values())
-        remedy = f'If "{like}" is it, rename that' if like else "Add it"
-        yield (
-            name,
-            f"this column is missing: {table.stem} needs {either(options)}. {remedy}, or map it under [[sources]].",
+        remedy = (
+            f"If {quoted(like)} is it, rename that, or set columns = {{ {name} = {quoted(like)} }}"
+            if like
+            else "Add it, or give it in columns or constants"
         )
+        yield name, f"this column is missing: {table.stem} needs {either(options)}. {remedy} under [[sources]]."
         absent.discard(name)
     # A misspelt optional column would otherwise drop out, and change the results.
     for theirs in others.values():

@@ -61,9 +61,13 @@ class NumberReader:
     def __call__(self, cell: str) -> float:
         options = readings(cell)
         if not options:
-            raise BadCell(f'"{cell}" is not a number. Write a number, or leave the cell blank if it is unknown.')
+            raise BadCell(
+                f'"{cell}" is not a number. Write one or, if it means unknown, list it in missing under [[sources]].'
+            )
         value = Decimal(options[self._mark_of(cell, options)])
-        if cell.endswith("%") and self.column.unit != "fraction":
+        # A workbook may show any measure as a percentage, but never a number of fish or a year.
+        is_shown_so = self.delimiter is None and self.column.unit is None and self.column.type == "DOUBLE"
+        if cell.endswith("%") and self.column.unit != "fraction" and not is_shown_so:
             raise BadCell(f'"{cell}" is a percentage, which this column does not take. Write the number itself.')
         number = float(value / 100 if cell.endswith("%") or self.is_percent else value) + 0.0
         if not math.isfinite(number) or (self.column.type == "INTEGER" and abs(number) >= 2**31):

@@ -1,28 +1,26 @@
-"""Reads a project's files, and decides which table each one feeds."""
+"""Reads a project's files into typed frames. Every block passes through here, so no reader escapes the account."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from fnmatch import fnmatchcase
-from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import polars as pl
 
 from ..schema.catalog import INPUT_TABLES
-from ..schema.errors import Finding, closest, suggest
-from ..schema.inputs import InputTable
+from ..schema.errors import Finding, listing, rows_named, spans, suggest
 from ..schema.raw import FILE, ORIGIN, Origin, RawData
 from ..schema.settings import SETTINGS_FILE, Settings
 from ..schema.settings.sources import Cell, Source
-from .binary import read_parquet, read_workbook
-from .delimited import read_delimited
-from .files import DATA_ENDINGS, DATA_FOLDER, MOST_BYTES
-from .formats import recognise
-from .layout import either, find_blocks, has_table, lacking
-from .sheet import ROW, Block, Sheet, Unreadable, constant, squash, text_frame
+from .files import DATA_FOLDER
+from .identity import ids_of, settle_identities
+from .layout import either
+from .rescale import rescaled
+from .routing import read_file
+from .rows import without_repeats
+from .sections import Read, applies
+from .sheet import ROW, Block, Sheet, constant, lacking, text_frame
 from .typed import raw_type, typed
-
-TABLES_BY_NAME = {squash(name): table for name, table in INPUT_TABLES.items()}
+from .unread import close_account
 
 
 def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callable[[], None]) -> RawData:
@@ -31,24 +29,35 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
 
     def add(block: Block, source: Source) -> None:
-        frame = typed(block, source, raw.findings)
-        parts[block.table.stem].append(
-            frame.with_columns(pl.lit(len(raw.origins), pl.Int32).alias(ORIGIN), constant(block.sheet.file).alias(FILE))
-        )
-        sheet = block.sheet
+        frame = rescaled(typed(block, source, raw.findings), block, source, raw.findings)
+        sheet, index = block.sheet, pl.lit(len(raw.origins), pl.Int32)
+        more = (*ids_of(block, source), index.alias(ORIGIN), constant(sheet.file).alias(FILE))
+        parts[block.table.stem].append(frame.with_columns(more))
         raw.origins.append(Origin(sheet.file, sheet.name, block.table.stem, block.layout, len(frame), block.headers))
 
-    for file, path in files.items():
-        sources = [source for source in settings.sources if _applies(source, file)] or [Source(file=file)]
-        if not any(source.ignore for source in sources):
-            for block, source in _blocks_of_file(path, file, sources, raw.findings):
+    def add_file(file: str, sources: list[Source]) -> None:
+        whole: Read = []
+        for sheet, found in read_file(files[file], file, sources, raw.findings):
+            read = [(block, source) for block, source in found if len(block.cells)]
+            for block, source in read:
+                block.cells = without_repeats(block)
                 add(block, source)
+            raw.findings += close_account(sheet, read, sources)
+            whole += read
+        for source in sources:
+            if whole and "*" not in source.file:
+                raw.findings += _unused_settings(source, whole)
+
+    for file in files:
+        sources = [source for source in settings.sources if applies(source, file)]
+        if not any(source.ignore for source in sources):
+            add_file(file, sources)
         on_file()
     for name, rows in settings.rows.items():
         if rows:
             add(_block_of_settings(name, rows, raw.findings), Source(file=SETTINGS_FILE, date_order="mdy"))
     for source in settings.sources:
-        if not source.ignore and not any(_applies(source, file) for file in files):
+        if not source.ignore and not any(applies(source, file) for file in files):
             hint = suggest(source.file, (file.removeprefix(f"{DATA_FOLDER}/") for file in files)) if files else ""
             message = (
                 f'[[sources]] names "{source.file}", which is not in data/. Put it there, or correct the name. {hint}'
@@ -65,7 +74,12 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
             FILE: pl.Categorical,
         }
         raw.frames[name] = pl.concat([pl.DataFrame(schema=schema), *parts.pop(name, [])], how="diagonal")
+    settle_identities(raw)
     raw.frames["populations"] = _merge_implied(raw)
+    if any(origin.layout == "sps" for origin in raw.origins):
+        _prefer_own_rows(raw, "harvest_rates")
+        _prefer_own_rows(raw, "age_composition")
+    raw.findings = list(dict.fromkeys([*raw.findings, *_copied_samples(raw)]))
     return raw
 
 
@@ -88,106 +102,39 @@ def _merge_implied(raw: RawData) -> pl.DataFrame:
     return frame.filter(~is_implied | pl.struct("population", "species").is_first_distinct())
 
 
-def _applies(source: Source, file: str) -> bool:
-    pattern = source.file.replace("\\", "/").casefold().removeprefix(f"{DATA_FOLDER}/").replace("[", "[[]")
-    path = file.casefold().removeprefix(f"{DATA_FOLDER}/")
-    return fnmatchcase(path, pattern) or fnmatchcase(path, f"*/{pattern}")
+def _prefer_own_rows(raw: RawData, table: str) -> None:
+    """An SPS file's harvest rates and ages give way to those that another file gives for the same years."""
+    frame = raw.frames[table]
+    files = {origin.file for origin in raw.origins if origin.layout == "sps"}
+    is_sps = pl.col(ORIGIN).is_in([index for index, origin in enumerate(raw.origins) if origin.layout == "sps"])
+    gives_way = is_sps & (~pl.col(FILE).is_in(list(files))).any().over("population", "year")
+    for (file,), rows in frame.filter(gives_way).group_by(FILE):
+        message = f"its {table} gave way to another file's for the same years: {rows_named(rows[ROW])}."
+        raw.findings.append(Finding("warning", message, file))
+    raw.frames[table] = frame.filter(~gives_way)
 
 
-def _blocks_of_file(
-    path: Path, file: str, sources: list[Source], findings: list[Finding]
-) -> Iterator[tuple[Block, Source]]:
-    named = _table_named_by(file)
-    is_expected = named is not None or any(source.table for source in sources)
-    if path.suffix.casefold() not in DATA_ENDINGS and not any(source.table for source in sources):
-        is_named_itself = squash(path.stem) in TABLES_BY_NAME
-        message = (
-            "it feeds no table, since it is not CSV, TSV, Excel or Parquet. Save it as one, or move it out of data/."
+def _copied_samples(raw: RawData) -> Iterator[Finding]:
+    """Sampled fish have no key, so no check on duplicates would notice a year that two files both hold."""
+    frame = raw.frames["age_samples"]
+    if frame[FILE].n_unique() > 1:
+        content = pl.struct(INPUT_TABLES["age_samples"].column_names).hash() // 2**24
+        years = frame.group_by("population", pl.coalesce("year", pl.col("date").dt.year()), FILE).agg(
+            _sum=content.sum()
         )
-        findings.append(Finding("error" if is_named_itself else "warning", message, file))
-        return
-    try:
-        sheets = _open(path, file, next((source.encoding for source in sources if source.encoding), None), findings)
-    except Unreadable as error:
-        findings.append(Finding("error", str(error), file, error.row))
-        return
-
-    # Settings without a table say only how to read. With several for one file, the later ones add to the earlier.
-    general = Source(file=file)
-    for source in sources:
-        if not source.table:
-            general = general.model_copy(update=_given(source))
-    mapped = [general.model_copy(update=_given(source)) for source in sources if source.table]
-    fed = set()
-    for source in mapped or [general]:
-        recognised = [] if source.table else [(s, r) for s in sheets if (r := recognise(s))]
-        rest = [sheet for sheet in sheets if not any(sheet is other for other, _ in recognised)]
-        readers = [(sheet, partial(reader, sheet)) for sheet, reader in recognised]
-        assigned = _assign(rest, source, None if recognised else named, findings)
-        readers += [(sheet, partial(find_blocks, sheet, table)) for sheet, table in assigned]
-        for sheet, read in readers:
-            fed.add(sheet.name)
-            try:
-                yield from ((block, source) for block in read(source, findings) if len(block.cells))
-            except Unreadable as error:
-                findings.append(sheet.finding("error", str(error), error.row))
-    if fed:
-        message = "this sheet feeds no table. If it should, name it after one, or map it under [[sources]]."
-        is_chosen = any(source.sheet for source in sources)
-        unused = [sheet for sheet in sheets if sheet.name not in fed and len(sheet.cells) and not is_chosen]
-        findings += [sheet.finding("warning", message) for sheet in unused]
-    elif not is_expected:
-        like = closest(path.stem, INPUT_TABLES)
-        remedy = f"Did you mean {like}{path.suffix}? Otherwise" if like else "Name it after an input table,"
-        message = f"it feeds no table. {remedy} map it under [[sources]] in {SETTINGS_FILE}, or move it out of data/."
-        findings.append(Finding("warning", message, file))
-
-
-def _given(source: Source) -> dict[str, object]:
-    return {name: getattr(source, name) for name in source.model_fields_set}
-
-
-def _table_named_by(file: str) -> InputTable | None:
-    """The table that a file is named after, or else its nearest folder."""
-    path = PurePosixPath(file)
-    names = (path.stem, *reversed(path.parent.parts))
-    return next((TABLES_BY_NAME[squash(name)] for name in names if squash(name) in TABLES_BY_NAME), None)
-
-
-def _open(path: Path, file: str, encoding: str | None, findings: list[Finding]) -> list[Sheet]:
-    """A file's sheets. Its first bytes say what it is, since endings are often wrong."""
-    try:
-        if (size := path.stat().st_size) > MOST_BYTES:
-            raise Unreadable(
-                f"it is {size / 1e6:,.0f} MB, and the limit for one file is {MOST_BYTES / 1e6:,.0f} MB. "
-                "Split it into several files, in a folder named after the table."
+        copies = years.group_by("_sum").agg(pl.col(FILE).cast(pl.String).sort(), pl.first("year"))
+        for files, years_held in copies.filter(pl.col(FILE).list.len() > 1).group_by(FILE).agg("year").rows():
+            message = (
+                f"it has the very same age samples as {files[0]} for {spans(filter(None, years_held))}, and both "
+                "were counted. If it is a copy, move it out of data/."
             )
-        with path.open("rb") as stream:
-            start = stream.read(4)
-        if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            return read_workbook(path, file, findings)
-        return [read_parquet(path, file) if start == b"PAR1" else read_delimited(path, file, encoding, findings)]
-    except OSError as error:
-        raise Unreadable(
-            f"it can't be opened ({error.strerror}). Close it in other programs, and check its permissions."
-        ) from None
+            yield Finding("warning", message, files[1])
 
 
-def _assign(
-    sheets: list[Sheet], source: Source, named: InputTable | None, findings: list[Finding]
-) -> list[tuple[Sheet, InputTable]]:
-    """Which of a file's sheets feed which table."""
-    if source.sheet and sheets:
-        chosen = [sheet for sheet in sheets if squash(sheet.name or "") == squash(source.sheet)]
-        if not chosen:
-            hint = suggest(source.sheet, (sheet.name for sheet in sheets if sheet.name))
-            findings.append(Finding("error", f'it has no sheet "{source.sheet}". {hint}', sheets[0].file))
-        sheets = chosen
-    table = INPUT_TABLES[source.table] if source.table else named
-    by_name = {} if source.table else {s.name: t for s in sheets if (t := TABLES_BY_NAME.get(squash(s.name or "")))}
-    pairs = [(sheet, by_name[sheet.name]) for sheet in sheets if sheet.name in by_name]
-    if table:
-        pairs += [(sheet, table) for sheet in sheets if sheet.name not in by_name and has_table(sheet, table, source)]
-        # With no sheet to match, the first one gives the message that says what is lacking.
-        return pairs or [(sheet, table) for sheet in sheets[:1]]
-    return pairs
+def _unused_settings(source: Source, read: Read) -> Iterator[Finding]:
+    columns = {name for block, _ in read for name in block.cells.columns}
+    needs = {"age_notation": ["age"], "catch_origin": ["natural_catch"]}
+    for setting in ("age_notation", "catch_origin", "percent", "one_minus", "recode", "extract"):
+        if (value := getattr(source, setting)) and (absent := {*needs.get(setting, value)} - columns):
+            message = f"{setting} under [[sources]] does nothing for {listing(sorted(absent))}, which is not read."
+            yield Finding("warning", message, read[0][0].sheet.file)

@@ -2,21 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from ..schema.errors import Finding, Severity
 from ..schema.inputs import InputTable
+from .account import Account
 
 ROW = "source_row"
 MOST_COLUMNS = 1000
 MOST_CELLS = 200_000_000
 HEADER_SEARCH_ROWS = 200
+NO_VALUE = "no value"
 
 
 class Unreadable(Exception):
@@ -27,7 +29,19 @@ class Unreadable(Exception):
         self.row = row
 
 
-@dataclass
+class Area(NamedTuple):
+    """Merged cells. Rows go by their numbers, and columns by their positions."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def __str__(self) -> str:
+        return f"{column_letters(self.left)}{self.top}:{column_letters(self.right)}{self.bottom}"
+
+
+@dataclass(eq=False)
 class Sheet:
     """A grid without its blank rows. `cells` has ROW, then a categorical column "0", "1", ... for each column."""
 
@@ -35,11 +49,40 @@ class Sheet:
     name: str | None
     cells: pl.DataFrame
     delimiter: str | None = None  # None for workbooks and Parquet, whose numbers always have a decimal point
+    merged: list[Area] = field(default_factory=list)  # those whose value stands in their first cell only
+    faults: dict[tuple[int, int], str] = field(default_factory=dict)  # formulas that give an error, or NO_VALUE
+    account: Account = field(default_factory=Account)
 
     @cached_property
     def top(self) -> list[tuple[int, tuple[str | None, ...]]]:
         """The first rows, each with its number."""
         return [(row[0], row[1:]) for row in self.cells.head(HEADER_SEARCH_ROWS).rows()]
+
+    def cell(self, row: int, column: int) -> str | None:
+        position = self.cells[ROW].search_sorted(row)
+        is_there = position < len(self.cells) and self.cells[ROW][position] == row and column < self.cells.width - 1
+        return self.cells[str(column)][position] if is_there else None
+
+    def header(self, row: int) -> tuple[str | None, ...]:
+        """A row as a header, with the names that are merged into it from above."""
+        above = {area.left: self.cell(area.top, area.left) for area in self.merged if area.top < row <= area.bottom}
+        cells = self.below(row - 1).head(1).filter(pl.col(ROW) == row).rows()
+        return tuple(above.get(index, cell) for index, cell in enumerate(cells[0][1:])) if cells else ()
+
+    def fill_merged(self, header_row: int, labels: Collection[int]) -> None:
+        """Give each row the value of its merged cells. A number is repeated only in `labels`: fish count once."""
+        rows, columns, left = self.cells[ROW], {}, []
+        for area in self.merged:
+            value = self.cell(area.top, area.left) if header_row < area.top < area.bottom else None
+            if value and (area.left in labels or not re.fullmatch(r"[-+]?[\d.,e]+\W*", value)):
+                if area.left not in columns:
+                    columns[area.left] = self.cells[str(area.left)].to_list()
+                start, end = rows.search_sorted(area.top), rows.search_sorted(area.bottom, side="right")
+                columns[area.left][start:end] = [value] * (end - start)
+            else:
+                left.append(area)
+        self.merged = left
+        self.cells = self.cells.with_columns(pl.Series(str(i), cells, pl.Categorical) for i, cells in columns.items())
 
     def below(self, row: int) -> pl.DataFrame:
         return self.cells.slice(self.cells[ROW].search_sorted(row, side="right"))
@@ -58,6 +101,17 @@ class Block:
     headers: Mapping[str, str]  # our column names, to the file's
     layout: str
     defaults: Mapping[str, Any] = field(default_factory=dict)  # reading settings that the layout itself fixes
+    units: Mapping[str, str] = field(default_factory=dict)  # our column names, to what a row of units says
+
+    def beside(self, column: int) -> pl.Series:
+        """A column of the sheet, for the block's rows."""
+        return self.sheet.cells[str(column)].gather(self.sheet.cells[ROW].search_sorted(self.cells[ROW]))
+
+
+def lacking(table: InputTable, present: set[str]) -> list[tuple[str, ...]]:
+    """The table's needs that these columns don't meet, each as its alternatives."""
+    needs = [*((name,) for name in table.required), *table.one_of]
+    return [options for options in needs if not any(set(option.split("+")) <= present for option in options)]
 
 
 def grid(rows: Iterable[Sequence[str]]) -> pl.DataFrame:
@@ -130,6 +184,14 @@ def as_cell(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return str(value)
+
+
+def column_letters(index: int) -> str:
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def column_index(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()))) - 1
 
 
 def squash(name: str) -> str:

@@ -1,6 +1,8 @@
 """Findings about the data, and the failures that users can expect. Each failure has its exit code."""
 
 import difflib
+import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -98,6 +100,22 @@ def spans(numbers: Iterable[int], most: int = 8) -> str:
         else:
             runs.append([number, number])
     return listing((str(first) if first == last else f"{first} to {last}" for first, last in runs), most)
+
+
+def rows_named(rows: Iterable[int]) -> str:
+    """Rows in words: "row 5", "rows 2 to 9, 12"."""
+    distinct = set(rows)
+    return f"{'row' if len(distinct) == 1 else 'rows'} {spans(distinct, 20)}"
+
+
+def quoted(text: object) -> str:
+    """Text in quotes, as it would be written in the settings."""
+    return json.dumps(str(text), ensure_ascii=False)
+
+
+def shape_of(message: str) -> str:
+    """A message without its numbers, quotations and brackets: what two findings of one problem have in common."""
+    return re.sub(r'"[^"]*"|\([^()]*\)|-?\d[\d,.]*(?:e[+-]?\d+)?', "", message)
 
 
 def counted(number: int, noun: str) -> str:

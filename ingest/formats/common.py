@@ -1,7 +1,7 @@
 """What the readers of agency layouts share."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
@@ -9,10 +9,12 @@ import polars as pl
 from ...schema.errors import Finding
 from ...schema.inputs import InputTable, fish
 from ...schema.settings.sources import Source
+from ..marks import unmarked
+from ..notes import units_of
 from ..numbers import BadCell, NumberReader, settle_decimal_mark
-from ..rows import body, select_rows
+from ..rows import body, positions_of, select_rows
 from ..sheet import ROW, Block, Sheet, Unreadable, as_cell, constant, map_distinct, squash
-from ..typed import MISSING_NUMBER, MISSING_WORDS
+from ..typed import is_missing
 
 
 def header_with(sheet: Sheet, *needs: Collection[str]) -> tuple[int, tuple[str | None, ...]] | None:
@@ -32,6 +34,20 @@ class Records:
     layout: str
     cells: pl.DataFrame
     headers: dict[str, str]  # squashed, to as written
+    indexes: dict[str, int] = field(default_factory=dict)  # squashed, to their positions
+    units: dict[int, str] = field(default_factory=dict)
+
+    def use(self, *names: str | None) -> None:
+        """Enter columns in the sheet's account as read. `block` and `text` do so by themselves."""
+        self.sheet.account.use(self.indexes[name] for name in names if name in self.indexes)
+
+    def pass_over(self, names: Iterable[str], why: str) -> None:
+        self.sheet.account.pass_over((self.indexes[name] for name in names if name in self.indexes), why)
+
+    def keep(self, where: pl.Expr, why_not: str) -> None:
+        """Keep some rows, and tell the sheet's account why the others are left out."""
+        self.sheet.account.leave_out(self.cells.filter(~where)[ROW], why_not)
+        self.cells = self.cells.filter(where)
 
     def first_of(self, *names: str) -> str | None:
         return next((name for name in names if name in self.headers), None)
@@ -51,16 +67,25 @@ class Records:
             name: self.headers.get(value, name) if isinstance(value, str) else name for name, value in given.items()
         }
         cells = cells.with_columns(pl.exclude(ROW).cast(pl.String).cast(pl.Categorical))
-        return Block(self.sheet, table, cells, named | dict(headers or {}), self.layout, defaults)
+        named |= headers or {}
+        self.use(*(value for value in given.values() if isinstance(value, str)), *map(squash, (headers or {}).values()))
+        for value in (where, *given.values()):
+            self.use(*(value.meta.root_names() if isinstance(value, pl.Expr) else ()))
+        units = {
+            ours: self.units[i] for ours, name in named.items() if (i := self.indexes.get(squash(name))) in self.units
+        }
+        return Block(self.sheet, table, cells, named, self.layout, defaults, units)
 
     def text(self, name: str | None) -> pl.Expr:
         """A column as text, with missing values as NULL."""
         if name not in self.headers:
             return constant(None).cast(pl.String)
+        self.use(name)
         return pl.lit(map_distinct(self.cells[name], lambda cell: None if is_missing(cell) else cell, pl.String))
 
     def run(self, name: str) -> pl.Series | None:
         """A column of run timings, as we write them."""
+        self.use(name)
         return map_distinct(self.cells[name], run_name) if name in self.headers else None
 
 
@@ -78,29 +103,34 @@ def records(
     number, names = header
     indexes = {squash(name): index for index, name in reversed(list(enumerate(names))) if name and squash(name)}
     positions = {ours: next(indexes[name] for name in theirs if name in indexes) for ours, theirs in identity.items()}
-    cells = body(sheet, number, table, positions, findings)
+    kinds = {index: table.column(ours) for ours, index in positions.items()}
+    cells = body(sheet, number, kinds, source, findings)
     if cells.is_empty():
         raise Unreadable("it has a header but no rows. Download it again, or move it out of data/.", number)
-    cells = select_rows(cells, sheet, names, source, findings)
+    cells = select_rows(cells, sheet, names, source)
+    ignored = {index for name in source.ignore_columns for index in positions_of(names, name)} - kinds.keys()
+    indexes = {name: index for name, index in indexes.items() if index not in ignored}
     columns = {name: pl.col(str(index)) for name, index in indexes.items()}
-    return Records(sheet, layout, cells.select(ROW, **columns), {name: str(names[i]) for name, i in indexes.items()})
-
-
-def is_missing(cell: str) -> bool:
-    return cell.casefold() in MISSING_WORDS or bool(MISSING_NUMBER.fullmatch(cell))
+    headers = {name: str(names[index]) for name, index in indexes.items()}
+    units = {}
+    if units_of(sheet, number, kinds):
+        units = {index: cell for index, cell in enumerate(sheet.below(number).row(0)[1:]) if cell}
+    return Records(sheet, layout, cells.select(ROW, **columns), headers, indexes, units)
 
 
 def as_numbers(sheet: Sheet, source: Source, cells: pl.Series, unit: str = "fish") -> pl.Series:
     """Cells as numbers, for a reader's own arithmetic. What can't be read is NULL here, and is reported elsewhere."""
-    column, distinct = fish("", "").but(unit=unit), cells.drop_nulls().unique().to_list()
+    column, distinct = fish("", "").but(unit=unit), [unmarked(cell) for cell in cells.drop_nulls().unique()]
     mark = source.decimal or settle_decimal_mark({column: distinct}, sheet.delimiter)
     read = NumberReader(column, distinct, mark, sheet.delimiter, is_percent=False)
 
     def attempt(cell: str) -> float | None:
         try:
-            return read(cell)
+            number = read(bare := unmarked(cell))
         except BadCell:
             return None
+        sheet.account.marked.update([cell] if bare != cell else ())
+        return number
 
     return map_distinct(cells, attempt, pl.Float64)
 

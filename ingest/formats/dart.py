@@ -7,12 +7,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...schema.errors import Finding, listing
+from ...schema.errors import Finding
 from ...schema.field_records import DAM_COUNTS
 from ...schema.settings.sources import Source
 from ..dates import DateReader
+from ..marks import unmarked
 from ..numbers import BadCell
-from ..sheet import Block, Sheet, constant, map_distinct
+from ..sheet import ROW, Block, Sheet, constant, map_distinct
 from ..typed import MISSING_WORDS
 from .common import Records, as_cells, as_numbers, header_with, records
 
@@ -42,13 +43,18 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
     identity = {"site": ("project",), "date": ("date",)}
     found = records(sheet, "dart", header_with(sheet, *NEEDS), DAM_COUNTS, identity, source, findings)
     counts = [name for name in (*NEEDS[2], *WILD_STEELHEAD, *OTHER_FISH) if name in found.headers]
-    if unknown := found.headers.keys() - {*counts, "project", "date", "chinookrun", "tempc"}:
-        findings.append(sheet.finding("warning", f"not read: {listing(sorted(found.headers[n] for n in unknown))}."))
+    sheet.account.expects_all_columns = True
+    found.pass_over(
+        (name for name in found.headers if name.startswith((*OTHER_FISH, "temp"))), "as they are not salmon"
+    )
     blanked = (
         map_distinct(found.cells[n], lambda cell: None if cell.casefold() in MISSING_WORDS else cell) for n in counts
     )
     found.cells = found.cells.with_columns(*blanked, _year=_years(found, source))
-    zero = pl.when(pl.any_horizontal(pl.col(counts).is_not_null())).then(constant(0))
+    is_counted = found.cells.select(pl.any_horizontal(pl.col(counts).is_not_null())).to_series()
+    zero = pl.when(is_counted).then(constant(0))
+    is_blank = pl.all_horizontal(pl.col(name).is_null() for name in counts if name not in OTHER_FISH)
+    sheet.account.leave_out(found.cells.filter(is_blank)[ROW], "as they have no count of salmon")
 
     def is_reported(name: str) -> pl.Expr:
         """Whether the project has anything in this column in the row's year."""
@@ -75,9 +81,9 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
             yield block(species, stage, name, count, where & is_in_run, run=run)
         elif species == "steelhead" and (wild := found.first_of(*WILD_STEELHEAD)):
             # Wild steelhead are a subset of all steelhead.
-            total, unmarked = (as_numbers(sheet, source, found.cells[column]) for column in (name, wild))
+            total, unclipped = (as_numbers(sheet, source, found.cells[column]) for column in (name, wild))
             is_unread = total.is_null() & found.cells[name].is_not_null()
-            rest = pl.lit(as_cells(total.fill_null(0) - unmarked.fill_null(0)))
+            rest = pl.lit(as_cells(total.fill_null(0) - unclipped.fill_null(0)))
             marked = pl.when(is_unread).then(name).when(zero.is_not_null()).then(rest)
             yield block(species, stage, name, count, where & ~is_reported(wild))
             yield block(species, stage, wild, pl.coalesce(wild, zero), is_reported(wild), origin=constant("natural"))
@@ -91,7 +97,7 @@ def _years(found: Records, source: Source) -> pl.Series:
 
     def year(cell: str) -> int | None:
         try:
-            return read_date(cell).year
+            return read_date(unmarked(cell)).year
         except BadCell:
             return None
 

@@ -4,20 +4,30 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...schema.errors import Finding
-from ...schema.inputs import AGE_COMPOSITION, AGES, POPULATIONS, SPAWNER_ESTIMATES, SPECIES
+from ...schema.errors import Finding, rows_named
+from ...schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES, SPECIES
 from ...schema.settings.sources import Source
 from ..sheet import ROW, Block, Sheet, constant
 from .common import Records, as_numbers, full_name, header_with, records
 
 NAME = ("commonpopulationname", "populationname")
-NEEDS = (NAME, ("broodyear", "year"), ("numberofspawners",))
+NEEDS = (NAME, ("broodyear", "year"), ("numberofspawners", "spawners"))
+HARVEST = ("adultnaturalharvestrate", "naturalharvestrate", "harvestrate")
+BROODSTOCK = (
+    "natnooriginbroodstock",
+    "naturaloriginbroodstock",
+    "naturalbroodstock",
+    "broodstockremoved",
+    "broodstock",
+)
+AGE_HEADERS = ("age{}returns", "age{}return", "age{}ret", "age{}prop", "age{}", "a{}")
 # Compilers who work out the last age as what is left can get a little under zero.
 ROUNDING = 0.01
 
 
 def recognises(sheet: Sheet) -> bool:
-    return header_with(sheet, *NEEDS) is not None
+    # A plain table may have population_name, year and spawners too.
+    return header_with(sheet, *NEEDS, ("commonpopulationname", "numberofspawners")) is not None
 
 
 def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Block]:
@@ -34,7 +44,7 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
         "esu": found.first_of("esu"),
         "stratum": found.first_of("majorpopulationgroup"),
     }
-    is_first = found.cells["_name"].is_first_distinct()
+    is_first = found.cells.select(pl.struct("_name", id=found.text("nmfspopid")).is_first_distinct()).to_series()
     yield found.block(POPULATIONS, described, is_first, headers)
     for row, esu, species in (
         found.cells.select(ROW, e=found.text("esu"), s=found.text("species")).filter(is_first).rows()
@@ -46,28 +56,48 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
             )
 
     spawners = {
-        "total_spawners": "numberofspawners",
+        "total_spawners": found.first_of(*NEEDS[2]),
         "natural_fraction": found.first_of("fracwild"),
         "natural_catch": found.first_of("catch"),
+        "broodstock_removed": found.first_of(*BROODSTOCK),
     }
     yield found.block(SPAWNER_ESTIMATES, key | spawners, headers=headers)
-    if found.cells.select(found.text("catch").is_not_null().any()).item():
-        findings.append(sheet.finding("info", "CATCH was read as the catch of natural-origin fish."))
+    if rate := found.first_of(*HARVEST):
+        yield found.block(HARVEST_RATES, key | {"rate": rate}, found.text(rate).is_not_null(), headers)
+    findings += _catch_findings(found, rate, source)
 
-    ages = {f"age_{age}": name for age in AGES if (name := found.first_of(f"age{age}returns"))}
+    ages = {f"age_{age}": name for age in AGES if (name := found.first_of(*(h.format(age) for h in AGE_HEADERS)))}
     for name in ages.values():
         is_rounding = (
             as_numbers(sheet, source, found.cells[name], "fraction")
             .is_between(-ROUNDING, 0, closed="left")
             .fill_null(False)
         )
-        for row, cell in found.cells.filter(is_rounding).select(ROW, name).rows():
-            findings.append(
-                sheet.finding("warning", f"{cell} is taken to be rounding, and read as 0.", row, found.headers[name])
-            )
+        if len(rows := found.cells[ROW].filter(is_rounding)):
+            message = f"a share just under 0 is taken to be rounding, and read as 0 ({rows_named(rows)})."
+            findings.append(sheet.finding("warning", message, rows[0], found.headers[name]))
         found.cells = found.cells.with_columns(pl.when(is_rounding).then(constant(0)).otherwise(name).alias(name))
     if ages:
         yield found.block(AGE_COMPOSITION, key | ages, headers=headers)
+
+
+def _catch_findings(found: Records, rate: str | None, source: Source) -> Iterator[Finding]:
+    """Compilers differ in whether CATCH has hatchery fish in it, and the file does not say."""
+    caught = found.cells.filter(found.text("catch").is_not_null())
+    if caught.is_empty():
+        return
+    if not source.catch_origin:
+        message = (
+            "CATCH was read as the catch of natural-origin fish. If it has hatchery fish in it, set "
+            'catch_origin = "all" under [[sources]].'
+        )
+        yield found.sheet.finding("info", message)
+    if len(rows := found.cells.filter(found.text("catch").is_not_null(), found.text(rate).is_not_null())[ROW]):
+        message = (
+            f"CATCH was used in place of {found.headers[str(rate)]} where both are given ({rows_named(rows)}). "
+            'To use the rates, set ignore_columns = ["CATCH"] under [[sources]].'
+        )
+        yield found.sheet.finding("warning", message)
 
 
 def _names(found: Records) -> pl.Series:
@@ -82,6 +112,7 @@ def _names(found: Records) -> pl.Series:
         "stream": "streamname",
         "esu": "esu",
     }
+    found.pass_over(NAME, "as the shorter name is used")
     parts = found.cells.select(**{ours: found.text(theirs) for ours, theirs in columns.items()})
     if parts["name"].eq_missing(parts["stream"]).all():
         return parts["name"]

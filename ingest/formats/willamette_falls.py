@@ -9,10 +9,12 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from ...schema.errors import Finding, spans
+from ...schema.errors import Finding, listing, quoted, rows_named, spans
 from ...schema.field_records import DAM_COUNTS
 from ...schema.settings.sources import Source
 from ..dates import month_number, readings
+from ..marks import unmarked
+from ..notes import TOTAL
 from ..sheet import ROW, Block, Sheet, Unreadable, constant, map_distinct, squash
 from ..typed import MISSING_WORDS
 from .common import Records, as_cells, as_numbers, header_with
@@ -39,13 +41,13 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
     year, month = _year_and_month(sheet, number)
     day_column = str([squash(cell or "") for cell in stages].index("date"))
 
+    sheet.fill_merged(number + 2, ())
     cells = sheet.below(number + 1)
     cells = cells.with_columns(_day=map_distinct(cells[day_column], _day, pl.Int32))
     if (cells.filter(pl.col(ROW) == number + 2)["_day"].count()) > 0:
         marks = blank
-    if notes := cells.filter(pl.col("_day").is_null(), pl.col(ROW) > number + 2)[ROW].to_list():
-        findings.append(sheet.finding("info", f"left out as notes or totals: rows {spans(notes)}."))
-    cells = cells.drop_nulls("_day")
+    _open_account(sheet, number, (species, stages, measures, marks), int(day_column))
+    dayless, cells = cells.filter(pl.col("_day").is_null()), cells.drop_nulls("_day")
     date = pl.format(f"{year}-{month:02}-{{}}", pl.col("_day").cast(pl.String).str.zfill(2))
     # Every sheet has 31 rows. Those past the month's end are read only if they hold fish, and are then an error.
     is_day = pl.col("_day") <= calendar.monthrange(year, month)[1]
@@ -53,14 +55,16 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
 
     if not (daily := list(_daily_columns(species, stages, measures))):
         raise Unreadable("it looks like Willamette Falls counts, but no species stands above Adult and Jack.", number)
+    read: list[int] = []
     for start, kind, stage in daily:
         if "mini" in stage:
-            findings.append(Finding("info", "mini jacks are not read, since they never went to sea.", sheet.file))
+            sheet.account.pass_over([start], "since mini jacks never went to sea")
             continue
         columns = _describe(kind, stage, date, number)
         end = next((i for i in range(start + 1, len(measures)) if measures[i] or not marks[i]), len(measures))
         by_origin = {_origin(marks[i], number + 2): i for i in range(start, end)}
-        counts = {origin: cells[str(column)] for origin, column in by_origin.items()}
+        counts = {origin: map_distinct(cells[str(column)], _count) for origin, column in by_origin.items()}
+        read += by_origin.values()
         if len(counts) > 1 and "unknown" in counts:
             counts["unknown"] = _rest_of_total(counts, sheet, source, findings, cells[ROW])
         for origin, count in counts.items():
@@ -68,11 +72,55 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
             where = pl.lit(count.is_not_null()) & (is_day | ~pl.lit(count).is_in(["0", *MISSING_WORDS]))
             given = columns | {"count": pl.lit(count), "origin": constant(origin)}
             yield found.block(DAM_COUNTS, given, where, {"count": label}, missing=sorted(MISSING_WORDS))
+    sheet.account.use(read)
+    _report_notes(sheet, cells, dayless, read, findings)
+
+
+def _open_account(sheet: Sheet, number: int, header: Sequence[Cells], day_column: int) -> None:
+    names, kind, stage = [], None, None
+    for index, (species, own_stage, measure, mark) in enumerate(zip(*header, strict=True)):
+        kind, stage = species or kind, own_stage or (None if species else stage)
+        is_count = squash(measure or "") == "daily" or (mark and not measure)
+        names.append(" ".join(filter(None, (kind, stage, mark) if is_count else (measure or species or own_stage,))))
+        if squash(measure or "").startswith("cum"):
+            sheet.account.pass_over([index], "as they are running totals")
+    for step, row in zip((-1, 0, 1, 2), header, strict=True):
+        if any(row):
+            sheet.account.header(number + step, names)
+    sheet.account.use([day_column])
+
+
+def _count(cell: str) -> str:
+    """Words in place of a count, such as "Fishway drained", mean that the day was not counted."""
+    is_note = not re.search(r"\d", cell) or bool(re.match(r"\W*[^\W\d]{3}.*\s", cell))
+    return "--" if is_note and cell.casefold() not in MISSING_WORDS else cell
+
+
+def _report_notes(
+    sheet: Sheet, days: pl.DataFrame, dayless: pl.DataFrame, columns: list[int], findings: list[Finding]
+) -> None:
+    notes: dict[str, list[int]] = {}
+    for row, *cells in days.select(ROW, *map(str, columns)).rows():
+        if all(cell is None or cell == "0" or cell.casefold() in MISSING_WORDS for cell in cells):
+            sheet.account.leave_out([row], "as they have no count")
+        for cell in cells:
+            if cell and _count(cell) != cell:
+                notes.setdefault(cell, []).append(row)
+    if notes:
+        rows = rows_named(row for rows in notes.values() for row in rows)
+        message = (
+            f"a note stands in place of a count, so the day is not counted: {listing(map(quoted, notes))} ({rows})."
+        )
+        findings.append(sheet.finding("warning", message))
+    for row, *cells in dayless.drop("_day").rows():
+        has_count = any(re.fullmatch(r"[-\d,.]+", unmarked(cells[column] or "")) for column in columns)
+        if not has_count or any(cell and TOTAL.search(cell) for cell in cells):
+            sheet.account.leave_out([row], "as notes or totals")
 
 
 def _day(cell: str) -> int | None:
-    if re.fullmatch(r"\d\d?\**", cell, re.ASCII):
-        return int(cell.rstrip("*"))
+    if re.fullmatch(r"\d\d?", cell := unmarked(cell), re.ASCII):
+        return int(cell)
     return readings(cell)["mdy"][2] if "mdy" in readings(cell) and not cell.isdigit() else None
 
 

@@ -43,15 +43,15 @@ class Source(Section):
     file: str = Field(examples=["weir_*.csv"])
     """Path under data/. `*` matches any run of characters."""
     table: str | None = Field(default=None, examples=["harvest_rates"])
-    """Input table that the file feeds. Unset: the one that its name or content says."""
+    """Input table that the file feeds. Unset: those that its name or content says, besides other sections' tables."""
     sheet: str | None = Field(default=None, examples=["Counts"])
     """Sheet of a workbook. Unset: every sheet that has the table's columns."""
     header_row: Annotated[int, Field(ge=1)] | None = Field(default=None, examples=[3])
     """Row of the column names. Unset: found by those names."""
     columns: dict[str, str] = Field(default={}, examples=[{"population": "River"}])
-    """Our column names, each with the file's header. Columns that have our names need no entry."""
+    """Our column names, each with the file's header or a letter, as in "column C". Our own names need no entry."""
     ignore_columns: list[str] = Field(default=[], examples=[["Run"]])
-    """Headers not to read, although they look like ours."""
+    """Headers not to read, and not to warn of."""
     constants: dict[str, Cell] = Field(default={}, examples=[{"population": "Clear Creek"}])
     """Values for columns that the file lacks."""
     where: dict[str, Cell | list[Cell]] = Field(default={}, examples=[{"Species": ["Chinook", "Coho"]}])
@@ -64,6 +64,14 @@ class Source(Section):
     """For our columns, values to read as other values. "" is a blank cell."""
     missing: list[Cell] | None = Field(default=None, examples=[["n.d.", -1]])
     """What stands for a missing value, besides a blank. Unset: NA, N/A, NaN, NULL, #N/A, -, --, ., -99, -999, -9999."""
+    percent: list[str] = Field(default=[], examples=[["rate"]])
+    """Our columns that the file gives in percent, without the sign."""
+    one_minus: list[str] = Field(default=[], examples=[["natural_fraction"]])
+    """Our columns for which the file gives the opposite share, as pHOS is of natural_fraction."""
+    age_notation: Literal["gilbert_rich", "european"] | None = Field(default=None, examples=["gilbert_rich"])
+    """How to read an age of two digits: 42 is age 4 ("gilbert_rich"), or 13 is 1.3, which is age 5 ("european")."""
+    catch_origin: Literal["natural", "all"] | None = Field(default=None, examples=["all"])
+    """Whose catch the file gives. "all" is multiplied by the natural share of the year's spawners. Unset: "natural"."""
     decimal: Literal[".", ","] | None = Field(default=None, examples=[","])
     """The decimal mark. Unset: settled by the file's numbers."""
     date_order: Literal["mdy", "dmy"] | None = Field(default=None, examples=["mdy"])
@@ -99,6 +107,10 @@ class Source(Section):
     def _known_names(self) -> Self:
         named = (self.unpivot.names_to, self.unpivot.values_to) if self.unpivot else ()
         check_columns(self.table, (*self.columns, *self.constants, *self.extract, *self.recode, *named))
+        shares = {c.name for table in INPUT_TABLES.values() for c in table.columns if c.unit == "fraction"}
+        check_columns(self.table, (*self.percent, *self.one_minus))
+        if others := {*self.percent, *self.one_minus} - shares:
+            raise ValueError(f"{min(others)} is not a rate or a share, so percent and one_minus don't apply to it")
         if both := self.columns.keys() & self.constants.keys():
             raise ValueError(f"{min(both)} is in both columns and constants: keep one")
         return self

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from broodyear.ingest import project
+from broodyear.ingest import routing
 from support.projects import check, write_project
 from support.saved_files import ingest, values, write_xlsx
 
@@ -81,12 +81,12 @@ def test_implausible_values_are_warnings(tmp_path):
     assert (ages.row, "sum to 0.9" in ages.message, harvest.row, "rare" in harvest.message) == (2, True, 2, True)
 
 
-def test_a_flood_of_errors_is_counted(tmp_path):
-    errors = problems(
+def test_a_flood_of_errors_is_one_message(tmp_path, monkeypatch):
+    monkeypatch.setattr("broodyear.expectations.validate.MOST_WORDED", 200)
+    [error] = problems(
         tmp_path, harvest_rates="population,year,fishery,rate\n" + "".join(f"Elk,2001,f{i},7\n" for i in range(250))
     )
-    assert len(errors) == 201
-    assert "50 more rows" in errors[0].message
+    assert "200 rows (2 to 201). 50 later rows" in error.message
 
 
 def test_duplicates_are_found_across_batches_and_files(tmp_path, monkeypatch):
@@ -148,7 +148,7 @@ def test_a_mapped_file_must_exist(tmp_path):
 
 
 def test_an_oversized_file_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(project, "MOST_BYTES", 10)
+    monkeypatch.setattr(routing, "MOST_BYTES", 10)
     assert "limit for one file" in problems(tmp_path)[0].message
 
 

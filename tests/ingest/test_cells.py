@@ -91,9 +91,21 @@ def test_age_notations():
     assert [AgeReader(cells)(cell) for cell in cells] == [5] * 7
     assert AgeReader(["4.0", "5.0"])("4.0") == 4
     assert AgeReader(["1.0", "1.2"])("1.0") == 2
-    for cell in ("52", "2_5", "R.3"):
+    for cell in ("52", "2_5", "adult"):
         with pytest.raises(BadCell):
             AgeReader([cell])(cell)
+
+
+@pytest.mark.parametrize(
+    ("notation", "ages"),
+    [
+        (None, {"R.3": None, "2.x": None, "3M": None, "R:1S": None, "2.1S": 5, "1:2S1S1": 8}),
+        ("gilbert_rich", {"42": 4, "5.3": 5, "6_2": 6, "4": 4}),
+        ("european", {"13": 5, "03": 4, "3": 4, "1.0": 2, "22.0": 5}),
+    ],
+)
+def test_ages_by_setting_and_with_unread_parts(notation, ages):
+    assert {cell: AgeReader(ages, notation)(cell) for cell in ages} == ages
 
 
 def test_a_length_between_tabs_is_not_taken_for_thousands():

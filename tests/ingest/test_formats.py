@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from support.projects import check, write_project
-from support.saved_files import ingest, write_xls, write_xlsx
+from support.saved_files import ingest, messages, rows_of, write_xls, write_xlsx
 
 
 def read(folder, table, *columns):
@@ -117,4 +117,63 @@ def test_usgs_with_two_sites(tmp_path):
         ("flow_01010000", "2020-01-01", 5.5),
         ("flow_01010000", "2020-01-02", None),
         ("temperature_max_14191000", "2020-01-01", 8),
+    ]
+
+
+def test_sps_with_short_age_headers_and_catch_of_both_origins(tmp_path):
+    content = (
+        "COMMON_POPULATION_NAME,YEAR,NUMBER_OF_SPAWNERS,FRACWILD,CATCH,AGE_3,Age4\n"
+        "Elk,2001,200,0.25,80,0.1,0.9\nElk,2002,200,-99,80,-99,-99\n"
+    )
+    raw = ingest(write_project(tmp_path, '[[sources]]\nfile = "s.csv"\ncatch_origin = "all"', s=content))
+    assert rows_of(raw, "spawner_estimates", "natural_catch") == [(20,), (None,)]
+    assert rows_of(raw, "age_composition", "age_3", "age_4")[0] == (0.1, 0.9)
+    assert "no natural share: row 3" in messages(raw, "warning")[0]
+
+
+def test_the_users_own_harvest_rates_are_not_added_to_those_of_sps(tmp_path):
+    content = "POPULATION_NAME,YEAR,NUMBER_OF_SPAWNERS,ADULT_NATURAL_HARVEST_RATE\nElk,2001,9,0.2\nElk,2002,9,0.3\n"
+    raw = ingest(write_project(tmp_path, s=content, harvest_rates="population,year,fishery,rate\nElk,2001,all,0.25\n"))
+    assert sorted(rows_of(raw, "harvest_rates", "year", "rate")) == [(2001, 0.25), (2002, 0.3)]
+    assert "gave way" in messages(raw, "warning")[0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "words"),
+    [
+        (",,,90,,0.25", (None, 90, 0.75), "without jacks are given"),
+        ("80,,,,,0.25", (80, None, 0.75), "share is that of spawners without jacks"),
+        ("80,60,,120,,", (80, None, 0.5), "share is that of spawners without jacks"),
+        (",60,,,0.25,", (60, None, 0.75), "share is that of spawners with jacks"),
+        ("80,,,120,,", (80, None, None), "only one of them was read"),
+    ],
+)
+def test_nosa_with_figures_only_with_or_without_jacks(tmp_path, cells, expected, words):
+    content = f"Population,Year,NOSA_IJ,NOSA excl. jacks,TSAIJ,TSAEJ,pHOSij,pHOSej\nElk,2001,{cells}\n"
+    raw = ingest(write_project(tmp_path, export=content))
+    assert rows_of(raw, "spawner_estimates", "natural_spawners", "total_spawners", "natural_fraction") == [expected]
+    assert any(words in message for message in messages(raw, "warning"))
+
+
+def test_footnote_marks_and_a_row_without_a_day_at_the_falls(tmp_path):
+    content = (
+        "Year:,2014,Month:,May\n,Spring Chinook\nDate,Adult,,,,Jack,,Mini Jack\n,Daily,,,Cum.,Daily,Cum.,Daily\n"
+        ",Total,Clipped,Unclip\n1*,10*,7,3 a/,10,*\n,50,50,0\n* estimated\n"
+    )
+    raw = ingest(write_project(tmp_path, falls=content))
+    assert rows_of(raw, "dam_counts", "origin", "count") == [("hatchery", 7), ("natural", 3), ("unknown", None)]
+    note, row, marks = messages(raw, "warning")
+    assert ('"*"' in note, "row 7" in row, '"10*", "3 a/"' in marks) == (True, True, True)
+
+
+def test_usgs_sensors_that_share_days_and_dry_days(tmp_path):
+    content = (
+        "time_series_id,monitoring_location_id,parameter_code,statistic_id,time,value,qualifier\n"
+        "a,USGS-01010000,60,3,2020-01-01,5,\na,USGS-01010000,60,3,2020-01-02,,['DRY']\n"
+        "a,USGS-01010000,60,3,2020-01-03,,ICE\nb,USGS-01010000,10,1,2020-01-01,8,\nc,USGS-01010000,10,1,2020-01-01,9,\n"
+        "b,USGS-01010000,10,1,2020-01-02,,DRY\n"
+    )
+    assert rows_of(ingest(write_project(tmp_path, daily=content)), "covariates", "covariate", "value") == [
+        *(("flow_01010000", value) for value in (5, 0, None)),
+        *((f"temperature_max_01010000_{sensor}", value) for sensor, value in (("b", 8), ("c", 9), ("b", None))),
     ]

@@ -23,6 +23,14 @@ def values(raw, table):
     return raw.frames[table].drop("source_row", "source_file", "_origin").rows(named=True)
 
 
+def rows_of(raw, table, *columns):
+    return raw.frames[table].select(columns).rows()
+
+
+def messages(raw, severity):
+    return [finding.message for finding in raw.findings if finding.severity == severity]
+
+
 def as_text(rows, delimiter=",", newline="\n", **options):
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator=newline, **options).writerows(rows)

@@ -1,0 +1,45 @@
+"""How many rows and fish were read, by file, table and population: figures to hold against the files' own totals."""
+
+from typing import Any
+
+import polars as pl
+
+from .catalog import INPUT_TABLES
+from .raw import FILE, RawData
+
+SPAWNERS = pl.coalesce(
+    "total_spawners", pl.col("natural_spawners") + pl.col("hatchery_spawners").fill_null(0), "hatchery_spawners"
+)
+SAMPLED = pl.when(pl.col("count").count().over(FILE) > 0).then("count").otherwise(1.0)
+NEW_REDDS = pl.struct("population", "redd_id", "year", pl.col("date").dt.year(), FILE).is_first_distinct()
+# What a table's rows add up to, and its name. Any other table with a column of fish is tallied by the first of them.
+TOTALS: dict[str, tuple[pl.Expr, str] | None] = {
+    "spawner_estimates": (SPAWNERS, "spawners"),
+    "age_samples": (SAMPLED, "fish"),
+    "dam_counts": (pl.when(pl.col("direction") == "downstream").then(-pl.col("count")).otherwise("count"), "fish"),
+    "redd_surveys": (
+        pl.when(pl.col("redd_id").is_not_null()).then(NEW_REDDS * pl.col("redds").fill_null(1)).otherwise("redds"),
+        "redds",
+    ),
+    "brood_tables": (pl.col("spawners"), "spawners"),
+    "age_composition": None,
+    "populations": None,
+    "expansion_factors": None,
+}
+
+
+def tallies(raw: RawData) -> list[dict[str, Any]]:
+    """Each has file, table, population (or site, or covariate), rows, fish, and what `fish` has `counted`."""
+    found = []
+    for name, frame in raw.frames.items():
+        table = INPUT_TABLES[name]
+        first = (c.name for c in table.columns if c.unit == "fish")
+        default = next(((pl.col(c), "fish" if c == "count" else c.replace("_", " ")) for c in first), None)
+        amount, noun = TOTALS.get(name, default) or (pl.lit(None, pl.Float64), None)
+        owner = next((c for c in ("population", "site", "covariate") if c in table.required), None)
+        rows = frame.select(file=FILE, population=owner or pl.lit(None, pl.String), fish=amount)
+        sums = rows.group_by("file", "population").agg(
+            rows=pl.len(), fish=pl.when(pl.col("fish").count() > 0).then(pl.col("fish").sum().round(6))
+        )
+        found += [row | {"table": name, "counted": noun} for row in sums.iter_rows(named=True)]
+    return sorted(found, key=lambda row: (row["file"], row["population"] or ""))
