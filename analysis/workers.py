@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
@@ -25,7 +25,7 @@ class Workers:
 
     width: int = 1
     report: Report = unheard  # is told of progress, in tasks. It raises if the work is no longer wanted
-    core: AbstractContextManager[Any] = nullcontext()  # held during a long sum, so that jobs don't crowd each other
+    core: AbstractContextManager[Any] = field(default_factory=nullcontext)  # held during a long sum, lest jobs crowd
     share: float = 1.0  # of the task that these workers have
 
     def advance(self, done: float) -> None:

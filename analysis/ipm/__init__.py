@@ -1,6 +1,7 @@
-"""The integrated population model of Scheuerell (2019)."""
+"""The integrated population models: of one population (Scheuerell, 2019), and of many together."""
 
 from ..contract import Analysis
 from .fits import ANALYSIS
+from .joint.fits import ANALYSIS as JOINT
 
-ANALYSES: tuple[Analysis, ...] = (ANALYSIS,)
+ANALYSES: tuple[Analysis, ...] = (ANALYSIS, JOINT)

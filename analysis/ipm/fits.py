@@ -10,14 +10,14 @@ import numpy as np
 from ...schema.errors import listing, suggest
 from ..contract import Analysis, Skip, Task
 from ..futures import pva, risk
-from ..posterior import CHAINS, diagnose, interval
+from ..posterior import interval
 from ..workers import Workers
 from . import tables
 from .checks import check_fit
 from .comparison import LeftOut, emit_comparison, score
 from .future import METHOD, emit_future
 from .model import Fit, Model
-from .sampler import fit_model
+from .sampler import fit_model, numbered
 from .series import READS, Series, gather_covariates, gather_series, rrs_cases
 
 LEAST_P_VALUE = 0.01
@@ -120,13 +120,11 @@ def _emit_fit(task: Task, case: Mapping[str, Any], fit: Fit, *, is_main: bool) -
         **p_values,
     )
 
-    chain, draw = np.indices((CHAINS, len(draws.beta) // CHAINS)).reshape(2, -1) + 1
     for name, values in (model.named(draws) | {"capacity": model.capacity(draws)}).items():
-        diagnostics = fit.diagnostics.get(name) or diagnose(values.reshape(CHAINS, -1))
-        task.emit(tables.PARAMETERS, **case, parameter=name, **interval(values), **diagnostics, **converged)
+        task.emit(tables.PARAMETERS, **case, parameter=name, **fit.summary(name, values))
         # Dozens of compared fits would make the draws most of the warehouse.
         if is_main or not model.names:
-            task.emit(tables.DRAWS, **case, chain=chain, draw=draw, parameter=name, value=values)
+            task.emit(tables.DRAWS, **case, parameter=name, **numbered(values))
 
     parents = model.effective(draws.spawners)
     by_year = {

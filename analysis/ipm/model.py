@@ -8,6 +8,7 @@ Counts of natural spawners are lognormal, and age samples multinomial.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -57,7 +58,7 @@ class Model:
     curve: str = "ricker"
     rrs: float = 1.0
     names: tuple[str, ...] = ()  # of the covariates, if there are several
-    effort: Effort = Effort()
+    effort: ClassVar[Effort] = Effort()
 
     def __post_init__(self) -> None:
         if len(self.covariates) != len(self.series.brood_years) or len(self.covariates) < len(self.series.ages):

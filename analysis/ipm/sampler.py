@@ -7,7 +7,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from ..kernels.compiled_nuts import Chain, Effort, Target, run_chain
-from ..posterior import CHAINS, diagnose, is_converged
+from ..posterior import CHAINS, diagnose, interval, is_converged
 from ..workers import Workers
 
 MOST_DIVERGENT = 0.01
@@ -59,8 +59,19 @@ class Fit(Generic[M, D]):
 
     @property
     def verdict(self) -> dict[str, Any]:
-        """The columns `tables.CONVERGENCE`."""
+        """The columns of `tables.convergence`."""
         return self.worst | {"divergent_share": self.divergent_share, "is_converged": self.is_converged}
+
+    def summary(self, name: Any, values: np.ndarray) -> dict[str, Any]:
+        """A parameter's interval and diagnostics."""
+        diagnostics = self.diagnostics.get(name) or diagnose(values.reshape(CHAINS, -1))
+        return interval(values) | diagnostics | {"is_converged": self.is_converged}
+
+
+def numbered(values: np.ndarray) -> dict[str, np.ndarray]:
+    """A parameter's draws, as the columns chain, draw and value."""
+    chain, draw = np.indices((CHAINS, len(values) // CHAINS)).reshape(2, -1) + 1
+    return {"chain": chain, "draw": draw, "value": values}
 
 
 def fit_model(model: Sampled[D], draws: int, key: int, workers: Workers = ALONE) -> Fit[Any, D]:

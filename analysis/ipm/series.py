@@ -75,11 +75,15 @@ def log_sd(variation: np.ndarray | float) -> np.ndarray:
     return np.nan_to_num(np.maximum(np.sqrt(np.log1p(np.square(variation))), LEAST_SD))
 
 
+def refuse_empty_line(task: Task) -> None:
+    if empty_line(task) is not None:
+        raise Skip("it has a run only every other year, and the model would invent fish for the years between")
+
+
 def gather_series(task: Task) -> Series:
     """The population's series. Whatever is filled in or left out is noted."""
     settings = task.settings.ipm
-    if empty_line(task) is not None:
-        raise Skip("it has a run only every other year, and the model would invent fish for the years between")
+    refuse_empty_line(task)
     is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
     known = task.tables["core.spawners"].filter(is_chosen).drop_nulls("natural_spawners")
     with_fish = known.filter(pl.col("natural_spawners") > 0)["year"].to_numpy()
@@ -88,12 +92,12 @@ def gather_series(task: Task) -> Series:
             f"it has {counted(len(with_fish), 'year')} with natural spawners, and the model needs {LEAST_COUNTS}"
         )
     years = np.arange(with_fish.min(), known["year"].to_numpy().max() + 1)
-    spawners, runs = (_by_year(task.tables[name], years) for name in ("core.spawners", "core.runs"))
+    spawners, runs = (by_year(task.tables[name], years) for name in ("core.spawners", "core.runs"))
     counts = spawners["natural_spawners"].to_numpy()
     zeros = years[counts == 0]
     if len(zeros) > MOST_LEFT_OUT * np.isfinite(counts).sum():
         raise Skip(f"{len(zeros)} of its counts of natural spawners are zero, which a lognormal error can't describe")
-    youngest, aged = _age_samples(task, years)
+    youngest, aged = age_samples(task, years, "ipm")
     if (complete := len(years) - youngest - aged.shape[1] + 1) < LEAST_BROODS:
         raise Skip(f"its years span {counted(max(complete, 0), 'whole brood')}, and the model needs {LEAST_BROODS}")
     if (known["year"] < years[0]).any():
@@ -110,12 +114,12 @@ def gather_series(task: Task) -> Series:
 
     hatchery = spawners["hatchery_spawners"].to_numpy()
     # In a population that never has hatchery fish, an uncounted year has none either.
-    hatchery = _filled(task, "number of hatchery spawners", years, hatchery, np.isfinite(counts) | (hatchery > 0).any())
+    hatchery = filled(task, "number of hatchery spawners", years, hatchery, np.isfinite(counts) | (hatchery > 0).any())
     catch = spawners["natural_catch"].to_numpy()
     has_catch = np.isfinite(catch)
     rates = runs["harvest_rate"].to_numpy()
     # A rate of 1 comes from a catch with no spawners, and is no guide to another year.
-    harvest = _filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), ~has_catch)
+    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), ~has_catch)
     survival = np.where(has_catch, 1, 1 - harvest) * (1 - runs["predation_rate"].fill_null(0).to_numpy())
     return Series(
         first_year=int(years[0]),
@@ -138,12 +142,12 @@ def variation_of(spawners: pl.DataFrame) -> np.ndarray:
     return np.where(np.isfinite(variation), variation, np.nan)
 
 
-def _by_year(table: pl.DataFrame, years: np.ndarray) -> pl.DataFrame:
+def by_year(table: pl.DataFrame, years: np.ndarray) -> pl.DataFrame:
     frame = pl.DataFrame({"year": years}).cast({"year": table["year"].dtype})
     return frame.join(table, on="year", how="left", maintain_order="left")
 
 
-def _filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_needed: np.ndarray) -> np.ndarray:
+def filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_needed: np.ndarray) -> np.ndarray:
     """Values with their gaps interpolated, and held level beyond the first and the last."""
     is_known = np.isfinite(values)
     if not (gaps := years[is_needed & ~is_known]).size:
@@ -157,8 +161,11 @@ def _filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_nee
     return np.interp(years, years[is_known], values[is_known])
 
 
-def _age_samples(task: Task, years: np.ndarray) -> tuple[int, np.ndarray]:
-    """The youngest age, and [year, age] numbers of fish: the proportions times the sample size."""
+def age_samples(task: Task, years: np.ndarray, section: str) -> tuple[int, np.ndarray]:
+    """The youngest age, and [year, age] numbers of fish: the proportions times the sample size.
+
+    `section` names the settings that have the usual sample size.
+    """
     rows = task.tables["core.age_composition"].filter(
         ~pl.col("is_imputed"), pl.col("proportion") > 0, pl.col("year").is_between(years[0], years[-1])
     )
@@ -178,12 +185,13 @@ def _age_samples(task: Task, years: np.ndarray) -> tuple[int, np.ndarray]:
 
     is_unstated = np.isnan(sizes)
     stated = task.tables["core.populations"]["age_sample_size"].drop_nulls()
-    sizes[is_unstated] = stated[0] if len(stated) else task.settings.ipm.age_sample_size
+    usual = getattr(task.settings, section).age_sample_size
+    sizes[is_unstated] = stated[0] if len(stated) else usual
     if is_unstated.any() and stated.is_empty() and shares.shape[1] > 1:
         task.note(
             "warning",
             f"the ages of {spans(years[is_unstated])} have no sample size, so the integrated model counts each year as "
-            f"{task.settings.ipm.age_sample_size:g} fish (ipm.age_sample_size).",
+            f"{usual:g} fish ({section}.age_sample_size).",
         )
     mixed = np.flatnonzero(is_unstated & ((shares > 0).sum(axis=1) > 1))
     _, pattern, times = np.unique(shares[mixed].round(9), axis=0, return_inverse=True, return_counts=True)
@@ -209,10 +217,10 @@ def covariate_values(task: Task, name: str, years: np.ndarray) -> np.ndarray:
     rows = table.filter(pl.col("covariate") == name)
     if rows.is_empty():
         raise Skip(f'there is no covariate "{name}". {suggest(name, table["covariate"])}'.removesuffix("."))
-    return _by_year(rows, years)["value"].cast(pl.Float64).to_numpy()
+    return by_year(rows, years)["value"].cast(pl.Float64).to_numpy()
 
 
-def gather_covariates(task: Task, years: np.ndarray, names: tuple[str, ...]) -> np.ndarray:
+def gather_covariates(task: Task, years: np.ndarray, names: tuple[str, ...], section: str = "ipm") -> np.ndarray:
     """[fitted brood, covariate] values. A few gaps take the median, which leaves their effect to the process error."""
     table = np.empty((len(years), len(names)))
     for column, name in enumerate(names):
@@ -220,8 +228,8 @@ def gather_covariates(task: Task, years: np.ndarray, names: tuple[str, ...]) -> 
         is_missing = np.isnan(values)
         if is_missing.mean() > MOST_LEFT_OUT:
             raise Skip(
-                f"{name} has no value for the broods of {spans(years[is_missing])}. Add them, or set ipm.first_year "
-                "and ipm.last_year"
+                f"{name} has no value for the broods of {spans(years[is_missing])}. Add them, or set "
+                f"{section}.first_year and {section}.last_year"
             )
         if np.ptp(values[~is_missing]) == 0:
             raise Skip(f"{name} is the same for every brood, so it can explain nothing")

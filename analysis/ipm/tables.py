@@ -1,11 +1,25 @@
 """The tables that the integrated population model fills."""
 
-from ...schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text
+from ...schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Column, Table, flag, integer, number, text
 
 NO_COVARIATE = "none"
 
 FIT = (POPULATION, text("covariate", f"The fit's covariate: `{NO_COVARIATE}`, a name, or several joined by +"), RRS)
 IS_CONVERGED = DIAGNOSTICS[-1]
+
+
+def convergence(watched: str) -> tuple[Column, ...]:
+    """A fit's `verdict`."""
+    return (
+        number("rhat", f"Largest R-hat among {watched}"),
+        number("ess", "Smallest bulk effective sample size among them"),
+        number("divergent_share", "Share of the sampler's transitions that diverged"),
+        flag("is_converged", "Whether rhat is at most 1.01, ess at least 400 and divergent_share under 0.01"),
+    )
+
+
+CHAIN_AND_DRAW = (integer("chain", "Chain, from 1"), integer("draw", "Draw within the chain, from 1"))
+VALUE = number("value", "The parameter's value in this draw")
 
 FITS = Table(
     "results.ipm_fits",
@@ -16,10 +30,7 @@ FITS = Table(
         flag("is_main", "Whether this is the fit with ipm.covariates, from which the forecast and the PVA come"),
         integer("first_year", "First return year fitted"),
         integer("last_year", "Last return year fitted"),
-        number("rhat", "Largest R-hat among the parameters, and each year's spawners and recruits"),
-        number("ess", "Smallest bulk effective sample size among them"),
-        number("divergent_share", "Share of the sampler's transitions that diverged"),
-        flag("is_converged", "Whether rhat is at most 1.01, ess at least 400 and divergent_share under 0.01"),
+        *convergence("the parameters, and each year's spawners and recruits"),
         number(
             "counts_p_value",
             "Probability that replicate counts stray further from the fit than the real ones. Near 0 is a poor fit",
@@ -45,10 +56,9 @@ DRAWS = Table(
     "Posterior draws of the integrated population model's parameters, for the main fit and the one with no covariate",
     (
         *FIT,
-        integer("chain", "Chain, from 1"),
-        integer("draw", "Draw within the chain, from 1"),
+        *CHAIN_AND_DRAW,
         PARAMETER.but(description="As in results.ipm_parameters"),
-        number("value", "The parameter's value in this draw"),
+        VALUE,
     ),
 )
 STATES = Table(

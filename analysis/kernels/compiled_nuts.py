@@ -57,7 +57,7 @@ def _words(value: Any) -> list[int]:
 
 
 class Target(Compiled):
-    """A log density, function(size, x, gradient, value, data). It may write to its data, so each thread needs its own."""
+    """A log density, function(size, x, gradient, value, data). It writes to its data: each thread needs its own."""
 
     def __init__(self, function: Any, data: tuple[Any, ...], size: int) -> None:
         super().__init__(function, data, types.uint64, _DOUBLES, _DOUBLES, _DOUBLES)

@@ -40,7 +40,7 @@ YEAR = np.dtype(
 
 STRETCH = 0.4  # gives the coordinate of a cell a spread of about 2, whether the cell is large or small
 
-part = njit(_nrt=False, **OPTIONS)
+part = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
 
 class Density(NamedTuple):

@@ -91,7 +91,119 @@ class Ipm(Section):
         return self
 
 
+def _among(*families: str, is_signed: bool = False) -> Any:
+    """The type of a prior of the joint model."""
+
+    def check(prior: Any) -> Any:
+        if not isinstance(prior, dict) or len(prior) != 1 or not prior.keys() <= set(families):
+            raise ValueError("write " + " or ".join(f"{{ {name} = [{FAMILIES[name]}] }}" for name in families))
+        return prior
+
+    def possible(prior: dict[str, list[float]]) -> dict[str, list[float]]:
+        [(family, numbers)] = prior.items()
+        if family == "flat_top" and (len(numbers) != 3 or numbers[1] <= 0 or not 2 <= numbers[2] <= 100):
+            raise ValueError("give three numbers: a centre, a half-width above 0, and a power from 2 to 100")
+        if family == "normal" and is_signed and (len(numbers) != 2 or numbers[1] <= 0):
+            raise ValueError("give two numbers: a mean, and an SD above 0")
+        if family == "flat_top" and not is_signed and numbers[0] < 0:
+            raise ValueError("give a centre of 0 or more")
+        return prior if is_signed or family == "flat_top" else _possible(prior)
+
+    return BeforeValidator(check), AfterValidator(possible)
+
+
+FAMILIES = {"normal": "mean, SD", "lognormal": "median, SD of the logarithm", "flat_top": "centre, half-width, power"}
+SdPrior = Annotated[dict[str, list[float]], *_among(*FAMILIES)]
+SignedPrior = Annotated[dict[str, list[float]], *_among("normal", "flat_top", is_signed=True)]
+FishPrior = Annotated[dict[str, list[float]], *_among("lognormal")]
+
+
+class JointPriors(Section):
+    """The joint model's priors. They are written as in [ipm.priors], or as { flat_top = [centre, half-width, power] },
+    whose density is exp(-|(x - centre) / half-width|^power). A prior on an SD is cut off at 0."""
+
+    log_productivity_mean: SignedPrior | None = Field(default=None, examples=[{"normal": [1, 1]}])
+    """Mean over the populations of log recruits, or smolts, per spawner at low abundance. Unset: normal with a mean
+    of 2 (5 for smolts) and an SD of 5."""
+    log_max_recruits_mean: SignedPrior | None = Field(default=None, examples=[{"normal": [0, 10]}])
+    """Mean of the log of the most recruits, or smolts, per unit of habitat. Unset: normal around the 80th percentile
+    of those observed, with twice their SD."""
+    population_sd: SdPrior = {"normal": [0.0, 3.0]}
+    """SD of each of those two among the populations."""
+    year_sd: SdPrior = {"normal": [0.0, 3.0]}
+    """SD of each year's new shared effect."""
+    autocorrelation: SignedPrior = {"flat_top": [0.0, 0.85, 30.0]}
+    """Of the shared effects."""
+    process_sd: SdPrior = {"normal": [0.0, 3.0]}
+    """SD of a population's own error in a brood's recruits, smolts or survival."""
+    maturation_sd: SdPrior = {"normal": [0.0, 3.0]}
+    """SD of the log ratio of an age to the commonest one, among populations and among broods."""
+    observation_sd: SdPrior = {"flat_top": [0.0, 1.0, 2.0]}
+    """SD of the error in log counts of spawners, and in those of smolts, where no standard error is given."""
+    covariate_effect_sd: Positive | None = Field(default=None, examples=[0.001])
+    """As in [ipm.priors]."""
+    initial_spawners: FishPrior | None = Field(default=None, examples=[{"lognormal": [1000, 2]}])
+    """Spawners in a year, for the first years, whose parents are not modelled. Unset: lognormal around the
+    population's geometric mean, with an SD of 2."""
+    initial_smolts: FishPrior | None = Field(default=None, examples=[{"lognormal": [100000, 2]}])
+    """Likewise for smolts. Unset: around those spawners times the group's smolts per spawner."""
+
+
+class JointIpm(Section):
+    """Many populations in one integrated model, in which they share good and bad years and learn from each other. Its
+    PVA follows [pva] and the scenarios."""
+
+    enabled: bool = False
+    """Whether it runs. A group takes from seconds to minutes."""
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie", "Clackamas"]])
+    """Populations to fit. Unset: all."""
+    group_by: Literal["esu", "stratum", "species"] = "esu"
+    """The column of `populations` whose values are the groups. Species are always kept apart."""
+    groups: dict[str, Distinct[str]] = Field(default={}, examples=[{"Cascades": ["McKenzie", "Clackamas"]}])
+    """Groups of your own, each with its populations, in place of `group_by`."""
+    curve: Literal["beverton_holt", "ricker", "hockey_stick"] = "beverton_holt"
+    """The stock-recruit curve: "beverton_holt", "ricker" or "hockey_stick"."""
+    covariates: Distinct[str] | None = Field(default=None, examples=[["spring_flow"]])
+    """Covariates of recruits, or of smolts, by brood year. Each has one effect for the whole group. Unset: none."""
+    smolt_age: Annotated[int, Field(ge=1, le=6)] | None = Field(default=None, examples=[2])
+    """Years from spawning to outmigration. Setting it adds the smolt stage, which needs `smolts`. Unset: none."""
+    survival_covariates: Distinct[str] | None = Field(default=None, examples=[["pdo"]])
+    """Covariates of the survival from smolt to adult, by brood year. Unset: none."""
+    first_year: Year | None = Field(default=None, examples=[1980])
+    """First return year to fit. Unset: each population's first with a count."""
+    last_year: Year | None = Field(default=None, examples=[2017])
+    """Last return year to fit. Unset: each population's last with a count."""
+    first_age_harvested: Annotated[int, Field(ge=1, le=9)] | None = Field(default=None, examples=[4])
+    """Younger fish escape harvest and are not taken for broodstock. Unset: all ages are taken."""
+    age_sample_size: Positive = 100.0
+    """As in [ipm]."""
+    origin_sample_size: Positive = 100.0
+    """Effective number of fish behind a year's share of hatchery fish, where the sample is not given."""
+    broodstock_sd: Annotated[float, Field(ge=0.01, le=1)] = 0.05
+    """SD of the error in the log of the broodstock taken."""
+    draws: Annotated[int, Field(ge=400, le=40_000, multiple_of=4)] = 4000
+    """Posterior draws to keep, over four chains."""
+    runs_per_draw: Annotated[int, Field(ge=1, le=100)] = 10
+    """Futures of the whole group for each of `pva.draws`. It stands in for `pva.runs_per_draw`."""
+    quasi_extinction_rule: Literal["each_year", "mean"] = "each_year"
+    """Whether "each_year" of `pva.quasi_extinction_years` must be under the threshold, or their "mean"."""
+    priors: JointPriors = JointPriors()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_order(self, "first_year", "last_year")
+        if not self.smolt_age and (self.survival_covariates or self.priors.initial_smolts):
+            raise ValueError("survival_covariates and priors.initial_smolts need the smolt stage: set smolt_age")
+        if self.groups and (self.populations or self.group_by != "esu"):
+            raise ValueError("groups names the populations and their groups, so leave out populations and group_by")
+        named = [name for members in self.groups.values() for name in members]
+        if twice := {name for name in named if named.count(name) > 1}:
+            raise ValueError(f'"{min(twice)}" is in two groups. A population can be in only one')
+        return self
+
+
 class IpmSections(Section):
-    """The sections of broodyear.toml for the integrated population model."""
+    """The sections of broodyear.toml for the integrated population models."""
 
     ipm: Ipm = Ipm()
+    joint_ipm: JointIpm = JointIpm()

@@ -220,7 +220,7 @@ def test_a_count_is_trusted_as_far_as_its_standard_error(hasty):
     variation[[10, 12]] = 0.01, 1.5
     tables = core_tables(replace(DATA.model, series=replace(DATA.model.series, variation=variation)))
     states = table(analyse(ANALYSIS, tables, "ipm = { enabled = true, draws = 800 }"), "ipm_states")
-    sure, usual, unsure = np.log(states["upper"] / states["lower"])[10:13]
+    sure, usual, unsure = np.log((states["upper"] / states["lower"])[10:13])
     assert sure == approx(2 * 1.96 * 0.01, rel=0.15)
     assert states["median"][10] == approx(DATA.model.series.counts[10], rel=0.005)
     assert 4 * sure < usual < unsure / 1.5

@@ -37,7 +37,7 @@ def test_clean_tables_give_their_data_back_in_any_order_and_without_findings(see
     tables = {name: table.sample(fraction=1, shuffle=True, seed=seed) for name, table in core_tables(MODEL).items()}
     task = Task("A", tables, parse_settings(""))
     series = gather_series(task)
-    for name, expected in vars(MODEL.series).items():
+    for name, expected in (vars(MODEL.series) | {"variation": np.full(len(series.years), np.nan)}).items():
         assert getattr(series, name) == approx(expected, nan_ok=True), name
     assert gather_covariates(task, series.brood_years, ("a",)) == approx(MODEL.covariates)
     assert not messages(task)

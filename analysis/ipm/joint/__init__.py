@@ -1,0 +1,1 @@
+"""Many populations in one integrated model (Buhle and others, 2018)."""

@@ -1,0 +1,215 @@
+"""Divides populations into groups, and gathers a group's data. Whatever is filled in or left out is noted."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ....schema.errors import counted, listing, spans
+from ....schema.settings import Settings
+from ...contract import Skip, Task
+from .. import series
+from ..series import age_samples, by_year, filled, log_sd, variation_of
+from .group import Group, Member
+
+SECTION = "joint_ipm"
+READS = (*series.READS, "core.smolts")
+EVERYONE = "all"
+LEAST_COUNTS = 5
+GUESSED_ORIGIN_FISH = 10  # the sample that a share of hatchery fish is worth when it comes from other years
+
+
+def groups_of(settings: Settings, populations: pl.DataFrame) -> dict[str, list[str]]:
+    own = settings.joint_ipm
+    if own.groups:
+        return own.groups
+    found: dict[str, dict[str | None, list[str]]] = defaultdict(lambda: defaultdict(list))
+    chosen = [row for row in populations.to_dicts() if row["population"] in (own.populations or [row["population"]])]
+    unlabelled = f"no {own.group_by}" if any(row[own.group_by] for row in chosen) else EVERYONE
+    for row in chosen:
+        found[row[own.group_by] or unlabelled][row["species"]].append(row["population"])
+    return {
+        name if len(by_species) == 1 else f"{name}, {species or 'species unknown'}": members
+        for name, by_species in found.items()
+        for species, members in by_species.items()
+    }
+
+
+def gather_group(task: Task) -> Group:
+    """The populations that can be fitted. Each of the others is skipped with its reason."""
+    settings, described = task.settings.joint_ipm, task.tables["core.populations"]
+    tasks = {name: task.of(name) for name in sorted(described["population"])}
+    years, samples, members = {}, {}, []
+    for name, own in tasks.items():
+        try:
+            years[name] = _years(own)
+        except Skip as skip:
+            own.skip(str(skip))
+            continue
+        try:
+            samples[name] = age_samples(own, years[name], SECTION)
+        except Skip as skip:
+            own.note("warning", f"{skip}, so the joint model takes its ages from the rest of its group.")
+    if not samples:
+        raise Skip("no population in it has ages" if years else "no population in it can be fitted")
+    youngest = min(first for first, _ in samples.values())
+    ages = max(first + aged.shape[1] for first, aged in samples.values()) - youngest
+    for name, own_years in years.items():
+        first, aged = samples.get(name, (youngest, np.zeros((len(own_years), 0))))
+        aged = np.pad(aged, ((0, 0), (first - youngest, ages - aged.shape[1] - first + youngest)))
+        try:
+            members.append(_member(tasks[name], own_years, youngest, aged))
+        except Skip as skip:
+            tasks[name].skip(str(skip))
+    if len(members) < 2:
+        raise Skip(f"it has {counted(len(members), 'population')} to fit, and needs 2. For one alone, use [ipm]")
+    group = Group(_with_comparable_areas(task, members), youngest, settings)
+    _check(task, group)
+    covariates = {
+        stage: series.gather_covariates(task, group.fitted_broods(stage), names, SECTION)
+        for stage, names in group.stages.items()
+    }
+    return replace(group, covariates=covariates)
+
+
+def _check(task: Task, group: Group) -> None:
+    settings, described = group.settings, task.tables["core.populations"]
+    if not any(member.aged.any() for member in group.members):
+        raise Skip("none of the populations that can be fitted has ages")
+    if not group.is_taken.any():
+        raise Skip(f"joint_ipm.first_age_harvested is above its oldest age, {group.ages[-1]}")
+    if group.smolt_age >= group.youngest:
+        raise Skip(f"joint_ipm.smolt_age must be under the age of its youngest adults, {group.youngest}")
+    if group.smolt_age and not any(np.isfinite(member.smolts).any() for member in group.members):
+        raise Skip("joint_ipm.smolt_age is set, but none of its populations has smolt counts")
+    if not group.smolt_age and len(task.tables["core.smolts"]):
+        task.note(
+            "info", f'the joint model of "{task.part}" uses no smolt counts. Set joint_ipm.smolt_age to use them.'
+        )
+    if len(species := described["species"].drop_nulls().unique().sort()) > 1:
+        task.note(
+            "warning", f'the group "{task.part}" mixes {listing(species)}, as if they shared ages and productivity.'
+        )
+    if not settings.groups and described[settings.group_by].is_null().all():
+        task.note(
+            "warning",
+            f'the {len(described)} populations of the group "{task.part}" have no {settings.group_by}, so the joint '
+            "model takes them for neighbours. If they are not, set joint_ipm.groups.",
+        )
+
+
+def _fish(spawners: pl.DataFrame) -> np.ndarray:
+    return spawners["total_spawners"].fill_null(spawners["natural_spawners"]).to_numpy()
+
+
+def _years(task: Task) -> np.ndarray:
+    """From the first year in which fish were seen to the last with any data."""
+    settings = task.settings.joint_ipm
+    series.refuse_empty_line(task)
+    is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
+    spawners = task.tables["core.spawners"].filter(is_chosen)
+    years, fish = spawners["year"].to_numpy(), _fish(spawners)
+    if (with_fish := (fish > 0).sum()) < LEAST_COUNTS:
+        raise Skip(f"it has {counted(with_fish, 'year')} with spawners, and the joint model needs {LEAST_COUNTS}")
+    others = np.r_[years[spawners["natural_sampled"].to_numpy() > 0], _smolts(task).filter(is_chosen)["year"]]
+    first, last = np.r_[years[fish > 0], others].min(), np.r_[years[fish >= 0], others].max()
+    if (zeros := (fish[years >= first] == 0).sum()) > series.MOST_LEFT_OUT * (zeros + with_fish):
+        raise Skip(f"{zeros} of its counts of spawners are zero, which a lognormal error can't describe")
+    if (fish[years < first] == 0).any():
+        task.note("warning", f"the joint model starts in {first}, and leaves out the zero counts before it.")
+    return np.arange(first, last + 1)
+
+
+def _smolts(task: Task) -> pl.DataFrame:
+    """Each brood's smolts, under the year in which the model has them leave."""
+    age, rows = task.settings.joint_ipm.smolt_age, task.tables["core.smolts"].drop_nulls("smolts")
+    rows = rows if age else rows.clear()
+    if len(others := rows.filter(pl.col("age") != (age or 0))["age"].unique().sort()):
+        task.note(
+            "warning",
+            f"the joint model counts its smolts of age {listing(map(str, others))} with their brood, as if of age "
+            f"{age}. It leaves out broods that were not counted at every age.",
+        )
+    error = pl.col("standard_error")
+    return (
+        rows.group_by(year=pl.coalesce(pl.col("brood_year") + (age or 0), "year"))
+        .agg(
+            pl.col("smolts").sort().sum(),
+            standard_error=pl.when(error.null_count() == 0).then((error**2).sort().sum().sqrt()),
+            is_whole=pl.col("age").has_nulls() | (pl.len() >= rows["age"].drop_nulls().n_unique()),
+        )
+        .filter("is_whole")
+    )
+
+
+def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray) -> Member:
+    if len(years) < youngest + aged.shape[1]:
+        raise Skip(f"its years, {spans(years)}, span no whole brood")
+    spawners, runs = (by_year(task.tables[name], years) for name in ("core.spawners", "core.runs"))
+    smolts, fish = by_year(_smolts(task), years), _fish(spawners)
+    for what, counts in (("spawners", fish), ("smolts", smolts["smolts"].to_numpy())):
+        if (counts < 1).any():
+            task.note("warning", f"the joint model takes the zero counts of {what} of {spans(years[counts < 1])} as 1.")
+    if len(caught := runs.filter(pl.col("harvest_method").is_in(["catch", "run_size", "brood_table"]))):
+        task.note("info", f"the joint model takes the catch of {spans(caught['year'])} as an exact share of the run.")
+    rates, area = runs["harvest_rate"].to_numpy(), spawners["habitat_area"].to_numpy()
+    # The first years' fish have no modelled parents, so it does not matter how many of them were caught.
+    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), years >= years[0] + youngest)
+    if np.isfinite(area).any():
+        area = filled(task, "habitat area", years, area, np.full(len(years), True))
+    smolt_variation = (smolts["standard_error"] / smolts["smolts"].replace(0, None)).to_numpy()
+    return Member(
+        name=str(task.population),
+        first_year=int(years[0]),
+        counts=np.maximum(fish, 1),
+        count_sd=log_sd(variation_of(spawners)),
+        counts_hatchery=(spawners["total_spawners"].is_not_null() | spawners["natural_spawners"].is_null()).to_numpy(),
+        aged=aged,
+        **_origins(task, spawners),
+        broodstock=spawners["broodstock_removed"].fill_null(0).to_numpy(),
+        harvest=np.nan_to_num(harvest),
+        predation=runs["predation_rate"].fill_null(0).to_numpy(),
+        area=area,
+        smolts=np.maximum(smolts["smolts"].to_numpy(), 1),
+        smolt_sd=log_sd(smolt_variation),
+    )
+
+
+def _origins(task: Task, spawners: pl.DataFrame) -> dict[str, np.ndarray]:
+    """Each year's sample for origin. Where the data give only a share, it stands for a sample."""
+    usual, years = task.settings.joint_ipm.origin_sample_size, spawners["year"].to_numpy()
+    natural, hatchery = (spawners[f"{kind}_sampled"].fill_null(0).to_numpy() for kind in ("natural", "hatchery"))
+    flag = spawners["is_phos_estimated"]
+    is_given = flag.is_not_null().to_numpy() | (natural + hatchery > 0)
+    share = spawners["hatchery_spawners"].to_numpy() / spawners["total_spawners"].to_numpy()
+    is_known = np.isfinite(share)
+    share = np.interp(years, years[is_known], share[is_known]) if is_known.any() else np.zeros(len(years))
+    if (is_stated := ~is_given & is_known & (share > 0)).any():
+        task.note(
+            "info",
+            f"the hatchery shares of {spans(years[is_stated])} have no sample, so the joint model counts each as "
+            f"{usual:g} fish (joint_ipm.origin_sample_size).",
+        )
+    if (is_guessed := ~is_given & ~is_known & ((share > 0) | (_fish(spawners) > 0))).any():
+        source = "a rough one from the nearest years" if is_known.any() else "it as 0"
+        task.note(
+            "warning", f"the hatchery share of {spans(years[is_guessed])} is unknown. The joint model takes {source}."
+        )
+    size = np.where(is_known, usual, min(usual, GUESSED_ORIGIN_FISH))
+    natural, hatchery = np.where(is_given, natural, size * (1 - share)), np.where(is_given, hatchery, size * share)
+    return {
+        "has_hatchery": flag.fill_null(pl.Series(hatchery > 0)).to_numpy(),
+        "hatchery_sampled": hatchery,
+        "natural_sampled": natural,
+    }
+
+
+def _with_comparable_areas(task: Task, members: list[Member]) -> tuple[Member, ...]:
+    """Capacity per hectare and capacity in all can't come from one distribution, so all have an area or none does."""
+    without = [member.name for member in members if np.isnan(member.area).any()]
+    if 0 < len(without) < len(members):
+        task.note(
+            "warning", f'the joint model of "{task.part}" uses no habitat areas, since {listing(without)} has none.'
+        )
+    return tuple(replace(member, area=np.ones(len(member.area))) if without else member for member in members)

@@ -1,0 +1,89 @@
+"""What the joint model is fitted to: a group's populations, each with its years."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ....schema.settings.ipm import JointIpm
+
+
+@dataclass(frozen=True)
+class Member:
+    """A population's consecutive return years. Every array has a row for each."""
+
+    name: str
+    first_year: int
+    counts: np.ndarray  # spawners; NaN where there is no count
+    count_sd: np.ndarray  # of the log count where it is known, or else 0
+    counts_hatchery: np.ndarray  # whether the count includes hatchery fish
+    aged: np.ndarray  # [year, age − the group's youngest] natural-origin fish in the age samples
+    has_hatchery: np.ndarray  # whether the share of hatchery fish is estimated. If not, it is 0
+    hatchery_sampled: np.ndarray  # fish in the sample for origin
+    natural_sampled: np.ndarray
+    broodstock: np.ndarray
+    harvest: np.ndarray  # rates
+    predation: np.ndarray
+    area: np.ndarray
+    smolts: np.ndarray  # by year of outmigration; NaN where there is no count
+    smolt_sd: np.ndarray
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.first_year + np.arange(len(self.counts))
+
+
+@dataclass(frozen=True)
+class Group:
+    members: tuple[Member, ...]
+    youngest: int
+    settings: JointIpm
+    rrs: float = 1.0
+    # [fitted brood, covariate] values for recruitment, and for the survival of smolts
+    covariates: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def ages(self) -> np.ndarray:
+        return self.youngest + np.arange(self.members[0].aged.shape[1])
+
+    @property
+    def is_taken(self) -> np.ndarray:
+        """[age] whether harvest and broodstock take it."""
+        return self.ages >= (self.settings.first_age_harvested or 0)
+
+    @property
+    def smolt_age(self) -> int:
+        return self.settings.smolt_age or 0
+
+    @property
+    def stages(self) -> dict[str, tuple[str, ...]]:
+        """Each stage of the life cycle, with the names of its covariates."""
+        stages = {"recruitment": tuple(self.settings.covariates or ())}
+        return stages | ({"survival": tuple(self.settings.survival_covariates or ())} if self.smolt_age else {})
+
+    @cached_property
+    def years(self) -> np.ndarray:
+        return np.arange(min(m.first_year for m in self.members), max(m.years[-1] for m in self.members) + 1)
+
+    @property
+    def brood_years(self) -> np.ndarray:
+        """Those that have a shared effect."""
+        return self.years - self.smolt_age
+
+    def fitted_broods(self, stage: str) -> np.ndarray:
+        """The brood years in which the data can show a stage's covariates at work."""
+        if stage == "recruitment" and self.smolt_age:
+            return self.years[: -self.smolt_age]
+        return self.brood_years[: self.smolt_age - self.youngest]
+
+    def spread(self, stage: str) -> np.ndarray:
+        """[covariate] standard deviations."""
+        return self.covariates[stage].std(axis=0) if self.stages[stage] else np.zeros(0)
+
+    def centred(self, stage: str) -> np.ndarray:
+        """[brood year, covariate] departures from the mean of the fitted broods, and 0 for the others."""
+        table = np.zeros((len(self.years), len(self.stages[stage])))
+        if table.size:
+            values = self.covariates[stage]
+            table[self.fitted_broods(stage) - self.brood_years[0]] = values - values.mean(axis=0)
+        return table

@@ -1,0 +1,179 @@
+"""The joint model as the sampler sees it, and what its draws stand for. docs/joint-model.md has the equations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from ...kernels import joint_layers as layers
+from ...kernels.compiled_nuts import Effort, Target
+from ...kernels.curves import CURVES
+from ...kernels.joint_density import log_density
+from ..sampler import Fit
+from .group import Group
+from .layout import Layout
+
+SCATTER = 0.5  # of the coordinates that chains start from, so that R-hat can see one stick
+
+
+@dataclass(frozen=True)
+class StageDraws:
+    process_sd: np.ndarray  # [draw], as are the next three
+    observation_sd: np.ndarray  # of spawner counts for the first stage, and of smolt counts for the second
+    year_sd: np.ndarray
+    autocorrelation: np.ndarray
+    effects: np.ndarray  # [draw, covariate] per unit
+    years: np.ndarray  # [draw, brood year] shared effects, without the covariates'
+
+
+@dataclass(frozen=True)
+class MemberDraws:
+    productivity: np.ndarray  # [draw]
+    max_recruits: np.ndarray  # [draw] per unit of area
+    logits: np.ndarray  # [draw, age] of its mean ages
+    natural: np.ndarray  # [draw, year] spawners
+    hatchery: np.ndarray
+    smolts: np.ndarray  # [draw, year of outmigration], with a smolt stage
+    recruits: np.ndarray  # [draw, brood] from the first brood year to the last that has had returns
+    at_sea: np.ndarray  # [draw, year ahead − 1] fish of those broods that are still to return
+
+    def parents(self, rrs: float) -> np.ndarray:
+        return self.natural + rrs * self.hatchery
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Posterior draws, one chain after another."""
+
+    shared: dict[str, np.ndarray]  # the hyper-parameters, under their names in the tables
+    stages: dict[str, StageDraws]
+    brood_root: np.ndarray  # [draw, age, age − 1] turns standard normals into a brood's departures from its logits
+    members: list[MemberDraws]
+
+
+@dataclass(frozen=True)
+class JointModel:
+    group: Group
+    effort: ClassVar[Effort] = Effort(warm_up=400, thinning=1, acceptance=0.8)
+
+    def target(self) -> Target:
+        layout = Layout(self.group)
+        return Target(log_density, layout.density, len(layout.origin))
+
+    def start(self, seed: int) -> np.ndarray:
+        origin = Layout(self.group).origin
+        return origin + np.random.default_rng(seed).uniform(-SCATTER, SCATTER, len(origin))
+
+    def beta(self, index: int, draws: Draws) -> np.ndarray:
+        """[draw] density dependence of a member in its last year's habitat, per spawner."""
+        own, ceiling = draws.members[index], np.exp(CURVES[self.group.settings.curve].log_ceiling)
+        return own.productivity * ceiling / (own.max_recruits * self.group.members[index].area[-1])
+
+    def named(self, index: int, draws: Draws) -> dict[str, np.ndarray]:
+        """A member's parameters, under their names in the tables."""
+        own = draws.members[index]
+        named = {
+            "productivity": own.productivity,
+            "max_recruits": own.max_recruits * self.group.members[index].area[-1],
+        }
+        return named | self._maturation(own.logits)
+
+    def watched(self, draws: Draws) -> dict[tuple[str | None, str], np.ndarray]:
+        """Every parameter and shared year, and the spawners from which each projection starts."""
+        watched: dict[tuple[str | None, str], np.ndarray] = {(None, name): v for name, v in draws.shared.items()}
+        for name, stage in draws.stages.items():
+            watched |= {
+                (None, f"{name} {year}"): v for year, v in zip(self.group.brood_years, stage.years.T, strict=True)
+            }
+        for index, member in enumerate(self.group.members):
+            own = self.named(index, draws) | {"spawners": draws.members[index].natural[:, -1]}
+            watched |= {(member.name, name): values for name, values in own.items()}
+        return watched
+
+    def draws_at(self, points: np.ndarray) -> Draws:
+        group, layout = self.group, Layout(self.group)
+        model, target = layout.density, Target(log_density, layout.density, len(layout.origin))
+        spans = [
+            (a, a + len(m.counts), b) for m, a, b in zip(group.members, layout.starts, layout.starts[1:], strict=False)
+        ]
+        levels = (model.curves, model.ages)
+        wanted = (
+            *(level.root for level in (*levels, model.broods)),
+            *(effects["value"] for level in levels for effects in (level.mean, level.members)),
+            *(model.recruitment.years["value"], model.survival.years["value"]),
+            *(model.rows.years["natural"], model.rows.years["odds"], model.effects["value"][:, 0]),
+            model.smolts["value"][: None if group.smolt_age else 0],
+            *(model.rows.fish["fish"][end:last] for _, end, last in spans),
+        )
+        root, ages_root, brood_root, mean, pairs, mean_logits, logits, *states = target.states_at(points, wanted)
+        *shared_years, natural, odds, adults, smolts = states[:6]
+        by_age = np.argsort(layout.order)
+
+        def with_commonest(values: np.ndarray) -> np.ndarray:
+            """From [draw, other ages by commonness, ...] to [draw, age, ...]."""
+            return np.insert(values, 0, 0, axis=1)[:, by_age]
+
+        members = []
+        for index, (start, end, _) in enumerate(spans):
+            own_smolts, own = np.exp(smolts[:, start:end]), adults[:, start : end - group.youngest + group.smolt_age]
+            recruits = own_smolts[:, : own.shape[1]] * expit(own) if group.smolt_age else np.exp(own)
+            spawners = (natural[:, start:end], natural[:, start:end] * odds[:, start:end])
+            parameters = (*np.exp(pairs[:, index].T), with_commonest(logits[:, index]))
+            members.append(MemberDraws(*parameters, *spawners, own_smolts, recruits, states[6 + index].sum(axis=2)))
+
+        stages = {
+            name: self._stage(name, stage, points, values)
+            for name, stage, values in zip(
+                group.stages, (model.recruitment, model.survival), shared_years, strict=False
+            )
+        }
+        shared = {"log_productivity_mean": mean[:, 0], "log_max_recruits_mean": mean[:, 1]}
+        shared |= _spreads(root, ["log_productivity_sd", "log_max_recruits_sd"], lambda *_: "curve_correlation")
+        if group.smolt_age:
+            shared["survival_mean"] = expit(points[:, model.survival_at])
+        shared |= self._stage_parameters(stages, model.shared_counts) | self._maturation(with_commonest(mean_logits))
+        others = group.ages[layout.order[1:]]
+        for kind, values in (("population", ages_root), ("brood", brood_root)):
+            shared |= _spreads(
+                values,
+                [f"{kind}_sd_age_{age}" for age in others],
+                lambda *pair, kind=kind: "{}_correlation_ages_{}_{}".format(kind, *sorted(others[list(pair)])),
+            )
+        return Draws(shared, stages, with_commonest(brood_root), members)
+
+    def _stage(self, name: str, stage: layers.Stage, points: np.ndarray, years: np.ndarray) -> StageDraws:
+        x, spread = points[:, stage.at :], self.group.spread(name)
+        effects = x[:, layers.EFFECTS : layers.EFFECTS + len(spread)] / spread
+        process, observation, year = np.exp(x[:, : layers.AUTOCORRELATION].T)
+        rho = stage.most_correlation * np.tanh(x[:, layers.AUTOCORRELATION])
+        return StageDraws(process, observation, year, rho, effects, years - effects @ self.group.centred(name).T)
+
+    def _stage_parameters(self, stages: dict[str, StageDraws], shared_counts: np.ndarray) -> dict[str, np.ndarray]:
+        named = {}
+        for (name, stage), counts in zip(stages.items(), shared_counts, strict=False):
+            prefix = "survival_" * (name == "survival")
+            named |= {prefix + key: getattr(stage, key) for key in ("year_sd", "autocorrelation", "process_sd")}
+            for covariate, values in zip(self.group.stages[name], stage.effects.T, strict=True):
+                named[f"{prefix}covariate_effect_{covariate}"] = values
+            if counts:
+                named["smolt_" * (name == "survival") + "observation_sd"] = stage.observation_sd
+        return named
+
+    def _maturation(self, logits: np.ndarray) -> dict[str, np.ndarray]:
+        shares = zip(self.group.ages, softmax(logits, axis=1).T, strict=True)
+        return {f"maturation_age_{age}": values for age, values in shares} if logits.shape[1] > 1 else {}
+
+
+def _spreads(root: np.ndarray, names: list[str], name_of_pair: Callable[..., str]) -> dict[str, np.ndarray]:
+    """The SDs and correlations of [draw, n, n] Cholesky factors."""
+    sd = np.linalg.norm(root, axis=2)
+    named = dict(zip(names, sd.T, strict=True))
+    for a, b in combinations(range(len(names)), 2):
+        named[name_of_pair(a, b)] = (root[:, a] * root[:, b]).sum(axis=1) / (sd[:, a] * sd[:, b])
+    return named
+
+
+JointFit = Fit[JointModel, Draws]
