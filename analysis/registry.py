@@ -1,6 +1,6 @@
 """Every analysis, in the order of running. One may read the results of those before it."""
 
-from . import ipm, predator, trend, viability, whales
+from . import ipm, predator, status, trend, viability, whales
 from .futures import pva
 from .management import hindcast, hindcast_scores, recovery_targets, sensitivity, sweeps
 from .outlook import ensemble, priors, status_trends
@@ -32,6 +32,7 @@ ANALYSES = (
     *ipm.ANALYSES,
     *predator.ANALYSES,
     *whales.ANALYSES,
+    status.ANALYSIS,
 )
 
 RESULT_TABLES = {table.name: table for analysis in ANALYSES for table in analysis.returns}

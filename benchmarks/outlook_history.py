@@ -12,6 +12,7 @@ from harness import finish, report
 
 from broodyear.analysis.management.hindcast_scores import score
 from broodyear.analysis.outlook.history import case_of, scores
+from broodyear.report.headline import NOAA_RECORD
 from support.projects import build, example_project
 
 ORIGINS = (1988, 1998)
@@ -27,7 +28,10 @@ def noaa(folder: Path, settings: str, last_year: int = 9999):
     example_project("noaa-populations", folder)
     (folder / "broodyear.toml").write_text(LEAN + settings)
     [path] = (folder / "data").iterdir()
-    pl.read_csv(path, infer_schema=False).filter(pl.col("BROOD_YEAR").cast(int) <= last_year).write_csv(path)
+    # One coho row is misfiled under a chum ESU, and would give Clackamas coho another name in the whole file.
+    is_misfiled = (pl.col("SPECIES") == "Coho") & pl.col("ESU").str.contains("Chum")
+    rows = pl.read_csv(path, infer_schema=False).filter(~is_misfiled, pl.col("BROOD_YEAR").cast(int) <= last_year)
+    rows.write_csv(path)
     return build(folder)
 
 
@@ -76,6 +80,8 @@ def main() -> None:
         show("Ensemble", cases.filter(model="ensemble")),
         score(predictions.filter(model="ensemble"), "model").to_dicts(),
     )
+    is_current = all(abs(found[name] - value) < (0.002 if value < 1 else 1) for name, value in NOAA_RECORD.items())
+    report("The report's NOAA_RECORD is current", is_current, at_least=1)
     report("Brier score", 100 * found["brier_score"], "hundredths", at_most=11)
     for bound in ({"at_least": 2 / 3}, {"at_most": 1.5}):
         report("Events expected over events seen", found["expected"] / found["seen"], **bound)

@@ -4,24 +4,25 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..report.headline import headline_risks, meanings
+from ..report import headline
 from ..report.sections.whales import LISTING as WHALES
-from ..report.wording import change, flag_sentences, low_years, percent
-from ..schema.errors import listing
+from ..report.wording import cautions, change, flag_sentences, low_years, percent, risk, risk_range
+from ..schema.errors import counted, listing
 from ..warehouse.reading.reader import Reader
+from ..warehouse.reading.status import status_of
 from .messages import as_argument, output, printable
 from .tables import print_table
 
 if TYPE_CHECKING:
     from ..warehouse.reading.what_if import WhatIf
 
-MOST_POPULATIONS = 40
+MOST_POPULATIONS = 20
 DEMO_QUERY = (
     "SELECT brood_year, natural_spawners, recruits FROM core.recruits WHERE population = 'McKenzie' AND is_usable"
 )
 # The first of these that has rows is suggested.
 TABLES_TO_TRY = (
-    "results.extinction_risk",
+    "results.status",
     "results.whale_projection",
     "core.spawners",
     "core.passage",
@@ -49,40 +50,55 @@ def print_summary(path: Path, *, is_demo: bool = False) -> None:
 
 
 def _print_populations(warehouse: Reader) -> None:
-    rows = warehouse.rows(
-        "FROM core.populations LEFT JOIN results.trend USING (population) "
-        "LEFT JOIN results.data_adequacy USING (population) ORDER BY 1"
-    )
-    risks = headline_risks(warehouse)
-    if not risks and all(row["percent_change"] is None for row in rows):
+    status = status_of(warehouse)
+    if all(row["last_year"] is None and row["method"] is None for row in status):
         return
-    shown = rows[:MOST_POPULATIONS]
-    is_flagged = any(row["data_flags"] for row in shown)
-    output.print()
+    shown = status[:MOST_POPULATIONS]
+    _say("\n".join(["", *headline.findings(status), ""]))
     print_table(
         [
             "Population",
-            "Change per year\n(95% interval)",
-            "Chance of\ndecline",
-            *(f"{c.title} risk\n{c.scenario}" for c in risks),
-            *["Data flags"] * is_flagged,
+            "Natural\nspawners",
+            "Change a year\n(95% interval)",
+            "Risk in\n25 years",
+            "In 100\nyears",
+            "100 years,\nall models",
+            "Cautions",
         ],
         (
             [
                 row["population"],
+                "-" if row["natural_spawners"] is None else f"{row['natural_spawners']:,.0f}",
                 change(row["percent_change"], row["lower"], row["upper"]),
-                percent(row["probability_of_decline"]),
+                risk(row["risk_25_years"]),
+                risk(row["risk_100_years"]),
+                risk_range(row),
+                "; ".join(cautions(row)),
             ]
-            + [percent(column.by_population.get(row["population"], {}).get("probability")) for column in risks]
-            + [row["data_flags"] or ""] * is_flagged
             for row in shown
         ),
-        [False, *[True] * (2 + len(risks)), *[False] * is_flagged],
+        [False, *[True] * 5, False],
     )
-    if len(rows) > len(shown):
-        _say(f"and {len(rows) - len(shown)} more populations.")
-    if sentences := [*meanings(risks, warehouse.settings()), *flag_sentences(row["data_flags"] for row in shown)]:
-        _say("\n".join(["", *sentences]))
+    if len(status) > len(shown):
+        _say(f"and {len(status) - len(shown)} more in results.status.")
+    sentences = [*headline.meaning(status, warehouse.settings()), *flag_sentences(row["data_flags"] for row in shown)]
+    lone = (
+        "SELECT count(DISTINCT population) AS n FROM results.pooled_priors WHERE populations = 1 AND borrowed_year > 0"
+    )
+    if count := warehouse.rows(lone)[0]["n"]:
+        sentences.append(
+            f"With no others to learn from, {counted(count, 'population')} took priors from NOAA's public data."
+        )
+    _say("\n".join(["", *sentences]))
+
+    for columns in headline.scenario_risks(warehouse):
+        _say(f"\n{headline.caption(columns)}\n")
+        names = [row["population"] for row in shown if any(row["population"] in c.by_population for c in columns)]
+        print_table(
+            ["Population", *(column.scenario for column in columns)],
+            ([name, *(risk(c.by_population.get(name, {}).get("probability")) for c in columns)] for name in names),
+            [False, *[True] * len(columns)],
+        )
 
 
 def _print_whales(warehouse: Reader) -> None:

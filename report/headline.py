@@ -1,22 +1,125 @@
-"""Which of a warehouse's many risks a summary shows: each method's main fit, under each scenario."""
+"""What a summary says first: its findings, how such risks have fared, and each other method's main fit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..schema.errors import counted, listing
 from ..warehouse.reading.reader import Reader
-from .wording import low_years
+from . import wording
+from .wording import METHODS
 
 Row = dict[str, Any]
 
-METHODS = {
-    "ricker_pva": "PVA",
-    "ipm": "Integrated model",
-    "predator": "Predator model",
-    "capm": "CAPM",
-    "popcycle": "PopCycle",
-    "popcycle_qet": "PopCycle, lower threshold",
-}
+RISKS = """
+    FROM results.extinction_risk AS risks LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
+    ORDER BY risks.rowid
+"""
 MOST_COLUMNS = 6
+# Each band of the 25-year risk, from the highest, with the risk at which it begins.
+BANDS = {"60% or more": 0.6, "25 to 60%": 0.25, "5 to 25%": 0.05, "under 5%": 0.0}
+NO_ESTIMATE = "no estimate"
+# The outlook on NOAA's files cut at 1988 and 1998, as benchmarks/outlook_history.py measures it and checks.
+NOAA_RECORD = {"cases": 214, "expected": 41, "seen": 33, "brier_score": 0.10, "base_rate_brier_score": 0.13}
+
+
+def band_of(status: Row) -> str:
+    risk = status["risk_25_years"]
+    return NO_ESTIMATE if risk is None else next(name for name, least in BANDS.items() if risk >= least)
+
+
+def findings(status: list[Row]) -> Iterator[str]:
+    """A few sentences, from the rows of `status_of`."""
+    rated = [row for row in status if row["risk_25_years"] is not None]
+    if rated:
+        high, top = [row for row in rated if row["risk_25_years"] >= 0.25], rated[0]
+        chance = f"a {wording.risk(top['risk_25_years'])} risk".replace("a <", "less than a ").replace(
+            "a >", "more than a "
+        )
+        if len(rated) == 1:
+            yield f"{top['population']} has {chance} of quasi-extinction within 25 years."
+        elif high:
+            names = f": {listing(row['population'] for row in high)}" if len(high) <= 4 else ""
+            yield (
+                f"{len(high)} of {len(rated)} populations {'has' if len(high) == 1 else 'have'} a risk of 25% or more "
+                f"of quasi-extinction within 25 years{names}."
+            )
+        elif top["risk_25_years"] < 0.01:
+            yield f"All {len(rated)} populations have less than a 1% risk of quasi-extinction within 25 years."
+        else:
+            yield (
+                f"Of {len(rated)} populations, {top['population']} is the most likely to become quasi-extinct "
+                f"within 25 years, with {chance}."
+            )
+    if low := [row["population"] for row in status if "already under" in (row["cautions"] or "")]:
+        yield f"{_who(low)} {'is' if len(low) == 1 else 'are'} under the threshold already."
+    trends = [row for row in status if row["percent_change"] is not None]
+    falling, rising = (
+        [row["population"] for row in trends if sign * row[end] > 0] for sign, end in ((-1, "upper"), (1, "lower"))
+    )
+    if clear := [f"{word} in {_who(names)}" for word, names in (("fallen", falling), ("risen", rising)) if names]:
+        yield f"Over the years counted, natural spawners have clearly {', and '.join(clear)}."
+    elif trends:
+        yield "Natural spawners show no clear trend over the years counted."
+    if split := [row for row in status if row["models"] and row["highest_risk"] - row["lowest_risk"] > 0.25]:
+        who = _who([row["population"] for row in split])
+        yield f"For {who}, the 100-year risk depends strongly on the model" + (
+            f": {wording.risk_range(split[0])}." if len(split) == 1 else "."
+        )
+    if rated and (missing := [row["population"] for row in status if row["risk_25_years"] is None]):
+        yield f"{_who(missing)} {'has' if len(missing) == 1 else 'have'} too little data for a risk."
+    if status and not rated:
+        yield f"There is no 25-year risk ({wording.plain(status[0]['risk_source']).removeprefix('none: ')})."
+
+
+def _who(names: list[str]) -> str:
+    return " and ".join(names) if len(names) <= 2 else f"{len(names)} populations"
+
+
+def meaning(status: list[Row], settings: Row) -> Iterator[str]:
+    """What the headline risks are the chance of, and under what."""
+    methods = {row["method"]: row for row in status if row["method"]}
+    if methods.keys() & {"outlook", "ricker_pva", "ipm", "joint_ipm"}:
+        event = wording.low_years(
+            settings["pva"]["quasi_extinction_years"], settings["pva"]["quasi_extinction_threshold"]
+        )
+        yield f"Quasi-extinction is {event}."
+    if methods.pop("outlook", None):
+        years = counted(settings["outlook"]["recent_years"], "year")
+        yield f"The risks are the outlook's, in which harvest and hatchery fish stay as in the last {years}."
+    for method, row in methods.items():
+        who = _who([other["population"] for other in status if other["method"] == method])
+        yield f"For {who}, {wording.plain(row['risk_source'])}."
+
+
+def track_record(reader: Reader, status: list[Row]) -> Iterator[str]:
+    """How risks like these fared when they were tested."""
+
+    def fared(scores: Row) -> str:
+        gain = 1 - scores["brier_score"] / (scores["base_rate_brier_score"] or float("inf"))
+        versus = f"{abs(gain):.0%} {'smaller' if gain > 0 else 'larger'} than that of giving every case the same risk"
+        error = f" Its error (Brier score) was {versus}." if scores["base_rate_brier_score"] else ""
+        return (
+            f"in {counted(scores['cases'], 'case')} it expected {scores['expected']:.0f} quasi-extinctions, and "
+            f"{scores['seen']} came.{error}"
+        )
+
+    if any(row["method"] == "outlook" for row in status):
+        yield (
+            f"The outlook was run on NOAA's Pacific Northwest data as they stood in 1988 and 1998: {fared(NOAA_RECORD)}"
+        )
+    for row in reader.rows(
+        "FROM results.risk_scores WHERE origin_year IS NULL AND (method <> 'outlook' OR model = 'ensemble')"
+    ):
+        name = "the outlook" if row["method"] == "outlook" else f"the {wording.model_words(row['model'])}"
+        yield f"On this project's own past, {name} was tested too: {fared(row)}"
+    if any(row["method"] not in (None, "outlook") for row in status):
+        yield (
+            "Where another method stands in, trust it less: on NOAA's data, the Ricker analysis did worse than "
+            "one risk for all."
+        )
+    if any(row["method"] for row in status):
+        yield "Risks have been tested over 25 years, and never over 100."
 
 
 @dataclass
@@ -34,7 +137,7 @@ class RiskColumn:
 
 def main_risks(warehouse: Reader) -> list[RiskColumn]:
     """For each method, the model and rrs that the settings list first. Rows are stored in that order."""
-    settings, rows = warehouse.settings(), warehouse.rows("FROM results.extinction_risk")
+    settings, rows = warehouse.settings(), warehouse.rows(RISKS)
     main: dict[str, tuple[str, float | None]] = {
         "ricker_pva": (settings["stock_recruit"]["models"][0], settings["rrs"][0])
     }
@@ -48,27 +151,20 @@ def main_risks(warehouse: Reader) -> list[RiskColumn]:
     return list(columns.values())
 
 
-def headline_risks(warehouse: Reader) -> list[RiskColumn]:
-    """As many of those as fit in a table. Every method keeps its first scenario."""
-    columns = [column for column in main_risks(warehouse) if column.method != "popcycle_qet"]
-    depth = [sum(other.method == column.method for other in columns[:index]) for index, column in enumerate(columns)]
-    kept = sorted(range(len(columns)), key=depth.__getitem__)[:MOST_COLUMNS]
-    return [columns[index] for index in sorted(kept)]
+def scenario_risks(warehouse: Reader) -> list[list[RiskColumn]]:
+    """Those of each method that has scenarios to compare, as many as fit in a table."""
+    methods: dict[str, list[RiskColumn]] = {}
+    for column in main_risks(warehouse):
+        methods.setdefault(column.method, []).append(column)
+    return [
+        columns[:MOST_COLUMNS] for method, columns in methods.items() if len(columns) > 1 and method != "popcycle_qet"
+    ]
 
 
-def meanings(columns: list[RiskColumn], settings: Row) -> list[str]:
-    """What each method's risk is the chance of."""
-    sentences = {}
-    for column in columns:
-        row = next(iter(column.by_population.values()))
-        if column.method in ("ricker_pva", "ipm"):
-            event = low_years(settings["pva"]["quasi_extinction_years"], row["threshold"])
-        elif column.method == "predator":
-            event = low_years(settings["predator"]["quasi_extinction_years"], row["threshold"])
-        else:
-            event = "falling under the population's critical risk threshold"
-        fit = (
-            f" (model {column.model}, rrs {column.rrs:g})" if column.method in ("ricker_pva", "ipm", "predator") else ""
-        )
-        sentences[column.method] = f"{column.title} risk is the chance of {event} within {row['horizon']} years{fit}."
-    return list(sentences.values())
+def caption(columns: list[RiskColumn]) -> str:
+    first = columns[0]
+    horizon = next(iter(first.by_population.values()))["horizon"]
+    return (
+        f"{first.title}: risk within {horizon} years, by scenario ({wording.model_words(first.model)}; "
+        f"{wording.rrs_words(first.rrs)})"
+    )

@@ -51,19 +51,22 @@ function draw(details) {
   queue = queue.then(async () => {
     await new Promise((resume) => setTimeout(resume));
     if (!details.open) return delete details.dataset.state;
-    const section = JSON.parse(details.querySelector(":scope > script").textContent);
-    const places = details.querySelectorAll(".chart");
-    await Promise.all(section.figures.map((figure, index) => drawChart(places[index], figure, section)));
+    const section = JSON.parse(details.closest(".section").querySelector(":scope > script").textContent);
+    const places = [...details.querySelectorAll(":scope > .charts .chart")];
+    await Promise.all(places.map((place) => drawChart(place, section.figures[place.dataset.figure], section)));
     details.dataset.state = "drawn";
   }).catch(console.error);
 }
 
 function openFromAddress(hash) {
   const details = document.getElementById(hash.slice(1));
-  if (details?.matches(".section")) details.open = true;
+  if (!details?.matches(".section")) return;
+  for (const other of document.querySelectorAll(".on-request > [open]")) other.open = other === details;
+  details.open = true;
+  details.scrollIntoView();
 }
 
-// Rows are sorted within their ESU. Those without a value go last in either direction.
+// Rows without a value go last in either direction.
 function sortBy(heading) {
   const direction = heading.getAttribute("aria-sort") === "descending" || (!heading.cellIndex && !heading.hasAttribute("aria-sort")) ? 1 : -1;
   for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
@@ -73,19 +76,43 @@ function sortBy(heading) {
     if (!a.dataset.sort || !b.dataset.sort) return !a.dataset.sort - !b.dataset.sort;
     return direction * (a.dataset.sort - b.dataset.sort);
   };
-  for (const body of heading.closest("table").tBodies) {
-    const rows = [...body.querySelectorAll("tr:not(.group)")];
-    body.append(...rows.sort((a, b) => compare(a.cells[heading.cellIndex], b.cells[heading.cellIndex])));
-  }
+  const body = heading.closest("table").tBodies[0];
+  body.append(...[...body.rows].sort((a, b) => compare(a.cells[heading.cellIndex], b.cells[heading.cellIndex])));
 }
 
-const sections = document.querySelectorAll("details.section");
-for (const details of sections) {
-  details.addEventListener("toggle", () => draw(details));
-  draw(details);
+const [search, esu, band] = ["search", "esu", "band"].map((id) => document.getElementById(id));
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+function filterRows() {
+  const words = folded(search.value).split(/\s+/);
+  const rows = [...document.querySelectorAll("#overview tbody tr")];
+  for (const row of rows) {
+    const isChosen = [esu, band].every((list) => !list.value || list.value === row.dataset[list.id]);
+    row.hidden = !(isChosen && words.every((word) => folded(row.dataset.words).includes(word)));
+  }
+  const count = rows.filter((row) => !row.hidden).length;
+  document.getElementById("shown").textContent = count < rows.length ? `${count} of ${rows.length} populations` : "";
 }
-for (const link of document.querySelectorAll("#overview a")) link.addEventListener("click", () => openFromAddress(link.hash));
-for (const heading of document.querySelectorAll("#overview thead th")) heading.addEventListener("click", () => sortBy(heading));
-document.getElementById("open-all")?.addEventListener("click", () => sections.forEach((details) => (details.open = true)));
-addEventListener("beforeprint", () => document.querySelectorAll("main details.listing, .warnings details").forEach((details) => (details.open = true)));
+
+async function printOne(section) {
+  await queue;
+  section.querySelector("details.listing:not(.more)")?.setAttribute("open", "");
+  section.classList.add("chosen");
+  document.body.classList.add("one");
+  print();
+}
+
+const on = (selector, event, act) => document.querySelectorAll(selector).forEach((each) => each.addEventListener(event, () => act(each)));
+on(".section, .more", "toggle", draw);
+on("#overview a", "click", (link) => openFromAddress(link.hash));
+on("#overview thead th", "click", sortBy);
+on("#filters > *", "input", filterRows);
+on("button.print", "click", (button) => printOne(button.closest(".section")));
+on("#esus button", "click", (button) => {
+  esu.value = button.dataset.esu;
+  filterRows();
+  document.getElementById("populations").scrollIntoView();
+});
+addEventListener("afterprint", () => document.querySelectorAll(".one, .chosen").forEach((each) => each.classList.remove("one", "chosen")));
+document.querySelectorAll(".section").forEach(draw);
 openFromAddress(location.hash);

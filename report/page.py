@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,20 +13,25 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from platformdirs import user_cache_path
 
-from ..schema.errors import Finding, PublishError, counted
+from ..schema.errors import PublishError, counted
+from ..schema.models import MODELS
 from ..warehouse.database import literal
 from ..warehouse.reading.reader import Reader
-from . import wording
-from .headline import METHODS, Row, headline_risks, main_risks, meanings
+from ..warehouse.reading.status import status_of
+from . import headline, overview, sections, wording
+from .headline import Row, main_risks
 from .saving import whole_file
-from .sections import of_a_population, predator, records, viability, whales
 from .sections.marks import CONFIG
 from .sections.parts import Chart, Listing
+from .warnings import warnings_of
+from .wording import METHODS
 
 REPORT_FILE = "report.html"
 MOST_PANELS = 12
 # With more sections than this, all start closed.
 MOST_OPEN = 3
+# With more populations than this, their scenarios are compared in their own sections only.
+MOST_COMPARED = 12
 
 
 @dataclass
@@ -55,6 +60,11 @@ class Contents:
         warehouse.rows(
             f"CREATE OR REPLACE TEMP VIEW main AS FROM (VALUES {', '.join(values)}) t(method, model, rrs, title)"
         )
+        cases = " ".join(
+            f"WHEN {literal(name)} THEN {literal(wording.model_words(name))}"
+            for name in (*MODELS, "ensemble", "counts")
+        )
+        warehouse.rows(f"CREATE OR REPLACE TEMP MACRO model_words(name) AS CASE name {cases} ELSE name END")
 
     def sections(self, names: Iterable[str], shown: Iterable[Chart | Listing]) -> list[Section]:
         """A section for each name, whether or not it has anything to show."""
@@ -62,6 +72,9 @@ class Contents:
         self._count += len(sections)
         for item in shown:
             (self._add_chart if isinstance(item, Chart) else self._add_listing)(sections, item)
+        for section in sections.values():
+            if all(figure["is_detail"] for figure in section.figures):
+                section.figures = [figure | {"is_detail": False} for figure in section.figures]
         return list(sections.values())
 
     def _add_listing(self, sections: dict[str, Section], listing: Any) -> None:
@@ -91,7 +104,7 @@ class Contents:
                     f" Only {MOST_PANELS} of {len(panels)} such charts are shown." if len(panels) > MOST_PANELS else ""
                 )
                 figure = {"spec": len(self.specs) - 1, "data": keys, "title": chart.title, "panel": panel}
-                section.figures.append(figure | {"caption": chart.caption + more})
+                section.figures.append(figure | {"caption": chart.caption + more, "is_detail": chart.is_detail})
 
     def _ordered(self, sql: str) -> list[Row]:
         return self.warehouse.rows(f"FROM ({sql}) ORDER BY ALL")
@@ -119,35 +132,14 @@ def _columns(rows: list[Row]) -> dict[str, list[Any]]:
     }
 
 
-OVERVIEW = """
-    SELECT population, esu, percent_change, lower, upper, first_year, last_year, data_flags, recent.*
-    FROM core.populations
-    LEFT JOIN results.trend USING (population)
-    LEFT JOIN results.data_adequacy USING (population)
-    LEFT JOIN (
-        SELECT population AS name, avg(natural_spawners) AS abundance, min(year) AS from_year, max(year) AS to_year
-        FROM (FROM core.spawners WHERE natural_spawners IS NOT NULL
-            QUALIFY year > max(year) OVER (PARTITION BY population) - 5)
-        GROUP BY 1
-    ) AS recent ON name = population
-    ORDER BY esu NULLS LAST, population
-"""
-
-
 def render(warehouse: Reader) -> str:
-    settings, contents = warehouse.settings(), Contents(warehouse)
-    [build], overview = warehouse.rows("FROM meta.build"), warehouse.rows(OVERVIEW)
-    names = [row["population"] for row in overview]
-    populations = contents.sections(names, of_a_population(settings))
-    sites = (row["site"] for row in warehouse.rows("SELECT DISTINCT site FROM core.passage ORDER BY 1"))
+    settings, contents, status = warehouse.settings(), Contents(warehouse), status_of(warehouse)
+    [build], names = warehouse.rows("FROM meta.build"), [row["population"] for row in status]
+    populations = contents.sections(names, sections.of_a_population(settings))
     others = {
-        "Predators": contents.sections(names, (*predator.CHARTS, predator.LISTING)),
-        "Killer whales": contents.sections([""], (*whales.CHARTS, whales.LISTING)),
-        "Counts at dams and weirs": contents.sections(sites, [records.PASSAGE]),
+        heading: [section for section in contents.sections(keys, shown) if section.figures or section.tables]
+        for heading, (keys, shown) in sections.others(warehouse, names).items()
     }
-    others = {title: kept for title, sections in others.items() if (kept := [s for s in sections if s.figures])}
-    warnings = _grouped(warehouse.rows("FROM meta.findings WHERE severity = 'warning'"), "population")
-    risks = headline_risks(warehouse)
 
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
@@ -159,30 +151,30 @@ def render(warehouse: Reader) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template("page.html").render(
         build=build,
-        groups=_grouped(
-            (row | {"section": section} for row, section in zip(overview, populations, strict=True)), "esu"
-        ),
-        risks=risks,
-        meanings=meanings(risks, settings),
-        flag_meanings=wording.flag_sentences(row["data_flags"] for row in overview),
-        warnings={name: [_warning(row) for row in rows] for name, rows in warnings.items() if name in names},
-        general_warnings=[str(Finding(**row)) for name, rows in warnings.items() if name not in names for row in rows],
-        verdicts=contents.sections([""], [viability.VERDICTS])[0].tables,
-        others=others,
+        title=settings["title"] or "Salmon status report",
+        status=[row | {"section": section} for row, section in zip(status, populations, strict=True)],
+        findings=list(headline.findings(status)),
+        meaning=list(headline.meaning(status, settings)),
+        track_record=list(headline.track_record(warehouse, status)),
+        has_risks=any(row["risk_25_years"] is not None for row in status),
+        bands=[*headline.BANDS, headline.NO_ESTIMATE],
+        band_of=headline.band_of,
+        esus=overview.by_esu(status),
+        no_esu=overview.NO_ESU,
+        sparklines=overview.sparklines(warehouse),
+        scenario_risks=headline.scenario_risks(warehouse),
+        caption=headline.caption,
+        warnings=warnings_of(warehouse, set(names)),
+        project=contents.sections([""], sections.OF_THE_PROJECT)[0],
+        others={heading: found for heading, found in others.items() if found},
         most_open=MOST_OPEN,
-        population_count=len(names),
+        most_compared=MOST_COMPARED,
         inputs=json.loads(build["input_files"]),
-        settings=json.dumps(settings, indent=2, ensure_ascii=False),
         drawing={"specs": contents.specs, "config": CONFIG},
         library=_chart_library(),
         words=wording,
         counted=counted,
     )
-
-
-def _warning(row: Row) -> str:
-    text = str(replace(Finding(**row), population=None))
-    return text if row["file"] else text[:1].upper() + text[1:]
 
 
 def _chart_library() -> str:

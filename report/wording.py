@@ -1,30 +1,124 @@
 """How risk is put in words, on the command line and in the report."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-CATEGORIES = ("very high", "high", "moderate", "low", "very low")
+from ..schema.models import MODELS
+
+METHODS = {
+    "outlook": "Outlook",
+    "ricker_pva": "Population viability analysis",
+    "ipm": "Integrated model",
+    "joint_ipm": "Joint integrated model",
+    "predator": "Predator model",
+    "capm": "Conservation Assessment and Planning Model",
+    "popcycle": "PopCycle model",
+    "popcycle_qet": "PopCycle model, lower threshold",
+}
+_CURVES = {"ricker": "Ricker curve", "beverton_holt": "Beverton-Holt curve", "hockey_stick": "hockey-stick curve"}
+_KINDS = {
+    "ar1": "runs of good and bad years",
+    "random_walk": "drifting productivity",
+    "variance": "variability shared between populations",
+}
+_MODELS = {
+    "ensemble": "curve and counts together",
+    "counts": "counts alone",
+    "pooled": "pooled stock-recruit curve",
+    "all": "three curves",
+    "density_dependent": "with crowding",
+    "density_independent": "without crowding",
+}
+# Each flag in a few words, and in full.
 FLAGS = {
-    "few_broods": "fewer than 10 broods could be used.",
-    "low_contrast": "spawners varied less than fourfold, so the curve's shape is uncertain.",
-    "high_productivity": "a brood has over 15 recruits per spawner, which may be a counting error.",
+    "few_broods": ("few broods", "fewer than 10 broods could be used to fit its curve."),
+    "low_contrast": (
+        "narrow range of spawners",
+        "spawners varied less than fourfold, so its curve's shape is uncertain.",
+    ),
+    "high_productivity": ("doubtful count", "a brood has over 15 recruits per spawner, which may be a counting error."),
 }
 
 
+def model_words(name: str) -> str:
+    if name in _MODELS or name not in MODELS:
+        return _MODELS.get(name, name.replace("_", " "))
+    model = MODELS[name]
+    extras = [*filter(None, map(_KINDS.get, (model.errors, model.pooling))), *["covariates"] * model.has_covariates]
+    return " with ".join([_CURVES.get(model.curve, f"{model.curve.replace('_', ' ')} curve"), *extras])
+
+
+def rrs_words(rrs: float | None) -> str:
+    if rrs is None or rrs == 1:
+        return "hatchery fish breed as well as natural ones"
+    return f"hatchery fish breed {rrs:.0%} as well as natural ones" if rrs else "hatchery fish leave no young"
+
+
+def plain(message: str) -> str:
+    """A message of the build, for a reader who has not seen the settings."""
+    message = re.sub(r"\bat rrs ([0-9.]*[0-9])", lambda found: f"(where {rrs_words(float(found[1]))})", message)
+    names = "|".join(name for name in sorted(MODELS, key=len, reverse=True) if "_" in name)
+    message = re.sub(rf"\b({names})\b", lambda found: model_words(found[1]), message)
+    for short, method in (("CAPM", "capm"), ("PVA", "ricker_pva")):
+        message = re.sub(rf"\b{short}\b", f"{short} ({METHODS[method]})", message, count=1)
+    return message.replace("ricker_pva", METHODS["ricker_pva"].lower())
+
+
 def percent(probability: float | None) -> str:
-    """A probability, never rounded to impossible or certain."""
+    """A probability to a tenth of a point, for comparing scenarios. Never rounded to impossible or certain."""
     if probability is None:
         return "-"
     return "<0.1%" if probability < 0.001 else ">99.9%" if probability > 0.999 else f"{probability:.1%}"
 
 
+def risk(probability: float | None) -> str:
+    """A risk in whole points, which is already finer than any model knows it."""
+    if probability is None:
+        return "-"
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def risk_range(status: Mapping[str, Any]) -> str:
+    low, high = risk(status["lowest_risk"]), risk(status["highest_risk"])
+    return "one model only" if status["models"] == 1 else low if low == high else f"{low} to {high}"
+
+
+def assumes(row: Mapping[str, Any]) -> str:
+    """A row of results.assumptions in a few words."""
+    if row["start_year"] is None and row["harvest_rate"] is None:
+        return "-"
+    if row["harvest_rate"] is None:
+        return f"conditions as in the counts to {row['start_year']}"
+    parts = [
+        f"{risk(row['harvest_rate'])} harvest" if row["harvest_rate"] else "no harvest",
+        f"{risk(row['predation_rate'])} predation" if row["predation_rate"] else "",
+        f"{row['hatchery_spawners']:,.0f} hatchery spawners" if row["hatchery_spawners"] >= 0.5 else "no hatchery fish",
+        *(
+            f"{name} × {row[key]:g}"
+            for name in ("productivity", "capacity")
+            if row.get(key := f"{name}_multiplier", 1) != 1
+        ),
+        "from equilibrium"
+        if row.get("start_from") == "equilibrium"
+        else f"from {row['start_year'] or 'given numbers'}",
+    ]
+    return ", ".join(filter(None, parts))
+
+
 def low_years(years: int, threshold: float) -> str:
-    return f"{years} years in a row with under {threshold:g} spawners"
+    return f"{years} years in a row with under {threshold:g} natural spawners"
+
+
+def cautions(status: Mapping[str, Any]) -> list[str]:
+    flags = [short for name, (short, _) in FLAGS.items() if name in (status["data_flags"] or "")]
+    return [*filter(None, (status["cautions"] or "").split("; ")), *flags]
 
 
 def flag_sentences(flags: Iterable[str | None]) -> list[str]:
     """What each of the flags in some rows means."""
     raised = " ".join(filter(None, flags))
-    return [f"{name}: {meaning}" for name, meaning in FLAGS.items() if name in raised]
+    return [f"{short.capitalize()}: {meaning}" for name, (short, meaning) in FLAGS.items() if name in raised]
 
 
 def change(estimate: float | None, lower: float | None, upper: float | None) -> str:
@@ -35,3 +129,7 @@ def change(estimate: float | None, lower: float | None, upper: float | None) -> 
 def figure(value: float | None) -> str:
     """A number to three digits, or to the nearest whole one."""
     return "-" if value is None else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,17 +1,24 @@
 """What the report shows, with a module for each kind of section."""
 
+from ...warehouse.reading.reader import Reader
 from ..headline import Row
-from . import ipm, management, notes, records, risk, stock_recruit, viability
+from . import ipm, management, notes, predator, records, risk, stock_recruit, viability, whales
 from .parts import Chart, Listing
+
+OF_THE_PROJECT = (management.RELIABILITY, viability.VERDICTS)
 
 
 def of_a_population(settings: Row) -> list[Chart | Listing]:
     """In the order of the page. Each is shown wherever its first query has rows."""
     return [
         records.SPAWNERS,
+        risk.OUTLOOK,
+        risk.OUTLOOK_RISK,
+        stock_recruit.STOCK_RECRUIT,
         records.AGES,
         records.LOSSES,
-        stock_recruit.STOCK_RECRUIT,
+        records.SMOLTS,
+        records.SMOOTHED,
         risk.PROJECTION,
         risk.RISK_BY_YEAR,
         viability.VIABILITY,
@@ -20,8 +27,18 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         *management.sweep_charts(settings),
         management.HINDCASTS,
         management.TARGETS,
-        stock_recruit.REFERENCE_POINTS,
         risk.EVERY_RISK,
+        stock_recruit.REFERENCE_POINTS,
         notes.SKIPPED,
         notes.NOTES,
     ]
+
+
+def others(reader: Reader, populations: list[str]) -> dict[str, tuple[list[str], list[Chart | Listing]]]:
+    """The parts after the populations, each with the names of its sections and what they show."""
+    sites = [row["site"] for row in reader.rows("SELECT DISTINCT site FROM core.passage ORDER BY 1")]
+    return {
+        "Predators": (populations, [*predator.CHARTS, predator.LISTING]),
+        "Killer whales": ([""], [*whales.CHARTS, whales.LISTING]),
+        "Counts at dams and weirs": (sites, [records.PASSAGE]),
+    }

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..headline import Row
+from ..wording import METHODS, model_words
 from . import marks as m
 from .parts import FISH, MAIN_PVA, Chart, Listing
 
@@ -73,22 +74,26 @@ TARGETS = Listing(
     "What it would take",
     f"FROM results.recovery_targets {MAIN_PVA} ORDER BY scenario, target_risk DESC",
     {
-        "Scenario": lambda row: row["scenario"],
+        "Scenario": lambda row: row["scenario"].replace("_", " "),
         "To bring risk to": lambda row: f"{100 * row['target_risk']:g}%",
         "Multiply productivity by": _target("productivity_multiplier", "productivity_status", lambda x: f"{x:.2f}"),
-        "Or hold harvest to": _target("max_harvest_rate", "harvest_status", lambda x: f"{x:.1%}"),
+        "Or hold harvest to": _target("max_harvest_rate", "harvest_status", lambda x: f"{x:.0%}"),
     },
+    "For the 100-year risk of the population viability analysis, not the outlook's.",
+    is_folded=True,
 )
 
 
 _ERROR = {"type": "rule", "color": m.BLUE, "opacity": 0.5, "strokeWidth": 2}
 HINDCASTS = Chart(
     "Hindcasts",
-    "Black points are observed. Coloured points and bars are the medians and 95% intervals predicted from the data up "
+    "A test of the model. Black points are observed. Coloured points and bars are the medians and 95% "
+    "intervals predicted from the data up "
     "to each origin year. The scale is logarithmic above 10 fish.",
     {
         "predicted": (
-            "SELECT population, model AS panel, origin_year, year, observed, median, lower, upper FROM results.hindcast"
+            "SELECT population, model_words(model) AS panel, origin_year, year, observed, median, lower, "
+            "upper FROM results.hindcast"
         ),
         "observed": """
             SELECT population, year, natural_spawners FROM core.spawners
@@ -113,4 +118,21 @@ HINDCASTS = Chart(
         m.points("predicted", m.year(), m.number("median", FISH), color=m.colour("origin_year", "Origin year")),
         m.points("observed", m.year(), m.number("natural_spawners", FISH), size={"value": 22}),
     ),
+    is_detail=True,
+)
+
+RELIABILITY = Listing(
+    "This project's past risks, beside what happened",
+    "SELECT '' AS population, * FROM results.risk_reliability WHERE cases > 0 AND (method <> 'outlook' OR "
+    "model = 'ensemble')",
+    {
+        "Model": lambda row: f"{METHODS[row['method']]}: {model_words(row['model'])}",
+        "Risk given": lambda row: f"{100 * row['from_probability']:.0f} to {row['to_probability']:.0%}",
+        "Cases": lambda row: row["cases"],
+        "Quasi-extinctions expected": lambda row: f"{row['expected']:.1f}",
+        "Seen": lambda row: row["seen"],
+    },
+    "Each risk was worked out from the data up to a past year, and covers the 25 years after it or as many "
+    "as were counted.",
+    is_folded=True,
 )

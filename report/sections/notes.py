@@ -1,12 +1,16 @@
 """What could not run, and what was filled in."""
 
-from .parts import Listing, words
+from ..wording import plain, sentence
+from .parts import Listing
 
 SKIPPED = Listing(
     "Analyses that could not run",
     "SELECT population, string_agg(analysis, ', ' ORDER BY analysis) AS analyses, reason FROM "
     "meta.skipped GROUP BY ALL ORDER BY ALL",
-    {"Analysis": words("analyses"), "Why": lambda row: row["reason"]},
+    {
+        "Analysis": lambda row: plain(row["analyses"].replace("capm", "CAPM")).replace("_", " "),
+        "Why": lambda row: sentence(plain(row["reason"])),
+    },
     is_folded=True,
 )
 
@@ -14,6 +18,6 @@ SKIPPED = Listing(
 NOTES = Listing(
     "What was filled in or left out",
     "FROM meta.findings WHERE severity = 'info'",
-    {"Note": lambda row: row["message"]},
+    {"Note": lambda row: sentence(plain(row["message"]))},
     is_folded=True,
 )

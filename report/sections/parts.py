@@ -26,6 +26,7 @@ class Chart:
     caption: str
     data: Mapping[str, str]
     spec: Spec
+    is_detail: bool = False  # folded away in a population's section, where it has other charts
 
 
 @dataclass(frozen=True)

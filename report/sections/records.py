@@ -11,8 +11,8 @@ def _stacked(rows: str, order: str, value: str) -> str:
 
 SPAWNERS = Chart(
     "Spawners",
-    "The line and band are the trend in natural spawners with its 95% interval. Past the years fitted they only extend "
-    "it, and are no forecast. A band that leaves the chart is cut off.",
+    "The line and band are the trend in natural spawners with its 95% interval. Whiskers, where there are any, are "
+    "two standard errors of the year's estimate.",
     {
         "bars": _stacked(
             """
@@ -25,14 +25,20 @@ SPAWNERS = Chart(
             "_order",
             "spawners",
         ),
-        # An extended trend can run off to any height, which would flatten the bars.
+        # A band far above the bars would flatten them. It is left out whole, since a clipped one looks like a plateau.
         "trend": """
             SELECT population, year, median AS trend, lower, upper,
-                least(lower, top) AS _lower, least(upper, top) AS _upper, CASE WHEN median <= top THEN median
-                    END AS _trend
+                CASE WHEN max(upper) OVER (PARTITION BY population) <= top THEN lower END AS _lower,
+                CASE WHEN _lower IS NOT NULL THEN upper END AS _upper, CASE WHEN median <= top THEN median END AS _trend
             FROM results.trend_envelope
-            JOIN (SELECT population, 1.3 * max(coalesce(total_spawners, natural_spawners)) AS top FROM core.spawners
+            JOIN (SELECT population, 2 * max(coalesce(total_spawners, natural_spawners)) AS top FROM core.spawners
                 GROUP BY 1) USING (population)
+            WHERE NOT is_extension
+        """,
+        "errors": """
+            SELECT population, year, coalesce(total_spawners, natural_spawners) AS spawners, standard_error,
+                greatest(spawners - 2 * standard_error, 0) AS _lower, spawners + 2 * standard_error AS _upper
+            FROM core.spawners WHERE standard_error IS NOT NULL
         """,
     },
     m.chart(
@@ -43,6 +49,9 @@ SPAWNERS = Chart(
         ),
         m.band("trend", m.year(), "Spawners (fish)", m.BLACK, "_lower", "_upper"),
         m.line("trend", m.year(), m.number("_trend", "Spawners (fish)"), m.BLACK),
+        m.layer(
+            "errors", {"type": "rule"}, x=m.year(), y=m.number("_lower", "Spawners (fish)"), y2={"field": "_upper"}
+        ),
     ),
 )
 
@@ -65,6 +74,7 @@ AGES = Chart(
             opacity={"condition": {"test": "datum.sampled", "value": 1}, "value": 0.35},
         )
     ),
+    is_detail=True,
 )
 
 LOSSES = Chart(
@@ -89,8 +99,42 @@ LOSSES = Chart(
         ),
         m.points("rates", m.year(), m.number("rate", "Share taken", "%"), color=m.colour("loss"), size={"value": 18}),
     ),
+    is_detail=True,
 )
 
+
+SMOLTS = Chart(
+    "Smolts",
+    "Young fish leaving for the sea, in the year that they left.",
+    {"smolts": "SELECT population, year, sum(smolts) AS smolts FROM core.smolts GROUP BY ALL HAVING count(smolts) > 0"},
+    m.chart(m.points("smolts", m.year(title="Year"), m.number("smolts", "Smolts (fish)"), m.BLUE)),
+    is_detail=True,
+)
+
+SMOOTHED = Chart(
+    "Smoothed spawners",
+    "Lines are smoothed as in NOAA's status reviews, with help from neighbouring populations. Points are total counts.",
+    {
+        "smoothed": """
+            SELECT population, year, unnest(['total', 'natural']) AS origin,
+                unnest([total_spawners, natural_spawners]) AS spawners
+            FROM results.smoothed_spawners
+        """,
+        "counts": (
+            "SELECT population, year, total_spawners AS spawners FROM core.spawners SEMI JOIN "
+            "results.smoothed_spawners USING (population, year)"
+        ),
+    },
+    m.chart(
+        m.line(
+            "smoothed",
+            m.year(),
+            m.number("spawners", "Spawners (fish)"),
+            color=m.colour("origin", None, {"total": m.BLACK, "natural": m.SKY}),
+        ),
+        m.points("counts", m.year(), m.number("spawners", "Spawners (fish)"), size={"value": 16}),
+    ),
+)
 
 PASSAGE = Chart(
     "Fish counted",

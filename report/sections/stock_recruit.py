@@ -12,7 +12,8 @@ _EXTENT = f"""
 _X, _Y = m.number("effective_spawners", "Effective spawners (fish)"), m.number("recruits", "Recruits (fish)")
 STOCK_RECRUIT = Chart(
     "Spawners and their recruits",
-    "Each point is a brood. The line is the fitted curve, and the bands hold 50% and 95% of its posterior. "
+    "Each point is one year's spawners and their adult young. The line is the fitted curve, with its 50% "
+    "and 95% bands. "
     "Broods under the dashed line did not replace themselves.",
     {
         "broods": (
@@ -59,7 +60,7 @@ REFERENCE_POINTS = Listing(
     "Reference points",
     f"FROM results.reference_points {MAIN_PVA} ORDER BY quantity DESC",
     {
-        "Quantity": lambda row: _QUANTITIES[row["quantity"]],
+        "Quantity": lambda row: _QUANTITIES.get(row["quantity"], row["quantity"]),
         "Median (95% interval)": _interval,
         "Chance that there is none": lambda row: percent(row["share_below_replacement"]),
     },

@@ -137,6 +137,8 @@ class Pva(Section):
 class AssessmentSections(OutlookSections):
     """The sections of broodyear.toml for the analyses that every project gets."""
 
+    title: str | None = Field(default=None, examples=["Elk River Chinook"])
+    """Title of the report. Unset: "Salmon status report"."""
     trend: Trend = Trend()
     recruits_per_spawner: RecruitsPerSpawner = RecruitsPerSpawner()
     stock_recruit: StockRecruit = StockRecruit()

@@ -85,13 +85,21 @@ def test_the_filter_gives_the_normal_likelihood_of_the_differences():
 
 def test_the_counts_model_recovers_its_parameters_and_its_predictions_cover():
     rng = np.random.default_rng(5)
+    truth = np.array([np.log(0.3), np.log(0.5), np.arctanh(0.6), np.log(0.5)])
+    own = truth + [0.4, 0.4, 0.2, 0.3] * rng.standard_normal((150, 4))
     series = [
-        8 + rng.normal(0, 0.15, 90).cumsum() + swings(rng, 90, 0.5, 0.6) + rng.normal(0, 0.25, 90) for _ in range(100)
+        12
+        + np.exp(scale)
+        * (
+            rng.normal(0, np.exp(walk), 90).cumsum()
+            + swings(rng, 90, 1, np.tanh(memory))
+            + rng.normal(0, np.exp(noise), 90)
+        )
+        for walk, noise, memory, scale in own
     ]
     data = [counted(logs[:80]) for logs in series]
     spread, is_covered = pooling.learn(data, VAGUE, 30), []
-    expected = np.array([np.log(0.15 / 0.5), np.log(0.25 / 0.5), np.arctanh(0.6), np.log(0.5)])
-    assert [spread[name].mean for name in counts.PARAMETERS] == approx(expected, abs=0.2)
+    assert [spread[name].mean for name in counts.PARAMETERS] == approx(truth, abs=0.2)
     for key, (likelihood, logs) in enumerate(zip(data, series, strict=True)):
         draws, future = likelihood.sample(spread, 500, rng), Future(Start(79, np.zeros(1)))
         lower, upper = project(likelihood.projection(draws, future, years=10, runs_per_draw=2), key).quantiles(

@@ -1,0 +1,37 @@
+"""The status of each population, with what its risk assumed."""
+
+from typing import Any
+
+from .reader import Reader
+
+STATUS = """
+    SELECT status.*, esu, species, trend.lower, trend.upper, trend.first_year AS trend_from, trend.last_year
+    AS trend_to,
+        harvest_rate, predation_rate, hatchery_spawners, start_year, notes
+    FROM {} AS status
+    JOIN core.populations USING (population)
+    LEFT JOIN results.trend USING (population)
+    LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
+    ORDER BY risk_25_years DESC NULLS LAST, risk_100_years DESC NULLS LAST, population
+"""
+
+
+def status_of(reader: Reader) -> list[dict[str, Any]]:
+    """The most at risk first. For a warehouse from before results.status, it is worked out from the other tables."""
+    if rows := reader.rows(STATUS.format("results.status")):
+        return rows
+    from ...analysis import status
+    from ...analysis.contract import Task
+    from ...schema.settings import Settings
+
+    stored = reader.settings()
+    settings = Settings.model_validate({name: stored[name] for name in status.ANALYSIS.settings})
+    tables = {
+        name: reader.query(f"FROM {name} {'ORDER BY ALL' * name.startswith('core')}")
+        for name in status.ANALYSIS.all_reads
+    }
+    status.run(task := Task(None, tables, settings))
+    if (found := task.result().tables.get(status.STATUS.name)) is None:
+        return []
+    reader.connection.register("worked_out_status", found)
+    return reader.rows(STATUS.format("worked_out_status"))
