@@ -36,11 +36,13 @@ TREND = Table(
         integer("years", "Years with data"),
         *DIAGNOSTICS,
     ),
+    key=("population",),
 )
 ENVELOPE = Table(
     "results.trend_envelope",
     "Expected natural spawners on the trend line. The extension illustrates the trend, and is no forecast",
     (POPULATION, YEAR, MEDIAN, *HIGHEST_DENSITY, flag("is_extension", "Whether the year is after the last one fitted")),
+    key=("population", "year"),
 )
 
 

@@ -30,6 +30,7 @@ _MODELS = {
     "density_dependent": "with crowding",
     "density_independent": "without crowding",
 }
+_STARTS = {"equilibrium": "starting at equilibrium", "given": "starting from given numbers"}
 # Each flag in a few words, and in full.
 FLAGS = {
     "few_broods": ("few broods", "fewer than 10 broods could be used to fit its curve."),
@@ -99,9 +100,7 @@ def assumes(row: Mapping[str, Any]) -> str:
             for name in ("productivity", "capacity")
             if row.get(key := f"{name}_multiplier", 1) != 1
         ),
-        "from equilibrium"
-        if row.get("start_from") == "equilibrium"
-        else f"from {row['start_year'] or 'given numbers'}",
+        _STARTS.get(row.get("start_from", ""), f"counts to {row['start_year']}"),
     ]
     return ", ".join(filter(None, parts))
 

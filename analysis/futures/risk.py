@@ -54,6 +54,7 @@ RISK = Table(
         number("threshold", "Spawners under which a year counts towards quasi-extinction"),
         DATA_FLAGS,
     ),
+    key=("population", "method", "model", "rrs", "scenario"),
 )
 RISK_BY_YEAR = Table(
     "results.extinction_risk_by_year",
@@ -65,11 +66,13 @@ RISK_BY_YEAR = Table(
         number("probability", "Probability of quasi-extinction in or before this year"),
         MC_ERROR,
     ),
+    key=("population", "method", "model", "rrs", "scenario", "years_ahead"),
 )
 ABUNDANCE = Table(
     "results.projected_abundance",
     "Quantiles of natural spawners over all trajectories, quasi-extinct ones included, to within 0.8%",
     (*CASE, YEAR, YEARS_AHEAD, *INTERVAL, number("q25", "Lower quartile"), number("q75", "Upper quartile")),
+    key=("population", "method", "model", "rrs", "scenario", "years_ahead"),
 )
 TRAJECTORIES = Table(
     "results.sample_trajectories",
@@ -79,7 +82,9 @@ TRAJECTORIES = Table(
         integer("trajectory", "Number of the trajectory, from 1"),
         YEAR,
         number("natural_spawners", "Simulated natural spawners"),
+        YEARS_AHEAD,
     ),
+    key=("population", "method", "model", "rrs", "scenario", "trajectory", "years_ahead"),
 )
 ASSUMPTIONS = Table(
     "results.assumptions",
@@ -104,6 +109,7 @@ ASSUMPTIONS = Table(
         number("start_spawners", "Those parents in start_year"),
         text("notes", "What else the method assumed"),
     ),
+    key=("population", "method", "model", "rrs", "scenario"),
 )
 TABLES = (RISK, RISK_BY_YEAR, ABUNDANCE, TRAJECTORIES, ASSUMPTIONS)
 
@@ -142,4 +148,4 @@ def emit_outcome(task: Task, case: Mapping[str, Any], outcome: Outcome, future: 
     task.emit(ABUNDANCE, **case, **years, **dict(zip(BANDS, outcome.quantiles(list(BANDS.values())), strict=True)))
     task.emit(ASSUMPTIONS, **case, **future.assumed())
     for index, spawners in enumerate(outcome.samples, 1):
-        task.emit(TRAJECTORIES, **case, trajectory=index, year=years["year"], natural_spawners=spawners)
+        task.emit(TRAJECTORIES, **case, trajectory=index, **years, natural_spawners=spawners)

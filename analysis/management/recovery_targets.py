@@ -44,6 +44,7 @@ RECOVERY_TARGETS = Table(
         ),
         DATA_FLAGS,
     ),
+    key=("population", "model", "rrs", "scenario", "target_risk"),
 )
 
 

@@ -33,6 +33,7 @@ SENSITIVITY = Table(
         DATA_FLAGS,
         SCENARIO.but(description="The scenario projected, as in results.assumptions"),
     ),
+    key=("population", "model", "rrs", "kind", "brood_year"),
 )
 
 

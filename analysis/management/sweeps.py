@@ -17,14 +17,15 @@ SWEEPS = Table(
         *FIT,
         text("sweep", "Name of the sweep"),
         number("harvest_rate", "Constant harvest rate. NULL is the baseline's harvest"),
-        number("productivity", "Multiplier of recruits"),
-        number("capacity", "Multiplier of capacity"),
+        number("productivity", "Multiplier of recruits: a factor, not recruits per spawner"),
+        number("capacity", "Multiplier of the fish that the habitat holds: a factor, not a number of fish"),
         number("predation_rate", "Constant predation rate. NULL is the baseline's predation"),
         *PAIRED,
         CATEGORY,
         DATA_FLAGS,
         SCENARIO.but(description="The baseline: the scenario that the cells change, as in results.assumptions"),
     ),
+    key=("population", "model", "rrs", "sweep", "harvest_rate", "productivity", "capacity", "predation_rate"),
 )
 
 

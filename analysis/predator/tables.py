@@ -30,6 +30,7 @@ PARAMETERS = Table(
         *DIAGNOSTICS[:2],
         *TRUST,
     ),
+    key=("population", "model", "rrs", "parameter"),
 )
 FITS = Table(
     "results.predator_fits",
@@ -49,6 +50,7 @@ FITS = Table(
         number("autocorrelation_p", "Share whose residuals have a lower lag-1 autocorrelation than the observed"),
         *TRUST,
     ),
+    key=("population", "model", "rrs"),
 )
 PREDICTIONS = Table(
     "results.predator_predictions",
@@ -62,6 +64,7 @@ PREDICTIONS = Table(
         number("q75", "Upper quartile"),
         number("probability_below", "Predictive probability of a count under the observed one"),
     ),
+    key=("population", "model", "rrs", "year"),
 )
 RISK = Table(
     "results.predator_risk",
@@ -80,6 +83,7 @@ RISK = Table(
         number("added_mc_error", "Monte Carlo standard error of added_probability"),
         *TRUST,
     ),
+    key=("population", "model", "rrs", "scenario", "outcome", "timing", "year"),
 )
 EFFECTS = Table(
     "results.predator_effects",
@@ -95,5 +99,6 @@ EFFECTS = Table(
         number("probability_above_zero", "Posterior probability that the quantity is above 0"),
         *TRUST,
     ),
+    key=("population", "model", "rrs", "scenario", "quantity"),
 )
 TABLES = (PARAMETERS, FITS, PREDICTIONS, RISK, EFFECTS)

@@ -20,6 +20,7 @@ ADEQUACY = Table(
         number("max_recruits_per_spawner", "Their highest recruits per effective spawner"),
         DATA_FLAGS,
     ),
+    key=("population",),
 )
 
 

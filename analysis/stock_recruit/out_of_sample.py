@@ -24,6 +24,7 @@ PREDICTIONS = Table(
         number("log_density", "Log predictive density of the observed recruits. elpd_lfo is their sum"),
         number("residual", "Logarithm of observed over predicted recruits"),
     ),
+    key=("population", "model", "rrs", "brood_year"),
 )
 
 

@@ -17,6 +17,7 @@ RECRUITS_PER_SPAWNER = Table(
         number("sd", "Standard deviation over broods"),
         integer("broods", "Broods used"),
     ),
+    key=("population", "rrs"),
 )
 
 

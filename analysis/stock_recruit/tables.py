@@ -20,11 +20,16 @@ PARAMETERS = Table(
     "Posterior summaries of the stock-recruit fits",
     (
         *FIT,
-        text("parameter", "alpha, beta and sigma; and phi, walk_sd or covariate_effect in the models that have them"),
+        text(
+            "parameter",
+            "alpha (recruits per spawner at low abundance), beta (density dependence, per spawner) and "
+            "sigma; and phi, walk_sd or covariate_effect in the models that have them",
+        ),
         *INTERVAL,
         *DIAGNOSTICS,
         text("covariate", "For covariate_effect, which covariate. The effect is on log recruits, per unit of it"),
     ),
+    key=("population", "model", "rrs", "parameter", "covariate"),
 )
 DRAWS = Table(
     "results.stock_recruit_draws",
@@ -41,6 +46,7 @@ DRAWS = Table(
         number("error_correlation", "Lag-1 correlation of those errors"),
         number("last_error", "Error of the last brood fitted, from which the AR(1) models are projected"),
     ),
+    key=("population", "model", "rrs", "chain", "draw"),
 )
 EFFECT_DRAWS = Table(
     "results.stock_recruit_effect_draws",
@@ -51,6 +57,7 @@ EFFECT_DRAWS = Table(
         text("covariate", "Name of the covariate"),
         number("covariate_effect", "Change in log recruits per unit"),
     ),
+    key=("population", "model", "rrs", "covariate", "chain", "draw"),
 )
 RESIDUALS = Table(
     "results.stock_recruit_residuals",
@@ -63,6 +70,7 @@ RESIDUALS = Table(
         number("fitted_recruits", "Posterior median of the curve at these spawners and covariates"),
         number("residual", "Logarithm of observed over fitted recruits"),
     ),
+    key=("population", "model", "rrs", "brood_year"),
 )
 COMPARISON = Table(
     "results.model_comparison",
@@ -77,6 +85,7 @@ COMPARISON = Table(
         ),
         number("value", "Value of the criterion"),
     ),
+    key=("population", "model", "rrs", "criterion"),
 )
 CURVE_POINTS = Table(
     "results.stock_recruit_curves",
@@ -88,6 +97,7 @@ CURVE_POINTS = Table(
         number("q25", "Lower quartile"),
         number("q75", "Upper quartile"),
     ),
+    key=("population", "model", "rrs", "effective_spawners"),
 )
 TABLES = (PARAMETERS, DRAWS, EFFECT_DRAWS, RESIDUALS, COMPARISON, CURVE_POINTS)
 POINTS, DRAWS_FOR_POINTS = 40, 1000

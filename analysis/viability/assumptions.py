@@ -47,6 +47,7 @@ PROBABILITIES = Table(
         number("probability", "Probability that the risk is lower than that"),
         number("mc_error", "Its Monte Carlo standard error from the cloud's draws or the bootstrap's samples alone"),
     ),
+    key=("population", "method", "basis", "risk"),
 )
 
 

@@ -40,12 +40,13 @@ DRAWS = Table(
         text("curve", "beverton_holt, ski or crowbar"),
         integer("draw", "Number of the bootstrap sample, from 1"),
         number("productivity", "Most preharvest recruits per spawner, at the index's long-term mean"),
-        number("capacity", "Most preharvest recruits, likewise"),
+        number("capacity", "Most preharvest recruits that the curve gives, likewise: its ceiling, not its equilibrium"),
         INDEX_EFFECT,
         number("sigma", "The regression's standard deviation of log recruits"),
         flag("is_on_bound", "Whether productivity or capacity is at its limit"),
         number("probability", "Share of its trajectories that fall under the critical risk threshold"),
     ),
+    key=("population", "curve", "draw"),
 )
 SUMMARY = Table(
     "results.capm_summary",
@@ -64,6 +65,7 @@ SUMMARY = Table(
         integer("index_lag", "Years from a brood to the index that it meets. NULL without an index"),
         *assumptions.ASSUMPTIONS,
     ),
+    key=("population", "curve"),
 )
 
 

@@ -34,6 +34,7 @@ CURVES = Table(
     "results.viability_curves",
     "Points that give each risk. Join them by straight lines on log scales. Those past 100 million fish are left out",
     (*CASE, RISK_LEVEL, *POINT),
+    key=("population", "basis", "risk", "productivity"),
 )
 STATUS = Table(
     "results.viability_status",
@@ -45,11 +46,13 @@ STATUS = Table(
         *assumptions.ASSUMPTIONS,
         *variability.COLUMNS,
     ),
+    key=("population", "basis"),
 )
 CLOUD = Table(
     "results.viability_cloud",
     "MeanRS estimates from data sets simulated with measurement error, centred on the real estimate",
     (*CASE, integer("draw", "Number of the data set, from 1"), *POINT),
+    key=("population", "basis", "draw"),
 )
 CONTOURS = Table(
     "results.viability_contours",
@@ -60,6 +63,7 @@ CONTOURS = Table(
         integer("point", "Order along the outline, from 1. The last point repeats the first"),
         *POINT,
     ),
+    key=("population", "basis", "level", "point"),
 )
 
 

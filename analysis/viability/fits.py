@@ -31,7 +31,10 @@ FITS = Table(
         BASIS,
         text("curve", "random_walk, random_walk_drift, constant, beverton_holt, ricker, hockey_stick or mean_rs"),
         *_with_bounds("productivity", "Recruits per spawner at low abundance. NULL if the curve has none"),
-        *_with_bounds("capacity", "Most recruits that the curve gives: its ceiling or peak. NULL if it has none"),
+        *_with_bounds(
+            "capacity",
+            "Most recruits that the curve gives: its ceiling or peak, not its equilibrium. NULL if it has none",
+        ),
         *_with_bounds("sigma", "Root mean square of the log residuals"),
         number("aic", "Akaike's information criterion, on the density of log recruits"),
         number("aicc", "AIC with the correction for few broods"),
@@ -41,6 +44,7 @@ FITS = Table(
         flag("is_capacity_on_bound", "Whether capacity is at a limit, so that the data don't determine it"),
         integer("broods", "Broods fitted"),
     ),
+    key=("population", "basis", "curve"),
 )
 
 

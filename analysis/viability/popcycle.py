@@ -47,6 +47,7 @@ PARAMETERS = Table(
         number("effective_hatchery_spawners", "Those that a release gives in a median year"),
         number("effective_phos", "Their mean share of effective spawners over all years and trajectories: the pNI"),
     ),
+    key=("population", "scenario"),
 )
 
 

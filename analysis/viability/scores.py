@@ -31,6 +31,7 @@ EVIDENCE = Table(
         number("value", "The measure, if it is one number: spawners, a risk or a share"),
         number("score", "From 0 (very high risk) to 4 (very low risk)"),
     ),
+    key=("population", "attribute", "metric", "variant"),
 )
 SCORES = Table(
     "results.population_scores",
@@ -47,6 +48,7 @@ SCORES = Table(
             "`abundance_productivity` under the precautionary rule. `not_rated` where there is no score",
         ),
     ),
+    key=("population", "attribute"),
 )
 DIAMONDS = Table(
     "results.score_diamonds",
@@ -58,6 +60,7 @@ DIAMONDS = Table(
         number("score", "Score at this point"),
         number("density", "Probability density at that score. NULL for a score without a range, which is one point"),
     ),
+    key=("population", "attribute", "point"),
 )
 
 

@@ -27,6 +27,7 @@ MEANS = Table(
         integer("zero_years", "Years with a count of zero, which are left out"),
         REASON,
     ),
+    key=("population", "spawners", "first_year"),
 )
 TRENDS = Table(
     "results.fifteen_year_trends",
@@ -39,6 +40,7 @@ TRENDS = Table(
         YEARS,
         REASON,
     ),
+    key=("population", "first_year"),
 )
 
 

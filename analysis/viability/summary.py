@@ -32,6 +32,7 @@ SUMMARY = Table(
         integer("last_year", "Last year of the period with data"),
         text("reason", "Why the estimate or its interval is NULL"),
     ),
+    key=("population", "period", "basis", "statistic"),
 )
 
 

@@ -48,6 +48,7 @@ VARIABILITY = Table(
         *COLUMNS,
         integer("populations", "Populations of this project in the mean"),
     ),
+    key=("source", "species"),
 )
 
 

@@ -29,11 +29,13 @@ STRATA = Table(
         number("mean_score", "Mean overall score. NULL unless all are rated"),
         *VERDICT,
     ),
+    key=("esu", "stratum"),
 )
 ESUS = Table(
     "results.esu_verdicts",
     "Whether every stratum of each ESU is at low risk",
     (ESU, integer("strata", "Its strata"), integer("strata_met", "Those that meet the criteria"), *VERDICT),
+    key=("esu",),
 )
 
 

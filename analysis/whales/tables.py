@@ -34,6 +34,7 @@ PARAMETERS = Table(
         number("probability_above_zero", "Posterior probability that the parameter is above 0"),
         *DIAGNOSTICS,
     ),
+    key=("rate", "model", "parameter"),
 )
 COMPARISON = Table(
     "results.whale_model_comparison",
@@ -49,6 +50,7 @@ COMPARISON = Table(
         number("delta_waic_se", "Standard error of that difference"),
         IS_CONVERGED,
     ),
+    key=("rate", "model"),
 )
 HISTORY = Table(
     "results.whale_growth",
@@ -65,6 +67,7 @@ HISTORY = Table(
         number("probability_of_decline", "Posterior probability that λ* is under 1"),
         IS_CONVERGED,
     ),
+    key=("scenario", "basis", "pod", "year"),
 )
 FISHING = Table(
     "results.whale_fishing_effect",
@@ -83,11 +86,13 @@ FISHING = Table(
         UPPER,
         IS_CONVERGED,
     ),
+    key=("basis", "pod", "year", "metric"),
 )
 PROJECTION = Table(
     "results.whale_projection",
     "Projected numbers of killer whales, from the starting year on",
     (SCENARIO, POD, YEAR, YEARS_AHEAD, number("mean", "Mean"), *INTERVAL, *GROWTH, IS_CONVERGED),
+    key=("scenario", "pod", "year"),
 )
 RECOVERY = Table(
     "results.whale_recovery",
@@ -106,6 +111,7 @@ RECOVERY = Table(
         MC_ERROR,
         IS_CONVERGED,
     ),
+    key=("scenario", "pod", "metric", "year"),
 )
 SUMMARY = Table(
     "results.whale_summary",
@@ -128,5 +134,6 @@ SUMMARY = Table(
         number("probability_of_delisting", "Probability of recovery_growth over any span of delisting_years"),
         IS_CONVERGED,
     ),
+    key=("scenario",),
 )
 TABLES = (PARAMETERS, COMPARISON, HISTORY, FISHING, PROJECTION, RECOVERY, SUMMARY)

@@ -38,7 +38,7 @@ SPAWNERS = Chart(
         "errors": """
             SELECT population, year, coalesce(total_spawners, natural_spawners) AS spawners, standard_error,
                 greatest(spawners - 2 * standard_error, 0) AS _lower, spawners + 2 * standard_error AS _upper
-            FROM core.spawners WHERE standard_error IS NOT NULL
+            FROM core.spawners AS s WHERE standard_error IS NOT NULL
         """,
     },
     m.chart(
@@ -121,7 +121,7 @@ SMOOTHED = Chart(
             FROM results.smoothed_spawners
         """,
         "counts": (
-            "SELECT population, year, total_spawners AS spawners FROM core.spawners SEMI JOIN "
+            "SELECT population, year, total_spawners AS spawners FROM core.spawners AS s SEMI JOIN "
             "results.smoothed_spawners USING (population, year)"
         ),
     },

@@ -19,8 +19,9 @@ def test_183_populations_stay_small_and_are_drawn_only_when_opened(demo_run, tmp
     with open_report(tmp_path) as page:
         assert (page.locator("#overview tbody th a").count(), page.locator(".chart svg").count()) == (183, 0)
         page.click("#overview a:text-is('McKenzie 7')")
-        assert "Risk by year" in drawn_titles(page)
-        assert page.locator(".section:has(svg)").count() == 1
+        assert "Outlook: risk by year" in drawn_titles(page)
+        assert page.locator(".section:has(svg)").count() == page.locator(".section:visible").count() == 1
+        assert page.evaluate("document.documentElement.scrollHeight") < 3500
     assert (tmp_path / "report.html").stat().st_size < 15e6
 
 
@@ -59,4 +60,4 @@ def test_the_optional_analyses_have_their_charts(tmp_path):
                 f"Integrated model: {name}"
                 for name in ("spawners", "productivity", "process error", "covariate effects")
             ),
-        } <= set(drawn_titles(page))
+        } <= set(drawn_titles(page, unfold=True))

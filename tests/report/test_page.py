@@ -1,39 +1,61 @@
 """The report, in a browser."""
 
+import re
+
 from support.browser import drawn_titles, open_report
 
 
 def test_every_chart_is_drawn_and_names_stay_text(odd_project, odd_names):
     with open_report(odd_project) as page:
-        expected = {
-            "Spawners",
-            "Ages",
-            "Harvest and predation",
-            "Spawners and their recruits",
-            "Projected spawners",
-            "Risk by year",
-            "Sweep <b>'grid",
-            "Hindcasts",
-        }
-        assert set(drawn_titles(page)) == expected
+        first = {"Spawners", "Outlook for the next 25 years", "Outlook: risk by year", "Spawners and their recruits"}
+        assert set(drawn_titles(page)) == {*first, "Sweep <b>'grid"}
+        folded = {"Ages", "Harvest and predation", "Projected spawners", "Risk by year", "Hindcasts"}
+        assert set(drawn_titles(page, unfold=True)) == {*first, *folded, "Sweep <b>'grid"}
+        assert page.title() == page.locator("h1").inner_text() == "<i>Odd</i> & {{ title }}"
         assert sorted(page.locator("#overview tbody th a").all_text_contents()) == odd_names
         page.locator("#s1 .chart .mark-rect path").first.hover()
         assert "spawners" in page.locator("#vg-tooltip-element").inner_text()
 
 
-def test_the_overview_gives_the_stored_risk_and_sorts(demo_run, demo):
+def test_the_first_screen_gives_the_stored_status_in_plain_words(demo_run, demo):
     assert (demo_run[0] / "report.html").exists()
-    risk = demo(
-        "SELECT probability FROM results.extinction_risk WHERE population = 'McKenzie' AND model = "
-        "'shared_variance' AND rrs = 1 AND scenario = 'max_predation'"
-    ).item()
+    status = demo("FROM results.status WHERE population = 'McKenzie'").row(0, named=True)
     with open_report(demo_run[0]) as page:
         row = page.locator("#overview tr", has_text="McKenzie").inner_text()
-        assert all(text in row for text in (f"{risk:.1%}", "high (1)", "-7.0%", "1,460", "low contrast"))
-        names = page.locator("#overview tbody th a")
+        risks = (f"{status['risk_100_years']:.0%}", f"to {status['highest_risk']:.0%}")
+        assert all(text in row for text in (*risks, "-7%", "1,460", "hatchery spawners", "Narrow range"))
+        assert "clearly fallen in McKenzie" in page.locator("#findings").inner_text()
+        assert page.locator("#record").bounding_box()["y"] < 300
+        drawn_titles(page, unfold=True)
+        assert not re.search(r"\brrs\b|_variance|PVA|CAPM|\(\d\)|high productivity", page.inner_text("body"))
+        # Sandy has no sea lions, so its three scenarios are one.
+        sandy = page.locator(".section", has=page.locator("h3", has_text="Sandy"))
+        assert sandy.locator(".role-title-text text", has_text="Projected spawners").count() == 1
+
+
+def test_search_filters_and_sorting(demo_run):
+    with open_report(demo_run[0]) as page:
+        names = page.locator("#overview tbody tr:visible th a")
+        page.click("#overview th:has-text('Change a year')")
         assert names.all_text_contents() == ["Sandy", "Clackamas", "McKenzie"]
-        page.click("#overview th:has-text('max_predation')")
-        assert names.all_text_contents() == ["Sandy", "McKenzie", "Clackamas"]
+        page.fill("#search", "willamette KEN")
+        assert (names.all_text_contents(), page.inner_text("#shown")) == (["McKenzie"], "1 of 3 populations")
+        page.fill("#search", "")
+        page.click("#esus button:has-text('Lower Columbia')")
+        assert names.all_text_contents() == ["Sandy"]
+        page.select_option("#esu", "")
+        for band, count in (("60% or more", 0), ("under 5%", 3)):
+            page.select_option("#band", band)
+            assert names.count() == count
+
+
+def test_one_population_prints_on_a_page_or_two(demo_run):
+    with open_report(demo_run[0]) as page:
+        drawn_titles(page)
+        page.evaluate("() => { window.print = () => {}; }")
+        page.locator("button.print").last.click()
+        page.wait_for_selector("body.one")
+        assert 1 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) <= 2
 
 
 def test_it_fits_a_phone_and_charts_can_be_saved(demo_run):

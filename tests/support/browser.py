@@ -38,10 +38,14 @@ def open_report(folder, width=1200):
         assert not trouble, trouble
 
 
-def drawn_titles(page):
+def drawn_titles(page, unfold=False):
     """The titles of the charts that have marks, once every open section is drawn. No chart may be blank."""
-    page.wait_for_function("!document.querySelector('.section[open]:not([data-state=drawn])')")
-    charts = page.locator(".section[open] .chart")
+    if unfold:
+        page.evaluate(
+            "document.querySelectorAll('.section[open] details').forEach(each => each.open = !each.closest('.chart'))"
+        )
+    page.wait_for_function("!document.querySelector(':is(.section, .more)[open]:not([data-state=drawn])')")
+    charts = page.locator(".section[open] > .charts .chart, .more[open] .chart")
     marks = charts.evaluate_all("charts => charts.map(chart => chart.querySelectorAll('.role-mark path').length)")
     assert all(marks), marks
     return charts.locator(".role-title-text text").all_text_contents()

@@ -11,6 +11,7 @@ ODD_NAMES = {
     "Sandy": "x'; drop table core.recruits; --",
 }
 SETTINGS = """
+title = "<i>Odd</i> & {{ title }}"
 [stock_recruit]
 draws = 1000
 [pva]

@@ -1,0 +1,39 @@
+"""The report's sentences, and its ranking of warnings."""
+
+import pytest
+
+from broodyear.report import headline, wording
+from broodyear.report.warnings import is_minor
+from broodyear.schema.models import MODELS
+
+
+def status(name, risk, **more):
+    row = {"population": name, "risk_25_years": risk, "cautions": None, "percent_change": None, "models": 0}
+    return row | {"risk_source": "none: the outlook is switched off"} | more
+
+
+@pytest.mark.parametrize(
+    ("rows", "first"),
+    [
+        ([status("A", 0.004)], "A has less than a 1% risk of"),
+        ([status("A", 0.7), status("B", 0.1), status("C", None)], "1 of 2 populations has a risk of 25% or more"),
+        ([status("A", 0.12), status("B", 0.0)], "A is the most likely"),
+        ([status("A", None)], "There is no 25-year risk (the outlook is switched off)"),
+    ],
+)
+def test_the_first_finding_is_the_risk(rows, first):
+    assert first in next(headline.findings(rows))
+
+
+def test_every_model_has_words():
+    assert not any("_" in wording.model_words(name) for name in MODELS)
+    assert wording.plain("the ricker_ar1 fit at rrs 0.5 has not converged") == (
+        "the Ricker curve with runs of good and bad years fit (where hatchery fish breed 50% as well as natural ones) "
+        "has not converged"
+    )
+
+
+def test_only_known_harmless_warnings_are_folded():
+    assert is_minor("spawners are unknown in 1988. The gap is not filled.")
+    assert not is_minor("projections start from the spawners of 2007 to 2012. Those of 2011 are unknown")
+    assert not is_minor("something that nobody has ranked")
