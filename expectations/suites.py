@@ -1,13 +1,15 @@
 """The suite of each input table: its declared rules, its own, and those that tie it to other tables."""
 
+import re
 from collections.abc import Collection
 
 import polars as pl
 
+from ..schema.errors import quoted
 from ..schema.inputs import InputTable
 from ..schema.raw import RawData
 from . import annual, broods, field_records, surveys, viability, whales
-from .rules import Rule, among, declared_rules, names_in, never
+from .rules import Row, Rule, among, declared_rules, names_in, never
 
 OWN_RULES = (annual.RULES, broods.RULES, field_records.RULES, surveys.RULES, viability.RULES, whales.RULES)
 # Without a populations table of the user's, these say which populations there are.
@@ -22,35 +24,49 @@ def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
     rules = list(declared_rules(table, raw))
     rules += (rule for own in OWN_RULES if table.stem in own for rule in own[table.stem](raw))
     if "population" in table.column_names:
-        rules.append(_population_rule(table, raw))
+        rules += _population_rules(table, raw)
     if table.stem in NAMING_COLUMNS:
-        rules.append(_one_spelling(raw, NAMING_COLUMNS[table.stem], (table.stem,)))
+        rules += _one_spelling(raw, NAMING_COLUMNS[table.stem], (table.stem,))
     return rules
 
 
-def _population_rule(table: InputTable, raw: RawData) -> Rule:
+def _population_rules(table: InputTable, raw: RawData) -> list[Rule]:
     is_listed = any(origin.table == "populations" and not origin.is_agency for origin in raw.origins)
-    naming = ("populations",) if is_listed else [name for name in NAMING_TABLES if name in raw.frames]
+    naming = ["populations"] if is_listed else [name for name in NAMING_TABLES if name in raw.frames]
     known = names_in(raw, "population", *naming)
     if known and table.stem not in naming:
         # A site stands for the population of its own name.
         sites = set() if is_listed else names_in(raw, "site", "dam_counts")
-        return among("population", known | sites, " or ".join(name for name in naming if len(raw.frames[name])))
+        return [among("population", known | sites, " or ".join(name for name in naming if len(raw.frames[name])))]
     tables = (name for name, frame in raw.frames.items() if "population" in frame.columns)
     return _one_spelling(raw, "population", naming if known else list(tables))
 
 
-def _one_spelling(raw: RawData, column: str, tables: Collection[str]) -> Rule:
-    """Nothing vouches for these names, but two that differ only in case or spacing surely mean one thing."""
+def _one_spelling(raw: RawData, column: str, tables: Collection[str]) -> list[Rule]:
+    """Nothing vouches for these names, but two that differ only in case or spacing surely mean one thing.
+
+    Two that differ in punctuation may not: reach 1.1 is not reach 11.
+    """
     counts = pl.concat(raw.frames[name][column] for name in tables).drop_nulls().value_counts()
-    usual: dict[str, str] = {}
-    for name in counts.cast({column: pl.String}).sort("count", column, descending=[True, False])[column]:
-        usual.setdefault(_folded(name), name)
-    return never(
-        column,
-        ~pl.col(column).is_in(list(usual.values())),
-        lambda row: f'"{row[column]}" is spelt differently elsewhere. Did you mean "{usual[_folded(row[column])]}"?',
-    )
+    names = counts.cast({column: pl.String}).sort("count", column, descending=[False, True])[column].to_list()
+    usual, plain = ({fold(name): name for name in names} for fold in (_folded, _unpunctuated))
+    misspelt = {name: usual[_folded(name)] for name in names if name != usual[_folded(name)]}
+    alike = {name: plain[_unpunctuated(name)] for name in usual.values() if name != plain[_unpunctuated(name)]}
+
+    def message(row: Row) -> str:
+        name = row[column]
+        meant = misspelt.get(name) or alike[name]
+        return (
+            f'"{name}" is spelt differently elsewhere. Did you mean "{meant}"? If so, correct it, or set '
+            f"recode = {{ {column} = {{ {quoted(name)} = {quoted(meant)} }} }} under [[sources]]."
+        )
+
+    rules = [never(column, pl.col(column).is_in(list(misspelt)), message)]
+    return rules + ([never(column, pl.col(column).is_in(list(alike)), message, "warning")] if alike else [])
+
+
+def _unpunctuated(name: str) -> str:
+    return re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", name.casefold())
 
 
 def _folded(name: str) -> str:

@@ -101,6 +101,9 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
         given(frame, "date", "year") if "date" in table.key else pl.lit(True),
     )
 
+    labels = (name for name in ("label", "visit") if name in table.key)
+    adding_up = "".join(f" If they add up, map a column that tells them apart to {name}." for name in labels)
+
     def message(row: Row) -> str:
         first = frame.row(int(row["value"]), named=True)
         origin, own = raw.origins[first[ORIGIN]], raw.origins[row[ORIGIN]]
@@ -115,7 +118,7 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
             )
         return (
             f"a duplicate of {place} ({named}). Correct the one that is mistyped, or keep one of them with where or "
-            "exclude under [[sources]]."
+            f"exclude under [[sources]].{adding_up}"
         )
 
     first_index = pl.when(is_whole).then(pl.col("index").filter(is_whole).min().over(*parts.values()))

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+import polars as pl
+
 from ..schema.errors import Severity
 
 
@@ -15,7 +17,7 @@ class Account:
     names: dict[int, str] = field(default_factory=dict)
     used: set[int] = field(default_factory=set)
     passed_over: dict[int, str] = field(default_factory=dict)  # each with the reason
-    left_out: dict[tuple[Severity, str], set[int]] = field(default_factory=lambda: defaultdict(set))
+    left_out: dict[tuple[Severity, str], list[pl.Series]] = field(default_factory=lambda: defaultdict(list))
     marked: set[str] = field(default_factory=set)  # cells that were read without their footnote marks
     expects_all_columns: bool = False  # if so, any unread column is a warning
 
@@ -30,6 +32,6 @@ class Account:
         """Columns that the layout knows and has no use for. `why` follows "not read,"."""
         self.passed_over |= dict.fromkeys(columns, why)
 
-    def leave_out(self, rows: Iterable[int], why: str, severity: Severity = "info") -> None:
+    def leave_out(self, rows: Sequence[int] | pl.Series, why: str, severity: Severity = "info") -> None:
         """Rows that are not data, or not wanted. `why` follows "left out"."""
-        self.left_out[severity, why].update(rows)
+        self.left_out[severity, why].append(pl.Series(values=rows, dtype=pl.Int32))

@@ -9,7 +9,7 @@ from ..schema.errors import Finding, closest, listing, quoted, suggest
 from ..schema.inputs import SOURCE_COLUMNS, InputTable
 from ..schema.settings.sources import Cell, Source
 from .guess import starting_section
-from .notes import units_of
+from .notes import TIMES, holds_value, units_of
 from .rows import Header, body, positions_of, select_rows
 from .sheet import ROW, Block, Sheet, Unreadable, column_letters, constant, lacking, squash
 from .typed import is_percent_header
@@ -68,6 +68,9 @@ def find_blocks(
         *_twins(header, cells, matches | spread),
         *_header_problems(table, source, present, others),
     ]
+    for name, index in positions.items():
+        if name in TIMES and holds_value(header[index] or "", table.column(name)):
+            problems.append((name, "this row was taken for the header, but holds data. Add a header row above it."))
     findings += [sheet.finding("error", message, header_row, column) for column, message in problems]
     if cells.is_empty():
         raise Unreadable("it has a header but no rows. Add the data, or move the file out of data/.", header_row)

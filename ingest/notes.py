@@ -27,6 +27,8 @@ UNIT = re.compile(
     r"proportion|fraction|0-1|y{2,4}|m{2,3}|dd|thousands?|millions?|x ?1,?000|'?000s)+",
     re.I,
 )
+TIMES = ("year", "date", "brood_year", "return_year")
+RULED = re.compile(r"[-–—=_ ]+")
 MOST_EXAMINED = 20_000
 
 
@@ -35,6 +37,8 @@ def holds_value(cell: str, column: Column) -> bool:
     bare = unmarked(cell.removeprefix("#").strip())
     if column.type == "DATE" or column.unit == "month_day":
         return bool(dates.readings(bare))
+    if column.name in TIMES:
+        return any(1800 <= float(year) <= 2200 for year in numbers.readings(bare).values())
     return bool(numbers.readings(bare) or (column.unit == "age" and re.fullmatch(r"\S{0,2}\d\S{0,4}", bare)))
 
 
@@ -62,10 +66,13 @@ def without_notes(sheet: Sheet, header_row: int, columns: Mapping[int, Column], 
     known = {squash(cell) for row in (header, *repeatable) for cell in row if cell}
 
     def is_odd(cell: str) -> bool:
-        return not cell.isdigit() and bool(LABEL.match(cell) or TOTAL.fullmatch(cell) or squash(cell) in known)
+        return not cell.isdigit() and bool(
+            LABEL.match(cell) or RULED.fullmatch(cell) or TOTAL.fullmatch(cell) or squash(cell) in known
+        )
 
-    labelled = {0, *(i for i, column in columns.items() if column.type == "VARCHAR" or column.name in judge.times)}
+    labelled = {0, *(i for i, column in columns.items() if column.type == "VARCHAR" or column.name in TIMES)}
     odd = pl.any_horizontal(map_distinct(cells[str(index)], is_odd, pl.Boolean) for index in labelled)
+    odd |= pl.int_range(pl.len()) == 0
     # What is this common is a value, and is read as one.
     for number, *row in cells.filter(odd).head(MOST_EXAMINED).iter_rows():
         if verdict := NOTE if tuple(row) in repeatable else judge.anywhere(tuple(row)):
@@ -75,8 +82,8 @@ def without_notes(sheet: Sheet, header_row: int, columns: Mapping[int, Column], 
             if not (verdict := judge.at_end(position)):
                 break
             verdicts[number] = verdict
-    for number, verdict in verdicts.items():
-        sheet.account.leave_out([number], *verdict)
+    for verdict in dict.fromkeys(verdicts.values()):
+        sheet.account.leave_out([number for number in verdicts if verdicts[number] == verdict], *verdict)
     return cells.filter(~pl.col(ROW).is_in(list(verdicts))) if verdicts else cells
 
 
@@ -88,14 +95,15 @@ class Judge:
     header: Row
     columns: Mapping[int, Column]
     source: Source
-    times = ("year", "date", "brood_year", "return_year")
 
     def anywhere(self, row: Row) -> Verdict | None:
         if all(squash(row[i] or "") == squash(self.header[i] or "") for i in self.columns):
             return NOTE
         first = next(cell for cell in row if cell)
-        when = [row[i] or "" for i, column in self.columns.items() if column.name in self.times]
+        when = [row[i] or "" for i, column in self.columns.items() if column.name in TIMES]
         is_total = any(cell and TOTAL.fullmatch(cell) for cell in (first, *when))
+        if when and all(RULED.fullmatch(cell) for cell in row if cell):
+            return NOTE
         if is_total and when and not any(re.search(r"\d", cell) and not TOTAL.fullmatch(cell) for cell in when):
             return NOTE
         if first.startswith("#") and not re.match("#[A-Z/0]+[!?A]", first) and self._values(row):
@@ -109,10 +117,10 @@ class Judge:
         """Closing notes come in more forms than those among the data."""
         row = self.cells.row(position)[1:]
         first, values = next(cell for cell in row if cell), self._values(row)
-        has_time = any(self.columns[i].name in self.times for i in values) or any(
+        has_time = any(self.columns[i].name in TIMES for i in values) or any(
             (found := re.search(self.source.extract[column.name], row[i] or "")) and found[1]
             for i, column in self.columns.items()
-            if column.name in self.times and column.name in self.source.extract
+            if column.name in TIMES and column.name in self.source.extract
         )
         is_familiar = any(
             unmarked_name(cell) in self.cells[str(i)].head(position)
@@ -132,7 +140,7 @@ class Judge:
         if is_familiar:
             return verdict if is_alone and len(first.split()) > 5 else None
         typed = [row[i] for i, column in self.columns.items() if column.type != "VARCHAR"]
-        if any(typed) or any(column.name in self.times for column in self.columns.values()):
+        if any(typed) or any(column.name in TIMES for column in self.columns.values()):
             words = [len(cell.split()) for cell in typed if cell]
             return None if len(words) > 1 and max(words) == 1 else verdict
         # A table of names alone. A note stands by itself in its row, and is a sentence or follows a blank row.

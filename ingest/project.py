@@ -31,8 +31,8 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
     def add(block: Block, source: Source) -> None:
         frame = rescaled(typed(block, source, raw.findings), block, source, raw.findings)
         sheet, index = block.sheet, pl.lit(len(raw.origins), pl.Int32)
-        more = (*ids_of(block, source), index.alias(ORIGIN), constant(sheet.file).alias(FILE))
-        parts[block.table.stem].append(frame.with_columns(more))
+        frame = frame.with_columns(*ids_of(block, source), index.alias(ORIGIN), constant(sheet.file).alias(FILE))
+        parts[block.table.stem].append(frame)
         raw.origins.append(Origin(sheet.file, sheet.name, block.table.stem, block.layout, len(frame), block.headers))
 
     def add_file(file: str, sources: list[Source]) -> None:
@@ -40,7 +40,7 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         for sheet, found in read_file(files[file], file, sources, raw.findings):
             read = [(block, source) for block, source in found if len(block.cells)]
             for block, source in read:
-                block.cells = without_repeats(block)
+                block.cells = without_repeats(block, raw.findings)
                 add(block, source)
             raw.findings += close_account(sheet, read, sources)
             whole += read

@@ -35,7 +35,9 @@ def _as_shares(frame: pl.DataFrame, block: Block, findings: list[Finding]) -> pl
         frame = frame.with_columns(pl.col(names) / 100)
     elif cells.eq(cells.round()).all():
         message = "its ages were read as numbers of fish aged, and turned into shares and sample sizes."
-        if sums.gt(LARGEST_SAMPLE).any() and "sample_size" not in frame.columns:
+        if block.layout in ("sps", "nosa"):
+            message += " This layout has shares there: check that they are fish by year of return."
+        elif sums.gt(LARGEST_SAMPLE).any() and "sample_size" not in frame.columns:
             message += " If they are the whole run, add a column sample_size with the numbers that were aged."
         else:
             severity = "info"

@@ -13,7 +13,7 @@ from .binary import read_parquet, read_workbook
 from .delimited import read_delimited
 from .files import DATA_ENDINGS, MOST_BYTES
 from .formats import read_table, recognise
-from .guess import starting_section
+from .guess import section, starting_section
 from .layout import columns_of, has_table
 from .sections import Read, Reader, combine, read_sheet
 from .sheet import Block, Sheet, Unreadable, lacking, squash
@@ -63,8 +63,11 @@ def read_file(path: Path, file: str, sources: list[Source], findings: list[Findi
         is_chosen = any(source.sheet for source in sources)
         for sheet in (sheet for sheet in unfed if len(sheet.cells)):
             message = "this sheet feeds no table. If it should, name it after one, or map it under [[sources]]."
-            hint = "" if is_chosen else starting_section(sheet)
-            findings.append(sheet.finding("info" if is_chosen else "warning", message + hint))
+            if sheet in readers:
+                message = f"this sheet was not read, since sections map the file. To read it too, add:{section(sheet)}"
+            elif not is_chosen:
+                message += starting_section(sheet)
+            findings.append(sheet.finding("info" if is_chosen and sheet not in readers else "warning", message))
     elif not any(finding.file == file and finding.severity == "error" for finding in findings):
         findings.append(Finding("warning", _feeds_nothing(path, sheets, general), file))
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from ..schema.errors import Finding, spans, suggest
+from ..schema.errors import Finding, rows_named, spans, suggest
 from ..schema.settings.sources import Cell, Source
 from ..schema.tables import Column
 from .notes import without_notes
@@ -71,15 +71,24 @@ def select_rows(cells: pl.DataFrame, sheet: Sheet, header: Header, source: Sourc
     return cells.filter(is_kept)
 
 
-def without_repeats(block: Block) -> pl.DataFrame:
+def without_repeats(block: Block, findings: list[Finding]) -> pl.DataFrame:
     """A block's cells, less the rows that repeat an earlier one cell for cell where the table allows no such pair."""
     cells, table, sheet = block.cells, block.table, block.sheet
-    if not table.key or table.may_repeat_with in cells.columns or cells.width < 2:
+    if table.may_repeat_with in cells.columns or cells.width < 2:
         return cells
     hashes = cells.drop(ROW).hash_rows()
     if hashes.n_unique() == len(hashes):
         return cells
     suspects = cells.filter(hashes.is_duplicated()).join(sheet.cells, on=ROW, maintain_order="left")
-    repeats = suspects.filter(~pl.struct(pl.exclude(ROW)).is_first_distinct())[ROW]
-    sheet.account.leave_out(repeats, "as exact repeats of earlier rows", "warning")
-    return cells.filter(~pl.col(ROW).is_in(repeats.implode()))
+    repeats = suspects.filter(~pl.struct(pl.exclude(ROW)).is_first_distinct())
+    is_first = ~pl.col(ROW).is_in(repeats[ROW].implode())
+    if table.key:
+        sheet.account.leave_out(repeats[ROW], "as exact repeats of earlier rows", "warning")
+        return cells.filter(is_first)
+    # Two sampled fish may well be alike, unless the rows are tallies or each fish has a number.
+    firsts = sheet.cells.join(cells.filter(is_first), on=ROW, how="semi").drop(ROW)
+    is_numbered = len(firsts) >= 10 and any(column.n_unique() == len(firsts) for column in firsts)
+    if len(repeats) and (is_numbered or ("count" in repeats.columns and not repeats["count"].is_in(["0", "1"]).all())):
+        message = f"exact repeats of earlier rows were counted as more fish: {rows_named(repeats[ROW])}."
+        findings.append(sheet.finding("warning", f"{message} If they are copies, delete them."))
+    return cells

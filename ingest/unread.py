@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import polars as pl
@@ -14,49 +14,57 @@ from .rows import positions_of
 from .sheet import NO_VALUE, ROW, Block, Sheet, column_letters, map_distinct, squash
 from .typed import is_missing
 
+MOST_NAMED = 100_000
+
 Read = Sequence[tuple[Block, Source]]
 
 
 def close_account(sheet: Sheet, read: Read, sources: Sequence[Source]) -> Iterator[Finding]:
     """`read` has every block that came from the sheet, and `sources` every section that applies to it."""
-    is_read = np.zeros(sheet.cells[ROW][-1] + 1, bool)
-    for block, _ in read:
-        is_read[block.cells[ROW].to_numpy()] = True
-    account = sheet.account
+    account, numbers = sheet.account, sheet.cells[ROW]
+    is_read = _among(numbers, [block.cells[ROW] for block, _ in read])
     if not account.header_rows:
-        above = [(number, row) for number, row in sheet.top if number < is_read.argmax()]
+        above = sheet.top[: is_read.arg_max()]
         account.header(*above[-1] if above else (0, ()))
         named = {name for block, _ in read for name in block.headers.values()}
         account.use(index for index, name in account.names.items() if name in named)
-    is_data = pl.Series(is_read[sheet.cells[ROW].to_numpy()])
-    yield from _rows(sheet, sheet.cells.filter(~is_data))
-    yield from _columns(sheet, is_data, read, sources)
-    yield from _cells(sheet, is_data)
+    yield from _rows(sheet, numbers.filter(~is_read))
+    yield from _columns(sheet, is_read, read, sources)
+    yield from _cells(sheet, is_read)
 
 
-def _rows(sheet: Sheet, unread: pl.DataFrame) -> Iterator[Finding]:
+def _among(rows: pl.Series, parts: Iterable[pl.Series]) -> pl.Series:
+    """Whether each row is in one of the parts. A mask by row number stays small for millions of rows."""
+    is_in = np.zeros((rows[-1] if len(rows) else 0) + 1, bool)
+    for part in parts:
+        is_in[part.filter(part < len(is_in)).to_numpy()] = True
+    return pl.Series(is_in[rows.to_numpy()])
+
+
+def _rows(sheet: Sheet, unread: pl.Series) -> Iterator[Finding]:
     account = sheet.account
-    rest = set(unread[ROW]) - account.header_rows
-    titles = {
+    unread = unread.filter(~unread.is_in(list(account.header_rows)))
+    titles = [
         number
         for number, row in sheet.top
         if number < min(account.header_rows)
         and sum(bool(re.match(r"\W?\d", row[index] or "")) for index in account.used if index < len(row)) < 2
-    }
-    reasons: list[tuple[tuple[Severity, str], set[int]]] = [
-        *sorted(account.left_out.items(), key=lambda item: item[0][0] == "info"),
-        (("info", "as titles"), titles),
-        (("warning", "since they are outside the table that was found, though they may hold data"), rest),
     ]
-    for (severity, why), rows in reasons:
-        if rows := rows & rest:
-            rest.difference_update(rows)
-            which = (
-                rows_named(rows)
-                if len(rows) < 10
-                else f"{len(rows):,} rows ({spans(rows, 8 if severity == 'info' else 40)})"
-            )
+    reasons: list[tuple[tuple[Severity, str], list[pl.Series]]] = [
+        *sorted(account.left_out.items(), key=lambda item: item[0][0] == "info"),
+        (("info", "as titles"), [pl.Series(values=titles, dtype=pl.Int32)]),
+        (("warning", "since they are outside the table that was found, though they may hold data"), [unread]),
+    ]
+    for (severity, why), parts in reasons:
+        is_left_out = _among(unread, parts)
+        rows, unread = unread.filter(is_left_out), unread.filter(~is_left_out)
+        if len(rows) >= 10:
+            runs = (rows - pl.int_range(len(rows), eager=True)).rle().struct.field("len")
+            shown = rows.head(min(sum(runs.head(8 if severity == "info" else 40)), MOST_NAMED))
+            which = f"{len(rows):,} rows ({spans(shown, 40)}{' and others' * (len(shown) < len(rows))})"
             yield sheet.finding(severity, f"left out {why}: {which}.")
+        elif len(rows):
+            yield sheet.finding(severity, f"left out {why}: {rows_named(rows)}.")
 
 
 def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Source]) -> Iterator[Finding]:
@@ -106,29 +114,36 @@ def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Sou
 def _settings(sheet: Sheet, read: Read, kind: str, table: str, headers: dict[str, str]) -> str:
     """The settings that read these headers, each into its column of the table."""
     columns = {ours: theirs for theirs, ours in reversed(headers.items())}
-    # A table that the sheet already feeds is the better home, if it has such a column.
-    own = (
-        pair
-        for pair in read
-        if pair[0].table.stem == table or columns.keys() & {"origin"} & {*pair[0].table.column_names}
-    )
-    block, source = next(own, next((pair for pair in read if pair[0].table.stem != "populations"), read[0]))
-    is_fed = block.table.stem == table or ("origin" in columns and "origin" in block.table.column_names)
     shares = list(columns) if kind == "the hatchery share" else []
-    if is_fed and source.table:
-        lines = section(sheet, columns=source.columns | columns, one_minus=[*source.one_minus, *shares])
-        return "give its section:\n" + lines.split("\n", 3)[3]
-    if is_fed:
-        return "add:" + section(sheet, columns=columns, one_minus=shares)
-    kept = "" if source.table else section(sheet)
-    return "add:" + kept + section(sheet, sheet=sheet.name, table=table, columns=columns, one_minus=shares)
+    kept = "" if all(source.table for _, source in read) else section(sheet)
+    # A table that the sheet already feeds is the better home, if it has such a column.
+    homes = [
+        (block, source)
+        for block, source in read
+        if block.table.stem == table or "origin" in columns.keys() & block.table.column_names
+    ]
+    if table == "harvest_rates" and (homes or len(headers) > 1):
+        fisheries = (
+            section(sheet, sheet=sheet.name, table=table, columns={"rate": name}, constants={"fishery": name})
+            for name in headers
+        )
+        return "as a fishery of its own, add:" + kept + "".join(fisheries)
+    if not homes:
+        return "add:" + kept + section(sheet, sheet=sheet.name, table=table, columns=columns, one_minus=shares)
+    block, source = homes[0]
+    instead = "".join(f"in place of {block.headers[name]}, " for name in columns if name in block.headers)
+    if not source.table:
+        return f"{instead}add:" + section(sheet, columns=columns, one_minus=shares)
+    lines = section(sheet, columns=source.columns | columns, one_minus=[*source.one_minus, *shares])
+    return f"{instead}give its section:\n" + lines.split("\n", 3)[3]
 
 
 def _cells(sheet: Sheet, is_data: pl.Series) -> Iterator[Finding]:
     """Cells of the columns that were read, which were not read just as they stand."""
     account = sheet.account
     used = [index for index in sorted(account.used) if index < sheet.cells.width - 1]
-    skipped = set().union(*account.left_out.values()) - set(sheet.cells[ROW].filter(is_data)) if sheet.faults else set()
+    numbers, claimed = sheet.cells[ROW], [part for parts in account.left_out.values() for part in parts]
+    skipped = set(numbers.filter(_among(numbers, claimed) & ~is_data)) if sheet.faults else set()
     faults = defaultdict(list)
     for (row, column), fault in sorted(sheet.faults.items()):
         if column in account.used and row > min(account.header_rows) and row not in skipped:

@@ -1,18 +1,18 @@
 """What the readers of agency layouts share."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
-from ...schema.errors import Finding
+from ...schema.errors import Finding, listing, quoted
 from ...schema.inputs import InputTable, fish
 from ...schema.settings.sources import Source
 from ..marks import unmarked
 from ..notes import units_of
 from ..numbers import BadCell, NumberReader, settle_decimal_mark
-from ..rows import body, positions_of, select_rows
+from ..rows import ID_HEADERS, body, positions_of, select_rows
 from ..sheet import ROW, Block, Sheet, Unreadable, as_cell, constant, map_distinct, squash
 from ..typed import is_missing
 
@@ -145,9 +145,23 @@ def as_cells(numbers: pl.Series) -> pl.Series:
     return map_distinct(numbers, write)
 
 
+def split_findings(found: Records, given: pl.Expr, species: str | None, year: str) -> Iterator[Finding]:
+    """Without ids, one name and species whose run or ESU is written two ways, in different years, may be one series."""
+    if found.first_of(*ID_HEADERS):
+        return
+    rows = found.cells.select("_name", year=year, given=given, species=found.text(species).str.to_lowercase()).unique()
+    kinds = rows.group_by("given", "species").agg(pl.col("_name").unique().sort(), pl.col("year").is_unique().all())
+    for names in kinds.filter("year", pl.col("_name").list.len() > 1)["_name"]:
+        message = (
+            f"{listing(map(quoted, names))} share a name and no year, and were read as different populations. "
+            "If they are one, give them one name with recode under [[sources]]."
+        )
+        yield found.sheet.finding("warning", message)
+
+
 def run_name(cell: str | None) -> str | None:
     """A run's timing as we write it: "Fall-run" is fall."""
-    name = (cell or "").lower().removesuffix("-run").removesuffix(" run")
+    name = (cell or "").lower().rstrip(".").removesuffix("-run").removesuffix(" run")
     return None if name in ("", "unknown", "none") or is_missing(name) else name
 
 

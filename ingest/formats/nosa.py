@@ -15,9 +15,9 @@ from ..identity import plain_id
 from ..marks import unmarked
 from ..sheet import Block, Sheet, map_distinct, squash
 from ..typed import TRUTH
-from .common import Records, as_cells, as_numbers, full_name, header_with, records, run_name
+from .common import Records, as_cells, as_numbers, full_name, header_with, records, run_name, split_findings
 
-NAME = ("commonpopname", "populationname", "esapopname", "population", "popname", "locationname", "popid", "nmfspopid")
+NAME = ("commonpopname", "populationname", "esapopname", "population", "popname", "popid", "nmfspopid")
 YEAR = ("spawningyear", "spawnyear", "spawningyr", "spawnyr", "returnyear", "year")
 JACKS = {
     "ij": ("ij", "incjacks", "incljacks", "includingjacks", "withjacks"),
@@ -69,6 +69,7 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
     report("info", says("nullrecord", "yes"), "marked as null records, and left out.")
     found.keep(~says("nullrecord", "yes"), "as null records")
 
+    findings += split_findings(found, found.text(found.first_of(*NAME)), species, year)
     headers = {"population": found.headers[str(found.first_of(*NAME))]}
     key = {"population": "_name", "year": year}
     described = {
@@ -112,13 +113,13 @@ def _spawners(
         # The total and pHOS are estimated apart and rounded, so pHOS is used only where there is no total.
         is_needed = ~(has("nosa", own) & has("tsa", own))
         ratio = number("nosa", other) / number("tsa", other)
-        borrowed = pl.when(pl.lit(ratio).is_between(0, 1)).then(as_cells(ratio.fill_nan(None).clip(0, 1)))
+        from_ratio = pl.when(pl.lit(ratio).is_between(0, 1)).then(as_cells(ratio.fill_nan(None).clip(0, 1)))
         shares = {}
         for jacks in (own, other):
             phos = number("phos", jacks)
             cells = found.text(column("phos", jacks))
             shares[jacks] = pl.when(pl.lit(phos).is_between(0, 1)).then(as_cells(1 - phos)).otherwise(cells)
-        borrowed = pl.coalesce(shares[other], borrowed)
+        borrowed = pl.coalesce(shares[other], from_ratio)
         is_lacking = where & is_needed & ~has("phos", own) & (has("nosa", own) | has("tsa", own))
         basis = "without" if other == "ej" else "with"
         report("warning", is_lacking & borrowed.is_not_null(), f"the hatchery share is that of spawners {basis} jacks.")

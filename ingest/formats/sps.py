@@ -7,8 +7,8 @@ import polars as pl
 from ...schema.errors import Finding, rows_named
 from ...schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES, SPECIES
 from ...schema.settings.sources import Source
-from ..sheet import ROW, Block, Sheet, constant
-from .common import Records, as_numbers, full_name, header_with, records
+from ..sheet import ROW, Block, Sheet, constant, map_distinct, squash
+from .common import Records, as_numbers, full_name, header_with, records, split_findings
 
 NAME = ("commonpopulationname", "populationname")
 NEEDS = (NAME, ("broodyear", "year"), ("numberofspawners", "spawners"))
@@ -54,6 +54,8 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
             findings.append(
                 sheet.finding("warning", f"the species is {species}, but the ESU is {esu}. Check which is right.", row)
             )
+
+    findings += split_findings(found, found.text(found.first_of(*NAME)), "species", str(key["year"]))
 
     spawners = {
         "total_spawners": found.first_of(*NEEDS[2]),
@@ -117,6 +119,6 @@ def _names(found: Records) -> pl.Series:
     if parts["name"].eq_missing(parts["stream"]).all():
         return parts["name"]
     names = [name and full_name(name, run, species) for name, run, species, _, _ in parts.rows()]
-    parts = parts.with_columns(name=pl.Series(names, dtype=pl.String))
-    is_shared = pl.col("esu").drop_nulls().n_unique().over("name") > 1
+    parts = parts.with_columns(name=pl.Series(names, dtype=pl.String), key=map_distinct(parts["esu"], squash))
+    is_shared = pl.col("key").drop_nulls().n_unique().over("name") > 1
     return parts.select(pl.when(is_shared).then(pl.format("{} ({})", "name", "esu")).otherwise("name")).to_series()

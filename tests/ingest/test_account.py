@@ -38,6 +38,8 @@ def section_in(message):
         ("Total,2003,7", 7, "warning", "count twice"),
         ("Elk,Total,30", 0, "info", "totals"),
         ("Mean 2001-2002,,15", 0, "info", "totals"),
+        ("Total,4003,30", 0, "info", "totals"),
+        ("---,---,---\nElk,2003,7", 7, "info", "notes"),
         ("* 2002 is provisional,,", 0, "info", "notes"),
         (
             "Total,,30\nNote: new methods from here on\nPOPULATION,Year,Natural Spawners\nElk,2003,7",
@@ -135,6 +137,25 @@ def test_a_second_fishery_adds_to_the_layouts(tmp_path):
     )
     raw = read(tmp_path, settings, s=f"{SPS},HARVEST_RATE,Sport\n1,Elk,Coho,2001,40,0.5,0.2,0.1\n")
     assert rows_of(raw, "harvest_rates", "population", "rate") == [("Elk coho", 0.2), ("Elk coho", 0.1)]
+
+
+def test_each_unread_rate_is_offered_as_a_fishery(tmp_path):
+    raw = read(tmp_path, s=f"{SPS},HARVEST_RATE,Ocean ER,River ER\n1,Elk,Coho,2001,40,0.5,0.2,0.1,0.3\n")
+    raw = read(tmp_path, section_in(messages(raw, "warning")[0]))
+    assert rows_of(raw, "harvest_rates", "fishery", "rate") == [(None, 0.2), ("Ocean ER", 0.1), ("River ER", 0.3)]
+
+
+def test_a_file_without_a_header_does_not_lose_its_first_row(tmp_path):
+    settings = (
+        '[[sources]]\nfile = "a.csv"\ntable = "harvest_rates"\n'
+        'columns = { population = "column A", year = "column B", rate = "column C" }'
+    )
+    assert "holds data" in messages(read(tmp_path, settings, a="Elk,2001,0.1\nElk,2002,0.2\n"), "error")[0]
+
+
+def test_repeated_tallies_of_aged_fish_are_doubted(tmp_path):
+    raw = read(tmp_path, age_samples="population,year,age,count\nElk,2001,4,70\nElk,2001,4,70\n")
+    assert "counted as more fish: row 3" in messages(raw, "warning")[0]
 
 
 def test_a_setting_that_does_nothing_is_reported(tmp_path):

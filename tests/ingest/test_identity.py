@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.projects import write_project
+from support.projects import check, write_project
 from support.saved_files import ingest, messages, rows_of
 
 NOSA = "CommonName,PopID,CommonPopName,SpawningYear,NOSAIJ,BestValue\n"
@@ -34,3 +34,14 @@ def test_the_setting_in_the_warning_keeps_the_names(tmp_path):
     settings = '[[sources]]\nfile = "a.csv"\nignore_columns = ["NMFS_POPID"]'
     raw = ingest(write_project(tmp_path, settings, a=SPS + "1,Elk,2001,5\n2,Elk,2002,6"))
     assert (rows_of(raw, "populations", "population"), messages(raw, "warning")) == ([("Elk",)], [])
+
+
+def test_without_ids_a_series_does_not_split_in_silence(tmp_path):
+    content = (
+        "ESU,RUN_TIMING,COMMON_POPULATION_NAME,YEAR,NUMBER_OF_SPAWNERS\n"
+        "Coast,Fall,Elk,2001,5\nCOAST,Fall.,Elk,2002,5\nCoast,-99,Elk,2003,5\n"
+        "Coast,Fall,Sixes R.,2001,5\nCoast,Fall,Sixes R.,2002,5\nCoast,Fall,Sixes R,2003,5\n"
+    )
+    found = " ".join(finding.message for finding in check(write_project(tmp_path, a=content)))
+    assert '"Elk", "Elk fall" share a name and no year' in found
+    assert 'Did you mean "Sixes R. fall"?' in found

@@ -1,4 +1,4 @@
-"""Known records, written through random layouts: every fish is in raw.*, or its row is named in a warning or an error."""
+"""Known records through random layouts: every fish is in raw.*, or its row is named in a warning or an error."""
 
 import re
 import tempfile
