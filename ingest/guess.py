@@ -24,16 +24,16 @@ NEEDED = (
     (r"wild|natural|\bnos\b|\bun(clipped|marked)", "origin", "spawner_estimates", "natural_spawners"),
     (r"origin\b|clip|adipose|\bmarks?\b", "origin", "age_samples", "origin"),
 )
-ABOUT_ANOTHER = r"limit|alpha|lower|upper|\b(se|sd|cv|ci)\b|comment|note|method|source|citation|name|\bper\b"
+ABOUT_ANOTHER = r"limit|alpha|lower|upper|\b(se|sd|cv|ci)\b|comment|note|method|source|name|smolt|\bper\b"
 HINTS = {
-    "population": r"pop|stock|river|stream|creek|basin|system|tributary",
+    "population": r"pop|stock|river|\bstream|creek|basin|system|tributary",
     "site": r"site|dam|weir|trap|facility|location|river",
-    "year": r"year|\byr\b|season",
+    "year": r"year|\byr\b|season|period",
     "brood_year": r"brood",
     "date": r"date|\bday\b|sampled",
-    "total_spawners": r"spawn(?!.*(year|yr))|escape|\besc\b|abundance",
+    "total_spawners": r"spawn(?!.*(year|yr|period))|escape|\besc\b|abundance",
     "count": r"count\b|fish|passage|adults",
-    "redds": r"redd",
+    "redds": r"redds|redd (count|n)|new redd",
     "reach": r"reach|section",
     "value": r"value|flow|temp|index|discharge",
 }

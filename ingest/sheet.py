@@ -18,6 +18,8 @@ ROW = "source_row"
 MOST_COLUMNS = 1000
 MOST_CELLS = 200_000_000
 HEADER_SEARCH_ROWS = 200
+# Up to this many, plain Python is quicker than a query.
+FEW_ROWS = 1000
 NO_VALUE = "no value"
 
 
@@ -167,6 +169,10 @@ def _batches(rows: Iterator[Sequence[str]], size: int) -> Iterator[list[Sequence
 
 def map_distinct(cells: pl.Series, convert: Callable[[str], Any], dtype: Any = pl.Categorical) -> pl.Series:
     """Convert each distinct cell once. Millions of rows hold only thousands of dates or counts."""
+    if len(cells) <= FEW_ROWS:
+        listed = cells.to_list()
+        known = {cell: convert(cell) for cell in dict.fromkeys(listed) if cell is not None}
+        return pl.Series(cells.name, [known.get(cell) for cell in listed], dtype)
     distinct = cells.drop_nulls().unique()
     if distinct.is_empty():
         return pl.repeat(None, len(cells), dtype=dtype, eager=True).alias(cells.name)

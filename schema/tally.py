@@ -12,6 +12,7 @@ SPAWNERS = pl.coalesce(
 )
 SAMPLED = pl.when(pl.col("count").count().over(FILE) > 0).then("count").otherwise(1.0)
 NEW_REDDS = pl.struct("population", "redd_id", "year", pl.col("date").dt.year(), FILE).is_first_distinct()
+NEW_BROOD = pl.struct("population", "brood_year", "spawners", FILE).is_first_distinct()
 # What a table's rows add up to, and its name. Any other table with a column of fish is tallied by the first of them.
 TOTALS: dict[str, tuple[pl.Expr, str] | None] = {
     "spawner_estimates": (SPAWNERS, "spawners"),
@@ -21,7 +22,7 @@ TOTALS: dict[str, tuple[pl.Expr, str] | None] = {
         pl.when(pl.col("redd_id").is_not_null()).then(NEW_REDDS * pl.col("redds").fill_null(1)).otherwise("redds"),
         "redds",
     ),
-    "brood_tables": (pl.col("spawners"), "spawners"),
+    "brood_tables": (pl.when(NEW_BROOD).then("spawners"), "spawners"),
     "age_composition": None,
     "populations": None,
     "expansion_factors": None,
