@@ -6,14 +6,17 @@ import os
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..schema.errors import BroodyearError, DataError
+from ..schema.errors import BroodyearError, DataError, Finding
 from ..warehouse.scratch import abandon_all
 from . import queries
 from .options import Folder, Json, Quiet, Strict, Threads
+
+if TYPE_CHECKING:
+    from ..warehouse.building.pipeline import Build
 
 app = typer.Typer(
     help="From salmon survey files to brood tables, stock-recruit fits and extinction risk, in one DuckDB file.",
@@ -65,12 +68,15 @@ def init(
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Start from an example, such as spring-chinook.")
     ] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Write every setting, and a template for every table.")
+    ] = False,
 ) -> None:
     """Start a project, with commented settings and templates."""
     from ..warehouse.examples import start_project
     from .messages import as_argument, say
 
-    start_project(folder, example)
+    start_project(folder, example, everything=everything)
     say(f"Started {folder}.")
     if not any((folder / "data").iterdir()):
         say(f"Put your files in {folder / 'data'}: {folder / 'README.md'} says which.")
@@ -79,8 +85,8 @@ def init(
 
 @app.command()
 def check(folder: Folder = Path(), strict: Strict = False, quiet: Quiet = False, as_json: Json = False) -> None:
-    """Read and validate a project's settings and files. Writes nothing."""
-    from ..warehouse.building.pipeline import check_project, refuse
+    """Find what a build would refuse, in the settings, the files and your own models. Writes nothing."""
+    from ..warehouse.building.pipeline import refuse, rehearse
     from ..warehouse.project import open_project
     from .messages import report_check
     from .outcome import json_outcome
@@ -88,7 +94,7 @@ def check(folder: Folder = Path(), strict: Strict = False, quiet: Quiet = False,
 
     with json_outcome(as_json) as outcome:
         with shown_progress(quiet=quiet) as progress:
-            raw = check_project(open_project(folder), progress)
+            raw = rehearse(open_project(folder), progress)
         refuse(raw.findings, strict=strict)
         outcome.update(status="valid", findings=raw.findings)
     if not quiet:
@@ -110,7 +116,7 @@ def build(
     """Read, validate, model and analyse a project, and publish its warehouse.duckdb."""
     from ..warehouse.building.pipeline import build_project
     from ..warehouse.project import open_project
-    from .messages import report_build
+    from .messages import list_findings, report_build, say
     from .outcome import json_outcome
     from .progress import shown_progress
     from .summary import print_summary
@@ -119,18 +125,33 @@ def build(
         with shown_progress(quiet=quiet) as progress:
             project = open_project(folder)
             built = build_project(project, progress, threads=threads, scheduler=scheduler, full=full, strict=strict)
+        report, problems = _refresh_report(built)
         outcome.update(
+            report=report and str(report),
             status="unchanged" if built.is_unchanged else "built",
             warehouse=str(built.path),
-            findings=built.findings,
+            findings=built.findings + problems,
             skipped=built.skipped,
             tasks_run=built.tasks_run,
             tasks_reused=built.tasks_reused,
         )
     if not quiet:
         report_build(built)
+    if report and not quiet:
+        say(f"Refreshed {report}.")
+    list_findings(problems)
     if not (quiet or as_json):
         print_summary(built.path)
+
+
+def _refresh_report(built: "Build") -> tuple[Path | None, list[Finding]]:
+    """The report, if it was written again, or why it could not be. The warehouse is published either way."""
+    from ..report.refresh import REPORT_FILE, refresh_report
+
+    try:
+        return refresh_report(built.path, is_unchanged=built.is_unchanged), []
+    except BroodyearError as error:
+        return None, [Finding("warning", f"it is out of date. {error}", REPORT_FILE)]
 
 
 for command in queries.COMMANDS:

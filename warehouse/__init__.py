@@ -1,6 +1,6 @@
 """Runs the stages, publishes the file and reads it back.
 
-The names below are broodyear's whole Python API. Each is imported when first used, so that commands start quickly.
+The names below are public, here and in `broodyear` itself. Each is imported when first used.
 """
 
 from importlib import import_module
@@ -37,3 +37,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES.get(name, "..schema.errors"), __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -101,9 +101,13 @@ def append(connection: Connection, table: Table, frame: "pl.DataFrame") -> None:
 
 def write_rows(connection: Connection, table: Table, rows: Iterable[object]) -> None:
     """Create a table from dicts, or from objects that have its columns as attributes."""
+    create(connection, table)
+    append_rows(connection, table, rows)
+
+
+def append_rows(connection: Connection, table: Table, rows: Iterable[object]) -> None:
     import polars as pl
 
-    create(connection, table)
     records = [row if isinstance(row, dict) else vars(row) for row in rows]
     append(connection, table, pl.DataFrame({name: [row[name] for row in records] for name in table.column_names}))
 

@@ -21,18 +21,39 @@ NEW_README = """\
    recruits, stock-recruit fits and extinction risk.
 2. Run `broodyear check` in this folder, and correct what it lists.
 3. Run `broodyear build`. The results are in `warehouse.duckdb`.
+4. Run `broodyear report` for a page to read, and `broodyear tables` to see what the warehouse holds.
 
-`broodyear.toml` lists every setting. Each has a default.
+`broodyear.toml` has the commonest settings, and each has a default. For every setting, and a template for every input
+table, run `broodyear init DIR --all` with a new folder. `config.py` is for those who write SQLMesh models of their own.
 """
+SQLMESH_CONFIG = '''\
+"""Lets SQLMesh's own commands work in this folder, on a copy of the warehouse. broodyear does not read this file."""
+
+from broodyear import sqlmesh_config
+
+config = sqlmesh_config(__file__)
+'''
+COMMON_TABLES = ("spawner_estimates", "age_composition", "harvest_rates", "dam_counts", "redd_surveys", "age_samples")
+# By section.
+COMMON_SETTINGS = {
+    "": ("title", "rrs", "first_brood_year"),
+    "[pva]": ("horizon", "quasi_extinction_threshold"),
+    "[scenarios.NAME]": ("harvest", "productivity"),
+}
 
 
 def example_names() -> list[str]:
     return sorted(path.parent.name for path in EXAMPLES.glob(f"*/{SETTINGS_FILE}"))
 
 
-def start_project(folder: Path, example: str | None) -> None:
+def start_project(folder: Path, example: str | None, *, everything: bool = False) -> None:
     """Write a new project's files. Nothing is written if any of them exists."""
-    files = _example_files(example) if example else _blank_files()
+    if example and everything:
+        raise UsageError("An example has its own settings and files, so --all does not go with --example.")
+    files = _example_files(example) if example else _blank_files(everything)
+    # A folder that is a SQLMesh project already keeps its own.
+    if not any(folder.glob("config.*")):
+        files["config.py"] = SQLMESH_CONFIG.encode()
     if existing := [name for name in files if (folder / name).exists() and name != "README.md"]:
         raise UsageError(f"{folder} already has {listing(existing, 3)}. Choose a new folder.")
     if folder.is_file():
@@ -54,9 +75,11 @@ def _example_files(example: str) -> dict[str, bytes]:
     return {path.relative_to(EXAMPLES / example).as_posix(): path.read_bytes() for path in sorted(paths)}
 
 
-def _blank_files() -> dict[str, bytes]:
-    files = {SETTINGS_FILE: template(), "README.md": NEW_README}
-    files |= {f"templates/{name}.csv": ",".join(table.column_names) + "\n" for name, table in INPUT_TABLES.items()}
+def _blank_files(everything: bool) -> dict[str, bytes]:
+    files = {SETTINGS_FILE: template(None if everything else COMMON_SETTINGS), "README.md": NEW_README}
+    for name, table in INPUT_TABLES.items():
+        if everything or name in COMMON_TABLES:
+            files[f"templates/{name}.csv"] = ",".join(table.column_names) + "\n"
     return {name: text.encode() for name, text in files.items()}
 
 

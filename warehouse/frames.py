@@ -38,6 +38,11 @@ class StockRecruitFit:
         self.draws: dict[str, np.ndarray] = draws_by_chain(result.tables[DRAWS.name])
         self.warnings: list[str] = [finding.message for finding in result.findings]
 
+    def __repr__(self) -> str:
+        return "\n".join(
+            [f"Stock-recruit fit ({self._task.settings.stock_recruit.models[0]})", str(self.parameters), *self.warnings]
+        )
+
     def project(
         self,
         *,

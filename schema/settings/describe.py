@@ -1,8 +1,9 @@
 """The settings as text, for a new project's broodyear.toml and for the docs."""
 
 import json
+import textwrap
 import typing
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from . import Settings
@@ -37,14 +38,23 @@ def sections(
             yield from sections(inner, full, forms.get(typing.get_origin(field.annotation), f"[{full}]"))
 
 
-def template() -> str:
-    """A settings file in which every line is a comment."""
+def template(chosen: Mapping[str, Collection[str]] | None = None) -> str:
+    """A settings file in which every line is a comment: of all settings, or of those chosen under each heading."""
     lines = ["## Every setting has a default. To change one, remove the # from its line and from its [section]."]
+    if chosen:
+        lines.append("## These are the commonest. docs/settings.md in broodyear's manual has them all.")
     for heading, description, entries in sections():
-        lines += ["", "", f"## {description}", *([f"# {heading}"] if heading else [])]
+        if chosen and heading not in chosen:
+            continue
+        lines += ["", "", *_comment(description), *([f"# {heading}"] if heading else [])]
         for entry in entries:
-            lines += ["", f"## {entry.description}", f"# {entry.key} = {entry.value}"]
+            if not chosen or entry.key in chosen[heading]:
+                lines += ["", *_comment(entry.description), f"# {entry.key} = {entry.value}"]
     return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent="## ", subsequent_indent="## ")
 
 
 def toml(value: Any) -> str:

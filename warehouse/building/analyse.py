@@ -29,7 +29,11 @@ class Analysed:
 
 
 def run_analyses(
-    connection: Connection, previous: Connection | None, settings: Settings, executor: Executor, progress: Progress
+    connection: Connection,
+    previous: Connection | None,
+    settings: Settings,
+    executor: Executor | None,
+    progress: Progress,
 ) -> Analysed:
     """Fill every results table, reusing what can be from the `previous` warehouse. `connection` is in a transaction."""
     for table in RESULT_TABLES.values():
@@ -37,7 +41,9 @@ def run_analyses(
     populations = _read(connection, "core.populations", [])
     earlier, done, records = PreviousResults(previous), Analysed(), []
     ledger = Ledger()
-    for analysis in (analysis for analysis in ANALYSES if analysis.is_enabled(settings)):
+    for analysis in ANALYSES:
+        if not (executor and analysis.is_enabled(settings)):
+            continue
         units = units_of(analysis, settings, populations)
         progress.stage(analysis.title, len(units) if len(units) > 1 else None)
         for batch in _batches(units, BATCH_PER_WORKER * executor.width):

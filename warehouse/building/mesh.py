@@ -2,16 +2,13 @@
 
 import json
 import logging
-import os
+import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
-
-# Read when SQLMesh is imported.
-os.environ["SQLMESH__DISABLE_ANONYMIZED_ANALYTICS"] = "true"
 
 from sqlmesh import Context
 from sqlmesh.core import analytics, constants
@@ -19,7 +16,12 @@ from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, M
 from sqlmesh.core.config.common import VirtualEnvironmentMode
 from sqlmesh.core.console import NoopConsole, get_console, set_console
 
-from ..database import BUILD_MEMORY, CATALOG, OFFLINE, Connection, connect, spill_folder
+from ..database import BUILD_MEMORY, CATALOG, OFFLINE, connect, described, identifier, spill_folder
+from .model_files import files_in
+
+# A start years back gives a model at least one whole interval to fill, however long its cron. Its odd second tells it
+# from a start that a model gives itself.
+DEFAULT_START = f"{date.today() - timedelta(800)} 00:00:01"
 
 
 class ModelFailure(Exception):
@@ -31,45 +33,72 @@ class ModelFailure(Exception):
 
 
 class _Recorder(NoopConsole):
-    """SQLMesh tells only its console why a plan failed."""
+    """SQLMesh tells only its console why a plan failed, and which non-blocking audits did."""
 
     def __init__(self) -> None:
         self.causes: dict[str | None, str] = {}
+        self.warnings: list[str] = []
+
+    def log_warning(self, short_message: str, *_: Any, **__: Any) -> None:
+        self.warnings.append(short_message.strip())
 
     def log_failed_models(self, errors: Any) -> None:
         for error in errors:
             self.causes[getattr(error.node, "snapshot_name", str(error.node))] = str(error.__cause__ or error)
 
 
-@contextmanager
-def mesh(models: Path, database: Path, variables: dict[str, Any], work: Path) -> Iterator[Context]:
-    """A SQLMesh context on a copy of `models`, to which the tables already in `database` are external."""
-    shutil.copytree(models, work / "models", ignore=shutil.ignore_patterns("__pycache__", ".*"))
-    for folder in ("audits", "macros", "tests"):
-        if (work / "models" / folder).is_dir():
-            (work / "models" / folder).rename(work / folder)
-    with connect(database) as connection:
-        (work / "external_models.yaml").write_text(json.dumps(_external_models(connection)), encoding="utf-8")
-
+def configuration(database: Path, variables: dict[str, Any], cache: Path, **more: Any) -> Config:
+    """Plain tables in `database`, and no state that outlives the process."""
     limits = {**OFFLINE, "memory_limit": BUILD_MEMORY, "temp_directory": spill_folder(database)}
-    config = Config(
+    return Config(
         gateways={
             "local": GatewayConfig(
                 connection=DuckDBConnectionConfig(database=str(database), connector_config=limits),
                 state_connection=DuckDBConnectionConfig(),
+                test_connection=DuckDBConnectionConfig(catalogs={CATALOG: ":memory:"}, connector_config={**OFFLINE}),
             )
         },
-        # A start years back gives a model at least one whole interval to fill, however long its cron.
         # Without the optimiser, DuckDB runs the SQL as it is written, and models load in half the time.
-        model_defaults=ModelDefaultsConfig(
-            dialect="duckdb", optimize_query=False, start=str(date.today() - timedelta(800))
-        ),
+        model_defaults=ModelDefaultsConfig(dialect="duckdb", optimize_query=False, start=DEFAULT_START),
         variables=variables,
         virtual_environment_mode=VirtualEnvironmentMode.DEV_ONLY,
         infer_python_dependencies=False,
-        cache_dir=str(work / "cache"),
+        cache_dir=str(cache),
         disable_anonymized_analytics=True,
+        **more,
     )
+
+
+def external_models(tables: Mapping[str, Any], files: Iterable[Path]) -> list[dict[str, Any]]:
+    """Those of the `described` tables that the files name, as SQLMesh's external_models.yaml has them."""
+    texts = (
+        path.read_text(encoding="utf-8", errors="replace")
+        for path in files
+        if path.suffix in (".sql", ".py", ".yaml", ".yml")
+    )
+    named = {name for text in texts for name in re.findall(r"(?=\b(\w+\.\w+))", text.lower().replace('"', ""))}
+    return [
+        {"name": name, "columns": {identifier(column): kind for column, kind, _ in table["columns"]}}
+        for name, table in tables.items()
+        if name in named
+    ]
+
+
+@contextmanager
+def mesh(
+    models: Path, database: Path, variables: dict[str, Any], work: Path, files: Mapping[Path, Path] | None = None
+) -> Iterator[Context]:
+    """A SQLMesh context on a copy of `models`, or of these `files`. Other tables in `database` are external."""
+    files = files or files_in(models)
+    for place, path in files.items():
+        # Only the contents are copied: a read-only copy would be hard to remove.
+        (work / place).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, work / place)
+    modelled = {f"{place.parent.name}.{place.stem}" for place in files}
+    with connect(database) as connection:
+        tables = {name: table for name, table in described(connection).items() if name not in modelled}
+    (work / "external_models.yaml").write_text(json.dumps(external_models(tables, files.values())), encoding="utf-8")
+    config = configuration(database, variables, work / "cache")
     console, logger = get_console(), logging.getLogger("sqlmesh")
     level, workers, home = logger.level, constants.MAX_FORK_WORKERS, constants.SQLMESH_PATH
     set_console(_Recorder())
@@ -98,16 +127,3 @@ def apply(context: Context) -> None:
         context.plan(auto_apply=True, no_prompts=True, skip_tests=True, skip_linter=True, no_diff=True)
     except Exception as error:
         raise ModelFailure(getattr(context.console, "causes", None) or {None: str(error)}) from error
-
-
-def _external_models(connection: Connection) -> list[dict[str, Any]]:
-    rows = connection.execute(
-        """
-        SELECT schema_name || '.' || table_name, LIST((column_name, data_type) ORDER BY column_index)
-        FROM duckdb_columns()
-        WHERE database_name = ? AND schema_name = 'raw' AND regexp_full_match(table_name, '[a-z_]+')
-        GROUP BY ALL
-        """,
-        [CATALOG],
-    ).fetchall()
-    return [{"name": name, "columns": dict(columns)} for name, columns in sorted(rows)]

@@ -1,8 +1,9 @@
 """The stages of a build, in order. Each imports its libraries when it starts, since they are slow to load."""
 
 import json
+import re
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from importlib import import_module
 from importlib.metadata import version
@@ -10,23 +11,24 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...schema import meta
-from ...schema.errors import Finding, in_order
-from ..database import Connection, write_rows, writing
+from ...schema.errors import Finding, counted, in_order
+from ..database import Connection, append_rows, connect, write_rows, writing
 from ..project import Project, default_threads, open_project
 from . import previous
 from .catalog import Keys, our_tables, write_catalog
 from .fingerprint import code_fingerprint, digest
 from .inputs import Inputs, check_project, refuse
 from .progress import Progress, collector_paused
-from .publish import Publication, publication
+from .publish import Publication, publication, rehearsal
 from .stages import Stages
 from .transform import our_models, run_core_models
 
 if TYPE_CHECKING:
     from ...analysis.runner import Executor
+    from ...schema.raw import RawData
 
 
-__all__ = ["Build", "build", "build_project", "check_project", "refuse"]
+__all__ = ["Build", "build", "build_project", "check_project", "refuse", "rehearse"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,10 @@ class Build:
     is_unchanged: bool = False  # the warehouse was up to date, and was left alone
     tasks_run: int = 0
     tasks_reused: int = 0
+
+    def __repr__(self) -> str:
+        warnings = counted(sum(finding.severity == "warning" for finding in self.findings), "warning")
+        return f"<Build of {self.path}: {'unchanged, ' * self.is_unchanged}{warnings}, {len(self.skipped)} skipped>"
 
 
 def build(
@@ -86,24 +92,38 @@ def build_project(
         inputs.check(None if full else work)
         progress.stage("Reconstructing runs")
         findings, keys = _reconstruct(work, project, inputs, full)
-        refuse(findings)
-        built = _analyse(work, project, progress, findings, hashes, executor or threads, full)
+        built = _analyse(work, project, progress, findings, executor or threads, full)
         refuse(built.findings, strict=strict)
-        with writing(work.draft) as connection:
-            _describe_build(connection, project, hashes, example)
-
-        if project.models:
-            progress.stage("Building your models")
-            from .user_models import run_user_models
-
-            run_user_models(project, work.draft, work.scratch, {meta.TABLES.name, meta.CATALOG.name})
+        findings, keys = _finish(work, project, progress, built.findings, keys, hashes, example)
+        refuse(findings, strict=strict)
         progress.stage("Publishing")
         with writing(work.draft) as connection:
             write_catalog(connection, keys, work.theirs)
         work.swap(history=0 if example else project.settings.keep_history)
         # Warnings about the previous warehouse are given once, so the next build must not just repeat this one.
         previous.stamp(work, "" if work.findings or project.models else fingerprint)
-    return built
+    return replace(built, findings=findings)
+
+
+def rehearse(project: Project, progress: Progress) -> "RawData":
+    """Do all of a build that could refuse the project, in a temporary folder. Returns the inputs, with all findings.
+
+    The analyses take longest and refuse nothing, so they are left out unless the project's own models read results.
+    """
+    threads = default_threads()
+    inputs = Inputs(project, progress, threads, meanwhile=_import_later_stages)
+    inputs.check(None)
+    assert inputs.raw
+    raw = replace(inputs.raw, frames=dict(inputs.raw.frames))
+    with rehearsal(project.folder, needs_previous=bool(project.models)) as work:
+        progress.stage("Reconstructing runs")
+        findings, keys = _reconstruct(work, project, inputs, full=False)
+        if project.models:
+            is_due = any(re.search(rb"\bresults\b", path.read_bytes(), re.I) for path in project.models)
+            built = _analyse(work, project, progress, findings, threads if is_due else None, full=False)
+            findings, _ = _finish(work, project, progress, built.findings, keys, inputs.hashes, None)
+    raw.findings = in_order(findings + work.findings)
+    return raw
 
 
 def _import_later_stages() -> None:
@@ -129,6 +149,9 @@ def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool
         connection.begin()
         findings = [Finding(**finding) for finding in loaded.findings] + run_core_models(connection, models, stages)
         stages.write()
+        refuse(findings)
+    with connect(work.draft) as connection, work.previous() as old:
+        work.findings += previous.vanished(old, connection, inputs.hashes) if old else ()
     return findings, keys
 
 
@@ -137,22 +160,46 @@ def _analyse(
     project: Project,
     progress: Progress,
     findings: list[Finding],
-    hashes: dict[str, str | None],
-    where: "Executor | int",
+    where: "Executor | int | None",
     full: bool,
 ) -> Build:
+    """Fill the results tables, on an executor or so many threads. With neither, they are left empty."""
     from ...analysis.runner import Threads
     from .analyse import run_analyses
 
     with writing(work.draft) as connection, work.previous() as old:
-        if old:
-            work.findings += previous.vanished(old, connection, hashes)
         executor = Threads(where) if isinstance(where, int) else where
         done = run_analyses(connection, None if full else old, project.settings, executor, progress)
         findings = in_order(findings + work.findings + done.findings)
         write_rows(connection, meta.FINDINGS, findings)
         write_rows(connection, meta.SKIPPED, done.skipped)
     return Build(work.target, findings, done.skipped, tasks_run=done.tasks_run, tasks_reused=done.tasks_reused)
+
+
+def _finish(
+    work: Publication,
+    project: Project,
+    progress: Progress,
+    findings: list[Finding],
+    keys: Keys,
+    hashes: dict[str, str | None],
+    example: str | None,
+) -> tuple[list[Finding], Keys]:
+    """Describe the build and add the project's own models. Returns the findings and keys, with theirs."""
+    with writing(work.draft) as connection:
+        _describe_build(connection, project, hashes, example)
+    if not project.models:
+        return findings, keys
+    progress.stage("Building your models")
+    with collector_paused():
+        from .user_models import run_user_models
+
+    found, their_keys = run_user_models(project, work.draft, {meta.TABLES.name, meta.CATALOG.name})
+    refuse(findings := in_order(findings + found))
+    with writing(work.draft) as connection:
+        connection.execute(f"DELETE FROM {meta.FINDINGS.name}")
+        append_rows(connection, meta.FINDINGS, findings)
+    return findings, {**keys, **their_keys}
 
 
 def _describe_build(

@@ -8,7 +8,7 @@ import os
 import shutil
 import time
 from collections.abc import Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -60,6 +60,27 @@ def publication(folder: Path) -> Iterator["Publication"]:
         raise
 
 
+@contextmanager
+def rehearsal(folder: Path, *, needs_previous: bool) -> Iterator["Publication"]:
+    """A build that will not be published. It takes no lock, and writes nothing in the folder."""
+    try:
+        with scratch_folder() as scratch:
+            work = Publication(folder.resolve() / WAREHOUSE_FILE, scratch, is_rehearsal=True)
+            try:
+                with suppress(duckdb.Error):
+                    work.open(read_only=True).close()
+            except PublishError:
+                # Someone is writing to it, which need not keep their files from being checked.
+                if needs_previous:
+                    raise
+                work.target = scratch / "none.duckdb"
+            yield work
+    except Exception as error:
+        if reason := _storage_failure(error):
+            raise PublishError(f"Could not try a build in a temporary folder: {reason}.") from error
+        raise
+
+
 def _storage_failure(error: BaseException | None) -> str | None:
     """What the disk said, if that is what lies behind an error."""
     while error is not None and not isinstance(error, PublishError):
@@ -78,6 +99,7 @@ class Publication:
     scratch: Path
     theirs: set[tuple[str, str]] = field(default_factory=set)  # the user's tables and views
     findings: list[Finding] = field(default_factory=list)
+    is_rehearsal: bool = False
     _seen: object = None
     _corrupt_name: Path | None = None
 
@@ -94,7 +116,8 @@ class Publication:
         """Prepare the draft. `ours` names the tables that the build will make."""
         if self.target.is_dir():
             raise PublishError(f"{self.target} is a folder. Move it away.")
-        self._settle_log()
+        if not self.is_rehearsal:
+            self._settle_log()
         self._seen = self.signature()
         if not self.target.exists():
             return
@@ -213,8 +236,10 @@ class Publication:
         self._refuse_unless_damaged(error)
         self.theirs, self._corrupt_name = set(), _aside(self.target)
         message = (
-            "it could not be read, so no tables of your own were carried over. It is kept as "
-            f"{self._corrupt_name.name}."
+            "it can't be read, so a build will set it aside, and carry over no tables of your own."
+            if self.is_rehearsal
+            else f"it could not be read, so no tables of your own were carried over. "
+            f"It is kept as {self._corrupt_name.name}."
         )
         self.findings.append(Finding("warning", message, self.target.name))
 

@@ -14,9 +14,7 @@ from ..cache import recall, remember
 from ..database import WAREHOUSE_FILE
 from ..scratch import scratch_folder
 from .fingerprint import digest
-
-# Folders of models/ that hold no models.
-SUPPORT_FOLDERS = ("audits", "macros", "tests")
+from .model_files import files_in, model_files
 
 
 @dataclass(frozen=True)
@@ -28,12 +26,6 @@ class Model:
     description: str
     comments: dict[str, str]
     grain: list[str]
-
-
-def model_files(folder: Path) -> dict[str, Path]:
-    """Our models by name, which is that of their folder and file."""
-    paths = (path for path in sorted(folder.glob("*/*.sql")) if path.parent.name not in SUPPORT_FOLDERS)
-    return {f"{path.parent.name}.{path.stem}": path for path in paths}
 
 
 def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
@@ -60,9 +52,10 @@ def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
 def _render(folder: Path, left_out: list[Path], variables: dict[str, Any]) -> list[Model]:
     from .mesh import mesh
 
-    with scratch_folder() as work, mesh(folder, work / WAREHOUSE_FILE, variables, work) as context:
-        for path in left_out:
-            (work / "models" / path.relative_to(folder)).unlink()
+    files = {
+        place: path for place, path in files_in(folder).items() if path not in left_out and place.parts[0] != "tests"
+    }
+    with scratch_folder() as work, mesh(folder, work / WAREHOUSE_FILE, variables, work, files) as context:
         # Column types come from DuckDB, so there is no need to work them out in advance.
         context.load(update_schemas=False)
         return [_rendered(model) for model in context.models.values() if not model.kind.is_symbolic]

@@ -13,12 +13,29 @@ if TYPE_CHECKING:
     import polars as pl
 
 
+class _Text(str):
+    """Text that a notebook shows as lines."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
 class Warehouse:
     """A warehouse, open read-only. `path` is the file or its project's folder."""
 
     def __init__(self, path: str | Path = ".") -> None:
         self._reader = Reader(path)
         self.path = self._reader.path
+
+    def __repr__(self) -> str:
+        return f"Warehouse({str(self.path)!r})"
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return self.tables()
+
+    def __getitem__(self, name: str) -> "pl.DataFrame":
+        """As `table`. In a notebook, the names complete."""
+        return self.table(name)
 
     def tables(self) -> list[str]:
         """The names of all tables and views, each with its schema."""
@@ -58,6 +75,34 @@ class Warehouse:
         if not found:
             raise UsageError(f"{population} has no {model} fit at rrs {rrs:g}. Check the settings, and meta.skipped.")
         return found
+
+    def explain(self, population: str, brood_year: int, *, all_rows: bool = False) -> str:
+        """What `broodyear explain` prints: the arithmetic behind one brood's recruits, down to each file and row."""
+        from .explain import explain_brood
+
+        return _Text("\n".join(explain_brood(self._reader, population, brood_year, all_rows=all_rows)))
+
+    def scenario(
+        self,
+        population: str,
+        *,
+        baseline: str | None = None,
+        model: str | None = None,
+        rrs: float | None = None,
+        **changes: float | str,
+    ) -> "pl.DataFrame":
+        """What `broodyear scenario` works out: a row for each fit, with its risk before and after the changes.
+
+        `changes` are settings of a scenario, as in `harvest=0.1` or `productivity=1.2`.
+        """
+        import polars as pl
+
+        from .what_if import what_if
+
+        found = what_if(self._reader, population, changes, baseline=baseline, model=model, rrs=rrs, as_options=False)
+        return pl.DataFrame(
+            [{"population": found.population, **row, "data_flags": found.data_flags} for row in found.rows]
+        )
 
     def query(self, sql: str, parameters: Any = None) -> "pl.DataFrame":
         """The result of one SELECT. Values for its ? or $name placeholders go in `parameters`."""

@@ -32,7 +32,15 @@ def what_if(
     baseline: str | None = None,
     model: str | None = None,
     rrs: float | None = None,
+    as_options: bool = True,
 ) -> WhatIf:
+    """Errors name the `changes` as the command's options, or else as keywords."""
+
+    def named(text: str) -> str:
+        return re.sub(r"--([a-z_]+)", lambda key: key[0].replace("_", "-") if as_options else key[1], text)
+
+    if unknown := sorted(changes.keys() - (allowed := Scenario.model_fields.keys() - {"populations"})):
+        raise UsageError(f'A scenario has no "{unknown[0]}". {suggest(unknown[0], allowed)}')
     population = warehouse.population(population)
     stored = warehouse.settings()
     needed = ("seed", "scenarios", "first_brood_year", "last_brood_year")
@@ -45,9 +53,11 @@ def what_if(
     try:
         after = validated(Scenario, vars(before.but(**changes)), "--")
     except UsageError as error:
-        raise UsageError(re.sub(r"^--\w+", lambda key: key[0].replace("_", "-"), str(error), flags=re.M)) from None
+        raise UsageError(named(str(error))) from None
     if "recent_years" in changes and after.has_idle_recent_years:
-        raise UsageError("--recent-years does nothing unless --harvest, --predation or --hatchery-spawners is recent.")
+        raise UsageError(
+            named("--recent_years does nothing unless --harvest, --predation or --hatchery_spawners is recent.")
+        )
 
     from ...analysis.contract import Skip, Task
     from ...analysis.futures import pva
@@ -73,7 +83,7 @@ def what_if(
         highest = chosen[0].observed.loss(loss, after.but(**{f"{loss}_multiplier": 1.0})).values.max()
         if f"{loss}_multiplier" in changes and highest * factor > 1:
             raise UsageError(
-                f"--{loss}-multiplier: {factor:g} takes the rate above 1. It can be at most {1 / highest:.3g}."
+                named(f"--{loss}_multiplier: {factor:g} takes the rate above 1. It can be at most {1 / highest:.3g}.")
             )
 
     rows = []

@@ -1,0 +1,85 @@
+"""The report's charts, one at a time, for a notebook or a file."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..schema.errors import UsageError, suggest
+from ..warehouse.reading.api import Warehouse
+from .page import Contents, Section
+from .saving import whole_file
+from .sections import of_a_population, predator, records, whales
+from .sections.marks import CONFIG, Spec
+from .sections.parts import Chart
+
+WIDTH, HEIGHT = 560, 260
+
+
+@dataclass(frozen=True, repr=False)
+class Figure:
+    """A chart of the report. A notebook shows it as a picture. `spec` is its Vega-Lite, with the data."""
+
+    title: str
+    caption: str
+    spec: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<Figure: {self.title}>"
+
+    def _repr_svg_(self) -> str:
+        import vl_convert
+
+        return vl_convert.vegalite_to_svg(self.spec, allowed_base_urls=[])
+
+    def save(self, path: str | Path) -> None:
+        """Write it as SVG, PNG or PDF, by the name's ending."""
+        import vl_convert
+
+        drawers = {
+            ".svg": lambda: self._repr_svg_().encode(),
+            ".png": lambda: vl_convert.vegalite_to_png(self.spec, scale=2, allowed_base_urls=[]),
+            ".pdf": lambda: vl_convert.vegalite_to_pdf(self.spec, allowed_base_urls=[]),
+        }
+        if (ending := Path(path).suffix.lower()) not in drawers:
+            raise UsageError(f"{path} must end in .svg, .png or .pdf.")
+        with whole_file(Path(path)) as draft:
+            draft.write_bytes(drawers[ending]())
+
+
+def charts(warehouse: Warehouse | str | Path, name: str | None = None) -> dict[str, Figure]:
+    """The report's charts of a population or a counting site, by their titles. With no name, the killer whales'."""
+    if not isinstance(warehouse, Warehouse):
+        with Warehouse(warehouse) as opened:
+            return charts(opened, name)
+    reader = warehouse._reader
+    sites = [row["site"] for row in reader.rows("SELECT DISTINCT site FROM core.passage")]
+    if name and name not in sites:
+        name = reader.population(name)
+    shown = (*of_a_population(reader.settings()), *predator.CHARTS, records.PASSAGE) if name else whales.CHARTS
+    contents = Contents(reader)
+    [section] = contents.sections([name or ""], (item for item in shown if isinstance(item, Chart)))
+    if not (name or section.figures):
+        populations = [row["population"] for row in reader.rows("FROM core.populations")]
+        raise UsageError(f"Name a population or a site. {suggest('', populations + sites)}")
+    figures: dict[str, Figure] = {}
+    for figure in section.figures:
+        title = ": ".join(str(part) for part in (figure["title"], figure["panel"]) if part)
+        figures[title] = Figure(title, figure["caption"], _filled(contents.specs[figure["spec"]], figure, section))
+    return figures
+
+
+def _filled(spec: Spec, figure: dict[str, Any], section: Section) -> Spec:
+    """A chart with its data, title and size, as page.js gives them in a browser."""
+    spec = deepcopy(spec)
+    sets = {name: section.data[key] for name, key in figure["data"].items()}
+    rows = {name: [dict(zip(c, row, strict=True)) for row in zip(*c.values(), strict=True)] for name, c in sets.items()}
+    subtitle = ": ".join(str(part) for part in (section.name, figure["panel"]) if part)
+    return spec | {
+        "layer": [layer for layer in spec["layer"] if "name" not in layer["data"] or rows[layer["data"]["name"]]],
+        "datasets": rows,
+        "title": {"text": figure["title"], "subtitle": subtitle},
+        "width": WIDTH,
+        "height": spec["height"]["step"] * (len(next(iter(rows.values()))) + 2) if "height" in spec else HEIGHT,
+        "config": deepcopy(CONFIG),
+    }
