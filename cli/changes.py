@@ -1,17 +1,30 @@
 """The differences between two builds, as text."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..report.wording import figure, percent
-from ..schema.errors import Finding, counted
+from ..schema.errors import Finding, counted, spans
 from ..warehouse.reading.diff import Row
 from .messages import output, printable
+from .tables import print_table
 
-MOST_LINES = 30
+MOST_LINES, FEW_LINES = 30, 8
+STATUS_COLUMNS: dict[str, Callable[[Row], str]] = {
+    "Last year": lambda row: str(row["last_year"] or "-"),
+    "Natural spawners": lambda row: figure(row["natural_spawners"]),
+    "Change per year": lambda row: "-" if row["percent_change"] is None else f"{row['percent_change']:+.1f}%",
+    "Risk in 25 years": lambda row: percent(row["risk_25_years"]),
+    "Risk in 100 years": lambda row: percent(row["risk_100_years"]),
+    "Range over models": lambda row: (
+        "-" if row["lowest_risk"] is None else f"{percent(row['lowest_risk'])} to {percent(row['highest_risk'])}"
+    ),
+    "Cautions": lambda row: (row["data_flags"] or "-").replace("_", " "),
+}
 
 
-def print_changes(changes: Row) -> None:
+def print_changes(changes: Row, *, all_rows: bool = False) -> None:
     if not changes["old"]:
         output.print("No changes to show: history/ has no earlier build. Name a warehouse with --against.")
         return
@@ -19,24 +32,90 @@ def print_changes(changes: Row) -> None:
     output.print(f"From the build of {old['built_at']} UTC to that of {new['built_at']} UTC.")
     if old["version"] != new["version"]:
         output.print(printable(f"broodyear went from version {old['version']} to {new['version']}."))
-    if changes["settings"]:
-        _section(
-            "setting", "changed", changes["settings"], lambda row: f"{row['setting']}: {row['old']} -> {row['new']}"
-        )
-    _section("input row", "changed", changes["inputs"], _input_line)
-    # Usable broods come first: the others' recruits are extrapolations, which move with every new year.
-    _section(
-        "brood", "with other recruits", sorted(changes["recruits"], key=lambda row: not row["is_usable"]), _recruit_line
+    if not any(rows for rows in changes.values() if isinstance(rows, list)):
+        output.print("No changes in status, spawners, risks, recruits, settings or input rows.")
+        return
+
+    def section(noun: str, what: str, rows: Sequence[Row], line: Callable[[Row], str], most: int = MOST_LINES) -> None:
+        if rows:
+            output.print(f"\n{counted(len(rows), noun)} {what}", style="bold")
+            _lines([line(row) for row in rows], None if all_rows else most)
+
+    _print_status(changes["status"], None if all_rows else MOST_LINES)
+    section("year", "of new spawners", [row for row in changes["spawners"] if row["old"] is None], _spawner_line)
+    section(
+        "year", "of revised spawners", [row for row in changes["spawners"] if row["old"] is not None], _spawner_line
     )
-    _section("risk", "moved by more than Monte Carlo error, or changed category", changes["risks"], _risk_line)
+    risks = sorted(
+        changes["risks"], key=lambda row: -abs(row["new"] - row["old"]) if None not in (row["new"], row["old"]) else 0
+    )
+    section("risk", "moved by more than Monte Carlo error, or changed category", risks, _risk_line)
+    # Usable broods come first: the others' recruits are extrapolations, which move with every new year.
+    broods = sorted(changes["recruits"], key=lambda row: not row["is_usable"])
+    section("brood", "with other recruits", broods, _recruit_line, FEW_LINES)
+    section("setting", "changed", changes["settings"], lambda row: f"{row['setting']}: {row['old']} -> {row['new']}")
+    if changes["inputs"]:
+        output.print(f"\n{counted(len(changes['inputs']), 'input row')} changed", style="bold")
+        _lines(_input_totals(changes["inputs"]), None if all_rows else MOST_LINES)
+        # New rows are expected each year. It is corrections that someone may need to look into.
+        listed = [row for row in changes["inputs"] if all_rows or row["change"] != "added"]
+        _lines([_input_line(row) for row in listed], None if all_rows else FEW_LINES)
 
 
-def _section(noun: str, what: str, rows: Sequence[Row], line: Callable[[Row], str]) -> None:
-    output.print(f"\n{counted(len(rows), noun)} {what}", style="bold")
-    for row in rows[:MOST_LINES]:
-        output.print(printable(f"  {line(row)}"))
-    if len(rows) > MOST_LINES:
-        output.print(f"  and {len(rows) - MOST_LINES:,} more, which --json lists")
+def _lines(lines: Sequence[str], most: int | None) -> None:
+    for line in lines[:most]:
+        output.print(printable(f"  {line}"))
+    _more(len(lines), most)
+
+
+def _more(count: int, most: int | None) -> None:
+    if most and count > most:
+        output.print(f"  and {count - most:,} more, which --all-rows lists")
+
+
+def _print_status(rows: Sequence[Row], most: int | None) -> None:
+    def cell(row: Row, show: Callable[[Row], str]) -> str:
+        before, after = (show(row[side]) if row[side] else "-" for side in ("old", "new"))
+        return after if before == after else f"{before} -> {after}"
+
+    if not rows:
+        return
+    columns = {title: [cell(row, show) for row in rows[:most]] for title, show in STATUS_COLUMNS.items()}
+    columns = {title: cells for title, cells in columns.items() if set(cells) != {"-"}}
+    output.print(f"\n{counted(len(rows), 'population')} with another status", style="bold")
+    names = [row["population"] for row in rows[:most]]
+    print_table(["Population", *columns], zip(names, *columns.values(), strict=True), [False, *[True] * len(columns)])
+    _more(len(rows), most)
+
+
+def _spawner_line(row: Row) -> str:
+    def pair(old: float | None, new: float | None) -> str:
+        return figure(new) if row["old"] is None or old == new else f"{figure(old)} -> {figure(new)}"
+
+    line = f"{row['population']} {row['year']}: {pair(row['old'], row['new'])} natural"
+    if row["old_hatchery"] or row["new_hatchery"]:
+        line += f", {pair(row['old_hatchery'], row['new_hatchery'])} hatchery"
+    if row["old"] is None and row["earlier_mean"] is not None:
+        line += f" (natural spawners averaged {figure(row['earlier_mean'])} in the 5 years before)"
+    return line
+
+
+def _input_totals(rows: Sequence[Row]) -> list[str]:
+    """A line for each file and table."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row["file"], row["table"]].append(row)
+    lines = []
+    for (file, table), group in groups.items():
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in sorted(Counter(r["change"] for r in group).items()))
+        years = {year for row in group if (year := _year(row))}
+        lines.append(f"{file}: {kinds} in {table}" + (f" ({spans(years)})" if years else ""))
+    return lines
+
+
+def _year(row: Row) -> int | None:
+    values = (row["new"] or row["old"] or {}) | row["key"]
+    return values.get("year") or values.get("brood_year") or (values.get("date") and values["date"].year)
 
 
 def _value(value: Any) -> str:

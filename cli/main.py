@@ -86,6 +86,7 @@ def init(
 @app.command()
 def check(folder: Folder = Path(), strict: Strict = False, quiet: Quiet = False, as_json: Json = False) -> None:
     """Find what a build would refuse, in the settings, the files and your own models. Writes nothing."""
+    from ..schema.tally import tallies
     from ..warehouse.building.pipeline import refuse, rehearse
     from ..warehouse.project import open_project
     from .messages import report_check
@@ -96,7 +97,7 @@ def check(folder: Folder = Path(), strict: Strict = False, quiet: Quiet = False,
         with shown_progress(quiet=quiet) as progress:
             raw = rehearse(open_project(folder), progress)
         refuse(raw.findings, strict=strict)
-        outcome.update(status="valid", findings=raw.findings)
+        outcome.update(status="valid", findings=raw.findings, read=tallies(raw))
     if not quiet:
         report_check(raw)
 

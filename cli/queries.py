@@ -86,7 +86,9 @@ def export(
     layout: Annotated[
         str | None,
         typer.Option(
-            "--format", metavar="NAME", help="brood-table, sps, nosa, rpers or salmonipm, for the populations in TABLE."
+            "--format",
+            metavar="NAME",
+            help="workbook, brood-table, sps, nosa, rpers or salmonipm, for the populations in TABLE.",
         ),
     ] = None,
     sample_size: Annotated[
@@ -94,7 +96,7 @@ def export(
     ] = 100,
     project: ProjectOption = Path(),
 ) -> None:
-    """Write a table or query as CSV, Parquet or xlsx."""
+    """Write a table or query as CSV, Parquet or xlsx, or the main tables as one workbook."""
     from ..report.exports.files import export
     from .messages import say
 
@@ -109,9 +111,10 @@ def diff(
     against: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The earlier warehouse.", show_default="the last in history/")
     ] = None,
+    all_rows: Annotated[bool, typer.Option("--all-rows", help="List every change, and each input row.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Show which input rows, recruits and risks changed since the previous build."""
+    """Show the new spawners, the results that moved, and the changes behind them, since the previous build."""
     from ..warehouse.reading.diff import compare, previous_build
     from .changes import print_changes
 
@@ -120,7 +123,7 @@ def diff(
     if as_json:
         print(json.dumps(changes, indent=1, default=str))
     else:
-        print_changes(changes)
+        print_changes(changes, all_rows=all_rows)
 
 
 def _loss(text: str | None) -> str | float | None:

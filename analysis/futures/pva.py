@@ -26,6 +26,8 @@ METHOD = "ricker_pva"
 AGE_VARIANCE = 0.1
 READS = (DRAWS.name, RESIDUALS.name, *conditions.READS)
 SETTINGS = ("pva", *conditions.SETTINGS)
+# For a task that is given its own scenario, so that a change to another leaves it be.
+ONE_SCENARIO_SETTINGS = tuple(name for name in SETTINGS if name != "scenarios")
 
 
 def options_of(settings: Pva) -> dict[str, Any]:
@@ -158,20 +160,20 @@ def note_if_already_low(task: Task, observed: Conditions, settings: Pva) -> None
 
 
 def run(task: Task) -> None:
-    settings = task.settings.pva
+    settings, (name, scenario) = task.settings.pva, task.part
     for futures in futures_of(task, settings):
         note_if_already_low(task, futures.observed, settings)
-        for name, scenario in conditions.scenarios_of(task).items():
-            case, future = {"method": METHOD, **futures.case, "scenario": name}, futures.future(scenario)
-            outcome = futures.run(futures.projection(future))
-            risk.emit_outcome(task, case, outcome, future, settings.quasi_extinction_threshold)
+        case, future = {"method": METHOD, **futures.case, "scenario": name}, futures.future(scenario)
+        outcome = futures.run(futures.projection(future))
+        risk.emit_outcome(task, case, outcome, future, settings.quasi_extinction_threshold)
 
 
 ANALYSIS = Analysis(
     name=METHOD,
     title="Population viability",
     reads=READS,
-    settings=SETTINGS,
+    settings=ONE_SCENARIO_SETTINGS,
+    is_per_scenario=True,
     returns=risk.TABLES,
     run=run,
     is_enabled=lambda settings: settings.pva.enabled and settings.stock_recruit.enabled,

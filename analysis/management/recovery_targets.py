@@ -4,14 +4,12 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from ...schema.settings.scenarios import Scenario
 from ...schema.tables import DATA_FLAGS, Table, number, text
 from ..contract import Analysis, Task
 from ..futures import pva
-from ..futures.conditions import scenarios_of
 from ..futures.risk import SCENARIO, mean_and_error
 from ..stock_recruit.tables import FIT
 
@@ -50,6 +48,8 @@ RECOVERY_TARGETS = Table(
 
 def first_crossing(risk: Callable[[float], float], steps: Sequence[float], target: float) -> float | None:
     """The value nearest to the start of `steps` at which the risk is at most the target."""
+    from scipy.optimize import brentq
+
     meeting = next((index for index, step in enumerate(steps) if risk(step) <= target), None)
     if not meeting:
         return None if meeting is None else steps[0]
@@ -100,15 +100,15 @@ def run(task: Task) -> None:
         for futures in pva.futures_of(
             task, task.settings.pva.model_copy(update={"runs_per_draw": settings.runs_per_draw})
         ):
-            for name, scenario in scenarios_of(task).items():
-                _solve(task, futures, name, scenario)
+            _solve(task, futures, *task.part)
 
 
 ANALYSIS = Analysis(
     name="recovery_targets",
     title="Recovery targets",
     reads=pva.READS,
-    settings=("recovery_targets", *pva.SETTINGS),
+    settings=("recovery_targets", *pva.ONE_SCENARIO_SETTINGS),
+    is_per_scenario=True,
     returns=(RECOVERY_TARGETS,),
     run=run,
     is_enabled=lambda settings: settings.recovery_targets.enabled,

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
 from ..kernels import nuts
@@ -24,6 +23,8 @@ class Logistic:
 
 
 def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, key: int, draws: int) -> Logistic:
+    from scipy.optimize import minimize
+
     # A failure is a success with every sign turned. Observations that are then alike share one weighted row.
     signed = design * np.where(outcome, 1.0, -1.0)[:, None]
     rows, row_of, weights = np.unique(signed, axis=0, return_inverse=True, return_counts=True)

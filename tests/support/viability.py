@@ -92,10 +92,11 @@ class Assessment(dict):
         self.skipped, self.notes = {}, []
         for analysis in (analysis for analysis in ANALYSES if analysis.is_enabled(settings)):
             given = {name: tables[name] for name in analysis.reads}
-            [result] = run_analysis(analysis, given, settings, ["A"], threads)
-            tables |= {name: pl.concat([tables[name], rows]) for name, rows in result.tables.items()}
-            self.skipped[analysis.name] = " | ".join(reason for _, reason in result.skipped)
-            self.notes += [finding.message for finding in result.findings]
+            results = list(run_analysis(analysis, given, settings, ["A"], threads))
+            for result in results:
+                tables |= {name: pl.concat([tables[name], rows]) for name, rows in result.tables.items()}
+            self.skipped[analysis.name] = " | ".join(dict.fromkeys(why for r in results for _, why in r.skipped))
+            self.notes += dict.fromkeys(finding.message for result in results for finding in result.findings)
         self.update({name.removeprefix("results."): rows for name, rows in tables.items() if "results." in name})
 
     def row(self, table, **where):

@@ -10,6 +10,8 @@ import duckdb
 from ...schema.errors import DataError, Finding, counted, spans
 from ...schema.settings import Settings
 from ..database import Connection, comment, relations
+from .fingerprint import code_fingerprint
+from .fitted import add_fitted_rows
 from .rendering import Model, rendered_models
 from .stages import Stages
 
@@ -17,6 +19,13 @@ MODELS = Path(__file__).parents[2] / "models"
 # Models in this schema select findings: severity, population, year, and a message in which {years} stands for the
 # years of all rows that agree on the rest. They are read into meta.findings, and dropped.
 CHECKS_SCHEMA = "checks"
+# They may point to a place in a file too.
+CHECKED = """
+    SELECT severity, population, message, source_file, source_sheet, source_row, year FROM (
+        FROM {} UNION ALL BY NAME
+        SELECT NULL::TEXT AS source_file, NULL::TEXT AS source_sheet, NULL::INT AS source_row WHERE false
+    ) ORDER BY ALL
+"""
 
 
 def variables(settings: Settings) -> dict[str, Any]:
@@ -40,12 +49,11 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
     """
     found = []
     for model in models:
-        fingerprint = stages.fingerprint(vars(model), tables=model.reads)
+        fingerprint = stages.fingerprint(code_fingerprint(), vars(model), tables=model.reads)
         if (rows := stages.reuse(model.name, fingerprint)) is None:
             _run(connection, model)
             if model.name.startswith(f"{CHECKS_SCHEMA}."):
-                listed = f"SELECT severity, population, message, year FROM {model.name} ORDER BY ALL"
-                rows = connection.execute(listed).fetchall()
+                rows = connection.execute(CHECKED.format(model.name)).fetchall()
                 connection.execute(f"DROP TABLE {model.name}")
             stages.record(model.name, fingerprint, [model.name] * (rows is None), rows or [])
         found += rows or []
@@ -55,8 +63,8 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
     for *finding, year in found:
         years[tuple(finding)].append(year)
     return [
-        Finding(severity, message.replace("{years}", spans(filter(None, seen))), population=population)
-        for (severity, population, message), seen in years.items()
+        Finding(severity, message.replace("{years}", spans(filter(None, seen))), file, row, None, sheet, population)
+        for (severity, population, message, file, sheet, row), seen in years.items()
     ]
 
 
@@ -68,6 +76,7 @@ def _run(connection: Connection, model: Model) -> None:
     try:
         connection.execute(f"CREATE SCHEMA IF NOT EXISTS {model.name.partition('.')[0]}")
         connection.execute(model.sql)
+        add_fitted_rows(connection, model.name)
         comment(connection, model.name, model.description, model.comments)
         for audit, sql in model.audits:
             if count := connection.execute(f"SELECT count(*) FROM ({sql})").fetchall()[0][0]:

@@ -1,4 +1,4 @@
-"""What changed between two warehouses: input rows, settings, recruits and risks."""
+"""What changed between two warehouses: status, spawners, risks, recruits, settings and input rows."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,6 +16,26 @@ Row = dict[str, Any]
 STANDARD_ERRORS = 2
 SOURCE = [column.name for column in SOURCE_COLUMNS]
 
+STATUS = (
+    *("last_year", "natural_spawners", "percent_change", "risk_25_years", "risk_100_years"),
+    *("lowest_risk", "highest_risk", "data_flags"),
+)
+# Stands in where a warehouse has no results.status.
+PLAIN_STATUS = """
+    SELECT population, any_value(percent_change) AS percent_change, max(year) AS last_year
+    FROM core.spawners LEFT JOIN (SELECT population, percent_change FROM results.trend) USING (population)
+    WHERE natural_spawners IS NOT NULL GROUP BY 1
+"""
+SPAWNERS = """
+    SELECT population, year, a.natural_spawners AS old, b.natural_spawners AS new,
+        a.hatchery_spawners AS old_hatchery, b.hatchery_spawners AS new_hatchery,
+        (SELECT avg(natural_spawners) FROM core.spawners AS earlier
+            WHERE earlier.population = b.population AND earlier.year BETWEEN b.year - 5 AND b.year - 1) AS earlier_mean
+    FROM old.core.spawners a FULL JOIN core.spawners b USING (population, year)
+    WHERE (old IS NULL) <> (new IS NULL) OR abs(new - old) > 1e-9 * old
+        OR (old_hatchery IS NULL) <> (new_hatchery IS NULL) OR abs(new_hatchery - old_hatchery) > 1e-9 * old_hatchery
+    ORDER BY old IS NOT NULL, year DESC, population
+"""
 RECRUITS = """
     SELECT population, brood_year, a.recruits AS old, b.recruits AS new,
         coalesce(a.is_usable, false) AS was_usable, coalesce(b.is_usable, false) AS is_usable
@@ -44,16 +64,18 @@ def previous_build(warehouse: Reader) -> Path | None:
 
 def compare(new: Reader, earlier: Path | None) -> Row:
     """The changes from an earlier warehouse. With none, there are none."""
-    changes: Row = {"old": None, "new": _about(new), "settings": [], "inputs": [], "recruits": [], "risks": []}
+    changes: Row = {"old": None, "new": _about(new)}
+    changes |= {name: [] for name in ("status", "spawners", "risks", "recruits", "settings", "inputs")}
     if earlier is None:
         return changes
     if earlier.resolve() in (new.path.resolve(), new.path.resolve().parent):
         return changes | {"old": changes["new"]}
     with Reader(earlier) as old:
         changes |= {"old": _about(old), "settings": list(_changed_settings(old.settings(), new.settings(), ""))}
+        changes["status"] = list(_changed_status(old, new))
     new.rows(f"ATTACH {literal(old.path)} AS old (READ_ONLY)")
     changes["inputs"] = [row for table in INPUT_TABLES.values() for row in _changed_rows(new, table)]
-    return changes | {"recruits": new.rows(RECRUITS), "risks": new.rows(RISKS)}
+    return changes | {"spawners": new.rows(SPAWNERS), "recruits": new.rows(RECRUITS), "risks": new.rows(RISKS)}
 
 
 def _about(warehouse: Reader) -> Row:
@@ -63,6 +85,23 @@ def _about(warehouse: Reader) -> Row:
         "built_at": f"{build['built_at']:%Y-%m-%d %H:%M:%S}",
         "version": build["version"],
     }
+
+
+def _changed_status(old: Reader, new: Reader) -> Iterator[Row]:
+    """Each population whose status differs, with all of it before and after. Those whose risk moved most come first."""
+
+    def status(warehouse: Reader) -> dict[str, Row]:
+        rows = warehouse.rows("FROM results.status") or warehouse.rows(PLAIN_STATUS)
+        return {row["population"]: {name: row.get(name) for name in STATUS} for row in rows}
+
+    def moved(name: str) -> float:
+        risks = [side.get(name, {}).get("risk_100_years") for side in (before, after)]
+        return 0.0 if None in risks else abs(risks[1] - risks[0])
+
+    before, after = status(old), status(new)
+    for name in sorted(before.keys() | after.keys(), key=lambda name: (-moved(name), name)):
+        if before.get(name) != after.get(name):
+            yield {"population": name, "old": before.get(name), "new": after.get(name)}
 
 
 def _changed_settings(old: Row, new: Row, prefix: str) -> Iterator[Row]:

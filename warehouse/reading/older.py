@@ -12,7 +12,11 @@ from ..database import CATALOG, Connection, described, identifier
 # The catalog that every connection has besides the file's.
 STAND_INS = "memory"
 # Settings that were added with a default other than what was done before them.
-FORMER_SETTINGS = {"pva": {"start_from": "natural"}}
+FORMER_SETTINGS = {
+    "pva": {"start_from": "natural"},
+    "viability": {"start_from": "equilibrium"},
+    "outlook": {"enabled": False},
+}
 
 
 def current_layout() -> dict[str, Any]:
@@ -46,4 +50,4 @@ def completed_settings(stored: dict[str, Any]) -> dict[str, Any]:
     from ...schema.settings import Settings
     from ...schema.settings.parse import with_defaults
 
-    return with_defaults(Settings, stored | {name: was | stored[name] for name, was in FORMER_SETTINGS.items()})
+    return with_defaults(Settings, stored | {name: was | stored.get(name, {}) for name, was in FORMER_SETTINGS.items()})
