@@ -155,7 +155,8 @@ def salmonipm(warehouse: Reader, sample_size: int) -> Layout:
     hatchery = f"round({assumed} * CASE WHEN NOT is_origin_assumed THEN phos END)"
     is_sampled = "coalesce(natural_sampled, hatchery_sampled) IS NOT NULL"
     sql = f"""
-        SELECT population AS pop, year, coalesce(habitat_area, avg(habitat_area) OVER (PARTITION BY population), 1) AS A,
+        SELECT population AS pop, year,
+            coalesce(habitat_area, avg(habitat_area) OVER (PARTITION BY population), 1) AS A,
             total_spawners AS S_obs, {_each(ages, lambda age: f"{counts[age]} AS n_age{age}_obs")}
             coalesce(if({is_sampled}, natural_sampled, {assumed} - {hatchery}), 0)::INT AS n_W_obs,
             coalesce(if({is_sampled}, hatchery_sampled, {hatchery}), 0)::INT AS n_H_obs,

@@ -118,7 +118,7 @@ class _Sheets:
         elif value is not None:
             if len(str(value)) > EXCEL_CHARACTERS:
                 raise UsageError(
-                    f"Row {row} has text longer than Excel's {EXCEL_CHARACTERS:,} characters. Export to .csv or .parquet."
+                    f"Row {row} has text over Excel's {EXCEL_CHARACTERS:,} characters. Export to .csv or .parquet."
                 )
             sheet.write_string(row, column, str(value))
 

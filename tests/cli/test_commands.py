@@ -1,11 +1,18 @@
 """The command line, as users meet it."""
 
+import os
+import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from support.projects import COMMAND, run
+from broodyear.report.refresh import refresh_report
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.settings.parse import parse_settings
+from support.projects import COMMAND, assert_keys_hold, command, run
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["sql", "SELECT 1"]])
@@ -49,6 +56,46 @@ def test_init_then_check_and_nothing_is_overwritten(tmp_path):
     assert (checked.returncode, "1 row of spawner_estimates" in checked.stderr) == (0, True)
     assert run("init", tmp_path).returncode == run("demo", cwd=tmp_path).returncode == 2
     assert not (tmp_path / "warehouse.duckdb").exists()
+
+
+def test_init_is_short_unless_asked_for_all(tmp_path):
+    for name, options in (("short", ()), ("all", ("--all",))):
+        command("init", tmp_path / name, *options)
+    short, everything = ((tmp_path / name / "broodyear.toml").read_text() for name in ("short", "all"))
+    assert len(short.splitlines()) < 50 and "[ipm]" in everything
+    assert parse_settings(re.sub(r"(?m)^# ", "", short)).scenarios["NAME"].productivity == 1
+    assert [len(list((tmp_path / name / "templates").iterdir())) for name in ("short", "all")] == [6, len(INPUT_TABLES)]
+
+
+def test_tables_and_the_catalog(demo_run, demo):
+    listed = command("tables", "--project", demo_run[0]).stdout
+    assert re.search(r"^core.spawners +46 +Spawners by origin", listed, re.M)
+    assert (
+        "whale" not in listed
+        and "results.whale_projection" in command("tables", "--all", "--project", demo_run[0]).stdout
+    )
+    one = command("tables", "recruits", "--project", demo_run[0]).stdout
+    assert "Rows: 46\nKey: population, brood_year" in one and re.search(r"is_usable +boolean +Whether", one)
+    assert "recruits" in demo("SHOW TABLES")["name"]
+    catalog = demo("FROM meta.catalog")
+    assert catalog.select("schema_name", "table_name").equals(demo("FROM meta.tables"))
+    for schema, name, description, key, rows in catalog.rows():
+        assert description and rows == demo(f"SELECT count(*) FROM {schema}.{name}").item()
+        if schema in ("core", "results"):
+            assert key, f"{schema}.{name} declares no key"
+            demo(f"SELECT {key} FROM {schema}.{name} LIMIT 0")
+    assert_keys_hold(demo_run[0])
+
+
+def test_only_a_report_of_ours_that_is_out_of_date_is_refreshed(demo_run, tmp_path):
+    warehouse, report = (
+        Path(shutil.copy(demo_run[0] / name, tmp_path)) for name in ("warehouse.duckdb", "report.html")
+    )
+    assert refresh_report(warehouse, is_unchanged=True) is None
+    os.utime(report, (0, 0))
+    assert refresh_report(warehouse, is_unchanged=True) == report
+    report.write_text("<title>My own report</title>")
+    assert refresh_report(warehouse, is_unchanged=False) is None
 
 
 def test_explain_gives_the_arithmetic_and_its_rows(demo_run):

@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
+from broodyear.cli.main import app
 from broodyear.schema.errors import DataError
 from broodyear.warehouse.building.pipeline import build_project, check_project
 from broodyear.warehouse.building.progress import Progress
@@ -85,3 +87,15 @@ def run(*arguments, cwd=None, **options):
     """Run the command in a process of its own."""
     command = [*COMMAND, *map(str, arguments)]
     return subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", timeout=600, **options)
+
+
+def command(*arguments):
+    """Run the command in this process, which spares its imports. An expected failure is raised."""
+    outcome = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert outcome.exit_code == 0, outcome.output
+    return outcome
+
+
+def case(name, folder):
+    """A copy of one of the small projects in tests/data/warehouse."""
+    return shutil.copytree(EXPECTED / "warehouse" / name, folder, dirs_exist_ok=True)

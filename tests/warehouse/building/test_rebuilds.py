@@ -9,12 +9,14 @@ import sys
 from contextlib import ExitStack, contextmanager
 
 import duckdb
+import polars as pl
 import pytest
 
 from broodyear.schema.errors import DataError, UsageError
-from broodyear.warehouse.building import cluster
+from broodyear.warehouse.building import cluster, inputs, transform
 from broodyear.warehouse.building.pipeline import build_project
 from broodyear.warehouse.building.progress import Progress
+from broodyear.warehouse.building.publish import Publication
 from broodyear.warehouse.project import open_project
 from support.projects import example_project, reader, run
 
@@ -91,9 +93,40 @@ def test_one_new_survey_redoes_only_what_depends_on_it(project, reference):
     assert [reader(path)("SELECT seed FROM meta.build").item() for path in sorted(project.glob("history/*"))] == [1, 2]
 
 
-def test_edited_results_are_not_reused(project, reference):
+def test_a_change_of_settings_redoes_only_what_it_touches_and_equals_a_full_build(project, monkeypatch):
+    def everything():
+        query = reader(project)
+        names = query("SELECT schema_name || '.' || table_name FROM meta.tables WHERE table_name <> 'build'")
+        comments = query("SELECT table_name, column_name, data_type, comment FROM duckdb_columns() ORDER BY ALL")
+        return comments.rows(), {name: query(f"FROM {name} ORDER BY ALL").rows() for name in names.to_series()}
+
+    ran, original = [], transform._run
+    monkeypatch.setattr(transform, "_run", lambda *given: (ran.append(given[1].name), original(*given)))
+    (project / "broodyear.toml").write_text(SETTINGS.replace("2013", "2012") + "[scenarios.half]\nharvest = 0.05")
+    before = set(reader(project)("SELECT fingerprint FROM meta.tasks").to_series())
+    with monkeypatch.context() as patch:
+        patch.setattr(inputs, "_read", None)
+        rebuild(project)
+    assert ran == ["core.hindcast_recruits"]
+    redone = reader(project)("FROM meta.tasks").filter(~pl.col("fingerprint").is_in(before))["analysis"].to_list()
+    assert (redone.count("ricker_pva"), "trend" in redone) == (3, False)
+    incremental = everything()
+    rebuild(project, full=True)
+    assert everything() == incremental
+
+
+def test_a_setting_that_reading_uses_reads_the_files_again(project):
+    (project / "broodyear.toml").write_text(SETTINGS + "[[sources]]\nfile = 'predation.csv'\nignore = true")
+    work = Publication(project / "warehouse.duckdb", project)
+    (files := inputs.Inputs(open_project(project), Progress(), 1, lambda: None)).check(work)
+    assert files.raw.frames["predation"].is_empty()
+
+
+def test_edited_tables_are_not_reused(project, reference):
     with duckdb.connect(project / "warehouse.duckdb") as connection:
         connection.execute("UPDATE results.trend SET percent_change = 0 WHERE population = 'Sandy'")
+        connection.execute("UPDATE raw.harvest_rates SET rate = 0; DELETE FROM core.runs WHERE year = 2010")
+        connection.execute("ALTER TABLE core.recruits RENAME recruits TO fish; DROP TABLE core.predation")
     built = rebuild(project)
     assert (built.tasks_run, built.tasks_reused > 10) == (1, True)
     assert contents(project) == contents(reference)

@@ -1,0 +1,70 @@
+"""A project and warehouse that the first release made still open, answer, and build."""
+
+import json
+import tarfile
+
+import polars as pl
+import pytest
+
+from broodyear.warehouse import Warehouse
+from broodyear.warehouse.reading.older import current_layout
+from broodyear.warehouse.reading.reader import Reader
+from support.projects import EXPECTED, command, reader
+
+
+@pytest.fixture
+def old(tmp_path):
+    with tarfile.open(EXPECTED / "warehouse" / "release.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def test_it_answers_every_command_and_is_not_written_to(old):
+    before = (old / "warehouse.duckdb").read_bytes()
+    with Reader(old) as warehouse:
+        assert {"core.brood_table", "core.spawners", "results.outlook"} <= {*warehouse.stand_ins}
+        for name, table in current_layout().items():
+            assert {column for column, _, _ in table["columns"]} <= {*warehouse.relation(f"FROM {name}").columns}
+        assert (warehouse.settings()["outlook"]["enabled"], warehouse.settings()["pva"]["draws"]) == (False, 100)
+    asked = command("sql", "SELECT count(*), count(standard_error) FROM core.spawners", "--project", old)
+    assert (asked.stdout.splitlines()[1], "earlier broodyear" in asked.stderr) == ("46,0", True)
+    assert "mine.visits" in command("tables", "--project", old).stdout
+    assert "Key: population, brood_year" in command("tables", "recruits", "--project", old).stdout
+    assert "= 2,150.2" in command("explain", "McKenzie", 2011, "--project", old).stdout
+    with Warehouse(old) as warehouse:
+        stored = warehouse.table("extinction_risk").filter(population="McKenzie", scenario="baseline")
+        risk = warehouse.scenario("McKenzie", harvest=0.0)
+    assert risk["baseline_probability"].item() == pytest.approx(
+        stored["probability"].item(), abs=stored["mc_error"].item()
+    )
+    for layout in ("workbook", "brood-table", "sps", "nosa", "rpers", "salmonipm"):
+        command("export", layout, old / f"{layout}.xlsx", "--project", old)
+    command("report", old)
+    assert "McKenzie" in (old / "report.html").read_text(encoding="utf-8")
+    assert (old / "warehouse.duckdb").read_bytes() == before
+
+
+def test_it_is_rebuilt_and_compared_with_the_users_tables_whole(old):
+    visits = reader(old)("FROM mine.visits")
+    (old / "report.html").write_text("<title>Population report, 2026-01-01</title>")
+    (old / "data" / "spawner_estimates_2018.csv").write_text("population,year,natural,hatchery\nSandy,2018,1000,10\n")
+    assert "Refreshed" in command("build", old).stderr
+    assert "McKenzie" in (old / "report.html").read_text(encoding="utf-8")
+    with Reader(old) as warehouse:
+        assert warehouse.stand_ins == []
+        assert warehouse.query("FROM mine.visits").equals(visits)
+        for table in ("mine.visited", "reports.latest"):
+            assert warehouse.query(f"SELECT twice(year) FROM {table} WHERE population = 'Sandy'").item() == 4036
+        own = warehouse.query("FROM meta.catalog").filter(pl.col("schema_name") == "mine")
+        assert own.select("description", "rows").rows() == [(None, None), ("Our visits", 2)]
+
+    changes = json.loads(command("diff", old, "--json").stdout)
+    assert [(row["population"], row["year"], row["new"]) for row in changes["spawners"]] == [("Sandy", 2018, 1000)]
+    assert [(row["change"], row["key"]["year"]) for row in changes["inputs"]] == [("added", 2018)]
+    [sandy] = (row for row in changes["status"] if row["population"] == "Sandy")
+    assert (sandy["old"]["last_year"], sandy["new"]["last_year"]) == (2017, 2018)
+    printed = command("diff", old).stdout
+    order = ["2017 -> 2018", "Sandy 2018: 1,000 natural, 10 hatchery", "1 added in spawner_estimates (2018)"]
+    assert sorted(order, key=printed.index) == order
+    [earlier] = (old / "history").iterdir()
+    assert "1 removed" in command("diff", earlier, "--against", old).stdout
