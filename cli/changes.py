@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..report.wording import figure, percent
+from ..report.wording import figure, percent, risk
 from ..schema.errors import Finding, counted, spans
 from ..warehouse.reading.diff import Row
 from .messages import output, printable
@@ -13,14 +13,14 @@ from .tables import print_table
 MOST_LINES, FEW_LINES = 30, 8
 STATUS_COLUMNS: dict[str, Callable[[Row], str]] = {
     "Last year": lambda row: str(row["last_year"] or "-"),
-    "Natural spawners": lambda row: figure(row["natural_spawners"]),
+    "Spawners, 5-year mean": lambda row: figure(row["natural_spawners"]),
     "Change per year": lambda row: "-" if row["percent_change"] is None else f"{row['percent_change']:+.1f}%",
-    "Risk in 25 years": lambda row: percent(row["risk_25_years"]),
-    "Risk in 100 years": lambda row: percent(row["risk_100_years"]),
+    "Risk in 25 years": lambda row: risk(row["risk_25_years"]),
+    "Risk in 100 years": lambda row: risk(row["risk_100_years"]),
     "Range over models": lambda row: (
-        "-" if row["lowest_risk"] is None else f"{percent(row['lowest_risk'])} to {percent(row['highest_risk'])}"
+        "-" if row["lowest_risk"] is None else f"{risk(row['lowest_risk'])} to {risk(row['highest_risk'])}"
     ),
-    "Cautions": lambda row: (row["data_flags"] or "-").replace("_", " "),
+    "Data flags": lambda row: (row["data_flags"] or "-").replace("_", " "),
 }
 
 

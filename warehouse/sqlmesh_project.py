@@ -18,7 +18,7 @@ from ..schema.settings import Settings
 from ..schema.tables import Column, Table
 from .building.fingerprint import code_fingerprint, digest
 from .building.mesh import configuration, external_models
-from .building.model_files import SUPPORT_FOLDERS, files_in
+from .building.model_files import SUPPORT_FOLDERS, files_in, model_files
 from .building.publish import STATE_FOLDER
 from .building.transform import MODELS, variables
 from .database import WAREHOUSE_FILE, create, described, writing
@@ -95,10 +95,14 @@ class ProjectLoader(SqlMeshLoader):
         """With an external model for each table that the files name and no model makes."""
         models, indexed = super()._load_models(*arguments, **options)
         files = [path for kind in ("models", *SUPPORT_FOLDERS) for path in self._files(kind)]
-        for table in external_models(described(self.context.engine_adapter.cursor), files):
+        tables = described(self.context.engine_adapter.cursor)
+        for table in external_models(tables, files):
             model = create_external_model(dialect="duckdb", default_catalog=self.context.default_catalog, **table)
             if model.fqn not in models:
                 models[model.fqn] = model
+            elif model.name in model_files(MODELS):
+                # So that a unit test may give any of its columns, as it may in a build.
+                models[model.fqn].columns_to_types_ = model.columns_to_types
         return models, indexed
 
     def load_model_tests(self) -> Any:

@@ -85,8 +85,10 @@ def _explain(detail: Any, section: type[Section]) -> str:
         return "this setting is required."
     if detail["type"] == "model_type":
         return "a [section] of settings"
+    if detail["type"] == "value_error":
+        return str(detail["msg"]).removeprefix("Value error, ")
     message = str(detail["msg"]).replace("a valid list", "a list in [brackets]").replace("'", '"')
-    return message.removeprefix("Value error, ").removeprefix("Input should be ")
+    return message.removeprefix("Input should be ")
 
 
 def _all_keys(model: type[Section], home: str) -> Iterator[tuple[str, str]]:

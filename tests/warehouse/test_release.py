@@ -32,8 +32,8 @@ def test_it_answers_every_command_and_is_not_written_to(old):
     assert "Key: population, brood_year" in command("tables", "recruits", "--project", old).stdout
     assert "= 2,150.2" in command("explain", "McKenzie", 2011, "--project", old).stdout
     with Warehouse(old) as warehouse:
-        stored = warehouse.table("extinction_risk").filter(population="McKenzie", scenario="baseline")
-        risk = warehouse.scenario("McKenzie", harvest=0.0)
+        stored = warehouse.table("extinction_risk").filter(population="McKenzie", scenario="no_predation")
+        risk = warehouse.scenario("McKenzie", baseline="no_predation", harvest=0.0)
     assert risk["baseline_probability"].item() == pytest.approx(
         stored["probability"].item(), abs=stored["mc_error"].item()
     )
@@ -62,9 +62,9 @@ def test_it_is_rebuilt_and_compared_with_the_users_tables_whole(old):
     assert [(row["population"], row["year"], row["new"]) for row in changes["spawners"]] == [("Sandy", 2018, 1000)]
     assert [(row["change"], row["key"]["year"]) for row in changes["inputs"]] == [("added", 2018)]
     [sandy] = (row for row in changes["status"] if row["population"] == "Sandy")
-    assert (sandy["old"]["last_year"], sandy["new"]["last_year"]) == (2017, 2018)
+    assert (sandy["old"]["last_year"], sandy["new"]["last_year"]) == (2016, 2018)
     printed = command("diff", old).stdout
-    order = ["2017 -> 2018", "Sandy 2018: 1,000 natural, 10 hatchery", "1 added in spawner_estimates (2018)"]
+    order = ["2016 -> 2018", "Sandy 2018: 1,000 natural, 10 hatchery", "1 added in spawner_estimates (2018)"]
     assert sorted(order, key=printed.index) == order
     [earlier] = (old / "history").iterdir()
     assert "1 removed" in command("diff", earlier, "--against", old).stdout

@@ -9,6 +9,7 @@ from ...schema.inputs import SOURCE_COLUMNS, InputTable
 from ..database import identifier, literal
 from ..history import earlier_warehouses, place_in_history
 from .reader import Reader
+from .status import status_of
 
 Row = dict[str, Any]
 
@@ -20,12 +21,6 @@ STATUS = (
     *("last_year", "natural_spawners", "percent_change", "risk_25_years", "risk_100_years"),
     *("lowest_risk", "highest_risk", "data_flags"),
 )
-# Stands in where a warehouse has no results.status.
-PLAIN_STATUS = """
-    SELECT population, any_value(percent_change) AS percent_change, max(year) AS last_year
-    FROM core.spawners LEFT JOIN (SELECT population, percent_change FROM results.trend) USING (population)
-    WHERE natural_spawners IS NOT NULL GROUP BY 1
-"""
 SPAWNERS = """
     SELECT population, year, a.natural_spawners AS old, b.natural_spawners AS new,
         a.hatchery_spawners AS old_hatchery, b.hatchery_spawners AS new_hatchery,
@@ -91,8 +86,7 @@ def _changed_status(old: Reader, new: Reader) -> Iterator[Row]:
     """Each population whose status differs, with all of it before and after. Those whose risk moved most come first."""
 
     def status(warehouse: Reader) -> dict[str, Row]:
-        rows = warehouse.rows("FROM results.status") or warehouse.rows(PLAIN_STATUS)
-        return {row["population"]: {name: row.get(name) for name in STATUS} for row in rows}
+        return {row["population"]: {name: row[name] for name in STATUS} for row in status_of(warehouse)}
 
     def moved(name: str) -> float:
         risks = [side.get(name, {}).get("risk_100_years") for side in (before, after)]
