@@ -1,8 +1,8 @@
 """Every analysis, in the order of running. One may read the results of those before it."""
 
-from . import ipm, predator, status, trend, viability, whales
+from . import forecasts, ipm, predator, status, trend, viability, whales
 from .futures import pva
-from .management import hindcast, hindcast_scores, recovery_targets, sensitivity, sweeps
+from .management import harvest_rules, hindcast, hindcast_scores, recovery_targets, sensitivity, sweeps
 from .outlook import ensemble, priors, status_trends
 from .stock_recruit import adequacy, out_of_sample, recruits_per_spawner, reference_points
 from .stock_recruit import fits as recruit_fits
@@ -30,6 +30,8 @@ ANALYSES = (
     sensitivity.ANALYSIS,
     *viability.ANALYSES,
     *ipm.ANALYSES,
+    *forecasts.ANALYSES,
+    harvest_rules.ANALYSIS,
     *predator.ANALYSES,
     *whales.ANALYSES,
     status.ANALYSIS,

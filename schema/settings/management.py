@@ -1,14 +1,17 @@
-"""Settings of reference points, recovery targets, sweeps, hindcasts and sensitivity."""
+"""Settings of reference points, recovery targets, sweeps, hindcasts and sensitivity, and the sections they make up."""
 
 import math
 from itertools import product
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..errors import suggest
 from .assessment import ModelAlone, TestedModel
 from .base import Distinct, Fraction, Runs, Section, Year
-from .scenarios import Multiplier
+from .forecast import Forecast
+from .harvest_rules import HarvestRule
+from .scenarios import BASELINE, Multiplier
 
 MOST_CELLS = 100_000
 
@@ -114,3 +117,25 @@ class ManagementSections(Section):
     sweeps: dict[str, Sweep] = {}
     hindcast: Hindcast = Hindcast()
     sensitivity: Sensitivity = Sensitivity()
+    forecast: Forecast = Forecast()
+    harvest_rules: dict[str, HarvestRule] = {}
+
+    @property
+    def has_forecasts(self) -> bool:
+        return bool(self.harvest_rules) if self.forecast.enabled is None else self.forecast.enabled
+
+    @model_validator(mode="after")
+    def _rules_name_what_there_is(self: Any) -> Any:
+        for name, rule in self.harvest_rules.items():
+            key = f"harvest_rules.{name}"
+            if rule.scenario and rule.scenario not in (BASELINE, *self.scenarios):
+                raise ValueError(
+                    f'{key}: there is no scenario "{rule.scenario}". {suggest(rule.scenario, self.scenarios)}'
+                )
+            if rule.model and rule.model not in self.stock_recruit.fitted_models:
+                raise ValueError(f"{key}: the model {rule.model} is not fitted. Add it to stock_recruit.models")
+            if rule.rrs is not None and rule.rrs not in self.rrs:
+                raise ValueError(f"{key}: rrs must be one of the top-level rrs, {self.rrs}")
+            if self.pva.draws > self.stock_recruit.draws:
+                raise ValueError(f"{key} projects pva.draws, which must be at most stock_recruit.draws")
+        return self

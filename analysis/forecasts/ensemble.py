@@ -1,0 +1,51 @@
+"""What a forecast learns from the errors of earlier ones: the ensemble's weights, and every interval."""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from .models import cushion
+from .record import mean_known
+
+# Members are weighted equally until each has so many errors.
+LEAST_ERRORS = 3
+# An interval starts from the run's year-to-year changes, which count as so many errors.
+PRIOR_ERRORS = 2
+
+
+def _squared_errors(forecasts: np.ndarray, fish: np.ndarray, added: np.ndarray, years: int) -> np.ndarray:
+    """On the log scale, for the last so many years that have one. The rest are NaN."""
+    squares = np.log((forecasts + added) / (fish + added)) ** 2
+    return np.where(np.isfinite(squares)[..., ::-1].cumsum(axis=-1)[..., ::-1] <= years, squares, np.nan)
+
+
+def combine(guesses: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int) -> tuple[np.ndarray, np.ndarray]:
+    """[class] mean of the [member, class] guesses on the log scale, and the weights, ∝ 1 / mean squared log error.
+
+    `earlier` is [member, class, year]. Members are compared on the years that they all forecast.
+    """
+    added, is_in = cushion(fish), np.isfinite(guesses)
+    is_shared = (np.isfinite(earlier) | ~is_in[..., None]).all(axis=0)
+    squares = _squared_errors(np.where(is_shared, earlier, np.nan), fish, added, years)
+    precision = np.where(np.isfinite(squares).sum(axis=2) >= LEAST_ERRORS, 1 / (mean_known(squares) + 1e-12), 1)
+    weights = np.where(is_in, precision, 0)
+    weights /= weights.sum(axis=0)
+    logs = np.log(np.nan_to_num(guesses) + added[:, 0])
+    return np.maximum(np.exp((weights * logs).sum(axis=0)) - added[:, 0], 0), weights
+
+
+def bounds(medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int) -> tuple[np.ndarray, np.ndarray]:
+    """95% bounds of [model, series] medians: Student's t, scaled by the root mean square of earlier log errors."""
+    added = cushion(fish)
+    squares = _squared_errors(earlier, fish, added, years)
+    # Across a gap, the change is from the last known year.
+    is_known = np.isfinite(fish)
+    latest = np.maximum.accumulate(np.where(is_known, np.arange(fish.shape[1]), 0), axis=1)
+    changes = _squared_errors(np.take_along_axis(fish, latest, axis=1)[:, :-1], fish[:, 1:], added, years)
+    count = np.isfinite(squares).sum(axis=2) + PRIOR_ERRORS
+    # An age that was sampled only once borrows the changes of the last series, the whole run.
+    prior = np.nan_to_num(mean_known(changes), nan=mean_known(changes[-1]))
+    variance = (np.nansum(squares, axis=2) + PRIOR_ERRORS * prior) / count
+    factor, added = np.exp(stdtrit(count, 0.975) * np.sqrt(variance)), added[:, 0]
+    return np.clip((medians + added) / factor - added, 0, medians), np.maximum(
+        (medians + added) * factor - added, medians
+    )

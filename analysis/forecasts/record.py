@@ -1,0 +1,184 @@
+"""A population's returns, and what was known of them before any one year. A model sees nothing but that `Past`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import counted
+from ..contract import Skip, Task
+from ..time_series import covariate_series
+
+READS = (
+    "core.run_by_age",
+    "core.populations",
+    "core.runs",
+    "core.spawners",
+    "core.predation",
+    "core.covariates",
+    "raw.covariate_windows",
+)
+LEAST_YEARS = 4
+# A forecast needs a run among the last so many, which are also those of recent_mean.
+RECENT_YEARS = 5
+# A year's run is known if its known ages make up this share of the usual run. The blank ones are then 0.
+WHOLE = 0.95
+# Counts of jacks, which have no age, are the siblings of the youngest age that makes up this share.
+MAIN_AGE = 0.15
+# In place of an age or a fresh age that the data don't give.
+UNKNOWN = -1
+
+
+@dataclass(frozen=True)
+class Past:
+    """Arrays are [class, year], where an age class is an age, or an age and its years in fresh water.
+
+    The predictors have one more year than the fish: the one to forecast. With two lines, the years are its line's.
+    """
+
+    columns: np.ndarray  # where its years are in the record, as `rows` is for its classes
+    rows: np.ndarray
+    ages: np.ndarray
+    measured: np.ndarray  # NaN in a year whose ages weren't sampled
+    fish: np.ndarray  # there, the year's run at the mean ages so far
+    siblings: np.ndarray
+    parents: np.ndarray
+    covariates: np.ndarray  # [class, year, covariate]
+    cycle: int  # columns back to the parents of the commonest age; 0 without ages
+
+
+def mean_known(values: np.ndarray) -> np.ndarray:
+    """The mean along the last axis of what isn't NaN, or NaN."""
+    is_known = np.isfinite(values)
+    return np.where(is_known, values, 0).sum(axis=-1) / is_known.sum(axis=-1)
+
+
+class Record:
+    """Row 0 of `fish` is the run of the years without ages."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, tables = task, task.tables
+        table = tables["core.run_by_age"].with_columns(pl.col("age", "fresh_age").fill_null(UNKNOWN))
+        runs = table.filter("is_in_run")
+        if not (runs["fish"] > 0).any():
+            raise Skip(
+                "no year has a known run. It needs natural spawners and their year's harvest, or a brood table by age"
+            )
+        surveyed = tables["core.spawners"].filter(pl.coalesce("natural_spawners", "total_spawners").is_not_null())
+        self.last_year = int(max(*runs["year"], *surveyed["year"]))
+        # Zeros before the first fish only hold a place. The two years after the last may be forecast.
+        self.years = np.arange(min(runs.filter(pl.col("fish") > 0)["year"]), self.last_year + 3)
+
+        groups = table.partition_by("age", "fresh_age", "is_in_run", as_dict=True)
+        series = {key: self._by_year(dict(rows.select("year", "fish").rows())) for key, rows in groups.items()}
+        nothing = np.full(len(self.years), np.nan)
+        unaged, self._jacks = (series.pop((UNKNOWN, UNKNOWN, is_in_run), nothing) for is_in_run in (True, False))
+        classes = [(UNKNOWN, UNKNOWN, True), *sorted(series)]
+        self.ages, self.fresh_ages, self._is_in_run = (np.array(part) for part in zip(*classes, strict=True))
+        self._fish = np.array([unaged, *(series[key] for key in classes[1:])])
+        rows = {key[:2]: row for row, key in enumerate(classes)}
+        self._sibling = np.array([rows.get((age - 1, fresh), -1) for age, fresh, _ in classes])
+        self._reconstructed = runs.filter(method="reconstruction")["year"].unique().to_list()
+        self._is_pink = "pink" in tables["core.populations"]["species"].to_list()
+
+        rrs = task.settings.rrs[0]
+        effective = pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners")
+        # Origin may be unknown where it makes no difference.
+        spawners = {1: pl.col("total_spawners"), 0: pl.col("natural_spawners")}.get(rrs, effective)
+        self._parents = self._by_lag(dict(surveyed.filter(~pl.col("is_filled")).select("year", spawners).rows()))
+        self._covariates = self._read_covariates()
+
+    def _by_year(self, values: dict[int, float], lag: int = 0) -> np.ndarray:
+        return np.array([values.get(year - lag) for year in self.years], float)
+
+    def _by_lag(self, values: dict[int, float], reach: int = 0) -> np.ndarray:
+        """[lag, year] values of so many years before. One that takes `reach` more years to know can't be used sooner."""
+        lags = range(max(self.ages.max(), 2) + 1)
+        return np.array([self._by_year(values if lag > max(reach, 0) else {}, lag) for lag in lags])
+
+    def _read_covariates(self) -> list[tuple[np.ndarray, bool]]:
+        """Each one by lag, and whether the lag is the age."""
+        settings, windows = self._task.settings.forecast, self._task.tables["raw.covariate_windows"]
+        reach = dict(windows.select("covariate", pl.coalesce("end_lag", "start_lag", 0)).rows())
+        named = [(name, True) for name in settings.covariates or ()]
+        named += [(name, False) for name in settings.last_year_covariates or ()]
+        try:
+            return [(self._by_lag(covariate_series(self._task, n), reach.get(n, 0)), by_age) for n, by_age in named]
+        except Skip as skip:
+            self._task.skip(f"the model covariates can't run, as {skip}")
+            return []
+
+    def _as_of(self, year: int) -> np.ndarray:
+        """Factors that undo, in the runs before a year, any predation rate interpolated from that year or later."""
+        predation = self._task.tables["core.predation"]
+        if predation.is_empty() or not self._reconstructed:
+            return np.ones(1)
+        years, survival = self.years, np.ones(len(self.years))
+        for rates in predation.filter(pl.col("year") < year).partition_by("predator"):
+            if len(given := rates.filter(method="given")):
+                survival *= 1 - np.interp(years, given["year"], given["rate"])
+        runs = self._task.tables["core.runs"]
+        runs = runs.filter(pl.col("year").is_in(self._reconstructed), pl.col("harvest_method") != "run_size")
+        run, escapement, rate, is_catch = (
+            self._by_year(dict(runs.select("year", value).rows()))
+            for value in ("run_size", "escapement", "predation_rate", pl.col("harvest_method") == "catch")
+        )
+        by_catch = 1 + escapement * (1 / survival - 1 / (1 - rate)) / run
+        return np.nan_to_num(np.where(is_catch == 1, by_catch, (1 - rate) / survival), nan=1)
+
+    def _known(self, year: int) -> tuple[np.ndarray, ...]:
+        """Before a year: every class's fish, the rows that made up the run, their mean shares, and the run."""
+        fish = (self._fish * self._as_of(year))[:, : year - self.years[0]]
+        rows = 1 + np.flatnonzero((self._is_in_run & (fish > 0).any(axis=1))[1:])
+        if not len(rows):
+            return fish, np.zeros(1, int), np.ones(1), np.where(np.nansum(fish[1:], axis=0) > 0, np.nan, fish[0])
+        means = mean_known(fish[rows])
+        is_whole = means @ np.isfinite(fish[rows]) >= WHOLE * means.sum()
+        fish[rows] = np.where(is_whole, np.nan_to_num(fish[rows]), fish[rows])
+        return fish, rows, means / means.sum(), np.where(is_whole, fish[rows].sum(axis=0), fish[0])
+
+    def observed(self) -> tuple[np.ndarray, np.ndarray]:
+        """[class, year] fish and [year] runs, as they are known now. A class outside the run has none."""
+        fish, _, _, run = self._known(self.years[-1] + 1)
+        return np.where(self._is_in_run[:, None], fish, 0), run
+
+    def before(self, year: int) -> Past:
+        fish, rows, shares, run = self._known(year)
+        ages = self.ages[rows]
+        has_two_lines = set(ages) == {2} or (self._is_pink and set(ages) == {UNKNOWN})
+        step = 2 if has_two_lines else 1
+        upto = np.arange(len(run) % step, len(run) + 1, step)
+        columns = upto[:-1]
+        is_known = np.isfinite(run[columns])
+        if has_two_lines and not (run[columns] > 0).any():
+            raise EmptyLine("its line has no fish")
+        if is_known.sum() < LEAST_YEARS:
+            raise Skip(f"it has {counted(int(is_known.sum()), 'year')} with a known run, and needs {LEAST_YEARS}")
+        if not is_known[-RECENT_YEARS:].any():
+            raise Skip(f"its last known run is that of {self.years[columns[is_known][-1]]}")
+
+        younger = fish[self._sibling[rows]]
+        younger[(self._sibling[rows] < 0) | ~(younger > 0).any(axis=1)] = np.nan
+        by_age = np.array([shares[ages == age].sum() for age in ages])
+        if np.isfinite(jacks := self._jacks[: len(run)])[-1]:
+            is_main = ages == ages[np.argmax(by_age >= MAIN_AGE)]
+            # Counted jacks are surer than sampled ones, unless their record is the shorter and too short.
+            needed = np.minimum(np.isfinite(younger).sum(axis=1), self._task.settings.forecast.min_years + 1)
+            younger[is_main & (np.isfinite(jacks).sum() >= needed)] = jacks
+        lags = np.full(len(rows), 2) if has_two_lines else np.maximum(ages, 0)
+        covariates = [values[lags if by_brood else np.ones_like(lags)] for values, by_brood in self._covariates]
+        return Past(
+            columns=columns,
+            rows=rows,
+            ages=ages,
+            measured=fish[rows][:, columns],
+            fish=np.where(np.isfinite(fish[rows]), fish[rows], shares[:, None] * run)[:, columns],
+            siblings=np.c_[np.full(len(rows), np.nan), younger][:, upto],
+            parents=self._parents[lags][:, upto],
+            covariates=np.stack(covariates, axis=2)[:, upto] if covariates else np.zeros((len(rows), len(upto), 0)),
+            cycle=int(lags[by_age.argmax()]) // step,
+        )
+
+
+class EmptyLine(Skip):
+    """The year is one in which a pink run never comes."""

@@ -1,0 +1,186 @@
+"""Steps through a population's years, and forecasts each from those before it."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import spans
+from ...schema.settings.forecast import AGENCY, ENSEMBLE
+from ..contract import Analysis, Skip, Task
+from ..ipm import tables as ipm
+from . import ensemble
+from .models import MODELS, SIMPLEST, Guess
+from .record import READS, UNKNOWN, EmptyLine, Past, Record
+from .tables import FORECAST, WEIGHTS
+
+AGENCY_FORECASTS = "raw.agency_forecasts"
+
+
+class Forecaster:
+    """Keeps each year's forecasts, whose errors weight and bound the later ones."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.record = task, Record(task)
+        self.names = [*MODELS, ENSEMBLE]
+        # [model, class, year], and [model, year] for the whole run, which may have had no ages at first.
+        self._classes = np.full((len(self.names), *self.record.observed()[0].shape), np.nan)
+        self._totals = self._classes[:, 0].copy()
+        self._fish, self._runs = self.record.observed()
+
+    def observed(self, year: int, age: int | None) -> float:
+        if not 0 <= (column := year - self.record.years[0]) < len(self._runs):
+            return np.nan
+        if age is None:
+            return self._runs[column]
+        fish = self._fish[self.record.ages == age, column]
+        # A class that has never had a fish may be blank.
+        return np.nansum(fish) if np.isfinite(fish).any() and np.isfinite(self._runs[column]) else np.sum(fish)
+
+    def forecast(self, year: int) -> None:
+        past, settings = self.record.before(year), self.task.settings.forecast
+        column, is_next = year - self.record.years[0], year > self.record.last_year
+        guesses = {
+            name: model(past, settings.min_years)
+            for name, model in MODELS.items()
+            if name != "covariates" or past.covariates.size
+        }
+        own = np.array([guesses[name].fish if name in guesses else past.ages * np.nan for name in MODELS])
+        earlier = self._classes[:, past.rows][..., past.columns]
+        members = [self.names.index(name) for name in settings.ensemble]
+        combined, weights = ensemble.combine(own[members], earlier[members], past.measured, settings.error_years)
+        own = np.vstack([own, combined])
+        fish = np.where(np.isnan(own), guesses[SIMPLEST].fish, own)
+        self._classes[:, past.rows, column], self._totals[:, column] = fish, fish.sum(axis=1)
+
+        ages = [int(age) for age in np.unique(past.ages) if age != UNKNOWN]
+        parts = [past.ages == age for age in ages]
+        medians = np.column_stack([*(fish[:, part].sum(axis=1) for part in parts), fish.sum(axis=1)])
+        lower, upper = ensemble.bounds(
+            medians,
+            np.stack([*(_sum(earlier[:, part]) for part in parts), self._totals[:, past.columns]], axis=1),
+            np.array([*(past.measured[part].sum(axis=0) for part in parts), past.fish.sum(axis=0)]),
+            settings.error_years,
+        )
+        observed = [self.observed(year, age) for age in (*ages, None)]
+        guesses[ENSEMBLE] = Guess(combined, np.where(np.isnan(combined), "none of its members can run", ""))
+        for name, guess in guesses.items():
+            if np.isfinite(guess.fish).any() or name == ENSEMBLE:
+                row, notes = self.names.index(name), [_why(guess, part, past, self.record) for part in parts]
+                self.task.emit(
+                    FORECAST,
+                    model=name,
+                    year=year,
+                    age=[*ages, None],
+                    median=medians[row],
+                    lower=lower[row],
+                    upper=upper[row],
+                    observed=observed,
+                    is_next=bool(is_next),
+                    notes=[*notes, None],
+                )
+            elif is_next:
+                self.task.skip(f"the model {name} has no forecast of {year}, as {guess.reasons[-1]}")
+        if is_next:
+            self._explain(year, past, guesses, weights)
+
+    def _explain(self, year: int, past: Past, guesses: dict[str, Guess], weights: np.ndarray) -> None:
+        ages = {"age": past.ages, "fresh_age": self.record.fresh_ages[past.rows]}
+        for name, weight in zip(self.task.settings.forecast.ensemble, weights, strict=True):
+            if (used := weight > 0).any():
+                classes = {key: np.where(values == UNKNOWN, np.nan, values)[used] for key, values in ages.items()}
+                self.task.emit(
+                    WEIGHTS, year=year, **classes, model=name, median=guesses[name].fish[used], weight=weight[used]
+                )
+        # The ages that matter, where siblings would usually be the best guide.
+        is_main = guesses[SIMPLEST].fish >= 0.1 * guesses[SIMPLEST].fish.sum()
+        reasons = guesses["drifting_sibling"].reasons
+        for reason in np.unique(reasons[is_main & np.isfinite(past.siblings).any(axis=1) & (reasons != "")]):
+            aged = past.ages[is_main & (reasons == reason) & (past.ages != UNKNOWN)]
+            which = f"age {spans(np.unique(aged))} in " if len(aged) else ""
+            self.task.note("info", f"the forecast of {which}{year} rests on simpler models than siblings, as {reason}.")
+
+
+def _sum(classes: np.ndarray) -> np.ndarray:
+    """Over axis 1. A class that had no fish yet had no forecast."""
+    return np.where(np.isnan(classes).all(axis=1), np.nan, np.nansum(classes, axis=1))
+
+
+def _why(guess: Guess, part: np.ndarray, past: Past, record: Record) -> str | None:
+    """The note of one age."""
+    notes = []
+    for index in np.flatnonzero(part & (guess.reasons != "")):
+        age, fresh = past.ages[index], record.fresh_ages[past.rows[index]]
+        which = "" if fresh == UNKNOWN else f" for {fresh}.{age - fresh - 1}"
+        notes.append(f"{SIMPLEST} stands in{which}, as {guess.reasons[index]}")
+    return "; ".join(notes) or None
+
+
+def _emit_others(forecaster: Forecaster, model: str, rows: pl.DataFrame) -> None:
+    """Forecasts that were made elsewhere."""
+    columns: dict[str, Any] = rows.to_dict()
+    columns["observed"] = [forecaster.observed(*key) for key in rows.select("year", "age").rows()]
+    forecaster.task.emit(FORECAST, model=model, **columns, is_next=rows["year"] > forecaster.record.last_year)
+
+
+def _emit_agencies(forecaster: Forecaster) -> None:
+    task, age = forecaster.task, pl.col("age")
+    given = task.tables[AGENCY_FORECASTS].drop_nulls("forecast")
+    given = given.with_columns(age=pl.coalesce(age, pl.col("fresh_age") + pl.col("salt_age") + 1))
+    if (
+        is_vague := given["age"].is_null()
+        & given.select(pl.coalesce("fresh_age", "salt_age")).to_series().is_not_null()
+    ).any():
+        task.note("warning", "agency forecasts with only one of fresh_age and salt_age have no age, and are left out.")
+    in_run = task.tables["core.run_by_age"].filter("is_in_run").drop_nulls("age")
+    for (agency,), rows in given.filter(~is_vague).group_by("agency", maintain_order=True):
+        model = f"{AGENCY}_{agency}" if agency else AGENCY
+        if len(in_run) and len(outside := rows.filter(~age.is_in(in_run["age"].unique().to_list()))):
+            task.note(
+                "info",
+                f"the forecasts of {model} for age {spans(outside['age'].unique().sort())} are left out: the run has no such age.",
+            )
+            rows = rows.join(outside, on="age", how="anti", maintain_order="left")
+        rows = rows.group_by("year", "age", maintain_order=True).agg(median=pl.col("forecast").cum_sum().last())
+        summed = rows.filter(age.is_not_null().all().over("year"))
+        if len(summed):
+            task.note(
+                "info",
+                f"in {spans(summed['year'].unique().sort())}, {model}'s forecast of the run is the sum of the ages that it gives.",
+            )
+        totals = summed.group_by("year", maintain_order=True).agg(pl.col("median").cum_sum().last())
+        if len(rows):
+            _emit_others(
+                forecaster, model, pl.concat([rows, totals], how="diagonal").sort("year", "age", nulls_last=True)
+            )
+
+
+def run(task: Task) -> None:
+    if not task.is_among(task.settings.forecast.populations):
+        return
+    forecaster = Forecaster(task)
+    last = forecaster.record.last_year
+    for year in forecaster.record.years[1:].tolist():
+        try:
+            forecaster.forecast(year)
+        except EmptyLine:
+            continue
+        except Skip as skip:
+            if year > last:
+                task.skip(f"it has no forecast of {year}: {skip}")
+        if year > last:
+            break
+    _emit_agencies(forecaster)
+    if len(fitted := task.tables[ipm.FORECAST.name].filter("is_converged", rrs=task.settings.rrs[0])):
+        _emit_others(forecaster, "ipm", fitted.select("year", "age", "median", "lower", "upper"))
+
+
+ANALYSIS = Analysis(
+    name="forecast",
+    title="Forecasts",
+    reads=(*READS, AGENCY_FORECASTS, ipm.FORECAST.name),
+    settings=("forecast", "rrs"),
+    returns=(FORECAST, WEIGHTS),
+    run=run,
+    is_enabled=lambda settings: settings.has_forecasts,
+)
