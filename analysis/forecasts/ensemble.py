@@ -43,7 +43,8 @@ def bounds(medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: in
     changes = _squared_errors(np.take_along_axis(fish, latest, axis=1)[:, :-1], fish[:, 1:], added, years)
     count = np.isfinite(squares).sum(axis=2) + PRIOR_ERRORS
     # An age that was sampled only once borrows the changes of the last series, the whole run.
-    prior = np.nan_to_num(mean_known(changes), nan=mean_known(changes[-1]))
+    prior = mean_known(changes)
+    prior[np.isnan(prior)] = prior[-1]
     variance = (np.nansum(squares, axis=2) + PRIOR_ERRORS * prior) / count
     factor, added = np.exp(stdtrit(count, 0.975) * np.sqrt(variance)), added[:, 0]
     return np.clip((medians + added) / factor - added, 0, medians), np.maximum(

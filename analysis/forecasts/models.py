@@ -26,7 +26,7 @@ class Guess(NamedTuple):
     fish: np.ndarray  # [class]
     reasons: np.ndarray  # [class]: why it is NaN, or ""
 
-    def unless(self, is_unfit: np.ndarray, reason: str) -> "Guess":
+    def unless(self, is_unfit: np.ndarray | np.bool_, reason: str) -> "Guess":
         """Without some classes. This reason comes before any that they had."""
         return Guess(np.where(is_unfit, np.nan, self.fish), np.where(is_unfit, reason, self.reasons))
 

@@ -84,7 +84,7 @@ class Record:
         rrs = task.settings.rrs[0]
         effective = pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners")
         # Origin may be unknown where it makes no difference.
-        spawners = {1: pl.col("total_spawners"), 0: pl.col("natural_spawners")}.get(rrs, effective)
+        spawners = {1.0: pl.col("total_spawners"), 0.0: pl.col("natural_spawners")}.get(rrs, effective)
         self._parents = self._by_lag(dict(surveyed.filter(~pl.col("is_filled")).select("year", spawners).rows()))
         self._covariates = self._read_covariates()
 
@@ -92,7 +92,7 @@ class Record:
         return np.array([values.get(year - lag) for year in self.years], float)
 
     def _by_lag(self, values: dict[int, float], reach: int = 0) -> np.ndarray:
-        """[lag, year] values of so many years before. One that takes `reach` more years to know can't be used sooner."""
+        """[lag, year] values of so many years before. None is known until `reach` years after its own."""
         lags = range(max(self.ages.max(), 2) + 1)
         return np.array([self._by_year(values if lag > max(reach, 0) else {}, lag) for lag in lags])
 

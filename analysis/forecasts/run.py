@@ -62,6 +62,8 @@ class Forecaster:
             np.array([*(past.measured[part].sum(axis=0) for part in parts), past.fish.sum(axis=0)]),
             settings.error_years,
         )
+        # A scarce age has large errors, but can't outnumber the run.
+        upper = np.minimum(upper, upper[:, -1:])
         observed = [self.observed(year, age) for age in (*ages, None)]
         guesses[ENSEMBLE] = Guess(combined, np.where(np.isnan(combined), "none of its members can run", ""))
         for name, guess in guesses.items():
@@ -124,35 +126,24 @@ def _emit_others(forecaster: Forecaster, model: str, rows: pl.DataFrame) -> None
 
 
 def _emit_agencies(forecaster: Forecaster) -> None:
-    task, age = forecaster.task, pl.col("age")
-    given = task.tables[AGENCY_FORECASTS].drop_nulls("forecast")
+    task, age, fish = forecaster.task, pl.col("age"), pl.col("median").cum_sum().last()
+    given = task.tables[AGENCY_FORECASTS].drop_nulls("forecast").rename({"forecast": "median"})
     given = given.with_columns(age=pl.coalesce(age, pl.col("fresh_age") + pl.col("salt_age") + 1))
-    if (
-        is_vague := given["age"].is_null()
-        & given.select(pl.coalesce("fresh_age", "salt_age")).to_series().is_not_null()
-    ).any():
+    is_vague = age.is_null() & pl.coalesce("fresh_age", "salt_age").is_not_null()
+    if len(given.filter(is_vague)):
         task.note("warning", "agency forecasts with only one of fresh_age and salt_age have no age, and are left out.")
-    in_run = task.tables["core.run_by_age"].filter("is_in_run").drop_nulls("age")
+    ages = task.tables["core.run_by_age"].filter("is_in_run")["age"].drop_nulls().unique().to_list()
     for (agency,), rows in given.filter(~is_vague).group_by("agency", maintain_order=True):
         model = f"{AGENCY}_{agency}" if agency else AGENCY
-        if len(in_run) and len(outside := rows.filter(~age.is_in(in_run["age"].unique().to_list()))):
-            task.note(
-                "info",
-                f"the forecasts of {model} for age {spans(outside['age'].unique().sort())} are left out: the run has no such age.",
-            )
-            rows = rows.join(outside, on="age", how="anti", maintain_order="left")
-        rows = rows.group_by("year", "age", maintain_order=True).agg(median=pl.col("forecast").cum_sum().last())
-        summed = rows.filter(age.is_not_null().all().over("year"))
-        if len(summed):
-            task.note(
-                "info",
-                f"in {spans(summed['year'].unique().sort())}, {model}'s forecast of the run is the sum of the ages that it gives.",
-            )
-        totals = summed.group_by("year", maintain_order=True).agg(pl.col("median").cum_sum().last())
-        if len(rows):
-            _emit_others(
-                forecaster, model, pl.concat([rows, totals], how="diagonal").sort("year", "age", nulls_last=True)
-            )
+        if ages and (outside := sorted(set(rows["age"]) - {*ages, None})):
+            task.note("info", f"the run has no age {spans(outside)}, so those forecasts of {model} are left out.")
+            rows = rows.filter(age.is_null() | age.is_in(ages))
+        rows = rows.group_by("year", "age", maintain_order=True).agg(fish)
+        totals = rows.filter(age.is_not_null().all().over("year")).group_by("year").agg(fish).sort("year")
+        if len(totals):
+            task.note("info", f"in {spans(totals['year'])}, the run that {model} forecast is the sum of its ages.")
+        if len(rows := pl.concat([rows, totals], how="diagonal")):
+            _emit_others(forecaster, model, rows.sort("year", "age", nulls_last=True))
 
 
 def run(task: Task) -> None:

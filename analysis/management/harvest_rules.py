@@ -103,7 +103,7 @@ def _with_errors(task: Task, name: str, given: declared.HarvestRule) -> tuple[Ha
             sd, source = USUAL_ERROR, "assumed"
             task.note(
                 "warning",
-                f"it has fewer than {LEAST_FORECASTS} past forecasts of {given.forecast_model} to measure errors on, so "
+                f"it has under {LEAST_FORECASTS} past forecasts of {given.forecast_model} to measure errors on, so "
                 f"its harvest rules assume a forecast_error of {USUAL_ERROR}.",
             )
     bias = bias if given.forecast_bias is None else given.forecast_bias
@@ -155,7 +155,7 @@ def _simulate(task: Task, name: str, given: declared.HarvestRule) -> None:
     values, mc_errors = zip(*map(risk.mean_and_error, by_draw.values()), strict=True)
     case = {**futures.case, "scenario": label}
     task.emit(MEASURES, rule=name, measure=list(by_draw), value=values, mc_error=mc_errors, **case)
-    levels = "".join(f"; {measure} is of {value:,.0f} spawners" for measure, value in benchmarks.items())
+    levels = "".join(f"; {measure} counts from {value:,.0f} spawners" for measure, value in benchmarks.items())
     notes = f"The rule sets the harvest of the scenario {label}; {errors}{levels}"
     assumed = replace(future, harvest=Amount(fishing.rate), notes=notes).assumed()
     task.emit(risk.ASSUMPTIONS, method=METHOD, **futures.case, scenario=name, **assumed)

@@ -14,13 +14,6 @@ WITH measured AS (
   SELECT population, year, age, fresh_age, recruits, NOT is_left_out AS is_in_run, is_whole_year
   FROM staging.brood_ages
   WHERE recruits IS NOT NULL AND NOT is_assumed_zero
-  UNION ALL
-  -- Pinks all return at two, so their brood table needs no ages.
-  SELECT population, brood_year + 2, 2, NULL, recruits, TRUE, TRUE
-  FROM staging.given_broods
-  WHERE recruits IS NOT NULL
-    AND population IN (SELECT population FROM raw.populations WHERE species = 'pink')
-    AND population NOT IN (SELECT population FROM staging.brood_ages)
 ), reconstructed AS (
   -- A brood table wins in the years for which it has every age.
   SELECT measured.*

@@ -44,7 +44,7 @@ EVERY_MODEL = Listing(
 _TOTALS = "FROM results.forecast WHERE age IS NULL"
 PAST_FORECASTS = Chart(
     "Forecasts and runs",
-    "Black points are the runs that came. The line and band are the ensemble's forecast and 95% interval for each year, "
+    "Black points are the runs that came. The line and band are each year's forecast and 95% interval, "
     "made from earlier years only, and the bar is the coming run's. Any triangles are an agency's own forecasts. The "
     "scale is logarithmic above 10 fish.",
     {
@@ -95,7 +95,7 @@ SKILL = Listing(
         "Error against last year's run": lambda row: "-" if row["scaled_rmse"] is None else f"{row['scaled_rmse']:.2f}",
         "Runs inside the interval": _share("coverage"),
     },
-    "The miss is a share of the run that came. An error under 1 is smaller than that of expecting last year's run again.",
+    "The miss is a share of the run that came. An error under 1 beats expecting last year's run again.",
 )
 
 _RULES = """
@@ -107,7 +107,8 @@ _RULES = """
         for measure in ("risk", "mean_catch", "catch_cv", "years_closed", "years_above_sgen", "years_above_goal")
     )
 )
-_CATCH, _RISK = m.number("mean_catch", "Mean catch (fish a year)", scale={"padding": 20}), m.number("risk", "Risk", "%")
+_CATCH = m.number("mean_catch", "Mean catch (fish a year)", scale={"padding": 20, "domainMin": 0})
+_RISK = m.number("risk", "Risk", "%")
 CATCH_AND_RISK = Chart(
     "Catch against risk",
     "Each point is a harvest rule. Lower is safer, and further right is more catch.",

@@ -52,9 +52,11 @@ class HarvestRule(Section):
 
     @field_validator("points")
     @classmethod
-    def _in_order(cls, points: list[list[float]]) -> list[list[float]]:
+    def _in_order(cls, points: list[list[float]] | None) -> list[list[float]] | None:
+        if points is None:
+            return None
         if not points or any(len(p) != 2 or not (0 <= p[0] <= 1e9 and 0 <= p[1] <= 1) for p in points):
-            raise ValueError("give pairs of a forecast in fish and a rate from 0 to 1, as in [[1000, 0], [3000, 0.4]]")
+            raise ValueError("give pairs of a forecast and a rate from 0 to 1, as in [[1000, 0], [3000, 0.4]]")
         if any(after[0] <= before[0] for before, after in pairwise(points)):
             raise ValueError('each point needs a larger forecast than the last. For jumps, set joined_by = "steps"')
         return points
@@ -69,7 +71,9 @@ class HarvestRule(Section):
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if (self.rate is not None) == bool(self.escapement_goal or self.points):
-            raise ValueError(KINDS if self.rate is None else f"rate does not go with escapement_goal or points: {KINDS}")
+            raise ValueError(
+                KINDS if self.rate is None else f"rate does not go with escapement_goal or points: {KINDS}"
+            )
         if self.min_rate > self.max_rate:
             raise ValueError(f"min_rate ({self.min_rate:g}) must be at most max_rate ({self.max_rate:g})")
         if self.rate is not None and (self.min_rate, self.max_rate) != (0, 1):

@@ -1,27 +1,13 @@
-"""The forecasts of Bristol Bay and the Willamette, beside their agencies', and their sections of the report."""
-
-import shutil
+"""The forecasts of Bristol Bay and the Willamette, beside their agencies'."""
 
 import polars as pl
-import pytest
 from pytest import approx
 
-from support.forecasts import Forecasts
-from support.projects import example_project, shared
-
-
-def with_official_forecasts(name, folder):
-    """An example, with what its README says to add for the agency's forecasts."""
-    example_project(name, folder)
-    shutil.copy(next(shared("expected", name).glob("*_official_forecasts.csv")), folder / "data")
-    more = (folder / "README.md").read_text(encoding="utf-8").split("```toml")[1].split("```")[0]
-    with (folder / "broodyear.toml").open("a", encoding="utf-8") as settings:
-        settings.write(more)
-    return Forecasts(folder)
+from support.forecasts import Forecasts, with_official_forecasts
 
 
 def test_bristol_bay(tmp_path):
-    made = with_official_forecasts("bristol-bay", tmp_path)
+    made = Forecasts(with_official_forecasts("bristol-bay", tmp_path))
     skill = made.tables["results.forecast_skill"].filter(~pl.col("population").is_in(["Togiak", "Alagnak"]))
     ours = skill.filter(model="ensemble", scored_on="all", forecasts=20)
     assert len(ours) == 7
@@ -31,7 +17,7 @@ def test_bristol_bay(tmp_path):
 
 
 def test_the_willamette(tmp_path):
-    made = with_official_forecasts("willamette-forecast", tmp_path)
+    made = Forecasts(with_official_forecasts("willamette-forecast", tmp_path))
     for model, mape, rmse in (("agency", 0.269, 22_853), ("last_year", 0.343, 29_287), ("recent_mean", 0.525, 36_123)):
         skill = made.skill("Willamette", model)
         assert (skill["forecasts"], skill["mape"], skill["rmse"]) == (24, approx(mape, abs=0.001), approx(rmse, abs=5))

@@ -1,5 +1,7 @@
 """Simulated returns, and the forecasts of a project's files without a build."""
 
+import shutil
+
 import numpy as np
 import polars as pl
 
@@ -8,6 +10,7 @@ from broodyear.analysis.registry import RESULT_TABLES
 from broodyear.analysis.runner import run_analysis
 from broodyear.warehouse.project import open_project
 
+from .projects import example_project, shared
 from .sql import Models
 from .viability import frame_of
 
@@ -25,6 +28,16 @@ def simulated_broods(seed=0, broods=45, noise=0.1):
     ]
     table = pl.DataFrame(rows, ["brood_year", "age", "recruits"], orient="row")
     return table.with_columns(year=pl.col("brood_year") + pl.col("age")).filter(pl.col("year") <= 2019)
+
+
+def with_official_forecasts(name, folder):
+    """An example, with what its README says to add for the agency's forecasts."""
+    example_project(name, folder)
+    shutil.copy(next(shared("expected", name).glob("*_official_forecasts.csv")), folder / "data")
+    more = (folder / "README.md").read_text(encoding="utf-8").split("```toml")[1].split("```")[0]
+    with (folder / "broodyear.toml").open("a", encoding="utf-8") as settings:
+        settings.write(more)
+    return folder
 
 
 class Forecasts:

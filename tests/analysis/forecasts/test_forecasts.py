@@ -3,15 +3,16 @@
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from polars.testing import assert_frame_equal
 from pytest import approx
 
-from broodyear.analysis.forecasts import ensemble
+from broodyear.analysis.forecasts import ensemble, run
 from broodyear.analysis.forecasts.skill import score
 from broodyear.analysis.ipm.tables import FORECAST as IPM_FORECAST
+from support.analyses import analyse
 from support.forecasts import Forecasts, simulated_broods
 from support.projects import write_project
 from support.sql import Models
@@ -73,7 +74,7 @@ def made(tmp_path_factory):
             youngest_age=pl.when(pl.col("population").is_in(["adults", "sampled"])).then(4),
             species=pl.when(pl.col("population").is_in(["pinks", "odd"])).then(pl.lit("pink")),
         ),
-        brood_tables=pl.concat([tables, stacked(pinks=curve)], how="diagonal_relaxed"),
+        brood_tables=pl.concat([tables, stacked(pinks=curve.with_columns(age=2))], how="diagonal_relaxed"),
         spawner_estimates=stacked(
             rebuilt=RUNS.with_columns(pl.col("natural_spawners") * 0.6),
             unaged=RUNS,
@@ -199,7 +200,7 @@ def test_other_forecasts_stand_beside_ours(made):
         (5, 3000),
         (None, 3200),
     ]
-    assert "age 3 are left out" in made.said("adults")
+    assert "no age 3, so those forecasts of agency_state are left out" in made.said("adults")
 
 
 def test_scores_by_hand():
@@ -269,6 +270,27 @@ def test_later_years_cannot_change_a_past_forecast(tmp_path):
     assert then.filter(year=2005, model="ensemble")["population"].n_unique() == 3
     assert then["model"].n_unique() == 9
     assert_frame_equal(then, forecasts("now", lambda rows: rows), rel_tol=1e-6)
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(arrays(float, (4, 16), elements=st.sampled_from([np.nan, 0, 0, 1e-9, 1, 70, 70, 900, 2e7]), fill=st.nothing()))
+def test_any_record_gives_sound_forecasts_or_a_reason(made, fish):
+    """Its rows are the runs without ages, two ages, and spawners."""
+    years = np.arange(2000, 2016)
+    returns = stacked(
+        A=pl.DataFrame({"year": np.tile(years, 3), "age": np.repeat([0, 2, 3], 16), "fish": fish[:3].ravel()})
+    )
+    returns = returns.drop_nans("fish").filter((age > 0) | (age == 0).all().over("year"))
+    tables = {name: made.tables[name].clear() for name in run.ANALYSIS.reads if name != "core.spawners"}
+    tables["core.run_by_age"] = returns.with_columns(
+        age.replace(0, None), fresh_age=pl.lit(None, pl.Int32), is_in_run=True, method=pl.lit("brood_table")
+    )
+    tables["core.spawners"] = stacked(A=pl.DataFrame({"year": years, "natural_spawners": fish[3]}, nan_to_null=True))
+    result = analyse(run.ANALYSIS, tables, "forecast.min_years = 4")
+    rows = result.tables.get("results.forecast", frame_of(run.FORECAST))
+    assert rows.select(pl.col("median").is_between("lower", "upper").all(ignore_nulls=False)).item()
+    assert rows["is_next"].any() or result.skipped
+    assert not any("failed" in reason for _, reason in result.skipped)
 
 
 @given(arrays(float, (4, 2, 9), elements=st.floats(0, 1e6)), st.integers(0, 3))

@@ -10,7 +10,8 @@ from broodyear.analysis.kernels.kalman import VAGUE, filter_regression, predict_
 rng = np.random.default_rng(3)
 X = np.c_[np.ones(61), rng.normal(size=(61, 2))]
 Y = (
-    (X * ([0, 0.8, -0.3] + rng.normal(0, [0.2, 0.05, 0], X.shape).cumsum(axis=0))).sum(axis=1) + rng.normal(0, 0.3, 61)
+    (X * (np.array([0, 0.8, -0.3]) + rng.normal(0, [0.2, 0.05, 0], X.shape).cumsum(axis=0))).sum(axis=1)
+    + rng.normal(0, 0.3, 61)
 )[:-1]
 Y[[1, 20, 21, 59]] = np.nan
 

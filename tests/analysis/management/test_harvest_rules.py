@@ -119,6 +119,11 @@ def test_the_allowed_catch_needs_no_fit(sets, left):
     assert "is not simulated" in result.skipped[0][1]
 
 
+def test_stored_settings_can_be_read_back():
+    settings = parse_settings("[harvest_rules]\nfixed.rate = 0.2\nramp.points = [[0, 0], [10, 0.5]]")
+    assert settings.model_validate_json(settings.model_dump_json()) == settings
+
+
 def test_the_tule_matrix():
     table = pl.read_csv(shared("expected", "harvest-rules", "tule_matrix_2012_2018.csv"))
     rule = shape('points = [[0, 0.30], [30000, 0.35], [40000, 0.38], [85000, 0.41]]\njoined_by = "steps"')

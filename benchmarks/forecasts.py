@@ -1,0 +1,36 @@
+"""The default forecasts' skill on Bristol Bay, the Willamette and the NOAA populations. Takes about a minute."""
+
+import tempfile
+from pathlib import Path
+
+import polars as pl
+from harness import finish, report
+
+from support.forecasts import Forecasts, with_official_forecasts
+from support.projects import example_project
+
+MODELS = ("ensemble", "sibling", "last_year", "agency", "agency_UW-FRI")
+TARGETS = {
+    "bristol-bay": {"scaled_rmse": {"at_most": 90}, "mape": {"at_most": 37}, "coverage": {"at_least": 88}},
+    "willamette-forecast": {"scaled_rmse": {"at_most": 100}, "mape": {"at_most": 34.3}},
+    "noaa-populations": {},
+}
+
+
+def main() -> None:
+    for example, targets in TARGETS.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            prepare = with_official_forecasts if targets else example_project
+            skill = Forecasts(prepare(example, Path(scratch))).tables["results.forecast_skill"]
+        skill = skill.filter(~pl.col("population").is_in(["Togiak", "Alagnak"]), pl.col("forecasts") >= 10)
+        for model in MODELS:
+            rows = skill.filter(model=model, scored_on="all")
+            for score in ("scaled_rmse", "mape", "coverage"):
+                if (mean := rows[score].mean()) is not None:
+                    target = targets.get(score, {}) if model == "ensemble" else {}
+                    report(f"{example} ({len(rows)}), {model}, {score}", 100 * mean, "%", **target)
+    finish()
+
+
+if __name__ == "__main__":
+    main()
