@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from ..schema.inputs import AGE_COLUMNS, ESTIMATED, PREDATION
+from ..schema.inputs import AGE_COLUMNS, ESTIMATED, PREDATION, SPAWNER_ESTIMATES
 from ..schema.raw import ORIGIN, RawData
 from .broods import run_size_rules
-from .rules import Row, Rule, TableRules, between, given, in_file, never, shown
+from .field_records import SURVEYS
+from .rules import Row, Rule, TableRules, between, given, in_file, names_in, never, shown
 
 AGE_SUM_TOLERANCE = 0.05
 YEAR_OF_PART = ("population", "part", "year")
@@ -20,6 +21,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
     def joined(name: str) -> pl.Expr:
         return pl.col(name).max().over(YEAR_OF_PART) if is_joined else pl.col(name)
 
+    yield _has_spawners(raw)
     if is_joined:
         yield _one_file_for_each_cell(raw)
     natural, hatchery, total = map(joined, ("natural_spawners", "hatchery_spawners", "total_spawners"))
@@ -60,6 +62,21 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
             lambda _: "this says that there were no hatchery spawners, but the year has some. Make it true.",
             "warning",
         )
+
+
+def _has_spawners(raw: RawData) -> Rule:
+    """A file may give only catch or origin, so long as the population's spawners come from somewhere."""
+    counts = in_file(raw, SPAWNER_ESTIMATES, "natural_spawners") | in_file(raw, SPAWNER_ESTIMATES, "total_spawners")
+    counted = names_in(raw, "population", "brood_tables", "population_parts", *SURVEYS)
+    is_counted = pl.col("population").is_in(list(counted | names_in(raw, "site", "dam_counts")))
+    return never(
+        "natural_spawners",
+        (~counts.any().over("population") & ~is_counted) & pl.struct("population", ORIGIN).is_first_distinct(),
+        lambda row: (
+            f"this column is missing: no file gives {row['population']} natural_spawners or total_spawners. "
+            "Add it, map it under [[sources]], or correct the population's name."
+        ),
+    )
 
 
 def _run_rules(natural: pl.Expr, total: pl.Expr, joined: Callable[[str], pl.Expr]) -> Iterator[Rule]:

@@ -9,10 +9,11 @@ from ..schema.inputs import AGES
 from ..schema.raw import FILE, RawData
 from .rules import Row, Rule, TableRules, among, between, given, names_in, never
 
+SURVEYS = ("redd_surveys", "live_counts", "mark_recapture")
 DAM_NUMBERS = ("removals", "hatchery_removals", "broodstock_removed", "harvest_above")
 
 
-def _year_fits_date() -> Rule:
+def year_fits_date() -> Rule:
     return never(
         "year",
         (pl.col("year") - pl.col("date").dt.year()).abs() > 1,
@@ -37,7 +38,7 @@ def _total_beside_days(raw: RawData, table: str, value: str, *series: str) -> It
 def dam_count_rules(raw: RawData) -> Iterator[Rule]:
     frame = raw.frames["dam_counts"]
     if frame["year"].count():
-        yield _year_fits_date()
+        yield year_fits_date()
     yield from _total_beside_days(raw, "dam_counts", "count", "site", "species", "run", "life_stage", "label")
     if frame["direction"].count():
         yield never(
@@ -64,7 +65,7 @@ def dam_count_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def redd_rules(raw: RawData) -> Iterator[Rule]:
-    yield _year_fits_date()
+    yield year_fits_date()
     yield from _total_beside_days(raw, "redd_surveys", "redds", "population", "reach")
     visit = ("population", "date", "year", "reach", "visit")
     yield never(
@@ -85,7 +86,7 @@ def redd_rules(raw: RawData) -> Iterator[Rule]:
 
 def age_sample_rules(raw: RawData) -> Iterator[Rule]:
     total = pl.col("fresh_age") + pl.col("salt_age") + 1
-    yield _year_fits_date()
+    yield year_fits_date()
     yield between(
         "salt_age",
         total,
@@ -114,7 +115,8 @@ def _known_part(raw: RawData, population: str, part: str) -> Rule:
 def part_rules(raw: RawData) -> Iterator[Rule]:
     has_site = pl.col("site").is_not_null()
     yield among("site", names_in(raw, "site", "dam_counts"), "dam_counts")
-    yield among("reach", names_in(raw, "reach", "redd_surveys"), "redd_surveys")
+    surveys = [name for name in SURVEYS if len(raw.frames[name])] or SURVEYS[:1]
+    yield among("reach", names_in(raw, "reach", *surveys), " or ".join(surveys))
     yield never(
         "site",
         has_site & (pl.col("reach").is_not_null() | ~has_site.all().over("population", "part")),
@@ -125,8 +127,9 @@ def part_rules(raw: RawData) -> Iterator[Rule]:
 def factor_rules(raw: RawData) -> Iterator[Rule]:
     yield _known_part(raw, "population", "part")
     parts = raw.frames["population_parts"].select("population", "part", is_dam=pl.col("site").is_not_null()).unique()
-    for names, is_dam in ((DAM_NUMBERS, True), (("habitat_km",), False)):
-        owners = parts.filter(is_dam=is_dam)["population"]
+    is_marked = pl.col("population").is_in(list(names_in(raw, "population", "mark_recapture")))
+    for names, applies in ((DAM_NUMBERS, pl.col("is_dam") | is_marked), (("habitat_km",), ~pl.col("is_dam"))):
+        owners = parts.filter(applies)["population"]
         is_shared = pl.col("part").is_null() & pl.col("population").is_in(
             owners.filter(owners.is_duplicated()).to_list()
         )
@@ -150,7 +153,7 @@ def season_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def gap_fill_rules(raw: RawData) -> Iterator[Rule]:
-    known = names_in(raw, "population", "spawner_estimates", "redd_surveys", "population_parts")
+    known = names_in(raw, "population", "spawner_estimates", "brood_tables", "population_parts", *SURVEYS)
     yield _known_part(raw, "population", "part")
     yield _known_part(raw, "from_population", "from_part")
     yield among("from_population", known | names_in(raw, "site", "dam_counts"), "the tables of spawners")
@@ -167,7 +170,7 @@ def trusted_total_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def covariate_rules(raw: RawData) -> Iterator[Rule]:
-    yield _year_fits_date()
+    yield year_fits_date()
     is_dated = given(raw.frames["covariates"], "date")
     yield never(
         "date",

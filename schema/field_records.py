@@ -6,6 +6,9 @@ from .tables import DATE, POPULATION, YEAR, Column, flag, number, text
 SITE = text("site", "Dam, ladder or weir", synonyms=("dam", "project", "location", "weir", "station"))
 PART = text("part", "Part of the population, as population_parts names it")
 REACH = text("reach", "Survey reach", synonyms=("section", "segment"))
+LENGTH = number(
+    "length_km", "Length of the reach surveyed", synonyms=("km", "km_surveyed"), minimum=0, is_minimum_excluded=True
+)
 ORIGIN = text(
     "origin",
     "Origin by fin clip or other mark. Blank is unknown",
@@ -91,18 +94,47 @@ REDD_SURVEYS = InputTable(
             "peak_count",
             "live_count",
         ),
-        number(
-            "length_km",
-            "Length of the reach surveyed",
-            synonyms=("km", "km_surveyed"),
-            minimum=0,
-            is_minimum_excluded=True,
-        ),
+        LENGTH,
     ),
     required=("population",),
     one_of=(WHEN, ("redds", "redd_id", "live_fish")),
     key=("population", "date", "year", "reach", "visit"),
     may_repeat_with="redd_id",
+)
+
+LIVE_COUNTS = InputTable(
+    "raw.live_counts",
+    "Repeated counts of live fish on the spawning grounds, one row per reach and visit, for the area under the curve",
+    (
+        POPULATION,
+        DATE,
+        YEAR,
+        REACH,
+        fish("count", "Live fish seen. Blank is not surveyed", "live_count", "live_fish", "live", "fish"),
+        LENGTH,
+    ),
+    required=("population", "date"),
+    one_of=(("count",),),
+    key=("population", "date", "reach"),
+)
+
+MARK_RECAPTURE = InputTable(
+    "raw.mark_recapture",
+    "Mark-recapture studies: one row per population and year, or one per stratum as well. A file may instead be a "
+    "matrix of release stratum by recovery stratum",
+    (
+        POPULATION,
+        YEAR,
+        REACH.but(description="Reach that the study covers. The estimates of several reaches add up"),
+        text("stratum", "Week, sex or other stratum. A study's strata are pooled", synonyms=("strata", "period")),
+        fish("marked", "Fish marked and released", "marks", "tagged", "m"),
+        fish("examined", "Fish examined for marks, with or without one", "captured", "captures", "inspected", "c"),
+        fish("recaptured", "Those of them that had a mark", "recaptures", "recaps", "r"),
+        fish("marks_recovered", "Of the row's marked fish, those recovered in any stratum. Blank is recaptured"),
+    ),
+    required=("population", "year"),
+    one_of=(("marked",), ("examined",), ("recaptured",)),
+    key=("population", "year", "reach", "stratum"),
 )
 
 AGE_SAMPLES = InputTable(
@@ -140,7 +172,10 @@ POPULATION_PARTS = InputTable(
             description="Run to take from the site. Blank is the population's if the site counts by run, or else all"
         ),
         flag("includes_jacks", "Whether jacks at the site count as spawners. Blank is false"),
-        REACH.but(description="Reach in redd_surveys. Blank, with no site, is every reach that no other part has"),
+        REACH.but(
+            description="Reach in redd_surveys, live_counts or mark_recapture. Blank, with no site, is every reach "
+            "that no other part has"
+        ),
     ),
     required=("population", "part"),
     key=("population", "site", "species", "run", "reach"),
@@ -159,14 +194,27 @@ EXPANSION_FACTORS = InputTable(
         PART.but(description="Part of the population. Blank is every part"),
         YEAR.but(description="Return year. Blank is every year"),
         loss_rate("fallback", "Dam: share of the count that fell back unseen", plausible_maximum=0.5),
-        fish("removals", "Dam: fish removed after being counted, of either origin in proportion"),
-        fish("hatchery_removals", "Dam: marked fish removed after being counted"),
-        fish("broodstock_removed", "Dam: unmarked fish taken for broodstock after being counted"),
-        fish("harvest_above", "Dam: fish caught above it, of either origin in proportion"),
-        fraction("habitat_share", "Dam: share of the part's habitat that lies above it", is_minimum_excluded=True),
-        fraction("prespawn_mortality", "Dam: share of the fish above it that died before spawning"),
+        fish("removals", "Dam or mark-recapture: fish removed afterwards, of either origin in proportion"),
+        fish("hatchery_removals", "Dam or mark-recapture: fin-clipped fish removed afterwards"),
+        fish("broodstock_removed", "Dam or mark-recapture: unclipped fish taken for broodstock afterwards"),
+        fish("harvest_above", "Dam or mark-recapture: fish caught above it, of either origin in proportion"),
+        fraction(
+            "habitat_share",
+            "Dam or mark-recapture: share of the part's habitat that it covers",
+            is_minimum_excluded=True,
+        ),
+        fraction("prespawn_mortality", "Dam or mark-recapture: share of the fish that died before spawning"),
         _positive("fish_per_redd", "Survey: spawners per redd. The default is 2.5 for Chinook, 1.35 for steelhead", 6),
         _positive("fish_per_peak_count", "Survey: spawners per live fish at the peak. The default is 1.7", 6),
+        _positive("stream_life", "Live counts: days that a fish spends in the surveyed water", 45).but(
+            synonyms=("residence_time", "survey_life"), remedy="Give the mean days that a fish is there to be counted."
+        ),
+        fraction(
+            "observer_efficiency", "Live counts: share of the fish present that are seen", is_minimum_excluded=True
+        ),
+        fraction("stream_life_cv", "Live counts: standard error of stream_life, as a share of it"),
+        fraction("observer_efficiency_cv", "Live counts: standard error of observer_efficiency, as a share of it"),
+        fraction("expansion_cv", "Any other error of the part's spawners, such as that of fish_per_redd, as a share"),
         _positive("habitat_km", "Survey: length of the part's spawning habitat. Blank is the length surveyed"),
         fraction("marked_fraction", "Share of marked hatchery fish among those of unknown origin"),
         fraction("unmarked_hatchery_fraction", "Share of the unmarked fish that are hatchery fish"),
@@ -227,6 +275,8 @@ TRUSTED_TOTALS = InputTable(
 TABLES = (
     DAM_COUNTS,
     REDD_SURVEYS,
+    LIVE_COUNTS,
+    MARK_RECAPTURE,
     AGE_SAMPLES,
     POPULATION_PARTS,
     EXPANSION_FACTORS,

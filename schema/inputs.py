@@ -141,7 +141,7 @@ SPAWNER_ESTIMATES = InputTable(
         text("part", "Stream or other part. A year's parts add up", synonyms=("stream", "tributary", "subpopulation")),
         fish("natural_spawners", "Natural-origin spawners", "natural", "wild", "wild_spawners", "nos", "nosa"),
         fish("hatchery_spawners", "Hatchery-origin spawners", "hatchery", "hos"),
-        fish("total_spawners", "Spawners of both origins", "total", "spawners", "tsa", "escapement"),
+        fish("total_spawners", "Spawners of both origins", "total", "spawners", "tsa"),
         fraction("natural_fraction", "Natural-origin share of spawners", "fracwild", "wild_fraction", "fraction_wild"),
         fish("natural_catch", "Natural-origin fish caught. It takes the place of that year's harvest rates", "catch"),
         fish("broodstock_removed", "Natural-origin fish taken for broodstock", "broodstock"),

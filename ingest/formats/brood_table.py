@@ -12,8 +12,10 @@ from ...schema.errors import Finding, listing
 from ...schema.inputs import AGE_COMPOSITION, AGES, SPAWNER_ESTIMATES, InputTable
 from ...schema.settings.sources import Source
 from ..layout import find_blocks
-from ..sheet import ROW, Block, Sheet, map_distinct, squash
-from .common import as_cells, as_numbers, is_missing
+from ..sheet import ROW, Block, Sheet, Unreadable, map_distinct, squash
+from ..typed import is_missing
+from . import fraser
+from .common import as_cells, as_numbers
 
 AGE_HEADER = re.compile(r"(?:(?:recruits?|returns?|ret|rec|age|[arxn])[ _.-]*)*(\d)(?:([.,:_]?)(\d))?", re.I | re.A)
 SPELLINGS = {column.name: {*map(squash, (column.name, *column.synonyms))} for column in BROOD_TABLES.columns} | {
@@ -87,13 +89,31 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
                 'To name it, set constants = { population = "..." } under [[sources]].'
             )
             findings.append(sheet.finding("warning", message))
-    if source.unpivot:
+    if source.unpivot or sheet.cells.is_empty():
         yield from find_blocks(sheet, BROOD_TABLES, source, findings)
         return
     if any(len(age) > 1 for age in header.ages.values()):
         read_as = listing([f"{name} as {age['age']}" for name, age in header.ages.items()])
         findings.append(sheet.finding("info", f"its columns were read as total ages: {read_as}.", header.row))
     yield from (_run_table if header.is_by_return_year else _brood_table)(sheet, header, source, findings)
+    if fraser.recognises(sheet):
+        yield from fraser.read(sheet, source, findings)
+
+
+def read_beside_spawners(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Block]:
+    """The recruits of a brood table whose settings map only its spawners, to spawner_estimates."""
+    names = header_of(sheet, source.model_copy(update={"columns": {}})).names
+    if not {"brood_year", "recruits"} <= names.keys() or source.columns.get("year") != names["brood_year"]:
+        return
+    if names["recruits"] in source.columns.values() or squash(names["recruits"]) in ("total", "r"):
+        return
+    kept = {ours: theirs for ours, theirs in source.columns.items() if ours == "population"}
+    taken = {*source.columns.values(), *(theirs for ours, theirs in names.items() if "spawners" in ours)}
+    ignored = taken - {names["brood_year"], *kept.values()}
+    message = 'it is a brood table, so its recruits were read too. Write table = "brood_tables" under [[sources]].'
+    findings.append(sheet.finding("warning", f"{message} To leave them out, list them in ignore_columns."))
+    changes = {"columns": kept, "ignore_columns": [*source.ignore_columns, *ignored]}
+    yield from read(sheet, source.model_copy(update=changes), findings)
 
 
 def _blocks(
@@ -122,19 +142,33 @@ def _brood_table(sheet: Sheet, header: Header, source: Source, findings: list[Fi
         key = {"brood_year": names["year"]}
         message = "this was read as the brood year. Rename it brood_year, or return_year if the rows are runs."
         findings.append(sheet.finding("warning" if ages else "info", message, header.row, names["year"]))
-    if "totalbroodyrefs" in {squash(cell or "") for cell in header.cells} and "spawners" not in source.columns:
-        message = (
-            "all spawners are used. To fit to effective females, as DFO does, set "
-            'columns = { spawners = "total_broodyr_EFS" } under [[sources]].'
-        )
-        findings.append(sheet.finding("info", message))
     whole = [names[name] for name in ("recruits", "spawners", "natural_spawners", "hatchery_spawners") if name in names]
     if whole or not ages:
         table = replace(BROOD_TABLES, one_of=BROOD_TABLES.one_of[:1]) if ages else BROOD_TABLES
         yield from map(_with_fresh_age, _blocks(sheet, table, source, findings, key, ages))
     whole += [cell for cell in header.cells if cell and squash(cell) in SPELLINGS["spawners"]]
+    cells, values, whole_share = _age_cells(sheet, header, source)
+    if whole_share and "recruits" not in names:
+        raise Unreadable(
+            "its ages are shares, and it has no total to apply them to. Add a column recruits.", header.row
+        )
     for name, age in header.ages.items():
-        yield from _blocks(sheet, BROOD_TABLES, source, findings, key | {"recruits": name}, whole + ages, **age)
+        for block in _blocks(sheet, BROOD_TABLES, source, findings, key | {"recruits": name}, whole + ages, **age):
+            if whole_share:
+                total = sheet.below(header.row)[str(header.cells.index(names["recruits"]))]
+                fish = as_cells(values[name] * as_numbers(sheet, source, total) / whole_share)
+                scaled = cells.select(ROW, recruits=pl.when(values[name].is_null()).then(name).otherwise(fish))
+                block.cells = block.cells.drop("recruits").join(scaled, on=ROW)
+            yield block
+
+
+def _age_cells(sheet: Sheet, header: Header, source: Source) -> tuple[pl.DataFrame, pl.DataFrame, int | None]:
+    """The age columns as cells and as numbers. If they are shares and not fish, also what a row adds up to."""
+    cells = sheet.below(header.row).select(ROW, **{name: str(header.cells.index(name)) for name in header.ages})
+    values = pl.DataFrame({name: as_numbers(sheet, source, cells[name], "fraction") for name in header.ages})
+    totals = values.sum_horizontal().filter(values.sum_horizontal() > 0) if header.ages else pl.Series()
+    wholes = (n for n in (1, 100) if len(totals) and 2 * totals.is_between(0.97 * n, 1.03 * n).sum() > len(totals))
+    return cells, values, next(wholes, None)
 
 
 def _with_fresh_age(block: Block) -> Block:
@@ -153,25 +187,25 @@ def _run_table(sheet: Sheet, header: Header, source: Source, findings: list[Find
     yearly = {"total_spawners": names.get("spawners"), "run_size": names.get("run_size") or names.get("recruits")}
     given = {ours: theirs for ours, theirs in yearly.items() if theirs}
     others = [cell for cell in header.cells if cell and cell not in (year, names.get("population"))]
+    # The first block says which table a layout is for, even if the ages are shares and leave it no rows.
+    yield Block(sheet, BROOD_TABLES, sheet.cells.select(ROW).clear(), {}, "standard")
     if given:
         yield from _blocks(sheet, SPAWNER_ESTIMATES, source, findings, given | {"year": year}, ages)
 
-    cells = sheet.below(header.row).select(ROW, **{name: str(header.cells.index(name)) for name in ages})
-    values = pl.DataFrame({name: as_numbers(sheet, source, cells[name], "fraction") for name in ages})
-    totals = values.sum_horizontal().filter(values.sum_horizontal() > 0)
-    is_percent = len(totals) > 0 and totals.is_between(95, 105).all()
-    if not is_percent and (totals > 1.5).sum() > len(totals) / 2:
+    cells, values, whole_share = _age_cells(sheet, header, source)
+    if not whole_share:
         for name, age in header.ages.items():
             columns = {"return_year": year, "recruits": name}
             yield from _blocks(sheet, BROOD_TABLES, source, findings, columns, others, **age)
         return
 
+    sheet.account.use(map(header.cells.index, ages))
     shares, headers = cells.select(ROW), {}
     for total_age in {age["age"] for age in header.ages.values()} & {*AGES}:
         same, ours = [name for name in ages if header.ages[name]["age"] == total_age], f"age_{total_age}"
         # A cell that is not a number goes on as it is, to be reported.
         unread = (pl.when(values[name].is_null() & ~_is_missing(cells[name])).then(cells[name]) for name in same)
-        share = as_cells(values.select(same).sum_horizontal() / (100 if is_percent else 1))
+        share = as_cells(values.select(same).sum_horizontal() / whole_share)
         shares, headers[ours] = shares.with_columns(pl.coalesce(*unread, share).alias(ours)), " + ".join(same)
     for block in _blocks(sheet, replace(AGE_COMPOSITION, one_of=()), source, findings, {"year": year}, others):
         yield replace(block, cells=block.cells.join(shares, on=ROW), headers={**block.headers, **headers})

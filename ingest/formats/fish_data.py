@@ -68,7 +68,7 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
 
 
 def _numbers(found: Records, source: Source, name: str | None) -> pl.Expr:
-    return pl.lit(as_numbers(found.sheet, source, found.cells.select(found.text(name)).to_series()))
+    return pl.lit(as_numbers(found.sheet, source, found.cells.with_columns(_cell=found.text(name))["_cell"]))
 
 
 def _cells(found: Records, numbers: pl.Expr) -> pl.Series:

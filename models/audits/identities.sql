@@ -59,7 +59,7 @@ WITH counted AS (
   FROM raw.dam_counts
   GROUP BY site
 ), passed AS (
-  SELECT site, SUM(fish) AS fish FROM @this_model GROUP BY site
+  SELECT site, SUM(fish_counted) AS fish FROM @this_model GROUP BY site
 )
 SELECT counted.site
 FROM counted

@@ -15,9 +15,11 @@ WITH years AS (
     spawners.broodstock_removed,
     COUNT(spawners.broodstock_removed) OVER (PARTITION BY runs.population) > 0 AS has_broodstock,
     runs.year BETWEEN MIN(spawners.year) OVER (PARTITION BY runs.population)
-      AND MAX(spawners.year) OVER (PARTITION BY runs.population) AS is_in_series
+      AND MAX(spawners.year) OVER (PARTITION BY runs.population) AS is_in_series,
+    runs.population IN (SELECT population FROM core.recruits WHERE method <> 'reconstruction') AS has_table
   FROM core.runs AS runs
   LEFT JOIN core.spawners AS spawners ON spawners.population = runs.population AND spawners.year = runs.year
+  ANTI JOIN staging.years AS line ON line.population = runs.population AND line.year = runs.year AND line.is_empty_line
 ), fisheries AS (
   SELECT population, year, COUNT(*) AS listed, MAX(COUNT(*)) OVER (PARTITION BY population) AS most
   FROM raw.harvest_rates
@@ -29,7 +31,26 @@ WITH years AS (
   UNION ALL
   SELECT 'warning', population, year,
     'harvest is unknown in {years}, so the run is too, and broods that return then are incomplete. Give a rate for each year: 0 if there was no fishing.'
-  FROM years WHERE harvest_method IS NULL AND escapement IS NOT NULL
+  FROM years WHERE harvest_method IS NULL AND escapement IS NOT NULL AND NOT has_table
+  UNION ALL
+  SELECT CASE WHEN BOOL_AND(harvest_rate IS NULL) OVER (PARTITION BY population) THEN 'warning' ELSE 'info' END, population, year,
+    'its brood table gives no run for {years}, so the harvest rate of those years is unknown. Projections use the other years'' rates, harvest_rates, or future_harvest_rate in populations.'
+  FROM years WHERE escapement IS NOT NULL AND has_table QUALIFY harvest_method IS NULL
+  UNION ALL
+  SELECT 'info', population, year, 'harvest rates of {years} are 1 − escapement / run, with each run summed from the brood table''s ages.'
+  FROM years WHERE harvest_method = 'brood_table' AND escapement IS NOT NULL
+  UNION ALL
+  SELECT 'warning', population, year,
+    'more fish escaped in {years} than the ' || CASE WHEN harvest_method = 'run_size' THEN 'run_size' ELSE 'brood table''s run' END
+    || ' allows, so harvest is taken as 0. Check that both count the same fish, in the same units.'
+  FROM years WHERE run_size > 1.01 * given_run_size + 1
+  UNION ALL
+  SELECT 'warning', population, year,
+    'run_size is taken to be natural-origin fish alone, though there are hatchery spawners in {years}. If it includes them, take them out.'
+  FROM years WHERE harvest_method = 'run_size' AND hatchery_spawners > 0
+  UNION ALL
+  SELECT 'info', population, year, 'run_size takes the place of harvest_rates in {years}.'
+  FROM years SEMI JOIN fisheries USING (population, year) WHERE harvest_method = 'run_size'
   UNION ALL
   SELECT 'warning', years.population, years.year,
     'fewer fisheries are listed in {years} than in other years. Those not listed count as 0: add their rows.'
@@ -53,7 +74,7 @@ WITH years AS (
   FROM years WHERE has_broodstock AND broodstock_removed IS NULL AND escapement IS NOT NULL
   UNION ALL
   SELECT 'info', population, year, 'ages were not sampled in {years}. The mean of the sampled years stands in.'
-  FROM core.age_composition WHERE is_imputed
+  FROM core.age_composition SEMI JOIN years USING (population, year) WHERE is_imputed
   UNION ALL
   SELECT 'info', population, year, 'predation is interpolated in {years}.'
   FROM core.predation WHERE method = 'interpolated'

@@ -12,7 +12,7 @@ WITH parts AS (
     expanded.total_spawners,
     expanded.is_negative,
     filled.year IS NOT NULL AS is_filled,
-    MAX(counts.reaches_surveyed) OVER same_part AS most_reaches,
+    MAX(counts.reaches_surveyed) OVER (PARTITION BY counts.population, counts.part, counts.method = 'mark_recapture') AS most_reaches,
     -- A factor that is given for some years is probably wanted in all.
     LIST_COUNT([fallback, habitat_share, prespawn_mortality, habitat_km, unmarked_hatchery_fraction]) AS factors,
     MAX(LIST_COUNT([fallback, habitat_share, prespawn_mortality, habitat_km, unmarked_hatchery_fraction])) OVER same_part AS most_factors
@@ -20,6 +20,7 @@ WITH parts AS (
   JOIN core.part_expansions AS expanded
     ON expanded.population = counts.population AND expanded.part = counts.part AND expanded.year = counts.year
   LEFT JOIN core.gap_fills AS filled ON filled.population = counts.population AND filled.part = counts.part AND filled.year = counts.year
+  ANTI JOIN staging.years AS line ON line.population = counts.population AND line.year = counts.year AND line.is_empty_line
   WINDOW same_part AS (PARTITION BY counts.population, counts.part)
 ), found AS (
   SELECT 'error' AS severity, population, NULL::INT AS year,
@@ -43,7 +44,11 @@ WITH parts AS (
   UNION ALL
   SELECT 'warning', counts.population, NULL,
     'surveys of ' || COALESCE('reach ' || counts.reach, 'no named reach') || ' belong to no part, and add no spawners. List them in population_parts if they should.'
-  FROM staging.reach_counts AS counts
+  FROM (
+    SELECT population, reach FROM staging.reach_counts
+    UNION SELECT population, reach FROM core.fish_days
+    UNION SELECT population, reach FROM core.mark_recapture
+  ) AS counts
   LEFT JOIN staging.parts AS listed
     ON listed.population = counts.population AND listed.site IS NULL AND listed.reach IS NOT DISTINCT FROM counts.reach
   WHERE listed.population IS NULL
@@ -55,7 +60,7 @@ WITH parts AS (
   FROM parts WHERE fish < 0
   UNION ALL
   SELECT 'warning', population, year, place || 'nothing was counted in {years}, so field records give no spawners then.'
-  FROM parts WHERE COALESCE(fish, redds, peak_count) IS NULL AND NOT is_filled
+  FROM parts WHERE COALESCE(method, 'dam_count') = 'dam_count' AND fish IS NULL AND NOT is_guesswork AND NOT is_filled
   UNION ALL
   SELECT 'warning', population, year,
     place || 'most fish of {years} are of unknown origin, and are split as the few of known origin are. Give marked_fraction if that is wrong.'
@@ -65,12 +70,38 @@ WITH parts AS (
     place || 'redds give no spawners without fish_per_redd. Give it in expansion_factors, or the species in populations.'
   FROM parts WHERE redds IS NOT NULL AND fish_per_redd IS NULL
   UNION ALL
+  SELECT 'warning', population, year, place || 'the live counts of {years} give no spawners without stream_life. Give it in expansion_factors.'
+  FROM parts WHERE method IN ('trapezoid', 'gaussian') AND stream_life IS NULL
+  UNION ALL
+  SELECT 'warning', population, year, place || 'every live fish is taken to be seen in {years}, so spawners may be low. Give observer_efficiency in expansion_factors.'
+  FROM parts WHERE fish_days IS NOT NULL AND stream_life IS NOT NULL AND observer_efficiency IS NULL
+  UNION ALL
+  SELECT 'warning', population, year,
+    place || 'spawners of {years} come from ' || method || ', and reaches that have only another kind of survey add nothing. If those are other water, give them a part of their own in population_parts.'
+  FROM parts WHERE reaches_passed_over > 0
+  UNION ALL
+  SELECT 'info', population, year, place || 'its surveys change in kind, and spawners of {years} come from ' || method || '.'
+  FROM parts WHERE method IS NOT NULL QUALIFY COUNT(DISTINCT method) OVER (PARTITION BY population, part) > 1
+  UNION ALL
+  SELECT 'warning', population, NULL, 'its ' || factor || ' in expansion_factors is not used: it applies to ' || kind || ', and no part that it is given for has them.'
+  FROM (
+    SELECT
+      population,
+      UNNEST(['fallback', 'removals', 'hatchery_removals', 'broodstock_removed', 'harvest_above', 'habitat_share', 'prespawn_mortality', 'stream_life', 'observer_efficiency']) AS factor,
+      UNNEST([fallback, removals, hatchery_removals, broodstock_removed, harvest_above, habitat_share, prespawn_mortality, stream_life, observer_efficiency]) AS value,
+      CASE WHEN method IN ('trapezoid', 'gaussian') THEN 'live counts' WHEN method IN ('dam_count', 'mark_recapture') THEN 'dam counts' END AS own_kind
+    FROM parts
+  ), (SELECT CASE WHEN factor IN ('stream_life', 'observer_efficiency') THEN 'live counts' ELSE 'dam counts' END AS kind)
+  WHERE value > 0
+  GROUP BY population, factor, kind
+  HAVING COUNT(*) FILTER (WHERE own_kind = kind) = 0
+  UNION ALL
   SELECT 'info', population, year,
     place || 'the default of ' || CASE WHEN redds IS NULL THEN fish_per_peak_count || ' fish per live fish' ELSE fish_per_redd || ' fish per redd' END || ' is used in {years}.'
   FROM parts WHERE is_default_factor AND total_spawners IS NOT NULL
   UNION ALL
   SELECT 'warning', population, year, place || 'a reach lacks length_km in {years}, so the count can''t be expanded to habitat_km.'
-  FROM parts WHERE habitat_km IS NOT NULL AND reaches_surveyed IS NOT NULL AND length_km IS NULL
+  FROM parts WHERE habitat_km IS NOT NULL AND method <> 'mark_recapture' AND reaches_surveyed IS NOT NULL AND length_km IS NULL
   UNION ALL
   SELECT 'warning', population, year, place || 'the length surveyed in {years} is above habitat_km, which lowers the count. Check both.'
   FROM parts WHERE length_km > habitat_km * 1.001
@@ -91,7 +122,7 @@ WITH parts AS (
   FROM staging.spawner_candidates AS estimate
   JOIN staging.spawner_candidates AS field
     ON field.population = estimate.population AND field.year = estimate.year AND field.method = 'field_records'
-  WHERE estimate.method = 'estimate' AND (
+  WHERE estimate.method IN ('estimate', 'brood_table') AND (
     ABS(estimate.total_spawners - field.total_spawners) > @max_disagreement * GREATEST(estimate.total_spawners, field.total_spawners)
     OR ABS(estimate.natural_spawners - field.natural_spawners) > @max_disagreement * GREATEST(estimate.natural_spawners, field.natural_spawners)
   )

@@ -7,7 +7,8 @@ MODEL (
 
 WITH measured AS (
   -- A year filled by regression has later years in it.
-  SELECT population, year, natural_spawners, hatchery_spawners, natural_catch
+  SELECT population, year, natural_spawners, hatchery_spawners, natural_catch,
+    population IN (SELECT population FROM staging.given_broods WHERE recruits IS NOT NULL) AS has_table
   FROM core.spawners
   WHERE @hindcast_enabled AND natural_spawners IS NOT NULL AND NOT is_filled
 ), extents AS (
@@ -47,14 +48,16 @@ WITH measured AS (
     years.origin_year,
     years.year,
     known.escapement,
-    -- Until its first harvest data, a population had a harvest of 0.
-    COUNT(known.harvest_method) OVER (PARTITION BY years.population, years.origin_year) > 0 AS has_harvest,
+    -- Until its first harvest data, a population had a harvest of 0, unless it has a brood table.
+    COUNT(known.harvest_method) OVER (PARTITION BY years.population, years.origin_year) > 0 OR has_table AS has_harvest,
     CASE
+      WHEN known.given_run_size IS NOT NULL THEN GREATEST(known.given_run_size, known.escapement / COALESCE(predation.survival, 1))
       WHEN known.harvest_method = 'catch' THEN known.escapement / COALESCE(predation.survival, 1) + years.natural_catch
       ELSE known.escapement / (CASE WHEN has_harvest THEN 1 - known.harvest_rate ELSE 1 END * COALESCE(predation.survival, 1))
     END AS run_size_then,
     CASE
       WHEN known.harvest_method = 'catch' THEN years.natural_catch / NULLIF(run_size_then, 0)
+      WHEN known.given_run_size IS NOT NULL THEN 1 - known.escapement / COALESCE(predation.survival, 1) / NULLIF(run_size_then, 0)
       WHEN has_harvest THEN known.harvest_rate
       ELSE 0
     END AS harvest_rate,
@@ -67,7 +70,28 @@ WITH measured AS (
   FROM wanted AS origins
   JOIN core.age_composition AS ages ON ages.population = origins.population AND ages.year <= origins.origin_year AND NOT ages.is_imputed
   GROUP BY origins.population, origins.origin_year, ages.age
-), returned AS (
+), tabled AS (
+  -- A brood table's ages as they had returned by then. Its total was known once the oldest age seen by then was in.
+  SELECT
+    means.population,
+    means.origin_year,
+    given.brood_year,
+    MAX(given.given_total) FILTER (WHERE given.method = 'given_total' AND given.coverage = 1) AS total,
+    total IS NOT NULL AND given.brood_year + MAX(means.age) FILTER (WHERE means.proportion > 0) <= means.origin_year AS is_total_known,
+    CASE WHEN is_total_known THEN total ELSE SUM(cells.recruits ORDER BY means.age) END AS known_recruits,
+    CASE
+      WHEN is_total_known THEN 1
+      ELSE SUM(CASE WHEN cells.recruits IS NULL THEN 0 ELSE means.proportion END ORDER BY means.age) / SUM(means.proportion ORDER BY means.age)
+    END AS share
+  FROM means
+  JOIN staging.given_broods AS given ON given.population = means.population AND given.recruits IS NOT NULL
+  LEFT JOIN (
+    SELECT population, brood_year, age, SUM(recruits ORDER BY fresh_age) AS recruits FROM staging.brood_ages GROUP BY population, brood_year, age
+  ) AS cells
+    ON cells.population = given.population AND cells.brood_year = given.brood_year AND cells.age = means.age
+    AND cells.brood_year + cells.age <= means.origin_year
+  GROUP BY means.population, means.origin_year, given.brood_year
+), reconstructed AS (
   SELECT
     years.population,
     years.origin_year,
@@ -83,6 +107,14 @@ WITH measured AS (
   LEFT JOIN core.age_composition AS sampled
     ON sampled.population = runs.population AND sampled.year = runs.year AND sampled.age = means.age AND NOT sampled.is_imputed
   GROUP BY years.population, years.origin_year, years.year, years.natural_spawners, years.hatchery_spawners
+), returned AS (
+  SELECT
+    own.* EXCLUDE (known_recruits, share),
+    tabled.known_recruits IS NOT NULL AND (tabled.share >= @min_brood_coverage::DOUBLE - 1e-12 OR COALESCE(own.share, 0) < @min_brood_coverage::DOUBLE - 1e-12) AS is_tabled,
+    CASE WHEN is_tabled THEN tabled.known_recruits ELSE own.known_recruits END AS known_recruits,
+    CASE WHEN is_tabled THEN tabled.share ELSE own.share END AS share
+  FROM reconstructed AS own
+  LEFT JOIN tabled ON tabled.population = own.population AND tabled.origin_year = own.origin_year AND tabled.brood_year = own.brood_year
 )
 SELECT
   returned.population::TEXT AS population, -- Name of the population

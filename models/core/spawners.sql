@@ -23,6 +23,11 @@ WITH chosen AS (
   LEFT JOIN chosen ON chosen.population = members.population AND chosen.year = trusted.year
   GROUP BY trusted.scaling_group, trusted.year
   HAVING COUNT(chosen.total_spawners) = COUNT(*)
+), filled AS (
+  SELECT population, year, NULLIF(SUM(fish_filled ORDER BY part), 0) / NULLIF(SUM(fish ORDER BY part), 0) AS share
+  FROM staging.part_counts
+  WHERE is_dam AND fish IS NOT NULL
+  GROUP BY population, year
 )
 SELECT
   chosen.population::TEXT AS population, -- Name of the population
@@ -38,6 +43,7 @@ SELECT
   estimates.natural_catch::DOUBLE AS natural_catch, -- Natural-origin fish caught, where given
   any_broodstock::DOUBLE AS broodstock_removed, -- Natural-origin fish taken for broodstock, where given
   (chosen.standard_error * COALESCE(factor, 1))::DOUBLE AS standard_error, -- Standard error of total_spawners (of natural_spawners where the total is unknown), where it is known
+  CASE WHEN chosen.method = 'field_records' THEN filled.share END::DOUBLE AS filled_share, -- Share of the fish past its dams that were filled in for missed days; NULL if none were
   estimates.run_size::DOUBLE AS given_run_size, -- Natural-origin fish before harvest and predation, where given
   estimates.habitat_area::DOUBLE AS habitat_area, -- Area of spawning habitat, where given
   estimates.natural_sampled::DOUBLE AS natural_sampled, -- Fish examined for origin that were natural, where given
@@ -45,6 +51,7 @@ SELECT
   estimates.is_phos_estimated::BOOLEAN AS is_phos_estimated -- False if the year is known to have no hatchery spawners, where given
 FROM chosen
 LEFT JOIN staging.spawner_estimates AS estimates ON estimates.population = chosen.population AND estimates.year = chosen.year
+LEFT JOIN filled ON filled.population = chosen.population AND filled.year = chosen.year
 LEFT JOIN raw.populations AS known ON known.population = chosen.population
 LEFT JOIN scales ON scales.scaling_group = known.scaling_group AND scales.year = chosen.year
 ORDER BY population, year

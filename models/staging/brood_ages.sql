@@ -8,12 +8,18 @@ MODEL (
 WITH given AS (
   SELECT
     population,
-    COALESCE(age, fresh_age + salt_age + 1) AS total_age,
+    -- Pink salmon all return at two, so their tables give no ages.
+    COALESCE(
+      age,
+      fresh_age + salt_age + 1,
+      CASE WHEN species = 'pink' AND COUNT(COALESCE(age, salt_age)) OVER (PARTITION BY population) = 0 THEN 2 END
+    ) AS total_age,
     COALESCE(brood_year, return_year - total_age) AS brood,
     COALESCE(fresh_age, age - salt_age - 1) AS fresh,
     recruits * COALESCE(fish_per_unit, 1) AS fish,
     COALESCE(spawners, natural_spawners) IS NOT NULL AS has_spawners
   FROM raw.brood_tables
+  LEFT JOIN raw.populations USING (population)
 ), records AS (
   -- The years in which fish were counted. Outside them a 0 only holds a place.
   SELECT

@@ -2,7 +2,7 @@ MODEL (
   name staging.counts,
   kind FULL,
   description 'Each row of dam_counts, with its spawn year, its blanks filled in, and downstream fish as negative',
-  grain (source_file, source_sheet, source_row, species, run, life_stage, origin)
+  grain (source_file, source_sheet, source_row, species, run, life_stage, origin, label, year, direction)
 );
 
 SELECT
@@ -13,7 +13,9 @@ SELECT
   counts.run::TEXT AS run, -- Run timing
   COALESCE(counts.life_stage, 'adult')::TEXT AS life_stage, -- adult or jack
   COALESCE(counts.origin, 'unknown')::TEXT AS origin, -- natural (unmarked), hatchery (marked) or unknown
+  counts.direction::TEXT AS direction, -- upstream or downstream, where given
   CASE WHEN counts.direction = 'downstream' THEN -counts.count ELSE counts.count END::DECIMAL(18, 6) AS fish, -- Net fish upstream. Decimals add up exactly in any order
+  counts.label::TEXT AS label, -- Ladder, or whatever else tells apart rows of one day
   counts.source_file::TEXT AS source_file, -- File that the row came from
   counts.source_sheet::TEXT AS source_sheet, -- Sheet of that file, if it is a workbook
   counts.source_row::INT AS source_row -- Row of that file

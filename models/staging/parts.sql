@@ -2,22 +2,28 @@ MODEL (
   name staging.parts,
   kind FULL,
   description 'Each counted series or survey reach that belongs to a part of a population',
-  grain (population, site, species, run, life_stage, reach)
+  grain (population, part, site, species, run, life_stage, reach)
 );
 
-WITH named AS (
+WITH reaches AS (
+  SELECT population, reach FROM staging.reach_counts
+  UNION SELECT population, reach FROM raw.live_counts
+  UNION SELECT population, reach FROM raw.mark_recapture
+), named AS (
   SELECT population FROM raw.populations
   UNION SELECT population FROM raw.age_samples
   UNION SELECT population FROM raw.age_composition
   UNION SELECT population FROM raw.spawner_estimates
   UNION SELECT population FROM raw.harvest_rates
   UNION SELECT population FROM raw.expansion_factors
-  UNION SELECT population FROM raw.redd_surveys
+  UNION SELECT population FROM raw.brood_tables
+  UNION SELECT population FROM raw.smolts
+  UNION SELECT population FROM reaches
 ), unlisted AS (
   SELECT
     population,
     population IN (SELECT site FROM core.passage) AS is_site,
-    population IN (SELECT population FROM raw.redd_surveys) AS is_surveyed
+    population IN (SELECT population FROM reaches) AS is_surveyed
   FROM named
   WHERE population NOT IN (SELECT population FROM raw.population_parts)
 ), listed AS (
@@ -29,8 +35,6 @@ WITH named AS (
   SELECT population, 'surveys', NULL, NULL, NULL, NULL, NULL FROM unlisted WHERE is_surveyed AND NOT is_site
 ), series AS (
   SELECT DISTINCT site, species, run, life_stage FROM core.passage
-), reaches AS (
-  SELECT DISTINCT population, reach FROM staging.reach_counts
 ), wanted AS (
   SELECT listed.*, COALESCE(listed.species, known.species) AS wanted_species, known.run AS own_run
   FROM listed

@@ -2,7 +2,7 @@ MODEL (
   name staging.samples,
   kind FULL,
   description 'Each row of age_samples, with its spawn year and total age',
-  grain (source_file, source_sheet, source_row, age)
+  grain (source_file, source_sheet, source_row, population, part, year, age, origin)
 );
 
 WITH dated AS (

@@ -9,6 +9,8 @@ WITH sampled AS (
   SELECT population FROM raw.redd_surveys
   UNION
   SELECT population FROM raw.age_samples
+  UNION
+  SELECT population FROM raw.live_counts
 ), series AS (
   SELECT DISTINCT site, species, run, NULL::TEXT AS population FROM raw.dam_counts
   UNION ALL

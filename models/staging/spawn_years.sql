@@ -11,6 +11,8 @@ WITH dates AS (
   SELECT date FROM raw.redd_surveys
   UNION
   SELECT date FROM raw.age_samples
+  UNION
+  SELECT date FROM raw.live_counts
 ), kinds AS (
   SELECT DISTINCT year_starts, years_back FROM staging.seasons WHERE year_starts IS NOT NULL
 )

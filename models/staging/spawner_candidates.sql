@@ -15,6 +15,7 @@ WITH parts AS (
     COALESCE(filled.total_spawners, measured.total_spawners) AS total_spawners,
     measured.broodstock_removed,
     measured.is_origin_assumed,
+    measured.standard_error,
     filled.year IS NOT NULL AS is_filled
   FROM core.part_expansions AS measured
   LEFT JOIN core.gap_fills AS filled
@@ -31,7 +32,8 @@ WITH parts AS (
     SUM(broodstock_removed ORDER BY part) AS broodstock_removed,
     BOOL_OR(is_origin_assumed) AS is_origin_assumed,
     BOOL_OR(is_filled) AS is_filled,
-    NULL::DOUBLE AS standard_error
+    -- Whole counts add no error to the other parts', but by themselves they are not known to be exact.
+    CASE WHEN COUNT(standard_error) = COUNT(*) THEN NULLIF(SQRT(SUM(standard_error * standard_error ORDER BY part)), 0) END AS standard_error
   FROM parts
   GROUP BY population, year
   UNION ALL

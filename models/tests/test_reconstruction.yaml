@@ -103,16 +103,17 @@ a_dam_count_and_a_survey_become_spawners:
   model: core.part_expansions
   inputs:
     staging.part_counts:
-      - {population: A, part: above, year: 2001, is_dam: true, fish: 2000, marked: 500, unmarked: 1500, fallback: 0.5,
+      - {population: A, part: above, year: 2001, is_dam: true, method: dam_count, fish: 2000, marked: 500, unmarked: 1500, fallback: 0.5,
          hatchery_removals: 50, broodstock_removed: 150, removals: 300, harvest_above: 100, habitat_share: 0.25,
          prespawn_mortality: 0.5, unmarked_hatchery_fraction: 0.25, marked_fraction: 0.9,
-         redds: 1, peak_count: 1, fish_per_redd: 1.5, fish_per_peak_count: 1, length_km: 1, habitat_km: 1,
+         fish_days: 1, stream_life: 1, observer_efficiency: 1, stream_life_cv: 0, observer_efficiency_cv: 0,
+         standard_error: 100, expansion_cv: 0, redds: 1, peak_count: 1, fish_per_redd: 1.5, fish_per_peak_count: 1, length_km: 1, habitat_km: 1,
          sampled_marked_fraction: 0.9}
-      - {population: A, part: below, year: 2001, is_dam: false, redds: 40, fish_per_redd: 2.5, length_km: 2,
+      - {population: A, part: below, year: 2001, is_dam: false, method: redds, redds: 40, fish_per_redd: 2.5, length_km: 2,
          habitat_km: 8, sampled_marked_fraction: 0.5}
   outputs:
     query:
       partial: true
       rows:
-        - {part: above, natural_spawners: 450, hatchery_spawners: 350, broodstock_removed: 112.5}
-        - {part: below, natural_spawners: 200, hatchery_spawners: 200, broodstock_removed: null}
+        - {part: above, natural_spawners: 450, hatchery_spawners: 350, broodstock_removed: 112.5, standard_error: 100}
+        - {part: below, natural_spawners: 200, hatchery_spawners: 200, broodstock_removed: null, standard_error: null}

@@ -1,7 +1,9 @@
 """Runs the models straight in DuckDB, with their audits: a fraction of a second, against several for a build."""
 
 import re
+from functools import partial
 from graphlib import TopologicalSorter
+from types import SimpleNamespace
 
 import duckdb
 
@@ -9,8 +11,11 @@ from broodyear.ingest.files import data_files
 from broodyear.ingest.project import read_project
 from broodyear.schema.errors import spans
 from broodyear.schema.settings import Settings
+from broodyear.warehouse.building.fitted import add_fitted_rows
 from broodyear.warehouse.building.load import load_raw
+from broodyear.warehouse.database import fetch_dicts
 from broodyear.warehouse.project import open_project
+from broodyear.warehouse.reading.explain import explain_brood
 
 from .projects import ROOT
 
@@ -34,6 +39,7 @@ class Models:
         for name in TopologicalSorter(needs).static_order():
             head, sql = MODELS[name]
             self.connection.execute(f"CREATE TABLE {name} AS {_with_settings(sql, settings)}")
+            add_fitted_rows(self.connection, name)
             key = re.search(r"grain \(?([\w, ]+?)\)?,?\n", head + "\n")[1]
             if not name.startswith("checks"):
                 assert not self.rows(f"SELECT {key} FROM {name} GROUP BY ALL HAVING count(*) > 1"), name
@@ -43,13 +49,18 @@ class Models:
     def rows(self, sql, *parameters):
         return self.connection.execute(sql, parameters).fetchall()
 
+    def explained(self, population, brood_year):
+        """What `broodyear explain` prints."""
+        warehouse = SimpleNamespace(population=str, rows=partial(fetch_dicts, self.connection))
+        return "\n".join(explain_brood(warehouse, population, brood_year))
+
     def of(self, population, table, columns, where="TRUE"):
         """A population's rows, in the order of the columns."""
         return self.rows(f"SELECT {columns} FROM {table} WHERE population = ? AND {where} ORDER BY ALL", population)
 
     def warnings(self, population=None):
         """The text of every warning and error about a population, or with none about no population."""
-        checks = " UNION ALL ".join(f"FROM {name}" for name in MODELS if name.startswith("checks"))
+        checks = " UNION ALL BY NAME ".join(f"FROM {name}" for name in MODELS if name.startswith("checks"))
         found = self.rows(
             f"SELECT message, list(year) FROM ({checks}) WHERE severity <> 'info' "
             "AND population IS NOT DISTINCT FROM ? GROUP BY ALL ORDER BY ALL",

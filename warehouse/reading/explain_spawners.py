@@ -1,53 +1,16 @@
 """Where one year's spawners came from, as text."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
 
-from ...schema.errors import spans
-from .reader import Reader
+from .explain_records import Records, Row, fish, indented, share
+from .explain_surveys import filled_lines, live_count_lines, live_count_steps, mark_recapture_lines
 
-Row = dict[str, Any]
-
-
-def fish(value: float | None) -> str:
-    return "unknown" if value is None else f"{value:,.1f}".removesuffix(".0")
-
-
-def share(value: float) -> str:
-    return f"{value:.4f}".rstrip("0").rstrip(".")
-
-
-def indented(lines: Iterable[str]) -> Iterator[str]:
-    return (f"  {line}" for line in lines)
-
-
-@dataclass
-class Records:
-    """One population's rows."""
-
-    warehouse: Reader
-    population: str
-    all_rows: bool
-
-    def of(self, table: str, year: int | None = None) -> list[Row]:
-        when = "" if year is None else f"AND year = {int(year)}"
-        return self.warehouse.rows(f"FROM {table} WHERE population = ? {when} ORDER BY ALL", self.population)
-
-    def cite(self, rows: Iterable[Row]) -> str:
-        """The files and rows that records came from, in brackets."""
-        places = defaultdict(set)
-        for row in rows:
-            places[row["source_file"] + (f", sheet {row['source_sheet']}" if row["source_sheet"] else "")].add(
-                row["source_row"]
-            )
-        cited = (
-            f"{place}, {'rows' if len(numbers) > 1 else 'row'} {spans(numbers, len(numbers) if self.all_rows else 8)}"
-            for place, numbers in sorted(places.items())
-        )
-        return f"[{'; '.join(cited)}]" if places else ""
+TABLE_COLUMNS = ("spawners", "natural_spawners", "hatchery_spawners")
+ESTIMATE_COLUMNS = (
+    *("natural_spawners", "hatchery_spawners", "total_spawners", "natural_fraction"),
+    *("natural_sampled", "hatchery_sampled", "is_phos_estimated", "standard_error"),
+)
 
 
 def spawner_lines(records: Records, year: int) -> Iterator[str]:
@@ -56,13 +19,8 @@ def spawner_lines(records: Records, year: int) -> Iterator[str]:
         return
     [spawners] = found
     fills = {row["part"]: row for row in records.of("core.gap_fills", year)}
-    if spawners["method"] == "estimate":
-        [given] = records.of("raw.spawner_estimates", year)
-        names = ("natural_spawners", "hatchery_spawners", "total_spawners", "natural_fraction")
-        values = (
-            f"{name} {(share if name == names[3] else fish)(given[name])}" for name in names if given[name] is not None
-        )
-        yield f"estimate: {', '.join(values) or 'blank'}  {records.cite([given])}"
+    if spawners["method"] in ("estimate", "brood_table"):
+        yield from _estimate_lines(records, year, spawners)
     elif spawners["method"] == "regression":
         yield _fill_line(records, fills[None])
     else:
@@ -88,10 +46,28 @@ def spawner_lines(records: Records, year: int) -> Iterator[str]:
     yield _by_origin(spawners) + (", with origin assumed" if spawners["is_origin_assumed"] else "")
 
 
+def _estimate_lines(records: Records, year: int, spawners: Row) -> Iterator[str]:
+    if spawners["method"] == "brood_table":
+        rows = records.of("raw.brood_tables")
+        rows = [row for row in rows if row["brood_year"] == year and any(row[n] is not None for n in TABLE_COLUMNS)]
+        yield f"brood table: {_cells(rows[0], (*TABLE_COLUMNS, 'fish_per_unit'))}  {records.cite(rows)}"
+    given = records.of("raw.spawner_estimates", year)
+    for row in given:
+        if (cells := _cells(row, ESTIMATE_COLUMNS)) or len(given) == 1:
+            label = f'part "{row["part"]}"' if row.get("part") else "estimate"
+            yield f"{label}: {cells or 'blank'}  {records.cite([row])}"
+
+
+def _cells(row: Row, names: Iterable[str]) -> str:
+    shown = {"natural_fraction": share, "is_phos_estimated": lambda value: str(value).lower()}
+    return ", ".join(f"{name} {shown.get(name, fish)(row[name])}" for name in names if row.get(name) is not None)
+
+
 def _by_origin(row: Row) -> str:
+    error = f", standard error {fish(row['standard_error'])}" if row.get("standard_error") else ""
     return (
         f"spawners: {fish(row['natural_spawners'])} natural + {fish(row['hatchery_spawners'])} hatchery = "
-        f"{fish(row['total_spawners'])}"
+        f"{fish(row['total_spawners'])}{error}"
     )
 
 
@@ -120,7 +96,14 @@ def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
         )
         marks = "".join(f", {fish(counts[mark])} {mark}" for mark in ("marked", "unmarked") if counts[mark] is not None)
         yield f"net count: {fish(counts['fish'])}{marks}  {records.cite(rows)}"
+        yield from filled_lines(records, counts)
         steps = _dam_steps(counts)
+    elif counts.get("method") == "mark_recapture":
+        yield from mark_recapture_lines(records, counts)
+        steps = _dam_steps(counts | {"fallback": None})
+    elif counts.get("method") in ("trapezoid", "gaussian"):
+        yield from live_count_lines(records, counts)
+        steps = live_count_steps(counts) + _to_habitat(counts)
     else:
         reaches = [row["reach"] for row in records.of("staging.parts") if row["part"] == part]
         visits = (
@@ -145,6 +128,9 @@ def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
     ]
     if factors or steps != fish(expanded["total_spawners"]):
         yield f"{steps} = {fish(expanded['total_spawners'])}  {records.cite(factors)}".strip()
+    names = ("expansion_cv", *(("stream_life_cv", "observer_efficiency_cv") if counts.get("fish_days") else ()))
+    if (cvs := [f"{name} {share(counts[name])}" for name in names if counts.get(name)]) and expanded["standard_error"]:
+        yield f"its error includes {', '.join(cvs)}"
     if expanded["marked_fraction"] is not None and not expanded["is_origin_assumed"]:
         is_sampled = counts["marked_fraction"] is None and counts["marked"] is None and counts["unmarked"] is None
         samples = [row for row in records.of("staging.samples", year) if is_sampled and row["origin"] != "unknown"]
@@ -168,7 +154,10 @@ def _dam_steps(counts: Row) -> str:
 
 def _survey_steps(counts: Row) -> str:
     count, factor = ("redds", "fish_per_redd") if counts["redds"] is not None else ("peak_count", "fish_per_peak_count")
-    steps = f"{fish(counts[count])} x {share(counts[factor] or 0)} {factor}"
-    if counts["habitat_km"] and counts["length_km"]:
-        steps += f" / {share(counts['length_km'])} km surveyed x {share(counts['habitat_km'])} habitat_km"
-    return steps
+    return f"{fish(counts[count])} x {share(counts[factor] or 0)} {factor}{_to_habitat(counts)}"
+
+
+def _to_habitat(counts: Row) -> str:
+    if not (counts["habitat_km"] and counts["length_km"]):
+        return ""
+    return f" / {share(counts['length_km'])} km surveyed x {share(counts['habitat_km'])} habitat_km"

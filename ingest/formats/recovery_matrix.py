@@ -1,0 +1,71 @@
+"""A stratified mark-recapture study as a matrix: a row for each release stratum, and a column for each of recovery.
+
+The last column has the marks that were never recovered, and the last row the unmarked fish that were examined.
+"""
+
+import re
+from collections.abc import Iterator
+
+import polars as pl
+
+from ...schema.errors import Finding
+from ...schema.field_records import MARK_RECAPTURE
+from ...schema.settings.sources import Source
+from ..rows import positions_of
+from ..sheet import ROW, Block, Sheet, Unreadable, constant, squash
+from .common import as_cells, as_numbers, header_with
+
+NEVER = ("neverrecovered", "notrecovered", "unrecovered", "neverrecaptured", "notrecaptured")
+UNMARKED = re.compile(r"un(marked|tagged).*")
+
+
+def recognises(sheet: Sheet) -> bool:
+    return header_with(sheet, NEVER) is not None and any(UNMARKED.match(squash(row[0] or "")) for _, row in sheet.top)
+
+
+def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Block]:
+    found = header_with(sheet, NEVER)
+    assert found
+    header_row, header = found
+    sheet.account.header(header_row, header)
+    if not {"population", "year"} <= source.constants.keys():
+        remedy = 'Set constants = { population = "...", year = ... } under [[sources]].'
+        raise Unreadable(f"a matrix of recoveries does not say which study it is. {remedy}", header_row)
+    never = next(index for index, name in enumerate(header) if squash(name or "") in NEVER)
+    ignored = {index for name in source.ignore_columns for index in positions_of(header, name)}
+    strata = [index for index in range(1, never) if index not in ignored]
+    sheet.account.use([0, *strata, never])
+
+    rows = sheet.below(header_row)
+    last = next((i for i, cell in enumerate(rows["0"]) if UNMARKED.match(squash(cell or ""))), 0)
+    if not (last and strata):
+        raise Unreadable("it needs rows of releases above its row of unmarked fish, and columns of recoveries.")
+    rows = rows.head(last + 1)
+    fish = pl.DataFrame({str(index): as_numbers(sheet, source, rows[str(index)]) for index in (*strata, never)})
+    for name in fish.columns:
+        is_needed = rows[name].is_not_null() | ((name == str(never)) & (rows[ROW] != rows[ROW][-1]))
+        for row in rows.filter(is_needed & ~(fish[name] >= 0).fill_null(False))[ROW]:
+            message = "this is not a number of fish. Correct it, or write 0."
+            findings.append(sheet.finding("error", message, row, header[int(name)]))
+    fish = fish.fill_null(0)
+    recovered, unmarked = fish.drop(str(never)).head(last), fish.drop(str(never)).row(last)
+
+    releases = rows.head(last).select(
+        ROW,
+        stratum=pl.format("release {}", pl.col("0").cast(pl.String).fill_null(pl.col(ROW))),
+        marked=as_cells(recovered.sum_horizontal() + fish[str(never)].head(last)),
+        marks_recovered=as_cells(recovered.sum_horizontal()),
+    )
+    recaptured = pl.Series(recovered.sum().row(0))
+    recoveries = pl.DataFrame(
+        {
+            ROW: pl.Series([rows[ROW][-1]] * len(strata), dtype=pl.Int32),
+            "stratum": [f"recovery {header[index]}" for index in strata],
+            "examined": as_cells(recaptured + pl.Series(unmarked)),
+            "recaptured": as_cells(recaptured),
+        }
+    )
+    given = {name: constant(value) for name, value in source.constants.items() if name in MARK_RECAPTURE.column_names}
+    for cells in (releases, recoveries):
+        cells = cells.with_columns(pl.exclude(ROW).cast(pl.String).cast(pl.Categorical), **given)
+        yield Block(sheet, MARK_RECAPTURE, cells, {name: name for name in cells.columns[1:]}, "recovery_matrix")
