@@ -21,7 +21,7 @@ WITH given AS (
     population,
     brood_year,
     SUM(CASE WHEN NOT is_left_out THEN recruits END ORDER BY age, fresh_age) AS returned,
-    COALESCE(SUM(CASE WHEN is_left_out THEN recruits END ORDER BY age, fresh_age), 0) AS left_out,
+    SUM(CASE WHEN is_left_out THEN recruits END ORDER BY age, fresh_age) AS left_out,
     SUM(CASE WHEN recruits IS NULL THEN 0 ELSE mean_share END ORDER BY age, fresh_age)
       / NULLIF(SUM(mean_share ORDER BY age, fresh_age), 0) AS share,
     BOOL_OR(is_outside_record AND mean_share > 0) AS is_unfinished
@@ -31,7 +31,7 @@ WITH given AS (
   SELECT
     given.*,
     returned,
-    CASE WHEN total IS NOT NULL THEN GREATEST(total - left_out, 0) END AS kept_total,
+    CASE WHEN total IS NOT NULL THEN GREATEST(total - COALESCE(left_out, 0), 0) END AS kept_total,
     -- The total of a brood that is still returning is only its sum so far.
     COALESCE(is_unfinished AND (returned IS NOT NULL OR total = 0), FALSE) AS is_open,
     CASE

@@ -23,7 +23,7 @@ def test_brood_tables(tmp_path):
     )
     for age in range(3, 9):
         assert ours[f"age_{age}"].to_list() == theirs[f"age{age}"].to_list()
-    assert ours.filter("is_usable")["recruits"].to_list() == approx(theirs["recruits"].drop_nulls().to_list(), abs=1)
+    assert ours.filter(pl.col("brood_year") <= 2015)["recruits"].to_list() == approx(theirs["recruits"].drop_nulls().to_list(), abs=1)
 
     fit = query(
         "SELECT median(ln(alpha)), median(beta) * 1e6, median(phi), median(sigma) "
@@ -49,7 +49,7 @@ def test_pink_aerial(tmp_path, method, has_zeros):
     if has_zeros:
         theirs = expected("pink-aerial", "pink_aerial_fish_days_with_zeros").sort("STREAM", "YEAR")
         days, errors = zip(
-            *models.rows("SELECT fish_days, standard_error FROM staging.part_counts ORDER BY population, year"),
+            *models.rows("SELECT fish_days, standard_error FROM core.fish_days ORDER BY population, year"),
             strict=True,
         )
         assert days == approx(theirs[name].to_list(), abs=0.1)

@@ -11,7 +11,7 @@ from support.sql import Models
 FILES = {
     "counts": "population,year,total_spawners,se\nJoined,2001,1000,50\nJoined,2002,500,\nRaised,2001,,\n",
     "origin": "population,year,natural_fraction\nJoined,2001,0.8\nJoined,2002,0.5\n",
-    "catch": "population,year,catch\nJoined,2001,200\nJoined,2002,250\nStreams,2001,100\n",
+    "harvest": "population,year,catch\nJoined,2001,200\nJoined,2002,250\nStreams,2001,100\n",
     "natural": "population,year,natural_spawners,hatchery_spawners,se\nRaised,2001,100,100,10\n",
     "by_stream": "population,stream,year,wild,se\nStreams,a,2001,300,30\nStreams,b,2001,100,40\nStreams,a,2002,50,5\n"
     "Streams,a,2003,10,1\nStreams,b,2003,20,\nStreams,a,2004,10,\nStreams,b,2004,10,\nStreams,,2004,90,\n",
@@ -108,7 +108,7 @@ def test_impossible_input_is_reported_with_its_place(tmp_path):
     folder = write_project(
         tmp_path,
         brood_tables="population,brood_year,spawners,1.2,1.3,total\nA,2001,5,100,200,300\nA,2002,5,100,200,900\n",
-        run_table="pop,yr,S,N,A3,A4\nR,2001,5,100,40,60\nR,2002,5,200,40,60\n",
+        run_table="pop,yr,S,N,A3,A4\nR,2001,5,70,40,30\nR,2002,5,200,40,30\n",
         mark_recapture="population,year,marked,examined,recaptured\nM,2001,10,50,11\nM,2002,50,10,11\nM,2003,5,,1\n",
         live_counts="population,date,count\nL,2001-09-01,5\nL,2001-09-01,6\n",
         expansion_factors="population,year,stream_life,observer_efficiency\nL,2001,0,0.5\nL,2002,10,0\n",
@@ -121,7 +121,7 @@ def test_impossible_input_is_reported_with_its_place(tmp_path):
     found = {(f.severity, f.file.removeprefix("data/"), f.row, f.column): f.message for f in check(folder)}
     expected = {
         ("warning", "brood_tables.csv", 3, "total"): "ages add up to 300, not to this total of 900",
-        ("warning", "run_table.csv", 3, "N"): "ages add up to 100, not to this run of 200",
+        ("warning", "run_table.csv", 3, "N"): "ages add up to 70, not to this run of 200",
         ("error", "mark_recapture.csv", 2, "recaptured"): "11 is more than the 10 fish marked",
         ("error", "mark_recapture.csv", 3, "recaptured"): "11 is more than the 10 fish examined",
         ("error", "mark_recapture.csv", 4, "examined"): "this is blank",

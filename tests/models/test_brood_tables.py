@@ -121,6 +121,7 @@ def test_runs_ages_and_harvest_follow_from_the_table(tables):
 
 
 def test_harvest_is_never_taken_as_zero_and_pinks_return_at_two(tables):
+    assert tables.of("Chum", "core.recruits", "recruits, is_usable") == [(9, True)]
     assert tables.of("Chum", "core.runs", "harvest_rate") == [(None,)]
     assert "the harvest rate of those years is unknown" in tables.warnings("Chum")
     assert tables.of("Pink", "core.runs", "year, harvest_rate", "harvest_rate > 0") == [(2003, 0.6), (2005, 0.7)]
