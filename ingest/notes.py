@@ -16,7 +16,7 @@ from .sheet import ROW, Sheet, map_distinct, squash
 Row = tuple[str | None, ...]
 Verdict = tuple[str, Severity]
 NOTE: Verdict = ("as notes, totals or repeated headers", "info")
-DOUBTFUL: Verdict = ("as notes, though with figures in them. If they are data, write them like the others", "warning")
+DOUBTFUL: Verdict = ("as notes, though they look like data. If they are, write them like the others", "warning")
 
 TOTAL = re.compile(
     r"((grand|sub|season|annual|\d+[- ]?(year|yr)s?)[ .-]*)?(totals?|sum|mean|average|avg|median)\W*([\d\W]|to)*", re.I
@@ -24,6 +24,7 @@ TOTAL = re.compile(
 LABEL = re.compile(r"[#*†‡]|[^:]{1,30}:(\s|$)|(notes?|sources?|(last )?updated)$", re.I)
 UNIT = re.compile(
     r"(\W|percent(age)?|pct|fish|numbers?|no|n|of|in|counts?|adults|spawners|redds|years?|yrs?|days?|date|km|total|"
+    r"per|reach|individuals|"
     r"proportion|fraction|0-1|y{2,4}|m{2,3}|dd|thousands?|millions?|x ?1,?000|'?000s)+",
     re.I,
 )
@@ -133,7 +134,9 @@ class Judge:
             if not LABEL.match(first) or first[0] in "*†‡" or is_familiar or (has_time and len(values) > 1):
                 return None
             return NOTE if has_time else DOUBTFUL
-        verdict = DOUBTFUL if self._figures(row) else NOTE
+        lengths = [len(cell.split()) for i in self.columns if (cell := row[i])]
+        is_terse = first[0] in "*†‡" and len(lengths) > 1 and max(lengths) < 4
+        verdict = DOUBTFUL if is_terse or self._figures(row) else NOTE
         is_alone = sum(map(bool, row)) == 1
         if LABEL.match(first) and not (is_familiar and not is_alone):
             return verdict

@@ -62,7 +62,8 @@ class NumberReader:
         options = readings(cell)
         if not options:
             raise BadCell(
-                f'"{cell}" is not a number. Write one or, if it means unknown, list it in missing under [[sources]].'
+                f'"{cell}" is not a number. Write one, or under [[sources]] use extract to pick it out of the cell, '
+                "or missing if it means unknown."
             )
         value = Decimal(options[self._mark_of(cell, options)])
         # A workbook may show any measure as a percentage, but never a number of fish or a year.

@@ -34,7 +34,8 @@ def section_in(message):
         ("Elk,[2003],7 a/", 7, "warning", "footnote marks"),
         ('Elk,2003 (prelim.),"1,007¹"', 1007, "warning", "footnote marks"),
         ("#Elk,2003,7", 0, "warning", "start with #"),
-        ("Sixes,2003 to 2004,about 7", 0, "warning", "figures in them"),
+        ("Sixes,2003 to 2004,about 7", 0, "warning", "look like data"),
+        ("*Sixes,soon,few", 0, "warning", "look like data"),
         ("Total,2003,7", 7, "warning", "count twice"),
         ("Elk,Total,30", 0, "info", "totals"),
         ("Mean 2001-2002,,15", 0, "info", "totals"),
@@ -229,7 +230,7 @@ def test_each_distinct_problem_has_one_message(tmp_path):
     days = pl.date_range(pl.date(2001, 1, 1), pl.date(2001, 10, 27), eager=True)
     rows = "".join(f"Weir,{day},{f'<{n}' if n < 100 else n},{'XX' if n % 2 else 'YY'}\n" for n, day in enumerate(days))
     count, first, second = check(write_project(tmp_path, dam_counts="site,date,count,mark\n" + rows))
-    assert 'missing under [[sources]]. In all, 100 rows (2 to 101): "<0", "<1"' in count.message
+    assert 'missing if it means unknown. In all, 100 rows (2 to 101): "<0", "<1"' in count.message
     assert ('recode = { origin = { "YY"' in first.message, "150 rows" in second.message) == (True, True)
 
 
