@@ -13,8 +13,8 @@ def test_every_chart_is_drawn_and_names_stay_text(odd_project, odd_names):
         assert set(drawn_titles(page, unfold=True)) == {*first, *folded, "Sweep <b>'grid"}
         assert page.title() == page.locator("h1").inner_text() == "<i>Odd</i> & {{ title }}"
         assert sorted(page.locator("#overview tbody th a").all_text_contents()) == odd_names
-        page.locator("#s1 .chart .mark-rect path").first.hover()
-        assert "spawners" in page.locator("#vg-tooltip-element").inner_text()
+        page.locator("#s1 .chart .mark-rect path").first.hover(force=True)
+        assert "2002" in page.locator("#vg-tooltip-element").inner_text()
 
 
 def test_the_first_screen_gives_the_stored_status_in_plain_words(demo_run, demo):

@@ -49,7 +49,9 @@ def test_recent_harvest_and_hatchery_fish_go_on():
 def test_a_thin_series_gets_a_wide_answer_from_its_counts(natural):
     found = outlook(natural)
     assert "rests on the counts alone" in found.skipped[0][1]
-    thin, whole = at(found, 25), at(outlook(SPAWNERS), 25, "counts")
+    # The same counts, but one for every year of forty.
+    same = np.random.default_rng(0).choice(natural[np.isfinite(natural)], 40)
+    thin, whole = at(found, 25), at(outlook(same), 25, "counts")
     assert thin["upper"] / thin["lower"] > 1.2 * whole["upper"] / whole["lower"]
 
 
