@@ -35,7 +35,9 @@ def tables_page(warehouse: Warehouse) -> Iterator[str]:
         """
     ).rows()
     for schema, about in SCHEMAS.items():
-        yield f"\n## {schema}\n\n{about}"
+        yield f"\n## {schema}\n\n{about}\n"
+        index = ((f"[`{row[1]}`](#{schema}{row[1]})", row[2]) for row in described if row[0] == schema)
+        yield from table(("Table", "Holds"), index)
         for _, name, comment, columns in (row for row in described if row[0] == schema):
             yield f"\n### {schema}.{name}\n\n{comment}.\n"
             yield from table(("Column", "Type", "Meaning"), ((f"`{n}`", kind.lower(), c) for n, kind, c in columns))

@@ -2,15 +2,20 @@
 
 import re
 import runpy
+import shlex
 import shutil
+from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
+from broodyear.cli.main import app
 from broodyear.schema.settings.parse import parse_settings
 from broodyear.warehouse import Warehouse
-from support.projects import ROOT, build, example_project, write_project
+from support.projects import ROOT, example_project, reader
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ("first-project", "adding-a-year", "mapping-a-file")
 
 
 def blocks(page, language):
@@ -47,14 +52,26 @@ def test_the_python_examples(tmp_path, monkeypatch, demo_run):
     assert 0.2 < names["risk"]["probability"][-1] < 0.5
 
 
-def test_the_first_project(tmp_path):
-    page = ROOT / "docs" / "first-project.md"
-    spawners, ages, harvest = blocks(page, "csv")
-    write_project(
-        tmp_path, blocks(page, "toml")[0], spawner_estimates=spawners, age_composition=ages, harvest_rates=harvest
-    )
-    (tmp_path / "models").mkdir()
-    (tmp_path / "models" / "latest.sql").write_text(next(sql for sql in blocks(page, "sql") if sql.startswith("MODEL")))
-    query = build(tmp_path)
-    assert query("FROM reports.latest").height == 1
+def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
+    """Each block of the three pages, in order: a file is saved under the name given before it, and a command is run."""
+    monkeypatch.chdir(tmp_path)
+    text = "".join((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in TUTORIAL)
+    printed = {}
+    for before, language, block in re.findall(r"(.*?)^```(\w+)\n(.*?)^```", text, re.M | re.S):
+        if language != "sh":
+            path = Path(re.findall(r"`([\w/]+\.(?:csv|toml|sql))`", before)[-1])
+            path.parent.mkdir(exist_ok=True)
+            with path.open("a", encoding="utf-8") as file:
+                file.write(block)
+            continue
+        for command, *arguments in map(shlex.split, block.splitlines()):
+            if command == "cd":
+                monkeypatch.chdir(*arguments)
+            else:
+                outcome = CliRunner().invoke(app, arguments, catch_exceptions=False)
+                assert outcome.exit_code == 0, outcome.output
+                printed[arguments[0]] = outcome.output
+    query = reader(Path.cwd())
+    assert query("FROM reports.latest").row(0) == ("Elk River", 2024, 350)
     assert set(query("FROM results.extinction_risk")["scenario"]) == {"baseline", "no_fishing"}
+    assert "350" in printed["diff"] and "pinniped_study.csv" in printed["check"]
