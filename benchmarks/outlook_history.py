@@ -72,8 +72,6 @@ def main() -> None:
         for (model,), rows in table.join(about, on="population").sort("model").group_by("model", maintain_order=True):
             show(f"{label}, {model}", rows)
             show("  held-out ESUs", rows.filter("is_held_out"))
-    fitted = cases.filter(model="separate_variance")["population", "year"]
-    show("Ensemble, on the cases with a Ricker fit", cases.filter(model="ensemble").join(fitted, on=fitted.columns))
     print(score(predictions.join(about, on="population"), "model", "is_held_out"))
     print(score(predictions.filter(model="ensemble"), "years_ahead"))
     found, [near] = (

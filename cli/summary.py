@@ -1,12 +1,13 @@
 """Results in a few lines: those of a build, and of a what-if."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..report import headline
 from ..report.sections.whales import LISTING as WHALES
-from ..report.wording import cautions, change, flag_sentences, low_years, percent, risk, risk_range
+from ..report.wording import about, cautions, change, flag_sentences, low_years, percent, risk, risk_range
 from ..schema.errors import counted, listing
 from ..warehouse.reading.reader import Reader
 from ..warehouse.reading.status import status_of
@@ -29,6 +30,16 @@ TABLES_TO_TRY = (
     "core.age_composition",
     "meta.sources",
 )
+COLUMNS: dict[str, Callable[[headline.Row], str]] = {
+    "Population": lambda row: row["population"],
+    "Natural\nspawners": lambda row: "-" if row["natural_spawners"] is None else f"{row['natural_spawners']:,.0f}",
+    "Change a year\n(95% interval)": lambda row: change(row["percent_change"], row["lower"], row["upper"]),
+    "Risk in\n25 years": lambda row: risk(row["risk_25_years"]),
+    "In 100\nyears": lambda row: risk(row["risk_100_years"]),
+    "100 years,\nall models": risk_range,
+    "Coming\nrun": lambda row: about(row["run"]),
+    "Cautions": lambda row: "; ".join(cautions(row)),
+}
 
 
 def _say(text: str) -> None:
@@ -51,33 +62,16 @@ def print_summary(path: Path, *, is_demo: bool = False) -> None:
 
 def _print_populations(warehouse: Reader) -> None:
     status = status_of(warehouse)
-    if all(row["last_year"] is None and row["method"] is None for row in status):
+    if not any(row["last_year"] or row["method"] or row["run_year"] for row in status):
         return
     shown = status[:MOST_POPULATIONS]
     _say("\n".join(["", *headline.findings(status), ""]))
+    # A column that is blank for every population is left out.
+    columns = {
+        heading: cells for heading, show in COLUMNS.items() if set(cells := [show(row) for row in shown]) - {"-", ""}
+    }
     print_table(
-        [
-            "Population",
-            "Natural\nspawners",
-            "Change a year\n(95% interval)",
-            "Risk in\n25 years",
-            "In 100\nyears",
-            "100 years,\nall models",
-            "Cautions",
-        ],
-        (
-            [
-                row["population"],
-                "-" if row["natural_spawners"] is None else f"{row['natural_spawners']:,.0f}",
-                change(row["percent_change"], row["lower"], row["upper"]),
-                risk(row["risk_25_years"]),
-                risk(row["risk_100_years"]),
-                risk_range(row),
-                "; ".join(cautions(row)),
-            ]
-            for row in shown
-        ),
-        [False, *[True] * 5, False],
+        list(columns), zip(*columns.values(), strict=True), [name not in ("Population", "Cautions") for name in columns]
     )
     if len(status) > len(shown):
         _say(f"and {len(status) - len(shown)} more in results.status.")

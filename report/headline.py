@@ -20,7 +20,7 @@ MOST_COLUMNS = 6
 BANDS = {"60% or more": 0.6, "25 to 60%": 0.25, "5 to 25%": 0.05, "under 5%": 0.0}
 NO_ESTIMATE = "no estimate"
 # The outlook on NOAA's files cut at 1988 and 1998, as benchmarks/outlook_history.py measures it and checks.
-NOAA_RECORD = {"cases": 214, "expected": 41, "seen": 33, "brier_score": 0.10, "base_rate_brier_score": 0.13}
+NOAA_RECORD = {"cases": 214, "expected": 43, "seen": 33, "brier_score": 0.103, "base_rate_brier_score": 0.13}
 
 
 def band_of(status: Row) -> str:
@@ -68,8 +68,29 @@ def findings(status: list[Row]) -> Iterator[str]:
         )
     if rated and (missing := [row["population"] for row in status if row["risk_25_years"] is None]):
         yield f"{_who(missing)} {'has' if len(missing) == 1 else 'have'} too little data for a risk."
+    yield from _coming_runs([row for row in status if row.get("run") is not None])
     if status and not rated:
         yield f"There is no 25-year risk ({wording.plain(status[0]['risk_source']).removeprefix('none: ')})."
+
+
+def _coming_runs(rows: list[Row]) -> Iterator[str]:
+    if not rows:
+        return
+    year = max(row["run_year"] for row in rows)
+    rows = [row for row in rows if row["run_year"] == year]
+    top = max(rows, key=lambda row: row["run"])
+    run = (
+        f"{wording.about(top['run'])} fish (95% interval {wording.about(top['run_lower'])} to "
+        f"{wording.about(top['run_upper'])})"
+    )
+    if len(rows) == 1:
+        yield f"The run of {top['population']} in {year} is forecast at {run}."
+    else:
+        total = wording.about(sum(row["run"] for row in rows))
+        yield (
+            f"The forecasts for {year} of {len(rows)} runs add up to {total} fish. The largest is "
+            f"{top['population']}, at {run}."
+        )
 
 
 def _who(names: list[str]) -> str:
@@ -113,6 +134,13 @@ def track_record(reader: Reader, status: list[Row]) -> Iterator[str]:
     ):
         name = "the outlook" if row["method"] == "outlook" else f"the {wording.model_words(row['model'])}"
         yield f"On this project's own past, {name} was tested too: {fared(row)}"
+    skill = "SELECT count(*) AS runs, avg(mape) AS miss, avg(coverage) AS held FROM results.forecast_skill"
+    if (past := reader.rows(f"{skill} WHERE model = 'ensemble' AND scored_on = 'all' AND mape IS NOT NULL")[0])["runs"]:
+        yield (
+            f"Run forecasts for past years, each made from earlier years only, missed by {past['miss']:.0%} "
+            f"on average, "
+            f"and {past['held']:.0%} of the runs fell inside their intervals."
+        )
     if any(row["method"] not in (None, "outlook") for row in status):
         yield (
             "Where another method stands in, trust it less: on NOAA's data, the Ricker analysis did worse than "

@@ -130,5 +130,10 @@ def figure(value: float | None) -> str:
     return "-" if value is None else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
+def about(fish: float | None) -> str:
+    """A number of fish to three digits, as befits a forecast."""
+    return "-" if fish is None else f"{float(f'{fish:.3g}'):,.0f}"
+
+
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]

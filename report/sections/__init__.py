@@ -2,7 +2,7 @@
 
 from ...warehouse.reading.reader import Reader
 from ..headline import Row
-from . import ipm, management, notes, predator, records, risk, stock_recruit, viability, whales
+from . import forecasts, ipm, management, notes, predator, records, risk, stock_recruit, viability, whales
 from .parts import Chart, Listing
 
 OF_THE_PROJECT = (management.RELIABILITY, viability.VERDICTS)
@@ -25,6 +25,7 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         viability.DIAMONDS,
         *ipm.CHARTS,
         *management.sweep_charts(settings),
+        *forecasts.PARTS,
         management.HINDCASTS,
         management.TARGETS,
         risk.EVERY_RISK,

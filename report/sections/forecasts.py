@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..headline import Row
-from ..wording import figure, percent
+from ..wording import figure, risk
 from . import marks as m
 from .parts import Chart, Listing, words
 
@@ -127,14 +127,15 @@ RULES = Listing(
     f"{_RULES} ORDER BY risk, rule",
     {
         "Rule": lambda row: row["rule"],
-        "Risk": lambda row: percent(row["risk"]),
+        "Risk": lambda row: risk(row["risk"]),
         "Mean catch": _fish("mean_catch"),
         "Variation in catch": _share("catch_cv"),
         "Years closed": _share("years_closed"),
         "Years above Sgen": _share("years_above_sgen"),
         "Years above the goal": _share("years_above_goal"),
     },
-    "Risk is that of quasi-extinction within the PVA's horizon. Variation is the standard deviation between years, as "
+    "Risk is that of quasi-extinction within the horizon of the population viability analysis. Variation is "
+    "the standard deviation between years, as "
     "a share of the mean. Sgen is the spawners from which one generation without fishing rebuilds to the level of "
     "greatest yield.",
 )

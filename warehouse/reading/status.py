@@ -1,4 +1,4 @@
-"""The status of each population, with what its risk assumed."""
+"""The status of each population, with what its risk assumed and its coming run."""
 
 from typing import Any
 
@@ -7,11 +7,16 @@ from .reader import Reader
 STATUS = """
     SELECT status.*, esu, species, trend.lower, trend.upper, trend.first_year AS trend_from, trend.last_year
     AS trend_to,
-        harvest_rate, predation_rate, hatchery_spawners, start_year, notes
+        harvest_rate, predation_rate, hatchery_spawners, start_year, start_from, productivity_multiplier,
+        capacity_multiplier, coming.*
     FROM {} AS status
     JOIN core.populations USING (population)
     LEFT JOIN results.trend USING (population)
     LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
+    LEFT JOIN (
+        SELECT population AS name, year AS run_year, median AS run, lower AS run_lower, upper AS run_upper
+        FROM results.forecast WHERE is_next AND model = 'ensemble' AND age IS NULL
+    ) AS coming ON name = population
     ORDER BY risk_25_years DESC NULLS LAST, risk_100_years DESC NULLS LAST, population
 """
 
