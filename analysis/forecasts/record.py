@@ -62,7 +62,8 @@ class Record:
         runs = table.filter("is_in_run")
         if not (runs["fish"] > 0).any():
             raise Skip(
-                "no year has a known run. It needs natural spawners and their year's harvest, or a brood table by age"
+                "no year has a known run. It needs natural spawners and their year's harvest, or a brood table that "
+                "has ages or whose species is pink"
             )
         surveyed = tables["core.spawners"].filter(pl.coalesce("natural_spawners", "total_spawners").is_not_null())
         self.last_year = int(max(*runs["year"], *surveyed["year"]))

@@ -74,7 +74,7 @@ def made(tmp_path_factory):
             youngest_age=pl.when(pl.col("population").is_in(["adults", "sampled"])).then(4),
             species=pl.when(pl.col("population").is_in(["pinks", "odd"])).then(pl.lit("pink")),
         ),
-        brood_tables=pl.concat([tables, stacked(pinks=curve.with_columns(age=2))], how="diagonal_relaxed"),
+        brood_tables=pl.concat([tables, stacked(pinks=curve)], how="diagonal_relaxed"),
         spawner_estimates=stacked(
             rebuilt=RUNS.with_columns(pl.col("natural_spawners") * 0.6),
             unaged=RUNS,
