@@ -25,7 +25,7 @@ BATCH_ROWS = 250_000
 # For each rule and sheet, so many failing rows get a message. The rest are counted.
 MOST_WORDED = 5000
 # More messages than this that differ only in their values become one.
-MOST_ALIKE = 3
+MOST_ALIKE = 2
 
 
 def validate(raw: RawData) -> list[Finding]:
@@ -144,7 +144,7 @@ def _findings(rule: Rule, rows: pl.DataFrame, raw: RawData) -> Iterator[Finding]
 
 
 def _groups(alike: dict[str, list[Row]]) -> list[dict[str, list[Row]]]:
-    """Messages that differ only in their values: a pair of rows stays apart, and so do a few values."""
+    """Messages that differ only in their values: a pair of rows stays apart, and so does a pair of values."""
     if sum(map(len, alike.values())) <= 2:
         return [{message: [row]} for message, rows in alike.items() for row in rows]
     return [alike] if len(alike) > MOST_ALIKE else [{message: rows} for message, rows in alike.items()]

@@ -129,7 +129,8 @@ class Judge:
             if column.type == "VARCHAR" and (cell := row[i])
         )
         if TOTAL.fullmatch(first) and not has_time:
-            return NOTE
+            when = " ".join(row[i] or "" for i, column in self.columns.items() if column.name in TIMES)
+            return DOUBTFUL if len(re.findall(r"(?:19|20)\d\d", when)) == 1 else NOTE
         if values:
             if not LABEL.match(first) or first[0] in "*†‡" or is_familiar or (has_time and len(values) > 1):
                 return None

@@ -45,7 +45,9 @@ def files(draw):
             fish, on_year, on_fish = draw(st.integers(0, 99_999)), draw(marks), draw(marks)
             cells = [name, on_year.format(layout[4].format(year)), on_fish.format(fish), "AB", "1.5"]
             rows.append([cells[i] for i in order])
-            records.append((len(rows), fish, name in NAMES[2:8] or on_year in SPOILT or on_fish in SPOILT))
+            # [3] alone may be a footnote's number.
+            is_spoilt = on_year in SPOILT or on_fish in SPOILT or (on_fish == "[{}]" and fish < 10)
+            records.append((len(rows), fish, name in NAMES[2:8] or is_spoilt))
         if len(rows) - first > 1 and draw(st.booleans()):
             merges.append((first, order.index(0), len(rows) - 1, order.index(0), name))
         rows += draw(st.lists(st.sampled_from([*NOTES, [header[i] for i in order]]), max_size=2))
