@@ -3,6 +3,7 @@
 Each data set has 24 years, three ages, a covariate, harvest, hatchery fish and gaps. Half are Ricker, half
 Beverton-Holt. With the truth drawn from the fit's priors, a correct sampler covers at exactly the nominal rate. With
 one fixed truth and the default priors no rate is guaranteed, so those figures have no target.
+To afford many data sets, each gets one short run, and none is left out or run again. It takes about ten minutes.
 """
 
 import sys
@@ -10,20 +11,24 @@ import sys
 from harness import finish, report
 from scipy import stats
 
-from broodyear.analysis.ipm.sampler import fit_model
+from broodyear.analysis.ipm.sampler import Effort, Fit, sample_points
 from support.ipm import quantiles_of_truth
+
+DRAWS = 1000
+FIRST_SEED = 100_000
 
 
 def study(title: str, count: int, has_default_priors: bool) -> None:
-    converged = []
+    divergent = []
 
     def fitter(model, seed):
-        fit = fit_model(model, 4000, seed)
-        converged.append(fit.is_converged)
-        return fit
+        points, share = sample_points(model, DRAWS, seed, Effort(warm_up=200))
+        divergent.append(share)
+        return Fit(model, model.draws_at(points), {}, share)
 
-    quantiles = quantiles_of_truth(range(1000, 1000 + count), fitter, has_default_priors=has_default_priors)
-    print(f"\n{title}: {sum(converged)} of {count} fits converged")
+    seeds = range(FIRST_SEED, FIRST_SEED + count)
+    quantiles = quantiles_of_truth(seeds, fitter, has_default_priors=has_default_priors)
+    print(f"\n{title}: {count} fits, {sum(share >= 0.01 for share in divergent)} with 1% of divergences or more")
     for level in (0.95, 0.5):
         # The 1% chance of a false alarm is shared among all rates.
         margin = stats.norm.isf(0.01 / (4 * len(quantiles))) * (level * (1 - level) / count) ** 0.5
@@ -37,9 +42,9 @@ def study(title: str, count: int, has_default_priors: bool) -> None:
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 250
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     study("Truth drawn from the priors", count, has_default_priors=False)
-    study("One truth, default priors", count // 5, has_default_priors=True)
+    study("One truth, default priors", count // 10, has_default_priors=True)
     finish()
 
 

@@ -95,7 +95,8 @@ def _harder(effort: Effort, fit: Fit[Any, Any]) -> Effort:
     """The effort to follow a fit that has not converged: longer chains, and shorter steps if it diverged."""
     shortfall = np.clip(np.nan_to_num(AIMED_ESS / fit.worst["ess"]), 2, 5)
     rejection = (1 - effort.acceptance) / (3 if fit.divergent_share > MOST_DIVERGENT / 4 else 1)
-    return Effort(2 * effort.warm_up, min(round(effort.thinning * shortfall), MOST_THINNING), 1 - rejection)
+    thinning = min(round(effort.thinning * shortfall), MOST_THINNING)
+    return Effort(2 * effort.warm_up, thinning, 1 - rejection, effort.least_depth)
 
 
 def sample_points(

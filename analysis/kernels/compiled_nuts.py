@@ -13,6 +13,7 @@ import numpy as np
 from numba import typeof, types
 
 from .fastmath import kernel, uncounted_kernel
+from .lanes import LaneRecord
 from .nuts import import_nutpie
 
 # What a density returns to nutpie. A positive number makes the step a divergence.
@@ -38,11 +39,18 @@ class Compiled:
     """A kernel as a C function, whose last argument points to `data`: tuples of arrays and 8-byte numbers."""
 
     def __init__(self, function: Any, data: tuple[Any, ...], *arguments: Any) -> None:
-        signature = (*arguments, types.CPointer(typeof(data)))
+        signature = (*arguments, types.CPointer(_type_of(data)))
         function.compile(signature)
         self.address = types.CompileResultWAP(function.overloads[signature]).address
         self.data, self._words = data, np.array(_words(data), np.int64)
         self.pointer = self._words.ctypes.data
+
+
+def _type_of(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return types.BaseTuple.from_types([_type_of(item) for item in value], type(value))
+    has_lanes = isinstance(value, np.ndarray) and value.dtype.names and value.dtype[0].shape
+    return types.Array(LaneRecord(value.dtype), value.ndim, "C") if has_lanes else typeof(value)
 
 
 def _words(value: Any) -> list[int]:
@@ -87,6 +95,7 @@ class Effort(NamedTuple):
     warm_up: int = 400
     thinning: int = 1
     acceptance: float = 0.85  # a higher target means shorter steps, and fewer divergences
+    least_depth: int = 0  # a trajectory doubles this often before it may turn back
 
 
 class Chain(NamedTuple):
@@ -135,6 +144,7 @@ def run_chain(
 
     length, reported = effort.warm_up + draws * effort.thinning, 0
     options = {"tune": effort.warm_up, "draws": length - effort.warm_up, "target_accept": effort.acceptance}
+    options["mindepth"] = effort.least_depth
     sampler = nutpie.sample(
         Model(None), seed=seed, chains=1, cores=1, progress_bar=False, blocking=False, return_raw_trace=True, **options
     )

@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import carray
 
-from . import curves
+from . import curves, lanes
 from . import joint_layers as layers
 from . import joint_years as years
 from .compiled_nuts import FINITE, NOT_FINITE, kernel_with
-from .joint_layers import OBSERVATION_SD, PROCESS_SD, Level, Stage, part, shrink, small, unshrink
+from .joint_layers import OBSERVATION_SD, PROCESS_SD, Level, Stage, shrink, unshrink
+from .joint_years import SMOLTS, SPAWNERS
+from .lanes import WIDTH, Lanes, added, exp, lane, log, part, small, where, with_lane
 
 SMOLT_FLOOR = 0.5**2  # times the square of the unit in which log smolts are measured
+ABSENT = 1e30  # the floor of an effect that a lane does not have. It then adds nothing
+PRODUCTIVITY, BETA, LOGITS = range(3)  # what a block has of its populations
 
 
 class Density(NamedTuple):
@@ -32,15 +36,17 @@ class Density(NamedTuple):
     ages: Level  # logits, against the commonest age
     broods: Level  # has only the covariance of the broods' logits
     recruitment: Stage
-    survival: Stage
+    survival: Stage  # without a smolt stage, the same as the last
     survival_at: int  # the logit of mean survival
-    smolt_counts: np.ndarray  # [row] of COUNT
-    first_smolts: np.ndarray  # [population] of PRIOR, for the logarithm of those whose parents are not modelled
-    shared_counts: np.ndarray  # [2] numbers of spawner and smolt counts that have the shared error
-    errors: np.ndarray  # [2] of ERROR, likewise
-    beta: np.ndarray  # [population] times area
-    effects: np.ndarray  # [row, age] of EFFECT: log recruits or logit survival, then the logits of the other ages
-    smolts: np.ndarray  # [row] of EFFECT
+    shared_counts: np.ndarray  # [SPAWNERS or SMOLTS] numbers of counts that have the shared error
+    spans: np.ndarray  # [block, 4] its first row, the end of those with adults, its end, and from row to shared year
+    places: np.ndarray  # of the last coordinates, in `flat_points`
+    flat_points: np.ndarray  # the numbers of rows.points
+    errors: np.ndarray  # [SPAWNERS or SMOLTS] of ERROR
+    blocks: np.ndarray  # [block, PRODUCTIVITY...] of LANE_EFFECT
+    d_brood_root: np.ndarray  # of LANE_SLOPE
+    effects: np.ndarray  # [row, age] of LANE_EFFECT: log recruits or logit survival, then the logits of the other ages
+    smolts: np.ndarray  # [row] of LANE_EFFECT
 
 
 @part
@@ -55,7 +61,12 @@ def _populations(model: Density, x: np.ndarray, gradient: np.ndarray) -> float:
             ages[j, k].sketch = x[layers.members_at(model.ages) + j * ages.shape[1] + k]
     total = layers.pool(model.curves, x, gradient) + layers.pool(model.ages, x, gradient)
     for j in range(len(pairs)):
-        model.beta[j] = math.exp(pairs[j, 0].value + model.log_ceiling - pairs[j, 1].value)
+        own, beta = model.blocks[j // WIDTH], math.exp(pairs[j, 0].value + model.log_ceiling - pairs[j, 1].value)
+        for k in range(len(own)):
+            value = pairs[j, 0].value if k == PRODUCTIVITY else beta if k == BETA else ages[j, k - LOGITS].value
+            own[k].value, own[k].d_value = with_lane(own[k].value, value, j % WIDTH), 0.0
+    for k, i in np.ndindex(model.d_brood_root.shape):
+        model.d_brood_root[k, i].slope = 0.0
     for k in range(2):
         density, model.curves.mean[k].d_value = layers.log_prior(model.mean_priors[k], model.curves.mean[k].value)
         total += density
@@ -70,10 +81,15 @@ def _populations(model: Density, x: np.ndarray, gradient: np.ndarray) -> float:
 
 @part
 def _unpopulations(model: Density, x: np.ndarray, gradient: np.ndarray) -> None:
+    pairs, ages = model.curves.members, model.ages.members
+    for j, k in np.ndindex(len(pairs), model.blocks.shape[1]):
+        effect = pairs[j, k] if k < LOGITS else ages[j, k - LOGITS]
+        effect.d_value = lane(model.blocks[j // WIDTH, k].d_value, j % WIDTH)
+    for k, i in np.ndindex(model.d_brood_root.shape):
+        model.broods.d_root[k, i].slope = added(model.d_brood_root[k, i].slope)
     layers.uncovariance(model.broods, x, gradient)
     layers.unpool(model.curves, x, gradient)
     layers.unpool(model.ages, x, gradient)
-    pairs, ages = model.curves.members, model.ages.members
     for j in range(len(pairs)):
         at = layers.members_at(model.curves) + 2 * j
         slope = curves.crowding_slope(model.curve, math.exp(x[at + 1]) * model.typical_spawners[j])
@@ -84,150 +100,155 @@ def _unpopulations(model: Density, x: np.ndarray, gradient: np.ndarray) -> None:
 
 
 @small
-def _expected(model: Density, r: int) -> float:
+def _expected(model: Density, block: int, r: int, shared: np.void) -> Lanes:
     """The logarithm of what the curve and the shared year give a cohort."""
-    row, parents = model.rows.data[r], model.rows.years[r - model.smolt_age]
-    load = model.beta[row.population] * model.rows.data[r - model.smolt_age].per_area * parents.parents
-    parents.crowding_slope = curves.crowding_slope(model.curve, load)
-    productivity = model.curves.members[row.population, 0].value + model.recruitment.years[row.year].value
-    return productivity + parents.log_parents - curves.crowding(model.curve, load)
+    parents, own = model.rows.years[r - model.smolt_age], model.blocks[block]
+    load = own[BETA].value * model.rows.data[r - model.smolt_age].per_area * parents.parents
+    crowding = slope = load
+    for k in range(WIDTH):
+        crowding = with_lane(crowding, curves.crowding(model.curve, lane(load, k)), k)
+        slope = with_lane(slope, curves.crowding_slope(model.curve, lane(load, k)), k)
+    parents.crowding_slope = slope
+    return own[PRODUCTIVITY].value + shared.value + parents.log_parents - crowding
 
 
 @small
-def _unexpected(model: Density, r: int, slope: float) -> None:
-    row, parents = model.rows.data[r], model.rows.years[r - model.smolt_age]
-    parents.d_log_parents = slope * (1 - parents.crowding_slope)
-    model.curves.members[row.population, 0].d_value += parents.d_log_parents
-    model.curves.members[row.population, 1].d_value += slope * parents.crowding_slope
-    model.recruitment.years[row.year].d_value += slope
+def _unexpected(model: Density, block: int, r: int, shared: np.void, slope: Lanes) -> None:
+    parents, own = model.rows.years[r - model.smolt_age], model.blocks[block]
+    parents.d_log_parents = slope * (1.0 - parents.crowding_slope)
+    own[PRODUCTIVITY].d_value += parents.d_log_parents
+    own[BETA].d_value += slope * parents.crowding_slope  # in ln(most recruits)
+    shared.d_value += added(slope)
 
 
 @small
-def _smolts(model: Density, r: int, sd: float, x: np.ndarray) -> float:
+def _smolts(model: Density, r: int, expected: Lanes, sd: float) -> Lanes:
     """A cohort's log smolts: near their count, or else measured from the curve in SDs."""
-    row, count, smolts, error = model.rows.data[r], model.smolt_counts[r], model.smolts[r], model.errors[1]
-    smolts.value = smolts.sketch = years.near_count(count, error, x)
-    prior_slope = 0.0
-    if not row.has_parents:
-        total, prior_slope = layers.log_prior(model.first_smolts[row.population], smolts.value)
-    elif count.is_shared or count.precision:
-        smolts.floor = SMOLT_FLOOR * (count.unit + count.is_shared * error.unit) ** 2
-        total = shrink(smolts, _expected(model, r), sd) + math.log(smolts.unit)
-    else:
-        smolts.value, total = _expected(model, r) + sd * x[count.at], -0.5 * x[count.at] ** 2
+    row, count, point = model.rows.data[r], model.rows.counts[r, SMOLTS], model.rows.points[r, SMOLTS]
+    smolts, error = model.smolts[r], model.errors[SMOLTS]
+    smolts.sketch, unit = years.near_count(count, error, point), count.unit + count.is_shared * error.unit
+    smolts.floor = where(row.is_first + row.is_free, ABSENT, SMOLT_FLOOR * unit * unit)
+    total, z = shrink(smolts, expected, sd) + log(smolts.unit), row.is_free * point.x
+    smolts.value = where(row.is_first, smolts.sketch, smolts.value + sd * z)
     density, slope = years.observe_count(count, error, smolts.value)
-    smolts.d_value = slope + prior_slope
-    return total + density
+    miss = row.log_first - smolts.value
+    smolts.d_value = slope + row.first_precision * miss
+    return total + density - 0.5 * (z * z + row.first_precision * miss * miss)
 
 
 @small
-def _unsmolts(model: Density, r: int, sd: float, x: np.ndarray, gradient: np.ndarray) -> None:
-    count, smolts, error, at = model.smolt_counts[r], model.smolts[r], model.errors[1], model.recruitment.at
-    if not model.rows.data[r].has_parents:
-        years.unnear_count(count, error, smolts.d_value, x, gradient)
-    elif count.is_shared or count.precision:
-        gradient[at + PROCESS_SD] += sd * unshrink(smolts, sd, 0.0)
-        error.d_log_unit += 2 * count.is_shared * smolts.floor * smolts.d_floor
-        years.unnear_count(count, error, smolts.d_sketch, x, gradient)
-        _unexpected(model, r, smolts.d_value - smolts.d_sketch)
-    else:
-        gradient[count.at] = sd * smolts.d_value - x[count.at]
-        gradient[at + PROCESS_SD] += sd * smolts.d_value * x[count.at]
-        _unexpected(model, r, smolts.d_value)
+def _unsmolts(model: Density, r: int, sd: float) -> tuple[Lanes, Lanes]:
+    """Returns the slopes in what was expected and in the SD."""
+    row, count, point = model.rows.data[r], model.rows.counts[r, SMOLTS], model.rows.points[r, SMOLTS]
+    smolts, error = model.smolts[r], model.errors[SMOLTS]
+    d_first = row.is_first * smolts.d_value
+    smolts.d_value -= d_first
+    d_sd = unshrink(smolts, sd, 0.0) + row.is_free * smolts.d_value * point.x
+    error.d_log_unit += 2.0 * count.is_shared * (1.0 - row.is_first) * smolts.floor * smolts.d_floor
+    years.unnear_count(count, error, point, smolts.d_sketch + d_first)
+    point.d_x += row.is_free * (sd * smolts.d_value - point.x)
+    return smolts.d_value - smolts.d_sketch, d_sd
 
 
 @small
-def _adults(model: Density, r: int, sd: float, x: np.ndarray) -> float:
-    """A cohort's recruits and ages, from the sketches of its cells, and so the fish in those cells."""
+def _adults(model: Density, block: int, r: int, expected: Lanes, sd: float) -> Lanes:
+    """A cohort's log recruits or logit survival, and its ages, from the sketches of its cells. Fills those cells."""
     rows, ahead, own = model.rows, model.ahead, model.effects[r]
-    row, year, fish, sketch = rows.data[r], rows.years[r], rows.fish, 0.0
+    year, fish, sketch = rows.years[r], rows.fish, 0.0
     for a in range(len(ahead)):
         sketch += fish[r + ahead[a], a].sketch
         own[a].sketch = fish[r + ahead[a], a].log_sketch - fish[r + ahead[0], 0].log_sketch
-        own[a].floor = 1 / (rows.cells[r, a].precision + rows.cells[r, a].weight * model.errors[0].precision)
-    total, units = layers.shrink_vector(own[1:], model.ages.members[row.population], model.broods.root)
+        own[a].floor = 1.0 / (rows.cells[r, a].precision + rows.cells[r, a].weight * model.errors[SPAWNERS].precision)
+    total, units = layers.shrink_vector(own[1:], model.blocks[block, LOGITS:], model.broods.root)
+    own[0].sketch = log(sketch)
     if model.smolt_age:
         # A sketch can have more adults than smolts, so above one half the logit goes on as a straight line.
-        log_survival = math.log(sketch) - model.smolts[r].value
-        year.sketched_survival = min(math.exp(log_survival), 0.5)
-        units /= 1 - year.sketched_survival
-        own[0].sketch = log_survival - math.log(1 - year.sketched_survival) + max(log_survival + math.log(2), 0.0)
-        total += shrink(own[0], x[model.survival_at] + model.survival.years[row.year].value, sd)
-        year.survival = 1 / (1 + math.exp(-own[0].value))
-        log_recruits = model.smolts[r].value + math.log(year.survival)
-    else:
-        own[0].sketch = math.log(sketch)
-        total += shrink(own[0], _expected(model, r), sd)
-        log_recruits = own[0].value
+        log_survival = own[0].sketch - model.smolts[r].value
+        excess = where(log_survival + math.log(2), log_survival + math.log(2), 0.0)
+        year.sketched_survival = rows.data[r].has_adults * where(excess, 0.5, exp(log_survival))
+        units /= 1.0 - year.sketched_survival
+        own[0].sketch = log_survival - log(1.0 - year.sketched_survival) + excess
+    total += shrink(own[0], expected, sd)
+    log_recruits = own[0].value
+    if model.smolt_age:
+        year.survival = 1.0 / (1.0 + exp(0.0 - own[0].value))
+        log_recruits = model.smolts[r].value + log(year.survival)
     summed = fish[r + ahead[0], 0].maturing = 1.0
     for a in range(1, len(ahead)):
-        fish[r + ahead[a], a].maturing = math.exp(own[a].value)
+        fish[r + ahead[a], a].maturing = exp(own[a].value)
         summed += fish[r + ahead[a], a].maturing
-    log_commonest = log_recruits - math.log(summed)
-    commonest, inverse, year.per_sketch = math.exp(log_commonest), 1 / summed, 1 / sketch
+    log_commonest, has_adults = log_recruits - log(summed), rows.data[r].has_adults
+    commonest, inverse, year.per_sketch = exp(log_commonest), 1.0 / summed, 1.0 / sketch
     for a in range(len(ahead)):
         cell = fish[r + ahead[a], a]
-        cell.fish, cell.log_fish = commonest * cell.maturing, log_commonest + (own[a].value if a else 0.0)
+        cell.fish = where(has_adults, commonest * cell.maturing, cell.sketch)
+        cell.log_fish = where(has_adults, log_commonest + own[a].value if a else log_commonest, cell.log_sketch)
         cell.maturing *= inverse
-    return total + math.log(units * own[0].unit)
+    return total + has_adults * log(units * own[0].unit)
 
 
 @small
-def _unadults(model: Density, r: int, sd: float, gradient: np.ndarray) -> float:
-    """Returns the slope in the SD."""
+def _unadults(model: Density, block: int, r: int, sd: float) -> tuple[Lanes, Lanes]:
+    """Returns the slopes in what was expected and in the SD."""
     rows, ahead, own = model.rows, model.ahead, model.effects[r]
-    row, year, fish, d_log_recruits = rows.data[r], rows.years[r], rows.fish, 0.0
+    year, fish, d_log_recruits = rows.years[r], rows.fish, 0.0
     for a in range(len(ahead)):
         d_log_recruits += fish[r + ahead[a], a].d_log_fish
     for a in range(1, len(ahead)):
         own[a].d_value = fish[r + ahead[a], a].d_log_fish - d_log_recruits * fish[r + ahead[a], a].maturing
-    layers.unshrink_vector(own[1:], model.ages.members[row.population], model.broods.root, model.broods.d_root)
-    own[0].d_value = d_log_recruits * (1 - year.survival)
+    layers.unshrink_vector(own[1:], model.blocks[block, LOGITS:], model.broods.root, model.d_brood_root)
+    own[0].d_value = d_log_recruits * (1.0 - year.survival)
     d_sd = unshrink(own[0], sd, 0.0)
-    d_log_sketch, d_mean = own[0].d_sketch, own[0].d_value - own[0].d_sketch
+    d_log_sketch = own[0].d_sketch
     if model.smolt_age:
         survival = year.sketched_survival
-        d_log_sketch = (d_log_sketch + (survival if survival < 0.5 else 0.0)) / (1 - survival)
+        d_log_sketch = (d_log_sketch + where(0.5 - survival, survival, 0.0)) / (1.0 - survival)
         model.smolts[r].d_value += d_log_recruits - d_log_sketch
-        model.survival.years[row.year].d_value += d_mean
-        gradient[model.survival_at] += d_mean
-    else:
-        _unexpected(model, r, d_mean)
     d_logits = d_weights = 0.0
     for a in range(len(ahead) - 1, -1, -1):
         cell = fish[r + ahead[a], a]
-        cell.d_log_sketch = d_log_sketch * cell.sketch * year.per_sketch + (own[a].d_sketch if a else -d_logits)
+        cell.d_log_sketch += d_log_sketch * cell.sketch * year.per_sketch + (own[a].d_sketch if a else 0.0 - d_logits)
         d_logits += own[a].d_sketch
         d_weights += own[a].d_floor * own[a].floor * own[a].floor * rows.cells[r, a].weight
-    model.errors[0].d_log_sd += 2 * model.errors[0].precision * d_weights
-    return d_sd
+    model.errors[SPAWNERS].d_log_sd += 2.0 * model.errors[SPAWNERS].precision * d_weights
+    return own[0].d_value - own[0].d_sketch, d_sd
 
 
 @part
-def _cohorts(model: Density, x: np.ndarray, gradient: np.ndarray) -> float:
-    """Step through the rows, since each cohort hangs on its parents, and then back again."""
-    rows, total = model.rows, 0.0
-    at = (model.survival.at if model.smolt_age else model.recruitment.at) + PROCESS_SD
-    smolt_sd, adult_sd, d_sd = math.exp(x[model.recruitment.at + PROCESS_SD]), math.exp(x[at]), 0.0
-    for r in range(len(rows.data)):
-        if rows.data[r].is_seen:
-            total += years.spawn(rows, r, model.errors[0])
+def _cohorts(model: Density, block: int, x: np.ndarray, gradient: np.ndarray) -> float:
+    """Step through a block's rows, since each cohort hangs on its parents, and then back again."""
+    (first, with_adults, end, to_year), recruitment, survival = model.spans[block], model.recruitment, model.survival
+    smolt_sd, adult_sd = math.exp(x[recruitment.at + PROCESS_SD]), math.exp(x[survival.at + PROCESS_SD])
+    with_smolts = end - len(model.ahead) + 1
+    total = d_smolt_sd = d_adult_sd = 0.0
+    for r in range(first, end):
+        total += years.spawn(model.rows, r, model.errors[SPAWNERS])
+        if first + model.smolt_age <= r < with_smolts:
+            expected = _expected(model, block, r, recruitment.years[r + to_year])
             if model.smolt_age:
-                total += _smolts(model, r, smolt_sd, x)
-            if rows.data[r].has_adults:
-                total += _adults(model, r, adult_sd, x)
-    for r in range(len(rows.data) - 1, -1, -1):
-        if rows.data[r].is_seen:
-            if rows.data[r].has_adults:
-                d_sd += _unadults(model, r, adult_sd, gradient)
+                total += _smolts(model, r, expected, smolt_sd)
+                expected = x[model.survival_at] + survival.years[r + to_year].value
+            if r < with_adults:
+                total += _adults(model, block, r, expected, adult_sd)
+    for r in range(end - 1, first - 1, -1):
+        if first + model.smolt_age <= r < with_smolts:
+            d_expected = 0.0
+            if r < with_adults:
+                d_expected, d_sd = _unadults(model, block, r, adult_sd)
+                d_adult_sd += d_sd
             if model.smolt_age:
-                _unsmolts(model, r, smolt_sd, x, gradient)
-            years.unspawn(rows, r)
-    gradient[at] += adult_sd * d_sd
-    return total
+                survival.years[r + to_year].d_value += added(d_expected)
+                gradient[model.survival_at] += added(d_expected)
+                d_expected, d_sd = _unsmolts(model, r, smolt_sd)
+                d_smolt_sd += d_sd
+            _unexpected(model, block, r, recruitment.years[r + to_year], d_expected)
+        years.unspawn(model.rows, r)
+    gradient[recruitment.at + PROCESS_SD] += smolt_sd * added(d_smolt_sd)
+    gradient[survival.at + PROCESS_SD] += adult_sd * added(d_adult_sd)
+    return added(total)
 
 
-@kernel_with(layers, years)
+@kernel_with(lanes, layers, years)
 def log_density(size: int, point: Any, slopes: Any, value: Any, data: Any) -> int:
     """The log density up to a constant, as a `compiled_nuts.Target`. It leaves the states in its data."""
     model, x, gradient = data[0], carray(point, size), carray(slopes, size)
@@ -239,12 +260,18 @@ def log_density(size: int, point: Any, slopes: Any, value: Any, data: Any) -> in
     if model.smolt_age:  # mean survival has a flat prior
         total -= 2 * math.log(math.cosh(x[model.survival_at] / 2))
         gradient[model.survival_at] = -math.tanh(x[model.survival_at] / 2)
-    total += years.sketch_years(model.rows, model.errors[0], x)
-    total += _cohorts(model, x, gradient)
-    years.unsketch_years(model.rows, model.errors[0], x, gradient)
+    places, flat, first = model.places, model.flat_points, len(x) - len(model.places)
+    for k in range(len(places)):
+        flat[places[k]] = x[first + k]
+    total += years.sketch_years(model.rows, model.errors[SPAWNERS])
+    for block in range(len(model.spans)):
+        total += _cohorts(model, block, x, gradient)
+    years.unsketch_years(model.rows, model.errors[SPAWNERS])
+    for k in range(len(places)):
+        gradient[first + k] = flat[places[k] + WIDTH]
     for k in range(2 if model.smolt_age else 1):
         years.close_error(model.errors[k], stages[k].at, gradient)
         layers.unshare_years(stages[k], x, gradient)
     _unpopulations(model, x, gradient)
     value[0] = total
-    return FINITE if math.isfinite(total + gradient.sum()) else NOT_FINITE
+    return FINITE if math.isfinite(total + gradient[:first].sum()) else NOT_FINITE

@@ -5,20 +5,16 @@ mean until it has the model's own. While the model's SD is large, the sketch is 
 data. As the SD nears zero the sketch keeps its width, so there is no funnel. A floor alters the sampler's speed and
 never the posterior.
 
-Each step has a twin, `un...`, that carries slopes back. `d_a` is the density's slope in a.
+Each step has a twin, `un...`, that carries slopes back. `d_a` is the density's slope in a. The steps that
+shrink work on numbers or on Lanes.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from .fastmath import OPTIONS
-
-# Only other kernels call these, and none allocates.
-_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
-part, small = njit(**_INNER), njit(forceinline=True, **_INNER)
+from .lanes import lane_record, part, small
 
 
 def record(numbers: str, integers: str = "") -> np.dtype:
@@ -29,7 +25,8 @@ def record(numbers: str, integers: str = "") -> np.dtype:
 # A density of exp(−|(v − centre) / scale|^power), where v is the parameter or its logarithm.
 PRIOR = record("centre scale power", "is_log")
 # z is its standard normal deviate, and unit is 1 / the sketch's SD.
-EFFECT = record("sketch floor value z unit d_value d_sketch d_floor")
+EFFECT, LANE_EFFECT = (kind("sketch floor value z unit d_value d_sketch d_floor") for kind in (record, lane_record))
+SLOPE, LANE_SLOPE = record("slope"), lane_record("slope")
 
 # A stage's first coordinates, and its priors. Then come its covariates' effects, and its years.
 PROCESS_SD, OBSERVATION_SD, YEAR_SD, AUTOCORRELATION, EFFECTS = range(5)
@@ -42,7 +39,7 @@ class Level(NamedTuple):
     at: int
     priors: np.ndarray  # [n] of the SDs
     root: np.ndarray  # [n, n] Cholesky factor of the covariance
-    d_root: np.ndarray
+    d_root: np.ndarray  # of SLOPE
     mean: np.ndarray  # [n] of EFFECT
     members: np.ndarray  # [population, n] of EFFECT
 
@@ -113,8 +110,8 @@ def unshrink_vector(own: np.ndarray, mean: np.ndarray, root: np.ndarray, d_root:
         for i in range(k + 1, len(own)):
             d_centre = own[i].d_value - own[i].d_sketch
             d_z += d_centre * root[i, k]
-            d_root[i, k] += d_centre * own[k].z
-        d_root[k, k] += unshrink(own[k], root[k, k], d_z)
+            d_root[i, k].slope += d_centre * own[k].z
+        d_root[k, k].slope += unshrink(own[k], root[k, k], d_z)
         mean[k].d_value += own[k].d_value - own[k].d_sketch
 
 
@@ -132,7 +129,8 @@ def covariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
             total += (size - i) * math.log(kept)
             gradient[at + i] = -(size - i) * partial
         level.root[k, k] = rest
-    level.d_root[:] = 0
+        for i in range(size):
+            level.d_root[k, i].slope = 0.0
     return total
 
 
@@ -140,11 +138,11 @@ def covariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
 def uncovariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
     root, d_root = level.root, level.d_root
     for k in range(len(root)):
-        at, d_log_rest, squares = level.at + k * (k + 1) // 2, d_root[k, k] * root[k, k], root[k, k] ** 2
+        at, d_log_rest, squares = level.at + k * (k + 1) // 2, d_root[k, k].slope * root[k, k], root[k, k] ** 2
         for i in range(k - 1, -1, -1):
             partial, squares = math.tanh(x[at + i]), squares + root[k, i] ** 2
-            gradient[at + i] += d_root[k, i] * math.sqrt(squares) * (1 - partial * partial) - partial * d_log_rest
-            d_log_rest += d_root[k, i] * root[k, i]
+            gradient[at + i] += d_root[k, i].slope * math.sqrt(squares) * (1 - partial * partial) - partial * d_log_rest
+            d_log_rest += d_root[k, i].slope * root[k, i]
         gradient[at + k] += d_log_rest
 
 
@@ -162,7 +160,6 @@ def pool(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
         mean, summed = level.mean[k], 0.0
         for j in range(count):
             summed += level.members[j, k].sketch
-            level.members[j, k].d_value = 0.0
         mean.unit = math.sqrt((math.exp(2 * x[level.at + k * (k + 3) // 2]) + mean.floor) / count)
         mean.value, mean.d_value = summed / count + mean.unit * x[members_at(level) - size + k], 0.0
         total += math.log(mean.unit)

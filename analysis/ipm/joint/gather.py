@@ -91,7 +91,7 @@ def _check(task: Task, group: Group) -> None:
         task.note(
             "warning", f'the group "{task.part}" mixes {listing(species)}, as if they shared ages and productivity.'
         )
-    if not settings.groups and described[settings.group_by].is_null().all():
+    if not settings.groups and settings.group_by != "species" and described[settings.group_by].is_null().all():
         task.note(
             "warning",
             f'the {len(described)} populations of the group "{task.part}" have no {settings.group_by}, so the joint '
@@ -182,7 +182,7 @@ def _origins(task: Task, spawners: pl.DataFrame) -> dict[str, np.ndarray]:
     natural, hatchery = (spawners[f"{kind}_sampled"].fill_null(0).to_numpy() for kind in ("natural", "hatchery"))
     flag = spawners["is_phos_estimated"]
     is_given = flag.is_not_null().to_numpy() | (natural + hatchery > 0)
-    share = spawners["hatchery_spawners"].to_numpy() / spawners["total_spawners"].to_numpy()
+    share = (spawners["hatchery_spawners"] / spawners["total_spawners"]).to_numpy()
     is_known = np.isfinite(share)
     share = np.interp(years, years[is_known], share[is_known]) if is_known.any() else np.zeros(len(years))
     if (is_stated := ~is_given & is_known & (share > 0)).any():

@@ -3,19 +3,19 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...kernels import joint_layers as layers
 from ...kernels import joint_years as years
 from ...kernels.curves import CURVES
-from ...kernels.joint_density import Density
+from ...kernels.joint_density import ABSENT, Density
+from ...kernels.lanes import WIDTH
 from ..model import EFFECT_SD
 from .group import Group, Member
 
 # Floors (see `joint_layers`), as SDs. That of a brood is a part of the least change that the observations would notice.
 POPULATION_FLOOR, YEAR_FLOOR = 0.15, 0.15
-COUNT_PART, SAMPLE_PART = 0.3, 1.0
-RPART = 0.0
-WIDEST_FLOORS = (0.5, 1.0)  # of recruits, and of an age's logit
+COUNT_PART, WIDEST_FLOOR = 0.6, 0.5
 
 ORPHAN_SD = 2.0  # on the log scale, of the default priors for fish whose parents are not modelled
 TYPICAL_SURVIVAL = 0.02  # of smolts, to start from in a group where none were counted with their adults
@@ -49,7 +49,6 @@ class Layout:
         aged = sum(member.aged.sum(axis=0) for member in members) + np.ones(len(group.ages))
         self.order = np.argsort(-aged, kind="stable")
         self._shares, self._ahead = aged[self.order] / aged.sum(), group.ages[self.order] - group.smolt_age
-        self.starts = np.cumsum([0, *(len(member.counts) + len(aged) - 1 for member in members)])
 
         log_counts = [_level_of(member, member.counts) for member in members]
         ratios = np.concatenate([member.counts / member.smolts for member in members])
@@ -64,31 +63,34 @@ class Layout:
         stages = [self._stage(stage) for stage in group.stages]
         survival_at = int(self._add([self._log_survival])[0]) if group.smolt_age else -1
 
-        rows, cells = self.starts[-1], (self.starts[-1], len(aged))
-        self._rows, self._cells = np.zeros(rows, years.ROW), np.zeros(cells, years.CELL)
-        self._counts = np.zeros((2, rows), years.COUNT)
-        self._cells["at"] = -1
+        spans = self._place_members()
+        rows, cells = spans[-1, 2], (spans[-1, 2], len(aged))
+        self.rows = years.Rows(
+            _zeros(rows, years.ROW),
+            _zeros(cells, years.CELL),
+            _zeros((rows, 2), years.COUNT),
+            rrs=float(group.rrs),
+            take_sd=float(settings.broodstock_sd),
+            orphan_sd=float(priors.initial_spawners["lognormal"][1] if priors.initial_spawners else ORPHAN_SD),
+            points=_zeros((rows, years.AGES + len(aged)), years.POINT),
+            years=_zeros(rows, years.YEAR),
+            fish=_zeros(cells, years.FISH),
+        )
+        self.rows.data["is_first"] = self.rows.cells["survival"] = 1
+        self.rows.cells["is_taken"], self.rows.cells["precision"] = group.is_taken[self.order, None], 1 / ABSENT
+        self.rows.points["x"] = np.nan  # until the end, where each coordinate starts
         for index, logs in enumerate(log_counts):
             self._fill(index, logs)
-        smolt_priors = (
-            priors.initial_smolts or {"lognormal": [math.exp(logs.mean() - self._log_survival), ORPHAN_SD]}
-            for logs in log_counts
-        )
+        flat = self.rows.points.view(np.float64).ravel()
+        places = np.flatnonzero(np.isfinite(flat) & (np.arange(len(flat)) // WIDTH % 2 == 0))
+        flat[np.isnan(flat)] = 0
+        self.origin = np.r_[self._origin, flat[places]]
         self.density = Density(
             curve=CURVES[settings.curve].code,
             log_ceiling=CURVES[settings.curve].log_ceiling,
             smolt_age=group.smolt_age,
             ahead=self._ahead,
-            rows=years.Rows(
-                self._rows,
-                self._cells,
-                self._counts[0],
-                rrs=float(group.rrs),
-                take_sd=float(settings.broodstock_sd),
-                orphan_sd=float(priors.initial_spawners["lognormal"][1] if priors.initial_spawners else ORPHAN_SD),
-                years=np.zeros(rows, years.YEAR),
-                fish=np.zeros(cells, years.FISH),
-            ),
+            rows=self.rows,
             curves=curves,
             mean_priors=_priors(*self.mean_priors()),
             typical_spawners=typical,
@@ -97,15 +99,38 @@ class Layout:
             recruitment=stages[0],
             survival=stages[-1],
             survival_at=survival_at,
-            smolt_counts=self._counts[1],
-            first_smolts=_priors(*smolt_priors),
-            shared_counts=self._counts["is_shared"].sum(axis=1),
-            errors=np.zeros(2, years.ERROR),
-            beta=np.zeros(len(members)),
-            effects=np.zeros(cells, layers.EFFECT),
-            smolts=np.zeros(rows, layers.EFFECT),
+            shared_counts=self.rows.counts["is_shared"].sum(axis=(0, 2)),
+            spans=spans,
+            places=places,
+            flat_points=flat,
+            errors=_zeros(2, years.ERROR),
+            blocks=_zeros((len(spans), 1 + len(aged)), layers.LANE_EFFECT),
+            d_brood_root=_zeros(broods.root.shape, layers.LANE_SLOPE),
+            effects=_zeros(cells, layers.LANE_EFFECT),
+            smolts=_zeros(rows, layers.LANE_EFFECT),
         )
-        self.origin = np.array(self._origin)
+
+    def _place_members(self) -> np.ndarray:
+        """`Density.spans`. Notes each member's first row."""
+        group, spans, end = self.group, [], 0
+        self._first_rows: list[int] = []
+        for index in range(0, len(group.members), WIDTH):
+            block = group.members[index : index + WIDTH]
+            first_year = min(member.first_year for member in block) - group.smolt_age
+            self._first_rows += [end + member.first_year - first_year for member in block]
+            length = max(member.years[-1] for member in block) - first_year + len(group.ages)
+            spans.append((end, end + length - self._ahead.max(), end + length, first_year - group.years[0] - end))
+            end += length
+        return np.array(spans, np.int64)
+
+    def rows_of(self, index: int, more: int = 0) -> slice:
+        """A member's years, and so many more."""
+        return slice(self._first_rows[index], self._first_rows[index] + len(self.group.members[index].counts) + more)
+
+    def of(self, index: int, table: np.ndarray, more: int = 0) -> dict[str, np.ndarray]:
+        """A member's view of each field of a table by row."""
+        rows = self.rows_of(index, more)
+        return {name: table[name][rows, ..., index % WIDTH] for name in table.dtype.names or ()}
 
     def mean_priors(self) -> tuple[dict[str, list[float]], ...]:
         """Of mean log productivity, and of the mean log of the most recruits per unit of area."""
@@ -133,7 +158,9 @@ class Layout:
         self._add(np.r_[np.zeros(size if count else 0), members.ravel()])
         mean, effects = np.zeros(size, layers.EFFECT), np.zeros((count, size), layers.EFFECT)
         mean["floor"] = effects["floor"] = POPULATION_FLOOR**2
-        return layers.Level(at, _priors(*[prior] * size), np.zeros((size, size)), np.zeros((size, size)), mean, effects)
+        return layers.Level(
+            at, _priors(*[prior] * size), np.zeros((size, size)), np.zeros((size, size), layers.SLOPE), mean, effects
+        )
 
     def _stage(self, stage: str) -> layers.Stage:
         priors, at, spread = self.group.settings.priors, len(self._origin), self.group.spread(stage)
@@ -155,60 +182,69 @@ class Layout:
         )
 
     def _fill(self, index: int, log_counts: np.ndarray) -> None:
-        group, member, span = self.group, self.group.members[index], slice(*self.starts[index : index + 2])
-        length, aged, is_taken = len(member.counts), member.aged[:, self.order], group.is_taken[self.order]
-        rows, cells, t = self._rows[span][:length], self._cells[span], np.arange(length)
-        rows["population"], rows["year"], rows["is_seen"] = index, member.years - group.years[0], 1
-        rows["has_parents"], rows["has_adults"] = t >= group.smolt_age, t + self._ahead.min() < length
-        rows["per_area"], rows["counts_hatchery"] = 1 / member.area, member.counts_hatchery
-        self._fill_counts(self._counts[0, span][:length], member.counts, member.count_sd, log_counts)
-        if group.smolt_age:
-            guess = np.where(rows["has_parents"], 0, log_counts.mean() - self._log_survival)
-            self._fill_counts(self._counts[1, span][:length], member.smolts, member.smolt_sd, guess)
-
-        rows["hatchery_at"] = rows["take_at"] = -1
-        rows["hatchery_fish"] = member.hatchery_sampled
-        rows["sampled_fish"] = member.hatchery_sampled + member.natural_sampled
-        odds = (member.hatchery_sampled + 1) / (member.natural_sampled + 1)
-        rows["hatchery_at"][member.has_hatchery] = self._add(np.log(odds[member.has_hatchery]))
-        has_take = member.broodstock > 0
-        rows["take_at"][has_take] = self._add(np.zeros(has_take.sum()))
-        rows["log_take"][has_take] = np.log(member.broodstock[has_take])
-
-        seen, guess = cells[:length], aged + 5 * self._shares
-        seen["aged"], seen["is_taken"], seen["is_orphan"] = aged, is_taken, t[:, None] < self._ahead
-        seen["survival"] = (1 - np.outer(member.harvest, is_taken)) * (1 - member.predation[:, None])
-        seen["log_survival"], rows["commonest"] = np.log(seen["survival"]), guess.argmax(axis=1)
-        is_free = np.arange(len(is_taken)) != rows["commonest"][:, None]
-        seen["at"][is_free] = self._add(np.log(guess / guess.max(axis=1, keepdims=True))[is_free])
-        is_at_sea = np.arange(len(cells) - length)[:, None] < self._ahead - self._ahead.min()
-        cells["at"][length:][is_at_sea] = self._add(
-            (log_counts.mean() + np.log(self._shares) + 0 * is_at_sea)[is_at_sea]
+        group, member, priors = self.group, self.group.members[index], self.group.settings.priors
+        aged, is_taken, t = member.aged[:, self.order], group.is_taken[self.order], np.arange(len(member.counts))
+        rows, cells = self.of(index, self.rows.data), self.of(index, self.rows.cells)
+        x, at_sea = np.split(self.of(index, self.rows.points, len(is_taken) - 1)["x"], [len(t)])
+        has_take, is_orphan = member.broodstock > 0, t[:, None] < self._ahead
+        typical = math.log(priors.initial_spawners["lognormal"][0]) if priors.initial_spawners else log_counts.mean()
+        first, first_sd = (priors.initial_smolts or {}).get(
+            "lognormal", (math.exp(log_counts.mean() - self._log_survival), ORPHAN_SD)
         )
-        given = group.settings.priors.initial_spawners
-        typical = math.log(given["lognormal"][0]) if given else log_counts.mean()
-        rows["log_orphans"] = typical + np.log(np.maximum(seen["is_orphan"].sum(axis=1), 1) / len(is_taken))
-        self._fill_floors(cells, self._counts[0, span], has_take)
+        is_first, survival = (
+            t < group.smolt_age,
+            (1 - np.outer(member.harvest, is_taken)) * (1 - member.predation[:, None]),
+        )
+        _write(rows, is_seen=1, has_adults=t + self._ahead.min() < len(t), per_area=1 / member.area)
+        _write(rows, has_hatchery=member.has_hatchery, counts_hatchery=member.counts_hatchery)
+        _write(
+            rows, hatchery_fish=member.hatchery_sampled, sampled_fish=member.hatchery_sampled + member.natural_sampled
+        )
+        _write(rows, has_take=has_take, log_take=np.log(np.where(has_take, member.broodstock, 1)))
+        _write(rows, has_orphans=is_orphan.any(axis=1), log_orphans=typical + np.log(is_orphan.mean(axis=1).clip(0.01)))
+        _write(rows, is_first=is_first, is_free=~is_first & np.isnan(member.smolts))
+        _write(rows, log_first=math.log(first), first_precision=is_first / first_sd**2)
+        _write(cells, aged=aged, is_orphan=is_orphan, survival=survival, log_survival=np.log(survival))
 
-    def _fill_counts(self, counts: np.ndarray, fish: np.ndarray, sd: np.ndarray, guess: np.ndarray) -> None:
-        is_counted = np.isfinite(fish)
+        fish, sd = np.column_stack([member.counts, member.smolts]), np.column_stack([member.count_sd, member.smolt_sd])
+        guesses = np.column_stack([log_counts, np.full(len(t), log_counts.mean() - self._log_survival)])
+        is_counted, counts = np.isfinite(fish), self.of(index, self.rows.counts)
         is_known = is_counted & (sd > 0)
-        counts["log_count"], counts["is_shared"] = np.where(is_counted, np.log(fish), guess), is_counted & ~is_known
-        counts["unit"] = np.where(is_known, np.minimum(sd, years.WIDEST_UNIT), ~is_counted)
+        _write(counts, log_count=np.where(is_counted, np.log(fish), guesses), is_shared=is_counted & ~is_known)
+        _write(counts, unit=np.where(is_known, np.minimum(sd, years.WIDEST_UNIT), ~is_counted))
         counts["precision"][is_known] = sd[is_known] ** -2
-        counts["at"] = self._add(np.zeros(len(fish)))
 
-    def _fill_floors(self, cells: np.ndarray, counts: np.ndarray, has_take: np.ndarray) -> None:
+        x[:, : years.SMOLTS + bool(group.smolt_age)] = x[has_take, years.TAKE] = 0
+        odds, guess = (member.hatchery_sampled + 1) / (member.natural_sampled + 1), aged + 5 * self._shares
+        x[member.has_hatchery, years.HATCHERY] = np.log(odds[member.has_hatchery])
+        x[:, years.AGES :] = np.log(guess / guess.max(axis=1, keepdims=True))
+        x[t, years.AGES + guess.argmax(axis=1)] = np.nan  # the others are relative to it
+        is_due = np.arange(len(at_sea))[:, None] < self._ahead - self._ahead.min()
+        at_sea[:, years.AGES :] = np.where(is_due, log_counts.mean() + np.log(self._shares), np.nan)
+        self._fill_floors(index)
+
+    def _fill_floors(self, index: int) -> None:
         """From how much each of a cohort's effects moves the counts and samples of the years in which it returns."""
-        shares, cohorts = self._shares, len(has_take) - self._ahead.min()
-        returns = np.arange(cohorts)[:, None] + self._ahead
+        shares = self._shares
+        rows, cells, counts = (self.of(index, table, len(shares) - 1) for table in self.rows[:3])
+        cohorts = np.flatnonzero(rows["has_adults"])
+        returns = cohorts[:, None] + self._ahead
         slopes = np.eye(len(shares)) - shares  # [age, effect] of log fish
         slopes[:, 0] = 1
-        takes = np.pad(has_take, (0, len(shares) - 1))[returns] / self.group.settings.broodstock_sd**2
-        of_counts = (counts["precision"][returns] / COUNT_PART**2 + takes / SAMPLE_PART**2) * shares**2
-        of_ages = cells["aged"].sum(axis=1)[returns] * shares * (1 - shares) / SAMPLE_PART**2
-        widest = np.where(np.arange(len(shares)), *WIDEST_FLOORS[::-1])
-        cells["precision"][:cohorts] = (
-            of_counts @ slopes**2 + of_ages @ slopes**2 * np.where(np.arange(len(shares)), 1, RPART) + widest**-2
-        )
-        cells["weight"][:cohorts] = (counts["is_shared"][returns] * (shares / COUNT_PART) ** 2) @ slopes**2
+        known, is_shared = (counts[name][returns, years.SPAWNERS] for name in ("precision", "is_shared"))
+        of_ages = (cells["aged"].sum(axis=1)[returns] * shares * (1 - shares)) @ slopes**2
+        of_ages[:, 0] = 0  # a narrow floor for recruits would bring their funnel back
+        cells["precision"][cohorts] = (known * (shares / COUNT_PART) ** 2) @ slopes**2 + of_ages + WIDEST_FLOOR**-2
+        cells["weight"][cohorts] = (is_shared * (shares / COUNT_PART) ** 2) @ slopes**2
+
+
+def _write(fields: dict[str, np.ndarray], **values: ArrayLike) -> None:
+    for name, value in values.items():
+        fields[name][:] = value
+
+
+def _zeros(shape: int | tuple[int, ...], kind: np.dtype) -> np.ndarray:
+    """They start on a cache line, so that no Lanes straddle two."""
+    size = int(np.prod(shape)) * kind.itemsize
+    space = np.zeros(size + 64, np.uint8)
+    return space[-space.ctypes.data % 64 :][:size].view(kind).reshape(shape)

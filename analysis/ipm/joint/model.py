@@ -12,6 +12,7 @@ from ...kernels import joint_layers as layers
 from ...kernels.compiled_nuts import Effort, Target
 from ...kernels.curves import CURVES
 from ...kernels.joint_density import log_density
+from ...kernels.lanes import WIDTH
 from ..sampler import Fit
 from .group import Group
 from .layout import Layout
@@ -57,7 +58,8 @@ class Draws:
 @dataclass(frozen=True)
 class JointModel:
     group: Group
-    effort: ClassVar[Effort] = Effort(warm_up=400, thinning=1, acceptance=0.8)
+    # Thousands of states turn a trajectory back long before the few shared parameters have moved.
+    effort: ClassVar[Effort] = Effort(warm_up=250, acceptance=0.8, least_depth=6)
 
     def target(self) -> Target:
         layout = Layout(self.group)
@@ -96,9 +98,6 @@ class JointModel:
     def draws_at(self, points: np.ndarray) -> Draws:
         group, layout = self.group, Layout(self.group)
         model, target = layout.density, Target(log_density, layout.density, len(layout.origin))
-        spans = [
-            (a, a + len(m.counts), b) for m, a, b in zip(group.members, layout.starts, layout.starts[1:], strict=False)
-        ]
         levels = (model.curves, model.ages)
         wanted = (
             *(level.root for level in (*levels, model.broods)),
@@ -106,10 +105,13 @@ class JointModel:
             *(model.recruitment.years["value"], model.survival.years["value"]),
             *(model.rows.years["natural"], model.rows.years["odds"], model.effects["value"][:, 0]),
             model.smolts["value"][: None if group.smolt_age else 0],
-            *(model.rows.fish["fish"][end:last] for _, end, last in spans),
+            *(
+                layout.of(j, model.rows.fish, len(group.ages) - 1)["fish"][len(m.counts) :]
+                for j, m in enumerate(group.members)
+            ),
         )
         root, ages_root, brood_root, mean, pairs, mean_logits, logits, *states = target.states_at(points, wanted)
-        *shared_years, natural, odds, adults, smolts = states[:6]
+        shared_years, by_row, at_sea = states[:2], states[2:6], states[6:]
         by_age = np.argsort(layout.order)
 
         def with_commonest(values: np.ndarray) -> np.ndarray:
@@ -117,12 +119,14 @@ class JointModel:
             return np.insert(values, 0, 0, axis=1)[:, by_age]
 
         members = []
-        for index, (start, end, _) in enumerate(spans):
-            own_smolts, own = np.exp(smolts[:, start:end]), adults[:, start : end - group.youngest + group.smolt_age]
-            recruits = own_smolts[:, : own.shape[1]] * expit(own) if group.smolt_age else np.exp(own)
-            spawners = (natural[:, start:end], natural[:, start:end] * odds[:, start:end])
+        is_due = np.arange(len(group.ages) - 1)[:, None] < layout.order
+        for index in range(len(group.members)):
+            natural, odds, adults, log_smolts = (state[:, layout.rows_of(index), index % WIDTH] for state in by_row)
+            smolts, adults = np.exp(log_smolts), adults[:, : group.smolt_age - group.youngest]
+            recruits = smolts[:, : adults.shape[1]] * expit(adults) if group.smolt_age else np.exp(adults)
             parameters = (*np.exp(pairs[:, index].T), with_commonest(logits[:, index]))
-            members.append(MemberDraws(*parameters, *spawners, own_smolts, recruits, states[6 + index].sum(axis=2)))
+            fish = (natural.copy(), natural * odds, smolts, recruits, (at_sea[index] * is_due).sum(axis=2))
+            members.append(MemberDraws(*parameters, *fish))
 
         stages = {
             name: self._stage(name, stage, points, values)
