@@ -148,9 +148,7 @@ class Analysis:
     group_by: Callable[[Settings], Sequence[str]] | None = None
     # Or, from the settings and core.populations, named groups. Each has a task, which finds the name in `task.part`.
     groups: Callable[[Settings, pl.DataFrame], Mapping[str, Sequence[str]]] | None = None
-    is_per_scenario: bool = (
-        False  # a task for each of a population's scenarios: `task.part` is (name, Scenario)
-    )
+    is_per_scenario: bool = False  # a task for each of a population's scenarios: `task.part` is (name, Scenario)
     # Divides long work further: a task for each of these values, which it finds in `task.part`.
     parts: Callable[[Settings], Sequence[Any]] | None = None
 

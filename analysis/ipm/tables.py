@@ -5,6 +5,7 @@ from ...schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Colum
 NO_COVARIATE = "none"
 
 FIT = (POPULATION, text("covariate", f"The fit's covariate: `{NO_COVARIATE}`, a name, or several joined by +"), RRS)
+KEY = ("population", "covariate", "rrs")
 IS_CONVERGED = DIAGNOSTICS[-1]
 
 
@@ -37,6 +38,7 @@ FITS = Table(
         ),
         number("ages_p_value", "The same for the age samples. NULL if there is only one age"),
     ),
+    key=KEY,
 )
 PARAMETER = text(
     "parameter",
@@ -50,6 +52,7 @@ PARAMETERS = Table(
     "results.ipm_parameters",
     "Posterior summaries of the integrated population model",
     (*FIT, PARAMETER, *INTERVAL, *DIAGNOSTICS),
+    key=(*KEY, "parameter"),
 )
 DRAWS = Table(
     "results.ipm_draws",
@@ -60,6 +63,7 @@ DRAWS = Table(
         PARAMETER.but(description="As in results.ipm_parameters"),
         VALUE,
     ),
+    key=(*KEY, "parameter", "chain", "draw"),
 )
 STATES = Table(
     "results.ipm_states",
@@ -77,6 +81,7 @@ STATES = Table(
         flag("is_complete", "For a brood, whether its oldest fish were due by the last year. NULL for other states"),
         IS_CONVERGED,
     ),
+    key=(*KEY, "state", "year"),
 )
 CHECKS = Table(
     "results.ipm_checks",
@@ -90,6 +95,7 @@ CHECKS = Table(
         number("p_value", "Probability that a replicate is above the observation, with ties counting half"),
         IS_CONVERGED,
     ),
+    key=(*KEY, "year", "age"),
 )
 COMPARISON = Table(
     "results.ipm_comparison",
@@ -116,10 +122,12 @@ COMPARISON = Table(
             "(for marginal_likelihood: the fit converged, and difference_se is at most 0.1)",
         ),
     ),
+    key=(*KEY, "criterion"),
 )
 FORECAST = Table(
     "results.ipm_forecast",
     "The natural-origin run, before harvest and predation, in the year after the last one fitted",
     (*FIT, YEAR, integer("age", "Total age. NULL for all ages together"), *INTERVAL, IS_CONVERGED),
+    key=(*KEY, "year", "age"),
 )
 TABLES = (FITS, PARAMETERS, DRAWS, STATES, CHECKS, COMPARISON, FORECAST)

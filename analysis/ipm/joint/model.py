@@ -59,7 +59,7 @@ class Draws:
 class JointModel:
     group: Group
     # Thousands of states turn a trajectory back long before the few shared parameters have moved.
-    effort: ClassVar[Effort] = Effort(warm_up=250, acceptance=0.8, least_depth=6)
+    effort: ClassVar[Effort] = Effort(warm_up=250, thinning=2, acceptance=0.8, least_depth=5)
 
     def target(self) -> Target:
         layout = Layout(self.group)
