@@ -6,6 +6,7 @@ from typing import Any
 
 from ..report.wording import figure, percent, risk
 from ..schema.errors import Finding, counted, spans
+from ..schema.settings.describe import toml
 from ..warehouse.reading.diff import Row
 from .messages import output, printable
 from .tables import print_table
@@ -49,11 +50,11 @@ def print_changes(changes: Row, *, all_rows: bool = False) -> None:
     risks = sorted(
         changes["risks"], key=lambda row: -abs(row["new"] - row["old"]) if None not in (row["new"], row["old"]) else 0
     )
-    section("risk", "moved by more than Monte Carlo error, or changed category", risks, _risk_line)
+    section("risk", "moved by more than Monte Carlo error, changed category, or came or went", risks, _risk_line)
     # Usable broods come first: the others' recruits are extrapolations, which move with every new year.
     broods = sorted(changes["recruits"], key=lambda row: not row["is_usable"])
     section("brood", "with other recruits", broods, _recruit_line, FEW_LINES)
-    section("setting", "changed", changes["settings"], lambda row: f"{row['setting']}: {row['old']} -> {row['new']}")
+    section("setting", "changed", changes["settings"], _setting_line)
     if changes["inputs"]:
         output.print(f"\n{counted(len(changes['inputs']), 'input row')} changed", style="bold")
         _lines(_input_totals(changes["inputs"]), None if all_rows else MOST_LINES)
@@ -86,6 +87,11 @@ def _print_status(rows: Sequence[Row], most: int | None) -> None:
     names = [row["population"] for row in rows[:most]]
     print_table(["Population", *columns], zip(names, *columns.values(), strict=True), [False, *[True] * len(columns)])
     _more(len(rows), most)
+
+
+def _setting_line(row: Row) -> str:
+    old, new = ("unset" if row[side] is None else toml(row[side]) for side in ("old", "new"))
+    return f"{row['setting']}: {old} -> {new}"
 
 
 def _spawner_line(row: Row) -> str:
