@@ -1,5 +1,9 @@
-"""First, unchanged and incremental builds of the 183 NOAA series, and of ten times as many. Default analyses."""
+"""First, unchanged and incremental builds of the 183 NOAA series, and of ten times as many. Default analyses.
 
+Takes about eight minutes, or two with --quick, which leaves out the ten times as many.
+"""
+
+import sys
 import tempfile
 from pathlib import Path
 
@@ -21,16 +25,18 @@ def main() -> None:
         survey = series.filter(CHANGED).tail(1).with_columns(BROOD_YEAR=(pl.col("BROOD_YEAR").cast(int) + 1).cast(str))
         pl.concat([series, survey]).write_csv(path)
         changed, _ = measure([*BROODYEAR, "build", folder])
+        report("First build, 183 populations", first, "s")
+        report("Unchanged rebuild over that", 100 * unchanged / first, "%", at_most=5)
+        report("One new survey", changed, "s")
+        report("That over a demo build", changed / demo, "times", at_most=1.5)
+        if "--quick" in sys.argv:
+            finish()
 
         folder = new_project("noaa-populations", Path(name) / "ten", settings="")
         copies = (series.with_columns(pl.col("COMMON_POPULATION_NAME") + f" {copy}") for copy in range(10))
         pl.concat(copies).write_csv(folder / "data" / path.name)
         tenfold, memory = measure([*BROODYEAR, "build", folder])
         size = (folder / "warehouse.duckdb").stat().st_size / 1e6
-    report("First build, 183 populations", first, "s")
-    report("Unchanged rebuild over that", 100 * unchanged / first, "%", at_most=5)
-    report("One new survey", changed, "s")
-    report("That over a demo build", changed / demo, "times", at_most=1.5)
     report("First build, 1,830 populations", tenfold, "s")
     report("That over 183 populations", tenfold / first, "times", at_most=11)
     report("Its peak memory", memory, "MB", at_most=3000)

@@ -35,7 +35,7 @@ def identifier(*parts: str) -> str:
 
 def literal(text: object) -> str:
     """Text, quoted for the statements that take no parameters."""
-    return "'" + str(text).replace("'", "''") + "'"
+    return "'" + str(text).replace("'", "''").replace("\0", "' || chr(0) || '") + "'"
 
 
 def connect(path: Path, *, read_only: bool = False) -> Connection:
@@ -60,12 +60,18 @@ def connect(path: Path, *, read_only: bool = False) -> Connection:
 
 
 @contextmanager
+def transaction(connection: Connection) -> Iterator[Connection]:
+    """Each commit waits for the disk, and without this there would be hundreds."""
+    connection.begin()
+    yield connection
+    connection.commit()
+
+
+@contextmanager
 def writing(path: Path) -> Iterator[Connection]:
-    """A connection whose work is one transaction. Each commit waits for the disk, and there would be hundreds."""
-    with connect(path) as connection:
-        connection.begin()
+    """A connection whose work is one transaction."""
+    with connect(path) as connection, transaction(connection):
         yield connection
-        connection.commit()
 
 
 def is_lock_conflict(error: Exception) -> bool:
@@ -94,7 +100,8 @@ def comment(connection: Connection, table: str, description: str | None, columns
 def append(connection: Connection, table: Table, frame: "pl.DataFrame") -> None:
     """Add rows to a table. Columns that the frame lacks are NULL."""
     for part in frame.iter_slices(500_000):
-        connection.register("incoming", part.to_arrow())
+        # Given a frame or an Arrow table, or any parameter, DuckDB imports pandas: half a second of a rebuild.
+        connection.register("incoming", part.__arrow_c_stream__())
         connection.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM incoming")
         connection.unregister("incoming")
 

@@ -12,6 +12,7 @@ import pytest
 from broodyear.report.refresh import refresh_report
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.settings.parse import parse_settings
+from broodyear.warehouse.reading.reader import Reader
 from support.projects import COMMAND, assert_keys_hold, command, run
 
 
@@ -79,11 +80,12 @@ def test_tables_and_the_catalog(demo_run, demo):
     assert "recruits" in demo("SHOW TABLES")["name"]
     catalog = demo("FROM meta.catalog")
     assert catalog.select("schema_name", "table_name").equals(demo("FROM meta.tables"))
-    for schema, name, description, key, rows in catalog.rows():
-        assert description and rows == demo(f"SELECT count(*) FROM {schema}.{name}").item()
-        if schema in ("core", "results"):
-            assert key, f"{schema}.{name} declares no key"
-            demo(f"SELECT {key} FROM {schema}.{name} LIMIT 0")
+    with Reader(demo_run[0]) as warehouse:
+        for schema, name, description, key, rows in catalog.rows():
+            assert description and rows == warehouse.query(f"SELECT count(*) FROM {schema}.{name}").item()
+            if schema in ("core", "results"):
+                assert key, f"{schema}.{name} declares no key"
+                warehouse.query(f"SELECT {key} FROM {schema}.{name} LIMIT 0")
     assert_keys_hold(demo_run[0])
 
 

@@ -12,7 +12,7 @@ from ...analysis.runner import Executor, Unit, tasks_for, units_of
 from ...schema.errors import Finding
 from ...schema.meta import TASKS
 from ...schema.settings import Settings
-from ..database import Connection, append, create, write_rows
+from ..database import Connection, append, create, literal, write_rows
 from .progress import Progress
 from .reuse import Ledger, PreviousResults
 
@@ -96,15 +96,15 @@ def _batches(units: Sequence[Unit], size: int) -> Iterator[list[Unit]]:
 def _read(connection: Connection, name: str, units: Sequence[Unit]) -> pl.DataFrame:
     """A table's rows for these units' populations."""
     populations = [population for unit in units for population in unit.populations or ()]
+    sql = f"FROM {name}"
     if populations and "population" in connection.table(name).columns:
         # The range lets DuckDB pass over most of a large table.
-        chosen = "population BETWEEN $1 AND $2 AND list_contains($3, population)"
-        sql, values = f"FROM {name} WHERE {chosen}", [min(populations), max(populations), populations]
-    else:
-        sql, values = f"FROM {name}", []
+        bounds = f"{literal(min(populations))} AND {literal(max(populations))}"
+        names = ", ".join(map(literal, populations))
+        sql += f" WHERE population BETWEEN {bounds} AND list_contains([{names}], population)"
     # Core tables are sorted here, so that no analysis can depend on the order of a file's rows. Results tables are
     # read as they were written.
-    return connection.execute(sql if name in RESULT_TABLES else f"{sql} ORDER BY ALL", values).pl()
+    return pl.DataFrame(connection.sql(sql if name in RESULT_TABLES else f"{sql} ORDER BY ALL"))
 
 
 def _write(connection: Connection, analysis: Analysis, frames: dict[str, list[pl.DataFrame]]) -> None:

@@ -11,7 +11,10 @@ from typing import Any
 ROOT = Path(__file__).parents[2]
 CODE_FOLDERS = ("analysis", "expectations", "ingest", "models", "schema", "warehouse")
 # The libraries that a number can depend on.
-LIBRARIES = ("arviz-stats", "duckdb", "numba", "numpy", "nutpie", "polars", "scipy", "sqlmesh", "statsmodels")
+LIBRARIES = (
+    *("arviz-stats", "duckdb", "numba", "numpy", "nutpie", "polars", "python-calamine", "scipy", "sqlglot", "sqlmesh"),
+    "xlrd",
+)
 
 
 def digest(*parts: Any) -> str:

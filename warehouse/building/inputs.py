@@ -112,13 +112,15 @@ class Inputs:
     def check(self, work: Publication | None) -> None:
         """Read and validate them, unless the warehouse of `work` was built from the same."""
         with suppress(duckdb.Error, PublishError, OSError, KeyError):
-            if work and work.target.is_file():
-                with work.open(read_only=True) as old:
-                    earlier = recorded_stages(old)[STAGE]
+            if work and (old := work.previous()):
+                earlier = recorded_stages(old)[STAGE]
                 if earlier["fingerprint"] == self._fingerprint(earlier["notes"]["settings"]):
                     self._known = earlier["fingerprint"]
                     _check_names_in_settings(self._settings, earlier["notes"]["names"])
                     return
+        if work:
+            # Reading may take minutes, and meanwhile others may write to the warehouse.
+            work.close()
         size = sum(path.stat().st_size for name, path in self._files.items() if self.hashes[name])
         with validator(size, self._threads, self._meanwhile) as validate:
             self.raw = _read(self._files, cast(Settings, self._watched), self._progress, validate)

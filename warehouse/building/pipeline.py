@@ -5,6 +5,7 @@ import re
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import partial
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from ...schema import meta
 from ...schema.errors import Finding, counted, in_order
-from ..database import Connection, append_rows, connect, write_rows, writing
+from ..database import Connection, append_rows, transaction, write_rows
 from ..project import Project, default_threads, open_project
 from . import previous
 from .catalog import Keys, our_tables, write_catalog
@@ -20,7 +21,7 @@ from .fingerprint import code_fingerprint, digest
 from .inputs import Inputs, check_project, refuse
 from .progress import Progress, collector_paused
 from .publish import Publication, publication, rehearsal
-from .stages import Stages
+from .stages import PREVIOUS, Stages
 from .transform import our_models, run_core_models
 
 if TYPE_CHECKING:
@@ -81,7 +82,7 @@ def build_project(
             executor = stack.enter_context(cluster(scheduler))
         work = stack.enter_context(publication(into or project.folder))
         threads = threads or default_threads()
-        inputs = Inputs(project, progress, threads, meanwhile=_import_later_stages)
+        inputs = Inputs(project, progress, threads, meanwhile=partial(_warm_up, project))
         hashes = inputs.hashes
         fingerprint = digest(code_fingerprint(), project.settings, hashes, example)
         # The user's models may read anything at all, so with them the warehouse is never known to be up to date.
@@ -97,7 +98,7 @@ def build_project(
         findings, keys = _finish(work, project, progress, built.findings, keys, hashes, example)
         refuse(findings, strict=strict)
         progress.stage("Publishing")
-        with writing(work.draft) as connection:
+        with transaction(work.connection) as connection:
             write_catalog(connection, keys, work.theirs)
         work.swap(history=0 if example else project.settings.keep_history)
         # Warnings about the previous warehouse are given once, so the next build must not just repeat this one.
@@ -111,7 +112,7 @@ def rehearse(project: Project, progress: Progress) -> "RawData":
     The analyses take longest and refuse nothing, so they are left out unless the project's own models read results.
     """
     threads = default_threads()
-    inputs = Inputs(project, progress, threads, meanwhile=_import_later_stages)
+    inputs = Inputs(project, progress, threads, meanwhile=partial(_warm_up, project))
     inputs.check(None)
     assert inputs.raw
     raw = replace(inputs.raw, frames=dict(inputs.raw.frames))
@@ -126,10 +127,14 @@ def rehearse(project: Project, progress: Progress) -> "RawData":
     return raw
 
 
-def _import_later_stages() -> None:
+def _warm_up(project: Project) -> None:
+    """What later stages need, and that does not depend on the data."""
     with collector_paused():
         for name in (".analyse", "arviz_stats.base", "scipy.optimize"):
             import_module(name, __package__)
+        our_models(project.settings)
+        # Numba does this before it loads its first kernel.
+        import_module("numba.core.registry").cpu_target.target_context.refresh()
 
 
 def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool) -> tuple[list[Finding], Keys]:
@@ -138,7 +143,7 @@ def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool
         import_module(".analyse", __package__)
     models = our_models(project.settings)
     work.start(keys := our_tables(models))
-    with writing(work.draft) as connection:
+    with transaction(work.connection) as connection:
         stages = Stages(connection, work.target if work.has_previous and not full else None)
         loaded = inputs.load(connection, stages)
         write_rows(
@@ -150,8 +155,9 @@ def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool
         findings = [Finding(**finding) for finding in loaded.findings] + run_core_models(connection, models, stages)
         stages.write()
         refuse(findings)
-    with connect(work.draft) as connection, work.previous() as old:
-        work.findings += previous.vanished(old, connection, inputs.hashes) if old else ()
+    connection.execute(f"DETACH DATABASE IF EXISTS {PREVIOUS}")
+    if old := work.previous():
+        work.findings += previous.vanished(old, connection, inputs.hashes)
     return findings, keys
 
 
@@ -167,9 +173,9 @@ def _analyse(
     from ...analysis.runner import Threads
     from .analyse import run_analyses
 
-    with writing(work.draft) as connection, work.previous() as old:
+    with transaction(work.connection) as connection:
         executor = Threads(where) if isinstance(where, int) else where
-        done = run_analyses(connection, None if full else old, project.settings, executor, progress)
+        done = run_analyses(connection, None if full else work.previous(), project.settings, executor, progress)
         findings = in_order(findings + work.findings + done.findings)
         write_rows(connection, meta.FINDINGS, findings)
         write_rows(connection, meta.SKIPPED, done.skipped)
@@ -186,7 +192,7 @@ def _finish(
     example: str | None,
 ) -> tuple[list[Finding], Keys]:
     """Describe the build and add the project's own models. Returns the findings and keys, with theirs."""
-    with writing(work.draft) as connection:
+    with transaction(work.connection) as connection:
         _describe_build(connection, project, hashes, example)
     if not project.models:
         return findings, keys
@@ -194,9 +200,10 @@ def _finish(
     with collector_paused():
         from .user_models import run_user_models
 
+    work.close()
     found, their_keys = run_user_models(project, work.draft, {meta.TABLES.name, meta.CATALOG.name})
     refuse(findings := in_order(findings + found))
-    with writing(work.draft) as connection:
+    with transaction(work.connection) as connection:
         connection.execute(f"DELETE FROM {meta.FINDINGS.name}")
         append_rows(connection, meta.FINDINGS, findings)
     return findings, {**keys, **their_keys}

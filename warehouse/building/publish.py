@@ -8,7 +8,7 @@ import os
 import shutil
 import time
 from collections.abc import Collection, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -18,7 +18,16 @@ from filelock import FileLock, Timeout
 
 from ...schema.errors import Finding, PublishError, listing
 from ...schema.meta import OUR_SCHEMAS, TABLES
-from ..database import CATALOG, WAREHOUSE_FILE, Connection, connect, identifier, is_lock_conflict, relations
+from ..database import (
+    CATALOG,
+    WAREHOUSE_FILE,
+    Connection,
+    connect,
+    identifier,
+    is_lock_conflict,
+    relations,
+    transaction,
+)
 from ..history import keep, place_in_history, prune
 from ..reading.reader import build_record, refuse_newer_format
 from ..scratch import scratch_folder
@@ -49,8 +58,12 @@ def publication(folder: Path) -> Iterator["Publication"]:
     try:
         state.mkdir(exist_ok=True)
         # The system releases this lock when its process dies, so a killed build never blocks the next.
-        with FileLock(state / "lock", timeout=0), scratch_folder(state / "scratch") as scratch:
-            yield Publication(folder.resolve() / WAREHOUSE_FILE, scratch)
+        with (
+            FileLock(state / "lock", timeout=0),
+            scratch_folder(state / "scratch") as scratch,
+            closing(Publication(folder.resolve() / WAREHOUSE_FILE, scratch)) as work,
+        ):
+            yield work
     except Timeout:
         raise PublishError(f"Another build is running in {folder.resolve()}. Wait for it to finish.") from None
     except Exception as error:
@@ -64,11 +77,13 @@ def publication(folder: Path) -> Iterator["Publication"]:
 def rehearsal(folder: Path, *, needs_previous: bool) -> Iterator["Publication"]:
     """A build that will not be published. It takes no lock, and writes nothing in the folder."""
     try:
-        with scratch_folder() as scratch:
-            work = Publication(folder.resolve() / WAREHOUSE_FILE, scratch, is_rehearsal=True)
+        with (
+            scratch_folder() as scratch,
+            closing(Publication(folder.resolve() / WAREHOUSE_FILE, scratch, is_rehearsal=True)) as work,
+        ):
             try:
                 with suppress(duckdb.Error):
-                    work.open(read_only=True).close()
+                    work.previous()
             except PublishError:
                 # Someone is writing to it, which need not keep their files from being checked.
                 if needs_previous:
@@ -102,6 +117,9 @@ class Publication:
     is_rehearsal: bool = False
     _seen: object = None
     _corrupt_name: Path | None = None
+    # Opening a file of so many tables takes a tenth of a second, so each is opened once.
+    _old: Connection | None = None
+    _new: Connection | None = None
 
     @property
     def draft(self) -> Path:
@@ -122,12 +140,13 @@ class Publication:
         if not self.target.exists():
             return
         try:
-            with self.open(read_only=True) as old:
-                refuse_newer_format(old, self.target, PublishError)
-                built = _built_relations(old)
-                self.theirs = relations(old).keys() - built.keys()
-                if not (self.theirs or _has_other_objects(old)):
-                    return
+            old = self.previous()
+            assert old
+            refuse_newer_format(old, self.target, PublishError)
+            built = _built_relations(old)
+            self.theirs = relations(old).keys() - built.keys()
+            if not (self.theirs or _has_other_objects(old)):
+                return
         except duckdb.Error as error:
             self._plan_to_set_aside(error)
             return
@@ -137,27 +156,40 @@ class Publication:
                 f"Rename or drop it, or move the file away. {UNCHANGED}"
             )
         shutil.copyfile(self.target, self.draft)
-        with connect(self.draft) as draft:
+        with transaction(self.connection) as draft:
             for name, kind in built.items():
                 draft.execute(f"DROP {kind} {identifier(*name)}")
+        # So that their space is used again.
+        draft.execute("CHECKPOINT")
 
     @property
     def has_previous(self) -> bool:
         """Whether a readable warehouse is being replaced."""
         return self.target.exists() and not self._corrupt_name
 
-    @contextmanager
-    def previous(self) -> Iterator[Connection | None]:
-        if not self.has_previous:
-            yield None
-            return
-        with self.open(read_only=True) as old:
-            yield old
+    def previous(self) -> Connection | None:
+        """The warehouse that is being replaced, read-only."""
+        if self._old is None and self.has_previous:
+            self._old = self.open(read_only=True)
+        return self._old
+
+    @property
+    def connection(self) -> Connection:
+        """The draft."""
+        if self._new is None:
+            self._new = connect(self.draft)
+        return self._new
+
+    def close(self) -> None:
+        """Let go of both files, until they are next asked for."""
+        for connection in filter(None, (self._old, self._new)):
+            connection.close()
+        self._old = self._new = None
 
     def swap(self, history: int) -> None:
         """Replace the warehouse with the draft, keeping so many earlier ones."""
-        with connect(self.draft) as draft:
-            draft.execute("CHECKPOINT")
+        self.connection.execute("CHECKPOINT")
+        self.close()
         with self.draft.open("rb+") as stream:
             os.fsync(stream.fileno())
         kept = self._corrupt_name
@@ -209,6 +241,7 @@ class Publication:
     def _settle_log(self) -> None:
         """Fold a dead writer's log into its file. Left there, it would be replayed onto the new one."""
         if self._log.exists() and self.target.exists():
+            self.close()
             try:
                 # As a reader first, to tell a living writer from a reader.
                 self.open(read_only=True).close()
@@ -234,6 +267,7 @@ class Publication:
 
     def _plan_to_set_aside(self, error: duckdb.Error) -> None:
         self._refuse_unless_damaged(error)
+        self.close()
         self.theirs, self._corrupt_name = set(), _aside(self.target)
         message = (
             "it can't be read, so a build will set it aside, and carry over no tables of your own."
@@ -265,13 +299,12 @@ def _built_relations(connection: Connection) -> dict[tuple[str, str], str]:
 def _has_other_objects(connection: Connection) -> bool:
     """Whether there is a macro, type, sequence or schema that the user may have made."""
     found = connection.execute(
+        f"""
+        SELECT function_name FROM duckdb_functions() WHERE database_name = '{CATALOG}' AND NOT internal
+        UNION ALL SELECT type_name FROM duckdb_types() WHERE database_name = '{CATALOG}' AND NOT internal
+        UNION ALL SELECT sequence_name FROM duckdb_sequences() WHERE database_name = '{CATALOG}'
+        UNION ALL SELECT schema_name FROM duckdb_schemas() WHERE database_name = '{CATALOG}'
+            AND schema_name NOT IN {("main", *OUR_SCHEMAS)}
         """
-        SELECT function_name FROM duckdb_functions() WHERE database_name = $1 AND NOT internal
-        UNION ALL SELECT type_name FROM duckdb_types() WHERE database_name = $1 AND NOT internal
-        UNION ALL SELECT sequence_name FROM duckdb_sequences() WHERE database_name = $1
-        UNION ALL SELECT schema_name FROM duckdb_schemas() WHERE database_name = $1
-            AND NOT list_contains($2, schema_name)
-        """,
-        [CATALOG, ["main", *OUR_SCHEMAS]],
     )
     return found.fetchone() is not None

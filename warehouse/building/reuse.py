@@ -104,7 +104,7 @@ class PreviousResults:
             first = min(start for start, _, _ in places.values())
             end = max(start + count for start, count, _ in places.values())
             assert self._connection
-            rows = self._connection.table(name).filter(f"rowid >= {first:d} AND rowid < {end:d}").pl()
+            rows = pl.DataFrame(self._connection.table(name).filter(f"rowid >= {first:d} AND rowid < {end:d}"))
             for key, (start, count, expected) in places.items():
                 results[key].tables[name] = frame = rows.slice(start - first, count)
                 if frame_digest(frame) != expected:

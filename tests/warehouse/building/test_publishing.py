@@ -214,6 +214,7 @@ def test_a_failed_swap(project, monkeypatch):
 
 def test_a_write_during_the_build_is_not_lost(project, monkeypatch):
     def write_then_swap(self, history, swap=publish.Publication.swap):
+        self.close()
         with duckdb.connect(project / "warehouse.duckdb") as connection:
             connection.execute("CREATE TABLE late AS SELECT 7")
         swap(self, history)

@@ -17,7 +17,9 @@ from broodyear.warehouse.building import cluster, inputs, transform
 from broodyear.warehouse.building.pipeline import build_project
 from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.building.publish import Publication
+from broodyear.warehouse.database import described
 from broodyear.warehouse.project import open_project
+from broodyear.warehouse.reading.reader import Reader
 from support.projects import example_project, reader, run
 
 SETTINGS = """
@@ -38,9 +40,10 @@ def rebuild(folder, progress=None, **options):
 
 def contents(folder):
     """Every core and results table, and what the build noted."""
-    query = reader(folder)
-    names = query("SELECT schema_name || '.' || table_name FROM meta.tables WHERE schema_name IN ('core', 'results')")
-    return {name: query(f"FROM {name}").rows() for name in (*names.to_series(), "meta.skipped", "meta.findings")}
+    with Reader(folder) as warehouse:
+        names = [f"{row['schema_name']}.{row['table_name']}" for row in warehouse.rows("FROM meta.tables")]
+        chosen = [name for name in names if name.startswith(("core.", "results."))] + ["meta.skipped", "meta.findings"]
+        return {name: warehouse.query(f"FROM {name}").rows() for name in chosen}
 
 
 @pytest.fixture(scope="module")
@@ -95,10 +98,10 @@ def test_one_new_survey_redoes_only_what_depends_on_it(project, reference):
 
 def test_a_change_of_settings_redoes_only_what_it_touches_and_equals_a_full_build(project, monkeypatch):
     def everything():
-        query = reader(project)
-        names = query("SELECT schema_name || '.' || table_name FROM meta.tables WHERE table_name <> 'build'")
-        comments = query("SELECT table_name, column_name, data_type, comment FROM duckdb_columns() ORDER BY ALL")
-        return comments.rows(), {name: query(f"FROM {name} ORDER BY ALL").rows() for name in names.to_series()}
+        with Reader(project) as warehouse:
+            layouts = described(warehouse.connection)
+            rows = {name: warehouse.rows(f"FROM {name} ORDER BY ALL") for name in layouts.keys() - {"meta.build"}}
+        return layouts, rows
 
     ran, original = [], transform._run
     monkeypatch.setattr(transform, "_run", lambda *given: (ran.append(given[1].name), original(*given)))
