@@ -19,14 +19,15 @@ ROUNDS = 3
 DRAWS = 1000
 HEIGHTS = 8  # drawn at each point of the grid
 AXIS = np.linspace(-6, 8, 281)  # days from a run's middle, in widths
-# The shape that stands in for other years: Student's t with 4 degrees of freedom, since real runs have long tails.
+SMOOTHING = 0.2  # of the shape, in widths
+# The shape where no other year was counted: Student's t with 4 degrees of freedom, since runs have long tails.
 BELL = 0.47 * (1 + (AXIS / 0.8) ** 2 / 4) ** -2.5
 # The grid of middles and log widths, in standard deviations of their priors.
 MIDDLES, WIDTHS = (axis.ravel() for axis in np.meshgrid(np.linspace(-4, 4, 27), np.linspace(-3, 3, 11)))
 # An error's SD is proportional to the curve, as a share of its top, plus this. The tails are not certain.
-TAIL_NOISE = 0.4
+TAIL_NOISE = 0.6
 # Shares of an error's variance: the day's own, that of a pulse of fish, and that of the year's shape.
-OWN, PULSE, SHAPE = 0.15, 0.5, 0.35
+OWN, PULSE, SHAPE = 0.2, 0.6, 0.2
 PRIOR_DAYS = 5  # what the site's usual noise counts for, against a year's own days
 
 
@@ -68,11 +69,17 @@ def fill(seasons: list[Season]) -> list[np.ndarray]:
         fits = [_fit(*pair, np.random.default_rng(number)) for pair in zip(seasons, priors, strict=True)]
         whole = [season.fish.copy() for season in seasons]
         for season, fish, fit in zip(seasons, whole, fits, strict=True):
-            fish[~season.is_counted] += fit.added.mean(axis=0)
+            fish[~season.is_counted] += typical(fit.added)
         noise = np.average([fit.noise for fit in fits], weights=weights)
         correlation = np.average([fit.correlation for fit in fits], weights=weights)
         pulse_days = -1 / np.log(np.clip(correlation / (OWN + PULSE), 0.2, 0.9))
     return [fit.added for fit in fits]
+
+
+def typical(added: np.ndarray) -> np.ndarray:
+    """Each missed day's fish, adding up to the median total. The mean would follow a few draws with a huge run."""
+    means = added.mean(axis=0)
+    return means * np.median(added.sum(axis=1)) / (means.sum() or 1)
 
 
 def _first_guess(seasons: list[Season]) -> list[np.ndarray]:
@@ -93,25 +100,26 @@ def _weight(season: Season, whole: np.ndarray) -> float:
 def _priors(
     seasons: list[Season], whole: list[np.ndarray], weights: np.ndarray, noise: float, pulse_days: float
 ) -> Iterator[_Prior]:
-    moments, shapes = np.empty((len(seasons), 3)), np.empty((len(seasons), len(AXIS)))
-    kernel = np.exp(-((AXIS[:, None] - AXIS) ** 2) / (2 * 0.2**2))
+    moments, (sums, seen) = np.empty((len(seasons), 3)), np.empty((2, len(seasons), len(AXIS)))
     for index, (season, fish) in enumerate(zip(seasons, whole, strict=True)):
         shares = (fish + 1e-9) / (fish + 1e-9).sum()
         middle = shares @ season.days
         # Stray fish far from the run sway the mean distance much less than the SD.
         width = max(np.sqrt(np.pi / 2) * shares @ abs(season.days - middle), 1.0)
         moments[index] = middle, np.log(width), np.log(fish.sum() + 1)
-        # A shape's ends are held level, so that a season's closing is not taken for the end of its run.
-        roots = np.interp(middle + AXIS * width, season.days, (shares * width) ** POWER)
-        shapes[index] = kernel @ roots / kernel.sum(axis=1)
+        # Only counted days teach the shape, each near its own place in the run.
+        places = (season.days[season.is_counted] - middle) / width
+        kernel = weights[index] * np.exp(-((AXIS[:, None] - places) ** 2) / (2 * SMOOTHING**2))
+        kernel /= np.sqrt(2 * np.pi) * SMOOTHING * width
+        sums[index], seen[index] = kernel @ (shares[season.is_counted] * width) ** POWER, kernel.sum(axis=1)
 
     mean, years = np.average(moments, axis=0, weights=weights), weights.sum()
     vague = np.array([0.5 * np.exp(mean[1]), 0.3, 1.5])
-    sd = np.sqrt((weights @ (moments - mean) ** 2 + 2 * vague**2) / (years + 1) * (1 + 1 / (years + 1)))
+    sd = np.sqrt((weights @ (moments - mean) ** 2 + vague**2) / max(years, 1) * (1 + 1 / (years + 1)))
     # Abundance trends, so other years say only roughly how large this one is.
     sd[2] = max(sd[2], 1.0)
-    for weight, own in zip(weights, shapes, strict=True):
-        shape = (weights @ shapes - weight * own + BELL**POWER) / (years - weight + 1)
+    for own_sum, own_seen in zip(sums, seen, strict=True):
+        shape = (sums.sum(axis=0) - own_sum + BELL**POWER) / (seen.sum(axis=0) - own_seen + 1)
         yield _Prior(shape, mean, sd, noise, pulse_days)
 
 
@@ -179,7 +187,7 @@ def fit_table(days: pl.DataFrame) -> Iterator[pl.DataFrame]:
         for year, added in zip(years, fill(seasons), strict=True):
             totals = added.sum(axis=1)
             lower, upper = np.quantile(totals, [0.025, 0.975])
-            results = {"fish": added.mean(axis=0), "standard_error": totals.std(), "lower": lower, "upper": upper}
+            results = {"fish": typical(added), "standard_error": totals.std(), "lower": lower, "upper": upper}
             # Rounding hides the last digits, which vary with the number of threads.
             rounded = {name: np.round(value, 3) for name, value in results.items()}
             filled.append(year.filter(~pl.col("is_counted")).select(*SERIES, "year", "date").with_columns(**rounded))

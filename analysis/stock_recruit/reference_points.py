@@ -1,16 +1,24 @@
-"""Reference points of each posterior draw's median curve, and the chance of a near-maximum yield at each escapement."""
+"""Reference points of each posterior draw's curve, the chance of a near-maximum yield, and escapement goals from it.
+
+A fitted curve gives median recruits. Mean recruits are higher by exp(σ² / 2(1 − φ²)): the lognormal correction.
+"""
 
 import numpy as np
+import polars as pl
 
 from ...schema.models import MODELS
-from ...schema.tables import INTERVAL, Table, number, text
+from ...schema.tables import INTERVAL, Table, flag, number, text
 from ..contract import Analysis, Skip, Task
-from ..kernels.curves import CURVES
+from ..kernels.curves import CURVES, Curve
 from ..posterior import interval
 from .tables import DRAWS, FIT
 
 GOOD_YIELD = 0.9
 PROFILE_POINTS = 60
+YIELD_SHARES = (0.7, 0.8, GOOD_YIELD)
+GOAL_CHANCES = (0.7, 0.8, 0.9)
+CORRECTED = ("smsy", "umsy", "seq")
+FIT_KEY = tuple(column.name for column in FIT)
 
 REFERENCE_POINTS = Table(
     "results.reference_points",
@@ -20,13 +28,16 @@ REFERENCE_POINTS = Table(
         text(
             "quantity",
             "smsy and umsy: spawners and harvest rate at maximum sustained yield; sgen: spawners that give smsy "
-            "recruits; smax: spawners that give the most recruits (Ricker only); seq: unfished equilibrium",
+            "recruits; smax: spawners that give the most recruits (Ricker only); seq: unfished equilibrium. "
+            "These are for median recruits. smsy_corrected, umsy_corrected and seq_corrected are for mean recruits, "
+            "with sigma² / 2(1 − phi²) added to ln alpha",
         ),
         *INTERVAL,
         number(
             "share_below_replacement", "Share of all draws that have alpha at or under 1, and so no reference points"
         ),
     ),
+    key=(*FIT_KEY, "quantity"),
 )
 YIELD_PROFILE = Table(
     "results.yield_profile",
@@ -35,7 +46,23 @@ YIELD_PROFILE = Table(
         *FIT,
         number("effective_spawners", "Escapement"),
         number("probability", "Share of all draws in which it does. A draw with alpha at or under 1 has no yield"),
+        number("probability_corrected", "The same for mean recruits: with the lognormal correction"),
     ),
+    key=(*FIT_KEY, "effective_spawners"),
+)
+GOALS = Table(
+    "results.escapement_goals",
+    "The range of escapements that have at least a given chance of a given share of maximum sustained yield",
+    (
+        *FIT,
+        flag("is_corrected", "Whether it is for mean recruits, with the lognormal correction, or for median ones"),
+        number("yield_share", "Share of maximum sustained yield wanted: 0.7, 0.8 or 0.9"),
+        number("probability", "Least chance of getting it: 0.7, 0.8 or 0.9"),
+        number("lower_goal", "Fewest effective spawners that have that chance; NULL if no escapement has"),
+        number("upper_goal", "Most effective spawners that have it; NULL if no escapement has"),
+        number("highest_probability", "The chance at the best escapement"),
+    ),
+    key=(*FIT_KEY, "is_corrected", "yield_share", "probability"),
 )
 
 
@@ -43,19 +70,50 @@ def run(task: Task) -> None:
     if task.tables[DRAWS.name].is_empty():
         raise Skip("it has no stock-recruit fit")
     for (model, rrs), draws in task.tables[DRAWS.name].group_by("model", "rrs", maintain_order=True):
-        alpha, beta, curve = draws["alpha"].to_numpy(), draws["beta"].to_numpy(), CURVES[MODELS[model].curve]
-        alpha, beta = alpha[alpha > 1], beta[alpha > 1]
-        case = {"model": model, "rrs": rrs}
-        below = 1 - len(alpha) / len(draws)
-        points = curve.reference_points(alpha, beta)
-        for name, values in points.items():
-            summary = interval(values) if len(values) else {}
-            task.emit(REFERENCE_POINTS, **case, quantity=name, **summary, share_below_replacement=below)
-        if len(alpha) and points:
-            most = curve.at(alpha, beta, points["smsy"]) - points["smsy"]
-            grid = np.linspace(0, 2 * np.quantile(points["smsy"], 0.9), PROFILE_POINTS + 1)
-            is_good = curve.at(alpha, beta, grid[:, None]) - grid[:, None] >= GOOD_YIELD * most
-            task.emit(YIELD_PROFILE, **case, effective_spawners=grid, probability=is_good.sum(axis=1) / len(draws))
+        case, curve, profiles = {"model": model, "rrs": rrs}, CURVES[MODELS[model].curve], {}
+        for is_corrected in (False, True):
+            alpha = draws["alpha"].to_numpy() * (_correction(draws) if is_corrected else 1)
+            alpha, beta = alpha[alpha > 1], draws["beta"].to_numpy()[alpha > 1]
+            points, below = curve.reference_points(alpha, beta), 1 - len(alpha) / len(draws)
+            for name in (name for name in points if name in CORRECTED or not is_corrected):
+                quantity, summary = name + "_corrected" * is_corrected, interval(points[name]) if len(alpha) else {}
+                task.emit(REFERENCE_POINTS, **case, quantity=quantity, **summary, share_below_replacement=below)
+            if len(alpha) and points:
+                grid, chances = _profiles(curve, alpha, beta, points["smsy"], len(draws))
+                profiles[is_corrected] = grid, chances[GOOD_YIELD]
+                _emit_goals(task, case | {"is_corrected": is_corrected}, grid, chances)
+        if len(profiles) == 2:
+            (grid, chance), corrected = profiles.values()
+            columns = {"probability": chance, "probability_corrected": np.interp(grid, *corrected)}
+            task.emit(YIELD_PROFILE, **case, effective_spawners=grid, **columns)
+
+
+def _correction(draws: pl.DataFrame) -> np.ndarray:
+    variance = draws["sigma"].to_numpy() ** 2 / (1 - draws["phi"].fill_null(0).to_numpy() ** 2)
+    # With phi next to 1 the variance has no bound.
+    return np.exp(np.minimum(variance / 2, 30))
+
+
+def _profiles(
+    curve: Curve, alpha: np.ndarray, beta: np.ndarray, smsy: np.ndarray, draws: int
+) -> tuple[np.ndarray, dict[float, np.ndarray]]:
+    """A grid of escapements, and on it the chance of each share of maximum sustained yield."""
+    grid = np.linspace(0, 2 * np.quantile(smsy, 0.9), PROFILE_POINTS + 1)
+    yields, most = curve.at(alpha, beta, grid[:, None]) - grid[:, None], curve.at(alpha, beta, smsy) - smsy
+    return grid, {share: (yields >= share * most).sum(axis=1) / draws for share in YIELD_SHARES}
+
+
+def _emit_goals(task: Task, case: dict[str, object], grid: np.ndarray, chances: dict[float, np.ndarray]) -> None:
+    for share, profile in chances.items():
+        for wanted in GOAL_CHANCES:
+            bounds = {}
+            if len(good := np.flatnonzero(profile >= wanted)):
+                edges = {
+                    "lower_goal": [max(good[0] - 1, 0), good[0]],
+                    "upper_goal": [min(good[-1] + 1, PROFILE_POINTS), good[-1]],
+                }
+                bounds = {name: np.interp(wanted, profile[pair], grid[pair]) for name, pair in edges.items()}
+            task.emit(GOALS, **case, yield_share=share, probability=wanted, **bounds, highest_probability=profile.max())
 
 
 ANALYSIS = Analysis(
@@ -63,7 +121,7 @@ ANALYSIS = Analysis(
     title="Reference points",
     reads=(DRAWS.name,),
     settings=(),
-    returns=(REFERENCE_POINTS, YIELD_PROFILE),
+    returns=(REFERENCE_POINTS, YIELD_PROFILE, GOALS),
     run=run,
     is_enabled=lambda settings: settings.reference_points.enabled and settings.stock_recruit.enabled,
 )

@@ -84,6 +84,15 @@ WITH curves AS (
     'its parts in spawner_estimates are taken to be the whole population, and do not add to its dam counts or surveys. If they are other water, give those as parts there too.' AS message
   FROM parts SEMI JOIN staging.parts AS counted USING (population)
   UNION ALL BY NAME
+  SELECT 'warning' AS severity, given.population, given.year,
+    'the origin or error that spawner_estimates gives for {years} is not used, since those spawners come from other rows. Give it with each part or, for field records, as marked_fraction or expansion_cv in expansion_factors.' AS message
+  FROM raw.spawner_estimates AS given
+  JOIN staging.part_estimates AS own ON own.population = given.population AND own.year = given.year AND own.part IS NOT DISTINCT FROM given.part
+  JOIN core.spawners AS used ON used.population = given.population AND used.year = given.year AND used.total_spawners IS NOT NULL
+  WHERE COALESCE(own.natural_spawners, own.total_spawners) IS NULL AND (
+    given.hatchery_spawners IS NOT NULL OR (used.method = 'field_records' AND COALESCE(given.natural_fraction, given.standard_error) IS NOT NULL)
+  )
+  UNION ALL BY NAME
   SELECT 'warning' AS severity, population, year,
     'the brood table''s spawners differ from those of spawner_estimates by more than ' || ROUND(100 * @max_disagreement)::INT || '% in {years}. The brood table''s are used: remove them to use the others.' AS message
   FROM staging.part_estimates WHERE method = 'brood_table' AND ABS(estimated_spawners - total_spawners) > @max_disagreement * GREATEST(estimated_spawners, total_spawners)

@@ -65,7 +65,8 @@ WITH joined AS (
         WHEN is_tabled AND total_spawners > 0 AND natural_spawners IS NOT NULL THEN LEAST(natural_spawners / total_spawners, 1)
       END,
       natural_sampled / NULLIF(natural_sampled + hatchery_sampled, 0),
-      CASE WHEN NOT is_phos_estimated THEN 1 END
+      CASE WHEN NOT is_phos_estimated THEN 1 END,
+      MAX(CASE WHEN part IS NULL THEN natural_fraction END) OVER (PARTITION BY population, year)
     ) AS fraction
   FROM compared
 ), given AS (

@@ -14,7 +14,7 @@ SELECT
   origin::TEXT AS origin, -- natural (unmarked), hatchery (marked) or unknown
   year::INT AS year, -- Return year: the year of spawning
   date::DATE AS date, -- Day
-  NULL::DOUBLE AS fish, -- Fish expected to have passed uncounted
+  NULL::DOUBLE AS fish, -- Fish that passed uncounted. A season's add up to the median of their sum
   NULL::DOUBLE AS standard_error, -- Standard error of their sum over the season
   NULL::DOUBLE AS lower, -- Lower bound of the 95% interval of that sum
   NULL::DOUBLE AS upper -- Upper bound of the 95% interval of that sum

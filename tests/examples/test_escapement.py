@@ -23,7 +23,8 @@ def test_brood_tables(tmp_path):
     )
     for age in range(3, 9):
         assert ours[f"age_{age}"].to_list() == theirs[f"age{age}"].to_list()
-    assert ours.filter(pl.col("brood_year") <= 2015)["recruits"].to_list() == approx(theirs["recruits"].drop_nulls().to_list(), abs=1)
+    whole = theirs["recruits"].drop_nulls().to_list()
+    assert ours["recruits"].head(len(whole)).to_list() == approx(whole, abs=1)
 
     fit = query(
         "SELECT median(ln(alpha)), median(beta) * 1e6, median(phi), median(sigma) "
@@ -34,7 +35,9 @@ def test_brood_tables(tmp_path):
         "SELECT median FROM results.reference_points WHERE population = 'Igushik' AND quantity = 'smsy'"
     ).item()
     assert smsy == approx(382_000, rel=0.07)
-    harvest = query("SELECT harvest_rate FROM results.assumptions WHERE method = 'pva' AND population = 'Kenai'").item()
+    harvest = query(
+        "SELECT harvest_rate FROM results.assumptions WHERE method = 'ricker_pva' AND population = 'Kenai'"
+    ).item()
     assert harvest > 0.5
 
 

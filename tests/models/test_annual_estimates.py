@@ -10,7 +10,9 @@ from support.sql import Models
 
 FILES = {
     "counts": "population,year,total_spawners,se\nJoined,2001,1000,50\nJoined,2002,500,\nRaised,2001,,\n",
-    "origin": "population,year,natural_fraction\nJoined,2001,0.8\nJoined,2002,0.5\n",
+    "origin": "population,year,natural_fraction\nJoined,2001,0.8\nJoined,2002,0.5\nCreeks,2001,0.25\n",
+    "creeks": "population,part,year,total,hatchery\nCreeks,a,2001,30,\nCreeks,b,2001,10,\nCreeks,a,2002,5,\n"
+    "Creeks,b,2002,5,\nCreeks,,2002,,4\n",
     "harvest": "population,year,catch\nJoined,2001,200\nJoined,2002,250\nStreams,2001,100\n",
     "natural": "population,year,natural_spawners,hatchery_spawners,se\nRaised,2001,100,100,10\n",
     "by_stream": "population,stream,year,wild,se\nStreams,a,2001,300,30\nStreams,b,2001,100,40\nStreams,a,2002,50,5\n"
@@ -80,6 +82,11 @@ def test_streams_add_up_with_their_variances_and_a_missing_one_is_not_zero(basin
     assert 'part "b" has no estimate in 2002' in basin.warnings("Streams")
     assert "do not add up to the whole in 2004" in basin.warnings("Streams")
     assert 'part "a": natural_spawners 300, standard_error 30' in basin.explained("Streams", 2001)
+
+
+def test_the_origin_of_a_whole_population_applies_to_its_parts_only_as_a_share(basin):
+    assert basin.of("Creeks", "core.spawners", "year, natural_spawners") == [(2001, 10), (2002, None)]
+    assert "gives for 2002 is not used" in basin.warnings("Creeks")
 
 
 def test_a_run_size_gives_the_harvest_that_predation_leaves(basin):
