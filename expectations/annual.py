@@ -91,7 +91,10 @@ def _run_rules(natural: pl.Expr, total: pl.Expr, joined: Callable[[str], pl.Expr
     yield never(
         "run_size",
         run - slack > spawners + joined("natural_catch") + joined("broodstock_removed").fill_null(0),
-        lambda _: "this is more than spawners plus catch. The run is used: all but predation counts as harvest.",
+        lambda _: (
+            "this is more than spawners plus catch, and takes the place of the catch. To use the catch, list this "
+            "column in ignore_columns under [[sources]]."
+        ),
         "warning",
     )
 

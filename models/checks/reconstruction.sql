@@ -21,7 +21,7 @@ WITH years AS (
   LEFT JOIN core.spawners AS spawners ON spawners.population = runs.population AND spawners.year = runs.year
   ANTI JOIN staging.years AS line ON line.population = runs.population AND line.year = runs.year AND line.is_empty_line
 ), fisheries AS (
-  SELECT population, year, COUNT(*) AS listed, MAX(COUNT(*)) OVER (PARTITION BY population) AS most
+  SELECT population, year, PRODUCT(1 - rate ORDER BY rate) AS survival, COUNT(*) AS listed, MAX(COUNT(*)) OVER (PARTITION BY population) AS most
   FROM raw.harvest_rates
   GROUP BY population, year
 ), found AS (
@@ -49,8 +49,12 @@ WITH years AS (
     'run_size is taken to be natural-origin fish alone, though there are hatchery spawners in {years}. If it includes them, take them out.'
   FROM years WHERE harvest_method = 'run_size' AND hatchery_spawners > 0
   UNION ALL
-  SELECT 'info', population, year, 'run_size takes the place of harvest_rates in {years}.'
-  FROM years SEMI JOIN fisheries USING (population, year) WHERE harvest_method = 'run_size'
+  SELECT CASE WHEN is_apart THEN 'warning' ELSE 'info' END, population, year, 'run_size takes the place of harvest_rates in {years}'
+    || CASE WHEN is_apart THEN ', which give a very different run. To use the rates, list that column in ignore_columns under [[sources]].' ELSE '.' END
+  FROM (
+    SELECT *, ABS(1 - harvest_rate - survival) > @max_disagreement * GREATEST(1 - harvest_rate, survival) AS is_apart
+    FROM years JOIN fisheries USING (population, year) WHERE harvest_method = 'run_size'
+  )
   UNION ALL
   SELECT 'warning', years.population, years.year,
     'fewer fisheries are listed in {years} than in other years. Those not listed count as 0: add their rows.'

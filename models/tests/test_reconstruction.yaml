@@ -24,8 +24,8 @@ catch_wins_over_rates_and_a_year_without_either_is_unknown:
       - {population: A, year: 2003}
       - {population: B, year: 2001}
     core.spawners:
-      - {population: A, year: 2002, natural_spawners: 100, broodstock_removed: 0, natural_catch: 200, given_run_size: null}
-      - {population: Z, year: 2001, given_run_size: 1}
+      - {population: Z, year: 2001, natural_spawners: 1, broodstock_removed: 0, natural_catch: 0, given_run_size: 1}
+      - {population: A, year: 2002, natural_spawners: 100, broodstock_removed: 0, natural_catch: 200}
       - {population: A, year: 2001, natural_spawners: 90, broodstock_removed: 10}
       - {population: A, year: 2003, natural_spawners: 100}
       - {population: B, year: 2001, natural_spawners: 100}

@@ -37,6 +37,7 @@ def basin(tmp_path_factory):
     write_project(
         folder,
         settings,
+        harvest_rates="population,year,rate\nShort,2003,0.1",
         predation="population,year,rate\nShort,2003,0.5",
         populations="population,species,smolt_age\nPink,pink,\nCoho,coho,2\n",
         smolts="population,year,smolts,se\nPink,2002,500,50\nCoho,2003,100,\n",
@@ -96,6 +97,7 @@ def test_a_run_size_gives_the_harvest_that_predation_leaves(basin):
         (2003, 400, 0.5),
     ]
     assert "more fish escaped in 2001 than the run_size allows" in basin.warnings("Short")
+    assert "harvest_rates in 2003, which give a very different run" in basin.warnings("Short")
 
 
 def test_smolts_take_their_age_from_the_population(basin):

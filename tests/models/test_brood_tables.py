@@ -57,7 +57,7 @@ def tables(tmp_path_factory):
         "gaps": wide("Gaps", [*european, "1.4"], gaps),
         "later": wide("Later", european, later),
         "young": wide("Young", european, total=RETURNED.sum(axis=1)),
-        "totals": "population,brood_year,spawners,recruits\nChum,2001,5,9\nPink,2001,5,20\nPink,2003,8,30\nPink,2005,9,",
+        "totals": "population,brood_year,spawners,return\nChum,2001,5,9\nPink,2001,5,20\nPink,2003,8,30\nPink,2005,9,",
         "both": wide("Both", european),
         "stale": wide("Stale", european, np.where(YEARS[:, None] + [4, 5, 5] <= 2004, FISH, np.nan)).head(15),
     }
