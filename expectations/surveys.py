@@ -28,8 +28,8 @@ def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
         "recaptured": "examined",
     }
     for name, partner in partners.items():
-        is_needed = pl.when(is_crossed).then(given(frame, partner))
-        is_needed = is_needed.otherwise(in_file(raw, MARK_RECAPTURE, name) & (name != "marks_recovered"))
+        is_usual = in_file(raw, MARK_RECAPTURE, name) & (name != "marks_recovered")
+        is_needed = pl.when(is_crossed).then(given(frame, partner)).otherwise(is_usual)
         yield never(
             name, is_needed & ~given(frame, name), lambda _: "this is blank. Give a number of fish, or write 0."
         )

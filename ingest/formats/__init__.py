@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from ...schema.errors import Finding
 from ...schema.inputs import InputTable
-from ...schema.settings.sources import Source, Unpivot
+from ...schema.settings.sources import Cell, Source, Unpivot
 from ..layout import columns_of, find_blocks
 from ..sheet import Block, Sheet
 from . import brood_table, dart, fish_data, nosa, nuseds, recovery_matrix, sps, usgs, willamette_falls
@@ -43,6 +43,7 @@ def _with_years_across(sheet: Sheet, table: InputTable, source: Source) -> Sourc
     present = columns_of(sheet, table, source)
     for _, cells in sheet.top if "date" in present and not {"count", "year"} & present else ():
         found = (YEAR_HEADER.fullmatch(cell) for cell in cells if cell and cell not in source.ignore_columns)
-        if years := {match[0]: int(match[1]) for match in found if match}:
+        years: dict[str, Cell] = {match[0]: int(match[1]) for match in found if match}
+        if years:
             return source.model_copy(update={"unpivot": Unpivot(columns=years, names_to="year", values_to="count")})
     return source

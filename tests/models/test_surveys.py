@@ -123,3 +123,14 @@ def test_doubtful_surveys_say_so(basin, population, spawners, warning):
 
 def test_redds_have_an_error_if_their_expansion_does(basin):
     assert basin.of("Redds too", "core.spawners", "standard_error", "year = 2002") == [(approx(2),)]
+
+
+def test_a_curve_with_no_peak_gives_no_spawners_and_names_its_row(tmp_path):
+    counts = "population,date,reach,count\n" + visits("A", {1: 90, 8: 10, 15: 12, 22: 100})
+    factors = "population,stream_life,observer_efficiency\nA,10,1"
+    settings = 'live_count_method = "gaussian"'
+    models = Models(write_project(tmp_path, settings, live_counts=counts, expansion_factors=factors))
+    assert models.of("A", "core.spawners", "total_spawners") == [(None,)]
+    assert models.of("A", "checks.estimates", "source_file, source_row", "message LIKE '%has no peak%'") == [
+        ("data/live_counts.csv", 2)
+    ]
