@@ -151,6 +151,8 @@ class Analysis:
     is_per_scenario: bool = False  # a task for each of a population's scenarios: `task.part` is (name, Scenario)
     # Divides long work further: a task for each of these values, which it finds in `task.part`.
     parts: Callable[[Settings], Sequence[Any]] | None = None
+    # Input tables that serve nothing else. Rows in them while it is off get a warning, which names its first setting.
+    own_inputs: tuple[str, ...] = ()
 
     @property
     def all_reads(self) -> tuple[str, ...]:

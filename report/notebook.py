@@ -9,7 +9,7 @@ from ..schema.errors import UsageError, suggest
 from ..warehouse.reading.api import Warehouse
 from .page import Contents, Section
 from .saving import whole_file
-from .sections import of_a_population, predator, records, whales
+from .sections import of_a_population, others
 from .sections.marks import CONFIG, Spec
 from .sections.parts import Chart
 
@@ -48,20 +48,21 @@ class Figure:
 
 
 def charts(warehouse: Warehouse | str | Path, name: str | None = None) -> dict[str, Figure]:
-    """The report's charts of a population or a counting site, by their titles. With no name, the killer whales'."""
+    """The report's charts of a population, group or counting site, by title. With no name, the killer whales'."""
     if not isinstance(warehouse, Warehouse):
         with Warehouse(warehouse) as opened:
             return charts(opened, name)
     reader = warehouse._reader
-    sites = [row["site"] for row in reader.rows("SELECT DISTINCT site FROM core.passage")]
-    if name and name not in sites:
+    populations = [row["population"] for row in reader.rows("FROM core.populations")]
+    parts = [(populations, of_a_population(reader.settings())), *others(reader, populations).values()]
+    known = sorted({each for names, _ in parts for each in names} - {""})
+    if name and name not in known:
         name = reader.population(name)
-    shown = (*of_a_population(reader.settings()), *predator.CHARTS, records.PASSAGE) if name else whales.CHARTS
+    shown = [item for names, items in parts if (name or "") in names for item in items]
     contents = Contents(reader)
     [section] = contents.sections([name or ""], (item for item in shown if isinstance(item, Chart)))
     if not (name or section.figures):
-        populations = [row["population"] for row in reader.rows("FROM core.populations")]
-        raise UsageError(f"Name a population or a site. {suggest('', populations + sites)}")
+        raise UsageError(f"Name a population or a site. {suggest('', known)}")
     figures: dict[str, Figure] = {}
     for figure in section.figures:
         title = ": ".join(str(part) for part in (figure["title"], figure["panel"]) if part)

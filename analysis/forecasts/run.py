@@ -174,4 +174,5 @@ ANALYSIS = Analysis(
     returns=(FORECAST, WEIGHTS),
     run=run,
     is_enabled=lambda settings: settings.has_forecasts,
+    own_inputs=(AGENCY_FORECASTS,),
 )

@@ -1,6 +1,7 @@
 """Flags for data that are too thin to carry a stock-recruit fit far."""
 
 import numpy as np
+import polars as pl
 
 from ...schema.tables import DATA_FLAGS, POPULATION, Table, integer, number
 from ..contract import ADEQUACY_TABLE, Analysis, Skip, Task
@@ -28,6 +29,8 @@ def run(task: Task) -> None:
     try:
         usable = broods.usable_broods(task, task.settings.rrs[0])
     except Skip:
+        return
+    if not task.tables["core.recruits"].select(pl.col("natural_spawners").count()).item():
         return
     kept = usable[(usable.spawners > 0) & (usable.recruits > 0)]
     contrast = kept.spawners.max() / kept.spawners.min() if len(kept) else np.nan

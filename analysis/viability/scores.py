@@ -115,12 +115,9 @@ ANALYSIS = Analysis(
     name="scores",
     title="Persistence scores",
     reads=("raw.expert_ratings", *evidence.READS),
-    settings=(
-        "popcycle",
-        "scenarios",
-        "scores",
-    ),
+    settings=("scores", "popcycle", "scenarios"),
     returns=(EVIDENCE, SCORES, DIAMONDS),
     run=run,
     is_enabled=lambda settings: settings.scores.enabled,
+    own_inputs=("raw.expert_ratings",),
 )

@@ -34,4 +34,5 @@ ANALYSIS = Analysis(
     run=run,
     is_enabled=lambda settings: settings.whales.enabled,
     is_per_population=False,
+    own_inputs=("raw.whales",),
 )

@@ -2,7 +2,20 @@
 
 from ...warehouse.reading.reader import Reader
 from ..headline import Row
-from . import forecasts, ipm, management, notes, predator, records, risk, stock_recruit, viability, whales
+from . import (
+    escapement,
+    forecasts,
+    ipm,
+    joint_ipm,
+    management,
+    notes,
+    predator,
+    records,
+    risk,
+    stock_recruit,
+    viability,
+    whales,
+)
 from .parts import Chart, Listing
 
 OF_THE_PROJECT = (management.RELIABILITY, viability.VERDICTS)
@@ -24,12 +37,16 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         viability.VIABILITY,
         viability.DIAMONDS,
         *ipm.CHARTS,
+        *joint_ipm.OF_A_POPULATION,
+        escapement.YIELD_PROFILE,
         *management.sweep_charts(settings),
         *forecasts.PARTS,
         management.HINDCASTS,
         management.TARGETS,
         risk.EVERY_RISK,
         stock_recruit.REFERENCE_POINTS,
+        escapement.GOALS,
+        escapement.SURVEYS,
         notes.SKIPPED,
         notes.NOTES,
     ]
@@ -38,8 +55,10 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
 def others(reader: Reader, populations: list[str]) -> dict[str, tuple[list[str], list[Chart | Listing]]]:
     """The parts after the populations, each with the names of its sections and what they show."""
     sites = [row["site"] for row in reader.rows("SELECT DISTINCT site FROM core.passage ORDER BY 1")]
+    groups = [row["group_name"] for row in reader.rows(joint_ipm.GROUPS)]
     return {
+        "Groups of populations": (groups, list(joint_ipm.OF_A_GROUP)),
         "Predators": (populations, [*predator.CHARTS, predator.LISTING]),
         "Killer whales": ([""], [*whales.CHARTS, whales.LISTING]),
-        "Counts at dams and weirs": (sites, [records.PASSAGE]),
+        "Counts at dams and weirs": (sites, [records.PASSAGE, escapement.FILLED_DAYS]),
     }

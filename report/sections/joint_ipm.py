@@ -47,7 +47,8 @@ OF_A_GROUP = (
         SELECT group_name AS population, scenario, populations, horizon, threshold,
             max(probability) FILTER (event = 'any') AS one, max(probability) FILTER (event = 'half') AS half,
             max(probability) FILTER (event = 'all') AS every
-        FROM results.group_risk {_SHOWN} GROUP BY ALL ORDER BY scenario <> 'baseline', scenario
+        FROM results.group_risk {_SHOWN} GROUP BY group_name, scenario, populations, horizon, threshold
+        ORDER BY scenario <> 'baseline', scenario
         """,
         {
             "Scenario": lambda row: row["scenario"].replace("_", " "),

@@ -138,7 +138,8 @@ SMOOTHED = Chart(
 
 PASSAGE = Chart(
     "Fish counted",
-    "Net fish upstream on the days counted. The tooltip says how many days are missing.",
+    "Net fish upstream on the days counted, and on any that were filled in. The tooltip says how many days "
+    "were missed.",
     {
         "counts": """
             SELECT site AS population, coalesce(species, 'all species') AS panel,

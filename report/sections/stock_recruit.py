@@ -54,6 +54,7 @@ _QUANTITIES = {
     "smax": "Spawners that give the most recruits (Smax)",
     "seq": "Spawners at unfished equilibrium (Seq)",
 }
+_QUANTITIES |= {f"{name}_corrected": f"{words}, for mean recruits" for name, words in _QUANTITIES.items()}
 
 
 REFERENCE_POINTS = Listing(

@@ -61,3 +61,21 @@ def test_the_optional_analyses_have_their_charts(tmp_path):
                 for name in ("spawners", "productivity", "process error", "covariate effects")
             ),
         } <= set(drawn_titles(page, unfold=True))
+
+
+FORECASTS = """
+rrs = [1.0]
+pva.draws = 500
+rows.agency_forecasts = [{ population = "McKenzie", year = 2004, forecast = 4000 }]
+"""
+
+
+def test_an_agencys_forecasts_are_warned_of_until_forecasts_are_on_and_then_drawn(tmp_path):
+    example_project("spring-chinook", tmp_path)
+    unused = "FROM meta.findings WHERE message LIKE 'its rows of agency_forecasts are not used%[forecast]%'"
+    (tmp_path / "broodyear.toml").write_text(FORECASTS)
+    assert build(tmp_path)(unused)["severity"].to_list() == ["warning"]
+    (tmp_path / "broodyear.toml").write_text(f"{FORECASTS}harvest_rules.fixed.rate = 0.1")
+    assert build(tmp_path)(unused).is_empty()
+    with open_report(tmp_path) as page:
+        assert {"Forecasts and runs", "Catch against risk"} <= set(drawn_titles(page, unfold=True))

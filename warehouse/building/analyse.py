@@ -42,7 +42,10 @@ def run_analyses(
     earlier, done, records = PreviousResults(previous), Analysed(), []
     ledger = Ledger()
     for analysis in ANALYSES:
-        if not (executor and analysis.is_enabled(settings)):
+        if not analysis.is_enabled(settings):
+            done.findings += _unused_inputs(connection, analysis)
+            continue
+        if not executor:
             continue
         units = units_of(analysis, settings, populations)
         progress.stage(analysis.title, len(units) if len(units) > 1 else None)
@@ -78,6 +81,13 @@ def run_analyses(
     done.skipped = list({tuple(row.values()): row for row in done.skipped}.values())
     write_rows(connection, TASKS, records)
     return done
+
+
+def _unused_inputs(connection: Connection, analysis: Analysis) -> Iterator[Finding]:
+    for name in analysis.own_inputs:
+        for (file,) in connection.execute(f"SELECT DISTINCT source_file FROM {name} ORDER BY 1").fetchall():
+            remedy = f"Set enabled = true under [{analysis.settings[0]}], or take them out."
+            yield Finding("warning", f"its rows of {name.removeprefix('raw.')} are not used. {remedy}", file)
 
 
 def _batches(units: Sequence[Unit], size: int) -> Iterator[list[Unit]]:
