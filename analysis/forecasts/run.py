@@ -94,6 +94,12 @@ class Forecaster:
                 self.task.emit(
                     WEIGHTS, year=year, **classes, model=name, median=guesses[name].fish[used], weight=weight[used]
                 )
+        if not (is_known := np.isfinite(past.fish).all(axis=0))[-1]:
+            self.task.note(
+                "warning",
+                f"its last whole run is that of {self.record.years[past.columns[is_known][-1]]}, so the forecast of "
+                f"{year} is less sure than its interval says. Add the later runs.",
+            )
         # The ages that matter, where siblings would usually be the best guide.
         is_main = guesses[SIMPLEST].fish >= 0.1 * guesses[SIMPLEST].fish.sum()
         reasons = guesses["drifting_sibling"].reasons

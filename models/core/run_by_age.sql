@@ -53,7 +53,7 @@ WITH measured AS (
   FROM sites
   JOIN core.passage AS passage
     ON passage.site = sites.site AND passage.species IS NOT DISTINCT FROM sites.species AND passage.run IS NOT DISTINCT FROM sites.run
-  WHERE life_stage = 'jack' AND origin <> 'hatchery' AND fish IS NOT NULL
+  WHERE life_stage = 'jack' AND origin <> 'hatchery' AND passage.is_usable
   GROUP BY population, year
 ), every_source AS (
   SELECT population, year, age, NULL AS fresh_age, TRUE AS is_in_run, fish, 'reconstruction' AS method FROM aged

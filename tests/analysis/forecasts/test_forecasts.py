@@ -43,6 +43,7 @@ def made(tmp_path_factory):
         adults=BROODS,
         no_siblings=BROODS.with_columns(recruits=pl.when(year == 2019, age == 3).then(0).otherwise(recruits)),
         gap=BROODS.filter(year != 2010),
+        old_broods=BROODS.filter(pl.col("brood_year") <= 2014),
         young=BROODS.filter(year >= 2014),
         tiny=BROODS.filter(year >= 2018),
         classes=pl.concat(
@@ -128,6 +129,12 @@ def test_ages_add_up_and_intervals_hold_the_median(made):
     sums = ours.filter(age.is_not_null()).group_by("population", "model", "year").agg(parts=pl.col("median").sum())
     both = ours.filter(age.is_null()).join(sums, on=["population", "model", "year"])
     assert both["median"].to_numpy() == approx(both["parts"].to_numpy())
+
+
+def test_years_with_only_their_old_fish_are_no_runs_and_are_warned_of(made):
+    assert made.totals("old_broods")["observed"][-3:].to_list() == [None] * 3
+    assert "its last whole run is that of 2017, so the forecast of 2020" in made.said("old_broods")
+    assert "last whole run" not in made.said("table")
 
 
 def test_units_change_nothing(made):
