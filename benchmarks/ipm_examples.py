@@ -1,6 +1,7 @@
 """Whether the integrated model converges on real data, through the real command.
 
-Usage: ipm_examples.py [willamette] [spring-chinook] [noaa]. With no argument, it runs all three.
+Usage: ipm_examples.py [cores] [willamette] [spring-chinook] [noaa]. With no argument, it runs all four. `cores` takes
+about two minutes, and needs two idle cores.
 """
 
 import json
@@ -10,8 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from harness import BROODYEAR, finish, measure, report
+from harness import BROODYEAR, SHARED, finish, measure, report
+from ipm_stages import stage_seconds
 
+from broodyear.analysis.ipm import ANALYSIS
+from broodyear.analysis.ipm.sampler import fit_model
+from support.ipm import willamette as willamette_model
 from support.projects import build, example_project, reader
 
 NOAA_SAMPLE = 20
@@ -36,6 +41,19 @@ def willamette(folder: Path) -> None:
     check("Willamette: no covariate, and each of 32", example_project("willamette-ipm", folder), 33, 1000)
 
 
+def cores(folder: Path) -> None:
+    """The Willamette's 33 fits, with their tables, on one core and on two."""
+    fit_model(willamette_model(SHARED), 400, 0)  # imports and compiles
+    seconds, tables = [], []
+    for threads in (1, 2):
+        project = example_project("willamette-ipm", folder / str(threads))
+        seconds.append(stage_seconds(project, ANALYSIS.title, threads=threads)[0])
+        tables.append(reader(project)("FROM results.ipm_parameters"))
+    report("33 fits on one core", seconds[0], "s")
+    report("Speed on two", seconds[0] / seconds[1], "times", at_least=1.7)
+    report("The same numbers", tables[0].equals(tables[1]), at_least=1)
+
+
 def spring_chinook(folder: Path) -> None:
     settings = example_project("spring-chinook", folder) / "broodyear.toml"
     settings.write_text(settings.read_text() + "\n[ipm]\nenabled = true\n")
@@ -57,7 +75,7 @@ def noaa(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {"willamette": willamette, "spring-chinook": spring_chinook, "noaa": noaa}
+    parts = {"cores": cores, "willamette": willamette, "spring-chinook": spring_chinook, "noaa": noaa}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[name](Path(folder))

@@ -116,5 +116,4 @@ model {
 }
 generated quantities {
   real curve_correlation = curve_root[2, 1];
-  vector[Y] shared_years = raw_years - mean(raw_years);
 }

@@ -125,5 +125,4 @@ def run_stan(group: Group, warm_up: int, draws: int) -> StanRun:
     }
     found = {ours: table[f"{name}[{k}]"] for name, each in names.items() for k, ours in enumerate(each, 1)}
     found["curve_correlation"] = table["curve_correlation"]
-    found |= {f"recruitment {year}": table[f"shared_years[{k}]"] for k, year in enumerate(group.years, 1)}
     return StanRun({name: values.to_numpy() for name, values in found.items()}, *costs)

@@ -14,12 +14,14 @@ from . import joint_layers as layers
 from . import joint_years as years
 from .compiled_nuts import FINITE, NOT_FINITE, kernel_with
 from .joint_layers import OBSERVATION_SD, PROCESS_SD, Level, Stage, shrink, unshrink
-from .joint_years import SMOLTS, SPAWNERS
+from .joint_years import SMOLTS, SPAWNERS, Rows
 from .lanes import WIDTH, Lanes, added, exp, lane, log, part, small, where, with_lane
 
 SMOLT_FLOOR = 0.5**2  # times the square of the unit in which log smolts are measured
 ABSENT = 1e30  # the floor of an effect that a lane does not have. It then adds nothing
 PRODUCTIVITY, BETA, LOGITS = range(3)  # what a block has of its populations
+# A block's first row, of data and of workspace; its rows, and those with adults; its first year; its coordinates.
+SPAN = layers.record("", "first work rows with_adults year at until")
 
 
 class Density(NamedTuple):
@@ -29,7 +31,7 @@ class Density(NamedTuple):
     log_ceiling: float
     smolt_age: int  # 0 without a smolt stage
     ahead: np.ndarray  # [age] rows from a cohort to its returns
-    rows: years.Rows
+    rows: Rows
     curves: Level  # ln α, and ln of the most recruits per unit of area
     mean_priors: np.ndarray  # of those two
     typical_spawners: np.ndarray  # [population] per unit of area, where the first coordinate is ln(recruits / spawners)
@@ -39,14 +41,12 @@ class Density(NamedTuple):
     survival: Stage  # without a smolt stage, the same as the last
     survival_at: int  # the logit of mean survival
     shared_counts: np.ndarray  # [SPAWNERS or SMOLTS] numbers of counts that have the shared error
-    spans: np.ndarray  # [block, 4] its first row, the end of those with adults, its end, and from row to shared year
-    places: np.ndarray  # of the last coordinates, in `flat_points`
+    spans: np.ndarray  # [block] of SPAN
+    places: np.ndarray  # [coordinate] in `flat_points`, for those of the rows
     flat_points: np.ndarray  # the numbers of rows.points
     errors: np.ndarray  # [SPAWNERS or SMOLTS] of ERROR
     blocks: np.ndarray  # [block, PRODUCTIVITY...] of LANE_EFFECT
     d_brood_root: np.ndarray  # of LANE_SLOPE
-    effects: np.ndarray  # [row, age] of LANE_EFFECT: log recruits or logit survival, then the logits of the other ages
-    smolts: np.ndarray  # [row] of LANE_EFFECT
 
 
 @part
@@ -100,10 +100,10 @@ def _unpopulations(model: Density, x: np.ndarray, gradient: np.ndarray) -> None:
 
 
 @small
-def _expected(model: Density, block: int, r: int, shared: np.void) -> Lanes:
+def _expected(model: Density, rows: Rows, block: int, r: int, shared: np.void) -> Lanes:
     """The logarithm of what the curve and the shared year give a cohort."""
-    parents, own = model.rows.years[r - model.smolt_age], model.blocks[block]
-    load = own[BETA].value * model.rows.data[r - model.smolt_age].per_area * parents.parents
+    parents, own = rows.years[r - model.smolt_age], model.blocks[block]
+    load = own[BETA].value * rows.data[r - model.smolt_age].per_area * parents.parents
     crowding = slope = load
     for k in range(WIDTH):
         crowding = with_lane(crowding, curves.crowding(model.curve, lane(load, k)), k)
@@ -113,8 +113,8 @@ def _expected(model: Density, block: int, r: int, shared: np.void) -> Lanes:
 
 
 @small
-def _unexpected(model: Density, block: int, r: int, shared: np.void, slope: Lanes) -> None:
-    parents, own = model.rows.years[r - model.smolt_age], model.blocks[block]
+def _unexpected(model: Density, rows: Rows, block: int, r: int, shared: np.void, slope: Lanes) -> None:
+    parents, own = rows.years[r - model.smolt_age], model.blocks[block]
     parents.d_log_parents = slope * (1.0 - parents.crowding_slope)
     own[PRODUCTIVITY].d_value += parents.d_log_parents
     own[BETA].d_value += slope * parents.crowding_slope  # in ln(most recruits)
@@ -122,10 +122,10 @@ def _unexpected(model: Density, block: int, r: int, shared: np.void, slope: Lane
 
 
 @small
-def _smolts(model: Density, r: int, expected: Lanes, sd: float) -> Lanes:
+def _smolts(model: Density, rows: Rows, r: int, expected: Lanes, sd: float) -> Lanes:
     """A cohort's log smolts: near their count, or else measured from the curve in SDs."""
-    row, count, point = model.rows.data[r], model.rows.counts[r, SMOLTS], model.rows.points[r, SMOLTS]
-    smolts, error = model.smolts[r], model.errors[SMOLTS]
+    row, count, point = rows.data[r], rows.counts[r, SMOLTS], rows.points[r, SMOLTS]
+    smolts, error = rows.smolts[r], model.errors[SMOLTS]
     smolts.sketch, unit = years.near_count(count, error, point), count.unit + count.is_shared * error.unit
     smolts.floor = where(row.is_first + row.is_free, ABSENT, SMOLT_FLOOR * unit * unit)
     total, z = shrink(smolts, expected, sd) + log(smolts.unit), row.is_free * point.x
@@ -137,10 +137,10 @@ def _smolts(model: Density, r: int, expected: Lanes, sd: float) -> Lanes:
 
 
 @small
-def _unsmolts(model: Density, r: int, sd: float) -> tuple[Lanes, Lanes]:
+def _unsmolts(model: Density, rows: Rows, r: int, sd: float) -> tuple[Lanes, Lanes]:
     """Returns the slopes in what was expected and in the SD."""
-    row, count, point = model.rows.data[r], model.rows.counts[r, SMOLTS], model.rows.points[r, SMOLTS]
-    smolts, error = model.smolts[r], model.errors[SMOLTS]
+    row, count, point = rows.data[r], rows.counts[r, SMOLTS], rows.points[r, SMOLTS]
+    smolts, error = rows.smolts[r], model.errors[SMOLTS]
     d_first = row.is_first * smolts.d_value
     smolts.d_value -= d_first
     d_sd = unshrink(smolts, sd, 0.0) + row.is_free * smolts.d_value * point.x
@@ -151,9 +151,9 @@ def _unsmolts(model: Density, r: int, sd: float) -> tuple[Lanes, Lanes]:
 
 
 @small
-def _adults(model: Density, block: int, r: int, expected: Lanes, sd: float) -> Lanes:
+def _adults(model: Density, rows: Rows, block: int, r: int, expected: Lanes, sd: float) -> Lanes:
     """A cohort's log recruits or logit survival, and its ages, from the sketches of its cells. Fills those cells."""
-    rows, ahead, own = model.rows, model.ahead, model.effects[r]
+    ahead, own = model.ahead, rows.effects[r]
     year, fish, sketch = rows.years[r], rows.fish, 0.0
     for a in range(len(ahead)):
         sketch += fish[r + ahead[a], a].sketch
@@ -163,7 +163,7 @@ def _adults(model: Density, block: int, r: int, expected: Lanes, sd: float) -> L
     own[0].sketch = log(sketch)
     if model.smolt_age:
         # A sketch can have more adults than smolts, so above one half the logit goes on as a straight line.
-        log_survival = own[0].sketch - model.smolts[r].value
+        log_survival = own[0].sketch - rows.smolts[r].value
         excess = where(log_survival + math.log(2), log_survival + math.log(2), 0.0)
         year.sketched_survival = rows.data[r].has_adults * where(excess, 0.5, exp(log_survival))
         units /= 1.0 - year.sketched_survival
@@ -172,7 +172,7 @@ def _adults(model: Density, block: int, r: int, expected: Lanes, sd: float) -> L
     log_recruits = own[0].value
     if model.smolt_age:
         year.survival = 1.0 / (1.0 + exp(0.0 - own[0].value))
-        log_recruits = model.smolts[r].value + log(year.survival)
+        log_recruits = rows.smolts[r].value + log(year.survival)
     summed = fish[r + ahead[0], 0].maturing = 1.0
     for a in range(1, len(ahead)):
         fish[r + ahead[a], a].maturing = exp(own[a].value)
@@ -188,9 +188,9 @@ def _adults(model: Density, block: int, r: int, expected: Lanes, sd: float) -> L
 
 
 @small
-def _unadults(model: Density, block: int, r: int, sd: float) -> tuple[Lanes, Lanes]:
+def _unadults(model: Density, rows: Rows, block: int, r: int, sd: float) -> tuple[Lanes, Lanes]:
     """Returns the slopes in what was expected and in the SD."""
-    rows, ahead, own = model.rows, model.ahead, model.effects[r]
+    ahead, own = model.ahead, rows.effects[r]
     year, fish, d_log_recruits = rows.years[r], rows.fish, 0.0
     for a in range(len(ahead)):
         d_log_recruits += fish[r + ahead[a], a].d_log_fish
@@ -203,7 +203,7 @@ def _unadults(model: Density, block: int, r: int, sd: float) -> tuple[Lanes, Lan
     if model.smolt_age:
         survival = year.sketched_survival
         d_log_sketch = (d_log_sketch + where(0.5 - survival, survival, 0.0)) / (1.0 - survival)
-        model.smolts[r].d_value += d_log_recruits - d_log_sketch
+        rows.smolts[r].d_value += d_log_recruits - d_log_sketch
     d_logits = d_weights = 0.0
     for a in range(len(ahead) - 1, -1, -1):
         cell = fish[r + ahead[a], a]
@@ -215,37 +215,54 @@ def _unadults(model: Density, block: int, r: int, sd: float) -> tuple[Lanes, Lan
 
 
 @part
-def _cohorts(model: Density, block: int, x: np.ndarray, gradient: np.ndarray) -> float:
+def _cohorts(model: Density, rows: Rows, block: int, x: np.ndarray, gradient: np.ndarray) -> float:
     """Step through a block's rows, since each cohort hangs on its parents, and then back again."""
-    (first, with_adults, end, to_year), recruitment, survival = model.spans[block], model.recruitment, model.survival
+    recruitment, survival, end, to_year = model.recruitment, model.survival, len(rows.data), model.spans[block].year
     smolt_sd, adult_sd = math.exp(x[recruitment.at + PROCESS_SD]), math.exp(x[survival.at + PROCESS_SD])
-    with_smolts = end - len(model.ahead) + 1
+    with_smolts, with_adults = end - len(model.ahead) + 1, model.spans[block].with_adults
     total = d_smolt_sd = d_adult_sd = 0.0
-    for r in range(first, end):
-        total += years.spawn(model.rows, r, model.errors[SPAWNERS])
-        if first + model.smolt_age <= r < with_smolts:
-            expected = _expected(model, block, r, recruitment.years[r + to_year])
+    for r in range(end):
+        total += years.spawn(rows, r, model.errors[SPAWNERS])
+        if model.smolt_age <= r < with_smolts:
+            expected = _expected(model, rows, block, r, recruitment.years[r + to_year])
             if model.smolt_age:
-                total += _smolts(model, r, expected, smolt_sd)
+                total += _smolts(model, rows, r, expected, smolt_sd)
                 expected = x[model.survival_at] + survival.years[r + to_year].value
             if r < with_adults:
-                total += _adults(model, block, r, expected, adult_sd)
-    for r in range(end - 1, first - 1, -1):
-        if first + model.smolt_age <= r < with_smolts:
+                total += _adults(model, rows, block, r, expected, adult_sd)
+    for r in range(end - 1, -1, -1):
+        if model.smolt_age <= r < with_smolts:
             d_expected = 0.0
             if r < with_adults:
-                d_expected, d_sd = _unadults(model, block, r, adult_sd)
+                d_expected, d_sd = _unadults(model, rows, block, r, adult_sd)
                 d_adult_sd += d_sd
             if model.smolt_age:
                 survival.years[r + to_year].d_value += added(d_expected)
                 gradient[model.survival_at] += added(d_expected)
-                d_expected, d_sd = _unsmolts(model, r, smolt_sd)
+                d_expected, d_sd = _unsmolts(model, rows, r, smolt_sd)
                 d_smolt_sd += d_sd
-            _unexpected(model, block, r, recruitment.years[r + to_year], d_expected)
-        years.unspawn(model.rows, r)
+            _unexpected(model, rows, block, r, recruitment.years[r + to_year], d_expected)
+        years.unspawn(rows, r)
     gradient[recruitment.at + PROCESS_SD] += smolt_sd * added(d_smolt_sd)
     gradient[survival.at + PROCESS_SD] += adult_sd * added(d_adult_sd)
     return added(total)
+
+
+@part
+def _block(model: Density, block: int, x: np.ndarray, gradient: np.ndarray) -> float:
+    span, every, flat = model.spans[block], model.rows, model.flat_points
+    own, work = slice(span.first, span.first + span.rows), slice(span.work, span.work + span.rows)
+    rows = Rows(
+        *(every.data[own], every.cells[own], every.counts[own], every.rrs, every.take_sd, every.orphan_sd),
+        *(every.points[own], every.years[work], every.fish[work], every.effects[work], every.smolts[work]),
+    )
+    for k in range(span.at, span.until):
+        flat[model.places[k]] = x[k]
+    total = years.sketch_years(rows, model.errors[SPAWNERS]) + _cohorts(model, rows, block, x, gradient)
+    years.unsketch_years(rows, model.errors[SPAWNERS])
+    for k in range(span.at, span.until):
+        gradient[k] = flat[model.places[k] + WIDTH]
+    return total
 
 
 @kernel_with(lanes, layers, years)
@@ -260,18 +277,11 @@ def log_density(size: int, point: Any, slopes: Any, value: Any, data: Any) -> in
     if model.smolt_age:  # mean survival has a flat prior
         total -= 2 * math.log(math.cosh(x[model.survival_at] / 2))
         gradient[model.survival_at] = -math.tanh(x[model.survival_at] / 2)
-    places, flat, first = model.places, model.flat_points, len(x) - len(model.places)
-    for k in range(len(places)):
-        flat[places[k]] = x[first + k]
-    total += years.sketch_years(model.rows, model.errors[SPAWNERS])
     for block in range(len(model.spans)):
-        total += _cohorts(model, block, x, gradient)
-    years.unsketch_years(model.rows, model.errors[SPAWNERS])
-    for k in range(len(places)):
-        gradient[first + k] = flat[places[k] + WIDTH]
+        total += _block(model, block, x, gradient)
     for k in range(2 if model.smolt_age else 1):
         years.close_error(model.errors[k], stages[k].at, gradient)
         layers.unshare_years(stages[k], x, gradient)
     _unpopulations(model, x, gradient)
     value[0] = total
-    return FINITE if math.isfinite(total + gradient[:first].sum()) else NOT_FINITE
+    return FINITE if math.isfinite(total + gradient[: model.spans[0].at].sum()) else NOT_FINITE

@@ -54,6 +54,8 @@ class Rows(NamedTuple):
     points: np.ndarray  # [row, coordinate] of POINT
     years: np.ndarray  # [row] of YEAR
     fish: np.ndarray  # [row, age] of FISH
+    effects: np.ndarray  # [row, age] of LANE_EFFECT: log recruits or logit survival, then the logits of the other ages
+    smolts: np.ndarray  # [row] of LANE_EFFECT
 
 
 @small
@@ -98,6 +100,7 @@ def sketch_years(rows: Rows, error: np.void) -> float:
     for r in range(len(cells)):
         row, year = rows.data[r], rows.years[r]
         log_unit, summed, taken = near_count(rows.counts[r, SPAWNERS], error, points[r, SPAWNERS]), 0.0, 0.0
+        year.odds = year.log_all = year.take = year.log_kept = 0.0
         if added(row.has_hatchery):
             year.odds = row.has_hatchery * exp(points[r, HATCHERY].x)
             year.log_all = log(1.0 + year.odds)

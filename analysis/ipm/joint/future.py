@@ -10,7 +10,7 @@ from ....schema.errors import listing, spans
 from ...contract import Skip, Task
 from ...futures import risk
 from ...futures.conditions import Conditions, scenarios_of
-from ...futures.future import Future
+from ...futures.future import Future, Start
 from ...futures.pva import note_if_already_low, options_of
 from ...kernels.curves import CURVES
 from ...kernels.projection import Outcome, Projection, Rule, project
@@ -101,6 +101,11 @@ class Futures:
             **options,
         )
 
+    def start(self, index: int, observed: Conditions, projection: Projection, rrs: float) -> Start:
+        """The fit's own estimates stand in for the last counts."""
+        start, year = observed.start(1, rrs, self.settings.start_from), int(self.group.members[index].years[-1])
+        return replace(start, year=year, spawners=np.asarray(projection.initial))
+
     def run(self, index: int, projection: Projection, future: Future) -> Outcome:
         """The engine takes losses from all ages alike, so they are scaled to the share of the run that bears them."""
         own, taken = self.task.of(self.group.members[index].name), self._share_taken(index)
@@ -137,8 +142,7 @@ def emit_future(task: Task, fit: JointFit, rrs: float) -> None:
         observed = Conditions(own, group.settings.first_year, group.settings.last_year)
         note_if_already_low(own, observed, settings)
         projection, scenarios = futures.projection(index), scenarios_of(own)
-        start = observed.start(1, rrs, settings.start_from)
-        start = replace(start, year=int(member.years[-1]), spawners=np.asarray(projection.initial))
+        start = futures.start(index, observed, projection, rrs)
         baselines[member.name] = next(iter(scenarios))
         for name, scenario in scenarios.items():
             try:

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from ...kernels import joint_layers as layers
 from ...kernels import joint_years as years
+from ...kernels.compiled_nuts import Target
 from ...kernels.curves import CURVES
-from ...kernels.joint_density import ABSENT, Density
+from ...kernels.joint_density import ABSENT, SPAN, Density, log_density
 from ...kernels.lanes import WIDTH
 from ..model import EFFECT_SD
 from .group import Group, Member
@@ -41,9 +42,12 @@ def _level_of(member: Member, values: np.ndarray) -> np.ndarray:
 
 
 class Layout:
-    """`density` has its own workspace, so each chain needs its own layout."""
+    """`density` has its own workspace, so each chain needs its own layout.
 
-    def __init__(self, group: Group) -> None:
+    Unless the states are kept, all blocks share one part of it, which then stays in the processor's cache.
+    """
+
+    def __init__(self, group: Group, *, keeps_states: bool = True) -> None:
         self.group, self._origin = group, list[float]()
         settings, priors, members = group.settings, group.settings.priors, group.members
         aged = sum(member.aged.sum(axis=0) for member in members) + np.ones(len(group.ages))
@@ -64,7 +68,8 @@ class Layout:
         survival_at = int(self._add([self._log_survival])[0]) if group.smolt_age else -1
 
         spans = self._place_members()
-        rows, cells = spans[-1, 2], (spans[-1, 2], len(aged))
+        rows, cells = spans["rows"].sum(), (spans["rows"].sum(), len(aged))
+        spans["work"] = spans["first"] * keeps_states
         self.rows = years.Rows(
             _zeros(rows, years.ROW),
             _zeros(cells, years.CELL),
@@ -75,6 +80,8 @@ class Layout:
             points=_zeros((rows, years.AGES + len(aged)), years.POINT),
             years=_zeros(rows, years.YEAR),
             fish=_zeros(cells, years.FISH),
+            effects=_zeros(cells, layers.LANE_EFFECT),
+            smolts=_zeros(rows, layers.LANE_EFFECT),
         )
         self.rows.data["is_first"] = self.rows.cells["survival"] = 1
         self.rows.cells["is_taken"], self.rows.cells["precision"] = group.is_taken[self.order, None], 1 / ABSENT
@@ -84,6 +91,8 @@ class Layout:
         flat = self.rows.points.view(np.float64).ravel()
         places = np.flatnonzero(np.isfinite(flat) & (np.arange(len(flat)) // WIDTH % 2 == 0))
         flat[np.isnan(flat)] = 0
+        ends = np.searchsorted(places, np.r_[spans["first"], rows] * (len(flat) // rows)) + len(self._origin)
+        spans["at"], spans["until"] = ends[:-1], ends[1:]
         self.origin = np.r_[self._origin, flat[places]]
         self.density = Density(
             curve=CURVES[settings.curve].code,
@@ -101,13 +110,11 @@ class Layout:
             survival_at=survival_at,
             shared_counts=self.rows.counts["is_shared"].sum(axis=(0, 2)),
             spans=spans,
-            places=places,
+            places=np.pad(places, (len(self._origin), 0)),
             flat_points=flat,
             errors=_zeros(2, years.ERROR),
             blocks=_zeros((len(spans), 1 + len(aged)), layers.LANE_EFFECT),
             d_brood_root=_zeros(broods.root.shape, layers.LANE_SLOPE),
-            effects=_zeros(cells, layers.LANE_EFFECT),
-            smolts=_zeros(rows, layers.LANE_EFFECT),
         )
 
     def _place_members(self) -> np.ndarray:
@@ -119,9 +126,12 @@ class Layout:
             first_year = min(member.first_year for member in block) - group.smolt_age
             self._first_rows += [end + member.first_year - first_year for member in block]
             length = max(member.years[-1] for member in block) - first_year + len(group.ages)
-            spans.append((end, end + length - self._ahead.max(), end + length, first_year - group.years[0] - end))
+            spans.append((end, 0, length, length - self._ahead.max(), first_year - group.years[0], 0, 0))
             end += length
-        return np.array(spans, np.int64)
+        return np.array(spans, SPAN)
+
+    def target(self) -> Target:
+        return Target(log_density, self.density, len(self.origin))
 
     def rows_of(self, index: int, more: int = 0) -> slice:
         """A member's years, and so many more."""

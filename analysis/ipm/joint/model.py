@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
-from typing import ClassVar
 
 import numpy as np
 from scipy.special import expit, softmax
@@ -11,12 +10,12 @@ from scipy.special import expit, softmax
 from ...kernels import joint_layers as layers
 from ...kernels.compiled_nuts import Effort, Target
 from ...kernels.curves import CURVES
-from ...kernels.joint_density import log_density
 from ...kernels.lanes import WIDTH
 from ..sampler import Fit
 from .group import Group
 from .layout import Layout
 
+LARGE_GROUP = 20
 SCATTER = 0.5  # of the coordinates that chains start from, so that R-hat can see one stick
 
 
@@ -58,12 +57,18 @@ class Draws:
 @dataclass(frozen=True)
 class JointModel:
     group: Group
-    # Thousands of states turn a trajectory back long before the few shared parameters have moved.
-    effort: ClassVar[Effort] = Effort(warm_up=250, thinning=2, acceptance=0.8, least_depth=5)
+
+    @property
+    def effort(self) -> Effort:
+        """Thousands of states would turn a trajectory back long before the few shared parameters had moved.
+
+        Few populations leave their SDs vague, and that takes shorter steps.
+        """
+        acceptance = 0.8 if len(self.group.members) >= LARGE_GROUP else 0.95
+        return Effort(warm_up=250, thinning=2, acceptance=acceptance, least_depth=5)
 
     def target(self) -> Target:
-        layout = Layout(self.group)
-        return Target(log_density, layout.density, len(layout.origin))
+        return Layout(self.group, keeps_states=False).target()
 
     def start(self, seed: int) -> np.ndarray:
         origin = Layout(self.group).origin
@@ -97,14 +102,14 @@ class JointModel:
 
     def draws_at(self, points: np.ndarray) -> Draws:
         group, layout = self.group, Layout(self.group)
-        model, target = layout.density, Target(log_density, layout.density, len(layout.origin))
+        model, target = layout.density, layout.target()
         levels = (model.curves, model.ages)
         wanted = (
             *(level.root for level in (*levels, model.broods)),
             *(effects["value"] for level in levels for effects in (level.mean, level.members)),
             *(model.recruitment.years["value"], model.survival.years["value"]),
-            *(model.rows.years["natural"], model.rows.years["odds"], model.effects["value"][:, 0]),
-            model.smolts["value"][: None if group.smolt_age else 0],
+            *(model.rows.years["natural"], model.rows.years["odds"], model.rows.effects["value"][:, 0]),
+            model.rows.smolts["value"][: None if group.smolt_age else 0],
             *(
                 layout.of(j, model.rows.fish, len(group.ages) - 1)["fish"][len(m.counts) :]
                 for j, m in enumerate(group.members)

@@ -30,16 +30,21 @@ DATA = simulate(design(RNG, populations=8, years=22, first_age_harvested=4), TRU
 @pytest.fixture(scope="module")
 def task(tmp_path_factory):
     predation = "population,year,rate\n" + "".join(f"P0,{year},0.01\n" for year in range(1990, 2012))
-    settings = f"{PVA}scenarios.fished.harvest = 0.6\n[joint_ipm]\nenabled = true\nfirst_age_harvested = 4\n"
+    settings = (
+        f"{PVA}scenarios.fished.harvest = 0.6\n[joint_ipm]\nenabled = true\ndraws = 800\nfirst_age_harvested = 4\n"
+    )
     folder = write_project(tmp_path_factory.mktemp("joint"), settings, fish=fish_data(DATA.group), predation=predation)
     return tasks_of(folder)[0]
 
 
 @pytest.fixture(scope="module")
 def run(task):
-    """The result, the fit behind it, and the progress that was reported."""
+    """The result, the fit behind it, and the progress that was reported. The run is short, so less is asked."""
     found, reports = [], []
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sampler, "is_converged", lambda found: max(d["rhat"] for d in found.values()) < 1.1)
+        patch.setattr(JointModel, "effort", Effort(warm_up=150, acceptance=0.9, least_depth=4))
+        patch.setattr(sampler, "MOST_DIVERGENT", 0.05)
         patch.setattr(fits, "fit_model", lambda *given: found.append(sampler.fit_model(*given)) or found[0])
         [result] = Threads(2).run(JOINT, [task], reports.append)
     return {name.removeprefix("results."): rows for name, rows in result.tables.items()}, found[0], reports

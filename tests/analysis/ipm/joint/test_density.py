@@ -12,8 +12,6 @@ from scipy.special import expit, logit, softmax
 
 from broodyear.analysis.ipm.joint.layout import Layout
 from broodyear.analysis.ipm.joint.model import JointModel
-from broodyear.analysis.kernels.compiled_nuts import Target
-from broodyear.analysis.kernels.joint_density import log_density
 from broodyear.schema.settings.ipm import JointPriors
 from support.joint import design
 
@@ -81,7 +79,7 @@ class Textbook:
 
     def __init__(self, model):
         self.group, self.layout = model.group, Layout(model.group)
-        self.target = Target(log_density, self.layout.density, len(self.layout.origin))
+        self.target = self.layout.target()
 
     def quantities(self, x):
         self.target(x)
@@ -101,8 +99,8 @@ class Textbook:
         found["mean survival"] = expit(x[[model.survival_at]])[: bool(self.group.smolt_age)]
         for j, member in enumerate(self.group.members):
             years, rows = layout.of(j, model.rows.years), layout.of(j, model.rows.data)
-            found[j, "broods"] = layout.of(j, model.effects)["value"][rows["has_adults"] > 0]
-            found[j, "smolts"] = layout.of(j, model.smolts)["value"][: None if self.group.smolt_age else 0]
+            found[j, "broods"] = layout.of(j, model.rows.effects)["value"][rows["has_adults"] > 0]
+            found[j, "smolts"] = layout.of(j, model.rows.smolts)["value"][: None if self.group.smolt_age else 0]
             found[j, "strays"] = (years["odds"] / (1 + years["odds"]))[member.has_hatchery]
             found[j, "taken"] = 1 - years["kept"][member.broodstock > 0]
             is_orphan = layout.of(j, model.rows.cells)["is_orphan"] > 0
@@ -193,7 +191,7 @@ def test_the_density_is_the_stated_model_times_the_jacobian(shape):
     book, constants = Textbook(model), []
     for x in map(model.start, range(2)):
         jacobian = slopes(lambda point: np.concatenate([v.ravel() for v in book.quantities(point).values()]), x)
-        constants.append(book.target(x)[0] - book.density(book.quantities(x)) - np.linalg.slogdet(jacobian)[1])
+        constants.append(model.target()(x)[0] - book.density(book.quantities(x)) - np.linalg.slogdet(jacobian)[1])
     assert constants[0] == approx(constants[1], abs=1e-4)
 
 
