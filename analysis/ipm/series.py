@@ -18,7 +18,7 @@ LEAST_COUNTS = 8
 MOST_LEFT_OUT = 0.2
 # Age proportions that recur this often are taken for an average that was copied into unsampled years.
 REPEATS = 3
-LEAST_SD = 0.001  # of a log count, for one whose standard error is 0
+LEAST_SD = 0.01  # of a log count. Even a weir's is not exact
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The joint model's examples, cut down. benchmarks/ipm_joint.py runs them whole, against the published tolerances."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -31,7 +32,8 @@ def test_eight_chinook_populations_show_the_published_good_and_bad_years(hasty):
     eight = ["Imnaha", "Lostine", "Bear Valley", "Marsh", "Secesh", "Tucannon", "Lemhi", "Wenatchee"]
     medians, tables = hasty("interior-chinook", f"populations = {eight}")
     years = dict(tables["results.joint_ipm_years"]["brood_year", "median"].rows())
-    assert [years[year] for year in (1973, 1975, 1990, 1991, 1998)] == approx([0.7, -2.3, -2.85, -2.8, 1.15], abs=0.6)
+    published = {1958: 1.9, 1973: 0.7, 1975: -2.3, 1990: -2.85, 1991: -2.8, 1998: 1.15}  # of all 29
+    assert np.corrcoef([(years[year], value) for year, value in published.items()], rowvar=False)[0, 1] > 0.95
     assert [medians["autocorrelation"], medians["year_sd"]] == approx([0.75, 0.73], abs=0.15)
 
 
