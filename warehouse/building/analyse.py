@@ -40,7 +40,7 @@ def run_analyses(
         create(connection, table)
     populations = _read(connection, "core.populations", [])
     earlier, done, records = PreviousResults(previous), Analysed(), []
-    ledger = Ledger()
+    ledger = Ledger(connection)
     for analysis in ANALYSES:
         if not analysis.is_enabled(settings):
             done.findings += _unused_inputs(connection, analysis)
@@ -50,11 +50,10 @@ def run_analyses(
         units = units_of(analysis, settings, populations)
         progress.stage(analysis.title, len(units) if len(units) > 1 else None)
         for batch in _batches(units, BATCH_PER_WORKER * executor.width):
-            tables = {name: _read(connection, name, batch) for name in analysis.all_reads if name not in RESULT_TABLES}
-            keys = ledger.fingerprints(analysis, batch, tasks_for(analysis, batch, tables, settings))
+            keys = ledger.fingerprints(analysis, batch, settings)
             reused = earlier.fetch(keys)
-            if due := [unit for unit, key in zip(batch, keys, strict=True) if key not in reused]:
-                tables |= {name: _read(connection, name, due) for name in analysis.all_reads if name in RESULT_TABLES}
+            due = [unit for unit, key in zip(batch, keys, strict=True) if key not in reused]
+            tables = {name: _read(connection, name, due) for name in analysis.all_reads if due}
             fresh = executor.run(analysis, tasks_for(analysis, due, tables, settings), progress.advance)
             frames = defaultdict(list)
             for unit, key in zip(batch, keys, strict=True):
@@ -66,7 +65,7 @@ def run_analyses(
                         "analysis": analysis.name,
                         "population": unit.populations[0] if analysis.is_per_population and unit.populations else None,
                         "fingerprint": key,
-                        "outcome": ledger.record(unit, result),
+                        "outcome": ledger.record(unit, result, earlier.hashes(key) if key in reused else {}),
                     }
                 )
                 done.findings += result.findings
@@ -105,7 +104,7 @@ def _batches(units: Sequence[Unit], size: int) -> Iterator[list[Unit]]:
 
 def _read(connection: Connection, name: str, units: Sequence[Unit]) -> pl.DataFrame:
     """A table's rows for these units' populations."""
-    populations = [population for unit in units for population in unit.populations or ()]
+    populations = {population for unit in units for population in unit.populations or ()}
     sql = f"FROM {name}"
     if populations and "population" in connection.table(name).columns:
         # The range lets DuckDB pass over most of a large table.

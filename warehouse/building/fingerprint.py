@@ -2,11 +2,14 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
+
+from ..database import identifier
 
 ROOT = Path(__file__).parents[2]
 CODE_FOLDERS = ("analysis", "expectations", "ingest", "models", "schema", "warehouse")
@@ -26,6 +29,11 @@ def digest(*parts: Any) -> str:
         raise TypeError(f"{type(value)} has no stable hash")
 
     return hashlib.sha256(json.dumps(parts, default=plain).encode()).hexdigest()[:32]
+
+
+def rows_hash(columns: Iterable[str]) -> str:
+    """SQL for a hash of a group of rows, in whatever order."""
+    return f"concat(count(*), ' ', sum(hash(hash({', '.join(map(identifier, columns))}))))"
 
 
 @cache

@@ -7,75 +7,75 @@ has since edited no longer match, and are worked out again.
 import hashlib
 import json
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import duckdb
 import polars as pl
 
-from ...analysis.contract import Analysis, Result, Task
+from ...analysis.contract import Analysis, Result
 from ...analysis.runner import Unit
 from ...schema.errors import Finding
 from ...schema.meta import TASKS
+from ...schema.settings import Settings
 from ..database import Connection
-from .fingerprint import code_fingerprint, digest
+from .fingerprint import code_fingerprint, digest, rows_hash
 
 
-def frame_digest(frame: pl.DataFrame) -> str:
-    rows = frame.hash_rows().to_numpy().tobytes()
-    return hashlib.sha256(str(frame.schema).encode() + rows).hexdigest()[:32]
+def frame_digests(frame: pl.DataFrame, slices: Iterable[tuple[int, int]]) -> list[str]:
+    """A hash of each slice, given as its first row and its length."""
+    layout, rows = str(frame.schema).encode(), frame.hash_rows().to_numpy()
+    return [hashlib.sha256(layout + rows[start : start + n].tobytes()).hexdigest()[:32] for start, n in slices]
 
 
 class Ledger:
-    """The rows that this build's tasks have written so far: where they are, and their hashes."""
+    """Hashes of the tables that tasks read, and of the rows that they have written so far, and where those are."""
 
-    def __init__(self) -> None:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
         self._rows: Counter[str] = Counter()
         # By table and then population. None stands for rows that may concern any.
         self._hashes: dict[str, dict[str | None, list[str]]] = defaultdict(lambda: defaultdict(list))
 
-    def record(self, unit: Unit, result: Result) -> str:
-        """Enter a result whose rows are about to be appended, and return its entry for meta.tasks."""
+    def record(self, unit: Unit, result: Result, known: Mapping[str, str]) -> str:
+        """Enter a result whose rows are about to be appended, and return its entry for meta.tasks.
+
+        `known` has its tables' hashes, if it is reused.
+        """
         places = {}
         for name, frame in sorted(result.tables.items()):
-            places[name] = [self._rows[name], len(frame), found := frame_digest(frame)]
+            found = known.get(name) or frame_digests(frame, [(0, len(frame))])[0]
+            places[name] = [self._rows[name], len(frame), found]
             self._rows[name] += len(frame)
             for population in unit.populations if unit.populations and "population" in frame.columns else [None]:
                 self._hashes[name][population].append(found)
         return json.dumps({"tables": places, "findings": list(map(vars, result.findings)), "skipped": result.skipped})
 
-    def fingerprints(self, analysis: Analysis, units: Sequence[Unit], tasks: Sequence[Task]) -> list[str]:
-        """A hash of all that each task depends on.
-
-        The tasks need hold only the tables that are not results. Results are known by the hashes of those who wrote
-        them, which spares reading millions of draws for work that is then reused.
-        """
-        common = digest(code_fingerprint(), analysis.name, vars(tasks[0].settings))
-        # A table that is not by population is one object in all tasks.
-        frames = {id(frame): frame for task in tasks for frame in task.tables.values()}
-        hashes = {key: frame_digest(frame) for key, frame in frames.items()}
+    def fingerprints(self, analysis: Analysis, units: Sequence[Unit], settings: Settings) -> list[str]:
+        """A hash of all that each unit's task depends on. No table has to be read for work that is then reused."""
+        declared = {name: getattr(settings, name) for name in ("seed", *analysis.settings)}
+        common = digest(code_fingerprint(), analysis.name, declared)
+        for name in analysis.all_reads:
+            if not name.startswith("results.") and name not in self._hashes:
+                self._enter_table(name)
 
         def upstream(name: str, unit: Unit) -> list[list[str]]:
-            written = self._hashes[name]
-            return (
-                [written.get(key, []) for key in (None, *unit.populations)]
-                if unit.populations
-                else list(written.values())
-            )
+            known = self._hashes[name]
+            return [known.get(key, []) for key in (None, *unit.populations)] if unit.populations else [*known.values()]
 
         return [
-            digest(
-                common,
-                unit.populations,
-                unit.part,
-                [
-                    hashes[id(task.tables[name])] if name in task.tables else upstream(name, unit)
-                    for name in analysis.all_reads
-                ],
-            )
-            for unit, task in zip(units, tasks, strict=True)
+            digest(common, unit.populations, unit.part, [upstream(name, unit) for name in analysis.all_reads])
+            for unit in units
         ]
+
+    def _enter_table(self, name: str) -> None:
+        columns = self._connection.table(name).columns
+        group = "population" if "population" in columns else "NULL"
+        self._hashes[name][None].append(digest(columns))
+        sql = f"SELECT {group}, {rows_hash(columns)} FROM {name} GROUP BY 1 ORDER BY 1"
+        for population, found in self._connection.execute(sql).fetchall():
+            self._hashes[name][population].append(found)
 
 
 class PreviousResults:
@@ -93,6 +93,10 @@ class PreviousResults:
         except duckdb.Error:
             return {}
 
+    def hashes(self, fingerprint: str) -> dict[str, str]:
+        """Those of a result's tables."""
+        return {name: place[2] for name, place in json.loads(self._records[fingerprint])["tables"].items()}
+
     def _fetch(self, records: dict[str, Any]) -> dict[str, Result]:
         results = {
             key: Result({}, [Finding(**f) for f in record["findings"]], [(p, why) for p, why in record["skipped"]])
@@ -105,8 +109,9 @@ class PreviousResults:
             end = max(start + count for start, count, _ in places.values())
             assert self._connection
             rows = pl.DataFrame(self._connection.table(name).filter(f"rowid >= {first:d} AND rowid < {end:d}"))
-            for key, (start, count, expected) in places.items():
-                results[key].tables[name] = frame = rows.slice(start - first, count)
-                if frame_digest(frame) != expected:
+            found = frame_digests(rows, ((start - first, count) for start, count, _ in places.values()))
+            for (key, (start, count, expected)), actual in zip(places.items(), found, strict=True):
+                results[key].tables[name] = rows.slice(start - first, count)
+                if actual != expected:
                     damaged.add(key)
         return {key: result for key, result in results.items() if key not in damaged}

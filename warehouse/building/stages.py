@@ -14,8 +14,8 @@ import duckdb
 
 from ...schema.meta import STAGES
 from ...schema.settings import Settings
-from ..database import CATALOG, Connection, comment, described, identifier, literal, write_rows
-from .fingerprint import digest
+from ..database import CATALOG, Connection, comment, described, literal, write_rows
+from .fingerprint import digest, rows_hash
 
 PREVIOUS = "previous"
 
@@ -94,6 +94,5 @@ class Stages:
 
     def _hash(self, catalog: str, name: str, layout: Any) -> str:
         """Of a table's layout and rows, in whatever order."""
-        columns = ", ".join(identifier(column) for column, _, _ in layout["columns"])
-        rows = f"SELECT count(*), sum(hash(hash({columns}))) FROM {catalog}.{name}"
+        rows = f"SELECT {rows_hash(column for column, _, _ in layout['columns'])} FROM {catalog}.{name}"
         return digest(layout, self._connection.execute(rows).fetchall())
