@@ -48,6 +48,7 @@ class Task:
     ) -> None:
         self.population, self.tables, self.settings, self.threads = population, tables, settings, threads
         self.part, self.workers = part, Workers(threads)
+        self.memo: dict[Any, Any] = {}  # shared by the parts of one population's work, if they run in one process
         self._result = Result()
         self._rows: dict[Table, list[dict[str, Any]]] = defaultdict(list)
 

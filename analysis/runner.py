@@ -63,7 +63,7 @@ def tasks_for(
         pieces = [split[name][p,] for p in unit.populations if (p,) in split[name]]
         return pl.concat(pieces) if pieces else tables[name].clear()
 
-    return [
+    tasks = [
         Task(
             unit.populations[0] if analysis.is_per_population and unit.populations else None,
             {name: rows(name, unit) for name in tables},
@@ -72,6 +72,10 @@ def tasks_for(
         )
         for unit in units
     ]
+    memos: dict[Any, dict[Any, Any]] = {}
+    for unit, task in zip(units, tasks, strict=True):
+        task.memo = memos.setdefault(unit.populations, task.memo)
+    return tasks
 
 
 def run_task(analysis: Analysis, task: Task) -> Result:

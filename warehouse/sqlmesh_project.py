@@ -102,7 +102,7 @@ class ProjectLoader(SqlMeshLoader):
                 models[model.fqn] = model
             elif model.name in model_files(MODELS):
                 # So that a unit test may give any of its columns, as it may in a build.
-                models[model.fqn].columns_to_types_ = model.columns_to_types
+                models.update({model.fqn: models[model.fqn].copy(update={"columns_to_types_": model.columns_to_types})})
         return models, indexed
 
     def load_model_tests(self) -> Any:

@@ -144,7 +144,11 @@ class Futures:
 
 def futures_of(task: Task, settings: Pva) -> list[Futures]:
     posteriors, observed = list(stored_posteriors(task)), Conditions(task)
-    return [Futures(task, posterior, observed, settings) for posterior in posteriors]
+    fits = [Futures(task, posterior, observed, settings) for posterior in posteriors]
+    # The tasks of a population's other scenarios have the same fits, and may come to the same futures.
+    for fit in fits:
+        fit._risks = task.memo.setdefault((*fit.case.values(), settings.model_dump_json()), fit._risks)
+    return fits
 
 
 def note_if_already_low(task: Task, observed: Conditions, settings: Pva) -> None:

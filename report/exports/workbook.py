@@ -125,7 +125,7 @@ class _Sheets:
 
 def _pattern(value: float | Decimal, name: str) -> str:
     """Excel's format for a number. A small one never shows as 0, nor a share under 1 as 100%."""
-    size = abs(value)
+    size = abs(float(value))
     if SHARES.fullmatch(name):
         return "0.0%" if size in (0, 1) or 0.001 <= size <= 0.999 else "0.000%" if size >= 1e-5 else "0.0E+00"
     if size >= 100 or size == int(size):

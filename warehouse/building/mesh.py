@@ -125,7 +125,13 @@ def apply(context: Context) -> None:
     """Build and audit every model."""
     try:
         context.plan(
-            auto_apply=True, no_prompts=True, skip_tests=True, skip_linter=True, no_diff=True, ignore_cron=True
+            auto_apply=True,
+            no_prompts=True,
+            skip_tests=True,
+            skip_linter=True,
+            no_diff=True,
+            run=True,
+            ignore_cron=True,
         )
     except Exception as error:
         raise ModelFailure(getattr(context.console, "causes", None) or {None: str(error)}) from error

@@ -47,7 +47,7 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
 
     A model whose SQL and inputs are as they were in the previous build is copied from there.
     """
-    found = []
+    found: list[Any] = []
     for model in models:
         fingerprint = stages.fingerprint(code_fingerprint(), vars(model), tables=model.reads)
         if (rows := stages.reuse(model.name, fingerprint)) is None:

@@ -89,8 +89,8 @@ def _changed_status(old: Reader, new: Reader) -> Iterator[Row]:
         return {row["population"]: {name: row[name] for name in STATUS} for row in status_of(warehouse)}
 
     def moved(name: str) -> float:
-        risks = [side.get(name, {}).get("risk_100_years") for side in (before, after)]
-        return 0.0 if None in risks else abs(risks[1] - risks[0])
+        was, now = (side.get(name, {}).get("risk_100_years") for side in (before, after))
+        return 0.0 if was is None or now is None else abs(now - was)
 
     before, after = status(old), status(new)
     for name in sorted(before.keys() | after.keys(), key=lambda name: (-moved(name), name)):
