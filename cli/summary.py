@@ -67,11 +67,11 @@ def _print_populations(warehouse: Reader) -> None:
     shown = status[:MOST_POPULATIONS]
     _say("\n".join(["", *headline.findings(status), ""]))
     # A column that is blank for every population is left out.
-    columns = {
+    table = {
         heading: cells for heading, show in COLUMNS.items() if set(cells := [show(row) for row in shown]) - {"-", ""}
     }
     print_table(
-        list(columns), zip(*columns.values(), strict=True), [name not in ("Population", "Cautions") for name in columns]
+        list(table), zip(*table.values(), strict=True), [name not in ("Population", "Cautions") for name in table]
     )
     if len(status) > len(shown):
         _say(f"and {len(status) - len(shown)} more in results.status.")

@@ -37,7 +37,7 @@ def warnings_of(reader: Reader, populations: set[str]) -> dict[str | None, Warni
     rows = reader.rows("FROM meta.findings WHERE severity = 'warning'")
     found: dict[str | None, Warnings] = {name: Warnings() for name in (None, *populations)}
     for row in sorted(rows, key=lambda row: [words not in row["message"] for words in GRAVEST]):
-        finding = Finding(**row | {"message": plain(row["message"])})
+        finding = replace(Finding(**row), message=plain(row["message"]))
         owner = finding.population if finding.population in populations else None
         text = str(replace(finding, population=None) if owner else finding)
         (found[owner].minor if is_minor(row["message"]) else found[owner].major).append(

@@ -121,7 +121,7 @@ def _emit(task: Task, years: np.ndarray, total: np.ndarray, natural: np.ndarray,
     )
     anchor = task.settings.status_trends.last_year or USUAL_LAST_YEAR
     last_years, period = np.unique(years + (anchor - years) % PERIOD_YEARS, return_inverse=True)
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for kind, logs in (("total", total), ("natural", natural)):
         means = np.exp(np.bincount(period, logs) / np.bincount(period))
         columns |= {
