@@ -15,7 +15,7 @@ from . import joint_years as years
 from .compiled_nuts import FINITE, NOT_FINITE, kernel_with
 from .joint_layers import OBSERVATION_SD, PROCESS_SD, Level, Stage, shrink, unshrink
 from .joint_years import SMOLTS, SPAWNERS, Rows
-from .lanes import WIDTH, Lanes, added, exp, lane, log, part, small, where, with_lane
+from .lanes import WIDTH, Lanes, Record, added, exp, lane, log, part, small, where, with_lane
 
 SMOLT_FLOOR = 0.5**2  # times the square of the unit in which log smolts are measured
 ABSENT = 1e30  # the floor of an effect that a lane does not have. It then adds nothing
@@ -46,7 +46,7 @@ class Density(NamedTuple):
     flat_points: np.ndarray  # the numbers of rows.points
     errors: np.ndarray  # [SPAWNERS or SMOLTS] of ERROR
     blocks: np.ndarray  # [block, PRODUCTIVITY...] of LANE_EFFECT
-    d_brood_root: np.ndarray  # of LANE_SLOPE
+    d_brood_root: Any  # [age, age] of LANE_SLOPE
 
 
 @part
@@ -83,7 +83,7 @@ def _populations(model: Density, x: np.ndarray, gradient: np.ndarray) -> float:
 def _unpopulations(model: Density, x: np.ndarray, gradient: np.ndarray) -> None:
     pairs, ages = model.curves.members, model.ages.members
     for j, k in np.ndindex(len(pairs), model.blocks.shape[1]):
-        effect = pairs[j, k] if k < LOGITS else ages[j, k - LOGITS]
+        effect: Record = pairs[j, k] if k < LOGITS else ages[j, k - LOGITS]
         effect.d_value = lane(model.blocks[j // WIDTH, k].d_value, j % WIDTH)
     for k, i in np.ndindex(model.d_brood_root.shape):
         model.broods.d_root[k, i].slope = added(model.d_brood_root[k, i].slope)
@@ -100,7 +100,7 @@ def _unpopulations(model: Density, x: np.ndarray, gradient: np.ndarray) -> None:
 
 
 @small
-def _expected(model: Density, rows: Rows, block: int, r: int, shared: np.void) -> Lanes:
+def _expected(model: Density, rows: Rows, block: int, r: int, shared: Record) -> Lanes:
     """The logarithm of what the curve and the shared year give a cohort."""
     parents, own = rows.years[r - model.smolt_age], model.blocks[block]
     load = own[BETA].value * rows.data[r - model.smolt_age].per_area * parents.parents
@@ -113,7 +113,7 @@ def _expected(model: Density, rows: Rows, block: int, r: int, shared: np.void) -
 
 
 @small
-def _unexpected(model: Density, rows: Rows, block: int, r: int, shared: np.void, slope: Lanes) -> None:
+def _unexpected(model: Density, rows: Rows, block: int, r: int, shared: Record, slope: Lanes) -> None:
     parents, own = rows.years[r - model.smolt_age], model.blocks[block]
     parents.d_log_parents = slope * (1.0 - parents.crowding_slope)
     own[PRODUCTIVITY].d_value += parents.d_log_parents

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .lanes import lane_record, part, small
+from .lanes import Record, lane_record, part, small
 
 
 def record(numbers: str, integers: str = "") -> np.dtype:
@@ -39,7 +39,7 @@ class Level(NamedTuple):
     at: int
     priors: np.ndarray  # [n] of the SDs
     root: np.ndarray  # [n, n] Cholesky factor of the covariance
-    d_root: np.ndarray  # of SLOPE
+    d_root: Record  # [n, n] of SLOPE
     mean: np.ndarray  # [n] of EFFECT
     members: np.ndarray  # [population, n] of EFFECT
 
@@ -56,7 +56,7 @@ class Stage(NamedTuple):
 
 
 @small
-def log_prior(prior: np.void, value: float) -> tuple[float, float]:
+def log_prior(prior: Record, value: float) -> tuple[float, float]:
     """A density and its slope."""
     distance = value - prior.centre
     fall = abs(distance / prior.scale) ** prior.power
@@ -64,7 +64,7 @@ def log_prior(prior: np.void, value: float) -> tuple[float, float]:
 
 
 @small
-def positive_prior(prior: np.void, x: float) -> tuple[float, float]:
+def positive_prior(prior: Record, x: float) -> tuple[float, float]:
     """The density of x, the logarithm of a positive parameter, and its slope."""
     if prior.is_log:
         return log_prior(prior, x)
@@ -73,7 +73,7 @@ def positive_prior(prior: np.void, x: float) -> tuple[float, float]:
 
 
 @small
-def shrink(effect: np.void, mean: float, sd: float) -> float:
+def shrink(effect: Record, mean: float, sd: float) -> float:
     """From sketch to value. Returns the sketch's log density, but for ln(unit)."""
     effect.unit = 1 / math.sqrt(sd * sd + effect.floor)
     effect.z = (effect.sketch - mean) * effect.unit
@@ -82,7 +82,7 @@ def shrink(effect: np.void, mean: float, sd: float) -> float:
 
 
 @small
-def unshrink(effect: np.void, sd: float, d_z: float) -> float:
+def unshrink(effect: Record, sd: float, d_z: float) -> float:
     """Returns the slope in the SD. That in the mean is d_value − d_sketch."""
     d_z += effect.d_value * sd - effect.z
     effect.d_sketch = d_z * effect.unit

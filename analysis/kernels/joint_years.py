@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .joint_layers import OBSERVATION_SD
-from .lanes import WIDTH, Lanes, added, exp, lane_record, log, part, small, where
+from .lanes import WIDTH, Lanes, Record, added, exp, lane_record, log, part, small, where
 
 # A row's coordinates: these, then a logit for each age, or for fish at sea their logarithm. One that is not used is 0.
 SPAWNERS, SMOLTS, HATCHERY, TAKE, AGES = range(5)
@@ -59,7 +59,7 @@ class Rows(NamedTuple):
 
 
 @small
-def open_error(error: np.void, log_sd: float, shared: float) -> float:
+def open_error(error: Record, log_sd: float, shared: float) -> float:
     """Returns the normalising constants of the counts that share this error, with their coordinates' Jacobian."""
     sd = math.exp(log_sd)
     error.elasticity = elasticity = 1 / (1 + (sd / WIDEST_UNIT) ** 2)
@@ -69,23 +69,23 @@ def open_error(error: np.void, log_sd: float, shared: float) -> float:
 
 
 @small
-def close_error(error: np.void, stage_at: int, gradient: np.ndarray) -> None:
+def close_error(error: Record, stage_at: int, gradient: np.ndarray) -> None:
     gradient[stage_at + OBSERVATION_SD] += added(error.d_log_sd + error.elasticity * error.d_log_unit)
 
 
 @small
-def near_count(count: np.void, error: np.void, point: np.void) -> Lanes:
+def near_count(count: Record, error: Record, point: Record) -> Lanes:
     return count.log_count + (count.unit + count.is_shared * error.unit) * point.x
 
 
 @small
-def unnear_count(count: np.void, error: np.void, point: np.void, slope: Lanes) -> None:
+def unnear_count(count: Record, error: Record, point: Record, slope: Lanes) -> None:
     point.d_x = slope * (count.unit + count.is_shared * error.unit)
     error.d_log_unit += count.is_shared * point.d_x * point.x
 
 
 @small
-def observe_count(count: np.void, error: np.void, log_fish: Lanes) -> tuple[Lanes, Lanes]:
+def observe_count(count: Record, error: Record, log_fish: Lanes) -> tuple[Lanes, Lanes]:
     """A count's density and its slope."""
     miss = count.log_count - log_fish
     slope = miss * (count.precision + count.is_shared * error.precision)
@@ -94,7 +94,7 @@ def observe_count(count: np.void, error: np.void, log_fish: Lanes) -> tuple[Lane
 
 
 @part
-def sketch_years(rows: Rows, error: np.void) -> float:
+def sketch_years(rows: Rows, error: Record) -> float:
     """Sketches of the cells before harvest. Returns the density of the shares of hatchery fish and of broodstock."""
     cells, fish, points, total = rows.cells, rows.fish, rows.points, 0.0
     for r in range(len(cells)):
@@ -126,7 +126,7 @@ def sketch_years(rows: Rows, error: np.void) -> float:
 
 
 @part
-def unsketch_years(rows: Rows, error: np.void) -> None:
+def unsketch_years(rows: Rows, error: Record) -> None:
     cells, fish, points = rows.cells, rows.fish, rows.points
     for r in range(len(cells)):
         row, year = rows.data[r], rows.years[r]
@@ -149,7 +149,7 @@ def unsketch_years(rows: Rows, error: np.void) -> None:
 
 
 @small
-def spawn(rows: Rows, r: int, error: np.void) -> Lanes:
+def spawn(rows: Rows, r: int, error: Record) -> Lanes:
     """A year's spawners. Returns the density of its count, ages, broodstock and orphans."""
     row, year = rows.data[r], rows.years[r]
     total = natural = taken = orphans = aged = orphan_ages = 0.0

@@ -30,7 +30,8 @@ class LanesType(types.Type):
 
 
 LANES = LanesType("lanes")
-Lanes = Any  # in annotations
+Lanes = Any  # in annotations, as is the next
+Record = Any  # an element of a structured array
 
 
 @register_model(LanesType)

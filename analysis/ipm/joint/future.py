@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.special import log_expit, logit, softmax
@@ -84,7 +85,7 @@ class Futures:
             offset = offset + log_expit(rng.normal(mean[:, None] + self.shared["survival"][:, broods], sd[:, None]))
         noise = rng.standard_normal((len(chosen), AGE_CHOICES, len(group.ages) - 1))
         ages = softmax(own.logits[chosen, None] + noise @ draws.brood_root[chosen].mT, axis=2)
-        options = options_of(settings) | {"runs_per_draw": 1}
+        options: dict[str, Any] = options_of(settings) | {"runs_per_draw": 1}
         if group.settings.quasi_extinction_rule == "mean":
             options["rules"] = (Rule(settings.quasi_extinction_threshold, window=settings.quasi_extinction_years),)
         return Projection(

@@ -129,9 +129,9 @@ class JointModel:
             natural, odds, adults, log_smolts = (state[:, layout.rows_of(index), index % WIDTH] for state in by_row)
             smolts, adults = np.exp(log_smolts), adults[:, : group.smolt_age - group.youngest]
             recruits = smolts[:, : adults.shape[1]] * expit(adults) if group.smolt_age else np.exp(adults)
-            parameters = (*np.exp(pairs[:, index].T), with_commonest(logits[:, index]))
+            productivity, max_recruits = np.exp(pairs[:, index].T)
             fish = (natural.copy(), natural * odds, smolts, recruits, (at_sea[index] * is_due).sum(axis=2))
-            members.append(MemberDraws(*parameters, *fish))
+            members.append(MemberDraws(productivity, max_recruits, with_commonest(logits[:, index]), *fish))
 
         stages = {
             name: self._stage(name, stage, points, values)
@@ -161,7 +161,7 @@ class JointModel:
         return StageDraws(process, observation, year, rho, effects, years - effects @ self.group.centred(name).T)
 
     def _stage_parameters(self, stages: dict[str, StageDraws], shared_counts: np.ndarray) -> dict[str, np.ndarray]:
-        named = {}
+        named: dict[str, np.ndarray] = {}
         for (name, stage), counts in zip(stages.items(), shared_counts, strict=False):
             prefix = "survival_" * (name == "survival")
             named |= {prefix + key: getattr(stage, key) for key in ("year_sd", "autocorrelation", "process_sd")}
