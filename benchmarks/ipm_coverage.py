@@ -3,7 +3,7 @@
 Each data set has 24 years, three ages, a covariate, harvest, hatchery fish and gaps. Half are Ricker, half
 Beverton-Holt. With the truth drawn from the fit's priors, a correct sampler covers at exactly the nominal rate. With
 one fixed truth and the default priors no rate is guaranteed, so those figures have no target.
-To afford many data sets, each gets one short run, and none is left out or run again. It takes about ten minutes.
+To afford many data sets, each gets one short run, and none is left out or run again. It takes about six minutes.
 """
 
 import sys

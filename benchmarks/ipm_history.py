@@ -1,4 +1,4 @@
-"""The joint model against history, on the Snake River Chinook, beside the outlook. It takes about five minutes.
+"""The joint model against history, on the Snake River Chinook, beside the outlook. It takes about 13 processor-minutes.
 
 The file is cut at each origin before anything is read. Both project recent conditions. The event is in the counts, so
 the joint model's runs get its observation error; its risk for the true spawners, which it stores, is scored too.

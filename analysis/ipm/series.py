@@ -135,11 +135,14 @@ def gather_series(task: Task) -> Series:
 
 
 def variation_of(spawners: pl.DataFrame) -> np.ndarray:
-    """Rows of core.spawners' standard errors over their estimates. Natural spawners are taken to share it."""
-    variation = spawners["standard_error"].to_numpy() / np.fmax(
-        *spawners["total_spawners", "natural_spawners"].to_numpy().T
-    )
-    return np.where(np.isfinite(variation), variation, np.nan)
+    """Rows of core.spawners' standard errors over their estimates. Natural spawners are taken to share it.
+
+    That of a year with filled days is the fill's alone, and would make it seem more exact than a year counted whole.
+    """
+    variation = pl.col("standard_error") / pl.coalesce("total_spawners", "natural_spawners")
+    return spawners.select(pl.when(variation.is_finite() & pl.col("filled_share").is_null()).then(variation))[
+        :, 0
+    ].to_numpy()
 
 
 def by_year(table: pl.DataFrame, years: np.ndarray) -> pl.DataFrame:

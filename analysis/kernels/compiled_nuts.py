@@ -4,15 +4,13 @@ nutpie calls two C functions, as it does for a PyMC model: one for the density, 
 """
 
 import ctypes
-import hashlib
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import typeof, types
 
-from .fastmath import kernel, uncounted_kernel
+from .fastmath import uncounted_kernel
 from .lanes import LaneRecord
 from .nuts import import_nutpie
 
@@ -20,19 +18,6 @@ from .nuts import import_nutpie
 FINITE, NOT_FINITE = 0, 4
 REPORT_SECONDS = 0.5
 _DOUBLES = types.CPointer(types.float64)
-
-
-def kernel_with(*modules: Any) -> Callable[[Callable[..., Any]], Any]:
-    """`kernel`, for one that has code of these modules in it, and so must be compiled again when they change."""
-
-    def decorate(function: Callable[..., Any]) -> Any:
-        compiled = kernel(function)
-        if index := getattr(compiled._cache, "_cache_file", None):
-            code = b"".join(Path(module.__file__).read_bytes() for module in modules)
-            index._source_stamp = (index._source_stamp, hashlib.sha256(code).digest())
-        return compiled
-
-    return decorate
 
 
 class Compiled:

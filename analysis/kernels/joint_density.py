@@ -4,15 +4,17 @@ A row's *cohort* is the brood that was spawned in that year or, with a smolt sta
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import carray
 
-from . import curves, lanes
+from . import curves
 from . import joint_layers as layers
 from . import joint_years as years
-from .compiled_nuts import FINITE, NOT_FINITE, kernel_with
+from .compiled_nuts import FINITE, NOT_FINITE
+from .fastmath import kernel
 from .joint_layers import OBSERVATION_SD, PROCESS_SD, Level, Stage, shrink, unshrink
 from .joint_years import SMOLTS, SPAWNERS, Rows
 from .lanes import WIDTH, Lanes, Record, added, exp, lane, log, part, small, where, with_lane
@@ -265,7 +267,7 @@ def _block(model: Density, block: int, x: np.ndarray, gradient: np.ndarray) -> f
     return total
 
 
-@kernel_with(lanes, layers, years)
+@partial(kernel, includes=("lanes.py", "joint_layers.py", "joint_years.py"))
 def log_density(size: int, point: Any, slopes: Any, value: Any, data: Any) -> int:
     """The log density up to a constant, as a `compiled_nuts.Target`. It leaves the states in its data."""
     model, x, gradient = data[0], carray(point, size), carray(slopes, size)

@@ -70,7 +70,7 @@ def fitted():
         natural, np.r_[np.full(30, 200.0), np.full(6, 20.0)], harvest=0.25, predation=0.07, size_category="large"
     )
     tables["core.spawners"] = tables["core.spawners"].with_columns(
-        natural_catch=pl.lit(None, pl.Float64), standard_error=pl.lit(None, pl.Float64)
+        **dict.fromkeys(("natural_catch", "standard_error", "filled_share"), pl.lit(None, pl.Float64))
     )
     tables["core.age_composition"] = tables["core.age_composition"].with_columns(sample_size=50.0)
     return run_all(ANALYSES_RUN, SETTINGS, tables | {name: frame_of(t) for name, t in RESULT_TABLES.items()})[0]

@@ -160,3 +160,12 @@ def test_a_wrong_prior_is_explained(line, remedy):
     with pytest.raises(UsageError, match=r"ipm\.priors") as error:
         parse_settings(f"[ipm.priors]\n{line}")
     assert remedy in str(error.value)
+
+
+def test_a_standard_error_is_used_unless_it_is_only_that_of_filled_days():
+    tables = core_tables(MODEL)
+    tables["core.spawners"] = tables["core.spawners"].with_columns(
+        standard_error=0.1 * pl.col("total_spawners") * (pl.col("year") != 1992),
+        filled_share=pl.when(year=1991).then(0.02),
+    )
+    assert gather_series(Task("A", tables, parse_settings(""))).count_sd[:3] == approx([0.0998, 0, 0.01], abs=1e-4)
