@@ -1,7 +1,20 @@
-import pytest
-from hypothesis import HealthCheck, settings
+import gc
+import os
+import pickle
+import subprocess
+import sys
 
-from support.projects import reader, run
+# The tests already run on every core, where the libraries' idle threads would only spin.
+for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
+# Without kept bytecode, each command that a test starts would compile the source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+import pytest  # noqa: E402
+from filelock import FileLock  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+
+from support.projects import COMMAND, reader  # noqa: E402
 
 pytest_plugins = ["support.odd_project"]
 
@@ -11,11 +24,37 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+# Refuses, and records, every attempt to look up or reach a host. On one thread all stages run in this process.
+WATCHED = """
+import atexit, pathlib, sys
+tried = []
+def watch(event, arguments):
+    if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto"):
+        tried.append(event)
+        raise OSError("offline")
+sys.addaudithook(watch)
+atexit.register(lambda: pathlib.Path("../hosts_tried").write_text(repr(tried)))
+"""
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _spare_the_collector():
+    """It would go through the libraries' millions of objects again and again."""
+    gc.freeze()
+
+
 @pytest.fixture(scope="session")
 def demo_run(tmp_path_factory):
-    """The folder and the outcome of the real `broodyear demo`."""
-    folder = tmp_path_factory.mktemp("demo")
-    outcome = run("demo", cwd=folder)
+    """The folder and the outcome of the real `broodyear demo`, which is run once for all of pytest's processes."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder, kept = base / "demo", base / "demo.pickle"
+    with FileLock(base / "demo.lock"):
+        if not kept.exists():
+            folder.mkdir()
+            command = [sys.executable, "-c", WATCHED + COMMAND[-1], "demo", "--threads", "1"]
+            kept.write_bytes(pickle.dumps(subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")))
+    outcome = pickle.loads(kept.read_bytes())
     assert outcome.returncode == 0, outcome.stderr
     return folder, outcome
 

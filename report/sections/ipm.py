@@ -64,17 +64,6 @@ CHARTS = (
                 )
             """
         },
-        m.chart(
-            m.layer(
-                "effects",
-                {"type": "rule", "color": m.BLUE},
-                y=_COVARIATE,
-                x=_EFFECT | {"field": "lower"},
-                x2={"field": "upper"},
-            ),
-            m.reference("x", 0),
-            m.points("effects", _EFFECT, _COVARIATE, m.BLUE),
-            height={"step": 16},
-        ),
+        m.intervals("effects", _EFFECT, _COVARIATE, m.reference("x", 0)),
     ),
 )

@@ -105,17 +105,7 @@ OF_A_GROUP = (
                 FROM results.joint_ipm_parameters {_SHOWN} WHERE parameter = 'productivity'
             """
         },
-        m.chart(
-            m.layer(
-                "rows",
-                {"type": "rule", "color": m.BLUE},
-                y=_NAME,
-                x=_PRODUCTIVITY | {"field": "lower"},
-                x2={"field": "upper"},
-            ),
-            m.points("rows", _PRODUCTIVITY, _NAME, m.BLUE),
-            height={"step": 16},
-        ),
+        m.intervals("rows", _PRODUCTIVITY, _NAME),
     ),
     Listing(
         "The fit",

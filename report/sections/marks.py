@@ -93,6 +93,12 @@ def reference(axis: str, value: float) -> Spec:
     }
 
 
+def intervals(data: str, x: Spec, y: Spec, *under: Spec) -> Spec:
+    """A chart with a row for each name: its median, on a line from lower to upper."""
+    rule = layer(data, {"type": "rule", "color": BLUE}, y=y, x=x | {"field": "lower"}, x2={"field": "upper"})
+    return chart(rule, *under, points(data, x, y, BLUE), height={"step": 16})
+
+
 def reaching(data: str, y: Spec) -> Spec:
     """An unseen point that stretches the scale to the data set's _top, so that panels can be compared."""
     return layer(data, {"type": "point", "opacity": 0}, y=y | {"field": "_top"})

@@ -107,20 +107,5 @@ def test_explain_gives_the_arithmetic_and_its_rows(demo_run):
     assert "Recruits = (129.6 + 1,487.1 + 516.4) / 0.992 = 2,150.2" in printed
 
 
-# Refuses, and records, every attempt to look up or reach a host. On one thread all stages run in this process.
-WATCHED = """
-import atexit, sys
-tried = []
-def watch(event, arguments):
-    if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto"):
-        tried.append(event)
-        raise OSError("offline")
-sys.addaudithook(watch)
-atexit.register(lambda: print("tried:", tried))
-"""
-
-
-def test_the_demo_contacts_nothing(tmp_path):
-    command = [sys.executable, "-c", WATCHED + COMMAND[-1], "demo", "--threads", "1"]
-    printed = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", check=True).stdout
-    assert printed.endswith("tried: []\n")
+def test_the_demo_contacts_nothing(demo_run):
+    assert (demo_run[0].parent / "hosts_tried").read_text() == "[]"

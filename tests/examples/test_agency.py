@@ -6,7 +6,7 @@ from pytest import approx
 from support.projects import build, example_project, shared
 
 # These tests are of reading and reconstruction. The analyses of so many populations have tests of their own.
-ONLY_RECONSTRUCTION = "[trend]\nenabled = false\n[stock_recruit]\nenabled = false\n"
+ONLY_RECONSTRUCTION = "trend.enabled = false\nstock_recruit.enabled = false\noutlook.enabled = false\n"
 
 
 def built(name, tmp_path, settings=None):

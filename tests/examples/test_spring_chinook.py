@@ -78,7 +78,9 @@ def test_waic_prefers_shared_variance(demo):
 )
 def test_extinction_risk(demo, model, risks):
     rows = demo(
-        "FROM results.extinction_risk WHERE method = 'ricker_pva' AND model = ? ORDER BY rrs DESC, scenario", model
+        "FROM results.extinction_risk WHERE method = 'ricker_pva' AND model = ? AND scenario <> 'baseline' "
+        "ORDER BY rrs DESC, scenario",
+        model,
     )
     mckenzie, others = rows.filter(population="McKenzie"), rows.filter(pl.col("population") != "McKenzie")
     assert mckenzie["scenario"].to_list() == ["max_predation", "no_predation"] * 2

@@ -19,7 +19,10 @@ EXAMPLE = "willamette-lower-columbia"
 
 @pytest.fixture(scope="module")
 def query(tmp_path_factory):
-    return build(example_project(EXAMPLE, tmp_path_factory.mktemp("viability")))
+    settings = example_project(EXAMPLE, tmp_path_factory.mktemp("viability")) / "broodyear.toml"
+    others = "".join(f"{name}.enabled = false\n" for name in ("outlook", "stock_recruit", "trend"))
+    settings.write_text(others + settings.read_text())
+    return build(settings.parent)
 
 
 def expected(name):

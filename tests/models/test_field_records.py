@@ -52,8 +52,8 @@ RIVER = st.fixed_dictionaries(
 
 
 # A build takes seconds, so each one holds many rivers.
-@settings(max_examples=3)
-@given(st.lists(RIVER, min_size=12, max_size=12))
+@settings(max_examples=2)
+@given(st.lists(RIVER, min_size=18, max_size=18))
 def test_no_fish_is_lost_or_counted_twice(tmp_path_factory, rivers):
     def frame(columns, rows):
         return pl.DataFrame(list(rows), columns.split(), orient="row", infer_schema_length=None)

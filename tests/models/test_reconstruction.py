@@ -72,7 +72,9 @@ def test_awkward_series_give_results_or_reasons(tmp_path):
     )
     assert (
         "2011 are unknown"
-        in query("FROM meta.findings WHERE population = 'gaps' AND message LIKE 'projections%'")["message"].item()
+        in query("FROM meta.findings WHERE population = 'gaps' AND message LIKE 'projections%'")["message"]
+        .str.join()
+        .item()
     )
     for name, columns in query(
         "SELECT schema_name || '.' || table_name, list(column_name) FROM duckdb_columns() WHERE data_type = "

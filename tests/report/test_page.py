@@ -9,7 +9,7 @@ def test_every_chart_is_drawn_and_names_stay_text(odd_project, odd_names):
     with open_report(odd_project) as page:
         first = {"Spawners", "Outlook for the next 25 years", "Outlook: risk by year", "Spawners and their recruits"}
         assert set(drawn_titles(page)) == {*first, "Sweep <b>'grid"}
-        folded = {"Ages", "Harvest and predation", "Projected spawners", "Risk by year", "Hindcasts"}
+        folded = {"Ages", "Harvest and predation", "Projected spawners", "Risk by year", "Hindcasts", "Yield profile"}
         assert set(drawn_titles(page, unfold=True)) == {*first, *folded, "Sweep <b>'grid"}
         assert page.title() == page.locator("h1").inner_text() == "<i>Odd</i> & {{ title }}"
         assert sorted(page.locator("#overview tbody th a").all_text_contents()) == odd_names

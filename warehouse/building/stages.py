@@ -47,7 +47,7 @@ class Stages:
     def __init__(self, connection: Connection, previous: Path | None) -> None:
         self._connection = connection
         self._earlier: dict[str, dict[str, Any]] = {}
-        self._records: list[dict[str, str]] = []
+        self._records: list[tuple[str, str, dict[str, str], Any]] = []
         self._hashes: dict[str, str] = {}
         if previous:
             with suppress(duckdb.Error):
@@ -66,7 +66,8 @@ class Stages:
             return None
         tables = earlier["tables"]
         try:
-            if any(self._hash(PREVIOUS, name, self._layouts[name]) != known for name, known in tables.items()):
+            is_as_made = earlier["layouts"] == digest([self._layouts[name] for name in tables])
+            if not is_as_made or any(self._hash(PREVIOUS, name) != known for name, known in tables.items()):
                 return None
         except KeyError:
             return None
@@ -81,18 +82,20 @@ class Stages:
 
     def record(self, stage: str, fingerprint: str, tables: list[str], notes: Any) -> None:
         """Enter a stage that has just run. `notes` is what `reuse` will return, as JSON."""
-        layouts = described(self._connection, CATALOG, tables) if tables else {}
-        self._enter(stage, fingerprint, {name: self._hash(CATALOG, name, layouts[name]) for name in tables}, notes)
+        self._enter(stage, fingerprint, {name: self._hash(CATALOG, name) for name in tables}, notes)
 
     def write(self) -> None:
-        write_rows(self._connection, STAGES, self._records)
+        layouts, rows = described(self._connection), []
+        for stage, fingerprint, tables, notes in self._records:
+            outcome = {"tables": tables, "layouts": digest([layouts[name] for name in tables]), "notes": notes}
+            rows.append({"stage": stage, "fingerprint": fingerprint, "outcome": json.dumps(outcome)})
+        write_rows(self._connection, STAGES, rows)
 
     def _enter(self, stage: str, fingerprint: str, tables: dict[str, str], notes: Any) -> None:
         self._hashes |= tables
-        outcome = json.dumps({"tables": tables, "notes": notes})
-        self._records.append({"stage": stage, "fingerprint": fingerprint, "outcome": outcome})
+        self._records.append((stage, fingerprint, tables, notes))
 
-    def _hash(self, catalog: str, name: str, layout: Any) -> str:
-        """Of a table's layout and rows, in whatever order."""
-        rows = f"SELECT {rows_hash(column for column, _, _ in layout['columns'])} FROM {catalog}.{name}"
-        return digest(layout, self._connection.execute(rows).fetchall())
+    def _hash(self, catalog: str, name: str) -> str:
+        """Of a table's columns and rows, in whatever order."""
+        table = self._connection.table(f"{catalog}.{name}")
+        return digest(table.columns, list(map(str, table.types)), table.aggregate(rows_hash(table.columns)).fetchall())

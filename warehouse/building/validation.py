@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from itertools import count
 from threading import Thread
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 Validate = Callable[["RawData"], list[Finding]]
 # Larger inputs are not worth copying to another process.
 MOST_BYTES_COPIED = 20_000_000
+# A program that builds again is better off importing it once for all.
+_builds = count()
 
 
 def validate_here(raw: "RawData") -> list[Finding]:
@@ -35,7 +38,7 @@ def validate_here(raw: "RawData") -> list[Finding]:
 @contextmanager
 def validator(input_bytes: int, threads: int, meanwhile: Callable[[], object]) -> Iterator[Validate]:
     """A function that validates. If it does so in another process, it calls `meanwhile` while it waits."""
-    if threads < 2 or input_bytes > MOST_BYTES_COPIED or "great_expectations" in sys.modules:
+    if threads < 2 or input_bytes > MOST_BYTES_COPIED or next(_builds) or "great_expectations" in sys.modules:
         yield validate_here
         return
     # -P keeps the user's folder off the import path.

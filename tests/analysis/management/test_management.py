@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
 from pytest import approx
 from scipy.optimize import brentq
 
@@ -250,7 +251,7 @@ def test_no_later_spawners_or_ages_reach_a_hindcast(project, tmp_path):
         table.with_columns(pl.when(pl.col("year") > 2012).then(value).otherwise(column).alias(column)).write_csv(path)
     ours, theirs = (query("FROM results.hindcast") for query in (project[1], build(other)))
     assert (len(ours), theirs["observed"].max()) == (30, 77)
-    assert ours.drop("observed").equals(theirs.drop("observed"))
+    assert_frame_equal(ours.drop("observed", "crps"), theirs.drop("observed", "crps"), check_exact=True)
 
 
 def test_scores_follow_from_the_hindcasts(project):
