@@ -54,6 +54,8 @@ CASE = ("method", "model", "rrs", "scenario")
 def _risks(task: Task) -> dict[tuple[Any, ...], dict[int, float]]:
     """Each model's risks at 25 and 100 years, without the what-ifs. The first is the headline."""
     outlook, others = task.tables[ensemble.OUTLOOK.name], task.tables[risk.RISK_BY_YEAR.name]
+    if outlook["model"].n_unique() == 2:  # the ensemble, and its only member
+        outlook = outlook.filter(model=ENSEMBLE)
     levels = set(task.tables[EFFECTS.name].filter("is_baseline")["scenario"])
     baseline, rrs = scenario_of(task, None)[0], task.settings.rrs[0]
     rows = [

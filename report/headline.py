@@ -70,7 +70,7 @@ def findings(status: list[Row]) -> Iterator[str]:
         yield f"{_who(missing)} {'has' if len(missing) == 1 else 'have'} too little data for a risk."
     yield from _coming_runs([row for row in status if row.get("run") is not None])
     if status and not rated:
-        yield f"There is no 25-year risk ({wording.plain(status[0]['risk_source']).removeprefix('none: ')})."
+        yield f"No 25-year risk could be worked out ({wording.plain(status[0]['risk_source']).removeprefix('none: ')})."
 
 
 def _coming_runs(rows: list[Row]) -> Iterator[str]:

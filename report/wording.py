@@ -82,7 +82,7 @@ def risk(probability: float | None) -> str:
 
 def risk_range(status: Mapping[str, Any]) -> str:
     low, high = risk(status["lowest_risk"]), risk(status["highest_risk"])
-    return "one model only" if status["models"] == 1 else low if low == high else f"{low} to {high}"
+    return "one model only" if status["models"] == 1 else f"all {low}" if low == high else f"{low} to {high}"
 
 
 def assumes(row: Mapping[str, Any]) -> str:
@@ -122,7 +122,7 @@ def flag_sentences(flags: Iterable[str | None]) -> list[str]:
 
 def change(estimate: float | None, lower: float | None, upper: float | None) -> str:
     """A percent change with its interval."""
-    return "-" if estimate is None else f"{estimate:+.1f}% ({lower:+.1f}, {upper:+.1f})"
+    return "-" if estimate is None else f"{estimate:+z.1f}% ({lower:+z.1f}, {upper:+z.1f})"
 
 
 def figure(value: float | None) -> str:

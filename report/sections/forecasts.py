@@ -90,7 +90,7 @@ SKILL = Listing(
             words("model")(row)
             + ("" if row["scored_on"] in ("all", row["model"]) else f", beside {words('scored_on')(row)}")
         ),
-        "Years": lambda row: f"{row['forecasts']}, from {row['first_year']} to {row['last_year']}",
+        "Years": lambda row: f"{row['forecasts']} ({row['first_year']}–{row['last_year']})",
         "Mean miss": _share("mape"),
         "Error against last year's run": lambda row: "-" if row["scaled_rmse"] is None else f"{row['scaled_rmse']:.2f}",
         "Runs inside the interval": _share("coverage"),

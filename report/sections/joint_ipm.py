@@ -2,7 +2,7 @@
 
 from ..wording import risk
 from . import marks as m
-from .parts import FISH, Chart, Listing
+from .parts import FISH, LOG, Chart, Listing
 
 # Only the first rrs is shown, and nothing of a fit that has not converged.
 _SHOWN = (
@@ -39,7 +39,7 @@ OF_A_POPULATION = (
 
 _RISK = m.number("probability", "Risk", "%", scale={"domain": [0, 1]})
 _NAME = {"field": "name", "type": "nominal", "title": None, "sort": {"field": "median"}}
-_PRODUCTIVITY = m.number("median", "Recruits, or smolts, per spawner")
+_PRODUCTIVITY = m.number("median", "Recruits, or smolts, per spawner", scale=LOG)
 OF_A_GROUP = (
     Listing(
         "Risk to the group",

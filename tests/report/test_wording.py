@@ -18,7 +18,7 @@ def status(name, risk, **more):
         ([status("A", 0.004)], "A has less than a 1% risk of"),
         ([status("A", 0.7), status("B", 0.1), status("C", None)], "1 of 2 populations has a risk of 25% or more"),
         ([status("A", 0.12), status("B", 0.0)], "A is the most likely"),
-        ([status("A", None)], "There is no 25-year risk (the outlook is switched off)"),
+        ([status("A", None)], "No 25-year risk could be worked out (the outlook is switched off)"),
     ],
 )
 def test_the_first_finding_is_the_risk(rows, first):

@@ -16,6 +16,9 @@ from .future import METHOD, emit_future
 from .gather import READS, gather_group, groups_of
 from .model import JointFit, JointModel
 
+# Adults per spawner that no salmon population comes near.
+MOST_PRODUCTIVITY = 100
+
 
 def run(task: Task) -> None:
     settings, known = task.settings.joint_ipm, task.tables["core.populations"]["population"].to_list()
@@ -37,6 +40,8 @@ def run(task: Task) -> None:
         except ArithmeticError as error:
             _skip_all(task, members, f'its group, "{task.part}", has no fit at rrs {fitted:g}: {error}')
             continue
+        if fit.is_converged:
+            warn_if_unbounded(task, fit.draws.shared)
         for rrs in served:
             _emit_fit(task, {"group_name": task.part, "rrs": rrs}, fit)
             if fit.is_converged and task.settings.pva.enabled:
@@ -49,6 +54,18 @@ def run(task: Task) -> None:
                     "See results.joint_ipm_fits, then raise joint_ipm.draws or narrow joint_ipm.priors.",
                 )
     return None
+
+
+def warn_if_unbounded(task: Task, shared: Mapping[str, np.ndarray]) -> None:
+    """Populations that were never scarce don't show how fast they would rebound, and the default prior is very wide."""
+    adults = np.exp(shared["log_productivity_mean"]) * shared.get("survival_mean", 1)
+    if (adults > MOST_PRODUCTIVITY).mean() > 0.1:
+        task.note(
+            "warning",
+            f'the data of the group "{task.part}" do not rule out over {MOST_PRODUCTIVITY} recruits per spawner, so '
+            "do not rely on the joint model's risks, which may be far too low. Add populations that have been "
+            "scarce, or narrow joint_ipm.priors.log_productivity_mean.",
+        )
 
 
 def _skip_all(task: Task, populations: list[str], reason: str) -> None:

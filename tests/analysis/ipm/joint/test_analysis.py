@@ -60,6 +60,14 @@ def risks(task, fit, settings):
     return {name.removeprefix("results."): rows for name, rows in own.result().tables.items()}
 
 
+def test_a_productivity_without_bound_is_warned_of(task, run):
+    shared = run[1].draws.shared
+    smolts = {"log_productivity_mean": np.full(10, 7.3), "survival_mean": np.full(10, 0.002)}
+    for draws, warnings in ((shared, 0), (smolts, 0), ({"log_productivity_mean": np.linspace(0, 10, 50)}, 1)):
+        fits.warn_if_unbounded(own := under(task, ""), draws)
+        assert len(own.result().findings) == warnings
+
+
 def assert_recovered(draws, truth):
     scores = {name: (truth[name] - values.mean()) / values.std() for name, values in draws.items() if name in truth}
     assert len(scores) >= 16
