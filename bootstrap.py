@@ -57,7 +57,7 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install("[dev]")
         return subprocess.call(
-            [str(SCRIPTS / "pytest"), "--numprocesses=2", "--dist=loadfile", *arguments[1:]], cwd=ROOT
+            [str(SCRIPTS / "pytest"), "--numprocesses=2", "--dist=loadgroup", *arguments[1:]], cwd=ROOT
         )
     install("")
     code = subprocess.call([str(SCRIPTS / "broodyear"), *arguments])

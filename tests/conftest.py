@@ -24,6 +24,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share a process. So do all of the analyses', lest two processes compile the same kernels."""
+    for item in items:
+        file = item.nodeid.partition("::")[0]
+        item.add_marker(pytest.mark.xdist_group("analysis" if file.startswith("tests/analysis/") else file))
+
+
 # Refuses, and records, every attempt to look up or reach a host. On one thread all stages run in this process.
 WATCHED = """
 import atexit, pathlib, sys

@@ -13,7 +13,7 @@ from typing import Any
 
 from ...schema.errors import UsageError
 from ...warehouse.database import identifier
-from ...warehouse.reading.reader import Reader
+from ...warehouse.reading.reader import Reader, in_batches
 
 EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_575, 32_767
 # A sheet for each that has rows.
@@ -66,7 +66,7 @@ def write_workbook(warehouse: Reader, path: Path) -> None:
 def _rows(relation: Any) -> Iterator[Sequence[Any]]:
     if relation.limit(1, offset=EXCEL_ROWS).fetchone():
         raise UsageError(f"Excel holds at most {EXCEL_ROWS:,} rows. Export to .csv or .parquet, or select fewer.")
-    return chain.from_iterable(iter(lambda: relation.fetchmany(10_000), []))
+    return chain.from_iterable(in_batches(relation))
 
 
 @contextmanager

@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
@@ -60,17 +62,26 @@ def build(folder, **options):
 
 def assert_keys_hold(folder):
     """No two rows of any table agree on the key that meta.catalog gives it."""
-    with Reader(folder) as warehouse:
-        for table in warehouse.rows("FROM meta.catalog WHERE key IS NOT NULL AND rows > 1"):
-            name, key = f"{table['schema_name']}.{table['table_name']}", table["key"]
-            repeated = warehouse.rows(f"SELECT {key} FROM {name} GROUP BY ALL HAVING count(*) > 1 LIMIT 1")
-            assert not repeated, f"{name} repeats its key: {repeated}"
+    query = reader(folder)
+    for table in query("FROM meta.catalog WHERE key IS NOT NULL AND rows > 1").to_dicts():
+        name, key = f"{table['schema_name']}.{table['table_name']}", table["key"]
+        repeated = query(f"SELECT {key} FROM {name} GROUP BY ALL HAVING count(*) > 1 LIMIT 1")
+        assert repeated.is_empty(), f"{name} repeats its key: {repeated}"
+
+
+@lru_cache(maxsize=3)
+def _open_copy(path, *_version):
+    """Opening takes longer than most queries. What stays open is a copy, so that the test may still write."""
+    place = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    return Reader(shutil.copyfile(path, Path(place.name, "copy.duckdb"))), place
 
 
 def reader(folder):
     def query(sql, *parameters):
-        with Reader(folder) as warehouse:
-            return warehouse.query(sql, list(parameters))
+        path = Path(folder if Path(folder).is_file() else folder / "warehouse.duckdb").resolve()
+        assert not Path(f"{path}.wal").exists()
+        state = path.stat()
+        return _open_copy(path, state.st_ino, state.st_size, state.st_mtime_ns)[0].query(sql, list(parameters))
 
     return query
 

@@ -126,12 +126,13 @@ class Reader:
         with explained():
             relation = self.relation(sql)
             cells = relation.project(", ".join(f"#{i}::VARCHAR" for i in range(1, len(relation.columns) + 1)))
-            first = cells.fetchmany(10_000)
+            batches = in_batches(cells)
+            first = next(batches, [])
 
         def rows() -> Iterator[tuple[str | None, ...]]:
             yield from first
             with explained():
-                while batch := cells.fetchmany(10_000):
+                for batch in batches:
                     yield from batch
 
         return relation.columns, [bool(NUMERIC.fullmatch(kind.id)) for kind in relation.types], rows()
@@ -160,6 +161,16 @@ def explained() -> Iterator[None]:
         yield
     except duckdb.Error as error:
         raise UsageError(str(error)) from None
+
+
+def in_batches(relation: duckdb.DuckDBPyRelation) -> Iterator[list[Any]]:
+    try:
+        while batch := relation.fetchmany(10_000):
+            yield batch
+    except duckdb.InterruptException:
+        # When one of a streamed query's threads fails, that may be all that DuckDB says. Unstreamed, it says why.
+        relation.aggregate("max(hash(COLUMNS(*)))").fetchall()
+        raise
 
 
 def build_record(connection: Connection) -> dict[str, Any]:

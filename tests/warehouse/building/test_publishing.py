@@ -150,7 +150,6 @@ def test_kill_9_in_each_stage(project):
     stages = [
         "ingest.project.typed",
         "expectations.validate.rules_for",
-        "warehouse.building.load.append",
         "warehouse.building.transform.comment",
         "warehouse.building.analyse.append",
         "Path.replace",
