@@ -5,7 +5,7 @@ from ..wording import figure, percent
 from . import marks as m
 from .parts import MAIN_PVA, Chart, Listing, words
 
-_KINDS = {"median": "Typical (median) recruits", "mean": "Mean recruits"}
+_KINDS = {"median": "Typical recruits", "mean": "Mean recruits"}
 
 
 def _with_error(row: Row) -> str:
