@@ -10,7 +10,7 @@ from ..schema.inputs import SOURCE_COLUMNS, InputTable
 from ..schema.settings.sources import Cell, Source
 from .guess import starting_section
 from .notes import TIMES, holds_value, units_of
-from .rows import Header, body, positions_of, select_rows
+from .rows import Header, body, no_data, positions_of, select_rows
 from .sheet import ROW, Block, Sheet, Unreadable, column_letters, constant, lacking, squash
 from .typed import is_percent_header
 from .wide import constants_of, wide_form
@@ -73,7 +73,7 @@ def find_blocks(
             problems.append((name, "this row was taken for the header, but holds data. Add a header row above it."))
     findings += [sheet.finding("error", message, header_row, column) for column, message in problems]
     if cells.is_empty():
-        raise Unreadable("it has a header but no rows. Add the data, or move the file out of data/.", header_row)
+        raise no_data(sheet, header_row, "Add the data")
     cells = select_rows(cells, sheet, header, source)
 
     if table.keeps_other_columns:

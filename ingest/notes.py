@@ -134,7 +134,9 @@ class Judge:
         if values:
             if not LABEL.match(first) or first[0] in "*†‡" or is_familiar or (has_time and len(values) > 1):
                 return None
-            return NOTE if has_time else DOUBTFUL
+            # "Printed:" and a date is a note. With one more figure, in whatever column, it may be a record.
+            others = (cell for i, cell in enumerate(row) if cell and cell != first and i not in values)
+            return NOTE if has_time and not any(re.search(r"\d", cell) for cell in others) else DOUBTFUL
         lengths = [len(cell.split()) for i in self.columns if (cell := row[i])]
         is_terse = first[0] in "*†‡" and len(lengths) > 1 and max(lengths) < 4
         verdict = DOUBTFUL if is_terse or self._figures(row) else NOTE

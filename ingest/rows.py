@@ -49,6 +49,17 @@ def body(
     return cells
 
 
+def no_data(sheet: Sheet, header_row: int, remedy: str) -> Unreadable:
+    """Why a header has no data under it. `remedy` is for one that has no rows at all."""
+    if len(rows := sheet.below(header_row)[ROW]):
+        return Unreadable(
+            "it has no data under its header. Write the rows as data, or move the file out of data/. "
+            f"These were left out as notes, totals or units: {rows_named(rows)}.",
+            header_row,
+        )
+    return Unreadable(f"it has a header but no rows. {remedy}, or move the file out of data/.", header_row)
+
+
 def select_rows(cells: pl.DataFrame, sheet: Sheet, header: Header, source: Source) -> pl.DataFrame:
     """The rows that the settings' `where` and `exclude` keep."""
     if not (source.where or source.exclude):

@@ -66,7 +66,7 @@ class Record:
                 "has ages or whose species is pink"
             )
         surveyed = tables["core.spawners"].filter(pl.coalesce("natural_spawners", "total_spawners").is_not_null())
-        self.last_year = int(max(*runs["year"], *surveyed["year"]))
+        self.last_year = int(max([*runs["year"], *surveyed["year"]]))
         # Zeros before the first fish only hold a place. The two years after the last may be forecast.
         self.years = np.arange(min(runs.filter(pl.col("fish") > 0)["year"]), self.last_year + 3)
 

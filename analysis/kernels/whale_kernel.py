@@ -135,12 +135,13 @@ def salmon_series(key: np.uint64, mean: float, sd: float, rho: float, series: np
     for year in range(count):
         series[year] = signed_uniform(bits(key, year))
     to_normal(series, scratch)
-    # A stationary start, where there is one. A random walk's start is lost in the centring.
-    level = series[0] / np.sqrt(1 - rho * rho) if rho < 1 else 0.0
+    # A stationary start, where there is one. A random walk's start is lost in the centring, so it is taken off at once:
+    # near that limit it is so large that it would round the steps away.
+    start, level = series[0] / np.sqrt(1 - rho * rho) if rho < 1 else 0.0, 0.0
     total, moment, squares, middle = 0.0, 0.0, 0.0, (count - 1) / 2
     for year in range(count):
         if year:
-            level = rho * level + series[year]
+            level = rho * level + series[year] - (1 - rho) * start
         series[year] = level
         total, moment, squares = total + level, moment + level * (year - middle), squares + level * level
     centre, slope = total / count, moment * 12 / (count * (count * count - 1))

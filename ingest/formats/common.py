@@ -12,8 +12,8 @@ from ...schema.settings.sources import Source
 from ..marks import unmarked
 from ..notes import units_of
 from ..numbers import BadCell, NumberReader, settle_decimal_mark
-from ..rows import ID_HEADERS, body, positions_of, select_rows
-from ..sheet import ROW, Block, Sheet, Unreadable, as_cell, constant, map_distinct, squash
+from ..rows import ID_HEADERS, body, no_data, positions_of, select_rows
+from ..sheet import ROW, Block, Sheet, as_cell, constant, map_distinct, squash
 from ..typed import is_missing
 
 
@@ -106,7 +106,7 @@ def records(
     kinds = {index: table.column(ours) for ours, index in positions.items()}
     cells = body(sheet, number, kinds, source, findings)
     if cells.is_empty():
-        raise Unreadable("it has a header but no rows. Download it again, or move it out of data/.", number)
+        raise no_data(sheet, number, "Download it again")
     cells = select_rows(cells, sheet, names, source)
     ignored = {index for name in source.ignore_columns for index in positions_of(names, name)} - kinds.keys()
     indexes = {name: index for name, index in indexes.items() if index not in ignored}

@@ -27,6 +27,7 @@ def problems(folder, severity="error", settings=None, **tables):
         ("harvest_rates", "population,year,rate,rate\nElk,2001,0.1,0.2\n", 1, "rate", "both stand for"),
         ("harvest_rates", "", None, None, "empty"),
         ("harvest_rates", "population,year,rate\n", 1, None, "no rows"),
+        ("harvest_rates", "population,year,rate\nTotal,about 2001,0.1\n", 1, None, "totals or units: row 2."),
         ("harvest_rates", 'population,year,rate\n"Elk,2001,0.1\nElk,2002,0.1\n', 2, None, "quotation mark"),
         ("spawner_estimates", SPAWNERS + "Elk,2001,7,0\n", 4, "year", "duplicate of row 2"),
         ("spawner_estimates", SPAWNERS + "Elk,2003,many,0\n", 4, "natural_spawners", '"many" is not a number'),

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import xlsxwriter
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from support.saved_files import as_text, ingest
@@ -73,6 +73,14 @@ def rows_left_out_with_a_warning(raw):
 
 
 @settings(max_examples=60)
+@example(
+    (
+        LAYOUTS[0],
+        [LAYOUTS[0][3], ["Elk", "2001", "7"], ["Note: Creek", "2001", "about 9 or so"]],
+        None,
+        [(2, 7, False), (3, 9, True)],
+    )
+)
 @given(files())
 def test_every_fish_is_read_or_reported(file):
     (name, table, column, _, _), rows, merges, records = file

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from polars.testing import assert_frame_equal
@@ -279,7 +279,8 @@ def test_later_years_cannot_change_a_past_forecast(tmp_path):
     assert_frame_equal(then, forecasts("now", lambda rows: rows), rel_tol=1e-6)
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=25)
+@example(fish=np.where(np.arange(64).reshape(4, 16) == 47, 70, np.nan))
 @given(arrays(float, (4, 16), elements=st.sampled_from([np.nan, 0, 0, 1e-9, 1, 70, 70, 900, 2e7]), fill=st.nothing()))
 def test_any_record_gives_sound_forecasts_or_a_reason(made, fish):
     """Its rows are the runs without ages, two ages, and spawners."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -113,6 +113,7 @@ def salmon_series(key, mean, cv, rho, years=50):
 
 
 @given(st.integers(0, 2**64 - 1), st.floats(0.1, 1e6), st.floats(0.01, 0.2), st.floats(-0.9, 1))
+@example(0, 1.0, 0.125, 1 - 1e-16)
 def test_salmon_has_its_mean_and_cv_and_no_trend(key, mean, cv, rho):
     series = salmon_series(key, mean, cv, rho) / mean
     assert (series.mean(), series.std(ddof=1)) == pytest.approx((1, cv), rel=1e-3)
