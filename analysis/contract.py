@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,9 +53,13 @@ class Task:
         self._result = Result()
         self._rows: dict[Table, list[dict[str, Any]]] = defaultdict(list)
 
+    @cached_property
+    def _splits(self) -> dict[str, "Split"]:
+        return {name: Split(frame) for name, frame in self.tables.items()}
+
     def of(self, population: str) -> "Task":
         """This task's part for one population. What it emits or notes belongs to this task."""
-        tables = {name: rows_of(frame, population) for name, frame in self.tables.items()}
+        tables = {name: split([population]) for name, split in self._splits.items()}
         part = Task(population, tables, self.settings, self.threads)
         part.workers, part._result, part._rows = self.workers, self._result, self._rows
         return part
@@ -104,9 +109,22 @@ class Task:
         return self._result
 
 
-def rows_of(frame: pl.DataFrame, population: str) -> pl.DataFrame:
-    """A population's rows, or all rows of a table that is not by population."""
-    return frame.filter(pl.col("population") == population) if "population" in frame.columns else frame
+class Split:
+    """A table, parted by population once. Searching it for each would take time by the square of their number."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._frame = frame
+
+    @cached_property
+    def _parts(self) -> dict[tuple[Any, ...], pl.DataFrame]:
+        return self._frame.partition_by("population", as_dict=True)
+
+    def __call__(self, populations: Sequence[str] | None) -> pl.DataFrame:
+        """Their rows. All rows, for the whole project or of a table that is not by population."""
+        if not populations or "population" not in self._frame.columns:
+            return self._frame
+        pieces = [self._parts[name,] for name in populations if (name,) in self._parts]
+        return pl.concat(pieces) if pieces else self._frame.clear()
 
 
 def _frame(table: Table, pieces: list[dict[str, Any]]) -> pl.DataFrame:

@@ -13,7 +13,7 @@ import polars as pl
 
 from ..schema.settings import Settings
 from ..schema.settings.scenarios import scenarios_for
-from .contract import Analysis, Result, Skip, Task
+from .contract import Analysis, Result, Skip, Split, Task
 from .workers import Report, Workers, unheard, width_of_each
 
 
@@ -50,23 +50,11 @@ def tasks_for(
     declared = cast(
         Settings, SimpleNamespace(**{name: getattr(settings, name) for name in ("seed", *analysis.settings)})
     )
-    is_split = any(unit.populations for unit in units)
-    split = {
-        name: frame.partition_by("population", as_dict=True)
-        for name, frame in tables.items()
-        if is_split and "population" in frame.columns
-    }
-
-    def rows(name: str, unit: Unit) -> pl.DataFrame:
-        if name not in split or not unit.populations:
-            return tables[name]
-        pieces = [split[name][p,] for p in unit.populations if (p,) in split[name]]
-        return pl.concat(pieces) if pieces else tables[name].clear()
-
+    splits = {name: Split(frame) for name, frame in tables.items()}
     tasks = [
         Task(
             unit.populations[0] if analysis.is_per_population and unit.populations else None,
-            {name: rows(name, unit) for name in tables},
+            {name: split(unit.populations) for name, split in splits.items()},
             declared,
             part=unit.part,
         )
