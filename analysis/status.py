@@ -1,6 +1,7 @@
 """One row for each population: how many fish it has, where they are heading, and how sure that is."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,10 @@ import polars as pl
 from ..schema.settings.outlook import ENSEMBLE
 from ..schema.tables import DATA_FLAGS, POPULATION, Table, integer, number, text
 from . import time_series
-from .contract import Analysis, Task
+from .contract import Analysis, Skip, Task
 from .futures import risk
 from .futures.conditions import Conditions, scenario_of
-from .outlook import ensemble
+from .outlook import counts, ensemble
 from .predator.tables import EFFECTS
 from .trend import TREND
 
@@ -69,13 +70,17 @@ def _risks(task: Task) -> dict[tuple[Any, ...], dict[int, float]]:
     return found
 
 
-def _source(task: Task, cases: list[tuple[Any, ...]], counts: int) -> str:
+def _source(task: Task, cases: list[tuple[Any, ...]], years: int) -> str:
     if cases and cases[0][0] == ensemble.METHOD:
         is_mixed = sum(case[0] == ensemble.METHOD for case in cases) > 2
         return "the outlook" if is_mixed else "the outlook, from counts alone"
     reason = "the outlook is switched off"
     if task.settings.outlook.enabled:
-        reason = f"the outlook needs 8 counts, and it has {counts}" if counts < 8 else "the outlook could not run"
+        reason = (
+            f"the outlook needs {counts.LEAST_COUNTS} counts, and it has {years}"
+            if years < counts.LEAST_COUNTS
+            else "the outlook could not run"
+        )
     if not cases:
         return f"none: {reason}, and no other method gave a risk"
     return f"{cases[0][0]} with the model {cases[0][1]} stands in, since {reason}"
@@ -96,6 +101,9 @@ def _cautions(task: Task, observed: Conditions, by_100: list[float], latest: int
         yield "mostly hatchery spawners"
     if np.isnan(observed.natural[recent]).any():
         yield "origin of recent spawners unknown"
+    with suppress(Skip):
+        if (period := len(counts.recent_series(observed, task.settings.pooling.recent_counts)[2])) > 1:
+            yield f"runs in a {period}-year cycle"
     if by_100 and max(by_100) - min(by_100) > 0.5:
         yield "models disagree widely"
 
@@ -136,7 +144,7 @@ ANALYSIS = Analysis(
     name="status",
     title="Status",
     reads=(*time_series.READS, TREND.name, ensemble.OUTLOOK.name, risk.RISK_BY_YEAR.name, EFFECTS.name),
-    settings=("outlook", "pva", "rrs", "scenarios", "stock_recruit"),
+    settings=("outlook", "pooling", "pva", "rrs", "scenarios", "stock_recruit"),
     returns=(STATUS,),
     run=run,
     is_enabled=lambda _: True,

@@ -1,7 +1,8 @@
-"""Yearly series: a population's counts, a covariate by name, and autocorrelation across gaps."""
+"""Yearly series: a population's counts, a covariate by name, cycles, and autocorrelation across gaps."""
 
 import numpy as np
 import polars as pl
+from scipy.special import fdtrc
 
 from ..schema.errors import suggest
 from .contract import Skip, Task
@@ -10,6 +11,8 @@ from .contract import Skip, Task
 READS = ("core.populations", "core.spawners", "core.age_composition")
 LEAST_RUNS = 3
 MOST_CORRELATION = 0.99
+# Years that a cycle of abundance may take, and how unlikely it must be to have come about by chance.
+PERIODS, CYCLE_LEVEL = (2, 3, 4, 5), 0.001
 
 
 def covariate_series(task: Task, name: str) -> dict[int, float]:
@@ -48,6 +51,29 @@ def surveys(task: Task) -> pl.DataFrame:
     """core.spawners, less the years of an empty line."""
     table, empty = task.tables["core.spawners"], empty_line(task)
     return table if empty is None else table.filter(pl.col("year") % 2 != empty)
+
+
+def cycle_of(years: np.ndarray, logs: np.ndarray) -> np.ndarray:
+    """How far each line of a cyclic run lies from their mean, by year modulo the period. A single 0 if it has no cycle.
+
+    A run whose fish nearly all return at one age is so many separate lines, which may differ a thousandfold, as in
+    the Fraser's sockeye. The lines are tested beside a quadratic trend, by an F test.
+    """
+    time = (years - years.mean()) / len(years)
+
+    def fit(period: int) -> tuple[np.ndarray, float]:
+        design = np.c_[years[:, None] % period == np.arange(period), time, time**2]
+        effects = np.linalg.lstsq(design, logs)[0]
+        # The addend keeps rounding from passing for a cycle in a constant series.
+        return effects[:period] - effects[:period].mean(), np.square(logs - design @ effects).sum() + 1e-6
+
+    (found, plain), least = fit(1), CYCLE_LEVEL
+    for period in PERIODS:
+        if np.bincount(years % period, minlength=period).min() >= LEAST_RUNS:
+            (lines, squares), spare = fit(period), len(years) - period - 2
+            if (chance := fdtrc(period - 1, spare, (plain / squares - 1) * spare / (period - 1))) < least:
+                found, least = lines, chance
+    return found
 
 
 def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> float:

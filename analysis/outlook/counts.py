@@ -17,6 +17,7 @@ from ..kernels import level_filter as kalman
 from ..kernels.curves import HOCKEY_STICK
 from ..kernels.projection import Projection
 from ..pooling import Spread
+from ..time_series import cycle_of
 
 LEAST_COUNTS = 8
 ADDED = 1.0  # fish, so that a count of zero has a logarithm
@@ -34,22 +35,30 @@ _WALK, _NOISE, _MEMORY = np.exp(_SHAPES[0]), np.exp(_SHAPES[1]), np.tanh(_SHAPES
 _FLAT = 1e6
 
 
+def recent_series(observed: Conditions, most_years: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The years to fit, their log counts, and the lines' departures as `cycle_of` gives them.
+
+    The lines of a cyclic run move together, but each keeps its own size. Odd and even pinks need no test for that.
+    """
+    if (count := len(observed.years)) < LEAST_COUNTS:
+        raise Skip(f"it has {counted(count, 'count')} of spawners, and the outlook needs {LEAST_COUNTS}")
+    first = min(np.searchsorted(observed.years, observed.years[-1] - most_years + 1), count - LEAST_COUNTS)
+    years, logs = observed.years[first:], np.log(ADDED + observed.by_origin[0][first:])
+    if observed.has_two_lines and np.ptp(years % 2):
+        means = np.array([logs[years % 2 == line].mean() for line in range(2)])
+        return years, logs, means - means.mean()
+    return years, logs, cycle_of(years, logs)
+
+
 class Likelihood:
     def __init__(self, observed: Conditions, most_years: int) -> None:
-        if (count := len(observed.years)) < LEAST_COUNTS:
-            raise Skip(f"it has {counted(count, 'count')} of spawners, and the outlook needs {LEAST_COUNTS}")
-        first = min(np.searchsorted(observed.years, observed.years[-1] - most_years + 1), count - LEAST_COUNTS)
-        years, logs = observed.years[first:], np.log(ADDED + observed.by_origin[0][first:])
-        # Odd and even pinks move together, but each line keeps its own size.
-        self._odd = 0.0
-        if observed.has_two_lines and np.ptp(years % 2):
-            self._odd = logs[years % 2 == 1].mean() - logs[years % 2 == 0].mean()
+        years, logs, self.lines = recent_series(observed, most_years)
         values = np.full(years[-1] - years[0] + 1, np.nan)
-        values[years - years[0]] = logs - self._odd * (years % 2)
+        values[years - years[0]] = logs - self.lines[years % len(self.lines)]
         self._filtered = kalman.filter_level(values, _WALK**2, _NOISE**2, _MEMORY)
         squares, log_determinant = self._filtered[:2, :, None]
         scale = AXES["log_scale"]
-        density = -(len(years) - 1) * scale - (squares * np.exp(-2 * scale) + log_determinant) / 2
+        density = -(len(years) - len(self.lines)) * scale - (squares * np.exp(-2 * scale) + log_determinant) / 2
         self._likelihood = np.exp(density - density.max()).reshape([len(axis) for axis in AXES.values()]) + 1e-300
 
     def _weights(self, spread: Spread) -> np.ndarray:
@@ -99,6 +108,6 @@ class Likelihood:
             projection,
             initial=[1],
             survival_by_year=1.0,
-            offset=self._odd * (years % 2) if self._odd else None,
+            offset=self.lines[years % len(self.lines)] if self.lines.any() else None,
             rules=tuple(replace(rule, threshold=rule.threshold + ADDED) for rule in projection.rules),
         )

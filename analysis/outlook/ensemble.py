@@ -87,6 +87,8 @@ def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> P
     spread, source = pooling.priors_of(task, COUNTS, None)
     draws = likelihood.sample(spread, task.settings.outlook.draws, task.rng(METHOD, COUNTS))
     notes = f"harvest, predation and hatchery fish stay as they were in the counts; {source}"
+    if (period := len(likelihood.lines)) > 1:
+        notes = f"its cycle of {period} years goes on; {notes}"
     future = Future(observed.start(1, 0.0, "natural"), notes=notes)
     outcome = project(likelihood.projection(draws, future, **options), task.key(METHOD, COUNTS), task.threads)
     return Prospect.of(outcome, future, draws, counts.ADDED)

@@ -44,3 +44,7 @@ def test_a_population_without_a_risk_keeps_its_row_and_its_cautions():
     row, _ = assess(np.full(6, 40.0), hatchery=90.0)
     assert row["risk_25_years"] is None and "needs 8 counts, and it has 6" in row["risk_source"]
     assert row["cautions"] == "already under the threshold; only 6 years counted; mostly hatchery spawners"
+
+
+def test_a_cycle_is_a_caution():
+    assert "runs in a 4-year cycle" in assess(SPAWNERS * np.resize([100, 10, 1, 1], 30))[0]["cautions"]

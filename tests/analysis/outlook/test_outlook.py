@@ -7,6 +7,7 @@ from pytest import approx
 from scipy import stats
 
 from broodyear.analysis.outlook import ensemble, history, priors
+from broodyear.analysis.time_series import cycle_of
 from support.analyses import analyse
 from support.viability import population_tables, simulated_spawners
 
@@ -71,6 +72,23 @@ def test_a_one_line_run_has_no_fish_in_its_empty_years(blank):
 def test_two_lines_keep_their_sizes():
     found = outlook(SPAWNERS * np.tile([1, 50], 20), ages=[], species="pink")
     assert at(found, 2)["median"] / at(found, 1)["median"] == approx(50, rel=0.5)
+
+
+@pytest.mark.parametrize("lines", [[9000, 300], [3000, 300, 40], [8000, 600, 60, 60], [20_000, 2000, 50, 50, 50]])
+def test_a_steady_cycle_is_not_taken_for_chance(lines):
+    natural = np.resize(lines, 60) * np.random.default_rng(len(lines)).lognormal(0, 0.3, 60)
+    found = outlook(natural, ages=[])
+    assert [at(found, ahead + 1)["median"] for ahead in range(len(lines))] == approx(lines, rel=0.5)
+    assert at(found, 25)["probability"] < 0.02
+    assert f"its cycle of {len(lines)} years" in found.tables["results.assumptions"].filter(model="counts")["notes"][0]
+
+
+def test_chance_and_trends_seldom_pass_for_a_cycle():
+    rng, years = np.random.default_rng(0), np.arange(1990, 2015)
+    series = rng.normal(0, 0.5, (1000, 25)) + rng.normal(-0.05, 0.2, (1000, 25)).cumsum(axis=1)
+    # Four periods are each tested at 0.001, so about 4 are due.
+    assert sum(cycle_of(years, logs).any() for logs in series) < 10
+    assert not cycle_of(years, np.full(25, 6.2)).any()
 
 
 def test_a_case_needs_its_counts_and_an_event_four_counted_years():
