@@ -1,7 +1,7 @@
 """Population viability analysis from the stock-recruit posteriors (ODFW), under each scenario."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,7 @@ class Posterior:
     rrs: float
     draws: pl.DataFrame
     broods: Broods
+    _spaced: dict[int, dict[str, np.ndarray]] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
     def of(cls, fit: Fit, rrs: float) -> "Posterior":
@@ -56,16 +57,18 @@ class Posterior:
 
     def projection(self, count: int, ages: np.ndarray, future: Future, **options: Any) -> Projection:
         """`count` draws, spaced evenly through the posterior, in a future. `options` are a `Projection`'s."""
-        chosen = self.draws[np.arange(count) * len(self.draws) // count]
-        alpha, beta, errors = chosen["alpha"].to_numpy(), chosen["beta"].to_numpy(), self.model.errors
+        if count not in self._spaced:
+            rows = np.arange(count) * len(self.draws) // count
+            self._spaced[count] = {c.name: c.to_numpy()[rows] for c in self.draws if c.dtype.is_float()}
+        chosen, errors = self._spaced[count], self.model.errors
         dynamics = Projection(
-            alpha=alpha,
-            beta=beta,
-            sigma=chosen["error_sd"].to_numpy(),
-            rho=chosen["error_correlation"].to_numpy(),
+            alpha=chosen["alpha"],
+            beta=chosen["beta"],
+            sigma=chosen["error_sd"],
+            rho=chosen["error_correlation"],
             curve=CURVES[self.model.curve],
-            initial_error=chosen["last_error"].to_numpy() if errors == "ar1" else None,
-            walk_sd=chosen["walk_sd"].to_numpy() if errors == "random_walk" else 0.0,
+            initial_error=chosen["last_error"] if errors == "ar1" else None,
+            walk_sd=chosen["walk_sd"] if errors == "random_walk" else 0.0,
             count_sd=self.model.count_sd,
             ages=ages,
             initial=(),
@@ -74,21 +77,21 @@ class Posterior:
         projection = future.applied_to(dynamics)
         return projection if errors == "independent" else self._carried_on(projection, future.start, chosen)
 
-    def _carried_on(self, projection: Projection, start: Start, draws: pl.DataFrame) -> Projection:
+    def _carried_on(self, projection: Projection, start: Start, draws: dict[str, np.ndarray]) -> Projection:
         """The error or the walk runs on from the last brood fitted, wherever that falls among the starting years."""
         last, end = self.broods.years[-1], (start.year or 0) + 1
         first = min(end - len(start.spawners), last + 1)
         initial = np.r_[np.zeros(end - first - len(start.spawners)), start.spawners]
-        alpha, beta, sigma = (draws[name].to_numpy()[:, None] for name in ("alpha", "beta", "sigma"))
+        alpha, beta, sigma = (draws[name][:, None] for name in ("alpha", "beta", "sigma"))
         fitted = self.broods[(self.broods.years >= first) & (self.broods.years < end)]
-        known = np.zeros((len(draws), min(last + 1, end) - first))
+        known = np.zeros((len(alpha), min(last + 1, end) - first))
         known[:, fitted.years - first] = departures(self.model, alpha, beta, fitted)
         if not self.model.count_sd:
             return replace(projection, initial=initial, known_errors=known)
 
         # Each later brood's error is drawn given the one before, and given as much of it as has come back.
-        error, phi = (draws[name].to_numpy()[:, None] for name in ("last_error", "phi"))
-        rng = np.random.default_rng(draws["alpha"].to_numpy()[:1].view(np.uint64))
+        error, phi = (draws[name][:, None] for name in ("last_error", "phi"))
+        rng = np.random.default_rng(draws["alpha"][:1].view(np.uint64))
         for year in range(last + 1, max((year for year in start.returning if year < end), default=0) + 1):
             mean, variance = phi * error, sigma**2
             if brood := start.returning.get(year):
@@ -121,7 +124,7 @@ class Futures:
         self.posterior, self.observed, self.settings = posterior, observed, settings
         self.case = {"model": posterior.model.name, "rrs": posterior.rrs}
         self.start = observed.start(observed.ages.shape[1], posterior.rrs, settings.start_from)
-        self._key, self._threads = task.key("pva"), task.threads
+        self._key, self.threads = task.key("pva"), task.threads
         self._risks: dict[tuple[object, ...], np.ndarray] = {}
 
     def future(self, scenario: Scenario) -> Future:
@@ -131,7 +134,7 @@ class Futures:
         return self.posterior.projection(self.settings.draws, self.observed.ages, future, **options_of(self.settings))
 
     def run(self, projection: Projection) -> Outcome:
-        return project(projection, self._key, self._threads)
+        return project(projection, self._key, self.threads)
 
     def risk_by_draw(self, scenario: Scenario) -> np.ndarray:
         """Each draw's risk within the horizon. Scenarios that come to the same thing are simulated once."""

@@ -1,7 +1,9 @@
 """What would bring the risk down to a target: more productivity, or less harvest. Found on common random numbers."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -64,7 +66,8 @@ def first_crossing(risk: Callable[[float], float], steps: Sequence[float], targe
     return min(good, key=lambda value: abs(value - steps[0]))
 
 
-def _solve(task: Task, futures: pva.Futures, name: str, scenario: Scenario) -> None:
+@np.errstate(all="ignore")
+def _solve(futures: pva.Futures, scenario: Scenario, targets: Sequence[float]) -> list[dict[str, Any]]:
     def boosted(factor: float) -> np.ndarray:
         return futures.risk_by_draw(scenario.but(productivity=scenario.productivity * factor))
 
@@ -72,7 +75,8 @@ def _solve(task: Task, futures: pva.Futures, name: str, scenario: Scenario) -> N
         return futures.risk_by_draw(scenario.but(harvest=rate))
 
     boosted_risk, fished_risk = cache(lambda x: boosted(x).mean()), cache(lambda x: fished(x).mean())
-    for target in task.settings.recovery_targets.risks:
+    rows = []
+    for target in targets:
         factor, rate = (
             first_crossing(boosted_risk, MULTIPLIERS, target),
             first_crossing(fished_risk, HARVEST_RATES, target),
@@ -81,26 +85,33 @@ def _solve(task: Task, futures: pva.Futures, name: str, scenario: Scenario) -> N
             "already_met" if factor == 1 else "out_of_reach" if x is None else "reachable" for x in (factor, rate)
         ]
         found = boosted(factor) if factor not in (1, None) else None if rate is None else fished(rate)
-        task.emit(
-            RECOVERY_TARGETS,
-            **futures.case,
-            scenario=name,
-            target_risk=target,
-            productivity_multiplier=factor,
-            productivity_status=statuses[0],
-            max_harvest_rate=rate,
-            harvest_status=statuses[1],
-            mc_error=None if found is None else mean_and_error(found)[1],
+        rows.append(
+            {
+                "target_risk": target,
+                "productivity_multiplier": factor,
+                "productivity_status": statuses[0],
+                "max_harvest_rate": rate,
+                "harvest_status": statuses[1],
+                "mc_error": None if found is None else mean_and_error(found)[1],
+            }
         )
+    return rows
 
 
 def run(task: Task) -> None:
-    settings = task.settings.recovery_targets
-    if task.is_among(settings.populations):
-        for futures in pva.futures_of(
-            task, task.settings.pva.model_copy(update={"runs_per_draw": settings.runs_per_draw})
-        ):
-            _solve(task, futures, *task.part)
+    settings, (name, scenario) = task.settings.recovery_targets, task.part
+    if not task.is_among(settings.populations):
+        return
+    fits = pva.futures_of(task, task.settings.pva.model_copy(update={"runs_per_draw": settings.runs_per_draw}))
+    # A search's projections are too small to divide, so the fits are searched side by side. Whatever there is to note
+    # about the scenario is noted here, on one thread.
+    for fit in fits:
+        fit.threads = max(task.threads // len(fits), 1)
+        fit.future(scenario)
+    with ThreadPoolExecutor(task.threads) as pool:
+        for fit, rows in zip(fits, pool.map(lambda fit: _solve(fit, scenario, settings.risks), fits), strict=True):
+            for row in rows:
+                task.emit(RECOVERY_TARGETS, **fit.case, scenario=name, **row)
 
 
 ANALYSIS = Analysis(

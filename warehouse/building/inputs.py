@@ -130,6 +130,7 @@ class Inputs:
         """Write the raw tables."""
         if self._known and (notes := stages.reuse(STAGE, self._known)):
             return Loaded(**notes)
+        stages.before_running()
         from .load import load_raw
 
         if self._known:

@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
-from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +18,7 @@ from . import previous
 from .catalog import Keys, our_tables, write_catalog
 from .fingerprint import code_fingerprint, digest
 from .inputs import Inputs, check_project, refuse
+from .preload import Preload, load_all
 from .progress import Progress, collector_paused
 from .publish import Publication, publication, rehearsal
 from .stages import PREVIOUS, Stages
@@ -82,7 +82,7 @@ def build_project(
             executor = stack.enter_context(cluster(scheduler))
         work = stack.enter_context(publication(into or project.folder))
         threads = threads or default_threads()
-        inputs = Inputs(project, progress, threads, meanwhile=partial(_warm_up, project))
+        inputs = Inputs(project, progress, threads, meanwhile=partial(load_all, project.settings))
         hashes = inputs.hashes
         fingerprint = digest(code_fingerprint(), project.settings, hashes, example)
         # The user's models may read anything at all, so with them the warehouse is never known to be up to date.
@@ -92,8 +92,8 @@ def build_project(
 
         inputs.check(None if full else work)
         progress.stage("Reconstructing runs")
-        findings, keys = _reconstruct(work, project, inputs, full)
-        built = _analyse(work, project, progress, findings, executor or threads, full)
+        findings, keys, preload = _reconstruct(work, project, inputs, threads, full)
+        built = _analyse(work, project, progress, findings, executor or threads, preload, full)
         refuse(built.findings, strict=strict)
         findings, keys = _finish(work, project, progress, built.findings, keys, hashes, example)
         refuse(findings, strict=strict)
@@ -112,39 +112,34 @@ def rehearse(project: Project, progress: Progress) -> "RawData":
     The analyses take longest and refuse nothing, so they are left out unless the project's own models read results.
     """
     threads = default_threads()
-    inputs = Inputs(project, progress, threads, meanwhile=partial(_warm_up, project))
+    inputs = Inputs(project, progress, threads, meanwhile=partial(load_all, project.settings))
     inputs.check(None)
     assert inputs.raw
     raw = replace(inputs.raw, frames=dict(inputs.raw.frames))
     with rehearsal(project.folder, needs_previous=bool(project.models)) as work:
         progress.stage("Reconstructing runs")
-        findings, keys = _reconstruct(work, project, inputs, full=False)
+        findings, keys, preload = _reconstruct(work, project, inputs, threads, full=False)
         if project.models:
             is_due = any(re.search(rb"\bresults\b", path.read_bytes(), re.I) for path in project.models)
-            built = _analyse(work, project, progress, findings, threads if is_due else None, full=False)
+            built = _analyse(work, project, progress, findings, threads if is_due else None, preload, full=False)
             findings, _ = _finish(work, project, progress, built.findings, keys, inputs.hashes, None)
     raw.findings = in_order(findings + work.findings)
     return raw
 
 
-def _warm_up(project: Project) -> None:
-    """What later stages need, and that does not depend on the data."""
-    with collector_paused():
-        for name in (".analyse", "arviz_stats.base", "scipy.optimize"):
-            import_module(name, __package__)
-        our_models(project.settings)
-        # Numba does this before it loads its first kernel.
-        import_module("numba.core.registry").cpu_target.target_context.refresh()
+def _reconstruct(
+    work: Publication, project: Project, inputs: Inputs, threads: int, full: bool
+) -> tuple[list[Finding], Keys, Preload]:
+    """Write raw, staging and core. Returns the findings, the keys of all our tables, and what is still loading."""
+    models, preload = our_models(project.settings), Preload(threads)
 
+    def keys() -> Keys:
+        preload.wait_for_analyses()
+        return our_tables(models)
 
-def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool) -> tuple[list[Finding], Keys]:
-    """Write raw, staging and core. Returns the findings, and the keys of all our tables."""
-    with collector_paused():
-        import_module(".analyse", __package__)
-    models = our_models(project.settings)
-    work.start(keys := our_tables(models))
+    work.start(keys)
     with transaction(work.connection) as connection:
-        stages = Stages(connection, work.target if work.has_previous and not full else None)
+        stages = Stages(connection, work.target if work.has_previous and not full else None, preload.wait)
         loaded = inputs.load(connection, stages)
         write_rows(
             connection, meta.SOURCES, (dict(zip(meta.SOURCES.column_names, row, strict=True)) for row in loaded.sources)
@@ -158,7 +153,7 @@ def _reconstruct(work: Publication, project: Project, inputs: Inputs, full: bool
     connection.execute(f"DETACH DATABASE IF EXISTS {PREVIOUS}")
     if old := work.previous():
         work.findings += previous.vanished(old, connection, inputs.hashes)
-    return findings, keys
+    return findings, keys(), preload
 
 
 def _analyse(
@@ -167,6 +162,7 @@ def _analyse(
     progress: Progress,
     findings: list[Finding],
     where: "Executor | int | None",
+    preload: Preload,
     full: bool,
 ) -> Build:
     """Fill the results tables, on an executor or so many threads. With neither, they are left empty."""
@@ -175,7 +171,9 @@ def _analyse(
 
     with transaction(work.connection) as connection:
         executor = Threads(where) if isinstance(where, int) else where
-        done = run_analyses(connection, None if full else work.previous(), project.settings, executor, progress)
+        done = run_analyses(
+            connection, None if full else work.previous(), project.settings, executor, progress, preload.wait
+        )
         findings = in_order(findings + work.findings + done.findings)
         write_rows(connection, meta.FINDINGS, findings)
         write_rows(connection, meta.SKIPPED, done.skipped)

@@ -51,6 +51,7 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
     for model in models:
         fingerprint = stages.fingerprint(code_fingerprint(), vars(model), tables=model.reads)
         if (rows := stages.reuse(model.name, fingerprint)) is None:
+            stages.before_running()
             _run(connection, model)
             if model.name.startswith(f"{CHECKS_SCHEMA}."):
                 rows = connection.execute(CHECKED.format(model.name)).fetchall()
