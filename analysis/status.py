@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from ..schema.errors import spans
 from ..schema.settings.outlook import ENSEMBLE
 from ..schema.tables import DATA_FLAGS, POPULATION, Table, integer, number, text
 from . import time_series
@@ -102,8 +103,11 @@ def _cautions(task: Task, observed: Conditions, by_100: list[float], latest: int
     if np.isnan(observed.natural[recent]).any():
         yield "origin of recent spawners unknown"
     with suppress(Skip):
-        if (period := len(counts.recent_series(observed, task.settings.pooling.recent_counts)[2])) > 1:
-            yield f"runs in a {period}-year cycle"
+        series = counts.recent_series(observed, task.settings.pooling.recent_counts)
+        if len(series.lines) > 1:
+            yield f"runs in a {len(series.lines)}-year cycle"
+        if series.dips:
+            yield f"sudden low count in {spans(series.dips)}"
     if by_100 and max(by_100) - min(by_100) > 0.5:
         yield "models disagree widely"
 

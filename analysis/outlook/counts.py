@@ -4,7 +4,7 @@ The level is a random walk with no drift, and the swing is AR(1). It needs no ag
 """
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ..pooling import Spread
 from ..time_series import cycle_of
 
 LEAST_COUNTS = 8
+DIP = 100  # times fewer fish than in the years beside it, at which a count is doubted
 ADDED = 1.0  # fish, so that a count of zero has a logarithm
 # The SDs of the level's step and of the noise, each over the swing's; the swing's φ; and the swing's own SD.
 AXES = {
@@ -35,26 +36,41 @@ _WALK, _NOISE, _MEMORY = np.exp(_SHAPES[0]), np.exp(_SHAPES[1]), np.tanh(_SHAPES
 _FLAT = 1e6
 
 
-def recent_series(observed: Conditions, most_years: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The years to fit, their log counts, and the lines' departures as `cycle_of` gives them.
+class Series(NamedTuple):
+    years: np.ndarray
+    logs: np.ndarray
+    lines: np.ndarray  # as `cycle_of` gives them
 
-    The lines of a cyclic run move together, but each keeps its own size. Odd and even pinks need no test for that.
-    """
+    @property
+    def levelled(self) -> np.ndarray:
+        return self.logs - self.lines[self.years % len(self.lines)]
+
+    @property
+    def dips(self) -> list[int]:
+        """Years whose count is far under those on both sides, or for the last year under the one before."""
+        logs = self.levelled
+        beside = np.minimum(logs[:-1], np.r_[logs[2:], np.inf])
+        return self.years[1:][logs[1:] < beside - np.log(DIP)].tolist()
+
+
+def recent_series(observed: Conditions, most_years: int) -> Series:
+    """The lines of a cyclic run move together, but each keeps its own size. Odd and even pinks need no test of that."""
     if (count := len(observed.years)) < LEAST_COUNTS:
         raise Skip(f"it has {counted(count, 'count')} of spawners, and the outlook needs {LEAST_COUNTS}")
     first = min(np.searchsorted(observed.years, observed.years[-1] - most_years + 1), count - LEAST_COUNTS)
     years, logs = observed.years[first:], np.log(ADDED + observed.by_origin[0][first:])
     if observed.has_two_lines and np.ptp(years % 2):
         means = np.array([logs[years % 2 == line].mean() for line in range(2)])
-        return years, logs, means - means.mean()
-    return years, logs, cycle_of(years, logs)
+        return Series(years, logs, means - means.mean())
+    return Series(years, logs, cycle_of(years, logs))
 
 
 class Likelihood:
     def __init__(self, observed: Conditions, most_years: int) -> None:
-        years, logs, self.lines = recent_series(observed, most_years)
+        series = recent_series(observed, most_years)
+        years, self.lines = series.years, series.lines
         values = np.full(years[-1] - years[0] + 1, np.nan)
-        values[years - years[0]] = logs - self.lines[years % len(self.lines)]
+        values[years - years[0]] = series.levelled
         self._filtered = kalman.filter_level(values, _WALK**2, _NOISE**2, _MEMORY)
         squares, log_determinant = self._filtered[:2, :, None]
         scale = AXES["log_scale"]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.errors import listing
+from ...schema.errors import listing, spans
 from ...schema.models import POOLED
 from ...schema.settings.outlook import COUNTS, ENSEMBLE
 from ...schema.settings.scenarios import Scenario
@@ -134,6 +134,12 @@ def run(task: Task) -> None:
     settings, observed = task.settings.outlook, Conditions(task)
     found, ahead = prospects(task, settings.horizon), np.arange(settings.horizon) + 1
     pva.note_if_already_low(task, observed, task.settings.pva)
+    if dips := counts.recent_series(observed, task.settings.pooling.recent_counts).dips:
+        task.note(
+            "warning",
+            f"natural spawners of {spans(dips)} are under 1/{counts.DIP} of the counts beside them, which raises its "
+            "risk a great deal. If such a count is unknown or unfinished, leave it blank.",
+        )
     for model, prospect in found.items():
         task.emit(
             OUTLOOK,

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pytest
 from pytest import approx
 
 from broodyear.analysis.registry import ANALYSES, RESULT_TABLES
@@ -48,3 +49,9 @@ def test_a_population_without_a_risk_keeps_its_row_and_its_cautions():
 
 def test_a_cycle_is_a_caution():
     assert "runs in a 4-year cycle" in assess(SPAWNERS * np.resize([100, 10, 1, 1], 30))[0]["cautions"]
+
+
+@pytest.mark.parametrize("year", [1990, 1999])
+def test_a_lone_zero_in_a_large_run_is_a_caution(year):
+    natural = np.where(np.arange(1970, 2000) == year, 0, 40 * SPAWNERS)
+    assert f"sudden low count in {year}" in assess(natural)[0]["cautions"]

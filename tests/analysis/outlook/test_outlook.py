@@ -83,6 +83,16 @@ def test_a_steady_cycle_is_not_taken_for_chance(lines):
     assert f"its cycle of {len(lines)} years" in found.tables["results.assumptions"].filter(model="counts")["notes"][0]
 
 
+def test_a_lone_zero_is_warned_of_unless_it_is_its_lines_usual_size():
+    def warned(natural):
+        return [
+            finding.message for finding in outlook(natural, ages=[]).findings if "leave it blank" in finding.message
+        ]
+
+    assert "spawners of 2009 are under 1/100" in warned(np.r_[10 * SPAWNERS[:-1], 0])[0]
+    assert not warned(SPAWNERS * np.resize([10, 10, 10, 0.001], 40))
+
+
 def test_chance_and_trends_seldom_pass_for_a_cycle():
     rng, years = np.random.default_rng(0), np.arange(1990, 2015)
     series = rng.normal(0, 0.5, (1000, 25)) + rng.normal(-0.05, 0.2, (1000, 25)).cumsum(axis=1)
