@@ -63,8 +63,8 @@ BY_YEAR: dict[int, dict[str, tuple[float, float]]] = {
         "log_sigma": (-0.35, 0.48),
         "atanh_phi": (0.64, 0.48),
         "log_scale": (-0.48, 0.48),
-        "log_walk_ratio": (-1.47, 0.57),
-        "log_noise_ratio": (-0.71, 0.57),
+        "log_walk_ratio": (-1.48, 0.57),
+        "log_noise_ratio": (-0.71, 0.56),
         "atanh_memory": (0.67, 0.35),
     },
     2005: {
