@@ -9,6 +9,7 @@ from ..schema.errors import Finding, closest, listing, quoted, suggest
 from ..schema.inputs import SOURCE_COLUMNS, InputTable
 from ..schema.settings.sources import Cell, Source
 from .guess import starting_section
+from .newer import PASS_OVER, misfits
 from .notes import TIMES, holds_value, units_of
 from .rows import Header, body, no_data, positions_of, select_rows
 from .sheet import ROW, Block, Sheet, Unreadable, column_letters, constant, lacking, squash
@@ -39,6 +40,10 @@ def find_blocks(
         raise Unreadable(f"it is empty. Give it a header ({_needed(table)}) and rows, or move it out of data/.")
     header_row, header = _find_header(sheet, table, source)
     matches = {name: found for name, found in _match(header, table, source).items() if name not in lent}
+    doubted: list[int] = []
+    for name, message in list(misfits(sheet, header_row, table, source, matches)):
+        findings.append(sheet.finding("warning", message, header_row, header[matches[name][0]]))
+        doubted += matches.pop(name)
     present = {*matches, *source.constants, *source.columns, *lent}
     free = [None if any(i in found for found in matches.values()) else name for i, name in enumerate(header)]
     free = [None if name in source.ignore_columns else name for name in free]
@@ -61,7 +66,7 @@ def find_blocks(
     kinds |= dict.fromkeys(taken, table.column(wide.values_to)) if wide else {}
     cells, units = body(sheet, header_row, kinds, source, findings), units_of(sheet, header_row, kinds)
 
-    taken.update(index for found in matches.values() for index in found)
+    taken.update(doubted, *matches.values())
     others = {index: name for index, name in enumerate(header) if name and index not in taken}
     problems = [
         *_absent_columns(header, [*source.columns.values(), *spread]),
@@ -72,6 +77,11 @@ def find_blocks(
         if name in TIMES and holds_value(header[index] or "", table.column(name)):
             problems.append((name, "this row was taken for the header, but holds data. Add a header row above it."))
     findings += [sheet.finding("error", message, header_row, column) for column, message in problems]
+    for index, theirs in others.items():
+        if (ours := _misspelt(theirs, set(table.newer_columns) - present, source)) and theirs not in dict(problems):
+            message = f'it was not read. If it is "{ours}", rename it. {PASS_OVER}'
+            findings.append(sheet.finding("warning", message, header_row, theirs))
+            doubted.append(index)
     if cells.is_empty():
         raise no_data(sheet, header_row, "Add the data")
     cells = select_rows(cells, sheet, header, source)
@@ -83,7 +93,7 @@ def find_blocks(
             name: i for name, i in kept.items() if name not in ours and others[i] not in source.ignore_columns
         }
     at_fault = {column for column, _ in problems}
-    sheet.account.use([*kinds, *positions.values(), *(i for i, name in others.items() if name in at_fault)])
+    sheet.account.use([*kinds, *positions.values(), *doubted, *(i for i, name in others.items() if name in at_fault)])
     sheet.account.use(index for name in at_fault for index in matches.get(name, ()))
     sheet.account.expects_all_columns |= not source.table
 
@@ -95,7 +105,9 @@ def find_blocks(
             "mapped" if source.table else "standard",
             {n: units[i] for n, i in positions.items() if i in units},
         )
-        return Block(sheet, table, cells.select(ROW, **columns), headers, layout, units=given)
+        newer = (name for name in table.newer_columns if name in headers and name not in source.columns)
+        guessed = tuple(name for name in newer if squash(headers[name]) != squash(name))
+        return Block(sheet, table, cells.select(ROW, **columns), headers, layout, units=given, guessed=guessed)
 
     if not wide:
         yield block(positions, source.constants)
@@ -163,11 +175,15 @@ def _twins(header: Header, cells: pl.DataFrame, matches: Mapping[str, list[int]]
             yield name, f"{twins} both stand for this column, and differ. Choose one under [[sources]]: {choice}."
 
 
+def _misspelt(theirs: str, absent: set[str], source: Source) -> str | None:
+    return None if theirs in source.ignore_columns else closest(squash(theirs), absent, cutoff=0.83)
+
+
 def _header_problems(
     table: InputTable, source: Source, present: set[str], others: Mapping[int, str]
 ) -> Iterable[tuple[str, str]]:
     """Each column that is missing or misspelt, with its message."""
-    absent = {name for name in table.column_names if name not in present}
+    absent = {name for name in table.column_names if name not in (*present, *table.newer_columns)}
     for options in lacking(table, present):
         name = next(part for part in options[0].split("+") if part not in present)
         like = closest(name, others.values())
@@ -180,7 +196,7 @@ def _header_problems(
         absent.discard(name)
     # A misspelt optional column would otherwise drop out, and change the results.
     for theirs in others.values():
-        if theirs not in source.ignore_columns and (ours := closest(squash(theirs), absent, cutoff=0.83)):
+        if ours := _misspelt(theirs, absent, source):
             yield (
                 theirs,
                 f'{table.stem} has no such column. If it is "{ours}", rename it; if not, list it in '

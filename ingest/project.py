@@ -14,6 +14,7 @@ from ..schema.settings.sources import Cell, Source
 from .files import DATA_FOLDER
 from .identity import ids_of, settle_identities
 from .layout import either
+from .newer import settle_guesses
 from .rescale import rescaled
 from .routing import read_file
 from .rows import without_repeats
@@ -33,7 +34,9 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         sheet, index = block.sheet, pl.lit(len(raw.origins), pl.Int32)
         frame = frame.with_columns(*ids_of(block, source), index.alias(ORIGIN), constant(sheet.file).alias(FILE))
         parts[block.table.stem].append(frame)
-        raw.origins.append(Origin(sheet.file, sheet.name, block.table.stem, block.layout, len(frame), block.headers))
+        raw.origins.append(
+            Origin(sheet.file, sheet.name, block.table.stem, block.layout, len(frame), block.headers, block.guessed)
+        )
 
     def add_file(file: str, sources: list[Source]) -> None:
         whole: Read = []
@@ -75,6 +78,7 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         }
         raw.frames[name] = pl.concat([pl.DataFrame(schema=schema), *parts.pop(name, [])], how="diagonal")
     settle_identities(raw)
+    settle_guesses(raw)
     raw.frames["populations"] = _merge_implied(raw)
     if any(origin.layout == "sps" for origin in raw.origins):
         _prefer_own_rows(raw, "harvest_rates")

@@ -104,6 +104,7 @@ class Block:
     layout: str
     defaults: Mapping[str, Any] = field(default_factory=dict)  # reading settings that the layout itself fixes
     units: Mapping[str, str] = field(default_factory=dict)  # our column names, to what a row of units says
+    guessed: tuple[str, ...] = ()  # as in `Origin`
 
     def beside(self, column: int) -> pl.Series:
         """A column of the sheet, for the block's rows."""

@@ -100,6 +100,7 @@ REDD_SURVEYS = InputTable(
     one_of=(WHEN, ("redds", "redd_id", "live_fish")),
     key=("population", "date", "year", "reach", "visit"),
     may_repeat_with="redd_id",
+    newer_columns=("visit",),
 )
 
 LIVE_COUNTS = InputTable(
@@ -221,6 +222,7 @@ EXPANSION_FACTORS = InputTable(
     ),
     required=("population",),
     key=("population", "part", "year"),
+    newer_columns=("stream_life", "observer_efficiency", "stream_life_cv", "observer_efficiency_cv", "expansion_cv"),
 )
 
 SEASONS = InputTable(

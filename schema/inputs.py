@@ -25,6 +25,7 @@ class InputTable(Table):
     may_repeat_with: str | None = None  # rows that have this column may repeat their key
     keeps_other_columns: bool = False
     joins_files: bool = False  # rows of different files may share a key, and give different columns
+    newer_columns: tuple[str, ...] = ()  # added since the first release: see ingest/newer.py
 
     @property
     def stem(self) -> str:
@@ -124,6 +125,7 @@ POPULATIONS = InputTable(
     required=("population",),
     key=("population",),
     keeps_other_columns=True,
+    newer_columns=("smolt_age",),
 )
 
 ESTIMATED = (
@@ -161,6 +163,10 @@ SPAWNER_ESTIMATES = InputTable(
     one_of=(ESTIMATED,),
     key=("population", "part", "year"),
     joins_files=True,
+    newer_columns=(
+        *("part", "run_size", "standard_error", "natural_sampled", "hatchery_sampled", "is_phos_estimated"),
+        "habitat_area",
+    ),
 )
 
 AGE_COMPOSITION = InputTable(

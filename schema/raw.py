@@ -34,6 +34,7 @@ class Origin:
     layout: str
     rows: int
     headers: Mapping[str, str]  # our column names, to the file's
+    guessed: tuple[str, ...] = ()  # newer columns that were found by a synonym alone
 
     @property
     def is_agency(self) -> bool:

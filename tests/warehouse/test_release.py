@@ -3,9 +3,11 @@
 import json
 import tarfile
 
+import duckdb
 import polars as pl
 import pytest
 
+from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.warehouse import Warehouse
 from broodyear.warehouse.reading.older import current_layout
 from broodyear.warehouse.reading.reader import Reader
@@ -42,6 +44,14 @@ def test_it_answers_every_command_and_is_not_written_to(old):
     command("report", old)
     assert "McKenzie" in (old / "report.html").read_text(encoding="utf-8")
     assert (old / "warehouse.duckdb").read_bytes() == before
+
+
+def test_every_input_column_added_since_is_declared_as_newer(old):
+    with duckdb.connect(old / "warehouse.duckdb", read_only=True) as connection:
+        had = connection.sql("FROM duckdb_columns() WHERE schema_name = 'raw'").pl()
+    for (name,), columns in had.group_by("table_name"):
+        table = INPUT_TABLES[name]
+        assert {*table.column_names} - {*columns["column_name"]} == {*table.newer_columns}
 
 
 def test_it_is_rebuilt_and_compared_with_the_users_tables_whole(old):
