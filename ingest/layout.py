@@ -78,8 +78,8 @@ def find_blocks(
             problems.append((name, "this row was taken for the header, but holds data. Add a header row above it."))
     findings += [sheet.finding("error", message, header_row, column) for column, message in problems]
     for index, theirs in others.items():
-        if (ours := _misspelt(theirs, set(table.newer_columns) - present, source)) and theirs not in dict(problems):
-            message = f'it was not read. If it is "{ours}", rename it. {PASS_OVER}'
+        if (meant := _misspelt(theirs, set(table.newer_columns) - present, source)) and theirs not in dict(problems):
+            message = f'it was not read. If it is "{meant}", rename it. {PASS_OVER}'
             findings.append(sheet.finding("warning", message, header_row, theirs))
             doubted.append(index)
     if cells.is_empty():

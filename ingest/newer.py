@@ -1,9 +1,10 @@
-"""Columns that a table gained after the first release. A file from before may use such a header for something else.
+"""Tables and columns added after the first release. A project from before may use such a name for something else.
 
 So they are read only where they fit, and otherwise passed over with a warning: the project builds as it did.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -11,11 +12,34 @@ from ..schema.errors import Finding, listing, quoted, rows_named
 from ..schema.inputs import InputTable
 from ..schema.raw import ORIGIN, RawData
 from ..schema.settings.sources import Source
+from .account import Account
 from .notes import holds_value
-from .sheet import ROW, Sheet
+from .sheet import ROW, Block, Reader, Sheet, Unreadable
 from .typed import is_missing
 
 PASS_OVER = "To pass it over without this warning, list it in ignore_columns under [[sources]]."
+
+
+class PassedOver(Exception):
+    """A sheet is not read, and a warning has said why."""
+
+
+def if_it_fits(reader: Reader, table: InputTable) -> Reader:
+    """For a sheet that only its name gives to a newer table. If its layout is not the table's, none of it is read."""
+
+    def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Block]:
+        found: list[Finding] = []
+        try:
+            list(reader(replace(sheet, account=Account()), source, found))
+        except Unreadable as error:
+            found.append(sheet.finding("error", str(error), error.row))
+        if not (errors := [finding for finding in found if finding.severity == "error"]):
+            return reader(sheet, source, findings)
+        for fault in errors:
+            findings.append(replace(fault, severity="warning", message=f"no {table.stem} were read: {fault.message}"))
+        raise PassedOver
+
+    return read
 
 
 def misfits(

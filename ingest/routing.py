@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from ..schema.catalog import INPUT_TABLES
+from ..schema.catalog import INPUT_TABLES, NEWER_TABLES
 from ..schema.errors import Finding, closest, suggest
 from ..schema.inputs import InputTable
 from ..schema.settings import SETTINGS_FILE
@@ -15,8 +15,9 @@ from .files import DATA_ENDINGS, MOST_BYTES
 from .formats import read_table, recognise
 from .guess import section, starting_section
 from .layout import columns_of, has_table
-from .sections import Read, Reader, combine, read_sheet
-from .sheet import Block, Sheet, Unreadable, lacking, squash
+from .newer import PassedOver, if_it_fits
+from .sections import Read, combine, read_sheet
+from .sheet import Block, Reader, Sheet, Unreadable, lacking, squash
 
 TABLES_BY_NAME = {squash(name): table for name, table in INPUT_TABLES.items()}
 YEAR = r"(?<!\d)(?:19|20)\d\d"
@@ -38,7 +39,8 @@ def read_file(path: Path, file: str, sources: list[Source], findings: list[Findi
         message = (
             "it feeds no table, since it is not CSV, TSV, Excel or Parquet. Save it as one, or move it out of data/."
         )
-        findings.append(Finding("error" if squash(path.stem) in TABLES_BY_NAME else "warning", message, file))
+        is_meant = squash(path.stem) in TABLES_BY_NAME and not (named and named.stem in NEWER_TABLES)
+        findings.append(Finding("error" if is_meant else "warning", message, file))
         return
     try:
         sheets = _open(path, file, next((source.encoding for source in sources if source.encoding), None), findings)
@@ -55,8 +57,13 @@ def read_file(path: Path, file: str, sources: list[Source], findings: list[Findi
         if not own and (sheet not in readers or (mapped and not is_kept)):
             unfed.append(sheet)
             continue
+        reader, table = readers.get(sheet), table_named(sheet.name or "") or named
+        if reader and table and table.stem in NEWER_TABLES and not (own or is_kept):
+            reader = if_it_fits(reader, table)
         try:
-            yield sheet, read_sheet(sheet, readers.get(sheet), general, own, is_kept, findings)
+            yield sheet, read_sheet(sheet, reader, general, own, is_kept, findings)
+        except PassedOver:
+            continue
         except Unreadable as error:
             findings.append(sheet.finding("error", str(error), error.row))
     if len(unfed) < len(sheets):

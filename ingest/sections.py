@@ -1,6 +1,6 @@
 """How [[sources]] sections combine with each other, and with what a sheet's name or layout already says."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
@@ -15,9 +15,8 @@ from .formats import read_table
 from .guess import section
 from .layout import columns_of, find_blocks
 from .rows import positions_of
-from .sheet import ROW, Block, Sheet, Unreadable, constant, lacking
+from .sheet import ROW, Block, Reader, Sheet, Unreadable, constant, lacking
 
-Reader = Callable[[Sheet, Source, list[Finding]], Iterator[Block]]
 Read = list[tuple[Block, Source]]
 # What a section takes from the sheet's other reading if it doesn't map them itself: its column, and the other's.
 LENT = {"population": "population", "site": "site", "year": "year", "date": "date", "brood_year": "year"}

@@ -12,6 +12,7 @@ import polars as pl
 
 from ..schema.errors import Finding, Severity
 from ..schema.inputs import InputTable
+from ..schema.settings.sources import Source
 from .account import Account
 
 ROW = "source_row"
@@ -109,6 +110,9 @@ class Block:
     def beside(self, column: int) -> pl.Series:
         """A column of the sheet, for the block's rows."""
         return self.sheet.cells[str(column)].gather(self.sheet.cells[ROW].search_sorted(self.cells[ROW]))
+
+
+Reader = Callable[[Sheet, Source, list[Finding]], Iterator[Block]]
 
 
 def lacking(table: InputTable, present: set[str]) -> list[tuple[str, ...]]:

@@ -19,3 +19,5 @@ INPUT_TABLES: dict[str, InputTable] = {
         *whales.TABLES,
     )
 }
+# Added since the first release, when a file of such a name fed nothing and stopped nothing: see ingest/newer.py.
+NEWER_TABLES = ("brood_tables", "smolts", "live_counts", "mark_recapture", "agency_forecasts")

@@ -1,13 +1,13 @@
 """Agency layouts, recognised by their content. Each module has a function `recognises` and a function `read`."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from ...schema.errors import Finding
 from ...schema.inputs import InputTable
 from ...schema.settings.sources import Cell, Source, Unpivot
 from ..layout import columns_of, find_blocks
-from ..sheet import Block, Sheet
+from ..sheet import Block, Reader, Sheet
 from . import brood_table, dart, fish_data, nosa, nuseds, recovery_matrix, sps, usgs, willamette_falls
 
 FORMATS = (dart, willamette_falls, sps, nosa, usgs, fish_data, nuseds, recovery_matrix)
@@ -16,9 +16,7 @@ LOOSE = (brood_table,)
 YEAR_HEADER = re.compile(r"[xy]?((?:19|20)\d\d)", re.I)
 
 
-def recognise(
-    sheet: Sheet, named: InputTable | None = None
-) -> Callable[[Sheet, Source, list[Finding]], Iterator[Block]] | None:
+def recognise(sheet: Sheet, named: InputTable | None = None) -> Reader | None:
     """The reader of the layout that a sheet is in. `named` is the table that its file is named after."""
     layouts = FORMATS if named and named.stem not in ("brood_tables", "spawner_estimates") else (*FORMATS, *LOOSE)
     return next((layout.read for layout in layouts if layout.recognises(sheet)), None)

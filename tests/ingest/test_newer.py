@@ -48,3 +48,17 @@ def test_a_run_that_is_spawners_plus_catch_needs_no_warning(tmp_path):
 def test_one_bad_cell_among_numbers_is_still_an_error(tmp_path):
     write_project(tmp_path, spawner_estimates=estimates("se", "12", "l3"))
     assert [(f.row, f.column) for f in check(tmp_path) if f.severity == "error"] == [(3, "se")]
+
+
+@pytest.mark.parametrize("name", ["smolts.csv", "brood_tables.csv", "live_counts/2020.csv", "smolts.pdf"])
+def test_a_file_that_only_shares_a_newer_tables_name_stops_nothing(tmp_path, name):
+    write_project(tmp_path, spawner_estimates=estimates("hatchery", "0", "0"))
+    (tmp_path / "data" / name).parent.mkdir(exist_ok=True)
+    (tmp_path / "data" / name).write_text("population,trap,day,caught\nElk,upper,2020-04-01,12\n")
+    assert {(f.severity, f.file) for f in check(tmp_path) if f.file} == {("warning", f"data/{name}")}
+
+
+def test_a_section_that_names_such_a_table_is_held_to_it(tmp_path):
+    settings = '[[sources]]\nfile = "smolts.csv"\ntable = "smolts"'
+    write_project(tmp_path, settings, spawner_estimates=estimates("hatchery", "0", "0"), smolts="population,n\nElk,1\n")
+    assert {f.file for f in check(tmp_path) if f.severity == "error"} == {"data/smolts.csv"}

@@ -7,7 +7,7 @@ import duckdb
 import polars as pl
 import pytest
 
-from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.catalog import INPUT_TABLES, NEWER_TABLES
 from broodyear.warehouse import Warehouse
 from broodyear.warehouse.reading.older import current_layout
 from broodyear.warehouse.reading.reader import Reader
@@ -46,9 +46,10 @@ def test_it_answers_every_command_and_is_not_written_to(old):
     assert (old / "warehouse.duckdb").read_bytes() == before
 
 
-def test_every_input_column_added_since_is_declared_as_newer(old):
+def test_every_input_table_and_column_added_since_is_declared_as_newer(old):
     with duckdb.connect(old / "warehouse.duckdb", read_only=True) as connection:
         had = connection.sql("FROM duckdb_columns() WHERE schema_name = 'raw'").pl()
+    assert INPUT_TABLES.keys() - {*had["table_name"]} == {*NEWER_TABLES}
     for (name,), columns in had.group_by("table_name"):
         table = INPUT_TABLES[name]
         assert {*table.column_names} - {*columns["column_name"]} == {*table.newer_columns}
