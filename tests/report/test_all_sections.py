@@ -3,9 +3,15 @@
 import shutil
 
 import duckdb
+import numpy as np
 
+from broodyear.analysis.ipm import sampler
+from broodyear.analysis.ipm.joint.model import JointModel
+from broodyear.analysis.ipm.joint.simulate import simulate
+from broodyear.analysis.kernels.compiled_nuts import Effort
 from support.browser import drawn_titles, open_report
-from support.projects import build, example_project
+from support.joint import TRUTH, design, fish_data
+from support.projects import build, example_project, write_project
 
 
 def test_183_populations_stay_small_and_are_drawn_only_when_opened(demo_run, tmp_path):
@@ -79,3 +85,28 @@ def test_an_agencys_forecasts_are_warned_of_until_forecasts_are_on_and_then_draw
     assert build(tmp_path)(unused).is_empty()
     with open_report(tmp_path) as page:
         assert {"Forecasts and runs", "Catch against risk"} <= set(drawn_titles(page, unfold=True))
+
+
+JOINT_AND_FILLED = """
+fill_missing_days = "linear"
+trend.enabled = false
+outlook.enabled = false
+stock_recruit.enabled = false
+pva = { draws = 100, horizon = 30, quasi_extinction_threshold = 300 }
+joint_ipm = { enabled = true, draws = 400 }
+"""
+
+
+def test_a_joint_fit_and_filled_days_have_their_charts(tmp_path, monkeypatch):
+    """The data are simulated. One short run is taken as converged, since only the drawing is tested."""
+    monkeypatch.setattr(JointModel, "effort", Effort(warm_up=100, acceptance=0.8))
+    monkeypatch.setattr(sampler.Fit, "is_converged", True)
+    rng = np.random.default_rng(5)
+    group = simulate(design(rng, populations=3, years=15), TRUTH, rng).group
+    days = "".join(f"Weir,2010-07-{day:02},{day * (21 - day)}\n" for day in range(1, 21) if day not in (8, 9))
+    build(write_project(tmp_path, JOINT_AND_FILLED, fish=fish_data(group), dam_counts=f"site,date,count\n{days}"))
+    with open_report(tmp_path) as page:
+        assert {
+            *("Risk to the group, by year", "Good and bad years", "Productivity of each population"),
+            *("Joint model: spawners", "Counted and filled"),
+        } <= set(drawn_titles(page, unfold=True))

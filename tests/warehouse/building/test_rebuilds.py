@@ -75,6 +75,17 @@ def test_an_unchanged_project_is_left_alone(project):
     assert (project / "warehouse.duckdb").stat().st_mtime_ns == before
 
 
+def test_a_new_process_that_copies_while_it_imports_gives_what_one_thread_does(project):
+    with (project / "broodyear.toml").open("a") as settings:
+        settings.write("[scenarios.new]\nharvest = 0.3\n[recovery_targets]\nenabled = true\nrisks = [0.05]\n")
+    outcome = run("build", project, "--json", "--quiet", "--threads", 2)
+    assert (outcome.returncode, outcome.stderr) == (0, "") and json.loads(outcome.stdout)["tasks_reused"]
+    incremental, usual = contents(project), sys.getswitchinterval()
+    rebuild(project, threads=1, full=True)
+    assert contents(project) == incremental and incremental["results.recovery_targets"]
+    assert sys.getswitchinterval() == usual
+
+
 def test_one_new_survey_redoes_only_what_depends_on_it(project, reference):
     path = project / "data" / "spawner_estimates.csv"
     path.write_text(path.read_text().replace("Sandy,2016,3363", "Sandy,2016,3000"))
