@@ -1,6 +1,6 @@
 """The joint model against its published checks and against Stan. Usage: ipm_joint.py [chinook] [stan] [chum] [scaling].
 
-With no argument it runs all four, in about 12 minutes of one processor, 4 of them Stan's. Times are the processor's.
+With no argument it runs all four, in about 20 minutes of one processor, half of them Stan's. Times are the processor's.
 The published figures are those of Buhle and others (2018) and of ebuhle/LCRchumIPM.
 """
 
@@ -50,7 +50,7 @@ CHUM = {
     "smolt_observation_sd": (0.69, 0.52, 0.93),
     "observation_sd": (0.90, 0.79, 1.05),
 }
-STAN_WARM_UP, STAN_DRAWS = 150, 300
+STAN_WARM_UP, STAN_DRAWS = 300, 1000
 
 
 def near(label: str, found: float, expected: float, tolerance: float) -> None:
