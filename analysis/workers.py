@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
 Report = Callable[[float], None]
+SPARE_THREADS = 2
 
 
 def unheard(_amount: float) -> None:
@@ -43,7 +44,8 @@ class Workers:
         return self._spread(function, jobs, each)
 
     def _spread(self, function: Callable[[Any, "Workers"], T], jobs: Sequence[Any], each: "Workers") -> Iterator[T]:
-        pool = ThreadPoolExecutor(self.width)
+        # Jobs hold `core` only for their long sums. The rest takes turns at Python's lock, which would leave cores idle.
+        pool = ThreadPoolExecutor(self.width + SPARE_THREADS)
         try:
             yield from pool.map(lambda job: function(job, each), jobs)
         finally:

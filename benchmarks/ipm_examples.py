@@ -44,13 +44,17 @@ def willamette(folder: Path) -> None:
 def cores(folder: Path) -> None:
     """The Willamette's 33 fits, with their tables, on one core and on two."""
     fit_model(willamette_model(SHARED), 400, 0)  # imports and compiles
-    seconds, tables = [], []
+    seconds, given, tables = [], [], []
     for threads in (1, 2):
         project = example_project("willamette-ipm", folder / str(threads))
-        seconds.append(stage_seconds(project, ANALYSIS.title, threads=threads)[0])
+        clock, _, stolen = stage_seconds(project, ANALYSIS.title, threads=threads)
+        seconds.append(clock)
+        given.append(clock - stolen / threads)
         tables.append(reader(project)("FROM results.ipm_parameters"))
     report("33 fits on one core", seconds[0], "s")
     report("Speed on two", seconds[0] / seconds[1], "times", at_least=1.7)
+    report("Share of the two cores' time that the host withheld", 100 * (1 - given[1] / seconds[1]), "%")
+    report("Speed on two, less the time withheld", given[0] / given[1], "times")
     report("The same numbers", tables[0].equals(tables[1]), at_least=1)
 
 

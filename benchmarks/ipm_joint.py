@@ -59,7 +59,7 @@ def near(label: str, found: float, expected: float, tolerance: float) -> None:
 
 def fitted(folder: Path, expected: dict[str, tuple[float, float]]) -> float:
     """Builds an example and checks its parameters. Returns the seconds of the fit, its tables and its PVA."""
-    _, seconds = stage_seconds(folder, JOINT.title)
+    _, seconds, _ = stage_seconds(folder, JOINT.title)
     [fit] = reader(folder)("FROM results.joint_ipm_fits").to_dicts()
     print(f"\n{folder.name}: {fit['populations']} populations")
     report("Fit, tables and PVA", seconds, "s")
