@@ -44,7 +44,7 @@ class Workers:
         return self._spread(function, jobs, each)
 
     def _spread(self, function: Callable[[Any, "Workers"], T], jobs: Sequence[Any], each: "Workers") -> Iterator[T]:
-        # Jobs hold `core` only for their long sums. The rest takes turns at Python's lock, which would leave cores idle.
+        # Jobs hold `core` only for their long sums. The rest waits at Python's lock, which would leave cores idle.
         pool = ThreadPoolExecutor(self.width + SPARE_THREADS)
         try:
             yield from pool.map(lambda job: function(job, each), jobs)
