@@ -124,7 +124,7 @@ class JointPriors(Section):
 
     log_productivity_mean: SignedPrior | None = Field(default=None, examples=[{"normal": [1, 1]}])
     """Mean over the populations of log recruits, or smolts, per spawner at low abundance. Unset: normal with a mean
-    of 2 (5 for smolts) and an SD of 5."""
+    of ln 2 and an SD of 1, as in [ipm.priors]. For smolts, both are 5."""
     log_max_recruits_mean: SignedPrior | None = Field(default=None, examples=[{"normal": [0, 10]}])
     """Mean of the log of the most recruits, or smolts, per unit of habitat. Unset: normal around the 80th percentile
     of those observed, with twice their SD."""

@@ -16,8 +16,8 @@ from .future import METHOD, emit_future
 from .gather import READS, gather_group, groups_of
 from .model import JointFit, JointModel
 
-# Adults per spawner that no salmon population comes near.
-MOST_PRODUCTIVITY = 100
+# Adults per spawner. It is also the upper bound of the Ricker fits' default prior.
+MOST_PRODUCTIVITY = 20
 
 
 def run(task: Task) -> None:
@@ -57,9 +57,9 @@ def run(task: Task) -> None:
 
 
 def warn_if_unbounded(task: Task, shared: Mapping[str, np.ndarray]) -> None:
-    """Populations that were never scarce don't show how fast they would rebound, and the default prior is very wide."""
+    """Populations that were never scarce don't show how fast they would rebound, so only the prior bounds that."""
     adults = np.exp(shared["log_productivity_mean"]) * shared.get("survival_mean", 1)
-    if (adults > MOST_PRODUCTIVITY).mean() > 0.1:
+    if (adults > MOST_PRODUCTIVITY).mean() > 0.05:
         task.note(
             "warning",
             f'the data of the group "{task.part}" do not rule out over {MOST_PRODUCTIVITY} recruits per spawner, so '

@@ -153,7 +153,9 @@ class Layout:
         # Runs that hardly vary must not make the prior a strong one.
         scaled = [np.nanquantile(logs, 0.8), max(2 * np.nanstd(logs), 1.0)]
         return (
-            priors.log_productivity_mean or {"normal": [5.0 if group.smolt_age else 2.0, 5.0]},
+            # For adults it is the single model's prior. Under salmonIPM's N(2, 5), a few populations that were never
+            # scarce get hundreds of recruits per spawner.
+            priors.log_productivity_mean or {"normal": [5.0, 5.0] if group.smolt_age else [np.log(2), 1.0]},
             priors.log_max_recruits_mean or {"normal": scaled},
         )
 

@@ -209,7 +209,7 @@ def test_default_priors_are_as_documented():
     model = Layout(group).density
     runs = np.log(np.concatenate([(m.counts + m.broodstock) / (1 - m.harvest) / m.area for m in group.members]))
     half_normal, root = (0, 3 * 2**0.5, 2, 0), 2**0.5
-    expected = [(2, 5 * root, 2, 0), (np.nanquantile(runs, 0.8), max(2 * np.nanstd(runs), 1) * root, 2, 0)]
+    expected = [(np.log(2), root, 2, 0), (np.nanquantile(runs, 0.8), max(2 * np.nanstd(runs), 1) * root, 2, 0)]
     expected += [half_normal] * 7 + [(0, 1, 2, 0), half_normal, (0, 0.85, 30, 0), (0, 0.5 * root, 2, 0)]
     tables = (model.mean_priors, model.curves.priors, model.ages.priors, model.broods.priors, model.recruitment.priors)
     assert np.array(np.concatenate(tables).tolist()) == approx(np.array(expected))
