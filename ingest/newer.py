@@ -12,9 +12,8 @@ from ..schema.errors import Finding, listing, quoted, rows_named
 from ..schema.inputs import InputTable
 from ..schema.raw import ORIGIN, RawData
 from ..schema.settings.sources import Source
-from .account import Account
 from .notes import holds_value
-from .sheet import ROW, Block, Reader, Sheet, Unreadable
+from .sheet import ROW, Block, Reader, Sheet, try_reading
 from .typed import is_missing
 
 PASS_OVER = "To pass it over without this warning, list it in ignore_columns under [[sources]]."
@@ -28,12 +27,8 @@ def if_it_fits(reader: Reader, table: InputTable) -> Reader:
     """For a sheet that only its name gives to a newer table. If its layout is not the table's, none of it is read."""
 
     def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Block]:
-        found: list[Finding] = []
-        try:
-            list(reader(replace(sheet, account=Account()), source, found))
-        except Unreadable as error:
-            found.append(sheet.finding("error", str(error), error.row))
-        if not (errors := [finding for finding in found if finding.severity == "error"]):
+        _, errors = try_reading(reader, sheet, source)
+        if not errors:
             return reader(sheet, source, findings)
         for fault in errors:
             findings.append(replace(fault, severity="warning", message=f"no {table.stem} were read: {fault.message}"))

@@ -1,7 +1,6 @@
 """How [[sources]] sections combine with each other, and with what a sheet's name or layout already says."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fnmatch import fnmatchcase
 
 import polars as pl
@@ -9,13 +8,12 @@ import polars as pl
 from ..schema.catalog import INPUT_TABLES
 from ..schema.errors import Finding, listing, suggest
 from ..schema.settings.sources import Source
-from .account import Account
 from .files import DATA_FOLDER
 from .formats import read_table
 from .guess import section
 from .layout import columns_of, find_blocks
 from .rows import positions_of
-from .sheet import ROW, Block, Reader, Sheet, Unreadable, constant, lacking
+from .sheet import ROW, Block, Reader, Sheet, Unreadable, constant, lacking, try_reading
 
 Read = list[tuple[Block, Source]]
 # What a section takes from the sheet's other reading if it doesn't map them itself: its column, and the other's.
@@ -75,13 +73,9 @@ def read_sheet(
 
 def _tables_fed(sheet: Sheet, own: Reader, general: Source) -> list[str]:
     """The tables that a reader would feed without an error, the main one first."""
-    findings: list[Finding] = []
-    try:
-        tables = [block.table.stem for block in own(replace(sheet, account=Account()), general, findings)]
-    except Unreadable:
-        return []
-    fed = sorted(dict.fromkeys(tables), key=lambda table: table == "populations")
-    return [] if any(finding.severity == "error" for finding in findings) else fed
+    blocks, errors = try_reading(own, sheet, general)
+    tables = dict.fromkeys(block.table.stem for block in blocks)
+    return [] if errors else sorted(tables, key=lambda table: table == "populations")
 
 
 def _own_blocks(sheet: Sheet, own: Reader, source: Source, findings: list[Finding]) -> Read:

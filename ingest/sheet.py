@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
@@ -113,6 +113,17 @@ class Block:
 
 
 Reader = Callable[[Sheet, Source, list[Finding]], Iterator[Block]]
+
+
+def try_reading(reader: Reader, sheet: Sheet, source: Source) -> tuple[list[Block], list[Finding]]:
+    """The blocks and the errors that a reader would give. The sheet's account is left as it is."""
+    findings: list[Finding] = []
+    try:
+        blocks = list(reader(replace(sheet, account=Account()), source, findings))
+    except Unreadable as error:
+        blocks = []
+        findings.append(sheet.finding("error", str(error), error.row))
+    return blocks, [finding for finding in findings if finding.severity == "error"]
 
 
 def lacking(table: InputTable, present: set[str]) -> list[tuple[str, ...]]:
