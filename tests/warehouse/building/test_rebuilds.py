@@ -13,7 +13,7 @@ import polars as pl
 import pytest
 
 from broodyear.schema.errors import DataError, UsageError
-from broodyear.warehouse.building import cluster, inputs, transform
+from broodyear.warehouse.building import cluster, inputs, preload, transform
 from broodyear.warehouse.building.pipeline import build_project
 from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.building.publish import Publication
@@ -83,7 +83,7 @@ def test_a_new_process_that_copies_while_it_imports_gives_what_one_thread_does(p
     incremental, usual = contents(project), sys.getswitchinterval()
     rebuild(project, threads=1, full=True)
     assert contents(project) == incremental and incremental["results.recovery_targets"]
-    assert sys.getswitchinterval() == usual
+    assert sys.getswitchinterval() == usual > 2 * preload.SWITCH_SECONDS
 
 
 def test_one_new_survey_redoes_only_what_depends_on_it(project, reference):
