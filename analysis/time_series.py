@@ -7,7 +7,7 @@ from scipy.special import fdtrc
 from ..schema.errors import suggest
 from .contract import Skip, Task
 
-# What `empty_line` and `surveys` need.
+# What a population's yearly series are read from.
 READS = ("core.populations", "core.spawners", "core.age_composition")
 LEAST_RUNS = 3
 MOST_CORRELATION = 0.99
@@ -26,25 +26,15 @@ def covariate_series(task: Task, name: str) -> dict[int, float]:
 
 def has_two_lines(task: Task) -> bool:
     """Whether all of its fish return at two, so that odd and even years never interbreed."""
-    ages = task.tables["core.age_composition"]
-    found = set(ages["age"].to_numpy()[ages["proportion"].to_numpy() > 0])
-    return found == {2} or (not found and "pink" in task.tables["core.populations"]["species"].to_list())
+    return 2 in task.tables["core.populations"]["lines"].to_list()
 
 
 def empty_line(task: Task) -> int | None:
     """For a run that comes every other year, as many pink runs do, the remainder by 2 of the years without one.
 
-    Those years are neither zeros nor gaps, whichever way the file writes them.
+    Those years are neither zeros nor gaps, whichever way the file writes them. models/ledger/lines.sql has the rule.
     """
-    table = task.tables["core.spawners"]
-    years = table["year"].to_numpy()
-    fish = np.fmax(table["natural_spawners"].to_numpy(), table["total_spawners"].to_numpy())
-    lines = years[fish > 0] % 2
-    if len(lines) < LEAST_RUNS or np.ptp(lines):
-        return None
-    is_written_out = ((fish == 0) & (years % 2 != lines[0])).sum() >= LEAST_RUNS
-    is_pink = has_two_lines(task) or (is_written_out and task.tables["core.age_composition"].is_empty())
-    return int(1 - lines[0]) if is_pink else None
+    return next(iter(task.tables["core.populations"]["empty_line"]), None)
 
 
 def surveys(task: Task) -> pl.DataFrame:

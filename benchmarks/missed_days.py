@@ -26,7 +26,7 @@ def real_counts(folder: Path) -> pl.DataFrame:
         path = example_project(example, folder / example) / "broodyear.toml"
         path.write_text(path.read_text().replace("run_timing", "none"))
         sql = """
-            SELECT concat_ws(', ', site, species) AS site, year, date, sum(fish)::DOUBLE AS count FROM staging.counts
+            SELECT concat_ws(', ', site, species) AS site, year, date, sum(fish)::DOUBLE AS count FROM steps.counts
             WHERE life_stage = 'adult' AND lower(species) IN ('chinook', 'chum', 'coho') AND date IS NOT NULL
             GROUP BY ALL HAVING NOT bool_or(coalesce(label, '') ILIKE 'estim%') ORDER BY ALL
         """

@@ -10,7 +10,7 @@ from .messages import output, printable, say
 from .tables import print_table
 
 # In the order of listing, after any schemas of the user's.
-SCHEMAS = ("core", "results", "raw", "meta", "staging")
+SCHEMAS = ("core", "results", "raw", "meta", "steps", "staging")
 
 
 def print_catalog(warehouse: Reader, *, everything: bool) -> None:

@@ -15,7 +15,6 @@ SCHEMAS = {
     "core": "The run reconstruction.",
     "results": "The analyses. A table whose analysis is switched off is empty.",
     "meta": "The build itself.",
-    "staging": "Steps between `raw` and `core`, kept for tracing a number. Unlike the others, these tables may change.",
 }
 
 
@@ -28,6 +27,8 @@ def tables_page(warehouse: Warehouse) -> Iterator[str]:
     yield "# Tables"
     yield "\nThese are the comments stored in the warehouse. Missing is NULL. `raw.*` holds the"
     yield "[input tables](input-tables.md), each with `source_file`, `source_sheet` and `source_row`."
+    yield "`staging` and `steps` lie between `raw` and `core`, and are kept for tracing a number. Unlike the others,"
+    yield "their tables may change: `broodyear tables steps.ledger` describes one."
     described = warehouse.query(
         """
         SELECT t.schema_name, t.table_name, t.comment, list([column_name, data_type, c.comment] ORDER BY column_index)

@@ -11,7 +11,8 @@ from .field_records import SURVEYS
 from .rules import Row, Rule, TableRules, between, given, in_file, names_in, never, shown
 
 AGE_SUM_TOLERANCE = 0.05
-YEAR_OF_PART = ("population", "part", "year")
+YEAR_OF_PART = ("population", "part", "year", "age")
+ROW_KEY = (*YEAR_OF_PART, "fishery")
 
 
 def spawner_rules(raw: RawData) -> Iterator[Rule]:
@@ -19,11 +20,20 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
     is_joined = frame.select(YEAR_OF_PART).is_duplicated().any()
 
     def joined(name: str) -> pl.Expr:
+        if name == "natural_catch" and is_joined:
+            return pl.when(pl.col(name).count() > 0).then(pl.col(name).sum()).over(YEAR_OF_PART)
         return pl.col(name).max().over(YEAR_OF_PART) if is_joined else pl.col(name)
 
     yield _has_spawners(raw)
     if is_joined:
         yield _one_file_for_each_cell(raw)
+    if frame["fishery"].count():
+        for name in (name for name in ESTIMATED if name != "natural_catch" and frame[name].count()):
+            yield never(
+                name,
+                pl.col(name) != pl.col(name).drop_nulls().first().over(YEAR_OF_PART),
+                lambda _: "this differs from the row of another fishery in the same year. Only their catches add up.",
+            )
     natural, hatchery, total = map(joined, ("natural_spawners", "hatchery_spawners", "total_spawners"))
     # Published figures are rounded, so they may disagree by a fish or by 1%.
     slack = pl.max_horizontal(1.0, 0.01 * total)
@@ -44,7 +54,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
         ),
     )
     size = pl.coalesce(total, natural + hatchery.fill_null(0))
-    typical = size.filter(size > 0).median().over("population", "part")
+    typical = size.filter(size > 0).median().over("population", "part", "age")
     yield between(
         None,
         size / typical,
@@ -102,15 +112,13 @@ def _run_rules(natural: pl.Expr, total: pl.Expr, joined: Callable[[str], pl.Expr
 def _one_file_for_each_cell(raw: RawData) -> Rule:
     """Files are joined by population, part and year, so long as each gives other columns."""
     frame = raw.frames["spawner_estimates"]
-    is_earlier = {
-        name: pl.col(ORIGIN).filter(pl.col(name).is_not_null()).min().over(YEAR_OF_PART) for name in ESTIMATED
-    }
+    is_earlier = {name: pl.col(ORIGIN).filter(pl.col(name).is_not_null()).min().over(ROW_KEY) for name in ESTIMATED}
     clashes = [
         pl.when(pl.col(name).is_not_null() & (first < pl.col(ORIGIN))).then(first) for name, first in is_earlier.items()
     ]
 
     def message(row: Row) -> str:
-        index, key = int(row["value"]), (pl.col(name).eq_missing(row[name]) for name in YEAR_OF_PART)
+        index, key = int(row["value"]), (pl.col(name).eq_missing(row[name]) for name in ROW_KEY)
         origin, first = raw.origins[index], frame.filter(*key, pl.col(ORIGIN) == index)["source_row"][0]
         place = f"row {first} of {origin.file}" + (f", sheet {origin.sheet}" if origin.sheet else "")
         return (

@@ -43,6 +43,11 @@ def readings(cell: str) -> dict[str, Parts]:
     return {order: parts for order, parts in options.items() if _exists(parts)}
 
 
+def lacks_year(cell: str) -> bool:
+    """Whether a cell names only a month and a day."""
+    return any(year is None for year, _, _ in readings(cell).values())
+
+
 def _year(digits: str) -> int | None:
     if len(digits) == 2:
         # Records are of the past, so a short year is the latest that is no later than next year.

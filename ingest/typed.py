@@ -8,11 +8,12 @@ from typing import Any
 import polars as pl
 
 from ..schema.errors import Finding, closest, counted, listing, quoted, rows_named, spans, suggest
+from ..schema.inputs import YEAR_IN_DATE
 from ..schema.raw import POLARS_TYPES, UNREAD
 from ..schema.settings.sources import Source
 from ..schema.tables import FORMULA_START, Column, text
 from .ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
-from .dates import DateReader, read_month_day
+from .dates import DateReader, lacks_year, read_month_day
 from .marks import unmarked, unmarked_name
 from .numbers import BadCell, NumberReader, settle_decimal_mark
 from .sheet import ROW, Block, as_cell, map_distinct, squash
@@ -61,6 +62,7 @@ def typed(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame
             read = read_month_day
         elif column.type == "DATE":
             if "year" in frame.columns:
+                frame = frame.with_columns(map_distinct(values, lacks_year, pl.Boolean).alias(YEAR_IN_DATE.name))
                 year = pl.when(frame["year"].is_between(1800, 2200)).then(frame["year"].cast(pl.String)).fill_null("")
                 values = pl.select((pl.lit(values.cast(pl.String)) + "\t" + year).alias(column.name)).to_series()
             read = DateReader(values.drop_nulls().unique().to_list(), source.date_order)

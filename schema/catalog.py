@@ -1,6 +1,6 @@
 """Every input table, by the name that its files take."""
 
-from . import broods, covariates, field_records, forecasts, inputs, viability, whales
+from . import broods, covariates, field_records, forecasts, harvest, inputs, viability, whales
 from .inputs import InputTable
 
 INPUT_TABLES: dict[str, InputTable] = {
@@ -11,6 +11,7 @@ INPUT_TABLES: dict[str, InputTable] = {
         inputs.AGE_COMPOSITION,
         inputs.HARVEST_RATES,
         inputs.PREDATION,
+        *harvest.TABLES,
         *broods.TABLES,
         *field_records.TABLES,
         *covariates.TABLES,
@@ -20,4 +21,4 @@ INPUT_TABLES: dict[str, InputTable] = {
     )
 }
 # Added since the first release, when a file of such a name fed nothing and stopped nothing: see ingest/newer.py.
-NEWER_TABLES = ("brood_tables", "smolts", "live_counts", "mark_recapture", "agency_forecasts")
+NEWER_TABLES = ("brood_tables", "smolts", "live_counts", "mark_recapture", "agency_forecasts", "catches")

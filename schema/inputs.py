@@ -13,6 +13,8 @@ SOURCE_COLUMNS = (
     text("source_sheet", "Sheet of that file, if it is a workbook"),
     integer("source_row", "Row of that file, as a spreadsheet numbers it"),
 )
+# For tables that have both a date and a year.
+YEAR_IN_DATE = flag("is_year_in_date", "Whether the date had no year of its own, and was completed from year")
 
 
 @dataclass(frozen=True)
@@ -135,12 +137,14 @@ ESTIMATED = (
 )
 SPAWNER_ESTIMATES = InputTable(
     "raw.spawner_estimates",
-    "Annual estimates of spawners, one row per population and year, or one per part as well. Files that give "
+    "Annual estimates of spawners, one row per population and year, or one per part or age as well. Files that give "
     "different columns for the same years are joined",
     (
         POPULATION,
         YEAR,
         text("part", "Stream or other part. A year's parts add up", synonyms=("stream", "tributary", "subpopulation")),
+        TOTAL_AGE.but(description="Total age. A year's ages add up, and give its age composition", synonyms=()),
+        text("fishery", "Fishery that took the row's natural_catch. A year's fisheries add up"),
         fish("natural_spawners", "Natural-origin spawners", "natural", "wild", "wild_spawners", "nos", "nosa"),
         fish("hatchery_spawners", "Hatchery-origin spawners", "hatchery", "hos"),
         fish("total_spawners", "Spawners of both origins", "total", "spawners", "tsa"),
@@ -161,11 +165,11 @@ SPAWNER_ESTIMATES = InputTable(
     ),
     required=("population", "year"),
     one_of=(ESTIMATED,),
-    key=("population", "part", "year"),
+    key=("population", "part", "year", "age", "fishery"),
     joins_files=True,
     newer_columns=(
         *("part", "run_size", "standard_error", "natural_sampled", "hatchery_sampled", "is_phos_estimated"),
-        "habitat_area",
+        *("habitat_area", "age", "fishery"),
     ),
 )
 
@@ -194,7 +198,7 @@ HARVEST_RATES = InputTable(
     (
         POPULATION,
         YEAR,
-        text("fishery", "Name of the fishery"),
+        text("fishery", "Name of the fishery. A rate that names none stands for the year's whole harvest"),
         loss_rate("rate", "Share that the fishery took of the fish reaching it", "harvest_rate", "exploitation_rate"),
     ),
     required=("population", "year"),

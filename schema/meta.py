@@ -5,7 +5,7 @@ from .tables import POPULATION, Column, Table, integer, text
 # Raised whenever a warehouse of the previous version would need a migration to be read or rebuilt.
 # New tables and columns need none: see warehouse/reading/older.py.
 FORMAT_VERSION = 1
-OUR_SCHEMAS = ("raw", "staging", "core", "results", "meta")
+OUR_SCHEMAS = ("raw", "staging", "steps", "core", "results", "meta")
 
 FINDINGS = Table(
     "meta.findings",

@@ -17,7 +17,7 @@ from ..schema.errors import BroodyearError
 from ..schema.settings import Settings
 from ..schema.tables import Column, Table
 from .building.fingerprint import code_fingerprint, digest
-from .building.mesh import configuration, external_models
+from .building.mesh import configuration, external_models, importing_ours
 from .building.model_files import SUPPORT_FOLDERS, files_in, model_files
 from .building.publish import STATE_FOLDER
 from .building.transform import MODELS, variables
@@ -81,6 +81,10 @@ def _copy_warehouse(warehouse: Path, copy: Path) -> None:
 class ProjectLoader(SqlMeshLoader):
     """Finds our files too, and the audits, macros and tests that are inside models/."""
 
+    def load(self, *arguments: Any, **options: Any) -> Any:
+        with importing_ours(self.config_path / SANDBOX):
+            return super().load(*arguments, **options)
+
     def _glob_paths(self, path: Path, ignore_patterns: Any = None, extension: Any = None) -> Any:
         if path.name not in ("models", *SUPPORT_FOLDERS):
             return super()._glob_paths(path, ignore_patterns, extension)
@@ -95,12 +99,12 @@ class ProjectLoader(SqlMeshLoader):
         """With an external model for each table that the files name and no model makes."""
         models, indexed = super()._load_models(*arguments, **options)
         files = [path for kind in ("models", *SUPPORT_FOLDERS) for path in self._files(kind)]
-        tables = described(self.context.engine_adapter.cursor)
+        tables, ours = described(self.context.engine_adapter.cursor), model_files(MODELS)
         for table in external_models(tables, files):
             model = create_external_model(dialect="duckdb", default_catalog=self.context.default_catalog, **table)
             if model.fqn not in models:
                 models[model.fqn] = model
-            elif model.name in model_files(MODELS):
+            elif model.name in ours:
                 # So that a unit test may give any of its columns, as it may in a build.
                 models.update({model.fqn: models[model.fqn].copy(update={"columns_to_types_": model.columns_to_types})})
         return models, indexed

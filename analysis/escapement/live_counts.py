@@ -1,10 +1,13 @@
 """Fish-days under a Gaussian curve through live counts (Millar and others 2012)."""
 
 import math
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
+from statsmodels.genmod.families import Poisson
+from statsmodels.genmod.generalized_linear_model import GLM
 
 KEY = ("population", "year", "reach")
 RESULTS = ("fish_days", "standard_error", "surveyed_share")
@@ -25,41 +28,28 @@ def gaussian_area(days: np.ndarray, counts: np.ndarray) -> tuple[float, float, f
         return None
     scale = days.std()
     t = (days - np.average(days, weights=counts)) / scale
-    design = np.vander(t, 3, increasing=True)
-    b0, b1, b2 = coefficients = _poisson_regression(design, counts)
-    if b2 > -1e-9 or (top := b0 - b1**2 / (4 * b2)) > MOST_LOG:
+    with warnings.catch_warnings():
+        # Three counts are fitted exactly, which statsmodels takes for a fault.
+        warnings.simplefilter("ignore")
+        try:
+            fit = GLM(counts, np.vander(t, 3, increasing=True), Poisson()).fit(maxiter=MOST_STEPS, tol=1e-10)
+        except ValueError:
+            # One count that dwarfs its neighbours makes the curve a spike, whose weights overflow.
+            return None
+    b0, b1, b2 = fit.params
+    if not fit.converged or b2 > -1e-9 or (top := b0 - b1**2 / (4 * b2)) > MOST_LOG:
         return None
     area = scale * math.sqrt(-math.pi / b2) * math.exp(top)
 
-    mean = np.maximum(np.exp(design @ coefficients), 1e-300)
-    dispersion = ((counts - mean) ** 2 / mean).sum() / (len(t) - 3) if len(t) > 3 else math.nan
+    dispersion = fit.pearson_chi2 / fit.df_resid if fit.df_resid else math.nan
     gradient = np.array([1, -b1 / (2 * b2), -1 / (2 * b2) + b1**2 / (4 * b2**2)])
-    variance = dispersion * gradient @ np.linalg.solve(design.T * mean @ design, gradient)
+    variance = dispersion * gradient @ fit.cov_params() @ gradient
     first, last = (math.erf((day + b1 / (2 * b2)) * math.sqrt(-b2)) for day in (t.min(), t.max()))
     return area, area * math.sqrt(variance), (last - first) / 2
 
 
-def _poisson_regression(design: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """By Newton's method, halving any step that lowers the likelihood."""
-
-    def log_likelihood(coefficients: np.ndarray) -> float:
-        log_mean = design @ coefficients
-        return (counts * log_mean - np.exp(np.minimum(log_mean, MOST_LOG))).sum()
-
-    coefficients = np.array([math.log(counts.mean()), 0, 0])
-    for _ in range(MOST_STEPS):
-        mean = np.exp(design @ coefficients)
-        step = np.linalg.solve(design.T * mean @ design, design.T @ (counts - mean))
-        while log_likelihood(coefficients + step) < log_likelihood(coefficients):
-            step /= 2
-        coefficients += step
-        if abs(step).max() < 1e-10:
-            break
-    return coefficients
-
-
 def fit_table(visits: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of staging.gaussian_fits, from those of staging.live_visits."""
+    """The rows of steps.gaussian_fits, from those of steps.live_visits."""
     reaches = visits.group_by(KEY, maintain_order=True).agg(pl.col("date").to_physical(), "fish")
     areas = [
         gaussian_area(np.array(days, float), np.array(counts)) or (math.nan,) * len(RESULTS)

@@ -178,7 +178,7 @@ def _fit(season: Season, prior: _Prior, generator: np.random.Generator) -> _Fit:
 
 
 def fit_table(days: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of staging.run_timing_fits, from those of staging.count_days."""
+    """The rows of steps.run_timing_fits, from those of steps.count_days."""
     days = days.with_columns(day=(pl.col("date") - pl.date("year", 1, 1)).dt.total_days())
     for series in days.partition_by(SERIES):
         years = series.sort("year", "date").partition_by("year")

@@ -7,7 +7,7 @@ import polars as pl
 
 from ...schema.errors import counted
 from ..contract import Skip, Task
-from ..time_series import covariate_series
+from ..time_series import covariate_series, has_two_lines
 
 READS = (
     "core.run_by_age",
@@ -80,7 +80,7 @@ class Record:
         rows = {key[:2]: row for row, key in enumerate(classes)}
         self._sibling = np.array([rows.get((age - 1, fresh), -1) for age, fresh, _ in classes])
         self._reconstructed = runs.filter(method="reconstruction")["year"].unique().to_list()
-        self._is_pink = "pink" in tables["core.populations"]["species"].to_list()
+        self._has_two_lines = has_two_lines(task)
 
         rrs = task.settings.rrs[0]
         effective = pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners")
@@ -119,13 +119,11 @@ class Record:
             if len(given := rates.filter(method="given")):
                 survival *= 1 - np.interp(years, given["year"], given["rate"])
         runs = self._task.tables["core.runs"]
-        runs = runs.filter(pl.col("year").is_in(self._reconstructed), pl.col("harvest_method") != "run_size")
-        run, escapement, rate, is_catch = (
-            self._by_year(dict(runs.select("year", value).rows()))
-            for value in ("run_size", "escapement", "predation_rate", pl.col("harvest_method") == "catch")
-        )
-        by_catch = 1 + escapement * (1 / survival - 1 / (1 - rate)) / run
-        return np.nan_to_num(np.where(is_catch == 1, by_catch, (1 - rate) / survival), nan=1)
+        runs = runs.filter(pl.col("year").is_in(self._reconstructed), pl.col("given_run_size").is_null())
+        # Predation changes the part of a run that was worked out from its escapement, and not what was counted.
+        share = pl.col("escapement") / pl.col("survival") / pl.col("run_size")
+        shares, now = (self._by_year(dict(runs.select("year", value).rows())) for value in (share, "predation_rate"))
+        return np.nan_to_num(1 + shares * ((1 - now) / survival - 1), nan=1)
 
     def _known(self, year: int) -> tuple[np.ndarray, ...]:
         """Before a year: every class's fish, the rows that made up the run, their mean shares, and the run."""
@@ -146,12 +144,11 @@ class Record:
     def before(self, year: int) -> Past:
         fish, rows, shares, run = self._known(year)
         ages = self.ages[rows]
-        has_two_lines = set(ages) == {2} or (self._is_pink and set(ages) == {UNKNOWN})
-        step = 2 if has_two_lines else 1
+        step = 2 if self._has_two_lines else 1
         upto = np.arange(len(run) % step, len(run) + 1, step)
         columns = upto[:-1]
         is_known = np.isfinite(run[columns])
-        if has_two_lines and not (run[columns] > 0).any():
+        if self._has_two_lines and not (run[columns] > 0).any():
             raise EmptyLine("its line has no fish")
         if is_known.sum() < LEAST_YEARS:
             raise Skip(f"it has {counted(int(is_known.sum()), 'year')} with a known run, and needs {LEAST_YEARS}")
@@ -166,7 +163,7 @@ class Record:
             # Counted jacks are surer than sampled ones, unless their record is the shorter and too short.
             needed = np.minimum(np.isfinite(younger).sum(axis=1), self._task.settings.forecast.min_years + 1)
             younger[is_main & (np.isfinite(jacks).sum() >= needed)] = jacks
-        lags = np.full(len(rows), 2) if has_two_lines else np.maximum(ages, 0)
+        lags = np.full(len(rows), 2) if self._has_two_lines else np.maximum(ages, 0)
         covariates = [values[lags if by_brood else np.ones_like(lags)] for values, by_brood in self._covariates]
         return Past(
             columns=columns,

@@ -115,12 +115,11 @@ def gather_series(task: Task) -> Series:
     hatchery = spawners["hatchery_spawners"].to_numpy()
     # In a population that never has hatchery fish, an uncounted year has none either.
     hatchery = filled(task, "number of hatchery spawners", years, hatchery, np.isfinite(counts) | (hatchery > 0).any())
-    catch = spawners["natural_catch"].to_numpy()
-    has_catch = np.isfinite(catch)
-    rates = runs["harvest_rate"].to_numpy()
+    survival, catch, rates = (runs[name].to_numpy() for name in ("survival", "added_catch", "harvest_rate"))
+    is_known = survival > 0
     # A rate of 1 comes from a catch with no spawners, and is no guide to another year.
-    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), ~has_catch)
-    survival = np.where(has_catch, 1, 1 - harvest) * (1 - runs["predation_rate"].fill_null(0).to_numpy())
+    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), ~is_known)
+    survival = np.where(is_known, survival, (1 - harvest) * (1 - runs["predation_rate"].fill_null(0).to_numpy()))
     return Series(
         first_year=int(years[0]),
         youngest=youngest,
@@ -129,7 +128,7 @@ def gather_series(task: Task) -> Series:
         hatchery=np.nan_to_num(hatchery),
         broodstock=spawners["broodstock_removed"].fill_null(0).to_numpy(),
         survival=survival,
-        catch=np.nan_to_num(catch),
+        catch=np.where(is_known, catch, 0),
         variation=variation_of(spawners),
     )
 

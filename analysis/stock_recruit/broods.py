@@ -41,10 +41,6 @@ def usable_broods(task: Task, rrs: float) -> Broods:
     return Broods(frame["brood_year"].to_numpy(), spawners, frame["recruits"].to_numpy())
 
 
-def is_empty_line(broods: Broods, is_positive: np.ndarray) -> np.ndarray:
-    return (broods.spawners + broods.recruits == 0) & ~np.isin(broods.years % 2, broods.years[is_positive] % 2)
-
-
 def broods_to_fit(task: Task, rrs: float, least: int) -> Broods:
     """The usable broods that have a logarithm, if there are enough of them."""
     broods = usable_broods(task, rrs)
@@ -52,8 +48,8 @@ def broods_to_fit(task: Task, rrs: float, least: int) -> Broods:
     if is_positive.sum() < least:
         zeros = "" if is_positive.all() else " with spawners and recruits above zero"
         raise Skip(f"it has {counted(int(is_positive.sum()), 'usable brood')}{zeros}, and a fit needs {least}")
-    # A pink run's empty line has neither parents nor young, and nothing failed.
-    is_failure = ~is_positive & ~is_empty_line(broods, is_positive)
+    # Where there were neither parents nor young, as in a pink run's empty line, nothing failed.
+    is_failure = ~is_positive & (broods.spawners + broods.recruits > 0)
     if is_failure.any():
         task.note(
             "warning",

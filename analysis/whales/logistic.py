@@ -23,28 +23,25 @@ class Logistic:
 
 
 def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, key: int, draws: int) -> Logistic:
-    from scipy.optimize import minimize
+    from statsmodels.genmod.families import Binomial
+    from statsmodels.genmod.generalized_linear_model import GLM
 
     # A failure is a success with every sign turned. Observations that are then alike share one weighted row.
     signed = design * np.where(outcome, 1.0, -1.0)[:, None]
     rows, row_of, weights = np.unique(signed, axis=0, return_inverse=True, return_counts=True)
     precision = prior_sd**-2.0
 
-    def cost(b: np.ndarray) -> tuple[float, np.ndarray]:
-        logits = rows @ b
-        return precision @ b**2 / 2 - weights @ log_expit(logits), precision * b - (weights * expit(-logits)) @ rows
-
-    def curvature(b: np.ndarray) -> np.ndarray:
-        chance = expit(rows @ b)
-        return (rows.T * weights * chance * (1 - chance)) @ rows + np.diag(precision)
-
-    # The sampler works where the posterior's normal approximation is a standard normal.
-    mode = minimize(cost, np.zeros(len(precision)), jac=True, hess=curvature, method="trust-exact").x
-    root = np.linalg.cholesky(np.linalg.inv(curvature(mode)))
+    # The sampler works where the posterior's normal approximation is a standard normal. Normal priors are a ridge.
+    model = GLM(np.ones(len(rows)), rows, Binomial(), var_weights=weights)
+    mode = model.fit_regularized(alpha=precision / len(rows), L1_wt=0).params
+    root = np.linalg.cholesky(np.linalg.inv(np.diag(precision) - model.hessian(mode, scale=1)))
 
     def log_posterior(point: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = cost(mode + root @ point)
-        return -value, -gradient @ root
+        """The sampler calls this many thousands of times, which statsmodels' own would be too slow for."""
+        b = mode + root @ point
+        logits = rows @ b
+        gradient = (weights * expit(-logits)) @ rows - precision * b
+        return weights @ log_expit(logits) - precision @ b**2 / 2, gradient @ root
 
     sample = nuts.sample(log_posterior, np.zeros(len(mode)), key, CHAINS, draws // CHAINS)
     coefficients = mode + sample.points @ root.T

@@ -85,9 +85,9 @@ def test_streams_add_up_with_their_variances_and_a_missing_one_is_not_zero(basin
     assert 'part "a": natural_spawners 300, standard_error 30' in basin.explained("Streams", 2001)
 
 
-def test_the_origin_of_a_whole_population_applies_to_its_parts_only_as_a_share(basin):
-    assert basin.of("Creeks", "core.spawners", "year, natural_spawners") == [(2001, 10), (2002, None)]
-    assert "gives for 2002 is not used" in basin.warnings("Creeks")
+def test_the_origin_of_a_whole_population_applies_to_its_parts(basin):
+    assert basin.of("Creeks", "core.spawners", "year, natural_spawners") == [(2001, 10), (2002, 6)]
+    assert "split by origin as those of estimate are" in basin.notes("Creeks")
 
 
 def test_a_run_size_gives_the_harvest_that_predation_leaves(basin):

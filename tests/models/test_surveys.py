@@ -131,6 +131,6 @@ def test_a_curve_with_no_peak_gives_no_spawners_and_names_its_row(tmp_path):
     settings = 'live_count_method = "gaussian"'
     models = Models(write_project(tmp_path, settings, live_counts=counts, expansion_factors=factors))
     assert models.of("A", "core.spawners", "total_spawners") == [(None,)]
-    assert models.of("A", "checks.estimates", "source_file, source_row", "message LIKE '%has no peak%'") == [
+    assert models.of("A", "checks.surveys", "source_file, source_row", "message LIKE '%has no peak%'") == [
         ("data/live_counts.csv", 2)
     ]

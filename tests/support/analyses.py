@@ -7,11 +7,14 @@ from broodyear.schema.settings.parse import parse_settings
 
 # What a core table's columns hold where a test gives none.
 BLANK = {
-    "core.populations": {"species": pl.String, "run": pl.String, "esu": pl.String, "future_harvest_rate": pl.Float64},
+    "core.populations": {"species": pl.String, "run": pl.String, "esu": pl.String, "future_harvest_rate": pl.Float64}
+    | {"lines": 1, "empty_line": pl.Int32},
     "core.spawners": {"year": pl.Int32, "natural_spawners": pl.Float64, "broodstock_removed": pl.Float64}
     | {"hatchery_spawners": 0.0, "total_spawners": pl.col("natural_spawners") + pl.col("hatchery_spawners")}
     | {"is_filled": False, "standard_error": pl.Float64, "filled_share": pl.Float64},
-    "core.runs": {"year": pl.Int32, "harvest_rate": pl.Float64, "predation_rate": 0.0},
+    "core.runs": {"year": pl.Int32, "harvest_rate": pl.Float64, "predation_rate": 0.0}
+    | {"added_catch": 0.0}
+    | {"survival": (1 - pl.col("harvest_rate")) * (1 - pl.col("predation_rate"))},
     "core.age_composition": {"year": pl.Int32, "age": pl.Int32, "proportion": pl.Float64, "is_imputed": False},
     "core.recruits": {"brood_year": pl.Int32, "is_usable": False}
     | dict.fromkeys(("natural_spawners", "hatchery_spawners", "recruits", "coverage"), pl.Float64),

@@ -1,8 +1,6 @@
-"""Runs the models straight in DuckDB, with their audits: a fraction of a second, against several for a build."""
+"""Runs the models in memory, with their audits and keys: about a second, against several for a build."""
 
-import re
 from functools import partial
-from graphlib import TopologicalSorter
 from types import SimpleNamespace
 
 import duckdb
@@ -10,41 +8,29 @@ import duckdb
 from broodyear.ingest.files import data_files
 from broodyear.ingest.project import read_project
 from broodyear.schema.errors import spans
-from broodyear.schema.settings import Settings
-from broodyear.warehouse.building.fitted import add_fitted_rows
 from broodyear.warehouse.building.load import load_raw
-from broodyear.warehouse.database import fetch_dicts
+from broodyear.warehouse.building.transform import our_models, run_model
+from broodyear.warehouse.database import CATALOG, fetch_dicts
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.explain import explain_brood
 
-from .projects import ROOT
-
-SQL = {f"{p.parent.name}.{p.stem}": p.read_text(encoding="utf-8") for p in (ROOT / "models").glob("*/*.sql")}
-AUDITS = dict(re.findall(r"AUDIT \(name (\w+)\);(.*?);", SQL["audits.identities"], re.S))
-MODELS = {name: text.split("\n);\n", 1) for name, text in SQL.items() if not name.startswith("audits")}
-
 
 class Models:
-    """A project's raw, staging and core tables. The expectations are not run."""
+    """A project's tables from raw to core. The expectations are not run."""
 
     def __init__(self, folder):
         settings = open_project(folder).settings
         raw = read_project(data_files(folder), settings, lambda: None)
         self.connection = duckdb.connect(config={"threads": 1})
-        for schema in ("raw", "staging", "core", "checks"):
-            self.connection.execute(f"CREATE SCHEMA {schema}")
+        self.connection.execute(f"ATTACH ':memory:' AS {CATALOG}; USE {CATALOG}")
         load_raw(self.connection, raw)
-        self.findings = raw.findings
-        needs = {name: {*re.findall(r"(?:FROM|JOIN) (\w+\.\w+)", sql)} & {*MODELS} for name, (_, sql) in MODELS.items()}
-        for name in TopologicalSorter(needs).static_order():
-            head, sql = MODELS[name]
-            self.connection.execute(f"CREATE TABLE {name} AS {_with_settings(sql, settings)}")
-            add_fitted_rows(self.connection, name)
-            key = re.search(r"grain \(?([\w, ]+?)\)?,?\n", head + "\n")[1]
-            if not name.startswith("checks"):
-                assert not self.rows(f"SELECT {key} FROM {name} GROUP BY ALL HAVING count(*) > 1"), name
-            for audit in {*re.findall(r"\w+", head)} & {*AUDITS} - {"rates_are_fractions"}:
-                assert not self.rows(AUDITS[audit].replace("@this_model", name)), (name, audit)
+        self.findings, models = raw.findings, our_models(settings)
+        self._checks = [model.name for model in models if model.name.startswith("checks.")]
+        for model in models:
+            run_model(self.connection, model)
+            if model.name not in self._checks:
+                key = ", ".join(model.grain)
+                assert not self.rows(f"SELECT {key} FROM {model.name} GROUP BY ALL HAVING count(*) > 1"), model.name
 
     def rows(self, sql, *parameters):
         return self.connection.execute(sql, parameters).fetchall()
@@ -58,19 +44,17 @@ class Models:
         """A population's rows, in the order of the columns."""
         return self.rows(f"SELECT {columns} FROM {table} WHERE population = ? AND {where} ORDER BY ALL", population)
 
-    def warnings(self, population=None):
+    def warnings(self, population=None, severities=("error", "warning")):
         """The text of every warning and error about a population, or with none about no population."""
-        checks = " UNION ALL BY NAME ".join(f"FROM {name}" for name in MODELS if name.startswith("checks"))
+        checks = " UNION ALL BY NAME ".join(f"FROM {name}" for name in self._checks)
         found = self.rows(
-            f"SELECT message, list(year) FROM ({checks}) WHERE severity <> 'info' "
+            f"SELECT message, list(year) FROM ({checks}) WHERE severity IN {tuple(severities)} "
             "AND population IS NOT DISTINCT FROM ? GROUP BY ALL ORDER BY ALL",
             population,
         )
-        read = [str(f) for f in self.findings if f.severity != "info" and f.population == population]
+        read = [str(f) for f in self.findings if f.severity in severities and f.population == population]
         return "\n".join(read + [message.replace("{years}", spans(filter(None, years))) for message, years in found])
 
-
-def _with_settings(sql, settings: Settings):
-    values = dict(settings) | {f"hindcast_{name}": value for name, value in settings.hindcast}
-    values["hindcast_origins"] = ",".join(map(str, settings.hindcast.origins or ()))
-    return re.sub(r"@(\w+)", lambda found: repr(values[found[1]]), sql)
+    def notes(self, population=None):
+        """The same, with info."""
+        return self.warnings(population, ("error", "warning", "info"))

@@ -16,7 +16,7 @@ CODE_FOLDERS = ("analysis", "expectations", "ingest", "models", "schema", "wareh
 # The libraries that a number can depend on.
 LIBRARIES = (
     *("arviz-stats", "duckdb", "numba", "numpy", "nutpie", "polars", "python-calamine", "scipy", "sqlglot", "sqlmesh"),
-    "xlrd",
+    *("statsmodels", "xlrd"),
 )
 
 

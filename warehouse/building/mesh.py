@@ -1,23 +1,26 @@
 """SQLMesh itself, set up to work offline in a scratch folder."""
 
+import importlib.util
 import json
 import logging
 import re
 import shutil
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from sqlmesh import Context
-from sqlmesh.core import analytics, constants
+from sqlmesh.core import analytics, constants, loader
 from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, ModelDefaultsConfig
 from sqlmesh.core.config.common import VirtualEnvironmentMode
 from sqlmesh.core.console import NoopConsole, get_console, set_console
 
 from ..database import BUILD_MEMORY, CATALOG, OFFLINE, connect, described, identifier, spill_folder
-from .model_files import files_in
+from .model_files import files_in, model_name
 
 # A start years back gives a model at least one whole interval to fill, however long its cron. Its odd second tells it
 # from a start that a model gives itself.
@@ -85,6 +88,30 @@ def external_models(tables: Mapping[str, Any], files: Iterable[Path]) -> list[di
 
 
 @contextmanager
+def importing_ours(folder: Path) -> Iterator[None]:
+    """Lets SQLMesh load our Python models and macros from a copy in `folder`.
+
+    It would import each by a name made from its path. That fails in a hidden folder, and could find a user's `models`.
+    """
+    usual = loader.import_python_file
+
+    def by_path(path: Path, relative_base: Path = Path()) -> ModuleType:
+        if not path.is_relative_to(folder):
+            return usual(path, relative_base)
+        spec = importlib.util.spec_from_file_location(f"broodyear_{path.parent.name}_{path.stem}", path)
+        assert spec and spec.loader
+        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return module
+
+    loader.import_python_file = by_path
+    try:
+        yield
+    finally:
+        loader.import_python_file = usual
+
+
+@contextmanager
 def mesh(
     models: Path, database: Path, variables: dict[str, Any], work: Path, files: Mapping[Path, Path] | None = None
 ) -> Iterator[Context]:
@@ -94,7 +121,7 @@ def mesh(
         # Only the contents are copied: a read-only copy would be hard to remove.
         (work / place).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, work / place)
-    modelled = {f"{place.parent.name}.{place.stem}" for place in files}
+    modelled = {model_name(path) for path in files.values()}
     with connect(database) as connection:
         tables = {name: table for name, table in described(connection).items() if name not in modelled}
     (work / "external_models.yaml").write_text(json.dumps(external_models(tables, files.values())), encoding="utf-8")

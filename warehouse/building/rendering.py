@@ -21,6 +21,7 @@ from .model_files import files_in, model_files
 class Model:
     name: str
     sql: str  # creates its table
+    python: str  # for a Python model, the source of the function `execute` that fills it
     reads: list[str]  # the tables that it or its audits read
     audits: list[list[str]]  # each one's name, and its query for the rows that fail
     description: str
@@ -50,14 +51,15 @@ def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
 
 
 def _render(folder: Path, left_out: list[Path], variables: dict[str, Any]) -> list[Model]:
-    from .mesh import mesh
+    from .mesh import importing_ours, mesh
 
     files = {
         place: path for place, path in files_in(folder).items() if path not in left_out and place.parts[0] != "tests"
     }
     with scratch_folder() as work, mesh(folder, work / WAREHOUSE_FILE, variables, work, files) as context:
         # Column types come from DuckDB, so there is no need to work them out in advance.
-        context.load(update_schemas=False)
+        with importing_ours(work):
+            context.load(update_schemas=False)
         return [_rendered(model) for model in context.models.values() if not model.kind.is_symbolic]
 
 
@@ -66,6 +68,8 @@ def _rendered(model: Any) -> Model:
 
     if not model.kind.is_full or model.pre_statements or model.post_statements:
         raise NotImplementedError(f"{model.name} must be one query, of kind FULL")
+    if not model.is_sql:
+        return _rendered_python(model)
     query = model.render_query_or_raise()
     audits = [(audit.name, model.render_audit_query(audit, **given)) for audit, given in model.audits_with_args]
     parts = (query, *(audit for _, audit in audits))
@@ -73,9 +77,27 @@ def _rendered(model: Any) -> Model:
     return Model(
         model.name,
         f"CREATE TABLE {model.name} AS {query.sql('duckdb', comments=False)}",
+        "",
         sorted(tables - {model.name}),
         [[name, audit.sql("duckdb", comments=False)] for name, audit in audits],
         model.description or "",
+        dict(model.column_descriptions),
+        grain_of(model),
+    )
+
+
+def _rendered_python(model: Any) -> Model:
+    """SQLMesh keeps a Python model as the source of its function, which is run here as it is there."""
+    if model.audits or model.python_env.keys() != {"execute"}:
+        raise NotImplementedError(f"{model.name} must be one function, `execute`, that imports what it needs")
+    columns = ", ".join(f'"{name}" {kind.sql("duckdb")}' for name, kind in model.columns_to_types.items())
+    return Model(
+        model.name,
+        f"CREATE TABLE {model.name} ({columns})",
+        model.python_env["execute"].payload,
+        sorted(name.replace('"', "").partition(".")[2] for name in model.depends_on),
+        [],
+        model.description,
         dict(model.column_descriptions),
         grain_of(model),
     )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import duckdb
@@ -11,7 +12,6 @@ from ...schema.errors import DataError, Finding, counted, spans
 from ...schema.settings import Settings
 from ..database import Connection, comment, relations
 from .fingerprint import code_fingerprint
-from .fitted import add_fitted_rows
 from .rendering import Model, rendered_models
 from .stages import Stages
 
@@ -43,7 +43,7 @@ def our_models(settings: Settings) -> list[Model]:
 
 
 def run_core_models(connection: Connection, models: list[Model], stages: Stages) -> list[Finding]:
-    """Build staging and core from raw, and return what the checks found.
+    """Build staging, steps and core from raw, and return what the checks found.
 
     A model whose SQL and inputs are as they were in the previous build is copied from there.
     """
@@ -52,7 +52,7 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
         fingerprint = stages.fingerprint(code_fingerprint(), vars(model), tables=model.reads)
         if (rows := stages.reuse(model.name, fingerprint)) is None:
             stages.before_running()
-            _run(connection, model)
+            run_model(connection, model)
             if model.name.startswith(f"{CHECKS_SCHEMA}."):
                 rows = connection.execute(CHECKED.format(model.name)).fetchall()
                 connection.execute(f"DROP TABLE {model.name}")
@@ -69,7 +69,9 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
     ]
 
 
-def _run(connection: Connection, model: Model) -> None:
+def run_model(connection: Connection, model: Model) -> None:
+    """Create a model's table, and audit it."""
+
     def failure(cause: object) -> DataError:
         message = "the run reconstruction failed on these data, which is a fault in broodyear. Please report it."
         return DataError([Finding("error", f"{message}\n{model.name}: {cause}")])
@@ -77,10 +79,22 @@ def _run(connection: Connection, model: Model) -> None:
     try:
         connection.execute(f"CREATE SCHEMA IF NOT EXISTS {model.name.partition('.')[0]}")
         connection.execute(model.sql)
-        add_fitted_rows(connection, model.name)
+        if model.python:
+            _fill(connection, model)
         comment(connection, model.name, model.description, model.comments)
         for audit, sql in model.audits:
             if count := connection.execute(f"SELECT count(*) FROM ({sql})").fetchall()[0][0]:
                 raise failure(f"the audit {audit} failed on {counted(count, 'row')}.")
     except duckdb.Error as error:
         raise failure(error) from error
+
+
+def _fill(connection: Connection, model: Model) -> None:
+    """Run a Python model. Of SQLMesh's context, ours may use the cursor and the names of tables."""
+    names: dict[str, Any] = {}
+    exec(f"from __future__ import annotations\n{model.python}", names)
+    context = SimpleNamespace(engine_adapter=SimpleNamespace(cursor=connection), resolve_table=str)
+    for frame in names["execute"](context):
+        connection.register("incoming", frame)
+        connection.execute(f"INSERT INTO {model.name} BY NAME FROM incoming")
+        connection.unregister("incoming")

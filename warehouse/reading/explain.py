@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from ...schema.errors import UsageError
-from .explain_records import Records, Row, fish, indented, share
+from .explain_records import TODAY, Records, Row, fish, indented, share
+from .explain_runs import age_steps, predation_lines, run_lines
 from .explain_spawners import spawner_lines
 from .reader import Reader
 
@@ -29,7 +30,7 @@ def explain_brood(warehouse: Reader, population: str, brood_year: int, *, all_ro
 
 def _table_lines(records: Records, brood: Row) -> Iterator[str]:
     year = brood["brood_year"]
-    cells = [row for row in records.of("staging.brood_ages") if row["brood_year"] == year]
+    cells = [row for row in records.of("steps.brood_ages") if row["brood_year"] == year]
     rows = [row for row in records.of("raw.brood_tables") if row["recruits"] is not None]
     yield ""
     yield "Returns, from the brood table"
@@ -61,6 +62,7 @@ def _brood_and_age(row: Row) -> tuple[int, int | None]:
 def _reconstruction_lines(records: Records, brood: Row) -> Iterator[str]:
     brood_year = brood["brood_year"]
     means = {row["age"]: row["mean_proportion"] for row in records.of("core.age_composition")}
+    means |= {row["age"]: row["mean_share"] for row in records.of("steps.age_shares") if row["as_of"] == TODAY}
     returns = {row["age"]: row for row in records.of("core.brood_returns") if row["brood_year"] == brood_year}
     for age in sorted(means):
         yield ""
@@ -89,93 +91,36 @@ def _return_lines(records: Records, year: int, age: int, returned: Row | None) -
             f"{fish(spawners['natural_spawners'])} natural spawners + {fish(spawners['broodstock_removed'])} broodstock"
         )
         yield f"escapement = {taken} = {fish(run['escapement'])}"
-    yield from _predation_lines(records, year, run)
-    yield from _run_lines(records, year, run, spawners)
+    yield from predation_lines(records, year, run)
+    yield from run_lines(records, year, run, spawners)
     [ages] = (row for row in records.of("core.age_composition", year) if row["age"] == age)
     yield from _age_lines(records, year, ages)
     if returned["recruits"] is not None:
-        product = f"{fish(run['run_size'])} x {share(ages['proportion'])}"
-        yield f"recruits at age {age} = {product} = {fish(returned['recruits'])}"
-
-
-def _combined(rates: list[Row], total: float) -> str:
-    return (
-        f"1 - {''.join('(1 - ' + share(row['rate']) + ')' for row in rates)} = {share(total)}"
-        if len(rates) > 1
-        else share(total)
-    )
-
-
-def _predation_lines(records: Records, year: int, run: Row) -> Iterator[str]:
-    if not (predators := records.of("core.predation", year)):
-        return
-    yield f"predation rate = {_combined(predators, run['predation_rate'])}"
-    for predator in predators:
-        given = [
-            row
-            for row in records.of("raw.predation")
-            if row["predator"] == predator["predator"] and (row["rate"] is not None or row["kills"] is not None)
-        ]
-        given.sort(key=lambda row: row["year"])
-        before, after = [row for row in given if row["year"] <= year], [row for row in given if row["year"] >= year]
-        used = before[-1:] if predator["method"] == "given" else before[-1:] + after[:1]
-        how = {"given": "", "interpolated": "interpolated between ", "nearest": "as in "}[predator["method"]]
-        rates = " and ".join(_given_predation(row) for row in used)
-        yield f"  {predator['predator'] or 'predator'}: {how}{rates}  {records.cite(used)}"
-
-
-def _given_predation(row: Row) -> str:
-    rate = (
-        share(row["rate"])
-        if row["rate"] is not None
-        else f"{fish(row['kills'])} / ({fish(row['kills'])} + {fish(row['survivors'])})"
-    )
-    return f"{rate} in {row['year']}"
-
-
-def _run_lines(records: Records, year: int, run: Row, spawners: Row) -> Iterator[str]:
-    escapement, predation = fish(run["escapement"]), f"(1 - {share(run['predation_rate'])})"
-    rates = records.of("raw.harvest_rates", year)
-    estimates = records.of("raw.spawner_estimates", year)
-    if run["harvest_method"] in ("run_size", "brood_table"):
-        source = records.cite(row for row in estimates if row["run_size"] is not None) or "[the brood table's ages]"
-        raised = (
-            "" if run["run_size"] == run["given_run_size"] else f", raised to the {fish(run['run_size'])} that escaped"
-        )
-        yield f"run = {fish(run['given_run_size'])}{raised}  {source}"
-        if run["harvest_rate"] is not None:
-            escaped = f"{escapement} / {predation} / {fish(run['run_size'])}"
-            yield f"harvest rate = 1 - {escaped} = {share(run['harvest_rate'])}"
-        return
-    if run["harvest_method"] == "catch":
-        source = records.cite(row for row in estimates if row["natural_catch"] is not None)
-        yield f"catch = {fish(spawners['natural_catch'])}  {source}"
-        yield f"run = {escapement} / {predation} + {fish(spawners['natural_catch'])} = {fish(run['run_size'])}"
-        return
-    if run["harvest_method"] is None:
-        yield f"The harvest rate is unknown, and so is the run.  {records.cite(rates)}".strip()
-        return
-    if run["harvest_method"] == "rates":
-        yield f"harvest rate = {_combined(rates, run['harvest_rate'])}  {records.cite(rates)}"
-    else:
-        yield "harvest rate = 0, since the population has no harvest data"
-    yield f"run = {escapement} / ((1 - {share(run['harvest_rate'])}){predation}) = {fish(run['run_size'])}"
+        steps = age_steps(records, year, age) or f"{fish(run['run_size'])} x {share(ages['proportion'])}"
+        yield f"recruits at age {age} = {steps} = {fish(returned['recruits'])}"
 
 
 def _age_lines(records: Records, year: int, ages: Row) -> Iterator[str]:
     start, result = f"share at age {ages['age']} =", share(ages["proportion"])
     if ages["method"] == "mean":
-        rows = records.of("raw.age_composition") + [r for r in records.of("staging.samples") if not r["left_out"]]
+        rows = records.of("raw.age_composition") + [r for r in records.of("steps.samples") if not r["left_out"]]
         yield f"{start} {result}, the mean of the sampled years  {records.cite(rows)}"
     elif ages["method"] == "brood_table":
         yield f"{start} {result}, of the year's returns in the brood table"
+    elif ages["method"] == "species":
+        yield f"{start} {result}, since it is pink"
+    elif ages["method"] == "spawners":
+        rows = [row for row in records.of("raw.spawner_estimates", year) if row["age"] is not None]
+        yield f"{start} {result}, of the fish that are given by age  {records.cite(rows)}"
     elif ages["method"] == "estimate":
         given = {row["age"]: row["proportion"] for row in records.of("staging.age_proportions", year)}
         source = records.cite(records.of("raw.age_composition", year))
+        if records.of("steps.adult_years", year):
+            given = {age: proportion for age, proportion in given.items() if age > 2}
         yield f"{start} {share(given.get(ages['age'], 0))} / {share(sum(given.values()))} = {result}  {source}"
     else:
         sampled = records.of("core.sampled_ages", year)
         count = next((row["fish"] for row in sampled if row["age"] == ages["age"]), 0)
         weighting = ", each weighted by the passage of its time stratum," if sampled[0]["is_weighted"] else ""
-        source = records.cite([row for row in records.of("staging.samples", year) if not row["left_out"]])
+        source = records.cite([row for row in records.of("steps.samples", year) if not row["left_out"]])
         yield f"{start} {fish(count)} of {fish(ages['sample_size'])} aged fish{weighting} = {result}  {source}"

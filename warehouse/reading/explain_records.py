@@ -9,6 +9,7 @@ from ...schema.errors import spans
 from .reader import Reader
 
 Row = dict[str, Any]
+TODAY = 9999  # the as_of of the steps that use all data
 
 
 def fish(value: float | None) -> str:

@@ -25,7 +25,7 @@ def spawner_lines(records: Records, year: int) -> Iterator[str]:
         yield _fill_line(records, fills[None])
     else:
         expanded = {row["part"]: row for row in records.of("core.part_expansions", year)}
-        for counts in records.of("staging.part_counts", year):
+        for counts in records.of("steps.part_counts", year):
             part = counts["part"]
             yield f'part "{part}"'
             lines = (
@@ -43,6 +43,9 @@ def spawner_lines(records: Records, year: int) -> Iterator[str]:
         )
         total = fish(totals[0]["total_spawners"])
         yield f"scaled by {share(spawners['scale_factor'])} to a trusted total of {total}  {records.cite(totals)}"
+    for source in records.of("steps.sources", year):
+        if source["precedence"] == 1 and source["origin_from"] and spawners["natural_spawners"] is not None:
+            yield f"split by origin as in {source['origin_from'].replace('_', ' ')}"
     yield _by_origin(spawners) + (", with origin assumed" if spawners["is_origin_assumed"] else "")
 
 
@@ -55,6 +58,7 @@ def _estimate_lines(records: Records, year: int, spawners: Row) -> Iterator[str]
     for row in given:
         if (cells := _cells(row, ESTIMATE_COLUMNS)) or len(given) == 1:
             label = f'part "{row["part"]}"' if row.get("part") else "estimate"
+            label += f", age {row['age']}" * bool(row.get("age"))
             yield f"{label}: {cells or 'blank'}  {records.cite([row])}"
 
 
@@ -85,7 +89,7 @@ def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
     if counts["is_dam"]:
         rows = records.warehouse.rows(
             """
-            SELECT c.* FROM staging.counts c JOIN staging.parts p
+            SELECT c.* FROM steps.counts c JOIN steps.parts p
                 ON p.site = c.site AND p.life_stage = c.life_stage
                 AND p.species IS NOT DISTINCT FROM c.species AND p.run IS NOT DISTINCT FROM c.run
             WHERE population = ? AND part = ? AND year = ?
@@ -105,10 +109,10 @@ def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
         yield from live_count_lines(records, counts)
         steps = live_count_steps(counts) + _to_habitat(counts)
     else:
-        reaches = [row["reach"] for row in records.of("staging.parts") if row["part"] == part]
+        reaches = [row["reach"] for row in records.of("steps.parts") if row["part"] == part]
         visits = (
             v
-            for row in records.of("staging.reach_counts", year)
+            for row in records.of("steps.reach_counts", year)
             if row["reach"] in reaches
             for v in json.loads(row["sources"])
         )
@@ -133,7 +137,7 @@ def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
         yield f"its error includes {', '.join(cvs)}"
     if expanded["marked_fraction"] is not None and not expanded["is_origin_assumed"]:
         is_sampled = counts["marked_fraction"] is None and counts["marked"] is None and counts["unmarked"] is None
-        samples = [row for row in records.of("staging.samples", year) if is_sampled and row["origin"] != "unknown"]
+        samples = [row for row in records.of("steps.samples", year) if is_sampled and row["origin"] != "unknown"]
         own = [row for row in samples if row["part"] == part] or [row for row in samples if row["part"] is None]
         yield f"marked share: {share(expanded['marked_fraction'])}  {records.cite(own)}".strip()
     if counts["unmarked_hatchery_fraction"]:

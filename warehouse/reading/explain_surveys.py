@@ -10,7 +10,7 @@ def filled_lines(records: Records, counts: Row) -> Iterator[str]:
         return
     seasons = records.warehouse.rows(
         """
-        SELECT c.* FROM core.passage c JOIN staging.parts p
+        SELECT c.* FROM core.passage c JOIN steps.parts p
             ON p.site = c.site AND p.life_stage = c.life_stage
             AND p.species IS NOT DISTINCT FROM c.species AND p.run IS NOT DISTINCT FROM c.run
         WHERE population = ? AND part = ? AND year = ? AND days_missing > 0 AND fish IS NOT NULL ORDER BY ALL
@@ -31,7 +31,7 @@ def filled_lines(records: Records, counts: Row) -> Iterator[str]:
 
 
 def live_count_lines(records: Records, counts: Row) -> Iterator[str]:
-    visits = records.of("staging.live_visits", counts["year"])
+    visits = records.of("steps.live_visits", counts["year"])
     for area in _of_part(records, "core.fish_days", counts):
         source = records.cite(visit for visit in visits if visit["reach"] == area["reach"])
         shape = "Gaussian curve" if area["method"] == "gaussian" else "trapezoid"
@@ -61,7 +61,7 @@ def mark_recapture_lines(records: Records, counts: Row) -> Iterator[str]:
 
 
 def _of_part(records: Records, table: str, counts: Row) -> list[Row]:
-    reaches = [row["reach"] for row in records.of("staging.parts") if row["part"] == counts["part"]]
+    reaches = [row["reach"] for row in records.of("steps.parts") if row["part"] == counts["part"]]
     return [row for row in records.of(table, counts["year"]) if row["reach"] in reaches]
 
 

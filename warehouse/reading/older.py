@@ -17,6 +17,18 @@ FORMER_SETTINGS = {
     "viability": {"start_from": "equilibrium"},
     "outlook": {"enabled": False},
 }
+# Columns that the analyses used to work out for themselves, by the rule of the time.
+SPAWNED = f"FROM {CATALOG}.core.spawners s WHERE s.population = populations.population"
+AGED = f"FROM {CATALOG}.core.age_composition a WHERE a.population = populations.population AND proportion > 0"
+HAS_TWO_LINES = f"coalesce((SELECT bool_and(age = 2) {AGED}), species = 'pink', false)"
+FISH = "greatest(natural_spawners, total_spawners)"
+FORMER_COLUMNS = {
+    "core.populations.lines": f"1 + {HAS_TWO_LINES}::INT",
+    "core.populations.empty_line": f"""CASE
+        WHEN {HAS_TWO_LINES} OR (NOT EXISTS ({AGED}) AND (SELECT count(*) {SPAWNED} AND {FISH} = 0) >= 3)
+        THEN (SELECT 1 - min(year % 2) {SPAWNED} AND {FISH} > 0 HAVING count(DISTINCT year % 2) = 1 AND count(*) >= 3)
+    END""",
+}
 
 
 def current_layout() -> dict[str, Any]:
@@ -33,13 +45,17 @@ def add_stand_ins(connection: Connection) -> list[str]:
     """Make a view for each table that is missing or lacks columns, and return their names."""
     present, views = described(connection), {}
     for name, table in current_layout().items():
-        has = {column for column, _, _ in present[name]["columns"]} if name in present else set()
-        if added := [
-            f"NULL::{kind} AS {identifier(column)}" for column, kind, _ in table["columns"] if column not in has
-        ]:
-            views[name] = (
-                f"SELECT *, {', '.join(added)} FROM {CATALOG}.{name}" if has else f"SELECT {', '.join(added)} LIMIT 0"
-            )
+        # The steps used to be in staging.
+        home = name if name in present else name.replace("steps.", "staging.")
+        has = {column for column, _, _ in present[home]["columns"]} if home in present else set()
+        added = [
+            f"({FORMER_COLUMNS.get(f'{name}.{column}', 'NULL') if has else 'NULL'})::{kind} AS {identifier(column)}"
+            for column, kind, _ in table["columns"]
+            if column not in has
+        ]
+        if added or home != name:
+            columns = ", ".join(["*"] * bool(has) + added)
+            views[name] = f"SELECT {columns} FROM {CATALOG}.{home}" if has else f"SELECT {columns} LIMIT 0"
     for name, sql in views.items():
         connection.execute(f"CREATE SCHEMA IF NOT EXISTS {STAND_INS}.{name.partition('.')[0]}")
         connection.execute(f"CREATE VIEW {STAND_INS}.{name} AS {sql}")

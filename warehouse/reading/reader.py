@@ -69,7 +69,7 @@ class Reader:
         stood_in = {name.partition(".")[0] for name in self.stand_ins}
         present = {schema for schema, _ in relations(self.connection)}
         path = [f"{CATALOG}.main"]
-        for schema in ("core", "results", "meta", *sorted(stood_in & {"raw", "staging"})):
+        for schema in ("core", "results", "meta", *sorted(stood_in & {"raw", "staging", "steps"})):
             path += [f"{older.STAND_INS}.{schema}"] * (schema in stood_in) + [f"{CATALOG}.{schema}"] * (
                 schema in present
             )
@@ -104,7 +104,7 @@ class Reader:
         if len(matches) > 1:
             matches = [table for table in matches if table[0] in ("core", "results")] or matches
         if len(matches) != 1:
-            names = [".".join(table) for table in matches or known if table[0] != "staging" or matches]
+            names = [".".join(table) for table in matches or known if table[0] not in ("staging", "steps") or matches]
             raise UsageError(f'There is no {"one " * bool(matches)}table "{name}". {suggest(name, names)}')
         return identifier(*matches[0])
 

@@ -1,5 +1,6 @@
 """Divides populations into groups, and gathers a group's data. Whatever is filled in or left out is noted."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from ..series import age_samples, by_year, filled, log_sd, variation_of
 from .group import Group, Member
 
 SECTION = "joint_ipm"
-READS = (*series.READS, "core.smolts")
+READS = (*series.READS, "core.smolts", "core.returns")
 EVERYONE = "all"
 LEAST_COUNTS = 5
 GUESSED_ORIGIN_FISH = 10  # the sample that a share of hatchery fish is worth when it comes from other years
@@ -55,11 +56,14 @@ def gather_group(task: Task) -> Group:
         raise Skip("no population in it has ages" if years else "no population in it can be fitted")
     youngest = min(first for first, _ in samples.values())
     ages = max(first + aged.shape[1] for first, aged in samples.values()) - youngest
+    is_taken = pl.col("age") >= (settings.first_age_harvested or 0)
+    shares = task.tables["core.age_composition"].select(taken=pl.col("proportion") * is_taken, all="proportion")
+    usual_taken = math.fsum(shares["taken"]) / math.fsum(shares["all"])
     for name, own_years in years.items():
         first, aged = samples.get(name, (youngest, np.zeros((len(own_years), 0))))
         aged = np.pad(aged, ((0, 0), (first - youngest, ages - aged.shape[1] - first + youngest)))
         try:
-            members.append(_member(tasks[name], own_years, youngest, aged))
+            members.append(_member(tasks[name], own_years, youngest, aged, usual_taken))
         except Skip as skip:
             tasks[name].skip(str(skip))
     if len(members) < 2:
@@ -143,7 +147,7 @@ def _smolts(task: Task) -> pl.DataFrame:
     )
 
 
-def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray) -> Member:
+def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray, usual_taken: float) -> Member:
     if len(years) < youngest + aged.shape[1]:
         raise Skip(f"its years, {spans(years)}, span no whole brood")
     spawners, runs = (by_year(task.tables[name], years) for name in ("core.spawners", "core.runs"))
@@ -151,9 +155,7 @@ def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray) -> M
     for what, counts in (("spawners", fish), ("smolts", smolts["smolts"].to_numpy())):
         if (counts < 1).any():
             task.note("warning", f"the joint model takes the zero counts of {what} of {spans(years[counts < 1])} as 1.")
-    if len(caught := runs.filter(pl.col("harvest_method").is_in(["catch", "run_size", "brood_table"]))):
-        task.note("info", f"the joint model takes the catch of {spans(caught['year'])} as an exact share of the run.")
-    rates, area = runs["harvest_rate"].to_numpy(), spawners["habitat_area"].to_numpy()
+    rates, area = _harvest_rates(task, runs, usual_taken), spawners["habitat_area"].to_numpy()
     # The first years' fish have no modelled parents, so it does not matter how many of them were caught.
     harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), years >= years[0] + youngest)
     if np.isfinite(area).any():
@@ -174,6 +176,25 @@ def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray) -> M
         smolts=np.maximum(smolts["smolts"].to_numpy(), 1),
         smolt_sd=log_sd(smolt_variation),
     )
+
+
+def _harvest_rates(task: Task, runs: pl.DataFrame, usual_taken: float) -> np.ndarray:
+    """[year] rates on the ages that are harvested. `usual_taken` is those ages' share, for a population without ages.
+
+    A rate that was given is on those ages already. Fish that were counted must all come out of them.
+    """
+    years, rates = runs["year"].to_numpy(), runs["harvest_rate"].to_numpy()
+    is_counted = ~runs["harvest_method"].is_in(["rates", "assumed_zero"]).fill_null(True).to_numpy()
+    if is_counted.any():
+        task.note(
+            "info", f"the joint model takes the catch of {spans(years[is_counted])} as an exact share of the run."
+        )
+    if not (first_age := task.settings.joint_ipm.first_age_harvested):
+        return rates
+    share = pl.col("escapement").filter(pl.col("age") >= first_age).sum() / pl.sum("escapement")
+    shares = task.tables["core.returns"].drop_nulls("age").group_by("year").agg(share=share.fill_nan(None))
+    taken = by_year(shares, years)["share"].fill_null(usual_taken).to_numpy()
+    return np.divide(rates, rates + taken * (1 - rates), out=rates.copy(), where=is_counted & (rates > 0))
 
 
 def _origins(task: Task, spawners: pl.DataFrame) -> dict[str, np.ndarray]:

@@ -8,11 +8,14 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from broodyear.analysis.contract import Skip, Task
-from broodyear.analysis.ipm.series import gather_covariates, gather_series
+from broodyear.analysis.ipm.series import READS, gather_covariates, gather_series
 from broodyear.analysis.ipm.simulate import simulate
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings.parse import parse_settings
+from support.analyses import completed
 from support.ipm import TRUTH, core_tables, design
+from support.projects import write_project
+from support.sql import Models
 
 RNG = np.random.default_rng(0)
 MODEL = simulate(design(RNG), TRUTH, np.full(5, 2500.0), RNG).model
@@ -25,7 +28,8 @@ def task_with(*changes, settings=""):
         is_chosen = pl.lit(True) if years is None else pl.col("year").is_in(list(years))
         changed = pl.when(is_chosen).then(value).otherwise(pl.col(column)).alias(column)
         tables[f"core.{table}"] = tables[f"core.{table}"].with_columns(changed)
-    return Task("A", tables, parse_settings(settings))
+    tables["core.runs"] = tables["core.runs"].drop("survival")
+    return Task("A", completed(tables), parse_settings(settings))
 
 
 def messages(task):
@@ -43,16 +47,21 @@ def test_clean_tables_give_their_data_back_in_any_order_and_without_findings(see
     assert not messages(task)
 
 
-def test_catch_takes_the_place_of_the_rate_and_predation_and_broodstock_add_to_the_run():
-    series = gather_series(
-        task_with(
-            ("spawners", "natural_catch", [1991], 100.0),
-            ("spawners", "broodstock_removed", [1991, 1992], 50.0),
-            ("runs", "harvest_rate", None, 0.5),
-            ("runs", "predation_rate", [1991, 1992], 0.2),
-        )
+def test_the_run_is_the_ledgers_whatever_form_the_harvest_takes(tmp_path):
+    years = range(1990, 2010)
+    rows = {1991: "750,0,50,100,", 1992: "750,0,50,,", 1994: "750,0,,100,3000"}
+    write_project(
+        tmp_path,
+        spawner_estimates="population,year,natural,hatchery,broodstock,catch,run_size\n"
+        + "".join(f"A,{year},{rows.get(year, '750,0,,,')}\n" for year in years),
+        harvest_rates="population,year,fishery,rate\n" + "".join(f"A,{year},sea,0.5\n" for year in years),
+        catches="population,year,fishery,catch\nA,1993,river,250",
+        predation="population,year,rate\nA,1990,0\nA,1991,0.2\nA,1992,0.2\nA,1993,0",
+        age_composition="population,year,age_3,age_4,sample_size\nA,1990,0.4,0.6,100",
     )
-    assert series.run_of(np.full(24, 750.0))[:3] == approx([1500, 800 / 0.8 + 100, 800 / 0.8 / 0.5])
+    connection = Models(tmp_path).connection
+    series = gather_series(Task("A", {name: connection.table(name).pl() for name in READS}, parse_settings("")))
+    assert series.run_of(np.full(20, 750.0))[:5] == approx([1500, 800 / 0.8 + 100, 800 / 0.8 / 0.5, 2000, 3000])
 
 
 def test_unknown_harvest_and_hatchery_fish_are_interpolated_with_a_warning():

@@ -68,11 +68,11 @@ def test_a_productivity_without_bound_is_warned_of(task, run):
         assert len(own.result().findings) == warnings
 
 
-def assert_recovered(draws, truth):
-    scores = {name: (truth[name] - values.mean()) / values.std() for name, values in draws.items() if name in truth}
-    assert len(scores) >= 16
-    assert max(map(abs, scores.values())) < 3.3, scores
-    assert np.mean(np.square(list(scores.values()))) < 2
+def ranks_of(truth, draws):
+    """The share of each parameter's draws that lie under its truth. A z-score would mislead, since many are skewed."""
+    ranks = {name: (values < truth[name]).mean() for name, values in draws.items() if name in truth}
+    assert len(ranks) >= 16
+    return np.array(list(ranks.values()))
 
 
 def test_the_hyper_parameters_years_and_spawners_are_recovered(run):
@@ -80,7 +80,7 @@ def test_the_hyper_parameters_years_and_spawners_are_recovered(run):
     assert tables["joint_ipm_fits"].select("group_name", "populations", "is_converged").rows() == [
         ("Simulated", 8, True)
     ]
-    assert_recovered(fit.draws.shared, TRUTH)
+    assert (abs(ranks_of(TRUTH, fit.draws.shared) - 0.5) > 0.495).sum() <= 2
     assert np.corrcoef(tables["joint_ipm_years"]["median"][:-4], DATA.years["recruitment"][:-4])[0, 1] > 0.9
     states, truth = tables["joint_ipm_states"].filter(state="natural_spawners"), np.concatenate(DATA.natural)
     assert 0.88 < ((states["lower"].to_numpy() < truth) & (truth < states["upper"].to_numpy())).mean() < 1
@@ -150,9 +150,9 @@ def test_later_years_follow_from_a_series_that_has_lost_its_mean():
     assert np.cov(later_years(stage, np.arange(count), 7, rng).T) == approx(np.cov(true.T), abs=0.12)
 
 
-@pytest.mark.parametrize("smolt_age", [None, 1])
-def test_a_fit_with_covariates_recovers_the_truth_and_projects_the_years_that_were_held_back(smolt_age):
-    rng, truth = np.random.default_rng(6), SMOLT_TRUTH if smolt_age else TRUTH
+def held_back(seed, smolt_age):
+    """A short fit without the last four years: the truth's ranks, and the errors of those years' projections in SDs."""
+    rng, truth = np.random.default_rng(seed), SMOLT_TRUTH if smolt_age else TRUTH
     more = {"smolt_age": 1, "survival_covariates": ["pdo"], "curve": "ricker"} if smolt_age else {}
     whole = simulate(design(rng, populations=8, years=24, covariates=["flow"], **more), truth, rng)
     members = (
@@ -164,7 +164,6 @@ def test_a_fit_with_covariates_recovers_the_truth_and_projects_the_years_that_we
     )
     model = JointModel(group)
     draws = model.draws_at(sampler.sample_points(model, 400, 1, Effort(warm_up=120, least_depth=4))[0])
-    assert_recovered(draws.shared, truth)
 
     covariates = pl.concat(
         pl.DataFrame(
@@ -182,5 +181,16 @@ def test_a_fit_with_covariates_recovers_the_truth_and_projects_the_years_that_we
         projection = replace(futures.projection(2 * index), survival_by_year=1 - member.harvest[-4:])
         low, middle, high = np.log(project(projection, 1).quantiles([0.16, 0.5, 0.84]))
         errors.append((np.log(whole.natural[2 * index][-4:]) - middle) / (high - low) * 2)
-    assert np.abs(errors).max() < 3.5
-    assert np.abs(errors).mean() < 1.3
+    return ranks_of(truth, draws.shared), np.abs(errors)
+
+
+@pytest.mark.parametrize("smolt_age", [None, 1])
+def test_a_fit_with_covariates_recovers_the_truth_and_projects_the_years_that_were_held_back(smolt_age):
+    """One data set in twenty has some parameter far out by luck, so this goes by ten. benchmarks/ has hundreds."""
+    ranks, errors = map(np.array, zip(*(held_back(seed, smolt_age) for seed in range(10)), strict=True))
+    assert (abs(ranks - 0.5) < 0.475).mean() > 0.85
+    assert 0.3 < (abs(ranks - 0.5) < 0.25).mean() < 0.72
+    # A parameter that is biased has its truth in the same tail again and again.
+    assert abs(ranks.mean(axis=0) - 0.5).max() < 0.42
+    assert (errors < 2).mean() > 0.85
+    assert 0.5 < errors.mean() < 1.2

@@ -1,0 +1,42 @@
+MODEL (
+  name steps.broods,
+  kind FULL,
+  description 'Each brood''s recruits: its ages added up over their return years, or else a brood table''s',
+  grain (population, as_of, brood_year)
+);
+
+WITH wholes AS (
+  -- Dividing by these sums, which are 1 but for rounding, makes a complete brood's coverage exactly 1.
+  SELECT population, as_of, SUM(mean_share ORDER BY age) AS whole, SUM(escapement_share ORDER BY age) AS whole_escapement
+  FROM steps.age_shares
+  GROUP BY population, as_of
+), reconstructed AS (
+  SELECT
+    population,
+    as_of,
+    year - age AS brood_year,
+    SUM(run_size ORDER BY age) AS returned,
+    SUM(escapement ORDER BY age) AS escaped,
+    SUM(CASE WHEN run_size IS NULL THEN 0 ELSE mean_share END ORDER BY age) / whole AS share,
+    SUM(CASE WHEN run_size IS NULL OR harvest_method = 'brood_table' THEN 0 ELSE mean_share END ORDER BY age) / whole AS independent_share,
+    SUM(CASE WHEN escapement IS NULL THEN 0 ELSE escapement_share END ORDER BY age) / whole_escapement AS escaped_share
+  FROM steps.age_runs
+  JOIN steps.age_shares USING (population, as_of, age)
+  JOIN wholes USING (population, as_of)
+  GROUP BY population, as_of, brood_year, whole, whole_escapement
+), chosen AS (
+  -- A brood table wins, but for a brood that it leaves unusable and that the other data complete.
+  SELECT *, coverage >= @min_brood_coverage::DOUBLE - 1e-12 OR (coverage IS NOT NULL AND COALESCE(independent_share, 0) < @min_brood_coverage::DOUBLE - 1e-12) AS is_tabled
+  FROM reconstructed
+  FULL JOIN steps.tabled_broods USING (population, as_of, brood_year)
+)
+SELECT
+  population::TEXT AS population, -- Name of the population
+  as_of::INT AS as_of, -- Last year whose data are used: 9999 for all, or a hindcast's origin
+  brood_year::INT AS brood_year, -- Year in which the parents spawned
+  CASE WHEN is_tabled THEN recruits ELSE returned / NULLIF(share, 0) END::DOUBLE AS recruits, -- Adult offspring before harvest and predation: known returns over coverage
+  CASE WHEN is_tabled THEN coverage ELSE share END::DOUBLE AS coverage, -- Share of the mean run's ages whose return years have a known run
+  CASE WHEN is_tabled THEN method ELSE 'reconstruction' END::TEXT AS method, -- reconstruction, or a brood table's given_ages or given_total
+  (escaped / NULLIF(escaped_share, 0))::DOUBLE AS recruits_to_escapement, -- Adult offspring that reached escapement: known ones over escapement_coverage
+  COALESCE(escaped_share, 0)::DOUBLE AS escapement_coverage -- Share of the mean escapement's ages whose return years have a known escapement
+FROM chosen

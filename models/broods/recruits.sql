@@ -1,0 +1,40 @@
+MODEL (
+  name core.recruits,
+  kind FULL,
+  description 'The brood table: spawners and their recruits, for each brood from a population''s first survey to its last',
+  grain (population, brood_year),
+  audits (unique_combination_of_columns(columns := (population, brood_year)), recruits_are_returns_over_coverage)
+);
+
+WITH listed AS (
+  SELECT population, year FROM core.spawners
+  UNION ALL
+  -- A run table reaches back to broods from before its first survey.
+  SELECT population, brood_year FROM steps.given_broods WHERE is_listed OR population NOT IN (SELECT population FROM core.spawners)
+), years AS (
+  SELECT population, UNNEST(GENERATE_SERIES(MIN(year), MAX(year))) AS brood_year
+  FROM listed
+  GROUP BY population
+), judged AS (
+  SELECT
+    years.*, broods.* EXCLUDE (population, brood_year), natural_spawners, hatchery_spawners,
+    natural_spawners + hatchery_spawners IS NOT NULL AS has_parents,
+    @min_brood_coverage::DOUBLE - 1e-12 AS enough
+  FROM years
+  LEFT JOIN steps.broods AS broods ON broods.population = years.population AND broods.brood_year = years.brood_year AND as_of = 9999
+  LEFT JOIN core.spawners AS spawners ON spawners.population = years.population AND spawners.year = years.brood_year
+)
+SELECT
+  population::TEXT AS population, -- Name of the population
+  brood_year::INT AS brood_year, -- Year in which the parents spawned
+  natural_spawners::DOUBLE AS natural_spawners, -- Natural-origin spawners of the brood year
+  hatchery_spawners::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners of the brood year
+  recruits::DOUBLE AS recruits, -- Adult offspring before harvest and predation: known returns over coverage
+  recruits_to_escapement::DOUBLE AS recruits_to_escapement, -- Adult offspring that reached escapement: known ones over escapement_coverage
+  COALESCE(coverage, 0)::DOUBLE AS coverage, -- Share of the mean age composition whose return years have a known run
+  (has_parents AND COALESCE(coverage, 0) >= enough)::BOOLEAN AS is_usable, -- Whether spawners are known and coverage is at least min_brood_coverage
+  COALESCE(escapement_coverage, 0)::DOUBLE AS escapement_coverage, -- Share of the mean age composition whose return years have a known escapement
+  (has_parents AND COALESCE(escapement_coverage, 0) >= enough)::BOOLEAN AS is_usable_to_escapement, -- The same test as is_usable, on escapement_coverage
+  COALESCE(method, 'reconstruction')::TEXT AS method -- Where recruits came from: reconstruction, or a brood table's given_ages or given_total
+FROM judged
+ORDER BY population, brood_year

@@ -1,0 +1,88 @@
+MODEL (
+  name checks.harvest,
+  kind FULL,
+  description 'Harvest that is unknown, assumed, or given twice',
+  grain (population, year, message)
+);
+
+WITH years AS (
+  SELECT runs.*, harvests.basis, runs.population IN (SELECT population FROM core.recruits WHERE method <> 'reconstruction') AS has_table
+  FROM core.runs AS runs
+  JOIN steps.harvests AS harvests ON harvests.population = runs.population AND harvests.year = runs.year AND as_of = 9999
+  ANTI JOIN steps.spans AS line ON line.population = runs.population AND line.year = runs.year AND line.is_empty_line
+), terms AS (
+  SELECT terms.*, years.basis AS used, years.harvest_rate, years.harvest_method, years.escapement
+  FROM steps.harvest_terms AS terms
+  JOIN years USING (population, year)
+), fisheries AS (
+  SELECT DISTINCT population, basis, fishery FROM terms WHERE basis = used AND fishery IS NOT NULL
+), displaced AS (
+  SELECT population, year, basis, used, MAX(harvest_rate) AS harvest_rate, COUNT(catch) = 0 AS are_rates, PRODUCT(1 - rate ORDER BY rate) AS survival,
+    are_rates AND ABS(1 - MAX(harvest_rate) - survival) > @max_disagreement * GREATEST(1 - MAX(harvest_rate), survival) AS is_apart
+  FROM terms
+  WHERE basis <> used AND basis <> 'brood_table' AND status = 'measured' AND (basis, used) <> ('natural_catch', 'run_size')
+  GROUP BY population, year, basis, used
+), doubts AS (
+  SELECT 'warning' AS severity, population, year,
+    'no harvest rates or catch were given, so harvest is taken as 0. Add harvest_rates if it was fished, or catches.' AS message
+  FROM years WHERE harvest_method = 'assumed_zero' AND escapement IS NOT NULL
+  UNION ALL
+  SELECT 'warning', population, year,
+    'harvest is unknown in {years}, so the run is too, and broods that return then are incomplete. Give a rate for each year, or a catch: 0 if there was no fishing.'
+  FROM years WHERE harvest_method IS NULL AND escapement IS NOT NULL AND NOT has_table
+  UNION ALL
+  SELECT CASE WHEN used IS NULL THEN 'warning' ELSE 'info' END, population, year,
+    CONCAT(COALESCE('the harvest of "' || fishery || '"', 'a catch or rate'), ' at age ' || age, ' is unknown in {years}',
+      COALESCE(', so the harvest comes from ' || REPLACE(used, 'whole_rate', 'harvest_rates') || '.', '. Write 0 if it took no fish, or give the origin of its catch if the spawners have none.'))
+  FROM terms WHERE status = 'not_measured' AND escapement IS NOT NULL AND harvest_method IS DISTINCT FROM 'assumed_zero' AND COALESCE(fishery, age::TEXT, used) IS NOT NULL
+    AND COALESCE(LIST_POSITION(['natural_catch', 'whole_rate', 'fisheries', 'brood_table'], used) > LIST_POSITION(['natural_catch', 'whole_rate', 'fisheries'], basis), used IS NULL)
+  UNION ALL
+  SELECT 'warning', years.population, years.year,
+    'fewer fisheries are listed in {years} than in other years. "' || fisheries.fishery || '" counts as 0: add its rows.'
+  FROM years
+  JOIN fisheries ON fisheries.population = years.population AND fisheries.basis = years.basis
+  ANTI JOIN terms ON terms.population = years.population AND terms.year = years.year AND terms.basis = years.basis
+    AND (terms.fishery = fisheries.fishery OR terms.fishery IS NULL)
+  UNION ALL
+  SELECT CASE WHEN is_apart THEN 'warning' ELSE 'info' END, population, year, used || ' takes the place of harvest_rates in {years}'
+    || CASE WHEN is_apart THEN ', which give a very different run. To use the rates, list that column in ignore_columns under [[sources]].' ELSE '.' END
+  FROM displaced WHERE are_rates AND used <> 'whole_rate'
+  UNION ALL
+  SELECT 'warning', population, year, CASE
+    WHEN used = 'whole_rate' THEN 'a rate that names no fishery stands for the whole harvest, so the other catches and rates of {years} are not used. If it is one more fishery, name it.'
+    ELSE used || ' stands for the whole harvest, so the rows of catches for {years} are not used. To use them, list that column in ignore_columns under [[sources]].'
+  END
+  FROM displaced WHERE NOT are_rates OR used = 'whole_rate'
+  UNION ALL
+  SELECT 'info', population, year, 'catch of unknown origin in {years} is split as the spawners are. Give its origin if it differs.'
+  FROM steps.fishery_catches WHERE is_split AND fish IS NOT NULL
+  UNION ALL
+  SELECT 'info', population, year, 'predation is interpolated in {years}.' FROM core.predation WHERE method = 'interpolated'
+  UNION ALL
+  SELECT 'warning', population, year,
+    'predation in {years} is outside the years given, so it is held at the nearest given rate. Add a row if it was different.'
+  FROM core.predation WHERE method = 'nearest'
+), found AS (
+  SELECT * FROM doubts
+  UNION ALL BY NAME
+  SELECT 'error' AS severity, population, year, rates.source_file, rates.source_sheet, MIN(rates.source_row) OVER (PARTITION BY population, fishery, rates.source_file, rates.source_sheet) AS source_row,
+    'the fishery "' || fishery || '" has a rate here and a catch in ' || caught.source_file || ' for {years}, so its fish would count twice. Keep one or the other.' AS message
+  FROM raw.harvest_rates AS rates
+  JOIN raw.catches AS caught USING (population, year, fishery)
+  UNION ALL BY NAME
+  SELECT 'warning' AS severity, population, year, MAX(source_file) AS source_file,
+    'it has catches of ' || population || COALESCE(' in "' || fishery || '"', '') || ' for {years}, as ' || MIN(source_file) || COALESCE(', sheet ' || MIN(source_sheet), '')
+    || ' does, and both were counted. If one repeats the other, leave it out.' AS message
+  FROM raw.catches
+  GROUP BY population, year, fishery, period, age, origin
+  HAVING COUNT(DISTINCT (source_file, source_sheet)) > 1
+)
+SELECT DISTINCT
+  severity::TEXT AS severity,
+  population::TEXT AS population,
+  year::INT AS year,
+  message::TEXT AS message,
+  source_file::TEXT AS source_file,
+  source_sheet::TEXT AS source_sheet,
+  source_row::INT AS source_row
+FROM found

@@ -1,0 +1,15 @@
+"""The one rule for adding up fish. SQLMesh expands these in the models."""
+
+from sqlglot import exp
+from sqlmesh import macro
+from sqlmesh.core.macros import MacroEvaluator
+
+
+@macro()
+def known_sum(evaluator: MacroEvaluator, term: exp.Expr) -> exp.Expr:
+    """A sum with an unknown term is unknown. Plain SUM would pass over the NULL, and give too few fish.
+
+    The terms are added in order of size, so that the last digit is the same whatever the order of the rows.
+    """
+    sql = term.sql("duckdb")
+    return evaluator.parse_one(f"CASE WHEN COUNT({sql}) = COUNT(*) THEN SUM({sql} ORDER BY {sql}) END")

@@ -1,0 +1,51 @@
+MODEL (
+  name checks.spawners,
+  kind FULL,
+  description 'Gaps in spawners, and what was filled or scaled',
+  grain (population, year, message)
+);
+
+WITH years AS (
+  SELECT
+    spans.*,
+    COALESCE(natural_spawners, total_spawners) AS fish,
+    natural_spawners IS NOT NULL AND broodstock_removed IS NULL AND COUNT(broodstock_removed) OVER same_population > 0 AS lacks_broodstock,
+    spans.year BETWEEN MIN(spawners.year) OVER same_population AND MAX(spawners.year) OVER same_population AS is_in_series
+  FROM steps.spans AS spans
+  LEFT JOIN core.spawners AS spawners ON spawners.population = spans.population AND spawners.year = spans.year
+  WHERE NOT is_empty_line
+  WINDOW same_population AS (PARTITION BY spans.population)
+), found AS (
+  SELECT 'warning' AS severity, population, year, 'spawners are unknown in {years}. The gap is not filled.' AS message
+  FROM years WHERE is_in_series AND fish IS NULL
+  UNION ALL
+  SELECT 'info', population, year, 'broodstock_removed is blank in {years}, and is taken as 0.' FROM years WHERE lacks_broodstock
+  UNION ALL
+  SELECT CASE WHEN r_squared < 0.5 THEN 'warning' ELSE 'info' END, population, year,
+    COALESCE('part "' || part || '"', 'the series') || ' is filled by regression in {years} (R² ' || ROUND(r_squared, 2) || ', ' || shared_years || ' years).'
+  FROM core.gap_fills
+  UNION ALL
+  SELECT 'warning', wanted.population, NULL,
+    'gap_fills filled nothing: it has no gap, the other series lacks those years, or they share fewer than five.'
+  FROM raw.gap_fills AS wanted
+  LEFT JOIN core.gap_fills AS filled ON filled.population = wanted.population AND filled.part IS NOT DISTINCT FROM wanted.part
+  WHERE filled.population IS NULL
+  UNION ALL
+  SELECT 'info', population, year, 'spawners are scaled to a trusted total in {years}.' FROM core.spawners WHERE scale_factor IS NOT NULL
+  UNION ALL
+  SELECT 'warning', members.population, trusted.year, 'it is not scaled to the trusted total in {years}: a population of its group is unknown, or all are zero.'
+  FROM raw.trusted_totals AS trusted
+  JOIN raw.populations AS members ON members.scaling_group = trusted.scaling_group
+  JOIN core.spawners AS spawners ON spawners.population = members.population AND spawners.year = trusted.year
+  WHERE spawners.scale_factor IS NULL
+  UNION ALL
+  SELECT 'warning', population, NULL,
+    'its smolts have no age, so they are known by only one of brood year and year of outmigration. Give age in smolts, or smolt_age in populations.'
+  FROM core.smolts WHERE age IS NULL
+)
+SELECT DISTINCT
+  severity::TEXT AS severity,
+  population::TEXT AS population,
+  year::INT AS year,
+  message::TEXT AS message
+FROM found
