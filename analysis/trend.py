@@ -8,7 +8,7 @@ from ..schema.errors import counted
 from ..schema.tables import DIAGNOSTICS, MEDIAN, POPULATION, YEAR, Table, flag, integer, number
 from . import time_series
 from .contract import Analysis, Skip, Task
-from .kernels.trend_sampler import sample_trend
+from .kernels.sampling.trend_sampler import sample_trend
 from .posterior import CHAINS, diagnose, highest_density, is_converged, leans_on_bound
 
 DRAWS_PER_CHAIN = 1000

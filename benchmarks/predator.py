@@ -4,7 +4,7 @@ import sys
 
 from harness import best_times, finish, measure, report
 
-from broodyear.analysis.kernels.projection import project
+from broodyear.analysis.kernels.simulation.projection import project
 from broodyear.schema.settings.prey import Predator
 from support.analyses import completed
 from support.prey import WINTER_RUN_START, project_predator_with_numpy, published_posterior, winter_run_projection

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from harness import best_times, finish, measure, report
 
-from broodyear.analysis.kernels.harvest_rule import HarvestRule
-from broodyear.analysis.kernels.projection import Projection, Rule, project
+from broodyear.analysis.kernels.simulation.harvest_rule import HarvestRule
+from broodyear.analysis.kernels.simulation.projection import Projection, Rule, project
 from support.numpy_projection import project_with_numpy
 
 rng = np.random.default_rng(1)

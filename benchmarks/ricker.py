@@ -5,7 +5,7 @@ import polars as pl
 from harness import ROOT, best_times, finish, report
 from jags import run_jags
 
-from broodyear.analysis.kernels.ricker_gibbs import sample_ricker
+from broodyear.analysis.kernels.sampling.ricker_gibbs import sample_ricker
 from broodyear.analysis.posterior import diagnose
 
 MODEL = """

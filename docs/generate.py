@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from broodyear.ingest.layout import either, lacking
+from broodyear.ingest.tables.headers import either, lacking
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.settings.describe import sections
 from broodyear.schema.tables import Column

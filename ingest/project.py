@@ -11,17 +11,17 @@ from ..schema.errors import Finding, listing, rows_named, spans, suggest
 from ..schema.raw import FILE, ORIGIN, Origin, RawData
 from ..schema.settings import SETTINGS_FILE, Settings
 from ..schema.settings.sources import Cell, Source
-from .files import DATA_FOLDER
-from .identity import ids_of, settle_identities
-from .layout import either
-from .newer import settle_guesses
-from .rescale import rescaled
-from .routing import read_file
-from .rows import without_repeats
-from .sections import Read, applies
-from .sheet import ROW, Block, Sheet, constant, lacking, text_frame
-from .typed import raw_type, typed
-from .unread import close_account
+from .accounting.leftovers import close_account
+from .opening.data_files import DATA_FOLDER
+from .opening.sheet import ROW, Block, Sheet, constant, lacking, text_frame
+from .tables.headers import either
+from .tables.later_names import settle_guesses
+from .tables.routing import read_file
+from .tables.rows import without_repeats
+from .tables.sections import Read, applies
+from .values.columns import raw_type, typed
+from .values.population_ids import ids_of, settle_identities
+from .values.rescale import rescaled
 
 
 def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callable[[], None]) -> RawData:

@@ -27,7 +27,7 @@ class InputTable(Table):
     may_repeat_with: str | None = None  # rows that have this column may repeat their key
     keeps_other_columns: bool = False
     joins_files: bool = False  # rows of different files may share a key, and give different columns
-    newer_columns: tuple[str, ...] = ()  # added since the first release: see ingest/newer.py
+    newer_columns: tuple[str, ...] = ()  # added since the first release: see later_names.py in ingest
 
     @property
     def stem(self) -> str:

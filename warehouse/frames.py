@@ -10,7 +10,7 @@ from ..analysis import pooling
 from ..analysis.contract import Task
 from ..analysis.futures import pva, risk
 from ..analysis.futures.future import Amount, Future, Start
-from ..analysis.kernels.projection import project
+from ..analysis.kernels.simulation.projection import project
 from ..analysis.stock_recruit import fits as recruit_fits
 from ..analysis.stock_recruit.tables import DRAWS, PARAMETERS
 from ..schema.errors import DataError, Finding, UsageError

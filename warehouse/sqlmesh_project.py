@@ -16,11 +16,11 @@ from sqlmesh.utils.errors import ConfigError
 from ..schema.errors import BroodyearError
 from ..schema.settings import Settings
 from ..schema.tables import Column, Table
-from .building.fingerprint import code_fingerprint, digest
-from .building.mesh import configuration, external_models, importing_ours
-from .building.model_files import SUPPORT_FOLDERS, files_in, model_files
-from .building.publish import STATE_FOLDER
-from .building.transform import MODELS, variables
+from .building.modelling.mesh import configuration, external_models, importing_ours
+from .building.modelling.model_files import SUPPORT_FOLDERS, files_in, model_files
+from .building.modelling.transform import MODELS, variables
+from .building.publishing.publish import STATE_FOLDER
+from .building.reusing.fingerprint import code_fingerprint, digest
 from .database import WAREHOUSE_FILE, create, described, writing
 from .project import open_project
 from .reading.older import current_layout

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.curves import RICKER
-from ..kernels.kalman import predict_last
+from ..kernels.smoothing.kalman import predict_last
 from .record import RECENT_YEARS, Past, mean_known
 
 # Logarithms are of the fish plus this share of their mean over so many years. So 0 has one, in any unit.

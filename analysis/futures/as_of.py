@@ -7,7 +7,7 @@ import polars as pl
 
 from ...schema.errors import spans
 from ..contract import Task
-from ..kernels.projection import Projection
+from ..kernels.simulation.projection import Projection
 from ..pooling import PRIORS, PRIORS_THEN
 from . import conditions
 from .future import Future

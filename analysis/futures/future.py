@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...schema.errors import spans
-from ..kernels.projection import Projection
+from ..kernels.simulation.projection import Projection
 
 
 class Returning(NamedTuple):

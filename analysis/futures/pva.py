@@ -13,7 +13,7 @@ from ...schema.settings.assessment import Pva
 from ...schema.settings.scenarios import Scenario
 from ..contract import Analysis, Skip, Task
 from ..kernels.curves import CURVES
-from ..kernels.projection import Outcome, Projection, Rule, project
+from ..kernels.simulation.projection import Outcome, Projection, Rule, project
 from ..stock_recruit.broods import Broods
 from ..stock_recruit.models import Fit, departures
 from ..stock_recruit.tables import DRAWS, RESIDUALS

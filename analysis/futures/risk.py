@@ -7,7 +7,7 @@ import numpy as np
 
 from ...schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, integer, number, text
 from ..contract import Task
-from ..kernels.projection import Outcome
+from ..kernels.simulation.projection import Outcome
 from ..posterior import BANDS
 from ..stock_recruit.tables import MODEL
 from .future import Future

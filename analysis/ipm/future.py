@@ -13,7 +13,7 @@ from ..futures import risk
 from ..futures.conditions import Conditions, scenarios_of
 from ..futures.pva import note_if_already_low, options_of
 from ..kernels.curves import CURVES
-from ..kernels.projection import Projection, project
+from ..kernels.simulation.projection import Projection, project
 from ..posterior import interval
 from .model import Fit
 from .series import covariate_values

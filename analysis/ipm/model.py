@@ -13,9 +13,9 @@ from typing import ClassVar
 import numpy as np
 
 from ...schema.settings.ipm import IpmPriors
-from ..kernels import ipm_density as kernel
-from ..kernels.compiled_nuts import Effort, Target
 from ..kernels.curves import CURVES
+from ..kernels.densities import ipm_density as kernel
+from ..kernels.sampling.compiled_nuts import Effort, Target
 from .sampler import Fit as AnyFit
 from .series import Series
 

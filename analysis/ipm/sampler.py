@@ -6,7 +6,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from ..kernels.compiled_nuts import Chain, Effort, Target, run_chain
+from ..kernels.sampling.compiled_nuts import Chain, Effort, Target, run_chain
 from ..posterior import CHAINS, diagnose, interval, is_converged
 from ..workers import Workers
 

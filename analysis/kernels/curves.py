@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .fastmath import exp, f32, inlined, pasted
+from .numerics.fastmath import exp, f32, inlined, pasted
 
 # No run is this large. The cap keeps a population without density dependence finite.
 MOST_FISH = 2.0**32

@@ -13,7 +13,7 @@ from ..forecasts.tables import FORECAST, SKILL
 from ..futures import pva, risk
 from ..futures.conditions import Conditions, scenario_of
 from ..futures.future import Amount
-from ..kernels.harvest_rule import HarvestRule
+from ..kernels.simulation.harvest_rule import HarvestRule
 from ..stock_recruit.reference_points import REFERENCE_POINTS
 from ..stock_recruit.tables import MODEL
 

@@ -14,7 +14,7 @@ from ..contract import Analysis, Skip, Task
 from ..futures import as_of, pva
 from ..futures.conditions import Conditions, scenario_of
 from ..futures.risk import YEARS_AHEAD
-from ..kernels.projection import project
+from ..kernels.simulation.projection import project
 from ..outlook import ensemble, history
 from ..outlook.ensemble import Prospect
 from ..stock_recruit.models import data_for, fit_model

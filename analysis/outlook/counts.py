@@ -13,9 +13,9 @@ from .. import pooling
 from ..contract import Skip
 from ..futures.conditions import Conditions
 from ..futures.future import Future
-from ..kernels import level_filter as kalman
 from ..kernels.curves import HOCKEY_STICK
-from ..kernels.projection import Projection
+from ..kernels.simulation.projection import Projection
+from ..kernels.smoothing import level_filter as kalman
 from ..pooling import Spread
 from ..time_series import cycle_of
 

@@ -15,7 +15,7 @@ from ..contract import Analysis, Skip, Task
 from ..futures import conditions, pva, risk
 from ..futures.conditions import Conditions
 from ..futures.future import Future
-from ..kernels.projection import Outcome, Rule, project
+from ..kernels.simulation.projection import Outcome, Rule, project
 from ..posterior import BANDS, CHAINS, interval
 from ..stock_recruit.models import data_for, fit_model
 from . import counts, priors

@@ -6,7 +6,7 @@ from ...schema.errors import counted, spans
 from ...schema.tables import LOWER, POPULATION, UPPER, YEAR, Table, flag, integer, number, text
 from .. import time_series
 from ..contract import Analysis, Skip, Task
-from ..kernels import walk_smoother
+from ..kernels.smoothing import walk_smoother
 from ..viability.estimates import logarithm, slope
 from ..viability.status_tables import LEAST_COUNTS, PERIOD_YEARS, SPAN, USUAL_LAST_YEAR
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.lognormal_sum import log_densities
+from ..kernels.numerics.lognormal_sum import log_densities
 from ..posterior import interval, waic
 from .fit import Fit
 from .series import Series

@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 
 from ...schema.settings.prey import PredatorModel
-from ..kernels import lognormal_sum, nuts
 from ..kernels.curves import BEVERTON_HOLT, RICKER, Curve
+from ..kernels.numerics import lognormal_sum
+from ..kernels.sampling import nuts
 from ..posterior import CHAINS
 from .series import Series
 

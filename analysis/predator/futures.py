@@ -15,7 +15,7 @@ from ..futures import risk
 from ..futures.conditions import Conditions, scenarios_of
 from ..futures.future import Amount, Future
 from ..kernels.curves import RICKER
-from ..kernels.projection import Outcome, Projection, Rule, project
+from ..kernels.simulation.projection import Outcome, Projection, Rule, project
 from ..posterior import interval
 from . import tables
 from .fit import CURVES, Fit

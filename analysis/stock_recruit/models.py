@@ -11,9 +11,9 @@ from ...schema.models import Model
 from ...schema.settings.assessment import Priors
 from .. import pooling
 from ..contract import Skip, Task
-from ..kernels import recruit_sampler as sampler
 from ..kernels.curves import CURVES
-from ..kernels.ricker_gibbs import sample_ricker
+from ..kernels.sampling import recruit_sampler as sampler
+from ..kernels.sampling.ricker_gibbs import sample_ricker
 from ..posterior import CHAINS
 from . import pooled
 from .broods import Broods, broods_to_fit

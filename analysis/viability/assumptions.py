@@ -10,7 +10,7 @@ from ...schema.tables import POPULATION, Table, integer, number, text
 from ..contract import Skip, Task
 from ..futures.conditions import Conditions
 from ..futures.future import Start
-from ..kernels.projection import Rule
+from ..kernels.simulation.projection import Rule
 from . import history
 
 READS = history.READS

@@ -16,7 +16,7 @@ from ..contract import Analysis, Skip, Task
 from ..futures import conditions, risk
 from ..futures.future import Future
 from ..kernels.curves import CURVES
-from ..kernels.projection import Outcome, Projection, project
+from ..kernels.simulation.projection import Outcome, Projection, project
 from ..stock_recruit.broods import Broods
 from ..time_series import autocorrelation
 from . import assumptions

@@ -10,7 +10,7 @@ from ..futures.conditions import Conditions
 from ..futures.future import Future
 from ..futures.risk import CATEGORY_HORIZON, CATEGORY_LIMITS
 from ..kernels.curves import HOCKEY_STICK
-from ..kernels.projection import Projection, project
+from ..kernels.simulation.projection import Projection, project
 from . import assumptions, cloud, mean_rs, variability
 from .assumptions import PROBABILITIES, RISK_LEVEL
 from .history import BASES, BASIS, SETTINGS, sample_to_fit

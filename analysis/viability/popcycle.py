@@ -14,7 +14,7 @@ from ..futures import risk
 from ..futures.conditions import Conditions, scenarios_of
 from ..futures.future import Future
 from ..kernels.curves import CURVES
-from ..kernels.projection import Projection, project
+from ..kernels.simulation.projection import Projection, project
 from . import assumptions, mean_rs, variability
 from .history import SETTINGS, sample_to_fit
 from .least_squares import Problem, fit_curve

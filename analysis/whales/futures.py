@@ -7,7 +7,7 @@ import numpy as np
 
 from ...schema.settings.prey import NO_SALMON, WhaleScenario
 from ..contract import Skip, Task
-from ..kernels import whale_kernel as engine
+from ..kernels.simulation import whale_kernel as engine
 from ..posterior import QUANTILES
 from . import tables
 from .life_history import Rates

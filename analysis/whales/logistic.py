@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from ..kernels import nuts
+from ..kernels.sampling import nuts
 from ..posterior import CHAINS
 
 

@@ -10,7 +10,7 @@ import polars as pl
 from ...schema.settings.prey import Whales
 from ...schema.whales import ALL_PODS
 from ..contract import Skip
-from ..kernels import whale_kernel as engine
+from ..kernels.simulation import whale_kernel as engine
 from .life_history import ADULT_AGE, MOTHER_AGES, STAGES, Rates, mother_class, stage_of
 
 SEXES = {"female": engine.FEMALE, "male": engine.MALE, "unknown": engine.UNKNOWN}

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from ...schema.errors import Finding
 from ...schema.inputs import InputTable
 from ...schema.settings.sources import Cell, Source, Unpivot
-from ..layout import columns_of, find_blocks
-from ..sheet import Block, Reader, Sheet
+from ..opening.sheet import Block, Reader, Sheet
+from ..tables.headers import columns_of, find_blocks
 from . import brood_table, dart, fish_data, nosa, nuseds, recovery_matrix, sps, usgs, willamette_falls
 
 FORMATS = (dart, willamette_falls, sps, nosa, usgs, fish_data, nuseds, recovery_matrix)

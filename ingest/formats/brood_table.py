@@ -11,9 +11,9 @@ from ...schema.broods import BROOD_TABLES
 from ...schema.errors import Finding, listing
 from ...schema.inputs import AGE_COMPOSITION, AGES, SPAWNER_ESTIMATES, InputTable
 from ...schema.settings.sources import Source
-from ..layout import find_blocks
-from ..sheet import ROW, Block, Sheet, Unreadable, map_distinct, squash
-from ..typed import is_missing
+from ..opening.sheet import ROW, Block, Sheet, Unreadable, map_distinct, squash
+from ..tables.headers import find_blocks
+from ..values.columns import is_missing
 from . import fraser
 from .common import as_cells, as_numbers
 

@@ -9,12 +9,12 @@ import polars as pl
 from ...schema.errors import Finding, listing, quoted
 from ...schema.inputs import InputTable, fish
 from ...schema.settings.sources import Source
-from ..marks import unmarked
-from ..notes import units_of
-from ..numbers import BadCell, NumberReader, settle_decimal_mark
-from ..rows import ID_HEADERS, body, no_data, positions_of, select_rows
-from ..sheet import ROW, Block, Sheet, as_cell, constant, map_distinct, squash
-from ..typed import is_missing
+from ..opening.sheet import ROW, Block, Sheet, as_cell, constant, map_distinct, squash
+from ..tables.non_data_rows import units_of
+from ..tables.rows import ID_HEADERS, body, no_data, positions_of, select_rows
+from ..values.columns import is_missing
+from ..values.footnotes import unmarked
+from ..values.numbers import BadCell, NumberReader, settle_decimal_mark
 
 
 def header_with(sheet: Sheet, *needs: Collection[str]) -> tuple[int, tuple[str | None, ...]] | None:

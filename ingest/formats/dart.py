@@ -10,11 +10,11 @@ import polars as pl
 from ...schema.errors import Finding
 from ...schema.field_records import DAM_COUNTS
 from ...schema.settings.sources import Source
-from ..dates import DateReader
-from ..marks import unmarked
-from ..numbers import BadCell
-from ..sheet import ROW, Block, Sheet, constant, map_distinct
-from ..typed import MISSING_WORDS
+from ..opening.sheet import ROW, Block, Sheet, constant, map_distinct
+from ..values.columns import MISSING_WORDS
+from ..values.dates import DateReader
+from ..values.footnotes import unmarked
+from ..values.numbers import BadCell
 from .common import Records, as_cells, as_numbers, header_with, records
 
 COUNTS = {

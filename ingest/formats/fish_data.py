@@ -8,7 +8,7 @@ from ...schema.broods import SMOLTS
 from ...schema.errors import Finding
 from ...schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES
 from ...schema.settings.sources import Source
-from ..sheet import Block, Sheet
+from ..opening.sheet import Block, Sheet
 from .common import Records, as_cells, as_numbers, header_with, records
 
 NEEDS = (("pop",), ("year",), ("sobs", "stotobs"))

@@ -7,7 +7,7 @@ import polars as pl
 from ...schema.broods import BROOD_TABLES, SMOLTS
 from ...schema.errors import Finding
 from ...schema.settings.sources import Source
-from ..sheet import Block, Sheet, squash
+from ..opening.sheet import Block, Sheet, squash
 from .common import header_with, records
 
 FEMALES = "totalbroodyrefs"

@@ -11,10 +11,10 @@ import polars as pl
 from ...schema.errors import Finding, Severity, spans
 from ...schema.inputs import AGE_COMPOSITION, AGES, POPULATIONS, SPAWNER_ESTIMATES
 from ...schema.settings.sources import Source
-from ..identity import plain_id
-from ..marks import unmarked
-from ..sheet import Block, Sheet, map_distinct, squash
-from ..typed import TRUTH
+from ..opening.sheet import Block, Sheet, map_distinct, squash
+from ..values.columns import TRUTH
+from ..values.footnotes import unmarked
+from ..values.population_ids import plain_id
 from .common import Records, as_cells, as_numbers, full_name, header_with, records, run_name, split_findings
 
 NAME = ("commonpopname", "populationname", "esapopname", "population", "popname", "popid", "nmfspopid")

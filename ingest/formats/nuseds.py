@@ -10,7 +10,7 @@ import polars as pl
 from ...schema.errors import Finding, Severity, spans
 from ...schema.inputs import POPULATIONS, SPAWNER_ESTIMATES
 from ...schema.settings.sources import Source
-from ..sheet import Block, Sheet
+from ..opening.sheet import Block, Sheet
 from .common import Records, as_numbers, header_with, records
 
 # The first of these that a row has is used, with what to say of it.

@@ -11,8 +11,8 @@ import polars as pl
 from ...schema.errors import Finding
 from ...schema.field_records import MARK_RECAPTURE
 from ...schema.settings.sources import Source
-from ..rows import positions_of
-from ..sheet import ROW, Block, Sheet, Unreadable, constant, squash
+from ..opening.sheet import ROW, Block, Sheet, Unreadable, constant, squash
+from ..tables.rows import positions_of
 from .common import as_cells, as_numbers, header_with
 
 NEVER = ("neverrecovered", "notrecovered", "unrecovered", "neverrecaptured", "notrecaptured")

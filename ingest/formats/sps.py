@@ -7,7 +7,7 @@ import polars as pl
 from ...schema.errors import Finding, rows_named
 from ...schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES, SPECIES
 from ...schema.settings.sources import Source
-from ..sheet import ROW, Block, Sheet, constant, map_distinct, squash
+from ..opening.sheet import ROW, Block, Sheet, constant, map_distinct, squash
 from .common import Records, as_numbers, full_name, header_with, records, split_findings
 
 NAME = ("commonpopulationname", "populationname")

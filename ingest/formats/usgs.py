@@ -11,9 +11,9 @@ import polars as pl
 from ...schema.covariates import COVARIATES
 from ...schema.errors import Finding, counted, listing, rows_named
 from ...schema.settings.sources import Source
-from ..rows import select_rows
-from ..sheet import ROW, Block, Sheet, Unreadable, map_distinct
-from ..typed import MISSING_WORDS
+from ..opening.sheet import ROW, Block, Sheet, Unreadable, map_distinct
+from ..tables.rows import select_rows
+from ..values.columns import MISSING_WORDS
 from .common import Records, header_with, records
 
 PARAMETERS = {"00060": "flow", "00010": "temperature", "00065": "gage_height"}

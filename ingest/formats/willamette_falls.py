@@ -12,11 +12,11 @@ import polars as pl
 from ...schema.errors import Finding, listing, quoted, rows_named, spans
 from ...schema.field_records import DAM_COUNTS
 from ...schema.settings.sources import Source
-from ..dates import month_number, readings
-from ..marks import unmarked
-from ..notes import TOTAL
-from ..sheet import ROW, Block, Sheet, Unreadable, constant, map_distinct, squash
-from ..typed import MISSING_WORDS
+from ..opening.sheet import ROW, Block, Sheet, Unreadable, constant, map_distinct, squash
+from ..tables.non_data_rows import TOTAL
+from ..values.columns import MISSING_WORDS
+from ..values.dates import month_number, readings
+from ..values.footnotes import unmarked
 from .common import Records, as_cells, as_numbers, header_with
 
 SITE = "Willamette Falls"

@@ -16,7 +16,7 @@ from broodyear.analysis.ipm.simulate import simulate
 from broodyear.analysis.runner import Threads
 from broodyear.cli import progress
 from broodyear.schema.settings.parse import parse_settings
-from broodyear.warehouse.building.cluster import cluster
+from broodyear.warehouse.building.analysing.cluster import cluster
 from support.ipm import TRUTH, core_tables, design
 
 

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from broodyear.analysis.kernels.curves import CURVES
-from broodyear.analysis.kernels.projection import Projection, Rule
+from broodyear.analysis.kernels.simulation.projection import Projection, Rule
 from broodyear.analysis.viability import ANALYSES
 from support import numpy_twin
 from support.projects import EXPECTED, build, example_project

@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 
 from broodyear.cli.messages import errors, list_findings, report_check
-from broodyear.ingest import routing
-from broodyear.ingest.sheet import ROW, Block
+from broodyear.ingest.opening.sheet import ROW, Block
+from broodyear.ingest.tables import routing
 from broodyear.schema.errors import Finding
 from broodyear.schema.inputs import SPAWNER_ESTIMATES
 from support.projects import check, write_project

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from broodyear.ingest import routing
+from broodyear.ingest.tables import routing
 from support.projects import check, write_project
 from support.saved_files import ingest, values, write_xlsx
 

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from broodyear.warehouse.building.validation import validate_here
+from broodyear.warehouse.building.loading.validation import validate_here
 from support.projects import EXPECTED, build, write_project
 from support.saved_files import ingest, messages, rows_of
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from broodyear.ingest.ages import AgeReader
-from broodyear.ingest.dates import DateReader
-from broodyear.ingest.numbers import BadCell, NumberReader, settle_decimal_mark
+from broodyear.ingest.values.ages import AgeReader
+from broodyear.ingest.values.dates import DateReader
+from broodyear.ingest.values.numbers import BadCell, NumberReader, settle_decimal_mark
 from broodyear.schema.inputs import fish, fraction
 
 FISH, RATE = fish("count", ""), fraction("rate", "")

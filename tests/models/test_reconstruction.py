@@ -8,8 +8,8 @@ from pytest import approx
 
 from broodyear.schema.settings import Settings
 from broodyear.warehouse import DataError
-from broodyear.warehouse.building import transform
-from broodyear.warehouse.building.mesh import mesh
+from broodyear.warehouse.building.modelling import transform
+from broodyear.warehouse.building.modelling.mesh import mesh
 from support.projects import build, write_project
 
 

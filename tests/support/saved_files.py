@@ -9,7 +9,7 @@ import polars as pl
 import xlsxwriter
 import xlwt
 
-from broodyear.ingest.files import data_files
+from broodyear.ingest.opening.data_files import data_files
 from broodyear.ingest.project import read_project
 from broodyear.warehouse.project import open_project
 

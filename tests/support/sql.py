@@ -5,11 +5,11 @@ from types import SimpleNamespace
 
 import duckdb
 
-from broodyear.ingest.files import data_files
+from broodyear.ingest.opening.data_files import data_files
 from broodyear.ingest.project import read_project
 from broodyear.schema.errors import spans
-from broodyear.warehouse.building.load import load_raw
-from broodyear.warehouse.building.transform import our_models, run_model
+from broodyear.warehouse.building.loading.load import load_raw
+from broodyear.warehouse.building.modelling.transform import our_models, run_model
 from broodyear.warehouse.database import CATALOG, fetch_dicts
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.explain import explain_brood

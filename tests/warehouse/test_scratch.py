@@ -8,7 +8,7 @@ import pytest
 
 from broodyear.schema.errors import PublishError
 from broodyear.warehouse import scratch
-from broodyear.warehouse.building import publish
+from broodyear.warehouse.building.publishing import publish
 
 
 def test_read_only_leftovers_are_cleared(tmp_path, monkeypatch):

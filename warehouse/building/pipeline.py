@@ -14,15 +14,15 @@ from ...schema import meta
 from ...schema.errors import Finding, counted, in_order
 from ..database import Connection, append_rows, transaction, write_rows
 from ..project import Project, default_threads, open_project
-from . import previous
-from .catalog import Keys, our_tables, write_catalog
-from .fingerprint import code_fingerprint, digest
-from .inputs import Inputs, check_project, refuse
-from .preload import Preload, load_all
+from .analysing.preload import Preload, load_all
+from .loading.inputs import Inputs, check_project, refuse
+from .modelling.transform import our_models, run_core_models
 from .progress import Progress, collector_paused
-from .publish import Publication, publication, rehearsal
-from .stages import PREVIOUS, Stages
-from .transform import our_models, run_core_models
+from .publishing.catalog import Keys, our_tables, write_catalog
+from .publishing.publish import Publication, publication, rehearsal
+from .reusing import previous
+from .reusing.fingerprint import code_fingerprint, digest
+from .reusing.stages import PREVIOUS, Stages
 
 if TYPE_CHECKING:
     from ...analysis.runner import Executor
@@ -77,7 +77,7 @@ def build_project(
     with ExitStack() as stack:
         executor = None
         if scheduler:
-            from .cluster import cluster
+            from .analysing.cluster import cluster
 
             executor = stack.enter_context(cluster(scheduler))
         work = stack.enter_context(publication(into or project.folder))
@@ -167,7 +167,7 @@ def _analyse(
 ) -> Build:
     """Fill the results tables, on an executor or so many threads. With neither, they are left empty."""
     from ...analysis.runner import Threads
-    from .analyse import run_analyses
+    from .analysing.analyse import run_analyses
 
     with transaction(work.connection) as connection:
         executor = Threads(where) if isinstance(where, int) else where
@@ -196,7 +196,7 @@ def _finish(
         return findings, keys
     progress.stage("Building your models")
     with collector_paused():
-        from .user_models import run_user_models
+        from .modelling.user_models import run_user_models
 
     work.close()
     found, their_keys = run_user_models(project, work.draft, {meta.TABLES.name, meta.CATALOG.name})

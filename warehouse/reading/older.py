@@ -5,7 +5,7 @@ Tables that it lacks appear empty, and columns that it lacks appear as NULL. Set
 
 from typing import Any
 
-from ..building.fingerprint import code_fingerprint
+from ..building.reusing.fingerprint import code_fingerprint
 from ..cache import recall, remember
 from ..database import CATALOG, Connection, described, identifier
 
@@ -35,7 +35,7 @@ def current_layout() -> dict[str, Any]:
     """The description, columns and key of each table that this version builds."""
     name = f"layouts/{code_fingerprint()}"
     if (layout := recall(name)) is None:
-        from ..building.catalog import declared_layout
+        from ..building.publishing.catalog import declared_layout
 
         remember(name, layout := declared_layout())
     return layout

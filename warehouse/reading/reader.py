@@ -12,7 +12,7 @@ import duckdb
 
 from ...schema.errors import BroodyearError, UsageError, suggest
 from ...schema.meta import FORMAT_VERSION
-from ..building.fingerprint import code_fingerprint
+from ..building.reusing.fingerprint import code_fingerprint
 from ..database import (
     CATALOG,
     WAREHOUSE_FILE,

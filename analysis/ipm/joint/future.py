@@ -14,7 +14,7 @@ from ...futures.conditions import Conditions, scenarios_of
 from ...futures.future import Future, Start
 from ...futures.pva import note_if_already_low, options_of
 from ...kernels.curves import CURVES
-from ...kernels.projection import Outcome, Projection, Rule, project
+from ...kernels.simulation.projection import Outcome, Projection, Rule, project
 from ..future import AGE_CHOICES
 from ..series import covariate_values
 from .model import JointFit, StageDraws

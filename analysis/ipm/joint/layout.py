@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...kernels import joint_layers as layers
-from ...kernels import joint_years as years
-from ...kernels.compiled_nuts import Target
 from ...kernels.curves import CURVES
-from ...kernels.joint_density import ABSENT, SPAN, Density, log_density
-from ...kernels.lanes import WIDTH
+from ...kernels.densities import joint_layers as layers
+from ...kernels.densities import joint_years as years
+from ...kernels.densities.joint_density import ABSENT, SPAN, Density, log_density
+from ...kernels.numerics.lanes import WIDTH
+from ...kernels.sampling.compiled_nuts import Target
 from ..model import EFFECT_SD
 from .group import Group, Member
 

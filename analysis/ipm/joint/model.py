@@ -7,10 +7,10 @@ from itertools import combinations
 import numpy as np
 from scipy.special import expit, softmax
 
-from ...kernels import joint_layers as layers
-from ...kernels.compiled_nuts import Effort, Target
 from ...kernels.curves import CURVES
-from ...kernels.lanes import WIDTH
+from ...kernels.densities import joint_layers as layers
+from ...kernels.numerics.lanes import WIDTH
+from ...kernels.sampling.compiled_nuts import Effort, Target
 from ..sampler import Fit
 from .group import Group
 from .layout import Layout

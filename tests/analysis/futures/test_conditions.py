@@ -12,7 +12,7 @@ from broodyear.analysis.contract import Task
 from broodyear.analysis.futures import as_of
 from broodyear.analysis.futures.conditions import Conditions
 from broodyear.analysis.futures.future import Future, Start
-from broodyear.analysis.kernels.projection import Projection, Rule, project
+from broodyear.analysis.kernels.simulation.projection import Projection, Rule, project
 from broodyear.analysis.management import hindcast
 from broodyear.analysis.time_series import autocorrelation
 from broodyear.schema.errors import UsageError

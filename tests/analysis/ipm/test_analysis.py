@@ -14,7 +14,7 @@ from broodyear.analysis.ipm import ANALYSIS, future, sampler
 from broodyear.analysis.ipm.model import Draws, Parameters
 from broodyear.analysis.ipm.sampler import Fit
 from broodyear.analysis.ipm.simulate import dirichlet, simulate
-from broodyear.analysis.kernels.projection import project
+from broodyear.analysis.kernels.simulation.projection import project
 from broodyear.analysis.runner import run_analysis
 from broodyear.schema.settings.assessment import Pva
 from broodyear.schema.settings.parse import parse_settings

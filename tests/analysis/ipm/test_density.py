@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 from broodyear.analysis.ipm.model import Model
-from broodyear.analysis.kernels import ipm_density as kernel
+from broodyear.analysis.kernels.densities import ipm_density as kernel
 from broodyear.schema.settings.ipm import IpmPriors
 from support.ipm import design
 

@@ -5,7 +5,7 @@ import pytest
 from numba import njit
 from scipy import special, stats
 
-from broodyear.analysis.kernels import fastmath, streams, variates
+from broodyear.analysis.kernels.numerics import fastmath, streams, variates
 
 
 @njit

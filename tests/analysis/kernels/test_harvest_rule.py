@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pytest import approx
 from scipy import stats
 
-from broodyear.analysis.kernels.harvest_rule import HarvestRule
-from broodyear.analysis.kernels.projection import Projection, Rule, project
+from broodyear.analysis.kernels.simulation.harvest_rule import HarvestRule
+from broodyear.analysis.kernels.simulation.projection import Projection, Rule, project
 
 rng = np.random.default_rng(0)
 NOISY = Projection(

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
-from broodyear.analysis.kernels.kalman import VAGUE, filter_regression, predict_last
+from broodyear.analysis.kernels.smoothing.kalman import VAGUE, filter_regression, predict_last
 
 rng = np.random.default_rng(3)
 X = np.c_[np.ones(61), rng.normal(size=(61, 2))]

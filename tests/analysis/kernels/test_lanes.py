@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numba import njit
 from pytest import approx
 
-from broodyear.analysis.kernels.lanes import exp, lane, log, with_lane
+from broodyear.analysis.kernels.numerics.lanes import exp, lane, log, with_lane
 
 
 @njit

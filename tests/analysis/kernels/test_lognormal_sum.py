@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 from scipy.special import logsumexp
 
-from broodyear.analysis.kernels import lognormal_sum
 from broodyear.analysis.kernels.curves import BEVERTON_HOLT, RICKER
-from broodyear.analysis.kernels.lognormal_sum import log_density, log_posterior
+from broodyear.analysis.kernels.numerics import lognormal_sum
+from broodyear.analysis.kernels.numerics.lognormal_sum import log_density, log_posterior
 
 
 def convolution(count, first, second, sigma):

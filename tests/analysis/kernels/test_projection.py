@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from broodyear.analysis.kernels.curves import CURVES
-from broodyear.analysis.kernels.projection import Projection, Rule, project
+from broodyear.analysis.kernels.simulation.projection import Projection, Rule, project
 from support import numpy_twin
 from support.numpy_projection import project_with_numpy
 

@@ -9,9 +9,9 @@ from scipy import stats
 
 from broodyear.analysis import pooling
 from broodyear.analysis.futures.future import Future, Start
-from broodyear.analysis.kernels import level_filter
 from broodyear.analysis.kernels.curves import BEVERTON_HOLT
-from broodyear.analysis.kernels.projection import project
+from broodyear.analysis.kernels.simulation.projection import project
+from broodyear.analysis.kernels.smoothing import level_filter
 from broodyear.analysis.outlook import counts
 from broodyear.analysis.pooling import VAGUE, Normal
 from broodyear.analysis.stock_recruit import pooled

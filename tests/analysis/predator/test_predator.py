@@ -8,7 +8,7 @@ import pytest
 import statsmodels.api as sm
 
 from broodyear.analysis.contract import Task
-from broodyear.analysis.kernels.projection import project
+from broodyear.analysis.kernels.simulation.projection import project
 from broodyear.analysis.predator.fit import Fit
 from broodyear.analysis.predator.futures import effects
 from broodyear.analysis.predator.run import ANALYSIS

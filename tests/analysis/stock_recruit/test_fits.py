@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from broodyear.analysis.kernels import recruit_sampler
+from broodyear.analysis.kernels.sampling import recruit_sampler
 from broodyear.analysis.stock_recruit import fits as recruit_fits
 from broodyear.analysis.stock_recruit import out_of_sample
 from broodyear.analysis.stock_recruit.broods import Broods

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from broodyear.analysis.kernels.curves import HOCKEY_STICK
-from broodyear.analysis.kernels.projection import Projection, Rule
+from broodyear.analysis.kernels.simulation.projection import Projection, Rule
 from broodyear.analysis.viability import cloud, curves
 from broodyear.analysis.viability.cloud import Errors
 from broodyear.analysis.viability.history import sample_to_fit

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from broodyear.analysis.contract import Skip
-from broodyear.analysis.kernels import whale_kernel as engine
+from broodyear.analysis.kernels.simulation import whale_kernel as engine
 from broodyear.analysis.whales.history import expected_whales
 from broodyear.analysis.whales.projection import SalmonFuture, project
 from broodyear.schema.settings.prey import Whales

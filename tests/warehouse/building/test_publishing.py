@@ -13,7 +13,7 @@ import duckdb
 import pytest
 
 from broodyear.schema.errors import DataError, PublishError, UsageError
-from broodyear.warehouse.building import publish
+from broodyear.warehouse.building.publishing import publish
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import COMMAND, build, example_project, reader, run
 
@@ -150,8 +150,8 @@ def test_kill_9_in_each_stage(project):
     stages = [
         "ingest.project.typed",
         "expectations.validate.rules_for",
-        "warehouse.building.transform.comment",
-        "warehouse.building.analyse.append",
+        "warehouse.building.modelling.transform.comment",
+        "warehouse.building.analysing.analyse.append",
         "Path.replace",
     ]
     subprocess.run([sys.executable, "-c", KILL_IN_EACH_STAGE, project, *stages], check=True, timeout=300)

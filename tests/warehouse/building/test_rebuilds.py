@@ -13,10 +13,12 @@ import polars as pl
 import pytest
 
 from broodyear.schema.errors import DataError, UsageError
-from broodyear.warehouse.building import cluster, inputs, preload, transform
+from broodyear.warehouse.building.analysing import cluster, preload
+from broodyear.warehouse.building.loading import inputs
+from broodyear.warehouse.building.modelling import transform
 from broodyear.warehouse.building.pipeline import build_project
 from broodyear.warehouse.building.progress import Progress
-from broodyear.warehouse.building.publish import Publication
+from broodyear.warehouse.building.publishing.publish import Publication
 from broodyear.warehouse.database import described
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.reader import Reader

@@ -14,8 +14,8 @@ from broodyear.analysis.ipm.joint import fits
 from broodyear.analysis.ipm.joint.future import Futures, emit_future, later_years
 from broodyear.analysis.ipm.joint.model import JointModel, StageDraws
 from broodyear.analysis.ipm.joint.simulate import simulate
-from broodyear.analysis.kernels.compiled_nuts import Effort
-from broodyear.analysis.kernels.projection import project
+from broodyear.analysis.kernels.sampling.compiled_nuts import Effort
+from broodyear.analysis.kernels.simulation.projection import project
 from broodyear.analysis.runner import Threads
 from broodyear.schema.settings.parse import parse_settings
 from broodyear.schema.settings.scenarios import Scenario

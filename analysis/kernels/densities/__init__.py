@@ -1,0 +1,1 @@
+"""The integrated models' log densities and their gradients."""

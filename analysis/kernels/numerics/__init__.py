@@ -1,0 +1,1 @@
+"""Arithmetic and random numbers that the other kernels share."""

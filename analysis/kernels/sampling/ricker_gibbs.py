@@ -1,0 +1,97 @@
+"""Gibbs sampler for Ricker curves that share one σ. A curve with its own σ is a group of one.
+
+ln(R/S) = a − βS + ε is a linear regression, so a sweep needs only sums of the data. The priors on α = e^a, β and σ are
+uniform, which on a is a density proportional to e^a.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numerics.fastmath import kernel
+from ..numerics.streams import open_stream, uniform
+from ..numerics.variates import residual_sd, truncated_normal
+
+WARMUP = 100
+THIN = 2
+
+
+class RickerDraws(NamedTuple):
+    alpha: np.ndarray  # [population, chain, draw]
+    beta: np.ndarray
+    sigma: np.ndarray  # [chain, draw]
+
+
+def sample_ricker(
+    spawners: Sequence[np.ndarray],
+    log_ratios: Sequence[np.ndarray],
+    bounds: Sequence[Sequence[float]],
+    keys: Sequence[int],
+    chains: int,
+    draws: int,
+) -> RickerDraws:
+    """`draws` per chain. `bounds` are those of α, β and σ, and `keys` has each population's random stream."""
+    sums = np.array([_sums(s, y) for s, y in zip(spawners, log_ratios, strict=True)])
+    return RickerDraws(*_sample(sums, np.array(bounds, np.float64), np.array(keys, np.uint64), chains, draws))
+
+
+def _sums(s: np.ndarray, y: np.ndarray) -> tuple[float, ...]:
+    ds, dy = s - s.mean(), y - y.mean()
+    slope = -(ds @ dy) / (ds @ ds)
+    return len(s), s.mean(), y.mean(), ds @ ds, slope, ((dy + slope * ds) ** 2).sum()
+
+
+@kernel
+def _sample(
+    sums: np.ndarray, bounds: np.ndarray, keys: np.ndarray, chains: int, draws: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    groups = len(sums)
+    alphas, betas, sigmas = (
+        np.empty((groups, chains, draws)),
+        np.empty((groups, chains, draws)),
+        np.empty((chains, draws)),
+    )
+    a_low, a_high = math.log(bounds[0, 0]), math.log(bounds[0, 1])
+    (b_low, b_high), (s_low, s_high) = bounds[1], bounds[2]
+    total = int(sums[:, 0].sum())
+    streams = np.empty((groups, 2), np.uint64)
+    a, b = np.empty(groups), np.empty(groups)
+
+    for chain in range(chains):
+        # Chains start anywhere in the prior, so that R-hat means something.
+        for g in range(groups):
+            streams[g] = open_stream(keys[g], chain)
+            b[g] = b_low + (b_high - b_low) * uniform(streams[g])
+        shared = open_stream(keys[0], chains + chain)
+        sigma = s_low + (s_high - s_low) * uniform(shared)
+
+        for sweep in range(-WARMUP, draws * THIN):
+            squares = 0.0
+            for g in range(groups):
+                n, s_mean, y_mean, spread, slope, least_squares = sums[g]
+                stream, variance = streams[g], sigma * sigma
+                # β given a: slow along the ridge of the posterior, but quick along a bound on α.
+                if sweep > -WARMUP:
+                    raw = spread + n * s_mean**2
+                    centre = (spread * slope + n * s_mean * (a[g] - y_mean)) / raw
+                    b[g] = truncated_normal(stream, centre, sigma / math.sqrt(raw), b_low, b_high)
+                a[g] = truncated_normal(
+                    stream, y_mean + b[g] * s_mean + variance / n, sigma / math.sqrt(n), a_low, a_high
+                )
+                # β given the curve's height at mean spawners, of which it is independent but for the bounds.
+                height = a[g] - b[g] * s_mean
+                low, high = max(b_low, (a_low - height) / s_mean), min(b_high, (a_high - height) / s_mean)
+                b[g] = truncated_normal(
+                    stream, slope + variance * s_mean / spread, sigma / math.sqrt(spread), low, high
+                )
+                a[g] = height + b[g] * s_mean
+                squares += least_squares + spread * (b[g] - slope) ** 2 + n * (height - y_mean) ** 2
+            sigma = residual_sd(shared, sigma, total, squares, s_low, s_high)
+
+            if sweep >= 0 and sweep % THIN == 0:
+                sigmas[chain, sweep // THIN] = sigma
+                for g in range(groups):
+                    alphas[g, chain, sweep // THIN], betas[g, chain, sweep // THIN] = math.exp(a[g]), b[g]
+    return alphas, betas, sigmas

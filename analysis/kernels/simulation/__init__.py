@@ -1,0 +1,1 @@
+"""Projects salmon and whales into the future."""

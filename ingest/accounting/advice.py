@@ -1,0 +1,99 @@
+"""Guesses what a header stands for, and writes the settings that would read it. A guess is only ever shown."""
+
+import json
+import re
+from collections.abc import Mapping
+
+from ...schema.catalog import INPUT_TABLES
+from ...schema.inputs import InputTable
+from ..opening.data_files import DATA_FOLDER
+from ..opening.sheet import Sheet, lacking, squash
+
+SHARE = r"(?=.*(?:rate|frac|prop|pct|percent|share|%))"
+# Headers of things that change the results, each with its kind, table and column. The first that fits applies.
+NEEDED = (
+    (r"brood ?stock|\bb take", "broodstock", "spawner_estimates", "broodstock_removed"),
+    (rf"^{SHARE}.*(harv|catch|fish(ing|ery))|exploit|\b(er|hr|f rate)\b", "harvest", "harvest_rates", "rate"),
+    (r"harv|catch|caught|landings", "harvest", "spawner_estimates", "natural_catch"),
+    (r"recruit", "recruits", "brood_tables", "recruits"),
+    (r"(?:\bages?|^a) ?([1-9])\b", "ages", "age_composition", "age_{}"),
+    (r"\bage[sd]?\b", "ages", "age_samples", "age"),
+    (rf"\bp ?hos|^{SHARE}.*hatch", "the hatchery share", "spawner_estimates", "natural_fraction"),
+    (rf"\bp ?nos|^{SHARE}.*(wild|natural)", "origin", "spawner_estimates", "natural_fraction"),
+    (r"hatch|\bho[sr]\b|\b(clipped|marked)\b", "origin", "spawner_estimates", "hatchery_spawners"),
+    (r"wild|natural|\bnos\b|\bun(clipped|marked)", "origin", "spawner_estimates", "natural_spawners"),
+    (r"origin\b|clip|adipose|\bmarks?\b", "origin", "age_samples", "origin"),
+)
+ABOUT_ANOTHER = r"limit|alpha|lower|upper|\b(se|sd|cv|ci)\b|comment|note|method|source|name|smolt|\bper\b"
+HINTS = {
+    "population": r"pop|stock|river|\bstream|creek|basin|system|tributary",
+    "site": r"site|dam|weir|trap|facility|location|river",
+    "year": r"year|\byr\b|season|period",
+    "brood_year": r"brood",
+    "date": r"date|\bday\b|sampled",
+    "total_spawners": r"spawn(?!.*(year|yr|period))|escape|\besc\b|abundance",
+    "count": r"count\b|fish|passage|adults",
+    "redds": r"redds|redd (count|n)|new redd",
+    "reach": r"reach|section",
+    "value": r"value|flow|temp|index|discharge",
+}
+TABLES = ("spawner_estimates", "dam_counts", "redd_surveys", "age_samples", "age_composition", "harvest_rates")
+
+
+def words(header: str) -> str:
+    """A header as words in lower case: "Age4Prop" is "age 4 prop"."""
+    return " ".join(re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|%", header)).lower()
+
+
+def needed(header: str) -> tuple[str, str, str] | None:
+    """The kind, table and column of a header that looks like something the results depend on."""
+    text = words(header)
+    for pattern, kind, table, column in () if re.search(ABOUT_ANOTHER, text) else NEEDED:
+        if (found := re.search(pattern, text)) and table in INPUT_TABLES:
+            return kind, table, column.format(*found.groups())
+    return None
+
+
+def section(sheet: Sheet, /, **settings: str | list[str] | Mapping[str, object] | None) -> str:
+    """A [[sources]] section for a sheet, on lines of its own."""
+
+    def toml(value: object) -> str:
+        if isinstance(value, Mapping):
+            return "{ " + ", ".join(f"{key} = {toml(each)}" for key, each in value.items()) + " }"
+        return json.dumps(value, ensure_ascii=False, default=str)
+
+    given = {"file": sheet.file.removeprefix(f"{DATA_FOLDER}/"), **settings}
+    return "\n    [[sources]]" + "".join(f"\n    {name} = {toml(value)}" for name, value in given.items() if value)
+
+
+def starting_section(sheet: Sheet, table: InputTable | None = None) -> str:
+    """A sentence and a section that map a sheet to the table that its headers suit best. Blank if they suit none."""
+    rows = [[cell for cell in row if cell and re.search(r"[^\W\d]", cell)] for _, row in sheet.top[:30]]
+    header = max(rows, key=len, default=[])
+    tables = [table] if table else [INPUT_TABLES[name] for name in dict.fromkeys((*TABLES, *INPUT_TABLES))]
+
+    def fit(each: InputTable) -> float:
+        columns = _columns(header, each)
+        return len(columns) - 2 * len(lacking(each, {*columns, *each.required[:1]})) + 0.5 * (each.stem in TABLES)
+
+    best = max(tables, key=fit)
+    if not (columns := _columns(header, best)):
+        return ""
+    absent = [name for options in lacking(best, {*columns}) for name in options[0].split("+") if name not in columns]
+    constants = {name: "NAME" for name in absent if best.column(name).type == "VARCHAR"}
+    columns |= {name: "HEADER" for name in absent if name not in constants}
+    shares = [name for name, theirs in columns.items() if (needed(theirs) or "?")[0] == "the hatchery share"]
+    settings = section(sheet, sheet=sheet.name, table=best.stem, columns=columns, constants=constants, one_minus=shares)
+    return f" A section to start from, guessed from its headers:{settings}"
+
+
+def _columns(header: list[str], table: InputTable) -> dict[str, str]:
+    """Our columns, each with a header: by its spelling, or else by its words."""
+    found: dict[str, str] = {}
+    spelt = [(c.name, h) for c in table.columns for h in header if squash(h) in map(squash, (c.name, *c.synonyms))]
+    kinds = [(kind[2], h) for h in header if (kind := needed(h))]
+    hinted = [(name, h) for name, hint in HINTS.items() for h in header if re.search(hint, words(h)) and not needed(h)]
+    for name, theirs in (*spelt, *kinds, *hinted):
+        if name in table.column_names and name not in found and theirs not in found.values():
+            found[name] = theirs
+    return found

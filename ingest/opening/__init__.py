@@ -1,0 +1,1 @@
+"""Opens a file, of whatever kind, as sheets of text."""

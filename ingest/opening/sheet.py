@@ -1,0 +1,221 @@
+"""Cells as text, before anything is known of their meaning. Every kind of file is read into this one form."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice, zip_longest
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from ...schema.errors import Finding, Severity
+from ...schema.inputs import InputTable
+from ...schema.settings.sources import Source
+from ..accounting.account import Account
+
+ROW = "source_row"
+MOST_COLUMNS = 1000
+MOST_CELLS = 200_000_000
+HEADER_SEARCH_ROWS = 200
+# Up to this many, plain Python is quicker than a query.
+FEW_ROWS = 1000
+NO_VALUE = "no value"
+
+
+class Unreadable(Exception):
+    """A file, or a sheet, can't be read at all."""
+
+    def __init__(self, message: str, row: int | None = None) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+class Area(NamedTuple):
+    """Merged cells. Rows go by their numbers, and columns by their positions."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def __str__(self) -> str:
+        return f"{column_letters(self.left)}{self.top}:{column_letters(self.right)}{self.bottom}"
+
+
+@dataclass(eq=False)
+class Sheet:
+    """A grid without its blank rows. `cells` has ROW, then a categorical column "0", "1", ... for each column."""
+
+    file: str
+    name: str | None
+    cells: pl.DataFrame
+    delimiter: str | None = None  # None for workbooks and Parquet, whose numbers always have a decimal point
+    merged: list[Area] = field(default_factory=list)  # those whose value stands in their first cell only
+    faults: dict[tuple[int, int], str] = field(default_factory=dict)  # formulas that give an error, or NO_VALUE
+    account: Account = field(default_factory=Account)
+
+    @cached_property
+    def top(self) -> list[tuple[int, tuple[str | None, ...]]]:
+        """The first rows, each with its number."""
+        return [(row[0], row[1:]) for row in self.cells.head(HEADER_SEARCH_ROWS).rows()]
+
+    def cell(self, row: int, column: int) -> str | None:
+        position = self.cells[ROW].search_sorted(row)
+        is_there = position < len(self.cells) and self.cells[ROW][position] == row and column < self.cells.width - 1
+        return self.cells[str(column)][position] if is_there else None
+
+    def header(self, row: int) -> tuple[str | None, ...]:
+        """A row as a header, with the names that are merged into it from above."""
+        above = {area.left: self.cell(area.top, area.left) for area in self.merged if area.top < row <= area.bottom}
+        cells = self.below(row - 1).head(1).filter(pl.col(ROW) == row).rows()
+        return tuple(above.get(index, cell) for index, cell in enumerate(cells[0][1:])) if cells else ()
+
+    def fill_merged(self, header_row: int, labels: Collection[int]) -> None:
+        """Give each row the value of its merged cells. A number is repeated only in `labels`: fish count once."""
+        rows, columns, left = self.cells[ROW], {}, []
+        for area in self.merged:
+            value = self.cell(area.top, area.left) if header_row < area.top < area.bottom else None
+            if value and (area.left in labels or not re.fullmatch(r"[-+]?[\d.,e]+\W*", value)):
+                if area.left not in columns:
+                    columns[area.left] = self.cells[str(area.left)].to_list()
+                start, end = rows.search_sorted(area.top), rows.search_sorted(area.bottom, side="right")
+                columns[area.left][start:end] = [value] * (end - start)
+            else:
+                left.append(area)
+        self.merged = left
+        self.cells = self.cells.with_columns(pl.Series(str(i), cells, pl.Categorical) for i, cells in columns.items())
+
+    def below(self, row: int) -> pl.DataFrame:
+        return self.cells.slice(self.cells[ROW].search_sorted(row, side="right"))
+
+    def finding(self, severity: Severity, message: str, row: int | None = None, column: str | None = None) -> Finding:
+        return Finding(severity, message, self.file, row, column, self.name)
+
+
+@dataclass
+class Block:
+    """Rows of a sheet for one table. `cells` has ROW, and text under our column names."""
+
+    sheet: Sheet
+    table: InputTable
+    cells: pl.DataFrame
+    headers: Mapping[str, str]  # our column names, to the file's
+    layout: str
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # reading settings that the layout itself fixes
+    units: Mapping[str, str] = field(default_factory=dict)  # our column names, to what a row of units says
+    guessed: tuple[str, ...] = ()  # as in `Origin`
+
+    def beside(self, column: int) -> pl.Series:
+        """A column of the sheet, for the block's rows."""
+        return self.sheet.cells[str(column)].gather(self.sheet.cells[ROW].search_sorted(self.cells[ROW]))
+
+
+Reader = Callable[[Sheet, Source, list[Finding]], Iterator[Block]]
+
+
+def try_reading(reader: Reader, sheet: Sheet, source: Source) -> tuple[list[Block], list[Finding]]:
+    """The blocks and the errors that a reader would give. The sheet's account is left as it is."""
+    findings: list[Finding] = []
+    try:
+        blocks = list(reader(replace(sheet, account=Account()), source, findings))
+    except Unreadable as error:
+        blocks = []
+        findings.append(sheet.finding("error", str(error), error.row))
+    return blocks, [finding for finding in findings if finding.severity == "error"]
+
+
+def lacking(table: InputTable, present: set[str]) -> list[tuple[str, ...]]:
+    """The table's needs that these columns don't meet, each as its alternatives."""
+    needs = [*((name,) for name in table.required), *table.one_of]
+    return [options for options in needs if not any(set(option.split("+")) <= present for option in options)]
+
+
+def grid(rows: Iterable[Sequence[str]]) -> pl.DataFrame:
+    """The cells of a sheet from its rows, a batch at a time so that memory follows the distinct values."""
+    parts, count, width = [], 0, 0
+    for batch in _batches(iter(rows), 20_000):
+        width = max(width, max(map(len, batch)))
+        check_size(count + len(batch), width)
+        columns = (pl.Series(column, dtype=pl.String) for column in zip_longest(*batch))
+        parts.append(grid_of_columns(list(columns), count + 1, len(batch)))
+        count += len(batch)
+    return pl.concat(parts, how="diagonal") if parts else grid_of_columns([], 1, 0)
+
+
+def grid_of_columns(columns: Sequence[pl.Series], first_row: int, height: int) -> pl.DataFrame:
+    """The cells of a sheet from columns of text."""
+    frame = pl.DataFrame([pl.int_range(first_row, first_row + height, dtype=pl.Int32, eager=True).alias(ROW)])
+    if not columns:
+        return frame.clear()
+    # Besides spaces: the byte-order mark, the zero-width space and DOS's end-of-file mark.
+    trimmed = pl.exclude(ROW).str.strip_chars(" \t\r\n\xa0\u202f\ufeff\u200b\x1a")
+    return (
+        frame.hstack([column.alias(str(index)) for index, column in enumerate(columns)])
+        .lazy()
+        .with_columns(trimmed)
+        .with_columns(pl.when(pl.exclude(ROW) != "").then(pl.exclude(ROW)).cast(pl.Categorical))
+        .filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
+        .collect()
+    )
+
+
+def text_frame(rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
+    """The cells of a block, from dicts that each have ROW."""
+    names = dict.fromkeys(name for row in rows for name in row if name != ROW)
+    cells = {name: [None if row.get(name) is None else as_cell(row[name]) or None for row in rows] for name in names}
+    frame = pl.DataFrame(cells, schema=dict.fromkeys(names, pl.Categorical))
+    return frame.with_columns(pl.Series(ROW, [row[ROW] for row in rows], pl.Int32))
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a grid too large to hold."""
+    if columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
+        raise Unreadable(
+            f"it has {columns:,} columns and {rows:,} rows or more, and the limit is {MOST_COLUMNS:,} columns and "
+            f"{MOST_CELLS:,} cells. Delete stray cells, or split it into several files."
+        )
+
+
+def _batches(rows: Iterator[Sequence[str]], size: int) -> Iterator[list[Sequence[str]]]:
+    while batch := list(islice(rows, size)):
+        yield batch
+
+
+def map_distinct(cells: pl.Series, convert: Callable[[str], Any], dtype: Any = pl.Categorical) -> pl.Series:
+    """Convert each distinct cell once. Millions of rows hold only thousands of dates or counts."""
+    if len(cells) <= FEW_ROWS:
+        listed = cells.to_list()
+        known = {cell: convert(cell) for cell in dict.fromkeys(listed) if cell is not None}
+        return pl.Series(cells.name, [known.get(cell) for cell in listed], dtype)
+    distinct = cells.drop_nulls().unique()
+    if distinct.is_empty():
+        return pl.repeat(None, len(cells), dtype=dtype, eager=True).alias(cells.name)
+    converted = pl.Series([convert(cell) for cell in distinct], dtype=dtype)
+    return cells.replace_strict(distinct, converted, default=None, return_dtype=dtype)
+
+
+def constant(value: object) -> pl.Expr:
+    """One cell for every row."""
+    return pl.lit(None if value is None else as_cell(value) or None, pl.String).cast(pl.Categorical)
+
+
+def as_cell(value: object) -> str:
+    """A typed value as a cell's text. Floats keep every digit."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return str(value)
+
+
+def column_letters(index: int) -> str:
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def column_index(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()))) - 1
+
+
+def squash(name: str) -> str:
+    """A header or name without its case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())

@@ -1,0 +1,1 @@
+"""Types the cells of a table."""

@@ -1,0 +1,1 @@
+"""Runs the analyses, here or on a cluster."""

@@ -1,0 +1,129 @@
+"""Runs the analyses on a scratch warehouse, and writes their tables into it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from ....analysis.contract import Analysis
+from ....analysis.registry import ANALYSES, RESULT_TABLES
+from ....analysis.runner import Executor, Unit, tasks_for, units_of
+from ....schema.errors import Finding
+from ....schema.meta import TASKS
+from ....schema.settings import Settings
+from ...database import Connection, append, create, literal, write_rows
+from ..progress import Progress
+from ..reusing.tasks import Ledger, PreviousResults
+
+# To bound memory, populations are read, analysed and written in batches: so many for each task that can run at once.
+BATCH_PER_WORKER = 48
+
+
+@dataclass
+class Analysed:
+    findings: list[Finding] = field(default_factory=list)
+    skipped: list[dict[str, str | None]] = field(default_factory=list)
+    tasks_run: int = 0
+    tasks_reused: int = 0
+
+
+def run_analyses(
+    connection: Connection,
+    previous: Connection | None,
+    settings: Settings,
+    executor: Executor | None,
+    progress: Progress,
+    before_running: Callable[[], None],
+) -> Analysed:
+    """Fill every results table, reusing what can be from the `previous` warehouse. `connection` is in a transaction."""
+    for table in RESULT_TABLES.values():
+        create(connection, table)
+    populations = _read(connection, "core.populations", [])
+    earlier, done, records = PreviousResults(previous), Analysed(), []
+    ledger = Ledger(connection)
+    for analysis in ANALYSES:
+        if not analysis.is_enabled(settings):
+            done.findings += _unused_inputs(connection, analysis)
+            continue
+        if not executor:
+            continue
+        units = units_of(analysis, settings, populations)
+        progress.stage(analysis.title, len(units) if len(units) > 1 else None)
+        for batch in _batches(units, BATCH_PER_WORKER * executor.width):
+            keys = ledger.fingerprints(analysis, batch, settings)
+            reused = earlier.fetch(keys)
+            due = [unit for unit, key in zip(batch, keys, strict=True) if key not in reused]
+            if due:
+                before_running()
+            tables = {name: _read(connection, name, due) for name in analysis.all_reads if due}
+            fresh = executor.run(analysis, tasks_for(analysis, due, tables, settings), progress.advance)
+            frames = defaultdict(list)
+            for unit, key in zip(batch, keys, strict=True):
+                result = reused[key] if key in reused else next(fresh)
+                for name, frame in result.tables.items():
+                    frames[name].append(frame)
+                records.append(
+                    {
+                        "analysis": analysis.name,
+                        "population": unit.populations[0] if analysis.is_per_population and unit.populations else None,
+                        "fingerprint": key,
+                        "outcome": ledger.record(unit, result, earlier.hashes(key) if key in reused else {}),
+                    }
+                )
+                done.findings += result.findings
+                done.skipped += [
+                    {"population": p, "analysis": analysis.name, "reason": why} for p, why in result.skipped
+                ]
+                progress.step()
+            _write(connection, analysis, frames)
+            done.tasks_reused += len(reused)
+            done.tasks_run += len(due)
+    # The parts of one population's work may each give the same reason.
+    done.skipped = list({tuple(row.values()): row for row in done.skipped}.values())
+    write_rows(connection, TASKS, records)
+    return done
+
+
+def _unused_inputs(connection: Connection, analysis: Analysis) -> Iterator[Finding]:
+    for name in analysis.own_inputs:
+        for (file,) in connection.execute(f"SELECT DISTINCT source_file FROM {name} ORDER BY 1").fetchall():
+            remedy = f"Set enabled = true under [{analysis.settings[0]}], or take them out."
+            yield Finding("warning", f"its rows of {name.removeprefix('raw.')} are not used. {remedy}", file)
+
+
+def _batches(units: Sequence[Unit], size: int) -> Iterator[list[Unit]]:
+    batch: list[Unit] = []
+    weight = 0
+    for unit in units:
+        if batch and weight + len(unit.populations or ()) > size:
+            yield batch
+            batch, weight = [], 0
+        batch.append(unit)
+        weight += len(unit.populations or ())
+    if batch:
+        yield batch
+
+
+def _read(connection: Connection, name: str, units: Sequence[Unit]) -> pl.DataFrame:
+    """A table's rows for these units' populations."""
+    populations = {population for unit in units for population in unit.populations or ()}
+    sql = f"FROM {name}"
+    if populations and "population" in connection.table(name).columns:
+        # The range lets DuckDB pass over most of a large table.
+        bounds = f"{literal(min(populations))} AND {literal(max(populations))}"
+        names = ", ".join(map(literal, populations))
+        sql += f" WHERE population BETWEEN {bounds} AND list_contains([{names}], population)"
+    # Core tables are sorted here, so that no analysis can depend on the order of a file's rows. Results tables are
+    # read as they were written.
+    return pl.DataFrame(connection.sql(sql if name in RESULT_TABLES else f"{sql} ORDER BY ALL"))
+
+
+def _write(connection: Connection, analysis: Analysis, frames: dict[str, list[pl.DataFrame]]) -> None:
+    declared = {table.name: table for table in analysis.returns}
+    for name, pieces in frames.items():
+        append(connection, declared[name], pl.concat(pieces, rechunk=True))
+    # Rows stay in memory until they are committed.
+    if sum(len(piece) for pieces in frames.values() for piece in pieces) > 50_000:
+        connection.commit()
+        connection.begin()

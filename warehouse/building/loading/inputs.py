@@ -1,0 +1,148 @@
+"""The first stage: files to validated raw tables. Skipped if the files, and the settings it read, are unchanged."""
+
+from collections import Counter
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import duckdb
+
+from ....ingest.opening.data_files import data_files, sha256
+from ....schema.errors import DataError, Finding, PublishError, UsageError, in_order, suggest
+from ....schema.settings import SETTINGS_FILE, Settings
+from ...database import Connection, relations
+from ...project import Project
+from ..progress import Progress, collector_paused
+from ..publishing.publish import Publication
+from ..reusing.fingerprint import code_fingerprint, digest
+from ..reusing.stages import Stages, WatchedSettings, recorded_stages
+from .validation import Validate, validate_here, validator
+
+if TYPE_CHECKING:
+    from ....schema.raw import RawData
+
+STAGE = "inputs"
+
+
+def refuse(findings: list[Finding], *, strict: bool = False) -> None:
+    """Stop if there is an error or, when strict, a warning."""
+    if any(finding.severity == "error" or (strict and finding.severity == "warning") for finding in findings):
+        raise DataError(findings)
+
+
+def check_project(
+    project: Project, progress: Progress, files: dict[str, Path] | None = None, validate: Validate = validate_here
+) -> "RawData":
+    """Read and validate the inputs, or raise a DataError that lists every error."""
+    raw = _read(data_files(project.folder) if files is None else files, project.settings, progress, validate)
+    _check_names_in_settings(project.settings, _names(raw))
+    return raw
+
+
+def _read(files: dict[str, Path], settings: Settings, progress: Progress, validate: Validate) -> "RawData":
+    progress.stage("Reading files", len(files))
+    with collector_paused():
+        from ....ingest.project import read_project
+
+        raw = read_project(files, settings, progress.step)
+    progress.stage("Validating")
+    raw.findings = in_order([*raw.findings, *validate(raw)])
+    refuse(raw.findings)
+    return raw
+
+
+def _names(raw: "RawData") -> dict[str, list[str]]:
+    """The populations and covariates that settings may name."""
+    frames = {
+        "population": [frame for frame in raw.frames.values() if "population" in frame.columns],
+        "covariate": [raw.frames["covariates"], raw.frames["covariate_windows"]],
+    }
+    return {
+        kind: sorted({name for frame in having for name in frame[kind].drop_nulls().unique()})
+        for kind, having in frames.items()
+    }
+
+
+def _check_names_in_settings(settings: Settings, known: dict[str, list[str]]) -> None:
+    named = {
+        "population": settings.named_populations(),
+        "covariate": {"stock_recruit.covariates": settings.stock_recruit.covariates},
+    }
+    problems = [
+        f'{SETTINGS_FILE}, {key}: there is no {kind} "{name}". {suggest(name, known[kind])}'
+        for kind, keys in named.items()
+        for key, names in keys.items()
+        for name in names
+        if name not in known[kind]
+    ]
+    if problems:
+        raise UsageError("\n".join(problems))
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """What later stages need to know of the inputs."""
+
+    settings: list[str]  # those that were looked at
+    names: dict[str, list[str]]
+    findings: list[dict[str, Any]]
+    sources: list[list[Any]]  # rows of meta.sources
+
+
+class Inputs:
+    """A project's files. `meanwhile` is called if there is a wait for their validation."""
+
+    def __init__(self, project: Project, progress: Progress, threads: int, meanwhile: Callable[[], object]) -> None:
+        self._settings, self._progress, self._threads, self._meanwhile = project.settings, progress, threads, meanwhile
+        self._watched = WatchedSettings(project.settings)
+        self._files = data_files(project.folder)
+        self.hashes = {name: sha256(path) for name, path in self._files.items()}
+        self._known: str | None = None
+        self.raw: RawData | None = None
+
+    def _fingerprint(self, seen: Collection[str]) -> str:
+        # What a two-digit year means, and which years are too late, depends on today's.
+        return digest(
+            code_fingerprint(), self.hashes, date.today().year, self._settings.model_dump(mode="json", include={*seen})
+        )
+
+    def check(self, work: Publication | None) -> None:
+        """Read and validate them, unless the warehouse of `work` was built from the same."""
+        with suppress(duckdb.Error, PublishError, OSError, KeyError):
+            if work and (old := work.previous()):
+                earlier = recorded_stages(old)[STAGE]
+                if earlier["fingerprint"] == self._fingerprint(earlier["notes"]["settings"]):
+                    self._known = earlier["fingerprint"]
+                    _check_names_in_settings(self._settings, earlier["notes"]["names"])
+                    return
+        if work:
+            # Reading may take minutes, and meanwhile others may write to the warehouse.
+            work.close()
+        size = sum(path.stat().st_size for name, path in self._files.items() if self.hashes[name])
+        with validator(size, self._threads, self._meanwhile) as validate:
+            self.raw = _read(self._files, cast(Settings, self._watched), self._progress, validate)
+        _check_names_in_settings(self._settings, _names(self.raw))
+
+    def load(self, connection: Connection, stages: Stages) -> Loaded:
+        """Write the raw tables."""
+        if self._known and (notes := stages.reuse(STAGE, self._known)):
+            return Loaded(**notes)
+        stages.before_running()
+        from .load import load_raw
+
+        if self._known:
+            self.check(None)
+        assert self.raw
+        before, names = relations(connection), _names(self.raw)
+        load_raw(connection, self.raw)
+        rows: Counter[tuple[str, str, str]] = Counter()
+        for origin in self.raw.origins:
+            rows[origin.file, f"raw.{origin.table}", origin.layout] += origin.rows
+        sources = [[*key, count] for key, count in rows.items()]
+        loaded = Loaded(sorted(self._watched.seen), names, list(map(vars, self.raw.findings)), sources)
+        tables = [".".join(name) for name in relations(connection) if name not in before]
+        stages.record(STAGE, self._fingerprint(loaded.settings), tables, asdict(loaded))
+        return loaded

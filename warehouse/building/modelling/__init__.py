@@ -1,0 +1,1 @@
+"""Runs the SQLMesh models, ours and the project's."""

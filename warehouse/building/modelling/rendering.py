@@ -1,0 +1,110 @@
+"""Our models as the SQL that SQLMesh renders from them.
+
+Importing SQLMesh and rendering take several times as long as running the SQL, and don't depend on the data. So each
+model is rendered once for each version of its file and of the settings that it uses, and kept in the user's cache.
+"""
+
+import re
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ...cache import recall, remember
+from ...database import WAREHOUSE_FILE
+from ...scratch import scratch_folder
+from ..reusing.fingerprint import digest
+from .model_files import files_in, model_files
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    sql: str  # creates its table
+    python: str  # for a Python model, the source of the function `execute` that fills it
+    reads: list[str]  # the tables that it or its audits read
+    audits: list[list[str]]  # each one's name, and its query for the rows that fail
+    description: str
+    comments: dict[str, str]
+    grain: list[str]
+
+
+def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
+    """Every model in a folder."""
+    support = (path for name in ("audits", "macros") for path in sorted(folder.glob(f"{name}/*.*")))
+    shared = "".join(path.read_text(encoding="utf-8") for path in support)
+    code = [Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("rendering.py", "mesh.py")]
+    common = digest(shared, code, version("sqlmesh"), version("sqlglot"))
+    files, places, models = model_files(folder), {}, {}
+    for name, path in files.items():
+        text = path.read_text(encoding="utf-8")
+        used = sorted(variables.keys() & set(re.findall(r"""[@{'"](\w+)""", (text + shared).lower())))
+        key = digest(common, text, {variable: variables[variable] for variable in used})
+        places[name] = f"models/{name}-{key}"
+        if known := recall(places[name]):
+            models[name] = Model(**known)
+    if len(models) < len(files):
+        for model in _render(folder, [files[name] for name in models], variables):
+            models[model.name] = model
+            remember(places[model.name], vars(model))
+    return [models[name] for name in files]
+
+
+def _render(folder: Path, left_out: list[Path], variables: dict[str, Any]) -> list[Model]:
+    from .mesh import importing_ours, mesh
+
+    files = {
+        place: path for place, path in files_in(folder).items() if path not in left_out and place.parts[0] != "tests"
+    }
+    with scratch_folder() as work, mesh(folder, work / WAREHOUSE_FILE, variables, work, files) as context:
+        # Column types come from DuckDB, so there is no need to work them out in advance.
+        with importing_ours(work):
+            context.load(update_schemas=False)
+        return [_rendered(model) for model in context.models.values() if not model.kind.is_symbolic]
+
+
+def _rendered(model: Any) -> Model:
+    from sqlglot import exp
+
+    if not model.kind.is_full or model.pre_statements or model.post_statements:
+        raise NotImplementedError(f"{model.name} must be one query, of kind FULL")
+    if not model.is_sql:
+        return _rendered_python(model)
+    query = model.render_query_or_raise()
+    audits = [(audit.name, model.render_audit_query(audit, **given)) for audit, given in model.audits_with_args]
+    parts = (query, *(audit for _, audit in audits))
+    tables = {f"{table.db}.{table.name}" for part in parts for table in part.find_all(exp.Table) if table.db}
+    return Model(
+        model.name,
+        f"CREATE TABLE {model.name} AS {query.sql('duckdb', comments=False)}",
+        "",
+        sorted(tables - {model.name}),
+        [[name, audit.sql("duckdb", comments=False)] for name, audit in audits],
+        model.description or "",
+        dict(model.column_descriptions),
+        grain_of(model),
+    )
+
+
+def _rendered_python(model: Any) -> Model:
+    """SQLMesh keeps a Python model as the source of its function, which is run here as it is there."""
+    if model.audits or model.python_env.keys() != {"execute"}:
+        raise NotImplementedError(f"{model.name} must be one function, `execute`, that imports what it needs")
+    columns = ", ".join(f'"{name}" {kind.sql("duckdb")}' for name, kind in model.columns_to_types.items())
+    return Model(
+        model.name,
+        f"CREATE TABLE {model.name} ({columns})",
+        model.python_env["execute"].payload,
+        sorted(name.replace('"', "").partition(".")[2] for name in model.depends_on),
+        [],
+        model.description,
+        dict(model.column_descriptions),
+        grain_of(model),
+    )
+
+
+def grain_of(model: Any) -> list[str]:
+    """The columns that a SQLMesh model declares as its key."""
+    from sqlglot import exp
+
+    return [column.name for grain in model.grains[:1] for column in grain.find_all(exp.Column, bfs=False)]

@@ -1,0 +1,100 @@
+"""Runs our SQLMesh models, and their audits, inside a scratch warehouse."""
+
+from collections import defaultdict
+from graphlib import TopologicalSorter
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import duckdb
+
+from ....schema.errors import DataError, Finding, counted, spans
+from ....schema.settings import Settings
+from ...database import Connection, comment, relations
+from ..reusing.fingerprint import code_fingerprint
+from ..reusing.stages import Stages
+from .rendering import Model, rendered_models
+
+MODELS = Path(__file__).parents[3] / "models"
+# Models in this schema select findings: severity, population, year, and a message in which {years} stands for the
+# years of all rows that agree on the rest. They are read into meta.findings, and dropped.
+CHECKS_SCHEMA = "checks"
+# They may point to a place in a file too.
+CHECKED = """
+    SELECT severity, population, message, source_file, source_sheet, source_row, year FROM (
+        FROM {} UNION ALL BY NAME
+        SELECT NULL::TEXT AS source_file, NULL::TEXT AS source_sheet, NULL::INT AS source_row WHERE false
+    ) ORDER BY ALL
+"""
+
+
+def variables(settings: Settings) -> dict[str, Any]:
+    """The settings that models can use, as @name: every top-level one that has a single value, and the hindcasts'."""
+    named = dict(settings) | {f"hindcast_{name}": value for name, value in settings.hindcast}
+    named["hindcast_origins"] = ",".join(map(str, settings.hindcast.origins or ()))
+    return {name: value for name, value in named.items() if isinstance(value, int | float | str)}
+
+
+def our_models(settings: Settings) -> list[Model]:
+    """Our models with these settings in them, each after those that it reads."""
+    models = {model.name: model for model in rendered_models(MODELS, variables(settings))}
+    order = TopologicalSorter({name: model.reads for name, model in models.items()}).static_order()
+    return [models[name] for name in order if name in models]
+
+
+def run_core_models(connection: Connection, models: list[Model], stages: Stages) -> list[Finding]:
+    """Build staging, steps and core from raw, and return what the checks found.
+
+    A model whose SQL and inputs are as they were in the previous build is copied from there.
+    """
+    found: list[Any] = []
+    for model in models:
+        fingerprint = stages.fingerprint(code_fingerprint(), vars(model), tables=model.reads)
+        if (rows := stages.reuse(model.name, fingerprint)) is None:
+            stages.before_running()
+            run_model(connection, model)
+            if model.name.startswith(f"{CHECKS_SCHEMA}."):
+                rows = connection.execute(CHECKED.format(model.name)).fetchall()
+                connection.execute(f"DROP TABLE {model.name}")
+            stages.record(model.name, fingerprint, [model.name] * (rows is None), rows or [])
+        found += rows or []
+    if not any(schema == CHECKS_SCHEMA for schema, _ in relations(connection)):
+        connection.execute(f"DROP SCHEMA IF EXISTS {CHECKS_SCHEMA}")
+    years = defaultdict(list)
+    for *finding, year in found:
+        years[tuple(finding)].append(year)
+    return [
+        Finding(severity, message.replace("{years}", spans(filter(None, seen))), file, row, None, sheet, population)
+        for (severity, population, message, file, sheet, row), seen in years.items()
+    ]
+
+
+def run_model(connection: Connection, model: Model) -> None:
+    """Create a model's table, and audit it."""
+
+    def failure(cause: object) -> DataError:
+        message = "the run reconstruction failed on these data, which is a fault in broodyear. Please report it."
+        return DataError([Finding("error", f"{message}\n{model.name}: {cause}")])
+
+    try:
+        connection.execute(f"CREATE SCHEMA IF NOT EXISTS {model.name.partition('.')[0]}")
+        connection.execute(model.sql)
+        if model.python:
+            _fill(connection, model)
+        comment(connection, model.name, model.description, model.comments)
+        for audit, sql in model.audits:
+            if count := connection.execute(f"SELECT count(*) FROM ({sql})").fetchall()[0][0]:
+                raise failure(f"the audit {audit} failed on {counted(count, 'row')}.")
+    except duckdb.Error as error:
+        raise failure(error) from error
+
+
+def _fill(connection: Connection, model: Model) -> None:
+    """Run a Python model. Of SQLMesh's context, ours may use the cursor and the names of tables."""
+    names: dict[str, Any] = {}
+    exec(f"from __future__ import annotations\n{model.python}", names)
+    context = SimpleNamespace(engine_adapter=SimpleNamespace(cursor=connection), resolve_table=str)
+    for frame in names["execute"](context):
+        connection.register("incoming", frame)
+        connection.execute(f"INSERT INTO {model.name} BY NAME FROM incoming")
+        connection.unregister("incoming")

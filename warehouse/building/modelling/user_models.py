@@ -1,0 +1,168 @@
+"""Builds a project's own models/ folder, last, so that its models can read every table."""
+
+import io
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from sqlglot import exp, parse_one
+from sqlmesh.core.model import FullKind
+from sqlmesh.core.model.common import ParsableSql
+
+from ....schema.errors import Finding, Severity
+from ....schema.tables import YEAR
+from ...database import CATALOG, Connection, connect, identifier, literal, relations
+from ...project import Project
+from ...scratch import scratch_folder
+from .mesh import DEFAULT_START, ModelFailure, apply, mesh
+from .model_files import files_in
+from .rendering import grain_of
+from .transform import variables
+
+# Every time that an input can have.
+ALL_TIME = {
+    "start": datetime(int(YEAR.minimum or 0), 1, 1, tzinfo=UTC),
+    "end": datetime(int(YEAR.maximum or 0) + 1, 1, 1, tzinfo=UTC),
+}
+REMEDY = "Correct the model, or move it out of models/."
+
+
+def run_user_models(project: Project, database: Path, reserved: set[str]) -> tuple[list[Finding], dict[str, list[str]]]:
+    """Test and build the models. Returns what went wrong, each with its file, and the models' keys.
+
+    `reserved` names tables that are still to come.
+    """
+    with connect(database) as connection:
+        before = relations(connection)
+    taken = reserved | {f"{schema}.{name}".lower() for schema, name in before}
+    files = files_in(project.folder / "models", beside=True)
+    # Among the system's files, paths stay short and no sync client holds them.
+    with (
+        scratch_folder() as work,
+        mesh(project.folder / "models", database, variables(project.settings), work, files) as context,
+    ):
+        run = _Run(
+            context, {work / place: path.relative_to(project.folder).as_posix() for place, path in files.items()}
+        )
+        keys = run.build(taken)
+    with connect(database) as connection:
+        for (schema, name), kind in relations(connection).items():
+            if kind == "VIEW" and (schema, name) not in before:
+                _unbind_view(connection, schema, name)
+    return run.findings, keys
+
+
+class _Run:
+    """`files` has the project's name for each file of the copy that SQLMesh works on."""
+
+    def __init__(self, context: Any, files: dict[Path, str]) -> None:
+        self.context, self.files = context, files
+        self.findings: list[Finding] = []
+
+    def note(self, severity: Severity, message: str, path: Path | None, remedy: str = REMEDY) -> None:
+        message = re.sub(r"\x1b\[\d*m", "", message).strip()
+        for copy, name in self.files.items():
+            if str(copy) in message:
+                message, path = message.replace(str(copy), name), path or copy
+        file = self.files.get(path or Path(), "models")
+        self.findings.append(Finding(severity, f"{message}\n{remedy}".strip(), file))
+
+    def build(self, taken: set[str]) -> dict[str, list[str]]:
+        try:
+            self.context.load()
+        # Loading runs the user's Python and parses their SQL, so it can fail in any way.
+        except Exception as cause:
+            self.note("error", str(cause), None)
+            return {}
+        models = {fqn: model for fqn, model in self.context.models.items() if not model.kind.is_symbolic}
+        names = {fqn: f"{model.schema_name}.{model.view_name}" for fqn, model in models.items()}
+        for fqn, model in models.items():
+            if names[fqn].lower() in taken:
+                self.note(
+                    "error", f"{model.name} is already a table of the warehouse.", model._path, "Rename the model."
+                )
+        if self.findings:
+            return {}
+        self._test()
+        # A list, so that each model that can't be filled is reported.
+        if all([self._fill_whole(model) for model in models.values()]) and models:  # noqa: C419
+            self._apply()
+        return {names[fqn]: grain_of(model) for fqn, model in models.items()}
+
+    def _test(self) -> None:
+        remedy = "Correct the model or its test."
+        for test in self.context.select_tests():
+            try:
+                outcome = self.context.test(tests=[f"{test.path}::{test.test_name}"], stream=io.StringIO())
+                causes = [_without_traceback(text) for _, text in outcome.failures + outcome.errors]
+                causes += [] if outcome.testsRun else [f"there is no model {test.body.get('model')}."]
+            except Exception as cause:
+                causes = [str(cause)]
+            if causes:
+                self.note("error", f"the unit test {test.test_name} failed: {causes[0]}", test.path, remedy)
+
+    def _fill_whole(self, model: Any) -> bool:
+        """Each build starts from nothing, so an incremental model has to take in all of time at once."""
+        if model.kind.only_execution_time or model.kind.is_seed:
+            return True
+        if model.start != DEFAULT_START:
+            # SQLMesh would otherwise stop at the end of the last whole day, or year.
+            self.context.upsert_model(model.name, allow_partials=True)
+            return True
+        if not model.is_sql or model.depends_on_self or (model.batch_size and model.kind.is_incremental_by_time_range):
+            message = f"{model.name} is filled one interval at a time, and does not say from when."
+            self.note("error", message, model._path, "Give it a start, as in start '1990-01-01', or the kind FULL.")
+            return False
+        try:
+            query = model.render_query_or_raise(**ALL_TIME | ({"end": model.end} if model.end else {}))
+        except Exception as cause:
+            self.note("error", str(cause), model._path)
+            return False
+        kind = FullKind() if model.kind.is_incremental_by_time_range else model.kind
+        self.context.upsert_model(
+            model.name, query_=ParsableSql.from_parsed_expression(query, model.dialect), kind=kind
+        )
+        return True
+
+    def _apply(self) -> None:
+        nodes = {**self.context.models, **self.context.standalone_audits}
+        try:
+            apply(self.context)
+        except ModelFailure as failure:
+            for name, cause in failure.causes.items():
+                self.note("error", cause, nodes[name]._path if name in nodes else None)
+        paths = {node.name: node._path for node in nodes.values()}
+        for warning in self.context.console.warnings:
+            if found := re.fullmatch(r"(.+): '(.+)' audit error: (.+) failed\.", warning):
+                name = found[1].replace('"', "").removeprefix(f"{CATALOG}.")
+                message = f"{name} failed its non-blocking audit {found[2]} on {found[3]}."
+                self.note("warning", message, paths.get(name), remedy="")
+
+
+def _without_traceback(text: str) -> str:
+    """From the line that names the exception."""
+    return re.split(r"^[\w.]+(?:Error|Exception): ", text, flags=re.M)[-1].strip()
+
+
+def _unbind_view(connection: Connection, schema: str, name: str) -> None:
+    """Take the file's name out of a view, so that it works in a renamed or attached copy."""
+    where = "WHERE database_name = ? AND schema_name = ? AND {}_name = ?"
+    arguments = [CATALOG, schema, name]
+    [(sql, comment)] = connection.execute(
+        f"SELECT sql, comment FROM duckdb_views() {where.format('view')}", arguments
+    ).fetchall()
+    comments = connection.execute(
+        f"SELECT column_name, comment FROM duckdb_columns() {where.format('table')}", arguments
+    ).fetchall()
+    statement = parse_one(sql, dialect="duckdb")
+    for table in statement.find_all(exp.Table):
+        if table.catalog == CATALOG:
+            table.set("catalog", None)
+    statement.set("replace", True)
+    connection.execute(statement.sql(dialect="duckdb"))
+    if comment:
+        connection.execute(f"COMMENT ON VIEW {identifier(schema, name)} IS {literal(comment)}")
+    for column, text in comments:
+        if text:
+            connection.execute(f"COMMENT ON COLUMN {identifier(schema, name, column)} IS {literal(text)}")

@@ -1,0 +1,1 @@
+"""Describes the finished warehouse, and puts it in place of the previous one."""

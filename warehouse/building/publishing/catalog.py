@@ -1,0 +1,62 @@
+"""Which tables a build makes, with their keys, and meta.catalog."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ....schema import meta
+from ....schema.catalog import INPUT_TABLES
+from ....schema.settings import Settings
+from ....schema.tables import Table
+from ...database import WAREHOUSE_FILE, Connection, catalog_rows, create, described, relations, write_rows, writing
+from ...scratch import scratch_folder
+from ..modelling.rendering import Model
+from ..modelling.transform import our_models, run_core_models
+from ..reusing.stages import Stages
+
+Keys = Mapping[str, list[str]]
+
+
+def _results_and_meta() -> list[Table]:
+    from ....analysis.registry import RESULT_TABLES
+
+    return [*RESULT_TABLES.values(), *(table for table in vars(meta).values() if isinstance(table, Table))]
+
+
+def our_tables(models: list[Model]) -> dict[str, list[str]]:
+    """Every table that a build makes, with its key if it has one."""
+    keys = {
+        table.name: [*table.key, *("source_file", "source_sheet") * table.joins_files]
+        if table.key and not table.may_repeat_with
+        else []
+        for table in INPUT_TABLES.values()
+    }
+    return keys | {m.name: m.grain for m in models} | {table.name: list(table.key) for table in _results_and_meta()}
+
+
+def write_catalog(connection: Connection, keys: Keys, theirs: set[tuple[str, str]]) -> None:
+    """Write meta.tables and meta.catalog, which list themselves too. `theirs` are the user's own tables and views."""
+    create(connection, meta.CATALOG)
+    ours = sorted({*relations(connection), ("meta", "tables")} - theirs)
+    write_rows(connection, meta.TABLES, ({"schema_name": schema, "table_name": name} for schema, name in ours))
+    rows = catalog_rows(connection, keys)
+    for row in rows:
+        if (row["schema_name"], row["table_name"]) == ("meta", "catalog"):
+            row["rows"] = len(rows)
+    connection.execute(f"DROP TABLE {meta.CATALOG.name}")
+    write_rows(connection, meta.CATALOG, rows)
+
+
+def declared_layout() -> dict[str, Any]:
+    """Each of our tables as `described` gives it, and its key, from a build of no data."""
+    from ....ingest.project import read_project
+    from ..loading.load import load_raw
+
+    with scratch_folder() as scratch, writing(scratch / WAREHOUSE_FILE) as connection:
+        stages, models = Stages(connection, None), our_models(Settings())
+        load_raw(connection, read_project({}, Settings(), lambda: None))
+        stages.record("inputs", "", [".".join(name) for name in relations(connection)], None)
+        run_core_models(connection, models, stages)
+        for table in _results_and_meta():
+            create(connection, table)
+        keys = our_tables(models)
+        return {name: layout | {"key": keys.get(name, [])} for name, layout in described(connection).items()}
