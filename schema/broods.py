@@ -46,6 +46,7 @@ BROOD_TABLES = InputTable(
     required=("population",),
     one_of=(("brood_year", "return_year"), ("recruits",)),
     key=("population", "brood_year", "return_year", "age", "fresh_age", "salt_age"),
+    is_newer=True,
 )
 
 SMOLTS = InputTable(
@@ -70,6 +71,7 @@ SMOLTS = InputTable(
     required=("population",),
     one_of=(("year", "brood_year"), ("smolts",)),
     key=("population", "year", "brood_year", "age"),
+    is_newer=True,
 )
 
 TABLES = (BROOD_TABLES, SMOLTS)

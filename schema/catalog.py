@@ -20,5 +20,4 @@ INPUT_TABLES: dict[str, InputTable] = {
         *whales.TABLES,
     )
 }
-# Added since the first release, when a file of such a name fed nothing and stopped nothing: see later_names.py.
-NEWER_TABLES = ("brood_tables", "smolts", "live_counts", "mark_recapture", "agency_forecasts", "catches")
+NEWER_TABLES = tuple(name for name, table in INPUT_TABLES.items() if table.is_newer)

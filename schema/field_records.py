@@ -117,6 +117,7 @@ LIVE_COUNTS = InputTable(
     required=("population", "date"),
     one_of=(("count",),),
     key=("population", "date", "reach"),
+    is_newer=True,
 )
 
 MARK_RECAPTURE = InputTable(
@@ -136,6 +137,7 @@ MARK_RECAPTURE = InputTable(
     required=("population", "year"),
     one_of=(("marked",), ("examined",), ("recaptured",)),
     key=("population", "year", "reach", "stratum"),
+    is_newer=True,
 )
 
 AGE_SAMPLES = InputTable(

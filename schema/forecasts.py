@@ -18,6 +18,7 @@ AGENCY_FORECASTS = InputTable(
     required=("population", "year"),
     one_of=(("forecast",),),
     key=("population", "year", "agency", "age", "fresh_age", "salt_age"),
+    is_newer=True,
 )
 
 TABLES = (AGENCY_FORECASTS,)

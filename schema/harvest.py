@@ -21,6 +21,7 @@ CATCHES = InputTable(
     ),
     required=("population", "year"),
     one_of=(("catch",),),
+    is_newer=True,
 )
 
 TABLES = (CATCHES,)

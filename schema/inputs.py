@@ -27,7 +27,9 @@ class InputTable(Table):
     may_repeat_with: str | None = None  # rows that have this column may repeat their key
     keeps_other_columns: bool = False
     joins_files: bool = False  # rows of different files may share a key, and give different columns
-    newer_columns: tuple[str, ...] = ()  # added since the first release: see later_names.py in ingest
+    # Added since the first release, when such a name fed nothing and stopped nothing: see ingest/tables/later_names.py.
+    is_newer: bool = False
+    newer_columns: tuple[str, ...] = ()
 
     @property
     def stem(self) -> str:

@@ -8,6 +8,7 @@ from ..errors import suggest
 from ..models import MODELS
 from .assessment import AssessmentSections
 from .base import Distinct, Fraction, Positive, Rrs, Year, check_order
+from .field_records import FieldSettings
 from .ipm import IpmSections
 from .management import ManagementSections
 from .prey import PreySections
@@ -18,7 +19,7 @@ from .viability import ViabilitySections
 SETTINGS_FILE = "broodyear.toml"
 
 
-class Settings(PreySections, IpmSections, ViabilitySections, ManagementSections, AssessmentSections):
+class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, ManagementSections, AssessmentSections):
     """Settings for the whole project. In the file, they come before the first [section]."""
 
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
@@ -36,14 +37,6 @@ class Settings(PreySections, IpmSections, ViabilitySections, ManagementSections,
     """Which is used, for spawners and for ages, in a year that has both an annual estimate and field records."""
     max_disagreement: Positive = 0.25
     """A warning is given where their spawners differ by more than this share of the larger."""
-    redd_counts: Literal["new", "cumulative"] = "new"
-    """Whether each visit to a reach counts its new redds, which add up, or all its redds so far."""
-    fill_missing_days: Literal["none", "linear", "run_timing"] = "none"
-    """How days missed at a dam or weir are filled: by a line across the gap, or by a curve learnt from other years."""
-    max_filled_share: Fraction = 0.5
-    """A season gives no spawners if more than this share of its fish were filled, or of its days could not be."""
-    live_count_method: Literal["trapezoid", "gaussian"] = "trapezoid"
-    """How live counts become fish-days: by joining them with straight lines, or by fitting a bell-shaped curve."""
     max_missing_days: Fraction = 0.1
     """Share of a covariate window's days that may be missing. With more, the covariate is NULL."""
     keep_history: Annotated[int, Field(ge=0, le=1000)] = 3

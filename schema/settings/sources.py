@@ -42,6 +42,12 @@ class Source(Section):
 
     file: str = Field(examples=["weir_*.csv"])
     """Path under data/. `*` matches any run of characters."""
+    url: Annotated[str, Field(pattern=r"^https?://\S+$")] | None = Field(
+        default=None, examples=["https://example.org/weir.csv"]
+    )
+    """Address that `broodyear fetch` downloads the file from."""
+    sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")] | None = Field(default=None, examples=["0" * 64])
+    """SHA-256 hash that the download must have. Unset: any."""
     table: str | None = Field(default=None, examples=["harvest_rates"])
     """Input table that the file feeds. Unset: those that its name or content says, besides other sections' tables."""
     sheet: str | None = Field(default=None, examples=["Counts"])
