@@ -37,10 +37,21 @@ def test_counts_with_no_peak_give_no_area():
     assert gaussian_area(DAYS[:4], np.zeros(4))[0] == 0
 
 
+@given(*[st.lists(st.integers(20, 300), min_size=2, max_size=4)] * 2)
+def test_counts_that_rise_and_fall_give_about_their_trapezoid(rise, fall):
+    counts = np.array([0, *sorted(rise), *sorted(fall, reverse=True), 0], float)
+    area, error, share = gaussian_area(DAYS[: len(counts)], counts)
+    assert area == approx(np.trapezoid(counts, DAYS[: len(counts)]), rel=0.15)
+    assert 0 < error < area and 0.8 < share <= 1
+
+
 @given(st.lists(st.sampled_from([0, 0, 1, 7, 300, 1e6]), min_size=1, max_size=10))
-def test_any_counts_give_an_area_or_none(counts):
+def test_wild_counts_are_refused_or_give_a_finite_area(counts):
     found = gaussian_area(DAYS[: len(counts)], np.array(counts, float))
-    assert found is None or (0 <= found[0] < math.inf and 0 <= found[2] <= 1)
+    if 0 < np.count_nonzero(counts) < 3:
+        assert found is None
+    elif found is not None or not any(counts):
+        assert 0 <= found[0] < math.inf and 0 <= found[2] <= 1
 
 
 def test_the_fill_recovers_a_missed_peak_and_its_intervals_cover():
