@@ -158,9 +158,15 @@ AGE_SAMPLES = InputTable(
         ),
         ORIGIN,
         PART.but(description="Part of the population whose origin the row shows. Blank is all parts"),
+        SPECIES,
+        text("fish_id", "Name of one fish, which counts once in a year however often it is listed"),
+        # Any text is taken, since files that were read before this column was known have codes of their own.
+        text("sex", "F or female, M or male, J or jack. Anything else is unknown", is_lower_case=True),
+        number("length", "Length of the fish, in any one unit", synonyms=("fork_length", "length_mm", "length_cm")),
     ),
     required=("population",),
     one_of=(WHEN, ("age", "fresh_age+salt_age", "origin")),
+    newer_columns=("species", "fish_id", "sex", "length"),
 )
 
 POPULATION_PARTS = InputTable(
