@@ -7,6 +7,7 @@ from typing import Any
 from ..report.wording import figure, percent, risk
 from ..schema.errors import Finding, counted, spans
 from ..schema.settings.describe import toml
+from ..warehouse.reading.corrections import line_of
 from ..warehouse.reading.diff import Row
 from .messages import output, printable
 from .tables import print_table
@@ -55,10 +56,11 @@ def print_changes(changes: Row, *, all_rows: bool = False) -> None:
     broods = sorted(changes["recruits"], key=lambda row: not row["is_usable"])
     section("brood", "with other recruits", broods, _recruit_line, FEW_LINES)
     section("setting", "changed", changes["settings"], _setting_line)
+    section("correction", "made or withdrawn", changes["corrections"], lambda row: f"{row['change']}: {line_of(row)}")
     if changes["inputs"]:
         output.print(f"\n{counted(len(changes['inputs']), 'input row')} changed", style="bold")
         _lines(_input_totals(changes["inputs"]), None if all_rows else MOST_LINES)
-        # New rows are expected each year. It is corrections that someone may need to look into.
+        # New rows are expected each year. It is revisions that someone may need to look into.
         listed = [row for row in changes["inputs"] if all_rows or row["change"] != "added"]
         _lines([_input_line(row) for row in listed], None if all_rows else FEW_LINES)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..schema.errors import BroodyearError, DataError, Finding
+from ..schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError, counted
 from ..warehouse.scratch import abandon_all
 from . import queries
 from .options import Folder, Json, Quiet, Strict, Threads
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(
     help="From salmon survey files to brood tables, stock-recruit fits and extinction risk, in one DuckDB file.",
-    epilog="Exit codes: 0 done, 1 the data has errors, 2 wrong usage or settings, 3 could not publish.",
+    epilog="Exit codes: 0 done, 1 the data has errors, 2 wrong usage or settings, 3 could not download or publish.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -64,7 +64,7 @@ def demo(threads: Threads = None) -> None:
 
 @app.command()
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new project's folder.")],
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="The new project's folder.")] = None,
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Start from an example, such as spring-chinook.")
     ] = None,
@@ -72,15 +72,42 @@ def init(
         bool, typer.Option("--all", help="Write every setting, and a template for every table.")
     ] = False,
 ) -> None:
-    """Start a project, with commented settings and templates."""
-    from ..warehouse.examples import start_project
-    from .messages import as_argument, say
+    """Start a project, with commented settings and templates. With no folder, list the examples."""
+    from ..warehouse.examples import described, example_names, start_project
+    from .messages import as_argument, list_examples, say
 
+    if folder is None:
+        if example or everything:
+            raise UsageError("Name the new project's folder, as in `broodyear init my-basin`.")
+        list_examples(list(map(described, example_names())))
+        return
     start_project(folder, example, everything=everything)
     say(f"Started {folder}.")
-    if not any((folder / "data").iterdir()):
+    if not example:
+        say("To start from an example instead, see the list that `broodyear init` prints.")
+    if example and described(example).kind == "download":
+        say(f"Download its data with: broodyear fetch {as_argument(folder)}")
+    elif not any((folder / "data").iterdir()):
         say(f"Put your files in {folder / 'data'}: {folder / 'README.md'} says which.")
     say(f"Then run: broodyear build {as_argument(folder)}")
+
+
+@app.command()
+def fetch(folder: Folder = Path(), quiet: Quiet = False, as_json: Json = False) -> None:
+    """Download the sources that have a url into data/. Files that you put there or edited are left alone."""
+    from ..warehouse.exchange.fetch import fetch
+    from ..warehouse.project import open_project
+    from .messages import report_fetch
+    from .outcome import json_outcome
+    from .progress import shown_progress
+
+    with json_outcome(as_json) as outcome:
+        with shown_progress(quiet=quiet) as progress:
+            files = fetch(open_project(folder), progress)
+        outcome.update(status="fetched", files=list(map(vars, files)))
+        report_fetch(files, quiet=quiet)
+        if failed := sum(file.status == "failed" for file in files):
+            raise PublishError(f"{failed} of {counted(len(files), 'download')} failed, and replaced nothing.")
 
 
 @app.command()

@@ -13,6 +13,8 @@ from ..schema.errors import DataError, Finding, counted, listing, shape_of
 if TYPE_CHECKING:
     from ..schema.raw import RawData
     from ..warehouse.building.pipeline import Build
+    from ..warehouse.examples import Example
+    from ..warehouse.exchange.fetch import Fetched
 
 MOST_WARNINGS_SHOWN = 15
 MOST_ALIKE_SHOWN = 3
@@ -110,3 +112,27 @@ def report_build(built: "Build") -> None:
         )
     done = f"{built.path} is up to date" if built.is_unchanged else f"Built {built.path}"
     say(f"{done} ({counted(len(warnings), 'warning')}).", "bold")
+
+
+def report_fetch(files: Sequence["Fetched"], *, quiet: bool) -> None:
+    if not (files or quiet):
+        say("Nothing to download: no [[sources]] section has a url.")
+    for file in files:
+        severity = {"failed": "error", "kept": "warning"}.get(file.status)
+        if severity == "error" or not quiet:
+            say(f"{severity + ': ' if severity else ''}{file.file}: {file.message}", STYLES.get(severity or ""))
+
+
+def list_examples(examples: Sequence["Example"]) -> None:
+    headings = {
+        "shipped": "These ship their data. Run init, then build.",
+        "download": "These download their data. Run init, fetch, then build.",
+        "own": "These need your own files, which their README.md describes.",
+    }
+    width = max(len(example.name) for example in examples)
+    for kind, heading in headings.items():
+        output.print(heading, style="bold")
+        for example in (example for example in examples if example.kind == kind):
+            output.print(f"  {example.name:{width}}  {example.title}")
+        output.print()
+    output.print("Start one with `broodyear init DIR --example NAME`, or an empty project with `broodyear init DIR`.")

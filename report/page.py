@@ -32,6 +32,7 @@ MOST_PANELS = 12
 MOST_OPEN = 3
 # With more populations than this, their scenarios are compared in their own sections only.
 MOST_COMPARED = 12
+END_OF_SCRIPT = "\n// End of the chart library.\n"
 
 
 @dataclass
@@ -80,8 +81,11 @@ class Contents:
     def _add_listing(self, sections: dict[str, Section], listing: Any) -> None:
         for name, rows in _grouped(self.warehouse.rows(listing.sql), "population").items():
             if name in sections:
-                cells = [[show(row) for show in listing.columns.values()] for row in rows]
-                sections[name].tables.append({"listing": listing, "rows": cells})
+                columns = {heading: list(map(show, rows)) for heading, show in listing.columns.items()}
+                if listing.is_figures:
+                    columns = {heading: cells for heading, cells in columns.items() if set(cells) != {"-"}}
+                cells = list(zip(*columns.values(), strict=True))
+                sections[name].tables.append({"listing": listing, "headings": list(columns), "rows": cells})
 
     def _add_chart(self, sections: dict[str, Section], chart: Any) -> None:
         leading, *others = chart.data
@@ -171,6 +175,7 @@ def render(warehouse: Reader) -> str:
         others={heading: found for heading, found in others.items() if found},
         most_open=MOST_OPEN,
         most_compared=MOST_COMPARED,
+        downloads={row["file"]: row for row in warehouse.rows("FROM meta.downloads")},
         inputs=json.loads(build["input_files"]),
         drawing={"specs": contents.specs, "config": CONFIG},
         library=_chart_library(),
@@ -182,11 +187,14 @@ def render(warehouse: Reader) -> str:
 def _chart_library() -> str:
     """Vega, Vega-Lite and Vega-Embed as one script. Bundling them takes a second, so it is cached."""
     cached = user_cache_path("broodyear") / f"vega-{version('vl-convert-python')}.js"
-    with suppress(OSError):
-        return cached.read_text(encoding="utf-8")
+    with suppress(OSError, UnicodeError):
+        # A power cut may have left it short.
+        if (script := cached.read_text(encoding="utf-8")).endswith(END_OF_SCRIPT):
+            return script
     import vl_convert
 
     script = vl_convert.javascript_bundle().replace("</script", r"<\/script").replace("<!--", r"<\!--")  # type: ignore[call-arg]
+    script += END_OF_SCRIPT
     with suppress(OSError, PublishError):
         cached.parent.mkdir(parents=True, exist_ok=True)
         with whole_file(cached) as draft:

@@ -1,6 +1,6 @@
 """The tables that describe a build."""
 
-from .tables import POPULATION, Column, Table, integer, text
+from .tables import POPULATION, Column, Table, flag, integer, text
 
 # Raised whenever a warehouse of the previous version would need a migration to be read or rebuilt.
 # New tables and columns need none: see warehouse/reading/older.py.
@@ -53,6 +53,40 @@ SOURCES = Table(
         integer("row_count", "Rows that it gave"),
     ),
     key=("file", "table_name", "layout"),
+)
+
+DOWNLOADS = Table(
+    "meta.downloads",
+    "Where and when each downloaded file came from",
+    (
+        text("file", "Path in the project"),
+        text("url", "Address that it came from"),
+        Column("fetched_at", "TIMESTAMP", "When, in UTC. NULL for a file that came by hand, with its address's hash"),
+        text("sha256", "SHA-256 hash of the file as it was downloaded"),
+        flag("is_edited", "Whether the file has been changed since"),
+    ),
+    key=("file",),
+)
+
+CORRECTIONS = Table(
+    "meta.corrections",
+    "What the [[corrections]] did: a row for each cell that was changed, and each row that was added or left out",
+    (
+        text("table_name", "Raw table that was corrected"),
+        text("file", "File that the row came from. For an added row, broodyear.toml"),
+        integer("row", "Row of that file. For an added row, the number of its correction"),
+        text("column", "Column that was changed. NULL for a whole row"),
+        text("old_value", "The value as it was read, or the values of a row that was left out"),
+        text("new_value", "The value that was used, or the values of a row that was added"),
+        text("reason", "Why, as the settings say"),
+        text("sheet", "Sheet of that file, if it is a workbook"),
+        integer("correction", "Number of the correction, in the order of the settings"),
+        text("action", "set, add or leave_out"),
+        text("record", "The values that tell the row from others, before the correction"),
+        POPULATION.but(description="The row's population, if it has one"),
+        text("site", "The row's counting site, if it has one"),
+        integer("year", "The row's year or brood year, if it has one"),
+    ),
 )
 
 TABLES = Table(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -48,3 +49,4 @@ class RawData:
     frames: dict[str, pl.DataFrame] = field(default_factory=dict)
     origins: list[Origin] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    corrections: list[dict[str, Any]] = field(default_factory=list)  # rows of meta.corrections

@@ -1,6 +1,8 @@
 """New projects, empty or from an example, and the demo's guard against overwriting one."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from ..schema.catalog import INPUT_TABLES
 from ..schema.errors import PublishError, UsageError, listing, suggest
@@ -44,6 +46,22 @@ COMMON_SETTINGS = {
 
 def example_names() -> list[str]:
     return sorted(path.parent.name for path in EXAMPLES.glob(f"*/{SETTINGS_FILE}"))
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    kind: Literal["shipped", "download", "own"]  # where its data come from
+    title: str
+
+
+def described(name: str) -> Example:
+    """An example as its own files tell of it. Its title is the heading of its README."""
+    folder = EXAMPLES / name
+    title = (folder / "README.md").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
+    if any(source.url for source in open_project(folder).settings.sources):
+        return Example(name, "download", title)
+    return Example(name, "shipped" if any(folder.glob("data/*")) else "own", title)
 
 
 def start_project(folder: Path, example: str | None, *, everything: bool = False) -> None:

@@ -9,6 +9,8 @@ from ..schema.errors import UsageError, closest
 from ..schema.settings import SETTINGS_FILE, Settings
 from ..schema.settings.parse import parse_settings
 
+STATE_FOLDER = ".broodyear"
+
 
 @dataclass(frozen=True)
 class Project:
@@ -39,11 +41,15 @@ def open_project(folder: Path) -> Project:
         content = path.read_bytes()
     except OSError as error:
         raise UsageError(f"{SETTINGS_FILE} can't be read ({error.strerror}). Check its permissions.") from None
+    return Project(folder, parse_settings("\n".join(decoded(content).splitlines())))
+
+
+def decoded(content: bytes) -> str:
+    """A file that the user wrote, in any of the ways that Windows editors save one."""
     try:
-        text = content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+        return content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
     except UnicodeError:
-        text = content.decode("cp1252", errors="replace")
-    return Project(folder, parse_settings("\n".join(text.splitlines())))
+        return content.decode("cp1252", errors="replace")
 
 
 def default_threads() -> int:

@@ -19,10 +19,9 @@ from ..schema.tables import Column, Table
 from .building.modelling.mesh import configuration, external_models, importing_ours
 from .building.modelling.model_files import SUPPORT_FOLDERS, files_in, model_files
 from .building.modelling.transform import MODELS, variables
-from .building.publishing.publish import STATE_FOLDER
 from .building.reusing.fingerprint import code_fingerprint, digest
 from .database import WAREHOUSE_FILE, create, described, writing
-from .project import open_project
+from .project import STATE_FOLDER, open_project
 from .reading.older import current_layout
 from .reading.reader import Reader
 

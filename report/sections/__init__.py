@@ -3,6 +3,7 @@
 from ...warehouse.reading.reader import Reader
 from ..headline import Row
 from . import (
+    broods,
     escapement,
     forecasts,
     ipm,
@@ -18,13 +19,16 @@ from . import (
 )
 from .parts import Chart, Listing
 
-OF_THE_PROJECT = (management.RELIABILITY, viability.VERDICTS)
+OF_THE_PROJECT = (management.RELIABILITY, viability.VERDICTS, broods.ALL_CORRECTIONS)
 
 
 def of_a_population(settings: Row) -> list[Chart | Listing]:
     """In the order of the page. Each is shown wherever its first query has rows."""
     return [
         records.SPAWNERS,
+        broods.YEARS,
+        broods.BROOD_TABLE,
+        broods.CORRECTIONS,
         risk.OUTLOOK,
         risk.OUTLOOK_RISK,
         stock_recruit.STOCK_RECRUIT,

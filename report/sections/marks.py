@@ -9,6 +9,7 @@ BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, YELLOW, BLACK = PALETTE = (
     *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442", "#222222"),
 )
 GREY = "#999999"
+YEAR_EDGES = [{"calculate": "datum.year - 0.42", "as": "_left"}, {"calculate": "datum.year + 0.42", "as": "_right"}]
 CONFIG = {
     "font": "system-ui, sans-serif",
     "range": {"category": PALETTE, "ordinal": {"scheme": "viridis"}, "heatmap": {"scheme": "viridis"}},
@@ -79,9 +80,8 @@ def points(data: str, x: Spec, y: Spec, shade: str = BLACK, **encoding: Any) -> 
 
 def bars(data: str, y: Spec, **encoding: Any) -> Spec:
     """A bar for each year, stacked by colour. The data set has _from and _to for the stack."""
-    edges = [{"calculate": "datum.year - 0.42", "as": "_left"}, {"calculate": "datum.year + 0.42", "as": "_right"}]
     placing = {"x": year("_left"), "x2": {"field": "_right"}, "y": y | {"field": "_from"}, "y2": {"field": "_to"}}
-    return layer(data, {"type": "rect"}, transform=edges, **placing, **encoding)
+    return layer(data, {"type": "rect"}, transform=YEAR_EDGES, **placing, **encoding)
 
 
 def reference(axis: str, value: float) -> Spec:

@@ -1,5 +1,6 @@
 """The settings of a project: what broodyear.toml may hold, with every default."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,6 +9,7 @@ from ..errors import suggest
 from ..models import MODELS
 from .assessment import AssessmentSections
 from .base import Distinct, Fraction, Positive, Rrs, Year, check_order
+from .corrections import Correction
 from .field_records import FieldSettings
 from .ipm import IpmSections
 from .management import ManagementSections
@@ -47,12 +49,17 @@ class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, Mana
     """Rows of any input table, given here in place of a file. Each can also be a section, as in [[rows.seasons]]."""
 
     sources: list[Source] = []
+    corrections: list[Correction] = []
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_order(self, "first_brood_year", "last_brood_year")
         for table, rows in self.rows.items():
             check_columns(table, (name for row in rows for name in row), "in rows, ")
+        for source in self.sources:
+            # The settings are stored in the warehouse, and addresses are printed.
+            if re.match(r"\w+://[^/?#]*@", source.url or ""):
+                raise ValueError(f'the url of "{source.file}" has a name or password. Put those in your .netrc file')
         for name in (self.sensitivity.scenario, *(sweep.baseline for sweep in self.sweeps.values())):
             if name and name not in (BASELINE, *self.scenarios):
                 raise ValueError(f'there is no scenario "{name}". {suggest(name, self.scenarios)}')
@@ -66,6 +73,12 @@ class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, Mana
         if self.pva.enabled and self.pva.draws > self.stock_recruit.draws:
             raise ValueError(f"pva.draws ({self.pva.draws}) is above stock_recruit.draws: lower it, or raise that")
         return self
+
+    def for_reading(self) -> Self:
+        """Without the sections that only give a file's address, which must not change how it is read."""
+        address = {"file", "url", "sha256"}
+        sources = [s for s in self.sources if not ((s.url or s.sha256) and s.model_fields_set <= address)]
+        return self.model_copy(update={"sources": sources})
 
     def named_populations(self) -> dict[str, list[str]]:
         """The populations that settings name, by the setting's key."""

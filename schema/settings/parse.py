@@ -1,6 +1,7 @@
 """Settings from TOML, with every mistake explained."""
 
 import json
+import re
 import tomllib
 import typing
 from collections.abc import Iterator, Mapping
@@ -14,6 +15,7 @@ from . import SETTINGS_FILE, Settings
 from .base import Section
 
 S = TypeVar("S", bound=Section)
+PATTERNS = {"url": "an address that starts with http:// or https://, with %20 for a space", "sha256": "64 hex digits"}
 
 
 def parse_settings(toml: str) -> Settings:
@@ -39,7 +41,8 @@ def validated(model: type[S], values: Mapping[str, Any], prefix: str = "") -> S:
             key, section = _locate(model, detail["loc"])
             problems.setdefault(key, []).append(_explain(detail, section))
             if detail["type"] not in ("extra_forbidden", "missing", "value_error"):
-                given[key] = f"{json.dumps(detail['input'], default=str)} is not allowed. It should be "
+                value = re.sub(r"//[^/]*@", "//", json.dumps(detail["input"], default=str))  # without any password
+                given[key] = f"{value} is not allowed. It should be "
         lines = (f"{prefix}{key or 'top level'}: {given.get(key, '')}{', or '.join(v)}" for key, v in problems.items())
         raise UsageError("\n".join(line if line.endswith((".", "?")) else f"{line}." for line in lines)) from None
 
@@ -83,6 +86,8 @@ def _explain(detail: Any, section: type[Section]) -> str:
         return f"no such setting. {suggest(name, section.model_fields)}"
     if detail["type"] == "missing":
         return "this setting is required."
+    if detail["type"] == "string_pattern_mismatch" and detail["loc"][-1] in PATTERNS:
+        return PATTERNS[detail["loc"][-1]]
     if detail["type"] == "model_type":
         return "a [section] of settings"
     if detail["type"] == "value_error":

@@ -8,6 +8,7 @@ from support.browser import drawn_titles, open_report
 def test_every_chart_is_drawn_and_names_stay_text(odd_project, odd_names):
     with open_report(odd_project) as page:
         first = {"Spawners", "Outlook for the next 25 years", "Outlook: risk by year", "Spawners and their recruits"}
+        first.add("What each year rests on")
         assert set(drawn_titles(page)) == {*first, "Sweep <b>'grid"}
         folded = {"Ages", "Harvest and predation", "Projected spawners", "Risk by year", "Hindcasts", "Yield profile"}
         assert set(drawn_titles(page, unfold=True)) == {*first, *folded, "Sweep <b>'grid"}

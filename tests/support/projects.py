@@ -22,6 +22,7 @@ from broodyear.warehouse.reading.reader import Reader
 ROOT = Path(__file__).parents[2]
 EXPECTED = ROOT / "tests" / "data"
 SHARED = Path(os.environ.get("BROODYEAR_SHARED_DATA", ROOT.parent / "shared" / "data"))
+NO_ANALYSES = "trend.enabled = false\nstock_recruit.enabled = false\noutlook.enabled = false\n"
 COMMAND = [sys.executable, "-c", "from broodyear.cli.main import main; main()"]
 
 

@@ -84,7 +84,7 @@ def build_project(
         threads = threads or default_threads()
         inputs = Inputs(project, progress, threads, meanwhile=partial(load_all, project.settings))
         hashes = inputs.hashes
-        fingerprint = digest(code_fingerprint(), project.settings, hashes, example)
+        fingerprint = digest(code_fingerprint(), project.settings, hashes, inputs.downloads, example)
         # The user's models may read anything at all, so with them the warehouse is never known to be up to date.
         if not (full or project.models) and (stored := previous.if_up_to_date(work, fingerprint)):
             refuse(stored[0], strict=strict)
@@ -144,10 +144,12 @@ def _reconstruct(
         write_rows(
             connection, meta.SOURCES, (dict(zip(meta.SOURCES.column_names, row, strict=True)) for row in loaded.sources)
         )
+        write_rows(connection, meta.DOWNLOADS, inputs.downloads)
         # Rows stay in memory until they are committed.
         connection.commit()
         connection.begin()
         findings = [Finding(**finding) for finding in loaded.findings] + run_core_models(connection, models, stages)
+        findings += inputs.missing
         stages.write()
         refuse(findings)
     connection.execute(f"DETACH DATABASE IF EXISTS {PREVIOUS}")

@@ -1,4 +1,4 @@
-"""What changed between two warehouses: status, spawners, risks, recruits, settings and input rows."""
+"""What changed between two warehouses: status, spawners, risks, recruits, settings, corrections and input rows."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -60,14 +60,14 @@ def previous_build(warehouse: Reader) -> Path | None:
 def compare(new: Reader, earlier: Path | None) -> Row:
     """The changes from an earlier warehouse. With none, there are none."""
     changes: Row = {"old": None, "new": _about(new)}
-    changes |= {name: [] for name in ("status", "spawners", "risks", "recruits", "settings", "inputs")}
+    changes |= {name: [] for name in ("status", "spawners", "risks", "recruits", "settings", "corrections", "inputs")}
     if earlier is None:
         return changes
     if earlier.resolve() in (new.path.resolve(), new.path.resolve().parent):
         return changes | {"old": changes["new"]}
     with Reader(earlier) as old:
         changes |= {"old": _about(old), "settings": list(_changed_settings(old.settings(), new.settings(), ""))}
-        changes["status"] = list(_changed_status(old, new))
+        changes |= {"status": list(_changed_status(old, new)), "corrections": _changed_corrections(old, new)}
     new.rows(f"ATTACH {literal(old.path)} AS old (READ_ONLY)")
     changes["inputs"] = [row for table in INPUT_TABLES.values() for row in _changed_rows(new, table)]
     return changes | {"spawners": new.rows(SPAWNERS), "recruits": new.rows(RECRUITS), "risks": new.rows(RISKS)}
@@ -98,9 +98,22 @@ def _changed_status(old: Reader, new: Reader) -> Iterator[Row]:
             yield {"population": name, "old": before.get(name), "new": after.get(name)}
 
 
+def _changed_corrections(old: Reader, new: Reader) -> list[Row]:
+    """Those that are new, and those that are withdrawn. One that has only moved is neither."""
+
+    def by_effect(warehouse: Reader) -> dict[tuple[Any, ...], Row]:
+        effect = ("table_name", "action", "record", "column", "old_value", "new_value", "reason")
+        rows = warehouse.rows("FROM meta.corrections ORDER BY correction, file, sheet, row")
+        return {tuple(row[name] for name in effect): row for row in rows}
+
+    before, after = by_effect(old), by_effect(new)
+    sides = (("new", after, before), ("withdrawn", before, after))
+    return [row | {"change": word} for word, here, there in sides for key, row in here.items() if key not in there]
+
+
 def _changed_settings(old: Row, new: Row, prefix: str) -> Iterator[Row]:
-    # Rows given in the settings are compared as inputs.
-    for key in sorted((old.keys() | new.keys()) - {"rows"}):
+    # Rows given in the settings are compared as inputs, and corrections by what they did.
+    for key in sorted((old.keys() | new.keys()) - {"rows", "corrections"}):
         if isinstance(old.get(key), dict) and isinstance(new.get(key), dict):
             yield from _changed_settings(old[key], new[key], f"{prefix}{key}.")
         elif old.get(key) != new.get(key):

@@ -116,8 +116,8 @@ def test_a_change_of_settings_redoes_only_what_it_touches_and_equals_a_full_buil
             rows = {name: warehouse.rows(f"FROM {name} ORDER BY ALL") for name in layouts.keys() - {"meta.build"}}
         return layouts, rows
 
-    ran, original = [], transform._run
-    monkeypatch.setattr(transform, "_run", lambda *given: (ran.append(given[1].name), original(*given)))
+    ran, original = [], transform.run_model
+    monkeypatch.setattr(transform, "run_model", lambda *given: (ran.append(given[1].name), original(*given)))
     (project / "broodyear.toml").write_text(SETTINGS.replace("2013", "2012") + "[scenarios.half]\nharvest = 0.05")
     before = set(reader(project)("SELECT fingerprint FROM meta.tasks").to_series())
     with monkeypatch.context() as patch:

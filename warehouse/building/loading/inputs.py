@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any, cast
 import duckdb
 
 from ....ingest.opening.data_files import data_files, sha256
+from ....schema import meta
 from ....schema.errors import DataError, Finding, PublishError, UsageError, in_order, suggest
 from ....schema.settings import SETTINGS_FILE, Settings
-from ...database import Connection, relations
+from ...addresses import download_rows, not_yet_fetched
+from ...database import Connection, relations, write_rows
 from ...project import Project
 from ..progress import Progress, collector_paused
 from ..publishing.publish import Publication
@@ -37,7 +39,10 @@ def check_project(
     project: Project, progress: Progress, files: dict[str, Path] | None = None, validate: Validate = validate_here
 ) -> "RawData":
     """Read and validate the inputs, or raise a DataError that lists every error."""
-    raw = _read(data_files(project.folder) if files is None else files, project.settings, progress, validate)
+    files = data_files(project.folder) if files is None else files
+    refuse(missing := list(not_yet_fetched(project.settings, files)))
+    raw = _read(files, project.settings.for_reading(), progress, validate)
+    raw.findings = in_order(raw.findings + missing)
     _check_names_in_settings(project.settings, _names(raw))
     return raw
 
@@ -45,11 +50,13 @@ def check_project(
 def _read(files: dict[str, Path], settings: Settings, progress: Progress, validate: Validate) -> "RawData":
     progress.stage("Reading files", len(files))
     with collector_paused():
+        from ....ingest.corrections import correct, with_corrections_named
         from ....ingest.project import read_project
 
         raw = read_project(files, settings, progress.step)
+    correct(raw, settings.corrections)
     progress.stage("Validating")
-    raw.findings = in_order([*raw.findings, *validate(raw)])
+    raw.findings = in_order([*raw.findings, *with_corrections_named(validate(raw), raw)])
     refuse(raw.findings)
     return raw
 
@@ -96,22 +103,25 @@ class Inputs:
     """A project's files. `meanwhile` is called if there is a wait for their validation."""
 
     def __init__(self, project: Project, progress: Progress, threads: int, meanwhile: Callable[[], object]) -> None:
-        self._settings, self._progress, self._threads, self._meanwhile = project.settings, progress, threads, meanwhile
-        self._watched = WatchedSettings(project.settings)
+        self._progress, self._threads, self._meanwhile = progress, threads, meanwhile
+        self._settings = project.settings.for_reading()
+        self._watched = WatchedSettings(self._settings)
         self._files = data_files(project.folder)
         self.hashes = {name: sha256(path) for name, path in self._files.items()}
+        self.downloads = download_rows(project, self.hashes)
+        self.missing = list(not_yet_fetched(project.settings, self._files))
+        refuse(self.missing)
         self._known: str | None = None
         self.raw: RawData | None = None
 
     def _fingerprint(self, seen: Collection[str]) -> str:
+        settings = {name: getattr(self._settings, name) for name in sorted(seen)}
         # What a two-digit year means, and which years are too late, depends on today's.
-        return digest(
-            code_fingerprint(), self.hashes, date.today().year, self._settings.model_dump(mode="json", include={*seen})
-        )
+        return digest(code_fingerprint(), self.hashes, date.today().year, settings)
 
     def check(self, work: Publication | None) -> None:
         """Read and validate them, unless the warehouse of `work` was built from the same."""
-        with suppress(duckdb.Error, PublishError, OSError, KeyError):
+        with suppress(duckdb.Error, PublishError, OSError, KeyError, AttributeError):
             if work and (old := work.previous()):
                 earlier = recorded_stages(old)[STAGE]
                 if earlier["fingerprint"] == self._fingerprint(earlier["notes"]["settings"]):
@@ -138,6 +148,7 @@ class Inputs:
         assert self.raw
         before, names = relations(connection), _names(self.raw)
         load_raw(connection, self.raw)
+        write_rows(connection, meta.CORRECTIONS, self.raw.corrections)
         rows: Counter[tuple[str, str, str]] = Counter()
         for origin in self.raw.origins:
             rows[origin.file, f"raw.{origin.table}", origin.layout] += origin.rows

@@ -29,10 +29,10 @@ from ...database import (
     transaction,
 )
 from ...history import keep, place_in_history, prune
+from ...project import STATE_FOLDER
 from ...reading.reader import build_record, refuse_newer_format
 from ...scratch import scratch_folder
 
-STATE_FOLDER = ".broodyear"
 SWAP_ATTEMPTS = 5
 DAMAGE_ERRORS = (
     duckdb.SerializationException,

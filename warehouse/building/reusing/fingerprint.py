@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable
 from contextlib import suppress
+from datetime import date
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -25,7 +26,10 @@ def digest(*parts: Any) -> str:
 
     def plain(value: Any) -> Any:
         if hasattr(value, "model_dump"):
-            return value.model_dump(mode="json")
+            # A key that is given its default value may overrule another section's, so which were given counts too.
+            return [value.model_dump(mode="json"), value.model_dump(mode="json", exclude_unset=True)]
+        if isinstance(value, date):
+            return value.isoformat()
         raise TypeError(f"{type(value)} has no stable hash")
 
     return hashlib.sha256(json.dumps(parts, default=plain).encode()).hexdigest()[:32]

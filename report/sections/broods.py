@@ -1,0 +1,103 @@
+"""The main product and what it rests on: the brood table, each year's status, and the corrections."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...schema.inputs import AGES
+from ...warehouse.reading.corrections import change_of, place_of
+from ..headline import Row
+from . import marks as m
+from .parts import Chart, Listing, words
+
+
+def _fish(name: str) -> Callable[[Row], str]:
+    def show(row: Row) -> str:
+        return "-" if row[name] is None else f"{row[name]:,.{0 if row['largest'] >= 100 else 1}f}"
+
+    return show
+
+
+def _per_spawner(row: Row) -> str:
+    return f"{row['recruits'] / row['spawners']:,.2f}" if row["is_usable"] and row["spawners"] else "-"
+
+
+def _usable(row: Row) -> str:
+    if row["recruits"] is None:
+        return "-"
+    why = "spawners unknown" if row["spawners"] is None else "origin unknown" if row["is_unsplit"] else "incomplete"
+    return "yes" if row["is_usable"] else f"no: {why}"
+
+
+BROOD_TABLE = Listing(
+    "Brood table",
+    """
+    SELECT broods.*, (natural_spawners + hatchery_spawners) IS NULL AS is_unsplit,
+        max(greatest(spawners, broods.recruits)) OVER (PARTITION BY population) AS largest
+    FROM core.brood_table AS broods JOIN core.recruits USING (population, brood_year) ORDER BY population, brood_year
+    """,
+    {
+        "Brood year": words("brood_year"),
+        "Spawners": _fish("spawners"),
+        **{f"Age {age}": _fish(f"age_{age}") for age in AGES},
+        "Recruits": _fish("recruits"),
+        "Per spawner": _per_spawner,
+        "Ages known": lambda row: "-" if None in (row["recruits"], row["coverage"]) else f"{row['coverage']:.0%}",
+        "Usable": _usable,
+    },
+    "Each row is one year's spawners, of both origins, and their offspring by the age at which they returned, before "
+    "harvest and predation. A dash is unknown, or not yet returned. Where some ages are unknown, recruits are scaled "
+    "up from the rest. Only usable broods are fitted. Recruits need the ages of the fish.",
+    is_figures=True,
+)
+
+STATUSES = {
+    "measured": m.BLUE,
+    "filled": m.SKY,
+    "assumed": m.ORANGE,
+    "not measured": "#dddddd",
+    "empty line": "#555555",
+}
+SUBJECTS = ["spawners", "origin", "ages", "harvest"]
+YEARS = Chart(
+    "What each year rests on",
+    "Filled: worked out from other days, places or years. Assumed: no data, so all fish are natural, harvest is 0, or "
+    "ages follow the species. Empty line: a year in which this run has no fish.",
+    {
+        "cells": f"""
+            SELECT population, year, unnest({SUBJECTS}) AS subject,
+                replace(unnest([{", ".join(SUBJECTS)}]), '_', ' ') AS status
+            FROM core.years
+        """
+    },
+    m.chart(
+        m.layer(
+            "cells",
+            {"type": "rect"},
+            transform=m.YEAR_EDGES,
+            x=m.year("_left"),
+            x2={"field": "_right"},
+            y={
+                "field": "subject",
+                "type": "nominal",
+                "title": None,
+                "scale": {"domain": SUBJECTS, "paddingInner": 0.15},
+                "axis": {"ticks": False, "domain": False, "labelPadding": 6},
+            },
+            color=m.colour("status", None, STATUSES),
+        )
+    ),
+)
+
+CORRECTIONS = Listing(
+    "Corrections to the source files",
+    "FROM meta.corrections ORDER BY correction, file, sheet, row",
+    {
+        "Table": lambda row: row["table_name"].removeprefix("raw.").replace("_", " "),
+        "Record": lambda row: row["record"],
+        "Correction": change_of,
+        "Reason": lambda row: row["reason"],
+        "Source": place_of,
+    },
+)
+# Those of counts and covariates name no population, so the front page has them all.
+ALL_CORRECTIONS = replace(CORRECTIONS, sql=f"SELECT * REPLACE ('' AS population) {CORRECTIONS.sql}", is_folded=True)

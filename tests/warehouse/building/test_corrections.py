@@ -1,0 +1,125 @@
+"""[[corrections]], from the settings to `explain`, `diff` and the report."""
+
+import json
+from datetime import date
+
+import pytest
+
+from broodyear.report.page import render
+from broodyear.schema.errors import UsageError
+from broodyear.warehouse.building.pipeline import check_project
+from broodyear.warehouse.building.progress import Progress
+from broodyear.warehouse.project import open_project
+from broodyear.warehouse.reading.reader import Reader
+from support.projects import NO_ANALYSES, build, check, command, write_project
+
+SPAWNERS = "population,year,natural_spawners\n" + "".join(
+    f"Elk,{year},{fish}\n" for year, fish in ((2015, 400), (2016, 500), (2018, 700), (2019, 9000), (2020, 800))
+)
+TABLES = {
+    "spawner_estimates": SPAWNERS,
+    "age_composition": "population,year,age_3,age_4\nElk,2019,0.5,0.5\n",
+    "harvest_rates": "population,year,rate\nElk,2018,0.1\nElk,2019,0.1\n",
+}
+
+
+def correction(action, where="", table="spawner_estimates", reason="See the <b>field</b> sheet"):
+    return f"[[corrections]]\ntable = '{table}'\n{where and f'where = {{ {where} }}'}\n{action}\nreason = '{reason}'\n"
+
+
+def frame(folder, settings, table="spawner_estimates", **tables):
+    return check_project(open_project(write_project(folder, settings, **tables)), Progress()).frames[table]
+
+
+def test_each_kind_changes_the_results_and_is_shown_everywhere(tmp_path):
+    build(write_project(tmp_path, NO_ANALYSES, **TABLES))
+    settings = (
+        correction("set = { natural_spawners = 900 }", "population = 'Elk', year = 2019")
+        + correction("add = { population = 'Elk', year = 2017, natural_spawners = 600 }", reason="Late report")
+        + correction("leave_out = true", "year = 2016", reason="Flood")
+        + correction("set = { rate = '25%' }", "year = 2019, rate = '10%'", "harvest_rates")
+    )
+    query = build(write_project(tmp_path, NO_ANALYSES + settings))
+    assert (tmp_path / "data" / "spawner_estimates.csv").read_text() == SPAWNERS
+    known = "SELECT year, natural_spawners FROM core.spawners WHERE natural_spawners > 0 ORDER BY 1"
+    assert query(known).rows() == [(2015, 400), (2017, 600), (2018, 700), (2019, 900), (2020, 800)]
+    recruits = query("SELECT recruits FROM core.recruits WHERE brood_year = 2015").item()
+    assert recruits == pytest.approx(0.5 * 700 / 0.9 + 0.5 * 900 / 0.75)
+    assert query('SELECT file, "row", "column", old_value, new_value FROM meta.corrections').rows() == [
+        ("data/spawner_estimates.csv", 5, "natural_spawners", "9000", "900"),
+        ("broodyear.toml", 2, None, None, "natural_spawners 600"),
+        ("data/spawner_estimates.csv", 3, None, "natural_spawners 500", None),
+        ("data/harvest_rates.csv", 3, "rate", "0.1", "0.25"),
+    ]
+
+    explained = command("explain", "Elk", 2015, "--project", tmp_path).stdout
+    assert "row 5; corrected: Elk, 2019: natural_spawners 9000 -> 900 (See the <b>field</b> sheet)]" in explained
+    assert "Elk, 2016: left out (natural_spawners 500)  [data/spawner_estimates.csv, row 3]  Reason: Flood" in explained
+    assert "orrect" not in command("explain", "Elk", 2020, "--project", tmp_path).stdout
+    assert "new: Elk, 2017: added (natural_spawners 600)" in command("diff", tmp_path).stdout
+    changes = json.loads(command("diff", tmp_path, "--json").stdout)
+    assert (len(changes["corrections"]), changes["settings"]) == (4, [])
+    with Reader(tmp_path) as warehouse:
+        page = render(warehouse)
+    assert "<td>See the &lt;b&gt;field&lt;/b&gt; sheet</td>" in page and "<td>Flood</td>" in page
+
+    # With another setting changed, the inputs are reused, and their corrections with them.
+    assert build(write_project(tmp_path, f"seed = 2\n{NO_ANALYSES}{settings}"))("FROM meta.corrections").height == 4
+
+
+def test_it_comes_before_validation(tmp_path):
+    bad = "population,year,natural_spawners\nElk,2018,-5\nElk,2019,12o\nElk,2019,130\nElk,2021,\nElk,2022,7\n"
+    settings = (
+        correction("set = { natural_spawners = 5 }", "natural_spawners = -5")
+        + correction("set = { natural_spawners = 120 }", "source_file = 'spawner_estimates.csv', source_row = 3")
+        + correction("set = { year = 2020 }", "source_row = 4")
+        + correction("set = { natural_spawners = 0 }", "natural_spawners = ''")
+        + correction("set = { natural_spawners = '', population = 'Bear' }", "year = 2022")
+    )
+    rows = frame(tmp_path, settings, spawner_estimates=bad).select("population", "year", "natural_spawners").rows()
+    assert rows == [("Elk", 2018, 5), ("Elk", 2019, 120), ("Elk", 2020, 130), ("Elk", 2021, 0), ("Bear", 2022, None)]
+
+
+def test_dates_years_lists_and_spellings(tmp_path):
+    counts = "site,date,species,count\n" + "".join(
+        f"Weir,{y}-06-0{d},Chinook,5\n" for y in (2019, 2020) for d in (1, 2)
+    )
+    settings = correction("leave_out = true", "year = 2019, species = 'king'", "dam_counts") + correction(
+        "set = { count = 6 }", "date = [2020-06-01, '2020-06-02']", "dam_counts"
+    )
+    rows = frame(tmp_path, settings, "dam_counts", dam_counts=counts).select("date", "count").rows()
+    assert rows == [(date(2020, 6, 1), 6), (date(2020, 6, 2), 6)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "severity", "words"),
+    [
+        (correction("leave_out = true", "population = 'Elc'"), "error", 'Did you mean "Elk"'),
+        (correction("leave_out = true", "population = 'Elk', year = [2016, 2017]"), "error", "whose year is 2017"),
+        (correction("leave_out = true", "year = 2019", "predation"), "error", "matches no row"),
+        (correction("set = { natural_spawners = 'many' }", "year = 2019"), "error", '"many"'),
+        (correction("set = { natural_spawners = -99 }", "year = 2019"), "error", "Correction number 1 changes this"),
+        (correction("add = { population = 'Elk', total_spawners = 1 }"), "error", "needs year"),
+        (correction("add = { population = 'Elk', year = 2019, natural_spawners = 1 }"), "error", "duplicate of"),
+        (correction("set = { count = 2 }", "age = 3", "age_samples"), "error", "each row of that file is one fish"),
+        (correction("set = { natural_spawners = 9000 }", "year = 2019"), "warning", "changes nothing"),
+    ],
+)
+def test_one_that_does_not_fit(tmp_path, settings, severity, words):
+    write_project(tmp_path, settings, spawner_estimates=SPAWNERS, age_samples="population,year,age\nElk,2019,3\n")
+    assert [finding.severity for finding in check(tmp_path) if words in finding.message] == [severity]
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        (correction("leave_out = true", "year = 2019", reason=" "), "give a reason"),
+        (correction("leave_out = true", "year = 2019").partition("reason")[0], "reason: this setting is required"),
+        (correction("leave_out = true"), "say which rows"),
+        (correction("leave_out = true\nset = { year = 2000 }", "year = 2019"), "give one of"),
+        (correction("set = { spawnrs = 1 }", "year = 2019"), 'no column "spawnrs"'),
+    ],
+)
+def test_wrong_settings(tmp_path, settings, words):
+    with pytest.raises(UsageError, match=words):
+        open_project(write_project(tmp_path, settings))

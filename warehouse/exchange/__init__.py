@@ -1,0 +1,1 @@
+"""The only code that reaches a network: downloads into data/, and copies to PostgreSQL."""
