@@ -12,6 +12,10 @@ from ..schema.raw import FILE, ORIGIN, Origin, RawData
 from ..schema.settings import SETTINGS_FILE, Settings
 from ..schema.settings.sources import Cell, Source
 from .accounting.leftovers import close_account
+from .counting.added_rows import add_up
+from .counting.fish_ids import count_once, take_ids
+from .counting.species import select_species, take_species
+from .counting.subtotals import leave_out_sums
 from .opening.data_files import DATA_FOLDER
 from .opening.sheet import ROW, Block, Sheet, constant, lacking, text_frame
 from .tables.headers import either
@@ -19,9 +23,11 @@ from .tables.later_names import settle_guesses
 from .tables.routing import read_file
 from .tables.rows import without_repeats
 from .tables.sections import Read, applies
-from .values.columns import raw_type, typed
+from .tables.years_across import dated_by_column
+from .values.columns import raw_type
 from .values.population_ids import ids_of, settle_identities
 from .values.rescale import rescaled
+from .values.sums import typed
 
 
 def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callable[[], None]) -> RawData:
@@ -29,10 +35,16 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
     raw = RawData()
     parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
 
+    adding: dict[str, list[int]] = defaultdict(list)
+
     def add(block: Block, source: Source) -> None:
-        frame = rescaled(typed(block, source, raw.findings), block, source, raw.findings)
+        labels = (*ids_of(block, source), *take_species(block, source), *take_ids(block, source))
+        frame = typed(block, source, raw.findings).with_columns(labels)
+        frame = rescaled(dated_by_column(frame, block), block, source, raw.findings)
+        if source.add_rows:
+            adding[block.table.stem].append(len(raw.origins))
         sheet, index = block.sheet, pl.lit(len(raw.origins), pl.Int32)
-        frame = frame.with_columns(*ids_of(block, source), index.alias(ORIGIN), constant(sheet.file).alias(FILE))
+        frame = frame.with_columns(index.alias(ORIGIN), constant(sheet.file).alias(FILE))
         parts[block.table.stem].append(frame)
         raw.origins.append(
             Origin(sheet.file, sheet.name, block.table.stem, block.layout, len(frame), block.headers, block.guessed)
@@ -43,7 +55,7 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         for sheet, found in read_file(files[file], file, sources, raw.findings):
             read = [(block, source) for block, source in found if len(block.cells)]
             for block, source in read:
-                block.cells = without_repeats(block, raw.findings)
+                block.cells = without_repeats(block, source, raw.findings)
                 add(block, source)
             raw.findings += close_account(sheet, read, sources)
             whole += read
@@ -78,8 +90,14 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         }
         raw.frames[name] = pl.concat([pl.DataFrame(schema=schema), *parts.pop(name, [])], how="diagonal")
     settle_identities(raw)
-    settle_guesses(raw)
     raw.frames["populations"] = _merge_implied(raw)
+    for name in (name for name, frame in list(raw.frames.items()) if len(frame)):
+        select_species(raw, name)
+        count_once(raw, name)
+        leave_out_sums(raw, name)
+        if name in adding:
+            add_up(raw, name, adding[name])
+    settle_guesses(raw)
     if any(origin.layout == "sps" for origin in raw.origins):
         _prefer_own_rows(raw, "harvest_rates")
         _prefer_own_rows(raw, "age_composition")
@@ -136,7 +154,8 @@ def _copied_samples(raw: RawData) -> Iterator[Finding]:
 
 
 def _unused_settings(source: Source, read: Read) -> Iterator[Finding]:
-    columns = {name for block, _ in read for name in block.cells.columns}
+    columns = {name for block, _ in read for name in (*block.cells.columns, *block.headers)}
+    columns |= {"natural_catch"} if "catch" in columns else set()
     needs = {"age_notation": ["age"], "catch_origin": ["natural_catch"]}
     for setting in ("age_notation", "catch_origin", "percent", "one_minus", "recode", "extract"):
         if (value := getattr(source, setting)) and (absent := {*needs.get(setting, value)} - columns):

@@ -1,7 +1,7 @@
 """Input tables that follow a brood: ready-made brood tables, and smolts."""
 
-from .inputs import FRESH_AGE, SALT_AGE, STANDARD_ERROR, TOTAL_AGE, InputTable, fish
-from .tables import BROOD_YEAR, POPULATION, YEAR, integer, number
+from .inputs import FISH_PER_UNIT, FRESH_AGE, SALT_AGE, STANDARD_ERROR, TOTAL_AGE, InputTable, fish
+from .tables import BROOD_YEAR, POPULATION, YEAR, integer
 
 BROOD = YEAR.but(
     name=BROOD_YEAR.name, description=BROOD_YEAR.description, synonyms=("brood", "brood_yr", "brd_yr", "byr", "by")
@@ -36,12 +36,7 @@ BROOD_TABLES = InputTable(
         TOTAL_AGE,
         FRESH_AGE,
         SALT_AGE,
-        number(
-            "fish_per_unit",
-            "What the row's numbers are multiplied by: 1000 for a table in thousands. Blank is 1",
-            minimum=0,
-            is_minimum_excluded=True,
-        ),
+        FISH_PER_UNIT,
     ),
     required=("population",),
     one_of=(("brood_year", "return_year"), ("recruits",)),

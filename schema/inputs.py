@@ -95,12 +95,24 @@ TOTAL_AGE = age(
     synonyms=("total_age", "scale_age"),
     unit="age",
 )
-FRESH_AGE = integer("fresh_age", "Winters in fresh water", synonyms=("fw_age", "freshwater_age"), minimum=0, maximum=8)
+FRESH_AGE = integer(
+    "fresh_age", "Winters in fresh water", synonyms=("fw_age", "freshwater_age", "age_fresh"), minimum=0, maximum=8
+)
 SALT_AGE = integer(
-    "salt_age", "Winters at sea", synonyms=("sw_age", "saltwater_age", "ocean_age", "o_age"), minimum=0, maximum=8
+    "salt_age",
+    "Winters at sea",
+    synonyms=("sw_age", "saltwater_age", "ocean_age", "o_age", "age_salt"),
+    minimum=0,
+    maximum=8,
 )
 STANDARD_ERROR = fish(
     "standard_error", "Standard error of the row's spawners", "se", "sd", "std_error", "standard_deviation"
+)
+FISH_PER_UNIT = number(
+    "fish_per_unit",
+    "What the row's numbers are multiplied by: 1000 for a table in thousands. Blank is 1",
+    minimum=0,
+    is_minimum_excluded=True,
 )
 RUN = text("run", "Run timing, in lower case: spring, winter and so on", synonyms=("run_timing",), is_lower_case=True)
 

@@ -30,6 +30,13 @@ class Column:
     is_lower_case: bool = False
     remedy: str = ""  # for a value out of range
 
+    @property
+    def is_additive(self) -> bool:
+        """Whether its values add up over the rows or columns of one file: numbers of fish, and the shares of ages."""
+        if self.unit == "fraction":
+            return bool(re.fullmatch(r"proportion|age_\d", self.name))
+        return self.unit == "fish" and self.name not in ("standard_error", "sample_size", "critical_risk_threshold")
+
     def but(self, **changes: Any) -> "Column":
         """This column, with some fields changed."""
         return replace(self, **changes)
@@ -74,7 +81,7 @@ POPULATION = text(
 YEAR = integer(
     "year",
     "Return year: the year of spawning",
-    synonyms=("yr", "return_year", "spawn_year", "spawning_year", "run_year", "survey_year"),
+    synonyms=("yr", "return_year", "spawn_year", "spawning_year", "run_year", "survey_year", "yyyy"),
     minimum=1800,
     maximum=2200,
     remedy="Write the year in full, as in 2019.",

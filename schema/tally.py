@@ -7,6 +7,7 @@ import polars as pl
 from .catalog import INPUT_TABLES
 from .raw import FILE, RawData
 
+ROWS = "_rows"  # a column of raw frames: how many of the file's rows were added up to this one
 SPAWNERS = pl.coalesce(
     "total_spawners", pl.col("natural_spawners") + pl.col("hatchery_spawners").fill_null(0), "hatchery_spawners"
 )
@@ -38,9 +39,14 @@ def tallies(raw: RawData) -> list[dict[str, Any]]:
         default = next(((pl.col(c), "fish" if c == "count" else c.replace("_", " ")) for c in first), None)
         amount, noun = TOTALS.get(name, default) or (pl.lit(None, pl.Float64), None)
         owner = next((c for c in ("population", "site", "covariate") if c in table.required), None)
-        rows = frame.select(file=FILE, population=owner or pl.lit(None, pl.String), fish=amount)
+        rows = frame.select(
+            file=FILE,
+            population=owner or pl.lit(None, pl.String),
+            fish=amount,
+            rows=pl.coalesce(pl.col(f"^{ROWS}$"), 1),
+        )
         sums = rows.group_by("file", "population").agg(
-            rows=pl.len(), fish=pl.when(pl.col("fish").count() > 0).then(pl.col("fish").sum().round(6))
+            rows=pl.sum("rows"), fish=pl.when(pl.col("fish").count() > 0).then(pl.col("fish").sum().round(6))
         )
         found += [row | {"table": name, "counted": noun} for row in sums.iter_rows(named=True)]
     return sorted(found, key=lambda row: (row["file"], row["population"] or ""))

@@ -18,6 +18,7 @@ class Account:
     used: set[int] = field(default_factory=set)
     passed_over: dict[int, str] = field(default_factory=dict)  # each with the reason
     left_out: dict[tuple[Severity, str], list[pl.Series]] = field(default_factory=lambda: defaultdict(list))
+    unnamed: set[int] = field(default_factory=set)  # columns of a text file that have text under a blank header
     marked: set[str] = field(default_factory=set)  # cells that were read without their footnote marks
     expects_all_columns: bool = False  # if so, any unread column is a warning
 

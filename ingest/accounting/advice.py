@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 
 from ...schema.catalog import INPUT_TABLES
+from ...schema.errors import listing
 from ...schema.inputs import InputTable
 from ..opening.data_files import DATA_FOLDER
 from ..opening.sheet import Sheet, lacking, squash
@@ -16,7 +17,7 @@ NEEDED = (
     (rf"^{SHARE}.*(harv|catch|fish(ing|ery))|exploit|\b(er|hr|f rate)\b", "harvest", "harvest_rates", "rate"),
     (r"harv|catch|caught|landings", "harvest", "spawner_estimates", "natural_catch"),
     (r"recruit", "recruits", "brood_tables", "recruits"),
-    (r"(?:\bages?|^a) ?([1-9])\b", "ages", "age_composition", "age_{}"),
+    (r"(?:\bages?|^a) ?([0-9](?: [0-9])?)\b", "ages", "age_composition", "age_{}"),
     (r"\bage[sd]?\b", "ages", "age_samples", "age"),
     (rf"\bp ?hos|^{SHARE}.*hatch", "the hatchery share", "spawner_estimates", "natural_fraction"),
     (rf"\bp ?nos|^{SHARE}.*(wild|natural)", "origin", "spawner_estimates", "natural_fraction"),
@@ -24,7 +25,41 @@ NEEDED = (
     (r"wild|natural|\bnos\b|\bun(clipped|marked)", "origin", "spawner_estimates", "natural_spawners"),
     (r"origin\b|clip|adipose|\bmarks?\b", "origin", "age_samples", "origin"),
 )
-ABOUT_ANOTHER = r"limit|alpha|lower|upper|\b(se|sd|cv|ci)\b|comment|note|method|source|name|smolt|\bper\b"
+ABOUT_ANOTHER = (
+    r"limit|alpha|lower|upper|\b(se|sd|cv|ci)\b|comment|note|method|source|name|smolt|\bper\b|\b(year|date)$"
+)
+FISHERIES = {
+    *("sport", "sportfish", "recreational", "commercial", "subsistence", "tribal", "treaty", "ceremonial", "personal"),
+    *("ocean", "marine", "sea", "river", "freshwater", "troll", "seine", "gillnet", "net"),
+}
+FILLERS = {
+    "%",
+    "as",
+    "at",
+    "est",
+    "estimate",
+    "estimated",
+    "fish",
+    "for",
+    "in",
+    "n",
+    "no",
+    "num",
+    "number",
+    "of",
+    "total",
+}
+SHARE_WORDS = "rate|frac(tion)?|prop(ortion)?|pct|percent|share|p"
+PLAIN_WORDS = {
+    "broodstock": "brood|stock|broodstock|b|take|taken|removed|collected|natural|wild",
+    "harvest": f"harvest(ed)?|catch|caught|landings|exploitation|fishing|fishery|use|er|hr|f|wild|{SHARE_WORDS}",
+    "recruits": "recruits?|recruitment",
+    "ages": rf"ages?|a|\d|scale|returns|{SHARE_WORDS}",
+    "the hatchery share": f"p?hos|hatchery|origin|spawners|{SHARE_WORDS}",
+    "origin": f"p?nos|ho[sr]|wild|natural|hatchery|origin|spawners|escapement|adipose|fin|ad|clip|marks?|{SHARE_WORDS}",
+}
+# Words that make a header one part of a quantity.
+PART = r"\b(jacks?|(fe)?males?|age|live|dead|carcass\w*|upper|lower|above|below|min|max|mean|goal|cum\w*|index)\b"
 HINTS = {
     "population": r"pop|stock|river|\bstream|creek|basin|system|tributary",
     "site": r"site|dam|weir|trap|facility|location|river",
@@ -50,8 +85,21 @@ def needed(header: str) -> tuple[str, str, str] | None:
     text = words(header)
     for pattern, kind, table, column in () if re.search(ABOUT_ANOTHER, text) else NEEDED:
         if (found := re.search(pattern, text)) and table in INPUT_TABLES:
-            return kind, table, column.format(*found.groups())
+            # Two digits are winters in fresh water and at sea.
+            ages = [*map(int, found[1].split())] if "{}" in column else []
+            if not ages or 1 <= (age := sum(ages) + len(ages) - 1) <= 9:
+                return kind, table, column.format(age) if ages else column
     return None
+
+
+def is_plain(header: str) -> bool:
+    """Whether a needed header has no word that could make it a part of the quantity, or another one."""
+    kind, rest = (needed(header) or ("",))[0], {*words(header).split()} - FILLERS
+    if kind == "ages" and re.search(r"\d\D*\d", header) and not re.search(r"(?<!\d)\d[.:]\d(?!\d)", header):
+        return False
+    return all(
+        re.fullmatch(PLAIN_WORDS.get(kind, ""), word) for word in rest - (FISHERIES if kind == "harvest" else set())
+    )
 
 
 def section(sheet: Sheet, /, **settings: str | list[str] | Mapping[str, object] | None) -> str:
@@ -81,19 +129,25 @@ def starting_section(sheet: Sheet, table: InputTable | None = None) -> str:
         return ""
     absent = [name for options in lacking(best, {*columns}) for name in options[0].split("+") if name not in columns]
     constants = {name: "NAME" for name in absent if best.column(name).type == "VARCHAR"}
-    columns |= {name: "HEADER" for name in absent if name not in constants}
+    if unsure := [name for name in absent if name not in constants]:
+        return f" It may be {best.stem}, but no one header is surely its {listing(unsure)}."
     shares = [name for name, theirs in columns.items() if (needed(theirs) or "?")[0] == "the hatchery share"]
     settings = section(sheet, sheet=sheet.name, table=best.stem, columns=columns, constants=constants, one_minus=shares)
     return f" A section to start from, guessed from its headers:{settings}"
 
 
 def _columns(header: list[str], table: InputTable) -> dict[str, str]:
-    """Our columns, each with a header: by its spelling, or else by its words."""
+    """Our columns, each with the one header that fits it: by its spelling, or else by its words."""
     found: dict[str, str] = {}
     spelt = [(c.name, h) for c in table.columns for h in header if squash(h) in map(squash, (c.name, *c.synonyms))]
-    kinds = [(kind[2], h) for h in header if (kind := needed(h))]
+    kinds = [
+        (kind[2], h) for h in header if (kind := needed(h)) and is_plain(h) and not {*words(h).split()} & FISHERIES
+    ]
     hinted = [(name, h) for name, hint in HINTS.items() for h in header if re.search(hint, words(h)) and not needed(h)]
-    for name, theirs in (*spelt, *kinds, *hinted):
-        if name in table.column_names and name not in found and theirs not in found.values():
-            found[name] = theirs
+    for pairs in (spelt, kinds, hinted):
+        for name, theirs in pairs:
+            rivals = {other for ours, other in pairs if ours == name} - {*found.values()}
+            if name in table.column_names and name not in found and rivals == {theirs}:
+                is_part = pairs is hinted and table.column(name).unit and re.search(PART, words(theirs))
+                found |= {} if is_part else {name: theirs}
     return found

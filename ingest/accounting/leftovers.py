@@ -9,14 +9,13 @@ import polars as pl
 
 from ...schema.errors import Finding, Severity, listing, quoted, rows_named, spans
 from ...schema.settings.sources import Source
-from ..opening.sheet import NO_VALUE, ROW, Block, Sheet, column_letters, map_distinct, squash
+from ..opening.sheet import NO_VALUE, ROW, Sheet, column_letters, map_distinct, squash
 from ..tables.rows import positions_of
 from ..values.columns import is_missing
-from .advice import needed, section
+from .advice import needed
+from .column_advice import Read, about_needed, is_given_already, splitting
 
 MOST_NAMED = 100_000
-
-Read = Sequence[tuple[Block, Source]]
 
 
 def close_account(sheet: Sheet, read: Read, sources: Sequence[Source]) -> Iterator[Finding]:
@@ -68,18 +67,22 @@ def _rows(sheet: Sheet, unread: pl.Series) -> Iterator[Finding]:
 
 
 def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Source]) -> Iterator[Finding]:
-    account, row = sheet.account, min(sheet.account.header_rows) or None
+    account = sheet.account
+    row = min(sheet.joined or account.header_rows) or None
     header = [account.names.get(index) for index in range(sheet.cells.width - 1)]
     ignored = {index for source in sources for name in source.ignore_columns for index in positions_of(header, name)}
     used = {squash(header[index] or ""): index for index in account.used if index < len(header)}
     faulty = {column for _, column in sheet.faults}
     lists: dict[tuple[Severity, str], list[str]] = defaultdict(list)
-    wanted: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    wanted: dict[str, list[str]] = {}
     for index, name in enumerate(header):
         if index in account.used:
             continue
         cells, letters = sheet.cells[str(index)].filter(is_data), f"column {column_letters(index)}"
-        if index not in faulty and all(map(is_missing, cells.drop_nulls().unique())):
+        filled = [
+            cell for cell in cells.drop_nulls().unique(maintain_order=True).head(MOST_NAMED) if not is_missing(cell)
+        ]
+        if index not in faulty and not filled:
             continue
         twin = used.get(squash(name or "") or "?")
         if index in ignored or index in account.passed_over:
@@ -91,10 +94,14 @@ def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Sou
         elif twin is not None:
             message = f'"{name}" in {letters} was not read, and differs from column {column_letters(twin)}, which was.'
             yield sheet.finding("warning", f'{message} To choose it, map "{letters}" under [[sources]].', row)
-        elif name and (kind := needed(name)):
-            wanted[kind[0], kind[1]][name] = kind[2]
+        elif name and (splits := splitting(name, filled, sheet, read)):
+            yield sheet.finding("warning", splits, row)
+        elif name and is_given_already(name, read):
+            lists["info", "as other columns give the same kind of data"].append(name)
+        elif name and needed(name):
+            wanted[name] = filled
         else:
-            is_beside = index > max(account.names, default=0)
+            is_beside = index > max(account.names, default=0) and index not in account.unnamed
             lists["warning" if account.expects_all_columns and not is_beside else "info", ""].append(name or letters)
     for (severity, why), names in lists.items():
         remedy = "" if why else " To read a column, map it in columns under [[sources]]."
@@ -103,39 +110,7 @@ def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Sou
         yield sheet.finding(
             severity, f"not read{why and ', '}{why}: {listing(dict.fromkeys(names), 100)}.{remedy}", row
         )
-    for (kind_of_data, table), columns in wanted.items():
-        message = (
-            f"not read, though it looks like {kind_of_data}: {listing(columns, 100)}. To pass it over, list it in "
-            f"ignore_columns under [[sources]]. To read it, {_settings(sheet, read, kind_of_data, table, columns)}"
-        )
-        yield sheet.finding("warning", message, row)
-
-
-def _settings(sheet: Sheet, read: Read, kind: str, table: str, headers: dict[str, str]) -> str:
-    """The settings that read these headers, each into its column of the table."""
-    columns = {ours: theirs for theirs, ours in reversed(headers.items())}
-    shares = list(columns) if kind == "the hatchery share" else []
-    kept = "" if all(source.table for _, source in read) else section(sheet)
-    # A table that the sheet already feeds is the better home, if it has such a column.
-    homes = [
-        (block, source)
-        for block, source in read
-        if block.table.stem == table or "origin" in columns.keys() & block.table.column_names
-    ]
-    if table == "harvest_rates" and (homes or len(headers) > 1):
-        fisheries = (
-            section(sheet, sheet=sheet.name, table=table, columns={"rate": name}, constants={"fishery": name})
-            for name in headers
-        )
-        return "as a fishery of its own, add:" + kept + "".join(fisheries)
-    if not homes:
-        return "add:" + kept + section(sheet, sheet=sheet.name, table=table, columns=columns, one_minus=shares)
-    block, source = homes[0]
-    instead = "".join(f"in place of {block.headers[name]}, " for name in columns if name in block.headers)
-    if not source.table:
-        return f"{instead}add:" + section(sheet, columns=columns, one_minus=shares)
-    lines = section(sheet, columns=source.columns | columns, one_minus=[*source.one_minus, *shares])
-    return f"{instead}give its section:\n" + lines.split("\n", 3)[3]
+    yield from (sheet.finding("warning", message, row) for message in about_needed(sheet, read, wanted))
 
 
 def _cells(sheet: Sheet, is_data: pl.Series) -> Iterator[Finding]:

@@ -9,7 +9,7 @@ import polars as pl
 
 from ...schema.broods import BROOD_TABLES
 from ...schema.errors import Finding, listing
-from ...schema.inputs import AGE_COMPOSITION, AGES, SPAWNER_ESTIMATES, InputTable
+from ...schema.inputs import AGE_COMPOSITION, AGES, FISH_PER_UNIT, SPAWNER_ESTIMATES, InputTable
 from ...schema.settings.sources import Source
 from ..opening.sheet import ROW, Block, Sheet, Unreadable, map_distinct, squash
 from ..tables.headers import find_blocks
@@ -17,7 +17,10 @@ from ..values.columns import is_missing
 from . import fraser
 from .common import as_cells, as_numbers
 
-AGE_HEADER = re.compile(r"(?:(?:recruits?|returns?|ret|rec|age|[arxn])[ _.-]*)*(\d)(?:([.,:_]?)(\d))?", re.I | re.A)
+AGE_HEADER = re.compile(
+    r"(?:(?:recruits?|returns?|ret|rec|age|[arxn])[ _.-]*)*(\d)(?:([.,:_]?)(\d))?(?:[ _.-]*(?:recruits?|returns?))?",
+    re.I | re.A,
+)
 SPELLINGS = {column.name: {*map(squash, (column.name, *column.synonyms))} for column in BROOD_TABLES.columns} | {
     "year": {"year", "yr"},
     "run_size": {"n", "run", "runsize", "totalrun", "totalrunsize"},
@@ -186,11 +189,16 @@ def _run_table(sheet: Sheet, header: Header, source: Source, findings: list[Find
     year = names.get("return_year") or names["year"]
     yearly = {"total_spawners": names.get("spawners"), "run_size": names.get("run_size") or names.get("recruits")}
     given = {ours: theirs for ours, theirs in yearly.items() if theirs}
-    others = [cell for cell in header.cells if cell and cell not in (year, names.get("population"))]
+    others = [
+        cell
+        for cell in header.cells
+        if cell and cell not in (year, names.get("population"), names.get("fish_per_unit"))
+    ]
     # The first block says which table a layout is for, even if the ages are shares and leave it no rows.
     yield Block(sheet, BROOD_TABLES, sheet.cells.select(ROW).clear(), {}, "standard")
     if given:
-        yield from _blocks(sheet, SPAWNER_ESTIMATES, source, findings, given | {"year": year}, ages)
+        table = replace(SPAWNER_ESTIMATES, columns=(*SPAWNER_ESTIMATES.columns, FISH_PER_UNIT))
+        yield from _blocks(sheet, table, source, findings, given | {"year": year}, ages)
 
     cells, values, whole_share = _age_cells(sheet, header, source)
     if not whole_share:

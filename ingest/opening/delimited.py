@@ -5,14 +5,14 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
 import polars as pl
 
 from ...schema.errors import Finding, rows_named
-from .sheet import Sheet, Unreadable, grid
+from .sheet import HEADER_SEARCH_ROWS, Sheet, Unreadable, grid
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -98,7 +98,8 @@ def _read(stream: TextIO, file: str) -> Sheet:
     for is_strict in (True, False):
         stream.seek(0)
         try:
-            return Sheet(file, None, grid(_rows(stream, delimiter, is_strict)), delimiter)
+            top = list(islice(rows := _rows(stream, delimiter, is_strict), HEADER_SEARCH_ROWS))
+            return Sheet(file, None, grid(chain(top, rows)), delimiter, widths=list(map(len, top)))
         except csv.Error:
             continue
     raise Unreadable("it has a cell of over 131,072 characters. Look for a quotation mark that is never closed.")

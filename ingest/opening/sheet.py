@@ -55,6 +55,8 @@ class Sheet:
     merged: list[Area] = field(default_factory=list)  # those whose value stands in their first cell only
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # formulas that give an error, or NO_VALUE
     account: Account = field(default_factory=Account)
+    widths: list[int] = field(default_factory=list)  # cells written in each of a text file's first rows, blank or not
+    joined: dict[int, tuple[str | None, ...]] = field(default_factory=dict)  # headers that take in the row above them
 
     @cached_property
     def top(self) -> list[tuple[int, tuple[str | None, ...]]]:
@@ -68,6 +70,9 @@ class Sheet:
 
     def header(self, row: int) -> tuple[str | None, ...]:
         """A row as a header, with the names that are merged into it from above."""
+        return self.joined.get(row) or self.own_header(row)
+
+    def own_header(self, row: int) -> tuple[str | None, ...]:
         above = {area.left: self.cell(area.top, area.left) for area in self.merged if area.top < row <= area.bottom}
         cells = self.below(row - 1).head(1).filter(pl.col(ROW) == row).rows()
         return tuple(above.get(index, cell) for index, cell in enumerate(cells[0][1:])) if cells else ()
@@ -106,6 +111,10 @@ class Block:
     defaults: Mapping[str, Any] = field(default_factory=dict)  # reading settings that the layout itself fixes
     units: Mapping[str, str] = field(default_factory=dict)  # our column names, to what a row of units says
     guessed: tuple[str, ...] = ()  # as in `Origin`
+    terms: Mapping[str, list[int]] = field(
+        default_factory=dict
+    )  # our columns that are sums, to the sheet's that add up
+    year_values: str | None = None  # if the block is one of several years across, our column that takes its cells
 
     def beside(self, column: int) -> pl.Series:
         """A column of the sheet, for the block's rows."""

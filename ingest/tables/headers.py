@@ -7,23 +7,24 @@ import polars as pl
 
 from ...schema.errors import Finding, closest, listing, quoted, suggest
 from ...schema.inputs import SOURCE_COLUMNS, InputTable
-from ...schema.settings.sources import Cell, Source
+from ...schema.settings.sources import PLUS, Cell, Source
 from ..accounting.advice import starting_section
 from ..opening.sheet import ROW, Block, Sheet, Unreadable, column_letters, constant, lacking, squash
 from ..values.columns import is_percent_header
+from .date_pieces import joined_date, with_date_pieces
 from .later_names import PASS_OVER, misfits
 from .non_data_rows import TIMES, holds_value, units_of
-from .rows import Header, body, no_data, positions_of, select_rows
-from .wide_headers import constants_of, wide_form
+from .rows import Header, body, is_list, no_data, positions_of, select_rows
+from .wide_headers import constants_of, wide_form, without_shares
 
 
 def columns_of(sheet: Sheet, table: InputTable, source: Source) -> set[str]:
     """The table's columns that a sheet has, with those that the settings give."""
-    _, header = _find_header(sheet, table, source)
+    _, header, source = _find_header(sheet, table, source)
     present = {*_match(header, table, source), *source.constants}
     wide = source.unpivot or wide_form(table, header, present)
     is_wide = wide and any(positions_of(header, name) for name in wide.columns)
-    return present | ({wide.names_to, wide.values_to} if wide and is_wide else set())
+    return present | ({wide.names_to, wide.values_to} if wide and is_wide else {*_single_fish(table, source, present)})
 
 
 def has_table(sheet: Sheet, table: InputTable, source: Source) -> bool:
@@ -38,7 +39,7 @@ def find_blocks(
     """The sheet's rows for a table: one block, or one for each unpivoted column. The caller adds the `lent` columns."""
     if sheet.cells.is_empty():
         raise Unreadable(f"it is empty. Give it a header ({_needed(table)}) and rows, or move it out of data/.")
-    header_row, header = _find_header(sheet, table, source)
+    header_row, header, source = _find_header(sheet, table, source)
     matches = {name: found for name, found in _match(header, table, source).items() if name not in lent}
     doubted: list[int] = []
     for name, message in list(misfits(sheet, header_row, table, source, matches)):
@@ -51,6 +52,7 @@ def find_blocks(
         message = f"these columns were each read as one {wide.names_to}: {listing(wide.columns, 60)}."
         findings.append(sheet.finding("info", message, header_row))
     spread = {theirs: positions_of(header, theirs) for theirs in wide.columns} if wide else {}
+    spread = without_shares(sheet, header_row, spread)
     taken = {index for found in spread.values() for index in found}
     if wide:
         present |= {wide.names_to, wide.values_to}
@@ -61,8 +63,11 @@ def find_blocks(
             f"no row has the column names of {table.stem} ({_needed(table)}). "
             f"Add a header row, or map its columns under [[sources]] in broodyear.toml.{starting_section(sheet, table)}"
         )
+    single = _single_fish(table, source, present)
+    source, present = source.model_copy(update={"constants": source.constants | single}), present | {*single}
+    lists = {name: found for name, found in matches.items() if is_list(header, source.columns.get(name, ""))}
     positions = {name: found[0] for name, found in matches.items()}
-    kinds = {index: table.column(name) for name, index in positions.items()}
+    kinds = {index: table.column(name) for name, first in positions.items() for index in lists.get(name, [first])}
     kinds |= dict.fromkeys(taken, table.column(wide.values_to)) if wide else {}
     cells, units = body(sheet, header_row, kinds, source, findings), units_of(sheet, header_row, kinds)
 
@@ -70,11 +75,12 @@ def find_blocks(
     others = {index: name for index, name in enumerate(header) if name and index not in taken}
     problems = [
         *_absent_columns(header, [*source.columns.values(), *spread]),
-        *_twins(header, cells, matches | spread),
+        *_twins(header, cells, {name: found for name, found in matches.items() if name not in lists} | spread),
+        *_wrong_lists(table, lists),
         *_header_problems(table, source, present, others),
     ]
     for name, index in positions.items():
-        if name in TIMES and holds_value(header[index] or "", table.column(name)):
+        if name in TIMES and name not in lists and holds_value(header[index] or "", table.column(name)):
             problems.append((name, "this row was taken for the header, but holds data. Add a header row above it."))
     findings += [sheet.finding("error", message, header_row, column) for column, message in problems]
     for index, theirs in others.items():
@@ -97,36 +103,83 @@ def find_blocks(
     sheet.account.use(index for name in at_fault for index in matches.get(name, ()))
     sheet.account.expects_all_columns |= not source.table
 
+    dates = (
+        {"date": joined_date([cells[str(i)] for i in lists["date"]])} if len(lists.get("date", ())) in (2, 3) else {}
+    )
+    terms = {name: found for name, found in lists.items() if table.column(name).is_additive}
+
     def block(positions: Mapping[str, int], constants: Mapping[str, Cell]) -> Block:
-        columns = {name: pl.col(str(index)) for name, index in positions.items()}
+        columns: dict[str, pl.Expr | pl.Series] = {name: pl.col(str(index)) for name, index in positions.items()}
+        columns |= dates
         columns |= {name: constant(value) for name, value in constants.items() if name in table.column_names}
         headers = {name: header[index] or f"column {column_letters(index)}" for name, index in positions.items()}
+        headers |= {name: source.columns[name] for name in lists}
         layout, given = (
             "mapped" if source.table else "standard",
             {n: units[i] for n, i in positions.items() if i in units},
         )
         newer = (name for name in table.newer_columns if name in headers and name not in source.columns)
-        guessed = tuple(name for name in newer if squash(headers[name]) != squash(name))
-        return Block(sheet, table, cells.select(ROW, **columns), headers, layout, units=given, guessed=guessed)
+        guessed = tuple(name for name in newer if squash(headers[name]) != squash(name) or name == "age")
+        return Block(
+            sheet,
+            table,
+            cells.select(ROW, **columns),
+            headers,
+            layout,
+            units=given,
+            guessed=guessed,
+            terms=terms,
+            year_values=wide.values_to if wide and wide.names_to == "year" else None,
+        )
 
     if not wide:
         yield block(positions, source.constants)
         return
-    for found, constants in zip(spread.values(), constants_of(wide, table, present), strict=True):
+    for found, constants in zip(spread.values(), constants_of(wide, table, present, source.age_notation), strict=True):
         if found:
             yield block(positions | {wide.values_to: found[0]}, {**source.constants, **constants})
 
 
-def _find_header(sheet: Sheet, table: InputTable, source: Source) -> tuple[int, Header]:
-    if source.header_row:
-        return source.header_row, sheet.header(source.header_row)
-    spellings = {squash(word) for column in table.columns for word in (column.name, *column.synonyms)}
-    spellings |= {
-        squash(name) for name in (*source.columns.values(), *(source.unpivot.columns if source.unpivot else ()))
-    }
+def _find_header(sheet: Sheet, table: InputTable, source: Source) -> tuple[int, Header, Source]:
+    """The row that has most of the names wanted, alone or with the row above it, and the source to read it by."""
+    spellings = {squash(word): column.name for column in table.columns for word in (column.name, *column.synonyms)}
+    named = (*source.columns.values(), *(source.unpivot.columns if source.unpivot else ()))
+    mapped = {squash(each) for name in named for each in (name, *name.split(PLUS))}
+
+    def score(header: Header) -> int:
+        # A name that the settings give outweighs one that merely happens to be ours.
+        keys = {_key(cell) for cell in header if cell}
+        return len(keys & spellings.keys() - mapped) + 3 * len(keys & mapped)
+
     stacked = {row for area in sheet.merged if area.top < 30 for row in range(area.top + 1, min(area.bottom, 30) + 1)}
-    rows = [(number, sheet.header(number) if number in stacked else row) for number, row in sheet.top]
-    return max(rows, key=lambda row: len(spellings & {_key(cell) for cell in row[1] if cell}), default=(1, ()))
+    rows = {number: sheet.own_header(number) if number in stacked else row for number, row in sheet.top}
+    if source.header_row:
+        rows = {number: sheet.own_header(number) for number in (source.header_row - 1, source.header_row)}
+    numbers = [source.header_row] if source.header_row else list(rows)
+    number = max(numbers, key=lambda number: score(rows[number]), default=1)
+    keys = {squash(word) for word, name in spellings.items() if name in (*TIMES, *table.required)}
+    both = {n: _with_row_above(sheet, n, rows, keys) for n in numbers[:30] if any(rows.get(n - 1, ()))}
+    lower = max(both, key=lambda number: score(both[number]), default=0)
+    sheet.joined.clear()
+    if lower and score(both[lower]) > score(rows[number]):
+        number, sheet.joined[lower] = lower, both[lower]
+    header = sheet.joined.get(number) or rows.get(number, ())
+    return number, header, with_date_pieces(sheet, number, header, table, source)
+
+
+def _with_row_above(
+    sheet: Sheet, number: int, rows: Mapping[int, Header], alone: Collection[str]
+) -> tuple[str | None, ...]:
+    """A header in two rows: "Sport" over "Harvest" is "Sport Harvest". A title over one of `alone` is no part of it."""
+    upper = dict(enumerate(rows[number - 1]))
+    for area in (area for area in sheet.merged if area.top == number - 1):
+        upper |= dict.fromkeys(range(area.left, area.right + 1), upper.get(area.left) if area.bottom < number else None)
+    cells = [" ".join(filter(None, (upper.get(index), cell))) or None for index, cell in enumerate(rows[number])]
+    lost = {*alone} - {squash(cell or "") for cell in cells}
+    return tuple(
+        own if squash(own or "") in lost and squash(both or "") not in alone else both
+        for own, both in zip(rows[number], cells, strict=True)
+    )
 
 
 def _key(header: str) -> str:
@@ -150,6 +203,20 @@ def _match(header: Header, table: InputTable, source: Source) -> dict[str, list[
     return {name: indexes for name, indexes in matches.items() if indexes}
 
 
+def _single_fish(table: InputTable, source: Source, present: set[str]) -> dict[str, Cell]:
+    """A log whose rows add up, and that has no numbers of fish, has one fish in each row."""
+    needed = [options[0] for options in lacking(table, present) if options[0] in ("count", "catch", "redds")]
+    return dict.fromkeys(needed if source.add_rows and not source.unpivot else (), 1)
+
+
+def _wrong_lists(table: InputTable, lists: Mapping[str, list[int]]) -> Iterator[tuple[str, str]]:
+    for name, found in lists.items():
+        if name == "date" and len(found) > 3:
+            yield name, "a list in columns gives a date's year, month and day, or its month and day, in that order."
+        elif name != "date" and not table.column(name).is_additive:
+            yield name, f"a list in columns is a sum, and {name} does not add up. Map one header to it."
+
+
 def either(options: Sequence[str]) -> str:
     shown = [*options[:1], f"{options[1]} ... {options[-1]}"] if len(options) > 4 else options
     return " or ".join(option.replace("+", " with ") for option in shown)
@@ -160,7 +227,7 @@ def _needed(table: InputTable) -> str:
 
 
 def _absent_columns(header: Header, mapped: Iterable[str]) -> Iterator[tuple[str, str]]:
-    for theirs in mapped:
+    for theirs in (each for name in mapped for each in (name.split(PLUS) if is_list(header, name) else [name])):
         if not positions_of(header, theirs):
             hint = suggest(theirs, (cell for cell in header if cell))
             yield theirs, f"broodyear.toml maps this column, but the file has none. {hint}"

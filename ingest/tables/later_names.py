@@ -65,6 +65,16 @@ def settle_guesses(raw: RawData) -> None:
         "no two of a population's streams share a year, so each row was read as the whole population",
         "If they are parts that add up",
     )
+    is_mean = (pl.col("age").drop_nulls().n_unique() > 1) & (
+        pl.col("age").count() == pl.struct("year", "part").filter(pl.col("age").is_not_null()).n_unique()
+    )
+    _take_back(
+        raw,
+        "age",
+        is_mean.over("population"),
+        "no year has two ages, so each row was read as all ages",
+        "If each row's fish are all of that age",
+    )
     fish = ("natural_spawners", "natural_catch", "broodstock_removed")
     is_sum = pl.col("natural_catch").is_not_null() & ((run - pl.sum_horizontal(fish)).abs() < 1)
     _take_back(

@@ -11,6 +11,7 @@ from ...schema.settings.sources import Source
 from ...schema.tables import Column
 from ..opening.sheet import ROW, Sheet, map_distinct, squash
 from ..values import dates, numbers
+from ..values.columns import TRUTH
 from ..values.footnotes import unmarked, unmarked_name
 
 Row = tuple[str | None, ...]
@@ -21,6 +22,7 @@ DOUBTFUL: Verdict = ("as notes, though they look like data. If they are, write t
 TOTAL = re.compile(
     r"((grand|sub|season|annual|\d+[- ]?(year|yr)s?)[ .-]*)?(totals?|sum|mean|average|avg|median)\W*([\d\W]|to)*", re.I
 )
+SUMMARY = re.compile(r"\b(totals?|sum|mean|average)\b|%", re.I)
 LABEL = re.compile(r"[#*†‡]|[^:]{1,30}:(\s|$)|(notes?|sources?|(last )?updated)$", re.I)
 UNIT = re.compile(
     r"(\W|percent(age)?|pct|fish|numbers?|no|n|of|in|counts?|adults|spawners|redds|years?|yrs?|days?|date|km|total|"
@@ -34,10 +36,12 @@ MOST_EXAMINED = 20_000
 
 
 def holds_value(cell: str, column: Column) -> bool:
-    """Whether a cell is a number or a date, as its column wants."""
+    """Whether a cell is a number, a date or a truth value, as its column wants."""
     bare = unmarked(cell.removeprefix("#").strip())
     if column.type == "DATE" or column.unit == "month_day":
         return bool(dates.readings(bare))
+    if column.type == "BOOLEAN":
+        return bare.casefold() in TRUTH
     if column.name in TIMES:
         return any(1800 <= float(year) <= 2200 for year in numbers.readings(bare).values())
     return bool(numbers.readings(bare) or (column.unit == "age" and re.fullmatch(r"\S{0,2}\d\S{0,4}", bare)))
@@ -128,10 +132,16 @@ class Judge:
             for i, column in self.columns.items()
             if column.type == "VARCHAR" and (cell := row[i])
         )
+        is_timed = any(column.name in TIMES for column in self.columns.values())
+        when = " ".join(row[i] or "" for i, column in self.columns.items() if column.name in TIMES)
         if TOTAL.fullmatch(first) and not has_time:
-            when = " ".join(row[i] or "" for i, column in self.columns.items() if column.name in TIMES)
             return DOUBTFUL if len(re.findall(r"(?:19|20)\d\d", when)) == 1 else NOTE
+        if not has_time and SUMMARY.search(when) and not re.search(r"(?:19|20)\d\d", when):
+            return NOTE
         if values:
+            # A row that has a name and its counts is data, whatever the name looks like.
+            if not is_timed and first in (row[i] for i, column in self.columns.items() if column.type == "VARCHAR"):
+                return None
             if not LABEL.match(first) or first[0] in "*†‡" or is_familiar or (has_time and len(values) > 1):
                 return None
             # "Printed:" and a date is a note. With one more figure, in whatever column, it may be a record.
@@ -146,7 +156,7 @@ class Judge:
         if is_familiar:
             return verdict if is_alone and len(first.split()) > 5 else None
         typed = [row[i] for i, column in self.columns.items() if column.type != "VARCHAR"]
-        if any(typed) or any(column.name in TIMES for column in self.columns.values()):
+        if any(typed) or is_timed:
             words = [len(cell.split()) for cell in typed if cell]
             return None if len(words) > 1 and max(words) == 1 else verdict
         # A table of names alone. A note stands by itself in its row, and is a sentence or follows a blank row.

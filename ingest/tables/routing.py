@@ -19,6 +19,7 @@ from ..opening.workbooks import read_workbook
 from .headers import columns_of, has_table
 from .later_names import PassedOver, if_it_fits
 from .sections import Read, combine, read_sheet
+from .years_across import with_years_across
 
 TABLES_BY_NAME = {squash(name): table for name, table in INPUT_TABLES.items()}
 YEAR = r"(?<!\d)(?:19|20)\d\d"
@@ -73,6 +74,8 @@ def read_file(path: Path, file: str, sources: list[Source], findings: list[Findi
             message = "this sheet feeds no table. If it should, name it after one, or map it under [[sources]]."
             if sheet in readers:
                 message = f"this sheet was not read, since sections map the file. To read it too, add:{section(sheet)}"
+            elif not is_chosen and (mapped or named):
+                message += " To pass it over without this warning, give the others' names in sheet."
             elif not is_chosen:
                 message += starting_section(sheet)
             findings.append(sheet.finding("info" if is_chosen and sheet not in readers else "warning", message))
@@ -122,7 +125,17 @@ def _chosen(sheets: list[Sheet], source: Source, findings: list[Finding]) -> lis
 def _mapped_sheets(sheets: list[Sheet], source: Source) -> list[Sheet]:
     # With no sheet to match, the first one gives the message that says what is lacking.
     table = INPUT_TABLES[str(source.table)]
-    return [sheet for sheet in sheets if has_table(sheet, table, source)] or sheets[:1]
+    return _with_table(sheets, table, source) or sheets[:1]
+
+
+def _with_table(sheets: list[Sheet], table: InputTable, source: Source) -> list[Sheet]:
+    """The sheets that look meant for a table. Beside one that has any of its fish, one that has none is a lookup."""
+    meant = [sheet for sheet in sheets if has_table(sheet, table, source)]
+    if len(meant) < 2:
+        return meant
+    data = {name for options in table.one_of for option in options for name in option.split("+")} - {*source.constants}
+    found = {sheet: columns_of(sheet, table, with_years_across(sheet, table, source)) for sheet in meant}
+    return [sheet for sheet in meant if found[sheet] & data - {"year"}] or meant
 
 
 def _own_readers(
@@ -136,10 +149,9 @@ def _own_readers(
         if (layout := recognise(sheet, table)) and not (is_mapped and table and table.stem != "brood_tables"):
             readers[sheet] = layout
     by_file = None if readers else named
+    fitting = _with_table(sheets, by_file, general) if by_file else []
     for sheet in (sheet for sheet in sheets if sheet not in readers):
-        if table := table_named(sheet.name or "") or (
-            by_file if by_file and has_table(sheet, by_file, general) else None
-        ):
+        if table := table_named(sheet.name or "") or (by_file if sheet in fitting else None):
             readers[sheet] = _reader_of(table)
     if by_file and sheets and not readers and not mapped:
         readers[sheets[0]] = _reader_of(by_file)

@@ -13,7 +13,7 @@ from ..formats import read_table
 from ..opening.data_files import DATA_FOLDER
 from ..opening.sheet import ROW, Block, Reader, Sheet, Unreadable, constant, lacking, try_reading
 from .headers import columns_of, find_blocks
-from .rows import positions_of
+from .rows import is_list, positions_of
 
 Read = list[tuple[Block, Source]]
 # What a section takes from the sheet's other reading if it doesn't map them itself: its column, and the other's.
@@ -84,7 +84,7 @@ def _own_blocks(sheet: Sheet, own: Reader, source: Source, findings: list[Findin
     fixed = [block for block in blocks if block.layout not in ("standard", "mapped")]
     header = [sheet.account.names.get(index) for index in range(sheet.cells.width - 1)]
     is_named = "*" not in source.file
-    for name in (*source.columns, *source.constants) if fixed else ():
+    for name in (*source.columns, *(name for name in source.constants if name != "fish_per_unit")) if fixed else ():
         found = positions_of(header, source.columns[name]) if name in source.columns else []
         if is_named and name in source.columns and not found:
             hint = suggest(source.columns[name], sheet.account.names.values())
@@ -98,7 +98,12 @@ def _own_blocks(sheet: Sheet, own: Reader, source: Source, findings: list[Findin
                 if found:
                     block.cells = block.cells.with_columns(block.beside(found[0]).alias(name))
                     block.headers = {**block.headers, name: header[found[0]] or source.columns[name]}
-                    sheet.account.use(found[:1])
+                    if is_list(header, source.columns[name]) and block.table.column(name).is_additive:
+                        block.terms, block.headers = (
+                            {**block.terms, name: found},
+                            {**block.headers, name: source.columns[name]},
+                        )
+                    sheet.account.use(block.terms.get(name, found[:1]))
                 elif name in source.constants:
                     block.cells = block.cells.with_columns(constant(source.constants[name]).alias(name))
     return [(block, source) for block in blocks]

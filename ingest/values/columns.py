@@ -7,14 +7,14 @@ from typing import Any
 
 import polars as pl
 
-from ...schema.errors import Finding, closest, counted, listing, quoted, rows_named, spans, suggest
+from ...schema.errors import Finding, closest, counted, listing, quoted, rows_named, spans
 from ...schema.inputs import YEAR_IN_DATE
 from ...schema.raw import POLARS_TYPES, UNREAD
 from ...schema.settings.sources import Source
 from ...schema.tables import FORMULA_START, Column, text
-from ..opening.sheet import ROW, Block, as_cell, map_distinct, squash
+from ..opening.sheet import ROW, Block, as_cell, constant, map_distinct, squash
 from .ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
-from .dates import DateReader, lacks_year, read_month_day
+from .dates import DateReader, lacks_year, read_month_day, without_year
 from .footnotes import unmarked, unmarked_name
 from .numbers import BadCell, NumberReader, settle_decimal_mark
 
@@ -22,14 +22,13 @@ MISSING_WORDS = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "-", "--"
 MISSING_NUMBER = re.compile(r"[-−]9{2,4}([.,]0*)?")
 TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(("false", "f", "no", "n", "0"), False)
 MULTIPLE = re.compile(r"thousand|million|(?<!\d)(?:1,?)?000'?s\b|x ?1,?000\b", re.I)
-SUM = re.compile(r"(grand |sub-?)?totals?", re.I)
 
 
 def is_missing(cell: str) -> bool:
     return cell.casefold() in MISSING_WORDS or bool(MISSING_NUMBER.fullmatch(cell))
 
 
-def typed(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
+def typed_columns(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
     """The block's columns in their declared types."""
     source = source.model_copy(update={k: v for k, v in block.defaults.items() if getattr(source, k) is None})
     declared = {column.name: column for column in block.table.columns}
@@ -62,6 +61,7 @@ def typed(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame
             read = read_month_day
         elif column.type == "DATE":
             if "year" in frame.columns:
+                values = map_distinct(values, without_year) if block.year_values else values
                 frame = frame.with_columns(map_distinct(values, lacks_year, pl.Boolean).alias(YEAR_IN_DATE.name))
                 year = pl.when(frame["year"].is_between(1800, 2200)).then(frame["year"].cast(pl.String)).fill_null("")
                 values = pl.select((pl.lit(values.cast(pl.String)) + "\t" + year).alias(column.name)).to_series()
@@ -88,7 +88,7 @@ def _number_reader(
             f'out of the header; if not, set percent = ["{column.name}"] under [[sources]].'
         )
         findings.append(block.sheet.finding("warning", message, column=header))
-    if column.unit == "fish" and "fish_per_unit" not in block.cells.columns:
+    if column.unit == "fish" and "fish_per_unit" not in {*block.cells.columns, *source.constants}:
         if multiple := MULTIPLE.search(unit):
             factor = 1_000_000 if multiple[0].lower() == "million" else 1000
             findings.append(block.sheet.finding("info", f"multiplied by {factor:,}, as its unit says.", column=header))
@@ -151,18 +151,14 @@ def _cleaned(block: Block, column: Column, source: Source, findings: list[Findin
         return None if cell.casefold() in missing else cell or None
 
     cleaned, header = map_distinct(cells, clean), block.headers.get(column.name)
+    if recode.get(""):
+        cleaned = pl.select(pl.when(cells.is_null()).then(constant(recode[""])).otherwise(cleaned)).to_series()
+        cleaned = cleaned.alias(column.name)
     if codes and column.type == "DOUBLE" and (column.minimum is None or column.minimum < 0):
         rows = block.cells.filter(cells.is_in(codes))[ROW]
         message = (
             f"{min(codes)} was read as missing (rows {spans(rows)}), though this column can be negative. "
             "Set missing under [[sources]] to say which values are."
-        )
-        findings.append(block.sheet.finding("warning", message, column=header))
-    if len(names) > 1 and (totals := [n for n in sorted(names) if SUM.fullmatch(n) and n.casefold() not in recode]):
-        message = (
-            f"{quoted(totals[0])} was read as a {column.name} like any other "
-            f"({rows_named(block.cells[ROW].filter(cells.is_in(totals)))}). If it sums up other rows, its fish count "
-            f"twice: set exclude = {{ {quoted(header)} = {quoted(totals[0])} }} under [[sources]]."
         )
         findings.append(block.sheet.finding("warning", message, column=header))
     return cleaned
@@ -180,11 +176,16 @@ def _text_reader(column: Column) -> Callable[[str], Any]:
                 raise BadCell(f'"{cell}" is neither true nor false. Write one of these, or 1 or 0.')
             return TRUTH[cell.casefold()]
         if spellings and squash(cell) not in spellings:
-            like = closest(cell, column.choices) or next(iter(column.choices))
-            raise BadCell(
-                f'"{cell}" is not a known {column.name.replace("_", " ")}. {suggest(cell, column.choices)} To read it '
-                f'as one, set recode = {{ {column.name} = {{ {quoted(cell)} = "{like}" }} }} under [[sources]].'
+            # "non-hatchery" is spelt much like its opposite, so only a slip of a letter or two is guessed at.
+            like = closest(squash(cell), (word for word in spellings if word[:2] == squash(cell)[:2]), cutoff=0.8)
+            remedy = (
+                f'Did you mean "{spellings[like]}"? To read it so, set recode = {{ {column.name} = '
+                f'{{ {quoted(cell)} = "{spellings[like]}" }} }} under [[sources]].'
+                if like
+                else f"Choose from: {listing(column.choices)}. Say which it is with recode under [[sources]], or leave "
+                "its rows out with exclude."
             )
+            raise BadCell(f'"{cell}" is not a known {column.name.replace("_", " ")}. {remedy}')
         return spellings.get(squash(cell), cell.lower() if column.is_lower_case else cell)
 
     return read

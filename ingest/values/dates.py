@@ -48,6 +48,15 @@ def lacks_year(cell: str) -> bool:
     return any(year is None for year, _, _ in readings(cell).values())
 
 
+def without_year(cell: str) -> str:
+    """A date as a month and day. A spreadsheet stores some year with 1-Jul, though it does not show it."""
+    # Which of 3/4/2019's numbers is the month is left for the other dates to settle.
+    if numbers := re.match(r"(\d\d?\W\d\d?)\W\d\d", cell):
+        return numbers[1]
+    year, month, day = next(iter(readings(cell).values()), (None, 0, 0))
+    return f"{day} {MONTHS[month - 1][:3].title()}" if year else cell
+
+
 def _year(digits: str) -> int | None:
     if len(digits) == 2:
         # Records are of the past, so a short year is the latest that is no later than next year.

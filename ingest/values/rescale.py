@@ -1,22 +1,37 @@
-"""Typed values that are not yet the table's quantity: numbers of fish in place of shares, and catch of both origins."""
+"""Typed values that are not yet the table's quantity: thousands, fish for shares, and catch of both origins."""
 
 import polars as pl
 
 from ...schema.errors import Finding, Severity, rows_named
 from ...schema.inputs import AGE_COLUMNS
 from ...schema.settings.sources import Source
-from ..opening.sheet import ROW, Block
+from ..opening.sheet import ROW, Block, constant
 
 # More fish than this in a year are more likely a run than a sample.
 LARGEST_SAMPLE = 3000
 
 
 def rescaled(frame: pl.DataFrame, block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
+    if block.table.stem != "brood_tables":
+        frame = _in_single_fish(frame, block, source)
+    if block.table.stem == "catches" and source.catch_origin == "natural":
+        return frame.with_columns(origin=pl.coalesce(pl.col("^origin$"), constant("natural")))
     if block.table.stem == "age_composition":
         return _as_shares(frame, block, findings)
     if source.catch_origin == "all" and "natural_catch" in frame.columns:
         return _natural_catch(frame, block, findings)
     return frame
+
+
+def _in_single_fish(frame: pl.DataFrame, block: Block, source: Source) -> pl.DataFrame:
+    """brood_tables keeps its unit in a column. The other tables hold single fish. Samples never come in thousands."""
+    unit = pl.coalesce(pl.col("^fish_per_unit$"), source.constants.get("fish_per_unit", 1))
+    names = [
+        c.name for c in block.table.columns if c.unit == "fish" and c.name in frame.columns and "sample" not in c.name
+    ]
+    if "fish_per_unit" not in {*frame.columns, *source.constants}:
+        return frame
+    return frame.with_columns((pl.col(name) * unit).round(6) for name in names).drop("fish_per_unit", strict=False)
 
 
 def _as_shares(frame: pl.DataFrame, block: Block, findings: list[Finding]) -> pl.DataFrame:

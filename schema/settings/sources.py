@@ -6,13 +6,18 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ..catalog import INPUT_TABLES
 from ..errors import suggest
 from .base import Section
 
 Cell = str | int | float | bool | date
+# A list of headers in `columns` is kept as one text, with this between them.
+PLUS = " + "
+Headers = Annotated[
+    str, BeforeValidator(lambda given: PLUS.join(map(str, given)) if isinstance(given, list) and given else given)
+]
 
 
 def check_columns(table: str | None, names: Iterable[str], prefix: str = "") -> None:
@@ -53,13 +58,16 @@ class Source(Section):
     sheet: str | None = Field(default=None, examples=["Counts"])
     """Sheet of a workbook. Unset: every sheet that has the table's columns."""
     header_row: Annotated[int, Field(ge=1)] | None = Field(default=None, examples=[3])
-    """Row of the column names. Unset: found by those names."""
-    columns: dict[str, str] = Field(default={}, examples=[{"population": "River"}])
-    """Our column names, each with the file's header or a letter, as in "column C". Our own names need no entry."""
+    """Row of the column names, or the lower of two. Unset: found by those names."""
+    columns: dict[str, Headers] = Field(default={}, examples=[{"population": "River"}])
+    """Our column names, each with the file's header or a letter, as in "column C". Our own names need no entry. A
+    list of headers is their sum or, for a date, its year, month and day."""
+    add_rows: bool = False
+    """Whether rows that share a key add up, as in a log of one row per fish. Alike rows are then not repeats."""
     ignore_columns: list[str] = Field(default=[], examples=[["Run"]])
     """Headers not to read, and not to warn of."""
     constants: dict[str, Cell] = Field(default={}, examples=[{"population": "Clear Creek"}])
-    """Values for columns that the file lacks."""
+    """Values for columns that the file lacks. In any table, fish_per_unit = 1000 reads numbers of fish in thousands."""
     where: dict[str, Cell | list[Cell]] = Field(default={}, examples=[{"Species": ["Chinook", "Coho"]}])
     """Keep only the rows that have one of these values under each of these headers."""
     exclude: dict[str, Cell | list[Cell]] = Field(default={}, examples=[{"Status": "draft"}])
@@ -112,7 +120,11 @@ class Source(Section):
     @model_validator(mode="after")
     def _known_names(self) -> Self:
         named = (self.unpivot.names_to, self.unpivot.values_to) if self.unpivot else ()
-        check_columns(self.table, (*self.columns, *self.constants, *self.extract, *self.recode, *named))
+        unit = self.constants.get("fish_per_unit", 1)
+        if not isinstance(unit, int | float) or unit <= 0:
+            raise ValueError("fish_per_unit must be a number above 0")
+        given = (*self.constants.keys() - {"fish_per_unit"}, *self.recode.keys() - {"species"})
+        check_columns(self.table, (*self.columns, *given, *self.extract, *named))
         shares = {c.name for table in INPUT_TABLES.values() for c in table.columns if c.unit == "fraction"}
         check_columns(self.table, (*self.percent, *self.one_minus))
         if others := {*self.percent, *self.one_minus} - shares:

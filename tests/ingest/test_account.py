@@ -75,7 +75,8 @@ def test_a_reader_cannot_opt_out(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("header", "cell", "table", "column", "value"),
     [
-        ("Sport harvest", 12, "spawner_estimates", "natural_catch", 12),
+        ("Fish caught", 12, "spawner_estimates", "natural_catch", 12),
+        ("Sport harvest", 12, "catches", "catch", 12),
         ("Taken as brood stock", 9, "spawner_estimates", "broodstock_removed", 9),
         ("OceanExploitation", 0.25, "harvest_rates", "rate", 0.25),
         ("Share of age 4", 1, "age_composition", "age_4", 1),
@@ -141,9 +142,9 @@ def test_a_second_fishery_adds_to_the_layouts(tmp_path):
 
 
 def test_each_unread_rate_is_offered_as_a_fishery(tmp_path):
-    raw = read(tmp_path, s=f"{SPS},HARVEST_RATE,Ocean ER,River ER\n1,Elk,Coho,2001,40,0.5,0.2,0.1,0.3\n")
+    raw = read(tmp_path, s=f"{SPS},Ocean ER,River ER\n1,Elk,Coho,2001,40,0.5,0.1,0.3\n")
     raw = read(tmp_path, section_in(messages(raw, "warning")[0]))
-    assert rows_of(raw, "harvest_rates", "fishery", "rate") == [(None, 0.2), ("Ocean ER", 0.1), ("River ER", 0.3)]
+    assert rows_of(raw, "harvest_rates", "fishery", "rate") == [("Ocean ER", 0.1), ("River ER", 0.3)]
 
 
 def test_a_file_without_a_header_does_not_lose_its_first_row(tmp_path):
@@ -231,7 +232,7 @@ def test_each_distinct_problem_has_one_message(tmp_path):
     rows = "".join(f"Weir,{day},{f'<{n}' if n < 100 else n},{'XX' if n % 2 else 'YY'}\n" for n, day in enumerate(days))
     count, first, second = check(write_project(tmp_path, dam_counts="site,date,count,mark\n" + rows))
     assert 'missing if it means unknown. In all, 100 rows (2 to 101): "<0", "<1"' in count.message
-    assert ('recode = { origin = { "YY"' in first.message, "150 rows" in second.message) == (True, True)
+    assert ('"YY" is not a known origin' in first.message, "150 rows" in second.message) == (True, True)
 
 
 def test_check_prints_the_account(tmp_path):
