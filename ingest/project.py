@@ -27,7 +27,7 @@ from .tables.years_across import dated_by_column
 from .values.columns import raw_type
 from .values.population_ids import ids_of, settle_identities
 from .values.rescale import rescaled
-from .values.sums import typed
+from .values.sums import typed_with_sums
 
 
 def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callable[[], None]) -> RawData:
@@ -39,7 +39,7 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
 
     def add(block: Block, source: Source) -> None:
         labels = (*ids_of(block, source), *take_species(block, source), *take_ids(block, source))
-        frame = typed(block, source, raw.findings).with_columns(labels)
+        frame = typed_with_sums(block, source, raw.findings).with_columns(labels)
         frame = rescaled(dated_by_column(frame, block), block, source, raw.findings)
         if source.add_rows:
             adding[block.table.stem].append(len(raw.origins))

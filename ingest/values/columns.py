@@ -28,7 +28,7 @@ def is_missing(cell: str) -> bool:
     return cell.casefold() in MISSING_WORDS or bool(MISSING_NUMBER.fullmatch(cell))
 
 
-def typed_columns(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
+def typed(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
     """The block's columns in their declared types."""
     source = source.model_copy(update={k: v for k, v in block.defaults.items() if getattr(source, k) is None})
     declared = {column.name: column for column in block.table.columns}

@@ -8,12 +8,12 @@ from ...schema.errors import Finding, quoted, rows_named
 from ...schema.raw import UNREAD
 from ...schema.settings.sources import Source
 from ..opening.sheet import ROW, Block
-from .columns import typed_columns
+from .columns import typed
 
 
-def typed(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
+def typed_with_sums(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
     """The block's columns in their declared types. Each term of a sum is read by itself, under its own header."""
-    frame = typed_columns(replace(block, cells=block.cells.drop(block.terms, strict=False)), source, findings)
+    frame = typed(replace(block, cells=block.cells.drop(block.terms, strict=False)), source, findings)
     for name, indexes in block.terms.items():
         headers, terms = [block.sheet.account.names.get(index, name) for index in indexes], []
         # A row that is blank in every term was not counted, whatever a blank among them stands for.
@@ -22,7 +22,7 @@ def typed(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame
             cells = block.cells.select(
                 ROW, *({"fish_per_unit"} & {*block.cells.columns}), block.beside(index).alias(name)
             )
-            terms.append(typed_columns(replace(block, cells=cells, headers={name: header}), source, findings))
+            terms.append(typed(replace(block, cells=cells, headers={name: header}), source, findings))
         values = pl.DataFrame({str(number): term[name] for number, term in enumerate(terms)})
         total, least = values.sum_horizontal(ignore_nulls=False).round(9), values.min_horizontal()
         # A negative term goes on in place of the sum, to be reported.

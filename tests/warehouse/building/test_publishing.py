@@ -148,7 +148,7 @@ for target in sys.argv[2:]:
 @posix_only
 def test_kill_9_in_each_stage(project):
     stages = [
-        "ingest.project.typed",
+        "ingest.project.rescaled",
         "expectations.validate.rules_for",
         "warehouse.building.modelling.transform.comment",
         "warehouse.building.analysing.analyse.append",
