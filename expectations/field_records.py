@@ -9,7 +9,7 @@ from ..schema.inputs import AGES
 from ..schema.raw import FILE, RawData
 from .rules import Row, Rule, TableRules, among, between, given, names_in, never
 
-SURVEYS = ("redd_surveys", "live_counts", "mark_recapture")
+SURVEYS = ("redd_surveys", "live_counts", "fish_days", "mark_recapture", "carcass_surveys")
 DAM_NUMBERS = ("removals", "hatchery_removals", "broodstock_removed", "harvest_above")
 
 
@@ -40,6 +40,8 @@ def dam_count_rules(raw: RawData) -> Iterator[Rule]:
     if frame["year"].count():
         yield year_fits_date()
     yield from _total_beside_days(raw, "dam_counts", "count", "site", "species", "run", "life_stage", "label")
+    if frame["hour"].count() or frame["minutes"].count():
+        yield from _hourly_rules(frame)
     if frame["direction"].count():
         yield never(
             "count",
@@ -61,6 +63,63 @@ def dam_count_rules(raw: RawData) -> Iterator[Rule]:
                 "another file counts this site and day by origin or run, so these fish would count twice. "
                 "Keep one source for each day, or give each a label under [[sources]] if they do add up."
             ),
+        )
+
+
+def _hourly_rules(frame: pl.DataFrame) -> Iterator[Rule]:
+    hour, minutes, count = map(pl.col, ("hour", "minutes", "count"))
+    ladder = ("site", "label", pl.col("date").dt.year())
+    yield never("hour", hour.is_not_null() & ~given(frame, "date"), lambda _: "an hour needs its date. Give it one.")
+    yield never(
+        "hour",
+        ~given(frame, "hour")
+        & count.is_not_null()
+        & (hour.is_not_null() & count.is_not_null()).any().over("site", "date", "species", "run", "label"),
+        lambda _: "this row is for a whole day that is also counted by the hour. Give it an hour, or remove it.",
+    )
+    yield never(
+        "hour",
+        (hour == 24) & (hour == 0).any().over(ladder),
+        lambda _: "other rows have hour 0, so the hours run from 0 to 23. Write 0, with the next day's date.",
+    )
+    yield never(
+        "minutes",
+        hour.is_not_null() & (~minutes.is_between(0, 60) | ((minutes == 0) & (count != 0))),
+        lambda row: f"fish can't be counted for {row['minutes']:g} minutes of an hour. Give more than 0, and up to 60.",
+    )
+    yield never(
+        "minutes",
+        hour.is_not_null()
+        & count.is_not_null()
+        & ~given(frame, "minutes")
+        & (hour.is_not_null() & minutes.is_not_null()).any().over(ladder),
+        lambda _: "this is blank, but the site's other hours have minutes. Give them: 60 for a whole hour.",
+    )
+    is_stray = ~given(frame, "hour") & minutes.is_not_null()
+    yield never(
+        "minutes",
+        is_stray & (is_stray.cum_sum().over(FILE) == 1),
+        lambda _: "minutes are not used in rows that have no hour. Give hour, or a time_share in passage_factors.",
+        "warning",
+    )
+
+
+def clarity_rules(raw: RawData) -> Iterator[Rule]:
+    yield among("site", names_in(raw, "site", "dam_counts"), "dam_counts")
+
+
+def passage_factor_rules(raw: RawData) -> Iterator[Rule]:
+    yield among("site", names_in(raw, "site", "dam_counts"), "dam_counts")
+    for name, share in (("night_ascents", "night_share"), ("reascents", "reascension_share")):
+        yield never(
+            name,
+            pl.col(name).is_not_null() & ~(pl.col(name) < pl.col("ascents")).fill_null(False),
+            lambda _: "this must be fewer than the row's ascents. Give all of the tagged fish's ascents there.",
+        )
+        yield never(
+            name,
+            pl.col(name).is_not_null() & pl.col(share).is_not_null(),
+            lambda _: "the row gives this as a share too. Keep one of them.",
         )
 
 
@@ -126,6 +185,11 @@ def part_rules(raw: RawData) -> Iterator[Rule]:
 
 def factor_rules(raw: RawData) -> Iterator[Rule]:
     yield _known_part(raw, "population", "part")
+    yield never(
+        "female_fraction",
+        pl.col("female_fraction").is_not_null() & pl.col("part").is_not_null(),
+        lambda _: "ages are those of the whole population. Give this in a row that names no part.",
+    )
     parts = raw.frames["population_parts"].select("population", "part", is_dam=pl.col("site").is_not_null()).unique()
     is_marked = pl.col("population").is_in(list(names_in(raw, "population", "mark_recapture")))
     for names, applies in ((DAM_NUMBERS, pl.col("is_dam") | is_marked), (("habitat_km",), ~pl.col("is_dam"))):
@@ -206,6 +270,8 @@ def window_rules(raw: RawData) -> Iterator[Rule]:
 
 RULES: TableRules = {
     "dam_counts": dam_count_rules,
+    "water_clarity": clarity_rules,
+    "passage_factors": passage_factor_rules,
     "redd_surveys": redd_rules,
     "age_samples": age_sample_rules,
     "population_parts": part_rules,

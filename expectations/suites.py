@@ -15,9 +15,9 @@ OWN_RULES = (annual.RULES, broods.RULES, field_records.RULES, surveys.RULES, via
 # Without a populations table of the user's, these say which populations there are.
 NAMING_TABLES = (
     *("spawner_estimates", "brood_tables", "redd_surveys", "live_counts", "mark_recapture"),
-    *("population_parts", "populations"),
+    *("carcass_surveys", "fish_days", "population_parts", "populations"),
 )
-NAMING_COLUMNS = {"dam_counts": "site", "redd_surveys": "reach", "live_counts": "reach", "covariates": "covariate"}
+NAMING_COLUMNS = {"dam_counts": "site", "covariates": "covariate"} | dict.fromkeys(field_records.SURVEYS, "reach")
 
 
 def rules_for(table: InputTable, raw: RawData) -> list[Rule]:

@@ -1,4 +1,4 @@
-"""Rules that span the columns or rows of live counts and mark-recapture studies."""
+"""Rules that span the columns or rows of live counts, mark-recapture studies and carcass surveys."""
 
 from collections.abc import Iterator
 
@@ -66,4 +66,73 @@ def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
     )
 
 
-RULES: TableRules = {"live_counts": live_count_rules, "mark_recapture": mark_recapture_rules}
+def recapture_rules(raw: RawData) -> Iterator[Rule]:
+    """The cells of a matrix add up to its margins, which are in mark_recapture."""
+    strata = raw.frames["mark_recapture"].with_columns(pl.coalesce("marks_recovered", "recaptured"))
+    for side, name in (("release_stratum", "marks_recovered"), ("recovery_stratum", "recaptured")):
+        keys = strata.select(_joined(*STUDY, "stratum")).to_series()
+        margins = dict(zip(keys, strata[name], strict=True))
+        margin = _joined(*STUDY, side).replace_strict(margins, default=None, return_dtype=pl.Float64)
+        yield never(
+            side,
+            margin.is_null() & pl.col(side).is_not_null(),
+            lambda _: "mark_recapture has no such stratum in this study. Correct the name, or add the stratum there.",
+        )
+        yield never(
+            side,
+            pl.struct(*STUDY, side).is_first_distinct()
+            & ((pl.col("recaptured").sum().over(*STUDY, side) - margin).abs() > 1e-6),
+            lambda _, name=name: f"its rows do not add up to its {name} in mark_recapture. Correct one of them.",  # type: ignore[misc]
+        )
+
+
+def _joined(*names: str) -> pl.Expr:
+    return pl.concat_str((pl.col(name).cast(pl.String).fill_null("") for name in names), separator="\n")
+
+
+def carcass_rules(raw: RawData) -> Iterator[Rule]:
+    frame, date, survey = raw.frames["carcass_surveys"], pl.col("date"), pl.col("survey")
+    study = ("population", pl.coalesce("year", date.dt.year()), "reach")
+    is_tagged, is_numbered = pl.col("tag_id").is_not_null(), given(frame, "survey").any().over(study)
+    when = pl.when(is_numbered).then(survey).otherwise(date.to_physical())
+    yield year_fits_date()
+    yield never(
+        "survey",
+        ~given(frame, "survey") & (is_numbered | ~given(frame, "date")),
+        lambda _: "this is blank. Give every row of a study the number of its survey, or every row only a date.",
+    )
+    yield never(
+        "year",
+        ~given(frame, "year")
+        & (date.dt.month() == 1)
+        & (date.dt.month() == 12).any().over("population", "reach", date.dt.offset_by("1mo").dt.year()),
+        lambda _: "these surveys span New Year. Give every row the year of its run.",
+    )
+    yield never(
+        "count",
+        is_tagged & (pl.col("count") != 1),
+        lambda _: "a row with a tag_id is one carcass. Give each tag its own row, or leave count blank.",
+    )
+    yield never(
+        "is_removed",
+        ~is_tagged & ~pl.col("is_removed") & pl.col("count").ne_missing(0),
+        lambda _: "a carcass with no tag is taken as removed. If it was left, it may count again as a new one.",
+        "warning",
+    )
+    yield never(
+        "tag_id",
+        is_tagged & (when > pl.when(pl.col("is_removed")).then(when).min().over(*study, "tag_id")),
+        lambda row: (
+            f'"{row["tag_id"]}" was removed on an earlier survey, but counts as found again. Correct it or, if the tag '
+            "was used twice, give the second carcass another name."
+        ),
+        "warning",
+    )
+
+
+RULES: TableRules = {
+    "live_counts": live_count_rules,
+    "mark_recapture": mark_recapture_rules,
+    "stratum_recaptures": recapture_rules,
+    "carcass_surveys": carcass_rules,
+}

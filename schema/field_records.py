@@ -1,7 +1,7 @@
 """Input tables of raw field records, and of the rules that turn them into spawners."""
 
 from .inputs import FRESH_AGE, RUN, SALT_AGE, SPECIES, TOTAL_AGE, InputTable, fish, fraction, loss_rate, month_day
-from .tables import DATE, POPULATION, YEAR, Column, flag, number, text
+from .tables import DATE, POPULATION, YEAR, Column, flag, integer, number, text
 
 SITE = text("site", "Dam, ladder or weir", synonyms=("dam", "project", "location", "weir", "station"))
 PART = text("part", "Part of the population, as population_parts names it")
@@ -29,10 +29,18 @@ ORIGIN = text(
     },
 )
 WHEN = ("date", "year")
+HOUR = integer(
+    "hour",
+    "Hour of the day in which the count began",
+    minimum=0,
+    maximum=24,
+    remedy="Give the hour alone, from 0 to 23, or from 1 to 24.",
+)
+STUDY_REACH = REACH.but(description="Reach that the study covers. The estimates of several reaches add up")
 
 DAM_COUNTS = InputTable(
     "raw.dam_counts",
-    "Fish counted at dams and weirs, by day or by year",
+    "Fish counted at dams and weirs, by hour, by day or by year",
     (
         SITE,
         DATE,
@@ -61,10 +69,61 @@ DAM_COUNTS = InputTable(
             "Tells apart rows of one day that add up, such as two ladders, or counted and estimated fish",
             synonyms=("ladder", "count_type"),
         ),
+        HOUR,
+        number("minutes", "Minutes of that hour that were counted", synonyms=("minutes_counted",)),
     ),
     required=("site",),
     one_of=(WHEN, ("count",)),
-    key=("site", "date", "year", "species", "run", "origin", "life_stage", "direction", "label"),
+    key=("site", "date", "year", "species", "run", "origin", "life_stage", "direction", "label", "hour"),
+    newer_columns=("hour", "minutes"),
+)
+
+WATER_CLARITY = InputTable(
+    "raw.water_clarity",
+    "How well fish could be seen in each hour of dam_counts, on the scale of Alaska's towers",
+    (
+        SITE,
+        DATE,
+        YEAR,
+        HOUR,
+        number(
+            "clarity",
+            "From 1 (best) to under 4, a blank count is 0. At 4, 5 or -1 the hour was not counted",
+            minimum=-1,
+            maximum=5,
+        ),
+    ),
+    required=("site", "date", "hour"),
+    one_of=(("clarity",),),
+    key=("site", "date", "hour"),
+    is_newer=True,
+)
+
+PASSAGE_FACTORS = InputTable(
+    "raw.passage_factors",
+    "Fish that a site's counts miss or count twice, by week or other stratum. The most specific row applies, whole",
+    (
+        SITE,
+        SPECIES.but(description="Species that the row is for. Blank is any"),
+        RUN.but(description="Run that the row is for. Blank is any"),
+        YEAR.but(description="Return year. Blank is every year"),
+        month_day("first_day", "First day of the stratum, such as 05-01. Blank is 01-01"),
+        month_day("last_day", "Last day of the stratum. Blank is 12-31"),
+        fraction(
+            "time_share",
+            "Share of the counting hours that was counted. Not used for counts that have minutes",
+            is_minimum_excluded=True,
+        ),
+        loss_rate("night_share", "Share of ascents outside the counting hours", plausible_maximum=0.5),
+        loss_rate("reascension_share", "Share of ascents by fish that had gone up before", plausible_maximum=0.5),
+        fish("ascents", "Ascents of tagged fish, not distinct fish, that the shares rest on. Gives their errors"),
+        fish("night_ascents", "Those of them outside the counting hours, in place of night_share"),
+        fish("reascents", "Those of them by fish that had gone up before, in place of reascension_share"),
+    ),
+    required=("site",),
+    one_of=(("time_share", "night_share", "reascension_share", "night_ascents", "reascents"),),
+    key=("site", "species", "run", "year", "first_day"),
+    is_newer=True,
 )
 
 REDD_SURVEYS = InputTable(
@@ -120,6 +179,23 @@ LIVE_COUNTS = InputTable(
     is_newer=True,
 )
 
+FISH_DAYS = InputTable(
+    "raw.fish_days",
+    "Areas under live counts that were worked out elsewhere, tails included, before stream life and efficiency",
+    (
+        POPULATION,
+        YEAR,
+        REACH,
+        fish("fish_days", "Fish-days. Blank is not surveyed", "auc", "area", plausible_maximum=5e8),
+        fish("standard_error", "Standard error of fish_days", "se", plausible_maximum=5e8),
+        LENGTH,
+    ),
+    required=("population", "year"),
+    one_of=(("fish_days",),),
+    key=("population", "year", "reach"),
+    is_newer=True,
+)
+
 MARK_RECAPTURE = InputTable(
     "raw.mark_recapture",
     "Mark-recapture studies: one row per population and year, or one per stratum as well. A file may instead be a "
@@ -127,16 +203,56 @@ MARK_RECAPTURE = InputTable(
     (
         POPULATION,
         YEAR,
-        REACH.but(description="Reach that the study covers. The estimates of several reaches add up"),
-        text("stratum", "Week, sex or other stratum. A study's strata are pooled", synonyms=("strata", "period")),
+        STUDY_REACH,
+        text("stratum", "Week, sex or other stratum", synonyms=("strata", "period")),
         fish("marked", "Fish marked and released", "marks", "tagged", "m"),
         fish("examined", "Fish examined for marks, with or without one", "captured", "captures", "inspected", "c"),
         fish("recaptured", "Those of them that had a mark", "recaptures", "recaps", "r"),
         fish("marks_recovered", "Of the row's marked fish, those recovered in any stratum. Blank is recaptured"),
+        number("stratum_order", "Place of the stratum among its neighbours, where its name does not show that"),
     ),
     required=("population", "year"),
     one_of=(("marked",), ("examined",), ("recaptured",)),
     key=("population", "year", "reach", "stratum"),
+    is_newer=True,
+)
+
+STRATUM_RECAPTURES = InputTable(
+    "raw.stratum_recaptures",
+    "The recaptures of mark_recapture, by the strata of their release and recovery. A pair with no row had none",
+    (
+        POPULATION,
+        YEAR,
+        STUDY_REACH,
+        text("release_stratum", "Stratum of mark_recapture in which the fish were marked"),
+        text("recovery_stratum", "Stratum of mark_recapture in which they were examined"),
+        fish("recaptured", "Marked fish recaptured", "recaptures", "recaps", "count"),
+    ),
+    required=("population", "year", "release_stratum", "recovery_stratum", "recaptured"),
+    key=("population", "year", "reach", "release_stratum", "recovery_stratum"),
+    is_newer=True,
+)
+
+CARCASS_SURVEYS = InputTable(
+    "raw.carcass_surveys",
+    "Carcass mark-recapture: one row per carcass and survey on which it was found. A file may instead be escapeMR's "
+    "capture histories or chops",
+    (
+        POPULATION,
+        YEAR,
+        STUDY_REACH,
+        number(
+            "survey",
+            "Number of the survey. A number that is skipped makes a longer interval. Dates in it are read as date",
+            synonyms=("survey_week", "week", "period", "survey_number"),
+        ),
+        DATE.but(description="Day. Beside survey, it gives the time between surveys that take several days"),
+        text("tag_id", "The carcass's tag. One with no tag was removed", synonyms=("tag", "disc_tag", "disctag")),
+        flag("is_removed", "Whether it was chopped or taken away. Blank is false", synonyms=("removed", "chopped")),
+        fish("count", "Untagged carcasses that the row stands for. Blank is 1, and 0 is a survey that found none"),
+    ),
+    required=("population",),
+    one_of=(WHEN, ("survey", "date")),
     is_newer=True,
 )
 
@@ -163,10 +279,27 @@ AGE_SAMPLES = InputTable(
         # Any text is taken, since files that were read before this column was known have codes of their own.
         text("sex", "F or female, M or male, J or jack. Anything else is unknown", is_lower_case=True),
         number("length", "Length of the fish, in any one unit", synonyms=("fork_length", "length_mm", "length_cm")),
+        TOTAL_AGE.but(
+            name="known_age", description="Total age by a tag. It wins over a scale's", synonyms=("tag_age", "cwt_age")
+        ),
     ),
     required=("population",),
-    one_of=(WHEN, ("age", "fresh_age+salt_age", "origin")),
-    newer_columns=("species", "fish_id", "sex", "length"),
+    one_of=(WHEN, ("age", "fresh_age+salt_age", "origin", "known_age")),
+    newer_columns=("species", "fish_id", "sex", "length", "known_age"),
+)
+
+KNOWN_AGE_READINGS = InputTable(
+    "raw.known_age_readings",
+    "How the scales of fish of known age were read. The ages of age_samples are corrected by it",
+    (
+        POPULATION.but(description="Population whose ages it corrects. Blank is any that has no rows of its own"),
+        TOTAL_AGE.but(name="true_age", description="Total age by a tag", synonyms=("known_age", "tag_age", "cwt_age")),
+        TOTAL_AGE.but(name="read_age", description="Total age by the scale", synonyms=("age", "scale_age")),
+        fish("count", "Fish that the row stands for. Blank is 1, or 0 if other rows have counts", "n", "number"),
+    ),
+    required=(),
+    one_of=(("true_age",), ("read_age",)),
+    is_newer=True,
 )
 
 POPULATION_PARTS = InputTable(
@@ -182,8 +315,7 @@ POPULATION_PARTS = InputTable(
         ),
         flag("includes_jacks", "Whether jacks at the site count as spawners. Blank is false"),
         REACH.but(
-            description="Reach in redd_surveys, live_counts or mark_recapture. Blank, with no site, is every reach "
-            "that no other part has"
+            description="Reach in any table of surveys. Blank, with no site, is every reach that no other part has"
         ),
     ),
     required=("population", "part"),
@@ -209,11 +341,19 @@ EXPANSION_FACTORS = InputTable(
         fish("harvest_above", "Dam or mark-recapture: fish caught above it, of either origin in proportion"),
         fraction(
             "habitat_share",
-            "Dam or mark-recapture: share of the part's habitat that it covers",
+            "Dam, mark-recapture or carcasses: share of the part's habitat that it covers",
             is_minimum_excluded=True,
         ),
-        fraction("prespawn_mortality", "Dam or mark-recapture: share of the fish that died before spawning"),
+        fraction("prespawn_mortality", "Dam, mark-recapture or carcasses: share that died before spawning"),
         _positive("fish_per_redd", "Survey: spawners per redd. The default is 2.5 for Chinook, 1.35 for steelhead", 6),
+        fraction(
+            "redd_error",
+            "Survey: net error of the redd counts, counted / true - 1. -0.3 means that 70% were counted",
+            minimum=-1,
+            is_minimum_excluded=True,
+            remedy="If 70% of the redds are counted, write -0.3.",
+        ),
+        fraction("redd_error_se", "Survey: standard error of redd_error"),
         _positive("fish_per_peak_count", "Survey: spawners per live fish at the peak. The default is 1.7", 6),
         _positive("stream_life", "Live counts: days that a fish spends in the surveyed water", 45).but(
             synonyms=("residence_time", "survey_life"), remedy="Give the mean days that a fish is there to be counted."
@@ -227,10 +367,14 @@ EXPANSION_FACTORS = InputTable(
         _positive("habitat_km", "Survey: length of the part's spawning habitat. Blank is the length surveyed"),
         fraction("marked_fraction", "Share of marked hatchery fish among those of unknown origin"),
         fraction("unmarked_hatchery_fraction", "Share of the unmarked fish that are hatchery fish"),
+        fraction("female_fraction", "Ages: females' share of the population's run, by which the sexes are weighted"),
     ),
     required=("population",),
     key=("population", "part", "year"),
-    newer_columns=("stream_life", "observer_efficiency", "stream_life_cv", "observer_efficiency_cv", "expansion_cv"),
+    newer_columns=(
+        *("stream_life", "observer_efficiency", "stream_life_cv", "observer_efficiency_cv", "expansion_cv"),
+        *("redd_error", "redd_error_se", "female_fraction"),
+    ),
 )
 
 SEASONS = InputTable(
@@ -284,10 +428,16 @@ TRUSTED_TOTALS = InputTable(
 
 TABLES = (
     DAM_COUNTS,
+    WATER_CLARITY,
+    PASSAGE_FACTORS,
     REDD_SURVEYS,
     LIVE_COUNTS,
+    FISH_DAYS,
     MARK_RECAPTURE,
+    STRATUM_RECAPTURES,
+    CARCASS_SURVEYS,
     AGE_SAMPLES,
+    KNOWN_AGE_READINGS,
     POPULATION_PARTS,
     EXPANSION_FACTORS,
     SEASONS,

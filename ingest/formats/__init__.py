@@ -8,9 +8,21 @@ from ...schema.settings.sources import Source
 from ..opening.sheet import Block, Reader, Sheet
 from ..tables.headers import find_blocks
 from ..tables.years_across import with_years_across
-from . import brood_table, dart, fish_data, nosa, nuseds, recovery_matrix, sps, usgs, willamette_falls
+from . import (
+    brood_table,
+    carcasses,
+    dart,
+    fish_data,
+    nosa,
+    nuseds,
+    recovery_matrix,
+    sps,
+    tower_shifts,
+    usgs,
+    willamette_falls,
+)
 
-FORMATS = (dart, willamette_falls, sps, nosa, usgs, fish_data, nuseds, recovery_matrix)
+FORMATS = (dart, willamette_falls, sps, nosa, usgs, fish_data, nuseds, recovery_matrix, carcasses)
 # These are known by plain headers, which another table's file might have too.
 LOOSE = (brood_table,)
 
@@ -27,6 +39,10 @@ def read_table(sheet: Sheet, table: InputTable, source: Source, findings: list[F
         yield from brood_table.read(sheet, source, findings)
     elif table.stem == "mark_recapture" and recovery_matrix.recognises(sheet):
         yield from recovery_matrix.read(sheet, source, findings)
+    elif table.stem == "carcass_surveys":
+        yield from carcasses.read_any(sheet, source, findings)
+    elif table.stem in tower_shifts.VALUES and tower_shifts.recognises(sheet):
+        yield from tower_shifts.read(sheet, table, source, findings)
     else:
         yield from find_blocks(sheet, table, with_years_across(sheet, table, source), findings)
         if table.stem == "spawner_estimates":

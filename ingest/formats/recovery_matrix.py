@@ -9,11 +9,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...schema.errors import Finding
-from ...schema.field_records import MARK_RECAPTURE
+from ...schema.field_records import MARK_RECAPTURE, STRATUM_RECAPTURES
 from ...schema.settings.sources import Source
-from ..opening.sheet import ROW, Block, Sheet, Unreadable, constant, squash
+from ..opening.sheet import ROW, Block, Sheet, Unreadable, squash
 from ..tables.rows import positions_of
 from .common import as_cells, as_numbers, header_with
+from .grids import block_of, require_constants
 
 NEVER = ("neverrecovered", "notrecovered", "unrecovered", "neverrecaptured", "notrecaptured")
 UNMARKED = re.compile(r"un(marked|tagged).*")
@@ -28,9 +29,9 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
     assert found
     header_row, header = found
     sheet.account.header(header_row, header)
-    if not {"population", "year"} <= source.constants.keys():
-        remedy = 'Set constants = { population = "...", year = ... } under [[sources]].'
-        raise Unreadable(f"a matrix of recoveries does not say which study it is. {remedy}", header_row)
+    require_constants(
+        source, ("population", "year"), "a matrix of recoveries does not say which study it is", header_row
+    )
     never = next(index for index, name in enumerate(header) if squash(name or "") in NEVER)
     ignored = {index for name in source.ignore_columns for index in positions_of(header, name)}
     strata = [index for index in range(1, never) if index not in ignored]
@@ -55,6 +56,7 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
         stratum=pl.format("release {}", pl.col("0").cast(pl.String).fill_null(pl.col(ROW))),
         marked=as_cells(recovered.sum_horizontal() + fish[str(never)].head(last)),
         marks_recovered=as_cells(recovered.sum_horizontal()),
+        stratum_order=pl.int_range(1, last + 1),
     )
     recaptured = pl.Series(recovered.sum().row(0))
     recoveries = pl.DataFrame(
@@ -63,9 +65,12 @@ def read(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[Bloc
             "stratum": [f"recovery {header[index]}" for index in strata],
             "examined": as_cells(recaptured + pl.Series(unmarked)),
             "recaptured": as_cells(recaptured),
+            "stratum_order": range(1, len(strata) + 1),
         }
     )
-    given = {name: constant(value) for name, value in source.constants.items() if name in MARK_RECAPTURE.column_names}
-    for cells in (releases, recoveries):
-        cells = cells.with_columns(pl.exclude(ROW).cast(pl.String).cast(pl.Categorical), **given)
-        yield Block(sheet, MARK_RECAPTURE, cells, {name: name for name in cells.columns[1:]}, "recovery_matrix")
+    crossed = pl.concat(
+        releases.select(ROW, release_stratum="stratum", recovery_stratum=pl.lit(name), recaptured=as_cells(column))
+        for name, column in zip(recoveries["stratum"], recovered, strict=True)
+    )
+    for table, cells in ((MARK_RECAPTURE, releases), (MARK_RECAPTURE, recoveries), (STRATUM_RECAPTURES, crossed)):
+        yield block_of(sheet, table, cells, source, "recovery_matrix")

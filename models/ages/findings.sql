@@ -15,7 +15,9 @@ WITH jacks AS (
       WHEN left_out = 'outside youngest_age to oldest_age' AND COUNT(*) > COUNT(DISTINCT (source_file, source_sheet, source_row)) THEN 'have fish that '
       ELSE ''
     END || 'are not in the age composition: ' || left_out || '.' AS message
-  FROM steps.samples WHERE left_out IS NOT NULL AND NOT is_assumed_zero GROUP BY population, left_out
+  FROM steps.samples WHERE left_out IS NOT NULL AND NOT is_assumed_zero
+    AND NOT (left_out = 'not aged' AND (population, year) IN (SELECT (population, year) FROM core.sampled_ages WHERE is_keyed OR is_by_sex))
+  GROUP BY population, left_out
   UNION ALL
   SELECT 'info', population, year, 'blanks beside other counts of aged fish in {years} are taken as 0.' FROM steps.samples WHERE is_assumed_zero
   UNION ALL

@@ -9,6 +9,7 @@ WITH terms AS (
   SELECT
     site, year, species, run, life_stage, origin, label, is_estimate,
     SUM(fish) AS fish,
+    SUM(fish_added) AS fish_added,
     COUNT(date) > 0 AS is_daily,
     COUNT(*) - COUNT(fish) AS blanks,
     MIN(CASE WHEN fish IS NULL THEN {'file': source_file, 'sheet': source_sheet, 'number': source_row} END) AS first_blank
@@ -34,6 +35,7 @@ SELECT
   origin::TEXT AS origin, -- natural (unmarked), hatchery (marked) or unknown
   label::TEXT AS label, -- Ladder, or whatever else tells apart rows that add up
   fish::DECIMAL(18, 6) AS fish, -- Net fish in the rows that have a count
+  fish_added::DECIMAL(18, 6) AS fish_added, -- What expansion added to the fish that were seen; NULL for a whole count
   is_daily::BOOLEAN AS is_daily, -- Whether the rows have dates
   CASE WHEN blanks = 0 OR NOT is_due THEN 'measured' WHEN is_weekly OR (is_daily AND fish IS NOT NULL) THEN 'incomplete' ELSE 'not_measured' END::TEXT AS status, -- measured; incomplete, if some days or weeks are blank; or not_measured
   first_blank.file::TEXT AS source_file, -- File of the first blank row

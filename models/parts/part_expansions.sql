@@ -10,7 +10,7 @@ SELECT
   population::TEXT AS population, -- Name of the population
   part::TEXT AS part, -- Name of the part
   year::INT AS year, -- Return year: the year of spawning
-  method::TEXT AS method, -- dam_count, mark_recapture, trapezoid, gaussian, redds or peak_count
+  method::TEXT AS method, -- dam_count, darroch, mark_recapture, carcasses, fish_days, trapezoid, gaussian, redds or peak_count
   natural_spawners::DOUBLE AS natural_spawners, -- Natural-origin spawners
   hatchery_spawners::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners, marked or not
   split.total_spawners::DOUBLE AS total_spawners, -- Spawners of both origins

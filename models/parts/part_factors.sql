@@ -32,6 +32,9 @@ SELECT
   ARG_MAX(habitat_share, detail)::DOUBLE AS habitat_share, -- From expansion_factors
   ARG_MAX(prespawn_mortality, detail)::DOUBLE AS prespawn_mortality, -- From expansion_factors
   ARG_MAX(fish_per_redd, detail)::DOUBLE AS fish_per_redd, -- From expansion_factors
+  ARG_MAX(redd_error, detail)::DOUBLE AS redd_error, -- From expansion_factors
+  ARG_MAX(redd_error_se, detail)::DOUBLE AS redd_error_se, -- From expansion_factors
+  (MAX(CASE WHEN redd_error_se IS NOT NULL THEN detail END) < 2)::BOOLEAN AS is_redd_error_shared, -- Whether that error is from a row for every part
   ARG_MAX(fish_per_peak_count, detail)::DOUBLE AS fish_per_peak_count, -- From expansion_factors
   ARG_MAX(stream_life, detail)::DOUBLE AS stream_life, -- From expansion_factors
   ARG_MAX(observer_efficiency, detail)::DOUBLE AS observer_efficiency, -- From expansion_factors

@@ -25,6 +25,19 @@ WITH years AS (
     COALESCE('part "' || part || '"', 'the series') || ' is filled by regression in {years} (R² ' || ROUND(r_squared, 2) || ', ' || shared_years || ' years).'
   FROM core.gap_fills
   UNION ALL
+  SELECT CASE WHEN MAX(filled_share) > 0.2 OR MIN(years_counted) < 3 THEN 'warning' ELSE 'info' END, population, year,
+    'streams or reaches that were missed in {years} are filled from the others' || CASE WHEN MAX(filled_share) > 0.2 THEN ', with over a fifth of the fish' ELSE '' END
+    || CASE WHEN MIN(years_counted) < 3 THEN ', though one was counted in under 3 years' ELSE '' END || '. core.part_fills lists them.'
+  FROM core.part_fills
+  SEMI JOIN (SELECT population, year FROM core.spawners WHERE is_filled) AS used USING (population, year)
+  WHERE reason IS NULL
+  GROUP BY population, year
+  UNION ALL
+  SELECT 'warning', population, year, 'streams or reaches that were missed in {years} are not filled, since ' || reason || '. Give an estimate for the whole in spawner_estimates.'
+  FROM core.part_fills
+  SEMI JOIN (SELECT population, year FROM years WHERE fish IS NULL) AS lacking USING (population, year)
+  WHERE reason IS NOT NULL
+  UNION ALL
   SELECT 'warning', wanted.population, NULL,
     'gap_fills filled nothing: it has no gap, the other series lacks those years, or they share fewer than five.'
   FROM raw.gap_fills AS wanted

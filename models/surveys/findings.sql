@@ -1,7 +1,7 @@
 MODEL (
   name checks.surveys,
   kind FULL,
-  description 'What is doubtful in redd surveys, live counts and mark-recapture',
+  description 'What is doubtful in redd surveys and live counts',
   grain (population, year, message)
 );
 
@@ -13,11 +13,8 @@ WITH curves AS (
     FROM steps.live_visits
     ORDER BY population, year, reach, date
   ) AS first_visit ON first_visit.population = areas.population AND first_visit.year = areas.year AND first_visit.reach IS NOT DISTINCT FROM areas.reach
-), studies AS (
-  SELECT DISTINCT ON (pooled.population, pooled.year, pooled.reach) pooled.*, source_file, source_sheet, source_row
-  FROM core.mark_recapture AS pooled
-  JOIN raw.mark_recapture AS given ON given.population = pooled.population AND given.year = pooled.year AND given.reach IS NOT DISTINCT FROM pooled.reach
-  ORDER BY pooled.population, pooled.year, pooled.reach, source_file, source_sheet, source_row
+  ANTI JOIN raw.fish_days AS given
+    ON given.population = areas.population AND given.year = areas.year AND given.reach IS NOT DISTINCT FROM areas.reach AND given.fish_days IS NOT NULL
 ), located AS (
   SELECT population, year, source_file, source_sheet, source_row, population || ': ' || place || CASE
     WHEN longest_gap > 90 THEN
@@ -34,16 +31,6 @@ WITH curves AS (
       'the live counts of {years} have a gap of ' || longest_gap || ' days within the run, so the estimate is rough. Check the dates.'
   END AS message
   FROM curves
-  UNION ALL
-  SELECT population, year, source_file, source_sheet, source_row, population || ': ' || CASE
-    WHEN recaptured = 0 THEN 'no marked fish was recaptured in {years}, so the study gives no estimate. Give one in spawner_estimates.'
-    WHEN recaptured < 7 THEN 'under 7 marked fish were recaptured in {years}, so the estimate is rough, and probably low. Pool more strata or reaches, if you can.'
-    WHEN NOT is_poolable THEN
-      'the mark-recapture strata of {years} fail both tests for pooling (p = ' || FORMAT('{:.2g}', mixing_p_value) || ' and ' || FORMAT('{:.2g}', proportions_p_value)
-      || '), so the pooled estimate of ' || FORMAT('{:,}', ROUND(fish)::BIGINT) || ' may be biased. '
-      || COALESCE('If no fish moves between strata, call that column reach: they then add up to ' || FORMAT('{:,}', ROUND(stratified_fish)::BIGINT) || '.', 'Give a stratified estimate in spawner_estimates, if you have one.')
-  END
-  FROM studies
 ), doubts AS (
   SELECT 'warning' AS severity, population, year, 'rows without a redd_id in {years} count as visits that found no redd. Give each redd an id.' AS message
   FROM steps.reach_counts WHERE has_unnamed

@@ -24,7 +24,7 @@ FILLED_DAYS = Chart(
                 unnest([counted, counted + filled]) AS _to
             FROM (
                 SELECT site AS population, trim(concat_ws(' ', run, coalesce(species, 'all species'))) AS panel, year,
-                    sum(fish_counted) AS counted, sum(fish_filled) AS filled, bool_and(is_usable) AS usable
+                    sum(fish - fish_filled) AS counted, sum(fish_filled) AS filled, bool_and(is_usable) AS usable
                 FROM core.passage WHERE fish IS NOT NULL AND life_stage = 'adult' GROUP BY ALL
             )
             QUALIFY max(filled) OVER (PARTITION BY population, panel) > 0
@@ -44,10 +44,11 @@ SURVEYS = Listing(
     "Live counts and mark-recapture",
     """
     SELECT population, year, part, method, total_spawners AS fish, standard_error FROM core.part_expansions
-    WHERE method IN ('trapezoid', 'gaussian', 'mark_recapture') ORDER BY year, part
+    WHERE method NOT IN ('dam_count', 'redds', 'peak_count') ORDER BY year, part
     """,
     {"Year": words("year"), "Part": words("part"), "Method": words("method"), "Spawners ± standard error": _with_error},
-    "Trapezoid and gaussian are two ways to find the area under a season's counts of live fish.",
+    "Trapezoid and gaussian are two ways to find the area under a season's counts of live fish. Darroch is "
+    "mark-recapture by strata, and carcasses is mark-recapture of dead fish.",
     is_folded=True,
 )
 

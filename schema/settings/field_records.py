@@ -1,6 +1,8 @@
 """Top-level settings that choose among the field methods."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from .base import Fraction, Section
 
@@ -10,7 +12,17 @@ class FieldSettings(Section):
     """Whether each visit to a reach counts its new redds, which add up, or all its redds so far."""
     fill_missing_days: Literal["none", "linear", "run_timing"] = "none"
     """How days missed at a dam or weir are filled: by a line across the gap, or by a curve learnt from other years."""
+    fill_missing_parts: bool = False
+    """Whether a stream or reach that was missed in a year is filled from the others, by its usual share."""
     max_filled_share: Fraction = 0.5
-    """A season gives no spawners if more than this share of its fish were filled, or of its days could not be."""
+    """A year gives no spawners if over this share of its fish or streams would be filled, or of its days left out."""
     live_count_method: Literal["trapezoid", "gaussian"] = "trapezoid"
     """How live counts become fish-days: by joining them with straight lines, or by fitting a bell-shaped curve."""
+    mark_recapture_method: Literal["pooled", "darroch"] = "pooled"
+    """How a study's strata become fish: pooled, by Chapman's estimate, or apart, by the stratified Petersen."""
+    weight_ages_by_length: Literal["auto", "always", "never"] = "auto"
+    """Whether a year's ages go through an age-length key. "auto": if under half of the measured fish were aged."""
+    length_class_width: Annotated[float, Field(ge=0)] = 0
+    """Width of a key's classes, in the unit of the lengths. 0: the power of ten that gives about 10 to 100 classes."""
+    weight_ages_by_sex: Literal["auto", "always", "never"] = "auto"
+    """Whether ages are weighted by sex. "auto": with female_fraction, or if under half of the sexed fish were aged."""

@@ -7,6 +7,8 @@ from pytest import approx
 from support.projects import build, example_project, shared, write_project
 from support.sql import Models
 
+UNEVEN = 'constants = { population = "Butte", year = 2022 }\nrecode = { survey = { 5 = 6 } }\n'
+
 
 def expected(folder, name):
     return pl.read_csv(shared("expected", folder, f"{name}.csv"), infer_schema_length=None)
@@ -113,3 +115,68 @@ def test_fish_data_loses_nothing(tmp_path, name, count):
     assert ours.rows() == [approx(row) for row in theirs.select(ours.columns).rows()]
     if "M_obs" in theirs.columns:
         assert models.rows("SELECT sum(smolts) FROM core.smolts") == [(approx(theirs["M_obs"].sum()),)]
+
+
+def test_butte_carcasses(tmp_path):
+    query = build(example_project("butte-carcasses", tmp_path))
+    assert query("SELECT total_spawners FROM core.spawners").item() == approx(1725, abs=0.5)
+    fitted = query("SELECT detection, persistence, lower, upper FROM core.carcass_estimates").row(0)
+    assert fitted == (approx(0.086249), approx(0.850909), approx(1163, rel=0.08), approx(2625, rel=0.08))
+    assert query("FROM meta.findings WHERE message LIKE '%the last interval%would add -630%'").height == 1
+
+
+def test_salcha_tower(tmp_path):
+    models = Models(example_project("salcha-tower", tmp_path))
+    theirs = expected("salcha-tower", "days").select("vis_count_expanded", "vis_var_expansion")
+    assert models.rows("SELECT fish, variance FROM core.hourly_days ORDER BY date") == list(map(approx, theirs.rows()))
+    assert models.rows("SELECT total_spawners, standard_error FROM core.spawners") == [
+        approx((1699.1, 117.7), abs=0.05)
+    ]
+
+
+def test_published_strata_intervals_keys_and_ageing_error(tmp_path):
+    """One project has them all, to spare the time of four."""
+    files = {
+        "conne": (shared("checks", "darroch", "conne_1992.csv"), "mark_recapture"),
+        "harrison": (shared("agency", "harrison", "harrison_2011_mark_recapture.csv"), "mark_recapture"),
+        "histories": (shared("agency", "butte-carcasses", "demo_CH.csv"), "carcass_surveys"),
+        "chops": (shared("agency", "butte-carcasses", "demo_Chops.csv"), "carcass_surveys"),
+    }
+    settings = 'mark_recapture_method = "darroch"\n' + "".join(
+        f'[[sources]]\nfile = "{name}.csv"\ntable = "{table}"\n'
+        + (f'constants = {{ population = "{name}", year = 2001 }}\n' if table == "mark_recapture" else UNEVEN)
+        for name, (_, table) in files.items()
+    )
+    # The snapper's 14 ages run past those of salmon, so each copy has seven, with all the others as an eighth.
+    snapper = pl.read_csv(shared("checks", "age-length", "snapper.csv"))
+    samples = [
+        snapper.with_columns(
+            age=(pl.col("age") - first + 1).clip(0, 8).replace(0, 8), population=pl.lit("snapper"), year=2000 + first
+        )
+        for first in (3, 10)
+    ]
+    readings = pl.read_csv(shared("checks", "ageing-error", "readings.csv"))
+    samples.append(readings.select("year", "count", age="read_age", population=pl.lit("winter")))
+    known = pl.read_csv(shared("checks", "ageing-error", "known_age_readings.csv"))
+    tables = {name: path.read_text() for name, (path, _) in files.items()} | {
+        "age_samples": pl.concat(samples, how="diagonal_relaxed"),
+        "known_age_readings": known.with_columns(population=pl.lit("winter")),
+    }
+    models = Models(write_project(tmp_path, settings, **tables))
+
+    assert models.of("conne", "core.spawners", "total_spawners, standard_error") == [approx((71_127, 2_246), abs=1)]
+    assert models.of("harrison", "core.stratified_estimates", "unpooled_fish, unpooled_error") == [
+        (approx(78_159, abs=1), approx(14_676, rel=0.001))
+    ]
+    assert "was impossible until strata were pooled" in models.warnings("harrison")
+    assert models.of("Butte", "core.spawners", "total_spawners") == [(approx(1634.1, abs=0.05),)]
+
+    keyed = models.of("snapper", "core.sampled_ages", "year - 2001 + age, proportion, standard_error", "age < 8")
+    keyed = {age: (round(share, 4), round(error, 4)) for age, share, error in keyed}
+    assert (keyed[4], keyed[5], keyed[16]) == ((0.0213, 0.0056), (0.1624, 0.0157), (0.1017, 0.0063))
+
+    theirs = pl.read_csv(shared("checks", "ageing-error", "answer_spawners_by_age.csv"))
+    theirs = theirs.select("year", "age", pl.col("published_mean") / pl.col("published_mean").sum().over("year"))
+    ours = models.of("winter", "core.age_composition", "year, age, proportion")
+    assert ours == [approx(row, abs=0.01) for row in theirs.rows()]
+    assert [row[2] for row in ours if row[0] == 2007] == approx([0.0414, 0.5997, 0.3588], abs=5e-5)

@@ -4,8 +4,18 @@ import json
 from collections.abc import Iterable, Iterator
 
 from .explain_records import Records, Row, fish, indented, share
-from .explain_surveys import filled_lines, live_count_lines, live_count_steps, mark_recapture_lines
+from .explain_surveys import (
+    carcass_lines,
+    counted_rows,
+    expansion_lines,
+    filled_lines,
+    live_count_lines,
+    live_count_steps,
+    mark_recapture_lines,
+    missed_part_lines,
+)
 
+TAKEN = ("removals", "hatchery_removals", "broodstock_removed", "harvest_above")
 TABLE_COLUMNS = ("spawners", "natural_spawners", "hatchery_spawners")
 ESTIMATE_COLUMNS = (
     *("natural_spawners", "hatchery_spawners", "total_spawners", "natural_fraction"),
@@ -33,6 +43,7 @@ def spawner_lines(records: Records, year: int) -> Iterator[str]:
             )
             yield from indented(lines)
             yield f"  {_by_origin(fills.get(part, expanded[part]))}"
+    yield from missed_part_lines(records, spawners)
     if spawners["scale_factor"] is not None:
         totals = records.warehouse.rows(
             "SELECT t.* FROM raw.trusted_totals t JOIN raw.populations USING (scaling_group) "
@@ -86,26 +97,21 @@ def _fill_line(records: Records, fill: Row) -> str:
 
 def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
     year, part = counts["year"], counts["part"]
+    methods = set((counts.get("method") or "").split(" and "))
     if counts["is_dam"]:
-        rows = records.warehouse.rows(
-            """
-            SELECT c.* FROM steps.counts c JOIN steps.parts p
-                ON p.site = c.site AND p.life_stage = c.life_stage
-                AND p.species IS NOT DISTINCT FROM c.species AND p.run IS NOT DISTINCT FROM c.run
-            WHERE population = ? AND part = ? AND year = ?
-            """,
-            records.population,
-            part,
-            year,
-        )
+        rows = counted_rows(records, "steps.counts", counts)
         marks = "".join(f", {fish(counts[mark])} {mark}" for mark in ("marked", "unmarked") if counts[mark] is not None)
+        yield from expansion_lines(records, counts)
         yield f"net count: {fish(counts['fish'])}{marks}  {records.cite(rows)}"
         yield from filled_lines(records, counts)
         steps = _dam_steps(counts)
-    elif counts.get("method") == "mark_recapture":
+    elif methods & {"mark_recapture", "darroch"}:
         yield from mark_recapture_lines(records, counts)
         steps = _dam_steps(counts | {"fallback": None})
-    elif counts.get("method") in ("trapezoid", "gaussian"):
+    elif "carcasses" in methods:
+        yield from carcass_lines(records, counts)
+        steps = _dam_steps(counts | dict.fromkeys(("fallback", *TAKEN)))
+    elif methods & {"fish_days", "trapezoid", "gaussian"}:
         yield from live_count_lines(records, counts)
         steps = live_count_steps(counts) + _to_habitat(counts)
     else:
@@ -132,7 +138,11 @@ def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
     ]
     if factors or steps != fish(expanded["total_spawners"]):
         yield f"{steps} = {fish(expanded['total_spawners'])}  {records.cite(factors)}".strip()
-    names = ("expansion_cv", *(("stream_life_cv", "observer_efficiency_cv") if counts.get("fish_days") else ()))
+    names = (
+        "expansion_cv",
+        "redd_error_se",
+        *(("stream_life_cv", "observer_efficiency_cv") if counts.get("fish_days") else ()),
+    )
     if (cvs := [f"{name} {share(counts[name])}" for name in names if counts.get(name)]) and expanded["standard_error"]:
         yield f"its error includes {', '.join(cvs)}"
     if expanded["marked_fraction"] is not None and not expanded["is_origin_assumed"]:
@@ -146,8 +156,7 @@ def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
 
 def _dam_steps(counts: Row) -> str:
     steps = fish(counts["fish"]) + (f" x (1 - {share(counts['fallback'])} fallback)" if counts["fallback"] else "")
-    names = ("removals", "hatchery_removals", "broodstock_removed", "harvest_above")
-    if taken := "".join(f" - {fish(counts[name])} {name}" for name in names if counts[name]):
+    if taken := "".join(f" - {fish(counts[name])} {name}" for name in TAKEN if counts[name]):
         steps = f"({steps}{taken})"
     if counts["habitat_share"]:
         steps += f" / {share(counts['habitat_share'])} habitat_share"
@@ -158,7 +167,8 @@ def _dam_steps(counts: Row) -> str:
 
 def _survey_steps(counts: Row) -> str:
     count, factor = ("redds", "fish_per_redd") if counts["redds"] is not None else ("peak_count", "fish_per_peak_count")
-    return f"{fish(counts[count])} x {share(counts[factor] or 0)} {factor}{_to_habitat(counts)}"
+    error = f" / {share(1 + counts['redd_error'])} (1 + redd_error)" if counts.get("redd_error") else ""
+    return f"{fish(counts[count])}{error} x {share(counts[factor] or 0)} {factor}{_to_habitat(counts)}"
 
 
 def _to_habitat(counts: Row) -> str:
