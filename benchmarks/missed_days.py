@@ -1,6 +1,6 @@
 """Days hidden in nearly whole seasons at real weirs and dams: the run-timing fill against interpolation.
 
-Both go through the models, as in a build. It takes about a minute.
+Both go through the models, as in a build. It takes about three minutes.
 """
 
 import tempfile
@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from harness import finish, report
+from harness import SHARED, finish, report
+from python_calamine import CalamineWorkbook
 
 from support.projects import example_project, write_project
 from support.sql import Models
@@ -17,6 +18,8 @@ METHODS = ("linear", "run_timing")
 GAPS = (3, 7, 14, 21)
 LONG = 14
 REPEATS = 2
+# The hardest gap: the seven days in a row with the most fish.
+PEAK_WEEK = "peak week"
 
 
 def real_counts(folder: Path) -> pl.DataFrame:
@@ -31,7 +34,22 @@ def real_counts(folder: Path) -> pl.DataFrame:
             GROUP BY ALL HAVING NOT bool_or(coalesce(label, '') ILIKE 'estim%') ORDER BY ALL
         """
         found.append(Models(path.parent).connection.execute(sql).pl())
-    return pl.concat(found)
+    return pl.concat([*found, redoubt_counts()], how="vertical_relaxed")
+
+
+def redoubt_counts() -> pl.DataFrame:
+    """Sockeye that come in pulses. The sheet has a column for each year, and its fractions are the agency's fills."""
+    workbook = CalamineWorkbook.from_path(SHARED / "agency" / "redoubt-lake" / "redoubt_lake.xlsx")
+    rows = workbook.get_sheet_by_name("Weir Count").to_python()
+    years = next(row[1:] for row in rows if row[0] == "Date")
+    counts = [
+        ("Redoubt Lake, sockeye", int(year), day.replace(year=int(year)), fish)
+        for day, *cells in rows
+        if not isinstance(day, str)
+        for year, fish in zip(years, cells, strict=True)
+        if fish != "" and float(fish).is_integer()
+    ]
+    return pl.DataFrame(counts, ["site", "year", "date", "count"], orient="row").sort("date")
 
 
 def passage(folder: Path, counts: pl.DataFrame, method: str) -> pl.DataFrame:
@@ -40,20 +58,24 @@ def passage(folder: Path, counts: pl.DataFrame, method: str) -> pl.DataFrame:
 
 
 def hide(counts: pl.DataFrame, whole: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Copies of each site, in which every other whole season has a gap centred within the middle 90% of its run."""
+    """Copies of each site, in which every other whole season has a gap: its peak week, or within the middle 90%."""
     generator, copies, truths = np.random.default_rng(1), [], []
     for (site,), series in counts.group_by("site", maintain_order=True):
         years = whole.filter(site=site)["year"].sort()
-        for gap in GAPS:
+        for gap in (*GAPS, PEAK_WEEK):
             for repeat in range(REPEATS):
                 name, is_hidden = f"{site} {gap} {repeat}", pl.lit(False)
                 for year in years[repeat::REPEATS]:
                     season = series.filter(year=year).drop_nulls()
                     days, fish = season["date"].to_physical().to_numpy(), season["count"].to_numpy().clip(0)
                     first, last = days[np.searchsorted(fish.cumsum() / fish.sum(), [0.05, 0.95])]
-                    start = np.clip(generator.integers(first, last + 1) - gap // 2, days[2], days[-2] - gap)
-                    is_hidden |= pl.col("date").to_physical().is_between(start, start + gap - 1)
-                    truths.append({"site": name, "year": year, "series": site, "gap": gap})
+                    if gap == PEAK_WEEK:
+                        length, start = 7, max(days, key=lambda day: fish[(days >= day) & (days < day + 7)].sum())
+                    else:
+                        length, start = gap, generator.integers(first, last + 1) - gap // 2
+                    start = np.clip(start, days[2], days[-2] - length)
+                    is_hidden |= pl.col("date").to_physical().is_between(start, start + length - 1)
+                    truths.append({"site": name, "year": year, "series": site, "gap": str(gap), "days": length})
                 copies.append(series.with_columns(site=pl.lit(name), count=pl.when(~is_hidden).then("count")))
     totals = whole.select("year", series="site", truth="fish")
     return pl.concat(copies), pl.DataFrame(truths).cast({"year": pl.Int32}).join(totals, on=["series", "year"])
@@ -74,9 +96,11 @@ with tempfile.TemporaryDirectory() as scratch:
         )
         trials = trials.drop("fish", "lower", "upper")
 
-long = trials.filter(pl.col("gap") >= LONG)
-groups = [(f"{gap} days hidden", trials.filter(gap=gap)) for gap in GAPS]
+long = trials.filter(pl.col("days") >= LONG)
+groups = [(f"{gap} days hidden", trials.filter(gap=str(gap))) for gap in GAPS]
+peaks = trials.filter(gap=PEAK_WEEK).sort("series").partition_by("series")
 groups += [(f"{name}, {LONG} days or more", long.filter(series=name)) for name in long["series"].unique().sort()]
+groups += [(f"{rows['series'][0]}, {PEAK_WEEK}", rows) for rows in peaks]
 print(f"{'':<48}{'trials':>7}{'linear':>8}{'timing':>8}{'covered':>9}   (mean error as % of the run)")
 for label, rows in groups:
     linear, timing, covered = (rows[name].mean() for name in ("linear", "run_timing", "covered"))
@@ -88,4 +112,7 @@ report(
 )
 report("Coverage of the 95% intervals, all gaps", trials["covered"].mean(), "%", at_least=85)
 report("Coverage of the 95% intervals, long gaps", long["covered"].mean(), "%", at_least=85)
+report(
+    "Coverage of a hidden peak week, at the worst site", min(rows["covered"].mean() for rows in peaks), "%", at_least=90
+)
 finish()
