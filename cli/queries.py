@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..schema.errors import UsageError
-from .options import Folder, Json, ProjectOption
+from ..schema.errors import UsageError, counted, listing
+from .options import Folder, Json, ProjectOption, Quiet
 
 if TYPE_CHECKING:
     from ..warehouse.reading.reader import Reader
@@ -107,6 +107,34 @@ def export(
     say(f"Wrote {out}.")
 
 
+def publish(
+    url: Annotated[str, typer.Argument(metavar="URL", help="As in postgresql://USER@HOST:5432/DATABASE.")],
+    project: ProjectOption = Path(),
+    prefix: Annotated[
+        str, typer.Option(metavar="TEXT", help="Goes before each schema's name, so that projects can share a database.")
+    ] = "",
+    quiet: Quiet = False,
+    as_json: Json = False,
+) -> None:
+    """Copy core, results and the findings to PostgreSQL, in one transaction. The password can be in PGPASSWORD."""
+    from .messages import say
+    from .outcome import json_outcome
+    from .progress import shown_progress
+
+    with json_outcome(as_json) as outcome:
+        try:
+            from ..warehouse.exchange.postgres import publish
+        except ImportError:
+            remedy = 'In broodyear\'s folder, run: pip install -c constraints.txt ".[postgres]"'
+            raise UsageError(f"Publishing needs psycopg, PostgreSQL's driver. {remedy}") from None
+        with _opened(project) as warehouse, shown_progress(quiet=quiet) as progress:
+            done = publish(warehouse, url, progress, prefix)
+        outcome.update(status="published", **vars(done))
+    if not quiet:
+        amount = f"{counted(done.tables, 'table')} and {counted(done.rows, 'row')}"
+        say(f"Published {amount} to {listing(done.schemas)} in {done.database}.", "bold")
+
+
 def diff(
     folder: Folder = Path(),
     against: Annotated[
@@ -176,4 +204,4 @@ def scenario(
         print_what_if(what_if(warehouse, population, given, baseline=baseline, model=model, rrs=rrs), as_json=as_json)
 
 
-COMMANDS = (tables, sql, explain, scenario, report, export, diff)
+COMMANDS = (tables, sql, explain, scenario, report, export, publish, diff)
