@@ -111,22 +111,51 @@ def fetch(folder: Folder = Path(), quiet: Quiet = False, as_json: Json = False) 
 
 
 @app.command()
-def check(folder: Folder = Path(), strict: Strict = False, quiet: Quiet = False, as_json: Json = False) -> None:
-    """Find what a build would refuse, in the settings, the files and your own models. Writes nothing."""
+def check(
+    folder: Folder = Path(),
+    strict: Strict = False,
+    docs: Annotated[bool, typer.Option("--docs", help="Write Great Expectations' Data Docs in data_docs/.")] = False,
+    quiet: Quiet = False,
+    as_json: Json = False,
+) -> None:
+    """Find what a build would refuse, in the settings, the files and your own suites and models."""
     from ..schema.tally import tallies
     from ..warehouse.building.pipeline import refuse, rehearse
     from ..warehouse.project import open_project
-    from .messages import report_check
+    from .messages import report_check, say
     from .outcome import json_outcome
     from .progress import shown_progress
 
     with json_outcome(as_json) as outcome:
+
+        def on_docs(page: Path) -> None:
+            outcome["docs"] = str(page)
+            if not quiet:
+                say(f"Wrote {page}. Open it in a browser.")
+
         with shown_progress(quiet=quiet) as progress:
-            raw = rehearse(open_project(folder), progress)
+            raw = rehearse(open_project(folder), progress, analyse=strict, on_docs=on_docs if docs else None)
         refuse(raw.findings, strict=strict)
         outcome.update(status="valid", findings=raw.findings, read=tallies(raw))
     if not quiet:
         report_check(raw)
+
+
+@app.command()
+def accept(folder: Folder = Path(), quiet: Quiet = False) -> None:
+    """List the present warnings in accepted_warnings.csv. Only new ones are then printed, or stop a strict build."""
+    from ..warehouse.accepted import Accepted
+    from ..warehouse.building.pipeline import rehearse
+    from ..warehouse.project import open_project
+    from .messages import report_accepted
+    from .progress import shown_progress
+
+    with shown_progress(quiet=quiet) as progress:
+        findings = rehearse(open_project(folder), progress, analyse=True).findings
+    accepted = Accepted(folder)
+    dropped = accepted.write(findings)
+    if not quiet:
+        report_accepted(findings, dropped, accepted.path)
 
 
 @app.command()

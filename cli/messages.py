@@ -42,7 +42,7 @@ def as_argument(path: Path) -> str:
 def list_findings(findings: Sequence[Finding], most: int | None = None) -> int:
     """Print findings, up to `most` problems, and return how many are left. One line counts a long run of the same."""
     problems = defaultdict(list)
-    for finding in findings:
+    for finding in (finding for finding in findings if not finding.is_accepted):
         text = finding.message.replace(finding.population or "\0", "")
         kind = re.sub(r"\W|\b(to|and|more|rows?|In all)\b", "", shape_of(text))
         problems[finding.severity, finding if finding.severity == "error" else kind].append(finding)
@@ -57,13 +57,20 @@ def list_findings(findings: Sequence[Finding], most: int | None = None) -> int:
 
 
 def of_severity(findings: Sequence[Finding], severity: str) -> list[Finding]:
-    return [finding for finding in findings if finding.severity == severity]
+    """Without the warnings that have been accepted."""
+    return [finding for finding in findings if finding.severity == severity and not finding.is_accepted]
+
+
+def _warning_count(findings: Sequence[Finding]) -> str:
+    accepted, new = sum(finding.is_accepted for finding in findings), len(of_severity(findings, "warning"))
+    return f"{counted(new, 'new warning')}, {accepted:,} accepted" if accepted else counted(new, "warning")
 
 
 def report_errors(error: DataError) -> None:
     if not (found := of_severity(error.findings, "error")):
         list_findings(warnings := of_severity(error.findings, "warning"))
         say(f"{counted(len(warnings), 'warning')}, which --strict does not allow. Nothing was written.", "bold")
+        say("Mend what they point to. If you have looked into them and the data stand, run `broodyear accept`.")
         return
     # Errors come last, where they stay in sight. A warning may be their cause: a misnamed file, say.
     list_findings(of_severity(error.findings, "warning"), MOST_WARNINGS_SHOWN)
@@ -83,7 +90,7 @@ def report_check(raw: "RawData") -> None:
         for part in parts if len(parts) > 1 and table != "populations" else ():
             say(f"  {part['population']}: {_amount([part])}", "dim")
     list_findings(raw.findings)
-    say(f"No errors, {counted(len(of_severity(raw.findings, 'warning')), 'warning')}.", "bold")
+    say(f"No errors, {_warning_count(raw.findings)}.", "bold")
 
 
 def _amount(parts: Sequence[Mapping[str, Any]], of_what: str = "") -> str:
@@ -111,7 +118,14 @@ def report_build(built: "Build") -> None:
             "the last build."
         )
     done = f"{built.path} is up to date" if built.is_unchanged else f"Built {built.path}"
-    say(f"{done} ({counted(len(warnings), 'warning')}).", "bold")
+    say(f"{done} ({_warning_count(built.findings)}).", "bold")
+
+
+def report_accepted(findings: Sequence[Finding], dropped: int, path: Path) -> None:
+    list_findings(new := of_severity(findings, "warning"))
+    if dropped:
+        say(f"Took out {counted(dropped, 'warning')} that the data no longer give.")
+    say(f"Accepted {counted(len(new), 'new warning')}, in {path}. Review it, and keep it with your settings.", "bold")
 
 
 def report_fetch(files: Sequence["Fetched"], *, quiet: bool) -> None:

@@ -1,14 +1,14 @@
 """What each input table must satisfy, as Great Expectations expectations with the message for a failing row."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import great_expectations.expectations as gxe
 import polars as pl
 
-from ..schema.errors import Severity, suggest
+from ..schema.errors import Severity, listing, suggest
 from ..schema.inputs import InputTable
 from ..schema.raw import ORIGIN, UNREAD, RawData
 from ..schema.tables import Column
@@ -26,6 +26,16 @@ class Rule:
     arguments: Mapping[str, Any]
     message: Callable[[Row], str]
     severity: Severity = "error"
+    about: str | None = None
+
+    @property
+    def description(self) -> str | None:
+        """Words for an expectation on a derived value, whose limits would mislead if read as the column's."""
+        own = pl.col(self.column or "")
+        if self.about or self.value.meta.eq(own) or self.value.meta.eq(own.cast(pl.Float64)):
+            return self.about
+        names = dict.fromkeys(name for name in self.value.meta.root_names() if not name.startswith(("_", "source_")))
+        return f"A rule of broodyear's on {listing(names) or self.column or 'the whole row'}"
 
 
 # Rules beyond the declared ones, by the name of their input table.
@@ -86,10 +96,12 @@ def declared_rules(table: InputTable, raw: RawData) -> Iterator[Rule]:
     for column in table.columns:
         name = column.name
         if UNREAD + name in frame.columns:
-            yield Rule(name, pl.col(UNREAD + name), gxe.ExpectColumnValuesToBeNull, {}, lambda row: row["value"])
+            unread, about = pl.col(UNREAD + name), "Every cell can be read"
+            yield Rule(name, unread, gxe.ExpectColumnValuesToBeNull, {}, lambda row: row["value"], about=about)
         if name in table.required:
             is_excused = given(frame, name) | ~in_file(raw, table, name)
-            yield Rule(name, pl.when(is_excused).then(True), gxe.ExpectColumnValuesToNotBeNull, {}, _blank(name))
+            filled = pl.when(is_excused).then(True)
+            yield Rule(name, filled, gxe.ExpectColumnValuesToNotBeNull, {}, _blank(name), about="No cell is blank")
         if frame[name].count():
             yield from _range_rules(column)
     if ("date", "year") in table.one_of:
@@ -116,13 +128,14 @@ def _range_rules(column: Column) -> Iterator[Rule]:
         )
     if (plausible := column.plausible_maximum) is not None:
         is_possible = value < column.maximum if column.maximum is not None else pl.lit(True)
-        yield between(
+        rule = between(
             column.name,
             pl.when(is_possible).then(value),
             lambda row: f"{shown(row['value'])} is possible, but above {shown(plausible)} is rare. Check the value.",
             "warning",
             max_value=plausible,
         )
+        yield replace(rule, about=f"No value is above {shown(plausible)}, which is rare")
 
 
 def _out_of_range(column: Column, value: float) -> str:

@@ -8,16 +8,12 @@ from typing import Any
 import great_expectations as gx
 import great_expectations.expectations as gxe
 import polars as pl
-from great_expectations.data_context.types.base import (
-    DataContextConfig,
-    InMemoryStoreBackendDefaults,
-    ProgressBarsConfig,
-)
 
 from ..schema.catalog import INPUT_TABLES
 from ..schema.errors import Finding, counted, listing, shape_of, spans
 from ..schema.inputs import InputTable
-from ..schema.raw import ORIGIN, UNREAD, RawData
+from ..schema.raw import ORIGIN, UNREAD, Checked, RawData
+from .context import RESULT_FORMAT, new_runner, validation_row
 from .rules import Row, Rule, given
 from .suites import rules_for
 
@@ -28,21 +24,16 @@ MOST_WORDED = 5000
 MOST_ALIKE = 2
 
 
-def validate(raw: RawData) -> list[Finding]:
-    """Every failure of every table's suite."""
-    config = DataContextConfig(
-        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        progress_bars=ProgressBarsConfig(globally=False),
-        analytics_enabled=False,
-    )
-    context = gx.get_context(project_config=config, mode="ephemeral")
-    asset = context.data_sources.add_pandas("raw").add_dataframe_asset("rows")
-    runner = asset.add_batch_definition_whole_dataframe("batch")
-    tables = (table for table in INPUT_TABLES.values() if len(raw.frames[table.stem]))
-    return [finding for table in tables for finding in _validate_table(runner, table, raw)]
+def validate(raw: RawData) -> Checked:
+    """Every failure of every table's suite, and the result of each expectation."""
+    runner, checked = new_runner(), Checked()
+    for table in INPUT_TABLES.values():
+        if len(raw.frames[table.stem]):
+            _validate_table(runner, table, raw, checked)
+    return checked
 
 
-def _validate_table(runner: Any, table: InputTable, raw: RawData) -> Iterator[Finding]:
+def _validate_table(runner: Any, table: InputTable, raw: RawData, checked: Checked) -> None:
     frame = raw.frames[table.stem]
     rules = rules_for(table, raw)
     if table.key:
@@ -60,12 +51,7 @@ def _validate_table(runner: Any, table: InputTable, raw: RawData) -> Iterator[Fi
     failing: list[list[int]] = [[] for _ in rules]
     for batch in range(batches):
         rows = values.filter(spread % batches == batch).to_pandas().set_index("index").rename_axis(None)
-        result_format = {
-            "result_format": "COMPLETE",
-            "return_unexpected_index_query": False,
-            "partial_unexpected_count": 0,
-        }
-        outcome = runner.get_batch({"dataframe": rows}).validate(suite, result_format=result_format)
+        outcome = runner.get_batch({"dataframe": rows}).validate(suite, result_format=RESULT_FORMAT)
         for result in outcome.results:
             indexes = result.result.get("unexpected_index_list") or []
             # An exception inside an expectation comes back as a failure without rows. It must never pass for success.
@@ -74,11 +60,26 @@ def _validate_table(runner: Any, table: InputTable, raw: RawData) -> Iterator[Fi
             failing[int(result.expectation_config.kwargs["column"])] += indexes
 
     for number, rule in enumerate(rules):
+        findings: list[Finding] = []
         if failing[number]:
             rows = indexed.with_columns(value=values[str(number)])[sorted(failing[number])]
             if rule.expectation is gxe.ExpectColumnValuesToBeUnique:
                 rows = rows.filter(pl.col("index") != pl.col("value"))
-            yield from _findings(rule, rows, raw)
+            findings = list(_findings(rule, rows, raw))
+        checked.findings += findings
+        arguments = {"column": rule.column or "(the whole row)", **rule.arguments}
+        checked.validations.append(
+            validation_row(
+                *(f"broodyear.{table.stem}", table.name, expectations[number].expectation_type, arguments),
+                severity=rule.severity,
+                is_passed=not failing[number],
+                failing_rows=len(failing[number]),
+                checked_rows=len(frame),
+                column=rule.column,
+                description=rule.description,
+                examples=list(map(str, findings)),
+            )
+        )
 
 
 def _unique_key(table: InputTable, raw: RawData) -> Rule:
@@ -123,7 +124,9 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
 
     first_index = pl.when(is_whole).then(pl.col("index").filter(is_whole).min().over(*parts.values()))
     column = next((name for name in ("date", "year") if name in key), key[0])
-    return Rule(column, first_index, gxe.ExpectColumnValuesToBeUnique, {}, message)
+    return Rule(
+        column, first_index, gxe.ExpectColumnValuesToBeUnique, {}, message, about=f"No two rows share {listing(key)}"
+    )
 
 
 def _findings(rule: Rule, rows: pl.DataFrame, raw: RawData) -> Iterator[Finding]:

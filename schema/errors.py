@@ -21,6 +21,7 @@ class Finding:
     column: str | None = None
     sheet: str | None = None
     population: str | None = None
+    is_accepted: bool = False  # a warning that accepted_warnings.csv lists
 
     def __str__(self) -> str:
         parts = {"": self.file, "sheet ": self.sheet, "row ": self.row, "column ": self.column}

@@ -18,6 +18,26 @@ FINDINGS = Table(
         text("message", "What was found, and what to do about it"),
         text("sheet", "Sheet of that file, if it is a workbook"),
         POPULATION.but(description="Population concerned, if there is one"),
+        flag("is_accepted", "Whether it is a warning that accepted_warnings.csv lists"),
+    ),
+)
+
+VALIDATIONS = Table(
+    "meta.validations",
+    "The result of each Great Expectations expectation, broodyear's and the project's own",
+    (
+        text("suite", "broodyear.TABLE for ours. For the project's, the name of its file in expectations/"),
+        text("expectation", "Its type"),
+        text("table_name", "Table that it checked"),
+        flag("is_passed", "Whether it was met. With the argument mostly, some rows may fail even so"),
+        integer("failing_rows", "Rows that failed. NULL for an expectation of a whole column or table"),
+        integer("checked_rows", "Rows that it looked at"),
+        text("column", "Column concerned, if there is one"),
+        text("severity", "What its failure is: error, warning or info"),
+        text("description", "What it expects, in words, if its type and arguments don't say"),
+        Column("arguments", "JSON", "Its arguments"),
+        text("observed", "What was found, for an expectation of a whole column or table"),
+        Column("examples", "JSON", "Up to 20 of the rows that failed"),
     ),
 )
 

@@ -50,3 +50,11 @@ class RawData:
     origins: list[Origin] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     corrections: list[dict[str, Any]] = field(default_factory=list)  # rows of meta.corrections
+
+
+@dataclass
+class Checked:
+    """What some suites of expectations found."""
+
+    findings: list[Finding] = field(default_factory=list)
+    validations: list[dict[str, Any]] = field(default_factory=list)  # rows of meta.validations

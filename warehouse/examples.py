@@ -29,11 +29,12 @@ NEW_README = """\
 table, run `broodyear init DIR --all` with a new folder. `config.py` is for those who write SQLMesh models of their own.
 """
 SQLMESH_CONFIG = '''\
-"""Lets SQLMesh's own commands work in this folder, on a copy of the warehouse. broodyear does not read this file."""
+"""Lets SQLMesh's own commands work in this folder, on a copy of the warehouse. A build reads this file too."""
 
 from broodyear import sqlmesh_config
 
 config = sqlmesh_config(__file__)
+# config.variables["goal"] = 500  # Your models can then use @goal.
 '''
 COMMON_TABLES = ("spawner_estimates", "age_composition", "harvest_rates", "dam_counts", "redd_surveys", "age_samples")
 # By section.

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,9 @@ from ..schema.settings import SETTINGS_FILE, Settings
 from ..schema.settings.parse import parse_settings
 
 STATE_FOLDER = ".broodyear"
+# SQLMesh's configuration, and what in it could matter even with no model.
+CONFIG_FILES = ("config.py", "config.yaml", "config.yml")
+ACTING = r"^[^#\n]*\b(variables|before_all|after_all)\b"
 
 
 @dataclass(frozen=True)
@@ -19,9 +23,18 @@ class Project:
 
     @property
     def models(self) -> list[Path]:
-        """The files of the user's own models/ folder."""
-        files = (path for path in (self.folder / "models").rglob("*") if path.suffix in (".sql", ".py", ".csv"))
+        """The files that give SQLMesh work to do: the user's own models and audits, or a configuration that acts."""
+        files = [path for path in (self.folder / "models").rglob("*") if path.suffix.lower() in (".sql", ".py", ".csv")]
+        files += (path for path in (self.folder / "audits").rglob("*.[sS][qQ][lL]") if _says(path, r"\bAUDIT\s*\("))
+        files += (self.folder / name for name in CONFIG_FILES if _says(self.folder / name, ACTING))
         return sorted(path for path in files if not path.name.startswith("."))
+
+
+def _says(path: Path, pattern: str) -> bool:
+    try:
+        return bool(re.search(pattern, decoded(path.read_bytes()), re.I | re.M))
+    except OSError:
+        return False
 
 
 def open_project(folder: Path) -> Project:

@@ -18,6 +18,7 @@ from ..schema.settings import Settings
 from ..schema.tables import Column, Table
 from .building.modelling.mesh import configuration, external_models, importing_ours
 from .building.modelling.model_files import SUPPORT_FOLDERS, files_in, model_files
+from .building.modelling.own_config import given_by_build
 from .building.modelling.transform import MODELS, variables
 from .building.reusing.fingerprint import code_fingerprint, digest
 from .database import WAREHOUSE_FILE, create, described, writing
@@ -30,6 +31,8 @@ SANDBOX = Path(STATE_FOLDER, "sqlmesh")
 
 def sqlmesh_config(file: str | Path) -> Config:
     """The SQLMesh configuration for the project whose config.py is `file`."""
+    if given := given_by_build.get():
+        return given
     folder = Path(file).absolute().parent
     sandbox = folder / SANDBOX
     try:

@@ -1,7 +1,7 @@
 """The stages of a build, in order. Each imports its libraries when it starts, since they are slow to load."""
 
 import json
-import re
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING
 
 from ...schema import meta
 from ...schema.errors import Finding, counted, in_order
+from ..accepted import Accepted
 from ..database import Connection, append_rows, transaction, write_rows
 from ..project import Project, default_threads, open_project
 from .analysing.preload import Preload, load_all
 from .loading.inputs import Inputs, check_project, refuse
+from .loading.suites import check_tables, write_data_docs
 from .modelling.transform import our_models, run_core_models
 from .progress import Progress, collector_paused
 from .publishing.catalog import Keys, our_tables, write_catalog
@@ -74,7 +76,9 @@ def build_project(
     example: str | None = None,
 ) -> Build:
     """Build a project's warehouse, in its own folder or in `into`."""
+    accepted = Accepted(project.folder)
     with ExitStack() as stack:
+        stack.enter_context(accepted.marking_refusals())
         executor = None
         if scheduler:
             from .analysing.cluster import cluster
@@ -84,7 +88,9 @@ def build_project(
         threads = threads or default_threads()
         inputs = Inputs(project, progress, threads, meanwhile=partial(load_all, project.settings))
         hashes = inputs.hashes
-        fingerprint = digest(code_fingerprint(), project.settings, hashes, inputs.downloads, example)
+        fingerprint = digest(
+            code_fingerprint(), project.settings, hashes, inputs.downloads, inputs.suites, accepted.lines, example
+        )
         # The user's models may read anything at all, so with them the warehouse is never known to be up to date.
         if not (full or project.models) and (stored := previous.if_up_to_date(work, fingerprint)):
             refuse(stored[0], strict=strict)
@@ -94,11 +100,13 @@ def build_project(
         progress.stage("Reconstructing runs")
         findings, keys, preload = _reconstruct(work, project, inputs, threads, full)
         built = _analyse(work, project, progress, findings, executor or threads, preload, full)
-        refuse(built.findings, strict=strict)
+        refuse(accepted.marked(built.findings), strict=strict)
         findings, keys = _finish(work, project, progress, built.findings, keys, hashes, example)
-        refuse(findings, strict=strict)
+        refuse(findings := accepted.marked(findings), strict=strict)
         progress.stage("Publishing")
         with transaction(work.connection) as connection:
+            connection.execute(f"DELETE FROM {meta.FINDINGS.name}")
+            append_rows(connection, meta.FINDINGS, findings)
             write_catalog(connection, keys, work.theirs)
         work.swap(history=0 if example else project.settings.keep_history)
         # Warnings about the previous warehouse are given once, so the next build must not just repeat this one.
@@ -106,24 +114,32 @@ def build_project(
     return replace(built, findings=findings)
 
 
-def rehearse(project: Project, progress: Progress) -> "RawData":
+def rehearse(
+    project: Project, progress: Progress, *, analyse: bool = False, on_docs: Callable[[Path], None] | None = None
+) -> "RawData":
     """Do all of a build that could refuse the project, in a temporary folder. Returns the inputs, with all findings.
 
-    The analyses take longest and refuse nothing, so they are left out unless the project's own models read results.
+    The analyses take longest and refuse nothing, so they are left out unless they are asked for or the project has
+    models of its own. With `on_docs`, Data Docs are written, refusal or not, and it is told where.
     """
-    threads = default_threads()
+    accepted, threads = Accepted(project.folder), default_threads()
     inputs = Inputs(project, progress, threads, meanwhile=partial(load_all, project.settings))
-    inputs.check(None)
-    assert inputs.raw
-    raw = replace(inputs.raw, frames=dict(inputs.raw.frames))
-    with rehearsal(project.folder, needs_previous=bool(project.models)) as work:
-        progress.stage("Reconstructing runs")
-        findings, keys, preload = _reconstruct(work, project, inputs, threads, full=False)
-        if project.models:
-            is_due = any(re.search(rb"\bresults\b", path.read_bytes(), re.I) for path in project.models)
-            built = _analyse(work, project, progress, findings, threads if is_due else None, preload, full=False)
-            findings, _ = _finish(work, project, progress, built.findings, keys, inputs.hashes, None)
-    raw.findings = in_order(findings + work.findings)
+    try:
+        with accepted.marking_refusals():
+            inputs.check(None)
+            assert inputs.raw
+            raw = replace(inputs.raw, frames=dict(inputs.raw.frames))
+            with rehearsal(project.folder, needs_previous=bool(project.models)) as work:
+                progress.stage("Reconstructing runs")
+                findings, keys, preload = _reconstruct(work, project, inputs, threads, full=False)
+                if analyse or project.models:
+                    built = _analyse(work, project, progress, findings, threads, preload, full=False)
+                    findings, _ = _finish(work, project, progress, built.findings, keys, inputs.hashes, None)
+    finally:
+        if on_docs and inputs.validations:
+            progress.stage("Writing Data Docs")
+            on_docs(write_data_docs(project.folder, inputs.validations))
+    raw.findings = accepted.marked(findings + work.findings)
     return raw
 
 
@@ -151,8 +167,15 @@ def _reconstruct(
         findings = [Finding(**finding) for finding in loaded.findings] + run_core_models(connection, models, stages)
         findings += inputs.missing
         stages.write()
-        refuse(findings)
     connection.execute(f"DETACH DATABASE IF EXISTS {PREVIOUS}")
+    if inputs.suites:
+        preload.wait()
+        checked = check_tables(connection, inputs.suites, keys())
+        findings += checked.findings
+        inputs.validations += checked.validations
+    refuse(findings)
+    with transaction(connection):
+        write_rows(connection, meta.VALIDATIONS, inputs.validations)
     if old := work.previous():
         work.findings += previous.vanished(old, connection, inputs.hashes)
     return findings, keys(), preload
@@ -163,11 +186,11 @@ def _analyse(
     project: Project,
     progress: Progress,
     findings: list[Finding],
-    where: "Executor | int | None",
+    where: "Executor | int",
     preload: Preload,
     full: bool,
 ) -> Build:
-    """Fill the results tables, on an executor or so many threads. With neither, they are left empty."""
+    """Fill the results tables, on an executor or so many threads."""
     from ...analysis.runner import Threads
     from .analysing.analyse import run_analyses
 
@@ -203,9 +226,6 @@ def _finish(
     work.close()
     found, their_keys = run_user_models(project, work.draft, {meta.TABLES.name, meta.CATALOG.name})
     refuse(findings := in_order(findings + found))
-    with transaction(work.connection) as connection:
-        connection.execute(f"DELETE FROM {meta.FINDINGS.name}")
-        append_rows(connection, meta.FINDINGS, findings)
     return findings, {**keys, **their_keys}
 
 

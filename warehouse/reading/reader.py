@@ -22,6 +22,7 @@ from ..database import (
     fetch_dicts,
     identifier,
     is_lock_conflict,
+    literal,
     relations,
 )
 from . import older
@@ -74,6 +75,8 @@ class Reader:
                 schema in present
             )
         self.connection.execute(f"SET search_path = '{','.join(path)}'")
+        # A view of the user's may read a file of the project.
+        self.connection.execute(f"SET file_search_path = {literal(self.path.resolve().parent)}")
 
     def catalog(self) -> list[dict[str, Any]]:
         """The rows of meta.catalog as they are now, with any table that has been added since the build."""

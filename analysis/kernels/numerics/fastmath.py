@@ -44,7 +44,21 @@ def kernel(function: Callable[..., Any], includes: tuple[str, ...] = (), **optio
         # Numba watches only the function's own file, and would go on running a curve as it was before an edit.
         index = compiled._cache._cache_file
         index._source_stamp = (index._source_stamp, *map(_hash, (*SHARED_CODE, *includes)))
+        # A power cut can leave a cache file empty or short. The code is then compiled again, and saved over it.
+        index._load_index = _or_else(index._load_index, dict)
+        compiled._cache.load_overload = _or_else(compiled._cache.load_overload, lambda: None)
     return compiled
+
+
+def _or_else(load: Callable[..., Any], missing: Callable[[], Any]) -> Callable[..., Any]:
+    def tolerant(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        # Unpickling a damaged file can fail in any way.
+        except Exception:
+            return missing()
+
+    return tolerant
 
 
 def uncounted_kernel(function: Callable[..., Any], includes: tuple[str, ...] = ()) -> Any:

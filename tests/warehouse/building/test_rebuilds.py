@@ -123,7 +123,7 @@ def test_a_change_of_settings_redoes_only_what_it_touches_and_equals_a_full_buil
     with monkeypatch.context() as patch:
         patch.setattr(inputs, "_read", None)
         rebuild(project)
-    assert ran == ["core.hindcast_recruits"]
+    assert "core.hindcast_recruits" in ran and not {"steps.ledger", "core.spawners"} & {*ran}
     redone = reader(project)("FROM meta.tasks").filter(~pl.col("fingerprint").is_in(before))["analysis"].to_list()
     assert (redone.count("ricker_pva"), "trend" in redone) == (3, False)
     incremental = everything()

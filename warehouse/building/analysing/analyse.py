@@ -32,7 +32,7 @@ def run_analyses(
     connection: Connection,
     previous: Connection | None,
     settings: Settings,
-    executor: Executor | None,
+    executor: Executor,
     progress: Progress,
     before_running: Callable[[], None],
 ) -> Analysed:
@@ -45,8 +45,6 @@ def run_analyses(
     for analysis in ANALYSES:
         if not analysis.is_enabled(settings):
             done.findings += _unused_inputs(connection, analysis)
-            continue
-        if not executor:
             continue
         units = units_of(analysis, settings, populations)
         progress.stage(analysis.title, len(units) if len(units) > 1 else None)

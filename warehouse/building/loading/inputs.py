@@ -21,6 +21,7 @@ from ..progress import Progress, collector_paused
 from ..publishing.publish import Publication
 from ..reusing.fingerprint import code_fingerprint, digest
 from ..reusing.stages import Stages, WatchedSettings, recorded_stages
+from .suites import suite_texts
 from .validation import Validate, validate_here, validator
 
 if TYPE_CHECKING:
@@ -30,8 +31,8 @@ STAGE = "inputs"
 
 
 def refuse(findings: list[Finding], *, strict: bool = False) -> None:
-    """Stop if there is an error or, when strict, a warning."""
-    if any(finding.severity == "error" or (strict and finding.severity == "warning") for finding in findings):
+    """Stop if there is an error or, when strict, a warning that has not been accepted."""
+    if any(f.severity == "error" or (strict and f.severity == "warning" and not f.is_accepted) for f in findings):
         raise DataError(findings)
 
 
@@ -41,13 +42,20 @@ def check_project(
     """Read and validate the inputs, or raise a DataError that lists every error."""
     files = data_files(project.folder) if files is None else files
     refuse(missing := list(not_yet_fetched(project.settings, files)))
-    raw = _read(files, project.settings.for_reading(), progress, validate)
+    raw = _read(files, project.settings.for_reading(), progress, validate, [])
     raw.findings = in_order(raw.findings + missing)
     _check_names_in_settings(project.settings, _names(raw))
     return raw
 
 
-def _read(files: dict[str, Path], settings: Settings, progress: Progress, validate: Validate) -> "RawData":
+def _read(
+    files: dict[str, Path],
+    settings: Settings,
+    progress: Progress,
+    validate: Validate,
+    validations: list[dict[str, Any]],
+) -> "RawData":
+    """`validations` is added to even if the data are refused."""
     progress.stage("Reading files", len(files))
     with collector_paused():
         from ....ingest.corrections import correct, with_corrections_named
@@ -56,7 +64,9 @@ def _read(files: dict[str, Path], settings: Settings, progress: Progress, valida
         raw = read_project(files, settings, progress.step)
     correct(raw, settings.corrections)
     progress.stage("Validating")
-    raw.findings = in_order([*raw.findings, *with_corrections_named(validate(raw), raw)])
+    checked = validate(raw)
+    validations += checked.validations
+    raw.findings = in_order([*raw.findings, *with_corrections_named(checked.findings, raw)])
     refuse(raw.findings)
     return raw
 
@@ -97,6 +107,7 @@ class Loaded:
     names: dict[str, list[str]]
     findings: list[dict[str, Any]]
     sources: list[list[Any]]  # rows of meta.sources
+    validations: list[dict[str, Any]]
 
 
 class Inputs:
@@ -111,6 +122,8 @@ class Inputs:
         self.downloads = download_rows(project, self.hashes)
         self.missing = list(not_yet_fetched(project.settings, self._files))
         refuse(self.missing)
+        self.suites = suite_texts(project.folder)
+        self.validations: list[dict[str, Any]] = []  # so far
         self._known: str | None = None
         self.raw: RawData | None = None
 
@@ -133,12 +146,13 @@ class Inputs:
             work.close()
         size = sum(path.stat().st_size for name, path in self._files.items() if self.hashes[name])
         with validator(size, self._threads, self._meanwhile) as validate:
-            self.raw = _read(self._files, cast(Settings, self._watched), self._progress, validate)
+            self.raw = _read(self._files, cast(Settings, self._watched), self._progress, validate, self.validations)
         _check_names_in_settings(self._settings, _names(self.raw))
 
     def load(self, connection: Connection, stages: Stages) -> Loaded:
         """Write the raw tables."""
         if self._known and (notes := stages.reuse(STAGE, self._known)):
+            self.validations += notes["validations"]
             return Loaded(**notes)
         stages.before_running()
         from .load import load_raw
@@ -153,7 +167,9 @@ class Inputs:
         for origin in self.raw.origins:
             rows[origin.file, f"raw.{origin.table}", origin.layout] += origin.rows
         sources = [[*key, count] for key, count in rows.items()]
-        loaded = Loaded(sorted(self._watched.seen), names, list(map(vars, self.raw.findings)), sources)
+        loaded = Loaded(
+            sorted(self._watched.seen), names, list(map(vars, self.raw.findings)), sources, self.validations[:]
+        )
         tables = [".".join(name) for name in relations(connection) if name not in before]
         stages.record(STAGE, self._fingerprint(loaded.settings), tables, asdict(loaded))
         return loaded

@@ -16,20 +16,19 @@ from threading import Thread
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ....schema.errors import Finding
 from ..progress import collector_paused
 
 if TYPE_CHECKING:
-    from ....schema.raw import RawData
+    from ....schema.raw import Checked, RawData
 
-Validate = Callable[["RawData"], list[Finding]]
+Validate = Callable[["RawData"], "Checked"]
 # Larger inputs are not worth copying to another process.
 MOST_BYTES_COPIED = 20_000_000
 # A program that builds again is better off importing it once for all.
 _builds = count()
 
 
-def validate_here(raw: "RawData") -> list[Finding]:
+def validate_here(raw: "RawData") -> "Checked":
     with collector_paused():
         from ....expectations.validate import validate
     return validate(raw)
@@ -50,7 +49,7 @@ def validator(input_bytes: int, threads: int, meanwhile: Callable[[], object]) -
             with suppress(OSError, ValueError), child.stdin:
                 child.stdin.write(message)
 
-        def validate_there(raw: "RawData") -> list[Finding]:
+        def validate_there(raw: "RawData") -> "Checked":
             assert child.stdout
             # The other process reads nothing until it has imported, and a pipe holds little.
             Thread(target=send, args=[pickle.dumps(raw)], daemon=True).start()

@@ -4,8 +4,8 @@ import importlib.util
 import json
 import logging
 import re
-import shutil
 import sys
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date, timedelta
@@ -20,10 +20,10 @@ from sqlmesh.core.config.common import VirtualEnvironmentMode
 from sqlmesh.core.console import NoopConsole, get_console, set_console
 
 from ...database import BUILD_MEMORY, CATALOG, OFFLINE, connect, described, identifier, spill_folder
+from ...project import decoded
 from .model_files import files_in, model_name
 
-# A start years back gives a model at least one whole interval to fill, however long its cron. Its odd second tells it
-# from a start that a model gives itself.
+# A start years back gives a model at least one whole interval to fill, however long its cron.
 DEFAULT_START = f"{date.today() - timedelta(800)} 00:00:01"
 
 
@@ -50,7 +50,9 @@ class _Recorder(NoopConsole):
             self.causes[getattr(error.node, "snapshot_name", str(error.node))] = str(error.__cause__ or error)
 
 
-def configuration(database: Path, variables: dict[str, Any], cache: Path, **more: Any) -> Config:
+def configuration(
+    database: Path, variables: dict[str, Any], cache: Path, model_defaults: Mapping[str, Any] | None = None, **more: Any
+) -> Config:
     """Plain tables in `database`, and no state that outlives the process."""
     limits = {**OFFLINE, "memory_limit": BUILD_MEMORY, "temp_directory": spill_folder(database)}
     return Config(
@@ -62,7 +64,9 @@ def configuration(database: Path, variables: dict[str, Any], cache: Path, **more
             )
         },
         # Without the optimiser, DuckDB runs the SQL as it is written, and models load in half the time.
-        model_defaults=ModelDefaultsConfig(dialect="duckdb", optimize_query=False, start=DEFAULT_START),
+        model_defaults=ModelDefaultsConfig(
+            **{"dialect": "duckdb", "optimize_query": False, "start": DEFAULT_START, **(model_defaults or {})}
+        ),
         variables=variables,
         virtual_environment_mode=VirtualEnvironmentMode.DEV_ONLY,
         infer_python_dependencies=False,
@@ -74,11 +78,7 @@ def configuration(database: Path, variables: dict[str, Any], cache: Path, **more
 
 def external_models(tables: Mapping[str, Any], files: Iterable[Path]) -> list[dict[str, Any]]:
     """Those of the `described` tables that the files name, as SQLMesh's external_models.yaml has them."""
-    texts = (
-        path.read_text(encoding="utf-8", errors="replace")
-        for path in files
-        if path.suffix in (".sql", ".py", ".yaml", ".yml")
-    )
+    texts = (decoded(path.read_bytes()) for path in files if path.suffix.lower() in (".sql", ".py", ".yaml", ".yml"))
     named = {name for text in texts for name in re.findall(r"(?=\b(\w+\.\w+))", text.lower().replace('"', ""))}
     return [
         {"name": name, "columns": {identifier(column): kind for column, kind, _ in table["columns"]}}
@@ -113,19 +113,30 @@ def importing_ours(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def mesh(
-    models: Path, database: Path, variables: dict[str, Any], work: Path, files: Mapping[Path, Path] | None = None
+    models: Path,
+    database: Path,
+    variables: dict[str, Any],
+    work: Path,
+    files: Mapping[Path, Path] | None = None,
+    **more: Any,
 ) -> Iterator[Context]:
-    """A SQLMesh context on a copy of `models`, or of these `files`. Other tables in `database` are external."""
-    files = files or files_in(models)
+    """A SQLMesh context on a copy of `models`, or of these `files`. Other tables in `database` are external.
+
+    `more` goes to its `configuration`.
+    """
+    files = files_in(models) if files is None else files
+    (work / "models").mkdir(exist_ok=True)
     for place, path in files.items():
         # Only the contents are copied: a read-only copy would be hard to remove.
         (work / place).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, work / place)
+        content = path.read_bytes()
+        is_text = place.suffix in (".sql", ".yaml", ".yml") or (place.suffix == ".py" and content[:3] == BOM_UTF8)
+        (work / place).write_bytes(decoded(content).encode() if is_text else content)
     modelled = {model_name(path) for path in files.values()}
     with connect(database) as connection:
         tables = {name: table for name, table in described(connection).items() if name not in modelled}
     (work / "external_models.yaml").write_text(json.dumps(external_models(tables, files.values())), encoding="utf-8")
-    config = configuration(database, variables, work / "cache")
+    config = configuration(database, variables, work / "cache", **more)
     console, logger = get_console(), logging.getLogger("sqlmesh")
     level, workers, home = logger.level, constants.MAX_FORK_WORKERS, constants.SQLMESH_PATH
     set_console(_Recorder())

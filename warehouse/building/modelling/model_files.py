@@ -1,11 +1,15 @@
 """The files of a folder of SQLMesh models, ours or a project's."""
 
+import os
 import re
 from pathlib import Path
+
+from ...project import decoded
 
 # Folders of models/ that hold no models.
 SUPPORT_FOLDERS = ("audits", "macros", "tests")
 NAME = re.compile(r'^(?:MODEL \(\s+name |@model\(\s+")(\w+\.\w+)', re.M)
+SEED_PATH = re.compile(r"\bpath\s+'([^']+)'", re.I)
 
 
 def model_name(path: Path) -> str | None:
@@ -29,5 +33,17 @@ def files_in(folder: Path, *, beside: bool = False) -> dict[Path, Path]:
             parts = path.relative_to(source).parts
             if path.is_file() and not any(part.startswith((".", "__pycache__")) for part in parts):
                 is_support = name == "models" and parts[0] in SUPPORT_FOLDERS
-                found[Path(*parts) if is_support else Path(name, *parts)] = path
+                place = Path(*parts) if is_support else Path(name, *parts)
+                found[place.with_suffix(".sql") if place.suffix.lower() == ".sql" else place] = path
+    return found
+
+
+def seed_files(project: Path, files: dict[Path, Path]) -> dict[Path, Path]:
+    """The files, anywhere in the project, that SEED models read. A path starts at the model's folder or $root."""
+    found = {}
+    for model in (path for path in files.values() if path.suffix.lower() == ".sql"):
+        for name in SEED_PATH.findall(decoded(model.read_bytes())):
+            path = Path(os.path.normpath(project / name[6:] if name.startswith("$root/") else model.parent / name))
+            if path.is_relative_to(project) and path.is_file():
+                found[path.relative_to(project)] = path
     return found

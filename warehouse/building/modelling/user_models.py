@@ -2,6 +2,7 @@
 
 import io
 import re
+from contextlib import chdir
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -9,14 +10,17 @@ from typing import Any
 from sqlglot import exp, parse_one
 from sqlmesh.core.model import FullKind
 from sqlmesh.core.model.common import ParsableSql
+from sqlmesh.utils.date import to_datetime
 
 from ....schema.errors import Finding, Severity
 from ....schema.tables import YEAR
 from ...database import CATALOG, Connection, connect, identifier, literal, relations
 from ...project import Project
 from ...scratch import scratch_folder
-from .mesh import DEFAULT_START, ModelFailure, apply, mesh
-from .model_files import files_in
+from .mesh import DEFAULT_START, ModelFailure, apply, configuration, mesh
+from .model_files import files_in, seed_files
+from .own_config import own_config
+from .promises import broken_promises
 from .rendering import grain_of
 from .transform import variables
 
@@ -25,6 +29,8 @@ ALL_TIME = {
     "start": datetime(int(YEAR.minimum or 0), 1, 1, tzinfo=UTC),
     "end": datetime(int(YEAR.maximum or 0) + 1, 1, 1, tzinfo=UTC),
 }
+# What a model that gives no start is loaded with: it is before any end, and its odd second is no user's.
+NO_START = f"{ALL_TIME['start']:%Y-%m-%d} 00:00:01"
 REMEDY = "Correct the model, or move it out of models/."
 
 
@@ -36,21 +42,23 @@ def run_user_models(project: Project, database: Path, reserved: set[str]) -> tup
     with connect(database) as connection:
         before = relations(connection)
     taken = reserved | {f"{schema}.{name}".lower() for schema, name in before}
-    files = files_in(project.folder / "models", beside=True)
-    # Among the system's files, paths stay short and no sync client holds them.
-    with (
-        scratch_folder() as work,
-        mesh(project.folder / "models", database, variables(project.settings), work, files) as context,
-    ):
-        run = _Run(
-            context, {work / place: path.relative_to(project.folder).as_posix() for place, path in files.items()}
-        )
-        keys = run.build(taken)
-    with connect(database) as connection:
+    folder, ours = project.folder.resolve(), variables(project.settings)
+    files = files_in(folder / "models", beside=True)
+    files |= seed_files(folder, files)
+    # Among the system's files, paths stay short and no sync client holds them. A model's own paths are the project's.
+    with scratch_folder() as work, chdir(folder):
+        own = own_config(folder, configuration(database, ours, work / "cache"))
+        if any(finding.severity == "error" for finding in own.findings):
+            return own.findings, {}
+        more: dict[str, Any] = {"model_defaults": {"start": NO_START} | own.model_defaults, **own.statements}
+        with mesh(folder / "models", database, own.variables | ours, work, files, **more) as context:
+            run = _Run(context, {work / place: path.relative_to(folder).as_posix() for place, path in files.items()})
+            keys = run.build(taken)
+    with connect(database) as connection, chdir(folder):
         for (schema, name), kind in relations(connection).items():
             if kind == "VIEW" and (schema, name) not in before:
                 _unbind_view(connection, schema, name)
-    return run.findings, keys
+    return own.findings + run.findings, keys
 
 
 class _Run:
@@ -82,13 +90,23 @@ class _Run:
                 self.note(
                     "error", f"{model.name} is already a table of the warehouse.", model._path, "Rename the model."
                 )
-        if self.findings:
+            for severity, message in broken_promises(model):
+                self.note(severity, f"{model.name} {message}", model._path, remedy="")
+        if any(finding.severity == "error" for finding in self.findings):
             return {}
+        self._note_idle_audits()
         self._test()
         # A list, so that each model that can't be filled is reported.
-        if all([self._fill_whole(model) for model in models.values()]) and models:  # noqa: C419
+        if all([self._fill_whole(model) for model in models.values()]):  # noqa: C419
             self._apply()
         return {names[fqn]: grain_of(model) for fqn, model in models.items()}
+
+    def _note_idle_audits(self) -> None:
+        used = {name for model in self.context.models.values() for name, _ in model.audits}
+        for name, audit in self.context._audits.items():
+            if name not in used:
+                remedy = "Name it among a model's audits, or give it `standalone true`."
+                self.note("warning", f"the audit {name} never runs, since no model uses it.", audit._path, remedy)
 
     def _test(self) -> None:
         remedy = "Correct the model or its test."
@@ -104,9 +122,15 @@ class _Run:
 
     def _fill_whole(self, model: Any) -> bool:
         """Each build starts from nothing, so an incremental model has to take in all of time at once."""
+        # With an end that has passed or a start to come, SQLMesh would leave such a table empty.
+        now = {"start": DEFAULT_START, "end": None}
         if model.kind.only_execution_time or model.kind.is_seed:
+            self.context.upsert_model(model.name, **now)
             return True
-        if model.start != DEFAULT_START:
+        if model.start != NO_START:
+            if to_datetime(model.start) > datetime.now(UTC):
+                self.note("error", f"{model.name} starts on {model.start}, which is still to come.", model._path)
+                return False
             # SQLMesh would otherwise stop at the end of the last whole day, or year.
             self.context.upsert_model(model.name, allow_partials=True)
             return True
@@ -121,12 +145,16 @@ class _Run:
             return False
         kind = FullKind() if model.kind.is_incremental_by_time_range else model.kind
         self.context.upsert_model(
-            model.name, query_=ParsableSql.from_parsed_expression(query, model.dialect), kind=kind
+            model.name, query_=ParsableSql.from_parsed_expression(query, model.dialect), kind=kind, **now
         )
         return True
 
     def _apply(self) -> None:
         nodes = {**self.context.models, **self.context.standalone_audits}
+        if all(getattr(node, "kind", None) and node.kind.is_symbolic for node in nodes.values()):
+            if self.context.config.before_all or self.context.config.after_all:
+                self.note("warning", "before_all and after_all are not run, since there is no model.", None, remedy="")
+            return
         try:
             apply(self.context)
         except ModelFailure as failure:
