@@ -93,18 +93,22 @@ with tempfile.TemporaryDirectory() as scratch:
         trials = trials.join(filled, on=["site", "year"]).with_columns(
             (abs(pl.col("fish") / pl.col("truth") - 1) * 100).alias(method),
             covered=pl.col("truth").is_between("lower", "upper") * 100,
+            width=(pl.col("upper") - pl.col("lower")) / pl.col("truth") * 100,
         )
         trials = trials.drop("fish", "lower", "upper")
 
 long = trials.filter(pl.col("days") >= LONG)
 groups = [(f"{gap} days hidden", trials.filter(gap=str(gap))) for gap in GAPS]
+groups.append((PEAK_WEEK, trials.filter(gap=PEAK_WEEK)))
 peaks = trials.filter(gap=PEAK_WEEK).sort("series").partition_by("series")
 groups += [(f"{name}, {LONG} days or more", long.filter(series=name)) for name in long["series"].unique().sort()]
 groups += [(f"{rows['series'][0]}, {PEAK_WEEK}", rows) for rows in peaks]
-print(f"{'':<48}{'trials':>7}{'linear':>8}{'timing':>8}{'covered':>9}   (mean error as % of the run)")
+print(
+    f"{'':<48}{'trials':>7}{'linear':>8}{'timing':>8}{'covered':>9}{'width':>7}   (mean error and median width, as % of the run)"
+)
 for label, rows in groups:
     linear, timing, covered = (rows[name].mean() for name in ("linear", "run_timing", "covered"))
-    print(f"{label:<48}{len(rows):>7}{linear:>8.1f}{timing:>8.1f}{covered:>8.0f}%")
+    print(f"{label:<48}{len(rows):>7}{linear:>8.1f}{timing:>8.1f}{covered:>8.0f}%{rows['width'].median():>7.0f}")
 report(
     "Long gaps: error of run timing over that of interpolation",
     long["run_timing"].mean() / long["linear"].mean(),
@@ -112,7 +116,7 @@ report(
 )
 report("Coverage of the 95% intervals, all gaps", trials["covered"].mean(), "%", at_least=85)
 report("Coverage of the 95% intervals, long gaps", long["covered"].mean(), "%", at_least=85)
-report(
-    "Coverage of a hidden peak week, at the worst site", min(rows["covered"].mean() for rows in peaks), "%", at_least=90
-)
+sites = pl.concat(peaks).group_by(pl.col("series").str.split(",").list.first()).agg(pl.col("covered").mean())
+for site, covered in sites.sort("series").rows():
+    report(f"Coverage of a hidden peak week, {site}", covered, "%", at_least=90)
 finish()

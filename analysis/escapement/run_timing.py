@@ -3,7 +3,8 @@
 A year's expected count on day t is h × f((t − m) / w). The shape f is that of the other years, and the height h, middle
 m and width w are drawn from distributions that the years share, as in ADF&G's hierarchical fill. Cube roots of counts
 scatter around the curve with errors that persist from day to day, so a short gap follows its neighbours and a long one
-the curve. (m, w) is integrated over a grid, and the missed days are drawn given the counted ones.
+the curve. (m, w) is integrated over a grid, and the missed days are drawn given the counted ones. The error
+also allows for a surge of fish within a gap.
 """
 
 from collections.abc import Iterator
@@ -28,6 +29,9 @@ MIDDLES, WIDTHS = (axis.ravel() for axis in np.meshgrid(np.linspace(-4, 4, 27), 
 TAIL_NOISE = 0.6
 # Shares of an error's variance: the day's own, that of a pulse of fish, and that of the year's shape.
 OWN, PULSE, SHAPE = 0.2, 0.6, 0.2
+# The counted days can't show a pulse that came and went within a gap.
+SURGE_CHANCE, SURGE_DAYS = 0.25, 7
+SURGES = 200  # quantiles of the surge, each tried with every draw
 PRIOR_DAYS = 5  # what the site's usual noise counts for, against a year's own days
 
 
@@ -74,6 +78,15 @@ def fill(seasons: list[Season]) -> list[np.ndarray]:
         correlation = np.average([fit.correlation for fit in fits], weights=weights)
         pulse_days = -1 / np.log(np.clip(correlation / (OWN + PULSE), 0.2, 0.9))
     return [fit.added for fit in fits]
+
+
+def totals_with_surges(season: Season, added: np.ndarray) -> np.ndarray:
+    """Each draw's missed fish. In some, the missed week with the most fish has an exponential multiple more."""
+    days = season.days[~season.is_counted]
+    weeks = (days >= days[:, None]) & (days < days[:, None] + SURGE_DAYS)
+    fullest = added @ weeks[(weeks @ added.mean(axis=0)).argmax()] if len(days) else np.zeros(DRAWS)
+    multiples = np.maximum(np.log(SURGE_CHANCE * SURGES / (np.arange(SURGES) + 0.5)), 0)
+    return (added.sum(axis=1) + np.outer(multiples, fullest)).ravel()
 
 
 def typical(added: np.ndarray) -> np.ndarray:
@@ -184,8 +197,8 @@ def fit_table(days: pl.DataFrame) -> Iterator[pl.DataFrame]:
         years = series.sort("year", "date").partition_by("year")
         seasons = [Season(*(year[name].to_numpy() for name in ("day", "fish", "is_counted"))) for year in years]
         filled = []
-        for year, added in zip(years, fill(seasons), strict=True):
-            totals = added.sum(axis=1)
+        for year, season, added in zip(years, seasons, fill(seasons), strict=True):
+            totals = totals_with_surges(season, added)
             lower, upper = np.quantile(totals, [0.025, 0.975])
             results = {"fish": typical(added), "standard_error": totals.std(), "lower": lower, "upper": upper}
             # Rounding hides the last digits, which vary with the number of threads.
