@@ -103,9 +103,7 @@ groups.append((PEAK_WEEK, trials.filter(gap=PEAK_WEEK)))
 peaks = trials.filter(gap=PEAK_WEEK).sort("series").partition_by("series")
 groups += [(f"{name}, {LONG} days or more", long.filter(series=name)) for name in long["series"].unique().sort()]
 groups += [(f"{rows['series'][0]}, {PEAK_WEEK}", rows) for rows in peaks]
-print(
-    f"{'':<48}{'trials':>7}{'linear':>8}{'timing':>8}{'covered':>9}{'width':>7}   (mean error and median width, as % of the run)"
-)
+print(f"{'':<48}{'trials':>7}{'linear':>8}{'timing':>8}{'covered':>9}{'width':>7}   (as % of the run)")
 for label, rows in groups:
     linear, timing, covered = (rows[name].mean() for name in ("linear", "run_timing", "covered"))
     print(f"{label:<48}{len(rows):>7}{linear:>8.1f}{timing:>8.1f}{covered:>8.0f}%{rows['width'].median():>7.0f}")

@@ -1,4 +1,4 @@
-"""Counts hidden in real indexes of streams: the error of fill_missing_parts, and how often its interval holds the truth.
+"""Counts hidden in real indexes of streams: the error of fill_missing_parts, and how often its interval is right.
 
 The peer is the stream's own mean, which is what a fill without the other streams would be.
 """
