@@ -46,6 +46,17 @@ def test_the_broods_and_the_goal_are_the_agencys(query):
     assert len(query("FROM results.escapement_goals")) and query("FROM results.status")["risk_25_years"].item() < 0.05
 
 
+def test_a_correction_gives_1998_and_completes_the_broods_that_returned_then(query):
+    assert query("SELECT record, new_value FROM meta.corrections").rows() == [
+        ("Redoubt Lake, 1998", "total_spawners 40441")
+    ]
+    theirs = pl.read_csv(shared("expected", "redoubt-lake", "brood_table.csv")).filter(
+        pl.col("year").is_between(1991, 1994)
+    )
+    ours = query("FROM core.recruits WHERE is_usable AND brood_year BETWEEN 1991 AND 1994 ORDER BY brood_year")
+    assert ours["recruits"].to_list() == approx(theirs["recruit"].to_list(), rel=0.013)
+
+
 def test_a_brood_is_traced_to_the_sheets_rows_and_reported(folder, query):
     text = command("explain", "Redoubt Lake", 2005, "--project", folder).stdout
     for place in ("Weir - Filled, rows 4 to 123", "Summary Data, row 32", "Escapement Age, row 32"):

@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Any, cast
 import duckdb
 
 from ....ingest.opening.data_files import data_files, sha256
-from ....schema import meta
 from ....schema.errors import DataError, Finding, PublishError, UsageError, in_order, suggest
 from ....schema.settings import SETTINGS_FILE, Settings
 from ...addresses import download_rows, not_yet_fetched
-from ...database import Connection, relations, write_rows
+from ...database import Connection, relations
 from ...project import Project
 from ..progress import Progress, collector_paused
 from ..publishing.publish import Publication
@@ -162,7 +161,6 @@ class Inputs:
         assert self.raw
         before, names = relations(connection), _names(self.raw)
         load_raw(connection, self.raw)
-        write_rows(connection, meta.CORRECTIONS, self.raw.corrections)
         rows: Counter[tuple[str, str, str]] = Counter()
         for origin in self.raw.origins:
             rows[origin.file, f"raw.{origin.table}", origin.layout] += origin.rows

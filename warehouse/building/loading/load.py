@@ -6,13 +6,15 @@ import polars as pl
 
 from ....schema.catalog import INPUT_TABLES
 from ....schema.inputs import SOURCE_COLUMNS, YEAR_IN_DATE
+from ....schema.meta import CORRECTIONS
 from ....schema.raw import ORIGIN, RawData
 from ....schema.tables import Column, text
-from ...database import Connection, append, create
+from ...database import Connection, append, create, write_rows
 
 
 def load_raw(connection: Connection, raw: RawData) -> None:
-    """Create every raw table, empty ones too. Each frame is released as it is written."""
+    """Create every raw table, empty ones too, and meta.corrections. Each frame is released as it is written."""
+    write_rows(connection, CORRECTIONS, raw.corrections)
     sheets = pl.Series([origin.sheet for origin in raw.origins], dtype=pl.Categorical)
     for name, declared in INPUT_TABLES.items():
         frame = raw.frames.pop(name)

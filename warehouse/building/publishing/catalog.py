@@ -57,6 +57,7 @@ def declared_layout() -> dict[str, Any]:
         stages.record("inputs", "", [".".join(name) for name in relations(connection)], None)
         run_core_models(connection, models, stages)
         for table in _results_and_meta():
-            create(connection, table)
+            if table is not meta.CORRECTIONS:
+                create(connection, table)
         keys = our_tables(models)
         return {name: layout | {"key": keys.get(name, [])} for name, layout in described(connection).items()}
