@@ -16,7 +16,7 @@ from scipy.special import chdtrc, kl_div
 STUDY = ("population", "year", "reach")
 RESULTS = {
     **dict.fromkeys(("fish", "standard_error", "poolings", "chi_square", "fit_p_value"), pl.Float64),
-    **dict.fromkeys(("unpooled_fish", "unpooled_error"), pl.Float64),
+    **dict.fromkeys(("unpooled_fish", "unpooled_error", "fewest_recaptures"), pl.Float64),
     **dict.fromkeys(("release_strata", "recovery_strata", "terms", "reason"), pl.String),
 }
 FIRST_STEPS = 200
@@ -140,6 +140,7 @@ def estimate(study: Study) -> dict[str, Any]:
                     "standard_error": error,
                     "chi_square": round(fitted.chi_square, 3),
                     "fit_p_value": round(chdtrc(freedom, fitted.chi_square), 4) if freedom else None,
+                    "fewest_recaptures": study.recaptured.sum(axis=1).min(),
                     "release_strata": "; ".join(study.releases),
                     "recovery_strata": "; ".join(study.recoveries),
                     "terms": " + ".join(map("{:,g} x {:.3f}".format, study.marked, fitted.fish_per_mark)),

@@ -86,7 +86,7 @@ WITH parts AS (
   FROM parts WHERE factors < most_factors AND total_spawners IS NOT NULL
   UNION ALL
   SELECT 'warning', population, NULL, 'it has expansion_factors, but no dam counts or surveys for them to apply to.'
-  FROM raw.expansion_factors WHERE population NOT IN (SELECT population FROM parts)
+  FROM raw.expansion_factors WHERE female_fraction IS NULL AND population NOT IN (SELECT population FROM parts)
 )
 SELECT DISTINCT
   severity::TEXT AS severity,

@@ -15,6 +15,11 @@ WITH years AS (
   LEFT JOIN core.spawners AS spawners ON spawners.population = spans.population AND spawners.year = spans.year
   WHERE NOT is_empty_line
   WINDOW same_population AS (PARTITION BY spans.population)
+), streams AS (
+  SELECT population, source, COALESCE('reach ' || reach, 'part "' || part || '"') AS stream, MIN(year) AS first_year, MAX(year) AS last_year
+  FROM steps.part_cells
+  WHERE NOT is_missed AND population IN (SELECT population FROM core.part_fills WHERE reason IS NULL)
+  GROUP BY population, source, part, reach
 ), found AS (
   SELECT 'warning' AS severity, population, year, 'spawners are unknown in {years}. The gap is not filled.' AS message
   FROM years WHERE is_in_series AND fish IS NULL
@@ -37,6 +42,11 @@ WITH years AS (
   FROM core.part_fills
   SEMI JOIN (SELECT population, year FROM years WHERE fish IS NULL) AS lacking USING (population, year)
   WHERE reason IS NOT NULL
+  UNION ALL
+  SELECT 'warning', population, NULL,
+    'the counts of ' || ARG_MIN(stream, (last_year, stream)) || ' end before those of ' || ARG_MAX(stream, (first_year, stream))
+    || ' begin, and each is filled in the other''s years. If they are the same water, give them one name, or its fish count twice.'
+  FROM streams GROUP BY population, source HAVING MIN(last_year) < MAX(first_year)
   UNION ALL
   SELECT 'warning', wanted.population, NULL,
     'gap_fills filled nothing: it has no gap, the other series lacks those years, or they share fewer than five.'

@@ -40,7 +40,9 @@ WITH curves AS (
   UNION ALL
   SELECT 'warning', population, year,
     COALESCE('in reach ' || reach || ', ', '') || 'a visit of {years} has no count of redds or fish and adds nothing, so spawners may be low. Write 0 if none were found.'
-  FROM steps.reach_counts WHERE blank_visits > 0 AND (population, year) IN (SELECT (population, year) FROM steps.reach_estimates WHERE amount IS NOT NULL)
+  FROM steps.reach_counts AS counts
+  ANTI JOIN core.part_fills AS filled ON filled.population = counts.population AND filled.year = counts.year AND filled.reach = counts.reach
+  WHERE blank_visits > 0 AND (population, year) IN (SELECT (population, year) FROM steps.reach_estimates WHERE amount IS NOT NULL)
 ), found AS (
   SELECT * FROM doubts
   UNION ALL BY NAME

@@ -7,7 +7,7 @@ MODEL (
 
 WITH studies AS (
   SELECT DISTINCT ON (pooled.population, pooled.year, pooled.reach)
-    pooled.*, apart.fish AS darroch, apart.standard_error AS darroch_error, reason, poolings, release_strata, recovery_strata, fit_p_value,
+    pooled.*, apart.fish AS darroch, apart.standard_error AS darroch_error, reason, poolings, release_strata, recovery_strata, fit_p_value, fewest_recaptures,
     @mark_recapture_method = 'darroch' AND apart.fish IS NOT NULL AS is_darroch, source_file, source_sheet, source_row
   FROM core.mark_recapture AS pooled
   JOIN raw.mark_recapture AS given ON given.population = pooled.population AND given.year = pooled.year AND given.reach IS NOT DISTINCT FROM pooled.reach
@@ -45,6 +45,7 @@ WITH studies AS (
         'the stratified estimate of {years} was impossible until strata were pooled (releases ' || release_strata || ', and recoveries ' || recovery_strata || '). It is '
         || FORMAT('{:,}, against Chapman''s {:,}', ROUND(darroch)::BIGINT, ROUND(fish)::BIGINT) || '. To pool them otherwise, add up rows or columns in the file.'
     END,
+    CASE WHEN is_darroch AND fewest_recaptures < 7 THEN 'a stratum of {years} has under 7 recaptures, so the stratified estimate is rough, and probably high. Pool it with a neighbour.' END,
     CASE WHEN is_darroch AND fit_p_value < 0.05 THEN 'the stratified model fits the study of {years} badly (p under 0.05), so its standard error is too small.' END
   ]) AS message
   FROM studies

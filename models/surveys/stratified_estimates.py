@@ -14,6 +14,7 @@ COLUMNS = {
     "release_strata": ("TEXT", "The release strata that were used, with + between those that were pooled"),
     "recovery_strata": ("TEXT", "The recovery strata, likewise"),
     "poolings": ("INT", "Pairs of neighbouring strata that were pooled to make the estimate possible"),
+    "fewest_recaptures": ("DOUBLE", "Recaptures of the release stratum that has fewest, after any pooling"),
     "terms": ("TEXT", "Each release stratum's marks and its fish per mark, which add up to fish"),
     "chi_square": ("DOUBLE", "Pearson's chi-square of the fit"),
     "fit_p_value": ("DOUBLE", "Of the test of that fit; NULL for a square matrix, which fits exactly"),

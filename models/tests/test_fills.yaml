@@ -138,6 +138,9 @@ test_a_filled_reach_adds_to_its_part_and_a_measured_source_comes_first:
 test_a_gap_is_a_warning_and_a_small_fill_a_note:
   model: checks.spawners
   inputs:
+    steps.part_cells:
+      columns: {population: text, source: text, part: text, reach: text, year: int, fish: double, is_missed: boolean}
+      rows: []
     core.gap_fills:
       columns: {population: text, part: text, year: int, natural_spawners: double, total_spawners: double, r_squared: double, shared_years: int}
       rows: []
@@ -157,7 +160,7 @@ test_a_gap_is_a_warning_and_a_small_fill_a_note:
         - {population: A, total_spawners: 9, year: 2001, is_filled: false}
         - {population: A, total_spawners: 9, year: 2003, is_filled: true}
     core.part_fills:
-      columns: {part: text, natural_spawners: double, total_spawners: double, reason: text}
+      columns: {source: text, part: text, reach: text, natural_spawners: double, total_spawners: double, reason: text}
       rows:
         - {population: A, year: 2003, filled_share: 0.1, years_counted: 9}
   outputs:

@@ -200,6 +200,9 @@ test_live_counts_that_start_near_their_peak_are_a_warning:
       rows: []
     raw.live_counts: []
     raw.fish_days: []
+    core.part_fills:
+      columns: {population: text, reach: text, year: int}
+      rows: []
     core.fish_days:
       columns: {reach: text, fish_days: double, first_count: double, last_count: double, peak_count: double, longest_gap: int, surveyed_share: double}
       rows:

@@ -54,6 +54,8 @@ TABLES = {
     + hours("Gappy", [9] * 11 + [""] * 13, day=2)
     + hours("Gappy", [""] * 8 + [1] * 8 + [3] * 8, day=3)
     + hours("Video", ["-", 5, "-", 7], minutes="")
+    + hours("Weir", [5], minutes="", first=8)
+    + hours("Weir", [""], minutes="", first=9, day=2)
     + hours("Window", [5] * 16, minutes=50, first=4)
     + hours("Daytime", [5] * 16, minutes=50, first=4)
     + "Dam,2001-07-01,,,,400\nDam,2001-07-02,,,,400\nDam,2001-07-03,,,,100\n",
@@ -73,6 +75,7 @@ TABLES = {
     + streams("Index", GROWING)
     + streams("Pink", PINK)
     + streams("Odd", ODD)
+    + streams("Split", {2001: (10, "", 80), 2002: ("", 10, 80)})
     + "".join(f"{name},{year},,100\n" for name in ("Keyed", "Misread") for year in (1996, 2001)),
     "populations": "population,species,youngest_age\nPink,pink,\nOdd,pink,\nAdults,,4\nMisread adults,,4\n",
     "age_samples": "population,year,age,known_age,sex,length,count\n"
@@ -170,6 +173,7 @@ def test_a_day_of_one_shift_is_missed_and_then_filled(basin):
 
 
 def test_hours_without_minutes_just_add_up(basin):
+    assert basin.rows("SELECT fish, days_missing FROM core.passage WHERE site = 'Weir'") == [(5, 1)]
     assert basin.rows("SELECT fish, standard_error FROM core.passage WHERE site = 'Video'") == [(12, None)]
 
 
@@ -215,6 +219,11 @@ def test_lines_are_filled_apart_and_an_empty_one_not_at_all(basin):
 
 def test_a_survey_of_the_whole_is_no_missed_reach(basin):
     assert spawners(basin, "Renamed") == [(2001, 100), (2002, 100)]
+
+
+def test_a_stream_that_may_have_been_renamed_gets_a_warning(basin):
+    assert 'the counts of part "a" end before those of part "b" begin' in basin.warnings("Split")
+    assert "end before" not in basin.warnings("Index")
 
 
 def test_a_key_gives_unaged_fish_the_ages_of_their_length(basin):
