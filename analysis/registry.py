@@ -1,13 +1,14 @@
 """Every analysis, in the order of running. One may read the results of those before it."""
 
-from . import forecasts, ipm, predator, status, trend, viability, whales
+from . import agencies, forecasts, ipm, names, predator, status, trend, viability, whales
 from .futures import pva
 from .management import harvest_rules, hindcast, hindcast_scores, recovery_targets, sensitivity, sweeps
-from .outlook import ensemble, priors, status_trends
+from .outlook import ensemble, hatchery, priors, status_trends
 from .stock_recruit import adequacy, out_of_sample, recruits_per_spawner, reference_points
 from .stock_recruit import fits as recruit_fits
 
 ANALYSES = (
+    names.ANALYSIS,
     trend.ANALYSIS,
     recruits_per_spawner.ANALYSIS,
     adequacy.ANALYSIS,
@@ -21,6 +22,7 @@ ANALYSES = (
     pva.ANALYSIS,
     ensemble.ANALYSIS,
     ensemble.SCENARIOS,
+    hatchery.ANALYSIS,
     status_trends.ANALYSIS,
     recovery_targets.ANALYSIS,
     sweeps.ANALYSIS,
@@ -29,6 +31,7 @@ ANALYSES = (
     hindcast_scores.ANALYSIS,
     sensitivity.ANALYSIS,
     *viability.ANALYSES,
+    *agencies.ANALYSES,
     *ipm.ANALYSES,
     *forecasts.ANALYSES,
     harvest_rules.ANALYSIS,

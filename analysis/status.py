@@ -2,23 +2,29 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ..schema.errors import spans
 from ..schema.settings.outlook import ENSEMBLE
+from ..schema.settings.scenarios import Scenario
 from ..schema.tables import DATA_FLAGS, POPULATION, Table, integer, number, text
-from . import time_series
 from .contract import Analysis, Skip, Task
-from .futures import risk
+from .futures import conditions, pva, risk
 from .futures.conditions import Conditions, scenario_of
 from .outlook import counts, ensemble
+from .outlook.hatchery import DEPENDENCE
 from .predator.tables import EFFECTS
-from .trend import TREND
+from .trend import LINE_TRENDS, TREND, failing_lines
 
 RECENT_YEARS, FEW_COUNTS = 5, 15
+# Two risks assume alike if their survival of harvest and predation differs by this share at most, and their hatchery
+# spawners by this share of all spawners.
+ALIKE = 0.05
+# A risk rests on hatchery fish if it is so much higher without them.
+MUCH_HIGHER = 0.1
 # The order in which other methods stand in for the outlook.
 STAND_INS = ("ricker_pva", "ipm", "joint_ipm", "capm", "popcycle", "predator")
 
@@ -28,12 +34,22 @@ STATUS = Table(
     (
         POPULATION,
         integer("last_year", "Last year with a count of spawners"),
-        number("natural_spawners", "Mean natural spawners of the five years up to then"),
+        number(
+            "natural_spawners", "Mean natural spawners of the five years up to then, or of the whole cycles in them"
+        ),
         number("percent_change", "Their trend in percent a year, as in results.trend"),
         number("risk_25_years", "Risk within 25 years, which is as far as the outlook has been tested"),
         number("risk_100_years", "Risk within 100 years"),
-        number("lowest_risk", "Lowest 100-year risk among all the models that ran, what-if scenarios aside"),
+        number(
+            "lowest_risk",
+            "Lowest 100-year risk among the models that assume about the same losses, hatchery fish and threshold",
+        ),
         number("highest_risk", "Highest 100-year risk among them"),
+        number(
+            "risk_without_hatchery",
+            "Risk within 100 years with no hatchery spawners: from results.hatchery_dependence, but at least "
+            "risk_100_years, which it is where that assumes none. NULL if that assumes some, and there is no fit",
+        ),
         DATA_FLAGS,
         text(
             "cautions", "In words, what could make its risks mislead, with ; between them. NULL if nothing stands out"
@@ -49,6 +65,16 @@ STATUS = Table(
         integer("models", "Models behind lowest_risk and highest_risk, counting each rrs"),
     ),
     key=("population",),
+)
+RESULTS_READ = (
+    TREND,
+    LINE_TRENDS,
+    ensemble.OUTLOOK,
+    DEPENDENCE,
+    risk.RISK,
+    risk.RISK_BY_YEAR,
+    risk.ASSUMPTIONS,
+    EFFECTS,
 )
 CASE = ("method", "model", "rrs", "scenario")
 
@@ -71,6 +97,53 @@ def _risks(task: Task) -> dict[tuple[Any, ...], dict[int, float]]:
     return found
 
 
+class Assumed(NamedTuple):
+    """As much of what a risk assumed as decides whether another compares with it. NaN is unknown."""
+
+    survival: float
+    hatchery_spawners: float
+    threshold: float
+
+    def is_like(self, other: "Assumed", spawners: float) -> bool:
+        limits = (ALIKE * self.survival, ALIKE * (spawners + self.hatchery_spawners), 0)
+        return not (abs(np.subtract(self, other)) > limits).any()
+
+
+def _assumed(task: Task, observed: Conditions, case: tuple[Any, ...]) -> Assumed:
+    if case[0] == ensemble.METHOD:
+        recent, survival = Scenario.recent(task.settings.outlook.recent_years), np.nan
+        with suppress(Skip):
+            survival = (1 - observed.loss("harvest", recent).mean) * (1 - observed.loss("predation", recent).mean)
+        hatchery = observed.by_origin[1][-recent.recent_years :].mean()
+        return Assumed(survival, hatchery, task.settings.pva.quasi_extinction_threshold)
+    rows = (row for name in (risk.ASSUMPTIONS.name, risk.RISK.name) for row in task.tables[name].to_dicts())
+    known = {name: value for row in rows if tuple(map(row.get, CASE)) == case for name, value in row.items()}
+    harvest, predation, threshold = np.array([*map(known.get, ("harvest_rate", "predation_rate", "threshold"))], float)
+    return Assumed((1 - harvest) * (1 - np.nan_to_num(predation)), known.get("hatchery_spawners") or 0, threshold)
+
+
+def _compared(
+    task: Task, observed: Conditions, risks: dict[tuple[Any, ...], dict[int, float]], spawners: float
+) -> tuple[list[float], float | None]:
+    """The 100-year risks that assume what the headline does, and the risk without hatchery fish."""
+    if not risks:
+        return [], None
+    assumed, headline = {case: _assumed(task, observed, case) for case in risks}, next(iter(risks))
+    alike = {
+        case: found[100]
+        for case, found in risks.items()
+        if 100 in found and assumed[headline].is_like(assumed[case], spawners)
+    }
+    without = None
+    for row in task.tables[DEPENDENCE.name].to_dicts():
+        # Where the PVA is the more hopeful model, losing hatchery fish must not look like a gain.
+        without = max(row["risk_without_hatchery"], risks[headline].get(100, 0))
+        fit = (pva.METHOD, row["model"], row["rrs"])
+        if headline[0] == ensemble.METHOD and all(case[:3] != fit for case in alike):
+            alike[fit] = row["risk_with_hatchery"]
+    return list(alike.values()), without if assumed[headline].hatchery_spawners else risks[headline].get(100)
+
+
 def _source(task: Task, cases: list[tuple[Any, ...]], years: int) -> str:
     if cases and cases[0][0] == ensemble.METHOD:
         is_mixed = sum(case[0] == ensemble.METHOD for case in cases) > 2
@@ -87,12 +160,14 @@ def _source(task: Task, cases: list[tuple[Any, ...]], years: int) -> str:
     return f"{cases[0][0]} with the model {cases[0][1]} stands in, since {reason}"
 
 
-def _cautions(task: Task, observed: Conditions, by_100: list[float], latest: int) -> Iterator[str]:
+def _cautions(
+    task: Task, observed: Conditions, by_100: list[float], risk_100_years: float | None, latest: int
+) -> Iterator[str]:
     years, (natural, hatchery), event = observed.years, observed.by_origin, task.settings.pva
     if not len(years):
         return
-    recent, needed = years > years[-1] - RECENT_YEARS, event.quasi_extinction_years
-    if len(years) >= needed and (natural[-needed:] < event.quasi_extinction_threshold).all():
+    recent = years > years[-1] - RECENT_YEARS
+    if observed.is_already_low(event.quasi_extinction_threshold, event.quasi_extinction_years):
         yield "already under the threshold"
     if years[-1] <= latest - RECENT_YEARS:
         yield f"not counted since {years[-1]}"
@@ -100,32 +175,42 @@ def _cautions(task: Task, observed: Conditions, by_100: list[float], latest: int
         yield f"only {len(years)} years counted" if len(years) > 1 else "only 1 year counted"
     if hatchery[recent].sum() > natural[recent].sum():
         yield "mostly hatchery spawners"
+    for row in task.tables[DEPENDENCE.name].to_dicts():
+        kept = max(row["risk_with_hatchery"], risk_100_years or 0)
+        if row["risk_without_hatchery"] - kept >= MUCH_HIGHER:
+            yield "relies on hatchery fish"
     if np.isnan(observed.natural[recent]).any():
         yield "origin of recent spawners unknown"
+    if observed.lines.is_cyclic:
+        yield f"runs in a {observed.lines.period}-year cycle"
+    for row in failing_lines(task.tables[LINE_TRENDS.name].to_dicts()):
+        yield f"line of {row['last_year']} falling {-row['percent_change']:.0f}% a year"
     with suppress(Skip):
-        series = counts.recent_series(observed, task.settings.pooling.recent_counts)
-        if len(series.lines) > 1:
-            yield f"runs in a {len(series.lines)}-year cycle"
-        if series.dips:
-            yield f"sudden low count in {spans(series.dips)}"
+        if dips := counts.recent_series(observed, task.settings.pooling.recent_counts).dips:
+            yield f"sudden low count in {spans(dips)}"
     if by_100 and max(by_100) - min(by_100) > 0.5:
         yield "models disagree widely"
 
 
 def _describe(task: Task, latest: int) -> None:
-    observed, risks = Conditions(task), _risks(task)
-    cases, by_100 = list(risks), [found[100] for found in risks.values() if 100 in found]
+    # What is doubtful in its conditions was said when they were projected.
+    observed, risks = Conditions(Task(task.population, task.tables, task.settings)), _risks(task)
+    cases, lines = list(risks), observed.lines
     headline, last_year = risks[cases[0]] if cases else {}, max(observed.years, default=None)
+    span = RECENT_YEARS - RECENT_YEARS % lines.period * lines.is_cyclic
+    spawners = last_year and observed.by_origin[0][observed.years > last_year - span].mean()
+    by_100, without_hatchery = _compared(task, observed, risks, spawners or 0)
     task.emit(
         STATUS,
         last_year=last_year,
-        natural_spawners=last_year and observed.by_origin[0][observed.years > last_year - RECENT_YEARS].mean(),
+        natural_spawners=spawners,
         percent_change=task.tables[TREND.name]["percent_change"].first(),
         risk_25_years=headline.get(25),
         risk_100_years=headline.get(100),
         lowest_risk=min(by_100, default=None),
         highest_risk=max(by_100, default=None),
-        cautions="; ".join(_cautions(task, observed, by_100, latest)) or None,
+        risk_without_hatchery=without_hatchery,
+        cautions="; ".join(_cautions(task, observed, by_100, headline.get(100), latest)) or None,
         risk_source=_source(task, cases, len(observed.years)),
         models=len(by_100),
         **dict(zip(CASE, cases[0] if cases else (), strict=False)),
@@ -147,8 +232,8 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="status",
     title="Status",
-    reads=(*time_series.READS, TREND.name, ensemble.OUTLOOK.name, risk.RISK_BY_YEAR.name, EFFECTS.name),
-    settings=("outlook", "pooling", "pva", "rrs", "scenarios", "stock_recruit"),
+    reads=(*conditions.READS, *(table.name for table in RESULTS_READ)),
+    settings=("outlook", "pooling", "pva", "rrs", "stock_recruit", *conditions.SETTINGS),
     returns=(STATUS,),
     run=run,
     is_enabled=lambda _: True,

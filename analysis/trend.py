@@ -1,4 +1,9 @@
-"""The Poisson-lognormal trend in natural spawners (ODFW): log rate = α + β (year − midpoint) + ε."""
+"""The Poisson-lognormal trend in natural spawners (ODFW): log rate = α + β (year − midpoint) + ε.
+
+Each separate line has its own α and midpoint, so that a cycle is neither a trend nor error.
+"""
+
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -16,7 +21,6 @@ DRAWS_PER_CHAIN = 1000
 THINNING = (1, 8, 40)
 SLOPES_PER_DRAW = 16
 LEAST_YEARS_WITH_FISH = 3
-MOST_LINE_RATIO = 10
 
 HIGHEST_DENSITY = (
     number("lower", "Lower bound of the 95% highest-density interval"),
@@ -38,6 +42,12 @@ TREND = Table(
     ),
     key=("population",),
 )
+LINE_TRENDS = Table(
+    "results.line_trends",
+    "The trend of each separate line by itself, for pink and cyclic runs. A line is named by its last year",
+    TREND.columns,
+    key=("population", "last_year"),
+)
 ENVELOPE = Table(
     "results.trend_envelope",
     "Expected natural spawners on the trend line. The extension illustrates the trend, and is no forecast",
@@ -46,72 +56,95 @@ ENVELOPE = Table(
 )
 
 
-def _note_unlike_lines(task: Task, years: np.ndarray, counts: np.ndarray) -> None:
-    if time_series.has_two_lines(task) and np.ptp(years % 2):
-        even, odd = (np.median(counts[years % 2 == line]) + 1 for line in (0, 1))
-        if max(even / odd, odd / even) > MOST_LINE_RATIO:
-            task.note(
-                "warning",
-                "its odd and even years are separate lines of very different size, which one trend and one risk can't "
-                "describe. Give each line a population of its own.",
-            )
+class Fit:
+    """Of the counts of one or more lines."""
+
+    def __init__(self, task: Task, years: np.ndarray, counts: np.ndarray, period: int, *labels: int) -> None:
+        settings = task.settings.trend
+        self.remainders, line = np.unique(years % period, return_inverse=True)
+        # Each further line takes up a year.
+        if len(years) < (needed := settings.min_years + max(len(self.remainders) - 1, 0)):
+            raise Skip(f"it has {counted(len(years), 'year')} of natural spawners, and a trend needs {needed}")
+        if (counts >= 1).sum() < LEAST_YEARS_WITH_FISH:
+            raise Skip(f"fewer than {LEAST_YEARS_WITH_FISH} of its years have a natural spawner")
+
+        # With flat priors the choice of centre changes nothing, and the mean year makes α and β independent.
+        self.period, self.centres = period, np.bincount(line, years) / np.bincount(line)
+        x, key = years - self.centres[line], np.uint64(task.key("trend", *labels))
+        for thin in THINNING:
+            draws = sample_trend(x, counts, line, *settings.sigma_prior, key, CHAINS, DRAWS_PER_CHAIN, thin)
+            self.beta, self.sigma, slope_mean, slope_sd, *self.alphas = draws
+            diagnostics = {str(index): diagnose(each) for index, each in enumerate(np.delete(draws, [2, 3], axis=0))}
+            if has_converged := is_converged(diagnostics):
+                break
+
+        # Each β came from a known normal. Using all of that normal, not the one value, cuts the Monte Carlo error.
+        strata = np.arange(SLOPES_PER_DRAW)[:, None] + task.rng("trend", *labels).random(self.beta.size)
+        percent = 100 * np.expm1(slope_mean.ravel() + slope_sd.ravel() * ndtri(strata / SLOPES_PER_DRAW)).ravel()
+        self.row: dict[str, Any] = {
+            "probability_of_decline": ndtr(-slope_mean / slope_sd).mean(),
+            "percent_change": np.median(percent),
+            **highest_density(percent),
+            "sigma": np.median(self.sigma),
+            "first_year": years[0],
+            "last_year": years[-1],
+            "years": len(years),
+            "rhat": max(d["rhat"] for d in diagnostics.values()),
+            "ess": min(d["ess"] for d in diagnostics.values()),
+            "is_converged": has_converged,
+        }
+
+    def envelope(self, extension: int) -> dict[str, Any]:
+        shown = np.arange(self.row["first_year"], self.row["last_year"] + extension + 1)
+        shown = shown[np.isin(shown % self.period, self.remainders)]
+        line = np.searchsorted(self.remainders, shown % self.period)
+        levels = (np.array(self.alphas) + self.sigma**2 / 2).reshape(len(self.alphas), -1)[line]
+        fitted = np.sort(np.exp(levels + np.outer(shown - self.centres[line], self.beta)))
+        columns = {"year": shown, "median": fitted[:, self.beta.size // 2], **highest_density(fitted)}
+        return columns | {"is_extension": shown > self.row["last_year"]}
+
+
+def failing_lines(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Those rows of results.line_trends that clearly fall, and clearly faster than another."""
+    return [row for row in rows if row["upper"] < min(0, max(other["lower"] for other in rows))]
+
+
+def _fit_each_line(task: Task, years: np.ndarray, counts: np.ndarray, whole: Fit) -> None:
+    rows = []
+    for remainder in whole.remainders.tolist():
+        is_own = years % whole.period == remainder
+        with task.skipping(f"as for its line of {years[is_own][-1]}, "):
+            rows.append(Fit(task, years[is_own], counts[is_own], whole.period, remainder).row)
+            task.emit(LINE_TRENDS, **rows[-1])
+    for row in failing_lines(rows):
+        task.note(
+            "warning",
+            f"its line of {row['last_year']} is falling by {-row['percent_change']:.0f}% a year, unlike another. The "
+            "run's trend and risk hide that, since its risk is that of all lines being low. See results.line_trends.",
+        )
 
 
 def run(task: Task) -> None:
-    settings = task.settings.trend
+    settings, lines = task.settings.trend, time_series.lines_of(task)
     is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
     series = time_series.surveys(task).filter(is_chosen).drop_nulls("natural_spawners")
     years, counts = series["year"].to_numpy(), series["natural_spawners"].to_numpy(writable=True)
-    if len(years) < settings.min_years:
-        raise Skip(f"it has {counted(len(years), 'year')} of natural spawners, and a trend needs {settings.min_years}")
-    if (counts >= 1).sum() < LEAST_YEARS_WITH_FISH:
-        raise Skip(f"fewer than {LEAST_YEARS_WITH_FISH} of its years have a natural spawner")
-
-    # With flat priors the choice of centre changes nothing, and the mean year makes α and β independent.
-    centre = years.mean()
-    for thin in THINNING:
-        alpha, beta, sigma, slope_mean, slope_sd = sample_trend(
-            years - centre, counts, *settings.sigma_prior, np.uint64(task.key("trend")), CHAINS, DRAWS_PER_CHAIN, thin
-        )
-        diagnostics = {"alpha": diagnose(alpha), "beta": diagnose(beta), "sigma": diagnose(sigma)}
-        if is_converged(diagnostics):
-            break
-    else:
+    if lines.is_cyclic:
+        is_kept = lines.has_fish(years, counts)[years % lines.period]
+        years, counts = years[is_kept], counts[is_kept]
+    fit = Fit(task, years, counts, lines.period)
+    if not fit.row["is_converged"]:
         task.note("warning", "the trend has not converged, so its figures are rough.")
-    if leans_on_bound(sigma, *settings.sigma_prior):
+    if leans_on_bound(fit.sigma, *settings.sigma_prior):
         task.note(
             "warning",
             f"its counts vary so much that the trend's sigma sits on its prior's upper bound, "
             f"{settings.sigma_prior[1]:g}. Do not rely on the trend. Check for zeros that stand for no survey.",
         )
-    _note_unlike_lines(task, years, counts)
-
-    # Each β came from a known normal. Using all of that normal, not the one value, cuts the Monte Carlo error.
-    strata = np.arange(SLOPES_PER_DRAW)[:, None] + task.rng("trend").random(beta.size)
-    percent = 100 * np.expm1(slope_mean.ravel() + slope_sd.ravel() * ndtri(strata / SLOPES_PER_DRAW)).ravel()
-    task.emit(
-        TREND,
-        probability_of_decline=ndtr(-slope_mean / slope_sd).mean(),
-        percent_change=np.median(percent),
-        **highest_density(percent),
-        sigma=np.median(sigma),
-        first_year=years[0],
-        last_year=years[-1],
-        years=len(years),
-        rhat=max(d["rhat"] for d in diagnostics.values()),
-        ess=min(d["ess"] for d in diagnostics.values()),
-        is_converged=is_converged(diagnostics),
-    )
-    shown = np.arange(years[0], years[-1] + settings.extension_years + 1)
-    shown = shown[shown % 2 != time_series.empty_line(task)]
-    fitted = np.sort(np.exp((alpha + sigma**2 / 2).ravel() + np.outer(shown - centre, beta)))
-    task.emit(
-        ENVELOPE,
-        year=shown,
-        median=fitted[:, beta.size // 2],
-        **highest_density(fitted),
-        is_extension=shown > years[-1],
-    )
+    task.emit(TREND, **fit.row)
+    task.emit(ENVELOPE, **fit.envelope(settings.extension_years))
+    if len(fit.remainders) > 1:
+        _fit_each_line(task, years, counts, fit)
 
 
 ANALYSIS = Analysis(
@@ -119,7 +152,7 @@ ANALYSIS = Analysis(
     title="Trends",
     reads=time_series.READS,
     settings=("trend",),
-    returns=(TREND, ENVELOPE),
+    returns=(TREND, LINE_TRENDS, ENVELOPE),
     run=run,
     is_enabled=lambda settings: settings.trend.enabled,
 )

@@ -1,4 +1,4 @@
-"""The default forecasts' skill on Bristol Bay, the Willamette and the NOAA populations. Takes about a minute."""
+"""The default forecasts' skill on Bristol Bay, the Willamette, the Fraser and the NOAA populations, in a minute."""
 
 import tempfile
 from pathlib import Path
@@ -9,10 +9,11 @@ from harness import finish, report
 from support.forecasts import Forecasts, with_official_forecasts
 from support.projects import example_project
 
-MODELS = ("ensemble", "sibling", "last_year", "agency", "agency_UW-FRI")
+MODELS = ("ensemble", "sibling", "last_year", "last_cycle", "agency", "agency_UW-FRI")
 TARGETS = {
     "bristol-bay": {"scaled_rmse": {"at_most": 90}, "mape": {"at_most": 37}, "coverage": {"at_least": 88}},
     "willamette-forecast": {"scaled_rmse": {"at_most": 100}, "mape": {"at_most": 34.3}},
+    "brood-tables": {},
     "noaa-populations": {},
 }
 
@@ -22,7 +23,9 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             prepare = with_official_forecasts if targets else example_project
             skill = Forecasts(prepare(example, Path(scratch))).tables["results.forecast_skill"]
-        skill = skill.filter(~pl.col("population").is_in(["Togiak", "Alagnak"]), pl.col("forecasts") >= 10)
+        # Of the brood tables, only the Fraser's are cyclic.
+        left_out = ["Kenai", "Igushik"] if example == "brood-tables" else ["Togiak", "Alagnak"]
+        skill = skill.filter(~pl.col("population").is_in(left_out), pl.col("forecasts") >= 10)
         for model in MODELS:
             rows = skill.filter(model=model, scored_on="all")
             for score in ("scaled_rmse", "mape", "coverage"):

@@ -1,6 +1,6 @@
 """The outlook against history, on NOAA's populations. It takes about three minutes.
 
-The model was chosen on every second ESU in alphabetical order, so the others are reported apart.
+The pooled curve was chosen on every second ESU in alphabetical order, so the others are reported apart.
 """
 
 import tempfile
@@ -80,8 +80,8 @@ def main() -> None:
     )
     is_current = all(abs(found[name] - value) < (0.002 if value < 1 else 1) for name, value in NOAA_RECORD.items())
     report("The report's NOAA_RECORD is current", is_current, at_least=1)
-    report("Brier score", 100 * found["brier_score"], "hundredths", at_most=11)
-    for bound in ({"at_least": 2 / 3}, {"at_most": 1.5}):
+    report("Brier score", 100 * found["brier_score"], "hundredths", at_most=10)
+    for bound in ({"at_least": 0.8}, {"at_most": 1.3}):
         report("Events expected over events seen", found["expected"] / found["seen"], **bound)
     for bound in ({"at_least": 90}, {"at_most": 98}):
         report("Coverage of 95% intervals, one to five years", 100 * near["coverage"], "%", **bound)

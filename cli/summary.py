@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING
 
 from ..report import headline
 from ..report.sections.whales import LISTING as WHALES
-from ..report.wording import about, cautions, change, flag_sentences, low_years, percent, risk, risk_range
+from ..report.wording import (
+    about,
+    cautions,
+    change,
+    flag_sentences,
+    low_years,
+    percent,
+    risk,
+    risk_range,
+    without_hatchery,
+)
 from ..schema.errors import counted, listing
 from ..warehouse.reading.reader import Reader
 from ..warehouse.reading.status import status_of
@@ -37,6 +47,7 @@ COLUMNS: dict[str, Callable[[headline.Row], str]] = {
     "Risk in\n25 years": lambda row: risk(row["risk_25_years"]),
     "In 100\nyears": lambda row: risk(row["risk_100_years"]),
     "100 years,\nall models": risk_range,
+    "100 years,\nno hatchery": without_hatchery,
     "Coming\nrun": lambda row: about(row["run"]),
     "Cautions": lambda row: "; ".join(cautions(row)),
 }

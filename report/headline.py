@@ -15,12 +15,14 @@ RISKS = """
     FROM results.extinction_risk AS risks LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
     ORDER BY risks.rowid
 """
-MOST_COLUMNS = 6
+MOST_COLUMNS, MOST_NAMED = 6, 2
 # Each band of the 25-year risk, from the highest, with the risk at which it begins.
 BANDS = {"60% or more": 0.6, "25 to 60%": 0.25, "5 to 25%": 0.05, "under 5%": 0.0}
 NO_ESTIMATE = "no estimate"
 # The outlook on NOAA's files cut at 1988 and 1998, as benchmarks/outlook_history.py measures it and checks.
-NOAA_RECORD = {"cases": 214, "expected": 43, "seen": 33, "brier_score": 0.103, "base_rate_brier_score": 0.13}
+NOAA_RECORD = {"cases": 214, "expected": 39, "seen": 33, "brier_score": 0.102, "base_rate_brier_score": 0.13}
+# The same on 143 streams of British Columbia, from benchmarks/outlook_streams.py.
+STREAMS_RECORD = {"cases": 528, "expected": 60, "seen": 35, "brier_score": 0.056, "base_rate_brier_score": 0.062}
 
 
 def band_of(status: Row) -> str:
@@ -51,6 +53,7 @@ def findings(status: list[Row]) -> Iterator[str]:
                 f"Of {len(rated)} populations, {top['population']} is the most likely to become quasi-extinct "
                 f"within 25 years, with {chance}."
             )
+    yield from _on_hatcheries([row for row in rated if wording.RELIES in (row["cautions"] or "")])
     if low := [row["population"] for row in status if "already under" in (row["cautions"] or "")]:
         yield f"{_who(low)} {'is' if len(low) == 1 else 'are'} under the threshold already."
     trends = [row for row in status if row["percent_change"] is not None]
@@ -73,6 +76,19 @@ def findings(status: list[Row]) -> Iterator[str]:
         yield f"No 25-year risk could be worked out ({wording.plain(status[0]['risk_source']).removeprefix('none: ')})."
 
 
+def _on_hatcheries(rows: list[Row]) -> Iterator[str]:
+    """Both risks of the populations whose headline could be taken for safety."""
+    rows = sorted(rows, key=lambda row: row["risk_with_hatchery"] - row["risk_without_hatchery"])
+    for row in rows[:MOST_NAMED]:
+        yield (
+            f"{row['population']}'s risk rests on {row['recent_hatchery_spawners']:,.0f} hatchery spawners a year: "
+            f"within 100 years it is {wording.risk(row['risk_100_years'])} with them, and "
+            f"{wording.risk(row['risk_without_hatchery'])} without."
+        )
+    if others := [row["population"] for row in rows[MOST_NAMED:]]:
+        yield f"The risk is also much higher without hatchery fish for {_who(others)}."
+
+
 def _coming_runs(rows: list[Row]) -> Iterator[str]:
     if not rows:
         return
@@ -87,8 +103,10 @@ def _coming_runs(rows: list[Row]) -> Iterator[str]:
         yield f"The run of {top['population']} in {year} is forecast at {run}."
     else:
         total = wording.about(sum(row["run"] for row in rows))
+        means = [row["run_mean"] for row in rows]
+        mean = "" if None in means else f", and their means to {wording.about(sum(means))}"
         yield (
-            f"The forecasts for {year} of {len(rows)} runs add up to {total} fish. The largest is "
+            f"The forecasts for {year} of {len(rows)} runs add up to {total} fish{mean}. The largest is "
             f"{top['population']}, at {run}."
         )
 
@@ -108,6 +126,8 @@ def meaning(status: list[Row], settings: Row) -> Iterator[str]:
     if methods.pop("outlook", None):
         years = counted(settings["outlook"]["recent_years"], "year")
         yield f"The risks are the outlook's, in which harvest and hatchery fish stay as in the last {years}."
+    if any(row["recent_hatchery_spawners"] for row in status):
+        yield "A risk without hatchery fish is the viability analysis's, in those same conditions."
     for method, row in methods.items():
         who = _who([other["population"] for other in status if other["method"] == method])
         yield f"For {who}, {wording.plain(row['risk_source'])}."
@@ -128,6 +148,10 @@ def track_record(reader: Reader, status: list[Row]) -> Iterator[str]:
     if any(row["method"] == "outlook" for row in status):
         yield (
             f"The outlook was run on NOAA's Pacific Northwest data as they stood in 1988 and 1998: {fared(NOAA_RECORD)}"
+        )
+        yield (
+            f"On sockeye, pink, chum and coho streams of British Columbia, {fared(STREAMS_RECORD)} Years that were not "
+            "counted there hide some that came."
         )
     for row in reader.rows(
         "FROM results.risk_scores WHERE origin_year IS NULL AND (method <> 'outlook' OR model = 'ensemble')"

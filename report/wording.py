@@ -16,6 +16,7 @@ METHODS = {
     "popcycle": "PopCycle model",
     "popcycle_qet": "PopCycle model, lower threshold",
 }
+RELIES = "relies on hatchery fish"  # as results.status has the caution
 _CURVES = {"ricker": "Ricker curve", "beverton_holt": "Beverton-Holt curve", "hockey_stick": "hockey-stick curve"}
 _KINDS = {
     "ar1": "runs of good and bad years",
@@ -83,6 +84,11 @@ def risk(probability: float | None) -> str:
 def risk_range(status: Mapping[str, Any]) -> str:
     low, high = risk(status["lowest_risk"]), risk(status["highest_risk"])
     return "one model only" if status["models"] == 1 else f"all {low}" if low == high else f"{low} to {high}"
+
+
+def without_hatchery(status: Mapping[str, Any]) -> str:
+    """Blank where the headline has no hatchery fish to lose."""
+    return risk(status["risk_without_hatchery"] if status["recent_hatchery_spawners"] else None)
 
 
 def assumes(row: Mapping[str, Any]) -> str:

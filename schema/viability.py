@@ -1,7 +1,7 @@
-"""Input tables of the viability analyses."""
+"""Input tables of the viability analyses, and of the statuses that agencies report."""
 
 from .inputs import InputTable, fish, fraction
-from .tables import POPULATION, Column, number, text
+from .tables import POPULATION, YEAR, Column, flag, integer, number, text
 
 ATTRIBUTES = ("abundance_productivity", "spatial_structure", "diversity")
 
@@ -71,4 +71,46 @@ DIVERSITY = InputTable(
     key=("population",),
 )
 
-TABLES: tuple[InputTable, ...] = (EXPERT_RATINGS, SPATIAL_STRUCTURE, DIVERSITY)
+STATUS_BENCHMARKS = InputTable(
+    "raw.status_benchmarks",
+    "How to judge each population's rapid status; leave blank what is unknown. Used when [rapid_status] is enabled",
+    (
+        POPULATION,
+        fish("lower_benchmark", "Spawners under which it is red, such as Sgen", "relabd_lbm"),
+        fish("upper_benchmark", "Spawners from 1.1 times which it may be green, such as 80% of Smsy", "relabd_ubm"),
+        integer(
+            "generation_years",
+            "Years in a generation. Blank: the mean age, or the species' usual one",
+            synonyms=("avg_gen",),
+            minimum=1,
+            maximum=9,
+        ),
+        flag("is_absolute", "Whether its counts are of all its spawners, and no index. Blank: as in [rapid_status]"),
+        text("trend_covariate", "A covariate, such as effective females, whose trends stand for those of its spawners"),
+        flag("is_mean_smoothed", "Whether the long trend compares running generation means. Blank: no"),
+        flag("is_trend_smoothed", "Whether the change is that of the running generation means. Blank: no"),
+        integer("trend_extra_years", "Years added to the three generations of the change", minimum=0, maximum=20),
+        YEAR.but(name="dominant_year", description="Any year of a cycle's line that is judged alone", synonyms=()),
+    ),
+    required=("population",),
+    key=("population",),
+    is_newer=True,
+)
+
+BROODSTOCK = InputTable(
+    "raw.broodstock",
+    "The fish that a hatchery spawned in each year, from which its influence (PNI) is worked out",
+    (
+        POPULATION,
+        YEAR,
+        fish("natural_broodstock", "Natural-origin fish spawned. Blank: that year's broodstock_removed", "nob"),
+        fish("hatchery_broodstock", "Hatchery-origin fish spawned", "hob"),
+        fraction("pnob", "Natural-origin share of the broodstock. It takes the place of the two numbers"),
+    ),
+    required=("population", "year"),
+    one_of=(("hatchery_broodstock", "pnob"),),
+    key=("population", "year"),
+    is_newer=True,
+)
+
+TABLES: tuple[InputTable, ...] = (EXPERT_RATINGS, SPATIAL_STRUCTURE, DIVERSITY, STATUS_BENCHMARKS, BROODSTOCK)

@@ -10,6 +10,8 @@ from .record import mean_known
 LEAST_ERRORS = 3
 # An interval starts from the run's year-to-year changes, which count as so many errors.
 PRIOR_ERRORS = 2
+# A member is left out if its mean squared error is over so many times the best one's.
+MOST_WORSE = 5
 
 
 def _squared_errors(forecasts: np.ndarray, fish: np.ndarray, added: np.ndarray, years: int) -> np.ndarray:
@@ -18,29 +20,35 @@ def _squared_errors(forecasts: np.ndarray, fish: np.ndarray, added: np.ndarray, 
     return np.where(np.isfinite(squares)[..., ::-1].cumsum(axis=-1)[..., ::-1] <= years, squares, np.nan)
 
 
-def combine(guesses: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int) -> tuple[np.ndarray, np.ndarray]:
+def combine(
+    guesses: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1
+) -> tuple[np.ndarray, np.ndarray]:
     """[class] mean of the [member, class] guesses on the log scale, and the weights, ∝ 1 / mean squared log error.
 
-    `earlier` is [member, class, year]. Members are compared on the years that they all forecast.
+    `earlier` is [member, class, year]. Members are compared on the years that they all forecast, and one whose record
+    is far worse than the best is left out.
     """
-    added, is_in = cushion(fish), np.isfinite(guesses)
+    added, is_in = cushion(fish, lines), np.isfinite(guesses)
     is_shared = (np.isfinite(earlier) | ~is_in[..., None]).all(axis=0)
     squares = _squared_errors(np.where(is_shared, earlier, np.nan), fish, added, years)
     precision = np.where(np.isfinite(squares).sum(axis=2) >= LEAST_ERRORS, 1 / (mean_known(squares) + 1e-12), 1)
     weights = np.where(is_in, precision, 0)
+    weights[weights < weights.max(axis=0) / MOST_WORSE] = 0
     weights /= weights.sum(axis=0)
     logs = np.log(np.nan_to_num(guesses) + added[:, 0])
     return np.maximum(np.exp((weights * logs).sum(axis=0)) - added[:, 0], 0), weights
 
 
-def bounds(medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int) -> tuple[np.ndarray, np.ndarray]:
+def bounds(
+    medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1
+) -> tuple[np.ndarray, np.ndarray]:
     """95% bounds of [model, series] medians: Student's t, scaled by the root mean square of earlier log errors."""
-    added = cushion(fish)
+    added = cushion(fish, lines)
     squares = _squared_errors(earlier, fish, added, years)
     # Across a gap, the change is from the last known year.
     is_known = np.isfinite(fish)
     latest = np.maximum.accumulate(np.where(is_known, np.arange(fish.shape[1]), 0), axis=1)
-    changes = _squared_errors(np.take_along_axis(fish, latest, axis=1)[:, :-1], fish[:, 1:], added, years)
+    changes = _squared_errors(np.take_along_axis(fish, latest, axis=1)[:, :-lines], fish[:, lines:], added, years)
     count = np.isfinite(squares).sum(axis=2) + PRIOR_ERRORS
     # An age that was sampled only once borrows the changes of the last series, the whole run.
     prior = mean_known(changes)
@@ -50,3 +58,17 @@ def bounds(medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: in
     return np.clip((medians + added) / factor - added, 0, medians), np.maximum(
         (medians + added) * factor - added, medians
     )
+
+
+def means(medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int) -> np.ndarray:
+    """[model, series] expected fish, where the last series is the sum of the others.
+
+    Each median is scaled by the fish that came over those forecast in earlier years: a ratio estimate, which one wild
+    miss of a small run can't blow up as it does exp(σ² / 2). It starts from `PRIOR_ERRORS` years of no error.
+    """
+    is_used = np.isfinite(_squared_errors(earlier, fish, cushion(fish), years))
+    came, said = (np.where(is_used, values, 0).sum(axis=2) for values in (fish, earlier))
+    prior = PRIOR_ERRORS * np.nan_to_num(mean_known(fish[:, -years:])) + 1e-30
+    found = medians * np.maximum((came + prior) / (said + prior), 1)
+    found[:, :-1] *= found[:, -1:] / (found[:, :-1].sum(axis=1, keepdims=True) + 1e-300)
+    return found

@@ -1,6 +1,7 @@
 """The forecast models. Each gives every age class's next return from a `Past`, or NaN with the reason."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -38,10 +39,11 @@ def _guess(fish: np.ndarray, reason: str) -> Guess:
     return Guess(fish, np.where(np.isnan(fish), reason, ""))
 
 
-def cushion(fish: np.ndarray) -> np.ndarray:
-    """[series, 1] what is added to the fish before taking their logarithm."""
-    usual = np.fmax(mean_known(fish[:, -CUSHION_YEARS:]), mean_known(fish) / 1000)
-    return np.fmax(CUSHION * usual, 1e-30)[:, None]
+def cushion(fish: np.ndarray, lines: int = 1) -> np.ndarray:
+    """[series, 1] what is added to the fish before taking their logarithm. It goes by the weakest line."""
+    recent = fish[:, -CUSHION_YEARS:]
+    weakest = np.fmin.reduce([mean_known(recent[:, line::lines]) for line in range(lines)])
+    return np.fmax(CUSHION * np.fmax(weakest, mean_known(fish) / 1000), 1e-30)[:, None]
 
 
 def _regress(
@@ -53,7 +55,7 @@ def _regress(
     per: np.ndarray | None = None,
 ) -> Guess:
     """Fit ln(fish / per) to an intercept and the [class, year, predictor] x. `drifts` are of the first coefficients."""
-    added, size = cushion(fish), x.shape[2]
+    added, size = cushion(fish, past.lines), x.shape[2]
     per = np.ones(x.shape[:2]) if per is None else per
     y = np.log((fish + added) / per[:, :-1])
     is_used = np.isfinite(y) & np.isfinite(x[:, :-1]).all(axis=2)
@@ -88,15 +90,17 @@ def last_cycle(past: Past, _least: int) -> Guess:
     return _guess(fish, "the return of one cycle ago is unknown" if past.cycle else "there are no ages")
 
 
-def drifting_mean(past: Past, least: int) -> Guess:
-    """ln y = c[t]: a mean that trusts recent years as far as the record says it should."""
-    guess = _regress(past, past.fish, past.covariates[..., :0], [LEVEL_DRIFTS], 2)
-    return guess.otherwise(_guess(mean_known(past.fish), ""))
+def drifting_mean(past: Past, _least: int) -> Guess:
+    """ln y = c[t]: a mean of the coming line's years that trusts recent ones as far as the record says it should."""
+    own = slice(past.fish.shape[1] % past.lines, None, past.lines)
+    fish = past.fish[:, own]
+    guess = _regress(replace(past, lines=1), fish, past.covariates[:, own, :0], [LEVEL_DRIFTS], 2)
+    return guess.otherwise(_guess(mean_known(fish), "")).otherwise(_guess(mean_known(past.fish), ""))
 
 
 def _on_siblings(past: Past, others: np.ndarray, drifts: list[tuple[float, ...]], least: int) -> Guess:
     siblings = past.siblings
-    x = np.concatenate([np.log(siblings + cushion(siblings[:, :-1]))[..., None], others], axis=2)
+    x = np.concatenate([np.log(siblings + cushion(siblings[:, :-1], past.lines))[..., None], others], axis=2)
     return (
         _regress(past, past.measured, x, drifts, least)
         .unless(siblings[:, -1] <= 1e-6 * mean_known(siblings), "no siblings were seen last year")

@@ -7,7 +7,8 @@ import polars as pl
 
 from ...schema.errors import counted
 from ..contract import Skip, Task
-from ..time_series import covariate_series, has_two_lines
+from ..lines import MOST_FISH, Lines, judge
+from ..time_series import covariate_series
 
 READS = (
     "core.run_by_age",
@@ -44,7 +45,9 @@ class Past:
     siblings: np.ndarray
     parents: np.ndarray
     covariates: np.ndarray  # [class, year, covariate]
-    cycle: int  # columns back to the parents of the commonest age; 0 without ages
+    cycle: int  # columns back to the line's last run, or else to the parents of the commonest age; 0 with neither
+    lines: int  # among its columns
+    period: int  # the run's lines
 
 
 def mean_known(values: np.ndarray) -> np.ndarray:
@@ -80,7 +83,9 @@ class Record:
         rows = {key[:2]: row for row, key in enumerate(classes)}
         self._sibling = np.array([rows.get((age - 1, fresh), -1) for age, fresh, _ in classes])
         self._reconstructed = runs.filter(method="reconstruction")["year"].unique().to_list()
-        self._has_two_lines = has_two_lines(task)
+        self._species = next(iter(tables["core.populations"]["species"]), None)
+        counted_fish = pl.max_horizontal("natural_spawners", "total_spawners")
+        self._spawners = surveyed.filter(~pl.col("is_filled")).select("year", counted_fish).to_numpy().T
 
         rrs = task.settings.rrs[0]
         effective = pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners")
@@ -141,14 +146,29 @@ class Record:
         fish, _, _, run = self._known(self.years[-1] + 1)
         return np.where(self._is_in_run[:, None], fish, 0), run
 
-    def before(self, year: int) -> Past:
+    def _lines(self, year: int, ages: np.ndarray, shares: np.ndarray, run: np.ndarray) -> Lines:
+        """As they would have been judged before a year: from the spawners, or from the runs if they are far more."""
+        years, fish = self._spawners[:, self._spawners[0] < year]
+        if 2 * len(years) < (is_known := np.isfinite(run)).sum():
+            years, fish = self.years[: len(run)][is_known], run[is_known]
+        by_age = np.bincount(ages[ages != UNKNOWN], shares[ages != UNKNOWN])
+        lines = judge(self._species, by_age, years.astype(int), fish)
+        # Where ages are mixed, siblings carry a cycle, and tell when it breaks down, as the Kvichak's did.
+        is_mixed = lines.is_cyclic and by_age.any() and shares[ages == lines.period].sum() < MOST_FISH
+        return Lines() if is_mixed else lines
+
+    def before(self, year: int, period: int | None = None) -> Past:
+        """With so many lines, or as they were judged then."""
         fish, rows, shares, run = self._known(year)
         ages = self.ages[rows]
-        step = 2 if self._has_two_lines else 1
+        period = period or self._lines(year, ages, shares, run).period
+        # Two lines are as good as two populations. With more, a line alone has too few years to fit.
+        is_by_line = period == 2
+        step = 2 if is_by_line else 1
         upto = np.arange(len(run) % step, len(run) + 1, step)
         columns = upto[:-1]
         is_known = np.isfinite(run[columns])
-        if self._has_two_lines and not (run[columns] > 0).any():
+        if is_by_line and not (run[columns] > 0).any():
             raise EmptyLine("its line has no fish")
         if is_known.sum() < LEAST_YEARS:
             raise Skip(f"it has {counted(int(is_known.sum()), 'year')} with a known run, and needs {LEAST_YEARS}")
@@ -163,7 +183,7 @@ class Record:
             # Counted jacks are surer than sampled ones, unless their record is the shorter and too short.
             needed = np.minimum(np.isfinite(younger).sum(axis=1), self._task.settings.forecast.min_years + 1)
             younger[is_main & (np.isfinite(jacks).sum() >= needed)] = jacks
-        lags = np.full(len(rows), 2) if self._has_two_lines else np.maximum(ages, 0)
+        lags = np.where(ages == UNKNOWN, 2 * is_by_line, ages)
         covariates = [values[lags if by_brood else np.ones_like(lags)] for values, by_brood in self._covariates]
         return Past(
             columns=columns,
@@ -174,7 +194,9 @@ class Record:
             siblings=np.c_[np.full(len(rows), np.nan), younger][:, upto],
             parents=self._parents[lags][:, upto],
             covariates=np.stack(covariates, axis=2)[:, upto] if covariates else np.zeros((len(rows), len(upto), 0)),
-            cycle=int(lags[by_age.argmax()]) // step,
+            cycle=(period if period > 1 else int(lags[by_age.argmax()])) // step,
+            lines=period // step,
+            period=period,
         )
 
 

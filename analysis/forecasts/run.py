@@ -1,12 +1,15 @@
 """Steps through a population's years, and forecasts each from those before it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from ...schema.errors import spans
-from ...schema.settings.forecast import AGENCY, ENSEMBLE
+from ...schema.settings.forecast import AGENCY, ENSEMBLE, USUAL_MEMBERS
 from ..contract import Analysis, Skip, Task
 from ..ipm import tables as ipm
 from . import ensemble
@@ -23,9 +26,11 @@ class Forecaster:
     def __init__(self, task: Task) -> None:
         self.task, self.record = task, Record(task)
         self.names = [*MODELS, ENSEMBLE]
-        # [model, class, year], and [model, year] for the whole run, which may have had no ages at first.
-        self._classes = np.full((len(self.names), *self.record.observed()[0].shape), np.nan)
-        self._totals = self._classes[:, 0].copy()
+        # By the number of lines that they assumed: [model, class, year], and [model, year] for the whole run, which
+        # may have had no ages at first; and the first year that they lack.
+        blank = np.full((len(self.names), *self.record.observed()[0].shape), np.nan)
+        self._made = defaultdict[int, tuple[np.ndarray, np.ndarray]](lambda: (blank.copy(), blank[:, 0].copy()))
+        self._next = defaultdict[int, int](lambda: int(self.record.years[1]))
         self._fish, self._runs = self.record.observed()
 
     def observed(self, year: int, age: int | None) -> float:
@@ -37,35 +42,57 @@ class Forecaster:
         # A class that has never had a fish may be blank.
         return np.nansum(fish) if np.isfinite(fish).any() and np.isfinite(self._runs[column]) else np.sum(fish)
 
-    def forecast(self, year: int) -> None:
-        past, settings = self.record.before(year), self.task.settings.forecast
-        column, is_next = year - self.record.years[0], year > self.record.last_year
+    def _members(self, past: Past) -> Sequence[str]:
+        """Unless the settings name them, a cyclic run also has its line's last run to choose from."""
+        return self.task.settings.forecast.ensemble or [*USUAL_MEMBERS, *["last_cycle"] * (past.lines > 1)]
+
+    def _guess(self, past: Past, year: int) -> tuple[dict[str, Guess], np.ndarray]:
+        """Each model's guess, which is kept, and the ensemble's weights."""
+        settings, column, (classes, totals) = (
+            self.task.settings.forecast,
+            year - self.record.years[0],
+            self._made[past.period],
+        )
         guesses = {
             name: model(past, settings.min_years)
             for name, model in MODELS.items()
             if name != "covariates" or past.covariates.size
         }
         own = np.array([guesses[name].fish if name in guesses else past.ages * np.nan for name in MODELS])
-        earlier = self._classes[:, past.rows][..., past.columns]
-        members = [self.names.index(name) for name in settings.ensemble]
-        combined, weights = ensemble.combine(own[members], earlier[members], past.measured, settings.error_years)
+        earlier = classes[:, past.rows][..., past.columns]
+        members = [self.names.index(name) for name in self._members(past)]
+        combined, weights = ensemble.combine(
+            own[members], earlier[members], past.measured, settings.error_years, past.lines
+        )
         own = np.vstack([own, combined])
         fish = np.where(np.isnan(own), guesses[SIMPLEST].fish, own)
-        self._classes[:, past.rows, column], self._totals[:, column] = fish, fish.sum(axis=1)
+        classes[:, past.rows, column], totals[:, column] = fish, fish.sum(axis=1)
+        guesses[ENSEMBLE] = Guess(combined, np.where(np.isnan(combined), "none of its members can run", ""))
+        return guesses, weights
+
+    def forecast(self, year: int) -> None:
+        past, settings = self.record.before(year), self.task.settings.forecast
+        # Once a cycle is found, the errors that count are those of forecasts that allow for it.
+        for missed in range(self._next[past.period], year):
+            with suppress(Skip):
+                self._guess(self.record.before(missed, past.period), missed)
+        self._next[past.period] = year + 1
+        (guesses, weights), is_next = self._guess(past, year), year > self.record.last_year
+        classes, totals = self._made[past.period]
+        fish, earlier = classes[:, past.rows, year - self.record.years[0]], classes[:, past.rows][..., past.columns]
 
         ages = [int(age) for age in np.unique(past.ages) if age != UNKNOWN]
         parts = [past.ages == age for age in ages]
         medians = np.column_stack([*(fish[:, part].sum(axis=1) for part in parts), fish.sum(axis=1)])
-        lower, upper = ensemble.bounds(
-            medians,
-            np.stack([*(_sum(earlier[:, part]) for part in parts), self._totals[:, past.columns]], axis=1),
+        record = (
+            np.stack([*(_sum(earlier[:, part]) for part in parts), totals[:, past.columns]], axis=1),
             np.array([*(past.measured[part].sum(axis=0) for part in parts), past.fish.sum(axis=0)]),
             settings.error_years,
         )
+        (lower, upper), means = ensemble.bounds(medians, *record, past.lines), ensemble.means(medians, *record)
         # A scarce age has large errors, but can't outnumber the run.
         upper = np.minimum(upper, upper[:, -1:])
         observed = [self.observed(year, age) for age in (*ages, None)]
-        guesses[ENSEMBLE] = Guess(combined, np.where(np.isnan(combined), "none of its members can run", ""))
         for name, guess in guesses.items():
             if np.isfinite(guess.fish).any() or name == ENSEMBLE:
                 row, notes = self.names.index(name), [_why(guess, part, past, self.record) for part in parts]
@@ -75,6 +102,7 @@ class Forecaster:
                     year=year,
                     age=[*ages, None],
                     median=medians[row],
+                    mean=means[row],
                     lower=lower[row],
                     upper=upper[row],
                     observed=observed,
@@ -88,7 +116,7 @@ class Forecaster:
 
     def _explain(self, year: int, past: Past, guesses: dict[str, Guess], weights: np.ndarray) -> None:
         ages = {"age": past.ages, "fresh_age": self.record.fresh_ages[past.rows]}
-        for name, weight in zip(self.task.settings.forecast.ensemble, weights, strict=True):
+        for name, weight in zip(self._members(past), weights, strict=True):
             if (used := weight > 0).any():
                 classes = {key: np.where(values == UNKNOWN, np.nan, values)[used] for key, values in ages.items()}
                 self.task.emit(

@@ -18,6 +18,9 @@ FORECAST = Table(
         UPPER,
         number("observed", "Fish that came. NULL if that is unknown, as for an age in a year that wasn't sampled"),
         flag("is_next", "Whether this is the coming run, and not a past one"),
+        number(
+            "mean", "The fish to expect on average, which is the figure to add over runs. NULL for ipm and agencies"
+        ),
         text("notes", "Why a simpler model stood in for this age"),
     ),
     key=("population", "model", "year", "age"),

@@ -9,6 +9,7 @@ from ...schema.errors import spans
 from ..contract import Task
 from ..kernels.simulation.projection import Projection
 from ..pooling import PRIORS, PRIORS_THEN
+from ..time_series import lines_then
 from . import conditions
 from .future import Future
 
@@ -20,8 +21,9 @@ def as_of(task: Task, origin: int) -> Task:
     """The task as it would have been then. Nothing later is in its tables, and what it notes is dropped."""
     tables, is_past = task.tables, pl.col("year") <= origin
     broods = tables[BROODS].filter(origin_year=origin)
+    period, empty = lines_then(task, origin)
     then = {
-        "core.populations": tables["core.populations"],
+        "core.populations": tables["core.populations"].with_columns(lines=period, empty_line=pl.lit(empty, pl.Int32)),
         "core.recruits": broods,
         "core.runs": broods.select("harvest_rate", "predation_rate", year="brood_year"),
         "core.covariates": tables["core.covariates"].filter(is_past),

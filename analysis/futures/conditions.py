@@ -16,6 +16,7 @@ READS = (*time_series.READS, "core.runs", "core.recruits")
 SETTINGS = ("scenarios", *broods.SETTINGS)
 # A year of unknown origin is divided as this many of the nearest known years were.
 ORIGIN_YEARS = 5
+FROM_DATA = ("observed", "max", "recent")
 
 
 def scenarios_of(task: Task) -> dict[str, Scenario]:
@@ -39,7 +40,7 @@ class Conditions:
     """
 
     def __init__(self, task: Task, first_year: int | None = None, last_year: int | None = None) -> None:
-        self._task, self.empty_line = task, time_series.empty_line(task)
+        self._task, self.lines = task, time_series.lines_of(task)
         self._first, self._last = first_year or 0, last_year or 9999
         surveys = time_series.surveys(task)
         years = surveys["year"].to_numpy()
@@ -50,9 +51,10 @@ class Conditions:
         self._broodstock = np.nan_to_num(surveys["broodstock_removed"].to_numpy())[is_kept]
         self._later = years[is_counted & (years > self._last)]
 
-    @cached_property
-    def has_two_lines(self) -> bool:
-        return time_series.has_two_lines(self._task)
+    def is_already_low(self, threshold: float, years: int) -> bool:
+        """Whether the last counts meet a rule of so many low years in a row."""
+        needed = self.lines.in_a_row(years)
+        return len(self.years) >= needed and bool((self.by_origin[0][-needed:] < threshold).all())
 
     @cached_property
     def _fitted(self) -> tuple[int, int]:
@@ -105,29 +107,31 @@ class Conditions:
         spawners = natural + (rrs * hatchery if basis == "effective" else 0)
         years = np.arange(self.years[-1] - count + 1, self.years[-1] + 1)
         is_used = self.years >= years[0]
-        initial = np.where(years % 2 == self.empty_line, 0, np.nan)
+        initial = np.where(years % 2 == self.lines.empty, 0, np.nan)
         initial[self.years[is_used] - years[0]] = spawners[is_used]
         if len(unsplit := self.years[is_used & np.isnan(self.natural + self._hatchery)]):
             self._warn(
                 f"projections start from the spawners of {spans(years)}. The origin of those of {spans(unsplit)} is "
                 "unknown, so they are divided as in the nearest years in which it is known."
             )
-        if len(gaps := years[np.isnan(initial)]):
-            source, mean = "the mean of the others", spawners[is_used].mean()
-            is_same_line = self.years % 2 == gaps[-1] % 2
-            if self.has_two_lines and is_same_line.any():
-                source, mean = "the last count of that line", spawners[is_same_line][-1]
-            initial[np.isnan(initial)] = mean
+        stand_ins: dict[str, list[int]] = {}
+        for gap in years[np.isnan(initial)]:
+            source, fish = "the mean of the others", spawners[is_used].mean()
+            if self.lines.period > 1 and len(own := spawners[(self.years - gap) % self.lines.period == 0]):
+                source, fish = "the last count of that line", own[-1]
+            initial[gap - years[0]] = fish
+            stand_ins.setdefault(f"{source}, {fish:,.0f}", []).append(gap)
+        for stand_in, gaps in stand_ins.items():
             self._warn(
                 f"projections start from the spawners of {spans(years)}. Those of {spans(gaps)} are unknown, so "
-                f"{source}, {mean:,.0f}, stands in."
+                f"{stand_in}, stands in."
             )
         if len(self._later):
             self._warn(
                 f"a last_year setting starts a projection in {years[-1]}, so its risk ignores the counts of "
                 f"{spans(self._later)}."
             )
-        return Start(int(years[-1]), initial, basis, self.empty_line, self._returning(rrs))
+        return Start(int(years[-1]), initial, basis, self.lines, self._returning(rrs))
 
     def _returning(self, rrs: float) -> dict[int, Returning]:
         table, last = self._task.tables["core.recruits"], self._task.settings.last_brood_year or 9999
@@ -141,7 +145,7 @@ class Conditions:
 
     def blank_start(self, count: int) -> Start:
         """For a method that starts from numbers of its own."""
-        return Start(int(self.years[-1]) if len(self.years) else None, np.zeros(count), "given", self.empty_line)
+        return Start(int(self.years[-1]) if len(self.years) else None, np.zeros(count), "given", self.lines)
 
     def future(self, scenario: Scenario, start: Start, rrs: float) -> Future:
         hatchery = broodstock = Amount()
@@ -158,10 +162,14 @@ class Conditions:
     def loss(self, kind: str, scenario: Scenario) -> Amount:
         """A scenario's rates of "harvest" or "predation"."""
         choice = getattr(scenario, kind)
+        planned = self._task.tables["core.populations"]["future_harvest_rate"].drop_nulls()
         if choice == "planned":
-            planned = self._task.tables["core.populations"]["future_harvest_rate"].drop_nulls()
             choice = planned[0] if len(planned) else "observed"
-        if choice in ("observed", "max", "recent"):
+        is_unknown = kind == "harvest" and not self._task.tables["core.runs"]["harvest_rate"].count()
+        if choice in FROM_DATA and is_unknown and len(planned):
+            self._task.note("info", f"no year has a harvest rate, so projections use its planned one, {planned[0]:g}.")
+            choice = planned[0]
+        if choice in FROM_DATA:
             found = self._observed(kind, choice, scenario.recent_years)
         else:
             found = Amount(np.array([0.0 if choice == "none" else choice], float))

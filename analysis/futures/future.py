@@ -8,6 +8,7 @@ import numpy as np
 
 from ...schema.errors import spans
 from ..kernels.simulation.projection import Projection
+from ..lines import Lines
 
 
 class Returning(NamedTuple):
@@ -23,12 +24,12 @@ class Start:
     year: int | None  # the last one observed; None for a population without surveys
     spawners: np.ndarray  # [year] or [draw, year]: the parents of the years up to it
     basis: str = "effective"  # as in results.assumptions.start_from
-    empty_line: int | None = None  # see `time_series.empty_line`
+    lines: Lines = field(default_factory=Lines)
     returning: Mapping[int, Returning] = field(default_factory=dict)  # by brood year
 
     def has_run(self, ahead: np.ndarray) -> np.ndarray:
         """Whether fish come back so many years after the start."""
-        return ((self.year or 0) + ahead) % 2 != self.empty_line
+        return ((self.year or 0) + ahead) % 2 != self.lines.empty
 
     def level(self, spawners: Any, basis: str) -> "Start":
         """The same number of spawners, or one for each draw, in each of its years that has a run."""
@@ -63,9 +64,8 @@ class Future:
     def applied_to(self, projection: Projection) -> Projection:
         """A method's dynamics in this future."""
         has_run = self.start.has_run(np.arange(1, projection.years + 1))
-        rules = projection.rules
-        if self.start.empty_line is not None:
-            rules = tuple(replace(rule, years=-(-rule.years // 2), window=-(-rule.window // 2)) for rule in rules)
+        in_a_row = self.start.lines.in_a_row
+        rules = tuple(replace(r, years=in_a_row(r.years), window=in_a_row(r.window)) for r in projection.rules)
         return replace(
             projection,
             alpha=np.asarray(projection.alpha) * self.productivity,
@@ -102,5 +102,5 @@ class Future:
             },
             "productivity_multiplier": self.productivity,
             "capacity_multiplier": self.capacity,
-            "notes": self.notes,
+            "notes": "; ".join(filter(None, (self.start.lines.words, self.notes))) or None,
         }

@@ -156,9 +156,9 @@ def futures_of(task: Task, settings: Pva) -> list[Futures]:
 
 def note_if_already_low(task: Task, observed: Conditions, settings: Pva) -> None:
     """A risk counts projected years only, which a reader of a low one must know."""
-    years = observed.years[-settings.quasi_extinction_years :]
+    years = observed.years[-observed.lines.in_a_row(settings.quasi_extinction_years) :]
     threshold = settings.quasi_extinction_threshold
-    if len(years) == settings.quasi_extinction_years and (observed.by_origin[0][-len(years) :] < threshold).all():
+    if observed.is_already_low(threshold, settings.quasi_extinction_years):
         task.note(
             "warning",
             f"it is quasi-extinct already: natural spawners were under {threshold:g} in {spans(years)}. Its risks are "
@@ -170,6 +170,12 @@ def run(task: Task) -> None:
     settings, (name, scenario) = task.settings.pva, task.part
     for futures in futures_of(task, settings):
         note_if_already_low(task, futures.observed, settings)
+        if futures.observed.lines.is_cyclic:
+            task.note(
+                "warning",
+                f"its {futures.observed.lines.period} lines each start from their own spawners, but share one "
+                "stock-recruit curve, which in time evens out their sizes. The outlook keeps them apart.",
+            )
         case, future = {"method": METHOD, **futures.case, "scenario": name}, futures.future(scenario)
         outcome = futures.run(futures.projection(future))
         risk.emit_outcome(task, case, outcome, future, settings.quasi_extinction_threshold)

@@ -65,7 +65,7 @@ class _Origin:
     def __init__(self, task: Task, year: int) -> None:
         self.task, self.year, self.then = task, year, as_of.as_of(task, year)
         self.known = Conditions(self.then)
-        step = 1 if self.known.empty_line is None else 2
+        step = 1 if self.known.lines.empty is None else 2
         # An origin in an empty line has nothing to count, and projections start a year earlier.
         if not len(self.known.years) or self.known.years[-1] <= year - step or np.isnan(self.known.natural[-1]):
             raise Skip("its spawners of that year are unknown")
@@ -74,9 +74,8 @@ class _Origin:
         measured = time_series.surveys(task).filter(~pl.col("is_filled"))
         self.counts = dict(measured.select("year", "natural_spawners").drop_nulls().rows())
         event = task.settings.pva
-        self.case = history.case_of(
-            self.counts, self.start, event.quasi_extinction_threshold, event.quasi_extinction_years, step
-        )
+        in_a_row = step * self.known.lines.in_a_row(event.quasi_extinction_years)
+        self.case = history.case_of(self.counts, self.start, event.quasi_extinction_threshold, in_a_row, step)
 
     def test_model(self, model: Model) -> None:
         task, known, fitting, rrs = self.task, self.known, self.task.settings.stock_recruit, self.task.settings.rrs[0]

@@ -1,6 +1,7 @@
-"""The model of the counts alone: ln(1 + natural spawners) is a wandering level, plus a passing swing, plus noise.
+"""The model of the counts alone: ln(50 + natural spawners) is a constant, a slow level, a passing swing, and noise.
 
-The level is a random walk with no drift, and the swing is AR(1). It needs no ages, harvest or curve.
+The level and the swing are AR(1). Separate lines share both, and each has an AR(1) part of its own. A count may have
+missed the run altogether. The model needs no ages, harvest or curve.
 """
 
 from dataclasses import replace
@@ -15,13 +16,13 @@ from ..futures.conditions import Conditions
 from ..futures.future import Future
 from ..kernels.curves import HOCKEY_STICK
 from ..kernels.simulation.projection import Projection
-from ..kernels.smoothing import level_filter as kalman
+from ..kernels.smoothing.level_filter import filter_level
+from ..lines import Lines
 from ..pooling import Spread
-from ..time_series import cycle_of
 
 LEAST_COUNTS = 8
-DIP = 100  # times fewer fish than in the years beside it, at which a count is doubted
-ADDED = 1.0  # fish, so that a count of zero has a logarithm
+# Fish added before the logarithm. Small counts are the least exact: 0 and 50 differ no more than 3,000 and 6,000.
+ADDED = 50.0
 # The SDs of the level's step and of the noise, each over the swing's; the swing's φ; and the swing's own SD.
 AXES = {
     "log_walk_ratio": np.linspace(-3.5, 1.0, 10),
@@ -32,98 +33,218 @@ AXES = {
 PARAMETERS = tuple(AXES)
 _SHAPES = [axis.ravel() for axis in np.meshgrid(*list(AXES.values())[:3], indexing="ij")]
 _WALK, _NOISE, _MEMORY = np.exp(_SHAPES[0]), np.exp(_SHAPES[1]), np.tanh(_SHAPES[2])
-# A hockey stick with this β is at its ceiling for any number of parents, so that its recruits are the level itself.
+# Years in which the level forgets all but 1/e of where it was, and the chance of each. Most runs come back to their
+# long-run mean, but one that has only fallen should not be expected to.
+LEVEL_YEARS = {10: 0.75, 200: 0.25}
+# Equally likely pairs of SDs, over the swing's: of a line's own step in one cycle, and between the lines.
+LINE_SDS = ((0.2, 1), (0.7, 1), (0.3, 3), (1.2, 3), (0.2, 15), (1, 15), (3, 15))
+# Lines are taken to swing alike as if for so many steps, and a line's usual step is at least this, in logs.
+ALIKE_STEPS, LEAST_SWING = 4, 0.3
+# The chance that a count missed the run. Only one under 1/BELIED of its line's later counts can have.
+MISS_CHANCE, BELIED = 0.01, 10
+# A line's last counts are pointed out if they are so many times fewer than in so many runs before.
+DIP, USUAL_RUNS = 100, 6
+# The parts of a log count. Each line's own follows these.
+CONSTANT, SWING, LEVEL, FIRST_LINE = range(4)
+# A hockey stick with this β is at its ceiling for any number of parents, so that its recruits are the luck itself.
 _FLAT = 1e6
 
 
 class Series(NamedTuple):
+    """The recent counts of the lines that have fish."""
+
     years: np.ndarray
-    logs: np.ndarray
-    lines: np.ndarray  # as `cycle_of` gives them
+    fish: np.ndarray
+    lines: np.ndarray  # by year modulo the period: the line's number among those, or -1 if it has only strays
+
+    def line_of(self, years: np.ndarray) -> np.ndarray:
+        return self.lines[years % len(self.lines)]
+
+    def _times_fewer(self, others: np.ndarray) -> np.ndarray:
+        """The median of each count's [count, count] others in its line, over the count. 0 with no others."""
+        line = self.line_of(self.years)
+        rows = others & (line[:, None] == line)
+        ordered = np.sort(np.where(rows, self.fish, np.inf), axis=1)
+        medians = ordered[np.arange(len(rows)), rows.sum(axis=1) // 2]
+        return np.where(rows.any(axis=1), medians, 0) / (1 + self.fish)
+
+    def scales(self) -> tuple[np.ndarray, np.ndarray]:
+        """[line] its mean log count, and how much it swings beside the others: a steady line follows them little."""
+        line, logs = self.line_of(self.years), np.log(ADDED + self.fish)
+        runs = np.bincount(line, minlength=self.lines.max() + 1)
+        means, spreads = np.full(len(runs), logs.mean()), np.zeros(len(runs))
+        for index in np.flatnonzero(runs > 1):
+            own = logs[line == index]
+            means[index], spreads[index] = own.mean(), np.log(LEAST_SWING**2 + np.square(np.diff(own)).mean()) / 2
+        steps = np.maximum(runs - 1, 0)
+        return means, np.exp((spreads - np.average(spreads, weights=steps)) * steps / (steps + ALIKE_STEPS))
 
     @property
-    def levelled(self) -> np.ndarray:
-        return self.logs - self.lines[self.years % len(self.lines)]
+    def suspects(self) -> np.ndarray:
+        """Indexes of the counts that later ones belie, the furthest first, up to a third of all."""
+        ratios = self._times_fewer(self.years[:, None] < self.years)
+        order = np.argsort(-ratios, kind="stable")[: len(ratios) // 3]
+        return order[ratios[order] > BELIED]
 
     @property
     def dips(self) -> list[int]:
-        """Years whose count is far under those on both sides, or for the last year under the one before."""
-        logs = self.levelled
-        beside = np.minimum(logs[:-1], np.r_[logs[2:], np.inf])
-        return self.years[1:][logs[1:] < beside - np.log(DIP)].tolist()
+        """The last years of a line, if their counts are far under its usual one. No later count can belie them."""
+        line, since = self.line_of(self.years), self.years[:, None] - self.years
+        is_low = self._times_fewer((since > 0) & (since <= USUAL_RUNS * len(self.lines))) > DIP
+        return [int(self.years[i]) for i in np.flatnonzero(is_low) if is_low[i:][line[i:] == line[i]].all()]
 
 
 def recent_series(observed: Conditions, most_years: int) -> Series:
-    """The lines of a cyclic run move together, but each keeps its own size. Odd and even pinks need no test of that."""
     if (count := len(observed.years)) < LEAST_COUNTS:
         raise Skip(f"it has {counted(count, 'count')} of spawners, and the outlook needs {LEAST_COUNTS}")
     first = min(np.searchsorted(observed.years, observed.years[-1] - most_years + 1), count - LEAST_COUNTS)
-    years, logs = observed.years[first:], np.log(ADDED + observed.by_origin[0][first:])
-    if observed.has_two_lines and np.ptp(years % 2):
-        means = np.array([logs[years % 2 == line].mean() for line in range(2)])
-        return Series(years, logs, means - means.mean())
-    return Series(years, logs, cycle_of(years, logs))
+    years, fish = observed.years[first:], observed.by_origin[0][first:]
+    lines = observed.lines if observed.lines.is_cyclic else Lines()
+    # A line of no fish would pass for one of great steadiness. One that was never counted may have fish.
+    period = lines.period
+    is_live = lines.has_fish(years, fish) | (np.bincount(years % period, minlength=period) == 0)
+    is_kept = is_live[years % period]
+    return Series(years[is_kept], fish[is_kept], np.where(is_live, is_live.cumsum() - 1, -1))
+
+
+class Draws(NamedTuple):
+    """[part, draw] of the last year's state, and of each part's autocorrelation and stationary SD."""
+
+    state: np.ndarray
+    phi: np.ndarray
+    sd: np.ndarray
+    noise_sd: np.ndarray  # [draw]
+
+    @property
+    def step_sd(self) -> np.ndarray:
+        return self.sd * np.sqrt(1 - self.phi**2)
+
+    def named(self) -> dict[str, np.ndarray]:
+        """As results.outlook_parameters has them."""
+        lines = self.state[FIRST_LINE:]
+        return {
+            "log_level": self.state[CONSTANT] + self.state[LEVEL] + lines.sum(axis=0) / max(len(lines), 1),
+            "swing": self.state[SWING],
+            "walk_sd": self.step_sd[LEVEL],
+            "swing_sd": self.sd[SWING],
+            "noise_sd": self.noise_sd,
+            "phi": self.phi[SWING],
+        } | ({"line_walk_sd": self.step_sd[FIRST_LINE]} if len(lines) else {})
 
 
 class Likelihood:
+    """On the grid of `AXES`, summed over the level's memory, how the lines differ, and which counts missed the run."""
+
     def __init__(self, observed: Conditions, most_years: int) -> None:
-        series = recent_series(observed, most_years)
-        years, self.lines = series.years, series.lines
-        values = np.full(years[-1] - years[0] + 1, np.nan)
-        values[years - years[0]] = series.levelled
-        self._filtered = kalman.filter_level(values, _WALK**2, _NOISE**2, _MEMORY)
-        squares, log_determinant = self._filtered[:2, :, None]
-        scale = AXES["log_scale"]
-        density = -(len(years) - len(self.lines)) * scale - (squares * np.exp(-2 * scale) + log_determinant) / 2
-        self._likelihood = np.exp(density - density.max()).reshape([len(axis) for axis in AXES.values()]) + 1e-300
+        self.series = series = recent_series(observed, most_years)
+        self._last_year, suspects = observed.years[-1], series.suspects
+        self._means, self._gains = series.scales()
+        self._misses = [suspects[:count] for count in sorted({*range(min(len(suspects), 4)), len(suspects)})]
+
+        # A case is a cell of the grid's first three axes, with one of LEVEL_YEARS and one of LINE_SDS.
+        lines = series.lines.max() + 1 if series.lines.max() else 0
+        kinds = [(*level, *sds) for level in LEVEL_YEARS.items() for sds in (LINE_SDS if lines else LINE_SDS[:1])]
+        level_years, self._chance, step, spread = np.repeat(kinds, len(_WALK), axis=0).T
+        walk, self._noise, memory = (np.resize(axis, len(step)) for axis in (_WALK, _NOISE**2, _MEMORY))
+        slow, own = np.exp(-1 / level_years), (1 - (step / spread) ** 2) ** (0.5 / len(series.lines))
+        self._phi = np.array(np.broadcast_arrays(1, memory, slow, *[own] * lines))
+        self._size = np.array(np.broadcast_arrays(0, 1, walk**2 / (1 - slow**2), *[spread**2] * lines))
+
+        self._sums = np.array([self._filter(missed, slice(None))[:2] for missed in self._misses])
+        self._likelihood = self._by_case().sum(axis=0).reshape([len(axis) for axis in AXES.values()])
+
+    def _seen(self, years: np.ndarray) -> np.ndarray:
+        """[year, part] whether the year's count has the part in it."""
+        lines = np.arange(len(self._phi)) - FIRST_LINE
+        return (lines < 0) | (lines == self.series.line_of(years)[:, None])
+
+    def _filter(self, missed: np.ndarray, cases: np.ndarray | slice) -> tuple[np.ndarray, ...]:
+        years, fish = np.delete(self.series.years, missed), np.delete(self.series.fish, missed)
+        values = np.full(self._last_year - years[0] + 1, np.nan)
+        means, gains = (each[self.series.line_of(years)] for each in (self._means, self._gains))
+        values[years - years[0]] = means + (np.log(ADDED + fish) - means) / gains
+        model = (np.ascontiguousarray(each[..., cases]) for each in (self._noise, self._phi, self._size))
+        return filter_level(values, self._seen(np.arange(years[0], self._last_year + 1)), *model)
+
+    def _by_case(self) -> np.ndarray:
+        """The likelihood by [misses and kind of case, cell, scale]. A miss is anywhere under the largest log count."""
+        scale, fish = AXES["log_scale"], self.series.fish
+        misses = np.array([len(missed) for missed in self._misses])[:, None, None]
+        squares, log_determinant = self._sums.swapaxes(0, 1)[..., None]
+        density = misses * np.log(MISS_CHANCE / max(np.log1p(fish.max() / ADDED), 1))
+        density = density - (len(fish) - misses - 1) * (scale + np.log(2 * np.pi) / 2)
+        density = density + np.log(self._chance)[:, None] - (squares * np.exp(-2 * scale) + log_determinant) / 2
+        return np.exp(np.maximum(density - density.max(), -600)).reshape(-1, len(_WALK), len(scale))
 
     def _weights(self, spread: Spread) -> np.ndarray:
         a, b, c, d = (np.exp(spread[name].log_density(axis)) for name, axis in AXES.items())
         weights = self._likelihood * np.multiply.outer(np.multiply.outer(np.outer(a, b), c), d)
         return weights / weights.sum()
 
+    def _posterior(self, spread: Spread) -> np.ndarray:
+        """[misses, case, scale]."""
+        weights = self._by_case() * (self._weights(spread) / self._likelihood).reshape(len(_WALK), -1)
+        return weights.reshape(len(self._misses), len(self._noise), -1)
+
     def moments(self, spread: Spread) -> dict[str, tuple[float, float]]:
         margins = pooling.margins(self._weights(spread))
         return {name: pooling.moments_of(margin, AXES[name]) for name, margin in zip(AXES, margins, strict=True)}
 
-    def sample(self, spread: Spread, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
-        """Independent draws of the parameters, and of the last year's level and swing."""
-        shape, size = pooling.draw_cells(self._weights(spread).reshape(len(_WALK), -1), count, rng)
-        scale, state = np.exp(AXES["log_scale"][size]), self._filtered[:, shape]
-        first, second = scale * rng.standard_normal((2, count))
-        level_sd = np.sqrt(state[kalman.LEVEL_VARIANCE])
-        shared = state[kalman.COVARIANCE] / level_sd
-        own = np.sqrt(np.maximum(state[kalman.SWING_VARIANCE] - shared**2, 0))
-        return {
-            "log_level": state[kalman.LEVEL] + level_sd * first,
-            "swing": state[kalman.SWING] + shared * first + own * second,
-            "walk_sd": scale * _WALK[shape],
-            "swing_sd": scale,
-            "noise_sd": scale * _NOISE[shape],
-            "phi": _MEMORY[shape],
-        }
+    def missed_years(self, spread: Spread) -> list[int]:
+        """Those whose counts more likely than not missed the run."""
+        index = np.searchsorted(self._posterior(spread).sum(axis=(1, 2)).cumsum(), 0.5) if self._misses[1:] else 0
+        return sorted(self.series.years[self._misses[index]].tolist())
 
-    def projection(self, draws: dict[str, np.ndarray], future: Future, **options: Any) -> Projection:
-        """Of spawners plus `ADDED`. Whatever harvest and hatchery fish did to the counts is in their level."""
+    def sample(self, spread: Spread, count: int, rng: np.random.Generator) -> Draws:
+        """Independent draws of the parameters, and of the last year's state."""
+        misses, case, size = pooling.draw_cells(self._posterior(spread), count, rng)
+        scale, state = np.exp(AXES["log_scale"][size]), rng.standard_normal((len(self._phi), count))
+        for index in np.unique(misses):
+            rows = misses == index
+            cases, which = np.unique(case[rows], return_inverse=True)
+            mean, covariance = self._filter(self._misses[index], cases)[2:]
+            roots = np.linalg.cholesky(covariance.T)[which]
+            state[:, rows] = mean[:, which] + scale[rows] * np.einsum("dij,jd->id", roots, state[:, rows])
+        return Draws(state, self._phi[:, case], scale * np.sqrt(self._size[:, case]), scale * self._noise[case] ** 0.5)
+
+    def projection(self, draws: Draws, future: Future, rng: np.random.Generator, **options: Any) -> Projection:
+        """Of spawners plus `ADDED`. Whatever harvest and hatchery fish did to the counts is in their level.
+
+        The slow parts are drawn here, once for all of a draw's runs. The engine draws the swing and the noise, but
+        can't give them a size for each line, so with several lines they are drawn here too.
+        """
+        is_here = len(self._gains) > 1
         dynamics = Projection(
             curve=HOCKEY_STICK,
-            alpha=np.exp(draws["log_level"]) * _FLAT,
+            alpha=_FLAT,
             beta=_FLAT,
-            sigma=draws["swing_sd"],
-            rho=draws["phi"],
-            initial_error=draws["swing"],
-            walk_sd=draws["walk_sd"],
-            count_sd=draws["noise_sd"],
+            sigma=draws.sd[SWING] * (not is_here),
+            rho=draws.phi[SWING],
+            initial_error=draws.state[SWING] * (not is_here),
+            count_sd=draws.noise_sd * (not is_here),
             ages=[1],
             initial=(),
             **options,
         )
-        years = (future.start.year or 0) + np.arange(1, dynamics.years + 2)
+        years, parts = self._last_year + np.arange(1, dynamics.years + 2), slice(SWING if is_here else LEVEL, None)
+        state, phi, steps = draws.state[parts], draws.phi[parts], draws.step_sd[parts]
+        (left, luck), fresh = np.empty((2, len(years), state.shape[1])), np.zeros_like(state)
+        for row, seen in enumerate(self._seen(years)[:, parts]):
+            state, fresh = phi * state, phi * fresh + steps * rng.standard_normal(state.shape, np.float32)
+            left[row], luck[row] = state[seen].sum(axis=0), fresh[seen].sum(axis=0)
+        if is_here:
+            luck += draws.noise_sd * rng.standard_normal(luck.shape, np.float32)
+        line = self.series.line_of(years)
+        means, gains = self._means[line, None], self._gains[line, None]
+        # A few steady runs don't show that a line will stay steadier than the rest.
+        logs = means + gains * (draws.state[CONSTANT] + left - means) + np.maximum(gains, 1) * luck
+        # The engine needs a parent in every year, so a line of no fish is one that stays far under `ADDED`.
+        logs[line < 0] = -2
         projection = Future(future.start).applied_to(dynamics)
         return replace(
             projection,
             initial=[1],
             survival_by_year=1.0,
-            offset=self.lines[years % len(self.lines)] if self.lines.any() else None,
+            offset=logs.T,
             rules=tuple(replace(rule, threshold=rule.threshold + ADDED) for rule in projection.rules),
         )

@@ -23,6 +23,7 @@ from . import counts, priors
 METHOD, SCENARIO = "outlook", "recent_conditions"
 # Evenly spaced, so that quantiles of several models can be mixed by sorting them together.
 LEVELS = (np.arange(200) + 0.5) / 200
+REAL_PART = 0.1  # of a brood's returns
 READS = (pooling.PRIORS.name, *conditions.READS)
 SETTINGS = ("outlook", "pva", *priors.SETTINGS)
 
@@ -53,8 +54,8 @@ PARAMETERS = Table(
         text(
             "parameter",
             "For pooled: alpha, beta, sigma and phi, as in results.stock_recruit_parameters. For counts, on the scale "
-            "of ln(1 + spawners): log_level and swing in the last year; walk_sd, the level's yearly step; swing_sd and "
-            "phi, the swing's size and autocorrelation; and noise_sd",
+            "of ln(50 + spawners): log_level and swing in the last year; walk_sd, the level's yearly step; swing_sd "
+            "and phi, the swing's size and autocorrelation; noise_sd; and line_walk_sd, each separate line's own step",
         ),
         *INTERVAL,
     ),
@@ -82,21 +83,41 @@ class Prospect:
         return dict(zip(BANDS, found, strict=True))
 
 
-def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> Prospect:
+def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> tuple[Prospect, list[int]]:
+    """And the years whose counts it takes to have missed the run."""
     likelihood = counts.Likelihood(observed, task.settings.pooling.recent_counts)
-    spread, source = pooling.priors_of(task, COUNTS, None)
-    draws = likelihood.sample(spread, task.settings.outlook.draws, task.rng(METHOD, COUNTS))
+    (spread, source), rng = pooling.priors_of(task, COUNTS, None), task.rng(METHOD, COUNTS)
+    draws = likelihood.sample(spread, task.settings.outlook.draws, rng)
     notes = f"harvest, predation and hatchery fish stay as they were in the counts; {source}"
-    if (period := len(likelihood.lines)) > 1:
-        notes = f"its cycle of {period} years goes on; {notes}"
+    if missed := likelihood.missed_years(spread):
+        task.note(
+            "info",
+            f"natural spawners of {spans(missed)} are so far under the later ones that the outlook takes those counts "
+            "to have missed the run. If the run did fail then, and could again, its risk is too low.",
+        )
+        notes += f"; the counts of {spans(missed)} missed the run"
+    if dips := likelihood.series.dips:
+        task.note(
+            "warning",
+            f"natural spawners of {spans(dips)} are under 1/{counts.DIP} of its usual ones, which raises its risk a "
+            "great deal. If such a count is unknown or unfinished, leave it blank.",
+        )
     future = Future(observed.start(1, 0.0, "natural"), notes=notes)
-    outcome = project(likelihood.projection(draws, future, **options), task.key(METHOD, COUNTS), task.threads)
-    return Prospect.of(outcome, future, draws, counts.ADDED)
+    outcome = project(likelihood.projection(draws, future, rng, **options), task.key(METHOD, COUNTS), task.threads)
+    return Prospect.of(outcome, future, draws.named(), counts.ADDED), missed
 
 
-def _from_curve(task: Task, observed: Conditions, options: dict[str, Any]) -> Prospect:
+def _from_curve(task: Task, observed: Conditions, options: dict[str, Any], missed: list[int]) -> Prospect:
+    if observed.lines.is_cyclic:
+        raise Skip(f"one stock-recruit curve would even out its {observed.lines.period} lines")
     settings, rrs = task.settings.outlook, task.settings.rrs[0]
     data, key = data_for(task, POOLED, rrs), task.key(METHOD, POOLED.name)
+    if missed:
+        # A count that missed the run spoils its own brood, and those that it was a real part of.
+        lags = np.r_[0, 1 + np.flatnonzero(observed.ages.mean(axis=0) >= REAL_PART)]
+        data = data[~np.isin(data.broods.years, np.subtract.outer(missed, lags))]
+        if len(data.broods) < task.settings.stock_recruit.min_broods:
+            raise Skip(f"too few of its broods are clear of the counts of {spans(missed)}")
     future = observed.future(Scenario.recent(settings.recent_years), observed.start(observed.ages.shape[1], rrs), rrs)
     fit = fit_model(POOLED, data, task.settings.stock_recruit.priors, key, settings.draws + -settings.draws % CHAINS)
     projection = pva.Posterior.of(fit, rrs).projection(settings.draws, observed.ages, future, **options)
@@ -112,9 +133,10 @@ def prospects(task: Task, horizon: int) -> dict[str, Prospect]:
         "runs_per_draw": task.settings.outlook.runs_per_draw,
         "rules": (Rule(event.quasi_extinction_threshold, event.quasi_extinction_years),),
     }
-    found = {COUNTS: _from_counts(task, observed, options)}
+    from_counts, missed = _from_counts(task, observed, options)
+    found = {COUNTS: from_counts}
     try:
-        found[POOLED.name] = _from_curve(task, observed, options)
+        found[POOLED.name] = _from_curve(task, observed, options, missed)
     except Skip as skip:
         task.skip(f"its outlook rests on the counts alone, since {skip}")
     members = list(found.values())
@@ -134,12 +156,6 @@ def run(task: Task) -> None:
     settings, observed = task.settings.outlook, Conditions(task)
     found, ahead = prospects(task, settings.horizon), np.arange(settings.horizon) + 1
     pva.note_if_already_low(task, observed, task.settings.pva)
-    if dips := counts.recent_series(observed, task.settings.pooling.recent_counts).dips:
-        task.note(
-            "warning",
-            f"natural spawners of {spans(dips)} are under 1/{counts.DIP} of the counts beside them, which raises its "
-            "risk a great deal. If such a count is unknown or unfinished, leave it blank.",
-        )
     for model, prospect in found.items():
         task.emit(
             OUTLOOK,

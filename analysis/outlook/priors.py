@@ -13,6 +13,7 @@ from ..futures.conditions import Conditions
 from ..kernels.curves import CURVES
 from ..stock_recruit import pooled
 from ..stock_recruit.models import broods_for
+from ..time_series import lines_of
 from . import counts
 
 SETTINGS = ("pooling", "rrs", "stock_recruit", "first_brood_year", "last_brood_year")
@@ -27,7 +28,8 @@ def evidence_of(members: Sequence[Task], model: str, rrs: float) -> list[pooling
             if model == COUNTS:
                 found.append(counts.Likelihood(Conditions(aside), member.settings.pooling.recent_counts))
             else:
-                found.append(pooled.Likelihood(CURVES[MODELS[model].curve], broods_for(aside, MODELS[model], rrs)))
+                broods = broods_for(aside, MODELS[model], rrs)
+                found.append(pooled.Likelihood(CURVES[MODELS[model].curve], broods, lines_of(aside).period))
     return found
 
 

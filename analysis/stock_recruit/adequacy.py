@@ -53,7 +53,7 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="data_adequacy",
     title="Data adequacy",
-    reads=("core.recruits",),
+    reads=broods.READS,
     settings=("rrs", *broods.SETTINGS),
     returns=(ADEQUACY,),
     run=run,

@@ -7,7 +7,9 @@ import polars as pl
 
 from ...schema.errors import counted, spans
 from ..contract import Skip, Task
+from ..time_series import empty_line
 
+READS = ("core.populations", "core.recruits")
 SETTINGS = ("first_brood_year", "last_brood_year")
 
 
@@ -29,14 +31,14 @@ class Broods:
 
 
 def usable_broods(task: Task, rrs: float) -> Broods:
-    """The usable broods of core.recruits that lie within the brood years of the settings."""
+    """The usable broods of core.recruits that lie within the brood years of the settings, and in no empty line."""
     frame, settings = task.tables["core.recruits"], task.settings
     if frame.is_empty():
         raise Skip("it has no spawner data")
     if not frame.select(pl.col("^recruits.*$").count()).sum_horizontal().item():
         raise Skip("no brood has known returns: it needs age data, and natural spawners in the return years")
     is_chosen = pl.col("brood_year").is_between(settings.first_brood_year or 0, settings.last_brood_year or 9999)
-    frame = frame.filter("is_usable", is_chosen)
+    frame = frame.filter("is_usable", is_chosen, (pl.col("brood_year") % 2).ne_missing(empty_line(task)))
     spawners = frame["natural_spawners"].to_numpy() + rrs * frame["hatchery_spawners"].to_numpy()
     return Broods(frame["brood_year"].to_numpy(), spawners, frame["recruits"].to_numpy())
 
@@ -48,7 +50,7 @@ def broods_to_fit(task: Task, rrs: float, least: int) -> Broods:
     if is_positive.sum() < least:
         zeros = "" if is_positive.all() else " with spawners and recruits above zero"
         raise Skip(f"it has {counted(int(is_positive.sum()), 'usable brood')}{zeros}, and a fit needs {least}")
-    # Where there were neither parents nor young, as in a pink run's empty line, nothing failed.
+    # Where there were neither parents nor young, as in a cycle's weak line, nothing failed.
     is_failure = ~is_positive & (broods.spawners + broods.recruits > 0)
     if is_failure.any():
         task.note(

@@ -1,7 +1,7 @@
 """Fits one population's broods with any of the Bayesian stock-recruit models. Writes no table."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,7 @@ from ..kernels.curves import CURVES
 from ..kernels.sampling import recruit_sampler as sampler
 from ..kernels.sampling.ricker_gibbs import sample_ricker
 from ..posterior import CHAINS
+from ..time_series import lines_of
 from . import pooled
 from .broods import Broods, broods_to_fit
 
@@ -35,9 +36,11 @@ class Data:
     broods: Broods
     covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
     spread: pooling.Spread | None = None  # a pooled model's priors
+    lines: int = 1
 
     def __getitem__(self, which: np.ndarray) -> "Data":
-        return Data(self.broods[which], {name: values[which] for name, values in self.covariates.items()}, self.spread)
+        covariates = {name: values[which] for name, values in self.covariates.items()}
+        return replace(self, broods=self.broods[which], covariates=covariates)
 
 
 def departures(model: Model, alpha: np.ndarray, beta: np.ndarray, broods: Broods) -> np.ndarray:
@@ -116,7 +119,7 @@ def data_for(task: Task, model: Model, rrs: float) -> Data:
     """What a model is fitted to."""
     settings, broods = task.settings.stock_recruit, broods_for(task, model, rrs)
     if model.pooling == "priors":
-        return Data(broods, spread=pooling.priors_of(task, model.name, rrs)[0])
+        return Data(broods, spread=pooling.priors_of(task, model.name, rrs)[0], lines=lines_of(task).period)
     if not model.has_covariates:
         return Data(broods)
     table, series = task.tables["core.covariates"], {}
@@ -159,7 +162,8 @@ def fit_ricker_group(
 def fit_model(model: Model, data: Data, priors: Priors, key: int, draws: int, thin: int = 1) -> Fit:
     broods, values = data.broods, np.array(list(data.covariates.values())).reshape(-1, len(data.broods))
     if data.spread:
-        sample = pooled.Likelihood(CURVES[model.curve], broods).sample(data.spread, draws, np.random.default_rng(key))
+        likelihood = pooled.Likelihood(CURVES[model.curve], broods, data.lines)
+        sample = likelihood.sample(data.spread, draws, np.random.default_rng(key))
         return Fit(model, data, {name: found.reshape(CHAINS, -1) for name, found in sample.items()})
     if np.ptp(broods.spawners) == 0 or (np.ptp(values, axis=1) == 0).any():
         raise Skip("its spawners, or a covariate, are the same in every brood, so no curve can be fitted")

@@ -13,7 +13,7 @@ from ..pooling import Normal, Spread
 from .broods import Broods
 
 PARAMETERS = ("log_alpha", "log_sigma", "atanh_phi")
-# The curve's most recruits, over the geometric mean of those observed, on the log scale.
+# The curve's most recruits, over the geometric mean of those observed in the largest line, on the log scale.
 CEILING = Normal(0.5, 0.8)
 # β times the geometric mean of the spawners, σ, and φ, each on the scale of its prior.
 BOX = np.array([[-7.0, 6.0], [-4.0, 1.5], [-1.0, 2.0]])
@@ -31,9 +31,10 @@ class _Sums(NamedTuple):
 
 
 class Likelihood:
-    def __init__(self, curve: Curve, broods: Broods) -> None:
+    def __init__(self, curve: Curve, broods: Broods, lines: int = 1) -> None:
         self.curve, self.broods = curve, broods
-        self._log_spawners, self._log_recruits = np.log(broods.spawners).mean(), np.log(broods.recruits).mean()
+        by_line = (np.log(broods.recruits[broods.years % lines == line]) for line in np.unique(broods.years % lines))
+        self._log_spawners, self._log_recruits = np.log(broods.spawners).mean(), max(logs.mean() for logs in by_line)
         self._coarse = self._grid(BOX, COARSE)
 
     def _sums(self, log_load: np.ndarray, atanh_phi: np.ndarray) -> _Sums:

@@ -39,7 +39,7 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="recruits_per_spawner",
     title="Recruits per spawner",
-    reads=("core.recruits",),
+    reads=broods.READS,
     settings=("recruits_per_spawner", "rrs", *broods.SETTINGS),
     returns=(RECRUITS_PER_SPAWNER,),
     run=run,

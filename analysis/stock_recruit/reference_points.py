@@ -79,7 +79,7 @@ def run(task: Task) -> None:
                 quantity, summary = name + "_corrected" * is_corrected, interval(points[name]) if len(alpha) else {}
                 task.emit(REFERENCE_POINTS, **case, quantity=quantity, **summary, share_below_replacement=below)
             if len(alpha) and points:
-                grid, chances = _profiles(curve, alpha, beta, points["smsy"], len(draws))
+                grid, chances = _profiles(curve, alpha, beta, points, len(draws))
                 profiles[is_corrected] = grid, chances[GOOD_YIELD]
                 _emit_goals(task, case | {"is_corrected": is_corrected}, grid, chances)
         if len(profiles) == 2:
@@ -95,12 +95,21 @@ def _correction(draws: pl.DataFrame) -> np.ndarray:
 
 
 def _profiles(
-    curve: Curve, alpha: np.ndarray, beta: np.ndarray, smsy: np.ndarray, draws: int
+    curve: Curve, alpha: np.ndarray, beta: np.ndarray, points: dict[str, np.ndarray], draws: int
 ) -> tuple[np.ndarray, dict[float, np.ndarray]]:
     """A grid of escapements, and on it the chance of each share of maximum sustained yield."""
+    smsy = points["smsy"]
+    most = curve.at(alpha, beta, smsy) - smsy
+
+    def chances(grid: np.ndarray) -> dict[float, np.ndarray]:
+        yields = curve.at(alpha, beta, grid[:, None]) - grid[:, None]
+        return {share: (yields >= share * most).sum(axis=1) / draws for share in YIELD_SHARES}
+
     grid = np.linspace(0, 2 * np.quantile(smsy, 0.9), PROFILE_POINTS + 1)
-    yields, most = curve.at(alpha, beta, grid[:, None]) - grid[:, None], curve.at(alpha, beta, smsy) - smsy
-    return grid, {share: (yields >= share * most).sum(axis=1) / draws for share in YIELD_SHARES}
+    # A flat-topped curve yields well far beyond Smsy. No draw yields past its equilibrium, so no goal lies past half's.
+    if chances(grid[-1:])[min(YIELD_SHARES)] >= min(GOAL_CHANCES):
+        grid = np.r_[grid[:-1], np.geomspace(grid[-1], np.median(points["seq"]), PROFILE_POINTS)]
+    return grid, chances(grid)
 
 
 def _emit_goals(task: Task, case: dict[str, object], grid: np.ndarray, chances: dict[float, np.ndarray]) -> None:
@@ -110,7 +119,7 @@ def _emit_goals(task: Task, case: dict[str, object], grid: np.ndarray, chances: 
             if len(good := np.flatnonzero(profile >= wanted)):
                 edges = {
                     "lower_goal": [max(good[0] - 1, 0), good[0]],
-                    "upper_goal": [min(good[-1] + 1, PROFILE_POINTS), good[-1]],
+                    "upper_goal": [min(good[-1] + 1, len(grid) - 1), good[-1]],
                 }
                 bounds = {name: np.interp(wanted, profile[pair], grid[pair]) for name, pair in edges.items()}
             task.emit(GOALS, **case, yield_share=share, probability=wanted, **bounds, highest_probability=profile.max())

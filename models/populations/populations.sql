@@ -34,7 +34,7 @@ SELECT
   given.hatchery_fraction_error::DOUBLE AS hatchery_fraction_error, -- Relative measurement error of its hatchery fractions
   given.age_sample_size::INT AS age_sample_size, -- Effective number of fish aged in a year
   given.harvest_error::DOUBLE AS harvest_error, -- Relative measurement error of its harvest rates
-  COALESCE(line.lines, 1)::INT AS lines, -- Separate lines that never interbreed: 2 if all fish return at age 2, or else 1
+  COALESCE(line.lines, 1)::INT AS lines, -- Separate lines, each in the years with one remainder by this number: 2 for pinks, the years that a cycle takes, or else 1
   line.empty_line::INT AS empty_line -- For a run that comes every other year: 0 if even years have none, and 1 if odd years have none
 FROM named
 LEFT JOIN raw.populations AS given ON given.population = named.population

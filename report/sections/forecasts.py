@@ -30,9 +30,9 @@ COMING_RUN = Listing(
         QUALIFY age IS NULL OR median >= 0.001 * max(median) OVER (PARTITION BY population)
         ORDER BY age NULLS FIRST
     """,
-    {"Year": words("year"), "Age": lambda row: row["age"] or "All", **_INTERVAL},
-    "Natural-origin fish before harvest and predation, from a weighted mean of several models: the ensemble. Ages "
-    "under a thousandth of the run are not shown.",
+    {"Year": words("year"), "Age": lambda row: row["age"] or "All", **_INTERVAL, "Mean": _fish("mean")},
+    "Natural-origin fish before harvest and predation, from a weighted mean of several models: the ensemble. The mean "
+    "is the figure to add over runs. Ages under a thousandth of the run are not shown.",
 )
 EVERY_MODEL = Listing(
     "The coming run under every model",

@@ -1,5 +1,6 @@
-"""The viability assessment: curves, scores and verdicts."""
+"""The viability assessment: curves, scores and verdicts; and the statuses that agencies report."""
 
+from ..wording import figure
 from . import marks as m
 from .parts import LOG, Chart, Listing, words
 
@@ -90,6 +91,51 @@ DIAMONDS = Chart(
     ),
 )
 
+
+_COLOURS = {"red": m.VERMILION, "amber": m.ORANGE, "green": m.GREEN}
+_MEAN = m.number("generation_mean", "Generation mean (fish)")
+RAPID_STATUS = Chart(
+    "Wild Salmon Policy rapid status",
+    "Each point is the geometric mean of the last generation's natural spawners, in that year's colour. Dashed lines "
+    "are the benchmarks, if it has any.",
+    {
+        "statuses": "SELECT population, year, generation_mean, status, confidence FROM results.rapid_status",
+        "benchmarks": """
+            SELECT DISTINCT population, unnest([lower_benchmark, upper_benchmark]) AS _benchmark
+            FROM results.rapid_status WHERE lower_benchmark IS NOT NULL
+        """,
+    },
+    m.chart(
+        m.layer(
+            "benchmarks", {"type": "rule", "color": m.GREY, "strokeDash": [4, 3]}, y=_MEAN | {"field": "_benchmark"}
+        ),
+        m.points("statuses", m.year(), _MEAN, color=m.colour("status", "Status", _COLOURS), size={"value": 60}),
+    ),
+)
+INFLUENCE = Listing(
+    "Hatchery influence",
+    "FROM results.hatchery_influence ORDER BY rrs DESC, year",
+    {
+        "Year": words("year"),
+        "Hatchery fish breed": lambda row: f"{row['rrs']:.0%} as well",
+        "Natural share of broodstock": lambda row: figure(row["pnob"]),
+        "Effective hatchery share of spawners": lambda row: figure(row["effective_phos"]),
+        "PNI": lambda row: figure(row["pni"]),
+    },
+    "With a proportionate natural influence (PNI) over 0.5, the wild shapes the population more than the hatchery.",
+    is_folded=True,
+)
+PERCENTILE_GOALS = Listing(
+    "Percentile escapement goal",
+    "FROM results.percentile_goals ORDER BY last_year",
+    {
+        "Counts": lambda row: f"{row['years']} ({row['first_year']}–{row['last_year']})",
+        "Percentiles": lambda row: f"{row['lower_percentile']} to {row['upper_percentile']}",
+        "Goal": lambda row: f"{figure(row['lower_goal'])} to {figure(row['upper_goal'])}",
+        "Caution": lambda row: row["caution"] or "",
+    },
+    "From past escapements alone. Each separate line has its own row.",
+)
 
 VERDICTS = Listing(
     "Strata and ESUs",

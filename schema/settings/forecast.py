@@ -17,6 +17,7 @@ Member = Literal[
     "stock_recruit",
     "covariates",
 ]
+USUAL_MEMBERS = ("drifting_mean", "sibling", "drifting_sibling", "stock_recruit", "covariates")
 
 
 class Forecast(Section):
@@ -24,8 +25,9 @@ class Forecast(Section):
 
     enabled: bool | None = Field(default=None, examples=[True])
     """Whether they run. Unset: only if there are harvest rules."""
-    ensemble: Distinct[Member] = ["drifting_mean", "sibling", "drifting_sibling", "stock_recruit", "covariates"]
-    """Models that the ensemble averages. The others are last_year, recent_mean and last_cycle."""
+    ensemble: Distinct[Member] | None = Field(default=None, examples=[["drifting_mean", "sibling"]])
+    """Models that the ensemble chooses from. Unset: all but last_year and recent_mean, with last_cycle only
+    where the run has a cycle."""
     error_years: Annotated[int, Field(ge=3, le=200)] = 15
     """The errors of so many earlier years give the ensemble's weights and every interval."""
     min_years: Annotated[int, Field(ge=4, le=200)] = 8

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from ..errors import suggest
 from .assessment import ModelAlone, TestedModel
-from .base import Distinct, Fraction, Runs, Section, Year
+from .base import Distinct, Fraction, Runs, Section, Year, check_order
 from .forecast import Forecast
 from .harvest_rules import HarvestRule
 from .scenarios import BASELINE, Multiplier
@@ -109,10 +109,47 @@ class Sensitivity(Section):
     """Populations to run. Unset: all."""
 
 
+class RapidStatus(Section):
+    """Canada's Wild Salmon Policy rapid status by year. The table status_benchmarks says more of each population."""
+
+    enabled: bool = False
+    """Whether it is worked out."""
+    fitted_benchmarks: bool = True
+    """Whether a population with no benchmarks given takes Sgen and 80% of Smsy from the first stock-recruit model."""
+    is_absolute: bool = True
+    """Whether counts are of all spawners, so that the limits of 1,500 and 10,000 fish apply. False for an index."""
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
+    """Populations to run. Unset: all."""
+
+
+class PercentileGoals(Section):
+    """Escapement goals from the percentiles of past spawners, for stocks with no recruits."""
+
+    enabled: bool = False
+    """Whether they are worked out."""
+    precise_populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
+    """Populations that are counted at weirs or towers. The others' counts are taken for aerial or foot surveys."""
+    min_years: Annotated[int, Field(ge=3, le=200)] = 10
+    """Counts that a goal needs."""
+    first_year: Year | None = Field(default=None, examples=[1990])
+    """First year to use. Unset: the first with a count."""
+    last_year: Year | None = Field(default=None, examples=[2019])
+    """Last year to use. Unset: the last with a count."""
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
+    """Populations to run. Unset: all."""
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        check_order(self, "first_year", "last_year")
+        return self
+
+
 class ManagementSections(Section):
     """The sections of broodyear.toml for managers' questions."""
 
     reference_points: ReferencePoints = ReferencePoints()
+    percentile_goals: PercentileGoals = PercentileGoals()
+    rapid_status: RapidStatus = RapidStatus()
     recovery_targets: RecoveryTargets = RecoveryTargets()
     sweeps: dict[str, Sweep] = {}
     hindcast: Hindcast = Hindcast()

@@ -33,7 +33,7 @@ class Pooling(Section):
     """Populations that agree on these learn from each other. With [], all do."""
     recent_broods: Annotated[int, Field(ge=5, le=500)] = 15
     """The pooled curve is fitted to so many of the last usable broods, since productivity drifts."""
-    recent_counts: Annotated[int, Field(ge=8, le=500)] = 25
+    recent_counts: Annotated[int, Field(ge=8, le=500)] = 50
     """The model of the counts alone is fitted to so many of the last years."""
 
 

@@ -11,7 +11,7 @@ from broodyear.schema.settings.parse import parse_settings
 from support.viability import frame_of, population_tables, simulated_spawners
 
 SPAWNERS = simulated_spawners(30) / 4
-RUN = ("data_adequacy", "pooled_priors", "ricker", "ricker_pva", "outlook", "status")
+RUN = ("trend", "data_adequacy", "pooled_priors", "ricker", "ricker_pva", "outlook", "hatchery_dependence", "status")
 
 
 def assess(natural, settings="", **about):
@@ -52,6 +52,27 @@ def test_a_cycle_is_a_caution():
 
 
 @pytest.mark.parametrize("year", [1990, 1999])
-def test_a_lone_zero_in_a_large_run_is_a_caution(year):
-    natural = np.where(np.arange(1970, 2000) == year, 0, 40 * SPAWNERS)
-    assert f"sudden low count in {year}" in assess(natural)[0]["cautions"]
+def test_a_zero_in_a_large_run_is_a_caution_until_later_counts_belie_it(year):
+    row, _ = assess(np.where(np.arange(1970, 2000) == year, 0, 40 * SPAWNERS))
+    assert ("sudden low count" in (row["cautions"] or "")) == (year == 1999)
+
+
+def test_a_failing_line_is_a_caution_and_whole_cycles_are_averaged():
+    natural = np.c_[np.full(15, 50_000), np.geomspace(50_000, 200, 15)].ravel() * SPAWNERS / SPAWNERS.mean()
+    row, _ = assess(natural, ages=[0, 1], species="pink")
+    assert "line of 1999 falling" in row["cautions"] and "line of 1998" not in row["cautions"]
+    assert row["natural_spawners"] == approx(natural[-4:].mean())
+
+
+def test_a_risk_that_rests_on_hatchery_fish_says_so_and_its_range_leaves_out_those_without():
+    row, tables = assess(300 * np.random.default_rng(0).lognormal(0, 0.3, 30), hatchery=900.0)
+    baseline = tables["results.extinction_risk"].filter(scenario="baseline")["probability"].item()
+    assert row["risk_without_hatchery"] == approx(baseline, abs=0.03) and baseline > 0.4
+    assert row["highest_risk"] < 0.2 and row["models"] == 4 and "relies on hatchery fish" in row["cautions"]
+
+
+def test_without_hatchery_fish_the_two_risks_are_one_and_past_harvest_is_not_compared():
+    row, tables = assess(SPAWNERS, harvest=np.r_[np.full(25, 0.7), np.zeros(5)])
+    baseline = tables["results.extinction_risk"].filter(scenario="baseline")["probability"].item()
+    assert row["risk_without_hatchery"] == row["risk_100_years"]
+    assert row["models"] == 4 and baseline not in (row["lowest_risk"], row["highest_risk"])

@@ -50,3 +50,21 @@ def test_small_counts_and_zeros_match_quadrature():
 def test_thin_series_are_skipped(counts, reason):
     [(population, why)] = fitted(counts).skipped
     assert (population, reason in why) == ("A", True)
+
+
+def test_each_line_has_its_own_level_and_its_own_trend():
+    years = np.arange(24)
+    logs = np.where(years % 2, 10 - 0.2 * years, 15.0) + np.random.default_rng(2).normal(0, 0.2, 24) + 4
+    found = fitted(np.exp(logs)).tables
+    shared = np.linalg.lstsq(np.c_[years, years % 2, 1 - years % 2], logs)[0][0]
+    assert found["results.trend"]["percent_change"].item() == approx(100 * np.expm1(shared), abs=0.1)
+    own = [100 * np.expm1(np.polyfit(years[line::2], logs[line::2], 1)[0]) for line in (0, 1)]
+    assert found["results.line_trends"]["percent_change"].to_list() == approx(own, abs=0.1)
+
+
+def test_a_steady_cycle_is_no_trend_and_its_empty_years_are_not_fitted():
+    counts = np.tile([900_000, 8000, 200, 0], 5) * np.random.default_rng(3).lognormal(0, 0.1, 20)
+    found = fitted(counts).tables
+    row = found["results.trend"].row(0, named=True)
+    assert -3 < row["lower"] < row["upper"] < 3 and row["years"] == 15
+    assert found["results.trend_envelope"]["median"][:3].to_list() == approx([900_000, 8000, 200], rel=0.25)

@@ -3,6 +3,7 @@
 import pytest
 
 from broodyear.report import headline, wording
+from broodyear.report.headline import findings
 from broodyear.report.warnings import is_minor
 from broodyear.schema.models import MODELS
 
@@ -37,3 +38,14 @@ def test_only_known_harmless_warnings_are_folded():
     assert is_minor("spawners are unknown in 1988. The gap is not filled.")
     assert not is_minor("projections start from the spawners of 2007 to 2012. Those of 2011 are unknown")
     assert not is_minor("something that nobody has ranked")
+
+
+def test_a_risk_that_rests_on_a_hatchery_leads_with_both_figures(demo):
+    row = demo("FROM results.status JOIN results.hatchery_dependence USING (population) WHERE population = 'McKenzie'")
+    [row] = row.to_dicts()
+    assert (
+        row["highest_risk"] < 0.1 and row["risk_with_hatchery"] < 0.001 and 0.35 < row["risk_without_hatchery"] < 0.55
+    )
+    said = list(findings([row | {"percent_change": None, "recent_hatchery_spawners": row["hatchery_spawners"]}]))
+    assert said[1].startswith("McKenzie's risk rests on 1,196 hatchery spawners a year")
+    assert said[1].endswith(f"{row['risk_without_hatchery']:.0%} without.") and "strongly" not in " ".join(said)

@@ -2,13 +2,13 @@
 
 import polars as pl
 
+from broodyear.analysis.lines import judge_all
 from broodyear.analysis.runner import run_analysis
 from broodyear.schema.settings.parse import parse_settings
 
 # What a core table's columns hold where a test gives none.
 BLANK = {
-    "core.populations": {"species": pl.String, "run": pl.String, "esu": pl.String, "future_harvest_rate": pl.Float64}
-    | {"lines": 1, "empty_line": pl.Int32},
+    "core.populations": {"species": pl.String, "run": pl.String, "esu": pl.String, "future_harvest_rate": pl.Float64},
     "core.spawners": {"year": pl.Int32, "natural_spawners": pl.Float64, "broodstock_removed": pl.Float64}
     | {"hatchery_spawners": 0.0, "total_spawners": pl.col("natural_spawners") + pl.col("hatchery_spawners")}
     | {"is_filled": False, "standard_error": pl.Float64, "filled_share": pl.Float64},
@@ -33,6 +33,10 @@ def completed(tables, population="A"):
                 value = pl.lit(None, blank) if isinstance(blank, type) else blank
                 frame = frame.with_columns(**{column: value})
         frames[name] = frame
+    if "lines" not in (about := frames["core.populations"]).columns:
+        ages = frames["core.age_composition"].filter(~pl.col("is_imputed"))
+        lines = judge_all(about, ages, frames["core.spawners"].sort("year"))
+        frames["core.populations"] = about.join(lines, on="population", how="left", maintain_order="left")
     return frames
 
 

@@ -7,14 +7,18 @@ from .reader import Reader
 STATUS = """
     SELECT status.*, esu, species, trend.lower, trend.upper, trend.first_year AS trend_from, trend.last_year
     AS trend_to,
-        harvest_rate, predation_rate, hatchery_spawners, start_year, start_from, productivity_multiplier,
-        capacity_multiplier, coming.*
+        harvest_rate, predation_rate, assumptions.hatchery_spawners, start_year, start_from, productivity_multiplier,
+        capacity_multiplier, coming.*, dependence.hatchery_spawners AS recent_hatchery_spawners, risk_with_hatchery
     FROM {} AS status
     JOIN core.populations USING (population)
     LEFT JOIN results.trend USING (population)
     LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
     LEFT JOIN (
-        SELECT population AS name, year AS run_year, median AS run, lower AS run_lower, upper AS run_upper
+        SELECT population, hatchery_spawners, risk_with_hatchery FROM results.hatchery_dependence
+    ) AS dependence USING (population)
+    LEFT JOIN (
+        SELECT population AS name, year AS run_year, median AS run, mean AS run_mean,
+            lower AS run_lower, upper AS run_upper
         FROM results.forecast WHERE is_next AND model = 'ensemble' AND age IS NULL
     ) AS coming ON name = population
     ORDER BY risk_25_years DESC NULLS LAST, risk_100_years DESC NULLS LAST, population

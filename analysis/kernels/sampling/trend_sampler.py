@@ -1,5 +1,7 @@
 """Sampler for the Poisson-lognormal trend: y ~ Poisson(e^η), η = α + βx + ε, ε ~ N(0, σ), with x centred.
 
+Each separate line of a run has its own α, and x is centred within it.
+
 Given the log rates η, the rest is a linear regression, drawn exactly. That alone mixes badly when counts are small and
 σ is near zero, so each sweep also moves α, β and σ with the standardised errors held fixed (Yu and Meng, 2011).
 """
@@ -56,6 +58,7 @@ def _try_shift(stream: np.ndarray, eta: np.ndarray, y: np.ndarray, direction: np
 def sample_trend(
     x: np.ndarray,
     y: np.ndarray,
+    line: np.ndarray,
     sigma_low: float,
     sigma_high: float,
     key: np.uint64,
@@ -63,38 +66,45 @@ def sample_trend(
     draws: int,
     thin: int,
 ) -> np.ndarray:
-    """[quantity, chain, draw] of α, β, σ, and the mean and standard deviation of the normal that β was drawn from."""
+    """[quantity, chain, draw] of β, σ, the mean and SD of the normal that β was drawn from, and each line's α."""
     n, spread = len(y), (x * x).sum()
     sigma_low = max(sigma_low, min(LEAST_SIGMA, sigma_high / 2))
-    log_y, ones, errors = np.log(y + 0.5), np.ones(n), np.empty(n)
+    sizes, fish = np.bincount(line), np.bincount(line, y)
+    log_y, errors, alpha = np.log(y + 0.5), np.empty(n), np.empty(len(sizes))
+    members = (line == np.arange(len(sizes)).reshape(-1, 1)) * 1.0
     level_step, slope_step = 2.4 / math.sqrt(y.sum()), 2.4 / math.sqrt((x * x * (y + 0.5)).sum())
-    kept = np.empty((5, chains, draws))
+    kept = np.empty((4 + len(sizes), chains, draws))
     for chain in range(chains):
         stream = open_stream(key, chain)
         eta = log_y.copy()
         sigma = sigma_low + (min(sigma_high, sigma_low + 2) - sigma_low) * uniform(stream)
         for sweep in range(-WARMUP, draws * thin):
-            level = slope = squares = 0.0
+            slope = squares = alpha[:] = 0.0
             for t in range(n):
-                level += eta[t] / n
+                alpha[line[t]] += eta[t] / sizes[line[t]]
                 slope += eta[t] * x[t] / spread
             slope_sd = sigma / math.sqrt(spread)
-            alpha, beta = level + sigma / math.sqrt(n) * normal(stream), slope + slope_sd * normal(stream)
+            for index in range(len(sizes)):
+                alpha[index] += sigma / math.sqrt(sizes[index]) * normal(stream)
+            beta = slope + slope_sd * normal(stream)
             for t in range(n):
-                errors[t] = eta[t] - alpha - beta * x[t]
+                errors[t] = eta[t] - alpha[line[t]] - beta * x[t]
                 squares += errors[t] ** 2
             sigma = residual_sd(stream, sigma, n, squares, sigma_low, sigma_high)
             if sweep >= 0 and sweep % thin == 0:
-                for quantity, value in enumerate((alpha, beta, sigma, slope, slope_sd)):
+                for quantity, value in enumerate((beta, sigma, slope, slope_sd)):
                     kept[quantity, chain, sweep // thin] = value
+                kept[4:, chain, sweep // thin] = alpha
 
-            size = level_step * normal(stream)
-            alpha += size * _try_shift(stream, eta, y, ones, size)
+            for index in range(len(sizes)):
+                size = 2.4 / math.sqrt(fish[index]) * normal(stream)
+                alpha[index] += size * _try_shift(stream, eta, y, members[index], size)
             size = slope_step * normal(stream)
             beta += size * _try_shift(stream, eta, y, x, size)
             size = level_step * normal(stream)
             if sigma_low < sigma + size < sigma_high:
                 sigma += size * _try_shift(stream, eta, y, errors, size / sigma)
             for t in range(n):
-                eta[t] = _update_log_rate(stream, eta[t], y[t], log_y[t], alpha + beta * x[t], sigma * sigma)
+                mean = alpha[line[t]] + beta * x[t]
+                eta[t] = _update_log_rate(stream, eta[t], y[t], log_y[t], mean, sigma * sigma)
     return kept

@@ -67,6 +67,7 @@ def made(tmp_path_factory):
         "odd",
         "none",
         "dead",
+        "cycle",
     ]
     folder = write_project(
         tmp_path_factory.mktemp("forecasts"),
@@ -81,6 +82,7 @@ def made(tmp_path_factory):
             unaged=RUNS,
             stale=RUNS,
             sampled=BROODS.filter(year >= 1977, age > 3).group_by("year").agg(natural_spawners=recruits.sum()),
+            cycle=odd.with_columns(pl.col("natural_spawners") * np.resize([500, 20, 0.5, 0.5], 29)),
             odd=odd.with_columns(pl.col("natural_spawners") * (year % 2)),
             dead=RUNS.with_columns(pl.col("natural_spawners") * (year < 1995)),
         ),
@@ -115,7 +117,7 @@ def test_siblings_are_found_and_given_the_weight(made):
         )
     weights = dict(made.rows("table", "forecast_weights", age=4).select("model", "weight").rows())
     assert sum(weights.values()) == approx(1)
-    assert weights["drifting_mean"] < 0.05
+    assert "drifting_mean" not in weights
     assert made.skill("table")["scaled_rmse"] < 0.5
     assert made.skill("table")["coverage"] > 0.88
     assert "no younger siblings" in made.rows("table", model="sibling", year=2020, age=3)["notes"][0]
@@ -126,15 +128,33 @@ def test_ages_add_up_and_intervals_hold_the_median(made):
     assert ours.select(
         ((pl.col("lower") >= 0) & pl.col("median").is_between("lower", "upper")).all(ignore_nulls=False)
     ).item()
-    sums = ours.filter(age.is_not_null()).group_by("population", "model", "year").agg(parts=pl.col("median").sum())
+    sums = (
+        ours.filter(age.is_not_null())
+        .group_by("population", "model", "year")
+        .agg(parts=pl.col("median").sum(), means=pl.col("mean").sum())
+    )
     both = ours.filter(age.is_null()).join(sums, on=["population", "model", "year"])
     assert both["median"].to_numpy() == approx(both["parts"].to_numpy())
+    assert both["mean"].to_numpy() == approx(both["means"].to_numpy())
 
 
 def test_years_with_only_their_old_fish_are_no_runs_and_are_warned_of(made):
     assert made.totals("old_broods")["observed"][-3:].to_list() == [None] * 3
     assert "its last whole run is that of 2017, so the forecast of 2020" in made.said("old_broods")
     assert "last whole run" not in made.said("table")
+
+
+def test_a_cyclic_run_without_ages_is_forecast_line_by_line(made):
+    later = made.totals("cycle").filter(year >= 2004).drop_nulls("observed")
+    assert len(later) == 16 and later["median"].to_list() == approx(later["observed"].to_list(), rel=1.5)
+    assert (later["upper"] / later["lower"]).median() < 30
+    assert "last_cycle" in made.rows("cycle", "forecast_weights")["model"]
+    assert "last_cycle" not in made.rows("table", "forecast_weights")["model"]
+
+
+def test_means_add_up_to_the_runs_where_medians_fall_short():
+    runs = np.random.default_rng(3).lognormal(0, 1, (1, 2000)).repeat(2, axis=0)
+    assert ensemble.means(np.ones((1, 2)), np.ones((1, 2, 2000)), runs, 2000)[0] == approx(np.exp(0.5), rel=0.1)
 
 
 def test_units_change_nothing(made):
@@ -280,6 +300,7 @@ def test_later_years_cannot_change_a_past_forecast(tmp_path):
 
 
 @settings(max_examples=25)
+@example(fish=np.arange(1.0, 65).reshape(4, 16))
 @example(fish=np.where(np.arange(64).reshape(4, 16) == 47, 70, np.nan))
 @given(arrays(float, (4, 16), elements=st.sampled_from([np.nan, 0, 0, 1e-9, 1, 70, 70, 900, 2e7]), fill=st.nothing()))
 def test_any_record_gives_sound_forecasts_or_a_reason(made, fish):
@@ -297,8 +318,12 @@ def test_any_record_gives_sound_forecasts_or_a_reason(made, fish):
     result = analyse(run.ANALYSIS, tables, "forecast.min_years = 4")
     rows = result.tables.get("results.forecast", frame_of(run.FORECAST))
     assert rows.select(pl.col("median").is_between("lower", "upper").all(ignore_nulls=False)).item()
-    assert rows["is_next"].any() or result.skipped
+    # One model's skip is no reason for the ensemble's.
+    reasons = [why for _, why in result.skipped if why.startswith(("it has no forecast of", "no year has a known run"))]
+    assert len(rows.filter("is_next", age.is_null(), model="ensemble")) + len(reasons) == 1
     assert not any("failed" in reason for _, reason in result.skipped)
+    if (fish[1:3, -5:] > 0).all():
+        assert not reasons
 
 
 @given(arrays(float, (4, 2, 9), elements=st.floats(0, 1e6)), st.integers(0, 3))

@@ -13,6 +13,7 @@ from broodyear.analysis.futures import as_of
 from broodyear.analysis.futures.conditions import Conditions
 from broodyear.analysis.futures.future import Future, Start
 from broodyear.analysis.kernels.simulation.projection import Projection, Rule, project
+from broodyear.analysis.lines import Lines
 from broodyear.analysis.management import hindcast
 from broodyear.analysis.time_series import autocorrelation
 from broodyear.schema.errors import UsageError
@@ -78,7 +79,7 @@ def test_capm_and_the_trend_warn_of_a_bound():
 def test_an_empty_line_is_never_a_low_year(rule):
     level = Projection(1.0, 0.0, 0.0, 0.0, [0, 1], (), years=12, runs_per_draw=1, rules=(rule,))
     risks = [
-        project(Future(Start(2021, np.array([0.0, fish]), empty_line=0)).applied_to(level), 1).risk()[0][-1]
+        project(Future(Start(2021, np.array([0.0, fish]), lines=Lines(2, 0))).applied_to(level), 1).risk()[0][-1]
         for fish in (150, 90)
     ]
     assert risks == [0, 1]

@@ -12,6 +12,7 @@ from broodyear.analysis.futures.future import Future, Start
 from broodyear.analysis.kernels.curves import BEVERTON_HOLT
 from broodyear.analysis.kernels.simulation.projection import project
 from broodyear.analysis.kernels.smoothing import level_filter
+from broodyear.analysis.lines import Lines
 from broodyear.analysis.outlook import counts
 from broodyear.analysis.pooling import VAGUE, Normal
 from broodyear.analysis.stock_recruit import pooled
@@ -33,7 +34,7 @@ def broods_of(rng, length, alpha, sigma, phi):
 
 def counted(logs, years=None):
     years = np.arange(len(logs)) if years is None else years
-    return counts.Likelihood(SimpleNamespace(years=years, by_origin=(np.expm1(logs),), has_two_lines=False), 500)
+    return counts.Likelihood(SimpleNamespace(years=years, by_origin=(np.exp(logs) - counts.ADDED,), lines=Lines()), 500)
 
 
 def test_the_pooled_posterior_is_that_of_importance_sampling_across_gaps():
@@ -73,40 +74,53 @@ def test_a_long_exact_series_is_not_blurred_by_the_grid():
 
 
 def test_the_filter_gives_the_normal_likelihood_of_the_differences():
-    years, logs = np.array([0, 1, 2, 5, 6, 9]), np.random.default_rng(4).normal(size=6)
-    values = np.full(10, np.nan)
+    """With a swing, a level, and two lines."""
+    years, logs = np.array([0, 1, 2, 5, 6, 9, 20]), np.random.default_rng(4).normal(size=7)
+    values, phi, size = np.full(21, np.nan), np.array([1, 0.6, 0.9, 0.8, 0.8]), np.array([0, 1, 0.5, 4, 4])
     values[years] = logs
-    found = level_filter.filter_level(values, np.array([0.09]), np.array([0.4]), np.array([0.6]))[:, 0]
-    covariance = 0.09 * np.minimum.outer(years, years) + 0.6 ** abs(years[:, None] - years) + 0.4 * np.eye(6)
-    less_first = np.eye(6)[1:] - np.eye(6)[0]
+    seen = np.c_[np.ones((21, 3), bool), np.arange(21)[:, None] % 2 == [0, 1]]
+    found = level_filter.filter_level(values, seen, np.array([0.4]), phi[:, None].copy(), size[:, None].copy())
+    apart = abs(years[:, None] - years)
+    covariance = 0.6**apart + 0.5 * 0.9**apart + 4 * 0.8**apart * (apart % 2 == 0) + 0.4 * np.eye(7)
+    less_first = np.eye(7)[1:] - np.eye(7)[0]
     exact = stats.multivariate_normal(cov=less_first @ covariance @ less_first.T).logpdf(less_first @ logs)
-    assert -(found[0] + found[1] + 5 * np.log(2 * np.pi)) / 2 == approx(exact)
+    assert -(found[0] + found[1] + 6 * np.log(2 * np.pi)).item() / 2 == approx(exact)
+
+
+def test_the_ceiling_of_a_cyclic_run_is_its_largest_lines():
+    rng = np.random.default_rng(6)
+    spawners = np.tile([1e6, 5e4, 2e3, 2e3], 4) * rng.lognormal(0, 0.3, 16)
+    broods = Broods(np.arange(16), spawners, 2 * spawners * rng.lognormal(0, 0.5, 16))
+    draws = pooled.Likelihood(BEVERTON_HOLT, broods, 4).sample(VAGUE, 1000, rng)
+    assert np.median(draws["alpha"] / draws["beta"]) > 2e6
 
 
 def test_the_counts_model_recovers_its_parameters_and_its_predictions_cover():
     rng = np.random.default_rng(5)
     truth = np.array([np.log(0.3), np.log(0.5), np.arctanh(0.6), np.log(0.5)])
+    slows = np.exp(-1 / rng.choice(list(counts.LEVEL_YEARS), 150, p=list(counts.LEVEL_YEARS.values())))
     own = truth + [0.4, 0.4, 0.2, 0.3] * rng.standard_normal((150, 4))
     series = [
         12
         + np.exp(scale)
         * (
-            rng.normal(0, np.exp(walk), 90).cumsum()
+            swings(rng, 90, np.exp(walk) / np.sqrt(1 - slow**2), slow)
             + swings(rng, 90, 1, np.tanh(memory))
             + rng.normal(0, np.exp(noise), 90)
         )
-        for walk, noise, memory, scale in own
+        for (walk, noise, memory, scale), slow in zip(own, slows, strict=True)
     ]
     data = [counted(logs[:80]) for logs in series]
     spread, is_covered = pooling.learn(data, VAGUE, 30), []
     assert [spread[name].mean for name in counts.PARAMETERS] == approx(truth, abs=0.2)
     for key, (likelihood, logs) in enumerate(zip(data, series, strict=True)):
         draws, future = likelihood.sample(spread, 500, rng), Future(Start(79, np.zeros(1)))
-        lower, upper = project(likelihood.projection(draws, future, years=10, runs_per_draw=2), key).quantiles(
+        lower, upper = project(likelihood.projection(draws, future, rng, years=10, runs_per_draw=2), key).quantiles(
             (0.1, 0.9)
         )
         is_covered.append((lower < np.exp(logs[80:])) & (np.exp(logs[80:]) < upper))
-    assert np.mean(is_covered) == approx(0.8, abs=0.05)
+    # A series' years miss together, so the standard error is 0.016.
+    assert np.mean(is_covered) == approx(0.8, abs=0.065)
 
 
 @pytest.mark.parametrize(("year", "vintage"), [(1950, None), (1988, 1985), (1990, 1990), (2030, 2015)])

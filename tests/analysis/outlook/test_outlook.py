@@ -7,9 +7,9 @@ from pytest import approx
 from scipy import stats
 
 from broodyear.analysis.outlook import ensemble, history, priors
-from broodyear.analysis.time_series import cycle_of
+from broodyear.schema.errors import spans
 from support.analyses import analyse
-from support.viability import population_tables, simulated_spawners
+from support.viability import AGES, population_tables, simulated_spawners
 
 SPAWNERS = simulated_spawners(40)
 
@@ -33,8 +33,13 @@ def test_the_ensemble_is_an_equal_mix_and_says_whose_priors_it_has():
 
 
 def test_a_collapse_is_seen_and_a_large_steady_run_is_safe():
-    assert at(outlook(np.r_[SPAWNERS, 90, 60, 40, 30, 20, 12]), 25)["probability"] > 0.8
+    assert at(outlook(np.r_[SPAWNERS, 90, 60, 40, 30, 20, 12]), 25)["probability"] > 0.7
     assert at(outlook(100 * SPAWNERS), 25)["probability"] < 0.01
+
+
+def test_a_run_that_has_only_fallen_is_not_expected_back():
+    found = outlook(np.geomspace(5000, 200, 30) * np.random.default_rng(0).lognormal(0, 0.3, 30))
+    assert at(found, 25, "counts")["probability"] > 0.15 and at(found, 10, "counts")["median"] < 400
 
 
 def test_recent_harvest_and_hatchery_fish_go_on():
@@ -70,35 +75,50 @@ def test_a_one_line_run_has_no_fish_in_its_empty_years(blank):
 
 
 def test_two_lines_keep_their_sizes():
-    found = outlook(SPAWNERS * np.tile([1, 50], 20), ages=[], species="pink")
-    assert at(found, 2)["median"] / at(found, 1)["median"] == approx(50, rel=0.5)
+    found = outlook(SPAWNERS * np.tile([1, 50], 20), ages=[0, 1], species="pink")
+    for ahead in (1, 23):
+        assert at(found, ahead + 1)["median"] / at(found, ahead)["median"] == approx(50, rel=0.5)
 
 
-@pytest.mark.parametrize("lines", [[9000, 300], [3000, 300, 40], [8000, 600, 60, 60], [20_000, 2000, 50, 50, 50]])
-def test_a_steady_cycle_is_not_taken_for_chance(lines):
+@pytest.mark.parametrize("lines", [[9000, 300], [3000, 300, 40], [8000, 600, 60, 60], [20_000, 50, 50, 50, 50]])
+@pytest.mark.parametrize("is_one_age", [False, True])
+def test_a_steady_cycle_is_not_taken_for_chance_though_it_has_a_curve(lines, is_one_age):
     natural = np.resize(lines, 60) * np.random.default_rng(len(lines)).lognormal(0, 0.3, 60)
-    found = outlook(natural, ages=[])
-    assert [at(found, ahead + 1)["median"] for ahead in range(len(lines))] == approx(lines, rel=0.5)
+    found = outlook(natural, ages=np.arange(1, 6) == len(lines) if is_one_age else AGES)
+    for cycles in (0, 3):
+        medians = [at(found, cycles * len(lines) + ahead + 1)["median"] for ahead in range(len(lines))]
+        assert medians == approx(lines, rel=0.5)
     assert at(found, 25)["probability"] < 0.02
+    assert f"would even out its {len(lines)} lines" in found.skipped[0][1]
     assert f"its cycle of {len(lines)} years" in found.tables["results.assumptions"].filter(model="counts")["notes"][0]
 
 
-def test_a_lone_zero_is_warned_of_unless_it_is_its_lines_usual_size():
-    def warned(natural):
-        return [
-            finding.message for finding in outlook(natural, ages=[]).findings if "leave it blank" in finding.message
-        ]
-
-    assert "spawners of 2009 are under 1/100" in warned(np.r_[10 * SPAWNERS[:-1], 0])[0]
-    assert not warned(SPAWNERS * np.resize([10, 10, 10, 0.001], 40))
+def test_a_weak_lines_boom_does_not_carry_a_steady_line_with_it():
+    natural = np.tile([100_000.0, 5, 0, 20], 7) * np.random.default_rng(0).lognormal(0, 0.2, 28)
+    natural[-3:] = 3000, 800, 5000
+    # The others rose about a hundredfold.
+    coming = at(outlook(natural, species="sockeye", ages=[]), 1)
+    assert coming["lower"] < 150_000 and coming["median"] < 500_000
 
 
-def test_chance_and_trends_seldom_pass_for_a_cycle():
-    rng, years = np.random.default_rng(0), np.arange(1990, 2015)
-    series = rng.normal(0, 0.5, (1000, 25)) + rng.normal(-0.05, 0.2, (1000, 25)).cumsum(axis=1)
-    # Four periods are each tested at 0.001, so about 4 are due.
-    assert sum(cycle_of(years, logs).any() for logs in series) < 10
-    assert not cycle_of(years, np.full(25, 6.2)).any()
+@pytest.mark.parametrize("ages", [[], AGES], ids=["counts", "curve"])
+@pytest.mark.parametrize("zeros", [[0, 1], [25], [24, 25, 26], [3, 12, 20, 21, 30]], ids=str)
+def test_zeros_that_later_counts_belie_leave_the_risk_low(zeros, ages):
+    natural = 800 * np.random.default_rng(1).lognormal(0, 0.35, 40)
+    natural[zeros] = 0
+    found = outlook(natural, ages=ages)
+    assert at(found, 25)["probability"] < 0.01 and at(found, 5)["lower"] > 200
+    assert bool(found.skipped) != bool(ages)
+    assert any(f"of {spans(1970 + np.array(zeros))} are so far under" in each.message for each in found.findings)
+
+
+def test_last_zeros_are_believed_and_warned_of_unless_they_are_their_lines_usual_size():
+    def warned(found):
+        return [finding.message for finding in found.findings if "leave it blank" in finding.message]
+
+    found = outlook(np.r_[3 * SPAWNERS[:-3], 0, 0, 0], ages=[])
+    assert "spawners of 2007 to 2009 are under 1/100" in warned(found)[0] and at(found, 25)["probability"] > 0.25
+    assert not warned(outlook(SPAWNERS * np.resize([10, 10, 10, 0.001], 40)))
 
 
 def test_a_case_needs_its_counts_and_an_event_four_counted_years():

@@ -139,7 +139,8 @@ def test_an_out_of_sample_prediction_is_students_t_under_wide_priors():
 def test_zeros_are_left_out_with_a_warning_and_a_perfect_fit_stays_finite():
     spawners = np.array([0, 100, 200, 400, 800, 1600, 3200.0])
     result = analyse(
-        recruit_fits.SEPARATE, {"core.recruits": brood_table(spawners, 2 * spawners * np.exp(-1e-4 * spawners))}
+        recruit_fits.SEPARATE,
+        {"core.recruits": brood_table(spawners, np.fmax(2 * spawners * np.exp(-1e-4 * spawners), 5))},
     )
     assert result.tables["results.stock_recruit_parameters"]["median"].to_list() == approx(
         [2, 1e-4, 0], rel=1e-3, abs=1e-5

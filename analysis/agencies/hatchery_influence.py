@@ -1,0 +1,63 @@
+"""The proportionate natural influence of a hatchery programme in each year: PNI = pNOB / (pNOB + effective pHOS)."""
+
+import numpy as np
+import polars as pl
+
+from ...schema.errors import spans
+from ...schema.tables import POPULATION, RRS, YEAR, Table, number
+from ...schema.viability import BROODSTOCK
+from ..contract import Analysis, Task
+
+INFLUENCE = Table(
+    "results.hatchery_influence",
+    "How far the wild, and not the hatchery, shapes a population, in each year of the table broodstock",
+    (
+        POPULATION,
+        RRS,
+        YEAR,
+        number("pnob", "Natural-origin share of the broodstock"),
+        number("phos", "Hatchery-origin share of the spawners in the wild"),
+        number("effective_phos", "The same, with each hatchery spawner counted at rrs"),
+        number("pni", "pnob / (pnob + effective_phos). NULL with no natural broodstock, where it does not apply"),
+    ),
+    key=("population", "rrs", "year"),
+)
+
+
+def _emit(task: Task) -> None:
+    spawners = task.tables["core.spawners"].with_columns(
+        # A year with no data on origin says nothing of its hatchery spawners.
+        pl.when(~pl.col("is_origin_assumed")).then("hatchery_spawners")
+    )
+    rows = task.tables[BROODSTOCK.name].join(spawners, on="year", how="left").sort("year")
+    natural = pl.coalesce("natural_broodstock", "broodstock_removed")
+    rows = rows.with_columns(pnob=pl.coalesce("pnob", natural / (natural + pl.col("hatchery_broodstock"))))
+    years, pnob, wild, strays = (
+        rows[name].to_numpy() for name in ("year", "pnob", "natural_spawners", "hatchery_spawners")
+    )
+    for what, values in (("natural share of its broodstock", pnob), ("origin of its spawners", wild + strays)):
+        if len(unknown := years[np.isnan(values)]):
+            task.note("warning", f"it has no PNI in {spans(unknown)}, since the {what} is unknown.")
+    for rrs in task.settings.rrs:
+        effective = rrs * strays / (wild + rrs * strays)
+        pni = np.where(pnob > 0, pnob / (pnob + effective), np.nan)
+        task.emit(
+            INFLUENCE, rrs=rrs, year=years, pnob=pnob, phos=strays / (wild + strays), effective_phos=effective, pni=pni
+        )
+
+
+def run(task: Task) -> None:
+    for population in task.tables[BROODSTOCK.name]["population"].unique().sort():
+        _emit(task.of(population))
+
+
+ANALYSIS = Analysis(
+    name="hatchery_influence",
+    title="Hatchery influence",
+    reads=(BROODSTOCK.name, "core.spawners"),
+    settings=("rrs",),
+    returns=(INFLUENCE,),
+    run=run,
+    is_enabled=lambda _: True,
+    is_per_population=False,
+)

@@ -1,0 +1,122 @@
+"""The one decision of whether a run is several separate lines, and whether one of them is empty.
+
+models/ledger/lines.py publishes it in core.populations. A test against history asks again, of the years known then.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy.special import fdtrc
+
+LEAST_RUNS = 3
+# Years that a cycle may take, and the last so many in which it is looked for.
+PERIODS, CYCLE_YEARS = (2, 3, 4, 5), 30
+# How unlikely by chance a cycle must be: one of any length, and one as long as the run's usual age.
+CYCLE_LEVEL, EXPECTED_LEVEL = 0.001, 0.05
+USUAL_AGES = {"pink": 2, "coho": 3, "sockeye": 4}
+# The share of the fish at one age that makes a cycle expected, and that leaves the others mere strays.
+MOST_FISH, NEARLY_ALL = 0.75, 0.95
+# A count is of strays if it is this share of the usual run or less, within these numbers of fish.
+STRAY_SHARE, STRAYS = 0.01, (1, 10)
+
+
+class Lines(NamedTuple):
+    """A year's line is its remainder by `period`."""
+
+    period: int = 1
+    empty: int | None = None  # of two lines, the one that has no run
+
+    @property
+    def is_cyclic(self) -> bool:
+        """Whether more than one line has a run."""
+        return self.period > 1 and self.empty is None
+
+    @property
+    def words(self) -> str | None:
+        """What a projection assumes of them."""
+        return f"its cycle of {self.period} years has as many lines, which must all be low" if self.is_cyclic else None
+
+    def has_fish(self, years: np.ndarray, fish: np.ndarray) -> np.ndarray:
+        """[line] whether any of these counts of it is more than strays. If none is, no line is singled out."""
+        found = np.bincount(years % self.period, fish > strays(fish), self.period) > 0
+        return found | ~found.any()
+
+    def in_a_row(self, years: int) -> int:
+        """The runs that a rule of so many low years in a row must see. A spell between two strong years is not one."""
+        if self.empty is not None:
+            return -(-years // 2)
+        return max(years, self.period) if years > 1 else years
+
+
+def strays(fish: np.ndarray) -> float:
+    """The largest count that is no run of its own, beside these."""
+    return float(np.clip(STRAY_SHARE * np.quantile(fish, 0.9), *STRAYS)) if len(fish) else 0.0
+
+
+def judge(species: str | None, ages: np.ndarray, years: np.ndarray, fish: np.ndarray) -> Lines:
+    """From the fish or their shares by age, from 0, and the counts of the years that have one, in order."""
+    share, usual_age = 0.0, USUAL_AGES.get(species or "")
+    if is_aged := ages.any():
+        share = ages.max() / ages.sum()
+        is_usual = share >= MOST_FISH or ages.argmax() == usual_age
+        usual_age = int(ages.argmax()) if is_usual else None
+    is_biennial = usual_age == 2 and (species == "pink" or share >= NEARLY_ALL)
+
+    few = strays(fish)
+    runs, blanks = (np.bincount(years[which] % 2, minlength=2) for which in (fish > few, fish <= few))
+    weak, strong = np.argsort(runs)
+    is_lone = not runs[weak] and runs[strong] >= 2
+    if is_biennial:
+        return Lines(2, int(weak) if is_lone else None)
+    period = cycle_of(years, np.log(np.maximum(fish, few)), usual_age) if len(years) else 1
+    # With no ages to go by, zeros written in every other year show it too.
+    if is_lone and not is_aged and period <= 2 and min(runs[strong], blanks[weak]) >= LEAST_RUNS:
+        return Lines(2, int(weak)) if runs[strong] > blanks[strong] else Lines(period)
+    return Lines(period)
+
+
+def cycle_of(years: np.ndarray, logs: np.ndarray, usual_age: int | None = None) -> int:
+    """The years that a cycle takes, or 1. The lines' sizes are tested beside a quadratic trend, by an F test.
+
+    A run whose fish mostly return at one age is so many lines, which may differ a thousandfold, as in the Fraser's
+    sockeye.
+    """
+    is_recent = years > years[-1] - CYCLE_YEARS
+    years, logs = years[is_recent], logs[is_recent]
+    time = (years - years.mean()) / len(years)
+
+    def squares(period: int) -> float:
+        design = np.c_[years[:, None] % period == np.arange(period), time, time**2]
+        # The addend keeps rounding from passing for a cycle in a constant series.
+        return np.square(logs - design @ np.linalg.lstsq(design, logs)[0]).sum() + 1e-6
+
+    found, least, plain = 1, 1.0, squares(1)
+    for period in PERIODS:
+        counted = np.bincount(years % period)
+        lines = np.count_nonzero(counted)
+        spare, is_expected = len(years) - lines - 2, period == usual_age
+        if lines > 1 and spare > 1 and (counted >= LEAST_RUNS - is_expected).sum() >= max(2, period - 1):
+            chance = fdtrc(lines - 1, spare, max(plain / squares(period) - 1, 0) * spare / (lines - 1))
+            if (surprise := chance / (EXPECTED_LEVEL if is_expected else CYCLE_LEVEL)) < least:
+                found, least = period, surprise
+    return found
+
+
+def judge_tables(species: str | None, ages: pl.DataFrame, spawners: pl.DataFrame) -> Lines:
+    """From one population's measured ages, and its natural and total spawners by year."""
+    fish = np.fmax(spawners["natural_spawners"].to_numpy(), spawners["total_spawners"].to_numpy())
+    is_counted = np.isfinite(fish)
+    by_age = np.bincount(ages["age"].to_numpy(), np.nan_to_num(ages["proportion"].to_numpy()))
+    return judge(species, by_age, spawners["year"].to_numpy()[is_counted], fish[is_counted])
+
+
+def judge_all(populations: pl.DataFrame, ages: pl.DataFrame, spawners: pl.DataFrame) -> pl.DataFrame:
+    """The rows of steps.lines."""
+    species = dict(populations.select("population", "species").rows())
+    aged, counted = (table.partition_by("population", as_dict=True) for table in (ages, spawners))
+    rows = [
+        (name, *judge_tables(species.get(name), aged.get((name,), ages[:0]), counted.get((name,), spawners[:0])))
+        for name in sorted({*species, *ages["population"], *spawners["population"]})
+    ]
+    return pl.DataFrame(rows, {"population": pl.String, "lines": pl.Int32, "empty_line": pl.Int32}, orient="row")
