@@ -95,8 +95,11 @@ def assumes(row: Mapping[str, Any]) -> str:
     """A row of results.assumptions in a few words."""
     if row["start_year"] is None and row["harvest_rate"] is None:
         return "-"
+    without = ""
+    if RELIES in (row.get("cautions") or ""):
+        without = f" (without hatchery fish, {risk(row['risk_without_hatchery'])} within 100 years)"
     if row["harvest_rate"] is None:
-        return f"conditions as in the counts to {row['start_year']}"
+        return f"conditions as in the counts to {row['start_year']}{without}"
     parts = [
         f"{risk(row['harvest_rate'])} harvest" if row["harvest_rate"] else "no harvest",
         f"{risk(row['predation_rate'])} predation" if row["predation_rate"] else "",
@@ -108,7 +111,7 @@ def assumes(row: Mapping[str, Any]) -> str:
         ),
         _STARTS.get(row.get("start_from", ""), f"counts to {row['start_year']}"),
     ]
-    return ", ".join(filter(None, parts))
+    return ", ".join(filter(None, parts)) + without
 
 
 def low_years(years: int, threshold: float) -> str:
@@ -117,7 +120,8 @@ def low_years(years: int, threshold: float) -> str:
 
 def cautions(status: Mapping[str, Any]) -> list[str]:
     flags = [short for name, (short, _) in FLAGS.items() if name in (status["data_flags"] or "")]
-    return [*filter(None, (status["cautions"] or "").split("; ")), *flags]
+    # The risk without hatchery fish is shown in its place.
+    return [*(each for each in (status["cautions"] or "").split("; ") if each not in ("", RELIES)), *flags]
 
 
 def flag_sentences(flags: Iterable[str | None]) -> list[str]:

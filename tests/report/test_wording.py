@@ -3,7 +3,6 @@
 import pytest
 
 from broodyear.report import headline, wording
-from broodyear.report.headline import findings
 from broodyear.report.warnings import is_minor
 from broodyear.schema.models import MODELS
 
@@ -46,6 +45,8 @@ def test_a_risk_that_rests_on_a_hatchery_leads_with_both_figures(demo):
     assert (
         row["highest_risk"] < 0.1 and row["risk_with_hatchery"] < 0.001 and 0.35 < row["risk_without_hatchery"] < 0.55
     )
-    said = list(findings([row | {"percent_change": None, "recent_hatchery_spawners": row["hatchery_spawners"]}]))
+    said = list(
+        headline.findings([row | {"percent_change": None, "recent_hatchery_spawners": row["hatchery_spawners"]}])
+    )
     assert said[1].startswith("McKenzie's risk rests on 1,196 hatchery spawners a year")
     assert said[1].endswith(f"{row['risk_without_hatchery']:.0%} without.") and "strongly" not in " ".join(said)
