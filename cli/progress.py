@@ -11,12 +11,22 @@ from ..warehouse.building.progress import Progress
 from .messages import errors, say
 
 QUIET_SECONDS = 30  # between plain lines about one stage
+COMPILING = "compiling, which later builds need not do"
 
 
 class PlainProgress(Progress):
+    _name = ""
+
     def stage(self, name: str, steps: int | None = None) -> None:
-        self._name, self._steps, self._done = name, steps or 1, 0.0
-        self._say("")
+        self._steps, self._done = steps or 1, 0.0
+        if name != self._name:
+            self._name, self._is_compiling = name, False
+            self._say("")
+
+    def compiling(self) -> None:
+        if not self._is_compiling:
+            self._is_compiling = True
+            self._say(f" {COMPILING}")
 
     def step(self) -> None:
         self._done += 1
@@ -38,7 +48,10 @@ class LiveProgress(Progress):
     def stage(self, name: str, steps: int | None = None) -> None:
         for task in self.display.task_ids:
             self.display.remove_task(task)
-        self.task, self._steps = self.display.add_task(name, total=steps), steps or 1
+        self.task, self._name, self._steps = self.display.add_task(name, total=steps), name, steps or 1
+
+    def compiling(self) -> None:
+        self.display.update(self.task, description=f"{self._name} ({COMPILING})")
 
     def step(self) -> None:
         self.display.advance(self.task)
@@ -54,7 +67,7 @@ def shown_progress(*, quiet: bool = False) -> Iterator[Progress]:
         return
     columns = (
         rich.progress.SpinnerColumn(),
-        rich.progress.TextColumn("{task.description}"),
+        rich.progress.TextColumn("{task.description}", markup=False),
         rich.progress.BarColumn(),
         rich.progress.TaskProgressColumn(),
         rich.progress.TimeElapsedColumn(),

@@ -1,14 +1,18 @@
 """Tables on standard output."""
 
 import csv
+import errno
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from ..schema.errors import PublishError
 from ..warehouse.reading.reader import Reader
 from .messages import output, printable, say
 
@@ -31,9 +35,15 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], right: Se
 def print_query(warehouse: Reader, query: str) -> None:
     columns, is_number, rows = warehouse.as_text(query)
     if not sys.stdout.isatty():
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(rows)
+        try:
+            csv.writer(sys.stdout, lineterminator="\n").writerows(chain([columns], rows))
+            sys.stdout.flush()
+        except OSError as error:
+            # What is still in the buffer would fail again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            # A reader that has all it wants, as with `| head`, is no failure. Windows calls that an invalid argument.
+            if error.errno not in (errno.EPIPE, errno.EINVAL):
+                raise PublishError(f"Could not write the rows: {error.strerror}.") from None
         return
     shown = [row for _, row in zip(range(MOST_ROWS_SHOWN + 1), rows, strict=False)]
     cells = ([_cell(*pair) for pair in zip(row, is_number, strict=True)] for row in shown[:MOST_ROWS_SHOWN])

@@ -21,6 +21,7 @@ from ..warehouse.reading.status import status_of
 from . import headline, overview, sections, wording
 from .headline import Row, main_risks
 from .saving import whole_file
+from .sections.broods import HOLDINGS, holdings_sentence
 from .sections.marks import CONFIG
 from .sections.parts import Chart, Listing
 from .warnings import warnings_of
@@ -144,6 +145,9 @@ def render(warehouse: Reader) -> str:
         heading: [section for section in contents.sections(keys, shown) if section.figures or section.tables]
         for heading, (keys, shown) in sections.others(warehouse, names).items()
     }
+    has_risks = any(row["method"] for row in status)
+    # With no risk to lead with, the first screen tells of the records.
+    holdings = {} if has_risks else {row["population"]: row for row in warehouse.rows(HOLDINGS)}
 
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
@@ -157,10 +161,12 @@ def render(warehouse: Reader) -> str:
         build=build,
         title=settings["title"] or "Salmon status report",
         status=[row | {"section": section} for row, section in zip(status, populations, strict=True)],
-        findings=list(headline.findings(status)),
+        findings=[*([holdings_sentence(holdings.values())] if holdings else []), *headline.findings(status)],
+        holdings=holdings,
+        has_trends=any(row["percent_change"] is not None for row in status),
         meaning=list(headline.meaning(status, settings)),
         track_record=list(headline.track_record(warehouse, status)),
-        has_risks=any(row["method"] for row in status),
+        has_risks=has_risks,
         has_spawners=any(row["last_year"] for row in status),
         has_forecasts=any(row["run_year"] for row in status),
         bands=[*headline.BANDS, headline.NO_ESTIMATE],

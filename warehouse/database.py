@@ -76,7 +76,13 @@ def writing(path: Path) -> Iterator[Connection]:
 
 def is_lock_conflict(error: Exception) -> bool:
     """Whether DuckDB failed because another connection holds the file, on any system."""
-    signs = ("could not set lock", "being used by another process", "already open in", "unique file handle conflict")
+    signs = (
+        "could not set lock",
+        "being used by another process",
+        "already open in",
+        "unique file handle conflict",
+        "sharing violation",
+    )
     return any(sign in str(error).lower() for sign in signs)
 
 

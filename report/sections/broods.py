@@ -1,8 +1,9 @@
 """The main product and what it rests on: the brood table, each year's status, and the corrections."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from ...schema.errors import counted
 from ...schema.inputs import AGES
 from ...warehouse.reading.corrections import change_of, place_of
 from ..headline import Row
@@ -58,16 +59,33 @@ STATUSES = {
     "empty line": "#555555",
 }
 SUBJECTS = ["spawners", "origin", "ages", "harvest"]
+ROWS = {
+    "field": "subject",
+    "type": "nominal",
+    "title": None,
+    "scale": {"type": "band", "domain": SUBJECTS, "paddingInner": 0.15},
+    "axis": {"ticks": False, "domain": False, "labelPadding": 6},
+}
 YEARS = Chart(
     "What each year rests on",
     "Filled: worked out from other days, places or years. Assumed: no data, so all fish are natural, harvest is 0, or "
-    "ages follow the species. Empty line: a year in which this run has no fish.",
+    "ages follow the species. Empty line: a year in which this run has no fish. A dot marks a correction.",
     {
         "cells": f"""
             SELECT population, year, unnest({SUBJECTS}) AS subject,
                 replace(unnest([{", ".join(SUBJECTS)}]), '_', ' ') AS status
             FROM core.years
-        """
+        """,
+        "corrected": """
+            SELECT population, year, CASE
+                    WHEN table_name LIKE 'raw.age%' THEN 'ages'
+                    WHEN table_name IN ('raw.harvest_rates', 'raw.catches') OR "column" = 'natural_catch' THEN 'harvest'
+                    WHEN "column" = 'natural_fraction' THEN 'origin'
+                    WHEN regexp_matches(table_name, 'spawner|counts|surveys|recapture|expansion') THEN 'spawners'
+                END AS subject, string_agg(DISTINCT reason, ' ' ORDER BY reason) AS correction
+            FROM (SELECT * REPLACE (coalesce(population, site) AS population) FROM meta.corrections)
+            SEMI JOIN core.years USING (population, year) GROUP BY ALL HAVING subject IS NOT NULL
+        """,
     },
     m.chart(
         m.layer(
@@ -76,15 +94,10 @@ YEARS = Chart(
             transform=m.YEAR_EDGES,
             x=m.year("_left"),
             x2={"field": "_right"},
-            y={
-                "field": "subject",
-                "type": "nominal",
-                "title": None,
-                "scale": {"domain": SUBJECTS, "paddingInner": 0.15},
-                "axis": {"ticks": False, "domain": False, "labelPadding": 6},
-            },
+            y=ROWS,
             color=m.colour("status", None, STATUSES),
-        )
+        ),
+        m.layer("corrected", {"type": "point", "fill": "white", "stroke": m.BLACK, "opacity": 1}, x=m.year(), y=ROWS),
     ),
 )
 
@@ -101,3 +114,18 @@ CORRECTIONS = Listing(
 )
 # Those of counts and covariates name no population, so the front page has them all.
 ALL_CORRECTIONS = replace(CORRECTIONS, sql=f"SELECT * REPLACE ('' AS population) {CORRECTIONS.sql}", is_folded=True)
+
+# For each population: what the overview can say with no analysis at all.
+HOLDINGS = """
+    SELECT population, min(brood_year) FILTER (spawners IS NOT NULL) AS first_year,
+        max(brood_year) FILTER (spawners IS NOT NULL) AS last_year, count(spawners) AS years,
+        count(*) FILTER (is_usable) AS broods
+    FROM core.brood_table GROUP BY population HAVING years > 0
+"""
+
+
+def holdings_sentence(rows: Collection[Row]) -> str:
+    first, last = min(row["first_year"] for row in rows), max(row["last_year"] for row in rows)
+    when = f"in {last}" if first == last else f"from {first} to {last}"
+    broods = counted(sum(row["broods"] for row in rows), "usable brood")
+    return f"The records give spawners of {counted(len(rows), 'population')} {when}, and {broods}."

@@ -38,7 +38,7 @@ class Listing:
     columns: Mapping[str, Callable[[Row], Any]]
     note: str = ""
     is_folded: bool = False
-    is_figures: bool = False  # long, and of numbers: it scrolls, and columns that are all dashes are left out
+    is_figures: bool = False  # of numbers: it is set close, and columns that are all dashes are left out
 
 
 def words(name: str) -> Callable[[Row], str]:

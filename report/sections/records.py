@@ -11,7 +11,7 @@ def _stacked(rows: str, order: str, value: str) -> str:
 
 SPAWNERS = Chart(
     "Spawners",
-    "The line and band are the trend in natural spawners with its 95% interval. Whiskers, where there are any, are "
+    "A line and band, where there are any, are the trend in natural spawners with its 95% interval. Whiskers are "
     "two standard errors of the year's estimate.",
     {
         "bars": _stacked(

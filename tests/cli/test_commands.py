@@ -109,3 +109,25 @@ def test_explain_gives_the_arithmetic_and_its_rows(demo_run):
 
 def test_the_demo_contacts_nothing(demo_run):
     assert (demo_run[0].parent / "hosts_tried").read_text() == "[]"
+
+
+def test_sql_into_a_pipe_that_closes_early_is_no_failure(demo_run):
+    arguments = [*COMMAND, "sql", "FROM range(1000000)", "--project", demo_run[0]]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline().strip() == b"range"
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_progress_names_a_stage_once_and_says_when_it_compiles(capsys):
+    from numba import njit
+
+    from broodyear.cli.progress import PlainProgress
+    from broodyear.warehouse.building.analysing.analyse import compiling_told_to
+
+    with compiling_told_to(progress := PlainProgress()):
+        for _ in range(2):
+            progress.stage("Outlook")
+            njit(lambda: 1)()
+    lines = [line.split(" ", 2)[2] for line in capsys.readouterr().err.splitlines()]
+    assert lines == ["Outlook...", "Outlook... compiling, which later builds need not do"]

@@ -1,7 +1,9 @@
 """The report, in a browser."""
 
 import re
+from collections import Counter
 
+from broodyear.report.sections.broods import STATUSES
 from support.browser import drawn_titles, open_report
 
 
@@ -69,3 +71,19 @@ def test_it_fits_a_phone_and_charts_can_be_saved(demo_run):
             with page.expect_download() as download:
                 chart.get_by_text(f"Save as {kind}").click(delay=500)
             assert download.value.path().read_bytes().startswith(start)
+
+
+def test_each_population_has_its_brood_table_and_its_years(demo_run, demo):
+    with open_report(demo_run[0]) as page:
+        drawn_titles(page)
+        section = page.locator(".section", has=page.locator("h3", has_text="McKenzie"))
+        headings, *rows = (row.split("\t") for row in section.locator(".figures tr").all_inner_texts())
+        stored = demo("FROM core.brood_table WHERE population = 'McKenzie'")
+        for heading in ("Spawners", "Age 4", "Recruits"):
+            fish = ["-" if n is None else f"{n:,.0f}" for n in stored[heading.lower().replace(" ", "_")]]
+            assert [row[headings.index(heading)] for row in rows] == fish
+        assert "Age 1" not in headings
+        cells = section.locator(".chart", has_text="What each year rests on").locator(".mark-rect path")
+        years = demo("SELECT spawners, origin, ages, harvest FROM core.years WHERE population = 'McKenzie'")
+        colours = Counter(STATUSES[status.replace("_", " ")] for row in years.rows() for status in row)
+        assert Counter(cells.evaluate_all("cells => cells.map(cell => cell.getAttribute('fill'))")) == colours

@@ -96,6 +96,7 @@ def build_project(
             refuse(stored[0], strict=strict)
             return Build(work.target, *stored, is_unchanged=True)
 
+        work.refuse_if_held()
         inputs.check(None if full else work)
         progress.stage("Reconstructing runs")
         findings, keys, preload = _reconstruct(work, project, inputs, threads, full)
@@ -192,9 +193,9 @@ def _analyse(
 ) -> Build:
     """Fill the results tables, on an executor or so many threads."""
     from ...analysis.runner import Threads
-    from .analysing.analyse import run_analyses
+    from .analysing.analyse import compiling_told_to, run_analyses
 
-    with transaction(work.connection) as connection:
+    with transaction(work.connection) as connection, compiling_told_to(progress):
         executor = Threads(where) if isinstance(where, int) else where
         done = run_analyses(
             connection, None if full else work.previous(), project.settings, executor, progress, preload.wait

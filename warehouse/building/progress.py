@@ -17,6 +17,9 @@ class Progress:
     def advance(self, amount: float) -> None:
         """So much more of a long step is done. It is taken back before `step`. Any thread may call this."""
 
+    def compiling(self) -> None:
+        """The stage is compiling code, which is slow and is done once. Any thread may call this."""
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:

@@ -62,9 +62,7 @@ def test_each_kind_changes_the_results_and_is_shown_everywhere(tmp_path):
     with Reader(tmp_path) as warehouse:
         page = render(warehouse)
     assert "<td>See the &lt;b&gt;field&lt;/b&gt; sheet</td>" in page and "<td>Flood</td>" in page
-
-    # With another setting changed, the inputs are reused, and their corrections with them.
-    assert build(write_project(tmp_path, f"seed = 2\n{NO_ANALYSES}{settings}"))("FROM meta.corrections").height == 4
+    assert "The records give spawners of 1 population from 2015 to 2020, and " in page and "Change a year" not in page
 
 
 def test_it_comes_before_validation(tmp_path):

@@ -213,6 +213,17 @@ def test_a_failed_swap(project, monkeypatch):
     assert_builds_cleanly(project)
 
 
+def test_a_file_that_windows_holds_is_noticed_before_any_work(project, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Sharing violation")
+
+    monkeypatch.setattr(publish, "SWAP_ATTEMPTS", 1)
+    monkeypatch.setattr(Path, "rename", refuse)
+    monkeypatch.setattr("broodyear.warehouse.building.loading.inputs.Inputs.check", None)
+    with unchanged(project), pytest.raises(PublishError, match=r"Sharing violation\)\. Close any program"):
+        build(project)
+
+
 def test_a_write_during_the_build_is_not_lost(project, monkeypatch):
     def write_then_swap(self, history, swap=publish.Publication.swap):
         self.close()

@@ -73,7 +73,6 @@ def test_history_is_refused_and_so_is_a_variable_that_hides_a_setting(tmp_path):
     kind = "SCD_TYPE_2_BY_COLUMN (unique_key year, columns [fish])"
     model = f"MODEL (name mine.revisions, kind {kind}); SELECT year::INT AS year, 1::INT AS fish FROM core.spawners"
     assert "broodyear diff" in errors_of_check(project(tmp_path, {"models/old.sql": model}))["models/old.sql"]
-    (tmp_path / "models" / "old.sql").unlink()
     assert (
         "broodyear.toml" in errors_of_check(project(tmp_path, {"config.yaml": "variables: {seed: 7}"}))["config.yaml"]
     )

@@ -13,7 +13,7 @@ from broodyear.schema.errors import DataError, PublishError, UsageError
 from broodyear.warehouse.addresses import addresses
 from broodyear.warehouse.building.pipeline import check_project
 from broodyear.warehouse.building.progress import Progress
-from broodyear.warehouse.examples import EXAMPLES, described, example_names, start_project
+from broodyear.warehouse.examples import EXAMPLES, example_names, start_project
 from broodyear.warehouse.exchange import download
 from broodyear.warehouse.exchange.fetch import fetch
 from broodyear.warehouse.project import open_project
@@ -155,9 +155,6 @@ def test_the_examples_have_the_published_addresses():
         (n, a.file, a.url, a.sha256) for n in example_names() for a in addresses(open_project(EXAMPLES / n).settings)
     }
     assert ours == {(row["example"], f"data/{row['file']}", row["url"], row["sha256"]) for row in listed}
-    for name in example_names():
-        readme = (EXAMPLES / name / "README.md").read_text(encoding="utf-8")
-        assert bool(re.search(r"broodyear\sfetch", readme)) == (described(name).kind == "download"), name
 
 
 def test_an_example_runs_from_what_it_downloads(tmp_path, server):

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
 import polars as pl
+from numba.core import event
 
 from ....analysis.contract import Analysis
 from ....analysis.registry import ANALYSES, RESULT_TABLES
@@ -26,6 +28,22 @@ class Analysed:
     skipped: list[dict[str, str | None]] = field(default_factory=list)
     tasks_run: int = 0
     tasks_reused: int = 0
+
+
+class _Compiling(event.Listener):
+    def __init__(self, progress: Progress) -> None:
+        self.progress = progress
+
+    def on_start(self, _: event.Event) -> None:
+        self.progress.compiling()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def compiling_told_to(progress: Progress) -> AbstractContextManager[None]:
+    """Numba gives this event only for code that it does not find in its cache."""
+    return event.install_listener("numba:compile", _Compiling(progress))
 
 
 def run_analyses(

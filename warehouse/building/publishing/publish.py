@@ -34,6 +34,7 @@ from ...reading.reader import build_record, refuse_newer_format
 from ...scratch import scratch_folder
 
 SWAP_ATTEMPTS = 5
+SHARING_VIOLATIONS = (32, 33)  # Windows' codes, which unlike its words are the same in any language
 DAMAGE_ERRORS = (
     duckdb.SerializationException,
     duckdb.InternalException,
@@ -68,7 +69,9 @@ def publication(folder: Path) -> Iterator["Publication"]:
         raise PublishError(f"Another build is running in {folder.resolve()}. Wait for it to finish.") from None
     except Exception as error:
         if reason := _storage_failure(error):
-            message = f"Could not write in {folder.resolve()}: {reason}. Check its free space and permissions."
+            is_held = is_lock_conflict(error) or getattr(error, "winerror", None) in SHARING_VIOLATIONS
+            remedy = "Close any program that has its files open" if is_held else "Check its free space and permissions"
+            message = f"Could not write in {folder.resolve()}: {reason}. {remedy}."
             raise PublishError(f"{message} {UNCHANGED}") from error
         raise
 
@@ -206,18 +209,24 @@ class Publication:
             try:
                 if kept:
                     keep(self.target, kept, self.scratch)
-                self._replace()
+                self._patiently(lambda: self.draft.replace(self.target))
             except (OSError, PublishError):
                 if kept:
                     kept.unlink(missing_ok=True)
                 raise
         prune(self.target.parent, history)
 
-    def _replace(self) -> None:
+    def refuse_if_held(self) -> None:
+        """Windows won't replace a file that a reader has open, nor give it its own name again. Others allow both."""
+        self.close()
+        with suppress(FileNotFoundError, FileExistsError):
+            self._patiently(lambda: self.target.rename(self.target))
+
+    def _patiently(self, move: Callable[[], object]) -> None:
         # On Windows, a virus scanner or a sync client may hold a file for a moment.
         for attempt in range(1, SWAP_ATTEMPTS + 1):
             try:
-                self.draft.replace(self.target)
+                move()
                 return
             except PermissionError as error:
                 if attempt == SWAP_ATTEMPTS:
