@@ -64,7 +64,7 @@ def main() -> None:
             show(f"{by} {value}", rows)
             print("  seen, if every gap was a low year:", seen_if_gaps_were_low(rows, spawners))
     found = show("All", cases)
-    is_current = all(abs(found[name] - value) < (0.002 if value < 1 else 1) for name, value in STREAMS_RECORD.items())
+    is_current = all(abs(found[name] - value) < 1 for name, value in STREAMS_RECORD.items())
     report("The report's STREAMS_RECORD is current", is_current, at_least=1)
     for bound in ({"at_least": 0.8}, {"at_most": 1.3}):
         report("Events expected over events seen", found["expected"] / found["seen"], **bound)

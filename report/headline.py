@@ -15,14 +15,14 @@ RISKS = """
     FROM results.extinction_risk AS risks LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
     ORDER BY risks.rowid
 """
-MOST_COLUMNS, MOST_NAMED = 6, 2
+MOST_COLUMNS = 6
 # Each band of the 25-year risk, from the highest, with the risk at which it begins.
 BANDS = {"60% or more": 0.6, "25 to 60%": 0.25, "5 to 25%": 0.05, "under 5%": 0.0}
 NO_ESTIMATE = "no estimate"
 # The outlook on NOAA's files cut at 1988 and 1998, as benchmarks/outlook_history.py measures it and checks.
 NOAA_RECORD = {"cases": 214, "expected": 39, "seen": 33, "brier_score": 0.102, "base_rate_brier_score": 0.13}
 # The same on 143 streams of British Columbia, from benchmarks/outlook_streams.py.
-STREAMS_RECORD = {"cases": 528, "expected": 60, "seen": 35, "brier_score": 0.056, "base_rate_brier_score": 0.062}
+STREAMS_RECORD = {"cases": 528, "expected": 60, "seen": 35}
 
 
 def band_of(status: Row) -> str:
@@ -78,15 +78,15 @@ def findings(status: list[Row]) -> Iterator[str]:
 
 def _on_hatcheries(rows: list[Row]) -> Iterator[str]:
     """Both risks of the populations whose headline could be taken for safety."""
-    rows = sorted(rows, key=lambda row: row["risk_with_hatchery"] - row["risk_without_hatchery"])
-    for row in rows[:MOST_NAMED]:
-        yield (
-            f"{row['population']}'s risk rests on {row['recent_hatchery_spawners']:,.0f} hatchery spawners a year: "
-            f"within 100 years it is {wording.risk(row['risk_100_years'])} with them, and "
-            f"{wording.risk(row['risk_without_hatchery'])} without."
-        )
-    if others := [row["population"] for row in rows[MOST_NAMED:]]:
-        yield f"The risk is also much higher without hatchery fish for {_who(others)}."
+    if not rows:
+        return
+    top = max(rows, key=lambda row: row["risk_without_hatchery"] - row["risk_with_hatchery"])
+    others = [row["population"] for row in rows if row is not top]
+    yield (
+        f"{top['population']}'s risk rests on {top['recent_hatchery_spawners']:,.0f} hatchery spawners a year: "
+        f"within 100 years it is {wording.risk(top['risk_100_years'])} with them, and "
+        f"{wording.risk(top['risk_without_hatchery'])} without."
+    ) + (f" Hatchery fish also hold down the risk of {_who(others)}." if others else "")
 
 
 def _coming_runs(rows: list[Row]) -> Iterator[str]:
@@ -150,8 +150,8 @@ def track_record(reader: Reader, status: list[Row]) -> Iterator[str]:
             f"The outlook was run on NOAA's Pacific Northwest data as they stood in 1988 and 1998: {fared(NOAA_RECORD)}"
         )
         yield (
-            f"On sockeye, pink, chum and coho streams of British Columbia, {fared(STREAMS_RECORD)} Years that were not "
-            "counted there hide some that came."
+            f"On streams of British Columbia it expected {STREAMS_RECORD['expected']} in {STREAMS_RECORD['cases']} "
+            f"cases, and {STREAMS_RECORD['seen']} were seen, though gaps hide some."
         )
     for row in reader.rows(
         "FROM results.risk_scores WHERE origin_year IS NULL AND (method <> 'outlook' OR model = 'ensemble')"

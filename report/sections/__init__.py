@@ -31,7 +31,6 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         broods.CORRECTIONS,
         risk.OUTLOOK,
         risk.OUTLOOK_RISK,
-        risk.HATCHERY,
         viability.RAPID_STATUS,
         stock_recruit.STOCK_RECRUIT,
         records.AGES,

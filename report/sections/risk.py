@@ -127,20 +127,6 @@ RISK_BY_YEAR = Chart(
 )
 
 
-HATCHERY = Listing(
-    "Risk with and without hatchery fish",
-    "FROM results.hatchery_dependence WHERE hatchery_spawners > 0",
-    {
-        "Hatchery spawners a year": lambda row: f"{row['hatchery_spawners']:,.0f}",
-        "100 years, with them": lambda row: risk(row["risk_with_hatchery"]),
-        "100 years, without": lambda row: risk(row["risk_without_hatchery"]),
-    },
-    "Both are from the population viability analysis, with harvest and predation as in recent years. A low risk with "
-    "hatchery fish is no evidence that the population could sustain itself.",
-    is_folded=True,
-)
-
-
 def _model(row: Row) -> str:
     weight = "" if row["rrs"] in (None, 1) else f", hatchery fish breeding {row['rrs']:.0%} as well"
     return sentence(model_words(row["model"])) + weight

@@ -92,12 +92,13 @@ DIAMONDS = Chart(
 )
 
 
-_COLOURS = {"red": m.VERMILION, "amber": m.ORANGE, "green": m.GREEN}
+_COLOURS = {"red": "#b2182b", "amber": m.ORANGE, "green": m.GREEN}
 _MEAN = m.number("generation_mean", "Generation mean (fish)")
 RAPID_STATUS = Chart(
     "Wild Salmon Policy rapid status",
     "Each point is the geometric mean of the last generation's natural spawners, in that year's colour. Dashed lines "
-    "are the benchmarks, if it has any.",
+    "are the benchmarks, if it has any. Whatever they are, a whole count is red under 1,500 fish, and is not green "
+    "under 10,000.",
     {
         "statuses": "SELECT population, year, generation_mean, status, confidence FROM results.rapid_status",
         "benchmarks": """

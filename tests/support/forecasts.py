@@ -15,6 +15,11 @@ from .sql import Models
 from .viability import frame_of
 
 SHARES = {3: 0.1, 4: 0.6, 5: 0.3}
+OFFICIAL = {
+    "bristol-bay": 'columns = { population = "System", year = "retYr" }',
+    "willamette-forecast": 'columns = { year = "ReturnYr", forecast = "predAdults" }\n'
+    'constants = { population = "Willamette" }',
+}
 
 
 def simulated_broods(seed=0, broods=45, noise=0.1):
@@ -31,10 +36,10 @@ def simulated_broods(seed=0, broods=45, noise=0.1):
 
 
 def with_official_forecasts(name, folder):
-    """An example, with what its README says to add for the agency's forecasts."""
+    """An example, with the agency's forecasts."""
     example_project(name, folder)
     shutil.copy(next(shared("expected", name).glob("*_official_forecasts.csv")), folder / "data")
-    more = (folder / "README.md").read_text(encoding="utf-8").split("```toml")[1].split("```")[0]
+    more = f'\n[[sources]]\nfile = "*_official_forecasts.csv"\ntable = "agency_forecasts"\n{OFFICIAL[name]}\n'
     with (folder / "broodyear.toml").open("a", encoding="utf-8") as settings:
         settings.write(more)
     return folder
