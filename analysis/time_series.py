@@ -22,7 +22,9 @@ def covariate_series(task: Task, name: str) -> dict[int, float]:
 
 
 def lines_of(task: Task) -> Lines:
-    """As core.populations has them."""
+    """As core.populations has them. A bare brood table, given to the Python API, is one line."""
+    if "core.populations" not in task.tables:
+        return Lines()
     return Lines(*next(task.tables["core.populations"].select("lines", "empty_line").iter_rows(), ()))
 
 
