@@ -125,7 +125,7 @@ def mesh(
     `more` goes to its `configuration`.
     """
     files = files_in(models) if files is None else files
-    (work / "models").mkdir(exist_ok=True)
+    (work / "models").mkdir(parents=True, exist_ok=True)
     for place, path in files.items():
         # Only the contents are copied: a read-only copy would be hard to remove.
         (work / place).parent.mkdir(parents=True, exist_ok=True)

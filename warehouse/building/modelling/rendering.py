@@ -14,6 +14,7 @@ from ...cache import recall, remember
 from ...database import WAREHOUSE_FILE
 from ...scratch import scratch_folder
 from ..reusing.fingerprint import digest
+from .emptiness import Needs, blank_columns, needs_of
 from .model_files import files_in, model_files
 
 
@@ -27,13 +28,15 @@ class Model:
     description: str
     comments: dict[str, str]
     grain: list[str]
+    needs: Needs = True  # the tables without whose rows it has none
+    columns: str = ""  # as CREATE TABLE lists them, for when it has none
 
 
 def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
     """Every model in a folder."""
     support = (path for name in ("audits", "macros") for path in sorted(folder.glob(f"{name}/*.*")))
     shared = "".join(path.read_text(encoding="utf-8") for path in support)
-    code = [Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("rendering.py", "mesh.py")]
+    code = [Path(__file__).with_stem(name).read_text(encoding="utf-8") for name in ("rendering", "mesh", "emptiness")]
     common = digest(shared, code, version("sqlmesh"), version("sqlglot"))
     files, places, models = model_files(folder), {}, {}
     for name, path in files.items():
@@ -83,6 +86,8 @@ def _rendered(model: Any) -> Model:
         model.description or "",
         dict(model.column_descriptions),
         grain_of(model),
+        needs_of(query) if (columns := blank_columns(query)) else True,
+        columns,
     )
 
 

@@ -1,6 +1,7 @@
 """Runs our SQLMesh models, and their audits, inside a scratch warehouse."""
 
 from collections import defaultdict
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,6 +14,7 @@ from ....schema.settings import Settings
 from ...database import Connection, comment, relations
 from ..reusing.fingerprint import code_fingerprint
 from ..reusing.stages import Stages
+from .emptiness import is_met
 from .rendering import Model, rendered_models
 
 MODELS = Path(__file__).parents[3] / "models"
@@ -76,9 +78,14 @@ def run_model(connection: Connection, model: Model) -> None:
         message = "the run reconstruction failed on these data, which is a fault in broodyear. Please report it."
         return DataError([Finding("error", f"{message}\n{model.name}: {cause}")])
 
+    @cache
+    def has_rows(table: str) -> bool:
+        return bool(connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchall())
+
     try:
         connection.execute(f"CREATE SCHEMA IF NOT EXISTS {model.name.partition('.')[0]}")
-        connection.execute(model.sql)
+        may_have_rows = is_met(model.needs, has_rows)
+        connection.execute(model.sql if may_have_rows else f"CREATE TABLE {model.name} ({model.columns})")
         if model.python:
             _fill(connection, model)
         comment(connection, model.name, model.description, model.comments)
