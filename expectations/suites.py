@@ -8,10 +8,10 @@ import polars as pl
 from ..schema.errors import quoted
 from ..schema.inputs import InputTable
 from ..schema.raw import RawData
-from . import annual, broods, field_records, surveys, viability, whales
+from . import annual, broods, field_records, harvest, surveys, viability, whales
 from .rules import Row, Rule, among, declared_rules, names_in, never
 
-OWN_RULES = (annual.RULES, broods.RULES, field_records.RULES, surveys.RULES, viability.RULES, whales.RULES)
+OWN_RULES = tuple(subject.RULES for subject in (annual, broods, field_records, harvest, surveys, viability, whales))
 # Without a populations table of the user's, these say which populations there are.
 NAMING_TABLES = (
     *("spawner_estimates", "brood_tables", "redd_surveys", "live_counts", "mark_recapture"),

@@ -11,6 +11,7 @@ INPUT_TABLES: dict[str, InputTable] = {
         inputs.AGE_COMPOSITION,
         inputs.HARVEST_RATES,
         inputs.PREDATION,
+        inputs.DEFAULT_ERRORS,
         *harvest.TABLES,
         *broods.TABLES,
         *field_records.TABLES,

@@ -1,27 +1,195 @@
-"""Input tables of harvest as fisheries record it."""
+"""Input tables of harvest as agencies reckon it: catches, their stocks, tags, and the rates that come of them."""
 
 from .field_records import ORIGIN
-from .inputs import STANDARD_ERROR, TOTAL_AGE, InputTable, fish
-from .tables import POPULATION, YEAR, text
+from .inputs import SCALE_FACTOR, STANDARD_ERROR, TOTAL_AGE, InputTable, fish, fraction, loss_rate
+from .tables import BROOD_YEAR, POPULATION, YEAR, flag, integer, number, text
 
 FISHERY = text("fishery", "Name of the fishery", synonyms=("fishery_name", "gear", "sector"))
+PERIOD = text("period", "Week, month or other part of the season", synonyms=("week", "stat_week", "month"))
+BROOD = YEAR.but(name=BROOD_YEAR.name, description=BROOD_YEAR.description, synonyms=("brood", "brood_yr", "by"))
+STOCK = text("stock", "Name of the tagged stock, as a population's indicator_stock gives it")
+INCIDENTAL_RATE = number(
+    "incidental_rate", "Fish that died unlanded, for each fish landed. Blank is 0", minimum=0, plausible_maximum=2
+)
+SURVIVAL = fraction(
+    "survival",
+    "Natural survival at sea through the year before this age. Blank is 0.6, 0.7, 0.8 or 0.9, by the age's place",
+    is_minimum_excluded=True,
+)
+TAG_CODE = text("tag_code", "Coded-wire tag code. Leading zeros may be missing", synonyms=("tag_code_or_release_id",))
 
 CATCHES = InputTable(
     "raw.catches",
     "Fish caught, by fishery and, if they are known, by age and origin. Rows add up",
     (
-        POPULATION,
+        POPULATION.but(description="Name of the population. Blank for a mixed catch, which stock_shares splits"),
         YEAR,
         FISHERY,
-        text("period", "Week, month or other part of the season", synonyms=("week", "stat_week", "month")),
+        PERIOD,
         TOTAL_AGE.but(description="Total age. Catch without one takes the ages of the escapement"),
         ORIGIN.but(description="Origin. Catch of unknown origin is split as the year's spawners are"),
-        fish("catch", "Fish caught. 0 is none, and blank is unknown", "harvest", "landings", "caught", "kept"),
+        fish("catch", "Fish kept. 0 is none, and blank is unknown", "harvest", "landings", "caught", "kept"),
+        fish("released", "Fish caught and let go", "releases"),
+        fraction("release_mortality", "Share of the released fish that died"),
+        INCIDENTAL_RATE,
+        SCALE_FACTOR.but(
+            description="What catch and released are multiplied by, as to correct catch cards. Blank is 1"
+        ),
         STANDARD_ERROR.but(description="Standard error of catch"),
     ),
-    required=("population", "year"),
-    one_of=(("catch",),),
+    required=("year",),
+    one_of=(("population", "fishery"), ("catch", "released")),
     is_newer=True,
 )
 
-TABLES = (CATCHES,)
+STOCK_SHARES = InputTable(
+    "raw.stock_shares",
+    "Each population's share of a mixed catch, for a whole year or for each period of it",
+    (
+        FISHERY,
+        YEAR,
+        PERIOD,
+        POPULATION,
+        fraction("share", "Share of the fishery's catch that is of this population", "proportion", "stock_share"),
+        fraction("standard_error", "Standard error of share", "se", "sd"),
+    ),
+    required=("fishery", "year", "population"),
+    one_of=(("share",),),
+    key=("fishery", "year", "period", "population"),
+    is_newer=True,
+)
+
+FISHERY_STOCKS = InputTable(
+    "raw.fishery_stocks",
+    "The only populations that pass a mixed fishery. All of its catch is split among them",
+    (FISHERY, POPULATION, text("shares_from", "Fishery whose stock_shares it takes. Blank is its own")),
+    required=("fishery", "population"),
+    key=("fishery", "population"),
+    is_newer=True,
+)
+
+MATURATION_RATES = InputTable(
+    "raw.maturation_rates",
+    "The share of the fish at sea that mature at each age, which an ocean harvest rate needs",
+    (
+        POPULATION,
+        YEAR,
+        TOTAL_AGE,
+        fraction("rate", "Share of the fish left by ocean fisheries that matured", "maturation_rate"),
+        fraction(
+            "aeq", "Adult equivalent of a fish of this age. Blank is worked out from the rates", "adult_equivalent"
+        ),
+        SURVIVAL,
+        fraction("standard_error", "Standard error of rate", "se", "sd"),
+    ),
+    required=("population", "year", "age"),
+    one_of=(("rate",),),
+    key=("population", "year", "age"),
+    is_newer=True,
+)
+
+RATE_FILLS = InputTable(
+    "raw.rate_fills",
+    "Populations whose missing or impossible harvest and maturation rates take the mean of a period, age by age",
+    (
+        POPULATION,
+        YEAR.but(name="first_year", description="First year of the period. Blank is the earliest", synonyms=()),
+        YEAR.but(name="last_year", description="Last year of the period. Blank is the latest", synonyms=()),
+        loss_rate("max_rate", "Harvest rates above this are replaced too", plausible_maximum=1),
+        fraction("min_maturation_rate", "Maturation rates under this are replaced too"),
+    ),
+    required=("population",),
+    key=("population",),
+    is_newer=True,
+)
+
+INDICATOR_COHORTS = InputTable(
+    "raw.indicator_cohorts",
+    "A tagged stock's escapement and fishing deaths, by brood and age. Rows add up, and an age without any is 0",
+    (
+        STOCK,
+        BROOD,
+        TOTAL_AGE,
+        FISHERY,
+        flag("is_terminal", "Whether the fishery took mature fish, and not fish at sea. Blank is false"),
+        fish("escapement", "Tagged fish that reached the hatchery or the spawning grounds"),
+        fish("deaths", "Tagged fish that the fishery killed, landed or not", "total_deaths", "total_mortality"),
+        SURVIVAL,
+    ),
+    required=("stock", "brood_year", "age"),
+    one_of=(("escapement", "deaths"),),
+    key=("stock", "brood_year", "age", "fishery", "is_terminal"),
+    joins_files=True,
+    is_newer=True,
+)
+
+TAG_RELEASES = InputTable(
+    "raw.tag_releases",
+    "Releases of coded-wire tags, as the Regional Mark Information System gives them",
+    (
+        TAG_CODE,
+        BROOD,
+        STOCK.but(description=f'{STOCK.description}. Blank is "tagged"', synonyms=("stock_location_name",)),
+        fish("cwt_1st_mark_count", "Fish released with a tag and the first mark", plausible_maximum=1e9),
+        fish("cwt_2nd_mark_count", "Fish released with a tag and the second mark", plausible_maximum=1e9),
+        fish("non_cwt_1st_mark_count", "Fish released without a tag, with the first mark", plausible_maximum=1e9),
+        fish("non_cwt_2nd_mark_count", "Fish released without a tag, with the second mark", plausible_maximum=1e9),
+        number("factor_variance", "Variance of the production factor: all fish over tagged ones", minimum=0),
+        integer(
+            "ocean_age_offset",
+            "Years from a catch at sea to the fish's next chance to spawn: 1 for a winter run. Blank is 0",
+            minimum=0,
+            maximum=1,
+        ),
+    ),
+    required=("tag_code", "brood_year"),
+    one_of=(("cwt_1st_mark_count",),),
+    key=("tag_code",),
+    is_newer=True,
+)
+
+TAG_RECOVERIES = InputTable(
+    "raw.tag_recoveries",
+    "Recoveries of coded-wire tags, a row for each, as the Regional Mark Information System gives them",
+    (
+        TAG_CODE,
+        YEAR.but(name="run_year", description="Year of the run in which it was recovered", synonyms=("year",)),
+        integer("fishery", "The system's code of the fishery, hatchery or spawning ground", minimum=1, maximum=99),
+        number(
+            "estimated_number",
+            "Tagged fish that the recovery stands for. Blank is unknown, or 1 at a hatchery",
+            minimum=0,
+        ),
+        number("sampled_catch", "Without estimated_number: the catch that was sampled", minimum=0),
+        number("sampled_catch_se", "Its standard error", minimum=0),
+        number("examined", "Fish of that catch that were examined for tags", minimum=0, is_minimum_excluded=True),
+        fraction("decoded_share", "Share of the tags in them that were read. Blank is 1", is_minimum_excluded=True),
+        POPULATION.but(description="For a recovery on the spawning grounds, the population there", synonyms=()),
+    ),
+    required=("run_year", "fishery"),
+    one_of=(("tag_code",), ("estimated_number", "sampled_catch+examined")),
+    is_newer=True,
+)
+
+TAG_FISHERIES = InputTable(
+    "raw.tag_fisheries",
+    "What the fishery codes of tag_recoveries stand for, where the usual meaning does not fit",
+    (
+        integer("fishery", "The code", minimum=1, maximum=99),
+        text("name", "Name to report it under. Codes of one name add up"),
+        text(
+            "stage",
+            "Whether it takes fish at sea or mature ones, is escapement, or counts for nothing",
+            choices={"ocean": (), "terminal": ("mature",), "hatchery": (), "spawning": (), "none": ()},
+        ),
+        INCIDENTAL_RATE,
+    ),
+    required=("fishery",),
+    key=("fishery",),
+    is_newer=True,
+)
+
+TABLES = (
+    *(CATCHES, STOCK_SHARES, FISHERY_STOCKS, MATURATION_RATES, RATE_FILLS),
+    *(INDICATOR_COHORTS, TAG_RELEASES, TAG_RECOVERIES, TAG_FISHERIES),
+)

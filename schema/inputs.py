@@ -114,6 +114,9 @@ FISH_PER_UNIT = number(
     minimum=0,
     is_minimum_excluded=True,
 )
+SCALE_FACTOR = number(
+    "scale_factor", "What rate is multiplied by, as to correct catch cards. Blank is 1", minimum=0, plausible_maximum=10
+)
 RUN = text("run", "Run timing, in lower case: spring, winter and so on", synonyms=("run_timing",), is_lower_case=True)
 
 POPULATIONS = InputTable(
@@ -136,12 +139,15 @@ POPULATIONS = InputTable(
         age("oldest_age", "Older fish in age_samples and brood_tables are left out"),
         integer("smolt_age", "Years from brood to outmigration. Blank is 1 for pink and chum", minimum=1, maximum=8),
         integer("age_stratum_days", "Weights age_samples by dam passage, in strata of this many days", minimum=1),
+        text("indicator_stock", "Tagged stock whose harvest and maturation rates it takes, where it has none"),
+        text("rates_from", "Population whose harvest and maturation rates it takes, in years when it has none"),
+        text("ages_from", "Population whose ages it takes, in years when it has none"),
         text("scaling_group", "Name shared by populations that are scaled together to trusted_totals"),
     ),
     required=("population",),
     key=("population",),
     keeps_other_columns=True,
-    newer_columns=("smolt_age",),
+    newer_columns=("smolt_age", "indicator_stock", "rates_from", "ages_from"),
 )
 
 ESTIMATED = (
@@ -208,16 +214,46 @@ AGE_COMPOSITION = InputTable(
 
 HARVEST_RATES = InputTable(
     "raw.harvest_rates",
-    "Harvest rates on natural-origin fish, one row per population, year and fishery",
+    "Harvest rates on natural-origin fish, one row per population, year and fishery, or one per age as well",
     (
         POPULATION,
         YEAR,
         text("fishery", "Name of the fishery. A rate that names none stands for the year's whole harvest"),
         loss_rate("rate", "Share that the fishery took of the fish reaching it", "harvest_rate", "exploitation_rate"),
+        TOTAL_AGE.but(description="Total age. Blank is every age", synonyms=()),
+        text(
+            "stage",
+            "Whether the fishery took mature fish, or fish at sea that might have matured later. Blank is mature",
+            blank="mature",
+            choices={"mature": ("terminal", "river"), "ocean": ("preterminal", "immature")},
+        ),
+        fraction("release_mortality", "If rate is that on marked fish, and wild ones are let go: the share that die"),
+        SCALE_FACTOR,
+        fraction("standard_error", "Standard error of rate", "se"),
     ),
     required=("population", "year"),
     one_of=(("rate",),),
-    key=("population", "year", "fishery"),
+    key=("population", "year", "fishery", "age", "stage"),
+    newer_columns=("age", "stage", "release_mortality", "scale_factor", "standard_error"),
+)
+
+SURVEY_KINDS = (
+    *("estimate", "brood_table", "dam_count", "darroch", "mark_recapture", "carcasses"),
+    *("fish_days", "trapezoid", "gaussian", "redds", "peak_count"),
+)
+DEFAULT_ERRORS = InputTable(
+    "raw.default_errors",
+    "Relative errors of spawners, by population or by kind of survey. The most specific row wins",
+    (
+        POPULATION.but(description="Name of the population. Blank is every population"),
+        text("method", "Kind of survey. Blank is every kind", choices=dict.fromkeys(SURVEY_KINDS, ())),
+        fraction("cv", "Standard error of a year's spawners as a share of them, where they have none of their own"),
+        fraction("common_cv", "A further error that is the same in every year, such as that of fish per redd"),
+    ),
+    required=(),
+    one_of=(("cv", "common_cv"),),
+    key=("population", "method"),
+    is_newer=True,
 )
 
 PREDATION = InputTable(

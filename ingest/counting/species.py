@@ -21,7 +21,11 @@ SPELLINGS = {squash(word): name for name, others in SPECIES.choices.items() for 
 
 def is_selected(table: InputTable) -> bool:
     """Whether its rows are a population's fish. In other tables a species describes the row, and is part of its key."""
-    return "population" in table.required and "species" not in table.key and not table.keeps_other_columns
+    return (
+        ("population" in table.required or table.stem == "catches")
+        and "species" not in table.key
+        and not table.keeps_other_columns
+    )
 
 
 def take_species(block: Block, source: Source) -> list[pl.Series]:

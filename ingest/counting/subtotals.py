@@ -23,7 +23,11 @@ MOST_SEARCHED, LEAST_TIMES = 100_000, 3
 def leave_out_sums(raw: RawData, table: str) -> None:
     declared = INPUT_TABLES[table]
     amounts = [c.name for c in declared.columns if c.is_additive or c.name == "rate"]
-    if not amounts or declared.keeps_other_columns or table == "expansion_factors":
+    if (
+        not amounts
+        or declared.keeps_other_columns
+        or table in ("expansion_factors", "maturation_rates", "tag_releases")
+    ):
         return
     for column in (name for name in (*PIECES, *NAMES) if name in declared.column_names):
         frame = raw.frames[table]

@@ -16,13 +16,14 @@ from . import (
     nosa,
     nuseds,
     recovery_matrix,
+    rmis,
     sps,
     tower_shifts,
     usgs,
     willamette_falls,
 )
 
-FORMATS = (dart, willamette_falls, sps, nosa, usgs, fish_data, nuseds, recovery_matrix, carcasses)
+FORMATS = (dart, willamette_falls, sps, nosa, usgs, fish_data, nuseds, recovery_matrix, carcasses, rmis)
 # These are known by plain headers, which another table's file might have too.
 LOOSE = (brood_table,)
 

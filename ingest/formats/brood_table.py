@@ -113,7 +113,7 @@ def read_beside_spawners(sheet: Sheet, source: Source, findings: list[Finding]) 
     kept = {ours: theirs for ours, theirs in source.columns.items() if ours == "population"}
     taken = {*source.columns.values(), *(theirs for ours, theirs in names.items() if "spawners" in ours)}
     ignored = taken - {names["brood_year"], *kept.values()}
-    message = 'it is a brood table, so its recruits were read too. They may belong in brood_tables alone.'
+    message = "it is a brood table, so its recruits were read too. They may belong in brood_tables alone."
     findings.append(sheet.finding("warning", f"{message} To leave them out, list them in ignore_columns."))
     changes = {"columns": kept, "ignore_columns": [*source.ignore_columns, *ignored]}
     yield from read(sheet, source.model_copy(update=changes), findings)

@@ -12,7 +12,7 @@ from ...schema.errors import Finding, listing, quoted, rows_named
 from ...schema.inputs import InputTable
 from ...schema.raw import ORIGIN, RawData
 from ...schema.settings.sources import Source
-from ..opening.sheet import ROW, Block, Reader, Sheet, try_reading
+from ..opening.sheet import ROW, Block, Reader, Sheet, squash, try_reading
 from ..values.columns import is_missing
 from .non_data_rows import holds_value
 
@@ -45,9 +45,12 @@ def misfits(
         column, (first, *twins) = table.column(name), (sheet.below(header_row)[str(i)] for i in matches[name])
         filled = [cell for cell in first.drop_nulls().unique() if not is_missing(cell)]
         fits = (holds_value(cell, column) and ("%" not in cell or column.unit == "fraction") for cell in filled)
+        spellings = {squash(word) for choice, others in column.choices.items() for word in (choice, *others)}
         if not all(map(first.equals, twins)):
             headers = listing(quoted(sheet.header(header_row)[index]) for index in matches[name])
             yield name, f"{headers} could each be {name}, so none was read. Choose one in columns under [[sources]]."
+        elif column.choices and name != "species" and filled and not any(squash(cell) in spellings for cell in filled):
+            yield name, f"it holds none of {listing(column.choices)}, so it was not read as {name}. {PASS_OVER}"
         elif column.type in ("INTEGER", "DOUBLE") and filled and not any(fits):
             yield name, f"it holds no plain numbers, so it was not read as {name}. {PASS_OVER}"
 

@@ -111,7 +111,7 @@ def select_rows(cells: pl.DataFrame, sheet: Sheet, header: Header, source: Sourc
 def without_repeats(block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
     """A block's cells, less the rows that repeat an earlier one cell for cell where the table allows no such pair."""
     cells, table, sheet = block.cells, block.table, block.sheet
-    if source.add_rows or table.may_repeat_with in cells.columns or cells.width < 2:
+    if source.add_rows or table.stem == "tag_recoveries" or table.may_repeat_with in cells.columns or cells.width < 2:
         return cells
     hashes = cells.drop(ROW).hash_rows()
     if hashes.n_unique() == len(hashes):

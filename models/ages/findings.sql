@@ -31,7 +31,7 @@ WITH jacks AS (
   SELECT 'info', population, year, 'ages were not sampled in {years}. The mean of the sampled years stands in.'
   FROM core.years WHERE ages = 'filled'
   UNION ALL
-  SELECT 'info', population, NULL, 'it has no ages, and is pink, so all of its fish are taken to return at age 2.' FROM core.years WHERE ages = 'assumed'
+  SELECT 'info', population, NULL, 'it has no ages, and is pink, so all of its fish are taken to return at age 2.' FROM core.age_composition WHERE method = 'species'
   UNION ALL
   SELECT 'warning', population, year,
     'jacks were aged in {years}, but are not among the spawners counted, so they are left out of the ages too. To count them, set includes_jacks in population_parts. To confirm this, set youngest_age in populations.'

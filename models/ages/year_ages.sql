@@ -8,10 +8,15 @@ MODEL (
 WITH known AS (
   SELECT population, year, age, proportion, sample_size, method, given_total FROM steps.measured_ages
   UNION ALL
+  SELECT borrower.population, theirs.year, age, proportion, NULL, 'neighbour', NULL
+  FROM raw.populations AS borrower
+  JOIN steps.measured_ages AS theirs ON theirs.population = ages_from
+  ANTI JOIN steps.measured_ages AS own ON own.population = borrower.population AND own.year = theirs.year
+  UNION ALL
   -- Pink salmon all return at two.
   SELECT population, year, 2, 1, NULL, 'species', NULL
   FROM core.spawners
-  SEMI JOIN (SELECT population FROM raw.populations WHERE species = 'pink') AS pinks USING (population)
+  SEMI JOIN (SELECT population FROM raw.populations WHERE species = 'pink' AND ages_from IS NULL) AS pinks USING (population)
   ANTI JOIN steps.measured_ages USING (population)
 ), sampled AS (
   SELECT as_of, known.* FROM known JOIN steps.vintages AS vintages ON vintages.population = known.population AND known.year <= as_of
@@ -46,7 +51,7 @@ SELECT
   CASE WHEN sampled_years.method IS NULL THEN mean ELSE COALESCE(proportion, 0) END::DOUBLE AS proportion, -- Share of the year's natural-origin escapement
   mean::DOUBLE AS mean_proportion, -- Mean share of this age over the sampled years
   sampled_years.sample_size::DOUBLE AS sample_size, -- Fish aged that year, where known
-  COALESCE(sampled_years.method, 'mean')::TEXT AS method, -- estimate, spawners, field_records, brood_table, species or mean
+  COALESCE(sampled_years.method, 'mean')::TEXT AS method, -- estimate, spawners, field_records, brood_table, neighbour, species or mean
   sampled_years.given_total::DOUBLE AS given_total -- What the year's proportions summed to before they were rescaled to 1
 FROM years
 JOIN means USING (population, as_of)

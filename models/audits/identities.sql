@@ -65,3 +65,9 @@ SELECT counted.site
 FROM counted
 LEFT JOIN passed ON passed.site = counted.site
 WHERE ABS(COALESCE(passed.fish, 0) - COALESCE(counted.fish, 0)) > 1e-6 * row_count + 1e-9 * ABS(counted.fish);
+
+AUDIT (name recruits_are_the_first_cohort);
+SELECT stock, brood_year FROM @this_model
+WHERE status = 'measured'
+GROUP BY stock, brood_year
+HAVING ABS(SUM(escapement + terminal_deaths + aeq * ocean_deaths) / ARG_MIN(survival * cohort * aeq, age) - 1) > 1e-9;

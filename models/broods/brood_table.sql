@@ -25,7 +25,9 @@ SELECT
   MAP_EXTRACT_VALUE(fish, 9)::DOUBLE AS age_9, -- Recruits that returned at age 9; NULL if unknown, not yet returned, or not an age of this population
   broods.recruits::DOUBLE AS recruits, -- Adult offspring before harvest and predation: the known ages over coverage, or a brood table's total
   broods.coverage::DOUBLE AS coverage, -- Share of the mean age composition that is known
-  broods.is_usable::BOOLEAN AS is_usable -- Whether spawners are known by origin and coverage is at least min_brood_coverage
+  broods.is_usable::BOOLEAN AS is_usable, -- Whether spawners are known by origin and coverage is at least min_brood_coverage
+  broods.standard_error::DOUBLE AS standard_error, -- Standard error of recruits, from the errors that are counted; NULL if none is known
+  broods.errors_counted::TEXT AS errors_counted -- The sources whose errors are in it
 FROM core.recruits AS broods
 LEFT JOIN core.spawners AS parents ON parents.population = broods.population AND parents.year = broods.brood_year
 LEFT JOIN by_age ON by_age.population = broods.population AND by_age.brood_year = broods.brood_year

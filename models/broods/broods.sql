@@ -17,6 +17,8 @@ WITH wholes AS (
     year - age AS brood_year,
     SUM(run_size ORDER BY age) AS returned,
     SUM(escapement ORDER BY age) AS escaped,
+    SUM(catch + run_size - mature_run ORDER BY age) / NULLIF(SUM(run_size + 0 * catch ORDER BY age), 0) AS exploitation_rate,
+    SUM(CASE WHEN catch + run_size IS NULL THEN 0 ELSE mean_share END ORDER BY age) / whole AS caught_share,
     SUM(CASE WHEN run_size IS NULL THEN 0 ELSE mean_share END ORDER BY age) / whole AS share,
     SUM(CASE WHEN run_size IS NULL OR harvest_method = 'brood_table' THEN 0 ELSE mean_share END ORDER BY age) / whole AS independent_share,
     SUM(CASE WHEN escapement IS NULL THEN 0 ELSE escapement_share END ORDER BY age) / whole_escapement AS escaped_share
@@ -38,5 +40,6 @@ SELECT
   CASE WHEN is_tabled THEN coverage ELSE share END::DOUBLE AS coverage, -- Share of the mean run's ages whose return years have a known run
   CASE WHEN is_tabled THEN method ELSE 'reconstruction' END::TEXT AS method, -- reconstruction, or a brood table's given_ages or given_total
   (escaped / NULLIF(escaped_share, 0))::DOUBLE AS recruits_to_escapement, -- Adult offspring that reached escapement: known ones over escapement_coverage
-  COALESCE(escaped_share, 0)::DOUBLE AS escapement_coverage -- Share of the mean escapement's ages whose return years have a known escapement
+  COALESCE(escaped_share, 0)::DOUBLE AS escapement_coverage, -- Share of the mean escapement's ages whose return years have a known escapement
+  CASE WHEN caught_share >= @min_brood_coverage::DOUBLE - 1e-12 THEN exploitation_rate END::DOUBLE AS exploitation_rate -- Share of the recruits that fisheries killed, in adult equivalents
 FROM chosen

@@ -15,6 +15,14 @@ WITH listed AS (
   SELECT population, UNNEST(GENERATE_SERIES(MIN(year), MAX(year))) AS brood_year
   FROM listed
   GROUP BY population
+), errors AS (
+  SELECT
+    population, brood_year,
+    NULLIF(SQRT(SUM(standard_error * standard_error ORDER BY source)), 0) AS standard_error,
+    STRING_AGG(CASE WHEN known.standard_error IS NOT NULL THEN source END, ', ' ORDER BY source) AS counted,
+    STRING_AGG(CASE WHEN known.standard_error IS NULL THEN source END, ', ' ORDER BY source) AS unknown
+  FROM core.recruit_errors AS known
+  GROUP BY population, brood_year
 ), judged AS (
   SELECT
     years.*, broods.* EXCLUDE (population, brood_year), natural_spawners, hatchery_spawners,
@@ -29,12 +37,17 @@ SELECT
   brood_year::INT AS brood_year, -- Year in which the parents spawned
   natural_spawners::DOUBLE AS natural_spawners, -- Natural-origin spawners of the brood year
   hatchery_spawners::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners of the brood year
-  recruits::DOUBLE AS recruits, -- Adult offspring before harvest and predation: known returns over coverage
+  recruits::DOUBLE AS recruits, -- Adult offspring before harvest and predation, in adult equivalents: known returns over coverage
   recruits_to_escapement::DOUBLE AS recruits_to_escapement, -- Adult offspring that reached escapement: known ones over escapement_coverage
   COALESCE(coverage, 0)::DOUBLE AS coverage, -- Share of the mean age composition whose return years have a known run
   (has_parents AND COALESCE(coverage, 0) >= enough)::BOOLEAN AS is_usable, -- Whether spawners are known and coverage is at least min_brood_coverage
   COALESCE(escapement_coverage, 0)::DOUBLE AS escapement_coverage, -- Share of the mean age composition whose return years have a known escapement
   (has_parents AND COALESCE(escapement_coverage, 0) >= enough)::BOOLEAN AS is_usable_to_escapement, -- The same test as is_usable, on escapement_coverage
-  COALESCE(method, 'reconstruction')::TEXT AS method -- Where recruits came from: reconstruction, or a brood table's given_ages or given_total
+  COALESCE(method, 'reconstruction')::TEXT AS method, -- Where recruits came from: reconstruction, or a brood table's given_ages or given_total
+  exploitation_rate::DOUBLE AS exploitation_rate, -- Share of the recruits that fisheries killed, in adult equivalents; NULL until enough of the brood is known
+  standard_error::DOUBLE AS standard_error, -- Standard error of recruits, from the errors that are counted; NULL if none is known
+  CASE WHEN standard_error IS NOT NULL THEN counted END::TEXT AS errors_counted, -- The sources in core.recruit_errors whose errors are in it
+  unknown::TEXT AS errors_unknown -- Those that bear on the brood too, but whose errors are unknown
 FROM judged
+LEFT JOIN errors USING (population, brood_year)
 ORDER BY population, brood_year

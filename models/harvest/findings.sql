@@ -14,10 +14,12 @@ WITH years AS (
   SELECT terms.*, years.basis AS used, years.harvest_rate, years.harvest_method, years.escapement
   FROM steps.harvest_terms AS terms
   JOIN years USING (population, year)
+  -- What an indicator stock lacks is named by its ages that have fish.
+  WHERE status = 'measured' OR kind <> 'rate' OR terms.age IS NULL
 ), fisheries AS (
-  SELECT DISTINCT population, basis, fishery FROM terms WHERE basis = used AND fishery IS NOT NULL
+  SELECT DISTINCT population, basis, stage, fishery FROM terms WHERE basis = used AND fishery IS NOT NULL AND COALESCE(adjustments, '') NOT LIKE '%indicator_stock%'
 ), displaced AS (
-  SELECT population, year, basis, used, MAX(harvest_rate) AS harvest_rate, COUNT(catch) = 0 AS are_rates, PRODUCT(1 - rate ORDER BY rate) AS survival,
+  SELECT population, year, basis, used, MAX(harvest_rate) AS harvest_rate, BOOL_AND(kind = 'rate' AND stage = 'mature' AND age IS NULL) AS are_rates, PRODUCT(1 - rate ORDER BY rate) AS survival,
     are_rates AND ABS(1 - MAX(harvest_rate) - survival) > @max_disagreement * GREATEST(1 - MAX(harvest_rate), survival) AS is_apart
   FROM terms
   WHERE basis <> used AND basis <> 'brood_table' AND status = 'measured' AND (basis, used) <> ('natural_catch', 'run_size')
@@ -42,7 +44,7 @@ WITH years AS (
   FROM years
   JOIN fisheries ON fisheries.population = years.population AND fisheries.basis = years.basis
   ANTI JOIN terms ON terms.population = years.population AND terms.year = years.year AND terms.basis = years.basis
-    AND (terms.fishery = fisheries.fishery OR terms.fishery IS NULL)
+    AND (terms.fishery = fisheries.fishery OR terms.fishery IS NULL OR (terms.adjustments LIKE '%indicator_stock%' AND terms.stage = fisheries.stage))
   UNION ALL
   SELECT CASE WHEN is_apart THEN 'warning' ELSE 'info' END, population, year, used || ' takes the place of harvest_rates in {years}'
     || CASE WHEN is_apart THEN ', which give a very different run. To use the rates, list that column in ignore_columns under [[sources]].' ELSE '.' END
@@ -50,12 +52,9 @@ WITH years AS (
   UNION ALL
   SELECT 'warning', population, year, CASE
     WHEN used = 'whole_rate' THEN 'a rate that names no fishery stands for the whole harvest, so the other catches and rates of {years} are not used. If it is one more fishery, name it.'
-    ELSE used || ' stands for the whole harvest, so the rows of catches for {years} are not used. To use them, list that column in ignore_columns under [[sources]].'
+    ELSE used || ' stands for the whole harvest, so the other catches and rates of {years} are not used. To use them, give it as a fishery in catches, or list that column in ignore_columns under [[sources]].'
   END
   FROM displaced WHERE NOT are_rates OR used = 'whole_rate'
-  UNION ALL
-  SELECT 'info', population, year, 'catch of unknown origin in {years} is split as the spawners are. Give its origin if it differs.'
-  FROM steps.fishery_catches WHERE is_split AND fish IS NOT NULL
   UNION ALL
   SELECT 'info', population, year, 'predation is interpolated in {years}.' FROM core.predation WHERE method = 'interpolated'
   UNION ALL
@@ -66,16 +65,9 @@ WITH years AS (
   SELECT * FROM doubts
   UNION ALL BY NAME
   SELECT 'error' AS severity, population, year, rates.source_file, rates.source_sheet, MIN(rates.source_row) OVER (PARTITION BY population, fishery, rates.source_file, rates.source_sheet) AS source_row,
-    'the fishery "' || fishery || '" has a rate here and a catch in ' || caught.source_file || ' for {years}, so its fish would count twice. Keep one or the other.' AS message
+    'the fishery "' || fishery || '" has a rate here, and a catch in catches, for {years}, so its fish would count twice. Keep one or the other.' AS message
   FROM raw.harvest_rates AS rates
-  JOIN raw.catches AS caught USING (population, year, fishery)
-  UNION ALL BY NAME
-  SELECT 'warning' AS severity, population, year, MAX(source_file) AS source_file,
-    'it has catches of ' || population || COALESCE(' in "' || fishery || '"', '') || ' for {years}, as ' || MIN(source_file) || COALESCE(', sheet ' || MIN(source_sheet), '')
-    || ' does, and both were counted. If one repeats the other, leave it out.' AS message
-  FROM raw.catches
-  GROUP BY population, year, fishery, period, age, origin
-  HAVING COUNT(DISTINCT (source_file, source_sheet)) > 1
+  SEMI JOIN steps.fishery_catches USING (population, year, fishery)
 )
 SELECT DISTINCT
   severity::TEXT AS severity,

@@ -2,7 +2,7 @@ MODEL (
   name steps.harvest_terms,
   kind FULL,
   description 'Everything that is given of each year''s harvest. The terms of one basis together make up the whole of it',
-  grain (population, year, basis, fishery, age, rate)
+  grain (population, year, basis, stage, fishery, age, kind)
 );
 
 WITH run_ages AS (
@@ -12,18 +12,24 @@ WITH run_ages AS (
     AND (population, year) NOT IN (SELECT (population, year) FROM staging.estimates WHERE age IS NULL AND run_size IS NOT NULL)
   GROUP BY population, year, age
 ), terms AS (
-  SELECT population, year, 'run_size' AS basis, age, COALESCE(fish, run_size) AS run_size
+  SELECT population, year, 'run_size' AS basis, 'run' AS kind, age, COALESCE(fish, run_size) AS run_size
   FROM steps.estimate_details
   LEFT JOIN run_ages USING (population, year)
   WHERE run_size IS NOT NULL
   UNION ALL BY NAME
-  SELECT population, year, 'natural_catch' AS basis, NULLIF(CONCAT_WS(', ', part, fishery), '') AS fishery, age, fish AS catch FROM steps.natural_catches
+  SELECT population, year, 'natural_catch' AS basis, 'catch' AS kind, NULLIF(CONCAT_WS(', ', part, fishery), '') AS fishery, age, fish AS catch, 0 AS share_variance
+  FROM steps.natural_catches
   UNION ALL BY NAME
-  SELECT population, year, 'fisheries' AS basis, fishery, age, fish AS catch FROM steps.fishery_catches
+  SELECT population, year, 'fisheries' AS basis, 'catch' AS kind, fishery, age, fish AS catch, SQRT(variance) AS standard_error, share_variance, adjustments
+  FROM steps.fishery_catches
   UNION ALL BY NAME
-  SELECT population, year, CASE WHEN fishery IS NULL THEN 'whole_rate' ELSE 'fisheries' END AS basis, fishery, rate FROM raw.harvest_rates
+  -- A rate that names no fishery is the whole harvest, unless an ocean rate that names none is the other half of it.
+  SELECT population, year, 'rate' AS kind, stage, fishery, age, rate, standard_error, adjustments,
+    CASE WHEN fishery IS NULL AND NOT BOOL_OR(stage = 'ocean' AND fishery IS NULL) OVER (PARTITION BY population, year) THEN 'whole_rate' ELSE 'fisheries' END AS basis
+  FROM steps.rates
+  WHERE stage <> 'maturation'
   UNION ALL BY NAME
-  SELECT population, year, 'brood_table' AS basis, SUM(recruits ORDER BY age, fresh_age) AS run_size
+  SELECT population, year, 'brood_table' AS basis, 'run' AS kind, SUM(recruits ORDER BY age, fresh_age) AS run_size
   FROM steps.brood_ages
   WHERE is_whole_year AND NOT is_left_out
   GROUP BY population, year
@@ -32,10 +38,16 @@ SELECT
   population::TEXT AS population, -- Name of the population
   year::INT AS year, -- Return year: the year of spawning
   basis::TEXT AS basis, -- run_size, natural_catch, whole_rate (one that names no fishery), fisheries or brood_table
+  kind::TEXT AS kind, -- catch, rate or run
+  COALESCE(stage, 'mature')::TEXT AS stage, -- mature or ocean
   fishery::TEXT AS fishery, -- Name of the fishery, where given
-  age::INT AS age, -- Total age; NULL for a term that takes the escapement's ages
-  catch::DOUBLE AS catch, -- Natural-origin fish caught
+  age::INT AS age, -- Total age; NULL for a term that applies to every age
+  catch::DOUBLE AS catch, -- Natural-origin fish killed
   rate::DOUBLE AS rate, -- Share that the fishery took of the fish reaching it
   run_size::DOUBLE AS run_size, -- Natural-origin fish before harvest and predation
-  CASE WHEN COALESCE(catch, rate, run_size) IS NULL THEN 'not_measured' ELSE 'measured' END::TEXT AS status -- measured or not_measured
+  COALESCE(standard_error, harvest_error * COALESCE(catch, rate), CASE WHEN COALESCE(catch, rate) = 0 THEN 0 END)::DOUBLE AS standard_error, -- Standard error of the catch or rate: as given, or from the population's harvest_error
+  share_variance::DOUBLE AS share_variance, -- Variance of the catch from the errors of stock shares
+  CASE WHEN COALESCE(catch, rate, run_size) IS NULL THEN 'not_measured' ELSE 'measured' END::TEXT AS status, -- measured or not_measured
+  NULLIF(adjustments, '')::TEXT AS adjustments -- As in core.years
 FROM terms
+LEFT JOIN (SELECT population, harvest_error FROM raw.populations) AS known USING (population)

@@ -26,6 +26,7 @@ WITH sources AS (
   FROM steps.ledger AS terms
   JOIN sources USING (population, source, year)
   WHERE status = 'not_measured' AND origin <> 'hatchery' AND source <> 'field_records' AND COALESCE(part, age::TEXT) IS NOT NULL AND NOT is_year_known
+    AND (terms.population, terms.year) NOT IN (SELECT (population, year) FROM core.spawners WHERE is_filled)
   UNION ALL
   SELECT 'info', population, year, 'its spawners of {years} come from ' || pairs.source || ', since those of ' || other || ' are unknown then.'
   FROM pairs

@@ -13,3 +13,10 @@ def known_sum(evaluator: MacroEvaluator, term: exp.Expr) -> exp.Expr:
     """
     sql = term.sql("duckdb")
     return evaluator.parse_one(f"CASE WHEN COUNT({sql}) = COUNT(*) THEN SUM({sql} ORDER BY {sql}) END")
+
+
+@macro()
+def known_product(evaluator: MacroEvaluator, term: exp.Expr) -> exp.Expr:
+    """The same, for survivals that multiply."""
+    sql = term.sql("duckdb")
+    return evaluator.parse_one(f"CASE WHEN COUNT({sql}) = COUNT(*) THEN PRODUCT({sql} ORDER BY {sql}) END")

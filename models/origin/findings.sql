@@ -20,10 +20,10 @@ WITH spawners AS (
   SELECT 'info', population, year, 'its spawners of {years} come from ' || source || ', and are split by origin as those of ' || origin_from || ' are.'
   FROM steps.sources WHERE precedence = 1 AND origin_from IS NOT NULL AND natural_spawners IS NOT NULL
   UNION ALL
-  SELECT 'warning', population, year, 'hatchery_spawners of {years} are more than all of the spawners, so none are taken to be natural. Check both.'
-  FROM staging.estimates AS given
+  SELECT 'warning', population, year, 'the hatchery spawners of {years} are more than all of the spawners. Check both.'
+  FROM steps.hatchery_counts AS given
   JOIN spawners AS used USING (population, year)
-  WHERE given.part IS NULL AND given.age IS NULL AND given.hatchery_spawners > 1 + 1.01 * used.total_spawners AND COALESCE(given.natural_spawners, given.total_spawners) IS NULL
+  WHERE given.hatchery_spawners > 1 + 1.01 * used.total_spawners
 )
 SELECT DISTINCT
   severity::TEXT AS severity,

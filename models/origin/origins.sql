@@ -20,6 +20,7 @@ WITH entries AS (
   SELECT population FROM entries WHERE reared IS NOT NULL
   UNION SELECT population FROM steps.stated_shares
   UNION SELECT population FROM steps.year_shares
+  UNION SELECT population FROM steps.hatchery_counts
 ), shares AS (
   SELECT
     entries.*,
@@ -28,13 +29,13 @@ WITH entries AS (
     -- Hatchery spawners that are given alone, for the whole population, are a share of any other source's.
     CASE
       WHEN COUNT(entries.mixed) OVER same_source = COUNT(*) OVER same_source
-      THEN 1 - alone.reared / NULLIF(GREATEST(alone.reared, SUM(entries.mixed::DECIMAL(24, 9)) OVER same_source), 0)
+      THEN 1 - alone.hatchery_spawners / NULLIF(GREATEST(alone.hatchery_spawners, SUM(entries.mixed::DECIMAL(24, 9)) OVER same_source), 0)
       WHEN COUNT(entries.wild) OVER same_source = COUNT(*) OVER same_source
-      THEN 1 - alone.reared / NULLIF(alone.reared + SUM(entries.wild::DECIMAL(24, 9)) OVER same_source, 0)
+      THEN 1 - alone.hatchery_spawners / NULLIF(alone.hatchery_spawners + SUM(entries.wild::DECIMAL(24, 9)) OVER same_source, 0)
     END AS left_share,
     COALESCE(own.natural_share, all_ages.natural_share) AS own_share,
     COALESCE(own_share, left_share, other.natural_share, CASE WHEN is_assumed THEN COALESCE(unmarked_natural_share, 1) END) AS share,
-    CASE WHEN left_share IS NULL THEN other.source ELSE 'estimate' END AS lender
+    CASE WHEN left_share IS NULL THEN other.source ELSE alone.source END AS lender
   FROM entries
   LEFT JOIN with_origin ON with_origin.population = entries.population
   LEFT JOIN steps.stated_shares AS own
@@ -43,7 +44,7 @@ WITH entries AS (
   LEFT JOIN steps.stated_shares AS all_ages
     ON all_ages.population = entries.population AND all_ages.source = entries.source AND all_ages.year = entries.year
     AND all_ages.part IS NOT DISTINCT FROM entries.part AND all_ages.age IS NULL
-  LEFT JOIN (SELECT population, year, hatchery_spawners AS reared FROM staging.estimates WHERE part IS NULL AND age IS NULL AND COALESCE(natural_spawners, total_spawners) IS NULL) AS alone
+  LEFT JOIN steps.hatchery_counts AS alone
     ON alone.population = entries.population AND alone.year = entries.year
   LEFT JOIN steps.year_shares AS other ON other.population = entries.population AND other.year = entries.year
   LEFT JOIN steps.part_fish AS field

@@ -41,6 +41,9 @@ SELECT
   ARG_MAX(stream_life_cv, detail)::DOUBLE AS stream_life_cv, -- From expansion_factors
   ARG_MAX(observer_efficiency_cv, detail)::DOUBLE AS observer_efficiency_cv, -- From expansion_factors
   ARG_MAX(expansion_cv, detail)::DOUBLE AS expansion_cv, -- From expansion_factors
+  POW(COALESCE(ARG_MAX(expansion_cv * (ranked.year IS NULL)::INT, detail), 0), 2)::DOUBLE AS lasting_expansion, -- expansion_cv squared, if its row is for every year
+  (POW(COALESCE(ARG_MAX(stream_life_cv * (ranked.year IS NULL)::INT, detail), 0), 2) + POW(COALESCE(ARG_MAX(observer_efficiency_cv * (ranked.year IS NULL)::INT, detail), 0), 2))::DOUBLE AS lasting_live, -- The same of stream_life_cv and observer_efficiency_cv
+  COALESCE(ARG_MAX(CASE WHEN redd_error_se IS NOT NULL THEN ranked.year IS NULL END, detail), FALSE)::BOOLEAN AS is_redd_error_lasting, -- Whether redd_error_se is from a row for every year
   ARG_MAX(habitat_km, detail)::DOUBLE AS habitat_km, -- From expansion_factors
   ARG_MAX(marked_fraction, detail)::DOUBLE AS marked_fraction, -- From expansion_factors
   ARG_MAX(unmarked_hatchery_fraction, detail)::DOUBLE AS unmarked_hatchery_fraction -- From expansion_factors

@@ -28,6 +28,7 @@ WITH counted AS (
       + CASE WHEN fish_days IS NULL THEN 0 ELSE POW(COALESCE(stream_life_cv, 0), 2) + POW(COALESCE(observer_efficiency_cv, 0), 2) END AS squared_cv
   FROM steps.part_counts
   JOIN steps.marks USING (population, part, year)
+  JOIN (SELECT population, part, year, lasting_expansion, lasting_live, is_redd_error_lasting FROM steps.part_factors) AS factors USING (population, part, year)
 ), remaining AS (
   SELECT
     *,
@@ -46,6 +47,7 @@ SELECT
   total::DOUBLE AS total_spawners, -- Spawners of both origins
   SQRT(POW(standard_error * fish_per_count * to_habitat * expansion, 2) + total * total * squared_cv)::DOUBLE AS standard_error, -- Their standard error. 0 for a whole count at a dam, and NULL where it is unknown
   CASE WHEN is_redd_error_shared THEN total * redd_cv END::DOUBLE AS shared_error, -- The part of it that comes from a redd error that other parts have too
+  (total * SQRT(lasting_expansion + is_redd_error_lasting::INT * redd_cv * redd_cv + (fish_days IS NOT NULL)::INT * lasting_live))::DOUBLE AS lasting_error, -- The part of it that comes from factors that every year has
   CASE WHEN unmarked_left IS NOT NULL AND both_left >= 1e-9 THEN LEAST(ABS(unmarked_left) / both_left, 1) * truly_natural ELSE (1 - marked_share) * truly_natural END::DOUBLE AS natural_share, -- Their natural share, where the part's marks show it
   truly_natural::DOUBLE AS unmarked_natural_share, -- Natural share of the unmarked fish
   CASE WHEN is_before_losses THEN broodstock_removed * truly_natural END::DOUBLE AS broodstock_removed, -- Natural-origin fish taken for broodstock

@@ -17,7 +17,7 @@ WITH reaches AS (
   UNION SELECT population FROM raw.expansion_factors
   UNION SELECT population FROM raw.brood_tables
   UNION SELECT population FROM raw.smolts
-  UNION SELECT population FROM raw.catches
+  UNION SELECT population FROM raw.catches WHERE population IS NOT NULL
   UNION SELECT population FROM reaches
 ), unlisted AS (
   SELECT

@@ -12,7 +12,7 @@ SELECT
   escapement::DOUBLE AS escapement, -- Natural spawners plus natural-origin broodstock removed
   harvest_rate::DOUBLE AS harvest_rate, -- Share of the run that all fisheries took
   predation_rate::DOUBLE AS predation_rate, -- Share that all predators took of the fish left by harvest
-  run_size::DOUBLE AS run_size, -- Natural-origin fish before harvest and predation
+  run_size::DOUBLE AS run_size, -- Natural-origin fish before harvest and predation, in adult equivalents
   harvest_method::TEXT AS harvest_method, -- run_size, catch, rates, catch_and_rates, brood_table or assumed_zero; NULL if the year's harvest is unknown
   given_run_size::DOUBLE AS given_run_size, -- The run as given, or as the brood table's ages add up. run_size is raised where more fish than that escaped
   survival::DOUBLE AS survival, -- Share of the run that escaped, but for counted catches: run_size = escapement / survival + added_catch

@@ -12,8 +12,11 @@ WITH summed AS (
     population, as_of, year, year_escapement, predation_rate, harvest_method,
     ROUND(@known_sum(run_size), 9) AS run,
     ROUND(@known_sum(given_run), 9) AS given,
-    ROUND(@known_sum(counted_catch / rate_survival), 9) AS added,
-    CASE WHEN MIN(rate_survival) = MAX(rate_survival) THEN MIN(rate_survival) ELSE 1 / @known_sum(proportion / rate_survival) END AS past_rates
+    ROUND(@known_sum(CASE WHEN counted_catch = 0 THEN 0 ELSE counted_catch / rate_survival END), 9) AS added,
+    CASE
+      WHEN COUNT(rate_survival) = COUNT(*) AND MIN(rate_survival) = MAX(rate_survival) THEN MIN(rate_survival)
+      ELSE 1 / @known_sum(CASE WHEN proportion = 0 THEN 0 ELSE proportion / rate_survival END)
+    END AS past_rates
   FROM steps.age_runs
   GROUP BY population, as_of, year, year_escapement, predation_rate, harvest_method
 ), rated AS (
@@ -36,8 +39,8 @@ SELECT
   rate::DOUBLE AS harvest_rate, -- Share of the run that all fisheries took
   predation_rate::DOUBLE AS predation_rate, -- Share that all predators took of the fish left by harvest
   run::DOUBLE AS run_size, -- Natural-origin fish before harvest and predation
-  harvest_method::TEXT AS harvest_method, -- As in steps.harvests
+  CASE WHEN COALESCE(given, past_rates + added) IS NOT NULL THEN harvest_method END::TEXT AS harvest_method, -- As in steps.harvests, but NULL if the harvest of any age is unknown
   given::DOUBLE AS given_run_size, -- The run as given
-  (COALESCE(past_rates, 1 - rate) * (1 - predation_rate))::DOUBLE AS survival, -- Share of the run that escaped, but for counted catches
+  (CASE WHEN given IS NULL THEN past_rates + 0 * added ELSE 1 - rate END * (1 - predation_rate))::DOUBLE AS survival, -- Share of the run that escaped, but for counted catches
   CASE WHEN given IS NULL THEN added ELSE 0 END::DOUBLE AS added_catch -- What counted catches add to the run
 FROM rated

@@ -10,7 +10,7 @@ WITH pieces AS (
   FROM steps.origins
   WHERE part IS NOT NULL AND NOT is_repeat
   UNION ALL BY NAME
-  SELECT population, 'field_records' AS source, part, year, natural_spawners, hatchery_spawners, total_spawners, TRUE AS is_fill FROM core.gap_fills WHERE part IS NOT NULL
+  SELECT population, 'field_records' AS source, part, year, natural_spawners, hatchery_spawners, total_spawners, standard_error, TRUE AS is_fill FROM core.gap_fills WHERE part IS NOT NULL
   UNION ALL BY NAME
   SELECT population, source, part, year, natural_spawners, total_spawners - natural_spawners AS hatchery_spawners, total_spawners, standard_error, shared_error, TRUE AS is_fill
   FROM core.part_fills
@@ -44,7 +44,7 @@ WITH pieces AS (
   UNION ALL BY NAME
   SELECT filled.*, 1 AS fills, precedence FROM filled JOIN steps.source_order USING (source)
   UNION ALL BY NAME
-  SELECT population, year, 'regression' AS source, natural_spawners, hatchery_spawners, total_spawners, 2 AS fills FROM core.gap_fills WHERE part IS NULL
+  SELECT population, year, 'regression' AS source, natural_spawners, hatchery_spawners, total_spawners, standard_error * standard_error AS variance, 2 AS fills FROM core.gap_fills WHERE part IS NULL
 )
 SELECT
   population::TEXT AS population, -- Name of the population

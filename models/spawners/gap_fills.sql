@@ -39,6 +39,9 @@ WITH measured AS (
     REGR_SLOPE(y, x ORDER BY year) AS slope,
     REGR_R2(y, x ORDER BY year) AS r_squared,
     COUNT(y) AS shared_years,
+    REGR_AVGX(y, x ORDER BY year) AS mean_x,
+    REGR_SXX(y, x ORDER BY year) AS sxx,
+    REGR_SYY(y, x ORDER BY year) AS syy,
     AVG(phos ORDER BY year) AS mean_phos
   FROM pairs
   GROUP BY population, part
@@ -59,6 +62,7 @@ SELECT
   intercept::DOUBLE AS intercept, -- Intercept of the regression
   slope::DOUBLE AS slope, -- Slope of the regression
   r_squared::DOUBLE AS r_squared, -- Share of the variance that it explains
-  shared_years::INT AS shared_years -- Years that both series have
+  shared_years::INT AS shared_years, -- Years that both series have
+  SQRT(GREATEST(syy - slope * slope * sxx, 0) / (shared_years - 2) * (1 + 1 / shared_years + POW(x - mean_x, 2) / sxx))::DOUBLE AS standard_error -- Standard error of the prediction
 FROM predicted
 ORDER BY population, part, year

@@ -37,7 +37,7 @@ SELECT
   (chosen.hatchery_spawners / NULLIF(chosen.total_spawners, 0))::DOUBLE AS phos, -- Hatchery-origin share of spawners
   chosen.method::TEXT AS method, -- Where the numbers came from: estimate, brood_table, field_records or regression
   chosen.is_origin_assumed::BOOLEAN AS is_origin_assumed, -- Whether all spawners were taken to be natural, for want of any data on origin
-  chosen.is_filled::BOOLEAN AS is_filled, -- Whether all or part of the year was filled by regression
+  chosen.is_filled::BOOLEAN AS is_filled, -- Whether all or part of the year was filled, by regression or from its other streams
   factor::DOUBLE AS scale_factor, -- What the spawners were multiplied by to meet a trusted total; NULL if they were not
   natural_catch::DOUBLE AS natural_catch, -- Natural-origin fish caught, where spawner_estimates gives them
   COALESCE(CASE WHEN chosen.method = 'field_records' THEN field.broodstock_removed END, estimates.broodstock_removed, field.broodstock_removed)::DOUBLE AS broodstock_removed, -- Natural-origin fish taken for broodstock, where given

@@ -28,26 +28,35 @@ WITH dated AS (
     CASE WHEN redd_id IS NULL OR redds = 0 THEN COALESCE(redds, CASE WHEN is_list_of_redds THEN 0 END) END AS counted,
     redd_id IS NULL AND is_list_of_redds AS is_unnamed,
     live_fish,
+    date,
     redd_id IS NULL AND NOT is_list_of_redds AND (
       COALESCE(redds, live_fish) IS NULL OR (redds IS NULL AND COUNT(redds) OVER (PARTITION BY population, spawn_year) > 0)
     ) AS is_blank,
     length_km,
     {'source_file': source_file, 'source_sheet': source_sheet, 'source_row': source_row} AS source
   FROM dated
+), days AS (
+  -- Rows of one date are pieces of one visit. Rows without a date are visits of their own.
+  SELECT
+    *,
+    CASE WHEN date IS NULL THEN live_fish ELSE SUM(live_fish::DECIMAL(18, 6)) OVER same_day END AS live_that_day,
+    CASE WHEN date IS NULL THEN counted ELSE SUM(counted::DECIMAL(18, 6)) OVER same_day END AS counted_that_day
+  FROM visits
+  WINDOW same_day AS (PARTITION BY population, reach, date)
 ), reaches AS (
   SELECT
     population,
     year,
     reach,
     NULLIF(COUNT(DISTINCT named_redd), 0) AS named,
-    CASE WHEN @redd_counts = 'new' THEN SUM(counted ORDER BY counted) ELSE MAX(counted) END AS unnamed,
+    CASE WHEN @redd_counts = 'new' THEN SUM(counted ORDER BY counted) ELSE MAX(counted_that_day) END AS unnamed,
     COUNT(CASE WHEN counted > 0 THEN 1 END) AS counting_visits,
     BOOL_OR(is_unnamed) AS has_unnamed,
     COUNT_IF(is_blank) AS blank_visits,
-    MAX(live_fish) AS peak_count,
+    MAX(live_that_day) AS peak_count,
     MAX(length_km) AS length_km,
     LIST(source ORDER BY source) AS sources
-  FROM visits
+  FROM days
   GROUP BY population, year, reach
 )
 SELECT

@@ -41,6 +41,15 @@ class RecruitsPerSpawner(Section):
     """Values of rrs to report, besides those of the top-level `rrs`."""
 
 
+class RecruitIntervals(Section):
+    """Intervals of recruits, and their error budget, for populations that have errors stated."""
+
+    enabled: bool = True
+    """Whether it runs."""
+    draws: Annotated[int, Field(ge=200, le=100_000)] = 2000
+    """Draws of the whole brood table."""
+
+
 class Priors(Section):
     """Bounds of the stock-recruit models' uniform priors."""
 
@@ -141,6 +150,7 @@ class AssessmentSections(OutlookSections):
     """Title of the report. Unset: "Salmon status report"."""
     trend: Trend = Trend()
     recruits_per_spawner: RecruitsPerSpawner = RecruitsPerSpawner()
+    recruit_intervals: RecruitIntervals = RecruitIntervals()
     stock_recruit: StockRecruit = StockRecruit()
     pva: Pva = Pva()
     scenarios: Annotated[dict[str, Scenario], Field(min_length=1)] = {BASELINE: Scenario()}

@@ -10,6 +10,7 @@ from .base import Distinct, Fraction, NonNegative, Section
 BASELINE = "baseline"
 # What stands in for the baseline in a population that the user's own baseline leaves out.
 AS_OBSERVED = "as_observed"
+HARVEST_FIELDS = frozenset(("harvest", "harvest_multiplier", "fishery_multipliers"))
 Multiplier = Annotated[float, Field(ge=0.001, le=1000)]
 RecentYears = Annotated[int, Field(ge=1, le=100)]
 
@@ -23,6 +24,8 @@ class Scenario(Section):
     or a fixed rate. "planned" is the population's future_harvest_rate, or "observed" if it has none."""
     harvest_multiplier: NonNegative = 1.0
     """Multiplies that rate. 0.5 halves the harvest."""
+    fishery_multipliers: dict[str, NonNegative] = Field(default={}, examples=[{"sport": 0.5}])
+    """Multiplies the rates of these fisheries alone, by their names in core.losses."""
     predation: Literal["observed", "recent", "max", "none"] | Fraction = "observed"
     """Each year's predation rate, chosen as harvest is."""
     predation_multiplier: NonNegative = 1.0
@@ -56,7 +59,8 @@ class Scenario(Section):
     def but(self, **changes: Any) -> "Scenario":
         """With some changes. A rate that is given is the rate itself, whatever this scenario multiplies its own by."""
         plain = {f"{loss}_multiplier": 1.0 for loss in ("harvest", "predation") if loss in changes}
-        return self.model_copy(update=plain | changes)
+        every_fishery: dict[str, Any] = {"fishery_multipliers": {}} if "harvest" in changes else {}
+        return self.model_copy(update=plain | every_fishery | changes)
 
 
 def scenarios_for(scenarios: Mapping[str, Scenario], population: str | None) -> dict[str, Scenario]:

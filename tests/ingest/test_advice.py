@@ -167,7 +167,7 @@ OF_MODELS = [
     ),
 ]
 # These name what only the user can know, or are pieces of the messages above.
-UNPASTABLE = ('= "..."', "columns = { ", 'columns = { spawners = "')
+UNPASTABLE = ('= "..."', "columns = { ", ". Set constants = { ", 'columns = { spawners = "')
 
 
 def section(advice, *lines):
@@ -209,6 +209,7 @@ def test_no_message_suggests_a_setting_that_is_not_tried_here():
     for path in (ROOT / "models").rglob("*findings.sql"):
         texts += re.findall(r"'((?:[^']|'')*)'", re.sub(r"--.*", "", path.read_text(encoding="utf-8")))
     tried = [advice.words for advice in ADVICE] + [advice[0] for advice in OF_MODELS]
+    tried.append('With mark_recapture_method = "darroch"')  # on the Harrison example, in tests/examples
     suggesting = [text for text in texts if re.search(rf"\b({NAMES}) = ", text)]
     untried = [t for t in suggesting if t not in UNPASTABLE and not any(w in t for w in (*tried, UNPASTABLE[0]))]
     assert (len(suggesting) > 20, untried) == (True, [])

@@ -249,3 +249,9 @@ def test_years_across_in_any_table_of_one_quantity(tmp_path):
 def test_a_number_split_at_its_comma_is_still_refused_under_a_blank_header(tmp_path):
     raw = read(tmp_path, spawner_estimates="population,year,total,\nElk,2001,1,013\nElk,2002,900,\n")
     assert "more cells than the header" in messages(raw, "error")[0]
+
+
+def test_rows_of_one_date_add_up_before_the_peak_is_taken(tmp_path):
+    rows = "Elk,2021-09-01,left bank,30\nElk,2021-09-01,right bank,25\nElk,2021-09-08,both,40\n"
+    write_project(tmp_path, redd_surveys="population,date,visit,live_fish\n" + rows)
+    assert Models(tmp_path).rows("SELECT peak_count FROM steps.reach_counts") == [(55,)]

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from ...schema.errors import UsageError
 from .explain_ages import age_lines
+from .explain_losses import age_run_lines, brood_loss_lines, goes_by_age
 from .explain_records import TODAY, Records, Row, fish, indented, share
-from .explain_runs import age_steps, predation_lines, run_lines
+from .explain_runs import predation_lines, run_lines
 from .explain_spawners import spawner_lines
 from .reader import Reader
 
@@ -27,6 +28,20 @@ def explain_brood(warehouse: Reader, population: str, brood_year: int, *, all_ro
         is_known = None not in (brood["natural_spawners"], brood["hatchery_spawners"])
         why = "coverage is under min_brood_coverage" if is_known else "its spawners are not known by origin"
         yield "The brood is usable." if brood["is_usable"] else f"The brood is not usable: {why}."
+    if not is_tabled:
+        yield from _error_lines(records, brood)
+        yield from brood_loss_lines(records, brood)
+
+
+def _error_lines(records: Records, brood: Row) -> Iterator[str]:
+    if brood.get("standard_error") is None:
+        return
+    errors = [row for row in records.of("core.recruit_errors") if row["brood_year"] == brood["brood_year"]]
+    parts = ", ".join(f"{row['source'].replace('_', ' ')} {fish(row['standard_error'])}" for row in errors)
+    yield f"Standard error = {fish(brood['standard_error'])}, the root of the sum of the known squares of: {parts}"
+    for row in records.of("results.recruit_intervals"):
+        if (row["brood_year"], row["quantity"]) == (brood["brood_year"], "recruits"):
+            yield f"  95% interval: {fish(row['lower'])} to {fish(row['upper'])}"
 
 
 def _table_lines(records: Records, brood: Row) -> Iterator[str]:
@@ -93,9 +108,12 @@ def _return_lines(records: Records, year: int, age: int, returned: Row | None) -
         )
         yield f"escapement = {taken} = {fish(run['escapement'])}"
     yield from predation_lines(records, year, run)
-    yield from run_lines(records, year, run, spawners)
+    if not (is_by_age := goes_by_age(records, year)):
+        yield from run_lines(records, year, run, spawners)
     [ages] = (row for row in records.of("core.age_composition", year) if row["age"] == age)
     yield from age_lines(records, year, ages)
-    if returned["recruits"] is not None:
-        steps = age_steps(records, year, age) or f"{fish(run['run_size'])} x {share(ages['proportion'])}"
+    if is_by_age:
+        yield from age_run_lines(records, year, age)
+    elif returned["recruits"] is not None:
+        steps = f"{fish(run['run_size'])} x {share(ages['proportion'])}"
         yield f"recruits at age {age} = {steps} = {fish(returned['recruits'])}"

@@ -16,6 +16,8 @@ def age_lines(records: Records, year: int, ages: Row) -> Iterator[str]:
         yield f"{start} {result}, of the year's returns in the brood table"
     elif ages["method"] == "species":
         yield f"{start} {result}, since it is pink"
+    elif ages["method"] == "neighbour":
+        yield f"{start} {result}, as in {records.of('raw.populations')[0]['ages_from']}"
     elif ages["method"] == "spawners":
         rows = [row for row in records.of("raw.spawner_estimates", year) if row["age"] is not None]
         yield f"{start} {result}, of the fish that are given by age  {records.cite(rows)}"

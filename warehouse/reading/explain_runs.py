@@ -84,20 +84,6 @@ def run_lines(records: Records, year: int, run: Row, spawners: Row) -> Iterator[
 def _catch_lines(records: Records, year: int) -> Iterator[str]:
     rows = records.of("raw.catches", year)
     for term in records.of("steps.fishery_catches", year):
-        source = records.cite(row for row in rows if (row["fishery"], row["age"]) == (term["fishery"], term["age"]))
-        label = (
-            "catch" + f" in {term['fishery']}" * bool(term["fishery"]) + f" at age {term['age']}" * bool(term["age"])
-        )
+        source = records.cite(row for row in rows if row["fishery"] == term["fishery"])
+        label = "catch" + f" in {term['fishery']}" * bool(term["fishery"])
         yield f"{label} = {fish(term['fish'])}{' natural, split as the spawners are' * term['is_split']}  {source}"
-
-
-def age_steps(records: Records, year: int, age: int) -> str | None:
-    """The arithmetic of one age's run, in a year whose harvest has ages of its own."""
-    basis = [row["basis"] for row in records.of("steps.harvests", year) if row["as_of"] == TODAY]
-    if not any(term["age"] and term["basis"] in basis for term in records.of("steps.harvest_terms", year)):
-        return None
-    [row] = (row for row in records.of("core.returns", year) if row["age"] == age)
-    if row["escapement"] is None:
-        return "the run at that age"
-    names = ("escapement", *(name for name in ("predation", "catch") if row[name]))
-    return " + ".join(f"{fish(row[name])} {name}" for name in names)

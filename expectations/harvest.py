@@ -1,0 +1,147 @@
+"""Rules that span the columns or rows of the tables of catches, rates and tags."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ..schema.errors import suggest
+from ..schema.raw import ORIGIN, RawData
+from .rules import Rule, TableRules, among, between, given, names_in, never
+
+# Published shares are rounded.
+MOST_SHARES = 1.02
+# As a release that names none is called.
+UNNAMED_STOCK = "tagged"
+
+
+def catch_rules(raw: RawData) -> Iterator[Rule]:
+    frame = raw.frames["catches"]
+    yield never(
+        "release_mortality",
+        (pl.col("released") > 0) & ~given(frame, "release_mortality"),
+        lambda _: "this is blank, but the row has released fish. Give the share of them that die: 0 if none do.",
+    )
+    split = names_in(raw, "fishery", "stock_shares", "fishery_stocks")
+    yield never(
+        "population",
+        ~given(frame, "population") & ~pl.col("fishery").is_in(list(split)).fill_null(False),
+        lambda row: (
+            "this is blank, so the row is a mixed catch, but stock_shares has no shares for its fishery. Give its "
+            f"population, or its shares. {suggest(row['fishery'], split) if split and row['fishery'] else ''}".strip()
+        ),
+    )
+
+
+def share_rules(raw: RawData) -> Iterator[Rule]:
+    sample = ("fishery", "year", "period")
+    yield between(
+        "share",
+        pl.when(pl.struct(sample).is_first_distinct() & (pl.col("share").max().over(sample) <= 1)).then(
+            pl.col("share").sum().over(sample)
+        ),
+        lambda row: (
+            f"the shares of {row['fishery']} in {row['year']} sum to {row['value']:.4g}, which is more than all of its "
+            "catch. Check for a total among them, or for periods that are not told apart."
+        ),
+        max_value=MOST_SHARES,
+    )
+
+
+def fishery_stock_rules(raw: RawData) -> Iterator[Rule]:
+    sampled, lender = names_in(raw, "fishery", "stock_shares"), pl.coalesce("shares_from", "fishery")
+    yield never(
+        "shares_from",
+        ~lender.is_in(list(sampled)),
+        lambda row: (
+            f'stock_shares has no fishery "{(name := row["shares_from"] or row["fishery"])}". {suggest(name, sampled)}'
+        ),
+    )
+    yield never(
+        "shares_from",
+        lender != lender.first().over("fishery"),
+        lambda _: "this differs from the fishery's other rows. A fishery takes all of its shares from one other.",
+    )
+
+
+def rate_rules(raw: RawData) -> Iterator[Rule]:
+    if raw.frames["harvest_rates"]["age"].count():
+        fishery = ("population", "year", "fishery", pl.col("stage").fill_null("mature"))
+        yield never(
+            "age",
+            pl.col("age").is_null() & pl.col("age").is_not_null().any().over(*fishery),
+            lambda _: "this is blank, but the fishery also has rates by age that year. Keep one form for each year.",
+        )
+
+
+def cohort_rules(raw: RawData) -> Iterator[Rule]:
+    cell = ("stock", "brood_year", "age")
+    for name, key in (("escapement", cell), ("deaths", (*cell, "fishery", "is_terminal"))):
+        is_given = pl.col(name).is_not_null()
+        yield never(
+            name,
+            is_given & (pl.col(ORIGIN) != pl.col(ORIGIN).filter(is_given).min().over(key)),
+            lambda _: "another file gives this too, so these fish would count twice. Keep one of them.",
+        )
+    yield never(
+        "escapement",
+        (pl.col("escapement") > 0)
+        & (pl.col("escapement").count().over(cell) > 1)
+        & (pl.col("deaths").is_not_null())
+        & (pl.col("escapement").n_unique().over(cell) == 1),
+        lambda _: "this is repeated on each fishery's row, and would be added up. Give it once for the brood and age.",
+    )
+
+
+def recovery_rules(raw: RawData) -> Iterator[Rule]:
+    def bare(code: pl.Expr) -> pl.Expr:
+        return code.cast(pl.String).str.strip_chars_start("0").str.to_uppercase()
+
+    releases = raw.frames["tag_releases"].select(code=bare(pl.col("tag_code")), brood="brood_year").drop_nulls()
+    releases = releases.unique("code", keep="first")
+    brood = bare(pl.col("tag_code")).replace_strict(releases["code"], releases["brood"], default=None)
+    yield never(
+        "tag_code",
+        pl.col("tag_code").is_not_null() & brood.is_null(),
+        lambda row: (
+            f'"{row["tag_code"]}" is in no row of tag_releases. Add its release, or leave its recoveries out with '
+            "where or exclude under [[sources]]."
+        ),
+    )
+    yield between(
+        "run_year",
+        pl.col("run_year") - brood,
+        lambda row: f"this would make a fish of age {row['value']:g}. Check it, and its release's brood_year.",
+        min_value=0,
+        max_value=9,
+    )
+
+
+def release_rules(raw: RawData) -> Iterator[Rule]:
+    code = pl.col("tag_code").cast(pl.String).str.strip_chars_start("0").str.to_uppercase()
+    yield never(
+        "tag_code",
+        ~code.is_first_distinct() & pl.col("tag_code").is_first_distinct(),
+        lambda _: "an earlier row has this code too, but for its leading zeros. Keep one release for each code.",
+    )
+
+
+def population_rules(raw: RawData) -> Iterator[Rule]:
+    frame, releases = raw.frames["populations"], raw.frames["tag_releases"]
+    if frame["indicator_stock"].count():
+        stocks = names_in(raw, "stock", "indicator_cohorts", "tag_releases")
+        stocks |= {UNNAMED_STOCK} if releases["stock"].has_nulls() else set()
+        yield among("indicator_stock", stocks, "indicator_cohorts or tag_releases")
+    for name in (name for name in ("rates_from", "ages_from") if frame[name].count()):
+        yield among(name, names_in(raw, "population", "populations"), "populations")
+
+
+RULES: TableRules = {
+    "catches": catch_rules,
+    "stock_shares": share_rules,
+    "fishery_stocks": fishery_stock_rules,
+    "harvest_rates": rate_rules,
+    "indicator_cohorts": cohort_rules,
+    "tag_recoveries": recovery_rules,
+    "tag_releases": release_rules,
+    "populations": population_rules,
+}
