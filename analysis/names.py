@@ -1,4 +1,4 @@
-"""Refuses settings that name an ESU or a population that the project lacks, and so would do nothing."""
+"""Refuses settings that name an ESU, a population or a fishery that the project lacks, and so would do nothing."""
 
 from ..schema.errors import UsageError, suggest
 from ..schema.settings import SETTINGS_FILE
@@ -8,14 +8,16 @@ from .contract import Analysis, Task
 def run(task: Task) -> None:
     """Apart from the analyses that have these settings, whose tasks each see only their own populations."""
     settings, about = task.settings, task.tables["core.populations"]
+    columns = {"ESU": about["esu"], "population": about["population"], "fishery": task.tables["core.losses"]["fishery"]}
     named = (
         ("status_trends.process_variance", "ESU", settings.status_trends.process_variance),
         ("percentile_goals.precise_populations", "population", settings.percentile_goals.precise_populations or ()),
+        *((f"scenarios.{name}", "fishery", each.fishery_multipliers) for name, each in settings.scenarios.items()),
     )
     problems = [
         f'{SETTINGS_FILE}, {key}: there is no {kind} "{name}". {suggest(name, known)}'
         for key, kind, names in named
-        for known in [sorted(set(about[kind.lower()].drop_nulls()))]
+        for known in [sorted(set(columns[kind].drop_nulls().unique()))]
         for name in names
         if name not in known
     ]
@@ -26,10 +28,14 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="names",
     title="Names in the settings",
-    reads=("core.populations",),
-    settings=("status_trends", "percentile_goals"),
+    reads=("core.populations", "core.losses"),
+    settings=("status_trends", "percentile_goals", "scenarios"),
     returns=(),
     run=run,
-    is_enabled=lambda settings: settings.status_trends.enabled or settings.percentile_goals.enabled,
+    is_enabled=lambda settings: (
+        settings.status_trends.enabled
+        or settings.percentile_goals.enabled
+        or any(scenario.fishery_multipliers for scenario in settings.scenarios.values())
+    ),
     is_per_population=False,
 )

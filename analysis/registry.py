@@ -4,13 +4,14 @@ from . import agencies, forecasts, ipm, names, predator, status, trend, viabilit
 from .futures import pva
 from .management import harvest_rules, hindcast, hindcast_scores, recovery_targets, sensitivity, sweeps
 from .outlook import ensemble, hatchery, priors, status_trends
-from .stock_recruit import adequacy, out_of_sample, recruits_per_spawner, reference_points
+from .stock_recruit import adequacy, out_of_sample, recruit_errors, recruits_per_spawner, reference_points
 from .stock_recruit import fits as recruit_fits
 
 ANALYSES = (
     names.ANALYSIS,
     trend.ANALYSIS,
     recruits_per_spawner.ANALYSIS,
+    recruit_errors.ANALYSIS,
     adequacy.ANALYSIS,
     priors.ANALYSIS,
     recruit_fits.SEPARATE,

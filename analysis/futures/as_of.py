@@ -26,6 +26,7 @@ def as_of(task: Task, origin: int) -> Task:
         "core.populations": tables["core.populations"].with_columns(lines=period, empty_line=pl.lit(empty, pl.Int32)),
         "core.recruits": broods,
         "core.runs": broods.select("harvest_rate", "predation_rate", year="brood_year"),
+        "core.losses": tables["core.losses"].filter(is_past),
         "core.covariates": tables["core.covariates"].filter(is_past),
         # Means over all years, and years filled by regression, have later years in them.
         "core.age_composition": tables["core.age_composition"].filter(

@@ -10,9 +10,10 @@ from ...schema.settings.scenarios import Scenario, scenarios_for
 from .. import time_series
 from ..contract import Skip, Task
 from ..stock_recruit import broods
+from . import fisheries
 from .future import Amount, Future, Returning, Start
 
-READS = (*time_series.READS, "core.runs", "core.recruits")
+READS = (*time_series.READS, "core.runs", "core.recruits", fisheries.LOSSES)
 SETTINGS = ("scenarios", *broods.SETTINGS)
 # A year of unknown origin is divided as this many of the nearest known years were.
 ORIGIN_YEARS = 5
@@ -170,14 +171,20 @@ class Conditions:
             self._task.note("info", f"no year has a harvest rate, so projections use its planned one, {planned[0]:g}.")
             choice = planned[0]
         if choice in FROM_DATA:
-            found = self._observed(kind, choice, scenario.recent_years)
+            found = self._observed(kind, choice, scenario)
         else:
-            found = Amount(np.array([0.0 if choice == "none" else choice], float))
+            fixed = np.array([0.0 if choice == "none" else choice], float)
+            found = Amount(self._by_fishery(kind, scenario, fixed, np.zeros(1)))
         # One value in place of many equal ones spares the engine the choosing.
         rates = found.values[:1] if np.ptp(found.values) == 0 else found.values
         return Amount(np.minimum(getattr(scenario, f"{kind}_multiplier") * rates, 1), found.years)
 
-    def _observed(self, kind: str, choice: str, recent_years: int) -> Amount:
+    def _by_fishery(self, kind: str, scenario: Scenario, rates: np.ndarray, years: np.ndarray) -> np.ndarray:
+        if kind != "harvest" or not scenario.fishery_multipliers:
+            return rates
+        return fisheries.rescaled(self._task, scenario.fishery_multipliers, rates, years)
+
+    def _observed(self, kind: str, choice: str, scenario: Scenario) -> Amount:
         runs = self._task.tables["core.runs"]
         years, rates = runs["year"].to_numpy(), runs[f"{kind}_rate"].to_numpy()
         is_known = np.isfinite(rates)
@@ -192,9 +199,9 @@ class Conditions:
             is_used = is_known
             if len(self.years):
                 self._warn(f"no year fitted has a {kind} rate, so projections use those of {spans(years[is_used])}.")
-        years, rates = years[is_used], rates[is_used]
+        years, rates = years[is_used], self._by_fishery(kind, scenario, rates[is_used], years[is_used])
         if choice == "recent":
-            return self._recent(f"{kind} rates", years, rates, recent_years)
+            return self._recent(f"{kind} rates", years, rates, scenario.recent_years)
         return Amount(rates.max(keepdims=True) if choice == "max" else rates, tuple(years.tolist()))
 
     def _recent(self, what: str, years: np.ndarray, values: np.ndarray, count: int) -> Amount:

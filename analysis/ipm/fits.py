@@ -6,11 +6,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from ...schema.errors import listing, suggest
 from ..contract import Analysis, Skip, Task
 from ..futures import pva, risk
+from ..kernels.curves import CURVES
 from ..posterior import interval
+from ..stock_recruit import reference_points
 from ..workers import Workers
 from . import tables
 from .checks import check_fit
@@ -54,6 +57,7 @@ def run(task: Task) -> None:
             if not fit.is_converged:
                 unconverged.setdefault(rrs, []).append(label)
             if model.names == main:
+                _emit_goals(task, rrs, fit)
                 try:
                     emit_future(task, case, fit)
                 except (Skip, ArithmeticError) as skip:
@@ -64,6 +68,19 @@ def run(task: Task) -> None:
             f"the integrated model has not converged at rrs {rrs:g} (covariate: {listing(labels)}), so do not rely on "
             "those rows. See results.ipm_fits, then raise ipm.draws or narrow ipm.priors.",
         )
+
+
+def _emit_goals(task: Task, rrs: float, fit: Fit) -> None:
+    """At median covariates."""
+    if task.settings.reference_points.enabled:
+        draws = fit.draws
+        named = {
+            "alpha": draws.productivity,
+            "beta": draws.beta,
+            "sigma": draws.process_sd,
+            "phi": draws.autocorrelation,
+        }
+        reference_points.emit_points(task, {"model": METHOD, "rrs": rrs}, CURVES[fit.model.curve], pl.DataFrame(named))
 
 
 def _compared(task: Task) -> list[str]:
@@ -150,8 +167,8 @@ ANALYSIS = Analysis(
     name=METHOD,
     title="Integrated population model",
     reads=READS,
-    settings=("ipm", "rrs", "min_brood_coverage", *pva.SETTINGS),
-    returns=(*tables.TABLES, *risk.TABLES),
+    settings=("ipm", "rrs", "min_brood_coverage", "reference_points", *pva.SETTINGS),
+    returns=(*tables.TABLES, *risk.TABLES, *reference_points.TABLES),
     run=run,
     is_enabled=lambda settings: settings.ipm.enabled,
 )

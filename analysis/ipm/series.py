@@ -164,18 +164,18 @@ def filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_need
 
 
 def age_samples(task: Task, years: np.ndarray, section: str) -> tuple[int, np.ndarray]:
-    """The youngest age, and [year, age] numbers of fish: the proportions times the sample size.
+    """The youngest age, and [year, age] numbers of fish: the run's proportions times the sample size.
 
     `section` names the settings that have the usual sample size.
     """
     rows = task.tables["core.age_composition"].filter(
-        ~pl.col("is_imputed"), pl.col("proportion") > 0, pl.col("year").is_between(years[0], years[-1])
+        ~pl.col("is_imputed"), pl.col("run_proportion") > 0, pl.col("year").is_between(years[0], years[-1])
     )
     if rows.is_empty():
         raise Skip(f"it has no age data from {spans(years)}")
     row, age = rows["year"].to_numpy() - years[0], rows["age"].to_numpy()
     shares, sizes = np.zeros((len(years), np.ptp(age) + 1)), np.zeros(len(years))
-    shares[row, age - age.min()] = rows["proportion"].to_numpy()
+    shares[row, age - age.min()] = rows["run_proportion"].to_numpy()
     sizes[row] = rows["sample_size"].to_numpy()
     # Proportions with a sample size of zero are somebody's estimate, not a sample.
     if (is_empty := shares.any(axis=1) & (sizes == 0)).any():

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...schema.settings import harvest_rules as declared
+from ...schema.settings.scenarios import HARVEST_FIELDS
 from ...schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, number, text
 from ..contract import Analysis, Skip, Task
 from ..forecasts.skill import ALL_YEARS
@@ -129,7 +130,7 @@ def _simulate(task: Task, name: str, given: declared.HarvestRule) -> None:
         raise Skip(f"it has no fit of {fit[0]} at rrs {fit[1]:g}")
     futures = pva.Futures(task, found[0], Conditions(task), settings.pva)
     label, scenario = scenario_of(task, given.scenario)
-    if replaced := sorted(scenario.changes.keys() & {"harvest", "harvest_multiplier"}):
+    if replaced := sorted(scenario.changes.keys() & HARVEST_FIELDS):
         task.note("info", f'harvest rules take the place of the {" and ".join(replaced)} of the scenario "{label}".')
     future = futures.future(scenario.but(harvest="none"))
     (rule, errors), benchmarks = _with_errors(task, name, given), _benchmarks(task, futures, given)

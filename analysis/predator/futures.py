@@ -58,7 +58,7 @@ def _shared_scenarios(task: Task, fit: Fit) -> dict[str, Scenario]:
     kept = {}
     for name, scenario in scenarios_of(task).items():
         changes = scenario.changes
-        if refused := [key for key in changes if key.startswith(LOSSES) and changes[key] != "observed"]:
+        if refused := [key for key in changes if key.startswith((*LOSSES, "fishery")) and changes[key] != "observed"]:
             task.skip(
                 f"the predator model can't honour {listing(refused)} in the scenario {name}: it is fitted from spawner "
                 "to spawner, with the losses of those years built in"

@@ -3,6 +3,8 @@
 A fitted curve gives median recruits. Mean recruits are higher by exp(σ² / 2(1 − φ²)): the lognormal correction.
 """
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
@@ -64,28 +66,34 @@ GOALS = Table(
     ),
     key=(*FIT_KEY, "is_corrected", "yield_share", "probability"),
 )
+TABLES = (REFERENCE_POINTS, YIELD_PROFILE, GOALS)
 
 
 def run(task: Task) -> None:
     if task.tables[DRAWS.name].is_empty():
         raise Skip("it has no stock-recruit fit")
     for (model, rrs), draws in task.tables[DRAWS.name].group_by("model", "rrs", maintain_order=True):
-        case, curve, profiles = {"model": model, "rrs": rrs}, CURVES[MODELS[model].curve], {}
-        for is_corrected in (False, True):
-            alpha = draws["alpha"].to_numpy() * (_correction(draws) if is_corrected else 1)
-            alpha, beta = alpha[alpha > 1], draws["beta"].to_numpy()[alpha > 1]
-            points, below = curve.reference_points(alpha, beta), 1 - len(alpha) / len(draws)
-            for name in (name for name in points if name in CORRECTED or not is_corrected):
-                quantity, summary = name + "_corrected" * is_corrected, interval(points[name]) if len(alpha) else {}
-                task.emit(REFERENCE_POINTS, **case, quantity=quantity, **summary, share_below_replacement=below)
-            if len(alpha) and points:
-                grid, chances = _profiles(curve, alpha, beta, points, len(draws))
-                profiles[is_corrected] = grid, chances[GOOD_YIELD]
-                _emit_goals(task, case | {"is_corrected": is_corrected}, grid, chances)
-        if len(profiles) == 2:
-            (grid, chance), corrected = profiles.values()
-            columns = {"probability": chance, "probability_corrected": np.interp(grid, *corrected)}
-            task.emit(YIELD_PROFILE, **case, effective_spawners=grid, **columns)
+        emit_points(task, {"model": model, "rrs": rrs}, CURVES[MODELS[model].curve], draws)
+
+
+def emit_points(task: Task, case: dict[str, Any], curve: Curve, draws: pl.DataFrame) -> None:
+    """`draws` has alpha, beta, sigma and phi."""
+    profiles = {}
+    for is_corrected in (False, True):
+        alpha = draws["alpha"].to_numpy() * (_correction(draws) if is_corrected else 1)
+        alpha, beta = alpha[alpha > 1], draws["beta"].to_numpy()[alpha > 1]
+        points, below = curve.reference_points(alpha, beta), 1 - len(alpha) / len(draws)
+        for name in (name for name in points if name in CORRECTED or not is_corrected):
+            quantity, summary = name + "_corrected" * is_corrected, interval(points[name]) if len(alpha) else {}
+            task.emit(REFERENCE_POINTS, **case, quantity=quantity, **summary, share_below_replacement=below)
+        if len(alpha) and points:
+            grid, chances = _profiles(curve, alpha, beta, points, len(draws))
+            profiles[is_corrected] = grid, chances[GOOD_YIELD]
+            _emit_goals(task, case | {"is_corrected": is_corrected}, grid, chances)
+    if len(profiles) == 2:
+        (grid, chance), corrected = profiles.values()
+        columns = {"probability": chance, "probability_corrected": np.interp(grid, *corrected)}
+        task.emit(YIELD_PROFILE, **case, effective_spawners=grid, **columns)
 
 
 def _correction(draws: pl.DataFrame) -> np.ndarray:
@@ -130,7 +138,7 @@ ANALYSIS = Analysis(
     title="Reference points",
     reads=(DRAWS.name,),
     settings=(),
-    returns=(REFERENCE_POINTS, YIELD_PROFILE, GOALS),
+    returns=TABLES,
     run=run,
     is_enabled=lambda settings: settings.reference_points.enabled and settings.stock_recruit.enabled,
 )

@@ -13,7 +13,7 @@ from ..futures.future import Start
 from ..kernels.simulation.projection import Rule
 from . import history
 
-READS = history.READS
+READS = (*history.READS, "core.losses")
 RECENT_YEARS = 10
 # Stand-ins in a projection that serves as a template, until its curve's parameters are known.
 UNFITTED: dict[str, Any] = {"alpha": 1, "beta": 1, "initial": ()}

@@ -57,7 +57,12 @@ def simulate_surveys(task: Task, errors: Errors, draws: int) -> Surveys:
     # The catch is scattered, not the rate: a rate of 0.9 ± 50% would pass 1, and the run would be infinite.
     survivors = escapement / (1 - history.predation)
     given_catch = runs["run_size"].to_numpy() * np.nan_to_num(history.harvest)
-    is_counted = runs["harvest_method"].is_in(["catch", "run_size", "brood_table"]).fill_null(False).to_numpy()
+    is_counted = (
+        runs["harvest_method"]
+        .is_in(["catch", "catch_and_rates", "run_size", "brood_table"])
+        .fill_null(False)
+        .to_numpy()
+    )
     catch = np.where(is_counted, given_catch, survivors * history.harvest / (1 - history.harvest))
     returns = {"escapement": escapement, "preharvest": survivors + catch * scatter(errors.harvest_error)}
 

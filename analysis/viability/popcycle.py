@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.settings.scenarios import BASELINE, Scenario
+from ...schema.settings.scenarios import BASELINE, HARVEST_FIELDS, Scenario
 from ...schema.settings.viability import PopcycleScenario
 from ...schema.tables import POPULATION, Table, number, text
 from ..contract import Analysis, Skip, Task
@@ -172,7 +172,7 @@ def cases_of(task: Task) -> dict[str, tuple[PopcycleScenario, Scenario]]:
     for name in shared:
         if (rate := cases[name][0].harvest_rate) is None or rate == shared[name].harvest:
             continue
-        if name not in own and shared[name].changes.keys() & {"harvest", "harvest_multiplier"}:
+        if name not in own and shared[name].changes.keys() & HARVEST_FIELDS:
             cases[name] = (usual.model_copy(update={"harvest_rate": None}), shared[name])
         else:
             task.note(

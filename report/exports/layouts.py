@@ -81,8 +81,11 @@ def brood_table(warehouse: Reader, _sample_size: int) -> Layout:
     sql = f"""
         SELECT population, brood_year, natural_spawners, hatchery_spawners,
             {_each(_ages(warehouse), lambda age: f"ages[{age}] AS age_{age}")} recruits,
-            recruits / nullif(natural_spawners + hatchery_spawners, 0) AS recruits_per_spawner, coverage, is_usable
-        FROM {BROODS} ORDER BY population, brood_year
+            recruits / nullif(natural_spawners + hatchery_spawners, 0) AS recruits_per_spawner, coverage, is_usable,
+            standard_error AS recruits_standard_error, lower AS recruits_lower, upper AS recruits_upper, errors_counted
+        FROM {BROODS}
+        LEFT JOIN (FROM results.recruit_intervals WHERE quantity = 'recruits') USING (population, brood_year)
+        ORDER BY population, brood_year
     """
     return sql, []
 

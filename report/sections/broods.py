@@ -41,6 +41,7 @@ BROOD_TABLE = Listing(
         "Spawners": _fish("spawners"),
         **{f"Age {age}": _fish(f"age_{age}") for age in AGES},
         "Recruits": _fish("recruits"),
+        "Standard error": _fish("standard_error"),
         "Per spawner": _per_spawner,
         "Ages known": lambda row: "-" if None in (row["recruits"], row["coverage"]) else f"{row['coverage']:.0%}",
         "Usable": _usable,
@@ -48,6 +49,28 @@ BROOD_TABLE = Listing(
     "Each row is one year's spawners, of both origins, and their offspring by the age at which they returned, before "
     "harvest and predation. A dash is unknown, or not yet returned. Where some ages are unknown, recruits are scaled "
     "up from the rest. Only usable broods are fitted. Recruits need the ages of the fish.",
+    is_figures=True,
+)
+
+LOSSES = Listing(
+    "Each brood's losses, by fishery and age",
+    f"""
+    SELECT population, brood_year, stage, coalesce(fishery, 'not named') AS fishery,
+        any_value(exploitation_rate) AS rate,
+        {", ".join(f"sum(adult_equivalents) FILTER (age = {age}) AS age_{age}" for age in AGES)},
+        max(max(adult_equivalents)) OVER (PARTITION BY population) AS largest
+    FROM core.losses JOIN core.recruits USING (population, brood_year)
+    WHERE population IN (SELECT population FROM core.losses WHERE fishery IS NOT NULL OR stage = 'ocean')
+    GROUP BY 1, 2, 3, 4 HAVING max(deaths) > 0 ORDER BY 1, 2, 3, 4
+    """,
+    {
+        "Brood year": words("brood_year"),
+        "Fishery": lambda row: row["fishery"] + ", at sea" * (row["stage"] == "ocean"),
+        **{f"Age {age}": _fish(f"age_{age}") for age in AGES},
+        "All fisheries' share of the brood": lambda row: "-" if row["rate"] is None else f"{row['rate']:.0%}",
+    },
+    "Natural-origin fish killed, in adult equivalents: a fish killed at sea counts by its chance of having matured.",
+    is_folded=True,
     is_figures=True,
 )
 
@@ -69,7 +92,7 @@ ROWS = {
 YEARS = Chart(
     "What each year rests on",
     "Filled: worked out from other days, places or years. Assumed: no data, so all fish are natural, harvest is 0, or "
-    "ages follow the species. Empty line: a year in which this run has no fish. A dot marks a correction.",
+    "a figure is borrowed or adjusted. Empty line: a year in which this run has no fish. A dot marks a correction.",
     {
         "cells": f"""
             SELECT population, year, unnest({SUBJECTS}) AS subject,

@@ -1,5 +1,7 @@
 """The main stock-recruit fit, and its reference points."""
 
+from dataclasses import replace
+
 from ..headline import Row
 from ..wording import figure, percent
 from . import marks as m
@@ -13,12 +15,16 @@ _X, _Y = m.number("effective_spawners", "Effective spawners (fish)"), m.number("
 STOCK_RECRUIT = Chart(
     "Spawners and their recruits",
     "Each point is one year's spawners and their adult young. The line is the fitted curve, with its 50% "
-    "and 95% bands. "
+    "and 95% bands. Whiskers are the 95% intervals of recruits, where errors are stated. "
     "Broods under the dashed line did not replace themselves.",
     {
         "broods": (
             "SELECT population, brood_year, effective_spawners, recruits FROM results.stock_recruit_residuals "
             f"{MAIN_PVA}"
+        ),
+        "whiskers": (
+            f"SELECT population, brood_year, effective_spawners, lower, upper FROM results.stock_recruit_residuals "
+            f"{MAIN_PVA} JOIN results.recruit_intervals USING (population, brood_year) WHERE quantity = 'recruits'"
         ),
         "curve": (
             "SELECT population, effective_spawners, median AS recruits, lower, upper, q25, q75 "
@@ -36,6 +42,7 @@ STOCK_RECRUIT = Chart(
             y=_Y | {"field": "_fish"},
         ),
         m.line("curve", _X, _Y, size={"value": 3}),
+        m.layer("whiskers", {"type": "rule", "color": m.GREY}, x=_X, y=_Y | {"field": "lower"}, y2={"field": "upper"}),
         m.points("broods", _X, _Y),
     ),
 )
@@ -67,4 +74,10 @@ REFERENCE_POINTS = Listing(
     },
     "There is no sustained yield if the population does not replace itself.",
     is_folded=True,
+)
+INTEGRATED_POINTS = replace(
+    REFERENCE_POINTS,
+    title="Reference points of the integrated model, which allows for error in the counts",
+    sql="FROM results.reference_points JOIN (SELECT rrs FROM main WHERE method = 'ipm') USING (rrs) "
+    "WHERE model = 'ipm' ORDER BY quantity DESC",
 )

@@ -15,7 +15,10 @@ BLANK = {
     "core.runs": {"year": pl.Int32, "harvest_rate": pl.Float64, "predation_rate": 0.0}
     | {"added_catch": 0.0}
     | {"survival": (1 - pl.col("harvest_rate")) * (1 - pl.col("predation_rate"))},
-    "core.age_composition": {"year": pl.Int32, "age": pl.Int32, "proportion": pl.Float64, "is_imputed": False},
+    "core.age_composition": {"year": pl.Int32, "age": pl.Int32, "proportion": pl.Float64, "is_imputed": False}
+    | {"run_proportion": pl.col("proportion")},
+    "core.losses": {"year": pl.Int32, "age": pl.Int32, "stage": pl.String, "fishery": pl.String}
+    | {"adult_equivalents": pl.Float64},
     "core.recruits": {"brood_year": pl.Int32, "is_usable": False}
     | dict.fromkeys(("natural_spawners", "hatchery_spawners", "recruits", "coverage"), pl.Float64),
     "core.covariates": {"covariate": pl.String, "year": pl.Int32, "value": pl.Float64},

@@ -17,6 +17,7 @@ from support.viability import frame_of, population_tables, simulated_spawners
 FIELDS = {
     "harvest": ({}, 0.6),
     "harvest_multiplier": ({}, 2.0),
+    "fishery_multipliers": ({}, {"net": 3.0}),
     "predation": ({}, 0.5),
     "predation_multiplier": ({}, 4.0),
     "hatchery_spawners": ({}, 400),
@@ -73,6 +74,9 @@ def fitted():
         **dict.fromkeys(("natural_catch", "standard_error", "filled_share"), pl.lit(None, pl.Float64))
     )
     tables["core.age_composition"] = tables["core.age_composition"].with_columns(sample_size=50.0)
+    tables["core.losses"] = tables["core.runs"].select(
+        "population", "year", age=4, stage=pl.lit("mature"), fishery=pl.lit("net"), adult_equivalents=10.0
+    )
     return run_all(ANALYSES_RUN, SETTINGS, tables | {name: frame_of(t) for name, t in RESULT_TABLES.items()})[0]
 
 

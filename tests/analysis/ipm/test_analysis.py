@@ -224,3 +224,17 @@ def test_a_count_is_trusted_as_far_as_its_standard_error(hasty):
     assert sure == approx(2 * 1.96 * 0.01, rel=0.15)
     assert states["median"][10] == approx(DATA.model.series.counts[10], rel=0.005)
     assert 4 * sure < usual < unsure / 1.5
+
+
+def test_the_main_fit_gives_reference_points_and_goals_in_the_tables_of_the_other_fits(result):
+    main = table(result, "ipm_fits", is_main=True).row(0, named=True)
+    draws = table(result, "ipm_draws", covariate=main["covariate"], rrs=main["rrs"])
+    alpha, beta, sd, phi = (
+        draws.filter(parameter=name)["value"].to_numpy()
+        for name in ("productivity", "beta", "process_sd", "autocorrelation")
+    )
+    points = dict(table(result, "reference_points", model="ipm", rrs=main["rrs"])["quantity", "median"].rows())
+    for name, steep in {"seq": alpha, "seq_corrected": alpha * np.exp(sd**2 / 2 / (1 - phi**2))}.items():
+        assert points[name] == approx(np.median((np.log(steep) / beta)[steep > 1]))
+    assert set(table(result, "escapement_goals", model="ipm")["is_corrected"]) == {False, True}
+    assert len(table(result, "yield_profile", model="ipm"))

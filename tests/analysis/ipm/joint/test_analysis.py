@@ -112,7 +112,8 @@ def test_a_scenario_for_one_population_leaves_the_others_in_their_baseline(task,
 def test_every_field_of_a_scenario_moves_the_result(task, run):
     fields = {"harvest": 0.6, "harvest_multiplier": 2, "predation": 0.5, "predation_multiplier": 30, "capacity": 0.4}
     fields |= {"productivity": 0.6, "hatchery_spawners": 900, "recent_years": "1, harvest = 'recent'"}
-    assert fields.keys() == Scenario.model_fields.keys() - {"populations"}
+    # These populations name no fisheries. Their harvest comes from the conditions that every method shares.
+    assert fields.keys() == Scenario.model_fields.keys() - {"populations", "fishery_multipliers"}
     lines = [f"{name} = {{ populations = ['P0'], {name} = {value} }}" for name, value in fields.items()]
     tables = risks(task, run[1], "\n".join([PVA, "[scenarios]", "recent.harvest = 'recent'", *lines]))
     last = dict(tables["projected_abundance"].filter(population="P0", years_ahead=30)["scenario", "median"].rows())
