@@ -28,7 +28,7 @@ WITH counted AS (
       + CASE WHEN fish_days IS NULL THEN 0 ELSE POW(COALESCE(stream_life_cv, 0), 2) + POW(COALESCE(observer_efficiency_cv, 0), 2) END AS squared_cv
   FROM steps.part_counts
   JOIN steps.marks USING (population, part, year)
-  JOIN (SELECT population, part, year, lasting_expansion, lasting_live, is_redd_error_lasting FROM steps.part_factors) AS factors USING (population, part, year)
+  LEFT JOIN (SELECT population, part, year, lasting_expansion, lasting_live, is_redd_error_lasting FROM steps.part_factors) AS factors USING (population, part, year)
 ), remaining AS (
   SELECT
     *,

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import duckdb
 
+from broodyear.ingest.corrections import correct
 from broodyear.ingest.opening.data_files import data_files
 from broodyear.ingest.project import read_project
 from broodyear.schema.errors import spans
@@ -20,7 +21,8 @@ class Models:
 
     def __init__(self, folder):
         settings = open_project(folder).settings
-        raw = read_project(data_files(folder), settings, lambda: None)
+        raw = read_project(data_files(folder), settings.for_reading(), lambda: None)
+        correct(raw, settings.corrections)
         self.connection = duckdb.connect(config={"threads": 1})
         self.connection.execute(f"ATTACH ':memory:' AS {CATALOG}; USE {CATALOG}")
         load_raw(self.connection, raw)
