@@ -105,7 +105,7 @@ test_a_filled_reach_adds_to_its_part_and_a_measured_source_comes_first:
   model: steps.filled_spawners
   inputs:
     core.gap_fills:
-      columns: {population: text, part: text, year: int, natural_spawners: double, hatchery_spawners: double, total_spawners: double}
+      columns: {population: text, part: text, year: int, natural_spawners: double, hatchery_spawners: double, total_spawners: double, standard_error: double}
       rows: []
     steps.part_fish:
       columns: {population: text, part: text, year: int, total_spawners: double, standard_error: double, shared_error: double}

@@ -143,7 +143,9 @@ test_redds_take_the_default_of_their_species:
 test_losses_come_off_live_fish_but_not_carcasses:
   model: steps.part_fish
   inputs:
-    steps.part_factors: []
+    steps.part_factors:
+      columns: {population: text, part: text, year: int, lasting_expansion: double, lasting_live: double, is_redd_error_lasting: boolean}
+      rows: []
     steps.marks:
       - {population: A, year: 2001, part: dam, marked_share: 0.5}
       - {population: A, year: 2001, part: dead, marked_share: 0}
