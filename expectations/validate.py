@@ -102,8 +102,9 @@ def _unique_key(table: InputTable, raw: RawData) -> Rule:
         given(frame, "date", "year") if "date" in table.key else pl.lit(True),
     )
 
-    labels = (name for name in ("label", "visit") if name in table.key)
-    adding_up = "".join(f" If they add up, map a column that tells them apart to {name}." for name in labels)
+    labels = "".join(f", or map a column that tells them apart to {n}" for n in ("label", "visit") if n in table.key)
+    can_add = any(column.is_additive and frame[column.name].count() for column in table.columns)
+    adding_up = f" If they are pieces of one whole, set add_rows = true there{labels}." * can_add
 
     def message(row: Row) -> str:
         first = frame.row(int(row["value"]), named=True)

@@ -38,7 +38,8 @@ def tallies(raw: RawData) -> list[dict[str, Any]]:
         first = (c.name for c in table.columns if c.unit == "fish")
         default = next(((pl.col(c), "fish" if c == "count" else c.replace("_", " ")) for c in first), None)
         amount, noun = TOTALS.get(name, default) or (pl.lit(None, pl.Float64), None)
-        owner = next((c for c in ("population", "site", "covariate") if c in table.required), None)
+        owners = [c for c in ("population", "site", "covariate") if c in table.column_names]
+        owner = next((c for c in (*table.required, *owners) if c in owners), None)
         rows = frame.select(
             file=FILE,
             population=owner or pl.lit(None, pl.String),

@@ -121,7 +121,7 @@ def _add(sheet: Sheet, source: Source, read: Read, findings: list[Finding]) -> R
         ours: theirs
         for ours, theirs in LENT.items()
         if lenders and theirs in lenders[0].cells.columns and ours in table.column_names and ours not in given
-        if ours in missing or (is_layout and ours == "population")
+        if ours in missing or (ours == "population" and (is_layout or ours not in present))
     }
     blocks = list(
         find_blocks(sheet, table, source, findings, lent) if lent else read_table(sheet, table, source, findings)

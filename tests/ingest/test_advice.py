@@ -55,6 +55,13 @@ ADVICE = [
         [(2,)],
     ),
     Advice(
+        "If they are pieces of one whole, set add_rows = true",
+        "spawner_estimates",
+        "population,year,total\nA,2001,5\nA,2001,7",
+        SPAWNERS,
+        [(12,)],
+    ),
+    Advice(
         "If a blank here is none, set recode",
         "spawner_estimates",
         "population,year,M,F\nA,2001,5,\nA,2002,,\nA,2003,1,2",

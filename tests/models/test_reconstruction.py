@@ -18,7 +18,7 @@ def test_sqlmesh_unit_tests(demo_run, tmp_path):
     with mesh(transform.MODELS, database, transform.variables(Settings()), tmp_path / "work") as context:
         context.load()
         outcome = context.test()
-    assert outcome.testsRun >= 1
+    assert outcome.testsRun > 100
     assert outcome.wasSuccessful(), [text for _, text in outcome.failures + outcome.errors]
 
 

@@ -1,4 +1,4 @@
-"""A project and warehouse that the first release made still open, answer, and build."""
+"""A project and warehouse that each release made still open, answer, and build."""
 
 import json
 import tarfile
@@ -8,27 +8,31 @@ import polars as pl
 import pytest
 
 from broodyear.schema.catalog import INPUT_TABLES, NEWER_TABLES
+from broodyear.schema.settings import Settings
 from broodyear.warehouse import Warehouse
 from broodyear.warehouse.reading.older import current_layout
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import EXPECTED, command, reader
 
 
-@pytest.fixture
-def old(tmp_path):
-    with tarfile.open(EXPECTED / "warehouse" / "release.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path
+FIRST = "6030a66"
+
+
+@pytest.fixture(params=[FIRST, "32c46ff"])
+def old(request, tmp_path):
+    with tarfile.open(EXPECTED / "warehouse" / f"release-{request.param}.tar.xz") as archive:
+        archive.extractall(tmp_path / request.param, filter="data")
+    return tmp_path / request.param
 
 
 def test_it_answers_every_command_and_is_not_written_to(old):
     before = (old / "warehouse.duckdb").read_bytes()
     with Reader(old) as warehouse:
-        assert {"core.brood_table", "core.spawners", "results.outlook"} <= {*warehouse.stand_ins}
+        assert {"core.brood_table", "core.recruits", "core.years"} <= {*warehouse.stand_ins}
         for name, table in current_layout().items():
             assert {column for column, _, _ in table["columns"]} <= {*warehouse.relation(f"FROM {name}").columns}
-        assert (warehouse.settings()["outlook"]["enabled"], warehouse.settings()["pva"]["draws"]) == (False, 100)
-    asked = command("sql", "SELECT count(*), count(standard_error) FROM core.spawners", "--project", old)
+        assert (warehouse.settings()["outlook"]["enabled"], warehouse.settings()["pva"]["draws"]) == (old.name != FIRST, 100)
+    asked = command("sql", "SELECT count(*), count(standard_error) FROM core.recruits", "--project", old)
     assert (asked.stdout.splitlines()[1], "earlier broodyear" in asked.stderr) == ("46,0", True)
     assert "mine.visits" in command("tables", "--project", old).stdout
     assert "Key: population, brood_year" in command("tables", "recruits", "--project", old).stdout
@@ -46,6 +50,7 @@ def test_it_answers_every_command_and_is_not_written_to(old):
     assert (old / "warehouse.duckdb").read_bytes() == before
 
 
+@pytest.mark.parametrize("old", [FIRST], indirect=True)
 def test_every_input_table_and_column_added_since_is_declared_as_newer(old):
     with duckdb.connect(old / "warehouse.duckdb", read_only=True) as connection:
         had = connection.sql("FROM duckdb_columns() WHERE schema_name = 'raw'").pl()
@@ -53,6 +58,18 @@ def test_every_input_table_and_column_added_since_is_declared_as_newer(old):
     for (name,), columns in had.group_by("table_name"):
         table = INPUT_TABLES[name]
         assert {*table.column_names} - {*columns["column_name"]} == {*table.newer_columns}
+
+
+def test_its_tables_columns_and_settings_are_all_still_there(old):
+    with duckdb.connect(old / "warehouse.duckdb", read_only=True) as connection:
+        had = connection.sql(
+            "SELECT schema_name || '.' || table_name, column_name FROM duckdb_columns() "
+            "WHERE schema_name IN ('raw', 'core', 'results', 'meta')"
+        ).fetchall()
+        settings = json.loads(connection.sql("SELECT settings FROM meta.build").fetchone()[0])
+    kept = {(name, column) for name, table in current_layout().items() for column, _, _ in table["columns"]}
+    assert len(had) > 500 and set(had) - kept == set()
+    assert Settings.model_validate(settings).pva.draws == 100
 
 
 def test_it_is_rebuilt_and_compared_with_the_users_tables_whole(old):

@@ -151,7 +151,7 @@ def _changed_rows(warehouse: Reader, table: InputTable) -> Iterator[Row]:
 
     def change(kind: str, old: Row | None, new: Row | None) -> Row:
         row = new or old or {}
-        identity = table.key or table.required
+        identity = table.key or [name for name in columns if name in (*table.required, "population", "fishery")]
         shown = [name for name in columns if name not in identity and (old or {}).get(name) != (new or {}).get(name)]
         return {
             "table": table.stem,

@@ -1,4 +1,4 @@
-"""Makes release.tar.xz: a project and warehouse from the first release, with a model and tables of the user's own.
+"""Makes release-COMMIT.tar.xz: a project and warehouse from a release, with a model and tables of the user's own.
 
 Run it with the Python of a checkout of that release:
 
@@ -16,7 +16,7 @@ import duckdb
 
 from broodyear import warehouse
 
-RELEASE = "6030a66"
+RELEASES = ("6030a66", "32c46ff")
 SETTINGS = """\
 [stock_recruit]
 draws = 400
@@ -47,8 +47,8 @@ def anonymous(entry: tarfile.TarInfo) -> tarfile.TarInfo | None:
 
 def main() -> None:
     commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=Path(warehouse.__file__).parent, text=True)
-    if not commit.startswith(RELEASE):
-        sys.exit(f"This Python's broodyear is at {commit[:7]}, not {RELEASE}.")
+    if not commit.startswith(RELEASES):
+        sys.exit(f"This Python's broodyear is at {commit[:7]}, which is no release.")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         init = [Path(sys.executable).with_name("broodyear"), "init", folder, "--example", "spring-chinook"]
@@ -58,7 +58,7 @@ def main() -> None:
         (folder / "models" / "latest.sql").write_text(MODEL)
         with duckdb.connect(warehouse.build(folder).path) as connection:
             connection.execute(OWN_OBJECTS)
-        with tarfile.open(Path(__file__).with_name("release.tar.xz"), "w:xz") as archive:
+        with tarfile.open(Path(__file__).with_name(f"release-{commit[:7]}.tar.xz"), "w:xz") as archive:
             archive.add(folder, ".", filter=anonymous)
 
 

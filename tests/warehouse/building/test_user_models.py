@@ -1,6 +1,7 @@
 """A project's own SQLMesh models, in a build, in `check`, and under SQLMesh's own command."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -27,7 +28,7 @@ MORE_FILES = {
 
 def write(folder, files):
     for name, text in files.items():
-        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
 
 
@@ -88,7 +89,25 @@ for line in sys.argv[1:]:
 """
 
 
+def with_curves(built, folder):
+    """The same project, with a run-timing curve and a curve of live counts to fit."""
+    shutil.copytree(built, folder, ignore=shutil.ignore_patterns("models"), dirs_exist_ok=True)
+    days = [(year, day) for year in range(2001, 2007) for day in range(1, 31) if year < 2006 or not 12 < day < 17]
+    counts = (f"Curve Weir,{year}-06-{day:02},{240 - (day - 15) ** 2 + year * day % 9}\n" for year, day in days)
+    visits = (f"Live,2001-09-{day:02},{fish}\n" for day, fish in ((1, 4), (8, 45), (15, 90), (22, 35), (29, 6)))
+    files = {
+        "broodyear.toml": SETTINGS + 'fill_missing_days = "run_timing"\nlive_count_method = "gaussian"\n',
+        "data/dam_counts_curve.csv": "site,date,count\n" + "".join(counts),
+        "data/live_counts.csv": "population,date,count\n" + "".join(visits),
+        "data/expansion_factors.csv": "population,stream_life\nLive,10\n",
+    }
+    write(folder, files | {path.relative_to(built): path.read_text() for path in sorted(built.glob("models/**/*.*"))})
+    build(folder)
+    return folder
+
+
 def test_sqlmeshs_own_commands_work_and_give_the_tables_that_a_build_does(built, tmp_path):
+    built = with_curves(built, tmp_path / "project")
     before = (built / "warehouse.duckdb").read_bytes()
     lines = ("render core.recruits", f"dag {tmp_path.name}.html", "plan --auto-apply --no-prompts")
     settings = {"SQLMESH_HOME": str(tmp_path), "SQLMESH__DISABLE_ANONYMIZED_ANALYTICS": "true", "PYTHONUTF8": "1"}
@@ -106,6 +125,8 @@ def test_sqlmeshs_own_commands_work_and_give_the_tables_that_a_build_does(built,
     assert (built / "warehouse.duckdb").read_bytes() == before
     planned = reader(built / ".broodyear" / "sqlmesh")
     assert planned("FROM duckdb_tables() WHERE schema_name = 'checks'").height
-    for table in ("core.spawners", "core.passage", "core.recruits", "reports.latest"):
-        assert planned(f"FROM {table} ORDER BY ALL").equals(reader(built)(f"FROM {table} ORDER BY ALL"))
-    assert build(built)("FROM reports.daily").height == 12
+    assert planned("FROM steps.run_timing_fits").height and planned("FROM steps.gaussian_fits").height
+    core = reader(built)("SELECT 'core.' || table_name FROM duckdb_tables() WHERE schema_name = 'core'").to_series()
+    for table in (*core, "reports.latest"):
+        assert planned(f"FROM {table} ORDER BY ALL").equals(reader(built)(f"FROM {table} ORDER BY ALL")), table
+    assert build(built)("FROM reports.daily WHERE site = 'Elk Weir'").height == 12
