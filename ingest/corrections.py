@@ -14,16 +14,20 @@ from ..schema.raw import FILE, ORIGIN, UNREAD, Origin, RawData
 from ..schema.settings import SETTINGS_FILE
 from ..schema.settings.corrections import Correction
 from ..schema.settings.sources import Cell, Source
+from ..schema.tally import ROWS
+from .counting.fish_ids import IS_MERGED
 from .opening.data_files import DATA_FOLDER
 from .opening.sheet import ROW, Block, Sheet, as_cell, constant, lacking, text_frame
 from .tables.headers import either
 from .values.columns import typed
-from .values.rescale import rescaled
+from .values.rescale import IS_SPLIT, SPAWNERS, rescaled
 
 Row = Mapping[str, Any]
 SHEET = "corrections"
 # Values are read as a file's cells are, but only "" is a blank.
-AS_WRITTEN = Source(file=SETTINGS_FILE, date_order="mdy", decimal=".", missing=[])
+AS_WRITTEN = Source(file=SETTINGS_FILE, decimal=".", missing=[])
+# Where a file lacks this column, each of its rows is one fish or redd.
+TALLIES = {"age_samples": "count", "known_age_readings": "count", "redd_surveys": "redds"}
 DESCRIBING = ("population", "site", "fishery", "covariate", "brood_year", "year", "date", "age")
 
 
@@ -60,6 +64,8 @@ class _Step:
         if needs := lacking(self.table, {name for name, value in given.items() if value != ""}):
             raise Misfit(f"a row of {self.table.stem} needs {listing(map(either, needs))}. Give that in add.")
         row, block = self._typed([given])
+        if "fish_id" in given and len(self.frame.join(row, on=["population", "fish_id"])):
+            raise Misfit("that fish is listed already, and would count twice. Change its row, or leave out fish_id.")
         row = rescaled(row, block, AS_WRITTEN, self.raw.findings)
         row = row.with_columns(
             pl.lit(len(self.raw.origins), pl.Int32).alias(ORIGIN), constant(SETTINGS_FILE).alias(FILE)
@@ -89,8 +95,10 @@ class _Step:
             changed += bool(cells)
         # What could not be read is mended with its cell, and a new date brings its own year.
         stale: dict[str, Any] = {UNREAD + name: None for name in self.correction.set}
-        if "date" in new:
+        if "date" in new and YEAR_IN_DATE.name in self.frame.columns:
             stale[YEAR_IN_DATE.name] = False
+            is_dated = is_chosen & self.frame[YEAR_IN_DATE.name].fill_null(False)
+            self.frame = self.frame.with_columns(year=pl.when(~is_dated).then("year"))
         self.raw.frames[self.table.stem] = self.frame.with_columns(
             pl.when(is_chosen).then(pl.lit(value, self.frame.schema[name])).otherwise(name).alias(name)
             for name, value in (stale | values).items()
@@ -105,8 +113,10 @@ class _Step:
     def _refuse_side_effects(self, rows: pl.DataFrame) -> None:
         names, remedy = self.correction.set.keys(), "Leave the row out, and add the right one."
         origins = [self.raw.origins[index] for index in rows[ORIGIN].unique()]
-        if self.table.stem == "age_samples" and "count" in names and any("count" not in o.headers for o in origins):
-            raise Misfit(f"each row of that file is one fish, so no row of it can have a count. {remedy}")
+        if (count := TALLIES.get(self.table.stem)) in names and any(count not in o.headers for o in origins):
+            raise Misfit(f"each row of that file stands for one, so no row of it can have a {count}. {remedy}")
+        if IS_SPLIT in rows and rows[IS_SPLIT].any() and names & {*SPAWNERS} and "natural_catch" not in names:
+            raise Misfit("the natural catch of that row was worked out from its spawners. Set natural_catch too.")
         if "year" in names and "date" not in names and YEAR_IN_DATE.name in rows and rows[YEAR_IN_DATE.name].any():
             raise Misfit("the date of that row was completed from its year. Set the date too.")
 
@@ -126,7 +136,23 @@ class _Step:
                     )
             is_chosen &= cells.is_in(pl.Series(wanted, dtype=cells.dtype).implode(), nulls_equal=True)
             met.append(f"{name} {' or '.join(map(_shown, wanted))}")
+        self._check_choice(self.frame.filter(is_chosen))
         return is_chosen
+
+    def _check_choice(self, rows: pl.DataFrame) -> None:
+        """Rows are chosen after they were added up, and before their dates have been put in seasons."""
+        where, doubts = self.correction.where, []
+        is_several = pl.any_horizontal(False, pl.col(f"^{ROWS}$") > 1, pl.col(f"^{IS_MERGED}$"))
+        if ROW in where and rows.select(is_several.any()).item():
+            raise Misfit("that row has been joined with others of its key or fish. Choose them by their values.")
+        if ROW in where and not where.keys() & {*self.table.column_names}:
+            doubts.append("will mean another row if its file gains one. Put one of the row's values in where too")
+        if "year" in where and "date" in rows.columns and "date" not in where:
+            months = {*rows.filter(pl.col("year").is_null())["date"].dt.month()}
+            if months >= {1, 12} or (months and len(self.raw.frames["seasons"])):
+                doubts.append("takes a calendar year, which may be parts of two runs. Check meta.corrections")
+        for doubt in doubts:
+            self.raw.findings.append(Finding("warning", f"correction number {self.number} {doubt}.", SETTINGS_FILE))
 
     def _compared(self, name: str, given: list[Cell]) -> tuple[pl.Series, list[Any]]:
         """A column, and values in its type."""
@@ -141,7 +167,11 @@ class _Step:
         if name == FILE:
             paths = (str(text).replace("\\", "/").removeprefix(f"{DATA_FOLDER}/") for text in texts)
             return self.frame[FILE].cast(pl.String), [p if p == SETTINGS_FILE else f"{DATA_FOLDER}/{p}" for p in paths]
+        if name == "age" and not all(text is None or text.isdecimal() for text in texts):
+            raise Misfit("here an age is a total age, which several codes share. Give that, or choose by source_row.")
         cells, wanted = self.frame[name], self._typed([{name: value} for value in given])[0][name]
+        if blank := self.table.column(name).blank:
+            cells, wanted = cells.fill_null(blank), wanted.fill_null(blank)
         if name == "year" and "date" in self.frame.columns:
             cells = cells.fill_null(self.frame["date"].dt.year())
         if cells.dtype == pl.Float64:
@@ -150,6 +180,8 @@ class _Step:
         return cells.cast(pl.String) if cells.dtype == pl.Categorical else cells, wanted.to_list()
 
     def _typed(self, rows: Sequence[Mapping[str, Cell]]) -> tuple[pl.DataFrame, Block]:
+        if any(isinstance(row.get("age"), float) for row in rows):
+            raise Misfit('an age such as 1.0 must be in quotes: "1.0".')
         cells = text_frame([{**row, ROW: self.number} for row in rows])
         headers = {name: name for name in cells.columns if name != ROW}
         block = Block(Sheet(SETTINGS_FILE, SHEET, cells), self.table, cells, headers, "settings")

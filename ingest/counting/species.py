@@ -1,10 +1,12 @@
 """A column for species selects the rows of the population's own, in any table."""
 
+from collections import defaultdict
+
 import polars as pl
 
 from ...schema.errors import listing, quoted
 from ...schema.inputs import SPECIES, InputTable
-from ...schema.raw import RawData
+from ...schema.raw import ORIGIN, RawData
 from ...schema.settings.sources import Source
 from ..opening.sheet import Block, as_cell, map_distinct, squash
 from ..tables.rows import spare_column
@@ -12,6 +14,7 @@ from ..values.columns import is_missing
 from .places import about
 
 WRITTEN = "_species"
+MIXED = "the mixed catch of "
 HEADERS = {*map(squash, (SPECIES.name, *SPECIES.synonyms, "sp", "species_name", "species_code", "fish_species"))}
 # With the codes of Alaska's fish tickets.
 SPELLINGS = {squash(word): name for name, others in SPECIES.choices.items() for word in (name, *others)} | dict(
@@ -51,18 +54,27 @@ def take_species(block: Block, source: Source) -> list[pl.Series]:
     return [written] * (not is_chosen) + known * ("species" in block.table.column_names)
 
 
+def _of_mixed_catches(raw: RawData, declared: dict[str, str]) -> dict[str, str]:
+    """A mixed catch is of the species of the populations that share it, if they agree."""
+    kinds = defaultdict(set)
+    for table in ("stock_shares", "fishery_stocks"):
+        for fishery, population in raw.frames[table].select("fishery", "population").drop_nulls().unique().rows():
+            kinds[MIXED + fishery].add(declared.get(population))
+    return {name: kind for name, (kind, *others) in kinds.items() if kind and not others}
+
+
 def select_species(raw: RawData, table: str) -> None:
     frame = raw.frames[table]
     if WRITTEN not in frame.columns:
         return
     declared = dict(raw.frames["populations"].select("population", "species").drop_nulls().rows())
-    for population, kinds in (
-        frame.drop_nulls([WRITTEN, "population"])
-        .group_by("population")
-        .agg(pl.col(WRITTEN).unique().cast(pl.String).sort())
-        .rows()
-    ):
-        own, is_here = declared.get(population), pl.col("population") == population
+    owner = pl.col("population").cast(pl.String)
+    if table == "catches":
+        declared |= _of_mixed_catches(raw, declared)
+        owner = owner.fill_null(MIXED + pl.col("fishery").cast(pl.String))
+    named = frame.select(WRITTEN, owner=owner).drop_nulls()
+    for population, kinds in named.group_by("owner").agg(pl.col(WRITTEN).unique().cast(pl.String).sort()).rows():
+        own, is_here = declared.get(population), owner == population
         strange = [kind for kind in kinds if kind not in SPECIES.choices]
         others = [kind for kind in kinds if own and kind != own and kind not in strange]
         if len(kinds) > 1 and (strange or not own):
@@ -80,5 +92,10 @@ def select_species(raw: RawData, table: str) -> None:
             raw.findings += about(
                 raw, frame.filter(is_other), "info" if own in kinds else "warning", message, "species"
             )
+            message = f"these rows name no species, and were read as {own}: {{rows}}. If they are not, write it in."
+            is_blank = (
+                is_here & pl.col(WRITTEN).is_null() & pl.col(ORIGIN).is_in(frame.filter(is_other)[ORIGIN].implode())
+            )
+            raw.findings += about(raw, frame.filter(is_blank), "warning", message, "species")
             frame = frame.remove(is_other)
     raw.frames[table] = frame.drop(WRITTEN)

@@ -7,15 +7,22 @@ import polars as pl
 from ...schema.catalog import INPUT_TABLES
 from ...schema.errors import quoted
 from ...schema.raw import FILE, RawData
+from ..accounting.advice import words
 from .places import about, year_of
 
 # Columns whose values are pieces of a whole. The first kind may be blank, which stands for the whole.
 PIECES = ("part", "fishery", "predator", "period", "stratum", "label", "visit")
+WHOLE_WINS = (("spawner_estimates", "part"), ("harvest_rates", "fishery"))
 NAMES = ("reach", "site", "population")
-SUM = re.compile(r"\b(sub-?)?totals?\b|^sum$|\bsum of\b|\b(combined|overall)\b", re.I)
+# What a piece is a piece of, besides its population and year.
+OUTER = {"period": ("fishery",), "visit": ("reach",), "label": ("life_stage", "origin", "direction")}
+# These are matched against a name's words, so that Total_catch and TotalCatch are found too.
+SUM = re.compile(r"\b(sub)?tot(als?)?\b|^sum$|\bsum of\b|\b(combined|overall)\b")
 # Such a name is a sum only if its numbers say so: "All other streams" is not.
-MAY_BE_SUM = re.compile(r"\b(all|whole|entire|both|basin-?wide)\b", re.I)
-BARE = re.compile(r"\W*((grand |sub-?)?totals?|sum|all|combined|overall)\W*", re.I)
+MAY_BE_SUM = re.compile(r"\b(all|whole|entire|both|basin ?wide)\b")
+GRAND = re.compile(r"^((grand )?tot(als?)?|sum|all|combined|overall)$")
+BARE = re.compile(rf"{GRAND.pattern}|^sub ?totals?$")
+ALL = re.compile(r"^all (?!other)\w+$")
 # A sum that has no telling name is looked for in tables up to this long, and must hold this often.
 MOST_SEARCHED, LEAST_TIMES = 100_000, 3
 
@@ -30,13 +37,37 @@ def leave_out_sums(raw: RawData, table: str) -> None:
     ):
         return
     for column in (name for name in (*PIECES, *NAMES) if name in declared.column_names):
+        if (table, column) in WHOLE_WINS:
+            raw.frames[table] = _with_wholes(raw, table, column)
         frame = raw.frames[table]
         names = frame[column].drop_nulls().unique().cast(pl.String).sort().to_list()
-        suspects = [name for name in names if SUM.search(name) or MAY_BE_SUM.search(name)]
+        suspects = [name for name in names if SUM.search(words(name)) or MAY_BE_SUM.search(words(name))]
         if len(names) > 1 and suspects:
             raw.frames[table] = _without(raw, frame, column, suspects, amounts)
         elif len(names) > 2 and len(frame) < MOST_SEARCHED and column not in ("site", "population"):
             _doubt_unnamed(raw, frame, column, amounts)
+
+
+def _is_like(frame: pl.DataFrame, column: str, *patterns: re.Pattern[str]) -> pl.Expr:
+    names = frame[column].drop_nulls().unique().cast(pl.String)
+    return pl.col(column).is_in([n for n in names if any(p.search(words(n)) for p in patterns)]).fill_null(False)
+
+
+def _with_wholes(raw: RawData, table: str, column: str) -> pl.DataFrame:
+    """Where a row that names no piece wins over the pieces, a total is such a row. It may say more than they do."""
+    frame = raw.frames[table]
+    is_total, is_same = _is_like(frame, column, GRAND), pl.lit(False)
+    if table == "harvest_rates":
+        # Rates compound, and a total that agrees adds nothing. One that is their sum is of another kind of rate.
+        cell = ("population", "year", "age", "stage")
+        survival = (1 - pl.col("rate").filter(~is_total)).product().over(cell)
+        is_same = is_total & ((1 - survival - pl.col("rate")).abs() < 0.005) & (~is_total).any().over(cell)
+        message = "a total was left out, as what the other rates compound to: {rows}."
+        raw.findings += about(raw, frame.filter(is_same), "info", message, column)
+    frame = frame.remove(is_same)
+    message = "a total was read as the whole, which takes the place of its pieces: {rows}."
+    raw.findings += about(raw, frame.filter(is_total), "info", message, column)
+    return frame.with_columns(pl.when(~is_total).then(column).alias(column))
 
 
 def _with_amounts(frame: pl.DataFrame, column: str, amounts: list[str]) -> tuple[pl.DataFrame, list[str]]:
@@ -49,8 +80,21 @@ def _with_amounts(frame: pl.DataFrame, column: str, amounts: list[str]) -> tuple
 def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str], amounts: list[str]) -> pl.DataFrame:
     rows, year = _with_amounts(frame, column, amounts)
     day = [*year, *({"date"} & {*frame.columns})]
-    is_suspect = pl.col(column).is_in(suspects)
-    is_term = ~is_suspect & pl.any_horizontal(pl.col(amounts).is_not_null())
+    is_suspect, has_fish = pl.col(column).is_in(suspects), pl.any_horizontal(pl.col(amounts).is_not_null())
+    # Where there are only totals, such as those of sport and of nets, they are the terms of the grand one.
+    is_lesser = ~_is_like(frame, column, GRAND)
+    are_terms = ~(~is_suspect & has_fish).any().over(year) & (
+        pl.col(column).filter(is_lesser).n_unique().over(year) > 1
+    )
+    rows = rows.with_columns(_is_term=are_terms & is_lesser)
+    is_suspect &= ~pl.col("_is_term")
+    is_term = ~is_suspect & has_fish
+    if outer := [name for name in OUTER.get(column, ()) if name in frame.columns]:
+        # The total of a fishery that lists no periods sums up no other fishery's.
+        is_all_there_is = pl.any_horizontal(pl.col(outer).is_not_null()) & ~is_term.any().over(*year, *outer)
+        rows = rows.with_columns(
+            pl.when(~(is_suspect & is_all_there_is & is_term.any().over(year))).then(column).alias(column)
+        )
 
     def is_sum_over(group: list[str]) -> pl.Expr:
         own, terms = pl.col("_fish").sum().over(*group, column), pl.col("_fish").filter(is_term).sum().over(group)
@@ -62,12 +106,10 @@ def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str]
     is_equal &= pl.col(column).filter(is_term).n_unique().over(year) > 1
     # The name of a population or site may well have such a word in it.
     is_piece = column not in ("site", "population")
-    is_named = pl.col(column).is_in([n for n in suspects if BARE.fullmatch(n) or (is_piece and SUM.search(n))])
+    is_named = _is_like(frame, column, BARE, *[SUM] * is_piece)
     # "All reaches" is a sum too if it has more fish than the reaches that are listed.
     is_more = pl.col("_fish").sum().over(*day, column) > pl.col("_fish").filter(is_term).sum().over(day)
-    is_all = pl.col(column).is_in(
-        [name for name in suspects if is_piece and re.fullmatch(r"(?i)all \w+", name) and "other" not in name.lower()]
-    )
+    is_all = _is_like(frame, column, *[ALL] * is_piece)
     is_whole = is_named | (is_all & is_more)
     rows = rows.with_columns(
         _is_equal=is_suspect & (is_equal | ((is_named | is_all) & (is_sum_over(day) | is_sum_over(year)))),
@@ -83,12 +125,18 @@ def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str]
         )
         raw.findings += about(raw, own.filter("_is_unequal"), "warning", message, column)
     rows = rows.remove(pl.col("_is_equal") | pl.col("_is_unequal"))
+    message = "this may sum up some of the other rows, but was added to them: {rows}. If it does, leave it out with"
+    beside = rows.filter(is_all & is_term.any().over(day))
+    raw.findings += about(raw, beside, "warning", f"{message} exclude under [[sources]].", column)
     if not is_piece and len(alone := rows.filter(is_named)):
         message = f"a total was read as a {column}: {{rows}}. If it sums up other rows, its fish count twice."
         raw.findings += about(raw, alone, "warning", f"{message} Leave it out with exclude under [[sources]].", column)
     if column in PIECES:
         # A sum that stands alone in its year is the whole, and not a piece that other years lack.
-        is_alone = is_suspect & is_whole & (pl.col(column).n_unique().over(year) == 1)
+        is_only = pl.col(column).filter(has_fish).n_unique().over(year) == 1
+        is_alone = is_suspect & has_fish & is_whole & is_only
+        if column == "fishery":
+            rows = rows.filter(has_fish | ~is_alone.any().over(year))
         rows = rows.with_columns(pl.when(~is_alone.fill_null(False)).then(column).alias(column))
     return rows.select(frame.columns)
 

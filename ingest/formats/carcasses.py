@@ -12,6 +12,7 @@ import polars as pl
 from ...schema.errors import Finding, rows_named
 from ...schema.field_records import CARCASS_SURVEYS
 from ...schema.settings.sources import Source
+from ..counting.fish_ids import UNTAGGED
 from ..opening.sheet import ROW, Block, Sheet, map_distinct, squash
 from ..tables.headers import find_blocks
 from ..tables.rows import positions_of
@@ -39,7 +40,15 @@ def read_any(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[
     """A sheet that is known to hold carcass surveys, in either layout."""
     if recognises(sheet):
         return read(sheet, source, findings)
-    return map(_with_dates, find_blocks(sheet, CARCASS_SURVEYS, source, findings))
+    return map(_with_dates, map(_with_real_tags, find_blocks(sheet, CARCASS_SURVEYS, source, findings)))
+
+
+def _with_real_tags(block: Block) -> Block:
+    """Carcasses whose tag is "none" or 0 are not all one carcass."""
+    if "tag_id" in block.cells.columns:
+        tags = map_distinct(block.cells["tag_id"], lambda cell: None if UNTAGGED.fullmatch(cell) else cell)
+        block.cells = block.cells.with_columns(tag_id=tags)
+    return block
 
 
 def _with_dates(block: Block) -> Block:

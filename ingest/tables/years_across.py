@@ -10,7 +10,8 @@ from ...schema.settings.sources import Cell, Source, Unpivot
 from ..opening.sheet import Block, Sheet
 from .headers import columns_of
 
-YEAR_HEADER = re.compile(r"[xy]?((?:19|20)\d\d)", re.I)
+YEAR_HEADER = re.compile(r"[xy]?((?:19|20)\d\d) ?[*†‡]*", re.I)
+SERIES = ("population", "site", "reach", "label")
 # The tables that have one quantity, so that a cell under a year can only be that.
 VALUES = {
     **dict.fromkeys(("dam_counts", "live_counts", "age_samples"), "count"),
@@ -45,9 +46,13 @@ def dated_by_column(frame: pl.DataFrame, block: Block) -> pl.DataFrame:
         is_leap_day = pl.col(UNREAD + "date").cast(pl.String).str.contains("is not a day of")
         frame = frame.remove(is_leap_day & (pl.col(block.year_values).fill_null(0) == 0))
     month = pl.col("date").dt.month().cast(pl.Int8)
-    wraps = frame.select((month.diff() < -8).fill_null(False)).to_series()
-    if wraps.sum() != 1 or frame.select(month.first() <= month.last()).item():
+    series = [name for name in SERIES if name in frame.columns] or pl.lit(0)
+    wraps = (month.diff() < -8).fill_null(False)
+    is_one_run = ((wraps.sum() == 1) & (month.first() > month.last())).over(series)
+    if not (starts := frame.select(month.first().over(series).filter(is_one_run).min()).item()):
         return frame
-    # The column is one run, which is taken to be named for its end.
-    date = pl.when(wraps.cum_sum() == 0).then(pl.col("date").dt.offset_by("-1y")).otherwise("date")
+    # The column is one run, which is taken to be named for its end. A series may lie on one side of New Year.
+    ends = frame.select(month.last().over(series).filter(is_one_run).max()).item()
+    is_before = pl.when(is_one_run).then((wraps.cum_sum() == 0).over(series)).otherwise(2 * month > starts + ends)
+    date = pl.when(is_before).then(pl.col("date").dt.offset_by("-1y")).otherwise("date")
     return frame.with_columns(date.alias("date"), pl.lit(False).alias(YEAR_IN_DATE.name))

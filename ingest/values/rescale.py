@@ -9,6 +9,9 @@ from ..opening.sheet import ROW, Block, constant
 
 # More fish than this in a year are more likely a run than a sample.
 LARGEST_SAMPLE = 3000
+SPAWNERS = ("natural_spawners", "hatchery_spawners", "total_spawners", "natural_fraction")
+# Whether a row's natural_catch was worked out from those.
+IS_SPLIT = "_is_split"
 
 
 def rescaled(frame: pl.DataFrame, block: Block, source: Source, findings: list[Finding]) -> pl.DataFrame:
@@ -68,8 +71,7 @@ def _as_shares(frame: pl.DataFrame, block: Block, findings: list[Finding]) -> pl
 
 def _natural_catch(frame: pl.DataFrame, block: Block, findings: list[Finding]) -> pl.DataFrame:
     natural, hatchery, total, fraction = (
-        pl.col(name) if name in frame.columns else pl.lit(None, pl.Float64)
-        for name in ("natural_spawners", "hatchery_spawners", "total_spawners", "natural_fraction")
+        pl.col(name) if name in frame.columns else pl.lit(None, pl.Float64) for name in SPAWNERS
     )
     shares = (fraction, natural / (natural + hatchery), natural / total, 1 - hatchery / total)
     share, catch = pl.coalesce(pl.when(each.is_finite()).then(each) for each in shares), pl.col("natural_catch")
@@ -79,4 +81,6 @@ def _natural_catch(frame: pl.DataFrame, block: Block, findings: list[Finding]) -
     if len(rows := frame.filter(catch > 0, share.is_null())[ROW]):
         message = f"the catch is left unknown where the spawners have no natural share: {rows_named(rows)}."
         findings.append(block.sheet.finding("warning", message, column=header))
-    return frame.with_columns(natural_catch=pl.when(catch > 0).then(catch * share).otherwise(catch))
+    return frame.with_columns(
+        (catch > 0).alias(IS_SPLIT), natural_catch=pl.when(catch > 0).then(catch * share).otherwise(catch)
+    )

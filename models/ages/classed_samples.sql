@@ -23,19 +23,21 @@ WITH fish AS (
     SUM(CASE WHEN sex IS NOT NULL AND age IS NOT NULL THEN fish END) AS sexed_aged,
     COUNT(DISTINCT CASE WHEN age IS NOT NULL THEN sex END) AS sexes_aged,
     COUNT(DISTINCT CASE WHEN length + age IS NOT NULL THEN sex END) AS sexes_keyed,
+    COUNT(DISTINCT age) = COUNT(DISTINCT CASE WHEN length IS NOT NULL THEN age END) AS is_every_age_measured,
+    COUNT(DISTINCT age) = COUNT(DISTINCT CASE WHEN sex IS NOT NULL THEN age END) AS is_every_age_sexed,
     -- The range of the middle lengths is not swayed by one that was mistyped.
     POW(10, FLOOR(LOG10(GREATEST(QUANTILE_DISC(length, 0.98) - QUANTILE_DISC(length, 0.02), 1e-3) / 10) + 1e-9)) AS usual_width
   FROM fish
   GROUP BY population, year
 ), designs AS (
-  -- Unreadable scales leave a few fish unaged. Where most are, the aged ones were probably chosen.
+  -- Unreadable scales leave a few fish unaged. Where most are, the aged ones were probably chosen. No age may be lost by it.
   SELECT
     tallies.population,
     tallies.year,
     COALESCE(own.female_fraction, usual.female_fraction) AS females,
     COALESCE(NULLIF(@length_class_width::DOUBLE, 0), usual_width) AS width,
-    2 * measured_aged >= aged AND CASE @weight_ages_by_length WHEN 'auto' THEN 2 * measured_aged < measured WHEN 'always' THEN TRUE END AS is_keyed,
-    CASE @weight_ages_by_sex WHEN 'auto' THEN females IS NOT NULL OR 2 * sexed_aged < sexed WHEN 'always' THEN TRUE END AS wants_sex,
+    2 * measured_aged >= aged AND CASE @weight_ages_by_length WHEN 'auto' THEN 2 * measured_aged < measured AND is_every_age_measured WHEN 'always' THEN TRUE END AS is_keyed,
+    CASE @weight_ages_by_sex WHEN 'auto' THEN females IS NOT NULL OR (2 * sexed_aged < sexed AND is_every_age_sexed) WHEN 'always' THEN TRUE END AS wants_sex,
     wants_sex AND 2 * sexed_aged >= aged AND CASE WHEN is_keyed THEN sexes_keyed ELSE sexes_aged END = 2 AS is_by_sex
   FROM tallies
   LEFT JOIN ratios AS own ON own.population = tallies.population AND own.year = tallies.year

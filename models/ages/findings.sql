@@ -28,6 +28,12 @@ WITH jacks AS (
   FROM core.sampled_ages
   WHERE NOT is_weighted AND population IN (SELECT population FROM raw.populations WHERE age_stratum_days IS NOT NULL)
   UNION ALL
+  SELECT 'warning', population, year, 'only some of its parts have ages in {years}, and those stand for all of its fish. Give the others'', or age_composition.'
+  FROM staging.estimates
+  SEMI JOIN (SELECT * FROM core.age_composition WHERE method = 'spawners') AS aged USING (population, year)
+  GROUP BY population, year
+  HAVING COUNT(DISTINCT part) FILTER (WHERE age IS NOT NULL) < COUNT(DISTINCT part) FILTER (WHERE COALESCE(natural_spawners, total_spawners) > 0) AND NOT BOOL_OR(part IS NULL AND age IS NOT NULL)
+  UNION ALL
   SELECT 'info', population, year, 'ages were not sampled in {years}. The mean of the sampled years stands in.'
   FROM core.years WHERE ages = 'filled'
   UNION ALL

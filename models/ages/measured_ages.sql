@@ -17,6 +17,7 @@ WITH by_age AS (
     ON split.population = given.population AND split.year = given.year AND split.part IS NOT DISTINCT FROM given.part AND split.age = given.age
   WHERE given.age IS NOT NULL AND (split.age IS NOT NULL OR given.run_size IS NOT NULL)
   WINDOW same_year AS (PARTITION BY given.population, given.year)
+  QUALIFY given.part IS NULL OR NOT BOOL_OR(given.part IS NULL) OVER same_year
 ), candidates AS (
   SELECT given.*, 'estimate' AS method, 'estimate' AS source, SUM(proportion::DECIMAL(18, 15)) OVER (PARTITION BY population, year) AS given_total
   FROM staging.age_proportions AS given

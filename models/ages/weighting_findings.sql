@@ -31,7 +31,7 @@ WITH years AS (
   FROM steps.classed_samples
   WHERE lacks_sexes AND population IN (SELECT population FROM steps.samples WHERE sex IS NOT NULL UNION SELECT population FROM raw.expansion_factors WHERE female_fraction IS NOT NULL)
   UNION ALL
-  SELECT 'warning', population, year, 'the ages of {years} have no age-length key: that needs a length for half of the aged fish.'
+  SELECT 'warning', population, year, 'the ages of {years} have no age-length key: that needs a length for half of the aged fish, and for one of each age.'
   FROM steps.samples JOIN years USING (population, year)
   WHERE NOT is_keyed AND origin <> 'hatchery' AND @weight_ages_by_length <> 'never'
   GROUP BY population, year

@@ -5,7 +5,7 @@ MODEL (
   grain (population, year, part, fishery, age)
 );
 
-WITH given AS (
+WITH stated AS (
   -- A figure for the whole wins over its pieces: first over all parts and fisheries, then over the ages of each.
   SELECT *
   FROM staging.natural_catches
@@ -17,6 +17,13 @@ WITH given AS (
     ELSE COALESCE(part, fishery) IS NOT NULL OR COUNT(fish) OVER same_year = 0
   END
   WINDOW same_year AS (PARTITION BY population, year), same_term AS (PARTITION BY population, year, part, fishery)
+), given AS (
+  -- So does a fishery's figure for all parts, and then a part's for all fisheries.
+  SELECT * FROM stated
+  QUALIFY NOT (part IS NOT NULL AND fishery IS NOT NULL AND (
+    BOOL_OR(fish IS NOT NULL AND part IS NULL) OVER (PARTITION BY population, year, fishery)
+    OR BOOL_OR(fish IS NOT NULL AND fishery IS NULL) OVER (PARTITION BY population, year, part)
+  ))
 ), fished_parts AS (
   -- A part that has spawners is there in every year, so without a row its catch is unknown. A fishery may have been closed.
   SELECT DISTINCT population, part FROM given SEMI JOIN steps.ledger USING (population, part) WHERE fish IS NOT NULL

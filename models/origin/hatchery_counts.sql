@@ -5,10 +5,16 @@ MODEL (
   grain (population, year)
 );
 
-WITH counts AS (
-  SELECT population, year, hatchery_spawners AS fish, NULL::DOUBLE AS variance, 'estimate' AS source
+WITH alone AS (
+  -- The coarsest rows that give them are taken: for the whole, or else for its parts or ages.
+  SELECT *, 2 * (part IS NOT NULL)::INT + (age IS NOT NULL)::INT AS detail
   FROM staging.estimates
-  WHERE part IS NULL AND age IS NULL AND COALESCE(natural_spawners, total_spawners) IS NULL
+  WINDOW same_detail AS (PARTITION BY population, year, part IS NULL, age IS NULL)
+  QUALIFY COUNT(hatchery_spawners) OVER same_detail > 0 AND COUNT(COALESCE(natural_spawners, total_spawners)) OVER same_detail = 0
+), counts AS (
+  SELECT population, year, @known_sum(hatchery_spawners) AS fish, NULL::DOUBLE AS variance, 'estimate' AS source
+  FROM (SELECT * FROM alone QUALIFY detail = MIN(detail) OVER (PARTITION BY population, year)) AS coarsest
+  GROUP BY population, year
   UNION ALL
   SELECT population, year, @known_sum(fish), @known_sum(standard_error * standard_error), 'tags'
   FROM core.tag_returns

@@ -17,7 +17,7 @@ CASES = EXPECTED / "files"
 def read(case):
     """A case's raw data, which must pass every check."""
     raw = ingest(CASES / case)
-    raw.findings += validate_here(raw)
+    raw.findings += validate_here(raw).findings
     assert messages(raw, "error") == []
     return raw
 
@@ -52,7 +52,7 @@ def test_formulas_without_stored_values():
 
 def test_gilbert_rich_by_the_setting_that_the_error_names(tmp_path):
     folder = shutil.copytree(CASES / "gilbert-rich-without-a-mark", tmp_path / "case")
-    [error] = validate_here(ingest(folder))
+    [error] = validate_here(ingest(folder)).findings
     setting = re.search(r'age_notation = "\w+"', error.message)[0]
     raw = ingest(write_project(folder, f'[[sources]]\nfile = "age_samples.csv"\n{setting}'))
     assert rows_of(raw, "age_samples", "age", "count") == [(4, 70), (5, 20), (5, 10)]

@@ -255,3 +255,127 @@ def test_rows_of_one_date_add_up_before_the_peak_is_taken(tmp_path):
     rows = "Elk,2021-09-01,left bank,30\nElk,2021-09-01,right bank,25\nElk,2021-09-08,both,40\n"
     write_project(tmp_path, redd_surveys="population,date,visit,live_fish\n" + rows)
     assert Models(tmp_path).rows("SELECT peak_count FROM steps.reach_counts") == [(55,)]
+
+
+DAYS = [f"2021-07-{day:02}" for day in range(1, 11)]
+
+
+@pytest.mark.parametrize(("header", "ids"), [("Fish No", ("1", "2", "3")), ("Tag", ("CWT", "PIT", ""))])
+def test_a_number_that_restarts_each_day_or_a_kind_of_tag_is_no_id(tmp_path, header, ids):
+    log = f"site,date,{header}\n" + "".join(f"Weir,{day},{name}\n" for day in DAYS for name in ids)
+    raw = read(tmp_path, source("dam_counts", "add_rows = true"), dam_counts=log)
+    assert raw.frames["dam_counts"]["count"].sum() == 30
+
+
+def test_a_mixed_catch_is_of_the_species_of_the_populations_that_share_it(tmp_path):
+    raw = read(
+        tmp_path,
+        populations=CHINOOK,
+        catches="year,fishery,species,catch\n2001,troll,Chinook,100\n2001,troll,coho,5000",
+        stock_shares="population,year,fishery,share\nElk,2001,troll,0.5",
+    )
+    assert rows_of(raw, "catches", "catch") == [(100,)]
+
+
+@pytest.mark.parametrize(
+    ("table", "rows", "columns", "expected"),
+    [
+        ("harvest_rates", "fishery,rate;sea,0.3;river,0.2;Total,0.5", "fishery", [("sea",), ("river",), (None,)]),
+        ("harvest_rates", "fishery,rate;sea,0.3;river,0.2;Total,0.44", "fishery", [("sea",), ("river",)]),
+        (
+            "catches",
+            "fishery,period,catch;troll,1,100;troll,2,200;troll,Total,300;sport,Total,400",
+            "catch",
+            [(100,), (200,), (400,)],
+        ),
+        ("catches", "fishery,catch;troll,;sport,;Total,300", "fishery,catch", [(None, 300)]),
+        ("spawner_estimates", "part,total;a,;b,;Total,400", "part", [("a",), ("b",), (None,)]),
+    ],
+)
+def test_a_total_that_says_more_than_its_pieces_is_kept_as_the_whole(tmp_path, table, rows, columns, expected):
+    header, *lines = rows.split(";")
+    raw = read(tmp_path, **{table: "\n".join([f"population,year,{header}", *(f"Elk,2001,{line}" for line in lines)])})
+    assert rows_of(raw, table, *columns.split(",")) == expected
+
+
+def test_a_year_across_may_have_a_footnote_mark(tmp_path):
+    raw = read(tmp_path, catches="population,fishery,2001,2002,2003*\nElk,troll,1,2,3")
+    assert rows_of(raw, "catches", "year", "catch") == [(2001, 1), (2002, 2), (2003, 3)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "catch"),
+    [
+        ("troll,10;net,20;Total_catch,30", 30),
+        ("troll,10;net,20;TotalCatch,30", 30),
+        ("Commercial total,40;Sport total,20;Grand total,60", 60),
+    ],
+)
+def test_a_total_by_any_spelling_is_left_out(tmp_path, rows, catch):
+    lines = "".join(f"Elk,2001,{row}\n" for row in rows.split(";"))
+    assert read(tmp_path, catches=f"population,year,fishery,catch\n{lines}").frames["catches"]["catch"].sum() == catch
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "words"),
+    [
+        ("fishery,catch", "troll,10;net,20;All commercial,30;sport,50", "may sum up some of the other rows"),
+        ("fishery,catch", "troll,10;net,20;,30", "would count twice"),
+        ("origin,catch", "natural,30;hatchery,70;,100", "would count twice"),
+        ("age,catch", "4,0.25;5,0.75", "as shares do"),
+        ("species,catch", "Chinook,10;,10;pink,500;,700", "name no species"),
+    ],
+)
+def test_a_catch_that_may_not_be_more_fish_is_named(tmp_path, header, rows, words):
+    lines = "".join(f"Elk,2001,{row}\n" for row in rows.split(";"))
+    findings = check(write_project(tmp_path, populations=CHINOOK, catches=f"population,year,{header}\n{lines}"))
+    assert any(words in finding.message for finding in findings if finding.severity != "info")
+
+
+def test_an_id_counts_once_in_a_run_that_spans_new_year_and_again_in_the_next_run(tmp_path):
+    days = {"a7": ("2001-12-30", "2002-01-02"), "b7": ("2002-03-02", "2002-12-02")}
+    log = "site,date,tag_id,count\n" + "".join(f"Weir,{day},{tag},1\n" for tag in days for day in days[tag])
+    assert [str(day) for day in read(tmp_path, dam_counts=log).frames["dam_counts"]["date"]] == [
+        "2001-12-30",
+        *days["b7"],
+    ]
+
+
+def test_years_across_run_past_new_year_in_each_reach(tmp_path):
+    rows = "".join(f"Elk,{reach},{day},5\n" for reach in "ab" for day in ("12 Dec", "11 Jan")) + "Elk,c,20 Dec,5\n"
+    dates = read(tmp_path, live_counts=f"population,reach,date,2002\n{rows}").frames["live_counts"]["date"]
+    assert dates.dt.year().to_list() == [2001, 2002, 2001, 2002, 2001]
+
+
+def test_a_whole_wins_over_its_pieces_and_keeps_what_only_it_says(tmp_path):
+    rows = {
+        "summed": "a,,,1000,,,,;b,,,2000,,,,;Total,,,3000,0.4,,900,",
+        "run": ",3,,50,,,,100;,4,,50,,,,100;a,3,,40,,,,40;a,4,,0,,,,40;b,3,,10,,,,60;b,4,,50,,,,60",
+        "fishery": ",,,100,,,,;,,sport,,,,50,;a,,sport,,,,20,;b,,sport,,,,30,",
+        "part": ",,,100,,,,;a,,,,,,50,;a,,sport,,,,20,;a,,net,,,,30,",
+        "hatchery": ",,,1000,,,,;a,,,,,300,,;b,,,,,100,,",
+    }
+    header = "population,year,part,age,fishery,total,natural_fraction,hatchery,catch,run_size\n"
+    lines = "".join(f"{name},2001,{row}\n" for name in rows for row in rows[name].split(";"))
+    found = Models(write_project(tmp_path, spawner_estimates=header + lines))
+    runs = {"summed": 2100, "run": 200, "fishery": 150, "part": 150, "hatchery": 600}
+    assert dict(found.rows("SELECT population, run_size FROM core.runs")) == pytest.approx(runs)
+    assert found.of("run", "core.age_composition", "proportion") == [(0.5,), (0.5,)]
+
+
+def test_untidy_lengths_and_clock_times_are_passed_over_and_blank_hours_are_not_lost(tmp_path):
+    hours = [f"Hours,2020-06-01,{hour},,{'' if hour == 2 else 10}\n" for hour in range(0, 24, 2)]
+    found = Models(
+        write_project(
+            tmp_path,
+            age_samples="population,year,age,length,cwt_age\nA,2020,4,700,4\nA,2020,5,~750,no tag\n",
+            dam_counts="site,date,hour,minutes,count\nClock,2020-06-01,8,30,100\nClock,2020-06-02,9,0,100\n"
+            + "".join(hours),
+            passage_factors="site,time_share\nHours,0.5\n",
+            carcass_surveys="population,year,survey,tag_id\nA,2020,1,none\nA,2020,1,none\nA,2020,1,0\nA,2020,1,17\n",
+        )
+    )
+    assert found.rows("SELECT site, fish FROM core.passage ORDER BY 1") == [("Clock", 200), ("Hours", 240)]
+    assert found.rows("SELECT carcasses, tagged FROM core.carcass_estimates") == [(4, 1)]
+    assert [finding for finding in found.findings if finding.severity == "error"] == []
+    assert all(words in found.warnings() for words in ('such as "~750"', 'such as "no tag"', "no day has two hours"))

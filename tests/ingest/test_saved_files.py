@@ -41,6 +41,8 @@ def sample_of(table):
             "BOOLEAN": "true",
             "DATE": f"2019-03-2{row}",
         }
+        if column.unit == "month_day":
+            return f"05-1{row}"
         return next(iter(column.choices), None) or by_type.get(column.type, f"name{row}")
 
     return [table.column_names, *([cell(column, row) for column in table.columns] for row in (1, 2))]

@@ -16,7 +16,7 @@ FIRST_PAUSE_SECONDS = 1.0
 # For the connection, and then for each next byte.
 TIMEOUT_SECONDS = 30.0
 # A page, or the XML or JSON in which a service reports an error.
-MARKUP = re.compile(rb'(\xef\xbb\xbf)?\s*(<[!?a-z]|\{\s*")', re.I)
+MARKUP = re.compile(rb'(\xef\xbb\xbf)?\s*(<[!?a-z]|(\[\s*)?\{\s*")', re.I)
 # Is told the bytes so far, and how many there will be if the server says.
 OnBytes = Callable[[int, int | None], None]
 

@@ -88,6 +88,8 @@ def _fetch(folder: Path, address: Address, scratch: Path, progress: Progress) ->
         return kept
     if path.exists() and (found, address.url) == (earlier["sha256"], earlier["url"]):
         return "unchanged", "up to date."
+    if path.exists() and _has_rows(path) and not _has_rows(draft):
+        raise BadDownload("the server sent one line, where the file has rows. Open the address in a browser.")
     size, now = draft.stat().st_size, f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S}"
     record[address.file] = {"url": address.url, "sha256": found, "fetched_at": now}
     # Both are on the disk before either takes its place.
@@ -99,3 +101,10 @@ def _fetch(folder: Path, address: Address, scratch: Path, progress: Progress) ->
     draft.replace(path)
     (scratch / "record").replace(folder / RECORD_FILE)
     return "downloaded", f"downloaded, {size:,} bytes."
+
+
+def _has_rows(path: Path) -> bool:
+    """Whether it is more than a header or a message."""
+    with path.open("rb") as stream:
+        start = stream.read(2**16)
+    return b"\0" in start or len(start.strip().splitlines()) > 1

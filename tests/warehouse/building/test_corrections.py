@@ -1,6 +1,7 @@
 """[[corrections]], from the settings to `explain`, `diff` and the report."""
 
 import json
+import re
 from datetime import date
 
 import pytest
@@ -69,8 +70,10 @@ def test_it_comes_before_validation(tmp_path):
     bad = "population,year,natural_spawners\nElk,2018,-5\nElk,2019,12o\nElk,2019,130\nElk,2021,\nElk,2022,7\n"
     settings = (
         correction("set = { natural_spawners = 5 }", "natural_spawners = -5")
-        + correction("set = { natural_spawners = 120 }", "source_file = 'spawner_estimates.csv', source_row = 3")
-        + correction("set = { year = 2020 }", "source_row = 4")
+        + correction(
+            "set = { natural_spawners = 120 }", "source_file = 'spawner_estimates.csv', source_row = 3, year = 2019"
+        )
+        + correction("set = { year = 2020 }", "source_row = 4, year = 2019")
         + correction("set = { natural_spawners = 0 }", "natural_spawners = ''")
         + correction("set = { natural_spawners = '', population = 'Bear' }", "year = 2022")
     )
@@ -121,3 +124,41 @@ def test_one_that_does_not_fit(tmp_path, settings, severity, words):
 def test_wrong_settings(tmp_path, settings, words):
     with pytest.raises(UsageError, match=words):
         open_project(write_project(tmp_path, settings))
+
+
+ALL_ORIGINS = '[[sources]]\nfile = "spawner_estimates.csv"\ncatch_origin = "all"\n'
+ADDED = '[[sources]]\nfile = "dam_counts.csv"\nadd_rows = true\n'
+ROWS_AS_READ = {
+    "spawner_estimates": "population,year,natural,hatchery,catch\nElk,2019,9000,900,1000\n",
+    "dam_counts": "site,date,life_stage,count\nA,2020-01-03,adult,100\nA,2020-01-03,,20\nA,2020-12-06,,7\n",
+    "age_samples": "population,year,fish_id,age\nElk,2019,f1,1.3\nElk,2019,f1,1.3\nElk,2019,f2,2.2\n",
+    "redd_surveys": "population,year,redd_id\nElk,2019,r1\n",
+}
+
+
+def test_one_that_would_hit_other_fish_than_it_means_is_refused_or_warned_of(tmp_path):
+    cases = {
+        "Set natural_catch too": correction("set = { natural_spawners = 900 }", "year = 2019"),
+        "joined with others": correction("set = { count = 10 }", "source_row = 2", "dam_counts"),
+        "of its key or fish": correction("leave_out = true", "source_row = 2", "age_samples"),
+        "listed already": correction(
+            "add = { population = 'Elk', year = 2019, fish_id = 'f2', age = 4 }", "", "age_samples"
+        ),
+        "which several codes share": correction("leave_out = true", "age = '2.2'", "age_samples"),
+        "must be in quotes": correction("set = { age = 1.0 }", "fish_id = 'f2'", "age_samples"),
+        "date": correction("set = { count = 0 }", "date = '06/12/2020'", "dam_counts"),
+        "can have a redds": correction("set = { redds = 0 }", "redd_id = 'r1'", "redd_surveys"),
+        "will mean another row": correction("set = { count = 8 }", "source_row = 4", "dam_counts"),
+        "takes a calendar year": correction("leave_out = true", "year = 2020", "dam_counts"),
+    }
+    findings = check(write_project(tmp_path, ALL_ORIGINS + ADDED + "".join(cases.values()), **ROWS_AS_READ))
+    said = [finding.message for finding in findings if finding.severity != "info"]
+    for number, words in enumerate(cases, 1):
+        assert any(re.match(rf"correction number {number}\b.*{words}", message) for message in said), (words, said)
+
+
+def test_a_blank_matches_what_it_stands_for_and_a_new_date_brings_its_year(tmp_path):
+    counts = "site,year,date,life_stage,count\nA,2020,3 Jun,,50\nA,2020,4 Jun,jack,5\n"
+    settings = correction("set = { date = 2021-06-03 }", "life_stage = 'adult'", "dam_counts")
+    rows = frame(tmp_path, settings, "dam_counts", dam_counts=counts).select("date", "year").rows()
+    assert rows == [(date(2021, 6, 3), None), (date(2020, 6, 4), 2020)]

@@ -82,6 +82,8 @@ def test_a_year_of_fetching_and_what_the_warehouse_records(tmp_path, server):
         (reply(b"PAR1 half", Content_Length=None), "cut off", 1),
         (reply(b"\n <!DOCTYPE html><p>Sign in", Content_Type="text/csv"), "web page", 1),
         (reply(b'{"error": "quota"}'), "web page or a message", 1),
+        (reply(b'[{"error": "quota"}]'), "web page or a message", 1),
+        (reply(b"Error: database unavailable\n"), "one line", 1),
         (reply(b""), "empty", 1),
         (reply(Content_Length=10**6), "limit", 1),
         (reply(NEW * 100, Content_Length=None), "limit", 1),
