@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import polars as pl
 
 from ..schema.errors import suggest
-from ..schema.raw import ORIGIN, RawData
+from ..schema.raw import FILE, ORIGIN, RawData
 from .rules import Rule, TableRules, among, between, given, names_in, never
 
 # Published shares are rounded.
 MOST_SHARES = 1.02
 # As a release that names none is called.
 UNNAMED_STOCK = "tagged"
+# The least code of a mark that includes the adipose fin.
+CLIPPED = 5000
 
 
 def catch_rules(raw: RawData) -> Iterator[Rule]:
@@ -21,6 +23,24 @@ def catch_rules(raw: RawData) -> Iterator[Rule]:
         (pl.col("released") > 0) & ~given(frame, "release_mortality"),
         lambda _: "this is blank, but the row has released fish. Give the share of them that die: 0 if none do.",
     )
+    pieces, catch = ("fishery", "period", "age", "origin"), pl.col("catch")
+    for piece in (name for name in pieces if frame[name].count()):
+        whole = ["population", "year", *(name for name in pieces if name != piece)]
+        named = catch.filter(pl.col(piece).is_not_null())
+        yield never(
+            piece,
+            pl.col(piece).is_null()
+            & ((named > 0).sum().over(whole) > 1)
+            & ((named.sum().over(whole) - catch).abs() < 0.5),
+            lambda _: (
+                "this is blank, and the row's catch is the sum of the rows where it is not, so its fish would count "
+                "twice. Leave it out with exclude under [[sources]] or, if they are other fish, name their fishery."
+            ),
+        )
+    if frame["age"].count():
+        total = catch.sum().over("population", "year", "fishery", "period", "origin")
+        are_shares = ((total == 0) | ((total - 1).abs() < 0.03)).all().over(FILE) & (catch % 1 > 0)
+        yield never("catch", are_shares, lambda _: "these sum to 1, as shares do. Give the numbers of fish.")
     split = names_in(raw, "fishery", "stock_shares", "fishery_stocks")
     yield never(
         "population",
@@ -107,6 +127,13 @@ def recovery_rules(raw: RawData) -> Iterator[Rule]:
             "where or exclude under [[sources]]."
         ),
     )
+    if raw.frames["tag_recoveries"]["recovery_id"].count():
+        yield never(
+            "recovery_id",
+            pl.col("recovery_id").is_not_null()
+            & ~pl.struct("reporting_agency", "run_year", "recovery_id", "tag_code").is_first_distinct(),
+            lambda _: "an earlier row is this recovery too. Keep one of them, or downloads that don't overlap.",
+        )
     yield between(
         "run_year",
         pl.col("run_year") - brood,
@@ -122,6 +149,22 @@ def release_rules(raw: RawData) -> Iterator[Rule]:
         "tag_code",
         ~code.is_first_distinct() & pl.col("tag_code").is_first_distinct(),
         lambda _: "an earlier row has this code too, but for its leading zeros. Keep one release for each code.",
+    )
+    for name in ("species", "run"):
+        yield never(
+            name,
+            pl.col(name) != pl.col(name).drop_nulls().first().over("stock"),
+            lambda _: "this differs from the stock's other releases. Keep one kind, or give each a stock of its own.",
+        )
+    is_clipped = pl.col("cwt_1st_mark") >= CLIPPED
+    yield never(
+        "cwt_1st_mark",
+        ~is_clipped & is_clipped.any().over("stock"),
+        lambda _: (
+            "these fish kept their adipose fins, so many fisheries don't look for their tags, and the stock's rates "
+            "will be low. Give them a stock of their own."
+        ),
+        "warning",
     )
 
 

@@ -1,7 +1,7 @@
 """Input tables of harvest as agencies reckon it: catches, their stocks, tags, and the rates that come of them."""
 
 from .field_records import ORIGIN
-from .inputs import SCALE_FACTOR, STANDARD_ERROR, TOTAL_AGE, InputTable, fish, fraction, loss_rate
+from .inputs import RATE_ERROR, SCALE_FACTOR, STANDARD_ERROR, TOTAL_AGE, InputTable, fish, fraction, loss_rate
 from .tables import BROOD_YEAR, POPULATION, YEAR, flag, integer, number, text
 
 FISHERY = text("fishery", "Name of the fishery", synonyms=("fishery_name", "gear", "sector"))
@@ -51,7 +51,7 @@ STOCK_SHARES = InputTable(
         PERIOD,
         POPULATION,
         fraction("share", "Share of the fishery's catch that is of this population", "proportion", "stock_share"),
-        fraction("standard_error", "Standard error of share", "se", "sd"),
+        RATE_ERROR.but(description="Standard error of share", synonyms=("se", "sd")),
     ),
     required=("fishery", "year", "population"),
     one_of=(("share",),),
@@ -80,7 +80,7 @@ MATURATION_RATES = InputTable(
             "aeq", "Adult equivalent of a fish of this age. Blank is worked out from the rates", "adult_equivalent"
         ),
         SURVIVAL,
-        fraction("standard_error", "Standard error of rate", "se", "sd"),
+        RATE_ERROR.but(synonyms=("se", "sd")),
     ),
     required=("population", "year", "age"),
     one_of=(("rate",),),
@@ -130,6 +130,11 @@ TAG_RELEASES = InputTable(
         TAG_CODE,
         BROOD,
         STOCK.but(description=f'{STOCK.description}. Blank is "tagged"', synonyms=("stock_location_name",)),
+        text("species", "The system's code of the species. A stock has one"),
+        text("run", "The system's code of the run. A stock has one"),
+        integer(
+            "cwt_1st_mark", "The system's code of the first mark: from 5000, the adipose fin is clipped", minimum=0
+        ),
         fish("cwt_1st_mark_count", "Fish released with a tag and the first mark", plausible_maximum=1e9),
         fish("cwt_2nd_mark_count", "Fish released with a tag and the second mark", plausible_maximum=1e9),
         fish("non_cwt_1st_mark_count", "Fish released without a tag, with the first mark", plausible_maximum=1e9),
@@ -164,6 +169,8 @@ TAG_RECOVERIES = InputTable(
         number("sampled_catch_se", "Its standard error", minimum=0),
         number("examined", "Fish of that catch that were examined for tags", minimum=0, is_minimum_excluded=True),
         fraction("decoded_share", "Share of the tags in them that were read. Blank is 1", is_minimum_excluded=True),
+        text("reporting_agency", "Agency that reported it"),
+        text("recovery_id", "Its id, which no other recovery of that agency and year has"),
         POPULATION.but(description="For a recovery on the spawning grounds, the population there", synonyms=()),
     ),
     required=("run_year", "fishery"),

@@ -117,6 +117,7 @@ FISH_PER_UNIT = number(
 SCALE_FACTOR = number(
     "scale_factor", "What rate is multiplied by, as to correct catch cards. Blank is 1", minimum=0, plausible_maximum=10
 )
+RATE_ERROR = fraction("standard_error", "Standard error of rate", "se", plausible_maximum=0.3)
 RUN = text("run", "Run timing, in lower case: spring, winter and so on", synonyms=("run_timing",), is_lower_case=True)
 
 POPULATIONS = InputTable(
@@ -229,7 +230,7 @@ HARVEST_RATES = InputTable(
         ),
         fraction("release_mortality", "If rate is that on marked fish, and wild ones are let go: the share that die"),
         SCALE_FACTOR,
-        fraction("standard_error", "Standard error of rate", "se"),
+        RATE_ERROR,
     ),
     required=("population", "year"),
     one_of=(("rate",),),

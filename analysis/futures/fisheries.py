@@ -11,23 +11,26 @@ LOSSES = "core.losses"
 
 
 def rescaled(task: Task, multipliers: Mapping[str, float], rates: np.ndarray, years: np.ndarray) -> np.ndarray:
-    """Fisheries compound, so one with a share w of the deaths has the rate 1 − (1 − h)^w. That rate is multiplied.
+    """Each fishery's rate on each age is multiplied, and the fish that it spares meet the others.
 
-    A year that names no fishery, and a rate that is no year's, take the mean shares.
+    In a year that names no fishery, and for a rate that is no year's, log survival changes by the mean factor.
     """
-    losses = task.tables[LOSSES].filter(pl.col("adult_equivalents").is_not_null().all().over("year"))
-    losses = losses.filter(pl.col("fishery").is_not_null().any().over("year")).sort("year", "age", "stage", "fishery")
-    known, row = np.unique(losses["year"].to_numpy(), return_inverse=True)
-    deaths = losses["adult_equivalents"].to_numpy()
-    totals, survival = np.bincount(row, deaths, len(known)), 1 - rates
-    for fishery, multiplier in multipliers.items():
-        own = np.bincount(row, deaths * losses["fishery"].eq_missing(fishery).to_numpy(), len(known))
-        if not own.any():
-            message = f'none of its harvest is named "{fishery}", so scaling that fishery changes nothing.'
-            task.note("info" if totals.any() or not rates.any() else "warning", message)
-            continue
-        shares = dict(zip(known[totals > 0], own[totals > 0] / totals[totals > 0], strict=True))
-        share = np.array([shares.get(year, np.mean([*shares.values()])) for year in years])
-        past = np.maximum(1 - rates, 1e-12) ** share
-        survival = survival * np.maximum(1 - multiplier * (1 - past), 0) / past
-    return np.clip(1 - survival, 0, 1)
+    fish, fishery = pl.col("adult_equivalents"), pl.col("fishery")
+    losses = task.tables[LOSSES].filter(fish.is_not_null().all().over("year"), fishery.is_not_null().any().over("year"))
+    losses = losses.filter(fish > 0).sort("year", "age", "stage", "fishery")
+    for name in sorted(multipliers.keys() - set(losses["fishery"])):
+        message = f'none of its harvest is named "{name}", so scaling that fishery changes nothing.'
+        task.note("info" if len(losses) or not rates.any() else "warning", message)
+    scaled = pl.col("rate") * fishery.replace_strict(dict(multipliers), default=1.0, return_dtype=pl.Float64)
+    ages = losses.group_by("year", "age", maintain_order=True).agg(
+        fish.sum(), was=1 - (1 - pl.col("rate")).product(), now=1 - (1 - scaled.clip(0, 1)).product()
+    )
+    by_year = ages.group_by("year", maintain_order=True).agg((fish * pl.col("now") / pl.col("was")).sum() / fish.sum())
+    known = by_year.join(task.tables["core.runs"], on="year", maintain_order="left").drop_nulls("harvest_rate")
+    if known.is_empty():
+        return rates
+    was = known["harvest_rate"].to_numpy()
+    now = np.minimum(was * known["adult_equivalents"].to_numpy(), 1)
+    powers = np.log(np.maximum(1 - now, 1e-12)) / np.log(np.clip(1 - was, 1e-12, 1 - 1e-12))
+    own = dict(zip(known["year"], now, strict=True))
+    return np.array([own.get(year, 1 - (1 - rate) ** powers.mean()) for year, rate in zip(years, rates, strict=True)])

@@ -27,7 +27,7 @@ WITH left_over AS (
   WINDOW same_fishery AS (PARTITION BY fishery)
   UNION ALL
   SELECT 'warning', NULL, year,
-    'the mixed catch of "' || fishery || '" has no shares for {years}, so its populations'' harvest is unknown. Give shares for the year, or a catch for the periods that have them.'
+    'the mixed catch of "' || fishery || '" has no shares for {years}, so its populations'' harvest is unknown. Give shares for the year, or a catch for the periods that have them, spelt as they are there.'
   FROM left_over WHERE is_unknown AND deaths > 0
   UNION ALL
   SELECT 'warning', NULL, year, 'periods of "' || fishery || '" have catch but no sample in {years}, and take the mean shares of the others.'
@@ -39,6 +39,8 @@ WITH left_over AS (
   UNION ALL
   SELECT 'warning', population, year, 'it has a catch of its own in "' || fishery || '" in {years}, and a part of that fishery''s mixed catch. Both were counted.'
   FROM steps.catch_deaths SEMI JOIN steps.mixed_catches USING (population, year, fishery)
+  UNION ALL
+  SELECT 'info', population, year, 'catch at age ' || age || ' in {years} is left out of the run, as spawners of that age are.' FROM steps.fishery_catches WHERE is_left_out
   UNION ALL
   SELECT 'info', population, year, 'released is blank for ' || COALESCE('"' || fishery || '"', 'a catch') || ' in {years}, and is taken as 0.'
   FROM raw.catches QUALIFY released IS NULL AND COUNT(released) OVER (PARTITION BY population, fishery, source_file, source_sheet) > 0

@@ -14,11 +14,15 @@ WITH hatchery_fed AS (
 ), shared AS (
   SELECT
     caught.*,
-    origin = 'unknown' AND hatchery_fed.population IS NOT NULL AND deaths > 0 AS is_split,
+    -- The catch must be of the same ages as the escapement.
+    COALESCE(age < youngest_age OR age > oldest_age OR (age <= 2 AND adults.year IS NOT NULL), FALSE) AS is_left_out,
+    origin = 'unknown' AND NOT is_left_out AND hatchery_fed.population IS NOT NULL AND deaths > 0 AS is_split,
     -- Catch without an origin takes that of the year's spawners.
-    CASE WHEN origin = 'hatchery' THEN 0 WHEN is_split THEN 1 - phos ELSE 1 END AS wild
+    CASE WHEN origin = 'hatchery' OR is_left_out THEN 0 WHEN is_split THEN 1 - phos ELSE 1 END AS wild
   FROM caught
   LEFT JOIN hatchery_fed ON hatchery_fed.population = caught.population
+  LEFT JOIN raw.populations AS known ON known.population = caught.population
+  LEFT JOIN steps.adult_years AS adults ON adults.population = caught.population AND adults.year = caught.year
   LEFT JOIN core.spawners AS spawners ON spawners.population = caught.population AND spawners.year = caught.year
 ), samples AS (
   -- Catches that take their share from one sample have one error between them.
@@ -36,7 +40,9 @@ WITH hatchery_fed AS (
       ],
       name -> name IS NOT NULL
     ) AS adjustments,
-    BOOL_OR(is_split) AS is_split
+    BOOL_OR(is_split) AS is_split,
+    BOOL_OR(is_left_out) AS is_left_out,
+    BOOL_AND(origin = 'hatchery') AS is_hatchery
   FROM shared
   GROUP BY population, year, fishery, age, sampled_period
 )
@@ -49,6 +55,8 @@ SELECT
   @known_sum(variance)::DOUBLE AS variance, -- Their variance from the errors of the catches, where known
   @known_sum(share_error * share_error)::DOUBLE AS share_variance, -- Their variance from the errors of stock shares: 0 without any, and NULL if unknown
   COALESCE(BOOL_OR(is_split), FALSE)::BOOLEAN AS is_split, -- Whether fish of unknown origin were split as the year's spawners are
+  BOOL_OR(is_left_out)::BOOLEAN AS is_left_out, -- Whether they count as 0, since the population leaves that age out
+  BOOL_AND(is_hatchery)::BOOLEAN AS is_hatchery, -- Whether only hatchery fish are listed
   (ARRAY_TO_STRING(LIST_SORT(LIST_DISTINCT(FLATTEN(LIST(adjustments)))), ', '))::TEXT AS adjustments -- As in core.years
 FROM samples
 GROUP BY population, year, fishery, age

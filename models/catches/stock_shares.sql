@@ -9,7 +9,7 @@ WITH weights AS (
   -- Periods are weighted by their catch, and not by their sample size.
   SELECT fishery, year, period, @known_sum(deaths) AS weight FROM steps.catch_deaths WHERE population IS NULL GROUP BY fishery, year, period
 ), periods AS (
-  SELECT DISTINCT fishery, year, period, weight FROM raw.stock_shares JOIN weights USING (fishery, year, period) WHERE weight > 0
+  SELECT DISTINCT fishery, year, period, weight FROM raw.stock_shares JOIN weights USING (fishery, year, period) WHERE weight > 0 AND share IS NOT NULL
 ), weighted AS (
   SELECT
     fishery,

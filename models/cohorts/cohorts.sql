@@ -30,7 +30,7 @@ SELECT
   stock::TEXT AS stock, -- Name of the tagged stock
   brood_year::INT AS brood_year, -- Year in which the parents spawned
   age::INT AS age, -- Total age
-  cohort::DOUBLE AS cohort, -- Fish at sea before this age's natural deaths; NULL unless the brood's status is measured
+  cohort::DOUBLE AS cohort, -- Fish at sea before this age's natural deaths; NULL unless its status is measured
   maturation_rate::DOUBLE AS maturation_rate, -- Share of the fish left by ocean fisheries that matured
   @adult_equivalent(later_ages)::DOUBLE AS aeq, -- Adult equivalent: the chance that a fish of this age would mature if nobody fished
   CASE WHEN cohort = 0 THEN 0 WHEN ocean_deaths / (survival * cohort) > 1 - 1e-12 THEN 1 ELSE ocean_deaths / (survival * cohort) END::DOUBLE AS ocean_rate, -- Share of the fish at sea that ocean fisheries killed
@@ -40,7 +40,7 @@ SELECT
   ocean_deaths::DOUBLE AS ocean_deaths, -- Fish that fisheries killed at sea
   (terminal_deaths + @adult_equivalent(later_ages) * ocean_deaths)::DOUBLE AS aeq_deaths, -- All fishing deaths, in adult equivalents
   survival::DOUBLE AS survival, -- Natural survival through the year before
-  status::TEXT AS status -- Of the brood: measured; or at_sea, no_tags or not_measured, which give no rates
+  status::TEXT AS status -- measured; or at_sea, no_tags or not_measured, which give no rates
 FROM steps.cohort_ages
 LEFT JOIN listed USING (stock, brood_year, age)
 ORDER BY stock, brood_year, age

@@ -9,12 +9,12 @@ WITH cohorts AS (
   SELECT *, 'the stock "' || stock || '"' AS place FROM core.cohorts
 ), found AS (
   SELECT CASE WHEN status = 'at_sea' THEN 'info' ELSE 'warning' END AS severity, NULL::TEXT AS population, brood_year AS year,
-    place || ' gives no rates for the broods of {years}: ' || CASE status
+    place || ' gives no rates for ' || CASE WHEN BOOL_OR(status = 'measured') OVER (PARTITION BY stock, brood_year) THEN 'the first ages of ' ELSE '' END || 'the broods of {years}: ' || CASE status
       WHEN 'at_sea' THEN 'some of their fish are still at sea.'
       WHEN 'no_tags' THEN 'they have no tags.'
       ELSE 'some of their fish are unknown.'
     END AS message
-  FROM cohorts WHERE status <> 'measured'
+  FROM cohorts QUALIFY status <> 'measured'
   UNION ALL
   SELECT 'warning', NULL, brood_year,
     place || ' has rates of exactly 0 or 1 at age ' || age || ' in the broods of {years}, as few tags give. A population can replace them, with rate_fills.'

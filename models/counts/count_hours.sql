@@ -14,11 +14,9 @@ WITH cells AS (
     COALESCE(origin, 'unknown') AS origin,
     CASE WHEN direction = 'downstream' THEN -1 ELSE 1 END AS sign,
     CASE WHEN clarity < 1 OR clarity >= 4 OR minutes = 0 THEN NULL WHEN clarity IS NULL THEN count ELSE COALESCE(count, 0) END AS usable,
-    -- With no minutes and no blanks, a file may list only the hours that had fish.
-    COUNT(minutes) OVER ladder > 0 OR (BOOL_OR(usable IS NULL) OVER ladder AND BOOL_OR(has_hours) OVER ladder) AS is_sampled
-  FROM (
-    SELECT *, MIN(hour) OVER same_day < MAX(hour) OVER same_day AS has_hours FROM raw.dam_counts WHERE hour IS NOT NULL WINDOW same_day AS (PARTITION BY site, label, date)
-  ) AS counts
+    -- With no minutes, a file may list only the hours that had fish.
+    COUNT(minutes) OVER ladder > 0 AS is_sampled
+  FROM (SELECT * FROM raw.dam_counts WHERE hour IS NOT NULL) AS counts
   LEFT JOIN raw.water_clarity AS water ON water.site = counts.site AND water.date = counts.date AND water.hour = counts.hour
   LEFT JOIN steps.seasons AS season
     ON season.site = counts.site AND season.species IS NOT DISTINCT FROM counts.species AND season.run IS NOT DISTINCT FROM counts.run

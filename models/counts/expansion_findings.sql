@@ -26,6 +26,9 @@ WITH hours AS (
     site || ': only ' || hours || ' hours of the day were ever counted in {years}. Fish are taken to pass as fast in the others, and a day needs 4 hours in each of two shifts of 8. If the others are the night, give night_share in passage_factors.'
   FROM hours ANTI JOIN nights USING (site, year) WHERE hours < 24
   UNION ALL
+  SELECT 'info', NULL, year, site || ': blank hours of {years} take the mean of their day''s other hours. Write 0 if no fish passed.'
+  FROM core.hourly_days WHERE shifts IS NULL AND fish > fish_counted
+  UNION ALL
   SELECT 'error', NULL, year, site || ': all 24 hours were counted in {years}, so a night share would count those fish twice. Remove it from passage_factors.'
   FROM core.hourly_days SEMI JOIN nights USING (site, year, date) WHERE day_hours = 24
   UNION ALL

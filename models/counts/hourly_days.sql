@@ -17,6 +17,8 @@ WITH pieces AS (
     SUM(fish) AS counted,
     COUNT(fish) AS hours_counted,
     COUNT(shift) AS shifts,
+    -- Without minutes, a blank hour takes the mean of the day's others, if they are most of its hours.
+    CASE WHEN 2 * hours_counted > COUNT(*) THEN COUNT(*) / hours_counted END AS to_listed,
     MAX(day_hours) AS hours_due,
     -- A day needs over half of its hours in the shifts that were kept.
     CASE WHEN 2 * SUM(shift_hours) > hours_due THEN hours_due / SUM(shift_hours) END AS to_day,
@@ -38,7 +40,7 @@ SELECT
   label::TEXT AS label, -- Ladder, or whatever else tells apart rows that add up
   year::INT AS year, -- Return year: the year of spawning
   date::DATE AS date, -- Day
-  CASE WHEN is_sample THEN to_day * in_shifts ELSE counted::DOUBLE END::DOUBLE AS fish, -- Net fish that passed; NULL if too few hours were counted, which makes it a missed day
+  CASE WHEN is_sample THEN to_day * in_shifts ELSE counted::DOUBLE * to_listed END::DOUBLE AS fish, -- Net fish that passed; NULL if too few hours were counted, which makes it a missed day
   ((1 - 1 / to_day) * hours_due * hours_due * between_shifts / shifts + to_day * within_shifts)::DOUBLE AS variance, -- Variance of fish; NULL if the hours just add up
   seen::DOUBLE AS fish_counted, -- Net fish that were seen
   hours_counted::INT AS hours_counted, -- Hours with a count

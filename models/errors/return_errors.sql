@@ -39,12 +39,14 @@ WITH terms AS (
     *,
     -- Fish that are given by age owe nothing to the sample.
     GREATEST(run_size - COALESCE(aged, 0) * raised, 0) AS sampled,
+    -- Where hatchery spawners are subtracted, the natural ones have all of the total's error.
+    CASE WHEN is_subtracted THEN 1 / (1 - phos) ELSE 1 END AS total_per_natural,
     spawned + CASE WHEN is_split AND counted_catch > 0 THEN caught ELSE 0 END AS split
   FROM cells
 ), listed AS (
   SELECT population, year, age, UNNEST([
-    {'source': 'escapement', 'fish': spawned, 'error': spawned * cv / CASE WHEN is_subtracted THEN 1 - phos ELSE 1 END},
-    {'source': 'expansion', 'fish': spawned * (common_cv > 0)::INT, 'error': spawned * common_cv},
+    {'source': 'escapement', 'fish': spawned, 'error': spawned * cv * total_per_natural},
+    {'source': 'expansion', 'fish': spawned * (common_cv > 0)::INT, 'error': spawned * common_cv * total_per_natural},
     {'source': 'origin', 'fish': split * has_hatchery::INT, 'error': split * origin_cv},
     {'source': CASE WHEN is_borrowed THEN 'borrowed_ages' ELSE 'ages' END, 'fish': sampled * (is_borrowed IS NOT NULL)::INT, 'error': sampled * age_error / NULLIF(proportion, 0)},
     {'source': 'catch', 'fish': caught, 'error': CASE WHEN given_run IS NULL THEN raised * SQRT(catch_variance) ELSE caught * harvest_error END},

@@ -38,7 +38,8 @@ WITH years AS (
     SUM(stated * stated ORDER BY stated) AS stated_variance,
     SUM(lasting * lasting ORDER BY lasting) AS lasting_variance,
     -- A dam's own error is only that of missed days, and a factor's is not that of the count.
-    @known_sum(CASE WHEN stated IS NULL THEN fish * cv WHEN method = 'dam_count' OR stated <= lasting * (1 + 1e-9) THEN fish * COALESCE(cv, 0) ELSE 0 END) AS by_default,
+    @known_sum(CASE WHEN stated IS NULL THEN fish * cv WHEN method = 'dam_count' OR (lasting > 0 AND stated <= lasting * (1 + 1e-9)) THEN fish * COALESCE(cv, 0) ELSE 0 END) AS by_default,
+    BOOL_AND(cv IS NOT DISTINCT FROM 0) AS is_exact,
     SUM(fish * common_cv ORDER BY fish * common_cv) AS common
   FROM pieces
   JOIN defaults USING (population, method)
@@ -52,7 +53,7 @@ WITH years AS (
   GROUP BY population, year
 ), judged AS (
   SELECT
-    years.*, lasting_variance, common, counts.population IS NOT NULL AS is_subtracted,
+    years.*, is_exact OR years.standard_error = 0 AS is_census, lasting_variance, common, counts.population IS NOT NULL AS is_subtracted,
     COALESCE(POW(years.standard_error, 2), CASE WHEN is_filled THEN POW(fill_error * scale, 2) ELSE COALESCE(stated_variance, 0) END) + by_default * by_default AS variance,
     COALESCE(
       counts.standard_error / NULLIF(years.fish, 0),
@@ -70,7 +71,7 @@ WITH years AS (
 SELECT
   population::TEXT AS population, -- Name of the population
   year::INT AS year, -- Return year: the year of spawning
-  CASE WHEN variance > 0 THEN SQRT(GREATEST(variance - lasting_variance, 0)) / fish END::DOUBLE AS cv, -- Relative error of this year's spawners that is its own; NULL if unknown
+  CASE WHEN variance > 0 OR is_census THEN SQRT(GREATEST(variance - lasting_variance, 0)) / fish END::DOUBLE AS cv, -- Relative error of this year's spawners that is its own; NULL if unknown
   (SQRT(lasting_variance + common * common) / fish)::DOUBLE AS common_cv, -- Their relative error that is the same in every year
   CASE WHEN phos > 0 THEN phos_error / NULLIF(1 - phos, 0) END::DOUBLE AS origin_cv, -- Relative error of their natural share; NULL if unknown, or without hatchery fish
   COALESCE(phos > 0, FALSE)::BOOLEAN AS has_hatchery, -- Whether any are hatchery fish

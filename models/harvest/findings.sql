@@ -17,7 +17,7 @@ WITH years AS (
   -- What an indicator stock lacks is named by its ages that have fish.
   WHERE status = 'measured' OR kind <> 'rate' OR terms.age IS NULL
 ), fisheries AS (
-  SELECT DISTINCT population, basis, stage, fishery FROM terms WHERE basis = used AND fishery IS NOT NULL AND COALESCE(adjustments, '') NOT LIKE '%indicator_stock%'
+  SELECT DISTINCT population, basis, stage, fishery FROM terms WHERE basis = used AND (fishery IS NOT NULL OR basis = 'fisheries') AND COALESCE(adjustments, '') NOT LIKE '%indicator_stock%'
 ), displaced AS (
   SELECT population, year, basis, used, MAX(harvest_rate) AS harvest_rate, BOOL_AND(kind = 'rate' AND stage = 'mature' AND age IS NULL) AS are_rates, PRODUCT(1 - rate ORDER BY rate) AS survival,
     are_rates AND ABS(1 - MAX(harvest_rate) - survival) > @max_disagreement * GREATEST(1 - MAX(harvest_rate), survival) AS is_apart
@@ -40,11 +40,21 @@ WITH years AS (
     AND COALESCE(LIST_POSITION(['natural_catch', 'whole_rate', 'fisheries', 'brood_table'], used) > LIST_POSITION(['natural_catch', 'whole_rate', 'fisheries'], basis), used IS NULL)
   UNION ALL
   SELECT 'warning', years.population, years.year,
-    'fewer fisheries are listed in {years} than in other years. "' || fisheries.fishery || '" counts as 0: add its rows.'
+    'fewer fisheries are listed in {years} than in other years. ' || COALESCE('"' || fisheries.fishery || '"', 'The harvest of ' || REPLACE(fisheries.stage, 'ocean', 'immature') || ' fish') || ' counts as 0: add its rows.'
   FROM years
   JOIN fisheries ON fisheries.population = years.population AND fisheries.basis = years.basis
   ANTI JOIN terms ON terms.population = years.population AND terms.year = years.year AND terms.basis = years.basis
-    AND (terms.fishery = fisheries.fishery OR terms.fishery IS NULL OR (terms.adjustments LIKE '%indicator_stock%' AND terms.stage = fisheries.stage))
+    AND (terms.fishery = fisheries.fishery OR (terms.stage = fisheries.stage AND (terms.fishery IS NULL OR fisheries.fishery IS NULL OR terms.adjustments LIKE '%indicator_stock%')))
+  UNION ALL
+  SELECT 'warning', population, year, 'it has no ocean rate for {years}, as it has for other years, so the rate that it has stands for the whole harvest. If it is not, add the ocean''s.'
+  FROM years SEMI JOIN (SELECT population FROM fisheries WHERE stage = 'ocean') AS at_sea USING (population) WHERE basis = 'whole_rate'
+  UNION ALL
+  SELECT 'warning', terms.population, terms.year, 'it takes its neighbour''s rates for {years}, but not its catches, which count as 0. Give its own catch or rate for those fisheries.'
+  FROM terms
+  JOIN raw.populations AS known ON known.population = terms.population
+  SEMI JOIN steps.fishery_catches AS theirs ON theirs.population = rates_from AND theirs.year = terms.year AND theirs.fish > 0
+  ANTI JOIN steps.fishery_catches AS own ON own.population = terms.population AND own.year = terms.year
+  WHERE basis = used AND terms.adjustments LIKE '%neighbour_rates%'
   UNION ALL
   SELECT CASE WHEN is_apart THEN 'warning' ELSE 'info' END, population, year, used || ' takes the place of harvest_rates in {years}'
     || CASE WHEN is_apart THEN ', which give a very different run. To use the rates, list that column in ignore_columns under [[sources]].' ELSE '.' END

@@ -6,7 +6,7 @@ MODEL (
 );
 
 WITH run_ages AS (
-  SELECT population, year, age, SUM(given.run_size ORDER BY part) AS fish
+  SELECT population, year, age, COALESCE(MAX(given.run_size) FILTER (WHERE part IS NULL), SUM(given.run_size ORDER BY part)) AS fish
   FROM staging.estimates AS given
   WHERE age IS NOT NULL AND given.run_size IS NOT NULL
     AND (population, year) NOT IN (SELECT (population, year) FROM staging.estimates WHERE age IS NULL AND run_size IS NOT NULL)
@@ -23,9 +23,9 @@ WITH run_ages AS (
   SELECT population, year, 'fisheries' AS basis, 'catch' AS kind, fishery, age, fish AS catch, SQRT(variance) AS standard_error, share_variance, adjustments
   FROM steps.fishery_catches
   UNION ALL BY NAME
-  -- A rate that names no fishery is the whole harvest, unless an ocean rate that names none is the other half of it.
+  -- A rate that names no fishery is the whole harvest, unless it was given by stage and an ocean rate is the other half.
   SELECT population, year, 'rate' AS kind, stage, fishery, age, rate, standard_error, adjustments,
-    CASE WHEN fishery IS NULL AND NOT BOOL_OR(stage = 'ocean' AND fishery IS NULL) OVER (PARTITION BY population, year) THEN 'whole_rate' ELSE 'fisheries' END AS basis
+    CASE WHEN fishery IS NULL AND stage = 'mature' AND NOT (is_staged AND BOOL_OR(stage = 'ocean') OVER (PARTITION BY population, year)) THEN 'whole_rate' ELSE 'fisheries' END AS basis
   FROM steps.rates
   WHERE stage <> 'maturation'
   UNION ALL BY NAME

@@ -26,7 +26,7 @@ WITH years AS (
   UNION ALL BY NAME
   SELECT *, 'indicator_stock' AS adjustments, 3 AS precedence FROM indicator
 ), caught AS (
-  SELECT population, year FROM steps.fishery_catches
+  SELECT population, year FROM steps.fishery_catches WHERE NOT is_hatchery
   UNION SELECT population, year FROM steps.natural_catches WHERE fish IS NOT NULL
   UNION SELECT population, year FROM steps.estimate_details WHERE run_size IS NOT NULL
 ), chosen AS (
@@ -48,6 +48,7 @@ SELECT
   aeq::DOUBLE AS aeq, -- Adult equivalent, where given
   survival::DOUBLE AS survival, -- Natural survival through the year before, where given
   LIST_EXTRACT(['own', 'neighbour', 'indicator'], precedence)::TEXT AS source, -- own, neighbour or indicator
+  is_staged::BOOLEAN AS is_staged, -- As in steps.own_rates
   adjustments::TEXT AS adjustments -- As in core.years
 FROM offers
 SEMI JOIN chosen USING (population, year, stage, precedence)

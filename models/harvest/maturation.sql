@@ -8,7 +8,7 @@ MODEL (
 WITH given AS (
   SELECT population, year - age AS brood_year, age, rate, given_rate, standard_error, aeq, survival, adjustments FROM steps.rates WHERE stage = 'maturation'
 ), means AS (
-  SELECT population, age, AVG(COALESCE(rate, given_rate) ORDER BY brood_year) AS mean_rate FROM given GROUP BY population, age
+  SELECT population, age, AVG(COALESCE(rate, given_rate) ORDER BY brood_year) AS mean_rate, AVG(survival ORDER BY brood_year) AS mean_survival FROM given GROUP BY population, age
 ), spans AS (
   -- Unless the oldest age listed nearly all matures, there is one more, which does.
   SELECT population, MIN(age) AS youngest, MAX(age) + COALESCE(ARG_MAX(mean_rate, age) < 0.9, FALSE)::INT AS oldest FROM means GROUP BY population
@@ -18,7 +18,7 @@ WITH given AS (
   -- An age that the brood has not reached, or that has no rate, takes the mean of the other broods.
   SELECT
     *,
-    LIST([COALESCE(rate, given_rate, mean_rate), COALESCE(survival, @usual_survival(age - LEAST(youngest, oldest - 3) + 1))]) OVER from_oldest AS later_ages,
+    LIST([COALESCE(rate, given_rate, mean_rate), COALESCE(survival, mean_survival, @usual_survival(age - LEAST(youngest, oldest - 3) + 1))]) OVER from_oldest AS later_ages,
     BOOL_OR(rate IS NULL AND age < oldest) OVER from_oldest AS lacks_rate
   FROM grid
   LEFT JOIN given USING (population, brood_year, age)

@@ -57,6 +57,7 @@ SELECT
   CASE WHEN is_filled THEN mean_aeq ELSE aeq END::DOUBLE AS aeq, -- Adult equivalent, where given
   survival::DOUBLE AS survival, -- Natural survival through the year before, where given
   source::TEXT AS source, -- own, neighbour or indicator
+  COALESCE(is_staged, TRUE)::BOOLEAN AS is_staged, -- As in steps.own_rates
   is_filled::BOOLEAN AS is_filled, -- Whether it is the mean of a period
   CONCAT_WS(', ', NULLIF(adjustments, ''), CASE WHEN is_filled THEN 'mean_rates' END)::TEXT AS adjustments -- As in core.years
 FROM filled

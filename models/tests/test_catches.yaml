@@ -9,8 +9,8 @@ test_deaths_add_unlanded_and_released_fish_and_a_blank_is_unknown:
     query:
       partial: true
       rows:
-        # (100 × 1.25 + 40 × 0.5) × 2, with the variance (4 × 1.25 × 2)²
-        - {year: 2001, deaths: 290, variance: 100, has_unlanded: true, is_scaled: true}
+        # (100 × 1.25 + 40 × 0.5) × 2, with the relative error of those kept: (290 × 0.04)²
+        - {year: 2001, deaths: 290, variance: 134.56, has_unlanded: true, is_scaled: true}
         - {year: 2002, deaths: null, variance: null, has_unlanded: false, is_scaled: false}
 
 test_periods_are_weighted_by_their_catch:
@@ -60,6 +60,10 @@ test_the_stocks_that_pass_share_the_whole_catch:
 test_catch_of_unknown_origin_is_split_as_the_spawners_are:
   model: steps.fishery_catches
   inputs:
+    raw.populations: []
+    steps.adult_years:
+      columns: {population: text, year: int}
+      rows: []
     core.spawners:
       - {population: A, year: 2001, hatchery_spawners: 25, phos: 0.25}
     steps.catch_deaths:

@@ -23,6 +23,9 @@ test_a_given_brood_takes_the_place_of_its_tags:
 test_only_a_brood_that_is_back_and_has_tags_is_measured:
   model: steps.cohort_ages
   inputs:
+    core.tag_returns:
+      columns: {stock: text, brood_year: int, age: int, year: int}
+      rows: []
     raw.indicator_cohorts: []
     steps.cohort_fish:
       - {stock: S, brood_year: 2000, age: 3, stage: escapement, fish: 10}

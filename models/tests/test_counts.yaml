@@ -304,7 +304,7 @@ test_a_night_share_beside_a_whole_day_is_an_error:
         - {site: W, night_share: 0.1, year: 2001, date: 2001-07-01}
         - {site: W, night_share: 0.1, year: 2002, date: 2002-07-01}
     core.hourly_days:
-      columns: {species: text, run: text, fish: double, source_file: text, source_sheet: text, source_row: int}
+      columns: {shifts: int, fish_counted: double, species: text, run: text, fish: double, source_file: text, source_sheet: text, source_row: int}
       rows:
         - {site: W, year: 2001, date: 2001-07-01, day_hours: 24}
         - {site: W, year: 2002, date: 2002-07-01, day_hours: 16}

@@ -30,9 +30,9 @@ test_a_neighbour_lends_rates_to_years_without_rates_or_catches:
       rows: [{population: A, year: 2001}, {population: A, year: 2002}, {population: A, year: 2003}]
     steps.fishery_catches:
       columns: {fishery: text, age: int, adjustments: text}
-      rows: [{population: A, year: 2003, fish: 10}]
+      rows: [{population: A, year: 2003, fish: 10, is_hatchery: false}]
     steps.own_rates:
-      columns: {fishery: text, age: int, standard_error: double, aeq: double, survival: double, adjustments: text}
+      columns: {fishery: text, age: int, standard_error: double, aeq: double, survival: double, is_staged: bool, adjustments: text}
       rows:
         - {population: A, year: 2001, stage: mature, rate: 0.1}
         - {population: B, year: 2001, stage: mature, rate: 0.2}
@@ -59,7 +59,7 @@ test_gaps_and_impossible_rates_are_filled_only_on_request:
       columns: {is_filled: bool, natural_catch: double, standard_error: double, given_run_size: double}
       rows: [{population: A, year: 2004}, {population: B, year: 2004}]
     steps.lent_rates:
-      columns: {fishery: text, age: int, standard_error: double, aeq: double, survival: double, adjustments: text}
+      columns: {fishery: text, age: int, standard_error: double, aeq: double, survival: double, is_staged: bool, adjustments: text}
       rows:
         - {population: A, year: 2001, stage: mature, source: own, rate: 0.2}
         - {population: A, year: 2002, stage: mature, source: own, rate: 0.4}
@@ -81,7 +81,7 @@ test_an_adult_equivalent_follows_its_own_brood_or_else_the_mean:
   model: steps.maturation
   inputs:
     steps.rates:
-      columns: {given_rate: double, standard_error: double, aeq: double, survival: double, adjustments: text}
+      columns: {given_rate: double, standard_error: double, aeq: double, survival: double, is_staged: bool, adjustments: text}
       rows:
         - {population: A, stage: maturation, year: 2003, age: 3, rate: 0.2}
         - {population: A, stage: maturation, year: 2004, age: 4, rate: 0.5}
@@ -117,10 +117,10 @@ test_a_rate_without_a_fishery_is_the_whole_harvest_unless_one_at_sea_has_none:
       rows: []
     raw.populations: [{population: A, harvest_error: 0.1}]
     steps.rates:
-      columns: {fishery: text, age: int, standard_error: double, adjustments: text}
+      columns: {fishery: text, age: int, standard_error: double, is_staged: bool, adjustments: text}
       rows:
         - {population: A, year: 2001, stage: mature, source: own, rate: 0.5}
-        - {population: A, year: 2002, stage: mature, source: own, rate: 0.3, standard_error: 0.07}
+        - {population: A, year: 2002, stage: mature, source: own, rate: 0.3, standard_error: 0.07, is_staged: true}
         - {population: A, year: 2002, stage: ocean, source: own, rate: 0.2}
         - {population: A, year: 2002, stage: maturation, source: own, age: 4, rate: 1}
   outputs:

@@ -64,13 +64,16 @@ test_rates_of_one_stage_share_its_deaths_by_their_hazards:
   model: core.losses
   inputs:
     raw.populations: []
+    core.cohorts:
+      columns: {stock: text, brood_year: int, age: int, status: text}
+      rows: []
     steps.cohort_fish:
       columns: {stock: text, brood_year: int, age: int, stage: text, fishery: text, fish: double}
       rows: []
     core.returns:
-      columns: {escapement: double, catch: double}
+      columns: {escapement: double, predation: double, catch: double, counted_catch: double}
       rows:
-        - {population: A, year: 2004, age: 3, mature_run: 240, mature_rate: 0.875, ocean_rate: 0.2, ocean_deaths: 100, aeq: 0.8}
+        - {population: A, year: 2004, age: 3, run_size: 320, mature_run: 240, mature_rate: 0.875, ocean_rate: 0.2, ocean_deaths: 100, aeq: 0.8}
     steps.age_losses:
       columns: {adjustments: text}
       rows:
@@ -82,6 +85,6 @@ test_rates_of_one_stage_share_its_deaths_by_their_hazards:
       partial: true
       rows:
         # ln 4 is twice ln 2, so the net has two thirds of 240 × 0.875.
-        - {brood_year: 2001, fishery: net, deaths: 140, adult_equivalents: 140}
-        - {brood_year: 2001, fishery: sport, deaths: 70, adult_equivalents: 70}
-        - {brood_year: 2001, fishery: troll, deaths: 100, adult_equivalents: 80}
+        - {brood_year: 2001, fishery: net, deaths: 140, adult_equivalents: 140, rate: 0.75}
+        - {brood_year: 2001, fishery: sport, deaths: 70, adult_equivalents: 70, rate: 0.5}
+        - {brood_year: 2001, fishery: troll, deaths: 100, adult_equivalents: 80, rate: 0.25}

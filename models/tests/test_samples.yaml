@@ -194,8 +194,11 @@ test_few_aged_fish_are_a_warning_and_mean_ages_a_note:
     steps.parts:
       columns: {population: text, species: text, run: text, life_stage: text}
       rows: []
+    staging.estimates:
+      columns: {population: text, part: text, year: int, age: int, natural_spawners: double, total_spawners: double}
+      rows: []
     core.age_composition:
-      columns: {age: int, proportion: double, sample_size: double}
+      columns: {age: int, proportion: double, sample_size: double, method: text}
       rows:
         - {population: A, year: 2001, sample_size: 9}
         - {population: A, year: 2002, sample_size: 10}

@@ -18,7 +18,7 @@ BLANK = {
     "core.age_composition": {"year": pl.Int32, "age": pl.Int32, "proportion": pl.Float64, "is_imputed": False}
     | {"run_proportion": pl.col("proportion")},
     "core.losses": {"year": pl.Int32, "age": pl.Int32, "stage": pl.String, "fishery": pl.String}
-    | {"adult_equivalents": pl.Float64},
+    | {"adult_equivalents": pl.Float64, "rate": pl.Float64},
     "core.recruits": {"brood_year": pl.Int32, "is_usable": False}
     | dict.fromkeys(("natural_spawners", "hatchery_spawners", "recruits", "coverage"), pl.Float64),
     "core.covariates": {"covariate": pl.String, "year": pl.Int32, "value": pl.Float64},

@@ -75,7 +75,7 @@ def fitted():
     )
     tables["core.age_composition"] = tables["core.age_composition"].with_columns(sample_size=50.0)
     tables["core.losses"] = tables["core.runs"].select(
-        "population", "year", age=4, stage=pl.lit("mature"), fishery=pl.lit("net"), adult_equivalents=10.0
+        "population", "year", age=4, stage=pl.lit("mature"), fishery=pl.lit("net"), adult_equivalents=10.0, rate=0.25
     )
     return run_all(ANALYSES_RUN, SETTINGS, tables | {name: frame_of(t) for name, t in RESULT_TABLES.items()})[0]
 
