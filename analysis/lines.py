@@ -66,7 +66,12 @@ def judge(species: str | None, ages: np.ndarray, years: np.ndarray, fish: np.nda
     few = strays(fish)
     runs, blanks = (np.bincount(years[which] % 2, minlength=2) for which in (fish > few, fish <= few))
     weak, strong = np.argsort(runs)
-    is_lone = not runs[weak] and runs[strong] >= 2
+    # Beside a large run, a few dozen fish in one or two years among many of none are strays too.
+    is_trace = (
+        runs[weak] < min(LEAST_RUNS, blanks[weak])
+        and (fish[years % 2 == weak] <= STRAY_SHARE * np.quantile(fish, 0.9)).all()
+    )
+    is_lone = runs[strong] >= 2 and (not runs[weak] or is_trace)
     if is_biennial:
         return Lines(2, int(weak) if is_lone else None)
     period = cycle_of(years, np.log(np.maximum(fish, few)), usual_age) if len(years) else 1

@@ -88,7 +88,9 @@ STATUS_BENCHMARKS = InputTable(
         flag("is_absolute", "Whether its counts are of all its spawners, and no index. Blank: as in [rapid_status]"),
         text("trend_covariate", "A covariate, such as effective females, whose trends stand for those of its spawners"),
         flag("is_mean_smoothed", "Whether the long trend compares running generation means. Blank: no"),
-        flag("is_trend_smoothed", "Whether the change is that of the running generation means. Blank: no"),
+        flag(
+            "is_trend_smoothed", "Whether the change is that of the running generation means. Blank: if it has a cycle"
+        ),
         integer("trend_extra_years", "Years added to the three generations of the change", minimum=0, maximum=20),
         YEAR.but(name="dominant_year", description="Any year of a cycle's line that is judged alone", synonyms=()),
     ),

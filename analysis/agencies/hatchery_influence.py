@@ -16,7 +16,7 @@ INFLUENCE = Table(
         RRS,
         YEAR,
         number("pnob", "Natural-origin share of the broodstock"),
-        number("phos", "Hatchery-origin share of the spawners in the wild"),
+        number("phos", "Hatchery-origin share of spawners"),
         number("effective_phos", "The same, with each hatchery spawner counted at rrs"),
         number("pni", "pnob / (pnob + effective_phos). NULL with no natural broodstock, where it does not apply"),
     ),

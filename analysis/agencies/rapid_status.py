@@ -142,6 +142,9 @@ def run(task: Task) -> None:
     step = 2 if lines.period == 2 else 1
     generation, logs = 1 if step == 2 else _generation(task, about), np.log(np.maximum(fish, 1))
     found = np.empty((3, len(years)))
+    if lines.period > 2 and about.get("is_trend_smoothed") is None:
+        # A line through single years would rise or fall with where in the cycle they end.
+        about |= {"is_trend_smoothed": True}
     for first in range(min(step, len(years))):
         found[:, first::step] = metrics(logs[0, first::step], logs[1, first::step], generation, step, about)
     if about.get("dominant_year") and step == 1:

@@ -44,6 +44,8 @@ def bounds(
 ) -> tuple[np.ndarray, np.ndarray]:
     """95% bounds of [model, series] medians: Student's t, scaled by the root mean square of earlier log errors."""
     added = cushion(fish, lines)
+    # A line without fish is forecast exactly, which says nothing of the others.
+    fish = np.where((fish[-1] == 0) & (lines > 1) & fish[-1].any(), np.nan, fish)
     squares = _squared_errors(earlier, fish, added, years)
     # Across a gap, the change is from the last known year.
     is_known = np.isfinite(fish)

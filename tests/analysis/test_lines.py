@@ -23,6 +23,7 @@ LUCK = np.random.default_rng(0).lognormal(0, 0.3, len(YEARS))
 RUNS = [
     ("pink", [0, 5000], Lines(2, 0)),
     ("pink", [40, 0], Lines(2, 1)),
+    ("pink", [40, 20_000, *[0, 20_000] * 11], Lines(2, 0)),
     ("pink", [5000, 5000], Lines(2)),
     ("pink", [5000, 30], Lines(2)),
     (None, [0, 5000], Lines(2, 0)),

@@ -154,3 +154,10 @@ def test_the_pni_by_hand():
     pni = found.tables["results.hatchery_influence"]["pni"].to_list()
     assert pni == [approx(0.25 / 0.65), approx(0.5), None, None, approx(0.5), approx(0.4 / 0.65), None, None]
     assert "no PNI in 1973, since the origin of its spawners is unknown" in found.findings[0].message
+
+
+def test_a_steady_cycle_does_not_change_whichever_line_comes_last():
+    found = (
+        rapid(np.tile([1e6, 1e5, 3e4, 1.5e4], 10), ages=[0, 0, 0, 1], lines=4).tables["results.rapid_status"].tail(4)
+    )
+    assert found["percent_change"].to_list() == approx([0] * 4, abs=1e-6) and set(found["status"]) == {"amber"}

@@ -113,7 +113,7 @@ def test_imputed_ages_and_samples_of_no_fish_are_not_data():
 def test_an_average_copied_into_several_years_counts_once():
     years = range(2000, 2005)
     task = task_with(
-        ("age_composition", "proportion", years, (pl.col("age") - 2) / 6),
+        ("age_composition", "run_proportion", years, (pl.col("age") - 2) / 6),
         ("age_composition", "sample_size", None, None),
     )
     assert gather_series(task).aged.sum(axis=1)[9:16] == approx([100, 20, 20, 20, 20, 20, 100])
