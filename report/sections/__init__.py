@@ -37,7 +37,6 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         stock_recruit.STOCK_RECRUIT,
         records.AGES,
         records.LOSSES,
-        broods.LOSSES,
         records.SMOLTS,
         records.SMOOTHED,
         risk.PROJECTION,
@@ -58,6 +57,7 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         viability.PERCENTILE_GOALS,
         viability.INFLUENCE,
         escapement.SURVEYS,
+        broods.LOSSES,
         notes.SKIPPED,
         notes.NOTES,
     ]

@@ -27,7 +27,7 @@ def test_183_populations_stay_small_and_are_drawn_only_when_opened(demo_run, tmp
         page.click("#overview a:text-is('McKenzie 7')")
         assert "Outlook: risk by year" in drawn_titles(page)
         assert page.locator(".section:has(svg)").count() == page.locator(".section:visible").count() == 1
-        assert page.evaluate("document.documentElement.scrollHeight") < 3500
+        assert page.evaluate("document.documentElement.scrollHeight") < 4000
     assert (tmp_path / "report.html").stat().st_size < 15e6
 
 

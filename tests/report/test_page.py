@@ -77,7 +77,7 @@ def test_each_population_has_its_brood_table_and_its_years(demo_run, demo):
     with open_report(demo_run[0]) as page:
         drawn_titles(page)
         section = page.locator(".section", has=page.locator("h3", has_text="McKenzie"))
-        headings, *rows = (row.split("\t") for row in section.locator(".figures tr").all_inner_texts())
+        headings, *rows = (row.split("\t") for row in section.locator(".figures").first.locator("tr").all_inner_texts())
         stored = demo("FROM core.brood_table WHERE population = 'McKenzie'")
         for heading in ("Spawners", "Age 4", "Recruits"):
             fish = ["-" if n is None else f"{n:,.0f}" for n in stored[heading.lower().replace(" ", "_")]]

@@ -14,7 +14,6 @@ from broodyear.warehouse.reading.older import current_layout
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import EXPECTED, command, reader
 
-
 FIRST = "6030a66"
 
 
@@ -31,7 +30,10 @@ def test_it_answers_every_command_and_is_not_written_to(old):
         assert {"core.brood_table", "core.recruits", "core.years"} <= {*warehouse.stand_ins}
         for name, table in current_layout().items():
             assert {column for column, _, _ in table["columns"]} <= {*warehouse.relation(f"FROM {name}").columns}
-        assert (warehouse.settings()["outlook"]["enabled"], warehouse.settings()["pva"]["draws"]) == (old.name != FIRST, 100)
+        assert (warehouse.settings()["outlook"]["enabled"], warehouse.settings()["pva"]["draws"]) == (
+            old.name != FIRST,
+            100,
+        )
     asked = command("sql", "SELECT count(*), count(standard_error) FROM core.recruits", "--project", old)
     assert (asked.stdout.splitlines()[1], "earlier broodyear" in asked.stderr) == ("46,0", True)
     assert "mine.visits" in command("tables", "--project", old).stdout
