@@ -46,9 +46,13 @@ def read_any(sheet: Sheet, source: Source, findings: list[Finding]) -> Iterator[
 def _with_real_tags(block: Block) -> Block:
     """Carcasses whose tag is "none" or 0 are not all one carcass."""
     if "tag_id" in block.cells.columns:
-        tags = map_distinct(block.cells["tag_id"], lambda cell: None if UNTAGGED.fullmatch(cell) else cell)
-        block.cells = block.cells.with_columns(tag_id=tags)
+        block.cells = block.cells.with_columns(tag_id=map_distinct(block.cells["tag_id"], _real_tag))
     return block
+
+
+def _real_tag(cell: str) -> str | None:
+    """Tags may be lettered, so that N is one."""
+    return None if UNTAGGED.fullmatch(cell) and cell.casefold() not in ("y", "n") else cell
 
 
 def _with_dates(block: Block) -> Block:

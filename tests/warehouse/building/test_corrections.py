@@ -102,7 +102,7 @@ def test_dates_years_lists_and_spellings(tmp_path):
         (correction("set = { natural_spawners = -99 }", "year = 2019"), "error", "Correction number 1 changes this"),
         (correction("add = { population = 'Elk', total_spawners = 1 }"), "error", "needs year"),
         (correction("add = { population = 'Elk', year = 2019, natural_spawners = 1 }"), "error", "duplicate of"),
-        (correction("set = { count = 2 }", "age = 3", "age_samples"), "error", "each row of that file is one fish"),
+        (correction("set = { count = 2 }", "age = 3", "age_samples"), "error", "each row of that file stands for one"),
         (correction("set = { natural_spawners = 9000 }", "year = 2019"), "warning", "changes nothing"),
     ],
 )
