@@ -97,7 +97,7 @@ def with_curves(built, folder):
     visits = (f"Live,2001-09-{day:02},{fish}\n" for day, fish in ((1, 4), (8, 45), (15, 90), (22, 35), (29, 6)))
     files = {
         "broodyear.toml": SETTINGS + 'fill_missing_days = "run_timing"\nlive_count_method = "gaussian"\n',
-        "data/dam_counts_curve.csv": "site,date,count\n" + "".join(counts),
+        "data/dam_counts_2006.csv": "site,date,count\n" + "".join(counts),
         "data/live_counts.csv": "population,date,count\n" + "".join(visits),
         "data/expansion_factors.csv": "population,stream_life\nLive,10\n",
     }
@@ -109,7 +109,12 @@ def with_curves(built, folder):
 def test_sqlmeshs_own_commands_work_and_give_the_tables_that_a_build_does(built, tmp_path):
     built = with_curves(built, tmp_path / "project")
     before = (built / "warehouse.duckdb").read_bytes()
-    lines = ("render core.recruits", f"dag {tmp_path.name}.html", "plan --auto-apply --no-prompts")
+    lines = (
+        "render core.recruits",
+        f"dag {tmp_path.name}.html",
+        "test -k test_latest -k test_losses_come_off",
+        "plan --auto-apply --no-prompts --skip-tests",
+    )
     settings = {"SQLMESH_HOME": str(tmp_path), "SQLMESH__DISABLE_ANONYMIZED_ANALYTICS": "true", "PYTHONUTF8": "1"}
     ran = subprocess.run(
         [sys.executable, "-c", SQLMESH, *lines],
@@ -119,8 +124,8 @@ def test_sqlmeshs_own_commands_work_and_give_the_tables_that_a_build_does(built,
         encoding="utf-8",
     )
     assert ran.returncode == 0, ran.stdout + ran.stderr
-    # The project's min_brood_coverage, and the unit tests that come before a plan.
-    assert "0.5" in ran.stdout and "Successfully Ran" in ran.stdout + ran.stderr
+    # The project's min_brood_coverage, and a unit test of its own with one of ours.
+    assert "0.5" in ran.stdout and "Successfully Ran 2" in (ran.stdout + ran.stderr).replace("`", "")
     assert all(name in (built / f"{tmp_path.name}.html").read_text() for name in ("brood_returns", "latest", "trend"))
     assert (built / "warehouse.duckdb").read_bytes() == before
     planned = reader(built / ".broodyear" / "sqlmesh")
