@@ -22,7 +22,8 @@ SOURCES = {
 def _gain(row: Row) -> str:
     if row["share"] is None:
         return "Its error is unknown, and is left out."
-    return f"{SOURCES[row['source']][1]} would shrink the error of recruits by about {whole_percent(row['gain'])}."
+    gain = "under 1%" if row["gain"] < 0.01 else f"about {row['gain']:.0%}"
+    return f"{SOURCES[row['source']][1]} would shrink the error of recruits by {gain}."
 
 
 BUDGET = Listing(

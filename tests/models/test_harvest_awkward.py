@@ -100,3 +100,20 @@ def test_what_would_be_pooled_or_counted_twice_is_refused(tmp_path):
         *(("error", name) for name in ("age", "species", "recovery_id")),
         *(("warning", name) for name in ("se", "cwt_1st_mark")),
     }
+
+
+def test_subtracted_hatchery_fish_leave_all_of_the_error_and_a_neighbours_catches_are_not_lent(tmp_path):
+    found = Models(
+        write_project(
+            tmp_path,
+            populations="population,rates_from\nA,B\nB,\n",
+            default_errors="cv,common_cv\n0.1,0.1\n",
+            spawner_estimates="population,year,part,total,hatchery\nA,2004,,2000,\nA,2004,a,,1000\nB,2004,,100,\n",
+            age_composition="population,year,age_4\nA,2004,1\n",
+            harvest_rates="population,year,fishery,rate\nB,2004,sport,0\n",
+            catches="population,year,fishery,catch\nB,2004,net,50\n",
+        )
+    )
+    errors = dict(found.of("A", "steps.return_errors", "source, standard_error"))
+    assert errors == {"escapement": approx(200), "expansion": approx(200), "origin": None}
+    assert "but not its catches" in found.warnings("A")

@@ -334,3 +334,13 @@ def test_the_ensemble_lies_among_its_members(numbers, perfect):
     assert (guesses.min(axis=0) - slack <= combined).all() and (combined <= guesses.max(axis=0) + slack).all()
     assert weights.sum(axis=0) == approx(1)
     assert (weights[perfect] == weights.max(axis=0)).all()
+
+
+def test_lines_without_fish_do_not_narrow_the_interval_of_the_line_that_has_them():
+    fish = np.tile([1e5, 0, 0, 0], 10) * np.random.default_rng(0).lognormal(0, 0.3, 40)
+    said = np.tile([1e5, 0, 0, 0], 10)[None, None]
+    written, left_out = (
+        ensemble.bounds(np.array([[1e5]]), said, each[None], 15, 4)[1] for each in (fish, np.where(fish, fish, np.nan))
+    )
+    # The zeros also make the cushion smaller.
+    assert written == approx(left_out, rel=0.05) and written > 1.6e5
