@@ -14,6 +14,7 @@ MOST_SHARES = 1.02
 UNNAMED_STOCK = "tagged"
 # The least code of a mark that includes the adipose fin.
 CLIPPED = 5000
+BARE_CODE = pl.col("tag_code").cast(pl.String).str.strip_chars_start("0").str.to_uppercase()
 
 
 def catch_rules(raw: RawData) -> Iterator[Rule]:
@@ -113,12 +114,9 @@ def cohort_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def recovery_rules(raw: RawData) -> Iterator[Rule]:
-    def bare(code: pl.Expr) -> pl.Expr:
-        return code.cast(pl.String).str.strip_chars_start("0").str.to_uppercase()
-
-    releases = raw.frames["tag_releases"].select(code=bare(pl.col("tag_code")), brood="brood_year").drop_nulls()
+    releases = raw.frames["tag_releases"].select(code=BARE_CODE, brood="brood_year").drop_nulls()
     releases = releases.unique("code", keep="first")
-    brood = bare(pl.col("tag_code")).replace_strict(releases["code"], releases["brood"], default=None)
+    brood = BARE_CODE.replace_strict(releases["code"], releases["brood"], default=None)
     yield never(
         "tag_code",
         pl.col("tag_code").is_not_null() & brood.is_null(),
@@ -144,10 +142,9 @@ def recovery_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def release_rules(raw: RawData) -> Iterator[Rule]:
-    code = pl.col("tag_code").cast(pl.String).str.strip_chars_start("0").str.to_uppercase()
     yield never(
         "tag_code",
-        ~code.is_first_distinct() & pl.col("tag_code").is_first_distinct(),
+        ~BARE_CODE.is_first_distinct() & pl.col("tag_code").is_first_distinct(),
         lambda _: "an earlier row has this code too, but for its leading zeros. Keep one release for each code.",
     )
     for name in ("species", "run"):

@@ -1,6 +1,6 @@
 """Every input table, by the name that its files take."""
 
-from . import broods, covariates, field_records, forecasts, harvest, inputs, viability, whales
+from . import broods, covariates, field_records, field_rules, forecasts, harvest, inputs, viability, whales
 from .inputs import InputTable
 
 INPUT_TABLES: dict[str, InputTable] = {
@@ -15,6 +15,7 @@ INPUT_TABLES: dict[str, InputTable] = {
         *harvest.TABLES,
         *broods.TABLES,
         *field_records.TABLES,
+        *field_rules.TABLES,
         *covariates.TABLES,
         *forecasts.TABLES,
         *viability.TABLES,

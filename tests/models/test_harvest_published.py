@@ -17,17 +17,16 @@ def frame(models, sql):
     return models.connection.execute(sql).pl()
 
 
-def harrison(folder, strays_are_terminal):
+def harrison(folder):
     deaths = read("cohorts", "fishing_deaths.csv").drop("landed")
-    if not strays_are_terminal:
-        deaths = deaths.with_columns(pl.col("is_terminal") & (pl.col("fishery") != "XCA ESC STRAY"))
+    deaths = deaths.with_columns(pl.col("is_terminal") & (pl.col("fishery") != "XCA ESC STRAY"))
     settings = '[[sources]]\nfile = "*.csv"\ntable = "indicator_cohorts"\nconstants = { stock = "Harrison" }\n'
     write_project(folder, settings, deaths=deaths, escaped=read("cohorts", "escapement.csv"))
     return frame(Models(folder), "FROM core.cohorts")
 
 
 def test_harrisons_cohorts(tmp_path):
-    both = read("cohorts", "answer_cohorts.csv").join(harrison(tmp_path, False), on=["brood_year", "age"])
+    both = read("cohorts", "answer_cohorts.csv").join(harrison(tmp_path), on=["brood_year", "age"])
     assert len(both) == 148 and both["cohort_right"].to_list() == approx(both["cohort"].to_list(), abs=1e-3)
     for rate in ("maturation_rate", "aeq", "ocean_rate"):
         assert both[f"{rate}_right"].to_list() == approx(both[rate].to_list(), abs=1e-7)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from .explain_records import TODAY, Records, Row, fish, share
+from .explain_runs import harvest_basis
 
 ADJUSTMENTS = {
     "unlanded_deaths": "with the fish that died unlanded",
@@ -83,7 +84,7 @@ def _rows_behind(records: Records, term: Row) -> list[Row]:
         lender = known["rates_from"] if is_lent else records.population
         rows = records.warehouse.rows("FROM raw.harvest_rates WHERE population = ? AND year = ?", lender, year)
         rows = [row for row in rows if (row["stage"] or "mature") == term["stage"]]
-    elif any((row["as_of"], row["basis"]) == (TODAY, "fisheries") for row in records.of("steps.harvests", year)):
+    elif harvest_basis(records, year) == "fisheries":
         rows = records.warehouse.rows(
             "FROM raw.catches WHERE COALESCE(population = ?, TRUE) AND year = ?", records.population, year
         )

@@ -40,6 +40,11 @@ def _given_predation(row: Row) -> str:
     return f"{rate} in {row['year']}"
 
 
+def harvest_basis(records: Records, year: int) -> str | None:
+    """Older warehouses have none, and no catches."""
+    return next((row["basis"] for row in records.of("steps.harvests", year) if row["as_of"] == TODAY), None)
+
+
 def run_lines(records: Records, year: int, run: Row, spawners: Row) -> Iterator[str]:
     escapement, predation = fish(run["escapement"]), f"(1 - {share(run['predation_rate'])})"
     rates = records.of("raw.harvest_rates", year)
@@ -54,8 +59,7 @@ def run_lines(records: Records, year: int, run: Row, spawners: Row) -> Iterator[
             escaped = f"{escapement} / {predation} / {fish(run['run_size'])}"
             yield f"harvest rate = 1 - {escaped} = {share(run['harvest_rate'])}"
         return
-    # Older warehouses have no steps.harvests, and no catches.
-    basis = next((row["basis"] for row in records.of("steps.harvests", year) if row["as_of"] == TODAY), None)
+    basis = harvest_basis(records, year)
     if basis in ("whole_rate", "fisheries"):
         rates = [row for row in rates if (row["fishery"] is None) == (basis == "whole_rate")]
     if run["harvest_method"] is None:
