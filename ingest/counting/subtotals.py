@@ -41,16 +41,21 @@ def leave_out_sums(raw: RawData, table: str) -> None:
             raw.frames[table] = _with_wholes(raw, table, column)
         frame = raw.frames[table]
         names = frame[column].drop_nulls().unique().cast(pl.String).sort().to_list()
-        suspects = [name for name in names if SUM.search(words(name)) or MAY_BE_SUM.search(words(name))]
+        suspects = [name for name in names if SUM.search(_words(name)) or MAY_BE_SUM.search(_words(name))]
         if len(names) > 1 and suspects:
             raw.frames[table] = _without(raw, frame, column, suspects, amounts)
         elif len(names) > 2 and len(frame) < MOST_SEARCHED and column not in ("site", "population"):
             _doubt_unnamed(raw, frame, column, amounts)
 
 
+def _words(name: str) -> str:
+    """A header's words are in ASCII alone, which would make "Sumé" a sum."""
+    return words(name) if name.isascii() else name.casefold()
+
+
 def _is_like(frame: pl.DataFrame, column: str, *patterns: re.Pattern[str]) -> pl.Expr:
     names = frame[column].drop_nulls().unique().cast(pl.String)
-    return pl.col(column).is_in([n for n in names if any(p.search(words(n)) for p in patterns)]).fill_null(False)
+    return pl.col(column).is_in([n for n in names if any(p.search(_words(n)) for p in patterns)]).fill_null(False)
 
 
 def _with_wholes(raw: RawData, table: str, column: str) -> pl.DataFrame:

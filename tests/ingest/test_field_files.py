@@ -379,3 +379,9 @@ def test_untidy_lengths_and_clock_times_are_passed_over_and_blank_hours_are_not_
     assert found.rows("SELECT carcasses, tagged FROM core.carcass_estimates") == [(4, 1)]
     assert [finding for finding in found.findings if finding.severity == "error"] == []
     assert all(words in found.warnings() for words in ('such as "~750"', 'such as "no tag"', "no day has two hours"))
+
+
+def test_a_name_with_accents_is_not_cut_down_to_a_word_for_a_total(tmp_path):
+    rows = "".join(f"Elk,2001,{part},{fish}\n" for part, fish in (("Sumé", 10), ("Allö", 25), ("Totó", 70)))
+    raw = read(tmp_path, spawner_estimates=f"population,year,part,total\n{rows}")
+    assert rows_of(raw, "spawner_estimates", "part") == [("Sumé",), ("Allö",), ("Totó",)]
