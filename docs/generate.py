@@ -1,8 +1,11 @@
-"""Writes the three reference pages: `python docs/generate.py WAREHOUSE`, with any freshly built warehouse."""
+"""Writes the reference pages: `python docs/generate.py WAREHOUSE`, with any freshly built warehouse."""
 
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import NamedTuple
 
 from broodyear.ingest.tables.headers import either, lacking
 from broodyear.schema.catalog import INPUT_TABLES
@@ -11,11 +14,67 @@ from broodyear.schema.tables import Column
 from broodyear.warehouse import Warehouse
 
 GENERATED = "<!-- Written by docs/generate.py. Change the declarations, not this page. -->"
-SCHEMAS = {
-    "core": "The run reconstruction.",
-    "results": "The analyses. A table whose analysis is switched off is empty.",
-    "meta": "The build itself.",
+SCHEMAS = (
+    ("`raw`", "The [input tables](input-tables.md), each with `source_file`, `source_sheet` and `source_row`"),
+    ("`staging`, `steps`", "Working tables, kept for tracing a number. They may change, so they are not listed here"),
+    ("`core`", "Spawners, runs and recruits, and the estimates that they come from"),
+    ("`results`", "The analyses"),
+    ("`meta`", "The build itself"),
+)
+# A page of docs/tables/ for each subject: its title, and patterns of table names. A table goes with its first match.
+SUBJECTS = {
+    "recruits": (
+        "Spawners, runs and recruits",
+        "core.populations core.spawners core.age_composition core.years core.run* core.returns core.brood_* "
+        "core.recruit* core.smolts core.covariates results.recruit_intervals results.error_budget",
+    ),
+    "field-records": (
+        "Counts, surveys and samples",
+        "core.passage core.*_days core.redds core.mark_recapture core.*_estimates core.part_* core.gap_fills "
+        "core.sampled_ages",
+    ),
+    "harvest": ("Harvest and predation", "core.losses core.cohorts core.tag_returns core.stock_shares core.predation"),
+    "risk": (
+        "Status, risk and scenarios",
+        "results.status results.outlook* results.pooled_priors results.extinction_risk* results.assumptions "
+        "results.hatchery_dependence results.projected_abundance results.sample_trajectories results.sweeps "
+        "results.recovery_targets results.sensitivity",
+    ),
+    "fits": (
+        "Trends, stock-recruit fits and goals",
+        "results.trend* results.line_trends results.recruits_per_spawner results.data_adequacy results.stock_recruit_* "
+        "results.model_comparison results.reference_points results.yield_profile results.*_goals",
+    ),
+    "forecasts": ("Forecasts and harvest rules", "results.forecast* results.harvest_rules results.allowed_catch"),
+    "hindcasts": ("Tests against history", "*.hindcast* results.risk_*"),
+    "integrated-models": ("Integrated models", "results.ipm_* results.joint_ipm_* results.group_risk*"),
+    "status": (
+        "Agencies' measures of status",
+        "results.*_year_means results.*_year_trends results.smooth* results.rapid_status results.hatchery_influence",
+    ),
+    "viability": (
+        "The viability assessment",
+        "results.summary_statistics results.recruitment_* results.viability_* results.capm_* results.popcycle_* "
+        "results.*score* results.*_verdicts",
+    ),
+    "predators": ("Predators and killer whales", "results.predator_* *.whale_*"),
+    "build": ("The build itself", "meta.*"),
 }
+
+
+class Described(NamedTuple):
+    name: str
+    comment: str
+    columns: list[list[str]]
+
+
+def anchor(heading: str) -> str:
+    """The fragment that GitHub gives a heading."""
+    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
+def first_sentence(text: str) -> str:
+    return text.partition(". ")[0].removesuffix(".")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
@@ -23,25 +82,44 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]
         yield "| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |"
 
 
-def tables_page(warehouse: Warehouse) -> Iterator[str]:
-    yield "# Tables"
-    yield "\nThese are the comments stored in the warehouse. Missing is NULL. `raw.*` holds the"
-    yield "[input tables](input-tables.md), each with `source_file`, `source_sheet` and `source_row`."
-    yield "`staging` and `steps` lie between `raw` and `core`, and are kept for tracing a number. Unlike the others,"
-    yield "their tables may change: `broodyear tables steps.ledger` describes one."
-    described = warehouse.query(
+def subject_of(name: str) -> str:
+    for subject, (_, patterns) in SUBJECTS.items():
+        if any(fnmatchcase(name, pattern) for pattern in patterns.split()):
+            return subject
+    raise LookupError(f"{name} is on no page. Add it to SUBJECTS in docs/generate.py.")
+
+
+def tables_by_subject(warehouse: Warehouse) -> dict[str, list[Described]]:
+    rows = warehouse.query(
         """
-        SELECT t.schema_name, t.table_name, t.comment, list([column_name, data_type, c.comment] ORDER BY column_index)
-        FROM duckdb_tables() t JOIN duckdb_columns() c USING (table_oid) GROUP BY ALL ORDER BY ALL
+        SELECT t.schema_name || '.' || t.table_name, t.comment,
+            list([column_name, data_type, c.comment] ORDER BY column_index)
+        FROM duckdb_tables() t JOIN duckdb_columns() c USING (table_oid)
+        WHERE t.schema_name IN ('core', 'results', 'meta') GROUP BY ALL ORDER BY ALL
         """
     ).rows()
-    for schema, about in SCHEMAS.items():
-        yield f"\n## {schema}\n\n{about}\n"
-        index = ((f"[`{row[1]}`](#{schema}{row[1]})", row[2]) for row in described if row[0] == schema)
-        yield from table(("Table", "Holds"), index)
-        for _, name, comment, columns in (row for row in described if row[0] == schema):
-            yield f"\n### {schema}.{name}\n\n{comment}.\n"
-            yield from table(("Column", "Type", "Meaning"), ((f"`{n}`", kind.lower(), c) for n, kind, c in columns))
+    return {subject: [Described(*row) for row in rows if subject_of(row[0]) == subject] for subject in SUBJECTS}
+
+
+def tables_page(subjects: dict[str, list[Described]]) -> Iterator[str]:
+    yield "# Tables"
+    yield "\nEach table below links to its columns. Most readers want `core.brood_table`, `core.recruits` and"
+    yield "`results.status`. Missing is NULL, and a table whose analysis is switched off is empty."
+    yield "`broodyear tables NAME` describes any table of your own warehouse, such as `steps.ledger`.\n"
+    yield from table(("Schema", "Holds"), SCHEMAS)
+    for subject, tables in subjects.items():
+        yield f"\n## {SUBJECTS[subject][0]}\n"
+        rows = ((f"[`{t.name}`](tables/{subject}.md#{anchor(t.name)})", first_sentence(t.comment)) for t in tables)
+        yield from table(("Table", "Holds"), rows)
+
+
+def subject_page(subject: str, tables: list[Described]) -> Iterator[str]:
+    yield f"# Tables: {SUBJECTS[subject][0]}"
+    yield "\nThese are the comments stored in the warehouse. [Tables](../tables.md) lists the other subjects.\n"
+    yield from (f"- [`{t.name}`](#{anchor(t.name)})" for t in tables)
+    for name, comment, columns in tables:
+        yield f"\n## {name}\n\n{comment}.\n"
+        yield from table(("Column", "Type", "Meaning"), ((f"`{n}`", kind.lower(), c) for n, kind, c in columns))
 
 
 def allowed(column: Column) -> str:
@@ -60,7 +138,9 @@ def allowed(column: Column) -> str:
 
 def inputs_page() -> Iterator[str]:
     yield "# Input tables"
-    yield "\nA project gives the ones that it has. [Files](files.md) says how they are found and read."
+    yield "\nA project gives the ones that it has. [Files](files.md) says how they are found and read.\n"
+    index = ((f"[`{name}`](#{name})", first_sentence(t.description)) for name, t in INPUT_TABLES.items())
+    yield from table(("Table", "Holds"), index)
     for name, declared in INPUT_TABLES.items():
         yield f"\n## {name}\n\n{declared.description}."
         yield f"It needs: {'; '.join(map(either, lacking(declared, set())))}.\n"
@@ -71,15 +151,19 @@ def inputs_page() -> Iterator[str]:
 def settings_page() -> Iterator[str]:
     yield "# Settings"
     yield "\n`broodyear.toml` is optional, and so is each setting but those of a section that you repeat."
-    yield "An unknown key is an error. Where a setting has no default, the table gives an example."
-    for heading, description, entries in sections():
-        yield f"\n## {f'`{heading}`' if heading else 'Top level'}\n\n{description}\n"
+    yield "An unknown key is an error. Where a setting has no default, the table gives an example.\n"
+    titled = [(f"`{heading}`" if heading else "Top level", about, entries) for heading, about, entries in sections()]
+    yield from table(("Section", "Sets"), ((f"[{t}](#{anchor(t)})", first_sentence(about)) for t, about, _ in titled))
+    for title, about, entries in titled:
+        yield f"\n## {title}\n\n{about}\n"
         rows = ((f"`{e.key}`", f"`{e.value}`" if e.is_default else f"e.g. `{e.value}`", e.description) for e in entries)
         yield from table(("Key", "Default", "Meaning"), rows)
 
 
 def pages(warehouse: Warehouse) -> dict[str, str]:
-    lines = {"tables.md": tables_page(warehouse), "input-tables.md": inputs_page(), "settings.md": settings_page()}
+    subjects = tables_by_subject(warehouse)
+    lines = {"tables.md": tables_page(subjects), "input-tables.md": inputs_page(), "settings.md": settings_page()}
+    lines |= {f"tables/{subject}.md": subject_page(subject, tables) for subject, tables in subjects.items()}
     return {name: "\n".join([GENERATED, *page, ""]) for name, page in lines.items()}
 
 
