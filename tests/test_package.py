@@ -69,7 +69,7 @@ def test_a_kernel_runs_with_no_writable_cache(tmp_path):
     for name in ("__pycache__", "home"):
         (tmp_path / name).touch()
     (tmp_path / "script.py").write_text(
-        "from broodyear.analysis.kernels.numerics.fastmath import kernel\n"
+        "from broodyear.analysis.kernels.numerics.compiling import kernel\n"
         "@kernel\ndef twice(x):\n    return 2 * x\n"
         "print(twice(21), type(twice._cache).__name__)"
     )

@@ -10,20 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from .numerics.fastmath import exp, f32, inlined, pasted
-
-# No run is this large. The cap keeps a population without density dependence finite.
-MOST_FISH = 2.0**32
+from .numerics.compiling import inlined
+from .numerics.fastmath import exp
+from .numerics.tracing import most, where
 
 
 @dataclass(frozen=True)
 class Curve:
-    """All but `points` are also compiled by Numba."""
+    """All but `points` are also compiled."""
 
     name: str
     crowding: Callable[[Any], Any]  # the fall in ln(R / S) at x = β S, for a number or an array
     slope: Callable[[float], float]  # of crowding in ln x, for gradients
-    # R exp(luck) from α, β, S and luck, in single precision and with no call but `exp`, so that it vectorises.
+    # R exp(luck) from α, β, S and luck, which are traced vectors: arithmetic, `exp`, `most` and `where`.
     recruits: Callable[..., Any]
     # For α > 1: umsy, and β times each of smsy, sgen, seq and, if recruits have a peak, smax.
     points: Callable[[np.ndarray], dict[str, Any]] | None = None
@@ -90,7 +89,7 @@ BEVERTON_HOLT = _declare(
         "beverton_holt",
         crowding=lambda x: np.log1p(x),
         slope=lambda x: x / (1 + x),
-        recruits=lambda alpha, beta, spawners, luck: alpha * spawners / (f32(1) + beta * spawners) * exp(luck),
+        recruits=lambda alpha, beta, spawners, luck: alpha * spawners / (1 + beta * spawners) * exp(luck),
         points=_beverton_holt_points,
     )
 )
@@ -101,18 +100,18 @@ HOCKEY_STICK = _declare(
         "hockey_stick",
         crowding=lambda x: np.log(np.maximum(x, 1.0)),
         slope=lambda x: 1.0 if x > 1 else 0.0,
-        recruits=lambda alpha, beta, spawners, luck: alpha * spawners / max(beta * spawners, f32(1)) * exp(luck),
+        recruits=lambda alpha, beta, spawners, luck: alpha * spawners / most(beta * spawners, 1) * exp(luck),
         points=lambda alpha: {"smsy": 1.0, "umsy": 1 - 1 / alpha, "sgen": 1 / alpha, "seq": alpha},
         has_kink=True,
     )
 )
 
 
-def _ski_recruits(alpha: np.float32, beta: np.float32, spawners: np.float32, luck: np.float32) -> np.float32:
+def _ski_recruits(alpha: Any, beta: Any, spawners: Any, luck: Any) -> Any:
     x = beta * spawners
     # (1 − exp(−x)) / x loses its digits near 0, where its series takes over.
-    series = f32(1) - x * (f32(1 / 2) - x * (f32(1 / 6) - x * f32(1 / 24)))
-    return (series if x < f32(0.1) else (f32(1) - exp(-x)) / x) * (alpha * spawners * exp(luck))
+    series = 1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24)))
+    return where(x < 0.1, series, (1 - exp(-x)) / x) * (alpha * spawners * exp(luck))
 
 
 # R = (α / β) (1 − exp(−β S))
@@ -126,10 +125,10 @@ SKI = _declare(
 )
 
 
-def _crowbar_recruits(alpha: np.float32, beta: np.float32, spawners: np.float32, luck: np.float32) -> np.float32:
-    shortfall = f32(1 / np.e) / (beta * spawners)
+def _crowbar_recruits(alpha: Any, beta: Any, spawners: Any, luck: Any) -> Any:
+    shortfall = 1 / math.e / (beta * spawners)
     fish = alpha / beta * exp(luck - shortfall)
-    return fish if shortfall < f32(50) else f32(0)
+    return where(shortfall < 50, fish, 0)
 
 
 # R = (α / β) exp(−1 / (e β S)), whose highest R / S is α
@@ -144,12 +143,7 @@ CROWBAR = _declare(
 )
 
 
-# What the kernels call. Each is a chain of `if code == ...` over the curves above.
-
-
-@inlined
-def capped(fish: np.float32) -> np.float32:
-    return fish if fish < f32(MOST_FISH) else f32(MOST_FISH)
+# What the samplers call. Each is a chain of `if code == ...` over the curves above.
 
 
 def _by_code(formulas: Sequence[Callable[[float], float]]) -> Any:
@@ -160,22 +154,5 @@ def _by_code(formulas: Sequence[Callable[[float], float]]) -> Any:
     return inlined(lambda curve, x: formula(x) if curve == code else earlier(curve, x))
 
 
-def _over_lanes(formulas: Sequence[Callable[..., Any]]) -> Any:
-    """The curve is chosen outside the loop, so that the loop vectorises."""
-    if not formulas:
-        return pasted(lambda _curve, _lanes, _alpha, _beta, _parents, _luck, _recruits: None)
-    code, formula, earlier = len(formulas) - 1, inlined(formulas[-1]), _over_lanes(formulas[:-1])
-
-    def apply(curve: int, lanes: int, alpha: Any, beta: Any, parents: Any, luck: Any, recruits: Any) -> None:
-        if curve == code:
-            for lane in range(lanes):
-                recruits[lane] = capped(formula(alpha[lane], beta[lane], parents[lane], luck[lane]))
-        else:
-            earlier(curve, lanes, alpha, beta, parents, luck, recruits)
-
-    return pasted(apply)
-
-
 crowding = _by_code([curve.crowding for curve in CURVES.values()])
 crowding_slope = _by_code([curve.slope for curve in CURVES.values()])
-apply_curve = _over_lanes([curve.recruits for curve in CURVES.values()])

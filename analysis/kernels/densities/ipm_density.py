@@ -15,7 +15,7 @@ import numpy as np
 from numba import carray, njit
 
 from .. import curves
-from ..numerics.fastmath import OPTIONS, inlined, kernel
+from ..numerics.compiling import INNER, inlined, kernel
 from ..sampling.compiled_nuts import FINITE, NOT_FINITE
 
 # The first coordinates, and the rows of the table of priors. Then come the effects of covariates, in both. After them
@@ -40,7 +40,7 @@ YEAR = np.dtype(
 
 STRETCH = 0.4  # gives the coordinate of a cell a spread of about 2, whether the cell is large or small
 
-part = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+part = njit(_nrt=False, **INNER)
 
 
 class Density(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from numba import carray
 
 from .. import curves
-from ..numerics.fastmath import kernel
+from ..numerics.compiling import kernel
 from ..numerics.lanes import WIDTH, Lanes, Record, added, exp, lane, log, part, small, where, with_lane
 from ..sampling.compiled_nuts import FINITE, NOT_FINITE
 from . import joint_layers as layers

@@ -15,11 +15,11 @@ from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_cast, models, overload, register_model
 
-from .fastmath import OPTIONS
+from .compiling import INNER
 
 WIDTH = 8
-# Only other kernels call these, and none allocates.
-_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
+# None of these allocates.
+_INNER = {"_nrt": False, **INNER}
 part, small = njit(**_INNER), njit(forceinline=True, **_INNER)
 _DOUBLES, _WORDS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
 

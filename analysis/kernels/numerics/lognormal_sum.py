@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..curves import crowding, crowding_slope
-from .fastmath import inlined, kernel
+from .compiling import inlined, kernel
 
 # The integral stops where its integrand has fallen by this many standard deviations.
 REACH = 7.0

@@ -3,16 +3,15 @@
 import math
 
 import numpy as np
-from numba import njit
 
-from .fastmath import OPTIONS
+from .compiling import inner
 from .streams import normal, uniform
 
 # Data that lie exactly on a curve would otherwise drive σ to zero, and the sampler to NaN.
 LEAST_SIGMA = 1e-6
 
 
-@njit(**OPTIONS)
+@inner
 def truncated_normal(stream: np.ndarray, mean: float, sd: float, lower: float, upper: float) -> float:
     """A normal between two bounds, by Robert's (1995) rejection samplers, which stay quick far out in a tail."""
     a, b = (lower - mean) / sd, (upper - mean) / sd
@@ -37,7 +36,7 @@ def truncated_normal(stream: np.ndarray, mean: float, sd: float, lower: float, u
             return min(max(mean + sign * sd * z, lower), upper)
 
 
-@njit(**OPTIONS)
+@inner
 def gamma(stream: np.ndarray, shape: float) -> float:
     """Gamma(shape, 1) for shape ≥ 1, by Marsaglia and Tsang (2000)."""
     d = shape - 1 / 3
@@ -51,7 +50,7 @@ def gamma(stream: np.ndarray, shape: float) -> float:
                 return d * v
 
 
-@njit(**OPTIONS)
+@inner
 def residual_sd(stream: np.ndarray, current: float, count: int, squares: float, lower: float, upper: float) -> float:
     """σ of `count` ≥ 3 normal residuals with this sum of squares, under a uniform prior.
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import typeof, types
 
-from ..numerics.fastmath import uncounted_kernel
+from ..numerics.compiling import uncounted_kernel
 from ..numerics.lanes import LaneRecord
 from .nuts import import_nutpie
 

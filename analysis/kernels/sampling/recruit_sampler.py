@@ -9,10 +9,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ..curves import CURVES, crowding
-from ..numerics.fastmath import OPTIONS, kernel
+from ..numerics.compiling import inner, kernel
 from ..numerics.streams import open_stream, uniform
 from ..numerics.variates import LEAST_SIGMA
 
@@ -34,14 +33,14 @@ class Problem(NamedTuple):
     pivot: float  # spawners at which the curve's height is nearly independent of β
 
 
-@njit(**OPTIONS)
+@inner
 def _curve(p: Problem, point: np.ndarray) -> tuple[float, float]:
     """ln α and β."""
     beta = math.exp(point[BETA]) if p.is_beta_logged else point[BETA]
     return point[HEIGHT] + crowding(p.curve, beta * p.pivot), beta
 
 
-@njit(**OPTIONS)
+@inner
 def log_posterior(p: Problem, point: np.ndarray) -> float:
     """The log density of a point, but for a constant."""
     log_alpha, beta = _curve(p, point)
@@ -78,14 +77,14 @@ def log_posterior(p: Problem, point: np.ndarray) -> float:
     return total - math.log(product) / 2
 
 
-@njit(**OPTIONS)
+@inner
 def _moved(p: Problem, point: np.ndarray, along: np.ndarray, distance: float, trial: np.ndarray) -> float:
     for index in range(len(point)):
         trial[index] = point[index] + distance * along[index]
     return log_posterior(p, trial)
 
 
-@njit(**OPTIONS)
+@inner
 def _slice(
     p: Problem, stream: np.ndarray, point: np.ndarray, along: np.ndarray, density: float, trial: np.ndarray
 ) -> float:
@@ -104,7 +103,8 @@ def _slice(
         distance = low + (high - low) * uniform(stream)
         found = _moved(p, point, along, distance, trial)
         if found > level:
-            point[:] = trial
+            for index in range(len(point)):
+                point[index] = trial[index]
             return found
         if distance < 0:
             low = distance
@@ -116,13 +116,16 @@ def _slice(
 @kernel
 def _run(p: Problem, key: np.uint64, points: np.ndarray, directions: np.ndarray, draws: int, thin: int) -> np.ndarray:
     kept, trial = np.empty((len(points), draws, points.shape[1])), np.empty(points.shape[1])
+    stream = np.empty(2, np.uint64)
     for chain in range(len(points)):
-        stream, point = open_stream(key, chain), points[chain].copy()
+        point = points[chain].copy()
+        open_stream(stream, key, chain)
         density = log_posterior(p, point)
         for sweep in range(draws * thin):
             for along in directions:
                 density = _slice(p, stream, point, along, density, trial)
-            kept[chain, sweep // thin] = point
+            for index in range(len(point)):
+                kept[chain, sweep // thin, index] = point[index]
     return kept
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.fastmath import kernel
+from ..numerics.compiling import uncounted_kernel
 from ..numerics.streams import open_stream, uniform
 from ..numerics.variates import residual_sd, truncated_normal
 
@@ -34,7 +34,12 @@ def sample_ricker(
 ) -> RickerDraws:
     """`draws` per chain. `bounds` are those of α, β and σ, and `keys` has each population's random stream."""
     sums = np.array([_sums(s, y) for s, y in zip(spawners, log_ratios, strict=True)])
-    return RickerDraws(*_sample(sums, np.array(bounds, np.float64), np.array(keys, np.uint64), chains, draws))
+    found = RickerDraws(*np.empty((2, len(sums), chains, draws)), np.empty((chains, draws)))
+    streams, state = np.empty((len(sums) + 1, 2), np.uint64), np.empty((2, len(sums)))
+    _sample(
+        sums, int(sums[:, 0].sum()), np.array(bounds, np.float64), np.array(keys, np.uint64), streams, *state, *found
+    )
+    return found
 
 
 def _sums(s: np.ndarray, y: np.ndarray) -> tuple[float, ...]:
@@ -43,28 +48,30 @@ def _sums(s: np.ndarray, y: np.ndarray) -> tuple[float, ...]:
     return len(s), s.mean(), y.mean(), ds @ ds, slope, ((dy + slope * ds) ** 2).sum()
 
 
-@kernel
+@uncounted_kernel
 def _sample(
-    sums: np.ndarray, bounds: np.ndarray, keys: np.ndarray, chains: int, draws: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    groups = len(sums)
-    alphas, betas, sigmas = (
-        np.empty((groups, chains, draws)),
-        np.empty((groups, chains, draws)),
-        np.empty((chains, draws)),
-    )
+    sums: np.ndarray,
+    total: int,
+    bounds: np.ndarray,
+    keys: np.ndarray,
+    streams: np.ndarray,
+    a: np.ndarray,
+    b: np.ndarray,
+    alphas: np.ndarray,
+    betas: np.ndarray,
+    sigmas: np.ndarray,
+) -> None:
+    groups, chains, draws = alphas.shape
     a_low, a_high = math.log(bounds[0, 0]), math.log(bounds[0, 1])
-    (b_low, b_high), (s_low, s_high) = bounds[1], bounds[2]
-    total = int(sums[:, 0].sum())
-    streams = np.empty((groups, 2), np.uint64)
-    a, b = np.empty(groups), np.empty(groups)
+    b_low, b_high, s_low, s_high = bounds[1, 0], bounds[1, 1], bounds[2, 0], bounds[2, 1]
+    shared = streams[groups]
 
     for chain in range(chains):
         # Chains start anywhere in the prior, so that R-hat means something.
         for g in range(groups):
-            streams[g] = open_stream(keys[g], chain)
+            open_stream(streams[g], keys[g], chain)
             b[g] = b_low + (b_high - b_low) * uniform(streams[g])
-        shared = open_stream(keys[0], chains + chain)
+        open_stream(shared, keys[0], chains + chain)
         sigma = s_low + (s_high - s_low) * uniform(shared)
 
         for sweep in range(-WARMUP, draws * THIN):
@@ -94,4 +101,3 @@ def _sample(
                 sigmas[chain, sweep // THIN] = sigma
                 for g in range(groups):
                     alphas[g, chain, sweep // THIN], betas[g, chain, sweep // THIN] = math.exp(a[g]), b[g]
-    return alphas, betas, sigmas

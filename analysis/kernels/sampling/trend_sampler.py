@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..numerics.fastmath import inlined, kernel
+from ..numerics.compiling import inlined, inner, uncounted_kernel
 from ..numerics.streams import normal, open_stream, uniform
 from ..numerics.variates import LEAST_SIGMA, residual_sd
 
@@ -40,7 +40,7 @@ def _update_log_rate(stream: np.ndarray, eta: float, y: float, log_y: float, mea
     return proposal if uniform(stream) * u * (1 - u) * (1 + tail) ** 2 < math.exp(gain) * tail else eta
 
 
-@inlined
+@inner
 def _try_shift(stream: np.ndarray, eta: np.ndarray, y: np.ndarray, direction: np.ndarray, size: float) -> bool:
     """A Metropolis step of η along a direction, on the Poisson likelihood alone."""
     gain = 0.0
@@ -54,7 +54,6 @@ def _try_shift(stream: np.ndarray, eta: np.ndarray, y: np.ndarray, direction: np
     return True
 
 
-@kernel
 def sample_trend(
     x: np.ndarray,
     y: np.ndarray,
@@ -67,19 +66,42 @@ def sample_trend(
     thin: int,
 ) -> np.ndarray:
     """[quantity, chain, draw] of β, σ, the mean and SD of the normal that β was drawn from, and each line's α."""
-    n, spread = len(y), (x * x).sum()
-    sigma_low = max(sigma_low, min(LEAST_SIGMA, sigma_high / 2))
-    sizes, fish = np.bincount(line), np.bincount(line, y)
-    log_y, errors, alpha = np.log(y + 0.5), np.empty(n), np.empty(len(sizes))
+    x, y, sizes = x.astype(np.float64), y.astype(np.float64), np.bincount(line)
     members = (line == np.arange(len(sizes)).reshape(-1, 1)) * 1.0
     level_step, slope_step = 2.4 / math.sqrt(y.sum()), 2.4 / math.sqrt((x * x * (y + 0.5)).sum())
-    kept = np.empty((4 + len(sizes), chains, draws))
-    for chain in range(chains):
-        stream = open_stream(key, chain)
-        eta = log_y.copy()
+    constants = (x * x).sum(), level_step, slope_step, max(sigma_low, min(LEAST_SIGMA, sigma_high / 2)), sigma_high
+    by_year = np.array([x, y, np.log(y + 0.5), x, x])
+    with np.errstate(divide="ignore"):
+        by_line = np.array([sizes, 2.4 / np.sqrt(np.bincount(line, y)), sizes])
+    kept, stream = np.empty((4 + len(sizes), chains, draws)), np.empty(2, np.uint64)
+    _sample(by_year, by_line, line, members, tuple(map(float, constants)), key, stream, thin, kept)
+    return kept
+
+
+@uncounted_kernel
+def _sample(
+    by_year: np.ndarray,
+    by_line: np.ndarray,
+    line: np.ndarray,
+    members: np.ndarray,
+    constants: tuple[float, ...],
+    key: np.uint64,
+    stream: np.ndarray,
+    thin: int,
+    kept: np.ndarray,
+) -> None:
+    x, y, log_y, eta, errors = by_year[0], by_year[1], by_year[2], by_year[3], by_year[4]
+    sizes, line_steps, alpha = by_line[0], by_line[1], by_line[2]
+    n, (spread, level_step, slope_step, sigma_low, sigma_high) = len(y), constants
+    for chain in range(kept.shape[1]):
+        open_stream(stream, key, chain)
+        for t in range(n):
+            eta[t] = log_y[t]
         sigma = sigma_low + (min(sigma_high, sigma_low + 2) - sigma_low) * uniform(stream)
-        for sweep in range(-WARMUP, draws * thin):
-            slope = squares = alpha[:] = 0.0
+        for sweep in range(-WARMUP, kept.shape[2] * thin):
+            slope = squares = 0.0
+            for index in range(len(sizes)):
+                alpha[index] = 0.0
             for t in range(n):
                 alpha[line[t]] += eta[t] / sizes[line[t]]
                 slope += eta[t] * x[t] / spread
@@ -92,12 +114,13 @@ def sample_trend(
                 squares += errors[t] ** 2
             sigma = residual_sd(stream, sigma, n, squares, sigma_low, sigma_high)
             if sweep >= 0 and sweep % thin == 0:
-                for quantity, value in enumerate((beta, sigma, slope, slope_sd)):
-                    kept[quantity, chain, sweep // thin] = value
-                kept[4:, chain, sweep // thin] = alpha
+                draw = kept[:, chain, sweep // thin]
+                draw[0], draw[1], draw[2], draw[3] = beta, sigma, slope, slope_sd
+                for index in range(len(sizes)):
+                    draw[4 + index] = alpha[index]
 
             for index in range(len(sizes)):
-                size = 2.4 / math.sqrt(fish[index]) * normal(stream)
+                size = line_steps[index] * normal(stream)
                 alpha[index] += size * _try_shift(stream, eta, y, members[index], size)
             size = slope_step * normal(stream)
             beta += size * _try_shift(stream, eta, y, x, size)
@@ -107,4 +130,3 @@ def sample_trend(
             for t in range(n):
                 mean = alpha[line[t]] + beta * x[t]
                 eta[t] = _update_log_rate(stream, eta[t], y[t], log_y[t], mean, sigma * sigma)
-    return kept

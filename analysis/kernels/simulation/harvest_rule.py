@@ -59,7 +59,6 @@ class HarvestRule:
             raise ValueError("a harvest rule's forecast_sd must lie between 0 and 10, and its bias within ±10")
         errors = self.forecast_sd * _normal_slices() if self.forecast_sd else np.zeros(1)
         return Fishery(
-            is_managed=True,
             segments=np.array(self._segments(), f32, order="C"),
             goal=f32(-1 if self.goal is None else self.goal),
             floor=f32(self.floor),
@@ -70,9 +69,6 @@ class HarvestRule:
             least_catch=f32(self.least_catch),
             benchmarks=np.array(self.benchmarks, f32),
         )
-
-
-UNMANAGED = HarvestRule().fishery()._replace(is_managed=False)
 
 
 # An error is looked up, at a tenth of the cost of drawing it. Its distribution is cut into slices of equal probability,

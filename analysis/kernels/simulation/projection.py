@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..curves import RICKER, Curve
-from . import projection_kernel as engine
-from .harvest_rule import UNMANAGED, Fishing, HarvestRule
-from .projection_plan import BINS, LANES, SHARE_PARTS, SPARE_BINS, Plan, workspace
+from ..numerics.compiling import kernel
+from .harvest_rule import Fishing, HarvestRule
+from .projection_kernel import simulate
+from .projection_plan import BIN_OF_ONE, BIN_SHIFT, BINS, LANES, SHARE_PARTS, SPARE_BINS, Plan, Tallies, workspace
 
 MOST_CHOICES = 4096
 
@@ -86,7 +87,7 @@ class Outcome:
 
     runs_per_draw: int
     first: np.ndarray  # [rule, draw, year]: runs that first met the rule in that year
-    current: np.ndarray  # [rule, draw, year]: runs that meet it in that year, if states were tallied
+    current: np.ndarray | None  # [rule, draw, year]: runs that meet it in that year, if states were tallied
     histogram: np.ndarray  # [year, bin] of natural spawners, if abundance was tallied
     samples: np.ndarray  # [trajectory, year] of natural spawners
     hatchery_share: np.ndarray | None = None  # [year] mean share of effective spawners, with `hatchery_recruits`
@@ -94,7 +95,10 @@ class Outcome:
 
     def by_draw(self, rule: int = 0, *, in_year: bool = False) -> np.ndarray:
         """[draw, year] probability of having met a rule by that year, or of meeting it in that year."""
-        return (self.current[rule] if in_year else self.first[rule].cumsum(axis=1)) / self.runs_per_draw
+        if not in_year:
+            return self.first[rule].cumsum(axis=1) / self.runs_per_draw
+        assert self.current is not None, "states were not tallied"
+        return self.current[rule] / self.runs_per_draw
 
     def risk(self, rule: int = 0, *, in_year: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """That probability over all draws, by year, and its Monte Carlo standard error.
@@ -109,7 +113,28 @@ class Outcome:
 
     def quantiles(self, probabilities: ArrayLike) -> np.ndarray:
         """[probability, year] quantiles of natural spawners, to within 0.8%. Less than one fish counts as none."""
-        return engine.quantiles(np.ascontiguousarray(self.histogram), np.array(probabilities, np.float64))
+        shares = np.array(probabilities, np.float64)
+        if not ((shares >= 0) & (shares <= 1)).all():
+            raise ValueError("probabilities must lie between 0 and 1")
+        bins = np.zeros((len(shares), len(self.histogram)), np.int32)
+        _find_bins(np.ascontiguousarray(self.histogram), shares, bins)
+        middles = ((bins - 1 + BIN_OF_ONE) << BIN_SHIFT) + (1 << (BIN_SHIFT - 1))
+        return np.where(bins > 0, middles.view(np.float32), 0).astype(np.float64)
+
+
+@kernel
+def _find_bins(histogram: np.ndarray, shares: np.ndarray, bins: np.ndarray) -> None:
+    for year in range(len(histogram)):
+        total = 0
+        for index in range(histogram.shape[1]):
+            total += histogram[year, index]
+        found, below = 0, 0
+        for index in range(len(shares)):
+            if index and shares[index] < shares[index - 1]:
+                found, below = 0, 0
+            while below + histogram[year, found] < shares[index] * total or not below + histogram[year, found]:
+                below, found = below + histogram[year, found], found + 1
+            bins[index, year] = found
 
 
 def project(projection: Projection, key: int, threads: int = 1) -> Outcome:
@@ -118,24 +143,27 @@ def project(projection: Projection, key: int, threads: int = 1) -> Outcome:
     draws, rules = len(plan.alpha), len(projection.rules)
     blocks = -(-draws * plan.runs_per_draw // LANES)
     workers = min(threads, blocks)
-    samples = np.zeros((len(plan.sampled), plan.years), np.float32)
+    samples = np.zeros((min(projection.sample_trajectories, draws * plan.runs_per_draw), plan.years), np.float32)
 
-    def run(worker: int) -> list[np.ndarray]:
-        first = np.zeros((rules, draws, plan.years), np.int32)
-        current = np.zeros((rules * projection.tallies_states, draws, plan.years), np.int32)
-        histogram = np.zeros((plan.years * projection.tallies_abundance, SPARE_BINS + BINS), np.uint32)
-        parts = np.zeros(plan.years, np.int64)
+    def run(worker: int) -> Tallies:
         work, share = workspace(plan), (blocks * worker // workers, blocks * (worker + 1) // workers)
-        fishing = np.zeros((len(work.sums), draws), np.int64)
-        engine.simulate(plan, work, np.uint64(key), *share, first, current, histogram, parts, fishing, samples)
-        return [first, current, histogram, parts, fishing]
+        tallies = Tallies(
+            first=np.zeros((rules, draws, plan.years), np.int32),
+            current=np.zeros((rules, draws, plan.years), np.int32) if projection.tallies_states else None,
+            histogram=np.zeros((plan.years * projection.tallies_abundance, SPARE_BINS + BINS), np.uint32),
+            hatchery_parts=np.zeros(plan.years, np.int64),
+            fishing=np.zeros((len(work.sums), draws), np.int64),
+        )
+        simulate(plan, work, tallies, samples, np.uint64(key), *share)
+        return tallies
 
     with ThreadPoolExecutor(workers) as pool:
         others = pool.map(run, range(1, workers))
         first, current, histogram, parts, fishing = tallies = run(0)
         for more in others:
             for total, part in zip(tallies, more, strict=True):
-                total += part
+                if total is not None:
+                    total += part
     hatchery_share = parts / (SHARE_PARTS * draws * plan.runs_per_draw) if plan.hatchery_recruits else None
     histogram[:, SPARE_BINS] = histogram[:, : SPARE_BINS + 1].sum(axis=1)
     fished = Fishing.of(fishing, plan.runs_per_draw) if projection.harvest_rule else None
@@ -185,19 +213,17 @@ def _plan(p: Projection) -> Plan:
     shares = np.pad(
         ages.reshape(-1, ages.shape[2])[:, youngest - 1 : oldest], ((0, 0), (0, (youngest - oldest - 1) % 4))
     )
-    kept = min(p.sample_trajectories, total)
+    windows = np.array([rule.window for rule in p.rules], np.int64)
     return Plan(
-        curve=p.curve.code,
+        curve=p.curve.name,
         alpha=alpha,
         beta=beta,
         sigma=sigma,
         rho=rho,
-        partial=partial,
-        has_second_lag=bool(partial.any()),
-        walk_sd=walk_sd,
-        has_walk=bool(walk_sd.any()),
+        partial=partial if partial.any() else None,
+        walk_sd=walk_sd if walk_sd.any() else None,
         initial_error=initial_error,
-        starts_stationary=p.initial_error is None,
+        stationary_step=len(known) if p.initial_error is None else -1,
         ages=np.array(shares.reshape(len(shares), -1, 4).swapaxes(0, 1), order="C"),
         age_choices=ages.shape[1],
         youngest=youngest,
@@ -206,27 +232,25 @@ def _plan(p: Projection) -> Plan:
         pending=pending,
         offset=offset,
         known_errors=known,
-        has_run=np.array(np.broadcast_to(p.has_run, p.years), np.bool_),
-        count_sd=count_sd,
-        has_count_error=bool(count_sd.any()),
-        index_series=index,
+        runs=np.r_[0, np.broadcast_to(np.asarray(p.has_run, bool), p.years).cumsum(dtype=np.int64)],
+        count_sd=count_sd if count_sd.any() else None,
+        index_series=None if p.index is None else index,
         index_effect=index_effect,
         harvest_survival=1 - harvest,
-        fishery=p.harvest_rule.fishery() if p.harvest_rule else UNMANAGED,
+        fishery=p.harvest_rule.fishery() if p.harvest_rule else None,
         predation_survival=1 - predation,
         survival_by_year=_floats(np.broadcast_to(p.survival_by_year, p.years)),
         hatchery_by_year=_floats(np.broadcast_to(p.hatchery_by_year, p.years)),
-        hatchery_recruits=np.float32(p.hatchery_recruits),
+        hatchery_recruits=np.float32(p.hatchery_recruits) or None,
         years=int(p.years),
         runs_per_draw=int(p.runs_per_draw),
-        is_paired=bool(p.is_paired),
+        streams=int(p.runs_per_draw) if p.is_paired else 2**62,
         failure_threshold=np.float32(p.failure_threshold),
-        depensation=np.float32(np.log(20) / (p.depensation_threshold - 1) if p.depensation_threshold else 0),
+        depensation=np.float32(np.log(20) / (p.depensation_threshold - 1)) if p.depensation_threshold else None,
         rule_thresholds=_floats([rule.threshold for rule in p.rules]),
         rule_signs=_floats([-1 if rule.is_above else 1 for rule in p.rules]),
         rule_years=np.array([rule.years for rule in p.rules], np.int32),
-        rule_windows=np.array([rule.window for rule in p.rules], np.int32),
-        sampled=np.arange(kept, dtype=np.int64) * total // max(kept, 1),
+        rule_windows=windows if (windows > 1).any() else None,
     )
 
 

@@ -1,244 +1,195 @@
-"""The projection engine's kernel.
+"""The projection engine's kernel, which is traced (see `numerics/tracing.py`).
 
-It is lane-wise: a block of trajectories steps through the years together, and each step is a short single-precision
-loop over the block that LLVM vectorises. To add an option, add such a loop and branch outside it.
+A block of trajectories steps through the years together, and each step is a short single-precision loop over the
+block's lanes. To add an option, add such a loop under `if plan.option is not None`.
 """
 
-import functools
+from typing import Any
 
-import numpy as np
-
-from ..curves import apply_curve, capped
-from ..numerics.fastmath import bits_float, exp, f32, gather, kernel, prefer_wide_vectors, to_normal, uncounted_kernel
-from ..numerics.streams import bits, pick, signed_uniform, u64
-from .projection_plan import BIN_OF_ONE, BIN_SHIFT, FORECAST_BITS, LANES, LEAST_FISH, WORDS_PER_YEAR, Plan, Workspace
-from .projection_steps import (
-    add_brood,
-    count_abundance,
-    count_state,
-    hatchery_share,
-    miss_rate,
-    number_draws,
-    set_rate,
-    spread,
-    sum_fishing,
-    sum_recent,
-    tally_fishing,
-    watch,
-)
+from ..curves import CURVES
+from ..numerics.fastmath import exp, extremity, normal_from, to_normal
+from ..numerics.specialised import specialised
+from ..numerics.streams import bits, pick, signed_uniform, u32
+from ..numerics.tracing import Array, loop, sqrt, when, where
+from .projection_block import Block, capped, fill, lanes, spread
+from .projection_fishery import Manager
+from .projection_plan import LANES, LEAST_FISH, WORDS_PER_YEAR
+from .projection_tallies import Counter
 
 
-@functools.partial(uncounted_kernel, includes=("simulation/projection_plan.py", "simulation/projection_steps.py"))
-def simulate(
-    plan: Plan,
-    work: Workspace,
-    key: np.uint64,
-    first_block: int,
-    last_block: int,
-    first: np.ndarray,
-    current: np.ndarray,
-    histogram: np.ndarray,
-    hatchery_parts: np.ndarray,
-    fishing: np.ndarray,
-    samples: np.ndarray,
-) -> None:
-    """Simulate a range of blocks, adding to the tallies of an `Outcome`."""
-    prefer_wide_vectors()
-    oldest, rules, total = plan.oldest, len(plan.rule_years), len(plan.alpha) * plan.runs_per_draw
-    harvests, predations, age_choices = len(plan.harvest_survival), len(plan.predation_survival), plan.age_choices
-    ages_per_draw = np.uint32(age_choices if plan.ages.shape[1] > age_choices else 0)
-    has_walk, failure_threshold = plan.has_walk, plan.failure_threshold
-
-    # A step's first word is kept in halves, as twice as many of those fit a vector.
-    keys, low, high = work.words[0], work.indexes[3], work.indexes[4]
-    draw, picks, series = work.indexes[0], work.indexes[1], work.indexes[2]
-    alpha, beta, sigma, rho = work.floats[0], work.floats[1], work.floats[2], work.floats[3]
-    innovation, walk_sd, error, walk = work.floats[4], work.floats[5], work.floats[6], work.floats[7]
-    luck, noise, scratch, spawners = work.floats[8], work.floats[9], work.floats[10], work.floats[11]
-    parents, recruits, past_harvest, past_predation = work.floats[12], work.floats[13], work.floats[14], work.floats[15]
-    partial, earlier_error, effect, released = work.floats[16], work.floats[17], work.floats[18], work.floats[19]
-    count_sd, counted = work.floats[20], work.floats[21] if plan.has_count_error else spawners
-    fishery, ratio, rate, closure = plan.fishery, work.floats[22], work.floats[23], work.floats[24]
-    known = len(plan.known_errors)
-    streaks, first_years, returns = work.streaks, work.first_years, work.returns
-    hatchery_returns, recent = work.hatchery_returns, work.recent
-    past_harvest[:] = plan.harvest_survival[0]
-    past_predation[:] = plan.predation_survival[0]
-
-    for block in range(first_block, last_block):
-        start = block * LANES
-        live = min(LANES, total - start)  # spare lanes of the last block run, but are not tallied
-        number_draws(start, live, plan.runs_per_draw, draw)
-        spread(plan.alpha, draw, alpha)
-        spread(plan.beta, draw, beta)
-        spread(plan.sigma, draw, sigma)
-        spread(plan.rho, draw, rho)
-        spread(plan.partial, draw, partial)
-        spread(plan.initial_error, draw, error)
-        spread(plan.walk_sd, draw, walk_sd)
-        spread(plan.index_effect, draw, effect)
-        spread(plan.count_sd, draw, count_sd)
-        for lane in range(LANES):
-            keys[lane] = bits(key, start + lane)
-        for lane in range(LANES):
-            innovation[lane], walk[lane] = sigma[lane] * np.sqrt(f32(1) - rho[lane] * rho[lane]), 0
-        if plan.is_paired or len(plan.index_series):
-            for lane in range(LANES):
-                number = (start + lane) % plan.runs_per_draw if plan.is_paired else start + lane
-                keys[lane], series[lane] = bits(key, number), number % plan.index_series.shape[1]
-        returns[:], hatchery_returns[:], streaks[:], first_years[:] = 0, 0, 0, plan.years
-        work.sums[:], closure[:] = 0, 0
-        first_kept, last_kept = np.searchsorted(plan.sampled, start), np.searchsorted(plan.sampled, start + live)
-
-        runs = 0  # projected years so far that have had a run
-        for step in range(len(plan.initial) + plan.years):
-            year, word = step - len(plan.initial), WORDS_PER_YEAR * step
-            for lane in range(LANES):
-                whole = bits(keys[lane], word)
-                low[lane], high[lane] = np.uint32(whole), np.uint32(whole >> u64(32))
-
-            # The year's run, less its losses, spawns.
-            arriving = returns[step % (oldest + 1)]
-            if year < 0:
-                spread(plan.initial[step], draw, spawners)
-                hatchery = f32(0)
-            else:
-                if year < len(plan.pending):
-                    spread(plan.pending[year], draw, scratch)
-                    for lane in range(LANES):
-                        arriving[lane] += scratch[lane]
-                if fishery.is_managed:
-                    for lane in range(LANES):
-                        picks[lane] = low[lane] >> (32 - FORECAST_BITS)
-                    spread(fishery.forecast_ratios, picks, ratio)
-                    set_rate(fishery, arriving, ratio, scratch, rate)
-                    if len(fishery.miss_ratios):
-                        miss_rate(fishery.miss_ratios, high, picks, scratch, rate)
-                    for lane in range(LANES):
-                        past_harvest[lane] = f32(1) - rate[lane]
-                elif harvests > 1:
-                    for lane in range(LANES):
-                        picks[lane] = pick(u64(np.uint32((low[lane] >> 20) | (high[lane] << 12))), 0, harvests)
-                    gather(plan.harvest_survival, picks, past_harvest)
-                if predations > 1:
-                    for lane in range(LANES):
-                        picks[lane] = pick(bits(keys[lane], word + 1), 0, predations)
-                    gather(plan.predation_survival, picks, past_predation)
-                survival, hatchery = plan.survival_by_year[year], plan.hatchery_by_year[year]
-                for lane in range(LANES):
-                    fish = arriving[lane] * past_harvest[lane] * past_predation[lane] * survival
-                    spawners[lane] = capped(fish if fish > f32(LEAST_FISH) else f32(0))
-
-                if plan.has_count_error:
-                    for lane in range(LANES):
-                        noise[lane] = signed_uniform(bits(keys[lane], word + 2))
-                    to_normal(noise, scratch)
-                    for lane in range(LANES):
-                        counted[lane] = capped(spawners[lane] * exp(count_sd[lane] * noise[lane]))
-                has_run = plan.has_run[year]
-                runs += has_run
-                if fishery.is_managed and has_run:
-                    sum_fishing(fishery, arriving, rate, counted, closure, work.sums)
-                if len(recent) and has_run:
-                    latest = recent[runs % len(recent)]
-                    for lane in range(LANES):
-                        latest[lane] = counted[lane]
-                for rule in range(rules):
-                    threshold, sign, needed = plan.rule_thresholds[rule], plan.rule_signs[rule], plan.rule_years[rule]
-                    window = plan.rule_windows[rule]
-                    if has_run and window == 1:
-                        watch(threshold, sign, needed, year, counted, streaks[rule], first_years[rule])
-                    elif has_run and runs >= window:
-                        sum_recent(recent, runs, window, scratch)
-                        watch(threshold * f32(window), sign, needed, year, scratch, streaks[rule], first_years[rule])
-                    if len(current):
-                        count_state(needed, plan.runs_per_draw, start, live, streaks[rule], current[rule, :, year])
-                if len(histogram):
-                    count_abundance(counted, live, picks, histogram[year])
-                for kept in range(first_kept, last_kept):
-                    samples[kept, year] = counted[plan.sampled[kept] - start]
-            if len(hatchery_returns):
-                strays = hatchery_returns[step % (oldest + 1)]
-                if year >= 0:
-                    hatchery_parts[year] += hatchery_share(spawners, strays, hatchery, live)
-                    for lane in range(LANES):
-                        spawners[lane] += strays[lane]
-                strays[:] = 0
-            for lane in range(LANES):
-                arriving[lane] = 0
-                fish = spawners[lane] + hatchery
-                parents[lane] = fish if fish >= failure_threshold else f32(0)
-
-            # The brood's luck.
-            for lane in range(LANES):
-                noise[lane] = signed_uniform(u64(high[lane]) << u64(32))
-            to_normal(noise, scratch)
-            scale = sigma if step == known and plan.starts_stationary else innovation
-            if step < known:
-                spread(plan.known_errors[step], draw, luck)
-            elif plan.has_second_lag and step >= 2:
-                for lane in range(LANES):
-                    expected = rho[lane] * error[lane] + partial[lane] * (earlier_error[lane] - rho[lane] * error[lane])
-                    surprise = scale[lane] * np.sqrt(f32(1) - partial[lane] * partial[lane]) * noise[lane]
-                    earlier_error[lane], luck[lane] = error[lane], expected + surprise
-                for lane in range(LANES):
-                    error[lane] = luck[lane]
-            else:
-                if plan.has_second_lag:
-                    for lane in range(LANES):
-                        earlier_error[lane] = error[lane]
-                for lane in range(LANES):
-                    luck[lane] = error[lane] = rho[lane] * error[lane] + scale[lane] * noise[lane]
-            if has_walk and step >= known:
-                for lane in range(LANES):
-                    noise[lane] = signed_uniform(bits(keys[lane], word + 1))
-                to_normal(noise, scratch)
-                for lane in range(LANES):
-                    walk[lane] += walk_sd[lane] * noise[lane]
-                    luck[lane] += walk[lane]
-            if len(plan.offset):
-                spread(plan.offset[step], draw, scratch)
-                for lane in range(LANES):
-                    luck[lane] += scratch[lane]
-            if len(plan.index_series):
-                spread(plan.index_series[step], series, scratch)
-                for lane in range(LANES):
-                    luck[lane] += effect[lane] * scratch[lane]
-
-            # Its recruits, spread over their return years.
-            apply_curve(plan.curve, LANES, alpha, beta, parents, luck, recruits)
-            if plan.depensation > 0:
-                steepness = plan.depensation
-                for lane in range(LANES):
-                    recruits[lane] *= f32(1) - exp(-steepness * parents[lane])
-            if len(hatchery_returns):
-                usual = plan.hatchery_recruits
-                for lane in range(LANES):
-                    released[lane] = capped(usual * exp(error[lane]))
-            if plan.ages.shape[1] > 1:
-                for lane in range(LANES):
-                    picks[lane] = np.uint32(draw[lane] * ages_per_draw) + pick(u64(low[lane]), 0, age_choices)
-            add_brood(plan, step, picks, recruits, returns)
-            if len(hatchery_returns):
-                add_brood(plan, step, picks, released, hatchery_returns)
-
-        if fishery.is_managed and runs:
-            tally_fishing(work.sums, runs, live, draw, fishing)
-        for rule in range(rules):
-            for lane in range(live):
-                if first_years[rule, lane] < plan.years:
-                    first[rule, draw[lane], first_years[rule, lane]] += 1
+@specialised(*(f"simulation/projection_{name}.py" for name in ("block", "fishery", "kernel", "plan", "tallies")))
+def simulate(plan: Any, work: Any, tallies: Any, samples: Array, key: Any, first_block: Any, last_block: Any) -> None:
+    """Simulate a range of blocks of a `Plan` in a `Workspace`, and add to the `Tallies`."""
+    for number in loop(last_block, start=first_block):
+        block = Block(plan, work, key, number)
+        run, luck, broods = Run(plan, work, block), Luck(plan, block), Broods(plan, work, block)
+        counter = Counter(plan, work, block, tallies, samples)
+        for step in loop(plan.initial.length + plan.years):
+            year, slot = step - plan.initial.length, step % work.returns.length
+            for at in lanes():
+                word = bits(block.keys[at], WORDS_PER_YEAR * step)
+                block.low[at], block.high[at] = word.astype(u32), (word >> 32).astype(u32)
+            with when(year < 0):
+                spread(plan.initial[step], block.draw, run.spawners)
+            with when(year >= 0):
+                run.spawn(step, year, work.returns[slot])
+                counter.count(year, run.counted)
+                if plan.hatchery_recruits is not None:
+                    counter.count_hatchery_share(year, run.spawners, strays := work.hatchery_returns[slot])
+                    for at in lanes():
+                        run.spawners[at] += strays[at]
+            luck.draw(step)
+            hatchery = where(year < 0, 0, plan.hatchery_by_year[where(year < 0, 0, year)])
+            broods.leave(step, run.spawners, hatchery, luck)
+        counter.finish()
+        if run.manager:
+            with when(plan.runs[plan.years] > 0):
+                run.manager.finish(plan.runs[plan.years], tallies.fishing)
 
 
-@kernel
-def quantiles(histogram: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-    """[probability, year]: the middle of the bin that holds each quantile."""
-    found = np.zeros((len(probabilities), len(histogram)))
-    for year in range(len(histogram)):
-        cumulative = np.cumsum(histogram[year])
-        for index in range(len(probabilities)):
-            bin_ = np.searchsorted(cumulative, max(1.0, probabilities[index] * cumulative[-1]))
-            if bin_ > 0:
-                middle = ((bin_ - 1 + BIN_OF_ONE) << BIN_SHIFT) + (1 << (BIN_SHIFT - 1))
-                found[index, year] = bits_float(np.int32(middle))
-    return found
+def _normals(block: Block, word: Any) -> Array:
+    """From the top of a word of each lane's stream."""
+    for at in lanes():
+        block.scratch[at] = signed_uniform((bits(block.keys[at], word) >> 32).astype(u32))
+    for at in lanes():
+        block.scratch[at] = to_normal(block.scratch[at])
+    return block.scratch
+
+
+class Run:
+    """A year's run, less its losses, spawns."""
+
+    def __init__(self, plan: Any, work: Any, block: Block) -> None:
+        self.plan, self.block, self.spawners = plan, block, block.row()
+        self.past_harvest = block.row(of=plan.harvest_survival[0])
+        self.past_predation = block.row(of=plan.predation_survival[0])
+        self.manager = Manager(plan.fishery, work.sums, block) if plan.fishery else None
+        self.counted = self.spawners
+        if plan.count_sd is not None:
+            self.counted, self.count_sd = block.row(), block.of_draws(plan.count_sd)
+
+    def spawn(self, step: Any, year: Any, arriving: Array) -> None:
+        plan, block, word = self.plan, self.block, WORDS_PER_YEAR * step
+        block.add(plan.pending, year, arriving)
+        if self.manager:
+            self.manager.harvest(arriving, self.past_harvest)
+        else:
+            self._choose(
+                plan.harvest_survival, lambda at: block.low[at] >> 20 | block.high[at] << 12, self.past_harvest
+            )
+        self._choose(plan.predation_survival, lambda at: bits(block.keys[at], word + 1), self.past_predation)
+        survival = plan.survival_by_year[year]
+        for at in lanes():
+            fish = arriving[at] * self.past_harvest[at] * self.past_predation[at] * survival
+            self.spawners[at] = capped(where(fish > LEAST_FISH, fish, 0))
+        if plan.count_sd is not None:
+            noise = _normals(block, word + 2)
+            for at in lanes():
+                self.counted[at] = capped(self.spawners[at] * exp(self.count_sd[at] * noise[at]))
+        if self.manager:
+            with when(plan.runs[year + 1] > plan.runs[year]):
+                self.manager.count(arriving, self.counted)
+
+    def _choose(self, choices: Array, word: Any, chosen: Array) -> None:
+        with when(choices.length > 1):
+            for at in lanes():
+                self.block.picks[at] = pick(word(at), choices.length)
+            for at in lanes():
+                chosen[at] = choices.taken(self.block.picks, at)
+
+
+class Luck:
+    """What a brood's log recruits differ by from the curve's. `error` is the autoregressive part of that."""
+
+    def __init__(self, plan: Any, block: Block) -> None:
+        self.plan, self.block, self.total, self.noise = plan, block, block.row(), block.row()
+        self.sigma, self.rho, self.error = map(block.of_draws, (plan.sigma, plan.rho, plan.initial_error))
+        self.innovation = block.row()
+        for at in lanes():
+            self.innovation[at] = self.sigma[at] * sqrt(1 - self.rho[at] * self.rho[at])
+        if plan.partial is not None:
+            self.partial, self.earlier = block.of_draws(plan.partial), block.row(of=0)
+        if plan.walk_sd is not None:
+            self.walk_sd, self.walk = block.of_draws(plan.walk_sd), block.row(of=0)
+        if plan.index_series is not None:
+            self.effect, self.series = block.of_draws(plan.index_effect), block.row(u32)
+            for lane in loop(LANES):
+                self.series[lane] = ((block.start + lane) % plan.streams % plan.index_series.shape[1]).astype(u32)
+
+    def draw(self, step: Any) -> None:
+        plan, block = self.plan, self.block
+        with when(step < plan.known_errors.length):
+            spread(plan.known_errors[step], block.draw, self.total)
+        with when(step >= plan.known_errors.length):
+            self._autoregress(step)
+            if plan.walk_sd is not None:
+                noise = _normals(block, WORDS_PER_YEAR * step + 1)
+                for at in lanes():
+                    self.walk[at] += self.walk_sd[at] * noise[at]
+                    self.total[at] += self.walk[at]
+        block.add(plan.offset, step, self.total)
+        if plan.index_series is not None:
+            spread(plan.index_series[step], self.series, block.scratch)
+            for at in lanes():
+                self.total[at] += self.effect[at] * block.scratch[at]
+
+    def _autoregress(self, step: Any) -> None:
+        for at in lanes():
+            x = self.noise[at] = signed_uniform(self.block.high[at])
+            self.block.scratch[at] = extremity(x)
+        for at in lanes():
+            noise = normal_from(self.noise[at], self.block.scratch[at])
+            scale = where(step == self.plan.stationary_step, self.sigma[at], self.innovation[at])
+            expected = self.rho[at] * self.error[at]
+            if self.plan.partial is not None:
+                partial = where(step >= 2, self.partial[at], 0)
+                expected += partial * (self.earlier[at] - expected)
+                scale *= sqrt(1 - partial * partial)
+                self.earlier[at] = self.error[at]
+            self.total[at] = self.error[at] = expected + scale * noise
+
+
+class Broods:
+    """A year's spawners leave recruits, which are spread over their return years."""
+
+    def __init__(self, plan: Any, work: Any, block: Block) -> None:
+        self.plan, self.work, self.block = plan, work, block
+        self.alpha, self.beta = block.of_draws(plan.alpha), block.of_draws(plan.beta)
+        fill(work.returns, 0)
+        if plan.hatchery_recruits is not None:
+            fill(work.hatchery_returns, 0)
+
+    def leave(self, step: Any, spawners: Array, hatchery: Any, luck: Luck) -> None:
+        plan, block, fish = self.plan, self.block, self.block.scratch
+        for at in lanes():
+            parents = spawners[at] + hatchery
+            parents = where(parents >= plan.failure_threshold, parents, 0)
+            recruits = capped(CURVES[plan.curve].recruits(self.alpha[at], self.beta[at], parents, luck.total[at]))
+            fish[at] = recruits if plan.depensation is None else recruits * (1 - exp(-plan.depensation * parents))
+        with when(plan.ages.shape[1] > 1):
+            per_draw = where(plan.ages.shape[1] > plan.age_choices, plan.age_choices, 0).astype(u32)
+            for at in lanes():
+                block.picks[at] = 4 * (block.draw[at] * per_draw + pick(block.low[at], plan.age_choices))
+        self._add(step, fish, self.work.returns)
+        if plan.hatchery_recruits is not None:
+            for at in lanes():
+                fish[at] = capped(plan.hatchery_recruits * exp(luck.error[at]))
+            self._add(step, fish, self.work.hatchery_returns)
+
+    def _add(self, step: Any, fish: Array, ring: Array) -> None:
+        """This year's place in the ring is cleared. An age past the oldest has no share, so it may wrap round."""
+        plan, first = self.plan, step + self.plan.youngest
+        fill(ring[step % ring.length], 0)
+        with when(plan.ages.shape[1] == 1):
+            for age in loop(plan.oldest - plan.youngest + 1):
+                later, share = ring[(first + age) % ring.length], plan.ages[age >> 2][0][age & 3]
+                for at in lanes():
+                    later[at] += fish[at] * share
+        with when(plan.ages.shape[1] > 1):
+            for group in loop(plan.ages.length):
+                years = [ring[(first + 4 * group + age) % ring.length] for age in range(4)]
+                shares = plan.ages[group].part(0, 4 * plan.ages.shape[1])
+                for at in lanes():
+                    brood = fish[at]
+                    for later, share in zip(years, shares.fours_taken(self.block.picks, at), strict=True):
+                        later[at] += brood * share

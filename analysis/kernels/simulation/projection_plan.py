@@ -1,4 +1,4 @@
-"""What the projection kernel is given: a checked plan, and room to work in."""
+"""What the projection kernel is given: a checked plan, room to work in, and the tallies to add to."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,11 @@ import numpy as np
 from ..numerics.fastmath import f32
 
 LANES = 256
+ROWS = 48
 # Below this there are none, which also keeps slow subnormal numbers out.
 LEAST_FISH = 1e-6
+# No run is this large. The cap keeps a population without density dependence finite.
+MOST_FISH = 2.0**32
 # Words of a trajectory's stream that each year may use. The first serves the brood's ages (bits 0 to 19), the year's
 # harvest (20 to 39) and the error (40 to 63); the second, predation (0 to 19) and the random walk (40 to 63); the
 # third, the error of the count (40 to 63). Under a harvest rule, the harvest's bits give the errors of the forecast
@@ -35,7 +38,6 @@ MOST_RATE = 0.99
 class Fishery(NamedTuple):
     """A checked `HarvestRule`."""
 
-    is_managed: bool
     segments: np.ndarray  # [segment, 3]: from this forecast on, the rate starts here and has this slope
     goal: np.float32  # below 0 for none
     floor: np.float32
@@ -48,19 +50,17 @@ class Fishery(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """A checked `Projection`, in the types that the kernel is compiled for."""
+    """A checked `Projection`. What is None is left out of the kernel that is compiled for it."""
 
-    curve: int
+    curve: str
     alpha: np.ndarray
     beta: np.ndarray
     sigma: np.ndarray
     rho: np.ndarray
-    partial: np.ndarray  # the partial autocorrelation of ε at lag 2
-    has_second_lag: bool
-    walk_sd: np.ndarray
-    has_walk: bool
+    partial: np.ndarray | None  # the partial autocorrelation of ε at lag 2
+    walk_sd: np.ndarray | None
     initial_error: np.ndarray
-    starts_stationary: bool
+    stationary_step: int  # the one whose error is drawn afresh, or −1
     # [group, choice, age]: in fours from the youngest age. Each draw's choices in turn, if they have their own.
     ages: np.ndarray
     age_choices: int
@@ -70,35 +70,41 @@ class Plan(NamedTuple):
     pending: np.ndarray
     offset: np.ndarray
     known_errors: np.ndarray
-    has_run: np.ndarray
-    count_sd: np.ndarray
-    has_count_error: bool
-    index_series: np.ndarray  # [brood, series]
+    runs: np.ndarray  # [year + 1]: how many years before it had a run
+    count_sd: np.ndarray | None
+    index_series: np.ndarray | None  # [brood, series]
     index_effect: np.ndarray
     harvest_survival: np.ndarray
-    fishery: Fishery
+    fishery: Fishery | None
     predation_survival: np.ndarray
     survival_by_year: np.ndarray
     hatchery_by_year: np.ndarray
-    hatchery_recruits: np.float32
+    hatchery_recruits: np.float32 | None
     years: int
     runs_per_draw: int
-    is_paired: bool
+    streams: int  # trajectories whose numbers differ by a multiple of this meet the same random numbers
     failure_threshold: np.float32
-    depensation: np.float32  # recruits are multiplied by 1 − exp(−depensation × spawners), unless it is 0
+    depensation: np.float32 | None  # recruits are multiplied by 1 − exp(−depensation × spawners)
     rule_thresholds: np.ndarray
     rule_signs: np.ndarray  # 1 for under the threshold, −1 for over
     rule_years: np.ndarray
-    rule_windows: np.ndarray
-    sampled: np.ndarray  # numbers of the trajectories to keep
+    rule_windows: np.ndarray | None  # if any rule takes a mean of several years
+
+
+class Tallies(NamedTuple):
+    """One thread's part of an `Outcome`."""
+
+    first: np.ndarray
+    current: np.ndarray | None
+    histogram: np.ndarray
+    hatchery_parts: np.ndarray  # [year]
+    fishing: np.ndarray  # [tally, draw]
 
 
 class Workspace(NamedTuple):
-    """One thread's [row, lane] arrays. The kernel can't allocate, since it runs without reference counting."""
+    """One thread's [row, lane] arrays."""
 
-    words: np.ndarray
-    indexes: np.ndarray
-    floats: np.ndarray
+    rows: np.ndarray  # for the kernel to hand out
     streaks: np.ndarray  # a row for each rule
     first_years: np.ndarray
     returns: np.ndarray  # a ring over return years
@@ -108,17 +114,15 @@ class Workspace(NamedTuple):
 
 
 def workspace(plan: Plan) -> Workspace:
-    rules, window = len(plan.rule_years), plan.rule_windows.max(initial=1)
+    rules = len(plan.rule_years)
     shapes = (
-        (1, np.uint64),
-        (5, np.uint32),
-        (25, f32),
+        (ROWS, f32),
         (rules, np.int32),
         (rules, np.int32),
         (plan.oldest + 1, f32),
         (plan.oldest + 1 if plan.hatchery_recruits else 0, f32),
-        (window if window > 1 else 0, f32),
-        (ABOVE + len(plan.fishery.benchmarks) if plan.fishery.is_managed else 0, f32),
+        (0 if plan.rule_windows is None else plan.rule_windows.max(), f32),
+        (ABOVE + len(plan.fishery.benchmarks) if plan.fishery else 0, f32),
     )
     return Workspace(*(_aligned(rows, np.dtype(kind)) for rows, kind in shapes))
 

@@ -15,18 +15,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..numerics.fastmath import (
-    exp,
-    f32,
-    gather,
-    inlined,
-    kernel,
-    pasted,
-    prefer_wide_vectors,
-    to_normal,
-    uncounted_kernel,
-)
+from ..numerics.compiling import inlined, kernel, pasted, prefer_wide_vectors, uncounted_kernel
+from ..numerics.fastmath import exp, f32, to_normal
 from ..numerics.streams import bits, signed_uniform
+from ..numerics.tracing import Array, Span, Value, spans, traced
 
 FEMALE, MALE, UNKNOWN = range(3)
 DECLINE, FAST_GROWTH, EXTINCTION, TARGET, DOWNLISTING, DELISTING = range(6)
@@ -92,7 +84,7 @@ def workspace(plan: Plan) -> Workspace:
         np.zeros((3, room), np.int32),
         np.zeros(room, np.uint64),
         np.zeros((2, len(plan.death_class) + 2 * plan.years), f32),
-        np.ones((4, max(plan.years, LEAST_SALMON_YEARS) + 1), f32),
+        np.ones((3, max(plan.years, LEAST_SALMON_YEARS) + 1), f32),
         np.zeros((2, *tallies), np.int32),
         np.zeros((METRICS, *tallies), np.int32),
         (1 + plan.growth) ** np.arange(plan.years + 1),
@@ -105,17 +97,16 @@ def _uniform(word: np.uint64) -> np.float32:
     return (f32(np.int32(word >> np.uint64(43))) + f32(0.5)) * f32(2.0**-21)
 
 
-@intrinsic
-def _above_one(_context: Any, values: Any, _start: Any) -> Any:
-    """A bit for each of the BLOCK values from `start` that is above 1, unchecked. LLVM would test them one by one."""
+@traced()
+def _gather(table: Array, indexes: Array, chosen: Array) -> None:
+    for span in spans(indexes.length):
+        chosen[span] = table.taken(indexes, span)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        vector = ir.VectorType(ir.FloatType(), BLOCK)
-        block = builder.load(builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer()), align=4)
-        return builder.bitcast(builder.fcmp_ordered(">", block, vector([1.0] * BLOCK)), ir.IntType(BLOCK))
 
-    return (types.uint32(values, types.int64), generate) if values == types.float32[::1] else None
+@traced(np.int64)
+def _above_one(values: Array, start: Value) -> Value:
+    """A bit for each of the BLOCK values from `start` that is above 1. LLVM would test them one by one."""
+    return (values[Span(start, BLOCK)] > 1).mask()
 
 
 @intrinsic
@@ -129,12 +120,11 @@ def _highest_bit(_context: Any, _mask: Any) -> Any:
 
 
 @kernel
-def salmon_series(key: np.uint64, mean: float, sd: float, rho: float, series: np.ndarray, scratch: np.ndarray) -> None:
+def salmon_series(key: np.uint64, mean: float, sd: float, rho: float, series: np.ndarray) -> None:
     """Fill `series` with an AR(1) path that is detrended, and then given exactly this mean and sd. It stops at 0."""
     count = len(series)
     for year in range(count):
-        series[year] = signed_uniform(bits(key, year))
-    to_normal(series, scratch)
+        series[year] = to_normal(signed_uniform(bits(key, year)))
     # A stationary start, where there is one. A random walk's start is lost in the centring, so it is taken off at once:
     # near that limit it is so large that it would round the steps away.
     start, level = series[0] / np.sqrt(1 - rho * rho) if rho < 1 else 0.0, 0.0
@@ -195,7 +185,7 @@ def simulate(
     lives, waits, own_death_odds, own_birth_odds = work.floats[0], work.floats[1], work.floats[2], work.floats[3]
     words, pods, mature_years = work.integers[0], work.integers[1], work.integers[2]
     death_odds, birth_odds = work.odds[0], work.odds[1]
-    salmon, scratch, hunger, plenty = work.by_year[0, 1:], work.by_year[1], work.by_year[2], work.by_year[3]
+    salmon, hunger, plenty = work.by_year[0, 1:], work.by_year[1], work.by_year[2]
     # Both hold changes at first, and are summed as the years pass.
     sizes, sires = work.changes[0], work.changes[1]
 
@@ -224,7 +214,7 @@ def simulate(
         for run in range(plan.runs_per_draw):
             trajectory = bits(key, draw * plan.runs_per_draw + run)
             if survival_slope != 0 or fecundity_slope != 0:
-                salmon_series(bits(trajectory, 0), plan.salmon_mean, plan.salmon_sd, plan.salmon_rho, salmon, scratch)
+                salmon_series(bits(trajectory, 0), plan.salmon_mean, plan.salmon_sd, plan.salmon_rho, salmon)
             for year in range(years):
                 hunger[year] = exp(f32(survival_slope * (plan.salmon_centre - salmon[year])))
                 plenty[year] = exp(f32(fecundity_slope * (salmon[year] - plan.salmon_centre)))
@@ -249,8 +239,8 @@ def simulate(
                     all_sires += sires[pod, year]
                     sires[pod, year + 1] += sires[pod, year]
                 aged, blocks, risk, chance = alive, -(-alive // BLOCK), hunger[year], plenty[year]
-                gather(death_odds[year:], rows[: blocks * BLOCK], own_death_odds)
-                gather(birth_odds[year:], rows[: blocks * BLOCK], own_birth_odds)
+                _gather(death_odds[year:], rows[: blocks * BLOCK], own_death_odds)
+                _gather(birth_odds[year:], rows[: blocks * BLOCK], own_birth_odds)
                 for slot in range(blocks * BLOCK):
                     lives[slot] *= f32(1) + own_death_odds[slot] * risk
                 for slot in range(blocks * BLOCK):
@@ -258,7 +248,7 @@ def simulate(
 
                 # Backwards, so that the whale who fills a dead one's slot has been dealt with.
                 for start in range((blocks - 1) * BLOCK, -1, -BLOCK):
-                    events = np.int64(_above_one(lives, start) | _above_one(waits, start))
+                    events = _above_one(lives, start) | _above_one(waits, start)
                     events &= (1 << min(BLOCK, aged - start)) - 1
                     while events:
                         lane = _highest_bit(events)

@@ -1,16 +1,14 @@
 """Kalman filter for a series that is an unknown constant, plus parts that each fade (AR(1)), plus noise."""
 
-import math
-
 import numpy as np
 
-from ..numerics.fastmath import kernel
+from ..numerics.specialised import specialised
+from ..numerics.tracing import Array, exact_log, loop, when
 
 # The constant's variance before any data, which is as good as no knowledge.
 UNKNOWN = 1e7
 
 
-@kernel
 def filter_level(
     values: np.ndarray, seen: np.ndarray, noise: np.ndarray, phi: np.ndarray, size: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -21,42 +19,62 @@ def filter_level(
     [part, case]: each one's autocorrelation and stationary variance. Part 0 is the constant.
     """
     parts, count = phi.shape
-    mean, covariance = np.zeros((parts, count)), np.zeros((parts, parts, count))
-    squares, log_determinant, product = np.zeros(count), np.zeros(count), np.ones(count)
-    shared, surprise, variance = np.empty((parts, count)), np.empty(count), np.empty(count)
-    for i in range(parts):
-        covariance[i, i] = size[i]
+    mean, covariance, sums = np.zeros((parts, count)), np.zeros((parts, parts, count)), np.zeros((2, count))
+    covariance[np.diag_indices(parts)] = size
     mean[0], covariance[0, 0] = values[0], UNKNOWN
+    renewal, work = size * (1 - phi**2), np.ones((parts + 4, count))
+    _filter(values, np.ascontiguousarray(seen, np.uint8), noise, phi, renewal, mean, covariance, sums, work)
+    return sums[0], sums[1] + np.log(work[-1] / UNKNOWN), mean, covariance
 
-    for year in range(len(values)):
-        for i in range(parts):
-            for j in range(parts):
-                for case in range(count):
-                    covariance[i, j, case] *= phi[i, case] * phi[j, case]
-            for case in range(count):
-                mean[i, case] *= phi[i, case]
-                covariance[i, i, case] += size[i, case] * (1 - phi[i, case] ** 2)
-        if math.isnan(values[year]):
-            continue
-        shared[:], surprise[:], variance[:] = 0.0, values[year], noise
-        for part in np.flatnonzero(seen[year]):
-            surprise -= mean[part]
-            for i in range(parts):
-                for case in range(count):
-                    shared[i, case] += covariance[part, i, case]
-        for part in np.flatnonzero(seen[year]):
-            variance += shared[part]
-        precision = 1 / variance
-        for i in range(parts):
-            for case in range(count):
-                mean[i, case] += shared[i, case] * precision[case] * surprise[case]
-            for j in range(parts):
-                for case in range(count):
-                    covariance[i, j, case] -= shared[i, case] * shared[j, case] * precision[case]
-        squares += surprise**2 * precision
-        product *= variance
-        # One logarithm for many variances.
-        if year % 16 == 15:
-            log_determinant += np.log(product)
-            product[:] = 1
-    return squares, log_determinant + np.log(product / UNKNOWN), mean, covariance
+
+@specialised("smoothing/level_filter.py")
+def _filter(
+    values: Array,
+    seen: Array,
+    noise: Array,
+    phi: Array,
+    renewal: Array,
+    mean: Array,
+    covariance: Array,
+    sums: Array,
+    work: Array,
+) -> None:
+    """The last row of `work` is a product of variances, whose logarithm has yet to be added to the second of `sums`."""
+    parts, count = phi.shape
+    shared, surprise, variance, precision, product = work, *(work[parts + row] for row in range(4))
+    for year in loop(values.length):
+        for i in loop(parts):
+            for j in loop(parts):
+                for case in loop(count):
+                    covariance[i][j][case] *= phi[i][case] * phi[j][case]
+            for case in loop(count):
+                mean[i][case] *= phi[i][case]
+                covariance[i][i][case] += renewal[i][case]
+                shared[i][case] = 0
+        with when(values[year] > -np.inf):
+            for case in loop(count):
+                surprise[case], variance[case] = values[year], noise[case]
+            for part in loop(parts):
+                with when(seen[year][part] != 0):
+                    for i in loop(parts):
+                        for case in loop(count):
+                            shared[i][case] += covariance[part][i][case]
+            for part in loop(parts):
+                with when(seen[year][part] != 0):
+                    for case in loop(count):
+                        surprise[case] -= mean[part][case]
+                        variance[case] += shared[part][case]
+            for case in loop(count):
+                product[case] *= variance[case]
+                precision[case] = 1 / variance[case]
+                sums[0][case] += surprise[case] * surprise[case] * precision[case]
+            for i in loop(parts):
+                for case in loop(count):
+                    mean[i][case] += shared[i][case] * precision[case] * surprise[case]
+                for j in loop(parts):
+                    for case in loop(count):
+                        covariance[i][j][case] -= shared[i][case] * shared[j][case] * precision[case]
+            # One logarithm for many variances.
+            with when(year % 16 == 15):
+                for case in loop(count):
+                    sums[1][case], product[case] = sums[1][case] + exact_log(product[case]), 1

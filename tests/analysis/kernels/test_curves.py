@@ -2,11 +2,14 @@
 
 import numpy as np
 import pytest
+from numba import njit
 from pytest import approx
 
 from broodyear.analysis.kernels import curves
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.schema.models import MODELS
+
+crowding, slope = njit(lambda code, x: curves.crowding(code, x)), njit(lambda code, x: curves.crowding_slope(code, x))
 
 
 def test_every_model_names_a_declared_curve():
@@ -16,9 +19,9 @@ def test_every_model_names_a_declared_curve():
 @pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
 def test_the_compiled_formula_and_its_slope(curve):
     for x in (0.05, 0.7, 4.0):
-        assert curves.crowding(curve.code, x) == approx(curve.crowding(x))
+        assert crowding(curve.code, x) == approx(curve.crowding(x))
         rise = curve.crowding(x * np.exp(1e-6)) - curve.crowding(x * np.exp(-1e-6))
-        assert curves.crowding_slope(curve.code, x) == approx(rise / 2e-6, abs=1e-6)
+        assert slope(curve.code, x) == approx(rise / 2e-6, abs=1e-6)
     assert np.log(curve.at(1.0, 1.0, np.geomspace(1e-3, 1e5, 100_001)).max()) == approx(curve.log_ceiling, abs=1e-4)
 
 

@@ -6,11 +6,12 @@ from numba import njit
 from scipy import special, stats
 
 from broodyear.analysis.kernels.numerics import fastmath, streams, variates
+from broodyear.analysis.kernels.numerics.specialised import specialised
+from broodyear.analysis.kernels.numerics.tracing import spans
 
 
-@njit
 def each(function, values):
-    return np.array([function(value) for value in values])
+    return njit(lambda values: np.array([function(value) for value in values]))(values)
 
 
 @njit
@@ -19,10 +20,19 @@ def words(key, trajectories, steps):
     return np.array([[streams.bits(streams.bits(key, t), 4 * s) for s in range(steps)] for t in range(trajectories)])
 
 
-@njit
 def repeat(function, count, *arguments):
-    stream = streams.open_stream(np.uint64(7), 0)
-    return np.array([function(stream, *arguments) for _ in range(count)])
+    @njit
+    def draws(stream, *arguments):
+        streams.open_stream(stream, np.uint64(7), 0)
+        return np.array([function(stream, *arguments) for _ in range(count)])
+
+    return draws(np.empty(2, np.uint64), *arguments)
+
+
+@specialised()
+def normals_by_vector(values):
+    for span in spans(values.length):
+        values[span] = fastmath.to_normal(values[span])
 
 
 def test_exp():
@@ -39,25 +49,28 @@ def test_log():
 def test_normal_quantile_over_every_input_it_can_get():
     values = (np.arange(1, 2**24, 2) * 2.0**-24).astype(np.float32)
     exact = -special.ndtri((1 - values.astype(float)) / 2)
-    fastmath.to_normal(values, np.empty_like(values))
+    np.testing.assert_allclose(each(fastmath.to_normal, values), exact, rtol=1.5e-6)
+    normals_by_vector(values)
     np.testing.assert_allclose(values, exact, rtol=1.5e-6)
 
 
 def test_the_generator_is_splitmix64():
     # The reference implementation's first outputs for this seed.
     expected = [6457827717110365317, 3203168211198807973, 9817491932198370423]
-    assert [streams.bits(np.uint64(1234567), counter) for counter in range(3)] == expected
+    assert njit(lambda: [streams.bits(np.uint64(1234567), counter) for counter in range(3)])() == expected
 
 
 def test_words_give_independent_normals_and_picks():
     table = words(np.uint64(1), 2000, 100)
     normals = each(streams.signed_uniform, table.ravel())
-    fastmath.to_normal(normals, np.empty_like(normals))
+    normals_by_vector(normals)
     assert stats.kstest(normals, "norm").pvalue > 0.001
     grid = normals.reshape(table.shape)
     for a, b in ((grid[1:], grid[:-1]), (grid[:, 1:], grid[:, :-1])):
         assert stats.pearsonr(a.ravel(), b.ravel()).pvalue > 0.001
-    cells = each(njit(lambda word: 16 * streams.pick(word, 0, 15) + streams.pick(word, 20, 16)), table.ravel())
+    cells = each(
+        njit(lambda word: 16 * streams.pick(word, 15) + streams.pick(word >> np.uint64(20), 16)), table.ravel()
+    )
     assert stats.chisquare(np.bincount(2 * cells.astype(int) + (normals > 0), minlength=480)).pvalue > 0.001
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 import pytest
+from numba import njit
 from pytest import approx
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
@@ -17,6 +18,8 @@ from broodyear.schema.settings.assessment import Priors
 from support.analyses import analyse, brood_table
 
 NO_COVARIATES = pl.DataFrame(schema={"covariate": pl.String, "year": pl.Int32, "value": pl.Float64})
+
+log_posterior = njit(lambda problem, point: recruit_sampler.log_posterior(problem, point))
 
 
 def simulated(rng, count, model="ricker", alpha=3.0, beta=5e-4, sigma=0.4, extra=0.0):
@@ -83,7 +86,7 @@ def test_the_filter_gives_the_multivariate_normal_likelihood_across_gaps(errors)
             + log_alpha
             + 3 * np.log(2 * np.pi)
         )
-        assert recruit_sampler.log_posterior(problem, np.array([log_alpha, beta, sigma, extra])) == approx(exact)
+        assert log_posterior(problem, np.array([log_alpha, beta, sigma, extra])) == approx(exact)
 
 
 @pytest.mark.parametrize(

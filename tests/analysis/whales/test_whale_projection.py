@@ -107,8 +107,8 @@ def test_threads_change_nothing_and_pods_add_up(count, horizon, threads, key):
 
 
 def salmon_series(key, mean, cv, rho, years=50):
-    series, scratch = np.zeros((2, years), np.float32)
-    engine.salmon_series(np.uint64(key), mean, mean * cv, rho, series, scratch)
+    series = np.zeros(years, np.float32)
+    engine.salmon_series(np.uint64(key), mean, mean * cv, rho, series)
     return series.astype(float)
 
 

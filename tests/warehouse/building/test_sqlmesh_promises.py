@@ -90,7 +90,7 @@ def test_a_key_that_is_set_to_its_default_is_a_change(tmp_path):
 def test_a_damaged_file_of_compiled_code_counts_as_missing(tmp_path, monkeypatch, ending, kept):
     from numba import config
 
-    from broodyear.analysis.kernels.numerics.fastmath import kernel
+    from broodyear.analysis.kernels.numerics.compiling import kernel
 
     def twice(x):
         return 2 * x
