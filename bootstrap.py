@@ -4,18 +4,25 @@ python bootstrap.py demo    (or any other broodyear command)
 python bootstrap.py test    (followed by any pytest arguments)
 """
 
+import ast
 import hashlib
 import os
 import platform
+import re
 import subprocess
 import sys
 import sysconfig
-import venv
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / "python")
+UV = "uv==0.13.15"
+WINDOWS_PATH_LIMIT = 259
+# Of a file under this folder: one of Great Expectations', in .venv.
+LONGEST_PATH = 167
 SUPPORTED = (
     "broodyear's libraries come ready built (as wheels) for 64-bit Python 3.11 to 3.14, on Linux, on Windows with an\n"
     "Intel or AMD processor, and on Macs with Apple silicon. Nothing was installed."
@@ -35,18 +42,101 @@ def unsupported(version: "tuple[int, int]", system: str, is_64_bit: bool) -> str
     return ""
 
 
+def depth_warning(root: str, has_long_paths: bool) -> str:
+    """For Windows: what to do about a folder so deep that the libraries' files may not fit in it."""
+    room = WINDOWS_PATH_LIMIT - LONGEST_PATH
+    if has_long_paths or len(root) <= room:
+        return ""
+    return (
+        f"warning: this folder's path has {len(root)} characters, and Windows leaves room for {room}. The installation "
+        "may fail.\nMove the folder to a shorter path, such as C:\\broodyear, or have long paths enabled in Windows."
+    )
+
+
+def has_long_paths() -> bool:
+    if sys.platform != "win32":
+        return True
+    import winreg
+
+    try:
+        with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, r"SYSTEM\CurrentControlSet\Control\FileSystem") as key:
+            return bool(winreg.QueryValueEx(key, "LongPathsEnabled")[0])
+    except OSError:
+        return False
+
+
+def step(title: str, command: "list[str]", settings: "dict[str, str] | None" = None) -> "tuple[bool, str]":
+    """Run a command, and show that it is getting on. Returns whether it worked, and all that it printed."""
+    print(f"{title} ", end="", file=sys.stderr, flush=True)
+    start = time.monotonic()
+    with subprocess.Popen(
+        command,
+        cwd=ROOT,
+        env={**(settings or {}), **os.environ},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+    ) as process:
+        while True:
+            try:
+                printed = process.communicate(timeout=2)[0]
+                break
+            except subprocess.TimeoutExpired:
+                print(".", end="", file=sys.stderr, flush=True)
+    print(f" {'not possible' if process.returncode else f'{time.monotonic() - start:.0f} s'}", file=sys.stderr)
+    return not process.returncode, printed
+
+
+def uv_settings(pip_config: str) -> "dict[str, str] | None":
+    """uv does not read pip's settings, so it is given the same index, proxy and certificates. None if pip has no index.
+
+    `pip_config` is what `pip config list` prints.
+    """
+    found = {}
+    for section in ("global", "install", ":env:"):
+        found.update(re.findall(rf"^{section}\.([\w-]+)=(.*)$", pip_config, re.M))
+    values = {name: ast.literal_eval(value) for name, value in found.items()}
+    if values.get("no-index", "0").lower() in ("1", "true", "yes", "on"):
+        return None
+    names = {"index-url": "UV_DEFAULT_INDEX", "proxy": "ALL_PROXY", "cert": "SSL_CERT_FILE"}
+    return {"UV_SYSTEM_CERTS": "1", **{names[name]: value for name, value in values.items() if name in names}}
+
+
+def install_libraries(extras: str) -> None:
+    """With uv, which takes a third of pip's time. With pip, wherever uv can't be had or fails."""
+    pip, wanted = [PYTHON, "-m", "pip"], ["--constraint", "constraints.txt", "--editable", f".{extras}"]
+    settings = uv_settings(subprocess.run([*pip, "config", "list"], capture_output=True, errors="replace").stdout)
+    if settings and step("Fetching the installer, uv", [*pip, "install", UV])[0]:
+        uv = [PYTHON, "-m", "uv", "pip", "install", "--python", PYTHON, "--compile-bytecode"]
+        if step("Installing the libraries (about half a minute)", [*uv, *wanted], settings)[0]:
+            return
+        # It may have left one half installed.
+        wanted.append("--force-reinstall")
+    is_done, printed = step("Installing the libraries with pip (a few minutes)", [*pip, "install", *wanted])
+    if not is_done:
+        sys.exit(f"{printed}\nThe installation failed. pip's messages above say why.")
+
+
 def install(extras: str) -> None:
     """Install, unless the same requirements already are."""
     wanted = hashlib.sha256(b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt")))
-    stamp = VENV / f"installed{extras}-{wanted.hexdigest()[:12]}"
-    if stamp.exists():
+    stamps = [VENV / f"installed{each}-{wanted.hexdigest()[:12]}" for each in (extras, "[dev]")]
+    if any(stamp.exists() for stamp in stamps):
         return
-    print("Installing into .venv. The first time takes a few minutes.", file=sys.stderr)
-    venv.create(VENV, with_pip=True)
-    pip = [str(SCRIPTS / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--constraint", "constraints.txt", "--editable", f".{extras}"], cwd=ROOT):
-        sys.exit("The installation failed. pip's messages above say why.")
-    stamp.touch()
+    if warning := depth_warning(str(ROOT), has_long_paths()):
+        print(warning, file=sys.stderr)
+    is_done, printed = step("Creating .venv", [sys.executable, "-m", "venv", str(VENV)])
+    if not is_done:
+        sys.exit(f"{printed}\nPython could not create {VENV}. Its messages above say why.")
+    install_libraries(extras)
+    # An editable install leaves our own source uncompiled. Where Python keeps no bytecode, each run would compile it.
+    packages = [str(path.parent) for path in ROOT.glob("*/__init__.py")]
+    subprocess.call([PYTHON, "-m", "compileall", "-qq", "-j0", *packages])
+    # What another version's requirements installed has now been replaced.
+    for stamp in VENV.glob("installed*"):
+        stamp.unlink()
+    stamps[0].touch()
 
 
 def main(arguments: "list[str]") -> int:
