@@ -48,6 +48,9 @@ def options(
 @app.command()
 def demo(threads: Threads = None) -> None:
     """Build the spring Chinook example into this folder, and print its results."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from ..report.chart_library import chart_library
     from ..warehouse.building.pipeline import build_project
     from ..warehouse.examples import DEMO, demo_project
     from .messages import report_build
@@ -55,7 +58,8 @@ def demo(threads: Threads = None) -> None:
     from .summary import print_summary
 
     project = demo_project(Path())
-    with shown_progress() as progress:
+    with shown_progress() as progress, ThreadPoolExecutor(1) as meanwhile:
+        meanwhile.submit(chart_library)
         built = build_project(project, progress, threads=threads, into=Path(), example=DEMO)
     report_build(built)
     queries.report()

@@ -21,12 +21,12 @@ class PlainProgress(Progress):
         self._steps, self._done = steps or 1, 0.0
         if name != self._name:
             self._name, self._is_compiling = name, False
-            self._say("")
+            self._say(f"{name}...")
 
     def compiling(self) -> None:
         if not self._is_compiling:
             self._is_compiling = True
-            self._say(f" {COMPILING}")
+            self._say(f"  {COMPILING}")
 
     def step(self) -> None:
         self._done += 1
@@ -34,11 +34,11 @@ class PlainProgress(Progress):
     def advance(self, amount: float) -> None:
         self._done += amount
         if amount > 0 and monotonic() - self._said > QUIET_SECONDS:
-            self._say(f" {self._done / self._steps:.0%}")
+            self._say(f"{self._name}... {self._done / self._steps:.0%}")
 
-    def _say(self, share: str) -> None:
+    def _say(self, text: str) -> None:
         self._said = monotonic()
-        say(f"{datetime.now():%Y-%m-%d %H:%M:%S} {self._name}...{share}")
+        say(f"{datetime.now():%Y-%m-%d %H:%M:%S} {text}")
 
 
 class LiveProgress(Progress):

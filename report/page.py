@@ -4,21 +4,19 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from platformdirs import user_cache_path
 
-from ..schema.errors import PublishError, counted
+from ..schema.errors import counted
 from ..schema.models import MODELS
 from ..warehouse.database import literal
 from ..warehouse.reading.reader import Reader
 from ..warehouse.reading.status import status_of
 from . import headline, overview, sections, wording
+from .chart_library import chart_library
 from .headline import Row, main_risks
 from .saving import whole_file
 from .sections.broods import HOLDINGS, holdings_sentence
@@ -33,7 +31,6 @@ MOST_PANELS = 12
 MOST_OPEN = 3
 # With more populations than this, their scenarios are compared in their own sections only.
 MOST_COMPARED = 12
-END_OF_SCRIPT = "\n// End of the chart library.\n"
 
 
 @dataclass
@@ -184,28 +181,10 @@ def render(warehouse: Reader) -> str:
         downloads={row["file"]: row for row in warehouse.rows("FROM meta.downloads")},
         inputs=json.loads(build["input_files"]),
         drawing={"specs": contents.specs, "config": CONFIG},
-        library=_chart_library(),
+        library=chart_library(),
         words=wording,
         counted=counted,
     )
-
-
-def _chart_library() -> str:
-    """Vega, Vega-Lite and Vega-Embed as one script. Bundling them takes a second, so it is cached."""
-    cached = user_cache_path("broodyear") / f"vega-{version('vl-convert-python')}.js"
-    with suppress(OSError, UnicodeError):
-        # A power cut may have left it short.
-        if (script := cached.read_text(encoding="utf-8")).endswith(END_OF_SCRIPT):
-            return script
-    import vl_convert
-
-    script = vl_convert.javascript_bundle().replace("</script", r"<\/script").replace("<!--", r"<\!--")  # type: ignore[call-arg]
-    script += END_OF_SCRIPT
-    with suppress(OSError, PublishError):
-        cached.parent.mkdir(parents=True, exist_ok=True)
-        with whole_file(cached) as draft:
-            draft.write_text(script, encoding="utf-8")
-    return script
 
 
 def write_report(warehouse: Reader, path: Path) -> None:

@@ -130,4 +130,4 @@ def test_progress_names_a_stage_once_and_says_when_it_compiles(capsys):
             progress.stage("Outlook")
             njit(lambda: 1)()
     lines = [line.split(" ", 2)[2] for line in capsys.readouterr().err.splitlines()]
-    assert lines == ["Outlook...", "Outlook... compiling, which later builds need not do"]
+    assert lines == ["Outlook...", "  compiling, which later builds need not do"]

@@ -50,7 +50,7 @@ def test_a_warehouse_that_the_system_withholds_is_not_set_aside(tmp_path, monkey
         path.write_text("healthy")
     monkeypatch.setattr(publish, "connect", refuse)
     with pytest.raises(PublishError, match="Check its permissions"), publish.publication(folder) as work:
-        work.start(list)
+        work.start([])
     assert sorted(folder.glob("warehouse*")) == files
 
 
@@ -60,5 +60,5 @@ def test_a_warehouse_that_is_cut_short_is(tmp_path, kept):
         connection.execute("CREATE TABLE notes AS FROM range(10)")
     os.truncate(path, kept)
     with publish.publication(tmp_path) as work:
-        work.start(list)
+        work.start([])
         assert "It is kept as" in work.findings[0].message

@@ -2,10 +2,9 @@
 
 import json
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,10 +14,11 @@ from ...schema.errors import Finding, counted, in_order
 from ..accepted import Accepted
 from ..database import Connection, append_rows, transaction, write_rows
 from ..project import Project, default_threads, open_project
-from .analysing.preload import Preload, load_all
 from .loading.inputs import Inputs, check_project, refuse
 from .loading.suites import check_tables, write_data_docs
-from .modelling.transform import our_models, run_core_models
+from .modelling.rendering import Model
+from .modelling.transform import run_core_models
+from .preparation import Preparation
 from .progress import Progress, collector_paused
 from .publishing.catalog import Keys, our_tables, write_catalog
 from .publishing.publish import Publication, publication, rehearsal
@@ -86,7 +86,8 @@ def build_project(
             executor = stack.enter_context(cluster(scheduler))
         work = stack.enter_context(publication(into or project.folder))
         threads = threads or default_threads()
-        inputs = Inputs(project, progress, threads, meanwhile=partial(load_all, project.settings))
+        prepared = stack.enter_context(closing(Preparation(project.settings, progress, threads)))
+        inputs = Inputs(project, progress, threads, meanwhile=prepared.load)
         hashes = inputs.hashes
         fingerprint = digest(
             code_fingerprint(), project.settings, hashes, inputs.downloads, inputs.suites, accepted.lines, example
@@ -99,8 +100,8 @@ def build_project(
         work.refuse_if_held()
         inputs.check(None if full else work)
         progress.stage("Reconstructing runs")
-        findings, keys, preload = _reconstruct(work, project, inputs, threads, full)
-        built = _analyse(work, project, progress, findings, executor or threads, preload, full)
+        findings, keys = _reconstruct(work, prepared.models, inputs, full)
+        built = _analyse(work, project, progress, findings, executor or threads, full)
         refuse(accepted.marked(built.findings), strict=strict)
         findings, keys = _finish(work, project, progress, built.findings, keys, hashes, example)
         refuse(findings := accepted.marked(findings), strict=strict)
@@ -124,17 +125,19 @@ def rehearse(
     models of its own. With `on_docs`, Data Docs are written, refusal or not, and it is told where.
     """
     accepted, threads = Accepted(project.folder), default_threads()
-    inputs = Inputs(project, progress, threads, meanwhile=partial(load_all, project.settings))
+    analyse = analyse or bool(project.models)
+    prepared = Preparation(project.settings, progress, threads, analyses=analyse)
+    inputs = Inputs(project, progress, threads, meanwhile=prepared.load)
     try:
-        with accepted.marking_refusals():
+        with accepted.marking_refusals(), closing(prepared):
             inputs.check(None)
             assert inputs.raw
             raw = replace(inputs.raw, frames=dict(inputs.raw.frames))
             with rehearsal(project.folder, needs_previous=bool(project.models)) as work:
                 progress.stage("Reconstructing runs")
-                findings, keys, preload = _reconstruct(work, project, inputs, threads, full=False)
-                if analyse or project.models:
-                    built = _analyse(work, project, progress, findings, threads, preload, full=False)
+                findings, keys = _reconstruct(work, prepared.models, inputs, full=False)
+                if analyse:
+                    built = _analyse(work, project, progress, findings, threads, full=False)
                     findings, _ = _finish(work, project, progress, built.findings, keys, inputs.hashes, None)
     finally:
         if on_docs and inputs.validations:
@@ -144,19 +147,13 @@ def rehearse(
     return raw
 
 
-def _reconstruct(
-    work: Publication, project: Project, inputs: Inputs, threads: int, full: bool
-) -> tuple[list[Finding], Keys, Preload]:
-    """Write raw, staging and core. Returns the findings, the keys of all our tables, and what is still loading."""
-    models, preload = our_models(project.settings), Preload(threads)
-
-    def keys() -> Keys:
-        preload.wait_for_analyses()
-        return our_tables(models)
-
+def _reconstruct(work: Publication, models: list[Model], inputs: Inputs, full: bool) -> tuple[list[Finding], Keys]:
+    """Write raw, staging and core. Returns the findings, and the keys of all our tables."""
+    with collector_paused():
+        keys = our_tables(models)
     work.start(keys)
     with transaction(work.connection) as connection:
-        stages = Stages(connection, work.target if work.has_previous and not full else None, preload.wait)
+        stages = Stages(connection, work.target if work.has_previous and not full else None)
         loaded = inputs.load(connection, stages)
         write_rows(
             connection, meta.SOURCES, (dict(zip(meta.SOURCES.column_names, row, strict=True)) for row in loaded.sources)
@@ -170,8 +167,7 @@ def _reconstruct(
         stages.write()
     connection.execute(f"DETACH DATABASE IF EXISTS {PREVIOUS}")
     if inputs.suites:
-        preload.wait()
-        checked = check_tables(connection, inputs.suites, keys())
+        checked = check_tables(connection, inputs.suites, keys)
         findings += checked.findings
         inputs.validations += checked.validations
     refuse(findings)
@@ -179,7 +175,7 @@ def _reconstruct(
         write_rows(connection, meta.VALIDATIONS, inputs.validations)
     if old := work.previous():
         work.findings += previous.vanished(old, connection, inputs.hashes)
-    return findings, keys(), preload
+    return findings, keys
 
 
 def _analyse(
@@ -188,7 +184,6 @@ def _analyse(
     progress: Progress,
     findings: list[Finding],
     where: "Executor | int",
-    preload: Preload,
     full: bool,
 ) -> Build:
     """Fill the results tables, on an executor or so many threads."""
@@ -197,9 +192,7 @@ def _analyse(
 
     with transaction(work.connection) as connection, compiling_told_to(progress):
         executor = Threads(where) if isinstance(where, int) else where
-        done = run_analyses(
-            connection, None if full else work.previous(), project.settings, executor, progress, preload.wait
-        )
+        done = run_analyses(connection, None if full else work.previous(), project.settings, executor, progress)
         findings = in_order(findings + work.findings + done.findings)
         write_rows(connection, meta.FINDINGS, findings)
         write_rows(connection, meta.SKIPPED, done.skipped)

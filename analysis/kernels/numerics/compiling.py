@@ -38,7 +38,7 @@ def kernel(function: Callable[..., Any], includes: tuple[str, ...] = (), **optio
 
     `includes` are the modules, besides the shared ones, that it takes code from.
     """
-    compiled = njit(function, no_cfunc_wrapper=True, **OPTIONS, **options)
+    compiled = njit(function, **OPTIONS, **options)
     with suppress(RuntimeError):
         compiled.enable_caching()
         # Numba watches only the function's own file, and would go on running a curve as it was before an edit.

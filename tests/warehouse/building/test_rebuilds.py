@@ -13,7 +13,7 @@ import polars as pl
 import pytest
 
 from broodyear.schema.errors import DataError, UsageError
-from broodyear.warehouse.building.analysing import cluster, preload
+from broodyear.warehouse.building.analysing import cluster
 from broodyear.warehouse.building.loading import inputs
 from broodyear.warehouse.building.modelling import transform
 from broodyear.warehouse.building.pipeline import build_project
@@ -77,15 +77,14 @@ def test_an_unchanged_project_is_left_alone(project):
     assert (project / "warehouse.duckdb").stat().st_mtime_ns == before
 
 
-def test_a_new_process_that_copies_while_it_imports_gives_what_one_thread_does(project):
+def test_a_new_process_that_reuses_results_gives_what_one_thread_does(project):
     with (project / "broodyear.toml").open("a") as settings:
         settings.write("[scenarios.new]\nharvest = 0.3\n[recovery_targets]\nenabled = true\nrisks = [0.05]\n")
     outcome = run("build", project, "--json", "--quiet", "--threads", 2)
     assert (outcome.returncode, outcome.stderr) == (0, "") and json.loads(outcome.stdout)["tasks_reused"]
-    incremental, usual = contents(project), sys.getswitchinterval()
+    incremental = contents(project)
     rebuild(project, threads=1, full=True)
     assert contents(project) == incremental and incremental["results.recovery_targets"]
-    assert sys.getswitchinterval() == usual > 2 * preload.SWITCH_SECONDS
 
 
 def test_one_new_survey_redoes_only_what_depends_on_it(project, reference):

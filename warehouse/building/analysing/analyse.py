@@ -1,7 +1,7 @@
 """Runs the analyses on a scratch warehouse, and writes their tables into it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
@@ -52,7 +52,6 @@ def run_analyses(
     settings: Settings,
     executor: Executor,
     progress: Progress,
-    before_running: Callable[[], None],
 ) -> Analysed:
     """Fill every results table, reusing what can be from the `previous` warehouse. `connection` is in a transaction."""
     for table in RESULT_TABLES.values():
@@ -70,8 +69,6 @@ def run_analyses(
             keys = ledger.fingerprints(analysis, batch, settings)
             reused = earlier.fetch(keys)
             due = [unit for unit, key in zip(batch, keys, strict=True) if key not in reused]
-            if due:
-                before_running()
             tables = {name: _read(connection, name, due) for name in analysis.all_reads if due}
             fresh = executor.run(analysis, tasks_for(analysis, due, tables, settings), progress.advance)
             frames = defaultdict(list)

@@ -153,7 +153,6 @@ class Inputs:
         if self._known and (notes := stages.reuse(STAGE, self._known)):
             self.validations += notes["validations"]
             return Loaded(**notes)
-        stages.before_running()
         from .load import load_raw
 
         if self._known:

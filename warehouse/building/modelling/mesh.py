@@ -18,6 +18,7 @@ from sqlmesh.core import analytics, constants, loader
 from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, ModelDefaultsConfig
 from sqlmesh.core.config.common import VirtualEnvironmentMode
 from sqlmesh.core.console import NoopConsole, get_console, set_console
+from sqlmesh.core.model import ModelCache
 
 from ...database import BUILD_MEMORY, CATALOG, OFFLINE, connect, described, identifier, spill_folder
 from ...project import decoded
@@ -109,6 +110,16 @@ def importing_ours(folder: Path) -> Iterator[None]:
         yield
     finally:
         loader.import_python_file = usual
+
+
+@contextmanager
+def uncached() -> Iterator[None]:
+    """SQLMesh would pass each model that it loads through a file, and so lose its query and render it a second time."""
+    usual, ModelCache.put = ModelCache.put, lambda *_, **__: False  # type: ignore[method-assign]
+    try:
+        yield
+    finally:
+        ModelCache.put = usual  # type: ignore[method-assign]
 
 
 @contextmanager

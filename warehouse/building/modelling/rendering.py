@@ -5,6 +5,7 @@ model is rendered once for each version of its file and of the settings that it 
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -32,8 +33,8 @@ class Model:
     columns: str = ""  # as CREATE TABLE lists them, for when it has none
 
 
-def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
-    """Every model in a folder."""
+def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: Callable[[float], None]) -> list[Model]:
+    """Every model in a folder. If any has to be rendered, `before_rendering` is told what share of them."""
     support = (path for name in ("audits", "macros") for path in sorted(folder.glob(f"{name}/*.*")))
     shared = "".join(path.read_text(encoding="utf-8") for path in support)
     code = [Path(__file__).with_stem(name).read_text(encoding="utf-8") for name in ("rendering", "mesh", "emptiness")]
@@ -47,6 +48,7 @@ def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
         if known := recall(places[name]):
             models[name] = Model(**known)
     if len(models) < len(files):
+        before_rendering(1 - len(models) / len(files))
         for model in _render(folder, [files[name] for name in models], variables):
             models[model.name] = model
             remember(places[model.name], vars(model))
@@ -54,14 +56,14 @@ def rendered_models(folder: Path, variables: dict[str, Any]) -> list[Model]:
 
 
 def _render(folder: Path, left_out: list[Path], variables: dict[str, Any]) -> list[Model]:
-    from .mesh import importing_ours, mesh
+    from .mesh import importing_ours, mesh, uncached
 
     files = {
         place: path for place, path in files_in(folder).items() if path not in left_out and place.parts[0] != "tests"
     }
     with scratch_folder() as work, mesh(folder, work / WAREHOUSE_FILE, variables, work, files) as context:
         # Column types come from DuckDB, so there is no need to work them out in advance.
-        with importing_ours(work):
+        with importing_ours(work), uncached():
             context.load(update_schemas=False)
         return [_rendered(model) for model in context.models.values() if not model.kind.is_symbolic]
 

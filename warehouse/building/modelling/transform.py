@@ -1,6 +1,7 @@
 """Runs our SQLMesh models, and their audits, inside a scratch warehouse."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -37,9 +38,9 @@ def variables(settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in named.items() if isinstance(value, int | float | str)}
 
 
-def our_models(settings: Settings) -> list[Model]:
+def our_models(settings: Settings, before_rendering: Callable[[float], None] = lambda _share: None) -> list[Model]:
     """Our models with these settings in them, each after those that it reads."""
-    models = {model.name: model for model in rendered_models(MODELS, variables(settings))}
+    models = {model.name: model for model in rendered_models(MODELS, variables(settings), before_rendering)}
     order = TopologicalSorter({name: model.reads for name, model in models.items()}).static_order()
     return [models[name] for name in order if name in models]
 
@@ -53,7 +54,6 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
     for model in models:
         fingerprint = stages.fingerprint(code_fingerprint(), vars(model), tables=model.reads)
         if (rows := stages.reuse(model.name, fingerprint)) is None:
-            stages.before_running()
             run_model(connection, model)
             if model.name.startswith(f"{CHECKS_SCHEMA}."):
                 rows = connection.execute(CHECKED.format(model.name)).fetchall()

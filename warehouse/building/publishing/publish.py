@@ -133,7 +133,7 @@ class Publication:
     def _log(self) -> Path:
         return self.target.with_name(self.target.name + ".wal")
 
-    def start(self, ours: Callable[[], Collection[str]]) -> None:
+    def start(self, ours: Collection[str]) -> None:
         """Prepare the draft. `ours` names the tables that the build will make."""
         if self.target.is_dir():
             raise PublishError(f"{self.target} is a folder. Move it away.")
@@ -153,7 +153,7 @@ class Publication:
         except duckdb.Error as error:
             self._plan_to_set_aside(error)
             return
-        if clashes := sorted({*ours()} & {f"{schema}.{name}".lower() for schema, name in self.theirs}):
+        if clashes := sorted({*ours} & {f"{schema}.{name}".lower() for schema, name in self.theirs}):
             raise PublishError(
                 f"{self.target} has {listing(clashes)}, which broodyear did not make but would replace. "
                 f"Rename or drop it, or move the file away. {UNCHANGED}"

@@ -5,7 +5,7 @@ since edited no longer matches, and is made again.
 """
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -42,15 +42,10 @@ def recorded_stages(connection: Connection, catalog: str = CATALOG) -> dict[str,
 
 
 class Stages:
-    """The stages of the build that `connection` writes, and those of the `previous` warehouse.
+    """The stages of the build that `connection` writes, and those of the `previous` warehouse."""
 
-    A stage that can't be reused calls `before_running`.
-    """
-
-    def __init__(
-        self, connection: Connection, previous: Path | None, before_running: Callable[[], None] = lambda: None
-    ) -> None:
-        self._connection, self.before_running = connection, before_running
+    def __init__(self, connection: Connection, previous: Path | None) -> None:
+        self._connection = connection
         self._earlier: dict[str, dict[str, Any]] = {}
         self._records: list[tuple[str, str, dict[str, str], Any]] = []
         self._hashes: dict[str, str] = {}
