@@ -1,6 +1,6 @@
 """The Bayesian stock-recruit fits: ODFW's Ricker with σ for each population or for a group, and its alternatives."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 from ...schema.models import MODELS, Model
 from ...schema.settings import Settings
@@ -10,6 +10,8 @@ from ..posterior import is_converged
 from . import broods
 from .models import data_for, fit_model, fit_ricker_group
 from .tables import TABLES, Diagnostics, diagnose_fit, emit_fit
+
+SETTINGS = ("stock_recruit", "pooling", "rrs", *broods.SETTINGS)
 
 # A slice sampler's fit is run again at the next of these if it has not converged.
 THINNING = (1, 5, 20)
@@ -59,58 +61,31 @@ def run_shared(task: Task) -> None:
             emit_fit(member, fit, rrs, diagnostics)
 
 
-def chosen(pooling: str, *, is_plain: bool | None = None) -> Callable[[Settings], list[str]]:
-    """Picks the models of one kind from those that the settings ask for."""
+def _fits(name: str, title: str, pooling: str, *reads: str, is_plain: bool | None = None) -> Analysis:
+    """The analysis of those models of one kind that the settings ask for."""
 
-    def names(settings: Settings) -> list[str]:
+    def chosen(settings: Settings) -> list[str]:
         models = (MODELS[name] for name in settings.stock_recruit.fitted_models)
         return [model.name for model in models if model.pooling == pooling and is_plain in (None, model.is_plain)]
 
-    return names
+    return Analysis(
+        name=name,
+        title=title,
+        reads=(*broods.READS, *reads),
+        settings=SETTINGS,
+        returns=TABLES,
+        run=run_alone,
+        is_enabled=lambda settings: bool(chosen(settings)),
+        parts=chosen,
+    )
 
 
-plain, alternatives, sharing = chosen("none", is_plain=True), chosen("none", is_plain=False), chosen("variance")
-SETTINGS = ("stock_recruit", "pooling", "rrs", *broods.SETTINGS)
-
-SEPARATE = Analysis(
-    name="ricker",
-    title="Ricker fits",
-    reads=broods.READS,
-    settings=SETTINGS,
-    returns=TABLES,
-    run=run_alone,
-    is_enabled=lambda settings: bool(plain(settings)),
-    parts=plain,
-)
-SHARED = Analysis(
-    name="ricker_shared_variance",
-    title="Ricker fits with shared variance",
-    reads=broods.READS,
-    settings=SETTINGS,
-    returns=TABLES,
+SEPARATE = _fits("ricker", "Ricker fits", "none", is_plain=True)
+SHARED = replace(
+    _fits("ricker_shared_variance", "Ricker fits with shared variance", "variance"),
     run=run_shared,
-    is_enabled=lambda settings: bool(sharing(settings)),
-    parts=sharing,
     is_per_population=False,
     group_by=lambda settings: list(dict.fromkeys(settings.stock_recruit.share_variance_by)),
 )
-ALTERNATIVES = Analysis(
-    name="other_recruit_models",
-    title="Other stock-recruit models",
-    reads=(*broods.READS, "core.covariates"),
-    settings=SETTINGS,
-    returns=TABLES,
-    run=run_alone,
-    is_enabled=lambda settings: bool(alternatives(settings)),
-    parts=alternatives,
-)
-POOLED = Analysis(
-    name="pooled",
-    title="Pooled stock-recruit fits",
-    reads=(*broods.READS, pooling.PRIORS.name),
-    settings=SETTINGS,
-    returns=TABLES,
-    run=run_alone,
-    is_enabled=lambda settings: bool(chosen("priors")(settings)),
-    parts=chosen("priors"),
-)
+ALTERNATIVES = _fits("other_recruit_models", "Other stock-recruit models", "none", "core.covariates", is_plain=False)
+POOLED = _fits("pooled", "Pooled stock-recruit fits", "priors", pooling.PRIORS.name)

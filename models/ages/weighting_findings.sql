@@ -55,9 +55,4 @@ WITH years AS (
   FROM raw.known_age_readings
   WHERE CASE WHEN population IS NULL THEN NOT EXISTS (SELECT 1 FROM known) ELSE population NOT IN (SELECT population FROM known) END
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

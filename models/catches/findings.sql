@@ -55,12 +55,4 @@ WITH left_over AS (
   GROUP BY population, year, fishery, period, age, origin
   HAVING COUNT(DISTINCT (source_file, source_sheet)) > 1
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message,
-  source_file::TEXT AS source_file,
-  source_sheet::TEXT AS source_sheet,
-  source_row::INT AS source_row
-FROM found
+SELECT DISTINCT @finding_columns(), @finding_place() FROM found

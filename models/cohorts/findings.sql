@@ -26,9 +26,4 @@ WITH cohorts AS (
   SELECT 'info', NULL, given.brood_year, 'the stock "' || given.stock || '" has very few fish at age ' || given.age || ', in the broods of {years}. They count with the nearest age.'
   FROM steps.cohort_fish AS given ANTI JOIN cohorts USING (stock, brood_year, age)
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

@@ -50,12 +50,4 @@ WITH hours AS (
   SELECT 'warning' AS severity, site || ': none of its rows in passage_factors fits a count. Check their species, run, year and days.' AS message
   FROM raw.passage_factors WHERE site NOT IN (SELECT site FROM steps.day_factors)
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message,
-  source_file::TEXT AS source_file,
-  source_sheet::TEXT AS source_sheet,
-  source_row::INT AS source_row
-FROM found
+SELECT DISTINCT @finding_columns(), @finding_place() FROM found

@@ -64,12 +64,4 @@ WITH seasons AS (
   WHERE (status = 'not_measured' OR (status = 'incomplete' AND NOT (is_daily AND life_stage = 'adult')))
     AND (NOT is_daily OR (site, life_stage) IN (SELECT (site, life_stage) FROM steps.parts))
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message,
-  source_file::TEXT AS source_file,
-  source_sheet::TEXT AS source_sheet,
-  source_row::INT AS source_row
-FROM found
+SELECT DISTINCT @finding_columns(), @finding_place() FROM found

@@ -14,9 +14,4 @@ WITH found AS (
   SELECT 'info', NULL, year, 'covariate ' || covariate || ' lacks some days of its window for {years}.'
   FROM core.covariates WHERE value IS NOT NULL AND missing_share > 0
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

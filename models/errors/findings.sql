@@ -13,9 +13,4 @@ WITH found AS (
   SELECT 'info', population, brood_year, 'the standard errors of the broods of {years} leave out that of ' || REPLACE(source, '_', ' ') || ', which is unknown.'
   FROM core.recruit_errors WHERE standard_error IS NULL
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

@@ -79,12 +79,4 @@ WITH years AS (
   FROM raw.harvest_rates AS rates
   SEMI JOIN steps.fishery_catches USING (population, year, fishery)
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message,
-  source_file::TEXT AS source_file,
-  source_sheet::TEXT AS source_sheet,
-  source_row::INT AS source_row
-FROM found
+SELECT DISTINCT @finding_columns(), @finding_place() FROM found

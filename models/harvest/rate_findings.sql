@@ -68,12 +68,4 @@ WITH cells AS (
   WHERE stage = 'ocean' AND rate > 0 AND (given.population, given.year) NOT IN (SELECT (population, year) FROM steps.rates WHERE stage = 'maturation')
     AND (given.population, given.year) IN (SELECT (population, year) FROM cells)
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message,
-  source_file::TEXT AS source_file,
-  source_sheet::TEXT AS source_sheet,
-  source_row::INT AS source_row
-FROM found
+SELECT DISTINCT @finding_columns(), @finding_place() FROM found

@@ -67,9 +67,4 @@ WITH sources AS (
   FROM staging.estimates
   QUALIFY broodstock_removed IS NULL AND COALESCE(part, age::TEXT) IS NOT NULL AND COUNT(broodstock_removed) OVER (PARTITION BY population, part, age IS NULL) > 0
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

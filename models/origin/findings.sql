@@ -25,9 +25,4 @@ WITH spawners AS (
   JOIN spawners AS used USING (population, year)
   WHERE given.hatchery_spawners > 1 + 1.01 * used.total_spawners
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

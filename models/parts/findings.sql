@@ -88,9 +88,4 @@ WITH parts AS (
   SELECT 'warning', population, NULL, 'it has expansion_factors, but no dam counts or surveys for them to apply to.'
   FROM raw.expansion_factors WHERE female_fraction IS NULL AND population NOT IN (SELECT population FROM parts)
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

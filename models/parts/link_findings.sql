@@ -32,9 +32,4 @@ WITH found AS (
     ON listed.population = counts.population AND listed.site IS NULL AND listed.reach IS NOT DISTINCT FROM counts.reach
   WHERE listed.population IS NULL
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

@@ -75,12 +75,4 @@ WITH dated AS (
     || '. If that column is only the calendar year, list it in ignore_columns under [[sources]].' AS message
   FROM overruled
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message,
-  source_file::TEXT AS source_file,
-  source_sheet::TEXT AS source_sheet,
-  source_row::INT AS source_row
-FROM found
+SELECT DISTINCT @finding_columns(), @finding_place() FROM found

@@ -66,9 +66,4 @@ WITH years AS (
     'its smolts have no age, so they are known by only one of brood year and year of outmigration. Give age in smolts, or smolt_age in populations.'
   FROM core.smolts WHERE age IS NULL
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found

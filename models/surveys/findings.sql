@@ -52,12 +52,4 @@ WITH curves AS (
     COALESCE('in reach ' || reach || ', ', '') || 'live counts are blank on some visits of {years}, so the area is drawn through the others.' AS message
   FROM raw.live_counts WHERE count IS NULL
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message,
-  source_file::TEXT AS source_file,
-  source_sheet::TEXT AS source_sheet,
-  source_row::INT AS source_row
-FROM found
+SELECT DISTINCT @finding_columns(), @finding_place() FROM found

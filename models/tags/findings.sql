@@ -22,9 +22,4 @@ WITH found AS (
   SELECT 'info', NULL, year, 'tags from the spawning grounds of {years} name no population, so they give no hatchery share.'
   FROM core.tag_returns WHERE stage = 'spawning' AND population IS NULL
 )
-SELECT DISTINCT
-  severity::TEXT AS severity,
-  population::TEXT AS population,
-  year::INT AS year,
-  message::TEXT AS message
-FROM found
+SELECT DISTINCT @finding_columns() FROM found
