@@ -29,8 +29,8 @@ def best_times(*functions: Callable[[], object], rounds: int = 5) -> list[float]
     return best
 
 
-def measure(command: Sequence[object], cwd: Path | None = None) -> tuple[float, float]:
-    """Seconds and peak resident megabytes of a command, which must succeed. Needs Linux."""
+def measure(command: Sequence[object], cwd: Path | None = None, **variables: object) -> tuple[float, float]:
+    """Seconds and peak resident megabytes of a command, which must succeed, given more `variables`. Needs Linux."""
     # A child's peak starts at its parent's size, so a small process in between does the measuring.
     relay = (
         "import resource, subprocess, sys, time; start = time.perf_counter();"
@@ -39,7 +39,11 @@ def measure(command: Sequence[object], cwd: Path | None = None) -> tuple[float, 
     )
     with tempfile.TemporaryDirectory() as empty:
         done = subprocess.run(
-            [sys.executable, "-c", relay, *map(str, command)], cwd=cwd or empty, capture_output=True, text=True
+            [sys.executable, "-c", relay, *map(str, command)],
+            cwd=cwd or empty,
+            env=os.environ | {name: str(value) for name, value in variables.items()},
+            capture_output=True,
+            text=True,
         )
     if done.returncode:
         raise RuntimeError(done.stderr[-3000:])

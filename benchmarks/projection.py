@@ -49,7 +49,7 @@ def main() -> None:
     numpy = min(whole, blocked)
     for label, seconds in (("NumPy", numpy), ("Engine, one thread", one), ("Engine, two threads", two)):
         report(f"{label}, per trajectory and year", seconds * 1e9 / 1e7, "ns")
-    report("Speed over NumPy, one thread", numpy / one, "times", at_least=7)
+    report("Speed over NumPy, one thread", numpy / one, "times", at_least=8.5)
     report("Speed over NumPy, two threads", numpy / two, "times", at_least=9)
     for name, seconds in zip(RULES, managed, strict=True):
         report(f"Cost of {name}, over the plain projection", seconds / one, "times", at_most=1.5)

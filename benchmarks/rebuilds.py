@@ -39,7 +39,7 @@ def main() -> None:
         size = (folder / "warehouse.duckdb").stat().st_size / 1e6
     report("First build, 1,830 populations", tenfold, "s")
     report("That over 183 populations", tenfold / first, "times", at_most=11)
-    report("Its peak memory", memory, "MB", at_most=3000)
+    report("Its peak memory", memory, "MB", at_most=2500)
     report("Its warehouse", size, "MB")
     finish()
 
