@@ -4,8 +4,9 @@ import pickle
 import subprocess
 import sys
 
-# The tests already run on every core, where the libraries' idle threads would only spin.
-for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+# The tests already run on every core, where the libraries' idle threads would only spin. A test of threads
+# asks for them.
+for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ.setdefault(name, "1")
 # Without kept bytecode, each command that a test starts would compile the source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -17,6 +18,8 @@ from hypothesis.internal.conjecture import providers  # noqa: E402
 
 from support.projects import COMMAND, reader  # noqa: E402
 
+# As the command does.
+gc.set_threshold(100_000, 20, 20)
 pytest_plugins = ["support.odd_project"]
 
 settings.register_profile(

@@ -86,21 +86,24 @@ def is_lock_conflict(error: Exception) -> bool:
     return any(sign in str(error).lower() for sign in signs)
 
 
+def layout_of(table: Table) -> dict[str, Any]:
+    """A declared table as `described` gives it."""
+    return {"description": table.description, "columns": [[c.name, c.type, c.description] for c in table.columns]}
+
+
 def create(connection: Connection, table: Table) -> None:
     """Create a table, empty, with its comments."""
-    columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
+    create_described(connection, table.name, layout_of(table))
+
+
+def create_described(connection: Connection, name: str, layout: Mapping[str, Any]) -> None:
+    columns = ", ".join(f"{identifier(column)} {kind}" for column, kind, _ in layout["columns"])
+    texts = {f"TABLE {name}": layout["description"]}
+    texts |= {f"COLUMN {name}.{identifier(column)}": text for column, _, text in layout["columns"]}
+    comments = ";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in texts.items() if text)
     connection.execute(
-        f"CREATE SCHEMA IF NOT EXISTS {table.name.partition('.')[0]}; CREATE TABLE {table.name} ({columns})"
+        f"CREATE SCHEMA IF NOT EXISTS {name.partition('.')[0]}; CREATE TABLE {name} ({columns}); {comments}"
     )
-    comment(connection, table.name, table.description, {column.name: column.description for column in table.columns})
-
-
-def comment(connection: Connection, table: str, description: str | None, columns: Mapping[str, str | None]) -> None:
-    """Describe a table and its columns."""
-    texts = {f"TABLE {table}": description} | {
-        f"COLUMN {table}.{identifier(name)}": text for name, text in columns.items()
-    }
-    connection.execute(";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in texts.items() if text))
 
 
 def append(connection: Connection, table: Table, frame: "pl.DataFrame") -> None:
@@ -161,21 +164,20 @@ def described(connection: Connection, catalog: str = CATALOG, tables: Iterable[s
     return {name: {"description": description, "columns": columns} for name, description, columns in rows}
 
 
+def _count(connection: Connection, table: str) -> int:
+    return connection.execute(f"SELECT count(*) FROM {table}").fetchall()[0][0]
+
+
 def catalog_rows(connection: Connection, keys: Mapping[str, list[str]]) -> list[dict[str, Any]]:
     """The rows of meta.catalog, as they are now. Views are not counted, since they may be slow or broken."""
     present, about = relations(connection), described(connection)
-    counts = (
-        f"(SELECT count(*) FROM {identifier(CATALOG, *name)})" if kind == "TABLE" else "NULL"
-        for name, kind in present.items()
-    )
-    rows = connection.execute(f"SELECT {', '.join(counts)}").fetchall()[0] if present else ()
     return [
         {
             "schema_name": schema,
             "table_name": name,
             "description": about.get(f"{schema}.{name}", {}).get("description"),
             "key": ", ".join(keys.get(f"{schema}.{name}", ())) or None,
-            "rows": count,
+            "rows": _count(connection, identifier(CATALOG, schema, name)) if kind == "TABLE" else None,
         }
-        for (schema, name), count in zip(present, rows, strict=True)
+        for (schema, name), kind in present.items()
     ]

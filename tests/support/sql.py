@@ -2,7 +2,6 @@
 
 from functools import partial
 from types import SimpleNamespace
-from unittest.mock import patch
 
 import duckdb
 
@@ -11,9 +10,8 @@ from broodyear.ingest.corrections import correct
 from broodyear.ingest.opening.data_files import data_files
 from broodyear.ingest.project import read_project
 from broodyear.schema.errors import spans
-from broodyear.warehouse import database
+from broodyear.warehouse.blank_tables import create_all
 from broodyear.warehouse.building.loading.load import load_raw
-from broodyear.warehouse.building.modelling import transform
 from broodyear.warehouse.building.modelling.transform import our_models, run_model
 from broodyear.warehouse.database import CATALOG, create, fetch_dicts
 from broodyear.warehouse.project import open_project
@@ -23,19 +21,19 @@ from broodyear.warehouse.reading.explain import explain_brood
 class Models:
     """A project's tables from raw to core. The expectations are not run."""
 
-    # Describing the columns would take a third of the time.
-    @patch.object(transform, "comment", lambda *_: None)
-    @patch.object(database, "comment", lambda *_: None)
     def __init__(self, folder):
         settings = open_project(folder).settings
         raw = read_project(data_files(folder), settings.for_reading(), lambda: None)
         correct(raw, settings.corrections)
         self.connection = duckdb.connect(config={"threads": 1})
         self.connection.execute(f"ATTACH ':memory:' AS {CATALOG}; USE {CATALOG}")
+        self.connection.begin()
         load_raw(self.connection, raw)
         create(self.connection, INTERVALS)
         self.findings, models = raw.findings, our_models(settings)
         self._checks = [model.name for model in models if model.name.startswith("checks.")]
+        create_all(self.connection, {model.name: model.layout for model in models})
+        self.connection.commit()
         for model in models:
             run_model(self.connection, model)
             if model.name not in self._checks:

@@ -100,7 +100,7 @@ def build_project(
         work.refuse_if_held()
         inputs.check(None if full else work)
         progress.stage("Reconstructing runs")
-        findings, keys = _reconstruct(work, prepared.models, inputs, full)
+        findings, keys = _reconstruct(work, prepared.models, inputs, threads, full)
         built = _analyse(work, project, progress, findings, executor or threads, full)
         refuse(accepted.marked(built.findings), strict=strict)
         findings, keys = _finish(work, project, progress, built.findings, keys, hashes, example)
@@ -135,7 +135,7 @@ def rehearse(
             raw = replace(inputs.raw, frames=dict(inputs.raw.frames))
             with rehearsal(project.folder, needs_previous=bool(project.models)) as work:
                 progress.stage("Reconstructing runs")
-                findings, keys = _reconstruct(work, prepared.models, inputs, full=False)
+                findings, keys = _reconstruct(work, prepared.models, inputs, threads, full=False)
                 if analyse:
                     built = _analyse(work, project, progress, findings, threads, full=False)
                     findings, _ = _finish(work, project, progress, built.findings, keys, inputs.hashes, None)
@@ -147,11 +147,14 @@ def rehearse(
     return raw
 
 
-def _reconstruct(work: Publication, models: list[Model], inputs: Inputs, full: bool) -> tuple[list[Finding], Keys]:
+def _reconstruct(
+    work: Publication, models: list[Model], inputs: Inputs, threads: int, full: bool
+) -> tuple[list[Finding], Keys]:
     """Write raw, staging and core. Returns the findings, and the keys of all our tables."""
     with collector_paused():
         keys = our_tables(models)
     work.start(keys)
+    work.connection.execute(f"SET threads = {threads:d}")
     with transaction(work.connection) as connection:
         stages = Stages(connection, work.target if work.has_previous and not full else None)
         loaded = inputs.load(connection, stages)

@@ -46,5 +46,5 @@ def test_each_model_that_was_passed_over_would_have_made_the_same_empty_table(tm
     assert len(passed) > 30
     for model in passed:
         columns = built.rows(f"DESCRIBE {model.name}")
-        built.rows(f"DROP TABLE {model.name}; {model.sql}")
+        built.rows(f"DROP TABLE {model.name}; CREATE TABLE {model.name} AS {model.sql}")
         assert built.rows(f"DESCRIBE {model.name}") == columns and not built.rows(f"FROM {model.name}")

@@ -150,7 +150,7 @@ def test_kill_9_in_each_stage(project):
     stages = [
         "ingest.project.rescaled",
         "expectations.validate.rules_for",
-        "warehouse.building.modelling.transform.comment",
+        "warehouse.building.modelling.transform.run_model",
         "warehouse.building.analysing.analyse.append",
         "Path.replace",
     ]

@@ -82,7 +82,8 @@ def test_a_model_filled_in_batches_is_asked_for_its_start(tmp_path):
 
 # One process for all of them, since each would take seconds to start.
 SQLMESH = """
-import sys
+import gc, sys
+gc.disable()
 from sqlmesh.cli.main import cli
 for line in sys.argv[1:]:
     cli(line.split(), standalone_mode=False)

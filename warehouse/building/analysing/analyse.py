@@ -14,7 +14,8 @@ from ....analysis.runner import Executor, Unit, tasks_for, units_of
 from ....schema.errors import Finding
 from ....schema.meta import TASKS
 from ....schema.settings import Settings
-from ...database import Connection, append, create, literal, write_rows
+from ...blank_tables import create_all
+from ...database import Connection, append, layout_of, literal, write_rows
 from ..progress import Progress
 from ..reusing.tasks import Ledger, PreviousResults
 
@@ -54,8 +55,7 @@ def run_analyses(
     progress: Progress,
 ) -> Analysed:
     """Fill every results table, reusing what can be from the `previous` warehouse. `connection` is in a transaction."""
-    for table in RESULT_TABLES.values():
-        create(connection, table)
+    create_all(connection, {name: layout_of(table) for name, table in RESULT_TABLES.items()})
     populations = _read(connection, "core.populations", [])
     earlier, done, records = PreviousResults(previous), Analysed(), []
     ledger = Ledger(connection)

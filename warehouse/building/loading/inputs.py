@@ -150,7 +150,7 @@ class Inputs:
 
     def load(self, connection: Connection, stages: Stages) -> Loaded:
         """Write the raw tables."""
-        if self._known and (notes := stages.reuse(STAGE, self._known)):
+        if self._known and (notes := stages.reuse(STAGE, self._known, creates=True)):
             self.validations += notes["validations"]
             return Loaded(**notes)
         from .load import load_raw

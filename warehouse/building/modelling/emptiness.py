@@ -63,12 +63,3 @@ def _both(kind: str, *sides: Needs) -> Needs:
     terms = (term for side in sides for term in (side[1:] if isinstance(side, list) and side[0] == kind else [side]))
     kept = list({repr(term): term for term in terms if term is not True}.values())
     return [kind, *kept] if len(kept) > 1 else kept[0] if kept else True
-
-
-def blank_columns(query: Any) -> str:
-    """The columns of a query that casts each of them, as CREATE TABLE lists them. Otherwise nothing."""
-    from sqlglot import exp
-
-    if not all(isinstance(each.unalias(), exp.Cast) for each in query.selects):
-        return ""
-    return ", ".join(f'"{each.alias_or_name}" {each.unalias().to.sql("duckdb")}' for each in query.selects)

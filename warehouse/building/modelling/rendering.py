@@ -6,7 +6,7 @@ model is rendered once for each version of its file and of the settings that it 
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,22 +15,20 @@ from ...cache import recall, remember
 from ...database import WAREHOUSE_FILE
 from ...scratch import scratch_folder
 from ..reusing.fingerprint import digest
-from .emptiness import Needs, blank_columns, needs_of
+from .emptiness import Needs, needs_of
 from .model_files import files_in, model_files
 
 
 @dataclass(frozen=True)
 class Model:
     name: str
-    sql: str  # creates its table
-    python: str  # for a Python model, the source of the function `execute` that fills it
-    reads: list[str]  # the tables that it or its audits read
-    audits: list[list[str]]  # each one's name, and its query for the rows that fail
-    description: str
-    comments: dict[str, str]
+    layout: dict[str, Any]  # its table, as `described` gives it
     grain: list[str]
+    reads: list[str]  # the tables that it or its audits read
+    sql: str = ""  # selects its rows
+    python: str = ""  # or else the source of the function `execute` that yields them
+    audits: list[list[str]] = field(default_factory=list)  # each one's name, and its query for the rows that fail
     needs: Needs = True  # the tables without whose rows it has none
-    columns: str = ""  # as CREATE TABLE lists them, for when it has none
 
 
 def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: Callable[[float], None]) -> list[Model]:
@@ -76,20 +74,19 @@ def _rendered(model: Any) -> Model:
     if not model.is_sql:
         return _rendered_python(model)
     query = model.render_query_or_raise()
+    if not all(isinstance(each.unalias(), exp.Cast) for each in query.selects):
+        raise NotImplementedError(f"{model.name} must cast each of its columns")
     audits = [(audit.name, model.render_audit_query(audit, **given)) for audit, given in model.audits_with_args]
     parts = (query, *(audit for _, audit in audits))
     tables = {f"{table.db}.{table.name}" for part in parts for table in part.find_all(exp.Table) if table.db}
     return Model(
         model.name,
-        f"CREATE TABLE {model.name} AS {query.sql('duckdb', comments=False)}",
-        "",
-        sorted(tables - {model.name}),
-        [[name, audit.sql("duckdb", comments=False)] for name, audit in audits],
-        model.description or "",
-        dict(model.column_descriptions),
+        _layout(model, {each.alias_or_name: each.unalias().to for each in query.selects}),
         grain_of(model),
-        needs_of(query) if (columns := blank_columns(query)) else True,
-        columns,
+        sorted(tables - {model.name}),
+        needs=needs_of(query),
+        sql=query.sql("duckdb", comments=False),
+        audits=[[name, audit.sql("duckdb", comments=False)] for name, audit in audits],
     )
 
 
@@ -97,17 +94,15 @@ def _rendered_python(model: Any) -> Model:
     """SQLMesh keeps a Python model as the source of its function, which is run here as it is there."""
     if model.audits or model.python_env.keys() != {"execute"}:
         raise NotImplementedError(f"{model.name} must be one function, `execute`, that imports what it needs")
-    columns = ", ".join(f'"{name}" {kind.sql("duckdb")}' for name, kind in model.columns_to_types.items())
-    return Model(
-        model.name,
-        f"CREATE TABLE {model.name} ({columns})",
-        model.python_env["execute"].payload,
-        sorted(name.replace('"', "").partition(".")[2] for name in model.depends_on),
-        [],
-        model.description,
-        dict(model.column_descriptions),
-        grain_of(model),
-    )
+    reads = sorted(name.replace('"', "").partition(".")[2] for name in model.depends_on)
+    layout = _layout(model, model.columns_to_types)
+    return Model(model.name, layout, grain_of(model), reads, python=model.python_env["execute"].payload)
+
+
+def _layout(model: Any, kinds: dict[str, Any]) -> dict[str, Any]:
+    comments = model.column_descriptions
+    columns = [[name, kind.sql("duckdb"), comments.get(name)] for name, kind in kinds.items()]
+    return {"description": model.description, "columns": columns}
 
 
 def grain_of(model: Any) -> list[str]:

@@ -12,7 +12,8 @@ import duckdb
 
 from ....schema.errors import DataError, Finding, counted, spans
 from ....schema.settings import Settings
-from ...database import Connection, comment, relations
+from ...blank_tables import create_all
+from ...database import Connection, relations
 from ..reusing.fingerprint import code_fingerprint
 from ..reusing.stages import Stages
 from .emptiness import is_met
@@ -45,21 +46,26 @@ def our_models(settings: Settings, before_rendering: Callable[[float], None] = l
     return [models[name] for name in order if name in models]
 
 
+def is_check(model: Model) -> bool:
+    return model.name.startswith(f"{CHECKS_SCHEMA}.")
+
+
 def run_core_models(connection: Connection, models: list[Model], stages: Stages) -> list[Finding]:
     """Build staging, steps and core from raw, and return what the checks found.
 
     A model whose SQL and inputs are as they were in the previous build is copied from there.
     """
     found: list[Any] = []
+    create_all(connection, {model.name: model.layout for model in models})
     for model in models:
         fingerprint = stages.fingerprint(code_fingerprint(), vars(model), tables=model.reads)
         if (rows := stages.reuse(model.name, fingerprint)) is None:
             run_model(connection, model)
-            if model.name.startswith(f"{CHECKS_SCHEMA}."):
+            if is_check(model):
                 rows = connection.execute(CHECKED.format(model.name)).fetchall()
-                connection.execute(f"DROP TABLE {model.name}")
             stages.record(model.name, fingerprint, [model.name] * (rows is None), rows or [])
         found += rows or []
+    connection.execute(";".join(f"DROP TABLE {model.name}" for model in models if is_check(model)))
     if not any(schema == CHECKS_SCHEMA for schema, _ in relations(connection)):
         connection.execute(f"DROP SCHEMA IF EXISTS {CHECKS_SCHEMA}")
     years = defaultdict(list)
@@ -72,7 +78,7 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
 
 
 def run_model(connection: Connection, model: Model) -> None:
-    """Create a model's table, and audit it."""
+    """Fill a model's table, and audit it."""
 
     def failure(cause: object) -> DataError:
         message = "the run reconstruction failed on these data, which is a fault in broodyear. Please report it."
@@ -83,12 +89,10 @@ def run_model(connection: Connection, model: Model) -> None:
         return bool(connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchall())
 
     try:
-        connection.execute(f"CREATE SCHEMA IF NOT EXISTS {model.name.partition('.')[0]}")
-        may_have_rows = is_met(model.needs, has_rows)
-        connection.execute(model.sql if may_have_rows else f"CREATE TABLE {model.name} ({model.columns})")
         if model.python:
             _fill(connection, model)
-        comment(connection, model.name, model.description, model.comments)
+        elif is_met(model.needs, has_rows):
+            connection.execute(f"INSERT INTO {model.name} FROM ({model.sql})")
         for audit, sql in model.audits:
             if count := connection.execute(f"SELECT count(*) FROM ({sql})").fetchall()[0][0]:
                 raise failure(f"the audit {audit} failed on {counted(count, 'row')}.")

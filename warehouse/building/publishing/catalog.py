@@ -7,11 +7,21 @@ from ....schema import meta
 from ....schema.catalog import INPUT_TABLES
 from ....schema.settings import Settings
 from ....schema.tables import Table
-from ...database import WAREHOUSE_FILE, Connection, catalog_rows, create, described, relations, write_rows, writing
+from ...blank_tables import create_all
+from ...database import (
+    WAREHOUSE_FILE,
+    Connection,
+    catalog_rows,
+    create,
+    described,
+    layout_of,
+    relations,
+    write_rows,
+    writing,
+)
 from ...scratch import scratch_folder
 from ..modelling.rendering import Model
-from ..modelling.transform import our_models, run_core_models
-from ..reusing.stages import Stages
+from ..modelling.transform import is_check, our_models
 
 Keys = Mapping[str, list[str]]
 
@@ -47,17 +57,12 @@ def write_catalog(connection: Connection, keys: Keys, theirs: set[tuple[str, str
 
 
 def declared_layout() -> dict[str, Any]:
-    """Each of our tables as `described` gives it, and its key, from a build of no data."""
-    from ....ingest.project import read_project
-    from ..loading.load import load_raw
+    """Each of our tables as `described` gives it, and its key."""
+    from ..loading.load import raw_table
 
+    models, tables = our_models(Settings()), (*map(raw_table, INPUT_TABLES.values()), *_results_and_meta())
     with scratch_folder() as scratch, writing(scratch / WAREHOUSE_FILE) as connection:
-        stages, models = Stages(connection, None), our_models(Settings())
-        load_raw(connection, read_project({}, Settings(), lambda: None))
-        stages.record("inputs", "", [".".join(name) for name in relations(connection)], None)
-        run_core_models(connection, models, stages)
-        for table in _results_and_meta():
-            if table is not meta.CORRECTIONS:
-                create(connection, table)
+        create_all(connection, {model.name: model.layout for model in models if not is_check(model)})
+        create_all(connection, {table.name: layout_of(table) for table in tables})
         keys = our_tables(models)
         return {name: layout | {"key": keys.get(name, [])} for name, layout in described(connection).items()}

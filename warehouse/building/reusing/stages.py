@@ -14,7 +14,8 @@ import duckdb
 
 from ....schema.meta import STAGES
 from ....schema.settings import Settings
-from ...database import CATALOG, Connection, comment, described, literal, write_rows
+from ...blank_tables import create_all
+from ...database import CATALOG, Connection, described, literal, write_rows
 from .fingerprint import digest, rows_hash
 
 PREVIOUS = "previous"
@@ -59,8 +60,8 @@ class Stages:
         """A hash of plain values, and of the contents of tables that earlier stages made."""
         return digest(*parts, [self._hashes[name] for name in tables])
 
-    def reuse(self, stage: str, fingerprint: str) -> Any:
-        """Copy a stage's tables and return its notes, or return None if it has to run."""
+    def reuse(self, stage: str, fingerprint: str, *, creates: bool = False) -> Any:
+        """Copy a stage's rows and return its notes, or return None if it has to run. `creates` makes its tables too."""
         earlier = self._earlier.get(stage)
         if not earlier or earlier["fingerprint"] != fingerprint:
             return None
@@ -71,12 +72,10 @@ class Stages:
                 return None
         except KeyError:
             return None
+        if creates:
+            create_all(self._connection, {name: self._layouts[name] for name in tables})
         for name in tables:
-            description, columns = self._layouts[name]["description"], self._layouts[name]["columns"]
-            self._connection.execute(
-                f"CREATE SCHEMA IF NOT EXISTS {name.partition('.')[0]}; CREATE TABLE {name} AS FROM {PREVIOUS}.{name}"
-            )
-            comment(self._connection, name, description, {column: text for column, _, text in columns})
+            self._connection.execute(f"INSERT INTO {name} FROM {PREVIOUS}.{name}")
         self._enter(stage, fingerprint, tables, earlier["notes"])
         return earlier["notes"]
 
