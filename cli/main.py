@@ -48,9 +48,7 @@ def options(
 @app.command()
 def demo(threads: Threads = None) -> None:
     """Build the spring Chinook example into this folder, and print its results."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    from ..report.chart_library import chart_library
+    from ..report.chart_library import bundled_meanwhile
     from ..warehouse.building.pipeline import build_project
     from ..warehouse.examples import DEMO, demo_project
     from .messages import report_build
@@ -58,8 +56,7 @@ def demo(threads: Threads = None) -> None:
     from .summary import print_summary
 
     project = demo_project(Path())
-    with shown_progress() as progress, ThreadPoolExecutor(1) as meanwhile:
-        meanwhile.submit(chart_library)
+    with shown_progress() as progress, bundled_meanwhile():
         built = build_project(project, progress, threads=threads, into=Path(), example=DEMO)
     report_build(built)
     queries.report()

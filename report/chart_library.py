@@ -1,19 +1,31 @@
 """The JavaScript that draws the report's charts."""
 
-from contextlib import suppress
+import os
+from contextlib import AbstractContextManager, nullcontext, suppress
 from importlib.metadata import version
+from pathlib import Path
 
 from platformdirs import user_cache_path
 
 from ..schema.errors import PublishError
+from ..warehouse.background import in_background
 from .saving import whole_file
 
 END_OF_SCRIPT = "\n// End of the chart library.\n"
 
 
+def _place() -> Path:
+    return user_cache_path("broodyear") / f"vega-{version('vl-convert-python')}.js"
+
+
+def bundled_meanwhile() -> AbstractContextManager[None]:
+    """For work that a report will follow."""
+    return nullcontext() if os.path.exists(_place()) else in_background(__name__)  # noqa: PTH110
+
+
 def chart_library() -> str:
     """Vega, Vega-Lite and Vega-Embed as one script. Bundling them takes seconds, so it is cached."""
-    cached = user_cache_path("broodyear") / f"vega-{version('vl-convert-python')}.js"
+    cached = _place()
     with suppress(OSError, UnicodeError):
         # A power cut may have left it short.
         if (script := cached.read_text(encoding="utf-8")).endswith(END_OF_SCRIPT):
@@ -27,3 +39,7 @@ def chart_library() -> str:
         with whole_file(cached) as draft:
             draft.write_text(script, encoding="utf-8")
     return script
+
+
+if __name__ == "__main__":
+    chart_library()

@@ -30,6 +30,7 @@ def create_all(connection: Connection, tables: Mapping[str, Mapping[str, Any]]) 
             path.write_bytes(content)
         else:
             with connect(path) as blank:
+                blank.execute("PRAGMA disable_optimizer")
                 with transaction(blank):
                     for table, layout in tables.items():
                         create_described(blank, table, layout)

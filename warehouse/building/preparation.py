@@ -1,12 +1,11 @@
 """What a build needs besides its data: our models as SQL, the analyses' libraries, and their compiled kernels."""
 
-import subprocess
-import sys
-from contextlib import suppress
+from contextlib import ExitStack
 from functools import cached_property
 from importlib import import_module
 
 from ...schema.settings import Settings
+from ..background import in_background
 from .modelling.rendering import Model
 from .modelling.transform import our_models
 from .progress import Progress, collector_paused
@@ -19,7 +18,7 @@ class Preparation:
     def __init__(self, settings: Settings, progress: Progress, threads: int, *, analyses: bool = True) -> None:
         self._settings, self._progress = settings, progress
         self._ahead = [name for name in USUAL if analyses and threads > 1 and getattr(settings, name).enabled]
-        self._compiler: subprocess.Popen[bytes] | None = None
+        self._running = ExitStack()
 
     @cached_property
     def models(self) -> list[Model]:
@@ -42,13 +41,7 @@ class Preparation:
         """
         self._progress.compiling()
         if share > 0.5 and self._ahead:
-            module = f"{__name__.partition('.')[0]}.analysis.kernels.usual"
-            # -P keeps the user's folder off the import path.
-            command, nowhere = [sys.executable, "-P", "-m", module, *self._ahead], subprocess.DEVNULL
-            with suppress(OSError):
-                self._compiler = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+            self._running.enter_context(in_background("broodyear.analysis.kernels.usual", *self._ahead))
 
     def close(self) -> None:
-        if self._compiler:
-            self._compiler.kill()
-            self._compiler.wait()
+        self._running.close()
