@@ -93,7 +93,7 @@ def uv_settings(pip_config: str) -> "dict[str, str] | None":
 
     `pip_config` is what `pip config list` prints.
     """
-    found = {}
+    found: dict[str, str] = {}
     for section in ("global", "install", ":env:"):
         found.update(re.findall(rf"^{section}\.([\w-]+)=(.*)$", pip_config, re.M))
     values = {name: ast.literal_eval(value) for name, value in found.items()}

@@ -129,3 +129,12 @@ class Threads:
             yield from underway.following(pool.map(lambda task: run_task(analysis, task), tasks))
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def run_analysis(
+    analysis: Analysis, tables: Mapping[str, pl.DataFrame], settings: Settings, populations: Sequence[str], threads: int
+) -> Iterator[Result]:
+    """Run an analysis on frames that are already in memory."""
+    described = tables.get("core.populations") if analysis.group_by or analysis.groups else None
+    units = units_of(analysis, settings, pl.DataFrame({"population": populations}) if described is None else described)
+    return Threads(threads).run(analysis, tasks_for(analysis, units, tables, settings))

@@ -71,8 +71,9 @@ class Fit:
         # With flat priors the choice of centre changes nothing, and the mean year makes α and β independent.
         self.period, self.centres = period, np.bincount(line, years) / np.bincount(line)
         x, key = years - self.centres[line], np.uint64(task.key("trend", *labels))
+        low, high = settings.sigma_prior
         for thin in THINNING:
-            draws = sample_trend(x, counts, line, *settings.sigma_prior, key, CHAINS, DRAWS_PER_CHAIN, thin)
+            draws = sample_trend(x, counts, line, low, high, key, CHAINS, DRAWS_PER_CHAIN, thin)
             self.beta, self.sigma, slope_mean, slope_sd, *self.alphas = draws
             diagnostics = {str(index): diagnose(each) for index, each in enumerate(np.delete(draws, [2, 3], axis=0))}
             if has_converged := is_converged(diagnostics):

@@ -16,7 +16,7 @@ from filelock import FileLock  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 from hypothesis.internal.conjecture import providers  # noqa: E402
 
-from support.projects import COMMAND, reader  # noqa: E402
+from support.projects import COMMAND, LIST_KERNELS, reader  # noqa: E402
 
 # As the command does.
 gc.set_threshold(100_000, 20, 20)
@@ -67,7 +67,7 @@ def demo_run(tmp_path_factory):
     with FileLock(base / "demo.lock"):
         if not kept.exists():
             folder.mkdir()
-            command = [sys.executable, "-c", WATCHED + COMMAND[-1], "demo", "--threads", "1"]
+            command = [sys.executable, "-c", WATCHED + LIST_KERNELS + COMMAND[-1], "demo", "--threads", "1"]
             kept.write_bytes(pickle.dumps(subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")))
     outcome = pickle.loads(kept.read_bytes())
     assert outcome.returncode == 0, outcome.stderr

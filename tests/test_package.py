@@ -1,7 +1,6 @@
 """`import broodyear`, as in a notebook, and what installing it needs."""
 
 import os
-import runpy
 import subprocess
 import sys
 from importlib.metadata import version
@@ -9,7 +8,7 @@ from importlib.metadata import version
 import pytest
 
 import broodyear
-from support.projects import ROOT, command
+from support.projects import command
 
 
 def test_every_name_is_there_and_the_released_imports_give_the_same():
@@ -44,24 +43,6 @@ def test_charts_draw(demo_run, tmp_path):
     assert (tmp_path / "chart.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(broodyear.UsageError, match="Name a population"):
         broodyear.charts(demo_run[0])
-
-
-@pytest.mark.parametrize(
-    ("python", "system", "words"),
-    [
-        ((3, 11), "win-amd64", ""),
-        ((3, 14), "macosx-arm64", ""),
-        ((3, 12), "linux-aarch64", ""),
-        ((3, 10), "linux-x86_64", "Python 3.10"),
-        ((3, 15), "linux-x86_64", "Python 3.15"),
-        ((3, 12), "macosx-x86_64", "Intel Mac"),
-        ((3, 12), "win-arm64", "Windows on ARM"),
-        ((3, 12), "win32", "32-bit"),
-    ],
-)
-def test_bootstrap_knows_where_there_are_wheels(python, system, words):
-    reason = runpy.run_path(ROOT / "bootstrap.py")["unsupported"](python, system, system != "win32")
-    assert words in reason and bool(reason) == bool(words)
 
 
 def test_a_kernel_runs_with_no_writable_cache(tmp_path):

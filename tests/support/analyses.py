@@ -3,7 +3,7 @@
 import polars as pl
 
 from broodyear.analysis.lines import judge_all
-from broodyear.analysis.runner import Threads, tasks_for, units_of
+from broodyear.analysis.runner import run_analysis
 from broodyear.schema.settings.parse import parse_settings
 
 # What a core table's columns hold where a test gives none.
@@ -66,10 +66,3 @@ def brood_table(spawners, recruits, population="A", first_year=1980, hatchery=0.
             is_usable_to_escapement=True,
         )
     )
-
-
-def run_analysis(analysis, tables, settings, populations, threads):
-    """Run an analysis on frames that are already in memory."""
-    described = tables.get("core.populations") if analysis.group_by or analysis.groups else None
-    units = units_of(analysis, settings, pl.DataFrame({"population": populations}) if described is None else described)
-    return Threads(threads).run(analysis, tasks_for(analysis, units, tables, settings))

@@ -7,8 +7,8 @@ import polars as pl
 
 from broodyear.analysis.forecasts import ANALYSES
 from broodyear.analysis.registry import RESULT_TABLES
+from broodyear.analysis.runner import run_analysis
 from broodyear.warehouse.project import open_project
-from support.analyses import run_analysis
 
 from .projects import example_project, shared
 from .sql import Models

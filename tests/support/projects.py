@@ -24,6 +24,15 @@ EXPECTED = ROOT / "tests" / "data"
 SHARED = Path(os.environ.get("BROODYEAR_SHARED_DATA", ROOT.parent / "shared" / "data"))
 NO_ANALYSES = "trend.enabled = false\nstock_recruit.enabled = false\noutlook.enabled = false\n"
 COMMAND = [sys.executable, "-c", "from broodyear.cli.main import main; main()"]
+# At the start of a script: at its end, lists the kernels that it called in a file beside its folder.
+LIST_KERNELS = """
+import atexit, pathlib
+from numba.core.dispatcher import Dispatcher
+kernels, usual = [], Dispatcher.enable_caching
+Dispatcher.enable_caching = lambda kernel: kernels.append(kernel) or usual(kernel)
+used = lambda: sorted(f"{k.py_func.__qualname__}{types}" for k in kernels for types in k.signatures)
+atexit.register(lambda: pathlib.Path("../kernels").write_text("\\n".join(used())))
+"""
 
 
 def shared(*parts):

@@ -4,12 +4,13 @@ import numpy as np
 import polars as pl
 
 from broodyear.analysis.contract import Task
+from broodyear.analysis.runner import run_analysis
 from broodyear.analysis.viability import ANALYSES
 from broodyear.schema.inputs import POPULATIONS
 from broodyear.schema.raw import POLARS_TYPES
 from broodyear.schema.settings.parse import parse_settings
 from broodyear.schema.viability import TABLES
-from support.analyses import completed, run_analysis
+from support.analyses import completed
 
 AGES = (0, 0, 0.2, 0.5, 0.3)
 

@@ -17,8 +17,8 @@ from .tracing import Array, Value, to, traced
 def specialised(*includes: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """In the arguments, and in named tuples among them, arrays and numbers are traced.
 
-    Text, True, False and None are options: the function sees them as they are. `includes` are the modules that it is
-    written in.
+    Text, True, False and None are options: the function sees them as they are. `includes` are the other modules
+    that it takes code from, besides the shared ones.
     """
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
@@ -31,8 +31,9 @@ def specialised(*includes: str) -> Callable[[Callable[..., None]], Callable[...,
 
             # Numba would keep all of one function's code under one index, which two processes may write at once.
             entry = FunctionType(_entry.__code__, {"_body": body, "__name__": __name__})
-            entry.__qualname__ = f"{function.__name__}_{hashlib.sha256(repr(layouts).encode()).hexdigest()[:16]}"
-            return uncounted_kernel(entry, includes)
+            label = repr((function.__module__, function.__qualname__, layouts)).encode()
+            entry.__qualname__ = f"{function.__name__}_{hashlib.sha256(label).hexdigest()[:16]}"
+            return uncounted_kernel(entry, (function.__code__.co_filename, *includes))
 
         @wraps(function)
         def call(*arguments: Any) -> None:

@@ -44,7 +44,9 @@ def _repeated(code: Any, count: int) -> Any:
 
 def _alike(*values: Any) -> tuple[np.dtype, list[Any]]:
     """Plain numbers take the type of the `Value`s, and one number stands for itself in every lane."""
-    [dtype] = {value.dtype for value in values if isinstance(value, Value)}
+    dtype, *others = {value.dtype for value in values if isinstance(value, Value)}
+    if others:
+        raise TypeError(f"types don't mix: convert {others[0]} or {dtype}")
     codes = [v.code if isinstance(v, Value) else constant(v, dtype).code for v in values]
     count = max(code.type.count if _is_vector(code) else 0 for code in codes)
     return dtype, [_repeated(code, count) if count and not _is_vector(code) else code for code in codes]
@@ -88,7 +90,7 @@ class Value:
     __xor__ = partialmethod(_operate, "- xor xor")
     __lt__, __le__ = partialmethod(_compare, "<"), partialmethod(_compare, "<=")
     __gt__, __ge__ = partialmethod(_compare, ">"), partialmethod(_compare, ">=")
-    __eq__, __ne__ = partialmethod(_compare, "=="), partialmethod(_compare, "!=")  # type: ignore[assignment]
+    __eq__, __ne__ = partialmethod(_compare, "=="), partialmethod(_compare, "!=")
 
     def __neg__(self) -> "Value":
         return Value(to().fneg(self.code) if self.dtype.kind == "f" else to().neg(self.code), self.dtype)

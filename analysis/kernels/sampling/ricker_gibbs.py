@@ -34,7 +34,8 @@ def sample_ricker(
 ) -> RickerDraws:
     """`draws` per chain. `bounds` are those of α, β and σ, and `keys` has each population's random stream."""
     sums = np.array([_sums(s, y) for s, y in zip(spawners, log_ratios, strict=True)])
-    found = RickerDraws(*np.empty((2, len(sums), chains, draws)), np.empty((chains, draws)))
+    shape = len(sums), chains, draws
+    found = RickerDraws(np.empty(shape), np.empty(shape), np.empty((chains, draws)))
     streams, state = np.empty((len(sums) + 1, 2), np.uint64), np.empty((2, len(sums)))
     _sample(
         sums, int(sums[:, 0].sum()), np.array(bounds, np.float64), np.array(keys, np.uint64), streams, *state, *found

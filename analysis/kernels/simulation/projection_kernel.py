@@ -17,7 +17,7 @@ from .projection_plan import LANES, LEAST_FISH, WORDS_PER_YEAR
 from .projection_tallies import Counter
 
 
-@specialised(*(f"simulation/projection_{name}.py" for name in ("block", "fishery", "kernel", "plan", "tallies")))
+@specialised(*(f"simulation/projection_{name}.py" for name in ("block", "fishery", "plan", "tallies")))
 def simulate(plan: Any, work: Any, tallies: Any, samples: Array, key: Any, first_block: Any, last_block: Any) -> None:
     """Simulate a range of blocks of a `Plan` in a `Workspace`, and add to the `Tallies`."""
     for number in loop(last_block, start=first_block):

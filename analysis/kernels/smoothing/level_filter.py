@@ -27,7 +27,7 @@ def filter_level(
     return sums[0], sums[1] + np.log(work[-1] / UNKNOWN), mean, covariance
 
 
-@specialised("smoothing/level_filter.py")
+@specialised()
 def _filter(
     values: Array,
     seen: Array,
