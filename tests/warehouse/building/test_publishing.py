@@ -196,7 +196,8 @@ def test_a_full_disk(project):
 def test_a_writer_is_named_and_its_log_is_not_replayed_onto_the_new_file(project):
     with holder(project, "UPDATE core.spawners SET natural_spawners = -1; CREATE TABLE late AS SELECT 7 AS x"):
         outcome = run("build", project)
-    assert (outcome.returncode, "open for writing" in outcome.stderr) == (3, True)
+    words = "Close any program that has it open" if sys.platform == "win32" else "open for writing"
+    assert (outcome.returncode, words in outcome.stderr) == (3, True)
     assert (project / "warehouse.duckdb.wal").exists()
     query = assert_builds_cleanly(project)
     assert query("SELECT min(natural_spawners), min(x) FROM core.spawners, late").row(0) == (754, 7)
@@ -222,6 +223,17 @@ def test_a_file_that_windows_holds_is_noticed_before_any_work(project, monkeypat
     monkeypatch.setattr("broodyear.warehouse.building.loading.inputs.Inputs.check", None)
     with unchanged(project), pytest.raises(PublishError, match=r"Sharing violation\)\. Close any program"):
         build(project)
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="elsewhere a reader does not stop a build")
+def test_a_reader_on_windows_is_noticed_before_any_work(project):
+    with unchanged(project), holder(project, read_only=True):
+        outcome = run("build", project, "--full")
+    assert (outcome.returncode, "Close any program" in outcome.stderr, "Validating" in outcome.stderr) == (
+        3,
+        True,
+        False,
+    )
 
 
 def test_a_write_during_the_build_is_not_lost(project, monkeypatch):

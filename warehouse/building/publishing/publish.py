@@ -217,9 +217,11 @@ class Publication:
         prune(self.target.parent, history)
 
     def refuse_if_held(self) -> None:
-        """Windows won't replace a file that a reader has open, nor give it its own name again. Others allow both."""
+        """Windows won't replace a file that a reader has open. Most readers forbid writing to it, or renaming it."""
         self.close()
         with suppress(FileNotFoundError, FileExistsError):
+            if os.name == "nt":
+                self._patiently(lambda: self.target.open("rb+").close())
             self._patiently(lambda: self.target.rename(self.target))
 
     def _patiently(self, move: Callable[[], object]) -> None:
@@ -244,7 +246,7 @@ class Publication:
                 raise
             raise PublishError(
                 f"{self.target} is open {'for writing ' if read_only else ''}in another program or connection. "
-                f"Close it there, or open it read-only, and build again. {UNCHANGED}\n{error}"
+                f"Close it there, or open it read-only, and build again. {UNCHANGED}\n{str(error).rstrip()}"
             ) from None
 
     def _settle_log(self) -> None:
