@@ -18,7 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = str(SCRIPTS / "python")
+PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 UV = "uv==0.13.15"
 WINDOWS_PATH_LIMIT = 259
 # Of a file under this folder: one of Great Expectations', in .venv.
