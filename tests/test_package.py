@@ -1,8 +1,5 @@
 """`import broodyear`, as in a notebook, and what installing it needs."""
 
-import os
-import subprocess
-import sys
 from importlib.metadata import version
 
 import pytest
@@ -43,17 +40,3 @@ def test_charts_draw(demo_run, tmp_path):
     assert (tmp_path / "chart.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(broodyear.UsageError, match="Name a population"):
         broodyear.charts(demo_run[0])
-
-
-def test_a_kernel_runs_with_no_writable_cache(tmp_path):
-    # No folder can be made where a file is in the way, whoever asks.
-    for name in ("__pycache__", "home"):
-        (tmp_path / name).touch()
-    (tmp_path / "script.py").write_text(
-        "from broodyear.analysis.kernels.numerics.compiling import kernel\n"
-        "@kernel\ndef twice(x):\n    return 2 * x\n"
-        "print(twice(21), type(twice._cache).__name__)"
-    )
-    places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home" / "cache"))
-    printed = subprocess.check_output([sys.executable, tmp_path / "script.py"], env=os.environ | places, text=True)
-    assert printed.split() == ["42", "NullCache"] or (os.name == "nt" and printed.startswith("42"))

@@ -44,10 +44,26 @@ def kernel(function: Callable[..., Any], includes: tuple[str, ...] = (), **optio
         # Numba watches only the function's own file, and would go on running a curve as it was before an edit.
         index = compiled._cache._cache_file
         index._source_stamp = (index._source_stamp, *map(_hash, (*SHARED_CODE, *includes)))
+        _label_code(index)
         # A power cut can leave a cache file empty or short. The code is then compiled again, and saved over it.
         index._load_index = _or_else(index._load_index, dict)
         compiled._cache.load_overload = _or_else(compiled._cache.load_overload, lambda: None)
     return compiled
+
+
+def _label_code(index: Any) -> None:
+    """Keep with each file of code what it was made from, and load it for nothing else.
+
+    Numba writes its index first, and reuses the files' names. After a kill, or where two processes write at once, the
+    index can point to another version's code, or another signature's.
+    """
+    save, load = index.save, index.load
+
+    def load_own(key: Any) -> Any:
+        label, code = load(key) or (None, None)
+        return code if label == (index._source_stamp, key) else None
+
+    index.save, index.load = lambda key, code: save(key, ((index._source_stamp, key), code)), load_own
 
 
 def _or_else(load: Callable[..., Any], missing: Callable[[], Any]) -> Callable[..., Any]:

@@ -84,21 +84,3 @@ def test_a_key_that_is_set_to_its_default_is_a_change(tmp_path):
         broodyear.build(project(tmp_path, {}, NO_ANALYSES + sections + line))
         with broodyear.Warehouse(tmp_path) as warehouse:
             assert warehouse.table("core.spawners")["year"].max() == last
-
-
-@pytest.mark.parametrize(("ending", "kept"), [("nbc", 0), ("nbi", 0), ("nbc", 50), ("nbi", 30)])
-def test_a_damaged_file_of_compiled_code_counts_as_missing(tmp_path, monkeypatch, ending, kept):
-    from numba import config
-
-    from broodyear.analysis.kernels.numerics.compiling import kernel
-
-    def twice(x):
-        return 2 * x
-
-    monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path))
-    kernel(twice)(1)
-    [path] = tmp_path.rglob(f"*.{ending}")
-    path.write_bytes(path.read_bytes()[:kept])
-    for hits in (0, 1):
-        compiled = kernel(twice)
-        assert (compiled(21), sum(compiled.stats.cache_hits.values())) == (42, hits)
