@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -130,22 +131,25 @@ class Split:
 def _frame(table: Table, pieces: list[dict[str, Any]]) -> pl.DataFrame:
     """Emitted rows in the table's types. NaN and infinity become NULL."""
     lengths = [next((len(value) for value in piece.values() if _is_column(value)), 1) for piece in pieces]
-    piece_of_row = np.repeat(np.arange(len(pieces)), lengths)
+    piece_of_row = pl.Series(np.arange(len(pieces), dtype=np.uint32).repeat(lengths))
+    spans = [slice(*span) for span in pairwise(accumulate(lengths, initial=0))]
     columns = []
     for column in table.columns:
         values, dtype = [piece.get(column.name) for piece in pieces], POLARS_TYPES[column.type]
         if column.type in ("DOUBLE", "INTEGER"):
-            parts = (np.broadcast_to(np.asarray(v, np.float64), n) for v, n in zip(values, lengths, strict=True))
-            numbers = np.concatenate(list(parts))
-            series = pl.Series(np.where(np.isfinite(numbers), numbers, np.nan), nan_to_null=True).cast(dtype)
+            numbers = np.empty(len(piece_of_row))
+            for span, value in zip(spans, values, strict=True):
+                numbers[span] = value
+            numbers[np.isinf(numbers)] = np.nan
+            series = pl.Series(column.name, numbers, nan_to_null=True)
+            series = series if dtype == pl.Float64 else series.cast(dtype)
         elif any(map(_is_column, values)):
             rows = (np.broadcast_to(np.asarray(v, object), n).tolist() for v, n in zip(values, lengths, strict=True))
-            series = pl.Series([item for row in rows for item in row], dtype=dtype)
+            series = pl.Series(column.name, [item for row in rows for item in row], dtype)
         else:
-            series = pl.Series([v.item() if isinstance(v, np.generic) else v for v in values], dtype=dtype)[
-                piece_of_row
-            ]
-        columns.append(series.alias(column.name))
+            items = [v.item() if isinstance(v, np.generic) else v for v in values]
+            series = pl.Series(column.name, items, dtype)[piece_of_row]
+        columns.append(series)
     return pl.DataFrame(columns)
 
 

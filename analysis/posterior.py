@@ -31,7 +31,23 @@ def highest_density(draws: np.ndarray) -> dict[str, Any]:
 
 
 def diagnose(draws: np.ndarray) -> dict[str, float]:
-    return {"rhat": float(_arviz().rhat(draws)), "ess": float(_arviz().ess(draws))}
+    """The rank-normalised R-hat and bulk effective size. ArviZ would take most of its time over the ranks."""
+    half = draws.shape[1] // 2
+    if half < 4 or np.isnan(draws).any():
+        return {"rhat": np.nan, "ess": np.nan}
+    split = np.vstack([draws[:, :half], draws[:, -half:]])
+    bulk, tail = _normal_scores(split), _normal_scores(abs(split - np.median(split)))
+    rhat = max(float(_arviz().rhat(scores, method="identity")) for scores in (bulk, tail))
+    return {"rhat": rhat, "ess": float(_arviz().ess(bulk, method="identity"))}
+
+
+def _normal_scores(values: np.ndarray) -> np.ndarray:
+    """Blom's, with ties at their mean rank."""
+    from scipy.special import ndtri
+
+    _, which, counts = np.unique(values.ravel(), return_inverse=True, return_counts=True)
+    ranks = counts.cumsum() - (counts - 1) / 2
+    return ndtri((ranks - 3 / 8) / (values.size + 1 / 4))[which].reshape(values.shape)
 
 
 def is_converged(diagnostics: Mapping[Any, Mapping[str, float]]) -> bool:

@@ -25,7 +25,8 @@ def lines_of(task: Task) -> Lines:
     """As core.populations has them. A bare brood table, given to the Python API, is one line."""
     if "core.populations" not in task.tables:
         return Lines()
-    return Lines(*next(task.tables["core.populations"].select("lines", "empty_line").iter_rows(), ()))
+    table = task.tables["core.populations"]
+    return Lines(*next(zip(table["lines"], table["empty_line"], strict=True), ()))
 
 
 def lines_then(task: Task, last_year: int) -> Lines:

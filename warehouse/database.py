@@ -38,8 +38,8 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''").replace("\0", "' || chr(0) || '") + "'"
 
 
-def connect(path: Path, *, read_only: bool = False) -> Connection:
-    """Open a file in an instance of its own.
+def connect(path: Path, *, read_only: bool = False, is_logged: bool = True) -> Connection:
+    """Open a file in an instance of its own. Unless it `is_logged`, only a CHECKPOINT saves what is written.
 
     `duckdb.connect(path)` would share any instance that this process has open on the path, and so show a file that a
     build has since replaced.
@@ -51,7 +51,8 @@ def connect(path: Path, *, read_only: bool = False) -> Connection:
             connection.execute(
                 f"SET memory_limit = '{BUILD_MEMORY}'; SET temp_directory = {literal(spill_folder(path))}"
             )
-        connection.execute(f"ATTACH {literal(path)} AS {CATALOG} (TYPE duckdb{', READ_ONLY' if read_only else ''})")
+        options = ", READ_ONLY" * read_only + ", RECOVERY_MODE no_wal_writes" * (not is_logged)
+        connection.execute(f"ATTACH {literal(path)} AS {CATALOG} (TYPE duckdb{options})")
         connection.execute(f"USE {CATALOG}")
     except BaseException:
         connection.close()

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
 from ...schema.errors import counted, spans
 from ..contract import Skip, Task
@@ -35,12 +34,13 @@ def usable_broods(task: Task, rrs: float) -> Broods:
     frame, settings = task.tables["core.recruits"], task.settings
     if frame.is_empty():
         raise Skip("it has no spawner data")
-    if not frame.select(pl.col("^recruits.*$").count()).sum_horizontal().item():
+    if not any(frame[name].count() for name in frame.columns if name.startswith("recruits")):
         raise Skip("no brood has known returns: it needs age data, and natural spawners in the return years")
-    is_chosen = pl.col("brood_year").is_between(settings.first_brood_year or 0, settings.last_brood_year or 9999)
-    frame = frame.filter("is_usable", is_chosen, (pl.col("brood_year") % 2).ne_missing(empty_line(task)))
+    years = frame["brood_year"].to_numpy()
+    is_chosen = (years >= (settings.first_brood_year or 0)) & (years <= (settings.last_brood_year or 9999))
+    is_chosen &= frame["is_usable"].to_numpy().astype(bool) & (years % 2 != empty_line(task))
     spawners = frame["natural_spawners"].to_numpy() + rrs * frame["hatchery_spawners"].to_numpy()
-    return Broods(frame["brood_year"].to_numpy(), spawners, frame["recruits"].to_numpy())
+    return Broods(years, spawners, frame["recruits"].to_numpy())[is_chosen]
 
 
 def broods_to_fit(task: Task, rrs: float, least: int) -> Broods:

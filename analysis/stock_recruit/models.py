@@ -45,7 +45,9 @@ class Data:
 
 def departures(model: Model, alpha: np.ndarray, beta: np.ndarray, broods: Broods) -> np.ndarray:
     """[draw, brood] log recruits above the curve, from [draw, 1] parameters."""
-    return broods.log_ratio - np.log(alpha) + CURVES[model.curve].crowding(beta * broods.spawners)
+    # Worked out by [brood, draw], since NumPy is slow over short rows.
+    crowding = CURVES[model.curve].crowding(beta.T * broods.spawners[:, None])
+    return (broods.log_ratio[:, None] - np.log(alpha.T) + crowding).T
 
 
 @dataclass(frozen=True)
@@ -93,8 +95,10 @@ class Fit:
         if not self.can_estimate_correlation:
             return np.zeros(len(departures))
         first = np.flatnonzero(np.diff(self.data.broods.years) == 1)
-        before, after = (x - x.mean(axis=1, keepdims=True) for x in (departures[:, first], departures[:, first + 1]))
-        products = [np.einsum("ij,ij->i", *pair) for pair in ((before, after), (before, before), (after, after))]
+        before, after = departures.T[first], departures.T[first + 1]
+        for side in (before, after):
+            side -= side.mean(axis=0)
+        products = [np.einsum("ij,ij->j", *pair) for pair in ((before, after), (before, before), (after, after))]
         return np.clip(np.nan_to_num(products[0] / np.sqrt(products[1] * products[2])), -1, 1)
 
     def predict(self, later: Data) -> tuple[np.ndarray, np.ndarray]:

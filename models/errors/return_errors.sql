@@ -8,7 +8,7 @@ MODEL (
 WITH terms AS (
   SELECT
     population, year, age,
-    SUM(CASE WHEN kind <> 'rate' AND is_aged THEN amount ELSE 0 END ORDER BY amount) AS aged,
+    @sum_by(CASE WHEN kind <> 'rate' AND is_aged THEN amount ELSE 0 END, amount) AS aged,
     @known_sum(CASE WHEN kind = 'catch' THEN variance ELSE 0 END) AS catch_variance,
     @known_sum(CASE WHEN kind = 'catch' THEN share_variance ELSE 0 END) AS share_variance,
     @known_sum(CASE WHEN kind = 'rate' AND stage = 'mature' THEN variance / POW(1 - amount, 2) ELSE 0 END) AS river_variance,

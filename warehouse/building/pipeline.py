@@ -220,7 +220,7 @@ def _finish(
     with collector_paused():
         from .modelling.user_models import run_user_models
 
-    work.close()
+    work.save()
     found, their_keys = run_user_models(project, work.draft, {meta.TABLES.name, meta.CATALOG.name})
     refuse(findings := in_order(findings + found))
     return findings, {**keys, **their_keys}

@@ -17,11 +17,15 @@ from ..numerics.variates import LEAST_SIGMA, residual_sd
 WARMUP = 200
 # Scale of the logistic proposal, in standard deviations of the normal approximation. Its tails are the heavier.
 PROPOSAL_SCALE = 0.6
+# The rows of `by_year`. From ETA on they are working space.
+X, Y, LOG_Y, ETA, ERRORS, FISH, SHIFTED = range(7)
 
 
 @inlined
-def _update_log_rate(stream: np.ndarray, eta: float, y: float, log_y: float, mean: float, variance: float) -> float:
-    """A Metropolis-Hastings step, proposing independently from around the conditional mode."""
+def _update_log_rate(
+    stream: np.ndarray, eta: float, fish: float, y: float, log_y: float, mean: float, variance: float
+) -> tuple[float, float]:
+    """A Metropolis-Hastings step of η and `fish`, which is e^η, proposing from around the conditional mode."""
     weight = y + 0.5
     mode = (log_y * weight + mean / variance) / (weight + 1 / variance)
     for _ in range(30):
@@ -35,22 +39,27 @@ def _update_log_rate(stream: np.ndarray, eta: float, y: float, log_y: float, mea
     u = uniform(stream)
     proposal = mode + scale * math.log(u / (1 - u))
     tail = math.exp(-abs(eta - mode) / scale)
-    gain = y * (proposal - eta) - math.exp(proposal) + math.exp(eta)
+    proposed_fish = math.exp(proposal)
+    gain = y * (proposal - eta) - proposed_fish + fish
     gain -= ((proposal - mean) ** 2 - (eta - mean) ** 2) / (2 * variance)
-    return proposal if uniform(stream) * u * (1 - u) * (1 + tail) ** 2 < math.exp(gain) * tail else eta
+    if uniform(stream) * u * (1 - u) * (1 + tail) ** 2 < math.exp(gain) * tail:
+        return proposal, proposed_fish
+    return eta, fish
 
 
 @inner
-def _try_shift(stream: np.ndarray, eta: np.ndarray, y: np.ndarray, direction: np.ndarray, size: float) -> bool:
+def _try_shift(stream: np.ndarray, by_year: np.ndarray, direction: np.ndarray, size: float) -> bool:
     """A Metropolis step of η along a direction, on the Poisson likelihood alone."""
-    gain = 0.0
+    y, eta, fish, shifted, gain = by_year[Y], by_year[ETA], by_year[FISH], by_year[SHIFTED], 0.0
     for t in range(len(y)):
         shift = size * direction[t]
-        gain += y[t] * shift - math.exp(eta[t] + shift) + math.exp(eta[t])
+        shifted[t] = math.exp(eta[t] + shift)
+        gain += y[t] * shift - shifted[t] + fish[t]
     if not math.log(uniform(stream)) < gain:
         return False
     for t in range(len(y)):
         eta[t] += size * direction[t]
+        fish[t] = shifted[t]
     return True
 
 
@@ -70,7 +79,7 @@ def sample_trend(
     members = (line == np.arange(len(sizes)).reshape(-1, 1)) * 1.0
     level_step, slope_step = 2.4 / math.sqrt(y.sum()), 2.4 / math.sqrt((x * x * (y + 0.5)).sum())
     constants = (x * x).sum(), level_step, slope_step, max(sigma_low, min(LEAST_SIGMA, sigma_high / 2)), sigma_high
-    by_year = np.array([x, y, np.log(y + 0.5), x, x])
+    by_year = np.array([x, y, np.log(y + 0.5), x, x, x, x])
     with np.errstate(divide="ignore"):
         by_line = np.array([sizes, 2.4 / np.sqrt(np.bincount(line, y)), sizes])
     kept, stream = np.empty((4 + len(sizes), chains, draws)), np.empty(2, np.uint64)
@@ -90,13 +99,13 @@ def _sample(
     thin: int,
     kept: np.ndarray,
 ) -> None:
-    x, y, log_y, eta, errors = by_year[0], by_year[1], by_year[2], by_year[3], by_year[4]
-    sizes, line_steps, alpha = by_line[0], by_line[1], by_line[2]
+    x, y, log_y, eta, errors = by_year[X], by_year[Y], by_year[LOG_Y], by_year[ETA], by_year[ERRORS]
+    sizes, line_steps, alpha, fish = by_line[0], by_line[1], by_line[2], by_year[FISH]
     n, (spread, level_step, slope_step, sigma_low, sigma_high) = len(y), constants
     for chain in range(kept.shape[1]):
         open_stream(stream, key, chain)
         for t in range(n):
-            eta[t] = log_y[t]
+            eta[t], fish[t] = log_y[t], y[t] + 0.5
         sigma = sigma_low + (min(sigma_high, sigma_low + 2) - sigma_low) * uniform(stream)
         for sweep in range(-WARMUP, kept.shape[2] * thin):
             slope = squares = 0.0
@@ -121,12 +130,12 @@ def _sample(
 
             for index in range(len(sizes)):
                 size = line_steps[index] * normal(stream)
-                alpha[index] += size * _try_shift(stream, eta, y, members[index], size)
+                alpha[index] += size * _try_shift(stream, by_year, members[index], size)
             size = slope_step * normal(stream)
-            beta += size * _try_shift(stream, eta, y, x, size)
+            beta += size * _try_shift(stream, by_year, x, size)
             size = level_step * normal(stream)
             if sigma_low < sigma + size < sigma_high:
-                sigma += size * _try_shift(stream, eta, y, errors, size / sigma)
+                sigma += size * _try_shift(stream, by_year, errors, size / sigma)
             for t in range(n):
                 mean = alpha[line[t]] + beta * x[t]
-                eta[t] = _update_log_rate(stream, eta[t], y[t], log_y[t], mean, sigma * sigma)
+                eta[t], fish[t] = _update_log_rate(stream, eta[t], fish[t], y[t], log_y[t], mean, sigma * sigma)

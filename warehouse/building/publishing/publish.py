@@ -178,9 +178,9 @@ class Publication:
 
     @property
     def connection(self) -> Connection:
-        """The draft."""
+        """The draft. It keeps no log, since nothing of a build that dies is used."""
         if self._new is None:
-            self._new = connect(self.draft)
+            self._new = connect(self.draft, is_logged=False)
         return self._new
 
     def close(self) -> None:
@@ -189,10 +189,14 @@ class Publication:
             connection.close()
         self._old = self._new = None
 
-    def swap(self, history: int) -> None:
-        """Replace the warehouse with the draft, keeping so many earlier ones."""
+    def save(self) -> None:
+        """Write out the draft, and close. Closing alone would say nothing of a full disk."""
         self.connection.execute("CHECKPOINT")
         self.close()
+
+    def swap(self, history: int) -> None:
+        """Replace the warehouse with the draft, keeping so many earlier ones."""
+        self.save()
         with self.draft.open("rb+") as stream:
             os.fsync(stream.fileno())
         kept = self._corrupt_name
