@@ -9,14 +9,15 @@ from pytest import approx
 from broodyear.schema.settings import Settings
 from broodyear.warehouse import DataError
 from broodyear.warehouse.building.modelling import transform
-from broodyear.warehouse.building.modelling.mesh import mesh
+from broodyear.warehouse.building.modelling.mesh import mesh, uncached
 from support.projects import build, write_project
 
 
 def test_sqlmesh_unit_tests(demo_run, tmp_path):
     database = shutil.copy(demo_run[0] / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
     with mesh(transform.MODELS, database, transform.variables(Settings()), tmp_path / "work") as context:
-        context.load()
+        with uncached():
+            context.load()
         outcome = context.test()
     assert outcome.testsRun > 100
     assert outcome.wasSuccessful(), [text for _, text in outcome.failures + outcome.errors]

@@ -36,7 +36,7 @@ class Models:
         self.connection.commit()
         for model in models:
             run_model(self.connection, model)
-            if model.name not in self._checks:
+            if model.name not in self._checks and self.rows(f"SELECT 1 FROM {model.name} LIMIT 1"):
                 key = ", ".join(model.grain)
                 assert not self.rows(f"SELECT {key} FROM {model.name} GROUP BY ALL HAVING count(*) > 1"), model.name
 
