@@ -151,7 +151,7 @@ def _of_llvm(name: str) -> Callable[[Any], Any]:
     return function
 
 
-sqrt, floor, exact_log = map(_of_llvm, ("sqrt", "floor", "log"))
+sqrt, floor, exact_log, _fenced = map(_of_llvm, ("sqrt", "floor", "log", "arithmetic.fence"))
 
 
 @dataclass(frozen=True)
@@ -201,6 +201,9 @@ class Array:
         value = value if isinstance(value, Value) else constant(value, self.dtype)
         if value.dtype != self.dtype or len(self.shape) > 1:
             raise TypeError(f"can't store {value.dtype} in an array of {self.dtype} with {len(self.shape)} axes")
+        if isinstance(value.code, ir.SelectInstr) and value.dtype.kind == "f":
+            # LLVM would make `row[at] = where(…, row[at])` a masked store, which is very slow on AMD's AVX2.
+            value = _fenced(value)
         code = (
             _repeated(value.code, index.width) if isinstance(index, Span) and not _is_vector(value.code) else value.code
         )
