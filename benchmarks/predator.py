@@ -22,9 +22,10 @@ def full_size() -> None:
     from broodyear.schema.settings import Settings
 
     levels = {str(bass): bass for bass in (0, 512_000, 700_000, 3_000_000)}
+    spawners = {"population": "A", "year": range(1993, 1997), "natural_spawners": WINTER_RUN_START}
     task = Task(
         "A",
-        completed({"core.spawners": {"year": range(1993, 1997), "natural_spawners": WINTER_RUN_START}}),
+        completed({"core.spawners": spawners}),
         Settings(predator=Predator(levels=levels, runs_per_draw=1000)),
         threads=2,
     )
