@@ -160,14 +160,18 @@ class Conditions:
         harvest, predation = self.loss("harvest", scenario), self.loss("predation", scenario)
         return Future(start, harvest, predation, broodstock, hatchery, rrs, scenario.productivity, scenario.capacity)
 
+    @cached_property
+    def _planned_harvest(self) -> list[float]:
+        """One rate, or none."""
+        return self._task.tables["core.populations"]["future_harvest_rate"].drop_nulls().to_list()
+
     def loss(self, kind: str, scenario: Scenario) -> Amount:
         """A scenario's rates of "harvest" or "predation"."""
-        choice = getattr(scenario, kind)
-        planned = self._task.tables["core.populations"]["future_harvest_rate"].drop_nulls()
+        choice, planned = getattr(scenario, kind), self._planned_harvest
         if choice == "planned":
-            choice = planned[0] if len(planned) else "observed"
+            choice = planned[0] if planned else "observed"
         is_unknown = kind == "harvest" and not self._task.tables["core.runs"]["harvest_rate"].count()
-        if choice in FROM_DATA and is_unknown and len(planned):
+        if choice in FROM_DATA and is_unknown and planned:
             self._task.note("info", f"no year has a harvest rate, so projections use its planned one, {planned[0]:g}.")
             choice = planned[0]
         if choice in FROM_DATA:
