@@ -33,7 +33,7 @@ def highest_density(draws: np.ndarray) -> dict[str, Any]:
 def diagnose(draws: np.ndarray) -> dict[str, float]:
     """The rank-normalised R-hat and bulk effective size. ArviZ would take most of its time over the ranks."""
     half = draws.shape[1] // 2
-    if half < 4 or np.isnan(draws).any():
+    if len(draws) < 2 or half < 4 or np.isnan(draws).any():
         return {"rhat": np.nan, "ess": np.nan}
     split = np.vstack([draws[:, :half], draws[:, -half:]])
     bulk, tail = _normal_scores(split), _normal_scores(abs(split - np.median(split)))

@@ -18,9 +18,10 @@ def test_they_equal_arvizs_with_ties_odd_lengths_and_chains_apart(seed, chains, 
         assert diagnose(draws) == pytest.approx(expected, rel=1e-12, nan_ok=True)
 
 
-@pytest.mark.parametrize(
-    "draws", [np.ones((4, 500)), np.eye(4, 7), np.r_[np.nan, np.sin(np.arange(1999) ** 2)].reshape(4, -1)]
-)
-def test_draws_that_never_move_are_too_few_or_are_not_numbers_have_not_converged(draws):
+NOISE = np.random.default_rng(0).normal(size=2000)
+
+
+@pytest.mark.parametrize("draws", [np.ones((4, 500)), np.eye(4, 7), NOISE[None], np.r_[np.nan, NOISE].reshape(3, -1)])
+def test_draws_that_never_move_are_too_few_are_of_one_chain_or_are_not_numbers_have_not_converged(draws):
     with np.errstate(all="ignore"):
         assert not is_converged({"x": diagnose(draws)})
