@@ -58,4 +58,4 @@ WITH jacks AS (
   JOIN (SELECT population, youngest_age FROM raw.populations) AS known USING (population)
   WHERE age < youngest_age AND age >= 2 AND fish > 0 AND population IN (SELECT population FROM steps.parts WHERE life_stage = 'jack')
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

@@ -23,7 +23,7 @@ WITH by_age AS (
   FROM staging.age_proportions AS given
   QUALIFY NOT (age <= 2 AND (population, year) IN (SELECT (population, year) FROM steps.adult_years))
   UNION ALL BY NAME
-  SELECT population, year, age, @known_sum(fish) AS proportion, 'spawners' AS method, 'estimate_parts' AS source FROM by_age GROUP BY population, year, age
+  SELECT population, year, age, @_known_sum(fish) AS proportion, 'spawners' AS method, 'estimate_parts' AS source FROM by_age GROUP BY population, year, age
   UNION ALL BY NAME
   SELECT population, year, age, proportion, sample_size, 'field_records' AS method, 'field_records' AS source, 1 AS given_total FROM core.sampled_ages
   UNION ALL BY NAME
@@ -33,7 +33,7 @@ WITH by_age AS (
   WHERE is_whole_year AND NOT is_left_out AND recruits > 0
   GROUP BY population, year, age
 ), chosen AS (
-  SELECT population, year, method, @known_sum(proportion) AS total, MAX(sample_size) AS sample_size, MAX(given_total) AS given_total, MAX(precedence) AS precedence
+  SELECT population, year, method, @_known_sum(proportion) AS total, MAX(sample_size) AS sample_size, MAX(given_total) AS given_total, MAX(precedence) AS precedence
   FROM candidates
   LEFT JOIN steps.source_order USING (source)
   GROUP BY population, year, method

@@ -8,7 +8,7 @@ MODEL (
 WITH dated AS (
   SELECT
     samples.*,
-    @spawn_year(samples, spawn) AS spawn_year,
+    @_spawn_year(samples, spawn) AS spawn_year,
     COALESCE(samples.age, samples.fresh_age + samples.salt_age + 1) AS scale_age,
     COALESCE(samples.known_age, scale_age) AS total_age,
     COUNT(samples.count) OVER (PARTITION BY samples.source_file, samples.source_sheet) > 0 AS has_counts,

@@ -55,4 +55,4 @@ WITH years AS (
   FROM raw.known_age_readings
   WHERE CASE WHEN population IS NULL THEN NOT EXISTS (SELECT 1 FROM known) ELSE population NOT IN (SELECT population FROM known) END
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

@@ -7,7 +7,7 @@ MODEL (
 
 WITH wholes AS (
   -- Dividing by these sums, which are 1 but for rounding, makes a complete brood's coverage exactly 1.
-  SELECT population, as_of, @sum_by(mean_share, age) AS whole, @sum_by(escapement_share, age) AS whole_escapement
+  SELECT population, as_of, @_sum_by(mean_share, age) AS whole, @_sum_by(escapement_share, age) AS whole_escapement
   FROM steps.age_shares
   GROUP BY population, as_of
 ), reconstructed AS (
@@ -15,13 +15,13 @@ WITH wholes AS (
     population,
     as_of,
     year - age AS brood_year,
-    @sum_by(run_size, age) AS returned,
-    @sum_by(escapement, age) AS escaped,
-    @sum_by(catch + run_size - mature_run, age) / NULLIF(@sum_by(run_size + 0 * catch, age), 0) AS exploitation_rate,
-    @sum_by(CASE WHEN catch + run_size IS NULL THEN 0 ELSE mean_share END, age) / whole AS caught_share,
-    @sum_by(CASE WHEN run_size IS NULL THEN 0 ELSE mean_share END, age) / whole AS share,
-    @sum_by(CASE WHEN run_size IS NULL OR harvest_method = 'brood_table' THEN 0 ELSE mean_share END, age) / whole AS independent_share,
-    @sum_by(CASE WHEN escapement IS NULL THEN 0 ELSE escapement_share END, age) / whole_escapement AS escaped_share
+    @_sum_by(run_size, age) AS returned,
+    @_sum_by(escapement, age) AS escaped,
+    @_sum_by(catch + run_size - mature_run, age) / NULLIF(@_sum_by(run_size + 0 * catch, age), 0) AS exploitation_rate,
+    @_sum_by(CASE WHEN catch + run_size IS NULL THEN 0 ELSE mean_share END, age) / whole AS caught_share,
+    @_sum_by(CASE WHEN run_size IS NULL THEN 0 ELSE mean_share END, age) / whole AS share,
+    @_sum_by(CASE WHEN run_size IS NULL OR harvest_method = 'brood_table' THEN 0 ELSE mean_share END, age) / whole AS independent_share,
+    @_sum_by(CASE WHEN escapement IS NULL THEN 0 ELSE escapement_share END, age) / whole_escapement AS escaped_share
   FROM steps.age_runs
   JOIN steps.age_shares USING (population, as_of, age)
   JOIN wholes USING (population, as_of)

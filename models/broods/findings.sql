@@ -49,4 +49,4 @@ WITH compared AS (
   SELECT 'info' AS severity, population, brood_year AS year, 'the broods of {years} have not all returned, so their recruits are divided by their coverage.' AS message
   FROM core.recruits WHERE method = 'given_ages' AND is_usable AND coverage < 1
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

@@ -21,8 +21,8 @@ SELECT
   period::TEXT AS period, -- Part of the season, where given
   age::INT AS age, -- Total age; NULL for catch that has no ages
   COALESCE(origin, 'unknown')::TEXT AS origin, -- natural, hatchery or unknown
-  @known_sum(kept * per_fish_kept + died_released)::DOUBLE AS deaths, -- Fish kept, and those that died unlanded or after release; NULL if a row is blank
-  @known_sum(CASE WHEN kept + died_released = 0 THEN 0 ELSE POW(standard_error * (per_fish_kept + died_released / NULLIF(kept, 0)), 2) END)::DOUBLE AS variance, -- Variance of deaths, where every row has an error. Released fish have the relative error of those kept
+  @_known_sum(kept * per_fish_kept + died_released)::DOUBLE AS deaths, -- Fish kept, and those that died unlanded or after release; NULL if a row is blank
+  @_known_sum(CASE WHEN kept + died_released = 0 THEN 0 ELSE POW(standard_error * (per_fish_kept + died_released / NULLIF(kept, 0)), 2) END)::DOUBLE AS variance, -- Variance of deaths, where every row has an error. Released fish have the relative error of those kept
   BOOL_OR(died_released > 0 OR COALESCE(incidental_rate, 0) > 0)::BOOLEAN AS has_unlanded, -- Whether deaths of fish that were not kept are in it
   BOOL_OR(COALESCE(scale_factor, 1) <> 1)::BOOLEAN AS is_scaled -- Whether a scale_factor was applied
 FROM rows_read

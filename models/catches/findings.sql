@@ -55,4 +55,4 @@ WITH left_over AS (
   GROUP BY population, year, fishery, period, age, origin
   HAVING COUNT(DISTINCT (source_file, source_sheet)) > 1
 )
-SELECT DISTINCT @finding_columns(), @finding_place() FROM found
+SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found

@@ -28,9 +28,9 @@ WITH hatchery_fed AS (
   -- Catches that take their share from one sample have one error between them.
   SELECT
     population, year, fishery, age,
-    @known_sum(CASE WHEN wild = 0 THEN 0 ELSE deaths * wild END) AS fish,
-    @known_sum(CASE WHEN wild = 0 THEN 0 ELSE variance * wild * wild END) AS variance,
-    @known_sum(share_error * wild) AS share_error,
+    @_known_sum(CASE WHEN wild = 0 THEN 0 ELSE deaths * wild END) AS fish,
+    @_known_sum(CASE WHEN wild = 0 THEN 0 ELSE variance * wild * wild END) AS variance,
+    @_known_sum(share_error * wild) AS share_error,
     LIST_FILTER(
       [
         CASE WHEN BOOL_OR(has_unlanded) THEN 'unlanded_deaths' END,
@@ -51,9 +51,9 @@ SELECT
   year::INT AS year, -- Return year: the year of spawning
   fishery::TEXT AS fishery, -- Name of the fishery, where given
   age::INT AS age, -- Total age; NULL for catch that has no ages
-  @known_sum(fish)::DOUBLE AS fish, -- Natural-origin fish killed; NULL if a row is blank, or its origin or stock can't be told
-  @known_sum(variance)::DOUBLE AS variance, -- Their variance from the errors of the catches, where known
-  @known_sum(share_error * share_error)::DOUBLE AS share_variance, -- Their variance from the errors of stock shares: 0 without any, and NULL if unknown
+  @_known_sum(fish)::DOUBLE AS fish, -- Natural-origin fish killed; NULL if a row is blank, or its origin or stock can't be told
+  @_known_sum(variance)::DOUBLE AS variance, -- Their variance from the errors of the catches, where known
+  @_known_sum(share_error * share_error)::DOUBLE AS share_variance, -- Their variance from the errors of stock shares: 0 without any, and NULL if unknown
   COALESCE(BOOL_OR(is_split), FALSE)::BOOLEAN AS is_split, -- Whether fish of unknown origin were split as the year's spawners are
   BOOL_OR(is_left_out)::BOOLEAN AS is_left_out, -- Whether they count as 0, since the population leaves that age out
   BOOL_AND(is_hatchery)::BOOLEAN AS is_hatchery, -- Whether only hatchery fish are listed

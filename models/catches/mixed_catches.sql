@@ -34,7 +34,7 @@ WITH mixed AS (
   LEFT JOIN (SELECT DISTINCT fishery, year, method FROM core.stock_shares) AS years ON years.fishery = sampled AND years.year = mixed.year
   LEFT JOIN core.stock_shares AS yearly ON yearly.fishery = sampled AND yearly.year = mixed.year AND yearly.population = passing.population
 ), sums AS (
-  SELECT fishery, year, period, age, origin, @known_sum(stated) AS total, @known_sum(error * error) AS total_variance
+  SELECT fishery, year, period, age, origin, @_known_sum(stated) AS total, @_known_sum(error * error) AS total_variance
   FROM shared
   GROUP BY fishery, year, period, age, origin
 ), rescaled AS (

@@ -7,7 +7,7 @@ MODEL (
 
 WITH weights AS (
   -- Periods are weighted by their catch, and not by their sample size.
-  SELECT fishery, year, period, @known_sum(deaths) AS weight FROM steps.catch_deaths WHERE population IS NULL GROUP BY fishery, year, period
+  SELECT fishery, year, period, @_known_sum(deaths) AS weight FROM steps.catch_deaths WHERE population IS NULL GROUP BY fishery, year, period
 ), periods AS (
   SELECT DISTINCT fishery, year, period, weight FROM raw.stock_shares JOIN weights USING (fishery, year, period) WHERE weight > 0 AND share IS NOT NULL
 ), weighted AS (
@@ -16,8 +16,8 @@ WITH weights AS (
     year,
     population,
     -- A population that a period's sample does not list was not in it.
-    @known_sum(CASE WHEN given.source_row IS NULL THEN 0 ELSE weight * share END) / SUM(weight ORDER BY period) AS share,
-    SQRT(@known_sum(CASE WHEN given.source_row IS NULL THEN 0 ELSE POW(weight * standard_error, 2) END)) / SUM(weight ORDER BY period) AS standard_error
+    @_known_sum(CASE WHEN given.source_row IS NULL THEN 0 ELSE weight * share END) / SUM(weight ORDER BY period) AS share,
+    SQRT(@_known_sum(CASE WHEN given.source_row IS NULL THEN 0 ELSE POW(weight * standard_error, 2) END)) / SUM(weight ORDER BY period) AS standard_error
   FROM periods
   JOIN (SELECT DISTINCT fishery, year, population FROM raw.stock_shares WHERE period IS NOT NULL) AS seen USING (fishery, year)
   LEFT JOIN raw.stock_shares AS given USING (fishery, year, period, population)

@@ -6,7 +6,7 @@ MODEL (
 );
 
 WITH cells AS (
-  SELECT stock, brood_year, age, stage, @known_sum(fish) AS fish FROM steps.cohort_fish GROUP BY stock, brood_year, age, stage
+  SELECT stock, brood_year, age, stage, @_known_sum(fish) AS fish FROM steps.cohort_fish GROUP BY stock, brood_year, age, stage
 ), shares AS (
   SELECT stock, age, SUM(fish::DECIMAL(18, 6)) / NULLIF(SUM(SUM(fish::DECIMAL(18, 6))) OVER (PARTITION BY stock), 0) AS share FROM cells GROUP BY stock, age
 ), stocks AS (
@@ -28,9 +28,9 @@ WITH cells AS (
   SELECT
     grid.stock, grid.brood_year, grid.age, youngest, grid.brood_year + oldest > last_year AS is_at_sea,
     COALESCE(grid.brood_year + grid.age < MAX(first_year) AND (grid.stock, grid.brood_year) NOT IN (SELECT (stock, brood_year) FROM raw.indicator_cohorts), FALSE) AS is_early,
-    @known_sum(CASE WHEN stage = 'escapement' THEN fish ELSE 0 END) AS escapement,
-    @known_sum(CASE WHEN stage = 'terminal' THEN fish ELSE 0 END) AS terminal_deaths,
-    @known_sum(CASE WHEN stage = 'ocean' THEN fish ELSE 0 END) AS ocean_deaths
+    @_known_sum(CASE WHEN stage = 'escapement' THEN fish ELSE 0 END) AS escapement,
+    @_known_sum(CASE WHEN stage = 'terminal' THEN fish ELSE 0 END) AS terminal_deaths,
+    @_known_sum(CASE WHEN stage = 'ocean' THEN fish ELSE 0 END) AS ocean_deaths
   FROM grid
   LEFT JOIN extracts ON extracts.stock = grid.stock
   LEFT JOIN cells ON cells.stock = grid.stock AND cells.brood_year = grid.brood_year AND LEAST(GREATEST(cells.age, youngest), oldest) = grid.age
@@ -45,7 +45,7 @@ SELECT
   escapement::DOUBLE AS escapement, -- Fish that escaped
   terminal_deaths::DOUBLE AS terminal_deaths, -- Mature fish that fisheries killed
   ocean_deaths::DOUBLE AS ocean_deaths, -- Fish that fisheries killed at sea
-  COALESCE(survival, @usual_survival(age - youngest + 1))::DOUBLE AS survival, -- Natural survival through the year before
+  COALESCE(survival, @_usual_survival(age - youngest + 1))::DOUBLE AS survival, -- Natural survival through the year before
   CASE WHEN is_at_sea THEN 'at_sea' WHEN is_early OR BOOL_OR(escapement + terminal_deaths + ocean_deaths IS NULL) OVER same_brood THEN 'not_measured' WHEN MAX(escapement + terminal_deaths + ocean_deaths) OVER same_brood = 0 THEN 'no_tags' ELSE 'measured' END::TEXT AS status -- measured, at_sea, no_tags or not_measured
 FROM filled
 LEFT JOIN survivals USING (stock, brood_year, age)

@@ -31,6 +31,6 @@ SELECT
   age::INT AS age, -- Total age
   stage::TEXT AS stage, -- escapement, terminal or ocean
   fishery::TEXT AS fishery, -- Name of the fishery, where given
-  @known_sum(fish)::DOUBLE AS fish -- Fish; NULL if unknown
+  @_known_sum(fish)::DOUBLE AS fish -- Fish; NULL if unknown
 FROM terms
 GROUP BY stock, brood_year, age, stage, fishery

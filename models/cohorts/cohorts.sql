@@ -32,13 +32,13 @@ SELECT
   age::INT AS age, -- Total age
   cohort::DOUBLE AS cohort, -- Fish at sea before this age's natural deaths; NULL unless its status is measured
   maturation_rate::DOUBLE AS maturation_rate, -- Share of the fish left by ocean fisheries that matured
-  @adult_equivalent(later_ages)::DOUBLE AS aeq, -- Adult equivalent: the chance that a fish of this age would mature if nobody fished
+  @_adult_equivalent(later_ages)::DOUBLE AS aeq, -- Adult equivalent: the chance that a fish of this age would mature if nobody fished
   CASE WHEN cohort = 0 THEN 0 WHEN ocean_deaths / (survival * cohort) > 1 - 1e-12 THEN 1 ELSE ocean_deaths / (survival * cohort) END::DOUBLE AS ocean_rate, -- Share of the fish at sea that ocean fisheries killed
   CASE WHEN mature = 0 THEN 0 ELSE terminal_deaths / mature END::DOUBLE AS terminal_rate, -- Share of the mature run that terminal fisheries killed
   escapement::DOUBLE AS escapement, -- Fish that escaped
   terminal_deaths::DOUBLE AS terminal_deaths, -- Mature fish that fisheries killed
   ocean_deaths::DOUBLE AS ocean_deaths, -- Fish that fisheries killed at sea
-  (terminal_deaths + @adult_equivalent(later_ages) * ocean_deaths)::DOUBLE AS aeq_deaths, -- All fishing deaths, in adult equivalents
+  (terminal_deaths + @_adult_equivalent(later_ages) * ocean_deaths)::DOUBLE AS aeq_deaths, -- All fishing deaths, in adult equivalents
   survival::DOUBLE AS survival, -- Natural survival through the year before
   status::TEXT AS status -- measured; or at_sea, no_tags or not_measured, which give no rates
 FROM steps.cohort_ages

@@ -26,4 +26,4 @@ WITH cohorts AS (
   SELECT 'info', NULL, given.brood_year, 'the stock "' || given.stock || '" has very few fish at age ' || given.age || ', in the broods of {years}. They count with the nearest age.'
   FROM steps.cohort_fish AS given ANTI JOIN cohorts USING (stock, brood_year, age)
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

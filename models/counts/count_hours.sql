@@ -8,7 +8,7 @@ MODEL (
 WITH cells AS (
   SELECT
     counts.* EXCLUDE (year, hour, life_stage, origin),
-    @spawn_year(counts, spawn) AS year,
+    @_spawn_year(counts, spawn) AS year,
     counts.hour - (MAX(counts.hour) OVER ladder = 24)::INT AS hour,
     COALESCE(life_stage, 'adult') AS life_stage,
     COALESCE(origin, 'unknown') AS origin,

@@ -8,7 +8,7 @@ MODEL (
 WITH counts AS (
   SELECT
     counts.site, counts.species, counts.run, life_stage, origin, label, direction, counts.date, source_file, source_sheet, source_row,
-    @spawn_year(counts, spawn) AS year,
+    @_spawn_year(counts, spawn) AS year,
     CASE WHEN direction = 'downstream' THEN -count ELSE count END AS seen,
     seen AS passed,
     FALSE AS is_sampled

@@ -6,7 +6,7 @@ MODEL (
 );
 
 WITH days AS (
-  SELECT DISTINCT counts.site, counts.species, counts.run, @spawn_year(counts, spawn) AS year, counts.date, STRFTIME(counts.date, '%m-%d') AS month_day
+  SELECT DISTINCT counts.site, counts.species, counts.run, @_spawn_year(counts, spawn) AS year, counts.date, STRFTIME(counts.date, '%m-%d') AS month_day
   FROM (SELECT * FROM raw.dam_counts WHERE site IN (SELECT site FROM raw.passage_factors)) AS counts
   LEFT JOIN steps.seasons AS season
     ON season.site = counts.site AND season.species IS NOT DISTINCT FROM counts.species AND season.run IS NOT DISTINCT FROM counts.run

@@ -50,4 +50,4 @@ WITH hours AS (
   SELECT 'warning' AS severity, site || ': none of its rows in passage_factors fits a count. Check their species, run, year and days.' AS message
   FROM raw.passage_factors WHERE site NOT IN (SELECT site FROM steps.day_factors)
 )
-SELECT DISTINCT @finding_columns(), @finding_place() FROM found
+SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found

@@ -64,4 +64,4 @@ WITH seasons AS (
   WHERE (status = 'not_measured' OR (status = 'incomplete' AND NOT (is_daily AND life_stage = 'adult')))
     AND (NOT is_daily OR (site, life_stage) IN (SELECT (site, life_stage) FROM steps.parts))
 )
-SELECT DISTINCT @finding_columns(), @finding_place() FROM found
+SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found

@@ -14,4 +14,4 @@ WITH found AS (
   SELECT 'info', NULL, year, 'covariate ' || covariate || ' lacks some days of its window for {years}.'
   FROM core.covariates WHERE value IS NOT NULL AND missing_share > 0
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

@@ -13,4 +13,4 @@ WITH found AS (
   SELECT 'info', population, brood_year, 'the standard errors of the broods of {years} leave out that of ' || REPLACE(source, '_', ' ') || ', which is unknown.'
   FROM core.recruit_errors WHERE standard_error IS NULL
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

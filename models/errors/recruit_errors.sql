@@ -12,7 +12,7 @@ WITH broods AS (
   SELECT
     population, brood_year, source,
     CASE source WHEN 'expansion' THEN 1 WHEN 'borrowed_ages' THEN correlation ELSE 0 END AS alike,
-    SQRT((1 - alike) * @known_sum(standard_error * standard_error) + alike * POW(@known_sum(standard_error), 2)) / coverage AS error
+    SQRT((1 - alike) * @_known_sum(standard_error * standard_error) + alike * POW(@_known_sum(standard_error), 2)) / coverage AS error
   FROM (SELECT *, year - age AS brood_year FROM steps.return_errors) AS cells
   JOIN broods USING (population, brood_year)
   GROUP BY population, brood_year, source, correlation, coverage

@@ -8,11 +8,11 @@ MODEL (
 WITH terms AS (
   SELECT
     population, year, age,
-    @sum_by(CASE WHEN kind <> 'rate' AND is_aged THEN amount ELSE 0 END, amount) AS aged,
-    @known_sum(CASE WHEN kind = 'catch' THEN variance ELSE 0 END) AS catch_variance,
-    @known_sum(CASE WHEN kind = 'catch' THEN share_variance ELSE 0 END) AS share_variance,
-    @known_sum(CASE WHEN kind = 'rate' AND stage = 'mature' THEN variance / POW(1 - amount, 2) ELSE 0 END) AS river_variance,
-    @known_sum(CASE WHEN stage = 'ocean' THEN variance / POW(1 - amount, 2) ELSE 0 END) AS sea_variance,
+    @_sum_by(CASE WHEN kind <> 'rate' AND is_aged THEN amount ELSE 0 END, amount) AS aged,
+    @_known_sum(CASE WHEN kind = 'catch' THEN variance ELSE 0 END) AS catch_variance,
+    @_known_sum(CASE WHEN kind = 'catch' THEN share_variance ELSE 0 END) AS share_variance,
+    @_known_sum(CASE WHEN kind = 'rate' AND stage = 'mature' THEN variance / POW(1 - amount, 2) ELSE 0 END) AS river_variance,
+    @_known_sum(CASE WHEN stage = 'ocean' THEN variance / POW(1 - amount, 2) ELSE 0 END) AS sea_variance,
     BOOL_OR(adjustments LIKE '%stock_shares%') AS is_mixed
   FROM steps.age_losses
   WHERE as_of = 9999

@@ -9,7 +9,7 @@ WITH years AS (
   SELECT *, COALESCE(total_spawners, natural_spawners) AS fish, method = 'field_records' AND NOT is_filled AS is_by_part, COALESCE(scale_factor, 1) AS scale
   FROM core.spawners
 ), fills AS (
-  SELECT population, year, @sum_by(total_spawners, total_spawners) AS filled, SQRT(@known_sum(standard_error * standard_error)) AS fill_error
+  SELECT population, year, @_sum_by(total_spawners, total_spawners) AS filled, SQRT(@_known_sum(standard_error * standard_error)) AS fill_error
   FROM (SELECT * FROM core.gap_fills UNION ALL BY NAME SELECT * FROM core.part_fills WHERE source = 'field_records' OR population NOT IN (SELECT population FROM core.part_expansions)) AS every_fill
   GROUP BY population, year
 ), pieces AS (
@@ -35,12 +35,12 @@ WITH years AS (
 ), summed AS (
   SELECT
     population, year,
-    @sum_by(stated * stated, stated) AS stated_variance,
-    @sum_by(lasting * lasting, lasting) AS lasting_variance,
+    @_sum_by(stated * stated, stated) AS stated_variance,
+    @_sum_by(lasting * lasting, lasting) AS lasting_variance,
     -- A dam's own error is only that of missed days, and a factor's is not that of the count.
-    @known_sum(CASE WHEN stated IS NULL THEN fish * cv WHEN method = 'dam_count' OR (lasting > 0 AND stated <= lasting * (1 + 1e-9)) THEN fish * COALESCE(cv, 0) ELSE 0 END) AS by_default,
+    @_known_sum(CASE WHEN stated IS NULL THEN fish * cv WHEN method = 'dam_count' OR (lasting > 0 AND stated <= lasting * (1 + 1e-9)) THEN fish * COALESCE(cv, 0) ELSE 0 END) AS by_default,
     BOOL_AND(cv IS NOT DISTINCT FROM 0) AS is_exact,
-    @sum_by(fish * common_cv, fish * common_cv) AS common
+    @_sum_by(fish * common_cv, fish * common_cv) AS common
   FROM pieces
   JOIN defaults USING (population, method)
   GROUP BY population, year

@@ -79,4 +79,4 @@ WITH years AS (
   FROM raw.harvest_rates AS rates
   SEMI JOIN steps.fishery_catches USING (population, year, fishery)
 )
-SELECT DISTINCT @finding_columns(), @finding_place() FROM found
+SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found

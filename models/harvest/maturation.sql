@@ -18,7 +18,7 @@ WITH given AS (
   -- An age that the brood has not reached, or that has no rate, takes the mean of the other broods.
   SELECT
     *,
-    LIST([COALESCE(rate, given_rate, mean_rate), COALESCE(survival, mean_survival, @usual_survival(age - LEAST(youngest, oldest - 3) + 1))]) OVER from_oldest AS later_ages,
+    LIST([COALESCE(rate, given_rate, mean_rate), COALESCE(survival, mean_survival, @_usual_survival(age - LEAST(youngest, oldest - 3) + 1))]) OVER from_oldest AS later_ages,
     BOOL_OR(rate IS NULL AND age < oldest) OVER from_oldest AS lacks_rate
   FROM grid
   LEFT JOIN given USING (population, brood_year, age)
@@ -31,7 +31,7 @@ SELECT
   age::INT AS age, -- Total age
   rate::DOUBLE AS rate, -- Share of the fish left by ocean fisheries that matured
   standard_error::DOUBLE AS standard_error, -- Its standard error, where known
-  COALESCE(aeq, @adult_equivalent(later_ages))::DOUBLE AS aeq, -- The chance that a fish of this age would mature if nobody fished
+  COALESCE(aeq, @_adult_equivalent(later_ages))::DOUBLE AS aeq, -- The chance that a fish of this age would mature if nobody fished
   (listed.aeq IS NULL AND lacks_rate)::BOOLEAN AS is_aeq_filled, -- Whether aeq rests on the mean maturation rate of an older age
   adjustments::TEXT AS adjustments -- As in core.years
 FROM listed

@@ -68,4 +68,4 @@ WITH cells AS (
   WHERE stage = 'ocean' AND rate > 0 AND (given.population, given.year) NOT IN (SELECT (population, year) FROM steps.rates WHERE stage = 'maturation')
     AND (given.population, given.year) IN (SELECT (population, year) FROM cells)
 )
-SELECT DISTINCT @finding_columns(), @finding_place() FROM found
+SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found

@@ -67,4 +67,4 @@ WITH sources AS (
   FROM staging.estimates
   QUALIFY broodstock_removed IS NULL AND COALESCE(part, age::TEXT) IS NOT NULL AND COUNT(broodstock_removed) OVER (PARTITION BY population, part, age IS NULL) > 0
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

@@ -6,14 +6,14 @@ from sqlmesh.core.macros import MacroEvaluator
 
 
 @macro()
-def finding_columns(evaluator: MacroEvaluator) -> list[exp.Expr]:
+def _finding_columns(evaluator: MacroEvaluator) -> list[exp.Expr]:
     """In a message, {years} stands for the years of all rows that agree on the rest."""
     kinds = {"severity": "TEXT", "population": "TEXT", "year": "INT", "message": "TEXT"}
     return [exp.cast(name, kind).as_(name) for name, kind in kinds.items()]
 
 
 @macro()
-def finding_place(evaluator: MacroEvaluator) -> list[exp.Expr]:
+def _finding_place(evaluator: MacroEvaluator) -> list[exp.Expr]:
     """For findings that point to a place in a file."""
     kinds = {"source_file": "TEXT", "source_sheet": "TEXT", "source_row": "INT"}
     return [exp.cast(name, kind).as_(name) for name, kind in kinds.items()]

@@ -6,13 +6,13 @@ from sqlmesh.core.macros import MacroEvaluator
 
 
 @macro()
-def usual_survival(evaluator: MacroEvaluator, place: exp.Expr) -> exp.Expr:
+def _usual_survival(evaluator: MacroEvaluator, place: exp.Expr) -> exp.Expr:
     """The Chinook Technical Committee's natural survival into the first to the fourth age of an analysis, and later."""
     return evaluator.parse_one(f"LIST_EXTRACT([0.6, 0.7, 0.8, 0.9], LEAST({place.sql('duckdb')}, 4)::INT)::DOUBLE")
 
 
 @macro()
-def adult_equivalent(evaluator: MacroEvaluator, ages: exp.Expr) -> exp.Expr:
+def _adult_equivalent(evaluator: MacroEvaluator, ages: exp.Expr) -> exp.Expr:
     """AEQ[a] = m[a] + (1 − m[a]) s[a+1] AEQ[a+1], and 1 at the oldest age.
 
     `ages` lists [m, s] for each age from the oldest down to this one.

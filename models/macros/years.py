@@ -6,7 +6,7 @@ from sqlmesh.core.macros import MacroEvaluator
 
 
 @macro()
-def spawn_year(evaluator: MacroEvaluator, record: exp.Expr, spawn: exp.Expr) -> exp.Expr:
+def _spawn_year(evaluator: MacroEvaluator, record: exp.Expr, spawn: exp.Expr) -> exp.Expr:
     """The year that the record states, or else its season's, from steps.spawn_years, or else that of its date.
 
     A year that only completes a date such as "3 Dec" states nothing of the run.

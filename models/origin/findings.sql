@@ -25,4 +25,4 @@ WITH spawners AS (
   JOIN spawners AS used USING (population, year)
   WHERE given.hatchery_spawners > 1 + 1.01 * used.total_spawners
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

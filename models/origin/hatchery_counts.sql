@@ -12,11 +12,11 @@ WITH alone AS (
   WINDOW same_detail AS (PARTITION BY population, year, part IS NULL, age IS NULL)
   QUALIFY COUNT(hatchery_spawners) OVER same_detail > 0 AND COUNT(COALESCE(natural_spawners, total_spawners)) OVER same_detail = 0
 ), counts AS (
-  SELECT population, year, @known_sum(hatchery_spawners) AS fish, NULL::DOUBLE AS variance, 'estimate' AS source
+  SELECT population, year, @_known_sum(hatchery_spawners) AS fish, NULL::DOUBLE AS variance, 'estimate' AS source
   FROM (SELECT * FROM alone QUALIFY detail = MIN(detail) OVER (PARTITION BY population, year)) AS coarsest
   GROUP BY population, year
   UNION ALL
-  SELECT population, year, @known_sum(fish), @known_sum(standard_error * standard_error), 'tags'
+  SELECT population, year, @_known_sum(fish), @_known_sum(standard_error * standard_error), 'tags'
   FROM core.tag_returns
   WHERE population IS NOT NULL
   GROUP BY population, year

@@ -6,14 +6,14 @@ MODEL (
 );
 
 WITH entries AS (
-  SELECT population, source, part, year, age, @known_sum(fish) AS total, MAX(CASE WHEN origin = 'natural' THEN fish END) AS wild
+  SELECT population, source, part, year, age, @_known_sum(fish) AS total, MAX(CASE WHEN origin = 'natural' THEN fish END) AS wild
   FROM steps.ledger
   WHERE NOT is_repeat
   GROUP BY population, source, part, year, age
 ), shown AS (
   SELECT population, year, source, natural_share AS share, 0 AS precedence FROM steps.stated_shares WHERE part IS NULL AND age IS NULL
   UNION ALL
-  SELECT entries.population, entries.year, entries.source, @known_sum(COALESCE(wild, total * natural_share)) / NULLIF(@known_sum(total), 0), MAX(precedence)
+  SELECT entries.population, entries.year, entries.source, @_known_sum(COALESCE(wild, total * natural_share)) / NULLIF(@_known_sum(total), 0), MAX(precedence)
   FROM entries
   JOIN steps.source_order AS ranking ON ranking.source = entries.source
   LEFT JOIN steps.stated_shares AS own

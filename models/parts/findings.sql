@@ -88,4 +88,4 @@ WITH parts AS (
   SELECT 'warning', population, NULL, 'it has expansion_factors, but no dam counts or surveys for them to apply to.'
   FROM raw.expansion_factors WHERE female_fraction IS NULL AND population NOT IN (SELECT population FROM parts)
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

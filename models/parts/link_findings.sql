@@ -32,4 +32,4 @@ WITH found AS (
     ON listed.population = counts.population AND listed.site IS NULL AND listed.reach IS NOT DISTINCT FROM counts.reach
   WHERE listed.population IS NULL
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

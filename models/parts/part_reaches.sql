@@ -16,7 +16,7 @@ WITH reaches AS (
   JOIN steps.part_factors AS factors ON factors.population = parts.population AND factors.part = parts.part AND factors.year = reaches.year
   WHERE method IS NOT NULL
 ), kinds AS (
-  SELECT population, part, year, precedence, @known_sum(whole) AS total, COUNT(*) AS reach_count,
+  SELECT population, part, year, precedence, @_known_sum(whole) AS total, COUNT(*) AS reach_count,
     ROW_NUMBER() OVER (PARTITION BY population, part, year ORDER BY total IS NULL OR BOOL_OR(lacks_factor), precedence) = 1 AS is_used
   FROM reaches
   GROUP BY population, part, year, precedence

@@ -44,9 +44,9 @@ SELECT
   stage::TEXT AS stage, -- mature or ocean
   fishery::TEXT AS fishery, -- Name of the fishery, where given
   is_aged::BOOLEAN AS is_aged, -- Whether the term was given for this age
-  @known_sum(amount)::DOUBLE AS amount, -- Natural-origin fish of this age, or the rate on them; NULL if unknown
-  @known_sum(variance)::DOUBLE AS variance, -- Its variance, where known
-  @known_sum(variance_of_shares)::DOUBLE AS share_variance, -- For a catch, its variance from the errors of stock shares
+  @_known_sum(amount)::DOUBLE AS amount, -- Natural-origin fish of this age, or the rate on them; NULL if unknown
+  @_known_sum(variance)::DOUBLE AS variance, -- Its variance, where known
+  @_known_sum(variance_of_shares)::DOUBLE AS share_variance, -- For a catch, its variance from the errors of stock shares
   MIN(adjustments)::TEXT AS adjustments -- As in core.years
 FROM spread
 GROUP BY population, as_of, year, age, kind, stage, fishery, is_aged

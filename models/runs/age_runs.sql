@@ -12,10 +12,10 @@ WITH predation AS (
 ), losses AS (
   SELECT
     population, as_of, year, age,
-    @known_sum(CASE WHEN kind = 'catch' THEN amount ELSE 0 END) AS counted,
-    @known_sum(CASE WHEN kind = 'run' THEN amount ELSE 0 END) AS given,
-    @known_product(CASE WHEN kind = 'rate' AND stage = 'mature' THEN 1 - amount ELSE 1 END) AS past_rivers,
-    @known_product(CASE WHEN stage = 'ocean' THEN 1 - amount ELSE 1 END) AS past_ocean
+    @_known_sum(CASE WHEN kind = 'catch' THEN amount ELSE 0 END) AS counted,
+    @_known_sum(CASE WHEN kind = 'run' THEN amount ELSE 0 END) AS given,
+    @_known_product(CASE WHEN kind = 'rate' AND stage = 'mature' THEN 1 - amount ELSE 1 END) AS past_rivers,
+    @_known_product(CASE WHEN stage = 'ocean' THEN 1 - amount ELSE 1 END) AS past_ocean
   FROM steps.age_losses
   GROUP BY population, as_of, year, age
 ), cells AS (

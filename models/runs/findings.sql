@@ -27,4 +27,4 @@ WITH years AS (
     'run_size is taken to be natural-origin fish alone, though there are hatchery spawners in {years}. If it includes them, take them out.'
   FROM years WHERE harvest_method = 'run_size' AND hatchery_spawners > 0
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

@@ -60,9 +60,9 @@ SELECT
   (year - age)::INT AS brood_year, -- Year in which the parents spawned
   stage::TEXT AS stage, -- mature or ocean
   fishery::TEXT AS fishery, -- Name of the fishery; NULL where none is named
-  @known_sum(deaths)::DOUBLE AS deaths, -- Fish killed; NULL if unknown
-  @known_sum(CASE WHEN stage = 'ocean' AND deaths > 0 THEN deaths * aeq ELSE deaths END)::DOUBLE AS adult_equivalents, -- Those of them that would have matured
-  (1 - @known_product(survival))::DOUBLE AS rate -- Share that it took of the adult equivalents reaching it. An age's rates compound to its harvest rate
+  @_known_sum(deaths)::DOUBLE AS deaths, -- Fish killed; NULL if unknown
+  @_known_sum(CASE WHEN stage = 'ocean' AND deaths > 0 THEN deaths * aeq ELSE deaths END)::DOUBLE AS adult_equivalents, -- Those of them that would have matured
+  (1 - @_known_product(survival))::DOUBLE AS rate -- Share that it took of the adult equivalents reaching it. An age's rates compound to its harvest rate
 FROM named
 GROUP BY population, year, age, stage, fishery
 ORDER BY population, year, age, stage, fishery

@@ -10,12 +10,12 @@ WITH summed AS (
   -- Rounding takes off what splitting by age and adding up again leaves in the last digit.
   SELECT
     population, as_of, year, year_escapement, predation_rate, harvest_method,
-    ROUND(@known_sum(run_size), 9) AS run,
-    ROUND(@known_sum(given_run), 9) AS given,
-    ROUND(@known_sum(CASE WHEN counted_catch = 0 THEN 0 ELSE counted_catch / rate_survival END), 9) AS added,
+    ROUND(@_known_sum(run_size), 9) AS run,
+    ROUND(@_known_sum(given_run), 9) AS given,
+    ROUND(@_known_sum(CASE WHEN counted_catch = 0 THEN 0 ELSE counted_catch / rate_survival END), 9) AS added,
     CASE
       WHEN COUNT(rate_survival) = COUNT(*) AND MIN(rate_survival) = MAX(rate_survival) THEN MIN(rate_survival)
-      ELSE 1 / @known_sum(CASE WHEN proportion = 0 THEN 0 ELSE proportion / rate_survival END)
+      ELSE 1 / @_known_sum(CASE WHEN proportion = 0 THEN 0 ELSE proportion / rate_survival END)
     END AS past_rates
   FROM steps.age_runs
   GROUP BY population, as_of, year, year_escapement, predation_rate, harvest_method

@@ -75,4 +75,4 @@ WITH dated AS (
     || '. If that column is only the calendar year, list it in ignore_columns under [[sources]].' AS message
   FROM overruled
 )
-SELECT DISTINCT @finding_columns(), @finding_place() FROM found
+SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found

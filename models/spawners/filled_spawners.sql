@@ -23,10 +23,10 @@ WITH pieces AS (
 ), filled AS (
   SELECT
     population, source, year,
-    @known_sum(natural_spawners) AS natural_spawners,
-    @known_sum(hatchery_spawners) AS hatchery_spawners,
-    @known_sum(total_spawners) AS total_spawners,
-    @known_sum(standard_error * standard_error) + COALESCE(POW(SUM(shared_error ORDER BY shared_error), 2) - SUM(shared_error * shared_error ORDER BY shared_error), 0) AS variance,
+    @_known_sum(natural_spawners) AS natural_spawners,
+    @_known_sum(hatchery_spawners) AS hatchery_spawners,
+    @_known_sum(total_spawners) AS total_spawners,
+    @_known_sum(standard_error * standard_error) + COALESCE(POW(SUM(shared_error ORDER BY shared_error), 2) - SUM(shared_error * shared_error ORDER BY shared_error), 0) AS variance,
     BOOL_OR(is_assumed) AS is_origin_assumed
   FROM judged
   WHERE NOT is_replaced

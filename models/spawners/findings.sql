@@ -66,4 +66,4 @@ WITH years AS (
     'its smolts have no age, so they are known by only one of brood year and year of outmigration. Give age in smolts, or smolt_age in populations.'
   FROM core.smolts WHERE age IS NULL
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

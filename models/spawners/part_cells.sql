@@ -6,7 +6,7 @@ MODEL (
 );
 
 WITH parts AS (
-  SELECT population, source, part, year, @known_sum(natural_spawners) AS wild, @known_sum(total_spawners) AS total
+  SELECT population, source, part, year, @_known_sum(natural_spawners) AS wild, @_known_sum(total_spawners) AS total
   FROM steps.origins
   WHERE @fill_missing_parts AND part IS NOT NULL AND NOT is_repeat
   GROUP BY population, source, part, year

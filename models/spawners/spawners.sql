@@ -11,7 +11,7 @@ WITH scales AS (
   SELECT
     trusted.scaling_group,
     trusted.year,
-    MAX(trusted.total_spawners) / NULLIF(@known_sum(chosen.total_spawners), 0) AS factor
+    MAX(trusted.total_spawners) / NULLIF(@_known_sum(chosen.total_spawners), 0) AS factor
   FROM raw.trusted_totals AS trusted
   JOIN raw.populations AS members ON members.scaling_group = trusted.scaling_group
   LEFT JOIN steps.filled_spawners AS chosen ON chosen.population = members.population AND chosen.year = trusted.year
@@ -26,7 +26,7 @@ WITH scales AS (
   LEFT JOIN steps.dam_parts USING (population, part, year)
   GROUP BY population, year
 ), caught AS (
-  SELECT population, year, @known_sum(fish) AS natural_catch FROM steps.natural_catches GROUP BY population, year
+  SELECT population, year, @_known_sum(fish) AS natural_catch FROM steps.natural_catches GROUP BY population, year
 )
 SELECT
   chosen.population::TEXT AS population, -- Name of the population

@@ -52,4 +52,4 @@ WITH curves AS (
     COALESCE('in reach ' || reach || ', ', '') || 'live counts are blank on some visits of {years}, so the area is drawn through the others.' AS message
   FROM raw.live_counts WHERE count IS NULL
 )
-SELECT DISTINCT @finding_columns(), @finding_place() FROM found
+SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found

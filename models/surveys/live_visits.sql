@@ -7,7 +7,7 @@ MODEL (
 
 SELECT
   visits.population::TEXT AS population, -- Name of the population
-  @spawn_year(visits, spawn)::INT AS year, -- Return year: the year of spawning
+  @_spawn_year(visits, spawn)::INT AS year, -- Return year: the year of spawning
   visits.reach::TEXT AS reach, -- Survey reach
   visits.date::DATE AS date, -- Day
   visits.count::DOUBLE AS fish, -- Live fish seen

@@ -8,7 +8,7 @@ MODEL (
 WITH dated AS (
   SELECT
     surveys.*,
-    @spawn_year(surveys, spawn) AS spawn_year,
+    @_spawn_year(surveys, spawn) AS spawn_year,
     COUNT(surveys.redd_id) OVER (PARTITION BY surveys.source_file, surveys.source_sheet) > 0
       AND COUNT(surveys.redds) OVER (PARTITION BY surveys.source_file, surveys.source_sheet) = 0 AS is_list_of_redds
   FROM raw.redd_surveys AS surveys

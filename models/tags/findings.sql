@@ -22,4 +22,4 @@ WITH found AS (
   SELECT 'info', NULL, year, 'tags from the spawning grounds of {years} name no population, so they give no hatchery share.'
   FROM core.tag_returns WHERE stage = 'spawning' AND population IS NULL
 )
-SELECT DISTINCT @finding_columns() FROM found
+SELECT DISTINCT @_finding_columns() FROM found

@@ -39,9 +39,9 @@ SELECT
   stage::TEXT AS stage, -- ocean, terminal, hatchery or spawning
   spawned_in::TEXT AS population, -- For recoveries on the spawning grounds, the population there
   SUM(tags)::INT AS tags, -- Tags recovered
-  @known_sum(fish)::DOUBLE AS fish, -- Fish landed, or that escaped; NULL if a recovery can't be expanded
-  (SQRT(@known_sum(fish * fish * GREATEST(1 - (1 - g1) * (1 - g2) * (1 - g3), 0))))::DOUBLE AS standard_error, -- Their standard error
-  CASE WHEN stage IN ('ocean', 'terminal') THEN @known_sum(fish * per_fish_landed) END::DOUBLE AS deaths -- Fish that the fishery killed, landed or not
+  @_known_sum(fish)::DOUBLE AS fish, -- Fish landed, or that escaped; NULL if a recovery can't be expanded
+  (SQRT(@_known_sum(fish * fish * GREATEST(1 - (1 - g1) * (1 - g2) * (1 - g3), 0))))::DOUBLE AS standard_error, -- Their standard error
+  CASE WHEN stage IN ('ocean', 'terminal') THEN @_known_sum(fish * per_fish_landed) END::DOUBLE AS deaths -- Fish that the fishery killed, landed or not
 FROM expanded
 GROUP BY stock, brood_year, age, run_year, fishery, stage, spawned_in
 ORDER BY stock, brood_year, age, year, fishery

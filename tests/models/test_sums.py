@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from sqlglot import exp
 from sqlmesh.core.macros import MacroEvaluator
 
-from broodyear.models.macros.sums import known_product, known_sum, sum_by
+from broodyear.models.macros.sums import _known_product, _known_sum, _sum_by
 
 X, KEY = exp.column("x"), exp.column("key")
 PLAIN = {
-    "SUM(x ORDER BY key)": sum_by(MacroEvaluator("duckdb"), X, KEY),
-    "CASE WHEN COUNT(x) = COUNT(*) THEN SUM(x ORDER BY x) END": known_sum(MacroEvaluator("duckdb"), X),
-    "CASE WHEN COUNT(x) = COUNT(*) THEN PRODUCT(x ORDER BY x) END": known_product(MacroEvaluator("duckdb"), X),
+    "SUM(x ORDER BY key)": _sum_by(MacroEvaluator("duckdb"), X, KEY),
+    "CASE WHEN COUNT(x) = COUNT(*) THEN SUM(x ORDER BY x) END": _known_sum(MacroEvaluator("duckdb"), X),
+    "CASE WHEN COUNT(x) = COUNT(*) THEN PRODUCT(x ORDER BY x) END": _known_product(MacroEvaluator("duckdb"), X),
 }
 
 

@@ -101,6 +101,9 @@ def with_curves(built, folder):
         "data/dam_counts_2006.csv": "site,date,count\n" + "".join(counts),
         "data/live_counts.csv": "population,date,count\n" + "".join(visits),
         "data/expansion_factors.csv": "population,stream_life\nLive,10\n",
+        # SQLMesh has one set of names for the project's macros and ours.
+        "macros/common_names.py": "from sqlmesh import macro\n"
+        + "".join(f"@macro()\ndef {name}(evaluator): return 0\n" for name in ("spawn_year", "sum_by", "known_sum")),
     }
     write(folder, files | {path.relative_to(built): path.read_text() for path in sorted(built.glob("models/**/*.*"))})
     build(folder)
