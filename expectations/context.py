@@ -1,7 +1,9 @@
 """Great Expectations itself, set up to work in memory and offline, and its results as rows of meta.validations."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import great_expectations as gx
@@ -10,6 +12,7 @@ from great_expectations.data_context.types.base import (
     InMemoryStoreBackendDefaults,
     ProgressBarsConfig,
 )
+from great_expectations.expectations.expectation import Expectation
 
 from ..schema.errors import Severity
 
@@ -17,6 +20,36 @@ from ..schema.errors import Severity
 RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False, "partial_unexpected_count": 0}
 SEVERITIES: dict[str, Severity] = {"critical": "error", "warning": "warning", "info": "info"}
 MOST_EXAMPLES = 20
+
+
+# By an expectation's id: the expectation, lest its id be used again, and its configuration.
+_configured: ContextVar[dict[int, tuple[Any, Any]] | None] = ContextVar("configured", default=None)
+_configure = vars(Expectation)["configuration"].fget
+
+
+def _configuration(expectation: Any) -> Any:
+    if (known := _configured.get()) is None:
+        return _configure(expectation)
+    if id(expectation) not in known:
+        known[id(expectation)] = expectation, _configure(expectation)
+    return known[id(expectation)][1]
+
+
+Expectation.configuration = property(_configuration)  # type: ignore[assignment,method-assign]
+
+
+@contextmanager
+def configured_once() -> Iterator[None]:
+    """For a validation, during which no expectation changes.
+
+    Great Expectations works out an expectation's whole configuration again for each key that it looks up, which is half
+    of its time. Outside this, as in a user's program, it still does.
+    """
+    token = _configured.set({})
+    try:
+        yield
+    finally:
+        _configured.reset(token)
 
 
 def new_context() -> Any:

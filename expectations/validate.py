@@ -13,7 +13,7 @@ from ..schema.catalog import INPUT_TABLES
 from ..schema.errors import Finding, counted, listing, shape_of, spans
 from ..schema.inputs import InputTable
 from ..schema.raw import ORIGIN, UNREAD, Checked, RawData
-from .context import RESULT_FORMAT, new_runner, validation_row
+from .context import RESULT_FORMAT, configured_once, new_runner, validation_row
 from .rules import Row, Rule, given
 from .suites import rules_for
 
@@ -51,7 +51,8 @@ def _validate_table(runner: Any, table: InputTable, raw: RawData, checked: Check
     failing: list[list[int]] = [[] for _ in rules]
     for batch in range(batches):
         rows = values.filter(spread % batches == batch).to_pandas().set_index("index").rename_axis(None)
-        outcome = runner.get_batch({"dataframe": rows}).validate(suite, result_format=RESULT_FORMAT)
+        with configured_once():
+            outcome = runner.get_batch({"dataframe": rows}).validate(suite, result_format=RESULT_FORMAT)
         for result in outcome.results:
             indexes = result.result.get("unexpected_index_list") or []
             # An exception inside an expectation comes back as a failure without rows. It must never pass for success.
