@@ -1,6 +1,6 @@
 """Opening DuckDB files, and writing declared tables into them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,6 +22,8 @@ OFFLINE = {"autoinstall_known_extensions": False}
 
 # By default DuckDB keeps all that it writes in memory, up to most of the machine's. Past this it works from disk.
 BUILD_MEMORY = "1GB"
+# DuckDB limits how deep a query may be, and each part of a union is a level.
+COUNTED_AT_ONCE = 100
 
 
 def spill_folder(path: Path) -> str:
@@ -165,20 +167,27 @@ def described(connection: Connection, catalog: str = CATALOG, tables: Iterable[s
     return {name: {"description": description, "columns": columns} for name, description, columns in rows}
 
 
-def _count(connection: Connection, table: str) -> int:
-    return connection.execute(f"SELECT count(*) FROM {table}").fetchall()[0][0]
+def row_counts(connection: Connection, tables: Sequence[str]) -> list[int]:
+    """Of each of these tables or subqueries. A query for each would take three times as long."""
+    counts: list[int] = []
+    for start in range(0, len(tables), COUNTED_AT_ONCE):
+        parts = (f"SELECT {i}, count(*) FROM {table}" for i, table in enumerate(tables[start:][:COUNTED_AT_ONCE]))
+        counts += (count for _, count in sorted(connection.execute(" UNION ALL ".join(parts)).fetchall()))
+    return counts
 
 
 def catalog_rows(connection: Connection, keys: Mapping[str, list[str]]) -> list[dict[str, Any]]:
     """The rows of meta.catalog, as they are now. Views are not counted, since they may be slow or broken."""
     present, about = relations(connection), described(connection)
+    tables = [name for name, kind in present.items() if kind == "TABLE"]
+    counts = dict(zip(tables, row_counts(connection, [identifier(CATALOG, *name) for name in tables]), strict=True))
     return [
         {
             "schema_name": schema,
             "table_name": name,
             "description": about.get(f"{schema}.{name}", {}).get("description"),
             "key": ", ".join(keys.get(f"{schema}.{name}", ())) or None,
-            "rows": _count(connection, identifier(CATALOG, schema, name)) if kind == "TABLE" else None,
+            "rows": counts.get((schema, name)),
         }
-        for (schema, name), kind in present.items()
+        for schema, name in present
     ]

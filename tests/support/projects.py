@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from functools import lru_cache
+from itertools import compress
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from broodyear.cli.main import app
 from broodyear.schema.errors import DataError
 from broodyear.warehouse.building.pipeline import build_project, check_project
 from broodyear.warehouse.building.progress import Progress
+from broodyear.warehouse.database import row_counts
 from broodyear.warehouse.examples import start_project
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.reader import Reader
@@ -72,11 +74,12 @@ def build(folder, **options):
 
 def assert_keys_hold(folder):
     """No two rows of any table agree on the key that meta.catalog gives it."""
-    query = reader(folder)
-    for table in query("FROM meta.catalog WHERE key IS NOT NULL AND rows > 1").to_dicts():
-        name, key = f"{table['schema_name']}.{table['table_name']}", table["key"]
-        repeated = query(f"SELECT {key} FROM {name} GROUP BY ALL HAVING count(*) > 1 LIMIT 1")
-        assert repeated.is_empty(), f"{name} repeats its key: {repeated}"
+    connection = _opened(folder).connection
+    keys = "SELECT schema_name || '.' || table_name, key FROM meta.catalog WHERE key IS NOT NULL AND rows > 1"
+    repeats = [
+        f"(SELECT {key} FROM {name} GROUP BY ALL HAVING count(*) > 1)" for name, key in connection.sql(keys).fetchall()
+    ]
+    assert not list(compress(repeats, row_counts(connection, repeats)))
 
 
 @lru_cache(maxsize=3)
@@ -86,14 +89,15 @@ def _open_copy(path, *_version):
     return Reader(shutil.copyfile(path, Path(place.name, "copy.duckdb"))), place
 
 
-def reader(folder):
-    def query(sql, *parameters):
-        path = Path(folder if Path(folder).is_file() else folder / "warehouse.duckdb").resolve()
-        assert not Path(f"{path}.wal").exists()
-        state = path.stat()
-        return _open_copy(path, state.st_ino, state.st_size, state.st_mtime_ns)[0].query(sql, list(parameters))
+def _opened(folder):
+    path = Path(folder if Path(folder).is_file() else folder / "warehouse.duckdb").resolve()
+    assert not Path(f"{path}.wal").exists()
+    state = path.stat()
+    return _open_copy(path, state.st_ino, state.st_size, state.st_mtime_ns)[0]
 
-    return query
+
+def reader(folder):
+    return lambda sql, *parameters: _opened(folder).query(sql, list(parameters))
 
 
 def check(folder):
