@@ -69,7 +69,7 @@ def compare(new: Reader, earlier: Path | None) -> Row:
         changes |= {"old": _about(old), "settings": list(_changed_settings(old.settings(), new.settings(), ""))}
         changes |= {"status": list(_changed_status(old, new)), "corrections": _changed_corrections(old, new)}
     new.rows(f"ATTACH {literal(old.path)} AS old (READ_ONLY)")
-    changes["inputs"] = [row for table in INPUT_TABLES.values() for row in _changed_rows(new, table)]
+    changes["inputs"] = list(_changed_inputs(new))
     return changes | {"spawners": new.rows(SPAWNERS), "recruits": new.rows(RECRUITS), "risks": new.rows(RISKS)}
 
 
@@ -120,9 +120,19 @@ def _changed_settings(old: Row, new: Row, prefix: str) -> Iterator[Row]:
             yield {"setting": prefix + key, "old": old.get(key), "new": new.get(key)}
 
 
-def _changed_rows(warehouse: Reader, table: InputTable) -> Iterator[Row]:
+def _changed_inputs(warehouse: Reader) -> Iterator[Row]:
+    listed = warehouse.rows(
+        "SELECT database_name, table_name, column_name FROM duckdb_columns() WHERE schema_name = 'raw'"
+    )
+    for table in INPUT_TABLES.values():
+        columns = [row for row in listed if row["table_name"] == table.stem]
+        databases = {row["database_name"] for row in columns}
+        if any(warehouse.rows(f"SELECT 1 FROM {database}.{table.name} LIMIT 1") for database in databases):
+            yield from _changed_rows(warehouse, table, columns)
+
+
+def _changed_rows(warehouse: Reader, table: InputTable, listed: list[Row]) -> Iterator[Row]:
     """Rows are matched by their values and then by their key, so moving one within or between files is no change."""
-    listed = warehouse.rows("FROM duckdb_columns() WHERE schema_name = 'raw' AND table_name = ?", table.stem)
     columns = list(dict.fromkeys(row["column_name"] for row in listed if row["column_name"] not in SOURCE))
 
     def side(database: str) -> str:

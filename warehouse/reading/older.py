@@ -7,7 +7,7 @@ from typing import Any
 
 from ..building.reusing.fingerprint import code_fingerprint
 from ..cache import recall, remember
-from ..database import CATALOG, Connection, described, identifier
+from ..database import CATALOG, Connection, described, identifier, transaction
 
 # The catalog that every connection has besides the file's.
 STAND_INS = "memory"
@@ -56,9 +56,11 @@ def add_stand_ins(connection: Connection) -> list[str]:
         if added or home != name:
             columns = ", ".join(["*"] * bool(has) + added)
             views[name] = f"SELECT {columns} FROM {CATALOG}.{home}" if has else f"SELECT {columns} LIMIT 0"
-    for name, sql in views.items():
-        connection.execute(f"CREATE SCHEMA IF NOT EXISTS {STAND_INS}.{name.partition('.')[0]}")
-        connection.execute(f"CREATE VIEW {STAND_INS}.{name} AS {sql}")
+    with transaction(connection):
+        for schema in {name.partition(".")[0] for name in views}:
+            connection.execute(f"CREATE SCHEMA {STAND_INS}.{schema}")
+        for name, sql in views.items():
+            connection.execute(f"CREATE VIEW {STAND_INS}.{name} AS {sql}")
     return list(views)
 
 
