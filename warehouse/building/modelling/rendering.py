@@ -38,9 +38,10 @@ def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: C
     code = [Path(__file__).with_stem(name).read_text(encoding="utf-8") for name in ("rendering", "mesh", "emptiness")]
     common = digest(shared, code, version("sqlmesh"), version("sqlglot"))
     files, places, models = model_files(folder), {}, {}
+    used_by_all = _named_in(shared)
     for name, path in files.items():
         text = path.read_text(encoding="utf-8")
-        used = sorted(variables.keys() & set(re.findall(r"""[@{'"](\w+)""", (text + shared).lower())))
+        used = sorted(variables.keys() & (_named_in(text) | used_by_all))
         key = digest(common, text, {variable: variables[variable] for variable in used})
         places[name] = f"models/{name}-{key}"
         if known := recall(places[name]):
@@ -51,6 +52,11 @@ def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: C
             models[model.name] = model
             remember(places[model.name], vars(model))
     return [models[name] for name in files]
+
+
+def _named_in(text: str) -> set[str]:
+    """Every word that may name a variable."""
+    return set(re.findall(r"""[@{'"](\w+)""", text.lower()))
 
 
 def _render(folder: Path, left_out: list[Path], variables: dict[str, Any]) -> list[Model]:
