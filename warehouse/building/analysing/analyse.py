@@ -21,6 +21,7 @@ from ..reusing.tasks import Ledger, PreviousResults
 
 # To bound memory, populations are read, analysed and written in batches: so many for each task that can run at once.
 BATCH_PER_WORKER = 48
+MOST_ROWS_KEPT = 2000
 
 
 @dataclass
@@ -56,7 +57,8 @@ def run_analyses(
 ) -> Analysed:
     """Fill every results table, reusing what can be from the `previous` warehouse. `connection` is in a transaction."""
     create_all(connection, {name: layout_of(table) for name, table in RESULT_TABLES.items()})
-    populations = _read(connection, "core.populations", [])
+    read = _Tables(connection).read
+    populations = read("core.populations", [])
     earlier, done, records = PreviousResults(previous), Analysed(), []
     ledger = Ledger(connection)
     for analysis in ANALYSES:
@@ -69,7 +71,7 @@ def run_analyses(
             keys = ledger.fingerprints(analysis, batch, settings)
             reused = earlier.fetch(keys)
             due = [unit for unit, key in zip(batch, keys, strict=True) if key not in reused]
-            tables = {name: _read(connection, name, due) for name in analysis.all_reads if due}
+            tables = {name: read(name, due) for name in analysis.all_reads if due}
             fresh = executor.run(analysis, tasks_for(analysis, due, tables, settings), progress.advance)
             frames = defaultdict(list)
             for unit, key in zip(batch, keys, strict=True):
@@ -118,18 +120,31 @@ def _batches(units: Sequence[Unit], size: int) -> Iterator[list[Unit]]:
         yield batch
 
 
-def _read(connection: Connection, name: str, units: Sequence[Unit]) -> pl.DataFrame:
-    """A table's rows for these units' populations."""
-    populations = {population for unit in units for population in unit.populations or ()}
-    sql = f"FROM {name}"
-    if populations and "population" in connection.table(name).columns:
-        # The range lets DuckDB pass over most of a large table.
-        bounds = f"{literal(min(populations))} AND {literal(max(populations))}"
-        names = ", ".join(map(literal, populations))
-        sql += f" WHERE population BETWEEN {bounds} AND list_contains([{names}], population)"
-    # Core tables are sorted here, so that no analysis can depend on the order of a file's rows. Results tables are
-    # read as they were written.
-    return pl.DataFrame(connection.sql(sql if name in RESULT_TABLES else f"{sql} ORDER BY ALL"))
+class _Tables:
+    """Reads what analyses are given. Many read the same core tables, so the small ones are kept."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._kept: dict[tuple[str, frozenset[str]], pl.DataFrame] = {}
+
+    def read(self, name: str, units: Sequence[Unit]) -> pl.DataFrame:
+        """A table's rows for these units' populations."""
+        populations = frozenset(population for unit in units for population in unit.populations or ())
+        if (kept := self._kept.get((name, populations))) is not None:
+            return kept.clone()
+        sql = f"FROM {name}"
+        if populations and "population" in self._connection.table(name).columns:
+            # The range lets DuckDB pass over most of a large table.
+            bounds = f"{literal(min(populations))} AND {literal(max(populations))}"
+            names = ", ".join(map(literal, populations))
+            sql += f" WHERE population BETWEEN {bounds} AND list_contains([{names}], population)"
+        if name in RESULT_TABLES:
+            return pl.DataFrame(self._connection.sql(sql))
+        # Sorted, so that no analysis can depend on the order of a file's rows. Results are read as they were written.
+        rows = pl.DataFrame(self._connection.sql(f"{sql} ORDER BY ALL"))
+        if len(rows) <= MOST_ROWS_KEPT:
+            self._kept[name, populations] = rows.clone()
+        return rows
 
 
 def _write(connection: Connection, analysis: Analysis, frames: dict[str, list[pl.DataFrame]]) -> None:
