@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -82,13 +83,8 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         message = "there is no data to read. Add a file named after an input table, such as data/spawner_estimates.csv."
         raw.findings.append(Finding("error", message, DATA_FOLDER))
 
-    for name, table in INPUT_TABLES.items():
-        schema = {column.name: raw_type(column) for column in table.columns} | {
-            ROW: pl.Int32,
-            ORIGIN: pl.Int32,
-            FILE: pl.Categorical,
-        }
-        raw.frames[name] = pl.concat([pl.DataFrame(schema=schema), *parts.pop(name, [])], how="diagonal")
+    for name in INPUT_TABLES:
+        raw.frames[name] = pl.concat([_blank(name).clone(), *parts.pop(name, [])], how="diagonal")
     settle_identities(raw)
     raw.frames["populations"] = _merge_implied(raw)
     for name in (name for name, frame in list(raw.frames.items()) if len(frame)):
@@ -105,6 +101,12 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
     return raw
 
 
+@cache
+def _blank(table: str) -> pl.DataFrame:
+    schema = {column.name: raw_type(column) for column in INPUT_TABLES[table].columns}
+    return pl.DataFrame(schema=schema | {ROW: pl.Int32, ORIGIN: pl.Int32, FILE: pl.Categorical})
+
+
 def _block_of_settings(name: str, rows: list[dict[str, Cell]], findings: list[Finding]) -> Block:
     table, cells = INPUT_TABLES[name], text_frame([{**row, ROW: number} for number, row in enumerate(rows, 1)])
     sheet = Sheet(SETTINGS_FILE, f"rows.{name}", cells)
@@ -115,7 +117,8 @@ def _block_of_settings(name: str, rows: list[dict[str, Cell]], findings: list[Fi
 
 def _merge_implied(raw: RawData) -> pl.DataFrame:
     """Agency files describe their own populations. Such a row gives way to the user's, and fills in its blanks."""
-    frame = raw.frames["populations"]
+    if (frame := raw.frames["populations"]).is_empty():
+        return frame
     is_implied = pl.col(ORIGIN).is_in([index for index, origin in enumerate(raw.origins) if origin.is_agency])
     described = (pl.col(name) for name in ("species", "run", "esu", "stratum"))
     frame = frame.sort(is_implied, maintain_order=True)

@@ -127,6 +127,8 @@ def _take_back(
 ) -> None:
     frame = raw.frames["spawner_estimates"]
     guessing = [index for index, origin in enumerate(raw.origins) if name in origin.guessed]
+    if not guessing:
+        return
     is_taken = pl.col(ORIGIN).is_in(guessing) & pl.col(name).is_not_null() & is_doubtful
     for (index,), rows in frame.filter(is_taken).remove(is_harmless).group_by(ORIGIN, maintain_order=True):
         origin = raw.origins[index]

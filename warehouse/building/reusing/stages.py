@@ -97,4 +97,7 @@ class Stages:
     def _hash(self, catalog: str, name: str) -> str:
         """Of a table's columns and rows, in whatever order."""
         table = self._connection.table(f"{catalog}.{name}")
-        return digest(table.columns, list(map(str, table.types)), table.aggregate(rows_hash(table.columns)).fetchall())
+        # Most tables are empty, which is quicker to ask.
+        rows = self._connection.execute(f"SELECT 1 FROM {catalog}.{name} LIMIT 1").fetchall()
+        rows = rows and self._connection.execute(f"SELECT {rows_hash(table.columns)} FROM {catalog}.{name}").fetchall()
+        return digest(table.columns, list(map(str, table.types)), rows)
