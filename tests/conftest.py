@@ -1,6 +1,5 @@
 import gc
 import os
-import pickle
 import subprocess
 import sys
 
@@ -12,15 +11,14 @@ for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import pytest  # noqa: E402
-from filelock import FileLock  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 from hypothesis.internal.conjecture import providers  # noqa: E402
 
-from support.projects import COMMAND, LIST_KERNELS, reader  # noqa: E402
+from support.projects import COMMAND, LIST_KERNELS, made_once, reader  # noqa: E402
 
 # As the command does.
 gc.set_threshold(100_000, 20, 20)
-pytest_plugins = ["support.odd_project"]
+pytest_plugins = ["support.browser", "support.odd_project"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, database=None, suppress_health_check=list(HealthCheck)
@@ -61,15 +59,10 @@ def _spare_the_collector():
 @pytest.fixture(scope="session")
 def demo_run(tmp_path_factory):
     """The folder and the outcome of the real `broodyear demo`, which is run once for all of pytest's processes."""
-    base = tmp_path_factory.getbasetemp()
-    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    folder, kept = base / "demo", base / "demo.pickle"
-    with FileLock(base / "demo.lock"):
-        if not kept.exists():
-            folder.mkdir()
-            command = [sys.executable, "-c", WATCHED + LIST_KERNELS + COMMAND[-1], "demo", "--threads", "1"]
-            kept.write_bytes(pickle.dumps(subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")))
-    outcome = pickle.loads(kept.read_bytes())
+    command = [sys.executable, "-c", WATCHED + LIST_KERNELS + COMMAND[-1], "demo", "--threads", "1"]
+    folder, outcome = made_once(
+        tmp_path_factory, "demo", lambda here: subprocess.run(command, cwd=here, capture_output=True, encoding="utf-8")
+    )
     assert outcome.returncode == 0, outcome.stderr
     return folder, outcome
 

@@ -13,7 +13,7 @@ from broodyear.report.refresh import refresh_report
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.settings.parse import parse_settings
 from broodyear.warehouse.reading.reader import Reader
-from support.projects import COMMAND, assert_keys_hold, command, run
+from support.projects import COMMAND, assert_keys_hold, command, run, run_here
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["sql", "SELECT 1"]])
@@ -43,19 +43,19 @@ def test_sql_gives_csv_in_a_pipe(demo_run):
     ],
 )
 def test_wrong_usage_exits_2_with_a_remedy(demo_run, arguments, words):
-    outcome = run(*arguments, cwd=demo_run[0])
+    outcome = run_here(*arguments, cwd=demo_run[0])
     assert (outcome.returncode, outcome.stdout) == (2, "")
     assert words in outcome.stderr
     assert "Traceback" not in outcome.stderr
 
 
 def test_init_then_check_and_nothing_is_overwritten(tmp_path):
-    assert run("init", tmp_path).returncode == 0
+    assert run_here("init", tmp_path).returncode == 0
     header = (tmp_path / "templates" / "spawner_estimates.csv").read_text()
     (tmp_path / "data" / "spawner_estimates.csv").write_text(header + "Elk,2001,100,5\n")
-    checked = run("check", tmp_path)
+    checked = run_here("check", tmp_path)
     assert (checked.returncode, "1 row of spawner_estimates" in checked.stderr) == (0, True)
-    assert run("init", tmp_path).returncode == run("demo", cwd=tmp_path).returncode == 2
+    assert run_here("init", tmp_path).returncode == run_here("demo", cwd=tmp_path).returncode == 2
     assert not (tmp_path / "warehouse.duckdb").exists()
 
 
@@ -101,7 +101,7 @@ def test_only_a_report_of_ours_that_is_out_of_date_is_refreshed(demo_run, tmp_pa
 
 
 def test_explain_gives_the_arithmetic_and_its_rows(demo_run):
-    printed = run("explain", "McKenzie", 2011, cwd=demo_run[0]).stdout
+    printed = run_here("explain", "McKenzie", 2011, cwd=demo_run[0]).stdout
     assert "899 / (899 + 8,948) in 2015  [data/predation.csv, row 5]" in printed
     assert "[data/harvest_rates.csv, rows 131 to 135]" in printed
     assert "Recruits = (129.6 + 1,487.1 + 516.4) / 0.992 = 2,150.2" in printed

@@ -194,12 +194,8 @@ def test_a_setting_in_a_message_gives_the_right_result(tmp_path, advice):
 
 @pytest.mark.parametrize(("words", "files", "settings", "query", "expected"), OF_MODELS, ids=[a[0] for a in OF_MODELS])
 def test_a_setting_that_a_model_suggests_gives_the_right_result(tmp_path, words, files, settings, query, expected):
-    [message] = (
-        line
-        for line in Models(write_project(tmp_path, settings, **files)).notes("A").splitlines()
-        + Models(tmp_path).notes().splitlines()
-        if words in line
-    )
+    before = Models(write_project(tmp_path, settings, **files))
+    [message] = (line for line in before.notes("A").splitlines() + before.notes().splitlines() if words in line)
     setting = SETTING.search(message)[0]
     write_project(tmp_path, f'rows.populations = [{{ population = "A", {setting} }}]' if "age" in setting else setting)
     assert Models(tmp_path).rows(query) == expected

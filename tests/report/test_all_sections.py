@@ -14,7 +14,7 @@ from support.joint import TRUTH, design, fish_data
 from support.projects import build, example_project, write_project
 
 
-def test_183_populations_stay_small_and_are_drawn_only_when_opened(demo_run, tmp_path):
+def test_183_populations_stay_small_and_are_drawn_only_when_opened(browser, demo_run, tmp_path):
     with duckdb.connect(shutil.copy(demo_run[0] / "warehouse.duckdb", tmp_path / "warehouse.duckdb")) as warehouse:
         columns = "FROM duckdb_columns() WHERE column_name = 'population' AND schema_name IN ('core', 'results')"
         for (table,) in warehouse.sql(f"SELECT schema_name || '.' || table_name {columns}").fetchall():
@@ -22,7 +22,7 @@ def test_183_populations_stay_small_and_are_drawn_only_when_opened(demo_run, tmp
                 f"INSERT INTO {table} SELECT t.* REPLACE (population || ' ' || i AS population) FROM {table} "
                 "t, range(60) r(i)"
             )
-    with open_report(tmp_path) as page:
+    with open_report(browser, tmp_path) as page:
         assert (page.locator("#overview tbody th a").count(), page.locator(".chart svg").count()) == (183, 0)
         page.click("#overview a:text-is('McKenzie 7')")
         assert "Outlook: risk by year" in drawn_titles(page)
@@ -46,14 +46,14 @@ rows.dam_counts = [{ site = "Falls", year = 2010, count = 500 }]
 """
 
 
-def test_the_optional_analyses_have_their_charts(tmp_path):
+def test_the_optional_analyses_have_their_charts(browser, tmp_path):
     example_project("spring-chinook", tmp_path)
     (tmp_path / "broodyear.toml").write_text(EVERYTHING)
     (tmp_path / "data" / "covariates.csv").write_text(
         "covariate,year,value\n" + "".join(f"index,{y},{y * 7 % 11}\n" for y in range(1990, 2020))
     )
     build(tmp_path)
-    with open_report(tmp_path) as page:
+    with open_report(browser, tmp_path) as page:
         assert {
             *(
                 "Viability curves",
@@ -76,14 +76,14 @@ rows.agency_forecasts = [{ population = "McKenzie", year = 2004, forecast = 4000
 """
 
 
-def test_an_agencys_forecasts_are_warned_of_until_forecasts_are_on_and_then_drawn(tmp_path):
+def test_an_agencys_forecasts_are_warned_of_until_forecasts_are_on_and_then_drawn(browser, tmp_path):
     example_project("spring-chinook", tmp_path)
     unused = "FROM meta.findings WHERE message LIKE 'its rows of agency_forecasts are not used%[forecast]%'"
     (tmp_path / "broodyear.toml").write_text(FORECASTS)
     assert build(tmp_path)(unused)["severity"].to_list() == ["warning"]
     (tmp_path / "broodyear.toml").write_text(f"{FORECASTS}harvest_rules.fixed.rate = 0.1")
     assert build(tmp_path)(unused).is_empty()
-    with open_report(tmp_path) as page:
+    with open_report(browser, tmp_path) as page:
         assert {"Forecasts and runs", "Catch against risk"} <= set(drawn_titles(page, unfold=True))
 
 
@@ -97,7 +97,7 @@ joint_ipm = { enabled = true, draws = 400 }
 """
 
 
-def test_a_joint_fit_and_filled_days_have_their_charts(tmp_path, monkeypatch):
+def test_a_joint_fit_and_filled_days_have_their_charts(browser, tmp_path, monkeypatch):
     """The data are simulated. One short run is taken as converged, since only the drawing is tested."""
     monkeypatch.setattr(JointModel, "effort", Effort(warm_up=100, acceptance=0.8))
     monkeypatch.setattr(sampler.Fit, "is_converged", True)
@@ -105,7 +105,7 @@ def test_a_joint_fit_and_filled_days_have_their_charts(tmp_path, monkeypatch):
     group = simulate(design(rng, populations=3, years=15), TRUTH, rng).group
     days = "".join(f"Weir,2010-07-{day:02},{day * (21 - day)}\n" for day in range(1, 21) if day not in (8, 9))
     build(write_project(tmp_path, JOINT_AND_FILLED, fish=fish_data(group), dam_counts=f"site,date,count\n{days}"))
-    with open_report(tmp_path) as page:
+    with open_report(browser, tmp_path) as page:
         assert {
             *("Risk to the group, by year", "Good and bad years", "Productivity of each population"),
             *("Joint model: spawners", "Counted and filled"),

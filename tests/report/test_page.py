@@ -7,8 +7,8 @@ from broodyear.report.sections.broods import STATUSES
 from support.browser import drawn_titles, open_report
 
 
-def test_every_chart_is_drawn_and_names_stay_text(odd_project, odd_names):
-    with open_report(odd_project) as page:
+def test_every_chart_is_drawn_and_names_stay_text(browser, odd_copy, odd_names):
+    with open_report(browser, odd_copy) as page:
         first = {"Spawners", "Outlook for the next 25 years", "Outlook: risk by year", "Spawners and their recruits"}
         first.add("What each year rests on")
         assert set(drawn_titles(page)) == {*first, "Sweep <b>'grid"}
@@ -20,10 +20,10 @@ def test_every_chart_is_drawn_and_names_stay_text(odd_project, odd_names):
         assert "2002" in page.locator("#vg-tooltip-element").inner_text()
 
 
-def test_the_first_screen_gives_the_stored_status_in_plain_words(demo_run, demo):
+def test_the_first_screen_gives_the_stored_status_in_plain_words(browser, demo_run, demo):
     assert (demo_run[0] / "report.html").exists()
     status = demo("FROM results.status WHERE population = 'McKenzie'").row(0, named=True)
-    with open_report(demo_run[0]) as page:
+    with open_report(browser, demo_run[0]) as page:
         row = page.locator("#overview tr", has_text="McKenzie").inner_text()
         risks = (f"{status['risk_100_years']:.0%}", f"to {status['highest_risk']:.0%}")
         assert all(text in row for text in (*risks, "-7%", "1,460", "hatchery spawners", "Narrow range"))
@@ -36,8 +36,8 @@ def test_the_first_screen_gives_the_stored_status_in_plain_words(demo_run, demo)
         assert sandy.locator(".role-title-text text", has_text="Projected spawners").count() == 1
 
 
-def test_search_filters_and_sorting(demo_run):
-    with open_report(demo_run[0]) as page:
+def test_search_filters_and_sorting(browser, demo_run):
+    with open_report(browser, demo_run[0]) as page:
         names = page.locator("#overview tbody tr:visible th a")
         page.click("#overview th:has-text('Change a year')")
         assert names.all_text_contents() == ["Sandy", "Clackamas", "McKenzie"]
@@ -52,8 +52,8 @@ def test_search_filters_and_sorting(demo_run):
             assert names.count() == count
 
 
-def test_one_population_prints_on_a_page_or_two(demo_run):
-    with open_report(demo_run[0]) as page:
+def test_one_population_prints_on_a_page_or_two(browser, demo_run):
+    with open_report(browser, demo_run[0]) as page:
         drawn_titles(page)
         page.evaluate("() => { window.print = () => {}; }")
         page.locator("button.print").last.click()
@@ -61,8 +61,8 @@ def test_one_population_prints_on_a_page_or_two(demo_run):
         assert 1 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) <= 2
 
 
-def test_it_fits_a_phone_and_charts_can_be_saved(demo_run):
-    with open_report(demo_run[0], width=375) as page:
+def test_it_fits_a_phone_and_charts_can_be_saved(browser, demo_run):
+    with open_report(browser, demo_run[0], width=375) as page:
         drawn_titles(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         for kind, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
@@ -73,8 +73,8 @@ def test_it_fits_a_phone_and_charts_can_be_saved(demo_run):
             assert download.value.path().read_bytes().startswith(start)
 
 
-def test_each_population_has_its_brood_table_and_its_years(demo_run, demo):
-    with open_report(demo_run[0]) as page:
+def test_each_population_has_its_brood_table_and_its_years(browser, demo_run, demo):
+    with open_report(browser, demo_run[0]) as page:
         drawn_titles(page)
         section = page.locator(".section", has=page.locator("h3", has_text="McKenzie"))
         headings, *rows = (row.split("\t") for row in section.locator(".figures").first.locator("tr").all_inner_texts())

@@ -12,19 +12,24 @@ from broodyear.warehouse.reading.reader import Reader
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-@contextmanager
-def open_report(folder, width=1200):
-    """The page, which must log no error or warning, open no dialog and request nothing."""
+@pytest.fixture(scope="module")
+def browser():
+    """It lasts no longer than a file, since its event loop would be in the way of other tests."""
     from playwright.sync_api import sync_playwright
 
     if not (chromium := next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on PATH")
-    with Reader(folder) as warehouse:
-        write_report(warehouse, path := folder / "report.html")
     with sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=chromium, args=QUIET).new_page(
-            viewport={"width": width, "height": 900}
-        )
+        yield driver.chromium.launch(executable_path=chromium, args=QUIET)
+
+
+@contextmanager
+def open_report(browser, folder, width=1200):
+    """The page, written if there is none. It must log no error or warning, open no dialog and request nothing."""
+    if not (path := folder / "report.html").exists():
+        with Reader(folder) as warehouse:
+            write_report(warehouse, path)
+    with browser.new_page(viewport={"width": width, "height": 900}) as page:
         trouble = []
         page.on("console", lambda message: trouble.append(message.text))
         page.on("pageerror", lambda error: trouble.append(error))

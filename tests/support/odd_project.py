@@ -3,7 +3,7 @@ import shutil
 import polars as pl
 import pytest
 
-from support.projects import build, example_project
+from support.projects import build, example_project, made_once
 
 ODD_NAMES = {
     "Clackamas": "</script><script>alert(1)</script>",
@@ -26,15 +26,18 @@ capacity = [0.5, 1.0]
 """
 
 
-@pytest.fixture(scope="session")
-def odd_project(tmp_path_factory):
-    """The spring Chinook, built under names that a page, a spreadsheet or a query might try to run."""
-    folder = example_project("spring-chinook", tmp_path_factory.mktemp("odd") / "it's here")
+def build_oddly(folder):
+    example_project("spring-chinook", folder)
     (folder / "broodyear.toml").write_text(SETTINGS)
     for path in (folder / "data").iterdir():
         pl.read_csv(path, infer_schema=False).with_columns(pl.col("population").replace(ODD_NAMES)).write_csv(path)
     build(folder)
-    return folder
+
+
+@pytest.fixture(scope="session")
+def odd_project(tmp_path_factory):
+    """The spring Chinook, built under names that a page, a spreadsheet or a query might try to run."""
+    return made_once(tmp_path_factory, "it's here", build_oddly)[0]
 
 
 @pytest.fixture

@@ -1,18 +1,23 @@
 """Projects for tests: writing them, building them in this process, and running the real command."""
 
+import io
 import os
+import pickle
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from functools import lru_cache
 from itertools import compress
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from typer.testing import CliRunner
 
-from broodyear.cli.main import app
+from broodyear.cli.main import app, main
 from broodyear.schema.errors import DataError
 from broodyear.warehouse.building.pipeline import build_project, check_project
 from broodyear.warehouse.building.progress import Progress
@@ -43,6 +48,18 @@ def shared(*parts):
     if not path.exists():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {'/'.join(parts)}: set BROODYEAR_SHARED_DATA")
     return path
+
+
+def made_once(tmp_path_factory, name, make):
+    """A folder, and what `make` returned when it filled it. Whichever of pytest's processes asks first does that."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder, kept = base / name, base / f"{name}.pickle"
+    with FileLock(base / f"{name}.lock"):
+        if not kept.exists():
+            folder.mkdir()
+            kept.write_bytes(pickle.dumps(make(folder)))
+    return folder, pickle.loads(kept.read_bytes())
 
 
 def write_project(folder, settings=None, **tables):
@@ -114,8 +131,22 @@ def run(*arguments, cwd=None, **options):
     return subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", timeout=600, **options)
 
 
+def run_here(*arguments, cwd="."):
+    """What `run` gives, exit code and all, from this process, which spares its imports."""
+    out, errors, code = io.TextIOWrapper(io.BytesIO()), io.TextIOWrapper(io.BytesIO()), 0
+    with pytest.MonkeyPatch.context() as patch, chdir(cwd), redirect_stdout(out), redirect_stderr(errors):
+        patch.setattr(sys, "argv", ["broodyear", *map(str, arguments)])
+        patch.setattr(signal, "signal", lambda *_: None)
+        try:
+            main()
+        except SystemExit as end:
+            code = end.code
+    out.seek(0), errors.seek(0)
+    return subprocess.CompletedProcess(arguments, code, out.read(), errors.read())
+
+
 def command(*arguments):
-    """Run the command in this process, which spares its imports. An expected failure is raised."""
+    """Run a command that should succeed, in this process. An expected failure is raised."""
     outcome = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
     assert outcome.exit_code == 0, outcome.output
     return outcome

@@ -25,7 +25,7 @@ from broodyear.warehouse.reading.reader import Reader
 from broodyear.warehouse.reading.what_if import what_if
 from support.analyses import analyse, brood_table
 from support.numpy_projection import project_with_numpy
-from support.projects import build, example_project, run
+from support.projects import build, example_project, run_here
 
 MCKENZIE = "population = 'McKenzie' AND model = 'shared_variance' AND rrs = 1"
 
@@ -128,7 +128,7 @@ def test_flags_stand_beside_risk(demo):
 
 
 def test_a_what_if_repeats_the_stored_scenario(demo_run, demo):
-    outcome = run(
+    outcome = run_here(
         "scenario",
         "mckenzie",
         "--predation",

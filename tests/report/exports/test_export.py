@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 from broodyear.report.exports import files as exporting
 from broodyear.warehouse import PublishError, UsageError
 from broodyear.warehouse.reading.reader import Reader
-from support.projects import build, reader, run, write_project
+from support.projects import build, reader, run_here, write_project
 
 
 def export(folder, *arguments, **options):
@@ -34,7 +34,7 @@ def test_names_stay_text_in_each_kind_of_file(odd_project, odd_names, tmp_path):
 
 
 def test_the_command_exports_a_query(odd_project, tmp_path):
-    outcome = run(
+    outcome = run_here(
         "export",
         "SELECT year, phos, DATE '2020-01-02' AS day FROM core.spawners LIMIT 2",
         tmp_path / "q.xlsx",

@@ -15,10 +15,12 @@ import pytest
 from broodyear.schema.errors import DataError, PublishError, UsageError
 from broodyear.warehouse.building.publishing import publish
 from broodyear.warehouse.reading.reader import Reader
-from support.projects import COMMAND, build, example_project, reader, run
+from support.projects import COMMAND, build, example_project, reader, run, run_here
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits or locks")
-SETTINGS = "outlook.enabled = false\nreference_points.enabled = false\npva.draws = 20\n"
+# The trend is analysis enough for most of these.
+SETTINGS = "outlook.enabled = false\nstock_recruit.enabled = false\n"
+WITH_FITS = "outlook.enabled = false\nreference_points.enabled = false\npva.draws = 20\n"
 OWN_OBJECTS = """
     CREATE SCHEMA mine;
     CREATE TYPE mood AS ENUM ('good', 'bad');
@@ -107,7 +109,7 @@ def test_bad_data_lists_every_problem_and_exits_1(project):
     (data / "age_composition.csv").write_text("population,age_4\nSandy,1\n")
     (data / "harvest_rates.csv").write_text("population,year,rate\nSandy,2002,4.2\nSandy,2003,high\nSandy,2003,0.1\n")
     with unchanged(project):
-        outcome = run("build", project)
+        outcome = run_here("build", project)
     errors = [line for line in outcome.stderr.splitlines() if line.startswith("error: data/")]
     assert (outcome.returncode, len(errors), outcome.stdout) == (1, 5, "")
     assert (
@@ -119,7 +121,8 @@ def test_bad_data_lists_every_problem_and_exits_1(project):
 # Forking from one process that has imported everything spares each stage the time of a cold start.
 KILL_IN_EACH_STAGE = """
 import hashlib, os, pathlib, signal, sys
-import arviz_stats.base, great_expectations, numba, polars, scipy.stats
+import broodyear.cli.main, broodyear.expectations.validate, broodyear.ingest.project
+import broodyear.warehouse.building.analysing.analyse, broodyear.warehouse.building.pipeline
 folder = pathlib.Path(sys.argv[1])
 state = lambda: hashlib.sha256((folder / "warehouse.duckdb").read_bytes()).digest()
 before = state()
@@ -183,7 +186,7 @@ def test_a_full_disk(project):
         size = (project / "warehouse.duckdb").stat().st_size + 1000
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
-    (project / "broodyear.toml").write_text(f"{SETTINGS}stock_recruit.draws = 40000")
+    (project / "broodyear.toml").write_text(f"{WITH_FITS}stock_recruit.draws = 40000")
     with unchanged(project):
         outcome = run("build", project, preexec_fn=limit)
     assert outcome.returncode == 3, outcome.stderr
@@ -195,7 +198,7 @@ def test_a_full_disk(project):
 
 def test_a_writer_is_named_and_its_log_is_not_replayed_onto_the_new_file(project):
     with holder(project, "UPDATE core.spawners SET natural_spawners = -1; CREATE TABLE late AS SELECT 7 AS x"):
-        outcome = run("build", project)
+        outcome = run_here("build", project)
     words = "Close any program that has it open" if sys.platform == "win32" else "open for writing"
     assert (outcome.returncode, words in outcome.stderr) == (3, True)
     assert (project / "warehouse.duckdb.wal").exists()
@@ -267,6 +270,7 @@ def test_a_newer_format_is_refused_by_name(project):
 
 
 def test_a_projects_own_models(project):
+    (project / "broodyear.toml").write_text(WITH_FITS)
     models = project / "models"
     models.mkdir()
     (models / "risk.sql").write_text(

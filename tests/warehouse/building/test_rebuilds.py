@@ -45,7 +45,7 @@ def contents(folder):
     with Reader(folder) as warehouse:
         names = [f"{row['schema_name']}.{row['table_name']}" for row in warehouse.rows("FROM meta.tables")]
         chosen = [name for name in names if name.startswith(("core.", "results."))] + ["meta.skipped", "meta.findings"]
-        return {name: warehouse.query(f"FROM {name}").rows() for name in chosen}
+        return {name: warehouse.connection.execute(f"FROM {name}").fetchall() for name in chosen}
 
 
 @pytest.fixture(scope="module")

@@ -80,13 +80,20 @@ def test_a_model_filled_in_batches_is_asked_for_its_start(tmp_path):
     assert "Give it a start" in errors_of_check(tmp_path)["models/daily.sql"]
 
 
-# One process for all of them, since each would take seconds to start.
+# One process for all of them, since each would take seconds to start and to load the project. The first loads it
+# from its files, and the last again from SQLMesh's cache.
 SQLMESH = """
 import gc, sys
 gc.disable()
-from sqlmesh.cli.main import cli
+from sqlmesh.cli import main
+load, loaded = main.Context, []
+def shared(**options):
+    loaded[:] = loaded or [load(**options)]
+    return loaded[0]
+shared.CONFIG_TYPE = load.CONFIG_TYPE
 for line in sys.argv[1:]:
-    cli(line.split(), standalone_mode=False)
+    main.Context = load if line == sys.argv[-1] else shared
+    main.cli(line.split(), standalone_mode=False)
 """
 
 
@@ -123,7 +130,7 @@ def test_sqlmeshs_own_commands_work_and_give_the_tables_that_a_build_does(built,
     ran = subprocess.run(
         [sys.executable, "-c", SQLMESH, *lines],
         cwd=built,
-        env=os.environ | settings,
+        env=os.environ | settings | {"MAX_FORK_WORKERS": "1"},
         capture_output=True,
         encoding="utf-8",
     )

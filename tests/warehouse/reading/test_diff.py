@@ -1,17 +1,17 @@
 import json
 
-from support.projects import build, run
+from support.projects import build, run_here
 
 
 def test_diff_after_a_new_survey_year(odd_copy):
-    assert "no earlier build" in run("diff", odd_copy).stdout
+    assert "no earlier build" in run_here("diff", odd_copy).stdout
     spawners, harvest = (odd_copy / "data" / f"{name}.csv" for name in ("spawner_estimates", "harvest_rates"))
     spawners.write_text(spawners.read_text().replace("=1+1,2016,1716", "=1+1,2016,9000") + "=1+1,2017,9000,100\n")
     header, _dropped, *rows = harvest.read_text().splitlines()
     harvest.write_text("\n".join([header, *reversed(rows)]))
     build(odd_copy)
 
-    changes = json.loads(run("diff", odd_copy, "--json").stdout)
+    changes = json.loads(run_here("diff", odd_copy, "--json").stdout)
     assert [(row["table"], row["change"], row["row"], row["key"]["year"]) for row in changes["inputs"]] == [
         ("spawner_estimates", "changed", 32, 2016),
         ("spawner_estimates", "added", 48, 2017),
@@ -26,4 +26,4 @@ def test_diff_after_a_new_survey_year(odd_copy):
     }
     [moved] = (row for row in changes["risks"] if row["model"] == "separate_variance")
     assert (moved["population"], moved["new"] < moved["old"] - 2 * moved["mc_error"]) == ("=1+1", True)
-    assert "row 32: changed =1+1, 2016: natural_spawners 1716 -> 9000" in run("diff", odd_copy).stdout
+    assert "row 32: changed =1+1, 2016: natural_spawners 1716 -> 9000" in run_here("diff", odd_copy).stdout
