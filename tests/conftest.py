@@ -4,8 +4,14 @@ import subprocess
 import sys
 
 # The tests already run on every core, where the libraries' idle threads would only spin. A test of threads
-# asks for them.
-for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
+# asks for them. The last name is the one that DuckDB heeds.
+for name in (
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "POLARS_MAX_THREADS",
+    "SLURM_CPUS_ON_NODE",
+):
     os.environ.setdefault(name, "1")
 # Without kept bytecode, each command that a test starts would compile the source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

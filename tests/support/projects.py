@@ -126,9 +126,12 @@ def check(folder):
 
 
 def run(*arguments, cwd=None, **options):
-    """Run the command in a process of its own."""
+    """Run the command in a process of its own, where Polars and DuckDB have all the threads that a user's would."""
     command = [*COMMAND, *map(str, arguments)]
-    return subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", timeout=600, **options)
+    env = {
+        name: value for name, value in os.environ.items() if name not in ("POLARS_MAX_THREADS", "SLURM_CPUS_ON_NODE")
+    }
+    return subprocess.run(command, cwd=cwd, env=env, capture_output=True, encoding="utf-8", timeout=600, **options)
 
 
 def run_here(*arguments, cwd="."):
