@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
 from pathlib import Path
 
 import polars as pl
@@ -84,7 +83,7 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         raw.findings.append(Finding("error", message, DATA_FOLDER))
 
     for name in INPUT_TABLES:
-        raw.frames[name] = pl.concat([_blank(name).clone(), *parts.pop(name, [])], how="diagonal")
+        raw.frames[name] = pl.concat([_blank(name), *parts.pop(name, [])], how="diagonal")
     settle_identities(raw)
     raw.frames["populations"] = _merge_implied(raw)
     for name in (name for name, frame in list(raw.frames.items()) if len(frame)):
@@ -101,10 +100,10 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
     return raw
 
 
-@cache
 def _blank(table: str) -> pl.DataFrame:
+    """Made from a row, which is quicker. It must not be kept: Polars would then keep the text of every cell read."""
     schema = {column.name: raw_type(column) for column in INPUT_TABLES[table].columns}
-    return pl.DataFrame(schema=schema | {ROW: pl.Int32, ORIGIN: pl.Int32, FILE: pl.Categorical})
+    return pl.from_dicts([{}], schema=schema | {ROW: pl.Int32, ORIGIN: pl.Int32, FILE: pl.Categorical}).clear()
 
 
 def _block_of_settings(name: str, rows: list[dict[str, Cell]], findings: list[Finding]) -> Block:
