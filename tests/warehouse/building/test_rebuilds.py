@@ -66,7 +66,8 @@ def test_two_threads_and_shuffled_rows_give_the_same_tables(project, reference):
         header, *rows = path.read_text().splitlines()
         random.Random(1).shuffle(rows)
         path.write_text("\n".join([header, *rows]))
-    assert rebuild(project, threads=2, full=True).tasks_reused == 0
+    outcome = run("build", project, "--full", "--json", "--threads", 2)
+    assert (outcome.returncode, json.loads(outcome.stdout)["tasks_reused"]) == (0, 0)
     assert contents(project) == contents(reference)
 
 
