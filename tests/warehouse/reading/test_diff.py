@@ -1,5 +1,7 @@
 import json
 
+import duckdb
+
 from support.projects import build, run_here
 
 
@@ -27,3 +29,12 @@ def test_diff_after_a_new_survey_year(odd_copy):
     [moved] = (row for row in changes["risks"] if row["model"] == "separate_variance")
     assert (moved["population"], moved["new"] < moved["old"] - 2 * moved["mc_error"]) == ("=1+1", True)
     assert "row 32: changed =1+1, 2016: natural_spawners 1716 -> 9000" in run_here("diff", odd_copy).stdout
+
+
+def test_a_table_that_is_empty_on_one_side_only(odd_project, odd_copy):
+    with duckdb.connect(odd_copy / "warehouse.duckdb") as connection:
+        [(rows,)] = connection.execute("DELETE FROM raw.predation").fetchall()
+    assert rows
+    for new, old, change in ((odd_copy, odd_project, "removed"), (odd_project, odd_copy, "added")):
+        changes = json.loads(run_here("diff", new, "--against", old, "--json").stdout)
+        assert [(row["table"], row["change"]) for row in changes["inputs"]] == [("predation", change)] * rows
