@@ -167,6 +167,10 @@ def described(connection: Connection, catalog: str = CATALOG, tables: Iterable[s
     return {name: {"description": description, "columns": columns} for name, description, columns in rows}
 
 
+def has_rows(connection: Connection, table: str) -> bool:
+    return bool(connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchall())
+
+
 def row_counts(connection: Connection, tables: Sequence[str]) -> list[int]:
     """Of each of these tables or subqueries. A query for each would take three times as long."""
     counts: list[int] = []

@@ -13,7 +13,7 @@ from broodyear.schema.errors import spans
 from broodyear.warehouse.blank_tables import create_all
 from broodyear.warehouse.building.loading.load import load_raw
 from broodyear.warehouse.building.modelling.transform import our_models, run_model
-from broodyear.warehouse.database import CATALOG, create, fetch_dicts
+from broodyear.warehouse.database import CATALOG, create, fetch_dicts, has_rows
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.explain import explain_brood
 
@@ -36,7 +36,7 @@ class Models:
         self.connection.commit()
         for model in models:
             run_model(self.connection, model)
-            if model.name not in self._checks and self.rows(f"SELECT 1 FROM {model.name} LIMIT 1"):
+            if model.name not in self._checks and has_rows(self.connection, model.name):
                 key = ", ".join(model.grain)
                 assert not self.rows(f"SELECT {key} FROM {model.name} GROUP BY ALL HAVING count(*) > 1"), model.name
 

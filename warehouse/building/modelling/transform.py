@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from graphlib import TopologicalSorter
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,7 +13,7 @@ import duckdb
 from ....schema.errors import DataError, Finding, counted, spans
 from ....schema.settings import Settings
 from ...blank_tables import create_all
-from ...database import Connection, relations
+from ...database import Connection, has_rows, relations
 from ..reusing.fingerprint import code_fingerprint
 from ..reusing.stages import Stages
 from .emptiness import is_met
@@ -84,14 +84,10 @@ def run_model(connection: Connection, model: Model) -> None:
         message = "the run reconstruction failed on these data, which is a fault in broodyear. Please report it."
         return DataError([Finding("error", f"{message}\n{model.name}: {cause}")])
 
-    @cache
-    def has_rows(table: str) -> bool:
-        return bool(connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchall())
-
     try:
         if model.python:
             _fill(connection, model)
-        elif is_met(model.needs, has_rows):
+        elif is_met(model.needs, cache(partial(has_rows, connection))):
             connection.execute(f"INSERT INTO {model.name} FROM ({model.sql})")
         for audit, sql in model.audits:
             if count := connection.execute(f"SELECT count(*) FROM ({sql})").fetchall()[0][0]:

@@ -15,7 +15,7 @@ import duckdb
 from ....schema.meta import STAGES
 from ....schema.settings import Settings
 from ...blank_tables import create_all
-from ...database import CATALOG, Connection, described, literal, write_rows
+from ...database import CATALOG, Connection, described, has_rows, literal, write_rows
 from .fingerprint import digest, rows_hash
 
 PREVIOUS = "previous"
@@ -96,8 +96,8 @@ class Stages:
 
     def _hash(self, catalog: str, name: str) -> str:
         """Of a table's columns and rows, in whatever order."""
-        table = self._connection.table(f"{catalog}.{name}")
+        table, rows = self._connection.table(place := f"{catalog}.{name}"), []
         # Most tables are empty, which is quicker to ask.
-        rows = self._connection.execute(f"SELECT 1 FROM {catalog}.{name} LIMIT 1").fetchall()
-        rows = rows and self._connection.execute(f"SELECT {rows_hash(table.columns)} FROM {catalog}.{name}").fetchall()
+        if has_rows(self._connection, place):
+            rows = self._connection.execute(f"SELECT {rows_hash(table.columns)} FROM {place}").fetchall()
         return digest(table.columns, list(map(str, table.types)), rows)
