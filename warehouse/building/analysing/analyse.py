@@ -21,7 +21,7 @@ from ..reusing.tasks import Ledger, PreviousResults
 
 # To bound memory, populations are read, analysed and written in batches: so many for each task that can run at once.
 BATCH_PER_WORKER = 48
-MOST_ROWS_KEPT = 2000
+MOST_ROWS_KEPT = 10_000
 
 
 @dataclass
@@ -121,7 +121,7 @@ def _batches(units: Sequence[Unit], size: int) -> Iterator[list[Unit]]:
 
 
 class _Tables:
-    """Reads what analyses are given. Many read the same core tables, so the small ones are kept."""
+    """Reads what analyses are given. Many read the same core tables, so these are kept, up to so many rows in all."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -142,7 +142,7 @@ class _Tables:
             return pl.DataFrame(self._connection.sql(sql))
         # Sorted, so that no analysis can depend on the order of a file's rows. Results are read as they were written.
         rows = pl.DataFrame(self._connection.sql(f"{sql} ORDER BY ALL"))
-        if len(rows) <= MOST_ROWS_KEPT:
+        if len(rows) + sum(map(len, self._kept.values())) <= MOST_ROWS_KEPT:
             self._kept[name, populations] = rows.clone()
         return rows
 
