@@ -112,6 +112,20 @@ def fetch(folder: Folder = Path(), quiet: Quiet = False, as_json: Json = False) 
 
 
 @app.command()
+def show(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A file in the project's data/, or anywhere else.")],
+    project: Annotated[Path, typer.Option(metavar="DIR", help="The project's folder.", show_default="here")] = Path(),
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Show only this sheet of a workbook.")] = None,
+    rows: Annotated[int, typer.Option(min=0, metavar="N", help="How many of its first rows to print.")] = 8,
+) -> None:
+    """Print a file's first rows, what each column is read as and why, and its fish in all. It reads no other file."""
+    from .show import show_file
+
+    if not show_file(file, project, sheet, rows):
+        raise typer.Exit(DataError.exit_code)
+
+
+@app.command()
 def check(
     folder: Folder = Path(),
     strict: Strict = False,

@@ -86,14 +86,14 @@ def report_check(raw: "RawData") -> None:
         by_table[tally["file"], tally["table"]].append(tally)
     for (file, table), parts in by_table.items():
         names = [part["population"] for part in parts]
-        say(f"{file}: {_amount(parts, f' of {table}')}" + (f" ({names[0]})" if len(names) == 1 and names[0] else ""))
+        say(f"{file}: {amount_of(parts, f' of {table}')}" + (f" ({names[0]})" if len(names) == 1 and names[0] else ""))
         for part in parts if len(parts) > 1 and table != "populations" else ():
-            say(f"  {part['population']}: {_amount([part])}", "dim")
+            say(f"  {part['population']}: {amount_of([part])}", "dim")
     list_findings(raw.findings)
     say(f"No errors, {_warning_count(raw.findings)}.", "bold")
 
 
-def _amount(parts: Sequence[Mapping[str, Any]], of_what: str = "") -> str:
+def amount_of(parts: Sequence[Mapping[str, Any]], of_what: str = "") -> str:
     fish = [part["fish"] for part in parts if part["fish"] is not None]
     rows = counted(sum(part["rows"] for part in parts), "row") + of_what
     return f"{rows}, {sum(fish):,.0f} {parts[0]['counted']}" if fish else rows

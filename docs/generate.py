@@ -7,8 +7,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
-from broodyear.ingest.tables.headers import either, lacking
 from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.inputs import either
 from broodyear.schema.settings.describe import sections
 from broodyear.schema.tables import Column
 from broodyear.warehouse import Warehouse
@@ -143,7 +143,7 @@ def inputs_page() -> Iterator[str]:
     yield from table(("Table", "Holds"), index)
     for name, declared in INPUT_TABLES.items():
         yield f"\n## {name}\n\n{declared.description}."
-        yield f"It needs: {'; '.join(map(either, lacking(declared, set())))}.\n"
+        yield f"It needs: {'; '.join(map(either, declared.lacking()))}.\n"
         rows = ((f"`{c.name}`", allowed(c), c.description, ", ".join(c.synonyms)) for c in declared.columns)
         yield from table(("Column", "Takes", "Meaning", "Also read under"), rows)
 

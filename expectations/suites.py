@@ -18,6 +18,8 @@ NAMING_TABLES = (
     *("carcass_surveys", "fish_days", "population_parts", "populations"),
 )
 NAMING_COLUMNS = {"dam_counts": "site", "covariates": "covariate"} | dict.fromkeys(field_records.SURVEYS, "reach")
+# What other code pages, and damaged UTF-8, look like when they are read as Windows-1252.
+GARBLED = re.compile(r"[\xa1-\xff]{4}|[ÂÃÅÄ][\xa1-\xbf]|â€|âˆ")
 
 
 def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
@@ -61,12 +63,19 @@ def _one_spelling(raw: RawData, column: str, tables: Collection[str]) -> list[Ru
             f"recode = {{ {column} = {{ {quoted(name)} = {quoted(meant)} }} }} under [[sources]]."
         )
 
+    def garbling(row: Row) -> str:
+        return f'"{row[column]}" looks garbled. Save the file again as CSV UTF-8, or set encoding under [[sources]].'
+
     rules = [never(column, pl.col(column).is_in(list(misspelt)), message)]
-    return rules + ([never(column, pl.col(column).is_in(list(alike)), message, "warning")] if alike else [])
+    for doubted, words in ((list(alike), message), ([name for name in names if GARBLED.search(name)], garbling)):
+        if doubted:
+            rules.append(never(column, pl.col(column).is_in(doubted), words, "warning"))
+    return rules
 
 
 def _unpunctuated(name: str) -> str:
-    return re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", name.casefold())
+    """Return a name without its punctuation, and without the leading zeros that a spreadsheet drops."""
+    return re.sub(r"(?<![\d.])0+(?=\d)|(?<!\d)[\W_]|[\W_](?!\d)", "", name.casefold())
 
 
 def _folded(name: str) -> str:

@@ -1,103 +1,171 @@
-"""Reads a project's files into typed frames. Every block passes through here, so no reader escapes the account."""
+"""Runs the steps on a project's files: open, decide, read, type, correct, reconcile."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path, PurePosixPath
 
 import polars as pl
 
 from ..schema.catalog import INPUT_TABLES
-from ..schema.errors import Finding, listing, rows_named, spans, suggest
+from ..schema.errors import Finding, suggest
+from ..schema.inputs import either
 from ..schema.raw import FILE, ORIGIN, Origin, RawData
 from ..schema.settings import SETTINGS_FILE, Settings
-from ..schema.settings.sources import Cell, Source
+from ..schema.settings.sources import Source
 from .accounting.leftovers import close_account
-from .counting.added_rows import add_up
-from .counting.fish_ids import count_once, take_ids
-from .counting.species import select_species, take_species
-from .counting.subtotals import leave_out_sums
-from .opening.data_files import DATA_FOLDER
-from .opening.sheet import ROW, Block, Sheet, constant, lacking, text_frame
-from .tables.headers import either
-from .tables.later_names import settle_guesses
-from .tables.routing import read_file
-from .tables.rows import without_repeats
-from .tables.sections import Read, applies
-from .tables.years_across import dated_by_column
-from .values.columns import raw_type
-from .values.population_ids import ids_of, settle_identities
-from .values.rescale import rescaled
-from .values.sums import typed_with_sums
+from .accounting.readings import rows_of_reading
+from .accounting.unused_settings import Use, unused_settings
+from .correcting.corrections import correct
+from .deciding.names import TABLES_BY_NAME
+from .deciding.plans import Plan
+from .deciding.sections import applies
+from .deciding.sheets import decide_file, unread_layout
+from .guesses import Guess
+from .older_projects import Strictness
+from .opening.data_files import DATA_ENDINGS, DATA_FOLDER
+from .opening.files import open_file
+from .opening.sheet import ROW, Sheet, Unreadable, constant
+from .reading.settings_rows import block_of_settings
+from .reading.sheets import read_sheet
+from .reconciling.order import reconcile
+from .typing.blocks import Typed, type_blocks
+from .typing.columns import raw_type
+from .typing.context import Context
+from .typing.population_ids import settle_identities
+from .values.words import squash
 
 
 def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callable[[], None]) -> RawData:
-    """Typed frames for all input tables, with what was noticed on the way."""
-    raw = RawData()
-    parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
-
-    adding: dict[str, list[int]] = defaultdict(list)
-
-    def add(block: Block, source: Source) -> None:
-        labels = (*ids_of(block, source), *take_species(block, source), *take_ids(block, source))
-        frame = typed_with_sums(block, source, raw.findings).with_columns(labels)
-        frame = rescaled(dated_by_column(frame, block), block, source, raw.findings)
-        if source.add_rows:
-            adding[block.table.stem].append(len(raw.origins))
-        sheet, index = block.sheet, pl.lit(len(raw.origins), pl.Int32)
-        frame = frame.with_columns(index.alias(ORIGIN), constant(sheet.file).alias(FILE))
-        parts[block.table.stem].append(frame)
-        raw.origins.append(
-            Origin(sheet.file, sheet.name, block.table.stem, block.layout, len(frame), block.headers, block.guessed)
-        )
-
-    def add_file(file: str, sources: list[Source]) -> None:
-        whole: Read = []
-        for sheet, found in read_file(files[file], file, sources, raw.findings):
-            read = [(block, source) for block, source in found if len(block.cells)]
-            for block, source in read:
-                block.cells = without_repeats(block, source, raw.findings)
-                add(block, source)
-            raw.findings += close_account(sheet, read, sources)
-            whole += read
-        for source in sources:
-            if whole and "*" not in source.file:
-                raw.findings += _unused_settings(source, whole)
-
-    for file in files:
-        sources = [source for source in settings.sources if applies(source, file)]
-        if not any(source.ignore for source in sources):
-            add_file(file, sources)
+    """Return typed, corrected frames for all input tables, with how they were read and what was noticed."""
+    steps = Steps(settings)
+    for file, path in files.items():
+        steps.add_sheets(file, steps.open(file, path))
         on_file()
-    for name, rows in settings.rows.items():
-        if rows:
-            add(_block_of_settings(name, rows, raw.findings), Source(file=SETTINGS_FILE, date_order="mdy"))
-    for source in settings.sources:
-        if not source.ignore and not any(applies(source, file) for file in files):
-            hint = suggest(source.file, (file.removeprefix(f"{DATA_FOLDER}/") for file in files)) if files else ""
-            message = (
-                f'[[sources]] names "{source.file}", which is not in data/. Put it there, or correct the name. {hint}'
-            )
-            raw.findings.append(Finding("error", message.strip(), SETTINGS_FILE))
-    if not raw.origins and not any(finding.severity == "error" for finding in raw.findings):
+    steps.add_rows_of_settings()
+    steps.raw.findings += _absent_files(settings.sources, files)
+    if not steps.raw.origins and not any(finding.severity == "error" for finding in steps.raw.findings):
         message = "there is no data to read. Add a file named after an input table, such as data/spawner_estimates.csv."
-        raw.findings.append(Finding("error", message, DATA_FOLDER))
+        steps.raw.findings.append(Finding("error", message, DATA_FOLDER))
+    return steps.finish()
 
-    for name in INPUT_TABLES:
-        raw.frames[name] = pl.concat([_blank(name), *parts.pop(name, [])], how="diagonal")
-    settle_identities(raw)
-    raw.frames["populations"] = _merge_implied(raw)
-    for name in (name for name, frame in list(raw.frames.items()) if len(frame)):
-        select_species(raw, name)
-        count_once(raw, name)
-        leave_out_sums(raw, name)
-        if name in adding:
-            add_up(raw, name, adding[name])
-    settle_guesses(raw)
-    if any(origin.layout == "sps" for origin in raw.origins):
-        _prefer_own_rows(raw, "harvest_rates")
-        _prefer_own_rows(raw, "age_composition")
-    raw.findings = list(dict.fromkeys([*raw.findings, *_copied_samples(raw)]))
-    return raw
+
+class Steps:
+    """The first four steps take one file at a time, so that only its cells are held. The last two take all rows."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.strictness, self.raw = settings, Strictness(settings.project_version), RawData()
+        self._frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        self._readings: list[list[dict[str, object]]] = []
+
+    def _sources(self, file: str) -> list[Source]:
+        return [source for source in self.settings.sources if applies(source, file)]
+
+    def open(self, file: str, path: Path) -> list[Sheet] | None:
+        """Return a file's sheets, or None if it is left out or can't be opened."""
+        sources, findings, place = self._sources(file), self.raw.findings, PurePosixPath(file)
+        if any(source.ignore and not source.sheet for source in sources):
+            for source in (
+                source for source in sources if source.table and not source.ignore and "*" not in source.file
+            ):
+                message = f"{source.title} reads nothing, since another section ignores the file."
+                findings.append(Finding("warning", message, file))
+            return None
+        if place.suffix.casefold() not in DATA_ENDINGS and not any(source.table for source in sources):
+            named = TABLES_BY_NAME.get(squash(place.stem))
+            message = (
+                "it feeds no table, since it is not CSV, TSV, Excel or Parquet. Save it as one, or move it out of "
+                "data/."
+            )
+            findings.append(Finding("error" if named and self.strictness.expects(named) else "warning", message, file))
+            return None
+        encoding = next((source.encoding for source in sources if source.encoding), None)
+        delimiter = next((source.delimiter for source in sources if source.delimiter), None)
+        try:
+            return open_file(path, file, encoding, delimiter, findings)
+        except Unreadable as error:
+            findings.append(Finding("error", str(error), file, error.row))
+            return None
+
+    def add_sheets(self, file: str, sheets: list[Sheet] | None) -> None:
+        """Decide, read and type a file's sheets, and account for the rest of them."""
+        sources = self._sources(file)
+        plans = [] if sheets is None else decide_file(file, sheets, sources, self.raw.findings)
+        uses: list[Use] = []
+        for plan in plans:
+            self.strictness.apply(plan, self.raw.findings)
+            self.raw.findings += unread_layout(plan)
+            uses += self._add_sheet(plan)
+        for source in (source for source in sources if uses and "*" not in source.file):
+            self.raw.findings += unused_settings(file, source, uses)
+
+    def _add_sheet(self, plan: Plan) -> list[Use]:
+        reads, raw = read_sheet(plan), self.raw
+        for read in reads:
+            reading, account = read.reading, read.account
+            guesses = {*plan.sheet.guesses, *reading.guesses, *read.applied.guesses}
+            sheet = read.applied.sheet
+            context = Context(sheet, read.applied.source, account.findings, account.doubts, account.marked, guesses)
+            typed = type_blocks(read.blocks, reading.layout, context)
+            self._add(sheet, reading.layout, typed, context, rows_of_reading(read, typed), reading.source)
+            raw.findings += reading.findings
+            raw.doubts += reading.doubts
+        if reads and not any(read.is_refused for read in reads):
+            raw.findings += close_account(plan.sheet, reads)
+        return [
+            Use(read.reading.source, read.reading.is_agency, {*block.roles}) for read in reads for block in read.blocks
+        ]
+
+    def add_rows_of_settings(self, only: str | None = None) -> None:
+        """Add the rows that the settings give, of every table or of only one."""
+        source = Source(file=SETTINGS_FILE, date_order="mdy")
+        for name, rows in self.settings.rows.items():
+            if rows and only in (None, name):
+                block = block_of_settings(INPUT_TABLES[name], rows, range(1, len(rows) + 1))
+                context = Context(Sheet(SETTINGS_FILE, f"rows.{name}", block.cells), source)
+                for options in block.table.lacking(block.roles):
+                    context.note("error", f"{name} needs {either(options)}. Add it to each row.")
+                self._add(context.sheet, "settings", type_blocks([block], "settings", context), context, [], source)
+
+    def _add(
+        self,
+        sheet: Sheet,
+        layout: str,
+        typed: Sequence[Typed],
+        context: Context,
+        readings: list[dict[str, object]],
+        source: Source,
+    ) -> None:
+        raw, number = self.raw, len(self._readings)
+        self._readings.append(readings)
+        raw.guesses[number] = set(map(str, context.guesses))
+        raw.findings += context.findings
+        raw.doubts += context.doubts
+        for each in typed:
+            table, roles = each.block.table.stem, each.block.roles
+            headers = {
+                name: role.header or name for name, role in roles.items() if role.headers or role.basis == layout
+            }
+            bases = {name: str(role.basis) for name, role in roles.items()}
+            index = pl.lit(len(raw.origins), pl.Int32)
+            self._frames[table].append(each.frame.with_columns(index.alias(ORIGIN), constant(sheet.file).alias(FILE)))
+            settled = each.source.model_copy(update={"where": source.where})
+            raw.origins.append(
+                Origin(sheet.file, sheet.name, table, layout, len(each.frame), headers, bases, settled, number)
+            )
+
+    def finish(self, *, is_whole_project: bool = True) -> RawData:
+        """Correct and reconcile the rows of all files."""
+        raw = self.raw
+        for name in INPUT_TABLES:
+            raw.frames[name] = pl.concat([_blank(name), *self._frames.pop(name, [])], how="diagonal")
+        settle_identities(raw)
+        correct(raw, self.settings.corrections, is_whole_project=is_whole_project)
+        reconcile(raw, is_whole_project=is_whole_project)
+        for number, rows in enumerate(self._readings):
+            guesses = ", ".join(str(guess) for guess in Guess if str(guess) in raw.guesses[number]) or None
+            raw.readings += (row | {"guesses": guesses} for row in rows)
+        raw.findings = list(dict.fromkeys([*raw.findings, *self.strictness.findings(raw.doubts)]))
+        return raw
 
 
 def _blank(table: str) -> pl.DataFrame:
@@ -106,60 +174,9 @@ def _blank(table: str) -> pl.DataFrame:
     return pl.from_dicts([{}], schema=schema | {ROW: pl.Int32, ORIGIN: pl.Int32, FILE: pl.Categorical}).clear()
 
 
-def _block_of_settings(name: str, rows: list[dict[str, Cell]], findings: list[Finding]) -> Block:
-    table, cells = INPUT_TABLES[name], text_frame([{**row, ROW: number} for number, row in enumerate(rows, 1)])
-    sheet = Sheet(SETTINGS_FILE, f"rows.{name}", cells)
-    for options in lacking(table, set(cells.columns)):
-        findings.append(sheet.finding("error", f"{name} needs {either(options)}. Add it to each row."))
-    return Block(sheet, table, cells, {column: column for column in cells.columns if column != ROW}, "settings")
-
-
-def _merge_implied(raw: RawData) -> pl.DataFrame:
-    """Agency files describe their own populations. Such a row gives way to the user's, and fills in its blanks."""
-    if (frame := raw.frames["populations"]).is_empty():
-        return frame
-    is_implied = pl.col(ORIGIN).is_in([index for index, origin in enumerate(raw.origins) if origin.is_agency])
-    described = (pl.col(name) for name in ("species", "run", "esu", "stratum"))
-    frame = frame.sort(is_implied, maintain_order=True)
-    frame = frame.with_columns(c.fill_null(c.filter(is_implied).first().over("population")) for c in described)
-    # One name for two species stays twice, for the check on duplicates to find.
-    return frame.filter(~is_implied | pl.struct("population", "species").is_first_distinct())
-
-
-def _prefer_own_rows(raw: RawData, table: str) -> None:
-    """An SPS file's harvest rates and ages give way to those that another file gives for the same years."""
-    frame = raw.frames[table]
-    files = {origin.file for origin in raw.origins if origin.layout == "sps"}
-    is_sps = pl.col(ORIGIN).is_in([index for index, origin in enumerate(raw.origins) if origin.layout == "sps"])
-    gives_way = is_sps & (~pl.col(FILE).is_in(list(files))).any().over("population", "year")
-    for (file,), rows in frame.filter(gives_way).group_by(FILE):
-        message = f"its {table} gave way to another file's for the same years: {rows_named(rows[ROW])}."
-        raw.findings.append(Finding("warning", message, file))
-    raw.frames[table] = frame.filter(~gives_way)
-
-
-def _copied_samples(raw: RawData) -> Iterator[Finding]:
-    """Sampled fish have no key, so no check on duplicates would notice a year that two files both hold."""
-    frame = raw.frames["age_samples"]
-    if frame[FILE].n_unique() > 1:
-        content = pl.struct(INPUT_TABLES["age_samples"].column_names).hash() // 2**24
-        years = frame.group_by("population", pl.coalesce("year", pl.col("date").dt.year()), FILE).agg(
-            _sum=content.sum()
-        )
-        copies = years.group_by("_sum").agg(pl.col(FILE).cast(pl.String).sort(), pl.first("year"))
-        for files, years_held in copies.filter(pl.col(FILE).list.len() > 1).group_by(FILE).agg("year").rows():
-            message = (
-                f"it has the very same age samples as {files[0]} for {spans(filter(None, years_held))}, and both "
-                "were counted. If it is a copy, move it out of data/."
-            )
-            yield Finding("warning", message, files[1])
-
-
-def _unused_settings(source: Source, read: Read) -> Iterator[Finding]:
-    columns = {name for block, _ in read for name in (*block.cells.columns, *block.headers)}
-    columns |= {"natural_catch"} if "catch" in columns else set()
-    needs = {"age_notation": ["age"], "catch_origin": ["natural_catch"]}
-    for setting in ("age_notation", "catch_origin", "percent", "one_minus", "recode", "extract"):
-        if (value := getattr(source, setting)) and (absent := {*needs.get(setting, value)} - columns):
-            message = f"{setting} under [[sources]] does nothing for {listing(sorted(absent))}, which is not read."
-            yield Finding("warning", message, read[0][0].sheet.file)
+def _absent_files(sources: Sequence[Source], files: Mapping[str, Path]) -> Iterator[Finding]:
+    for source in sources:
+        if not source.ignore and not any(applies(source, file) for file in files):
+            hint = suggest(source.file, (file.removeprefix(f"{DATA_FOLDER}/") for file in files)) if files else ""
+            message = f'[[sources]] names "{source.file}", which is not in data/. Put it there, or correct the name.'
+            yield Finding("error", f"{message} {hint}".strip(), SETTINGS_FILE)

@@ -41,7 +41,6 @@ BROOD_TABLES = InputTable(
     required=("population",),
     one_of=(("brood_year", "return_year"), ("recruits",)),
     key=("population", "brood_year", "return_year", "age", "fresh_age", "salt_age"),
-    is_newer=True,
 )
 
 SMOLTS = InputTable(
@@ -66,7 +65,6 @@ SMOLTS = InputTable(
     required=("population",),
     one_of=(("year", "brood_year"), ("smolts",)),
     key=("population", "year", "brood_year", "age"),
-    is_newer=True,
 )
 
 TABLES = (BROOD_TABLES, SMOLTS)

@@ -22,4 +22,3 @@ INPUT_TABLES: dict[str, InputTable] = {
         *whales.TABLES,
     )
 }
-NEWER_TABLES = tuple(name for name, table in INPUT_TABLES.items() if table.is_newer)

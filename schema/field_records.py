@@ -28,10 +28,11 @@ ORIGIN = text(
         "unknown": ("u", "unk", "ud", "undetermined"),
     },
 )
+FISH_ID = text("fish_id", "Name of one fish, which counts once in a year however often it is listed", is_code=True)
 WHEN = ("date", "year")
 HOUR = integer(
     "hour",
-    "Hour of the day in which the count began",
+    "Hour of the day in which the count began, as 8 or 08:00",
     minimum=0,
     maximum=24,
     remedy="Give the hour alone, from 0 to 23, or from 1 to 24.",
@@ -75,7 +76,6 @@ DAM_COUNTS = InputTable(
     required=("site",),
     one_of=(WHEN, ("count",)),
     key=("site", "date", "year", "species", "run", "origin", "life_stage", "direction", "label", "hour"),
-    newer_columns=("hour", "minutes"),
 )
 
 WATER_CLARITY = InputTable(
@@ -96,7 +96,6 @@ WATER_CLARITY = InputTable(
     required=("site", "date", "hour"),
     one_of=(("clarity",),),
     key=("site", "date", "hour"),
-    is_newer=True,
 )
 
 PASSAGE_FACTORS = InputTable(
@@ -123,7 +122,6 @@ PASSAGE_FACTORS = InputTable(
     required=("site",),
     one_of=(("time_share", "night_share", "reascension_share", "night_ascents", "reascents"),),
     key=("site", "species", "run", "year", "first_day"),
-    is_newer=True,
 )
 
 REDD_SURVEYS = InputTable(
@@ -138,6 +136,7 @@ REDD_SURVEYS = InputTable(
             "visit",
             "Tells apart a reach's visits in one year where they have no dates, such as the statistical week",
             synonyms=("week", "stat_week", "statistical_week"),
+            is_code=True,
         ),
         fish(
             "redds",
@@ -146,7 +145,7 @@ REDD_SURVEYS = InputTable(
             "redd_count",
             remedy="A count can't be negative: correct it, or leave it blank if the reach was not surveyed.",
         ),
-        text("redd_id", "Name of one redd, which counts once in a year however often it is seen"),
+        text("redd_id", "Name of one redd, which counts once in a year however often it is seen", is_code=True),
         fish(
             "live_fish",
             "Live fish seen. The year's peak is used where there is no redd count",
@@ -159,7 +158,6 @@ REDD_SURVEYS = InputTable(
     one_of=(WHEN, ("redds", "redd_id", "live_fish")),
     key=("population", "date", "year", "reach", "visit"),
     may_repeat_with="redd_id",
-    newer_columns=("visit",),
 )
 
 LIVE_COUNTS = InputTable(
@@ -176,7 +174,6 @@ LIVE_COUNTS = InputTable(
     required=("population", "date"),
     one_of=(("count",),),
     key=("population", "date", "reach"),
-    is_newer=True,
 )
 
 FISH_DAYS = InputTable(
@@ -193,7 +190,6 @@ FISH_DAYS = InputTable(
     required=("population", "year"),
     one_of=(("fish_days",),),
     key=("population", "year", "reach"),
-    is_newer=True,
 )
 
 MARK_RECAPTURE = InputTable(
@@ -204,7 +200,7 @@ MARK_RECAPTURE = InputTable(
         POPULATION,
         YEAR,
         STUDY_REACH,
-        text("stratum", "Week, sex or other stratum", synonyms=("strata", "period")),
+        text("stratum", "Week, sex or other stratum", synonyms=("strata", "period"), is_code=True),
         fish("marked", "Fish marked and released", "marks", "tagged", "m"),
         fish("examined", "Fish examined for marks, with or without one", "captured", "captures", "inspected", "c"),
         fish("recaptured", "Those of them that had a mark", "recaptures", "recaps", "r"),
@@ -214,7 +210,6 @@ MARK_RECAPTURE = InputTable(
     required=("population", "year"),
     one_of=(("marked",), ("examined",), ("recaptured",)),
     key=("population", "year", "reach", "stratum"),
-    is_newer=True,
 )
 
 STRATUM_RECAPTURES = InputTable(
@@ -224,13 +219,12 @@ STRATUM_RECAPTURES = InputTable(
         POPULATION,
         YEAR,
         STUDY_REACH,
-        text("release_stratum", "Stratum of mark_recapture in which the fish were marked"),
-        text("recovery_stratum", "Stratum of mark_recapture in which they were examined"),
+        text("release_stratum", "Stratum of mark_recapture in which the fish were marked", is_code=True),
+        text("recovery_stratum", "Stratum of mark_recapture in which they were examined", is_code=True),
         fish("recaptured", "Marked fish recaptured", "recaptures", "recaps", "count"),
     ),
     required=("population", "year", "release_stratum", "recovery_stratum", "recaptured"),
     key=("population", "year", "reach", "release_stratum", "recovery_stratum"),
-    is_newer=True,
 )
 
 CARCASS_SURVEYS = InputTable(
@@ -247,13 +241,17 @@ CARCASS_SURVEYS = InputTable(
             synonyms=("survey_week", "week", "period", "survey_number"),
         ),
         DATE.but(description="Day. Beside survey, it gives the time between surveys that take several days"),
-        text("tag_id", "The carcass's tag. One with no tag was removed", synonyms=("tag", "disc_tag", "disctag")),
+        text(
+            "tag_id",
+            "The carcass's tag. One with no tag was removed",
+            synonyms=("tag", "disc_tag", "disctag"),
+            is_code=True,
+        ),
         flag("is_removed", "Whether it was chopped or taken away. Blank is false", synonyms=("removed", "chopped")),
         fish("count", "Untagged carcasses that the row stands for. Blank is 1, and 0 is a survey that found none"),
     ),
     required=("population",),
     one_of=(WHEN, ("survey", "date")),
-    is_newer=True,
 )
 
 AGE_SAMPLES = InputTable(
@@ -275,7 +273,7 @@ AGE_SAMPLES = InputTable(
         ORIGIN,
         PART.but(description="Part of the population whose origin the row shows. Blank is all parts"),
         SPECIES,
-        text("fish_id", "Name of one fish, which counts once in a year however often it is listed"),
+        FISH_ID,
         # Any text is taken, since files that were read before this column was known have codes of their own.
         text("sex", "F or female, M or male, J or jack. Anything else is unknown", is_lower_case=True),
         number("length", "Length of the fish, in any one unit", synonyms=("fork_length", "length_mm", "length_cm")),
@@ -285,7 +283,6 @@ AGE_SAMPLES = InputTable(
     ),
     required=("population",),
     one_of=(WHEN, ("age", "fresh_age+salt_age", "origin", "known_age")),
-    newer_columns=("species", "fish_id", "sex", "length", "known_age"),
 )
 
 KNOWN_AGE_READINGS = InputTable(
@@ -299,7 +296,6 @@ KNOWN_AGE_READINGS = InputTable(
     ),
     required=(),
     one_of=(("true_age",), ("read_age",)),
-    is_newer=True,
 )
 
 TABLES = (

@@ -73,10 +73,6 @@ EXPANSION_FACTORS = InputTable(
     ),
     required=("population",),
     key=("population", "part", "year"),
-    newer_columns=(
-        *("stream_life", "observer_efficiency", "stream_life_cv", "observer_efficiency_cv", "expansion_cv"),
-        *("redd_error", "redd_error_se", "female_fraction"),
-    ),
 )
 
 SEASONS = InputTable(

@@ -1,6 +1,6 @@
 """The input tables of the pre-season forecasts."""
 
-from .inputs import FRESH_AGE, SALT_AGE, InputTable, age, fish
+from .inputs import FRESH_AGE, SALT_AGE, TOTAL_AGE, InputTable, fish
 from .tables import POPULATION, YEAR, text
 
 AGENCY_FORECASTS = InputTable(
@@ -11,14 +11,13 @@ AGENCY_FORECASTS = InputTable(
         YEAR.but(description="Return year that was forecast"),
         fish("forecast", "Fish expected, before harvest", "forecast_run", "predicted", plausible_maximum=1e8),
         text("agency", "Who made it, if there are several", synonyms=("forecaster",)),
-        age("age", "Total age. Blank is the whole run", synonyms=("total_age",)),
+        TOTAL_AGE.but(description="Total age. Blank is the whole run", synonyms=("total_age",)),
         FRESH_AGE,
         SALT_AGE,
     ),
     required=("population", "year"),
     one_of=(("forecast",),),
     key=("population", "year", "agency", "age", "fresh_age", "salt_age"),
-    is_newer=True,
 )
 
 TABLES = (AGENCY_FORECASTS,)

@@ -5,7 +5,9 @@ from .inputs import RATE_ERROR, SCALE_FACTOR, STANDARD_ERROR, TOTAL_AGE, InputTa
 from .tables import BROOD_YEAR, POPULATION, YEAR, flag, integer, number, text
 
 FISHERY = text("fishery", "Name of the fishery", synonyms=("fishery_name", "gear", "sector"))
-PERIOD = text("period", "Week, month or other part of the season", synonyms=("week", "stat_week", "month"))
+PERIOD = text(
+    "period", "Week, month or other part of the season", synonyms=("week", "stat_week", "month"), is_code=True
+)
 BROOD = YEAR.but(name=BROOD_YEAR.name, description=BROOD_YEAR.description, synonyms=("brood", "brood_yr", "by"))
 STOCK = text("stock", "Name of the tagged stock, as a population's indicator_stock gives it")
 INCIDENTAL_RATE = number(
@@ -39,7 +41,6 @@ CATCHES = InputTable(
     ),
     required=("year",),
     one_of=(("population", "fishery"), ("catch", "released")),
-    is_newer=True,
 )
 
 STOCK_SHARES = InputTable(
@@ -56,7 +57,6 @@ STOCK_SHARES = InputTable(
     required=("fishery", "year", "population"),
     one_of=(("share",),),
     key=("fishery", "year", "period", "population"),
-    is_newer=True,
 )
 
 FISHERY_STOCKS = InputTable(
@@ -65,7 +65,6 @@ FISHERY_STOCKS = InputTable(
     (FISHERY, POPULATION, text("shares_from", "Fishery whose stock_shares it takes. Blank is its own")),
     required=("fishery", "population"),
     key=("fishery", "population"),
-    is_newer=True,
 )
 
 MATURATION_RATES = InputTable(
@@ -85,7 +84,6 @@ MATURATION_RATES = InputTable(
     required=("population", "year", "age"),
     one_of=(("rate",),),
     key=("population", "year", "age"),
-    is_newer=True,
 )
 
 RATE_FILLS = InputTable(
@@ -100,7 +98,6 @@ RATE_FILLS = InputTable(
     ),
     required=("population",),
     key=("population",),
-    is_newer=True,
 )
 
 INDICATOR_COHORTS = InputTable(
@@ -120,7 +117,6 @@ INDICATOR_COHORTS = InputTable(
     one_of=(("escapement", "deaths"),),
     key=("stock", "brood_year", "age", "fishery", "is_terminal"),
     joins_files=True,
-    is_newer=True,
 )
 
 TAG_RELEASES = InputTable(
@@ -150,7 +146,6 @@ TAG_RELEASES = InputTable(
     required=("tag_code", "brood_year"),
     one_of=(("cwt_1st_mark_count",),),
     key=("tag_code",),
-    is_newer=True,
 )
 
 TAG_RECOVERIES = InputTable(
@@ -175,7 +170,6 @@ TAG_RECOVERIES = InputTable(
     ),
     required=("run_year", "fishery"),
     one_of=(("tag_code",), ("estimated_number", "sampled_catch+examined")),
-    is_newer=True,
 )
 
 TAG_FISHERIES = InputTable(
@@ -193,7 +187,6 @@ TAG_FISHERIES = InputTable(
     ),
     required=("fishery",),
     key=("fishery",),
-    is_newer=True,
 )
 
 TABLES = (

@@ -1,5 +1,6 @@
 """The input tables. Ingest, the expectations, the templates and the docs all follow these declarations."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,14 +28,22 @@ class InputTable(Table):
     may_repeat_with: str | None = None  # rows that have this column may repeat their key
     keeps_other_columns: bool = False
     joins_files: bool = False  # rows of different files may share a key, and give different columns
-    # Added since the first release, when such a name fed nothing and stopped nothing: see ingest/tables/later_names.py.
-    is_newer: bool = False
-    newer_columns: tuple[str, ...] = ()
 
     @property
     def stem(self) -> str:
         """The name without its schema: what a file or folder is named after."""
         return self.name.removeprefix("raw.")
+
+    def lacking(self, present: Collection[str] = ()) -> list[tuple[str, ...]]:
+        """Return the needs that these columns don't meet, each as its alternatives."""
+        needs = [*((name,) for name in self.required), *self.one_of]
+        return [options for options in needs if not any({*option.split("+")} <= {*present} for option in options)]
+
+
+def either(options: Sequence[str]) -> str:
+    """Return the alternatives of one need in words."""
+    shown = [*options[:1], f"{options[1]} ... {options[-1]}"] if len(options) > 4 else options
+    return " or ".join(option.replace("+", " with ") for option in shown)
 
 
 def fish(name: str, description: str, *synonyms: str, **more: Any) -> Column:
@@ -148,7 +157,6 @@ POPULATIONS = InputTable(
     required=("population",),
     key=("population",),
     keeps_other_columns=True,
-    newer_columns=("smolt_age", "indicator_stock", "rates_from", "ages_from"),
 )
 
 ESTIMATED = (
@@ -188,10 +196,6 @@ SPAWNER_ESTIMATES = InputTable(
     one_of=(ESTIMATED,),
     key=("population", "part", "year", "age", "fishery"),
     joins_files=True,
-    newer_columns=(
-        *("part", "run_size", "standard_error", "natural_sampled", "hatchery_sampled", "is_phos_estimated"),
-        *("habitat_area", "age", "fishery"),
-    ),
 )
 
 AGE_COMPOSITION = InputTable(
@@ -204,7 +208,7 @@ AGE_COMPOSITION = InputTable(
             fraction(name, f"Share of the year's returns at age {years}", f"a{years}", f"age_{years}_prop")
             for years, name in zip(AGES, AGE_COLUMNS, strict=True)
         ),
-        age("age", "Total age", synonyms=("total_age",)),
+        TOTAL_AGE.but(description="Total age", synonyms=("total_age",)),
         fraction("proportion", "Share of the year's returns at that age", "prop", "share"),
         fish("sample_size", "Fish aged that year", "n", "n_aged"),
     ),
@@ -235,7 +239,6 @@ HARVEST_RATES = InputTable(
     required=("population", "year"),
     one_of=(("rate",),),
     key=("population", "year", "fishery", "age", "stage"),
-    newer_columns=("age", "stage", "release_mortality", "scale_factor", "standard_error"),
 )
 
 SURVEY_KINDS = (
@@ -254,7 +257,6 @@ DEFAULT_ERRORS = InputTable(
     required=(),
     one_of=(("cv", "common_cv"),),
     key=("population", "method"),
-    is_newer=True,
 )
 
 PREDATION = InputTable(

@@ -75,6 +75,25 @@ SOURCES = Table(
     key=("file", "table_name", "layout"),
 )
 
+READINGS = Table(
+    "meta.readings",
+    "What each column of each file was read as, and why. A build warns where this differs from the previous build's",
+    (
+        text("file", "Path in the project"),
+        text("sheet", "Sheet of that file, if it is a workbook"),
+        text("table_name", "Raw table that it fed"),
+        text("column", "Column of that table"),
+        text("header", "The file's header, or the name that a query gave. NULL for a constant"),
+        text("basis", "Why: mapped, named, constant, query, the name of an agency's layout, or the name of a guess"),
+        text("letter", "Letter of the file's column"),
+        text("value", "What every row was given: a constant, or what an unpivoted header stands for"),
+        text("unit", "What its numbers were taken to be, if not the column's own unit: percent, thousands and so on"),
+        text("notation", "How its cells were read, where they could be read in more than one way"),
+        integer("section", "Number of the [[sources]] section that named the table. NULL if none did"),
+        text("guesses", "Names of all the guesses made in this reading of the sheet, with commas between"),
+    ),
+)
+
 DOWNLOADS = Table(
     "meta.downloads",
     "Where and when each downloaded file came from",

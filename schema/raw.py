@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from .errors import Finding
+from .settings.sources import Source
 from .tables import Type
 
 POLARS_TYPES: dict[Type, type[pl.DataType]] = {
@@ -35,7 +36,9 @@ class Origin:
     layout: str
     rows: int
     headers: Mapping[str, str]  # our column names, to the file's
-    guessed: tuple[str, ...] = ()  # newer columns that were found by a synonym alone
+    bases: Mapping[str, str]  # our column names, to why each was read, as in meta.readings
+    source: Source  # the settings that it was read by, with the notations that its cells settled
+    reading: int  # the origins that one section made of one sheet share this number
 
     @property
     def is_agency(self) -> bool:
@@ -50,6 +53,10 @@ class RawData:
     origins: list[Origin] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     corrections: list[dict[str, Any]] = field(default_factory=list)  # rows of meta.corrections
+    readings: list[dict[str, Any]] = field(default_factory=list)  # rows of meta.readings
+    guesses: dict[int, set[str]] = field(default_factory=dict)  # the names of those made, by Origin.reading
+    # Errors that releases before project_version let pass. ingest/older_projects.py turns them into findings.
+    doubts: list[Finding] = field(default_factory=list)
 
 
 @dataclass

@@ -28,6 +28,7 @@ class Column:
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)  # each with its other spellings
     blank: str | None = None  # the choice that a blank stands for
     is_lower_case: bool = False
+    is_code: bool = False  # a tag or a period, in which 007 and 7.0 are 7
     remedy: str = ""  # for a value out of range
 
     @property

@@ -96,7 +96,6 @@ STATUS_BENCHMARKS = InputTable(
     ),
     required=("population",),
     key=("population",),
-    is_newer=True,
 )
 
 BROODSTOCK = InputTable(
@@ -112,7 +111,6 @@ BROODSTOCK = InputTable(
     required=("population", "year"),
     one_of=(("hatchery_broodstock", "pnob"),),
     key=("population", "year"),
-    is_newer=True,
 )
 
 TABLES: tuple[InputTable, ...] = (EXPERT_RATINGS, SPATIAL_STRUCTURE, DIVERSITY, STATUS_BENCHMARKS, BROODSTOCK)

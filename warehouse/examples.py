@@ -90,7 +90,7 @@ def start_project(folder: Path, example: str | None, *, everything: bool = False
 def _example_files(example: str) -> dict[str, bytes]:
     if example not in example_names():
         raise UsageError(f'There is no example "{example}". {suggest(example, example_names())}')
-    paths = (path for path in (EXAMPLES / example).rglob("*") if path.suffix in (".csv", ".md", ".toml"))
+    paths = (path for path in (EXAMPLES / example).rglob("*") if path.suffix in (".csv", ".md", ".toml", ".xlsx"))
     return {path.relative_to(EXAMPLES / example).as_posix(): path.read_bytes() for path in sorted(paths)}
 
 

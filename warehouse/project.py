@@ -1,11 +1,11 @@
 """A project folder and its settings."""
 
-import codecs
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..ingest.opening.text import encoding_of
 from ..schema.errors import UsageError, closest
 from ..schema.settings import SETTINGS_FILE, Settings
 from ..schema.settings.parse import parse_settings
@@ -59,10 +59,7 @@ def open_project(folder: Path) -> Project:
 
 def decoded(content: bytes) -> str:
     """A file that the user wrote, in any of the ways that Windows editors save one."""
-    try:
-        return content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeError:
-        return content.decode("cp1252", errors="replace")
+    return content.decode(encoding_of(content) or "utf-8", errors="replace").removeprefix("\ufeff")
 
 
 def default_threads() -> int:

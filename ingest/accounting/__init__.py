@@ -1,1 +1,1 @@
-"""Accounts for whatever no table took, and says how it could be read."""
+"""After the steps: names whatever no reading took, says how it could be read, and writes the readings down."""

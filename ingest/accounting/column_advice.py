@@ -13,10 +13,11 @@ from ...schema.field_records import DAM_COUNTS, ORIGIN
 from ...schema.inputs import SPECIES
 from ...schema.settings.sources import Source
 from ...schema.tables import Column
-from ..opening.sheet import Block, Sheet, squash
+from ..deciding.advice import FISHERIES, is_plain, needed, section
+from ..opening.sheet import Sheet
+from ..reading.blocks import Block
 from ..values import numbers
-from ..values.columns import is_percent_header
-from .advice import FISHERIES, is_plain, needed, section, words
+from ..values.words import is_percent_header, spellings_of, squash, words
 
 Read = Sequence[tuple[Block, Source]]
 Cells = Mapping[str, list[str]]  # each header's distinct cells, less the missing ones
@@ -37,7 +38,7 @@ GIVEN = {"ages": r"age|age_\d|fresh_age", "harvest": "catch|natural_catch|rate|r
 def is_given_already(header: str, read: Read) -> bool:
     """Whether a column only sums up, or restates, a kind of data that other columns of its sheet gave."""
     kind = (needed(header) or ("",))[0]
-    names = (name for block, _ in read for name in block.cells.columns)
+    names = (name for block, _ in read for name in block.roles)
     if kind not in GIVEN or not any(re.fullmatch(GIVEN[kind], name) for name in names):
         return False
     if kind == "ages":
@@ -53,16 +54,16 @@ def splitting(header: str, cells: list[str], sheet: Sheet, read: Read) -> str | 
     are_numbers = all(map(numbers.readings, cells)) and not re.search(r"species|stage|origin|recap", words(header))
     if not 2 <= len(cells) <= 30 or not fish or are_numbers:
         return None
-    if re.search(r"recap|resight", words(header)) and not any("fish_id" in block.headers for block, _ in fish):
+    if re.search(r"recap|resight", words(header)) and not any("fish_id" in block.roles for block, _ in fish):
         return f"not read, though it may mark fish that were seen before: {header}. Leave them out with exclude."
     for column, headers, others in SPLITS:
-        known = {squash(word): name for name, spellings in column.choices.items() for word in (name, *spellings)}
+        known = spellings_of(column)
         kinds = {key if key in others else known.get(key) for cell in cells if len(key := squash(cell)) > 2}
         if len(kinds - {None, "unknown"}) > 1 or re.search(headers, words(header)):
             what = column.name.replace("_", " ")
             message = f"not read, though it splits the rows by {what}, so they were added up: {header}. {PASS_OVER}"
             block, source = fish[0]
-            is_free = column.name in block.table.column_names and column.name not in block.cells.columns
+            is_free = column.name in block.table.column_names and column.name not in block.roles
             if is_free and all(len(key := squash(cell)) > 1 and key in known for cell in cells):
                 return f"{message} To read it, {_in_its_section(sheet, source, {column.name: header}, [])}"
             return f"{message} To keep only some, use where or exclude there."
@@ -84,8 +85,10 @@ def about_needed(sheet: Sheet, read: Read, cells: Cells) -> Iterator[str]:
 
 
 def _is_sure(read: Read, table: str, columns: Mapping[str, str], cells: Cells) -> bool:
+    if any(source.query or source.unpivot for _, source in read):
+        return False
     tables, targets = {block.table.stem for block, _ in read}, [*columns.values()]
-    given = {name for block, _ in read if block.table.stem == table for name in block.cells.columns}
+    given = {name for block, _ in read if block.table.stem == table for name in block.roles}
     # In a brood table, a row's year is not that in which its fish were caught or aged.
     if ("brood_tables" in tables) != (table == "brood_tables") or not all(map(is_plain, columns)):
         return False
@@ -103,12 +106,12 @@ def _is_sure(read: Read, table: str, columns: Mapping[str, str], cells: Cells) -
 
 
 def _columns(read: Read) -> set[str]:
-    return {name for block, _ in read for name in block.cells.columns}
+    return {name for block, _ in read for name in block.roles}
 
 
 def _fits(header: str, column: Column, cells: list[str]) -> bool:
     if column.choices:
-        known = {squash(word) for name, others in column.choices.items() for word in (name, *others)}
+        known = spellings_of(column)
         return all(squash(cell) in known for cell in cells)
     values = [next(map(float, numbers.readings(cell.removesuffix("%")).values()), -1) for cell in cells]
     if column.unit == "fraction" and not column.is_additive:
@@ -127,16 +130,29 @@ def _settings(sheet: Sheet, read: Read, kind: str, table: str, headers: Mapping[
     kept = "" if all(source.table for _, source in read) else section(sheet)
     if kind == "harvest" and all({*words(header).split()} & FISHERIES for header in headers):
         home, column = ("harvest_rates", "rate") if table == "harvest_rates" else ("catches", "catch")
-        fisheries = (
-            section(sheet, sheet=sheet.name, table=home, columns={column: name}, constants={"fishery": name})
-            for name in headers
-        )
+        fisheries = (_new_section(sheet, read, home, {column: name}, {"fishery": name}, []) for name in headers)
         return "as a fishery of its own, add:" + kept + "".join(fisheries)
     # A table that the sheet already feeds is the better home, if it has such a column.
     for block, source in read:
         if block.table.stem == table or "origin" in columns.keys() & block.table.column_names:
             return _in_its_section(sheet, source, columns, shares)
-    return "add:" + kept + section(sheet, sheet=sheet.name, table=table, columns=columns, one_minus=shares)
+    return "add:" + kept + _new_section(sheet, read, table, columns, {}, shares)
+
+
+def _new_section(
+    sheet: Sheet, read: Read, table: str, columns: Mapping[str, object], constants: Mapping[str, str], shares: list[str]
+) -> str:
+    """Return a section for another table. It takes nothing from the sheet's first, so it repeats its keys and rows."""
+    source = read[0][1] if read[0][1].table else Source(file=sheet.file)
+    keys = [name for name in ("population", "year", "date", "brood_year") if name in INPUT_TABLES[table].column_names]
+    of_keys = {
+        setting: {name: value for name, value in getattr(source, setting).items() if name in keys}
+        for setting in ("columns", "constants", "recode", "extract")
+    }
+    of_keys["columns"] |= columns
+    of_keys["constants"] |= constants
+    of_rows = {name: getattr(source, name) for name in ("header_row", "rows", "where", "exclude", "missing", "decimal")}
+    return section(sheet, sheet=source.sheet or sheet.name, table=table, **of_keys, **of_rows, one_minus=shares)
 
 
 def _in_its_section(sheet: Sheet, source: Source, columns: Mapping[str, object], shares: list[str]) -> str:

@@ -2,46 +2,37 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
-import numpy as np
 import polars as pl
 
 from ...schema.errors import Finding, Severity, listing, quoted, rows_named, spans
-from ...schema.settings.sources import Source
-from ..opening.sheet import NO_VALUE, ROW, Sheet, column_letters, map_distinct, squash
-from ..tables.rows import positions_of
-from ..values.columns import is_missing
-from .advice import needed
-from .column_advice import Read, about_needed, is_given_already, splitting
+from ..deciding.advice import needed
+from ..deciding.record import USERS_WORD
+from ..guesses import Guess
+from ..opening.sheet import NO_VALUE, ROW, Sheet, among, column_letters, map_distinct
+from ..reading.account import Account
+from ..reading.sheets import Read
+from ..values.words import is_missing, squash
+from .column_advice import about_needed, is_given_already, splitting
 
 MOST_NAMED = 100_000
 
 
-def close_account(sheet: Sheet, read: Read, sources: Sequence[Source]) -> Iterator[Finding]:
-    """`read` has every block that came from the sheet, and `sources` every section that applies to it."""
-    account, numbers = sheet.account, sheet.cells[ROW]
-    is_read = _among(numbers, [block.cells[ROW] for block, _ in read])
-    if not account.header_rows:
-        above = sheet.top[: is_read.arg_max()]
-        account.header(*above[-1] if above else (0, ()))
-        named = {name for block, _ in read for name in block.headers.values()}
-        account.use(index for index, name in account.names.items() if name in named)
-    yield from _rows(sheet, numbers.filter(~is_read))
-    yield from _columns(sheet, is_read, read, sources)
-    yield from _cells(sheet, is_read)
+def close_account(sheet: Sheet, reads: Sequence[Read]) -> Iterator[Finding]:
+    """Yield a finding for all that none of a sheet's readings took."""
+    account = Account(reads[0].reading)
+    for read in reads:
+        account.take_in(read.account)
+    is_read = among(sheet.cells[ROW], account.rows_read)
+    yield from _rows(sheet, account, sheet.cells[ROW].filter(~is_read))
+    yield from _columns(sheet, account, is_read, reads)
+    yield from _cells(sheet, account, is_read, reads)
+    yield from _read_twice(sheet, reads)
 
 
-def _among(rows: pl.Series, parts: Iterable[pl.Series]) -> pl.Series:
-    """Whether each row is in one of the parts. A mask by row number stays small for millions of rows."""
-    is_in = np.zeros((rows[-1] if len(rows) else 0) + 1, bool)
-    for part in parts:
-        is_in[part.filter(part < len(is_in)).to_numpy()] = True
-    return pl.Series(is_in[rows.to_numpy()])
-
-
-def _rows(sheet: Sheet, unread: pl.Series) -> Iterator[Finding]:
-    account = sheet.account
+def _rows(sheet: Sheet, account: Account, unread: pl.Series) -> Iterator[Finding]:
     unread = unread.filter(~unread.is_in(list(account.header_rows)))
     titles = [
         number
@@ -51,11 +42,15 @@ def _rows(sheet: Sheet, unread: pl.Series) -> Iterator[Finding]:
     ]
     reasons: list[tuple[tuple[Severity, str], list[pl.Series]]] = [
         *sorted(account.left_out.items(), key=lambda item: item[0][0] == "info"),
+        (
+            ("info", "as the setting rows says"),
+            [unread.filter(unread < min(account.header_rows))] if account.has_chosen_rows else [],
+        ),
         (("info", "as titles"), [pl.Series(values=titles, dtype=pl.Int32)]),
         (("warning", "since they are outside the table that was found, though they may hold data"), [unread]),
     ]
     for (severity, why), parts in reasons:
-        is_left_out = _among(unread, parts)
+        is_left_out = among(unread, parts)
         rows, unread = unread.filter(is_left_out), unread.filter(~is_left_out)
         if len(rows) >= 10:
             runs = (rows - pl.int_range(len(rows), eager=True)).rle().struct.field("len")
@@ -66,17 +61,25 @@ def _rows(sheet: Sheet, unread: pl.Series) -> Iterator[Finding]:
             yield sheet.finding(severity, f"left out {why}: {rows_named(rows)}.")
 
 
-def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Source]) -> Iterator[Finding]:
-    account = sheet.account
-    row = min(sheet.joined or account.header_rows) or None
-    header = [account.names.get(index) for index in range(sheet.cells.width - 1)]
-    ignored = {index for source in sources for name in source.ignore_columns for index in positions_of(header, name)}
+def _columns(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence[Read]) -> Iterator[Finding]:
+    readings = [each.reading for each in reads]
+    read = [(block, each.reading.source) for each in reads for block in each.blocks]
+    row, header = readings[0].header.row or None, [account.names.get(index) for index in range(sheet.width)]
+    ignored = {index for each in readings for index in each.header.positions_of_all(each.source.ignore_columns)}
+    doubted = {index: message for each in readings for index, message in each.doubted.items()}
+    misspelt = {index: (each.table.stem, name) for each in readings for index, name in each.misspelt.items()}
+    unnamed = {index for each in readings for index in each.unnamed}
     used = {squash(header[index] or ""): index for index in account.used if index < len(header)}
     faulty = {column for _, column in sheet.faults}
     lists: dict[tuple[Severity, str], list[str]] = defaultdict(list)
     wanted: dict[str, list[str]] = {}
     for index, name in enumerate(header):
         if index in account.used:
+            continue
+        if index in misspelt and index not in ignored:
+            table, meant = misspelt[index]
+            message = f'{table} has no such column. If it is "{meant}", rename it; if not, list it in ignore_columns'
+            yield sheet.finding("error", f"{message} under [[sources]].", row, name)
             continue
         cells, letters = sheet.cells[str(index)].filter(is_data), f"column {column_letters(index)}"
         filled = [
@@ -85,7 +88,9 @@ def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Sou
         if index not in faulty and not filled:
             continue
         twin = used.get(squash(name or "") or "?")
-        if index in ignored or index in account.passed_over:
+        if index in doubted:
+            yield sheet.finding("warning", doubted[index], row, name)
+        elif index in ignored or index in account.passed_over:
             lists["info", "as ignore_columns says" if index in ignored else account.passed_over[index]].append(
                 name or letters
             )
@@ -101,7 +106,7 @@ def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Sou
         elif name and needed(name):
             wanted[name] = filled
         else:
-            is_beside = index > max(account.names, default=0) and index not in account.unnamed
+            is_beside = index > max(account.names, default=0) and index not in unnamed
             lists["warning" if account.expects_all_columns and not is_beside else "info", ""].append(name or letters)
     for (severity, why), names in lists.items():
         remedy = "" if why else " To read a column, map it in columns under [[sources]]."
@@ -113,12 +118,12 @@ def _columns(sheet: Sheet, is_data: pl.Series, read: Read, sources: Sequence[Sou
     yield from (sheet.finding("warning", message, row) for message in about_needed(sheet, read, wanted))
 
 
-def _cells(sheet: Sheet, is_data: pl.Series) -> Iterator[Finding]:
+def _cells(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence[Read]) -> Iterator[Finding]:
     """Cells of the columns that were read, which were not read just as they stand."""
-    account = sheet.account
-    used = [index for index in sorted(account.used) if index < sheet.cells.width - 1]
+    repeated = {area for read in reads if read.reading.rows for area in read.reading.rows.merged}
+    used = [index for index in sorted(account.used) if index < sheet.width]
     numbers, claimed = sheet.cells[ROW], [part for parts in account.left_out.values() for part in parts]
-    skipped = set(numbers.filter(_among(numbers, claimed) & ~is_data)) if sheet.faults else set()
+    skipped = set(numbers.filter(among(numbers, claimed) & ~is_data)) if sheet.faults else set()
     faults = defaultdict(list)
     for (row, column), fault in sorted(sheet.faults.items()):
         if column in account.used and row > min(account.header_rows) and row not in skipped:
@@ -134,7 +139,8 @@ def _cells(sheet: Sheet, is_data: pl.Series) -> Iterator[Finding]:
     if merged := [
         str(area)
         for area in sheet.merged
-        if area.top > max(account.header_rows)
+        if area not in repeated
+        and area.top > max(account.header_rows)
         and area.left in account.used
         and re.match(r"\d", sheet.cell(area.top, area.left) or "")
         and (area.bottom > area.top or area.left + 1 in account.used)
@@ -151,3 +157,29 @@ def _cells(sheet: Sheet, is_data: pl.Series) -> Iterator[Finding]:
             "what the values mean. extract under [[sources]] reads such cells without this warning."
         )
         yield sheet.finding("warning", message)
+
+
+def _read_twice(sheet: Sheet, reads: Sequence[Read]) -> Iterator[Finding]:
+    """Sections know nothing of each other, so one may take by its header a column of fish that another reads."""
+    uses = [
+        (read, block, role)
+        for read in reads
+        for block in read.blocks
+        for role in block.roles.values()
+        if role.column.is_additive and read.reading is read.applied and not read.reading.is_agency
+    ]
+    for (first, block, role), (second, other_block, other) in combinations(uses if len(reads) > 1 else [], 2):
+        bases = (role.basis, other.basis)
+        is_same = (block.table.stem, role.column.name) == (other_block.table.stem, other.column.name)
+        is_doubtful = any(basis not in USERS_WORD for basis in bases) if is_same else Guess.SYNONYMS in bases
+        if first is second or not is_doubtful or not {*role.positions} & {*other.positions}:
+            continue
+        if block.cells[ROW].is_in(other_block.cells[ROW].implode()).any():
+            uses_of = dict.fromkeys(
+                f"{each.table.stem}.{its.column.name}" for each, its in ((block, role), (other_block, other))
+            )
+            message = (
+                f"two sections read these fish, as {' and '.join(uses_of)}, so they may count twice. List the column "
+                "in ignore_columns in the section that is not meant to, or map it in both."
+            )
+            yield sheet.finding("warning", message, column=role.header)

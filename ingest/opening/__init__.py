@@ -1,1 +1,1 @@
-"""Opens a file, of whatever kind, as sheets of text."""
+"""Step 1, open: a file of whatever kind becomes sheets of text. Nothing here knows of any table."""

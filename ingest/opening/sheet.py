@@ -1,19 +1,18 @@
 """Cells as text, before anything is known of their meaning. Every kind of file is read into this one form."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from ...schema.errors import Finding, Severity
-from ...schema.inputs import InputTable
-from ...schema.settings.sources import Source
-from ..accounting.account import Account
+from ..guesses import Guess
+from ..values.words import as_cell
 
 ROW = "source_row"
 MOST_COLUMNS = 1000
@@ -44,7 +43,7 @@ class Area(NamedTuple):
         return f"{column_letters(self.left)}{self.top}:{column_letters(self.right)}{self.bottom}"
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """A grid without its blank rows. `cells` has ROW, then a categorical column "0", "1", ... for each column."""
 
@@ -54,9 +53,12 @@ class Sheet:
     delimiter: str | None = None  # None for workbooks and Parquet, whose numbers always have a decimal point
     merged: list[Area] = field(default_factory=list)  # those whose value stands in their first cell only
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # formulas that give an error, or NO_VALUE
-    account: Account = field(default_factory=Account)
     widths: list[int] = field(default_factory=list)  # cells written in each of a text file's first rows, blank or not
-    joined: dict[int, tuple[str | None, ...]] = field(default_factory=dict)  # headers that take in the row above them
+    guesses: tuple[Guess, ...] = ()  # those made in opening it
+
+    @property
+    def width(self) -> int:
+        return self.cells.width - 1
 
     @cached_property
     def top(self) -> list[tuple[int, tuple[str | None, ...]]]:
@@ -65,32 +67,33 @@ class Sheet:
 
     def cell(self, row: int, column: int) -> str | None:
         position = self.cells[ROW].search_sorted(row)
-        is_there = position < len(self.cells) and self.cells[ROW][position] == row and column < self.cells.width - 1
+        is_there = position < len(self.cells) and self.cells[ROW][position] == row and column < self.width
         return self.cells[str(column)][position] if is_there else None
 
-    def header(self, row: int) -> tuple[str | None, ...]:
-        """A row as a header, with the names that are merged into it from above."""
-        return self.joined.get(row) or self.own_header(row)
-
-    def own_header(self, row: int) -> tuple[str | None, ...]:
+    def as_header(self, row: int) -> tuple[str | None, ...]:
+        """Return a row's cells, with the names that are merged into it from above."""
         above = {area.left: self.cell(area.top, area.left) for area in self.merged if area.top < row <= area.bottom}
         cells = self.below(row - 1).head(1).filter(pl.col(ROW) == row).rows()
         return tuple(above.get(index, cell) for index, cell in enumerate(cells[0][1:])) if cells else ()
 
-    def fill_merged(self, header_row: int, labels: Collection[int]) -> None:
-        """Give each row the value of its merged cells. A number is repeated only in `labels`: fish count once."""
-        rows, columns, left = self.cells[ROW], {}, []
-        for area in self.merged:
-            value = self.cell(area.top, area.left) if header_row < area.top < area.bottom else None
-            if value and (area.left in labels or not re.fullmatch(r"[-+]?[\d.,e]+\W*", value)):
-                if area.left not in columns:
-                    columns[area.left] = self.cells[str(area.left)].to_list()
-                start, end = rows.search_sorted(area.top), rows.search_sorted(area.bottom, side="right")
-                columns[area.left][start:end] = [value] * (end - start)
-            else:
-                left.append(area)
-        self.merged = left
-        self.cells = self.cells.with_columns(pl.Series(str(i), cells, pl.Categorical) for i, cells in columns.items())
+    def repeated_areas(self, header_row: int, labels: Collection[int]) -> list[Area]:
+        """Return the merged cells whose value holds for each of their rows. A number does so only in `labels`."""
+        return [
+            area
+            for area in self.merged
+            if header_row < area.top < area.bottom and (value := self.cell(area.top, area.left))
+            if area.left in labels or not re.fullmatch(r"[-+]?[\d.,e]+\W*", value)
+        ]
+
+    def filled(self, areas: Iterable[Area]) -> pl.DataFrame:
+        """Return the cells, with the value of each of these areas in all of its rows."""
+        rows, columns = self.cells[ROW], {}
+        for area in areas:
+            if area.left not in columns:
+                columns[area.left] = self.cells[str(area.left)].to_list()
+            start, end = rows.search_sorted(area.top), rows.search_sorted(area.bottom, side="right")
+            columns[area.left][start:end] = [self.cell(area.top, area.left)] * (end - start)
+        return self.cells.with_columns(pl.Series(str(i), cells, pl.Categorical) for i, cells in columns.items())
 
     def below(self, row: int) -> pl.DataFrame:
         return self.cells.slice(self.cells[ROW].search_sorted(row, side="right"))
@@ -99,46 +102,12 @@ class Sheet:
         return Finding(severity, message, self.file, row, column, self.name)
 
 
-@dataclass
-class Block:
-    """Rows of a sheet for one table. `cells` has ROW, and text under our column names."""
-
-    sheet: Sheet
-    table: InputTable
-    cells: pl.DataFrame
-    headers: Mapping[str, str]  # our column names, to the file's
-    layout: str
-    defaults: Mapping[str, Any] = field(default_factory=dict)  # reading settings that the layout itself fixes
-    units: Mapping[str, str] = field(default_factory=dict)  # our column names, to what a row of units says
-    guessed: tuple[str, ...] = ()  # as in `Origin`
-    terms: Mapping[str, list[int]] = field(
-        default_factory=dict
-    )  # our columns that are sums, to the sheet's that add up
-    year_values: str | None = None  # if the block is one of several years across, our column that takes its cells
-
-    def beside(self, column: int) -> pl.Series:
-        """A column of the sheet, for the block's rows."""
-        return self.sheet.cells[str(column)].gather(self.sheet.cells[ROW].search_sorted(self.cells[ROW]))
-
-
-Reader = Callable[[Sheet, Source, list[Finding]], Iterator[Block]]
-
-
-def try_reading(reader: Reader, sheet: Sheet, source: Source) -> tuple[list[Block], list[Finding]]:
-    """The blocks and the errors that a reader would give. The sheet's account is left as it is."""
-    findings: list[Finding] = []
-    try:
-        blocks = list(reader(replace(sheet, account=Account()), source, findings))
-    except Unreadable as error:
-        blocks = []
-        findings.append(sheet.finding("error", str(error), error.row))
-    return blocks, [finding for finding in findings if finding.severity == "error"]
-
-
-def lacking(table: InputTable, present: set[str]) -> list[tuple[str, ...]]:
-    """The table's needs that these columns don't meet, each as its alternatives."""
-    needs = [*((name,) for name in table.required), *table.one_of]
-    return [options for options in needs if not any(set(option.split("+")) <= present for option in options)]
+def among(rows: pl.Series, parts: Iterable[pl.Series]) -> pl.Series:
+    """Return whether each of some rising row numbers is in one of the parts. A mask stays small for millions."""
+    is_in = np.zeros((rows[-1] if len(rows) else 0) + 1, bool)
+    for part in parts:
+        is_in[part.filter(part < len(is_in)).to_numpy()] = True
+    return pl.Series(is_in[rows.to_numpy()])
 
 
 def grid(rows: Iterable[Sequence[str]]) -> pl.DataFrame:
@@ -168,14 +137,6 @@ def grid_of_columns(columns: Sequence[pl.Series], first_row: int, height: int) -
         .filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
         .collect()
     )
-
-
-def text_frame(rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
-    """The cells of a block, from dicts that each have ROW."""
-    names = dict.fromkeys(name for row in rows for name in row if name != ROW)
-    cells = {name: [None if row.get(name) is None else as_cell(row[name]) or None for row in rows] for name in names}
-    frame = pl.DataFrame(cells, schema=dict.fromkeys(names, pl.Categorical))
-    return frame.with_columns(pl.Series(ROW, [row[ROW] for row in rows], pl.Int32))
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -210,22 +171,9 @@ def constant(value: object) -> pl.Expr:
     return pl.lit(None if value is None else as_cell(value) or None, pl.String).cast(pl.Categorical)
 
 
-def as_cell(value: object) -> str:
-    """A typed value as a cell's text. Floats keep every digit."""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    return str(value)
-
-
 def column_letters(index: int) -> str:
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
 def column_index(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()))) - 1
-
-
-@lru_cache(maxsize=4096)
-def squash(name: str) -> str:
-    """A header or name without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())

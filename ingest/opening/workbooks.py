@@ -12,8 +12,9 @@ from xlrd import XLRDError
 from xlrd.compdoc import CompDocError
 
 from ...schema.errors import Finding
+from ..values.words import as_cell
 from .cell_formats import Looks, xls_looks, xlsx_looks
-from .sheet import Area, Sheet, Unreadable, as_cell, column_index, grid
+from .sheet import Area, Sheet, Unreadable, column_index, grid
 
 MOST_UNPACKED_BYTES = 500_000_000
 # The reader holds a sheet's whole rectangle in memory, blank or not.

@@ -48,6 +48,26 @@ def lacks_year(cell: str) -> bool:
     return any(year is None for year, _, _ in readings(cell).values())
 
 
+def is_ambiguous(cell: str) -> bool:
+    """Return whether a cell's day depends on whether the month or the day comes first."""
+    return len(set(readings(cell).values())) > 1
+
+
+def year_of_date(cell: str) -> int | None:
+    """Return the year of a cell that is a whole date. Which of its numbers is the month does not matter."""
+    return next((year for year, _, _ in readings(cell).values()), None)
+
+
+def whole_hour(cell: str) -> int | None:
+    """Return the hour of a time of day that is on the hour, such as 08:00 or 2 PM."""
+    found = re.fullmatch(r"(\d\d?)(:00(?::00)?)?\s*(?:([ap])\.?m\.?)?", cell, re.I | re.A)
+    if not found or not (found[2] or found[3]):
+        return None
+    if not found[3]:
+        return int(found[1])
+    return int(found[1]) % 12 + 12 * (found[3].lower() == "p") if 1 <= int(found[1]) <= 12 else None
+
+
 def without_year(cell: str) -> str:
     """A date as a month and day. A spreadsheet stores some year with 1-Jul, though it does not show it."""
     # Which of 3/4/2019's numbers is the month is left for the other dates to settle.

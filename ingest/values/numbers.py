@@ -10,7 +10,9 @@ from ...schema.tables import Column
 OTHER_MARK = {".": ",", ",": "."}
 NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d{{1,3}})?",
+        # A number with an exponent has no thousands marks.
+        rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d{{1,3}})?"
+        rf"|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+(?:[{mark}]\d*)?)",
         re.ASCII,
     )
     for mark, other in OTHER_MARK.items()
@@ -30,6 +32,16 @@ def readings(cell: str) -> dict[str, str]:
         for mark, pattern in NUMBER.items()
         if pattern.fullmatch(bare)
     }
+
+
+def rough_number(cell: str) -> float | None:
+    """Return a cell's number under the first decimal mark that fits. It may guide a decision, but is never stored."""
+    return next(map(float, readings(cell).values()), None)
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Return whether a cell's number depends on the decimal mark, as that of 1.013 does."""
+    return not cell.isdigit() and len(set(readings(cell).values())) > 1
 
 
 def settle_decimal_mark(cells: Mapping[Column, Collection[str]], delimiter: str | None) -> str | None:
@@ -91,11 +103,13 @@ class NumberReader:
             return self.mark
         if len(set(options.values())) == 1:
             return next(iter(options))
-        if self.column.type == "INTEGER":
-            return next(mark for mark in options if mark not in cell)
+        whole = [mark for mark, number in options.items() if float(number).is_integer()]
+        if self.column.type == "INTEGER" and len(whole) == 1:
+            return whole[0]
         # Fish and flows come in thousands. A length or a factor of 1,125 between tabs may well be a decimal.
         is_small = self.column.unit != "fish" and self.column.name != "value"
-        is_doubtful = self.looks_grouped if "." in cell else is_small and self.delimiter != ","
+        is_point_doubtful = self.looks_grouped or self.column.type == "INTEGER"
+        is_doubtful = is_point_doubtful if "." in cell else is_small and self.delimiter != ","
         if self.delimiter == ";" or is_doubtful:
             raise BadCell(
                 f'"{cell}" could be {options["."]} or {options[","]}, and no other number in the file settles it. '

@@ -19,11 +19,14 @@ from .sources import Cell, Source, check_columns
 from .viability import ViabilitySections
 
 SETTINGS_FILE = "broodyear.toml"
+PROJECT_VERSION = 2
 
 
 class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, ManagementSections, AssessmentSections):
     """Settings for the whole project. In the file, they come before the first [section]."""
 
+    project_version: Annotated[int, Field(ge=1)] = 1
+    """`broodyear init` writes 2, under which every fault in a file is an error. Under 1, some are only warnings."""
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
     """Seed of all random numbers."""
     rrs: Distinct[Rrs] = [1.0]
@@ -53,10 +56,13 @@ class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, Mana
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.project_version > PROJECT_VERSION:
+            raise ValueError(f"project_version {self.project_version} is of a later broodyear. Install that one")
         check_order(self, "first_brood_year", "last_brood_year")
         for table, rows in self.rows.items():
             check_columns(table, (name for row in rows for name in row), "in rows, ")
-        for source in self.sources:
+        for number, source in enumerate(self.sources, 1):
+            source._number = number
             # The settings are stored in the warehouse, and addresses are printed.
             if re.match(r"\w+://[^/?#]*@", source.url or ""):
                 raise ValueError(f'the url of "{source.file}" has a name or password. Put those in your .netrc file')

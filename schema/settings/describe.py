@@ -6,7 +6,7 @@ import typing
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from . import Settings
+from . import PROJECT_VERSION, Settings
 from .base import Section
 from .parse import section_in
 
@@ -39,16 +39,17 @@ def sections(
 
 
 def template(chosen: Mapping[str, Collection[str]] | None = None) -> str:
-    """A settings file in which every line is a comment: of all settings, or of those chosen under each heading."""
+    """A new settings file, with all settings as comments, or those chosen under each heading."""
     lines = ["## Every setting has a default. To change one, remove the # from its line and from its [section]."]
     if chosen:
         lines.append("## These are the commonest. docs/settings.md in broodyear's manual has them all.")
+    lines += ["", "## Keep this line. It makes every fault in a file an error.", f"project_version = {PROJECT_VERSION}"]
     for heading, description, entries in sections():
         if chosen and heading not in chosen:
             continue
         lines += ["", "", *_comment(description), *([f"# {heading}"] if heading else [])]
         for entry in entries:
-            if not chosen or entry.key in chosen[heading]:
+            if entry.key != "project_version" and (not chosen or entry.key in chosen[heading]):
                 lines += ["", *_comment(entry.description), f"# {entry.key} = {entry.value}"]
     return "\n".join(lines) + "\n"
 

@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import duckdb
 
 from broodyear.analysis.stock_recruit.recruit_errors import INTERVALS
-from broodyear.ingest.corrections import correct
 from broodyear.ingest.opening.data_files import data_files
 from broodyear.ingest.project import read_project
 from broodyear.schema.errors import spans
@@ -24,7 +23,6 @@ class Models:
     def __init__(self, folder):
         settings = open_project(folder).settings
         raw = read_project(data_files(folder), settings.for_reading(), lambda: None)
-        correct(raw, settings.corrections)
         self.connection = duckdb.connect(config={"threads": 1})
         self.connection.execute(f"ATTACH ':memory:' AS {CATALOG}; USE {CATALOG}")
         self.connection.begin()

@@ -24,6 +24,7 @@ from .publishing.catalog import Keys, our_tables, write_catalog
 from .publishing.publish import Publication, publication, rehearsal
 from .reusing import previous
 from .reusing.fingerprint import code_fingerprint, digest
+from .reusing.readings import read_otherwise
 from .reusing.stages import PREVIOUS, Stages
 
 if TYPE_CHECKING:
@@ -178,6 +179,7 @@ def _reconstruct(
         write_rows(connection, meta.VALIDATIONS, inputs.validations)
     if old := work.previous():
         work.findings += previous.vanished(old, connection, inputs.hashes)
+        work.findings += read_otherwise(old, connection, inputs.hashes)
     return findings, keys
 
 

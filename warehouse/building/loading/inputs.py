@@ -57,15 +57,15 @@ def _read(
     """`validations` is added to even if the data are refused."""
     progress.stage("Reading files", len(files))
     with collector_paused():
-        from ....ingest.corrections import correct, with_corrections_named
+        from ....ingest.accounting.many_sheets import merged_across_sheets
+        from ....ingest.correcting.corrections import with_corrections_named
         from ....ingest.project import read_project
 
         raw = read_project(files, settings, progress.step)
-    correct(raw, settings.corrections)
     progress.stage("Validating")
     checked = validate(raw)
     validations += checked.validations
-    raw.findings = in_order([*raw.findings, *with_corrections_named(checked.findings, raw)])
+    raw.findings = in_order(merged_across_sheets([*raw.findings, *with_corrections_named(checked.findings, raw)]))
     refuse(raw.findings)
     return raw
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from ....schema.catalog import INPUT_TABLES
 from ....schema.inputs import SOURCE_COLUMNS, YEAR_IN_DATE, InputTable
-from ....schema.meta import CORRECTIONS
+from ....schema.meta import CORRECTIONS, READINGS
 from ....schema.raw import ORIGIN, RawData
 from ....schema.tables import Column, Table, text
 from ...blank_tables import create_all
@@ -26,10 +26,11 @@ def raw_table(declared: InputTable, columns: Iterable[str] = ()) -> Table:
 
 
 def load_raw(connection: Connection, raw: RawData) -> None:
-    """Create every raw table, empty ones too, and meta.corrections. Each frame is released as it is written."""
+    """Create every raw table, meta.corrections and meta.readings. Each frame is released as it is written."""
     tables = {name: raw_table(declared, raw.frames[name].columns) for name, declared in INPUT_TABLES.items()}
-    create_all(connection, {table.name: layout_of(table) for table in (*tables.values(), CORRECTIONS)})
+    create_all(connection, {table.name: layout_of(table) for table in (*tables.values(), CORRECTIONS, READINGS)})
     append_rows(connection, CORRECTIONS, raw.corrections)
+    append_rows(connection, READINGS, raw.readings)
     sheets = pl.Series([origin.sheet for origin in raw.origins], dtype=pl.Categorical)
     for name, table in tables.items():
         if not len(frame := raw.frames.pop(name)):

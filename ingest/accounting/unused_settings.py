@@ -1,0 +1,36 @@
+"""Settings that do nothing are most likely meant to do something."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...schema.errors import Finding, listing
+from ...schema.inputs import AGE_COLUMNS
+from ...schema.settings.sources import Source
+
+
+class Use(NamedTuple):
+    """What one section, or a sheet's own reading, gave one table."""
+
+    source: Source
+    is_agency: bool
+    columns: set[str]
+
+
+def unused_settings(file: str, source: Source, uses: Sequence[Use]) -> Iterator[Finding]:
+    """Yield a warning for each of a section's settings that is for no column that was read from the file."""
+    own = [use for use in uses if not source.table or use.source.number == source.number] or uses
+    columns = {name for use in own for name in use.columns}
+    columns |= {"natural_catch"} if "catch" in columns else set()
+    columns |= {"age"} if {*AGE_COLUMNS, "known_age", "true_age"} & columns else set()
+    needs = {"age_notation": ["age"], "ages_as": ["age"], "catch_origin": ["natural_catch"]}
+    for setting in (*needs, "percent", "one_minus", "recode", "extract"):
+        if (value := getattr(source, setting)) and (absent := {*needs.get(setting, value)} - columns):
+            yield Finding(
+                "warning",
+                f"{setting} under [[sources]] does nothing for {listing(sorted(absent))}, which is not read.",
+                file,
+            )
+    if source.blank == "zero" and all(use.is_agency for use in own):
+        yield Finding(
+            "warning", "blank under [[sources]] does nothing in an agency's layout, which has its own rule.", file
+        )

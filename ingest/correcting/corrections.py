@@ -1,0 +1,168 @@
+"""Applies [[corrections]] to the typed frames, in their order, and keeps a record of each change."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from ...schema.catalog import INPUT_TABLES
+from ...schema.errors import Finding, counted, listing
+from ...schema.inputs import either
+from ...schema.raw import FILE, ORIGIN, UNREAD, Origin, RawData
+from ...schema.settings import SETTINGS_FILE
+from ...schema.settings.corrections import Correction
+from ..opening.sheet import ROW, constant
+from .choosing import SHEET, Choice, Misfit, typed_values
+from .edits import IS_STATED_CATCH, Row, edited
+
+# Where a file lacks this column, each of its rows is one fish or redd.
+TALLIES = {"age_samples": "count", "known_age_readings": "count", "redd_surveys": "redds"}
+DESCRIBING = ("population", "site", "fishery", "covariate", "brood_year", "year", "date", "age")
+
+
+def correct(raw: RawData, corrections: Sequence[Correction], *, is_whole_project: bool = True) -> None:
+    """Apply the corrections. Short of the whole project, one that adds a row or fits none may be for another file."""
+    for number, correction in enumerate(corrections, 1):
+        if correction.add and not is_whole_project:
+            continue
+        step = _Step(raw, correction, number)
+        try:
+            (step.add if correction.add else step.change if correction.set else step.leave_out)()
+        except Misfit as error:
+            if is_whole_project:
+                raw.findings.append(Finding("error", f"correction number {number}: {error}", SETTINGS_FILE))
+
+
+def with_corrections_named(findings: Sequence[Finding], raw: RawData) -> Iterator[Finding]:
+    """A finding about a corrected row may quote a value that its file does not have, so it says why."""
+    changed = {(c["file"], c["sheet"], c["row"]): c["correction"] for c in raw.corrections if c["action"] == "set"}
+    for finding in findings:
+        if number := changed.get((finding.file, finding.sheet, finding.row)):
+            finding = replace(finding, message=f"{finding.message} Correction number {number} changes this row.")
+        yield finding
+
+
+class _Step:
+    def __init__(self, raw: RawData, correction: Correction, number: int) -> None:
+        self.raw, self.correction, self.number = raw, correction, number
+        self.table, self.frame = INPUT_TABLES[correction.table], raw.frames[correction.table]
+
+    def add(self) -> None:
+        # In a sheet with counts, a sample without one would be unknown rather than one fish.
+        given = ({"count": 1} if self.table.stem == "age_samples" else {}) | self.correction.add
+        if needs := self.table.lacking({name for name, value in given.items() if value != ""}):
+            raise Misfit(f"a row of {self.table.stem} needs {listing(map(either, needs))}. Give that in add.")
+        beside = [origin for origin in self.raw.origins if origin.table == self.table.stem]
+        typed = typed_values(self.table, [given], beside, self.number, is_whole_row=True)
+        # Beside rows that all add up, it is one more of them.
+        source = typed.source.model_copy(update={"add_rows": bool(beside) and all(o.source.add_rows for o in beside)})
+        headers, bases = {name: name for name in given}, dict.fromkeys(given, "mapped")
+        index = pl.lit(len(self.raw.origins), pl.Int32)
+        row = typed.frame.with_columns(index.alias(ORIGIN), constant(SETTINGS_FILE).alias(FILE))
+        self.raw.origins.append(
+            Origin(SETTINGS_FILE, SHEET, self.table.stem, "settings", 1, headers, bases, source, -1)
+        )
+        self.raw.frames[self.table.stem] = frame = pl.concat([self.frame, row], how="diagonal")
+        added = frame.row(-1, named=True)
+        self._record("add", added, None, None, self._values(added))
+        self._note(f"added a row to {self.table.stem} ({self._key(added)})")
+
+    def leave_out(self) -> None:
+        is_chosen = self._choice().is_chosen
+        for row in self.frame.filter(is_chosen).iter_rows(named=True):
+            self._record("leave_out", row, None, self._values(row), None)
+        self.raw.frames[self.table.stem] = self.frame.filter(~is_chosen)
+        self._note(f"left out {counted(int(is_chosen.sum()), 'row')} of {self.table.stem}")
+
+    def change(self) -> None:
+        choice, given = self._choice(), self.correction.set
+        if (count := TALLIES.get(self.table.stem)) in given and any(count not in o.bases for o in choice.origins):
+            raise Misfit(
+                f"each row of that file stands for one, so no row of it can have a {count}. Leave the row out, and "
+                "add the right one."
+            )
+        typed = typed_values(self.table, [given], choice.origins, self.number).frame.row(0, named=True)
+        # The winters that come with an age such as 1.3, where a file has no columns for them.
+        winters: Row = {name: typed[name] for name in ("fresh_age", "salt_age") if name in typed and name not in given}
+        # A number of fish that is set for a whole sum goes to its first row.
+        is_later_term = choice.is_added & ~pl.struct(*choice.key, choice.is_added.alias("_")).is_first_distinct()
+        rows = self.frame.filter(choice.is_chosen).with_columns(_is_later_term=is_later_term & (not choice.is_by_row))
+        edits, changed = [], 0
+        for row in rows.iter_rows(named=True):
+            origin, values = self.raw.origins[row[ORIGIN]], {name: typed[name] for name in given}
+            if row["_is_later_term"]:
+                values |= {
+                    name: 0 for name in given if self.table.column(name).is_additive and values[name] is not None
+                }
+            if not {"fresh_age", "salt_age"} & {*origin.bases}:
+                values |= winters
+            edits.append(edit := edited(row, values, origin))
+            cells = [(name, _cell(row, name), _cell(edit, name)) for name in given]
+            for name, old, value in (cells := [cell for cell in cells if cell[1] != cell[2]]):
+                self._record("set", row, name, old, value)
+            changed += bool(cells)
+        self.raw.frames[self.table.stem] = _with_edits(self.frame, choice.is_chosen, edits)
+        if changed:
+            self._note(f"changed {counted(changed, 'row')} of {self.table.stem}")
+        else:
+            self._warn("changes nothing. If the file has been mended, take it out")
+
+    def _choice(self) -> Choice:
+        """Rows are chosen as their files have them, before their dates have been put in seasons."""
+        where = self.correction.where
+        choice = Choice(self.raw, self.table, where, self.number)
+        if ROW in where and not where.keys() & {*self.table.column_names}:
+            self._warn("will mean another row if its file gains one. Put one of the row's values in where too")
+        if "year" in where and "date" in self.frame.columns and "date" not in where:
+            months = {*self.frame.filter(choice.is_chosen, pl.col("year").is_null())["date"].dt.month()}
+            if months >= {1, 12} or (months and len(self.raw.frames["seasons"])):
+                self._warn("takes a calendar year, which may be parts of two runs. Check meta.corrections")
+        return choice
+
+    def _warn(self, what: str) -> None:
+        self.raw.findings.append(Finding("warning", f"correction number {self.number} {what}.", SETTINGS_FILE))
+
+    def _key(self, row: Row) -> str:
+        names = self.table.key or (*self.table.required, *DESCRIBING)
+        return ", ".join(str(_cell(row, name)) for name in dict.fromkeys(names) if _cell(row, name) is not None)
+
+    def _values(self, row: Row) -> str:
+        names = (name for name in self.table.column_names if name not in self.table.key)
+        return ", ".join(f"{name} {_cell(row, name)}" for name in names if _cell(row, name) is not None)
+
+    def _record(self, action: str, row: Row, column: str | None, old: str | None, new: str | None) -> None:
+        origin, day = self.raw.origins[row[ORIGIN]], row.get("date")
+        self.raw.corrections.append(
+            {"table_name": self.table.name, "file": origin.file, "sheet": origin.sheet, "row": row[ROW]}
+            | {"column": column, "old_value": old, "new_value": new, "reason": " ".join(self.correction.reason.split())}
+            | {"correction": self.number, "action": action, "record": self._key(row)}
+            | {"population": row.get("population"), "site": row.get("site")}
+            | {"year": row.get("year") or row.get("brood_year") or row.get("return_year") or (day and day.year)}
+        )
+
+    def _note(self, what: str) -> None:
+        message = f"correction number {self.number} {what}: {' '.join(self.correction.reason.split())}"
+        self.raw.findings.append(Finding("info", message, SETTINGS_FILE))
+
+
+def _cell(row: Row, name: str) -> str | None:
+    """A value as text. A cell that could not be read is quoted at the start of the reason why."""
+    if reason := row.get(UNREAD + name):
+        return found[1] if (found := re.match(r'"([^"]*)"', reason)) else "unreadable"
+    value = row.get(name)
+    return None if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _with_edits(frame: pl.DataFrame, is_chosen: pl.Series, edits: Sequence[dict[str, Any]]) -> pl.DataFrame:
+    """Return a frame with the edits of its chosen rows, which are in their order."""
+    names = {name for edit in edits for name in edit}
+    if IS_STATED_CATCH in names and IS_STATED_CATCH not in frame.columns:
+        frame = frame.with_columns(pl.lit(False).alias(IS_STATED_CATCH))
+    places = (is_chosen.cum_sum().cast(pl.Int64) - 1).clip(0)
+    for name in names & {*frame.columns}:
+        old = frame[name].filter(is_chosen)
+        new = pl.Series([edit.get(name, value) for edit, value in zip(edits, old, strict=True)], dtype=old.dtype)
+        frame = frame.with_columns(pl.when(is_chosen).then(new.gather(places)).otherwise(name).alias(name))
+    return frame

@@ -1,1 +1,0 @@
-"""Sees that each fish counts once: leaves out what must not add up, and adds what must."""

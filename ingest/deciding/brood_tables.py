@@ -1,0 +1,117 @@
+"""Brood tables and run tables, which have a column for each age. Each of those columns becomes rows of one age."""
+
+from dataclasses import replace
+
+from ...schema.broods import BROOD_TABLES
+from ...schema.inputs import AGE_COMPOSITION, SPAWNER_ESTIMATES, fish, fraction
+from ...schema.settings.sources import Source
+from ...schema.tables import YEAR
+from ..guesses import Guess
+from ..opening.sheet import Sheet
+from ..values.ages import age_in_header
+from .across import age_headers, ages_across, shares_by_total_age, spread_roles, whole_of_shares
+from .columns import column_roles, renamed
+from .headers import find_header
+from .record import MAPPED, Part, Reading, Role, Roles
+from .tables import NO_OFFER, Offer, offered_roles, open_reading, settle
+
+# With the two columns by which a run table differs from a brood table.
+EITHER_TABLE = replace(
+    BROOD_TABLES,
+    columns=(
+        *BROOD_TABLES.columns,
+        YEAR.but(synonyms=("yr",)),
+        fish("run_size", "Run", "n", "run", "total_run", "total_run_size"),
+    ),
+)
+WHOLE_BROOD = ("recruits", "spawners", "natural_spawners", "hatchery_spawners")
+# In place of recruits: an age's share of the recruits that its row gives for the whole brood.
+BROOD_SHARE = fraction("_brood_share", "Share of the brood")
+
+
+def _shape(sheet: Sheet, source: Source) -> tuple[Reading, dict[str, Role], dict[str, str]]:
+    """Return a new reading, the roles of the columns that are not ages, and the headers that are."""
+    reading = open_reading(sheet, BROOD_TABLES, source, find_header(sheet, EITHER_TABLE, source))
+    roles = column_roles(reading, EITHER_TABLE, {})
+    # If the user takes recruit50 for the whole brood, recruit25 is no age.
+    is_whole_numbered = (
+        "recruits" in roles and roles["recruits"].basis == MAPPED and age_in_header(roles["recruits"].header)
+    )
+    has_ages = source.unpivot or is_whole_numbered or {"age", "fresh_age", "salt_age"} & {*roles}
+    return reading, roles, {} if has_ages else age_headers(reading, roles)
+
+
+def _is_run_table(roles: Roles, ages: dict[str, str]) -> bool:
+    return bool(ages) and "brood_year" not in roles and ("return_year" in roles or {"year", "run_size"} <= {*roles})
+
+
+def is_brood_table(sheet: Sheet) -> bool:
+    """Return whether a sheet's own headers are those of a brood table or a run table."""
+    _, roles, ages = _shape(sheet, Source(file=sheet.file))
+    if _is_run_table(roles, ages):
+        return {"spawners", "run_size"} <= {*roles} and len(ages) > 1
+    has_spawners = bool({"spawners", "natural_spawners"} & {*roles})
+    return "brood_year" in roles and has_spawners and (len(ages) > 1 or "recruits" in roles)
+
+
+def decide_brood_table(sheet: Sheet, source: Source, offer: Offer = NO_OFFER) -> Reading:
+    reading, roles, ages = _shape(sheet, source)
+    is_run_table = _is_run_table(roles, ages)
+    year, run = roles.pop("year", None), roles.pop("run_size", None)
+    if year and not {"brood_year", "return_year"} & {*roles, *source.columns}:
+        name = "return_year" if is_run_table else "brood_year"
+        roles[name] = replace(year, column=BROOD_TABLES.column(name), basis=Guess.YEAR_OF_BROOD_TABLE)
+        if not is_run_table:
+            message = "this was read as the brood year. Rename it brood_year, or return_year if the rows are runs."
+            reading.note("warning" if ages else "info", message, year.header)
+    roles |= offered_roles(reading, {*roles, "recruits"}, offer)
+    if not ages:
+        return settle(
+            reading, [Part(BROOD_TABLES, roles | each) for each in spread_roles(reading, BROOD_TABLES, roles) or [{}]]
+        )
+
+    positions = sorted(reading.header.positions_of_all(ages))
+    whole = {"fish": None, "shares": 1, "percent": 100}.get(source.ages_as or "")
+    if not source.ages_as:
+        whole = whole_of_shares(sheet.below(reading.header.row), positions)
+        reading.guesses.add(Guess.FISH_OR_SHARES)
+    if whole:
+        reading.source = source.model_copy(update={"ages_as": "percent" if whole == 100 else "shares"})
+    if is_run_table:
+        return settle(reading, _run_parts(reading, roles, run, ages, whole))
+    return settle(reading, _brood_parts(reading, roles, ages, whole))
+
+
+def _keys(roles: Roles) -> dict[str, Role]:
+    return {name: role for name, role in roles.items() if name not in WHOLE_BROOD}
+
+
+def _brood_parts(reading: Reading, roles: Roles, ages: dict[str, str], whole: int | None) -> list[Part]:
+    """By brood year: its spawners and all its recruits, and then those of each age."""
+    parts = [Part(BROOD_TABLES, roles)] if {*WHOLE_BROOD} & {*roles} else []
+    if whole and "recruits" not in roles:
+        reading.note("error", "its ages are shares, and it has no total to apply them to. Add a column recruits.")
+    for each in ages_across(reading, BROOD_TABLES, roles, ages):
+        if whole:
+            each[BROOD_SHARE.name] = renamed(each.pop("recruits"), BROOD_SHARE)
+        parts.append(Part(BROOD_TABLES, _keys(roles) | each))
+    return parts
+
+
+def _run_parts(reading: Reading, roles: Roles, run: Role | None, ages: dict[str, str], whole: int | None) -> list[Part]:
+    """By return year: its spawners and its run, and then its ages as numbers of fish or as shares."""
+    keys = {name: role for name, role in _keys(roles).items() if name != "return_year"}
+    keys["year"] = renamed(roles["return_year"], YEAR)
+    totals = {"total_spawners": roles.get("spawners"), "run_size": run or roles.get("recruits")}
+    yearly = {name: renamed(role, SPAWNER_ESTIMATES.column(name)) for name, role in totals.items() if role}
+    yearly |= {name: roles[name] for name in ("natural_spawners", "hatchery_spawners") if name in roles}
+    parts = []
+    if yearly:
+        skipped = reading.header.positions_of_all(ages) | {i for role in roles.values() for i in role.positions}
+        parts.append(Part(SPAWNER_ESTIMATES, column_roles(reading, SPAWNER_ESTIMATES, keys | yearly, skipped)))
+    if not whole:
+        return parts + [
+            Part(BROOD_TABLES, _keys(roles) | each) for each in ages_across(reading, BROOD_TABLES, roles, ages)
+        ]
+    reading.table = replace(BROOD_TABLES, one_of=())
+    return [*parts, Part(AGE_COMPOSITION, keys | shares_by_total_age(reading, ages, needs_notation=False))]

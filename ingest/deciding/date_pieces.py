@@ -1,0 +1,48 @@
+"""Dates that have no column of their own: those in pieces, and those that name a survey."""
+
+import re
+
+from ...schema.inputs import InputTable
+from ..guesses import Guess
+from ..values.words import squash
+from .columns import free_columns, renamed, role_at
+from .record import NAMED, USERS_WORD, Reading, Role, Roles
+
+MONTH_HEADERS = ("month", "mon", "mo", "mm", "mth", "mnth", "mois")
+DAY_HEADERS = ("day", "dd", "dy", "dom", "dayofmonth", "jour")
+SURVEY_DAY = re.compile(r"\d{1,4}[-/ ](?:\d{1,2}|[a-z]{3,9})\b.*|[a-z]{3,9}\.? \d.*|\d+\.\d+\.\d+", re.I)
+
+
+def date_in_pieces(reading: Reading, table: InputTable, roles: Roles) -> dict[str, Role]:
+    """Return the roles that make a date of a month and a day. The year then completes it, as it does "3 Dec"."""
+    is_given = "date" in reading.source.columns or ("date" in roles and roles["date"].basis in (*USERS_WORD, NAMED))
+    if "date" not in table.column_names or is_given:
+        return {}
+    others = {name: role for name, role in roles.items() if name != "date"}
+    free = {squash(name): index for index, name in free_columns(reading, others).items()}
+    month_names, day_names = (
+        ((*MONTH_HEADERS, "m"), (*DAY_HEADERS, "d")) if "y" in free else (MONTH_HEADERS, DAY_HEADERS)
+    )
+    month = next((free[name] for name in month_names if name in free), None)
+    day = next((free[name] for name in day_names if name in free), None)
+    if month is None or day is None:
+        return {}
+    # A column called Day may hold whole dates.
+    days = reading.sheet.below(reading.header.row)[str(day)].head(20).to_list()
+    if not any(cell and len(number := cell.removesuffix(".0")) <= 2 and number.isdigit() for cell in days):
+        return {}
+    headers = (reading.header.label(month), reading.header.label(day))
+    pieces = {"date": Role(table.column("date"), Guess.DATE_PIECES, (month, day), headers)}
+    if "y" in free and "year" not in roles:
+        pieces["year"] = role_at(reading.header, table.column("year"), Guess.DATE_PIECES, [free["y"]])
+    return pieces
+
+
+def with_survey_dates(reading: Reading, table: InputTable, roles: Roles) -> dict[str, Role]:
+    """Return the roles, with a column of carcass surveys as their dates if that is what it holds."""
+    others = {name: role for name, role in roles.items() if name != "survey"}
+    if "survey" in roles and "date" not in roles and roles["survey"].positions:
+        cells = reading.sheet.below(reading.header.row)[str(roles["survey"].positions[0])]
+        if any(map(SURVEY_DAY.fullmatch, cells.drop_nulls().unique())):
+            return others | {"date": renamed(roles["survey"], table.column("date"))}
+    return dict(roles)

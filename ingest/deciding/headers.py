@@ -1,0 +1,165 @@
+"""Finds a sheet's header under any titles, in one row or two, and the columns that a setting names in it."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from ...schema.inputs import InputTable
+from ...schema.settings.sources import OR, PLUS, Source, row_spans
+from ..opening.sheet import HEADER_SEARCH_ROWS, ROW, Sheet, column_index, column_letters
+from ..values.words import is_percent_header, squash
+
+Names = tuple[str | None, ...]
+LETTER = re.compile(r"column ([a-z]{1,3})", re.I | re.A)
+TIMES = ("year", "date", "brood_year", "return_year")
+# Only so many of the first rows are tried as the lower half of a header.
+STACKED_SEARCH_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Header:
+    """The names of a sheet's columns."""
+
+    row: int  # the lower, if it has two. 0 if the sheet has none
+    names: Names
+    own: Names = ()  # the cells of the lower row alone
+    headings: Names = ()  # what stands over each column, up to the next heading
+    is_joined: bool = False  # whether `names` take in the row above
+
+    @property
+    def rows(self) -> list[int]:
+        return [self.row - 1, self.row] if self.is_joined or any(self.headings) else [self.row]
+
+    @property
+    def grouped(self) -> Names:
+        """Each column's own name after its heading."""
+        return _joined(self.headings, self.own) if self.headings else ()
+
+    def label(self, index: int) -> str:
+        return (self.names[index] if index < len(self.names) else None) or f"column {column_letters(index)}"
+
+    def terms(self, name: str) -> list[str]:
+        """Return the headers of a list in the settings, or else the one header."""
+        return [name] if name in self.names else name.split(PLUS)
+
+    def positions(self, name: str) -> list[int]:
+        """Return the columns that a setting names: by header, by any of its alternatives, or as in "column C"."""
+        for names in (self.names, self.grouped, self.own):
+            exact = [index for index, cell in enumerate(names) if cell == name]
+            alike = [index for index, cell in enumerate(names) if cell and squash(cell) == (squash(name) or None)]
+            if exact or (alike and OR not in name):
+                return exact or alike
+        if OR in name:
+            return sorted({index for each in name.split(OR) for index in self.positions(each.strip())})
+        letters = LETTER.fullmatch(name)
+        return [index for index in [column_index(letters[1])] if index < len(self.names)] if letters else []
+
+    def positions_of_all(self, names: Iterable[str]) -> set[int]:
+        return {index for name in names for term in self.terms(name) for index in self.positions(term)}
+
+
+def header_key(name: str) -> str:
+    """Return a header as it is compared with the name of a share. "Rate (%)" is the column rate."""
+    return squash(re.sub(r"percent(age)?|pct", "", name, flags=re.I) if is_percent_header(name) else name)
+
+
+def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collection[str] = ()) -> Header:
+    """Return the row that has most of the names wanted, alone or with the row above it.
+
+    Those are the table's, the ones that the settings give, and any others that are `wanted`.
+    """
+    spellings = {squash(word): column.name for column in table.columns for word in (column.name, *column.synonyms)}
+    settings = [*source.columns.values(), *(source.unpivot.columns if source.unpivot else ())]
+    pieces = [piece for name in settings for term in name.split(PLUS) for piece in term.split(OR)]
+    mapped = {squash(name) for name in (*settings, *pieces, *wanted)} - {""}
+
+    def score(*rows: Names) -> tuple[int, bool]:
+        """A name that the settings give outweighs one that merely happens to be ours. Years across break a tie."""
+        names = [name for row in rows for name in row if name]
+        keys = {*map(header_key, names), *(key for key in map(squash, names) if key in mapped)}
+        points = len(keys & spellings.keys() - mapped) + 3 * len(keys & mapped)
+        return points, points > 0 and sum(bool(re.fullmatch(r"(19|20)\d\d", name)) for name in names) > 1
+
+    rows = _candidates(sheet, source)
+    first = min((start or 1 for start, _ in row_spans(source.rows)), default=0) if source.rows else 0
+    numbers = [source.header_row] if source.header_row else list(rows)
+    if first and not source.header_row:
+        # The header of the rows that the user chose is the nearest one above them.
+        above = [number for number in reversed(rows) if number < first]
+        nearest = [number for number in above[:3] if score(rows[number])[0]]
+        if nearest or any(score(rows[number])[0] for number in above) or any(map(LETTER.fullmatch, pieces)):
+            numbers = nearest or above
+    if not numbers:
+        return Header(0, (None,) * sheet.width)
+
+    number = max(numbers, key=lambda number: score(rows[number]))
+    keys = {word for word, name in spellings.items() if name in (*TIMES, *table.required)}
+    lower_rows = (each for each in numbers[:STACKED_SEARCH_ROWS] if any(rows.get(each - 1, ())))
+    stacked = [_stacked(sheet, each, rows, keys) for each in lower_rows]
+
+    def stacked_score(header: Header) -> int:
+        return score(header.names, tuple(name for name in header.grouped if squash(name or "") in mapped))[0]
+
+    if stacked and stacked_score(best := max(stacked, key=stacked_score)) > score(rows[number])[0]:
+        return best
+    own = rows[number]
+    has_headings = _are_headings(rows.get(number - 1, ()), own)
+    return Header(number, own, own, _headings(sheet, number, rows, spread=True) if has_headings else ())
+
+
+def _candidates(sheet: Sheet, source: Source) -> dict[int, Names]:
+    """Return the rows that could be the header, by their numbers."""
+    if source.header_row:
+        return {number: sheet.as_header(number) for number in (source.header_row - 1, source.header_row)}
+    rows = dict(sheet.top)
+    if source.rows and (first := min(start or 1 for start, _ in row_spans(source.rows))) > 1:
+        above = sheet.cells.head(sheet.cells[ROW].search_sorted(first)).tail(HEADER_SEARCH_ROWS)
+        rows = dict(sorted((rows | {number: tuple(cells) for number, *cells in above.rows()}).items()))
+    tops = (area for area in sheet.merged if area.top < STACKED_SEARCH_ROWS)
+    merged = {row for area in tops for row in range(area.top + 1, min(area.bottom, STACKED_SEARCH_ROWS) + 1)}
+    return {number: sheet.as_header(number) if number in merged else cells for number, cells in rows.items()}
+
+
+def _are_headings(upper: Names, own: Names) -> bool:
+    """Return whether the row above a header is short names for groups of its columns, and not a title."""
+    texts = [cell for cell, below in zip(upper, own, strict=False) if cell and cell != below]
+    if not texts or any(
+        len(text.split()) > 5 or text.endswith(":") or not re.search(r"[^\W\d]", text) for text in texts
+    ):
+        return False
+    start = next((index for index, cell in enumerate(own) if cell), 0)
+    starts_further_right = all(cell in (None, below) for cell, below in zip(upper[: start + 1], own, strict=False))
+    return starts_further_right or (len(texts) > 1 and not any(re.search(r"\d", text) for text in texts))
+
+
+def _headings(sheet: Sheet, number: int, rows: Mapping[int, Names], *, spread: bool) -> Names:
+    """Return what stands over each column. With `spread`, and no merged cells, a heading holds up to the next one."""
+    upper = list(rows[number - 1])
+    areas = [area for area in sheet.merged if area.top == number - 1 and area.left < len(upper)]
+    for area in areas:
+        heading = upper[area.left] if area.bottom < number else None
+        for index in range(area.left, min(area.right + 1, len(upper))):
+            upper[index] = heading
+    if spread and not any(area.right > area.left for area in areas):
+        for index in range(1, len(upper)):
+            if not upper[index] and index < len(rows[number]) and rows[number][index] and rows[number][index - 1]:
+                upper[index] = upper[index - 1]
+    return tuple(upper)
+
+
+def _joined(upper: Sequence[str | None], lower: Sequence[str | None]) -> Names:
+    return tuple(" ".join(filter(None, pair)) or None for pair in zip(upper, lower, strict=False))
+
+
+def _stacked(sheet: Sheet, number: int, rows: Mapping[int, Names], keys: Collection[str]) -> Header:
+    """Return a header in two rows: "Sport" over "Harvest" is "Sport Harvest". A title over one of `keys` is no part."""
+    own, headings = rows[number], _headings(sheet, number, rows, spread=True)
+    direct, grouped = _joined(_headings(sheet, number, rows, spread=False), own), _joined(headings, own)
+    # A name that comes again in the lower row is told apart only by its heading.
+    names = [far if own.count(cell) > 1 else near for cell, near, far in zip(own, direct, grouped, strict=False)]
+    lost = {*keys} - {squash(name or "") for name in names}
+    kept = (
+        cell if squash(cell or "") in lost and squash(name or "") not in keys else name
+        for cell, name in zip(own, names, strict=False)
+    )
+    return Header(number, tuple(kept), own, headings, is_joined=True)

@@ -1,0 +1,53 @@
+"""What the names of a file, its folders and its sheets say."""
+
+import re
+from pathlib import PurePosixPath
+
+from ...schema.broods import BROOD_TABLES
+from ...schema.catalog import INPUT_TABLES
+from ...schema.inputs import InputTable
+from ...schema.tables import POPULATION, YEAR
+from ..guesses import Guess
+from ..opening.sheet import Sheet
+from ..values.words import squash
+from .record import Reading, Role
+from .tables import Offer
+
+TABLES_BY_NAME = {squash(name): table for name, table in INPUT_TABLES.items()}
+ONE_YEAR = r"(?<!\d)(?:19|20)\d\d"
+# A year, a span of years or a date: 2022, 2019-22, 2019_to_2022, 2022-11-30.
+WHEN = re.compile(rf"(?:(?<![a-z])(?:[bcfr]y|to))?{ONE_YEAR}(?:[-_.]?\d\d(?:[-_.]?\d\d)?)?(?!\d)|(?<=\d[ _-])to", re.I)
+
+
+def table_named(name: str) -> InputTable | None:
+    """Return the table that a file, folder or sheet is named after, with or without a year."""
+    return TABLES_BY_NAME.get(squash(WHEN.sub("", name)))
+
+
+def table_of_file(file: str) -> InputTable | None:
+    place = PurePosixPath(file)
+    return next(filter(None, map(table_named, (place.stem, *reversed(place.parent.parts)))), None)
+
+
+def offer_of_names(sheet: Sheet, table: InputTable) -> Offer:
+    """Return what a sheet's or file's name can stand in for: a brood table's population, or any other's year."""
+    stem = PurePosixPath(sheet.file).stem
+    if table.stem == BROOD_TABLES.stem:
+        name = sheet.name or stem
+        is_name = squash(name) != squash(table.stem)
+        return Offer({"population": Role(POPULATION, Guess.VALUE_FROM_NAME, value=name)} if is_name else {})
+    when = next(filter(None, map(WHEN.findall, (sheet.name or "", stem))), [])
+    is_year = "year" in table.column_names and len(when) == 1 and re.fullmatch(ONE_YEAR, when[0])
+    return Offer({"year": Role(YEAR, Guess.VALUE_FROM_NAME, value=when[0])} if is_year else {})
+
+
+def note_values_from_names(reading: Reading) -> None:
+    taken = {role.column.name: role.value for role in reading.roles() if role.basis == Guess.VALUE_FROM_NAME}
+    for name, value in taken.items():
+        message = f"it has no column of years, so its name's {value} was used."
+        if name == "population":
+            message = (
+                f'it names no population, so it is called "{value}". '
+                'To name it, set constants = { population = "..." } under [[sources]].'
+            )
+        reading.findings.append(reading.sheet.finding("warning", message))

@@ -1,0 +1,111 @@
+"""The reading: the plain record of all that was decided about one sheet, for one section."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from ...schema.errors import Finding, Severity
+from ...schema.inputs import InputTable
+from ...schema.settings.sources import PLUS, Source
+from ...schema.tables import Column
+from ..guesses import Guess
+from ..opening.sheet import ROW, Area, Sheet, among
+from .headers import Header
+
+# Why a column is read, where it is not for a guess or an agency's layout.
+MAPPED, NAMED, CONSTANT, QUERY = "mapped", "named", "constant", "query"
+USERS_WORD = (MAPPED, CONSTANT, QUERY)
+Basis = str | Guess
+
+
+@dataclass(frozen=True)
+class Role:
+    """Where one of our columns comes from: some of the sheet's, one value for all rows, or else an agency's layout."""
+
+    column: Column
+    basis: Basis
+    positions: tuple[int, ...] = ()  # several are a sum, or the pieces of a date
+    headers: tuple[str, ...] = ()  # of those columns, or the header that stands for `value`
+    value: str | None = None
+    twins: tuple[int, ...] = ()  # other columns with as good a claim, which must agree with it
+    unit: str = ""  # what a row of units says
+    is_lent: bool = False  # whether a section takes it from the sheet's own reading
+
+    @property
+    def header(self) -> str:
+        return PLUS.join(self.headers)
+
+    @property
+    def is_sum(self) -> bool:
+        return len(self.positions) > 1 and self.column.is_additive
+
+
+Roles = Mapping[str, Role]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One row of a table for each row of data. An unpivoted sheet has a part for each of its columns."""
+
+    table: InputTable
+    roles: Roles
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Which rows are data."""
+
+    numbers: pl.Series
+    left_out: list[tuple[Severity, str, pl.Series]]  # the others under the header. The words follow "left out"
+    merged: list[Area]  # cells whose value holds for each of their rows
+    units: dict[int, str]  # what a row of units says of each column
+
+
+@dataclass
+class Reading:
+    """How a sheet is read. Columns go by their positions."""
+
+    sheet: Sheet
+    table: InputTable  # the main one, if it feeds several
+    source: Source
+    layout: str  # standard, mapped, or the name of an agency's
+    header: Header
+    parts: list[Part] = field(default_factory=list)
+    given: Roles = field(default_factory=dict)  # for an agency's layout: what the settings add to each of its tables
+    rows: Rows | None = None  # None if it can't be read at all
+    found: set[str] = field(default_factory=set)  # our columns that the sheet has, or those that its query names
+    lacking: list[tuple[str, ...]] = field(default_factory=list)  # the table's needs that it does not meet
+    accounted: set[int] = field(default_factory=set)  # columns that choose rows, feed a query or are named in an error
+    passed_over: dict[int, str] = field(default_factory=dict)  # each with the words that follow "not read,"
+    unnamed: set[int] = field(default_factory=set)  # columns of notes under a blank header
+    misspelt: dict[int, str] = field(default_factory=dict)  # unread columns, each with the one of ours that it is like
+    doubted: dict[int, str] = field(default_factory=dict)  # unread columns, each with a warning
+    guesses: set[Guess] = field(default_factory=set)
+    findings: list[Finding] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)  # as in RawData
+
+    @property
+    def is_agency(self) -> bool:
+        return self.layout not in ("standard", "mapped")
+
+    @property
+    def has_errors(self) -> bool:
+        return any(finding.severity == "error" for finding in self.findings)
+
+    def roles(self) -> Iterator[Role]:
+        yield from self.given.values()
+        for part in self.parts:
+            yield from part.roles.values()
+
+    def cells(self) -> pl.DataFrame:
+        """Return the sheet's rows of data."""
+        assert self.rows
+        numbers = self.rows.numbers
+        cells = self.sheet.filled(self.rows.merged)
+        cells = cells.slice(cells[ROW].search_sorted(numbers[0]) if len(numbers) else 0)
+        return cells if len(cells) == len(numbers) else cells.filter(among(cells[ROW], [numbers]))
+
+    def note(self, severity: Severity, message: str, column: str | None = None) -> None:
+        """Add a finding about the header."""
+        self.findings.append(self.sheet.finding(severity, message, self.header.row or None, column))

@@ -1,0 +1,33 @@
+"""Opens a file of any kind."""
+
+from pathlib import Path
+
+from ...schema.errors import Finding
+from .data_files import MOST_BYTES
+from .delimited import read_delimited
+from .parquet import read_parquet
+from .sheet import Sheet, Unreadable
+from .workbooks import read_workbook
+
+
+def open_file(
+    path: Path, file: str, encoding: str | None, delimiter: str | None, findings: list[Finding]
+) -> list[Sheet]:
+    """Return a file's sheets. Its first bytes say what it is, since endings are often wrong."""
+    try:
+        if (size := path.stat().st_size) > MOST_BYTES:
+            raise Unreadable(
+                f"it is {size / 1e6:,.0f} MB, and the limit for one file is {MOST_BYTES / 1e6:,.0f} MB. "
+                "Split it into several files, in a folder named after the table."
+            )
+        with path.open("rb") as stream:
+            start = stream.read(4)
+        if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+            return read_workbook(path, file, findings)
+        if start == b"PAR1":
+            return [read_parquet(path, file, findings)]
+        return [read_delimited(path, file, encoding, delimiter, findings)]
+    except OSError as error:
+        raise Unreadable(
+            f"it can't be opened ({error.strerror}). Close it in other programs, and check its permissions."
+        ) from None

@@ -1,0 +1,34 @@
+"""A module for each of the layouts in deciding/layouts.py. Its function `read` turns the records into blocks."""
+
+from collections.abc import Callable, Iterator
+
+from ..blocks import Block
+from . import (
+    dart,
+    escapemr,
+    fish_data,
+    fraser,
+    nosa,
+    nuseds,
+    recovery_matrix,
+    sps,
+    tower_shifts,
+    usgs,
+    willamette_falls,
+)
+from .records import Records
+
+READERS: dict[str, Callable[[Records], Iterator[Block]]] = {
+    "dart": dart.read,
+    "escapemr": escapemr.read,
+    "fish_data": fish_data.read,
+    "fraser": fraser.read,
+    "nosa": nosa.read,
+    "nuseds": nuseds.read,
+    "recovery_matrix": recovery_matrix.read,
+    "sps": sps.read,
+    "tower_shifts": tower_shifts.read,
+    "usgs_csv": usgs.read,
+    "usgs_rdb": usgs.read,
+    "willamette_falls": willamette_falls.read,
+}

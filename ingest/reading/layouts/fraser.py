@@ -1,0 +1,32 @@
+"""What DFO's Fraser sockeye production table has besides a brood table: smolts, and effective female spawners."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ....schema.broods import SMOLTS
+from ...values.words import squash
+from ..blocks import Block
+from .records import Records
+
+FEMALES = "totalbroodyrefs"
+
+
+def read(found: Records) -> Iterator[Block]:
+    found.pass_over(("productionstockcode", "totalbroodyrfryestimate"), "since no table has a use for it")
+    if squash(found.source.columns.get("spawners", "")) == FEMALES:
+        found.pass_over(["totalbroodyrspawners"], "since effective females take its place")
+        message = "spawners are effective females, so harvest rates worked out from this table count males as caught."
+        found.note("warning", message)
+    else:
+        setting = f'columns = {{ spawners = "{found.headers[FEMALES]}" }}'
+        found.pass_over([FEMALES], f"since all spawners are used (DFO fits to effective females: {setting})")
+    for winters in (1, 2):
+        if name := found.first_of(f"totalbroodyrage{winters}smolt"):
+            columns = {
+                "population": "productionstockname",
+                "brood_year": "broodyr",
+                "age": pl.lit(winters + 1),
+                "smolts": name,
+            }
+            yield found.block(SMOLTS, columns, found.text(name).is_not_null())

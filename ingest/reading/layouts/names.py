@@ -1,0 +1,28 @@
+"""The names that agencies give their populations."""
+
+import polars as pl
+
+from ....schema.errors import listing, quoted
+from ...deciding.columns import POPULATION_IDS
+from ...values.words import squash
+from .records import Records, run_name
+
+
+def full_name(name: str, run: str | None, species: str | None) -> str:
+    """Return a population's name with its run and species, as in "Kalama River winter steelhead"."""
+    kind = (species or "").lower().removesuffix(" salmon").replace("chinook", "Chinook")
+    return " ".join(filter(None, (name, run_name(run), kind)))
+
+
+def note_split_series(found: Records, given: pl.Expr, species: str | None, year: str) -> None:
+    """Without ids, one name and species whose run or ESU is written two ways, in different years, may be one series."""
+    if found.first_of(*map(squash, POPULATION_IDS)):
+        return
+    rows = found.cells.select("_name", year=year, given=given, species=found.text(species).str.to_lowercase()).unique()
+    kinds = rows.group_by("given", "species").agg(pl.col("_name").unique().sort(), pl.col("year").is_unique().all())
+    for names in kinds.filter("year", pl.col("_name").list.len() > 1)["_name"]:
+        message = (
+            f"{listing(map(quoted, names))} share a name and no year, and were read as different populations. "
+            "If they are one, give them one name with recode under [[sources]]."
+        )
+        found.note("warning", message)

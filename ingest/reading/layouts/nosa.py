@@ -1,0 +1,139 @@
+"""The Coordinated Assessments layout for natural-origin spawner abundance (NOSA).
+
+Each figure may come including jacks (ij) or excluding them (ej).
+"""
+
+import re
+from collections.abc import Callable, Iterator
+
+import polars as pl
+
+from ....schema.errors import Severity
+from ....schema.inputs import AGE_COMPOSITION, AGES, POPULATIONS, SPAWNER_ESTIMATES
+from ...deciding.layouts import NOSA, NOSA_JACKS
+from ...opening.sheet import map_distinct
+from ...values.footnotes import unmarked
+from ...values.words import TRUTH, plain_id, squash
+from ..blocks import Block
+from .names import full_name, note_split_series
+from .records import Records, as_cells, run_name
+
+NAME, YEAR = NOSA.columns["population"], NOSA.columns["year"]
+# Access writes true as -1.
+WORDS = {word: "yes" if truth else "no" for word, truth in (TRUTH | {"-1": True}).items()}
+
+Report = Callable[[Severity, pl.Expr, str], None]
+
+
+def read(found: Records) -> Iterator[Block]:
+    year, species = str(found.first_of(*YEAR)), found.first_of("commonname", "species")
+    ids = found.cells.select(found.text(found.first_of("popid", "nmfspopid")), "source_row").to_series()
+    found.cells = found.cells.with_columns(
+        _name=_names(found, species), _year=map_distinct(found.cells[year], unmarked), _id=map_distinct(ids, plain_id)
+    )
+    found.pass_over((name for name in found.headers if re.search("(limit|alpha)$", name)), "as they are intervals")
+
+    def says(name: str, word: str) -> pl.Expr:
+        return found.text(name).str.to_lowercase().replace(WORDS).eq_missing(word)
+
+    def report(severity: Severity, where: pl.Expr, message: str) -> None:
+        found.note_years(severity, where, "_year", message)
+
+    # Of a year's rows, the best value wins, and then an estimate of spawners over one of escapement.
+    rank = 4 * says("bestvalue", "yes") - 4 * says("bestvalue", "no") + says("estimatetype", "nosa").cast(pl.Int32)
+    is_whole = pl.col("_id").is_not_null() & ~says("popfit", "portion")
+    found.cells = found.cells.with_columns(_rank=rank, _rank_of_whole=pl.when(is_whole).then(rank))
+    best = pl.max_horizontal(
+        pl.col("_rank").max().over("_name", "_id", "_year"), pl.col("_rank_of_whole").max().over("_id", "_year")
+    )
+    found.keep(pl.col("_rank") == best, "since they gave way to a better value for the same year")
+    report("warning", says("bestvalue", "no"), "no row is marked as the best value, so one that is not was used.")
+    report("warning", says("popfit", "portion"), "the estimate covers only a portion of the population.")
+    report("warning", says("popfit", "multiple"), "the estimate covers several populations.")
+    report("info", says("estimatetype", "escapement"), "escapement stands in for spawners.")
+    report("info", says("nullrecord", "yes"), "marked as null records, and left out.")
+    found.keep(~says("nullrecord", "yes"), "as null records")
+
+    note_split_series(found, found.text(found.first_of(*NAME)), species, year)
+    headers = {"population": found.headers[str(found.first_of(*NAME))]}
+    key = {"population": "_name", "year": year}
+    described = {
+        "population": "_name",
+        "species": species,
+        "run": found.run("run"),
+        "esu": found.first_of("esudps", "esu"),
+        "stratum": found.first_of("majorpopgroup", "mpg"),
+    }
+    yield found.block(POPULATIONS, described, pl.struct("_name", "_id").is_first_distinct(), headers)
+    for spawners, where, more in _spawners(found, report):
+        yield found.block(SPAWNER_ESTIMATES, key | spawners, where, headers | more)
+
+    for name in ("age10prop", "age11plusprop"):
+        if name in found.headers:
+            found.use(name)
+            is_given = pl.lit(found.numbers(found.cells[name], "fraction") > 0)
+            report("warning", is_given, f"ages over {AGES[-1]} are left out.")
+    if ages := {f"age_{age}": theirs for age in AGES if (theirs := found.first_of(f"age{age}prop", f"age{age}"))}:
+        yield found.block(AGE_COMPOSITION, key | ages, headers=headers)
+
+
+def _spawners(
+    found: Records, report: Report
+) -> Iterator[tuple[dict[str, str | pl.Expr | None], pl.Expr, dict[str, str]]]:
+    """The columns, rows and headers of the years that count jacks, and then of the others."""
+
+    def column(figure: str, jacks: str) -> str | None:
+        return found.first_of(*(figure + end for end in NOSA_JACKS[jacks]))
+
+    def has(figure: str, jacks: str) -> pl.Expr:
+        return found.text(column(figure, jacks)).is_not_null()
+
+    def number(figure: str, jacks: str) -> pl.Series:
+        cells = found.cells.with_columns(_cell=found.text(column(figure, jacks)))["_cell"]
+        return found.numbers(cells, "fraction" if figure == "phos" else "fish")
+
+    has_jacks = has("nosa", "ij") | (~has("nosa", "ej") & (has("tsa", "ij") | ~has("tsa", "ej")))
+    report("warning", ~has_jacks, "only spawners without jacks are given. Check that the ages leave them out too.")
+    for own, other, where in (("ij", "ej", has_jacks), ("ej", "ij", ~has_jacks)):
+        # The total and pHOS are estimated apart and rounded, so pHOS is used only where there is no total.
+        is_needed = ~(has("nosa", own) & has("tsa", own))
+        ratio = number("nosa", other) / number("tsa", other)
+        from_ratio = pl.when(pl.lit(ratio).is_between(0, 1)).then(as_cells(ratio.fill_nan(None).clip(0, 1)))
+        shares = {}
+        for jacks in (own, other):
+            phos = number("phos", jacks)
+            cells = found.text(column("phos", jacks))
+            shares[jacks] = pl.when(pl.lit(phos).is_between(0, 1)).then(as_cells(1 - phos)).otherwise(cells)
+        borrowed = pl.coalesce(shares[other], from_ratio)
+        is_lacking = where & is_needed & ~has("phos", own) & (has("nosa", own) | has("tsa", own))
+        basis = "without" if other == "ej" else "with"
+        report("warning", is_lacking & borrowed.is_not_null(), f"the hatchery share is that of spawners {basis} jacks.")
+        report(
+            "warning",
+            is_lacking
+            & borrowed.is_null()
+            & (has("tsa", other) | has("nosa", other))
+            & ~(has("nosa", own) & has("nosa", other)),
+            "natural and total spawners differ in whether they count jacks, so only one of them was read.",
+        )
+        spawners: dict[str, str | pl.Expr | None] = {
+            "natural_spawners": column("nosa", own),
+            "total_spawners": column("tsa", own),
+            "natural_fraction": pl.when(is_needed).then(pl.coalesce(shares[own], borrowed)),
+            "broodstock_removed": found.first_of("nobroodstockremoved", "broodstockremoved"),
+        }
+        phos_header = column("phos", own) or column("phos", other)
+        yield spawners, where, {"natural_fraction": found.headers[phos_header]} if phos_header else {}
+
+
+def _names(found: Records, species: str | None) -> pl.Series:
+    """The agency's own name, with the run and species where two populations share it."""
+    first = [name for name in NAME if name in found.headers]
+    parts = found.cells.select(
+        name=pl.coalesce(found.text(name) for name in first), run=found.text("run"), species=found.text(species)
+    )
+    runs = map_distinct(parts["run"], lambda run: squash(run_name(run) or "") or None)
+    kinds = map_distinct(parts["species"], lambda kind: squash(kind).removesuffix("salmon").removesuffix("trout"))
+    differs = pl.any_horizontal(pl.col(name).drop_nulls().n_unique().over("name") > 1 for name in ("run", "species"))
+    rows = zip(parts.rows(), parts.with_columns(runs, kinds).select(differs).to_series(), strict=True)
+    return pl.Series([full_name(*row) if shared and row[0] else row[0] for row, shared in rows], dtype=pl.String)

@@ -1,0 +1,74 @@
+"""Extracts of NuSEDS, the escapement database of Fisheries and Oceans Canada.
+
+Its "natural" spawners are those that spawned in the wild, whatever their origin, so they are our total_spawners.
+"""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ....schema.errors import Severity
+from ....schema.inputs import POPULATIONS, SPAWNER_ESTIMATES
+from ...deciding.layouts import NUSEDS
+from ..blocks import Block
+from .records import Records
+
+# The first of these that a row has is used, with what to say of it.
+ESTIMATES: dict[str, tuple[Severity, str] | None] = {
+    "naturaladultspawners": None,
+    "naturalspawnerstotal": ("info", "it has no adults apart, so NATURAL_SPAWNERS_TOTAL, with any jacks, is used."),
+    "unspecifiedreturn": ("info", "UNSPECIFIED_RETURN stands in for spawners."),
+    "unspecifiedreturns": ("info", "UNSPECIFIED_RETURNS stands in for spawners."),
+    "totalreturntoriver": ("warning", "TOTAL_RETURN_TO_RIVER stands in for spawners, with any fish that were removed."),
+    "maxestimate": ("warning", "MAX_ESTIMATE stands in for spawners, and may include jacks and removed fish."),
+}
+LEFT_OUT = ("naturaljackspawners", "jackbroodstockremovals", "otherremovals", "jackpresence", "senpresencejack")
+
+
+def read(found: Records) -> Iterator[Block]:
+    found.keep(found.text("species").str.to_lowercase().ne_missing("kokanee"), "as kokanee, which do not go to sea")
+    found.cells = found.cells.with_columns(_name=_names(found))
+    found.pass_over(LEFT_OUT, "since spawners are adults on the spawning grounds")
+
+    def report(severity: Severity, where: pl.Expr, message: str) -> None:
+        found.note_years(severity, where, "analysisyr", message)
+
+    presence = found.text(found.first_of("senpresenceadult", "adultpresence")).str.to_lowercase()
+    is_absent = presence.eq_missing("none observed")
+    given = {name: found.text(name) for name in ESTIMATES if name in found.headers}
+    # A 0 holds a place in a stream that was not inspected, or whose fish were seen but not counted.
+    is_zero = {name: pl.lit(found.numbers(found.cells[name]) == 0).fill_null(False) for name in given}
+    counts = {name: pl.when(~is_zero[name]).then(cells) for name, cells in given.items()}
+    for number, (name, cells) in enumerate(counts.items()):
+        if note := ESTIMATES[name]:
+            earlier = (other.is_null() for other in list(counts.values())[:number])
+            report(note[0], pl.all_horizontal(cells.is_not_null(), *earlier), note[1])
+    count, has_zero = pl.coalesce(counts.values()), pl.any_horizontal(is_zero.values())
+    is_uncounted = presence.is_in(["not inspected", "present", "unknown"]).fill_null(False)
+    report("info", count.is_null() & is_absent, "none were observed, which was read as 0.")
+    report("warning", count.is_null() & has_zero & is_uncounted, "a 0 is not marked NONE OBSERVED, so is unknown.")
+    quality = found.text("estimateclassification").str.to_lowercase().str.contains("relative|presence")
+    report("warning", quality & count.is_not_null(), "DFO classes the estimate as an index, not a true abundance.")
+
+    headers = {"population": found.headers[str(found.first_of(*NUSEDS.columns["population"]))]}
+    described = {"population": "_name", "species": found.first_of("species"), "esu": found.first_of("cuname")}
+    yield found.block(POPULATIONS, described, pl.col("_name").is_first_distinct(), headers)
+    spawners = {
+        "population": "_name",
+        "year": "analysisyr",
+        "total_spawners": pl.coalesce(count, pl.when(is_absent | (has_zero & ~is_uncounted)).then(pl.lit("0"))),
+    }
+    if taken := [name for name in ("adultbroodstockremovals", "totalbroodstockremovals") if name in found.headers]:
+        spawners["broodstock_removed"] = pl.coalesce(map(found.text, taken))
+        headers["broodstock_removed"] = found.headers[taken[0]]
+    yield found.block(
+        SPAWNER_ESTIMATES, spawners, headers=headers | {"total_spawners": found.headers[next(iter(given))]}
+    )
+
+
+def _names(found: Records) -> pl.Series:
+    """An extract without POPULATION has a stream's name, which its species share."""
+    by_stream = pl.concat_str(found.text("waterbody"), found.text("species"), separator=" ", ignore_nulls=True)
+    return found.cells.select(
+        pl.coalesce(found.text("population"), pl.when(by_stream != "").then(by_stream))
+    ).to_series()

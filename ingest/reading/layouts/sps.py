@@ -1,0 +1,115 @@
+"""NOAA's Salmon Population Summary (SPS). BROOD_YEAR is the survey year, and AGE_n_RETURNS are proportions."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ....schema.errors import rows_named
+from ....schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES, SPECIES
+from ...deciding.layouts import SPS
+from ...opening.sheet import ROW, constant, map_distinct
+from ...values.words import squash
+from ..blocks import Block
+from .names import full_name, note_split_series
+from .records import Records
+
+NAME = SPS.columns["population"]
+HARVEST = ("adultnaturalharvestrate", "naturalharvestrate", "harvestrate")
+BROODSTOCK = (
+    "natnooriginbroodstock",
+    "naturaloriginbroodstock",
+    "naturalbroodstock",
+    "broodstockremoved",
+    "broodstock",
+)
+AGE_HEADERS = ("age{}returns", "age{}return", "age{}ret", "age{}prop", "age{}", "a{}")
+# Compilers who work out the last age as what is left can get a little under zero.
+ROUNDING = 0.01
+
+
+def read(found: Records) -> Iterator[Block]:
+    found.cells = found.cells.with_columns(_name=_names(found))
+    key = {"population": "_name", "year": found.first_of(*SPS.columns["year"])}
+    headers = {"population": found.headers[str(found.first_of(*NAME))]}
+
+    described = {
+        "population": "_name",
+        "species": found.first_of("species"),
+        "run": found.run("runtiming"),
+        "esu": found.first_of("esu"),
+        "stratum": found.first_of("majorpopulationgroup"),
+    }
+    is_first = found.cells.select(pl.struct("_name", id=found.text("nmfspopid")).is_first_distinct()).to_series()
+    yield found.block(POPULATIONS, described, is_first, headers)
+    for row, esu, species in (
+        found.cells.select(ROW, e=found.text("esu"), s=found.text("species")).filter(is_first).rows()
+    ):
+        named = [kind for kind in SPECIES.choices if kind.lower() in (esu or "").lower().split()]
+        if species and named and not any(kind.lower() in species.lower() for kind in named):
+            found.note("warning", f"the species is {species}, but the ESU is {esu}. Check which is right.", row)
+
+    note_split_series(found, found.text(found.first_of(*NAME)), "species", str(key["year"]))
+
+    spawners = {
+        "total_spawners": found.first_of(*SPS.columns["total_spawners"]),
+        "natural_fraction": found.first_of("fracwild"),
+        "natural_catch": found.first_of("catch"),
+        "broodstock_removed": found.first_of(*BROODSTOCK),
+    }
+    yield found.block(SPAWNER_ESTIMATES, key | spawners, headers=headers)
+    if rate := found.first_of(*HARVEST):
+        yield found.block(HARVEST_RATES, key | {"rate": rate}, found.text(rate).is_not_null(), headers)
+    _note_catch(found, rate)
+
+    ages = {f"age_{age}": name for age in AGES if (name := found.first_of(*(h.format(age) for h in AGE_HEADERS)))}
+    for name in ages.values():
+        is_rounding = (
+            found.numbers(found.cells[name], "fraction").is_between(-ROUNDING, 0, closed="left").fill_null(False)
+        )
+        if len(rows := found.cells[ROW].filter(is_rounding)):
+            message = f"a share just under 0 is taken to be rounding, and read as 0 ({rows_named(rows)})."
+            found.note("warning", message, rows[0], found.headers[name])
+        found.cells = found.cells.with_columns(pl.when(is_rounding).then(constant(0)).otherwise(name).alias(name))
+    if ages:
+        yield found.block(AGE_COMPOSITION, key | ages, headers=headers)
+
+
+def _note_catch(found: Records, rate: str | None) -> None:
+    """Compilers differ in whether CATCH has hatchery fish in it, and the file does not say."""
+    caught = found.cells.filter(found.text("catch").is_not_null())
+    if caught.is_empty():
+        return
+    if not found.source.catch_origin:
+        message = (
+            "CATCH was read as the catch of natural-origin fish. If it has hatchery fish in it, set "
+            'catch_origin = "all" under [[sources]].'
+        )
+        found.note("info", message)
+    if len(rows := found.cells.filter(found.text("catch").is_not_null(), found.text(rate).is_not_null())[ROW]):
+        message = (
+            f"CATCH was used in place of {found.headers[str(rate)]} where both are given ({rows_named(rows)}). "
+            'To use the rates, set ignore_columns = ["CATCH"] under [[sources]].'
+        )
+        found.note("warning", message)
+
+
+def _names(found: Records) -> pl.Series:
+    """A river has several populations, so a name takes its run and species, and its ESU if that is not enough.
+
+    A file in which STREAM_NAME always repeats the name, as in our exports, keeps its names as they are.
+    """
+    columns = {
+        "name": found.first_of(*NAME),
+        "run": "runtiming",
+        "species": "species",
+        "stream": "streamname",
+        "esu": "esu",
+    }
+    found.pass_over(NAME, "as the shorter name is used")
+    parts = found.cells.select(**{ours: found.text(theirs) for ours, theirs in columns.items()})
+    if parts["name"].eq_missing(parts["stream"]).all():
+        return parts["name"]
+    names = [name and full_name(name, run, species) for name, run, species, _, _ in parts.rows()]
+    parts = parts.with_columns(name=pl.Series(names, dtype=pl.String), key=map_distinct(parts["esu"], squash))
+    is_shared = pl.col("key").drop_nulls().n_unique().over("name") > 1
+    return parts.select(pl.when(is_shared).then(pl.format("{} ({})", "name", "esu")).otherwise("name")).to_series()

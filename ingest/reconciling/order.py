@@ -1,0 +1,33 @@
+"""The order in which the corrected rows are reconciled."""
+
+from ...schema.raw import RawData
+from .added_rows import add_up
+from .doubts import doubt_copied_samples, doubt_future_years, doubt_guessed_labels
+from .fish_ids import count_once
+from .precedence import merge_implied_populations, prefer_harvest_to_total_run, prefer_own_rows
+from .repeats import leave_out_repeats
+from .shares import apply_brood_shares, split_catch
+from .species import select_species
+from .subtotals import leave_out_sums
+from .unlabelled import leave_out_unlabelled_totals
+
+
+def reconcile(raw: RawData, *, is_whole_project: bool = True) -> None:
+    apply_brood_shares(raw)
+    tables = [name for name, frame in raw.frames.items() if len(frame)]
+    for table in tables:
+        leave_out_repeats(raw, table)
+    merge_implied_populations(raw)
+    split_catch(raw)
+    for table in tables:
+        select_species(raw, table, is_whole_project=is_whole_project)
+        count_once(raw, table)
+        leave_out_sums(raw, table)
+        leave_out_unlabelled_totals(raw, table)
+        doubt_future_years(raw, table)
+        add_up(raw, table)
+    prefer_harvest_to_total_run(raw)
+    prefer_own_rows(raw, "harvest_rates")
+    prefer_own_rows(raw, "age_composition")
+    doubt_guessed_labels(raw)
+    doubt_copied_samples(raw)

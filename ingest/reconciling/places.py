@@ -1,0 +1,46 @@
+"""Findings about typed rows, which may come from several sheets."""
+
+from collections.abc import Callable, Iterator
+
+import polars as pl
+
+from ...schema.errors import Finding, Severity, rows_named
+from ...schema.raw import ORIGIN, Origin, RawData
+from ..guesses import Guess
+from ..opening.sheet import ROW
+
+MOST_NAMED = 10_000
+
+
+def about(raw: RawData, rows: pl.DataFrame, severity: Severity, message: str, column: str = "") -> Iterator[Finding]:
+    """One finding for each sheet that has any of the rows. {rows} in the message stands for their numbers."""
+    places: dict[tuple[str, str | None], list[int]] = {}
+    for index in rows[ORIGIN].unique().sort():
+        places.setdefault((raw.origins[index].file, raw.origins[index].sheet), []).append(index)
+    for (file, sheet), indexes in places.items():
+        numbers = rows.filter(pl.col(ORIGIN).is_in(indexes))[ROW].unique().sort()
+        named = rows_named(numbers.head(MOST_NAMED)) + f" ({len(numbers):,} in all)" * (len(numbers) > 20)
+        header = raw.origins[indexes[0]].headers.get(column)
+        yield Finding(severity, message.replace("{rows}", named), file, None, header, sheet)
+
+
+def guessed(raw: RawData, rows: pl.DataFrame, guess: Guess) -> None:
+    """Enter a guess in the readings that gave any of the rows."""
+    for index in rows[ORIGIN].unique():
+        raw.guesses.setdefault(raw.origins[index].reading, set()).add(str(guess))
+
+
+def origins_where(raw: RawData, test: Callable[[Origin], object]) -> pl.Expr:
+    """Return whether a row's origin passes a test."""
+    return pl.col(ORIGIN).is_in([index for index, origin in enumerate(raw.origins) if test(origin)])
+
+
+def reading_of(raw: RawData) -> pl.Expr:
+    """Return the number of the reading that each row came from."""
+    return pl.col(ORIGIN).replace_strict({index: origin.reading for index, origin in enumerate(raw.origins)})
+
+
+def year_of(frame: pl.DataFrame) -> pl.Expr:
+    """The year that a row states, or else that of its date."""
+    years = [pl.col(name) for name in ("year", "brood_year", "return_year") if name in frame.columns]
+    return pl.coalesce(*years, pl.col("date").dt.year() if "date" in frame.columns else None).alias("_year")

@@ -1,0 +1,52 @@
+"""Where two files say the same thing, which of them gives way."""
+
+import polars as pl
+
+from ...schema.errors import quoted
+from ...schema.raw import FILE, ORIGIN, RawData
+from ..deciding.synonyms import PASS_OVER
+from ..guesses import Guess
+from .places import about, origins_where
+
+
+def merge_implied_populations(raw: RawData) -> None:
+    """Agency files describe their own populations. Such a row gives way to the user's, and fills in its blanks."""
+    if (frame := raw.frames["populations"]).is_empty():
+        return
+    is_implied = origins_where(raw, lambda origin: origin.is_agency)
+    described = (pl.col(name) for name in ("species", "run", "esu", "stratum"))
+    frame = frame.sort(is_implied, maintain_order=True)
+    frame = frame.with_columns(c.fill_null(c.filter(is_implied).first().over("population")) for c in described)
+    # One name for two species stays twice, for the check on duplicates to find.
+    raw.frames["populations"] = frame.filter(~is_implied | pl.struct("population", "species").is_first_distinct())
+
+
+def prefer_own_rows(raw: RawData, table: str) -> None:
+    """An SPS file's harvest rates and ages give way to those that another file gives for the same years."""
+    if not (files := [origin.file for origin in raw.origins if origin.layout == "sps"]):
+        return
+    frame, is_sps = raw.frames[table], origins_where(raw, lambda origin: origin.layout == "sps")
+    gives_way = is_sps & (~pl.col(FILE).is_in(files)).any().over("population", "year")
+    message = f"its {table} gave way to another file's for the same years: {{rows}}."
+    raw.findings += about(raw, frame.filter(gives_way), "warning", message)
+    raw.frames[table] = frame.filter(~gives_way)
+
+
+def prefer_harvest_to_total_run(raw: RawData) -> None:
+    """A total run may have hatchery fish in it, so it gives way to the run that catch or harvest rates imply."""
+    frame, run, rates = raw.frames["spawner_estimates"], pl.col("run_size"), raw.frames["harvest_rates"]["population"]
+    is_guessed = origins_where(raw, lambda o: o.bases.get("run_size") == str(Guess.SYNONYMS))
+    has_harvest = pl.col("population").is_in(rates.implode()) | pl.col("natural_catch").is_not_null().any().over(
+        "population"
+    )
+    gives_way = is_guessed & run.is_not_null() & has_harvest
+    fish = pl.sum_horizontal("natural_spawners", "natural_catch", "broodstock_removed")
+    differing = frame.filter(gives_way).remove(pl.col("natural_catch").is_not_null() & ((run - fish).abs() < 1))
+    for (index,), rows in differing.group_by(ORIGIN, maintain_order=True):
+        setting = f"columns = {{ run_size = {quoted(raw.origins[index].headers['run_size'])} }}"
+        message = (
+            "it gave way to the run that the population's catch or harvest rates give ({rows}). If it is the "
+            f"natural-origin run, and should take their place, set {setting}. {PASS_OVER}"
+        )
+        raw.findings += about(raw, rows, "warning", message, "run_size")
+    raw.frames["spawner_estimates"] = frame.with_columns(pl.when(~gives_way).then(run))

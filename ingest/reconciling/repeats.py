@@ -1,0 +1,76 @@
+"""Rows that repeat an earlier row of their sheet."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from ...schema.catalog import INPUT_TABLES
+from ...schema.raw import FILE, ORIGIN, RawData
+from ..guesses import Guess
+from ..opening.sheet import ROW
+from ..reading.blocks import REST
+from .places import about, guessed, origins_where
+
+ADD_ROWS = "set add_rows = true under [[sources]]"
+# With so many rows that an unread column tells apart, it is taken to number the fish.
+LEAST_NUMBERED = 10
+
+
+def leave_out_repeats(raw: RawData, table: str) -> None:
+    """Read a repeated row once where no two rows may share a key. Elsewhere it is more fish, perhaps with a warning."""
+    declared, frame = INPUT_TABLES[table], raw.frames[table]
+    raw.frames[table] = frame.drop(REST, strict=False)
+    may_repeat = origins_where(raw, lambda origin: origin.source.add_rows or declared.may_repeat_with in origin.bases)
+    # An agency's file describes a population on each of its rows.
+    may_repeat |= origins_where(raw, lambda origin: origin.is_agency and table == "populations")
+    if table == "tag_recoveries" or frame.select(may_repeat.all()).item():
+        return
+    read = [name for name in frame.columns if name not in (ROW, FILE, REST) and frame[name].count()]
+    hashes = frame.select(read).hash_rows()
+    if hashes.n_unique() == len(hashes):
+        return
+    rest = pl.col(REST) if REST in frame.columns else pl.lit(0).alias(REST)
+    is_alike = ~may_repeat & ~pl.struct(read).is_first_distinct()
+    rows = frame.with_columns(_is_alike=is_alike, _is_exact=is_alike & ~pl.struct(*read, rest).is_first_distinct())
+    if not declared.key:
+        _doubt_copies(raw, table, rows.with_columns(rest))
+        return
+    # A year's figures that come again are copies. Counts of a day may be single fish.
+    is_yearly = "date" not in declared.column_names
+    advice = (
+        f" (if they add up, {ADD_ROWS})"
+        if frame.get_column("date", default=pl.Series()).count() and table != "covariates"
+        else ""
+    )
+    message = f"left out as exact repeats of earlier rows{advice}: {{rows}}."
+    raw.findings += about(raw, rows.filter("_is_exact"), "warning", message)
+    if is_yearly:
+        message = (
+            f"left out since they agree with an earlier row in all that is read (if they add up, {ADD_ROWS}): {{rows}}."
+        )
+        raw.findings += about(raw, rows.filter("_is_alike", ~pl.col("_is_exact")), "warning", message)
+    is_repeat = rows["_is_alike" if is_yearly else "_is_exact"]
+    guessed(raw, repeats := rows.filter(is_repeat), Guess.REPEATED_ROWS)
+    for index, count in repeats[ORIGIN].value_counts().rows():
+        raw.origins[index] = replace(raw.origins[index], rows=raw.origins[index].rows - count)
+    raw.frames[table] = raw.frames[table].filter(~is_repeat)
+
+
+def _doubt_copies(raw: RawData, table: str, rows: pl.DataFrame) -> None:
+    """Two sampled fish may well be alike, unless the rows are tallies or each fish has a number."""
+    firsts = pl.col(REST).filter(~pl.col("_is_exact"))
+    is_numbered = ((firsts.len() >= LEAST_NUMBERED) & (firsts.n_unique() == firsts.len())).over(ORIGIN)
+    is_tally = pl.any_horizontal(False, *(pl.col(name) > 1 for name in ("count", "catch") if name in rows.columns))
+    message = (
+        "exact repeats of earlier rows were counted as more fish: {rows}. If they are copies, delete them. "
+        f"If not, {ADD_ROWS}."
+    )
+    raw.findings += about(raw, rows.filter(pl.col("_is_exact") & (is_numbered | is_tally)), "warning", message)
+    if table == "catches":
+        message = (
+            "these rows have the very catch of an earlier row, and were added to it: {rows}. If they repeat one total, "
+            f"take it once in a query. If they add up, {ADD_ROWS}."
+        )
+        raw.findings += about(
+            raw, rows.filter(pl.col("_is_alike") & ~pl.col("_is_exact") & is_tally), "warning", message
+        )

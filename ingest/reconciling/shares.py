@@ -1,0 +1,57 @@
+"""Fish that are a share of others: an age's part of its brood, and the natural part of a catch."""
+
+import polars as pl
+
+from ...schema.raw import UNREAD, RawData
+from ..correcting.edits import IS_STATED_CATCH
+from ..deciding.brood_tables import BROOD_SHARE
+from ..guesses import Guess
+from ..opening.sheet import ROW
+from .places import about, guessed, origins_where, reading_of
+
+
+def apply_brood_shares(raw: RawData) -> None:
+    """Give each age of a brood its share of the recruits that its row has for the whole."""
+    frame, share = raw.frames["brood_tables"], BROOD_SHARE.name
+    if share not in frame.columns:
+        return
+    is_whole = origins_where(raw, lambda origin: "age" not in origin.bases)
+    whole = pl.col("recruits").filter(is_whole).first().over(reading_of(raw), ROW)
+    frame = frame.with_columns(recruits=pl.coalesce((pl.col(share) * whole).round(9), "recruits"))
+    if UNREAD + share in frame.columns:
+        frame = frame.with_columns(pl.coalesce(f"^{UNREAD}recruits$", UNREAD + share).alias(UNREAD + "recruits"))
+    raw.frames["brood_tables"] = frame.drop(share, UNREAD + share, strict=False)
+
+
+def split_catch(raw: RawData) -> None:
+    """Multiply a catch of both origins by the natural share of its row's spawners, as catch_origin says."""
+    frame = raw.frames["spawner_estimates"]
+    natural, hatchery, total = map(pl.col, ("natural_spawners", "hatchery_spawners", "total_spawners"))
+    shares = (pl.col("natural_fraction"), natural / (natural + hatchery), natural / total, 1 - hatchery / total)
+    share, catch = pl.coalesce(pl.when(each.is_finite()).then(each) for each in shares), pl.col("natural_catch")
+    is_from_file = (catch > 0) & ~pl.coalesce(f"^{IS_STATED_CATCH}$", False)
+    _doubt_plain_catch(raw, frame.with_columns(_has_hatchery=(share < 1) | (hatchery > 0)), is_from_file)
+    is_mixed = origins_where(raw, lambda origin: origin.source.catch_origin == "all") & is_from_file
+    message = "this was multiplied by the natural share of each year's spawners, as catch_origin says."
+    raw.findings += about(raw, frame.filter(is_mixed), "info", message, "natural_catch")
+    message = "the catch is left unknown where the spawners have no natural share: {rows}."
+    raw.findings += about(raw, frame.filter(is_mixed, share.is_null()), "warning", message, "natural_catch")
+    frame = frame.with_columns(natural_catch=pl.when(is_mixed).then(catch * share).otherwise(catch))
+    raw.frames["spawner_estimates"] = frame.drop(IS_STATED_CATCH, strict=False)
+
+
+def _doubt_plain_catch(raw: RawData, frame: pl.DataFrame, has_catch: pl.Expr) -> None:
+    """A header that says only "catch" does not say whose, which matters where there are hatchery fish."""
+    is_plain = origins_where(
+        raw, lambda o: o.bases.get("natural_catch") == str(Guess.SYNONYMS) and not o.source.catch_origin
+    )
+    guessed(raw, frame.filter(is_plain, has_catch), Guess.NATURAL_CATCH)
+    sampled = raw.frames["age_samples"].filter(origin="hatchery")["population"]
+    counted = raw.frames["dam_counts"].filter(origin="hatchery")["site"]
+    has_hatchery = (pl.col("_has_hatchery") | (pl.col("hatchery_sampled") > 0)).any().over("population")
+    has_hatchery |= pl.col("population").is_in(pl.concat([sampled, counted]).unique().implode())
+    message = (
+        "this was read as the catch of natural-origin fish, though the population has hatchery fish too. If it has "
+        'both, set catch_origin = "all" under [[sources]]. If not, set catch_origin = "natural".'
+    )
+    raw.findings += about(raw, frame.filter(is_plain & has_catch & has_hatchery), "warning", message, "natural_catch")

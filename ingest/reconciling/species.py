@@ -1,0 +1,79 @@
+"""A column for species selects the rows of the population's own, in any table."""
+
+from collections import defaultdict
+
+import polars as pl
+
+from ...schema.catalog import INPUT_TABLES
+from ...schema.errors import listing, quoted
+from ...schema.inputs import SPECIES
+from ...schema.raw import ORIGIN, Origin, RawData
+from ..deciding.columns import ANY_SPECIES, selects_by_species
+from ..guesses import Guess
+from ..values.words import squash
+from .places import about, guessed, origins_where
+
+WRITTEN = "_species"
+MIXED = "the mixed catch of "
+
+
+def _is_chosen(origin: Origin) -> bool:
+    """Rows that the settings have chosen by their species are the population's, whatever they call it."""
+    return bool({*map(squash, origin.source.where)} & {*map(squash, (SPECIES.name, *ANY_SPECIES.synonyms))})
+
+
+def _of_mixed_catches(raw: RawData, declared: dict[str, str]) -> dict[str, str]:
+    """A mixed catch is of the species of the populations that share it, if they agree."""
+    kinds = defaultdict(set)
+    for table in ("stock_shares", "fishery_stocks"):
+        for fishery, population in raw.frames[table].select("fishery", "population").drop_nulls().unique().rows():
+            kinds[MIXED + fishery].add(declared.get(population))
+    return {name: kind for name, (kind, *others) in kinds.items() if kind and not others}
+
+
+def select_species(raw: RawData, table: str, *, is_whole_project: bool) -> None:
+    """Keep the rows of each population's own species. Short of the whole project, that species may not be known."""
+    frame = raw.frames[table]
+    if not selects_by_species(INPUT_TABLES[table]) or "species" not in frame.columns:
+        return
+    frame = frame.with_columns(pl.when(~origins_where(raw, _is_chosen)).then("species").alias(WRITTEN))
+    if "species" in INPUT_TABLES[table].column_names:
+        frame = frame.with_columns(pl.when(pl.col("species").is_in([*SPECIES.choices])).then("species"))
+    else:
+        frame = frame.drop("species")
+    declared = dict(raw.frames["populations"].select("population", "species").drop_nulls().rows())
+    owner = pl.col("population").cast(pl.String)
+    if table == "catches":
+        declared |= _of_mixed_catches(raw, declared)
+        owner = owner.fill_null(MIXED + pl.col("fishery").cast(pl.String))
+    named = frame.select(WRITTEN, owner=owner).drop_nulls()
+    for population, kinds in named.group_by("owner").agg(pl.col(WRITTEN).unique().cast(pl.String).sort()).rows():
+        own, is_here = declared.get(population), owner == population
+        strange = [kind for kind in kinds if kind not in SPECIES.choices]
+        others = [kind for kind in kinds if own and kind != own and kind not in strange]
+        if len(kinds) > 1 and not (own or is_whole_project):
+            message = f"{population} has rows of {listing(kinds)}. A build keeps only those of its own species."
+            raw.findings += about(raw, frame.filter(is_here), "info", message, "species")
+        elif len(kinds) > 1 and (strange or not own):
+            remedy = (
+                f"{listing(map(quoted, strange))} may be {own}. Choose its rows with where under [[sources]]"
+                if own
+                else "Give its species in populations, or choose its rows with where under [[sources]]"
+            )
+            rows = frame.filter(is_here, pl.col(WRITTEN).is_in(strange if own else kinds))
+            message = f"{population} has rows of {listing(kinds)}, which must not be added up. {remedy}: {{rows}}."
+            raw.findings += about(raw, rows, "error", message, "species")
+        elif others:
+            is_other = is_here & pl.col(WRITTEN).is_in(others)
+            message = f"left out as {listing(others)}, since {population} is {own}: {{rows}}."
+            raw.findings += about(
+                raw, frame.filter(is_other), "info" if own in kinds else "warning", message, "species"
+            )
+            message = f"these rows name no species, and were read as {own}: {{rows}}. If they are not, write it in."
+            is_blank = (
+                is_here & pl.col(WRITTEN).is_null() & pl.col(ORIGIN).is_in(frame.filter(is_other)[ORIGIN].implode())
+            )
+            raw.findings += about(raw, frame.filter(is_blank), "warning", message, "species")
+            guessed(raw, frame.filter(is_other), Guess.OWN_SPECIES)
+            frame = frame.remove(is_other)
+    raw.frames[table] = frame.drop(WRITTEN)

@@ -1,0 +1,56 @@
+"""The ages of age_composition as shares, where a sheet gives them as numbers of fish or as percent."""
+
+import polars as pl
+
+from ...schema.errors import Severity
+from ...schema.inputs import AGE_COLUMNS
+from ..guesses import Guess
+from .context import Context
+
+# More fish than this in a year are more likely a run than a sample.
+LARGEST_SAMPLE = 3000
+# The numbers of fish that a row's shares were worked out from.
+FISH_AGED = "_fish_aged"
+
+
+def as_shares(frame: pl.DataFrame, layout: str, context: Context) -> tuple[pl.DataFrame, str | None]:
+    """Return the rows with their ages as shares, and what the sheet had: "fish", "percent" or "shares"."""
+    if not (names := [name for name in AGE_COLUMNS if name in frame.columns]):
+        return frame, None
+    total = frame.select(pl.sum_horizontal(names)).to_series()
+    unit = context.source.ages_as or _guessed_unit(frame.select(names), total, layout, "sample_size" in frame, context)
+    if unit == "percent" and not context.source.ages_as:
+        return frame.with_columns(pl.col(names) / 100), unit
+    if unit == "fish":
+        aged = pl.when(total > 0).then(total)
+        given = pl.col("sample_size") if "sample_size" in frame.columns else None
+        shares = pl.col(names) / aged.otherwise(1)
+        return frame.with_columns(shares, aged.alias(FISH_AGED), sample_size=pl.coalesce(given, aged)), unit
+    return frame, unit
+
+
+def _guessed_unit(ages: pl.DataFrame, total: pl.Series, layout: str, has_size: bool, context: Context) -> str:
+    """Ages in whole numbers are fish, unless the years sum to 100. Anything else is left for the checks on shares."""
+    cells, sums = ages.unpivot()["value"].drop_nulls(), total.filter(total > 0)
+    if not cells.gt(1).any() or cells.lt(0).any():
+        return "shares"
+    context.guesses.add(Guess.FISH_OR_SHARES)
+    if sums.is_between(97, 103).sum() >= 0.8 * len(sums):
+        message = (
+            'its ages were read as percent, since they sum to about 100. To confirm it, set ages_as = "percent" under '
+            '[[sources]]. If they are numbers of fish, set ages_as = "fish".'
+        )
+        context.note("warning", message)
+        return "percent"
+    if not cells.eq(cells.round()).all():
+        return "shares"
+    severity: Severity = "warning"
+    message = "its ages were read as numbers of fish aged, and turned into shares and sample sizes."
+    if layout in ("sps", "nosa"):
+        message += " This layout has shares there: check that they are fish by year of return."
+    elif sums.gt(LARGEST_SAMPLE).any() and not has_size:
+        message += " If they are the whole run, add a column sample_size with the numbers that were aged."
+    else:
+        severity = "info"
+    context.note(severity, message)
+    return "fish"

@@ -1,0 +1,199 @@
+"""Types the blocks of one reading."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from ...schema.errors import counted, listing, quoted, rows_named
+from ...schema.inputs import YEAR_IN_DATE
+from ...schema.settings.sources import Source
+from ..deciding.record import Role
+from ..guesses import Guess
+from ..opening.sheet import ROW, constant, map_distinct
+from ..reading.blocks import REST, Block, terms_of
+from ..values import dates
+from ..values.ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
+from .age_shares import as_shares
+from .cleaning import cleaned
+from .columns import converted, number_reader, text_reader
+from .context import Context
+from .hours import without_times_of_day
+from .notation import Notation, is_number
+from .sums import summed
+from .units import measured_by, unit_of
+from .years_across import dated_by_column, is_year_across
+
+# Followed by a column's name: the missing code that a cell has, in rows that are to be added up.
+WRITTEN = "_written_"
+
+
+@dataclass
+class Typed:
+    """A block's values."""
+
+    block: Block
+    frame: pl.DataFrame
+    source: Source  # with the notations that the cells settled
+    notations: dict[str, str]  # by our columns, as in meta.readings
+    units: dict[str, str] = field(default_factory=dict)
+
+
+def type_blocks(blocks: Sequence[Block], layout: str, context: Context) -> list[Typed]:
+    """Return each block's columns in their declared types and units."""
+    cells = [
+        {
+            term: cleaned(block, term, role.column, header, context)
+            for role in block.roles.values()
+            for term, header in terms_of(role)
+        }
+        for block in blocks
+    ]
+    notation = Notation(
+        (
+            (block.table, role.column, header, own[term])
+            for block, own in zip(blocks, cells, strict=True)
+            for role in block.roles.values()
+            for term, header in terms_of(role)
+        ),
+        context,
+    )
+    ages = next(iter(notation.ages.values()), None)
+    settled = context.source.model_copy(
+        update={"date_order": notation.dates.order, "age_notation": ages and ages.settled}
+    )
+    typed = []
+    for block, own in zip(blocks, cells, strict=True):
+        result = Typed(block, block.cells.select(ROW, f"^{REST}$"), settled, dict(notation.described))
+        # Dates come last, as they may need their row's year.
+        for role in sorted(block.roles.values(), key=lambda role: role.column.type == "DATE"):
+            result.frame = result.frame.with_columns(_values(result, role, own, notation, context))
+        _in_tables_units(result, layout, context)
+        typed.append(result)
+    _note_ages_across(typed, context)
+    return typed
+
+
+def _values(
+    typed: Typed, role: Role, cells: dict[str, pl.Series], notation: Notation, context: Context
+) -> list[pl.Series]:
+    """Return the values of one role, and any columns that come with them."""
+    column, block = role.column, typed.block
+    if is_number(column):
+        terms = []
+        for term, header in terms_of(role):
+            distinct = cells[term].drop_nulls().unique().to_list()
+            if unit := unit_of(role, header, distinct, block.roles, context):
+                typed.units[column.name] = unit
+            terms.append(converted(cells[term], column, number_reader(role, distinct, notation.decimal, unit, context)))
+        if role.is_sum:
+            return summed(block, role, terms, context)
+        if (
+            context.source.add_rows
+            and column.is_additive
+            and cells[column.name].null_count() > block.cells[column.name].null_count()
+        ):
+            written = pl.when(cells[column.name].is_null()).then(block.cells[column.name]).alias(WRITTEN + column.name)
+            return [*terms[0], pl.select(written).to_series()]
+        return terms[0]
+    own = cells[column.name]
+    if column.unit == "age":
+        return _ages(block, role, own, notation.ages[column.name], context)
+    if column.type == "DATE":
+        return _dates(typed, role, own, notation.dates)
+    return converted(own, column, text_reader(column))
+
+
+def _dates(typed: Typed, role: Role, cells: pl.Series, read: dates.DateReader) -> list[pl.Series]:
+    if "year" not in typed.frame.columns:
+        return converted(cells, role.column, read)
+    if is_year_across(typed.block):
+        cells = map_distinct(cells, dates.without_year)
+    years = typed.frame["year"]
+    year = pl.when(years.is_between(1800, 2200)).then(years.cast(pl.String)).fill_null("")
+    with_years = pl.select(pl.lit(cells.cast(pl.String)) + "\t" + year).to_series()
+    return [
+        map_distinct(cells, dates.lacks_year, pl.Boolean).alias(YEAR_IN_DATE.name),
+        *converted(with_years, role.column, read),
+    ]
+
+
+def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: Context) -> list[pl.Series]:
+    """Return total ages and, if the table has room for them, the winters in fresh water and at sea that they show."""
+    columns = converted(cells, role.column, read)
+    for pattern, what, reading in (
+        (PARTLY_READ, "with a part that was not read", "Such fish count as unaged"),
+        (REPEAT_SPAWNER, "of repeat spawners", "Each S counts as a year, so 2.1S1 is age 6"),
+    ):
+        if codes := sorted(cell for cell in cells.drop_nulls().unique() if pattern.fullmatch(cell)):
+            rows = block.cells[ROW].filter(cells.is_in(codes))
+            message = (
+                f"{counted(len(rows), 'age')} {what}: {listing(map(quoted, codes))} ({rows_named(rows)}). {reading}. "
+                "To read a code otherwise, use recode under [[sources]]."
+            )
+            context.note("warning", message, role.header)
+    if (
+        role.column.name == "age"
+        and "fresh_age" in block.table.column_names
+        and not {"fresh_age", "salt_age"} & {*block.roles}
+    ):
+        ages = {cell: age for cell in cells.filter(columns[0].is_not_null()).unique() if (age := read.age(cell))}
+        fresh, salt = ({cell: getattr(age, part) for cell, age in ages.items()} for part in ("fresh", "salt"))
+        columns += [
+            map_distinct(cells, fresh.get, pl.Int32).alias("fresh_age"),
+            map_distinct(cells, salt.get, pl.Int32).alias("salt_age"),
+        ]
+    return columns
+
+
+def _in_tables_units(typed: Typed, layout: str, context: Context) -> None:
+    """brood_tables keeps its unit in a column. The other tables hold single fish, and ages as shares."""
+    table, frame = typed.block.table, dated_by_column(typed.frame, typed.block)
+    if "fish_per_unit" in frame.columns and table.stem != "brood_tables":
+        # Samples never come in thousands.
+        names = [
+            c.name for c in table.columns if c.unit == "fish" and c.name in frame.columns and "sample" not in c.name
+        ]
+        unit = pl.col("fish_per_unit").fill_null(1)
+        frame = frame.with_columns((pl.col(name) * unit).round(6) for name in names).drop("fish_per_unit")
+    if table.stem == "catches" and context.source.catch_origin == "natural":
+        frame = frame.with_columns(origin=pl.coalesce(pl.col("^origin$"), constant("natural")))
+    if table.stem == "dam_counts":
+        frame, hours = without_times_of_day(frame, typed.block.roles, context)
+        typed.notations |= {"hour": hours} if hours else {}
+    if table.stem == "age_composition":
+        frame, ages_as = as_shares(frame, layout, context)
+        typed.source = typed.source.model_copy(update={"ages_as": ages_as})
+        typed.units |= {
+            name: str(ages_as) for name in frame.columns if name.startswith("age_") and ages_as in ("fish", "percent")
+        }
+    typed.frame = frame
+    _note_large_errors(typed, context)
+
+
+def _note_large_errors(typed: Typed, context: Context) -> None:
+    """Beside a rate in percent, an error that is larger than the rate is most likely in percent too."""
+    for name, role in typed.block.roles.items():
+        measured = measured_by(name, typed.block.roles)
+        if not measured or role.column.unit != "fraction" or name in typed.units:
+            continue
+        rate = pl.col(measured.column.name).abs()
+        has_sign = typed.block.cells[measured.column.name].cast(pl.String).str.ends_with("%").any()
+        rows = typed.frame.filter(rate > 0, pl.col(name) > rate)[ROW]
+        if len(rows) and (has_sign or measured.column.name in typed.units):
+            message = (
+                f"this standard error was read as a fraction, and is larger than its {measured.column.name} in "
+                f"{rows_named(rows)}. If it is in percent too, list it in percent under [[sources]]."
+            )
+            context.note("warning", message, role.header)
+
+
+def _note_ages_across(typed: Sequence[Typed], context: Context) -> None:
+    read_as = [
+        f"{role.header} as {age!s}"
+        for each in typed
+        if (role := each.block.roles.get("age")) and role.basis == Guess.AGES_ACROSS and len(role.value or "") > 1
+        if (age := each.frame["age"].max()) is not None
+    ]
+    if read_as:
+        context.note("info", f"its columns were read as total ages: {listing(read_as, 30)}.")

@@ -1,0 +1,128 @@
+"""The reader of each kind of column, and a column's cells as its values."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+import polars as pl
+
+from ...schema.errors import closest, listing, quoted
+from ...schema.raw import POLARS_TYPES, UNREAD
+from ...schema.tables import Column
+from ..deciding.columns import ANY_SPECIES, POPULATION_IDS
+from ..deciding.headers import TIMES
+from ..deciding.record import USERS_WORD, Role
+from ..opening.sheet import map_distinct
+from ..values import dates, numbers
+from ..values.numbers import BadCell, NumberReader
+from ..values.words import SPECIES_SPELLINGS, TRUTH, UNTAGGED, plain_code, plain_id, plain_text, spellings_of, squash
+from .context import Context
+from .units import FACTORS
+
+Read = Callable[[str], Any]
+
+
+def raw_type(column: Column) -> type[pl.DataType]:
+    return pl.Categorical if column.type == "VARCHAR" else POLARS_TYPES[column.type]
+
+
+def converted(cells: pl.Series, column: Column, read: Read) -> list[pl.Series]:
+    """Return a column's values and, if any cell can't be read, a column of the reasons."""
+    reasons = {}
+
+    def attempt(cell: str) -> Any:
+        try:
+            return read(cell)
+        except BadCell as error:
+            reasons[cell] = str(error)
+            return None
+
+    values = map_distinct(cells, attempt, raw_type(column)).alias(column.name)
+    return [values, map_distinct(cells, reasons.get).alias(UNREAD + column.name)] if reasons else [values]
+
+
+def number_reader(role: Role, cells: Collection[str], mark: str | None, unit: str | None, context: Context) -> Read:
+    column = role.column
+    read = NumberReader(column, cells, mark, context.sheet.delimiter, is_percent=unit == "percent")
+    if unit in FACTORS:
+        read.looks_grouped = False
+        return lambda cell: round(read(cell) * FACTORS[unit], 6)
+    if column.name in context.source.one_minus:
+        return lambda cell: round(1 - read(cell), 15)
+    if column.name == "hour":
+        return lambda cell: _hour(cell) if ":" in cell or cell[-1] in "mM." else read(cell)
+    if column.name in TIMES and role.basis in USERS_WORD:
+        _note_years_of_dates(role, cells, context)
+        return lambda cell: (not numbers.readings(cell) and dates.year_of_date(cell)) or read(cell)
+    return read
+
+
+def _hour(cell: str) -> int:
+    if (hour := dates.whole_hour(cell)) is None:
+        raise BadCell(
+            f'"{cell}" is not a whole hour. Write it as 8 or 08:00. If the column only has the times of day at which '
+            "fish were seen, list it in ignore_columns under [[sources]]."
+        )
+    return hour
+
+
+def _note_years_of_dates(role: Role, cells: Collection[str], context: Context) -> None:
+    """A date that is mapped to a year gives its calendar year, which cuts a winter run in two."""
+    days = [cell for cell in cells if not numbers.readings(cell) and dates.year_of_date(cell)]
+    order = dates.DateReader(days, context.source.date_order).order or "mdy"
+    months = {options[order][1] for cell in days if order in (options := dates.readings(cell))}
+    if months >= {1, 12}:
+        message = (
+            "each date gave its calendar year, though the dates run past New Year. If a run does, work out its year "
+            "in a query under [[sources]]."
+        )
+        context.note("warning", message, role.header)
+
+
+def text_reader(column: Column) -> Read:
+    if column.type == "BOOLEAN":
+        return _truth
+    if column.unit == "month_day":
+        return dates.read_month_day
+    if column == ANY_SPECIES:
+        return lambda cell: SPECIES_SPELLINGS.get(squash(cell), plain_text(cell))
+    if column in POPULATION_IDS.values():
+        return plain_id
+    if column.name == "tag_id":
+        return _tag
+    if column.choices:
+        return _choice_reader(column)
+    if column.is_code:
+        return lambda cell: plain_code(plain_text(cell))
+    return lambda cell: plain_text(cell).lower() if column.is_lower_case else plain_text(cell)
+
+
+def _truth(cell: str) -> bool:
+    if cell.casefold() not in TRUTH:
+        raise BadCell(f'"{cell}" is neither true nor false. Write one of these, or 1 or 0.')
+    return TRUTH[cell.casefold()]
+
+
+def _tag(cell: str) -> str | None:
+    """Carcasses whose tag is "none" or 0 are not all one carcass. Tags may be lettered, so that N is one."""
+    tag = plain_code(plain_text(cell)).upper()
+    return None if UNTAGGED.fullmatch(tag) and tag not in ("Y", "N") else tag
+
+
+def _choice_reader(column: Column) -> Read:
+    spellings = spellings_of(column)
+
+    def read(cell: str) -> str:
+        if (key := squash(cell)) in spellings:
+            return spellings[key]
+        # "non-hatchery" is spelt much like its opposite, so only a slip of a letter or two is guessed at.
+        like = closest(key, (word for word in spellings if word[:2] == key[:2]), cutoff=0.8)
+        remedy = (
+            f'Did you mean "{spellings[like]}"? To read it so, set recode = {{ {column.name} = '
+            f'{{ {quoted(cell)} = "{spellings[like]}" }} }} under [[sources]].'
+            if like
+            else f"Choose from: {listing(column.choices)}. Say which it is with recode under [[sources]], or leave "
+            "its rows out with exclude."
+        )
+        raise BadCell(f'"{cell}" is not a known {column.name.replace("_", " ")}. {remedy}')
+
+    return read

@@ -1,0 +1,21 @@
+"""What the typing of one reading goes by, and what it notices."""
+
+from dataclasses import dataclass, field
+
+from ...schema.errors import Finding, Severity
+from ...schema.settings.sources import Source
+from ..guesses import Guess
+from ..opening.sheet import Sheet
+
+
+@dataclass
+class Context:
+    sheet: Sheet
+    source: Source
+    findings: list[Finding] = field(default_factory=list)
+    doubts: list[Finding] = field(default_factory=list)  # as in RawData
+    marked: set[str] = field(default_factory=set)  # cells that were read without their footnote marks
+    guesses: set[Guess] = field(default_factory=set)
+
+    def note(self, severity: Severity, message: str, header: str | None = None) -> None:
+        self.findings.append(self.sheet.finding(severity, message, column=header or None))

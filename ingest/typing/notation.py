@@ -1,0 +1,76 @@
+"""The notations of one reading: its decimal mark, the order of its dates, and how it writes ages.
+
+Each is settled once, from all the reading's cells and the headers that stand for values, so that none is judged alone.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import polars as pl
+
+from ...schema.inputs import InputTable
+from ...schema.tables import Column
+from ..guesses import Guess
+from ..values import dates, numbers
+from ..values.ages import AgeReader, notation_of_pairs
+from .context import Context
+
+
+def is_number(column: Column) -> bool:
+    return column.type in ("INTEGER", "DOUBLE") and column.unit != "age"
+
+
+class Notation:
+    """`described` says, of each column with cells that could be read in two ways, which way they were."""
+
+    def __init__(self, columns: Iterable[tuple[InputTable, Column, str, pl.Series]], context: Context) -> None:
+        """Settle the notations of some cleaned columns, each with its table and its header."""
+        self.cells: dict[Column, set[str]] = defaultdict(set)
+        headers: dict[Column, str] = {}
+        tables = set()
+        for table, column, header, cells in columns:
+            if column.type not in ("VARCHAR", "BOOLEAN"):
+                self.cells[column].update(cells.drop_nulls().unique())
+                headers.setdefault(column, header)
+                tables.add(table.stem)
+        self.described: dict[str, str] = {}
+        self.decimal = self._decimal_mark(context)
+        self.dates = self._dates(context)
+        self.ages = {
+            column.name: self._ages(column, headers[column], "brood_tables" in tables, context)
+            for column in self.cells
+            if column.unit == "age"
+        }
+
+    def _decimal_mark(self, context: Context) -> str | None:
+        source, delimiter = context.source, context.sheet.delimiter
+        columns = {column: cells for column, cells in self.cells.items() if is_number(column)}
+        mark = source.decimal or numbers.settle_decimal_mark(columns, delimiter)
+        if mark == "," and delimiter == "," and not source.decimal:
+            message = "its commas inside numbers were read as decimal marks. Set decimal under [[sources]] to confirm"
+            context.note("warning", f"{message} or deny.")
+        for column, cells in columns.items():
+            if any(numbers.is_ambiguous(cell) for cell in cells if delimiter or "," in cell):
+                self.described[column.name] = "decimal comma" if mark == "," else "decimal point"
+                context.guesses.update([] if source.decimal else [Guess.DECIMAL_MARK])
+        return mark
+
+    def _dates(self, context: Context) -> dates.DateReader:
+        columns = {column: cells for column, cells in self.cells.items() if column.type == "DATE"}
+        read = dates.DateReader(set().union(*columns.values()), context.source.date_order)
+        for column, cells in columns.items():
+            if read.order and any(map(dates.is_ambiguous, cells)):
+                self.described[column.name] = "month first" if read.order == "mdy" else "day first"
+                context.guesses.update([] if context.source.date_order else [Guess.DATE_ORDER])
+        return read
+
+    def _ages(self, column: Column, header: str, is_brood_table: bool, context: Context) -> AgeReader:
+        cells = self.cells[column]
+        read = AgeReader(cells, context.source.age_notation, notation_of_pairs(cells) if is_brood_table else None)
+        if doubt := read.doubt():
+            context.doubts.append(context.sheet.finding("error", doubt, column=header or None))
+        if read.is_guessed:
+            context.guesses.add(Guess.AGE_NOTATION)
+        if read.is_guessed or read.notation:
+            self.described[column.name] = f"{read.settled} ages"
+        return read
