@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
+from broodyear.ingest.guesses import Guess
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.inputs import either
 from broodyear.schema.settings.describe import sections
@@ -148,6 +149,14 @@ def inputs_page() -> Iterator[str]:
         yield from table(("Column", "Takes", "Meaning", "Also read under"), rows)
 
 
+def guesses_page() -> Iterator[str]:
+    yield "# Guesses"
+    yield "\nWhat broodyear takes from a file where your settings say nothing, in the order in which it does. Each setting"
+    yield "goes under [`[[sources]]`](settings.md#sources). `broodyear show` and `meta.readings` name the guesses that were"
+    yield "made for a sheet, and [Files](files.md) has their details.\n"
+    yield from table(("Guess", "Rule", "Overrule it with"), ((f"`{g}`", g.rule, f"`{g.setting}`") for g in Guess))
+
+
 def settings_page() -> Iterator[str]:
     yield "# Settings"
     yield "\n`broodyear.toml` is optional, and so is each setting but those of a section that you repeat."
@@ -163,6 +172,7 @@ def settings_page() -> Iterator[str]:
 def pages(warehouse: Warehouse) -> dict[str, str]:
     subjects = tables_by_subject(warehouse)
     lines = {"tables.md": tables_page(subjects), "input-tables.md": inputs_page(), "settings.md": settings_page()}
+    lines |= {"guesses.md": guesses_page()}
     lines |= {f"tables/{subject}.md": subject_page(subject, tables) for subject, tables in subjects.items()}
     return {name: "\n".join([GENERATED, *page, ""]) for name, page in lines.items()}
 

@@ -1,4 +1,4 @@
-"""Every guess that reading can make, in the order in which they are made. docs/files.md has a line for each."""
+"""Every guess that reading can make, in the order in which they are made. docs/guesses.md is written from it."""
 
 from enum import Enum
 

@@ -68,17 +68,26 @@ def _unpivoted(reading: Reading, table: InputTable, roles: Roles, wide: Unpivot,
         reading.source = reading.source.model_copy(update={"age_notation": "total"})
     claims = _without_shares(reading, {name: header.positions(name) for name in wide.columns})
     # Several columns that stand for the same thing are told apart by their headers.
-    meanings = [wide.values_of(name) for name in wide.columns]
-    is_shared = any(meanings.count(values) > 1 for values in meanings)
+    meanings = [(wide.target_of(name), wide.values_of(name)) for name in wide.columns]
+    is_shared = any(meanings.count(meaning) > 1 for meaning in meanings)
     apart = [name for name in ("visit", "label") if is_shared and name in table.key and name not in roles]
-    spread = []
+    spread: list[tuple[dict[str, Cell], dict[str, Role]]] = []
     for name, positions in claims.items():
-        if positions and wide.target_of(name) in columns:
-            cells = role_at(header, columns[wide.target_of(name)], basis, positions)
-            values = constant_roles(columns, dict.fromkeys(apart, name) | wide.values_of(name), basis)
-            named = {ours: replace(role, headers=cells.headers) for ours, role in values.items()}
-            spread.append({**named, cells.column.name: cells})
-    return spread
+        if not positions or (target := wide.target_of(name)) not in columns:
+            continue
+        cells, values = (
+            role_at(header, columns[target], basis, positions),
+            dict.fromkeys(apart, name) | wide.values_of(name),
+        )
+        # Columns for the same fish that go to different columns of ours, such as kept and released, share a row.
+        if shared := next((own for others, own in spread if others == values and target not in own), None):
+            shared[target] = cells
+        else:
+            named = constant_roles(columns, values, basis)
+            spread.append(
+                (values, {n: replace(role, headers=cells.headers) for n, role in named.items()} | {target: cells})
+            )
+    return [own for _, own in spread]
 
 
 def whole_of_shares(cells: pl.DataFrame, positions: Sequence[int]) -> int | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ...schema.inputs import InputTable
 from ...schema.settings.sources import OR, PLUS, Source, row_spans
@@ -58,6 +59,7 @@ class Header:
         return {index for name in names for term in self.terms(name) for index in self.positions(term)}
 
 
+@lru_cache(maxsize=4096)
 def header_key(name: str) -> str:
     """Return a header as it is compared with the name of a share. "Rate (%)" is the column rate."""
     return squash(re.sub(r"percent(age)?|pct", "", name, flags=re.I) if is_percent_header(name) else name)

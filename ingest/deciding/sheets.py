@@ -141,9 +141,11 @@ def _unfed_sheets(
         message = "this sheet feeds no table. If it should, name it after one, or map it under [[sources]]."
         if sheet in own:
             message = f"this sheet was not read, since sections map the file. To read it too, add:{section(sheet)}"
-        elif not is_chosen and (mapped or table_of_file(sheet.file)):
+        elif is_chosen:
+            message = "left out, since no section names this sheet."
+        elif mapped or table_of_file(sheet.file):
             message += " To pass it over without this warning, give the others' names in sheet."
-        elif not is_chosen:
+        else:
             message += starting_section(sheet)
         yield sheet.finding("info" if is_chosen and sheet not in own else "warning", message)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from datetime import date, timedelta
+from functools import lru_cache
 
 from .numbers import BadCell
 
@@ -22,6 +23,12 @@ def month_number(word: str) -> int | None:
 
 def readings(cell: str) -> dict[str, Parts]:
     """The day that a cell names, under each order ("mdy", "dmy") that makes sense of it."""
+    return _readings(cell, date.today().year)
+
+
+@lru_cache(maxsize=4096)
+def _readings(cell: str, this_year: int) -> dict[str, Parts]:
+    """Each unpivoted column has the same dates again, so the latest are remembered."""
     bare = WEEKDAY.sub("", TIME.sub("", cell))
     if re.fullmatch(r"\d{5}(\.\d+)?", bare, re.ASCII):
         day = EXCEL_DAY_ZERO + timedelta(int(bare[:5]))
@@ -35,7 +42,7 @@ def readings(cell: str) -> dict[str, Parts]:
         return {}
     year = None
     is_year_first = len(words) == 3 and len(digits[0]) == 4
-    if len(words) == 3 and (year := _year(digits.pop(0 if is_year_first else -1))) is None:
+    if len(words) == 3 and (year := _year(digits.pop(0 if is_year_first else -1), this_year)) is None:
         return {}
     numbers = [*months, *map(int, digits)]
     swapped = numbers if months or is_year_first else numbers[::-1]
@@ -77,10 +84,10 @@ def without_year(cell: str) -> str:
     return f"{day} {MONTHS[month - 1][:3].title()}" if year else cell
 
 
-def _year(digits: str) -> int | None:
+def _year(digits: str, this_year: int) -> int | None:
     if len(digits) == 2:
         # Records are of the past, so a short year is the latest that is no later than next year.
-        latest = date.today().year + 1
+        latest = this_year + 1
         return latest - (latest - int(digits)) % 100
     return int(digits) if 1800 <= int(digits) <= 2200 else None
 

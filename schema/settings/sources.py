@@ -54,7 +54,8 @@ class Unpivot(Section):
         examples=[{"Age3": 3, "Age4": 4}]
     )
     """The file's headers, each with the value that it stands for, or with several, as in { origin = "natural",
-    life_stage = "jack" }. Among those, values_to sends that column's cells elsewhere."""
+    life_stage = "jack" }. Among those, values_to sends that column's cells to another of ours, in the row of the
+    column that has the same values."""
     names_to: str | None = Field(default=None, examples=["age"])
     """Our column that takes the value of a header that has only one."""
     values_to: str = Field(examples=["count"])

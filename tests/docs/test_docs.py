@@ -109,7 +109,8 @@ def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     """Each block of the two pages, in order: a file is saved under the name given before it, and a command is run."""
     monkeypatch.chdir(tmp_path)
     text = "".join((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in TUTORIAL)
-    printed = {}
+    # The sections from here on are of other projects.
+    text, printed = text.partition("## A tally sheet")[0], {}
     for before, language, block in re.findall(r"(.*?)^```(\w+)\n(.*?)^```", text, re.M | re.S):
         if language != "sh":
             path = Path(re.findall(r"`([\w/]+\.(?:csv|toml|sql))`", before)[-1])
@@ -129,3 +130,4 @@ def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     assert "(1 warning)" in printed["build"] and "harvest is unknown in 2013 to 2015" in printed["build"]
     for said in ("9,790 spawners", "3 rows of predation, 127 kills", "3 rows were added up to 2", "differ by more"):
         assert said in printed["check"]
+    assert "3 rows of predation, 127 kills" in printed["show"]

@@ -7,8 +7,7 @@ import polars as pl
 import pytest
 
 from broodyear.cli.messages import errors, list_findings, report_check
-from broodyear.ingest.opening.sheet import ROW, Block
-from broodyear.ingest.tables import routing
+from broodyear.ingest.reading.layouts import READERS
 from broodyear.schema.errors import Finding
 from broodyear.schema.inputs import SPAWNER_ESTIMATES
 from support.projects import check, write_project
@@ -63,12 +62,12 @@ def test_data_above_the_header_is_no_title(tmp_path):
 
 
 def test_a_reader_cannot_opt_out(tmp_path, monkeypatch):
-    def careless(sheet, source, findings):
-        cells = sheet.below(1).head(1).select(ROW, population="0", year="1", total_spawners="2")
-        yield Block(sheet, SPAWNER_ESTIMATES, cells, {"population": "a", "year": "b", "total_spawners": "c"}, "new")
+    def careless(found):
+        columns = {"population": "pop", "year": "year", "total_spawners": "sobs"}
+        yield found.block(SPAWNER_ESTIMATES, columns, pl.col("source_row") == 2)
 
-    monkeypatch.setattr(routing, "recognise", lambda *_: careless)
-    rows, column = messages(read(tmp_path, new="a,b,c,harvest\nElk,2001,5,1\nElk,2002,6,2\n"), "warning")
+    monkeypatch.setitem(READERS, "fish_data", careless)
+    rows, column = messages(read(tmp_path, new="pop,year,S_obs,harvest\nElk,2001,5,1\nElk,2002,6,2\n"), "warning")
     assert ("row 3" in rows, "looks like harvest" in column) == (True, True)
 
 

@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from broodyear.ingest.tables import routing
+from broodyear.ingest.opening import files
 from support.projects import check, write_project
 from support.saved_files import ingest, values, write_xlsx
 
@@ -149,7 +149,7 @@ def test_a_mapped_file_must_exist(tmp_path):
 
 
 def test_an_oversized_file_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(routing, "MOST_BYTES", 10)
+    monkeypatch.setattr(files, "MOST_BYTES", 10)
     assert "limit for one file" in problems(tmp_path)[0].message
 
 

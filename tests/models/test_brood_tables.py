@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from broodyear.ingest.formats.brood_table import read_ages
+from broodyear.ingest.values.ages import AgeReader, age_in_header, notation_of_pairs
 from support.projects import write_project
 from support.sql import Models
 
@@ -166,6 +166,9 @@ def test_explain_cites_each_age(tables):
 
 @given(st.sets(st.tuples(st.integers(0, 3), st.integers(1, 4)), min_size=1), st.sampled_from(["", "R", "age_", "X"]))
 def test_both_notations_name_the_same_ages(classes, prefix):
-    expected = [{"age": fresh + salt + 1, "fresh_age": fresh} for fresh, salt in classes]
-    assert list(read_ages([f"{prefix}{fresh}.{salt}" for fresh, salt in classes]).values()) == expected
-    assert list(read_ages([f"{prefix}{age['age']}{age['fresh_age'] + 1}" for age in expected]).values()) == expected
+    expected = [(fresh + salt + 1, fresh, salt) for fresh, salt in classes]
+    european = [f"{prefix}{fresh}.{salt}" for _, fresh, salt in expected]
+    gilbert_rich = [f"{prefix}{total}{fresh + 1}" for total, fresh, _ in expected]
+    for headers in (european, gilbert_rich):
+        cells = list(map(age_in_header, headers))
+        assert list(map(AgeReader(cells, None, notation_of_pairs(cells)).age, cells)) == expected

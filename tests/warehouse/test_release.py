@@ -7,17 +7,17 @@ import duckdb
 import polars as pl
 import pytest
 
-from broodyear.schema.catalog import INPUT_TABLES, NEWER_TABLES
+from broodyear.ingest.older_projects import FIRST_RELEASE
 from broodyear.schema.settings import Settings
 from broodyear.warehouse import Warehouse
 from broodyear.warehouse.reading.older import current_layout
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import EXPECTED, command, reader
 
-FIRST = "6030a66"
+FIRST, LATEST = "6030a66", "43c2a52"
 
 
-@pytest.fixture(params=[FIRST, "32c46ff"])
+@pytest.fixture(params=[FIRST, "32c46ff", LATEST])
 def old(request, tmp_path):
     with tarfile.open(EXPECTED / "warehouse" / f"release-{request.param}.tar.xz") as archive:
         archive.extractall(tmp_path / request.param, filter="data")
@@ -53,13 +53,12 @@ def test_it_answers_every_command_and_is_not_written_to(old):
 
 
 @pytest.mark.parametrize("old", [FIRST], indirect=True)
-def test_every_input_table_and_column_added_since_is_declared_as_newer(old):
+def test_the_rule_for_older_projects_knows_the_first_releases_input_tables(old):
     with duckdb.connect(old / "warehouse.duckdb", read_only=True) as connection:
         had = connection.sql("FROM duckdb_columns() WHERE schema_name = 'raw'").pl()
-    assert INPUT_TABLES.keys() - {*had["table_name"]} == {*NEWER_TABLES}
-    for (name,), columns in had.group_by("table_name"):
-        table = INPUT_TABLES[name]
-        assert {*table.column_names} - {*columns["column_name"]} == {*table.newer_columns}
+    had = had.filter(~pl.col("column_name").str.contains("^source_|^is_year_in_date$"))
+    columns = {name: {*own["column_name"]} for (name,), own in had.group_by("table_name")}
+    assert columns == {name: {*own.split()} for name, own in FIRST_RELEASE.items()}
 
 
 def test_its_tables_columns_and_settings_are_all_still_there(old):

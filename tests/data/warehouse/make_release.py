@@ -16,7 +16,7 @@ import duckdb
 
 from broodyear import warehouse
 
-RELEASES = ("6030a66", "32c46ff")
+RELEASES = ("6030a66", "32c46ff", "43c2a52")
 SETTINGS = """\
 [stock_recruit]
 draws = 400

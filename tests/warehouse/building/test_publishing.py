@@ -151,7 +151,7 @@ for target in sys.argv[2:]:
 @posix_only
 def test_kill_9_in_each_stage(project):
     stages = [
-        "ingest.project.rescaled",
+        "ingest.project.type_blocks",
         "expectations.validate.rules_for",
         "warehouse.building.modelling.transform.run_model",
         "warehouse.building.analysing.analyse.append",

@@ -55,14 +55,15 @@ def _changes(before: Sequence[Row], after: Sequence[Row]) -> Iterator[str]:
     has_across = any(row["basis"] in ACROSS for row in before)
     for header in dict.fromkeys([*old, *new]):
         was, now = old.get(header, {}), new.get(header, {})
-        name = quoted(header) if header else "the value for every row"
+        name = quoted(header) if header else "what every row is given"
         if not was and has_across and all(row["basis"] in ACROSS for row in now.values()):
             continue
-        if lost := [meaning for meaning in was if meaning not in now]:
-            gained = [meaning for meaning in now if meaning not in was]
-            yield f"{name} was {', '.join(lost)}, and is now {', '.join(gained) or 'not'}"
-        elif gained := [meaning for meaning in now if meaning not in was]:
-            yield f"{name} is now {', '.join(gained)}"
+        if not now:
+            yield f"{name} was {' with '.join(was)}, and is no longer read"
+        elif not was:
+            yield f"{name} was not read, and is now {' with '.join(now)}"
+        elif was.keys() != now.keys():
+            yield f"{name} was {' with '.join(was)}, and is now {' with '.join(now)}"
         # A notation is recorded only once some cell depends on it.
         for meaning in was.keys() & now.keys():
             first, second = was[meaning]["notation"], now[meaning]["notation"]
