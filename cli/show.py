@@ -90,7 +90,8 @@ def _print_rows(sheet: Sheet, most: int) -> None:
 
 
 def _described(row: Row) -> tuple[str, ...]:
-    meaning = f"{row['table_name'].removeprefix('raw.')}.{row['column']}"
+    table = row["table_name"].removeprefix("raw.")
+    meaning = f"{table}.{row['column']}" if row["column"] else f"input to the query for {table}"
     meaning += "" if row["value"] is None else f" = {row['value']}"
     details = ", ".join(filter(None, (row["unit"], row["notation"])))
     return row["letter"] or "", row["header"] or "", f"{meaning} ({details})" if details else meaning, row["basis"]
@@ -110,7 +111,7 @@ def _print_readings(readings: Sequence[Row]) -> None:
         stands_for = values.get((row["section"], row["header"]))
         lines.append((letter, header, f"{meaning}, with {', '.join(stands_for)}" if stands_for else meaning, basis))
     output.print()
-    in_order = sorted(dict.fromkeys(lines), key=lambda line: (not line[1], len(line[0]), line[0]))
+    in_order = sorted(dict.fromkeys(lines), key=lambda line: (not line[1], not line[0], len(line[0]), line[0]))
     print_table(["Column", "Header", "Is read as", "Why"], in_order, [False] * 4)
     if guesses := dict.fromkeys(name for row in readings for name in (row["guesses"] or "").split(", ") if name):
         output.print(f"Guesses: {', '.join(guesses)}.", style="dim")

@@ -151,9 +151,9 @@ def inputs_page() -> Iterator[str]:
 
 def guesses_page() -> Iterator[str]:
     yield "# Guesses"
-    yield "\nWhat broodyear takes from a file where your settings say nothing, in the order in which it does. Each setting"
-    yield "goes under [`[[sources]]`](settings.md#sources). `broodyear show` and `meta.readings` name the guesses that were"
-    yield "made for a sheet, and [Files](files.md) has their details.\n"
+    yield "\nWhat broodyear takes from a file where your settings say nothing, in the order in which it does."
+    yield "Each setting goes under [`[[sources]]`](settings.md#sources). `broodyear show` and `meta.readings` name the"
+    yield "guesses that were made for a sheet, and [Files](files.md) has their details.\n"
     yield from table(("Guess", "Rule", "Overrule it with"), ((f"`{g}`", g.rule, f"`{g.setting}`") for g in Guess))
 
 

@@ -26,7 +26,7 @@ from .deciding.synonyms import PASS_OVER
 from .deciding.tables import KEYS
 from .guesses import Guess
 from .opening.sheet import column_letters
-from .values import numbers
+from .values import dates, numbers
 from .values.words import is_missing, spellings_of, squash
 
 # The input tables of the first release, each with its columns. This list never changes.
@@ -115,6 +115,7 @@ def _without_misfits(reading: Reading) -> Reading:
             else decide_by_name(reading.sheet, reading.table, source)
         )
         reading.guesses |= guesses
+        reading.accounted |= {index for index, message in misfits.items() if not message}
         reading.doubted |= {index: message for index, message in misfits.items() if message}
     for index, meant in list(reading.misspelt.items()):
         if _is_later(reading.table, meant) or not (reading.source.table or reading.table.stem in FIRST_RELEASE):
@@ -152,6 +153,8 @@ def _misfits(reading: Reading) -> Iterator[tuple[int, str]]:
 def _fits(cell: str, column: Column) -> bool:
     if column.choices or column.type == "BOOLEAN":
         return not column.choices or squash(cell) in spellings_of(column)
+    if column.name == "hour" and dates.whole_hour(cell) is not None:
+        return True
     if column.name not in (*INCIDENTAL, "hour"):
         return holds_value(cell, column) and ("%" not in cell or column.unit == "fraction")
     least, most = column.minimum or 0, column.maximum or math.inf

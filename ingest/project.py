@@ -42,11 +42,12 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
         steps.add_sheets(file, steps.open(file, path))
         on_file()
     steps.add_rows_of_settings()
-    steps.raw.findings += _absent_files(settings.sources, files)
-    if not steps.raw.origins and not any(finding.severity == "error" for finding in steps.raw.findings):
+    raw = steps.finish()
+    raw.findings += _absent_files(settings.sources, files)
+    if not raw.origins and not any(finding.severity == "error" for finding in raw.findings):
         message = "there is no data to read. Add a file named after an input table, such as data/spawner_estimates.csv."
-        steps.raw.findings.append(Finding("error", message, DATA_FOLDER))
-    return steps.finish()
+        raw.findings.append(Finding("error", message, DATA_FOLDER))
+    return raw
 
 
 class Steps:
@@ -55,6 +56,7 @@ class Steps:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.strictness, self.raw = settings, Strictness(settings.project_version), RawData()
         self._frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        self._queries: dict[str, bool] = defaultdict(bool)  # for each one's section, whether any sheet gave it rows
         self._readings: list[list[dict[str, object]]] = []
 
     def _sources(self, file: str) -> list[Source]:
@@ -109,6 +111,8 @@ class Steps:
             self._add(sheet, reading.layout, typed, context, rows_of_reading(read, typed), reading.source)
             raw.findings += reading.findings
             raw.doubts += reading.doubts
+            if reading.source.query:
+                self._queries[reading.source.title] |= bool(read.blocks) or read.is_refused
         if reads and not any(read.is_refused for read in reads):
             raw.findings += close_account(plan.sheet, reads)
         return [
@@ -158,6 +162,9 @@ class Steps:
         raw = self.raw
         for name in INPUT_TABLES:
             raw.frames[name] = pl.concat([_blank(name), *self._frames.pop(name, [])], how="diagonal")
+        for title in (title for title, has_rows in self._queries.items() if is_whole_project and not has_rows):
+            message = f"the query of {title} returns no rows from any sheet. Check its conditions."
+            raw.findings.append(Finding("error", message, SETTINGS_FILE))
         settle_identities(raw)
         correct(raw, self.settings.corrections, is_whole_project=is_whole_project)
         reconcile(raw, is_whole_project=is_whole_project)

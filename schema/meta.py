@@ -82,7 +82,7 @@ READINGS = Table(
         text("file", "Path in the project"),
         text("sheet", "Sheet of that file, if it is a workbook"),
         text("table_name", "Raw table that it fed"),
-        text("column", "Column of that table"),
+        text("column", "Column of that table. NULL for a column of the file that a query uses"),
         text("header", "The file's header, or the name that a query gave. NULL for a constant"),
         text("basis", "Why: mapped, named, constant, query, the name of an agency's layout, or the name of a guess"),
         text("letter", "Letter of the file's column"),
@@ -90,6 +90,7 @@ READINGS = Table(
         text("unit", "What its numbers were taken to be, if not the column's own unit: percent, thousands and so on"),
         text("notation", "How its cells were read, where they could be read in more than one way"),
         integer("section", "Number of the [[sources]] section that named the table. NULL if none did"),
+        text("query", "That section's query, if it has one"),
         text("guesses", "Names of all the guesses made in this reading of the sheet, with commas between"),
     ),
 )

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ...schema.meta import READINGS
 from ..deciding.brood_tables import BROOD_SHARE
 from ..deciding.columns import POPULATION_IDS
+from ..deciding.record import QUERY
 from ..opening.sheet import column_letters
 from ..reading.sheets import Read
 from ..typing.blocks import Typed
@@ -15,19 +17,25 @@ FEEDS = {BROOD_SHARE.name: "recruits"} | {column.name: "population" for column i
 
 def rows_of_reading(read: Read, typed: Sequence[Typed]) -> list[dict[str, Any]]:
     """Return a row for each column that a reading gave, and for each term of a sum. Its guesses are still to come."""
-    rows = (row for each in typed for row in _rows(read, each))
+    reading, source = read.reading, read.reading.source
+    common = dict.fromkeys(READINGS.column_names) | {
+        "file": reading.sheet.file,
+        "sheet": reading.sheet.name,
+        "section": source.number if source.table else None,
+        "query": source.query and " ".join(source.query.split()),
+    }
+    rows = [common | row for each in typed for row in _rows(each, has_letters=not source.query)]
+    for index in sorted(read.account.used) if source.query and typed else ():
+        fed = {"table_name": reading.table.name, "header": reading.header.label(index), "letter": column_letters(index)}
+        rows.append(common | fed | {"basis": QUERY})
     return list({tuple(row.items()): row for row in rows}.values())
 
 
-def _rows(read: Read, typed: Typed) -> Iterator[dict[str, Any]]:
-    reading, sheet = read.reading, read.reading.sheet
+def _rows(typed: Typed, *, has_letters: bool) -> Iterator[dict[str, Any]]:
     for name, role in typed.block.roles.items():
-        # The columns that a query returns have no letters.
-        letters = [] if reading.source.query else [column_letters(index) for index in role.positions]
+        letters = [column_letters(index) for index in role.positions if has_letters]
         for place, header in enumerate(role.headers or [None]):
             yield {
-                "file": sheet.file,
-                "sheet": sheet.name,
                 "table_name": typed.block.table.name,
                 "column": FEEDS.get(name, name),
                 "header": header,
@@ -36,7 +44,6 @@ def _rows(read: Read, typed: Typed) -> Iterator[dict[str, Any]]:
                 "value": role.value,
                 "unit": _unit(name, typed),
                 "notation": typed.notations.get(name),
-                "section": reading.source.number if reading.source.table else None,
             }
 
 

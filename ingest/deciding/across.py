@@ -1,6 +1,5 @@
 """Sheets with a column for each age, week, year or kind of fish. Each such column becomes rows of its own."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,10 +14,9 @@ from ..opening.sheet import map_distinct
 from ..values.ages import AgeReader, age_in_header, are_total_ages, notation_of_pairs
 from ..values.numbers import BadCell, rough_number
 from .columns import constant_roles, free_columns, readable_columns, role_at
+from .headers import WEEK, YEAR
 from .record import MAPPED, Basis, Reading, Role, Roles
 
-WEEK = re.compile(r"(?:(?:stat(?:istical)?)?[ ._]*(?:weeks?|wk|sw|w|x)[ ._#-]*)?(0?[1-9]|[1-4]\d|5[0-4])", re.I)
-YEAR = re.compile(r"[xy]?((?:19|20)\d\d) ?[*†‡]*", re.I)
 # The tables that have one quantity, so that a cell under such a header can only be that.
 QUANTITIES = {
     **dict.fromkeys(("dam_counts", "live_counts", "age_samples"), "count"),

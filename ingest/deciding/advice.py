@@ -70,7 +70,7 @@ HINTS = {
     "year": r"year|\byr\b|season|period",
     "date": r"date|\bday\b|sampled",
     "total_spawners": r"spawn(?!.*(year|yr|period))|escape|\besc\b|abundance",
-    "count": r"count\b|fish|passage|adults",
+    "count": r"\bpass(ed|age)\b",
     "redds": r"redds|redd (count|n)|new redd",
     "reach": r"reach|section",
 }
@@ -132,7 +132,10 @@ def starting_section(sheet: Sheet, table: InputTable | None = None) -> str:
     told = [name for name, (_, sign) in TELLING.items() if any(re.search(sign, words(cell)) for cell in header)]
     if len(told) != 1 or (table and table.stem != told[0]):
         return ""
-    table = INPUT_TABLES[told[0]]
+    table, text = INPUT_TABLES[told[0]], " ".join(map(words, header))
+    # Redds have ages too.
+    if table.stem == "age_samples" and ("redd" in text or not re.search(r"scale|otolith|\b(sex|length|fl)\b", text)):
+        return ""
     columns = _columns(header, table)
     names, sign = TELLING[table.stem]
     absent = [options[0] for options in table.lacking(columns)]

@@ -8,10 +8,13 @@ from functools import lru_cache
 from ...schema.inputs import InputTable
 from ...schema.settings.sources import OR, PLUS, Source, row_spans
 from ..opening.sheet import HEADER_SEARCH_ROWS, ROW, Sheet, column_index, column_letters
+from ..values.ages import age_in_header
 from ..values.words import is_percent_header, squash
 
 Names = tuple[str | None, ...]
 LETTER = re.compile(r"column ([a-z]{1,3})", re.I | re.A)
+WEEK = re.compile(r"(?:(?:stat(?:istical)?)?[ ._]*(?:weeks?|wk|sw|w|x)[ ._#-]*)?(0?[1-9]|[1-4]\d|5[0-4])", re.I)
+YEAR = re.compile(r"[xy]?((?:19|20)\d\d) ?[*†‡]*", re.I)
 TIMES = ("year", "date", "brood_year", "return_year")
 # Only so many of the first rows are tried as the lower half of a header.
 STACKED_SEARCH_ROWS = 30
@@ -88,8 +91,9 @@ def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collect
     if first and not source.header_row:
         # The header of the rows that the user chose is the nearest one above them.
         above = [number for number in reversed(rows) if number < first]
-        nearest = [number for number in above[:3] if score(rows[number])[0]]
-        if nearest or any(score(rows[number])[0] for number in above) or any(map(LETTER.fullmatch, pieces)):
+        best = max((score(rows[number])[0] for number in above), default=0)
+        nearest = [number for number in above if best and 2 * score(rows[number])[0] >= best][:1]
+        if nearest or any(map(LETTER.fullmatch, pieces)):
             numbers = nearest or above
     if not numbers:
         return Header(0, (None,) * sheet.width)
@@ -160,8 +164,14 @@ def _stacked(sheet: Sheet, number: int, rows: Mapping[int, Names], keys: Collect
     # A name that comes again in the lower row is told apart only by its heading.
     names = [far if own.count(cell) > 1 else near for cell, near, far in zip(own, direct, grouped, strict=False)]
     lost = {*keys} - {squash(name or "") for name in names}
-    kept = (
-        cell if squash(cell or "") in lost and squash(name or "") not in keys else name
-        for cell, name in zip(own, names, strict=False)
-    )
+    kept = []
+    for cell, name in zip(own, names, strict=False):
+        is_key = squash(cell or "") in lost and squash(name or "") not in keys
+        # A heading over a run of ages, weeks or years must not set the first of them apart.
+        is_across = own.count(cell) == 1 and _is_across(cell) and not _is_across(name)
+        kept.append(cell if is_key or is_across else name)
     return Header(number, tuple(kept), own, headings, is_joined=True)
+
+
+def _is_across(name: str | None) -> bool:
+    return bool(name and (age_in_header(name) or WEEK.fullmatch(name) or YEAR.fullmatch(name)))

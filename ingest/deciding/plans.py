@@ -113,7 +113,14 @@ def decide_result(result: Sheet, of_query: Reading) -> Reading:
     named = {
         ours[squash(n)]: n for i, n in enumerate(names) if n and i not in chosen and "%" not in n and squash(n) in ours
     }
-    settings: dict[str, object] = {"query": None, "where": {}, "exclude": {}, "decimal": None, "header_row": 1}
+    settings: dict[str, object] = {
+        "query": None,
+        "where": {},
+        "exclude": {},
+        "decimal": None,
+        "missing": [],
+        "header_row": 1,
+    }
     settings |= {"rows": f"2:{result.cells[ROW][-1] + 1}", "columns": named | source.columns}
     reading = decide(result, table, source.model_copy(update=settings))
     for name in named.keys() & source.constants.keys():

@@ -30,15 +30,8 @@ SEALED: dict[str, Any] = {
 }
 TABLE_FUNCTIONS = ("range", "generate_series", "unnest")
 # These would give other rows on another day or machine. DuckDB's catalog marks the rest, such as random().
-CLOCKS = {
-    "current_date",
-    "current_time",
-    "current_timestamp",
-    "localtime",
-    "localtimestamp",
-    "today",
-    "current_setting",
-}
+CLOCK_WORDS = {"current_date", "current_time", "current_timestamp", "localtime", "localtimestamp"}
+CLOCK_FUNCTIONS = {"today", "ago", "age", "current_localtime", "current_localtimestamp", "current_setting"}
 
 
 @dataclass(frozen=True)
@@ -62,7 +55,7 @@ def parse_query(sql: str) -> Query:
     with duckdb.connect(config=SEALED) as connection:
         [(tree,)] = connection.execute("SELECT json_serialize_sql(?::VARCHAR)", [sql]).fetchall()
         changing = "SELECT function_name FROM duckdb_functions() WHERE stability <> 'CONSISTENT'"
-        unstable = {name for (name,) in connection.execute(changing).fetchall()} - {"error"} | CLOCKS
+        unstable = {name for (name,) in connection.execute(changing).fetchall()} - {"error"} | CLOCK_FUNCTIONS
     parsed = json.loads(tree)
     if parsed.get("error_type") == "parser":
         raise Unreadable(f'is not valid SQL: {parsed["error_message"]}. Put a header with spaces in "double quotes".')
@@ -80,7 +73,7 @@ def parse_query(sql: str) -> Query:
         ):
             raise Unreadable("can read nothing but the table sheet. Map any other file in a section of its own.")
         name = node["column_names"][-1] if kind == "COLUMN_REF" else node.get("function_name", "")
-        if name.lower() in (CLOCKS - {"today"} if kind == "COLUMN_REF" else unstable) or node.get("sample"):
+        if name.lower() in (CLOCK_WORDS if kind == "COLUMN_REF" else unstable) or node.get("sample"):
             raise Unreadable(f"would not give the same rows in every build. Take out {name or 'its sample'}.")
         names.update([name] if kind == "COLUMN_REF" else node.get("using_columns", ()))
         # UNPIVOT keeps the columns that it names as text.
@@ -100,6 +93,10 @@ def query_columns(header: Header, query: Query) -> list[tuple[str, int]]:
             columns.append((str(name), index))
         if not is_distinct or (letter.lower() in query.names and letter.lower() not in folded):
             columns.append((letter, index))
+    # A heading holds for the columns up to the next one.
+    for index, name in enumerate(header.grouped):
+        if name and name.lower() in query.names - {*folded} and header.grouped.count(name) == 1:
+            columns.append((name, index))
     return columns
 
 

@@ -18,6 +18,7 @@ class Account:
         self.used = reading.accounted | {index for role in reading.roles() for index in role.positions}
         self.passed_over = dict(reading.passed_over)
         self.rows_read: list[pl.Series] = []
+        self.rows_given: list[pl.Series] = []  # to a query, which may pool them without naming them
         self.left_out: dict[tuple[Severity, str], list[pl.Series]] = defaultdict(list)
         self.marked: set[str] = set()  # cells that were read without their footnote marks
         self.expects_all_columns = reading.layout == "standard"  # if so, any unread column is a warning
@@ -34,6 +35,7 @@ class Account:
         self.used |= other.used
         self.passed_over |= other.passed_over
         self.rows_read += other.rows_read
+        self.rows_given += other.rows_given
         self.marked |= other.marked
         self.expects_all_columns |= other.expects_all_columns
         self.has_chosen_rows |= other.has_chosen_rows

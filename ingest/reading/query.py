@@ -1,19 +1,19 @@
 """Runs a section's query on its sheet, sealed off from everything else and within limits."""
 
 import re
+from collections.abc import Iterator
 from threading import Timer
 
 import duckdb
 import polars as pl
 
 from ...schema.errors import listing, quoted, rows_named
-from ..deciding.non_data_rows import TOTAL
-from ..deciding.query import SEALED, SHEET, parse_query, query_columns
+from ..deciding.query import SEALED, SHEET
 from ..deciding.record import Reading
 from ..opening.sheet import ROW, Sheet, Unreadable, among, check_size, grid, grid_of_columns, map_distinct
-from ..values.words import MULTIPLE
 from .account import Account
-from .query_input import table_of_sheet
+from .query_doubts import doubts_of_columns, likely_totals
+from .query_input import QueryInput, input_of_query
 
 # A query has so long, and as long again for each million rows of its sheet.
 SECONDS = 15.0
@@ -24,26 +24,63 @@ MOST_ROWS = 1_000_000
 
 def run_query(reading: Reading, account: Account) -> tuple[Sheet, pl.Series]:
     """Return what a query gives, as a sheet under a header in row 1, and the source_row of each of its rows."""
+    sql, sheet, rows = str(reading.source.query), reading.sheet, reading.cells()
     try:
-        given = table_of_sheet(reading, account)
-        result = _execute(str(reading.source.query), given)
-        sources, all_sources = _source_rows(result, given[ROW])
+        given = input_of_query(reading, account)
+        result = _execute(sql, given.table, given.strays)
+        sources, all_sources = _source_rows(result, rows[ROW])
     except Unreadable as error:
         raise Unreadable(f"the query of {reading.source.title} {error}") from None
-    result = result.drop(name for name in result.columns if name.lower() == ROW)
-    _enter(reading, account, result.columns, all_sources)
-    # Whole numbers are written back as the sheet has them, so that the age 1.0 does not become the age 1.
-    rows = reading.cells()
-    read = (rows[str(index)].drop_nulls().unique() for index in account.used if str(index) in rows.columns)
-    has_point = {f"{cell[0]}.0" for cells in read for cell in cells.head(100) if re.fullmatch(r"\d[.,]0", cell)}
+    names = [name for name in result.columns if name.lower() != ROW]
     # A GROUP BY gives its rows in no set order.
-    ordered = result.with_columns(sources.alias(ROW)).sort(ROW, *result.columns)
-    columns = [_as_text(ordered[name], has_point) for name in result.columns]
-    cells = pl.concat([grid([result.columns]), grid_of_columns(columns, 2, len(ordered))], how="diagonal")
-    return Sheet(reading.sheet.file, reading.sheet.name, cells), ordered[ROW]
+    result = result.select(*names, sources.alias(ROW)).sort(ROW, *names)
+    places = rows[ROW].search_sorted(result[ROW])
+    takes_any = bool(re.search(r"\bcolumns\s*\(|\bunpivot\b", sql, re.I))
+    returned = {name.lower() for name in names}
+    account.use(index for name, index in given.positions.items() if takes_any or name.lower() in returned)
+    account.rows_read.append(all_sources)
+    account.rows_given.append(rows[ROW])
+    account.leave_out(
+        rows[ROW].filter(~among(rows[ROW], [all_sources])), "by the query, or pooled by it with other rows"
+    )
+
+    used = [name for name, index in given.positions.items() if index in account.used]
+    originals = {name: _original(result[name], given.table.select(used)[places]) for name in names}
+    account.findings += doubts_of_columns(reading, given, used, originals)
+    for totals in _totals_taken_in(sql, reading, given, result):
+        message = f"its query takes in rows that may be totals of others: {rows_named(totals)}. Leave them out in the"
+        account.findings.append(sheet.finding("warning", f"{message} query, or with exclude under [[sources]]."))
+    columns = []
+    for name, original in originals.items():
+        # A column that is passed on keeps its spelling, so that the age 1.0 is not 1, and 40% is not 0.4 percent.
+        if original in given.spellings:
+            cells = rows[str(given.positions[original])].gather(places)
+            columns.append(map_distinct(cells, given.spellings[original].get, pl.String))
+        else:
+            columns.append(_as_text(result[name]))
+    cells = pl.concat([grid([names]), grid_of_columns(columns, 2, len(result))], how="diagonal")
+    return Sheet(sheet.file, sheet.name, cells), result[ROW]
 
 
-def _execute(sql: str, given: pl.DataFrame) -> pl.DataFrame:
+def _original(returned: pl.Series, given: pl.DataFrame) -> str | None:
+    """Return the name of the column of the sheet that a query has passed on unchanged, if it has."""
+    alike = (column for column in given if column.dtype == returned.dtype and column.equals(returned))
+    return next((column.name for column in sorted(alike, key=lambda column: column.name != returned.name)), None)
+
+
+def _totals_taken_in(sql: str, reading: Reading, given: QueryInput, result: pl.DataFrame) -> Iterator[pl.Series]:
+    """Yield the rows that look like totals, if the result depends on them and yet does not show them as such."""
+    totals = likely_totals(reading, given, result)
+    if totals.is_empty() or len(totals) == len(given.table):
+        return
+    without = _execute(sql, given.table.filter(~among(given.table[ROW], [totals])), given.strays)
+    names = result.columns[:-1]
+    # A query that takes nothing but the totals counts nothing twice.
+    if len(without) and not without.select(names).sort(names).equals(result.select(names).sort(names)):
+        yield totals
+
+
+def _execute(sql: str, given: pl.DataFrame, strays: dict[str, str]) -> pl.DataFrame:
     seconds, most = SECONDS * (1 + len(given) / 1e6), max(MOST_ROWS, given.height * given.width)
     # One thread adds floats in one order. With no folder to spill into, a query that outgrows its memory fails.
     with duckdb.connect(config=SEALED | {"threads": 1, "memory_limit": MEMORY, "temp_directory": ""}) as connection:
@@ -62,13 +99,11 @@ def _execute(sql: str, given: pl.DataFrame) -> pl.DataFrame:
                 raise Unreadable(
                     f"was stopped after {seconds:.0f} seconds. Look for a join or a recursion without a condition."
                 ) from None
-            raise Unreadable(_explained(error, given)) from None
+            raise Unreadable(_explained(error, given, strays)) from None
         finally:
             timer.cancel()
     if len(result) > most:
         raise Unreadable(f"was stopped at {most:,} rows. Look for a join or a recursion without a condition.")
-    if result.is_empty():
-        raise Unreadable("returns no rows. Check its conditions against the file.")
     check_size(*result.shape)
     return result
 
@@ -91,12 +126,15 @@ def _check_columns(relation: duckdb.DuckDBPyRelation) -> None:
             raise Unreadable(f"returns {name} as {kind}. Give a number, a date or text.")
 
 
-def _explained(error: duckdb.Error, given: pl.DataFrame) -> str:
+def _explained(error: duckdb.Error, given: pl.DataFrame, strays: dict[str, str]) -> str:
     if isinstance(error, duckdb.OutOfMemoryException):
         return f"was stopped at {MEMORY} of memory. Look for a join or a recursion without a condition."
     reason = str(error).splitlines()[0].rstrip(".!")
     kinds = (f"{quoted(name)}{' (text)' if kind == pl.String else ''}" for name, kind in given.schema.items())
-    return f"failed. {reason}. The columns of sheet are {listing(kinds, 40)}."
+    message = f"failed. {reason}. The columns of sheet are {listing(kinds, 40)}."
+    for name, cell in strays.items():
+        message += f" {quoted(name)} is text since it has {quoted(cell)}: list that in missing, or leave out its row."
+    return message
 
 
 def _source_rows(result: pl.DataFrame, given: pl.Series) -> tuple[pl.Series, pl.Series]:
@@ -112,38 +150,8 @@ def _source_rows(result: pl.DataFrame, given: pl.Series) -> tuple[pl.Series, pl.
     return first.cast(pl.Int32), every.drop_nulls().cast(pl.Int32)
 
 
-def _enter(reading: Reading, account: Account, returned: list[str], sources: pl.Series) -> None:
-    """Enter in the account what the query used, and warn of what it may have used by mistake."""
-    assert reading.rows
-    sql, sheet = str(reading.source.query), reading.sheet
-    names, takes_any = {name.lower() for name in returned}, bool(re.search(r"\bcolumns\s*\(|\bunpivot\b", sql, re.I))
-    account.use(i for name, i in query_columns(reading.header, parse_query(sql)) if takes_any or name.lower() in names)
-    account.rows_read.append(sources)
-    rows = reading.cells()
-    others = rows.filter(~among(rows[ROW], [sources]))
-    account.leave_out(others[ROW], "by the query, or pooled by it with other rows")
-    for index in sorted(account.used & {*reading.rows.units}):
-        unit = reading.rows.units[index]
-        if (MULTIPLE.search(unit) and "fish_per_unit" not in reading.source.constants) or (
-            "%" in unit and not reading.source.percent
-        ):
-            message = f"the query is given its numbers as they stand, though its unit is {quoted(unit)}. Convert them."
-            account.findings.append(sheet.finding("warning", message, column=reading.header.label(index)))
-    if re.search(r"\bsum\s*\(", sql, re.I):
-
-        def is_total(cell: str) -> bool:
-            return bool(TOTAL.fullmatch(cell)) and cell.lower()[:5] not in sql.lower()
-
-        flags = [map_distinct(rows[name], is_total, pl.Boolean) for name in rows.columns[1:]]
-        if len(totals := rows[ROW].filter(pl.select(pl.any_horizontal(flags)).to_series())):
-            message = f"the query sums rows, and was given totals among them: {rows_named(totals)}. Leave them out with"
-            account.findings.append(sheet.finding("warning", f"{message} exclude under [[sources]]."))
-
-
-def _as_text(column: pl.Series, has_point: set[str]) -> pl.Series:
+def _as_text(column: pl.Series) -> pl.Series:
     if column.dtype.is_decimal():
         column = column.cast(pl.Float64)
     cells = column.cast(pl.String)
-    if not column.dtype.is_float():
-        return cells
-    return cells.zip_with(cells.is_in([*has_point]).fill_null(False), cells.str.strip_suffix(".0"))
+    return cells.str.strip_suffix(".0") if column.dtype.is_float() else cells

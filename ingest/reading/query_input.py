@@ -1,7 +1,10 @@
 """The table `sheet` that a query reads: the rows of data, with numbers as numbers and dates in one spelling."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
 
 import polars as pl
 
@@ -20,7 +23,17 @@ PERCENTAGE = ANY_NUMBER.but(unit="fraction")
 MOST_DIGITS = 15
 
 
-def table_of_sheet(reading: Reading, account: Account) -> pl.DataFrame:
+@dataclass
+class QueryInput:
+    """The table `sheet`, and what was learnt in making it. Columns go by their names in it."""
+
+    table: pl.DataFrame
+    positions: dict[str, int]
+    spellings: dict[str, dict[str, str]]  # for each numeric column: its cells, each as plainly as it can be written
+    strays: dict[str, str]  # for each column of text that is mostly numbers: one of its other cells
+
+
+def input_of_query(reading: Reading, account: Account) -> QueryInput:
     source, rows, query = reading.source, reading.cells(), parse_query(str(reading.source.query))
     is_missing = missing_test(source.missing)
     distinct = {
@@ -31,23 +44,23 @@ def table_of_sheet(reading: Reading, account: Account) -> pl.DataFrame:
     mark = source.decimal or numbers.settle_decimal_mark(
         {ANY_NUMBER.but(name=str(index)): cells for index, cells in numeric.items()}, reading.sheet.delimiter
     )
-    columns = [rows[ROW]]
-    for name, index in query_columns(reading.header, query):
-        cells = rows[str(index)].alias(name)
+    given = QueryInput(rows.select(ROW), dict(query_columns(reading.header, query)), {}, {})
+    for name, index in given.positions.items():
+        # A column with nothing in it must not stop the arithmetic that it is in.
+        values: Mapping[str, object] = {cell: cell for cell in distinct[index]}
+        kind: Any = pl.Categorical if values else pl.Int64
         try:
             if index in numeric:
-                cells = _as_numbers(cells, distinct[index], mark, reading, account)
+                values, kind = _numbers(name, distinct[index], mark, reading, given)
+                account.marked.update(cell for cell in distinct[index] if unmarked(cell) != cell and _is_number(cell))
             elif _is_mostly(distinct[index], lambda cell: bool(dates.year_of_date(cell))):
-                cells = _as_dates(cells, distinct[index], source.date_order)
-            else:
-                # A column with nothing in it must not stop the arithmetic that it is in.
-                kept = {cell: cell for cell in distinct[index]}
-                cells = map_distinct(cells, kept.get, pl.Categorical if kept else pl.Int64)
+                values = _dates(distinct[index], source.date_order)
         except numbers.BadCell as error:
             if name.lower() in query.names or query.has_star:
                 raise Unreadable(f'needs the column "{name}", in which {error}') from None
-        columns.append(cells.cast(pl.String) if cells.dtype == pl.Categorical else cells)
-    return pl.DataFrame(columns)
+        cells = map_distinct(rows[str(index)], values.get, kind).alias(name)
+        given.table.hstack([cells.cast(pl.String) if kind == pl.Categorical else cells], in_place=True)
+    return given
 
 
 def _is_number(cell: str) -> bool:
@@ -58,40 +71,43 @@ def _is_mostly(cells: list[str], is_such: Callable[[str], bool]) -> bool:
     return bool(cells) and 2 * sum(map(is_such, cells)) >= len(cells)
 
 
-def _as_numbers(
-    cells: pl.Series, distinct: list[str], mark: str | None, reading: Reading, account: Account
-) -> pl.Series:
-    """Return a column as numbers. With any other text in it, it stays text, and its numbers are written plainly."""
+def _numbers(
+    name: str, distinct: list[str], mark: str | None, reading: Reading, given: QueryInput
+) -> tuple[Mapping[str, object], Any]:
+    """Return each cell's value, and their type. With any other text among them, numbers stay text, written plainly."""
     bare = {cell: unmarked(cell) for cell in distinct if _is_number(cell)}
-    delimiter = reading.sheet.delimiter
     plain, percent = (
-        numbers.NumberReader(column, bare.values(), mark, delimiter, is_percent=False)
+        numbers.NumberReader(column, bare.values(), mark, reading.sheet.delimiter, is_percent=False)
         for column in (ANY_NUMBER, PERCENTAGE)
     )
-    # 1.013 among small whole numbers is in doubt only as fish, and here nothing says what a column counts.
-    plain.looks_grouped &= delimiter != ","
     values = {cell: (percent if number.endswith("%") else plain)(number) for cell, number in bare.items()}
-    account.marked.update(cell for cell, number in bare.items() if cell != number)
+    spellings = {cell: _spelling(bare[cell], value) for cell, value in values.items()}
     if len(values) < len(distinct):
-        texts = {
-            cell: cell if cell not in values or re.fullmatch(r"\d+|\d\.\d", cell) else as_cell(values[cell])
-            for cell in distinct
-        }
-        return map_distinct(cells, texts.get)
+        given.strays[name] = min(cell for cell in distinct if cell not in values)
+        return {cell: spellings.get(cell, cell) for cell in distinct}, pl.Categorical
+    given.spellings[name] = spellings
     if all(value.is_integer() and abs(value) < 10**MOST_DIGITS for value in values.values()):
-        return map_distinct(cells, {cell: int(value) for cell, value in values.items()}.get, pl.Int64)
-    return map_distinct(cells, values.get, pl.Float64)
+        return {cell: int(value) for cell, value in values.items()}, pl.Int64
+    return values, pl.Float64
 
 
-def _as_dates(cells: pl.Series, distinct: list[str], order: str | None) -> pl.Series:
-    """Return a column with its dates written as 2019-03-04, so that they sort, and with any time of day after that."""
+def _spelling(cell: str, value: float) -> str:
+    """Return a number with a decimal point and no thousands marks, but with what it shows: 1.0, 1.10, 03 or 40%."""
+    if cell.endswith("%"):
+        return f"{Decimal(repr(value)).scaleb(2).normalize():f}%"
+    pointed = cell.replace(",", ".")
+    return pointed if re.fullmatch(r"\d+(\.\d+)?", pointed, re.ASCII) and float(pointed) == value else as_cell(value)
+
+
+def _dates(distinct: list[str], order: str | None) -> dict[str, str]:
+    """Return each date written as 2019-03-04, so that they sort, and with any time of day after that."""
     read, texts = dates.DateReader(distinct, order), {}
     for cell in distinct:
         texts[cell] = cell
         if dates.year_of_date(cell):
             time = dates.TIME.search(cell)
             texts[cell] = f"{read(cell)}{_clock(time[0]) if time else ''}"
-    return map_distinct(cells, texts.get)
+    return texts
 
 
 def _clock(time: str) -> str:

@@ -114,6 +114,8 @@ def _read_query(read: Read) -> None:
     """What a query returns is read like a sheet. Its rows then go by the numbers of those that they came from."""
     reading, account, sheet = read.reading, read.account, read.reading.sheet
     result, sources = run_query(reading, account)
+    if sources.is_empty():
+        return
     read.applied = decide_result(result, reading)
     inner = _read(read.applied)
     read.is_refused = inner.is_refused

@@ -30,8 +30,11 @@ def leave_out_repeats(raw: RawData, table: str) -> None:
     if hashes.n_unique() == len(hashes):
         return
     rest = pl.col(REST) if REST in frame.columns else pl.lit(0).alias(REST)
-    is_alike = ~may_repeat & ~pl.struct(read).is_first_distinct()
-    rows = frame.with_columns(_is_alike=is_alike, _is_exact=is_alike & ~pl.struct(*read, rest).is_first_distinct())
+    # Two cells of one row are no copies of each other.
+    is_alike = ~may_repeat & (pl.col(ROW) != pl.col(ROW).first().over(read))
+    rows = frame.with_columns(
+        _is_alike=is_alike, _is_exact=is_alike & (pl.col(ROW) != pl.col(ROW).first().over(*read, rest))
+    )
     if not declared.key:
         _doubt_copies(raw, table, rows.with_columns(rest))
         return

@@ -8,7 +8,7 @@ from ...schema.catalog import INPUT_TABLES
 from ...schema.errors import quoted
 from ...schema.raw import FILE, RawData
 from ..guesses import Guess
-from ..values.words import GRAND_TOTAL, words
+from ..values.words import ALL, GRAND_TOTAL, SUM, words
 from .places import about, guessed, year_of
 
 # Columns whose values are pieces of a whole. The first kind may be blank, which stands for the whole.
@@ -17,12 +17,9 @@ WHOLE_WINS = (("spawner_estimates", "part"), ("harvest_rates", "fishery"))
 NAMES = ("reach", "site", "population")
 # What a piece is a piece of, besides its population and year.
 OUTER = {"period": ("fishery",), "visit": ("reach",), "label": ("life_stage", "origin", "direction")}
-# These are matched against a name's words, so that Total_catch and TotalCatch are found too.
-SUM = re.compile(r"\b(sub)?tot(als?)?\b|^sum$|\bsum of\b|\b(combined|overall)\b")
 # Such a name is a sum only if its numbers say so: "All other streams" is not.
 MAY_BE_SUM = re.compile(r"\b(all|whole|entire|both|basin ?wide)\b")
 BARE = re.compile(rf"{GRAND_TOTAL.pattern}|^sub ?totals?$")
-ALL = re.compile(r"^all (?!other)\w+$|\b(whole|entire|basin ?wide)\b")
 OTHERS = re.compile(r"\b(others?|else|rest|remaining)\b")
 # A sum that has no telling name is looked for in tables up to this long, and must hold this often.
 MOST_SEARCHED, LEAST_TIMES = 100_000, 3

@@ -21,6 +21,16 @@ UNTAGGED = re.compile(
 # The words of a name that stands for the whole of a year's fish.
 GRAND_TOTAL = re.compile(r"^((grand )?tot(als?)?|sum|all|combined|overall)$")
 
+# The words of any name of a total, and of one that is a total only if its numbers say so.
+SUM = re.compile(r"\b(sub)?tot(als?)?\b|^sum$|\bsum of\b|\b(combined|overall)\b")
+ALL = re.compile(r"^all (?!other)\w+$|\b(whole|entire|basin ?wide)\b")
+
+
+def is_name_of_total(cell: str) -> bool:
+    """Return whether a cell is a short name such as "Basin total" or "Whole river"."""
+    text = words(cell) if len(cell) < 30 and not cell.isdigit() else ""
+    return len(text.split()) <= 3 and bool(SUM.search(text) or ALL.search(text))
+
 
 def is_missing(cell: str) -> bool:
     """Return whether a cell is one of the usual signs of a missing value."""

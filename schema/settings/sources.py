@@ -225,8 +225,10 @@ class Source(Section):
     def _consistent(self) -> Self:
         if self.query is not None and not (self.table and self.query.strip()):
             raise ValueError("a query needs a SELECT, and table to say which input table it feeds")
-        if self.query and self.blank == "zero":
-            raise ValueError("blank does not reach into a query. Write coalesce(Count, 0) in the query")
+        if self.query and (self.blank == "zero" or any(codes.get("") == 0 for codes in self.recode.values())):
+            raise ValueError(
+                "what a query leaves blank is unknown. To read a blank as 0, write coalesce(Count, 0) in it"
+            )
         if self.rows and self.header_row and any(end and end <= self.header_row for end in row_spans(self.rows)[0]):
             raise ValueError(f"rows must start below header_row ({self.header_row})")
         return self

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.projects import EXPECTED, check, write_project
-from support.saved_files import ingest, messages, rows_of, write_xlsx
+from support.saved_files import ingest, messages, rows_of, section, write_xlsx
 from support.sql import Models
 
 CASES = EXPECTED / "cases" / "field-files"
@@ -17,10 +17,6 @@ CHINOOK = "population,species\nElk,Chinook"
 
 def read(folder, settings=None, **tables):
     return ingest(write_project(folder, settings, **tables))
-
-
-def source(file, *lines):
-    return "\n".join([f'[[sources]]\nfile = "{file}.csv"', *lines, ""])
 
 
 @pytest.mark.parametrize(
@@ -73,7 +69,7 @@ FISH = st.tuples(st.integers(1, 5), st.sampled_from(["up", "down", ""]), st.samp
 @given(st.lists(FISH, min_size=1, max_size=40))
 def test_a_log_without_counts_has_one_fish_in_each_row(tmp_path_factory, fish):
     log = "site,date,direction,origin\n" + "".join(f"Weir,2021-06-0{day},{way},{mark}\n" for day, way, mark in fish)
-    raw = read(tmp_path_factory.mktemp("log"), source("dam_counts", "add_rows = true"), dam_counts=log)
+    raw = read(tmp_path_factory.mktemp("log"), section("dam_counts", "add_rows = true"), dam_counts=log)
     rows = rows_of(raw, "dam_counts", "date", "direction", "origin", "count")
     assert sum(n for _, way, _, n in rows if way == "downstream") == sum(way == "down" for _, way, _ in fish)
     assert (sum(row[3] for row in rows), len({row[:3] for row in rows})) == (len(fish), len(rows))
@@ -82,7 +78,7 @@ def test_a_log_without_counts_has_one_fish_in_each_row(tmp_path_factory, fish):
 
 def test_added_rows_keep_their_faults_and_their_blanks_and_add_their_variances(tmp_path):
     rows = "A,2001,30,3\nA,2001,40,4\nA,2002,5,\nA,2002,,\nA,2003,9,\nA,2003,-2,\n"
-    settings = source("spawner_estimates", "add_rows = true")
+    settings = section("spawner_estimates", "add_rows = true")
     raw = read(tmp_path, settings, spawner_estimates="population,year,total,se\n" + rows)
     assert rows_of(raw, "spawner_estimates", "total_spawners", "standard_error")[:2] == [(70, 5), (None, None)]
     assert "row 4 have a blank term" in messages(raw, "warning")[0]
@@ -91,7 +87,7 @@ def test_added_rows_keep_their_faults_and_their_blanks_and_add_their_variances(t
 
 def test_a_list_of_columns_is_their_sum_and_a_blank_term_is_named(tmp_path):
     counts = "population,date,Live,Dead,Live/Dead\nElk,2021-09-01,5,2,9\nElk,2021-09-08,7,,9\nElk,2021-09-15,,,9\n"
-    settings = source("live_counts", 'columns = { count = ["Live", "Dead"] }', 'ignore_columns = ["Live/Dead"]')
+    settings = section("live_counts", 'columns = { count = ["Live", "Dead"] }', 'ignore_columns = ["Live/Dead"]')
     raw = read(tmp_path, settings, live_counts=counts)
     assert rows_of(raw, "live_counts", "count") == [(7,), (None,), (None,)]
     [blank] = (finding for finding in raw.findings if finding.severity == "warning")
@@ -109,7 +105,7 @@ def test_a_list_of_columns_is_their_sum_and_a_blank_term_is_named(tmp_path):
 )
 def test_a_list_that_cannot_be_summed_is_refused(tmp_path, columns, words):
     predation = "population,year,a,b,d,e\nElk,2001,5,1,few,-1\n"
-    write_project(tmp_path, source("predation", f"columns = {columns}"), predation=predation)
+    write_project(tmp_path, section("predation", f"columns = {columns}"), predation=predation)
     assert any(words in finding.message for finding in check(tmp_path) if finding.severity == "error")
 
 
@@ -138,7 +134,7 @@ def test_a_species_that_is_not_known_is_neither_kept_nor_dropped_by_guess(tmp_pa
     scales = "population,year,species,age\nElk,2001,CK,4\nElk,2001,Chinook,5\n"
     assert '"CK" may be Chinook' in messages(read(tmp_path, populations=CHINOOK, age_samples=scales), "error")[0]
     for setting, ages in (('where = { species = "CK" }', [4]), ('recode = { species = { CK = "king" } }', [4, 5])):
-        raw = read(tmp_path, source("age_samples", setting))
+        raw = read(tmp_path, section("age_samples", setting))
         assert (raw.frames["age_samples"]["age"].to_list(), messages(raw, "error")) == (ages, [])
 
 
@@ -182,7 +178,7 @@ def test_numbers_that_start_again_on_each_card_are_no_ids(tmp_path):
 def test_a_tag_passes_a_counter_again_only_after_falling_back(tmp_path):
     passes = zip("123456", "aabbbc", ("up", "up", "up", "down", "up", "up"), strict=True)
     log = "site,date,PIT tag,direction\n" + "".join(f"Weir,2021-06-0{day},{tag},{way}\n" for day, tag, way in passes)
-    models = Models(write_project(tmp_path, source("dam_counts", "add_rows = true"), dam_counts=log))
+    models = Models(write_project(tmp_path, section("dam_counts", "add_rows = true"), dam_counts=log))
     assert models.rows("SELECT fish FROM core.passage") == [(3,)]
 
 
@@ -196,7 +192,7 @@ def test_a_tag_passes_a_counter_again_only_after_falling_back(tmp_path):
 )
 def test_an_unread_column_that_splits_rows_is_a_warning(tmp_path, header, values, what):
     rows = "".join(f"Elk,2021-09-0{day},{value},4\n" for day, value in enumerate(values, 1))
-    raw = read(tmp_path, source("a", 'table = "redd_surveys"'), a=f"population,date,{header},redds\n{rows}")
+    raw = read(tmp_path, section("a", 'table = "redd_surveys"'), a=f"population,date,{header},redds\n{rows}")
     assert f"splits the rows by {what}" in messages(raw, "warning")[0]
 
 
@@ -212,7 +208,7 @@ def test_an_unread_column_that_splits_rows_is_a_warning(tmp_path, header, values
     ],
 )
 def test_a_date_in_pieces(tmp_path, head, cells, setting):
-    raw = read(tmp_path, source("dam_counts", setting), dam_counts=f"site,{head},count\nWeir,{cells},5\n")
+    raw = read(tmp_path, section("dam_counts", setting), dam_counts=f"site,{head},count\nWeir,{cells},5\n")
     assert (rows_of(raw, "dam_counts", "date"), messages(raw, "warning")) == ([(date(2021, 6, 9),)], [])
 
 
@@ -263,7 +259,7 @@ DAYS = [f"2021-07-{day:02}" for day in range(1, 11)]
 @pytest.mark.parametrize(("header", "ids"), [("Fish No", ("1", "2", "3")), ("Tag", ("CWT", "PIT", ""))])
 def test_a_number_that_restarts_each_day_or_a_kind_of_tag_is_no_id(tmp_path, header, ids):
     log = f"site,date,{header}\n" + "".join(f"Weir,{day},{name}\n" for day in DAYS for name in ids)
-    raw = read(tmp_path, source("dam_counts", "add_rows = true"), dam_counts=log)
+    raw = read(tmp_path, section("dam_counts", "add_rows = true"), dam_counts=log)
     assert raw.frames["dam_counts"]["count"].sum() == 30
 
 

@@ -18,6 +18,15 @@ def ingest(folder):
     return read_project(data_files(folder), open_project(folder).settings, lambda: None)
 
 
+def section(file, *lines):
+    """A [[sources]] section. A name without an ending is that of a CSV file."""
+    return "\n".join([f'[[sources]]\nfile = "{file}{"" if "." in file else ".csv"}"', *lines, ""])
+
+
+def strict(*settings):
+    return "\n".join(["project_version = 2", *settings])
+
+
 def values(raw, table):
     """A raw table's values, without where they came from. Cells that could not be read show up as extra columns."""
     return raw.frames[table].drop("source_row", "source_file", "_origin").rows(named=True)

@@ -51,6 +51,9 @@ def _changes(before: Sequence[Row], after: Sequence[Row]) -> Iterator[str]:
     if not after:
         yield "it feeds no table now"
         return
+    if {row["query"] for row in before} != {row["query"] for row in after}:
+        yield "its query has changed"
+        return
     old, new = _by_header(before), _by_header(after)
     has_across = any(row["basis"] in ACROSS for row in before)
     for header in dict.fromkeys([*old, *new]):
@@ -76,7 +79,7 @@ def _by_header(rows: Sequence[Row]) -> dict[str | None, dict[str, Row]]:
     """Return each header's meanings in words. Where a column stands, and why it was read, are no part of them."""
     meanings: dict[str | None, dict[str, Row]] = defaultdict(dict)
     for row in rows:
-        meaning = f"{row['table_name'].removeprefix('raw.')}.{row['column']}"
+        meaning = f"{row['table_name'].removeprefix('raw.')}.{row['column']}" if row["column"] else "used by a query"
         meaning += f" = {quoted(row['value'])}" if row["value"] is not None else ""
         meaning += f" (in {row['unit']})" if row["unit"] else ""
         # An agency's layout gives what its rows call for, such as the steelhead of the first year that has any.

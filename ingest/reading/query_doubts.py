@@ -1,0 +1,53 @@
+"""What a query may get wrong without failing. It hides the sheet's headers and labels from the later steps."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import polars as pl
+
+from ...schema.errors import Finding, quoted
+from ..deciding.record import Reading
+from ..opening.sheet import ROW, map_distinct
+from ..values.words import MULTIPLE, is_name_of_total, is_percent_header
+from .query_input import QueryInput
+
+
+def doubts_of_columns(
+    reading: Reading, given: QueryInput, used: Sequence[str], originals: Mapping[str, str | None]
+) -> Iterator[Finding]:
+    """Yield warnings about the columns that a query uses. `originals` has those that it returns, as in run_query."""
+    assert reading.rows
+    source, sql = reading.source, str(reading.source.query)
+    is_scaled = bool(re.search(r"\b(100+|0?\.0+1|1e-?\d)\b", sql, re.I))
+    for name in used:
+        has_sign = any(cell.endswith("%") for cell in given.spellings.get(name, {}))
+        # A header that is returned still says its unit.
+        unit = f"{'' if name in originals else name} {reading.rows.units.get(given.positions[name], '')}".strip()
+        is_in_percent = is_percent_header(unit) and not (has_sign or source.percent)
+        is_in_thousands = MULTIPLE.search(unit) and "fish_per_unit" not in source.constants
+        message = None
+        if name in given.spellings and (is_in_percent or is_in_thousands) and not is_scaled:
+            message = (
+                f"its query is given these numbers as they stand, though they are in {quoted(unit)}. Convert them."
+            )
+        elif has_sign and any(not originals.get(share) for share in source.percent):
+            message = "its query is given 40% as 0.4, and percent would divide that by 100 again. Take percent out."
+        elif name in given.strays and name not in originals.values() and not re.search(r"cast\s*\(|::", sql, re.I):
+            message = (
+                f"its query is given these numbers as text, in which 95 is above 1200, since one cell is "
+                f"{quoted(given.strays[name])}. List that in missing under [[sources]], or leave its row out with exclude."
+            )
+        if message:
+            yield reading.sheet.finding("warning", message, column=name)
+
+
+def likely_totals(reading: Reading, given: QueryInput, result: pl.DataFrame) -> pl.Series:
+    """Return the rows that are named like totals, unless the result has those names, or that lack every label."""
+    shown = {cell for column in result.select(pl.col(pl.String)) for cell in column.drop_nulls().unique()}
+    texts = given.table.select(pl.col(pl.String))
+    named = [
+        map_distinct(column, lambda cell: cell not in shown and is_name_of_total(cell), pl.Boolean) for column in texts
+    ]
+    labels = [column for column in texts if column.name not in given.strays and 2 * column.count() > len(column)]
+    unlabelled = [pl.all_horizontal(column.is_null() for column in labels)] if labels else []
+    return given.table.filter(pl.any_horizontal(False, *named, *unlabelled))[ROW]

@@ -1,0 +1,53 @@
+"""A simulated office's workbooks run to recruits, from a few lines of settings."""
+
+import re
+
+import polars as pl
+import pytest
+
+from support.projects import EXPECTED, ROOT, check, example_project
+from support.saved_files import ingest, messages
+from support.sql import Models
+
+TRUTH = pl.read_csv(EXPECTED / "bear-creek" / "truth.csv")
+OUTAGES = (2011, 2019)
+
+
+@pytest.fixture(scope="module")
+def models(tmp_path_factory):
+    folder = example_project("bear-creek", tmp_path_factory.mktemp("bear-creek"))
+    assert [str(finding) for finding in check(folder) if finding.severity != "info"] == []
+    return Models(folder)
+
+
+def test_its_settings_take_at_most_35_lines():
+    lines = (ROOT / "examples" / "bear-creek" / "broodyear.toml").read_text(encoding="utf-8").splitlines()
+    assert len([line for line in lines if line.strip()]) <= 35 and lines.count("[[sources]]") == 3
+
+
+def test_the_adults_at_the_weir_and_the_natural_run_are_the_true_ones(models):
+    sql = (
+        "SELECT year, s.natural_spawners, hatchery_spawners, run_size FROM core.spawners s JOIN core.runs USING (year)"
+    )
+    found = {year: rest for year, *rest in models.rows(sql)}
+    for year, *true in TRUTH.select("year", "natural_at_weir", "hatchery_at_weir", "natural_run").rows():
+        assert found[year][0] < true[0] if year in OUTAGES else found[year] == pytest.approx(true, abs=0.6)
+
+
+def test_the_outages_are_missing_days_and_not_days_without_fish(models):
+    assert models.rows("SELECT DISTINCT year, days_missing FROM core.passage WHERE days_missing > 0 ORDER BY 1") == [
+        (year, 5) for year in OUTAGES
+    ]
+
+
+def test_its_recruits_are_the_true_ones_but_for_the_sampling_of_ages(models):
+    found = dict(models.rows("SELECT brood_year, recruits FROM core.recruits"))
+    ratios = pl.Series([found[year] / true for year, true in TRUTH.select("year", "recruits").drop_nulls().rows()])
+    # A share from 110 aged fish has a standard error of about a tenth of itself.
+    assert (len(ratios), ratios.mean()) == (20, pytest.approx(1, abs=0.03)) and (ratios - 1).abs().max() < 0.25
+
+
+def test_unmapped_its_workbooks_are_offered_no_wrong_table(tmp_path):
+    (example_project("bear-creek", tmp_path) / "broodyear.toml").unlink()
+    warnings = messages(ingest(tmp_path), "warning")
+    assert [re.findall(r'table = "(\w+)"', message) for message in warnings] == [[], [], ["age_samples"]]
