@@ -201,6 +201,8 @@ def _with_keys_of(first: Reading, reading: Reading, findings: list[Finding]) -> 
         "extract": {ours: first.source.extract[key] for ours, key in keys.items() if key in first.source.extract},
     }
     message = f"{source.title} gives no {listing(keys)}, and took that of {first.source.title}. Give it its own."
+    if (first.source.where or first.source.exclude) and not (source.where or source.exclude):
+        message += " It reads the rows that the other leaves out too. If it should not, repeat that where or exclude."
     findings.append(reading.sheet.finding("warning", message))
     return decide(
         reading.sheet,

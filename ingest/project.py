@@ -144,6 +144,7 @@ class Steps:
         raw.guesses[number] = set(map(str, context.guesses))
         raw.findings += context.findings
         raw.doubts += context.doubts
+        raw.witnesses |= {(sheet.file, sheet.name, setting): cells for setting, cells in context.witnesses.items()}
         for each in typed:
             table, roles = each.block.table.stem, each.block.roles
             headers = {

@@ -78,7 +78,7 @@ def about_needed(sheet: Sheet, read: Read, cells: Cells) -> Iterator[str]:
         wanted[kind, table][header] = column
     for (kind, table), columns in wanted.items():
         message = f"not read, though it looks like {kind}: {listing(columns, 100)}. {PASS_OVER}"
-        if _is_sure(read, table, columns, cells):
+        if read and _is_sure(read, table, columns, cells):
             yield f"{message} To read it, {_settings(sheet, read, kind, table, columns)}"
         else:
             yield f"{message} It may belong in {table}, or be only a part, a total or another quantity."

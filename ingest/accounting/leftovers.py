@@ -14,7 +14,7 @@ from ..guesses import Guess
 from ..opening.sheet import NO_VALUE, ROW, Sheet, among, column_letters, map_distinct
 from ..reading.account import Account
 from ..reading.sheets import Read
-from ..values.words import is_missing, is_name_of_total, squash
+from ..values.words import is_missing, squash
 from .column_advice import about_needed, is_given_already, splitting
 
 MOST_NAMED = 100_000
@@ -69,7 +69,6 @@ def _columns(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence
     ignored = {index for each in readings for index in each.header.positions_of_all(each.source.ignore_columns)}
     doubted = {index: message for each in readings for index, message in each.doubted.items()}
     misspelt = {index: (each.table.stem, name) for each in readings for index, name in each.misspelt.items()}
-    is_adding = any(not source.query and (source.add_rows or not block.table.key) for block, source in read)
     unnamed = {index for each in readings for index in each.unnamed}
     used = {squash(header[index] or ""): index for index in account.used if index < len(header)}
     faulty = {column for _, column in sheet.faults}
@@ -101,10 +100,6 @@ def _columns(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence
         elif twin is not None:
             message = f'"{name}" in {letters} was not read, and differs from column {column_letters(twin)}, which was.'
             yield sheet.finding("warning", f'{message} To choose it, map "{letters}" under [[sources]].', row)
-        elif is_adding and (totals := [cell for cell in filled if is_name_of_total(cell)]) and len(filled) > 1:
-            rows = rows_named(sheet.cells[ROW].filter(is_data).filter(cells.is_in(totals)).head(MOST_NAMED))
-            message = f"not read, though it names rows that may be totals of others, and were added to them: {rows}."
-            yield sheet.finding("warning", f"{message} Leave them out with exclude under [[sources]].", row, name)
         elif name and (splits := splitting(name, filled, sheet, read)):
             yield sheet.finding("warning", splits, row)
         elif name and is_given_already(name, read):

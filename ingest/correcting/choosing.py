@@ -10,6 +10,7 @@ from ...schema.inputs import InputTable
 from ...schema.raw import FILE, ORIGIN, UNREAD, Origin, RawData
 from ...schema.settings import SETTINGS_FILE
 from ...schema.settings.sources import Cell, Source
+from ..guesses import Guess
 from ..opening.data_files import DATA_FOLDER
 from ..opening.sheet import ROW, Sheet, map_distinct
 from ..reading.settings_rows import block_of_settings
@@ -36,6 +37,7 @@ def typed_values(
     if any(isinstance(row.get("age"), float) for row in rows):
         raise Misfit('an age such as 1.0 must be in quotes: "1.0".')
     settings: dict[str, Any] = {}
+    has_two_notations = len({origin.source.age_notation for origin in origins} - {None}) > 1
     for name in ("date_order", "age_notation"):
         if len(notations := {getattr(origin.source, name) for origin in origins} - {None}) == 1:
             settings[name] = notations.pop()
@@ -49,7 +51,7 @@ def typed_values(
     for name in block.roles:
         if UNREAD + name in typed.frame.columns:
             raise Misfit(f"{name}: {typed.frame[UNREAD + name].drop_nulls()[0]}")
-    if context.doubts:
+    if context.doubts or (has_two_notations and Guess.AGE_NOTATION in context.guesses):
         raise Misfit("its age could be read in two ways. Give the total age.")
     return typed
 
@@ -93,6 +95,19 @@ class Choice:
         adding = [index for index, origin in enumerate(self.raw.origins) if origin.source.add_rows and self.table.key]
         apart = self.table.may_repeat_with
         return pl.col(ORIGIN).is_in(adding) & (pl.col(apart).is_null() if apart else True)
+
+    def later_terms(self) -> pl.Series:
+        """Return whether each chosen row is of a sum, and is not the first of its rows that will be counted."""
+        is_left_out = pl.lit(False)
+        if {"species", "population"} <= {*self.frame.columns}:
+            declared = dict(self.raw.frames["populations"].select("population", "species").drop_nulls().rows())
+            own = pl.col("population").cast(pl.String).replace_strict(declared, default=None, return_dtype=pl.String)
+            is_left_out |= (pl.col("species").cast(pl.String) != own).fill_null(False)
+        if "fish_id" in self.frame.columns:
+            is_left_out |= pl.col("fish_id").is_not_null() & ~pl.col("fish_id").is_first_distinct()
+        rows = self.frame.with_columns(_place=pl.int_range(pl.len()) + pl.len() * is_left_out).filter(self.is_chosen)
+        is_first = pl.col("_place") == pl.col("_place").min().over(*self.key, self.is_added)
+        return rows.select(self.is_added & ~is_first).to_series()
 
     @property
     def key(self) -> list[pl.Expr]:

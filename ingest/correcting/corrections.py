@@ -33,6 +33,19 @@ def correct(raw: RawData, corrections: Sequence[Correction], *, is_whole_project
         except Misfit as error:
             if is_whole_project:
                 raw.findings.append(Finding("error", f"correction number {number}: {error}", SETTINGS_FILE))
+    raw.doubts += _unsettled_notations(raw)
+
+
+def _unsettled_notations(raw: RawData) -> Iterator[Finding]:
+    """Had the file been edited, the cells that a correction takes away would not have settled how it is read."""
+    changed = {(c["file"], c["sheet"], c["row"], c["column"]) for c in raw.corrections}
+    for (file, sheet, setting), cells in raw.witnesses.items():
+        if all({(file, sheet, row, name), (file, sheet, row, None)} & changed for row, name in cells):
+            message = (
+                f"only cells that a correction changes or leaves out show its {setting}, and the others were read by "
+                f"them. Set {setting} for it under [[sources]]."
+            )
+            yield Finding("error", message, file, sheet=sheet)
 
 
 def with_corrections_named(findings: Sequence[Finding], raw: RawData) -> Iterator[Finding]:
@@ -87,15 +100,16 @@ class _Step:
         # The winters that come with an age such as 1.3, where a file has no columns for them.
         winters: Row = {name: typed[name] for name in ("fresh_age", "salt_age") if name in typed and name not in given}
         # A number of fish that is set for a whole sum goes to its first row.
-        is_later_term = choice.is_added & ~pl.struct(*choice.key, choice.is_added.alias("_")).is_first_distinct()
-        rows = self.frame.filter(choice.is_chosen).with_columns(_is_later_term=is_later_term & (not choice.is_by_row))
+        amounts = [name for name in given if self.table.column(name).is_additive or name == "standard_error"]
+        is_later_term = False if choice.is_by_row or not amounts else choice.later_terms()
+        rows = self.frame.filter(choice.is_chosen).with_columns(_is_later_term=is_later_term)
+        if any(typed[name] for name in amounts):
+            self._doubt_amounts(rows, is_by_row=choice.is_by_row)
         edits, changed = [], 0
         for row in rows.iter_rows(named=True):
             origin, values = self.raw.origins[row[ORIGIN]], {name: typed[name] for name in given}
             if row["_is_later_term"]:
-                values |= {
-                    name: 0 for name in given if self.table.column(name).is_additive and values[name] is not None
-                }
+                values |= {name: 0 for name in amounts if values[name] is not None}
             if not {"fresh_age", "salt_age"} & {*origin.bases}:
                 values |= winters
             edits.append(edit := edited(row, values, origin))
@@ -108,6 +122,12 @@ class _Step:
             self._note(f"changed {counted(changed, 'row')} of {self.table.stem}")
         else:
             self._warn("changes nothing. If the file has been mended, take it out")
+
+    def _doubt_amounts(self, rows: pl.DataFrame, *, is_by_row: bool) -> None:
+        if not self.table.key and len(rows) > 1 and not is_by_row:
+            self._warn(f"gives its number to each of {len(rows):,} rows, and these add up. Check meta.corrections")
+        if "fish_per_unit" in rows.columns and (rows["fish_per_unit"] != 1).any():
+            self._warn("gives numbers that are then multiplied by fish_per_unit, like those of the file")
 
     def _choice(self) -> Choice:
         """Rows are chosen as their files have them, before their dates have been put in seasons."""

@@ -16,6 +16,7 @@ from ..values.numbers import BadCell, rough_number
 from .columns import constant_roles, free_columns, readable_columns, role_at
 from .headers import WEEK, YEAR
 from .record import MAPPED, Basis, Reading, Role, Roles
+from .rows import chosen_cells
 
 # The tables that have one quantity, so that a cell under such a header can only be that.
 QUANTITIES = {
@@ -104,7 +105,7 @@ def _without_shares(reading: Reading, claims: dict[str, list[int]]) -> dict[str,
     """Return each header's one column, where all come twice: as numbers of fish, and as their shares of the row."""
     if len(claims) < 2 or any(len(found) != 2 for found in claims.values()):
         return claims
-    cells = reading.sheet.below(reading.header.row)
+    cells = chosen_cells(reading)
     first, second = zip(*claims.values(), strict=True)
     first_are_shares, second_are_shares = (bool(whole_of_shares(cells, each)) for each in (first, second))
     if first_are_shares == second_are_shares:

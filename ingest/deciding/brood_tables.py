@@ -13,6 +13,7 @@ from .across import age_headers, ages_across, shares_by_total_age, spread_roles,
 from .columns import column_roles, renamed
 from .headers import find_header
 from .record import MAPPED, Part, Reading, Role, Roles
+from .rows import chosen_cells
 from .tables import NO_OFFER, Offer, offered_roles, open_reading, settle
 
 # With the two columns by which a run table differs from a brood table.
@@ -73,7 +74,7 @@ def decide_brood_table(sheet: Sheet, source: Source, offer: Offer = NO_OFFER) ->
     positions = sorted(reading.header.positions_of_all(ages))
     whole = {"fish": None, "shares": 1, "percent": 100}.get(source.ages_as or "")
     if not source.ages_as:
-        whole = whole_of_shares(sheet.below(reading.header.row), positions)
+        whole = whole_of_shares(chosen_cells(reading), positions)
         reading.guesses.add(Guess.FISH_OR_SHARES)
     if whole:
         reading.source = source.model_copy(update={"ages_as": "percent" if whole == 100 else "shares"})

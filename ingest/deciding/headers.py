@@ -92,7 +92,9 @@ def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collect
         # The header of the rows that the user chose is the nearest one above them.
         above = [number for number in reversed(rows) if number < first]
         best = max((score(rows[number])[0] for number in above), default=0)
-        nearest = [number for number in above if best and 2 * score(rows[number])[0] >= best][:1]
+        # A row that has a number is data, with a word that happens to be ours, unless no row has more of the names.
+        least = {number: best if any(map(str.isdigit, filter(None, rows[number]))) else best / 2 for number in above}
+        nearest = [number for number in above if best and score(rows[number])[0] >= least[number]][:1]
         if nearest or any(map(LETTER.fullmatch, pieces)):
             numbers = nearest or above
     if not numbers:
@@ -106,9 +108,12 @@ def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collect
     def stacked_score(header: Header) -> int:
         return score(header.names, tuple(name for name in header.grouped if squash(name or "") in mapped))[0]
 
-    if stacked and stacked_score(best := max(stacked, key=stacked_score)) > score(rows[number])[0]:
-        return best
+    if stacked and stacked_score(pair := max(stacked, key=stacked_score)) > score(rows[number])[0]:
+        return pair
     own = rows[number]
+    if not any(rows.get(number - 1, ())) and sum(map(bool, rows.get(number - 2, ()))) > 1:
+        # A blank row may stand between the two.
+        rows = {**rows, number - 1: rows[number - 2]}
     has_headings = _are_headings(rows.get(number - 1, ()), own)
     return Header(number, own, own, _headings(sheet, number, rows, spread=True) if has_headings else ())
 
@@ -135,7 +140,7 @@ def _are_headings(upper: Names, own: Names) -> bool:
         return False
     start = next((index for index, cell in enumerate(own) if cell), 0)
     starts_further_right = all(cell in (None, below) for cell, below in zip(upper[: start + 1], own, strict=False))
-    return starts_further_right or (len(texts) > 1 and not any(re.search(r"\d", text) for text in texts))
+    return starts_further_right or sum(not re.search(r"\d", text) for text in texts) > 1
 
 
 def _headings(sheet: Sheet, number: int, rows: Mapping[int, Names], *, spread: bool) -> Names:

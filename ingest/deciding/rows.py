@@ -1,6 +1,7 @@
 """Which rows under a header are data: those that the settings choose, less notes and totals."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import polars as pl
 
@@ -9,8 +10,8 @@ from ...schema.settings.sources import Cell, row_spans
 from ...schema.tables import Column
 from ..guesses import Guess
 from ..opening.sheet import ROW, Unreadable, among, map_distinct
-from ..values.words import as_cell
-from .non_data_rows import notes_among, units_of
+from ..values.words import as_cell, squash
+from .non_data_rows import MOST_EXAMINED, notes_among, units_of
 from .record import Reading, Rows
 
 LeftOut = list[tuple[Severity, str, pl.Series]]
@@ -31,13 +32,13 @@ def decide_rows(reading: Reading, kinds: Mapping[int, Column]) -> Rows:
             cells = cells.filter(~among(cells[ROW], [rows]))
 
     # A row in a span that has both its ends is data on the user's word.
-    is_stated, is_chosen = pl.lit(False), pl.lit(not reading.source.rows)
+    is_stated = pl.lit(False)
     for first, last in row_spans(reading.source.rows) if reading.source.rows else ():
-        is_chosen |= pl.col(ROW).is_between(first or 1, last or 2**31 - 1)
         is_stated |= pl.col(ROW).is_between(first or 1, last or 0)
     notes = notes_among(cells, sheet, header, kinds, reading.source, has_units=bool(units)) if kinds else {}
     if reading.source.rows:
-        leave_out(cells.filter(~is_chosen)[ROW], "as the setting rows says")
+        _refuse_other_headers(reading, cells, kinds)
+        leave_out(cells.filter(~_is_in_spans(reading))[ROW], "as the setting rows says")
     for (why, severity), numbers in notes.items():
         rows = cells.filter(pl.col(ROW).is_in(numbers), ~is_stated)[ROW]
         reading.guesses.update([Guess.NOTES_AND_TOTALS] if len(rows) else [])
@@ -50,6 +51,29 @@ def decide_rows(reading: Reading, kinds: Mapping[int, Column]) -> Rows:
     if cells.is_empty():
         raise Unreadable("no row passes its where and exclude settings. Check their values against the file.")
     return Rows(cells[ROW], left_out, merged, units)
+
+
+def chosen_cells(reading: Reading) -> pl.DataFrame:
+    """Return the rows under the header that the settings keep, for what must be decided before the columns are."""
+    cells = reading.sheet.below(reading.header.row).filter(_is_in_spans(reading))
+    with suppress(Unreadable):
+        return cells.filter(_is_selected(reading, cells))
+    return cells
+
+
+def _is_in_spans(reading: Reading) -> pl.Expr:
+    chosen = row_spans(reading.source.rows or "1:")
+    return pl.any_horizontal(pl.col(ROW).is_between(first or 1, last or 2**31 - 1) for first, last in chosen)
+
+
+def _refuse_other_headers(reading: Reading, cells: pl.DataFrame, kinds: Mapping[int, Column]) -> None:
+    """A block of rows further down may have the same columns in another order."""
+    ours = {index: squash(name) for index, name in enumerate(reading.header.own) if name and index in kinds}
+    last = pl.col(ROW).filter(_is_in_spans(reading)).max()
+    for number, *row in cells.filter(~_is_in_spans(reading), pl.col(ROW) < last).head(MOST_EXAMINED).iter_rows():
+        names = [squash(cell or "") for cell in row]
+        if len({*names} & {*ours.values()}) > 1 and any(names[index] != name for index, name in ours.items()):
+            raise Unreadable("this header has other columns than the first. Give its rows their own section.", number)
 
 
 def _no_data(reading: Reading) -> Unreadable:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from ...schema.catalog import INPUT_TABLES
-from ...schema.errors import Finding, closest, suggest
+from ...schema.errors import Finding, closest, listing, suggest
 from ...schema.settings import SETTINGS_FILE
 from ...schema.settings.sources import Source
 from ..guesses import Guess
@@ -53,9 +53,10 @@ def decide_file(file: str, opened: Sequence[Sheet], sources: Sequence[Source], f
             plans[sheet].own = reading
     for plan in plans.values():
         plan.sections += extra_readings(plan.readings)
+        findings += _overruled(plan)
     fed = [plan for plan in plans.values() if plan.readings]
     if fed:
-        findings += _unfed_sheets([plan.sheet for plan in plans.values() if not plan.readings], own, general, mapped)
+        findings += _unfed_sheets(list(plans.values()), own, general, mapped)
     elif (sheets or not opened) and not any(f.file == file and f.severity == "error" for f in findings):
         findings.append(Finding("warning", _feeds_nothing(file, sheets, combined(file, general)), file))
     return fed
@@ -133,11 +134,33 @@ def unread_layout(plan: Plan) -> Iterator[Finding]:
         yield plan.sheet.finding("warning", f"{message} To read the rest too, add:{section(plan.sheet)}")
 
 
+def _overruled(plan: Plan) -> Iterator[Finding]:
+    """Yield a warning where a section's own setting takes the place of one that is for all sections, and lacks part."""
+    for reading in () if plan.own else plan.sections:
+        read = {role.column.name for role in reading.roles()}
+        open_to = {"constants": {*reading.table.column_names, "fish_per_unit"} - read, "recode": read, "extract": read}
+        for name in ("constants", "recode", "extract", "where", "exclude"):
+            lost = getattr(plan.general, name).keys() - getattr(reading.source, name).keys()
+            if lost := lost & open_to.get(name, lost):
+                message = (
+                    f"{reading.source.title} has its own {name}, so what a section without a table says there of "
+                    f"{listing(sorted(lost))} does not hold for it. Say that in each section that it is meant for."
+                )
+                yield plan.sheet.finding("warning", message)
+
+
 def _unfed_sheets(
-    sheets: Sequence[Sheet], own: Mapping[Sheet, Reading], general: Sequence[Source], mapped: Sequence[Source]
+    plans: Sequence[Plan], own: Mapping[Sheet, Reading], general: Sequence[Source], mapped: Sequence[Source]
 ) -> Iterator[Finding]:
     is_chosen = any(source.sheet for source in general) or (bool(mapped) and all(source.sheet for source in mapped))
-    for sheet in (sheet for sheet in sheets if len(sheet.cells)):
+    # Such a section chooses its sheets, though it may be meant only to give them its other settings.
+    may_be_slip = any(source.sheet and source.model_fields_set - {"file", "sheet", "number"} for source in general)
+    headers = {reading.header.own for plan in plans for reading in plan.readings}
+    for sheet in (plan.sheet for plan in plans if not plan.readings and len(plan.sheet.cells)):
+        if may_be_slip and headers & {row for _, row in sheet.top}:
+            message = "this sheet has the header of one that is read, but no section names it. Name it in a section's"
+            yield sheet.finding("warning", f"{message} sheet, with ignore = true if it is to be left out.")
+            continue
         message = "this sheet feeds no table. If it should, name it after one, or map it under [[sources]]."
         if sheet in own:
             message = f"this sheet was not read, since sections map the file. To read it too, add:{section(sheet)}"

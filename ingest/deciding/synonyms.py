@@ -1,6 +1,7 @@
 """Holds the columns that only a header brought in against the user's mapping, and against the sheet itself."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import polars as pl
@@ -23,7 +24,7 @@ VAGUE = {
 # Fish that a table repeats on each of a year's rows, and never adds up.
 REPEATED = {"brood_tables": ("spawners", "natural_spawners", "hatchery_spawners"), "predation": ("survivors",)}
 # Headings that make the columns under them other fish than spawners.
-OTHER_FISH = r"harv|catch|caught|landings|fisher|brood ?stock|smolt|juvenile"
+OTHER_FISH = r"harv|catch|caught|landings|\bfisher(y|ies)$|brood ?stock|smolt|juvenile"
 PLAIN_HEADINGS = r"spawn|escape|\besc\b|^(numbers?|no|fish|counts?|estimates?|adults?|origin|abundance)\b"
 
 
@@ -90,10 +91,10 @@ def _copied_fish(reading: Reading, parts: list[Part], cells: pl.DataFrame) -> Do
     if len(parts) < 2:
         return
     first = parts[0]
-    shared = {name for name, role in first.roles.items() if all(part.roles.get(name) == role for part in parts)}
-    varying = {name for part in parts for name in part.roles} - shared
-    unpivoted = {index for part in parts for name in varying & {*part.roles} for index in part.roles[name].positions}
-    for role in (first.roles[name] for name in sorted(shared)):
+    uses = Counter(role for part in parts for role in part.roles.values())
+    varying = {role.column.name for role, count in uses.items() if count == 1}
+    unpivoted = {index for role, count in uses.items() if count == 1 for index in role.positions}
+    for role in (role for role, count in uses.items() if count > 1):
         name = role.column.name
         is_fish = role.column.unit == "fish" and (role.column.is_additive or name == "standard_error")
         is_repeated = name in REPEATED.get(first.table.stem, ()) or varying <= {"fishery", "natural_catch"}
@@ -123,9 +124,12 @@ def _under_other_headings(reading: Reading, part: Part) -> Doubts:
         if not heading or any(word[:4] in ours for word in words(heading).split() if len(word) > 2):
             continue
         name = role.column.name
-        if re.search(OTHER_FISH, words(heading)) and not re.search(OTHER_FISH, ours):
+        text = words(re.sub(r"\(.*\)", "", heading))
+        is_other = re.search(OTHER_FISH, text) and not re.search(OTHER_FISH, ours)
+        # A longer heading may be the sheet's title.
+        if is_other and len(text.split()) <= 3:
             yield role, f"it was not read, since it stands under the heading {quoted(heading)}. If it is {name}"
-        elif not re.search(f"{PLAIN_HEADINGS}|{OTHER_FISH}", words(heading)):
+        elif is_other or not re.search(f"{PLAIN_HEADINGS}|{OTHER_FISH}", text):
             message = (
                 f"it was read as {name}, though it stands under the heading {quoted(heading)}. To confirm that, map "
                 "it in columns under [[sources]]. If it is something else, list it in ignore_columns."

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from ...schema.errors import closest, quoted, suggest
 from ...schema.inputs import AGE_COLUMNS, InputTable, either
-from ...schema.settings.sources import Source
+from ...schema.settings.sources import OR, Source
 from ..guesses import Guess
 from ..opening.sheet import Sheet, Unreadable, column_letters
 from ..values.ages import age_in_header
-from ..values.words import squash
+from ..values.words import MULTIPLE, squash
 from .across import age_headers, shares_by_total_age, spread_roles
 from .advice import starting_section
 from .columns import column_roles, constant_roles, free_columns, projects_own_roles, readable_columns, renamed
@@ -124,6 +124,9 @@ def _note_absent_headers(reading: Reading) -> None:
         for term in (term for term in header.terms(name) if not header.positions(term)):
             hint = suggest(term, filter(None, header.names))
             reading.note("error", f"broodyear.toml maps this column, but the file has none. {hint}", term)
+        for term in (term for term in header.terms(name) if term != name and OR in term):
+            if len(header.positions(term)) > 1:
+                reading.note("error", "the sheet has several of these alternatives. List each that is to count.", term)
 
 
 def _faults_of_roles(reading: Reading) -> Iterator[tuple[str, str]]:
@@ -142,6 +145,9 @@ def _faults_of_roles(reading: Reading) -> Iterator[tuple[str, str]]:
             yield name, f"a list in columns is a sum, and {name} does not add up. Map one header to it."
         elif len(set(role.positions)) < len(role.positions):
             yield name, "a list in columns has one column twice, so its fish would count twice. List each once."
+        units = {reading.rows.units.get(index, "") for index in role.positions} if reading.rows else set()
+        if role.is_sum and len({found and found[0].lower() for found in map(MULTIPLE.search, units)}) > 1:
+            yield name, "a list in columns adds up columns in different units. Add them in a query instead."
         if name in TIMES and len(role.positions) == 1 and holds_value(header.names[first] or "", role.column):
             yield name, "this row was taken for the header, but holds data. Add a header row, or set rows."
 

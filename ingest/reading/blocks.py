@@ -1,6 +1,7 @@
 """Applies roles to a sheet's rows, which gives text under our columns' names."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,11 +12,15 @@ from ...schema.inputs import InputTable
 from ..deciding.record import Reading, Role, Roles
 from ..opening.sheet import ROW, constant, map_distinct
 from ..values.dates import MONTHS, month_number
-from ..values.words import as_cell, missing_test
+from ..values.words import as_cell, is_name_of_total, missing_test
 from .account import Account
 
 # A hash of the cells of a row that its block does not have. Rows that differ only there are no exact repeats.
 REST = "_rest"
+# What the unread cells of a row say of it: false if they call it a total, and NULL if its first cell is blank.
+OTHER_LABEL = "_other_label"
+# Sheets of more rows than this come from databases, which write no totals.
+MOST_ROWS_WITH_TOTALS = 100_000
 
 
 @dataclass
@@ -53,8 +58,9 @@ def read_parts(reading: Reading, account: Account) -> list[Block]:
     """Return a block for each of a reading's parts."""
     rows, blocks = reading.cells(), []
     filled = _with_zeros(reading, rows, account) if reading.source.blank == "zero" else rows
+    labels = _other_labels(reading, rows)
     for part in reading.parts:
-        columns = cells_for(part.roles, filled)
+        columns = cells_for(part.roles, filled) | labels
         read = {str(index) for role in part.roles.values() for index in role.positions}
         if (rest := rows.drop(ROW, *read)).width and not reading.source.add_rows:
             columns[REST] = rest.hash_rows()
@@ -62,12 +68,34 @@ def read_parts(reading: Reading, account: Account) -> list[Block]:
     return blocks
 
 
+def _other_labels(reading: Reading, rows: pl.DataFrame) -> dict[str, pl.Series]:
+    """Where rows add up, a row of totals may differ from its terms only in a column that is not read."""
+    unread = rows.drop(ROW, *{str(index) for role in reading.roles() for index in role.positions})
+    are_added = reading.source.add_rows or not reading.table.key
+    if not (are_added and unread.width and len(rows) <= MOST_ROWS_WITH_TOTALS):
+        return {}
+    labels = (cells for cells in unread if cells.n_unique() > 1)
+    is_total = pl.any_horizontal(False, *(map_distinct(cells, is_name_of_total, pl.Boolean) for cells in labels))
+    has_label = pl.col("0" if "0" in unread.columns else ROW).is_not_null()
+    return {OTHER_LABEL: rows.select(pl.when(is_total).then(False).when(has_label).then(True)).to_series()}
+
+
 def _with_zeros(reading: Reading, rows: pl.DataFrame, account: Account) -> pl.DataFrame:
-    """Return the rows with 0 in each blank cell of fish, but for a row that has a missing code and no number."""
+    """Return the rows with 0 in each blank cell of fish. The columns of each year or place are judged by themselves."""
+    groups: dict[tuple[str | None, ...], dict[int, str]] = defaultdict(dict)
+    for part in reading.parts:
+        owner = tuple(part.roles[name].value for name in ("population", "site", "year") if name in part.roles)
+        for role in (role for role in part.roles.values() if role.column.is_additive):
+            groups[owner] |= dict.fromkeys(role.positions, role.column.name)
+    filled = rows
+    for positions in filter(None, groups.values()):
+        filled = filled.with_columns(_zeroed(reading, rows, positions, account))
+    return filled
+
+
+def _zeroed(reading: Reading, rows: pl.DataFrame, positions: dict[int, str], account: Account) -> list[pl.Expr]:
+    """Return these columns of fish with 0 for each blank, but for a row that has a missing code and no number."""
     source, sheet = reading.source, reading.sheet
-    roles = [role for role in reading.roles() if role.column.is_additive]
-    if not (positions := {index: role.column.name for role in roles for index in role.positions}):
-        return rows
     is_missing = missing_test(source.missing)
 
     def are_codes(index: int) -> pl.Series:
@@ -91,7 +119,7 @@ def _with_zeros(reading: Reading, rows: pl.DataFrame, account: Account) -> pl.Da
         is_zero = pl.col(str(index)).is_null() & ~is_faulty & ~pl.lit(is_uncounted)
         return pl.when(is_zero).then(constant(0)).otherwise(str(index)).alias(str(index))
 
-    return rows.with_columns(map(zeroed, positions))
+    return list(map(zeroed, positions))
 
 
 def _joined_date(pieces: list[pl.Series]) -> pl.Series:

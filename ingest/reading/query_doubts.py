@@ -35,7 +35,8 @@ def doubts_of_columns(
         elif name in given.strays and name not in originals.values() and not re.search(r"cast\s*\(|::", sql, re.I):
             message = (
                 f"its query is given these numbers as text, in which 95 is above 1200, since one cell is "
-                f"{quoted(given.strays[name])}. List that in missing under [[sources]], or leave its row out with exclude."
+                f"{quoted(given.strays[name])}. List that in missing under [[sources]], or leave its row out "
+                "with exclude."
             )
         if message:
             yield reading.sheet.finding("warning", message, column=name)

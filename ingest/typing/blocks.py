@@ -11,7 +11,7 @@ from ...schema.settings.sources import Source
 from ..deciding.record import Role
 from ..guesses import Guess
 from ..opening.sheet import ROW, constant, map_distinct
-from ..reading.blocks import REST, Block, terms_of
+from ..reading.blocks import OTHER_LABEL, REST, Block, terms_of
 from ..values import dates
 from ..values.ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
 from .age_shares import as_shares
@@ -26,6 +26,7 @@ from .years_across import dated_by_column, is_year_across
 
 # Followed by a column's name: the missing code that a cell has, in rows that are to be added up.
 WRITTEN = "_written_"
+MOST_SLIPS = 20
 
 
 @dataclass
@@ -64,14 +65,31 @@ def type_blocks(blocks: Sequence[Block], layout: str, context: Context) -> list[
     )
     typed = []
     for block, own in zip(blocks, cells, strict=True):
-        result = Typed(block, block.cells.select(ROW, f"^{REST}$"), settled, dict(notation.described))
+        result = Typed(block, block.cells.select(ROW, f"^({REST}|{OTHER_LABEL})$"), settled, dict(notation.described))
         # Dates come last, as they may need their row's year.
         for role in sorted(block.roles.values(), key=lambda role: role.column.type == "DATE"):
             result.frame = result.frame.with_columns(_values(result, role, own, notation, context))
         _in_tables_units(result, layout, context)
         typed.append(result)
     _note_ages_across(typed, context)
+    _note_witnesses(blocks, cells, notation, context)
     return typed
+
+
+def _note_witnesses(
+    blocks: Sequence[Block], cells: Sequence[dict[str, pl.Series]], notation: Notation, context: Context
+) -> None:
+    """A few cells that settle a notation may be slips, which corrections are about to mend."""
+    for guess in context.guesses & {Guess.DECIMAL_MARK, Guess.DATE_ORDER, Guess.AGE_NOTATION}:
+        witnesses = notation.witnesses(guess)
+        places = [
+            (block.cells[ROW].filter(own[term].is_in(witnesses[name])).head(MOST_SLIPS + 1), name)
+            for block, own in zip(blocks, cells, strict=True)
+            for name in witnesses.keys() & block.roles.keys()
+            for term, _ in terms_of(block.roles[name])
+        ]
+        if 0 < len(found := {(row, name) for rows, name in places for row in rows}) <= MOST_SLIPS:
+            context.witnesses[guess.setting] = found
 
 
 def _values(
@@ -121,6 +139,8 @@ def _dates(typed: Typed, role: Role, cells: pl.Series, read: dates.DateReader) -
 def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: Context) -> list[pl.Series]:
     """Return total ages and, if the table has room for them, the winters in fresh water and at sea that they show."""
     columns = converted(cells, role.column, read)
+    if read.is_guessed and read.are_decimals and role.positions:
+        _doubt_chosen_ages(role, context)
     for pattern, what, reading in (
         (PARTLY_READ, "with a part that was not read", "Such fish count as unaged"),
         (REPEAT_SPAWNER, "of repeat spawners", "Each S counts as a year, so 2.1S1 is age 6"),
@@ -146,9 +166,21 @@ def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: 
     return columns
 
 
+def _doubt_chosen_ages(role: Role, context: Context) -> None:
+    """The jacks alone, as `where` may choose them, look like total ages."""
+    if not AgeReader(context.sheet.cells[str(role.positions[0])].drop_nulls().unique().to_list()).are_decimals:
+        message = (
+            "ages such as 2.0 were read as total ages, though rows that are left out have ages such as 1.3. Set "
+            'age_notation = "european" or age_notation = "total" under [[sources]].'
+        )
+        context.doubts.append(context.sheet.finding("error", message, column=role.header))
+
+
 def _in_tables_units(typed: Typed, layout: str, context: Context) -> None:
     """brood_tables keeps its unit in a column. The other tables hold single fish, and ages as shares."""
-    table, frame = typed.block.table, dated_by_column(typed.frame, typed.block)
+    table, frame = typed.block.table, typed.frame
+    if is_year_across(typed.block) and "date" in frame.columns:
+        frame, typed.notations["year"] = dated_by_column(frame, typed.block)
     if "fish_per_unit" in frame.columns and table.stem != "brood_tables":
         # Samples never come in thousands.
         names = [

@@ -12,7 +12,7 @@ from ...schema.inputs import InputTable
 from ...schema.tables import Column
 from ..guesses import Guess
 from ..values import dates, numbers
-from ..values.ages import AgeReader, notation_of_pairs
+from ..values.ages import HAS_SALT_YEARS, AgeReader, notation_of_pairs
 from .context import Context
 
 
@@ -40,6 +40,22 @@ class Notation:
             column.name: self._ages(column, headers[column], "brood_tables" in tables, context)
             for column in self.cells
             if column.unit == "age"
+        }
+
+    def witnesses(self, guess: Guess) -> dict[str, list[str]]:
+        """Return, by column, the cells that can be read in only one way, and so have settled a guess."""
+
+        def is_witness(cell: str, column: Column) -> bool:
+            if guess == Guess.DATE_ORDER:
+                return column.type == "DATE" and len(dates.readings(cell)) == 1
+            if guess == Guess.AGE_NOTATION:
+                return column.unit == "age" and bool(HAS_SALT_YEARS.match(cell))
+            return is_number(column) and not cell.isdigit() and len(numbers.readings(cell)) == 1
+
+        return {
+            column.name: found
+            for column, cells in self.cells.items()
+            if (found := [cell for cell in cells if is_witness(cell, column)])
         }
 
     def _decimal_mark(self, context: Context) -> str | None:

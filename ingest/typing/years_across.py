@@ -15,10 +15,8 @@ def is_year_across(block: Block) -> bool:
     return bool(year and year.headers and year.value is not None)
 
 
-def dated_by_column(frame: pl.DataFrame, block: Block) -> pl.DataFrame:
-    """Return the typed rows of one year's column. Its days run on past New Year if the months start again."""
-    if not is_year_across(block) or "date" not in frame.columns:
-        return frame
+def dated_by_column(frame: pl.DataFrame, block: Block) -> tuple[pl.DataFrame, str]:
+    """Return the rows of one year's column, and its notation. It runs on past New Year if the months start again."""
     if UNREAD + "date" in frame.columns:
         # The row of 29 February is there for the leap years.
         cells = next(
@@ -31,9 +29,9 @@ def dated_by_column(frame: pl.DataFrame, block: Block) -> pl.DataFrame:
     wraps = (month.diff() < -8).fill_null(False)
     is_one_run = ((wraps.sum() == 1) & (month.first() > month.last())).over(series)
     if not (starts := frame.select(month.first().over(series).filter(is_one_run).min()).item()):
-        return frame
+        return frame, "a calendar year"
     # The column is one run, which is taken to be named for its end. A series may lie on one side of New Year.
     ends = frame.select(month.last().over(series).filter(is_one_run).max()).item()
     is_before = pl.when(is_one_run).then((wraps.cum_sum() == 0).over(series)).otherwise(2 * month > starts + ends)
     date = pl.when(is_before).then(pl.col("date").dt.offset_by("-1y")).otherwise("date")
-    return frame.with_columns(date.alias("date"), pl.lit(False).alias(YEAR_IN_DATE.name))
+    return frame.with_columns(date.alias("date"), pl.lit(False).alias(YEAR_IN_DATE.name)), "the year a run ends"

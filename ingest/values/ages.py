@@ -10,6 +10,7 @@ from .numbers import BadCell
 
 # Excel turns 1:3 into a time of day, and a decimal comma turns 1.3 into 1,3.
 FRESH_AND_SALT = re.compile(r"(\d)[.,](\d)|0?(\d):0?(\d)(?::00)?", re.ASCII)
+HAS_SALT_YEARS = re.compile(r"0?\d[.,:]0?[1-9]")
 GILBERT_RICH = re.compile(r"(\d)_?(\d)", re.ASCII)
 TWO_DIGITS = re.compile(r"(\d)[-._,:(]?(\d)(?:\)|\.0)?", re.ASCII)
 # Each S is a year in which the fish came back to spawn: 2.1S1.
@@ -65,7 +66,7 @@ class AgeReader:
     def __init__(self, cells: Collection[str], notation: str | None = None, pairs: str | None = None) -> None:
         self.cells, self.notation = cells, notation
         self.pairs = notation if notation in ("european", "gilbert_rich") else pairs
-        has_salt_years = any(re.match(r"0?\d[.,:]0?[1-9]", cell) for cell in cells)
+        has_salt_years = any(map(HAS_SALT_YEARS.match, cells))
         # R and pandas write whole numbers as 4.0. Hardly any sample has only fish that never went to sea.
         self.are_decimals = notation == "total" or (notation != "european" and not has_salt_years)
 

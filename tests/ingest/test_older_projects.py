@@ -101,6 +101,7 @@ def test_a_section_of_an_older_project_takes_the_first_ones_keys_but_not_its_row
     settings = LEANING.replace("columns", "where = { year = 2003 }\ncolumns")
     raw = ingest(write_project(tmp_path, settings, a="River,year,total,rate\nElk,2003,5,0.1\nElk,2004,5,0.2"))
     assert rows_of(raw, "harvest_rates", "population", "year") == [("Elk", 2003), ("Elk", 2004)]
+    assert any("rows that the other leaves out" in finding.message for finding in raw.findings)
 
 
 @pytest.mark.parametrize("example", [None, *example_names()])

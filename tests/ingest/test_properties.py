@@ -158,6 +158,7 @@ def test_a_sections_rows_do_not_depend_on_the_other_sections(chosen):
 
 # For each table: its header, and rows that lean towards one notation or another.
 GROWING = [
+    ("dam_counts", "site,date,2019,2020", ["A,12/30,1,2", "A,12/31,3,4", "A,1/1,5,6"]),
     ("dam_counts", "site\tyear\tcount", ["A\t2001\t1,013", "A\t2002\t12,5", "A\t2003\t7", "A\t2004\t2,500"]),
     ("age_samples", "population,year,age", ["Elk,2001,2.0", "Elk,2002,3.0", "Elk,2003,1.1", "Elk,2004,4"]),
     ("brood_tables", "population,brood_year,age,recruits", ["Elk,2001,32,5", "Elk,2002,22,5", "Elk,2003,13,5"]),

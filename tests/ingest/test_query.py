@@ -22,7 +22,7 @@ def project(folder, sql, *lines, table="spawner_estimates", content=RETURNS):
 def test_it_subtracts_keeps_a_range_of_years_and_takes_a_repeated_total_once(tmp_path):
     sql = """SELECT Year, Escapement - "Brood stock" AS natural_spawners, min(source_row) AS source_row
         FROM sheet WHERE Year >= 1980 GROUP BY ALL"""
-    raw = ingest(project(tmp_path, sql, 'ignore_columns = ["age_3", "age_4"]'))
+    raw = ingest(project(tmp_path, sql, 'ignore_columns = ["age_3", "age_4", "aged"]'))
     assert rows_of(raw, "spawner_estimates", "year", "natural_spawners", "source_row") == [
         (1980, 1000, 4),
         (1981, None, 6),
@@ -38,8 +38,8 @@ def test_it_subtracts_keeps_a_range_of_years_and_takes_a_repeated_total_once(tmp
 
 
 def test_it_pools_a_years_samples(tmp_path):
-    sql = """SELECT Year, sum(COLUMNS('age_') * aged) / sum(aged), sum(aged) AS sample_size, list(source_row) AS source_row
-        FROM sheet GROUP BY Year"""
+    sql = """SELECT Year, sum(COLUMNS('age_') * aged) / sum(aged), sum(aged) AS sample_size,
+        list(source_row) AS source_row FROM sheet GROUP BY Year"""
     raw = ingest(project(tmp_path, sql, table="age_composition"))
     assert rows_of(raw, "age_composition", "year", "age_3", "sample_size", "source_row")[1] == (1980, 0.4, 80, 4)
     assert not any("by the query" in message for message in messages(raw, "info"))
