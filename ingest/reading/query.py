@@ -54,8 +54,8 @@ def run_query(reading: Reading, account: Account) -> tuple[Sheet, pl.Series]:
     for name, original in originals.items():
         # A column that is passed on keeps its spelling, so that the age 1.0 is not 1, and 40% is not 0.4 percent.
         if original in given.spellings:
-            cells = rows[str(given.positions[original])].gather(places)
-            columns.append(map_distinct(cells, given.spellings[original].get, pl.String))
+            written = rows[str(given.positions[original])].gather(places)
+            columns.append(map_distinct(written, given.spellings[original].get, pl.String))
         else:
             columns.append(_as_text(result[name]))
     cells = pl.concat([grid([names]), grid_of_columns(columns, 2, len(result))], how="diagonal")
