@@ -1,4 +1,4 @@
-"""The one rule for projects from before project_version = 2: what a release has let pass still passes.
+"""The one rule for projects from before project_version: what a release has let pass still passes.
 
 A project of version 2 is refused for any fault in a file. An older one gets a warning instead, wherever a release built
 it all the same. That is so where

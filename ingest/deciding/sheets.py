@@ -158,8 +158,8 @@ def _unfed_sheets(
     headers = {reading.header.own for plan in plans for reading in plan.readings}
     for sheet in (plan.sheet for plan in plans if not plan.readings and len(plan.sheet.cells)):
         if may_be_slip and headers & {row for _, row in sheet.top}:
-            message = "this sheet has the header of one that is read, but no section names it. Name it in a section's"
-            yield sheet.finding("warning", f"{message} sheet, with ignore = true if it is to be left out.")
+            message = "this sheet has the header of one that is read, but no section names it. To read it, name it"
+            yield sheet.finding("warning", f"{message} in a section's sheet. If not, name it in one that has ignore.")
             continue
         message = "this sheet feeds no table. If it should, name it after one, or map it under [[sources]]."
         if sheet in own:

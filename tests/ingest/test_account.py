@@ -217,13 +217,11 @@ def test_a_name_gives_the_year_only_to_a_table_without_one(tmp_path):
     assert len(messages(raw, "warning")) == 2
 
 
-@pytest.mark.parametrize("start", [b"", b"\xef\xbb\xbf"])
-def test_a_stray_byte_leaves_the_rest_utf_8(tmp_path, start):
-    content = start + f"{HEAD}Rivière,2001,5\n".encode() + b"Rivi\xe8re,2002,6\n"
+def test_a_file_in_two_encodings_is_not_read_in_silence(tmp_path):
+    content = f"{HEAD}Rivière,2001,5\n".encode() + b"Rivi\xe8re,2002,6\n"
     (write_project(tmp_path) / "data" / "spawner_estimates.csv").write_bytes(content)
-    raw = ingest(tmp_path)
-    assert raw.frames["spawner_estimates"]["population"].to_list() == ["Rivière"] * 2
-    assert "stray bytes in row 3" in messages(raw, "warning")[0]
+    [warning] = (finding for finding in check(tmp_path) if finding.severity == "warning")
+    assert warning.row == 2 and "Save the file again as CSV UTF-8" in warning.message
 
 
 def test_each_distinct_problem_has_one_message(tmp_path):

@@ -35,6 +35,7 @@ class Advice:
 
 SPAWNERS, RATES = "SELECT total_spawners FROM core.spawners", "SELECT rate FROM raw.harvest_rates"
 AGES, RUNS = "SELECT age FROM raw.age_samples", "SELECT run_size FROM core.runs"
+SEXES = 'columns = { total_spawners = ["M", "F"] }'
 NAMED = "SELECT DISTINCT population FROM core.spawners ORDER BY 1"
 ADVICE = [
     Advice(
@@ -62,12 +63,37 @@ ADVICE = [
         [(12,)],
     ),
     Advice(
-        "If a blank here is none, set recode",
+        "If a blank here is none, set blank",
         "spawner_estimates",
-        "population,year,M,F\nA,2001,5,\nA,2002,,\nA,2003,1,2",
+        "population,year,M,F\nA,2001,5,\nA,2002,NA,\nA,2003,1,2",
         SPAWNERS,
         [(5,), (None,), (3,)],
-        'columns = { total_spawners = ["M", "F"] }',
+        SEXES,
+    ),
+    Advice(" is none, set recode", "spawner_estimates", "population,year,M,F\nA,2001,5,NA", SPAWNERS, [(5,)], SEXES),
+    Advice(
+        "If no fish came, set blank",
+        "spawner_estimates",
+        "population,year,M,F\nA,2001,5,\nA,2002,,",
+        SPAWNERS,
+        [(5,), (0,)],
+        SEXES + '\nrecode = { total_spawners = { "" = 0 } }',
+    ),
+    Advice(
+        "To confirm it, set ages_as",
+        "age_composition",
+        "population,year,age_3,age_4\nA,2001,40,60",
+        "SELECT age_3, sample_size FROM raw.age_composition",
+        [(0.4, None)],
+    ),
+    Advice("was read as a total age of 1", "age_samples", "population,year,age\nA,2001,1.0", AGES, [(2,)]),
+    Advice(
+        "rows that are left out have ages",
+        "age_samples",
+        "population,year,kind,age\nA,2001,a,1.3\nA,2001,j,2.0",
+        AGES,
+        [(3,)],
+        'where = { kind = "j" }',
     ),
     Advice('or decimal = ","', "spawner_estimates", "population;year;total\nA;2001;1.013", SPAWNERS, [(1013,)], nth=1),
     Advice(
@@ -174,7 +200,7 @@ OF_MODELS = [
     ),
 ]
 # These name what only the user can know, or are pieces of the messages above.
-UNPASTABLE = ('= "..."', "columns = { ", ". Set constants = { ", 'columns = { spawners = "')
+UNPASTABLE = ('= "..."', "columns = { ", ". Set constants = { ", 'columns = { spawners = "', "columns = { run_size = ")
 
 
 def section(advice, *lines):

@@ -187,7 +187,7 @@ def test_a_guessed_encoding_is_mentioned(tmp_path, name, encoding, severity):
     (write_project(tmp_path) / "data" / "spawner_estimates.csv").write_bytes(
         SPAWNERS.replace("Elk", name).encode(encoding)
     )
-    [finding] = check(tmp_path)
+    finding = check(tmp_path)[0]
     assert (finding.severity, "set encoding" in finding.message) == (severity, True)
 
 

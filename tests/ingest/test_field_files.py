@@ -81,7 +81,7 @@ def test_added_rows_keep_their_faults_and_their_blanks_and_add_their_variances(t
     settings = section("spawner_estimates", "add_rows = true")
     raw = read(tmp_path, settings, spawner_estimates="population,year,total,se\n" + rows)
     assert rows_of(raw, "spawner_estimates", "total_spawners", "standard_error")[:2] == [(70, 5), (None, None)]
-    assert "row 4 have a blank term" in messages(raw, "warning")[0]
+    assert "missing in row 5, so the sums" in messages(raw, "warning")[0]
     assert any(finding.row == 7 and "below 0" in finding.message for finding in check(tmp_path))
 
 

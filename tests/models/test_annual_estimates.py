@@ -131,6 +131,8 @@ def test_impossible_input_is_reported_with_its_place(tmp_path):
     expected = {
         ("warning", "brood_tables.csv", 3, "total"): "ages add up to 300, not to this total of 900",
         ("warning", "run_table.csv", 3, "N"): "ages add up to 70, not to this run of 200",
+        ("warning", "spawner_estimates/1.csv", None, "catch"): "has hatchery fish too",
+        ("warning", "spawner_estimates/2.csv", None, "catch"): "has hatchery fish too",
         ("error", "mark_recapture.csv", 2, "recaptured"): "11 is more than the 10 fish marked",
         ("error", "mark_recapture.csv", 3, "recaptured"): "11 is more than the 10 fish examined",
         ("error", "mark_recapture.csv", 4, "examined"): "this is blank",

@@ -284,7 +284,7 @@ def test_records_that_contradict_themselves_are_named_by_row(tmp_path):
     for text in (
         "tags.csv, row 2, column 2: this can't be read",
         'Set constants = { site = "...", minutes = ... }',
-        'row 3, column tag: "x" was removed on an earlier survey',
+        'row 3, column tag: "X" was removed on an earlier survey',
         "row 4, column count: a row with a tag_id is one carcass",
         "these surveys span New Year",
         "row 2, column minutes: fish can't be counted for 90 minutes",

@@ -40,8 +40,8 @@ def test_all_mistakes_are_listed_at_once():
     assert len(str(refusal.value).splitlines()) == 3
 
 
-def test_the_template_is_all_comments_and_shows_the_true_defaults():
-    assert parse_settings(template()) == Settings()
+def test_the_template_is_all_comments_but_its_version_and_shows_the_true_defaults():
+    assert parse_settings(template()) == Settings(project_version=2)
     plain = [(heading, entries) for heading, _, entries in sections() if not re.search(r"NAME|\[\[|sources", heading)]
     lines = (
         line

@@ -27,7 +27,8 @@ def old(request, tmp_path):
 def test_it_answers_every_command_and_is_not_written_to(old):
     before = (old / "warehouse.duckdb").read_bytes()
     with Reader(old) as warehouse:
-        assert {"core.brood_table", "core.recruits", "core.years"} <= {*warehouse.stand_ins}
+        added_since = {"meta.readings"} if old.name == LATEST else {"core.brood_table", "core.recruits", "core.years"}
+        assert added_since <= {*warehouse.stand_ins}
         for name, table in current_layout().items():
             assert {column for column, _, _ in table["columns"]} <= {*warehouse.relation(f"FROM {name}").columns}
         assert (warehouse.settings()["outlook"]["enabled"], warehouse.settings()["pva"]["draws"]) == (

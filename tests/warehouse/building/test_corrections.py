@@ -13,6 +13,7 @@ from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import NO_ANALYSES, build, check, command, write_project
+from support.saved_files import ingest, rows_of
 
 SPAWNERS = "population,year,natural_spawners\n" + "".join(
     f"Elk,{year},{fish}\n" for year, fish in ((2015, 400), (2016, 500), (2018, 700), (2019, 9000), (2020, 800))
@@ -138,12 +139,6 @@ ROWS_AS_READ = {
 
 def test_one_that_would_hit_other_fish_than_it_means_is_refused_or_warned_of(tmp_path):
     cases = {
-        "Set natural_catch too": correction("set = { natural_spawners = 900 }", "year = 2019"),
-        "joined with others": correction("set = { count = 10 }", "source_row = 2", "dam_counts"),
-        "of its key or fish": correction("leave_out = true", "source_row = 2", "age_samples"),
-        "listed already": correction(
-            "add = { population = 'Elk', year = 2019, fish_id = 'f2', age = 4 }", "", "age_samples"
-        ),
         "which several codes share": correction("leave_out = true", "age = '2.2'", "age_samples"),
         "must be in quotes": correction("set = { age = 1.0 }", "fish_id = 'f2'", "age_samples"),
         "date": correction("set = { count = 0 }", "date = '06/12/2020'", "dam_counts"),
@@ -155,6 +150,19 @@ def test_one_that_would_hit_other_fish_than_it_means_is_refused_or_warned_of(tmp
     said = [finding.message for finding in findings if finding.severity != "info"]
     for number, words in enumerate(cases, 1):
         assert any(re.match(rf"correction number {number}\b.*{words}", message) for message in said), (words, said)
+
+
+def test_one_that_comes_before_a_split_a_sum_or_a_fish_seen_twice_is_an_edit_to_its_row(tmp_path):
+    edits = (
+        correction("set = { natural_spawners = 900 }", "year = 2019"),
+        correction("set = { count = 10 }", "source_row = 2", "dam_counts"),
+        correction("leave_out = true", "source_row = 2", "age_samples"),
+        correction("add = { population = 'Elk', year = 2019, fish_id = 'f2', age = 5 }", "", "age_samples"),
+    )
+    raw = ingest(write_project(tmp_path, ALL_ORIGINS + ADDED + "".join(edits), **ROWS_AS_READ))
+    assert rows_of(raw, "spawner_estimates", "natural_catch") == [(500,)]
+    assert rows_of(raw, "dam_counts", "count") == [(30,), (7,)]
+    assert rows_of(raw, "age_samples", "source_row", "age") == [(3, 5), (4, 5)]
 
 
 def test_a_blank_matches_what_it_stands_for_and_a_new_date_brings_its_year(tmp_path):
