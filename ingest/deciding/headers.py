@@ -111,8 +111,8 @@ def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collect
     if stacked and stacked_score(pair := max(stacked, key=stacked_score)) > score(rows[number])[0]:
         return pair
     own = rows[number]
-    if not any(rows.get(number - 1, ())) and sum(map(bool, rows.get(number - 2, ()))) > 1:
-        # A blank row may stand between the two.
+    if not any(rows.get(number - 1, ())) and sum(map(bool, rows.get(number - 2, ()))) > 2:
+        # A blank row may stand between the two. So it does after a title, which has fewer cells.
         rows = {**rows, number - 1: rows[number - 2]}
     has_headings = _are_headings(rows.get(number - 1, ()), own)
     return Header(number, own, own, _headings(sheet, number, rows, spread=True) if has_headings else ())
@@ -140,7 +140,7 @@ def _are_headings(upper: Names, own: Names) -> bool:
         return False
     start = next((index for index, cell in enumerate(own) if cell), 0)
     starts_further_right = all(cell in (None, below) for cell, below in zip(upper[: start + 1], own, strict=False))
-    return starts_further_right or sum(not re.search(r"\d", text) for text in texts) > 1
+    return starts_further_right or (len(texts) > 1 and not any(re.search(r"\d{4}|\d/\d|^\w+ \d+$", t) for t in texts))
 
 
 def _headings(sheet: Sheet, number: int, rows: Mapping[int, Names], *, spread: bool) -> Names:

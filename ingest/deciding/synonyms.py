@@ -24,7 +24,7 @@ VAGUE = {
 # Fish that a table repeats on each of a year's rows, and never adds up.
 REPEATED = {"brood_tables": ("spawners", "natural_spawners", "hatchery_spawners"), "predation": ("survivors",)}
 # Headings that make the columns under them other fish than spawners.
-OTHER_FISH = r"harv|catch|caught|landings|\bfisher(y|ies)$|brood ?stock|smolt|juvenile"
+OTHER_FISH = r"\bharv(est\w*)?\b|catch|caught|landings|\bfishery$|brood ?stock|smolt|juvenile"
 PLAIN_HEADINGS = r"spawn|escape|\besc\b|^(numbers?|no|fish|counts?|estimates?|adults?|origin|abundance)\b"
 
 
@@ -92,9 +92,11 @@ def _copied_fish(reading: Reading, parts: list[Part], cells: pl.DataFrame) -> Do
         return
     first = parts[0]
     uses = Counter(role for part in parts for role in part.roles.values())
-    varying = {role.column.name for role, count in uses.items() if count == 1}
-    unpivoted = {index for role, count in uses.items() if count == 1 for index in role.positions}
-    for role in (role for role, count in uses.items() if count > 1):
+    strays = (NAMED, Guess.SYNONYMS) if reading.source.unpivot else ()
+    shared = [role for role, count in uses.items() if count > 1 or role.basis in strays]
+    varying = {role.column.name for role in uses if role not in shared}
+    unpivoted = {index for role in uses if role not in shared for index in role.positions}
+    for role in shared:
         name = role.column.name
         is_fish = role.column.unit == "fish" and (role.column.is_additive or name == "standard_error")
         is_repeated = name in REPEATED.get(first.table.stem, ()) or varying <= {"fishery", "natural_catch"}

@@ -9,6 +9,7 @@ import polars as pl
 
 from ...schema.errors import rows_named
 from ...schema.inputs import InputTable
+from ..deciding.non_data_rows import TOTAL
 from ..deciding.record import Reading, Role, Roles
 from ..opening.sheet import ROW, constant, map_distinct
 from ..values.dates import MONTHS, month_number
@@ -17,8 +18,8 @@ from .account import Account
 
 # A hash of the cells of a row that its block does not have. Rows that differ only there are no exact repeats.
 REST = "_rest"
-# What the unread cells of a row say of it: false if they call it a total, and NULL if its first cell is blank.
-OTHER_LABEL = "_other_label"
+# Whether a cell that is not read calls a row a total. NULL if it may be one, by an odd or blank label.
+IS_TOTAL = "_is_called_total"
 # Sheets of more rows than this come from databases, which write no totals.
 MOST_ROWS_WITH_TOTALS = 100_000
 
@@ -58,9 +59,9 @@ def read_parts(reading: Reading, account: Account) -> list[Block]:
     """Return a block for each of a reading's parts."""
     rows, blocks = reading.cells(), []
     filled = _with_zeros(reading, rows, account) if reading.source.blank == "zero" else rows
-    labels = _other_labels(reading, rows)
+    marks = _marks_of_totals(reading, rows)
     for part in reading.parts:
-        columns = cells_for(part.roles, filled) | labels
+        columns = cells_for(part.roles, filled) | marks
         read = {str(index) for role in part.roles.values() for index in role.positions}
         if (rest := rows.drop(ROW, *read)).width and not reading.source.add_rows:
             columns[REST] = rest.hash_rows()
@@ -68,25 +69,26 @@ def read_parts(reading: Reading, account: Account) -> list[Block]:
     return blocks
 
 
-def _other_labels(reading: Reading, rows: pl.DataFrame) -> dict[str, pl.Series]:
-    """Where rows add up, a row of totals may differ from its terms only in a column that is not read."""
-    unread = rows.drop(ROW, *{str(index) for role in reading.roles() for index in role.positions})
-    are_added = reading.source.add_rows or not reading.table.key
-    if not (are_added and unread.width and len(rows) <= MOST_ROWS_WITH_TOTALS):
+def _marks_of_totals(reading: Reading, rows: pl.DataFrame) -> dict[str, pl.Series]:
+    """Where rows add up, a row of totals may differ from its terms only in a column that is no part of their key."""
+    if (reading.table.key and not reading.source.add_rows) or len(rows) > MOST_ROWS_WITH_TOTALS:
         return {}
-    labels = (cells for cells in unread if cells.n_unique() > 1)
-    is_total = pl.any_horizontal(False, *(map_distinct(cells, is_name_of_total, pl.Boolean) for cells in labels))
-    has_label = pl.col("0" if "0" in unread.columns else ROW).is_not_null()
-    return {OTHER_LABEL: rows.select(pl.when(is_total).then(False).when(has_label).then(True)).to_series()}
+    read = {str(index) for role in reading.roles() if role.column.name != "date" for index in role.positions}
+    labels = [cells for cells in rows.drop(ROW, *read) if cells.n_unique() > 1]
+    called = (map_distinct(cells, lambda cell: bool(TOTAL.fullmatch(cell)), pl.Boolean) for cells in labels)
+    odd = (map_distinct(cells, is_name_of_total, pl.Boolean) for cells in labels)
+    blank = (cells.is_null() for cells in labels if 2 * cells.count() > len(cells))
+    is_called, is_odd = pl.any_horizontal(False, *called), pl.any_horizontal(False, *odd, *blank).fill_null(False)
+    return {IS_TOTAL: pl.select(pl.when(is_called).then(True).when(~is_odd).then(False)).to_series()} if labels else {}
 
 
 def _with_zeros(reading: Reading, rows: pl.DataFrame, account: Account) -> pl.DataFrame:
-    """Return the rows with 0 in each blank cell of fish. The columns of each year or place are judged by themselves."""
-    groups: dict[tuple[str | None, ...], dict[int, str]] = defaultdict(dict)
+    """Return the rows with 0 in each blank cell of fish. The columns of each year are judged by themselves."""
+    groups: dict[str | None, dict[int, str]] = defaultdict(dict)
     for part in reading.parts:
-        owner = tuple(part.roles[name].value for name in ("population", "site", "year") if name in part.roles)
+        year = part.roles["year"].value if "year" in part.roles else None
         for role in (role for role in part.roles.values() if role.column.is_additive):
-            groups[owner] |= dict.fromkeys(role.positions, role.column.name)
+            groups[year] |= dict.fromkeys(role.positions, role.column.name)
     filled = rows
     for positions in filter(None, groups.values()):
         filled = filled.with_columns(_zeroed(reading, rows, positions, account))

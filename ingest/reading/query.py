@@ -12,7 +12,7 @@ from ..deciding.query import SEALED, SHEET
 from ..deciding.record import Reading
 from ..opening.sheet import ROW, Sheet, Unreadable, among, check_size, grid, grid_of_columns, map_distinct
 from .account import Account
-from .query_doubts import doubts_of_columns, likely_totals
+from .query_doubts import doubts_of_ages, doubts_of_columns, likely_totals
 from .query_input import QueryInput, input_of_query
 
 # A query has so long, and as long again for each million rows of its sheet.
@@ -58,6 +58,7 @@ def run_query(reading: Reading, account: Account) -> tuple[Sheet, pl.Series]:
             columns.append(map_distinct(written, given.spellings[original].get, pl.String))
         else:
             columns.append(_as_text(result[name]))
+    account.doubts += doubts_of_ages(reading, given, columns, originals)
     cells = pl.concat([grid([names]), grid_of_columns(columns, 2, len(result))], how="diagonal")
     return Sheet(sheet.file, sheet.name, cells), result[ROW]
 
@@ -76,7 +77,9 @@ def _totals_taken_in(sql: str, reading: Reading, given: QueryInput, result: pl.D
     without = _execute(sql, given.table.filter(~among(given.table[ROW], [totals])), given.strays)
     names = result.columns[:-1]
     # A query that takes nothing but the totals counts nothing twice.
-    if len(without) and not without.select(names).sort(names).equals(result.select(names).sort(names)):
+    is_pooled = bool({*without.select(names).rows()} - {*result.select(names).rows()})
+    are_added = reading.source.add_rows or not reading.table.key
+    if is_pooled or (are_added and 0 < len(without) < len(result)):
         yield totals
 
 

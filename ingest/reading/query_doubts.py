@@ -8,8 +8,12 @@ import polars as pl
 from ...schema.errors import Finding, quoted
 from ..deciding.record import Reading
 from ..opening.sheet import ROW, map_distinct
+from ..values.ages import AgeReader
 from ..values.words import MULTIPLE, is_name_of_total, is_percent_header
 from .query_input import QueryInput
+
+FROM_PERCENT = re.compile(r"/\s*100\b|\.01\b")
+FROM_THOUSANDS = re.compile(r"\*\s*(1000+|1e[36])\b|\b(1000+|1e[36])(\.0)?\s*\*", re.I)
 
 
 def doubts_of_columns(
@@ -18,15 +22,15 @@ def doubts_of_columns(
     """Yield warnings about the columns that a query uses. `originals` has those that it returns, as in run_query."""
     assert reading.rows
     source, sql = reading.source, str(reading.source.query)
-    is_scaled = bool(re.search(r"\b(100+|0?\.0+1|1e-?\d)\b", sql, re.I))
     for name in used:
         has_sign = any(cell.endswith("%") for cell in given.spellings.get(name, {}))
         # A header that is returned still says its unit.
         unit = f"{'' if name in originals else name} {reading.rows.units.get(given.positions[name], '')}".strip()
-        is_in_percent = is_percent_header(unit) and not (has_sign or source.percent)
+        is_in_percent = is_percent_header(unit) and not (has_sign or source.percent or FROM_PERCENT.search(sql))
         is_in_thousands = MULTIPLE.search(unit) and "fish_per_unit" not in source.constants
+        is_in_thousands = is_in_thousands and not FROM_THOUSANDS.search(sql)
         message = None
-        if name in given.spellings and (is_in_percent or is_in_thousands) and not is_scaled:
+        if name in given.spellings and (is_in_percent or is_in_thousands):
             message = (
                 f"its query is given these numbers as they stand, though they are in {quoted(unit)}. Convert them."
             )
@@ -42,13 +46,24 @@ def doubts_of_columns(
             yield reading.sheet.finding("warning", message, column=name)
 
 
+def doubts_of_ages(
+    reading: Reading, given: QueryInput, result: Sequence[pl.Series], originals: Mapping[str, str | None]
+) -> Iterator[Finding]:
+    """The jacks alone, as a query may choose them, look like total ages."""
+    for (name, original), cells in zip(originals.items(), result, strict=True):
+        if name.lower() == reading.source.columns.get("age", "age").lower() and original in given.spellings:
+            read = AgeReader(cells.drop_nulls().unique().to_list(), reading.source.age_notation)
+            if doubt := read.doubt_beside(given.spellings[original].values()):
+                yield reading.sheet.finding("error", doubt, column=original)
+
+
 def likely_totals(reading: Reading, given: QueryInput, result: pl.DataFrame) -> pl.Series:
-    """Return the rows that are named like totals, unless the result has those names, or that lack every label."""
+    """Return the rows that are named like totals, unless the result has those names, or that lack a label."""
     shown = {cell for column in result.select(pl.col(pl.String)) for cell in column.drop_nulls().unique()}
     texts = given.table.select(pl.col(pl.String))
     named = [
         map_distinct(column, lambda cell: cell not in shown and is_name_of_total(cell), pl.Boolean) for column in texts
     ]
     labels = [column for column in texts if column.name not in given.strays and 2 * column.count() > len(column)]
-    unlabelled = [pl.all_horizontal(column.is_null() for column in labels)] if labels else []
+    unlabelled = [column.is_null() for column in labels]
     return given.table.filter(pl.any_horizontal(False, *named, *unlabelled))[ROW]

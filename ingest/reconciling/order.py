@@ -9,7 +9,7 @@ from .repeats import leave_out_repeats
 from .shares import apply_brood_shares, split_catch
 from .species import select_species
 from .subtotals import leave_out_sums
-from .unlabelled import leave_out_unlabelled_totals
+from .unlabelled import doubt_unread_totals, leave_out_unlabelled_totals
 
 
 def reconcile(raw: RawData, *, is_whole_project: bool = True) -> None:
@@ -24,6 +24,7 @@ def reconcile(raw: RawData, *, is_whole_project: bool = True) -> None:
         count_once(raw, table)
         leave_out_sums(raw, table)
         leave_out_unlabelled_totals(raw, table)
+        doubt_unread_totals(raw, table)
         doubt_future_years(raw, table)
         add_up(raw, table)
     prefer_harvest_to_total_run(raw)

@@ -8,7 +8,7 @@ from ...schema.catalog import INPUT_TABLES
 from ...schema.raw import FILE, ORIGIN, RawData
 from ..guesses import Guess
 from ..opening.sheet import ROW
-from ..reading.blocks import OTHER_LABEL, REST
+from ..reading.blocks import IS_TOTAL, REST
 from .places import about, guessed, origins_where
 
 ADD_ROWS = "set add_rows = true under [[sources]]"
@@ -25,7 +25,7 @@ def leave_out_repeats(raw: RawData, table: str) -> None:
     may_repeat |= origins_where(raw, lambda origin: origin.is_agency and table == "populations")
     if table == "tag_recoveries" or frame.select(may_repeat.all()).item():
         return
-    read = [name for name in frame.columns if name not in (ROW, FILE, REST, OTHER_LABEL) and frame[name].count()]
+    read = [name for name in frame.columns if name not in (ROW, FILE, REST, IS_TOTAL) and frame[name].count()]
     hashes = frame.select(read).hash_rows()
     if hashes.n_unique() == len(hashes):
         return

@@ -11,7 +11,7 @@ from ...schema.settings.sources import Source
 from ..deciding.record import Role
 from ..guesses import Guess
 from ..opening.sheet import ROW, constant, map_distinct
-from ..reading.blocks import OTHER_LABEL, REST, Block, terms_of
+from ..reading.blocks import IS_TOTAL, REST, Block, terms_of
 from ..values import dates
 from ..values.ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
 from .age_shares import as_shares
@@ -65,7 +65,7 @@ def type_blocks(blocks: Sequence[Block], layout: str, context: Context) -> list[
     )
     typed = []
     for block, own in zip(blocks, cells, strict=True):
-        result = Typed(block, block.cells.select(ROW, f"^({REST}|{OTHER_LABEL})$"), settled, dict(notation.described))
+        result = Typed(block, block.cells.select(ROW, f"^({REST}|{IS_TOTAL})$"), settled, dict(notation.described))
         # Dates come last, as they may need their row's year.
         for role in sorted(block.roles.values(), key=lambda role: role.column.type == "DATE"):
             result.frame = result.frame.with_columns(_values(result, role, own, notation, context))
@@ -139,8 +139,9 @@ def _dates(typed: Typed, role: Role, cells: pl.Series, read: dates.DateReader) -
 def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: Context) -> list[pl.Series]:
     """Return total ages and, if the table has room for them, the winters in fresh water and at sea that they show."""
     columns = converted(cells, role.column, read)
-    if read.is_guessed and read.are_decimals and role.positions:
-        _doubt_chosen_ages(role, context)
+    for index in role.positions:
+        if doubt := read.doubt_beside(context.sheet.cells[str(index)].drop_nulls().unique().to_list()):
+            context.doubts.append(context.sheet.finding("error", doubt, column=role.header))
     for pattern, what, reading in (
         (PARTLY_READ, "with a part that was not read", "Such fish count as unaged"),
         (REPEAT_SPAWNER, "of repeat spawners", "Each S counts as a year, so 2.1S1 is age 6"),
@@ -164,16 +165,6 @@ def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: 
             map_distinct(cells, salt.get, pl.Int32).alias("salt_age"),
         ]
     return columns
-
-
-def _doubt_chosen_ages(role: Role, context: Context) -> None:
-    """The jacks alone, as `where` may choose them, look like total ages."""
-    if not AgeReader(context.sheet.cells[str(role.positions[0])].drop_nulls().unique().to_list()).are_decimals:
-        message = (
-            "ages such as 2.0 were read as total ages, though rows that are left out have ages such as 1.3. Set "
-            'age_notation = "european" or age_notation = "total" under [[sources]].'
-        )
-        context.doubts.append(context.sheet.finding("error", message, column=role.header))
 
 
 def _in_tables_units(typed: Typed, layout: str, context: Context) -> None:

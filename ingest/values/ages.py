@@ -100,6 +100,15 @@ class AgeReader:
                     )
         return None
 
+    def doubt_beside(self, column: Collection[str]) -> str | None:
+        """Return a message if the whole column, from which the cells were chosen, has another notation than they."""
+        if not (self.is_guessed and self.are_decimals) or AgeReader(column).are_decimals:
+            return None
+        return (
+            "ages such as 2.0 were read as total ages, though rows that are left out have ages such as 1.3. Set "
+            'age_notation = "european" or age_notation = "total" under [[sources]].'
+        )
+
     def __call__(self, cell: str) -> int | None:
         """Return a cell's total age, or None if a part of the scale was not read."""
         age = self.age(cell)

@@ -28,8 +28,8 @@ ALL = re.compile(r"^all (?!other)\w+$|\b(whole|entire|basin ?wide)\b")
 
 def is_name_of_total(cell: str) -> bool:
     """Return whether a cell is a short name such as "Basin total" or "Whole river"."""
-    text = words(cell) if len(cell) < 30 and not cell.isdigit() else ""
-    return len(text.split()) <= 3 and bool(SUM.search(text) or ALL.search(text))
+    text = words(cell) if len(cell) < 40 and not cell.isdigit() else ""
+    return len(text.split()) <= 5 and bool(GRAND_TOTAL.search(text) or SUM.search(text) or ALL.search(text))
 
 
 def is_missing(cell: str) -> bool:

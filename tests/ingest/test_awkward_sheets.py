@@ -71,33 +71,46 @@ def test_an_added_age_is_refused_where_the_files_have_two_notations(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("table", "text", "lines", "column", "fish"),
+    ("table", "text", "lines", "row"),
     [
         (
             "expansion_factors",
             "Date,Brood;2020-06-01,5;2020-06-02,6;,11",
             ['constants = { population = "Elk", year = 2020 }', 'columns = { broodstock_removed = "Brood" }'],
-            "broodstock_removed",
-            11,
+            4,
         ),
-        ("catches", "Year,Ticket,Kept;2020,A1,5;2020,A2,6;2020,A3,9;2020,Total,20", [ELK], "catch", 20),
+        ("catches", "Year,Ticket,Kept;2020,A1,5;2020,A2,6;2020,A3,9;2020,Total,20", [ELK], 5),
+        ("spawner_estimates", "Year,Trib,total;2020,a,5;2020,b,6;2020,All,11;2021,a,4", [ELK], 4),
+        ("spawner_estimates", "Year,Trib,total;2020,a,5;2020,b,6;2020,,11;2021,a,4", [ELK], 4),
+        ("spawner_estimates", "Year,Trib,total;2020,a,5;2020,b,0;2020,Total,5", [ELK], 4),
         (
             "age_samples",
             "date,age_3,age_4;2020-06-01,5,6;2020-06-02,3,;,8,6",
             ['constants = { population = "Elk", year = 2020 }'],
-            "count",
-            14,
+            4,
         ),
     ],
 )
-def test_a_total_is_not_added_to_its_terms(tmp_path, table, text, lines, column, fish):
+def test_a_total_that_only_an_unread_column_shows_is_named(tmp_path, table, text, lines, row):
     raw = read(tmp_path, table, text, *lines, "add_rows = true")
-    assert raw.frames[table][column].sum() == fish and says(raw, "warning", "left out as the total")
+    assert says(raw, "warning", f"may be totals of others, and were added to them: row {row}.")
 
 
-def test_a_total_that_is_not_the_sum_is_said(tmp_path):
-    raw = read(tmp_path, "catches", "Year,Ticket,Kept;2020,A1,5;2020,A2,6;2020,Total,20", ELK)
-    assert says(raw, "warning", "called totals")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Region,year,total;North,2001,100;,2002,300;South,2003,200",
+        "Method,year,total;Peak count,2001,100;Total count,2002,300;Peak count,2003,200",
+    ],
+)
+def test_a_row_that_has_the_others_sum_by_chance_is_read_without_a_warning(tmp_path, text):
+    raw = read(tmp_path, "spawner_estimates", text, ELK, "add_rows = true")
+    assert raw.frames["spawner_estimates"]["total_spawners"].sum() == 600 and not messages(raw, "warning")
+
+
+def test_an_unlabelled_total_is_left_out_of_a_column_that_has_one_term_too(tmp_path):
+    raw = read(tmp_path, "redd_surveys", "reach,2020,2021;a,5,6;b,3,0;,8,6", ELK)
+    assert raw.frames["redd_surveys"]["redds"].sum() == 14 and len(messages(raw, "warning")) == 1
 
 
 def catch_book(folder, *sections):
@@ -120,7 +133,15 @@ def test_wild_fish_under_a_harvest_are_no_spawners(tmp_path, upper):
     assert rows_of(raw, "spawner_estimates", "total_spawners", "natural_spawners") == [(1000, None)]
 
 
-@pytest.mark.parametrize("title", ["Elk River,,Prepared by Fisheries Branch,", ",,Elk River catch and escapement,"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Source,,NOAA Fisheries;",
+        "Elk,,Harvey Creek",
+        "Elk River,,Prepared by Fisheries Branch,",
+        ",,Elk River catch and escapement,",
+    ],
+)
 def test_a_title_takes_no_column_away(tmp_path, title):
     raw = read(tmp_path, "spawner_estimates", f"{title};population,year,Total,Wild;Elk,2001,1000,300")
     assert rows_of(raw, "spawner_estimates", "total_spawners", "natural_spawners") == [(1000, 300)]
@@ -147,9 +168,15 @@ def test_a_sum_that_would_be_wrong_is_refused(tmp_path, text, terms, words):
     assert says(raw, "error", words)
 
 
-def test_rows_under_another_header_are_refused(tmp_path):
-    text = "year,natural_spawners,hatchery_spawners;2020,5,6;;year,hatchery_spawners,natural_spawners;2021,50,60"
-    assert says(read(tmp_path, "spawner_estimates", text, ELK, 'rows = "2:2, 5:5"'), "error", "their own section")
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        ("catches", "year,catch,released;2020,5,6;;year,released,catch;2021,50,60"),
+        ("live_counts", "Date,2019,2020;6/13,5,6;;Date,2021,2022;6/15,50,60"),
+    ],
+)
+def test_rows_under_another_header_are_refused(tmp_path, table, text):
+    assert says(read(tmp_path, table, text, ELK, 'rows = "2:2, 5:5"'), "error", "their own section")
 
 
 def test_a_row_of_data_above_the_chosen_rows_is_no_header(tmp_path):
@@ -174,3 +201,21 @@ def test_jacks_that_are_chosen_alone_need_their_notation(tmp_path):
 def test_one_years_missing_code_leaves_another_years_blank_zero(tmp_path):
     raw = read(tmp_path, "dam_counts", "Site,Date,2019,2020;A,6/13,5,6;A,6/14,NA,", 'blank = "zero"')
     assert raw.frames["dam_counts"]["count"].to_list() == [5, None, 6, 0]
+
+
+def test_jacks_that_a_query_chooses_need_their_notation_too(tmp_path):
+    query = 'query = "SELECT year, age, source_row FROM sheet WHERE age >= 2"'
+    raw = read(tmp_path, "age_samples", "year,age;2020,1.2;2020,2.0", ELK, query)
+    assert says(raw, "error", "rows that are left out have ages")
+
+
+def test_a_query_that_converts_one_unit_is_told_of_the_other(tmp_path):
+    query = """query = 'SELECT year, "N (thousands)" * "% wild" / 100 AS natural_spawners, source_row FROM sheet'"""
+    raw = read(tmp_path, "spawner_estimates", "year,N (thousands),% wild;2020,20,60", ELK, query)
+    assert [finding.column for finding in raw.findings if "Convert" in finding.message] == ["N (thousands)"]
+
+
+def test_a_days_fish_that_are_set_on_two_ladders_are_said(tmp_path):
+    more = correction("dam_counts", "date = 2020-06-01", "set = { count = 20 }")
+    text = "site,date,label,count;A,2020-06-01,N,5;A,2020-06-01,S,6"
+    assert says(read(tmp_path, "dam_counts", text, "add_rows = true", more=more), "warning", "each of 2 rows")

@@ -134,10 +134,10 @@ def test_a_heading_does_not_hide_the_first_of_the_ages_under_it(tmp_path):
     assert rows_of(raw, "age_composition", "age_3", "age_4", "age_5", "sample_size") == [(0.5, 0.3, 0.2, 90)]
 
 
-def test_a_total_that_only_an_unread_column_names_is_left_out(tmp_path):
+def test_a_total_that_only_an_unread_column_names_is_not_added_in_silence(tmp_path):
     content = "site,date,Crew,count\nA,2001-06-01,am,1\nA,2001-06-01,pm,2\nA,2001-06-01,Daily total,3\n"
     raw = read(tmp_path, section("dam_counts", "add_rows = true"), dam_counts=content)
-    assert rows_of(raw, "dam_counts", "count") == [(3,)] and "as the total" in messages(raw, "warning")[0]
+    assert "may be totals of others, and were added to them: row 4" in messages(raw, "warning")[-1]
 
 
 def test_the_age_of_a_redd_is_not_offered_as_that_of_a_fish(tmp_path):
