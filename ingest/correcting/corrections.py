@@ -124,10 +124,10 @@ class _Step:
             self._warn("changes nothing. If the file has been mended, take it out")
 
     def _doubt_amounts(self, rows: pl.DataFrame, *, is_by_row: bool) -> None:
-        places = [name for name in DESCRIBING if name in rows.columns]
-        most = rows.remove("_is_later_term").select(pl.len().over(places or pl.lit(0)).max()).item()
+        places = {"population", "site", "brood_year", "year", *self.correction.where} & {*rows.columns}
+        most = rows.remove("_is_later_term").select(pl.len().over(sorted(places) or pl.lit(0)).max()).item()
         if most > 1 and not is_by_row:
-            self._warn(f"gives its number to each of {most:,} rows of one place and time. Check meta.corrections")
+            self._warn(f"gives its number to each of {most:,} rows of one place. Check meta.corrections")
         if "fish_per_unit" in rows.columns and (rows["fish_per_unit"] != 1).any():
             self._warn("gives numbers that are then multiplied by fish_per_unit, like those of the file")
 

@@ -28,6 +28,7 @@ class Header:
     names: Names
     own: Names = ()  # the cells of the lower row alone
     headings: Names = ()  # what stands over each column, up to the next heading
+    titles: Names = ()  # or else the cells above it that are most likely titles, but could be headings
     is_joined: bool = False  # whether `names` take in the row above
 
     @property
@@ -111,11 +112,10 @@ def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collect
     if stacked and stacked_score(pair := max(stacked, key=stacked_score)) > score(rows[number])[0]:
         return pair
     own = rows[number]
-    if not any(rows.get(number - 1, ())) and sum(map(bool, rows.get(number - 2, ()))) > 2:
-        # A blank row may stand between the two. So it does after a title, which has fewer cells.
-        rows = {**rows, number - 1: rows[number - 2]}
-    has_headings = _are_headings(rows.get(number - 1, ()), own)
-    return Header(number, own, own, _headings(sheet, number, rows, spread=True) if has_headings else ())
+    if _are_headings(rows.get(number - 1, ()), own):
+        return Header(number, own, own, _headings(sheet, number, rows, spread=True))
+    upper = next((row for row in (rows.get(number - 1), rows.get(number - 2)) if row and any(row)), ())
+    return Header(number, own, own, titles=(None, *upper[1:]))
 
 
 def _candidates(sheet: Sheet, source: Source) -> dict[int, Names]:

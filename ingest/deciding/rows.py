@@ -1,5 +1,6 @@
 """Which rows under a header are data: those that the settings choose, less notes and totals."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -68,13 +69,14 @@ def _is_in_spans(reading: Reading) -> pl.Expr:
 
 def _refuse_other_headers(reading: Reading, cells: pl.DataFrame, kinds: Mapping[int, Column]) -> None:
     """A block of rows further down may have other columns, or the same in another order."""
-    ours = {index: squash(name) for index, name in enumerate(reading.header.own) if name and index in kinds}
-    typed = [index for index, column in kinds.items() if column.type != "VARCHAR"]
+    ours = {index: squash(name) for index, name in enumerate(reading.header.own) if name}
+    # A header that is a number, such as a year or an age, may be in a row of data too.
+    worded = {index: name for index, name in ours.items() if re.search(r"[a-z]", name)}
     last = pl.col(ROW).filter(_is_in_spans(reading)).max()
     for number, *row in cells.filter(~_is_in_spans(reading), pl.col(ROW) < last).head(MOST_EXAMINED).iter_rows():
         names = [squash(cell or "") for cell in row]
-        is_header = len({*names} & {*ours.values()}) > 1 or any(names[index] == ours.get(index) for index in typed)
-        if is_header and sum(map(bool, row)) > 1 and any(names[index] != name for index, name in ours.items()):
+        is_header = len({*names} & {*worded.values()}) > 1 or any(names[i] == name for i, name in worded.items())
+        if is_header and sum(map(bool, row)) > 1 and any(names[index] != ours[index] for index in ours.keys() & kinds):
             raise Unreadable("this header has other columns than the first. Give its rows their own section.", number)
 
 

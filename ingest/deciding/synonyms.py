@@ -117,21 +117,22 @@ def _copied_fish(reading: Reading, parts: list[Part], cells: pl.DataFrame) -> Do
 def _under_other_headings(reading: Reading, part: Part) -> Doubts:
     """Wild under Harvest is no spawner."""
     header = reading.header
-    if header.is_joined or not header.headings:
+    if header.is_joined:
         return
+    above = dict(enumerate(header.headings or header.titles))
     for role in part.roles.values():
         if role.basis != Guess.SYNONYMS or role.column.unit not in ("fish", "fraction"):
             continue
-        heading, ours = header.headings[role.positions[0]], f"{part.table.stem} {role.column.name}".replace("_", " ")
+        heading, ours = above.get(role.positions[0]), f"{part.table.stem} {role.column.name}".replace("_", " ")
         if not heading or any(word[:4] in ours for word in words(heading).split() if len(word) > 2):
             continue
         name = role.column.name
         text = words(re.sub(r"\(.*\)", "", heading))
         is_other = re.search(OTHER_FISH, text) and not re.search(OTHER_FISH, ours)
         # A longer heading may be the sheet's title.
-        if is_other and len(text.split()) <= 3:
+        if is_other and header.headings and len(text.split()) <= 3:
             yield role, f"it was not read, since it stands under the heading {quoted(heading)}. If it is {name}"
-        elif is_other or not re.search(f"{PLAIN_HEADINGS}|{OTHER_FISH}", text):
+        elif is_other or (header.headings and not re.search(f"{PLAIN_HEADINGS}|{OTHER_FISH}", text)):
             message = (
                 f"it was read as {name}, though it stands under the heading {quoted(heading)}. To confirm that, map "
                 "it in columns under [[sources]]. If it is something else, list it in ignore_columns."

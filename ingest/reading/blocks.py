@@ -13,7 +13,7 @@ from ..deciding.non_data_rows import TOTAL
 from ..deciding.record import Reading, Role, Roles
 from ..opening.sheet import ROW, constant, map_distinct
 from ..values.dates import MONTHS, month_number
-from ..values.words import as_cell, is_name_of_total, missing_test
+from ..values.words import as_cell, is_name_of_total, missing_test, words
 from .account import Account
 
 # A hash of the cells of a row that its block does not have. Rows that differ only there are no exact repeats.
@@ -75,11 +75,15 @@ def _marks_of_totals(reading: Reading, rows: pl.DataFrame) -> dict[str, pl.Serie
         return {}
     read = {str(index) for role in reading.roles() if role.column.name != "date" for index in role.positions}
     labels = [cells for cells in rows.drop(ROW, *read) if cells.n_unique() > 1]
-    called = (map_distinct(cells, lambda cell: bool(TOTAL.fullmatch(cell)), pl.Boolean) for cells in labels)
+    called = (map_distinct(cells, _is_called_total, pl.Boolean) for cells in labels)
     odd = (map_distinct(cells, is_name_of_total, pl.Boolean) for cells in labels)
     blank = (cells.is_null() for cells in labels if 2 * cells.count() > len(cells))
     is_called, is_odd = pl.any_horizontal(False, *called), pl.any_horizontal(False, *odd, *blank).fill_null(False)
     return {IS_TOTAL: pl.select(pl.when(is_called).then(True).when(~is_odd).then(False)).to_series()} if labels else {}
+
+
+def _is_called_total(cell: str) -> bool:
+    return bool(TOTAL.fullmatch(cell)) or (is_name_of_total(cell) and words(cell).endswith(("total", "totals")))
 
 
 def _with_zeros(reading: Reading, rows: pl.DataFrame, account: Account) -> pl.DataFrame:

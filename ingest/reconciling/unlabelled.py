@@ -76,7 +76,8 @@ def doubt_unread_totals(raw: RawData, table: str) -> None:
     key = declared.key or [name for name in declared.column_names if name not in (*amounts, "date")]
     fish = pl.sum_horizontal(amounts)
     terms = fish.filter(~pl.col(IS_TOTAL))
-    is_sum = (((terms != 0).sum() > 1) & ((terms.sum() - fish).abs() < 1e-6)).over(ORIGIN, *key)
+    equals_terms = ((terms != 0).sum() > 1) & ((terms.sum() - fish).abs() < 1e-6)
+    is_sum = equals_terms.over(ORIGIN, *key) | equals_terms.over(ORIGIN, *{*key} | {"date"} & {*frame.columns})
     message = (
         "these rows may be totals of others, and were added to them: {rows}. If they are, leave them out with rows or "
         "exclude under [[sources]]."

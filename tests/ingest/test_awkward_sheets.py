@@ -38,7 +38,11 @@ def test_an_error_that_is_set_is_that_of_the_sum(tmp_path):
 
 def test_a_number_that_is_set_in_several_catches_or_in_thousands_is_said(tmp_path):
     more = correction("catches", "year = 2020", "set = { catch = 50 }")
-    assert says(read(tmp_path / "a", "catches", "year,catch;2020,1;2020,4", ELK, more=more), "warning", "each of 2")
+    assert says(
+        read(tmp_path / "a", "catches", "year,fishery,catch;2020,net,1;2020,rod,4", ELK, more=more),
+        "warning",
+        "each of 2",
+    )
     more = correction("brood_tables", "brood_year = 2001", "set = { spawners = 1.2 }")
     text = "population,brood_year,spawners,recruits;Elk,2001,1.5,4"
     raw = read(tmp_path / "b", "brood_tables", text, "constants = { fish_per_unit = 1000 }", more=more)
@@ -82,7 +86,7 @@ def test_an_added_age_is_refused_where_the_files_have_two_notations(tmp_path):
         ("catches", "Year,Ticket,Kept;2020,A1,5;2020,A2,6;2020,A3,9;2020,Total,20", [ELK], 5),
         ("spawner_estimates", "Year,Trib,total;2020,a,5;2020,b,6;2020,All,11;2021,a,4", [ELK], 4),
         ("spawner_estimates", "Year,Trib,total;2020,a,5;2020,b,6;2020,,11;2021,a,4", [ELK], 4),
-        ("spawner_estimates", "Year,Trib,total;2020,a,5;2020,b,0;2020,Total,5", [ELK], 4),
+        ("spawner_estimates", "Year,Trib,total;2020,a,5;2020,b,0;2020,Basin total,5", [ELK], 4),
         (
             "age_samples",
             "date,age_3,age_4;2020-06-01,5,6;2020-06-02,3,;,8,6",
@@ -127,10 +131,18 @@ def test_a_section_without_a_table_drops_no_sheet_or_setting_in_silence(tmp_path
     assert says(raw, "warning", "of fish_per_unit does not hold")
 
 
-@pytest.mark.parametrize("upper", ["Return,Escapement,Harvest (Area 3)", "Return,Escapement,Harvest;"])
-def test_wild_fish_under_a_harvest_are_no_spawners(tmp_path, upper):
+def test_wild_fish_under_a_harvest_are_no_spawners(tmp_path):
+    upper = "Return,Escapement,Harvest (Area 3)"
     raw = read(tmp_path, "spawner_estimates", f"{upper};Year,Total,Wild;2001,1000,300", ELK)
     assert rows_of(raw, "spawner_estimates", "total_spawners", "natural_spawners") == [(1000, None)]
+
+
+@pytest.mark.parametrize(
+    "upper", [",Escapement,Harvest;", "Run,Escapement,Harvest (since 1990)", "Elk,,Harvest Office;"]
+)
+def test_a_harvest_that_may_be_a_title_takes_no_column_away_but_is_said(tmp_path, upper):
+    raw = read(tmp_path, "spawner_estimates", f"{upper};Year,Total,Wild;2001,1000,300", ELK)
+    assert rows_of(raw, "spawner_estimates", "natural_spawners") == [(300,)] and says(raw, "warning", "stands under")
 
 
 @pytest.mark.parametrize(
@@ -172,6 +184,7 @@ def test_a_sum_that_would_be_wrong_is_refused(tmp_path, text, terms, words):
     ("table", "text"),
     [
         ("catches", "year,catch,released;2020,5,6;;year,released,catch;2021,50,60"),
+        ("redd_surveys", "Reach,Wk 40,Wk 41;A,5,6;;Reach,Wk 42,Wk 43;B,50,60"),
         ("live_counts", "Date,2019,2020;6/13,5,6;;Date,2021,2022;6/15,50,60"),
     ],
 )
@@ -219,3 +232,8 @@ def test_a_days_fish_that_are_set_on_two_ladders_are_said(tmp_path):
     more = correction("dam_counts", "date = 2020-06-01", "set = { count = 20 }")
     text = "site,date,label,count;A,2020-06-01,N,5;A,2020-06-01,S,6"
     assert says(read(tmp_path, "dam_counts", text, "add_rows = true", more=more), "warning", "each of 2 rows")
+
+
+def test_a_row_of_data_that_has_its_columns_age_is_no_header(tmp_path):
+    raw = read(tmp_path, "age_samples", "Year,3,4,5;2018,10,4,5;2019,13,40,9", ELK, 'rows = "3:"')
+    assert raw.frames["age_samples"]["count"].sum() == 62
