@@ -27,7 +27,10 @@ def read_delimited(
         raise Unreadable(NOT_TEXT)
     try:
         with path.open(encoding=chosen, newline="") as stream:
-            delimiter = delimiter or _delimiter(stream.read(200_000).removeprefix("\ufeff").splitlines())
+            start = stream.read(200_000).removeprefix("\ufeff")
+            if "\0" in start:
+                raise Unreadable(NOT_TEXT)
+            delimiter = delimiter or _delimiter(start.splitlines())
             cells, widths = _read(stream, delimiter)
     except UnicodeError:
         raise Unreadable(f"it is not {chosen} text. Save it as CSV UTF-8, or set encoding under [[sources]].") from None

@@ -224,6 +224,11 @@ def test_a_file_in_two_encodings_is_not_read_in_silence(tmp_path):
     assert warning.row == 2 and "Save the file again as CSV UTF-8" in warning.message
 
 
+def test_a_nul_makes_no_second_population(tmp_path):
+    raw = read(tmp_path, spawner_estimates=f"{HEAD}Elk,2001,5\nElk\0,2002,6\n")
+    assert "it is not text" in messages(raw, "error")[0]
+
+
 def test_each_distinct_problem_has_one_message(tmp_path):
     days = pl.date_range(pl.date(2001, 1, 1), pl.date(2001, 10, 27), eager=True)
     rows = "".join(f"Weir,{day},{f'<{n}' if n < 100 else n},{'XX' if n % 2 else 'YY'}\n" for n, day in enumerate(days))
