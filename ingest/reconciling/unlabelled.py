@@ -77,7 +77,8 @@ def doubt_unread_totals(raw: RawData, table: str) -> None:
     fish = pl.sum_horizontal(amounts)
     terms = fish.filter(~pl.col(IS_TOTAL))
     equals_terms = ((terms != 0).sum() > 1) & ((terms.sum() - fish).abs() < 1e-6)
-    is_sum = equals_terms.over(ORIGIN, *key) | equals_terms.over(ORIGIN, *{*key} | {"date"} & {*frame.columns})
+    by_day = [name for name in declared.column_names if name in key or name == "date"]
+    is_sum = equals_terms.over(ORIGIN, *key) | equals_terms.over(ORIGIN, *by_day)
     message = (
         "these rows may be totals of others, and were added to them: {rows}. If they are, leave them out with rows or "
         "exclude under [[sources]]."
