@@ -107,6 +107,7 @@ class Steps:
             guesses = {*plan.sheet.guesses, *reading.guesses, *read.applied.guesses}
             sheet = read.applied.sheet
             context = Context(sheet, read.applied.source, account.findings, account.doubts, account.marked, guesses)
+            context.witnesses |= account.witnesses
             typed = type_blocks(read.blocks, reading.layout, context)
             self._add(sheet, reading.layout, typed, context, rows_of_reading(read, typed), reading.source)
             raw.findings += reading.findings

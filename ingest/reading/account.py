@@ -8,6 +8,9 @@ import polars as pl
 from ...schema.errors import Finding, Severity
 from ..deciding.record import Reading
 
+# More cells than this that settle a notation are not all slips.
+MOST_SLIPS = 20
+
 
 class Account:
     """It starts from what was decided. Rows go by their numbers, and columns by their positions."""
@@ -25,6 +28,7 @@ class Account:
         self.has_chosen_rows = bool(reading.source.rows)  # if so, those above the header are not data
         self.findings: list[Finding] = []
         self.doubts: list[Finding] = []  # as in RawData
+        self.witnesses: dict[str, set[tuple[int, str]]] = {}  # as in RawData, of the dates that a query is given
         for severity, why, rows in reading.rows.left_out if reading.rows else ():
             self.leave_out(rows, why, severity)
 

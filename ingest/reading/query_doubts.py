@@ -13,7 +13,7 @@ from ..values.words import MULTIPLE, is_name_of_total, is_percent_header
 from .query_input import QueryInput
 
 FROM_PERCENT = re.compile(r"/\s*100\b|\.01\b")
-FROM_THOUSANDS = re.compile(r"\*\s*(1000+|1e[36])\b|\b(1000+|1e[36])(\.0)?\s*\*", re.I)
+THOUSANDS = r"\b(1000+|1e[36])(\.0)?\b"
 
 
 def doubts_of_columns(
@@ -28,7 +28,7 @@ def doubts_of_columns(
         unit = f"{'' if name in originals else name} {reading.rows.units.get(given.positions[name], '')}".strip()
         is_in_percent = is_percent_header(unit) and not (has_sign or source.percent or FROM_PERCENT.search(sql))
         is_in_thousands = MULTIPLE.search(unit) and "fish_per_unit" not in source.constants
-        is_in_thousands = is_in_thousands and not FROM_THOUSANDS.search(sql)
+        is_in_thousands = is_in_thousands and not _is_multiplied(name, sql)
         message = None
         if name in given.spellings and (is_in_percent or is_in_thousands):
             message = (
@@ -44,6 +44,12 @@ def doubts_of_columns(
             )
         if message:
             yield reading.sheet.finding("warning", message, column=name)
+
+
+def _is_multiplied(name: str, sql: str) -> bool:
+    """Return whether a column, or something in brackets, is multiplied by thousands."""
+    column = rf'"?{re.escape(name)}"?'
+    return bool(re.search(rf"({column}|\))\s*\*\s*{THOUSANDS}|{THOUSANDS}\s*\*\s*({column}|\w*\()", sql, re.I))
 
 
 def doubts_of_ages(

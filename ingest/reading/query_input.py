@@ -15,7 +15,7 @@ from ..opening.sheet import ROW, Unreadable, map_distinct
 from ..values import dates, numbers
 from ..values.footnotes import unmarked
 from ..values.words import as_cell, missing_test
-from .account import Account
+from .account import MOST_SLIPS, Account
 
 ANY_NUMBER = fish("number", "")
 PERCENTAGE = ANY_NUMBER.but(unit="fraction")
@@ -55,6 +55,11 @@ def input_of_query(reading: Reading, account: Account) -> QueryInput:
                 account.marked.update(cell for cell in distinct[index] if unmarked(cell) != cell and _is_number(cell))
             elif _is_mostly(distinct[index], lambda cell: bool(dates.year_of_date(cell))):
                 values = _dates(distinct[index], source.date_order)
+                if not source.date_order and any(map(dates.is_ambiguous, distinct[index])):
+                    settling = [cell for cell in distinct[index] if len(dates.readings(cell)) == 1]
+                    witnesses = rows.filter(pl.col(str(index)).is_in(settling))[ROW].head(MOST_SLIPS + 1)
+                    if 0 < len(witnesses) <= MOST_SLIPS:
+                        account.witnesses["date_order"] = {(row, "date") for row in witnesses}
         except numbers.BadCell as error:
             if name.lower() in query.names or query.has_star:
                 raise Unreadable(f'needs the column "{name}", in which {error}') from None

@@ -11,6 +11,7 @@ from ...schema.settings.sources import Source
 from ..deciding.record import Role
 from ..guesses import Guess
 from ..opening.sheet import ROW, constant, map_distinct
+from ..reading.account import MOST_SLIPS
 from ..reading.blocks import IS_TOTAL, REST, Block, terms_of
 from ..values import dates
 from ..values.ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
@@ -26,7 +27,6 @@ from .years_across import dated_by_column, is_year_across
 
 # Followed by a column's name: the missing code that a cell has, in rows that are to be added up.
 WRITTEN = "_written_"
-MOST_SLIPS = 20
 
 
 @dataclass

@@ -237,3 +237,15 @@ def test_a_days_fish_that_are_set_on_two_ladders_are_said(tmp_path):
 def test_a_row_of_data_that_has_its_columns_age_is_no_header(tmp_path):
     raw = read(tmp_path, "age_samples", "Year,3,4,5;2018,10,4,5;2019,13,40,9", ELK, 'rows = "3:"')
     assert raw.frames["age_samples"]["count"].sum() == 62
+
+
+def test_a_query_that_converts_one_column_is_told_of_the_other(tmp_path):
+    query = """query = 'SELECT year, "N (thousands)" * 1000 - "B (thousands)" AS total, source_row FROM sheet'"""
+    raw = read(tmp_path, "spawner_estimates", "year,N (thousands),B (thousands);2020,1.5,0.2", ELK, query)
+    assert [finding.column for finding in raw.findings if "Convert" in finding.message] == ["B (thousands)"]
+
+
+def test_a_slip_that_is_corrected_settles_no_dates_of_a_query(tmp_path):
+    more = correction("live_counts", "source_row = 4", "set = { date = 2020-06-04 }")
+    text = "date,count;1/6/2020,1;2/6/2020,2;6/14/2020,3"
+    assert says(read(tmp_path, "live_counts", text, ELK, 'query = "FROM sheet"', more=more), "error", "Set date_order")
