@@ -60,6 +60,10 @@ class RawData:
     # Errors that releases before project_version let pass. ingest/older_projects.py turns them into findings.
     doubts: list[Finding] = field(default_factory=list)
 
+    def declared_species(self) -> dict[str, str]:
+        """Return the species of each population that has one in populations."""
+        return dict(self.frames["populations"].select("population", "species").drop_nulls().rows())
+
 
 @dataclass
 class Checked:

@@ -100,7 +100,7 @@ class Choice:
         """Return whether each chosen row is of a sum, and is not the first of its rows that will be counted."""
         is_left_out = pl.lit(False)
         if {"species", "population"} <= {*self.frame.columns}:
-            declared = dict(self.raw.frames["populations"].select("population", "species").drop_nulls().rows())
+            declared = self.raw.declared_species()
             own = pl.col("population").cast(pl.String).replace_strict(declared, default=None, return_dtype=pl.String)
             is_left_out |= (pl.col("species").cast(pl.String) != own).fill_null(False)
         if "fish_id" in self.frame.columns:

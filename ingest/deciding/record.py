@@ -90,6 +90,11 @@ class Reading:
         return self.layout not in ("standard", "mapped")
 
     @property
+    def adds_rows(self) -> bool:
+        """Whether rows for the same place and time are more fish, and not duplicates."""
+        return self.source.add_rows or not self.table.key
+
+    @property
     def has_errors(self) -> bool:
         return any(finding.severity == "error" for finding in self.findings)
 

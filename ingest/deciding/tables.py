@@ -165,8 +165,7 @@ def _missing_columns(reading: Reading) -> Iterator[tuple[str, str]]:
     roles = {role.column.name: role for role in reading.roles()}
     present = {*roles, *source.columns}
     if source.unpivot:
-        wide = source.unpivot
-        present |= {name for header in wide.columns for name in (wide.target_of(header), *wide.values_of(header))}
+        present |= {*source.unpivot.our_columns()}
     taken = {index for role in reading.roles() for index in role.positions}
     free = {name: index for index, name in free_columns(reading, {}).items() if index not in taken}
     for options in table.lacking(present):

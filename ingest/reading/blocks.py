@@ -71,15 +71,16 @@ def read_parts(reading: Reading, account: Account) -> list[Block]:
 
 def _marks_of_totals(reading: Reading, rows: pl.DataFrame) -> dict[str, pl.Series]:
     """Where rows add up, a row of totals may differ from its terms only in a column that is no part of their key."""
-    if (reading.table.key and not reading.source.add_rows) or len(rows) > MOST_ROWS_WITH_TOTALS:
+    if not reading.adds_rows or len(rows) > MOST_ROWS_WITH_TOTALS:
         return {}
     read = {str(index) for role in reading.roles() if role.column.name != "date" for index in role.positions}
-    labels = [cells for cells in rows.drop(ROW, *read) if cells.n_unique() > 1]
+    if not (labels := [cells for cells in rows.drop(ROW, *read) if cells.n_unique() > 1]):
+        return {}
     called = (map_distinct(cells, _is_called_total, pl.Boolean) for cells in labels)
     odd = (map_distinct(cells, is_name_of_total, pl.Boolean) for cells in labels)
     blank = (cells.is_null() for cells in labels if 2 * cells.count() > len(cells))
     is_called, is_odd = pl.any_horizontal(False, *called), pl.any_horizontal(False, *odd, *blank).fill_null(False)
-    return {IS_TOTAL: pl.select(pl.when(is_called).then(True).when(~is_odd).then(False)).to_series()} if labels else {}
+    return {IS_TOTAL: pl.select(pl.when(is_called).then(True).when(~is_odd).then(False)).to_series()}
 
 
 def _is_called_total(cell: str) -> bool:

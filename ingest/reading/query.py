@@ -1,7 +1,6 @@
 """Runs a section's query on its sheet, sealed off from everything else and within limits."""
 
 import re
-from collections.abc import Iterator
 from threading import Timer
 
 import duckdb
@@ -45,9 +44,11 @@ def run_query(reading: Reading, account: Account) -> tuple[Sheet, pl.Series]:
     )
 
     used = [name for name, index in given.positions.items() if index in account.used]
-    originals = {name: _original(result[name], given.table.select(used)[places]) for name in names}
+    named_rows = given.table.select(used)[places]
+    originals = {name: _original(result[name], named_rows) for name in names}
     account.findings += doubts_of_columns(reading, given, used, originals)
-    for totals in _totals_taken_in(sql, reading, given, result):
+    totals = likely_totals(given, result)
+    if _takes_in(totals, reading, given, result):
         message = f"its query takes in rows that may be totals of others: {rows_named(totals)}. Leave them out in the"
         account.findings.append(sheet.finding("warning", f"{message} query, or with exclude under [[sources]]."))
     columns = []
@@ -69,18 +70,15 @@ def _original(returned: pl.Series, given: pl.DataFrame) -> str | None:
     return next((column.name for column in sorted(alike, key=lambda column: column.name != returned.name)), None)
 
 
-def _totals_taken_in(sql: str, reading: Reading, given: QueryInput, result: pl.DataFrame) -> Iterator[pl.Series]:
-    """Yield the rows that look like totals, if the result depends on them and yet does not show them as such."""
-    totals = likely_totals(reading, given, result)
+def _takes_in(totals: pl.Series, reading: Reading, given: QueryInput, result: pl.DataFrame) -> bool:
+    """Return whether a query's result has the fish of these rows beside those of the others."""
     if totals.is_empty() or len(totals) == len(given.table):
-        return
-    without = _execute(sql, given.table.filter(~among(given.table[ROW], [totals])), given.strays)
-    names = result.columns[:-1]
-    # A query that takes nothing but the totals counts nothing twice.
+        return False
+    others = given.table.filter(~among(given.table[ROW], [totals]))
+    without, names = _execute(str(reading.source.query), others, given.strays), result.columns[:-1]
     is_pooled = bool({*without.select(names).rows()} - {*result.select(names).rows()})
-    are_added = reading.source.add_rows or not reading.table.key
-    if is_pooled or (are_added and 0 < len(without) < len(result)):
-        yield totals
+    # A query that takes nothing but the totals counts nothing twice.
+    return is_pooled or (reading.adds_rows and 0 < len(without) < len(result))
 
 
 def _execute(sql: str, given: pl.DataFrame, strays: dict[str, str]) -> pl.DataFrame:

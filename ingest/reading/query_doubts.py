@@ -63,7 +63,7 @@ def doubts_of_ages(
                 yield reading.sheet.finding("error", doubt, column=original)
 
 
-def likely_totals(reading: Reading, given: QueryInput, result: pl.DataFrame) -> pl.Series:
+def likely_totals(given: QueryInput, result: pl.DataFrame) -> pl.Series:
     """Return the rows that are named like totals, unless the result has those names, or that lack a label."""
     shown = {cell for column in result.select(pl.col(pl.String)) for cell in column.drop_nulls().unique()}
     texts = given.table.select(pl.col(pl.String))

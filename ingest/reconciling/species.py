@@ -41,7 +41,7 @@ def select_species(raw: RawData, table: str, *, is_whole_project: bool) -> None:
         frame = frame.with_columns(pl.when(pl.col("species").is_in([*SPECIES.choices])).then("species"))
     else:
         frame = frame.drop("species")
-    declared = dict(raw.frames["populations"].select("population", "species").drop_nulls().rows())
+    declared = raw.declared_species()
     owner = pl.col("population").cast(pl.String)
     if table == "catches":
         declared |= _of_mixed_catches(raw, declared)

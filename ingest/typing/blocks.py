@@ -139,7 +139,7 @@ def _dates(typed: Typed, role: Role, cells: pl.Series, read: dates.DateReader) -
 def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: Context) -> list[pl.Series]:
     """Return total ages and, if the table has room for them, the winters in fresh water and at sea that they show."""
     columns = converted(cells, role.column, read)
-    for index in role.positions:
+    for index in role.positions if read.is_guessed else ():
         if doubt := read.doubt_beside(context.sheet.cells[str(index)].drop_nulls().unique().to_list()):
             context.doubts.append(context.sheet.finding("error", doubt, column=role.header))
     for pattern, what, reading in (

@@ -72,6 +72,10 @@ class Unpivot(Section):
         given = self.columns[header]
         return str(given.get("values_to", self.values_to)) if isinstance(given, dict) else self.values_to
 
+    def our_columns(self) -> list[str]:
+        """Return our columns that take a header's cells or its values."""
+        return [name for header in self.columns for name in (self.target_of(header), *self.values_of(header))]
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         for header, given in self.columns.items():
@@ -201,7 +205,7 @@ class Source(Section):
 
     @model_validator(mode="after")
     def _known_names(self) -> Self:
-        named = self._unpivoted_columns()
+        named = self.unpivot.our_columns() if self.unpivot else []
         unit = self.constants.get("fish_per_unit", 1)
         if not isinstance(unit, int | float) or unit <= 0:
             raise ValueError("fish_per_unit must be a number above 0")
@@ -214,12 +218,6 @@ class Source(Section):
         if both := self.columns.keys() & self.constants.keys():
             raise ValueError(f"{min(both)} is in both columns and constants: keep one")
         return self
-
-    def _unpivoted_columns(self) -> list[str]:
-        wide = self.unpivot
-        if not wide:
-            return []
-        return [name for header in wide.columns for name in (wide.target_of(header), *wide.values_of(header))]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
