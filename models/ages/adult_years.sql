@@ -1,13 +1,14 @@
-MODEL (
-  name steps.adult_years,
-  kind FULL,
-  description 'Years whose spawners are counted without jacks. Their ages must leave jacks out too',
-  grain (population, year)
-);
+model(
+    name steps.adult_years,
+    kind full,
+    description 'Years whose spawners are counted without jacks. Their ages must leave jacks out too',
+    grain(population, year)
+)
+;
 
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year -- Return year: the year of spawning
-FROM steps.sources
-SEMI JOIN steps.uncounted_jacks USING (population)
-WHERE precedence = 1 AND source = 'field_records'
+select
+    population::text as population,  -- Name of the population
+    year::int as year  -- Return year: the year of spawning
+from steps.sources
+semi join steps.uncounted_jacks using (population)
+where precedence = 1 and source = 'field_records'

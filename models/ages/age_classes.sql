@@ -1,53 +1,77 @@
-MODEL (
-  name steps.age_classes,
-  kind FULL,
-  description 'Each class of sex and length, and its share of the year''s fish. A year that is not weighted by them has one class',
-  grain (population, year, sex, length_class)
-);
-
-WITH classes AS (
-  SELECT
-    population, year, sex, length_class,
-    SUM(fish) AS fish,
-    SUM(CASE WHEN age IS NOT NULL THEN fish END) AS aged,
-    MAX(female_fraction) AS females
-  FROM steps.classed_samples
-  GROUP BY population, year, sex, length_class
-), neighbours AS (
-  SELECT
-    *,
-    MAX(CASE WHEN aged > 0 THEN length_class END) OVER (same_sex ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW) AS shorter,
-    MIN(CASE WHEN aged > 0 THEN length_class END) OVER (same_sex ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING) AS longer
-  FROM classes
-  WINDOW same_sex AS (PARTITION BY population, year, sex ORDER BY length_class)
-), merged AS (
-  -- A class with no aged fish joins the nearest that has one, or is halved between two that are as near.
-  SELECT
-    *,
-    CASE WHEN longer IS NULL THEN 1 WHEN shorter IS NULL THEN 0 ELSE (1 + SIGN(ROUND(longer + shorter - 2 * length_class, 6))) / 2 END AS downward,
-    UNNEST([shorter, longer]) AS home,
-    UNNEST([downward, 1 - downward]) AS portion
-  FROM neighbours
-), summed AS (
-  SELECT
-    population, year, sex, home, females,
-    SUM((fish * portion)::DECIMAL(18, 6)) AS fish,
-    SUM(CASE WHEN aged IS NULL THEN fish * portion ELSE 0 END::DECIMAL(18, 6)) AS borrowed,
-    MAX(aged) AS aged
-  FROM merged
-  WHERE portion > 0
-  GROUP BY population, year, sex, home, females
+model(
+    name steps.age_classes,
+    kind full,
+    description 'Each class of sex and length, and its share of the year''s fish. A year that is not weighted by them has one class',
+    grain(population, year, sex, length_class)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  sex::TEXT AS sex, -- female or male; NULL unless the year is weighted by sex
-  home::DOUBLE AS length_class, -- Least length of the class; NULL unless the year has an age-length key
-  fish::DOUBLE AS fish, -- Fish in the class, aged or not
-  aged::DOUBLE AS aged, -- Those of them that were aged
-  borrowed::DOUBLE AS merged, -- Those of them that came from classes with no aged fish
-  COALESCE(
-    CASE WHEN sex = 'female' THEN females ELSE 1 - females END * fish::DOUBLE / (SUM(fish) OVER (PARTITION BY population, year, sex))::DOUBLE,
-    fish::DOUBLE / (SUM(fish) OVER (PARTITION BY population, year))::DOUBLE
-  )::DOUBLE AS share -- The class's share of the year's fish
-FROM summed
+;
+
+with
+    classes as (
+        select
+            population,
+            year,
+            sex,
+            length_class,
+            sum(fish) as fish,
+            sum(case when age is not null then fish end) as aged,
+            max(female_fraction) as females
+        from steps.classed_samples
+        group by population, year, sex, length_class
+    ),
+    neighbours as (
+        select
+            *,
+            max(case when aged > 0 then length_class end) over (
+                same_sex rows between unbounded preceding and current row
+            ) as shorter,
+            min(case when aged > 0 then length_class end) over (
+                same_sex rows between current row and unbounded following
+            ) as longer
+        from classes
+        window same_sex as (partition by population, year, sex order by length_class)
+    ),
+    merged as (
+        -- A class with no aged fish joins the nearest that has one, or is halved between two that are as near.
+        select
+            *,
+            case
+                when longer is null
+                then 1
+                when shorter is null
+                then 0
+                else (1 + sign(round(longer + shorter - 2 * length_class, 6))) / 2
+            end as downward,
+            unnest([shorter, longer]) as home,
+            unnest([downward, 1 - downward]) as portion
+        from neighbours
+    ),
+    summed as (
+        select
+            population,
+            year,
+            sex,
+            home,
+            females,
+            sum((fish * portion)::decimal(18, 6)) as fish,
+            sum(case when aged is null then fish * portion else 0 end::decimal(18, 6)) as borrowed,
+            max(aged) as aged
+        from merged
+        where portion > 0
+        group by population, year, sex, home, females
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    sex::text as sex,  -- female or male; NULL unless the year is weighted by sex
+    home::double as length_class,  -- Least length of the class; NULL unless the year has an age-length key
+    fish::double as fish,  -- Fish in the class, aged or not
+    aged::double as aged,  -- Those of them that were aged
+    borrowed::double as merged,  -- Those of them that came from classes with no aged fish
+    coalesce(
+        case when sex = 'female' then females else 1 - females end
+        * fish::double
+        / (sum(fish) over (partition by population, year, sex))::double,
+        fish::double / (sum(fish) over (partition by population, year))::double
+    )::double as share  -- The class's share of the year's fish
+from summed

@@ -1,23 +1,31 @@
-MODEL (
-  name steps.age_readings,
-  kind FULL,
-  description 'The fish of known age by which each population''s scale readings are corrected',
-  grain (population, true_age, read_age)
-);
-
-WITH given AS (
-  SELECT population, true_age, read_age, COALESCE(count, (COUNT(count) OVER (PARTITION BY source_file, source_sheet) = 0)::INT) AS fish
-  FROM raw.known_age_readings
-  WHERE true_age IS NOT NULL AND read_age IS NOT NULL
-), sampled AS (
-  SELECT DISTINCT population, CASE WHEN population IN (SELECT population FROM given) THEN population END AS lender FROM raw.age_samples
+model(
+    name steps.age_readings,
+    kind full,
+    description 'The fish of known age by which each population''s scale readings are corrected',
+    grain(population, true_age, read_age)
 )
-SELECT
-  sampled.population::TEXT AS population, -- Name of the population
-  true_age::INT AS true_age, -- Total age by a tag
-  read_age::INT AS read_age, -- Total age by the scale
-  SUM(fish ORDER BY fish)::DOUBLE AS fish -- Fish
-FROM sampled
-JOIN given ON given.population IS NOT DISTINCT FROM lender
-WHERE fish > 0
-GROUP BY sampled.population, true_age, read_age
+;
+
+with
+    given as (
+        select
+            population,
+            true_age,
+            read_age,
+            coalesce(count, (count(count) over (partition by source_file, source_sheet) = 0)::int) as fish
+        from raw.known_age_readings
+        where true_age is not null and read_age is not null
+    ),
+    sampled as (
+        select distinct population, case when population in (select population from given) then population end as lender
+        from raw.age_samples
+    )
+select
+    sampled.population::text as population,  -- Name of the population
+    true_age::int as true_age,  -- Total age by a tag
+    read_age::int as read_age,  -- Total age by the scale
+    sum(fish order by fish)::double as fish  -- Fish
+from sampled
+join given on given.population is not distinct from lender
+where fish > 0
+group by sampled.population, true_age, read_age

@@ -1,52 +1,87 @@
-MODEL (
-  name steps.measured_ages,
-  kind FULL,
-  description 'The ages of each year that has any, from its best source',
-  grain (population, year, age),
-  audits (proportions_sum_to_one)
-);
-
-WITH by_age AS (
-  -- Spawners that are given by age show the ages of the escapement, and a run that is given by age stands in for them.
-  SELECT
-    given.population, given.year, given.part, given.age,
-    COALESCE(split.natural_spawners, split.total_spawners) + COALESCE(given.broodstock_removed, 0) AS escapement,
-    CASE WHEN COUNT(escapement) OVER same_year > 0 THEN escapement ELSE given.run_size END AS fish
-  FROM staging.estimates AS given
-  LEFT JOIN steps.origins AS split
-    ON split.population = given.population AND split.year = given.year AND split.part IS NOT DISTINCT FROM given.part AND split.age = given.age
-  WHERE given.age IS NOT NULL AND (split.age IS NOT NULL OR given.run_size IS NOT NULL)
-  WINDOW same_year AS (PARTITION BY given.population, given.year)
-  QUALIFY given.part IS NULL OR NOT BOOL_OR(given.part IS NULL) OVER same_year
-), candidates AS (
-  SELECT given.*, 'estimate' AS method, 'estimate' AS source, SUM(proportion::DECIMAL(18, 15)) OVER (PARTITION BY population, year) AS given_total
-  FROM staging.age_proportions AS given
-  QUALIFY NOT (age <= 2 AND (population, year) IN (SELECT (population, year) FROM steps.adult_years))
-  UNION ALL BY NAME
-  SELECT population, year, age, @_known_sum(fish) AS proportion, 'spawners' AS method, 'estimate_parts' AS source FROM by_age GROUP BY population, year, age
-  UNION ALL BY NAME
-  SELECT population, year, age, proportion, sample_size, 'field_records' AS method, 'field_records' AS source, 1 AS given_total FROM core.sampled_ages
-  UNION ALL BY NAME
-  -- A brood table's ages are those of the run, and not of the escapement, so they come last.
-  SELECT population, year, age, SUM(recruits ORDER BY fresh_age) AS proportion, 'brood_table' AS method
-  FROM steps.brood_ages
-  WHERE is_whole_year AND NOT is_left_out AND recruits > 0
-  GROUP BY population, year, age
-), chosen AS (
-  SELECT population, year, method, @_known_sum(proportion) AS total, MAX(sample_size) AS sample_size, MAX(given_total) AS given_total, MAX(precedence) AS precedence
-  FROM candidates
-  LEFT JOIN steps.source_order USING (source)
-  GROUP BY population, year, method
-  HAVING total > 0
-  QUALIFY ROW_NUMBER() OVER (PARTITION BY population, year ORDER BY MAX(precedence) NULLS LAST) = 1
+model(
+    name steps.measured_ages,
+    kind full,
+    description 'The ages of each year that has any, from its best source',
+    grain(population, year, age),
+    audits(proportions_sum_to_one)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age
-  (proportion / total)::DOUBLE AS proportion, -- Share of the year's natural-origin escapement
-  chosen.sample_size::DOUBLE AS sample_size, -- Fish aged that year, where known
-  method::TEXT AS method, -- estimate, spawners, field_records or brood_table
-  chosen.given_total::DOUBLE AS given_total -- What the year's proportions summed to before they were rescaled to 1
-FROM candidates
-JOIN chosen USING (population, year, method)
+;
+
+with
+    by_age as (
+        -- Spawners that are given by age show the ages of the escapement, and a run that is given by age stands in
+        -- for them.
+        select
+            given.population,
+            given.year,
+            given.part,
+            given.age,
+            coalesce(split.natural_spawners, split.total_spawners)
+            + coalesce(given.broodstock_removed, 0) as escapement,
+            case when count(escapement) over same_year > 0 then escapement else given.run_size end as fish
+        from staging.estimates as given
+        left join
+            steps.origins as split
+            on split.population = given.population
+            and split.year = given.year
+            and split.part is not distinct from given.part
+            and split.age = given.age
+        where given.age is not null and (split.age is not null or given.run_size is not null)
+        window same_year as (partition by given.population, given.year)
+        qualify given.part is null or not bool_or(given.part is null) over same_year
+    ),
+    candidates as (
+        select
+            given.*,
+            'estimate' as method,
+            'estimate' as source,
+            sum(proportion::decimal(18, 15)) over (partition by population, year) as given_total
+        from staging.age_proportions as given
+        qualify not (age <= 2 and (population, year) in (select (population, year) from steps.adult_years))
+        union all by name
+        select population, year, age, @_known_sum(fish) as proportion, 'spawners' as method, 'estimate_parts' as source
+        from by_age
+        group by population, year, age
+        union all by name
+        select
+            population,
+            year,
+            age,
+            proportion,
+            sample_size,
+            'field_records' as method,
+            'field_records' as source,
+            1 as given_total
+        from core.sampled_ages
+        union all by name
+        -- A brood table's ages are those of the run, and not of the escapement, so they come last.
+        select population, year, age, sum(recruits order by fresh_age) as proportion, 'brood_table' as method
+        from steps.brood_ages
+        where is_whole_year and not is_left_out and recruits > 0
+        group by population, year, age
+    ),
+    chosen as (
+        select
+            population,
+            year,
+            method,
+            @_known_sum(proportion) as total,
+            max(sample_size) as sample_size,
+            max(given_total) as given_total,
+            max(precedence) as precedence
+        from candidates
+        left join steps.source_order using (source)
+        group by population, year, method
+        having total > 0
+        qualify row_number() over (partition by population, year order by max(precedence) nulls last) = 1
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age
+    (proportion / total)::double as proportion,  -- Share of the year's natural-origin escapement
+    chosen.sample_size::double as sample_size,  -- Fish aged that year, where known
+    method::text as method,  -- estimate, spawners, field_records or brood_table
+    chosen.given_total::double as given_total  -- What the year's proportions summed to before they were rescaled to 1
+from candidates
+join chosen using (population, year, method)

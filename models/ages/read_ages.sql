@@ -1,54 +1,89 @@
-MODEL (
-  name steps.read_ages,
-  kind FULL,
-  description 'Each year''s weighted age proportions as the scales were read, with their sampling errors',
-  grain (population, year, age)
-);
-
-WITH cells AS (
-  SELECT *, age BETWEEN youngest_age AND oldest_age AS is_kept, DENSE_RANK() OVER (PARTITION BY population, year ORDER BY stratum, sex, length_class) AS cell
-  FROM steps.age_cells
-), classes AS (
-  SELECT population, year, cell, SUM(fish ORDER BY age) AS aged, SUM(fish * is_kept::INT ORDER BY age) / aged AS kept, aged * MAX(weight) AS size
-  FROM cells
-  GROUP BY population, year, cell
-), years AS (
-  SELECT population, year, SUM(size ORDER BY cell) AS whole, SUM(size * kept ORDER BY cell) AS total FROM classes GROUP BY population, year HAVING total > 0
-), ages AS (
-  SELECT
-    population, year, age, is_kept, youngest_age, oldest_age, whole, total,
-    SUM(fish ORDER BY cell) AS sampled,
-    SUM(fish * weight ORDER BY cell) / total AS p,
-    SUM(tagged * weight ORDER BY cell) / total AS known
-  FROM cells
-  JOIN years USING (population, year)
-  GROUP BY population, year, age, is_kept, youngest_age, oldest_age, whole, total
-), measured AS (
-  SELECT population, year, SUM(fish ORDER BY sex, length_class) AS measured FROM steps.age_classes WHERE sex IS NOT NULL OR length_class IS NOT NULL GROUP BY population, year
-), terms AS (
-  -- Quinn and Deriso's variance, of shares of the ages that are kept. A class with one aged fish takes the year's scatter.
-  SELECT
-    ages.*,
-    cell,
-    COALESCE(fish, 0) / aged AS q,
-    POW(q - p * kept, 2) AS between_classes,
-    CASE WHEN aged > 1 THEN (q * POW(1 - p, 2) + (kept - q) * p * p - between_classes) / (aged - 1) ELSE kept * p * (1 - p) END AS within_class,
-    POW(size / total, 2) * within_class + COALESCE(size * whole / POW(total, 2) * between_classes / measured, 0) AS variance
-  FROM ages
-  JOIN classes USING (population, year)
-  LEFT JOIN (SELECT population, year, cell, age, fish FROM cells) AS own USING (population, year, cell, age)
-  LEFT JOIN measured USING (population, year)
+model(
+    name steps.read_ages,
+    kind full,
+    description 'Each year''s weighted age proportions as the scales were read, with their sampling errors',
+    grain(population, year, age)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age
-  sampled::DOUBLE AS fish, -- Fish of this age in the sample
-  p::DOUBLE AS proportion, -- Share of this age, where the ages that are kept add up to 1
-  known::DOUBLE AS known_proportion, -- The part of it whose age a tag gives
-  CASE WHEN is_kept THEN SQRT(GREATEST(SUM(variance ORDER BY cell), 0)) END::DOUBLE AS standard_error, -- Standard error of proportion
-  is_kept::BOOLEAN AS is_kept, -- Whether the age is among the year's ages
-  youngest_age::INT AS youngest_age, -- Younger fish are left out of the year's ages
-  oldest_age::INT AS oldest_age -- Older fish are left out too
-FROM terms
-GROUP BY population, year, age, sampled, p, known, is_kept, youngest_age, oldest_age
+;
+
+with
+    cells as (
+        select
+            *,
+            age between youngest_age and oldest_age as is_kept,
+            dense_rank() over (partition by population, year order by stratum, sex, length_class) as cell
+        from steps.age_cells
+    ),
+    classes as (
+        select
+            population,
+            year,
+            cell,
+            sum(fish order by age) as aged,
+            sum(fish * is_kept::int order by age) / aged as kept,
+            aged * max(weight) as size
+        from cells
+        group by population, year, cell
+    ),
+    years as (
+        select population, year, sum(size order by cell) as whole, sum(size * kept order by cell) as total
+        from classes
+        group by population, year
+        having total > 0
+    ),
+    ages as (
+        select
+            population,
+            year,
+            age,
+            is_kept,
+            youngest_age,
+            oldest_age,
+            whole,
+            total,
+            sum(fish order by cell) as sampled,
+            sum(fish * weight order by cell) / total as p,
+            sum(tagged * weight order by cell) / total as known
+        from cells
+        join years using (population, year)
+        group by population, year, age, is_kept, youngest_age, oldest_age, whole, total
+    ),
+    measured as (
+        select population, year, sum(fish order by sex, length_class) as measured
+        from steps.age_classes
+        where sex is not null or length_class is not null
+        group by population, year
+    ),
+    terms as (
+        -- Quinn and Deriso's variance, of shares of the ages that are kept. A class with one aged fish takes the
+        -- year's scatter.
+        select
+            ages.*,
+            cell,
+            coalesce(fish, 0) / aged as q,
+            pow(q - p * kept, 2) as between_classes,
+            case
+                when aged > 1
+                then (q * pow(1 - p, 2) + (kept - q) * p * p - between_classes) / (aged - 1)
+                else kept * p * (1 - p)
+            end as within_class,
+            pow(size / total, 2) * within_class
+            + coalesce(size * whole / pow(total, 2) * between_classes / measured, 0) as variance
+        from ages
+        join classes using (population, year)
+        left join (select population, year, cell, age, fish from cells) as own using (population, year, cell, age)
+        left join measured using (population, year)
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age
+    sampled::double as fish,  -- Fish of this age in the sample
+    p::double as proportion,  -- Share of this age, where the ages that are kept add up to 1
+    known::double as known_proportion,  -- The part of it whose age a tag gives
+    case when is_kept then sqrt(greatest(sum(variance order by cell), 0)) end::double as standard_error,  -- Standard error of proportion
+    is_kept::boolean as is_kept,  -- Whether the age is among the year's ages
+    youngest_age::int as youngest_age,  -- Younger fish are left out of the year's ages
+    oldest_age::int as oldest_age  -- Older fish are left out too
+from terms
+group by population, year, age, sampled, p, known, is_kept, youngest_age, oldest_age

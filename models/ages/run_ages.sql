@@ -1,20 +1,22 @@
-MODEL (
-  name steps.run_ages,
-  kind FULL,
-  description 'The share of each age in each year''s run',
-  grain (population, as_of, year, age)
-);
-
-WITH shares AS (
-  SELECT population, as_of, year, age, ages.proportion, cells.run_size / NULLIF(runs.run_size, 0) AS share
-  FROM steps.year_ages AS ages
-  LEFT JOIN steps.age_runs AS cells USING (population, as_of, year, age)
-  LEFT JOIN steps.year_runs AS runs USING (population, as_of, year)
+model(
+    name steps.run_ages,
+    kind full,
+    description 'The share of each age in each year''s run',
+    grain(population, as_of, year, age)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  as_of::INT AS as_of, -- Last year whose data are used: 9999 for all, or a hindcast's origin
-  year::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age
-  CASE WHEN ABS(share - proportion) > 1e-8 THEN share ELSE proportion END::DOUBLE AS run_proportion -- Share of the run or, where that is unknown, of the escapement
-FROM shares
+;
+
+with
+    shares as (
+        select population, as_of, year, age, ages.proportion, cells.run_size / nullif(runs.run_size, 0) as share
+        from steps.year_ages as ages
+        left join steps.age_runs as cells using (population, as_of, year, age)
+        left join steps.year_runs as runs using (population, as_of, year)
+    )
+select
+    population::text as population,  -- Name of the population
+    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age
+    case when abs(share - proportion) > 1e-8 then share else proportion end::double as run_proportion  -- Share of the run or, where that is unknown, of the escapement
+from shares

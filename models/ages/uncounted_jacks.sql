@@ -1,16 +1,21 @@
-MODEL (
-  name steps.uncounted_jacks,
-  kind FULL,
-  description 'Populations whose sites count jacks apart, and whose parts leave them out',
-  grain (population)
-);
-
-WITH jacks AS (
-  SELECT DISTINCT site, species, run FROM core.passage WHERE life_stage = 'jack' AND fish_counted IS NOT NULL
+model(
+    name steps.uncounted_jacks,
+    kind full,
+    description 'Populations whose sites count jacks apart, and whose parts leave them out',
+    grain(population)
 )
-SELECT
-  parts.population::TEXT AS population -- Name of the population
-FROM steps.parts AS parts
-JOIN jacks ON jacks.site = parts.site AND jacks.species IS NOT DISTINCT FROM parts.species AND jacks.run IS NOT DISTINCT FROM parts.run
-GROUP BY parts.population
-HAVING NOT BOOL_OR(parts.life_stage = 'jack')
+;
+
+with
+    jacks as (
+        select distinct site, species, run from core.passage where life_stage = 'jack' and fish_counted is not null
+    )
+select parts.population::text as population  -- Name of the population
+from steps.parts as parts
+join
+    jacks
+    on jacks.site = parts.site
+    and jacks.species is not distinct from parts.species
+    and jacks.run is not distinct from parts.run
+group by parts.population
+having not bool_or(parts.life_stage = 'jack')

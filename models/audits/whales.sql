@@ -1,10 +1,10 @@
-AUDIT (name survivors_are_next_years_whales);
-WITH survivors AS (
-  SELECT whale, year + 1 AS year FROM @this_model WHERE is_alive_next_year
-), older AS (
-  SELECT whale, year FROM @this_model WHERE age > 0
-)
-SELECT survivors.whale AS survivor, older.whale AS older_whale
-FROM survivors
-FULL JOIN older ON older.whale = survivors.whale AND older.year = survivors.year
-WHERE survivors.whale IS NULL OR older.whale IS NULL;
+audit(name survivors_are_next_years_whales)
+;
+with
+    survivors as (select whale, year + 1 as year from @this_model where is_alive_next_year),
+    older as (select whale, year from @this_model where age > 0)
+select survivors.whale as survivor, older.whale as older_whale
+from survivors
+full join older on older.whale = survivors.whale and older.year = survivors.year
+where survivors.whale is null or older.whale is null
+;

@@ -1,36 +1,47 @@
-MODEL (
-  name core.brood_returns,
-  kind FULL,
-  description 'Each return year''s fish, assigned by age to their brood. Broods from before the first survey are included',
-  grain (population, brood_year, age),
-  audits (unique_combination_of_columns(columns := (population, brood_year, age)), ages_sum_to_run)
-);
-
-WITH assigned AS (
-  SELECT population, year - age AS brood_year, age, run_size, escapement, is_imputed
-  FROM core.returns
-  JOIN core.age_composition USING (population, year, age)
-  WHERE COALESCE(escapement, run_size) IS NOT NULL
-), tabled AS (
-  SELECT population, brood_year, TRUE AS is_tabled FROM steps.broods WHERE as_of = 9999 AND method <> 'reconstruction'
-), given AS (
-  SELECT population, brood_year, age, SUM(recruits ORDER BY fresh_age) AS fish, BOOL_AND(is_assumed_zero) AS is_assumed_zero
-  FROM steps.brood_ages
-  SEMI JOIN tabled USING (population, brood_year)
-  WHERE recruits IS NOT NULL AND NOT is_left_out
-  GROUP BY population, brood_year, age
+model(
+    name core.brood_returns,
+    kind full,
+    description 'Each return year''s fish, assigned by age to their brood. Broods from before the first survey are included',
+    grain(population, brood_year, age),
+    audits(unique_combination_of_columns(columns := (population, brood_year, age)), ages_sum_to_run)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  brood_year::INT AS brood_year, -- Year in which the parents spawned
-  age::INT AS age, -- Total age
-  CASE WHEN is_tabled THEN fish ELSE run_size END::DOUBLE AS recruits, -- Fish of this brood and age, before harvest and predation
-  escapement::DOUBLE AS recruits_to_escapement, -- Those of them that reached escapement
-  (brood_year + age)::INT AS year, -- Return year: the brood year plus the age
-  COALESCE(is_assumed_zero, is_imputed)::BOOLEAN AS is_imputed, -- Whether the return year's ages were not sampled, or a brood table's blank was taken as 0
-  CASE WHEN is_tabled THEN 'brood_table' ELSE 'reconstruction' END::TEXT AS method, -- Where the brood's recruits came from: reconstruction or brood_table
-  run_size::DOUBLE AS reconstructed_recruits -- The return year's run at this age, whichever was used
-FROM assigned
-FULL JOIN given USING (population, brood_year, age)
-LEFT JOIN tabled USING (population, brood_year)
-ORDER BY population, brood_year, age
+;
+
+with
+    assigned as (
+        select population, year - age as brood_year, age, run_size, escapement, is_imputed
+        from core.returns
+        join core.age_composition using (population, year, age)
+        where coalesce(escapement, run_size) is not null
+    ),
+    tabled as (
+        select population, brood_year, true as is_tabled
+        from steps.broods
+        where as_of = 9999 and method <> 'reconstruction'
+    ),
+    given as (
+        select
+            population,
+            brood_year,
+            age,
+            sum(recruits order by fresh_age) as fish,
+            bool_and(is_assumed_zero) as is_assumed_zero
+        from steps.brood_ages
+        semi join tabled using (population, brood_year)
+        where recruits is not null and not is_left_out
+        group by population, brood_year, age
+    )
+select
+    population::text as population,  -- Name of the population
+    brood_year::int as brood_year,  -- Year in which the parents spawned
+    age::int as age,  -- Total age
+    case when is_tabled then fish else run_size end::double as recruits,  -- Fish of this brood and age, before harvest and predation
+    escapement::double as recruits_to_escapement,  -- Those of them that reached escapement
+    (brood_year + age)::int as year,  -- Return year: the brood year plus the age
+    coalesce(is_assumed_zero, is_imputed)::boolean as is_imputed,  -- Whether the return year's ages were not sampled, or a brood table's blank was taken as 0
+    case when is_tabled then 'brood_table' else 'reconstruction' end::text as method,  -- Where the brood's recruits came from: reconstruction or brood_table
+    run_size::double as reconstructed_recruits  -- The return year's run at this age, whichever was used
+from assigned
+full join given using (population, brood_year, age)
+left join tabled using (population, brood_year)
+order by population, brood_year, age

@@ -1,56 +1,61 @@
-MODEL (
-  name steps.given_broods,
-  kind FULL,
-  description 'Each brood of the brood tables, with its recruits from its total or its ages',
-  grain (population, brood_year)
-);
-
-WITH given AS (
-  SELECT
-    population,
-    brood_year AS brood,
-    BOOL_OR(is_listed) AS is_listed,
-    MAX(total_spawners) AS spawners,
-    MAX(natural_spawners) AS natural_spawners,
-    MAX(hatchery_spawners) AS hatchery_spawners,
-    MAX(CASE WHEN age IS NULL THEN recruits END) AS total
-  FROM staging.brood_cells
-  GROUP BY population, brood
-), aged AS (
-  SELECT
-    population,
-    brood_year,
-    SUM(CASE WHEN NOT is_left_out THEN recruits END ORDER BY age, fresh_age) AS returned,
-    SUM(CASE WHEN is_left_out THEN recruits END ORDER BY age, fresh_age) AS left_out,
-    SUM(CASE WHEN recruits IS NULL THEN 0 ELSE mean_share END ORDER BY age, fresh_age)
-      / NULLIF(SUM(mean_share ORDER BY age, fresh_age), 0) AS share,
-    BOOL_OR(is_outside_record AND mean_share > 0) AS is_unfinished
-  FROM steps.brood_ages
-  GROUP BY population, brood_year
-), judged AS (
-  SELECT
-    given.*,
-    returned,
-    CASE WHEN total IS NOT NULL THEN GREATEST(total - COALESCE(left_out, 0), 0) END AS kept_total,
-    -- The total of a brood that is still returning is only its sum so far.
-    COALESCE(is_unfinished AND (returned IS NOT NULL OR total = 0), FALSE) AS is_open,
-    CASE
-      WHEN total IS NULL OR (is_open AND ABS(kept_total - COALESCE(returned, 0)) <= 1 + 0.01 * kept_total) THEN 'given_ages'
-      ELSE 'given_total'
-    END AS method,
-    CASE WHEN total IS NULL OR is_open THEN COALESCE(share, 0) ELSE 1 END AS coverage
-  FROM given
-  LEFT JOIN aged ON aged.population = given.population AND aged.brood_year = given.brood
+model(
+    name steps.given_broods,
+    kind full,
+    description 'Each brood of the brood tables, with its recruits from its total or its ages',
+    grain(population, brood_year)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  brood::INT AS brood_year, -- Year in which the parents spawned
-  spawners::DOUBLE AS spawners, -- Spawners of both origins, as given
-  natural_spawners::DOUBLE AS natural_spawners, -- Natural-origin spawners, as given
-  hatchery_spawners::DOUBLE AS hatchery_spawners, -- Hatchery-origin spawners, as given
-  CASE WHEN method = 'given_total' THEN kept_total ELSE returned / NULLIF(coverage, 0) END::DOUBLE AS recruits, -- The total, or else the known ages over coverage
-  coverage::DOUBLE AS coverage, -- Share of the mean brood that has returned. 1 for a finished brood with a total
-  method::TEXT AS method, -- given_total or given_ages
-  kept_total::DOUBLE AS given_total, -- The total as given, less any ages that are left out
-  is_listed::BOOLEAN AS is_listed -- Whether a table lists it by brood year, and not only by return year
-FROM judged
+;
+
+with
+    given as (
+        select
+            population,
+            brood_year as brood,
+            bool_or(is_listed) as is_listed,
+            max(total_spawners) as spawners,
+            max(natural_spawners) as natural_spawners,
+            max(hatchery_spawners) as hatchery_spawners,
+            max(case when age is null then recruits end) as total
+        from staging.brood_cells
+        group by population, brood
+    ),
+    aged as (
+        select
+            population,
+            brood_year,
+            sum(case when not is_left_out then recruits end order by age, fresh_age) as returned,
+            sum(case when is_left_out then recruits end order by age, fresh_age) as left_out,
+            sum(case when recruits is null then 0 else mean_share end order by age, fresh_age)
+            / nullif(sum(mean_share order by age, fresh_age), 0) as share,
+            bool_or(is_outside_record and mean_share > 0) as is_unfinished
+        from steps.brood_ages
+        group by population, brood_year
+    ),
+    judged as (
+        select
+            given.*,
+            returned,
+            case when total is not null then greatest(total - coalesce(left_out, 0), 0) end as kept_total,
+            -- The total of a brood that is still returning is only its sum so far.
+            coalesce(is_unfinished and (returned is not null or total = 0), false) as is_open,
+            case
+                when total is null or (is_open and abs(kept_total - coalesce(returned, 0)) <= 1 + 0.01 * kept_total)
+                then 'given_ages'
+                else 'given_total'
+            end as method,
+            case when total is null or is_open then coalesce(share, 0) else 1 end as coverage
+        from given
+        left join aged on aged.population = given.population and aged.brood_year = given.brood
+    )
+select
+    population::text as population,  -- Name of the population
+    brood::int as brood_year,  -- Year in which the parents spawned
+    spawners::double as spawners,  -- Spawners of both origins, as given
+    natural_spawners::double as natural_spawners,  -- Natural-origin spawners, as given
+    hatchery_spawners::double as hatchery_spawners,  -- Hatchery-origin spawners, as given
+    case when method = 'given_total' then kept_total else returned / nullif(coverage, 0) end::double as recruits,  -- The total, or else the known ages over coverage
+    coverage::double as coverage,  -- Share of the mean brood that has returned. 1 for a finished brood with a total
+    method::text as method,  -- given_total or given_ages
+    kept_total::double as given_total,  -- The total as given, less any ages that are left out
+    is_listed::boolean as is_listed  -- Whether a table lists it by brood year, and not only by return year
+from judged

@@ -1,58 +1,143 @@
-MODEL (
-  name checks.catches,
-  kind FULL,
-  description 'Catch that is split by assumption, given twice, or of no known stock',
-  grain (population, year, message)
-);
-
-WITH left_over AS (
-  SELECT fishery, year, MAX(mixed_deaths) AS deaths, MAX(mixed_deaths) - SUM(deaths ORDER BY population) AS unclaimed, BOOL_OR(share IS NULL) AS is_unknown
-  FROM steps.mixed_catches
-  GROUP BY fishery, year, period, age, origin
-), unclaimed AS (
-  SELECT fishery, year, SUM(unclaimed ORDER BY unclaimed) AS fish, SUM(deaths ORDER BY deaths) AS deaths
-  FROM left_over
-  WHERE NOT is_unknown
-  GROUP BY fishery, year
-  HAVING fish > 0.5
-), doubts AS (
-  SELECT 'info' AS severity, population, year, 'catch of unknown origin in {years} is split as the spawners are. Give its origin if it differs.' AS message
-  FROM steps.fishery_catches WHERE is_split AND fish IS NOT NULL
-  UNION ALL
-  SELECT 'warning', NULL, year,
-    'no share accounts for ' || FORMAT('{:,}', ROUND(SUM(fish::DECIMAL(18, 6)) OVER same_fishery)::BIGINT) || ' fish of the mixed catch of "' || fishery || '" in {years}, which is '
-    || ROUND(100 * SUM(fish::DECIMAL(18, 6)) OVER same_fishery / SUM(deaths::DECIMAL(18, 6)) OVER same_fishery, 1)
-    || '% of it. They are in no population. If no other stock passes that fishery, list yours in fishery_stocks.'
-  FROM unclaimed
-  WINDOW same_fishery AS (PARTITION BY fishery)
-  UNION ALL
-  SELECT 'warning', NULL, year,
-    'the mixed catch of "' || fishery || '" has no shares for {years}, so its populations'' harvest is unknown. Give shares for the year, or a catch for the periods that have them, spelt as they are there.'
-  FROM left_over WHERE is_unknown AND deaths > 0
-  UNION ALL
-  SELECT 'warning', NULL, year, 'periods of "' || fishery || '" have catch but no sample in {years}, and take the mean shares of the others.'
-  FROM steps.mixed_catches WHERE lacks_sample
-  UNION ALL
-  SELECT 'warning', NULL, NULL, 'the stock_shares of "' || fishery || '" are not used: no row of catches without a population has that fishery.'
-  FROM raw.stock_shares
-  WHERE fishery NOT IN (SELECT fishery FROM steps.mixed_catches UNION SELECT shares_from FROM raw.fishery_stocks WHERE shares_from IS NOT NULL)
-  UNION ALL
-  SELECT 'warning', population, year, 'it has a catch of its own in "' || fishery || '" in {years}, and a part of that fishery''s mixed catch. Both were counted.'
-  FROM steps.catch_deaths SEMI JOIN steps.mixed_catches USING (population, year, fishery)
-  UNION ALL
-  SELECT 'info', population, year, 'catch at age ' || age || ' in {years} is left out of the run, as spawners of that age are.' FROM steps.fishery_catches WHERE is_left_out
-  UNION ALL
-  SELECT 'info', population, year, 'released is blank for ' || COALESCE('"' || fishery || '"', 'a catch') || ' in {years}, and is taken as 0.'
-  FROM raw.catches QUALIFY released IS NULL AND COUNT(released) OVER (PARTITION BY population, fishery, source_file, source_sheet) > 0
-), found AS (
-  SELECT * FROM doubts
-  UNION ALL BY NAME
-  SELECT 'warning' AS severity, population, year, MAX(source_file) AS source_file, NULL::TEXT AS source_sheet, NULL::INT AS source_row,
-    CONCAT('it has catches', ' of ' || population, ' in "' || fishery || '"', ' for {years}, as ', MIN(source_file), ', sheet ' || MIN(source_sheet))
-    || ' does, and both were counted. If one repeats the other, leave it out.' AS message
-  FROM raw.catches
-  WHERE catch IS NOT NULL
-  GROUP BY population, year, fishery, period, age, origin
-  HAVING COUNT(DISTINCT (source_file, source_sheet)) > 1
+model(
+    name checks.catches,
+    kind full,
+    description 'Catch that is split by assumption, given twice, or of no known stock',
+    grain(population, year, message)
 )
-SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found
+;
+
+with
+    left_over as (
+        select
+            fishery,
+            year,
+            max(mixed_deaths) as deaths,
+            max(mixed_deaths) - sum(deaths order by population) as unclaimed,
+            bool_or(share is null) as is_unknown
+        from steps.mixed_catches
+        group by fishery, year, period, age, origin
+    ),
+    unclaimed as (
+        select fishery, year, sum(unclaimed order by unclaimed) as fish, sum(deaths order by deaths) as deaths
+        from left_over
+        where not is_unknown
+        group by fishery, year
+        having fish > 0.5
+    ),
+    doubts as (
+        select
+            'info' as severity,
+            population,
+            year,
+            'catch of unknown origin in {years} is split as the spawners are. Give its origin if it differs.' as message
+        from steps.fishery_catches
+        where is_split and fish is not null
+        union all
+        select
+            'warning',
+            null,
+            year,
+            'no share accounts for '
+            || format('{:,}', round(sum(fish::decimal(18, 6)) over same_fishery)::bigint)
+            || ' fish of the mixed catch of "'
+            || fishery
+            || '" in {years}, which is '
+            || round(
+                100 * sum(fish::decimal(18, 6)) over same_fishery / sum(deaths::decimal(18, 6)) over same_fishery, 1
+            )
+            || '% of it. They are in no population. If no other stock passes that fishery, list yours in fishery_stocks.'
+        from unclaimed
+        window same_fishery as (partition by fishery)
+        union all
+        select
+            'warning',
+            null,
+            year,
+            'the mixed catch of "'
+            || fishery
+            || '" has no shares for {years}, so its populations'' harvest is unknown. Give shares for the year, or a catch for the periods that have them, spelt as they are there.'
+        from left_over
+        where is_unknown and deaths > 0
+        union all
+        select
+            'warning',
+            null,
+            year,
+            'periods of "'
+            || fishery
+            || '" have catch but no sample in {years}, and take the mean shares of the others.'
+        from steps.mixed_catches
+        where lacks_sample
+        union all
+        select
+            'warning',
+            null,
+            null,
+            'the stock_shares of "'
+            || fishery
+            || '" are not used: no row of catches without a population has that fishery.'
+        from raw.stock_shares
+        where
+            fishery not in (
+                select fishery
+                from steps.mixed_catches
+                union
+                select shares_from
+                from raw.fishery_stocks
+                where shares_from is not null
+            )
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'it has a catch of its own in "'
+            || fishery
+            || '" in {years}, and a part of that fishery''s mixed catch. Both were counted.'
+        from steps.catch_deaths
+        semi join steps.mixed_catches using (population, year, fishery)
+        union all
+        select
+            'info',
+            population,
+            year,
+            'catch at age ' || age || ' in {years} is left out of the run, as spawners of that age are.'
+        from steps.fishery_catches
+        where is_left_out
+        union all
+        select
+            'info',
+            population,
+            year,
+            'released is blank for ' || coalesce('"' || fishery || '"', 'a catch') || ' in {years}, and is taken as 0.'
+        from raw.catches
+        qualify
+            released is null and count(released) over (partition by population, fishery, source_file, source_sheet) > 0
+    ),
+    found as (
+        select *
+        from doubts
+        union all by name
+        select
+            'warning' as severity,
+            population,
+            year,
+            max(source_file) as source_file,
+            null::text as source_sheet,
+            null::int as source_row,
+            concat(
+                'it has catches',
+                ' of ' || population,
+                ' in "' || fishery || '"',
+                ' for {years}, as ',
+                min(source_file),
+                ', sheet ' || min(source_sheet)
+            )
+            || ' does, and both were counted. If one repeats the other, leave it out.' as message
+        from raw.catches
+        where catch is not null
+        group by population, year, fishery, period, age, origin
+        having count(distinct(source_file, source_sheet)) > 1
+    )
+select distinct @_finding_columns(), @_finding_place()
+from found

@@ -1,70 +1,113 @@
-MODEL (
-  name steps.mixed_catches,
-  kind FULL,
-  description 'Each mixed catch, split among its populations',
-  grain (population, year, fishery, period, age, origin)
-);
-
-WITH mixed AS (
-  SELECT caught.* EXCLUDE (population), COALESCE(lender, fishery) AS sampled, lender IS NOT NULL AS is_listed
-  FROM steps.catch_deaths AS caught
-  LEFT JOIN (SELECT DISTINCT fishery, COALESCE(shares_from, fishery) AS lender FROM raw.fishery_stocks) AS listed USING (fishery)
-  WHERE caught.population IS NULL
-), passing AS (
-  SELECT fishery, population FROM raw.fishery_stocks
-  UNION
-  SELECT fishery, population FROM raw.stock_shares WHERE fishery NOT IN (SELECT fishery FROM raw.fishery_stocks)
-), shared AS (
-  SELECT
-    mixed.*,
-    passing.population,
-    -- A period without a sample takes the year's shares. A population that a sample does not list was not in it.
-    periods.fishery IS NOT NULL AS has_sample,
-    CASE
-      WHEN has_sample THEN CASE WHEN own.population IS NULL THEN 0 ELSE own.share END
-      WHEN years.fishery IS NOT NULL THEN CASE WHEN yearly.population IS NULL THEN 0 ELSE yearly.share END
-    END AS stated,
-    CASE WHEN stated = 0 THEN 0 WHEN has_sample THEN own.standard_error ELSE yearly.standard_error END AS error,
-    NOT has_sample AND mixed.period IS NOT NULL AND years.method = 'weighted' AND deaths > 0 AS lacks_sample
-  FROM mixed
-  JOIN passing ON passing.fishery = mixed.fishery
-  LEFT JOIN (SELECT DISTINCT fishery, year, period FROM raw.stock_shares WHERE share IS NOT NULL) AS periods
-    ON periods.fishery = sampled AND periods.year = mixed.year AND periods.period = mixed.period
-  LEFT JOIN raw.stock_shares AS own ON own.fishery = sampled AND own.year = mixed.year AND own.period = mixed.period AND own.population = passing.population
-  LEFT JOIN (SELECT DISTINCT fishery, year, method FROM core.stock_shares) AS years ON years.fishery = sampled AND years.year = mixed.year
-  LEFT JOIN core.stock_shares AS yearly ON yearly.fishery = sampled AND yearly.year = mixed.year AND yearly.population = passing.population
-), sums AS (
-  SELECT fishery, year, period, age, origin, @_known_sum(stated) AS total, @_known_sum(error * error) AS total_variance
-  FROM shared
-  GROUP BY fishery, year, period, age, origin
-), rescaled AS (
-  -- Where the stocks that pass are listed, the whole catch is theirs.
-  SELECT
-    shared.*,
-    CASE WHEN is_listed THEN stated / NULLIF(total, 0) ELSE stated END AS share,
-    CASE
-      WHEN is_listed THEN (POW((1 - share) * error, 2) + share * share * GREATEST(total_variance - error * error, 0)) / POW(NULLIF(total, 0), 2)
-      ELSE error * error
-    END AS variance_of_share
-  FROM shared
-  JOIN sums
-    ON sums.fishery = shared.fishery AND sums.year = shared.year AND sums.origin = shared.origin
-    AND sums.period IS NOT DISTINCT FROM shared.period AND sums.age IS NOT DISTINCT FROM shared.age
+model(
+    name steps.mixed_catches,
+    kind full,
+    description 'Each mixed catch, split among its populations',
+    grain(population, year, fishery, period, age, origin)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  fishery::TEXT AS fishery, -- Name of the fishery, where given
-  period::TEXT AS period, -- Part of the season, where given
-  age::INT AS age, -- Total age; NULL for catch that has no ages
-  origin::TEXT AS origin, -- natural, hatchery or unknown
-  deaths::DOUBLE AS mixed_deaths, -- Deaths of all populations
-  share::DOUBLE AS share, -- This population's share of them; NULL if unknown
-  CASE WHEN deaths = 0 OR share = 0 THEN 0 ELSE deaths * share END::DOUBLE AS deaths, -- This population's deaths
-  CASE WHEN rescaled.deaths = 0 OR share = 0 THEN 0 ELSE variance * share * share END::DOUBLE AS variance, -- Their variance from the error of the catch, where known
-  CASE WHEN rescaled.deaths = 0 THEN 0 ELSE rescaled.deaths * SQRT(variance_of_share) END::DOUBLE AS share_error, -- Their standard error from that of the share, where known
-  CASE WHEN has_sample THEN period END::TEXT AS sampled_period, -- The period whose sample gave the share; NULL for the whole year's
-  COALESCE(lacks_sample, FALSE)::BOOLEAN AS lacks_sample, -- Whether its period has no sample, and takes the mean of those that do
-  has_unlanded::BOOLEAN AS has_unlanded, -- Whether deaths of fish that were not kept are in it
-  is_scaled::BOOLEAN AS is_scaled -- Whether a scale_factor was applied
-FROM rescaled
+;
+
+with
+    mixed as (
+        select caught.* exclude (population), coalesce(lender, fishery) as sampled, lender is not null as is_listed
+        from steps.catch_deaths as caught
+        left join
+            (select distinct fishery, coalesce(shares_from, fishery) as lender from raw.fishery_stocks) as listed
+            using (fishery)
+        where caught.population is null
+    ),
+    passing as (
+        select fishery, population
+        from raw.fishery_stocks
+        union
+        select fishery, population
+        from raw.stock_shares
+        where fishery not in (select fishery from raw.fishery_stocks)
+    ),
+    shared as (
+        select
+            mixed.*,
+            passing.population,
+            -- A period without a sample takes the year's shares. A population that a sample does not list was not in
+            -- it.
+            periods.fishery is not null as has_sample,
+            case
+                when has_sample
+                then case when own.population is null then 0 else own.share end
+                when years.fishery is not null
+                then case when yearly.population is null then 0 else yearly.share end
+            end as stated,
+            case when stated = 0 then 0 when has_sample then own.standard_error else yearly.standard_error end as error,
+            not has_sample and mixed.period is not null and years.method = 'weighted' and deaths > 0 as lacks_sample
+        from mixed
+        join passing on passing.fishery = mixed.fishery
+        left join
+            (select distinct fishery, year, period from raw.stock_shares where share is not null) as periods
+            on periods.fishery = sampled
+            and periods.year = mixed.year
+            and periods.period = mixed.period
+        left join
+            raw.stock_shares as own
+            on own.fishery = sampled
+            and own.year = mixed.year
+            and own.period = mixed.period
+            and own.population = passing.population
+        left join
+            (select distinct fishery, year, method from core.stock_shares) as years
+            on years.fishery = sampled
+            and years.year = mixed.year
+        left join
+            core.stock_shares as yearly
+            on yearly.fishery = sampled
+            and yearly.year = mixed.year
+            and yearly.population = passing.population
+    ),
+    sums as (
+        select
+            fishery,
+            year,
+            period,
+            age,
+            origin,
+            @_known_sum(stated) as total,
+            @_known_sum(error * error) as total_variance
+        from shared
+        group by fishery, year, period, age, origin
+    ),
+    rescaled as (
+        -- Where the stocks that pass are listed, the whole catch is theirs.
+        select
+            shared.*,
+            case when is_listed then stated / nullif(total, 0) else stated end as share,
+            case
+                when is_listed
+                then
+                    (pow((1 - share) * error, 2) + share * share * greatest(total_variance - error * error, 0))
+                    / pow(nullif(total, 0), 2)
+                else error * error
+            end as variance_of_share
+        from shared
+        join
+            sums
+            on sums.fishery = shared.fishery
+            and sums.year = shared.year
+            and sums.origin = shared.origin
+            and sums.period is not distinct from shared.period
+            and sums.age is not distinct from shared.age
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    fishery::text as fishery,  -- Name of the fishery, where given
+    period::text as period,  -- Part of the season, where given
+    age::int as age,  -- Total age; NULL for catch that has no ages
+    origin::text as origin,  -- natural, hatchery or unknown
+    deaths::double as mixed_deaths,  -- Deaths of all populations
+    share::double as share,  -- This population's share of them; NULL if unknown
+    case when deaths = 0 or share = 0 then 0 else deaths * share end::double as deaths,  -- This population's deaths
+    case when rescaled.deaths = 0 or share = 0 then 0 else variance * share * share end::double as variance,  -- Their variance from the error of the catch, where known
+    case when rescaled.deaths = 0 then 0 else rescaled.deaths * sqrt(variance_of_share) end::double as share_error,  -- Their standard error from that of the share, where known
+    case when has_sample then period end::text as sampled_period,  -- The period whose sample gave the share; NULL for the whole year's
+    coalesce(lacks_sample, false)::boolean as lacks_sample,  -- Whether its period has no sample, and takes the mean of those that do
+    has_unlanded::boolean as has_unlanded,  -- Whether deaths of fish that were not kept are in it
+    is_scaled::boolean as is_scaled  -- Whether a scale_factor was applied
+from rescaled

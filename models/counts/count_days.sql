@@ -1,47 +1,61 @@
-MODEL (
-  name steps.count_days,
-  kind FULL,
-  description 'Each counted series on every day of its seasons, counted or not. Empty unless fill_missing_days is set',
-  grain (site, species, run, life_stage, origin, year, date)
-);
-
-WITH daily AS (
-  SELECT site, species, run, life_stage, origin, year, date, SUM(fish) AS fish
-  FROM steps.counts
-  WHERE @fill_missing_days <> 'none' AND date IS NOT NULL AND fish IS NOT NULL
-  GROUP BY site, species, run, life_stage, origin, year, date
-), series AS (
-  SELECT DISTINCT site, species, run, life_stage, origin, year FROM daily
-), every_day AS (
-  SELECT
-    series.*,
-    UNNEST(GENERATE_SERIES(LEAST(opens, first_date), GREATEST(closes, last_date), INTERVAL 1 DAY))::DATE AS date,
-    opens,
-    closes,
-    counted_days
-  FROM series
-  JOIN steps.count_seasons AS season
-    ON season.site = series.site AND season.year = series.year
-    AND season.species IS NOT DISTINCT FROM series.species AND season.run IS NOT DISTINCT FROM series.run
-  WHERE days_counted > 0
-), marked AS (
-  SELECT *, SUBSTRING(counted_days, date - MAKE_DATE(year - 1, 1, 1) + 1, 1) = '1' AS is_counted FROM every_day
+model(
+    name steps.count_days,
+    kind full,
+    description 'Each counted series on every day of its seasons, counted or not. Empty unless fill_missing_days is set',
+    grain(site, species, run, life_stage, origin, year, date)
 )
-SELECT
-  days.site::TEXT AS site, -- Dam, ladder or weir
-  days.species::TEXT AS species, -- Species
-  days.run::TEXT AS run, -- Run timing
-  days.life_stage::TEXT AS life_stage, -- adult or jack
-  days.origin::TEXT AS origin, -- natural (unmarked), hatchery (marked) or unknown
-  days.year::INT AS year, -- Return year: the year of spawning
-  days.date::DATE AS date, -- Day
-  COALESCE(daily.fish, 0)::DOUBLE AS fish, -- Net fish counted. On a missed day, those of any ladder that was counted
-  is_counted::BOOLEAN AS is_counted, -- Whether every ladder was counted
-  (
-    @fill_missing_days = 'run_timing' AND NOT BOOL_AND(is_counted) OVER (PARTITION BY days.site, days.species, days.run, days.life_stage, days.origin)
-  )::BOOLEAN AS is_fitted -- Whether the series gets a run-timing curve
-FROM marked AS days
-LEFT JOIN daily
-  ON daily.site = days.site AND daily.year = days.year AND daily.date = days.date AND daily.life_stage = days.life_stage
-  AND daily.origin = days.origin AND daily.species IS NOT DISTINCT FROM days.species AND daily.run IS NOT DISTINCT FROM days.run
-WHERE is_counted OR days.date BETWEEN opens AND closes
+;
+
+with
+    daily as (
+        select site, species, run, life_stage, origin, year, date, sum(fish) as fish
+        from steps.counts
+        where @fill_missing_days <> 'none' and date is not null and fish is not null
+        group by site, species, run, life_stage, origin, year, date
+    ),
+    series as (select distinct site, species, run, life_stage, origin, year from daily),
+    every_day as (
+        select
+            series.*,
+            unnest(generate_series(least(opens, first_date), greatest(closes, last_date), interval 1 day))::date
+            as date,
+            opens,
+            closes,
+            counted_days
+        from series
+        join
+            steps.count_seasons as season
+            on season.site = series.site
+            and season.year = series.year
+            and season.species is not distinct from series.species
+            and season.run is not distinct from series.run
+        where days_counted > 0
+    ),
+    marked as (
+        select *, substring(counted_days, date - make_date(year - 1, 1, 1) + 1, 1) = '1' as is_counted from every_day
+    )
+select
+    days.site::text as site,  -- Dam, ladder or weir
+    days.species::text as species,  -- Species
+    days.run::text as run,  -- Run timing
+    days.life_stage::text as life_stage,  -- adult or jack
+    days.origin::text as origin,  -- natural (unmarked), hatchery (marked) or unknown
+    days.year::int as year,  -- Return year: the year of spawning
+    days.date::date as date,  -- Day
+    coalesce(daily.fish, 0)::double as fish,  -- Net fish counted. On a missed day, those of any ladder that was counted
+    is_counted::boolean as is_counted,  -- Whether every ladder was counted
+    (
+        @fill_missing_days = 'run_timing'
+        and not bool_and(is_counted) over (partition by days.site, days.species, days.run, days.life_stage, days.origin)
+    )::boolean as is_fitted  -- Whether the series gets a run-timing curve
+from marked as days
+left join
+    daily
+    on daily.site = days.site
+    and daily.year = days.year
+    and daily.date = days.date
+    and daily.life_stage = days.life_stage
+    and daily.origin = days.origin
+    and daily.species is not distinct from days.species
+    and daily.run is not distinct from days.run
+where is_counted or days.date between opens and closes

@@ -1,34 +1,50 @@
-MODEL (
-  name steps.count_errors,
-  kind FULL,
-  description 'The error of each season''s counted days, where only part of each hour or day was counted',
-  grain (site, year, species, run, life_stage, origin)
-);
-
-WITH days AS (
-  SELECT site, year, species, run, life_stage, origin, label, date, variance FROM core.hourly_days WHERE variance IS NOT NULL
-  UNION ALL BY NAME
-  SELECT site, year, species, run, life_stage, origin, label, date, fish FROM steps.counts WHERE fish_added IS NOT NULL
-), strata AS (
-  -- Days are sampled one by one, but those of a stratum share the error of its factors.
-  SELECT
-    days.site, days.year, days.species, days.run, life_stage, origin,
-    SUM(variance * POW(COALESCE(expansion, 1), 2) ORDER BY days.date, label) AS of_hours,
-    POW(SUM(fish)::DOUBLE, 2) * MAX(squared_cv) AS of_factors
-  FROM days
-  LEFT JOIN steps.day_factors AS factors
-    ON factors.site = days.site AND factors.year = days.year AND factors.date IS NOT DISTINCT FROM days.date
-    AND factors.species IS NOT DISTINCT FROM days.species AND factors.run IS NOT DISTINCT FROM days.run
-  GROUP BY days.site, days.year, days.species, days.run, life_stage, origin, source_file, source_sheet, source_row
+model(
+    name steps.count_errors,
+    kind full,
+    description 'The error of each season''s counted days, where only part of each hour or day was counted',
+    grain(site, year, species, run, life_stage, origin)
 )
-SELECT
-  site::TEXT AS site, -- Dam, ladder or weir
-  year::INT AS year, -- Return year: the year of spawning
-  species::TEXT AS species, -- Species
-  run::TEXT AS run, -- Run timing
-  life_stage::TEXT AS life_stage, -- adult or jack
-  origin::TEXT AS origin, -- natural (unmarked), hatchery (marked) or unknown
-  SUM(COALESCE(of_hours, 0) + COALESCE(of_factors, 0) ORDER BY of_hours, of_factors)::DOUBLE AS variance -- Variance of the fish of those days
-FROM strata
-WHERE COALESCE(of_hours, of_factors) IS NOT NULL
-GROUP BY site, year, species, run, life_stage, origin
+;
+
+with
+    days as (
+        select site, year, species, run, life_stage, origin, label, date, variance
+        from core.hourly_days
+        where variance is not null
+        union all by name
+        select site, year, species, run, life_stage, origin, label, date, fish
+        from steps.counts
+        where fish_added is not null
+    ),
+    strata as (
+        -- Days are sampled one by one, but those of a stratum share the error of its factors.
+        select
+            days.site,
+            days.year,
+            days.species,
+            days.run,
+            life_stage,
+            origin,
+            sum(variance * pow(coalesce(expansion, 1), 2) order by days.date, label) as of_hours,
+            pow(sum(fish)::double, 2) * max(squared_cv) as of_factors
+        from days
+        left join
+            steps.day_factors as factors
+            on factors.site = days.site
+            and factors.year = days.year
+            and factors.date is not distinct from days.date
+            and factors.species is not distinct from days.species
+            and factors.run is not distinct from days.run
+        group by days.site, days.year, days.species, days.run, life_stage, origin, source_file, source_sheet, source_row
+    )
+select
+    site::text as site,  -- Dam, ladder or weir
+    year::int as year,  -- Return year: the year of spawning
+    species::text as species,  -- Species
+    run::text as run,  -- Run timing
+    life_stage::text as life_stage,  -- adult or jack
+    origin::text as origin,  -- natural (unmarked), hatchery (marked) or unknown
+    sum(coalesce(of_hours, 0) + coalesce(of_factors, 0) order by of_hours, of_factors)::double as variance  -- Variance of the fish of those days
+from strata
+where coalesce(of_hours, of_factors) is not null
+group by site, year, species, run, life_stage, origin

@@ -1,53 +1,116 @@
-MODEL (
-  name checks.count_expansions,
-  kind FULL,
-  description 'What was assumed, or does not fit, where part of each hour or day was counted',
-  grain (population, year, message)
-);
-
-WITH hours AS (
-  SELECT site, year, COUNT(DISTINCT hour) AS hours FROM steps.count_hours WHERE is_sampled AND fish IS NOT NULL GROUP BY site, year
-), nights AS (
-  SELECT DISTINCT site, year, date FROM steps.day_factors WHERE night_share > 0
-), uncovered AS (
-  SELECT DISTINCT counts.site, counts.year
-  FROM steps.counts AS counts
-  SEMI JOIN steps.day_factors AS other
-    ON other.site = counts.site AND other.species IS NOT DISTINCT FROM counts.species AND other.run IS NOT DISTINCT FROM counts.run
-  ANTI JOIN steps.day_factors AS own
-    ON own.site = counts.site AND own.year = counts.year AND own.date IS NOT DISTINCT FROM counts.date
-    AND own.species IS NOT DISTINCT FROM counts.species AND own.run IS NOT DISTINCT FROM counts.run
-  WHERE fish <> 0
-), doubts AS (
-  SELECT 'info' AS severity, NULL::TEXT AS population, year, site || ': the hours counted in {years} were expanded to whole days. core.hourly_days lists them.' AS message
-  FROM hours
-  UNION ALL
-  SELECT 'warning', NULL, year,
-    site || ': only ' || hours || ' hours of the day were ever counted in {years}. Fish are taken to pass as fast in the others, and a day needs 4 hours in each of two shifts of 8. If the others are the night, give night_share in passage_factors.'
-  FROM hours ANTI JOIN nights USING (site, year) WHERE hours < 24
-  UNION ALL
-  SELECT 'info', NULL, year, site || ': blank hours of {years} take the mean of their day''s other hours. Write 0 if no fish passed.'
-  FROM core.hourly_days WHERE shifts IS NULL AND fish > fish_counted
-  UNION ALL
-  SELECT 'error', NULL, year, site || ': all 24 hours were counted in {years}, so a night share would count those fish twice. Remove it from passage_factors.'
-  FROM core.hourly_days SEMI JOIN nights USING (site, year, date) WHERE day_hours = 24
-  UNION ALL
-  SELECT 'warning', NULL, year, site || ': no row of passage_factors fits some counts of {years}, which are left as they are. Add a row with no year or days for the rest.'
-  FROM uncovered
-  UNION ALL
-  SELECT 'warning', population, year, 'both fallback and a reascension share are taken off the counts of {years}. Keep fallback only for fish that never came back up.'
-  FROM steps.part_factors
-  JOIN steps.parts USING (population, part)
-  SEMI JOIN (SELECT site, year FROM steps.day_factors WHERE reascension_share > 0) AS reascended USING (site, year)
-  WHERE fallback > 0
-), found AS (
-  SELECT * FROM doubts
-  UNION ALL BY NAME
-  SELECT 'error' AS severity, year, source_file, source_sheet, source_row,
-    site || ': this row of passage_factors shares days of {years} with another. Correct first_day or last_day.' AS message
-  FROM steps.day_factors WHERE is_overlapped
-  UNION ALL BY NAME
-  SELECT 'warning' AS severity, site || ': none of its rows in passage_factors fits a count. Check their species, run, year and days.' AS message
-  FROM raw.passage_factors WHERE site NOT IN (SELECT site FROM steps.day_factors)
+model(
+    name checks.count_expansions,
+    kind full,
+    description 'What was assumed, or does not fit, where part of each hour or day was counted',
+    grain(population, year, message)
 )
-SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found
+;
+
+with
+    hours as (
+        select site, year, count(distinct hour) as hours
+        from steps.count_hours
+        where is_sampled and fish is not null
+        group by site, year
+    ),
+    nights as (select distinct site, year, date from steps.day_factors where night_share > 0),
+    uncovered as (
+        select distinct counts.site, counts.year
+        from steps.counts as counts
+        semi join
+            steps.day_factors as other
+            on other.site = counts.site
+            and other.species is not distinct from counts.species
+            and other.run is not distinct from counts.run
+        anti join
+            steps.day_factors as own
+            on own.site = counts.site
+            and own.year = counts.year
+            and own.date is not distinct from counts.date
+            and own.species is not distinct from counts.species
+            and own.run is not distinct from counts.run
+        where fish <> 0
+    ),
+    doubts as (
+        select
+            'info' as severity,
+            null::text as population,
+            year,
+            site
+            || ': the hours counted in {years} were expanded to whole days. core.hourly_days lists them.' as message
+        from hours
+        union all
+        select
+            'warning',
+            null,
+            year,
+            site
+            || ': only '
+            || hours
+            || ' hours of the day were ever counted in {years}. Fish are taken to pass as fast in the others, and a day needs 4 hours in each of two shifts of 8. If the others are the night, give night_share in passage_factors.'
+        from hours
+        anti join nights using (site, year)
+        where hours < 24
+        union all
+        select
+            'info',
+            null,
+            year,
+            site || ': blank hours of {years} take the mean of their day''s other hours. Write 0 if no fish passed.'
+        from core.hourly_days
+        where shifts is null and fish > fish_counted
+        union all
+        select
+            'error',
+            null,
+            year,
+            site
+            || ': all 24 hours were counted in {years}, so a night share would count those fish twice. Remove it from passage_factors.'
+        from core.hourly_days
+        semi join nights using (site, year, date)
+        where day_hours = 24
+        union all
+        select
+            'warning',
+            null,
+            year,
+            site
+            || ': no row of passage_factors fits some counts of {years}, which are left as they are. Add a row with no year or days for the rest.'
+        from uncovered
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'both fallback and a reascension share are taken off the counts of {years}. Keep fallback only for fish that never came back up.'
+        from steps.part_factors
+        join steps.parts using (population, part)
+        semi join
+            (select site, year from steps.day_factors where reascension_share > 0) as reascended using (site, year)
+        where fallback > 0
+    ),
+    found as (
+        select *
+        from doubts
+        union all by name
+        select
+            'error' as severity,
+            year,
+            source_file,
+            source_sheet,
+            source_row,
+            site
+            || ': this row of passage_factors shares days of {years} with another. Correct first_day or last_day.'
+            as message
+        from steps.day_factors
+        where is_overlapped
+        union all by name
+        select
+            'warning' as severity,
+            site
+            || ': none of its rows in passage_factors fits a count. Check their species, run, year and days.' as message
+        from raw.passage_factors
+        where site not in (select site from steps.day_factors)
+    )
+select distinct @_finding_columns(), @_finding_place()
+from found

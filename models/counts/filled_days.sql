@@ -1,44 +1,64 @@
-MODEL (
-  name core.filled_days,
-  kind FULL,
-  description 'Each missed day that fill_missing_days filled in, with the fish that it added to core.passage',
-  grain (site, species, run, life_stage, origin, year, date)
-);
-
-WITH paired AS (
-  SELECT
-    *,
-    CASE WHEN is_counted THEN {'date': date, 'fish': AVG(fish) OVER (same_kind ROWS BETWEEN 1 PRECEDING AND CURRENT ROW)} END AS ending,
-    CASE WHEN is_counted THEN {'date': date, 'fish': AVG(fish) OVER (same_kind ROWS BETWEEN CURRENT ROW AND 1 FOLLOWING)} END AS starting
-  FROM steps.count_days
-  WHERE @fill_missing_days = 'linear'
-  WINDOW same_kind AS (PARTITION BY site, species, run, life_stage, origin, year, is_counted ORDER BY date)
-), gaps AS (
-  -- ADF&G's rule: a line from the mean of the two days before a gap to that of the two after it.
-  SELECT
-    *,
-    LAST_VALUE(ending IGNORE NULLS) OVER (season ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW) AS earlier,
-    FIRST_VALUE(starting IGNORE NULLS) OVER (season ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING) AS later
-  FROM paired
-  WINDOW season AS (PARTITION BY site, species, run, life_stage, origin, year ORDER BY date)
-), filled AS (
-  SELECT
-    site, species, run, life_stage, origin, year, date,
-    GREATEST(earlier.fish + (later.fish - earlier.fish) * (date - earlier.date) / (later.date - earlier.date) - fish, 0) AS fish
-  FROM gaps
-  WHERE NOT is_counted AND earlier IS NOT NULL AND later IS NOT NULL
-  UNION ALL
-  SELECT site, species, run, life_stage, origin, year, date, fish FROM steps.run_timing_fits
+model(
+    name core.filled_days,
+    kind full,
+    description 'Each missed day that fill_missing_days filled in, with the fish that it added to core.passage',
+    grain(site, species, run, life_stage, origin, year, date)
 )
-SELECT
-  site::TEXT AS site, -- Dam, ladder or weir
-  species::TEXT AS species, -- Species
-  run::TEXT AS run, -- Run timing
-  life_stage::TEXT AS life_stage, -- adult or jack
-  origin::TEXT AS origin, -- natural (unmarked), hatchery (marked) or unknown
-  year::INT AS year, -- Return year: the year of spawning
-  date::DATE AS date, -- Day
-  fish::DOUBLE AS fish, -- Fish added, beyond those of any ladder that was counted that day
-  @fill_missing_days::TEXT AS method -- linear or run_timing
-FROM filled
-ORDER BY site, species, run, life_stage, origin, date
+;
+
+with
+    paired as (
+        select
+            *,
+            case
+                when is_counted
+                then {'date':date, 'fish':avg(fish) over (same_kind rows between 1 preceding and current row)}
+            end as ending,
+            case
+                when is_counted
+                then {'date':date, 'fish':avg(fish) over (same_kind rows between current row and 1 following)}
+            end as starting
+        from steps.count_days
+        where @fill_missing_days = 'linear'
+        window same_kind as (partition by site, species, run, life_stage, origin, year, is_counted order by date)
+    ),
+    gaps as (
+        -- ADF&G's rule: a line from the mean of the two days before a gap to that of the two after it.
+        select
+            *,
+            last_value(ending ignore nulls) over (season rows between unbounded preceding and current row) as earlier,
+            first_value(starting ignore nulls) over (season rows between current row and unbounded following) as later
+        from paired
+        window season as (partition by site, species, run, life_stage, origin, year order by date)
+    ),
+    filled as (
+        select
+            site,
+            species,
+            run,
+            life_stage,
+            origin,
+            year,
+            date,
+            greatest(
+                earlier.fish + (later.fish - earlier.fish) * (date - earlier.date) / (later.date - earlier.date) - fish,
+                0
+            ) as fish
+        from gaps
+        where not is_counted and earlier is not null and later is not null
+        union all
+        select site, species, run, life_stage, origin, year, date, fish
+        from steps.run_timing_fits
+    )
+select
+    site::text as site,  -- Dam, ladder or weir
+    species::text as species,  -- Species
+    run::text as run,  -- Run timing
+    life_stage::text as life_stage,  -- adult or jack
+    origin::text as origin,  -- natural (unmarked), hatchery (marked) or unknown
+    year::int as year,  -- Return year: the year of spawning
+    date::date as date,  -- Day
+    fish::double as fish,  -- Fish added, beyond those of any ladder that was counted that day
+    @fill_missing_days::text as method  -- linear or run_timing
+from filled
+order by site, species, run, life_stage, origin, date

@@ -1,17 +1,24 @@
-MODEL (
-  name checks.covariates,
-  kind FULL,
-  description 'Gaps in covariates',
-  grain (population, year, message)
-);
+model(name checks.covariates, kind full, description 'Gaps in covariates', grain(population, year, message))
+;
 
-WITH found AS (
-  -- A long gauge record has gaps decades before any fish were counted, which matter to no analysis.
-  SELECT CASE WHEN year NOT BETWEEN (SELECT MIN(year) FROM core.spawners) AND (SELECT MAX(year) FROM core.spawners) THEN 'info' ELSE 'warning' END AS severity,
-    NULL AS population, year, 'covariate ' || covariate || ' is NULL for {years}: too many days of its window are missing.' AS message
-  FROM core.covariates WHERE value IS NULL AND missing_share IS NOT NULL
-  UNION ALL
-  SELECT 'info', NULL, year, 'covariate ' || covariate || ' lacks some days of its window for {years}.'
-  FROM core.covariates WHERE value IS NOT NULL AND missing_share > 0
-)
-SELECT DISTINCT @_finding_columns() FROM found
+with
+    found as (
+        -- A long gauge record has gaps decades before any fish were counted, which matter to no analysis.
+        select
+            case
+                when year not between (select min(year) from core.spawners) and (select max(year) from core.spawners)
+                then 'info'
+                else 'warning'
+            end as severity,
+            null as population,
+            year,
+            'covariate ' || covariate || ' is NULL for {years}: too many days of its window are missing.' as message
+        from core.covariates
+        where value is null and missing_share is not null
+        union all
+        select 'info', null, year, 'covariate ' || covariate || ' lacks some days of its window for {years}.'
+        from core.covariates
+        where value is not null and missing_share > 0
+    )
+select distinct @_finding_columns()
+from found

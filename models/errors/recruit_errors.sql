@@ -1,30 +1,38 @@
-MODEL (
-  name core.recruit_errors,
-  kind FULL,
-  description 'Each source of error that bears on a reconstructed brood. The squares of those that are known add up to its variance',
-  grain (population, brood_year, source)
-);
-
-WITH broods AS (
-  SELECT * FROM steps.broods JOIN steps.brood_spreads USING (population, brood_year) WHERE as_of = 9999
-), summed AS (
-  -- A brood's return years are independent, but for an expansion that all of them share, and for borrowed ages.
-  SELECT
-    population, brood_year, source,
-    CASE source WHEN 'expansion' THEN 1 WHEN 'borrowed_ages' THEN correlation ELSE 0 END AS alike,
-    SQRT((1 - alike) * @_known_sum(standard_error * standard_error) + alike * POW(@_known_sum(standard_error), 2)) / coverage AS error
-  FROM (SELECT *, year - age AS brood_year FROM steps.return_errors) AS cells
-  JOIN broods USING (population, brood_year)
-  GROUP BY population, brood_year, source, correlation, coverage
-  UNION ALL
-  SELECT population, brood_year, 'incomplete_brood', 0, recruits * incomplete_cv FROM broods WHERE coverage <= 1 - 1e-9
+model(
+    name core.recruit_errors,
+    kind full,
+    description 'Each source of error that bears on a reconstructed brood. The squares of those that are known add up to its variance',
+    grain(population, brood_year, source)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  brood_year::INT AS brood_year, -- Year in which the parents spawned
-  source::TEXT AS source, -- escapement, expansion (the same in every year), origin, ages, borrowed_ages, catch, stock_shares, rates, maturation or incomplete_brood
-  error::DOUBLE AS standard_error -- Standard error of recruits from this source; NULL if it is unknown in any of the brood's return years
-FROM summed
+;
+
+with
+    broods as (select * from steps.broods join steps.brood_spreads using (population, brood_year) where as_of = 9999),
+    summed as (
+        -- A brood's return years are independent, but for an expansion that all of them share, and for borrowed ages.
+        select
+            population,
+            brood_year,
+            source,
+            case source when 'expansion' then 1 when 'borrowed_ages' then correlation else 0 end as alike,
+            sqrt(
+                (1 - alike) * @_known_sum(standard_error * standard_error) + alike * pow(@_known_sum(standard_error), 2)
+            )
+            / coverage as error
+        from (select *, year - age as brood_year from steps.return_errors) as cells
+        join broods using (population, brood_year)
+        group by population, brood_year, source, correlation, coverage
+        union all
+        select population, brood_year, 'incomplete_brood', 0, recruits * incomplete_cv
+        from broods
+        where coverage <= 1 - 1e-9
+    )
+select
+    population::text as population,  -- Name of the population
+    brood_year::int as brood_year,  -- Year in which the parents spawned
+    source::text as source,  -- escapement, expansion (the same in every year), origin, ages, borrowed_ages, catch, stock_shares, rates, maturation or incomplete_brood
+    error::double as standard_error  -- Standard error of recruits from this source; NULL if it is unknown in any of the brood's return years
+from summed
 -- What was assumed is never the only error that is counted.
-QUALIFY BOOL_OR(error > 0 AND source NOT IN ('borrowed_ages', 'incomplete_brood')) OVER (PARTITION BY population)
-ORDER BY population, brood_year, source
+qualify bool_or(error > 0 and source not in ('borrowed_ages', 'incomplete_brood')) over (partition by population)
+order by population, brood_year, source

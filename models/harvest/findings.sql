@@ -1,82 +1,215 @@
-MODEL (
-  name checks.harvest,
-  kind FULL,
-  description 'Harvest that is unknown, assumed, or given twice',
-  grain (population, year, message)
-);
-
-WITH years AS (
-  SELECT runs.*, harvests.basis, runs.population IN (SELECT population FROM core.recruits WHERE method <> 'reconstruction') AS has_table
-  FROM core.runs AS runs
-  JOIN steps.harvests AS harvests ON harvests.population = runs.population AND harvests.year = runs.year AND as_of = 9999
-  ANTI JOIN steps.spans AS line ON line.population = runs.population AND line.year = runs.year AND line.is_empty_line
-), terms AS (
-  SELECT terms.*, years.basis AS used, years.harvest_rate, years.harvest_method, years.escapement
-  FROM steps.harvest_terms AS terms
-  JOIN years USING (population, year)
-  -- What an indicator stock lacks is named by its ages that have fish.
-  WHERE status = 'measured' OR kind <> 'rate' OR terms.age IS NULL
-), fisheries AS (
-  SELECT DISTINCT population, basis, stage, fishery FROM terms WHERE basis = used AND (fishery IS NOT NULL OR basis = 'fisheries') AND COALESCE(adjustments, '') NOT LIKE '%indicator_stock%'
-), displaced AS (
-  SELECT population, year, basis, used, MAX(harvest_rate) AS harvest_rate, BOOL_AND(kind = 'rate' AND stage = 'mature' AND age IS NULL) AS are_rates, PRODUCT(1 - rate ORDER BY rate) AS survival,
-    are_rates AND ABS(1 - MAX(harvest_rate) - survival) > @max_disagreement * GREATEST(1 - MAX(harvest_rate), survival) AS is_apart
-  FROM terms
-  WHERE basis <> used AND basis <> 'brood_table' AND status = 'measured' AND (basis, used) <> ('natural_catch', 'run_size')
-  GROUP BY population, year, basis, used
-), doubts AS (
-  SELECT 'warning' AS severity, population, year,
-    'no harvest rates or catch were given, so harvest is taken as 0. Add harvest_rates if it was fished, or catches.' AS message
-  FROM years WHERE harvest_method = 'assumed_zero' AND escapement IS NOT NULL
-  UNION ALL
-  SELECT 'warning', population, year,
-    'harvest is unknown in {years}, so the run is too, and broods that return then are incomplete. Give a rate for each year, or a catch: 0 if there was no fishing.'
-  FROM years WHERE harvest_method IS NULL AND escapement IS NOT NULL AND NOT has_table
-  UNION ALL
-  SELECT CASE WHEN used IS NULL THEN 'warning' ELSE 'info' END, population, year,
-    CONCAT(COALESCE('the harvest of "' || fishery || '"', 'a catch or rate'), ' at age ' || age, ' is unknown in {years}',
-      COALESCE(', so the harvest comes from ' || REPLACE(used, 'whole_rate', 'harvest_rates') || '.', '. Write 0 if it took no fish, or give the origin of its catch if the spawners have none.'))
-  FROM terms WHERE status = 'not_measured' AND escapement IS NOT NULL AND harvest_method IS DISTINCT FROM 'assumed_zero' AND COALESCE(fishery, age::TEXT, used) IS NOT NULL
-    AND COALESCE(LIST_POSITION(['natural_catch', 'whole_rate', 'fisheries', 'brood_table'], used) > LIST_POSITION(['natural_catch', 'whole_rate', 'fisheries'], basis), used IS NULL)
-  UNION ALL
-  SELECT 'warning', years.population, years.year,
-    'fewer fisheries are listed in {years} than in other years. ' || COALESCE('"' || fisheries.fishery || '"', 'The harvest of ' || REPLACE(fisheries.stage, 'ocean', 'immature') || ' fish') || ' counts as 0: add its rows.'
-  FROM years
-  JOIN fisheries ON fisheries.population = years.population AND fisheries.basis = years.basis
-  ANTI JOIN terms ON terms.population = years.population AND terms.year = years.year AND terms.basis = years.basis
-    AND (terms.fishery = fisheries.fishery OR (terms.stage = fisheries.stage AND (terms.fishery IS NULL OR fisheries.fishery IS NULL OR terms.adjustments LIKE '%indicator_stock%')))
-  UNION ALL
-  SELECT 'warning', population, year, 'it has no ocean rate for {years}, as it has for other years, so the rate that it has stands for the whole harvest. If it is not, add the ocean''s.'
-  FROM years SEMI JOIN (SELECT population FROM fisheries WHERE stage = 'ocean') AS at_sea USING (population) WHERE basis = 'whole_rate'
-  UNION ALL
-  SELECT 'warning', terms.population, terms.year, 'it takes its neighbour''s rates for {years}, but not its catches, which count as 0. Give its own catch or rate for those fisheries.'
-  FROM terms
-  JOIN raw.populations AS known ON known.population = terms.population
-  SEMI JOIN steps.fishery_catches AS theirs ON theirs.population = rates_from AND theirs.year = terms.year AND theirs.fish > 0
-  ANTI JOIN steps.fishery_catches AS own ON own.population = terms.population AND own.year = terms.year
-  WHERE basis = used AND terms.adjustments LIKE '%neighbour_rates%'
-  UNION ALL
-  SELECT CASE WHEN is_apart THEN 'warning' ELSE 'info' END, population, year, used || ' takes the place of harvest_rates in {years}'
-    || CASE WHEN is_apart THEN ', which give a very different run. To use the rates, list that column in ignore_columns under [[sources]].' ELSE '.' END
-  FROM displaced WHERE are_rates AND used <> 'whole_rate'
-  UNION ALL
-  SELECT 'warning', population, year, CASE
-    WHEN used = 'whole_rate' THEN 'a rate that names no fishery stands for the whole harvest, so the other catches and rates of {years} are not used. If it is one more fishery, name it.'
-    ELSE used || ' stands for the whole harvest, so the other catches and rates of {years} are not used. To use them, give it as a fishery in catches, or list that column in ignore_columns under [[sources]].'
-  END
-  FROM displaced WHERE NOT are_rates OR used = 'whole_rate'
-  UNION ALL
-  SELECT 'info', population, year, 'predation is interpolated in {years}.' FROM core.predation WHERE method = 'interpolated'
-  UNION ALL
-  SELECT 'warning', population, year,
-    'predation in {years} is outside the years given, so it is held at the nearest given rate. Add a row if it was different.'
-  FROM core.predation WHERE method = 'nearest'
-), found AS (
-  SELECT * FROM doubts
-  UNION ALL BY NAME
-  SELECT 'error' AS severity, population, year, rates.source_file, rates.source_sheet, MIN(rates.source_row) OVER (PARTITION BY population, fishery, rates.source_file, rates.source_sheet) AS source_row,
-    'the fishery "' || fishery || '" has a rate here, and a catch in catches, for {years}, so its fish would count twice. Keep one or the other.' AS message
-  FROM raw.harvest_rates AS rates
-  SEMI JOIN steps.fishery_catches USING (population, year, fishery)
+model(
+    name checks.harvest,
+    kind full,
+    description 'Harvest that is unknown, assumed, or given twice',
+    grain(population, year, message)
 )
-SELECT DISTINCT @_finding_columns(), @_finding_place() FROM found
+;
+
+with
+    years as (
+        select
+            runs.*,
+            harvests.basis,
+            runs.population in (select population from core.recruits where method <> 'reconstruction') as has_table
+        from core.runs as runs
+        join
+            steps.harvests as harvests
+            on harvests.population = runs.population
+            and harvests.year = runs.year
+            and as_of = 9999
+        anti join
+            steps.spans as line on line.population = runs.population and line.year = runs.year and line.is_empty_line
+    ),
+    terms as (
+        select terms.*, years.basis as used, years.harvest_rate, years.harvest_method, years.escapement
+        from steps.harvest_terms as terms
+        join years using (population, year)
+        -- What an indicator stock lacks is named by its ages that have fish.
+        where status = 'measured' or kind <> 'rate' or terms.age is null
+    ),
+    fisheries as (
+        select distinct population, basis, stage, fishery
+        from terms
+        where
+            basis = used
+            and (fishery is not null or basis = 'fisheries')
+            and coalesce(adjustments, '') not like '%indicator_stock%'
+    ),
+    displaced as (
+        select
+            population,
+            year,
+            basis,
+            used,
+            max(harvest_rate) as harvest_rate,
+            bool_and(kind = 'rate' and stage = 'mature' and age is null) as are_rates,
+            product(1 - rate order by rate) as survival,
+            are_rates
+            and abs(1 - max(harvest_rate) - survival)
+            > @max_disagreement * greatest(1 - max(harvest_rate), survival) as is_apart
+        from terms
+        where
+            basis <> used
+            and basis <> 'brood_table'
+            and status = 'measured'
+            and (basis, used) <> ('natural_catch', 'run_size')
+        group by population, year, basis, used
+    ),
+    doubts as (
+        select
+            'warning' as severity,
+            population,
+            year,
+            'no harvest rates or catch were given, so harvest is taken as 0. Add harvest_rates if it was fished, or catches.'
+            as message
+        from years
+        where harvest_method = 'assumed_zero' and escapement is not null
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'harvest is unknown in {years}, so the run is too, and broods that return then are incomplete. Give a rate for each year, or a catch: 0 if there was no fishing.'
+        from years
+        where harvest_method is null and escapement is not null and not has_table
+        union all
+        select
+            case when used is null then 'warning' else 'info' end,
+            population,
+            year,
+            concat(
+                coalesce('the harvest of "' || fishery || '"', 'a catch or rate'),
+                ' at age ' || age,
+                ' is unknown in {years}',
+                coalesce(
+                    ', so the harvest comes from ' || replace(used, 'whole_rate', 'harvest_rates') || '.',
+                    '. Write 0 if it took no fish, or give the origin of its catch if the spawners have none.'
+                )
+            )
+        from terms
+        where
+            status = 'not_measured'
+            and escapement is not null
+            and harvest_method is distinct from 'assumed_zero'
+            and coalesce(fishery, age::text, used) is not null
+            and coalesce(
+                list_position(['natural_catch', 'whole_rate', 'fisheries', 'brood_table'], used)
+                > list_position(['natural_catch', 'whole_rate', 'fisheries'], basis),
+                used is null
+            )
+        union all
+        select
+            'warning',
+            years.population,
+            years.year,
+            'fewer fisheries are listed in {years} than in other years. ' || coalesce(
+                '"' || fisheries.fishery || '"',
+                'The harvest of ' || replace(fisheries.stage, 'ocean', 'immature') || ' fish'
+            )
+            || ' counts as 0: add its rows.'
+        from years
+        join fisheries on fisheries.population = years.population and fisheries.basis = years.basis
+        anti join
+            terms
+            on terms.population = years.population
+            and terms.year = years.year
+            and terms.basis = years.basis
+            and (
+                terms.fishery = fisheries.fishery
+                or (
+                    terms.stage = fisheries.stage
+                    and (
+                        terms.fishery is null or fisheries.fishery is null or terms.adjustments like '%indicator_stock%'
+                    )
+                )
+            )
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'it has no ocean rate for {years}, as it has for other years, so the rate that it has stands for the whole harvest. If it is not, add the ocean''s.'
+        from years
+        semi join (select population from fisheries where stage = 'ocean') as at_sea using (population)
+        where basis = 'whole_rate'
+        union all
+        select
+            'warning',
+            terms.population,
+            terms.year,
+            'it takes its neighbour''s rates for {years}, but not its catches, which count as 0. Give its own catch or rate for those fisheries.'
+        from terms
+        join raw.populations as known on known.population = terms.population
+        semi join
+            steps.fishery_catches as theirs
+            on theirs.population = rates_from
+            and theirs.year = terms.year
+            and theirs.fish > 0
+        anti join steps.fishery_catches as own on own.population = terms.population and own.year = terms.year
+        where basis = used and terms.adjustments like '%neighbour_rates%'
+        union all
+        select
+            case when is_apart then 'warning' else 'info' end,
+            population,
+            year,
+            used
+            || ' takes the place of harvest_rates in {years}'
+            || case
+                when is_apart
+                then
+                    ', which give a very different run. To use the rates, list that column in ignore_columns under [[sources]].'
+                else '.'
+            end
+        from displaced
+        where are_rates and used <> 'whole_rate'
+        union all
+        select
+            'warning',
+            population,
+            year,
+            case
+                when used = 'whole_rate'
+                then
+                    'a rate that names no fishery stands for the whole harvest, so the other catches and rates of {years} are not used. If it is one more fishery, name it.'
+                else
+                    used
+                    || ' stands for the whole harvest, so the other catches and rates of {years} are not used. To use them, give it as a fishery in catches, or list that column in ignore_columns under [[sources]].'
+            end
+        from displaced
+        where not are_rates or used = 'whole_rate'
+        union all
+        select 'info', population, year, 'predation is interpolated in {years}.'
+        from core.predation
+        where method = 'interpolated'
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'predation in {years} is outside the years given, so it is held at the nearest given rate. Add a row if it was different.'
+        from core.predation
+        where method = 'nearest'
+    ),
+    found as (
+        select *
+        from doubts
+        union all by name
+        select
+            'error' as severity,
+            population,
+            year,
+            rates.source_file,
+            rates.source_sheet,
+            min(rates.source_row) over (
+                partition by population, fishery, rates.source_file, rates.source_sheet
+            ) as source_row,
+            'the fishery "'
+            || fishery
+            || '" has a rate here, and a catch in catches, for {years}, so its fish would count twice. Keep one or the other.'
+            as message
+        from raw.harvest_rates as rates
+        semi join steps.fishery_catches using (population, year, fishery)
+    )
+select distinct @_finding_columns(), @_finding_place()
+from found

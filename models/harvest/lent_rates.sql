@@ -1,54 +1,87 @@
-MODEL (
-  name steps.lent_rates,
-  kind FULL,
-  description 'Each year''s rates at each stage: a population''s own, or else its neighbour''s, or else its indicator stock''s',
-  grain (population, year, stage, fishery, age)
-);
-
-WITH years AS (
-  SELECT population, year, rates_from, indicator_stock FROM core.spawners JOIN raw.populations USING (population)
-), indicator AS (
-  -- Fish older than any of the tagged stock's are fished as its oldest are.
-  SELECT
-    population, year, ages.age,
-    UNNEST(['ocean', 'mature', 'maturation']) AS stage,
-    UNNEST(['ocean', 'terminal', NULL]) AS fishery,
-    UNNEST([ocean_rate, terminal_rate, maturation_rate]) AS rate,
-    aeq
-  FROM years
-  JOIN (SELECT stock, MAX(age) AS oldest, UNNEST(GENERATE_SERIES(MIN(age), 9)) AS age FROM core.cohorts GROUP BY stock) AS ages ON ages.stock = indicator_stock
-  LEFT JOIN core.cohorts AS cohorts ON cohorts.stock = indicator_stock AND cohorts.age = LEAST(ages.age, oldest) AND cohorts.brood_year + cohorts.age = year
-), offers AS (
-  SELECT *, 1 AS precedence FROM steps.own_rates
-  UNION ALL BY NAME
-  SELECT years.population, theirs.* EXCLUDE (population, adjustments), CONCAT_WS(', ', NULLIF(adjustments, ''), 'neighbour_rates') AS adjustments, 2 AS precedence
-  FROM years JOIN steps.own_rates AS theirs ON theirs.population = rates_from AND theirs.year = years.year
-  UNION ALL BY NAME
-  SELECT *, 'indicator_stock' AS adjustments, 3 AS precedence FROM indicator
-), caught AS (
-  SELECT population, year FROM steps.fishery_catches WHERE NOT is_hatchery
-  UNION SELECT population, year FROM steps.natural_catches WHERE fish IS NOT NULL
-  UNION SELECT population, year FROM steps.estimate_details WHERE run_size IS NOT NULL
-), chosen AS (
-  -- A population's own catches take the place of any borrowed rate on mature fish.
-  SELECT population, year, stage, precedence
-  FROM offers
-  WHERE precedence = 1 OR stage <> 'mature' OR (population, year) NOT IN (SELECT (population, year) FROM caught)
-  GROUP BY population, year, stage, precedence
-  QUALIFY ROW_NUMBER() OVER (PARTITION BY population, year, stage ORDER BY COUNT(rate) = 0, precedence) = 1
+model(
+    name steps.lent_rates,
+    kind full,
+    description 'Each year''s rates at each stage: a population''s own, or else its neighbour''s, or else its indicator stock''s',
+    grain(population, year, stage, fishery, age)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  stage::TEXT AS stage, -- mature, ocean, or maturation for a maturation rate
-  fishery::TEXT AS fishery, -- Name of the fishery, where given
-  age::INT AS age, -- Total age; NULL for every age
-  rate::DOUBLE AS rate, -- The rate on natural-origin fish
-  standard_error::DOUBLE AS standard_error, -- Its standard error, where given
-  aeq::DOUBLE AS aeq, -- Adult equivalent, where given
-  survival::DOUBLE AS survival, -- Natural survival through the year before, where given
-  LIST_EXTRACT(['own', 'neighbour', 'indicator'], precedence)::TEXT AS source, -- own, neighbour or indicator
-  is_staged::BOOLEAN AS is_staged, -- As in steps.own_rates
-  adjustments::TEXT AS adjustments -- As in core.years
-FROM offers
-SEMI JOIN chosen USING (population, year, stage, precedence)
+;
+
+with
+    years as (
+        select population, year, rates_from, indicator_stock from core.spawners join raw.populations using (population)
+    ),
+    indicator as (
+        -- Fish older than any of the tagged stock's are fished as its oldest are.
+        select
+            population,
+            year,
+            ages.age,
+            unnest(['ocean', 'mature', 'maturation']) as stage,
+            unnest(['ocean', 'terminal', null]) as fishery,
+            unnest([ocean_rate, terminal_rate, maturation_rate]) as rate,
+            aeq
+        from years
+        join
+            (
+                select stock, max(age) as oldest, unnest(generate_series(min(age), 9)) as age
+                from core.cohorts
+                group by stock
+            ) as ages
+            on ages.stock = indicator_stock
+        left join
+            core.cohorts as cohorts
+            on cohorts.stock = indicator_stock
+            and cohorts.age = least(ages.age, oldest)
+            and cohorts.brood_year + cohorts.age = year
+    ),
+    offers as (
+        select *, 1 as precedence
+        from steps.own_rates
+        union all by name
+        select
+            years.population,
+            theirs.* exclude (population, adjustments),
+            concat_ws(', ', nullif(adjustments, ''), 'neighbour_rates') as adjustments,
+            2 as precedence
+        from years
+        join steps.own_rates as theirs on theirs.population = rates_from and theirs.year = years.year
+        union all by name
+        select *, 'indicator_stock' as adjustments, 3 as precedence
+        from indicator
+    ),
+    caught as (
+        select population, year
+        from steps.fishery_catches
+        where not is_hatchery
+        union
+        select population, year
+        from steps.natural_catches
+        where fish is not null
+        union
+        select population, year
+        from steps.estimate_details
+        where run_size is not null
+    ),
+    chosen as (
+        -- A population's own catches take the place of any borrowed rate on mature fish.
+        select population, year, stage, precedence
+        from offers
+        where precedence = 1 or stage <> 'mature' or (population, year) not in (select (population, year) from caught)
+        group by population, year, stage, precedence
+        qualify row_number() over (partition by population, year, stage order by count(rate) = 0, precedence) = 1
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    stage::text as stage,  -- mature, ocean, or maturation for a maturation rate
+    fishery::text as fishery,  -- Name of the fishery, where given
+    age::int as age,  -- Total age; NULL for every age
+    rate::double as rate,  -- The rate on natural-origin fish
+    standard_error::double as standard_error,  -- Its standard error, where given
+    aeq::double as aeq,  -- Adult equivalent, where given
+    survival::double as survival,  -- Natural survival through the year before, where given
+    list_extract(['own', 'neighbour', 'indicator'], precedence)::text as source,  -- own, neighbour or indicator
+    is_staged::boolean as is_staged,  -- As in steps.own_rates
+    adjustments::text as adjustments  -- As in core.years
+from offers
+semi join chosen using (population, year, stage, precedence)

@@ -1,38 +1,62 @@
-MODEL (
-  name steps.maturation,
-  kind FULL,
-  description 'Each age''s maturation rate and adult equivalent, by return year',
-  grain (population, year, age)
-);
-
-WITH given AS (
-  SELECT population, year - age AS brood_year, age, rate, given_rate, standard_error, aeq, survival, adjustments FROM steps.rates WHERE stage = 'maturation'
-), means AS (
-  SELECT population, age, AVG(COALESCE(rate, given_rate) ORDER BY brood_year) AS mean_rate, AVG(survival ORDER BY brood_year) AS mean_survival FROM given GROUP BY population, age
-), spans AS (
-  -- Unless the oldest age listed nearly all matures, there is one more, which does.
-  SELECT population, MIN(age) AS youngest, MAX(age) + COALESCE(ARG_MAX(mean_rate, age) < 0.9, FALSE)::INT AS oldest FROM means GROUP BY population
-), grid AS (
-  SELECT *, UNNEST(GENERATE_SERIES(youngest, oldest)) AS age FROM (SELECT DISTINCT population, brood_year FROM given) AS broods JOIN spans USING (population)
-), listed AS (
-  -- An age that the brood has not reached, or that has no rate, takes the mean of the other broods.
-  SELECT
-    *,
-    LIST([COALESCE(rate, given_rate, mean_rate), COALESCE(survival, mean_survival, @_usual_survival(age - LEAST(youngest, oldest - 3) + 1))]) OVER from_oldest AS later_ages,
-    BOOL_OR(rate IS NULL AND age < oldest) OVER from_oldest AS lacks_rate
-  FROM grid
-  LEFT JOIN given USING (population, brood_year, age)
-  LEFT JOIN means USING (population, age)
-  WINDOW from_oldest AS (PARTITION BY population, brood_year ORDER BY age DESC ROWS UNBOUNDED PRECEDING)
+model(
+    name steps.maturation,
+    kind full,
+    description 'Each age''s maturation rate and adult equivalent, by return year',
+    grain(population, year, age)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  (brood_year + age)::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age
-  rate::DOUBLE AS rate, -- Share of the fish left by ocean fisheries that matured
-  standard_error::DOUBLE AS standard_error, -- Its standard error, where known
-  COALESCE(aeq, @_adult_equivalent(later_ages))::DOUBLE AS aeq, -- The chance that a fish of this age would mature if nobody fished
-  (listed.aeq IS NULL AND lacks_rate)::BOOLEAN AS is_aeq_filled, -- Whether aeq rests on the mean maturation rate of an older age
-  adjustments::TEXT AS adjustments -- As in core.years
-FROM listed
-WHERE rate IS NOT NULL
+;
+
+with
+    given as (
+        select population, year - age as brood_year, age, rate, given_rate, standard_error, aeq, survival, adjustments
+        from steps.rates
+        where stage = 'maturation'
+    ),
+    means as (
+        select
+            population,
+            age,
+            avg(coalesce(rate, given_rate) order by brood_year) as mean_rate,
+            avg(survival order by brood_year) as mean_survival
+        from given
+        group by population, age
+    ),
+    spans as (
+        -- Unless the oldest age listed nearly all matures, there is one more, which does.
+        select
+            population, min(age) as youngest, max(age) + coalesce(arg_max(mean_rate, age) < 0.9, false)::int as oldest
+        from means
+        group by population
+    ),
+    grid as (
+        select *, unnest(generate_series(youngest, oldest)) as age
+        from (select distinct population, brood_year from given) as broods
+        join spans using (population)
+    ),
+    listed as (
+        -- An age that the brood has not reached, or that has no rate, takes the mean of the other broods.
+        select
+            *,
+            list(
+                [
+                    coalesce(rate, given_rate, mean_rate),
+                    coalesce(survival, mean_survival, @_usual_survival(age - least(youngest, oldest - 3) + 1))
+                ]
+            ) over from_oldest as later_ages,
+            bool_or(rate is null and age < oldest) over from_oldest as lacks_rate
+        from grid
+        left join given using (population, brood_year, age)
+        left join means using (population, age)
+        window from_oldest as (partition by population, brood_year order by age desc rows unbounded preceding)
+    )
+select
+    population::text as population,  -- Name of the population
+    (brood_year + age)::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age
+    rate::double as rate,  -- Share of the fish left by ocean fisheries that matured
+    standard_error::double as standard_error,  -- Its standard error, where known
+    coalesce(aeq, @_adult_equivalent(later_ages))::double as aeq,  -- The chance that a fish of this age would mature if nobody fished
+    (listed.aeq is null and lacks_rate)::boolean as is_aeq_filled,  -- Whether aeq rests on the mean maturation rate of an older age
+    adjustments::text as adjustments  -- As in core.years
+from listed
+where rate is not null

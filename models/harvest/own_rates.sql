@@ -1,34 +1,53 @@
-MODEL (
-  name steps.own_rates,
-  kind FULL,
-  description 'Each population''s own rates of harvest and of maturation',
-  grain (population, year, stage, fishery, age)
-);
-
-WITH rates AS (
-  SELECT
-    population, year, fishery, age,
-    COALESCE(stage, 'mature') AS stage,
-    BOOL_OR(given.stage IS NOT NULL AND fishery IS NULL) OVER (PARTITION BY population, year) AS is_staged,
-    -- In a mark-selective fishery, wild fish die only of being caught and let go.
-    COALESCE(scale_factor, 1) * COALESCE(release_mortality, 1) AS factor,
-    rate * factor AS wild_rate,
-    standard_error * factor AS error,
-    CONCAT_WS(', ', CASE WHEN release_mortality IS NOT NULL THEN 'mark_selective' END, CASE WHEN scale_factor <> 1 THEN 'scaled' END) AS adjustments
-  FROM raw.harvest_rates AS given
-  UNION ALL BY NAME
-  SELECT population, year, age, 'maturation' AS stage, rate AS wild_rate, standard_error AS error, aeq, survival, '' AS adjustments FROM raw.maturation_rates
+model(
+    name steps.own_rates,
+    kind full,
+    description 'Each population''s own rates of harvest and of maturation',
+    grain(population, year, stage, fishery, age)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  stage::TEXT AS stage, -- mature, ocean, or maturation for a maturation rate
-  fishery::TEXT AS fishery, -- Name of the fishery, where given
-  age::INT AS age, -- Total age; NULL for every age
-  wild_rate::DOUBLE AS rate, -- The rate on natural-origin fish
-  error::DOUBLE AS standard_error, -- Its standard error, where given
-  aeq::DOUBLE AS aeq, -- Adult equivalent, where given
-  survival::DOUBLE AS survival, -- Natural survival through the year before, where given
-  is_staged::BOOLEAN AS is_staged, -- Whether a rate of the year that names no fishery names its stage
-  adjustments::TEXT AS adjustments -- As in core.years
-FROM rates
+;
+
+with
+    rates as (
+        select
+            population,
+            year,
+            fishery,
+            age,
+            coalesce(stage, 'mature') as stage,
+            bool_or(given.stage is not null and fishery is null) over (partition by population, year) as is_staged,
+            -- In a mark-selective fishery, wild fish die only of being caught and let go.
+            coalesce(scale_factor, 1) * coalesce(release_mortality, 1) as factor,
+            rate * factor as wild_rate,
+            standard_error * factor as error,
+            concat_ws(
+                ', ',
+                case when release_mortality is not null then 'mark_selective' end,
+                case when scale_factor <> 1 then 'scaled' end
+            ) as adjustments
+        from raw.harvest_rates as given
+        union all by name
+        select
+            population,
+            year,
+            age,
+            'maturation' as stage,
+            rate as wild_rate,
+            standard_error as error,
+            aeq,
+            survival,
+            '' as adjustments
+        from raw.maturation_rates
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    stage::text as stage,  -- mature, ocean, or maturation for a maturation rate
+    fishery::text as fishery,  -- Name of the fishery, where given
+    age::int as age,  -- Total age; NULL for every age
+    wild_rate::double as rate,  -- The rate on natural-origin fish
+    error::double as standard_error,  -- Its standard error, where given
+    aeq::double as aeq,  -- Adult equivalent, where given
+    survival::double as survival,  -- Natural survival through the year before, where given
+    is_staged::boolean as is_staged,  -- Whether a rate of the year that names no fishery names its stage
+    adjustments::text as adjustments  -- As in core.years
+from rates

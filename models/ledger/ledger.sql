@@ -1,65 +1,99 @@
-MODEL (
-  name steps.ledger,
-  kind FULL,
-  description 'Every source''s spawners, by part, year, age and origin. The rows of one source and year add up',
-  grain (population, source, part, year, age, origin)
-);
-
-WITH estimates AS (
-  SELECT
-    *,
-    COALESCE(natural_spawners, total_spawners) IS NOT NULL AS has_fish,
-    BOOL_OR(has_fish AND age IS NULL) OVER same_year AS has_all_ages,
-    BOOL_OR(has_fish AND age IS NOT NULL) OVER same_year AS has_ages,
-    BOOL_OR(has_fish) OVER (PARTITION BY population, part) AS is_counted
-  FROM staging.estimates
-  WINDOW same_year AS (PARTITION BY population, part, year)
-), due AS (
-  -- Each year has an entry for the whole population and, if any part is listed, for every part that is ever counted.
-  SELECT DISTINCT population, NULL::TEXT AS part, year FROM estimates
-  UNION ALL
-  SELECT population, part, year
-  FROM (SELECT DISTINCT population, part FROM estimates WHERE part IS NOT NULL AND is_counted)
-  JOIN (SELECT DISTINCT population, year FROM estimates WHERE part IS NOT NULL) USING (population)
-), stated AS (
-  SELECT due.*, estimates.* EXCLUDE (population, part, year), CASE WHEN due.part IS NULL THEN 'estimate' ELSE 'estimate_parts' END AS source,
-    age IS NOT NULL AND has_all_ages AS is_repeat
-  FROM due
-  LEFT JOIN estimates
-    ON estimates.population = due.population AND estimates.part IS NOT DISTINCT FROM due.part AND estimates.year = due.year
-    AND CASE WHEN age IS NULL THEN has_all_ages OR NOT has_ages ELSE has_ages AND lists_spawners END
-  UNION ALL BY NAME
-  SELECT population, brood_year AS year, 'brood_table' AS source, spawners AS total_spawners, natural_spawners, hatchery_spawners
-  FROM steps.given_broods
-  WHERE COALESCE(spawners, natural_spawners) IS NOT NULL
-  UNION ALL BY NAME
-  SELECT population, part, year, 'field_records' AS source, total_spawners, fish.standard_error, fish_filled > 0 AS is_filled
-  FROM steps.part_fish AS fish
-  LEFT JOIN steps.dam_parts USING (population, part, year)
-), entries AS (
-  -- Any two of natural, hatchery and total spawners give the third. A total alone is of unknown origin.
-  SELECT
-    *,
-    COALESCE(natural_spawners, CASE WHEN total_spawners < hatchery_spawners THEN 0 ELSE total_spawners - hatchery_spawners END) AS wild,
-    COALESCE(hatchery_spawners, CASE WHEN total_spawners < natural_spawners THEN 0 ELSE total_spawners - natural_spawners END) AS reared,
-    CASE WHEN COALESCE(wild, reared) IS NULL THEN ['unknown'] ELSE ['natural', 'hatchery'] END AS origins,
-    -- The relative error stays the same when natural spawners are raised to a total.
-    standard_error * COALESCE((wild + reared) / NULLIF(COALESCE(total_spawners, natural_spawners), 0), 1) AS error
-  FROM stated
-), cells AS (
-  SELECT *, UNNEST(origins) AS origin FROM entries
-), counted AS (
-  SELECT *, CASE origin WHEN 'natural' THEN wild WHEN 'hatchery' THEN reared ELSE total_spawners END AS fish FROM cells
+model(
+    name steps.ledger,
+    kind full,
+    description 'Every source''s spawners, by part, year, age and origin. The rows of one source and year add up',
+    grain(population, source, part, year, age, origin)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  source::TEXT AS source, -- brood_table, estimate, estimate_parts or field_records
-  part::TEXT AS part, -- Name of the part; NULL for the whole population
-  year::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age; NULL for all ages
-  origin::TEXT AS origin, -- natural, hatchery, or unknown for both together
-  fish::DOUBLE AS fish, -- Spawners
-  CASE WHEN fish IS NULL THEN 'not_measured' WHEN is_filled THEN 'filled' ELSE 'measured' END::TEXT AS status, -- measured; filled, if missed days were; or not_measured
-  CASE WHEN origin <> 'hatchery' THEN error END::DOUBLE AS standard_error, -- Standard error of the spawners of both origins, on the first of their rows
-  COALESCE(is_repeat, FALSE)::BOOLEAN AS is_repeat -- Whether a row for all ages has these fish too, so that this one gives only their ages
-FROM counted
+;
+
+with
+    estimates as (
+        select
+            *,
+            coalesce(natural_spawners, total_spawners) is not null as has_fish,
+            bool_or(has_fish and age is null) over same_year as has_all_ages,
+            bool_or(has_fish and age is not null) over same_year as has_ages,
+            bool_or(has_fish) over (partition by population, part) as is_counted
+        from staging.estimates
+        window same_year as (partition by population, part, year)
+    ),
+    due as (
+        -- Each year has an entry for the whole population and, if any part is listed, for every part that is ever
+        -- counted.
+        select distinct population, null::text as part, year
+        from estimates
+        union all
+        select population, part, year
+        from (select distinct population, part from estimates where part is not null and is_counted)
+        join (select distinct population, year from estimates where part is not null) using (population)
+    ),
+    stated as (
+        select
+            due.*,
+            estimates.* exclude (population, part, year),
+            case when due.part is null then 'estimate' else 'estimate_parts' end as source,
+            age is not null and has_all_ages as is_repeat
+        from due
+        left join
+            estimates
+            on estimates.population = due.population
+            and estimates.part is not distinct from due.part
+            and estimates.year = due.year
+            and case when age is null then has_all_ages or not has_ages else has_ages and lists_spawners end
+        union all by name
+        select
+            population,
+            brood_year as year,
+            'brood_table' as source,
+            spawners as total_spawners,
+            natural_spawners,
+            hatchery_spawners
+        from steps.given_broods
+        where coalesce(spawners, natural_spawners) is not null
+        union all by name
+        select
+            population,
+            part,
+            year,
+            'field_records' as source,
+            total_spawners,
+            fish.standard_error,
+            fish_filled > 0 as is_filled
+        from steps.part_fish as fish
+        left join steps.dam_parts using (population, part, year)
+    ),
+    entries as (
+        -- Any two of natural, hatchery and total spawners give the third. A total alone is of unknown origin.
+        select
+            *,
+            coalesce(
+                natural_spawners,
+                case when total_spawners < hatchery_spawners then 0 else total_spawners - hatchery_spawners end
+            ) as wild,
+            coalesce(
+                hatchery_spawners,
+                case when total_spawners < natural_spawners then 0 else total_spawners - natural_spawners end
+            ) as reared,
+            case when coalesce(wild, reared) is null then ['unknown'] else ['natural', 'hatchery'] end as origins,
+            -- The relative error stays the same when natural spawners are raised to a total.
+            standard_error
+            * coalesce((wild + reared) / nullif(coalesce(total_spawners, natural_spawners), 0), 1) as error
+        from stated
+    ),
+    cells as (select *, unnest(origins) as origin from entries),
+    counted as (
+        select *, case origin when 'natural' then wild when 'hatchery' then reared else total_spawners end as fish
+        from cells
+    )
+select
+    population::text as population,  -- Name of the population
+    source::text as source,  -- brood_table, estimate, estimate_parts or field_records
+    part::text as part,  -- Name of the part; NULL for the whole population
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age; NULL for all ages
+    origin::text as origin,  -- natural, hatchery, or unknown for both together
+    fish::double as fish,  -- Spawners
+    case when fish is null then 'not_measured' when is_filled then 'filled' else 'measured' end::text as status,  -- measured; filled, if missed days were; or not_measured
+    case when origin <> 'hatchery' then error end::double as standard_error,  -- Standard error of the spawners of both origins, on the first of their rows
+    coalesce(is_repeat, false)::boolean as is_repeat  -- Whether a row for all ages has these fish too, so that this one gives only their ages
+from counted

@@ -1,22 +1,28 @@
-MODEL (
-  name steps.spans,
-  kind FULL,
-  description 'Each population''s years without gaps, from its first to its last with spawners, harvest, predation or returns',
-  grain (population, year)
-);
-
-WITH mentioned AS (
-  SELECT population, year FROM core.spawners
-  UNION ALL
-  SELECT population, year FROM steps.harvest_terms
-  UNION ALL
-  SELECT population, year FROM raw.predation
-), every_year AS (
-  SELECT population, UNNEST(GENERATE_SERIES(MIN(year), MAX(year))) AS year FROM mentioned GROUP BY population
+model(
+    name steps.spans,
+    kind full,
+    description 'Each population''s years without gaps, from its first to its last with spawners, harvest, predation or returns',
+    grain(population, year)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  COALESCE(year % 2 = empty_line, FALSE)::BOOLEAN AS is_empty_line -- Whether it lies between the runs of a population that comes every other year
-FROM every_year
-LEFT JOIN steps.lines USING (population)
+;
+
+with
+    mentioned as (
+        select population, year
+        from core.spawners
+        union all
+        select population, year
+        from steps.harvest_terms
+        union all
+        select population, year
+        from raw.predation
+    ),
+    every_year as (
+        select population, unnest(generate_series(min(year), max(year))) as year from mentioned group by population
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    coalesce(year % 2 = empty_line, false)::boolean as is_empty_line  -- Whether it lies between the runs of a population that comes every other year
+from every_year
+left join steps.lines using (population)

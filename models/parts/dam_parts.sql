@@ -1,54 +1,74 @@
-MODEL (
-  name steps.dam_parts,
-  kind FULL,
-  description 'The fish that passed the sites of each counted part, in each year',
-  grain (population, part, year)
-);
-
-WITH unmeasured AS (
-  SELECT DISTINCT site, year, species, run, life_stage, origin FROM steps.count_terms WHERE status = 'not_measured'
-), terms AS (
-  SELECT
-    parts.population, parts.part, parts.site, passage.year, passage.origin, passage.days_filled, passage.standard_error,
-    passage.fish::DECIMAL(18, 6) AS fish,
-    passage.fish_filled::DECIMAL(18, 6) AS filled,
-    passage.fish IS NOT NULL AND NOT passage.is_usable AS is_guesswork,
-    passage.fish IS NULL AND unmeasured.site IS NOT NULL AS is_unmeasured
-  FROM steps.parts AS parts
-  JOIN core.passage AS passage
-    ON passage.site = parts.site AND passage.life_stage = parts.life_stage
-    AND passage.species IS NOT DISTINCT FROM parts.species AND passage.run IS NOT DISTINCT FROM parts.run
-  LEFT JOIN unmeasured
-    ON unmeasured.site = passage.site AND unmeasured.year = passage.year AND unmeasured.life_stage = passage.life_stage
-    AND unmeasured.origin = passage.origin AND unmeasured.species IS NOT DISTINCT FROM passage.species AND unmeasured.run IS NOT DISTINCT FROM passage.run
-), sites AS (
-  SELECT population, part, COUNT(DISTINCT site) AS wanted FROM steps.parts GROUP BY population, part
-), summed AS (
-  SELECT
-    population,
-    part,
-    year,
-    COUNT(DISTINCT CASE WHEN fish IS NOT NULL THEN site END) = MAX(wanted) AND NOT BOOL_OR(is_unmeasured OR is_guesswork) AS is_whole,
-    SUM(fish) AS fish,
-    SUM(CASE WHEN origin = 'hatchery' THEN fish END) AS marked,
-    SUM(CASE WHEN origin = 'natural' THEN fish END) AS unmarked,
-    SUM(filled) AS filled,
-    BOOL_OR(is_guesswork) AS is_guesswork,
-    -- The same days are missed for every origin and stage, so their errors add as if they were one.
-    SUM(standard_error::DECIMAL(18, 6)) AS standard_error,
-    BOOL_OR(days_filled > 0 AND standard_error IS NULL) AS is_interpolated
-  FROM terms
-  JOIN sites USING (population, part)
-  GROUP BY population, part, year
+model(
+    name steps.dam_parts,
+    kind full,
+    description 'The fish that passed the sites of each counted part, in each year',
+    grain(population, part, year)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  part::TEXT AS part, -- Name of the part
-  year::INT AS year, -- Return year: the year of spawning
-  CASE WHEN is_whole THEN fish END::DOUBLE AS fish, -- Net fish; NULL if any site, run, origin or stage of the part has no usable count
-  filled::DOUBLE AS fish_filled, -- Fish that were filled in for missed days
-  is_guesswork::BOOLEAN AS is_guesswork, -- Whether too much of a site's season was missed for it to be used
-  CASE WHEN NOT is_interpolated THEN COALESCE(standard_error, 0) END::DOUBLE AS standard_error, -- Standard error of fish: 0 for a whole count, and NULL after a linear fill
-  marked::DOUBLE AS marked, -- Fish seen to be marked
-  unmarked::DOUBLE AS unmarked -- Fish seen to be unmarked
-FROM summed
+;
+
+with
+    unmeasured as (
+        select distinct site, year, species, run, life_stage, origin
+        from steps.count_terms
+        where status = 'not_measured'
+    ),
+    terms as (
+        select
+            parts.population,
+            parts.part,
+            parts.site,
+            passage.year,
+            passage.origin,
+            passage.days_filled,
+            passage.standard_error,
+            passage.fish::decimal(18, 6) as fish,
+            passage.fish_filled::decimal(18, 6) as filled,
+            passage.fish is not null and not passage.is_usable as is_guesswork,
+            passage.fish is null and unmeasured.site is not null as is_unmeasured
+        from steps.parts as parts
+        join
+            core.passage as passage
+            on passage.site = parts.site
+            and passage.life_stage = parts.life_stage
+            and passage.species is not distinct from parts.species
+            and passage.run is not distinct from parts.run
+        left join
+            unmeasured
+            on unmeasured.site = passage.site
+            and unmeasured.year = passage.year
+            and unmeasured.life_stage = passage.life_stage
+            and unmeasured.origin = passage.origin
+            and unmeasured.species is not distinct from passage.species
+            and unmeasured.run is not distinct from passage.run
+    ),
+    sites as (select population, part, count(distinct site) as wanted from steps.parts group by population, part),
+    summed as (
+        select
+            population,
+            part,
+            year,
+            count(distinct case when fish is not null then site end) = max(wanted)
+            and not bool_or(is_unmeasured or is_guesswork) as is_whole,
+            sum(fish) as fish,
+            sum(case when origin = 'hatchery' then fish end) as marked,
+            sum(case when origin = 'natural' then fish end) as unmarked,
+            sum(filled) as filled,
+            bool_or(is_guesswork) as is_guesswork,
+            -- The same days are missed for every origin and stage, so their errors add as if they were one.
+            sum(standard_error::decimal(18, 6)) as standard_error,
+            bool_or(days_filled > 0 and standard_error is null) as is_interpolated
+        from terms
+        join sites using (population, part)
+        group by population, part, year
+    )
+select
+    population::text as population,  -- Name of the population
+    part::text as part,  -- Name of the part
+    year::int as year,  -- Return year: the year of spawning
+    case when is_whole then fish end::double as fish,  -- Net fish; NULL if any site, run, origin or stage of the part has no usable count
+    filled::double as fish_filled,  -- Fish that were filled in for missed days
+    is_guesswork::boolean as is_guesswork,  -- Whether too much of a site's season was missed for it to be used
+    case when not is_interpolated then coalesce(standard_error, 0) end::double as standard_error,  -- Standard error of fish: 0 for a whole count, and NULL after a linear fill
+    marked::double as marked,  -- Fish seen to be marked
+    unmarked::double as unmarked  -- Fish seen to be unmarked
+from summed

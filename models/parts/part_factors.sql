@@ -1,53 +1,65 @@
-MODEL (
-  name steps.part_factors,
-  kind FULL,
-  description 'Every part of a population in every year from its first field record to its last, with the factors that apply',
-  grain (population, part, year)
-);
-
-WITH years AS (
-  SELECT population, year FROM steps.dam_parts
-  UNION
-  SELECT parts.population, reaches.year
-  FROM steps.parts AS parts
-  JOIN steps.reach_estimates AS reaches ON parts.site IS NULL AND reaches.population = parts.population AND reaches.reach IS NOT DISTINCT FROM parts.reach
-), spans AS (
-  SELECT population, UNNEST(GENERATE_SERIES(MIN(year), MAX(year))) AS year FROM years GROUP BY population
-), parts AS (
-  SELECT population, part, COUNT(site) > 0 AS is_dam FROM steps.parts GROUP BY population, part
-), ranked AS (
-  SELECT *, 2 * (part IS NOT NULL)::INT + (year IS NOT NULL)::INT AS detail FROM raw.expansion_factors
+model(
+    name steps.part_factors,
+    kind full,
+    description 'Every part of a population in every year from its first field record to its last, with the factors that apply',
+    grain(population, part, year)
 )
+;
+
+with
+    years as (
+        select population, year
+        from steps.dam_parts
+        union
+        select parts.population, reaches.year
+        from steps.parts as parts
+        join
+            steps.reach_estimates as reaches
+            on parts.site is null
+            and reaches.population = parts.population
+            and reaches.reach is not distinct from parts.reach
+    ),
+    spans as (select population, unnest(generate_series(min(year), max(year))) as year from years group by population),
+    parts as (select population, part, count(site) > 0 as is_dam from steps.parts group by population, part),
+    ranked as (select *, 2 * (part is not null)::int + (year is not null)::int as detail from raw.expansion_factors)
 -- ARG_MAX passes over blanks, so each factor comes from the most specific row that gives it.
-SELECT
-  parts.population::TEXT AS population, -- Name of the population
-  parts.part::TEXT AS part, -- Name of the part
-  spans.year::INT AS year, -- Return year: the year of spawning
-  is_dam::BOOLEAN AS is_dam, -- Whether the part is counted at a site, or else surveyed
-  ARG_MAX(fallback, detail)::DOUBLE AS fallback, -- From expansion_factors
-  ARG_MAX(removals, detail)::DOUBLE AS removals, -- From expansion_factors
-  ARG_MAX(hatchery_removals, detail)::DOUBLE AS hatchery_removals, -- From expansion_factors
-  ARG_MAX(broodstock_removed, detail)::DOUBLE AS broodstock_removed, -- From expansion_factors
-  ARG_MAX(harvest_above, detail)::DOUBLE AS harvest_above, -- From expansion_factors
-  ARG_MAX(habitat_share, detail)::DOUBLE AS habitat_share, -- From expansion_factors
-  ARG_MAX(prespawn_mortality, detail)::DOUBLE AS prespawn_mortality, -- From expansion_factors
-  ARG_MAX(fish_per_redd, detail)::DOUBLE AS fish_per_redd, -- From expansion_factors
-  ARG_MAX(redd_error, detail)::DOUBLE AS redd_error, -- From expansion_factors
-  ARG_MAX(redd_error_se, detail)::DOUBLE AS redd_error_se, -- From expansion_factors
-  (MAX(CASE WHEN redd_error_se IS NOT NULL THEN detail END) < 2)::BOOLEAN AS is_redd_error_shared, -- Whether that error is from a row for every part
-  ARG_MAX(fish_per_peak_count, detail)::DOUBLE AS fish_per_peak_count, -- From expansion_factors
-  ARG_MAX(stream_life, detail)::DOUBLE AS stream_life, -- From expansion_factors
-  ARG_MAX(observer_efficiency, detail)::DOUBLE AS observer_efficiency, -- From expansion_factors
-  ARG_MAX(stream_life_cv, detail)::DOUBLE AS stream_life_cv, -- From expansion_factors
-  ARG_MAX(observer_efficiency_cv, detail)::DOUBLE AS observer_efficiency_cv, -- From expansion_factors
-  ARG_MAX(expansion_cv, detail)::DOUBLE AS expansion_cv, -- From expansion_factors
-  POW(COALESCE(ARG_MAX(expansion_cv * (ranked.year IS NULL)::INT, detail), 0), 2)::DOUBLE AS lasting_expansion, -- expansion_cv squared, if its row is for every year
-  (POW(COALESCE(ARG_MAX(stream_life_cv * (ranked.year IS NULL)::INT, detail), 0), 2) + POW(COALESCE(ARG_MAX(observer_efficiency_cv * (ranked.year IS NULL)::INT, detail), 0), 2))::DOUBLE AS lasting_live, -- The same of stream_life_cv and observer_efficiency_cv
-  COALESCE(ARG_MAX(CASE WHEN redd_error_se IS NOT NULL THEN ranked.year IS NULL END, detail), FALSE)::BOOLEAN AS is_redd_error_lasting, -- Whether redd_error_se is from a row for every year
-  ARG_MAX(habitat_km, detail)::DOUBLE AS habitat_km, -- From expansion_factors
-  ARG_MAX(marked_fraction, detail)::DOUBLE AS marked_fraction, -- From expansion_factors
-  ARG_MAX(unmarked_hatchery_fraction, detail)::DOUBLE AS unmarked_hatchery_fraction -- From expansion_factors
-FROM parts
-JOIN spans ON spans.population = parts.population
-LEFT JOIN ranked ON ranked.population = parts.population AND COALESCE(ranked.part = parts.part, TRUE) AND COALESCE(ranked.year = spans.year, TRUE)
-GROUP BY parts.population, parts.part, spans.year, is_dam
+select
+    parts.population::text as population,  -- Name of the population
+    parts.part::text as part,  -- Name of the part
+    spans.year::int as year,  -- Return year: the year of spawning
+    is_dam::boolean as is_dam,  -- Whether the part is counted at a site, or else surveyed
+    arg_max(fallback, detail)::double as fallback,  -- From expansion_factors
+    arg_max(removals, detail)::double as removals,  -- From expansion_factors
+    arg_max(hatchery_removals, detail)::double as hatchery_removals,  -- From expansion_factors
+    arg_max(broodstock_removed, detail)::double as broodstock_removed,  -- From expansion_factors
+    arg_max(harvest_above, detail)::double as harvest_above,  -- From expansion_factors
+    arg_max(habitat_share, detail)::double as habitat_share,  -- From expansion_factors
+    arg_max(prespawn_mortality, detail)::double as prespawn_mortality,  -- From expansion_factors
+    arg_max(fish_per_redd, detail)::double as fish_per_redd,  -- From expansion_factors
+    arg_max(redd_error, detail)::double as redd_error,  -- From expansion_factors
+    arg_max(redd_error_se, detail)::double as redd_error_se,  -- From expansion_factors
+    (max(case when redd_error_se is not null then detail end) < 2)::boolean as is_redd_error_shared,  -- Whether that error is from a row for every part
+    arg_max(fish_per_peak_count, detail)::double as fish_per_peak_count,  -- From expansion_factors
+    arg_max(stream_life, detail)::double as stream_life,  -- From expansion_factors
+    arg_max(observer_efficiency, detail)::double as observer_efficiency,  -- From expansion_factors
+    arg_max(stream_life_cv, detail)::double as stream_life_cv,  -- From expansion_factors
+    arg_max(observer_efficiency_cv, detail)::double as observer_efficiency_cv,  -- From expansion_factors
+    arg_max(expansion_cv, detail)::double as expansion_cv,  -- From expansion_factors
+    pow(coalesce(arg_max(expansion_cv * (ranked.year is null)::int, detail), 0), 2)::double as lasting_expansion,  -- expansion_cv squared, if its row is for every year
+    (
+        pow(coalesce(arg_max(stream_life_cv * (ranked.year is null)::int, detail), 0), 2)
+        + pow(coalesce(arg_max(observer_efficiency_cv * (ranked.year is null)::int, detail), 0), 2)
+    )::double as lasting_live,  -- The same of stream_life_cv and observer_efficiency_cv
+    coalesce(arg_max(case when redd_error_se is not null then ranked.year is null end, detail), false)::boolean
+    as is_redd_error_lasting,  -- Whether redd_error_se is from a row for every year
+    arg_max(habitat_km, detail)::double as habitat_km,  -- From expansion_factors
+    arg_max(marked_fraction, detail)::double as marked_fraction,  -- From expansion_factors
+    arg_max(unmarked_hatchery_fraction, detail)::double as unmarked_hatchery_fraction  -- From expansion_factors
+from parts
+join spans on spans.population = parts.population
+left join
+    ranked
+    on ranked.population = parts.population
+    and coalesce(ranked.part = parts.part, true)
+    and coalesce(ranked.year = spans.year, true)
+group by parts.population, parts.part, spans.year, is_dam

@@ -1,72 +1,114 @@
-MODEL (
-  name steps.parts,
-  kind FULL,
-  description 'Each counted series or survey reach that belongs to a part of a population',
-  grain (population, part, site, species, run, life_stage, reach)
-);
-
-WITH reaches AS (
-  SELECT population, reach FROM steps.reach_estimates
-  UNION SELECT population, reach FROM raw.live_counts
-), named AS (
-  SELECT population FROM raw.populations
-  UNION SELECT population FROM raw.age_samples
-  UNION SELECT population FROM raw.age_composition
-  UNION SELECT population FROM raw.spawner_estimates
-  UNION SELECT population FROM raw.harvest_rates
-  UNION SELECT population FROM raw.expansion_factors
-  UNION SELECT population FROM raw.brood_tables
-  UNION SELECT population FROM raw.smolts
-  UNION SELECT population FROM raw.catches WHERE population IS NOT NULL
-  UNION SELECT population FROM reaches
-), unlisted AS (
-  SELECT
-    population,
-    population IN (SELECT site FROM core.passage) AS is_site,
-    population IN (SELECT population FROM reaches) AS is_surveyed
-  FROM named
-  WHERE population NOT IN (SELECT population FROM raw.population_parts)
-), listed AS (
-  SELECT population, part, site, species, run, includes_jacks, reach FROM raw.population_parts
-  -- A population with no parts listed is the site of its own name, or else all of its surveys.
-  UNION ALL
-  SELECT population, 'dam', population, NULL, NULL, NULL, NULL FROM unlisted WHERE is_site
-  UNION ALL
-  SELECT population, 'surveys', NULL, NULL, NULL, NULL, NULL FROM unlisted WHERE is_surveyed AND NOT is_site
-), series AS (
-  SELECT DISTINCT site, species, run, life_stage FROM core.passage
-), wanted AS (
-  SELECT listed.*, COALESCE(listed.species, known.species) AS wanted_species, known.run AS own_run
-  FROM listed
-  LEFT JOIN raw.populations AS known ON known.population = listed.population
-  WHERE listed.site IS NOT NULL
-), counted AS (
-  SELECT wanted.population, wanted.part, wanted.site, series.species, series.run, series.life_stage
-  FROM wanted
-  LEFT JOIN series
-    ON series.site = wanted.site
-    AND COALESCE(series.species = wanted.wanted_species, TRUE)
-    AND CASE WHEN wanted.run IS NULL THEN COALESCE(series.run = wanted.own_run, TRUE) ELSE series.run = wanted.run END
-    AND (series.life_stage = 'adult' OR wanted.includes_jacks)
-), surveyed AS (
-  SELECT listed.population, listed.part, reaches.reach, reaches.population IS NOT NULL AS has_records
-  FROM listed
-  LEFT JOIN reaches ON reaches.population = listed.population AND (listed.reach IS NULL OR reaches.reach = listed.reach)
-  WHERE listed.site IS NULL
-  -- A reach that a part names is not also among the rest.
-  QUALIFY listed.reach IS NOT NULL OR COUNT(listed.reach) OVER (PARTITION BY listed.population, reaches.reach) = 0
-), both_kinds AS (
-  SELECT population, part, site, species, run, life_stage, NULL AS reach, life_stage IS NOT NULL AS has_records FROM counted
-  UNION ALL
-  SELECT population, part, NULL, NULL, NULL, NULL, reach, has_records FROM surveyed
+model(
+    name steps.parts,
+    kind full,
+    description 'Each counted series or survey reach that belongs to a part of a population',
+    grain(population, part, site, species, run, life_stage, reach)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  part::TEXT AS part, -- Name of the part
-  site::TEXT AS site, -- Dam, ladder or weir; NULL for a surveyed part
-  species::TEXT AS species, -- Species of the counted series
-  run::TEXT AS run, -- Run timing of the counted series
-  life_stage::TEXT AS life_stage, -- Life stage of the counted series
-  reach::TEXT AS reach, -- Survey reach
-  has_records::BOOLEAN AS has_records -- Whether any count or survey fits the part's row
-FROM both_kinds
+;
+
+with
+    reaches as (
+        select population, reach
+        from steps.reach_estimates
+        union
+        select population, reach
+        from raw.live_counts
+    ),
+    named as (
+        select population
+        from raw.populations
+        union
+        select population
+        from raw.age_samples
+        union
+        select population
+        from raw.age_composition
+        union
+        select population
+        from raw.spawner_estimates
+        union
+        select population
+        from raw.harvest_rates
+        union
+        select population
+        from raw.expansion_factors
+        union
+        select population
+        from raw.brood_tables
+        union
+        select population
+        from raw.smolts
+        union
+        select population
+        from raw.catches
+        where population is not null
+        union
+        select population
+        from reaches
+    ),
+    unlisted as (
+        select
+            population,
+            population in (select site from core.passage) as is_site,
+            population in (select population from reaches) as is_surveyed
+        from named
+        where population not in (select population from raw.population_parts)
+    ),
+    listed as (
+        select population, part, site, species, run, includes_jacks, reach
+        from raw.population_parts
+        -- A population with no parts listed is the site of its own name, or else all of its surveys.
+        union all
+        select population, 'dam', population, null, null, null, null
+        from unlisted
+        where is_site
+        union all
+        select population, 'surveys', null, null, null, null, null
+        from unlisted
+        where is_surveyed and not is_site
+    ),
+    series as (select distinct site, species, run, life_stage from core.passage),
+    wanted as (
+        select listed.*, coalesce(listed.species, known.species) as wanted_species, known.run as own_run
+        from listed
+        left join raw.populations as known on known.population = listed.population
+        where listed.site is not null
+    ),
+    counted as (
+        select wanted.population, wanted.part, wanted.site, series.species, series.run, series.life_stage
+        from wanted
+        left join
+            series
+            on series.site = wanted.site
+            and coalesce(series.species = wanted.wanted_species, true)
+            and case
+                when wanted.run is null then coalesce(series.run = wanted.own_run, true) else series.run = wanted.run
+            end
+            and (series.life_stage = 'adult' or wanted.includes_jacks)
+    ),
+    surveyed as (
+        select listed.population, listed.part, reaches.reach, reaches.population is not null as has_records
+        from listed
+        left join
+            reaches on reaches.population = listed.population and (listed.reach is null or reaches.reach = listed.reach)
+        where listed.site is null
+        -- A reach that a part names is not also among the rest.
+        qualify listed.reach is not null or count(listed.reach) over (partition by listed.population, reaches.reach) = 0
+    ),
+    both_kinds as (
+        select population, part, site, species, run, life_stage, null as reach, life_stage is not null as has_records
+        from counted
+        union all
+        select population, part, null, null, null, null, reach, has_records
+        from surveyed
+    )
+select
+    population::text as population,  -- Name of the population
+    part::text as part,  -- Name of the part
+    site::text as site,  -- Dam, ladder or weir; NULL for a surveyed part
+    species::text as species,  -- Species of the counted series
+    run::text as run,  -- Run timing of the counted series
+    life_stage::text as life_stage,  -- Life stage of the counted series
+    reach::text as reach,  -- Survey reach
+    has_records::boolean as has_records  -- Whether any count or survey fits the part's row
+from both_kinds

@@ -1,52 +1,80 @@
-MODEL (
-  name steps.age_losses,
-  kind FULL,
-  description 'Each harvest term as it bears on each age. One without an age takes the escapement''s ages',
-  grain (population, as_of, year, age, kind, stage, fishery, is_aged)
-);
-
-WITH cells AS (
-  -- A population without ages has one row for each year.
-  SELECT population, as_of, year, age, basis, COALESCE(proportion, 1) AS share
-  FROM steps.harvests
-  LEFT JOIN steps.year_ages USING (population, as_of, year)
-  WHERE harvest_method <> 'assumed_zero'
-), rated_ages AS (
-  SELECT DISTINCT population, stage, fishery, age FROM steps.harvest_terms WHERE kind = 'rate' AND age IS NOT NULL
-), holes AS (
-  -- A fishery that has rates by age, and in other years has one for this age too, is unknown without it.
-  SELECT population, year, basis, kind, stage, years.fishery, rated_ages.age
-  FROM (SELECT DISTINCT population, year, basis, kind, stage, fishery FROM steps.harvest_terms WHERE kind = 'rate' AND age IS NOT NULL) AS years
-  JOIN rated_ages USING (population, stage)
-  WHERE years.fishery IS NOT DISTINCT FROM rated_ages.fishery
-  EXCEPT
-  SELECT population, year, basis, kind, stage, fishery, age FROM steps.harvest_terms
-), terms AS (
-  SELECT * FROM steps.harvest_terms UNION ALL BY NAME SELECT * FROM holes
-), spread AS (
-  SELECT
-    cells.*, kind, stage, fishery, adjustments,
-    terms.age IS NOT NULL AND cells.age IS NOT NULL AS is_aged,
-    CASE WHEN terms.age IS NULL AND kind <> 'rate' THEN share ELSE 1 END AS part,
-    -- Rates by age can't be applied to a run without ages.
-    CASE WHEN kind <> 'rate' OR terms.age IS NULL OR cells.age IS NOT NULL THEN COALESCE(catch, run_size, rate) * part END AS amount,
-    POW(standard_error * part, 2) AS variance,
-    share_variance * part * part AS variance_of_shares
-  FROM cells
-  JOIN terms ON terms.population = cells.population AND terms.year = cells.year AND terms.basis = cells.basis AND COALESCE(terms.age = cells.age, TRUE)
+model(
+    name steps.age_losses,
+    kind full,
+    description 'Each harvest term as it bears on each age. One without an age takes the escapement''s ages',
+    grain(population, as_of, year, age, kind, stage, fishery, is_aged)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  as_of::INT AS as_of, -- Last year whose data are used: 9999 for all, or a hindcast's origin
-  year::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age; NULL for a population without ages
-  kind::TEXT AS kind, -- catch, rate or run
-  stage::TEXT AS stage, -- mature or ocean
-  fishery::TEXT AS fishery, -- Name of the fishery, where given
-  is_aged::BOOLEAN AS is_aged, -- Whether the term was given for this age
-  @_known_sum(amount)::DOUBLE AS amount, -- Natural-origin fish of this age, or the rate on them; NULL if unknown
-  @_known_sum(variance)::DOUBLE AS variance, -- Its variance, where known
-  @_known_sum(variance_of_shares)::DOUBLE AS share_variance, -- For a catch, its variance from the errors of stock shares
-  MIN(adjustments)::TEXT AS adjustments -- As in core.years
-FROM spread
-GROUP BY population, as_of, year, age, kind, stage, fishery, is_aged
+;
+
+with
+    cells as (
+        -- A population without ages has one row for each year.
+        select population, as_of, year, age, basis, coalesce(proportion, 1) as share
+        from steps.harvests
+        left join steps.year_ages using (population, as_of, year)
+        where harvest_method <> 'assumed_zero'
+    ),
+    rated_ages as (
+        select distinct population, stage, fishery, age from steps.harvest_terms where kind = 'rate' and age is not null
+    ),
+    holes as (
+        -- A fishery that has rates by age, and in other years has one for this age too, is unknown without it.
+        select population, year, basis, kind, stage, years.fishery, rated_ages.age
+        from
+            (
+                select distinct population, year, basis, kind, stage, fishery
+                from steps.harvest_terms
+                where kind = 'rate' and age is not null
+            ) as years
+        join rated_ages using (population, stage)
+        where years.fishery is not distinct from rated_ages.fishery
+        except
+        select population, year, basis, kind, stage, fishery, age
+        from steps.harvest_terms
+    ),
+    terms as (
+        select *
+        from steps.harvest_terms
+        union all by name
+        select *
+        from holes
+    ),
+    spread as (
+        select
+            cells.*,
+            kind,
+            stage,
+            fishery,
+            adjustments,
+            terms.age is not null and cells.age is not null as is_aged,
+            case when terms.age is null and kind <> 'rate' then share else 1 end as part,
+            -- Rates by age can't be applied to a run without ages.
+            case
+                when kind <> 'rate' or terms.age is null or cells.age is not null
+                then coalesce(catch, run_size, rate) * part
+            end as amount,
+            pow(standard_error * part, 2) as variance,
+            share_variance * part * part as variance_of_shares
+        from cells
+        join
+            terms
+            on terms.population = cells.population
+            and terms.year = cells.year
+            and terms.basis = cells.basis
+            and coalesce(terms.age = cells.age, true)
+    )
+select
+    population::text as population,  -- Name of the population
+    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age; NULL for a population without ages
+    kind::text as kind,  -- catch, rate or run
+    stage::text as stage,  -- mature or ocean
+    fishery::text as fishery,  -- Name of the fishery, where given
+    is_aged::boolean as is_aged,  -- Whether the term was given for this age
+    @_known_sum(amount)::double as amount,  -- Natural-origin fish of this age, or the rate on them; NULL if unknown
+    @_known_sum(variance)::double as variance,  -- Its variance, where known
+    @_known_sum(variance_of_shares)::double as share_variance,  -- For a catch, its variance from the errors of stock shares
+    min(adjustments)::text as adjustments  -- As in core.years
+from spread
+group by population, as_of, year, age, kind, stage, fishery, is_aged

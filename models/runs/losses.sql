@@ -1,68 +1,119 @@
-MODEL (
-  name core.losses,
-  kind FULL,
-  description 'The natural-origin fish that each fishery killed, by return year and age',
-  grain (population, year, age, stage, fishery)
-);
-
-WITH terms AS (
-  -- Which of several rates came first is not known, so they share their stage's deaths by their −ln(1 − rate).
-  SELECT
-    losses.population, losses.year, losses.age, stage, fishery, aeq, losses.adjustments,
-    CASE WHEN kind = 'rate' THEN -LN(1 - amount) END AS hazard,
-    CASE
-      WHEN kind = 'catch' THEN amount
-      WHEN kind = 'run' THEN catch / COUNT(*) OVER (PARTITION BY losses.population, losses.year, losses.age)
-      WHEN amount = 0 THEN 0
-      WHEN stage = 'ocean' THEN ocean_deaths * hazard / -LN(1 - ocean_rate)
-      ELSE mature_run * mature_rate * hazard / -LN(1 - mature_rate)
-    END AS deaths,
-    -- Fish meet the ocean fisheries, then the rates on mature fish, and then the counted catches.
-    CASE
-      WHEN deaths = 0 THEN 1
-      WHEN kind <> 'rate' THEN POW((escapement + predation) / (escapement + predation + COALESCE(counted_catch, catch)), deaths / COALESCE(counted_catch, catch))
-      WHEN stage = 'ocean' THEN POW(mature_run / run_size, deaths / ocean_deaths)
-      ELSE 1 - amount
-    END AS survival
-  FROM steps.age_losses AS losses
-  JOIN core.returns AS returns ON returns.population = losses.population AND returns.year = losses.year AND returns.age IS NOT DISTINCT FROM losses.age
-  WHERE as_of = 9999
-), tagged AS (
-  SELECT stock, brood_year + age AS year, age, REPLACE(stage, 'terminal', 'mature') AS stage, fishery, fish
-  FROM steps.cohort_fish
-  SEMI JOIN (SELECT * FROM core.cohorts WHERE status = 'measured') AS measured USING (stock, brood_year, age)
-  WHERE stage <> 'escapement' AND fish > 1e-6
-), likest AS (
-  -- A rate from an indicator stock is that of all of its fisheries, in the proportions in which they killed its fish:
-  -- in that year or else in all years, at the nearest age.
-  SELECT terms.population, terms.year, terms.age, terms.stage, tagged.fishery, fish::DECIMAL(24, 9) AS fish
-  FROM terms
-  JOIN raw.populations AS known ON known.population = terms.population
-  JOIN tagged ON tagged.stock = indicator_stock AND tagged.stage = terms.stage
-  WHERE adjustments LIKE '%indicator_stock%'
-  QUALIFY RANK() OVER (
-    PARTITION BY terms.population, terms.year, terms.age, terms.stage ORDER BY ABS(tagged.age - terms.age), tagged.year <> terms.year
-  ) = 1
-), shares AS (
-  SELECT population, year, age, stage, fishery AS named, SUM(fish)::DOUBLE / (SUM(SUM(fish)) OVER (PARTITION BY population, year, age, stage))::DOUBLE AS share
-  FROM likest
-  GROUP BY population, year, age, stage, fishery
-), named AS (
-  SELECT terms.population, terms.year, terms.age, terms.stage, aeq, COALESCE(named, fishery) AS fishery, deaths * COALESCE(share, 1) AS deaths, POW(survival, COALESCE(share, 1)) AS survival
-  FROM terms
-  LEFT JOIN shares
-    ON adjustments LIKE '%indicator_stock%' AND shares.population = terms.population AND shares.year = terms.year AND shares.age = terms.age AND shares.stage = terms.stage
+model(
+    name core.losses,
+    kind full,
+    description 'The natural-origin fish that each fishery killed, by return year and age',
+    grain(population, year, age, stage, fishery)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age; NULL for a population without ages
-  (year - age)::INT AS brood_year, -- Year in which the parents spawned
-  stage::TEXT AS stage, -- mature or ocean
-  fishery::TEXT AS fishery, -- Name of the fishery; NULL where none is named
-  @_known_sum(deaths)::DOUBLE AS deaths, -- Fish killed; NULL if unknown
-  @_known_sum(CASE WHEN stage = 'ocean' AND deaths > 0 THEN deaths * aeq ELSE deaths END)::DOUBLE AS adult_equivalents, -- Those of them that would have matured
-  (1 - @_known_product(survival))::DOUBLE AS rate -- Share that it took of the adult equivalents reaching it. An age's rates compound to its harvest rate
-FROM named
-GROUP BY population, year, age, stage, fishery
-ORDER BY population, year, age, stage, fishery
+;
+
+with
+    terms as (
+        -- Which of several rates came first is not known, so they share their stage's deaths by their −ln(1 − rate).
+        select
+            losses.population,
+            losses.year,
+            losses.age,
+            stage,
+            fishery,
+            aeq,
+            losses.adjustments,
+            case when kind = 'rate' then - ln(1 - amount) end as hazard,
+            case
+                when kind = 'catch'
+                then amount
+                when kind = 'run'
+                then catch / count(*) over (partition by losses.population, losses.year, losses.age)
+                when amount = 0
+                then 0
+                when stage = 'ocean'
+                then ocean_deaths * hazard / - ln(1 - ocean_rate)
+                else mature_run * mature_rate * hazard / - ln(1 - mature_rate)
+            end as deaths,
+            -- Fish meet the ocean fisheries, then the rates on mature fish, and then the counted catches.
+            case
+                when deaths = 0
+                then 1
+                when kind <> 'rate'
+                then
+                    pow(
+                        (escapement + predation) / (escapement + predation + coalesce(counted_catch, catch)),
+                        deaths / coalesce(counted_catch, catch)
+                    )
+                when stage = 'ocean'
+                then pow(mature_run / run_size, deaths / ocean_deaths)
+                else 1 - amount
+            end as survival
+        from steps.age_losses as losses
+        join
+            core.returns as returns
+            on returns.population = losses.population
+            and returns.year = losses.year
+            and returns.age is not distinct from losses.age
+        where as_of = 9999
+    ),
+    tagged as (
+        select stock, brood_year + age as year, age, replace(stage, 'terminal', 'mature') as stage, fishery, fish
+        from steps.cohort_fish
+        semi join (select * from core.cohorts where status = 'measured') as measured using (stock, brood_year, age)
+        where stage <> 'escapement' and fish > 1e-6
+    ),
+    likest as (
+        -- A rate from an indicator stock is that of all of its fisheries, in the proportions in which they killed its
+        -- fish:
+        -- in that year or else in all years, at the nearest age.
+        select terms.population, terms.year, terms.age, terms.stage, tagged.fishery, fish::decimal(24, 9) as fish
+        from terms
+        join raw.populations as known on known.population = terms.population
+        join tagged on tagged.stock = indicator_stock and tagged.stage = terms.stage
+        where adjustments like '%indicator_stock%'
+        qualify
+            rank() over (
+                partition by terms.population, terms.year, terms.age, terms.stage
+                order by abs(tagged.age - terms.age), tagged.year <> terms.year
+            )
+            = 1
+    ),
+    shares as (
+        select
+            population,
+            year,
+            age,
+            stage,
+            fishery as named,
+            sum(fish)::double / (sum(sum(fish)) over (partition by population, year, age, stage))::double as share
+        from likest
+        group by population, year, age, stage, fishery
+    ),
+    named as (
+        select
+            terms.population,
+            terms.year,
+            terms.age,
+            terms.stage,
+            aeq,
+            coalesce(named, fishery) as fishery,
+            deaths * coalesce(share, 1) as deaths,
+            pow(survival, coalesce(share, 1)) as survival
+        from terms
+        left join
+            shares
+            on adjustments like '%indicator_stock%'
+            and shares.population = terms.population
+            and shares.year = terms.year
+            and shares.age = terms.age
+            and shares.stage = terms.stage
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age; NULL for a population without ages
+    (year - age)::int as brood_year,  -- Year in which the parents spawned
+    stage::text as stage,  -- mature or ocean
+    fishery::text as fishery,  -- Name of the fishery; NULL where none is named
+    @_known_sum(deaths)::double as deaths,  -- Fish killed; NULL if unknown
+    @_known_sum(case when stage = 'ocean' and deaths > 0 then deaths * aeq else deaths end)::double
+    as adult_equivalents,  -- Those of them that would have matured
+    (1 - @_known_product(survival))::double as rate  -- Share that it took of the adult equivalents reaching it. An age's rates compound to its harvest rate
+from named
+group by population, year, age, stage, fishery
+order by population, year, age, stage, fishery

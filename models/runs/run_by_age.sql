@@ -1,82 +1,114 @@
-MODEL (
-  name core.run_by_age,
-  kind FULL,
-  description 'What the forecasts work from: each return year''s fish as measured, with nothing filled in from other years',
-  grain (population, year, age, fresh_age, is_in_run)
-);
-
-WITH measured AS (
-  SELECT runs.population, runs.year, run_size
-  FROM core.runs AS runs
-  LEFT JOIN core.spawners AS spawners ON spawners.population = runs.population AND spawners.year = runs.year
-  WHERE run_size IS NOT NULL AND harvest_method <> 'brood_table' AND (harvest_method = 'run_size' OR NOT COALESCE(is_filled, FALSE))
-), cells AS (
-  SELECT population, year, age, fresh_age, recruits, NOT is_left_out AS is_in_run, is_whole_year
-  FROM steps.brood_ages
-  WHERE recruits IS NOT NULL AND NOT is_assumed_zero
-), reconstructed AS (
-  -- A brood table wins in the years for which it has every age.
-  SELECT measured.*
-  FROM measured
-  LEFT JOIN cells ON cells.population = measured.population AND cells.year = measured.year AND is_whole_year
-  WHERE cells.year IS NULL
-), aged AS (
-  SELECT runs.population, runs.year, ages.age, COALESCE(returns.run_size, runs.run_size) AS fish
-  FROM reconstructed AS runs
-  LEFT JOIN core.age_composition AS ages
-    ON ages.population = runs.population AND ages.year = runs.year AND NOT ages.is_imputed AND ages.method <> 'brood_table'
-  LEFT JOIN core.returns AS returns ON returns.population = ages.population AND returns.year = ages.year AND returns.age = ages.age
-), tabled AS (
-  -- Years in fresh water are kept only where every aged fish has them.
-  SELECT
-    cells.*,
-    BOOL_AND(fresh_age IS NOT NULL) OVER (PARTITION BY cells.population)
-      AND cells.population NOT IN (SELECT population FROM aged WHERE age IS NOT NULL) AS has_classes
-  FROM cells
-  LEFT JOIN reconstructed AS runs ON runs.population = cells.population AND runs.year = cells.year
-  WHERE runs.year IS NULL
-), sampled_jacks AS (
-  SELECT
-    runs.population,
-    runs.year,
-    youngest_age - 1 AS age,
-    run_size * SUM(CASE WHEN samples.age = youngest_age - 1 AND origin <> 'hatchery' THEN fish ELSE 0 END)::DOUBLE
-      / SUM(CASE WHEN left_out IS NULL THEN fish ELSE 0 END)::DOUBLE AS jacks
-  FROM reconstructed AS runs
-  JOIN raw.populations AS known ON known.population = runs.population AND youngest_age > 1
-  JOIN steps.samples AS samples ON samples.population = runs.population AND samples.year = runs.year
-  GROUP BY runs.population, runs.year, youngest_age, run_size
-  HAVING SUM(CASE WHEN left_out IS NULL THEN fish END) > 0
-), sites AS (
-  SELECT DISTINCT population, site, species, run FROM steps.parts WHERE has_records AND site IS NOT NULL
-), counted_jacks AS (
-  SELECT population, year, GREATEST(SUM(fish::DECIMAL(18, 6)), 0) AS jacks, COUNT(DISTINCT sites.site) AS counted
-  FROM sites
-  JOIN core.passage AS passage
-    ON passage.site = sites.site AND passage.species IS NOT DISTINCT FROM sites.species AND passage.run IS NOT DISTINCT FROM sites.run
-  WHERE life_stage = 'jack' AND origin <> 'hatchery' AND passage.is_usable
-  GROUP BY population, year
-), every_source AS (
-  SELECT population, year, age, NULL AS fresh_age, TRUE AS is_in_run, fish, 'reconstruction' AS method FROM aged
-  UNION ALL
-  SELECT population, year, age, CASE WHEN has_classes THEN fresh_age END AS fresh, is_in_run, SUM(recruits ORDER BY fresh_age), 'brood_table'
-  FROM tabled
-  GROUP BY population, year, age, fresh, is_in_run
-  UNION ALL
-  SELECT population, year, age, NULL, FALSE, jacks, 'age_samples' FROM sampled_jacks
-  UNION ALL
-  -- A year in which one of the sites wasn't counted is not comparable with the others.
-  SELECT population, year, NULL, NULL, FALSE, jacks, 'dam_counts'
-  FROM counted_jacks
-  QUALIFY counted = MAX(counted) OVER (PARTITION BY population ORDER BY year)
+model(
+    name core.run_by_age,
+    kind full,
+    description 'What the forecasts work from: each return year''s fish as measured, with nothing filled in from other years',
+    grain(population, year, age, fresh_age, is_in_run)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age. NULL for the run of a year whose ages weren't sampled, and for jacks counted at a site
-  fresh_age::INT AS fresh_age, -- Winters in fresh water, where a brood table gives them
-  is_in_run::BOOLEAN AS is_in_run, -- Whether the fish are part of the run. Those that aren't, such as jacks, serve only as siblings
-  fish::DOUBLE AS fish, -- Natural-origin fish before harvest and predation, or the unmarked jacks that passed the sites
-  method::TEXT AS method -- Where they came from: reconstruction, brood_table, age_samples or dam_counts
-FROM every_source
-ORDER BY population, year, age, fresh_age, is_in_run
+;
+
+with
+    measured as (
+        select runs.population, runs.year, run_size
+        from core.runs as runs
+        left join core.spawners as spawners on spawners.population = runs.population and spawners.year = runs.year
+        where
+            run_size is not null
+            and harvest_method <> 'brood_table'
+            and (harvest_method = 'run_size' or not coalesce(is_filled, false))
+    ),
+    cells as (
+        select population, year, age, fresh_age, recruits, not is_left_out as is_in_run, is_whole_year
+        from steps.brood_ages
+        where recruits is not null and not is_assumed_zero
+    ),
+    reconstructed as (
+        -- A brood table wins in the years for which it has every age.
+        select measured.*
+        from measured
+        left join cells on cells.population = measured.population and cells.year = measured.year and is_whole_year
+        where cells.year is null
+    ),
+    aged as (
+        select runs.population, runs.year, ages.age, coalesce(returns.run_size, runs.run_size) as fish
+        from reconstructed as runs
+        left join
+            core.age_composition as ages
+            on ages.population = runs.population
+            and ages.year = runs.year
+            and not ages.is_imputed
+            and ages.method <> 'brood_table'
+        left join
+            core.returns as returns
+            on returns.population = ages.population
+            and returns.year = ages.year
+            and returns.age = ages.age
+    ),
+    tabled as (
+        -- Years in fresh water are kept only where every aged fish has them.
+        select
+            cells.*,
+            bool_and(fresh_age is not null) over (partition by cells.population)
+            and cells.population not in (select population from aged where age is not null) as has_classes
+        from cells
+        left join reconstructed as runs on runs.population = cells.population and runs.year = cells.year
+        where runs.year is null
+    ),
+    sampled_jacks as (
+        select
+            runs.population,
+            runs.year,
+            youngest_age - 1 as age,
+            run_size
+            * sum(case when samples.age = youngest_age - 1 and origin <> 'hatchery' then fish else 0 end)::double
+            / sum(case when left_out is null then fish else 0 end)::double as jacks
+        from reconstructed as runs
+        join raw.populations as known on known.population = runs.population and youngest_age > 1
+        join steps.samples as samples on samples.population = runs.population and samples.year = runs.year
+        group by runs.population, runs.year, youngest_age, run_size
+        having sum(case when left_out is null then fish end) > 0
+    ),
+    sites as (select distinct population, site, species, run from steps.parts where has_records and site is not null),
+    counted_jacks as (
+        select population, year, greatest(sum(fish::decimal(18, 6)), 0) as jacks, count(distinct sites.site) as counted
+        from sites
+        join
+            core.passage as passage
+            on passage.site = sites.site
+            and passage.species is not distinct from sites.species
+            and passage.run is not distinct from sites.run
+        where life_stage = 'jack' and origin <> 'hatchery' and passage.is_usable
+        group by population, year
+    ),
+    every_source as (
+        select population, year, age, null as fresh_age, true as is_in_run, fish, 'reconstruction' as method
+        from aged
+        union all
+        select
+            population,
+            year,
+            age,
+            case when has_classes then fresh_age end as fresh,
+            is_in_run,
+            sum(recruits order by fresh_age),
+            'brood_table'
+        from tabled
+        group by population, year, age, fresh, is_in_run
+        union all
+        select population, year, age, null, false, jacks, 'age_samples'
+        from sampled_jacks
+        union all
+        -- A year in which one of the sites wasn't counted is not comparable with the others.
+        select population, year, null, null, false, jacks, 'dam_counts'
+        from counted_jacks
+        qualify counted = max(counted) over (partition by population order by year)
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age. NULL for the run of a year whose ages weren't sampled, and for jacks counted at a site
+    fresh_age::int as fresh_age,  -- Winters in fresh water, where a brood table gives them
+    is_in_run::boolean as is_in_run,  -- Whether the fish are part of the run. Those that aren't, such as jacks, serve only as siblings
+    fish::double as fish,  -- Natural-origin fish before harvest and predation, or the unmarked jacks that passed the sites
+    method::text as method  -- Where they came from: reconstruction, brood_table, age_samples or dam_counts
+from every_source
+order by population, year, age, fresh_age, is_in_run

@@ -1,46 +1,60 @@
-MODEL (
-  name steps.seasons,
-  kind FULL,
-  description 'The season that applies to each counted series and each surveyed or sampled population',
-  grain (site, species, run, population)
-);
-
-WITH sampled AS (
-  SELECT population FROM raw.redd_surveys
-  UNION
-  SELECT population FROM raw.age_samples
-  UNION
-  SELECT population FROM raw.live_counts
-), series AS (
-  SELECT DISTINCT site, species, run, NULL::TEXT AS population FROM raw.dam_counts
-  UNION ALL
-  SELECT NULL, known.species, known.run, sampled.population
-  FROM sampled
-  LEFT JOIN raw.populations AS known ON known.population = sampled.population
-), fitting AS (
-  SELECT
-    series.*,
-    given.year_starts,
-    given.named_for,
-    given.first_day,
-    given.last_day,
-    4 * (COALESCE(given.site, given.population) IS NOT NULL)::INT
-      + 2 * (given.run IS NOT NULL)::INT
-      + (given.species IS NOT NULL)::INT AS detail
-  FROM series
-  JOIN raw.seasons AS given
-    ON (given.species IS NULL OR given.species = series.species)
-    AND (given.run IS NULL OR given.run = series.run)
-    AND (COALESCE(given.site, given.population) IS NULL OR given.site = series.site OR given.population = series.population)
+model(
+    name steps.seasons,
+    kind full,
+    description 'The season that applies to each counted series and each surveyed or sampled population',
+    grain(site, species, run, population)
 )
-SELECT
-  site::TEXT AS site, -- Dam, ladder or weir, for a counted series
-  species::TEXT AS species, -- Species
-  run::TEXT AS run, -- Run timing
-  population::TEXT AS population, -- Name of the population, for surveys and samples
-  NULLIF(ARG_MAX(year_starts, (detail, year_starts)), '01-01')::TEXT AS year_starts, -- First day of the run's year, as MM-DD, unless it is 01-01
-  ARG_MAX(CASE WHEN year_starts IS NOT NULL THEN (named_for = 'start')::INT END, (detail, year_starts))::INT AS years_back, -- 1 if the run's year is named for its start, and 0 for its end
-  ARG_MAX(first_day, (detail, first_day))::TEXT AS first_day, -- First day that should be counted, as MM-DD
-  ARG_MAX(last_day, (detail, last_day))::TEXT AS last_day -- Last day that should be counted, as MM-DD
-FROM fitting
-GROUP BY site, species, run, population
+;
+
+with
+    sampled as (
+        select population
+        from raw.redd_surveys
+        union
+        select population
+        from raw.age_samples
+        union
+        select population
+        from raw.live_counts
+    ),
+    series as (
+        select distinct site, species, run, null::text as population
+        from raw.dam_counts
+        union all
+        select null, known.species, known.run, sampled.population
+        from sampled
+        left join raw.populations as known on known.population = sampled.population
+    ),
+    fitting as (
+        select
+            series.*,
+            given.year_starts,
+            given.named_for,
+            given.first_day,
+            given.last_day,
+            4 * (coalesce(given.site, given.population) is not null)::int
+            + 2 * (given.run is not null)::int
+            + (given.species is not null)::int as detail
+        from series
+        join
+            raw.seasons as given
+            on (given.species is null or given.species = series.species)
+            and (given.run is null or given.run = series.run)
+            and (
+                coalesce(given.site, given.population) is null
+                or given.site = series.site
+                or given.population = series.population
+            )
+    )
+select
+    site::text as site,  -- Dam, ladder or weir, for a counted series
+    species::text as species,  -- Species
+    run::text as run,  -- Run timing
+    population::text as population,  -- Name of the population, for surveys and samples
+    nullif(arg_max(year_starts, (detail, year_starts)), '01-01')::text as year_starts,  -- First day of the run's year, as MM-DD, unless it is 01-01
+    arg_max(case when year_starts is not null then (named_for = 'start')::int end, (detail, year_starts))::int
+    as years_back,  -- 1 if the run's year is named for its start, and 0 for its end
+    arg_max(first_day, (detail, first_day))::text as first_day,  -- First day that should be counted, as MM-DD
+    arg_max(last_day, (detail, last_day))::text as last_day  -- Last day that should be counted, as MM-DD
+from fitting
+group by site, species, run, population

@@ -1,69 +1,132 @@
-MODEL (
-  name checks.spawners,
-  kind FULL,
-  description 'Gaps in spawners, and what was filled or scaled',
-  grain (population, year, message)
-);
-
-WITH years AS (
-  SELECT
-    spans.*,
-    COALESCE(natural_spawners, total_spawners) AS fish,
-    natural_spawners IS NOT NULL AND broodstock_removed IS NULL AND COUNT(broodstock_removed) OVER same_population > 0 AS lacks_broodstock,
-    spans.year BETWEEN MIN(spawners.year) OVER same_population AND MAX(spawners.year) OVER same_population AS is_in_series
-  FROM steps.spans AS spans
-  LEFT JOIN core.spawners AS spawners ON spawners.population = spans.population AND spawners.year = spans.year
-  WHERE NOT is_empty_line
-  WINDOW same_population AS (PARTITION BY spans.population)
-), streams AS (
-  SELECT population, source, COALESCE('reach ' || reach, 'part "' || part || '"') AS stream, MIN(year) AS first_year, MAX(year) AS last_year
-  FROM steps.part_cells
-  WHERE NOT is_missed AND population IN (SELECT population FROM core.part_fills WHERE reason IS NULL)
-  GROUP BY population, source, part, reach
-), found AS (
-  SELECT 'warning' AS severity, population, year, 'spawners are unknown in {years}. The gap is not filled.' AS message
-  FROM years WHERE is_in_series AND fish IS NULL
-  UNION ALL
-  SELECT 'info', population, year, 'broodstock_removed is blank in {years}, and is taken as 0.' FROM years WHERE lacks_broodstock
-  UNION ALL
-  SELECT CASE WHEN r_squared < 0.5 THEN 'warning' ELSE 'info' END, population, year,
-    COALESCE('part "' || part || '"', 'the series') || ' is filled by regression in {years} (R² ' || ROUND(r_squared, 2) || ', ' || shared_years || ' years).'
-  FROM core.gap_fills
-  UNION ALL
-  SELECT CASE WHEN MAX(filled_share) > 0.2 OR MIN(years_counted) < 3 THEN 'warning' ELSE 'info' END, population, year,
-    'streams or reaches that were missed in {years} are filled from the others' || CASE WHEN MAX(filled_share) > 0.2 THEN ', with over a fifth of the fish' ELSE '' END
-    || CASE WHEN MIN(years_counted) < 3 THEN ', though one was counted in under 3 years' ELSE '' END || '. core.part_fills lists them.'
-  FROM core.part_fills
-  SEMI JOIN (SELECT population, year FROM core.spawners WHERE is_filled) AS used USING (population, year)
-  WHERE reason IS NULL
-  GROUP BY population, year
-  UNION ALL
-  SELECT 'warning', population, year, 'streams or reaches that were missed in {years} are not filled, since ' || reason || '. Give an estimate for the whole in spawner_estimates.'
-  FROM core.part_fills
-  SEMI JOIN (SELECT population, year FROM years WHERE fish IS NULL) AS lacking USING (population, year)
-  WHERE reason IS NOT NULL
-  UNION ALL
-  SELECT 'warning', population, NULL,
-    'the counts of ' || ARG_MIN(stream, (last_year, stream)) || ' end before those of ' || ARG_MAX(stream, (first_year, stream))
-    || ' begin, and each is filled in the other''s years. If they are the same water, give them one name, or its fish count twice.'
-  FROM streams GROUP BY population, source HAVING MIN(last_year) < MAX(first_year)
-  UNION ALL
-  SELECT 'warning', wanted.population, NULL,
-    'gap_fills filled nothing: it has no gap, the other series lacks those years, or they share fewer than five.'
-  FROM raw.gap_fills AS wanted
-  LEFT JOIN core.gap_fills AS filled ON filled.population = wanted.population AND filled.part IS NOT DISTINCT FROM wanted.part
-  WHERE filled.population IS NULL
-  UNION ALL
-  SELECT 'info', population, year, 'spawners are scaled to a trusted total in {years}.' FROM core.spawners WHERE scale_factor IS NOT NULL
-  UNION ALL
-  SELECT 'warning', members.population, trusted.year, 'it is not scaled to the trusted total in {years}: a population of its group is unknown, or all are zero.'
-  FROM raw.trusted_totals AS trusted
-  JOIN raw.populations AS members ON members.scaling_group = trusted.scaling_group
-  JOIN core.spawners AS spawners ON spawners.population = members.population AND spawners.year = trusted.year
-  WHERE spawners.scale_factor IS NULL
-  UNION ALL
-  SELECT 'warning', population, NULL,
-    'its smolts have no age, so they are known by only one of brood year and year of outmigration. Give age in smolts, or smolt_age in populations.'
-  FROM core.smolts WHERE age IS NULL
+model(
+    name checks.spawners,
+    kind full,
+    description 'Gaps in spawners, and what was filled or scaled',
+    grain(population, year, message)
 )
-SELECT DISTINCT @_finding_columns() FROM found
+;
+
+with
+    years as (
+        select
+            spans.*,
+            coalesce(natural_spawners, total_spawners) as fish,
+            natural_spawners is not null
+            and broodstock_removed is null
+            and count(broodstock_removed) over same_population > 0 as lacks_broodstock,
+            spans.year
+            between min(spawners.year) over same_population and max(spawners.year) over same_population as is_in_series
+        from steps.spans as spans
+        left join core.spawners as spawners on spawners.population = spans.population and spawners.year = spans.year
+        where not is_empty_line
+        window same_population as (partition by spans.population)
+    ),
+    streams as (
+        select
+            population,
+            source,
+            coalesce('reach ' || reach, 'part "' || part || '"') as stream,
+            min(year) as first_year,
+            max(year) as last_year
+        from steps.part_cells
+        where not is_missed and population in (select population from core.part_fills where reason is null)
+        group by population, source, part, reach
+    ),
+    found as (
+        select
+            'warning' as severity,
+            population,
+            year,
+            'spawners are unknown in {years}. The gap is not filled.' as message
+        from years
+        where is_in_series and fish is null
+        union all
+        select 'info', population, year, 'broodstock_removed is blank in {years}, and is taken as 0.'
+        from years
+        where lacks_broodstock
+        union all
+        select
+            case when r_squared < 0.5 then 'warning' else 'info' end,
+            population,
+            year,
+            coalesce('part "' || part || '"', 'the series')
+            || ' is filled by regression in {years} (R² '
+            || round(r_squared, 2)
+            || ', '
+            || shared_years
+            || ' years).'
+        from core.gap_fills
+        union all
+        select
+            case when max(filled_share) > 0.2 or min(years_counted) < 3 then 'warning' else 'info' end,
+            population,
+            year,
+            'streams or reaches that were missed in {years} are filled from the others'
+            || case when max(filled_share) > 0.2 then ', with over a fifth of the fish' else '' end
+            || case when min(years_counted) < 3 then ', though one was counted in under 3 years' else '' end
+            || '. core.part_fills lists them.'
+        from core.part_fills
+        semi join (select population, year from core.spawners where is_filled) as used using (population, year)
+        where reason is null
+        group by population, year
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'streams or reaches that were missed in {years} are not filled, since '
+            || reason
+            || '. Give an estimate for the whole in spawner_estimates.'
+        from core.part_fills
+        semi join (select population, year from years where fish is null) as lacking using (population, year)
+        where reason is not null
+        union all
+        select
+            'warning',
+            population,
+            null,
+            'the counts of '
+            || arg_min(stream, (last_year, stream))
+            || ' end before those of '
+            || arg_max(stream, (first_year, stream))
+            || ' begin, and each is filled in the other''s years. If they are the same water, give them one name, or its fish count twice.'
+        from streams
+        group by population, source
+        having min(last_year) < max(first_year)
+        union all
+        select
+            'warning',
+            wanted.population,
+            null,
+            'gap_fills filled nothing: it has no gap, the other series lacks those years, or they share fewer than five.'
+        from raw.gap_fills as wanted
+        left join
+            core.gap_fills as filled
+            on filled.population = wanted.population
+            and filled.part is not distinct from wanted.part
+        where filled.population is null
+        union all
+        select 'info', population, year, 'spawners are scaled to a trusted total in {years}.'
+        from core.spawners
+        where scale_factor is not null
+        union all
+        select
+            'warning',
+            members.population,
+            trusted.year,
+            'it is not scaled to the trusted total in {years}: a population of its group is unknown, or all are zero.'
+        from raw.trusted_totals as trusted
+        join raw.populations as members on members.scaling_group = trusted.scaling_group
+        join core.spawners as spawners on spawners.population = members.population and spawners.year = trusted.year
+        where spawners.scale_factor is null
+        union all
+        select
+            'warning',
+            population,
+            null,
+            'its smolts have no age, so they are known by only one of brood year and year of outmigration. Give age in smolts, or smolt_age in populations.'
+        from core.smolts
+        where age is null
+    )
+select distinct @_finding_columns()
+from found

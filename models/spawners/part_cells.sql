@@ -1,61 +1,88 @@
-MODEL (
-  name steps.part_cells,
-  kind FULL,
-  description 'Every stream or reach of a population in every year that has any. Empty unless fill_missing_parts is set',
-  grain (population, source, part, reach, year)
-);
-
-WITH parts AS (
-  SELECT population, source, part, year, @_known_sum(natural_spawners) AS wild, @_known_sum(total_spawners) AS total
-  FROM steps.origins
-  WHERE @fill_missing_parts AND part IS NOT NULL AND NOT is_repeat
-  GROUP BY population, source, part, year
-), reaches AS (
-  -- Reaches are filled one by one only where they are surely other water, and no length stands in for those missed.
-  SELECT population, 'field_records' AS source, part, year, reach, reaches.share
-  FROM steps.part_reaches AS reaches
-  JOIN steps.part_factors USING (population, part, year)
-  WHERE @fill_missing_parts AND is_used
-  QUALIFY BOOL_AND(reach IS NOT NULL AND habitat_km IS NULL) OVER same_part AND MIN(unit) OVER same_part = MAX(unit) OVER same_part
-  WINDOW same_part AS (PARTITION BY population, part)
-), counted AS (
-  SELECT
-    population, source, part, reach, year,
-    COUNT(total) OVER same_source >= COUNT(wild) OVER same_source AS is_total,
-    CASE WHEN is_total THEN total ELSE wild END * COALESCE(reaches.share, 1) AS fish,
-    CASE WHEN is_total THEN wild / NULLIF(total, 0) ELSE 1 END AS natural_share,
-    COALESCE(wild, total) IS NOT NULL AS is_counted
-  FROM parts
-  LEFT JOIN reaches USING (population, source, part, year)
-  WINDOW same_source AS (PARTITION BY population, source)
-), streams AS (
-  SELECT population, source, part, reach, is_total, AVG(natural_share ORDER BY year) AS usual_share
-  FROM counted
-  GROUP BY population, source, part, reach, is_total
-  -- A year with no reach at all is not a reach of its own.
-  QUALIFY reach IS NOT NULL OR COUNT(reach) OVER (PARTITION BY population, source, part) = 0
-), years AS (
-  SELECT DISTINCT population, source, year, year % COALESCE(lines, 1) AS line
-  FROM counted
-  LEFT JOIN steps.lines USING (population)
-  WHERE is_counted AND year % 2 IS DISTINCT FROM empty_line
-), cells AS (
-  SELECT streams.*, years.year, line, fish, is_counted, MAX(natural_share) OVER (PARTITION BY streams.population, streams.source, streams.part, years.year) AS own_share
-  FROM streams
-  JOIN years ON years.population = streams.population AND years.source = streams.source
-  LEFT JOIN counted
-    ON counted.population = streams.population AND counted.source = streams.source AND counted.part = streams.part
-    AND counted.reach IS NOT DISTINCT FROM streams.reach AND counted.year = years.year
+model(
+    name steps.part_cells,
+    kind full,
+    description 'Every stream or reach of a population in every year that has any. Empty unless fill_missing_parts is set',
+    grain(population, source, part, reach, year)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  source::TEXT AS source, -- estimate_parts or field_records
-  part::TEXT AS part, -- Name of the part
-  reach::TEXT AS reach, -- Survey reach; NULL for the whole part
-  year::INT AS year, -- Return year: the year of spawning
-  line::INT AS line, -- Lines that never interbreed are filled apart: 0 for even years and 1 for odd, or 0 for all
-  fish::DOUBLE AS fish, -- Spawners
-  is_total::BOOLEAN AS is_total, -- Whether those are of both origins, or else natural, for want of totals
-  (is_counted IS NOT TRUE)::BOOLEAN AS is_missed, -- Whether nothing is known of them
-  COALESCE(own_share, usual_share)::DOUBLE AS natural_share -- Natural share of the part's fish in the year, or else its mean
-FROM cells
+;
+
+with
+    parts as (
+        select
+            population, source, part, year, @_known_sum(natural_spawners) as wild, @_known_sum(total_spawners) as total
+        from steps.origins
+        where @fill_missing_parts and part is not null and not is_repeat
+        group by population, source, part, year
+    ),
+    reaches as (
+        -- Reaches are filled one by one only where they are surely other water, and no length stands in for those
+        -- missed.
+        select population, 'field_records' as source, part, year, reach, reaches.share
+        from steps.part_reaches as reaches
+        join steps.part_factors using (population, part, year)
+        where @fill_missing_parts and is_used
+        qualify
+            bool_and(reach is not null and habitat_km is null) over same_part
+            and min(unit) over same_part = max(unit) over same_part
+        window same_part as (partition by population, part)
+    ),
+    counted as (
+        select
+            population,
+            source,
+            part,
+            reach,
+            year,
+            count(total) over same_source >= count(wild) over same_source as is_total,
+            case when is_total then total else wild end * coalesce(reaches.share, 1) as fish,
+            case when is_total then wild / nullif(total, 0) else 1 end as natural_share,
+            coalesce(wild, total) is not null as is_counted
+        from parts
+        left join reaches using (population, source, part, year)
+        window same_source as (partition by population, source)
+    ),
+    streams as (
+        select population, source, part, reach, is_total, avg(natural_share order by year) as usual_share
+        from counted
+        group by population, source, part, reach, is_total
+        -- A year with no reach at all is not a reach of its own.
+        qualify reach is not null or count(reach) over (partition by population, source, part) = 0
+    ),
+    years as (
+        select distinct population, source, year, year % coalesce(lines, 1) as line
+        from counted
+        left join steps.lines using (population)
+        where is_counted and year % 2 is distinct from empty_line
+    ),
+    cells as (
+        select
+            streams.*,
+            years.year,
+            line,
+            fish,
+            is_counted,
+            max(natural_share) over (
+                partition by streams.population, streams.source, streams.part, years.year
+            ) as own_share
+        from streams
+        join years on years.population = streams.population and years.source = streams.source
+        left join
+            counted
+            on counted.population = streams.population
+            and counted.source = streams.source
+            and counted.part = streams.part
+            and counted.reach is not distinct from streams.reach
+            and counted.year = years.year
+    )
+select
+    population::text as population,  -- Name of the population
+    source::text as source,  -- estimate_parts or field_records
+    part::text as part,  -- Name of the part
+    reach::text as reach,  -- Survey reach; NULL for the whole part
+    year::int as year,  -- Return year: the year of spawning
+    line::int as line,  -- Lines that never interbreed are filled apart: 0 for even years and 1 for odd, or 0 for all
+    fish::double as fish,  -- Spawners
+    is_total::boolean as is_total,  -- Whether those are of both origins, or else natural, for want of totals
+    (is_counted is not true)::boolean as is_missed,  -- Whether nothing is known of them
+    coalesce(own_share, usual_share)::double as natural_share  -- Natural share of the part's fish in the year, or else its mean
+from cells

@@ -1,27 +1,34 @@
-MODEL (
-  name core.smolts,
-  kind FULL,
-  description 'Smolts by year of outmigration and by brood, beside the spawners that produced them',
-  grain (population, year, brood_year)
-);
-
-WITH aged AS (
-  SELECT
-    smolts.*,
-    COALESCE(age, year - brood_year, known.smolt_age, CASE WHEN known.species IN ('pink', 'chum') THEN 1 END) AS known_age
-  FROM raw.smolts AS smolts
-  LEFT JOIN raw.populations AS known ON known.population = smolts.population
+model(
+    name core.smolts,
+    kind full,
+    description 'Smolts by year of outmigration and by brood, beside the spawners that produced them',
+    grain(population, year, brood_year)
 )
-SELECT
-  aged.population::TEXT AS population, -- Name of the population
-  COALESCE(aged.year, brood_year + known_age)::INT AS year, -- Year of outmigration; NULL if only the brood year is known
-  COALESCE(brood_year, aged.year - known_age)::INT AS brood_year, -- Year in which the parents spawned; NULL if only the year of outmigration is known
-  known_age::INT AS age, -- Years from the brood year to outmigration, where known
-  smolts::DOUBLE AS smolts, -- Natural-origin smolts
-  aged.standard_error::DOUBLE AS standard_error, -- Their standard error, where given
-  parents.total_spawners::DOUBLE AS total_spawners, -- Spawners of both origins in the brood year
-  (smolts / NULLIF(parents.total_spawners, 0))::DOUBLE AS smolts_per_spawner -- Smolts of this age over those spawners
-FROM aged
-LEFT JOIN core.spawners AS parents ON parents.population = aged.population AND parents.year = COALESCE(brood_year, aged.year - known_age)
-WHERE smolts IS NOT NULL
-ORDER BY population, year, brood_year
+;
+
+with
+    aged as (
+        select
+            smolts.*,
+            coalesce(
+                age, year - brood_year, known.smolt_age, case when known.species in ('pink', 'chum') then 1 end
+            ) as known_age
+        from raw.smolts as smolts
+        left join raw.populations as known on known.population = smolts.population
+    )
+select
+    aged.population::text as population,  -- Name of the population
+    coalesce(aged.year, brood_year + known_age)::int as year,  -- Year of outmigration; NULL if only the brood year is known
+    coalesce(brood_year, aged.year - known_age)::int as brood_year,  -- Year in which the parents spawned; NULL if only the year of outmigration is known
+    known_age::int as age,  -- Years from the brood year to outmigration, where known
+    smolts::double as smolts,  -- Natural-origin smolts
+    aged.standard_error::double as standard_error,  -- Their standard error, where given
+    parents.total_spawners::double as total_spawners,  -- Spawners of both origins in the brood year
+    (smolts / nullif(parents.total_spawners, 0))::double as smolts_per_spawner  -- Smolts of this age over those spawners
+from aged
+left join
+    core.spawners as parents
+    on parents.population = aged.population
+    and parents.year = coalesce(brood_year, aged.year - known_age)
+where smolts is not null
+order by population, year, brood_year

@@ -1,28 +1,33 @@
-MODEL (
-  name staging.age_proportions,
-  kind FULL,
-  description 'The age proportions that were given, with one row per age and not yet rescaled',
-  grain (population, year, age)
-);
-
-WITH wide AS (
-  SELECT
-    population,
-    year,
-    UNNEST([1, 2, 3, 4, 5, 6, 7, 8, 9]) AS age,
-    UNNEST([age_1, age_2, age_3, age_4, age_5, age_6, age_7, age_8, age_9]) AS proportion,
-    sample_size
-  FROM raw.age_composition
-), both_forms AS (
-  SELECT population, year, age, proportion, sample_size FROM wide
-  UNION ALL
-  SELECT population, year, age, proportion, sample_size FROM raw.age_composition
+model(
+    name staging.age_proportions,
+    kind full,
+    description 'The age proportions that were given, with one row per age and not yet rescaled',
+    grain(population, year, age)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  age::INT AS age, -- Total age
-  proportion::DOUBLE AS proportion, -- Share of the year's returns, as given
-  sample_size::DOUBLE AS sample_size -- Fish aged that year
-FROM both_forms
-WHERE proportion IS NOT NULL
+;
+
+with
+    wide as (
+        select
+            population,
+            year,
+            unnest([1, 2, 3, 4, 5, 6, 7, 8, 9]) as age,
+            unnest([age_1, age_2, age_3, age_4, age_5, age_6, age_7, age_8, age_9]) as proportion,
+            sample_size
+        from raw.age_composition
+    ),
+    both_forms as (
+        select population, year, age, proportion, sample_size
+        from wide
+        union all
+        select population, year, age, proportion, sample_size
+        from raw.age_composition
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age
+    proportion::double as proportion,  -- Share of the year's returns, as given
+    sample_size::double as sample_size  -- Fish aged that year
+from both_forms
+where proportion is not null

@@ -1,51 +1,81 @@
-MODEL (
-  name steps.recapture_cells,
-  kind FULL,
-  description 'The whole matrix of each stratified mark-recapture study, with its strata in order',
-  grain (population, year, reach, release_order, recovery_order)
-);
-
-WITH strata AS (
-  SELECT
-    *,
-    {'population': population, 'year': year, 'reach': reach} AS study,
-    COUNT(marks_recovered) OVER same_study > 0 AS is_crossed,
-    -- Names that differ only in their numbers, such as "week 9" and "week 10", give their own order. Others have the file's.
-    CASE
-      WHEN COUNT(DISTINCT REGEXP_REPLACE(stratum, '\d+|^release |^recovery ', '', 'g')) OVER same_study = 1
-      THEN LIST_TRANSFORM(REGEXP_EXTRACT_ALL(stratum, '\d+'), digits -> digits::DOUBLE)
-    END AS numbers
-  FROM raw.mark_recapture
-  WHERE stratum IS NOT NULL
-  WINDOW same_study AS (PARTITION BY population, year, reach)
-), ordered AS (
-  SELECT *, ROW_NUMBER() OVER (PARTITION BY study ORDER BY stratum_order, numbers, source_file, source_sheet, source_row, stratum) AS place
-  FROM strata
-  QUALIFY COUNT(*) OVER (PARTITION BY study) > 1
-), given AS (
-  SELECT {'population': population, 'year': year, 'reach': reach} AS study, release_stratum, recovery_stratum, recaptured FROM raw.stratum_recaptures
-), cells AS (
-  SELECT
-    releases.population, releases.year, releases.reach, releases.marked, recoveries.examined,
-    releases.stratum AS released, releases.place AS release_order, recoveries.stratum AS recovered, recoveries.place AS recovery_order,
-    COUNT(given.recaptured) OVER (PARTITION BY releases.study) > 0 AS has_matrix,
-    -- With neither a matrix nor marks_recovered, each stratum's recaptures are of its own marks.
-    COALESCE(given.recaptured, CASE WHEN NOT has_matrix AND releases.place = recoveries.place THEN releases.recaptured END, 0) AS fish
-  FROM ordered AS releases
-  JOIN ordered AS recoveries ON recoveries.study = releases.study AND recoveries.examined > 0
-  LEFT JOIN given ON given.study = releases.study AND given.release_stratum = releases.stratum AND given.recovery_stratum = recoveries.stratum
-  WHERE releases.marked > 0
-  QUALIFY has_matrix OR NOT releases.is_crossed
+model(
+    name steps.recapture_cells,
+    kind full,
+    description 'The whole matrix of each stratified mark-recapture study, with its strata in order',
+    grain(population, year, reach, release_order, recovery_order)
 )
-SELECT
-  population::TEXT AS population, -- Name of the population
-  year::INT AS year, -- Return year: the year of spawning
-  reach::TEXT AS reach, -- Reach that the study covers
-  release_order::INT AS release_order, -- Place of the release stratum among the study's strata
-  recovery_order::INT AS recovery_order, -- Place of the recovery stratum
-  REGEXP_REPLACE(released, '^release ', '')::TEXT AS release_stratum, -- Stratum in which the fish were marked
-  REGEXP_REPLACE(recovered, '^recovery ', '')::TEXT AS recovery_stratum, -- Stratum in which they were examined
-  marked::DOUBLE AS marked, -- Fish marked in the release stratum
-  examined::DOUBLE AS examined, -- Fish examined in the recovery stratum, marked or not
-  fish::DOUBLE AS recaptured -- Fish that were both
-FROM cells
+;
+
+with
+    strata as (
+        select
+            *,
+            {'population':population, 'year':year, 'reach':reach} as study,
+            count(marks_recovered) over same_study > 0 as is_crossed,
+            -- Names that differ only in their numbers, such as "week 9" and "week 10", give their own order. Others
+            -- have the file's.
+            case
+                when count(distinct regexp_replace(stratum, '\d+|^release |^recovery ', '', 'g')) over same_study = 1
+                then list_transform(regexp_extract_all(stratum, '\d+'), digits -> digits::double)
+            end as numbers
+        from raw.mark_recapture
+        where stratum is not null
+        window same_study as (partition by population, year, reach)
+    ),
+    ordered as (
+        select
+            *,
+            row_number() over (
+                partition by study order by stratum_order, numbers, source_file, source_sheet, source_row, stratum
+            ) as place
+        from strata
+        qualify count(*) over (partition by study) > 1
+    ),
+    given as (
+        select
+            {'population':population, 'year':year, 'reach':reach} as study,
+            release_stratum,
+            recovery_stratum,
+            recaptured
+        from raw.stratum_recaptures
+    ),
+    cells as (
+        select
+            releases.population,
+            releases.year,
+            releases.reach,
+            releases.marked,
+            recoveries.examined,
+            releases.stratum as released,
+            releases.place as release_order,
+            recoveries.stratum as recovered,
+            recoveries.place as recovery_order,
+            count(given.recaptured) over (partition by releases.study) > 0 as has_matrix,
+            -- With neither a matrix nor marks_recovered, each stratum's recaptures are of its own marks.
+            coalesce(
+                given.recaptured,
+                case when not has_matrix and releases.place = recoveries.place then releases.recaptured end,
+                0
+            ) as fish
+        from ordered as releases
+        join ordered as recoveries on recoveries.study = releases.study and recoveries.examined > 0
+        left join
+            given
+            on given.study = releases.study
+            and given.release_stratum = releases.stratum
+            and given.recovery_stratum = recoveries.stratum
+        where releases.marked > 0
+        qualify has_matrix or not releases.is_crossed
+    )
+select
+    population::text as population,  -- Name of the population
+    year::int as year,  -- Return year: the year of spawning
+    reach::text as reach,  -- Reach that the study covers
+    release_order::int as release_order,  -- Place of the release stratum among the study's strata
+    recovery_order::int as recovery_order,  -- Place of the recovery stratum
+    regexp_replace(released, '^release ', '')::text as release_stratum,  -- Stratum in which the fish were marked
+    regexp_replace(recovered, '^recovery ', '')::text as recovery_stratum,  -- Stratum in which they were examined
+    marked::double as marked,  -- Fish marked in the release stratum
+    examined::double as examined,  -- Fish examined in the recovery stratum, marked or not
+    fish::double as recaptured  -- Fish that were both
+from cells

@@ -1,29 +1,56 @@
-MODEL (
-  name steps.tag_fisheries,
-  kind FULL,
-  description 'What each fishery code of the Regional Mark Information System stands for',
-  grain (code)
-);
-
-WITH usual AS (
-  SELECT
-    code,
-    CASE
-      WHEN code IN (16, 21, 22, 24, 26, 27, 44, 45, 46, 47, 48, 55, 56, 91) OR code BETWEEN 30 AND 39 OR code BETWEEN 61 AND 64 THEN 'terminal'
-      WHEN code IN (54, 65) THEN 'spawning'
-      WHEN code BETWEEN 50 AND 59 THEN 'hatchery'
-      WHEN code < 10 OR code BETWEEN 70 AND 79 THEN 'none'
-      ELSE 'ocean'
-    END AS usual_stage,
-    CASE code // 10 WHEN 1 THEN 'troll' WHEN 2 THEN 'net' WHEN 3 THEN 'aboriginal' WHEN 4 THEN 'sport' WHEN 6 THEN 'test' WHEN 8 THEN 'high seas' ELSE 'other' END AS gear
-  FROM (SELECT UNNEST(GENERATE_SERIES(1, 99)) AS code) AS codes
-  WHERE code IN (SELECT fishery FROM raw.tag_recoveries)
-), staged AS (
-  SELECT usual.*, name, COALESCE(stage, usual_stage) AS stage, incidental_rate FROM usual LEFT JOIN raw.tag_fisheries ON fishery = code
+model(
+    name steps.tag_fisheries,
+    kind full,
+    description 'What each fishery code of the Regional Mark Information System stands for',
+    grain(code)
 )
-SELECT
-  code::INT AS code, -- The fishery code
-  COALESCE(name, CASE WHEN stage IN ('ocean', 'terminal') THEN stage || ' ' || gear ELSE stage END)::TEXT AS fishery, -- Its name
-  stage::TEXT AS stage, -- ocean, terminal, hatchery, spawning or none
-  incidental_rate::DOUBLE AS incidental_rate -- Fish that died unlanded, for each fish landed, where given
-FROM staged
+;
+
+with
+    usual as (
+        select
+            code,
+            case
+                when
+                    code in (16, 21, 22, 24, 26, 27, 44, 45, 46, 47, 48, 55, 56, 91)
+                    or code between 30 and 39
+                    or code between 61 and 64
+                then 'terminal'
+                when code in (54, 65)
+                then 'spawning'
+                when code between 50 and 59
+                then 'hatchery'
+                when code < 10 or code between 70 and 79
+                then 'none'
+                else 'ocean'
+            end as usual_stage,
+            case
+                divide(code, 10)
+                when 1
+                then 'troll'
+                when 2
+                then 'net'
+                when 3
+                then 'aboriginal'
+                when 4
+                then 'sport'
+                when 6
+                then 'test'
+                when 8
+                then 'high seas'
+                else 'other'
+            end as gear
+        from (select unnest(generate_series(1, 99)) as code) as codes
+        where code in (select fishery from raw.tag_recoveries)
+    ),
+    staged as (
+        select usual.*, name, coalesce(stage, usual_stage) as stage, incidental_rate
+        from usual
+        left join raw.tag_fisheries on fishery = code
+    )
+select
+    code::int as code,  -- The fishery code
+    coalesce(name, case when stage in ('ocean', 'terminal') then stage || ' ' || gear else stage end)::text as fishery,  -- Its name
+    stage::text as stage,  -- ocean, terminal, hatchery, spawning or none
+    incidental_rate::double as incidental_rate  -- Fish that died unlanded, for each fish landed, where given
+from staged

@@ -1,47 +1,68 @@
-MODEL (
-  name core.tag_returns,
-  kind FULL,
-  description 'Coded-wire tag recoveries, expanded to all the fish that they stand for, tagged or not',
-  grain (stock, brood_year, age, year, fishery, stage, population)
-);
-
-WITH strata AS (
-  -- Tags of one code from one sample are one estimate, with one error.
-  SELECT
-    UPPER(LTRIM(tag_code, '0')) AS code, run_year, fishery AS fishery_code, population, estimated_number, sampled_catch, sampled_catch_se, examined, decoded_share,
-    COUNT(*) AS tags
-  FROM raw.tag_recoveries
-  GROUP BY ALL
-), expanded AS (
-  SELECT
-    stock, brood_year, run_year, fishery, stage, tags,
-    CASE WHEN stage = 'spawning' THEN population END AS spawned_in,
-    run_year - brood_year + CASE WHEN stage = 'ocean' THEN ocean_age_offset ELSE 0 END AS age,
-    -- A hatchery examines every fish.
-    COALESCE(estimated_number, sampled_catch / (examined * COALESCE(decoded_share, 1)), CASE WHEN stage = 'hatchery' THEN 1 END) * production_factor AS per_tag,
-    tags * per_tag AS fish,
-    1 + COALESCE(incidental_rate, 0) AS per_fish_landed,
-    -- Bernard and Clark (1996): the errors of finding tags, of the catch, and of the tagged share.
-    GREATEST(1 - 1 / per_tag, 0) / tags AS g1,
-    COALESCE(POW(sampled_catch_se / NULLIF(sampled_catch, 0), 2), 0) AS g2,
-    factor_variance / POW(production_factor, 2) AS g3
-  FROM strata
-  JOIN steps.tag_groups USING (code)
-  JOIN steps.tag_fisheries AS fisheries ON fisheries.code = fishery_code
-  WHERE stage <> 'none'
+model(
+    name core.tag_returns,
+    kind full,
+    description 'Coded-wire tag recoveries, expanded to all the fish that they stand for, tagged or not',
+    grain(stock, brood_year, age, year, fishery, stage, population)
 )
-SELECT
-  stock::TEXT AS stock, -- Name of the tagged stock
-  brood_year::INT AS brood_year, -- Year in which the parents spawned
-  age::INT AS age, -- Total age: for a catch at sea, that at which the fish could next have spawned
-  run_year::INT AS year, -- Year of the run in which they were recovered
-  fishery::TEXT AS fishery, -- Name of the fishery, or hatchery or spawning
-  stage::TEXT AS stage, -- ocean, terminal, hatchery or spawning
-  spawned_in::TEXT AS population, -- For recoveries on the spawning grounds, the population there
-  SUM(tags)::INT AS tags, -- Tags recovered
-  @_known_sum(fish)::DOUBLE AS fish, -- Fish landed, or that escaped; NULL if a recovery can't be expanded
-  (SQRT(@_known_sum(fish * fish * GREATEST(1 - (1 - g1) * (1 - g2) * (1 - g3), 0))))::DOUBLE AS standard_error, -- Their standard error
-  CASE WHEN stage IN ('ocean', 'terminal') THEN @_known_sum(fish * per_fish_landed) END::DOUBLE AS deaths -- Fish that the fishery killed, landed or not
-FROM expanded
-GROUP BY stock, brood_year, age, run_year, fishery, stage, spawned_in
-ORDER BY stock, brood_year, age, year, fishery
+;
+
+with
+    strata as (
+        -- Tags of one code from one sample are one estimate, with one error.
+        select
+            upper(ltrim(tag_code, '0')) as code,
+            run_year,
+            fishery as fishery_code,
+            population,
+            estimated_number,
+            sampled_catch,
+            sampled_catch_se,
+            examined,
+            decoded_share,
+            count(*) as tags
+        from raw.tag_recoveries
+        group by all
+    ),
+    expanded as (
+        select
+            stock,
+            brood_year,
+            run_year,
+            fishery,
+            stage,
+            tags,
+            case when stage = 'spawning' then population end as spawned_in,
+            run_year - brood_year + case when stage = 'ocean' then ocean_age_offset else 0 end as age,
+            -- A hatchery examines every fish.
+            coalesce(
+                estimated_number,
+                sampled_catch / (examined * coalesce(decoded_share, 1)),
+                case when stage = 'hatchery' then 1 end
+            )
+            * production_factor as per_tag,
+            tags * per_tag as fish,
+            1 + coalesce(incidental_rate, 0) as per_fish_landed,
+            -- Bernard and Clark (1996): the errors of finding tags, of the catch, and of the tagged share.
+            greatest(1 - 1 / per_tag, 0) / tags as g1,
+            coalesce(pow(sampled_catch_se / nullif(sampled_catch, 0), 2), 0) as g2,
+            factor_variance / pow(production_factor, 2) as g3
+        from strata
+        join steps.tag_groups using (code)
+        join steps.tag_fisheries as fisheries on fisheries.code = fishery_code
+        where stage <> 'none'
+    )
+select
+    stock::text as stock,  -- Name of the tagged stock
+    brood_year::int as brood_year,  -- Year in which the parents spawned
+    age::int as age,  -- Total age: for a catch at sea, that at which the fish could next have spawned
+    run_year::int as year,  -- Year of the run in which they were recovered
+    fishery::text as fishery,  -- Name of the fishery, or hatchery or spawning
+    stage::text as stage,  -- ocean, terminal, hatchery or spawning
+    spawned_in::text as population,  -- For recoveries on the spawning grounds, the population there
+    sum(tags)::int as tags,  -- Tags recovered
+    @_known_sum(fish)::double as fish,  -- Fish landed, or that escaped; NULL if a recovery can't be expanded
+    (sqrt(@_known_sum(fish * fish * greatest(1 - (1 - g1) * (1 - g2) * (1 - g3), 0))))::double as standard_error,  -- Their standard error
+    case when stage in ('ocean', 'terminal') then @_known_sum(fish * per_fish_landed) end::double as deaths  -- Fish that the fishery killed, landed or not
+from expanded
+group by stock, brood_year, age, run_year, fishery, stage, spawned_in
+order by stock, brood_year, age, year, fishery

@@ -1,38 +1,39 @@
-MODEL (
-  name core.whale_years,
-  kind FULL,
-  description 'Each killer whale in each year of its life, up to the last year with a recorded birth or death',
-  grain (whale, year),
-  audits (unique_combination_of_columns(columns := (whale, year)), survivors_are_next_years_whales)
-);
-
-WITH records AS (
-  SELECT GREATEST(MAX(birth_year), MAX(death_year)) AS last_year FROM raw.whales
-), lives AS (
-  SELECT
-    whales.*,
-    records.last_year,
-    UNNEST(RANGE(whales.birth_year, COALESCE(whales.death_year, records.last_year + 1))) AS year
-  FROM raw.whales AS whales
-  CROSS JOIN records
-), births AS (
-  SELECT mother, birth_year, BOOL_OR(death_year IS NULL OR death_year > birth_year) AS has_survivor
-  FROM raw.whales
-  GROUP BY mother, birth_year
+model(
+    name core.whale_years,
+    kind full,
+    description 'Each killer whale in each year of its life, up to the last year with a recorded birth or death',
+    grain(whale, year),
+    audits(unique_combination_of_columns(columns := (whale, year)), survivors_are_next_years_whales)
 )
-SELECT
-  lives.whale::TEXT AS whale, -- Name or catalogue number of the whale
-  lives.year::INT AS year, -- A year in which it was alive: birth_year ≤ year < death_year
-  lives.pod::TEXT AS pod, -- Its pod
-  COALESCE(lives.sex, 'unknown')::TEXT AS sex, -- female, male or unknown
-  (lives.year - lives.birth_year)::INT AS age, -- Its age: 0 in its birth year
-  CASE
-    WHEN lives.year < lives.last_year THEN lives.death_year IS DISTINCT FROM lives.year + 1
-  END::BOOLEAN AS is_alive_next_year, -- Whether it survived to the next year; NULL in the last year of the records
-  (births.mother IS NOT NULL)::BOOLEAN AS is_calving, -- Whether it gave birth in this year
-  COALESCE(births.has_survivor, FALSE)::BOOLEAN AS is_calf_alive, -- Whether it gave birth to a calf that did not die in the same year
-  COALESCE(lives.is_used_for_survival, TRUE)::BOOLEAN AS is_used_for_survival, -- Whether the whale may enter the survival fit
-  COALESCE(lives.is_used_for_fecundity, TRUE)::BOOLEAN AS is_used_for_fecundity -- Whether the whale may enter the fecundity fit
-FROM lives
-LEFT JOIN births ON births.mother = lives.whale AND births.birth_year = lives.year
-ORDER BY whale, year
+;
+
+with
+    records as (select greatest(max(birth_year), max(death_year)) as last_year from raw.whales),
+    lives as (
+        select
+            whales.*,
+            records.last_year,
+            unnest(range(whales.birth_year, coalesce(whales.death_year, records.last_year + 1))) as year
+        from raw.whales as whales
+        cross join records
+    ),
+    births as (
+        select mother, birth_year, bool_or(death_year is null or death_year > birth_year) as has_survivor
+        from raw.whales
+        group by mother, birth_year
+    )
+select
+    lives.whale::text as whale,  -- Name or catalogue number of the whale
+    lives.year::int as year,  -- A year in which it was alive: birth_year ≤ year < death_year
+    lives.pod::text as pod,  -- Its pod
+    coalesce(lives.sex, 'unknown')::text as sex,  -- female, male or unknown
+    (lives.year - lives.birth_year)::int as age,  -- Its age: 0 in its birth year
+    case when lives.year < lives.last_year then lives.death_year is distinct from lives.year + 1 end::boolean
+    as is_alive_next_year,  -- Whether it survived to the next year; NULL in the last year of the records
+    (births.mother is not null)::boolean as is_calving,  -- Whether it gave birth in this year
+    coalesce(births.has_survivor, false)::boolean as is_calf_alive,  -- Whether it gave birth to a calf that did not die in the same year
+    coalesce(lives.is_used_for_survival, true)::boolean as is_used_for_survival,  -- Whether the whale may enter the survival fit
+    coalesce(lives.is_used_for_fecundity, true)::boolean as is_used_for_fecundity  -- Whether the whale may enter the fecundity fit
+from lives
+left join births on births.mother = lives.whale and births.birth_year = lives.year
+order by whale, year

@@ -8,7 +8,7 @@ from ...project import decoded
 
 # Folders of models/ that hold no models.
 SUPPORT_FOLDERS = ("audits", "macros", "tests")
-NAME = re.compile(r'^(?:MODEL \(\s+name |@model\(\s+")(\w+\.\w+)', re.M)
+NAME = re.compile(r'^(?:model ?\(\s*name |@model\(\s+")(\w+\.\w+)', re.M | re.I)
 SEED_PATH = re.compile(r"\bpath\s+'([^']+)'", re.I)
 
 
