@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from ..schema.catalog import tables_with
 from ..schema.errors import suggest
+from ..schema.field_methods import FIELD_METHODS
 from ..schema.inputs import AGES
 from ..schema.raw import FILE, RawData
 from .rules import Row, Rule, TableRules, among, between, given, names_in, never
 
-SURVEYS = ("redd_surveys", "live_counts", "fish_days", "mark_recapture", "carcass_surveys")
+SURVEYS = [table.stem for table in tables_with("survey")]
 DAM_NUMBERS = ("removals", "hatchery_removals", "broodstock_removed", "harvest_above")
 
 
@@ -21,25 +23,8 @@ def year_fits_date() -> Rule:
     )
 
 
-def _total_beside_days(raw: RawData, table: str, value: str, *series: str) -> Iterator[Rule]:
-    """A row for a whole year, beside rows for its days, would count the same thing twice."""
-    frame, is_dated = raw.frames[table], pl.col("date").is_not_null()
-    if 0 < frame["date"].count() < len(frame):
-        year = pl.coalesce("year", pl.col("date").dt.year())
-        yield never(
-            "year",
-            ~given(frame, "date") & pl.col(value).is_not_null() & is_dated.any().over(*series, year),
-            lambda _: (
-                "this row is for a whole year that also has dated rows. Give it a date, or remove one or the other."
-            ),
-        )
-
-
 def dam_count_rules(raw: RawData) -> Iterator[Rule]:
     frame = raw.frames["dam_counts"]
-    if frame["year"].count():
-        yield year_fits_date()
-    yield from _total_beside_days(raw, "dam_counts", "count", "site", "species", "run", "life_stage", "label")
     if frame["hour"].count() or frame["minutes"].count():
         yield from _hourly_rules(frame)
     if frame["direction"].count():
@@ -124,8 +109,6 @@ def passage_factor_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def redd_rules(raw: RawData) -> Iterator[Rule]:
-    yield year_fits_date()
-    yield from _total_beside_days(raw, "redd_surveys", "redds", "population", "reach")
     visit = ("population", "date", "year", "reach", "visit")
     yield never(
         "redds",
@@ -145,7 +128,6 @@ def redd_rules(raw: RawData) -> Iterator[Rule]:
 
 def age_sample_rules(raw: RawData) -> Iterator[Rule]:
     total = pl.col("fresh_age") + pl.col("salt_age") + 1
-    yield year_fits_date()
     yield between(
         "salt_age",
         total,
@@ -157,10 +139,10 @@ def age_sample_rules(raw: RawData) -> Iterator[Rule]:
         pl.col("age") != total,
         lambda row: f"{row['age']} is not fresh_age + salt_age + 1. Correct it, or leave it blank.",
     )
-    yield _known_part(raw, "population", "part")
+    yield known_part(raw, "population", "part")
 
 
-def _known_part(raw: RawData, population: str, part: str) -> Rule:
+def known_part(raw: RawData, population: str, part: str) -> Rule:
     pairs = raw.frames["population_parts"].select("population", "part").drop_nulls().rows()
 
     def message(row: Row) -> str:
@@ -169,6 +151,17 @@ def _known_part(raw: RawData, population: str, part: str) -> Rule:
 
     joined = pl.concat_str(population, part, separator="\n")
     return never(part, ~joined.is_in(["\n".join(pair) for pair in pairs]), message)
+
+
+def removal_rules(raw: RawData) -> Iterator[Rule]:
+    yield known_part(raw, "population", "part")
+    if raw.frames["removals"]["to_part"].count():
+        yield known_part(raw, "to_population", "to_part")
+    yield never(
+        "to_population",
+        pl.col("to_population").is_not_null() & (pl.col("disposition") != "outplant"),
+        lambda _: "only outplants go to another population. Make the disposition outplant, or leave this blank.",
+    )
 
 
 def part_rules(raw: RawData) -> Iterator[Rule]:
@@ -184,14 +177,15 @@ def part_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def factor_rules(raw: RawData) -> Iterator[Rule]:
-    yield _known_part(raw, "population", "part")
+    yield known_part(raw, "population", "part")
     yield never(
         "female_fraction",
         pl.col("female_fraction").is_not_null() & pl.col("part").is_not_null(),
         lambda _: "ages are those of the whole population. Give this in a row that names no part.",
     )
     parts = raw.frames["population_parts"].select("population", "part", is_dam=pl.col("site").is_not_null()).unique()
-    is_marked = pl.col("population").is_in(list(names_in(raw, "population", "mark_recapture")))
+    of_live_fish = [method.records.stem for method in FIELD_METHODS if method.unit == "fish"]
+    is_marked = pl.col("population").is_in(list(names_in(raw, "population", *of_live_fish)))
     for names, applies in ((DAM_NUMBERS, pl.col("is_dam") | is_marked), (("habitat_km",), ~pl.col("is_dam"))):
         owners = parts.filter(applies)["population"]
         is_shared = pl.col("part").is_null() & pl.col("population").is_in(
@@ -218,8 +212,8 @@ def season_rules(raw: RawData) -> Iterator[Rule]:
 
 def gap_fill_rules(raw: RawData) -> Iterator[Rule]:
     known = names_in(raw, "population", "spawner_estimates", "brood_tables", "population_parts", *SURVEYS)
-    yield _known_part(raw, "population", "part")
-    yield _known_part(raw, "from_population", "from_part")
+    yield known_part(raw, "population", "part")
+    yield known_part(raw, "from_population", "from_part")
     yield among("from_population", known | names_in(raw, "site", "dam_counts"), "the tables of spawners")
     yield among("from_covariate", names_in(raw, "covariate", "covariates", "covariate_windows"), "covariates")
     yield never(
@@ -274,6 +268,7 @@ RULES: TableRules = {
     "passage_factors": passage_factor_rules,
     "redd_surveys": redd_rules,
     "age_samples": age_sample_rules,
+    "removals": removal_rules,
     "population_parts": part_rules,
     "expansion_factors": factor_rules,
     "seasons": season_rules,

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from ..schema.errors import suggest
+from ..schema.inputs import HARVEST_RATES
 from ..schema.raw import FILE, ORIGIN, RawData
-from .rules import Rule, TableRules, among, between, given, names_in, never
+from .field_records import known_part
+from .rules import Rule, TableRules, among, between, given, in_file, names_in, never
 
 # Published shares are rounded.
 MOST_SHARES = 1.02
@@ -53,6 +55,12 @@ def catch_rules(raw: RawData) -> Iterator[Rule]:
     )
 
 
+def fishery_rules(raw: RawData) -> Iterator[Rule]:
+    known = names_in(raw, "fishery", "catches", "harvest_rates")
+    yield among("fishery", known, "catches or harvest_rates")
+    yield known_part(raw, "population", "part")
+
+
 def share_rules(raw: RawData) -> Iterator[Rule]:
     sample = ("fishery", "year", "period")
     yield between(
@@ -85,8 +93,32 @@ def fishery_stock_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def rate_rules(raw: RawData) -> Iterator[Rule]:
-    if raw.frames["harvest_rates"]["age"].count():
-        fishery = ("population", "year", "fishery", pl.col("stage").fill_null("mature"))
+    frame, brood = raw.frames["harvest_rates"], pl.col("brood_year")
+    has_either = in_file(raw, HARVEST_RATES, "year") | in_file(raw, HARVEST_RATES, "brood_year")
+    yield never(
+        "year",
+        has_either & ~given(frame, "year", "brood_year"),
+        lambda _: (
+            "this is blank, and every row needs a year or a brood_year. Fill it in, or leave such rows out with "
+            "exclude under [[sources]]."
+        ),
+    )
+    if frame["brood_year"].count():
+        yield never(
+            "brood_year",
+            pl.col("year") - brood != pl.col("age"),
+            lambda _: "this is not the year less the age. The year is used: correct it, or list it in ignore_columns.",
+            "warning",
+        )
+    if frame["age"].count():
+        fishery = (
+            "population",
+            "year",
+            pl.when(pl.col("year").is_null()).then(brood),
+            "origin",
+            "fishery",
+            pl.col("stage").fill_null("mature"),
+        )
         yield never(
             "age",
             pl.col("age").is_null() & pl.col("age").is_not_null().any().over(*fishery),
@@ -177,6 +209,7 @@ def population_rules(raw: RawData) -> Iterator[Rule]:
 
 RULES: TableRules = {
     "catches": catch_rules,
+    "fisheries": fishery_rules,
     "stock_shares": share_rules,
     "fishery_stocks": fishery_stock_rules,
     "harvest_rates": rate_rules,

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import polars as pl
 
+from ..schema.catalog import tables_with
 from ..schema.errors import quoted
 from ..schema.inputs import InputTable
 from ..schema.raw import RawData
@@ -13,10 +14,7 @@ from .rules import Row, Rule, among, declared_rules, names_in, never
 
 OWN_RULES = tuple(subject.RULES for subject in (annual, broods, field_records, harvest, surveys, viability, whales))
 # Without a populations table of the user's, these say which populations there are.
-NAMING_TABLES = (
-    *("spawner_estimates", "brood_tables", "redd_surveys", "live_counts", "mark_recapture"),
-    *("carcass_surveys", "fish_days", "population_parts", "populations"),
-)
+NAMING_TABLES = [table.stem for table in tables_with("names_populations")]
 NAMING_COLUMNS = {"dam_counts": "site", "covariates": "covariate"} | dict.fromkeys(field_records.SURVEYS, "reach")
 # What other code pages, and damaged UTF-8, look like when they are read as Windows-1252.
 GARBLED = re.compile(r"[\xa1-\xff]{4}|[ÂÃÅÄ][\xa1-\xbf]|â€|âˆ")
@@ -25,6 +23,8 @@ GARBLED = re.compile(r"[\xa1-\xff]{4}|[ÂÃÅÄ][\xa1-\xbf]|â€|âˆ")
 def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
     rules = list(declared_rules(table, raw))
     rules += (rule for own in OWN_RULES if table.stem in own for rule in own[table.stem](raw))
+    if "dated" in table.roles and raw.frames[table.stem]["year"].count():
+        rules.append(field_records.year_fits_date())
     if "population" in table.column_names:
         rules += _population_rules(table, raw)
     if table.stem in NAMING_COLUMNS:

@@ -6,14 +6,9 @@ import polars as pl
 
 from ..schema.field_records import MARK_RECAPTURE
 from ..schema.raw import RawData
-from .field_records import year_fits_date
 from .rules import Rule, TableRules, given, in_file, never, shown
 
 STUDY = ("population", "year", "reach")
-
-
-def live_count_rules(raw: RawData) -> Iterator[Rule]:
-    yield year_fits_date()
 
 
 def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
@@ -91,23 +86,8 @@ def _joined(*names: str) -> pl.Expr:
 
 
 def carcass_rules(raw: RawData) -> Iterator[Rule]:
-    frame, date, survey = raw.frames["carcass_surveys"], pl.col("date"), pl.col("survey")
-    study = ("population", pl.coalesce("year", date.dt.year()), "reach")
-    is_tagged, is_numbered = pl.col("tag_id").is_not_null(), given(frame, "survey").any().over(study)
-    when = pl.when(is_numbered).then(survey).otherwise(date.to_physical())
-    yield year_fits_date()
-    yield never(
-        "survey",
-        ~given(frame, "survey") & (is_numbered | ~given(frame, "date")),
-        lambda _: "this is blank. Give every row of a study the number of its survey, or every row only a date.",
-    )
-    yield never(
-        "year",
-        ~given(frame, "year")
-        & (date.dt.month() == 1)
-        & (date.dt.month() == 12).any().over("population", "reach", date.dt.offset_by("1mo").dt.year()),
-        lambda _: "these surveys span New Year. Give every row the year of its run.",
-    )
+    """What needs the year of a study is checked in models/surveys/carcass_findings.sql."""
+    is_tagged = pl.col("tag_id").is_not_null()
     yield never(
         "count",
         is_tagged & (pl.col("count") != 1),
@@ -119,19 +99,9 @@ def carcass_rules(raw: RawData) -> Iterator[Rule]:
         lambda _: "a carcass with no tag is taken as removed. If it was left, it may count again as a new one.",
         "warning",
     )
-    yield never(
-        "tag_id",
-        is_tagged & (when > pl.when(pl.col("is_removed")).then(when).min().over(*study, "tag_id")),
-        lambda row: (
-            f'"{row["tag_id"]}" was removed on an earlier survey, but counts as found again. Correct it or, if the tag '
-            "was used twice, give the second carcass another name."
-        ),
-        "warning",
-    )
 
 
 RULES: TableRules = {
-    "live_counts": live_count_rules,
     "mark_recapture": mark_recapture_rules,
     "stratum_recaptures": recapture_rules,
     "carcass_surveys": carcass_rules,

@@ -41,6 +41,7 @@ BROOD_TABLES = InputTable(
     required=("population",),
     one_of=(("brood_year", "return_year"), ("recruits",)),
     key=("population", "brood_year", "return_year", "age", "fresh_age", "salt_age"),
+    roles=("names_populations", "traced"),
 )
 
 SMOLTS = InputTable(
@@ -65,6 +66,7 @@ SMOLTS = InputTable(
     required=("population",),
     one_of=(("year", "brood_year"), ("smolts",)),
     key=("population", "year", "brood_year", "age"),
+    roles=("traced",),
 )
 
 TABLES = (BROOD_TABLES, SMOLTS)

@@ -1,7 +1,19 @@
 """Every input table, by the name that its files take."""
 
-from . import broods, covariates, field_records, field_rules, forecasts, harvest, inputs, viability, whales
-from .inputs import InputTable
+from . import (
+    broods,
+    covariates,
+    field_methods,
+    field_records,
+    field_rules,
+    forecasts,
+    harvest,
+    inputs,
+    removals,
+    viability,
+    whales,
+)
+from .inputs import InputTable, Role
 
 INPUT_TABLES: dict[str, InputTable] = {
     table.stem: table
@@ -11,10 +23,12 @@ INPUT_TABLES: dict[str, InputTable] = {
         inputs.AGE_COMPOSITION,
         inputs.HARVEST_RATES,
         inputs.PREDATION,
-        inputs.DEFAULT_ERRORS,
+        field_methods.DEFAULT_ERRORS,
         *harvest.TABLES,
         *broods.TABLES,
         *field_records.TABLES,
+        *(method.records for method in field_methods.FIELD_METHODS),
+        *removals.TABLES,
         *field_rules.TABLES,
         *covariates.TABLES,
         *forecasts.TABLES,
@@ -22,3 +36,8 @@ INPUT_TABLES: dict[str, InputTable] = {
         *whales.TABLES,
     )
 }
+
+
+def tables_with(*roles: Role) -> list[InputTable]:
+    """Return the input tables that have any of these roles."""
+    return [table for table in INPUT_TABLES.values() if {*roles} & {*table.roles}]

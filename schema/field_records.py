@@ -1,6 +1,18 @@
 """Input tables of raw field records: counts, surveys and aged fish."""
 
-from .inputs import FRESH_AGE, RUN, SALT_AGE, SPECIES, TOTAL_AGE, InputTable, fish, fraction, loss_rate, month_day
+from .inputs import (
+    FRESH_AGE,
+    RUN,
+    SALT_AGE,
+    SPECIES,
+    SURVEY,
+    TOTAL_AGE,
+    InputTable,
+    fish,
+    fraction,
+    loss_rate,
+    month_day,
+)
 from .tables import DATE, POPULATION, YEAR, flag, integer, number, text
 
 SITE = text("site", "Dam, ladder or weir", synonyms=("dam", "project", "location", "weir", "station"))
@@ -29,6 +41,13 @@ ORIGIN = text(
     },
 )
 FISH_ID = text("fish_id", "Name of one fish, which counts once in a year however often it is listed", is_code=True)
+LIFE_STAGE = text(
+    "life_stage",
+    "Blank is adult",
+    synonyms=("stage",),
+    blank="adult",
+    choices={"adult": ("adults", "a"), "jack": ("jacks", "j")},
+)
 WHEN = ("date", "year")
 HOUR = integer(
     "hour",
@@ -52,13 +71,7 @@ DAM_COUNTS = InputTable(
         SPECIES,
         RUN,
         ORIGIN,
-        text(
-            "life_stage",
-            "Blank is adult",
-            synonyms=("stage",),
-            blank="adult",
-            choices={"adult": ("adults", "a"), "jack": ("jacks", "j")},
-        ),
+        LIFE_STAGE,
         text(
             "direction",
             "Blank is upstream. Downstream counts are subtracted",
@@ -76,6 +89,7 @@ DAM_COUNTS = InputTable(
     required=("site",),
     one_of=(WHEN, ("count",)),
     key=("site", "date", "year", "species", "run", "origin", "life_stage", "direction", "label", "hour"),
+    roles=("dated",),
 )
 
 WATER_CLARITY = InputTable(
@@ -122,6 +136,7 @@ PASSAGE_FACTORS = InputTable(
     required=("site",),
     one_of=(("time_share", "night_share", "reascension_share", "night_ascents", "reascents"),),
     key=("site", "species", "run", "year", "first_day"),
+    roles=("traced",),
 )
 
 REDD_SURVEYS = InputTable(
@@ -158,6 +173,7 @@ REDD_SURVEYS = InputTable(
     one_of=(WHEN, ("redds", "redd_id", "live_fish")),
     key=("population", "date", "year", "reach", "visit"),
     may_repeat_with="redd_id",
+    roles=(*SURVEY, "dated"),
 )
 
 LIVE_COUNTS = InputTable(
@@ -174,6 +190,7 @@ LIVE_COUNTS = InputTable(
     required=("population", "date"),
     one_of=(("count",),),
     key=("population", "date", "reach"),
+    roles=(*SURVEY, "dated"),
 )
 
 FISH_DAYS = InputTable(
@@ -190,6 +207,7 @@ FISH_DAYS = InputTable(
     required=("population", "year"),
     one_of=(("fish_days",),),
     key=("population", "year", "reach"),
+    roles=SURVEY,
 )
 
 MARK_RECAPTURE = InputTable(
@@ -210,6 +228,7 @@ MARK_RECAPTURE = InputTable(
     required=("population", "year"),
     one_of=(("marked",), ("examined",), ("recaptured",)),
     key=("population", "year", "reach", "stratum"),
+    roles=SURVEY,
 )
 
 STRATUM_RECAPTURES = InputTable(
@@ -252,6 +271,7 @@ CARCASS_SURVEYS = InputTable(
     ),
     required=("population",),
     one_of=(WHEN, ("survey", "date")),
+    roles=(*SURVEY, "dated"),
 )
 
 AGE_SAMPLES = InputTable(
@@ -280,9 +300,16 @@ AGE_SAMPLES = InputTable(
         TOTAL_AGE.but(
             name="known_age", description="Total age by a tag. It wins over a scale's", synonyms=("tag_age", "cwt_age")
         ),
+        flag("is_repeat_spawner", "Whether the fish had spawned before, as an age such as 2.1S1 shows"),
+        text(
+            "sampled_at",
+            "Whether the fish was sampled at the trap, before any removals, or on the spawning grounds, which blank is",
+            choices={"trap": ("weir", "dam", "rack", "count"), "spawning_grounds": ("carcass", "carcasses", "grounds")},
+        ),
     ),
     required=("population",),
     one_of=(WHEN, ("age", "fresh_age+salt_age", "origin", "known_age")),
+    roles=("dated", "traced"),
 )
 
 KNOWN_AGE_READINGS = InputTable(

@@ -22,6 +22,7 @@ POPULATION_PARTS = InputTable(
     ),
     required=("population", "part"),
     key=("population", "site", "species", "run", "reach"),
+    roles=("names_populations",),
 )
 
 
@@ -39,7 +40,10 @@ EXPANSION_FACTORS = InputTable(
         loss_rate("fallback", "Dam: share of the count that fell back unseen", plausible_maximum=0.5),
         fish("removals", "Dam or mark-recapture: fish removed afterwards, of either origin in proportion"),
         fish("hatchery_removals", "Dam or mark-recapture: fin-clipped fish removed afterwards"),
-        fish("broodstock_removed", "Dam or mark-recapture: unclipped fish taken for broodstock afterwards"),
+        fish(
+            "broodstock_removed",
+            "Unclipped fish taken for broodstock. They are taken off a dam's or mark-recapture count",
+        ),
         fish("harvest_above", "Dam or mark-recapture: fish caught above it, of either origin in proportion"),
         fraction(
             "habitat_share",
@@ -73,6 +77,7 @@ EXPANSION_FACTORS = InputTable(
     ),
     required=("population",),
     key=("population", "part", "year"),
+    roles=("traced",),
 )
 
 SEASONS = InputTable(
@@ -82,7 +87,7 @@ SEASONS = InputTable(
         SPECIES.but(description="Species that the row is for. Blank is any"),
         RUN.but(description="Run that the row is for. Blank is any"),
         SITE.but(description="Site whose counts the row is for. Blank is any"),
-        POPULATION.but(description="Population whose surveys and samples the row is for. Blank is any"),
+        POPULATION.but(description="Population whose records the row is for. Blank is any"),
         month_day("year_starts", "First day of the run's year, such as 11-01. Blank is 01-01"),
         text(
             "named_for",
@@ -122,6 +127,7 @@ TRUSTED_TOTALS = InputTable(
     ),
     required=("scaling_group", "year", "total_spawners"),
     key=("scaling_group", "year"),
+    roles=("traced",),
 )
 
 TABLES = (POPULATION_PARTS, EXPANSION_FACTORS, SEASONS, GAP_FILLS, TRUSTED_TOTALS)

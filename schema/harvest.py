@@ -1,7 +1,8 @@
 """Input tables of harvest as agencies reckon it: catches, their stocks, tags, and the rates that come of them."""
 
-from .field_records import ORIGIN
+from .field_records import ORIGIN, PART
 from .inputs import RATE_ERROR, SCALE_FACTOR, STANDARD_ERROR, TOTAL_AGE, InputTable, fish, fraction, loss_rate
+from .removals import PLACES
 from .tables import BROOD_YEAR, POPULATION, YEAR, flag, integer, number, text
 
 FISHERY = text("fishery", "Name of the fishery", synonyms=("fishery_name", "gear", "sector"))
@@ -29,7 +30,7 @@ CATCHES = InputTable(
         FISHERY,
         PERIOD,
         TOTAL_AGE.but(description="Total age. Catch without one takes the ages of the escapement"),
-        ORIGIN.but(description="Origin. Catch of unknown origin is split as the year's spawners are"),
+        ORIGIN.but(description="Origin. Catch of unknown origin is split as the fish that met the fishery are"),
         fish("catch", "Fish kept. 0 is none, and blank is unknown", "harvest", "landings", "caught", "kept"),
         fish("released", "Fish caught and let go", "releases"),
         fraction("release_mortality", "Share of the released fish that died"),
@@ -41,6 +42,22 @@ CATCHES = InputTable(
     ),
     required=("year",),
     one_of=(("population", "fishery"), ("catch", "released")),
+    roles=("traced",),
+)
+
+FISHERIES = InputTable(
+    "raw.fisheries",
+    "Where on the fish's way each fishery is. Without a row, it is below the count",
+    (
+        FISHERY,
+        POPULATION.but(description="Population that the row is for. Blank is any that has no row of its own"),
+        integer("position", "The fish meet the fishery with the lowest number first", synonyms=("order",), minimum=0),
+        text("place", "Whether it is below the count or above it. Blank is below", blank="below", choices=PLACES),
+        PART.but(description="For a fishery above the count, the part that it is in. Blank is the only counted part"),
+    ),
+    required=("fishery",),
+    one_of=(("position", "place"),),
+    key=("fishery", "population"),
 )
 
 STOCK_SHARES = InputTable(
@@ -57,6 +74,7 @@ STOCK_SHARES = InputTable(
     required=("fishery", "year", "population"),
     one_of=(("share",),),
     key=("fishery", "year", "period", "population"),
+    roles=("traced",),
 )
 
 FISHERY_STOCKS = InputTable(
@@ -84,6 +102,7 @@ MATURATION_RATES = InputTable(
     required=("population", "year", "age"),
     one_of=(("rate",),),
     key=("population", "year", "age"),
+    roles=("traced",),
 )
 
 RATE_FILLS = InputTable(
@@ -117,6 +136,7 @@ INDICATOR_COHORTS = InputTable(
     one_of=(("escapement", "deaths"),),
     key=("stock", "brood_year", "age", "fishery", "is_terminal"),
     joins_files=True,
+    roles=("traced",),
 )
 
 TAG_RELEASES = InputTable(
@@ -146,6 +166,7 @@ TAG_RELEASES = InputTable(
     required=("tag_code", "brood_year"),
     one_of=(("cwt_1st_mark_count",),),
     key=("tag_code",),
+    roles=("traced",),
 )
 
 TAG_RECOVERIES = InputTable(
@@ -170,6 +191,7 @@ TAG_RECOVERIES = InputTable(
     ),
     required=("run_year", "fishery"),
     one_of=(("tag_code",), ("estimated_number", "sampled_catch+examined")),
+    roles=("traced",),
 )
 
 TAG_FISHERIES = InputTable(
@@ -190,6 +212,6 @@ TAG_FISHERIES = InputTable(
 )
 
 TABLES = (
-    *(CATCHES, STOCK_SHARES, FISHERY_STOCKS, MATURATION_RATES, RATE_FILLS),
+    *(CATCHES, FISHERIES, STOCK_SHARES, FISHERY_STOCKS, MATURATION_RATES, RATE_FILLS),
     *(INDICATOR_COHORTS, TAG_RELEASES, TAG_RECOVERIES, TAG_FISHERIES),
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from .tables import POPULATION, YEAR, Column, Table, flag, integer, number, text
 
@@ -17,6 +17,15 @@ SOURCE_COLUMNS = (
 # For tables that have both a date and a year.
 YEAR_IN_DATE = flag("is_year_in_date", "Whether the date had no year of its own, and was completed from year")
 
+# What a table is to the rest of the product. Every list of tables is made from these.
+Role = Literal[
+    "survey",  # the records of a field method, by population and reach
+    "names_populations",  # a population exists if it is named here
+    "dated",  # a row's date gives its year, by the table seasons
+    "traced",  # a row that reaches no result is named in a finding
+]
+SURVEY: tuple[Role, ...] = ("survey", "names_populations", "traced")
+
 
 @dataclass(frozen=True)
 class InputTable(Table):
@@ -28,6 +37,7 @@ class InputTable(Table):
     may_repeat_with: str | None = None  # rows that have this column may repeat their key
     keeps_other_columns: bool = False
     joins_files: bool = False  # rows of different files may share a key, and give different columns
+    roles: tuple[Role, ...] = ()
 
     @property
     def stem(self) -> str:
@@ -126,6 +136,11 @@ FISH_PER_UNIT = number(
 SCALE_FACTOR = number(
     "scale_factor", "What rate is multiplied by, as to correct catch cards. Blank is 1", minimum=0, plausible_maximum=10
 )
+REPEAT_SHARE = fraction(
+    "repeat_share",
+    "Share of the row's natural-origin fish that had spawned before",
+    *("repeat_fraction", "repeat_spawner_share", "repeat_spawner_fraction"),
+)
 RATE_ERROR = fraction("standard_error", "Standard error of rate", "se", plausible_maximum=0.3)
 RUN = text("run", "Run timing, in lower case: spring, winter and so on", synonyms=("run_timing",), is_lower_case=True)
 
@@ -145,8 +160,8 @@ POPULATIONS = InputTable(
         fraction("hatchery_fraction_error", "Relative measurement error of its hatchery fractions"),
         integer("age_sample_size", "Effective number of fish aged in a year", minimum=1),
         fraction("harvest_error", "Relative measurement error of its harvest rates"),
-        age("youngest_age", "Younger fish in age_samples and brood_tables are left out"),
-        age("oldest_age", "Older fish in age_samples and brood_tables are left out"),
+        age("youngest_age", "Younger fish are left out of the run, in every table that gives an age"),
+        age("oldest_age", "Older fish are left out too"),
         integer("smolt_age", "Years from brood to outmigration. Blank is 1 for pink and chum", minimum=1, maximum=8),
         integer("age_stratum_days", "Weights age_samples by dam passage, in strata of this many days", minimum=1),
         text("indicator_stock", "Tagged stock whose harvest and maturation rates it takes, where it has none"),
@@ -157,12 +172,13 @@ POPULATIONS = InputTable(
     required=("population",),
     key=("population",),
     keeps_other_columns=True,
+    roles=("names_populations",),
 )
 
 ESTIMATED = (
     *("natural_spawners", "total_spawners", "hatchery_spawners", "natural_fraction", "natural_catch", "run_size"),
     *("broodstock_removed", "standard_error", "natural_sampled", "hatchery_sampled", "is_phos_estimated"),
-    "habitat_area",
+    *("habitat_area", "repeat_share"),
 )
 SPAWNER_ESTIMATES = InputTable(
     "raw.spawner_estimates",
@@ -191,11 +207,13 @@ SPAWNER_ESTIMATES = InputTable(
         fish("hatchery_sampled", "Fish examined for origin that were from a hatchery"),
         flag("is_phos_estimated", "False if the year is known to have no hatchery spawners"),
         number("habitat_area", "Area of spawning habitat, in any one unit", minimum=0, is_minimum_excluded=True),
+        REPEAT_SHARE,
     ),
     required=("population", "year"),
     one_of=(ESTIMATED,),
     key=("population", "part", "year", "age", "fishery"),
     joins_files=True,
+    roles=("names_populations", "traced"),
 )
 
 AGE_COMPOSITION = InputTable(
@@ -211,52 +229,55 @@ AGE_COMPOSITION = InputTable(
         TOTAL_AGE.but(description="Total age", synonyms=("total_age",)),
         fraction("proportion", "Share of the year's returns at that age", "prop", "share"),
         fish("sample_size", "Fish aged that year", "n", "n_aged"),
+        REPEAT_SHARE,
     ),
     required=("population", "year"),
     one_of=(("age+proportion", *AGE_COLUMNS),),
     key=("population", "year", "age"),
+    roles=("traced",),
 )
 
 HARVEST_RATES = InputTable(
     "raw.harvest_rates",
-    "Harvest rates on natural-origin fish, one row per population, year and fishery, or one per age as well",
+    "Harvest rates, one row per population, year and fishery, or one per age as well",
     (
         POPULATION,
         YEAR,
         text("fishery", "Name of the fishery. A rate that names none stands for the year's whole harvest"),
-        loss_rate("rate", "Share that the fishery took of the fish reaching it", "harvest_rate", "exploitation_rate"),
+        loss_rate("rate", "Share of the fish that the fishery took", "harvest_rate", "exploitation_rate"),
+        text(
+            "share_of",
+            "What rate is a share of: the fish reaching the fishery, so that rates compound, or the whole run, so that "
+            "they add. Blank is reaching, or run under a header such as exploitation_rate",
+            choices={
+                "reaching": ("harvest", "harvest_rate"),
+                "run": ("whole_run", "exploitation", "exploitation_rate"),
+            },
+        ),
         TOTAL_AGE.but(description="Total age. Blank is every age", synonyms=()),
+        YEAR.but(name="brood_year", description="In place of year: the brood that the rate is of", synonyms=()),
         text(
             "stage",
             "Whether the fishery took mature fish, or fish at sea that might have matured later. Blank is mature",
             blank="mature",
             choices={"mature": ("terminal", "river"), "ocean": ("preterminal", "immature")},
         ),
+        text(
+            "origin",
+            "Origin of the fish that the rate is on. Blank is any that has no rate of its own in that fishery",
+            choices={
+                "natural": ("wild", "w", "n", "nor", "unmarked", "unclipped"),
+                "hatchery": ("h", "hor", "marked", "clipped"),
+            },
+        ),
         fraction("release_mortality", "If rate is that on marked fish, and wild ones are let go: the share that die"),
         SCALE_FACTOR,
         RATE_ERROR,
     ),
-    required=("population", "year"),
-    one_of=(("rate",),),
-    key=("population", "year", "fishery", "age", "stage"),
-)
-
-SURVEY_KINDS = (
-    *("estimate", "brood_table", "dam_count", "darroch", "mark_recapture", "carcasses"),
-    *("fish_days", "trapezoid", "gaussian", "redds", "peak_count"),
-)
-DEFAULT_ERRORS = InputTable(
-    "raw.default_errors",
-    "Relative errors of spawners, by population or by kind of survey. The most specific row wins",
-    (
-        POPULATION.but(description="Name of the population. Blank is every population"),
-        text("method", "Kind of survey. Blank is every kind", choices=dict.fromkeys(SURVEY_KINDS, ())),
-        fraction("cv", "Standard error of a year's spawners as a share of them, where they have none of their own"),
-        fraction("common_cv", "A further error that is the same in every year, such as that of fish per redd"),
-    ),
-    required=(),
-    one_of=(("cv", "common_cv"),),
-    key=("population", "method"),
+    required=("population",),
+    one_of=(("year", "brood_year"), ("rate",)),
+    key=("population", "year", "brood_year", "fishery", "age", "stage", "origin"),
+    roles=("traced",),
 )
 
 PREDATION = InputTable(
@@ -273,4 +294,5 @@ PREDATION = InputTable(
     required=("population", "year"),
     one_of=(("rate", "kills+survivors"),),
     key=("population", "year", "predator"),
+    roles=("traced",),
 )

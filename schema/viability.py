@@ -98,19 +98,4 @@ STATUS_BENCHMARKS = InputTable(
     key=("population",),
 )
 
-BROODSTOCK = InputTable(
-    "raw.broodstock",
-    "The fish that a hatchery spawned in each year, from which its influence (PNI) is worked out",
-    (
-        POPULATION,
-        YEAR,
-        fish("natural_broodstock", "Natural-origin fish spawned. Blank: that year's broodstock_removed", "nob"),
-        fish("hatchery_broodstock", "Hatchery-origin fish spawned", "hob"),
-        fraction("pnob", "Natural-origin share of the broodstock. It takes the place of the two numbers"),
-    ),
-    required=("population", "year"),
-    one_of=(("hatchery_broodstock", "pnob"),),
-    key=("population", "year"),
-)
-
-TABLES: tuple[InputTable, ...] = (EXPERT_RATINGS, SPATIAL_STRUCTURE, DIVERSITY, STATUS_BENCHMARKS, BROODSTOCK)
+TABLES: tuple[InputTable, ...] = (EXPERT_RATINGS, SPATIAL_STRUCTURE, DIVERSITY, STATUS_BENCHMARKS)

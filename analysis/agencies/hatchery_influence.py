@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from ...schema.errors import spans
+from ...schema.removals import BROODSTOCK
 from ...schema.tables import POPULATION, RRS, YEAR, Table, number
-from ...schema.viability import BROODSTOCK
 from ..contract import Analysis, Task
 
 INFLUENCE = Table(

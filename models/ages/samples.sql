@@ -10,21 +10,14 @@ with
     dated as (
         select
             samples.*,
-            @_spawn_year(samples, spawn) as spawn_year,
             coalesce(samples.age, samples.fresh_age + samples.salt_age + 1) as scale_age,
             coalesce(samples.known_age, scale_age) as total_age,
             count(samples.count) over (partition by samples.source_file, samples.source_sheet) > 0 as has_counts,
             known.species as own_species,
             known.youngest_age,
             known.oldest_age
-        from raw.age_samples as samples
+        from (@_with_years(age_samples)) as samples
         left join raw.populations as known on known.population = samples.population
-        left join steps.seasons as season on season.population = samples.population
-        left join
-            steps.spawn_years as spawn
-            on spawn.year_starts = season.year_starts
-            and spawn.years_back = season.years_back
-            and spawn.date = samples.date
     ),
     tallied as (
         -- A tally leaves a cell blank where no fish had that age. Rows that repeat an age without a count may be
@@ -32,7 +25,7 @@ with
         select
             *,
             has_counts and count is null as is_blank,
-            count(count) over (partition by source_file, source_sheet, population, spawn_year) > 0
+            count(count) over (partition by source_file, source_sheet, population, year) > 0
             and (
                 count(*) over (partition by source_file, source_sheet, source_row) > 1
                 or count(*) filter (where count is null) over (
@@ -41,7 +34,7 @@ with
                         source_sheet,
                         population,
                         part,
-                        spawn_year,
+                        year,
                         date,
                         total_age,
                         fresh_age,
@@ -56,7 +49,7 @@ with
 select
     population::text as population,  -- Name of the population
     part::text as part,  -- Part of the population, where given
-    spawn_year::int as year,  -- Return year: the year of spawning
+    year::int as year,  -- Return year: the year of spawning
     date::date as date,  -- Day
     total_age::int as age,  -- Total age
     (known_age is not null)::boolean as is_known_age,  -- Whether a tag gives the age

@@ -9,8 +9,7 @@ model(
 with
     cells as (
         select
-            counts.* exclude (year, hour, life_stage, origin),
-            @_spawn_year(counts, spawn) as year,
+            counts.* exclude (hour, life_stage, origin),
             counts.hour - (max(counts.hour) over ladder = 24)::int as hour,
             coalesce(life_stage, 'adult') as life_stage,
             coalesce(origin, 'unknown') as origin,
@@ -24,22 +23,13 @@ with
             end as usable,
             -- With no minutes, a file may list only the hours that had fish.
             count(minutes) over ladder > 0 as is_sampled
-        from (select * from raw.dam_counts where hour is not null) as counts
+        from (@_with_years(dam_counts)) as counts
         left join
             raw.water_clarity as water
             on water.site = counts.site
             and water.date = counts.date
             and water.hour = counts.hour
-        left join
-            steps.seasons as season
-            on season.site = counts.site
-            and season.species is not distinct from counts.species
-            and season.run is not distinct from counts.run
-        left join
-            steps.spawn_years as spawn
-            on spawn.year_starts = season.year_starts
-            and spawn.years_back = season.years_back
-            and spawn.date = counts.date
+        where counts.hour is not null
         window ladder as (partition by counts.site, label, year(counts.date))
     ),
     own as (

@@ -20,21 +20,11 @@ with
             source_file,
             source_sheet,
             source_row,
-            @_spawn_year(counts, spawn) as year,
+            year,
             case when direction = 'downstream' then - count else count end as seen,
             seen as passed,
             false as is_sampled
-        from raw.dam_counts as counts
-        left join
-            steps.seasons as season
-            on season.site = counts.site
-            and season.species is not distinct from counts.species
-            and season.run is not distinct from counts.run
-        left join
-            steps.spawn_years as spawn
-            on spawn.year_starts = season.year_starts
-            and spawn.years_back = season.years_back
-            and spawn.date = counts.date
+        from (@_with_years(dam_counts)) as counts
         where hour is null
         union all
         select

@@ -9,29 +9,16 @@ model(
 with
     days as (
         select distinct
-            counts.site,
-            counts.species,
-            counts.run,
-            @_spawn_year(counts, spawn) as year,
-            counts.date,
-            strftime(counts.date, '%m-%d') as month_day
-        from (select * from raw.dam_counts where site in (select site from raw.passage_factors)) as counts
-        left join
-            steps.seasons as season
-            on season.site = counts.site
-            and season.species is not distinct from counts.species
-            and season.run is not distinct from counts.run
-        left join
-            steps.spawn_years as spawn
-            on spawn.year_starts = season.year_starts
-            and spawn.years_back = season.years_back
-            and spawn.date = counts.date
+            counts.site, counts.species, counts.run, year, counts.date, strftime(counts.date, '%m-%d') as month_day
+        from (@_with_years(dam_counts)) as counts
+        where site in (select site from raw.passage_factors)
     ),
     strata as (
         select
             *,
-            coalesce(night_share, night_ascents / ascents, 0) as night,
-            coalesce(reascension_share, reascents / ascents, 0) as again,
+            coalesce(night_share, night_ascents / ascents, 0) as at_night,
+            coalesce(reascension_share, reascents / ascents, 0) as reascending,
+            @_worked(expansion, (1 - reascending) / (1 - at_night)),
             coalesce(first_day, '01-01') as opens,
             coalesce(last_day, '12-31') as closes,
             8 * (year is not null)::int
@@ -64,10 +51,11 @@ select
     year::int as year,  -- Return year: the year of spawning
     date::date as date,  -- Day; NULL for a yearly total
     coalesce(time_share, 1)::double as time_share,  -- Share of the counting hours that was counted
-    night::double as night_share,  -- Share of ascents outside the counting hours
-    again::double as reascension_share,  -- Share of ascents by fish that had gone up before
-    ((1 - again) / (1 - night))::double as expansion,  -- Fish for each one that passed in the counting hours
-    ((night / (1 - night) + again / (1 - again)) / nullif(ascents, 0))::double as squared_cv,  -- Squared relative error of expansion, from two binomial shares; NULL without ascents
+    at_night::double as night_share,  -- Share of ascents outside the counting hours
+    reascending::double as reascension_share,  -- Share of ascents by fish that had gone up before
+    expansion::double as expansion,  -- Fish for each one that passed in the counting hours
+    expansion_formula::text as expansion_formula,  -- Its arithmetic
+    ((at_night / (1 - at_night) + reascending / (1 - reascending)) / nullif(ascents, 0))::double as squared_cv,  -- Squared relative error of expansion, from two binomial shares; NULL without ascents
     (count(*) over (partition by site, species, run, year, date, detail) > 1)::boolean as is_overlapped,  -- Whether another row fits the day as well
     source_file::text as source_file,  -- File of the row of passage_factors
     source_sheet::text as source_sheet,  -- Sheet of that file, if it is a workbook

@@ -7,7 +7,7 @@ from sqlmesh.core.macros import MacroEvaluator
 
 @macro()
 def _finding_columns(evaluator: MacroEvaluator) -> list[exp.Expr]:
-    """In a message, {years} stands for the years of all rows that agree on the rest."""
+    """In a message, {years} and {rows} stand for the years and rows of all rows that agree on the rest."""
     kinds = {"severity": "TEXT", "population": "TEXT", "year": "INT", "message": "TEXT"}
     return [exp.cast(name, kind).as_(name) for name, kind in kinds.items()]
 

@@ -6,11 +6,26 @@ from sqlmesh.core.macros import MacroEvaluator
 
 
 @macro()
-def _spawn_year(evaluator: MacroEvaluator, record: exp.Expr, spawn: exp.Expr) -> exp.Expr:
-    """The year that the record states, or else its season's, from steps.spawn_years, or else that of its date.
+def _with_years(evaluator: MacroEvaluator, stem: exp.Expr) -> exp.Expr:
+    """Select an input table's rows, each with the year that it states, or else its season's, or else its date's.
 
     A year that only completes a date such as "3 Dec" states nothing of the run.
     """
-    row = record.name
-    stated = f"CASE WHEN NOT {row}.is_year_in_date THEN {row}.year END"
-    return evaluator.parse_one(f"COALESCE({stated}, {spawn.name}.year, YEAR({row}.date))")
+    from broodyear.schema.catalog import INPUT_TABLES
+
+    table = INPUT_TABLES[stem.name]
+    is_own = "season.population = record.population"
+    if "site" in table.required:
+        is_own = " AND ".join(f"season.{key} IS NOT DISTINCT FROM record.{key}" for key in ("site", "species", "run"))
+    return evaluator.parse_one(
+        f"""
+        SELECT record.* REPLACE (
+            COALESCE(CASE WHEN NOT record.is_year_in_date THEN record.year END, spawn.year, YEAR(record.date)) AS year
+        )
+        FROM {table.name} AS record
+        LEFT JOIN steps.seasons AS season ON {is_own}
+        LEFT JOIN steps.spawn_years AS spawn
+            ON spawn.year_starts = season.year_starts AND spawn.years_back = season.years_back
+            AND spawn.date = record.date
+        """
+    )

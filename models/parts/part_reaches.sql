@@ -12,7 +12,7 @@ with
             parts.part,
             reaches.*,
             -- An area that stops at the first and last visit gets tails of half a stream life.
-            amount + case when end_counts is null then 0 else end_counts * stream_life / 2 end as whole,
+            @_worked(whole, case when end_counts is null then amount else amount + end_counts * stream_life / 2 end),
             unit = 'fish_days' and stream_life is null as lacks_factor
         from steps.parts as parts
         join
@@ -53,6 +53,9 @@ select
     standard_error::double as standard_error,  -- Its standard error, where known
     length_km::double as length_km,  -- Length surveyed
     case when total = 0 then 1 / reach_count else whole / total end::double as share,  -- The reach's share of the part's amount in that unit
-    is_used::boolean as is_used  -- Whether this is the first kind of survey that gives the part an estimate
+    is_used::boolean as is_used,  -- Whether this is the first kind of survey that gives the part an estimate
+    case when end_counts is null then formula else replace(whole_formula, 'amount', unit) end::text as formula,  -- The arithmetic of amount, where it has any
+    note::text as note,  -- What else explain says of it
+    sources::text as sources  -- The rows that it came from
 from reaches
 join kinds using (population, part, year, precedence)

@@ -7,45 +7,8 @@ model(
 ;
 
 with
-    reaches as (
-        select population, reach
-        from steps.reach_estimates
-        union
-        select population, reach
-        from raw.live_counts
-    ),
-    named as (
-        select population
-        from raw.populations
-        union
-        select population
-        from raw.age_samples
-        union
-        select population
-        from raw.age_composition
-        union
-        select population
-        from raw.spawner_estimates
-        union
-        select population
-        from raw.harvest_rates
-        union
-        select population
-        from raw.expansion_factors
-        union
-        select population
-        from raw.brood_tables
-        union
-        select population
-        from raw.smolts
-        union
-        select population
-        from raw.catches
-        where population is not null
-        union
-        select population
-        from reaches
-    ),
+    reaches as (select distinct population, reach from steps.reach_estimates),
+    named as (@_named_populations()),
     unlisted as (
         select
             population,

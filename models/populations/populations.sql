@@ -10,25 +10,10 @@ model(
 with
     named as (
         select population
-        from raw.populations
-        union
-        select population
-        from core.runs
+        from (@_named_populations()) as given
         union
         select population
         from steps.parts
-        union
-        select population
-        from raw.age_composition
-        union
-        select population
-        from raw.age_samples
-        union
-        select population
-        from raw.brood_tables
-        union
-        select population
-        from raw.smolts
     )
 select
     named.population::text as population,  -- Name of the population

@@ -1,87 +1,76 @@
 model(
     name checks.seasons,
     kind full,
-    description 'Records that may be in the wrong year',
+    description 'Records that may be in the wrong year, or in their year twice',
     grain(population, year, message)
 )
 ;
 
 with
     dated as (
-        select site, species, run, year, date, fish::double as fish
-        from steps.counts
-        where fish > 0
-        union all by name
-        select population, 'age_samples' as records, year, date, fish
-        from steps.samples
-        where fish > 0
-        union all by name
-        select population, 'live_counts' as records, year, date, fish
-        from steps.live_visits
-        where fish > 0
-        union all by name
-        select
-            population,
-            'redd_surveys' as records,
-            coalesce(year, year(date)) as year,
-            date,
-            coalesce(redds, live_fish, (redd_id is not null)::int) as fish
-        from raw.redd_surveys
-        where
-            population
-            not in (select population from steps.seasons where population is not null and year_starts is not null)
-    ),
-    new_year as (
-        -- Surveys are far apart, so a month either side counts as well.
-        select site, species, run, population, records
-        from dated
+        select dated.*, season.year_starts, season.years_back
+        from (@_dated_records()) as dated
+        left join
+            steps.seasons as season
+            on coalesce(season.site, season.population) = coalesce(dated.site, dated.population)
+            and (season.site is null) = (dated.site is null)
+            and case when season.site is not null then season.species end is not distinct from dated.species
+            and case when season.site is not null then season.run end is not distinct from dated.run
         where date is not null
-        group by site, species, run, population, records
-        having
-            bool_and(year = year(date))
+    ),
+    series as (
+        -- Surveys are far apart, so a month either side of New Year counts as well.
+        select
+            site,
+            species,
+            run,
+            population,
+            records,
+            year_starts,
+            years_back,
+            bool_or(year is null) as goes_by_date,
+            year_starts is null
+            and bool_and(coalesce(year = year(date), true))
             and least(
                 sum(case when month(date) >= 12 - (site is null)::int then fish else 0 end),
                 sum(case when month(date) <= 1 + (site is null)::int then fish else 0 end)
             )
-            > 0.01 * sum(fish)
+            > 0.01 * sum(fish) as is_cut_at_new_year
+        from dated
+        where fish > 0
+        group by site, species, run, population, records, year_starts, years_back
     ),
-    stated as (
-        select site, species, run, date, year, source_file, source_sheet, source_row
-        from raw.dam_counts
-        where year is not null and not is_year_in_date
-        union all by name
-        select population, date, year, source_file, source_sheet, source_row
-        from raw.redd_surveys
-        where not is_year_in_date
-        union all by name
-        select population, date, year, source_file, source_sheet, source_row
-        from raw.age_samples
-        where not is_year_in_date
-        union all by name
-        select population, date, year, source_file, source_sheet, source_row
-        from raw.live_counts
-        where not is_year_in_date
+    counted as (
+        select *
+        from (@_with_years(dam_counts)) as counts
+        where site in (select site from raw.dam_counts where date is null)
     ),
-    overruled as (
-        select stated.population, source_file, source_sheet, list(distinct source_row order by source_row) as numbers
-        from stated
-        join
-            steps.seasons as season
-            on season.site is not distinct from stated.site
-            and season.population is not distinct from stated.population
-            and (
-                stated.site is null
-                or (season.species is not distinct from stated.species and season.run is not distinct from stated.run)
-            )
-        join
-            steps.spawn_years as spawn
-            on spawn.year_starts = season.year_starts
-            and spawn.years_back = season.years_back
-            and spawn.date = stated.date
-        where spawn.year <> stated.year
-        group by all
+    totals as (
+        -- A row for a whole year, beside rows for its days, would count the same fish twice.
+        select source_file, source_sheet, source_row
+        from counted
+        qualify
+            date is null
+            and count is not null
+            and count(date) over (partition by site, species, run, life_stage, label, year) > 0
+        union all
+        select source_file, source_sheet, source_row
+        from (@_with_years(redd_surveys)) as surveys
+        qualify date is null and redds is not null and count(date) over (partition by population, reach, year) > 0
+        union all
+        select source_file, source_sheet, source_row
+        from (@_with_years(removals)) as log
+        qualify
+            date is null
+            and count > 0
+            and count(date) over (partition by population, part, disposition, origin, life_stage, year) > 0
     ),
-    doubts as (
+    idle as (
+        select given.*
+        from raw.seasons as given
+        where @_cite(seasons) not in (select unnest(string_split(sources, chr(10))) from steps.seasons)
+    ),
+    found as (
         select
             'warning' as severity,
             null::text as population,
@@ -92,65 +81,82 @@ with
             || coalesce(species, 'fish')
             || ' pass in both December and January, but are totalled by calendar year. If one run spans New Year, give it a row in seasons.'
             as message
-        from new_year
-        where site is not null
-        union all
+        from series
+        where is_cut_at_new_year and site is not null
+        union all by name
         select
-            'warning',
+            'warning' as severity,
             population,
-            null,
             'its '
             || records
             || ' have fish just before and just after New Year, but are totalled by calendar year. If one run spans New Year, give it a row in seasons.'
-        from new_year
-        where site is null
-        union all
+            as message
+        from series
+        where is_cut_at_new_year and site is null
+        union all by name
         select
-            'warning',
+            'warning' as severity,
             parts.population,
-            null,
             'counts at '
             || parts.site
-            || ' are given to a spawn year by a season that its dated samples and surveys do not share. Give the population its species and run, or its own row in seasons.'
+            || ' are given to a spawn year by a season that its dated '
+            || own.records
+            || ' do not share. Give the population its species and run, or its own row in seasons.' as message
         from steps.parts as parts
         join
-            steps.seasons as counted
-            on counted.site = parts.site
-            and counted.species is not distinct from parts.species
-            and counted.run is not distinct from parts.run
-        left join steps.seasons as own on own.population = parts.population
-        where
-            counted.year_starts is not null
-            and own.year_starts is null
-            and parts.population in (
-                select population
-                from raw.age_samples
-                where date is not null and year is null
-                union
-                select population
-                from raw.redd_surveys
-                where date is not null and year is null
-                union
-                select population
-                from raw.live_counts
-                where year is null
-            )
-    ),
-    found as (
-        select *
-        from doubts
+            steps.seasons as site_season
+            on site_season.site = parts.site
+            and site_season.species is not distinct from parts.species
+            and site_season.run is not distinct from parts.run
+        join series as own on own.population = parts.population
+        where site_season.year_starts is not null and own.year_starts is null and own.goes_by_date
         union all by name
         select
             'warning' as severity,
             population,
             source_file,
             source_sheet,
-            numbers[1] as source_row,
-            'the year given is used, though seasons would put the date in another: rows '
-            || array_to_string(numbers[1:20], ', ')
-            || case when length(numbers) > 20 then ' and ' || (length(numbers) - 20) || ' more' else '' end
-            || '. If that column is only the calendar year, list it in ignore_columns under [[sources]].' as message
-        from overruled
+            source_row,
+            'the year given is used, though seasons would put the date in another: {rows}. If that column is only the calendar year, list it in ignore_columns under [[sources]].'
+            as message
+        from dated
+        join steps.spawn_years as spawn using (year_starts, years_back, date)
+        where spawn.year <> dated.year
+        union all by name
+        select
+            'error' as severity,
+            source_file,
+            source_sheet,
+            source_row,
+            'this row is for a whole year that also has dated rows. Give it a date, or remove one or the other.'
+            as message
+        from totals
+        union all by name
+        -- It matters only if there are records without a season that it may have been meant for.
+        select
+            case when count(series.records) > 0 then 'warning' else 'info' end as severity,
+            source_file,
+            source_sheet,
+            source_row,
+            'this row of seasons fits no record. Check its names, and give the records or their population that species and run.'
+            as message
+        from idle
+        left join
+            (
+                select
+                    series.* replace (
+                        coalesce(series.species, known.species) as species, coalesce(series.run, known.run) as run
+                    )
+                from series
+                left join raw.populations as known on known.population = coalesce(series.population, series.site)
+            ) as series
+            on series.year_starts is null
+            and goes_by_date
+            and idle.population is null
+            and coalesce(idle.site = series.site, idle.site is null)
+            and coalesce(idle.species = series.species, true)
+            and coalesce(idle.run = series.run, true)
+        group by source_file, source_sheet, source_row
     )
 select distinct @_finding_columns(), @_finding_place()
 from found

@@ -7,23 +7,55 @@ model(
 ;
 
 with
-    sampled as (
-        select population
-        from raw.redd_surveys
+    records as (select distinct site, species, run, population from (@_dated_records()) as dated),
+    takers as (
+        select
+            parts.population,
+            site,
+            coalesce(parts.species, known.species) as species,
+            coalesce(parts.run, known.run) as run
+        from raw.population_parts as parts
+        left join raw.populations as known using (population)
+        where site is not null
         union
-        select population
-        from raw.age_samples
-        union
-        select population
-        from raw.live_counts
+        select population, population, species, run
+        from
+            (
+                select population
+                from raw.populations
+                union
+                select population
+                from raw.seasons
+                where population is not null
+            ) as named
+        left join raw.populations using (population)
+        anti join raw.population_parts using (population)
     ),
     series as (
-        select distinct site, species, run, null::text as population
-        from raw.dam_counts
+        -- Counts that name no species or run have those of the populations that take them, if these agree.
+        select
+            records.*,
+            coalesce(
+                records.species, case when min(takers.species) = max(takers.species) then min(takers.species) end
+            ) as own_species,
+            coalesce(
+                records.run,
+                case when min(takers.run) = max(takers.run) and count(takers.run) = count(*) then min(takers.run) end
+            ) as own_run,
+            case when min(takers.population) = max(takers.population) then min(takers.population) end as own_population
+        from records
+        left join
+            takers
+            on takers.site = records.site
+            and coalesce(takers.species = records.species, true)
+            and coalesce(takers.run = records.run, true)
+        where records.site is not null
+        group by records.site, records.species, records.run, records.population
         union all
-        select null, known.species, known.run, sampled.population
-        from sampled
-        left join raw.populations as known on known.population = sampled.population
+        select null, known.species, known.run, population, known.species, known.run, population
+        from records
+        left join raw.populations as known using (population)
+        where population is not null
     ),
     fitting as (
         select
@@ -32,18 +64,20 @@ with
             given.named_for,
             given.first_day,
             given.last_day,
-            4 * (coalesce(given.site, given.population) is not null)::int
+            8 * coalesce(given.site = series.site, false)::int
+            + 4 * coalesce(given.population = own_population, false)::int
             + 2 * (given.run is not null)::int
-            + (given.species is not null)::int as detail
+            + (given.species is not null)::int as detail,
+            @_cite(seasons) as sources
         from series
         join
             raw.seasons as given
-            on (given.species is null or given.species = series.species)
-            and (given.run is null or given.run = series.run)
+            on (given.species is null or given.species = own_species)
+            and (given.run is null or given.run = own_run)
             and (
                 coalesce(given.site, given.population) is null
                 or given.site = series.site
-                or given.population = series.population
+                or given.population = own_population
             )
     )
 select
@@ -55,6 +89,7 @@ select
     arg_max(case when year_starts is not null then (named_for = 'start')::int end, (detail, year_starts))::int
     as years_back,  -- 1 if the run's year is named for its start, and 0 for its end
     arg_max(first_day, (detail, first_day))::text as first_day,  -- First day that should be counted, as MM-DD
-    arg_max(last_day, (detail, last_day))::text as last_day  -- Last day that should be counted, as MM-DD
+    arg_max(last_day, (detail, last_day))::text as last_day,  -- Last day that should be counted, as MM-DD
+    @_all_sources(sources)::text as sources  -- The rows of seasons that fit
 from fitting
 group by site, species, run, population

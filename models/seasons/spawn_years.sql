@@ -1,25 +1,13 @@
 model(
     name steps.spawn_years,
     kind full,
-    description 'The spawn year of every date in the field records, for each season that spans New Year',
+    description 'The spawn year of every date in the field records, for each season that spans New Year. Records join it by @_with_years',
     grain(year_starts, years_back, date)
 )
 ;
 
 with
-    dates as (
-        select date
-        from raw.dam_counts
-        union
-        select date
-        from raw.redd_surveys
-        union
-        select date
-        from raw.age_samples
-        union
-        select date
-        from raw.live_counts
-    ),
+    dates as (select distinct date from (@_dated_records()) as dated),
     kinds as (select distinct year_starts, years_back from steps.seasons where year_starts is not null)
 select
     year_starts::text as year_starts,  -- First day of the run's year, as MM-DD

@@ -7,10 +7,7 @@ model(
 ;
 
 with
-    dated as (
-        select * exclude (year), coalesce(year, year(date)) as year, date - date '1970-01-01' as day_number
-        from raw.carcass_surveys
-    ),
+    dated as (select *, date - date '1970-01-01' as day_number from (@_with_years(carcass_surveys)) as carcasses),
     surveys as (
         -- A numbered survey may take several days, and is placed at the middle one.
         select
@@ -40,4 +37,5 @@ select
     case when tag_id is null then sum(coalesce(count, 1) order by count) else 1 end::double as carcasses,  -- Carcasses that the row stands for
     bool_and(survey is null)::boolean as is_one_day  -- Whether the survey has only a date, so that each day is taken as a whole survey
 from timed
+where time is not null
 group by population, year, reach, time, tag_id

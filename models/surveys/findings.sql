@@ -113,10 +113,10 @@ with
         select
             'info' as severity,
             population,
-            year(date) as year,
+            year,
             coalesce('in reach ' || reach || ', ', '')
             || 'live counts are blank on some visits of {years}, so the area is drawn through the others.' as message
-        from raw.live_counts
+        from (@_with_years(live_counts)) as visits
         where count is null
     )
 select distinct @_finding_columns(), @_finding_place()

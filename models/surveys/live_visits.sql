@@ -8,7 +8,7 @@ model(
 
 select
     visits.population::text as population,  -- Name of the population
-    @_spawn_year(visits, spawn)::int as year,  -- Return year: the year of spawning
+    visits.year::int as year,  -- Return year: the year of spawning
     visits.reach::text as reach,  -- Survey reach
     visits.date::date as date,  -- Day
     visits.count::double as fish,  -- Live fish seen
@@ -17,11 +17,5 @@ select
     visits.source_file::text as source_file,  -- File that the row came from
     visits.source_sheet::text as source_sheet,  -- Sheet of that file, if it is a workbook
     visits.source_row::int as source_row  -- Row of that file
-from raw.live_counts as visits
-left join steps.seasons as season on season.population = visits.population
-left join
-    steps.spawn_years as spawn
-    on spawn.year_starts = season.year_starts
-    and spawn.years_back = season.years_back
-    and spawn.date = visits.date
+from (@_with_years(live_counts)) as visits
 where visits.count is not null

@@ -74,6 +74,15 @@ with
             max(p) filter (where test = 'proportions') as proportions
         from scored
         group by population, year, reach, m, c, r, stratified
+    ),
+    estimated as (
+        select
+            *,
+            m as marked,
+            c as examined,
+            r as recaptured,
+            @_worked(fish, case when recaptured > 0 then (marked + 1) * (examined + 1) / (recaptured + 1) - 1 end)
+        from tested
     )
 select
     population::text as population,  -- Name of the population
@@ -82,12 +91,13 @@ select
     m::double as marked,  -- Fish marked, M
     c::double as examined,  -- Fish examined for marks, C
     r::double as recaptured,  -- Those of them that had one, R
-    case when r > 0 then (m + 1) * (c + 1) / (r + 1) - 1 end::double as fish,  -- (M + 1)(C + 1) / (R + 1) − 1; NULL with no recapture
+    fish::double as fish,  -- (M + 1)(C + 1) / (R + 1) − 1; NULL with no recapture
     case when r > 0 then sqrt((m + 1) * (c + 1) * (m - r) * (c - r) / ((r + 1) * (r + 1) * (r + 2))) end::double
     as standard_error,  -- Standard error of fish
     mixing::double as mixing_p_value,  -- Of the test that marks from every stratum are equally likely to be recovered
     proportions::double as proportions_p_value,  -- Of the test that the marked share is the same in every stratum of recovery
     (greatest(mixing, proportions) >= 0.05)::boolean as is_poolable,  -- Whether either test passes at 0.05, which is enough for pooling; NULL with one stratum
-    stratified::double as stratified_fish  -- The sum of the strata's own estimates, which is right if no fish moves between them
-from tested
+    stratified::double as stratified_fish,  -- The sum of the strata's own estimates, which is right if no fish moves between them
+    fish_formula::text as formula  -- The arithmetic of fish, as explain reads it
+from estimated
 order by population, year, reach

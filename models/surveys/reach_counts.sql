@@ -10,27 +10,20 @@ with
     dated as (
         select
             surveys.*,
-            @_spawn_year(surveys, spawn) as spawn_year,
             count(surveys.redd_id) over (partition by surveys.source_file, surveys.source_sheet) > 0
             and count(surveys.redds) over (partition by surveys.source_file, surveys.source_sheet)
             = 0 as is_list_of_redds
-        from raw.redd_surveys as surveys
-        left join steps.seasons as season on season.population = surveys.population
-        left join
-            steps.spawn_years as spawn
-            on spawn.year_starts = season.year_starts
-            and spawn.years_back = season.years_back
-            and spawn.date = surveys.date
+        from (@_with_years(redd_surveys)) as surveys
     ),
     visits as (
         select
             population,
-            spawn_year as year,
+            year,
             -- A redd keeps its reach on a visit that does not repeat it.
             case
                 when redd_id is null
                 then reach
-                else coalesce(reach, max(reach) over (partition by population, spawn_year, redd_id))
+                else coalesce(reach, max(reach) over (partition by population, year, redd_id))
             end as reach,
             case when redds is distinct from 0 then redd_id end as named_redd,
             case
@@ -43,10 +36,10 @@ with
             and not is_list_of_redds
             and (
                 coalesce(redds, live_fish) is null
-                or (redds is null and count(redds) over (partition by population, spawn_year) > 0)
+                or (redds is null and count(redds) over (partition by population, year) > 0)
             ) as is_blank,
             length_km,
-            {'source_file':source_file, 'source_sheet':source_sheet, 'source_row':source_row} as source
+            @_cite(redd_surveys) as sources
         from dated
     ),
     days as (
@@ -72,7 +65,7 @@ with
             count_if(is_blank) as blank_visits,
             max(live_that_day) as peak_count,
             max(length_km) as length_km,
-            list(source order by source) as sources
+            @_all_sources(sources) as sources
         from days
         group by population, year, reach
     )
@@ -86,5 +79,5 @@ select
     counting_visits::int as counting_visits,  -- Visits that gave a number of redds above zero
     blank_visits::int as blank_visits,  -- Visits that are listed without a count
     has_unnamed::boolean as has_unnamed,  -- Whether a list of redds has a row without a redd_id, which counts as none found
-    to_json(sources)::text as sources  -- File, sheet and row of each visit, as JSON
+    sources::text as sources  -- The rows that it came from
 from reaches

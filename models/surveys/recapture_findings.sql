@@ -1,7 +1,7 @@
 model(
     name checks.recaptures,
     kind full,
-    description 'What is doubtful in mark-recapture studies, of live fish or of carcasses',
+    description 'What is doubtful in mark-recapture studies of live fish',
     grain(population, year, message)
 )
 ;
@@ -35,32 +35,6 @@ with
             and apart.year = pooled.year
             and apart.reach is not distinct from pooled.reach
         order by pooled.population, pooled.year, pooled.reach, source_file, source_sheet, source_row
-    ),
-    spacings as (
-        select
-            population, year, reach, time - lag(time) over (partition by population, year, reach order by time) as days
-        from (select distinct population, year, reach, time from steps.carcass_sightings where is_one_day)
-    ),
-    carcasses as (
-        select distinct
-            on (fits.population, fits.year, fits.reach)
-            fits.*,
-            source_file,
-            source_sheet,
-            source_row,
-            (fits.population, fits.year) in (
-                select (population, year)
-                from spacings
-                group by population, year, reach
-                having quantile_disc(days, 0.25) = 1 and max(days) >= 4
-            ) as is_bunched
-        from core.carcass_estimates as fits
-        join
-            raw.carcass_surveys as given
-            on given.population = fits.population
-            and coalesce(given.year, year(given.date)) = fits.year
-            and given.reach is not distinct from fits.reach
-        order by fits.population, fits.year, fits.reach, source_file, source_sheet, source_row
     ),
     found as (
         select
@@ -132,71 +106,6 @@ with
                 ]
             ) as message
         from studies
-        union all
-        select
-            population,
-            year,
-            reach,
-            source_file,
-            source_sheet,
-            source_row,
-            unnest(
-                [
-                    'the carcass surveys of {years} give no estimate, since '
-                    || reason
-                    || '. Check the surveys, or give an estimate in spawner_estimates.',
-                    case
-                        when fish is null
-                        then null
-                        when failed_resamples > 0
-                        then
-                            failed_resamples
-                            || ' of 1,000 resamples of the carcasses of {years} could not be fitted, so the standard error is too small, or unknown. Few tags were found again.'
-                        when resightings < 7
-                        then 'tagged carcasses were found again under 7 times in {years}, so the estimate is rough.'
-                    end,
-                    case
-                        when fish < carcasses
-                        then
-                            'the carcass estimate of {years} is under the '
-                            || format('{:,}', carcasses::bigint)
-                            || ' carcasses that were found, so it is too low. Add any surveys from the end of the run.'
-                        when greatest(abs(last_arrivals), - least_arrivals) > 0.1 * fish
-                        then
-                            'the carcass estimate of {years} is '
-                            || format('{:,}', round(fish)::bigint)
-                            || ', but leans on single surveys: '
-                            || concat_ws(
-                                ', and ',
-                                case
-                                    when - least_arrivals > 0.1 * fish
-                                    then
-                                        'one interval has '
-                                        || format('{:,}', round(least_arrivals)::bigint)
-                                        || ' arrivals'
-                                end,
-                                case
-                                    when abs(last_arrivals) > 0.1 * fish
-                                    then
-                                        'the last interval, which the method leaves out, would add '
-                                        || format('{:,}', round(last_arrivals)::bigint)
-                                end
-                            )
-                            || '. More surveys would steady it.'
-                    end,
-                    case
-                        when is_bunched
-                        then
-                            'carcass surveys of {years} fall on days in a row, and each day is taken as a survey of all the water. If one takes several days, give its number in survey.'
-                    end,
-                    case
-                        when fish is not null and tagged = carcasses
-                        then
-                            'every carcass of {years} was tagged. If others were chopped, add them, or the estimate is too low.'
-                    end
-                ]
-            )
-        from carcasses
     )
 select distinct
     'warning'::text as severity,

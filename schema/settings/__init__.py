@@ -33,6 +33,8 @@ class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, Mana
     """Relative reproductive success of hatchery spawners. Fits and the PVA run once for each value."""
     min_brood_coverage: Annotated[float, Field(gt=0, le=1)] = 0.95
     """Share of a brood's expected returns that must be known for it to be usable."""
+    recruits_include_repeat_spawners: bool = True
+    """Whether a fish counts as a recruit each time that it returns. If not, it counts only the first time."""
     first_brood_year: Year | None = Field(default=None, examples=[2002])
     """First brood that the stock-recruit analyses use. Unset: the first usable one."""
     last_brood_year: Year | None = Field(default=None, examples=[2011])
@@ -59,6 +61,10 @@ class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, Mana
         if self.project_version > PROJECT_VERSION:
             raise ValueError(f"project_version {self.project_version} is of a later broodyear. Install that one")
         check_order(self, "first_brood_year", "last_brood_year")
+        if self.sum_surveyed_parts and self.fill_missing_parts:
+            raise ValueError(
+                "a missed stream is either left out or filled: remove sum_surveyed_parts or fill_missing_parts"
+            )
         for table, rows in self.rows.items():
             check_columns(table, (name for row in rows for name in row), "in rows, ")
         for number, source in enumerate(self.sources, 1):

@@ -10,10 +10,15 @@ from .base import Fraction, Section
 class FieldSettings(Section):
     redd_counts: Literal["new", "cumulative"] = "new"
     """Whether each visit to a reach counts its new redds, which add up, or all its redds so far."""
-    fill_missing_days: Literal["none", "linear", "run_timing"] = "none"
-    """How days missed at a dam or weir are filled: by a line across the gap, or by a curve learnt from other years."""
+    fill_missing_days: Literal["none", "zero", "linear", "run_timing"] = "none"
+    """How days missed at a dam or weir are filled: by a line across the gap, or by a curve learnt from other years.
+    With "zero", a day that has no row had no fish."""
     fill_missing_parts: bool = False
     """Whether a stream or reach that was missed in a year is filled from the others, by its usual share."""
+    sum_surveyed_parts: bool = False
+    """Whether a year's spawners are the sum of the streams and reaches that were surveyed, as in some indexes."""
+    fill_from_earlier_years: bool = False
+    """Whether missed days and streams, gap_fills and rate_fills draw on no later year, so that old fills stay put."""
     max_filled_share: Fraction = 0.5
     """A year gives no spawners if over this share of its fish or streams would be filled, or of its days left out."""
     live_count_method: Literal["trapezoid", "gaussian"] = "trapezoid"

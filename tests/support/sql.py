@@ -8,10 +8,9 @@ import duckdb
 from broodyear.analysis.stock_recruit.recruit_errors import INTERVALS
 from broodyear.ingest.opening.data_files import data_files
 from broodyear.ingest.project import read_project
-from broodyear.schema.errors import spans
 from broodyear.warehouse.blank_tables import create_all
 from broodyear.warehouse.building.loading.load import load_raw
-from broodyear.warehouse.building.modelling.transform import our_models, run_model
+from broodyear.warehouse.building.modelling.transform import CHECKED, as_findings, our_models, run_model
 from broodyear.warehouse.database import CATALOG, create, fetch_dicts, has_rows
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.explain import explain_brood
@@ -52,14 +51,13 @@ class Models:
 
     def warnings(self, population=None, severities=("error", "warning")):
         """The text of every warning and error about a population, or with none about no population."""
-        checks = " UNION ALL BY NAME ".join(f"FROM {name}" for name in self._checks)
-        found = self.rows(
-            f"SELECT message, list(year) FROM ({checks}) WHERE severity IN {tuple(severities)} "
-            "AND population IS NOT DISTINCT FROM ? GROUP BY ALL ORDER BY ALL",
-            population,
+        checked = [row for name in self._checks for row in self.rows(CHECKED.format(name))]
+        found = sorted(as_findings(checked), key=lambda finding: finding.message)
+        return "\n".join(
+            str(f) if f.file else f.message
+            for f in (*self.findings, *found)
+            if f.severity in severities and f.population == population
         )
-        read = [str(f) for f in self.findings if f.severity in severities and f.population == population]
-        return "\n".join(read + [message.replace("{years}", spans(filter(None, years))) for message, years in found])
 
     def notes(self, population=None):
         """The same, with info."""

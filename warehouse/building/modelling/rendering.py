@@ -11,6 +11,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ....schema.catalog import INPUT_TABLES
+from ....schema.field_methods import FIELD_METHODS
 from ...cache import recall, remember
 from ...database import WAREHOUSE_FILE
 from ...scratch import scratch_folder
@@ -36,7 +38,8 @@ def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: C
     support = (path for name in ("audits", "macros") for path in sorted(folder.glob(f"{name}/*.*")))
     shared = "".join(path.read_text(encoding="utf-8") for path in support)
     code = [Path(__file__).with_stem(name).read_text(encoding="utf-8") for name in ("rendering", "mesh", "emptiness")]
-    common = digest(shared, code, version("sqlmesh"), version("sqlglot"))
+    # Some macros write their SQL from the declarations.
+    common = digest(shared, code, repr((INPUT_TABLES, FIELD_METHODS)), version("sqlmesh"), version("sqlglot"))
     files, places, models = model_files(folder), {}, {}
     used_by_all = _named_in(shared)
     for name, path in files.items():

@@ -10,7 +10,7 @@ from typing import Any
 
 import duckdb
 
-from ....schema.errors import DataError, Finding, counted, spans
+from ....schema.errors import DataError, Finding, counted, rows_named, spans
 from ....schema.settings import Settings
 from ...blank_tables import create_all
 from ...database import Connection, has_rows, relations
@@ -21,7 +21,7 @@ from .rendering import Model, rendered_models
 
 MODELS = Path(__file__).parents[3] / "models"
 # Models in this schema select findings: severity, population, year, and a message in which {years} stands for the
-# years of all rows that agree on the rest. They are read into meta.findings, and dropped.
+# years of all rows that agree on the rest, and {rows} for their rows. They are read into meta.findings, and dropped.
 CHECKS_SCHEMA = "checks"
 # They may point to a place in a file too.
 CHECKED = """
@@ -68,13 +68,20 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
     connection.execute(";".join(f"DROP TABLE {model.name}" for model in models if is_check(model)))
     if not any(schema == CHECKS_SCHEMA for schema, _ in relations(connection)):
         connection.execute(f"DROP SCHEMA IF EXISTS {CHECKS_SCHEMA}")
-    years = defaultdict(list)
-    for *finding, year in found:
-        years[tuple(finding)].append(year)
-    return [
-        Finding(severity, message.replace("{years}", spans(filter(None, seen))), file, row, None, sheet, population)
-        for (severity, population, message, file, sheet, row), seen in years.items()
-    ]
+    return as_findings(found)
+
+
+def as_findings(checked: list[Any]) -> list[Finding]:
+    """Return one finding for each group of the checks' rows that differ only in what their message lists."""
+    groups = defaultdict(list)
+    for severity, population, message, file, sheet, row, year in checked:
+        groups[severity, population, message, file, sheet, None if "{rows}" in message else row].append((row, year))
+    findings = []
+    for (severity, population, message, file, sheet, _), members in groups.items():
+        rows, years = (list(filter(None, values)) for values in zip(*members, strict=True))
+        text = message.replace("{years}", spans(years)).replace("{rows}", rows_named(rows))
+        findings.append(Finding(severity, text, file, min(rows, default=None), None, sheet, population))
+    return findings
 
 
 def run_model(connection: Connection, model: Model) -> None:
