@@ -67,3 +67,8 @@ def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> floa
     squares = np.nansum(np.square([*before[is_pair], *after[is_pair], *centred[:lag], *centred[-lag:]])) / 2
     found = (before * after)[is_pair].sum() / squares if squares else 0.0
     return float(np.clip(found, -MOST_CORRELATION, MOST_CORRELATION))
+
+
+def removed(spawners: pl.DataFrame) -> np.ndarray:
+    """Return the natural-origin fish that were removed in each row of core.spawners, for broodstock or otherwise."""
+    return spawners.select(pl.sum_horizontal("broodstock_removed", "others_removed").clip(0)).to_series().to_numpy()

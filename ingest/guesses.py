@@ -32,6 +32,7 @@ class Guess(Enum):
     DECIMAL_MARK = "decimal", "`1.013` has the decimal mark that the sheet's other numbers show"
     DATE_ORDER = "date_order", "`03/04/2019` has the order that the sheet's other dates show"
     UNIT_FROM_HEADER = "percent", "`%` or `thousands` in or under a header is the unit, of its standard error too"
+    EXPLOITATION_RATE = "constants", "A rate under a header such as `exploitation_rate` or `ER` is a share of the run"
     AGE_NOTATION = "age_notation", "`1.0`, `4.0` and a brood table's `42` are in the notation of the other ages"
     TIMES_OF_DAY = "columns", "Where no day has two, an `hour` is only the time at which a whole count was made"
     FISH_OR_SHARES = "ages_as", "Ages across are shares, percent or fish, by what their rows add up to"

@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 
 from ...schema.errors import spans
-from ...schema.removals import BROODSTOCK
 from ...schema.tables import POPULATION, RRS, YEAR, Table, number
 from ..contract import Analysis, Task
 
+BROODSTOCK = "core.hatchery_broodstock"
 INFLUENCE = Table(
     "results.hatchery_influence",
-    "How far the wild, and not the hatchery, shapes a population, in each year of the table broodstock",
+    "How far the wild, and not the hatchery, shapes a population, in each year with broodstock",
     (
         POPULATION,
         RRS,
@@ -29,9 +29,7 @@ def _emit(task: Task) -> None:
         # A year with no data on origin says nothing of its hatchery spawners.
         pl.when(~pl.col("is_origin_assumed")).then("hatchery_spawners")
     )
-    rows = task.tables[BROODSTOCK.name].join(spawners, on="year", how="left").sort("year")
-    natural = pl.coalesce("natural_broodstock", "broodstock_removed")
-    rows = rows.with_columns(pnob=pl.coalesce("pnob", natural / (natural + pl.col("hatchery_broodstock"))))
+    rows = task.tables[BROODSTOCK].join(spawners, on="year", how="left").sort("year")
     years, pnob, wild, strays = (
         rows[name].to_numpy() for name in ("year", "pnob", "natural_spawners", "hatchery_spawners")
     )
@@ -47,14 +45,14 @@ def _emit(task: Task) -> None:
 
 
 def run(task: Task) -> None:
-    for population in task.tables[BROODSTOCK.name]["population"].unique().sort():
+    for population in task.tables[BROODSTOCK]["population"].unique().sort():
         _emit(task.of(population))
 
 
 ANALYSIS = Analysis(
     name="hatchery_influence",
     title="Hatchery influence",
-    reads=(BROODSTOCK.name, "core.spawners"),
+    reads=(BROODSTOCK, "core.spawners"),
     settings=("rrs",),
     returns=(INFLUENCE,),
     run=run,

@@ -32,7 +32,7 @@ def corrected(read: np.ndarray, chances: np.ndarray) -> np.ndarray:
 
 def fit_table(ages: pl.DataFrame, readings: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """The rows of steps.corrected_ages, from those of steps.read_ages and steps.age_readings."""
-    for (population,), own in ages.group_by("population", maintain_order=True):
+    for (population, _), own in ages.group_by("population", "origin", maintain_order=True):
         known, years = readings.filter(population=population), own.unique("year").sort("year")
         every = np.arange(max(own["age"].to_numpy().max(), known.select("read_age", "true_age").to_numpy().max()) + 1)
         matrix = np.zeros((len(every), len(every)))
@@ -59,7 +59,7 @@ def fit_table(ages: pl.DataFrame, readings: pl.DataFrame) -> Iterator[pl.DataFra
         shares = (fish / totals).round(10)
         rows, columns = np.nonzero(is_kept & (shares + both > 0) & (totals > 1e-6))
         results = {"proportion": shares, "standard_error": np.sqrt(variances * per_fish[:, None]).round(10)}
-        keys = years.select("population", "year")[rows]
+        keys = years.select("population", "origin", "year")[rows]
         yield keys.with_columns(
             age=columns, **{name: cells[rows, columns] for name, cells in results.items()}
         ).fill_nan(None)

@@ -78,9 +78,16 @@ def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 def fit_table(cells: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """The rows of steps.part_fits, from those of steps.part_cells."""
     for index in cells.sort("year", "part", "reach").partition_by(INDEX):
-        if index["is_missed"].any():
-            fitted = fill(index["fish"].to_numpy().reshape(index["year"].n_unique(), -1))
-            # Rounding hides the last digits, which vary with the number of threads.
-            columns = {name: values.ravel().round(6) for name, values in vars(fitted).items()}
-            keys = index.select("population", "source", "part", "reach", "year")
-            yield keys.with_columns(**columns).fill_nan(None).filter(index["is_missed"])
+        if index["uses_earlier_years"].any():
+            for year in index.filter("is_missed")["year"].unique().sort():
+                yield _missed_cells(index.filter(pl.col("year") <= year)).filter(year=year)
+        elif index["is_missed"].any():
+            yield _missed_cells(index)
+
+
+def _missed_cells(index: pl.DataFrame) -> pl.DataFrame:
+    fitted = fill(index["fish"].to_numpy().reshape(index["year"].n_unique(), -1))
+    # Rounding hides the last digits, which vary with the number of threads.
+    columns = {name: values.ravel().round(6) for name, values in vars(fitted).items()}
+    keys = index.select("population", "source", "part", "reach", "year")
+    return keys.with_columns(**columns).fill_nan(None).filter(index["is_missed"])

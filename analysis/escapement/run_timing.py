@@ -80,6 +80,11 @@ def fill(seasons: list[Season]) -> list[np.ndarray]:
     return [fit.added for fit in fits]
 
 
+def _fill_last(seasons: list[Season]) -> np.ndarray:
+    """Return the last season's draws, which spares the fit if it missed no day."""
+    return np.zeros((DRAWS, 0)) if seasons[-1].is_counted.all() else fill(seasons)[-1]
+
+
 def totals_with_surges(season: Season, added: np.ndarray) -> np.ndarray:
     """Each draw's missed fish. In some, the missed week with the most fish has an exponential multiple more."""
     days = season.days[~season.is_counted]
@@ -196,8 +201,12 @@ def fit_table(days: pl.DataFrame) -> Iterator[pl.DataFrame]:
     for series in days.partition_by(SERIES):
         years = series.sort("year", "date").partition_by("year")
         seasons = [Season(*(year[name].to_numpy() for name in ("day", "fish", "is_counted"))) for year in years]
+        if series["uses_earlier_years"].any():
+            draws = [_fill_last(seasons[: number + 1]) for number in range(len(seasons))]
+        else:
+            draws = fill(seasons)
         filled = []
-        for year, season, added in zip(years, seasons, fill(seasons), strict=True):
+        for year, season, added in zip(years, seasons, draws, strict=True):
             totals = totals_with_surges(season, added)
             lower, upper = np.quantile(totals, [0.025, 0.975])
             results = {"fish": typical(added), "standard_error": totals.std(), "lower": lower, "upper": upper}

@@ -49,7 +49,7 @@ class Conditions:
         is_counted = np.isfinite(np.fmax(natural, total))
         is_kept = is_counted & (years >= self._first) & (years <= self._last)
         self.years, self.natural, self._hatchery, self._total = (x[is_kept] for x in (years, natural, hatchery, total))
-        self._broodstock = np.nan_to_num(surveys["broodstock_removed"].to_numpy())[is_kept]
+        self._broodstock = time_series.removed(surveys)[is_kept]
         self._later = years[is_counted & (years > self._last)]
 
     def is_already_low(self, threshold: float, years: int) -> bool:

@@ -8,7 +8,7 @@ import polars as pl
 from ...schema.errors import counted, spans, suggest
 from ..contract import Skip, Task
 from ..futures import conditions
-from ..time_series import empty_line
+from ..time_series import empty_line, removed
 
 READS = (*conditions.READS, "core.covariates")
 
@@ -126,7 +126,7 @@ def gather_series(task: Task) -> Series:
         counts=counts,
         aged=aged,
         hatchery=np.nan_to_num(hatchery),
-        broodstock=spawners["broodstock_removed"].fill_null(0).to_numpy(),
+        broodstock=removed(spawners),
         survival=survival,
         catch=np.where(is_known, catch, 0),
         variation=variation_of(spawners),

@@ -73,9 +73,8 @@ def draw(task: Task, count: int) -> Draws:
     rng = task.rng("recruit_intervals")
     broods = tables["core.recruits"].filter(pl.col("standard_error").is_not_null())
     broods = broods.join(tables["steps.brood_spreads"], on="brood_year", how="left").sort("brood_year")
-    cells = (
-        tables["core.returns"].filter(pl.col("run_size") > 0).with_columns(brood_year=pl.col("year") - pl.col("age"))
-    )
+    cells = tables["core.returns"].filter(pl.col("recruits") > 0)
+    cells = cells.with_columns(run_size="recruits", brood_year=pl.col("year") - pl.col("age"))
     cells = cells.join(tables["core.age_composition"], on=["year", "age"]).sort("year", "age").with_row_index("cell")
     counted = tables["core.recruit_errors"].select("brood_year", "source", is_counted=pl.col("standard_error") >= 0)
     errors = (

@@ -58,8 +58,8 @@ def history_of(task: Task) -> History:
     years, natural, hatchery = (
         table[name].to_numpy() for name in ("brood_year", "natural_spawners", "hatchery_spawners")
     )
-    # core.runs has every year of core.recruits, and may have more.
-    rows = np.searchsorted(runs["year"].to_numpy(), years)
+    # A brood table may list broods for which there is no run.
+    runs = table.select(year="brood_year").join(runs, on="year", how="left", maintain_order="left")
     has_run = years % 2 != time_series.empty_line(task)
     columns = (
         natural,
@@ -67,8 +67,8 @@ def history_of(task: Task) -> History:
         natural + task.settings.viability.rrs * hatchery,
         np.where(table["is_usable_to_escapement"].to_numpy(), table["recruits_to_escapement"].to_numpy(), np.nan),
         np.where(table["is_usable"].to_numpy(), table["recruits"].to_numpy(), np.nan),
-        runs["harvest_rate"].to_numpy()[rows],
-        runs["predation_rate"].to_numpy()[rows],
+        runs["harvest_rate"].to_numpy(),
+        runs["predation_rate"].to_numpy(),
     )
     natural, hatchery, spawners, escapement, preharvest, harvest, predation = np.where(has_run, columns, np.nan)
     return History(years, natural, hatchery, spawners, escapement, preharvest, harvest, predation, has_run)

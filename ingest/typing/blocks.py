@@ -1,5 +1,6 @@
 """Types the blocks of one reading."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ from ..reading.account import MOST_SLIPS
 from ..reading.blocks import IS_TOTAL, REST, Block, terms_of
 from ..values import dates
 from ..values.ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
+from ..values.words import words
 from .age_shares import as_shares
 from .cleaning import cleaned
 from .columns import converted, number_reader, text_reader
@@ -164,6 +166,9 @@ def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: 
             map_distinct(cells, fresh.get, pl.Int32).alias("fresh_age"),
             map_distinct(cells, salt.get, pl.Int32).alias("salt_age"),
         ]
+    if role.column.name == "age" and block.table.stem == "age_samples" and "is_repeat_spawner" not in block.roles:
+        is_repeat = map_distinct(cells, lambda cell: bool(REPEAT_SPAWNER.fullmatch(cell)), pl.Boolean)
+        columns += [is_repeat.alias("is_repeat_spawner")] if is_repeat.any() else []
     return columns
 
 
@@ -181,6 +186,10 @@ def _in_tables_units(typed: Typed, layout: str, context: Context) -> None:
         frame = frame.with_columns((pl.col(name) * unit).round(6) for name in names).drop("fish_per_unit")
     if table.stem == "catches" and context.source.catch_origin == "natural":
         frame = frame.with_columns(origin=pl.coalesce(pl.col("^origin$"), constant("natural")))
+    if table.stem == "harvest_rates" and "share_of" not in frame.columns and _is_exploitation_rate(typed.block):
+        frame = frame.with_columns(share_of=constant("run"))
+        context.guesses.add(Guess.EXPLOITATION_RATE)
+        typed.notations["rate"] = "a share of the whole run"
     if table.stem == "dam_counts":
         frame, hours = without_times_of_day(frame, typed.block.roles, context)
         typed.notations |= {"hour": hours} if hours else {}
@@ -192,6 +201,11 @@ def _in_tables_units(typed: Typed, layout: str, context: Context) -> None:
         }
     typed.frame = frame
     _note_large_errors(typed, context)
+
+
+def _is_exploitation_rate(block: Block) -> bool:
+    role = block.roles.get("rate")
+    return bool(role and any(re.search(r"exploit|\ber\b", words(header)) for header in role.headers))
 
 
 def _note_large_errors(typed: Typed, context: Context) -> None:

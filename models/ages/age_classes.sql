@@ -2,7 +2,7 @@ model(
     name steps.age_classes,
     kind full,
     description 'Each class of sex and length, and its share of the year''s fish. A year that is not weighted by them has one class',
-    grain(population, year, sex, length_class)
+    grain(population, origin, year, sex, length_class)
 )
 ;
 
@@ -10,6 +10,7 @@ with
     classes as (
         select
             population,
+            origin,
             year,
             sex,
             length_class,
@@ -17,7 +18,7 @@ with
             sum(case when age is not null then fish end) as aged,
             max(female_fraction) as females
         from steps.classed_samples
-        group by population, year, sex, length_class
+        group by population, origin, year, sex, length_class
     ),
     neighbours as (
         select
@@ -29,7 +30,7 @@ with
                 same_sex rows between current row and unbounded following
             ) as longer
         from classes
-        window same_sex as (partition by population, year, sex order by length_class)
+        window same_sex as (partition by population, origin, year, sex order by length_class)
     ),
     merged as (
         -- A class with no aged fish joins the nearest that has one, or is halved between two that are as near.
@@ -49,6 +50,7 @@ with
     summed as (
         select
             population,
+            origin,
             year,
             sex,
             home,
@@ -58,10 +60,11 @@ with
             max(aged) as aged
         from merged
         where portion > 0
-        group by population, year, sex, home, females
+        group by population, origin, year, sex, home, females
     )
 select
     population::text as population,  -- Name of the population
+    origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
     sex::text as sex,  -- female or male; NULL unless the year is weighted by sex
     home::double as length_class,  -- Least length of the class; NULL unless the year has an age-length key
@@ -71,7 +74,7 @@ select
     coalesce(
         case when sex = 'female' then females else 1 - females end
         * fish::double
-        / (sum(fish) over (partition by population, year, sex))::double,
-        fish::double / (sum(fish) over (partition by population, year))::double
+        / (sum(fish) over (partition by population, origin, year, sex))::double,
+        fish::double / (sum(fish) over (partition by population, origin, year))::double
     )::double as share  -- The class's share of the year's fish
 from summed

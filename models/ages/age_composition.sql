@@ -15,10 +15,13 @@ select
     sample_size::double as sample_size,  -- Fish aged that year, where known
     (method = 'mean')::boolean as is_imputed,  -- Whether the year was not sampled, and has the mean
     mean_proportion::double as mean_proportion,  -- Mean share of this age over the population's sampled years
-    method::text as method,  -- Where the year's ages came from: estimate, spawners (given by age), field_records, brood_table, neighbour, species (pink) or mean
+    method::text as method,  -- Where the year's ages came from: estimate, spawners (given by age), field_records, brood_table, removals, neighbour, species (pink) or mean
     given_total::double as given_total,  -- What the year's proportions summed to before they were rescaled to 1
     run_proportion::double as run_proportion  -- Share of the year's run. It differs from proportion where harvest has ages of its own
 from steps.year_ages
 join steps.run_ages using (population, as_of, year, age)
-where as_of = 9999 and (method <> 'mean' or (population, year) in (select (population, year) from core.spawners))
+where
+    origin = 'natural'
+    and as_of = 9999
+    and (method <> 'mean' or (population, year) in (select (population, year) from core.spawners))
 order by population, year, age

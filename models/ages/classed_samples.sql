@@ -2,31 +2,27 @@ model(
     name steps.classed_samples,
     kind full,
     description 'The fish behind each year''s ages, aged or not, with their sex and length class where the year is weighted by those',
-    grain(population, year, date, sex, length_class, age, is_known_age)
+    grain(population, origin, year, date, sex, length_class, age, is_known_age)
 )
 ;
 
 with
     fish as (
         -- Ages that are left out stay for now, since unaged fish and misread scales may have them too.
-        select *
-        from steps.samples
-        where
-            fish > 0
-            and (
-                left_out is null
-                or (left_out in ('not aged', 'outside youngest_age to oldest_age') and origin <> 'hatchery')
-            )
-            and not (is_jack and age > 2 and (population, year) in (select (population, year) from steps.adult_years))
+        select samples.* replace (ages_of as origin)
+        from steps.samples as samples
+        join steps.year_limits as limits using (population, year)
+        where fish > 0 and not (is_jack and coalesce(age > 2, true) and are_jacks_uncounted)
     ),
     ratios as (
-        select population, year, female_fraction
+        select population, 'natural' as origin, year, female_fraction
         from raw.expansion_factors
         where female_fraction is not null and part is null
     ),
     tallies as (
         select
             population,
+            origin,
             year,
             sum(case when age is not null then fish end) as aged,
             sum(case when length is not null then fish end) as measured,
@@ -42,13 +38,14 @@ with
                 10, floor(log10(greatest(quantile_disc(length, 0.98) - quantile_disc(length, 0.02), 1e-3) / 10) + 1e-9)
             ) as usual_width
         from fish
-        group by population, year
+        group by population, origin, year
     ),
     designs as (
         -- Unreadable scales leave a few fish unaged. Where most are, the aged ones were probably chosen. No age may
         -- be lost by it.
         select
             tallies.population,
+            tallies.origin,
             tallies.year,
             coalesce(own.female_fraction, usual.female_fraction) as females,
             coalesce(nullif(@length_class_width::double, 0), usual_width) as width,
@@ -71,13 +68,22 @@ with
             and 2 * sexed_aged >= aged
             and case when is_keyed then sexes_keyed else sexes_aged end = 2 as is_by_sex
         from tallies
-        left join ratios as own on own.population = tallies.population and own.year = tallies.year
-        left join ratios as usual on usual.population = tallies.population and usual.year is null
+        left join
+            ratios as own
+            on own.population = tallies.population
+            and own.origin = tallies.origin
+            and own.year = tallies.year
+        left join
+            ratios as usual
+            on usual.population = tallies.population
+            and usual.origin = tallies.origin
+            and usual.year is null
         where aged > 0
     ),
     classed as (
         select
             population,
+            origin,
             year,
             date,
             age,
@@ -88,7 +94,7 @@ with
             case when is_by_sex then females end as female_fraction,
             coalesce(wants_sex and is_by_sex is not true, false) as lacks_sexes
         from fish
-        join designs using (population, year)
+        join designs using (population, origin, year)
         where
             (is_keyed is not true or length is not null)
             and (is_by_sex is not true or sex is not null)
@@ -96,6 +102,7 @@ with
     )
 select
     population::text as population,  -- Name of the population
+    origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
     date::date as date,  -- Day
     class_sex::text as sex,  -- female or male; NULL unless the year is weighted by sex
@@ -106,4 +113,4 @@ select
     max(female_fraction)::double as female_fraction,  -- Females' share of the run, where it is given and used
     bool_or(lacks_sexes)::boolean as lacks_sexes  -- Whether the year would be weighted by sex, but too few of its aged fish have one
 from classed
-group by population, year, date, class_sex, length_class, age, is_known_age
+group by population, origin, year, date, class_sex, length_class, age, is_known_age

@@ -7,9 +7,10 @@ from sqlmesh import ExecutionContext, model
 
 COLUMNS = {
     "population": ("TEXT", "Name of the population"),
+    "origin": ("TEXT", "natural or hatchery"),
     "year": ("INT", "Return year: the year of spawning"),
     "age": ("INT", "Total age"),
-    "proportion": ("DOUBLE", "Share of the year's natural-origin returns"),
+    "proportion": ("DOUBLE", "Share of the year's fish of this origin"),
     "standard_error": ("DOUBLE", "Its standard error, taking the chances of misreading as exact"),
 }
 
@@ -18,7 +19,7 @@ COLUMNS = {
     "steps.corrected_ages",
     kind="FULL",
     description="Age proportions corrected for misread scales, where fish of known age allow it",
-    grain="(population, year, age)",
+    grain="(population, origin, year, age)",
     depends_on=["steps.read_ages", "steps.age_readings"],
     columns={name: kind for name, (kind, _) in COLUMNS.items()},
     column_descriptions={name: comment for name, (_, comment) in COLUMNS.items()},

@@ -7,41 +7,118 @@ model(
 ;
 
 with
+    samples as (
+        select samples.*, are_jacks_uncounted, @_is_sample_in_run(limits) as is_in_run
+        from steps.samples as samples
+        join steps.year_limits as limits using (population, year)
+    ),
+    adult_years as (select population, year from steps.year_limits where are_jacks_uncounted),
     jacks as (
-        select population, year
-        from steps.samples
-        where is_jack and fish > 0 and left_out is null
+        select population, year, age
+        from samples
+        where is_jack and fish > 0 and left_out is null and ages_of = 'natural'
         union
-        select population, year
+        select population, year, age
         from staging.age_proportions
         where age <= 2 and proportion > 0
     ),
+    reasons as (
+        select
+            *,
+            coalesce(
+                left_out,
+                case
+                    when ages_of = 'hatchery'
+                    then 'hatchery origin'
+                    when not is_in_run
+                    then 'outside youngest_age to oldest_age'
+                end
+            ) as reason
+        from samples
+    ),
     found as (
         select
-            case when left_out = 'no count' then 'warning' else 'info' end as severity,
+            case when reason = 'no count' then 'warning' else 'info' end as severity,
             population,
             null::int as year,
             count(distinct(source_file, source_sheet, source_row))
             || ' of its rows in age_samples '
             || case
                 when
-                    left_out = 'outside youngest_age to oldest_age'
+                    reason = 'outside youngest_age to oldest_age'
                     and count(*) > count(distinct(source_file, source_sheet, source_row))
                 then 'have fish that '
                 else ''
             end
             || 'are not in the age composition: '
-            || left_out
+            || reason
             || '.' as message
-        from steps.samples
+        from reasons
         where
-            left_out is not null
+            reason is not null
             and not is_assumed_zero
             and not (
-                left_out = 'not aged'
+                reason = 'not aged'
                 and (population, year) in (select (population, year) from core.sampled_ages where is_keyed or is_by_sex)
             )
-        group by population, left_out
+        group by population, reason
+        union all
+        select
+            'info',
+            population,
+            year,
+            'age ' || age || ' is not in the run of {years}, so the other shares of age_composition were rescaled to 1.'
+        from staging.age_proportions
+        join steps.year_limits as limits using (population, year)
+        where proportion > 0 and not @_is_in_run(age, limits)
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'its natural fish take the ages of both origins together in {years}. Give their own, in age_samples or age_composition, or give the origin of each age.'
+        from steps.age_offers
+        where has_mixed_ages and outranked_by is null and origin = 'natural'
+        union all
+        select
+            'info',
+            population,
+            null,
+            'its hatchery fish have no ages, so core.hatchery_returns has none of them. Give them in age_samples, removals or spawner_estimates.'
+        from steps.escapements
+        where origin = 'hatchery' and population not in (select population from core.hatchery_returns)
+        union all
+        select
+            case when repeat_share is null then 'warning' else 'info' end,
+            population,
+            year,
+            'nothing says how many fish of age '
+            || age
+            || ' had spawned before in {years}, so '
+            || case
+                when repeat_share is null
+                then 'none are left out of the recruits.'
+                else 'the mean share of the other years is left out of the recruits.'
+            end
+        from steps.repeat_shares
+        where not @recruits_include_repeat_spawners and is_filled and as_of = 9999 and origin = 'natural'
+        union all
+        select
+            'warning',
+            population,
+            null,
+            'recruits_include_repeat_spawners leaves none of its fish out: ' || case
+                when method = 'reconstruction'
+                then 'give repeat_share, or ages such as 2.1S1.'
+                else 'its recruits are a brood table''s.'
+            end
+        from core.recruits
+        join core.populations using (population)
+        where
+            not @recruits_include_repeat_spawners
+            and recruits is not null
+            and coalesce(species in ('steelhead', 'Atlantic'), true)
+            and (method <> 'reconstruction' or population not in (select population from steps.repeat_shares))
         union all
         select 'info', population, year, 'blanks beside other counts of aged fish in {years} are taken as 0.'
         from steps.samples
@@ -66,7 +143,7 @@ with
             population,
             year,
             'only some of its parts have ages in {years}, and those stand for all of its fish. Give the others'', or age_composition.'
-        from staging.estimates
+        from steps.estimates
         semi join (select * from core.age_composition where method = 'spawners') as aged using (population, year)
         group by population, year
         having
@@ -88,7 +165,9 @@ with
             year,
             'jacks were aged in {years}, but are not among the spawners counted, so they are left out of the ages too. To count them, set includes_jacks in population_parts. To confirm this, set youngest_age in populations.'
         from jacks
-        semi join steps.adult_years using (population, year)
+        semi join adult_years using (population, year)
+        left join (select population, youngest_age from raw.populations) as known using (population)
+        where coalesce(age >= youngest_age, true)
         union all
         -- A Chinook or sockeye of three is a jack if it spent a year in fresh water, which a total age does not tell.
         select
@@ -97,10 +176,11 @@ with
             null,
             'its spawners are counted without jacks, but its ages include fish of age 3. If those are jacks, set youngest_age = 4 in populations, or includes_jacks in population_parts. If not, set youngest_age = 3.'
         from steps.measured_ages
-        semi join steps.adult_years using (population, year)
+        semi join adult_years using (population, year)
         left join (select population, species, run, youngest_age from raw.populations) as known using (population)
         where
-            age = 3
+            origin = 'natural'
+            and age = 3
             and proportion > 0
             and youngest_age is null
             and species is distinct from 'coho'
@@ -111,7 +191,14 @@ with
             population,
             null,
             'its spawners are counted with jacks, but youngest_age leaves younger fish out of its ages, so the jacks are given to older ages. Remove includes_jacks or youngest_age.'
-        from steps.samples
+        from
+            (
+                select population, age, fish
+                from steps.samples
+                union all
+                select population, age, proportion
+                from staging.age_proportions
+            ) as aged
         join (select population, youngest_age from raw.populations) as known using (population)
         where
             age < youngest_age

@@ -2,7 +2,7 @@ model(
     name steps.read_ages,
     kind full,
     description 'Each year''s weighted age proportions as the scales were read, with their sampling errors',
-    grain(population, year, age)
+    grain(population, origin, year, age)
 )
 ;
 
@@ -11,29 +11,31 @@ with
         select
             *,
             age between youngest_age and oldest_age as is_kept,
-            dense_rank() over (partition by population, year order by stratum, sex, length_class) as cell
+            dense_rank() over (partition by population, origin, year order by stratum, sex, length_class) as cell
         from steps.age_cells
     ),
     classes as (
         select
             population,
+            origin,
             year,
             cell,
             sum(fish order by age) as aged,
             sum(fish * is_kept::int order by age) / aged as kept,
             aged * max(weight) as size
         from cells
-        group by population, year, cell
+        group by population, origin, year, cell
     ),
     years as (
-        select population, year, sum(size order by cell) as whole, sum(size * kept order by cell) as total
+        select population, origin, year, sum(size order by cell) as whole, sum(size * kept order by cell) as total
         from classes
-        group by population, year
+        group by population, origin, year
         having total > 0
     ),
     ages as (
         select
             population,
+            origin,
             year,
             age,
             is_kept,
@@ -45,14 +47,14 @@ with
             sum(fish * weight order by cell) / total as p,
             sum(tagged * weight order by cell) / total as known
         from cells
-        join years using (population, year)
-        group by population, year, age, is_kept, youngest_age, oldest_age, whole, total
+        join years using (population, origin, year)
+        group by population, origin, year, age, is_kept, youngest_age, oldest_age, whole, total
     ),
     measured as (
-        select population, year, sum(fish order by sex, length_class) as measured
+        select population, origin, year, sum(fish order by sex, length_class) as measured
         from steps.age_classes
         where sex is not null or length_class is not null
-        group by population, year
+        group by population, origin, year
     ),
     terms as (
         -- Quinn and Deriso's variance, of shares of the ages that are kept. A class with one aged fish takes the
@@ -70,12 +72,16 @@ with
             pow(size / total, 2) * within_class
             + coalesce(size * whole / pow(total, 2) * between_classes / measured, 0) as variance
         from ages
-        join classes using (population, year)
-        left join (select population, year, cell, age, fish from cells) as own using (population, year, cell, age)
-        left join measured using (population, year)
+        join classes using (population, origin, year)
+        left join
+            (select population, origin, year, cell, age, fish from cells) as own using (
+                population, origin, year, cell, age
+            )
+        left join measured using (population, origin, year)
     )
 select
     population::text as population,  -- Name of the population
+    origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age
     sampled::double as fish,  -- Fish of this age in the sample
@@ -86,4 +92,4 @@ select
     youngest_age::int as youngest_age,  -- Younger fish are left out of the year's ages
     oldest_age::int as oldest_age  -- Older fish are left out too
 from terms
-group by population, year, age, sampled, p, known, is_kept, youngest_age, oldest_age
+group by population, origin, year, age, sampled, p, known, is_kept, youngest_age, oldest_age

@@ -1,7 +1,7 @@
 model(
     name steps.run_ages,
     kind full,
-    description 'The share of each age in each year''s run',
+    description 'The share of each age in each year''s natural-origin run',
     grain(population, as_of, year, age)
 )
 ;
@@ -10,8 +10,9 @@ with
     shares as (
         select population, as_of, year, age, ages.proportion, cells.run_size / nullif(runs.run_size, 0) as share
         from steps.year_ages as ages
-        left join steps.age_runs as cells using (population, as_of, year, age)
+        left join steps.age_runs as cells using (population, origin, as_of, year, age)
         left join steps.year_runs as runs using (population, as_of, year)
+        where origin = 'natural'
     )
 select
     population::text as population,  -- Name of the population

@@ -2,7 +2,7 @@ model(
     name steps.samples,
     kind full,
     description 'Each row of age_samples, with its spawn year and total age',
-    grain(source_file, source_sheet, source_row, population, part, year, age, origin, fresh_age, sex)
+    grain(source_file, source_sheet, source_row, population, part, year, age, origin, fresh_age, sex, is_repeat_spawner)
 )
 ;
 
@@ -13,9 +13,8 @@ with
             coalesce(samples.age, samples.fresh_age + samples.salt_age + 1) as scale_age,
             coalesce(samples.known_age, scale_age) as total_age,
             count(samples.count) over (partition by samples.source_file, samples.source_sheet) > 0 as has_counts,
-            known.species as own_species,
-            known.youngest_age,
-            known.oldest_age
+            count(samples.is_repeat_spawner) over (partition by samples.source_file) > 0 as tells_of_repeats,
+            known.species as own_species
         from (@_with_years(age_samples)) as samples
         left join raw.populations as known on known.population = samples.population
     ),
@@ -63,18 +62,15 @@ select
     case when not has_counts then 1 when is_tally then coalesce(count, 0) else count end::decimal(18, 6) as fish,  -- Fish that the row stands for
     (is_blank and is_tally)::boolean as is_assumed_zero,  -- Whether a blank in a tally was taken as 0
     coalesce(
-        total_age <= 2 or (salt_age + total_age - scale_age = 1 and own_species in ('Chinook', 'sockeye')), false
-    )::boolean as is_jack,  -- Whether a fish of this age is surely a jack, in a species that has them
-    case
-        when is_blank and not is_tally
-        then 'no count'
-        when total_age is null
-        then 'not aged'
-        when origin = 'hatchery'
-        then 'hatchery origin'
-        when total_age < youngest_age or total_age > oldest_age
-        then 'outside youngest_age to oldest_age'
-    end::text as left_out,  -- Why the row is not in the age composition, if it is not
+        total_age <= 2
+        or sex in ('j', 'jack')
+        or (salt_age + total_age - scale_age = 1 and own_species in ('Chinook', 'sockeye')),
+        false
+    )::boolean as is_jack,  -- Whether it is surely a jack, by its age or its sex
+    case when is_blank and not is_tally then 'no count' when total_age is null then 'not aged' end::text as left_out,  -- Why the row gives no age, if it gives none
+    case when origin = 'hatchery' then 'hatchery' else 'natural' end::text as ages_of,  -- The origin whose ages it shows: natural, unless it is marked
+    case when tells_of_repeats then coalesce(is_repeat_spawner, false) end::boolean as is_repeat_spawner,  -- Whether it had spawned before; NULL if its file never says
+    sampled_at::text as sampled_at,  -- trap or spawning_grounds, where given
     source_file::text as source_file,  -- File that the row came from
     source_sheet::text as source_sheet,  -- Sheet of that file, if it is a workbook
     source_row::int as source_row  -- Row of that file

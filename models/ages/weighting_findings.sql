@@ -46,7 +46,13 @@ with
             || ' are left out of the weighted ages. Give them one, if you can.'
         from steps.samples
         join years using (population, year)
-        where left_out is null and fish > 0 and ((is_keyed and length is null) or (is_by_sex and sex is null))
+        join steps.year_limits as limits using (population, year)
+        where
+            left_out is null
+            and ages_of = 'natural'
+            and @_is_sample_in_run(limits)
+            and fish > 0
+            and ((is_keyed and length is null) or (is_by_sex and sex is null))
         union all
         select
             case when sum(merged) > 0.05 * sum(fish) then 'warning' else 'info' end,
@@ -58,7 +64,7 @@ with
                 else '.'
             end
         from steps.age_classes
-        group by population, year
+        group by population, origin, year
         having sum(merged) > 0
         union all
         select
@@ -69,6 +75,7 @@ with
         from steps.classed_samples
         where
             lacks_sexes
+            and origin = 'natural'
             and population in (
                 select population
                 from steps.samples

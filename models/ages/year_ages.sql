@@ -2,78 +2,87 @@ model(
     name steps.year_ages,
     kind full,
     description 'The ages of every year. One that was not sampled has the mean of those that were',
-    grain(population, as_of, year, age)
+    grain(population, origin, as_of, year, age)
 )
 ;
 
 with
     known as (
-        select population, year, age, proportion, sample_size, method, given_total
+        select population, origin, year, age, proportion, sample_size, method, given_total
         from steps.measured_ages
         union all
-        select borrower.population, theirs.year, age, proportion, null, 'neighbour', null
+        select borrower.population, theirs.origin, theirs.year, age, proportion, null, 'neighbour', null
         from raw.populations as borrower
         join steps.measured_ages as theirs on theirs.population = ages_from
-        anti join steps.measured_ages as own on own.population = borrower.population and own.year = theirs.year
+        anti join
+            steps.measured_ages as own
+            on own.population = borrower.population
+            and own.origin = theirs.origin
+            and own.year = theirs.year
         union all
         -- Pink salmon all return at two.
-        select population, year, 2, 1, null, 'species', null
-        from core.spawners
+        select population, origin, year, 2, 1, null, 'species', null
+        from steps.escapements
         semi join
             (select population from raw.populations where species = 'pink' and ages_from is null) as pinks using (
                 population
             )
-        anti join steps.measured_ages using (population)
+        anti join steps.measured_ages using (population, origin)
     ),
     sampled as (
         select as_of, known.*
         from known
-        join steps.vintages as vintages on vintages.population = known.population and known.year <= as_of
+        join
+            steps.vintages as vintages
+            on vintages.population = known.population
+            and vintages.origin = known.origin
+            and known.year <= as_of
     ),
-    sampled_years as (select distinct population, as_of, year, sample_size, method, given_total from sampled),
+    sampled_years as (select distinct population, origin, as_of, year, sample_size, method, given_total from sampled),
     seen as (
-        select population, as_of, age
+        select population, origin, as_of, age
         from sampled
         where proportion > 0
         union all
         -- A fishery may catch an age that no spawner had.
-        select population, as_of, age
+        select population, origin, as_of, age
         from steps.harvest_terms
-        join (select distinct population, as_of from sampled) as aged using (population)
+        join (select distinct population, origin, as_of from sampled) as aged using (population, origin)
         where year <= as_of and coalesce(catch, run_size) > 0 and age is not null
     ),
     ages as (
-        select population, as_of, unnest(generate_series(min(age), max(age))) as age
+        select population, origin, as_of, unnest(generate_series(min(age), max(age))) as age
         from seen
-        group by population, as_of
+        group by population, origin, as_of
     ),
     means as (
-        select population, as_of, age, sum(coalesce(proportion, 0) order by year) / count(*) as mean
+        select population, origin, as_of, age, sum(coalesce(proportion, 0) order by year) / count(*) as mean
         from ages
-        join sampled_years using (population, as_of)
-        left join sampled using (population, as_of, year, age)
-        group by population, as_of, age
+        join sampled_years using (population, origin, as_of)
+        left join sampled using (population, origin, as_of, year, age)
+        group by population, origin, as_of, age
     ),
     years as (
-        select population, as_of, year
+        select population, origin, as_of, year
         from sampled_years
         union
-        select population, as_of, year
+        select population, origin, as_of, year
         from steps.spans
         join steps.vintages using (population)
         where year <= as_of
     )
 select
     population::text as population,  -- Name of the population
+    origin::text as origin,  -- natural or hatchery
     as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age
-    case when sampled_years.method is null then mean else coalesce(proportion, 0) end::double as proportion,  -- Share of the year's natural-origin escapement
+    case when sampled_years.method is null then mean else coalesce(proportion, 0) end::double as proportion,  -- Share of the year's escapement of this origin
     mean::double as mean_proportion,  -- Mean share of this age over the sampled years
     sampled_years.sample_size::double as sample_size,  -- Fish aged that year, where known
-    coalesce(sampled_years.method, 'mean')::text as method,  -- estimate, spawners, field_records, brood_table, neighbour, species or mean
+    coalesce(sampled_years.method, 'mean')::text as method,  -- estimate, spawners, field_records, brood_table, removals, neighbour, species or mean
     sampled_years.given_total::double as given_total  -- What the year's proportions summed to before they were rescaled to 1
 from years
-join means using (population, as_of)
-left join sampled_years using (population, as_of, year)
-left join sampled using (population, as_of, year, age)
+join means using (population, origin, as_of)
+left join sampled_years using (population, origin, as_of, year)
+left join sampled using (population, origin, as_of, year, age)

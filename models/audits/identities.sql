@@ -24,6 +24,21 @@ where
     or not isfinite(run_size)
 ;
 
+audit(name returned_fish_are_accounted_for)
+;
+select *
+from @this_model
+where
+    abs(catch + predation + broodstock + removed + prespawn_deaths + spawners - returned) > 1e-6 + 1e-9 * returned
+    or least(returned, catch, predation, broodstock, prespawn_deaths, spawners) < 0
+    or (
+        returned is not null
+        and spawners is not null
+        and broodstock + removed + prespawn_deaths is not null
+        and catch + predation is null
+    )
+;
+
 audit(name proportions_sum_to_one)
 ;
 select population, year
@@ -37,7 +52,16 @@ audit(name ages_sum_to_run)
 with
     assigned as (
         select population, year, sum(recruits) as run_size, sum(recruits_to_escapement) as escapement
-        from @this_model
+        from
+            (
+                select population, year, recruits, recruits_to_escapement
+                from @this_model
+                union all
+                -- Repeat spawners that are left out of the broods are in the run all the same.
+                select population, year, run_size - recruits, escapement * (1 - recruit_share)
+                from steps.age_runs
+                where origin = 'natural' and as_of = 9999 and recruit_share < 1
+            ) as fish
         group by population, year
     )
 select runs.population, runs.year

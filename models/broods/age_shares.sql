@@ -10,9 +10,17 @@ select
     population::text as population,  -- Name of the population
     as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
     age::int as age,  -- Total age
-    (sum(run_proportion order by year) / count(*))::double as mean_share,  -- Mean share of the run
-    max(mean_proportion)::double as escapement_share  -- Mean share of the escapement
-from steps.year_ages
+    (sum(run_proportion * maiden_share order by year) / count(*))::double as mean_share,  -- Mean share of the run, less any repeat spawners that are left out
+    (sum(proportion * maiden_share order by year) / count(*))::double as escapement_share  -- Mean share of the escapement
+from
+    (
+        select
+            ages.*,
+            case when @recruits_include_repeat_spawners then 1 else 1 - coalesce(repeat_share, 0) end as maiden_share
+        from steps.year_ages as ages
+        left join steps.repeat_shares using (population, origin, as_of, year, age)
+        where origin = 'natural'
+    ) as ages
 join steps.run_ages using (population, as_of, year, age)
 where method <> 'mean'
 group by population, as_of, age

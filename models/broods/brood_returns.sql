@@ -9,10 +9,16 @@ model(
 
 with
     assigned as (
-        select population, year - age as brood_year, age, run_size, escapement, is_imputed
-        from core.returns
+        select
+            population,
+            year - age as brood_year,
+            age,
+            recruits as run_size,
+            escapement * recruit_share as escapement,
+            is_imputed
+        from steps.age_runs
         join core.age_composition using (population, year, age)
-        where coalesce(escapement, run_size) is not null
+        where origin = 'natural' and as_of = 9999 and coalesce(escapement, run_size) is not null
     ),
     tabled as (
         select population, brood_year, true as is_tabled

@@ -19,17 +19,29 @@ with
             population,
             as_of,
             year - age as brood_year,
-            @_sum_by(run_size, age) as returned,
+            @_sum_by(run_size, age) as known_returns,
             @_sum_by(escapement, age) as escaped,
             @_sum_by(catch + run_size - mature_run, age)
             / nullif(@_sum_by(run_size + 0 * catch, age), 0) as exploitation_rate,
-            @_sum_by(case when catch + run_size is null then 0 else mean_share end, age) / whole as caught_share,
-            @_sum_by(case when run_size is null then 0 else mean_share end, age) / whole as share,
+            @_sum_by(case when catch + run_size is null then 0 else mean_share end, age)
+            / nullif(whole, 0) as caught_share,
+            @_sum_by(case when run_size is null then 0 else mean_share end, age) / nullif(whole, 0) as share,
             @_sum_by(case when run_size is null or harvest_method = 'brood_table' then 0 else mean_share end, age)
-            / whole as independent_share,
+            / nullif(whole, 0) as independent_share,
             @_sum_by(case when escapement is null then 0 else escapement_share end, age)
-            / whole_escapement as escaped_share
-        from steps.age_runs
+            / nullif(whole_escapement, 0) as escaped_share
+        from
+            (
+                select
+                    * replace (
+                        recruits as run_size,
+                        escapement * recruit_share as escapement,
+                        catch * recruit_share as catch,
+                        mature_run * recruit_share as mature_run
+                    )
+                from steps.age_runs
+                where origin = 'natural'
+            ) as recruited
         join steps.age_shares using (population, as_of, age)
         join wholes using (population, as_of)
         group by population, as_of, brood_year, whole, whole_escapement
@@ -49,7 +61,7 @@ select
     population::text as population,  -- Name of the population
     as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
     brood_year::int as brood_year,  -- Year in which the parents spawned
-    case when is_tabled then recruits else returned / nullif(share, 0) end::double as recruits,  -- Adult offspring before harvest and predation: known returns over coverage
+    case when is_tabled then recruits else known_returns / nullif(share, 0) end::double as recruits,  -- Adult offspring before harvest and predation: known returns over coverage
     case when is_tabled then coverage else share end::double as coverage,  -- Share of the mean run's ages whose return years have a known run
     case when is_tabled then method else 'reconstruction' end::text as method,  -- reconstruction, or a brood table's given_ages or given_total
     (escaped / nullif(escaped_share, 0))::double as recruits_to_escapement,  -- Adult offspring that reached escapement: known ones over escapement_coverage

@@ -36,6 +36,7 @@ select
         end
     )::double as variance,  -- Variance of deaths, where every row has an error. Released fish have the relative error of those kept
     bool_or(died_released > 0 or coalesce(incidental_rate, 0) > 0)::boolean as has_unlanded,  -- Whether deaths of fish that were not kept are in it
-    bool_or(coalesce(scale_factor, 1) <> 1)::boolean as is_scaled  -- Whether a scale_factor was applied
+    bool_or(coalesce(scale_factor, 1) <> 1)::boolean as is_scaled,  -- Whether a scale_factor was applied
+    @_all_sources(@_cite(catches))::text as sources  -- The rows that it came from
 from rows_read
 group by population, year, fishery, period, age, coalesce(origin, 'unknown')

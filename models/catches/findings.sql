@@ -29,9 +29,24 @@ with
             'info' as severity,
             population,
             year,
-            'catch of unknown origin in {years} is split as the spawners are. Give its origin if it differs.' as message
+            'catch of unknown origin in {years} is split as the '
+            || case when does_place_matter and not is_above then 'fish at the count' else 'spawners' end
+            || ' are. Give its origin if it differs.' as message
         from steps.fishery_catches
         where is_split and fish is not null
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'catch of unknown origin in {years} is taken to be below the count, where the mix of origins is not that of the spawners. Give its origin, or its fishery''s place in fisheries.'
+        from steps.fishery_catches
+        anti join
+            raw.fisheries as given
+            on given.fishery = fishery_catches.fishery
+            and coalesce(given.population = fishery_catches.population, true)
+            and place is not null
+        where does_place_matter and fish is not null
         union all
         select
             'warning',

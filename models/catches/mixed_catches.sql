@@ -15,6 +15,12 @@ with
             using (fishery)
         where caught.population is null
     ),
+    given as (select *, @_cite(stock_shares) as share_sources from raw.stock_shares),
+    cited as (
+        select fishery, year, population, @_all_sources(share_sources) as share_sources
+        from given
+        group by fishery, year, population
+    ),
     passing as (
         select fishery, population
         from raw.fishery_stocks
@@ -37,7 +43,8 @@ with
                 then case when yearly.population is null then 0 else yearly.share end
             end as stated,
             case when stated = 0 then 0 when has_sample then own.standard_error else yearly.standard_error end as error,
-            not has_sample and mixed.period is not null and years.method = 'weighted' and deaths > 0 as lacks_sample
+            not has_sample and mixed.period is not null and years.method = 'weighted' and deaths > 0 as lacks_sample,
+            case when has_sample then own.share_sources else cited.share_sources end as share_sources
         from mixed
         join passing on passing.fishery = mixed.fishery
         left join
@@ -46,7 +53,7 @@ with
             and periods.year = mixed.year
             and periods.period = mixed.period
         left join
-            raw.stock_shares as own
+            given as own
             on own.fishery = sampled
             and own.year = mixed.year
             and own.period = mixed.period
@@ -60,6 +67,7 @@ with
             on yearly.fishery = sampled
             and yearly.year = mixed.year
             and yearly.population = passing.population
+        left join cited on cited.fishery = sampled and cited.year = mixed.year and cited.population = passing.population
     ),
     sums as (
         select
@@ -109,5 +117,6 @@ select
     case when has_sample then period end::text as sampled_period,  -- The period whose sample gave the share; NULL for the whole year's
     coalesce(lacks_sample, false)::boolean as lacks_sample,  -- Whether its period has no sample, and takes the mean of those that do
     has_unlanded::boolean as has_unlanded,  -- Whether deaths of fish that were not kept are in it
-    is_scaled::boolean as is_scaled  -- Whether a scale_factor was applied
+    is_scaled::boolean as is_scaled,  -- Whether a scale_factor was applied
+    @_both_sources(sources, share_sources)::text as sources  -- The rows that it came from
 from rescaled

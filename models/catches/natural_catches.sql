@@ -9,8 +9,10 @@ model(
 with
     stated as (
         -- A figure for the whole wins over its pieces: first over all parts and fisheries, then over the ages of each.
-        select *
-        from staging.natural_catches
+        select caught.*
+        from staging.natural_catches as caught
+        left join steps.year_limits as limits using (population, year)
+        where @_is_in_run(age, limits)
         qualify
             count(fish) over (partition by population, part, fishery, age is null) > 0
             and case
@@ -67,5 +69,6 @@ select
     part::text as part,  -- Name of the part; NULL for the whole population
     fishery::text as fishery,  -- Name of the fishery, where given
     age::int as age,  -- Total age; NULL for all ages
-    fish::double as fish  -- Natural-origin fish caught; NULL if unknown
+    fish::double as fish,  -- Natural-origin fish caught; NULL if unknown
+    sources::text as sources  -- The rows that it came from
 from terms

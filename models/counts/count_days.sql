@@ -1,7 +1,7 @@
 model(
     name steps.count_days,
     kind full,
-    description 'Each counted series on every day of its seasons, counted or not. Empty unless fill_missing_days is set',
+    description 'Each counted series on every day of its seasons, counted or not. Empty unless fill_missing_days fills any',
     grain(site, species, run, life_stage, origin, year, date)
 )
 ;
@@ -10,7 +10,7 @@ with
     daily as (
         select site, species, run, life_stage, origin, year, date, sum(fish) as fish
         from steps.counts
-        where @fill_missing_days <> 'none' and date is not null and fish is not null
+        where @fill_missing_days in ('linear', 'run_timing') and date is not null and fish is not null
         group by site, species, run, life_stage, origin, year, date
     ),
     series as (select distinct site, species, run, life_stage, origin, year from daily),
@@ -47,7 +47,8 @@ select
     (
         @fill_missing_days = 'run_timing'
         and not bool_and(is_counted) over (partition by days.site, days.species, days.run, days.life_stage, days.origin)
-    )::boolean as is_fitted  -- Whether the series gets a run-timing curve
+    )::boolean as is_fitted,  -- Whether the series gets a run-timing curve
+    @fill_from_earlier_years::boolean as uses_earlier_years  -- Whether a year's fill may draw on no later one
 from marked as days
 left join
     daily

@@ -26,8 +26,9 @@ with
                 xor(listed, listed)
             ) as counted
         from steps.counts
-        where date is not null
-        group by site, year, species, run, label, is_adult, is_estimate, origin
+        -- A day whose downstream fish alone are blank was still counted.
+        where date is not null and (direction is distinct from 'downstream' or fish is not null)
+        group by site, year, species, run, label, is_adult, is_estimate, origin, direction
     ),
     ladders as (
         -- A day is not counted if it is blank for an origin that the season does count.
@@ -63,7 +64,7 @@ with
             case
                 when is_estimate or not is_adult or own_days = 0
                 then counted
-                when label is not null and 2 * own_days > all_days
+                when @fill_missing_days <> 'zero' and label is not null and 2 * own_days > all_days
                 then any_counted
                 else listed
             end as due
@@ -80,21 +81,29 @@ with
             max(last_date) as last_date,
             -- A day that the agency has estimated is whole.
             bit_or(case when is_estimate then counted else xor(listed, listed) end)
-            | (bit_or(counted) & ~ bit_or(due & ~ counted)) as whole
+            | (bit_or(counted) & ~ bit_or(due & ~ counted)) as seen,
+            -- With fill_missing_days = "zero", so is a day without a row.
+            case when @fill_missing_days = 'zero' then seen | ~ bit_or(listed) else seen end as whole
         from expected
         group by site, year, species, run
     ),
     usual as (
         -- A run-timing curve also fills the days by which a season fell short of the site's median one.
         select
-            site,
-            species,
-            run,
-            quantile_disc(first_date + to_years(2001 - year), 0.5) as opens,
-            quantile_disc(last_date + to_years(2001 - year), 0.5) as closes
-        from days
-        where @fill_missing_days = 'run_timing'
-        group by site, species, run
+            own.site,
+            own.species,
+            own.run,
+            own.year,
+            quantile_disc(other.first_date + to_years(2001 - other.year), 0.5) as opens,
+            quantile_disc(other.last_date + to_years(2001 - other.year), 0.5) as closes
+        from days as own
+        join
+            days as other
+            on other.site = own.site
+            and other.species is not distinct from own.species
+            and other.run is not distinct from own.run
+        where @fill_missing_days = 'run_timing' and (other.year <= own.year or not @fill_from_earlier_years)
+        group by own.site, own.species, own.run, own.year
     ),
     seasons as (
         select
@@ -113,6 +122,7 @@ with
         left join
             usual
             on usual.site = days.site
+            and usual.year = days.year
             and usual.species is not distinct from days.species
             and usual.run is not distinct from days.run
         left join
@@ -130,7 +140,7 @@ select
     last_date::date as last_date,  -- Last date listed
     first_due::date as opens,  -- First day that should have been counted
     last_due::date as closes,  -- Last day that should have been counted
-    bit_count(whole)::int as days_counted,  -- Days counted at every ladder
+    bit_count(seen)::int as days_counted,  -- Days counted at every ladder
     (
         days_due - length(replace(substring(whole::text, first_due - make_date(year - 1, 1, 1) + 1, days_due), '0', ''))
     )::int as days_missing,  -- The season's other days

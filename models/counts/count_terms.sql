@@ -2,7 +2,7 @@ model(
     name steps.count_terms,
     kind full,
     description 'The terms of each site''s yearly total, and whether each was counted',
-    grain(site, year, species, run, life_stage, origin, label)
+    grain(site, year, species, run, life_stage, origin, label, direction)
 )
 ;
 
@@ -16,6 +16,7 @@ with
             life_stage,
             origin,
             label,
+            direction,
             is_estimate,
             sum(fish) as fish,
             sum(fish_added) as fish_added,
@@ -25,14 +26,14 @@ with
                 case when fish is null then {'file':source_file, 'sheet':source_sheet, 'number':source_row} end
             ) as first_blank
         from steps.counts
-        group by site, year, species, run, life_stage, origin, label, is_estimate
+        group by site, year, species, run, life_stage, origin, label, direction, is_estimate
     ),
     judged as (
         select
             *,
             -- A column that is blank in every year is not a term. Nor is a blank beside the agency's own estimate, or
             -- in place of one.
-            count(fish) over (partition by site, species, run, life_stage, origin, label) > 0
+            count(fish) over (partition by site, species, run, life_stage, origin, label, direction) > 0
             and not is_estimate
             and not bool_or(is_estimate and fish is not null) over same_total as is_due,
             -- Weeks, like days, can be missed from a season that still has a total.
@@ -49,6 +50,9 @@ select
     life_stage::text as life_stage,  -- adult or jack
     origin::text as origin,  -- natural (unmarked), hatchery (marked) or unknown
     label::text as label,  -- Ladder, or whatever else tells apart rows that add up
+    direction::text as direction,  -- upstream or downstream, where given
+    is_weekly::boolean as is_weekly,  -- Whether the labels are weeks
+    is_estimate::boolean as is_estimate,  -- Whether the label marks the agency's own fill
     fish::decimal(18, 6) as fish,  -- Net fish in the rows that have a count
     fish_added::decimal(18, 6) as fish_added,  -- What expansion added to the fish that were seen; NULL for a whole count
     is_daily::boolean as is_daily,  -- Whether the rows have dates

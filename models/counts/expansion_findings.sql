@@ -53,12 +53,17 @@ with
         where hours < 24
         union all
         select
-            'info',
+            case when sum(fish - fish_counted) > 0.2 * sum(fish) then 'warning' else 'info' end,
             null,
             year,
-            site || ': blank hours of {years} take the mean of their day''s other hours. Write 0 if no fish passed.'
+            site
+            || ': blank hours of {years} take the mean of their day''s other hours'
+            || case when sum(fish - fish_counted) > 0.2 * sum(fish) then ', for over a fifth of the fish' else '' end
+            || '. Write 0 if no fish passed.'
         from core.hourly_days
-        where shifts is null and fish > fish_counted
+        where shifts is null and fish is not null
+        group by site, year
+        having bool_or(fish <> fish_counted)
         union all
         select
             'error',

@@ -31,19 +31,16 @@ with
             *,
             site
             || ': '
-            || concat_ws(' ', run, species, nullif(origin, 'unknown'), life_stage || 's', '(' || label || ')') as term
+            || concat_ws(
+                ' ',
+                run,
+                species,
+                nullif(origin, 'unknown'),
+                life_stage || 's',
+                'going ' || nullif(direction, 'upstream'),
+                '(' || label || ')'
+            ) as term
         from steps.count_terms
-    ),
-    usual_terms as (
-        select site, terms.species, term
-        from terms
-        join
-            (select site, species, count(distinct year) as years from terms group by site, species) as sites using (
-                site
-            )
-        where not is_daily and fish is not null and sites.species is not distinct from terms.species
-        group by site, terms.species, term, years
-        having 2 * count(*) >= years
     ),
     doubts as (
         select
@@ -82,7 +79,7 @@ with
             year,
             rtrim(series, ',') || ': counts cover much less of {years} than of other years, so those totals may be low.'
         from lengths
-        where relative_length < 0.75 and @fill_missing_days <> 'run_timing'
+        where relative_length < 0.75 and @fill_missing_days not in ('run_timing', 'zero')
         union all
         -- That is probably an oversight if a population is left without spawners.
         select
@@ -103,19 +100,6 @@ with
             site || ' is no part of any population, so it gives passage but no spawners. Link it in population_parts.'
         from seasons
         where site not in (select site from steps.parts where site is not null)
-        union all
-        select
-            'warning',
-            null,
-            listed.year,
-            usual.term
-            || ' have no row for {years}, and count as 0. Add one: 0 if there were none, or a blank if they were not counted.'
-        from usual_terms as usual
-        join
-            (select distinct site, species, year from terms where not is_daily) as listed
-            on listed.site = usual.site
-            and listed.species is not distinct from usual.species
-        anti join terms on terms.term = usual.term and terms.year = listed.year
     ),
     found as (
         select *
@@ -128,6 +112,8 @@ with
             source_sheet,
             min(source_row) over (partition by term, status, source_file, source_sheet) as source_row,
             term || case
+                when is_daily and direction = 'downstream'
+                then ' have blanks in {years}, so the net count may be high.'
                 when status = 'not_measured'
                 then ' were not counted in {years}, so any total that they belong to is unknown.'
                 else ' have blanks in {years}, so their total may be low.'
@@ -136,7 +122,13 @@ with
         from terms
         -- Adults' blank days are among the missing days, and jacks' matter only where they count as spawners.
         where
-            (status = 'not_measured' or (status = 'incomplete' and not (is_daily and life_stage = 'adult')))
+            (
+                status = 'not_measured'
+                or (
+                    status = 'incomplete'
+                    and not (is_daily and life_stage = 'adult' and direction is distinct from 'downstream')
+                )
+            )
             and (not is_daily or (site, life_stage) in (select (site, life_stage) from steps.parts))
     )
 select distinct @_finding_columns(), @_finding_place()

@@ -102,7 +102,10 @@ select
     (
         counted is not null
         and not lacks_term
-        and (@fill_missing_days = 'none' or greatest(filled_share, unfilled_share) <= @max_filled_share::double)
+        and (
+            @fill_missing_days in ('none', 'zero')
+            or greatest(filled_share, unfilled_share) <= @max_filled_share::double
+        )
     )::boolean as is_usable  -- Whether it gives spawners: not if over max_filled_share of its fish were filled, or of its days could not be
 from judged
 order by site, year, species, run, life_stage, origin

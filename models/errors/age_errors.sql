@@ -7,7 +7,11 @@ model(
 ;
 
 with
-    ages as (select *, method in ('mean', 'neighbour') as is_borrowed from steps.year_ages where as_of = 9999),
+    ages as (
+        select *, method in ('mean', 'neighbour') as is_borrowed
+        from steps.year_ages
+        where origin = 'natural' and as_of = 9999
+    ),
     spreads as (
         select
             population,

@@ -9,7 +9,12 @@ model(
 with
     cells as (
         select
-            population, year - age as brood_year, age, run_size, is_imputed, proportion - mean_proportion as departure
+            population,
+            year - age as brood_year,
+            age,
+            recruits as run_size,
+            is_imputed,
+            proportion - mean_proportion as departure
         from core.returns
         join core.age_composition using (population, year, age)
         where run_size is not null

@@ -13,15 +13,29 @@ with
             year,
             age,
             @_sum_by(case when kind <> 'rate' and is_aged then amount else 0 end, amount) as aged,
-            @_known_sum(case when kind = 'catch' then variance else 0 end) as catch_variance,
-            @_known_sum(case when kind = 'catch' then share_variance else 0 end) as share_variance,
             @_known_sum(
-                case when kind = 'rate' and stage = 'mature' then variance / pow(1 - amount, 2) else 0 end
+                case when kind = 'catch' then variance * later_survival * later_survival else 0 end
+            ) as catch_variance,
+            @_known_sum(
+                case when kind = 'catch' then share_variance * later_survival * later_survival else 0 end
+            ) as share_variance,
+            @_known_sum(
+                case
+                    when kind = 'rate' and stage = 'mature' and not is_of_run then variance / pow(1 - amount, 2) else 0
+                end
             ) as river_variance,
-            @_known_sum(case when stage = 'ocean' then variance / pow(1 - amount, 2) else 0 end) as sea_variance,
+            @_known_sum(
+                case when stage = 'mature' and is_of_run then variance * later_survival * later_survival else 0 end
+            ) as river_share_variance,
+            @_known_sum(
+                case when stage = 'ocean' and not is_of_run then variance / pow(1 - amount, 2) else 0 end
+            ) as sea_variance,
+            @_known_sum(
+                case when stage = 'ocean' and is_of_run then variance * later_survival * later_survival else 0 end
+            ) as sea_share_variance,
             bool_or(adjustments like '%stock_shares%') as is_mixed
         from steps.age_losses
-        where as_of = 9999
+        where origin = 'natural' and as_of = 9999
         group by population, year, age
     ),
     cells as (
@@ -30,14 +44,19 @@ with
             -- What one fish that reached the river stands for.
             1 / coalesce(rate_survival, 1) as raised,
             coalesce(escapement / (1 - predation_rate), 0) * raised as escaped,
-            coalesce(counted_catch * raised, run_size - escaped) as caught,
+            coalesce(added_catch, run_size - escaped) as caught,
             escaped * coalesce(natural_spawners / nullif(year_escapement, 0), 0) as spawned,
             run_size - mature_run as at_sea
         from
             (
                 select *
                 from steps.age_runs
-                where as_of = 9999 and run_size > 0 and age is not null and harvest_method <> 'brood_table'
+                where
+                    origin = 'natural'
+                    and as_of = 9999
+                    and run_size > 0
+                    and age is not null
+                    and harvest_method <> 'brood_table'
             ) as runs
         left join terms using (population, year, age)
         left join
@@ -53,6 +72,7 @@ with
             (
                 select population, year, bool_and(is_split or fish = 0) as is_split
                 from steps.fishery_catches
+                where origin = 'natural'
                 group by population, year
             ) as catches using (population, year)
         left join (select population, harvest_error from raw.populations) as known using (population)
@@ -72,6 +92,7 @@ with
             population,
             year,
             age,
+            recruit_share,
             unnest(
                 [
                     {'source':'escapement', 'fish':spawned, 'error':spawned * cv * total_per_natural},
@@ -98,8 +119,14 @@ with
                         'source':'rates',
                         'fish':run_size - (escaped + caught) / raised,
                         'error':sqrt(
-                            run_size * run_size * river_variance
-                            + case when at_sea > 0 then pow(at_sea / ocean_rate, 2) * sea_variance else 0 end
+                            run_size * run_size * (river_variance + river_share_variance / pow(1 - mature_rate, 2))
+                            + case
+                                when at_sea > 0
+                                then
+                                    pow(at_sea / ocean_rate, 2)
+                                    * (sea_variance + sea_share_variance / pow(1 - ocean_rate, 2))
+                                else 0
+                            end
                         )
                     },
                     {
@@ -120,7 +147,7 @@ select
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age
     part.source::text as source,  -- As in core.recruit_errors
-    part.fish::double as fish,  -- The fish of the run that are in doubt
-    part.error::double as standard_error  -- Standard error of the run from this source; NULL if unknown
+    (part.fish * recruit_share)::double as fish,  -- The recruits that are in doubt
+    (part.error * recruit_share)::double as standard_error  -- Standard error of the recruits from this source; NULL if unknown
 from listed
-where part.fish > 1e-7
+where part.fish * recruit_share > 1e-7

@@ -103,11 +103,15 @@ with
         group by population, year
     ),
     examined as (
-        select population, year, sum(fish)::double as sampled
-        from steps.samples
+        select population, year, sum(examined order by part, is_at_trap) as sampled
+        from steps.sampled_origins
         where
-            origin <> 'unknown'
-            and population in (select population from steps.samples where origin = 'hatchery' and fish > 0)
+            marked_share is not null
+            and source = case
+                when (population, year) in (select (population, year) from years where method = 'field_records')
+                then 'field_records'
+                else 'estimate'
+            end
             and (population, year) not in (
                 select (population, year)
                 from steps.part_counts

@@ -17,6 +17,7 @@ with
             steps.harvests as harvests
             on harvests.population = runs.population
             and harvests.year = runs.year
+            and origin = 'natural'
             and as_of = 9999
         anti join
             steps.spans as line on line.population = runs.population and line.year = runs.year and line.is_empty_line
@@ -26,15 +27,12 @@ with
         from steps.harvest_terms as terms
         join years using (population, year)
         -- What an indicator stock lacks is named by its ages that have fish.
-        where status = 'measured' or kind <> 'rate' or terms.age is null
+        where origin = 'natural' and (status = 'measured' or kind <> 'rate' or terms.age is null)
     ),
     fisheries as (
-        select distinct population, basis, stage, fishery
+        select distinct population, stage
         from terms
-        where
-            basis = used
-            and (fishery is not null or basis = 'fisheries')
-            and coalesce(adjustments, '') not like '%indicator_stock%'
+        where basis = used and coalesce(adjustments, '') not like '%indicator_stock%'
     ),
     displaced as (
         select
@@ -44,7 +42,8 @@ with
             used,
             max(harvest_rate) as harvest_rate,
             bool_and(kind = 'rate' and stage = 'mature' and age is null) as are_rates,
-            product(1 - rate order by rate) as survival,
+            product(1 - rate * (not is_of_run)::int order by rate)
+            * (1 - sum(rate * is_of_run::int order by rate)) as survival,
             are_rates
             and abs(1 - max(harvest_rate) - survival)
             > @max_disagreement * greatest(1 - max(harvest_rate), survival) as is_apart
@@ -101,32 +100,6 @@ with
         union all
         select
             'warning',
-            years.population,
-            years.year,
-            'fewer fisheries are listed in {years} than in other years. ' || coalesce(
-                '"' || fisheries.fishery || '"',
-                'The harvest of ' || replace(fisheries.stage, 'ocean', 'immature') || ' fish'
-            )
-            || ' counts as 0: add its rows.'
-        from years
-        join fisheries on fisheries.population = years.population and fisheries.basis = years.basis
-        anti join
-            terms
-            on terms.population = years.population
-            and terms.year = years.year
-            and terms.basis = years.basis
-            and (
-                terms.fishery = fisheries.fishery
-                or (
-                    terms.stage = fisheries.stage
-                    and (
-                        terms.fishery is null or fisheries.fishery is null or terms.adjustments like '%indicator_stock%'
-                    )
-                )
-            )
-        union all
-        select
-            'warning',
             population,
             year,
             'it has no ocean rate for {years}, as it has for other years, so the rate that it has stands for the whole harvest. If it is not, add the ocean''s.'
@@ -145,6 +118,7 @@ with
             steps.fishery_catches as theirs
             on theirs.population = rates_from
             and theirs.year = terms.year
+            and theirs.origin = 'natural'
             and theirs.fish > 0
         anti join steps.fishery_catches as own on own.population = terms.population and own.year = terms.year
         where basis = used and terms.adjustments like '%neighbour_rates%'
@@ -198,7 +172,7 @@ with
         select
             'error' as severity,
             population,
-            year,
+            coalesce(year, brood_year) as year,
             rates.source_file,
             rates.source_sheet,
             min(rates.source_row) over (
@@ -209,7 +183,16 @@ with
             || '" has a rate here, and a catch in catches, for {years}, so its fish would count twice. Keep one or the other.'
             as message
         from raw.harvest_rates as rates
-        semi join steps.fishery_catches using (population, year, fishery)
+        where
+            @_cite(harvest_rates) in (
+                select given.sources
+                from steps.given_rates as given
+                semi join
+                    (select * from steps.fishery_catches where is_listed) as caught using (
+                        population, origin, year, fishery
+                    )
+                where origin = 'natural' or adjustments not like '%both_origins%'
+            )
     )
 select distinct @_finding_columns(), @_finding_place()
 from found

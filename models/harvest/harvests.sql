@@ -2,7 +2,7 @@ model(
     name steps.harvests,
     kind full,
     description 'The one basis that each year''s harvest is taken from',
-    grain(population, as_of, year)
+    grain(population, origin, as_of, year)
 )
 ;
 
@@ -10,6 +10,7 @@ with
     bases as (
         select
             population,
+            origin,
             year,
             basis,
             case
@@ -22,19 +23,20 @@ with
                 else 'catch_and_rates'
             end as method
         from steps.harvest_terms
-        group by population, year, basis
+        group by population, origin, year, basis
         -- A term that is unknown at one age leaves the others known.
         having
             bool_and(status = 'measured' or (age is not null and basis <> 'natural_catch'))
             and bool_or(status = 'measured')
         qualify
             row_number() over (
-                partition by population, year
+                partition by population, origin, year
                 order by list_position(['run_size', 'natural_catch', 'whole_rate', 'fisheries', 'brood_table'], basis)
             )
             = 1
     ),
     mentions as (
+        -- Where either origin has any harvest on record, a year without one is unknown for both.
         select population, year
         from steps.harvest_terms
         where status = 'measured'
@@ -54,12 +56,13 @@ with
     fished as (select population, min(year) as first_year from mentions group by population)
 select
     population::text as population,  -- Name of the population
+    origin::text as origin,  -- natural or hatchery
     as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
     year::int as year,  -- Return year: the year of spawning
     basis::text as basis,  -- The basis in steps.harvest_terms; NULL if none is known
     case when first_year <= as_of then method else 'assumed_zero' end::text as harvest_method  -- run_size, catch, rates, catch_and_rates, brood_table or assumed_zero; NULL if the harvest is unknown
 from steps.spans
 join steps.vintages using (population)
-left join bases using (population, year)
+left join bases using (population, origin, year)
 left join fished using (population)
 where year <= as_of

@@ -8,7 +8,17 @@ model(
 
 with
     given as (
-        select population, year - age as brood_year, age, rate, given_rate, standard_error, aeq, survival, adjustments
+        select
+            population,
+            year - age as brood_year,
+            age,
+            rate,
+            given_rate,
+            standard_error,
+            aeq,
+            survival,
+            adjustments,
+            sources
         from steps.rates
         where stage = 'maturation'
     ),
@@ -57,6 +67,7 @@ select
     standard_error::double as standard_error,  -- Its standard error, where known
     coalesce(aeq, @_adult_equivalent(later_ages))::double as aeq,  -- The chance that a fish of this age would mature if nobody fished
     (listed.aeq is null and lacks_rate)::boolean as is_aeq_filled,  -- Whether aeq rests on the mean maturation rate of an older age
-    adjustments::text as adjustments  -- As in core.years
+    adjustments::text as adjustments,  -- As in core.years
+    sources::text as sources  -- The rows that it came from
 from listed
 where rate is not null

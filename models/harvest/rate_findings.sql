@@ -19,7 +19,7 @@ with
                 then 'the maturation rate'
                 else coalesce('the rate of "' || fishery || '"', 'the harvest rate')
             end as name
-        from steps.rates as rates
+        from (select * from steps.rates where origin = 'natural') as rates
         join
             cells
             on cells.population = rates.population
@@ -48,7 +48,7 @@ with
             on cells.population = losses.population
             and cells.year = losses.year
             and cells.age is not distinct from losses.age
-        where as_of = 9999 and kind = 'rate' and amount is null
+        where origin = 'natural' and as_of = 9999 and kind = 'rate' and amount is null
         union all
         select
             'warning',
@@ -63,13 +63,13 @@ with
             (
                 select distinct population, year, stage, fishery
                 from steps.age_losses
-                where as_of = 9999 and kind = 'rate' and is_aged
+                where origin = 'natural' and as_of = 9999 and kind = 'rate' and is_aged
             ) as aged using (population, year)
         where
             (cells.population, cells.year, cells.age, stage, coalesce(fishery, '')) not in (
                 select (population, year, age, stage, coalesce(fishery, ''))
                 from steps.age_losses
-                where as_of = 9999 and is_aged
+                where origin = 'natural' and as_of = 9999 and is_aged
             )
         union all
         select
@@ -173,8 +173,78 @@ with
         select 'warning', population, null, 'rate_fills filled nothing: it has no gap, or no rate in that period.'
         from raw.rate_fills
         where population not in (select population from steps.rates where is_filled)
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'its shares of the run in {years} add up to all of the fish or more, so the run is unknown. Check them and, if they are shares of the fish reaching each fishery, set share_of to reaching.'
+        from steps.age_runs
+        where is_overfished and as_of = 9999
+        union all
+        select
+            'info',
+            population,
+            year,
+            'its exploitation rates of {years} are shares of the whole run, and were added. If they compound, set share_of to reaching.'
+        from steps.age_losses
+        where is_of_run and as_of = 9999
+        group by population, origin, year, age, stage
+        having count(*) > 1
+        union all
+        select
+            'warning',
+            population,
+            year,
+            '"'
+            || fishery
+            || '" has no position in fisheries, though others of {years} have, so the fish are taken to meet it first. Give it one.'
+        from steps.harvest_terms
+        where basis = 'fisheries' and not is_above
+        qualify position is null and count(position) over (partition by population, origin, year, stage) > 0
+        union all
+        select
+            'info',
+            population,
+            year,
+            'its hatchery fish take the harvest rates of its natural ones in {years}. origin in harvest_rates gives them their own.'
+        from steps.age_losses
+        where origin = 'hatchery' and adjustments like '%both_origins%' and amount > 0
+    ),
+    above as (select * from steps.given_rates where is_above),
+    refused as (
+        select
+            population,
+            year,
+            'the rate of "'
+            || fishery
+            || '" in {years} is above the count, and so must be one share of the mature fish that reach it. Give it so, or as a catch.'
+            as message
+        from above
+        where is_of_run or age is not null or stage = 'ocean'
+        union all
+        select
+            population,
+            year,
+            'above the count it has both a rate and a catch in {years}. Give all of those fisheries in one way.'
+        from above
+        semi join (select * from steps.population_catches where is_above) as caught using (population, year)
+        union all
+        select
+            population,
+            year,
+            coalesce('"' || fishery || '"', 'its harvest')
+            || ' has a rate for the year and one for a brood in {years}, so its fish would count twice. Keep one or the other.'
+        from steps.given_rates
+        semi join core.spawners using (population, year)
+        group by population, origin, year, stage, fishery
+        having
+            count(brood_year) between 1 and count(*) - 1 and (count(age) < count(*) or count(distinct age) < count(*))
     ),
     found as (
+        select 'error' as severity, *
+        from refused
+        union all by name
         select *
         from doubts
         union all by name

@@ -1,7 +1,7 @@
 model(
     name steps.estimate_details,
     kind full,
-    description 'What spawner_estimates gives for each year besides its spawners and catch',
+    description 'What spawner_estimates gives for each year besides its spawners, broodstock and catch',
     grain(population, year)
 )
 ;
@@ -14,9 +14,6 @@ with
             part,
             year,
             coalesce(
-                max(broodstock_removed) filter (where age is null), @_sum_by(broodstock_removed, age)
-            ) as broodstock_removed,
-            coalesce(
                 max(natural_sampled) filter (where age is null), @_sum_by(natural_sampled, age)
             ) as natural_sampled,
             coalesce(
@@ -28,7 +25,7 @@ with
             ) as run_size,
             max(habitat_area) as habitat_area,
             bool_or(is_phos_estimated) as is_phos_estimated
-        from staging.estimates
+        from steps.estimates
         group by population, part, year
     ),
     counted as (
@@ -40,8 +37,6 @@ with
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning
-    coalesce(max(broodstock_removed) filter (where part is null), @_sum_by(broodstock_removed, part))::double
-    as broodstock_removed,  -- Natural-origin fish taken for broodstock
     coalesce(max(natural_sampled) filter (where part is null), @_sum_by(natural_sampled, part))::double
     as natural_sampled,  -- Fish examined for origin that were natural
     coalesce(max(hatchery_sampled) filter (where part is null), @_sum_by(hatchery_sampled, part))::double

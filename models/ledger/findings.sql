@@ -132,7 +132,7 @@ with
             given.population,
             given.year,
             'the error that spawner_estimates gives for {years} is not used, since those spawners come from field records. Give it as expansion_cv in expansion_factors.'
-        from staging.estimates as given
+        from steps.estimates as given
         join
             sources as used
             on used.population = given.population
@@ -143,22 +143,6 @@ with
             used.is_known
             and given.standard_error is not null
             and coalesce(given.natural_spawners, given.total_spawners) is null
-        union all
-        select
-            'info',
-            population,
-            year,
-            concat(
-                'broodstock_removed is blank',
-                ' for part "' || part || '"',
-                ' at age ' || age,
-                ' in {years}, and is taken as 0.'
-            )
-        from staging.estimates
-        qualify
-            broodstock_removed is null
-            and coalesce(part, age::text) is not null
-            and count(broodstock_removed) over (partition by population, part, age is null) > 0
     )
 select distinct @_finding_columns()
 from found

@@ -14,7 +14,7 @@ with
             bool_or(has_fish and age is null) over same_year as has_all_ages,
             bool_or(has_fish and age is not null) over same_year as has_ages,
             bool_or(has_fish) over (partition by population, part) as is_counted
-        from staging.estimates
+        from steps.estimates
         window same_year as (partition by population, part, year)
     ),
     due as (
@@ -58,9 +58,11 @@ with
             'field_records' as source,
             total_spawners,
             fish.standard_error,
-            fish_filled > 0 as is_filled
+            fish_filled > 0 as is_filled,
+            coalesce(counts.fish, fish_days, redds, peak_count, marked, unmarked) is not null
+            or is_guesswork as was_surveyed
         from steps.part_fish as fish
-        left join steps.dam_parts using (population, part, year)
+        join steps.part_counts as counts using (population, part, year)
     ),
     entries as (
         -- Any two of natural, hatchery and total spawners give the third. A total alone is of unknown origin.
@@ -82,7 +84,22 @@ with
     ),
     cells as (select *, unnest(origins) as origin from entries),
     counted as (
-        select *, case origin when 'natural' then wild when 'hatchery' then reared else total_spawners end as fish
+        select
+            *,
+            @sum_surveyed_parts
+            and part is not null
+            and count(coalesce(wild, total_spawners)) over (partition by population, source, part, year) = 0
+            and count(coalesce(wild, total_spawners)) over (partition by population, source, year) > 0
+            and was_surveyed is not true as is_not_surveyed,
+            case
+                when is_not_surveyed
+                then 0
+                when origin = 'natural'
+                then wild
+                when origin = 'hatchery'
+                then reared
+                else total_spawners
+            end as fish
         from cells
     )
 select
@@ -93,7 +110,15 @@ select
     age::int as age,  -- Total age; NULL for all ages
     origin::text as origin,  -- natural, hatchery, or unknown for both together
     fish::double as fish,  -- Spawners
-    case when fish is null then 'not_measured' when is_filled then 'filled' else 'measured' end::text as status,  -- measured; filled, if missed days were; or not_measured
-    case when origin <> 'hatchery' then error end::double as standard_error,  -- Standard error of the spawners of both origins, on the first of their rows
+    case
+        when is_not_surveyed
+        then 'not_surveyed'
+        when fish is null
+        then 'not_measured'
+        when is_filled
+        then 'filled'
+        else 'measured'
+    end::text as status,  -- measured; filled, if missed days were; not_measured; or not_surveyed, for a part that sum_surveyed_parts takes as 0
+    case when is_not_surveyed then 0 when origin <> 'hatchery' then error end::double as standard_error,  -- Standard error of the spawners of both origins, on the first of their rows
     coalesce(is_repeat, false)::boolean as is_repeat  -- Whether a row for all ages has these fish too, so that this one gives only their ages
 from counted

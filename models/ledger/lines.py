@@ -24,7 +24,8 @@ COLUMNS = {
 def execute(context: ExecutionContext, **_: Any) -> Iterator[Any]:
     queries = (
         f"SELECT population, species FROM {context.resolve_table('raw.populations')}",
-        f"SELECT population, year, age, proportion FROM {context.resolve_table('steps.measured_ages')}",
+        f"SELECT population, year, age, proportion FROM {context.resolve_table('steps.measured_ages')} "
+        "WHERE origin = 'natural'",
         "SELECT population, year, natural_spawners, total_spawners "
         f"FROM {context.resolve_table('steps.sources')} WHERE precedence = 1",
     )

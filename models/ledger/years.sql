@@ -14,13 +14,31 @@ with
             (
                 select population, year, age, adjustments
                 from steps.age_losses
-                where as_of = 9999
+                where origin = 'natural' and as_of = 9999
                 union
                 select population, year, age, adjustments
                 from steps.maturation
                 semi join (select * from core.returns where ocean_deaths > 0) as fished using (population, year, age)
             ) as terms
         where adjustments <> ''
+        group by population, year
+    ),
+    absent as (
+        select
+            population,
+            year,
+            -- Counts and surveys bear on the spawners only where those come from them.
+            bool_or(meaning = 'filled') as has_filled,
+            bool_or(
+                kind = 'part' or (kind = 'reach' or meaning = 'assumed_zero') and kind not in ('removal', 'fishery')
+            ) as lacks_spawners,
+            bool_or(kind = 'removal' and meaning = 'assumed_zero') as lacks_removals,
+            bool_or(kind = 'fishery' and not starts_with(scope, 'for hatchery fish')) as lacks_harvest,
+            string_agg(distinct term, '; ' order by term) as terms
+        from steps.absences
+        where
+            kind in ('part', 'removal', 'fishery')
+            or (population, year) in (select (population, year) from core.spawners where method = 'field_records')
         group by population, year
     ),
     judged as (
@@ -31,8 +49,17 @@ with
             case
                 when coalesce(natural_spawners, total_spawners) is null
                 then 'not_measured'
-                when is_filled or filled_share > 0
+                when is_filled or filled_share > 0 or has_filled
                 then 'filled'
+                when
+                    lacks_spawners
+                    or (
+                        lacks_removals
+                        and (population, year)
+                        in (select (population, year) from steps.part_counts where is_before_losses)
+                        and spawners.method = 'field_records'
+                    )
+                then 'assumed'
                 else 'measured'
             end as of_spawners,
             case
@@ -58,24 +85,35 @@ with
                 then 'not_measured'
                 when list_has_any(names, ['mean_rates', 'mean_shares'])
                 then 'filled'
-                when harvest_method = 'assumed_zero' or names <> ['stock_shares']
+                when harvest_method = 'assumed_zero' or names <> ['stock_shares'] or lacks_harvest
                 then 'assumed'
                 else 'measured'
             end as of_harvest,
-            case when harvest_method is not null then array_to_string(names, ', ') end as adjustments
+            case when harvest_method is not null then array_to_string(names, ', ') end as adjustments,
+            case
+                when natural_spawners is not null and escapement is null
+                then 'not_measured'
+                when lacks_removals
+                then 'assumed'
+                else 'measured'
+            end as of_removals,
+            terms
         from steps.spans
-        left join core.spawners using (population, year)
+        left join core.spawners as spawners using (population, year)
         left join ages using (population, year)
         left join core.runs using (population, year)
         left join adjusted using (population, year)
+        left join absent using (population, year)
     )
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning
-    case when is_empty_line then 'empty_line' else of_spawners end::text as spawners,  -- Status of the spawners. Filled: by regression, or with missed days or streams filled in
+    case when is_empty_line then 'empty_line' else of_spawners end::text as spawners,  -- Status of the spawners. Filled: by regression, or with missed hours, days or streams filled in. Assumed: something that is absent counts as 0
     case when is_empty_line then 'empty_line' else of_origin end::text as origin,  -- Status of their split by origin. Assumed: all natural, for want of any data
     case when is_empty_line then 'empty_line' else of_ages end::text as ages,  -- Status of the ages. Filled: the mean of the sampled years. Assumed: from the species or a neighbour
-    case when is_empty_line then 'empty_line' else of_harvest end::text as harvest,  -- Status of the harvest. Filled: with a mean rate or share. Assumed: 0 for want of any data, or borrowed or adjusted
-    adjustments::text as harvest_adjustments  -- Those that apply of indicator_stock, neighbour_rates, mean_rates, stock_shares, mean_shares, unlanded_deaths, mark_selective and scaled
+    case when is_empty_line then 'empty_line' else of_harvest end::text as harvest,  -- Status of the harvest. Filled: with a mean rate or share. Assumed: 0 for want of any data, without a fishery that other years have, or borrowed or adjusted
+    adjustments::text as harvest_adjustments,  -- Those that apply of indicator_stock, neighbour_rates, mean_rates, stock_shares, mean_shares, unlanded_deaths, mark_selective and scaled
+    case when is_empty_line then 'empty_line' else of_removals end::text as removals,  -- Status of the removals. Assumed: other years have some that this one does not give, which count as 0
+    terms::text as absent  -- The ladders, reaches, fisheries and other terms that other years have and this one lacks
 from judged
 order by population, year

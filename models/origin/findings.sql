@@ -31,6 +31,15 @@ with
         where is_origin_assumed
         union all
         select
+            'warning',
+            population,
+            year,
+            'the marks of its samples of {years} are taken to be those of the fish left after removals, as with carcasses. Give sampled_at in age_samples: spawning_grounds to confirm this, or trap.'
+        from steps.marks
+        join steps.part_removals using (population, part, year)
+        where is_place_assumed and (marked_removed <> 0 or unmarked_removed <> 0)
+        union all
+        select
             'info',
             population,
             year,

@@ -7,10 +7,28 @@ model(
 ;
 
 with
+    limits as (
+        -- They are a share of the field records' spawners where there are any, and so must be of the same ages.
+        select *
+        from steps.age_limits
+        where
+            source = case
+                when
+                    population in (
+                        select population
+                        from steps.estimates
+                        where coalesce(natural_spawners, total_spawners) is not null
+                    )
+                then 'estimate'
+                else 'field_records'
+            end
+    ),
     alone as (
         -- The coarsest rows that give them are taken: for the whole, or else for its parts or ages.
-        select *, 2 * (part is not null)::int + (age is not null)::int as detail
-        from staging.estimates
+        select given.*, 2 * (part is not null)::int + (age is not null)::int as detail
+        from steps.estimates as given
+        join limits using (population)
+        where @_is_in_run(age, limits)
         window same_detail as (partition by population, year, part is null, age is null)
         qualify
             count(hatchery_spawners) over same_detail > 0
@@ -21,9 +39,18 @@ with
         from (select * from alone qualify detail = min(detail) over (partition by population, year)) as coarsest
         group by population, year
         union all
-        select population, year, @_known_sum(fish), @_known_sum(standard_error * standard_error), 'tags'
-        from core.tag_returns
-        where population is not null
+        select
+            population,
+            year,
+            @_known_sum(fish * is_in_run::int),
+            @_known_sum(standard_error * standard_error * is_in_run::int),
+            'tags'
+        from
+            (
+                select tagged.*, @_is_in_run(age, limits) as is_in_run
+                from core.tag_returns as tagged
+                join limits using (population)
+            ) as tagged
         group by population, year
     )
 select

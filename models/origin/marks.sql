@@ -1,54 +1,80 @@
 model(
     name steps.marks,
     kind full,
-    description 'The marked share of the fish counted in each part, as far as its own records show it',
+    description 'The marked share of each part''s fish, as far as its own records show it, and the place at which that share holds',
     grain(population, part, year)
 )
 ;
 
 with
     samples as (
+        -- A part's own samples come before those of all parts, and the trap's before those of the spawning grounds.
+        select
+            counts.population,
+            counts.part,
+            counts.year,
+            sampled.marked_share as sampled_share,
+            is_at_trap,
+            is_place_assumed,
+            examined,
+            formula,
+            sampled.sources
+        from steps.part_counts as counts
+        join
+            steps.sampled_origins as sampled
+            on sampled.population = counts.population
+            and sampled.year = counts.year
+            and coalesce(sampled.part = counts.part, true)
+        where
+            source = 'field_records'
+            and sampled.marked_share is not null
+            and (
+                is_before_losses
+                or not is_at_trap
+                or (counts.population, counts.year)
+                not in (select (population, year) from steps.removals where origin <> 'unknown' and fish <> 0)
+            )
+        qualify
+            row_number() over (
+                partition by counts.population, counts.part, counts.year
+                order by sampled.part nulls last, is_at_trap = is_before_losses desc
+            )
+            = 1
+    ),
+    counts as (
         select
             population,
             part,
             year,
-            sum(case when origin = 'hatchery' then fish else 0 end)::double / sum(fish)::double as marked_share
-        from steps.samples
-        where
-            origin <> 'unknown'
-            and fish > 0
-            and not (is_jack and population in (select population from steps.uncounted_jacks))
-        group by population, part, year
-    ),
-    counts as (
-        select
-            counts.*,
+            samples.* exclude (population, part, year),
             greatest(marked, 0) as seen_marked,
             greatest(unmarked, 0) as seen_unmarked,
-            greatest(fish - seen_marked - seen_unmarked, 0) as unseen,
-            -- The marked share of fish whose marks were not seen.
-            coalesce(
-                marked_fraction,
-                seen_marked / nullif(seen_marked + seen_unmarked, 0),
-                own.marked_share,
-                common.marked_share
-            ) as unseen_share
-        from steps.part_counts as counts
-        left join
-            samples as own on own.population = counts.population and own.part = counts.part and own.year = counts.year
-        left join
-            samples as common
-            on common.population = counts.population
-            and common.part is null
-            and common.year = counts.year
+            seen_marked + seen_unmarked as seen,
+            greatest(fish - seen, 0) as unseen,
+            marked_fraction is null and seen = 0 and sampled_share is not null as is_sampled,
+            @_worked(
+                marked_share,
+                case
+                    when is_sampled
+                    then sampled_share
+                    when seen = 0
+                    then marked_fraction
+                    when marked_fraction is null
+                    then seen_marked / seen
+                    else (seen_marked + unseen * marked_fraction) / (seen + unseen)
+                end
+            )
+        from steps.part_counts
+        left join samples using (population, part, year)
     )
 select
     population::text as population,  -- Name of the population
     part::text as part,  -- Name of the part
     year::int as year,  -- Return year: the year of spawning
-    case
-        when seen_marked + seen_unmarked = 0
-        then unseen_share
-        else (seen_marked + unseen * unseen_share) / (seen_marked + seen_unmarked + unseen)
-    end::double as marked_share  -- Marked share of the fish counted, before any removals; NULL if nothing shows it
+    marked_share::double as marked_share,  -- Marked share of the fish; NULL if nothing shows it
+    (is_sampled and not is_at_trap)::boolean as is_after_removals,  -- Whether it is that of the fish left after removals, and not of those counted
+    (is_sampled and is_place_assumed)::boolean as is_place_assumed,  -- Whether it is from samples that do not say where they were taken
+    case when is_sampled then examined end::double as examined,  -- Fish examined, if it is from samples
+    case when is_sampled then formula else marked_share_formula end::text as formula,  -- Its arithmetic
+    case when is_sampled then sources end::text as sources  -- The rows of those samples
 from counts

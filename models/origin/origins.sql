@@ -38,12 +38,35 @@ with
         select population
         from steps.hatchery_counts
     ),
+    with_hatchery as (
+        select population
+        from entries
+        where reared > 0
+        union
+        select population
+        from steps.stated_shares
+        where natural_share < 1
+        union
+        select population
+        from steps.hatchery_counts
+        where hatchery_spawners is distinct from 0
+        union
+        select population
+        from steps.sampled_origins
+        where marked > 0
+        union
+        select population
+        from steps.removals
+        where origin = 'hatchery' and fish <> 0
+    ),
     shares as (
         select
             entries.*,
-            -- Spawners count as natural only in a population of whose origin no source ever speaks. Elsewhere a blank
-            -- is unknown.
-            with_origin.population is null as is_assumed,
+            -- Spawners are taken to be natural if nothing ever shows a hatchery fish, and either no source speaks of
+            -- origin or the
+            -- year's samples are all natural. Elsewhere a blank is unknown.
+            with_hatchery.population is null
+            and (with_origin.population is null or sampled.year is not null) as may_assume,
             -- Hatchery spawners that are given alone, for the whole population, are a share of any other source's.
             case
                 when count(entries.mixed) over same_source = count(*) over same_source
@@ -58,15 +81,21 @@ with
                     / nullif(alone.hatchery_spawners + sum(entries.wild::decimal(24, 9)) over same_source, 0)
             end as left_share,
             coalesce(own.natural_share, all_ages.natural_share) as own_share,
-            coalesce(
-                own_share,
-                left_share,
-                other.natural_share,
-                case when is_assumed then coalesce(unmarked_natural_share, 1) end
-            ) as share,
+            coalesce(own_share, left_share, other.natural_share) as shown_share,
+            may_assume and coalesce(shown_share, entries.reared) is null as is_assumed,
+            coalesce(shown_share, case when is_assumed then coalesce(unmarked_natural_share, 1) end) as share,
+            entries.age is not null
+            and coalesce(entries.wild, own.natural_share) is null
+            and share > 0
+            and share < 1 as has_mixed_ages,
             case when left_share is null then other.source else alone.source end as lender
         from entries
         left join with_origin on with_origin.population = entries.population
+        left join with_hatchery on with_hatchery.population = entries.population
+        left join
+            (select distinct population, year from steps.sampled_origins) as sampled
+            on sampled.population = entries.population
+            and sampled.year = entries.year
         left join
             steps.stated_shares as own
             on own.population = entries.population
@@ -94,7 +123,12 @@ with
     split as (
         select
             *,
-            coalesce(wild, case when mixed = 0 then 0 else mixed * share end) as natural_part,
+            mixed as spawners,
+            share as natural_share,
+            @_worked(
+                natural_part,
+                case when wild is not null then wild when spawners = 0 then 0 else spawners * natural_share end
+            ),
             coalesce(reared, mixed - natural_part, wild * (1 - share) / nullif(share, 0)) as hatchery_part,
             coalesce(mixed, natural_part + hatchery_part) as total
         from shares
@@ -112,6 +146,9 @@ select
     as standard_error,  -- Standard error of total_spawners or, without them, of natural_spawners
     is_assumed::boolean as is_origin_assumed,  -- Whether the fish were taken to be natural, for want of any data on origin
     case when coalesce(reared, own_share) is null and coalesce(mixed, wild) > 0 then lender end::text as origin_from,  -- The other source whose natural share was borrowed, if any
+    share::double as natural_share,  -- The natural share that was applied, if any
+    case when wild is null then natural_part_formula end::text as formula,  -- The arithmetic of natural_spawners, if they were split off
+    coalesce(has_mixed_ages, false)::boolean as has_mixed_ages,  -- Whether every age took one share, so that both origins have the ages of the total
     has_filled_days::boolean as has_filled_days,  -- Whether missed days were filled in
     is_repeat::boolean as is_repeat  -- Whether a row for all ages has these fish too
 from split

@@ -19,7 +19,7 @@ with
                 natural_sampled / nullif(natural_sampled + hatchery_sampled, 0),
                 case when not is_phos_estimated then 1 end
             ) as share
-        from staging.estimates
+        from steps.estimates
         union all
         select population, 'field_records', part, year, null, natural_share
         from steps.part_fish

@@ -42,21 +42,17 @@ with
             and own.age is not distinct from entries.age
         group by entries.population, entries.year, entries.source
         union all
-        -- Programmes that age only natural fish list no others, so samples show origin only if they ever have a
-        -- hatchery fish.
-        select
-            population,
-            year,
-            'age_samples',
-            sum(case when origin = 'natural' then fish else 0 end)::double / sum(fish)::double,
-            9
-        from steps.samples
+        -- A trap's share is that of the spawners only if no fish were removed by their origin.
+        select sampled.population, sampled.year, 'age_samples', 1 - marked_share, 9 + is_at_trap::int
+        from steps.sampled_origins as sampled
         where
-            origin <> 'unknown'
-            and fish > 0
+            source = 'estimate'
             and part is null
-            and population in (select population from steps.samples where origin = 'hatchery' and fish > 0)
-        group by population, year
+            and not (
+                is_at_trap
+                and (population, year)
+                in (select (population, year) from steps.removals where origin <> 'unknown' and fish <> 0)
+            )
     )
 select
     population::text as population,  -- Name of the population

@@ -12,28 +12,9 @@ with
             counts.*,
             'in part "' || counts.part || '", ' as place,
             expanded.total_spawners,
-            expanded.is_negative,
             filled.year is not null
             or (counts.population, counts.part, counts.year)
-            in (select (population, part, year) from core.part_fills where source = 'field_records') as is_filled,
-            max(counts.reaches_surveyed) over (
-                partition by counts.population, counts.part, counts.unit in ('fish', 'carcasses')
-            ) as most_reaches,
-            -- A factor that is given for some years is probably wanted in all.
-            list_count(
-                [
-                    fallback,
-                    habitat_share,
-                    prespawn_mortality,
-                    habitat_km,
-                    unmarked_hatchery_fraction,
-                    case when redds is null then 0 else counts.redd_error end
-                ]
-            ) as factors,
-            max(
-                list_count([fallback, habitat_share, prespawn_mortality, habitat_km, unmarked_hatchery_fraction])
-            ) over same_part
-            + (redds is null or count(redd_error) over same_part > 0)::int as most_factors
+            in (select (population, part, year) from core.part_fills where source = 'field_records') as is_filled
         from steps.part_counts as counts
         join
             core.part_expansions as expanded
@@ -46,18 +27,13 @@ with
             and filled.part = counts.part
             and filled.year = counts.year
         anti join steps.lines as line on line.population = counts.population and line.empty_line = counts.year % 2
-        window same_part as (partition by counts.population, counts.part)
     ),
     found as (
         select
-            'error' as severity,
+            'warning' as severity,
             population,
             year,
-            place || 'more fish are removed than were counted in {years}. Correct expansion_factors.' as message
-        from parts
-        where is_negative and fish >= 0
-        union all
-        select 'warning', population, year, place || 'the net count of {years} is negative, so spawners are unknown.'
+            place || 'the net count of {years} is negative, so spawners are unknown.' as message
         from parts
         where fish < 0
         union all
@@ -72,7 +48,13 @@ with
             end
             || ' in {years}, so field records give no spawners then.'
         from parts
-        where coalesce(method, 'dam_count') = 'dam_count' and fish is null and not is_guesswork and not is_filled
+        where
+            coalesce(method, 'dam_count') = 'dam_count'
+            and fish is null
+            and not is_guesswork
+            and not is_filled
+            and (population, part, year)
+            not in (select (population, part, year) from steps.ledger where status = 'not_surveyed')
         union all
         select
             'warning',
@@ -143,31 +125,9 @@ with
                 select
                     population,
                     unnest(
-                        [
-                            'fallback',
-                            'removals',
-                            'hatchery_removals',
-                            'broodstock_removed',
-                            'harvest_above',
-                            'habitat_share',
-                            'prespawn_mortality',
-                            'stream_life',
-                            'observer_efficiency'
-                        ]
+                        ['fallback', 'habitat_share', 'prespawn_mortality', 'stream_life', 'observer_efficiency']
                     ) as factor,
-                    unnest(
-                        [
-                            fallback,
-                            removals,
-                            hatchery_removals,
-                            broodstock_removed,
-                            harvest_above,
-                            habitat_share,
-                            prespawn_mortality,
-                            stream_life,
-                            observer_efficiency
-                        ]
-                    ) as value,
+                    unnest([fallback, habitat_share, prespawn_mortality, stream_life, observer_efficiency]) as value,
                     case
                         when unit = 'fish_days' then 'live counts' when is_before_losses then 'dam counts'
                     end as own_kind,
@@ -222,24 +182,6 @@ with
             place || 'the length surveyed in {years} is above habitat_km, which lowers the count. Check both.'
         from parts
         where length_km > habitat_km * 1.001
-        union all
-        select
-            'warning',
-            population,
-            year,
-            place
-            || 'fewer reaches have records in {years} than in other years, so spawners may be low. Give length_km and habitat_km to allow for that, or rows of 0 redds, or set fill_missing_parts.'
-        from parts
-        where habitat_km is null and reaches_surveyed < most_reaches and not is_filled
-        union all
-        select
-            'warning',
-            population,
-            year,
-            place
-            || 'a factor that other years have is not given for {years}, and is not applied. Add it, or a row with a blank year.'
-        from parts
-        where factors < most_factors and total_spawners is not null
         union all
         select
             'warning', population, null, 'it has expansion_factors, but no dam counts or surveys for them to apply to.'

@@ -47,10 +47,6 @@ select
     case when unit = 'redds' then redd_error_se end::double as redd_error_se,  -- From expansion_factors, in a year of redds
     is_redd_error_shared::boolean as is_redd_error_shared,  -- Whether that error is from a row for every part
     fallback::double as fallback,  -- From expansion_factors
-    removals::double as removals,  -- From expansion_factors
-    hatchery_removals::double as hatchery_removals,  -- From expansion_factors
-    broodstock_removed::double as broodstock_removed,  -- From expansion_factors
-    harvest_above::double as harvest_above,  -- From expansion_factors
     habitat_share::double as habitat_share,  -- From expansion_factors
     prespawn_mortality::double as prespawn_mortality,  -- From expansion_factors
     stream_life::double as stream_life,  -- From expansion_factors

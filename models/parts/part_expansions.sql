@@ -16,13 +16,12 @@ select
     hatchery_spawners::double as hatchery_spawners,  -- Hatchery-origin spawners, marked or not
     split.total_spawners::double as total_spawners,  -- Spawners of both origins
     fish.standard_error::double as standard_error,  -- Standard error of total_spawners. 0 for a whole count at a dam, and NULL where it is unknown
-    coalesce(marked_share, case when split.total_spawners = 0 or is_origin_assumed then 0 end)::double
+    coalesce(fish.marked_share, case when split.total_spawners = 0 or is_origin_assumed then 0 end)::double
     as marked_fraction,  -- Marked share of the fish counted, before any removals
     fish.broodstock_removed::double as broodstock_removed,  -- Natural-origin fish taken for broodstock
     is_origin_assumed::boolean as is_origin_assumed,  -- Whether all fish were taken to be unmarked, for want of any data on origin
     is_negative::boolean as is_negative  -- Whether fewer than no fish were left, so that spawners are unknown
 from steps.part_fish as fish
-join steps.marks using (population, part, year)
 join steps.part_counts using (population, part, year)
 join (select * from steps.origins where source = 'field_records') as split using (population, part, year)
 order by population, part, year

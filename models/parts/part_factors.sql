@@ -29,10 +29,6 @@ select
     spans.year::int as year,  -- Return year: the year of spawning
     is_dam::boolean as is_dam,  -- Whether the part is counted at a site, or else surveyed
     arg_max(fallback, detail)::double as fallback,  -- From expansion_factors
-    arg_max(removals, detail)::double as removals,  -- From expansion_factors
-    arg_max(hatchery_removals, detail)::double as hatchery_removals,  -- From expansion_factors
-    arg_max(broodstock_removed, detail)::double as broodstock_removed,  -- From expansion_factors
-    arg_max(harvest_above, detail)::double as harvest_above,  -- From expansion_factors
     arg_max(habitat_share, detail)::double as habitat_share,  -- From expansion_factors
     arg_max(prespawn_mortality, detail)::double as prespawn_mortality,  -- From expansion_factors
     arg_max(fish_per_redd, detail)::double as fish_per_redd,  -- From expansion_factors
@@ -54,7 +50,8 @@ select
     as is_redd_error_lasting,  -- Whether redd_error_se is from a row for every year
     arg_max(habitat_km, detail)::double as habitat_km,  -- From expansion_factors
     arg_max(marked_fraction, detail)::double as marked_fraction,  -- From expansion_factors
-    arg_max(unmarked_hatchery_fraction, detail)::double as unmarked_hatchery_fraction  -- From expansion_factors
+    arg_max(unmarked_hatchery_fraction, detail)::double as unmarked_hatchery_fraction,  -- From expansion_factors
+    @_all_sources(@_cite(expansion_factors))::text as sources  -- The rows of expansion_factors that fit
 from parts
 join spans on spans.population = parts.population
 left join

@@ -7,49 +7,107 @@ model(
 ;
 
 with
-    terms as (
-        -- Which of several rates came first is not known, so they share their stage's deaths by their −ln(1 − rate).
+    listed as (
         select
-            losses.population,
-            losses.year,
-            losses.age,
-            stage,
-            fishery,
+            losses.*,
             aeq,
-            losses.adjustments,
-            case when kind = 'rate' then - ln(1 - amount) end as hazard,
+            escapement,
+            catch_above,
+            mature_run,
+            run_size,
+            ocean_deaths,
+            -- The fish that got past all of the term's stage.
+            case
+                when stage = 'ocean'
+                then ocean_deaths * (1 - ocean_rate) / nullif(ocean_rate, 0)
+                else escapement + predation + catch_above
+            end as survivors,
+            kind = 'rate' and not is_of_run as compounds,
             case
                 when kind = 'catch'
                 then amount
                 when kind = 'run'
                 then catch / count(*) over (partition by losses.population, losses.year, losses.age)
-                when amount = 0
-                then 0
+                when amount = 0 or not is_of_run
+                then 0 * amount
                 when stage = 'ocean'
-                then ocean_deaths * hazard / - ln(1 - ocean_rate)
-                else mature_run * mature_rate * hazard / - ln(1 - mature_rate)
+                then amount * ocean_deaths / ocean_rate
+                else amount * mature_run
+            end as fixed_deaths
+        from steps.age_losses as losses
+        join
+            steps.age_runs as runs
+            on runs.population = losses.population
+            and runs.origin = losses.origin
+            and runs.as_of = losses.as_of
+            and runs.year = losses.year
+            and runs.age is not distinct from losses.age
+        where losses.as_of = 9999 and losses.origin = 'natural'
+    ),
+    turns as (
+        select
+            population,
+            year,
+            age,
+            stage,
+            is_above,
+            turn,
+            @_known_sum(fixed_deaths) as turn_deaths,
+            @_known_sum(fixed_deaths * later_survival) as would_arrive,
+            @_known_product(case when compounds then 1 - amount else 1 end) as turn_survival
+        from listed
+        group by population, year, age, stage, is_above, turn
+    ),
+    followed as (
+        select
+            *,
+            coalesce(
+                sum(would_arrive) over (
+                    partition by population, year, age, stage, is_above
+                    order by turn desc
+                    rows between unbounded preceding and 1 preceding
+                ),
+                0
+            ) as later_deaths
+        from turns
+    ),
+    terms as (
+        select
+            listed.population,
+            listed.year,
+            listed.age,
+            listed.stage,
+            fishery,
+            aeq,
+            adjustments,
+            (case when listed.is_above then escapement else survivors end + later_deaths)
+            / later_survival as left_by_turn,
+            -- Which of one turn's rates came first is not known, so they share its deaths by their −ln(1 − rate).
+            case
+                when not compounds
+                then fixed_deaths
+                when amount = 0 or left_by_turn = 0
+                then 0 * amount
+                else left_by_turn * (1 / turn_survival - 1) * ln(1 - amount) / ln(turn_survival)
             end as deaths,
-            -- Fish meet the ocean fisheries, then the rates on mature fish, and then the counted catches.
             case
                 when deaths = 0
                 then 1
-                when kind <> 'rate'
-                then
-                    pow(
-                        (escapement + predation) / (escapement + predation + coalesce(counted_catch, catch)),
-                        deaths / coalesce(counted_catch, catch)
-                    )
-                when stage = 'ocean'
+                when listed.stage = 'ocean'
                 then pow(mature_run / run_size, deaths / ocean_deaths)
-                else 1 - amount
+                when compounds
+                then 1 - amount
+                else pow(left_by_turn / (left_by_turn + turn_deaths), deaths / turn_deaths)
             end as survival
-        from steps.age_losses as losses
+        from listed
         join
-            core.returns as returns
-            on returns.population = losses.population
-            and returns.year = losses.year
-            and returns.age is not distinct from losses.age
-        where as_of = 9999
+            followed
+            on followed.population = listed.population
+            and followed.year = listed.year
+            and followed.age is not distinct from listed.age
+            and followed.stage = listed.stage
+            and followed.is_above = listed.is_above
+            and followed.turn = listed.turn
     ),
     tagged as (
         select stock, brood_year + age as year, age, replace(stage, 'terminal', 'mature') as stage, fishery, fish

@@ -60,12 +60,20 @@ with
             youngest_age - 1 as age,
             run_size
             * sum(case when samples.age = youngest_age - 1 and origin <> 'hatchery' then fish else 0 end)::double
-            / sum(case when left_out is null then fish else 0 end)::double as jacks
+            / sum(case when is_aged_in_run then fish else 0 end)::double as jacks
         from reconstructed as runs
         join raw.populations as known on known.population = runs.population and youngest_age > 1
-        join steps.samples as samples on samples.population = runs.population and samples.year = runs.year
+        join
+            (
+                select
+                    samples.*, left_out is null and ages_of = 'natural' and @_is_sample_in_run(limits) as is_aged_in_run
+                from steps.samples as samples
+                join steps.year_limits as limits using (population, year)
+            ) as samples
+            on samples.population = runs.population
+            and samples.year = runs.year
         group by runs.population, runs.year, youngest_age, run_size
-        having sum(case when left_out is null then fish end) > 0
+        having sum(case when is_aged_in_run then fish end) > 0
     ),
     sites as (select distinct population, site, species, run from steps.parts where has_records and site is not null),
     counted_jacks as (

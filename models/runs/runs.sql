@@ -10,7 +10,7 @@ model(
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning
-    escapement::double as escapement,  -- Natural spawners plus natural-origin broodstock removed
+    escapement::double as escapement,  -- Natural spawners, and the natural-origin fish that were removed
     harvest_rate::double as harvest_rate,  -- Share of the run that all fisheries took
     predation_rate::double as predation_rate,  -- Share that all predators took of the fish left by harvest
     run_size::double as run_size,  -- Natural-origin fish before harvest and predation, in adult equivalents

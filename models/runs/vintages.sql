@@ -1,8 +1,8 @@
 model(
     name steps.vintages,
     kind full,
-    description 'The years as of which each population is reconstructed: today, and each hindcast''s origin. All take the same arithmetic',
-    grain(population, as_of)
+    description 'What is reconstructed: each population''s origins as of today, and its natural fish as of each hindcast. All take the same arithmetic',
+    grain(population, origin, as_of)
 )
 ;
 
@@ -29,20 +29,25 @@ with
         from extents
     ),
     vintages as (
-        select population, as_of
+        select population, 'natural' as origin, as_of
         from origins
         where as_of < last_year
         union
-        select population, 9999
+        select population, 'natural', 9999
         from steps.spans
         union
-        select population, 9999
+        select population, 'natural', 9999
         from steps.measured_ages
+        where origin = 'natural'
         union
-        select population, 9999
+        select population, 'natural', 9999
         from steps.given_broods
+        union
+        select population, origin, 9999
+        from steps.escapements
     )
 select
     population::text as population,  -- Name of the population
+    origin::text as origin,  -- natural or, for today alone, hatchery
     as_of::int as as_of  -- Last year whose data are used: 9999 for all, or a hindcast's origin
 from vintages

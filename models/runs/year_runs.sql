@@ -1,7 +1,7 @@
 model(
     name steps.year_runs,
     kind full,
-    description 'Each year''s ages added up to its run',
+    description 'Each year''s ages added up to its natural-origin run',
     grain(population, as_of, year),
     audits(rates_are_fractions(rate := harvest_rate), run_less_losses_is_escapement)
 )
@@ -19,13 +19,14 @@ with
             harvest_method,
             round(@_known_sum(run_size), 9) as run,
             round(@_known_sum(given_run), 9) as given,
-            round(@_known_sum(case when counted_catch = 0 then 0 else counted_catch / rate_survival end), 9) as added,
+            round(@_known_sum(added_catch), 9) as added,
             case
                 when count(rate_survival) = count(*) and min(rate_survival) = max(rate_survival)
                 then min(rate_survival)
                 else 1 / @_known_sum(case when proportion = 0 then 0 else proportion / rate_survival end)
             end as past_rates
         from steps.age_runs
+        where origin = 'natural'
         group by population, as_of, year, year_escapement, predation_rate, harvest_method
     ),
     rated as (
@@ -47,7 +48,7 @@ select
     population::text as population,  -- Name of the population
     as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
     year::int as year,  -- Return year: the year of spawning
-    year_escapement::double as escapement,  -- Natural spawners plus natural-origin broodstock removed
+    year_escapement::double as escapement,  -- Natural spawners, and the natural-origin fish that were removed
     rate::double as harvest_rate,  -- Share of the run that all fisheries took
     predation_rate::double as predation_rate,  -- Share that all predators took of the fish left by harvest
     run::double as run_size,  -- Natural-origin fish before harvest and predation

@@ -11,9 +11,6 @@ with
         select
             spans.*,
             coalesce(natural_spawners, total_spawners) as fish,
-            natural_spawners is not null
-            and broodstock_removed is null
-            and count(broodstock_removed) over same_population > 0 as lacks_broodstock,
             spans.year
             between min(spawners.year) over same_population and max(spawners.year) over same_population as is_in_series
         from steps.spans as spans
@@ -40,10 +37,6 @@ with
             'spawners are unknown in {years}. The gap is not filled.' as message
         from years
         where is_in_series and fish is null
-        union all
-        select 'info', population, year, 'broodstock_removed is blank in {years}, and is taken as 0.'
-        from years
-        where lacks_broodstock
         union all
         select
             case when r_squared < 0.5 then 'warning' else 'info' end,

@@ -52,24 +52,34 @@ with
     ),
     fitted as (
         select
-            population,
-            part,
-            regr_intercept(y, x order by year) as intercept,
-            regr_slope(y, x order by year) as slope,
-            regr_r2(y, x order by year) as r_squared,
-            count(y) as shared_years,
-            regr_avgx(y, x order by year) as mean_x,
-            regr_sxx(y, x order by year) as sxx,
-            regr_syy(y, x order by year) as syy,
-            avg(phos order by year) as mean_phos
-        from pairs
-        group by population, part
+            gaps.population,
+            gaps.part,
+            gaps.year,
+            gaps.x,
+            regr_intercept(pairs.y, pairs.x order by pairs.year) as intercept,
+            regr_slope(pairs.y, pairs.x order by pairs.year) as slope,
+            regr_r2(pairs.y, pairs.x order by pairs.year) as r_squared,
+            count(pairs.y) as shared_years,
+            regr_avgx(pairs.y, pairs.x order by pairs.year) as mean_x,
+            regr_sxx(pairs.y, pairs.x order by pairs.year) as sxx,
+            regr_syy(pairs.y, pairs.x order by pairs.year) as syy,
+            avg(pairs.phos order by pairs.year) as mean_phos
+        from pairs as gaps
+        join
+            pairs
+            on pairs.population = gaps.population
+            and pairs.part is not distinct from gaps.part
+            and (pairs.year < gaps.year or not @fill_from_earlier_years)
+        where coalesce(gaps.y, gaps.wild) is null
+        group by gaps.population, gaps.part, gaps.year, gaps.x
     ),
     predicted as (
-        select fitted.*, pairs.year, pairs.x, greatest(intercept + slope * pairs.x, 0) as total
+        select
+            *,
+            x as predictor,
+            @_worked(total, case when intercept + slope * x > 0 then intercept + slope * predictor else 0 end)
         from fitted
-        join pairs on pairs.population = fitted.population and pairs.part is not distinct from fitted.part
-        where coalesce(pairs.y, pairs.wild) is null and shared_years >= 5 and isfinite(slope)
+        where shared_years >= 5 and isfinite(slope)
     )
 select
     population::text as population,  -- Name of the population
@@ -85,6 +95,7 @@ select
     shared_years::int as shared_years,  -- Years that both series have
     sqrt(
         greatest(syy - slope * slope * sxx, 0) / (shared_years - 2) * (1 + 1 / shared_years + pow(x - mean_x, 2) / sxx)
-    )::double as standard_error  -- Standard error of the prediction
+    )::double as standard_error,  -- Standard error of the prediction
+    total_formula::text as formula  -- The arithmetic of total_spawners, as explain reads it
 from predicted
 order by population, part, year

@@ -63,7 +63,10 @@ with
             is_counted,
             max(natural_share) over (
                 partition by streams.population, streams.source, streams.part, years.year
-            ) as own_share
+            ) as own_share,
+            avg(natural_share) over (
+                partition by streams.population, streams.source, streams.part, streams.reach order by years.year
+            ) as earlier_share
         from streams
         join years on years.population = streams.population and years.source = streams.source
         left join
@@ -84,5 +87,7 @@ select
     fish::double as fish,  -- Spawners
     is_total::boolean as is_total,  -- Whether those are of both origins, or else natural, for want of totals
     (is_counted is not true)::boolean as is_missed,  -- Whether nothing is known of them
-    coalesce(own_share, usual_share)::double as natural_share  -- Natural share of the part's fish in the year, or else its mean
+    coalesce(own_share, case when @fill_from_earlier_years then earlier_share else usual_share end)::double
+    as natural_share,  -- Natural share of the part's fish in the year, or else its mean
+    @fill_from_earlier_years::boolean as uses_earlier_years  -- Whether a year's fill may draw on no later one
 from cells

@@ -25,10 +25,24 @@ with
             population,
             year,
             nullif(sum(case when fish is not null then fish_filled end order by part), 0)
-            / nullif(sum(fish order by part), 0) as filled_share,
-            sum(broodstock_removed order by part) as broodstock_removed
-        from steps.part_fish
-        left join steps.dam_parts using (population, part, year)
+            / nullif(sum(fish order by part), 0) as filled_share
+        from steps.dam_parts
+        group by population, year
+    ),
+    removed as (
+        select
+            population,
+            year,
+            case
+                when bool_or(disposition = 'broodstock')
+                then @_known_sum(case when disposition = 'broodstock' then fish else 0 end)
+            end as broodstock,
+            case
+                when bool_or(disposition <> 'broodstock')
+                then @_known_sum(case when disposition <> 'broodstock' then fish else 0 end)
+            end as others
+        from steps.removed_fish
+        where origin = 'natural' and disposition not in ('unspecified', 'harvest_above')
         group by population, year
     ),
     caught as (
@@ -46,22 +60,20 @@ select
     chosen.is_filled::boolean as is_filled,  -- Whether all or part of the year was filled, by regression or from its other streams
     factor::double as scale_factor,  -- What the spawners were multiplied by to meet a trusted total; NULL if they were not
     natural_catch::double as natural_catch,  -- Natural-origin fish caught, where spawner_estimates gives them
-    coalesce(
-        case when chosen.method = 'field_records' then field.broodstock_removed end,
-        estimates.broodstock_removed,
-        field.broodstock_removed
-    )::double as broodstock_removed,  -- Natural-origin fish taken for broodstock, where given
+    removed.broodstock::double as broodstock_removed,  -- Natural-origin fish taken for broodstock, where given
     (chosen.standard_error * coalesce(factor, 1))::double as standard_error,  -- Standard error of total_spawners (of natural_spawners where the total is unknown), where it is known
     case when chosen.method = 'field_records' then field.filled_share end::double as filled_share,  -- Share of the fish past its dams that were filled in for missed days; NULL if none were
     estimates.run_size::double as given_run_size,  -- Natural-origin fish before harvest and predation, where given
     estimates.habitat_area::double as habitat_area,  -- Area of spawning habitat, where given
     estimates.natural_sampled::double as natural_sampled,  -- Fish examined for origin that were natural, where given
     estimates.hatchery_sampled::double as hatchery_sampled,  -- Fish examined for origin that were from a hatchery, where given
-    estimates.is_phos_estimated::boolean as is_phos_estimated  -- False if the year is known to have no hatchery spawners, where given
+    estimates.is_phos_estimated::boolean as is_phos_estimated,  -- False if the year is known to have no hatchery spawners, where given
+    removed.others::double as others_removed  -- Other natural-origin fish that the table removals lists, less any outplants that arrived
 from steps.filled_spawners as chosen
 left join
     steps.estimate_details as estimates on estimates.population = chosen.population and estimates.year = chosen.year
 left join field on field.population = chosen.population and field.year = chosen.year
+left join removed on removed.population = chosen.population and removed.year = chosen.year
 left join caught on caught.population = chosen.population and caught.year = chosen.year
 left join raw.populations as known on known.population = chosen.population
 left join scales on scales.scaling_group = known.scaling_group and scales.year = chosen.year

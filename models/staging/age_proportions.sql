@@ -13,14 +13,15 @@ with
             year,
             unnest([1, 2, 3, 4, 5, 6, 7, 8, 9]) as age,
             unnest([age_1, age_2, age_3, age_4, age_5, age_6, age_7, age_8, age_9]) as proportion,
-            sample_size
+            sample_size,
+            @_cite(age_composition) as sources
         from raw.age_composition
     ),
     both_forms as (
-        select population, year, age, proportion, sample_size
+        select population, year, age, proportion, sample_size, sources
         from wide
         union all
-        select population, year, age, proportion, sample_size
+        select population, year, age, proportion, sample_size, @_cite(age_composition)
         from raw.age_composition
     )
 select
@@ -28,6 +29,7 @@ select
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age
     proportion::double as proportion,  -- Share of the year's returns, as given
-    sample_size::double as sample_size  -- Fish aged that year
+    sample_size::double as sample_size,  -- Fish aged that year
+    sources::text as sources  -- The rows that it came from
 from both_forms
 where proportion is not null

@@ -18,6 +18,7 @@ select
     year::int as year,  -- Return year: the year of spawning
     fishery::text as fishery,  -- Name of the fishery, where given
     age::int as age,  -- Total age; NULL for all ages
-    max(natural_catch)::double as fish  -- Natural-origin fish caught; NULL for a blank
+    max(natural_catch)::double as fish,  -- Natural-origin fish caught; NULL for a blank
+    @_all_sources(@_cite(spawner_estimates))::text as sources  -- The rows that it came from
 from files
 group by population, part, year, fishery, age

@@ -164,7 +164,7 @@ def salmonipm(warehouse: Reader, sample_size: int) -> Layout:
             coalesce(if({is_sampled}, natural_sampled, {assumed} - {hatchery}), 0)::INT AS n_W_obs,
             coalesce(if({is_sampled}, hatchery_sampled, {hatchery}), 0)::INT AS n_H_obs,
             coalesce(is_phos_estimated, phos > 0, false)::INT AS fit_p_HOS, harvest_rate AS F_rate,
-            coalesce(broodstock_removed, 0) AS B_take_obs
+            greatest(coalesce(broodstock_removed, 0) + coalesce(others_removed, 0), 0) AS B_take_obs
         FROM {years} ORDER BY population, year
     """
     notes = [

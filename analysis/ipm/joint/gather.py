@@ -10,6 +10,7 @@ import polars as pl
 from ....schema.errors import counted, listing, spans
 from ....schema.settings import Settings
 from ...contract import Skip, Task
+from ...time_series import removed
 from .. import series
 from ..series import age_samples, by_year, filled, log_sd, variation_of
 from .group import Group, Member
@@ -169,7 +170,7 @@ def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray, usua
         counts_hatchery=(spawners["total_spawners"].is_not_null() | spawners["natural_spawners"].is_null()).to_numpy(),
         aged=aged,
         **_origins(task, spawners),
-        broodstock=spawners["broodstock_removed"].fill_null(0).to_numpy(),
+        broodstock=removed(spawners),
         harvest=np.nan_to_num(harvest),
         predation=runs["predation_rate"].fill_null(0).to_numpy(),
         area=area,

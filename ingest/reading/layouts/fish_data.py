@@ -1,10 +1,12 @@
 """salmonIPM's fish_data, in its layouts of 2017 and today. Ages and origins are numbers of fish examined."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import polars as pl
 
 from ....schema.broods import SMOLTS
+from ....schema.field_records import AGE_SAMPLES
 from ....schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES
 from ...deciding.layouts import FISH_DATA
 from ..blocks import Block
@@ -51,6 +53,11 @@ def read(found: Records) -> Iterator[Block]:
         yield found.block(
             AGE_COMPOSITION, key | shares | sample, headers={o: found.headers[n] for o, n in ages.items()}
         )
+    # For fish that may spawn again, ages are those of maiden spawners (M) and of repeat ones, or kelts (K).
+    for age, (letter, is_repeat) in product(AGES, {"m": "false", "k": "true"}.items()):
+        if name := found.first_of(f"nage{age}{letter}obs"):
+            sample = {"age": pl.lit(str(age)), "count": name, "is_repeat_spawner": pl.lit(is_repeat)}
+            yield found.block(AGE_SAMPLES, key | sample, found.text(name).is_not_null())
     if "frate" in found.headers:
         yield found.block(HARVEST_RATES, key | {"rate": "frate"})
     if "mobs" in found.headers:

@@ -1,7 +1,7 @@
 model(
-    name staging.estimates,
+    name steps.estimates,
     kind full,
-    description 'spawner_estimates with its files joined: one row for each population, part, year and age',
+    description 'spawner_estimates with its files joined, and without the ages that are not in the run: one row for each population, part, year and age',
     grain(population, part, year, age)
 )
 ;
@@ -31,6 +31,33 @@ select
     max(is_phos_estimated)::boolean as is_phos_estimated,  -- False if the year is known to have no hatchery spawners
     max(broodstock_removed)::double as broodstock_removed,  -- Natural-origin fish taken for broodstock
     max(run_size)::double as run_size,  -- Natural-origin fish before harvest and predation
-    max(habitat_area)::double as habitat_area  -- Area of spawning habitat
+    max(habitat_area)::double as habitat_area,  -- Area of spawning habitat
+    max(repeat_share)::double as repeat_share,  -- Share of the natural-origin fish that had spawned before
+    @_all_sources(
+        case
+            when
+                coalesce(
+                    natural_spawners,
+                    hatchery_spawners,
+                    total_spawners,
+                    natural_fraction,
+                    natural_sampled,
+                    hatchery_sampled,
+                    standard_error,
+                    is_phos_estimated::int
+                )
+                is not null
+                or lists_spawners
+            then @_cite(spawner_estimates)
+        end
+    )::text as sources,  -- The rows that give spawners or their origin
+    @_all_sources(
+        case
+            when coalesce(broodstock_removed, run_size, habitat_area, repeat_share) is not null
+            then @_cite(spawner_estimates)
+        end
+    )::text as other_sources  -- The rows that give the other numbers
 from files
+left join (select * from steps.age_limits where source = 'estimate') as limits using (population)
+where @_is_in_run(age, limits)
 group by population, part, year, age

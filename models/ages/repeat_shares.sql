@@ -1,0 +1,98 @@
+model(
+    name steps.repeat_shares,
+    kind full,
+    description 'The share of each age that had spawned before. A year that does not say has the mean of those that do',
+    grain(population, origin, as_of, year, age)
+)
+;
+
+with
+    samples as (
+        select samples.* replace (ages_of as origin)
+        from steps.samples as samples
+        where is_repeat_spawner is not null and fish > 0 and age is not null
+    ),
+    estimated as (
+        select *, coalesce(natural_spawners, total_spawners, 1) as fish
+        from steps.estimates
+        where repeat_share is not null
+        qualify (part is null) = bool_or(part is null) over (partition by population, year)
+    ),
+    offers as (
+        select
+            population,
+            'natural' as origin,
+            year,
+            age,
+            repeat_share as share,
+            @_cite(age_composition) as sources,
+            1 as precedence
+        from raw.age_composition
+        where repeat_share is not null
+        union all
+        select
+            population,
+            'natural',
+            year,
+            age,
+            coalesce(@_known_sum(fish * repeat_share) / nullif(@_known_sum(fish), 0), min(repeat_share)),
+            @_all_sources(other_sources),
+            2
+        from estimated
+        group by population, year, age
+        union all
+        select
+            population,
+            origin,
+            year,
+            age,
+            sum(fish * is_repeat_spawner::int)::double / sum(fish)::double,
+            min(sources),
+            3
+        from samples
+        join
+            (@_citations(age_samples, samples, population, origin, year, age)) as cited using (
+                population, origin, year, age
+            )
+        group by population, origin, year, age
+    ),
+    stated as (
+        -- A share for the year is that of every age.
+        select ages.population, ages.origin, as_of, ages.year, ages.age, proportion, share, sources
+        from steps.year_ages as ages
+        semi join offers using (population, origin)
+        left join
+            offers as own
+            on own.population = ages.population
+            and own.origin = ages.origin
+            and own.year = ages.year
+            and coalesce(own.age = ages.age, true)
+        qualify
+            row_number() over (
+                partition by ages.population, ages.origin, as_of, ages.year, ages.age
+                order by precedence, own.age nulls last
+            )
+            = 1
+    ),
+    means as (
+        select
+            population,
+            origin,
+            as_of,
+            age,
+            sum(proportion * share order by year) / nullif(sum(proportion order by year), 0) as mean
+        from stated
+        where share is not null
+        group by population, origin, as_of, age
+    )
+select
+    population::text as population,  -- Name of the population
+    origin::text as origin,  -- natural or hatchery
+    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age
+    coalesce(share, mean)::double as repeat_share,  -- Share of the fish of this age that had spawned before; NULL if no year says
+    (share is null and proportion > 0)::boolean as is_filled,  -- Whether the year has such fish, and does not say
+    sources::text as sources  -- The rows that it came from
+from stated
+left join means using (population, origin, as_of, age)

@@ -1,0 +1,159 @@
+model(
+    name checks.removals,
+    kind full,
+    description 'Removals that are given twice, that are unknown, or whose place or origin was assumed',
+    grain(population, year, message)
+)
+;
+
+with
+    used as (select * from steps.removals where outranked_by is null),
+    outranked as (
+        select
+            own.population,
+            own.year,
+            own.home,
+            own.outranked_by,
+            own.origin,
+            own.disposition,
+            sum(own.fish order by own.fish) as fish
+        from steps.removals as own
+        where outranked_by is not null
+        group by own.population, own.year, own.home, own.outranked_by, own.origin, own.disposition
+    ),
+    differing as (
+        select own.population, own.year, own.home, own.outranked_by
+        from outranked as own
+        join
+            used
+            on used.population = own.population
+            and used.year = own.year
+            and used.home = own.outranked_by
+            and (used.disposition = 'broodstock') = (own.disposition = 'broodstock')
+            and (used.origin = own.origin or 'unknown' in (used.origin, own.origin))
+        group by own.population, own.year, own.home, own.outranked_by, own.origin, own.disposition, own.fish
+        having abs(sum(used.fish) - own.fish) > 0.5
+    ),
+    negative as (
+        select
+            population,
+            part,
+            year,
+            bool_or(home in ('spawner_estimates', 'broodstock')) as is_place_assumed,
+            string_agg(distinct home, ' or ' order by home) as homes
+        from used
+        semi join
+            (select * from steps.part_fish where is_negative and present >= 0) as short using (population, part, year)
+        group by population, part, year
+    ),
+    found as (
+        select
+            case when is_place_assumed then 'warning' else 'error' end as severity,
+            population,
+            year,
+            'in part "'
+            || part
+            || '", more fish are removed than were counted in {years}. Correct '
+            || homes
+            || ' or, if they were taken before the count, list them in removals with place = below.' as message
+        from negative
+        union all
+        select
+            case when home in ('removals', 'catches') then 'error' else 'warning' end,
+            population,
+            year,
+            'several of its parts are counted in {years}, so the fish that '
+            || home
+            || ' gives come off no count. Name their part'
+            || case
+                when home = 'catches' then ' in fisheries.' when is_arrival then ' in to_part.' else ' in removals.'
+            end
+        from used
+        where lacks_part and fish <> 0 and other_population is distinct from population
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'the broodstock that '
+            || home
+            || ' gives for {years} are taken off the count of part "'
+            || part
+            || '". To confirm this, or to say that they were taken before the count, list them in removals.'
+        from used
+        where
+            home in ('spawner_estimates', 'broodstock')
+            and part is not null
+            and fish > 0
+            and (population, year) in (select (population, year) from core.spawners where method = 'field_records')
+        union all
+        select
+            'warning',
+            population,
+            year,
+            home
+            || ' and '
+            || outranked_by
+            || ' give different numbers of fish removed in {years}. Those of '
+            || outranked_by
+            || ' are used. Correct one, or leave it out.'
+        from differing
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'a count in removals is blank in {years}, so the fish of that origin are unknown. Write 0 if none were taken.'
+        from used
+        where home = 'removals' and fish is null
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'fish of no origin in its removals of {years} are split as the fish that were left are. A rack seldom takes both origins alike: give their origin.'
+        from used
+        where
+            home = 'removals'
+            and origin = 'unknown'
+            and fish > 0
+            and population in (select population from steps.escapements where origin = 'hatchery')
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'the natural fish among the removals of expansion_factors in {years} do not count as recruits. To count them, list them in the table removals.'
+        from steps.escapements
+        where origin = 'natural' and unspecified > 0
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'outplants of {years} go to "'
+            || other_population
+            || '", which is no population here, so they spawn in none. Check the name.'
+        from used
+        where not is_arrival and other_population not in (select population from core.populations) and fish > 0
+        union all
+        select
+            'info',
+            population,
+            year,
+            'outplants of {years} that name no other population are among its own spawners. to_population in removals changes that.'
+        from used
+        where is_arrival and other_population = population and fish <> 0
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'more '
+            || origin
+            || ' outplants arrived in {years} than it had spawners, so none are taken to be its own. Check both.'
+        from steps.escapements
+        where has_too_many_arrivals
+    )
+select distinct @_finding_columns()
+from found
