@@ -58,11 +58,11 @@ def explain(
     all_rows: Annotated[bool, typer.Option("--all-rows", help="Don't cut long lists of source rows short.")] = False,
 ) -> None:
     """Show the arithmetic behind one brood's recruits, down to each source file and row."""
-    from ..warehouse.reading.corrections import explained_with_corrections
+    from ..warehouse.reading.explain import explain_brood
     from .messages import output, printable
 
     with _opened(project) as warehouse:
-        lines = explained_with_corrections(warehouse, population, brood_year, all_rows=all_rows)
+        lines = explain_brood(warehouse, population, brood_year, all_rows=all_rows)
         output.print(printable("\n".join(lines)))
 
 

@@ -72,6 +72,11 @@ with
             status <> 'measured'
             and not (is_daily and own.life_stage = 'adult' and direction is distinct from 'downstream')
         union
+        select population, scope, year, 'some counts', 'assumed_zero'
+        from counted
+        join steps.count_hours as own on @_same_series(own, counted)
+        where lacks_downstream
+        union
         select population, scope, year, 'hours', 'filled'
         from counted
         join core.hourly_days as own on @_same_series(own, counted)

@@ -181,6 +181,18 @@ with
         from core.spawners
         where natural_spawners is not null
         union all by name
+        select
+            'removal' as kind,
+            population,
+            'spawner_estimates' as scope,
+            year,
+            [part, age::text] as keys,
+            concat('broodstock_removed', ' for part "' || part || '"', ' at age ' || age) as term,
+            broodstock_removed > 0 as has_fish,
+            broodstock_removed is not null as is_present
+        from steps.estimates
+        qualify count(broodstock_removed) over (partition by population, year) > 0
+        union all by name
         select *
         from fisheries
     )

@@ -47,6 +47,7 @@ with
             hour,
             sum((sign * count)::decimal(18, 6)) as seen,
             case when not bool_or(usable is null and sign = 1) then sum((sign * usable)::decimal(18, 6)) end as fish,
+            bool_or(usable is null and sign = -1) as lacks_downstream,
             max(minutes) as minutes,
             min({'file':source_file, 'sheet':source_sheet, 'number':source_row}) as source
         from cells
@@ -73,6 +74,7 @@ select
     coalesce(own.minutes, watched.minutes)::double as minutes,  -- Minutes counted
     case when own.hour is null and is_watched then 0 else own.fish end::decimal(18, 6) as fish,  -- Net fish in them; NULL if the hour was not counted
     own.seen::decimal(18, 6) as fish_seen,  -- Net fish as they were written, whatever the water's clarity
+    coalesce(own.lacks_downstream and own.fish is not null, false)::boolean as lacks_downstream,  -- Whether the hour's downstream fish alone are blank, and count as 0
     is_sampled::boolean as is_sampled,  -- Whether the hours are a sample of the day, or else just add up
     days.source.file::text as source_file,  -- File of the day's first row
     days.source.sheet::text as source_sheet,  -- Sheet of that file, if it is a workbook

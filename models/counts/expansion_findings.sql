@@ -66,6 +66,15 @@ with
         having bool_or(fish <> fish_counted)
         union all
         select
+            'warning',
+            null,
+            year,
+            site
+            || ': fish going downstream are blank in some hours of {years}, so the net count may be high. Write 0 if there were none.'
+        from steps.count_hours
+        where lacks_downstream
+        union all
+        select
             'error',
             null,
             year,

@@ -33,13 +33,17 @@ def _dated_records(evaluator: MacroEvaluator) -> exp.Expr:
 
 @macro()
 def _traced_rows(evaluator: MacroEvaluator) -> exp.Expr:
-    """Select the place in its file of every row whose use must be accounted for."""
+    """Select the place in its file of every row with a number whose use must be accounted for."""
     from broodyear.schema.catalog import tables_with
 
-    selects = (
-        f"SELECT DISTINCT '{table.stem}' AS records, source_file, source_sheet, source_row FROM {table.name}"
-        for table in tables_with("traced")
-    )
+    selects = []
+    for table in tables_with("traced"):
+        # In a table without a key, a row may be one fish and need no number.
+        numbers = [f"{column.name} IS NOT NULL" for column in table.columns if column.type == "DOUBLE" and table.key]
+        selects.append(
+            f"SELECT '{table.stem}' AS records, source_file, source_sheet, source_row FROM {table.name} "
+            f"WHERE {' OR '.join(numbers) or 'TRUE'}"
+        )
     return evaluator.parse_one(" UNION ALL ".join(selects))
 
 

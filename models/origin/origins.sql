@@ -62,13 +62,15 @@ with
     shares as (
         select
             entries.*,
-            -- Spawners are taken to be natural if nothing ever shows a hatchery fish, and either no source speaks of
-            -- origin or the
-            -- year's samples are all natural. Elsewhere a blank is unknown.
+            -- Spawners are taken to be natural if nothing ever shows a hatchery fish, and no source speaks of origin,
+            -- or the
+            -- year's samples are all natural, or there were no fish to take a share of. Elsewhere a blank is unknown.
             with_hatchery.population is null
-            and (with_origin.population is null or sampled.year is not null) as may_assume,
+            and (with_origin.population is null or sampled.year is not null or entries.wild = 0) as may_assume,
             -- Hatchery spawners that are given alone, for the whole population, are a share of any other source's.
             case
+                when alone.hatchery_spawners = 0
+                then 1
                 when count(entries.mixed) over same_source = count(*) over same_source
                 then
                     1
@@ -82,7 +84,7 @@ with
             end as left_share,
             coalesce(own.natural_share, all_ages.natural_share) as own_share,
             coalesce(own_share, left_share, other.natural_share) as shown_share,
-            may_assume and coalesce(shown_share, entries.reared) is null as is_assumed,
+            coalesce(may_assume, false) and coalesce(shown_share, entries.reared) is null as is_assumed,
             coalesce(shown_share, case when is_assumed then coalesce(unmarked_natural_share, 1) end) as share,
             entries.age is not null
             and coalesce(entries.wild, own.natural_share) is null

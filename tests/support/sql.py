@@ -1,7 +1,6 @@
 """Runs the models in memory, with their audits and keys: about a second, against several for a build."""
 
 from functools import partial
-from types import SimpleNamespace
 
 import duckdb
 
@@ -13,7 +12,8 @@ from broodyear.warehouse.building.loading.load import load_raw
 from broodyear.warehouse.building.modelling.transform import CHECKED, as_findings, our_models, run_model
 from broodyear.warehouse.database import CATALOG, create, fetch_dicts, has_rows
 from broodyear.warehouse.project import open_project
-from broodyear.warehouse.reading.explain import explain_brood
+from broodyear.warehouse.reading.explain import brood_lines
+from broodyear.warehouse.reading.explain_records import Records
 
 
 class Models:
@@ -42,8 +42,8 @@ class Models:
 
     def explained(self, population, brood_year):
         """What `broodyear explain` prints."""
-        warehouse = SimpleNamespace(population=str, rows=partial(fetch_dicts, self.connection))
-        return "\n".join(explain_brood(warehouse, population, brood_year))
+        records = Records(partial(fetch_dicts, self.connection), population, all_rows=False)
+        return "\n".join(brood_lines(records, brood_year))
 
     def of(self, population, table, columns, where="TRUE"):
         """A population's rows, in the order of the columns."""

@@ -78,9 +78,9 @@ class Warehouse:
 
     def explain(self, population: str, brood_year: int, *, all_rows: bool = False) -> str:
         """What `broodyear explain` prints: the arithmetic behind one brood's recruits, down to each file and row."""
-        from .corrections import explained_with_corrections
+        from .explain import explain_brood
 
-        return _Text("\n".join(explained_with_corrections(self._reader, population, brood_year, all_rows=all_rows)))
+        return _Text("\n".join(explain_brood(self._reader, population, brood_year, all_rows=all_rows)))
 
     def scenario(
         self,

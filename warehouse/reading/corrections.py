@@ -33,12 +33,9 @@ def line_of(row: Row) -> str:
     return f"{row['record']}: {change_of(row)}  [{place_of(row)}]  Reason: {row['reason']}"
 
 
-def explained_with_corrections(warehouse: Reader, population: str, brood_year: int, *, all_rows: bool) -> Iterator[str]:
-    """A brood's arithmetic, and then the corrections to its years. A row that was left out shows nowhere else."""
-    from .explain import explain_brood
-
-    yield from explain_brood(warehouse, population, brood_year, all_rows=all_rows)
-    if rows := warehouse.rows(BROOD, warehouse.population(population), brood_year):
+def correction_lines(warehouse: Reader, population: str, brood_year: int, *, all_rows: bool) -> Iterator[str]:
+    """Yield the corrections to a brood's years. A row that was left out shows nowhere else."""
+    if rows := warehouse.rows(BROOD, population, brood_year):
         shown = rows if all_rows else rows[:12]
         yield from ("", "Corrections to these years", *(f"  {line_of(row)}" for row in shown))
         if len(rows) > len(shown):

@@ -1,74 +1,83 @@
-"""A population's rows, and how an explanation writes and cites them."""
+"""A population's rows of the steps, and how an explanation cites the files behind them."""
 
+import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ...schema.errors import listing, spans
 from .corrections import change_of
-from .reader import Reader
+from .formulas import equation, has_arithmetic
 
 Row = dict[str, Any]
 TODAY = 9999  # the as_of of the steps that use all data
-
-
-def fish(value: float | None) -> str:
-    return "unknown" if value is None else f"{value:,.1f}".removesuffix(".0")
-
-
-def share(value: float) -> str:
-    return f"{value:.4f}".rstrip("0").rstrip(".")
+MOST_SPANS = 8
 
 
 def indented(lines: Iterable[str]) -> Iterator[str]:
     return (f"  {line}" for line in lines)
 
 
+def step(label: str, row: Row, name: str) -> Iterator[str]:
+    """Yield the equation of a column that has a formula beside it, unless it only repeats an earlier number."""
+    if has_arithmetic(row[f"{name}_formula"]):
+        yield equation(label, row[f"{name}_formula"], row[name])
+
+
+def citation(row: Row) -> str:
+    """Return a row that has its own source_file, source_sheet and source_row as a line of `sources`."""
+    return json.dumps([None, row["source_file"], row["source_sheet"], [row["source_row"]]])
+
+
 @dataclass
 class Records:
-    """One population's rows."""
+    """One population's rows. `query` takes SQL and its parameters."""
 
-    warehouse: Reader
+    query: Callable[..., list[Row]]
     population: str
     all_rows: bool
 
-    def of(self, table: str, year: int | None = None) -> list[Row]:
-        when = "" if year is None else f"AND year = {int(year)}"
-        return self.warehouse.rows(f"FROM {table} WHERE population = ? {when} ORDER BY ALL", self.population)
+    def of(self, table: str, **keys: Any) -> list[Row]:
+        """Return the population's rows of a table that have these values."""
+        conditions = "".join(f" AND {name} IS NOT DISTINCT FROM ?" for name in keys)
+        sql = f"FROM {table} WHERE population = ? {conditions} ORDER BY ALL"
+        return self.query(sql, self.population, *keys.values())
 
-    def cite(self, rows: Iterable[Row]) -> str:
-        """The files and rows that records came from, in brackets."""
-        places = defaultdict(set)
-        corrected: dict[str, None] = {}
-        for row in rows:
-            for change in self._corrections.get((row["source_file"], row["source_sheet"], row["source_row"]), ()):
-                if _may_concern(change, row):
-                    corrected[f"{change['record']}: {change_of(change)} ({change['reason']})"] = None
-            places[row["source_file"] + (f", sheet {row['source_sheet']}" if row["source_sheet"] else "")].add(
-                row["source_row"]
-            )
-        cited = (
-            f"{place}, {'rows' if len(numbers) > 1 else 'row'} {spans(numbers, len(numbers) if self.all_rows else 8)}"
-            for place, numbers in sorted(places.items())
+    def one(self, table: str, **keys: Any) -> Row:
+        """Return the only such row, or an empty one."""
+        return next(iter(self.of(table, **keys)), {})
+
+    def cited(self, line: str, year: int | None, *sources: str | None) -> str:
+        """Return a line with the files and rows of its `sources`, and any corrections to them in its year."""
+        places: dict[tuple[str, str], set[int]] = defaultdict(set)
+        for entry in (entry for text in sources if text for entry in text.split("\n")):
+            _, file, sheet, rows = json.loads(entry)
+            places[file, sheet or ""].update(rows)
+        if not places:
+            return line
+        named = (
+            f"{file}{f', sheet {sheet}' if sheet else ''}, {'rows' if len(rows) > 1 else 'row'} "
+            + spans(rows, len(rows) if self.all_rows else MOST_SPANS)
+            for (file, sheet), rows in sorted(places.items())
+        )
+        corrected = dict.fromkeys(
+            f"{change['record']}: {change_of(change)} ({change['reason']})"
+            for change in self._corrections
+            if change["row"] in places.get((change["file"], change["sheet"] or ""), ()) and self._concerns(change, year)
         )
         note = f"; corrected: {listing(corrected, len(corrected) if self.all_rows else 2)}" if corrected else ""
-        return f"[{'; '.join(cited)}{note}]" if places else ""
+        return f"{line}  [{'; '.join(named)}{note}]"
 
     @cached_property
-    def _corrections(self) -> dict[tuple[str, str | None, int], list[Row]]:
-        by_place = defaultdict(list)
-        for row in self.warehouse.rows("FROM meta.corrections WHERE action <> 'leave_out' ORDER BY correction"):
-            by_place[row["file"], row["sheet"], row["row"]].append(row)
-        return by_place
+    def _corrections(self) -> list[Row]:
+        return self.query("FROM meta.corrections WHERE action <> 'leave_out' ORDER BY correction")
 
-
-def _may_concern(change: Row, row: Row) -> bool:
-    """One row of a file may hold many years or populations."""
-    years = {row.get("year"), row.get("brood_year"), row.get("return_year"), row.get("date") and row["date"].year}
-    is_other_year = change["year"] and any(years) and change["year"] not in years
-    is_other_population = change["population"] and row.get("population", change["population"]) != change["population"]
-    return change["column"] in ("year", "brood_year", "date", "population") or not (
-        is_other_year or is_other_population
-    )
+    def _concerns(self, change: Row, year: int | None) -> bool:
+        """One row of a file may hold many years or populations. A date's own year may be next to its run's."""
+        if change["column"] in ("year", "brood_year", "date", "population"):
+            return True
+        slack = 1 if change["site"] else 0
+        is_other_year = year and change["year"] and abs(change["year"] - year) > slack
+        return not is_other_year and change["population"] in (None, self.population)

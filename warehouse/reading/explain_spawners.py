@@ -1,177 +1,193 @@
-"""Where one year's spawners came from, as text."""
+"""The steps behind one year's spawners, in order."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from .explain_records import Records, Row, fish, indented, share
-from .explain_surveys import (
-    carcass_lines,
-    counted_rows,
-    expansion_lines,
-    filled_lines,
-    live_count_lines,
-    live_count_steps,
-    mark_recapture_lines,
-    missed_part_lines,
-)
+from .explain_records import Records, Row, citation, indented, step
+from .formulas import equation, has_arithmetic, number, sum_of
 
-TAKEN = ("removals", "hatchery_removals", "broodstock_removed", "harvest_above")
-TABLE_COLUMNS = ("spawners", "natural_spawners", "hatchery_spawners")
-ESTIMATE_COLUMNS = (
+ESTIMATED = (
     *("natural_spawners", "hatchery_spawners", "total_spawners", "natural_fraction"),
     *("natural_sampled", "hatchery_sampled", "is_phos_estimated", "standard_error"),
 )
+# The rows of a table that is laid out by site, as `own`, that belong to a part in a year.
+OF_PART = """
+    AS own SEMI JOIN (FROM steps.parts WHERE population = $1 AND part = $2) AS part
+        ON part.site = own.site AND part.life_stage = own.life_stage
+        AND part.species IS NOT DISTINCT FROM own.species AND part.run IS NOT DISTINCT FROM own.run
+    WHERE year = $3
+"""
+# Counts are too many for a step to carry their rows. Those of an hourly day are all of that day's.
+COUNTED_ROWS = f"""
+    WITH days AS (FROM steps.counts {OF_PART})
+    SELECT source_file, source_sheet, source_row FROM days
+    UNION
+    SELECT source_file, source_sheet, source_row FROM raw.dam_counts AS hours
+    SEMI JOIN days ON days.site = hours.site AND days.date = hours.date
+        AND days.life_stage = coalesce(hours.life_stage, 'adult')
+        AND days.species IS NOT DISTINCT FROM hours.species AND days.run IS NOT DISTINCT FROM hours.run
+    WHERE hour IS NOT NULL
+"""
+HOURLY_DAYS = f"""
+    SELECT count(DISTINCT date) AS days, sum(fish_counted) AS seen, sum(fish) AS fish FROM core.hourly_days {OF_PART}
+    AND fish <> fish_counted HAVING days > 0
+"""
+PASSAGE_FACTORS = f"""
+    SELECT DISTINCT factors.* EXCLUDE (date, species, run)
+    FROM (FROM steps.counts {OF_PART}) AS days
+    JOIN steps.day_factors AS factors ON (factors.site, factors.year) = (days.site, days.year)
+        AND (factors.date, factors.species, factors.run) IS NOT DISTINCT FROM (days.date, days.species, days.run)
+    ORDER BY ALL
+"""
 
 
 def spawner_lines(records: Records, year: int) -> Iterator[str]:
-    if not (found := records.of("core.spawners", year)):
+    """Yield the lines that lead to a year's row of core.spawners."""
+    if not (spawners := records.one("core.spawners", year=year)):
         yield "No spawners are on record."
         return
-    [spawners] = found
-    fills = {row["part"]: row for row in records.of("core.gap_fills", year)}
-    if spawners["method"] in ("estimate", "brood_table"):
-        yield from _estimate_lines(records, year, spawners)
-    elif spawners["method"] == "regression":
-        yield _fill_line(records, fills[None])
-    else:
-        expanded = {row["part"]: row for row in records.of("core.part_expansions", year)}
-        for counts in records.of("steps.part_counts", year):
-            part = counts["part"]
-            yield f'part "{part}"'
-            lines = (
-                [_fill_line(records, fills[part])] if part in fills else _part_lines(records, counts, expanded[part])
-            )
-            yield from indented(lines)
-            yield f"  {_by_origin(fills.get(part, expanded[part]))}"
-    yield from missed_part_lines(records, spawners)
+    if spawners["method"] == "field_records":
+        for counts in records.of("steps.part_counts", year=year):
+            yield f'part "{counts["part"]}"'
+            yield from indented(_part_lines(records, counts))
+    elif spawners["method"] != "regression":
+        yield from _estimate_lines(records, year, spawners["method"])
+    yield from _fill_lines(records, spawners)
     if spawners["scale_factor"] is not None:
-        totals = records.warehouse.rows(
-            "SELECT t.* FROM raw.trusted_totals t JOIN raw.populations USING (scaling_group) "
-            "WHERE "
-            "population = ? AND year = ?",
-            records.population,
-            year,
-        )
-        total = fish(totals[0]["total_spawners"])
-        yield f"scaled by {share(spawners['scale_factor'])} to a trusted total of {total}  {records.cite(totals)}"
-    for source in records.of("steps.sources", year):
-        if source["precedence"] == 1 and source["origin_from"] and spawners["natural_spawners"] is not None:
-            yield f"split by origin as in {source['origin_from'].replace('_', ' ')}"
+        sql = "SELECT t.* FROM raw.trusted_totals t JOIN raw.populations USING (scaling_group) WHERE population = ?"
+        [total] = records.query(f"{sql} AND year = ?", records.population, year)
+        line = f"scaled by {number(spawners['scale_factor'])} to a trusted total of {number(total['total_spawners'])}"
+        yield records.cited(line, year, citation(total))
     yield _by_origin(spawners) + (", with origin assumed" if spawners["is_origin_assumed"] else "")
 
 
-def _estimate_lines(records: Records, year: int, spawners: Row) -> Iterator[str]:
-    if spawners["method"] == "brood_table":
-        rows = records.of("raw.brood_tables")
-        rows = [row for row in rows if row["brood_year"] == year and any(row[n] is not None for n in TABLE_COLUMNS)]
-        yield f"brood table: {_cells(rows[0], (*TABLE_COLUMNS, 'fish_per_unit'))}  {records.cite(rows)}"
-    given = records.of("raw.spawner_estimates", year)
-    for row in given:
-        if (cells := _cells(row, ESTIMATE_COLUMNS)) or len(given) == 1:
-            label = f'part "{row["part"]}"' if row.get("part") else "estimate"
-            label += f", age {row['age']}" * bool(row.get("age"))
-            yield f"{label}: {cells or 'blank'}  {records.cite([row])}"
+def _estimate_lines(records: Records, year: int, method: str) -> Iterator[str]:
+    if method == "brood_table":
+        rows = [row for row in records.of("staging.brood_cells", brood_year=year) if _cells(row)]
+        yield records.cited(f"brood table: {_cells(rows[0])}", year, *map(citation, rows))
+    for row in records.of("steps.estimates", year=year):
+        if row["sources"]:
+            yield records.cited(f"{_piece(row) or 'estimate'}: {_cells(row) or 'blank'}", year, row["sources"])
+    source = records.one("steps.sources", year=year, precedence=1)["source"]
+    for row in records.of("steps.origins", year=year, source=source):
+        yield from _split_lines(records, row, ", ".join(filter(None, (_piece(row), "natural spawners"))))
 
 
-def _cells(row: Row, names: Iterable[str]) -> str:
-    shown = {"natural_fraction": share, "is_phos_estimated": lambda value: str(value).lower()}
-    return ", ".join(f"{name} {shown.get(name, fish)(row[name])}" for name in names if row.get(name) is not None)
+def _piece(row: Row) -> str:
+    return ", ".join(filter(None, (row["part"] and f'part "{row["part"]}"', row["age"] and f"age {row['age']}")))
+
+
+def _cells(row: Row) -> str:
+    given = {name: value for name in ESTIMATED if (value := row.get(name)) is not None}
+    return ", ".join(f"{name} {str(v).lower() if isinstance(v, bool) else number(v)}" for name, v in given.items())
+
+
+def _split_lines(records: Records, split: Row, label: str) -> Iterator[str]:
+    """Yield how a row of steps.origins was split by origin, and where its share came from."""
+    year, lender = split["year"], split["origin_from"]
+    if lender and split["natural_spawners"] is not None:
+        samples = records.of("steps.sampled_origins", year=year, source="estimate", part=None)
+        sources = [row["sources"] for row in samples if lender == "age_samples"]
+        sources += [row["sources"] for row in records.of("steps.estimates", year=year) if lender == "estimate"]
+        yield records.cited(f"split by origin as in {lender.replace('_', ' ')}", year, *sources)
+    if has_arithmetic(split["formula"]) and split["natural_spawners"] is not None:
+        yield equation(label, split["formula"], split["natural_spawners"])
 
 
 def _by_origin(row: Row) -> str:
-    error = f", standard error {fish(row['standard_error'])}" if row.get("standard_error") else ""
-    return (
-        f"spawners: {fish(row['natural_spawners'])} natural + {fish(row['hatchery_spawners'])} hatchery = "
-        f"{fish(row['total_spawners'])}{error}"
-    )
+    natural, hatchery, total = (number(row[f"{origin}_spawners"]) for origin in ("natural", "hatchery", "total"))
+    return f"spawners = {natural} natural + {hatchery} hatchery = {total}{_error(row)}"
 
 
-def _fill_line(records: Records, fill: Row) -> str:
-    [rule] = (row for row in records.of("raw.gap_fills") if row["part"] == fill["part"])
-    other = rule["from_covariate"] or " ".join(filter(None, (rule["from_population"], rule["from_part"])))
-    line = (
-        f"{fish(fill['intercept'])} + {fill['slope']:.4g} x {fish(fill['predictor'])} = {fish(fill['total_spawners'])}"
-    )
-    return f"filled by regression on {other}: {line}  {records.cite([rule])}"
+def _error(row: Row) -> str:
+    return f", standard error {number(row['standard_error'])}" if row["standard_error"] else ""
 
 
-def _part_lines(records: Records, counts: Row, expanded: Row) -> Iterator[str]:
-    year, part = counts["year"], counts["part"]
-    methods = set((counts.get("method") or "").split(" and "))
-    if counts["is_dam"]:
-        rows = counted_rows(records, "steps.counts", counts)
-        marks = "".join(f", {fish(counts[mark])} {mark}" for mark in ("marked", "unmarked") if counts[mark] is not None)
-        yield from expansion_lines(records, counts)
-        yield f"net count: {fish(counts['fish'])}{marks}  {records.cite(rows)}"
-        yield from filled_lines(records, counts)
-        steps = _dam_steps(counts)
-    elif methods & {"mark_recapture", "darroch"}:
-        yield from mark_recapture_lines(records, counts)
-        steps = _dam_steps(counts | {"fallback": None})
-    elif "carcasses" in methods:
-        yield from carcass_lines(records, counts)
-        steps = _dam_steps(counts | dict.fromkeys(("fallback", *TAKEN)))
-    elif methods & {"fish_days", "trapezoid", "gaussian"}:
-        yield from live_count_lines(records, counts)
-        steps = live_count_steps(counts) + _to_habitat(counts)
-    else:
-        reaches = [row["reach"] for row in records.of("steps.parts") if row["part"] == part]
-        visits = (
-            v
-            for row in records.of("steps.reach_counts", year)
-            if row["reach"] in reaches
-            for v in json.loads(row["sources"])
-        )
-        found = (
-            f"redds: {fish(counts['redds'])}"
-            if counts["redds"] is not None
-            else f"peak count: {fish(counts['peak_count'])}"
-        )
-        yield f"{found}  {records.cite(visits)}"
-        steps = _survey_steps(counts)
-    if expanded["total_spawners"] is None:
+def _part_lines(records: Records, counts: Row) -> Iterator[str]:
+    year, keys = counts["year"], {"part": counts["part"], "year": counts["year"]}
+    yield from _count_lines(records, counts) if counts["is_dam"] else _survey_lines(records, counts)
+    fish, marks = records.one("steps.part_fish", **keys), records.one("steps.marks", **keys)
+    if fish["present"] is None:
         return
-    factors = [
-        row
-        for row in records.of("raw.expansion_factors")
-        if row["part"] in (part, None) and row["year"] in (year, None)
-    ]
-    if factors or steps != fish(expanded["total_spawners"]):
-        yield f"{steps} = {fish(expanded['total_spawners'])}  {records.cite(factors)}".strip()
-    names = (
-        "expansion_cv",
-        "redd_error_se",
-        *(("stream_life_cv", "observer_efficiency_cv") if counts.get("fish_days") else ()),
-    )
-    if (cvs := [f"{name} {share(counts[name])}" for name in names if counts.get(name)]) and expanded["standard_error"]:
-        yield f"its error includes {', '.join(cvs)}"
-    if expanded["marked_fraction"] is not None and not expanded["is_origin_assumed"]:
-        is_sampled = counts["marked_fraction"] is None and counts["marked"] is None and counts["unmarked"] is None
-        samples = [row for row in records.of("steps.samples", year) if is_sampled and row["origin"] != "unknown"]
-        own = [row for row in samples if row["part"] == part] or [row for row in samples if row["part"] is None]
-        yield f"marked share: {share(expanded['marked_fraction'])}  {records.cite(own)}".strip()
-    if counts["unmarked_hatchery_fraction"]:
-        yield f"{share(counts['unmarked_hatchery_fraction'])} of the unmarked fish count as hatchery fish"
+    factors = records.one("steps.part_factors", **keys)["sources"]
+    yield from (records.cited(line, year, factors) for line in step("fish present", fish, "present"))
+    for row in records.of("steps.removals", **keys, outranked_by=None):
+        if row["fish"] != 0:
+            yield records.cited(_removal(row), year, row["sources"])
+    for row in records.of("steps.given_rates", year=year, is_above=True):
+        line = f"rate on {row['origin']} fish in {row['fishery']}, above the count = {number(row['rate'])}"
+        yield records.cited(line, year, row["sources"])
+    yield from step("fish left", fish, "fish_left")
+    if marks["marked_share"] is not None:
+        label = "marked share after removals" if marks["is_after_removals"] else "marked share"
+        yield records.cited(equation(label, marks["formula"], marks["marked_share"]), year, marks["sources"])
+        yield from step("unmarked share left", fish, "unmarked_share_left")
+    yield from step("survival above", fish, "survival_above")
+    yield from (records.cited(line, year, factors) for line in step("all spawners", fish, "total_spawners"))
+    if fish["unmarked_natural_share"] < 1:
+        yield f"{number(counts['unmarked_hatchery_fraction'])} of the unmarked fish count as hatchery fish"
+    split = records.one("steps.origins", **keys, source="field_records")
+    yield from _split_lines(records, split, "natural spawners")
+    yield _by_origin(split)
 
 
-def _dam_steps(counts: Row) -> str:
-    steps = fish(counts["fish"]) + (f" x (1 - {share(counts['fallback'])} fallback)" if counts["fallback"] else "")
-    if taken := "".join(f" - {fish(counts[name])} {name}" for name in TAKEN if counts[name]):
-        steps = f"({steps}{taken})"
-    if counts["habitat_share"]:
-        steps += f" / {share(counts['habitat_share'])} habitat_share"
-    if counts["prespawn_mortality"]:
-        steps += f" x (1 - {share(counts['prespawn_mortality'])} prespawn_mortality)"
-    return steps
+def _removal(row: Row) -> str:
+    stage = "jacks" if row["life_stage"] == "jack" else "fish"
+    what = "outplants that arrived" if row["is_arrival"] else row["disposition"]
+    age = f" of age {row['age']}" if row["age"] else ""
+    fish = None if row["fish"] is None else abs(row["fish"])
+    return f"{what}: {number(fish)} {row['origin']} {stage}{age}"
 
 
-def _survey_steps(counts: Row) -> str:
-    count, factor = ("redds", "fish_per_redd") if counts["redds"] is not None else ("peak_count", "fish_per_peak_count")
-    error = f" / {share(1 + counts['redd_error'])} (1 + redd_error)" if counts.get("redd_error") else ""
-    return f"{fish(counts[count])}{error} x {share(counts[factor] or 0)} {factor}{_to_habitat(counts)}"
+def _count_lines(records: Records, counts: Row) -> Iterator[str]:
+    year, keys = counts["year"], (records.population, counts["part"], counts["year"])
+    for days in records.query(HOURLY_DAYS, *keys):
+        seen = f"{number(days['seen'])} fish in parts of the hours of {days['days']} days"
+        yield f"{seen} stand for {number(days['fish'])}  [core.hourly_days]"
+    for row in records.query(PASSAGE_FACTORS, *keys):
+        line = equation("fish for each one in the counting hours", row["expansion_formula"], row["expansion"])
+        time = f", of which {number(row['time_share'])} was counted" if row["time_share"] < 1 else ""
+        yield records.cited(line + time, year, citation(row))
+    passages = records.query(f"FROM core.passage {OF_PART} ORDER BY ALL", *keys)
+    for row in passages:
+        terms = [(name, row[f"fish_{name}"]) for name in ("counted", "expanded", "filled")]
+        label = f"{row['site']}, {'' if row['origin'] == 'unknown' else row['origin'] + ' '}{row['life_stage']}s"
+        missed = (
+            f", with {row['days_filled']} of {row['days_missing']} missed days filled" if row["days_missing"] else ""
+        )
+        yield equation(label, None if row["fish"] is None else sum_of(terms), row["fish"]) + missed + _error(row)
+    total = None if counts["fish"] is None else sum_of(("", row["fish"]) for row in passages if row["fish"])
+    rows = records.query(COUNTED_ROWS, *keys)
+    yield records.cited(equation("net count", total, counts["fish"]), year, *map(citation, rows))
+    if counts["is_guesswork"]:
+        yield "More than max_filled_share of the season was missed, so it is not used."
 
 
-def _to_habitat(counts: Row) -> str:
-    if not (counts["habitat_km"] and counts["length_km"]):
-        return ""
-    return f" / {share(counts['length_km'])} km surveyed x {share(counts['habitat_km'])} habitat_km"
+def _survey_lines(records: Records, counts: Row) -> Iterator[str]:
+    """Every field method is shown alike, from the columns of steps.reach_estimates."""
+    reaches = records.of("steps.part_reaches", part=counts["part"], year=counts["year"], is_used=True)
+    for row in reaches:
+        label = f"reach {row['reach']}, {row['method']}" if row["reach"] else row["method"]
+        line = equation(label, None if row["amount"] is None else row["formula"], row["amount"]) + _error(row)
+        yield records.cited(line, counts["year"], row["sources"])
+        yield from indented(filter(None, [row["note"]]))
+    if len(reaches) > 1:
+        total = records.one("steps.survey_parts", part=counts["part"], year=counts["year"])
+        yield equation(total["unit"], sum_of(("", row["amount"]) for row in reaches), total["amount"])
+
+
+def _fill_lines(records: Records, spawners: Row) -> Iterator[str]:
+    year = spawners["year"]
+    for row in records.of("core.gap_fills", year=year) if spawners["is_filled"] else ():
+        rule = records.one("raw.gap_fills", part=row["part"])
+        other = rule["from_covariate"] or " ".join(filter(None, (rule["from_population"], rule["from_part"])))
+        label = ", ".join(filter(None, (row["part"] and f'part "{row["part"]}"', f"filled by regression on {other}")))
+        yield records.cited(equation(label, row["formula"], row["total_spawners"]), year, citation(rule))
+    source = "field_records" if spawners["method"] == "field_records" else "estimate_parts"
+    for row in records.of("core.part_fills", year=year, source=source):
+        label = f'part "{row["part"]}", ' + (f"reach {row['reach']}, " if row["reach"] else "") + "missed"
+        filled = row["natural_spawners"] if row["total_spawners"] is None else row["total_spawners"]
+        if row["reason"] and not spawners["is_filled"]:
+            yield f"{label}, and not filled, since {row['reason']}"
+        elif filled is not None and spawners["is_filled"]:
+            usual = f"its usual {number(row['usual_share'])} of the year's total"
+            yield f"{label}: {usual} = {number(filled)}{_error(row)}  [core.part_fills]"

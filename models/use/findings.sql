@@ -1,0 +1,31 @@
+model(name checks.use, kind full, description 'Rows that are not used', grain(population, year, message))
+;
+
+with
+    found as (
+        select
+            'info' as severity,
+            null as population,
+            null as year,
+            source_file,
+            source_sheet,
+            source_row,
+            case
+                when outranked_by is null
+                then
+                    'these rows of '
+                    || records
+                    || ' change no result: {rows}. Their fish may be of a year or age that is in no run, or have been put back where they were taken.'
+                else
+                    'for the '
+                    || quantity
+                    || ' that these rows of '
+                    || records
+                    || ' give, the source '
+                    || outranked_by
+                    || ' is used instead: {rows}.'
+            end as message
+        from steps.unused_rows
+    )
+select distinct @_finding_columns(), @_finding_place()
+from found

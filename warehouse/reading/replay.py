@@ -1,0 +1,44 @@
+"""Runs today's models on an older warehouse's inputs, in memory, since its own steps recorded no arithmetic."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import duckdb
+
+from ...schema.catalog import INPUT_TABLES
+from ...schema.inputs import YEAR_IN_DATE
+from ..database import CATALOG, OFFLINE, fetch_dicts
+from .reader import Reader
+
+# What `explain` reads besides the models' tables.
+COPIED = (*(table.name for table in INPUT_TABLES.values()), "meta.corrections", "results.recruit_intervals")
+
+
+def lacks_steps(warehouse: Reader) -> bool:
+    """Return whether a warehouse lacks any table or column of today's steps."""
+    return any(name.startswith(("staging.", "steps.")) for name in warehouse.stand_ins)
+
+
+@contextmanager
+def replayed(warehouse: Reader) -> Iterator[Callable[..., list[dict[str, Any]]]]:
+    """Yield a function that queries the rebuilt tables, as `Reader.rows` does the stored ones."""
+    from ...schema.settings import Settings
+    from ..blank_tables import create_all
+    from ..building.modelling.transform import is_check, our_models, run_model
+
+    models = [model for model in our_models(Settings.model_validate(warehouse.settings())) if not is_check(model)]
+    with duckdb.connect(config={**OFFLINE}) as connection:
+        connection.execute(f"ATTACH ':memory:' AS {CATALOG}; USE {CATALOG}; BEGIN")
+        create_all(connection, {model.name: model.layout for model in models})
+        for name in COPIED:
+            rows = warehouse.relation(f"FROM {name}")
+            if YEAR_IN_DATE.name in rows.columns:
+                rows = rows.project(f"* REPLACE (coalesce({YEAR_IN_DATE.name}, false) AS {YEAR_IN_DATE.name})")
+            connection.register("incoming", rows.to_arrow_table())
+            connection.execute(f"CREATE SCHEMA IF NOT EXISTS {name.partition('.')[0]}")
+            connection.execute(f"CREATE TABLE {name} AS FROM incoming")
+        for model in models:
+            run_model(connection, model)
+        yield partial(fetch_dicts, connection)
