@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from . import field_records
-from .inputs import InputTable, fraction
-from .tables import POPULATION, text
+from .field_records import STUDY_REACH, WHEN
+from .inputs import SURVEY, InputTable, fish, fraction
+from .tables import DATE, POPULATION, YEAR, number, text
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,33 @@ class FieldMethod:
         return f"steps.by_{self.records.stem}"
 
 
+RECAPTURE_EVENTS = InputTable(
+    "raw.recapture_events",
+    "Mark-recapture of live fish over several events, for Schnabel's estimate: one row per event, or per fish",
+    (
+        POPULATION,
+        DATE,
+        YEAR,
+        STUDY_REACH,
+        number(
+            "event", "Number of the event. Without it, each date is one", synonyms=("occasion", "sample", "stratum")
+        ),
+        fish("examined", "Fish caught, with a mark or without", "captured", "caught", "catch", "total_catch"),
+        fish("recaptured", "Those of them that had a mark from an earlier event", "recaptures", "recaps"),
+        fish("marked", "Fish newly marked and released. Blank is all that had no mark", "new_marks", "newly_marked"),
+        fish("marks_removed", "Recaptured fish that were not released again. Blank is 0"),
+        text("capture_history", "In place of those: one fish's 1 or 0 for each event, as in 0101", synonyms=("ch",)),
+    ),
+    required=("population",),
+    one_of=(WHEN, ("examined+recaptured", "capture_history")),
+    roles=(*SURVEY, "dated"),
+)
+
 # In the order in which they are trusted.
 FIELD_METHODS = (
     FieldMethod("darroch", field_records.MARK_RECAPTURE, "fish"),
     FieldMethod("mark_recapture", field_records.MARK_RECAPTURE, "fish"),
+    FieldMethod("schnabel", RECAPTURE_EVENTS, "fish"),
     FieldMethod("carcasses", field_records.CARCASS_SURVEYS, "carcasses"),
     FieldMethod("fish_days", field_records.FISH_DAYS, "fish_days"),
     FieldMethod("trapezoid", field_records.LIVE_COUNTS, "fish_days"),

@@ -29,6 +29,7 @@ select
     length_km::double as length_km,  -- Length surveyed
     formula::text as formula,  -- The arithmetic of amount, where it has any
     note::text as note,  -- What else explain says of it
+    warning::text as warning,  -- What its method doubts in it, with {years} for its year
     sources::text as sources  -- The rows that it came from
 from ranked
 qualify row_number() over (partition by population, year, reach, unit order by amount is null, place, sources) = 1

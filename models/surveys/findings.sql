@@ -1,7 +1,7 @@
 model(
     name checks.surveys,
     kind full,
-    description 'What is doubtful in redd surveys and live counts',
+    description 'What is doubtful in redd surveys and live counts, and what any field method warns of',
     grain(population, year, message)
 )
 ;
@@ -75,6 +75,10 @@ with
             'rows without a redd_id in {years} count as visits that found no redd. Give each redd an id.' as message
         from steps.reach_counts
         where has_unnamed
+        union all
+        select 'warning', population, year, coalesce('in reach ' || reach || ', ', '') || warning
+        from steps.reach_estimates
+        where warning is not null
         union all
         select
             'info',
