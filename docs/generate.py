@@ -27,7 +27,7 @@ SUBJECTS = {
     "recruits": (
         "Spawners, runs and recruits",
         "core.populations core.spawners core.age_composition core.years core.run* core.returns core.brood_* "
-        "core.recruit* core.smolts core.covariates results.recruit_intervals results.error_budget",
+        "core.recruit* core.hatchery_* core.smolts core.covariates results.recruit_intervals results.error_budget",
     ),
     "field-records": (
         "Counts, surveys and samples",

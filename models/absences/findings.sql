@@ -4,7 +4,7 @@ model(name checks.absences, kind full, description 'Terms that a year lacks', gr
 with
     found as (
         select
-            population,
+            case when kind <> 'count' then population end as population,
             year,
             case
                 when meaning = 'stated_zero' or starts_with(scope, 'for hatchery fish') then 'info' else 'warning'
@@ -24,11 +24,11 @@ with
                     'nothing is given of its ' || term || ' in {years}, as it is in other years, so that is taken as 0.'
                 else
                     case when starts_with(scope, 'for hatchery fish') then 'for hatchery fish, ' else '' end
-                    || 'fewer fisheries are listed in {years} than in other years: '
+                    || 'fewer fisheries are listed in {years} than in other years. '
                     || term
-                    || ' counts as 0.'
+                    || ' counts as 0: add its rows.'
             end || case
-                when meaning = 'stated_zero'
+                when meaning = 'stated_zero' or kind = 'fishery'
                 then ''
                 when kind = 'count'
                 then ' Add one: 0 if there were none, or a blank if they were not counted.'

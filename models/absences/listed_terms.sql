@@ -139,7 +139,7 @@ with
                 stage, case when coalesce(terms.adjustments, '') not like '%indicator_stock%' then terms.fishery end
             ] as keys,
             coalesce(
-                '"' || terms.fishery || '"', 'the harvest of ' || replace(stage, 'ocean', 'immature') || ' fish'
+                '"' || terms.fishery || '"', 'The harvest of ' || replace(stage, 'ocean', 'immature') || ' fish'
             ) as term,
             coalesce(terms.adjustments, '') not like '%indicator_stock%'
             and (terms.fishery is not null or terms.basis = 'fisheries') as has_fish,

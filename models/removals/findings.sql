@@ -131,6 +131,16 @@ with
             'warning',
             population,
             year,
+            'its '
+            || replace(disposition, 'unspecified', 'removals')
+            || ' in expansion_factors is not used for the spawners of {years}: it applies to dam counts, and no part that it is given for has them.'
+        from used
+        where disposition in ('unspecified', 'harvest_above') and part is null and not lacks_part and fish > 0
+        union all
+        select
+            'warning',
+            population,
+            year,
             'outplants of {years} go to "'
             || other_population
             || '", which is no population here, so they spawn in none. Check the name.'

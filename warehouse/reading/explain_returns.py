@@ -16,8 +16,20 @@ ADJUSTMENTS = {
     "indicator_stock": "its indicator stock's",
     "mean_rates": "the mean of a period",
 }
-BORROWED_AGES = {"mean": "the mean of the sampled years", "species": "since it is pink", "neighbour": "its neighbour's"}
+BORROWED_AGES = {
+    "mean": "the mean of the sampled years",
+    "species": "since it is pink",
+    "neighbour": "as in {ages_from}",
+}
 WEIGHTS = {"is_weighted": "the passage of its time stratum", "is_keyed": "its length class", "is_by_sex": "its sex"}
+MOST_CLASSES = 8
+CLASSES = """
+    SELECT classes.sex, classes.length_class, share, aged, sum(cells.fish) AS fish
+    FROM steps.age_classes AS classes JOIN steps.age_cells AS cells USING (population, origin, year)
+    WHERE population = ? AND origin = 'natural' AND year = ? AND age = ?
+        AND (classes.sex, classes.length_class) IS NOT DISTINCT FROM (cells.sex, cells.length_class)
+    GROUP BY ALL ORDER BY ALL
+"""
 
 
 def return_lines(records: Records, year: int, age: int) -> Iterator[str]:
@@ -46,7 +58,9 @@ def _age_lines(records: Records, year: int, age: int) -> Iterator[str]:
     label, ages = f"share at age {age}", records.one("steps.year_ages", year=year, age=age, **NATURAL)
     if ages["method"] in BORROWED_AGES:
         used = records.of("steps.age_offers", origin="natural", outranked_by=None) if ages["method"] == "mean" else []
-        line = f"{label} = {number(ages['proportion'])}, {BORROWED_AGES[ages['method']]}"
+        line = f"{label} = {number(ages['proportion'])}, " + BORROWED_AGES[ages["method"]].format_map(
+            records.one("raw.populations")
+        )
         yield records.cited(line, None, *{row["sources"] for row in used})
         return
     offers = records.of("steps.age_offers", origin="natural", year=year, outranked_by=None)
@@ -62,7 +76,14 @@ def _age_lines(records: Records, year: int, age: int) -> Iterator[str]:
 def _sample_lines(records: Records, sampled: Row) -> Iterator[str]:
     weights = " and ".join(words for name, words in WEIGHTS.items() if sampled[name])
     aged = f"{number(sampled['fish'])} of {number(sampled['sample_size'])} aged fish"
-    yield f"{aged}, each weighted by {weights}  [steps.age_cells]" if weights else aged
+    yield f"{aged}, each weighted by {weights}" if weights else aged
+    if sampled["is_keyed"] or sampled["is_by_sex"]:
+        classes = records.query(CLASSES, records.population, sampled["year"], sampled["age"])
+        for row in classes if records.all_rows else classes[:MOST_CLASSES]:
+            label = ", ".join(filter(None, (row["sex"], row["length_class"] and f"length {row['length_class']:g}")))
+            yield f"{label}: {number(row['share'])} of the fish x {number(row['fish'])} / {number(row['aged'])} aged"
+        if not records.all_rows and len(classes) > MOST_CLASSES:
+            yield f"and {len(classes) - MOST_CLASSES} more classes  [steps.age_classes]"
     if sampled["read_proportion"] is not None:
         known = records.of("raw.known_age_readings")
         known = known or records.query("FROM raw.known_age_readings WHERE population IS NULL")
