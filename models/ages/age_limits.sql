@@ -32,7 +32,7 @@ with
             case
                 when species = 'sockeye' or (species = 'Chinook' and run is distinct from 'fall') then 3 else 2
             end as jack_age
-        from (@_named_populations()) as named
+        from steps.named_populations as named
         cross join steps.source_order
         left join raw.populations using (population)
         left join counted using (population, source)

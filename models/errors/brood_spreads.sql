@@ -17,7 +17,7 @@ with
             proportion - mean_proportion as departure
         from core.returns
         join core.age_composition using (population, year, age)
-        where run_size is not null
+        where recruits is not null
     ),
     broods as (select * from steps.broods where as_of = 9999 and method = 'reconstruction' and recruits > 0),
     whole as (

@@ -12,6 +12,6 @@ select
     position::int as position,  -- The fish meet the lowest first
     coalesce(place = 'above', false)::boolean as is_above,  -- Whether it is above the count
     part::text as part  -- The part that it is in, where given
-from (@_named_populations()) as named
+from steps.named_populations as named
 join raw.fisheries as given on coalesce(given.population = named.population, true)
 qualify row_number() over (partition by named.population, fishery order by given.population nulls last) = 1

@@ -8,13 +8,12 @@ model(
 
 with
     reaches as (select distinct population, reach from steps.reach_estimates),
-    named as (@_named_populations()),
     unlisted as (
         select
             population,
             population in (select site from core.passage) as is_site,
             population in (select population from reaches) as is_surveyed
-        from named
+        from steps.named_populations
         where population not in (select population from raw.population_parts)
     ),
     listed as (

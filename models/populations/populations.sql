@@ -7,14 +7,6 @@ model(
 )
 ;
 
-with
-    named as (
-        select population
-        from (@_named_populations()) as given
-        union
-        select population
-        from steps.parts
-    )
 select
     named.population::text as population,  -- Name of the population
     given.species::text as species,  -- Chinook, coho, steelhead, chum, sockeye, pink or Atlantic
@@ -30,7 +22,7 @@ select
     given.harvest_error::double as harvest_error,  -- Relative measurement error of its harvest rates
     coalesce(line.lines, 1)::int as lines,  -- Separate lines, each in the years with one remainder by this number: 2 for pinks, the years that a cycle takes, or else 1
     line.empty_line::int as empty_line  -- For a run that comes every other year: 0 if even years have none, and 1 if odd years have none
-from named
+from steps.named_populations as named
 left join raw.populations as given on given.population = named.population
 left join steps.lines as line on line.population = named.population
 order by population

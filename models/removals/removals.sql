@@ -109,7 +109,7 @@ with
             coalesce(part, to_part),
             true
         from netted
-        where to_population in (@_named_populations())
+        where to_population in (select population from steps.named_populations)
     ),
     counted as (
         select population, year, list(part order by part) as parts

@@ -69,8 +69,8 @@ test_a_hindcast_has_only_the_ages_that_had_returned:
     steps.year_ages:
       columns: {method: text, given_total: double}
       rows:
-        - {population: A, as_of: 2004, age: 3, mean_proportion: 0.25}
-        - {population: A, as_of: 2004, age: 4, mean_proportion: 0.75}
+        - {population: A, origin: natural, as_of: 2004, age: 3, mean_proportion: 0.25}
+        - {population: A, origin: natural, as_of: 2004, age: 4, mean_proportion: 0.75}
     steps.brood_ages:
       columns: {fresh_age: int}
       rows:
@@ -89,13 +89,14 @@ test_the_mean_share_of_an_age_is_over_the_sampled_years:
   model: steps.age_shares
   inputs:
     steps.year_ages:
-      - {population: A, as_of: 9999, year: 2001, age: 3, mean_proportion: 0.5, method: estimate}
-      - {population: A, as_of: 9999, year: 2002, age: 3, mean_proportion: 0.5, method: mean}
-      - {population: A, as_of: 9999, year: 2003, age: 3, mean_proportion: 0.5, method: estimate}
+      - {population: A, origin: natural, as_of: 9999, year: 2001, age: 3, proportion: 0.5, method: estimate}
+      - {population: A, origin: natural, as_of: 9999, year: 2002, age: 3, proportion: 0.5, method: mean}
+      - {population: A, origin: natural, as_of: 9999, year: 2003, age: 3, proportion: 0.5, method: estimate}
     steps.run_ages:
       - {population: A, as_of: 9999, year: 2001, age: 3, run_proportion: 0.2}
       - {population: A, as_of: 9999, year: 2002, age: 3, run_proportion: 0.9}
       - {population: A, as_of: 9999, year: 2003, age: 3, run_proportion: 0.4}
+    steps.repeat_shares: []
   outputs:
     query:
       partial: true
@@ -111,10 +112,10 @@ test_a_brood_table_wins_unless_the_other_data_complete_its_brood:
     steps.age_runs:
       columns: {escapement: double, catch: double, mature_run: double}
       rows:
-        - {population: A, as_of: 9999, year: 2004, age: 4, run_size: 60, harvest_method: catch}
-        - {population: A, as_of: 9999, year: 2004, age: 3, run_size: 20, harvest_method: catch}
-        - {population: A, as_of: 9999, year: 2005, age: 4, run_size: 90, harvest_method: catch}
-        - {population: A, as_of: 9999, year: 2005, age: 3, run_size: 10, harvest_method: catch}
+        - {population: A, origin: natural, as_of: 9999, year: 2004, age: 4, recruits: 60, harvest_method: catch}
+        - {population: A, origin: natural, as_of: 9999, year: 2004, age: 3, recruits: 20, harvest_method: catch}
+        - {population: A, origin: natural, as_of: 9999, year: 2005, age: 4, recruits: 90, harvest_method: catch}
+        - {population: A, origin: natural, as_of: 9999, year: 2005, age: 3, recruits: 10, harvest_method: catch}
     steps.tabled_broods:
       - {population: A, as_of: 9999, brood_year: 2000, recruits: 500, coverage: 1.0, method: given_total}
       - {population: A, as_of: 9999, brood_year: 2001, recruits: 600, coverage: 0.25, method: given_ages}
@@ -160,9 +161,6 @@ test_a_usable_brood_needs_its_parents_by_origin_and_enough_coverage:
 test_a_years_fish_go_to_their_broods_unless_a_table_gives_those:
   model: core.brood_returns
   inputs:
-    core.returns:
-      - {population: A, year: 2005, age: 3, run_size: 20, escapement: 10}
-      - {population: A, year: 2005, age: 4, run_size: 80, escapement: 40}
     core.age_composition:
       columns: {is_imputed: boolean, method: text}
       rows:
@@ -179,6 +177,9 @@ test_a_years_fish_go_to_their_broods_unless_a_table_gives_those:
         - {population: A, brood_year: 2001, age: 4, fresh_age: 1, recruits: 60, is_left_out: false}
         - {population: A, brood_year: 2001, age: 4, fresh_age: 2, recruits: 30, is_left_out: false}
         - {population: A, brood_year: 2002, age: 3, fresh_age: 1, recruits: 25, is_left_out: false}
+    steps.age_runs:
+      - {population: A, origin: natural, as_of: 9999, year: 2005, age: 3, recruits: 20, escapement: 10, recruit_share: 1}
+      - {population: A, origin: natural, as_of: 9999, year: 2005, age: 4, recruits: 80, escapement: 40, recruit_share: 1}
   outputs:
     query:
       partial: true

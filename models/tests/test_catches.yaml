@@ -57,32 +57,29 @@ test_the_stocks_that_pass_share_the_whole_catch:
         - {population: A, share: 0.75, deaths: 150}
         - {population: B, share: 0.25, deaths: 50}
 
-test_catch_of_unknown_origin_is_split_as_the_spawners_are:
+test_catch_of_unknown_origin_is_split_as_the_fish_at_its_place_are:
   model: steps.fishery_catches
   inputs:
-    raw.populations: []
-    steps.adult_years:
-      columns: {population: text, year: int}
-      rows: []
-    core.spawners:
-      - {population: A, year: 2001, hatchery_spawners: 25, phos: 0.25}
-    steps.catch_deaths:
-      columns: {age: int, variance: double, has_unlanded: bool, is_scaled: bool}
-      rows:
-        - {population: A, year: 2001, fishery: net, origin: unknown, deaths: 80}
-        - {population: A, year: 2001, fishery: net, origin: hatchery, deaths: 500}
-        - {population: A, year: 2002, fishery: net, origin: unknown, deaths: 80}
-    steps.mixed_catches:
-      columns: {age: int, variance: double, share_error: double, sampled_period: text, lacks_sample: bool, has_unlanded: bool, is_scaled: bool}
-      rows:
-        - {population: A, year: 2001, fishery: net, origin: natural, deaths: 7}
+    steps.catch_origins:
+      - {population: A, year: 2001, is_above: false, natural_share: 0.75}
+      - {population: A, year: 2001, is_above: true, natural_share: 0.9}
+    steps.escapements: [{population: A, origin: hatchery, escapement: 25}]
+    steps.population_catches:
+      - {population: A, year: 2001, is_above: false, origin: unknown, deaths: 80}
+      - {population: A, year: 2001, is_above: false, origin: natural, deaths: 7}
+      - {population: A, year: 2002, is_above: false, origin: unknown, deaths: 80}
+    steps.year_limits:
+      - {population: A, year: 2001, youngest_age: 0, oldest_age: 99, are_jacks_uncounted: false}
+      - {population: A, year: 2002, youngest_age: 0, oldest_age: 99, are_jacks_uncounted: false}
   outputs:
     query:
       partial: true
       rows:
-        # 80 × 0.75 + 7. The next year has no spawners to go by.
-        - {year: 2001, fish: 67, is_split: true}
-        - {year: 2002, fish: null, is_split: true}
+        # 80 × 0.75 + 7. The next year has no fish to go by.
+        - {origin: hatchery, year: 2001, fish: 20, is_split: true}
+        - {origin: hatchery, year: 2002, fish: null, is_split: true}
+        - {origin: natural, year: 2001, fish: 67, is_split: true}
+        - {origin: natural, year: 2002, fish: null, is_split: true}
 
 test_a_whole_catch_wins_over_its_pieces:
   model: steps.natural_catches
@@ -96,6 +93,7 @@ test_a_whole_catch_wins_over_its_pieces:
         - {population: A, year: 2001, fish: 50}
         - {population: A, year: 2001, fishery: net, fish: 20}
         - {population: A, year: 2002, fishery: net, fish: 30}
+    steps.year_limits: []
   outputs:
     query:
       partial: true

@@ -16,9 +16,6 @@ test_a_stated_error_wins_over_the_most_specific_default:
     steps.part_counts:
       columns: {population: text, part: text, year: int, method: text, fish: double, marked: double, unmarked: double, standard_error: double, marked_fraction: double}
       rows: []
-    steps.samples:
-      columns: {population: text, part: text, year: int, origin: text, fish: int}
-      rows: []
     steps.year_shares:
       columns: {population: text, year: int, source: text}
       rows: []
@@ -37,6 +34,7 @@ test_a_stated_error_wins_over_the_most_specific_default:
       rows:
         - {population: A, year: 2001, method: estimate, is_filled: false, total_spawners: 1000, standard_error: 100, phos: 0}
         - {population: A, year: 2002, method: estimate, is_filled: false, total_spawners: 500, phos: 0.2, natural_sampled: 52, hatchery_sampled: 13}
+    steps.sampled_origins: []
   outputs:
     query:
       partial: true
@@ -53,9 +51,9 @@ test_borrowed_ages_have_the_spread_of_the_sampled_years:
       columns: {population: text, year: int, age: int, proportion: double, sample_size: double, standard_error: double}
       rows: []
     steps.year_ages:
-      - {population: A, as_of: 9999, year: 2001, age: 4, method: estimate, proportion: 0.2, mean_proportion: 0.5, sample_size: 101}
-      - {population: A, as_of: 9999, year: 2002, age: 4, method: estimate, proportion: 0.8, mean_proportion: 0.5}
-      - {population: A, as_of: 9999, year: 2003, age: 4, method: mean, proportion: 0.5, mean_proportion: 0.5}
+      - {population: A, origin: natural, as_of: 9999, year: 2001, age: 4, method: estimate, proportion: 0.2, mean_proportion: 0.5, sample_size: 101}
+      - {population: A, origin: natural, as_of: 9999, year: 2002, age: 4, method: estimate, proportion: 0.8, mean_proportion: 0.5}
+      - {population: A, origin: natural, as_of: 9999, year: 2003, age: 4, method: mean, proportion: 0.5, mean_proportion: 0.5}
   outputs:
     query:
       partial: true
@@ -85,12 +83,12 @@ test_each_source_moves_the_run_by_its_relative_error:
     steps.age_losses:
       columns: {share_variance: double, adjustments: text}
       rows:
-        - {population: A, as_of: 9999, year: 2001, age: 4, kind: rate, stage: mature, is_aged: false, amount: 0.5, variance: 0.01}
+        - {population: A, origin: natural, as_of: 9999, year: 2001, age: 4, kind: rate, stage: mature, is_aged: false, is_of_run: false, amount: 0.5, variance: 0.01}
     steps.age_runs:
       columns: {ocean_rate: double, maturation_rate: double, aeq: double, given_run: double, catch: double}
       rows:
-        - {population: A, as_of: 9999, year: 2001, age: 4, harvest_method: rates, proportion: 0.4, escapement: 400, year_escapement: 1000,
-           predation_rate: 0, counted_catch: 0, rate_survival: 0.5, mature_run: 800, run_size: 800}
+        - {population: A, origin: natural, as_of: 9999, year: 2001, age: 4, harvest_method: rates, proportion: 0.4, escapement: 400, year_escapement: 1000,
+           predation_rate: 0, counted_catch: 0, added_catch: 0, mature_rate: 0.5, recruit_share: 1, rate_survival: 0.5, mature_run: 800, run_size: 800}
   outputs:
     query:
       partial: true
@@ -111,10 +109,10 @@ test_an_incomplete_brood_errs_as_the_whole_ones_would_have:
         - {population: A, as_of: 9999, method: reconstruction, brood_year: 2003, recruits: 100, coverage: 1}
         - {population: A, as_of: 9999, method: reconstruction, brood_year: 2004, recruits: 75, coverage: 0.4}
     core.returns:
-      - {population: A, year: 2004, age: 3, run_size: 20}
-      - {population: A, year: 2005, age: 3, run_size: 40}
-      - {population: A, year: 2006, age: 3, run_size: 80}
-      - {population: A, year: 2007, age: 3, run_size: 30}
+      - {population: A, year: 2004, age: 3, recruits: 20}
+      - {population: A, year: 2005, age: 3, recruits: 40}
+      - {population: A, year: 2006, age: 3, recruits: 80}
+      - {population: A, year: 2007, age: 3, recruits: 30}
     core.age_composition:
       columns: {proportion: double, mean_proportion: double, method: text}
       rows:

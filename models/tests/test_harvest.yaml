@@ -1,16 +1,15 @@
 test_wild_fish_in_a_selective_fishery_die_only_of_release:
-  model: steps.own_rates
+  model: steps.given_rates
   inputs:
     raw.harvest_rates:
       - {population: A, year: 2001, rate: 0.4, standard_error: 0.1, release_mortality: 0.25, scale_factor: 0.5}
-    raw.maturation_rates:
-      - {population: A, year: 2002, age: 3, rate: 0.2}
+    steps.fishery_places: []
   outputs:
     query:
       partial: true
       rows:
-        - {year: 2001, stage: mature, rate: 0.05, standard_error: 0.0125, adjustments: "mark_selective, scaled"}
-        - {year: 2002, stage: maturation, rate: 0.2, standard_error: null, adjustments: ""}
+        - {origin: hatchery, stage: mature, rate: 0.2, standard_error: 0.05, adjustments: scaled}
+        - {origin: natural, stage: mature, rate: 0.05, standard_error: 0.0125, adjustments: "mark_selective, scaled"}
 
 test_a_neighbour_lends_rates_to_years_without_rates_or_catches:
   model: steps.lent_rates
@@ -25,19 +24,20 @@ test_a_neighbour_lends_rates_to_years_without_rates_or_catches:
       columns: {population: text, year: int, run_size: double}
       rows: []
     raw.populations: [{population: A, rates_from: B}]
-    core.spawners:
-      columns: {standard_error: double}
-      rows: [{population: A, year: 2001}, {population: A, year: 2002}, {population: A, year: 2003}]
     steps.fishery_catches:
       columns: {fishery: text, age: int, adjustments: text}
-      rows: [{population: A, year: 2003, fish: 10, is_hatchery: false}]
+      rows: [{population: A, origin: natural, year: 2003, fish: 10, is_listed: true, is_above: false}]
     steps.own_rates:
       columns: {fishery: text, age: int, standard_error: double, aeq: double, survival: double, is_staged: bool, adjustments: text}
       rows:
-        - {population: A, year: 2001, stage: mature, rate: 0.1}
-        - {population: B, year: 2001, stage: mature, rate: 0.2}
-        - {population: B, year: 2002, stage: mature, rate: 0.3}
-        - {population: B, year: 2003, stage: mature, rate: 0.4}
+        - {population: A, origin: natural, year: 2001, stage: mature, rate: 0.1}
+        - {population: B, origin: natural, year: 2001, stage: mature, rate: 0.2}
+        - {population: B, origin: natural, year: 2002, stage: mature, rate: 0.3}
+        - {population: B, origin: natural, year: 2003, stage: mature, rate: 0.4}
+    steps.escapements:
+      - {population: A, origin: natural, year: 2001}
+      - {population: A, origin: natural, year: 2002}
+      - {population: A, origin: natural, year: 2003}
   outputs:
     query:
       partial: true
@@ -61,11 +61,11 @@ test_gaps_and_impossible_rates_are_filled_only_on_request:
     steps.lent_rates:
       columns: {fishery: text, age: int, standard_error: double, aeq: double, survival: double, is_staged: bool, adjustments: text}
       rows:
-        - {population: A, year: 2001, stage: mature, source: own, rate: 0.2}
-        - {population: A, year: 2002, stage: mature, source: own, rate: 0.4}
-        - {population: A, year: 2003, stage: mature, source: own, rate: 1}
-        - {population: B, year: 2002, stage: mature, source: own, rate: 0.4}
-        - {population: B, year: 2003, stage: mature, source: own, rate: 1}
+        - {population: A, origin: natural, year: 2001, stage: mature, source: own, rate: 0.2}
+        - {population: A, origin: natural, year: 2002, stage: mature, source: own, rate: 0.4}
+        - {population: A, origin: natural, year: 2003, stage: mature, source: own, rate: 1}
+        - {population: B, origin: natural, year: 2002, stage: mature, source: own, rate: 0.4}
+        - {population: B, origin: natural, year: 2003, stage: mature, source: own, rate: 1}
   outputs:
     query:
       partial: true
@@ -83,10 +83,10 @@ test_an_adult_equivalent_follows_its_own_brood_or_else_the_mean:
     steps.rates:
       columns: {given_rate: double, standard_error: double, aeq: double, survival: double, is_staged: bool, adjustments: text}
       rows:
-        - {population: A, stage: maturation, year: 2003, age: 3, rate: 0.2}
-        - {population: A, stage: maturation, year: 2004, age: 4, rate: 0.5}
-        - {population: A, stage: maturation, year: 2005, age: 5, rate: 1}
-        - {population: A, stage: maturation, year: 2005, age: 3, rate: 0.5}
+        - {population: A, origin: natural, stage: maturation, year: 2003, age: 3, rate: 0.2}
+        - {population: A, origin: natural, stage: maturation, year: 2004, age: 4, rate: 0.5}
+        - {population: A, origin: natural, stage: maturation, year: 2005, age: 5, rate: 1}
+        - {population: A, origin: natural, stage: maturation, year: 2005, age: 3, rate: 0.5}
   outputs:
     query:
       partial: true
@@ -100,7 +100,7 @@ test_an_adult_equivalent_follows_its_own_brood_or_else_the_mean:
 test_a_rate_without_a_fishery_is_the_whole_harvest_unless_one_at_sea_has_none:
   model: steps.harvest_terms
   inputs:
-    staging.estimates:
+    steps.estimates:
       columns: {population: text, part: text, year: int, age: int, standard_error: double, run_size: double}
       rows: []
     steps.estimate_details:
@@ -119,10 +119,13 @@ test_a_rate_without_a_fishery_is_the_whole_harvest_unless_one_at_sea_has_none:
     steps.rates:
       columns: {fishery: text, age: int, standard_error: double, is_staged: bool, adjustments: text}
       rows:
-        - {population: A, year: 2001, stage: mature, source: own, rate: 0.5}
-        - {population: A, year: 2002, stage: mature, source: own, rate: 0.3, standard_error: 0.07, is_staged: true}
-        - {population: A, year: 2002, stage: ocean, source: own, rate: 0.2}
-        - {population: A, year: 2002, stage: maturation, source: own, age: 4, rate: 1}
+        - {population: A, origin: natural, year: 2001, stage: mature, source: own, rate: 0.5}
+        - {population: A, origin: natural, year: 2002, stage: mature, source: own, rate: 0.3, standard_error: 0.07, is_staged: true}
+        - {population: A, origin: natural, year: 2002, stage: ocean, source: own, rate: 0.2}
+        - {population: A, origin: natural, year: 2002, stage: maturation, source: own, age: 4, rate: 1}
+    steps.catches_above: []
+    steps.fishery_places: []
+    steps.year_limits: []
   outputs:
     query:
       partial: true
@@ -141,16 +144,16 @@ test_a_year_takes_its_first_known_basis_and_only_the_unfished_take_zero:
     steps.fishery_catches:
       columns: {population: text, year: int, age: int}
       rows: []
-    steps.vintages: [{population: A, as_of: 9999}, {population: B, as_of: 9999}]
+    steps.vintages: [{population: A, origin: natural, as_of: 9999}, {population: B, origin: natural, as_of: 9999}]
     steps.spans: [{population: A, year: 2001}, {population: A, year: 2002}, {population: A, year: 2003}, {population: B, year: 2001}]
     steps.harvest_terms:
       columns: {age: int, catch: double, rate: double, run_size: double}
       rows:
-        - {population: A, year: 2001, basis: natural_catch, kind: catch, status: measured}
-        - {population: A, year: 2001, basis: whole_rate, kind: rate, status: measured}
-        - {population: A, year: 2002, basis: whole_rate, kind: rate, status: not_measured}
-        - {population: A, year: 2002, basis: fisheries, kind: catch, status: measured}
-        - {population: A, year: 2002, basis: fisheries, kind: rate, status: measured}
+        - {population: A, origin: natural, year: 2001, basis: natural_catch, kind: catch, status: measured}
+        - {population: A, origin: natural, year: 2001, basis: whole_rate, kind: rate, status: measured}
+        - {population: A, origin: natural, year: 2002, basis: whole_rate, kind: rate, status: not_measured}
+        - {population: A, origin: natural, year: 2002, basis: fisheries, kind: catch, status: measured}
+        - {population: A, origin: natural, year: 2002, basis: fisheries, kind: rate, status: measured}
   outputs:
     query:
       partial: true
@@ -163,7 +166,7 @@ test_a_year_takes_its_first_known_basis_and_only_the_unfished_take_zero:
 test_predation_is_interpolated_but_never_from_a_hindcasts_future:
   model: steps.predator_rates
   inputs:
-    steps.vintages: [{population: A, as_of: 2002}, {population: A, as_of: 9999}]
+    steps.vintages: [{population: A, origin: natural, as_of: 2002}, {population: A, origin: natural, as_of: 9999}]
     steps.spans: [{population: A, year: 2001}, {population: A, year: 2002}, {population: A, year: 2003}]
     raw.predation:
       - {population: A, year: 2001, predator: seals, rate: 0.1}

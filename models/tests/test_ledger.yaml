@@ -15,7 +15,7 @@ test_a_span_has_every_year_and_marks_the_empty_line:
     core.spawners:
       - {population: A, year: 2001}
     steps.harvest_terms:
-      - {population: A, year: 2003}
+      - {population: A, origin: natural, year: 2003}
     steps.lines:
       - {population: A, lines: 2, empty_line: 0}
   outputs:
@@ -35,14 +35,12 @@ test_a_part_without_a_row_is_entered_as_not_measured:
     steps.part_fish:
       columns: {population: text, part: text, year: int, total_spawners: double, standard_error: double}
       rows: []
-    steps.dam_parts:
-      columns: {population: text, part: text, year: int, fish: double, fish_filled: double, standard_error: double}
-      rows: []
-    staging.estimates:
+    steps.estimates:
       columns: {age: int, natural_spawners: double, lists_spawners: boolean, standard_error: double}
       rows:
         - {population: A, part: p, year: 2001, total_spawners: 100, hatchery_spawners: 30}
         - {population: A, part: q, year: 2002, total_spawners: 50}
+    steps.part_counts: []
   outputs:
     query:
       partial: true
@@ -87,19 +85,19 @@ test_the_whole_wins_over_its_parts_and_a_run_needs_all_of_them:
       rows:
         - {population: A, source: estimate_parts, part: p}
         - {population: A, source: estimate_parts, part: q}
-    staging.estimates:
+    steps.estimates:
       columns: {age: int, natural_sampled: double, hatchery_sampled: double, is_phos_estimated: boolean, habitat_area: double}
       rows:
-        - {population: A, year: 2001, part: p, broodstock_removed: 10, run_size: 100}
-        - {population: A, year: 2001, part: q, broodstock_removed: 5, run_size: 200}
-        - {population: A, year: 2002, part: p, broodstock_removed: 10, run_size: 100}
-        - {population: A, year: 2002, broodstock_removed: 12}
+        - {population: A, year: 2001, part: p, natural_sampled: 10, run_size: 100}
+        - {population: A, year: 2001, part: q, natural_sampled: 5, run_size: 200}
+        - {population: A, year: 2002, part: p, natural_sampled: 10, run_size: 100}
+        - {population: A, year: 2002, natural_sampled: 12}
   outputs:
     query:
       partial: true
       rows:
-        - {year: 2001, broodstock_removed: 15, run_size: 300}
-        - {year: 2002, broodstock_removed: 12, run_size: null}
+        - {year: 2001, natural_sampled: 15, run_size: 300}
+        - {year: 2002, natural_sampled: 12, run_size: null}
 
 test_each_year_says_what_its_numbers_rest_on:
   model: core.years
@@ -131,6 +129,8 @@ test_each_year_says_what_its_numbers_rest_on:
     core.runs:
       - {population: A, year: 2001, harvest_method: catch}
       - {population: A, year: 2003, harvest_method: assumed_zero}
+    steps.absences: []
+    steps.part_counts: []
   outputs:
     query:
       partial: true

@@ -5,8 +5,8 @@ test_lines:
       - {population: odd, species: pink}
       - {population: plain, species: Chinook}
     steps.measured_ages:
-      - {population: aged, year: 2001, age: 2, proportion: 0.99}
-      - {population: aged, year: 2001, age: 3, proportion: 0.01}
+      - {population: aged, origin: natural, year: 2001, age: 2, proportion: 0.99}
+      - {population: aged, origin: natural, year: 2001, age: 3, proportion: 0.01}
     steps.sources:
       - {population: odd, year: 2001, precedence: 1, natural_spawners: 5000.0, total_spawners: 5000.0}
       - {population: odd, year: 2002, precedence: 1, natural_spawners: 1.0, total_spawners: 1.0}

@@ -2,16 +2,16 @@ test_a_catch_is_spread_over_ages_and_a_missing_rate_is_unknown:
   model: steps.age_losses
   inputs:
     steps.harvests:
-      - {population: A, as_of: 9999, year: 2001, basis: fisheries, harvest_method: catch_and_rates}
+      - {population: A, origin: natural, as_of: 9999, year: 2001, basis: fisheries, harvest_method: catch_and_rates}
     steps.year_ages:
-      - {population: A, as_of: 9999, year: 2001, age: 3, proportion: 0.25}
-      - {population: A, as_of: 9999, year: 2001, age: 4, proportion: 0.75}
+      - {population: A, origin: natural, as_of: 9999, year: 2001, age: 3, proportion: 0.25}
+      - {population: A, origin: natural, as_of: 9999, year: 2001, age: 4, proportion: 0.75}
     steps.harvest_terms:
       columns: {age: int, rate: double, run_size: double, share_variance: double, adjustments: text}
       rows:
-        - {population: A, year: 2001, basis: fisheries, kind: catch, stage: mature, fishery: net, catch: 80, standard_error: 8}
-        - {population: A, year: 2001, basis: fisheries, kind: rate, stage: ocean, fishery: troll, age: 3, rate: 0.1}
-        - {population: A, year: 2002, basis: fisheries, kind: rate, stage: ocean, fishery: troll, age: 4, rate: 0.3}
+        - {population: A, origin: natural, year: 2001, basis: fisheries, kind: catch, stage: mature, fishery: net, catch: 80, standard_error: 8}
+        - {population: A, origin: natural, year: 2001, basis: fisheries, kind: rate, stage: ocean, fishery: troll, age: 3, rate: 0.1}
+        - {population: A, origin: natural, year: 2002, basis: fisheries, kind: rate, stage: ocean, fishery: troll, age: 4, rate: 0.3}
   outputs:
     query:
       partial: true
@@ -24,17 +24,19 @@ test_a_catch_is_spread_over_ages_and_a_missing_rate_is_unknown:
 test_losses_are_undone_from_the_river_to_the_sea:
   model: steps.age_runs
   inputs:
-    steps.harvests: [{population: A, as_of: 9999, year: 2001, harvest_method: catch_and_rates}]
-    steps.year_ages: [{population: A, as_of: 9999, year: 2001, age: 3, proportion: 0.4}]
-    core.spawners: [{population: A, year: 2001, natural_spawners: 190, broodstock_removed: 10, is_filled: false}]
+    steps.harvests: [{population: A, origin: natural, as_of: 9999, year: 2001, harvest_method: catch_and_rates}]
+    steps.year_ages: [{population: A, origin: natural, as_of: 9999, year: 2001, age: 3, proportion: 0.4}]
+    core.spawners: [{population: A, year: 2001, is_filled: false}]
     steps.predator_rates: [{population: A, as_of: 9999, year: 2001, rate: 0.2}]
     steps.maturation: [{population: A, year: 2001, age: 3, rate: 0.25, aeq: 0.8}]
     steps.age_losses:
       columns: {amount: double}
       rows:
-        - {population: A, as_of: 9999, year: 2001, age: 3, kind: catch, stage: mature, amount: 50}
-        - {population: A, as_of: 9999, year: 2001, age: 3, kind: rate, stage: mature, amount: 0.25}
-        - {population: A, as_of: 9999, year: 2001, age: 3, kind: rate, stage: ocean, amount: 0.2}
+        - {population: A, origin: natural, as_of: 9999, year: 2001, age: 3, kind: catch, stage: mature, is_of_run: false, is_above: false, later_survival: 1, amount: 50}
+        - {population: A, origin: natural, as_of: 9999, year: 2001, age: 3, kind: rate, stage: mature, is_of_run: false, amount: 0.25}
+        - {population: A, origin: natural, as_of: 9999, year: 2001, age: 3, kind: rate, stage: ocean, is_of_run: false, amount: 0.2}
+    steps.escapements: [{population: A, origin: natural, year: 2001, escapement: 200}]
+    steps.repeat_shares: []
   outputs:
     query:
       partial: true
@@ -48,10 +50,10 @@ test_returns_count_predation_and_keep_a_catch_whose_escapement_is_unknown:
     steps.age_runs:
       columns: {age: int, counted_catch: double, mature_rate: double, ocean_rate: double, maturation_rate: double, aeq: double, mature_run: double, ocean_deaths: double, run_size: double}
       rows:
-        - {population: A, as_of: 9999, year: 2001, escapement: 80, predation_rate: 0.2, catch: 100}
-        - {population: A, as_of: 9999, year: 2002, predation_rate: 0.2, counted_catch: 50, mature_rate: 0}
-        - {population: A, as_of: 9999, year: 2003, predation_rate: 0.2, counted_catch: 50, mature_rate: 0.25}
-        - {population: A, as_of: 2001, year: 2001, escapement: 70, predation_rate: 0, catch: 90}
+        - {population: A, origin: natural, as_of: 9999, year: 2001, escapement: 80, predation: 20, catch: 100}
+        - {population: A, origin: natural, as_of: 9999, year: 2002, predation_rate: 0.2, counted_catch: 50, mature_rate: 0}
+        - {population: A, origin: natural, as_of: 9999, year: 2003, predation_rate: 0.2, counted_catch: 50, mature_rate: 0.25}
+        - {population: A, origin: natural, as_of: 2001, year: 2001, escapement: 70, predation_rate: 0, catch: 90}
   outputs:
     query:
       partial: true
@@ -70,16 +72,15 @@ test_rates_of_one_stage_share_its_deaths_by_their_hazards:
     steps.cohort_fish:
       columns: {stock: text, brood_year: int, age: int, stage: text, fishery: text, fish: double}
       rows: []
-    core.returns:
-      columns: {escapement: double, predation: double, catch: double, counted_catch: double}
-      rows:
-        - {population: A, year: 2004, age: 3, run_size: 320, mature_run: 240, mature_rate: 0.875, ocean_rate: 0.2, ocean_deaths: 100, aeq: 0.8}
     steps.age_losses:
       columns: {adjustments: text}
       rows:
-        - {population: A, as_of: 9999, year: 2004, age: 3, kind: rate, stage: mature, fishery: net, amount: 0.75}
-        - {population: A, as_of: 9999, year: 2004, age: 3, kind: rate, stage: mature, fishery: sport, amount: 0.5}
-        - {population: A, as_of: 9999, year: 2004, age: 3, kind: rate, stage: ocean, fishery: troll, amount: 0.2}
+        - {population: A, origin: natural, as_of: 9999, year: 2004, age: 3, kind: rate, stage: mature, fishery: net, is_of_run: false, is_above: false, turn: 1, later_survival: 1, amount: 0.75}
+        - {population: A, origin: natural, as_of: 9999, year: 2004, age: 3, kind: rate, stage: mature, fishery: sport, is_of_run: false, is_above: false, turn: 1, later_survival: 1, amount: 0.5}
+        - {population: A, origin: natural, as_of: 9999, year: 2004, age: 3, kind: rate, stage: ocean, fishery: troll, is_of_run: false, is_above: false, turn: 1, later_survival: 1, amount: 0.2}
+    steps.age_runs:
+      - {population: A, origin: natural, as_of: 9999, year: 2004, age: 3, escapement: 30, predation: 0, catch_above: 0, catch: 210,
+         mature_run: 240, ocean_rate: 0.2, ocean_deaths: 100, aeq: 0.8, run_size: 320}
   outputs:
     query:
       partial: true

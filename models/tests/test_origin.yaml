@@ -1,7 +1,7 @@
 test_hatchery_spawners_that_are_given_win_over_those_from_tags:
   model: steps.hatchery_counts
   inputs:
-    staging.estimates:
+    steps.estimates:
       columns: {part: text, age: int, natural_spawners: double, total_spawners: double, standard_error: double}
       rows:
         - {population: A, year: 2001, hatchery_spawners: 30}
@@ -11,8 +11,10 @@ test_hatchery_spawners_that_are_given_win_over_those_from_tags:
         - {population: A, year: 2001, fish: 99, standard_error: 9}
         - {population: A, year: 2002, fish: 10, standard_error: 3}
         - {population: A, year: 2002, fish: 15, standard_error: 4}
+        - {population: A, year: 2002, age: 2, fish: 50, standard_error: 9}
         - {population: A, year: 2003, fish: 10, standard_error: 3}
         - {population: A, year: 2003}
+    steps.age_limits: [{population: A, source: field_records, youngest_age: 3, oldest_age: 99}]
   outputs:
     query:
       partial: true
@@ -27,7 +29,7 @@ test_a_stated_share_comes_before_the_fish_examined:
     steps.part_fish:
       columns: {population: text, part: text, year: int, natural_share: double}
       rows: []
-    staging.estimates:
+    steps.estimates:
       columns: {part: text, age: int}
       rows:
         - {population: A, year: 2001, natural_fraction: 0.5, natural_sampled: 30, hatchery_sampled: 10, is_phos_estimated: true}
@@ -57,13 +59,8 @@ test_a_years_share_weights_its_parts_by_their_fish:
       columns: {age: int}
       rows:
         - {population: A, source: estimate_parts, part: q, year: 2001, natural_share: 0.5}
-    steps.samples:
-      columns: {part: text, age: int}
-      rows:
-        - {population: A, year: 2001, origin: hatchery, fish: 5}
-        - {population: A, year: 2002, origin: hatchery, fish: 3}
-        - {population: A, year: 2002, origin: natural, fish: 1}
-        - {population: A, year: 2002, origin: unknown, fish: 6}
+    steps.removals: []
+    steps.sampled_origins: [{population: A, source: estimate, year: 2002, is_at_trap: false, marked_share: 0.75}]
   outputs:
     query:
       partial: true
@@ -95,6 +92,8 @@ test_spawners_are_assumed_natural_only_where_nothing_speaks_of_origin:
       columns: {standard_error: double}
       rows:
         - {population: A, year: 2002, hatchery_spawners: 80, source: tags}
+    steps.removals: []
+    steps.sampled_origins: []
   outputs:
     query:
       partial: true

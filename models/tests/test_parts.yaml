@@ -1,15 +1,6 @@
 test_an_unlisted_population_is_its_site_or_its_surveys:
   model: steps.parts
   inputs:
-    raw.live_counts: []
-    raw.age_samples: []
-    raw.age_composition: []
-    raw.spawner_estimates: []
-    raw.harvest_rates: []
-    raw.expansion_factors: []
-    raw.brood_tables: []
-    raw.smolts: []
-    raw.catches: []
     raw.population_parts: []
     raw.populations:
       - {population: W}
@@ -20,6 +11,7 @@ test_an_unlisted_population_is_its_site_or_its_surveys:
         - {site: W, life_stage: jack}
     steps.reach_estimates:
       - {population: A, reach: a}
+    steps.named_populations: [{population: A}, {population: W}]
   outputs:
     query:
       partial: true
@@ -67,15 +59,15 @@ test_each_factor_comes_from_its_most_specific_row:
         - {population: A, year: 2001}
         - {population: A, year: 2002}
     raw.expansion_factors:
-      - {population: A, fallback: 0.1, removals: 5}
-      - {population: A, year: 2002, fallback: 0.2, removals: 6}
-      - {population: A, part: p, removals: 7}
+      - {population: A, fallback: 0.1, fish_per_redd: 5}
+      - {population: A, year: 2002, fallback: 0.2, fish_per_redd: 6}
+      - {population: A, part: p, fish_per_redd: 7}
   outputs:
     query:
       partial: true
       rows:
-        - {year: 2001, fallback: 0.1, removals: 7}
-        - {year: 2002, fallback: 0.2, removals: 7}
+        - {year: 2001, fallback: 0.1, fish_per_redd: 7}
+        - {year: 2002, fallback: 0.2, fish_per_redd: 7}
 
 test_a_kind_of_survey_with_a_failed_reach_gives_way:
   model: steps.part_reaches
@@ -140,22 +132,26 @@ test_redds_take_the_default_of_their_species:
       rows:
         - {redds: 40, fish: null, fish_per_redd: 2.5, is_default_factor: true, is_before_losses: false, standard_error: 0}
 
-test_losses_come_off_live_fish_but_not_carcasses:
+test_removals_and_deaths_come_off_each_kind_of_count:
   model: steps.part_fish
   inputs:
     steps.part_factors:
       columns: {population: text, part: text, year: int, lasting_expansion: double, lasting_live: double, is_redd_error_lasting: boolean}
       rows: []
     steps.marks:
-      - {population: A, year: 2001, part: dam, marked_share: 0.5}
-      - {population: A, year: 2001, part: dead, marked_share: 0}
-      - {population: A, year: 2001, part: redds, marked_share: 0}
+      - {population: A, year: 2001, part: dam, is_after_removals: false, marked_share: 0.5}
+      - {population: A, year: 2001, part: dead, is_after_removals: false, marked_share: 0}
+      - {population: A, year: 2001, part: redds, is_after_removals: false, marked_share: 0}
     steps.part_counts:
-      columns: {fish: double, fish_days: double, redds: double, peak_count: double, standard_error: double, length_km: double, fish_per_redd: double, fish_per_peak_count: double, redd_error: double, redd_error_se: double, is_redd_error_shared: boolean, removals: double, hatchery_removals: double, broodstock_removed: double, harvest_above: double, habitat_share: double, stream_life: double, observer_efficiency: double, stream_life_cv: double, observer_efficiency_cv: double, expansion_cv: double, habitat_km: double, unmarked_hatchery_fraction: double}
+      columns: {fish: double, fish_days: double, redds: double, peak_count: double, standard_error: double, length_km: double, fish_per_redd: double, fish_per_peak_count: double, redd_error: double, redd_error_se: double, is_redd_error_shared: boolean, habitat_share: double, stream_life: double, observer_efficiency: double, stream_life_cv: double, observer_efficiency_cv: double, expansion_cv: double, habitat_km: double, unmarked_hatchery_fraction: double}
       rows:
-        - {population: A, year: 2001, standard_error: 0, removals: 10, prespawn_mortality: 0.5, part: dam, is_dam: true, is_before_losses: true, fish: 200, fallback: 0.5, hatchery_removals: 20}
-        - {population: A, year: 2001, standard_error: 0, removals: 10, prespawn_mortality: 0.5, part: dead, is_dam: false, is_before_losses: false, fish: 200}
-        - {population: A, year: 2001, standard_error: 0, removals: 10, prespawn_mortality: 0.5, part: redds, is_dam: false, is_before_losses: false, redds: 50, fish_per_redd: 2, redd_error: -0.5, redd_error_se: 0.1}
+        - {population: A, year: 2001, standard_error: 0, prespawn_mortality: 0.5, part: dam, is_dam: true, is_before_losses: true, fish: 200, fallback: 0.5}
+        - {population: A, year: 2001, standard_error: 0, prespawn_mortality: 0.5, part: dead, is_dam: false, is_before_losses: false, fish: 200}
+        - {population: A, year: 2001, standard_error: 0, prespawn_mortality: 0.5, part: redds, is_dam: false, is_before_losses: false, redds: 50, fish_per_redd: 2, redd_error: -0.5, redd_error_se: 0.1}
+    steps.part_removals:
+      - {population: A, year: 2001, part: dam, marked_removed: 20, unmarked_removed: 0, others_removed: 10, marked_survival: 1, unmarked_survival: 1}
+      - {population: A, year: 2001, part: dead, marked_removed: 0, unmarked_removed: 0, others_removed: 0, marked_survival: 1, unmarked_survival: 1}
+      - {population: A, year: 2001, part: redds, marked_removed: 0, unmarked_removed: 0, others_removed: 0, marked_survival: 1, unmarked_survival: 1}
   outputs:
     query:
       partial: true
@@ -170,9 +166,7 @@ test_a_part_is_published_with_its_origin:
     steps.part_fish:
       columns: {total_spawners: double, standard_error: double, broodstock_removed: double, is_negative: boolean}
       rows:
-        - {population: A, year: 2001, part: p, standard_error: 5}
-    steps.marks:
-      - {population: A, year: 2001, part: p, marked_share: 0.25}
+        - {population: A, year: 2001, part: p, standard_error: 5, marked_share: 0.25}
     steps.part_counts:
       columns: {fish: double, standard_error: double, broodstock_removed: double, marked_fraction: double}
       rows:
@@ -188,7 +182,7 @@ test_a_part_is_published_with_its_origin:
       rows:
         - {method: redds, natural_spawners: 75, total_spawners: 100, standard_error: 5, marked_fraction: 0.25}
 
-test_removing_too_many_is_an_error_and_a_negative_count_a_warning:
+test_a_negative_count_is_a_warning:
   model: checks.parts
   inputs:
     core.gap_fills:
@@ -202,7 +196,7 @@ test_removing_too_many_is_an_error_and_a_negative_count_a_warning:
       rows: []
     raw.expansion_factors: []
     steps.part_counts:
-      columns: {unit: text, is_before_losses: boolean, fish: double, fish_filled: double, is_guesswork: boolean, marked: double, unmarked: double, fish_days: double, redds: double, reaches_surveyed: int, reaches_passed_over: int, length_km: double, fish_per_redd: double, fish_per_peak_count: double, is_default_factor: boolean, redd_error: double, fallback: double, removals: double, hatchery_removals: double, broodstock_removed: double, harvest_above: double, habitat_share: double, prespawn_mortality: double, stream_life: double, observer_efficiency: double, habitat_km: double, marked_fraction: double, unmarked_hatchery_fraction: double}
+      columns: {unit: text, is_before_losses: boolean, fish: double, fish_filled: double, is_guesswork: boolean, marked: double, unmarked: double, fish_days: double, redds: double, reaches_surveyed: int, reaches_passed_over: int, length_km: double, fish_per_redd: double, fish_per_peak_count: double, is_default_factor: boolean, redd_error: double, fallback: double, habitat_share: double, prespawn_mortality: double, stream_life: double, observer_efficiency: double, habitat_km: double, marked_fraction: double, unmarked_hatchery_fraction: double}
       rows:
         - {population: A, part: p, method: dam_count, year: 2001, fish: 5}
         - {population: A, part: p, method: dam_count, year: 2002, fish: -5}
@@ -213,11 +207,11 @@ test_removing_too_many_is_an_error_and_a_negative_count_a_warning:
         - {population: A, part: p, year: 2001, is_negative: true}
         - {population: A, part: p, year: 2002, is_negative: true}
         - {population: A, part: p, year: 2003, is_negative: false}
+    steps.ledger: []
   outputs:
     query:
       partial: true
       rows:
-        - {severity: error, year: 2001}
         - {severity: warning, year: 2002}
 
 test_a_part_with_no_records_and_a_reach_with_no_part:

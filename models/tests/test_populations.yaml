@@ -1,21 +1,11 @@
-test_a_population_that_any_table_names_is_listed_once:
+test_a_population_has_its_details_and_its_lines:
   model: core.populations
   inputs:
-    steps.parts:
-      columns: {population: text, species: text, run: text}
-      rows: []
-    raw.age_composition: []
-    raw.age_samples: []
-    raw.brood_tables: []
     raw.populations:
       - {population: A, species: pink}
-    core.runs:
-      - {population: A, year: 2001}
-      - {population: A, year: 2003}
-    raw.smolts:
-      - {population: B}
     steps.lines:
       - {population: A, lines: 2, empty_line: 0}
+    steps.named_populations: [{population: A}, {population: B}]
   outputs:
     query:
       partial: true

@@ -14,11 +14,12 @@ test_hindcast_origins_step_back_from_the_last_measured_year:
       - {population: A, year: 2020, natural_spawners: 100, is_filled: false}
       - {population: A, year: 2021, natural_spawners: 100, is_filled: true}
       - {population: A, year: 2022, is_filled: false}
+    steps.escapements: []
   outputs:
     query:
-      - {population: A, as_of: 2010}
-      - {population: A, as_of: 2015}
-      - {population: A, as_of: 9999}
+      - {population: A, origin: natural, as_of: 2010}
+      - {population: A, origin: natural, as_of: 2015}
+      - {population: A, origin: natural, as_of: 9999}
 
 test_a_years_run_is_the_sum_of_its_ages_and_unknown_without_one:
   model: steps.year_runs
@@ -26,10 +27,10 @@ test_a_years_run_is_the_sum_of_its_ages_and_unknown_without_one:
     steps.age_runs:
       columns: {as_of: int, given_run: double}
       rows:
-        - {population: A, year: 2001, age: 3, year_escapement: 100, proportion: 0.5, predation_rate: 0, harvest_method: rates, counted_catch: 0, rate_survival: 1.0, run_size: 50}
-        - {population: A, year: 2001, age: 4, year_escapement: 100, proportion: 0.5, predation_rate: 0, harvest_method: rates, counted_catch: 0, rate_survival: 0.25, run_size: 200}
-        - {population: A, year: 2002, age: 3, year_escapement: 100, proportion: 0.5, predation_rate: 0, harvest_method: rates, counted_catch: 0, rate_survival: 1.0, run_size: 50}
-        - {population: A, year: 2002, age: 4, year_escapement: 100, proportion: 0.5, predation_rate: 0, harvest_method: rates, counted_catch: 0}
+        - {population: A, origin: natural, year: 2001, age: 3, year_escapement: 100, proportion: 0.5, predation_rate: 0, harvest_method: rates, added_catch: 0, rate_survival: 1.0, run_size: 50}
+        - {population: A, origin: natural, year: 2001, age: 4, year_escapement: 100, proportion: 0.5, predation_rate: 0, harvest_method: rates, added_catch: 0, rate_survival: 0.25, run_size: 200}
+        - {population: A, origin: natural, year: 2002, age: 3, year_escapement: 100, proportion: 0.5, predation_rate: 0, harvest_method: rates, added_catch: 0, rate_survival: 1.0, run_size: 50}
+        - {population: A, origin: natural, year: 2002, age: 4, year_escapement: 100, proportion: 0.5, predation_rate: 0, harvest_method: rates, added_catch: 0}
   outputs:
     query:
       partial: true
@@ -85,6 +86,7 @@ test_forecasts_get_no_ages_or_spawners_that_were_filled_in:
       - {population: A, year: 2001, age: 4, run_size: 70}
       - {population: A, year: 2002, age: 3, run_size: 60}
       - {population: A, year: 2002, age: 4, run_size: 140}
+    steps.year_limits: []
   outputs:
     query:
       partial: true

@@ -16,25 +16,25 @@ test_a_tag_wins_and_a_blank_in_a_tally_is_none:
     query:
       partial: true
       rows:
-        - {source_row: 2, age: 4, fish: 2, sex: female, left_out: null}
-        - {source_row: 3, age: 5, fish: 0, sex: null, left_out: null}
-        - {source_row: 4, age: 4, fish: 1, sex: male, left_out: hatchery origin}
+        - {source_row: 2, age: 4, fish: 2, sex: female, ages_of: natural}
+        - {source_row: 3, age: 5, fish: 0, sex: null, ages_of: natural}
+        - {source_row: 4, age: 4, fish: 1, sex: male, ages_of: hatchery}
 
 test_a_year_of_mostly_unaged_fish_gets_length_classes:
   model: steps.classed_samples
   vars: {length_class_width: 10}
   inputs:
-    steps.adult_years:
-      columns: {population: text, year: int}
-      rows: []
     raw.expansion_factors: []
     steps.samples:
       columns: {part: text, date: date, is_known_age: boolean, sex: text, length: double, fish: double, left_out: text}
       rows:
-        - {population: A, origin: unknown, is_jack: false, year: 2001, age: 3, length: 57, fish: 1}
-        - {population: A, origin: unknown, is_jack: false, year: 2001, length: 61, fish: 3, left_out: not aged}
-        - {population: A, origin: unknown, is_jack: false, year: 2002, age: 3, length: 57, fish: 3}
-        - {population: A, origin: unknown, is_jack: false, year: 2002, length: 61, fish: 1, left_out: not aged}
+        - {population: A, ages_of: natural, is_jack: false, year: 2001, age: 3, length: 57, fish: 1}
+        - {population: A, ages_of: natural, is_jack: false, year: 2001, length: 61, fish: 3, left_out: not aged}
+        - {population: A, ages_of: natural, is_jack: false, year: 2002, age: 3, length: 57, fish: 3}
+        - {population: A, ages_of: natural, is_jack: false, year: 2002, length: 61, fish: 1, left_out: not aged}
+    steps.year_limits:
+      - {population: A, year: 2001, youngest_age: 0, oldest_age: 99, are_jacks_uncounted: false}
+      - {population: A, year: 2002, youngest_age: 0, oldest_age: 99, are_jacks_uncounted: false}
   outputs:
     query:
       partial: true
@@ -49,10 +49,10 @@ test_a_class_with_no_ages_is_halved_between_its_neighbours:
     steps.classed_samples:
       columns: {sex: text, length_class: double, fish: double, female_fraction: double}
       rows:
-        - {population: A, year: 2001, length_class: 50, age: 3, fish: 2}
-        - {population: A, year: 2001, length_class: 60, fish: 4}
-        - {population: A, year: 2001, length_class: 70, age: 4, fish: 1}
-        - {population: A, year: 2001, length_class: 70, fish: 3}
+        - {population: A, origin: natural, year: 2001, length_class: 50, age: 3, fish: 2}
+        - {population: A, origin: natural, year: 2001, length_class: 60, fish: 4}
+        - {population: A, origin: natural, year: 2001, length_class: 70, age: 4, fish: 1}
+        - {population: A, origin: natural, year: 2001, length_class: 70, fish: 3}
   outputs:
     query:
       partial: true
@@ -63,9 +63,6 @@ test_a_class_with_no_ages_is_halved_between_its_neighbours:
 test_a_stratums_fish_share_its_passage:
   model: steps.age_cells
   inputs:
-    steps.adult_years:
-      columns: {population: text, year: int}
-      rows: []
     raw.populations:
       - {population: A, age_stratum_days: 7}
     steps.parts:
@@ -80,12 +77,14 @@ test_a_stratums_fish_share_its_passage:
     steps.age_classes:
       columns: {sex: text, length_class: double, fish: double, aged: double, share: double}
       rows:
-        - {population: A, year: 2001, share: 1, aged: 4}
+        - {population: A, origin: natural, year: 2001, share: 1, aged: 4}
     steps.classed_samples:
       columns: {sex: text, length_class: double, is_known_age: boolean, fish: double}
       rows:
-        - {population: A, year: 2001, fish: 2, date: 2001-07-02, age: 4}
-        - {population: A, year: 2001, fish: 2, date: 2001-07-09, age: 3}
+        - {population: A, origin: natural, year: 2001, fish: 2, date: 2001-07-02, age: 4}
+        - {population: A, origin: natural, year: 2001, fish: 2, date: 2001-07-09, age: 3}
+    steps.year_limits:
+      - {population: A, year: 2001, youngest_age: 0, oldest_age: 99, are_jacks_uncounted: false}
   outputs:
     query:
       partial: true
@@ -102,8 +101,8 @@ test_the_ages_that_are_kept_add_up_to_one:
     steps.age_cells:
       columns: {stratum: int, sex: text, length_class: double, fish: double, tagged: double, weight: double}
       rows:
-        - {population: A, year: 2001, weight: 1, tagged: 0, youngest_age: 3, oldest_age: 99, age: 3, fish: 1}
-        - {population: A, year: 2001, weight: 1, tagged: 0, youngest_age: 3, oldest_age: 99, age: 4, fish: 1}
+        - {population: A, origin: natural, year: 2001, weight: 1, tagged: 0, youngest_age: 3, oldest_age: 99, age: 3, fish: 1}
+        - {population: A, origin: natural, year: 2001, weight: 1, tagged: 0, youngest_age: 3, oldest_age: 99, age: 4, fish: 1}
   outputs:
     query:
       partial: true
@@ -140,8 +139,8 @@ test_half_of_the_fours_were_read_as_threes:
     steps.read_ages:
       columns: {fish: double, known_proportion: double}
       rows:
-        - {population: A, year: 2001, known_proportion: 0, standard_error: 0.1, is_kept: true, youngest_age: 0, oldest_age: 99, age: 3, proportion: 0.75}
-        - {population: A, year: 2001, known_proportion: 0, standard_error: 0.1, is_kept: true, youngest_age: 0, oldest_age: 99, age: 4, proportion: 0.25}
+        - {population: A, origin: natural, year: 2001, known_proportion: 0, standard_error: 0.1, is_kept: true, youngest_age: 0, oldest_age: 99, age: 3, proportion: 0.75}
+        - {population: A, origin: natural, year: 2001, known_proportion: 0, standard_error: 0.1, is_kept: true, youngest_age: 0, oldest_age: 99, age: 4, proportion: 0.25}
   outputs:
     query:
       partial: true
@@ -150,21 +149,21 @@ test_half_of_the_fours_were_read_as_threes:
         - {age: 4, proportion: 0.5, standard_error: 0.2}
 
 test_a_correction_takes_the_place_of_the_ages_as_read:
-  model: core.sampled_ages
+  model: steps.weighted_ages
   inputs:
     steps.age_cells:
       columns: {stratum: int, sex: text, length_class: double, fish: double}
       rows:
-        - {population: A, year: 2001, youngest_age: 3, oldest_age: 99, age: 2, fish: 5}
-        - {population: A, year: 2001, youngest_age: 3, oldest_age: 99, age: 3, fish: 10}
+        - {population: A, origin: natural, year: 2001, youngest_age: 3, oldest_age: 99, age: 2, fish: 5}
+        - {population: A, origin: natural, year: 2001, youngest_age: 3, oldest_age: 99, age: 3, fish: 10}
     steps.read_ages:
       columns: {fish: double, standard_error: double, youngest_age: int, oldest_age: int}
       rows:
-        - {population: A, year: 2001, age: 2, fish: 5, proportion: 0.5, is_kept: false}
-        - {population: A, year: 2001, age: 3, fish: 10, proportion: 1, is_kept: true}
+        - {population: A, origin: natural, year: 2001, age: 2, fish: 5, proportion: 0.5, is_kept: false}
+        - {population: A, origin: natural, year: 2001, age: 3, fish: 10, proportion: 1, is_kept: true}
     steps.corrected_ages:
-      - {population: A, year: 2001, age: 3, proportion: 0.9}
-      - {population: A, year: 2001, age: 4, proportion: 0.1}
+      - {population: A, origin: natural, year: 2001, age: 3, proportion: 0.9}
+      - {population: A, origin: natural, year: 2001, age: 4, proportion: 0.1}
   outputs:
     query:
       partial: true
@@ -185,16 +184,13 @@ test_few_aged_fish_are_a_warning_and_mean_ages_a_note:
       columns: {population: text, year: int, age: int, proportion: double, fish: double, sample_size: double, is_weighted: boolean, is_keyed: boolean, is_by_sex: boolean}
       rows: []
     raw.populations: []
-    steps.adult_years:
-      columns: {population: text, year: int}
-      rows: []
     steps.measured_ages:
       columns: {population: text, year: int, age: int, proportion: double, sample_size: double}
       rows: []
     steps.parts:
       columns: {population: text, species: text, run: text, life_stage: text}
       rows: []
-    staging.estimates:
+    steps.estimates:
       columns: {population: text, part: text, year: int, age: int, natural_spawners: double, total_spawners: double}
       rows: []
     core.age_composition:
@@ -204,6 +200,13 @@ test_few_aged_fish_are_a_warning_and_mean_ages_a_note:
         - {population: A, year: 2002, sample_size: 10}
     core.years:
       - {population: A, year: 2003, ages: filled}
+    core.hatchery_returns: []
+    core.populations: []
+    core.recruits: []
+    steps.age_offers: []
+    steps.escapements: []
+    steps.repeat_shares: []
+    steps.year_limits: []
   outputs:
     query:
       partial: true
@@ -231,9 +234,10 @@ test_merging_many_fish_is_a_warning_and_few_a_note:
     steps.age_classes:
       columns: {sex: text, fish: double, merged: double}
       rows:
-        - {population: A, fish: 100, year: 2001, merged: 6}
-        - {population: A, fish: 100, year: 2002, merged: 4}
-        - {population: A, fish: 100, year: 2003, merged: 0}
+        - {population: A, origin: natural, fish: 100, year: 2001, merged: 6}
+        - {population: A, origin: natural, fish: 100, year: 2002, merged: 4}
+        - {population: A, origin: natural, fish: 100, year: 2003, merged: 0}
+    steps.year_limits: []
   outputs:
     query:
       partial: true
@@ -244,20 +248,13 @@ test_merging_many_fish_is_a_warning_and_few_a_note:
 test_unseen_marks_are_as_the_seen_ones_or_the_samples:
   model: steps.marks
   inputs:
-    steps.uncounted_jacks:
-      columns: {population: text}
-      rows: []
     steps.part_counts:
       columns: {fish: double, marked: double, unmarked: double, marked_fraction: double}
       rows:
         - {population: A, year: 2001, part: dam, fish: 100, marked: 10, unmarked: 30}
         - {population: A, year: 2001, part: redds}
-    steps.samples:
-      columns: {part: text, fish: double}
-      rows:
-        - {population: A, year: 2001, is_jack: false, origin: hatchery, fish: 1}
-        - {population: A, year: 2001, is_jack: false, origin: natural, fish: 9}
-        - {population: A, year: 2001, is_jack: false, origin: unknown, fish: 5}
+    steps.removals: []
+    steps.sampled_origins: [{population: A, source: field_records, year: 2001, is_at_trap: false, marked_share: 0.1}]
   outputs:
     query:
       partial: true

@@ -1,9 +1,6 @@
 test_a_group_is_scaled_to_its_trusted_total_only_if_all_of_it_is_known:
   model: core.spawners
   inputs:
-    steps.part_fish:
-      columns: {population: text, part: text, year: int, total_spawners: double, standard_error: double, broodstock_removed: double}
-      rows: []
     steps.dam_parts:
       columns: {population: text, part: text, year: int, fish: double, fish_filled: double, standard_error: double}
       rows: []
@@ -25,6 +22,7 @@ test_a_group_is_scaled_to_its_trusted_total_only_if_all_of_it_is_known:
         - {population: A, year: 2001, natural_spawners: 80, hatchery_spawners: 20, total_spawners: 100}
         - {population: A, year: 2002, natural_spawners: 80, hatchery_spawners: 20, total_spawners: 100}
         - {population: B, year: 2001, natural_spawners: 300, hatchery_spawners: 0, total_spawners: 300}
+    steps.removed_fish: []
   outputs:
     query:
       partial: true

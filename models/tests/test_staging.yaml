@@ -26,13 +26,14 @@ test_a_run_table_in_thousands_goes_to_its_broods_in_fish:
         - {brood_year: 2006, is_listed: true, age: 4, fresh_age: 2, recruits: 70}
 
 test_files_of_estimates_are_joined_by_year:
-  model: staging.estimates
+  model: steps.estimates
   inputs:
     raw.spawner_estimates:
       - {source_file: counts, population: A, year: 2001, total_spawners: 100}
       - {source_file: counts, population: A, year: 2002}
       - {source_file: origin, population: A, year: 2001, natural_fraction: 0.8}
       - {source_file: origin, population: A, year: 2003, natural_fraction: 0.5}
+    steps.age_limits: []
   outputs:
     query:
       partial: true

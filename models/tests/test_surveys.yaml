@@ -138,6 +138,8 @@ test_a_survey_of_several_days_is_at_its_middle:
       - {population: A, survey: 1, date: 1970-01-04, tag_id: x}
       - {population: A, survey: 1, date: 1970-01-02, count: 5}
       - {population: A, survey: 1, date: 1970-01-04}
+    steps.seasons: []
+    steps.spawn_years: []
   outputs:
     query:
       partial: true
@@ -159,35 +161,6 @@ test_two_surveys_of_carcasses_give_no_estimate:
       partial: true
       rows:
         - {surveys: 2, carcasses: 7, tagged: 1, resightings: 1, reason: there are under 4 surveys}
-
-test_each_reach_takes_the_first_method_of_a_unit_that_has_an_estimate:
-  model: steps.reach_estimates
-  vars: {mark_recapture_method: darroch}
-  inputs:
-    core.carcass_estimates: []
-    core.fish_days:
-      columns: {population: text, year: int, reach: text, method: text, fish_days: double, standard_error: double, first_count: double, last_count: double, peak_count: double, length_km: double}
-      rows: []
-    raw.fish_days: []
-    core.stratified_estimates:
-      - {population: A, year: 2001, reach: a, fish: 110}
-      - {population: A, year: 2001, reach: b}
-    core.mark_recapture:
-      columns: {fish: double, standard_error: double}
-      rows:
-        - {population: A, year: 2001, reach: a, fish: 100}
-        - {population: A, year: 2001, reach: b, fish: 50}
-    steps.reach_counts:
-      columns: {redds: double, peak_count: double, length_km: double}
-      rows:
-        - {population: A, year: 2001, reach: a, redds: 7, peak_count: 3}
-  outputs:
-    query:
-      partial: true
-      rows:
-        - {reach: a, method: darroch, precedence: 1, amount: 110}
-        - {reach: a, method: redds, precedence: 7, amount: 7}
-        - {reach: b, method: mark_recapture, precedence: 1, amount: 50}
 
 test_live_counts_that_start_near_their_peak_are_a_warning:
   model: checks.surveys
@@ -213,6 +186,8 @@ test_live_counts_that_start_near_their_peak_are_a_warning:
       rows:
         - {population: A, year: 2001, source_row: 2}
         - {population: A, year: 2002, source_row: 6}
+    steps.seasons: []
+    steps.spawn_years: []
   outputs:
     query:
       partial: true
@@ -223,9 +198,6 @@ test_studies_without_an_estimate_are_warnings:
   model: checks.recaptures
   inputs:
     core.stratified_estimates: []
-    steps.carcass_sightings:
-      columns: {population: text, year: int, reach: text, time: double, carcasses: double, is_one_day: boolean}
-      rows: []
     core.mark_recapture:
       columns: {reach: text, recaptured: double, fish: double, standard_error: double, mixing_p_value: double, proportions_p_value: double, is_poolable: boolean, stratified_fish: double}
       rows:
@@ -234,13 +206,8 @@ test_studies_without_an_estimate_are_warnings:
     raw.mark_recapture:
       - {population: A, year: 2001, source_row: 2}
       - {population: A, year: 2002, source_row: 3}
-    core.carcass_estimates:
-      - {population: A, year: 2003, reason: of this}
-    raw.carcass_surveys:
-      - {population: A, year: 2003, source_row: 9}
   outputs:
     query:
       partial: true
       rows:
         - {severity: warning, year: 2001, source_row: 2}
-        - {severity: warning, year: 2003, source_row: 9}

@@ -49,15 +49,15 @@ class Models:
         """A population's rows, in the order of the columns."""
         return self.rows(f"SELECT {columns} FROM {table} WHERE population = ? AND {where} ORDER BY ALL", population)
 
+    def all_findings(self):
+        """The findings of reading, and then those of the models."""
+        checked = [row for name in self._checks for row in self.rows(CHECKED.format(name))]
+        return [*self.findings, *sorted(as_findings(checked), key=lambda finding: finding.message)]
+
     def warnings(self, population=None, severities=("error", "warning")):
         """The text of every warning and error about a population, or with none about no population."""
-        checked = [row for name in self._checks for row in self.rows(CHECKED.format(name))]
-        found = sorted(as_findings(checked), key=lambda finding: finding.message)
-        return "\n".join(
-            str(f) if f.file else f.message
-            for f in (*self.findings, *found)
-            if f.severity in severities and f.population == population
-        )
+        own = (f for f in self.all_findings() if f.severity in severities and f.population == population)
+        return "\n".join(str(finding) if finding.file else finding.message for finding in own)
 
     def notes(self, population=None):
         """The same, with info."""
