@@ -12,6 +12,13 @@ with
         from core.spawners
         semi join (select * from steps.spans where not is_empty_line) as runs using (population, year)
     ),
+    too_young as (
+        select population, max(length) as longest
+        from steps.samples
+        join steps.age_limits as limits using (population)
+        where source = 'field_records' and age < youngest_age
+        group by population
+    ),
     found as (
         select
             'warning' as severity,
@@ -38,6 +45,23 @@ with
         from steps.marks
         join steps.part_removals using (population, part, year)
         where is_place_assumed and (marked_removed <> 0 or unmarked_removed <> 0)
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'its samples of {years} have unaged fish as short as those that are too young for its run, and their marks count in its origin. Give them an age, or leave their origin blank.'
+        from steps.samples
+        join too_young using (population)
+        join steps.age_limits as limits using (population)
+        semi join steps.sampled_origins using (population, year)
+        where
+            source = 'field_records'
+            and age is null
+            and length <= longest
+            and origin <> 'unknown'
+            and fish > 0
+            and @_is_sample_in_run(limits)
         union all
         select
             'info',

@@ -53,6 +53,24 @@ with
         from visits
         window same_day as (partition by population, reach, date)
     ),
+    weighed as (
+        select
+            *,
+            coalesce(
+                named_redd is not null
+                or is_blank
+                or is_unnamed
+                or length_km is not null
+                or live_that_day = max(live_that_day) over same_reach
+                or (
+                    counted is not null
+                    and (@redd_counts = 'new' or counted_that_day = max(counted_that_day) over same_reach)
+                ),
+                false
+            ) as matters
+        from days
+        window same_reach as (partition by population, year, reach)
+    ),
     reaches as (
         select
             population,
@@ -65,8 +83,8 @@ with
             count_if(is_blank) as blank_visits,
             max(live_that_day) as peak_count,
             max(length_km) as length_km,
-            @_all_sources(sources) as sources
-        from days
+            @_all_sources(case when matters then sources end) as sources
+        from weighed
         group by population, year, reach
     )
 select

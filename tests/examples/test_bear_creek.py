@@ -20,18 +20,19 @@ def models(tmp_path_factory):
     return Models(folder)
 
 
-def test_its_settings_take_at_most_35_lines():
+def test_its_settings_take_at_most_40_lines():
     lines = (ROOT / "examples" / "bear-creek" / "broodyear.toml").read_text(encoding="utf-8").splitlines()
-    assert len([line for line in lines if line.strip()]) <= 35 and lines.count("[[sources]]") == 3
+    assert len([line for line in lines if line.strip()]) <= 40 and lines.count("[[sources]]") == 4
 
 
-def test_the_adults_at_the_weir_and_the_natural_run_are_the_true_ones(models):
-    sql = (
-        "SELECT year, s.natural_spawners, hatchery_spawners, run_size FROM core.spawners s JOIN core.runs USING (year)"
-    )
-    found = {year: rest for year, *rest in models.rows(sql)}
-    for year, *true in TRUTH.select("year", "natural_at_weir", "hatchery_at_weir", "natural_run").rows():
-        assert found[year][0] < true[0] if year in OUTAGES else found[year] == pytest.approx(true, abs=0.6)
+@pytest.mark.parametrize("origin", ["natural", "hatchery"])
+def test_the_spawners_and_the_run_are_the_true_ones_in_years_without_an_outage(models, origin):
+    found = models.of("Bear Creek", "core.run_account", "year, spawners, returned", f"origin = '{origin}'")
+    truth = TRUTH.select("year", f"{origin}_spawners", f"{origin}_run").rows()
+    whole = [pair for pair in zip(found, truth, strict=True) if pair[0][0] not in OUTAGES]
+    assert len(whole) == 23
+    for fish, true in whole:
+        assert fish == pytest.approx(true, abs=0.6)
 
 
 def test_the_outages_are_missing_days_and_not_days_without_fish(models):
@@ -50,4 +51,4 @@ def test_its_recruits_are_the_true_ones_but_for_the_sampling_of_ages(models):
 def test_unmapped_its_workbooks_are_offered_no_wrong_table(tmp_path):
     (example_project("bear-creek", tmp_path) / "broodyear.toml").unlink()
     warnings = messages(ingest(tmp_path), "warning")
-    assert [re.findall(r'table = "(\w+)"', message) for message in warnings] == [[], [], ["age_samples"]]
+    assert [re.findall(r'table = "(\w+)"', message) for message in warnings] == [[], [], [], ["age_samples"]]

@@ -5,20 +5,17 @@ import shutil
 import polars as pl
 import pytest
 from pytest import approx
+from sqlmesh import Context
 
-from broodyear.schema.settings import Settings
 from broodyear.warehouse import DataError
 from broodyear.warehouse.building.modelling import transform
-from broodyear.warehouse.building.modelling.mesh import mesh, uncached
+from broodyear.warehouse.sqlmesh_project import sqlmesh_config
 from support.projects import build, write_project
 
 
-def test_sqlmesh_unit_tests(demo_run, tmp_path):
-    database = shutil.copy(demo_run[0] / "warehouse.duckdb", tmp_path / "warehouse.duckdb")
-    with mesh(transform.MODELS, database, transform.variables(Settings()), tmp_path / "work") as context:
-        with uncached():
-            context.load()
-        outcome = context.test()
+def test_sqlmesh_unit_tests(tmp_path):
+    folder = write_project(tmp_path)
+    outcome = Context(paths=folder, config=sqlmesh_config(folder / "config.py")).test()
     assert outcome.testsRun > 100
     assert outcome.wasSuccessful(), [text for _, text in outcome.failures + outcome.errors]
 
@@ -26,7 +23,7 @@ def test_sqlmesh_unit_tests(demo_run, tmp_path):
 def test_an_audit_stops_a_model_that_loses_fish(tmp_path, monkeypatch):
     models = shutil.copytree(transform.MODELS, tmp_path / "models")
     path = models / "broods" / "brood_returns.sql"
-    path.write_text(path.read_text().replace("ELSE run_size END", "ELSE run_size * 0.999 END"))
+    path.write_text(path.read_text().replace("else run_size end", "else run_size * 0.999 end"))
     monkeypatch.setattr(transform, "MODELS", models)
     folder = write_project(
         tmp_path / "project",

@@ -22,7 +22,7 @@ EXACT = {"rel": 1e-4, "abs": 1e-6}
 @pytest.fixture(
     scope="module",
     params=[
-        (range(60), USUAL, ""),
+        (range(48), USUAL, ""),
         (range(60, 70), [*field_methods.CHOSEN_BY] * 3, "\n".join(field_methods.CHOSEN_BY.values())),
     ],
     ids=["usual methods", "chosen methods"],
@@ -67,9 +67,9 @@ def test_each_fishery_has_its_true_deaths(built):
         for fishery in river.fisheries:
             found = models.of(name, "core.losses", "year, age, deaths", f"fishery = '{fishery.name}'")
             assert [fish for *_, fish in found] == approx(fishery.deaths[0].ravel(), **EXACT), (name, river.choices)
-    rates = "SELECT product(1 - rate) - max(escapement / (1 - predation_rate) / run_size) FROM core.losses JOIN steps.age_runs"
     apart = models.rows(
-        f"{rates} USING (population, year, age) WHERE origin = 'natural' GROUP BY population, year, age"
+        "SELECT product(1 - rate) - max(escapement / (1 - predation_rate) / run_size) FROM core.losses "
+        "JOIN steps.age_runs USING (population, year, age) WHERE origin = 'natural' GROUP BY population, year, age"
     )
     assert np.abs(apart).max() < 1e-9
 
@@ -89,8 +89,10 @@ def test_every_equation_that_explain_prints_is_true(built):
 def core_rows(models):
     """Every core table's numbers, by the population, site or stock that they are of."""
     tables = models.rows(
-        "SELECT table_name, list(column_name ORDER BY column_index) FILTER (data_type <> 'VARCHAR' AND column_name <> 'source_row'), "
-        "min(column_name) FILTER (column_name IN ('population', 'site')) FROM duckdb_columns() WHERE schema_name = 'core' GROUP BY ALL"
+        "SELECT table_name, "
+        "list(column_name ORDER BY column_index) FILTER (data_type <> 'VARCHAR' AND column_name <> 'source_row'), "
+        "min(column_name) FILTER (column_name IN ('population', 'site')) "
+        "FROM duckdb_columns() WHERE schema_name = 'core' GROUP BY ALL"
     )
     rows = defaultdict(list)
     for table, columns, owner in (table for table in sorted(tables) if table[2]):

@@ -9,7 +9,7 @@ from broodyear.analysis import names
 from broodyear.analysis.agencies import hatchery_influence, percentile_goals, rapid_status
 from broodyear.analysis.stock_recruit.reference_points import REFERENCE_POINTS
 from broodyear.schema.errors import UsageError
-from broodyear.schema.viability import BROODSTOCK, STATUS_BENCHMARKS
+from broodyear.schema.viability import STATUS_BENCHMARKS
 from support.analyses import analyse
 from support.projects import build, shared, write_project
 from support.viability import frame_of, population_tables
@@ -139,17 +139,11 @@ def test_a_misspelt_name_is_refused():
 
 
 def test_the_pni_by_hand():
-    rows = [
-        {"year": 1970, "natural_broodstock": 25, "hatchery_broodstock": 75},
-        {"year": 1971, "hatchery_broodstock": 60},
-        {"year": 1972, "pnob": 0.0},
-        {"year": 1973, "pnob": 0.5},
-    ]
     tables = population_tables([600, 600, 600, 600], hatchery=400)
-    tables["core.spawners"] = tables["core.spawners"].with_columns(
-        broodstock_removed=40.0, is_origin_assumed=pl.col("year") == 1973
+    tables["core.spawners"] = tables["core.spawners"].with_columns(is_origin_assumed=pl.col("year") == 1973)
+    tables["core.hatchery_broodstock"] = pl.DataFrame(
+        {"population": "A", "year": range(1970, 1974), "pnob": [0.25, 0.4, 0.0, 0.5]}
     )
-    tables[BROODSTOCK.name] = frame_of(BROODSTOCK, (row | {"population": "A"} for row in rows))
     found = analyse(hatchery_influence.ANALYSIS, tables, "rrs = [1.0, 0.5]")
     pni = found.tables["results.hatchery_influence"]["pni"].to_list()
     assert pni == [approx(0.25 / 0.65), approx(0.5), None, None, approx(0.5), approx(0.4 / 0.65), None, None]
