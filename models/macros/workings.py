@@ -15,7 +15,7 @@ def _worked(evaluator: MacroEvaluator, name: exp.Expr, arithmetic: exp.Expr) -> 
     `redds * fish_per_redd` gives the text "redds[40.0] * fish_per_redd[2.5]". A CASE gives that of the branch that
     it takes. Any other function is one term, and is named after its first column.
     """
-    signs = {exp.Add: "+", exp.Sub: "-", exp.Mul: "*", exp.Div: "/"}
+    signs: dict[type, str] = {exp.Add: "+", exp.Sub: "-", exp.Mul: "*", exp.Div: "/"}
 
     def pieces(node: exp.Expr) -> list[str]:
         if type(node) in signs:

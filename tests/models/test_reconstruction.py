@@ -88,3 +88,12 @@ def test_every_table_and_column_is_a_plain_table_with_a_comment(demo):
         ).rows()
         == []
     )
+
+
+def test_an_audit_stops_an_account_that_does_not_add_up(tmp_path, monkeypatch):
+    models = shutil.copytree(transform.MODELS, tmp_path / "models")
+    (path,) = models.rglob("run_account.sql")
+    path.write_text(path.read_text().replace("broodstock::double", "(broodstock + 1)::double"))
+    monkeypatch.setattr(transform, "MODELS", models)
+    with pytest.raises(DataError, match="returned_fish_are_accounted_for"):
+        build(write_project(tmp_path / "project", spawner_estimates="population,year,total\nA,2001,5"))

@@ -56,8 +56,8 @@ def read(found: Records) -> Iterator[Block]:
     # For fish that may spawn again, ages are those of maiden spawners (M) and of repeat ones, or kelts (K).
     for age, (letter, is_repeat) in product(AGES, {"m": "false", "k": "true"}.items()):
         if name := found.first_of(f"nage{age}{letter}obs"):
-            sample = {"age": pl.lit(str(age)), "count": name, "is_repeat_spawner": pl.lit(is_repeat)}
-            yield found.block(AGE_SAMPLES, key | sample, found.text(name).is_not_null())
+            kind = {"age": pl.lit(str(age)), "is_repeat_spawner": pl.lit(is_repeat)}
+            yield found.block(AGE_SAMPLES, key | kind | {"count": name}, found.text(name).is_not_null())
     if "frate" in found.headers:
         yield found.block(HARVEST_RATES, key | {"rate": "frate"})
     if "mobs" in found.headers:

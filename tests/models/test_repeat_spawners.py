@@ -1,0 +1,40 @@
+"""Each way of giving repeat spawners. Of 1,000 fish, 600 are of age 4 and 400 of age 5, and 200 have spawned before."""
+
+import pytest
+from pytest import approx
+
+from support.projects import write_project
+from support.sql import Models
+
+SPAWNERS = "population,year,total\nA,2001,1000\nA,2002,1000"
+FORMS = {
+    "scale ages": {"age_samples": "population,year,age,count\nA,2001,2.1,60\nA,2001,2.2,20\nA,2001,2.1S,20"},
+    "a column": {
+        "age_samples": "population,year,age,is_repeat_spawner,count\nA,2001,4,no,60\nA,2001,5,,20\nA,2001,5,yes,20"
+    },
+    "a share": {"age_composition": "population,year,age_4,age_5,repeat_share\nA,2001,0.6,0.4,0.2"},
+    "salmonIPM": {
+        "fish_data": "pop,year,A,S_obs,n_age4M_obs,n_age5M_obs,n_age5K_obs,"
+        "n_H_obs,n_W_obs,fit_p_HOS,B_take_obs,F_rate\n"
+        "A,2001,1,1000,60,20,20,0,0,0,0,0\nA,2002,1,1000,0,0,0,0,0,0,0,0"
+    },
+}
+
+
+def built(folder, form, settings=""):
+    tables = FORMS[form] if form == "salmonIPM" else FORMS[form] | {"spawner_estimates": SPAWNERS}
+    return Models(write_project(folder, settings, **tables))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_setting_leaves_them_out_of_recruits_but_not_of_the_run(tmp_path, form):
+    models = built(tmp_path, form, "recruits_include_repeat_spawners = false")
+    maidens = [480, 320] if form == "a share" else [600, 200]
+    # The second year has no samples, and takes the first's shares.
+    assert [fish for *_, fish in models.of("A", "core.brood_returns", "year, age, recruits")] == approx(maidens * 2)
+    assert models.of("A", "core.runs", "run_size") == [approx((1000,))] * 2
+
+
+def test_by_default_they_are_recruits_each_time(tmp_path):
+    returns = built(tmp_path, "scale ages").of("A", "core.returns", "age, repeat_share, recruits", "year = 2001")
+    assert returns == [approx((4, 0, 600)), approx((5, 0.5, 400))]
