@@ -68,8 +68,10 @@ def type_blocks(blocks: Sequence[Block], layout: str, context: Context) -> list[
     typed = []
     for block, own in zip(blocks, cells, strict=True):
         result = Typed(block, block.cells.select(ROW, f"^({REST}|{IS_TOTAL})$"), settled, dict(notation.described))
-        # Dates come last, as they may need their row's year.
-        for role in sorted(block.roles.values(), key=lambda role: role.column.type == "DATE"):
+        # Dates and ages come last, as they may need their row's year, or whether its fish had spawned before.
+        for role in sorted(
+            block.roles.values(), key=lambda role: role.column.type == "DATE" or role.column.unit == "age"
+        ):
             result.frame = result.frame.with_columns(_values(result, role, own, notation, context))
         _in_tables_units(result, layout, context)
         typed.append(result)
@@ -118,7 +120,7 @@ def _values(
         return terms[0]
     own = cells[column.name]
     if column.unit == "age":
-        return _ages(block, role, own, notation.ages[column.name], context)
+        return _ages(typed, role, own, notation.ages[column.name], context)
     if column.type == "DATE":
         return _dates(typed, role, own, notation.dates)
     return converted(own, column, text_reader(column))
@@ -138,9 +140,9 @@ def _dates(typed: Typed, role: Role, cells: pl.Series, read: dates.DateReader) -
     ]
 
 
-def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: Context) -> list[pl.Series]:
+def _ages(typed: Typed, role: Role, cells: pl.Series, read: AgeReader, context: Context) -> list[pl.Series]:
     """Return total ages and, if the table has room for them, the winters in fresh water and at sea that they show."""
-    columns = converted(cells, role.column, read)
+    block, columns = typed.block, converted(cells, role.column, read)
     for index in role.positions if read.is_guessed else ():
         if doubt := read.doubt_beside(context.sheet.cells[str(index)].drop_nulls().unique().to_list()):
             context.doubts.append(context.sheet.finding("error", doubt, column=role.header))
@@ -166,9 +168,11 @@ def _ages(block: Block, role: Role, cells: pl.Series, read: AgeReader, context: 
             map_distinct(cells, fresh.get, pl.Int32).alias("fresh_age"),
             map_distinct(cells, salt.get, pl.Int32).alias("salt_age"),
         ]
-    if role.column.name == "age" and block.table.stem == "age_samples" and "is_repeat_spawner" not in block.roles:
+    if role.column.name == "age" and block.table.stem == "age_samples":
         is_repeat = map_distinct(cells, lambda cell: bool(REPEAT_SPAWNER.fullmatch(cell)), pl.Boolean)
-        columns += [is_repeat.alias("is_repeat_spawner")] if is_repeat.any() else []
+        if is_repeat.any():
+            stated = typed.frame.get_column("is_repeat_spawner", default=None)
+            columns.append((is_repeat if stated is None else stated.fill_null(is_repeat)).alias("is_repeat_spawner"))
     return columns
 
 

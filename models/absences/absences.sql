@@ -77,6 +77,14 @@ with
         join steps.count_hours as own on @_same_series(own, counted)
         where lacks_downstream
         union
+        select population, scope, year, 'passage factors', 'assumed_zero'
+        from counted
+        join
+            steps.unfactored_years as own
+            on own.site = counted.site
+            and own.species is not distinct from counted.species
+            and own.run is not distinct from counted.run
+        union
         select population, scope, year, 'hours', 'filled'
         from counted
         join core.hourly_days as own on @_same_series(own, counted)

@@ -7,13 +7,37 @@ model(
 ;
 
 with
+    count_terms as (
+        select
+            *,
+            bool_or(label is not null and not is_estimate and not is_weekly) over same_total as is_beside_ladder,
+            bool_or(direction = 'downstream') over same_total as is_beside_downstream
+        from steps.count_terms
+        window same_total as (partition by site, species, run, life_stage, origin, year)
+    ),
     counts as (
         select
             'count' as kind,
             parts.population,
             concat_ws(' ', terms.site || ':', terms.run, terms.species) as scope,
             year,
-            [terms.life_stage, nullif(origin, 'unknown'), case when not is_weekly then label end, direction] as keys,
+            -- A blank that stands beside stated values is a value of its own, and no longer stands for all of them.
+            origin = 'unknown' and bool_or(origin <> 'unknown') over same_year as is_odd_origin,
+            [
+                terms.life_stage,
+                case when origin <> 'unknown' or is_odd_origin then origin end,
+                case
+                    when not is_weekly
+                    then
+                        coalesce(
+                            label, case when bool_or(label is null and is_beside_ladder) over same_series then '' end
+                        )
+                end,
+                coalesce(
+                    direction,
+                    case when bool_or(direction is null and is_beside_downstream) over same_series then 'upstream' end
+                )
+            ] as keys,
             concat_ws(
                 ' ',
                 nullif(origin, 'unknown'),
@@ -22,9 +46,12 @@ with
                 case when not is_weekly then '(' || label || ')' end
             ) as term,
             -- Fish that no population takes matter only to a site's own yearly totals.
-            fish <> 0 and not is_estimate and (taken.population is not null or not is_daily) as has_fish,
+            fish <> 0
+            and not is_estimate
+            and not is_odd_origin
+            and (taken.population is not null or not is_daily) as has_fish,
             is_daily and @fill_missing_days = 'zero' as is_zero_stated
-        from steps.count_terms as terms
+        from count_terms as terms
         left join
             (select distinct population, site, species, run from steps.parts) as parts
             on parts.site = terms.site
@@ -38,6 +65,9 @@ with
             and taken.run is not distinct from terms.run
             and taken.life_stage = terms.life_stage
         where parts.population is null or taken.population is not null
+        window
+            same_series as (partition by terms.site, terms.species, terms.run, terms.life_stage),
+            same_year as (partition by terms.site, terms.species, terms.run, terms.life_stage, year)
     ),
     reaches as (
         -- habitat_km, or a fill, stands in for the reaches that were missed.
@@ -78,13 +108,32 @@ with
                     'prespawn_mortality',
                     'habitat_km',
                     'unmarked_hatchery_fraction',
-                    'redd_error'
+                    'redd_error',
+                    'observer_efficiency'
                 ]
             ) as name,
             unnest(
-                [fallback, habitat_share, prespawn_mortality, habitat_km, unmarked_hatchery_fraction, redd_error]
+                [
+                    fallback,
+                    habitat_share,
+                    prespawn_mortality,
+                    habitat_km,
+                    unmarked_hatchery_fraction,
+                    redd_error,
+                    observer_efficiency
+                ]
             ) as value,
-            unnest([is_dam, fish is not null, fish is not null, fish is null, true, redds is not null]) as applies
+            unnest(
+                [
+                    is_dam,
+                    fish is not null,
+                    fish is not null,
+                    fish is null,
+                    true,
+                    redds is not null,
+                    fish_days is not null
+                ]
+            ) as applies
         from steps.part_counts
         join
             (select population, part, year, total_spawners from steps.part_fish) as expanded using (

@@ -56,6 +56,7 @@ with
             limits.oldest_age as oldest,
             @_is_in_run(age, limits) as is_kept,
             samples.fish,
+            samples.repeats,
             case when is_known_age then samples.fish else 0 end as tagged,
             classes.share / classes.aged as by_class
         from steps.classed_samples as samples
@@ -111,6 +112,7 @@ select
     age::int as age,  -- Total age
     sum(fish)::double as fish,  -- Fish of this age
     sum(tagged)::double as tagged,  -- Those of them whose age a tag gives
+    sum(repeats)::double as repeats,  -- Those of them that had spawned before, where the samples say
     max(weight)::double as weight,  -- What each counts for, against the year's other fish
     youngest::int as youngest_age,  -- Younger fish are left out of the year's ages
     oldest::int as oldest_age  -- Older fish are left out too

@@ -46,14 +46,14 @@ with
     removed as (
         select population, origin, year, age, fish, sources
         from steps.removed_fish
-        where disposition not in ('unspecified', 'harvest_above')
+        where disposition not in ('unspecified', 'harvest_above', 'catch')
     ),
     aged_removals as (
         select population, origin, year, age, @_known_sum(fish) as fish, @_all_sources(sources) as sources
         from removed
         where age is not null
         group by population, origin, year, age
-        having sum(fish) > 0
+        having abs(sum(fish)) > 1e-9
     ),
     escaped as (
         select
@@ -91,13 +91,42 @@ with
                 in (select (population, origin, year) from steps.weighted_ages where is_keyed or is_by_sex)
             )
     ),
+    caught_above as (select * from steps.removed_fish where disposition = 'catch' and age is not null and fish > 0),
+    died as (
+        select
+            population,
+            year,
+            'field_records' as source,
+            @_known_sum(prespawn_deaths) / nullif(@_known_sum(total_spawners), 0) as per_spawner
+        from steps.part_fish
+        group by population, year
+    ),
+    trapped as (
+        -- Samples from the trap do show the fish that were then caught above it, and those are added back at their
+        -- own ages.
+        select
+            population,
+            origin,
+            year,
+            max(
+                case when origin = 'natural' then natural_spawners else hatchery_spawners end
+                * (1 + coalesce(per_spawner, 0))
+            )
+            + @_known_sum(fish) as at_trap
+        from steps.removed_fish
+        join (select * from steps.sources where precedence = 1) as best using (population, year)
+        left join died using (population, year, source)
+        semi join caught_above using (population, origin, year)
+        where (population, origin, year) in (select (population, origin, year) from samples where sampled_at = 'trap')
+        group by population, origin, year
+    ),
     sampled as (
         -- Samples from the spawning grounds show nothing of the fish that were removed, which may have ages of their
         -- own.
         select
             *,
             coalesce(
-                aged > 0
+                abs(aged) > 1e-9
                 and unaged > 0
                 and (population, origin, year)
                 not in (select (population, origin, year) from samples where sampled_at = 'trap'),
@@ -106,6 +135,7 @@ with
         from steps.weighted_ages
         join (@_citations(age_samples, samples, population, origin, year)) as cited using (population, origin, year)
         left join escaped using (population, origin, year)
+        left join trapped using (population, origin, year)
     ),
     terms as (
         select shares.*, 'natural' as origin, proportion as amount, 'estimate' as offer, given as place
@@ -123,9 +153,13 @@ with
             sources,
             'field_records' as offer,
             places.sampled as place,
-            case when lacks_removed then proportion * unaged else proportion end as amount
+            proportion * case when lacks_removed then unaged else coalesce(at_trap, 1) end as amount
         from sampled
         cross join places
+        union all by name
+        select population, origin, year, age, 'field_records' as offer, - caught.fish as amount
+        from caught_above as caught
+        semi join (select * from sampled where at_trap is not null) as aged using (population, origin, year, age)
         union all by name
         -- The ages of both origins together are a poor guide to either's, so any samples come first.
         select
@@ -168,7 +202,17 @@ with
             ) as joined using (population, origin, year)
     ),
     cells as (
-        select population, origin, year, offer, age, @_known_sum(amount) as at_this_age
+        -- A sample may by chance show fewer fish of an age than arrived as outplants, or were caught.
+        select
+            population,
+            origin,
+            year,
+            offer,
+            age,
+            max(place) as place,
+            max(sample_size) as sample_size,
+            @_all_sources(sources) as sources,
+            case when @_known_sum(amount) < 0 then 0 else @_known_sum(amount) end as at_this_age
         from terms
         group by population, origin, year, offer, age
     ),
@@ -180,9 +224,9 @@ with
             offer,
             max(place) as place,
             max(sample_size) as sample_size,
-            @_known_sum(amount) as at_all_ages,
+            @_known_sum(at_this_age) as at_all_ages,
             @_all_sources(sources) as sources
-        from terms
+        from cells
         group by population, origin, year, offer
         having at_all_ages > 0
     ),
@@ -190,7 +234,7 @@ with
         select *, arg_min(offer, (place, offer)) over (partition by population, origin, year) as best from offers
     ),
     worked as (
-        select *, @_worked(proportion, at_this_age / at_all_ages)
+        select ranked.*, age, @_worked(proportion, at_this_age / at_all_ages)
         from cells
         join ranked using (population, origin, year, offer)
     )

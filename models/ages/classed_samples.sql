@@ -12,7 +12,9 @@ with
         select samples.* replace (ages_of as origin)
         from steps.samples as samples
         join steps.year_limits as limits using (population, year)
-        where fish > 0 and not (is_jack and coalesce(age > 2, true) and are_jacks_uncounted)
+        where
+            fish > 0
+            and not (is_jack and case when age is null then not has_jacks else age > 2 and are_jacks_uncounted end)
     ),
     ratios as (
         select population, 'natural' as origin, year, female_fraction
@@ -89,6 +91,7 @@ with
             age,
             is_known_age,
             fish,
+            is_repeat_spawner,
             case when is_by_sex then sex end as class_sex,
             case when is_keyed then floor(length / width + 1e-9) * width end as length_class,
             case when is_by_sex then females end as female_fraction,
@@ -110,6 +113,7 @@ select
     age::int as age,  -- Total age; NULL if not aged
     is_known_age::boolean as is_known_age,  -- Whether a tag gives the age
     sum(fish)::decimal(18, 6) as fish,  -- Fish
+    sum(fish * is_repeat_spawner::int)::decimal(18, 6) as repeats,  -- Those of them that had spawned before; NULL if the year's samples do not say
     max(female_fraction)::double as female_fraction,  -- Females' share of the run, where it is given and used
     bool_or(lacks_sexes)::boolean as lacks_sexes  -- Whether the year would be weighted by sex, but too few of its aged fish have one
 from classed

@@ -175,7 +175,7 @@ with
             population,
             null,
             'its spawners are counted without jacks, but its ages include fish of age 3. If those are jacks, set youngest_age = 4 in populations, or includes_jacks in population_parts. If not, set youngest_age = 3.'
-        from steps.measured_ages
+        from (select * from steps.year_ages where as_of = 9999 and method <> 'mean') as aged
         semi join adult_years using (population, year)
         left join (select population, species, run, youngest_age from raw.populations) as known using (population)
         where
@@ -185,6 +185,31 @@ with
             and youngest_age is null
             and species is distinct from 'coho'
             and (run is not distinct from 'spring' or population not in (select population from jacks))
+        union all
+        select
+            'warning',
+            population,
+            null,
+            'its spawners are counted without jacks, but its '
+            || records
+            || ' include fish of age 3. If those are jacks, set youngest_age = 4 in populations. If not, set youngest_age = 3.'
+        from
+            (
+                select population, year, age, fish, 'removals' as records
+                from steps.removals
+                where home = 'removals' and life_stage <> 'jack'
+                union all
+                select population, year, age, deaths, 'catches'
+                from steps.population_catches
+            ) as taken
+        semi join adult_years using (population, year)
+        left join (select population, species, run, youngest_age from raw.populations) as known using (population)
+        where
+            age = 3
+            and fish > 0
+            and youngest_age is null
+            and coalesce(species in ('Chinook', 'sockeye'), true)
+            and run is distinct from 'fall'
         union all
         select
             'warning',

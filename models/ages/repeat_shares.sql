@@ -12,10 +12,23 @@ with
         from steps.samples as samples
         where is_repeat_spawner is not null and fish > 0 and age is not null
     ),
+    weighed as (
+        select
+            population,
+            origin,
+            year,
+            age,
+            sum(repeats * weight order by repeats, weight)
+            / nullif(sum(fish * weight order by fish, weight), 0) as share
+        from steps.age_cells
+        where repeats is not null
+        group by population, origin, year, age
+    ),
     estimated as (
+        -- A part with spawners and no share leaves the year's unknown.
         select *, coalesce(natural_spawners, total_spawners, 1) as fish
         from steps.estimates
-        where repeat_share is not null
+        where repeat_share is not null or (part is not null and coalesce(natural_spawners, total_spawners) > 0)
         qualify (part is null) = bool_or(part is null) over (partition by population, year)
     ),
     offers as (
@@ -40,21 +53,15 @@ with
             2
         from estimated
         group by population, year, age
+        having count(repeat_share) = count(*)
         union all
-        select
-            population,
-            origin,
-            year,
-            age,
-            sum(fish * is_repeat_spawner::int)::double / sum(fish)::double,
-            min(sources),
-            3
-        from samples
+        select population, origin, year, age, share, sources, 3
+        from weighed
         join
             (@_citations(age_samples, samples, population, origin, year, age)) as cited using (
                 population, origin, year, age
             )
-        group by population, origin, year, age
+        where share is not null
     ),
     stated as (
         -- A share for the year is that of every age.

@@ -7,18 +7,42 @@ model(
 ;
 
 with
-    known as (
-        select population, origin, year, age, proportion, sample_size, method, given_total
-        from steps.measured_ages
-        union all
-        select borrower.population, theirs.origin, theirs.year, age, proportion, null, 'neighbour', null
+    borrowed as (
+        select borrower.population, theirs.origin, theirs.year, age, proportion, @_is_in_run(age, limits) as is_kept
         from raw.populations as borrower
         join steps.measured_ages as theirs on theirs.population = ages_from
+        left join
+            steps.sources as best
+            on best.population = borrower.population
+            and best.year = theirs.year
+            and precedence = 1
+        join
+            steps.age_limits as limits
+            on limits.population = borrower.population
+            and limits.source = coalesce(best.source, 'estimate')
         anti join
             steps.measured_ages as own
             on own.population = borrower.population
             and own.origin = theirs.origin
             and own.year = theirs.year
+    ),
+    kept as (
+        select
+            population,
+            origin,
+            year,
+            case when bool_and(is_kept) then 1 else sum(proportion * is_kept::int order by age) end as share
+        from borrowed
+        group by population, origin, year
+    ),
+    known as (
+        select population, origin, year, age, proportion, sample_size, method, given_total
+        from steps.measured_ages
+        union all
+        select population, origin, year, age, proportion / share, null, 'neighbour', null
+        from borrowed
+        join kept using (population, origin, year)
+        where is_kept and share > 0
         union all
         -- Pink salmon all return at two.
         select population, origin, year, 2, 1, null, 'species', null

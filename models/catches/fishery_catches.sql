@@ -7,7 +7,11 @@ model(
 ;
 
 with
-    hatchery_fed as (select distinct population from steps.escapements where origin = 'hatchery' and escapement > 0),
+    hatchery_fed as (
+        select distinct population
+        from steps.escapements
+        where origin = 'hatchery' and greatest(spawners, escapement) > 0
+    ),
     shared as (
         select
             caught.* exclude (origin),

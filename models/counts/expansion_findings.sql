@@ -14,23 +14,6 @@ with
         group by site, year
     ),
     nights as (select distinct site, year, date from steps.day_factors where night_share > 0),
-    uncovered as (
-        select distinct counts.site, counts.year
-        from steps.counts as counts
-        semi join
-            steps.day_factors as other
-            on other.site = counts.site
-            and other.species is not distinct from counts.species
-            and other.run is not distinct from counts.run
-        anti join
-            steps.day_factors as own
-            on own.site = counts.site
-            and own.year = counts.year
-            and own.date is not distinct from counts.date
-            and own.species is not distinct from counts.species
-            and own.run is not distinct from counts.run
-        where fish <> 0
-    ),
     doubts as (
         select
             'info' as severity,
@@ -90,7 +73,7 @@ with
             year,
             site
             || ': no row of passage_factors fits some counts of {years}, which are left as they are. Add a row with no year or days for the rest.'
-        from uncovered
+        from steps.unfactored_years
         union all
         select
             'warning',

@@ -114,6 +114,8 @@ with
             term || case
                 when is_daily and direction = 'downstream'
                 then ' have blanks in {years}, so the net count may be high.'
+                when status = 'not_measured' and is_daily and label is not null
+                then ' were not counted in {years}, so the site''s total may be low.'
                 when status = 'not_measured'
                 then ' were not counted in {years}, so any total that they belong to is unknown.'
                 else ' have blanks in {years}, so their total may be low.'

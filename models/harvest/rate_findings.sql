@@ -160,10 +160,33 @@ with
             'warning',
             population,
             null,
-            'it takes no rate from ' || rates_from || ', which has none in harvest_rates for the years that it lacks.'
+            'it takes no rate from ' || rates_from || ', which has none below the count for the years that it lacks.'
         from raw.populations
         where
             rates_from is not null and population not in (select population from steps.rates where source = 'neighbour')
+        union all
+        select
+            'warning',
+            known.population,
+            theirs.year,
+            'it does not take the rate of "'
+            || fishery
+            || '" from '
+            || rates_from
+            || ' in {years}, since that fishery is above the count. If it has that fishery too, give its own rate.'
+        from raw.populations as known
+        join steps.given_rates as theirs on theirs.population = rates_from and is_above and rate > 0
+        semi join core.spawners as spawners on spawners.population = known.population and spawners.year = theirs.year
+        where
+            (known.population, theirs.year) not in (
+                select (population, year)
+                from steps.given_rates
+                where is_above
+                union
+                select (population, year)
+                from steps.population_catches
+                where is_above
+            )
         union all
         select 'info', population, year, 'its ages of {years} are its neighbour''s.'
         from core.age_composition
@@ -229,6 +252,35 @@ with
             'above the count it has both a rate and a catch in {years}. Give all of those fisheries in one way.'
         from above
         semi join (select * from steps.population_catches where is_above) as caught using (population, year)
+        union all
+        select
+            population,
+            year,
+            'it has both harvest_above in expansion_factors and a rate above the count in {years}, so those fish may come off twice. Leave out harvest_above.'
+        from above
+        semi join
+            (select * from steps.removals where disposition = 'harvest_above' and fish > 0) as caught using (
+                population, year
+            )
+        union all
+        select
+            population,
+            year,
+            'with unmarked_hatchery_fraction in {years}, a fishery above the count can''t be given by origin, since it goes by marks. List its fish by mark in removals, as mortality.'
+        from
+            (
+                select population, year
+                from above
+                group by population, year, fishery
+                having count(*) < 2 or min(rate) <> max(rate)
+                union
+                select population, year
+                from steps.population_catches
+                where is_above and origin = 'natural' and deaths > 0
+            ) as selective
+        semi join
+            (select * from steps.part_counts where is_before_losses and unmarked_hatchery_fraction > 0) as mismarked
+            using (population, year)
         union all
         select
             population,

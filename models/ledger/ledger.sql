@@ -88,7 +88,10 @@ with
             *,
             @sum_surveyed_parts
             and part is not null
-            and count(coalesce(wild, total_spawners)) over (partition by population, source, part, year) = 0
+            and count(coalesce(wild, total_spawners, nullif(reared, 0))) over (
+                partition by population, source, part, year
+            )
+            = 0
             and count(coalesce(wild, total_spawners)) over (partition by population, source, year) > 0
             and was_surveyed is not true as is_not_surveyed,
             case

@@ -12,16 +12,19 @@ def _is_in_run(evaluator: MacroEvaluator, age: exp.Expr, limits: exp.Expr) -> ex
     return evaluator.parse_one(f"COALESCE({between}, TRUE)")
 
 
+def _is_listed_fish_in_run(limits: str, is_jack: str) -> str:
+    between = f"age BETWEEN {limits}.youngest_age AND {limits}.oldest_age"
+    as_jack = f"CASE WHEN age IS NULL THEN {limits}.has_jacks ELSE NOT {limits}.are_jacks_uncounted END"
+    return f"(COALESCE({between}, TRUE) AND (NOT {is_jack} OR {as_jack}))"
+
+
 @macro()
 def _is_sample_in_run(evaluator: MacroEvaluator, limits: exp.Expr) -> exp.Expr:
     """The same for a row of steps.samples, which may be known as a jack though its total age does not tell."""
-    between = f"age BETWEEN {limits.name}.youngest_age AND {limits.name}.oldest_age"
-    return evaluator.parse_one(f"(COALESCE({between}, TRUE) AND NOT (is_jack AND {limits.name}.are_jacks_uncounted))")
+    return evaluator.parse_one(_is_listed_fish_in_run(limits.name, "is_jack"))
 
 
 @macro()
 def _is_removal_in_run(evaluator: MacroEvaluator, limits: exp.Expr) -> exp.Expr:
     """The same for a row of steps.removals, which may give a life stage in place of an age."""
-    between = f"age BETWEEN {limits.name}.youngest_age AND {limits.name}.oldest_age"
-    as_jack = f"CASE WHEN age IS NULL THEN {limits.name}.has_jacks ELSE NOT {limits.name}.are_jacks_uncounted END"
-    return evaluator.parse_one(f"(COALESCE({between}, TRUE) AND (life_stage <> 'jack' OR {as_jack}))")
+    return evaluator.parse_one(_is_listed_fish_in_run(limits.name, "(life_stage = 'jack')"))

@@ -7,18 +7,36 @@ model(
 ;
 
 with
+    fished as (
+        -- Catch above a count comes off that part's fish, whose origin may not be that of the other parts.
+        select population, year, @_known_sum(fish * natural_share_left) / @_known_sum(fish) as share
+        from steps.removals
+        join steps.part_fish using (population, part, year)
+        where home = 'catches' and origin = 'unknown' and fish > 0
+        group by population, year
+    ),
     spawners as (
         select
             population,
             year,
             case
                 when
-                    population
-                    not in (select population from steps.escapements where origin = 'hatchery' and escapement > 0)
+                    population not in (
+                        select population
+                        from steps.escapements
+                        where origin = 'hatchery' and greatest(spawners, escapement) > 0
+                    )
                 then 1
                 else 1 - phos
-            end as natural_share
+            end as natural_share,
+            method
         from core.spawners
+    ),
+    above as (
+        select
+            spawners.*, coalesce(case when method = 'field_records' then fished.share end, natural_share) as share_above
+        from spawners
+        left join fished using (population, year)
     ),
     gone as (
         select population, year, origin, escapement + prespawn_deaths + unspecified + harvest_above as fish
@@ -40,12 +58,12 @@ with
                 case
                     when fish = 0
                     then 0
-                    else fish * case origin when 'natural' then 1 when 'hatchery' then 0 else natural_share end
+                    else fish * case origin when 'natural' then 1 when 'hatchery' then 0 else share_above end
                 end
             )
             / nullif(@_known_sum(fish), 0) as share
         from gone
-        join spawners using (population, year)
+        join above using (population, year)
         group by population, year
     ),
     shares as (
@@ -54,16 +72,20 @@ with
         select
             population,
             year,
-            natural_share as of_spawners,
+            share_above as of_spawners,
             case
                 when
-                    population
-                    not in (select population from steps.escapements where origin = 'hatchery' and escapement > 0)
+                    population not in (
+                        select population
+                        from steps.escapements
+                        where origin = 'hatchery' and greatest(spawners, escapement) > 0
+                    )
                 then 1
                 when
                     (population, year) in (
                         select (population, year)
                         from steps.removed_fish
+                        where disposition <> 'catch'
                         group by population, year
                         having bool_and(is_from_estimates)
                     )
@@ -72,7 +94,7 @@ with
                 then natural_share
                 else share
             end as at_count
-        from spawners
+        from above
         left join counted using (population, year)
     ),
     placed as (select *, unnest([false, true]) as is_above, unnest([at_count, of_spawners]) as share from shares)

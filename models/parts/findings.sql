@@ -89,7 +89,12 @@ with
             place
             || 'every live fish is taken to be seen in {years}, so spawners may be low. Give observer_efficiency in expansion_factors.'
         from parts
-        where fish_days is not null and stream_life is not null and observer_efficiency is null
+        where
+            fish_days is not null
+            and stream_life is not null
+            and observer_efficiency is null
+            and (population, year)
+            not in (select (population, year) from steps.absences where term = 'observer_efficiency')
         union all
         select
             'warning',

@@ -21,58 +21,7 @@ with
     ),
     spans as (select population, unnest(generate_series(min(year), max(year))) as year from years group by population),
     parts as (select population, part, count(site) > 0 as is_dam from steps.parts group by population, part),
-    ranked as (
-        select *, 2 * (part is not null)::int + (year is not null)::int as detail, @_cite(expansion_factors) as sources
-        from raw.expansion_factors
-    ),
-    used as (
-        -- A row is used if it is the most specific that gives one of its factors.
-        select parts.population, parts.part, spans.year, sources
-        from parts
-        join spans on spans.population = parts.population
-        join
-            (
-                select
-                    population,
-                    part,
-                    year,
-                    detail,
-                    sources,
-                    generate_subscripts(factors, 1) as factor,
-                    unnest(factors) as value
-                from
-                    (
-                        select
-                            *,
-                            [
-                                fallback,
-                                habitat_share,
-                                prespawn_mortality,
-                                fish_per_redd,
-                                redd_error,
-                                redd_error_se,
-                                fish_per_peak_count,
-                                stream_life,
-                                observer_efficiency,
-                                stream_life_cv,
-                                observer_efficiency_cv,
-                                expansion_cv,
-                                habitat_km,
-                                marked_fraction,
-                                unmarked_hatchery_fraction
-                            ] as factors
-                        from ranked
-                    ) as listed
-            ) as cells
-            on cells.population = parts.population
-            and coalesce(cells.part = parts.part, true)
-            and coalesce(cells.year = spans.year, true)
-        where value is not null
-        qualify detail = max(detail) over (partition by parts.population, parts.part, spans.year, factor)
-    ),
-    cited as (
-        select population, part, year, @_all_sources(sources) as sources from used group by population, part, year
-    )
+    ranked as (select *, 2 * (part is not null)::int + (year is not null)::int as detail from raw.expansion_factors)
 -- ARG_MAX passes over blanks, so each factor comes from the most specific row that gives it.
 select
     parts.population::text as population,  -- Name of the population
@@ -101,8 +50,7 @@ select
     as is_redd_error_lasting,  -- Whether redd_error_se is from a row for every year
     arg_max(habitat_km, detail)::double as habitat_km,  -- From expansion_factors
     arg_max(marked_fraction, detail)::double as marked_fraction,  -- From expansion_factors
-    arg_max(unmarked_hatchery_fraction, detail)::double as unmarked_hatchery_fraction,  -- From expansion_factors
-    min(cited.sources)::text as sources  -- The rows that give those factors
+    arg_max(unmarked_hatchery_fraction, detail)::double as unmarked_hatchery_fraction  -- From expansion_factors
 from parts
 join spans on spans.population = parts.population
 left join
@@ -110,5 +58,4 @@ left join
     on ranked.population = parts.population
     and coalesce(ranked.part = parts.part, true)
     and coalesce(ranked.year = spans.year, true)
-left join cited on cited.population = parts.population and cited.part = parts.part and cited.year = spans.year
 group by parts.population, parts.part, spans.year, is_dam

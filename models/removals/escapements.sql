@@ -28,6 +28,7 @@ with
             @_known_sum(case when disposition = 'harvest_above' then fish else 0 end) as harvest_above,
             @_all_sources(sources) as sources
         from steps.removed_fish
+        where disposition <> 'catch'
         group by population, year, origin
     ),
     part_deaths as (

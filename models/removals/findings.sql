@@ -46,7 +46,88 @@ with
             (select * from steps.part_fish where is_negative and present >= 0) as short using (population, part, year)
         group by population, part, year
     ),
+    hatchery_fed as (select distinct population from steps.escapements where origin = 'hatchery'),
+    unmarked as (
+        select population, year, min(unmarked_natural_share) as natural_share
+        from steps.part_fish
+        group by population, year
+    ),
+    jacks as (
+        select used.*
+        from used
+        join steps.year_limits as limits using (population, year)
+        where life_stage = 'jack' and fish > 0 and @_is_removal_in_run(limits)
+    ),
     found as (
+        select
+            'error' as severity,
+            population,
+            year,
+            'outplants of no origin go to another population or part in {years}, where they would take the origin of its fish. Give their origin in removals.'
+            as message
+        from used
+        where
+            origin = 'unknown'
+            and fish > 0
+            and not is_arrival
+            and (other_population <> population or other_part is distinct from coalesce(part, other_part))
+            and (
+                population in (select population from hatchery_fed)
+                or other_population in (select population from hatchery_fed)
+            )
+        union all
+        select
+            'warning',
+            used.population,
+            used.year,
+            'its unmarked outplants of {years} arrive in "'
+            || other_population
+            || '" with that population''s unmarked_hatchery_fraction, and not their own. Check both populations'' spawners.'
+        from used
+        left join unmarked as here on here.population = used.population and here.year = used.year
+        left join unmarked as there on there.population = other_population and there.year = used.year
+        where
+            origin = 'natural'
+            and fish > 0
+            and other_population is not null
+            and coalesce(here.natural_share, 1) <> coalesce(there.natural_share, 1)
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'the jacks in its removals of {years} come off a count that lists no jacks. If that count is of adults, set youngest_age in populations. If it has jacks in it, set youngest_age to their age.'
+        from jacks
+        where
+            part is not null
+            and population not in (
+                select population
+                from steps.parts
+                where life_stage = 'jack'
+                union
+                select population
+                from raw.populations
+                where youngest_age is not null
+            )
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'the jacks in its removals of {years} have no age, and so take the ages of the fish that spawned. Give their age in removals.'
+        from jacks
+        where
+            age is null
+            and (population, year) in (
+                select (population, year)
+                from steps.measured_ages
+                where method in ('spawners', 'field_records')
+                except
+                select (population, year)
+                from steps.samples
+                where sampled_at = 'trap'
+            )
+        union all
         select
             case when is_place_assumed then 'warning' else 'error' end as severity,
             population,

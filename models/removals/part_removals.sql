@@ -7,6 +7,19 @@ model(
 ;
 
 with
+    removals as (
+        -- A count is later raised to all of the habitat, and outplants from elsewhere must not be.
+        select
+            removals.* replace (
+                removals.fish * case
+                    when is_arrival and (other_population <> population or other_part <> part)
+                    then coalesce(habitat_share, 1)
+                    else 1
+                end as fish
+            )
+        from steps.removals as removals
+        join steps.part_factors using (population, part, year)
+    ),
     taken as (
         select
             population,
@@ -16,7 +29,7 @@ with
             @_known_sum(case when origin = 'natural' then fish else 0 end) as unmarked,
             @_known_sum(case when origin = 'unknown' then fish else 0 end) as others,
             sum(case when origin = 'natural' and disposition = 'broodstock' then fish end order by fish) as broodstock
-        from steps.removals
+        from removals
         join (select * from steps.age_limits where source = 'field_records') as limits using (population)
         where part is not null and outranked_by is null and @_is_removal_in_run(limits)
         group by population, part, year

@@ -42,8 +42,10 @@ with
                 when 'harvest_above'
                 then 'catch'
                 else 'other'
-            end as kind
+            end as kind,
+            @_is_removal_in_run(limits) as is_in_count
         from steps.listed_removals as listed
+        join (select * from steps.age_limits where source = 'field_records') as limits using (population)
         left join
             (
                 select distinct population, year
@@ -54,7 +56,7 @@ with
     homes as (
         select distinct population, year, home, precedence, kind, origin
         from ranked
-        where to_population is distinct from population
+        where to_population is distinct from population and is_in_count
     ),
     judged as (
         -- Two tables that give one kind of removal for a year and origin are speaking of the same fish.
@@ -78,7 +80,12 @@ with
             *,
             sum(
                 case
-                    when origin = 'hatchery' and kind = 'broodstock' and outranked_by is null and not is_below
+                    when
+                        origin = 'hatchery'
+                        and kind = 'broodstock'
+                        and outranked_by is null
+                        and not is_below
+                        and is_in_count
                     then fish::decimal(24, 9)
                     else 0
                 end
@@ -139,6 +146,7 @@ select
     other_part::text as other_part,  -- Its part, where given
     is_below::boolean as is_below,  -- Whether they were taken before they could be counted
     is_arrival::boolean as is_arrival,  -- Whether these are outplants that were released here
+    is_in_count::boolean as is_in_count,  -- Whether the field records of the population that they were taken from include their age
     taken::double as fish,  -- Fish taken; NULL if unknown
     outranked_by::text as outranked_by,  -- The table that is used for these fish in place of this one, if any
     sources::text as sources  -- The rows that it came from

@@ -1,14 +1,18 @@
 model(
     name steps.removed_fish,
     kind full,
-    description 'The removals that are in each year''s run, split by origin',
+    description 'The removals, and the catches above the count, that are in each year''s run, split by origin',
     grain(population, year, origin, disposition, age)
 )
 ;
 
 with
     best as (
-        select population, year, natural_spawners / nullif(natural_spawners + hatchery_spawners, 0) as natural_share
+        select
+            population,
+            year,
+            source,
+            natural_spawners / nullif(natural_spawners + hatchery_spawners, 0) as natural_share
         from steps.sources
         where precedence = 1
     ),
@@ -23,7 +27,10 @@ with
             case
                 when origin = 'hatchery'
                 then 0
-                when origin = 'natural' and home in ('spawner_estimates', 'broodstock')
+                when
+                    origin = 'natural'
+                    and home in ('spawner_estimates', 'broodstock')
+                    and (part is null or source is distinct from 'field_records')
                 then 1
                 -- At a rack, a fish's origin is its mark.
                 when origin = 'natural'
@@ -45,7 +52,7 @@ with
         left join best using (population, year)
         left join unmarked using (population, year)
         left join steps.part_fish as own using (population, part, year)
-        where outranked_by is null and disposition <> 'catch' and @_is_removal_in_run(limits)
+        where outranked_by is null and @_is_removal_in_run(limits)
     ),
     split as (
         select

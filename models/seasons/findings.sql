@@ -101,15 +101,22 @@ with
             || parts.site
             || ' are given to a spawn year by a season that its dated '
             || own.records
-            || ' do not share. Give the population its species and run, or its own row in seasons.' as message
+            || ' do not share. Give the population its species and run, or give it and the site the same row in seasons.'
+            as message
         from steps.parts as parts
-        join
+        left join
             steps.seasons as site_season
             on site_season.site = parts.site
             and site_season.species is not distinct from parts.species
             and site_season.run is not distinct from parts.run
         join series as own on own.population = parts.population
-        where site_season.year_starts is not null and own.year_starts is null and own.goes_by_date
+        where
+            (site_season.year_starts is not null or parts.site in (select site from series where goes_by_date))
+            and own.goes_by_date
+            and (
+                site_season.year_starts is distinct from own.year_starts
+                or (own.year_starts is not null and site_season.years_back <> own.years_back)
+            )
         union all by name
         select
             'warning' as severity,

@@ -42,7 +42,7 @@ with
                 then @_known_sum(case when disposition <> 'broodstock' then fish else 0 end)
             end as others
         from steps.removed_fish
-        where origin = 'natural' and disposition not in ('unspecified', 'harvest_above')
+        where origin = 'natural' and disposition not in ('unspecified', 'harvest_above', 'catch')
         group by population, year
     ),
     caught as (

@@ -110,6 +110,17 @@ with
         select *
         from doubts
         union all by name
+        select
+            'warning' as severity,
+            population,
+            year,
+            'a study of {years} that names no reach is added to one that does. If it is of the whole river, leave the other out. If not, name its reach.'
+            as message
+        from steps.part_reaches
+        where is_used and unit in ('fish', 'carcasses')
+        group by population, year
+        having count(reach) between 1 and count(*) - 1
+        union all by name
         select 'warning' as severity, *
         from located
         where message is not null

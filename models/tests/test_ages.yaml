@@ -34,6 +34,8 @@ test_an_unsampled_year_has_the_mean_of_the_years_known_by_then:
         - {population: A, origin: natural, year: 2003, age: 3, proportion: 0.5, method: estimate}
         - {population: A, origin: natural, year: 2003, age: 4, proportion: 0.5, method: estimate}
     steps.escapements: []
+    steps.age_limits: []
+    steps.sources: []
   outputs:
     query:
       partial: true

@@ -288,9 +288,6 @@ test_a_night_share_beside_a_whole_day_is_an_error:
     steps.count_hours:
       columns: {site: text, species: text, run: text, year: int, date: date, hour: int, fish: double, is_sampled: boolean, source_file: text, source_sheet: text, source_row: int}
       rows: []
-    steps.counts:
-      columns: {site: text, year: int, date: date, species: text, run: text, fish: double, source_file: text, source_sheet: text, source_row: int}
-      rows: []
     steps.parts:
       columns: {population: text, part: text, site: text, species: text, run: text}
       rows: []
@@ -308,6 +305,7 @@ test_a_night_share_beside_a_whole_day_is_an_error:
       rows:
         - {site: W, year: 2001, date: 2001-07-01, day_hours: 24}
         - {site: W, year: 2002, date: 2002-07-01, day_hours: 16}
+    steps.unfactored_years: []
   outputs:
     query:
       partial: true

@@ -208,6 +208,7 @@ test_a_negative_count_is_a_warning:
         - {population: A, part: p, year: 2002, is_negative: true}
         - {population: A, part: p, year: 2003, is_negative: false}
     steps.ledger: []
+    steps.absences: []
   outputs:
     query:
       partial: true

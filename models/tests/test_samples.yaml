@@ -184,9 +184,6 @@ test_few_aged_fish_are_a_warning_and_mean_ages_a_note:
       columns: {population: text, year: int, age: int, proportion: double, fish: double, sample_size: double, is_weighted: boolean, is_keyed: boolean, is_by_sex: boolean}
       rows: []
     raw.populations: []
-    steps.measured_ages:
-      columns: {population: text, year: int, age: int, proportion: double, sample_size: double}
-      rows: []
     steps.parts:
       columns: {population: text, species: text, run: text, life_stage: text}
       rows: []
@@ -207,6 +204,9 @@ test_few_aged_fish_are_a_warning_and_mean_ages_a_note:
     steps.escapements: []
     steps.repeat_shares: []
     steps.year_limits: []
+    steps.population_catches: []
+    steps.removals: []
+    steps.year_ages: []
   outputs:
     query:
       partial: true

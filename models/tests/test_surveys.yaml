@@ -188,6 +188,7 @@ test_live_counts_that_start_near_their_peak_are_a_warning:
         - {population: A, year: 2002, source_row: 6}
     steps.seasons: []
     steps.spawn_years: []
+    steps.part_reaches: []
   outputs:
     query:
       partial: true

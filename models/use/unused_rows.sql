@@ -69,13 +69,13 @@ with
         union
         select other_sources
         from estimates
-        where coalesce(habitat_area, repeat_share) is not null
+        where habitat_area is not null
         union
         select sources
         from surveys
         union
         select sources
-        from steps.part_factors
+        from steps.factor_sources
         union
         select sources
         from steps.marks

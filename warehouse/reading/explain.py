@@ -1,6 +1,7 @@
 """One brood year's arithmetic as text. The steps recorded their own formulas and rows, and these are put in order."""
 
 from collections.abc import Iterator
+from math import isclose
 
 from ...schema.errors import UsageError
 from .corrections import correction_lines
@@ -70,7 +71,9 @@ def _reconstruction_lines(records: Records, brood: Row) -> Iterator[str]:
     if not known:
         yield "Recruits are unknown: " + ("no return year has a known run." if shares else "it has no age data.")
         return
-    yield equation("Coverage", sum_of(("", shares[age]) for age in known), brood["coverage"])
+    formula, whole = sum_of(("", shares[age]) for age in known), sum(shares.values())
+    # The shares add up to less than 1 where repeat spawners are left out.
+    yield equation("Coverage", formula if isclose(whole, 1) else f"({formula}) / all_ages[{whole}]", brood["coverage"])
     yield "  the mean shares of the ages whose run is known"
     yield _recruits_line([returns[age] for age in known], brood)
 

@@ -108,7 +108,7 @@ def _part_lines(records: Records, counts: Row) -> Iterator[str]:
     fish, marks = records.one("steps.part_fish", **keys), records.one("steps.marks", **keys)
     if fish["present"] is None:
         return
-    factors = records.one("steps.part_factors", **keys)["sources"]
+    factors = records.one("steps.factor_sources", **keys).get("sources")
     yield from (records.cited(line, year, factors) for line in step("fish present", fish, "present"))
     for row in records.of("steps.removals", **keys, outranked_by=None):
         if row["fish"] != 0:
@@ -135,7 +135,7 @@ def _removal(row: Row) -> str:
     what = "outplants that arrived" if row["is_arrival"] else row["disposition"]
     age = f" of age {row['age']}" if row["age"] else ""
     fish = None if row["fish"] is None else abs(row["fish"])
-    return f"{what}: {number(fish)} {row['origin']} {stage}{age}"
+    return f"{what}: {number(fish)} {row['origin']} {stage}{age}" + ("" if row["is_in_count"] else ", not in the run")
 
 
 def _count_lines(records: Records, counts: Row) -> Iterator[str]:

@@ -12,8 +12,9 @@ from ...schema.inputs import YEAR_IN_DATE
 from ..database import CATALOG, OFFLINE, fetch_dicts
 from .reader import Reader
 
+INTERVALS = "results.recruit_intervals"
 # What `explain` reads besides the models' tables.
-COPIED = (*(table.name for table in INPUT_TABLES.values()), "meta.corrections", "results.recruit_intervals")
+COPIED = (*(table.name for table in INPUT_TABLES.values()), "meta.corrections", INTERVALS)
 
 
 def lacks_steps(warehouse: Reader) -> bool:
@@ -33,7 +34,8 @@ def replayed(warehouse: Reader) -> Iterator[Callable[..., list[dict[str, Any]]]]
         connection.execute(f"ATTACH ':memory:' AS {CATALOG}; USE {CATALOG}; BEGIN")
         create_all(connection, {model.name: model.layout for model in models})
         for name in COPIED:
-            rows = warehouse.relation(f"FROM {name}")
+            # The stored intervals are those of the stored recruits, which today's may differ from.
+            rows = warehouse.relation(f"FROM {name} WHERE {name != INTERVALS}")
             if YEAR_IN_DATE.name in rows.columns:
                 rows = rows.project(f"* REPLACE (coalesce({YEAR_IN_DATE.name}, false) AS {YEAR_IN_DATE.name})")
             connection.register("incoming", rows.to_arrow_table())
