@@ -169,11 +169,22 @@ def _ages(typed: Typed, role: Role, cells: pl.Series, read: AgeReader, context: 
             map_distinct(cells, salt.get, pl.Int32).alias("salt_age"),
         ]
     if role.column.name == "age" and block.table.stem == "age_samples":
-        is_repeat = map_distinct(cells, lambda cell: bool(REPEAT_SPAWNER.fullmatch(cell)), pl.Boolean)
-        if is_repeat.any():
-            stated = typed.frame.get_column("is_repeat_spawner", default=None)
-            columns.append((is_repeat if stated is None else stated.fill_null(is_repeat)).alias("is_repeat_spawner"))
+        columns += _repeat_spawners(typed, cells, read)
     return columns
+
+
+def _repeat_spawners(typed: Typed, cells: pl.Series, read: AgeReader) -> list[pl.Series]:
+    """In a file with spawning marks, an age such as 2.1 is a maiden fish's. A total age does not tell."""
+
+    def is_repeat(cell: str) -> bool | None:
+        age = read.age(cell)
+        return bool(REPEAT_SPAWNER.fullmatch(cell)) or (None if age is None or age.fresh is None else False)
+
+    by_age = map_distinct(cells, is_repeat, pl.Boolean)
+    if not by_age.any():
+        return []
+    stated = typed.frame.get_column("is_repeat_spawner", default=None)
+    return [(by_age if stated is None else stated.fill_null(by_age)).alias("is_repeat_spawner")]
 
 
 def _in_tables_units(typed: Typed, layout: str, context: Context) -> None:

@@ -9,9 +9,14 @@ model(
 with
     listed as (select *, coalesce(population, '') as owner from steps.listed_terms),
     expected as (
+        -- Fish whose origin is unknown in one year may have any in another.
         select kind, owner, scope, keys, min(term) as term
-        from listed
-        where is_expected
+        from
+            (
+                select * replace (list_transform(keys, own -> nullif(own, 'unknown')) as keys)
+                from listed
+                where is_expected
+            ) as wanted
         group by kind, owner, scope, keys
     ),
     years as (

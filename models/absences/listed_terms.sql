@@ -13,7 +13,7 @@ with
             bool_or(label is not null and not is_estimate and not is_weekly) over same_total as is_beside_ladder,
             bool_or(direction = 'downstream') over same_total as is_beside_downstream
         from steps.count_terms
-        window same_total as (partition by site, species, run, life_stage, origin, year)
+        window same_total as (partition by site, species, run, life_stage, year)
     ),
     counts as (
         select
@@ -27,7 +27,7 @@ with
                 terms.life_stage,
                 case when origin <> 'unknown' or is_odd_origin then origin end,
                 case
-                    when not is_weekly
+                    when is_weekly is not true
                     then
                         coalesce(
                             label, case when bool_or(label is null and is_beside_ladder) over same_series then '' end
@@ -46,10 +46,7 @@ with
                 case when not is_weekly then '(' || label || ')' end
             ) as term,
             -- Fish that no population takes matter only to a site's own yearly totals.
-            fish <> 0
-            and not is_estimate
-            and not is_odd_origin
-            and (taken.population is not null or not is_daily) as has_fish,
+            fish <> 0 and not is_estimate and (taken.population is not null or not is_daily) as has_fish,
             is_daily and @fill_missing_days = 'zero' as is_zero_stated
         from count_terms as terms
         left join
@@ -176,7 +173,7 @@ with
             -- A log lists what happened, so a year that it covers had none of what it leaves out.
             home = 'removals' as is_zero_stated
         from steps.removals
-        where not is_arrival and other_population is distinct from population
+        where not is_arrival and is_in_count and other_population is distinct from population
     ),
     fisheries as (
         select

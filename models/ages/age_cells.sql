@@ -56,6 +56,7 @@ with
             limits.oldest_age as oldest,
             @_is_in_run(age, limits) as is_kept,
             samples.fish,
+            samples.told,
             samples.repeats,
             case when is_known_age then samples.fish else 0 end as tagged,
             classes.share / classes.aged as by_class
@@ -112,7 +113,8 @@ select
     age::int as age,  -- Total age
     sum(fish)::double as fish,  -- Fish of this age
     sum(tagged)::double as tagged,  -- Those of them whose age a tag gives
-    sum(repeats)::double as repeats,  -- Those of them that had spawned before, where the samples say
+    sum(told)::double as told,  -- Those of them of which it is known whether they had spawned before
+    sum(repeats)::double as repeats,  -- Those that had
     max(weight)::double as weight,  -- What each counts for, against the year's other fish
     youngest::int as youngest_age,  -- Younger fish are left out of the year's ages
     oldest::int as oldest_age  -- Older fish are left out too

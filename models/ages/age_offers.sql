@@ -62,6 +62,7 @@ with
             year,
             @_known_sum(case when age is null then fish else 0 end) as unaged,
             sum(case when age is not null then fish end order by fish) as aged,
+            bool_or(age is not null and abs(fish) > 1e-9) as has_aged,
             coalesce(bool_or(age is null and fish > 0 and is_removal), false) as has_unaged_removals
         from
             (
@@ -126,7 +127,7 @@ with
         select
             *,
             coalesce(
-                abs(aged) > 1e-9
+                has_aged
                 and unaged > 0
                 and (population, origin, year)
                 not in (select (population, origin, year) from samples where sampled_at = 'trap'),

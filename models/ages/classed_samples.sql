@@ -113,7 +113,8 @@ select
     age::int as age,  -- Total age; NULL if not aged
     is_known_age::boolean as is_known_age,  -- Whether a tag gives the age
     sum(fish)::decimal(18, 6) as fish,  -- Fish
-    sum(fish * is_repeat_spawner::int)::decimal(18, 6) as repeats,  -- Those of them that had spawned before; NULL if the year's samples do not say
+    sum(case when is_repeat_spawner is not null then fish end)::decimal(18, 6) as told,  -- Those of them of which it is known whether they had spawned before
+    sum(fish * is_repeat_spawner::int)::decimal(18, 6) as repeats,  -- Those that had
     max(female_fraction)::double as female_fraction,  -- Females' share of the run, where it is given and used
     bool_or(lacks_sexes)::boolean as lacks_sexes  -- Whether the year would be weighted by sex, but too few of its aged fish have one
 from classed

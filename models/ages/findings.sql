@@ -120,6 +120,16 @@ with
             and coalesce(species in ('steelhead', 'Atlantic'), true)
             and (method <> 'reconstruction' or population not in (select population from steps.repeat_shares))
         union all
+        select
+            'warning',
+            population,
+            year,
+            'only some of its samples of {years} say whether they had spawned before, and those give the share. If the others had not, set constants = { is_repeat_spawner = false } for their file.'
+        from samples
+        where not @recruits_include_repeat_spawners and fish > 0 and age is not null and ages_of = 'natural'
+        group by population, year
+        having count(is_repeat_spawner) between 1 and count(*) - 1
+        union all
         select 'info', population, year, 'blanks beside other counts of aged fish in {years} are taken as 0.'
         from steps.samples
         where is_assumed_zero

@@ -19,17 +19,35 @@ with
             year,
             age,
             sum(repeats * weight order by repeats, weight)
-            / nullif(sum(fish * weight order by fish, weight), 0) as share
+            / nullif(sum(told * weight order by told, weight), 0) as share
         from steps.age_cells
         where repeats is not null
         group by population, origin, year, age
     ),
-    estimated as (
-        -- A part with spawners and no share leaves the year's unknown.
-        select *, coalesce(natural_spawners, total_spawners, 1) as fish
-        from steps.estimates
-        where repeat_share is not null or (part is not null and coalesce(natural_spawners, total_spawners) > 0)
-        qualify (part is null) = bool_or(part is null) over (partition by population, year)
+    parts as (
+        -- Parts give the share only if they give the spawners, and each has one. It is by age only if all of them are.
+        select
+            given.population,
+            given.year,
+            repeat_share,
+            other_sources,
+            split.natural_spawners as fish,
+            case when bool_and(given.age is not null) over same_year then given.age end as age
+        from steps.estimates as given
+        join
+            steps.origins as split
+            on split.population = given.population
+            and split.year = given.year
+            and split.part = given.part
+            and split.age is not distinct from given.age
+        semi join
+            steps.sources as best
+            on best.population = split.population
+            and best.year = split.year
+            and best.source = split.source
+            and precedence = 1
+        where split.source = 'estimate_parts' and not is_repeat and split.natural_spawners is distinct from 0
+        window same_year as (partition by given.population, given.year)
     ),
     offers as (
         select
@@ -43,19 +61,23 @@ with
         from raw.age_composition
         where repeat_share is not null
         union all
+        select population, 'natural', year, age, repeat_share, other_sources, 2
+        from steps.estimates
+        where part is null and repeat_share is not null
+        union all
         select
             population,
             'natural',
             year,
             age,
-            coalesce(@_known_sum(fish * repeat_share) / nullif(@_known_sum(fish), 0), min(repeat_share)),
+            @_known_sum(fish * repeat_share) / @_known_sum(fish),
             @_all_sources(other_sources),
-            2
-        from estimated
+            3
+        from parts
         group by population, year, age
-        having count(repeat_share) = count(*)
+        having count(fish * repeat_share) = count(*)
         union all
-        select population, origin, year, age, share, sources, 3
+        select population, origin, year, age, share, sources, 4
         from weighed
         join
             (@_citations(age_samples, samples, population, origin, year, age)) as cited using (

@@ -13,8 +13,9 @@ with
             coalesce(samples.age, samples.fresh_age + samples.salt_age + 1) as scale_age,
             coalesce(samples.known_age, scale_age) as total_age,
             count(samples.count) over (partition by samples.source_file, samples.source_sheet) > 0 as has_counts,
-            -- A blank is a maiden fish in a year that tells of any, or in a file that marks only the repeat spawners.
-            count(samples.is_repeat_spawner) over (partition by samples.population, samples.year) > 0
+            -- A blank is a maiden fish if its file tells of any that year, or marks only the repeat spawners.
+            count(samples.is_repeat_spawner) over (partition by samples.source_file, samples.population, samples.year)
+            > 0
             or bool_and(samples.is_repeat_spawner) over (partition by samples.source_file) as tells_of_repeats,
             known.species as own_species
         from (@_with_years(age_samples)) as samples
@@ -71,7 +72,7 @@ select
     )::boolean as is_jack,  -- Whether it is surely a jack, by its age or its sex
     case when is_blank and not is_tally then 'no count' when total_age is null then 'not aged' end::text as left_out,  -- Why the row gives no age, if it gives none
     case when origin = 'hatchery' then 'hatchery' else 'natural' end::text as ages_of,  -- The origin whose ages it shows: natural, unless it is marked
-    case when tells_of_repeats then coalesce(is_repeat_spawner, false) end::boolean as is_repeat_spawner,  -- Whether it had spawned before; NULL if its year does not say
+    case when tells_of_repeats then coalesce(is_repeat_spawner, false) end::boolean as is_repeat_spawner,  -- Whether it had spawned before; NULL if its file does not say for that year
     sampled_at::text as sampled_at,  -- trap or spawning_grounds, where given
     source_file::text as source_file,  -- File that the row came from
     source_sheet::text as source_sheet,  -- Sheet of that file, if it is a workbook

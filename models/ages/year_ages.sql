@@ -94,6 +94,23 @@ with
         from steps.spans
         join steps.vintages using (population)
         where year <= as_of
+    ),
+    held as (
+        -- The mean may be of years whose runs had ages that this year's has not.
+        select population, origin, as_of, year, age, mean, @_is_in_run(age, limits) as is_kept
+        from years
+        join means using (population, origin, as_of)
+        left join steps.year_limits as limits using (population, year)
+    ),
+    held_sums as (
+        select
+            population,
+            origin,
+            as_of,
+            year,
+            case when bool_and(is_kept) then 1 else nullif(sum(mean * is_kept::int order by age), 0) end as kept_share
+        from held
+        group by population, origin, as_of, year
     )
 select
     population::text as population,  -- Name of the population
@@ -101,12 +118,16 @@ select
     as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age
-    case when sampled_years.method is null then mean else coalesce(proportion, 0) end::double as proportion,  -- Share of the year's escapement of this origin
+    case
+        when sampled_years.method is null
+        then coalesce(mean * is_kept::int / kept_share, mean)
+        else coalesce(proportion, 0)
+    end::double as proportion,  -- Share of the year's escapement of this origin
     mean::double as mean_proportion,  -- Mean share of this age over the sampled years
     sampled_years.sample_size::double as sample_size,  -- Fish aged that year, where known
     coalesce(sampled_years.method, 'mean')::text as method,  -- estimate, spawners, field_records, brood_table, removals, neighbour, species or mean
     sampled_years.given_total::double as given_total  -- What the year's proportions summed to before they were rescaled to 1
-from years
-join means using (population, origin, as_of)
+from held
+join held_sums using (population, origin, as_of, year)
 left join sampled_years using (population, origin, as_of, year)
 left join sampled using (population, origin, as_of, year, age)

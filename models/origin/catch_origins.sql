@@ -12,7 +12,7 @@ with
         select population, year, @_known_sum(fish * natural_share_left) / @_known_sum(fish) as share
         from steps.removals
         join steps.part_fish using (population, part, year)
-        where home = 'catches' and origin = 'unknown' and fish > 0
+        where home = 'catches' and origin = 'unknown' and fish > 0 and is_in_count
         group by population, year
     ),
     spawners as (

@@ -18,7 +18,7 @@ with
             own.disposition,
             sum(own.fish order by own.fish) as fish
         from steps.removals as own
-        where outranked_by is not null
+        where outranked_by is not null and is_in_count
         group by own.population, own.year, own.home, own.outranked_by, own.origin, own.disposition
     ),
     differing as (
@@ -29,6 +29,7 @@ with
             on used.population = own.population
             and used.year = own.year
             and used.home = own.outranked_by
+            and is_in_count
             and (used.disposition = 'broodstock') = (own.disposition = 'broodstock')
             and (used.origin = own.origin or 'unknown' in (used.origin, own.origin))
         group by own.population, own.year, own.home, own.outranked_by, own.origin, own.disposition, own.fish
@@ -67,10 +68,13 @@ with
             as message
         from used
         where
-            origin = 'unknown'
+            disposition = 'outplant'
+            and origin = 'unknown'
             and fish > 0
-            and not is_arrival
-            and (other_population <> population or other_part is distinct from coalesce(part, other_part))
+            and (
+                other_population <> population
+                or (other_part is not null and other_part is distinct from coalesce(part, given_part))
+            )
             and (
                 population in (select population from hatchery_fed)
                 or other_population in (select population from hatchery_fed)
@@ -91,6 +95,26 @@ with
             and fish > 0
             and other_population is not null
             and coalesce(here.natural_share, 1) <> coalesce(there.natural_share, 1)
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'outplants that arrived in {years} meet its prespawn_mortality and its rates above the count, and their deaths are taken from its own fish. So its run is too low if they are natural, and its hatchery run is off if they are not.'
+        from used
+        join steps.part_fish using (population, part, year)
+        where is_arrival and other_population <> population and fish < 0 and (prespawn_deaths > 0 or survival_above < 1)
+        union all
+        select
+            'warning',
+            population,
+            year,
+            'its catches of no origin in {years} come off parts whose origins differ, and every age and fishery is split by their mean. Give their origin in catches.'
+        from used
+        join steps.part_fish using (population, part, year)
+        where home = 'catches' and origin = 'unknown' and fish > 0 and is_in_count
+        group by population, year
+        having max(natural_share_left) - min(natural_share_left) > 1e-6
         union all
         select
             'warning',

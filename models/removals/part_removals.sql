@@ -8,11 +8,11 @@ model(
 
 with
     removals as (
-        -- A count is later raised to all of the habitat, and outplants from elsewhere must not be.
+        -- A count is later raised to all of the habitat, and outplants that were not in it must not be.
         select
             removals.* replace (
                 removals.fish * case
-                    when is_arrival and (other_population <> population or other_part <> part)
+                    when is_arrival and (is_below or other_population <> population or other_part <> part)
                     then coalesce(habitat_share, 1)
                     else 1
                 end as fish

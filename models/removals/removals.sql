@@ -109,7 +109,6 @@ with
             * replace (
                 to_population as population,
                 case when to_population = population then coalesce(to_part, part) else to_part end as part,
-                false as is_below,
                 - taken as taken
             ),
             population,
@@ -130,14 +129,14 @@ select
     home::text as home,  -- As in steps.listed_removals
     part::text as given_part,  -- The part, where given
     case
-        when is_below
+        when is_below and not is_arrival
         then null
         when list_contains(parts, part)
         then part
         when part is null and length(parts) = 1
         then parts[1]
     end::text as part,  -- The part whose count they come off; NULL if they are in no count
-    coalesce(not is_below and moved.part is null and length(parts) > 1, false)::boolean as lacks_part,  -- Whether several parts are counted, and the rows name none
+    coalesce((is_arrival or not is_below) and moved.part is null and length(parts) > 1, false)::boolean as lacks_part,  -- Whether several parts are counted, and the rows name none
     origin::text as origin,  -- natural, hatchery or unknown
     disposition::text as disposition,  -- As in steps.listed_removals
     age::int as age,  -- Total age, where given

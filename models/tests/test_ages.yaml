@@ -36,6 +36,7 @@ test_an_unsampled_year_has_the_mean_of_the_years_known_by_then:
     steps.escapements: []
     steps.age_limits: []
     steps.sources: []
+    steps.year_limits: []
   outputs:
     query:
       partial: true

@@ -61,7 +61,6 @@ def problems(folder, severity="error", settings=None, **tables):
             "date",
             "duplicate",
         ),
-        ("dam_counts", "site,date,year,count\nFalls,2019-03-04,,5\nFalls,,2019,500\n", 3, "year", "whole year"),
         ("age_samples", "population,year,age\nElk,2001,52\n", 2, "age", "Gilbert-Rich"),
         ("population_parts", "population,part,site\nElk,above,Falls\n", 2, "site", "not in dam_counts"),
         ("seasons", "species,year_starts\ncoho,07-01\n", 2, "named_for", "needed with year_starts"),

@@ -23,6 +23,10 @@ EXAMPLES = {
     ),
     Guess.TABLE_FROM_NAME: ("spawner_estimates", SPAWNERS + "5", "", 'table = "spawner_estimates"'),
     Guess.SHEETS_BY_COLUMNS: ("spawner_estimates.xlsx", SPAWNERS + "5", "", 'sheet = "A"'),
+    Guess.EXPLOITATION_RATE: (
+        *("harvest_rates", "population,year,exploitation_rate\nElk,2001,0.2", ""),
+        'constants = { share_of = "reaching" }',
+    ),
     Guess.HEADER_ROW: ("spawner_estimates", SPAWNERS + "5", "", "header_row = 1"),
     Guess.TWO_ROW_HEADER: (
         *("spawner_estimates", ",,Natural\npopulation,year,fraction\nElk,2001,0.5", ""),

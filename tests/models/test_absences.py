@@ -51,3 +51,9 @@ def test_a_gap_with_no_year_before_it_stays_a_gap(tmp_path):
     settings = "fill_missing_parts = true\nfill_from_earlier_years = true"
     models = Models(write_project(tmp_path, settings, spawner_estimates=streams(2004, skipped=2001)))
     assert dict(models.of("A", "core.spawners", "year, total_spawners")).get(2001) is None
+
+
+def test_a_stream_with_hatchery_fish_was_surveyed(tmp_path):
+    rows = "population,year,part,natural,hatchery\nA,2001,a,5,10\nA,2001,b,5,10\nA,2002,a,5,10\nA,2002,b,,10"
+    models = Models(write_project(tmp_path, "sum_surveyed_parts = true", spawner_estimates=rows))
+    assert dict(models.of("A", "core.spawners", "year, natural_spawners")).get(2002) is None

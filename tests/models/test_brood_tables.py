@@ -161,7 +161,7 @@ def test_explain_cites_each_age(tables):
     assert f"age 4 (1.2), in 2010: {FISH[16, 0]:.0f}  [data/brood_tables/european.csv, row 18]" in text
     assert "age 5 (1.3), in 2011: not yet returned" in text
     assert "the table's total  [data/brood_tables/totals.csv, row 2]" in tables.explained("Chum", 2001)
-    assert "harvest rate = 1 - " in tables.explained("Run shares", 2000)
+    assert "run = 464 at all ages x 0.2953 share at this age = 137" in tables.explained("Run shares", 2000)
 
 
 @given(st.sets(st.tuples(st.integers(0, 3), st.integers(1, 4)), min_size=1), st.sampled_from(["", "R", "age_", "X"]))

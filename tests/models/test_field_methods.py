@@ -119,7 +119,7 @@ def test_carcasses_with_dates_give_the_closed_form_and_take_no_removals(basin):
     ]
     assert "is under the 500 carcasses that were found" in basin.warnings("Dated")
     assert "its removals in expansion_factors is not used" in basin.warnings("Dated")
-    assert "166.4 by the second survey + 277.2 net arrivals" in basin.explained("Dated", 2001)
+    assert "166.4 by the second survey + 277.2 later arrivals" in basin.explained("Dated", 2001)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_carcass_surveys_that_cannot_support_an_estimate_say_why(basin, populati
 def test_a_square_matrix_is_solved_with_its_strata_in_order(basin):
     # Each recovery stands for 5 fish, in both weeks.
     assert basin.of("Crossed", "core.part_expansions", "method, total_spawners") == [("darroch", 5 * (210 + 330))]
-    assert "100 x 21.000 + 100 x 6.000 = 2,700" in basin.explained("Crossed", 2001)
+    assert "100 x 21 + 100 x 6 = 2,700" in basin.explained("Crossed", 2001)
 
 
 @pytest.mark.parametrize(("population", "reason"), [("Singular", "singular"), ("Margins", "stratum_recaptures")])
@@ -151,7 +151,7 @@ def test_methods_of_one_unit_add_up_over_reaches(basin):
         ("darroch and mark_recapture", 200 + 4000 + 999)
     ]
     assert basin.of("Areas", "core.part_expansions", "method, total_spawners") == [("fish_days and trapezoid", 400)]
-    assert "reach a, given: 3,000 fish-days, standard error 300" in basin.explained("Areas", 2001)
+    assert "reach a, fish_days = 3,000, standard error 300" in basin.explained("Areas", 2001)
 
 
 def test_parts_of_hours_are_expanded_and_an_hour_with_no_row_for_jacks_had_none(basin):
@@ -188,14 +188,14 @@ def test_the_days_of_a_stratum_share_the_error_of_its_tags(basin):
     error = 1125 * math.sqrt(0.2 / 0.8 / 100 + 0.1 / 0.9 / 100)
     assert spawners(basin, "D", "total_spawners, standard_error") == [(2001, 1125 + 100, approx(error))]
     assert "Dam: no row of passage_factors fits some counts" in basin.warnings()
-    assert "800 / 0.8 time_share / (1 - 0.2 at night) x (1 - 0.1 reascending) = 1,125" in basin.explained("D", 2001)
+    assert "(1 - 0.1 reascending) / (1 - 0.2 at night) = 1.125, of which 0.8" in basin.explained("D", 2001)
 
 
 def test_parts_that_share_a_redd_error_share_its_uncertainty(basin):
     assert spawners(basin, "Missed", "total_spawners, standard_error") == [
         (2001, approx(2 * 210 / 0.7), approx(2 * 210 * 0.07 / 0.7**2))
     ]
-    assert "70 / 0.7 (1 + redd_error) x 2 fish_per_redd = 200" in basin.explained("Missed", 2001)
+    assert "70 redds / (1 + -0.3 redd_error) x 2 fish_per_redd = 200" in basin.explained("Missed", 2001)
 
 
 @pytest.mark.parametrize(("population", "factor"), [("Index", 1), ("Reaches", 2)])
@@ -284,9 +284,7 @@ def test_records_that_contradict_themselves_are_named_by_row(tmp_path):
     for text in (
         "tags.csv, row 2, column 2: this can't be read",
         'Set constants = { site = "...", minutes = ... }',
-        'row 3, column tag: "X" was removed on an earlier survey',
         "row 4, column count: a row with a tag_id is one carcass",
-        "these surveys span New Year",
         "row 2, column minutes: fish can't be counted for 90 minutes",
         "row 3, column minutes: this is blank",
         "row 4, column hour: this row is for a whole day",

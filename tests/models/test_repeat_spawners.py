@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from support.equations import assert_equations_hold
 from support.projects import write_project
 from support.sql import Models
 
@@ -38,3 +39,41 @@ def test_a_setting_leaves_them_out_of_recruits_but_not_of_the_run(tmp_path, form
 def test_by_default_they_are_recruits_each_time(tmp_path):
     returns = built(tmp_path, "scale ages").of("A", "core.returns", "age, repeat_share, recruits", "year = 2001")
     assert returns == [approx((4, 0, 600)), approx((5, 0.5, 400))]
+
+
+@pytest.mark.parametrize(
+    ("tables", "recruits"),
+    [
+        (
+            {
+                "age_samples": "population,year,age,sex,is_repeat_spawner,count\n"
+                "A,2001,4,f,no,40\nA,2001,4,f,yes,40\nA,2001,4,m,no,20",
+                "expansion_factors": "population,female_fraction\nA,0.5",
+            },
+            750,
+        ),
+        (
+            {
+                "age_samples": "population,year,age,is_repeat_spawner,count\n"
+                "A,2001,5,no,80\nA,2001,2.1S,,20\nA,2002,5,,100"
+            },
+            800,
+        ),
+        (
+            {
+                "spawner_estimates": "population,year,part,total,natural_fraction,repeat_share\n"
+                + "".join(f"A,{year},a,1000,0.1,0.5\nA,{year},b,1000,0.9,0.1\n" for year in (2001, 2002)),
+                "age_composition": "population,year,age_4\nA,2001,1",
+            },
+            860,
+        ),
+    ],
+    ids=["weighted by sex", "a year of blanks is unknown", "parts by their natural fish"],
+)
+def test_the_share_is_that_of_the_run(tmp_path, tables, recruits):
+    project = write_project(
+        tmp_path, "recruits_include_repeat_spawners = false", **{"spawner_estimates": SPAWNERS} | tables
+    )
+    models = Models(project)
+    assert [fish for _, fish in models.of("A", "core.returns", "year, recruits")] == approx([recruits] * 2)
+    assert assert_equations_hold(models.explained("A", 2001))

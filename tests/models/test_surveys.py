@@ -62,7 +62,7 @@ def test_a_gap_is_filled_by_a_line_between_the_means_of_two_days_and_an_end_is_n
         (380, approx(120 / 380), None)
     ]
     assert "Weir: days are missing" in basin.warnings()
-    assert "260 counted + 120 filled on 3 of 4 missed days = 380" in basin.explained("W", 2001)
+    assert "260 counted + 120 filled = 380, with 3 of 4" in basin.explained("W", 2001)
 
 
 @pytest.mark.parametrize(("site", "population"), [("Flooded", "F"), ("Abandoned", "A")])
@@ -86,7 +86,7 @@ def test_parts_of_each_kind_add_up_with_their_errors(basin):
         (approx(300 + creek + main), approx(math.sqrt(creek_variance + main_variance)))
     ]
     text = basin.explained("Basin", 2001)
-    assert "1,400 fish-days / 10 stream_life / 0.5 observer_efficiency = 280" in text
+    assert "1,400 fish_days / 10 stream_life / 0.5 observer_efficiency = 280" in text
     assert "(99 marked + 1) x (199 examined + 1) / (19 recaptured + 1) - 1 = 999" in text
 
 

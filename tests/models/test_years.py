@@ -1,7 +1,11 @@
 """Which year a dated record is of."""
 
+import pytest
+
 from support.projects import write_project
 from support.sql import Models
+
+WINTER = "population,year_starts,named_for\nA,11-01,end"
 
 
 def test_a_sites_own_season_beats_its_species_and_the_year_turns_on_the_first_day(tmp_path):
@@ -20,3 +24,36 @@ X,coho,2001-11-01,5
     )
     years = models.rows("SELECT fish, year FROM core.passage ORDER BY fish")
     assert years == [(1, 2001), (2, 2002), (3, 2000), (4, 2001), (5, 2001)]
+
+
+@pytest.mark.parametrize(
+    ("table", "rows"),
+    [
+        ("dam_counts", "site,date,year,count\nA,2018-12-04,,5\nA,,2019,500"),
+        ("redd_surveys", "population,date,year,redds\nA,2018-12-04,,5\nA,,2019,500"),
+        ("removals", "population,date,year,count,disposition\nA,2018-12-04,,5,surplus\nA,,2019,500,surplus"),
+    ],
+)
+def test_a_total_beside_the_days_of_its_season_is_refused(tmp_path, table, rows):
+    models = Models(write_project(tmp_path, seasons=WINTER, **{table: rows}))
+    errors = [finding for finding in models.all_findings() if finding.severity == "error"]
+    assert [(error.row, "whole year" in error.message) for error in errors] == [(3, True)]
+
+
+@pytest.mark.parametrize(("site_named_for", "is_warned"), [("start", True), ("end", False)])
+def test_a_site_and_its_population_should_share_their_season(tmp_path, site_named_for, is_warned):
+    project = write_project(
+        tmp_path,
+        seasons=f"population,site,year_starts,named_for\nA,,11-01,end\n,A,11-01,{site_named_for}",
+        dam_counts="site,date,count\nA,2018-12-04,50",
+        removals="population,date,count,disposition\nA,2018-12-04,5,surplus",
+    )
+    assert ("do not share" in Models(project).warnings("A")) == is_warned
+
+
+def test_a_carcass_study_across_new_year_needs_a_season(tmp_path):
+    surveys = "population,date,tag,removed\nA,2001-12-20,x,yes\nA,2001-12-27,x,\nA,2002-01-03,y,"
+    errors = Models(write_project(tmp_path / "without", carcass_surveys=surveys)).all_findings()
+    assert {"span New Year" in error.message for error in errors if error.severity == "error"} == {True, False}
+    errors = Models(write_project(tmp_path / "with", carcass_surveys=surveys, seasons=WINTER)).all_findings()
+    assert ["removed on an earlier survey" in error.message for error in errors if error.severity == "error"] == [True]

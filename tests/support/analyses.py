@@ -10,6 +10,7 @@ from broodyear.schema.settings.parse import parse_settings
 BLANK = {
     "core.populations": {"species": pl.String, "run": pl.String, "esu": pl.String, "future_harvest_rate": pl.Float64},
     "core.spawners": {"year": pl.Int32, "natural_spawners": pl.Float64, "broodstock_removed": pl.Float64}
+    | {"others_removed": pl.Float64}
     | {"hatchery_spawners": 0.0, "total_spawners": pl.col("natural_spawners") + pl.col("hatchery_spawners")}
     | {"is_filled": False, "standard_error": pl.Float64, "filled_share": pl.Float64},
     "core.runs": {"year": pl.Int32, "harvest_rate": pl.Float64, "predation_rate": 0.0}

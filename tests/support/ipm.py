@@ -102,6 +102,7 @@ def core_tables(model, population="A"):
             rows
             | {"natural_spawners": series.counts, "hatchery_spawners": series.hatchery}
             | {"total_spawners": series.counts + series.hatchery, "natural_catch": np.nan, "broodstock_removed": np.nan}
+            | {"others_removed": np.nan}
             | {
                 "standard_error": (series.counts + series.hatchery)
                 * (np.nan if series.variation is None else series.variation)
