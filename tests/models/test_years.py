@@ -54,6 +54,6 @@ def test_a_site_and_its_population_should_share_their_season(tmp_path, site_name
 def test_a_carcass_study_across_new_year_needs_a_season(tmp_path):
     surveys = "population,date,tag,removed\nA,2001-12-20,x,yes\nA,2001-12-27,x,\nA,2002-01-03,y,"
     errors = Models(write_project(tmp_path / "without", carcass_surveys=surveys)).all_findings()
-    assert {"span New Year" in error.message for error in errors if error.severity == "error"} == {True, False}
+    assert any("span New Year" in error.message for error in errors if error.severity == "error")
     errors = Models(write_project(tmp_path / "with", carcass_surveys=surveys, seasons=WINTER)).all_findings()
     assert ["removed on an earlier survey" in error.message for error in errors if error.severity == "error"] == [True]

@@ -230,8 +230,10 @@ class Recorder:
         keys = {"date": self.day(year) + timedelta(15), "sampled_at": "trap" if is_at_trap else "spawning_grounds"}
         for o, origin in enumerate(ORIGINS):
             for age, count in [*zip(AGES, fish[o], strict=True), *[(2, 30 + 40 * o)] * river.has_jacks]:
-                if river.ages_as == "tally" or age == 2:
+                if river.ages_as == "tally":
                     self.add("age_samples", **keys, origin=origin, age=age, count=count)
+                elif age == 2:
+                    self.add("age_samples", **keys, origin=origin, age=age, length=200 * age, count=count)
                 else:
                     self.add("age_samples", **keys, origin=origin, age=age, length=200 * age, count=10)
                     self.add("age_samples", **keys, origin=origin, age=None, length=200 * age, count=count - 10)
