@@ -46,7 +46,8 @@ def decide_table(sheet: Sheet, table: InputTable, source: Source, offer: Offer =
     """Return the reading of a sheet that has the table's columns, or a column for each of its ages, weeks or years."""
     reading = open_reading(sheet, table, source, find_header(sheet, table, source))
     roles = column_roles(reading, table, {})
-    if table.stem == "harvest_rates" and "year" in offer.roles and "brood_year" not in source.columns:
+    is_year_lent = "year" in offer.roles and offer.roles["year"].is_lent
+    if table.stem == "harvest_rates" and is_year_lent and "brood_year" not in source.columns:
         # A layout that knows its year may call it BROOD_YEAR, as the Salmon Population Summary does.
         roles.pop("brood_year", None)
     roles = with_survey_dates(reading, table, roles | date_in_pieces(reading, table, roles))

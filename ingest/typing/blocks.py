@@ -169,18 +169,16 @@ def _ages(typed: Typed, role: Role, cells: pl.Series, read: AgeReader, context: 
             map_distinct(cells, salt.get, pl.Int32).alias("salt_age"),
         ]
     if role.column.name == "age" and block.table.stem == "age_samples":
-        columns += _repeat_spawners(typed, cells, read)
+        columns += _repeat_spawners(typed, cells, cells.filter(columns[0].is_not_null()), read)
     return columns
 
 
-def _repeat_spawners(typed: Typed, cells: pl.Series, read: AgeReader) -> list[pl.Series]:
+def _repeat_spawners(typed: Typed, cells: pl.Series, readable: pl.Series, read: AgeReader) -> list[pl.Series]:
     """In a file with spawning marks, an age such as 2.1 is a maiden fish's. A total age does not tell."""
-
-    def is_repeat(cell: str) -> bool | None:
-        age = read.age(cell)
-        return bool(REPEAT_SPAWNER.fullmatch(cell)) or (None if age is None or age.fresh is None else False)
-
-    by_age = map_distinct(cells, is_repeat, pl.Boolean)
+    ages = {cell: age for cell in readable.unique() if (age := read.age(cell))}
+    told = {cell: False for cell, age in ages.items() if age.fresh is not None}
+    told |= {cell: True for cell in ages if REPEAT_SPAWNER.fullmatch(cell)}
+    by_age = map_distinct(cells, told.get, pl.Boolean)
     if not by_age.any():
         return []
     stated = typed.frame.get_column("is_repeat_spawner", default=None)

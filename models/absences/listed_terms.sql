@@ -21,7 +21,8 @@ with
             parts.population,
             concat_ws(' ', terms.site || ':', terms.run, terms.species) as scope,
             year,
-            -- A blank that stands beside stated values is a value of its own, and no longer stands for all of them.
+            -- A blank beside stated values is a value of its own, and no longer stands for all of them. A blank
+            -- ladder must usually be so.
             origin = 'unknown' and bool_or(origin <> 'unknown') over same_year as is_odd_origin,
             [
                 terms.life_stage,
@@ -30,7 +31,15 @@ with
                     when is_weekly is not true
                     then
                         coalesce(
-                            label, case when bool_or(label is null and is_beside_ladder) over same_series then '' end
+                            label,
+                            case
+                                when
+                                    2 * count(
+                                        distinct case when label is null and is_beside_ladder then year end
+                                    ) over same_series
+                                    > count(distinct case when is_beside_ladder then year end) over same_series
+                                then ''
+                            end
                         )
                 end,
                 coalesce(

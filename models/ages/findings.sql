@@ -124,7 +124,7 @@ with
             'warning',
             population,
             year,
-            'only some of its samples of {years} say whether they had spawned before, and those give the share. If the others had not, set constants = { is_repeat_spawner = false } for their file.'
+            'only some of its samples of {years} say whether they had spawned before, and those give the share. If the others had not, give them is_repeat_spawner too.'
         from samples
         where not @recruits_include_repeat_spawners and fish > 0 and age is not null and ages_of = 'natural'
         group by population, year

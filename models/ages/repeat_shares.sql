@@ -24,15 +24,9 @@ with
         where repeats is not null
         group by population, origin, year, age
     ),
-    parts as (
-        -- Parts give the share only if they give the spawners, and each has one. It is by age only if all of them are.
-        select
-            given.population,
-            given.year,
-            repeat_share,
-            other_sources,
-            split.natural_spawners as fish,
-            case when bool_and(given.age is not null) over same_year then given.age end as age
+    pieces as (
+        -- A part's ages take the place of its row for all ages, if they have the shares.
+        select given.population, given.year, given.age, repeat_share, other_sources, split.natural_spawners as fish
         from steps.estimates as given
         join
             steps.origins as split
@@ -40,14 +34,16 @@ with
             and split.year = given.year
             and split.part = given.part
             and split.age is not distinct from given.age
-        semi join
-            steps.sources as best
-            on best.population = split.population
-            and best.year = split.year
-            and best.source = split.source
-            and precedence = 1
-        where split.source = 'estimate_parts' and not is_repeat and split.natural_spawners is distinct from 0
-        window same_year as (partition by given.population, given.year)
+        where split.source = 'estimate_parts' and split.natural_spawners is distinct from 0
+        qualify
+            is_repeat = bool_or(is_repeat and repeat_share is not null) over (
+                partition by given.population, given.part, given.year
+            )
+    ),
+    parts as (
+        -- Parts give the share only if each has one. It is by age only if all of them are.
+        select * replace (case when bool_and(age is not null) over (partition by population, year) then age end as age)
+        from pieces
     ),
     offers as (
         select

@@ -13,10 +13,9 @@ with
             coalesce(samples.age, samples.fresh_age + samples.salt_age + 1) as scale_age,
             coalesce(samples.known_age, scale_age) as total_age,
             count(samples.count) over (partition by samples.source_file, samples.source_sheet) > 0 as has_counts,
-            -- A blank is a maiden fish if its file tells of any that year, or marks only the repeat spawners.
+            -- A blank is a maiden fish if its file tells of any that year.
             count(samples.is_repeat_spawner) over (partition by samples.source_file, samples.population, samples.year)
-            > 0
-            or bool_and(samples.is_repeat_spawner) over (partition by samples.source_file) as tells_of_repeats,
+            > 0 as tells_of_repeats,
             known.species as own_species
         from (@_with_years(age_samples)) as samples
         left join raw.populations as known on known.population = samples.population

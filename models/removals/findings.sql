@@ -71,10 +71,7 @@ with
             disposition = 'outplant'
             and origin = 'unknown'
             and fish > 0
-            and (
-                other_population <> population
-                or (other_part is not null and other_part is distinct from coalesce(part, given_part))
-            )
+            and (other_population <> population or other_part <> coalesce(part, given_part))
             and (
                 population in (select population from hatchery_fed)
                 or other_population in (select population from hatchery_fed)

@@ -102,9 +102,9 @@ def test_only_a_report_of_ours_that_is_out_of_date_is_refreshed(demo_run, tmp_pa
 
 def test_explain_gives_the_arithmetic_and_its_rows(demo_run):
     printed = run_here("explain", "McKenzie", 2011, cwd=demo_run[0]).stdout
-    assert "899 / (899 + 8,948) in 2015  [data/predation.csv, row 5]" in printed
-    assert "[data/harvest_rates.csv, rows 131 to 135]" in printed
-    assert "Recruits = (129.6 + 1,487.1 + 516.4) / 0.992 = 2,150.2" in printed
+    assert "899 kills / (899 kills + 8,948 survivors) = 0.0913  [data/predation.csv, row 5]" in printed
+    assert "columbia_commercial = 0.034  [data/harvest_rates.csv, row 131]" in printed
+    assert "Recruits = (129.6 + 1,487.1 + 516.4) / 0.992 coverage = 2,150.2" in printed
 
 
 def test_the_demo_contacts_nothing(demo_run):

@@ -56,8 +56,8 @@ def test_a_broods_losses_and_escapement_add_up_to_its_recruits(query):
 
 def test_explain_shows_each_step_and_the_losses(folder, query):
     text = command("explain", "Kitsumkalum", 1984, "--project", folder).stdout
-    assert "ocean deaths = 1,663.5 / 0.0251 x 0.0416 / (1 - 0.0416) = 2,882.3" in text
-    assert "ocean rate in troll and sport = 0.0416  [data/run_reconstruction_table.csv, row 86]" in text
+    assert "1,663.5 mature run / 0.0251 maturation rate x 0.0416 ocean rate / (1 - 0.0416 ocean rate) = 2,882.3" in text
+    assert "in troll and sport = 0.0416  [data/run_reconstruction_table.csv, row 86]" in text
     assert "terminal: 818.5 at age 4, 1,011.7 at age 5, 2,291.8 at age 6" in text
 
 

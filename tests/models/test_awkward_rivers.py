@@ -80,6 +80,10 @@ for year in (2010, 2011):
 add("populations", "only jacks", None, youngest_age=3)
 add("expansion_factors", "only jacks", hatchery_removals=300)
 add("removals", "only jacks", 2011, disposition="surplus", origin="hatchery", life_stage="jack", count=40)
+for year in (2010, 2011, 2012):
+    for label in ("north", "south"):
+        ROWS.add("dam_counts", site="whole", year=year, origin="natural", label=label, count=100)
+weir("whole", 2011, unknown=7)
 
 # These can't be settled.
 weir("mixed outplants", natural=100, hatchery=900)
@@ -174,3 +178,7 @@ def test_another_row_does_not_hide_an_absence(models, population, term):
 )
 def test_what_the_records_cannot_settle_is_said(models, population, severity, words):
     assert words in models.warnings(population, (severity,))
+
+
+def test_a_few_fish_of_no_ladder_make_no_absence(models):
+    assert models.of("whole", "steps.absences", "year, term") == []

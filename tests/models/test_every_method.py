@@ -65,4 +65,5 @@ def test_a_method(projects, method):
     text = models.explained(name, 2001)
     assert f"reach a, {name} = " in text and f"[data/{method.records.stem}/" in text
     assert assert_equations_hold(text) >= 6
-    assert models.rows("FROM steps.unused_rows") == []
+    # Only the visits below a peak change nothing.
+    assert models.rows("FROM steps.unused_rows WHERE records <> 'redd_surveys'") == []

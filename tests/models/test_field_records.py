@@ -34,7 +34,7 @@ def test_the_example_is_the_simulation_and_recovers_its_true_recruits(tmp_path):
     # A systematic sample of 100 puts each age's share within 0.01 of the truth.
     assert both["recruits"].to_list() == approx(both["recruits_right"].to_list(), rel=0.04)
     assert query("FROM meta.findings WHERE severity = 'warning'").is_empty()
-    assert "215 redds x 2.5 fish_per_redd / 8 km surveyed x 10 habitat_km = 671.9" in explained(
+    assert "215 redds x 2.5 fish_per_redd / 8 km surveyed x 10 km of habitat = 671.9" in explained(
         tmp_path, "Simulated Creek Chinook", 2018
     )
 

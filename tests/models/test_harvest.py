@@ -182,3 +182,8 @@ def test_an_ocean_rate_without_maturation_and_a_fishery_given_both_ways_stop_the
     text = "\n".join(map(str, refusal.value.findings))
     assert re.search(r'harvest_rates.csv, row 2.*"net" has a rate here, and a catch in catches', text)
     assert re.search(r"harvest_rates.csv, row 3.*the ocean rates of B for 2000 to 2007 have no maturation rate", text)
+
+
+def test_a_year_in_a_files_name_does_not_displace_its_broods(tmp_path):
+    models = Models(write_project(tmp_path, harvest_rates_2011="population,brood_year,rate\nA,2003,0.5\nA,2004,0.2"))
+    assert models.of("A", "raw.harvest_rates", "brood_year, year") == [(2003, None), (2004, None)]

@@ -55,5 +55,5 @@ def test_a_carcass_study_across_new_year_needs_a_season(tmp_path):
     surveys = "population,date,tag,removed\nA,2001-12-20,x,yes\nA,2001-12-27,x,\nA,2002-01-03,y,"
     errors = Models(write_project(tmp_path / "without", carcass_surveys=surveys)).all_findings()
     assert any("span New Year" in error.message for error in errors if error.severity == "error")
-    errors = Models(write_project(tmp_path / "with", carcass_surveys=surveys, seasons=WINTER)).all_findings()
-    assert ["removed on an earlier survey" in error.message for error in errors if error.severity == "error"] == [True]
+    found = Models(write_project(tmp_path / "with", carcass_surveys=surveys, seasons=WINTER)).warnings()
+    assert "span New Year" not in found and '"X" was removed on an earlier survey' in found

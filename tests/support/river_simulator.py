@@ -229,7 +229,7 @@ class Recorder:
         fish = (river.counted if is_at_trap else river.spawners)[:, y] / 10
         keys = {"date": self.day(year) + timedelta(15), "sampled_at": "trap" if is_at_trap else "spawning_grounds"}
         for o, origin in enumerate(ORIGINS):
-            for age, count in [*zip(AGES, fish[o], strict=True), *[(2, 30 + 40 * o)] * river.has_jacks]:
+            for age, count in [*zip(AGES, fish[o], strict=True), *[(2, 3 + 4 * o)] * river.has_jacks]:
                 if river.ages_as == "tally":
                     self.add("age_samples", **keys, origin=origin, age=age, count=count)
                 elif age == 2:

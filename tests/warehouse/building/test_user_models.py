@@ -123,7 +123,7 @@ def test_sqlmeshs_own_commands_work_and_give_the_tables_that_a_build_does(built,
     lines = (
         "render core.recruits",
         f"dag {tmp_path.name}.html",
-        "test -k test_latest -k test_losses_come_off",
+        "test -k test_latest -k test_losses_are_undone",
         "plan --auto-apply --no-prompts --skip-tests",
     )
     settings = {"SQLMESH_HOME": str(tmp_path), "SQLMESH__DISABLE_ANONYMIZED_ANALYTICS": "true", "PYTHONUTF8": "1"}
