@@ -117,6 +117,24 @@ with
             'warning',
             population,
             year,
+            'the fish killed above the count in {years} have no age, and take the ages of its spawners and removals together, though removals never met that fishery. Give it as a catch by age.'
+        from used
+        semi join
+            (
+                select population, year
+                from steps.catches_above
+                where deaths > 0
+                union
+                select population, year
+                from steps.population_catches
+                where is_above and age is null and deaths > 0
+            ) as ageless using (population, year)
+        where home <> 'catches' and age is not null and fish > 0 and is_in_count
+        union all
+        select
+            'warning',
+            population,
+            year,
             'the jacks in its removals of {years} come off a count that lists no jacks. If that count is of adults, set youngest_age in populations. If it has jacks in it, set youngest_age to their age.'
         from jacks
         where

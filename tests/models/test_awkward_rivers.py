@@ -99,6 +99,9 @@ fished_above("selective", origin="natural", catch=100)
 weir("dying arrivals", natural=300)
 add("expansion_factors", "dying arrivals", prespawn_mortality=0.2)
 outplants("donor", "dying arrivals", 200)
+weir("ageless catch", natural=1000)
+add("removals", "ageless catch", disposition="surplus", origin="natural", age=4, count=300)
+fished_above("ageless catch", rate=0.2)
 weir("jacks", natural=1000)
 samples("jacks")
 add("removals", "jacks", disposition="surplus", origin="natural", life_stage="jack", count=300)
@@ -171,6 +174,7 @@ def test_another_row_does_not_hide_an_absence(models, population, term):
         ("dying arrivals", "warning", "their deaths are taken from its own fish"),
         ("jacks", "warning", "a count that lists no jacks"),
         ("jacks", "warning", "Give their age in removals"),
+        ("ageless catch", "warning", "Give it as a catch by age"),
         ("age three", "warning", "its catches include fish of age 3"),
         ("short fish", "warning", "unaged fish as short as"),
         ("two studies", "warning", "names no reach is added to one that does"),

@@ -102,13 +102,15 @@ class River:
         self.predation = fish * self.predation_rate
         self.counted = fish = fish - self.predation
 
+        kind = self.choose("above the count", None, "catch", "reaching")
         self.removed = {name: fish * self.by_year(0.02, 0.15) for name in DISPOSITIONS}
         if self.log == "older tables":
             self.removed["surplus"][0] = self.removed["mortality"][:] = 0
-        elif self.log == "by age" and self.marks != "trap":
+        elif self.log == "by age" and self.marks != "trap" and kind != "reaching":
+            # Samples at the trap, and a rate above it, do not show which ages were left.
             self.removed["surplus"] *= self.random.uniform(0.5, 1, SHAPE)
         fish = fish - sum(self.removed.values())
-        if kind := self.choose("above the count", None, "catch", "reaching"):
+        if kind:
             rate = self.by_year(0.02, 0.15)
             self.fisheries.append(Fishery("upriver", kind, True, fish * rate, rate))
             fish = fish * (1 - rate)
