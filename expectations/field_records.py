@@ -72,14 +72,6 @@ def _hourly_rules(frame: pl.DataFrame) -> Iterator[Rule]:
         hour.is_not_null() & (~minutes.is_between(0, 60) | ((minutes == 0) & (count != 0))),
         lambda row: f"fish can't be counted for {row['minutes']:g} minutes of an hour. Give more than 0, and up to 60.",
     )
-    yield never(
-        "minutes",
-        hour.is_not_null()
-        & count.is_not_null()
-        & ~given(frame, "minutes")
-        & (hour.is_not_null() & minutes.is_not_null()).any().over(ladder),
-        lambda _: "this is blank, but the site's other hours have minutes. Give them: 60 for a whole hour.",
-    )
     is_stray = ~given(frame, "hour") & minutes.is_not_null()
     yield never(
         "minutes",

@@ -14,6 +14,12 @@ with
         group by site, year
     ),
     nights as (select distinct site, year, date from steps.day_factors where night_share > 0),
+    untimed as (
+        select source_file, source_sheet, source_row
+        from (@_with_years(dam_counts)) as counts
+        where hour is not null and site in (select site from raw.dam_counts where minutes is not null)
+        qualify minutes is null and count is not null and count(minutes) over (partition by site, label, year) > 0
+    ),
     doubts as (
         select
             'info' as severity,
@@ -89,6 +95,13 @@ with
     found as (
         select *
         from doubts
+        union all by name
+        select
+            'error' as severity,
+            *,
+            'minutes is blank, but the site''s other hours of that year have them: {rows}. Give them: 60 for a whole hour.'
+            as message
+        from untimed
         union all by name
         select
             'error' as severity,

@@ -306,6 +306,9 @@ test_a_night_share_beside_a_whole_day_is_an_error:
         - {site: W, year: 2001, date: 2001-07-01, day_hours: 24}
         - {site: W, year: 2002, date: 2002-07-01, day_hours: 16}
     steps.unfactored_years: []
+    raw.dam_counts: []
+    steps.seasons: []
+    steps.spawn_years: []
   outputs:
     query:
       partial: true

@@ -286,7 +286,6 @@ def test_records_that_contradict_themselves_are_named_by_row(tmp_path):
         'Set constants = { site = "...", minutes = ... }',
         "row 4, column count: a row with a tag_id is one carcass",
         "row 2, column minutes: fish can't be counted for 90 minutes",
-        "row 3, column minutes: this is blank",
         "row 4, column hour: this row is for a whole day",
         "must be fewer than the row's ascents",
         "row 2, column release_stratum: its rows do not add up",

@@ -57,3 +57,10 @@ def test_a_carcass_study_across_new_year_needs_a_season(tmp_path):
     assert any("span New Year" in error.message for error in errors if error.severity == "error")
     found = Models(write_project(tmp_path / "with", carcass_surveys=surveys, seasons=WINTER)).warnings()
     assert "span New Year" not in found and '"X" was removed on an earlier survey' in found
+
+
+@pytest.mark.parametrize(("day", "is_refused"), [("2005-12-20", True), ("2006-12-20", False)])
+def test_hours_without_minutes_are_refused_only_in_a_season_that_has_them(tmp_path, day, is_refused):
+    counts = f"site,date,hour,minutes,count\nA,2006-01-05,1,20,5\nA,2006-01-05,2,20,5\nA,{day},1,,5\nA,{day},2,,5"
+    findings = Models(write_project(tmp_path, seasons=WINTER, dam_counts=counts)).all_findings()
+    assert ["minutes is blank" in f.message for f in findings if f.severity == "error"] == [True] * is_refused
