@@ -11,8 +11,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .report.notebook import Figure, charts
-    from .warehouse import (
+    from broodyear.report.notebook import Figure, charts
+    from broodyear.warehouse import (
         BroodyearError,
         Build,
         DataError,
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
         build,
         fit_stock_recruit,
     )
-    from .warehouse.sqlmesh_project import sqlmesh_config
+    from broodyear.warehouse.sqlmesh_project import sqlmesh_config
 
     __version__: str
 
@@ -43,7 +43,11 @@ __all__ = [
     "fit_stock_recruit",
     "sqlmesh_config",
 ]
-_HOMES = {"Figure": ".report.notebook", "charts": ".report.notebook", "sqlmesh_config": ".warehouse.sqlmesh_project"}
+_HOMES = {
+    "Figure": "broodyear.report.notebook",
+    "charts": "broodyear.report.notebook",
+    "sqlmesh_config": "broodyear.warehouse.sqlmesh_project",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -51,7 +55,7 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version("broodyear")
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, ".warehouse"), __name__), name)
+    return getattr(import_module(_HOMES.get(name, "broodyear.warehouse")), name)
 
 
 def __dir__() -> list[str]:

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..schema.errors import Finding, Severity
-from ..schema.raw import POLARS_TYPES
-from ..schema.settings import Settings
-from ..schema.tables import DATA_FLAGS, Table
-from .workers import Workers
+from broodyear.analysis.workers import Workers
+from broodyear.schema.errors import Finding, Severity
+from broodyear.schema.raw import POLARS_TYPES
+from broodyear.schema.settings import Settings
+from broodyear.schema.tables import DATA_FLAGS, Table
 
 ADEQUACY_TABLE = "results.data_adequacy"
 

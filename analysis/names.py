@@ -1,8 +1,8 @@
 """Refuses settings that name an ESU, a population or a fishery that the project lacks, and so would do nothing."""
 
-from ..schema.errors import UsageError, suggest
-from ..schema.settings import SETTINGS_FILE
-from .contract import Analysis, Task
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.schema.errors import UsageError, suggest
+from broodyear.schema.settings import SETTINGS_FILE
 
 
 def run(task: Task) -> None:

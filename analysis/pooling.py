@@ -5,10 +5,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..schema.errors import counted
-from ..schema.tables import POPULATION, RRS, Table, integer, number, text
-from .contract import Skip, Task
-from .pooling_priors import BY_YEAR
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.pooling_priors import BY_YEAR
+from broodyear.schema.errors import counted
+from broodyear.schema.tables import POPULATION, RRS, Table, integer, number, text
 
 PRIORS = Table(
     "results.pooled_priors",

@@ -1,11 +1,24 @@
 """Every analysis, in the order of running. One may read the results of those before it."""
 
-from . import agencies, forecasts, ipm, names, predator, status, trend, viability, whales
-from .futures import pva
-from .management import harvest_rules, hindcast, hindcast_scores, recovery_targets, sensitivity, sweeps
-from .outlook import ensemble, hatchery, priors, status_trends
-from .stock_recruit import adequacy, out_of_sample, recruit_errors, recruits_per_spawner, reference_points
-from .stock_recruit import fits as recruit_fits
+from broodyear.analysis import agencies, forecasts, ipm, names, predator, status, trend, viability, whales
+from broodyear.analysis.futures import pva
+from broodyear.analysis.management import (
+    harvest_rules,
+    hindcast,
+    hindcast_scores,
+    recovery_targets,
+    sensitivity,
+    sweeps,
+)
+from broodyear.analysis.outlook import ensemble, hatchery, priors, status_trends
+from broodyear.analysis.stock_recruit import (
+    adequacy,
+    out_of_sample,
+    recruit_errors,
+    recruits_per_spawner,
+    reference_points,
+)
+from broodyear.analysis.stock_recruit import fits as recruit_fits
 
 ANALYSES = (
     names.ANALYSIS,

@@ -11,10 +11,10 @@ from typing import Any, Protocol, cast
 import numpy as np
 import polars as pl
 
-from ..schema.settings import Settings
-from ..schema.settings.scenarios import scenarios_for
-from .contract import Analysis, Result, Skip, Split, Task
-from .workers import Report, Workers, unheard, width_of_each
+from broodyear.analysis.contract import Analysis, Result, Skip, Split, Task
+from broodyear.analysis.workers import Report, Workers, unheard, width_of_each
+from broodyear.schema.settings import Settings
+from broodyear.schema.settings.scenarios import scenarios_for
 
 
 @dataclass(frozen=True)

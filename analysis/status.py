@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from ..schema.errors import spans
-from ..schema.settings.outlook import ENSEMBLE
-from ..schema.settings.scenarios import Scenario
-from ..schema.tables import DATA_FLAGS, POPULATION, Table, integer, number, text
-from .contract import Analysis, Skip, Task
-from .futures import conditions, pva, risk
-from .futures.conditions import Conditions, scenario_of
-from .outlook import counts, ensemble
-from .outlook.hatchery import DEPENDENCE
-from .predator.tables import EFFECTS
-from .trend import LINE_TRENDS, TREND, failing_lines
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import conditions, pva, risk
+from broodyear.analysis.futures.conditions import Conditions, scenario_of
+from broodyear.analysis.outlook import counts, ensemble
+from broodyear.analysis.outlook.hatchery import DEPENDENCE
+from broodyear.analysis.predator.tables import EFFECTS
+from broodyear.analysis.trend import LINE_TRENDS, TREND, failing_lines
+from broodyear.schema.errors import spans
+from broodyear.schema.settings.outlook import ENSEMBLE
+from broodyear.schema.settings.scenarios import Scenario
+from broodyear.schema.tables import DATA_FLAGS, POPULATION, Table, integer, number, text
 
 RECENT_YEARS, FEW_COUNTS = 5, 15
 # Two risks assume alike if their survival of harvest and predation differs by this share at most, and their hatchery

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from ..schema.errors import suggest
-from .contract import Skip, Task
-from .lines import Lines, judge_tables
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.lines import Lines, judge_tables
+from broodyear.schema.errors import suggest
 
 # What a population's yearly series are read from.
 READS = ("core.populations", "core.spawners", "core.age_composition")

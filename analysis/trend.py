@@ -9,12 +9,12 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtr, ndtri
 
-from ..schema.errors import counted
-from ..schema.tables import DIAGNOSTICS, MEDIAN, POPULATION, YEAR, Table, flag, integer, number
-from . import time_series
-from .contract import Analysis, Skip, Task
-from .kernels.sampling.trend_sampler import sample_trend
-from .posterior import CHAINS, diagnose, highest_density, is_converged, leans_on_bound
+from broodyear.analysis import time_series
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.kernels.sampling.trend_sampler import sample_trend
+from broodyear.analysis.posterior import CHAINS, diagnose, highest_density, is_converged, leans_on_bound
+from broodyear.schema.errors import counted
+from broodyear.schema.tables import DIAGNOSTICS, MEDIAN, POPULATION, YEAR, Table, flag, integer, number
 
 DRAWS_PER_CHAIN = 1000
 # A fit is run again at the next of these if it has not converged.

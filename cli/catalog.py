@@ -2,12 +2,12 @@
 
 from textwrap import shorten
 
-from ..schema.errors import counted
-from ..warehouse.database import described, identifier
-from ..warehouse.reading.older import current_layout
-from ..warehouse.reading.reader import Reader
-from .messages import output, printable, say
-from .tables import print_table
+from broodyear.cli.messages import output, printable, say
+from broodyear.cli.tables import print_table
+from broodyear.schema.errors import counted
+from broodyear.warehouse.database import described, identifier
+from broodyear.warehouse.reading.older import current_layout
+from broodyear.warehouse.reading.reader import Reader
 
 # In the order of listing, after any schemas of the user's.
 SCHEMAS = ("core", "results", "raw", "meta", "steps", "staging")

@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..report.wording import figure, percent, risk
-from ..schema.errors import Finding, counted, spans
-from ..schema.settings.describe import toml
-from ..warehouse.reading.corrections import line_of
-from ..warehouse.reading.diff import Row
-from .messages import output, printable
-from .tables import print_table
+from broodyear.cli.messages import output, printable
+from broodyear.cli.tables import print_table
+from broodyear.report.wording import figure, percent, risk
+from broodyear.schema.errors import Finding, counted, spans
+from broodyear.schema.settings.describe import toml
+from broodyear.warehouse.reading.corrections import line_of
+from broodyear.warehouse.reading.diff import Row
 
 MOST_LINES, FEW_LINES = 30, 8
 STATUS_COLUMNS: dict[str, Callable[[Row], str]] = {

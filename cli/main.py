@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError, counted
-from ..warehouse.scratch import abandon_all
-from . import queries
-from .options import Folder, Json, Quiet, Strict, Threads
+from broodyear.cli import queries
+from broodyear.cli.options import Folder, Json, Quiet, Strict, Threads
+from broodyear.schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError, counted
+from broodyear.warehouse.scratch import abandon_all
 
 if TYPE_CHECKING:
-    from ..warehouse.building.pipeline import Build
+    from broodyear.warehouse.building.pipeline import Build
 
 app = typer.Typer(
     help="From salmon survey files to brood tables, stock-recruit fits and extinction risk, in one DuckDB file.",
@@ -48,12 +48,12 @@ def options(
 @app.command()
 def demo(threads: Threads = None) -> None:
     """Build the spring Chinook example into this folder, and print its results."""
-    from ..report.chart_library import bundled_meanwhile
-    from ..warehouse.building.pipeline import build_project
-    from ..warehouse.examples import DEMO, demo_project
-    from .messages import report_build
-    from .progress import shown_progress
-    from .summary import print_summary
+    from broodyear.cli.messages import report_build
+    from broodyear.cli.progress import shown_progress
+    from broodyear.cli.summary import print_summary
+    from broodyear.report.chart_library import bundled_meanwhile
+    from broodyear.warehouse.building.pipeline import build_project
+    from broodyear.warehouse.examples import DEMO, demo_project
 
     project = demo_project(Path())
     with shown_progress() as progress, bundled_meanwhile():
@@ -74,8 +74,8 @@ def init(
     ] = False,
 ) -> None:
     """Start a project, with commented settings and templates. With no folder, list the examples."""
-    from ..warehouse.examples import described, example_names, start_project
-    from .messages import as_argument, list_examples, say
+    from broodyear.cli.messages import as_argument, list_examples, say
+    from broodyear.warehouse.examples import described, example_names, start_project
 
     if folder is None:
         if example or everything:
@@ -96,11 +96,11 @@ def init(
 @app.command()
 def fetch(folder: Folder = Path(), quiet: Quiet = False, as_json: Json = False) -> None:
     """Download the sources that have a url into data/. Files that you put there or edited are left alone."""
-    from ..warehouse.exchange.fetch import fetch
-    from ..warehouse.project import open_project
-    from .messages import report_fetch
-    from .outcome import json_outcome
-    from .progress import shown_progress
+    from broodyear.cli.messages import report_fetch
+    from broodyear.cli.outcome import json_outcome
+    from broodyear.cli.progress import shown_progress
+    from broodyear.warehouse.exchange.fetch import fetch
+    from broodyear.warehouse.project import open_project
 
     with json_outcome(as_json) as outcome:
         with shown_progress(quiet=quiet) as progress:
@@ -119,7 +119,7 @@ def show(
     rows: Annotated[int, typer.Option(min=0, metavar="N", help="How many of its first rows to print.")] = 8,
 ) -> None:
     """Print a file's first rows, what each column is read as and why, and its fish in all. It reads no other file."""
-    from .show import show_file
+    from broodyear.cli.show import show_file
 
     if not show_file(file, project, sheet, rows):
         raise typer.Exit(DataError.exit_code)
@@ -134,12 +134,12 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Find what a build would refuse, in the settings, the files and your own suites and models."""
-    from ..schema.tally import tallies
-    from ..warehouse.building.pipeline import refuse, rehearse
-    from ..warehouse.project import open_project
-    from .messages import report_check, say
-    from .outcome import json_outcome
-    from .progress import shown_progress
+    from broodyear.cli.messages import report_check, say
+    from broodyear.cli.outcome import json_outcome
+    from broodyear.cli.progress import shown_progress
+    from broodyear.schema.tally import tallies
+    from broodyear.warehouse.building.pipeline import refuse, rehearse
+    from broodyear.warehouse.project import open_project
 
     with json_outcome(as_json) as outcome:
 
@@ -159,11 +159,11 @@ def check(
 @app.command()
 def accept(folder: Folder = Path(), quiet: Quiet = False) -> None:
     """List the present warnings in accepted_warnings.csv. Only new ones are then printed, or stop a strict build."""
-    from ..warehouse.accepted import Accepted
-    from ..warehouse.building.pipeline import rehearse
-    from ..warehouse.project import open_project
-    from .messages import report_accepted
-    from .progress import shown_progress
+    from broodyear.cli.messages import report_accepted
+    from broodyear.cli.progress import shown_progress
+    from broodyear.warehouse.accepted import Accepted
+    from broodyear.warehouse.building.pipeline import rehearse
+    from broodyear.warehouse.project import open_project
 
     with shown_progress(quiet=quiet) as progress:
         findings = rehearse(open_project(folder), progress, analyse=True).findings
@@ -186,12 +186,12 @@ def build(
     ] = None,
 ) -> None:
     """Read, validate, model and analyse a project, and publish its warehouse.duckdb."""
-    from ..warehouse.building.pipeline import build_project
-    from ..warehouse.project import open_project
-    from .messages import list_findings, report_build, say
-    from .outcome import json_outcome
-    from .progress import shown_progress
-    from .summary import print_summary
+    from broodyear.cli.messages import list_findings, report_build, say
+    from broodyear.cli.outcome import json_outcome
+    from broodyear.cli.progress import shown_progress
+    from broodyear.cli.summary import print_summary
+    from broodyear.warehouse.building.pipeline import build_project
+    from broodyear.warehouse.project import open_project
 
     with json_outcome(as_json) as outcome:
         with shown_progress(quiet=quiet) as progress:
@@ -218,7 +218,7 @@ def build(
 
 def _refresh_report(built: "Build") -> tuple[Path | None, list[Finding]]:
     """The report, if it was written again, or why it could not be. The warehouse is published either way."""
-    from ..report.refresh import REPORT_FILE, refresh_report
+    from broodyear.report.refresh import REPORT_FILE, refresh_report
 
     try:
         return refresh_report(built.path, is_unchanged=built.is_unchanged), []
@@ -248,7 +248,7 @@ def main() -> None:
     try:
         app(prog_name="broodyear")
     except BroodyearError as error:
-        from .messages import report_errors, say
+        from broodyear.cli.messages import report_errors, say
 
         if isinstance(error, DataError):
             report_errors(error)

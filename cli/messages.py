@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 
-from ..schema.errors import DataError, Finding, counted, listing, shape_of
+from broodyear.schema.errors import DataError, Finding, counted, listing, shape_of
 
 if TYPE_CHECKING:
-    from ..schema.raw import RawData
-    from ..warehouse.building.pipeline import Build
-    from ..warehouse.examples import Example
-    from ..warehouse.exchange.fetch import Fetched
+    from broodyear.schema.raw import RawData
+    from broodyear.warehouse.building.pipeline import Build
+    from broodyear.warehouse.examples import Example
+    from broodyear.warehouse.exchange.fetch import Fetched
 
 MOST_WARNINGS_SHOWN = 15
 MOST_ALIKE_SHOWN = 3
@@ -79,7 +79,7 @@ def report_errors(error: DataError) -> None:
 
 
 def report_check(raw: "RawData") -> None:
-    from ..schema.tally import tallies
+    from broodyear.schema.tally import tallies
 
     by_table = defaultdict(list)
     for tally in tallies(raw):

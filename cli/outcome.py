@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..schema.errors import BroodyearError, DataError
+from broodyear.schema.errors import BroodyearError, DataError
 
 
 @contextmanager

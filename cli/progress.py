@@ -7,8 +7,8 @@ from time import monotonic
 
 import rich.progress
 
-from ..warehouse.building.progress import Progress
-from .messages import errors, say
+from broodyear.cli.messages import errors, say
+from broodyear.warehouse.building.progress import Progress
 
 QUIET_SECONDS = 30  # between plain lines about one stage
 COMPILING = "compiling, which later builds need not do"

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..schema.errors import UsageError, counted, listing
-from .options import Folder, Json, ProjectOption, Quiet
+from broodyear.cli.options import Folder, Json, ProjectOption, Quiet
+from broodyear.schema.errors import UsageError, counted, listing
 
 if TYPE_CHECKING:
-    from ..warehouse.reading.reader import Reader
+    from broodyear.warehouse.reading.reader import Reader
 
 
 def _opened(path: Path) -> "Reader":
-    from ..warehouse.reading.reader import Reader
-    from .messages import say
+    from broodyear.cli.messages import say
+    from broodyear.warehouse.reading.reader import Reader
 
     warehouse = Reader(path)
     if warehouse.stand_ins:
@@ -32,7 +32,7 @@ def tables(
     project: ProjectOption = Path(),
 ) -> None:
     """List the tables that have rows, or show one table's key and columns."""
-    from .catalog import print_catalog, print_columns
+    from broodyear.cli.catalog import print_catalog, print_columns
 
     with _opened(project) as warehouse:
         if name:
@@ -45,7 +45,7 @@ def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY", help="One SELECT.")], project: ProjectOption = Path()
 ) -> None:
     """Run a read-only query. Prints a table on a terminal, and CSV in a pipe."""
-    from .tables import print_query
+    from broodyear.cli.tables import print_query
 
     with _opened(project) as warehouse:
         print_query(warehouse, query)
@@ -58,8 +58,8 @@ def explain(
     all_rows: Annotated[bool, typer.Option("--all-rows", help="Don't cut long lists of source rows short.")] = False,
 ) -> None:
     """Show the arithmetic behind one brood's recruits, down to each source file and row."""
-    from ..warehouse.reading.explain import explain_brood
-    from .messages import output, printable
+    from broodyear.cli.messages import output, printable
+    from broodyear.warehouse.reading.explain import explain_brood
 
     with _opened(project) as warehouse:
         lines = explain_brood(warehouse, population, brood_year, all_rows=all_rows)
@@ -71,8 +71,8 @@ def report(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here instead.")] = None,
 ) -> None:
     """Write report.html from the warehouse."""
-    from ..report.page import REPORT_FILE, write_report
-    from .messages import say
+    from broodyear.cli.messages import say
+    from broodyear.report.page import REPORT_FILE, write_report
 
     if out and out.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{out} must end in .html.")
@@ -98,8 +98,8 @@ def export(
     project: ProjectOption = Path(),
 ) -> None:
     """Write a table or query as CSV, Parquet or xlsx, or the main tables as one workbook."""
-    from ..report.exports.files import export
-    from .messages import say
+    from broodyear.cli.messages import say
+    from broodyear.report.exports.files import export
 
     with _opened(project) as warehouse:
         for note in export(warehouse, table, out, layout, sample_size):
@@ -117,13 +117,13 @@ def publish(
     as_json: Json = False,
 ) -> None:
     """Copy core, results and the findings to PostgreSQL, in one transaction. The password can be in PGPASSWORD."""
-    from .messages import say
-    from .outcome import json_outcome
-    from .progress import shown_progress
+    from broodyear.cli.messages import say
+    from broodyear.cli.outcome import json_outcome
+    from broodyear.cli.progress import shown_progress
 
     with json_outcome(as_json) as outcome:
         try:
-            from ..warehouse.exchange.postgres import publish
+            from broodyear.warehouse.exchange.postgres import publish
         except ImportError:
             remedy = 'In broodyear\'s folder, run: pip install -c constraints.txt ".[postgres]"'
             raise UsageError(f"Publishing needs psycopg, PostgreSQL's driver. {remedy}") from None
@@ -144,8 +144,8 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """Show the new spawners, the results that moved, and the changes behind them, since the previous build."""
-    from ..warehouse.reading.diff import compare, previous_build
-    from .changes import print_changes
+    from broodyear.cli.changes import print_changes
+    from broodyear.warehouse.reading.diff import compare, previous_build
 
     with _opened(folder) as warehouse:
         changes = compare(warehouse, against or previous_build(warehouse))
@@ -186,8 +186,8 @@ def scenario(
     as_json: Json = False,
 ) -> None:
     """Run one what-if from the stored posterior, with no rebuild."""
-    from ..warehouse.reading.what_if import what_if
-    from .summary import print_what_if
+    from broodyear.cli.summary import print_what_if
+    from broodyear.warehouse.reading.what_if import what_if
 
     changes = {
         "harvest": _loss(harvest),

@@ -8,17 +8,17 @@ from typing import Any
 
 import polars as pl
 
-from ..ingest.deciding.sections import sheets_named
-from ..ingest.opening.data_files import DATA_FOLDER, data_files
-from ..ingest.opening.sheet import Sheet, column_letters
-from ..ingest.preview import preview
-from ..schema.errors import UsageError, counted, listing, suggest
-from ..schema.raw import ORIGIN, RawData
-from ..schema.settings import SETTINGS_FILE, Settings
-from ..schema.tally import tallies
-from ..warehouse.project import open_project
-from .messages import amount_of, list_findings, of_severity, output, printable, say
-from .tables import print_table
+from broodyear.cli.messages import amount_of, list_findings, of_severity, output, printable, say
+from broodyear.cli.tables import print_table
+from broodyear.ingest.deciding.sections import sheets_named
+from broodyear.ingest.opening.data_files import DATA_FOLDER, data_files
+from broodyear.ingest.opening.sheet import Sheet, column_letters
+from broodyear.ingest.preview import preview
+from broodyear.schema.errors import UsageError, counted, listing, suggest
+from broodyear.schema.raw import ORIGIN, RawData
+from broodyear.schema.settings import SETTINGS_FILE, Settings
+from broodyear.schema.tally import tallies
+from broodyear.warehouse.project import open_project
 
 MOST_COLUMNS_SHOWN, MOST_CHARACTERS_SHOWN, MOST_POPULATIONS_SHOWN = 26, 24, 12
 Row = Mapping[str, Any]

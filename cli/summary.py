@@ -5,9 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..report import headline
-from ..report.sections.whales import LISTING as WHALES
-from ..report.wording import (
+from broodyear.cli.messages import as_argument, output, printable
+from broodyear.cli.tables import print_table
+from broodyear.report import headline
+from broodyear.report.sections.whales import LISTING as WHALES
+from broodyear.report.wording import (
     about,
     cautions,
     change,
@@ -18,14 +20,12 @@ from ..report.wording import (
     risk_range,
     without_hatchery,
 )
-from ..schema.errors import counted, listing
-from ..warehouse.reading.reader import Reader
-from ..warehouse.reading.status import status_of
-from .messages import as_argument, output, printable
-from .tables import print_table
+from broodyear.schema.errors import counted, listing
+from broodyear.warehouse.reading.reader import Reader
+from broodyear.warehouse.reading.status import status_of
 
 if TYPE_CHECKING:
-    from ..warehouse.reading.what_if import WhatIf
+    from broodyear.warehouse.reading.what_if import WhatIf
 
 MOST_POPULATIONS = 20
 DEMO_QUERY = (

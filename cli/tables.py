@@ -12,9 +12,9 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ..schema.errors import PublishError
-from ..warehouse.reading.reader import Reader
-from .messages import output, printable, say
+from broodyear.cli.messages import output, printable, say
+from broodyear.schema.errors import PublishError
+from broodyear.warehouse.reading.reader import Reader
 
 MOST_ROWS_SHOWN = 200
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from ..schema.inputs import AGE_COLUMNS, ESTIMATED, PREDATION, SPAWNER_ESTIMATES
-from ..schema.raw import ORIGIN, RawData
-from .broods import run_size_rules
-from .field_records import SURVEYS
-from .rules import Row, Rule, TableRules, between, given, in_file, names_in, never, shown
+from broodyear.expectations.broods import run_size_rules
+from broodyear.expectations.field_records import SURVEYS
+from broodyear.expectations.rules import Row, Rule, TableRules, between, given, in_file, names_in, never, shown
+from broodyear.schema.inputs import AGE_COLUMNS, ESTIMATED, PREDATION, SPAWNER_ESTIMATES
+from broodyear.schema.raw import ORIGIN, RawData
 
 AGE_SUM_TOLERANCE = 0.05
 YEAR_OF_PART = ("population", "part", "year", "age")

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ..schema.inputs import AGES
-from ..schema.raw import RawData
-from .rules import Rule, TableRules, between, given, never, shown
+from broodyear.expectations.rules import Rule, TableRules, between, given, never, shown
+from broodyear.schema.inputs import AGES
+from broodyear.schema.raw import RawData
 
 
 def _is_apart(first: pl.Expr, second: pl.Expr, cells: pl.Expr) -> pl.Expr:

@@ -14,7 +14,7 @@ from great_expectations.data_context.types.base import (
 )
 from great_expectations.expectations.expectation import Expectation
 
-from ..schema.errors import Severity
+from broodyear.schema.errors import Severity
 
 # Every failing row's index.
 RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False, "partial_unexpected_count": 0}

@@ -16,7 +16,7 @@ from great_expectations.data_context.types.resource_identifiers import (
 from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 from great_expectations.expectations.metadata_types import FailureSeverity
 
-from .context import SEVERITIES, new_context
+from broodyear.expectations.context import SEVERITIES, new_context
 
 Row = Mapping[str, Any]
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ..schema.catalog import tables_with
-from ..schema.errors import suggest
-from ..schema.field_methods import FIELD_METHODS
-from ..schema.inputs import AGES
-from ..schema.raw import FILE, RawData
-from .rules import Row, Rule, TableRules, among, between, given, names_in, never
+from broodyear.expectations.rules import Row, Rule, TableRules, among, between, given, names_in, never
+from broodyear.schema.catalog import tables_with
+from broodyear.schema.errors import suggest
+from broodyear.schema.field_methods import FIELD_METHODS
+from broodyear.schema.inputs import AGES
+from broodyear.schema.raw import FILE, RawData
 
 SURVEYS = [table.stem for table in tables_with("survey")]
 DAM_NUMBERS = ("removals", "hatchery_removals", "broodstock_removed", "harvest_above")

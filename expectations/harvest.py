@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ..schema.errors import suggest
-from ..schema.inputs import HARVEST_RATES
-from ..schema.raw import FILE, ORIGIN, RawData
-from .field_records import known_part
-from .rules import Rule, TableRules, among, between, given, in_file, names_in, never
+from broodyear.expectations.field_records import known_part
+from broodyear.expectations.rules import Rule, TableRules, among, between, given, in_file, names_in, never
+from broodyear.schema.errors import suggest
+from broodyear.schema.inputs import HARVEST_RATES
+from broodyear.schema.raw import FILE, ORIGIN, RawData
 
 # Published shares are rounded.
 MOST_SHARES = 1.02

@@ -14,10 +14,10 @@ import polars as pl
 from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 from great_expectations.expectations.registry import list_registered_expectation_implementations
 
-from ..schema.errors import Finding, Severity, counted, listing, rows_named, suggest
-from ..schema.inputs import SOURCE_COLUMNS
-from ..schema.raw import Checked
-from .context import MOST_EXAMPLES, RESULT_FORMAT, SEVERITIES, new_runner, validation_row
+from broodyear.expectations.context import MOST_EXAMPLES, RESULT_FORMAT, SEVERITIES, new_runner, validation_row
+from broodyear.schema.errors import Finding, Severity, counted, listing, rows_named, suggest
+from broodyear.schema.inputs import SOURCE_COLUMNS
+from broodyear.schema.raw import Checked
 
 SOURCE = [column.name for column in SOURCE_COLUMNS]
 # Great Expectations runs this one only in a database.

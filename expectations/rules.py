@@ -8,10 +8,10 @@ from typing import Any
 import great_expectations.expectations as gxe
 import polars as pl
 
-from ..schema.errors import Severity, listing, suggest
-from ..schema.inputs import InputTable
-from ..schema.raw import ORIGIN, UNREAD, RawData
-from ..schema.tables import Column
+from broodyear.schema.errors import Severity, listing, suggest
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.raw import ORIGIN, UNREAD, RawData
+from broodyear.schema.tables import Column
 
 Row = Mapping[str, Any]
 

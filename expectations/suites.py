@@ -5,12 +5,12 @@ from collections.abc import Collection
 
 import polars as pl
 
-from ..schema.catalog import tables_with
-from ..schema.errors import quoted
-from ..schema.inputs import InputTable
-from ..schema.raw import RawData
-from . import annual, broods, field_records, harvest, surveys, viability, whales
-from .rules import Row, Rule, among, declared_rules, names_in, never
+from broodyear.expectations import annual, broods, field_records, harvest, surveys, viability, whales
+from broodyear.expectations.rules import Row, Rule, among, declared_rules, names_in, never
+from broodyear.schema.catalog import tables_with
+from broodyear.schema.errors import quoted
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.raw import RawData
 
 OWN_RULES = tuple(subject.RULES for subject in (annual, broods, field_records, harvest, surveys, viability, whales))
 # Without a populations table of the user's, these say which populations there are.

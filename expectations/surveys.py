@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ..schema.field_records import MARK_RECAPTURE
-from ..schema.raw import RawData
-from .rules import Rule, TableRules, given, in_file, never, shown
+from broodyear.expectations.rules import Rule, TableRules, given, in_file, never, shown
+from broodyear.schema.field_records import MARK_RECAPTURE
+from broodyear.schema.raw import RawData
 
 STUDY = ("population", "year", "reach")
 

@@ -9,13 +9,13 @@ import great_expectations as gx
 import great_expectations.expectations as gxe
 import polars as pl
 
-from ..schema.catalog import INPUT_TABLES
-from ..schema.errors import Finding, counted, listing, shape_of, spans
-from ..schema.inputs import InputTable
-from ..schema.raw import ORIGIN, UNREAD, Checked, RawData
-from .context import RESULT_FORMAT, configured_once, new_runner, validation_row
-from .rules import Row, Rule, given
-from .suites import rules_for
+from broodyear.expectations.context import RESULT_FORMAT, configured_once, new_runner, validation_row
+from broodyear.expectations.rules import Row, Rule, given
+from broodyear.expectations.suites import rules_for
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import Finding, counted, listing, shape_of, spans
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.raw import ORIGIN, UNREAD, Checked, RawData
 
 BATCH_ROWS = 250_000
 # For each rule and sheet, so many failing rows get a message. The rest are counted.

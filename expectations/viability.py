@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from ..schema.raw import RawData
-from .rules import Row, Rule, TableRules, given, never, shown
+from broodyear.expectations.rules import Row, Rule, TableRules, given, never, shown
+from broodyear.schema.raw import RawData
 
 # So many years in a row, with so many different counts among them, don't agree by chance.
 IDENTICAL_YEARS = 5

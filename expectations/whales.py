@@ -5,9 +5,9 @@ from datetime import date
 
 import polars as pl
 
-from ..schema.raw import RawData
-from ..schema.whales import ALL_PODS
-from .rules import Rule, TableRules, among, between, names_in, never
+from broodyear.expectations.rules import Rule, TableRules, among, between, names_in, never
+from broodyear.schema.raw import RawData
+from broodyear.schema.whales import ALL_PODS
 
 # Females first calve at about 10, and estimated birth years can be out by a few.
 LEAST_POSSIBLE_MOTHER_AGE = 6

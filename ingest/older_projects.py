@@ -13,21 +13,21 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ..schema.broods import BROOD_TABLES
-from ..schema.errors import Finding, listing, quoted
-from ..schema.inputs import InputTable
-from ..schema.settings import PROJECT_VERSION
-from ..schema.tables import Column
-from .deciding.brood_tables import decide_brood_table
-from .deciding.non_data_rows import holds_value
-from .deciding.plans import Plan, decide, decide_by_name
-from .deciding.record import NAMED, Reading
-from .deciding.synonyms import PASS_OVER
-from .deciding.tables import KEYS
-from .guesses import Guess
-from .opening.sheet import column_letters
-from .values import dates, numbers
-from .values.words import is_missing, spellings_of, squash
+from broodyear.ingest.deciding.brood_tables import decide_brood_table
+from broodyear.ingest.deciding.non_data_rows import holds_value
+from broodyear.ingest.deciding.plans import Plan, decide, decide_by_name
+from broodyear.ingest.deciding.record import NAMED, Reading
+from broodyear.ingest.deciding.synonyms import PASS_OVER
+from broodyear.ingest.deciding.tables import KEYS
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import column_letters
+from broodyear.ingest.values import dates, numbers
+from broodyear.ingest.values.words import is_missing, spellings_of, squash
+from broodyear.schema.broods import BROOD_TABLES
+from broodyear.schema.errors import Finding, listing, quoted
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.settings import PROJECT_VERSION
+from broodyear.schema.tables import Column
 
 # The input tables of the first release, each with its columns. This list never changes.
 FIRST_RELEASE = {

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import polars as pl
 
-from ..schema.errors import Finding, in_order, rows_named, shape_of
-from ..schema.raw import ORIGIN, UNREAD, RawData
-from ..schema.settings import Settings
-from .accounting.many_sheets import merged_across_sheets
-from .opening.sheet import ROW, Sheet
-from .project import Steps
+from broodyear.ingest.accounting.many_sheets import merged_across_sheets
+from broodyear.ingest.opening.sheet import ROW, Sheet
+from broodyear.ingest.project import Steps
+from broodyear.schema.errors import Finding, in_order, rows_named, shape_of
+from broodyear.schema.raw import ORIGIN, UNREAD, RawData
+from broodyear.schema.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -6,33 +6,33 @@ from pathlib import Path, PurePosixPath
 
 import polars as pl
 
-from ..schema.catalog import INPUT_TABLES
-from ..schema.errors import Finding, suggest
-from ..schema.inputs import either
-from ..schema.raw import FILE, ORIGIN, Origin, RawData
-from ..schema.settings import SETTINGS_FILE, Settings
-from ..schema.settings.sources import Source
-from .accounting.leftovers import close_account
-from .accounting.readings import rows_of_reading
-from .accounting.unused_settings import Use, unused_settings
-from .correcting.corrections import correct
-from .deciding.names import TABLES_BY_NAME
-from .deciding.plans import Plan
-from .deciding.sections import applies
-from .deciding.sheets import decide_file, unread_layout
-from .guesses import Guess
-from .older_projects import Strictness
-from .opening.data_files import DATA_ENDINGS, DATA_FOLDER
-from .opening.files import open_file
-from .opening.sheet import ROW, Sheet, Unreadable, constant
-from .reading.settings_rows import block_of_settings
-from .reading.sheets import read_sheet
-from .reconciling.order import reconcile
-from .typing.blocks import Typed, type_blocks
-from .typing.columns import raw_type
-from .typing.context import Context
-from .typing.population_ids import settle_identities
-from .values.words import squash
+from broodyear.ingest.accounting.leftovers import close_account
+from broodyear.ingest.accounting.readings import rows_of_reading
+from broodyear.ingest.accounting.unused_settings import Use, unused_settings
+from broodyear.ingest.correcting.corrections import correct
+from broodyear.ingest.deciding.names import TABLES_BY_NAME
+from broodyear.ingest.deciding.plans import Plan
+from broodyear.ingest.deciding.sections import applies
+from broodyear.ingest.deciding.sheets import decide_file, unread_layout
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.older_projects import Strictness
+from broodyear.ingest.opening.data_files import DATA_ENDINGS, DATA_FOLDER
+from broodyear.ingest.opening.files import open_file
+from broodyear.ingest.opening.sheet import ROW, Sheet, Unreadable, constant
+from broodyear.ingest.reading.settings_rows import block_of_settings
+from broodyear.ingest.reading.sheets import read_sheet
+from broodyear.ingest.reconciling.order import reconcile
+from broodyear.ingest.typing.blocks import Typed, type_blocks
+from broodyear.ingest.typing.columns import raw_type
+from broodyear.ingest.typing.context import Context
+from broodyear.ingest.typing.population_ids import settle_identities
+from broodyear.ingest.values.words import squash
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import Finding, suggest
+from broodyear.schema.inputs import either
+from broodyear.schema.raw import FILE, ORIGIN, Origin, RawData
+from broodyear.schema.settings import SETTINGS_FILE, Settings
+from broodyear.schema.settings.sources import Source
 
 
 def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callable[[], None]) -> RawData:

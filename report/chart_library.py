@@ -7,9 +7,9 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from ..schema.errors import PublishError
-from ..warehouse.background import in_background
-from .saving import whole_file
+from broodyear.report.saving import whole_file
+from broodyear.schema.errors import PublishError
+from broodyear.warehouse.background import in_background
 
 END_OF_SCRIPT = "\n// End of the chart library.\n"
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..schema.errors import counted, listing
-from ..warehouse.reading.reader import Reader
-from . import wording
-from .wording import METHODS
+from broodyear.report import wording
+from broodyear.report.wording import METHODS
+from broodyear.schema.errors import counted, listing
+from broodyear.warehouse.reading.reader import Reader
 
 Row = dict[str, Any]
 

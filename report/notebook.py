@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..schema.errors import UsageError, suggest
-from ..warehouse.reading.api import Warehouse
-from .page import Contents, Section
-from .saving import whole_file
-from .sections import of_a_population, others
-from .sections.marks import CONFIG, Spec
-from .sections.parts import Chart
+from broodyear.report.page import Contents, Section
+from broodyear.report.saving import whole_file
+from broodyear.report.sections import of_a_population, others
+from broodyear.report.sections.marks import CONFIG, Spec
+from broodyear.report.sections.parts import Chart
+from broodyear.schema.errors import UsageError, suggest
+from broodyear.warehouse.reading.api import Warehouse
 
 WIDTH, HEIGHT = 560, 260
 

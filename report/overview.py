@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 
-from ..warehouse.reading.reader import Reader
-from .headline import BANDS, NO_ESTIMATE, Row, band_of
+from broodyear.report.headline import BANDS, NO_ESTIMATE, Row, band_of
+from broodyear.warehouse.reading.reader import Reader
 
 NO_ESU = "No ESU given"
 WIDTH, HEIGHT, YEARS = 96, 26, 30

@@ -10,20 +10,20 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ..schema.errors import counted
-from ..schema.models import MODELS
-from ..warehouse.database import literal
-from ..warehouse.reading.reader import Reader
-from ..warehouse.reading.status import status_of
-from . import headline, overview, sections, wording
-from .chart_library import chart_library
-from .headline import Row, main_risks
-from .saving import whole_file
-from .sections.broods import HOLDINGS, holdings_sentence
-from .sections.marks import CONFIG
-from .sections.parts import Chart, Listing
-from .warnings import warnings_of
-from .wording import METHODS
+from broodyear.report import headline, overview, sections, wording
+from broodyear.report.chart_library import chart_library
+from broodyear.report.headline import Row, main_risks
+from broodyear.report.saving import whole_file
+from broodyear.report.sections.broods import HOLDINGS, holdings_sentence
+from broodyear.report.sections.marks import CONFIG
+from broodyear.report.sections.parts import Chart, Listing
+from broodyear.report.warnings import warnings_of
+from broodyear.report.wording import METHODS
+from broodyear.schema.errors import counted
+from broodyear.schema.models import MODELS
+from broodyear.warehouse.database import literal
+from broodyear.warehouse.reading.reader import Reader
+from broodyear.warehouse.reading.status import status_of
 
 REPORT_FILE = "report.html"
 MOST_PANELS = 12

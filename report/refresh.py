@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..schema.errors import PublishError
-from ..warehouse.reading.reader import Reader
+from broodyear.schema.errors import PublishError
+from broodyear.warehouse.reading.reader import Reader
 
 REPORT_FILE = "report.html"
 # A page that has either is ours. The second is how the first version's pages are known.
@@ -23,7 +23,7 @@ def refresh_report(warehouse: Path, *, is_unchanged: bool) -> Path | None:
         raise PublishError(f"Could not read {path}: {error.strerror}. Check its permissions.") from None
     if is_current or not any(sign in head for sign in SIGNS):
         return None
-    from .page import write_report
+    from broodyear.report.page import write_report
 
     with Reader(warehouse) as opened:
         write_report(opened, path)

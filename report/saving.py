@@ -7,8 +7,8 @@ from pathlib import Path
 
 import duckdb
 
-from ..schema.errors import PublishError
-from ..warehouse.scratch import scratch_folder
+from broodyear.schema.errors import PublishError
+from broodyear.warehouse.scratch import scratch_folder
 
 
 @contextmanager

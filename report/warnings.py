@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from ..schema.errors import Finding
-from ..warehouse.reading.reader import Reader
-from .wording import plain, sentence
+from broodyear.report.wording import plain, sentence
+from broodyear.schema.errors import Finding
+from broodyear.warehouse.reading.reader import Reader
 
 # These leave fewer years to fit, which the intervals allow for, or touch only a side table. Where such a gap reaches
 # the start of a projection, that has a warning of its own. Whatever is not listed is taken to matter.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..schema.models import MODELS
+from broodyear.schema.models import MODELS
 
 METHODS = {
     "outlook": "Outlook",

@@ -1,7 +1,7 @@
 """Input tables that follow a brood: ready-made brood tables, and smolts."""
 
-from .inputs import FISH_PER_UNIT, FRESH_AGE, SALT_AGE, STANDARD_ERROR, TOTAL_AGE, InputTable, fish
-from .tables import BROOD_YEAR, POPULATION, YEAR, integer
+from broodyear.schema.inputs import FISH_PER_UNIT, FRESH_AGE, SALT_AGE, STANDARD_ERROR, TOTAL_AGE, InputTable, fish
+from broodyear.schema.tables import BROOD_YEAR, POPULATION, YEAR, integer
 
 BROOD = YEAR.but(
     name=BROOD_YEAR.name, description=BROOD_YEAR.description, synonyms=("brood", "brood_yr", "brd_yr", "byr", "by")

@@ -1,6 +1,6 @@
 """Every input table, by the name that its files take."""
 
-from . import (
+from broodyear.schema import (
     broods,
     covariates,
     field_methods,
@@ -13,7 +13,7 @@ from . import (
     viability,
     whales,
 )
-from .inputs import InputTable, Role
+from broodyear.schema.inputs import InputTable, Role
 
 INPUT_TABLES: dict[str, InputTable] = {
     table.stem: table

@@ -1,7 +1,7 @@
 """Input tables of environmental series."""
 
-from .inputs import InputTable, month_day
-from .tables import DATE, YEAR, integer, number, text
+from broodyear.schema.inputs import InputTable, month_day
+from broodyear.schema.tables import DATE, YEAR, integer, number, text
 
 COVARIATES = InputTable(
     "raw.covariates",

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from . import field_records
-from .field_records import STUDY_REACH, WHEN
-from .inputs import SURVEY, InputTable, fish, fraction
-from .tables import DATE, POPULATION, YEAR, number, text
+from broodyear.schema import field_records
+from broodyear.schema.field_records import STUDY_REACH, WHEN
+from broodyear.schema.inputs import SURVEY, InputTable, fish, fraction
+from broodyear.schema.tables import DATE, POPULATION, YEAR, number, text
 
 
 @dataclass(frozen=True)

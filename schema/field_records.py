@@ -1,6 +1,6 @@
 """Input tables of raw field records: counts, surveys and aged fish."""
 
-from .inputs import (
+from broodyear.schema.inputs import (
     FRESH_AGE,
     RUN,
     SALT_AGE,
@@ -13,7 +13,7 @@ from .inputs import (
     loss_rate,
     month_day,
 )
-from .tables import DATE, POPULATION, YEAR, flag, integer, number, text
+from broodyear.schema.tables import DATE, POPULATION, YEAR, flag, integer, number, text
 
 SITE = text("site", "Dam, ladder or weir", synonyms=("dam", "project", "location", "weir", "station"))
 PART = text("part", "Part of the population, as population_parts names it")

@@ -1,8 +1,8 @@
 """Input tables of the rules that turn field records into spawners: parts, factors, seasons and fills."""
 
-from .field_records import PART, REACH, SITE
-from .inputs import RUN, SPECIES, InputTable, fish, fraction, loss_rate, month_day
-from .tables import POPULATION, YEAR, Column, flag, number, text
+from broodyear.schema.field_records import PART, REACH, SITE
+from broodyear.schema.inputs import RUN, SPECIES, InputTable, fish, fraction, loss_rate, month_day
+from broodyear.schema.tables import POPULATION, YEAR, Column, flag, number, text
 
 POPULATION_PARTS = InputTable(
     "raw.population_parts",

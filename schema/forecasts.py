@@ -1,7 +1,7 @@
 """The input tables of the pre-season forecasts."""
 
-from .inputs import FRESH_AGE, SALT_AGE, TOTAL_AGE, InputTable, fish
-from .tables import POPULATION, YEAR, text
+from broodyear.schema.inputs import FRESH_AGE, SALT_AGE, TOTAL_AGE, InputTable, fish
+from broodyear.schema.tables import POPULATION, YEAR, text
 
 AGENCY_FORECASTS = InputTable(
     "raw.agency_forecasts",

@@ -1,9 +1,18 @@
 """Input tables of harvest as agencies reckon it: catches, their stocks, tags, and the rates that come of them."""
 
-from .field_records import ORIGIN, PART
-from .inputs import RATE_ERROR, SCALE_FACTOR, STANDARD_ERROR, TOTAL_AGE, InputTable, fish, fraction, loss_rate
-from .removals import PLACES
-from .tables import BROOD_YEAR, POPULATION, YEAR, flag, integer, number, text
+from broodyear.schema.field_records import ORIGIN, PART
+from broodyear.schema.inputs import (
+    RATE_ERROR,
+    SCALE_FACTOR,
+    STANDARD_ERROR,
+    TOTAL_AGE,
+    InputTable,
+    fish,
+    fraction,
+    loss_rate,
+)
+from broodyear.schema.removals import PLACES
+from broodyear.schema.tables import BROOD_YEAR, POPULATION, YEAR, flag, integer, number, text
 
 FISHERY = text("fishery", "Name of the fishery", synonyms=("fishery_name", "gear", "sector"))
 PERIOD = text(

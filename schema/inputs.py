@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from .tables import POPULATION, YEAR, Column, Table, flag, integer, number, text
+from broodyear.schema.tables import POPULATION, YEAR, Column, Table, flag, integer, number, text
 
 AGES = range(1, 10)
 AGE_COLUMNS = tuple(f"age_{age}" for age in AGES)

@@ -1,6 +1,6 @@
 """The tables that describe a build."""
 
-from .tables import POPULATION, Column, Table, flag, integer, text
+from broodyear.schema.tables import POPULATION, Column, Table, flag, integer, text
 
 # Raised whenever a warehouse of the previous version would need a migration to be read or rebuilt.
 # New tables and columns need none: see warehouse/reading/older.py.

@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from .errors import Finding
-from .settings.sources import Source
-from .tables import Type
+from broodyear.schema.errors import Finding
+from broodyear.schema.settings.sources import Source
+from broodyear.schema.tables import Type
 
 POLARS_TYPES: dict[Type, type[pl.DataType]] = {
     "VARCHAR": pl.String,

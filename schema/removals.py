@@ -1,8 +1,8 @@
 """Input tables of the fish that people take out of a river."""
 
-from .field_records import LIFE_STAGE, ORIGIN, PART, WHEN
-from .inputs import TOTAL_AGE, InputTable, fish, fraction
-from .tables import DATE, POPULATION, YEAR, text
+from broodyear.schema.field_records import LIFE_STAGE, ORIGIN, PART, WHEN
+from broodyear.schema.inputs import TOTAL_AGE, InputTable, fish, fraction
+from broodyear.schema.tables import DATE, POPULATION, YEAR, text
 
 PLACES = {"below": ("below_count", "downstream"), "above": ("above_count", "upstream")}
 

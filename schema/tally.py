@@ -4,8 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from .catalog import INPUT_TABLES
-from .raw import FILE, RawData
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.raw import FILE, RawData
 
 ROWS = "_rows"  # a column of raw frames: how many of the file's rows were added up to this one
 SPAWNERS = pl.coalesce(

@@ -1,7 +1,7 @@
 """Input tables of the viability analyses, and of the statuses that agencies report."""
 
-from .inputs import InputTable, fish, fraction
-from .tables import POPULATION, YEAR, Column, flag, integer, number, text
+from broodyear.schema.inputs import InputTable, fish, fraction
+from broodyear.schema.tables import POPULATION, YEAR, Column, flag, integer, number, text
 
 ATTRIBUTES = ("abundance_productivity", "spatial_structure", "diversity")
 

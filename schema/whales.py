@@ -1,7 +1,7 @@
 """Input tables of the whales analyses."""
 
-from .inputs import InputTable
-from .tables import YEAR, flag, text
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.tables import YEAR, flag, text
 
 # Stands for the whole population wherever results are by pod.
 ALL_PODS = "all"

@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError
-    from .building.pipeline import Build, build
-    from .frames import StockRecruitFit, fit_stock_recruit
-    from .reading.api import Warehouse
+    from broodyear.schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError
+    from broodyear.warehouse.building.pipeline import Build, build
+    from broodyear.warehouse.frames import StockRecruitFit, fit_stock_recruit
+    from broodyear.warehouse.reading.api import Warehouse
 
 __all__ = [
     "BroodyearError",
@@ -25,18 +25,18 @@ __all__ = [
     "fit_stock_recruit",
 ]
 _HOMES = {
-    "Build": ".building.pipeline",
-    "build": ".building.pipeline",
-    "StockRecruitFit": ".frames",
-    "fit_stock_recruit": ".frames",
-    "Warehouse": ".reading.api",
+    "Build": "broodyear.warehouse.building.pipeline",
+    "build": "broodyear.warehouse.building.pipeline",
+    "StockRecruitFit": "broodyear.warehouse.frames",
+    "fit_stock_recruit": "broodyear.warehouse.frames",
+    "Warehouse": "broodyear.warehouse.reading.api",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, "..schema.errors"), __name__), name)
+    return getattr(import_module(_HOMES.get(name, "broodyear.schema.errors")), name)
 
 
 def __dir__() -> list[str]:

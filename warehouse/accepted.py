@@ -13,10 +13,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from ..schema.errors import DataError, Finding, PublishError, UsageError, in_order, listing
-from ..schema.tables import FORMULA_START
-from .project import decoded
-from .scratch import scratch_folder
+from broodyear.schema.errors import DataError, Finding, PublishError, UsageError, in_order, listing
+from broodyear.schema.tables import FORMULA_START
+from broodyear.warehouse.project import decoded
+from broodyear.warehouse.scratch import scratch_folder
 
 ACCEPTED_FILE = "accepted_warnings.csv"
 PLACE = ("population", "file", "sheet", "column")

@@ -9,10 +9,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..ingest.opening.data_files import DATA_FOLDER
-from ..schema.errors import Finding, UsageError
-from ..schema.settings import SETTINGS_FILE, Settings
-from .project import Project
+from broodyear.ingest.opening.data_files import DATA_FOLDER
+from broodyear.schema.errors import Finding, UsageError
+from broodyear.schema.settings import SETTINGS_FILE, Settings
+from broodyear.warehouse.project import Project
 
 # It stays with the files, and a build passes over it as it does any hidden file.
 RECORD_FILE = f"{DATA_FOLDER}/.fetched.json"

@@ -12,10 +12,18 @@ from typing import Any
 
 import duckdb
 
-from .building.reusing.fingerprint import digest
-from .cache import recall, remember
-from .database import CATALOG, WAREHOUSE_FILE, Connection, connect, create_described, literal, transaction
-from .scratch import scratch_folder
+from broodyear.warehouse.building.reusing.fingerprint import digest
+from broodyear.warehouse.cache import recall, remember
+from broodyear.warehouse.database import (
+    CATALOG,
+    WAREHOUSE_FILE,
+    Connection,
+    connect,
+    create_described,
+    literal,
+    transaction,
+)
+from broodyear.warehouse.scratch import scratch_folder
 
 
 def create_all(connection: Connection, tables: Mapping[str, Mapping[str, Any]]) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from ..schema.tables import Table
+from broodyear.schema.tables import Table
 
 if TYPE_CHECKING:
     import polars as pl

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ..schema.catalog import INPUT_TABLES
-from ..schema.errors import PublishError, UsageError, listing, suggest
-from ..schema.settings import SETTINGS_FILE
-from ..schema.settings.describe import template
-from .database import WAREHOUSE_FILE
-from .project import Project, open_project
-from .reading.reader import Reader, build_record
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import PublishError, UsageError, listing, suggest
+from broodyear.schema.settings import SETTINGS_FILE
+from broodyear.schema.settings.describe import template
+from broodyear.warehouse.database import WAREHOUSE_FILE
+from broodyear.warehouse.project import Project, open_project
+from broodyear.warehouse.reading.reader import Reader, build_record
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DEMO = "spring-chinook"

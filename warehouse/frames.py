@@ -6,22 +6,22 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..analysis import pooling
-from ..analysis.contract import Task
-from ..analysis.futures import pva, risk
-from ..analysis.futures.future import Amount, Future, Start
-from ..analysis.kernels.simulation.projection import project
-from ..analysis.stock_recruit import fits as recruit_fits
-from ..analysis.stock_recruit.tables import DRAWS, PARAMETERS
-from ..schema.errors import DataError, Finding, UsageError
-from ..schema.inputs import AGES
-from ..schema.models import MODELS
-from ..schema.settings import Settings
-from ..schema.settings.assessment import Pva
-from ..schema.settings.parse import validated
-from ..schema.settings.scenarios import Scenario
-from .project import default_threads
-from .reading.api import draws_by_chain
+from broodyear.analysis import pooling
+from broodyear.analysis.contract import Task
+from broodyear.analysis.futures import pva, risk
+from broodyear.analysis.futures.future import Amount, Future, Start
+from broodyear.analysis.kernels.simulation.projection import project
+from broodyear.analysis.stock_recruit import fits as recruit_fits
+from broodyear.analysis.stock_recruit.tables import DRAWS, PARAMETERS
+from broodyear.schema.errors import DataError, Finding, UsageError
+from broodyear.schema.inputs import AGES
+from broodyear.schema.models import MODELS
+from broodyear.schema.settings import Settings
+from broodyear.schema.settings.assessment import Pva
+from broodyear.schema.settings.parse import validated
+from broodyear.schema.settings.scenarios import Scenario
+from broodyear.warehouse.project import default_threads
+from broodyear.warehouse.reading.api import draws_by_chain
 
 COLUMNS = ("brood_year", "spawners", "recruits")
 

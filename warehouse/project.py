@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..ingest.opening.text import encoding_of
-from ..schema.errors import UsageError, closest
-from ..schema.settings import SETTINGS_FILE, Settings
-from ..schema.settings.parse import parse_settings
+from broodyear.ingest.opening.text import encoding_of
+from broodyear.schema.errors import UsageError, closest
+from broodyear.schema.settings import SETTINGS_FILE, Settings
+from broodyear.schema.settings.parse import parse_settings
 
 STATE_FOLDER = ".broodyear"
 # SQLMesh's configuration, and what in it could matter even with no model.

@@ -13,18 +13,18 @@ from sqlmesh.core.loader import SqlMeshLoader
 from sqlmesh.core.model import create_external_model
 from sqlmesh.utils.errors import ConfigError
 
-from ..schema.errors import BroodyearError
-from ..schema.settings import Settings
-from ..schema.tables import Column, Table
-from .building.modelling.mesh import configuration, external_models, importing_ours
-from .building.modelling.model_files import SUPPORT_FOLDERS, files_in, model_files
-from .building.modelling.own_config import given_by_build
-from .building.modelling.transform import MODELS, variables
-from .building.reusing.fingerprint import code_fingerprint, digest
-from .database import WAREHOUSE_FILE, create, described, writing
-from .project import STATE_FOLDER, open_project
-from .reading.older import current_layout
-from .reading.reader import Reader
+from broodyear.schema.errors import BroodyearError
+from broodyear.schema.settings import Settings
+from broodyear.schema.tables import Column, Table
+from broodyear.warehouse.building.modelling.mesh import configuration, external_models, importing_ours
+from broodyear.warehouse.building.modelling.model_files import SUPPORT_FOLDERS, files_in, model_files
+from broodyear.warehouse.building.modelling.own_config import given_by_build
+from broodyear.warehouse.building.modelling.transform import MODELS, variables
+from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint, digest
+from broodyear.warehouse.database import WAREHOUSE_FILE, create, described, writing
+from broodyear.warehouse.project import STATE_FOLDER, open_project
+from broodyear.warehouse.reading.older import current_layout
+from broodyear.warehouse.reading.reader import Reader
 
 SANDBOX = Path(STATE_FOLDER, "sqlmesh")
 

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from ...schema.errors import spans
-from ...schema.tables import POPULATION, RRS, YEAR, Table, number
-from ..contract import Analysis, Task
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.schema.errors import spans
+from broodyear.schema.tables import POPULATION, RRS, YEAR, Table, number
 
 BROODSTOCK = "core.hatchery_broodstock"
 INFLUENCE = Table(

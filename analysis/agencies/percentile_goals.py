@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from ...schema.errors import counted
-from ...schema.tables import POPULATION, Table, integer, number, text
-from .. import time_series
-from ..contract import Analysis, Skip, Task
+from broodyear.analysis import time_series
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.schema.errors import counted
+from broodyear.schema.tables import POPULATION, Table, integer, number, text
 
 HIGH_CONTRAST, LOW_CONTRAST, MOST_HARVEST = 8, 4, 0.4
 

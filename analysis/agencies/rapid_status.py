@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...schema.errors import spans
-from ...schema.tables import POPULATION, YEAR, Table, integer, number, text
-from ...schema.viability import STATUS_BENCHMARKS
-from .. import time_series
-from ..contract import Analysis, Skip, Task
-from ..lines import USUAL_AGES
-from ..stock_recruit.reference_points import REFERENCE_POINTS
+from broodyear.analysis import time_series
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.lines import USUAL_AGES
+from broodyear.analysis.stock_recruit.reference_points import REFERENCE_POINTS
+from broodyear.schema.errors import spans
+from broodyear.schema.tables import POPULATION, YEAR, Table, integer, number, text
+from broodyear.schema.viability import STATUS_BENCHMARKS
 
 LONG_YEARS, TREND_GENERATIONS, USUAL_GENERATION = 15, 3, 4
 UPPER_SHARE = 0.8  # of Smsy

@@ -1,5 +1,5 @@
 """Pre-season forecasts: next year's run, each past year's forecast, and their scores."""
 
-from . import run, skill
+from broodyear.analysis.forecasts import run, skill
 
 ANALYSES = (run.ANALYSIS, skill.ANALYSIS)

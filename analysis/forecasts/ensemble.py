@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from .models import cushion
-from .record import mean_known
+from broodyear.analysis.forecasts.models import cushion
+from broodyear.analysis.forecasts.record import mean_known
 
 # Members are weighted equally until each has so many errors.
 LEAST_ERRORS = 3

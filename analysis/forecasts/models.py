@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.curves import RICKER
-from ..kernels.smoothing.kalman import predict_last
-from .record import RECENT_YEARS, Past, mean_known
+from broodyear.analysis.forecasts.record import RECENT_YEARS, Past, mean_known
+from broodyear.analysis.kernels.curves import RICKER
+from broodyear.analysis.kernels.smoothing.kalman import predict_last
 
 # Logarithms are of the fish plus this share of their mean over so many years. So 0 has one, in any unit.
 CUSHION, CUSHION_YEARS = 0.05, 15

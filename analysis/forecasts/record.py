@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ...schema.errors import counted
-from ..contract import Skip, Task
-from ..lines import MOST_FISH, Lines, judge
-from ..time_series import covariate_series
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.lines import MOST_FISH, Lines, judge
+from broodyear.analysis.time_series import covariate_series
+from broodyear.schema.errors import counted
 
 READS = (
     "core.run_by_age",

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...schema.errors import spans
-from ...schema.settings.forecast import AGENCY, ENSEMBLE, USUAL_MEMBERS
-from ..contract import Analysis, Skip, Task
-from ..ipm import tables as ipm
-from . import ensemble
-from .models import MODELS, SIMPLEST, Guess
-from .record import READS, UNKNOWN, EmptyLine, Past, Record
-from .tables import FORECAST, WEIGHTS
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.forecasts import ensemble
+from broodyear.analysis.forecasts.models import MODELS, SIMPLEST, Guess
+from broodyear.analysis.forecasts.record import READS, UNKNOWN, EmptyLine, Past, Record
+from broodyear.analysis.forecasts.tables import FORECAST, WEIGHTS
+from broodyear.analysis.ipm import tables as ipm
+from broodyear.schema.errors import spans
+from broodyear.schema.settings.forecast import AGENCY, ENSEMBLE, USUAL_MEMBERS
 
 AGENCY_FORECASTS = "raw.agency_forecasts"
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...schema.settings.forecast import AGENCY, ENSEMBLE
-from ..contract import Analysis, Skip, Task
-from .record import mean_known
-from .tables import FORECAST, SKILL
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.forecasts.record import mean_known
+from broodyear.analysis.forecasts.tables import FORECAST, SKILL
+from broodyear.schema.settings.forecast import AGENCY, ENSEMBLE
 
 ALL_YEARS = "all"
 

@@ -1,6 +1,6 @@
 """The tables that the forecasts fill."""
 
-from ...schema.tables import LOWER, MEDIAN, POPULATION, UPPER, YEAR, Table, flag, integer, number, text
+from broodyear.schema.tables import LOWER, MEDIAN, POPULATION, UPPER, YEAR, Table, flag, integer, number, text
 
 MODEL = text("model", "Forecast model. `ensemble` is the headline, and `agency` comes from agency_forecasts")
 AGE = integer("age", "Total age. NULL for all ages together")

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...schema.errors import spans
-from ..contract import Task
-from ..kernels.simulation.projection import Projection
-from ..pooling import PRIORS, PRIORS_THEN
-from ..time_series import lines_then
-from . import conditions
-from .future import Future
+from broodyear.analysis.contract import Task
+from broodyear.analysis.futures import conditions
+from broodyear.analysis.futures.future import Future
+from broodyear.analysis.kernels.simulation.projection import Projection
+from broodyear.analysis.pooling import PRIORS, PRIORS_THEN
+from broodyear.analysis.time_series import lines_then
+from broodyear.schema.errors import spans
 
 BROODS = "core.hindcast_recruits"
 READS = (BROODS, "core.covariates", "core.predation", *conditions.READS)

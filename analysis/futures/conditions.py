@@ -5,13 +5,13 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from ...schema.errors import spans
-from ...schema.settings.scenarios import Scenario, scenarios_for
-from .. import time_series
-from ..contract import Skip, Task
-from ..stock_recruit import broods
-from . import fisheries
-from .future import Amount, Future, Returning, Start
+from broodyear.analysis import time_series
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.futures import fisheries
+from broodyear.analysis.futures.future import Amount, Future, Returning, Start
+from broodyear.analysis.stock_recruit import broods
+from broodyear.schema.errors import spans
+from broodyear.schema.settings.scenarios import Scenario, scenarios_for
 
 READS = (*time_series.READS, "core.runs", "core.recruits", fisheries.LOSSES)
 SETTINGS = ("scenarios", *broods.SETTINGS)

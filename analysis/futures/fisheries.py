@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from ..contract import Task
+from broodyear.analysis.contract import Task
 
 LOSSES = "core.losses"
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...schema.errors import spans
-from ..kernels.simulation.projection import Projection
-from ..lines import Lines
+from broodyear.analysis.kernels.simulation.projection import Projection
+from broodyear.analysis.lines import Lines
+from broodyear.schema.errors import spans
 
 
 class Returning(NamedTuple):

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...schema.errors import spans
-from ...schema.models import MODELS, Model
-from ...schema.settings.assessment import Pva
-from ...schema.settings.scenarios import Scenario
-from ..contract import Analysis, Skip, Task
-from ..kernels.curves import CURVES
-from ..kernels.simulation.projection import Outcome, Projection, Rule, project
-from ..stock_recruit.broods import Broods
-from ..stock_recruit.models import Fit, departures
-from ..stock_recruit.tables import DRAWS, RESIDUALS
-from . import conditions, risk
-from .conditions import Conditions
-from .future import Future, Start
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import conditions, risk
+from broodyear.analysis.futures.conditions import Conditions
+from broodyear.analysis.futures.future import Future, Start
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, Rule, project
+from broodyear.analysis.stock_recruit.broods import Broods
+from broodyear.analysis.stock_recruit.models import Fit, departures
+from broodyear.analysis.stock_recruit.tables import DRAWS, RESIDUALS
+from broodyear.schema.errors import spans
+from broodyear.schema.models import MODELS, Model
+from broodyear.schema.settings.assessment import Pva
+from broodyear.schema.settings.scenarios import Scenario
 
 METHOD = "ricker_pva"
 # Of the log recruits of a brood that is scaled up from half of its ages, since its ages are not the mean ones.

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, integer, number, text
-from ..contract import Task
-from ..kernels.simulation.projection import Outcome
-from ..posterior import BANDS
-from ..stock_recruit.tables import MODEL
-from .future import Future
+from broodyear.analysis.contract import Task
+from broodyear.analysis.futures.future import Future
+from broodyear.analysis.kernels.simulation.projection import Outcome
+from broodyear.analysis.posterior import BANDS
+from broodyear.analysis.stock_recruit.tables import MODEL
+from broodyear.schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, integer, number, text
 
 # McElhany and others (2007), Table 1: the risks in 100 years at which categories 3, 2, 1 and 0 begin.
 CATEGORY_LIMITS = (0.01, 0.05, 0.25, 0.60)

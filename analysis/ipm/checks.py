@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..contract import Task
-from ..posterior import interval
-from .model import Fit
-from .tables import CHECKS
+from broodyear.analysis.contract import Task
+from broodyear.analysis.ipm.model import Fit
+from broodyear.analysis.ipm.tables import CHECKS
+from broodyear.analysis.posterior import interval
 
 REPLICATES = 1000
 

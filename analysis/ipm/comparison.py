@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, logsumexp, softmax
 
-from ..contract import Task
-from ..posterior import CHAINS, _arviz
-from .model import Fit
-from .tables import COMPARISON
+from broodyear.analysis.contract import Task
+from broodyear.analysis.ipm.model import Fit
+from broodyear.analysis.ipm.tables import COMPARISON
+from broodyear.analysis.posterior import CHAINS, _arviz
 
 MOST_PARETO_K = 0.7
 MOST_MC_ERROR = 0.1

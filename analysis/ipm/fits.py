@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...schema.errors import listing, suggest
-from ..contract import Analysis, Skip, Task
-from ..futures import pva, risk
-from ..kernels.curves import CURVES
-from ..posterior import interval
-from ..stock_recruit import reference_points
-from ..workers import Workers
-from . import tables
-from .checks import check_fit
-from .comparison import LeftOut, emit_comparison, score
-from .future import METHOD, emit_future
-from .model import Fit, Model
-from .sampler import fit_model, numbered
-from .series import READS, Series, gather_covariates, gather_series, rrs_cases
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import pva, risk
+from broodyear.analysis.ipm import tables
+from broodyear.analysis.ipm.checks import check_fit
+from broodyear.analysis.ipm.comparison import LeftOut, emit_comparison, score
+from broodyear.analysis.ipm.future import METHOD, emit_future
+from broodyear.analysis.ipm.model import Fit, Model
+from broodyear.analysis.ipm.sampler import fit_model, numbered
+from broodyear.analysis.ipm.series import READS, Series, gather_covariates, gather_series, rrs_cases
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.posterior import interval
+from broodyear.analysis.stock_recruit import reference_points
+from broodyear.analysis.workers import Workers
+from broodyear.schema.errors import listing, suggest
 
 LEAST_P_VALUE = 0.01
 

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.errors import spans
-from ...schema.settings.assessment import Pva
-from ..contract import Skip, Task
-from ..futures import risk
-from ..futures.conditions import Conditions, scenarios_of
-from ..futures.pva import note_if_already_low, options_of
-from ..kernels.curves import CURVES
-from ..kernels.simulation.projection import Projection, project
-from ..posterior import interval
-from .model import Fit
-from .series import covariate_values
-from .simulate import dirichlet
-from .tables import FORECAST
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.futures import risk
+from broodyear.analysis.futures.conditions import Conditions, scenarios_of
+from broodyear.analysis.futures.pva import note_if_already_low, options_of
+from broodyear.analysis.ipm.model import Fit
+from broodyear.analysis.ipm.series import covariate_values
+from broodyear.analysis.ipm.simulate import dirichlet
+from broodyear.analysis.ipm.tables import FORECAST
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.simulation.projection import Projection, project
+from broodyear.analysis.posterior import interval
+from broodyear.schema.errors import spans
+from broodyear.schema.settings.assessment import Pva
 
 METHOD = "ipm"
 AGE_CHOICES = 32  # Dirichlet vectors for each posterior draw, from which its broods choose

@@ -12,12 +12,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...schema.settings.ipm import IpmPriors
-from ..kernels.curves import CURVES
-from ..kernels.densities import ipm_density as kernel
-from ..kernels.sampling.compiled_nuts import Effort, Target
-from .sampler import Fit as AnyFit
-from .series import Series
+from broodyear.analysis.ipm.sampler import Fit as AnyFit
+from broodyear.analysis.ipm.series import Series
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.densities import ipm_density as kernel
+from broodyear.analysis.kernels.sampling.compiled_nuts import Effort, Target
+from broodyear.schema.settings.ipm import IpmPriors
 
 # The priors that scale with the data, as SDs on the log scale.
 INVERSE_BETA_SD = 1.5

@@ -6,9 +6,9 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from ..kernels.sampling.compiled_nuts import Chain, Effort, Target, run_chain
-from ..posterior import CHAINS, diagnose, interval, is_converged
-from ..workers import Workers
+from broodyear.analysis.kernels.sampling.compiled_nuts import Chain, Effort, Target, run_chain
+from broodyear.analysis.posterior import CHAINS, diagnose, interval, is_converged
+from broodyear.analysis.workers import Workers
 
 MOST_DIVERGENT = 0.01
 ATTEMPTS = 3

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ...schema.errors import counted, spans, suggest
-from ..contract import Skip, Task
-from ..futures import conditions
-from ..time_series import empty_line, removed
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.futures import conditions
+from broodyear.analysis.time_series import empty_line, removed
+from broodyear.schema.errors import counted, spans, suggest
 
 READS = (*conditions.READS, "core.covariates")
 

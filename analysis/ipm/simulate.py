@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import softmax
 
-from .model import Model, Parameters
+from broodyear.analysis.ipm.model import Model, Parameters
 
 
 @dataclass(frozen=True)

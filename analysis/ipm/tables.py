@@ -1,6 +1,18 @@
 """The tables that the integrated population model fills."""
 
-from ...schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Column, Table, flag, integer, number, text
+from broodyear.schema.tables import (
+    DIAGNOSTICS,
+    INTERVAL,
+    POPULATION,
+    RRS,
+    YEAR,
+    Column,
+    Table,
+    flag,
+    integer,
+    number,
+    text,
+)
 
 NO_COVARIATE = "none"
 

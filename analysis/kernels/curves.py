@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .numerics.compiling import inlined
-from .numerics.fastmath import exp
-from .numerics.tracing import most, where
+from broodyear.analysis.kernels.numerics.compiling import inlined
+from broodyear.analysis.kernels.numerics.fastmath import exp
+from broodyear.analysis.kernels.numerics.tracing import most, where
 
 
 @dataclass(frozen=True)

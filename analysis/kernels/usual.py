@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .curves import BEVERTON_HOLT, HOCKEY_STICK
-from .sampling.ricker_gibbs import sample_ricker
-from .sampling.trend_sampler import sample_trend
-from .simulation.projection import Projection, project
-from .smoothing.level_filter import filter_level
+from broodyear.analysis.kernels.curves import BEVERTON_HOLT, HOCKEY_STICK
+from broodyear.analysis.kernels.sampling.ricker_gibbs import sample_ricker
+from broodyear.analysis.kernels.sampling.trend_sampler import sample_trend
+from broodyear.analysis.kernels.simulation.projection import Projection, project
+from broodyear.analysis.kernels.smoothing.level_filter import filter_level
 
 _FISH, _ONE = np.array([10.0, 30.0, 20.0, 50.0]), np.ones((1, 1))
 _YEAR = Projection(alpha=1, beta=1, sigma=0, rho=0, ages=[1], initial=[1], years=1, runs_per_draw=1)

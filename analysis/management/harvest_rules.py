@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...schema.settings import harvest_rules as declared
-from ...schema.settings.scenarios import HARVEST_FIELDS
-from ...schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, number, text
-from ..contract import Analysis, Skip, Task
-from ..forecasts.skill import ALL_YEARS
-from ..forecasts.tables import FORECAST, SKILL
-from ..futures import pva, risk
-from ..futures.conditions import Conditions, scenario_of
-from ..futures.future import Amount
-from ..kernels.simulation.harvest_rule import HarvestRule
-from ..stock_recruit.reference_points import REFERENCE_POINTS
-from ..stock_recruit.tables import MODEL
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.forecasts.skill import ALL_YEARS
+from broodyear.analysis.forecasts.tables import FORECAST, SKILL
+from broodyear.analysis.futures import pva, risk
+from broodyear.analysis.futures.conditions import Conditions, scenario_of
+from broodyear.analysis.futures.future import Amount
+from broodyear.analysis.kernels.simulation.harvest_rule import HarvestRule
+from broodyear.analysis.stock_recruit.reference_points import REFERENCE_POINTS
+from broodyear.analysis.stock_recruit.tables import MODEL
+from broodyear.schema.settings import harvest_rules as declared
+from broodyear.schema.settings.scenarios import HARVEST_FIELDS
+from broodyear.schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR, Table, number, text
 
 METHOD = "harvest_rule"
 # Errors are measured from at least so many past forecasts. With fewer, they are those of a middling forecast.

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...schema.models import MODELS, Model
-from ...schema.settings.outlook import COUNTS, ENSEMBLE
-from ...schema.settings.scenarios import Scenario
-from ...schema.tables import INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text
-from .. import pooling, time_series
-from ..contract import Analysis, Skip, Task
-from ..futures import as_of, pva
-from ..futures.conditions import Conditions, scenario_of
-from ..futures.risk import YEARS_AHEAD
-from ..kernels.simulation.projection import project
-from ..outlook import ensemble, history
-from ..outlook.ensemble import Prospect
-from ..stock_recruit.models import data_for, fit_model
+from broodyear.analysis import pooling, time_series
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import as_of, pva
+from broodyear.analysis.futures.conditions import Conditions, scenario_of
+from broodyear.analysis.futures.risk import YEARS_AHEAD
+from broodyear.analysis.kernels.simulation.projection import project
+from broodyear.analysis.outlook import ensemble, history
+from broodyear.analysis.outlook.ensemble import Prospect
+from broodyear.analysis.stock_recruit.models import data_for, fit_model
+from broodyear.schema.models import MODELS, Model
+from broodyear.schema.settings.outlook import COUNTS, ENSEMBLE
+from broodyear.schema.settings.scenarios import Scenario
+from broodyear.schema.tables import INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text
 
 RUNS_PER_DRAW = 5
 NAIVE_YEARS = 5

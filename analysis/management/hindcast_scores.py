@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
-from ...schema.tables import POPULATION, Table, integer, number
-from ..contract import Analysis, Task
-from ..futures.risk import YEARS_AHEAD
-from ..outlook import history
-from . import hindcast
-from .hindcast import HINDCAST, METHOD, MODEL, ORIGIN, RISKS
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.futures.risk import YEARS_AHEAD
+from broodyear.analysis.management import hindcast
+from broodyear.analysis.management.hindcast import HINDCAST, METHOD, MODEL, ORIGIN, RISKS
+from broodyear.analysis.outlook import history
+from broodyear.schema.tables import POPULATION, Table, integer, number
 
 RELIABILITY_EDGES = (0.0, 0.05, 0.25, 0.6, 0.9, 1.0)
 

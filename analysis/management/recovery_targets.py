@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ...schema.settings.scenarios import Scenario
-from ...schema.tables import DATA_FLAGS, Table, number, text
-from ..contract import Analysis, Task
-from ..futures import pva
-from ..futures.risk import SCENARIO, mean_and_error
-from ..stock_recruit.tables import FIT
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.futures import pva
+from broodyear.analysis.futures.risk import SCENARIO, mean_and_error
+from broodyear.analysis.stock_recruit.tables import FIT
+from broodyear.schema.settings.scenarios import Scenario
+from broodyear.schema.tables import DATA_FLAGS, Table, number, text
 
 # Searched in turn before the root is refined. Risk can rise again at high productivity, where a Ricker curve cycles.
 MULTIPLIERS = (1.0, 1.3, 1.7, 2.2, 3.0, 4.5, 7.0, 10.0)

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...schema.models import MODELS
-from ...schema.tables import BROOD_YEAR, DATA_FLAGS, Table, number, text
-from .. import pooling
-from ..contract import Analysis, Skip, Task
-from ..futures import conditions, pva
-from ..futures.risk import CATEGORY, PAIRED, SCENARIO, paired_risk
-from ..posterior import interval
-from ..stock_recruit import fits as recruit_fits
-from ..stock_recruit.models import data_for, fit_model
-from ..stock_recruit.tables import FIT
+from broodyear.analysis import pooling
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import conditions, pva
+from broodyear.analysis.futures.risk import CATEGORY, PAIRED, SCENARIO, paired_risk
+from broodyear.analysis.posterior import interval
+from broodyear.analysis.stock_recruit import fits as recruit_fits
+from broodyear.analysis.stock_recruit.models import data_for, fit_model
+from broodyear.analysis.stock_recruit.tables import FIT
+from broodyear.schema.models import MODELS
+from broodyear.schema.tables import BROOD_YEAR, DATA_FLAGS, Table, number, text
 
 SENSITIVITY = Table(
     "results.sensitivity",

@@ -1,12 +1,12 @@
 """Risk over a grid of harvest, productivity, capacity and predation, each cell paired with a baseline."""
 
-from ...schema.settings import Settings
-from ...schema.tables import DATA_FLAGS, Table, number, text
-from ..contract import Analysis, Task
-from ..futures import pva
-from ..futures.conditions import scenario_of
-from ..futures.risk import CATEGORY, PAIRED, SCENARIO, paired_risk
-from ..stock_recruit.tables import FIT
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.futures import pva
+from broodyear.analysis.futures.conditions import scenario_of
+from broodyear.analysis.futures.risk import CATEGORY, PAIRED, SCENARIO, paired_risk
+from broodyear.analysis.stock_recruit.tables import FIT
+from broodyear.schema.settings import Settings
+from broodyear.schema.tables import DATA_FLAGS, Table, number, text
 
 CELLS_PER_TASK = 100
 

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...schema.errors import counted
-from .. import pooling
-from ..contract import Skip
-from ..futures.conditions import Conditions
-from ..futures.future import Future
-from ..kernels.curves import HOCKEY_STICK
-from ..kernels.simulation.projection import Projection
-from ..kernels.smoothing.level_filter import filter_level
-from ..lines import Lines
-from ..pooling import Spread
+from broodyear.analysis import pooling
+from broodyear.analysis.contract import Skip
+from broodyear.analysis.futures.conditions import Conditions
+from broodyear.analysis.futures.future import Future
+from broodyear.analysis.kernels.curves import HOCKEY_STICK
+from broodyear.analysis.kernels.simulation.projection import Projection
+from broodyear.analysis.kernels.smoothing.level_filter import filter_level
+from broodyear.analysis.lines import Lines
+from broodyear.analysis.pooling import Spread
+from broodyear.schema.errors import counted
 
 LEAST_COUNTS = 8
 # Fish added before the logarithm. Small counts are the least exact: 0 and 50 differ no more than 3,000 and 6,000.

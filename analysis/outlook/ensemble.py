@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.errors import listing, spans
-from ...schema.models import POOLED
-from ...schema.settings.outlook import COUNTS, ENSEMBLE
-from ...schema.settings.scenarios import Scenario
-from ...schema.tables import INTERVAL, POPULATION, YEAR, Table, number, text
-from .. import pooling
-from ..contract import Analysis, Skip, Task
-from ..futures import conditions, pva, risk
-from ..futures.conditions import Conditions
-from ..futures.future import Future
-from ..kernels.simulation.projection import Outcome, Rule, project
-from ..posterior import BANDS, CHAINS, interval
-from ..stock_recruit.models import data_for, fit_model
-from . import counts, priors
+from broodyear.analysis import pooling
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import conditions, pva, risk
+from broodyear.analysis.futures.conditions import Conditions
+from broodyear.analysis.futures.future import Future
+from broodyear.analysis.kernels.simulation.projection import Outcome, Rule, project
+from broodyear.analysis.outlook import counts, priors
+from broodyear.analysis.posterior import BANDS, CHAINS, interval
+from broodyear.analysis.stock_recruit.models import data_for, fit_model
+from broodyear.schema.errors import listing, spans
+from broodyear.schema.models import POOLED
+from broodyear.schema.settings.outlook import COUNTS, ENSEMBLE
+from broodyear.schema.settings.scenarios import Scenario
+from broodyear.schema.tables import INTERVAL, POPULATION, YEAR, Table, number, text
 
 METHOD, SCENARIO = "outlook", "recent_conditions"
 # Evenly spaced, so that quantiles of several models can be mixed by sorting them together.

@@ -3,11 +3,11 @@
 The outlook can't say, since its model of the counts has no hatchery fish to take away.
 """
 
-from ...schema.settings.scenarios import Scenario
-from ...schema.tables import POPULATION, RRS, Table, number
-from ..contract import Analysis, Task
-from ..futures import pva, risk
-from ..stock_recruit.tables import DRAWS, MODEL
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.futures import pva, risk
+from broodyear.analysis.stock_recruit.tables import DRAWS, MODEL
+from broodyear.schema.settings.scenarios import Scenario
+from broodyear.schema.tables import POPULATION, RRS, Table, number
 
 # The parameter draws make most of the Monte Carlo error, so more runs of each add little.
 MOST_RUNS_PER_DRAW = 10

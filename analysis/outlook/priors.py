@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ...schema.models import MODELS, POOLED
-from ...schema.settings import Settings
-from ...schema.settings.outlook import COUNTS, ENSEMBLE
-from .. import pooling
-from ..contract import Analysis, Skip, Task
-from ..futures import as_of, conditions
-from ..futures.conditions import Conditions
-from ..kernels.curves import CURVES
-from ..stock_recruit import pooled
-from ..stock_recruit.models import broods_for
-from ..time_series import lines_of
-from . import counts
+from broodyear.analysis import pooling
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import as_of, conditions
+from broodyear.analysis.futures.conditions import Conditions
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.outlook import counts
+from broodyear.analysis.stock_recruit import pooled
+from broodyear.analysis.stock_recruit.models import broods_for
+from broodyear.analysis.time_series import lines_of
+from broodyear.schema.models import MODELS, POOLED
+from broodyear.schema.settings import Settings
+from broodyear.schema.settings.outlook import COUNTS, ENSEMBLE
 
 SETTINGS = ("pooling", "rrs", "stock_recruit", "first_brood_year", "last_brood_year")
 

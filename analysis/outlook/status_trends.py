@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...schema.errors import counted, spans
-from ...schema.tables import LOWER, POPULATION, UPPER, YEAR, Table, flag, integer, number, text
-from .. import time_series
-from ..contract import Analysis, Skip, Task
-from ..kernels.smoothing import walk_smoother
-from ..viability.estimates import logarithm, slope
-from ..viability.status_tables import LEAST_COUNTS, PERIOD_YEARS, SPAN, USUAL_LAST_YEAR
+from broodyear.analysis import time_series
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.kernels.smoothing import walk_smoother
+from broodyear.analysis.viability.estimates import logarithm, slope
+from broodyear.analysis.viability.status_tables import LEAST_COUNTS, PERIOD_YEARS, SPAN, USUAL_LAST_YEAR
+from broodyear.schema.errors import counted, spans
+from broodyear.schema.tables import LOWER, POPULATION, UPPER, YEAR, Table, flag, integer, number, text
 
 LEAST_YEARS, TREND_YEARS = 5, 16
 GENERATION = {"coho": 3, "pink": 2}  # and 4 years for the others

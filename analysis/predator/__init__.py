@@ -1,6 +1,6 @@
 """The predator model of Lindley and Mohr (2003)."""
 
-from ..contract import Analysis
-from .run import ANALYSIS
+from broodyear.analysis.contract import Analysis
+from broodyear.analysis.predator.run import ANALYSIS
 
 ANALYSES: tuple[Analysis, ...] = (ANALYSIS,)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.numerics.lognormal_sum import log_densities
-from ..posterior import interval, waic
-from .fit import Fit
-from .series import Series
+from broodyear.analysis.kernels.numerics.lognormal_sum import log_densities
+from broodyear.analysis.posterior import interval, waic
+from broodyear.analysis.predator.fit import Fit
+from broodyear.analysis.predator.series import Series
 
 
 def predictive_checks(series: Series, fit: Fit, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, Any]]:

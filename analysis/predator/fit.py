@@ -8,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from ...schema.settings.prey import PredatorModel
-from ..kernels.curves import BEVERTON_HOLT, RICKER, Curve
-from ..kernels.numerics import lognormal_sum
-from ..kernels.sampling import nuts
-from ..posterior import CHAINS
-from .series import Series
+from broodyear.analysis.kernels.curves import BEVERTON_HOLT, RICKER, Curve
+from broodyear.analysis.kernels.numerics import lognormal_sum
+from broodyear.analysis.kernels.sampling import nuts
+from broodyear.analysis.posterior import CHAINS
+from broodyear.analysis.predator.series import Series
+from broodyear.schema.settings.prey import PredatorModel
 
 # Each model's curve. The one without density dependence has none.
 CURVES: dict[PredatorModel, Curve] = {"density_dependent": RICKER, "beverton_holt": BEVERTON_HOLT}

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.errors import listing
-from ...schema.settings.prey import Predator
-from ...schema.settings.scenarios import Scenario
-from ..contract import Skip, Task
-from ..futures import risk
-from ..futures.conditions import Conditions, scenarios_of
-from ..futures.future import Amount, Future
-from ..kernels.curves import RICKER
-from ..kernels.simulation.projection import Outcome, Projection, Rule, project
-from ..posterior import interval
-from . import tables
-from .fit import CURVES, Fit
-from .series import Series
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.futures import risk
+from broodyear.analysis.futures.conditions import Conditions, scenarios_of
+from broodyear.analysis.futures.future import Amount, Future
+from broodyear.analysis.kernels.curves import RICKER
+from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, Rule, project
+from broodyear.analysis.posterior import interval
+from broodyear.analysis.predator import tables
+from broodyear.analysis.predator.fit import CURVES, Fit
+from broodyear.analysis.predator.series import Series
+from broodyear.schema.errors import listing
+from broodyear.schema.settings.prey import Predator
+from broodyear.schema.settings.scenarios import Scenario
 
 METHOD = "predator"
 OUTCOMES = ("quasi_extinction", "recovery")  # in the order of the projection's rules

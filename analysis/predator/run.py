@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ...schema.settings.prey import PredatorModel
-from ..contract import Analysis, Skip, Task
-from ..futures import conditions, risk
-from ..posterior import diagnose, interval, is_converged
-from . import tables
-from .checks import predictive_checks
-from .fit import fit_model
-from .futures import METHOD, emit_futures
-from .series import Series, series_of
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import conditions, risk
+from broodyear.analysis.posterior import diagnose, interval, is_converged
+from broodyear.analysis.predator import tables
+from broodyear.analysis.predator.checks import predictive_checks
+from broodyear.analysis.predator.fit import fit_model
+from broodyear.analysis.predator.futures import METHOD, emit_futures
+from broodyear.analysis.predator.series import Series, series_of
+from broodyear.schema.settings.prey import PredatorModel
 
 
 def run(task: Task) -> None:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ...schema.errors import counted, spans
-from ...schema.inputs import AGES
-from ..contract import Skip, Task
-from ..futures.conditions import Conditions
-from ..time_series import covariate_series, surveys
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.futures.conditions import Conditions
+from broodyear.analysis.time_series import covariate_series, surveys
+from broodyear.schema.errors import counted, spans
+from broodyear.schema.inputs import AGES
 
 LEAST_COUNTS = 10
 # Lindley and Mohr's, for Sacramento winter-run Chinook.

@@ -1,7 +1,7 @@
 """The predator model's result tables."""
 
-from ...schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text
-from ..futures.risk import MC_ERROR, YEARS_AHEAD
+from broodyear.analysis.futures.risk import MC_ERROR, YEARS_AHEAD
+from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text
 
 FIT = (POPULATION, text("model", "density_dependent (Ricker), density_independent or beverton_holt"), RRS)
 LEVEL = (

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from ...schema.tables import DATA_FLAGS, POPULATION, Table, integer, number
-from ..contract import ADEQUACY_TABLE, Analysis, Skip, Task
-from . import broods
+from broodyear.analysis.contract import ADEQUACY_TABLE, Analysis, Skip, Task
+from broodyear.analysis.stock_recruit import broods
+from broodyear.schema.tables import DATA_FLAGS, POPULATION, Table, integer, number
 
 LEAST_BROODS = 10
 LEAST_CONTRAST = 4

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...schema.errors import counted, spans
-from ..contract import Skip, Task
-from ..time_series import empty_line
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.time_series import empty_line
+from broodyear.schema.errors import counted, spans
 
 READS = ("core.populations", "core.recruits")
 SETTINGS = ("first_brood_year", "last_brood_year")

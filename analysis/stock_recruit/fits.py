@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ...schema.models import MODELS, Model
-from ...schema.settings import Settings
-from .. import pooling
-from ..contract import Analysis, Skip, Task
-from ..posterior import is_converged
-from . import broods
-from .models import data_for, fit_model, fit_ricker_group
-from .tables import TABLES, Diagnostics, diagnose_fit, emit_fit
+from broodyear.analysis import pooling
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.posterior import is_converged
+from broodyear.analysis.stock_recruit import broods
+from broodyear.analysis.stock_recruit.models import data_for, fit_model, fit_ricker_group
+from broodyear.analysis.stock_recruit.tables import TABLES, Diagnostics, diagnose_fit, emit_fit
+from broodyear.schema.models import MODELS, Model
+from broodyear.schema.settings import Settings
 
 SETTINGS = ("stock_recruit", "pooling", "rrs", *broods.SETTINGS)
 

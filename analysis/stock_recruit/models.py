@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import polars as pl
 
-from ...schema.errors import spans, suggest
-from ...schema.models import Model
-from ...schema.settings.assessment import Priors
-from .. import pooling
-from ..contract import Skip, Task
-from ..kernels.curves import CURVES
-from ..kernels.sampling import recruit_sampler as sampler
-from ..kernels.sampling.ricker_gibbs import sample_ricker
-from ..posterior import CHAINS
-from ..time_series import lines_of
-from . import pooled
-from .broods import Broods, broods_to_fit
+from broodyear.analysis import pooling
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.sampling import recruit_sampler as sampler
+from broodyear.analysis.kernels.sampling.ricker_gibbs import sample_ricker
+from broodyear.analysis.posterior import CHAINS
+from broodyear.analysis.stock_recruit import pooled
+from broodyear.analysis.stock_recruit.broods import Broods, broods_to_fit
+from broodyear.analysis.time_series import lines_of
+from broodyear.schema.errors import spans, suggest
+from broodyear.schema.models import Model
+from broodyear.schema.settings.assessment import Priors
 
 # The sampler's code for each kind of errors, and the name of the parameter that they add.
 ERRORS = {

@@ -5,12 +5,12 @@ from contextlib import suppress
 import numpy as np
 from scipy.special import logsumexp
 
-from ...schema.models import MODELS, PLAIN_RICKER, Model
-from ...schema.tables import BROOD_YEAR, Table, number
-from ..contract import Analysis, Skip, Task
-from . import fits as recruit_fits
-from .models import Data, data_for, fit_model
-from .tables import COMPARISON, FIT, log_density
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.stock_recruit import fits as recruit_fits
+from broodyear.analysis.stock_recruit.models import Data, data_for, fit_model
+from broodyear.analysis.stock_recruit.tables import COMPARISON, FIT, log_density
+from broodyear.schema.models import MODELS, PLAIN_RICKER, Model
+from broodyear.schema.tables import BROOD_YEAR, Table, number
 
 DRAWS = 1000
 LEAST_PREDICTIONS = 3

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import pooling
-from ..kernels.curves import Curve
-from ..pooling import Normal, Spread
-from .broods import Broods
+from broodyear.analysis import pooling
+from broodyear.analysis.kernels.curves import Curve
+from broodyear.analysis.pooling import Normal, Spread
+from broodyear.analysis.stock_recruit.broods import Broods
 
 PARAMETERS = ("log_alpha", "log_sigma", "atanh_phi")
 # The curve's most recruits, over the geometric mean of those observed in the largest line, on the log scale.

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ...schema.tables import BROOD_YEAR, INTERVAL, POPULATION, Table, integer, number, text
-from ..contract import Analysis, Task
-from ..posterior import BANDS
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.posterior import BANDS
+from broodyear.schema.tables import BROOD_YEAR, INTERVAL, POPULATION, Table, integer, number, text
 
 INTERVALS = Table(
     "results.recruit_intervals",

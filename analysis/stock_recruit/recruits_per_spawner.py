@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...schema.errors import spans
-from ...schema.tables import POPULATION, RRS, Table, integer, number
-from ..contract import Analysis, Task
-from . import broods
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.stock_recruit import broods
+from broodyear.schema.errors import spans
+from broodyear.schema.tables import POPULATION, RRS, Table, integer, number
 
 RECRUITS_PER_SPAWNER = Table(
     "results.recruits_per_spawner",

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...schema.models import MODELS
-from ...schema.tables import INTERVAL, Table, flag, number, text
-from ..contract import Analysis, Skip, Task
-from ..kernels.curves import CURVES, Curve
-from ..posterior import interval
-from .tables import DRAWS, FIT
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.kernels.curves import CURVES, Curve
+from broodyear.analysis.posterior import interval
+from broodyear.analysis.stock_recruit.tables import DRAWS, FIT
+from broodyear.schema.models import MODELS
+from broodyear.schema.tables import INTERVAL, Table, flag, number, text
 
 GOOD_YIELD = 0.9
 PROFILE_POINTS = 60

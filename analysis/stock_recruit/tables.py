@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, Table, integer, number, text
-from ..contract import Task
-from ..kernels.curves import CURVES
-from ..posterior import BANDS, diagnose, interval, is_converged, leans_on_bound, waic
-from .models import Fit
+from broodyear.analysis.contract import Task
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.posterior import BANDS, diagnose, interval, is_converged, leans_on_bound, waic
+from broodyear.analysis.stock_recruit.models import Fit
+from broodyear.schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, Table, integer, number, text
 
 MODEL = text("model", "Stock-recruit model")
 FIT = (POPULATION, MODEL, RRS)

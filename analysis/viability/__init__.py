@@ -1,7 +1,17 @@
 """The viability assessment of McElhany and others (2007)."""
 
-from ..contract import Analysis
-from . import capm, curves, fits, popcycle, scores, status_tables, summary, variability, verdicts
+from broodyear.analysis.contract import Analysis
+from broodyear.analysis.viability import (
+    capm,
+    curves,
+    fits,
+    popcycle,
+    scores,
+    status_tables,
+    summary,
+    variability,
+    verdicts,
+)
 
 ANALYSES: tuple[Analysis, ...] = (
     summary.ANALYSIS,

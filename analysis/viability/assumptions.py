@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.errors import spans
-from ...schema.settings.scenarios import Scenario
-from ...schema.tables import POPULATION, Table, integer, number, text
-from ..contract import Skip, Task
-from ..futures.conditions import Conditions
-from ..futures.future import Start
-from ..kernels.simulation.projection import Rule
-from . import history
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.futures.conditions import Conditions
+from broodyear.analysis.futures.future import Start
+from broodyear.analysis.kernels.simulation.projection import Rule
+from broodyear.analysis.viability import history
+from broodyear.schema.errors import spans
+from broodyear.schema.settings.scenarios import Scenario
+from broodyear.schema.tables import POPULATION, Table, integer, number, text
 
 READS = (*history.READS, "core.losses")
 RECENT_YEARS = 10

@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...schema.errors import counted, spans
-from ...schema.tables import POPULATION, Table, flag, integer, number, text
-from ..contract import Analysis, Skip, Task
-from ..futures import conditions, risk
-from ..futures.future import Future
-from ..kernels.curves import CURVES
-from ..kernels.simulation.projection import Outcome, Projection, project
-from ..stock_recruit.broods import Broods
-from ..time_series import autocorrelation
-from . import assumptions
-from .environment import Index, index_of
-from .history import SETTINGS, sample_to_fit
-from .least_squares import LEAST_SIGMA, Fit, Problem, fit_curve
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import conditions, risk
+from broodyear.analysis.futures.future import Future
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, project
+from broodyear.analysis.stock_recruit.broods import Broods
+from broodyear.analysis.time_series import autocorrelation
+from broodyear.analysis.viability import assumptions
+from broodyear.analysis.viability.environment import Index, index_of
+from broodyear.analysis.viability.history import SETTINGS, sample_to_fit
+from broodyear.analysis.viability.least_squares import LEAST_SIGMA, Fit, Problem, fit_curve
+from broodyear.schema.errors import counted, spans
+from broodyear.schema.tables import POPULATION, Table, flag, integer, number, text
 
 METHOD = "capm"
 ALL_CURVES = "all"

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ...schema.errors import listing
-from ..contract import Skip, Task
-from . import mean_rs
-from .history import History, Sample, history_of
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.viability import mean_rs
+from broodyear.analysis.viability.history import History, Sample, history_of
+from broodyear.schema.errors import listing
 
 CONTOUR_POINTS = 72
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...schema.tables import POPULATION, Table, integer, number
-from ..contract import Analysis, Skip, Task
-from ..futures.conditions import Conditions
-from ..futures.future import Future
-from ..futures.risk import CATEGORY_HORIZON, CATEGORY_LIMITS
-from ..kernels.curves import HOCKEY_STICK
-from ..kernels.simulation.projection import Projection, project
-from . import assumptions, cloud, mean_rs, variability
-from .assumptions import PROBABILITIES, RISK_LEVEL
-from .history import BASES, BASIS, SETTINGS, sample_to_fit
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures.conditions import Conditions
+from broodyear.analysis.futures.future import Future
+from broodyear.analysis.futures.risk import CATEGORY_HORIZON, CATEGORY_LIMITS
+from broodyear.analysis.kernels.curves import HOCKEY_STICK
+from broodyear.analysis.kernels.simulation.projection import Projection, project
+from broodyear.analysis.viability import assumptions, cloud, mean_rs, variability
+from broodyear.analysis.viability.assumptions import PROBABILITIES, RISK_LEVEL
+from broodyear.analysis.viability.history import BASES, BASIS, SETTINGS, sample_to_fit
+from broodyear.schema.tables import POPULATION, Table, integer, number
 
 METHOD = "viability_curve"
 RISKS = np.array(CATEGORY_LIMITS)

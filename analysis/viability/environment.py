@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...schema.errors import suggest
-from ...schema.settings.viability import Capm
-from ..contract import Skip
+from broodyear.analysis.contract import Skip
+from broodyear.schema.errors import suggest
+from broodyear.schema.settings.viability import Capm
 
 RECENT_YEARS = 30
 # Trajectories take these in turn. There are enough that the choice of them adds under 0.008 to a risk's error.

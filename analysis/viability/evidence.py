@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ..contract import Skip, Task
-from ..futures import risk
-from . import capm, curves, popcycle, summary
-from . import score_tables as tables
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.futures import risk
+from broodyear.analysis.viability import capm, curves, popcycle, summary
+from broodyear.analysis.viability import score_tables as tables
 
 READS = (
     "core.populations",

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.settings.viability import Viability
-from ...schema.tables import POPULATION, Column, Table, flag, integer, number, text
-from ..contract import Analysis, Skip, Task
-from ..stock_recruit.broods import Broods
-from . import mean_rs
-from .estimates import mean
-from .history import BASES, BASIS, READS, SETTINGS, Sample, sample_to_fit
-from .intervals import TAILS, curve_intervals, sigma_interval
-from .least_squares import LEAST_SIGMA, Problem, fit_curve
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.stock_recruit.broods import Broods
+from broodyear.analysis.viability import mean_rs
+from broodyear.analysis.viability.estimates import mean
+from broodyear.analysis.viability.history import BASES, BASIS, READS, SETTINGS, Sample, sample_to_fit
+from broodyear.analysis.viability.intervals import TAILS, curve_intervals, sigma_interval
+from broodyear.analysis.viability.least_squares import LEAST_SIGMA, Problem, fit_curve
+from broodyear.schema.settings.viability import Viability
+from broodyear.schema.tables import POPULATION, Column, Table, flag, integer, number, text
 
 Row = dict[str, Any]
 

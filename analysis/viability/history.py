@@ -4,11 +4,11 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ...schema.errors import counted, spans
-from ...schema.tables import text
-from .. import time_series
-from ..contract import Skip, Task
-from ..stock_recruit import broods
+from broodyear.analysis import time_series
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.stock_recruit import broods
+from broodyear.schema.errors import counted, spans
+from broodyear.schema.tables import text
 
 READS = ("core.recruits", "core.runs", *time_series.READS)
 SETTINGS = ("viability", *broods.SETTINGS)

@@ -7,7 +7,7 @@ is (sum of squares)^(−n / 2) times the prior, and given the curve, (sum of squ
 import numpy as np
 from scipy.special import chdtri
 
-from .least_squares import Problem
+from broodyear.analysis.viability.least_squares import Problem
 
 TAILS = np.array([0.025, 0.975])
 CELLS = 200

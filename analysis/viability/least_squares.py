@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...schema.settings.viability import Viability
-from ..kernels.curves import CURVES
-from ..stock_recruit.broods import Broods
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.stock_recruit.broods import Broods
+from broodyear.schema.settings.viability import Viability
 
 LEAST_PRODUCTIVITY = 0.001
 # Under this the broods lie on the curve, and what is left is rounding.

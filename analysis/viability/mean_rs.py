@@ -6,9 +6,9 @@ Arrays are [..., year] as in a `Sample`, so that many data sets go at once.
 
 import numpy as np
 
-from ..contract import Skip
-from .estimates import logarithm
-from .history import Sample
+from broodyear.analysis.contract import Skip
+from broodyear.analysis.viability.estimates import logarithm
+from broodyear.analysis.viability.history import Sample
 
 
 def mean_rs(spawners: np.ndarray, recruits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.settings.scenarios import BASELINE, HARVEST_FIELDS, Scenario
-from ...schema.settings.viability import PopcycleScenario
-from ...schema.tables import POPULATION, Table, number, text
-from ..contract import Analysis, Skip, Task
-from ..futures import risk
-from ..futures.conditions import Conditions, scenarios_of
-from ..futures.future import Future
-from ..kernels.curves import CURVES
-from ..kernels.simulation.projection import Projection, project
-from . import assumptions, mean_rs, variability
-from .history import SETTINGS, sample_to_fit
-from .least_squares import Problem, fit_curve
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import risk
+from broodyear.analysis.futures.conditions import Conditions, scenarios_of
+from broodyear.analysis.futures.future import Future
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.simulation.projection import Projection, project
+from broodyear.analysis.viability import assumptions, mean_rs, variability
+from broodyear.analysis.viability.history import SETTINGS, sample_to_fit
+from broodyear.analysis.viability.least_squares import Problem, fit_curve
+from broodyear.schema.settings.scenarios import BASELINE, HARVEST_FIELDS, Scenario
+from broodyear.schema.settings.viability import PopcycleScenario
+from broodyear.schema.tables import POPULATION, Table, number, text
 
 # The risk against the critical risk threshold, which the report quotes, and against the quasi-extinction threshold.
 METHODS = ("popcycle", "popcycle_qet")

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...schema.tables import POPULATION, Table, integer, number, text
-from ...schema.viability import ATTRIBUTES
-from ..contract import Analysis, Task
-from . import evidence
-from .diamonds import Rating, overall, weighted_mean
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.viability import evidence
+from broodyear.analysis.viability.diamonds import Rating, overall, weighted_mean
+from broodyear.schema.tables import POPULATION, Table, integer, number, text
+from broodyear.schema.viability import ATTRIBUTES
 
 OVERALL, NOT_RATED = "overall", "not_rated"
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...schema.tables import LOWER, POPULATION, UPPER, Table, integer, number, text
-from .. import time_series
-from ..contract import Analysis, Skip, Task
-from .estimates import Estimate, logarithm, slope
+from broodyear.analysis import time_series
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.viability.estimates import Estimate, logarithm, slope
+from broodyear.schema.tables import LOWER, POPULATION, UPPER, Table, integer, number, text
 
 PERIOD_YEARS, TREND_YEARS = 5, 15
 # NOAA's NWCTrends asks for this many counts in a period, and in each end period of a trend.

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...schema.errors import spans
-from ...schema.tables import LOWER, POPULATION, UPPER, Table, integer, number, text
-from ..contract import Analysis, Task
-from .estimates import Estimate, logarithm, mean, running_sum_growth, slope
-from .history import BASES, BASIS, READS, History, history_of, mean_age, mean_ages
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.viability.estimates import Estimate, logarithm, mean, running_sum_growth, slope
+from broodyear.analysis.viability.history import BASES, BASIS, READS, History, history_of, mean_age, mean_ages
+from broodyear.schema.errors import spans
+from broodyear.schema.tables import LOWER, POPULATION, UPPER, Table, integer, number, text
 
 SUMMARY = Table(
     "results.summary_statistics",

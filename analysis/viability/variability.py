@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ...schema.tables import Table, integer, number, text
-from ..contract import Analysis, Skip, Task
-from ..time_series import autocorrelation
-from . import mean_rs
-from .history import READS, SETTINGS, sample_to_fit
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.time_series import autocorrelation
+from broodyear.analysis.viability import mean_rs
+from broodyear.analysis.viability.history import READS, SETTINGS, sample_to_fit
+from broodyear.schema.tables import Table, integer, number, text
 
 
 class Variability(NamedTuple):

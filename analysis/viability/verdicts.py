@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 
-from ...schema.errors import counted
-from ...schema.tables import Table, integer, number, text
-from ..contract import Analysis, Task
-from .scores import NOT_RATED, OVERALL, SCORES
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.viability.scores import NOT_RATED, OVERALL, SCORES
+from broodyear.schema.errors import counted
+from broodyear.schema.tables import Table, integer, number, text
 
 VIABLE_SCORE, LEAST_VIABLE, LEAST_MEAN_SCORE = 3, 2, 2.25
 MET, NOT_MET = "met", "not_met"

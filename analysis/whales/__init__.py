@@ -1,6 +1,6 @@
 """Killer whales and their prey."""
 
-from ..contract import Analysis
-from .run import ANALYSIS
+from broodyear.analysis.contract import Analysis
+from broodyear.analysis.whales.run import ANALYSIS
 
 ANALYSES: tuple[Analysis, ...] = (ANALYSIS,)

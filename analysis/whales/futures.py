@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ...schema.settings.prey import NO_SALMON, WhaleScenario
-from ..contract import Skip, Task
-from ..kernels.simulation import whale_kernel as engine
-from ..posterior import QUANTILES
-from . import tables
-from .life_history import Rates
-from .projection import Outcome, SalmonFuture, project
-from .records import Records
-from .regressions import SALMON
-from .salmon import Salmon
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.kernels.simulation import whale_kernel as engine
+from broodyear.analysis.posterior import QUANTILES
+from broodyear.analysis.whales import tables
+from broodyear.analysis.whales.life_history import Rates
+from broodyear.analysis.whales.projection import Outcome, SalmonFuture, project
+from broodyear.analysis.whales.records import Records
+from broodyear.analysis.whales.regressions import SALMON
+from broodyear.analysis.whales.salmon import Salmon
+from broodyear.schema.settings.prey import NO_SALMON, WhaleScenario
 
 STANDARD_SCENARIOS = {
     f"{level}_cv{percent}": WhaleScenario(salmon_multiplier=multiplier, cv=percent / 100)

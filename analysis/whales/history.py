@@ -5,15 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from ...schema.settings.prey import NO_SALMON
-from ...schema.whales import ALL_PODS
-from ..contract import Task
-from ..posterior import interval
-from . import tables
-from .life_history import LAST_MOTHER_AGE, Rates, mother_class, stage_of
-from .records import Records
-from .regressions import SALMON
-from .salmon import Salmon
+from broodyear.analysis.contract import Task
+from broodyear.analysis.posterior import interval
+from broodyear.analysis.whales import tables
+from broodyear.analysis.whales.life_history import LAST_MOTHER_AGE, Rates, mother_class, stage_of
+from broodyear.analysis.whales.records import Records
+from broodyear.analysis.whales.regressions import SALMON
+from broodyear.analysis.whales.salmon import Salmon
+from broodyear.schema.settings.prey import NO_SALMON
+from broodyear.schema.whales import ALL_PODS
 
 WITH_FISHING, WITHOUT_FISHING = "with_fishing", "without_fishing"
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from ..kernels.sampling import nuts
-from ..posterior import CHAINS
+from broodyear.analysis.kernels.sampling import nuts
+from broodyear.analysis.posterior import CHAINS
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ...schema.settings.prey import Whales
-from ...schema.whales import ALL_PODS
-from ..contract import Skip
-from ..kernels.simulation import whale_kernel as engine
-from .life_history import ADULT_AGE, MOTHER_AGES, STAGES, Rates, mother_class, stage_of
+from broodyear.analysis.contract import Skip
+from broodyear.analysis.kernels.simulation import whale_kernel as engine
+from broodyear.analysis.whales.life_history import ADULT_AGE, MOTHER_AGES, STAGES, Rates, mother_class, stage_of
+from broodyear.schema.settings.prey import Whales
+from broodyear.schema.whales import ALL_PODS
 
 SEXES = {"female": engine.FEMALE, "male": engine.MALE, "unknown": engine.UNKNOWN}
 # There is no density dependence, so a hopeful draw can grow without limit. The kernel has room for this many whales.

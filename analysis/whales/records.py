@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ...schema.errors import counted, listing, suggest
-from ..contract import Skip, Task
-from .life_history import ADULT_AGE, LAST_MOTHER_AGE
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.whales.life_history import ADULT_AGE, LAST_MOTHER_AGE
+from broodyear.schema.errors import counted, listing, suggest
 
 LEAST_YEARS = 5
 

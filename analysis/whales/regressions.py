@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ...schema.errors import listing
-from ...schema.settings.prey import NO_SALMON
-from ..contract import Skip, Task
-from ..posterior import diagnose, interval, is_converged
-from . import tables
-from .life_history import MOTHER_AGES, STAGES, Rates, age_powers, stage_of
-from .logistic import Logistic, fit_logistic
-from .records import Records
-from .salmon import Salmon
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.posterior import diagnose, interval, is_converged
+from broodyear.analysis.whales import tables
+from broodyear.analysis.whales.life_history import MOTHER_AGES, STAGES, Rates, age_powers, stage_of
+from broodyear.analysis.whales.logistic import Logistic, fit_logistic
+from broodyear.analysis.whales.records import Records
+from broodyear.analysis.whales.salmon import Salmon
+from broodyear.schema.errors import listing
+from broodyear.schema.settings.prey import NO_SALMON
 
 SALMON = "salmon"
 OFFSET = "pod_offset"

@@ -1,13 +1,13 @@
 """The killer whale analysis: vital rates, past growth, and projections."""
 
-from ...schema.errors import listing
-from ..contract import Analysis, Task
-from . import tables
-from .futures import emit_futures
-from .history import emit_history
-from .records import records_of
-from .regressions import fit_rates
-from .salmon import salmon_of
+from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.whales import tables
+from broodyear.analysis.whales.futures import emit_futures
+from broodyear.analysis.whales.history import emit_history
+from broodyear.analysis.whales.records import records_of
+from broodyear.analysis.whales.regressions import fit_rates
+from broodyear.analysis.whales.salmon import salmon_of
+from broodyear.schema.errors import listing
 
 
 def run(task: Task) -> None:

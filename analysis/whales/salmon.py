@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from ...schema.errors import counted, spans
-from ..contract import Skip, Task
-from ..time_series import autocorrelation, covariate_series
-from .records import LEAST_YEARS
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.time_series import autocorrelation, covariate_series
+from broodyear.analysis.whales.records import LEAST_YEARS
+from broodyear.schema.errors import counted, spans
 
 
 @dataclass(frozen=True)

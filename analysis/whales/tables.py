@@ -1,7 +1,7 @@
 """The killer whale analysis's result tables."""
 
-from ...schema.tables import DIAGNOSTICS, INTERVAL, LOWER, UPPER, Table, integer, number, text
-from ..futures.risk import MC_ERROR
+from broodyear.analysis.futures.risk import MC_ERROR
+from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, LOWER, UPPER, Table, integer, number, text
 
 RATE = text("rate", "survival or fecundity")
 MODEL = text("model", "no_salmon, or salmon: with the index")

@@ -7,17 +7,17 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.errors import listing
-from ...schema.field_records import DAM_COUNTS, ORIGIN
-from ...schema.inputs import SPECIES
-from ...schema.settings.sources import Source
-from ...schema.tables import Column
-from ..deciding.advice import FISHERIES, is_plain, needed, section
-from ..opening.sheet import Sheet
-from ..reading.blocks import Block
-from ..values import numbers
-from ..values.words import is_percent_header, spellings_of, squash, words
+from broodyear.ingest.deciding.advice import FISHERIES, is_plain, needed, section
+from broodyear.ingest.opening.sheet import Sheet
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.values import numbers
+from broodyear.ingest.values.words import is_percent_header, spellings_of, squash, words
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import listing
+from broodyear.schema.field_records import DAM_COUNTS, ORIGIN
+from broodyear.schema.inputs import SPECIES
+from broodyear.schema.settings.sources import Source
+from broodyear.schema.tables import Column
 
 Read = Sequence[tuple[Block, Source]]
 Cells = Mapping[str, list[str]]  # each header's distinct cells, less the missing ones

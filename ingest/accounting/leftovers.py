@@ -7,15 +7,15 @@ from itertools import combinations
 
 import polars as pl
 
-from ...schema.errors import Finding, Severity, listing, quoted, rows_named, spans
-from ..deciding.advice import needed
-from ..deciding.record import USERS_WORD
-from ..guesses import Guess
-from ..opening.sheet import NO_VALUE, ROW, Sheet, among, column_letters, map_distinct
-from ..reading.account import Account
-from ..reading.sheets import Read
-from ..values.words import is_missing, squash
-from .column_advice import about_needed, is_given_already, splitting
+from broodyear.ingest.accounting.column_advice import about_needed, is_given_already, splitting
+from broodyear.ingest.deciding.advice import needed
+from broodyear.ingest.deciding.record import USERS_WORD
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import NO_VALUE, ROW, Sheet, among, column_letters, map_distinct
+from broodyear.ingest.reading.account import Account
+from broodyear.ingest.reading.sheets import Read
+from broodyear.ingest.values.words import is_missing, squash
+from broodyear.schema.errors import Finding, Severity, listing, quoted, rows_named, spans
 
 MOST_NAMED = 100_000
 

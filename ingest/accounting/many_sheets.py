@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ...schema.errors import Finding, listing
+from broodyear.schema.errors import Finding, listing
 
 # What may differ between sheets that have one problem: quotations, lists of rows or cells, and other numbers.
 PARTICULAR = re.compile(

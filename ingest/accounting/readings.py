@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...schema.meta import READINGS
-from ..deciding.brood_tables import BROOD_SHARE
-from ..deciding.columns import POPULATION_IDS
-from ..deciding.record import QUERY
-from ..opening.sheet import column_letters
-from ..reading.sheets import Read
-from ..typing.blocks import Typed
+from broodyear.ingest.deciding.brood_tables import BROOD_SHARE
+from broodyear.ingest.deciding.columns import POPULATION_IDS
+from broodyear.ingest.deciding.record import QUERY
+from broodyear.ingest.opening.sheet import column_letters
+from broodyear.ingest.reading.sheets import Read
+from broodyear.ingest.typing.blocks import Typed
+from broodyear.schema.meta import READINGS
 
 # Working columns, each with the column of the table that it decides.
 FEEDS = {BROOD_SHARE.name: "recruits"} | {column.name: "population" for column in POPULATION_IDS.values()}

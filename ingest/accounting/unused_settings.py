@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...schema.errors import Finding, listing
-from ...schema.inputs import AGE_COLUMNS
-from ...schema.settings.sources import Source
+from broodyear.schema.errors import Finding, listing
+from broodyear.schema.inputs import AGE_COLUMNS
+from broodyear.schema.settings.sources import Source
 
 
 class Use(NamedTuple):

@@ -5,18 +5,18 @@ from typing import Any
 
 import polars as pl
 
-from ...schema.errors import quoted, suggest
-from ...schema.inputs import InputTable
-from ...schema.raw import FILE, ORIGIN, UNREAD, Origin, RawData
-from ...schema.settings import SETTINGS_FILE
-from ...schema.settings.sources import Cell, Source
-from ..guesses import Guess
-from ..opening.data_files import DATA_FOLDER
-from ..opening.sheet import ROW, Sheet, map_distinct
-from ..reading.settings_rows import block_of_settings
-from ..typing.blocks import Typed, type_blocks
-from ..typing.context import Context
-from ..values.words import GRAND_TOTAL, as_cell, words
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.data_files import DATA_FOLDER
+from broodyear.ingest.opening.sheet import ROW, Sheet, map_distinct
+from broodyear.ingest.reading.settings_rows import block_of_settings
+from broodyear.ingest.typing.blocks import Typed, type_blocks
+from broodyear.ingest.typing.context import Context
+from broodyear.ingest.values.words import GRAND_TOTAL, as_cell, words
+from broodyear.schema.errors import quoted, suggest
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.raw import FILE, ORIGIN, UNREAD, Origin, RawData
+from broodyear.schema.settings import SETTINGS_FILE
+from broodyear.schema.settings.sources import Cell, Source
 
 SHEET = "corrections"
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.errors import Finding, counted, listing
-from ...schema.inputs import either
-from ...schema.raw import FILE, ORIGIN, UNREAD, Origin, RawData
-from ...schema.settings import SETTINGS_FILE
-from ...schema.settings.corrections import Correction
-from ..opening.sheet import ROW, constant
-from .choosing import SHEET, Choice, Misfit, typed_values
-from .edits import IS_STATED_CATCH, Row, edited
+from broodyear.ingest.correcting.choosing import SHEET, Choice, Misfit, typed_values
+from broodyear.ingest.correcting.edits import IS_STATED_CATCH, Row, edited
+from broodyear.ingest.opening.sheet import ROW, constant
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import Finding, counted, listing
+from broodyear.schema.inputs import either
+from broodyear.schema.raw import FILE, ORIGIN, UNREAD, Origin, RawData
+from broodyear.schema.settings import SETTINGS_FILE
+from broodyear.schema.settings.corrections import Correction
 
 # Where a file lacks this column, each of its rows is one fish or redd.
 TALLIES = {"age_samples": "count", "known_age_readings": "count", "redd_surveys": "redds"}

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...schema.inputs import AGE_COLUMNS, YEAR_IN_DATE
-from ...schema.raw import UNREAD, Origin
-from ..deciding.brood_tables import BROOD_SHARE
-from ..typing.age_shares import FISH_AGED
-from ..typing.blocks import WRITTEN
-from .choosing import Misfit
+from broodyear.ingest.correcting.choosing import Misfit
+from broodyear.ingest.deciding.brood_tables import BROOD_SHARE
+from broodyear.ingest.typing.age_shares import FISH_AGED
+from broodyear.ingest.typing.blocks import WRITTEN
+from broodyear.schema.inputs import AGE_COLUMNS, YEAR_IN_DATE
+from broodyear.schema.raw import UNREAD, Origin
 
 Row = Mapping[str, Any]
 # Whether a correction gave a row's natural_catch, which is then of natural fish whatever its file's is.

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import polars as pl
 
-from ...schema.errors import listing, quoted
-from ...schema.inputs import AGE_COLUMNS, AGE_COMPOSITION, AGES, InputTable
-from ...schema.settings.sources import Cell, Unpivot
-from ..guesses import Guess
-from ..opening.sheet import map_distinct
-from ..values.ages import AgeReader, age_in_header, are_total_ages, notation_of_pairs
-from ..values.numbers import BadCell, rough_number
-from .columns import constant_roles, free_columns, readable_columns, role_at
-from .headers import WEEK, YEAR
-from .record import MAPPED, Basis, Reading, Role, Roles
-from .rows import chosen_cells
+from broodyear.ingest.deciding.columns import constant_roles, free_columns, readable_columns, role_at
+from broodyear.ingest.deciding.headers import WEEK, YEAR
+from broodyear.ingest.deciding.record import MAPPED, Basis, Reading, Role, Roles
+from broodyear.ingest.deciding.rows import chosen_cells
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import map_distinct
+from broodyear.ingest.values.ages import AgeReader, age_in_header, are_total_ages, notation_of_pairs
+from broodyear.ingest.values.numbers import BadCell, rough_number
+from broodyear.schema.errors import listing, quoted
+from broodyear.schema.inputs import AGE_COLUMNS, AGE_COMPOSITION, AGES, InputTable
+from broodyear.schema.settings.sources import Cell, Unpivot
 
 # The tables that have one quantity, so that a cell under such a header can only be that.
 QUANTITIES = {

@@ -4,12 +4,12 @@ import json
 import re
 from collections.abc import Mapping
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.inputs import InputTable
-from ..opening.data_files import DATA_FOLDER
-from ..opening.sheet import Sheet
-from ..values.numbers import rough_number
-from ..values.words import is_missing, squash, words
+from broodyear.ingest.opening.data_files import DATA_FOLDER
+from broodyear.ingest.opening.sheet import Sheet
+from broodyear.ingest.values.numbers import rough_number
+from broodyear.ingest.values.words import is_missing, squash, words
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.inputs import InputTable
 
 SHARE = r"(?=.*(?:rate|frac|prop|pct|percent|share|%))"
 # Headers of things that change the results, each with its kind, table and column. The first that fits applies.

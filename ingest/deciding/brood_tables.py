@@ -2,19 +2,25 @@
 
 from dataclasses import replace
 
-from ...schema.broods import BROOD_TABLES
-from ...schema.inputs import AGE_COMPOSITION, SPAWNER_ESTIMATES, fish, fraction
-from ...schema.settings.sources import Source
-from ...schema.tables import YEAR
-from ..guesses import Guess
-from ..opening.sheet import Sheet
-from ..values.ages import age_in_header
-from .across import age_headers, ages_across, shares_by_total_age, spread_roles, whole_of_shares
-from .columns import column_roles, renamed
-from .headers import find_header
-from .record import MAPPED, Part, Reading, Role, Roles
-from .rows import chosen_cells
-from .tables import NO_OFFER, Offer, offered_roles, open_reading, settle
+from broodyear.ingest.deciding.across import (
+    age_headers,
+    ages_across,
+    shares_by_total_age,
+    spread_roles,
+    whole_of_shares,
+)
+from broodyear.ingest.deciding.columns import column_roles, renamed
+from broodyear.ingest.deciding.headers import find_header
+from broodyear.ingest.deciding.record import MAPPED, Part, Reading, Role, Roles
+from broodyear.ingest.deciding.rows import chosen_cells
+from broodyear.ingest.deciding.tables import NO_OFFER, Offer, offered_roles, open_reading, settle
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import Sheet
+from broodyear.ingest.values.ages import age_in_header
+from broodyear.schema.broods import BROOD_TABLES
+from broodyear.schema.inputs import AGE_COMPOSITION, SPAWNER_ESTIMATES, fish, fraction
+from broodyear.schema.settings.sources import Source
+from broodyear.schema.tables import YEAR
 
 # With the two columns by which a run table differs from a brood table.
 EITHER_TABLE = replace(

@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from ...schema.field_records import FISH_ID
-from ...schema.inputs import FISH_PER_UNIT, SOURCE_COLUMNS, SPECIES, InputTable
-from ...schema.settings.sources import Cell
-from ...schema.tables import Column, text
-from ..guesses import Guess
-from ..values.words import setting_as_cell, squash
-from .headers import Header, header_key
-from .record import CONSTANT, MAPPED, NAMED, Basis, Reading, Role, Roles
+from broodyear.ingest.deciding.headers import Header, header_key
+from broodyear.ingest.deciding.record import CONSTANT, MAPPED, NAMED, Basis, Reading, Role, Roles
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.values.words import setting_as_cell, squash
+from broodyear.schema.field_records import FISH_ID
+from broodyear.schema.inputs import FISH_PER_UNIT, SOURCE_COLUMNS, SPECIES, InputTable
+from broodyear.schema.settings.sources import Cell
+from broodyear.schema.tables import Column, text
 
 # These are read beside a table's own columns, so that each fish can be counted once.
 ANY_SPECIES = text(

@@ -2,11 +2,11 @@
 
 import re
 
-from ...schema.inputs import InputTable
-from ..guesses import Guess
-from ..values.words import squash
-from .columns import free_columns, renamed, role_at
-from .record import NAMED, USERS_WORD, Reading, Role, Roles
+from broodyear.ingest.deciding.columns import free_columns, renamed, role_at
+from broodyear.ingest.deciding.record import NAMED, USERS_WORD, Reading, Role, Roles
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.values.words import squash
+from broodyear.schema.inputs import InputTable
 
 MONTH_HEADERS = ("month", "mon", "mo", "mm", "mth", "mnth", "mois")
 DAY_HEADERS = ("day", "dd", "dy", "dom", "dayofmonth", "jour")

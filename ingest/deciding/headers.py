@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ...schema.inputs import InputTable
-from ...schema.settings.sources import OR, PLUS, Source, row_spans
-from ..opening.sheet import HEADER_SEARCH_ROWS, ROW, Sheet, column_index, column_letters
-from ..values.ages import age_in_header
-from ..values.words import is_percent_header, squash
+from broodyear.ingest.opening.sheet import HEADER_SEARCH_ROWS, ROW, Sheet, column_index, column_letters
+from broodyear.ingest.values.ages import age_in_header
+from broodyear.ingest.values.words import is_percent_header, squash
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.settings.sources import OR, PLUS, Source, row_spans
 
 Names = tuple[str | None, ...]
 LETTER = re.compile(r"column ([a-z]{1,3})", re.I | re.A)

@@ -6,22 +6,22 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from ...schema.broods import BROOD_TABLES
-from ...schema.covariates import COVARIATES
-from ...schema.errors import suggest
-from ...schema.field_records import CARCASS_SURVEYS, DAM_COUNTS, MARK_RECAPTURE
-from ...schema.harvest import TAG_RECOVERIES, TAG_RELEASES
-from ...schema.inputs import SPAWNER_ESTIMATES, InputTable
-from ...schema.settings.sources import Source
-from ..guesses import Guess
-from ..opening.sheet import ROW, Sheet, Unreadable
-from ..values.words import squash
-from .columns import free_columns, id_roles
-from .date_pieces import SURVEY_DAY
-from .headers import Header
-from .record import Reading
-from .rows import decide_rows
-from .tables import decide_table
+from broodyear.ingest.deciding.columns import free_columns, id_roles
+from broodyear.ingest.deciding.date_pieces import SURVEY_DAY
+from broodyear.ingest.deciding.headers import Header
+from broodyear.ingest.deciding.record import Reading
+from broodyear.ingest.deciding.rows import decide_rows
+from broodyear.ingest.deciding.tables import decide_table
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW, Sheet, Unreadable
+from broodyear.ingest.values.words import squash
+from broodyear.schema.broods import BROOD_TABLES
+from broodyear.schema.covariates import COVARIATES
+from broodyear.schema.errors import suggest
+from broodyear.schema.field_records import CARCASS_SURVEYS, DAM_COUNTS, MARK_RECAPTURE
+from broodyear.schema.harvest import TAG_RECOVERIES, TAG_RELEASES
+from broodyear.schema.inputs import SPAWNER_ESTIMATES, InputTable
+from broodyear.schema.settings.sources import Source
 
 Needs = Collection[Collection[str]]  # a row has, for each need, one of its squashed names
 

@@ -3,15 +3,15 @@
 import re
 from pathlib import PurePosixPath
 
-from ...schema.broods import BROOD_TABLES
-from ...schema.catalog import INPUT_TABLES
-from ...schema.inputs import InputTable
-from ...schema.tables import POPULATION, YEAR
-from ..guesses import Guess
-from ..opening.sheet import Sheet
-from ..values.words import squash
-from .record import Reading, Role
-from .tables import Offer
+from broodyear.ingest.deciding.record import Reading, Role
+from broodyear.ingest.deciding.tables import Offer
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import Sheet
+from broodyear.ingest.values.words import squash
+from broodyear.schema.broods import BROOD_TABLES
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.tables import POPULATION, YEAR
 
 TABLES_BY_NAME = {squash(name): table for name, table in INPUT_TABLES.items()}
 ONE_YEAR = r"(?<!\d)(?:19|20)\d\d"

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ...schema.errors import Severity
-from ...schema.settings.sources import Source
-from ...schema.tables import Column
-from ..opening.sheet import ROW, Sheet, map_distinct
-from ..values import dates, numbers
-from ..values.footnotes import unmarked, unmarked_name
-from ..values.words import TRUTH, squash
-from .headers import TIMES, Header
+from broodyear.ingest.deciding.headers import TIMES, Header
+from broodyear.ingest.opening.sheet import ROW, Sheet, map_distinct
+from broodyear.ingest.values import dates, numbers
+from broodyear.ingest.values.footnotes import unmarked, unmarked_name
+from broodyear.ingest.values.words import TRUTH, squash
+from broodyear.schema.errors import Severity
+from broodyear.schema.settings.sources import Source
+from broodyear.schema.tables import Column
 
 Row = tuple[str | None, ...]
 Verdict = tuple[str, Severity]

@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from ...schema.broods import BROOD_TABLES
-from ...schema.catalog import INPUT_TABLES
-from ...schema.inputs import InputTable
-from ...schema.settings.sources import Source
-from ..guesses import Guess
-from ..opening.sheet import ROW, Sheet
-from ..values.words import squash
-from .brood_tables import decide_brood_table, is_brood_table
-from .columns import readable_columns
-from .headers import Header
-from .layouts import FRASER, LAYOUT_OF_TABLE, LAYOUTS, decide_layout, decide_tags
-from .names import note_values_from_names, offer_of_names
-from .query import decide_query
-from .record import MAPPED, QUERY, Part, Reading, Role
-from .tables import KEYS, NO_OFFER, Offer, decide_table
+from broodyear.ingest.deciding.brood_tables import decide_brood_table, is_brood_table
+from broodyear.ingest.deciding.columns import readable_columns
+from broodyear.ingest.deciding.headers import Header
+from broodyear.ingest.deciding.layouts import FRASER, LAYOUT_OF_TABLE, LAYOUTS, decide_layout, decide_tags
+from broodyear.ingest.deciding.names import note_values_from_names, offer_of_names
+from broodyear.ingest.deciding.query import decide_query
+from broodyear.ingest.deciding.record import MAPPED, QUERY, Part, Reading, Role
+from broodyear.ingest.deciding.tables import KEYS, NO_OFFER, Offer, decide_table
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW, Sheet
+from broodyear.ingest.values.words import squash
+from broodyear.schema.broods import BROOD_TABLES
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.settings.sources import Source
 
 
 @dataclass

@@ -9,16 +9,16 @@ from typing import Any
 
 import duckdb
 
-from ...schema.inputs import InputTable, fish
-from ...schema.settings.sources import Source
-from ...schema.tables import DATE, YEAR, Column, text
-from ..opening.sheet import HEADER_SEARCH_ROWS, ROW, Sheet, Unreadable, column_letters
-from ..values.words import is_missing
-from .headers import Header, find_header
-from .non_data_rows import holds_value
-from .record import Reading
-from .rows import decide_rows
-from .tables import open_reading
+from broodyear.ingest.deciding.headers import Header, find_header
+from broodyear.ingest.deciding.non_data_rows import holds_value
+from broodyear.ingest.deciding.record import Reading
+from broodyear.ingest.deciding.rows import decide_rows
+from broodyear.ingest.deciding.tables import open_reading
+from broodyear.ingest.opening.sheet import HEADER_SEARCH_ROWS, ROW, Sheet, Unreadable, column_letters
+from broodyear.ingest.values.words import is_missing
+from broodyear.schema.inputs import InputTable, fish
+from broodyear.schema.settings.sources import Source
+from broodyear.schema.tables import DATE, YEAR, Column, text
 
 SHEET = "sheet"
 # With these, DuckDB reaches no file, address, extension or Python object, and the query can't change that.

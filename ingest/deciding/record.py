@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from ...schema.errors import Finding, Severity
-from ...schema.inputs import InputTable
-from ...schema.settings.sources import PLUS, Source
-from ...schema.tables import Column
-from ..guesses import Guess
-from ..opening.sheet import ROW, Area, Sheet, among
-from .headers import Header
+from broodyear.ingest.deciding.headers import Header
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW, Area, Sheet, among
+from broodyear.schema.errors import Finding, Severity
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.settings.sources import PLUS, Source
+from broodyear.schema.tables import Column
 
 # Why a column is read, where it is not for a guess or an agency's layout.
 MAPPED, NAMED, CONSTANT, QUERY = "mapped", "named", "constant", "query"

@@ -6,14 +6,14 @@ from contextlib import suppress
 
 import polars as pl
 
-from ...schema.errors import Severity, rows_named, spans, suggest
-from ...schema.settings.sources import Cell, row_spans
-from ...schema.tables import Column
-from ..guesses import Guess
-from ..opening.sheet import ROW, Unreadable, among, map_distinct
-from ..values.words import as_cell, squash
-from .non_data_rows import MOST_EXAMINED, notes_among, units_of
-from .record import Reading, Rows
+from broodyear.ingest.deciding.non_data_rows import MOST_EXAMINED, notes_among, units_of
+from broodyear.ingest.deciding.record import Reading, Rows
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW, Unreadable, among, map_distinct
+from broodyear.ingest.values.words import as_cell, squash
+from broodyear.schema.errors import Severity, rows_named, spans, suggest
+from broodyear.schema.settings.sources import Cell, row_spans
+from broodyear.schema.tables import Column
 
 LeftOut = list[tuple[Severity, str, pl.Series]]
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
-from ...schema.settings.sources import Source
-from ..opening.data_files import DATA_FOLDER
-from ..opening.sheet import Sheet
-from ..values.words import squash
+from broodyear.ingest.opening.data_files import DATA_FOLDER
+from broodyear.ingest.opening.sheet import Sheet
+from broodyear.ingest.values.words import squash
+from broodyear.schema.settings.sources import Source
 
 ADDING_UP = ("columns", "constants", "recode", "extract", "ignore_columns", "percent", "one_minus")
 

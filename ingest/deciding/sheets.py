@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.errors import Finding, closest, listing, suggest
-from ...schema.settings import SETTINGS_FILE
-from ...schema.settings.sources import Source
-from ..guesses import Guess
-from ..opening.sheet import Sheet
-from .advice import section, starting_section
-from .names import WHEN, table_named, table_of_file
-from .plans import Plan, decide_by_content, decide_by_name, decide_section, extra_readings
-from .record import Reading
-from .sections import combined, on_top, sheet_patterns, sheets_named
+from broodyear.ingest.deciding.advice import section, starting_section
+from broodyear.ingest.deciding.names import WHEN, table_named, table_of_file
+from broodyear.ingest.deciding.plans import Plan, decide_by_content, decide_by_name, decide_section, extra_readings
+from broodyear.ingest.deciding.record import Reading
+from broodyear.ingest.deciding.sections import combined, on_top, sheet_patterns, sheets_named
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import Sheet
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import Finding, closest, listing, suggest
+from broodyear.schema.settings import SETTINGS_FILE
+from broodyear.schema.settings.sources import Source
 
 
 def decide_file(file: str, opened: Sequence[Sheet], sources: Sequence[Source], findings: list[Finding]) -> list[Plan]:

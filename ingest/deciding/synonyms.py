@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...schema.errors import quoted
-from ..guesses import Guess
-from ..opening.sheet import map_distinct
-from ..values.numbers import rough_number
-from ..values.words import squash, words
-from .record import NAMED, USERS_WORD, Part, Reading, Role, Roles
+from broodyear.ingest.deciding.record import NAMED, USERS_WORD, Part, Reading, Role, Roles
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import map_distinct
+from broodyear.ingest.values.numbers import rough_number
+from broodyear.ingest.values.words import squash, words
+from broodyear.schema.errors import quoted
 
 PASS_OVER = "To pass it over without this warning, list it in ignore_columns under [[sources]]."
 # Our columns that have vague synonyms: those, and the column that gives the same quantity in another way.

@@ -3,22 +3,29 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from ...schema.errors import closest, quoted, suggest
-from ...schema.inputs import AGE_COLUMNS, InputTable, either
-from ...schema.settings.sources import OR, Source
-from ..guesses import Guess
-from ..opening.sheet import Sheet, Unreadable, column_letters
-from ..values.ages import age_in_header
-from ..values.words import MULTIPLE, squash
-from .across import age_headers, shares_by_total_age, spread_roles
-from .advice import starting_section
-from .columns import column_roles, constant_roles, free_columns, projects_own_roles, readable_columns, renamed
-from .date_pieces import date_in_pieces, with_survey_dates
-from .headers import TIMES, Header, find_header
-from .non_data_rows import holds_value
-from .record import Part, Reading, Role, Roles
-from .rows import decide_rows
-from .synonyms import without_doubtful
+from broodyear.ingest.deciding.across import age_headers, shares_by_total_age, spread_roles
+from broodyear.ingest.deciding.advice import starting_section
+from broodyear.ingest.deciding.columns import (
+    column_roles,
+    constant_roles,
+    free_columns,
+    projects_own_roles,
+    readable_columns,
+    renamed,
+)
+from broodyear.ingest.deciding.date_pieces import date_in_pieces, with_survey_dates
+from broodyear.ingest.deciding.headers import TIMES, Header, find_header
+from broodyear.ingest.deciding.non_data_rows import holds_value
+from broodyear.ingest.deciding.record import Part, Reading, Role, Roles
+from broodyear.ingest.deciding.rows import decide_rows
+from broodyear.ingest.deciding.synonyms import without_doubtful
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import Sheet, Unreadable, column_letters
+from broodyear.ingest.values.ages import age_in_header
+from broodyear.ingest.values.words import MULTIPLE, squash
+from broodyear.schema.errors import closest, quoted, suggest
+from broodyear.schema.inputs import AGE_COLUMNS, InputTable, either
+from broodyear.schema.settings.sources import OR, Source
 
 # The keys that a section may take from its sheet's own layout: its column, and the layout's.
 KEYS = {"population": "population", "site": "site", "year": "year", "date": "date", "brood_year": "year"}

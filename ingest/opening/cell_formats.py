@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import xlrd
 
-from .sheet import NO_VALUE, column_index
+from broodyear.ingest.opening.sheet import NO_VALUE, column_index
 
 Place = tuple[int, int]  # row and column, from 0
 BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}

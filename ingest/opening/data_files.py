@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from ...schema.errors import DataError, Finding
+from broodyear.schema.errors import DataError, Finding
 
 DATA_FOLDER = "data"
 MOST_BYTES = 1_000_000_000

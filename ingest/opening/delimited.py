@@ -10,10 +10,10 @@ from typing import TextIO
 
 import polars as pl
 
-from ...schema.errors import Finding
-from ..guesses import Guess
-from .sheet import HEADER_SEARCH_ROWS, Sheet, Unreadable, grid
-from .text import encoding_of
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import HEADER_SEARCH_ROWS, Sheet, Unreadable, grid
+from broodyear.ingest.opening.text import encoding_of
+from broodyear.schema.errors import Finding
 
 NOT_TEXT = "it is not text, a workbook or Parquet. Save it as CSV UTF-8 or xlsx, or set encoding under [[sources]]."
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from ...schema.errors import Finding
-from .data_files import MOST_BYTES
-from .delimited import read_delimited
-from .parquet import read_parquet
-from .sheet import Sheet, Unreadable
-from .workbooks import read_workbook
+from broodyear.ingest.opening.data_files import MOST_BYTES
+from broodyear.ingest.opening.delimited import read_delimited
+from broodyear.ingest.opening.parquet import read_parquet
+from broodyear.ingest.opening.sheet import Sheet, Unreadable
+from broodyear.ingest.opening.workbooks import read_workbook
+from broodyear.schema.errors import Finding
 
 
 def open_file(

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import polars as pl
 
-from ...schema.errors import Finding, listing
-from .sheet import Sheet, Unreadable, check_size, grid, grid_of_columns
+from broodyear.ingest.opening.sheet import Sheet, Unreadable, check_size, grid, grid_of_columns
+from broodyear.schema.errors import Finding, listing
 
 
 def read_parquet(path: Path, file: str, findings: list[Finding]) -> Sheet:

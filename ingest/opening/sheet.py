@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from ...schema.errors import Finding, Severity
-from ..guesses import Guess
-from ..values.words import as_cell
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.values.words import as_cell
+from broodyear.schema.errors import Finding, Severity
 
 ROW = "source_row"
 MOST_COLUMNS = 1000

@@ -11,10 +11,10 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from xlrd import XLRDError
 from xlrd.compdoc import CompDocError
 
-from ...schema.errors import Finding
-from ..values.words import as_cell
-from .cell_formats import Looks, xls_looks, xlsx_looks
-from .sheet import Area, Sheet, Unreadable, column_index, grid
+from broodyear.ingest.opening.cell_formats import Looks, xls_looks, xlsx_looks
+from broodyear.ingest.opening.sheet import Area, Sheet, Unreadable, column_index, grid
+from broodyear.ingest.values.words import as_cell
+from broodyear.schema.errors import Finding
 
 MOST_UNPACKED_BYTES = 500_000_000
 # The reader holds a sheet's whole rectangle in memory, blank or not.

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from ...schema.errors import Finding, Severity
-from ..deciding.record import Reading
+from broodyear.ingest.deciding.record import Reading
+from broodyear.schema.errors import Finding, Severity
 
 # More cells than this that settle a notation are not all slips.
 MOST_SLIPS = 20

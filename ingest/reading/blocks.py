@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ...schema.errors import rows_named
-from ...schema.inputs import InputTable
-from ..deciding.non_data_rows import TOTAL
-from ..deciding.record import Reading, Role, Roles
-from ..opening.sheet import ROW, constant, map_distinct
-from ..values.dates import MONTHS, month_number
-from ..values.words import as_cell, is_name_of_total, missing_test, words
-from .account import Account
+from broodyear.ingest.deciding.non_data_rows import TOTAL
+from broodyear.ingest.deciding.record import Reading, Role, Roles
+from broodyear.ingest.opening.sheet import ROW, constant, map_distinct
+from broodyear.ingest.reading.account import Account
+from broodyear.ingest.values.dates import MONTHS, month_number
+from broodyear.ingest.values.words import as_cell, is_name_of_total, missing_test, words
+from broodyear.schema.errors import rows_named
+from broodyear.schema.inputs import InputTable
 
 # A hash of the cells of a row that its block does not have. Rows that differ only there are no exact repeats.
 REST = "_rest"

@@ -6,13 +6,22 @@ from threading import Timer
 import duckdb
 import polars as pl
 
-from ...schema.errors import listing, quoted, rows_named
-from ..deciding.query import SEALED, SHEET
-from ..deciding.record import Reading
-from ..opening.sheet import ROW, Sheet, Unreadable, among, check_size, grid, grid_of_columns, map_distinct
-from .account import Account
-from .query_doubts import doubts_of_ages, doubts_of_columns, likely_totals
-from .query_input import QueryInput, input_of_query
+from broodyear.ingest.deciding.query import SEALED, SHEET
+from broodyear.ingest.deciding.record import Reading
+from broodyear.ingest.opening.sheet import (
+    ROW,
+    Sheet,
+    Unreadable,
+    among,
+    check_size,
+    grid,
+    grid_of_columns,
+    map_distinct,
+)
+from broodyear.ingest.reading.account import Account
+from broodyear.ingest.reading.query_doubts import doubts_of_ages, doubts_of_columns, likely_totals
+from broodyear.ingest.reading.query_input import QueryInput, input_of_query
+from broodyear.schema.errors import listing, quoted, rows_named
 
 # A query has so long, and as long again for each million rows of its sheet.
 SECONDS = 15.0

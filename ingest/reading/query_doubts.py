@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
-from ...schema.errors import Finding, quoted
-from ..deciding.record import Reading
-from ..opening.sheet import ROW, map_distinct
-from ..values.ages import AgeReader
-from ..values.words import MULTIPLE, is_name_of_total, is_percent_header
-from .query_input import QueryInput
+from broodyear.ingest.deciding.record import Reading
+from broodyear.ingest.opening.sheet import ROW, map_distinct
+from broodyear.ingest.reading.query_input import QueryInput
+from broodyear.ingest.values.ages import AgeReader
+from broodyear.ingest.values.words import MULTIPLE, is_name_of_total, is_percent_header
+from broodyear.schema.errors import Finding, quoted
 
 FROM_PERCENT = re.compile(r"/\s*100\b|\.01\b")
 THOUSANDS = r"\b(1000+|1e[36])(\.0)?\b"

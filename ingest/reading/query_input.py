@@ -8,14 +8,14 @@ from typing import Any
 
 import polars as pl
 
-from ...schema.inputs import fish
-from ..deciding.query import parse_query, query_columns
-from ..deciding.record import Reading
-from ..opening.sheet import ROW, Unreadable, map_distinct
-from ..values import dates, numbers
-from ..values.footnotes import unmarked
-from ..values.words import as_cell, missing_test
-from .account import MOST_SLIPS, Account
+from broodyear.ingest.deciding.query import parse_query, query_columns
+from broodyear.ingest.deciding.record import Reading
+from broodyear.ingest.opening.sheet import ROW, Unreadable, map_distinct
+from broodyear.ingest.reading.account import MOST_SLIPS, Account
+from broodyear.ingest.values import dates, numbers
+from broodyear.ingest.values.footnotes import unmarked
+from broodyear.ingest.values.words import as_cell, missing_test
+from broodyear.schema.inputs import fish
 
 ANY_NUMBER = fish("number", "")
 PERCENTAGE = ANY_NUMBER.but(unit="fraction")

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from ...schema.inputs import InputTable
-from ...schema.settings.sources import Cell
-from ..deciding.columns import readable_columns
-from ..deciding.record import MAPPED, Role
-from ..opening.sheet import ROW
-from ..values.words import setting_as_cell
-from .blocks import Block
+from broodyear.ingest.deciding.columns import readable_columns
+from broodyear.ingest.deciding.record import MAPPED, Role
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.values.words import setting_as_cell
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.settings.sources import Cell
 
 
 def block_of_settings(table: InputTable, rows: Sequence[Mapping[str, Cell]], numbers: Sequence[int]) -> Block:

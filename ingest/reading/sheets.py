@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from ...schema.errors import listing
-from ..deciding.columns import constant_roles, mapped_roles
-from ..deciding.plans import Plan, decide_result
-from ..deciding.record import Reading, Roles
-from ..deciding.tables import KEYS
-from ..opening.sheet import ROW, Unreadable
-from .account import Account
-from .blocks import REST, Block, cells_for, read_parts
-from .layouts import READERS
-from .layouts.records import Records
-from .query import run_query
+from broodyear.ingest.deciding.columns import constant_roles, mapped_roles
+from broodyear.ingest.deciding.plans import Plan, decide_result
+from broodyear.ingest.deciding.record import Reading, Roles
+from broodyear.ingest.deciding.tables import KEYS
+from broodyear.ingest.opening.sheet import ROW, Unreadable
+from broodyear.ingest.reading.account import Account
+from broodyear.ingest.reading.blocks import REST, Block, cells_for, read_parts
+from broodyear.ingest.reading.layouts import READERS
+from broodyear.ingest.reading.layouts.records import Records
+from broodyear.ingest.reading.query import run_query
+from broodyear.schema.errors import listing
 
 
 @dataclass

@@ -2,14 +2,14 @@
 
 import polars as pl
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.errors import counted
-from ...schema.raw import FILE, ORIGIN, UNREAD, RawData
-from ...schema.tally import ROWS
-from ..opening.sheet import ROW
-from ..typing.blocks import WRITTEN
-from ..typing.sums import remedy_for_missing
-from .places import about, origins_where
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.reconciling.places import about, origins_where
+from broodyear.ingest.typing.blocks import WRITTEN
+from broodyear.ingest.typing.sums import remedy_for_missing
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import counted
+from broodyear.schema.raw import FILE, ORIGIN, UNREAD, RawData
+from broodyear.schema.tally import ROWS
 
 
 def add_up(raw: RawData, table: str) -> None:

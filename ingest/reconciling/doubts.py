@@ -4,13 +4,13 @@ from datetime import date
 
 import polars as pl
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.errors import Finding, listing, spans
-from ...schema.raw import FILE, ORIGIN, RawData
-from ..guesses import Guess
-from ..opening.sheet import ROW
-from ..values.words import squash
-from .places import about, origins_where
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.reconciling.places import about, origins_where
+from broodyear.ingest.values.words import squash
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import Finding, listing, spans
+from broodyear.schema.raw import FILE, ORIGIN, RawData
 
 # Tables that may look ahead, or that have a check of their own.
 AHEAD = ("agency_forecasts", "covariates", "whales", "rate_fills", "status_benchmarks")

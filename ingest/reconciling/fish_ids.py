@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.raw import RawData
-from ..guesses import Guess
-from ..values.words import UNTAGGED
-from .places import about, guessed, year_of
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.reconciling.places import about, guessed, year_of
+from broodyear.ingest.values.words import UNTAGGED
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.raw import RawData
 
 ID = "_fish_id"
 # For each table whose rows may be single fish: within what an id counts once, and the column of its number of fish.

@@ -1,15 +1,19 @@
 """The order in which the corrected rows are reconciled."""
 
-from ...schema.raw import RawData
-from .added_rows import add_up
-from .doubts import doubt_copied_samples, doubt_future_years, doubt_guessed_labels
-from .fish_ids import count_once
-from .precedence import merge_implied_populations, prefer_harvest_to_total_run, prefer_own_rows
-from .repeats import leave_out_repeats
-from .shares import apply_brood_shares, split_catch
-from .species import select_species
-from .subtotals import leave_out_sums
-from .unlabelled import doubt_unread_totals, leave_out_unlabelled_totals
+from broodyear.ingest.reconciling.added_rows import add_up
+from broodyear.ingest.reconciling.doubts import doubt_copied_samples, doubt_future_years, doubt_guessed_labels
+from broodyear.ingest.reconciling.fish_ids import count_once
+from broodyear.ingest.reconciling.precedence import (
+    merge_implied_populations,
+    prefer_harvest_to_total_run,
+    prefer_own_rows,
+)
+from broodyear.ingest.reconciling.repeats import leave_out_repeats
+from broodyear.ingest.reconciling.shares import apply_brood_shares, split_catch
+from broodyear.ingest.reconciling.species import select_species
+from broodyear.ingest.reconciling.subtotals import leave_out_sums
+from broodyear.ingest.reconciling.unlabelled import doubt_unread_totals, leave_out_unlabelled_totals
+from broodyear.schema.raw import RawData
 
 
 def reconcile(raw: RawData, *, is_whole_project: bool = True) -> None:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from ...schema.errors import Finding, Severity, rows_named
-from ...schema.raw import ORIGIN, Origin, RawData
-from ..guesses import Guess
-from ..opening.sheet import ROW
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.schema.errors import Finding, Severity, rows_named
+from broodyear.schema.raw import ORIGIN, Origin, RawData
 
 MOST_NAMED = 10_000
 

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from ...schema.errors import quoted
-from ...schema.raw import FILE, ORIGIN, RawData
-from ..deciding.synonyms import PASS_OVER
-from ..guesses import Guess
-from .places import about, origins_where
+from broodyear.ingest.deciding.synonyms import PASS_OVER
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.reconciling.places import about, origins_where
+from broodyear.schema.errors import quoted
+from broodyear.schema.raw import FILE, ORIGIN, RawData
 
 
 def merge_implied_populations(raw: RawData) -> None:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.raw import FILE, ORIGIN, RawData
-from ..guesses import Guess
-from ..opening.sheet import ROW
-from ..reading.blocks import IS_TOTAL, REST
-from .places import about, guessed, origins_where
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.reading.blocks import IS_TOTAL, REST
+from broodyear.ingest.reconciling.places import about, guessed, origins_where
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.raw import FILE, ORIGIN, RawData
 
 ADD_ROWS = "set add_rows = true under [[sources]]"
 # With so many rows that an unread column tells apart, it is taken to number the fish.

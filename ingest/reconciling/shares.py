@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from ...schema.raw import UNREAD, RawData
-from ..correcting.edits import IS_STATED_CATCH
-from ..deciding.brood_tables import BROOD_SHARE
-from ..guesses import Guess
-from ..opening.sheet import ROW
-from .places import about, guessed, origins_where, reading_of
+from broodyear.ingest.correcting.edits import IS_STATED_CATCH
+from broodyear.ingest.deciding.brood_tables import BROOD_SHARE
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.reconciling.places import about, guessed, origins_where, reading_of
+from broodyear.schema.raw import UNREAD, RawData
 
 
 def apply_brood_shares(raw: RawData) -> None:

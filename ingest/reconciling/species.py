@@ -4,14 +4,14 @@ from collections import defaultdict
 
 import polars as pl
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.errors import listing, quoted
-from ...schema.inputs import SPECIES
-from ...schema.raw import ORIGIN, Origin, RawData
-from ..deciding.columns import ANY_SPECIES, selects_by_species
-from ..guesses import Guess
-from ..values.words import squash
-from .places import about, guessed, origins_where
+from broodyear.ingest.deciding.columns import ANY_SPECIES, selects_by_species
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.reconciling.places import about, guessed, origins_where
+from broodyear.ingest.values.words import squash
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import listing, quoted
+from broodyear.schema.inputs import SPECIES
+from broodyear.schema.raw import ORIGIN, Origin, RawData
 
 WRITTEN = "_species"
 MIXED = "the mixed catch of "

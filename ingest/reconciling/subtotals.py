@@ -4,12 +4,12 @@ import re
 
 import polars as pl
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.errors import quoted
-from ...schema.raw import FILE, RawData
-from ..guesses import Guess
-from ..values.words import ALL, GRAND_TOTAL, SUM, words
-from .places import about, guessed, year_of
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.reconciling.places import about, guessed, year_of
+from broodyear.ingest.values.words import ALL, GRAND_TOTAL, SUM, words
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import quoted
+from broodyear.schema.raw import FILE, RawData
 
 # Columns whose values are pieces of a whole. The first kind may be blank, which stands for the whole.
 PIECES = ("part", "fishery", "predator", "period", "stratum", "label", "visit")

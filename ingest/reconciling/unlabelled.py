@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.raw import ORIGIN, UNREAD, RawData
-from ..guesses import Guess
-from ..opening.sheet import ROW
-from ..reading.blocks import IS_TOTAL
-from .places import about, guessed, reading_of
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.reading.blocks import IS_TOTAL
+from broodyear.ingest.reconciling.places import about, guessed, reading_of
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.raw import ORIGIN, UNREAD, RawData
 
 # The tables in which such a row would be added to the others, each with its labels. Elsewhere it stands for the whole.
 LABELS = {

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from ...schema.errors import Severity
-from ...schema.inputs import AGE_COLUMNS
-from ..guesses import Guess
-from .context import Context
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.typing.context import Context
+from broodyear.schema.errors import Severity
+from broodyear.schema.inputs import AGE_COLUMNS
 
 # More fish than this in a year are more likely a run than a sample.
 LARGEST_SAMPLE = 3000

@@ -6,26 +6,26 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from ...schema.errors import counted, listing, quoted, rows_named
-from ...schema.inputs import YEAR_IN_DATE
-from ...schema.settings.sources import Source
-from ..deciding.record import Role
-from ..guesses import Guess
-from ..opening.sheet import ROW, constant, map_distinct
-from ..reading.account import MOST_SLIPS
-from ..reading.blocks import IS_TOTAL, REST, Block, terms_of
-from ..values import dates
-from ..values.ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
-from ..values.words import words
-from .age_shares import as_shares
-from .cleaning import cleaned
-from .columns import converted, number_reader, text_reader
-from .context import Context
-from .hours import without_times_of_day
-from .notation import Notation, is_number
-from .sums import summed
-from .units import measured_by, unit_of
-from .years_across import dated_by_column, is_year_across
+from broodyear.ingest.deciding.record import Role
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW, constant, map_distinct
+from broodyear.ingest.reading.account import MOST_SLIPS
+from broodyear.ingest.reading.blocks import IS_TOTAL, REST, Block, terms_of
+from broodyear.ingest.typing.age_shares import as_shares
+from broodyear.ingest.typing.cleaning import cleaned
+from broodyear.ingest.typing.columns import converted, number_reader, text_reader
+from broodyear.ingest.typing.context import Context
+from broodyear.ingest.typing.hours import without_times_of_day
+from broodyear.ingest.typing.notation import Notation, is_number
+from broodyear.ingest.typing.sums import summed
+from broodyear.ingest.typing.units import measured_by, unit_of
+from broodyear.ingest.typing.years_across import dated_by_column, is_year_across
+from broodyear.ingest.values import dates
+from broodyear.ingest.values.ages import PARTLY_READ, REPEAT_SPAWNER, AgeReader
+from broodyear.ingest.values.words import words
+from broodyear.schema.errors import counted, listing, quoted, rows_named
+from broodyear.schema.inputs import YEAR_IN_DATE
+from broodyear.schema.settings.sources import Source
 
 # Followed by a column's name: the missing code that a cell has, in rows that are to be added up.
 WRITTEN = "_written_"

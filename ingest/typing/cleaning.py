@@ -4,15 +4,15 @@ import re
 
 import polars as pl
 
-from ...schema.errors import spans
-from ...schema.tables import Column
-from ..guesses import Guess
-from ..opening.sheet import ROW, constant, map_distinct
-from ..reading.blocks import Block
-from ..values.ages import PARTLY_READ
-from ..values.footnotes import unmarked, unmarked_name
-from ..values.words import MISSING_NUMBER, missing_test, setting_as_cell
-from .context import Context
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW, constant, map_distinct
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.typing.context import Context
+from broodyear.ingest.values.ages import PARTLY_READ
+from broodyear.ingest.values.footnotes import unmarked, unmarked_name
+from broodyear.ingest.values.words import MISSING_NUMBER, missing_test, setting_as_cell
+from broodyear.schema.errors import spans
+from broodyear.schema.tables import Column
 
 
 def cleaned(block: Block, term: str, column: Column, header: str, context: Context) -> pl.Series:

@@ -5,18 +5,27 @@ from typing import Any
 
 import polars as pl
 
-from ...schema.errors import closest, listing, quoted
-from ...schema.raw import POLARS_TYPES, UNREAD
-from ...schema.tables import Column
-from ..deciding.columns import ANY_SPECIES, POPULATION_IDS
-from ..deciding.headers import TIMES
-from ..deciding.record import USERS_WORD, Role
-from ..opening.sheet import map_distinct
-from ..values import dates, numbers
-from ..values.numbers import BadCell, NumberReader
-from ..values.words import SPECIES_SPELLINGS, TRUTH, UNTAGGED, plain_code, plain_id, plain_text, spellings_of, squash
-from .context import Context
-from .units import FACTORS
+from broodyear.ingest.deciding.columns import ANY_SPECIES, POPULATION_IDS
+from broodyear.ingest.deciding.headers import TIMES
+from broodyear.ingest.deciding.record import USERS_WORD, Role
+from broodyear.ingest.opening.sheet import map_distinct
+from broodyear.ingest.typing.context import Context
+from broodyear.ingest.typing.units import FACTORS
+from broodyear.ingest.values import dates, numbers
+from broodyear.ingest.values.numbers import BadCell, NumberReader
+from broodyear.ingest.values.words import (
+    SPECIES_SPELLINGS,
+    TRUTH,
+    UNTAGGED,
+    plain_code,
+    plain_id,
+    plain_text,
+    spellings_of,
+    squash,
+)
+from broodyear.schema.errors import closest, listing, quoted
+from broodyear.schema.raw import POLARS_TYPES, UNREAD
+from broodyear.schema.tables import Column
 
 Read = Callable[[str], Any]
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from ...schema.errors import Finding, Severity
-from ...schema.settings.sources import Source
-from ..guesses import Guess
-from ..opening.sheet import Sheet
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import Sheet
+from broodyear.schema.errors import Finding, Severity
+from broodyear.schema.settings.sources import Source
 
 
 @dataclass

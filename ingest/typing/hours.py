@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from ...schema.errors import rows_named
-from ..deciding.record import USERS_WORD, Roles
-from ..guesses import Guess
-from ..opening.sheet import ROW
-from .context import Context
+from broodyear.ingest.deciding.record import USERS_WORD, Roles
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.typing.context import Context
+from broodyear.schema.errors import rows_named
 
 
 def without_times_of_day(frame: pl.DataFrame, roles: Roles, context: Context) -> tuple[pl.DataFrame, str | None]:

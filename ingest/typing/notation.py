@@ -8,12 +8,12 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from ...schema.inputs import InputTable
-from ...schema.tables import Column
-from ..guesses import Guess
-from ..values import dates, numbers
-from ..values.ages import HAS_SALT_YEARS, AgeReader, notation_of_pairs
-from .context import Context
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.typing.context import Context
+from broodyear.ingest.values import dates, numbers
+from broodyear.ingest.values.ages import HAS_SALT_YEARS, AgeReader, notation_of_pairs
+from broodyear.schema.inputs import InputTable
+from broodyear.schema.tables import Column
 
 
 def is_number(column: Column) -> bool:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from ...schema.errors import Finding, listing, quoted
-from ...schema.raw import ORIGIN, RawData
-from ..deciding.columns import POPULATION_IDS
+from broodyear.ingest.deciding.columns import POPULATION_IDS
+from broodyear.schema.errors import Finding, listing, quoted
+from broodyear.schema.raw import ORIGIN, RawData
 
 ID = "_id_"  # followed by the kind of id
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from ...schema.errors import listing, quoted, rows_named
-from ...schema.raw import UNREAD
-from ..deciding.record import Role
-from ..guesses import Guess
-from ..opening.sheet import ROW
-from ..reading.blocks import Block, terms_of
-from .context import Context
+from broodyear.ingest.deciding.record import Role
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.reading.blocks import Block, terms_of
+from broodyear.ingest.typing.context import Context
+from broodyear.schema.errors import listing, quoted, rows_named
+from broodyear.schema.raw import UNREAD
 
 
 def summed(block: Block, role: Role, terms: Sequence[list[pl.Series]], context: Context) -> list[pl.Series]:

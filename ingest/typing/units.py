@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
-from ..deciding.record import Role, Roles
-from ..guesses import Guess
-from ..values.words import MULTIPLE, is_percent_header
-from .context import Context
+from broodyear.ingest.deciding.record import Role, Roles
+from broodyear.ingest.guesses import Guess
+from broodyear.ingest.typing.context import Context
+from broodyear.ingest.values.words import MULTIPLE, is_percent_header
 
 # What a standard error may be the error of. The first that a row has is meant.
 MEASURED = {

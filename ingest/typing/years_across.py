@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from ...schema.inputs import YEAR_IN_DATE
-from ...schema.raw import UNREAD
-from ..reading.blocks import Block
+from broodyear.ingest.reading.blocks import Block
+from broodyear.schema.inputs import YEAR_IN_DATE
+from broodyear.schema.raw import UNREAD
 
 SERIES = ("population", "site", "reach", "label")
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import NamedTuple
 
-from .numbers import BadCell
+from broodyear.ingest.values.numbers import BadCell
 
 # Excel turns 1:3 into a time of day, and a decimal comma turns 1.3 into 1,3.
 FRESH_AND_SALT = re.compile(r"(\d)[.,](\d)|0?(\d):0?(\d)(?::00)?", re.ASCII)

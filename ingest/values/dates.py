@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import date, timedelta
 from functools import lru_cache
 
-from .numbers import BadCell
+from broodyear.ingest.values.numbers import BadCell
 
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 TIME = re.compile(r"(?:T|,?\s+)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?\s*(?:[ap]m)?\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)?$", re.I)

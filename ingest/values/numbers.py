@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 
-from ...schema.tables import Column
+from broodyear.schema.tables import Column
 
 OTHER_MARK = {".": ",", ",": "."}
 NUMBER = {

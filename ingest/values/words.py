@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from ...schema.inputs import SPECIES
-from ...schema.tables import FORMULA_START, Column
+from broodyear.schema.inputs import SPECIES
+from broodyear.schema.tables import FORMULA_START, Column
 
 MISSING_WORDS = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "-", "--", "---", "–", "—", "."})
 MISSING_NUMBER = re.compile(r"[-−]9{2,4}([.,]0*)?")

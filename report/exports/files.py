@@ -5,12 +5,12 @@ import json
 import re
 from pathlib import Path
 
-from ...schema.errors import UsageError, suggest
-from ...schema.tables import FORMULA_START
-from ...warehouse.reading.reader import Reader, explained
-from ..saving import whole_file
-from .layouts import LAYOUTS
-from .workbook import write_table, write_workbook
+from broodyear.report.exports.layouts import LAYOUTS
+from broodyear.report.exports.workbook import write_table, write_workbook
+from broodyear.report.saving import whole_file
+from broodyear.schema.errors import UsageError, suggest
+from broodyear.schema.tables import FORMULA_START
+from broodyear.warehouse.reading.reader import Reader, explained
 
 ENDINGS = (".csv", ".parquet", ".xlsx")
 WORKBOOK = "workbook"

@@ -7,8 +7,8 @@ and ages.
 
 from collections.abc import Callable, Iterable
 
-from ...schema.errors import listing, spans
-from ...warehouse.reading.reader import Reader
+from broodyear.schema.errors import listing, spans
+from broodyear.warehouse.reading.reader import Reader
 
 Layout = tuple[str, list[str]]
 

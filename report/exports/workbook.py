@@ -11,9 +11,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ...schema.errors import UsageError
-from ...warehouse.database import identifier
-from ...warehouse.reading.reader import Reader, in_batches
+from broodyear.schema.errors import UsageError
+from broodyear.warehouse.database import identifier
+from broodyear.warehouse.reading.reader import Reader, in_batches
 
 EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_575, 32_767
 # A sheet for each that has rows.

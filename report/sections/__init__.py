@@ -1,8 +1,7 @@
 """What the report shows, with a module for each kind of section."""
 
-from ...warehouse.reading.reader import Reader
-from ..headline import Row
-from . import (
+from broodyear.report.headline import Row
+from broodyear.report.sections import (
     broods,
     errors,
     escapement,
@@ -18,7 +17,8 @@ from . import (
     viability,
     whales,
 )
-from .parts import Chart, Listing
+from broodyear.report.sections.parts import Chart, Listing
+from broodyear.warehouse.reading.reader import Reader
 
 OF_THE_PROJECT = (management.RELIABILITY, viability.VERDICTS, broods.ALL_CORRECTIONS)
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from ...schema.errors import counted
-from ...schema.inputs import AGES
-from ...warehouse.reading.corrections import change_of, place_of
-from ..headline import Row
-from . import marks as m
-from .parts import Chart, Listing, words
+from broodyear.report.headline import Row
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import Chart, Listing, words
+from broodyear.schema.errors import counted
+from broodyear.schema.inputs import AGES
+from broodyear.warehouse.reading.corrections import change_of, place_of
 
 
 def _fish(name: str) -> Callable[[Row], str]:

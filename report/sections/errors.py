@@ -1,8 +1,8 @@
 """Where the error of recruits comes from, and which survey would shrink it."""
 
-from ..headline import Row
-from ..wording import risk as whole_percent
-from .parts import Listing
+from broodyear.report.headline import Row
+from broodyear.report.sections.parts import Listing
+from broodyear.report.wording import risk as whole_percent
 
 # Each source in words, and what would halve its variance.
 SOURCES = {

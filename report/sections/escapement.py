@@ -1,9 +1,9 @@
 """Estimates from surveys, and the escapements that give the most yield."""
 
-from ..headline import Row
-from ..wording import figure, percent
-from . import marks as m
-from .parts import MAIN_PVA, Chart, Listing, words
+from broodyear.report.headline import Row
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import MAIN_PVA, Chart, Listing, words
+from broodyear.report.wording import figure, percent
 
 _KINDS = {"median": "Typical recruits", "mean": "Mean recruits"}
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from ..headline import Row
-from ..wording import figure, risk
-from . import marks as m
-from .parts import Chart, Listing, words
+from broodyear.report.headline import Row
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import Chart, Listing, words
+from broodyear.report.wording import figure, risk
 
 RUN = "Run (fish)"
 

@@ -1,7 +1,7 @@
 """The integrated population model."""
 
-from . import marks as m
-from .parts import FISH, Chart
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import FISH, Chart
 
 _MAIN_FIT = (
     "JOIN (SELECT population, covariate, rrs FROM results.ipm_fits WHERE is_main AND rrs = (SELECT rrs FROM "

@@ -1,8 +1,8 @@
 """The joint model. A group's own parts have its name in place of a population's."""
 
-from ..wording import risk
-from . import marks as m
-from .parts import FISH, LOG, Chart, Listing
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import FISH, LOG, Chart, Listing
+from broodyear.report.wording import risk
 
 # Only the first rrs is shown, and nothing of a fit that has not converged.
 _SHOWN = (

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from ..headline import Row
-from ..wording import METHODS, model_words
-from . import marks as m
-from .parts import FISH, MAIN_PVA, Chart, Listing
+from broodyear.report.headline import Row
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import FISH, MAIN_PVA, Chart, Listing
+from broodyear.report.wording import METHODS, model_words
 
 AXES = {
     "harvest_rate": "Harvest rate",

@@ -1,7 +1,7 @@
 """What could not run, and what was filled in."""
 
-from ..wording import plain, sentence
-from .parts import Listing
+from broodyear.report.sections.parts import Listing
+from broodyear.report.wording import plain, sentence
 
 SKIPPED = Listing(
     "Analyses that could not run",

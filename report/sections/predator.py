@@ -1,8 +1,8 @@
 """The predator model."""
 
-from ..wording import figure, percent
-from . import marks as m
-from .parts import LOG, MAIN_PREDATOR, Chart, Listing
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import LOG, MAIN_PREDATOR, Chart, Listing
+from broodyear.report.wording import figure, percent
 
 CHARTS = (
     Chart(

@@ -1,7 +1,7 @@
 """What was counted: spawners, ages, losses and passage."""
 
-from . import marks as m
-from .parts import Chart
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import Chart
 
 
 def _stacked(rows: str, order: str, value: str) -> str:

@@ -1,9 +1,9 @@
 """Projections and their risks: the outlook, and each other method under its scenarios."""
 
-from ..headline import Row
-from ..wording import METHODS, assumes, model_words, risk, sentence
-from . import marks as m
-from .parts import FISH, Chart, Listing
+from broodyear.report.headline import Row
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import FISH, Chart, Listing
+from broodyear.report.wording import METHODS, assumes, model_words, risk, sentence
 
 _FAN = m.chart(
     m.band(

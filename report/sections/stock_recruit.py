@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ..headline import Row
-from ..wording import figure, percent
-from . import marks as m
-from .parts import MAIN_PVA, Chart, Listing
+from broodyear.report.headline import Row
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import MAIN_PVA, Chart, Listing
+from broodyear.report.wording import figure, percent
 
 _EXTENT = f"""
     SELECT population, 1.1 * max(effective_spawners) AS _right, 1.2 * max(recruits) AS _top

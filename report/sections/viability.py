@@ -1,8 +1,8 @@
 """The viability assessment: curves, scores and verdicts; and the statuses that agencies report."""
 
-from ..wording import figure
-from . import marks as m
-from .parts import LOG, Chart, Listing, words
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import LOG, Chart, Listing, words
+from broodyear.report.wording import figure
 
 _PRODUCTIVITY = m.number(
     "productivity", "Productivity (recruits per spawner)", scale=LOG, axis={"format": ",.3~r", "grid": False}

@@ -1,8 +1,8 @@
 """Killer whales."""
 
-from ..wording import change, percent
-from . import marks as m
-from .parts import Chart, Listing
+from broodyear.report.sections import marks as m
+from broodyear.report.sections.parts import Chart, Listing
+from broodyear.report.wording import change, percent
 
 _YEAR = m.year(title="Year")
 CHARTS = (

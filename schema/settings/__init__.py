@@ -5,18 +5,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..errors import suggest
-from ..models import MODELS
-from .assessment import AssessmentSections
-from .base import Distinct, Fraction, Positive, Rrs, Year, check_order
-from .corrections import Correction
-from .field_records import FieldSettings
-from .ipm import IpmSections
-from .management import ManagementSections
-from .prey import PreySections
-from .scenarios import BASELINE
-from .sources import Cell, Source, check_columns
-from .viability import ViabilitySections
+from broodyear.schema.errors import suggest
+from broodyear.schema.models import MODELS
+from broodyear.schema.settings.assessment import AssessmentSections
+from broodyear.schema.settings.base import Distinct, Fraction, Positive, Rrs, Year, check_order
+from broodyear.schema.settings.corrections import Correction
+from broodyear.schema.settings.field_records import FieldSettings
+from broodyear.schema.settings.ipm import IpmSections
+from broodyear.schema.settings.management import ManagementSections
+from broodyear.schema.settings.prey import PreySections
+from broodyear.schema.settings.scenarios import BASELINE
+from broodyear.schema.settings.sources import Cell, Source, check_columns
+from broodyear.schema.settings.viability import ViabilitySections
 
 SETTINGS_FILE = "broodyear.toml"
 PROJECT_VERSION = 2

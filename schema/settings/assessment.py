@@ -4,10 +4,21 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from ..models import MODELS, PLAIN_RICKER, WITH_COVARIATES
-from .base import Bounds, Distinct, Draws, Horizon, NonNegative, Rrs, Runs, Section, Year, check_order
-from .outlook import COUNTS, ENSEMBLE, OutlookSections
-from .scenarios import BASELINE, Scenario
+from broodyear.schema.models import MODELS, PLAIN_RICKER, WITH_COVARIATES
+from broodyear.schema.settings.base import (
+    Bounds,
+    Distinct,
+    Draws,
+    Horizon,
+    NonNegative,
+    Rrs,
+    Runs,
+    Section,
+    Year,
+    check_order,
+)
+from broodyear.schema.settings.outlook import COUNTS, ENSEMBLE, OutlookSections
+from broodyear.schema.settings.scenarios import BASELINE, Scenario
 
 
 class Trend(Section):

@@ -4,9 +4,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from ..inputs import SOURCE_COLUMNS
-from .base import Section
-from .sources import Cell, check_columns
+from broodyear.schema.inputs import SOURCE_COLUMNS
+from broodyear.schema.settings.base import Section
+from broodyear.schema.settings.sources import Cell, check_columns
 
 
 class Correction(Section):

@@ -6,9 +6,9 @@ import typing
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from . import PROJECT_VERSION, Settings
-from .base import Section
-from .parse import section_in
+from broodyear.schema.settings import PROJECT_VERSION, Settings
+from broodyear.schema.settings.base import Section
+from broodyear.schema.settings.parse import section_in
 
 
 class Entry(NamedTuple):

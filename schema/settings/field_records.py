@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .base import Fraction, Section
+from broodyear.schema.settings.base import Fraction, Section
 
 
 class FieldSettings(Section):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import Distinct, Section, Year, check_order
+from broodyear.schema.settings.base import Distinct, Section, Year, check_order
 
 ENSEMBLE, AGENCY = "ensemble", "agency"
 Member = Literal[

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from ..errors import suggest
-from .assessment import ModelName
-from .base import Distinct, Fraction, Rrs, Section
-from .forecast import AGENCY, ENSEMBLE, Member
+from broodyear.schema.errors import suggest
+from broodyear.schema.settings.assessment import ModelName
+from broodyear.schema.settings.base import Distinct, Fraction, Rrs, Section
+from broodyear.schema.settings.forecast import AGENCY, ENSEMBLE, Member
 
 Fish = Annotated[float, Field(gt=0, le=1e9)]
 KINDS = "give rate for a fixed rate, or else escapement_goal, points or both"

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from ..inputs import AGE_COLUMNS
-from .base import Distinct, Positive, Section, Year, check_order
+from broodyear.schema.inputs import AGE_COLUMNS
+from broodyear.schema.settings.base import Distinct, Positive, Section, Year, check_order
 
 
 def _one_distribution(prior: Any) -> Any:

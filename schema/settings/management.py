@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..errors import suggest
-from .assessment import ModelAlone, TestedModel
-from .base import Distinct, Fraction, Runs, Section, Year, check_order
-from .forecast import Forecast
-from .harvest_rules import HarvestRule
-from .scenarios import BASELINE, Multiplier
+from broodyear.schema.errors import suggest
+from broodyear.schema.settings.assessment import ModelAlone, TestedModel
+from broodyear.schema.settings.base import Distinct, Fraction, Runs, Section, Year, check_order
+from broodyear.schema.settings.forecast import Forecast
+from broodyear.schema.settings.harvest_rules import HarvestRule
+from broodyear.schema.settings.scenarios import BASELINE, Multiplier
 
 MOST_CELLS = 100_000
 

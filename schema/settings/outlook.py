@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import Draws, Horizon, Positive, Runs, Section, Year, check_order
-from .scenarios import RecentYears
+from broodyear.schema.settings.base import Draws, Horizon, Positive, Runs, Section, Year, check_order
+from broodyear.schema.settings.scenarios import RecentYears
 
 COUNTS, ENSEMBLE = "counts", "ensemble"
 

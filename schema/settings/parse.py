@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import to_jsonable_python
 
-from ..errors import UsageError, closest, suggest
-from . import SETTINGS_FILE, Settings
-from .base import Section
+from broodyear.schema.errors import UsageError, closest, suggest
+from broodyear.schema.settings import SETTINGS_FILE, Settings
+from broodyear.schema.settings.base import Section
 
 S = TypeVar("S", bound=Section)
 PATTERNS = {"url": "an address that starts with http:// or https://, with %20 for a space", "sha256": "64 hex digits"}

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import Distinct, Horizon, NonNegative, Positive, Runs, Section, Year, check_order
+from broodyear.schema.settings.base import Distinct, Horizon, NonNegative, Positive, Runs, Section, Year, check_order
 
 PredatorModel = Literal["density_dependent", "density_independent", "beverton_holt"]
 PosteriorDraws = Annotated[int, Field(ge=400, le=100_000, multiple_of=4)]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from .base import Distinct, Fraction, NonNegative, Section
+from broodyear.schema.settings.base import Distinct, Fraction, NonNegative, Section
 
 BASELINE = "baseline"
 # What stands in for the baseline in a population that the user's own baseline leaves out.

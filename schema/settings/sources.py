@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ..catalog import INPUT_TABLES
-from ..errors import suggest
-from .base import Section
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.errors import suggest
+from broodyear.schema.settings.base import Section
 
 Cell = str | int | float | bool | date
 # A list of headers in `columns` is kept as one text, with this between them.

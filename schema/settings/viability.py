@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .base import Distinct, Fraction, Horizon, Positive, Rrs, Runs, Section, Year
+from broodyear.schema.settings.base import Distinct, Fraction, Horizon, Positive, Rrs, Runs, Section, Year
 
 Threshold = Annotated[float, Field(gt=1, le=1e6)]
 Fish = Annotated[float, Field(ge=1, le=1e9)]

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from .projects import write_project
+from support.projects import write_project
 
 AGES, YEARS = np.array([3, 4, 5]), np.arange(1980, 2020)
 MATURING, AEQ = np.array([0.3, 0.7, 1.0]), np.array([0.3 + 0.7 * 0.8 * 0.97, 0.97, 1.0])

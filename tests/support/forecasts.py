@@ -9,10 +9,9 @@ from broodyear.analysis.forecasts import ANALYSES
 from broodyear.analysis.registry import RESULT_TABLES
 from broodyear.analysis.runner import run_analysis
 from broodyear.warehouse.project import open_project
-
-from .projects import example_project, shared
-from .sql import Models
-from .viability import frame_of
+from support.projects import example_project, shared
+from support.sql import Models
+from support.viability import frame_of
 
 SHARES = {3: 0.1, 4: 0.6, 5: 0.3}
 OFFICIAL = {

@@ -8,8 +8,7 @@ from broodyear.analysis.ipm.joint.group import Group, Member
 from broodyear.analysis.runner import tasks_for, units_of
 from broodyear.schema.settings.ipm import JointIpm
 from broodyear.warehouse.project import open_project
-
-from .sql import Models
+from support.sql import Models
 
 TRUTH = {
     **{"log_productivity_mean": 1.2, "log_productivity_sd": 0.3, "curve_correlation": -0.3},

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from .projects import write_project
+from support.projects import write_project
 
 AGES = np.array([2, 3, 4, 5])
 SURVIVAL = np.array([0.6, 0.7, 0.8, 0.9])

@@ -9,27 +9,27 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...schema import meta
-from ...schema.errors import Finding, counted, in_order
-from ..accepted import Accepted
-from ..database import Connection, append_rows, transaction, write_rows
-from ..project import Project, default_threads, open_project
-from .loading.inputs import Inputs, check_project, refuse
-from .loading.suites import check_tables, write_data_docs
-from .modelling.rendering import Model
-from .modelling.transform import run_core_models
-from .preparation import Preparation
-from .progress import Progress, collector_paused
-from .publishing.catalog import Keys, our_tables, write_catalog
-from .publishing.publish import Publication, publication, rehearsal
-from .reusing import previous
-from .reusing.fingerprint import code_fingerprint, digest
-from .reusing.readings import read_otherwise
-from .reusing.stages import PREVIOUS, Stages
+from broodyear.schema import meta
+from broodyear.schema.errors import Finding, counted, in_order
+from broodyear.warehouse.accepted import Accepted
+from broodyear.warehouse.building.loading.inputs import Inputs, check_project, refuse
+from broodyear.warehouse.building.loading.suites import check_tables, write_data_docs
+from broodyear.warehouse.building.modelling.rendering import Model
+from broodyear.warehouse.building.modelling.transform import run_core_models
+from broodyear.warehouse.building.preparation import Preparation
+from broodyear.warehouse.building.progress import Progress, collector_paused
+from broodyear.warehouse.building.publishing.catalog import Keys, our_tables, write_catalog
+from broodyear.warehouse.building.publishing.publish import Publication, publication, rehearsal
+from broodyear.warehouse.building.reusing import previous
+from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint, digest
+from broodyear.warehouse.building.reusing.readings import read_otherwise
+from broodyear.warehouse.building.reusing.stages import PREVIOUS, Stages
+from broodyear.warehouse.database import Connection, append_rows, transaction, write_rows
+from broodyear.warehouse.project import Project, default_threads, open_project
 
 if TYPE_CHECKING:
-    from ...analysis.runner import Executor
-    from ...schema.raw import RawData
+    from broodyear.analysis.runner import Executor
+    from broodyear.schema.raw import RawData
 
 
 __all__ = ["Build", "build", "build_project", "check_project", "refuse", "rehearse"]
@@ -82,7 +82,7 @@ def build_project(
         stack.enter_context(accepted.marking_refusals())
         executor = None
         if scheduler:
-            from .analysing.cluster import cluster
+            from broodyear.warehouse.building.analysing.cluster import cluster
 
             executor = stack.enter_context(cluster(scheduler))
         work = stack.enter_context(publication(into or project.folder))
@@ -192,8 +192,8 @@ def _analyse(
     full: bool,
 ) -> Build:
     """Fill the results tables, on an executor or so many threads."""
-    from ...analysis.runner import Threads
-    from .analysing.analyse import compiling_told_to, run_analyses
+    from broodyear.analysis.runner import Threads
+    from broodyear.warehouse.building.analysing.analyse import compiling_told_to, run_analyses
 
     with transaction(work.connection) as connection, compiling_told_to(progress):
         executor = Threads(where) if isinstance(where, int) else where
@@ -220,7 +220,7 @@ def _finish(
         return findings, keys
     progress.stage("Building your models")
     with collector_paused():
-        from .modelling.user_models import run_user_models
+        from broodyear.warehouse.building.modelling.user_models import run_user_models
 
     work.save()
     found, their_keys = run_user_models(project, work.draft, {meta.TABLES.name, meta.CATALOG.name})

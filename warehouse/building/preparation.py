@@ -4,11 +4,11 @@ from contextlib import ExitStack
 from functools import cached_property
 from importlib import import_module
 
-from ...schema.settings import Settings
-from ..background import in_background
-from .modelling.rendering import Model
-from .modelling.transform import our_models
-from .progress import Progress, collector_paused
+from broodyear.schema.settings import Settings
+from broodyear.warehouse.background import in_background
+from broodyear.warehouse.building.modelling.rendering import Model
+from broodyear.warehouse.building.modelling.transform import our_models
+from broodyear.warehouse.building.progress import Progress, collector_paused
 
 # The settings whose kernels `analysis/kernels/usual.py` can compile.
 USUAL = ("trend", "stock_recruit", "outlook")

@@ -9,7 +9,7 @@ import requests
 from tenacity import Retrying, retry_if_exception, stop_after_attempt, wait_exponential
 from urllib3.exceptions import HTTPError
 
-from ...ingest.opening.data_files import MOST_BYTES, sha256
+from broodyear.ingest.opening.data_files import MOST_BYTES, sha256
 
 ATTEMPTS = 3
 FIRST_PAUSE_SECONDS = 1.0

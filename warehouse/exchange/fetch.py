@@ -10,13 +10,13 @@ from typing import Literal
 
 from filelock import FileLock, Timeout
 
-from ...ingest.opening.data_files import DATA_FOLDER, sha256
-from ...schema.errors import PublishError
-from ..addresses import RECORD_FILE, Address, addresses, fetched
-from ..building.progress import Progress
-from ..project import STATE_FOLDER, Project
-from ..scratch import scratch_folder
-from .download import BadDownload, download
+from broodyear.ingest.opening.data_files import DATA_FOLDER, sha256
+from broodyear.schema.errors import PublishError
+from broodyear.warehouse.addresses import RECORD_FILE, Address, addresses, fetched
+from broodyear.warehouse.building.progress import Progress
+from broodyear.warehouse.exchange.download import BadDownload, download
+from broodyear.warehouse.project import STATE_FOLDER, Project
+from broodyear.warehouse.scratch import scratch_folder
 
 Status = Literal["downloaded", "unchanged", "kept", "failed"]
 

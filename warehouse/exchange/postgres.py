@@ -11,13 +11,13 @@ from pathlib import Path
 import psycopg
 from psycopg.sql import SQL, Composable, Identifier, Literal
 
-from ...schema import meta
-from ...schema.errors import PublishError, UsageError, listing
-from ..building.progress import Progress
-from ..database import CATALOG, described, identifier, literal
-from ..reading.reader import Reader, explained
-from ..scratch import scratch_folder
-from .postgres_url import UNCHANGED, one_transaction
+from broodyear.schema import meta
+from broodyear.schema.errors import PublishError, UsageError, listing
+from broodyear.warehouse.building.progress import Progress
+from broodyear.warehouse.database import CATALOG, described, identifier, literal
+from broodyear.warehouse.exchange.postgres_url import UNCHANGED, one_transaction
+from broodyear.warehouse.reading.reader import Reader, explained
+from broodyear.warehouse.scratch import scratch_folder
 
 Server = psycopg.Connection
 Name = tuple[str, str]

@@ -7,7 +7,7 @@ from urllib.parse import quote
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
-from ...schema.errors import PublishError, UsageError
+from broodyear.schema.errors import PublishError, UsageError
 
 CONNECT_SECONDS = 15
 UNCHANGED = "The database is unchanged."

@@ -4,9 +4,9 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
-from ...schema.errors import UsageError
-from ..database import relations
-from .reader import Reader
+from broodyear.schema.errors import UsageError
+from broodyear.warehouse.database import relations
+from broodyear.warehouse.reading.reader import Reader
 
 if TYPE_CHECKING:
     import numpy as np
@@ -78,7 +78,7 @@ class Warehouse:
 
     def explain(self, population: str, brood_year: int, *, all_rows: bool = False) -> str:
         """What `broodyear explain` prints: the arithmetic behind one brood's recruits, down to each file and row."""
-        from .explain import explain_brood
+        from broodyear.warehouse.reading.explain import explain_brood
 
         return _Text("\n".join(explain_brood(self._reader, population, brood_year, all_rows=all_rows)))
 
@@ -97,7 +97,7 @@ class Warehouse:
         """
         import polars as pl
 
-        from .what_if import what_if
+        from broodyear.warehouse.reading.what_if import what_if
 
         found = what_if(self._reader, population, changes, baseline=baseline, model=model, rrs=rrs, as_options=False)
         return pl.DataFrame(

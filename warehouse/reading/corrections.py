@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...schema.errors import Finding
-from .reader import Reader
+from broodyear.schema.errors import Finding
+from broodyear.warehouse.reading.reader import Reader
 
 Row = dict[str, Any]
 # The fish of a brood return for so many years, and may be counted in the year before they spawn.

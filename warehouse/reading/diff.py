@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.inputs import SOURCE_COLUMNS, InputTable
-from ..database import identifier, literal
-from ..history import earlier_warehouses, place_in_history
-from .reader import Reader
-from .status import status_of
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.inputs import SOURCE_COLUMNS, InputTable
+from broodyear.warehouse.database import identifier, literal
+from broodyear.warehouse.history import earlier_warehouses, place_in_history
+from broodyear.warehouse.reading.reader import Reader
+from broodyear.warehouse.reading.status import status_of
 
 Row = dict[str, Any]
 

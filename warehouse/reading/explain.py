@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from math import isclose
 
-from ...schema.errors import UsageError
-from .corrections import correction_lines
-from .explain_records import TODAY, Records, Row, citation, indented
-from .explain_returns import loss_lines, return_lines
-from .explain_spawners import spawner_lines
-from .formulas import equation, number, sum_of
-from .reader import Reader
-from .replay import lacks_steps, replayed
+from broodyear.schema.errors import UsageError
+from broodyear.warehouse.reading.corrections import correction_lines
+from broodyear.warehouse.reading.explain_records import TODAY, Records, Row, citation, indented
+from broodyear.warehouse.reading.explain_returns import loss_lines, return_lines
+from broodyear.warehouse.reading.explain_spawners import spawner_lines
+from broodyear.warehouse.reading.formulas import equation, number, sum_of
+from broodyear.warehouse.reading.reader import Reader
+from broodyear.warehouse.reading.replay import lacks_steps, replayed
 
 
 def explain_brood(warehouse: Reader, population: str, brood_year: int, *, all_rows: bool = False) -> Iterator[str]:

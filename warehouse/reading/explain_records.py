@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ...schema.errors import listing, spans
-from .corrections import change_of
-from .formulas import equation, has_arithmetic
+from broodyear.schema.errors import listing, spans
+from broodyear.warehouse.reading.corrections import change_of
+from broodyear.warehouse.reading.formulas import equation, has_arithmetic
 
 Row = dict[str, Any]
 TODAY = 9999  # the as_of of the steps that use all data

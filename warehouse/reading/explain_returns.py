@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from .explain_records import TODAY, Records, Row, citation, indented, step
-from .formulas import compounded, equation, has_arithmetic, number
+from broodyear.warehouse.reading.explain_records import TODAY, Records, Row, citation, indented, step
+from broodyear.warehouse.reading.formulas import compounded, equation, has_arithmetic, number
 
 NATURAL = {"origin": "natural", "as_of": TODAY}
 ADJUSTMENTS = {

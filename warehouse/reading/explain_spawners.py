@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from .explain_records import Records, Row, citation, indented, step
-from .formulas import equation, has_arithmetic, number, sum_of
+from broodyear.warehouse.reading.explain_records import Records, Row, citation, indented, step
+from broodyear.warehouse.reading.formulas import equation, has_arithmetic, number, sum_of
 
 ESTIMATED = (
     *("natural_spawners", "hatchery_spawners", "total_spawners", "natural_fraction"),

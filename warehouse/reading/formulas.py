@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterable
 
-from ...schema.catalog import INPUT_TABLES
+from broodyear.schema.catalog import INPUT_TABLES
 
 SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "x", ast.Div: "/"}
 # A term that changes nothing is not shown.

@@ -5,9 +5,9 @@ Tables that it lacks appear empty, and columns that it lacks appear as NULL. Set
 
 from typing import Any
 
-from ..building.reusing.fingerprint import code_fingerprint
-from ..cache import recall, remember
-from ..database import CATALOG, Connection, described, identifier, transaction
+from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint
+from broodyear.warehouse.cache import recall, remember
+from broodyear.warehouse.database import CATALOG, Connection, described, identifier, transaction
 
 # The catalog that every connection has besides the file's.
 STAND_INS = "memory"
@@ -35,7 +35,7 @@ def current_layout() -> dict[str, Any]:
     """The description, columns and key of each table that this version builds."""
     name = f"layouts/{code_fingerprint()}"
     if (layout := recall(name)) is None:
-        from ..building.publishing.catalog import declared_layout
+        from broodyear.warehouse.building.publishing.catalog import declared_layout
 
         remember(name, layout := declared_layout())
     return layout
@@ -65,7 +65,7 @@ def add_stand_ins(connection: Connection) -> list[str]:
 
 
 def completed_settings(stored: dict[str, Any]) -> dict[str, Any]:
-    from ...schema.settings import Settings
-    from ...schema.settings.parse import with_defaults
+    from broodyear.schema.settings import Settings
+    from broodyear.schema.settings.parse import with_defaults
 
     return with_defaults(Settings, stored | {name: was | stored.get(name, {}) for name, was in FORMER_SETTINGS.items()})

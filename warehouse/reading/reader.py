@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import duckdb
 
-from ...schema.errors import BroodyearError, UsageError, suggest
-from ...schema.meta import FORMAT_VERSION
-from ..building.reusing.fingerprint import code_fingerprint
-from ..database import (
+from broodyear.schema.errors import BroodyearError, UsageError, suggest
+from broodyear.schema.meta import FORMAT_VERSION
+from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint
+from broodyear.warehouse.database import (
     CATALOG,
     WAREHOUSE_FILE,
     Connection,
@@ -25,7 +25,7 @@ from ..database import (
     literal,
     relations,
 )
-from . import older
+from broodyear.warehouse.reading import older
 
 if TYPE_CHECKING:
     import polars as pl

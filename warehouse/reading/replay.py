@@ -7,10 +7,10 @@ from typing import Any
 
 import duckdb
 
-from ...schema.catalog import INPUT_TABLES
-from ...schema.inputs import YEAR_IN_DATE
-from ..database import CATALOG, OFFLINE, fetch_dicts
-from .reader import Reader
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.inputs import YEAR_IN_DATE
+from broodyear.warehouse.database import CATALOG, OFFLINE, fetch_dicts
+from broodyear.warehouse.reading.reader import Reader
 
 INTERVALS = "results.recruit_intervals"
 # What `explain` reads besides the models' tables.
@@ -25,9 +25,9 @@ def lacks_steps(warehouse: Reader) -> bool:
 @contextmanager
 def replayed(warehouse: Reader) -> Iterator[Callable[..., list[dict[str, Any]]]]:
     """Yield a function that queries the rebuilt tables, as `Reader.rows` does the stored ones."""
-    from ...schema.settings import Settings
-    from ..blank_tables import create_all
-    from ..building.modelling.transform import is_check, our_models, run_model
+    from broodyear.schema.settings import Settings
+    from broodyear.warehouse.blank_tables import create_all
+    from broodyear.warehouse.building.modelling.transform import is_check, our_models, run_model
 
     models = [model for model in our_models(Settings.model_validate(warehouse.settings())) if not is_check(model)]
     with duckdb.connect(config={**OFFLINE}) as connection:

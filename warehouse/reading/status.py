@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .reader import Reader
+from broodyear.warehouse.reading.reader import Reader
 
 STATUS = """
     SELECT status.*, esu, species, trend.lower, trend.upper, trend.first_year AS trend_from, trend.last_year
@@ -29,9 +29,9 @@ def status_of(reader: Reader) -> list[dict[str, Any]]:
     """The most at risk first. For a warehouse from before results.status, it is worked out from the other tables."""
     if rows := reader.rows(STATUS.format("results.status")):
         return rows
-    from ...analysis import status
-    from ...analysis.contract import Task
-    from ...schema.settings import Settings
+    from broodyear.analysis import status
+    from broodyear.analysis.contract import Task
+    from broodyear.schema.settings import Settings
 
     stored = reader.settings()
     settings = Settings.model_validate({name: stored[name] for name in status.ANALYSIS.settings})

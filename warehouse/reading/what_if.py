@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...schema.errors import UsageError, suggest
-from ...schema.settings import Settings
-from ...schema.settings.assessment import Pva
-from ...schema.settings.parse import validated
-from ...schema.settings.scenarios import Scenario, scenarios_for
-from ..project import default_threads
-from .reader import Reader
+from broodyear.schema.errors import UsageError, suggest
+from broodyear.schema.settings import Settings
+from broodyear.schema.settings.assessment import Pva
+from broodyear.schema.settings.parse import validated
+from broodyear.schema.settings.scenarios import Scenario, scenarios_for
+from broodyear.warehouse.project import default_threads
+from broodyear.warehouse.reading.reader import Reader
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,9 @@ def what_if(
             named("--recent_years does nothing unless --harvest, --predation or --hatchery_spawners is recent.")
         )
 
-    from ...analysis.contract import Skip, Task
-    from ...analysis.futures import pva
-    from ...analysis.futures.risk import paired_risk
+    from broodyear.analysis.contract import Skip, Task
+    from broodyear.analysis.futures import pva
+    from broodyear.analysis.futures.risk import paired_risk
 
     tables = {
         name: warehouse.query(

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...contract import Analysis, Skip, Task
-from ...futures import pva, risk
-from ...posterior import interval
-from ..sampler import fit_model, numbered
-from ..series import rrs_cases
-from . import tables
-from .future import METHOD, emit_future
-from .gather import READS, gather_group, groups_of
-from .model import JointFit, JointModel
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.futures import pva, risk
+from broodyear.analysis.ipm.joint import tables
+from broodyear.analysis.ipm.joint.future import METHOD, emit_future
+from broodyear.analysis.ipm.joint.gather import READS, gather_group, groups_of
+from broodyear.analysis.ipm.joint.model import JointFit, JointModel
+from broodyear.analysis.ipm.sampler import fit_model, numbered
+from broodyear.analysis.ipm.series import rrs_cases
+from broodyear.analysis.posterior import interval
 
 # Adults per spawner. It is also the upper bound of the Ricker fits' default prior.
 MOST_PRODUCTIVITY = 20

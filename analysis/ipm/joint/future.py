@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from scipy.special import log_expit, logit, softmax
 
-from ....schema.errors import listing, spans
-from ...contract import Skip, Task
-from ...futures import risk
-from ...futures.conditions import Conditions, scenarios_of
-from ...futures.future import Future, Start
-from ...futures.pva import note_if_already_low, options_of
-from ...kernels.curves import CURVES
-from ...kernels.simulation.projection import Outcome, Projection, Rule, project
-from ..future import AGE_CHOICES
-from ..series import covariate_values
-from .model import JointFit, StageDraws
-from .tables import GROUP_RISK, GROUP_RISK_BY_YEAR
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.futures import risk
+from broodyear.analysis.futures.conditions import Conditions, scenarios_of
+from broodyear.analysis.futures.future import Future, Start
+from broodyear.analysis.futures.pva import note_if_already_low, options_of
+from broodyear.analysis.ipm.future import AGE_CHOICES
+from broodyear.analysis.ipm.joint.model import JointFit, StageDraws
+from broodyear.analysis.ipm.joint.tables import GROUP_RISK, GROUP_RISK_BY_YEAR
+from broodyear.analysis.ipm.series import covariate_values
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, Rule, project
+from broodyear.schema.errors import listing, spans
 
 METHOD = "joint_ipm"
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ....schema.errors import counted, listing, spans
-from ....schema.settings import Settings
-from ...contract import Skip, Task
-from ...time_series import removed
-from .. import series
-from ..series import age_samples, by_year, filled, log_sd, variation_of
-from .group import Group, Member
+from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.ipm import series
+from broodyear.analysis.ipm.joint.group import Group, Member
+from broodyear.analysis.ipm.series import age_samples, by_year, filled, log_sd, variation_of
+from broodyear.analysis.time_series import removed
+from broodyear.schema.errors import counted, listing, spans
+from broodyear.schema.settings import Settings
 
 SECTION = "joint_ipm"
 READS = (*series.READS, "core.smolts", "core.returns")

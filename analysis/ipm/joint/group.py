@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....schema.settings.ipm import JointIpm
+from broodyear.schema.settings.ipm import JointIpm
 
 
 @dataclass(frozen=True)

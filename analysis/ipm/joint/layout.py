@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...kernels.curves import CURVES
-from ...kernels.densities import joint_layers as layers
-from ...kernels.densities import joint_years as years
-from ...kernels.densities.joint_density import ABSENT, SPAN, Density, log_density
-from ...kernels.numerics.lanes import WIDTH
-from ...kernels.sampling.compiled_nuts import Target
-from ..model import EFFECT_SD
-from .group import Group, Member
+from broodyear.analysis.ipm.joint.group import Group, Member
+from broodyear.analysis.ipm.model import EFFECT_SD
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.densities import joint_layers as layers
+from broodyear.analysis.kernels.densities import joint_years as years
+from broodyear.analysis.kernels.densities.joint_density import ABSENT, SPAN, Density, log_density
+from broodyear.analysis.kernels.numerics.lanes import WIDTH
+from broodyear.analysis.kernels.sampling.compiled_nuts import Target
 
 # Floors (see `joint_layers`), as SDs. That of a brood is a part of the least change that the observations would notice.
 POPULATION_FLOOR, YEAR_FLOOR = 0.15, 0.15

@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 from scipy.special import expit, softmax
 
-from ...kernels.curves import CURVES
-from ...kernels.densities import joint_layers as layers
-from ...kernels.numerics.lanes import WIDTH
-from ...kernels.sampling.compiled_nuts import Effort, Target
-from ..sampler import Fit
-from .group import Group
-from .layout import Layout
+from broodyear.analysis.ipm.joint.group import Group
+from broodyear.analysis.ipm.joint.layout import Layout
+from broodyear.analysis.ipm.sampler import Fit
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.densities import joint_layers as layers
+from broodyear.analysis.kernels.numerics.lanes import WIDTH
+from broodyear.analysis.kernels.sampling.compiled_nuts import Effort, Target
 
 LARGE_GROUP = 20
 SCATTER = 0.5  # of the coordinates that chains start from, so that R-hat can see one stick

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit, softmax
 
-from ...kernels.curves import CURVES
-from .group import Group, Member
+from broodyear.analysis.ipm.joint.group import Group, Member
+from broodyear.analysis.kernels.curves import CURVES
 
 
 @dataclass(frozen=True)

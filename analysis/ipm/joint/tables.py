@@ -1,8 +1,19 @@
 """The tables that the joint model fills."""
 
-from ....schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Table, integer, number, text
-from ...futures.risk import CASE, MC_ERROR, YEARS_AHEAD
-from ..tables import CHAIN_AND_DRAW, IS_CONVERGED, VALUE, convergence
+from broodyear.analysis.futures.risk import CASE, MC_ERROR, YEARS_AHEAD
+from broodyear.analysis.ipm.tables import CHAIN_AND_DRAW, IS_CONVERGED, VALUE, convergence
+from broodyear.schema.tables import (
+    BROOD_YEAR,
+    DIAGNOSTICS,
+    INTERVAL,
+    POPULATION,
+    RRS,
+    YEAR,
+    Table,
+    integer,
+    number,
+    text,
+)
 
 GROUP = text("group_name", "Name of the group of populations that were fitted together")
 FIT_KEY = ("group_name", "rrs")

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import carray, njit
 
-from .. import curves
-from ..numerics.compiling import INNER, inlined, kernel
-from ..sampling.compiled_nuts import FINITE, NOT_FINITE
+from broodyear.analysis.kernels import curves
+from broodyear.analysis.kernels.numerics.compiling import INNER, inlined, kernel
+from broodyear.analysis.kernels.sampling.compiled_nuts import FINITE, NOT_FINITE
 
 # The first coordinates, and the rows of the table of priors. Then come the effects of covariates, in both. After them
 # the coordinates hold the logits of mean maturation, a logit for each year and age, and the rests. A year's commonest

@@ -10,14 +10,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import carray
 
-from .. import curves
-from ..numerics.compiling import kernel
-from ..numerics.lanes import WIDTH, Lanes, Record, added, exp, lane, log, part, small, where, with_lane
-from ..sampling.compiled_nuts import FINITE, NOT_FINITE
-from . import joint_layers as layers
-from . import joint_years as years
-from .joint_layers import OBSERVATION_SD, PROCESS_SD, Level, Stage, shrink, unshrink
-from .joint_years import SMOLTS, SPAWNERS, Rows
+from broodyear.analysis.kernels import curves
+from broodyear.analysis.kernels.densities import joint_layers as layers
+from broodyear.analysis.kernels.densities import joint_years as years
+from broodyear.analysis.kernels.densities.joint_layers import OBSERVATION_SD, PROCESS_SD, Level, Stage, shrink, unshrink
+from broodyear.analysis.kernels.densities.joint_years import SMOLTS, SPAWNERS, Rows
+from broodyear.analysis.kernels.numerics.compiling import kernel
+from broodyear.analysis.kernels.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    Record,
+    added,
+    exp,
+    lane,
+    log,
+    part,
+    small,
+    where,
+    with_lane,
+)
+from broodyear.analysis.kernels.sampling.compiled_nuts import FINITE, NOT_FINITE
 
 SMOLT_FLOOR = 0.5**2  # times the square of the unit in which log smolts are measured
 ABSENT = 1e30  # the floor of an effect that a lane does not have. It then adds nothing

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.lanes import Record, lane_record, part, small
+from broodyear.analysis.kernels.numerics.lanes import Record, lane_record, part, small
 
 
 def record(numbers: str, integers: str = "") -> np.dtype:

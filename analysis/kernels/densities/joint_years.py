@@ -11,8 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.lanes import WIDTH, Lanes, Record, added, exp, lane_record, log, part, small, where
-from .joint_layers import OBSERVATION_SD
+from broodyear.analysis.kernels.densities.joint_layers import OBSERVATION_SD
+from broodyear.analysis.kernels.numerics.lanes import (
+    WIDTH,
+    Lanes,
+    Record,
+    added,
+    exp,
+    lane_record,
+    log,
+    part,
+    small,
+    where,
+)
 
 # A row's coordinates: these, then a logit for each age, or for fish at sea their logarithm. One that is not used is 0.
 SPAWNERS, SMOLTS, HATCHERY, TAKE, AGES = range(5)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .tracing import Variable, floor, least, most, sqrt, traced, when, where
+from broodyear.analysis.kernels.numerics.tracing import Variable, floor, least, most, sqrt, traced, when, where
 
 f32 = np.float32
 

@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_cast, models, overload, register_model
 
-from .compiling import INNER
+from broodyear.analysis.kernels.numerics.compiling import INNER
 
 WIDTH = 8
 # None of these allocates.

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..curves import crowding, crowding_slope
-from .compiling import inlined, kernel
+from broodyear.analysis.kernels.curves import crowding, crowding_slope
+from broodyear.analysis.kernels.numerics.compiling import inlined, kernel
 
 # The integral stops where its integrand has fallen by this many standard deviations.
 REACH = 7.0

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from .compiling import uncounted_kernel
-from .tracing import Array, Value, to, traced
+from broodyear.analysis.kernels.numerics.compiling import uncounted_kernel
+from broodyear.analysis.kernels.numerics.tracing import Array, Value, to, traced
 
 
 def specialised(*includes: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .compiling import inlined
-from .tracing import Value, traced
+from broodyear.analysis.kernels.numerics.compiling import inlined
+from broodyear.analysis.kernels.numerics.tracing import Value, traced
 
 u32, u64 = np.uint32, np.uint64
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .compiling import inner
-from .streams import normal, uniform
+from broodyear.analysis.kernels.numerics.compiling import inner
+from broodyear.analysis.kernels.numerics.streams import normal, uniform
 
 # Data that lie exactly on a curve would otherwise drive σ to zero, and the sampler to NaN.
 LEAST_SIGMA = 1e-6

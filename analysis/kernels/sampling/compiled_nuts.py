@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import typeof, types
 
-from ..numerics.compiling import uncounted_kernel
-from ..numerics.lanes import LaneRecord
-from .nuts import import_nutpie
+from broodyear.analysis.kernels.numerics.compiling import uncounted_kernel
+from broodyear.analysis.kernels.numerics.lanes import LaneRecord
+from broodyear.analysis.kernels.sampling.nuts import import_nutpie
 
 # What a density returns to nutpie. A positive number makes the step a divergence.
 FINITE, NOT_FINITE = 0, 4

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....schema.errors import UsageError
+from broodyear.schema.errors import UsageError
 
 TUNING = 400
 MOST_DIVERGENT_SHARE = 0.005

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves import CURVES, crowding
-from ..numerics.compiling import inner, kernel
-from ..numerics.streams import open_stream, uniform
-from ..numerics.variates import LEAST_SIGMA
+from broodyear.analysis.kernels.curves import CURVES, crowding
+from broodyear.analysis.kernels.numerics.compiling import inner, kernel
+from broodyear.analysis.kernels.numerics.streams import open_stream, uniform
+from broodyear.analysis.kernels.numerics.variates import LEAST_SIGMA
 
 INDEPENDENT, AUTOREGRESSIVE, RANDOM_WALK = range(3)
 # A point is the curve's height at the pivot, β or its log, σ, then φ or the walk's step, then γ.

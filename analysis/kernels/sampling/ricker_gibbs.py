@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiling import uncounted_kernel
-from ..numerics.streams import open_stream, uniform
-from ..numerics.variates import residual_sd, truncated_normal
+from broodyear.analysis.kernels.numerics.compiling import uncounted_kernel
+from broodyear.analysis.kernels.numerics.streams import open_stream, uniform
+from broodyear.analysis.kernels.numerics.variates import residual_sd, truncated_normal
 
 WARMUP = 100
 THIN = 2

@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from ..numerics.compiling import inlined, inner, uncounted_kernel
-from ..numerics.streams import normal, open_stream, uniform
-from ..numerics.variates import LEAST_SIGMA, residual_sd
+from broodyear.analysis.kernels.numerics.compiling import inlined, inner, uncounted_kernel
+from broodyear.analysis.kernels.numerics.streams import normal, open_stream, uniform
+from broodyear.analysis.kernels.numerics.variates import LEAST_SIGMA, residual_sd
 
 WARMUP = 200
 # Scale of the logistic proposal, in standard deviations of the normal approximation. Its tails are the heavier.

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics.fastmath import f32
-from .projection_plan import ABOVE, FORECAST_BITS, MEAN_PARTS, MISS_BITS, Fishery
+from broodyear.analysis.kernels.numerics.fastmath import f32
+from broodyear.analysis.kernels.simulation.projection_plan import ABOVE, FORECAST_BITS, MEAN_PARTS, MISS_BITS, Fishery
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..curves import RICKER, Curve
-from ..numerics.compiling import kernel
-from .harvest_rule import Fishing, HarvestRule
-from .projection_kernel import simulate
-from .projection_plan import BIN_OF_ONE, BIN_SHIFT, BINS, LANES, SHARE_PARTS, SPARE_BINS, Plan, Tallies, workspace
+from broodyear.analysis.kernels.curves import RICKER, Curve
+from broodyear.analysis.kernels.numerics.compiling import kernel
+from broodyear.analysis.kernels.simulation.harvest_rule import Fishing, HarvestRule
+from broodyear.analysis.kernels.simulation.projection_kernel import simulate
+from broodyear.analysis.kernels.simulation.projection_plan import (
+    BIN_OF_ONE,
+    BIN_SHIFT,
+    BINS,
+    LANES,
+    SHARE_PARTS,
+    SPARE_BINS,
+    Plan,
+    Tallies,
+    workspace,
+)
 
 MOST_CHOICES = 4096
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.fastmath import f32
-from ..numerics.streams import bits, u32, u64
-from ..numerics.tracing import Array, Span, least, loop, spans, when
-from .projection_plan import LANES, MOST_FISH, ROWS
+from broodyear.analysis.kernels.numerics.fastmath import f32
+from broodyear.analysis.kernels.numerics.streams import bits, u32, u64
+from broodyear.analysis.kernels.numerics.tracing import Array, Span, least, loop, spans, when
+from broodyear.analysis.kernels.simulation.projection_plan import LANES, MOST_FISH, ROWS
 
 
 def lanes() -> Iterator[Span]:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.fastmath import f32
-from ..numerics.tracing import Array, constant, least, loop, most, sqrt, when, where
-from .projection_block import Block, fill, lanes
-from .projection_plan import (
+from broodyear.analysis.kernels.numerics.fastmath import f32
+from broodyear.analysis.kernels.numerics.tracing import Array, constant, least, loop, most, sqrt, when, where
+from broodyear.analysis.kernels.simulation.projection_block import Block, fill, lanes
+from broodyear.analysis.kernels.simulation.projection_plan import (
     ABOVE,
     CATCH,
     CATCH_SD,

@@ -6,15 +6,15 @@ block's lanes. To add an option, add such a loop under `if plan.option is not No
 
 from typing import Any
 
-from ..curves import CURVES
-from ..numerics.fastmath import exp, extremity, normal_from, to_normal
-from ..numerics.specialised import specialised
-from ..numerics.streams import bits, pick, signed_uniform, u32
-from ..numerics.tracing import Array, loop, sqrt, when, where
-from .projection_block import Block, capped, fill, lanes, spread
-from .projection_fishery import Manager
-from .projection_plan import LANES, LEAST_FISH, WORDS_PER_YEAR
-from .projection_tallies import Counter
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.numerics.fastmath import exp, extremity, normal_from, to_normal
+from broodyear.analysis.kernels.numerics.specialised import specialised
+from broodyear.analysis.kernels.numerics.streams import bits, pick, signed_uniform, u32
+from broodyear.analysis.kernels.numerics.tracing import Array, loop, sqrt, when, where
+from broodyear.analysis.kernels.simulation.projection_block import Block, capped, fill, lanes, spread
+from broodyear.analysis.kernels.simulation.projection_fishery import Manager
+from broodyear.analysis.kernels.simulation.projection_plan import LANES, LEAST_FISH, WORDS_PER_YEAR
+from broodyear.analysis.kernels.simulation.projection_tallies import Counter
 
 
 @specialised(*(f"simulation/projection_{name}.py" for name in ("block", "fishery", "plan", "tallies")))

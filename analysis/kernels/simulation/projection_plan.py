@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.fastmath import f32
+from broodyear.analysis.kernels.numerics.fastmath import f32
 
 LANES = 256
 ROWS = 48

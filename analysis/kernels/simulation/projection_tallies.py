@@ -5,10 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.fastmath import f32
-from ..numerics.tracing import Array, Variable, constant, least, loop, most, when, where
-from .projection_block import Block, fill, lanes
-from .projection_plan import BIN_OF_ONE, BIN_SHIFT, LEAST_FISH, SHARE_PARTS, SPARE_BINS
+from broodyear.analysis.kernels.numerics.fastmath import f32
+from broodyear.analysis.kernels.numerics.tracing import Array, Variable, constant, least, loop, most, when, where
+from broodyear.analysis.kernels.simulation.projection_block import Block, fill, lanes
+from broodyear.analysis.kernels.simulation.projection_plan import (
+    BIN_OF_ONE,
+    BIN_SHIFT,
+    LEAST_FISH,
+    SHARE_PARTS,
+    SPARE_BINS,
+)
 
 i32 = np.int32
 

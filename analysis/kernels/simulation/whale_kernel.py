@@ -15,10 +15,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ..numerics.compiling import inlined, kernel, pasted, prefer_wide_vectors, uncounted_kernel
-from ..numerics.fastmath import exp, f32, to_normal
-from ..numerics.streams import bits, signed_uniform
-from ..numerics.tracing import Array, Span, Value, spans, traced
+from broodyear.analysis.kernels.numerics.compiling import inlined, kernel, pasted, prefer_wide_vectors, uncounted_kernel
+from broodyear.analysis.kernels.numerics.fastmath import exp, f32, to_normal
+from broodyear.analysis.kernels.numerics.streams import bits, signed_uniform
+from broodyear.analysis.kernels.numerics.tracing import Array, Span, Value, spans, traced
 
 FEMALE, MALE, UNKNOWN = range(3)
 DECLINE, FAST_GROWTH, EXTINCTION, TARGET, DOWNLISTING, DELISTING = range(6)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..numerics.compiling import kernel
+from broodyear.analysis.kernels.numerics.compiling import kernel
 
 # The variance of each coefficient at the start, over V.
 VAGUE = 1e7

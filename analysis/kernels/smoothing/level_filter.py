@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..numerics.specialised import specialised
-from ..numerics.tracing import Array, exact_log, loop, when
+from broodyear.analysis.kernels.numerics.specialised import specialised
+from broodyear.analysis.kernels.numerics.tracing import Array, exact_log, loop, when
 
 # The constant's variance before any data, which is as good as no knowledge.
 UNKNOWN = 1e7

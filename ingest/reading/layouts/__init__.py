@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from ..blocks import Block
-from . import (
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts import (
     dart,
     escapemr,
     fish_data,
@@ -16,7 +16,7 @@ from . import (
     usgs,
     willamette_falls,
 )
-from .records import Records
+from broodyear.ingest.reading.layouts.records import Records
 
 READERS: dict[str, Callable[[Records], Iterator[Block]]] = {
     "dart": dart.read,

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ....schema.field_records import DAM_COUNTS
-from ...deciding.layouts import DART_COUNTS
-from ...opening.sheet import ROW, constant, map_distinct
-from ...values.dates import year_of_date
-from ...values.footnotes import unmarked
-from ...values.words import MISSING_WORDS
-from ..blocks import Block
-from .records import Records, as_cells
+from broodyear.ingest.deciding.layouts import DART_COUNTS
+from broodyear.ingest.opening.sheet import ROW, constant, map_distinct
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records, as_cells
+from broodyear.ingest.values.dates import year_of_date
+from broodyear.ingest.values.footnotes import unmarked
+from broodyear.ingest.values.words import MISSING_WORDS
+from broodyear.schema.field_records import DAM_COUNTS
 
 WILD_STEELHEAD = ("wstlhd", "wildsteelhead", "steelheadwild", "unclpstlhd", "unclippedstlhd", "unclippedsteelhead")
 OTHER_FISH = ("shad", "lmpry", "lamprey", "btrout", "bulltrout")

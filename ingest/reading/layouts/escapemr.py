@@ -8,14 +8,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ....schema.errors import rows_named
-from ....schema.field_records import CARCASS_SURVEYS
-from ...deciding.date_pieces import SURVEY_DAY
-from ...deciding.layouts import ESCAPEMR_CHOPS, survey_of
-from ...opening.sheet import ROW, map_distinct
-from ...values.words import is_missing, plain_code, squash
-from ..blocks import Block
-from .records import Records
+from broodyear.ingest.deciding.date_pieces import SURVEY_DAY
+from broodyear.ingest.deciding.layouts import ESCAPEMR_CHOPS, survey_of
+from broodyear.ingest.opening.sheet import ROW, map_distinct
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records
+from broodyear.ingest.values.words import is_missing, plain_code, squash
+from broodyear.schema.errors import rows_named
+from broodyear.schema.field_records import CARCASS_SURVEYS
 
 
 def read(found: Records) -> Iterator[Block]:

@@ -5,12 +5,12 @@ from itertools import product
 
 import polars as pl
 
-from ....schema.broods import SMOLTS
-from ....schema.field_records import AGE_SAMPLES
-from ....schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES
-from ...deciding.layouts import FISH_DATA
-from ..blocks import Block
-from .records import Records, as_cells
+from broodyear.ingest.deciding.layouts import FISH_DATA
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records, as_cells
+from broodyear.schema.broods import SMOLTS
+from broodyear.schema.field_records import AGE_SAMPLES
+from broodyear.schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES
 
 
 def read(found: Records) -> Iterator[Block]:

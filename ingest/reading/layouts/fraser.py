@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ....schema.broods import SMOLTS
-from ...values.words import squash
-from ..blocks import Block
-from .records import Records
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records
+from broodyear.ingest.values.words import squash
+from broodyear.schema.broods import SMOLTS
 
 FEMALES = "totalbroodyrefs"
 

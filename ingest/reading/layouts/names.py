@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from ....schema.errors import listing, quoted
-from ...deciding.columns import POPULATION_IDS
-from ...values.words import squash
-from .records import Records, run_name
+from broodyear.ingest.deciding.columns import POPULATION_IDS
+from broodyear.ingest.reading.layouts.records import Records, run_name
+from broodyear.ingest.values.words import squash
+from broodyear.schema.errors import listing, quoted
 
 
 def full_name(name: str, run: str | None, species: str | None) -> str:

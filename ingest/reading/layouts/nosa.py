@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from ....schema.errors import Severity
-from ....schema.inputs import AGE_COMPOSITION, AGES, POPULATIONS, SPAWNER_ESTIMATES
-from ...deciding.layouts import NOSA, NOSA_JACKS
-from ...opening.sheet import map_distinct
-from ...values.footnotes import unmarked
-from ...values.words import TRUTH, plain_id, squash
-from ..blocks import Block
-from .names import full_name, note_split_series
-from .records import Records, as_cells, run_name
+from broodyear.ingest.deciding.layouts import NOSA, NOSA_JACKS
+from broodyear.ingest.opening.sheet import map_distinct
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.names import full_name, note_split_series
+from broodyear.ingest.reading.layouts.records import Records, as_cells, run_name
+from broodyear.ingest.values.footnotes import unmarked
+from broodyear.ingest.values.words import TRUTH, plain_id, squash
+from broodyear.schema.errors import Severity
+from broodyear.schema.inputs import AGE_COMPOSITION, AGES, POPULATIONS, SPAWNER_ESTIMATES
 
 NAME, YEAR = NOSA.columns["population"], NOSA.columns["year"]
 # Access writes true as -1.

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ....schema.errors import Severity
-from ....schema.inputs import POPULATIONS, SPAWNER_ESTIMATES
-from ...deciding.layouts import NUSEDS
-from ..blocks import Block
-from .records import Records
+from broodyear.ingest.deciding.layouts import NUSEDS
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records
+from broodyear.schema.errors import Severity
+from broodyear.schema.inputs import POPULATIONS, SPAWNER_ESTIMATES
 
 # The first of these that a row has is used, with what to say of it.
 ESTIMATES: dict[str, tuple[Severity, str] | None] = {

@@ -5,16 +5,16 @@ from typing import Any
 
 import polars as pl
 
-from ....schema.errors import Finding, Severity, spans
-from ....schema.inputs import InputTable, fish
-from ...deciding.columns import constant_roles
-from ...deciding.record import Reading, Role
-from ...opening.sheet import ROW, Unreadable, constant, map_distinct
-from ...values.footnotes import unmarked
-from ...values.numbers import BadCell, NumberReader, settle_decimal_mark
-from ...values.words import as_cell, is_missing, squash
-from ..account import Account
-from ..blocks import Block
+from broodyear.ingest.deciding.columns import constant_roles
+from broodyear.ingest.deciding.record import Reading, Role
+from broodyear.ingest.opening.sheet import ROW, Unreadable, constant, map_distinct
+from broodyear.ingest.reading.account import Account
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.values.footnotes import unmarked
+from broodyear.ingest.values.numbers import BadCell, NumberReader, settle_decimal_mark
+from broodyear.ingest.values.words import as_cell, is_missing, squash
+from broodyear.schema.errors import Finding, Severity, spans
+from broodyear.schema.inputs import InputTable, fish
 
 
 class Records:

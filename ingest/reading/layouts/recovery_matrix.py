@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ....schema.field_records import MARK_RECAPTURE, STRATUM_RECAPTURES
-from ...deciding.layouts import NEVER_RECOVERED, UNMARKED
-from ...opening.sheet import ROW, Unreadable
-from ...values.words import squash
-from ..blocks import Block
-from .records import Records, as_cells
+from broodyear.ingest.deciding.layouts import NEVER_RECOVERED, UNMARKED
+from broodyear.ingest.opening.sheet import ROW, Unreadable
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records, as_cells
+from broodyear.ingest.values.words import squash
+from broodyear.schema.field_records import MARK_RECAPTURE, STRATUM_RECAPTURES
 
 
 def read(found: Records) -> Iterator[Block]:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ....schema.errors import rows_named
-from ....schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES, SPECIES
-from ...deciding.layouts import SPS
-from ...opening.sheet import ROW, constant, map_distinct
-from ...values.words import squash
-from ..blocks import Block
-from .names import full_name, note_split_series
-from .records import Records
+from broodyear.ingest.deciding.layouts import SPS
+from broodyear.ingest.opening.sheet import ROW, constant, map_distinct
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.names import full_name, note_split_series
+from broodyear.ingest.reading.layouts.records import Records
+from broodyear.ingest.values.words import squash
+from broodyear.schema.errors import rows_named
+from broodyear.schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULATIONS, SPAWNER_ESTIMATES, SPECIES
 
 NAME = SPS.columns["population"]
 HARVEST = ("adultnaturalharvestrate", "naturalharvestrate", "harvestrate")

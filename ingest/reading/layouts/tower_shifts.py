@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...deciding.layouts import HOURS_IN_SHIFT, periods_of
-from ...opening.sheet import ROW
-from ...values.words import squash
-from ..blocks import Block
-from .records import Records
+from broodyear.ingest.deciding.layouts import HOURS_IN_SHIFT, periods_of
+from broodyear.ingest.opening.sheet import ROW
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records
+from broodyear.ingest.values.words import squash
 
 VALUES = {"dam_counts": "count", "water_clarity": "clarity"}
 DAY = ("day", "date")

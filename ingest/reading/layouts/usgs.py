@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ....schema.covariates import COVARIATES
-from ....schema.errors import counted, listing, rows_named
-from ...deciding.layouts import IS_RDB_HEADER, USGS_CSV
-from ...opening.sheet import ROW, Unreadable, map_distinct
-from ...values.words import MISSING_WORDS
-from ..blocks import Block
-from .records import Records
+from broodyear.ingest.deciding.layouts import IS_RDB_HEADER, USGS_CSV
+from broodyear.ingest.opening.sheet import ROW, Unreadable, map_distinct
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records
+from broodyear.ingest.values.words import MISSING_WORDS
+from broodyear.schema.covariates import COVARIATES
+from broodyear.schema.errors import counted, listing, rows_named
 
 PARAMETERS = {"00060": "flow", "00010": "temperature", "00065": "gage_height"}
 STATISTICS = {"00003": "", "00001": "_max", "00002": "_min", "00008": "_median"}

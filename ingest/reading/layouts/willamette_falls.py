@@ -9,15 +9,15 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from ....schema.errors import listing, quoted, rows_named, spans
-from ....schema.field_records import DAM_COUNTS
-from ...deciding.non_data_rows import TOTAL
-from ...opening.sheet import ROW, Sheet, Unreadable, constant, map_distinct
-from ...values.dates import month_number, readings
-from ...values.footnotes import unmarked
-from ...values.words import MISSING_WORDS, squash
-from ..blocks import Block
-from .records import Records, as_cells
+from broodyear.ingest.deciding.non_data_rows import TOTAL
+from broodyear.ingest.opening.sheet import ROW, Sheet, Unreadable, constant, map_distinct
+from broodyear.ingest.reading.blocks import Block
+from broodyear.ingest.reading.layouts.records import Records, as_cells
+from broodyear.ingest.values.dates import month_number, readings
+from broodyear.ingest.values.footnotes import unmarked
+from broodyear.ingest.values.words import MISSING_WORDS, squash
+from broodyear.schema.errors import listing, quoted, rows_named, spans
+from broodyear.schema.field_records import DAM_COUNTS
 
 SITE = "Willamette Falls"
 FIRST_DAY_OF_FALL = "08-16"

@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 import polars as pl
 from numba.core import event
 
-from ....analysis.contract import Analysis
-from ....analysis.registry import ANALYSES, RESULT_TABLES
-from ....analysis.runner import Executor, Unit, tasks_for, units_of
-from ....schema.errors import Finding
-from ....schema.meta import TASKS
-from ....schema.settings import Settings
-from ...blank_tables import create_all
-from ...database import Connection, append, layout_of, literal, write_rows
-from ..progress import Progress
-from ..reusing.tasks import Ledger, PreviousResults
+from broodyear.analysis.contract import Analysis
+from broodyear.analysis.registry import ANALYSES, RESULT_TABLES
+from broodyear.analysis.runner import Executor, Unit, tasks_for, units_of
+from broodyear.schema.errors import Finding
+from broodyear.schema.meta import TASKS
+from broodyear.schema.settings import Settings
+from broodyear.warehouse.blank_tables import create_all
+from broodyear.warehouse.building.progress import Progress
+from broodyear.warehouse.building.reusing.tasks import Ledger, PreviousResults
+from broodyear.warehouse.database import Connection, append, layout_of, literal, write_rows
 
 # To bound memory, populations are read, analysed and written in batches: so many for each task that can run at once.
 BATCH_PER_WORKER = 48

@@ -11,12 +11,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
-from ....analysis.workers import Report, T, Workers, unheard, width_of_each
-from ....schema.errors import PublishError, UsageError
-from ..reusing.fingerprint import code_fingerprint
+from broodyear.analysis.workers import Report, T, Workers, unheard, width_of_each
+from broodyear.schema.errors import PublishError, UsageError
+from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint
 
 if TYPE_CHECKING:
-    from ....analysis.contract import Analysis, Result, Task
+    from broodyear.analysis.contract import Analysis, Result, Task
 
 CONNECT_SECONDS = 5
 # How long a build waits for a cluster that has no worker: at its start, and after losing them.
@@ -56,7 +56,7 @@ class Cluster:
         self.width = max(1, sum(client.nthreads().values()))
 
     def run(self, analysis: "Analysis", tasks: Sequence["Task"], report: Report = unheard) -> Iterator["Result"]:
-        from ....analysis.runner import Underway
+        from broodyear.analysis.runner import Underway
 
         code, topic, underway = code_fingerprint(), f"broodyear-{uuid4()}", Underway(report, len(tasks))
 
@@ -124,7 +124,7 @@ def _on_worker(code: str, function: Callable[..., T], *arguments: Any) -> T:
 
 
 def _run(name: str, task: "Task") -> "Result":
-    from ....analysis.registry import ANALYSES
-    from ....analysis.runner import run_task
+    from broodyear.analysis.registry import ANALYSES
+    from broodyear.analysis.runner import run_task
 
     return run_task(next(analysis for analysis in ANALYSES if analysis.name == name), task)

@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING, Any, cast
 
 import duckdb
 
-from ....ingest.opening.data_files import data_files, sha256
-from ....schema.errors import DataError, Finding, PublishError, UsageError, in_order, suggest
-from ....schema.settings import SETTINGS_FILE, Settings
-from ...addresses import download_rows, not_yet_fetched
-from ...database import Connection, relations
-from ...project import Project
-from ..progress import Progress, collector_paused
-from ..publishing.publish import Publication
-from ..reusing.fingerprint import code_fingerprint, digest
-from ..reusing.stages import Stages, WatchedSettings, recorded_stages
-from .suites import suite_texts
-from .validation import Validate, validate_here, validator
+from broodyear.ingest.opening.data_files import data_files, sha256
+from broodyear.schema.errors import DataError, Finding, PublishError, UsageError, in_order, suggest
+from broodyear.schema.settings import SETTINGS_FILE, Settings
+from broodyear.warehouse.addresses import download_rows, not_yet_fetched
+from broodyear.warehouse.building.loading.suites import suite_texts
+from broodyear.warehouse.building.loading.validation import Validate, validate_here, validator
+from broodyear.warehouse.building.progress import Progress, collector_paused
+from broodyear.warehouse.building.publishing.publish import Publication
+from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint, digest
+from broodyear.warehouse.building.reusing.stages import Stages, WatchedSettings, recorded_stages
+from broodyear.warehouse.database import Connection, relations
+from broodyear.warehouse.project import Project
 
 if TYPE_CHECKING:
-    from ....schema.raw import RawData
+    from broodyear.schema.raw import RawData
 
 STAGE = "inputs"
 
@@ -57,9 +57,9 @@ def _read(
     """`validations` is added to even if the data are refused."""
     progress.stage("Reading files", len(files))
     with collector_paused():
-        from ....ingest.accounting.many_sheets import merged_across_sheets
-        from ....ingest.correcting.corrections import with_corrections_named
-        from ....ingest.project import read_project
+        from broodyear.ingest.accounting.many_sheets import merged_across_sheets
+        from broodyear.ingest.correcting.corrections import with_corrections_named
+        from broodyear.ingest.project import read_project
 
         raw = read_project(files, settings, progress.step)
     progress.stage("Validating")
@@ -153,7 +153,7 @@ class Inputs:
         if self._known and (notes := stages.reuse(STAGE, self._known, creates=True)):
             self.validations += notes["validations"]
             return Loaded(**notes)
-        from .load import load_raw
+        from broodyear.warehouse.building.loading.load import load_raw
 
         if self._known:
             self.check(None)

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from ....schema.catalog import INPUT_TABLES
-from ....schema.inputs import SOURCE_COLUMNS, YEAR_IN_DATE, InputTable
-from ....schema.meta import CORRECTIONS, READINGS
-from ....schema.raw import ORIGIN, RawData
-from ....schema.tables import Column, Table, text
-from ...blank_tables import create_all
-from ...database import Connection, append, append_rows, layout_of
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.inputs import SOURCE_COLUMNS, YEAR_IN_DATE, InputTable
+from broodyear.schema.meta import CORRECTIONS, READINGS
+from broodyear.schema.raw import ORIGIN, RawData
+from broodyear.schema.tables import Column, Table, text
+from broodyear.warehouse.blank_tables import create_all
+from broodyear.warehouse.database import Connection, append, append_rows, layout_of
 
 
 def raw_table(declared: InputTable, columns: Iterable[str] = ()) -> Table:

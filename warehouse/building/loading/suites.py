@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from ....schema.errors import DataError, Finding, PublishError
-from ...database import Connection
-from ...project import decoded
-from ...scratch import remove, scratch_folder
-from ..progress import collector_paused
+from broodyear.schema.errors import DataError, Finding, PublishError
+from broodyear.warehouse.building.progress import collector_paused
+from broodyear.warehouse.database import Connection
+from broodyear.warehouse.project import decoded
+from broodyear.warehouse.scratch import remove, scratch_folder
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from ....schema.raw import Checked
+    from broodyear.schema.raw import Checked
 
 SUITES_FOLDER = "expectations"
 DOCS_FOLDER = "data_docs"
@@ -40,7 +40,7 @@ def suite_texts(folder: Path) -> dict[str, str]:
 
 def check_tables(connection: Connection, texts: Mapping[str, str], keys: Mapping[str, list[str]]) -> "Checked":
     with collector_paused():
-        from ....expectations.own_suites import BadSuite, Tables, run_suites
+        from broodyear.expectations.own_suites import BadSuite, Tables, run_suites
 
     def query(sql: str) -> "pl.DataFrame":
         try:
@@ -56,7 +56,7 @@ def check_tables(connection: Connection, texts: Mapping[str, str], keys: Mapping
 
 def write_data_docs(folder: Path, validations: Sequence[Mapping[str, Any]]) -> Path:
     """Returns the first page."""
-    from ....expectations.data_docs import write_site
+    from broodyear.expectations.data_docs import write_site
 
     site = folder.resolve() / DOCS_FOLDER
     if site.exists() and not (site / DOCS_SIGN).exists():

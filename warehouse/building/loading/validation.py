@@ -16,10 +16,10 @@ from threading import Thread
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ..progress import collector_paused
+from broodyear.warehouse.building.progress import collector_paused
 
 if TYPE_CHECKING:
-    from ....schema.raw import Checked, RawData
+    from broodyear.schema.raw import Checked, RawData
 
 Validate = Callable[["RawData"], "Checked"]
 # Larger inputs are not worth copying to another process.
@@ -30,7 +30,7 @@ _builds = count()
 
 def validate_here(raw: "RawData") -> "Checked":
     with collector_paused():
-        from ....expectations.validate import validate
+        from broodyear.expectations.validate import validate
     return validate(raw)
 
 

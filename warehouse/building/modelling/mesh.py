@@ -20,9 +20,9 @@ from sqlmesh.core.config.common import VirtualEnvironmentMode
 from sqlmesh.core.console import NoopConsole, get_console, set_console
 from sqlmesh.core.model import ModelCache
 
-from ...database import BUILD_MEMORY, CATALOG, OFFLINE, connect, described, identifier, spill_folder
-from ...project import decoded
-from .model_files import files_in, model_name
+from broodyear.warehouse.building.modelling.model_files import files_in, model_name
+from broodyear.warehouse.database import BUILD_MEMORY, CATALOG, OFFLINE, connect, described, identifier, spill_folder
+from broodyear.warehouse.project import decoded
 
 # A start years back gives a model at least one whole interval to fill, however long its cron.
 DEFAULT_START = f"{date.today() - timedelta(800)} 00:00:01"

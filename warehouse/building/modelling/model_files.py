@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from ...project import decoded
+from broodyear.warehouse.project import decoded
 
 # Folders of models/ that hold no models.
 SUPPORT_FOLDERS = ("audits", "macros", "tests")

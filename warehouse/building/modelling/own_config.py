@@ -11,8 +11,8 @@ from typing import Any
 from sqlmesh.core.config import Config
 from sqlmesh.utils import yaml
 
-from ....schema.errors import Finding, listing
-from ...project import CONFIG_FILES, decoded
+from broodyear.schema.errors import Finding, listing
+from broodyear.warehouse.project import CONFIG_FILES, decoded
 
 # While a build reads config.py, this is what `sqlmesh_config` gives it, in place of making a sandbox.
 given_by_build: ContextVar[Config | None] = ContextVar("given_by_build", default=None)

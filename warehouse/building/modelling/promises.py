@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlmesh.core.macros import RuntimeStage
 
-from ....schema.errors import Severity
+from broodyear.schema.errors import Severity
 
 AFRESH = "every build fills each model afresh"
 HISTORY = "Earlier values are in the warehouses in history/, and `broodyear diff` shows what changed."

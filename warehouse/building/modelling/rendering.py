@@ -11,14 +11,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ....schema.catalog import INPUT_TABLES
-from ....schema.field_methods import FIELD_METHODS
-from ...cache import recall, remember
-from ...database import WAREHOUSE_FILE
-from ...scratch import scratch_folder
-from ..reusing.fingerprint import digest
-from .emptiness import Needs, needs_of
-from .model_files import files_in, model_files
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.field_methods import FIELD_METHODS
+from broodyear.warehouse.building.modelling.emptiness import Needs, needs_of
+from broodyear.warehouse.building.modelling.model_files import files_in, model_files
+from broodyear.warehouse.building.reusing.fingerprint import digest
+from broodyear.warehouse.cache import recall, remember
+from broodyear.warehouse.database import WAREHOUSE_FILE
+from broodyear.warehouse.scratch import scratch_folder
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _named_in(text: str) -> set[str]:
 
 
 def _render(folder: Path, left_out: list[Path], variables: dict[str, Any]) -> list[Model]:
-    from .mesh import importing_ours, mesh, uncached
+    from broodyear.warehouse.building.modelling.mesh import importing_ours, mesh, uncached
 
     files = {
         place: path for place, path in files_in(folder).items() if path not in left_out and place.parts[0] != "tests"

@@ -10,14 +10,14 @@ from typing import Any
 
 import duckdb
 
-from ....schema.errors import DataError, Finding, counted, rows_named, spans
-from ....schema.settings import Settings
-from ...blank_tables import create_all
-from ...database import Connection, has_rows, relations
-from ..reusing.fingerprint import code_fingerprint
-from ..reusing.stages import Stages
-from .emptiness import is_met
-from .rendering import Model, rendered_models
+from broodyear.schema.errors import DataError, Finding, counted, rows_named, spans
+from broodyear.schema.settings import Settings
+from broodyear.warehouse.blank_tables import create_all
+from broodyear.warehouse.building.modelling.emptiness import is_met
+from broodyear.warehouse.building.modelling.rendering import Model, rendered_models
+from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint
+from broodyear.warehouse.building.reusing.stages import Stages
+from broodyear.warehouse.database import Connection, has_rows, relations
 
 MODELS = Path(__file__).parents[3] / "models"
 # Models in this schema select findings: severity, population, year, and a message in which {years} stands for the

@@ -12,17 +12,17 @@ from sqlmesh.core.model import FullKind
 from sqlmesh.core.model.common import ParsableSql
 from sqlmesh.utils.date import to_datetime
 
-from ....schema.errors import Finding, Severity
-from ....schema.tables import YEAR
-from ...database import CATALOG, Connection, connect, identifier, literal, relations
-from ...project import Project
-from ...scratch import scratch_folder
-from .mesh import DEFAULT_START, ModelFailure, apply, configuration, mesh
-from .model_files import files_in, seed_files
-from .own_config import own_config
-from .promises import broken_promises
-from .rendering import grain_of
-from .transform import variables
+from broodyear.schema.errors import Finding, Severity
+from broodyear.schema.tables import YEAR
+from broodyear.warehouse.building.modelling.mesh import DEFAULT_START, ModelFailure, apply, configuration, mesh
+from broodyear.warehouse.building.modelling.model_files import files_in, seed_files
+from broodyear.warehouse.building.modelling.own_config import own_config
+from broodyear.warehouse.building.modelling.promises import broken_promises
+from broodyear.warehouse.building.modelling.rendering import grain_of
+from broodyear.warehouse.building.modelling.transform import variables
+from broodyear.warehouse.database import CATALOG, Connection, connect, identifier, literal, relations
+from broodyear.warehouse.project import Project
+from broodyear.warehouse.scratch import scratch_folder
 
 # Every time that an input can have.
 ALL_TIME = {

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ....schema import meta
-from ....schema.catalog import INPUT_TABLES
-from ....schema.settings import Settings
-from ....schema.tables import Table
-from ...blank_tables import create_all
-from ...database import (
+from broodyear.schema import meta
+from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.settings import Settings
+from broodyear.schema.tables import Table
+from broodyear.warehouse.blank_tables import create_all
+from broodyear.warehouse.building.modelling.rendering import Model
+from broodyear.warehouse.building.modelling.transform import is_check, our_models
+from broodyear.warehouse.database import (
     WAREHOUSE_FILE,
     Connection,
     catalog_rows,
@@ -19,15 +21,13 @@ from ...database import (
     write_rows,
     writing,
 )
-from ...scratch import scratch_folder
-from ..modelling.rendering import Model
-from ..modelling.transform import is_check, our_models
+from broodyear.warehouse.scratch import scratch_folder
 
 Keys = Mapping[str, list[str]]
 
 
 def _results_and_meta() -> list[Table]:
-    from ....analysis.registry import RESULT_TABLES
+    from broodyear.analysis.registry import RESULT_TABLES
 
     return [*RESULT_TABLES.values(), *(table for table in vars(meta).values() if isinstance(table, Table))]
 
@@ -58,7 +58,7 @@ def write_catalog(connection: Connection, keys: Keys, theirs: set[tuple[str, str
 
 def declared_layout() -> dict[str, Any]:
     """Each of our tables as `described` gives it, and its key."""
-    from ..loading.load import raw_table
+    from broodyear.warehouse.building.loading.load import raw_table
 
     models, tables = our_models(Settings()), (*map(raw_table, INPUT_TABLES.values()), *_results_and_meta())
     with scratch_folder() as scratch, writing(scratch / WAREHOUSE_FILE) as connection:

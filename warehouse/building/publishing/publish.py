@@ -16,9 +16,9 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from ....schema.errors import Finding, PublishError, listing
-from ....schema.meta import OUR_SCHEMAS, TABLES
-from ...database import (
+from broodyear.schema.errors import Finding, PublishError, listing
+from broodyear.schema.meta import OUR_SCHEMAS, TABLES
+from broodyear.warehouse.database import (
     CATALOG,
     WAREHOUSE_FILE,
     Connection,
@@ -28,10 +28,10 @@ from ...database import (
     relations,
     transaction,
 )
-from ...history import keep, place_in_history, prune
-from ...project import STATE_FOLDER
-from ...reading.reader import build_record, refuse_newer_format
-from ...scratch import scratch_folder
+from broodyear.warehouse.history import keep, place_in_history, prune
+from broodyear.warehouse.project import STATE_FOLDER
+from broodyear.warehouse.reading.reader import build_record, refuse_newer_format
+from broodyear.warehouse.scratch import scratch_folder
 
 SWAP_ATTEMPTS = 5
 SHARING_VIOLATIONS = (32, 33)  # Windows' codes, which unlike its words are the same in any language

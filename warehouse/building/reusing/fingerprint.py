@@ -10,7 +10,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from ...database import identifier
+from broodyear.warehouse.database import identifier
 
 ROOT = Path(__file__).parents[3]
 CODE_FOLDERS = ("analysis", "expectations", "ingest", "models", "schema", "warehouse")

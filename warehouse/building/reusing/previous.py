@@ -7,10 +7,10 @@ from typing import Any
 
 import duckdb
 
-from ....schema.errors import Finding
-from ...database import Connection, fetch_dicts
-from ...reading.reader import build_record
-from ..publishing.publish import Publication
+from broodyear.schema.errors import Finding
+from broodyear.warehouse.building.publishing.publish import Publication
+from broodyear.warehouse.database import Connection, fetch_dicts
+from broodyear.warehouse.reading.reader import build_record
 
 STAMP_FILE = "stamp.json"
 

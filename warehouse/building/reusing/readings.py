@@ -7,11 +7,11 @@ from typing import Any
 
 import duckdb
 
-from ....ingest.accounting.many_sheets import merged_across_sheets
-from ....ingest.guesses import Guess
-from ....schema.errors import Finding, quoted
-from ....schema.meta import READINGS
-from ...database import Connection, fetch_dicts
+from broodyear.ingest.accounting.many_sheets import merged_across_sheets
+from broodyear.ingest.guesses import Guess
+from broodyear.schema.errors import Finding, quoted
+from broodyear.schema.meta import READINGS
+from broodyear.warehouse.database import Connection, fetch_dicts
 
 Row = Mapping[str, Any]
 # A sheet gains such columns as the years go by.

@@ -12,11 +12,11 @@ from typing import Any
 
 import duckdb
 
-from ....schema.meta import STAGES
-from ....schema.settings import Settings
-from ...blank_tables import create_all
-from ...database import CATALOG, Connection, described, has_rows, literal, write_rows
-from .fingerprint import digest, rows_hash
+from broodyear.schema.meta import STAGES
+from broodyear.schema.settings import Settings
+from broodyear.warehouse.blank_tables import create_all
+from broodyear.warehouse.building.reusing.fingerprint import digest, rows_hash
+from broodyear.warehouse.database import CATALOG, Connection, described, has_rows, literal, write_rows
 
 PREVIOUS = "previous"
 

@@ -14,13 +14,13 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from ....analysis.contract import Analysis, Result
-from ....analysis.runner import Unit
-from ....schema.errors import Finding
-from ....schema.meta import TASKS
-from ....schema.settings import Settings
-from ...database import Connection
-from .fingerprint import code_fingerprint, digest, rows_hash
+from broodyear.analysis.contract import Analysis, Result
+from broodyear.analysis.runner import Unit
+from broodyear.schema.errors import Finding
+from broodyear.schema.meta import TASKS
+from broodyear.schema.settings import Settings
+from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint, digest, rows_hash
+from broodyear.warehouse.database import Connection
 
 
 def frame_digests(frame: pl.DataFrame, slices: Iterable[tuple[int, int]]) -> list[str]:
