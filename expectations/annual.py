@@ -30,6 +30,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
     if frame["fishery"].count():
         for name in (name for name in ESTIMATED if name != "natural_catch" and frame[name].count()):
             yield never(
+                f"{name} is the same on each fishery's row of a year",
                 name,
                 pl.col(name) != pl.col(name).drop_nulls().first().over(YEAR_OF_PART),
                 lambda _: "this differs from the row of another fishery in the same year. Only their catches add up.",
@@ -39,6 +40,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
     slack = pl.max_horizontal(1.0, 0.01 * total)
     parts = natural.fill_null(0) + hatchery.fill_null(0)
     yield never(
+        "Total spawners are natural plus hatchery spawners",
         "total_spawners",
         given(frame, "total_spawners") & ((parts > total + slack) | (natural + hatchery < total - slack)),
         lambda row: (
@@ -47,6 +49,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
     )
     whole = pl.coalesce(natural + hatchery, total)
     yield never(
+        "The natural fraction agrees with the row's spawners",
         "natural_fraction",
         (pl.col("natural_fraction") * whole - pl.coalesce(natural, total - hatchery)).abs() > 1 + 0.01 * whole,
         lambda row: (
@@ -56,6 +59,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
     size = pl.coalesce(total, natural + hatchery.fill_null(0))
     typical = size.filter(size > 0).median().over("population", "part", "age")
     yield between(
+        "No year's spawners are over 50 times the population's median",
         None,
         size / typical,
         lambda row: f"these spawners are {row['value']:,.0f} times the population's median. Check for an extra digit.",
@@ -67,6 +71,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
         yield from run_size_rules(raw)
     if frame["is_phos_estimated"].count():
         yield never(
+            "A year that is said to have no hatchery spawners has none",
             "is_phos_estimated",
             ~pl.col("is_phos_estimated") & ((hatchery > 0) | (joined("hatchery_sampled") > 0)),
             lambda _: "this says that there were no hatchery spawners, but the year has some. Make it true.",
@@ -75,11 +80,12 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def _has_spawners(raw: RawData) -> Rule:
-    """A file may give only catch or origin, so long as the population's spawners come from somewhere."""
+    """Return the rule that a population has spawners somewhere, though one file may give only catch or origin."""
     counts = in_file(raw, SPAWNER_ESTIMATES, "natural_spawners") | in_file(raw, SPAWNER_ESTIMATES, "total_spawners")
     counted = names_in(raw, "population", "brood_tables", "population_parts", *SURVEYS)
     is_counted = pl.col("population").is_in(list(counted | names_in(raw, "site", "dam_counts")))
     return never(
+        "Some file gives each population's spawners",
         "natural_spawners",
         (~counts.any().over("population") & ~is_counted) & pl.struct("population", ORIGIN).is_first_distinct(),
         lambda row: (
@@ -93,12 +99,14 @@ def _run_rules(natural: pl.Expr, total: pl.Expr, joined: Callable[[str], pl.Expr
     run, spawners = pl.col("run_size"), pl.coalesce(natural, total)
     slack = pl.max_horizontal(1.0, 0.01 * run)
     yield never(
+        "The run is no less than its spawners, catch and broodstock",
         "run_size",
         run + slack < spawners + joined("natural_catch").fill_null(0) + joined("broodstock_removed").fill_null(0),
         lambda _: "this is less than the spawners, catch and broodstock that came of it. Check them, and their units.",
         "warning",
     )
     yield never(
+        "The run is no more than its spawners, catch and broodstock",
         "run_size",
         run - slack > spawners + joined("natural_catch") + joined("broodstock_removed").fill_null(0),
         lambda _: (
@@ -110,7 +118,7 @@ def _run_rules(natural: pl.Expr, total: pl.Expr, joined: Callable[[str], pl.Expr
 
 
 def _one_file_for_each_cell(raw: RawData) -> Rule:
-    """Files are joined by population, part and year, so long as each gives other columns."""
+    """Return the rule that files, which are joined by population, part and year, each give other columns."""
     frame = raw.frames["spawner_estimates"]
     is_earlier = {name: pl.col(ORIGIN).filter(pl.col(name).is_not_null()).min().over(ROW_KEY) for name in ESTIMATED}
     clashes = [
@@ -126,23 +134,28 @@ def _one_file_for_each_cell(raw: RawData) -> Rule:
             "each a part if they add up."
         )
 
-    return between("year", pl.coalesce(clashes), message, max_value=-1)
+    return between(
+        "No two files give the same quantity for a year", "year", pl.coalesce(clashes), message, max_value=-1
+    )
 
 
 def age_rules(raw: RawData) -> Iterator[Rule]:
     frame, year = raw.frames["age_composition"], ("population", "year")
     is_wide = given(frame, *AGE_COLUMNS)
     yield never(
+        "Every proportion has its age",
         "age",
         given(frame, "proportion") & ~given(frame, "age"),
         lambda _: "this is blank, but the row has a proportion. Give the age.",
     )
     yield never(
+        "A year's ages are given in rows or in columns, and not both",
         "age",
         given(frame, "age") & is_wide.any().over(year),
         lambda _: "this year's ages are also given as age_1 to age_9. Keep one form for each year.",
     )
     yield never(
+        "All of a year's rows have the same sample size",
         "sample_size",
         pl.col("sample_size") != pl.col("sample_size").drop_nulls().first().over(year),
         lambda _: "this differs from the year's other rows. Give the number of fish aged in the whole year on each.",
@@ -151,6 +164,7 @@ def age_rules(raw: RawData) -> Iterator[Rule]:
     total = pl.sum_horizontal(shares).sum().over(year).round(9)
     is_in_range = (pl.max_horizontal(shares).max().over(year) <= 1) & (pl.min_horizontal(shares).min().over(year) >= 0)
     yield between(
+        "Each year's age proportions sum to about 1",
         None,
         pl.when(pl.struct(year).is_first_distinct() & (total > 0) & is_in_range).then(total),
         lambda row: (
@@ -168,6 +182,7 @@ def predation_rules(raw: RawData) -> Iterator[Rule]:
     rate, kills, survivors = pl.col("rate"), pl.col("kills"), pl.col("survivors")
     for name, other in (("kills", "survivors"), ("survivors", "kills")):
         yield never(
+            f"A row with {other} has {name} or a rate",
             name,
             given(frame, other)
             & ~given(frame, name, "rate")
@@ -175,11 +190,13 @@ def predation_rules(raw: RawData) -> Iterator[Rule]:
             lambda _: "this is blank. Give both kills and survivors, or a rate.",
         )
     yield never(
+        "A row without a rate has some survivors",
         "survivors",
         rate.is_null() & (survivors == 0),
         lambda _: "0 survivors give no rate that a run can be worked out from. Correct it, or give a rate under 1.",
     )
     yield never(
+        "The rate is kills / (kills + survivors)",
         "rate",
         (survivors > 0) & ((rate - kills / (kills + survivors)).abs() > 0.005),
         lambda row: f"{shown(row['rate'])} is not kills / (kills + survivors). Correct it, or leave it blank.",

@@ -10,7 +10,7 @@ from broodyear.schema.raw import RawData
 
 
 def _is_apart(first: pl.Expr, second: pl.Expr, cells: pl.Expr) -> pl.Expr:
-    """Published figures are rounded, so they may disagree by 1%, or by half a unit in each cell."""
+    """Return whether two figures differ by more than rounding explains: 1%, or half a unit in each cell."""
     return (first - second).abs() > pl.max_horizontal(0.01 * second, 0.5 * (cells + 1))
 
 
@@ -21,22 +21,26 @@ def brood_rules(raw: RawData) -> Iterator[Rule]:
     brood = ("population", pl.coalesce("brood_year", pl.col("return_year") - age).alias("brood"))
     has_age = given(frame, "age") | (given(frame, "fresh_age") & given(frame, "salt_age"))
     yield never(
+        "Every row has a brood year, or a return year and an age",
         "brood_year",
         ~given(frame, "brood_year") & ~(given(frame, "return_year") & has_age),
         lambda _: "this is blank. Give every row a brood year, or a return year and an age.",
     )
     yield never(
+        "An age in parts has both its freshwater and its ocean years",
         "age",
         given(frame, "fresh_age", "salt_age") & ~has_age,
         lambda _: "the row has only part of an age. Give both fresh_age and salt_age, or the total age.",
     )
     yield between(
+        "The total age is possible",
         "salt_age",
         summed_age,
         lambda row: f"with fresh_age this makes a total age of {row['value']:g}. Correct it.",
         max_value=AGES[-1],
     )
     yield never(
+        "The age agrees with its parts, and with the return and brood years",
         "age",
         (pl.col("age") != summed_age) | (pl.col("return_year") - pl.col("brood_year") != age),
         lambda _: "this is not both fresh_age + salt_age + 1 and the return year less the brood year. Correct the row.",
@@ -44,6 +48,7 @@ def brood_rules(raw: RawData) -> Iterator[Rule]:
     fresh = pl.coalesce("fresh_age", pl.col("age") - pl.col("salt_age") - 1).alias("fresh")
     ways = pl.struct(pl.col("brood_year", "return_year", "age", "fresh_age", "salt_age").is_null())
     yield never(
+        "Each age of a brood is given in one way",
         "recruits",
         (ways.n_unique().over(*brood, age.alias("total_age"), fresh) > 1)
         | (fresh.is_null() & fresh.is_not_null().any().over("population", age.alias("total_age"))),
@@ -52,17 +57,20 @@ def brood_rules(raw: RawData) -> Iterator[Rule]:
     for name in ("spawners", "natural_spawners", "hatchery_spawners"):
         value = pl.col(name) * pl.col("fish_per_unit").fill_null(1)
         yield never(
+            f"All of a brood's rows have the same {name}",
             name,
             value != value.drop_nulls().first().over(brood),
             lambda _: "this differs from the brood's other rows. Give the same spawners on each, or on only one.",
         )
     natural, hatchery, total = pl.col("natural_spawners"), pl.col("hatchery_spawners"), pl.col("spawners")
     yield never(
+        "Spawners are natural plus hatchery spawners",
         "spawners",
         _is_apart(natural + hatchery, total, pl.lit(1)) | (pl.max_horizontal(natural, hatchery) > total + 1),
         lambda _: "this is not natural plus hatchery spawners. Correct it, or leave it blank.",
     )
     yield never(
+        "Spawners are given only in rows by brood year",
         "spawners",
         given(frame, "spawners", "natural_spawners") & ~given(frame, "brood_year"),
         lambda _: "in a row by return year, these may be the parents or not. Give them in spawner_estimates.",
@@ -71,6 +79,7 @@ def brood_rules(raw: RawData) -> Iterator[Rule]:
     aged = recruits.filter(age.is_not_null())
     by_age, cells = aged.sum().over(brood), aged.count().over(brood)
     yield between(
+        "A brood's recruits by age add up to its total",
         "recruits",
         pl.when(age.is_null() & (cells > 0) & _is_apart(by_age, recruits, cells)).then(by_age),
         lambda row: (
@@ -83,13 +92,14 @@ def brood_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def run_size_rules(raw: RawData) -> Iterator[Rule]:
-    """For spawner_estimates: a run table's ages should add up to its run."""
+    """Yield the rule, on spawner_estimates, that a run table's ages add up to the year's run."""
     rows = raw.frames["brood_tables"].filter(pl.col("brood_year").is_null()).drop_nulls("recruits")
     if len(rows):
         fish = pl.col("recruits") * pl.col("fish_per_unit").fill_null(1)
         sums = dict(rows.group_by(pl.format("{}\n{}", "population", "return_year")).agg(fish.sum()).rows())
         by_age = pl.format("{}\n{}", "population", "year").replace_strict(sums, default=None, return_dtype=pl.Float64)
         yield between(
+            "A year's returns by age add up to its run",
             "run_size",
             pl.when(_is_apart(by_age, pl.col("run_size"), pl.lit(len(AGES)))).then(by_age),
             lambda row: (
@@ -104,15 +114,20 @@ def run_size_rules(raw: RawData) -> Iterator[Rule]:
 def smolt_rules(raw: RawData) -> Iterator[Rule]:
     frame, years = raw.frames["smolts"], pl.col("year") - pl.col("brood_year")
     yield never(
-        "year", ~given(frame, "year", "brood_year"), lambda _: "this is blank. Give every row a year or a brood year."
+        "Every row has a year or a brood year",
+        "year",
+        ~given(frame, "year", "brood_year"),
+        lambda _: "this is blank. Give every row a year or a brood year.",
     )
     yield never(
+        "The brood year is the year of outmigration less the age",
         "brood_year",
         (years != pl.col("age")) | ~years.is_between(1, 8),
         lambda _: "this is not the year of outmigration less the smolts' age, of 1 to 8. Correct the row.",
     )
     form = pl.struct(pl.col("year", "brood_year", "age").is_null())
     yield never(
+        "All of a population's rows give the same ones of year, brood_year and age",
         "age",
         form != form.first().over("population"),
         lambda _: (

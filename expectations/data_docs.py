@@ -22,7 +22,7 @@ Row = Mapping[str, Any]
 
 
 def write_site(validations: Iterable[Row], folder: Path) -> None:
-    """A page for each suite, and one for its results."""
+    """Write a page for each suite, and one for its results."""
     context, run, by_suite = new_context(), RunIdentifier(run_name="check"), defaultdict(list)
     backend = {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(folder.resolve())}
     site = {"class_name": "SiteBuilder", "show_how_to_buttons": False, "store_backend": backend}
@@ -50,6 +50,11 @@ def write_site(validations: Iterable[Row], folder: Path) -> None:
 
 
 def _result(row: Row) -> Any:
+    """Return a row of meta.validations as Great Expectations' own result."""
+    arguments = json.loads(row["arguments"])
+    # The pages list rules by column. One of ours that tests a derived value goes under the column that it concerns.
+    if "column" in arguments:
+        arguments["column"] = row["column"] or "(the whole row)"
     result: dict[str, Any] = {"element_count": row["checked_rows"], "observed_value": row["observed"]}
     if (count := row["failing_rows"]) is not None:
         examples = json.loads(row["examples"])
@@ -57,7 +62,7 @@ def _result(row: Row) -> Any:
         result["unexpected_percent"] = 100 * count / max(row["checked_rows"], 1)
     expectation = ExpectationConfiguration(
         row["expectation"],
-        _escaped(json.loads(row["arguments"])),
+        _escaped(arguments),
         description=_escaped(row["description"]),
         severity=next(FailureSeverity(theirs) for theirs, ours in SEVERITIES.items() if ours == row["severity"]),
     )
@@ -66,7 +71,7 @@ def _result(row: Row) -> Any:
 
 
 def _escaped(value: Any) -> Any:
-    """Its pages take text as HTML."""
+    """Return a value with its text escaped, since the pages take text as HTML."""
     if isinstance(value, dict):
         return {key: item if key == "operator" else _escaped(item) for key, item in value.items()}
     if isinstance(value, list):

@@ -17,6 +17,7 @@ DAM_NUMBERS = ("removals", "hatchery_removals", "broodstock_removed", "harvest_a
 
 def year_fits_date() -> Rule:
     return never(
+        "The year is within one of the date's",
         "year",
         (pl.col("year") - pl.col("date").dt.year()).abs() > 1,
         lambda row: f"{row['year']} does not go with the date {row['date']}. Correct one of them.",
@@ -29,6 +30,7 @@ def dam_count_rules(raw: RawData) -> Iterator[Rule]:
         yield from _hourly_rules(frame)
     if frame["direction"].count():
         yield never(
+            "No downstream count is negative",
             "count",
             (pl.col("direction") == "downstream") & (pl.col("count") < 0),
             lambda _: "a downstream count is subtracted, so a negative one would add fish. Write it without the minus.",
@@ -40,6 +42,7 @@ def dam_count_rules(raw: RawData) -> Iterator[Rule]:
         day = ("site", "date", "year", "species", pl.col("life_stage").fill_null("adult"), "label")
         file = pl.col(FILE).to_physical()
         yield never(
+            "No two files count the same fish of a day",
             "date",
             pl.any_horizontal(flag & ~flag.all().over(day) for flag in mixed)
             & (pl.col("count") != 0)
@@ -54,8 +57,14 @@ def dam_count_rules(raw: RawData) -> Iterator[Rule]:
 def _hourly_rules(frame: pl.DataFrame) -> Iterator[Rule]:
     hour, minutes, count = map(pl.col, ("hour", "minutes", "count"))
     ladder = ("site", "label", pl.col("date").dt.year())
-    yield never("hour", hour.is_not_null() & ~given(frame, "date"), lambda _: "an hour needs its date. Give it one.")
     yield never(
+        "Every hour has its date",
+        "hour",
+        hour.is_not_null() & ~given(frame, "date"),
+        lambda _: "an hour needs its date. Give it one.",
+    )
+    yield never(
+        "A day is counted as a whole or by the hour, and not both",
         "hour",
         ~given(frame, "hour")
         & count.is_not_null()
@@ -63,17 +72,20 @@ def _hourly_rules(frame: pl.DataFrame) -> Iterator[Rule]:
         lambda _: "this row is for a whole day that is also counted by the hour. Give it an hour, or remove it.",
     )
     yield never(
+        "Hours run from 0 to 23, or from 1 to 24",
         "hour",
         (hour == 24) & (hour == 0).any().over(ladder),
         lambda _: "other rows have hour 0, so the hours run from 0 to 23. Write 0, with the next day's date.",
     )
     yield never(
+        "Fish were counted for over 0 and up to 60 minutes of an hour",
         "minutes",
         hour.is_not_null() & (~minutes.is_between(0, 60) | ((minutes == 0) & (count != 0))),
         lambda row: f"fish can't be counted for {row['minutes']:g} minutes of an hour. Give more than 0, and up to 60.",
     )
     is_stray = ~given(frame, "hour") & minutes.is_not_null()
     yield never(
+        "Minutes are given only with an hour",
         "minutes",
         is_stray & (is_stray.cum_sum().over(FILE) == 1),
         lambda _: "minutes are not used in rows that have no hour. Give hour, or a time_share in passage_factors.",
@@ -89,11 +101,13 @@ def passage_factor_rules(raw: RawData) -> Iterator[Rule]:
     yield among("site", names_in(raw, "site", "dam_counts"), "dam_counts")
     for name, share in (("night_ascents", "night_share"), ("reascents", "reascension_share")):
         yield never(
+            f"{name} are fewer than all ascents",
             name,
             pl.col(name).is_not_null() & ~(pl.col(name) < pl.col("ascents")).fill_null(False),
             lambda _: "this must be fewer than the row's ascents. Give all of the tagged fish's ascents there.",
         )
         yield never(
+            f"A row gives {name} or {share}, and not both",
             name,
             pl.col(name).is_not_null() & pl.col(share).is_not_null(),
             lambda _: "the row gives this as a share too. Keep one of them.",
@@ -103,6 +117,7 @@ def passage_factor_rules(raw: RawData) -> Iterator[Rule]:
 def redd_rules(raw: RawData) -> Iterator[Rule]:
     visit = ("population", "date", "year", "reach", "visit")
     yield never(
+        "A visit gives its redds one by one or as a total, and not both",
         "redds",
         pl.col("redd_id").is_null() & (pl.col("redds") > 0) & pl.col("redd_id").is_not_null().any().over(visit),
         lambda _: (
@@ -112,6 +127,7 @@ def redd_rules(raw: RawData) -> Iterator[Rule]:
         "warning",
     )
     yield never(
+        "A row with a redd_id is one redd",
         "redds",
         pl.col("redd_id").is_not_null() & (pl.col("redds") > 1),
         lambda _: "a row with a redd_id is one redd. Give each redd its own row, or leave redd_id blank.",
@@ -121,12 +137,14 @@ def redd_rules(raw: RawData) -> Iterator[Rule]:
 def age_sample_rules(raw: RawData) -> Iterator[Rule]:
     total = pl.col("fresh_age") + pl.col("salt_age") + 1
     yield between(
+        "The total age is possible",
         "salt_age",
         total,
         lambda row: f"with fresh_age this makes a total age of {row['value']:g}. Correct it.",
         max_value=AGES[-1],
     )
     yield never(
+        "The age is fresh_age + salt_age + 1",
         "age",
         pl.col("age") != total,
         lambda row: f"{row['age']} is not fresh_age + salt_age + 1. Correct it, or leave it blank.",
@@ -142,7 +160,9 @@ def known_part(raw: RawData, population: str, part: str) -> Rule:
         return f'population_parts has no part "{row[part]}" of {row[population]}. {suggest(row[part], parts)}'
 
     joined = pl.concat_str(population, part, separator="\n")
-    return never(part, ~joined.is_in(["\n".join(pair) for pair in pairs]), message)
+    return never(
+        f"Every {part} is in population_parts", part, ~joined.is_in(["\n".join(pair) for pair in pairs]), message
+    )
 
 
 def removal_rules(raw: RawData) -> Iterator[Rule]:
@@ -150,6 +170,7 @@ def removal_rules(raw: RawData) -> Iterator[Rule]:
     if raw.frames["removals"]["to_part"].count():
         yield known_part(raw, "to_population", "to_part")
     yield never(
+        "Only outplants go to another population",
         "to_population",
         pl.col("to_population").is_not_null() & (pl.col("disposition") != "outplant"),
         lambda _: "only outplants go to another population. Make the disposition outplant, or leave this blank.",
@@ -162,6 +183,7 @@ def part_rules(raw: RawData) -> Iterator[Rule]:
     surveys = [name for name in SURVEYS if len(raw.frames[name])] or SURVEYS[:1]
     yield among("reach", names_in(raw, "reach", *surveys), " or ".join(surveys))
     yield never(
+        "A part is counted at a site or surveyed in reaches, and not both",
         "site",
         has_site & (pl.col("reach").is_not_null() | ~has_site.all().over("population", "part")),
         lambda _: "a part is either counted at a site or surveyed in reaches. Give each kind a part of its own.",
@@ -171,6 +193,7 @@ def part_rules(raw: RawData) -> Iterator[Rule]:
 def factor_rules(raw: RawData) -> Iterator[Rule]:
     yield known_part(raw, "population", "part")
     yield never(
+        "The share of females is given for the whole population",
         "female_fraction",
         pl.col("female_fraction").is_not_null() & pl.col("part").is_not_null(),
         lambda _: "ages are those of the whole population. Give this in a row that names no part.",
@@ -185,13 +208,17 @@ def factor_rules(raw: RawData) -> Iterator[Rule]:
         )
         for name in names:
             yield never(
-                name, is_shared & (pl.col(name) > 0), lambda _: "this would apply to several parts. Name the part."
+                f"{name} applies to one part",
+                name,
+                is_shared & (pl.col(name) > 0),
+                lambda _: "this would apply to several parts. Name the part.",
             )
 
 
 def season_rules(raw: RawData) -> Iterator[Rule]:
     yield among("site", names_in(raw, "site", "dam_counts"), "dam_counts")
     yield never(
+        "A year that does not start on 1 January says which year it is named for",
         "named_for",
         (pl.col("year_starts") != "01-01") & ~given(raw.frames["seasons"], "named_for"),
         lambda _: (
@@ -199,7 +226,12 @@ def season_rules(raw: RawData) -> Iterator[Rule]:
         ),
     )
     for name in ("year_starts", "first_day", "last_day"):
-        yield never(name, pl.col(name) == "02-29", lambda _: "most years have no such day. Write 02-28 or 03-01.")
+        yield never(
+            f"{name} is not 29 February",
+            name,
+            pl.col(name) == "02-29",
+            lambda _: "most years have no such day. Write 02-28 or 03-01.",
+        )
 
 
 def gap_fill_rules(raw: RawData) -> Iterator[Rule]:
@@ -209,6 +241,7 @@ def gap_fill_rules(raw: RawData) -> Iterator[Rule]:
     yield among("from_population", known | names_in(raw, "site", "dam_counts"), "the tables of spawners")
     yield among("from_covariate", names_in(raw, "covariate", "covariates", "covariate_windows"), "covariates")
     yield never(
+        "A gap is filled from a population or from a covariate, and not both",
         "from_population",
         pl.col("from_population").is_null() == pl.col("from_covariate").is_null(),
         lambda _: "give either from_population or from_covariate.",
@@ -223,6 +256,7 @@ def covariate_rules(raw: RawData) -> Iterator[Rule]:
     yield year_fits_date()
     is_dated = given(raw.frames["covariates"], "date")
     yield never(
+        "A series is daily or annual, and not both",
         "date",
         ~is_dated & is_dated.any().over("covariate"),
         lambda _: "this is blank, but the series has dates elsewhere. Give daily and annual series different names.",
@@ -234,6 +268,7 @@ def window_rules(raw: RawData) -> Iterator[Rule]:
     known, daily = names_in(raw, "covariate", "covariates"), series.drop_nulls("date")["covariate"].unique().to_list()
     yield among("series", known, "covariates")
     yield never(
+        "A window's name is not that of a covariate",
         "covariate",
         pl.col("covariate").is_in(list(known)),
         lambda _: "covariates already has this name. Choose another.",
@@ -242,11 +277,13 @@ def window_rules(raw: RawData) -> Iterator[Rule]:
     end_lag = pl.coalesce("end_lag", start_lag)
     start, end = pl.col("start").cast(pl.String).fill_null("01-01"), pl.col("end").cast(pl.String).fill_null("12-31")
     yield never(
+        "A window ends after it starts",
         "end",
         (end_lag < start_lag) | ((end_lag == start_lag) & (end < start)),
         lambda _: "the window ends before it starts. If it spans New Year, make end_lag one more than start_lag.",
     )
     yield never(
+        "A window on an annual series has only lags",
         "series",
         pl.col("series").is_in(list(known - set(daily)))
         & given(raw.frames["covariate_windows"], "start", "end", "rolling_days"),

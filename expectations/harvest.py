@@ -11,7 +11,7 @@ from broodyear.schema.inputs import HARVEST_RATES
 from broodyear.schema.raw import FILE, ORIGIN, RawData
 
 # Published shares are rounded.
-MOST_SHARES = 1.02
+MAX_SUM_OF_SHARES = 1.02
 # As a release that names none is called.
 UNNAMED_STOCK = "tagged"
 # The least code of a mark that includes the adipose fin.
@@ -22,6 +22,7 @@ BARE_CODE = pl.col("tag_code").cast(pl.String).str.strip_chars_start("0").str.to
 def catch_rules(raw: RawData) -> Iterator[Rule]:
     frame = raw.frames["catches"]
     yield never(
+        "Released fish have a release mortality",
         "release_mortality",
         (pl.col("released") > 0) & ~given(frame, "release_mortality"),
         lambda _: "this is blank, but the row has released fish. Give the share of them that die: 0 if none do.",
@@ -31,6 +32,7 @@ def catch_rules(raw: RawData) -> Iterator[Rule]:
         whole = ["population", "year", *(name for name in pieces if name != piece)]
         named = catch.filter(pl.col(piece).is_not_null())
         yield never(
+            f"No row without a {piece} is the total of those with one",
             piece,
             pl.col(piece).is_null()
             & ((named > 0).sum().over(whole) > 1)
@@ -43,9 +45,15 @@ def catch_rules(raw: RawData) -> Iterator[Rule]:
     if frame["age"].count():
         total = catch.sum().over("population", "year", "fishery", "period", "origin")
         are_shares = ((total == 0) | ((total - 1).abs() < 0.03)).all().over(FILE) & (catch % 1 > 0)
-        yield never("catch", are_shares, lambda _: "these sum to 1, as shares do. Give the numbers of fish.")
+        yield never(
+            "Catches are numbers of fish, and not shares",
+            "catch",
+            are_shares,
+            lambda _: "these sum to 1, as shares do. Give the numbers of fish.",
+        )
     split = names_in(raw, "fishery", "stock_shares", "fishery_stocks")
     yield never(
+        "Every mixed catch has stock shares",
         "population",
         ~given(frame, "population") & ~pl.col("fishery").is_in(list(split)).fill_null(False),
         lambda row: (
@@ -64,6 +72,7 @@ def fishery_rules(raw: RawData) -> Iterator[Rule]:
 def share_rules(raw: RawData) -> Iterator[Rule]:
     sample = ("fishery", "year", "period")
     yield between(
+        "A fishery's shares sum to no more than 1",
         "share",
         pl.when(pl.struct(sample).is_first_distinct() & (pl.col("share").max().over(sample) <= 1)).then(
             pl.col("share").sum().over(sample)
@@ -72,13 +81,14 @@ def share_rules(raw: RawData) -> Iterator[Rule]:
             f"the shares of {row['fishery']} in {row['year']} sum to {row['value']:.4g}, which is more than all of its "
             "catch. Check for a total among them, or for periods that are not told apart."
         ),
-        max_value=MOST_SHARES,
+        max_value=MAX_SUM_OF_SHARES,
     )
 
 
 def fishery_stock_rules(raw: RawData) -> Iterator[Rule]:
     sampled, lender = names_in(raw, "fishery", "stock_shares"), pl.coalesce("shares_from", "fishery")
     yield never(
+        "The fishery that lends its shares is in stock_shares",
         "shares_from",
         ~lender.is_in(list(sampled)),
         lambda row: (
@@ -86,6 +96,7 @@ def fishery_stock_rules(raw: RawData) -> Iterator[Rule]:
         ),
     )
     yield never(
+        "A fishery takes all of its shares from one other",
         "shares_from",
         lender != lender.first().over("fishery"),
         lambda _: "this differs from the fishery's other rows. A fishery takes all of its shares from one other.",
@@ -96,6 +107,7 @@ def rate_rules(raw: RawData) -> Iterator[Rule]:
     frame, brood = raw.frames["harvest_rates"], pl.col("brood_year")
     has_either = in_file(raw, HARVEST_RATES, "year") | in_file(raw, HARVEST_RATES, "brood_year")
     yield never(
+        "Every row has a year or a brood year",
         "year",
         has_either & ~given(frame, "year", "brood_year"),
         lambda _: (
@@ -105,6 +117,7 @@ def rate_rules(raw: RawData) -> Iterator[Rule]:
     )
     if frame["brood_year"].count():
         yield never(
+            "The brood year is the year less the age",
             "brood_year",
             pl.col("year") - brood != pl.col("age"),
             lambda _: "this is not the year less the age. The year is used: correct it, or list it in ignore_columns.",
@@ -120,6 +133,7 @@ def rate_rules(raw: RawData) -> Iterator[Rule]:
             pl.col("stage").fill_null("mature"),
         )
         yield never(
+            "A fishery's rates in a year are by age or for all ages, and not both",
             "age",
             pl.col("age").is_null() & pl.col("age").is_not_null().any().over(*fishery),
             lambda _: "this is blank, but the fishery also has rates by age that year. Keep one form for each year.",
@@ -131,11 +145,13 @@ def cohort_rules(raw: RawData) -> Iterator[Rule]:
     for name, key in (("escapement", cell), ("deaths", (*cell, "fishery", "is_terminal"))):
         is_given = pl.col(name).is_not_null()
         yield never(
+            f"Only one file gives a cohort's {name}",
             name,
             is_given & (pl.col(ORIGIN) != pl.col(ORIGIN).filter(is_given).min().over(key)),
             lambda _: "another file gives this too, so these fish would count twice. Keep one of them.",
         )
     yield never(
+        "Escapement is given once for a brood and age",
         "escapement",
         (pl.col("escapement") > 0)
         & (pl.col("escapement").count().over(cell) > 1)
@@ -150,6 +166,7 @@ def recovery_rules(raw: RawData) -> Iterator[Rule]:
     releases = releases.unique("code", keep="first")
     brood = BARE_CODE.replace_strict(releases["code"], releases["brood"], default=None)
     yield never(
+        "Every recovered tag code has a release",
         "tag_code",
         pl.col("tag_code").is_not_null() & brood.is_null(),
         lambda row: (
@@ -159,12 +176,14 @@ def recovery_rules(raw: RawData) -> Iterator[Rule]:
     )
     if raw.frames["tag_recoveries"]["recovery_id"].count():
         yield never(
+            "No recovery is listed twice",
             "recovery_id",
             pl.col("recovery_id").is_not_null()
             & ~pl.struct("reporting_agency", "run_year", "recovery_id", "tag_code").is_first_distinct(),
             lambda _: "an earlier row is this recovery too. Keep one of them, or downloads that don't overlap.",
         )
     yield between(
+        "Recovered fish are of ages 0 to 9",
         "run_year",
         pl.col("run_year") - brood,
         lambda row: f"this would make a fish of age {row['value']:g}. Check it, and its release's brood_year.",
@@ -175,18 +194,21 @@ def recovery_rules(raw: RawData) -> Iterator[Rule]:
 
 def release_rules(raw: RawData) -> Iterator[Rule]:
     yield never(
+        "No two tag codes differ only in their leading zeros",
         "tag_code",
         ~BARE_CODE.is_first_distinct() & pl.col("tag_code").is_first_distinct(),
         lambda _: "an earlier row has this code too, but for its leading zeros. Keep one release for each code.",
     )
     for name in ("species", "run"):
         yield never(
+            f"All of a stock's releases have the same {name}",
             name,
             pl.col(name) != pl.col(name).drop_nulls().first().over("stock"),
             lambda _: "this differs from the stock's other releases. Keep one kind, or give each a stock of its own.",
         )
     is_clipped = pl.col("cwt_1st_mark") >= CLIPPED
     yield never(
+        "A stock does not mix clipped and unclipped releases",
         "cwt_1st_mark",
         ~is_clipped & is_clipped.any().over("stock"),
         lambda _: (

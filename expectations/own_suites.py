@@ -14,7 +14,7 @@ import polars as pl
 from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 from great_expectations.expectations.registry import list_registered_expectation_implementations
 
-from broodyear.expectations.context import MOST_EXAMPLES, RESULT_FORMAT, SEVERITIES, new_runner, validation_row
+from broodyear.expectations.context import MAX_EXAMPLES, RESULT_FORMAT, SEVERITIES, new_runner, validation_row
 from broodyear.schema.errors import Finding, Severity, counted, listing, rows_named, suggest
 from broodyear.schema.inputs import SOURCE_COLUMNS
 from broodyear.schema.raw import Checked
@@ -24,7 +24,14 @@ SOURCE = [column.name for column in SOURCE_COLUMNS]
 BY_QUERY = "unexpected_rows_expectation"
 COLUMN_ARGUMENTS = ("column", "column_A", "column_B", "column_list")
 # Arguments that say nothing of what is expected.
-UNSPOKEN = ("column", "batch_id", "catch_exceptions", "result_format", "condition_parser", "unexpected_rows_query")
+UNPRINTED_ARGUMENTS = (
+    "column",
+    "batch_id",
+    "catch_exceptions",
+    "result_format",
+    "condition_parser",
+    "unexpected_rows_query",
+)
 
 
 class BadSuite(Exception):
@@ -40,7 +47,7 @@ class Tables:
 
 
 def run_suites(texts: Mapping[str, str], tables: Tables) -> Checked:
-    """`texts` has each file by its path in the project. What can't be run is an error, whatever its severity."""
+    """Run the suites in `texts`, which has each by its path. One that can't run is an error, whatever its severity."""
     checked, runner, logger = Checked(), new_runner(), logging.getLogger("great_expectations")
     level = logger.level
     # It would print a traceback for each expectation that can't be run.
@@ -57,7 +64,7 @@ def run_suites(texts: Mapping[str, str], tables: Tables) -> Checked:
 
 
 def _table_of(names: list[str], known: Collection[str]) -> str:
-    """A name is a table's, or starts with one, as core.spawners.goals does."""
+    """Return the table that one of a suite's names starts with, as core.spawners.goals does with core.spawners."""
     for name in names:
         if (table := ".".join(name.casefold().split(".")[:2])) in known:
             return table
@@ -142,26 +149,29 @@ class _Suite:
                 checked_rows=result.get("element_count", len(self.frame)),
                 description=expectation.description,
                 observed=observed,
-                examples=[self._named(row, column) for row in rows.head(MOST_EXAMPLES).iter_rows(named=True)],
+                examples=[self._named(row, column) for row in rows.head(MAX_EXAMPLES).iter_rows(named=True)],
             )
         )
         if not is_passed:
-            said = ", ".join(f"{name} {_shown(value)}" for name, value in arguments.items() if name not in UNSPOKEN)
+            said = ", ".join(
+                f"{name} {_shown(value)}" for name, value in arguments.items() if name not in UNPRINTED_ARGUMENTS
+            )
             what = f'"{expectation.description}"' if expectation.description else kind + (said and f" ({said})")
             checked.findings += self._findings(severity, what, column, rows, observed)
 
     def _findings(
         self, severity: Severity, what: str, column: str | None, rows: pl.DataFrame, observed: str | None
     ) -> Iterator[Finding]:
-        """A row that came from a file is named by its place there, and any other by its key."""
+        """Yield a failure's findings. A row from a file is named by its place there, and any other by its key."""
         if rows.is_empty():
             found = f": it is {observed}" if observed else ": there are no values to judge"
             yield Finding(severity, f"{self.table} fails {what}{found}.", self.file, column=column)
             return
         is_placed = {*SOURCE} <= {*rows.columns}
-        by = [name for name in (*SOURCE[: 2 * is_placed], "population") if name in rows.columns]
+        place_columns = ("source_file", "source_sheet") if is_placed else ()
+        by = [name for name in (*place_columns, "population") if name in rows.columns]
         for group in rows.partition_by(by) if by else [rows]:
-            first, head = group.row(0, named=True), group.head(MOST_EXAMPLES).iter_rows(named=True)
+            first, head = group.row(0, named=True), group.head(MAX_EXAMPLES).iter_rows(named=True)
             if is_placed:
                 values = f": {listing(map(_shown, group[column].unique(maintain_order=True)))}" if column else ""
                 message = f"{what} of {self.file} fails on {rows_named(group['source_row'])}{values}."
@@ -169,7 +179,7 @@ class _Suite:
                 yield Finding(severity, message, *place, first.get("population"))
             else:
                 named = "; ".join(self._named(row, column) for row in head)
-                more = f"; and {len(group) - MOST_EXAMPLES:,} more" * (len(group) > MOST_EXAMPLES)
+                more = f"; and {len(group) - MAX_EXAMPLES:,} more" if len(group) > MAX_EXAMPLES else ""
                 message = f"{what} fails on {counted(len(group), 'row')} of {self.table}: {named}{more}."
                 yield Finding(severity, message, self.file, None, column, None, first.get("population"))
 

@@ -21,6 +21,7 @@ GARBLED = re.compile(r"[\xa1-\xff]{4}|[ÂÃÅÄ][\xa1-\xbf]|â€|âˆ")
 
 
 def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
+    """Return all of a table's rules, except that of its key."""
     rules = list(declared_rules(table, raw))
     rules += (rule for own in OWN_RULES if table.stem in own for rule in own[table.stem](raw))
     if "dated" in table.roles and raw.frames[table.stem]["year"].count():
@@ -33,6 +34,7 @@ def rules_for(table: InputTable, raw: RawData) -> list[Rule]:
 
 
 def _population_rules(table: InputTable, raw: RawData) -> list[Rule]:
+    """Return the rules that a table's populations are known ones, or at least are each spelt in one way."""
     is_listed = any(origin.table == "populations" and not origin.is_agency for origin in raw.origins)
     naming = ["populations"] if is_listed else [name for name in NAMING_TABLES if name in raw.frames]
     known = names_in(raw, "population", *naming)
@@ -45,9 +47,10 @@ def _population_rules(table: InputTable, raw: RawData) -> list[Rule]:
 
 
 def _one_spelling(raw: RawData, column: str, tables: Collection[str]) -> list[Rule]:
-    """Nothing vouches for these names, but two that differ only in case or spacing surely mean one thing.
+    """Return the rules for names that no list vouches for.
 
-    Two that differ in punctuation may not: reach 1.1 is not reach 11.
+    Two that differ only in case or spacing surely mean one thing, which is an error. Two that differ in punctuation may
+    not, as reach 1.1 is not reach 11, and get a warning.
     """
     counts = pl.concat(raw.frames[name][column] for name in tables).drop_nulls().value_counts()
     names = counts.cast({column: pl.String}).sort("count", column, descending=[False, True])[column].to_list()
@@ -66,10 +69,13 @@ def _one_spelling(raw: RawData, column: str, tables: Collection[str]) -> list[Ru
     def garbling(row: Row) -> str:
         return f'"{row[column]}" looks garbled. Save the file again as CSV UTF-8, or set encoding under [[sources]].'
 
-    rules = [never(column, pl.col(column).is_in(list(misspelt)), message)]
-    for doubted, words in ((list(alike), message), ([name for name in names if GARBLED.search(name)], garbling)):
-        if doubted:
-            rules.append(never(column, pl.col(column).is_in(doubted), words, "warning"))
+    name = pl.col(column)
+    rules = [never(f"Each {column} is spelt in one way", column, name.is_in(list(misspelt)), message)]
+    if alike:
+        description = f"No {column} differs from another only in punctuation"
+        rules.append(never(description, column, name.is_in(list(alike)), message, "warning"))
+    if garbled := [each for each in names if GARBLED.search(each)]:
+        rules.append(never(f"No {column} looks garbled", column, name.is_in(garbled), garbling, "warning"))
     return rules
 
 

@@ -26,9 +26,13 @@ def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
         is_usual = in_file(raw, MARK_RECAPTURE, name) & (name != "marks_recovered")
         is_needed = pl.when(is_crossed).then(given(frame, partner)).otherwise(is_usual)
         yield never(
-            name, is_needed & ~given(frame, name), lambda _: "this is blank. Give a number of fish, or write 0."
+            f"{name} is given wherever the study needs it",
+            name,
+            is_needed & ~given(frame, name),
+            lambda _: "this is blank. Give a number of fish, or write 0.",
         )
     yield never(
+        "No more fish were recaptured than were marked",
         "recaptured",
         ~is_crossed & (recaptured > marked),
         lambda row: (
@@ -37,6 +41,7 @@ def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
         ),
     )
     yield never(
+        "No more fish were recaptured than were examined",
         "recaptured",
         recaptured > examined,
         lambda row: (
@@ -45,16 +50,19 @@ def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
         ),
     )
     yield never(
+        "No more marks were recovered than were put out",
         "marks_recovered",
         recovered > marked,
         lambda row: f"{shown(row['marks_recovered'])} is more than the {shown(row['marked'])} fish marked. Correct it.",
     )
     yield never(
+        "A study's marks recovered add up to its fish recaptured",
         "marks_recovered",
         is_crossed & pl.struct(STUDY).is_first_distinct() & (recovered.sum() != recaptured.sum()).over(STUDY),
         lambda _: "over the study's strata, these do not add up to the fish recaptured. Correct one of them.",
     )
     yield never(
+        "In a study with strata, every row names its stratum",
         "stratum",
         pl.col("stratum").is_null() & pl.col("stratum").is_not_null().any().over(STUDY),
         lambda _: "this is blank, but the study has strata. Name the stratum, or remove the row if it is their total.",
@@ -62,18 +70,20 @@ def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def recapture_rules(raw: RawData) -> Iterator[Rule]:
-    """The cells of a matrix add up to its margins, which are in mark_recapture."""
+    """Yield the rules that the cells of a matrix add up to its margins, which are in mark_recapture."""
     strata = raw.frames["mark_recapture"].with_columns(pl.coalesce("marks_recovered", "recaptured"))
     for side, name in (("release_stratum", "marks_recovered"), ("recovery_stratum", "recaptured")):
         keys = strata.select(_joined(*STUDY, "stratum")).to_series()
         margins = dict(zip(keys, strata[name], strict=True))
         margin = _joined(*STUDY, side).replace_strict(margins, default=None, return_dtype=pl.Float64)
         yield never(
+            f"Every {side} is in mark_recapture",
             side,
             margin.is_null() & pl.col(side).is_not_null(),
             lambda _: "mark_recapture has no such stratum in this study. Correct the name, or add the stratum there.",
         )
         yield never(
+            f"The rows of each {side} add up to its {name}",
             side,
             pl.struct(*STUDY, side).is_first_distinct()
             & ((pl.col("recaptured").sum().over(*STUDY, side) - margin).abs() > 1e-6),
@@ -86,14 +96,16 @@ def _joined(*names: str) -> pl.Expr:
 
 
 def carcass_rules(raw: RawData) -> Iterator[Rule]:
-    """What needs the year of a study is checked in models/surveys/carcass_findings.sql."""
+    """Yield the rules on single carcasses. Those on a year's study are in models/surveys/carcass_findings.sql."""
     is_tagged = pl.col("tag_id").is_not_null()
     yield never(
+        "A row with a tag_id is one carcass",
         "count",
         is_tagged & (pl.col("count") != 1),
         lambda _: "a row with a tag_id is one carcass. Give each tag its own row, or leave count blank.",
     )
     yield never(
+        "A carcass that was left in the river has a tag",
         "is_removed",
         ~is_tagged & ~pl.col("is_removed") & pl.col("count").ne_missing(0),
         lambda _: "a carcass with no tag is taken as removed. If it was left, it may count again as a new one.",

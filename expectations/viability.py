@@ -17,11 +17,17 @@ def rating_rules(raw: RawData) -> Iterator[Rule]:
         ("lowest", pl.col("lowest") > pl.col("score"), "above"),
         ("highest", pl.col("highest") < pl.col("score"), "below"),
     ):
-        yield never(tip, is_wrong, _says(tip, f"is {side} the row's score. Correct one of them."))
+        yield never(
+            f"{tip} is not {side} the score",
+            tip,
+            is_wrong,
+            _says(tip, f"is {side} the row's score. Correct one of them."),
+        )
 
 
 def spatial_rules(raw: RawData) -> Iterator[Rule]:
     yield never(
+        "The largest blockage is no more than all habitat lost",
         "largest_blockage",
         pl.col("largest_blockage") > pl.col("habitat_loss"),
         _says(
@@ -33,17 +39,20 @@ def spatial_rules(raw: RawData) -> Iterator[Rule]:
 def diversity_rules(raw: RawData) -> Iterator[Rule]:
     frame = raw.frames["diversity"]
     yield never(
+        "The two stray rates sum to no more than 1",
         "stray_rate_outside_esu",
         (pl.col("stray_rate_within_esu") + pl.col("stray_rate_outside_esu")).round(9) > 1,
         lambda _: "the two stray rates sum to more than 1. Each is a share of all effective spawners.",
     )
     yield never(
+        "hatchery_similarity and pnob come with phos",
         "phos",
         given(frame, "hatchery_similarity", "pnob") & ~given(frame, "phos"),
         lambda _: "this is blank, so the row's hatchery_similarity or pnob gives no score. Give phos.",
         "warning",
     )
     yield never(
+        "phos comes with hatchery_similarity or pnob",
         "phos",
         given(frame, "phos") & ~given(frame, "hatchery_similarity") & (pl.col("pnob").fill_null(0) == 0),
         lambda _: "this gives no score by itself. Give hatchery_similarity too, or pnob for an integrated hatchery.",
@@ -52,7 +61,7 @@ def diversity_rules(raw: RawData) -> Iterator[Rule]:
 
 
 def identical_runs(estimates: pl.DataFrame) -> pl.DataFrame:
-    """Stretches of years in which a population's spawners equal those of an `original`, the first such by name."""
+    """Return the stretches of years in which a population's spawners equal those of another, its `original`."""
     natural = pl.col("natural_spawners")
     count = pl.coalesce("total_spawners", natural + pl.col("hatchery_spawners"), natural)
     series = (
@@ -84,7 +93,7 @@ def identical_runs(estimates: pl.DataFrame) -> pl.DataFrame:
 
 
 def spawner_rules(raw: RawData) -> Iterator[Rule]:
-    """A warning on the first row of each identical run."""
+    """Yield a warning for the first row of each stretch of spawners that another population has too."""
     runs = {
         (run["population"], run["first_year"]): run
         for run in identical_runs(raw.frames["spawner_estimates"]).iter_rows(named=True)
@@ -99,7 +108,13 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
 
     if runs:
         start = pl.concat_str(pl.col("population").cast(pl.String), "year", separator="\n")
-        yield never(None, start.is_in([f"{name}\n{year}" for name, year in runs]), message, "warning")
+        yield never(
+            "No two populations have the same spawners for years on end",
+            None,
+            start.is_in([f"{name}\n{year}" for name, year in runs]),
+            message,
+            "warning",
+        )
 
 
 def _says(column: str, fault: str) -> Callable[[Row], str]:

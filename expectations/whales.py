@@ -10,15 +10,16 @@ from broodyear.schema.raw import RawData
 from broodyear.schema.whales import ALL_PODS
 
 # Females first calve at about 10, and estimated birth years can be out by a few.
-LEAST_POSSIBLE_MOTHER_AGE = 6
+MIN_MOTHER_AGE = 6
 USUAL_MOTHER_AGES = (9, 50)
-MOST_USUAL_AGE = 110
-MOST_QUIET_YEARS = 5
+MAX_USUAL_AGE = 110
+MAX_YEARS_WITHOUT_EVENTS = 5
 
 
 def whale_rules(raw: RawData) -> Iterator[Rule]:
     birth, death = pl.col("birth_year"), pl.col("death_year")
     yield never(
+        "No whale died before its birth",
         "death_year",
         death < birth,
         lambda row: f"{row['death_year']} is before its birth in {row['birth_year']}. Correct one of the two years.",
@@ -28,13 +29,15 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
     years = sorted({year for year in (*frame["birth_year"], *frame["death_year"]) if year and year <= latest})
     for name in ("birth_year", "death_year"):
         yield between(
+            f"No {name} is in the future",
             name,
             pl.col(name),
             lambda row: f"{row['value']:.0f} is in the future. Correct it. A living whale has a blank death year.",
             max_value=latest,
         )
-        if len(years) > 1 and years[-1] - years[-2] > MOST_QUIET_YEARS:
+        if len(years) > 1 and years[-1] - years[-2] > MAX_YEARS_WITHOUT_EVENTS:
             yield never(
+                "The records do not end with a lone, much later year",
                 name,
                 pl.col(name) == years[-1],
                 lambda _: (
@@ -43,13 +46,15 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
                 "warning",
             )
     yield between(
+        f"No whale is older than {MAX_USUAL_AGE}",
         "birth_year",
         death.fill_null(max(years, default=0)) - birth,
         lambda row: f"this whale would have reached {row['value']:.0f}. Check its birth year, and whether it has died.",
         "warning",
-        max_value=MOST_USUAL_AGE,
+        max_value=MAX_USUAL_AGE,
     )
     yield never(
+        f"No pod is named {ALL_PODS}",
         "pod",
         pl.col("pod").cast(pl.String).str.to_lowercase() == ALL_PODS,
         lambda _: f'"{ALL_PODS}" stands for the whole population in the results. Give the pod another name.',
@@ -69,23 +74,26 @@ def _mother_rules(raw: RawData) -> Iterator[Rule]:
     yield among("mother", names_in(raw, "whale", "whales"), "this table's whales, where every mother needs a row")
     age = birth - mothers("birth_year", pl.Int32)
     yield between(
+        "Every mother was old enough to calve",
         "mother",
         age,
         lambda row: (
             f"{row['mother']} was {'not yet born' if row['value'] < 0 else format(row['value'], '.0f')} in "
             f"{row['birth_year']}, so is too young to be the mother. Correct the mother, or one of the birth years."
         ),
-        min_value=LEAST_POSSIBLE_MOTHER_AGE,
+        min_value=MIN_MOTHER_AGE,
     )
     yield between(
+        "Every mother calved at a usual age",
         "mother",
-        pl.when(age >= LEAST_POSSIBLE_MOTHER_AGE).then(age),
+        pl.when(age >= MIN_MOTHER_AGE).then(age),
         lambda row: f"{row['mother']} was {row['value']:.0f} in {row['birth_year']}, a rare age to calve. Check it.",
         "warning",
         min_value=USUAL_MOTHER_AGES[0],
         max_value=USUAL_MOTHER_AGES[1],
     )
     yield between(
+        "Every mother was alive at her calf's birth",
         "mother",
         birth - mothers("death_year", pl.Int32),
         lambda row: (
@@ -95,6 +103,7 @@ def _mother_rules(raw: RawData) -> Iterator[Rule]:
         max_value=0,
     )
     yield never(
+        "Every mother is female",
         "mother",
         mother.is_in(whales["whale"].cast(pl.String).to_list()) & mothers("sex", pl.String).ne_missing("female"),
         lambda row: (
@@ -104,6 +113,7 @@ def _mother_rules(raw: RawData) -> Iterator[Rule]:
         "warning",
     )
     yield never(
+        "No mother has two calves in a year",
         "mother",
         mother.is_not_null() & (pl.len().over("mother", "birth_year") > 1),
         lambda row: f"{row['mother']} has another calf in {row['birth_year']}, and the two count as one. Check them.",

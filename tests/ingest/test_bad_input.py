@@ -82,7 +82,7 @@ def test_implausible_values_are_warnings(tmp_path):
 
 
 def test_a_flood_of_errors_is_one_message(tmp_path, monkeypatch):
-    monkeypatch.setattr("broodyear.expectations.validate.MOST_WORDED", 200)
+    monkeypatch.setattr("broodyear.expectations.validate.MAX_WORDED_ROWS", 200)
     [error] = problems(
         tmp_path, harvest_rates="population,year,fishery,rate\n" + "".join(f"Elk,2001,f{i},7\n" for i in range(250))
     )
