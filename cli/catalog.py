@@ -1,35 +1,54 @@
 """What `broodyear tables` prints."""
 
 from textwrap import shorten
+from typing import Any
 
 from broodyear.cli.messages import output, printable, say
 from broodyear.cli.tables import print_table
 from broodyear.schema.errors import counted
+from broodyear.schema.main_tables import MAIN_TABLES
 from broodyear.warehouse.database import described, identifier
 from broodyear.warehouse.reading.older import current_layout
 from broodyear.warehouse.reading.reader import Reader
 
+WORKING_SCHEMAS = ("steps", "staging")
 # In the order of listing, after any schemas of the user's.
-SCHEMAS = ("core", "results", "raw", "meta", "steps", "staging")
+SCHEMAS = ("core", "results", "raw", "meta", *WORKING_SCHEMAS)
 
 
 def print_catalog(warehouse: Reader, *, everything: bool) -> None:
-    rows = sorted(
-        warehouse.catalog(), key=lambda r: SCHEMAS.index(r["schema_name"]) if r["schema_name"] in SCHEMAS else -1
-    )
-    shown = [row for row in rows if everything or row["rows"] != 0]
-    names = [f"{row['schema_name']}.{row['table_name']}" for row in shown]
-    room = max(30, output.width - max(map(len, names), default=0) - 18) if output.is_terminal else 10_000
+    """Print the main tables by their questions, and then the others. Only `everything` has working or empty ones."""
+    catalog = sorted(warehouse.catalog(), key=_rank)
+    tables = {f"{row['schema_name']}.{row['table_name']}": row for row in catalog}
+    shown = {name: row for name, row in tables.items() if everything or _is_listed(row)}
+    if main := [name for name in MAIN_TABLES if name in shown]:
+        questions = ((name, _count(shown[name]["rows"]), MAIN_TABLES[name]) for name in main)
+        print_table(("Main table", "Rows", "Answers"), questions, (False, True, False))
+        output.print()
+
+    others = [name for name in shown if name not in MAIN_TABLES]
+    width = max(30, output.width - max(map(len, others), default=0) - 18) if output.is_terminal else 10_000
     cells = (
-        (name, _count(row["rows"]), shorten(row["description"] or "", room, placeholder=" ..."))
-        for name, row in zip(names, shown, strict=True)
+        (name, _count(shown[name]["rows"]), shorten(shown[name]["description"] or "", width, placeholder=" ..."))
+        for name in others
     )
-    print_table(("Table", "Rows", "Holds"), cells, (False, True, False))
-    hidden = f"{counted(len(rows) - len(shown), 'empty table')} not listed: add --all. " * (len(shown) < len(rows))
-    say(f"\n{hidden}For a table's key and columns, run: broodyear tables NAME")
+    print_table(("Other table", "Rows", "Holds"), cells, (False, True, False))
+    advice = "For a table's key and columns, run: broodyear tables NAME"
+    if hidden := len(tables) - len(shown):
+        advice = f"{counted(hidden, 'empty or working table')} not listed: add --all. {advice}"
+    say(f"\n{advice}")
+
+
+def _rank(table: dict[str, Any]) -> int:
+    return SCHEMAS.index(table["schema_name"]) if table["schema_name"] in SCHEMAS else -1
+
+
+def _is_listed(table: dict[str, Any]) -> bool:
+    return table["rows"] != 0 and table["schema_name"] not in WORKING_SCHEMAS
 
 
 def print_columns(warehouse: Reader, name: str) -> None:
+    """Print one table's description, key and columns."""
     quoted = warehouse.table_name(name)
     row = next((r for r in warehouse.catalog() if identifier(r["schema_name"], r["table_name"]) == quoted), None)
     if row:

@@ -28,10 +28,10 @@ def _opened(path: Path) -> "Reader":
 
 def tables(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A table whose key and columns to show.")] = None,
-    everything: Annotated[bool, typer.Option("--all", help="List the empty tables too.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="List empty tables, steps and staging too.")] = False,
     project: ProjectOption = Path(),
 ) -> None:
-    """List the tables that have rows, or show one table's key and columns."""
+    """List the tables, the main ones first, or show one table's key and columns."""
     from broodyear.cli.catalog import print_catalog, print_columns
 
     with _opened(project) as warehouse:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from broodyear.ingest.guesses import Guess
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.inputs import either
+from broodyear.schema.main_tables import MAIN_TABLES
 from broodyear.schema.settings.describe import sections
 from broodyear.schema.tables import Column
 from broodyear.warehouse import Warehouse
@@ -90,6 +91,10 @@ def subject_of(name: str) -> str:
     raise LookupError(f"{name} is on no page. Add it to SUBJECTS in docs/generate.py.")
 
 
+def link(name: str) -> str:
+    return f"[`{name}`](tables/{subject_of(name)}.md#{anchor(name)})"
+
+
 def tables_by_subject(warehouse: Warehouse) -> dict[str, list[Described]]:
     rows = warehouse.query(
         """
@@ -104,13 +109,14 @@ def tables_by_subject(warehouse: Warehouse) -> dict[str, list[Described]]:
 
 def tables_page(subjects: dict[str, list[Described]]) -> Iterator[str]:
     yield "# Tables"
-    yield "\nEach table below links to its columns. Most readers want `core.brood_table`, `core.recruits` and"
-    yield "`results.status`. Missing is NULL, and a table whose analysis is switched off is empty."
+    yield "\nMost questions are answered by one of these tables. Each name links to its columns.\n"
+    yield from table(("Question", "Table"), ((question, link(name)) for name, question in MAIN_TABLES.items()))
+    yield "\nMissing is NULL, and a table whose analysis is switched off is empty."
     yield "`broodyear tables NAME` describes any table of your own warehouse, such as `steps.ledger`.\n"
     yield from table(("Schema", "Holds"), SCHEMAS)
     for subject, tables in subjects.items():
         yield f"\n## {SUBJECTS[subject][0]}\n"
-        rows = ((f"[`{t.name}`](tables/{subject}.md#{anchor(t.name)})", first_sentence(t.comment)) for t in tables)
+        rows = ((link(t.name), first_sentence(t.comment)) for t in tables)
         yield from table(("Table", "Holds"), rows)
 
 

@@ -8,6 +8,9 @@ from typing import Any, Literal
 # Text that a spreadsheet would run. CSV exports put a ' before it, and ingest takes that off again.
 FORMULA_START = re.compile(r"[=@\t\r]|[+-](?![\d.]*$)")
 
+# The steps of the reconstruction are worked out as of each hindcast's origin year, and as of today, which is this.
+AS_OF_TODAY = 9999
+
 Type = Literal["VARCHAR", "INTEGER", "DOUBLE", "BOOLEAN", "DATE", "TIMESTAMP", "JSON"]
 
 

@@ -7,7 +7,8 @@ AGE = integer("age", "Total age. NULL for all ages together")
 
 FORECAST = Table(
     "results.forecast",
-    "The natural-origin run before harvest and predation, forecast for each year from the years before it",
+    "The natural-origin run before harvest and predation, forecast for each year from the years before it. Use it for "
+    "the coming run. results.outlook projects spawners, and results.ipm_forecast is the integrated model's",
     (
         POPULATION,
         MODEL,

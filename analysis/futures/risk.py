@@ -44,7 +44,8 @@ PAIRED = (
 
 RISK = Table(
     "results.extinction_risk",
-    "The probability of quasi-extinction within the horizon",
+    "The PVA's probability of quasi-extinction within the horizon. Use it to compare scenarios. For the risk that has "
+    "been tested against history, use results.outlook",
     (
         *CASE,
         PROBABILITY,

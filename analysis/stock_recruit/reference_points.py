@@ -54,7 +54,8 @@ YIELD_PROFILE = Table(
 )
 GOALS = Table(
     "results.escapement_goals",
-    "The range of escapements that have at least a given chance of a given share of maximum sustained yield",
+    "The range of escapements that have at least a given chance of a given share of maximum sustained yield. Use it "
+    "where there is a stock-recruit fit. results.percentile_goals needs only spawners",
     (
         *FIT,
         flag("is_corrected", "Whether it is for mean recruits, with the lognormal correction, or for median ones"),

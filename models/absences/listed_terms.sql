@@ -200,7 +200,7 @@ with
             and (terms.fishery is not null or terms.basis = 'fisheries') as has_fish,
             is_listed is not false as is_present
         from steps.harvest_terms as terms
-        semi join (select * from steps.harvests where as_of = 9999) as used using (population, origin, year, basis)
+        semi join (select * from steps.harvests where as_of = @_today()) as used using (population, origin, year, basis)
         left join
             steps.fishery_catches as caught
             on kind = 'catch'

@@ -1,7 +1,7 @@
 model(
     name core.age_composition,
     kind full,
-    description 'The share of each age in each return year. A year that was not sampled has the mean of those that were',
+    description 'The share of each age in each return year. A year that was not sampled has the mean of those that were. Use it for the ages that the run was split by. core.sampled_ages has only what age_samples show',
     grain(population, year, age),
     audits(unique_combination_of_columns(columns := (population, year, age)), proportions_sum_to_one)
 )
@@ -22,6 +22,6 @@ from steps.year_ages
 join steps.run_ages using (population, as_of, year, age)
 where
     origin = 'natural'
-    and as_of = 9999
+    and as_of = @_today()
     and (method <> 'mean' or (population, year) in (select (population, year) from core.spawners))
 order by population, year, age

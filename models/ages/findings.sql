@@ -101,7 +101,7 @@ with
                 else 'the mean share of the other years is left out of the recruits.'
             end
         from steps.repeat_shares
-        where not @recruits_include_repeat_spawners and is_filled and as_of = 9999 and origin = 'natural'
+        where not @recruits_include_repeat_spawners and is_filled and as_of = @_today() and origin = 'natural'
         union all
         select
             'warning',
@@ -185,7 +185,7 @@ with
             population,
             null,
             'its spawners are counted without jacks, but its ages include fish of age 3. If those are jacks, set youngest_age = 4 in populations, or includes_jacks in population_parts. If not, set youngest_age = 3.'
-        from (select * from steps.year_ages where as_of = 9999 and method <> 'mean') as aged
+        from (select * from steps.year_ages where as_of = @_today() and method <> 'mean') as aged
         semi join adult_years using (population, year)
         left join (select population, species, run, youngest_age from raw.populations) as known using (population)
         where

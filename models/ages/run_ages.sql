@@ -16,7 +16,7 @@ with
     )
 select
     population::text as population,  -- Name of the population
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age
     case when abs(share - proportion) > 1e-8 then share else proportion end::double as run_proportion  -- Share of the run or, where that is unknown, of the escapement

@@ -1,7 +1,7 @@
 model(
     name core.sampled_ages,
     kind full,
-    description 'Age proportions from age_samples: pooled or weighted by passage, length and sex, and corrected for any known ageing error',
+    description 'Age proportions from age_samples: pooled or weighted by passage, length and sex, and corrected for any known ageing error. Use it to check the samples. For the ages that the run was split by, use core.age_composition',
     grain(population, year, age),
     audits(proportions_sum_to_one)
 )

@@ -115,7 +115,7 @@ with
 select
     population::text as population,  -- Name of the population
     origin::text as origin,  -- natural or hatchery
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age
     case

@@ -60,7 +60,7 @@ with
                 -- Repeat spawners that are left out of the broods are in the run all the same.
                 select population, year, run_size - recruits, escapement * (1 - recruit_share)
                 from steps.age_runs
-                where origin = 'natural' and as_of = 9999 and recruit_share < 1
+                where origin = 'natural' and as_of = @_today() and recruit_share < 1
             ) as fish
         group by population, year
     )

@@ -8,7 +8,7 @@ model(
 
 select
     population::text as population,  -- Name of the population
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     age::int as age,  -- Total age
     (sum(run_proportion * maiden_share order by year) / count(*))::double as mean_share,  -- Mean share of the run, less any repeat spawners that are left out
     (sum(proportion * maiden_share order by year) / count(*))::double as escapement_share  -- Mean share of the escapement

@@ -1,7 +1,7 @@
 model(
     name core.brood_returns,
     kind full,
-    description 'Each return year''s fish, assigned by age to their brood. Broods from before the first survey are included',
+    description 'Each return year''s fish, assigned by age to their brood. Broods from before the first survey are included. Use it for a row for each brood and age. core.brood_table has a column for each age, and core.returns goes by return year',
     grain(population, brood_year, age),
     audits(unique_combination_of_columns(columns := (population, brood_year, age)), ages_sum_to_run)
 )
@@ -18,12 +18,12 @@ with
             is_imputed
         from steps.age_runs
         join core.age_composition using (population, year, age)
-        where origin = 'natural' and as_of = 9999 and coalesce(escapement, run_size) is not null
+        where origin = 'natural' and as_of = @_today() and coalesce(escapement, run_size) is not null
     ),
     tabled as (
         select population, brood_year, true as is_tabled
         from steps.broods
-        where as_of = 9999 and method <> 'reconstruction'
+        where as_of = @_today() and method <> 'reconstruction'
     ),
     given as (
         select

@@ -1,7 +1,7 @@
 model(
     name core.brood_table,
     kind full,
-    description 'The brood table as it is usually printed: a row for each brood, with its spawners and its recruits at each age',
+    description 'The brood table as it is usually printed: a row for each brood, with its spawners and its recruits at each age. Use it to read or print. For fitting, use core.recruits, and for a row for each age, core.brood_returns',
     grain(population, brood_year)
 )
 ;

@@ -59,7 +59,7 @@ with
     )
 select
     population::text as population,  -- Name of the population
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     brood_year::int as brood_year,  -- Year in which the parents spawned
     case when is_tabled then recruits else known_returns / nullif(share, 0) end::double as recruits,  -- Adult offspring before harvest and predation: known returns over coverage
     case when is_tabled then coverage else share end::double as coverage,  -- Share of the mean run's ages whose return years have a known run

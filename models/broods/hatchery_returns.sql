@@ -1,7 +1,7 @@
 model(
     name core.hatchery_returns,
     kind full,
-    description 'The hatchery''s brood table: each return year''s hatchery-origin fish, assigned by age to their brood',
+    description 'The hatchery''s brood table: each return year''s hatchery-origin fish, assigned by age to their brood. Use it for hatchery fish. core.brood_returns has the natural-origin ones',
     grain(population, brood_year, age),
     audits(unique_combination_of_columns(columns := (population, brood_year, age)))
 )

@@ -25,5 +25,5 @@ left join
     on broods.population = runs.population
     and broods.as_of = runs.as_of
     and broods.brood_year = runs.year
-where runs.as_of < 9999 and runs.escapement is not null
+where runs.as_of < @_today() and runs.escapement is not null
 order by population, origin_year, brood_year

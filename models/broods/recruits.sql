@@ -1,7 +1,7 @@
 model(
     name core.recruits,
     kind full,
-    description 'The brood table: spawners and their recruits, for each brood from a population''s first survey to its last',
+    description 'The brood table: spawners and their recruits, for each brood from a population''s first survey to its last. Use it for fitting. For recruits at each age, use core.brood_table',
     grain(population, brood_year),
     audits(unique_combination_of_columns(columns := (population, brood_year)), recruits_are_returns_over_coverage)
 )
@@ -43,7 +43,7 @@ with
             steps.broods as broods
             on broods.population = years.population
             and broods.brood_year = years.brood_year
-            and as_of = 9999
+            and as_of = @_today()
         left join
             core.spawners as spawners on spawners.population = years.population and spawners.year = years.brood_year
     )

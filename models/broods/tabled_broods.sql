@@ -7,7 +7,7 @@ model(
 ;
 
 with
-    means as (select distinct population, as_of, age, mean_proportion from steps.year_ages where as_of < 9999),
+    means as (select distinct population, as_of, age, mean_proportion from steps.year_ages where as_of < @_today()),
     cells as (
         select population, brood_year, age, sum(recruits order by fresh_age) as fish
         from steps.brood_ages
@@ -42,7 +42,7 @@ with
         group by means.population, as_of, given.brood_year
     ),
     every_vintage as (
-        select population, 9999 as as_of, brood_year, recruits, coverage, method
+        select population, @_today() as as_of, brood_year, recruits, coverage, method
         from steps.given_broods
         union all
         select
@@ -56,7 +56,7 @@ with
     )
 select
     population::text as population,  -- Name of the population
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     brood_year::int as brood_year,  -- Year in which the parents spawned
     recruits::double as recruits,  -- The total, or else the known ages over coverage
     coverage::double as coverage,  -- Share of the mean brood that has returned

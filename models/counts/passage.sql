@@ -1,7 +1,7 @@
 model(
     name core.passage,
     kind full,
-    description 'Net fish past each site in each year',
+    description 'Net fish past each site in each year. Use it to check a dam or weir count. For the fish that spawned, use core.spawners',
     grain(site, year, species, run, life_stage, origin),
     audits(passage_sums_to_counts)
 )

@@ -10,7 +10,7 @@ with
     ages as (
         select *, method in ('mean', 'neighbour') as is_borrowed
         from steps.year_ages
-        where origin = 'natural' and as_of = 9999
+        where origin = 'natural' and as_of = @_today()
     ),
     spreads as (
         select

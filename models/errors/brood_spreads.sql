@@ -19,7 +19,7 @@ with
         join core.age_composition using (population, year, age)
         where recruits is not null
     ),
-    broods as (select * from steps.broods where as_of = 9999 and method = 'reconstruction' and recruits > 0),
+    broods as (select * from steps.broods where as_of = @_today() and method = 'reconstruction' and recruits > 0),
     whole as (
         -- Borrowed ages hide how broods differ, so broods without any are preferred.
         select population, brood_year, recruits

@@ -7,7 +7,9 @@ model(
 ;
 
 with
-    broods as (select * from steps.broods join steps.brood_spreads using (population, brood_year) where as_of = 9999),
+    broods as (
+        select * from steps.broods join steps.brood_spreads using (population, brood_year) where as_of = @_today()
+    ),
     summed as (
         -- A brood's return years are independent, but for an expansion that all of them share, and for borrowed ages.
         select

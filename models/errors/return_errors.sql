@@ -35,7 +35,7 @@ with
             ) as sea_share_variance,
             bool_or(adjustments like '%stock_shares%') as is_mixed
         from steps.age_losses
-        where origin = 'natural' and as_of = 9999
+        where origin = 'natural' and as_of = @_today()
         group by population, year, age
     ),
     cells as (
@@ -53,7 +53,7 @@ with
                 from steps.age_runs
                 where
                     origin = 'natural'
-                    and as_of = 9999
+                    and as_of = @_today()
                     and run_size > 0
                     and age is not null
                     and harvest_method <> 'brood_table'

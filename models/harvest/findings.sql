@@ -18,7 +18,7 @@ with
             on harvests.population = runs.population
             and harvests.year = runs.year
             and origin = 'natural'
-            and as_of = 9999
+            and as_of = @_today()
         anti join
             steps.spans as line on line.population = runs.population and line.year = runs.year and line.is_empty_line
     ),

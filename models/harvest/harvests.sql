@@ -57,7 +57,7 @@ with
 select
     population::text as population,  -- Name of the population
     origin::text as origin,  -- natural or hatchery
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     year::int as year,  -- Return year: the year of spawning
     basis::text as basis,  -- The basis in steps.harvest_terms; NULL if none is known
     case when first_year <= as_of then method else 'assumed_zero' end::text as harvest_method  -- run_size, catch, rates, catch_and_rates, brood_table or assumed_zero; NULL if the harvest is unknown

@@ -14,5 +14,5 @@ select
     method::text as method,  -- given, interpolated, or nearest: that of the nearest given year
     is_from_counts::boolean as is_from_counts  -- Whether the rate was worked out from that year's kills and survivors
 from steps.predator_rates
-where as_of = 9999
+where as_of = @_today()
 order by population, year, predator

@@ -76,7 +76,7 @@ with
     )
 select
     population::text as population,  -- Name of the population
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     year::int as year,  -- Return year: the year of spawning
     predator::text as predator,  -- Name of the predator
     rate::double as rate,  -- Share of the fish that the predator took

@@ -48,7 +48,7 @@ with
             on cells.population = losses.population
             and cells.year = losses.year
             and cells.age is not distinct from losses.age
-        where origin = 'natural' and as_of = 9999 and kind = 'rate' and amount is null
+        where origin = 'natural' and as_of = @_today() and kind = 'rate' and amount is null
         union all
         select
             'warning',
@@ -63,13 +63,13 @@ with
             (
                 select distinct population, year, stage, fishery
                 from steps.age_losses
-                where origin = 'natural' and as_of = 9999 and kind = 'rate' and is_aged
+                where origin = 'natural' and as_of = @_today() and kind = 'rate' and is_aged
             ) as aged using (population, year)
         where
             (cells.population, cells.year, cells.age, stage, coalesce(fishery, '')) not in (
                 select (population, year, age, stage, coalesce(fishery, ''))
                 from steps.age_losses
-                where origin = 'natural' and as_of = 9999 and is_aged
+                where origin = 'natural' and as_of = @_today() and is_aged
             )
         union all
         select
@@ -203,7 +203,7 @@ with
             year,
             'its shares of the run in {years} add up to all of the fish or more, so the run is unknown. Check them and, if they are shares of the fish reaching each fishery, set share_of to reaching.'
         from steps.age_runs
-        where is_overfished and as_of = 9999
+        where is_overfished and as_of = @_today()
         union all
         select
             'info',
@@ -211,7 +211,7 @@ with
             year,
             'its exploitation rates of {years} are shares of the whole run, and were added. If they compound, set share_of to reaching.'
         from steps.age_losses
-        where is_of_run and as_of = 9999
+        where is_of_run and as_of = @_today()
         group by population, origin, year, age, stage
         having count(*) > 1
         union all

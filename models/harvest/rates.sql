@@ -49,7 +49,8 @@ with
         where
             may_fill
             and usable is not null
-            and judged.year between coalesce(first_year, 0) and coalesce(last_year, 9999)
+            and (first_year is null or judged.year >= first_year)
+            and (last_year is null or judged.year <= last_year)
             and (judged.year < gaps.year or not @fill_from_earlier_years)
         group by population, origin, gaps.year, stage, fishery, age
     ),

@@ -14,7 +14,7 @@ with
             (
                 select population, year, age, adjustments
                 from steps.age_losses
-                where origin = 'natural' and as_of = 9999
+                where origin = 'natural' and as_of = @_today()
                 union
                 select population, year, age, adjustments
                 from steps.maturation

@@ -95,8 +95,8 @@ with
             bool_or(is_of_run) as is_of_run,
             bool_or(is_above) as is_above,
             min(position) as position,
-            case when as_of = 9999 and count(*) = 1 then min(amount_formula) end as formula,
-            case when as_of = 9999 then @_all_sources(sources) end as sources
+            case when as_of = @_today() and count(*) = 1 then min(amount_formula) end as formula,
+            case when as_of = @_today() then @_all_sources(sources) end as sources
         from spread
         group by population, origin, as_of, year, age, kind, stage, fishery, is_aged
     ),
@@ -132,7 +132,7 @@ with
 select
     ordered.population::text as population,  -- Name of the population
     ordered.origin::text as origin,  -- natural or hatchery
-    ordered.as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    ordered.as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     ordered.year::int as year,  -- Return year: the year of spawning
     ordered.age::int as age,  -- Total age; NULL for fish without ages
     kind::text as kind,  -- catch, rate or run

@@ -57,7 +57,9 @@ with
             harvest_method in ('run_size', 'brood_table') as is_given,
             coalesce(proportion, 1) as share_at_this_age,
             -- A year filled by regression has later years in it, so no hindcast may use it.
-            case when harvests.as_of = 9999 or not spawned.is_filled then escaped.escapement end as year_escapement,
+            case
+                when harvests.as_of = @_today() or not spawned.is_filled then escaped.escapement
+            end as year_escapement,
             -- Without any harvest on record, no rate includes harvest_above.
             prespawn_deaths
             + unspecified
@@ -138,7 +140,7 @@ with
 select
     population::text as population,  -- Name of the population
     origin::text as origin,  -- natural or hatchery
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age; NULL for fish without ages
     share_at_this_age::double as proportion,  -- Share of the year's escapement
@@ -177,9 +179,9 @@ select
         then greatest(mature_run, arrived + others / (1 - predation_rate))
         else mature_run + others / (1 - predation_rate) / (1 - harvest_rate)
     end::double as returned,  -- The mature run with those fish and their losses
-    case when as_of = 9999 then escapement_formula end::text as escapement_formula,  -- The arithmetic of escapement, for today
-    case when as_of = 9999 then mature_run_formula end::text as mature_run_formula,  -- That of mature_run
-    case when as_of = 9999 then ocean_deaths_formula end::text as ocean_deaths_formula,  -- That of ocean_deaths
-    case when as_of = 9999 then run_size_formula end::text as run_size_formula,  -- That of run_size
-    case when as_of = 9999 then recruits_formula end::text as recruits_formula  -- That of recruits
+    case when as_of = @_today() then escapement_formula end::text as escapement_formula,  -- The arithmetic of escapement, for today
+    case when as_of = @_today() then mature_run_formula end::text as mature_run_formula,  -- That of mature_run
+    case when as_of = @_today() then ocean_deaths_formula end::text as ocean_deaths_formula,  -- That of ocean_deaths
+    case when as_of = @_today() then run_size_formula end::text as run_size_formula,  -- That of run_size
+    case when as_of = @_today() then recruits_formula end::text as recruits_formula  -- That of recruits
 from recruited

@@ -1,7 +1,7 @@
 model(
     name core.losses,
     kind full,
-    description 'The natural-origin fish that each fishery killed, by return year and age',
+    description 'The natural-origin fish that each fishery killed, by return year and age. Use it for harvest by fishery. core.returns has the sum over fisheries',
     grain(population, year, age, stage, fishery)
 )
 ;
@@ -42,7 +42,7 @@ with
             and runs.as_of = losses.as_of
             and runs.year = losses.year
             and runs.age is not distinct from losses.age
-        where losses.as_of = 9999 and losses.origin = 'natural'
+        where losses.as_of = @_today() and losses.origin = 'natural'
     ),
     turns as (
         select

@@ -1,7 +1,7 @@
 model(
     name core.returns,
     kind full,
-    description 'The natural-origin fish of each return year and age, step by step from escapement back to the run',
+    description 'The natural-origin fish of each return year and age, step by step from escapement back to the run. Use it for a year''s run by age. core.runs has the totals, and core.brood_returns has the same fish by brood',
     grain(population, year, age)
 )
 ;
@@ -24,5 +24,5 @@ select
     repeat_share::double as repeat_share,  -- Share of the fish that had spawned before, where known
     recruits::double as recruits  -- The fish that count towards their brood: run_size, less any repeat spawners that are left out
 from steps.age_runs
-where origin = 'natural' and as_of = 9999
+where origin = 'natural' and as_of = @_today()
 order by population, year, age

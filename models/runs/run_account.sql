@@ -1,7 +1,7 @@
 model(
     name core.run_account,
     kind full,
-    description 'Each year''s mature fish of each origin, from their return to the gravel. The last six numbers add up to the first',
+    description 'Each year''s mature fish of each origin, from their return to the gravel. The last six numbers add up to the first. Use it to see what became of the fish. For the run with ocean deaths added back, use core.runs',
     grain(population, year, origin),
     audits(returned_fish_are_accounted_for)
 )
@@ -18,7 +18,7 @@ with
             @_known_sum(predation + others_arrived * predation_rate) as predation,
             @_known_sum(catch + returned - mature_run - others_arrived) as catch
         from steps.age_runs
-        where as_of = 9999
+        where as_of = @_today()
         group by population, origin, year
     )
 select

@@ -1,7 +1,7 @@
 model(
     name core.run_by_age,
     kind full,
-    description 'What the forecasts work from: each return year''s fish as measured, with nothing filled in from other years',
+    description 'What the forecasts work from: each return year''s fish as measured, with nothing filled in from other years. Use it to check a forecast''s inputs. For the run by age, with its gaps filled, use core.returns',
     grain(population, year, age, fresh_age, is_in_run)
 )
 ;

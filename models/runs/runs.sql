@@ -1,7 +1,7 @@
 model(
     name core.runs,
     kind full,
-    description 'The natural-origin run of each return year: escapement with harvest and predation added back',
+    description 'The natural-origin run of each return year: escapement with harvest and predation added back. Use it for a year''s total. core.returns has the same fish by age, and core.run_account has hatchery fish too',
     grain(population, year),
     audits(unique_combination_of_columns(columns := (population, year)))
 )
@@ -19,5 +19,5 @@ select
     survival::double as survival,  -- Share of the run that escaped, but for counted catches: run_size = escapement / survival + added_catch
     added_catch::double as added_catch  -- What counted catches add to the run, once the rates of other fisheries are undone
 from steps.year_runs
-where as_of = 9999
+where as_of = @_today()
 order by population, year

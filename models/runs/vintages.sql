@@ -33,21 +33,21 @@ with
         from origins
         where as_of < last_year
         union
-        select population, 'natural', 9999
+        select population, 'natural', @_today()
         from steps.spans
         union
-        select population, 'natural', 9999
+        select population, 'natural', @_today()
         from steps.measured_ages
         where origin = 'natural'
         union
-        select population, 'natural', 9999
+        select population, 'natural', @_today()
         from steps.given_broods
         union
-        select population, origin, 9999
+        select population, origin, @_today()
         from steps.escapements
     )
 select
     population::text as population,  -- Name of the population
     origin::text as origin,  -- natural or, for today alone, hatchery
-    as_of::int as as_of  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
 from vintages

@@ -46,7 +46,7 @@ with
     )
 select
     population::text as population,  -- Name of the population
-    as_of::int as as_of,  -- Last year whose data are used: 9999 for all, or a hindcast's origin
+    as_of::int as as_of,  -- Last year whose data are used: a hindcast's origin, or for today's rows a year later than any
     year::int as year,  -- Return year: the year of spawning
     year_escapement::double as escapement,  -- Natural spawners, and the natural-origin fish that were removed
     rate::double as harvest_rate,  -- Share of the run that all fisheries took

@@ -60,7 +60,7 @@ with
         select sources, 'harvest', used.basis
         from steps.harvest_terms as terms
         join steps.harvests as used using (population, origin, year)
-        where as_of = 9999 and terms.basis <> used.basis
+        where as_of = @_today() and terms.basis <> used.basis
     ),
     used as (
         -- What the steps cite,
@@ -90,7 +90,7 @@ with
         union
         select sources
         from steps.repeat_shares
-        where as_of = 9999
+        where as_of = @_today()
         union
         select sources
         from steps.removals
@@ -101,14 +101,14 @@ with
         union
         select sources
         from steps.age_losses
-        where as_of = 9999
+        where as_of = @_today()
         union
         select sources
         from steps.maturation
         union
         select sources
         from steps.predator_rates
-        where as_of = 9999
+        where as_of = @_today()
         -- and the rows that a core table takes as they are.
         union
         select @_cite(passage_factors)

@@ -11,6 +11,7 @@ import pytest
 
 from broodyear.report.refresh import refresh_report
 from broodyear.schema.catalog import INPUT_TABLES
+from broodyear.schema.main_tables import MAIN_TABLES
 from broodyear.schema.settings.parse import parse_settings
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import COMMAND, assert_keys_hold, command, run, run_here
@@ -68,13 +69,33 @@ def test_init_is_short_unless_asked_for_all(tmp_path):
     assert [len(list((tmp_path / name / "templates").iterdir())) for name in ("short", "all")] == [6, len(INPUT_TABLES)]
 
 
-def test_tables_and_the_catalog(demo_run, demo):
+def listed_tables(*arguments):
+    return re.findall(r"^\w+\.\w+", command("tables", *arguments).stdout, re.M)
+
+
+def test_tables_leads_with_the_main_ones_and_leaves_out_working_and_empty_ones(demo_run):
+    names = listed_tables("--project", demo_run[0])
+    assert names[:11] == [name for name in MAIN_TABLES if name != "results.forecast"]
+    assert {name.partition(".")[0] for name in names} == {"core", "results", "raw", "meta"}
+    assert "core.returns" in names and "results.whale_projection" not in names
     listed = command("tables", "--project", demo_run[0]).stdout
-    assert re.search(r"^core.spawners +46 +Spawners by origin", listed, re.M)
-    assert (
-        "whale" not in listed
-        and "results.whale_projection" in command("tables", "--all", "--project", demo_run[0]).stdout
-    )
+    assert re.search(r"^core.spawners +46 +How many fish spawned", listed, re.M)
+
+
+def test_tables_with_all_lists_each_table_once(demo_run, demo):
+    names = listed_tables("--all", "--project", demo_run[0])
+    assert names[:12] == list(MAIN_TABLES)
+    assert sorted(names) == sorted(map(".".join, demo("FROM meta.tables").rows()))
+
+
+@pytest.mark.parametrize("name", ["runs", "returns", "run_by_age", "brood_returns", "brood_table", "recruits"])
+def test_a_table_that_is_easily_confused_says_which_to_use(demo, name):
+    comment = demo("SELECT description FROM meta.catalog WHERE schema_name = 'core' AND table_name = ?", name).item()
+    others = set(re.findall(r"core\.(\w+)", comment.partition("Use it")[2]))
+    assert others and others <= set(demo("FROM meta.tables WHERE schema_name = 'core'")["table_name"])
+
+
+def test_tables_and_the_catalog(demo_run, demo):
     one = command("tables", "recruits", "--project", demo_run[0]).stdout
     assert "Rows: 46\nKey: population, brood_year" in one and re.search(r"is_usable +boolean +Whether", one)
     assert "recruits" in demo("SHOW TABLES")["name"]

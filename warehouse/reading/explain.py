@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from math import isclose
 
 from broodyear.schema.errors import UsageError
+from broodyear.schema.tables import AS_OF_TODAY
 from broodyear.warehouse.reading.corrections import correction_lines
-from broodyear.warehouse.reading.explain_records import TODAY, Records, Row, citation, indented
+from broodyear.warehouse.reading.explain_records import Records, Row, citation, indented
 from broodyear.warehouse.reading.explain_returns import loss_lines, return_lines
 from broodyear.warehouse.reading.explain_spawners import spawner_lines
 from broodyear.warehouse.reading.formulas import equation, number, sum_of
@@ -56,7 +57,7 @@ def brood_lines(records: Records, brood_year: int) -> Iterator[str]:
 
 def _reconstruction_lines(records: Records, brood: Row) -> Iterator[str]:
     brood_year = brood["brood_year"]
-    shares = {row["age"]: row["mean_share"] for row in records.of("steps.age_shares", as_of=TODAY)}
+    shares = {row["age"]: row["mean_share"] for row in records.of("steps.age_shares", as_of=AS_OF_TODAY)}
     returns = {row["age"]: row["recruits"] for row in records.of("core.brood_returns", brood_year=brood_year)}
     for age in sorted(shares):
         yield ""

@@ -12,7 +12,6 @@ from broodyear.warehouse.reading.corrections import change_of
 from broodyear.warehouse.reading.formulas import equation, has_arithmetic
 
 Row = dict[str, Any]
-TODAY = 9999  # the as_of of the steps that use all data
 MOST_SPANS = 8
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from broodyear.warehouse.reading.explain_records import TODAY, Records, Row, citation, indented, step
+from broodyear.schema.tables import AS_OF_TODAY
+from broodyear.warehouse.reading.explain_records import Records, Row, citation, indented, step
 from broodyear.warehouse.reading.formulas import compounded, equation, has_arithmetic, number
 
-NATURAL = {"origin": "natural", "as_of": TODAY}
+NATURAL = {"origin": "natural", "as_of": AS_OF_TODAY}
 ADJUSTMENTS = {
     "unlanded_deaths": "with the fish that died unlanded",
     "scaled": "scaled",
@@ -92,7 +93,7 @@ def _sample_lines(records: Records, sampled: Row) -> Iterator[str]:
 
 
 def _predation_lines(records: Records, year: int, run: Row) -> Iterator[str]:
-    predators = records.of("steps.predator_rates", year=year, as_of=TODAY)
+    predators = records.of("steps.predator_rates", year=year, as_of=AS_OF_TODAY)
     for row in predators:
         how = {"given": "", "interpolated": ", interpolated", "nearest": ", as in the nearest year"}[row["method"]]
         line = equation(f"rate of {row['predator'] or 'predators'}", row["formula"], row["rate"]) + how
