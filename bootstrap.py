@@ -1,7 +1,7 @@
 """Installs broodyear into .venv with pinned dependencies, then runs it or its tests. Needs only Python.
 
 python bootstrap.py demo    (or any other broodyear command)
-python bootstrap.py test    (followed by any pytest arguments)
+python bootstrap.py test    (the quick tests, or with --slow the rest; then any pytest arguments)
 """
 
 import ast
@@ -139,6 +139,12 @@ def install(extras: str) -> None:
     stamps[0].touch()
 
 
+def pytest_arguments(given: "list[str]") -> "list[str]":
+    """Return the arguments that run the quick tier of tests or, if `--slow` is given, the rest."""
+    tier = "slow" if "--slow" in given else "not slow"
+    return ["--numprocesses=2", "--dist=loadgroup", "-m", tier, *(each for each in given if each != "--slow")]
+
+
 def main(arguments: "list[str]") -> int:
     # A Mac's Python may be built for both processors, so there it is the one running that counts.
     system = f"macosx-{platform.machine()}" if sys.platform == "darwin" else sysconfig.get_platform()
@@ -146,9 +152,7 @@ def main(arguments: "list[str]") -> int:
         sys.exit(f"{reason}\n{SUPPORTED}")
     if arguments[:1] == ["test"]:
         install("[dev]")
-        return subprocess.call(
-            [str(SCRIPTS / "pytest"), "--numprocesses=2", "--dist=loadgroup", *arguments[1:]], cwd=ROOT
-        )
+        return subprocess.call([str(SCRIPTS / "pytest"), *pytest_arguments(arguments[1:])], cwd=ROOT)
     install("")
     code = subprocess.call([str(SCRIPTS / "broodyear"), *arguments])
     activate = os.path.relpath(SCRIPTS / "activate")

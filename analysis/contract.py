@@ -31,6 +31,7 @@ class Result:
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     skipped: list[tuple[str | None, str]] = field(default_factory=list)  # population and reason
+    seconds: float | None = field(default=None, compare=False)  # that the task took; None if it was reused
 
 
 class Task:

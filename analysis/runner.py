@@ -1,5 +1,6 @@
 """Runs any analysis: divides it into tasks, works in parallel, and turns failures into skips."""
 
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
@@ -67,6 +68,7 @@ def tasks_for(
 
 
 def run_task(analysis: Analysis, task: Task) -> Result:
+    start = time.perf_counter()
     try:
         with np.errstate(all="ignore"):
             analysis.run(task)
@@ -74,7 +76,9 @@ def run_task(analysis: Analysis, task: Task) -> Result:
         task.skip(str(skip))
     except (ArithmeticError, np.linalg.LinAlgError) as error:
         task.skip(f"the calculation failed on these data ({error})")
-    return task.result()
+    result = task.result()
+    result.seconds = time.perf_counter() - start
+    return result
 
 
 class Executor(Protocol):

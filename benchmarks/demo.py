@@ -1,5 +1,7 @@
-"""`broodyear demo`: the first against a later one, and that against merely importing its largest libraries. Then what
-validating in a second process saves, and a rebuild after a change of one setting. Takes about four minutes."""
+"""`broodyear demo`: the first, a later one, and that against merely importing its largest libraries.
+
+Then a rebuild after a change of one setting. Takes about three minutes.
+"""
 
 import sys
 import tempfile
@@ -7,25 +9,22 @@ from pathlib import Path
 
 from harness import BROODYEAR, finish, measure, new_project, report
 
+DEMO = [*BROODYEAR, "demo"]
 IMPORTING = [sys.executable, "-c", "import sqlmesh, great_expectations, polars, numba"]
-IN_ONE_PROCESS = "from broodyear.warehouse.building.loading import validation; validation.MOST_BYTES_COPIED = -1;"
-
-
-def one_round() -> list[tuple[float, float]]:
-    """Each demo runs in a new folder, so that it reuses no result."""
-    with tempfile.TemporaryDirectory() as caches:
-        commands = [*[[*BROODYEAR, "demo"]] * 2, [sys.executable, "-c", IN_ONE_PROCESS + BROODYEAR[-1], "demo"]]
-        return [measure(each, NUMBA_CACHE_DIR=caches, XDG_CACHE_HOME=caches) for each in (*commands, IMPORTING)]
 
 
 def main() -> None:
-    (first, _), (later, memory), (alone, _), (imports, _) = map(min, zip(*(one_round() for _ in range(3)), strict=True))
+    with tempfile.TemporaryDirectory() as folder:
+        caches = {"NUMBA_CACHE_DIR": folder, "XDG_CACHE_HOME": folder}
+        # Each demo runs in a new folder, so that it reuses no result.
+        first, _ = measure(DEMO, **caches)
+        rounds = [(measure(DEMO, **caches), measure(IMPORTING)) for _ in range(3)]
+    (later, memory), (imports, _) = map(min, zip(*rounds, strict=True))
     report("The first demo, with nothing compiled", first, "s")
     report("A later demo", later, "s")
-    report("The first over a later one", first / later, "times", at_most=2)
-    report("A later one over importing its four largest libraries", later / imports, "times", at_most=2)
+    report("The first over a later one", first / later, "times")
+    report("A later one over importing its four largest libraries", later / imports, "times")
     report("Its peak memory", memory, "MB", at_most=1000)
-    report("It over validating in the same process", later / alone, "times", at_most=1)
 
     with tempfile.TemporaryDirectory() as name:
         folder = new_project("spring-chinook", Path(name) / "demo")

@@ -1,4 +1,4 @@
-"""`show` against `check`, and five million simulated rows against an earlier commit in a fresh clone."""
+"""`show` against `check`. Given a commit, also five million simulated rows against that commit in a fresh clone."""
 
 import subprocess
 import sys
@@ -12,7 +12,6 @@ from long_records import LOG, LOG_SETTINGS
 
 from support.projects import NO_ANALYSES, write_project
 
-RELEASE = "43c2a52"
 ROWS = 5_000_000
 
 
@@ -51,12 +50,13 @@ def against_earlier(folder: Path, commit: str) -> None:
         report("  its peak memory", memory, "times", at_most=1.2)
 
 
-def main(earlier: str) -> None:
+def main(earlier: str | None = None) -> None:
     with tempfile.TemporaryDirectory() as name:
         show_against_check(Path(name))
-        against_earlier(Path(name), earlier)
+        if earlier:
+            against_earlier(Path(name), earlier)
     finish()
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:] or [RELEASE])
+    main(*sys.argv[1:])

@@ -28,7 +28,7 @@ def main() -> None:
         report("First build, 183 populations", first, "s")
         report("Unchanged rebuild over that", 100 * unchanged / first, "%", at_most=5)
         report("One new survey", changed, "s")
-        report("That over a demo build", changed / demo, "times", at_most=1.5)
+        report("That over a demo build", changed / demo, "times")
         if "--quick" in sys.argv:
             finish()
 

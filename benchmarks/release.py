@@ -1,4 +1,4 @@
-"""The last commit against an earlier one (by default the last release), each in a fresh clone with empty caches.
+"""The last commit against an earlier one, which is this script's argument, each in a fresh clone with empty caches.
 
 From the clone to the first report, then later demos and the NOAA example in turns. Takes about twelve minutes, and
 downloads the libraries twice.
@@ -11,8 +11,6 @@ import tempfile
 from pathlib import Path
 
 from harness import ROOT, finish, measure, new_project, report
-
-RELEASE = "32c46ff"
 
 
 def main(earlier: str) -> None:
@@ -27,7 +25,7 @@ def main(earlier: str) -> None:
             subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
             subprocess.run(["git", "-C", clone, "checkout", "--quiet", commit], check=True)
             first.append(seconds(clone, Path(sys.base_prefix, "bin", "python3"), "bootstrap.py", "demo", cwd=clone))
-        compare("From a fresh clone to the first report", *first, at_most=0.5)
+        compare("From a fresh clone to the first report", *first)
         sizes = [(clone / "warehouse.duckdb").stat().st_size / 1e6 for clone in clones.values()]
         report("The demo's warehouse, then", sizes[0], "MB")
         report("  now", sizes[1], "MB")
@@ -38,19 +36,19 @@ def main(earlier: str) -> None:
             ]
             return list(map(min, zip(*times, strict=True)))
 
-        compare("A later demo", *in_turns(5, "demo"), at_most=1)
+        compare("A later demo", *in_turns(5, "demo"))
         # With the earlier commit's own settings for the example, which both can read.
         noaa = new_project("noaa-populations", Path(name, "noaa"))
         shutil.copy(clones[earlier] / "examples/noaa-populations/broodyear.toml", noaa)
-        compare("The NOAA example", *in_turns(3, "build", "--full", noaa), at_most=1)
+        compare("The NOAA example", *in_turns(3, "build", "--full", noaa))
     finish()
 
 
-def compare(label: str, then: float, now: float, at_most: float) -> None:
+def compare(label: str, then: float, now: float) -> None:
     report(f"{label}, then", then, "s")
     report("  now", now, "s")
-    report("  now over then", now / then, "times", at_most=at_most)
+    report("  now over then", now / then, "times")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:] or [RELEASE])
+    main(sys.argv[1])

@@ -28,15 +28,17 @@ def print_catalog(warehouse: Reader, *, everything: bool) -> None:
 
     others = [name for name in shown if name not in MAIN_TABLES]
     width = max(30, output.width - max(map(len, others), default=0) - 18) if output.is_terminal else 10_000
-    cells = (
-        (name, _count(shown[name]["rows"]), shorten(shown[name]["description"] or "", width, placeholder=" ..."))
-        for name in others
-    )
+    cells = ((name, _count(shown[name]["rows"]), _summary(shown[name]["description"], width)) for name in others)
     print_table(("Other table", "Rows", "Holds"), cells, (False, True, False))
     advice = "For a table's key and columns, run: broodyear tables NAME"
     if hidden := len(tables) - len(shown):
         advice = f"{counted(hidden, 'empty or working table')} not listed: add --all. {advice}"
     say(f"\n{advice}")
+
+
+def _summary(description: str | None, width: int) -> str:
+    """Return a description's first sentence, cut to a width."""
+    return shorten((description or "").partition(". ")[0], width, placeholder=" ...")
 
 
 def _rank(table: dict[str, Any]) -> int:

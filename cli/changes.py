@@ -12,7 +12,7 @@ from broodyear.schema.settings.describe import toml
 from broodyear.warehouse.reading.corrections import line_of
 from broodyear.warehouse.reading.diff import Row
 
-MOST_LINES, FEW_LINES = 30, 8
+MAX_LINES, FEW_LINES = 30, 8
 STATUS_COLUMNS: dict[str, Callable[[Row], str]] = {
     "Last year": lambda row: str(row["last_year"] or "-"),
     "Spawners, 5-year mean": lambda row: figure(row["natural_spawners"]),
@@ -38,12 +38,12 @@ def print_changes(changes: Row, *, all_rows: bool = False) -> None:
         output.print("No changes in status, spawners, risks, recruits, settings or input rows.")
         return
 
-    def section(noun: str, what: str, rows: Sequence[Row], line: Callable[[Row], str], most: int = MOST_LINES) -> None:
+    def section(noun: str, what: str, rows: Sequence[Row], line: Callable[[Row], str], limit: int = MAX_LINES) -> None:
         if rows:
             output.print(f"\n{counted(len(rows), noun)} {what}", style="bold")
-            _lines([line(row) for row in rows], None if all_rows else most)
+            _lines([line(row) for row in rows], None if all_rows else limit)
 
-    _print_status(changes["status"], None if all_rows else MOST_LINES)
+    _print_status(changes["status"], None if all_rows else MAX_LINES)
     section("year", "of new spawners", [row for row in changes["spawners"] if row["old"] is None], _spawner_line)
     section(
         "year", "of revised spawners", [row for row in changes["spawners"] if row["old"] is not None], _spawner_line
@@ -59,36 +59,36 @@ def print_changes(changes: Row, *, all_rows: bool = False) -> None:
     section("correction", "made or withdrawn", changes["corrections"], lambda row: f"{row['change']}: {line_of(row)}")
     if changes["inputs"]:
         output.print(f"\n{counted(len(changes['inputs']), 'input row')} changed", style="bold")
-        _lines(_input_totals(changes["inputs"]), None if all_rows else MOST_LINES)
+        _lines(_input_totals(changes["inputs"]), None if all_rows else MAX_LINES)
         # New rows are expected each year. It is revisions that someone may need to look into.
         listed = [row for row in changes["inputs"] if all_rows or row["change"] != "added"]
         _lines([_input_line(row) for row in listed], None if all_rows else FEW_LINES)
 
 
-def _lines(lines: Sequence[str], most: int | None) -> None:
-    for line in lines[:most]:
+def _lines(lines: Sequence[str], limit: int | None) -> None:
+    for line in lines[:limit]:
         output.print(printable(f"  {line}"))
-    _more(len(lines), most)
+    _more(len(lines), limit)
 
 
-def _more(count: int, most: int | None) -> None:
-    if most and count > most:
-        output.print(f"  and {count - most:,} more, which --all-rows lists")
+def _more(count: int, limit: int | None) -> None:
+    if limit and count > limit:
+        output.print(f"  and {count - limit:,} more, which --all-rows lists")
 
 
-def _print_status(rows: Sequence[Row], most: int | None) -> None:
+def _print_status(rows: Sequence[Row], limit: int | None) -> None:
     def cell(row: Row, show: Callable[[Row], str]) -> str:
         before, after = (show(row[side]) if row[side] else "-" for side in ("old", "new"))
         return after if before == after else f"{before} -> {after}"
 
     if not rows:
         return
-    columns = {title: [cell(row, show) for row in rows[:most]] for title, show in STATUS_COLUMNS.items()}
+    columns = {title: [cell(row, show) for row in rows[:limit]] for title, show in STATUS_COLUMNS.items()}
     columns = {title: cells for title, cells in columns.items() if set(cells) != {"-"}}
     output.print(f"\n{counted(len(rows), 'population')} with another status", style="bold")
-    names = [row["population"] for row in rows[:most]]
+    names = [row["population"] for row in rows[:limit]]
     print_table(["Population", *columns], zip(names, *columns.values(), strict=True), [False, *[True] * len(columns)])
-    _more(len(rows), most)
+    _more(len(rows), limit)
 
 
 def _setting_line(row: Row) -> str:
@@ -109,7 +109,7 @@ def _spawner_line(row: Row) -> str:
 
 
 def _input_totals(rows: Sequence[Row]) -> list[str]:
-    """A line for each file and table."""
+    """Return a line for each file and table, with how many of its rows changed."""
     groups = defaultdict(list)
     for row in rows:
         groups[row["file"], row["table"]].append(row)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from broodyear.cli import queries
-from broodyear.cli.options import Folder, Json, Quiet, Strict, Threads
+from broodyear.cli.options import Folder, Json, Quiet, Strict, Threads, Verbose
 from broodyear.schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError, counted
 from broodyear.warehouse.scratch import abandon_all
 
@@ -46,17 +46,16 @@ def options(
 
 
 @app.command()
-def demo(threads: Threads = None) -> None:
+def demo(threads: Threads = None, verbose: Verbose = False) -> None:
     """Build the spring Chinook example into this folder, and print its results."""
     from broodyear.cli.messages import report_build
     from broodyear.cli.progress import shown_progress
     from broodyear.cli.summary import print_summary
-    from broodyear.report.chart_library import bundled_meanwhile
     from broodyear.warehouse.building.pipeline import build_project
     from broodyear.warehouse.examples import DEMO, demo_project
 
     project = demo_project(Path())
-    with shown_progress() as progress, bundled_meanwhile():
+    with shown_progress(verbose=verbose) as progress:
         built = build_project(project, progress, threads=threads, into=Path(), example=DEMO)
     report_build(built)
     queries.report()
@@ -131,6 +130,7 @@ def check(
     strict: Strict = False,
     docs: Annotated[bool, typer.Option("--docs", help="Write Great Expectations' Data Docs in data_docs/.")] = False,
     quiet: Quiet = False,
+    verbose: Verbose = False,
     as_json: Json = False,
 ) -> None:
     """Find what a build would refuse, in the settings, the files and your own suites and models."""
@@ -148,7 +148,7 @@ def check(
             if not quiet:
                 say(f"Wrote {page}. Open it in a browser.")
 
-        with shown_progress(quiet=quiet) as progress:
+        with shown_progress(quiet=quiet, verbose=verbose) as progress:
             raw = rehearse(open_project(folder), progress, analyse=strict, on_docs=on_docs if docs else None)
         refuse(raw.findings, strict=strict)
         outcome.update(status="valid", findings=raw.findings, read=tallies(raw))
@@ -179,6 +179,7 @@ def build(
     full: Annotated[bool, typer.Option("--full", help="Work everything out again, and reuse nothing.")] = False,
     strict: Strict = False,
     quiet: Quiet = False,
+    verbose: Verbose = False,
     as_json: Json = False,
     threads: Threads = None,
     scheduler: Annotated[
@@ -194,7 +195,7 @@ def build(
     from broodyear.warehouse.project import open_project
 
     with json_outcome(as_json) as outcome:
-        with shown_progress(quiet=quiet) as progress:
+        with shown_progress(quiet=quiet, verbose=verbose) as progress:
             project = open_project(folder)
             built = build_project(project, progress, threads=threads, scheduler=scheduler, full=full, strict=strict)
         report, problems = _refresh_report(built)
@@ -217,7 +218,7 @@ def build(
 
 
 def _refresh_report(built: "Build") -> tuple[Path | None, list[Finding]]:
-    """The report, if it was written again, or why it could not be. The warehouse is published either way."""
+    """Return the report if it was written again, or else why it could not be. The warehouse is published either way."""
     from broodyear.report.refresh import REPORT_FILE, refresh_report
 
     try:

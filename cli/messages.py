@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from broodyear.warehouse.examples import Example
     from broodyear.warehouse.exchange.fetch import Fetched
 
-MOST_WARNINGS_SHOWN = 15
-MOST_ALIKE_SHOWN = 3
+MAX_WARNINGS_SHOWN = 15
+MAX_ALIKE_SHOWN = 3
 STYLES = {"error": "red", "warning": "yellow", "info": "dim"}
 
 # Markup is off everywhere, so that a name in square brackets stays text.
@@ -26,7 +26,7 @@ output = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
 def printable(text: str) -> str:
-    """Text without the control characters that could drive a terminal."""
+    """Return text without the control characters that could drive a terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
@@ -35,29 +35,29 @@ def say(text: str, style: str | None = None) -> None:
 
 
 def as_argument(path: Path) -> str:
-    """A path as it would be typed in a command."""
+    """Return a path as it would be typed in a command."""
     return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
 
 
-def list_findings(findings: Sequence[Finding], most: int | None = None) -> int:
-    """Print findings, up to `most` problems, and return how many are left. One line counts a long run of the same."""
+def list_findings(findings: Sequence[Finding], limit: int | None = None) -> int:
+    """Print findings, up to `limit` problems, and return how many are left. One line counts a long run of the same."""
     problems = defaultdict(list)
     for finding in (finding for finding in findings if not finding.is_accepted):
         text = finding.message.replace(finding.population or "\0", "")
         kind = re.sub(r"\W|\b(to|and|more|rows?|In all)\b", "", shape_of(text))
         problems[finding.severity, finding if finding.severity == "error" else kind].append(finding)
-    for (severity, _), alike in list(problems.items())[:most]:
-        shown = alike if len(alike) <= MOST_ALIKE_SHOWN else alike[:1]
+    for (severity, _), alike in list(problems.items())[:limit]:
+        shown = alike if len(alike) <= MAX_ALIKE_SHOWN else alike[:1]
         for finding in shown:
             say(f"{severity}: {finding}", STYLES[severity])
         if rest := alike[len(shown) :]:
             places = dict.fromkeys(filter(None, (f.population or f.sheet or f.file for f in rest)))
             say(f"  and {len(rest):,} more like it" + (f": {listing(places)}." if places else "."), STYLES[severity])
-    return sum(map(len, list(problems.values())[most:])) if most else 0
+    return sum(map(len, list(problems.values())[limit:])) if limit else 0
 
 
 def of_severity(findings: Sequence[Finding], severity: str) -> list[Finding]:
-    """Without the warnings that have been accepted."""
+    """Return the findings of one severity, without the warnings that have been accepted."""
     return [finding for finding in findings if finding.severity == severity and not finding.is_accepted]
 
 
@@ -73,7 +73,7 @@ def report_errors(error: DataError) -> None:
         say("Mend what they point to. If you have looked into them and the data stand, run `broodyear accept`.")
         return
     # Errors come last, where they stay in sight. A warning may be their cause: a misnamed file, say.
-    list_findings(of_severity(error.findings, "warning"), MOST_WARNINGS_SHOWN)
+    list_findings(of_severity(error.findings, "warning"), MAX_WARNINGS_SHOWN)
     list_findings(found)
     say(f"{counted(len(found), 'error')}. Nothing was written.", "bold")
 
@@ -101,12 +101,12 @@ def amount_of(parts: Sequence[Mapping[str, Any]], of_what: str = "") -> str:
 
 def report_build(built: "Build") -> None:
     warnings = of_severity(built.findings, "warning")
-    if left := list_findings(warnings, MOST_WARNINGS_SHOWN):
+    if left := list_findings(warnings, MAX_WARNINGS_SHOWN):
         say(f"{counted(left, 'more warning')} in meta.findings.", "yellow")
     analyses = defaultdict(list)
     for row in built.skipped:
         analyses[row["population"], row["reason"]].append(row["analysis"])
-    if len(analyses) <= MOST_WARNINGS_SHOWN:
+    if len(analyses) <= MAX_WARNINGS_SHOWN:
         for (population, reason), names in analyses.items():
             say(f"skipped: {listing(names)} for {population or 'the project'}: {reason}.")
     else:

@@ -14,3 +14,4 @@ Threads = Annotated[int | None, typer.Option(min=1, help="Threads for the analys
 Strict = Annotated[bool, typer.Option("--strict", help="Fail on warnings too, unless they are accepted.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print nothing unless it fails.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the outcome as JSON.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Log each stage, model and task with its time.")]

@@ -41,6 +41,25 @@ class PlainProgress(Progress):
         say(f"{datetime.now():%Y-%m-%d %H:%M:%S} {text}")
 
 
+class VerboseProgress(PlainProgress):
+    """A plain display that also prints the time of each stage, model and task as it ends."""
+
+    _started = 0.0
+
+    def stage(self, name: str, steps: int | None = None) -> None:
+        if name != self._name:
+            self.end_stage()
+            self._started = monotonic()
+        super().stage(name, steps)
+
+    def finished(self, work: str, seconds: float | None) -> None:
+        self._say(f"  {work}: reused" if seconds is None else f"  {work}: {seconds:.3f} s")
+
+    def end_stage(self) -> None:
+        if self._name:
+            self._say(f"stage {self._name}: {monotonic() - self._started:.3f} s")
+
+
 class LiveProgress(Progress):
     def __init__(self, display: rich.progress.Progress) -> None:
         self.display = display
@@ -61,7 +80,15 @@ class LiveProgress(Progress):
 
 
 @contextmanager
-def shown_progress(*, quiet: bool = False) -> Iterator[Progress]:
+def shown_progress(*, quiet: bool = False, verbose: bool = False) -> Iterator[Progress]:
+    """Yield the display that suits the options and the terminal. `verbose` logs even beside `quiet`."""
+    if verbose:
+        log = VerboseProgress()
+        try:
+            yield log
+        finally:
+            log.end_stage()
+        return
     if quiet or not errors.is_terminal:
         yield Progress() if quiet else PlainProgress()
         return

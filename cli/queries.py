@@ -156,7 +156,7 @@ def diff(
 
 
 def _loss(text: str | None) -> str | float | None:
-    """A number, a percentage or a word."""
+    """Read the value of --harvest or a like option: a number, a percentage or a word."""
     try:
         return text and (float(text[:-1]) / 100 if text.endswith("%") else float(text))
     except ValueError:

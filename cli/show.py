@@ -20,7 +20,7 @@ from broodyear.schema.settings import SETTINGS_FILE, Settings
 from broodyear.schema.tally import tallies
 from broodyear.warehouse.project import open_project
 
-MOST_COLUMNS_SHOWN, MOST_CHARACTERS_SHOWN, MOST_POPULATIONS_SHOWN = 26, 24, 12
+MAX_COLUMNS_SHOWN, MAX_CHARACTERS_SHOWN, MAX_POPULATIONS_SHOWN = 26, 24, 12
 Row = Mapping[str, Any]
 
 
@@ -75,13 +75,13 @@ def _alike(sheets: Sequence[Sheet], readings: Sequence[Row]) -> list[list[Sheet]
     return list(groups.values())
 
 
-def _print_rows(sheet: Sheet, most: int) -> None:
+def _print_rows(sheet: Sheet, limit: int) -> None:
     def short(cell: str | None) -> str:
         text = " ".join((cell or "").split())
-        return text if len(text) <= MOST_CHARACTERS_SHOWN else f"{text[: MOST_CHARACTERS_SHOWN - 1]}…"
+        return text if len(text) <= MAX_CHARACTERS_SHOWN else f"{text[: MAX_CHARACTERS_SHOWN - 1]}…"
 
-    width = min(sheet.width, MOST_COLUMNS_SHOWN)
-    rows = [[str(number), *map(short, cells[:width])] for number, *cells in sheet.cells.head(most).rows()]
+    width = min(sheet.width, MAX_COLUMNS_SHOWN)
+    rows = [[str(number), *map(short, cells[:width])] for number, *cells in sheet.cells.head(limit).rows()]
     print_table(["", *map(column_letters, range(width))], rows, [True] + [False] * width)
     rest = [counted(len(sheet.cells) - len(rows), "more row")] if len(sheet.cells) > len(rows) else []
     rest += [counted(sheet.width - width, "more column")] if sheet.width > width else []
@@ -133,5 +133,5 @@ def _totals(raw: RawData, sheets: Sequence[str | None]) -> Iterator[str]:
         own = {name: [tally for tally in found if tally["table"] == table] for name, found in by_sheet.items()}
         if sum(map(bool, own.values())) > 1:
             yield from (f"  sheet {name}: {amount_of(found)}" for name, found in own.items() if found)
-        elif 1 < len(parts) <= MOST_POPULATIONS_SHOWN and table != "populations":
+        elif 1 < len(parts) <= MAX_POPULATIONS_SHOWN and table != "populations":
             yield from (f"  {part['population']}: {amount_of([part])}" for part in parts)

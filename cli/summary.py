@@ -27,7 +27,7 @@ from broodyear.warehouse.reading.status import status_of
 if TYPE_CHECKING:
     from broodyear.warehouse.reading.what_if import WhatIf
 
-MOST_POPULATIONS = 20
+MAX_POPULATIONS = 20
 DEMO_QUERY = (
     "SELECT brood_year, natural_spawners, recruits FROM core.recruits WHERE population = 'McKenzie' AND is_usable"
 )
@@ -75,7 +75,7 @@ def _print_populations(warehouse: Reader) -> None:
     status = status_of(warehouse)
     if not any(row["last_year"] or row["method"] or row["run_year"] for row in status):
         return
-    shown = status[:MOST_POPULATIONS]
+    shown = status[:MAX_POPULATIONS]
     _say("\n".join(["", *headline.findings(status), ""]))
     # A column that is blank for every population is left out.
     table = {

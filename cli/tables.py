@@ -16,11 +16,11 @@ from broodyear.cli.messages import output, printable, say
 from broodyear.schema.errors import PublishError
 from broodyear.warehouse.reading.reader import Reader
 
-MOST_ROWS_SHOWN = 200
+MAX_ROWS_SHOWN = 200
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[bool]) -> None:
-    """A table at its full width: a cell cut short could read as another number."""
+    """Print a table at its full width, since a cell cut short could read as another number."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header, is_right in zip(headers, right, strict=True):
         table.add_column(Text(printable(header)), justify="right" if is_right else "left", overflow="fold")
@@ -45,11 +45,11 @@ def print_query(warehouse: Reader, query: str) -> None:
             if error.errno not in (errno.EPIPE, errno.EINVAL):
                 raise PublishError(f"Could not write the rows: {error.strerror}.") from None
         return
-    shown = [row for _, row in zip(range(MOST_ROWS_SHOWN + 1), rows, strict=False)]
-    cells = ([_cell(*pair) for pair in zip(row, is_number, strict=True)] for row in shown[:MOST_ROWS_SHOWN])
+    shown = [row for _, row in zip(range(MAX_ROWS_SHOWN + 1), rows, strict=False)]
+    cells = ([_cell(*pair) for pair in zip(row, is_number, strict=True)] for row in shown[:MAX_ROWS_SHOWN])
     print_table(columns, cells, is_number)
-    if len(shown) > MOST_ROWS_SHOWN:
-        say(f"These are the first {MOST_ROWS_SHOWN} rows. For all of them, add > rows.csv to the command.")
+    if len(shown) > MAX_ROWS_SHOWN:
+        say(f"These are the first {MAX_ROWS_SHOWN} rows. For all of them, add > rows.csv to the command.")
     elif not shown:
         say("No rows.")
 

@@ -7,6 +7,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
+from api_page import api_page
+
 from broodyear.ingest.guesses import Guess
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.inputs import either
@@ -178,7 +180,7 @@ def settings_page() -> Iterator[str]:
 def pages(warehouse: Warehouse) -> dict[str, str]:
     subjects = tables_by_subject(warehouse)
     lines = {"tables.md": tables_page(subjects), "input-tables.md": inputs_page(), "settings.md": settings_page()}
-    lines |= {"guesses.md": guesses_page()}
+    lines |= {"guesses.md": guesses_page(), "python-api.md": api_page()}
     lines |= {f"tables/{subject}.md": subject_page(subject, tables) for subject, tables in subjects.items()}
     return {name: "\n".join([GENERATED, *page, ""]) for name, page in lines.items()}
 

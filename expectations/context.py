@@ -1,32 +1,16 @@
-"""Great Expectations itself, set up to work in memory and offline, and its results as rows of meta.validations."""
+"""What our suites and a project's own share: how they are run, and their results as rows of meta.validations."""
 
 import json
 from collections.abc import Mapping
 from typing import Any
 
-import great_expectations as gx
-from great_expectations.data_context.types.base import (
-    DataContextConfig,
-    InMemoryStoreBackendDefaults,
-    ProgressBarsConfig,
-)
-
+from broodyear.expectations.gx_internals import new_context
 from broodyear.schema.errors import Severity
 
 # Every failing row's index.
 RESULT_FORMAT = {"result_format": "COMPLETE", "return_unexpected_index_query": False, "partial_unexpected_count": 0}
 SEVERITIES: dict[str, Severity] = {"critical": "error", "warning": "warning", "info": "info"}
 MAX_EXAMPLES = 20
-
-
-def new_context() -> Any:
-    """Return a data context that keeps nothing on disk, and sends nothing anywhere."""
-    config = DataContextConfig(
-        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        progress_bars=ProgressBarsConfig(globally=False),
-        analytics_enabled=False,
-    )
-    return gx.get_context(project_config=config, mode="ephemeral")
 
 
 def new_runner() -> Any:

@@ -8,15 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import great_expectations as gx
-from great_expectations.core import ExpectationSuiteValidationResult, ExpectationValidationResult, RunIdentifier
-from great_expectations.data_context.types.resource_identifiers import (
-    ExpectationSuiteIdentifier,
-    ValidationResultIdentifier,
-)
-from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
-from great_expectations.expectations.metadata_types import FailureSeverity
+from great_expectations.core import ExpectationValidationResult, RunIdentifier
 
-from broodyear.expectations.context import SEVERITIES, new_context
+from broodyear.expectations.context import SEVERITIES
+from broodyear.expectations.gx_internals import configuration, new_context, store_results
 
 Row = Mapping[str, Any]
 
@@ -33,19 +28,7 @@ def write_site(validations: Iterable[Row], folder: Path) -> None:
     for name, rows in by_suite.items():
         results = list(map(_result, rows))
         context.suites.add(gx.ExpectationSuite(name, [result.expectation_config for result in results]))
-        passed, table = sum(row["is_passed"] for row in rows), rows[0]["table_name"]
-        statistics = {
-            "evaluated_expectations": len(rows),
-            "successful_expectations": passed,
-            "unsuccessful_expectations": len(rows) - passed,
-            "success_percent": 100 * passed / len(rows),
-        }
-        about = {"run_id": run, "great_expectations_version": gx.__version__}
-        about |= {"active_batch_definition": {"data_asset_name": table}, "batch_spec": {}, "batch_markers": {}}
-        context.validation_results_store.set(
-            ValidationResultIdentifier(ExpectationSuiteIdentifier(name), run, table),
-            ExpectationSuiteValidationResult(passed == len(rows), results, name, statistics=statistics, meta=about),
-        )
+        store_results(context, name, rows[0]["table_name"], results, run)
     context.build_data_docs()
 
 
@@ -60,12 +43,8 @@ def _result(row: Row) -> Any:
         examples = json.loads(row["examples"])
         result = {"element_count": row["checked_rows"], "unexpected_count": count, "partial_unexpected_list": examples}
         result["unexpected_percent"] = 100 * count / max(row["checked_rows"], 1)
-    expectation = ExpectationConfiguration(
-        row["expectation"],
-        _escaped(arguments),
-        description=_escaped(row["description"]),
-        severity=next(FailureSeverity(theirs) for theirs, ours in SEVERITIES.items() if ours == row["severity"]),
-    )
+    severity = next(theirs for theirs, ours in SEVERITIES.items() if ours == row["severity"])
+    expectation = configuration(row["expectation"], _escaped(arguments), _escaped(row["description"]), severity)
     no_exception = {"raised_exception": False, "exception_message": None, "exception_traceback": None}
     return ExpectationValidationResult(row["is_passed"], expectation, _escaped(result), exception_info=no_exception)
 

@@ -11,10 +11,9 @@ from pathlib import PurePosixPath
 from typing import Any
 
 import polars as pl
-from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
-from great_expectations.expectations.registry import list_registered_expectation_implementations
 
 from broodyear.expectations.context import MAX_EXAMPLES, RESULT_FORMAT, SEVERITIES, new_runner, validation_row
+from broodyear.expectations.gx_internals import expectation_types, parse_expectation
 from broodyear.schema.errors import Finding, Severity, counted, listing, rows_named, suggest
 from broodyear.schema.inputs import SOURCE_COLUMNS
 from broodyear.schema.raw import Checked
@@ -112,7 +111,7 @@ class _Suite:
         # Before its version 1, the type had another name.
         entry = {"type" if key == "expectation_type" else key: value for key, value in entry.items()}
         kind, arguments = str(entry.get("type")), dict(entry.get("kwargs", {}))
-        if kind not in (kinds := list_registered_expectation_implementations()):
+        if kind not in (kinds := expectation_types()):
             raise BadSuite(f'has the unknown type "{kind}". {suggest(kind, kinds)}')
         for given in (arguments[name] for name in COLUMN_ARGUMENTS if name in arguments):
             for name in given if isinstance(given, list) else [given]:
@@ -125,7 +124,7 @@ class _Suite:
         severity = entry.get("severity") or arguments.pop("severity", None) or "critical"
         try:
             entry |= {"kwargs": arguments, "severity": str(severity).lower(), "rendered_content": None}
-            return ExpectationConfiguration(**entry).to_domain_obj()
+            return parse_expectation(entry)
         # Its errors have no common class.
         except Exception as error:
             raise BadSuite(f"is not valid: {' '.join(str(error.__cause__ or error).split())}") from None

@@ -1,7 +1,6 @@
 """The JavaScript that draws the report's charts."""
 
-import os
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -9,18 +8,12 @@ from platformdirs import user_cache_path
 
 from broodyear.report.saving import whole_file
 from broodyear.schema.errors import PublishError
-from broodyear.warehouse.background import in_background
 
 END_OF_SCRIPT = "\n// End of the chart library.\n"
 
 
 def _place() -> Path:
     return user_cache_path("broodyear") / f"vega-{version('vl-convert-python')}.js"
-
-
-def bundled_meanwhile() -> AbstractContextManager[None]:
-    """For work that a report will follow."""
-    return nullcontext() if os.path.exists(_place()) else in_background(__name__)  # noqa: PTH110
 
 
 def chart_library() -> str:
@@ -39,7 +32,3 @@ def chart_library() -> str:
         with whole_file(cached) as draft:
             draft.write_text(script, encoding="utf-8")
     return script
-
-
-if __name__ == "__main__":
-    chart_library()

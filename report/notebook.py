@@ -18,7 +18,13 @@ WIDTH, HEIGHT = 560, 260
 
 @dataclass(frozen=True, repr=False)
 class Figure:
-    """A chart of the report. A notebook shows it as a picture. `spec` is its Vega-Lite, with the data."""
+    """A chart of the report, which a notebook shows as a picture.
+
+    Attributes:
+        title: Its title.
+        caption: What it shows, in words.
+        spec: Its Vega-Lite specification, with the data.
+    """
 
     title: str
     caption: str
@@ -33,7 +39,18 @@ class Figure:
         return vl_convert.vegalite_to_svg(self.spec, allowed_base_urls=[])
 
     def save(self, path: str | Path) -> None:
-        """Write it as SVG, PNG or PDF, by the name's ending."""
+        """Write the chart to a file.
+
+        Args:
+            path: The file. Its ending chooses the format: .svg, .png or .pdf.
+
+        Raises:
+            UsageError: The name has another ending.
+
+        Example:
+            >>> first, *others = figures.values()
+            >>> first.save("mckenzie.svg")
+        """
         import vl_convert
 
         drawers = {
@@ -48,7 +65,22 @@ class Figure:
 
 
 def charts(warehouse: Warehouse | str | Path, name: str | None = None) -> dict[str, Figure]:
-    """The report's charts of a population, group or counting site, by title. With no name, the killer whales'."""
+    """Draw the report's charts of one population, group or counting site.
+
+    Args:
+        warehouse: An open `Warehouse`, a warehouse file, or a project's folder.
+        name: The population, group or site. With no name, the charts are those of the killer whales.
+
+    Returns:
+        A `Figure` for each chart, by its title.
+
+    Raises:
+        UsageError: The warehouse has nothing of that name.
+
+    Example:
+        >>> figures = broodyear.charts("my-basin", "McKenzie")
+        >>> titles = list(figures)
+    """
     if not isinstance(warehouse, Warehouse):
         with Warehouse(warehouse) as opened:
             return charts(opened, name)

@@ -12,7 +12,18 @@ Severity = Literal["error", "warning", "info"]
 
 @dataclass(frozen=True)
 class Finding:
-    """Something to know about the data. An error stops the build; info records what was filled in or left out."""
+    """Something to know about the data. `str(finding)` gives its place and message, as the commands print them.
+
+    Attributes:
+        severity: "error" stops the build, "warning" asks for a look, and "info" records what was filled in or left out.
+        message: What was found, and what to do about it.
+        file: The file concerned, relative to the project's folder. Like the next four, it may be None.
+        row: The row, as a spreadsheet numbers it.
+        column: The column's header.
+        sheet: The sheet of a workbook.
+        population: The population concerned.
+        is_accepted: Whether it is a warning that accepted_warnings.csv lists.
+    """
 
     severity: Severity
     message: str

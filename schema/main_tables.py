@@ -9,7 +9,7 @@ MAIN_TABLES = {
     "core.years": "Which years were measured, and which were filled in or assumed?",
     "results.status": "How is each population doing?",
     "results.outlook": "What is the risk of quasi-extinction, if recent conditions go on?",
-    "results.extinction_risk": "How does that risk differ between scenarios?",
+    "results.extinction_risk": "How does the risk differ between scenarios?",
     "results.escapement_goals": "How many spawners should we aim for?",
     "results.forecast": "How many fish will come back next year?",
     "meta.findings": "What should I check in my data?",

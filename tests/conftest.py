@@ -20,7 +20,7 @@ import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 from hypothesis.internal.conjecture import providers  # noqa: E402
 
-from support.projects import COMMAND, LIST_KERNELS, made_once, reader  # noqa: E402
+from support.projects import COMMAND, made_once, reader  # noqa: E402
 
 # As the command does.
 gc.set_threshold(100_000, 20, 20)
@@ -43,16 +43,19 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group("analysis" if file.startswith("tests/analysis/") else file))
 
 
-# Refuses, and records, every attempt to look up or reach a host. On one thread all stages run in this process.
+# Refuses, and records, every attempt to look up or reach a host. Records each process that is started, too.
 WATCHED = """
 import atexit, pathlib, sys
-tried = []
+tried, started = [], []
 def watch(event, arguments):
     if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto"):
         tried.append(event)
         raise OSError("offline")
+    if event in ("subprocess.Popen", "os.fork", "os.posix_spawn", "os.system"):
+        started.append(str(arguments[:2]))
 sys.addaudithook(watch)
 atexit.register(lambda: pathlib.Path("../hosts_tried").write_text(repr(tried)))
+atexit.register(lambda: pathlib.Path("../processes_started").write_text("\\n".join(started)))
 """
 
 
@@ -65,7 +68,7 @@ def _spare_the_collector():
 @pytest.fixture(scope="session")
 def demo_run(tmp_path_factory):
     """The folder and the outcome of the real `broodyear demo`, which is run once for all of pytest's processes."""
-    command = [sys.executable, "-c", WATCHED + LIST_KERNELS + COMMAND[-1], "demo", "--threads", "1"]
+    command = [sys.executable, "-c", WATCHED + COMMAND[-1], "demo", "--threads", "2"]
     folder, outcome = made_once(
         tmp_path_factory, "demo", lambda here: subprocess.run(command, cwd=here, capture_output=True, encoding="utf-8")
     )

@@ -83,3 +83,8 @@ def test_a_folder_too_deep_for_windows_gets_a_warning():
     deep = "C:\\".ljust(260 - needed, "x")
     assert "Move the folder" in bootstrap.depth_warning(deep, has_long_paths=False)
     assert bootstrap.depth_warning(deep, has_long_paths=True) == ""
+
+
+@pytest.mark.parametrize(("given", "tier"), [(["-x"], "not slow"), (["--slow", "-x"], "slow")])
+def test_the_tests_run_in_two_tiers(given, tier):
+    assert bootstrap.pytest_arguments(given)[-3:] == ["-m", tier, "-x"]

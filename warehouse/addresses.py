@@ -28,7 +28,7 @@ class Address:
 
 
 def addresses(settings: Settings) -> list[Address]:
-    """One for each file. Several sections may name it, so long as they agree."""
+    """Return the address of each file that has a url. Several sections may name one, so long as they agree."""
     given: dict[str, dict[str, str]] = {}
     for source in (source for source in settings.sources if source.url or source.sha256):
         name = source.file.replace("\\", "/").removeprefix(f"{DATA_FOLDER}/")
@@ -51,7 +51,10 @@ def addresses(settings: Settings) -> list[Address]:
 
 
 def fetched(folder: Path) -> dict[str, dict[str, Any]]:
-    """The url, sha256 and fetched_at of each download. Without the record, every file counts as the user's own."""
+    """Return the url, sha256 and fetched_at of each download.
+
+    Without the record, every file counts as the user's own.
+    """
     with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         return {
             file: {"url": e["url"], "sha256": e["sha256"], "fetched_at": str(datetime.fromisoformat(e["fetched_at"]))}
@@ -61,7 +64,7 @@ def fetched(folder: Path) -> dict[str, dict[str, Any]]:
 
 
 def download_rows(project: Project, hashes: Mapping[str, str | None]) -> list[dict[str, Any]]:
-    """The rows of meta.downloads, with their times as text. A file that came by hand is known by its hash."""
+    """Return the rows of meta.downloads, with their times as text. A file that came by hand is known by its hash."""
     pinned = {a.file: vars(a) | {"fetched_at": None} for a in addresses(project.settings)}
     known = {file: row for file, row in pinned.items() if row["sha256"] and row["sha256"] == hashes.get(file)}
     for file, entry in fetched(project.folder).items():
@@ -71,7 +74,10 @@ def download_rows(project: Project, hashes: Mapping[str, str | None]) -> list[di
 
 
 def not_yet_fetched(settings: Settings, files: Collection[str]) -> Iterator[Finding]:
-    """An error if the settings or the build can't do without the file. Otherwise it may have come by another name."""
+    """Yield a finding for each download that is missing.
+
+    It is an error if the settings or the build can't do without the file. Otherwise it may have come by another name.
+    """
     wanted = {address.file: address.file.casefold() for address in addresses(settings)}
     paths = [file.casefold() for file in files]
     for file, path in wanted.items():

@@ -12,7 +12,7 @@ from platformdirs import user_cache_path
 
 
 def recall(name: str) -> Any:
-    """What was remembered under this name, or None."""
+    """Return what was remembered under this name, or None."""
     with suppress(OSError, ValueError):
         return json.loads((user_cache_path("broodyear") / f"{name}.json").read_bytes())
     return None

@@ -1,6 +1,6 @@
 """Opening DuckDB files, and writing declared tables into them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,8 +22,6 @@ OFFLINE = {"autoinstall_known_extensions": False}
 
 # By default DuckDB keeps all that it writes in memory, up to most of the machine's. Past this it works from disk.
 BUILD_MEMORY = "1GB"
-# DuckDB limits how deep a query may be, and each part of a union is a level.
-COUNTED_AT_ONCE = 100
 
 
 def spill_folder(path: Path) -> str:
@@ -31,12 +29,12 @@ def spill_folder(path: Path) -> str:
 
 
 def identifier(*parts: str) -> str:
-    """A name, quoted for SQL."""
+    """Return a name, quoted for SQL."""
     return ".".join('"' + part.replace('"', '""') + '"' for part in parts)
 
 
 def literal(text: object) -> str:
-    """Text, quoted for the statements that take no parameters."""
+    """Return text quoted for SQL, for the statements that take no parameters."""
     return "'" + str(text).replace("'", "''").replace("\0", "' || chr(0) || '") + "'"
 
 
@@ -53,8 +51,12 @@ def connect(path: Path, *, read_only: bool = False, is_logged: bool = True) -> C
             connection.execute(
                 f"SET memory_limit = '{BUILD_MEMORY}'; SET temp_directory = {literal(spill_folder(path))}"
             )
-        options = ", READ_ONLY" * read_only + ", RECOVERY_MODE no_wal_writes" * (not is_logged)
-        connection.execute(f"ATTACH {literal(path)} AS {CATALOG} (TYPE duckdb{options})")
+        options = ["TYPE duckdb"]
+        if read_only:
+            options.append("READ_ONLY")
+        if not is_logged:
+            options.append("RECOVERY_MODE no_wal_writes")
+        connection.execute(f"ATTACH {literal(path)} AS {CATALOG} ({', '.join(options)})")
         connection.execute(f"USE {CATALOG}")
     except BaseException:
         connection.close()
@@ -64,7 +66,7 @@ def connect(path: Path, *, read_only: bool = False, is_logged: bool = True) -> C
 
 @contextmanager
 def transaction(connection: Connection) -> Iterator[Connection]:
-    """Each commit waits for the disk, and without this there would be hundreds."""
+    """Make a block one transaction. Each commit waits for the disk, and without this there would be hundreds."""
     connection.begin()
     yield connection
     connection.commit()
@@ -72,13 +74,13 @@ def transaction(connection: Connection) -> Iterator[Connection]:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
-    """A connection whose work is one transaction."""
+    """Yield a connection whose work is one transaction."""
     with connect(path) as connection, transaction(connection):
         yield connection
 
 
 def is_lock_conflict(error: Exception) -> bool:
-    """Whether DuckDB failed because another connection holds the file, on any system."""
+    """Return whether DuckDB failed because another connection holds the file, on any system."""
     signs = (
         "could not set lock",
         "being used by another process",
@@ -90,16 +92,22 @@ def is_lock_conflict(error: Exception) -> bool:
 
 
 def layout_of(table: Table) -> dict[str, Any]:
-    """A declared table as `described` gives it."""
+    """Return a declared table as `described` gives it."""
     return {"description": table.description, "columns": [[c.name, c.type, c.description] for c in table.columns]}
 
 
 def create(connection: Connection, table: Table) -> None:
     """Create a table, empty, with its comments."""
-    create_described(connection, table.name, layout_of(table))
+    _create(connection, table.name, layout_of(table))
 
 
-def create_described(connection: Connection, name: str, layout: Mapping[str, Any]) -> None:
+def create_all(connection: Connection, layouts: Mapping[str, Mapping[str, Any]]) -> None:
+    """Create empty tables, with their comments, from layouts such as `described` returns."""
+    for name, layout in layouts.items():
+        _create(connection, name, layout)
+
+
+def _create(connection: Connection, name: str, layout: Mapping[str, Any]) -> None:
     columns = ", ".join(f"{identifier(column)} {kind}" for column, kind, _ in layout["columns"])
     texts = {f"TABLE {name}": layout["description"]}
     texts |= {f"COLUMN {name}.{identifier(column)}": text for column, _, text in layout["columns"]}
@@ -132,13 +140,13 @@ def append_rows(connection: Connection, table: Table, rows: Iterable[object]) ->
 
 
 def fetch_dicts(connection: Connection, sql: str, *parameters: Any) -> list[dict[str, Any]]:
-    """A small result as dicts, without the time that importing Polars takes."""
+    """Return a small result as dicts, without the time that importing Polars takes."""
     result = connection.execute(sql, parameters)
     return [dict(zip((column[0] for column in result.description), row, strict=True)) for row in result.fetchall()]
 
 
 def relations(connection: Connection) -> dict[tuple[str, str], str]:
-    """Every table and view, as schema and name, with "TABLE" or "VIEW"."""
+    """Return every table and view, as schema and name, with "TABLE" or "VIEW"."""
     rows = connection.execute(
         # Passing a parameter would make DuckDB import pandas, which takes longer than a whole `broodyear sql`.
         f"""
@@ -151,7 +159,10 @@ def relations(connection: Connection) -> dict[tuple[str, str], str]:
 
 
 def described(connection: Connection, catalog: str = CATALOG, tables: Iterable[str] = ()) -> dict[str, dict[str, Any]]:
-    """The `description` and `columns` of these tables and views, or of all. A column is its name, type and comment."""
+    """Return the `description` and `columns` of these tables and views, or of all.
+
+    A column is its name, type and comment.
+    """
     chosen = f"AND name IN ({', '.join(map(literal, tables))})" if tables else ""
     rows = connection.execute(
         f"""
@@ -167,24 +178,15 @@ def described(connection: Connection, catalog: str = CATALOG, tables: Iterable[s
     return {name: {"description": description, "columns": columns} for name, description, columns in rows}
 
 
-def has_rows(connection: Connection, table: str) -> bool:
-    return bool(connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchall())
-
-
-def row_counts(connection: Connection, tables: Sequence[str]) -> list[int]:
-    """Of each of these tables or subqueries. A query for each would take three times as long."""
-    counts: list[int] = []
-    for start in range(0, len(tables), COUNTED_AT_ONCE):
-        parts = (f"SELECT {i}, count(*) FROM {table}" for i, table in enumerate(tables[start:][:COUNTED_AT_ONCE]))
-        counts += (count for _, count in sorted(connection.execute(" UNION ALL ".join(parts)).fetchall()))
-    return counts
+def row_count(connection: Connection, table: str) -> int:
+    """Return the number of rows in a table, or in a query in brackets."""
+    return connection.execute(f"SELECT count(*) FROM {table}").fetchall()[0][0]
 
 
 def catalog_rows(connection: Connection, keys: Mapping[str, list[str]]) -> list[dict[str, Any]]:
-    """The rows of meta.catalog, as they are now. Views are not counted, since they may be slow or broken."""
+    """Return the rows of meta.catalog, as they are now. Views are not counted, since they may be slow or broken."""
     present, about = relations(connection), described(connection)
-    tables = [name for name, kind in present.items() if kind == "TABLE"]
-    counts = dict(zip(tables, row_counts(connection, [identifier(CATALOG, *name) for name in tables]), strict=True))
+    counts = {name: row_count(connection, identifier(CATALOG, *name)) for name in present if present[name] == "TABLE"}
     return [
         {
             "schema_name": schema,

@@ -57,7 +57,7 @@ class Example:
 
 
 def described(name: str) -> Example:
-    """An example as its own files tell of it. Its title is the heading of its README."""
+    """Return an example as its own files tell of it. Its title is the heading of its README."""
     folder = EXAMPLES / name
     title = (folder / "README.md").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
     if any(source.url for source in open_project(folder).settings.sources):
@@ -103,7 +103,7 @@ def _blank_files(everything: bool) -> dict[str, bytes]:
 
 
 def demo_project(folder: Path) -> Project:
-    """The demo's project, once it is sure that building it into `folder` would replace nobody's results."""
+    """Return the demo's project, once it is sure that building it into `folder` would replace nobody's results."""
     is_theirs = (folder / SETTINGS_FILE).exists() or (folder / "report.html").exists()
     if (folder / WAREHOUSE_FILE).exists():
         with Reader(folder) as warehouse:

@@ -27,7 +27,13 @@ COLUMNS = ("brood_year", "spawners", "recruits")
 
 
 class StockRecruitFit:
-    """What `fit_stock_recruit` returns."""
+    """A stock-recruit model, fitted to one population by `fit_stock_recruit`.
+
+    Attributes:
+        parameters: A Polars frame with each parameter's median, 95% interval and convergence checks.
+        draws: An array of chain by draw for each parameter.
+        warnings: Reasons for caution, as text.
+    """
 
     def __init__(self, task: Task) -> None:
         result = task.result()
@@ -53,10 +59,28 @@ class StockRecruitFit:
         capacity: float = 1.0,
         **settings: Any,
     ) -> pl.DataFrame:
-        """The risk by each year, with quantiles of spawners.
+        """Project the population from this fit, as a build's population viability analysis does.
 
-        `ages` has each age's share, and `recent_spawners` each year's spawners back to the oldest age. Each year takes
-        one of the `harvest` rates at random. Other keywords are settings of [pva].
+        Args:
+            ages: The share of a brood that returns at each total age. The shares must sum to 1.
+            recent_spawners: The spawners of each of the last years, as far back as the oldest age.
+            harvest: A harvest rate, or several of which each year takes one at random.
+            productivity: A multiplier of the curve's productivity.
+            capacity: A multiplier of the curve's capacity.
+            **settings: Settings of `[pva]`, such as `horizon` and `quasi_extinction_threshold`.
+
+        Returns:
+            A Polars frame with a row for each `year`: the `probability` of quasi-extinction by then, its `mc_error`,
+            and the `median`, `lower` and `upper` of spawners.
+
+        Raises:
+            UsageError: An argument or a setting is wrong.
+
+        Example:
+            >>> recent = {2012: 1769, 2013: 1202, 2014: 1004, 2015: 1608, 2016: 1716}
+            >>> risk = fit.project(ages={3: 0.08, 4: 0.64, 5: 0.28}, recent_spawners=recent, harvest=0.1, horizon=25)
+            >>> risk["year"].min(), risk["year"].max()
+            (2017, 2041)
         """
         if not ages or not set(ages) <= set(AGES) or min(ages.values()) < 0 or not abs(sum(ages.values()) - 1) <= 0.05:
             raise UsageError("ages must map total ages (1 to 9) to shares that sum to 1, as in {4: 0.6, 5: 0.4}.")
@@ -92,9 +116,33 @@ class StockRecruitFit:
 def fit_stock_recruit(
     broods: Any, *, model: str = "separate_variance", seed: int = 1, **settings: Any
 ) -> StockRecruitFit:
-    """Fit one population: a Polars or pandas frame with the columns brood_year, spawners and recruits.
+    """Fit a stock-recruit model to one population's broods, with no project or warehouse.
 
-    Other keywords are settings of [stock_recruit]. Rows with a missing value are left out.
+    The default is Ricker's curve with lognormal error, R = α S exp(−β S + ε), fitted by Markov chain Monte Carlo.
+
+    Args:
+        broods: A Polars or pandas frame with the columns `brood_year`, `spawners` and `recruits`. Rows with a missing
+            value are left out.
+        model: Any model that `models` under `[stock_recruit]` takes, except one that shares a variance.
+        seed: The seed of the random numbers.
+        **settings: Other settings of `[stock_recruit]`, such as `draws`. Covariates need a project.
+
+    Returns:
+        A `StockRecruitFit`.
+
+    Raises:
+        DataError: The broods can't be fitted, as when there are too few.
+        UsageError: A column is missing, or a setting is wrong.
+
+    Example:
+        >>> with broodyear.Warehouse("my-basin") as basin:
+        ...     broods = basin.query(
+        ...         "SELECT brood_year, natural_spawners + hatchery_spawners AS spawners, recruits "
+        ...         "FROM core.recruits WHERE is_usable AND population = 'McKenzie'"
+        ...     )
+        >>> fit = broodyear.fit_stock_recruit(broods)
+        >>> sorted(fit.draws)
+        ['alpha', 'beta', 'sigma']
     """
     if (model in MODELS and MODELS[model].pooling == "variance") or "covariates" in settings:
         raise UsageError("Shared variance and covariates need a project.")

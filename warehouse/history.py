@@ -17,7 +17,7 @@ def place_in_history(warehouse: Path, built_at: datetime) -> Path:
 
 
 def earlier_warehouses(folder: Path) -> list[Path]:
-    """Oldest first."""
+    """Return the warehouses in history/, oldest first."""
     return sorted(path for path in (folder / HISTORY_FOLDER).glob("*") if NAME.fullmatch(path.name))
 
 

@@ -23,7 +23,7 @@ class Project:
 
     @property
     def models(self) -> list[Path]:
-        """The files that give SQLMesh work to do: the user's own models and audits, or a configuration that acts."""
+        """Return the files that give SQLMesh work: the user's models and audits, or a configuration that acts."""
         files = [path for path in (self.folder / "models").rglob("*") if path.suffix.lower() in (".sql", ".py", ".csv")]
         files += (path for path in (self.folder / "audits").rglob("*.[sS][qQ][lL]") if _says(path, r"\bAUDIT\s*\("))
         files += (self.folder / name for name in CONFIG_FILES if _says(self.folder / name, ACTING))
@@ -58,12 +58,12 @@ def open_project(folder: Path) -> Project:
 
 
 def decoded(content: bytes) -> str:
-    """A file that the user wrote, in any of the ways that Windows editors save one."""
+    """Return the text of a file that the user wrote, in any of the ways that Windows editors save one."""
     return content.decode(encoding_of(content) or "utf-8", errors="replace").removeprefix("\ufeff")
 
 
 def default_threads() -> int:
-    """The cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
+    """Return the cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     asked = os.environ.get("NUMBA_NUM_THREADS", "")
     return max(1, min(cores, int(asked))) if asked.isdigit() else cores

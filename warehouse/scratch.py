@@ -14,7 +14,7 @@ _in_use: set[Path] = set()
 
 @contextmanager
 def scratch_folder(path: Path | None = None) -> Iterator[Path]:
-    """An empty folder, by default among the system's temporary files.
+    """Yield an empty folder, by default among the system's temporary files.
 
     Whatever a killed process left at `path` is cleared first. What can't be cleared, as when a sync client holds it,
     is left for the next time, and the folder gets another name.
@@ -56,6 +56,6 @@ def _make_writable(path: Path) -> None:
 
 
 def abandon_all() -> None:
-    """For a process that is about to exit without unwinding."""
+    """Remove every scratch folder that is in use, for a process that is about to exit without unwinding."""
     for path in list(_in_use):
         remove(path)

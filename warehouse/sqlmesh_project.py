@@ -4,21 +4,19 @@ The copies are in .broodyear/sqlmesh, which no build reads. So nothing done in S
 """
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
 from sqlmesh.core.config import Config
-from sqlmesh.core.loader import SqlMeshLoader
-from sqlmesh.core.model import create_external_model
-from sqlmesh.utils.errors import ConfigError
 
 from broodyear.schema.errors import BroodyearError
 from broodyear.schema.settings import Settings
 from broodyear.schema.tables import Column, Table
-from broodyear.warehouse.building.modelling.mesh import configuration, external_models, importing_ours
+from broodyear.warehouse.building.modelling.mesh import configuration, external_models
 from broodyear.warehouse.building.modelling.model_files import SUPPORT_FOLDERS, files_in, model_files
 from broodyear.warehouse.building.modelling.own_config import given_by_build
+from broodyear.warehouse.building.modelling.sqlmesh_internals import ConfigError, FileLoader, importing_ours
 from broodyear.warehouse.building.modelling.transform import MODELS, variables
 from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint, digest
 from broodyear.warehouse.database import WAREHOUSE_FILE, create, described, writing
@@ -30,7 +28,20 @@ SANDBOX = Path(STATE_FOLDER, "sqlmesh")
 
 
 def sqlmesh_config(file: str | Path) -> Config:
-    """The SQLMesh configuration for the project whose config.py is `file`."""
+    """Make the configuration that lets SQLMesh's own commands work in a project, on a copy of its warehouse.
+
+    The config.py that `broodyear init` writes calls this with `__file__`.
+
+    Args:
+        file: The path of the project's config.py.
+
+    Returns:
+        A SQLMesh `Config`, whose `variables` and `model_defaults` you may add to.
+
+    Example:
+        >>> config = broodyear.sqlmesh_config("my-basin/config.py")
+        >>> config.variables["goal"] = 500
+    """
     if given := given_by_build.get():
         return given
     folder = Path(file).absolute().parent
@@ -45,7 +56,10 @@ def sqlmesh_config(file: str | Path) -> Config:
 
 
 def _copy_our_models(sandbox: Path) -> None:
-    """SQLMesh loads only what is inside a project. Files that are as they should be keep their times, and its cache."""
+    """Copy our models into the sandbox, since SQLMesh loads only what is inside a project.
+
+    Files that are already right are left alone, so that its cache of them holds.
+    """
     ours = {sandbox / place: path.read_bytes() for place, path in files_in(MODELS).items()}
     for path in (path for name in ("models", *SUPPORT_FOLDERS) for path in (sandbox / name).rglob("*.*")):
         if path not in ours and path.is_file():
@@ -80,42 +94,34 @@ def _copy_warehouse(warehouse: Path, copy: Path) -> None:
     stamp.write_text(state)
 
 
-class ProjectLoader(SqlMeshLoader):
-    """Finds our files too, and the audits, macros and tests that are inside models/."""
+class ProjectLoader(FileLoader):
+    """A loader that finds our files too, and the audits, macros and tests that are inside models/."""
 
     def load(self, *arguments: Any, **options: Any) -> Any:
         with importing_ours(self.config_path / SANDBOX):
             return super().load(*arguments, **options)
 
-    def _glob_paths(self, path: Path, ignore_patterns: Any = None, extension: Any = None) -> Any:
-        if path.name not in ("models", *SUPPORT_FOLDERS):
-            return super()._glob_paths(path, ignore_patterns, extension)
-        return (file for file in self._files(path.name) if file.suffix == extension)
+    def files_of_kind(self, kind: str) -> list[Path] | None:
+        return list(self._files(kind)) if kind in ("models", *SUPPORT_FOLDERS) else None
 
     def _files(self, kind: str) -> Iterator[Path]:
         theirs = files_in(self.config_path / "models", beside=True).items()
         ours = ((place, self.config_path / SANDBOX / place) for place in files_in(MODELS))
         return (path for place, path in (*ours, *theirs) if place.parts[0] == kind)
 
-    def _load_models(self, *arguments: Any, **options: Any) -> Any:
-        """With an external model for each table that the files name and no model makes."""
-        models, indexed = super()._load_models(*arguments, **options)
+    def existing_tables(self) -> list[dict[str, Any]]:
         files = [path for kind in ("models", *SUPPORT_FOLDERS) for path in self._files(kind)]
-        tables, ours = described(self.context.engine_adapter.cursor), model_files(MODELS)
-        for table in external_models(tables, files):
-            model = create_external_model(dialect="duckdb", default_catalog=self.context.default_catalog, **table)
-            if model.fqn not in models:
-                models[model.fqn] = model
-            elif model.name in ours:
-                # So that a unit test may give any of its columns, as it may in a build.
-                models.update({model.fqn: models[model.fqn].copy(update={"columns_to_types_": model.columns_to_types})})
-        return models, indexed
+        return external_models(described(self.context.engine_adapter.cursor), files)
+
+    def typed_by_their_tables(self) -> Collection[str]:
+        # A unit test may then give any column of one of our models, as it may in a build.
+        return model_files(MODELS)
 
     def load_model_tests(self) -> Any:
         tests = []
         for path in self._files("tests"):
             if path.name.startswith("test") and path.suffix in (".yaml", ".yml"):
-                for test in self._load_model_test_file(path).values():
+                for test in self.tests_in(path):
                     if path.is_relative_to(self.config_path / SANDBOX):
                         # Our tests expect the default settings, whatever the project's are.
                         test.body["vars"] = variables(Settings()) | test.body.get("vars", {})

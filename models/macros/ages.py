@@ -7,7 +7,10 @@ from sqlmesh.core.macros import MacroEvaluator
 
 @macro()
 def _is_in_run(evaluator: MacroEvaluator, age: exp.Expr, limits: exp.Expr) -> exp.Expr:
-    """`limits` is a row of steps.age_limits or steps.year_limits. Fish without an age are in the run."""
+    """Return whether an age is in the run. Fish without an age are.
+
+    `limits` is a row of steps.age_limits or steps.year_limits.
+    """
     between = f"{age.sql('duckdb')} BETWEEN {limits.name}.youngest_age AND {limits.name}.oldest_age"
     return evaluator.parse_one(f"COALESCE({between}, TRUE)")
 
@@ -20,11 +23,11 @@ def _is_listed_fish_in_run(limits: str, is_jack: str) -> str:
 
 @macro()
 def _is_sample_in_run(evaluator: MacroEvaluator, limits: exp.Expr) -> exp.Expr:
-    """The same for a row of steps.samples, which may be known as a jack though its total age does not tell."""
+    """Return whether a row of steps.samples is in the run. It may be known as a jack though its age does not tell."""
     return evaluator.parse_one(_is_listed_fish_in_run(limits.name, "is_jack"))
 
 
 @macro()
 def _is_removal_in_run(evaluator: MacroEvaluator, limits: exp.Expr) -> exp.Expr:
-    """The same for a row of steps.removals, which may give a life stage in place of an age."""
+    """Return whether a row of steps.removals is in the run. It may give a life stage in place of an age."""
     return evaluator.parse_one(_is_listed_fish_in_run(limits.name, "(life_stage = 'jack')"))

@@ -7,16 +7,13 @@ from sqlmesh.core.macros import MacroEvaluator
 
 @macro()
 def _usual_survival(evaluator: MacroEvaluator, place: exp.Expr) -> exp.Expr:
-    """The Chinook Technical Committee's natural survival into the first to the fourth age of an analysis, and later."""
+    """Return the Chinook Technical Committee's natural survival into an analysis's first, second or later age."""
     return evaluator.parse_one(f"LIST_EXTRACT([0.6, 0.7, 0.8, 0.9], LEAST({place.sql('duckdb')}, 4)::INT)::DOUBLE")
 
 
 @macro()
 def _adult_equivalent(evaluator: MacroEvaluator, ages: exp.Expr) -> exp.Expr:
-    """AEQ[a] = m[a] + (1 − m[a]) s[a+1] AEQ[a+1], and 1 at the oldest age.
-
-    `ages` lists [m, s] for each age from the oldest down to this one.
-    """
+    """Return the adult equivalent at an age: AEQ[a] = m[a] + (1 − m[a]) s[a+1] AEQ[a+1], and 1 at the oldest age."""
     step = "(older, own) -> [own[1] + (1 - own[1]) * older[2] * older[1], own[2]]"
     rates = ages.sql("duckdb")
     return evaluator.parse_one(f"LIST_REDUCE(LIST_PREPEND([1.0, {rates}[1][2]], {rates}[2:]), {step})[1]")

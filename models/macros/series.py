@@ -7,6 +7,6 @@ from sqlmesh.core.macros import MacroEvaluator
 
 @macro()
 def _same_series(evaluator: MacroEvaluator, one: exp.Expr, other: exp.Expr) -> exp.Expr:
-    """Whether two rows are of one site, species, run and life stage."""
+    """Return whether two rows are of one site, species, run and life stage."""
     keys = ("site", "species", "run", "life_stage")
     return evaluator.parse_one(" AND ".join(f"{one.name}.{k} IS NOT DISTINCT FROM {other.name}.{k}" for k in keys))

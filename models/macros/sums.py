@@ -7,23 +7,20 @@ from sqlmesh.core.macros import MacroEvaluator
 
 @macro()
 def _sum_by(evaluator: MacroEvaluator, term: exp.Expr, key: exp.Expr) -> exp.Expr:
-    """SUM(term ORDER BY key), to the last digit. Over many small groups, DuckDB does this three times as fast."""
+    """Return SUM(term ORDER BY key), to the last digit. Over many small groups, this form is three times as fast."""
     order = f"LIST_GRADE_UP(LIST({key.sql('duckdb')}))"
     return evaluator.parse_one(f"LIST_SUM(LIST_SELECT(LIST({term.sql('duckdb')}), {order}))")
 
 
 @macro()
 def _known_sum(evaluator: MacroEvaluator, term: exp.Expr) -> exp.Expr:
-    """A sum with an unknown term is unknown. Plain SUM would pass over the NULL, and give too few fish.
-
-    The terms are added in order of size, so that the last digit is the same whatever the order of the rows.
-    """
+    """Return a sum that is unknown if any term is. Plain SUM would pass over the NULL, and give too few fish."""
     sql = term.sql("duckdb")
     return evaluator.parse_one(f"CASE WHEN COUNT({sql}) = COUNT(*) THEN LIST_SUM(LIST_SORT(LIST({sql}))) END")
 
 
 @macro()
 def _known_product(evaluator: MacroEvaluator, term: exp.Expr) -> exp.Expr:
-    """The same, for survivals that multiply."""
+    """Return a product, as of survivals, that is unknown if any factor is."""
     sql = term.sql("duckdb")
     return evaluator.parse_one(f"CASE WHEN COUNT({sql}) = COUNT(*) THEN LIST_PRODUCT(LIST_SORT(LIST({sql}))) END")

@@ -63,7 +63,7 @@ def _citations(evaluator: MacroEvaluator, stem: exp.Expr, rows: exp.Expr, *keys:
 
 @macro()
 def _all_sources(evaluator: MacroEvaluator, *sources: exp.Expr) -> exp.Expr:
-    """An aggregate: the citations of a group's rows, each once."""
+    """Aggregate the citations of a group's rows, keeping each once."""
     joined = ", ".join(f"STRING_AGG({each.sql('duckdb')}, CHR(10))" for each in sources)
     lines = f"STRING_SPLIT(NULLIF(CONCAT_WS(CHR(10), {joined}), ''), CHR(10))"
     return evaluator.parse_one(f"ARRAY_TO_STRING(LIST_SORT(LIST_DISTINCT({lines})), CHR(10))")
@@ -71,5 +71,5 @@ def _all_sources(evaluator: MacroEvaluator, *sources: exp.Expr) -> exp.Expr:
 
 @macro()
 def _both_sources(evaluator: MacroEvaluator, *sources: exp.Expr) -> exp.Expr:
-    """The citations of several columns of one row."""
+    """Return the citations of several columns of one row."""
     return evaluator.parse_one(f"NULLIF(CONCAT_WS(CHR(10), {', '.join(each.sql('duckdb') for each in sources)}), '')")

@@ -152,3 +152,9 @@ def test_progress_names_a_stage_once_and_says_when_it_compiles(capsys):
             njit(lambda: 1)()
     lines = [line.split(" ", 2)[2] for line in capsys.readouterr().err.splitlines()]
     assert lines == ["Outlook...", "  compiling, which later builds need not do"]
+
+
+def test_a_build_starts_no_process_that_could_outlive_it(demo_run):
+    # Python's own `platform` and `ctypes` ask these programs about the system, and wait for the answer.
+    started = (demo_run[0].parent / "processes_started").read_text().splitlines()
+    assert [command for command in started if not re.match(r"\('(uname|file|/sbin/ldconfig)'", command)] == []

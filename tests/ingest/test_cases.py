@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from broodyear.warehouse.building.loading.validation import validate_here
+from broodyear.expectations.validate import validate
 from support.projects import EXPECTED, build, write_project
 from support.saved_files import ingest, messages, rows_of
 
@@ -17,7 +17,7 @@ CASES = EXPECTED / "files"
 def read(case):
     """A case's raw data, which must pass every check."""
     raw = ingest(CASES / case)
-    raw.findings += validate_here(raw).findings
+    raw.findings += validate(raw).findings
     assert messages(raw, "error") == []
     return raw
 
@@ -52,7 +52,7 @@ def test_formulas_without_stored_values():
 
 def test_gilbert_rich_by_the_setting_that_the_error_names(tmp_path):
     folder = shutil.copytree(CASES / "gilbert-rich-without-a-mark", tmp_path / "case")
-    [error] = validate_here(ingest(folder)).findings
+    [error] = validate(ingest(folder)).findings
     setting = re.search(r'age_notation = "\w+"', error.message)[0]
     raw = ingest(write_project(folder, f'[[sources]]\nfile = "age_samples.csv"\n{setting}'))
     assert rows_of(raw, "age_samples", "age", "count") == [(4, 70), (5, 20), (5, 10)]

@@ -10,7 +10,6 @@ import sys
 import tempfile
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from functools import lru_cache
-from itertools import compress
 from pathlib import Path
 
 import pytest
@@ -21,7 +20,7 @@ from broodyear.cli.main import app, main
 from broodyear.schema.errors import DataError
 from broodyear.warehouse.building.pipeline import build_project, check_project
 from broodyear.warehouse.building.progress import Progress
-from broodyear.warehouse.database import row_counts
+from broodyear.warehouse.database import row_count
 from broodyear.warehouse.examples import start_project
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.reader import Reader
@@ -31,15 +30,6 @@ EXPECTED = ROOT / "tests" / "data"
 SHARED = Path(os.environ.get("BROODYEAR_SHARED_DATA", ROOT.parent / "shared" / "data"))
 NO_ANALYSES = "trend.enabled = false\nstock_recruit.enabled = false\noutlook.enabled = false\n"
 COMMAND = [sys.executable, "-c", "from broodyear.cli.main import main; main()"]
-# At the start of a script: at its end, lists the kernels that it called in a file beside its folder.
-LIST_KERNELS = """
-import atexit, pathlib
-from numba.core.dispatcher import Dispatcher
-kernels, usual = [], Dispatcher.enable_caching
-Dispatcher.enable_caching = lambda kernel: kernels.append(kernel) or usual(kernel)
-used = lambda: sorted(f"{k.py_func.__qualname__}{types}" for k in kernels for types in k.signatures)
-atexit.register(lambda: pathlib.Path("../kernels").write_text("\\n".join(used())))
-"""
 
 
 def shared(*parts):
@@ -96,7 +86,7 @@ def assert_keys_hold(folder):
     repeats = [
         f"(SELECT {key} FROM {name} GROUP BY ALL HAVING count(*) > 1)" for name, key in connection.sql(keys).fetchall()
     ]
-    assert not list(compress(repeats, row_counts(connection, repeats)))
+    assert not [query for query in repeats if row_count(connection, query)]
 
 
 @lru_cache(maxsize=3)

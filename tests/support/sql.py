@@ -7,10 +7,9 @@ import duckdb
 from broodyear.analysis.stock_recruit.recruit_errors import INTERVALS
 from broodyear.ingest.opening.data_files import data_files
 from broodyear.ingest.project import read_project
-from broodyear.warehouse.blank_tables import create_all
 from broodyear.warehouse.building.loading.load import load_raw
 from broodyear.warehouse.building.modelling.transform import CHECKED, as_findings, our_models, run_model
-from broodyear.warehouse.database import CATALOG, create, fetch_dicts, has_rows
+from broodyear.warehouse.database import CATALOG, create, create_all, fetch_dicts, row_count
 from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.explain import brood_lines
 from broodyear.warehouse.reading.explain_records import Records
@@ -33,7 +32,7 @@ class Models:
         self.connection.commit()
         for model in models:
             run_model(self.connection, model)
-            if model.name not in self._checks and has_rows(self.connection, model.name):
+            if model.name not in self._checks and row_count(self.connection, model.name):
                 key = ", ".join(model.grain)
                 assert not self.rows(f"SELECT {key} FROM {model.name} GROUP BY ALL HAVING count(*) > 1"), model.name
 

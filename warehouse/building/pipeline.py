@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -14,10 +14,8 @@ from broodyear.schema.errors import Finding, counted, in_order
 from broodyear.warehouse.accepted import Accepted
 from broodyear.warehouse.building.loading.inputs import Inputs, check_project, refuse
 from broodyear.warehouse.building.loading.suites import check_tables, write_data_docs
-from broodyear.warehouse.building.modelling.rendering import Model
-from broodyear.warehouse.building.modelling.transform import run_core_models
-from broodyear.warehouse.building.preparation import Preparation
-from broodyear.warehouse.building.progress import Progress, collector_paused
+from broodyear.warehouse.building.modelling.transform import our_models, run_core_models
+from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.building.publishing.catalog import Keys, our_tables, write_catalog
 from broodyear.warehouse.building.publishing.publish import Publication, publication, rehearsal
 from broodyear.warehouse.building.reusing import previous
@@ -37,18 +35,28 @@ __all__ = ["Build", "build", "build_project", "check_project", "refuse", "rehear
 
 @dataclass(frozen=True)
 class Build:
-    """A finished build."""
+    """The outcome of `build`.
+
+    Attributes:
+        path: The warehouse file.
+        findings: Every `Finding`: the warnings, and notes on what was filled in or left out.
+        skipped: A dict for each analysis that could not run, with its `population`, `analysis` and `reason`.
+        is_unchanged: Whether the warehouse was up to date, and was left alone.
+        tasks_run: How many pieces of analysis were worked out.
+        tasks_reused: How many were taken from the previous warehouse.
+    """
 
     path: Path
     findings: list[Finding]
     skipped: list[dict[str, str | None]] = field(default_factory=list)
-    is_unchanged: bool = False  # the warehouse was up to date, and was left alone
+    is_unchanged: bool = False
     tasks_run: int = 0
     tasks_reused: int = 0
 
     def __repr__(self) -> str:
         warnings = counted(sum(finding.severity == "warning" for finding in self.findings), "warning")
-        return f"<Build of {self.path}: {'unchanged, ' * self.is_unchanged}{warnings}, {len(self.skipped)} skipped>"
+        unchanged = "unchanged, " if self.is_unchanged else ""
+        return f"<Build of {self.path}: {unchanged}{warnings}, {len(self.skipped)} skipped>"
 
 
 def build(
@@ -59,7 +67,32 @@ def build(
     threads: int | None = None,
     scheduler: str | None = None,
 ) -> Build:
-    """Do what `broodyear build` does, and print nothing. A failure is a `BroodyearError`."""
+    """Read, validate, model and analyse a project, and publish its warehouse.duckdb.
+
+    This is `broodyear build`, except that it prints nothing and leaves report.html alone. If it fails, the previous
+    warehouse stays as it was.
+
+    Args:
+        folder: The project's folder.
+        full: Whether to work everything out again, and reuse nothing from the previous warehouse.
+        strict: Whether a warning that has not been accepted stops the build.
+        threads: How many threads to use. The default is all cores. The results are the same for any number.
+        scheduler: The address of a Dask scheduler to run the analyses on.
+
+    Returns:
+        A `Build`, with the warehouse's path and the findings.
+
+    Raises:
+        DataError: The data have errors. Its `findings` list them all.
+        UsageError: The folder or its settings are wrong.
+        PublishError: The warehouse could not be replaced.
+
+    Example:
+        >>> built = broodyear.build("my-basin")
+        >>> built.path.name
+        'warehouse.duckdb'
+        >>> warnings = [str(finding) for finding in built.findings if finding.severity == "warning"]
+    """
     return build_project(
         open_project(Path(folder)), Progress(), full=full, strict=strict, threads=threads, scheduler=scheduler
     )
@@ -87,8 +120,7 @@ def build_project(
             executor = stack.enter_context(cluster(scheduler))
         work = stack.enter_context(publication(into or project.folder))
         threads = threads or default_threads()
-        prepared = stack.enter_context(closing(Preparation(project.settings, progress, threads)))
-        inputs = Inputs(project, progress, threads, meanwhile=prepared.load)
+        inputs = Inputs(project, progress)
         hashes = inputs.hashes
         fingerprint = digest(
             code_fingerprint(), project.settings, hashes, inputs.downloads, inputs.suites, accepted.lines, example
@@ -100,8 +132,7 @@ def build_project(
 
         work.refuse_if_held()
         inputs.check(None if full else work)
-        progress.stage("Reconstructing runs")
-        findings, keys = _reconstruct(work, prepared.models, inputs, threads, full)
+        findings, keys = _reconstruct(work, project, progress, inputs, threads, full)
         built = _analyse(work, project, progress, findings, executor or threads, full)
         refuse(accepted.marked(built.findings), strict=strict)
         findings, keys = _finish(work, project, progress, built.findings, keys, hashes, example)
@@ -127,16 +158,14 @@ def rehearse(
     """
     accepted, threads = Accepted(project.folder), default_threads()
     analyse = analyse or bool(project.models)
-    prepared = Preparation(project.settings, progress, threads, analyses=analyse)
-    inputs = Inputs(project, progress, threads, meanwhile=prepared.load)
+    inputs = Inputs(project, progress)
     try:
-        with accepted.marking_refusals(), closing(prepared):
+        with accepted.marking_refusals():
             inputs.check(None)
             assert inputs.raw
             raw = replace(inputs.raw, frames=dict(inputs.raw.frames))
             with rehearsal(project.folder, needs_previous=bool(project.models)) as work:
-                progress.stage("Reconstructing runs")
-                findings, keys = _reconstruct(work, prepared.models, inputs, threads, full=False)
+                findings, keys = _reconstruct(work, project, progress, inputs, threads, full=False)
                 if analyse:
                     built = _analyse(work, project, progress, findings, threads, full=False)
                     findings, _ = _finish(work, project, progress, built.findings, keys, inputs.hashes, None)
@@ -149,11 +178,12 @@ def rehearse(
 
 
 def _reconstruct(
-    work: Publication, models: list[Model], inputs: Inputs, threads: int, full: bool
+    work: Publication, project: Project, progress: Progress, inputs: Inputs, threads: int, full: bool
 ) -> tuple[list[Finding], Keys]:
     """Write raw, staging and core. Returns the findings, and the keys of all our tables."""
-    with collector_paused():
-        keys = our_tables(models)
+    progress.stage("Reconstructing runs")
+    models = our_models(project.settings, progress.compiling)
+    keys = our_tables(models)
     work.start(keys)
     work.connection.execute(f"SET threads = {threads:d}")
     with transaction(work.connection) as connection:
@@ -166,7 +196,8 @@ def _reconstruct(
         # Rows stay in memory until they are committed.
         connection.commit()
         connection.begin()
-        findings = [Finding(**finding) for finding in loaded.findings] + run_core_models(connection, models, stages)
+        findings = [Finding(**finding) for finding in loaded.findings]
+        findings += run_core_models(connection, models, stages, progress)
         findings += inputs.missing
         stages.write()
     connection.execute(f"DETACH DATABASE IF EXISTS {PREVIOUS}")
@@ -219,11 +250,10 @@ def _finish(
     if not project.models:
         return findings, keys
     progress.stage("Building your models")
-    with collector_paused():
-        from broodyear.warehouse.building.modelling.user_models import run_user_models
+    from broodyear.warehouse.building.modelling.user_models import run_user_models
 
     work.save()
-    found, their_keys = run_user_models(project, work.draft, {meta.TABLES.name, meta.CATALOG.name})
+    found, their_keys = run_user_models(project, work.draft, {meta.TABLES.name, meta.CATALOG.name}, progress)
     refuse(findings := in_order(findings + found))
     return findings, {**keys, **their_keys}
 

@@ -1,33 +1,31 @@
 """How long work says where it is."""
 
-import gc
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 
 class Progress:
-    """Is told of each stage and step. This one shows nothing; the command line has its own."""
+    """A listener that is told of each stage and step. This one shows nothing; the command line has its own."""
 
     def stage(self, name: str, steps: int | None = None) -> None:
-        """A stage begins, which ends the one before."""
+        """Begin a stage, which ends the one before."""
 
     def step(self) -> None:
-        """One of the stage's steps is done."""
+        """Note that one of the stage's steps is done."""
 
     def advance(self, amount: float) -> None:
-        """So much more of a long step is done. It is taken back before `step`. Any thread may call this."""
+        """Note that more of a long step is done. It is taken back before `step`. Any thread may call this."""
 
     def compiling(self) -> None:
-        """The stage is compiling code, which is slow and is done once. Any thread may call this."""
+        """Note that the stage is compiling code, which is slow and is done once. Any thread may call this."""
 
+    def finished(self, work: str, seconds: float | None) -> None:
+        """Note that a model or a task is done. `seconds` is None if it was reused from the previous build."""
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """For imports of large libraries, which make no garbage but set off many collections."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
+    @contextmanager
+    def timing(self, work: str) -> Iterator[None]:
+        """Time a block, and tell `finished` of it."""
+        start = time.perf_counter()
         yield
-    finally:
-        if was_enabled:
-            gc.enable()
+        self.finished(work, time.perf_counter() - start)

@@ -76,7 +76,7 @@ def _transfer(url: str, draft: Path, on_bytes: OnBytes) -> None:
 
 
 def _cause(error: BaseException) -> str:
-    """What the system said, under the libraries' layers."""
+    """Return what the system said, under the libraries' layers."""
     while inner := error.__cause__ or error.__context__:
         error = inner
     return str(getattr(error, "strerror", None) or error).rstrip(".")
@@ -88,7 +88,10 @@ def _check_size(size: int) -> None:
 
 
 def _check_content(draft: Path) -> None:
-    """A server may send an error as if it were the file, or stop early without having stated a length."""
+    """Refuse a download that is not the file.
+
+    A server may send an error page, or stop early without a stated length.
+    """
     with draft.open("rb") as stream:
         start = stream.read(4096)
         stream.seek(max(draft.stat().st_size - 4, 0))

@@ -30,7 +30,7 @@ class Fetched:
 
 
 def fetch(project: Project, progress: Progress) -> list[Fetched]:
-    """What became of each file. One that fails does not stop the others."""
+    """Download each source that has a url, and return what became of each. One failure does not stop the others."""
     wanted, state = addresses(project.settings), project.folder / STATE_FOLDER
     if not wanted:
         return []
@@ -104,7 +104,7 @@ def _fetch(folder: Path, address: Address, scratch: Path, progress: Progress) ->
 
 
 def _has_rows(path: Path) -> bool:
-    """Whether it is more than a header or a message."""
+    """Return whether a file holds more than a header or a message."""
     with path.open("rb") as stream:
         start = stream.read(2**16)
     return b"\0" in start or len(start.strip().splitlines()) > 1

@@ -85,7 +85,10 @@ class Published:
 
 
 def publish(warehouse: Reader, url: str, progress: Progress, prefix: str = "") -> Published:
-    """`prefix` goes before each schema's name, so that one database can hold several projects."""
+    """Copy the warehouse to PostgreSQL.
+
+    `prefix` goes before each schema's name, so that one database can hold several projects.
+    """
     schemas = [prefix + schema for schema in SCHEMAS]
     if max(len(schema.encode()) for schema in schemas) > LONGEST_NAME or re.search(r"^pg_|[\x00-\x1f]", prefix):
         raise UsageError("PostgreSQL can't have a schema with that prefix. Choose a short one, such as snake_.")
@@ -114,7 +117,7 @@ def publish(warehouse: Reader, url: str, progress: Progress, prefix: str = "") -
 
 
 def _tables(warehouse: Reader, prefix: str) -> list[_Table]:
-    """What the build made, and not what the user has added to the file."""
+    """Return the tables to copy: those that the build made, and not those that the user has added to the file."""
     keys = {(row["schema_name"], row["table_name"]): row["key"] for row in warehouse.catalog()}
     layouts, tables = described(warehouse.connection), []
     for row in warehouse.rows(f"FROM {CATALOG}.{meta.TABLES.name} ORDER BY ALL"):
@@ -133,7 +136,7 @@ def _tables(warehouse: Reader, prefix: str) -> list[_Table]:
 
 
 def _our_tables(server: Server, schemas: list[str], tables: list[_Table]) -> dict[Name, int]:
-    """Those published before. Refuses if publishing would change any other."""
+    """Return the tables that were published before, and refuse if publishing would change any other."""
     existing = server.execute(EXISTING, [schemas]).fetchall()
     ours = {(schema, name): oid for schema, name, oid, is_ours in sorted(existing) if is_ours}
     theirs = {(schema, name) for schema, name, *_ in existing} - ours.keys()
@@ -200,7 +203,10 @@ def _reshape(server: Server, table: _Table) -> None:
 
 
 def _fill(server: Server, table: _Table, warehouse: Reader, file: Path) -> int:
-    """By way of a CSV file in which every value is quoted, so that no text can be taken for NULL or for the end."""
+    """Copy a table's rows, by way of a CSV file.
+
+    Every value in it is quoted, so that no text can be taken for NULL or for the end of the data.
+    """
     with explained():
         [(count,)] = warehouse.connection.execute(
             f"COPY {table.source} TO {literal(file)} (FORMAT csv, HEADER false, FORCE_QUOTE *)"

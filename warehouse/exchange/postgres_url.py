@@ -39,7 +39,7 @@ def _options(url: str) -> dict[str, str]:
 
 @contextmanager
 def one_transaction(url: str) -> Iterator[psycopg.Connection]:
-    """A connection whose work is committed at the end, or not at all."""
+    """Yield a connection whose work is committed at the end, or not at all."""
     options = {"connect_timeout": str(CONNECT_SECONDS), "application_name": "broodyear", **_options(url)}
     secrets = [text for name in ("password", "sslpassword") if (s := options.get(name)) for text in (s, quote(s, ""))]
     outcome = UNCHANGED

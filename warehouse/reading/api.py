@@ -21,7 +21,22 @@ class _Text(str):
 
 
 class Warehouse:
-    """A warehouse, open read-only. `path` is the file or its project's folder."""
+    """A built warehouse, open read-only. Close it before the next build, or use it in a `with` block.
+
+    Args:
+        path: The warehouse file, or its project's folder.
+
+    Attributes:
+        path: The warehouse file.
+
+    Raises:
+        UsageError: There is no warehouse there, or it can't be opened.
+
+    Example:
+        >>> warehouse = broodyear.Warehouse("my-basin")
+        >>> warehouse.path.name
+        'warehouse.duckdb'
+    """
 
     def __init__(self, path: str | Path = ".") -> None:
         self._reader = Reader(path)
@@ -34,24 +49,56 @@ class Warehouse:
         return self.tables()
 
     def __getitem__(self, name: str) -> "pl.DataFrame":
-        """As `table`. In a notebook, the names complete."""
+        """Return a whole table, as `table` does. In a notebook, the names complete."""
         return self.table(name)
 
     def tables(self) -> list[str]:
-        """The names of all tables and views, each with its schema."""
+        """List every table and view, the working tables included.
+
+        Returns:
+            Their names, each with its schema.
+
+        Example:
+            >>> "core.recruits" in warehouse.tables()
+            True
+        """
         return [f"{schema}.{name}" for schema, name in relations(self._reader.connection)]
 
     def table(self, name: str) -> "pl.DataFrame":
-        """A whole table. Its schema can be left out where only one core or results table has the name."""
+        """Read a whole table. `warehouse[name]` does the same.
+
+        Args:
+            name: The table's name. Its schema can be left out where only one core or results table has the name.
+
+        Returns:
+            A Polars frame. Its `to_pandas()` gives a pandas one.
+
+        Example:
+            >>> sorted(warehouse.table("core.populations")["population"])
+            ['Clackamas', 'McKenzie', 'Sandy']
+        """
         return self.query(f"FROM {self._reader.table_name(name)}")
 
     def draws(
         self, population: str, *, model: str | None = None, rrs: float | None = None, covariate: str | None = None
     ) -> dict[str, "np.ndarray"]:
-        """One fit's posterior, as [chain, draw] by parameter: the form that `arviz.from_dict` takes.
+        """Read the posterior draws of one fit.
 
-        The defaults are the first model and rrs of the settings. `model` can also be "ipm", with `covariate` to choose
-        among its fits.
+        Args:
+            population: The population's name.
+            model: A stock-recruit model, or "ipm" for the integrated model. The default is the first in the settings.
+            rrs: The relative reproductive success of hatchery spawners. The default is the first in the settings.
+            covariate: With "ipm", the covariate whose fit to read. The default is the main fit.
+
+        Returns:
+            An array of chain by draw for each parameter, which is the form that `arviz.from_dict` takes.
+
+        Raises:
+            UsageError: The warehouse has no such population or fit.
+
+        Example:
+            >>> warehouse.draws("McKenzie", model="shared_variance", rrs=1)["alpha"].shape
+            (4, 1000)
         """
         settings, population = self._reader.settings(), self._reader.population(population)
         model, rrs = model or settings["stock_recruit"]["models"][0], settings["rrs"][0] if rrs is None else rrs
@@ -77,7 +124,20 @@ class Warehouse:
         return found
 
     def explain(self, population: str, brood_year: int, *, all_rows: bool = False) -> str:
-        """What `broodyear explain` prints: the arithmetic behind one brood's recruits, down to each file and row."""
+        """Trace one brood's recruits through their arithmetic, down to each file and row.
+
+        Args:
+            population: The population's name.
+            brood_year: The year in which the parents spawned.
+            all_rows: Whether to name every source row, and not cut long lists short.
+
+        Returns:
+            The text that `broodyear explain` prints.
+
+        Example:
+            >>> "Recruits = " in warehouse.explain("McKenzie", 2011)
+            True
+        """
         from broodyear.warehouse.reading.explain import explain_brood
 
         return _Text("\n".join(explain_brood(self._reader, population, brood_year, all_rows=all_rows)))
@@ -91,9 +151,26 @@ class Warehouse:
         rrs: float | None = None,
         **changes: float | str,
     ) -> "pl.DataFrame":
-        """What `broodyear scenario` works out: a row for each fit, with its risk before and after the changes.
+        """Project a what-if from the stored fits, with no rebuild, as `broodyear scenario` does.
 
-        `changes` are settings of a scenario, as in `harvest=0.1` or `productivity=1.2`.
+        Args:
+            population: The population's name.
+            baseline: The stored scenario to change and to compare with. The default is the population's first.
+            model: Only the fits of this stock-recruit model. The default is all.
+            rrs: Only the fits at this relative reproductive success. The default is all.
+            **changes: Settings of a scenario, as in `harvest=0.1` or `productivity=1.2`.
+
+        Returns:
+            A Polars frame with a row for each fit. Its risk of quasi-extinction is `baseline_probability` before the
+            changes, and `probability` after them.
+
+        Raises:
+            UsageError: A setting is unknown or out of range, or the population has no such fit.
+
+        Example:
+            >>> risk = warehouse.scenario("McKenzie", harvest=0.5, model="shared_variance", rrs=1)
+            >>> risk["probability"].item() > risk["baseline_probability"].item()
+            True
         """
         import polars as pl
 
@@ -105,10 +182,30 @@ class Warehouse:
         )
 
     def query(self, sql: str, parameters: Any = None) -> "pl.DataFrame":
-        """The result of one SELECT. Values for its ? or $name placeholders go in `parameters`."""
+        """Run one SELECT, in DuckDB's SQL.
+
+        Args:
+            sql: The query.
+            parameters: A list of values for its ? placeholders, or a dict for its $name ones.
+
+        Returns:
+            A Polars frame.
+
+        Raises:
+            UsageError: The query is wrong, or would write.
+
+        Example:
+            >>> warehouse.query("SELECT max(year) FROM core.spawners WHERE population = ?", ["McKenzie"]).item()
+            2016
+        """
         return self._reader.query(sql, parameters)
 
     def close(self) -> None:
+        """Close the file, so that a build can replace it on any system.
+
+        Example:
+            >>> warehouse.close()
+        """
         self._reader.close()
 
     def __enter__(self) -> Self:
@@ -119,7 +216,7 @@ class Warehouse:
 
 
 def draws_by_chain(draws: "pl.DataFrame") -> dict[str, "np.ndarray"]:
-    """The parameters of one fit in results.stock_recruit_draws, each as [chain, draw]."""
+    """Return the parameters of one fit in results.stock_recruit_draws, each as [chain, draw]."""
     names = (name for name in ("alpha", "beta", "sigma", "phi", "walk_sd") if draws[name].count())
     return {name: draws[name].to_numpy().reshape(draws["chain"].n_unique(), -1) for name in names}
 

@@ -52,13 +52,13 @@ RISKS = f"""
 
 
 def previous_build(warehouse: Reader) -> Path | None:
-    """The newest warehouse in history/ that is older than this one."""
+    """Return the newest warehouse in history/ that is older than this one."""
     own = place_in_history(warehouse.path, warehouse.rows("FROM meta.build")[0]["built_at"])
     return next((path for path in reversed(earlier_warehouses(warehouse.path.parent)) if path.name < own.name), None)
 
 
 def compare(new: Reader, earlier: Path | None) -> Row:
-    """The changes from an earlier warehouse. With none, there are none."""
+    """Return the changes from an earlier warehouse. With none, there are none."""
     changes: Row = {"old": None, "new": _about(new)}
     changes |= {name: [] for name in ("status", "spawners", "risks", "recruits", "settings", "corrections", "inputs")}
     if earlier is None:
@@ -83,7 +83,10 @@ def _about(warehouse: Reader) -> Row:
 
 
 def _changed_status(old: Reader, new: Reader) -> Iterator[Row]:
-    """Each population whose status differs, with all of it before and after. Those whose risk moved most come first."""
+    """Yield each population whose status differs, with all of it before and after.
+
+    Those whose risk moved most come first.
+    """
 
     def status(warehouse: Reader) -> dict[str, Row]:
         return {row["population"]: {name: row[name] for name in STATUS} for row in status_of(warehouse)}
@@ -99,7 +102,7 @@ def _changed_status(old: Reader, new: Reader) -> Iterator[Row]:
 
 
 def _changed_corrections(old: Reader, new: Reader) -> list[Row]:
-    """Those that are new, and those that are withdrawn. One that has only moved is neither."""
+    """Return the corrections that are new, and those that are withdrawn. One that has only moved is neither."""
 
     def by_effect(warehouse: Reader) -> dict[tuple[Any, ...], Row]:
         effect = ("table_name", "action", "record", "column", "old_value", "new_value", "reason")
@@ -132,11 +135,14 @@ def _changed_inputs(warehouse: Reader) -> Iterator[Row]:
 
 
 def _changed_rows(warehouse: Reader, table: InputTable, listed: list[Row]) -> Iterator[Row]:
-    """Rows are matched by their values and then by their key, so moving one within or between files is no change."""
+    """Return the input rows that changed.
+
+    Rows are matched by their values and then by their key, so moving one within or between files is no change.
+    """
     columns = list(dict.fromkeys(row["column_name"] for row in listed if row["column_name"] not in SOURCE))
 
     def side(database: str) -> str:
-        """The table in one warehouse, with NULL for what its version lacks."""
+        """Return the table in one warehouse, with NULL for what its version lacks."""
         has = {row["column_name"] for row in listed if row["database_name"] == database}
         values = ", ".join(
             f"{identifier(name) if name in has else 'NULL'} AS {identifier(name)}" for name in (*columns, *SOURCE)

@@ -105,7 +105,10 @@ def _table_lines(records: Records, brood: Row) -> Iterator[str]:
 
 
 def _recruits_line(returns: list[float], brood: Row) -> str:
-    """The audit recruits_are_returns_over_coverage holds the models to this equation."""
+    """Return the equation of a brood's recruits.
+
+    The audit recruits_are_returns_over_coverage holds the models to it.
+    """
     formula = f"({sum_of(('', fish) for fish in returns)}) / coverage[{brood['coverage']}]"
     return equation("Recruits", formula, brood["recruits"])
 

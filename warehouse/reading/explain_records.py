@@ -12,7 +12,7 @@ from broodyear.warehouse.reading.corrections import change_of
 from broodyear.warehouse.reading.formulas import equation, has_arithmetic
 
 Row = dict[str, Any]
-MOST_SPANS = 8
+MAX_SPANS = 8
 
 
 def indented(lines: Iterable[str]) -> Iterator[str]:
@@ -58,7 +58,7 @@ class Records:
             return line
         named = (
             f"{file}{f', sheet {sheet}' if sheet else ''}, {'rows' if len(rows) > 1 else 'row'} "
-            + spans(rows, len(rows) if self.all_rows else MOST_SPANS)
+            + spans(rows, len(rows) if self.all_rows else MAX_SPANS)
             for (file, sheet), rows in sorted(places.items())
         )
         corrected = dict.fromkeys(
@@ -74,7 +74,10 @@ class Records:
         return self.query("FROM meta.corrections WHERE action <> 'leave_out' ORDER BY correction")
 
     def _concerns(self, change: Row, year: int | None) -> bool:
-        """One row of a file may hold many years or populations. A date's own year may be next to its run's."""
+        """Return whether a correction bears on this population and year.
+
+        One row of a file may hold many years or populations. A date's own year may be next to its run's.
+        """
         if change["column"] in ("year", "brood_year", "date", "population"):
             return True
         slack = 1 if change["site"] else 0

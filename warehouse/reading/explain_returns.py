@@ -23,7 +23,7 @@ BORROWED_AGES = {
     "neighbour": "as in {ages_from}",
 }
 WEIGHTS = {"is_weighted": "the passage of its time stratum", "is_keyed": "its length class", "is_by_sex": "its sex"}
-MOST_CLASSES = 8
+MAX_CLASSES = 8
 CLASSES = """
     SELECT classes.sex, classes.length_class, share, aged, sum(cells.fish) AS fish
     FROM steps.age_classes AS classes JOIN steps.age_cells AS cells USING (population, origin, year)
@@ -80,11 +80,11 @@ def _sample_lines(records: Records, sampled: Row) -> Iterator[str]:
     yield f"{aged}, each weighted by {weights}" if weights else aged
     if sampled["is_keyed"] or sampled["is_by_sex"]:
         classes = records.query(CLASSES, records.population, sampled["year"], sampled["age"])
-        for row in classes if records.all_rows else classes[:MOST_CLASSES]:
+        for row in classes if records.all_rows else classes[:MAX_CLASSES]:
             label = ", ".join(filter(None, (row["sex"], row["length_class"] and f"length {row['length_class']:g}")))
             yield f"{label}: {number(row['share'])} of the fish x {number(row['fish'])} / {number(row['aged'])} aged"
-        if not records.all_rows and len(classes) > MOST_CLASSES:
-            yield f"and {len(classes) - MOST_CLASSES} more classes  [steps.age_classes]"
+        if not records.all_rows and len(classes) > MAX_CLASSES:
+            yield f"and {len(classes) - MAX_CLASSES} more classes  [steps.age_classes]"
     if sampled["read_proportion"] is not None:
         known = records.of("raw.known_age_readings")
         known = known or records.query("FROM raw.known_age_readings WHERE population IS NULL")

@@ -163,7 +163,7 @@ def _count_lines(records: Records, counts: Row) -> Iterator[str]:
 
 
 def _survey_lines(records: Records, counts: Row) -> Iterator[str]:
-    """Every field method is shown alike, from the columns of steps.reach_estimates."""
+    """Yield the lines of a survey estimate. Every field method is shown alike, from steps.reach_estimates."""
     reaches = records.of("steps.part_reaches", part=counts["part"], year=counts["year"], is_used=True)
     for row in reaches:
         label = f"reach {row['reach']}, {row['method']}" if row["reach"] else row["method"]

@@ -32,7 +32,7 @@ FORMER_COLUMNS = {
 
 
 def current_layout() -> dict[str, Any]:
-    """The description, columns and key of each table that this version builds."""
+    """Return the description, columns and key of each table that this version builds."""
     name = f"layouts/{code_fingerprint()}"
     if (layout := recall(name)) is None:
         from broodyear.warehouse.building.publishing.catalog import declared_layout
@@ -54,8 +54,10 @@ def add_stand_ins(connection: Connection) -> list[str]:
             if column not in has
         ]
         if added or home != name:
-            columns = ", ".join(["*"] * bool(has) + added)
-            views[name] = f"SELECT {columns} FROM {CATALOG}.{home}" if has else f"SELECT {columns} LIMIT 0"
+            if has:
+                views[name] = f"SELECT {', '.join(['*', *added])} FROM {CATALOG}.{home}"
+            else:
+                views[name] = f"SELECT {', '.join(added)} LIMIT 0"
     with transaction(connection):
         for schema in {name.partition(".")[0] for name in views}:
             connection.execute(f"CREATE SCHEMA {STAND_INS}.{schema}")

@@ -66,20 +66,24 @@ class Reader:
             raise
 
     def _set_search_path(self) -> None:
-        """Stand-ins hide the file's tables. SHOW TABLES lists what is on the path, and those names need no schema."""
+        """Let the main tables be named without their schema, and stand-ins hide the file's tables.
+
+        SHOW TABLES lists what is on this path.
+        """
         stood_in = {name.partition(".")[0] for name in self.stand_ins}
         present = {schema for schema, _ in relations(self.connection)}
         path = [f"{CATALOG}.main"]
         for schema in ("core", "results", "meta", *sorted(stood_in & {"raw", "staging", "steps"})):
-            path += [f"{older.STAND_INS}.{schema}"] * (schema in stood_in) + [f"{CATALOG}.{schema}"] * (
-                schema in present
-            )
+            if schema in stood_in:
+                path.append(f"{older.STAND_INS}.{schema}")
+            if schema in present:
+                path.append(f"{CATALOG}.{schema}")
         self.connection.execute(f"SET search_path = '{','.join(path)}'")
         # A view of the user's may read a file of the project.
         self.connection.execute(f"SET file_search_path = {literal(self.path.resolve().parent)}")
 
     def catalog(self) -> list[dict[str, Any]]:
-        """The rows of meta.catalog as they are now, with any table that has been added since the build."""
+        """Return the rows of meta.catalog as they are now, with any table that has been added since the build."""
         keys = (
             {name: table["key"] for name, table in older.current_layout().items()} if self._is_from_other_code else {}
         )
@@ -92,7 +96,7 @@ class Reader:
             return catalog_rows(self.connection, keys)
 
     def query(self, sql: str, parameters: Any = None) -> "pl.DataFrame":
-        """The result of one SELECT. Values for its ? or $name placeholders go in `parameters`."""
+        """Return the result of one SELECT. Values for its ? or $name placeholders go in `parameters`."""
         with explained():
             return self.relation(sql, parameters).pl()
 
@@ -101,23 +105,25 @@ class Reader:
             return fetch_dicts(self.connection, sql, *parameters)
 
     def table_name(self, name: str) -> str:
-        """A table's full name, quoted."""
+        """Return a table's full name, quoted."""
         known = sorted({*relations(self.connection), *(tuple(table.split(".")) for table in self.stand_ins)})
         matches = [table for table in known if name.casefold() in (".".join(table).casefold(), table[1].casefold())]
         if len(matches) > 1:
             matches = [table for table in matches if table[0] in ("core", "results")] or matches
-        if len(matches) != 1:
-            names = [".".join(table) for table in matches or known if table[0] not in ("staging", "steps") or matches]
-            raise UsageError(f'There is no {"one " * bool(matches)}table "{name}". {suggest(name, names)}')
+        if len(matches) > 1:
+            raise UsageError(f'There is no one table "{name}". {suggest(name, map(".".join, matches))}')
+        if not matches:
+            names = [".".join(table) for table in known if table[0] not in ("staging", "steps")]
+            raise UsageError(f'There is no table "{name}". {suggest(name, names)}')
         return identifier(*matches[0])
 
     def settings(self) -> dict[str, Any]:
-        """The settings that it was built with."""
+        """Return the settings that the warehouse was built with."""
         stored = json.loads(self.rows("SELECT settings FROM meta.build")[0]["settings"])
         return older.completed_settings(stored) if self._is_from_other_code else stored
 
     def population(self, name: str) -> str:
-        """A population's name as the warehouse spells it."""
+        """Return a population's name as the warehouse spells it."""
         known = [row["population"] for row in self.rows("SELECT population FROM core.populations")]
         matches = [name] if name in known else [other for other in known if other.casefold() == name.casefold()]
         if not matches:
@@ -125,7 +131,7 @@ class Reader:
         return matches[0]
 
     def as_text(self, sql: str) -> tuple[list[str], list[bool], Iterator[tuple[str | None, ...]]]:
-        """A query's column names, which of them hold numbers, and its rows as DuckDB prints them, streamed."""
+        """Return a query's column names, which of them hold numbers, and its rows as DuckDB prints them, streamed."""
         with explained():
             relation = self.relation(sql)
             cells = relation.project(", ".join(f"#{i}::VARCHAR" for i in range(1, len(relation.columns) + 1)))
@@ -177,7 +183,7 @@ def in_batches(relation: duckdb.DuckDBPyRelation) -> Iterator[list[Any]]:
 
 
 def build_record(connection: Connection) -> dict[str, Any]:
-    """The row of meta.build, or nothing for a file that is not one of our warehouses."""
+    """Return the row of meta.build, or nothing for a file that is not one of our warehouses."""
     if ("meta", "build") not in relations(connection):
         return {}
     return next(iter(fetch_dicts(connection, "SELECT * FROM meta.build LIMIT 1")), {})

@@ -26,8 +26,8 @@ def lacks_steps(warehouse: Reader) -> bool:
 def replayed(warehouse: Reader) -> Iterator[Callable[..., list[dict[str, Any]]]]:
     """Yield a function that queries the rebuilt tables, as `Reader.rows` does the stored ones."""
     from broodyear.schema.settings import Settings
-    from broodyear.warehouse.blank_tables import create_all
     from broodyear.warehouse.building.modelling.transform import is_check, our_models, run_model
+    from broodyear.warehouse.database import create_all
 
     models = [model for model in our_models(Settings.model_validate(warehouse.settings())) if not is_check(model)]
     with duckdb.connect(config={**OFFLINE}) as connection:

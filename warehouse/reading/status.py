@@ -26,7 +26,10 @@ STATUS = """
 
 
 def status_of(reader: Reader) -> list[dict[str, Any]]:
-    """The most at risk first. For a warehouse from before results.status, it is worked out from the other tables."""
+    """Return each population's status, the most at risk first.
+
+    For a warehouse from before results.status, it is worked out from the other tables.
+    """
     if rows := reader.rows(STATUS.format("results.status")):
         return rows
     from broodyear.analysis import status

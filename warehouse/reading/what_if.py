@@ -34,12 +34,16 @@ def what_if(
     rrs: float | None = None,
     as_options: bool = True,
 ) -> WhatIf:
-    """Errors name the `changes` as the command's options, or else as keywords."""
+    """Project a population's stored fits with and without some changes to a scenario.
+
+    Errors name the `changes` as the command's options if `as_options`, and otherwise as keywords.
+    """
 
     def named(text: str) -> str:
         return re.sub(r"--([a-z_]+)", lambda key: key[0].replace("_", "-") if as_options else key[1], text)
 
-    if unknown := sorted(changes.keys() - (allowed := Scenario.model_fields.keys() - {"populations"})):
+    allowed = Scenario.model_fields.keys() - {"populations"}
+    if unknown := sorted(changes.keys() - allowed):
         raise UsageError(f'A scenario has no "{unknown[0]}". {suggest(unknown[0], allowed)}')
     population = warehouse.population(population)
     stored = warehouse.settings()
@@ -63,12 +67,11 @@ def what_if(
     from broodyear.analysis.futures import pva
     from broodyear.analysis.futures.risk import paired_risk
 
-    tables = {
-        name: warehouse.query(
-            f"FROM {name} WHERE population = ? {'ORDER BY ALL' * name.startswith('core')}", [population]
-        )
-        for name in pva.READS
-    }
+    tables = {}
+    for table in pva.READS:
+        # A build gives analyses core tables sorted, and results as they were written.
+        order = "ORDER BY ALL" if table.startswith("core.") else ""
+        tables[table] = warehouse.query(f"FROM {table} WHERE population = ? {order}", [population])
     projecting = Pva.model_validate(stored["pva"])
     try:
         fits = pva.futures_of(Task(population, tables, settings, default_threads()), projecting)

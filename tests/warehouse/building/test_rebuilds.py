@@ -134,7 +134,7 @@ def test_a_change_of_settings_redoes_only_what_it_touches_and_equals_a_full_buil
 def test_a_setting_that_reading_uses_reads_the_files_again(project):
     (project / "broodyear.toml").write_text(SETTINGS + "[[sources]]\nfile = 'predation.csv'\nignore = true")
     work = Publication(project / "warehouse.duckdb", project)
-    (files := inputs.Inputs(open_project(project), Progress(), 1, lambda: None)).check(work)
+    (files := inputs.Inputs(open_project(project), Progress())).check(work)
     assert files.raw.frames["predation"].is_empty()
 
 

@@ -1,6 +1,7 @@
 """A project's own Great Expectations suites, meta.validations, Data Docs, and accepted warnings."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 import broodyear
 from broodyear.schema.errors import DataError, Finding
 from broodyear.warehouse.accepted import ACCEPTED_FILE, Accepted
-from support.projects import NO_ANALYSES, command, reader, write_project
+from support.projects import NO_ANALYSES, check, command, reader, write_project
 
 ODD = "<script>Elk</script>"
 SPAWNERS = "population,year,total_spawners\n" + "".join(
@@ -134,3 +135,43 @@ def test_notes_outlive_a_second_acceptance_and_cells_stay_text(tmp_path):
     assert path.read_text(encoding="utf-8-sig").splitlines()[1:] == [
         '\'=Elk,data/a.csv,,rate,5,"0.95 is rare. In all, 2 rows (5 to 6).",Flood year'
     ]
+
+
+RULES_ABOUT_FISH = {
+    "harvest_rates": "population,year,rate,stage\nElk,2019,4.2,ocean\nElk,2020,0.95,river mouth\nElk,2021,0.1,\n",
+    "spawner_estimates": "population,year,natural_spawners,hatchery_spawners,total_spawners\nElk,2019,10,10,500\n",
+}
+
+
+def test_great_expectations_itself_tests_ranges_and_sets_on_the_real_columns(tmp_path, monkeypatch):
+    from great_expectations.datasource.fluent.interfaces import Batch
+
+    failed, validate = {}, Batch.validate
+
+    def watched(batch, suite, **options):
+        outcome = validate(batch, suite, **options)
+        for result in (result for result in outcome.results if not result.success):
+            arguments = result.expectation_config.kwargs
+            kind = result.expectation_config.type.removeprefix("expect_column_values_to_be_")
+            failed[arguments["column"], kind, arguments.get("max_value")] = result.result["unexpected_index_list"]
+        return outcome
+
+    monkeypatch.setattr(Batch, "validate", watched)
+    findings = check(write_project(tmp_path, **RULES_ABOUT_FISH))
+    assert failed["rate", "between", 1] == [0] and failed["stage", "in_set", None] == [1]
+    assert [name for name, *_ in failed if name.startswith("Total spawners are natural plus hatchery spawners")]
+    # 4.2 is impossible, and so is not also called rare.
+    assert [(f.severity, f.row) for f in findings if f.column == "rate"] == [("error", 2), ("warning", 3)]
+    [stage] = (f for f in findings if f.column == "stage")
+    assert (stage.row, stage.message[:36]) == (3, '"river mouth" is not a known stage. ')
+
+
+def test_data_docs_read_as_rules_about_fish(tmp_path):
+    with pytest.raises(DataError):
+        command("check", write_project(tmp_path, **RULES_ABOUT_FISH), "--docs")
+    pages = (tmp_path / "data_docs" / "expectations").rglob("*.html")
+    text = " ".join(re.sub(r"<[^>]*>", " ", " ".join(page.read_text(encoding="utf-8") for page in pages)).split())
+    assert "values must be greater than or equal to 0 and less than 1" in text
+    assert "values must belong to this set: mature ocean" in text
+    assert "Total spawners are natural plus hatchery spawners" in text
+    assert "(rule " not in text

@@ -11,17 +11,15 @@ from numba.core import event
 from broodyear.analysis.contract import Analysis
 from broodyear.analysis.registry import ANALYSES, RESULT_TABLES
 from broodyear.analysis.runner import Executor, Unit, tasks_for, units_of
-from broodyear.schema.errors import Finding
+from broodyear.schema.errors import Finding, listing
 from broodyear.schema.meta import TASKS
 from broodyear.schema.settings import Settings
-from broodyear.warehouse.blank_tables import create_all
 from broodyear.warehouse.building.progress import Progress
-from broodyear.warehouse.building.reusing.tasks import Ledger, PreviousResults
-from broodyear.warehouse.database import Connection, append, layout_of, literal, write_rows
+from broodyear.warehouse.building.reusing.tasks import PreviousResults, TaskRecords
+from broodyear.warehouse.database import Connection, append, create_all, layout_of, literal, write_rows
 
 # To bound memory, populations are read, analysed and written in batches: so many for each task that can run at once.
 BATCH_PER_WORKER = 48
-MOST_ROWS_KEPT = 10_000
 
 
 @dataclass
@@ -44,7 +42,7 @@ class _Compiling(event.Listener):
 
 
 def compiling_told_to(progress: Progress) -> AbstractContextManager[None]:
-    """Numba gives this event only for code that it does not find in its cache."""
+    """Return a context in which `progress` is told whenever Numba compiles code that is not in its cache."""
     return event.install_listener("numba:compile", _Compiling(progress))
 
 
@@ -57,10 +55,9 @@ def run_analyses(
 ) -> Analysed:
     """Fill every results table, reusing what can be from the `previous` warehouse. `connection` is in a transaction."""
     create_all(connection, {name: layout_of(table) for name, table in RESULT_TABLES.items()})
-    read = _Tables(connection).read
-    populations = read("core.populations", [])
+    populations = _read(connection, "core.populations", [])
     earlier, done, records = PreviousResults(previous), Analysed(), []
-    ledger = Ledger(connection)
+    task_records = TaskRecords(connection)
     for analysis in ANALYSES:
         if not analysis.is_enabled(settings):
             done.findings += _unused_inputs(connection, analysis)
@@ -68,10 +65,10 @@ def run_analyses(
         units = units_of(analysis, settings, populations)
         progress.stage(analysis.title, len(units) if len(units) > 1 else None)
         for batch in _batches(units, BATCH_PER_WORKER * executor.width):
-            keys = ledger.fingerprints(analysis, batch, settings)
+            keys = task_records.fingerprints(analysis, batch, settings)
             reused = earlier.fetch(keys)
             due = [unit for unit, key in zip(batch, keys, strict=True) if key not in reused]
-            tables = {name: read(name, due) for name in analysis.all_reads if due}
+            tables = {name: _read(connection, name, due) for name in analysis.all_reads if due}
             fresh = executor.run(analysis, tasks_for(analysis, due, tables, settings), progress.advance)
             frames = defaultdict(list)
             for unit, key in zip(batch, keys, strict=True):
@@ -83,13 +80,14 @@ def run_analyses(
                         "analysis": analysis.name,
                         "population": unit.populations[0] if analysis.is_per_population and unit.populations else None,
                         "fingerprint": key,
-                        "outcome": ledger.record(unit, result, earlier.hashes(key) if key in reused else {}),
+                        "outcome": task_records.record(unit, result, earlier.hashes(key) if key in reused else {}),
                     }
                 )
                 done.findings += result.findings
                 done.skipped += [
                     {"population": p, "analysis": analysis.name, "reason": why} for p, why in result.skipped
                 ]
+                progress.finished(_task_name(analysis, unit), result.seconds)
                 progress.step()
             _write(connection, analysis, frames)
             done.tasks_reused += len(reused)
@@ -120,31 +118,27 @@ def _batches(units: Sequence[Unit], size: int) -> Iterator[list[Unit]]:
         yield batch
 
 
-class _Tables:
-    """Reads what analyses are given. Many read the same core tables, so these are kept, up to so many rows in all."""
+def _read(connection: Connection, name: str, units: Sequence[Unit]) -> pl.DataFrame:
+    """Return a table's rows for these units' populations."""
+    populations = {population for unit in units for population in unit.populations or ()}
+    sql = f"FROM {name}"
+    if populations and "population" in connection.table(name).columns:
+        # The range lets DuckDB pass over most of a large table.
+        bounds = f"{literal(min(populations))} AND {literal(max(populations))}"
+        names = ", ".join(map(literal, populations))
+        sql += f" WHERE population BETWEEN {bounds} AND list_contains([{names}], population)"
+    # Sorted, so that no analysis can depend on the order of a file's rows. Results are read as they were written.
+    if name not in RESULT_TABLES:
+        sql += " ORDER BY ALL"
+    return pl.DataFrame(connection.sql(sql))
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
-        self._kept: dict[tuple[str, frozenset[str]], pl.DataFrame] = {}
 
-    def read(self, name: str, units: Sequence[Unit]) -> pl.DataFrame:
-        """A table's rows for these units' populations."""
-        populations = frozenset(population for unit in units for population in unit.populations or ())
-        if (kept := self._kept.get((name, populations))) is not None:
-            return kept.clone()
-        sql = f"FROM {name}"
-        if populations and "population" in self._connection.table(name).columns:
-            # The range lets DuckDB pass over most of a large table.
-            bounds = f"{literal(min(populations))} AND {literal(max(populations))}"
-            names = ", ".join(map(literal, populations))
-            sql += f" WHERE population BETWEEN {bounds} AND list_contains([{names}], population)"
-        if name in RESULT_TABLES:
-            return pl.DataFrame(self._connection.sql(sql))
-        # Sorted, so that no analysis can depend on the order of a file's rows. Results are read as they were written.
-        rows = pl.DataFrame(self._connection.sql(f"{sql} ORDER BY ALL"))
-        if len(rows) + sum(map(len, self._kept.values())) <= MOST_ROWS_KEPT:
-            self._kept[name, populations] = rows.clone()
-        return rows
+def _task_name(analysis: Analysis, unit: Unit) -> str:
+    """Return a task's analysis, with the populations and the scenario or other part that it covers."""
+    details = [listing(unit.populations, 3) if unit.populations else "all populations"]
+    if unit.part is not None:
+        details.append(str(unit.part[0] if analysis.is_per_scenario else unit.part))
+    return f"task {analysis.name} ({'; '.join(details)})"
 
 
 def _write(connection: Connection, analysis: Analysis, frames: dict[str, list[pl.DataFrame]]) -> None:

@@ -71,7 +71,10 @@ class Cluster:
         return underway.following(map(self._result, futures))
 
     def _result(self, future: Any) -> "Result":
-        """Dask gives a dead worker's tasks to another. Only losing them all, or the scheduler, ends the build."""
+        """Wait for a task's result.
+
+        Dask gives a dead worker's tasks to another. Only losing them all, or the scheduler, ends the build.
+        """
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
 

@@ -1,7 +1,7 @@
 """The first stage: files to validated raw tables. Skipped if the files, and the settings it read, are unchanged."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import date
@@ -15,8 +15,7 @@ from broodyear.schema.errors import DataError, Finding, PublishError, UsageError
 from broodyear.schema.settings import SETTINGS_FILE, Settings
 from broodyear.warehouse.addresses import download_rows, not_yet_fetched
 from broodyear.warehouse.building.loading.suites import suite_texts
-from broodyear.warehouse.building.loading.validation import Validate, validate_here, validator
-from broodyear.warehouse.building.progress import Progress, collector_paused
+from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.building.publishing.publish import Publication
 from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint, digest
 from broodyear.warehouse.building.reusing.stages import Stages, WatchedSettings, recorded_stages
@@ -35,34 +34,29 @@ def refuse(findings: list[Finding], *, strict: bool = False) -> None:
         raise DataError(findings)
 
 
-def check_project(
-    project: Project, progress: Progress, files: dict[str, Path] | None = None, validate: Validate = validate_here
-) -> "RawData":
+def check_project(project: Project, progress: Progress) -> "RawData":
     """Read and validate the inputs, or raise a DataError that lists every error."""
-    files = data_files(project.folder) if files is None else files
+    files = data_files(project.folder)
     refuse(missing := list(not_yet_fetched(project.settings, files)))
-    raw = _read(files, project.settings.for_reading(), progress, validate, [])
+    raw = _read(files, project.settings.for_reading(), progress, [])
     raw.findings = in_order(raw.findings + missing)
     _check_names_in_settings(project.settings, _names(raw))
     return raw
 
 
 def _read(
-    files: dict[str, Path],
-    settings: Settings,
-    progress: Progress,
-    validate: Validate,
-    validations: list[dict[str, Any]],
+    files: dict[str, Path], settings: Settings, progress: Progress, validations: list[dict[str, Any]]
 ) -> "RawData":
-    """`validations` is added to even if the data are refused."""
+    """Read and validate the files. The suites' results are added to `validations` even if the data are refused."""
     progress.stage("Reading files", len(files))
-    with collector_paused():
-        from broodyear.ingest.accounting.many_sheets import merged_across_sheets
-        from broodyear.ingest.correcting.corrections import with_corrections_named
-        from broodyear.ingest.project import read_project
+    from broodyear.ingest.accounting.many_sheets import merged_across_sheets
+    from broodyear.ingest.correcting.corrections import with_corrections_named
+    from broodyear.ingest.project import read_project
 
-        raw = read_project(files, settings, progress.step)
+    raw = read_project(files, settings, progress.step)
     progress.stage("Validating")
+    from broodyear.expectations.validate import validate
+
     checked = validate(raw)
     validations += checked.validations
     raw.findings = in_order(merged_across_sheets([*raw.findings, *with_corrections_named(checked.findings, raw)]))
@@ -71,7 +65,7 @@ def _read(
 
 
 def _names(raw: "RawData") -> dict[str, list[str]]:
-    """The populations and covariates that settings may name."""
+    """Return the populations and covariates that settings may name."""
     frames = {
         "population": [frame for frame in raw.frames.values() if "population" in frame.columns],
         "covariate": [raw.frames["covariates"], raw.frames["covariate_windows"]],
@@ -110,10 +104,10 @@ class Loaded:
 
 
 class Inputs:
-    """A project's files. `meanwhile` is called if there is a wait for their validation."""
+    """A project's input files, which a build first checks and then loads."""
 
-    def __init__(self, project: Project, progress: Progress, threads: int, meanwhile: Callable[[], object]) -> None:
-        self._progress, self._threads, self._meanwhile = progress, threads, meanwhile
+    def __init__(self, project: Project, progress: Progress) -> None:
+        self._progress = progress
         self._settings = project.settings.for_reading()
         self._watched = WatchedSettings(self._settings)
         self._files = data_files(project.folder)
@@ -143,9 +137,7 @@ class Inputs:
         if work:
             # Reading may take minutes, and meanwhile others may write to the warehouse.
             work.close()
-        size = sum(path.stat().st_size for name, path in self._files.items() if self.hashes[name])
-        with validator(size, self._threads, self._meanwhile) as validate:
-            self.raw = _read(self._files, cast(Settings, self._watched), self._progress, validate, self.validations)
+        self.raw = _read(self._files, cast(Settings, self._watched), self._progress, self.validations)
         _check_names_in_settings(self._settings, _names(self.raw))
 
     def load(self, connection: Connection, stages: Stages) -> Loaded:

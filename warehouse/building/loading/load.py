@@ -10,12 +10,11 @@ from broodyear.schema.inputs import SOURCE_COLUMNS, YEAR_IN_DATE, InputTable
 from broodyear.schema.meta import CORRECTIONS, READINGS
 from broodyear.schema.raw import ORIGIN, RawData
 from broodyear.schema.tables import Column, Table, text
-from broodyear.warehouse.blank_tables import create_all
-from broodyear.warehouse.database import Connection, append, append_rows, layout_of
+from broodyear.warehouse.database import Connection, append, append_rows, create_all, layout_of
 
 
 def raw_table(declared: InputTable, columns: Iterable[str] = ()) -> Table:
-    """An input table as stored: with whichever of these `columns` are the project's own, and each row's source."""
+    """Return an input table as stored: with the project's own among these `columns`, and each row's source."""
     added: tuple[Column, ...] = SOURCE_COLUMNS
     if {"date", "year"} <= {*declared.column_names}:
         added += (YEAR_IN_DATE,)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from broodyear.schema.errors import DataError, Finding, PublishError
-from broodyear.warehouse.building.progress import collector_paused
 from broodyear.warehouse.database import Connection
 from broodyear.warehouse.project import decoded
 from broodyear.warehouse.scratch import remove, scratch_folder
@@ -24,7 +23,7 @@ DOCS_SIGN = ".broodyear-docs"
 
 
 def suite_texts(folder: Path) -> dict[str, str]:
-    """Each suite by its path in the project. Notepad may have added .txt to its name."""
+    """Return each suite by its path in the project. Notepad may have added .txt to its name."""
     texts = {}
     for path in sorted((folder / SUITES_FOLDER).rglob("*")):
         place = path.relative_to(folder)
@@ -39,8 +38,7 @@ def suite_texts(folder: Path) -> dict[str, str]:
 
 
 def check_tables(connection: Connection, texts: Mapping[str, str], keys: Mapping[str, list[str]]) -> "Checked":
-    with collector_paused():
-        from broodyear.expectations.own_suites import BadSuite, Tables, run_suites
+    from broodyear.expectations.own_suites import BadSuite, Tables, run_suites
 
     def query(sql: str) -> "pl.DataFrame":
         try:
@@ -55,7 +53,7 @@ def check_tables(connection: Connection, texts: Mapping[str, str], keys: Mapping
 
 
 def write_data_docs(folder: Path, validations: Sequence[Mapping[str, Any]]) -> Path:
-    """Returns the first page."""
+    """Write the Data Docs into the project's folder, and return the path of their first page."""
     from broodyear.expectations.data_docs import write_site
 
     site = folder.resolve() / DOCS_FOLDER

@@ -1,26 +1,19 @@
 """SQLMesh itself, set up to work offline in a scratch folder."""
 
-import importlib.util
 import json
-import logging
 import re
-import sys
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import date, timedelta
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from sqlmesh import Context
-from sqlmesh.core import analytics, constants, loader
 from sqlmesh.core.config import Config, DuckDBConnectionConfig, GatewayConfig, ModelDefaultsConfig
-from sqlmesh.core.config.common import VirtualEnvironmentMode
-from sqlmesh.core.console import NoopConsole, get_console, set_console
-from sqlmesh.core.model import ModelCache
 
 from broodyear.warehouse.building.modelling.model_files import files_in, model_name
+from broodyear.warehouse.building.modelling.sqlmesh_internals import VirtualEnvironmentMode, isolated
 from broodyear.warehouse.database import BUILD_MEMORY, CATALOG, OFFLINE, connect, described, identifier, spill_folder
 from broodyear.warehouse.project import decoded
 
@@ -36,25 +29,10 @@ class ModelFailure(Exception):
         self.causes = causes
 
 
-class _Recorder(NoopConsole):
-    """SQLMesh tells only its console why a plan failed, and which non-blocking audits did."""
-
-    def __init__(self) -> None:
-        self.causes: dict[str | None, str] = {}
-        self.warnings: list[str] = []
-
-    def log_warning(self, short_message: str, *_: Any, **__: Any) -> None:
-        self.warnings.append(short_message.strip())
-
-    def log_failed_models(self, errors: Any) -> None:
-        for error in errors:
-            self.causes[getattr(error.node, "snapshot_name", str(error.node))] = str(error.__cause__ or error)
-
-
 def configuration(
     database: Path, variables: dict[str, Any], cache: Path, model_defaults: Mapping[str, Any] | None = None, **more: Any
 ) -> Config:
-    """Plain tables in `database`, and no state that outlives the process."""
+    """Return a configuration that makes plain tables in `database`, and keeps no state beyond the process."""
     limits = {**OFFLINE, "memory_limit": BUILD_MEMORY, "temp_directory": spill_folder(database)}
     return Config(
         gateways={
@@ -78,7 +56,7 @@ def configuration(
 
 
 def external_models(tables: Mapping[str, Any], files: Iterable[Path]) -> list[dict[str, Any]]:
-    """Those of the `described` tables that the files name, as SQLMesh's external_models.yaml has them."""
+    """Return those of the `described` tables that the files name, as SQLMesh's external_models.yaml has them."""
     texts = (decoded(path.read_bytes()) for path in files if path.suffix.lower() in (".sql", ".py", ".yaml", ".yml"))
     named = {name for text in texts for name in re.findall(r"(?=\b(\w+\.\w+))", text.lower().replace('"', ""))}
     return [
@@ -86,40 +64,6 @@ def external_models(tables: Mapping[str, Any], files: Iterable[Path]) -> list[di
         for name, table in tables.items()
         if name in named
     ]
-
-
-@contextmanager
-def importing_ours(folder: Path) -> Iterator[None]:
-    """Lets SQLMesh load our Python models and macros from a copy in `folder`.
-
-    It would import each by a name made from its path. That fails in a hidden folder, and could find a user's `models`.
-    """
-    usual = loader.import_python_file
-
-    def by_path(path: Path, relative_base: Path = Path()) -> ModuleType:
-        if not path.is_relative_to(folder):
-            return usual(path, relative_base)
-        spec = importlib.util.spec_from_file_location(f"broodyear_{path.parent.name}_{path.stem}", path)
-        assert spec and spec.loader
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        return module
-
-    loader.import_python_file = by_path
-    try:
-        yield
-    finally:
-        loader.import_python_file = usual
-
-
-@contextmanager
-def uncached() -> Iterator[None]:
-    """SQLMesh would pass each model that it loads through a file, and so lose its query and render it a second time."""
-    usual, ModelCache.put = ModelCache.put, lambda *_, **__: False  # type: ignore[method-assign]
-    try:
-        yield
-    finally:
-        ModelCache.put = usual  # type: ignore[method-assign]
 
 
 @contextmanager
@@ -131,7 +75,7 @@ def mesh(
     files: Mapping[Path, Path] | None = None,
     **more: Any,
 ) -> Iterator[Context]:
-    """A SQLMesh context on a copy of `models`, or of these `files`. Other tables in `database` are external.
+    """Yield a SQLMesh context on a copy of `models`, or of these `files`. Other tables in `database` are external.
 
     `more` goes to its `configuration`.
     """
@@ -148,26 +92,8 @@ def mesh(
         tables = {name: table for name, table in described(connection).items() if name not in modelled}
     (work / "external_models.yaml").write_text(json.dumps(external_models(tables, files.values())), encoding="utf-8")
     config = configuration(database, variables, work / "cache", **more)
-    console, logger = get_console(), logging.getLogger("sqlmesh")
-    level, workers, home = logger.level, constants.MAX_FORK_WORKERS, constants.SQLMESH_PATH
-    set_console(_Recorder())
-    logger.setLevel(logging.CRITICAL + 1)
-    # Forking a process that has threads is unsafe, and slower than loading so few models in turn.
-    constants.MAX_FORK_WORKERS = 1
-    # SQLMesh writes an identifier to its home folder even with telemetry off.
-    constants.SQLMESH_PATH = work / "home"
-    analytics.disable_analytics()
-    context = None
-    try:
-        context = Context(paths=work, config=config, load=False)
+    with isolated(work / "home"), closing(Context(paths=work, config=config, load=False)) as context:
         yield context
-    finally:
-        if context:
-            context.close()
-        set_console(console)
-        logger.setLevel(level)
-        constants.MAX_FORK_WORKERS, constants.SQLMESH_PATH = workers, home
-        analytics.disable_analytics()
 
 
 def apply(context: Context) -> None:

@@ -13,19 +13,22 @@ SEED_PATH = re.compile(r"\bpath\s+'([^']+)'", re.I)
 
 
 def model_name(path: Path) -> str | None:
-    """The name that a file gives its model, if it starts with one as ours do."""
+    """Return the name that a file gives its model, if it starts with one as ours do."""
     found = NAME.search(path.read_text(encoding="utf-8", errors="replace")) if path.suffix in (".sql", ".py") else None
     return found[1] if found else None
 
 
 def model_files(folder: Path) -> dict[str, Path]:
-    """Our models by name. Each is in the folder of its subject, whatever its schema."""
+    """Return our models by name. Each is in the folder of its subject, whatever its schema."""
     paths = (path for path in sorted(folder.glob("*/*.*")) if path.parent.name not in SUPPORT_FOLDERS)
     return {name: path for path in paths if (name := model_name(path))}
 
 
 def files_in(folder: Path, *, beside: bool = False) -> dict[Path, Path]:
-    """A models/ folder's files, by where SQLMesh looks for each. With `beside`, those that are there already too."""
+    """Return a models/ folder's files, by where SQLMesh looks for each.
+
+    With `beside`, those that are there already too.
+    """
     names = (*SUPPORT_FOLDERS, "seeds") if beside else ()
     found = {}
     for name, source in {"models": folder, **{name: folder.parent / name for name in names}}.items():
@@ -39,7 +42,10 @@ def files_in(folder: Path, *, beside: bool = False) -> dict[Path, Path]:
 
 
 def seed_files(project: Path, files: dict[Path, Path]) -> dict[Path, Path]:
-    """The files, anywhere in the project, that SEED models read. A path starts at the model's folder or $root."""
+    """Return the files, anywhere in the project, that SEED models read.
+
+    A path starts at the model's folder or $root.
+    """
     found = {}
     for model in (path for path in files.values() if path.suffix.lower() == ".sql"):
         for name in SEED_PATH.findall(decoded(model.read_bytes())):

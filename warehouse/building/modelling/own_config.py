@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from sqlmesh.core.config import Config
-from sqlmesh.utils import yaml
 
 from broodyear.schema.errors import Finding, listing
+from broodyear.warehouse.building.modelling.sqlmesh_internals import load_yaml
 from broodyear.warehouse.project import CONFIG_FILES, decoded
 
 # While a build reads config.py, this is what `sqlmesh_config` gives it, in place of making a sandbox.
@@ -33,7 +33,7 @@ class OwnConfig:
 
 
 def own_config(folder: Path, ours: Config) -> OwnConfig:
-    """`ours` is the configuration that the build would use without it."""
+    """Read a project's SQLMesh configuration. `ours` is the one that the build would use without it."""
     own = OwnConfig()
     for name in (name for name in CONFIG_FILES if (folder / name).is_file()):
         try:
@@ -50,7 +50,7 @@ def own_config(folder: Path, ours: Config) -> OwnConfig:
 def _load(path: Path, ours: Config) -> Config | None:
     text = decoded(path.read_bytes())
     if path.suffix != ".py":
-        return Config.parse_obj(yaml.load(text, raise_if_empty=False))
+        return Config.parse_obj(load_yaml(text))
     if "sqlmesh" not in text:
         return None
     token = given_by_build.set(deepcopy(ours))
@@ -62,7 +62,7 @@ def _load(path: Path, ours: Config) -> Config | None:
 
 
 def _changes(theirs: Any, ours: Any) -> dict[str, Any]:
-    """The fields that are neither as we set them nor as SQLMesh does."""
+    """Return the fields that are neither as we set them nor as SQLMesh does."""
     usual = type(ours)()
     values = {name: getattr(theirs, name) for name in type(ours).model_fields}
     return {name: v for name, v in values.items() if v != getattr(ours, name) and v != getattr(usual, name)}

@@ -13,7 +13,6 @@ from typing import Any
 
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.field_methods import FIELD_METHODS
-from broodyear.warehouse.building.modelling.emptiness import Needs, needs_of
 from broodyear.warehouse.building.modelling.model_files import files_in, model_files
 from broodyear.warehouse.building.reusing.fingerprint import digest
 from broodyear.warehouse.cache import recall, remember
@@ -30,14 +29,16 @@ class Model:
     sql: str = ""  # selects its rows
     python: str = ""  # or else the source of the function `execute` that yields them
     audits: list[list[str]] = field(default_factory=list)  # each one's name, and its query for the rows that fail
-    needs: Needs = True  # the tables without whose rows it has none
 
 
-def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: Callable[[float], None]) -> list[Model]:
-    """Every model in a folder. If any has to be rendered, `before_rendering` is told what share of them."""
+def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: Callable[[], None]) -> list[Model]:
+    """Return every model in a folder. `before_rendering` is called if any is not in the cache."""
     support = (path for name in ("audits", "macros") for path in sorted(folder.glob(f"{name}/*.*")))
     shared = "".join(path.read_text(encoding="utf-8") for path in support)
-    code = [Path(__file__).with_stem(name).read_text(encoding="utf-8") for name in ("rendering", "mesh", "emptiness")]
+    code = [
+        Path(__file__).with_stem(name).read_text(encoding="utf-8")
+        for name in ("rendering", "mesh", "sqlmesh_internals")
+    ]
     # Some macros write their SQL from the declarations.
     common = digest(shared, code, repr((INPUT_TABLES, FIELD_METHODS)), version("sqlmesh"), version("sqlglot"))
     files, places, models = model_files(folder), {}, {}
@@ -50,7 +51,7 @@ def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: C
         if known := recall(places[name]):
             models[name] = Model(**known)
     if len(models) < len(files):
-        before_rendering(1 - len(models) / len(files))
+        before_rendering()
         for model in _render(folder, [files[name] for name in models], variables):
             models[model.name] = model
             remember(places[model.name], vars(model))
@@ -58,19 +59,20 @@ def rendered_models(folder: Path, variables: dict[str, Any], before_rendering: C
 
 
 def _named_in(text: str) -> set[str]:
-    """Every word that may name a variable."""
+    """Return every word that may name a variable."""
     return set(re.findall(r"""[@{'"](\w+)""", text.lower()))
 
 
 def _render(folder: Path, left_out: list[Path], variables: dict[str, Any]) -> list[Model]:
-    from broodyear.warehouse.building.modelling.mesh import importing_ours, mesh, uncached
+    from broodyear.warehouse.building.modelling.mesh import mesh
+    from broodyear.warehouse.building.modelling.sqlmesh_internals import importing_ours, without_model_cache
 
     files = {
         place: path for place, path in files_in(folder).items() if path not in left_out and place.parts[0] != "tests"
     }
     with scratch_folder() as work, mesh(folder, work / WAREHOUSE_FILE, variables, work, files) as context:
         # Column types come from DuckDB, so there is no need to work them out in advance.
-        with importing_ours(work), uncached():
+        with importing_ours(work), without_model_cache():
             context.load(update_schemas=False)
         return [_rendered(model) for model in context.models.values() if not model.kind.is_symbolic]
 
@@ -93,19 +95,21 @@ def _rendered(model: Any) -> Model:
         _layout(model, {each.alias_or_name: each.unalias().to for each in query.selects}),
         grain_of(model),
         sorted(tables - {model.name}),
-        needs=needs_of(query),
         sql=query.sql("duckdb", comments=False),
         audits=[[name, audit.sql("duckdb", comments=False)] for name, audit in audits],
     )
 
 
 def _rendered_python(model: Any) -> Model:
-    """SQLMesh keeps a Python model as the source of its function, which is run here as it is there."""
-    if model.audits or model.python_env.keys() != {"execute"}:
+    """Return a Python model as the source of its function, which is how SQLMesh keeps and runs it."""
+    from broodyear.warehouse.building.modelling.sqlmesh_internals import python_sources
+
+    sources = python_sources(model)
+    if model.audits or sources.keys() != {"execute"}:
         raise NotImplementedError(f"{model.name} must be one function, `execute`, that imports what it needs")
     reads = sorted(name.replace('"', "").partition(".")[2] for name in model.depends_on)
     layout = _layout(model, model.columns_to_types)
-    return Model(model.name, layout, grain_of(model), reads, python=model.python_env["execute"].payload)
+    return Model(model.name, layout, grain_of(model), reads, python=sources["execute"])
 
 
 def _layout(model: Any, kinds: dict[str, Any]) -> dict[str, Any]:
@@ -115,7 +119,7 @@ def _layout(model: Any, kinds: dict[str, Any]) -> dict[str, Any]:
 
 
 def grain_of(model: Any) -> list[str]:
-    """The columns that a SQLMesh model declares as its key."""
+    """Return the columns that a SQLMesh model declares as its key."""
     from sqlglot import exp
 
     return [column.name for grain in model.grains[:1] for column in grain.find_all(exp.Column, bfs=False)]

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, partial
 from graphlib import TopologicalSorter
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,12 +11,11 @@ import duckdb
 
 from broodyear.schema.errors import DataError, Finding, counted, rows_named, spans
 from broodyear.schema.settings import Settings
-from broodyear.warehouse.blank_tables import create_all
-from broodyear.warehouse.building.modelling.emptiness import is_met
 from broodyear.warehouse.building.modelling.rendering import Model, rendered_models
+from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint
 from broodyear.warehouse.building.reusing.stages import Stages
-from broodyear.warehouse.database import Connection, has_rows, relations
+from broodyear.warehouse.database import Connection, create_all, relations, row_count
 
 MODELS = Path(__file__).parents[3] / "models"
 # Models in this schema select findings: severity, population, year, and a message in which {years} stands for the
@@ -33,14 +31,14 @@ CHECKED = """
 
 
 def variables(settings: Settings) -> dict[str, Any]:
-    """The settings that models can use, as @name: every top-level one that has a single value, and the hindcasts'."""
+    """Return the settings that models can use, as @name: the top-level ones with one value, and the hindcasts'."""
     named = dict(settings) | {f"hindcast_{name}": value for name, value in settings.hindcast}
     named["hindcast_origins"] = ",".join(map(str, settings.hindcast.origins or ()))
     return {name: value for name, value in named.items() if isinstance(value, int | float | str)}
 
 
-def our_models(settings: Settings, before_rendering: Callable[[float], None] = lambda _share: None) -> list[Model]:
-    """Our models with these settings in them, each after those that it reads."""
+def our_models(settings: Settings, before_rendering: Callable[[], None] = lambda: None) -> list[Model]:
+    """Return our models with these settings in them, each after those that it reads."""
     models = {model.name: model for model in rendered_models(MODELS, variables(settings), before_rendering)}
     order = TopologicalSorter({name: model.reads for name, model in models.items()}).static_order()
     return [models[name] for name in order if name in models]
@@ -50,7 +48,7 @@ def is_check(model: Model) -> bool:
     return model.name.startswith(f"{CHECKS_SCHEMA}.")
 
 
-def run_core_models(connection: Connection, models: list[Model], stages: Stages) -> list[Finding]:
+def run_core_models(connection: Connection, models: list[Model], stages: Stages, progress: Progress) -> list[Finding]:
     """Build staging, steps and core from raw, and return what the checks found.
 
     A model whose SQL and inputs are as they were in the previous build is copied from there.
@@ -59,12 +57,16 @@ def run_core_models(connection: Connection, models: list[Model], stages: Stages)
     create_all(connection, {model.name: model.layout for model in models})
     for model in models:
         fingerprint = stages.fingerprint(code_fingerprint(), vars(model), tables=model.reads)
-        if (rows := stages.reuse(model.name, fingerprint)) is None:
-            run_model(connection, model)
-            if is_check(model):
-                rows = connection.execute(CHECKED.format(model.name)).fetchall()
-            stages.record(model.name, fingerprint, [model.name] * (rows is None), rows or [])
-        found += rows or []
+        # A check is stored as its rows of findings, and any other model as its table.
+        rows = stages.reuse(model.name, fingerprint)
+        if rows is None:
+            with progress.timing(f"model {model.name}"):
+                run_model(connection, model)
+            rows = connection.execute(CHECKED.format(model.name)).fetchall() if is_check(model) else []
+            stages.record(model.name, fingerprint, [] if is_check(model) else [model.name], rows)
+        else:
+            progress.finished(f"model {model.name}", None)
+        found += rows
     connection.execute(";".join(f"DROP TABLE {model.name}" for model in models if is_check(model)))
     if not any(schema == CHECKS_SCHEMA for schema, _ in relations(connection)):
         connection.execute(f"DROP SCHEMA IF EXISTS {CHECKS_SCHEMA}")
@@ -94,10 +96,10 @@ def run_model(connection: Connection, model: Model) -> None:
     try:
         if model.python:
             _fill(connection, model)
-        elif is_met(model.needs, cache(partial(has_rows, connection))):
+        else:
             connection.execute(f"INSERT INTO {model.name} FROM ({model.sql})")
         for audit, sql in model.audits:
-            if count := connection.execute(f"SELECT count(*) FROM ({sql})").fetchall()[0][0]:
+            if count := row_count(connection, f"({sql})"):
                 raise failure(f"the audit {audit} failed on {counted(count, 'row')}.")
     except duckdb.Error as error:
         raise failure(error) from error

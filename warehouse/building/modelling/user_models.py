@@ -8,18 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from sqlglot import exp, parse_one
-from sqlmesh.core.model import FullKind
-from sqlmesh.core.model.common import ParsableSql
-from sqlmesh.utils.date import to_datetime
 
 from broodyear.schema.errors import Finding, Severity
 from broodyear.schema.tables import YEAR
 from broodyear.warehouse.building.modelling.mesh import DEFAULT_START, ModelFailure, apply, configuration, mesh
 from broodyear.warehouse.building.modelling.model_files import files_in, seed_files
 from broodyear.warehouse.building.modelling.own_config import own_config
-from broodyear.warehouse.building.modelling.promises import broken_promises
 from broodyear.warehouse.building.modelling.rendering import grain_of
+from broodyear.warehouse.building.modelling.sqlmesh_internals import audits_of, file_of, replace_query, to_datetime
 from broodyear.warehouse.building.modelling.transform import variables
+from broodyear.warehouse.building.modelling.unsupported_features import unsupported_features
+from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.database import CATALOG, Connection, connect, identifier, literal, relations
 from broodyear.warehouse.project import Project
 from broodyear.warehouse.scratch import scratch_folder
@@ -34,7 +33,9 @@ NO_START = f"{ALL_TIME['start']:%Y-%m-%d} 00:00:01"
 REMEDY = "Correct the model, or move it out of models/."
 
 
-def run_user_models(project: Project, database: Path, reserved: set[str]) -> tuple[list[Finding], dict[str, list[str]]]:
+def run_user_models(
+    project: Project, database: Path, reserved: set[str], progress: Progress
+) -> tuple[list[Finding], dict[str, list[str]]]:
     """Test and build the models. Returns what went wrong, each with its file, and the models' keys.
 
     `reserved` names tables that are still to come.
@@ -54,6 +55,8 @@ def run_user_models(project: Project, database: Path, reserved: set[str]) -> tup
         with mesh(folder / "models", database, own.variables | ours, work, files, **more) as context:
             run = _Run(context, {work / place: path.relative_to(folder).as_posix() for place, path in files.items()})
             keys = run.build(taken)
+            for name, seconds in run.context.console.seconds.items():
+                progress.finished(f"model {name}", seconds)
     with connect(database) as connection, chdir(folder):
         for (schema, name), kind in relations(connection).items():
             if kind == "VIEW" and (schema, name) not in before:
@@ -62,7 +65,7 @@ def run_user_models(project: Project, database: Path, reserved: set[str]) -> tup
 
 
 class _Run:
-    """`files` has the project's name for each file of the copy that SQLMesh works on."""
+    """One build of a project's models. `files` has the project's name for each file of SQLMesh's copy."""
 
     def __init__(self, context: Any, files: dict[Path, str]) -> None:
         self.context, self.files = context, files
@@ -88,10 +91,10 @@ class _Run:
         for fqn, model in models.items():
             if names[fqn].lower() in taken:
                 self.note(
-                    "error", f"{model.name} is already a table of the warehouse.", model._path, "Rename the model."
+                    "error", f"{model.name} is already a table of the warehouse.", file_of(model), "Rename the model."
                 )
-            for severity, message in broken_promises(model):
-                self.note(severity, f"{model.name} {message}", model._path, remedy="")
+            for severity, message in unsupported_features(model):
+                self.note(severity, f"{model.name} {message}", file_of(model), remedy="")
         if any(finding.severity == "error" for finding in self.findings):
             return {}
         self._note_idle_audits()
@@ -103,10 +106,10 @@ class _Run:
 
     def _note_idle_audits(self) -> None:
         used = {name for model in self.context.models.values() for name, _ in model.audits}
-        for name, audit in self.context._audits.items():
+        for name, audit in audits_of(self.context).items():
             if name not in used:
                 remedy = "Name it among a model's audits, or give it `standalone true`."
-                self.note("warning", f"the audit {name} never runs, since no model uses it.", audit._path, remedy)
+                self.note("warning", f"the audit {name} never runs, since no model uses it.", file_of(audit), remedy)
 
     def _test(self) -> None:
         remedy = "Correct the model or its test."
@@ -121,7 +124,7 @@ class _Run:
                 self.note("error", f"the unit test {test.test_name} failed: {causes[0]}", test.path, remedy)
 
     def _fill_whole(self, model: Any) -> bool:
-        """Each build starts from nothing, so an incremental model has to take in all of time at once."""
+        """Make an incremental model take in all of time, since each build starts empty. Return whether it can."""
         # With an end that has passed or a start to come, SQLMesh would leave such a table empty.
         now = {"start": DEFAULT_START, "end": None}
         if model.kind.only_execution_time or model.kind.is_seed:
@@ -129,24 +132,21 @@ class _Run:
             return True
         if model.start != NO_START:
             if to_datetime(model.start) > datetime.now(UTC):
-                self.note("error", f"{model.name} starts on {model.start}, which is still to come.", model._path)
+                self.note("error", f"{model.name} starts on {model.start}, which is still to come.", file_of(model))
                 return False
             # SQLMesh would otherwise stop at the end of the last whole day, or year.
             self.context.upsert_model(model.name, allow_partials=True)
             return True
         if not model.is_sql or model.depends_on_self or (model.batch_size and model.kind.is_incremental_by_time_range):
             message = f"{model.name} is filled one interval at a time, and does not say from when."
-            self.note("error", message, model._path, "Give it a start, as in start '1990-01-01', or the kind FULL.")
+            self.note("error", message, file_of(model), "Give it a start, as in start '1990-01-01', or the kind FULL.")
             return False
         try:
             query = model.render_query_or_raise(**ALL_TIME | ({"end": model.end} if model.end else {}))
         except Exception as cause:
-            self.note("error", str(cause), model._path)
+            self.note("error", str(cause), file_of(model))
             return False
-        kind = FullKind() if model.kind.is_incremental_by_time_range else model.kind
-        self.context.upsert_model(
-            model.name, query_=ParsableSql.from_parsed_expression(query, model.dialect), kind=kind, **now
-        )
+        replace_query(self.context, model, query, **now)
         return True
 
     def _apply(self) -> None:
@@ -159,8 +159,8 @@ class _Run:
             apply(self.context)
         except ModelFailure as failure:
             for name, cause in failure.causes.items():
-                self.note("error", cause, nodes[name]._path if name in nodes else None)
-        paths = {node.name: node._path for node in nodes.values()}
+                self.note("error", cause, file_of(nodes[name]) if name in nodes else None)
+        paths = {node.name: file_of(node) for node in nodes.values()}
         for warning in self.context.console.warnings:
             if found := re.fullmatch(r"(.+): '(.+)' audit error: (.+) failed\.", warning):
                 name = found[1].replace('"', "").removeprefix(f"{CATALOG}.")
@@ -169,7 +169,7 @@ class _Run:
 
 
 def _without_traceback(text: str) -> str:
-    """From the line that names the exception."""
+    """Return an error's text from the line that names the exception."""
     return re.split(r"^[\w.]+(?:Error|Exception): ", text, flags=re.M)[-1].strip()
 
 

@@ -7,7 +7,6 @@ from broodyear.schema import meta
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.settings import Settings
 from broodyear.schema.tables import Table
-from broodyear.warehouse.blank_tables import create_all
 from broodyear.warehouse.building.modelling.rendering import Model
 from broodyear.warehouse.building.modelling.transform import is_check, our_models
 from broodyear.warehouse.database import (
@@ -15,6 +14,7 @@ from broodyear.warehouse.database import (
     Connection,
     catalog_rows,
     create,
+    create_all,
     described,
     layout_of,
     relations,
@@ -33,13 +33,15 @@ def _results_and_meta() -> list[Table]:
 
 
 def our_tables(models: list[Model]) -> dict[str, list[str]]:
-    """Every table that a build makes, with its key if it has one."""
-    keys = {
-        table.name: [*table.key, *("source_file", "source_sheet") * table.joins_files]
-        if table.key and not table.may_repeat_with
-        else []
-        for table in INPUT_TABLES.values()
-    }
+    """Return every table that a build makes, with its key if it has one."""
+    keys: dict[str, list[str]] = {}
+    for table in INPUT_TABLES.values():
+        if not table.key or table.may_repeat_with:
+            keys[table.name] = []
+        elif table.joins_files:
+            keys[table.name] = [*table.key, "source_file", "source_sheet"]
+        else:
+            keys[table.name] = list(table.key)
     return keys | {m.name: m.grain for m in models} | {table.name: list(table.key) for table in _results_and_meta()}
 
 
@@ -57,7 +59,7 @@ def write_catalog(connection: Connection, keys: Keys, theirs: set[tuple[str, str
 
 
 def declared_layout() -> dict[str, Any]:
-    """Each of our tables as `described` gives it, and its key."""
+    """Return each of our tables as `described` gives it, and its key."""
     from broodyear.warehouse.building.loading.load import raw_table
 
     models, tables = our_models(Settings()), (*map(raw_table, INPUT_TABLES.values()), *_results_and_meta())

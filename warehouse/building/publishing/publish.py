@@ -78,7 +78,7 @@ def publication(folder: Path) -> Iterator["Publication"]:
 
 @contextmanager
 def rehearsal(folder: Path, *, needs_previous: bool) -> Iterator["Publication"]:
-    """A build that will not be published. It takes no lock, and writes nothing in the folder."""
+    """Yield a build that will not be published. It takes no lock, and writes nothing in the folder."""
     try:
         with (
             scratch_folder() as scratch,
@@ -100,7 +100,7 @@ def rehearsal(folder: Path, *, needs_previous: bool) -> Iterator["Publication"]:
 
 
 def _storage_failure(error: BaseException | None) -> str | None:
-    """What the disk said, if that is what lies behind an error."""
+    """Return what the disk said, if that is what lies behind an error."""
     while error is not None and not isinstance(error, PublishError):
         if isinstance(error, OSError):
             return error.strerror or str(error)
@@ -126,7 +126,7 @@ class Publication:
 
     @property
     def draft(self) -> Path:
-        """The warehouse being built."""
+        """Return the path of the warehouse that is being built."""
         return self.scratch / WAREHOUSE_FILE
 
     @property
@@ -167,18 +167,18 @@ class Publication:
 
     @property
     def has_previous(self) -> bool:
-        """Whether a readable warehouse is being replaced."""
+        """Return whether a readable warehouse is being replaced."""
         return self.target.exists() and not self._corrupt_name
 
     def previous(self) -> Connection | None:
-        """The warehouse that is being replaced, read-only."""
+        """Return a read-only connection to the warehouse that is being replaced, if there is one."""
         if self._old is None and self.has_previous:
             self._old = self.open(read_only=True)
         return self._old
 
     @property
     def connection(self) -> Connection:
-        """The draft. It keeps no log, since nothing of a build that dies is used."""
+        """Return the connection to the draft. It keeps no log, since nothing of a build that dies is used."""
         if self._new is None:
             self._new = connect(self.draft, is_logged=False)
         return self._new
@@ -221,7 +221,10 @@ class Publication:
         prune(self.target.parent, history)
 
     def refuse_if_held(self) -> None:
-        """Windows won't replace a file that a reader has open. Most readers forbid writing to it, or renaming it."""
+        """Refuse early if a reader has the warehouse open, since Windows would not replace it.
+
+        Most readers forbid writing to the file, or renaming it.
+        """
         self.close()
         with suppress(FileNotFoundError, FileExistsError):
             if os.name == "nt":
@@ -270,7 +273,10 @@ class Publication:
             self.findings.append(Finding("warning", message, self._log.name))
 
     def _refuse_unless_damaged(self, error: duckdb.Error) -> None:
-        """A file is set aside only for what is in it. The system's refusals come in any wording and any language."""
+        """Refuse the build, unless the warehouse failed to open because it is damaged.
+
+        A file is set aside only for what is in it. The system's refusals come in any wording and any language.
+        """
         said, cause = str(error).replace(str(self.target), "").lower(), str(error).splitlines()[0].rstrip(". \r")
         if "newer version" in said:
             raise PublishError(f"Could not open {self.target}: {cause}. Move it away to start afresh. {UNCHANGED}")
@@ -293,7 +299,7 @@ class Publication:
         self.findings.append(Finding("warning", message, self.target.name))
 
     def signature(self) -> list[tuple[int, int] | None]:
-        """What any write to the warehouse would change."""
+        """Return the facts about the published file that any write to it would change."""
         files = (self.target, self._log)
         return [(path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None for path in files]
 
@@ -303,7 +309,7 @@ def _aside(path: Path) -> Path:
 
 
 def _built_relations(connection: Connection) -> dict[tuple[str, str], str]:
-    """The tables and views that the previous build made."""
+    """Return the tables and views that the previous build made."""
     present = relations(connection)
     if tuple(TABLES.name.split(".")) not in present:
         return {}
@@ -312,7 +318,7 @@ def _built_relations(connection: Connection) -> dict[tuple[str, str], str]:
 
 
 def _has_other_objects(connection: Connection) -> bool:
-    """Whether there is a macro, type, sequence or schema that the user may have made."""
+    """Return whether there is a macro, type, sequence or schema that the user may have made."""
     found = connection.execute(
         f"""
         SELECT function_name FROM duckdb_functions() WHERE database_name = '{CATALOG}' AND NOT internal

@@ -22,7 +22,7 @@ LIBRARIES = (
 
 
 def digest(*parts: Any) -> str:
-    """A hash of plain values and settings."""
+    """Return a hash of plain values and settings."""
 
     def plain(value: Any) -> Any:
         if hasattr(value, "model_dump"):
@@ -36,13 +36,13 @@ def digest(*parts: Any) -> str:
 
 
 def rows_hash(columns: Iterable[str]) -> str:
-    """SQL for a hash of a group of rows, in whatever order."""
+    """Return SQL for a hash of a group of rows, in whatever order."""
     return f"concat(count(*), ' ', sum(hash(hash({', '.join(map(identifier, columns))}))))"
 
 
 @cache
 def code_fingerprint() -> str:
-    """A hash of our source and our libraries' versions. A version number alone would miss an edited checkout."""
+    """Return a hash of our source and our libraries' versions. A version number alone would miss an edited checkout."""
     code = hashlib.sha256(version("broodyear").encode())
     for folder in CODE_FOLDERS:
         paths = (path for path in (ROOT / folder).rglob("*") if path.suffix in (".py", ".sql", ".json", ".csv"))

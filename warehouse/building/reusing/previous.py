@@ -22,7 +22,7 @@ def stamp(work: Publication, fingerprint: str) -> None:
 
 
 def if_up_to_date(work: Publication, fingerprint: str) -> tuple[list[Finding], list[dict[str, Any]]] | None:
-    """The published warehouse's findings and skips, if building again would give the same file."""
+    """Return the published warehouse's findings and skips, if building again would give the same file."""
     try:
         if (work.scratch.parent / STAMP_FILE).read_text() != json.dumps([fingerprint, work.signature()]):
             return None
@@ -34,7 +34,7 @@ def if_up_to_date(work: Publication, fingerprint: str) -> tuple[list[Finding], l
 
 
 def vanished(old: Connection, new: Connection, files: Collection[str]) -> Iterator[Finding]:
-    """A warning for each source file and population that the old warehouse has, and the new one lacks."""
+    """Yield a warning for each source file and population that the old warehouse has, and the new one lacks."""
     advice = "but is gone now. If that is not meant, put it back and build again."
     with suppress(duckdb.Error):
         fed = {file for (file,) in old.execute("SELECT file FROM meta.sources").fetchall()}

@@ -16,7 +16,7 @@ from broodyear.warehouse.database import Connection, fetch_dicts
 Row = Mapping[str, Any]
 # A sheet gains such columns as the years go by.
 ACROSS = {str(Guess.AGES_ACROSS), str(Guess.WEEKS_ACROSS), str(Guess.YEARS_ACROSS)}
-MOST_CHANGES_NAMED = 8
+MAX_CHANGES_NAMED = 8
 
 
 def read_otherwise(old: Connection, new: Connection, files: Mapping[str, object]) -> list[Finding]:
@@ -40,9 +40,9 @@ def _by_sheet(rows: Sequence[Row]) -> dict[tuple[str, str | None], list[Row]]:
 
 
 def _message(changes: list[str]) -> str:
-    more = f", and {len(changes) - MOST_CHANGES_NAMED} more" if len(changes) > MOST_CHANGES_NAMED else ""
+    more = f", and {len(changes) - MAX_CHANGES_NAMED} more" if len(changes) > MAX_CHANGES_NAMED else ""
     return (
-        f"it was read otherwise than in the previous build: {'; '.join(changes[:MOST_CHANGES_NAMED])}{more}. If that "
+        f"it was read otherwise than in the previous build: {'; '.join(changes[:MAX_CHANGES_NAMED])}{more}. If that "
         "is not meant, see how it is read with `broodyear show`."
     )
 

@@ -14,15 +14,14 @@ import duckdb
 
 from broodyear.schema.meta import STAGES
 from broodyear.schema.settings import Settings
-from broodyear.warehouse.blank_tables import create_all
 from broodyear.warehouse.building.reusing.fingerprint import digest, rows_hash
-from broodyear.warehouse.database import CATALOG, Connection, described, has_rows, literal, write_rows
+from broodyear.warehouse.database import CATALOG, Connection, create_all, described, literal, write_rows
 
 PREVIOUS = "previous"
 
 
 class WatchedSettings:
-    """Stands in for the settings, and notes which of them a stage looks at."""
+    """A stand-in for the settings, which notes those that a stage looks at."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -35,7 +34,7 @@ class WatchedSettings:
 
 
 def recorded_stages(connection: Connection, catalog: str = CATALOG) -> dict[str, dict[str, Any]]:
-    """Each stage's fingerprint, tables and notes. None, if the warehouse has no such record."""
+    """Return each stage's fingerprint, tables and notes, or nothing if the warehouse has no such record."""
     with suppress(duckdb.Error):
         rows = connection.execute(f"SELECT stage, fingerprint, outcome FROM {catalog}.{STAGES.name}").fetchall()
         return {stage: {"fingerprint": fingerprint, **json.loads(outcome)} for stage, fingerprint, outcome in rows}
@@ -57,7 +56,7 @@ class Stages:
         self._layouts = described(connection, PREVIOUS) if self._earlier else {}
 
     def fingerprint(self, *parts: Any, tables: Iterable[str]) -> str:
-        """A hash of plain values, and of the contents of tables that earlier stages made."""
+        """Return a hash of plain values, and of the contents of tables that earlier stages made."""
         return digest(*parts, [self._hashes[name] for name in tables])
 
     def reuse(self, stage: str, fingerprint: str, *, creates: bool = False) -> Any:
@@ -95,9 +94,7 @@ class Stages:
         self._records.append((stage, fingerprint, tables, notes))
 
     def _hash(self, catalog: str, name: str) -> str:
-        """Of a table's columns and rows, in whatever order."""
-        table, rows = self._connection.table(place := f"{catalog}.{name}"), []
-        # Most tables are empty, which is quicker to ask.
-        if has_rows(self._connection, place):
-            rows = self._connection.execute(f"SELECT {rows_hash(table.columns)} FROM {place}").fetchall()
+        """Return a hash of a table's columns, and of its rows in whatever order."""
+        table = self._connection.table(f"{catalog}.{name}")
+        rows = table.aggregate(rows_hash(table.columns)).fetchall()
         return digest(table.columns, list(map(str, table.types)), rows)

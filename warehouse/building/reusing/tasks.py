@@ -24,12 +24,12 @@ from broodyear.warehouse.database import Connection
 
 
 def frame_digests(frame: pl.DataFrame, slices: Iterable[tuple[int, int]]) -> list[str]:
-    """A hash of each slice, given as its first row and its length."""
+    """Return a hash of each slice, given as its first row and its length."""
     layout, rows = str(frame.schema).encode(), frame.hash_rows().to_numpy()
     return [hashlib.sha256(layout + rows[start : start + n].tobytes()).hexdigest()[:32] for start, n in slices]
 
 
-class Ledger:
+class TaskRecords:
     """Hashes of the tables that tasks read, and of the rows that they have written so far, and where those are."""
 
     def __init__(self, connection: Connection) -> None:
@@ -53,7 +53,10 @@ class Ledger:
         return json.dumps({"tables": places, "findings": list(map(vars, result.findings)), "skipped": result.skipped})
 
     def fingerprints(self, analysis: Analysis, units: Sequence[Unit], settings: Settings) -> list[str]:
-        """A hash of all that each unit's task depends on. No table has to be read for work that is then reused."""
+        """Return a hash of all that each unit's task depends on.
+
+        No table has to be read for work that is then reused.
+        """
         declared = {name: getattr(settings, name) for name in ("seed", *analysis.settings)}
         common = digest(code_fingerprint(), analysis.name, declared)
         for name in analysis.all_reads:
@@ -87,14 +90,14 @@ class PreviousResults:
                 self._records = dict(connection.execute(f"SELECT fingerprint, outcome FROM {TASKS.name}").fetchall())
 
     def fetch(self, fingerprints: Sequence[str]) -> dict[str, Result]:
-        """Those of the results that the previous warehouse still has whole."""
+        """Return those of the results that the previous warehouse still has whole."""
         try:
             return self._fetch({key: json.loads(self._records[key]) for key in fingerprints if key in self._records})
         except duckdb.Error:
             return {}
 
     def hashes(self, fingerprint: str) -> dict[str, str]:
-        """Those of a result's tables."""
+        """Return the stored hash of each of a result's tables."""
         return {name: place[2] for name, place in json.loads(self._records[fingerprint])["tables"].items()}
 
     def _fetch(self, records: dict[str, Any]) -> dict[str, Result]:

@@ -1,19 +1,18 @@
-"""What SQLMesh promises of a model that a build can't keep, since each build starts from an empty warehouse."""
+"""The features of SQLMesh models that a build can't support, since each build starts from an empty warehouse."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from sqlmesh.core.macros import RuntimeStage
-
 from broodyear.schema.errors import Severity
+from broodyear.warehouse.building.modelling.sqlmesh_internals import python_sources, statements_in_stage
 
 AFRESH = "every build fills each model afresh"
 HISTORY = "Earlier values are in the warehouses in history/, and `broodyear diff` shows what changed."
 
 
-def broken_promises(model: Any) -> Iterator[tuple[Severity, str]]:
-    """An error where the table would say something false, and a warning where it may only lack something."""
+def unsupported_features(model: Any) -> Iterator[tuple[Severity, str]]:
+    """Yield an error where the table would say something false, and a warning where it may only lack something."""
     kind = model.kind
     if kind.is_scd_type_2:
         yield "error", f"is of kind {kind.name.value}, which keeps history, but {AFRESH}. Make it FULL. {HISTORY}"
@@ -33,17 +32,11 @@ def broken_promises(model: Any) -> Iterator[tuple[Severity, str]]:
 
 
 def _waits_for_evaluating(model: Any) -> bool:
-    """Found by rendering it in both stages, since the condition may be in a macro."""
-
-    def statements(stage: RuntimeStage) -> set[str]:
-        options = {"runtime_stage": stage, "this_model": model.fqn}
-        found = [*model.render_pre_statements(**options), *model.render_post_statements(**options)]
-        return {each.sql() for each in (*found, model.render_query(**options) if model.is_sql else None) if each}
-
+    """Return whether a model has SQL for the stage "evaluating" alone. The condition may be in a macro."""
     texts = [each.sql() for each in model.render_definition(include_python=False)]
-    if not any("runtime_stage" in text.lower() for text in (*texts, *(e.payload for e in model.python_env.values()))):
+    if not any("runtime_stage" in text.lower() for text in (*texts, *python_sources(model).values())):
         return False
     # A macro may need the database, and then can't be rendered yet.
     with suppress(Exception):
-        return bool(statements(RuntimeStage.EVALUATING) - statements(RuntimeStage.CREATING))
+        return bool(statements_in_stage(model, "evaluating") - statements_in_stage(model, "creating"))
     return True
