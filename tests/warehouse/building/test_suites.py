@@ -171,7 +171,7 @@ def test_data_docs_read_as_rules_about_fish(tmp_path):
         command("check", write_project(tmp_path, **RULES_ABOUT_FISH), "--docs")
     pages = (tmp_path / "data_docs" / "expectations").rglob("*.html")
     text = " ".join(re.sub(r"<[^>]*>", " ", " ".join(page.read_text(encoding="utf-8") for page in pages)).split())
-    assert "values must be greater than or equal to 0 and less than 1" in text
+    assert "values must be greater than or equal to 0.0 and less than 1.0" in text
     assert "values must belong to this set: mature ocean" in text
     assert "Total spawners are natural plus hatchery spawners" in text
     assert "(rule " not in text
