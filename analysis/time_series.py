@@ -35,7 +35,7 @@ def lines_then(task: Task, last_year: int) -> Lines:
     return judge_tables(
         next(iter(tables["core.populations"]["species"]), None),
         tables["core.age_composition"].filter(is_past, ~pl.col("is_imputed")),
-        tables["core.spawners"].filter(is_past, ~pl.col("is_filled")),
+        measured_years(tables["core.spawners"]).filter(is_past),
     )
 
 
@@ -51,6 +51,15 @@ def surveys(task: Task) -> pl.DataFrame:
     """core.spawners, less the years of an empty line."""
     table, empty = task.tables["core.spawners"], empty_line(task)
     return table if empty is None else table.filter(pl.col("year") % 2 != empty)
+
+
+def measured_years(spawners: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows of core.spawners that were measured. This is the one home of that rule.
+
+    A filled year is predicted from other streams or years, later ones among them. So it can't score a prediction, set a
+    goal, or stand for what was known at the time.
+    """
+    return spawners.filter(~pl.col("is_filled"))
 
 
 def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> float:

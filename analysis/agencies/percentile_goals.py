@@ -70,7 +70,7 @@ def run(task: Task) -> None:
     if not task.is_among(settings.populations):
         return
     is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
-    rows = time_series.surveys(task).filter(is_chosen, ~pl.col("is_filled"))
+    rows = time_series.measured_years(time_series.surveys(task)).filter(is_chosen)
     rows = rows.select("year", fish=pl.coalesce("total_spawners", "natural_spawners")).drop_nulls()
     years, fish = rows["year"].to_numpy(), rows["fish"].to_numpy()
     if not len(years):

@@ -7,7 +7,7 @@ import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.lines import MOST_FISH, Lines, judge
-from broodyear.analysis.time_series import covariate_series
+from broodyear.analysis.time_series import covariate_series, measured_years
 from broodyear.schema.errors import counted
 
 READS = (
@@ -85,13 +85,14 @@ class Record:
         self._reconstructed = runs.filter(method="reconstruction")["year"].unique().to_list()
         self._species = next(iter(tables["core.populations"]["species"]), None)
         counted_fish = pl.max_horizontal("natural_spawners", "total_spawners")
-        self._spawners = surveyed.filter(~pl.col("is_filled")).select("year", counted_fish).to_numpy().T
+        measured = measured_years(surveyed)
+        self._spawners = measured.select("year", counted_fish).to_numpy().T
 
         rrs = task.settings.rrs[0]
         effective = pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners")
         # Origin may be unknown where it makes no difference.
         spawners = {1.0: pl.col("total_spawners"), 0.0: pl.col("natural_spawners")}.get(rrs, effective)
-        self._parents = self._by_lag(dict(surveyed.filter(~pl.col("is_filled")).select("year", spawners).rows()))
+        self._parents = self._by_lag(dict(measured.select("year", spawners).rows()))
         self._covariates = self._read_covariates()
 
     def _by_year(self, values: dict[int, float], lag: int = 0) -> np.ndarray:

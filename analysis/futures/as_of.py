@@ -10,7 +10,7 @@ from broodyear.analysis.futures import conditions
 from broodyear.analysis.futures.future import Future
 from broodyear.analysis.kernels.simulation.projection import Projection
 from broodyear.analysis.pooling import PRIORS, PRIORS_THEN
-from broodyear.analysis.time_series import lines_then
+from broodyear.analysis.time_series import lines_then, measured_years
 from broodyear.schema.errors import spans
 
 BROODS = "core.hindcast_recruits"
@@ -32,7 +32,7 @@ def as_of(task: Task, origin: int) -> Task:
         "core.age_composition": tables["core.age_composition"].filter(
             is_past, ~pl.col("is_imputed"), pl.col("proportion") > 0
         ),
-        "core.spawners": tables["core.spawners"].filter(is_past, ~pl.col("is_filled")),
+        "core.spawners": measured_years(tables["core.spawners"]).filter(is_past),
     }
     if PRIORS_THEN.name in tables:
         then[PRIORS.name] = tables[PRIORS_THEN.name].filter(origin_year=origin)
@@ -52,7 +52,7 @@ def as_stated(task: Task, future: Future, projection: Projection) -> Projection:
     stated = {
         "harvest": runs.filter(harvest_method="rates").select("year", "harvest_rate"),
         "predation": runs.join(predation, on="year", how="semi").select("year", "predation_rate"),
-        "hatchery": spawners.filter(~pl.col("is_filled")).select("year", "hatchery_spawners"),
+        "hatchery": measured_years(spawners).select("year", "hatchery_spawners"),
     }
     ahead = np.arange(1, projection.years + 1)
     years, has_run, by_year = (future.start.year or 0) + ahead, future.start.has_run(ahead), {}

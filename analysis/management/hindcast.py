@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from broodyear.analysis import pooling, time_series
 from broodyear.analysis.contract import Analysis, Skip, Task
@@ -71,7 +70,7 @@ class _Origin:
             raise Skip("its spawners of that year are unknown")
         self.start = int(self.known.years[-1])
         self.length = year + task.settings.hindcast.years - self.start
-        measured = time_series.surveys(task).filter(~pl.col("is_filled"))
+        measured = time_series.measured_years(time_series.surveys(task))
         self.counts = dict(measured.select("year", "natural_spawners").drop_nulls().rows())
         event = task.settings.pva
         in_a_row = step * self.known.lines.in_a_row(event.quasi_extinction_years)
