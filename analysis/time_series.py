@@ -1,5 +1,7 @@
 """Yearly series: a population's counts, a covariate by name, its lines, and autocorrelation across gaps."""
 
+from typing import TypeVar
+
 import numpy as np
 import polars as pl
 
@@ -10,6 +12,20 @@ from broodyear.schema.errors import suggest
 # What a population's yearly series are read from.
 READS = ("core.populations", "core.spawners", "core.age_composition")
 MOST_CORRELATION = 0.99
+# These stand in for a first or last year that is not set. Every real year lies between them.
+EARLIEST_YEAR, LATEST_YEAR = 0, 9999
+Years = TypeVar("Years", np.ndarray, pl.Expr)
+
+
+def year_bounds(first: int | None, last: int | None) -> tuple[int, int]:
+    """Return the first and last year as numbers. One that is not set becomes a bound that excludes nothing."""
+    return first or EARLIEST_YEAR, last or LATEST_YEAR
+
+
+def is_within(years: Years, first: int | None = None, last: int | None = None) -> Years:
+    """Return whether each year lies from `first` to `last`, inclusive. Either bound may be left unset."""
+    first, last = year_bounds(first, last)
+    return (years >= first) & (years <= last)
 
 
 def covariate_series(task: Task, name: str) -> dict[int, float]:

@@ -127,7 +127,7 @@ def _fit_each_line(task: Task, years: np.ndarray, counts: np.ndarray, whole: Fit
 
 def run(task: Task) -> None:
     settings, lines = task.settings.trend, time_series.lines_of(task)
-    is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
+    is_chosen = time_series.is_within(pl.col("year"), settings.first_year, settings.last_year)
     series = time_series.surveys(task).filter(is_chosen).drop_nulls("natural_spawners")
     years, counts = series["year"].to_numpy(), series["natural_spawners"].to_numpy(writable=True)
     if lines.is_cyclic:

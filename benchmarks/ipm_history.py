@@ -18,6 +18,7 @@ from broodyear.analysis.ipm.joint.gather import gather_group
 from broodyear.analysis.ipm.joint.model import JointModel
 from broodyear.analysis.ipm.sampler import fit_model
 from broodyear.analysis.outlook.history import HORIZON, case_of, scores
+from broodyear.analysis.time_series import LATEST_YEAR
 from broodyear.analysis.workers import Workers
 from broodyear.schema.settings.scenarios import Scenario
 from support.joint import tasks_of
@@ -33,7 +34,7 @@ joint_ipm.first_age_harvested = 4
 """
 
 
-def snake_river(folder: Path, last_year: int = 9999) -> Path:
+def snake_river(folder: Path, last_year: int = LATEST_YEAR) -> Path:
     (example_project("interior-chinook", folder) / "broodyear.toml").write_text(SETTINGS)
     [path] = (folder / "data").iterdir()
     pl.read_csv(path, infer_schema=False).filter(pl.col("year").cast(int) <= last_year, ESU="SRSS").write_csv(path)

@@ -12,6 +12,7 @@ from harness import finish, report
 
 from broodyear.analysis.management.hindcast_scores import score
 from broodyear.analysis.outlook.history import case_of, scores
+from broodyear.analysis.time_series import LATEST_YEAR
 from broodyear.report.headline import NOAA_RECORD
 from support.projects import build, example_project
 
@@ -23,7 +24,7 @@ hindcast = {{ enabled = true, origins = {list(range(1985, 2014, 2))}, models = [
 """
 
 
-def noaa(folder: Path, settings: str, last_year: int = 9999):
+def noaa(folder: Path, settings: str, last_year: int = LATEST_YEAR):
     """The example, from its file cut at a year."""
     example_project("noaa-populations", folder)
     (folder / "broodyear.toml").write_text(LEAN + settings)

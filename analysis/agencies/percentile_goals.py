@@ -69,7 +69,7 @@ def run(task: Task) -> None:
     settings, lines = task.settings.percentile_goals, time_series.lines_of(task)
     if not task.is_among(settings.populations):
         return
-    is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
+    is_chosen = time_series.is_within(pl.col("year"), settings.first_year, settings.last_year)
     rows = time_series.measured_years(time_series.surveys(task)).filter(is_chosen)
     rows = rows.select("year", fish=pl.coalesce("total_spawners", "natural_spawners")).drop_nulls()
     years, fish = rows["year"].to_numpy(), rows["fish"].to_numpy()

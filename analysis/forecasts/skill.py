@@ -8,6 +8,7 @@ import polars as pl
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.forecasts.record import mean_known
 from broodyear.analysis.forecasts.tables import FORECAST, SKILL
+from broodyear.analysis.time_series import is_within
 from broodyear.schema.settings.forecast import AGENCY, ENSEMBLE
 
 ALL_YEARS = "all"
@@ -41,7 +42,7 @@ def score(rows: pl.DataFrame) -> dict[str, Any]:
 def run(task: Task) -> None:
     settings = task.settings.forecast
     past = task.tables[FORECAST.name].filter(pl.col("age").is_null()).drop_nulls("observed")
-    scored = past.filter(pl.col("year").is_between(settings.first_scored_year or 0, settings.last_scored_year or 9999))
+    scored = past.filter(is_within(pl.col("year"), settings.first_scored_year, settings.last_scored_year))
     if len(past) and scored.is_empty():
         raise Skip("it has no past forecast between first_scored_year and last_scored_year")
     naive = scored.filter(model="last_year").select("year", naive="median")

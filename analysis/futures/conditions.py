@@ -42,12 +42,12 @@ class Conditions:
 
     def __init__(self, task: Task, first_year: int | None = None, last_year: int | None = None) -> None:
         self._task, self.lines = task, time_series.lines_of(task)
-        self._first, self._last = first_year or 0, last_year or 9999
+        self._first, self._last = time_series.year_bounds(first_year, last_year)
         surveys = time_series.surveys(task)
         years = surveys["year"].to_numpy()
         natural, hatchery, total = (surveys[f"{kind}_spawners"].to_numpy() for kind in ("natural", "hatchery", "total"))
         is_counted = np.isfinite(np.fmax(natural, total))
-        is_kept = is_counted & (years >= self._first) & (years <= self._last)
+        is_kept = is_counted & time_series.is_within(years, first_year, last_year)
         self.years, self.natural, self._hatchery, self._total = (x[is_kept] for x in (years, natural, hatchery, total))
         self._broodstock = time_series.removed(surveys)[is_kept]
         self._later = years[is_counted & (years > self._last)]
@@ -61,7 +61,7 @@ class Conditions:
     def _fitted(self) -> tuple[int, int]:
         """The first brood that the settings let a fit use, and the last year in which one of them returned."""
         task, settings = self._task, self._task.settings
-        first, last = settings.first_brood_year or 0, settings.last_brood_year or 9999
+        first, last = time_series.year_bounds(settings.first_brood_year, settings.last_brood_year)
         table = task.tables["core.recruits"]
         usable = table["brood_year"].to_numpy()[table["is_usable"].to_numpy()]
         if len(usable := usable[(usable >= first) & (usable <= last)]):
@@ -135,13 +135,14 @@ class Conditions:
         return Start(int(years[-1]), initial, basis, self.lines, self._returning(rrs))
 
     def _returning(self, rrs: float) -> dict[int, Returning]:
-        table, last = self._task.tables["core.recruits"], self._task.settings.last_brood_year or 9999
+        table = self._task.tables["core.recruits"]
         columns = ("brood_year", "natural_spawners", "hatchery_spawners", "recruits", "coverage", "is_usable")
         years, natural, hatchery, recruits, coverage, is_usable = (table[name].to_numpy() for name in columns)
         spawners = natural + rrs * hatchery
         # No fish at a rare young age says little. None at all, once most are due, is a failure: one fish stands in.
         is_telling = np.where(recruits == 0, coverage >= 0.5, ~is_usable & (recruits > 0))
-        rows = np.flatnonzero(is_telling & (spawners > 0) & (years <= last))
+        is_chosen = time_series.is_within(years, last=self._task.settings.last_brood_year)
+        rows = np.flatnonzero(is_telling & (spawners > 0) & is_chosen)
         return {int(years[row]): Returning(spawners[row], max(recruits[row], 1), coverage[row]) for row in rows}
 
     def blank_start(self, count: int) -> Start:

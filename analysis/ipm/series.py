@@ -7,7 +7,7 @@ import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.futures import conditions
-from broodyear.analysis.time_series import empty_line, removed
+from broodyear.analysis.time_series import empty_line, is_within, removed
 from broodyear.schema.errors import counted, spans, suggest
 
 READS = (*conditions.READS, "core.covariates")
@@ -84,7 +84,7 @@ def gather_series(task: Task) -> Series:
     """The population's series. Whatever is filled in or left out is noted."""
     settings = task.settings.ipm
     refuse_empty_line(task)
-    is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
+    is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
     known = task.tables["core.spawners"].filter(is_chosen).drop_nulls("natural_spawners")
     with_fish = known.filter(pl.col("natural_spawners") > 0)["year"].to_numpy()
     if len(with_fish) < LEAST_COUNTS:

@@ -73,7 +73,7 @@ def _series(member: Task) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Years, log total spawners and the natural fraction. As NOAA has it, zeros of either are missing."""
     settings, table = member.settings.status_trends, time_series.surveys(member)
     years, total, natural = (table[name].to_numpy() for name in ("year", "total_spawners", "natural_spawners"))
-    is_chosen = (years >= settings.first_year) & (years <= (settings.last_year or 9999))
+    is_chosen = time_series.is_within(years, settings.first_year, settings.last_year)
     if (count := int((total[is_chosen] > 0).sum())) < LEAST_YEARS:
         raise Skip(
             f"it has {counted(count, 'count')} of total spawners above zero from {settings.first_year}, "

@@ -7,7 +7,7 @@ import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.futures.conditions import Conditions
-from broodyear.analysis.time_series import covariate_series, surveys
+from broodyear.analysis.time_series import covariate_series, is_within, surveys
 from broodyear.schema.errors import counted, spans
 from broodyear.schema.inputs import AGES
 
@@ -62,7 +62,7 @@ def ages_of(task: Task) -> tuple[list[int], float]:
 
 def series_of(task: Task, rrs: float) -> Series:
     settings = task.settings.predator
-    is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
+    is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
     table = surveys(task).filter(is_chosen).drop_nulls("natural_spawners")
     if table.is_empty():
         raise Skip("it has no natural spawners in the chosen years")
@@ -98,12 +98,13 @@ def series_of(task: Task, rrs: float) -> Series:
     if is_usable.sum() < LEAST_COUNTS:
         raise Skip(f"it has {counted(is_usable.sum(), 'usable count')}, and the predator model needs {LEAST_COUNTS}")
 
+    is_changed = broods >= settings.change_year if settings.change_year else np.full(broods.shape, False)
     series = Series(
         years[is_usable],
         counts[is_usable],
         shares,
         parents[:, is_usable],
-        broods[:, is_usable] >= (settings.change_year or 9999),
+        is_changed[:, is_usable],
         predators[:, is_usable],
         latest,
         np.bincount(ages - 1, shares),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from broodyear.analysis.contract import Skip, Task
-from broodyear.analysis.time_series import empty_line
+from broodyear.analysis.time_series import empty_line, is_within
 from broodyear.schema.errors import counted, spans
 
 READS = ("core.populations", "core.recruits")
@@ -37,7 +37,7 @@ def usable_broods(task: Task, rrs: float) -> Broods:
     if not any(frame[name].count() for name in frame.columns if name.startswith("recruits")):
         raise Skip("no brood has known returns: it needs age data, and natural spawners in the return years")
     years = frame["brood_year"].to_numpy()
-    is_chosen = (years >= (settings.first_brood_year or 0)) & (years <= (settings.last_brood_year or 9999))
+    is_chosen = is_within(years, settings.first_brood_year, settings.last_brood_year)
     is_chosen &= frame["is_usable"].to_numpy().astype(bool) & (years % 2 != empty_line(task))
     spawners = frame["natural_spawners"].to_numpy() + rrs * frame["hatchery_spawners"].to_numpy()
     return Broods(years, spawners, frame["recruits"].to_numpy())[is_chosen]

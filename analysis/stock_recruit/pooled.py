@@ -19,6 +19,8 @@ CEILING = Normal(0.5, 0.8)
 BOX = np.array([[-7.0, 6.0], [-4.0, 1.5], [-1.0, 2.0]])
 COARSE, FINE = (32, 28, 7), (40, 20, 10)
 NEGLIGIBLE = 1e-6
+# The years taken to come before the first brood. φ to this power is 0, which gives its error the stationary variance.
+STATIONARY_GAP = 9999
 
 
 class _Sums(NamedTuple):
@@ -42,7 +44,7 @@ class Likelihood:
         beta = np.exp(log_load - self._log_spawners)[..., None]
         y = broods.log_ratio + self.curve.crowding(beta * broods.spawners)
         # The first error is stationary, and one after a gap has nearly forgotten the one before.
-        gaps, which = np.unique(np.diff(broods.years, prepend=broods.years[0] - 9999), return_inverse=True)
+        gaps, which = np.unique(np.diff(broods.years, prepend=broods.years[0] - STATIONARY_GAP), return_inverse=True)
         carried = (phi**gaps)[..., which]
         variance = (1 - carried**2) / (1 - phi**2)
         y, ones = y - carried * np.roll(y, 1, axis=-1), 1 - carried

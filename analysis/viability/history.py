@@ -31,7 +31,7 @@ class History:
     has_run: np.ndarray
 
     def between(self, first: int | None, last: int | None = None) -> "History":
-        is_kept = (self.years >= (first or 0)) & (self.years <= (last or 9999))
+        is_kept = time_series.is_within(self.years, first, last)
         return History(*(getattr(self, field.name)[is_kept] for field in fields(self)))
 
     def recruits(self, basis: str) -> np.ndarray:

@@ -49,7 +49,7 @@ def run(task: Task) -> None:
     if not task.is_among(settings.populations):
         return
     surveyed = table["year"].to_numpy()
-    is_kept = surveyed <= (settings.last_year or 9999)
+    is_kept = time_series.is_within(surveyed, last=settings.last_year)
     if not is_kept.any():
         raise Skip("it has no spawner data" + (f" up to {settings.last_year}" if len(surveyed) else ""))
     surveyed, anchor = surveyed[is_kept], settings.last_year or USUAL_LAST_YEAR

@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from broodyear.analysis.time_series import LATEST_YEAR
 from support.projects import build, example_project, shared
 
 SETTINGS = """
@@ -15,7 +16,7 @@ hindcast = { enabled = true, origins = [1993], models = ["ensemble", "pooled"] }
 """
 
 
-def project(folder, last_year=9999):
+def project(folder, last_year=LATEST_YEAR):
     example_project("noaa-populations", folder)
     (folder / "broodyear.toml").write_text(SETTINGS)
     [path] = (folder / "data").iterdir()

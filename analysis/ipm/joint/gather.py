@@ -11,7 +11,7 @@ from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.ipm import series
 from broodyear.analysis.ipm.joint.group import Group, Member
 from broodyear.analysis.ipm.series import age_samples, by_year, filled, log_sd, variation_of
-from broodyear.analysis.time_series import removed
+from broodyear.analysis.time_series import is_within, removed
 from broodyear.schema.errors import counted, listing, spans
 from broodyear.schema.settings import Settings
 
@@ -112,7 +112,7 @@ def _years(task: Task) -> np.ndarray:
     """From the first year in which fish were seen to the last with any data."""
     settings = task.settings.joint_ipm
     series.refuse_empty_line(task)
-    is_chosen = pl.col("year").is_between(settings.first_year or 0, settings.last_year or 9999)
+    is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
     spawners = task.tables["core.spawners"].filter(is_chosen)
     years, fish = spawners["year"].to_numpy(), _fish(spawners)
     if (with_fish := (fish > 0).sum()) < LEAST_COUNTS:
