@@ -56,8 +56,8 @@ class Task:
         self._rows: dict[Table, list[dict[str, Any]]] = defaultdict(list)
 
     @cached_property
-    def _splits(self) -> dict[str, "Split"]:
-        return {name: Split(frame) for name, frame in self.tables.items()}
+    def _splits(self) -> dict[str, "PopulationSplit"]:
+        return {name: PopulationSplit(frame) for name, frame in self.tables.items()}
 
     def of(self, population: str) -> "Task":
         """This task's part for one population. What it emits or notes belongs to this task."""
@@ -111,7 +111,7 @@ class Task:
         return self._result
 
 
-class Split:
+class PopulationSplit:
     """A table, parted by population once. Searching it for each would take time by the square of their number."""
 
     def __init__(self, frame: pl.DataFrame) -> None:

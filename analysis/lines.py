@@ -9,14 +9,14 @@ import numpy as np
 import polars as pl
 from scipy.special import fdtrc
 
-LEAST_RUNS = 3
+MIN_RUNS = 3
 # Years that a cycle may take, and the last so many in which it is looked for.
 PERIODS, CYCLE_YEARS = (2, 3, 4, 5), 30
 # How unlikely by chance a cycle must be: one of any length, and one as long as the run's usual age.
 CYCLE_LEVEL, EXPECTED_LEVEL = 0.001, 0.05
 USUAL_AGES = {"pink": 2, "coho": 3, "sockeye": 4}
 # The share of the fish at one age that makes a cycle expected, and that leaves the others mere strays.
-MOST_FISH, NEARLY_ALL = 0.75, 0.95
+DOMINANT_AGE_SHARE, SINGLE_AGE_SHARE = 0.75, 0.95
 # A count is of strays if it is this share of the usual run or less, within these numbers of fish.
 STRAY_SHARE, STRAYS = 0.01, (1, 10)
 
@@ -39,7 +39,7 @@ class Lines(NamedTuple):
 
     def has_fish(self, years: np.ndarray, fish: np.ndarray) -> np.ndarray:
         """[line] whether any of these counts of it is more than strays. If none is, no line is singled out."""
-        found = np.bincount(years % self.period, fish > strays(fish), self.period) > 0
+        found = np.bincount(years % self.period, fish > stray_limit(fish), self.period) > 0
         return found | ~found.any()
 
     def in_a_row(self, years: int) -> int:
@@ -49,34 +49,34 @@ class Lines(NamedTuple):
         return max(years, self.period) if years > 1 else years
 
 
-def strays(fish: np.ndarray) -> float:
+def stray_limit(fish: np.ndarray) -> float:
     """The largest count that is no run of its own, beside these."""
     return float(np.clip(STRAY_SHARE * np.quantile(fish, 0.9), *STRAYS)) if len(fish) else 0.0
 
 
-def judge(species: str | None, ages: np.ndarray, years: np.ndarray, fish: np.ndarray) -> Lines:
+def detect_lines(species: str | None, ages: np.ndarray, years: np.ndarray, fish: np.ndarray) -> Lines:
     """From the fish or their shares by age, from 0, and the counts of the years that have one, in order."""
     share, usual_age = 0.0, USUAL_AGES.get(species or "")
     if is_aged := ages.any():
         share = ages.max() / ages.sum()
-        is_usual = share >= MOST_FISH or ages.argmax() == usual_age
+        is_usual = share >= DOMINANT_AGE_SHARE or ages.argmax() == usual_age
         usual_age = int(ages.argmax()) if is_usual else None
-    is_biennial = usual_age == 2 and (species == "pink" or share >= NEARLY_ALL)
+    is_biennial = usual_age == 2 and (species == "pink" or share >= SINGLE_AGE_SHARE)
 
-    few = strays(fish)
-    runs, blanks = (np.bincount(years[which] % 2, minlength=2) for which in (fish > few, fish <= few))
+    max_strays = stray_limit(fish)
+    runs, blanks = (np.bincount(years[which] % 2, minlength=2) for which in (fish > max_strays, fish <= max_strays))
     weak, strong = np.argsort(runs)
     # Beside a large run, a few dozen fish in one or two years among many of none are strays too.
     is_trace = (
-        runs[weak] < min(LEAST_RUNS, blanks[weak])
+        runs[weak] < min(MIN_RUNS, blanks[weak])
         and (fish[years % 2 == weak] <= STRAY_SHARE * np.quantile(fish, 0.9)).all()
     )
     is_lone = runs[strong] >= 2 and (not runs[weak] or is_trace)
     if is_biennial:
         return Lines(2, int(weak) if is_lone else None)
-    period = cycle_of(years, np.log(np.maximum(fish, few)), usual_age) if len(years) else 1
+    period = cycle_of(years, np.log(np.maximum(fish, max_strays)), usual_age) if len(years) else 1
     # With no ages to go by, zeros written in every other year show it too.
-    if is_lone and not is_aged and period <= 2 and min(runs[strong], blanks[weak]) >= LEAST_RUNS:
+    if is_lone and not is_aged and period <= 2 and min(runs[strong], blanks[weak]) >= MIN_RUNS:
         return Lines(2, int(weak)) if runs[strong] > blanks[strong] else Lines(period)
     return Lines(period)
 
@@ -96,32 +96,37 @@ def cycle_of(years: np.ndarray, logs: np.ndarray, usual_age: int | None = None) 
         # The addend keeps rounding from passing for a cycle in a constant series.
         return np.square(logs - design @ np.linalg.lstsq(design, logs)[0]).sum() + 1e-6
 
-    found, least, plain = 1, 1.0, squares(1)
+    found, lowest_ratio, null_squares = 1, 1.0, squares(1)
     for period in PERIODS:
         counted = np.bincount(years % period)
         lines = np.count_nonzero(counted)
-        spare, is_expected = len(years) - lines - 2, period == usual_age
-        if lines > 1 and spare > 1 and (counted >= LEAST_RUNS - is_expected).sum() >= max(2, period - 1):
-            chance = fdtrc(lines - 1, spare, max(plain / squares(period) - 1, 0) * spare / (lines - 1))
-            if (surprise := chance / (EXPECTED_LEVEL if is_expected else CYCLE_LEVEL)) < least:
-                found, least = period, surprise
+        residual_df, is_expected = len(years) - lines - 2, period == usual_age
+        if lines > 1 and residual_df > 1 and (counted >= MIN_RUNS - is_expected).sum() >= max(2, period - 1):
+            p_value = fdtrc(
+                lines - 1, residual_df, max(null_squares / squares(period) - 1, 0) * residual_df / (lines - 1)
+            )
+            if (p_ratio := p_value / (EXPECTED_LEVEL if is_expected else CYCLE_LEVEL)) < lowest_ratio:
+                found, lowest_ratio = period, p_ratio
     return found
 
 
-def judge_tables(species: str | None, ages: pl.DataFrame, spawners: pl.DataFrame) -> Lines:
+def detect_lines_in_tables(species: str | None, ages: pl.DataFrame, spawners: pl.DataFrame) -> Lines:
     """From one population's measured ages, and its natural and total spawners by year."""
     fish = np.fmax(spawners["natural_spawners"].to_numpy(), spawners["total_spawners"].to_numpy())
     is_counted = np.isfinite(fish)
     by_age = np.bincount(ages["age"].to_numpy(), np.nan_to_num(ages["proportion"].to_numpy()))
-    return judge(species, by_age, spawners["year"].to_numpy()[is_counted], fish[is_counted])
+    return detect_lines(species, by_age, spawners["year"].to_numpy()[is_counted], fish[is_counted])
 
 
-def judge_all(populations: pl.DataFrame, ages: pl.DataFrame, spawners: pl.DataFrame) -> pl.DataFrame:
+def detect_all_lines(populations: pl.DataFrame, ages: pl.DataFrame, spawners: pl.DataFrame) -> pl.DataFrame:
     """The rows of steps.lines."""
     species = dict(populations.select("population", "species").rows())
     aged, counted = (table.partition_by("population", as_dict=True) for table in (ages, spawners))
     rows = [
-        (name, *judge_tables(species.get(name), aged.get((name,), ages[:0]), counted.get((name,), spawners[:0])))
+        (
+            name,
+            *detect_lines_in_tables(species.get(name), aged.get((name,), ages[:0]), counted.get((name,), spawners[:0])),
+        )
         for name in sorted({*species, *ages["population"], *spawners["population"]})
     ]
     return pl.DataFrame(rows, {"population": pl.String, "lines": pl.Int32, "empty_line": pl.Int32}, orient="row")

@@ -29,7 +29,7 @@ PRIORS = Table(
     ),
     key=("population", "model", "rrs", "parameter"),
 )
-PRIORS_THEN = Table(
+HINDCAST_PRIORS = Table(
     "results.hindcast_priors",
     "results.pooled_priors as it would have been at each hindcast origin",
     (*PRIORS.columns, integer("origin_year", "Last year whose data were used")),
@@ -38,7 +38,7 @@ PRIORS_THEN = Table(
 
 # What was learnt elsewhere counts as this many populations beside a project's own.
 BORROWED_POPULATIONS = 5
-ROUNDS = 8
+EM_ITERATIONS = 8
 
 
 class Normal(NamedTuple):
@@ -50,7 +50,7 @@ class Normal(NamedTuple):
         return -0.5 * np.square((values - self.mean) / self.sd)
 
 
-Spread = dict[str, Normal]  # of each parameter over populations
+GroupPriors = dict[str, Normal]  # of each parameter over populations
 
 # Where learning starts, from no data: wide, and centred on round numbers.
 VAGUE = {
@@ -64,14 +64,14 @@ VAGUE = {
 }
 
 
-class Evidence(Protocol):
+class PopulationLikelihood(Protocol):
     """One population's likelihood."""
 
-    def moments(self, spread: Spread) -> Mapping[str, tuple[float, float]]:
+    def moments(self, priors: GroupPriors) -> Mapping[str, tuple[float, float]]:
         """The posterior mean and variance of each of its parameters."""
 
 
-def borrowed(year: int) -> tuple[Spread, int | None]:
+def borrowed(year: int) -> tuple[GroupPriors, int | None]:
     """What NOAA's populations taught by a year, and the last year of the data behind it.
 
     Taking nothing later keeps a test against history honest, however its files were cut.
@@ -81,22 +81,24 @@ def borrowed(year: int) -> tuple[Spread, int | None]:
     return VAGUE | {name: Normal(*values) for name, values in learnt.items()}, vintage
 
 
-def learn(populations: Sequence[Evidence], before: Spread, rounds: int = ROUNDS) -> Spread:
+def learn(
+    populations: Sequence[PopulationLikelihood], hyperpriors: GroupPriors, rounds: int = EM_ITERATIONS
+) -> GroupPriors:
     """The normals that make the populations' data most likely, by expectation-maximisation (empirical Bayes)."""
-    spread, total = dict(before), BORROWED_POPULATIONS + len(populations)
+    priors, total = dict(hyperpriors), BORROWED_POPULATIONS + len(populations)
     # A lone population is no guide to its own prior.
     for _ in range(rounds if len(populations) > 1 else 0):
-        moments = [population.moments(spread) for population in populations]
+        moments = [population.moments(priors) for population in populations]
         for name in moments[0]:
             means, variances = np.array([each[name] for each in moments]).T
-            start, sd = before[name]
+            start, sd = hyperpriors[name]
             mean = (BORROWED_POPULATIONS * start + means.sum()) / total
             squares = BORROWED_POPULATIONS * (sd**2 + (start - mean) ** 2) + (variances + (means - mean) ** 2).sum()
-            spread[name] = Normal(float(mean), float(np.sqrt(squares / total)))
-    return spread
+            priors[name] = Normal(float(mean), float(np.sqrt(squares / total)))
+    return priors
 
 
-def priors_of(task: Task, model: str, rrs: float | None) -> tuple[Spread, str]:
+def priors_of(task: Task, model: str, rrs: float | None) -> tuple[GroupPriors, str]:
     """Those of a task's population, and in words where they came from."""
     table = task.tables[PRIORS.name]
     rows = [row for row in table.to_dicts() if (row["model"], row["rrs"]) == (model, rrs)]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 CHAINS = 4
-MOST_RHAT = 1.01
-LEAST_ESS = 400
+MAX_RHAT = 1.01
+MIN_ESS = 400
 QUANTILES = (0.5, 0.025, 0.975)
 BANDS = dict(zip(("median", "lower", "upper", "q25", "q75"), (*QUANTILES, 0.25, 0.75), strict=True))
 
@@ -52,7 +52,7 @@ def _normal_scores(values: np.ndarray) -> np.ndarray:
 
 def is_converged(diagnostics: Mapping[Any, Mapping[str, float]]) -> bool:
     """Whether every parameter meets the limits of Vehtari and others (2021)."""
-    return all(d["rhat"] <= MOST_RHAT and d["ess"] >= LEAST_ESS for d in diagnostics.values())
+    return all(d["rhat"] <= MAX_RHAT and d["ess"] >= MIN_ESS for d in diagnostics.values())
 
 
 def leans_on_bound(draws: np.ndarray, low: float, high: float) -> bool:
@@ -63,7 +63,7 @@ def leans_on_bound(draws: np.ndarray, low: float, high: float) -> bool:
 def waic(log_density: np.ndarray) -> dict[str, float]:
     """WAIC = −2 (lppd − p_waic), from [draw, observation] log densities, with its standard error."""
     highest = log_density.max(axis=0)
-    fit = highest + np.log(np.exp(log_density - highest).mean(axis=0))
+    lppd = highest + np.log(np.exp(log_density - highest).mean(axis=0))
     penalty = log_density.var(axis=0, ddof=1)
-    pointwise = -2 * (fit - penalty)
-    return {"waic": pointwise.sum(), "waic_se": np.sqrt(len(fit) * pointwise.var(ddof=1)), "p_waic": penalty.sum()}
+    pointwise = -2 * (lppd - penalty)
+    return {"waic": pointwise.sum(), "waic_se": np.sqrt(len(lppd) * pointwise.var(ddof=1)), "p_waic": penalty.sum()}

@@ -12,8 +12,8 @@ from typing import Any, Protocol, cast
 import numpy as np
 import polars as pl
 
-from broodyear.analysis.contract import Analysis, Result, Skip, Split, Task
-from broodyear.analysis.workers import Report, Workers, unheard, width_of_each
+from broodyear.analysis.contract import Analysis, PopulationSplit, Result, Skip, Task
+from broodyear.analysis.workers import Report, Workers, no_progress, width_of_each
 from broodyear.schema.settings import Settings
 from broodyear.schema.settings.scenarios import scenarios_for
 
@@ -51,7 +51,7 @@ def tasks_for(
     declared = cast(
         Settings, SimpleNamespace(**{name: getattr(settings, name) for name in ("seed", *analysis.settings)})
     )
-    splits = {name: Split(frame) for name, frame in tables.items()}
+    splits = {name: PopulationSplit(frame) for name, frame in tables.items()}
     tasks = [
         Task(
             unit.populations[0] if analysis.is_per_population and unit.populations else None,
@@ -88,11 +88,11 @@ class Executor(Protocol):
     def width(self) -> int:
         """Tasks that it can work on at once."""
 
-    def run(self, analysis: Analysis, tasks: Sequence[Task], report: Report = unheard) -> Iterator[Result]:
+    def run(self, analysis: Analysis, tasks: Sequence[Task], report: Report = no_progress) -> Iterator[Result]:
         """The tasks' results, in order. `report` hears of the work done on those that have not yet been returned."""
 
 
-class Underway:
+class ProgressTracker:
     """Passes on the progress of a run's tasks, and takes each one's back as its result is returned."""
 
     def __init__(self, report: Report, count: int) -> None:
@@ -123,8 +123,8 @@ class Underway:
 class Threads:
     width: int
 
-    def run(self, analysis: Analysis, tasks: Sequence[Task], report: Report = unheard) -> Iterator[Result]:
-        underway, cores = Underway(report, len(tasks)), Semaphore(self.width)
+    def run(self, analysis: Analysis, tasks: Sequence[Task], report: Report = no_progress) -> Iterator[Result]:
+        underway, cores = ProgressTracker(report, len(tasks)), Semaphore(self.width)
         for index, task in enumerate(tasks):
             task.threads = width_of_each(self.width, len(tasks))
             task.workers = Workers(task.threads, partial(underway.advance, index), cores)

@@ -22,11 +22,11 @@ from broodyear.schema.tables import DATA_FLAGS, POPULATION, Table, integer, numb
 RECENT_YEARS, FEW_COUNTS = 5, 15
 # Two risks assume alike if their survival of harvest and predation differs by this share at most, and their hatchery
 # spawners by this share of all spawners.
-ALIKE = 0.05
+SIMILARITY_TOLERANCE = 0.05
 # A risk rests on hatchery fish if it is so much higher without them.
-MUCH_HIGHER = 0.1
+HATCHERY_RISK_GAP = 0.1
 # The order in which other methods stand in for the outlook.
-STAND_INS = ("ricker_pva", "ipm", "joint_ipm", "capm", "popcycle", "predator")
+FALLBACK_METHODS = ("ricker_pva", "ipm", "joint_ipm", "capm", "popcycle", "predator")
 
 STATUS = Table(
     "results.status",
@@ -90,7 +90,7 @@ def _risks(task: Task) -> dict[tuple[Any, ...], dict[int, float]]:
         *(row | {"method": ensemble.METHOD, "rrs": rrs, "scenario": ensemble.SCENARIO} for row in outlook.to_dicts()),
         *(r for r in others.to_dicts() if r["scenario"] in (levels if r["method"] == "predator" else [baseline])),
     ]
-    order, first_models = (ensemble.METHOD, *STAND_INS), (ENSEMBLE, task.settings.stock_recruit.models[0])
+    order, first_models = (ensemble.METHOD, *FALLBACK_METHODS), (ENSEMBLE, task.settings.stock_recruit.models[0])
     found: dict[tuple[Any, ...], dict[int, float]] = {}
     for row in sorted(rows, key=lambda r: ((*order, r["method"]).index(r["method"]), r["model"] not in first_models)):
         found.setdefault(tuple(row[name] for name in CASE), {})[row["years_ahead"]] = row["probability"]
@@ -105,7 +105,7 @@ class Assumed(NamedTuple):
     threshold: float
 
     def is_like(self, other: "Assumed", spawners: float) -> bool:
-        limits = (ALIKE * self.survival, ALIKE * (spawners + self.hatchery_spawners), 0)
+        limits = (SIMILARITY_TOLERANCE * self.survival, SIMILARITY_TOLERANCE * (spawners + self.hatchery_spawners), 0)
         return not (abs(np.subtract(self, other)) > limits).any()
 
 
@@ -151,8 +151,8 @@ def _source(task: Task, cases: list[tuple[Any, ...]], years: int) -> str:
     reason = "the outlook is switched off"
     if task.settings.outlook.enabled:
         reason = (
-            f"the outlook needs {counts.LEAST_COUNTS} counts, and it has {years}"
-            if years < counts.LEAST_COUNTS
+            f"the outlook needs {counts.MIN_COUNTS} counts, and it has {years}"
+            if years < counts.MIN_COUNTS
             else "the outlook could not run"
         )
     if not cases:
@@ -177,7 +177,7 @@ def _cautions(
         yield "mostly hatchery spawners"
     for row in task.tables[DEPENDENCE.name].to_dicts():
         kept = max(row["risk_with_hatchery"], risk_100_years or 0)
-        if row["risk_without_hatchery"] - kept >= MUCH_HIGHER:
+        if row["risk_without_hatchery"] - kept >= HATCHERY_RISK_GAP:
             yield "relies on hatchery fish"
     if np.isnan(observed.natural[recent]).any():
         yield "origin of recent spawners unknown"

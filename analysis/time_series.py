@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
-from broodyear.analysis.lines import Lines, judge_tables
+from broodyear.analysis.lines import Lines, detect_lines_in_tables
 from broodyear.schema.errors import suggest
 
 # What a population's yearly series are read from.
 READS = ("core.populations", "core.spawners", "core.age_composition")
-MOST_CORRELATION = 0.99
+MAX_CORRELATION = 0.99
 # These stand in for a first or last year that is not set. Every real year lies between them.
 EARLIEST_YEAR, LATEST_YEAR = 0, 9999
 Years = TypeVar("Years", np.ndarray, pl.Expr)
@@ -45,10 +45,10 @@ def lines_of(task: Task) -> Lines:
     return Lines(*next(zip(table["lines"], table["empty_line"], strict=True), ()))
 
 
-def lines_then(task: Task, last_year: int) -> Lines:
+def lines_as_of(task: Task, last_year: int) -> Lines:
     """As they would have been judged from the years up to one."""
     tables, is_past = task.tables, pl.col("year") <= last_year
-    return judge_tables(
+    return detect_lines_in_tables(
         next(iter(tables["core.populations"]["species"]), None),
         tables["core.age_composition"].filter(is_past, ~pl.col("is_imputed")),
         measured_years(tables["core.spawners"]).filter(is_past),
@@ -91,7 +91,7 @@ def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> floa
     # Each pair brings half of its two squares, and the series' two ends bring the halves that have no pair.
     squares = np.nansum(np.square([*before[is_pair], *after[is_pair], *centred[:lag], *centred[-lag:]])) / 2
     found = (before * after)[is_pair].sum() / squares if squares else 0.0
-    return float(np.clip(found, -MOST_CORRELATION, MOST_CORRELATION))
+    return float(np.clip(found, -MAX_CORRELATION, MAX_CORRELATION))
 
 
 def removed(spawners: pl.DataFrame) -> np.ndarray:

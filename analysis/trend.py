@@ -20,7 +20,7 @@ DRAWS_PER_CHAIN = 1000
 # A fit is run again at the next of these if it has not converged.
 THINNING = (1, 8, 40)
 SLOPES_PER_DRAW = 16
-LEAST_YEARS_WITH_FISH = 3
+MIN_YEARS_WITH_FISH = 3
 
 HIGHEST_DENSITY = (
     number("lower", "Lower bound of the 95% highest-density interval"),
@@ -56,7 +56,7 @@ ENVELOPE = Table(
 )
 
 
-class Fit:
+class TrendFit:
     """Of the counts of one or more lines."""
 
     def __init__(self, task: Task, years: np.ndarray, counts: np.ndarray, period: int, *labels: int) -> None:
@@ -65,8 +65,8 @@ class Fit:
         # Each further line takes up a year.
         if len(years) < (needed := settings.min_years + max(len(self.remainders) - 1, 0)):
             raise Skip(f"it has {counted(len(years), 'year')} of natural spawners, and a trend needs {needed}")
-        if (counts >= 1).sum() < LEAST_YEARS_WITH_FISH:
-            raise Skip(f"fewer than {LEAST_YEARS_WITH_FISH} of its years have a natural spawner")
+        if (counts >= 1).sum() < MIN_YEARS_WITH_FISH:
+            raise Skip(f"fewer than {MIN_YEARS_WITH_FISH} of its years have a natural spawner")
 
         # With flat priors the choice of centre changes nothing, and the mean year makes α and β independent.
         self.period, self.centres = period, np.bincount(line, years) / np.bincount(line)
@@ -110,12 +110,12 @@ def failing_lines(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [row for row in rows if row["upper"] < min(0, max(other["lower"] for other in rows))]
 
 
-def _fit_each_line(task: Task, years: np.ndarray, counts: np.ndarray, whole: Fit) -> None:
+def _fit_each_line(task: Task, years: np.ndarray, counts: np.ndarray, whole: TrendFit) -> None:
     rows = []
     for remainder in whole.remainders.tolist():
         is_own = years % whole.period == remainder
         with task.skipping(f"as for its line of {years[is_own][-1]}, "):
-            rows.append(Fit(task, years[is_own], counts[is_own], whole.period, remainder).row)
+            rows.append(TrendFit(task, years[is_own], counts[is_own], whole.period, remainder).row)
             task.emit(LINE_TRENDS, **rows[-1])
     for row in failing_lines(rows):
         task.note(
@@ -133,7 +133,7 @@ def run(task: Task) -> None:
     if lines.is_cyclic:
         is_kept = lines.has_fish(years, counts)[years % lines.period]
         years, counts = years[is_kept], counts[is_kept]
-    fit = Fit(task, years, counts, lines.period)
+    fit = TrendFit(task, years, counts, lines.period)
     if not fit.row["is_converged"]:
         task.note("warning", "the trend has not converged, so its figures are rough.")
     if leans_on_bound(fit.sigma, *settings.sigma_prior):

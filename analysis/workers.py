@@ -11,7 +11,7 @@ Report = Callable[[float], None]
 SPARE_THREADS = 2
 
 
-def unheard(_amount: float) -> None:
+def no_progress(_amount: float) -> None:
     """A report that goes nowhere."""
 
 
@@ -25,7 +25,7 @@ class Workers:
     """Threads of this process. A cluster has its own kind."""
 
     width: int = 1
-    report: Report = unheard  # is told of progress, in tasks. It raises if the work is no longer wanted
+    report: Report = no_progress  # is told of progress, in tasks. It raises if the work is no longer wanted
     core: AbstractContextManager[Any] = field(default_factory=nullcontext)  # held during a long sum, lest jobs crowd
     share: float = 1.0  # of the task that these workers have
 

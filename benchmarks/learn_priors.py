@@ -10,7 +10,7 @@ from harness import ROOT
 from broodyear.analysis import pooling
 from broodyear.analysis.contract import Task
 from broodyear.analysis.futures import as_of
-from broodyear.analysis.outlook.priors import evidence_of
+from broodyear.analysis.outlook.priors import likelihoods_of
 from broodyear.schema.settings import Settings
 from support.projects import build, example_project
 
@@ -39,7 +39,7 @@ def main() -> None:
     for year, data in vintages.items():
         spread = pooling.VAGUE
         for model in ("pooled", "counts"):
-            spread = pooling.learn(evidence_of(data, model, 1.0), spread, ROUNDS)
+            spread = pooling.learn(likelihoods_of(data, model, 1.0), spread, ROUNDS)
         rows = (f'        "{name}": ({mean:.2f}, {sd:.2f}),\n' for name, (mean, sd) in spread.items())
         lines += [f"    {year}: {{\n", *rows, "    },\n"]
     (ROOT / "analysis" / "pooling_priors.py").write_text(HEADER + "".join(lines) + "}\n", encoding="utf-8")

@@ -15,7 +15,7 @@ RISKS = """
     FROM results.extinction_risk AS risks LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
     ORDER BY risks.rowid
 """
-MOST_COLUMNS = 6
+MAX_COLUMNS = 6
 # Each band of the 25-year risk, from the highest, with the risk at which it begins.
 BANDS = {"60% or more": 0.6, "25 to 60%": 0.25, "5 to 25%": 0.05, "under 5%": 0.0}
 NO_ESTIMATE = "no estimate"
@@ -27,7 +27,7 @@ STREAMS_RECORD = {"cases": 528, "expected": 60, "seen": 35}
 
 def band_of(status: Row) -> str:
     risk = status["risk_25_years"]
-    return NO_ESTIMATE if risk is None else next(name for name, least in BANDS.items() if risk >= least)
+    return NO_ESTIMATE if risk is None else next(name for name, minimum in BANDS.items() if risk >= minimum)
 
 
 def findings(status: list[Row]) -> Iterator[str]:
@@ -209,7 +209,7 @@ def scenario_risks(warehouse: Reader) -> list[list[RiskColumn]]:
     for column in main_risks(warehouse):
         methods.setdefault(column.method, []).append(column)
     return [
-        columns[:MOST_COLUMNS] for method, columns in methods.items() if len(columns) > 1 and method != "popcycle_qet"
+        columns[:MAX_COLUMNS] for method, columns in methods.items() if len(columns) > 1 and method != "popcycle_qet"
     ]
 
 

@@ -98,11 +98,11 @@ def charts(warehouse: Warehouse | str | Path, name: str | None = None) -> dict[s
     figures: dict[str, Figure] = {}
     for figure in section.figures:
         title = ": ".join(str(part) for part in (figure["title"], figure["panel"]) if part)
-        figures[title] = Figure(title, figure["caption"], _filled(contents.specs[figure["spec"]], figure, section))
+        figures[title] = Figure(title, figure["caption"], _with_data(contents.specs[figure["spec"]], figure, section))
     return figures
 
 
-def _filled(spec: Spec, figure: dict[str, Any], section: Section) -> Spec:
+def _with_data(spec: Spec, figure: dict[str, Any], section: Section) -> Spec:
     """A chart with its data, title and size, as page.js gives them in a browser."""
     spec = deepcopy(spec)
     sets = {name: section.data[key] for name, key in figure["data"].items()}

@@ -28,7 +28,7 @@ def sparklines(reader: Reader) -> dict[str, Row]:
         GROUP BY population
         """
     )
-    lines = {}
+    paths = {}
     for row in rows:
         years, top = row["years"], max(row["counts"]) or 1
         steps = (
@@ -36,5 +36,5 @@ def sparklines(reader: Reader) -> dict[str, Row]:
             f"{2 + (HEIGHT - 4) * (1 - count / top):.1f}h0"
             for year, count in zip(years, row["counts"], strict=True)
         )
-        lines[row["population"]] = {"path": "".join(steps), "label": f"{years[0]} to {years[-1]}, at most {top:,.0f}"}
-    return lines
+        paths[row["population"]] = {"path": "".join(steps), "label": f"{years[0]} to {years[-1]}, at most {top:,.0f}"}
+    return paths

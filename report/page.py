@@ -26,11 +26,11 @@ from broodyear.warehouse.reading.reader import Reader
 from broodyear.warehouse.reading.status import status_of
 
 REPORT_FILE = "report.html"
-MOST_PANELS = 12
+MAX_PANELS = 12
 # With more sections than this, all start closed.
-MOST_OPEN = 3
+MAX_OPEN = 3
 # With more populations than this, their scenarios are compared in their own sections only.
-MOST_COMPARED = 12
+MAX_COMPARED = 12
 
 
 @dataclass
@@ -95,16 +95,14 @@ class Contents:
         for name in names:
             section = sections[name]
             panels = list(_grouped(found[leading][name], "panel"))
-            for panel in panels[:MOST_PANELS]:
+            for panel in panels[:MAX_PANELS]:
                 keys = {}
                 for key, by_name in found.items():
                     rows = [row for row in by_name.get(name, []) if row.get("panel", panel) == panel]
                     # A data set without panels is stored once for them all.
                     keys[key] = f"{len(self.specs)} {key} {rows[0].get('panel') if rows else panel}"
                     section.data[keys[key]] = _columns(rows)
-                more = (
-                    f" Only {MOST_PANELS} of {len(panels)} such charts are shown." if len(panels) > MOST_PANELS else ""
-                )
+                more = f" Only {MAX_PANELS} of {len(panels)} such charts are shown." if len(panels) > MAX_PANELS else ""
                 figure = {"spec": len(self.specs) - 1, "data": keys, "title": chart.title, "panel": panel}
                 section.figures.append(figure | {"caption": chart.caption + more, "is_detail": chart.is_detail})
 
@@ -176,8 +174,8 @@ def render(warehouse: Reader) -> str:
         warnings=warnings_of(warehouse, set(names)),
         project=contents.sections([""], sections.OF_THE_PROJECT)[0],
         others={heading: found for heading, found in others.items() if found},
-        most_open=MOST_OPEN,
-        most_compared=MOST_COMPARED,
+        max_open=MAX_OPEN,
+        max_compared=MAX_COMPARED,
         downloads={row["file"]: row for row in warehouse.rows("FROM meta.downloads")},
         inputs=json.loads(build["input_files"]),
         drawing={"specs": contents.specs, "config": CONFIG},

@@ -7,7 +7,7 @@ from broodyear.warehouse.reading.reader import Reader
 
 REPORT_FILE = "report.html"
 # A page that has either is ours. The second is how the first version's pages are known.
-SIGNS = (b'<meta name="generator" content="broodyear', b"<title>Population report, ")
+SIGNATURES = (b'<meta name="generator" content="broodyear', b"<title>Population report, ")
 
 
 def refresh_report(warehouse: Path, *, is_unchanged: bool) -> Path | None:
@@ -21,7 +21,7 @@ def refresh_report(warehouse: Path, *, is_unchanged: bool) -> Path | None:
         is_current = is_unchanged and path.stat().st_mtime >= warehouse.stat().st_mtime
     except OSError as error:
         raise PublishError(f"Could not read {path}: {error.strerror}. Check its permissions.") from None
-    if is_current or not any(sign in head for sign in SIGNS):
+    if is_current or not any(sign in head for sign in SIGNATURES):
         return None
     from broodyear.report.page import write_report
 

@@ -30,17 +30,23 @@ def _emit(task: Task) -> None:
         pl.when(~pl.col("is_origin_assumed")).then("hatchery_spawners")
     )
     rows = task.tables[BROODSTOCK].join(spawners, on="year", how="left").sort("year")
-    years, pnob, wild, strays = (
+    years, pnob, natural, hatchery = (
         rows[name].to_numpy() for name in ("year", "pnob", "natural_spawners", "hatchery_spawners")
     )
-    for what, values in (("natural share of its broodstock", pnob), ("origin of its spawners", wild + strays)):
+    for what, values in (("natural share of its broodstock", pnob), ("origin of its spawners", natural + hatchery)):
         if len(unknown := years[np.isnan(values)]):
             task.note("warning", f"it has no PNI in {spans(unknown)}, since the {what} is unknown.")
     for rrs in task.settings.rrs:
-        effective = rrs * strays / (wild + rrs * strays)
+        effective = rrs * hatchery / (natural + rrs * hatchery)
         pni = np.where(pnob > 0, pnob / (pnob + effective), np.nan)
         task.emit(
-            INFLUENCE, rrs=rrs, year=years, pnob=pnob, phos=strays / (wild + strays), effective_phos=effective, pni=pni
+            INFLUENCE,
+            rrs=rrs,
+            year=years,
+            pnob=pnob,
+            phos=hatchery / (natural + hatchery),
+            effective_phos=effective,
+            pni=pni,
         )
 
 

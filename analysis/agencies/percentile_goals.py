@@ -8,7 +8,7 @@ from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.schema.errors import counted
 from broodyear.schema.tables import POPULATION, Table, integer, number, text
 
-HIGH_CONTRAST, LOW_CONTRAST, MOST_HARVEST = 8, 4, 0.4
+HIGH_CONTRAST, LOW_CONTRAST, MAX_HARVEST_RATE = 8, 4, 0.4
 
 GOALS = Table(
     "results.percentile_goals",
@@ -42,14 +42,14 @@ def _emit_goal(task: Task, years: np.ndarray, fish: np.ndarray) -> None:
     rates = runs["harvest_rate"].drop_nulls().to_numpy()
     harvest = rates.mean() if len(rates) else np.nan
     faults = {
-        f"its mean harvest rate is {MOST_HARVEST} or more": harvest >= MOST_HARVEST,
+        f"its mean harvest rate is {MAX_HARVEST_RATE} or more": harvest >= MAX_HARVEST_RATE,
         f"its counts are imprecise, with a contrast under {LOW_CONTRAST}": contrast < LOW_CONTRAST and not is_precise,
     }
-    caution = " and ".join(words for words, is_so in faults.items() if is_so)
+    caution = " and ".join(words for words, applies in faults.items() if applies)
     if caution:
         task.note("warning", f"a percentile goal is not advised, since {caution}.")
     elif np.isnan(harvest):
-        caution = f"its harvest rate is unknown, and must be under {MOST_HARVEST}"
+        caution = f"its harvest rate is unknown, and must be under {MAX_HARVEST_RATE}"
     task.emit(
         GOALS,
         first_year=years[0],

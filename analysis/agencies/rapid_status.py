@@ -37,32 +37,34 @@ RAPID_STATUS = Table(
 )
 
 
-class Verdict(NamedTuple):
+class RapidStatus(NamedTuple):
     status: str
     confidence: str
     node: int
 
 
-def verdict(mean: float, trend: float, change: float, lower: float, upper: float, is_absolute: bool) -> Verdict | None:
+def verdict(
+    mean: float, trend: float, change: float, lower: float, upper: float, is_absolute: bool
+) -> RapidStatus | None:
     """NaN is unknown. None where the tree needs something that is."""
     is_small = is_absolute and mean < 10_000
     if is_absolute and mean < 1_500:
-        return Verdict("red", "high", 3)
+        return RapidStatus("red", "high", 3)
     if np.isfinite(mean + lower + upper):
         if mean < lower:
-            return Verdict("red", "high", 23 if is_small else 19)
+            return RapidStatus("red", "high", 23 if is_small else 19)
         if is_small or mean < 1.1 * upper:
-            return Verdict("amber", "high", 22 if is_small else 37)
-        return Verdict("green", "high", 36)
+            return RapidStatus("amber", "high", 22 if is_small else 37)
+        return RapidStatus("green", "high", 36)
     if np.isnan(trend):
         return None
     if trend < 79:
-        return Verdict("red", "moderate", 21 if is_small else 17)
+        return RapidStatus("red", "moderate", 21 if is_small else 17)
     if is_small:
-        return Verdict("amber", "moderate", 20)
+        return RapidStatus("amber", "moderate", 20)
     if change < -70:
-        return Verdict("red", "moderate", 33)
-    return Verdict("green", "low", 64) if trend >= 233 else Verdict("amber", "low", 65)
+        return RapidStatus("red", "moderate", 33)
+    return RapidStatus("green", "low", 64) if trend >= 233 else RapidStatus("amber", "low", 65)
 
 
 def _windows(values: np.ndarray, length: int) -> np.ndarray:
@@ -70,24 +72,28 @@ def _windows(values: np.ndarray, length: int) -> np.ndarray:
     return sliding_window_view(np.r_[np.full(length - 1, np.nan), values], length)
 
 
-def metrics(spawners: np.ndarray, logs: np.ndarray, generation: int, step: int, about: dict[str, Any]) -> np.ndarray:
+def metrics(
+    spawners: np.ndarray, logs: np.ndarray, generation: int, step: int, own_settings: dict[str, Any]
+) -> np.ndarray:
     """[metric, run] the mean, long trend and change, from the log spawners and log index of runs `step` years apart."""
     means = _windows(logs, generation).mean(axis=1)
-    so_far = means if about.get("is_mean_smoothed") else logs
-    counted = np.isfinite(so_far).cumsum()
-    trend = np.round(100 * np.exp(_windows(so_far, generation).mean(axis=1) - np.nancumsum(so_far) / counted))
+    baseline_logs = means if own_settings.get("is_mean_smoothed") else logs
+    counted = np.isfinite(baseline_logs).cumsum()
+    trend = np.round(
+        100 * np.exp(_windows(baseline_logs, generation).mean(axis=1) - np.nancumsum(baseline_logs) / counted)
+    )
     trend[np.isfinite(logs).cumsum() * step < LONG_YEARS] = np.nan
 
-    length = TREND_GENERATIONS * generation + (about.get("trend_extra_years") or 0) // step
-    recent, time = _windows(means if about.get("is_trend_smoothed") else logs, length), np.arange(length)
+    length = TREND_GENERATIONS * generation + (own_settings.get("trend_extra_years") or 0) // step
+    recent, time = _windows(means if own_settings.get("is_trend_smoothed") else logs, length), np.arange(length)
     time = time - time.mean()
     change = 100 * np.expm1(recent @ time / (time @ time) * (length - 1))
     return np.array([np.exp(_windows(spawners, generation).mean(axis=1)), trend, change])
 
 
-def _generation(task: Task, about: dict[str, Any]) -> int:
-    if about.get("generation_years"):
-        return about["generation_years"]
+def _generation(task: Task, own_settings: dict[str, Any]) -> int:
+    if own_settings.get("generation_years"):
+        return own_settings["generation_years"]
     ages = task.tables["core.age_composition"].filter(~pl.col("is_imputed"))
     if len(ages):
         years, source = round(np.average(ages["age"], weights=ages["proportion"])), "its mean age"
@@ -99,8 +105,8 @@ def _generation(task: Task, about: dict[str, Any]) -> int:
     return years
 
 
-def _benchmarks(task: Task, about: dict[str, Any]) -> tuple[float, float, str | None]:
-    lower, upper = (about.get(f"{end}_benchmark") for end in ("lower", "upper"))
+def _benchmarks(task: Task, own_settings: dict[str, Any]) -> tuple[float, float, str | None]:
+    lower, upper = (own_settings.get(f"{end}_benchmark") for end in ("lower", "upper"))
     if lower is not None and upper is not None:
         if lower > upper:
             raise Skip(f"its lower_benchmark, {lower:g}, is above its upper_benchmark, {upper:g}")
@@ -129,32 +135,36 @@ def run(task: Task) -> None:
     settings, lines = task.settings.rapid_status, time_series.lines_of(task)
     if not task.is_among(settings.populations):
         return
-    about = next(task.tables[STATUS_BENCHMARKS.name].iter_rows(named=True), {})
+    own_settings = next(task.tables[STATUS_BENCHMARKS.name].iter_rows(named=True), {})
     counts = dict(time_series.surveys(task).select("year", "natural_spawners").drop_nulls().rows())
     if not counts:
         raise Skip("it has no natural spawners")
     years = np.arange(min(counts), max(counts) + 1)
-    index = time_series.covariate_series(task, about["trend_covariate"]) if about.get("trend_covariate") else counts
+    index = (
+        time_series.covariate_series(task, own_settings["trend_covariate"])
+        if own_settings.get("trend_covariate")
+        else counts
+    )
     fish = np.array([[series.get(year) for year in years] for series in (counts, index)], float)
     if len(zeros := years[(fish < 1).any(axis=0)]):
         task.note("info", f"its rapid status takes the spawners of {spans(zeros)} to be one fish, to have a logarithm.")
     # The policy takes odd and even pinks for separate units, whose generation is a single run.
     step = 2 if lines.period == 2 else 1
-    generation, logs = 1 if step == 2 else _generation(task, about), np.log(np.maximum(fish, 1))
+    generation, logs = 1 if step == 2 else _generation(task, own_settings), np.log(np.maximum(fish, 1))
     found = np.empty((3, len(years)))
-    if lines.period > 2 and about.get("is_trend_smoothed") is None:
+    if lines.period > 2 and own_settings.get("is_trend_smoothed") is None:
         # A line through single years would rise or fall with where in the cycle they end.
-        about |= {"is_trend_smoothed": True}
+        own_settings |= {"is_trend_smoothed": True}
     for first in range(min(step, len(years))):
-        found[:, first::step] = metrics(logs[0, first::step], logs[1, first::step], generation, step, about)
-    if about.get("dominant_year") and step == 1:
-        latest = years - (years - about["dominant_year"]) % generation
+        found[:, first::step] = metrics(logs[0, first::step], logs[1, first::step], generation, step, own_settings)
+    if own_settings.get("dominant_year") and step == 1:
+        latest = years - (years - own_settings["dominant_year"]) % generation
         found[0] = np.array([counts.get(year) for year in latest], float)
     elif lines.period > 2:
         task.note("info", "its rapid status averages the lines of its cycle. To judge one alone, set dominant_year.")
 
-    lower, upper, source = _benchmarks(task, about)
-    is_absolute = settings.is_absolute if about.get("is_absolute") is None else about["is_absolute"]
+    lower, upper, source = _benchmarks(task, own_settings)
+    is_absolute = settings.is_absolute if own_settings.get("is_absolute") is None else own_settings["is_absolute"]
     verdicts = [verdict(mean, trend, change, lower, upper, is_absolute) for mean, trend, change in found.T]
     if not any(verdicts):
         raise Skip(

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-MOST_STEPS = 20_000
+MAX_ITERATIONS = 20_000
 # A matrix whose least singular value is under this would multiply the sampling error over tenfold.
-LEAST_SINGULAR_VALUE = 0.1
+MIN_SINGULAR_VALUE = 0.1
 
 
-def reading_chances(known: np.ndarray) -> np.ndarray:
+def misclassification_matrix(known: np.ndarray) -> np.ndarray:
     """Q, from fish by [read age, true age]. An age of which no fish is known is taken to be read rightly."""
     known = known + np.diag(known.sum(axis=0) == 0)
     return known / known.sum(axis=0)
@@ -23,7 +23,7 @@ def reading_chances(known: np.ndarray) -> np.ndarray:
 def corrected(read: np.ndarray, chances: np.ndarray) -> np.ndarray:
     """Fish by [year, true age], from those by [year, read age]."""
     fish = np.ones_like(read)
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_ITERATIONS):
         before, fish = fish, fish * ((read / np.maximum(fish @ chances.T, 1e-300)) @ chances)
         if abs(fish - before).max() < 1e-13:
             break
@@ -34,18 +34,20 @@ def fit_table(ages: pl.DataFrame, readings: pl.DataFrame) -> Iterator[pl.DataFra
     """The rows of steps.corrected_ages, from those of steps.read_ages and steps.age_readings."""
     for (population, _), own in ages.group_by("population", "origin", maintain_order=True):
         known, years = readings.filter(population=population), own.unique("year").sort("year")
-        every = np.arange(max(own["age"].to_numpy().max(), known.select("read_age", "true_age").to_numpy().max()) + 1)
-        matrix = np.zeros((len(every), len(every)))
+        all_ages = np.arange(
+            max(own["age"].to_numpy().max(), known.select("read_age", "true_age").to_numpy().max()) + 1
+        )
+        matrix = np.zeros((len(all_ages), len(all_ages)))
         matrix[known["read_age"], known["true_age"]] = known["fish"]
-        if np.linalg.svd(chances := reading_chances(matrix), compute_uv=False).min() < LEAST_SINGULAR_VALUE:
+        if np.linalg.svd(chances := misclassification_matrix(matrix), compute_uv=False).min() < MIN_SINGULAR_VALUE:
             continue
-        both, tags, errors = np.zeros((3, len(years), len(every)))
+        both, tags, errors = np.zeros((3, len(years), len(all_ages)))
         places = np.searchsorted(years["year"], own["year"]), own["age"].to_numpy()
         both[places], tags[places] = own["proportion"], own["known_proportion"]
         errors[places] = own.select(pl.when("is_kept").then("standard_error").otherwise(0)).to_series()
         scales = np.maximum(both - tags, 0)
-        is_kept = (every >= years["youngest_age"].to_numpy()[:, None]) & (
-            every <= years["oldest_age"].to_numpy()[:, None]
+        is_kept = (all_ages >= years["youngest_age"].to_numpy()[:, None]) & (
+            all_ages <= years["oldest_age"].to_numpy()[:, None]
         )
         fish = (corrected(scales, chances) + tags) * is_kept
         totals = np.maximum(fish.sum(axis=1, keepdims=True), 1e-300)
@@ -53,7 +55,7 @@ def fit_table(ages: pl.DataFrame, readings: pl.DataFrame) -> Iterator[pl.DataFra
         # The delta method, for the simple random sample that would be as precise as the year's was.
         spread = (both * (1 - both) * is_kept).sum(axis=1)
         per_fish = np.where(spread > 1e-12, (errors**2).sum(axis=1) / np.maximum(spread, 1e-12), 0)
-        slopes = (np.eye(len(every)) - (fish / totals)[:, :, None]) * (is_kept / totals)[:, None]
+        slopes = (np.eye(len(all_ages)) - (fish / totals)[:, :, None]) * (is_kept / totals)[:, None]
         variances = np.einsum("yai,yi->ya", (slopes @ np.linalg.inv(chances)) ** 2, scales)
         variances += np.einsum("yai,yi->ya", slopes**2, tags)
         shares = (fish / totals).round(10)

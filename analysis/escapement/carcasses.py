@@ -22,16 +22,16 @@ RESULTS = dict.fromkeys(
     pl.Float64,
 ) | {"reason": pl.String}
 LEFT, REMOVED = 1, 2
-LEAST_SURVEYS = 4
-LONGEST_INTERVAL = 8  # in median intervals
+MIN_SURVEYS = 4
+MAX_INTERVAL = 8  # in median intervals
 RESAMPLES = 1000
-MOST_STEPS = 100
-NUDGE = 1e-3  # of a logit, for derivatives
-STENCIL = NUDGE * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
+MAX_ITERATIONS = 100
+DIFFERENCE_STEP = 1e-3  # of a logit, for derivatives
+STENCIL = DIFFERENCE_STEP * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
 
 
 @dataclass(frozen=True)
-class Fits:
+class CarcassFits:
     """One fit for each sample of the carcasses. One that failed has NaN fish."""
 
     detection: np.ndarray
@@ -41,7 +41,7 @@ class Fits:
     fish: np.ndarray
 
 
-def fit(histories: np.ndarray, samples: np.ndarray, intervals: np.ndarray) -> Fits:
+def fit(histories: np.ndarray, samples: np.ndarray, intervals: np.ndarray) -> CarcassFits:
     """`histories` is [kind, survey], of 0, LEFT or REMOVED. `samples` is [sample, kind]: the carcasses of each."""
     intervals = intervals / np.median(intervals)
     is_seen, surveys = histories > 0, np.arange(histories.shape[1])
@@ -61,7 +61,7 @@ def fit(histories: np.ndarray, samples: np.ndarray, intervals: np.ndarray) -> Fi
             total += lost[rows, survey] * np.log(never_seen)
         return total
 
-    logits, best, is_settled = _maximise(log_likelihood, len(samples))
+    logits, best, is_converged = _maximise(log_likelihood, len(samples))
     p, log_phi = expit(logits[:, :1]), log_expit(logits[:, 1:]) * intervals
     handled, tagged = samples @ is_seen, samples @ (histories == LEFT)
     present = handled / p
@@ -69,28 +69,32 @@ def fit(histories: np.ndarray, samples: np.ndarray, intervals: np.ndarray) -> Fi
     arrivals[:, 0] = present[:, 1]
     arrivals /= exprel(log_phi)
     # Tags that had only one survey to be found on show p × φ, but neither of them.
-    is_fitted = is_settled & (found > 0) & tagged[:, :-2].any(axis=1)
-    return Fits(p[:, 0], expit(logits[:, 1]), best, arrivals, np.where(is_fitted, arrivals[:, :-1].sum(axis=1), np.nan))
+    is_fitted = is_converged & (found > 0) & tagged[:, :-2].any(axis=1)
+    return CarcassFits(
+        p[:, 0], expit(logits[:, 1]), best, arrivals, np.where(is_fitted, arrivals[:, :-1].sum(axis=1), np.nan)
+    )
 
 
 def _maximise(function: Callable[[np.ndarray, np.ndarray], np.ndarray], count: int) -> tuple[np.ndarray, ...]:
     """Newton's method on all samples at once, which is many times quicker than an optimiser's call for each."""
     points, rows = np.zeros((count, 2)), np.arange(count)
-    best, is_settled = function(points, rows), np.zeros(count, bool)
-    for _ in range(MOST_STEPS):
+    best, is_converged = function(points, rows), np.zeros(count, bool)
+    for _ in range(MAX_ITERATIONS):
         here, right, left, up, down, both, neither = function(points[rows] + STENCIL[:, None], rows)
-        slope = np.stack([right - left, up - down], axis=1) / (2 * NUDGE)
+        gradient = np.stack([right - left, up - down], axis=1) / (2 * DIFFERENCE_STEP)
         xx, yy = right + left - 2 * here, up + down - 2 * here
         xy = (both + neither - 2 * here - xx - yy) / 2
-        bends, axes = np.linalg.eigh(np.array([[xx, xy], [xy, yy]]).T / NUDGE**2)
-        step = np.einsum("sij,sj->si", axes, np.clip(np.einsum("sij,si->sj", axes, slope) / (abs(bends) + 1e-9), -2, 2))
+        curvatures, axes = np.linalg.eigh(np.array([[xx, xy], [xy, yy]]).T / DIFFERENCE_STEP**2)
+        step = np.einsum(
+            "sij,sj->si", axes, np.clip(np.einsum("sij,si->sj", axes, gradient) / (abs(curvatures) + 1e-9), -2, 2)
+        )
         tries = points[rows] + step * np.array([0, 1, 0.25, 0.03])[:, None, None]
         values = function(tries, rows)
         points[rows], best[rows] = tries[values.argmax(axis=0), np.arange(len(rows))], values.max(axis=0)
-        is_settled[rows] = (best[rows] - here < 1e-9) & (abs(slope).max(axis=1) < 0.01)
-        if not len(rows := rows[~is_settled[rows]]):
+        is_converged[rows] = (best[rows] - here < 1e-9) & (abs(gradient).max(axis=1) < 0.01)
+        if not len(rows := rows[~is_converged[rows]]):
             break
-    return points, best, is_settled
+    return points, best, is_converged
 
 
 def estimate(histories: np.ndarray, counts: np.ndarray, intervals: np.ndarray) -> dict[str, Any]:
@@ -100,10 +104,10 @@ def estimate(histories: np.ndarray, counts: np.ndarray, intervals: np.ndarray) -
     resightings = counts @ ((histories > 0).sum(axis=1) - 1)
     tagged = counts @ (histories == LEFT).any(axis=1)
     row = {"surveys": len(intervals) + 1, "carcasses": counts.sum(), "tagged": tagged, "resightings": resightings}
-    if row["surveys"] < LEAST_SURVEYS:
-        return row | {"reason": f"there are under {LEAST_SURVEYS} surveys"}
-    if intervals.max() > LONGEST_INTERVAL * np.median(intervals):
-        return row | {"reason": f"one interval is over {LONGEST_INTERVAL} times the usual one, as if between two runs"}
+    if row["surveys"] < MIN_SURVEYS:
+        return row | {"reason": f"there are under {MIN_SURVEYS} surveys"}
+    if intervals.max() > MAX_INTERVAL * np.median(intervals):
+        return row | {"reason": f"one interval is over {MAX_INTERVAL} times the usual one, as if between two runs"}
     if not resightings:
         return row | {"reason": "no tagged carcass was found again"}
     own = fit(histories, counts[None], intervals)

@@ -19,8 +19,8 @@ RESULTS = {
     **dict.fromkeys(("unpooled_fish", "unpooled_error", "fewest_recaptures"), pl.Float64),
     **dict.fromkeys(("release_strata", "recovery_strata", "terms", "reason"), pl.String),
 }
-FIRST_STEPS = 200
-NONE = 1e-6  # a β or θ under this is 0
+EM_STEPS = 200
+ZERO_TOLERANCE = 1e-6  # a β or θ under this is 0
 FEW_RECAPTURES = 7
 
 
@@ -49,7 +49,7 @@ class Study:
 
 
 @dataclass(frozen=True)
-class Fit:
+class DarrochFit:
     fish_per_mark: np.ndarray  # 1 + β
     fish: float
     standard_error: float
@@ -59,7 +59,7 @@ class Fit:
 def _maximise(m: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """θ and β. Expectation and maximisation come near them surely, but would take 100,000 steps to reach a β of 0."""
     theta, beta = m + 0.01, np.full(len(m), u.sum() / m.sum())
-    for _ in range(FIRST_STEPS):
+    for _ in range(EM_STEPS):
         unmarked = beta[:, None] * theta * (u / np.maximum(beta @ theta, 1e-300))
         beta = unmarked.sum(axis=1) / m.sum(axis=1)
         theta = (m + unmarked) / (1 + beta[:, None])
@@ -79,13 +79,13 @@ def _maximise(m: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return cells.reshape(m.shape), beta
 
 
-def fit(study: Study) -> Fit:
+def fit(study: Study) -> DarrochFit:
     """The variance is g′ H⁻¹ g − N, where H is the observed information of the parameters that are above 0."""
     m, u, recovered = study.recaptured, study.unmarked, study.recaptured.sum(axis=1)
     theta, beta = _maximise(m, u)
-    fish, expected = study.marked @ (1 + beta), np.maximum(beta @ theta, NONE)
+    fish, expected = study.marked @ (1 + beta), np.maximum(beta @ theta, ZERO_TOLERANCE)
 
-    (rows, columns), [free] = np.nonzero(theta > NONE), np.nonzero(beta > NONE)
+    (rows, columns), [free] = np.nonzero(theta > ZERO_TOLERANCE), np.nonzero(beta > ZERO_TOLERANCE)
     slopes = np.hstack([(columns == np.arange(len(u))[:, None]) * beta[rows], theta[free].T])
     information = slopes.T @ (slopes * (u / expected**2)[:, None])
     information[: len(rows), : len(rows)] += np.diag(m[rows, columns] / theta[rows, columns] ** 2)
@@ -95,8 +95,8 @@ def fit(study: Study) -> Fit:
     gradient = np.append(1 + beta[rows], study.marked[free])
     never_recovered = (study.marked - recovered) @ (1 + beta) ** 2
     variance = gradient @ np.linalg.lstsq(information, gradient, 1e-14)[0] + never_recovered - fish
-    chi_square = ((m - theta) ** 2 / np.maximum(theta, NONE)).sum() + ((u - expected) ** 2 / expected).sum()
-    return Fit(1 + beta, fish, np.sqrt(max(variance, 0)), chi_square)
+    chi_square = ((m - theta) ** 2 / np.maximum(theta, ZERO_TOLERANCE)).sum() + ((u - expected) ** 2 / expected).sum()
+    return DarrochFit(1 + beta, fish, np.sqrt(max(variance, 0)), chi_square)
 
 
 def _is_determined(study: Study) -> bool:
@@ -104,12 +104,12 @@ def _is_determined(study: Study) -> bool:
     return bool(m.any(axis=0).all() and np.linalg.matrix_rank(m) == len(m))
 
 
-def _is_possible(study: Study, fitted: Fit) -> bool:
+def _is_possible(study: Study, fitted: DarrochFit) -> bool:
     """No chance of recovery is outside 0 to 1, and no stratum's fish would all have been marked."""
     is_square = len(study.releases) == len(study.recoveries)
-    if is_square and np.linalg.solve(study.recaptured, study.marked).min() < 1 - NONE:
+    if is_square and np.linalg.solve(study.recaptured, study.marked).min() < 1 - ZERO_TOLERANCE:
         return False
-    return bool(fitted.fish_per_mark.min() > 1 + NONE)
+    return bool(fitted.fish_per_mark.min() > 1 + ZERO_TOLERANCE)
 
 
 def _pooled_once(study: Study) -> Study:
@@ -134,12 +134,14 @@ def estimate(study: Study) -> dict[str, Any]:
             fish, error = round(fitted.fish, 1), round(fitted.standard_error, 1)
             row |= {} if row["poolings"] else {"unpooled_fish": fish, "unpooled_error": error}
             if _is_possible(study, fitted):
-                freedom = len(study.recoveries) - len(study.releases)
+                degrees_of_freedom = len(study.recoveries) - len(study.releases)
                 return row | {
                     "fish": fish,
                     "standard_error": error,
                     "chi_square": round(fitted.chi_square, 3),
-                    "fit_p_value": round(chdtrc(freedom, fitted.chi_square), 4) if freedom else None,
+                    "fit_p_value": round(chdtrc(degrees_of_freedom, fitted.chi_square), 4)
+                    if degrees_of_freedom
+                    else None,
                     "fewest_recaptures": study.recaptured.sum(axis=1).min(),
                     "release_strata": "; ".join(study.releases),
                     "recovery_strata": "; ".join(study.recoveries),

@@ -11,10 +11,10 @@ from statsmodels.genmod.generalized_linear_model import GLM
 
 KEY = ("population", "year", "reach")
 RESULTS = ("fish_days", "standard_error", "surveyed_share")
-LEAST_COUNTS = 3
-MOST_STEPS = 100
+MIN_COUNTS = 3
+MAX_ITERATIONS = 100
 # exp() of more would overflow. No real curve comes near it.
-MOST_LOG = 200
+MAX_LOG_PEAK = 200
 
 
 def gaussian_area(days: np.ndarray, counts: np.ndarray) -> tuple[float, float, float] | None:
@@ -24,7 +24,7 @@ def gaussian_area(days: np.ndarray, counts: np.ndarray) -> tuple[float, float, f
     """
     if not counts.any():
         return 0.0, 0.0, 1.0
-    if (counts > 0).sum() < LEAST_COUNTS:
+    if (counts > 0).sum() < MIN_COUNTS:
         return None
     scale = days.std()
     t = (days - np.average(days, weights=counts)) / scale
@@ -32,12 +32,12 @@ def gaussian_area(days: np.ndarray, counts: np.ndarray) -> tuple[float, float, f
         # Three counts are fitted exactly, which statsmodels takes for a fault.
         warnings.simplefilter("ignore")
         try:
-            fit = GLM(counts, np.vander(t, 3, increasing=True), Poisson()).fit(maxiter=MOST_STEPS, tol=1e-10)
+            fit = GLM(counts, np.vander(t, 3, increasing=True), Poisson()).fit(maxiter=MAX_ITERATIONS, tol=1e-10)
         except ValueError:
             # One count that dwarfs its neighbours makes the curve a spike, whose weights overflow.
             return None
     b0, b1, b2 = fit.params
-    if not fit.converged or b2 > -1e-9 or (top := b0 - b1**2 / (4 * b2)) > MOST_LOG:
+    if not fit.converged or b2 > -1e-9 or (top := b0 - b1**2 / (4 * b2)) > MAX_LOG_PEAK:
         return None
     area = scale * math.sqrt(-math.pi / b2) * math.exp(top)
 

@@ -13,9 +13,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import stdtrit
 
 INDEX = ("population", "source", "line")
-MOST_STEPS = 10_000
+MAX_ITERATIONS = 10_000
 PRIOR_CELLS = 5  # what all the streams' scatter counts for, against a stream's own years
-LEAST_CELLS = 4  # to judge the error by
+MIN_CELLS = 4  # to judge the error by
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def fill(counts: np.ndarray) -> Fill:
     """What is expected in every cell of `counts`, which is [year, stream] with NaN where a stream was missed."""
     is_counted, fish = np.isfinite(counts).astype(float), np.nan_to_num(counts)
     sizes = np.ones(counts.shape[1])
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_ITERATIONS):
         runs = _ratio(fish.sum(axis=1), is_counted @ sizes)
         before, sizes = sizes, _ratio(fish.sum(axis=0), runs @ is_counted)
         if np.allclose(before, sizes, rtol=1e-11, atol=0):
@@ -60,19 +60,19 @@ def fill(counts: np.ndarray) -> Fill:
 
     def scatter(squares: np.ndarray, weights: np.ndarray) -> np.ndarray:
         own = _ratio((is_judged * squares / spread).sum(axis=0), (is_judged * weights).sum(axis=0))
-        usual = own @ years / cells if cells >= LEAST_CELLS else np.nan
+        usual = own @ years / cells if cells >= MIN_CELLS else np.nan
         return np.sqrt(spread * (years * own + PRIOR_CELLS * usual) / (years + PRIOR_CELLS))
 
     error = (expected + 1) * scatter((fish - predicted) ** 2, (predicted + 1) ** 2)
-    reach = scatter((np.log1p(fish) - np.log1p(abs(predicted))) ** 2, np.ones_like(fish))
-    reach *= stdtrit(np.minimum(years + PRIOR_CELLS, max(cells / 2, 1)), 0.975)
-    lower, upper = (np.maximum(np.expm1(np.log1p(expected) + side * reach), 0) for side in (-1, 1))
+    half_width = scatter((np.log1p(fish) - np.log1p(abs(predicted))) ** 2, np.ones_like(fish))
+    half_width *= stdtrit(np.minimum(years + PRIOR_CELLS, max(cells / 2, 1)), 0.975)
+    lower, upper = (np.maximum(np.expm1(np.log1p(expected) + side * half_width), 0) for side in (-1, 1))
     share = np.broadcast_to(sizes / (sizes.sum() or 1), counts.shape)
     return Fill(expected, share, error, error * np.sqrt(of_year / spread), lower, upper)
 
 
-def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-    return top / np.where(bottom > 0, bottom, np.inf)
+def _ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
+    return numerator / np.where(denominator > 0, denominator, np.inf)
 
 
 def fit_table(cells: pl.DataFrame) -> Iterator[pl.DataFrame]:

@@ -22,7 +22,7 @@ HEIGHTS = 8  # drawn at each point of the grid
 AXIS = np.linspace(-6, 8, 281)  # days from a run's middle, in widths
 SMOOTHING = 0.2  # of the shape, in widths
 # The shape where no other year was counted: Student's t with 4 degrees of freedom, since runs have long tails.
-BELL = 0.47 * (1 + (AXIS / 0.8) ** 2 / 4) ** -2.5
+DEFAULT_SHAPE = 0.47 * (1 + (AXIS / 0.8) ** 2 / 4) ** -2.5
 # The grid of middles and log widths, in standard deviations of their priors.
 MIDDLES, WIDTHS = (axis.ravel() for axis in np.meshgrid(np.linspace(-4, 4, 27), np.linspace(-3, 3, 11)))
 # An error's SD is proportional to the curve, as a share of its top, plus this. The tails are not certain.
@@ -54,7 +54,7 @@ class _Prior:
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _SeasonFit:
     added: np.ndarray  # [draw, missed day]
     noise: float
     correlation: float  # of its errors on neighbouring days
@@ -137,11 +137,11 @@ def _priors(
     # Abundance trends, so other years say only roughly how large this one is.
     sd[2] = max(sd[2], 1.0)
     for own_sum, own_seen in zip(sums, seen, strict=True):
-        shape = (sums.sum(axis=0) - own_sum + BELL**POWER) / (seen.sum(axis=0) - own_seen + 1)
+        shape = (sums.sum(axis=0) - own_sum + DEFAULT_SHAPE**POWER) / (seen.sum(axis=0) - own_seen + 1)
         yield _Prior(shape, mean, sd, noise, pulse_days)
 
 
-def _fit(season: Season, prior: _Prior, generator: np.random.Generator) -> _Fit:
+def _fit(season: Season, prior: _Prior, generator: np.random.Generator) -> _SeasonFit:
     # Weeks of zeros before or after a run would pass for a year with little noise, so one day a week stands for them.
     is_near = np.convolve(np.pad((season.fish > 0) | ~season.is_counted, 2), np.ones(5), "valid") > 0
     is_kept = is_near | (np.arange(len(is_near)) % 7 == 0)
@@ -188,7 +188,7 @@ def _fit(season: Season, prior: _Prior, generator: np.random.Generator) -> _Fit:
     drawn = np.maximum(height * curves[~is_counted][:, point] + spreads[~is_counted][:, point] * missed, 0)
     is_next = np.diff(days[is_counted]) == 1
     products = (errors[1:] * errors[:-1])[is_next]
-    return _Fit(
+    return _SeasonFit(
         np.maximum(drawn.T ** (1 / POWER) - fish[~is_counted], 0),
         float(np.median(scale / np.maximum(height, 0.5**POWER))),
         products.mean() / np.square(errors).mean() if is_next.any() else 0.5,

@@ -3,62 +3,62 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from broodyear.analysis.forecasts.models import cushion
+from broodyear.analysis.forecasts.models import log_offset
 from broodyear.analysis.forecasts.record import mean_known
 
 # Members are weighted equally until each has so many errors.
-LEAST_ERRORS = 3
+MIN_ERRORS = 3
 # An interval starts from the run's year-to-year changes, which count as so many errors.
 PRIOR_ERRORS = 2
 # A member is left out if its mean squared error is over so many times the best one's.
-MOST_WORSE = 5
+MAX_ERROR_RATIO = 5
 
 
-def _squared_errors(forecasts: np.ndarray, fish: np.ndarray, added: np.ndarray, years: int) -> np.ndarray:
+def _squared_errors(forecasts: np.ndarray, fish: np.ndarray, offset: np.ndarray, years: int) -> np.ndarray:
     """On the log scale, for the last so many years that have one. The rest are NaN."""
-    squares = np.log((forecasts + added) / (fish + added)) ** 2
+    squares = np.log((forecasts + offset) / (fish + offset)) ** 2
     return np.where(np.isfinite(squares)[..., ::-1].cumsum(axis=-1)[..., ::-1] <= years, squares, np.nan)
 
 
 def combine(
-    guesses: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1
+    predictions: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
     """[class] mean of the [member, class] guesses on the log scale, and the weights, ∝ 1 / mean squared log error.
 
     `earlier` is [member, class, year]. Members are compared on the years that they all forecast, and one whose record
     is far worse than the best is left out.
     """
-    added, is_in = cushion(fish, lines), np.isfinite(guesses)
+    offset, is_in = log_offset(fish, lines), np.isfinite(predictions)
     is_shared = (np.isfinite(earlier) | ~is_in[..., None]).all(axis=0)
-    squares = _squared_errors(np.where(is_shared, earlier, np.nan), fish, added, years)
-    precision = np.where(np.isfinite(squares).sum(axis=2) >= LEAST_ERRORS, 1 / (mean_known(squares) + 1e-12), 1)
+    squares = _squared_errors(np.where(is_shared, earlier, np.nan), fish, offset, years)
+    precision = np.where(np.isfinite(squares).sum(axis=2) >= MIN_ERRORS, 1 / (mean_known(squares) + 1e-12), 1)
     weights = np.where(is_in, precision, 0)
-    weights[weights < weights.max(axis=0) / MOST_WORSE] = 0
+    weights[weights < weights.max(axis=0) / MAX_ERROR_RATIO] = 0
     weights /= weights.sum(axis=0)
-    logs = np.log(np.nan_to_num(guesses) + added[:, 0])
-    return np.maximum(np.exp((weights * logs).sum(axis=0)) - added[:, 0], 0), weights
+    logs = np.log(np.nan_to_num(predictions) + offset[:, 0])
+    return np.maximum(np.exp((weights * logs).sum(axis=0)) - offset[:, 0], 0), weights
 
 
 def bounds(
     medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
     """95% bounds of [model, series] medians: Student's t, scaled by the root mean square of earlier log errors."""
-    added = cushion(fish, lines)
+    offset = log_offset(fish, lines)
     # A line without fish is forecast exactly, which says nothing of the others.
     fish = np.where((fish[-1] == 0) & (lines > 1) & fish[-1].any(), np.nan, fish)
-    squares = _squared_errors(earlier, fish, added, years)
+    squares = _squared_errors(earlier, fish, offset, years)
     # Across a gap, the change is from the last known year.
     is_known = np.isfinite(fish)
     latest = np.maximum.accumulate(np.where(is_known, np.arange(fish.shape[1]), 0), axis=1)
-    changes = _squared_errors(np.take_along_axis(fish, latest, axis=1)[:, :-lines], fish[:, lines:], added, years)
+    changes = _squared_errors(np.take_along_axis(fish, latest, axis=1)[:, :-lines], fish[:, lines:], offset, years)
     count = np.isfinite(squares).sum(axis=2) + PRIOR_ERRORS
     # An age that was sampled only once borrows the changes of the last series, the whole run.
     prior = mean_known(changes)
     prior[np.isnan(prior)] = prior[-1]
     variance = (np.nansum(squares, axis=2) + PRIOR_ERRORS * prior) / count
-    factor, added = np.exp(stdtrit(count, 0.975) * np.sqrt(variance)), added[:, 0]
-    return np.clip((medians + added) / factor - added, 0, medians), np.maximum(
-        (medians + added) * factor - added, medians
+    factor, offset = np.exp(stdtrit(count, 0.975) * np.sqrt(variance)), offset[:, 0]
+    return np.clip((medians + offset) / factor - offset, 0, medians), np.maximum(
+        (medians + offset) * factor - offset, medians
     )
 
 
@@ -68,9 +68,9 @@ def means(medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int
     Each median is scaled by the fish that came over those forecast in earlier years: a ratio estimate, which one wild
     miss of a small run can't blow up as it does exp(σ² / 2). It starts from `PRIOR_ERRORS` years of no error.
     """
-    is_used = np.isfinite(_squared_errors(earlier, fish, cushion(fish), years))
-    came, said = (np.where(is_used, values, 0).sum(axis=2) for values in (fish, earlier))
+    is_used = np.isfinite(_squared_errors(earlier, fish, log_offset(fish), years))
+    observed, predicted = (np.where(is_used, values, 0).sum(axis=2) for values in (fish, earlier))
     prior = PRIOR_ERRORS * np.nan_to_num(mean_known(fish[:, -years:])) + 1e-30
-    found = medians * np.maximum((came + prior) / (said + prior), 1)
+    found = medians * np.maximum((observed + prior) / (predicted + prior), 1)
     found[:, :-1] *= found[:, -1:] / (found[:, :-1].sum(axis=1, keepdims=True) + 1e-300)
     return found

@@ -12,38 +12,40 @@ from broodyear.analysis.kernels.curves import RICKER
 from broodyear.analysis.kernels.smoothing.kalman import predict_last
 
 # Logarithms are of the fish plus this share of their mean over so many years. So 0 has one, in any unit.
-CUSHION, CUSHION_YEARS = 0.05, 15
+LOG_OFFSET_SHARE, LOG_OFFSET_YEARS = 0.05, 15
 # Yearly variances of a coefficient to choose from, over the variance of the noise. Predictors are standardised.
 LEVEL_DRIFTS = (0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0)
 SLOPE_DRIFTS = (0.0, 0.003, 0.03, 0.3)
 FIXED = (0.0,)
 # A regression that gives more than this times the largest return so far has strayed too far from its data.
-MOST_GROWTH = 5
+MAX_GROWTH = 5
 # The model that stands in for an age that another can't forecast.
-SIMPLEST = "drifting_mean"
+FALLBACK_MODEL = "drifting_mean"
 
 
-class Guess(NamedTuple):
+class Prediction(NamedTuple):
     fish: np.ndarray  # [class]
     reasons: np.ndarray  # [class]: why it is NaN, or ""
 
-    def unless(self, is_unfit: np.ndarray | np.bool_, reason: str) -> "Guess":
+    def unless(self, is_unfit: np.ndarray | np.bool_, reason: str) -> "Prediction":
         """Without some classes. This reason comes before any that they had."""
-        return Guess(np.where(is_unfit, np.nan, self.fish), np.where(is_unfit, reason, self.reasons))
+        return Prediction(np.where(is_unfit, np.nan, self.fish), np.where(is_unfit, reason, self.reasons))
 
-    def otherwise(self, other: "Guess") -> "Guess":
-        return Guess(*(np.where(np.isnan(self.fish), theirs, own) for own, theirs in zip(self, other, strict=True)))
-
-
-def _guess(fish: np.ndarray, reason: str) -> Guess:
-    return Guess(fish, np.where(np.isnan(fish), reason, ""))
+    def otherwise(self, other: "Prediction") -> "Prediction":
+        return Prediction(
+            *(np.where(np.isnan(self.fish), theirs, own) for own, theirs in zip(self, other, strict=True))
+        )
 
 
-def cushion(fish: np.ndarray, lines: int = 1) -> np.ndarray:
+def _prediction(fish: np.ndarray, reason: str) -> Prediction:
+    return Prediction(fish, np.where(np.isnan(fish), reason, ""))
+
+
+def log_offset(fish: np.ndarray, lines: int = 1) -> np.ndarray:
     """[series, 1] what is added to the fish before taking their logarithm. It goes by the weakest line."""
-    recent = fish[:, -CUSHION_YEARS:]
+    recent = fish[:, -LOG_OFFSET_YEARS:]
     weakest = np.fmin.reduce([mean_known(recent[:, line::lines]) for line in range(lines)])
-    return np.fmax(CUSHION * np.fmax(weakest, mean_known(fish) / 1000), 1e-30)[:, None]
+    return np.fmax(LOG_OFFSET_SHARE * np.fmax(weakest, mean_known(fish) / 1000), 1e-30)[:, None]
 
 
 def _regress(
@@ -51,75 +53,77 @@ def _regress(
     fish: np.ndarray,
     x: np.ndarray,
     drifts: list[tuple[float, ...]],
-    least: int,
+    min_years: int,
     per: np.ndarray | None = None,
-) -> Guess:
+) -> Prediction:
     """Fit ln(fish / per) to an intercept and the [class, year, predictor] x. `drifts` are of the first coefficients."""
-    added, size = cushion(fish, past.lines), x.shape[2]
+    offset, size = log_offset(fish, past.lines), x.shape[2]
     per = np.ones(x.shape[:2]) if per is None else per
-    y = np.log((fish + added) / per[:, :-1])
+    y = np.log((fish + offset) / per[:, :-1])
     is_used = np.isfinite(y) & np.isfinite(x[:, :-1]).all(axis=2)
     y, used = np.where(is_used, y, np.nan), np.where(is_used[:, None], x[:, :-1].swapaxes(1, 2), np.nan)
     level, centre = mean_known(y), mean_known(used)
     spread = np.sqrt(mean_known((used - centre[..., None]) ** 2))
     design = np.concatenate([np.ones((*x.shape[:2], 1)), (x - centre[:, None]) / spread[:, None]], axis=2)
     candidates = np.array(list(product(*drifts, *[FIXED] * (1 + size - len(drifts)))))
-    is_short, is_flat = is_used.sum(axis=1) < least, (spread <= 1e-9 * abs(centre)).any(axis=1)
+    is_short, is_flat = is_used.sum(axis=1) < min_years, (spread <= 1e-9 * abs(centre)).any(axis=1)
 
     fits, predicted = ~is_short & ~is_flat & np.isfinite(x[:, -1]).all(axis=1), np.full(len(y), np.nan)
     predicted[fits] = predict_last(*map(np.ascontiguousarray, ((y - level[:, None])[fits], design[fits])), candidates)
-    guess = np.maximum(np.exp(predicted + level) * per[:, -1] - added[:, 0], 0)
+    prediction = np.maximum(np.exp(predicted + level) * per[:, -1] - offset[:, 0], 0)
     return (
-        _guess(guess, "a predictor is unknown for this year")
-        .unless(guess > MOST_GROWTH * np.fmax.reduce(past.fish, axis=1), f"it gave over {MOST_GROWTH} times the record")
+        _prediction(prediction, "a predictor is unknown for this year")
+        .unless(
+            prediction > MAX_GROWTH * np.fmax.reduce(past.fish, axis=1), f"it gave over {MAX_GROWTH} times the record"
+        )
         .unless(is_flat, "a predictor never varies")
-        .unless(is_short, f"it has fewer than {least} years to fit")
+        .unless(is_short, f"it has fewer than {min_years} years to fit")
     )
 
 
-def last_year(past: Past, _least: int) -> Guess:
-    return _guess(past.fish[:, -1], "last year's return is unknown")
+def last_year(past: Past, _min_years: int) -> Prediction:
+    return _prediction(past.fish[:, -1], "last year's return is unknown")
 
 
-def recent_mean(past: Past, _least: int) -> Guess:
-    return _guess(mean_known(past.fish[:, -RECENT_YEARS:]), "no recent return is known")
+def recent_mean(past: Past, _min_years: int) -> Prediction:
+    return _prediction(mean_known(past.fish[:, -RECENT_YEARS:]), "no recent return is known")
 
 
-def last_cycle(past: Past, _least: int) -> Guess:
+def last_cycle(past: Past, _min_years: int) -> Prediction:
     fish = past.fish[:, -past.cycle] if 0 < past.cycle <= past.fish.shape[1] else np.full(len(past.fish), np.nan)
-    return _guess(fish, "the return of one cycle ago is unknown" if past.cycle else "there are no ages")
+    return _prediction(fish, "the return of one cycle ago is unknown" if past.cycle else "there are no ages")
 
 
-def drifting_mean(past: Past, _least: int) -> Guess:
+def drifting_mean(past: Past, _min_years: int) -> Prediction:
     """ln y = c[t]: a mean of the coming line's years that trusts recent ones as far as the record says it should."""
     own = slice(past.fish.shape[1] % past.lines, None, past.lines)
     fish = past.fish[:, own]
-    guess = _regress(replace(past, lines=1), fish, past.covariates[:, own, :0], [LEVEL_DRIFTS], 2)
-    return guess.otherwise(_guess(mean_known(fish), "")).otherwise(_guess(mean_known(past.fish), ""))
+    prediction = _regress(replace(past, lines=1), fish, past.covariates[:, own, :0], [LEVEL_DRIFTS], 2)
+    return prediction.otherwise(_prediction(mean_known(fish), "")).otherwise(_prediction(mean_known(past.fish), ""))
 
 
-def _on_siblings(past: Past, others: np.ndarray, drifts: list[tuple[float, ...]], least: int) -> Guess:
+def _on_siblings(past: Past, others: np.ndarray, drifts: list[tuple[float, ...]], min_years: int) -> Prediction:
     siblings = past.siblings
-    x = np.concatenate([np.log(siblings + cushion(siblings[:, :-1], past.lines))[..., None], others], axis=2)
+    x = np.concatenate([np.log(siblings + log_offset(siblings[:, :-1], past.lines))[..., None], others], axis=2)
     return (
-        _regress(past, past.measured, x, drifts, least)
+        _regress(past, past.measured, x, drifts, min_years)
         .unless(siblings[:, -1] <= 1e-6 * mean_known(siblings), "no siblings were seen last year")
         .unless(np.isnan(siblings[:, -1]), "last year's siblings are unknown")
         .unless(np.isnan(siblings).all(axis=1), "there are no younger siblings")
     )
 
 
-def sibling(past: Past, least: int) -> Guess:
+def sibling(past: Past, min_years: int) -> Prediction:
     """ln y = c + d ln x, where x is the same brood's return a year earlier."""
-    return _on_siblings(past, past.covariates[..., :0], [FIXED], least)
+    return _on_siblings(past, past.covariates[..., :0], [FIXED], min_years)
 
 
-def drifting_sibling(past: Past, least: int) -> Guess:
+def drifting_sibling(past: Past, min_years: int) -> Prediction:
     """ln y = c[t] + d[t] ln x."""
-    return _on_siblings(past, past.covariates[..., :0], [LEVEL_DRIFTS, SLOPE_DRIFTS], least)
+    return _on_siblings(past, past.covariates[..., :0], [LEVEL_DRIFTS, SLOPE_DRIFTS], min_years)
 
 
-def stock_recruit(past: Past, least: int) -> Guess:
+def stock_recruit(past: Past, min_years: int) -> Prediction:
     """ln(y / S) = c[t] − β S: a Ricker curve for each age, which needs no whole broods and no mean ages.
 
     Crowding is not carried beyond the spawners fitted, where the curve would predict a collapse that it never saw.
@@ -127,21 +131,21 @@ def stock_recruit(past: Past, least: int) -> Guess:
     parents = np.where(past.parents > 0, past.parents, np.nan)
     fitted = np.where(np.isfinite(past.fish), parents[:, :-1], np.nan)
     x = RICKER.crowding(np.minimum(parents, np.fmax.reduce(fitted, axis=1)[:, None]))
-    guess = _regress(past, past.fish, x[..., None], [LEVEL_DRIFTS], least, per=parents)
-    return guess.unless(np.isnan(parents[:, -1]), "the brood's spawners are unknown or zero").unless(
+    prediction = _regress(past, past.fish, x[..., None], [LEVEL_DRIFTS], min_years, per=parents)
+    return prediction.unless(np.isnan(parents[:, -1]), "the brood's spawners are unknown or zero").unless(
         np.isnan(parents).all(axis=1), "it needs spawners and ages"
     )
 
 
-def covariates(past: Past, least: int) -> Guess:
+def covariates(past: Past, min_years: int) -> Prediction:
     """ln y = c[t] + d ln x + the covariates' effects, or the same without siblings."""
-    least += past.covariates.shape[2]
-    alone = _regress(past, past.fish, past.covariates, [LEVEL_DRIFTS], least)
+    min_years += past.covariates.shape[2]
+    alone = _regress(past, past.fish, past.covariates, [LEVEL_DRIFTS], min_years)
     alone = alone.unless(np.isnan(past.covariates[:, -1]).any(axis=1), "a covariate is not known before the run")
-    return _on_siblings(past, past.covariates, [LEVEL_DRIFTS], least).otherwise(alone)
+    return _on_siblings(past, past.covariates, [LEVEL_DRIFTS], min_years).otherwise(alone)
 
 
-MODELS: dict[str, Callable[[Past, int], Guess]] = {
+MODELS: dict[str, Callable[[Past, int], Prediction]] = {
     model.__name__: model
     for model in (
         last_year,

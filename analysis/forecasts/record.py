@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
-from broodyear.analysis.lines import MOST_FISH, Lines, judge
+from broodyear.analysis.lines import DOMINANT_AGE_SHARE, Lines, detect_lines
 from broodyear.analysis.time_series import covariate_series, measured_years
 from broodyear.schema.errors import counted
 
@@ -19,13 +19,13 @@ READS = (
     "core.covariates",
     "raw.covariate_windows",
 )
-LEAST_YEARS = 4
+MIN_YEARS = 4
 # A forecast needs a run among the last so many, which are also those of recent_mean.
 RECENT_YEARS = 5
 # A year's run is known if its known ages make up this share of the usual run. The blank ones are then 0.
-WHOLE = 0.95
+MIN_KNOWN_SHARE = 0.95
 # Counts of jacks, which have no age, are the siblings of the youngest age that makes up this share.
-MAIN_AGE = 0.15
+MAIN_AGE_SHARE = 0.15
 # In place of an age or a fresh age that the data don't give.
 UNKNOWN = -1
 
@@ -56,7 +56,7 @@ def mean_known(values: np.ndarray) -> np.ndarray:
     return np.where(is_known, values, 0).sum(axis=-1) / is_known.sum(axis=-1)
 
 
-class Record:
+class RunRecord:
     """Row 0 of `fish` is the run of the years without ages."""
 
     def __init__(self, task: Task) -> None:
@@ -138,7 +138,7 @@ class Record:
         if not len(rows):
             return fish, np.zeros(1, int), np.ones(1), np.where(np.nansum(fish[1:], axis=0) > 0, np.nan, fish[0])
         means = mean_known(fish[rows])
-        is_whole = means @ np.isfinite(fish[rows]) >= WHOLE * means.sum()
+        is_whole = means @ np.isfinite(fish[rows]) >= MIN_KNOWN_SHARE * means.sum()
         fish[rows] = np.where(is_whole, np.nan_to_num(fish[rows]), fish[rows])
         return fish, rows, means / means.sum(), np.where(is_whole, fish[rows].sum(axis=0), fish[0])
 
@@ -153,9 +153,9 @@ class Record:
         if 2 * len(years) < (is_known := np.isfinite(run)).sum():
             years, fish = self.years[: len(run)][is_known], run[is_known]
         by_age = np.bincount(ages[ages != UNKNOWN], shares[ages != UNKNOWN])
-        lines = judge(self._species, by_age, years.astype(int), fish)
+        lines = detect_lines(self._species, by_age, years.astype(int), fish)
         # Where ages are mixed, siblings carry a cycle, and tell when it breaks down, as the Kvichak's did.
-        is_mixed = lines.is_cyclic and by_age.any() and shares[ages == lines.period].sum() < MOST_FISH
+        is_mixed = lines.is_cyclic and by_age.any() and shares[ages == lines.period].sum() < DOMINANT_AGE_SHARE
         return Lines() if is_mixed else lines
 
     def before(self, year: int, period: int | None = None) -> Past:
@@ -171,8 +171,8 @@ class Record:
         is_known = np.isfinite(run[columns])
         if is_by_line and not (run[columns] > 0).any():
             raise EmptyLine("its line has no fish")
-        if is_known.sum() < LEAST_YEARS:
-            raise Skip(f"it has {counted(int(is_known.sum()), 'year')} with a known run, and needs {LEAST_YEARS}")
+        if is_known.sum() < MIN_YEARS:
+            raise Skip(f"it has {counted(int(is_known.sum()), 'year')} with a known run, and needs {MIN_YEARS}")
         if not is_known[-RECENT_YEARS:].any():
             raise Skip(f"its last known run is that of {self.years[columns[is_known][-1]]}")
 
@@ -180,7 +180,7 @@ class Record:
         younger[(self._sibling[rows] < 0) | ~(younger > 0).any(axis=1)] = np.nan
         by_age = np.array([shares[ages == age].sum() for age in ages])
         if np.isfinite(jacks := self._jacks[: len(run)])[-1]:
-            is_main = ages == ages[np.argmax(by_age >= MAIN_AGE)]
+            is_main = ages == ages[np.argmax(by_age >= MAIN_AGE_SHARE)]
             # Counted jacks are surer than sampled ones, unless their record is the shorter and too short.
             needed = np.minimum(np.isfinite(younger).sum(axis=1), self._task.settings.forecast.min_years + 1)
             younger[is_main & (np.isfinite(jacks).sum() >= needed)] = jacks

@@ -10,8 +10,8 @@ import polars as pl
 
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.forecasts import ensemble
-from broodyear.analysis.forecasts.models import MODELS, SIMPLEST, Guess
-from broodyear.analysis.forecasts.record import READS, UNKNOWN, EmptyLine, Past, Record
+from broodyear.analysis.forecasts.models import FALLBACK_MODEL, MODELS, Prediction
+from broodyear.analysis.forecasts.record import READS, UNKNOWN, EmptyLine, Past, RunRecord
 from broodyear.analysis.forecasts.tables import FORECAST, WEIGHTS
 from broodyear.analysis.ipm import tables as ipm
 from broodyear.schema.errors import spans
@@ -24,7 +24,7 @@ class Forecaster:
     """Keeps each year's forecasts, whose errors weight and bound the later ones."""
 
     def __init__(self, task: Task) -> None:
-        self.task, self.record = task, Record(task)
+        self.task, self.record = task, RunRecord(task)
         self.names = [*MODELS, ENSEMBLE]
         # By the number of lines that they assumed: [model, class, year], and [model, year] for the whole run, which
         # may have had no ages at first; and the first year that they lack.
@@ -46,38 +46,38 @@ class Forecaster:
         """Unless the settings name them, a cyclic run also has its line's last run to choose from."""
         return self.task.settings.forecast.ensemble or [*USUAL_MEMBERS, *["last_cycle"] * (past.lines > 1)]
 
-    def _guess(self, past: Past, year: int) -> tuple[dict[str, Guess], np.ndarray]:
+    def _predict(self, past: Past, year: int) -> tuple[dict[str, Prediction], np.ndarray]:
         """Each model's guess, which is kept, and the ensemble's weights."""
         settings, column, (classes, totals) = (
             self.task.settings.forecast,
             year - self.record.years[0],
             self._made[past.period],
         )
-        guesses = {
+        predictions = {
             name: model(past, settings.min_years)
             for name, model in MODELS.items()
             if name != "covariates" or past.covariates.size
         }
-        own = np.array([guesses[name].fish if name in guesses else past.ages * np.nan for name in MODELS])
+        own = np.array([predictions[name].fish if name in predictions else past.ages * np.nan for name in MODELS])
         earlier = classes[:, past.rows][..., past.columns]
         members = [self.names.index(name) for name in self._members(past)]
         combined, weights = ensemble.combine(
             own[members], earlier[members], past.measured, settings.error_years, past.lines
         )
         own = np.vstack([own, combined])
-        fish = np.where(np.isnan(own), guesses[SIMPLEST].fish, own)
+        fish = np.where(np.isnan(own), predictions[FALLBACK_MODEL].fish, own)
         classes[:, past.rows, column], totals[:, column] = fish, fish.sum(axis=1)
-        guesses[ENSEMBLE] = Guess(combined, np.where(np.isnan(combined), "none of its members can run", ""))
-        return guesses, weights
+        predictions[ENSEMBLE] = Prediction(combined, np.where(np.isnan(combined), "none of its members can run", ""))
+        return predictions, weights
 
     def forecast(self, year: int) -> None:
         past, settings = self.record.before(year), self.task.settings.forecast
         # Once a cycle is found, the errors that count are those of forecasts that allow for it.
         for missed in range(self._next[past.period], year):
             with suppress(Skip):
-                self._guess(self.record.before(missed, past.period), missed)
+                self._predict(self.record.before(missed, past.period), missed)
         self._next[past.period] = year + 1
-        (guesses, weights), is_next = self._guess(past, year), year > self.record.last_year
+        (predictions, weights), is_next = self._predict(past, year), year > self.record.last_year
         classes, totals = self._made[past.period]
         fish, earlier = classes[:, past.rows, year - self.record.years[0]], classes[:, past.rows][..., past.columns]
 
@@ -93,9 +93,12 @@ class Forecaster:
         # A scarce age has large errors, but can't outnumber the run.
         upper = np.minimum(upper, upper[:, -1:])
         observed = [self.observed(year, age) for age in (*ages, None)]
-        for name, guess in guesses.items():
-            if np.isfinite(guess.fish).any() or name == ENSEMBLE:
-                row, notes = self.names.index(name), [_why(guess, part, past, self.record) for part in parts]
+        for name, prediction in predictions.items():
+            if np.isfinite(prediction.fish).any() or name == ENSEMBLE:
+                row, notes = (
+                    self.names.index(name),
+                    [_fallback_note(prediction, part, past, self.record) for part in parts],
+                )
                 self.task.emit(
                     FORECAST,
                     model=name,
@@ -110,17 +113,17 @@ class Forecaster:
                     notes=[*notes, None],
                 )
             elif is_next:
-                self.task.skip(f"the model {name} has no forecast of {year}, as {guess.reasons[-1]}")
+                self.task.skip(f"the model {name} has no forecast of {year}, as {prediction.reasons[-1]}")
         if is_next:
-            self._explain(year, past, guesses, weights)
+            self._explain(year, past, predictions, weights)
 
-    def _explain(self, year: int, past: Past, guesses: dict[str, Guess], weights: np.ndarray) -> None:
+    def _explain(self, year: int, past: Past, predictions: dict[str, Prediction], weights: np.ndarray) -> None:
         ages = {"age": past.ages, "fresh_age": self.record.fresh_ages[past.rows]}
         for name, weight in zip(self._members(past), weights, strict=True):
             if (used := weight > 0).any():
                 classes = {key: np.where(values == UNKNOWN, np.nan, values)[used] for key, values in ages.items()}
                 self.task.emit(
-                    WEIGHTS, year=year, **classes, model=name, median=guesses[name].fish[used], weight=weight[used]
+                    WEIGHTS, year=year, **classes, model=name, median=predictions[name].fish[used], weight=weight[used]
                 )
         if not (is_known := np.isfinite(past.fish).all(axis=0))[-1]:
             self.task.note(
@@ -129,8 +132,8 @@ class Forecaster:
                 f"{year} is less sure than its interval says. Add the later runs.",
             )
         # The ages that matter, where siblings would usually be the best guide.
-        is_main = guesses[SIMPLEST].fish >= 0.1 * guesses[SIMPLEST].fish.sum()
-        reasons = guesses["drifting_sibling"].reasons
+        is_main = predictions[FALLBACK_MODEL].fish >= 0.1 * predictions[FALLBACK_MODEL].fish.sum()
+        reasons = predictions["drifting_sibling"].reasons
         for reason in np.unique(reasons[is_main & np.isfinite(past.siblings).any(axis=1) & (reasons != "")]):
             aged = past.ages[is_main & (reasons == reason) & (past.ages != UNKNOWN)]
             which = f"age {spans(np.unique(aged))} in " if len(aged) else ""
@@ -142,13 +145,13 @@ def _sum(classes: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(classes).all(axis=1), np.nan, np.nansum(classes, axis=1))
 
 
-def _why(guess: Guess, part: np.ndarray, past: Past, record: Record) -> str | None:
+def _fallback_note(prediction: Prediction, part: np.ndarray, past: Past, record: RunRecord) -> str | None:
     """The note of one age."""
     notes = []
-    for index in np.flatnonzero(part & (guess.reasons != "")):
+    for index in np.flatnonzero(part & (prediction.reasons != "")):
         age, fresh = past.ages[index], record.fresh_ages[past.rows[index]]
         which = "" if fresh == UNKNOWN else f" for {fresh}.{age - fresh - 1}"
-        notes.append(f"{SIMPLEST} stands in{which}, as {guess.reasons[index]}")
+        notes.append(f"{FALLBACK_MODEL} stands in{which}, as {prediction.reasons[index]}")
     return "; ".join(notes) or None
 
 

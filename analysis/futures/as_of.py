@@ -9,8 +9,8 @@ from broodyear.analysis.contract import Task
 from broodyear.analysis.futures import conditions
 from broodyear.analysis.futures.future import Future
 from broodyear.analysis.kernels.simulation.projection import Projection
-from broodyear.analysis.pooling import PRIORS, PRIORS_THEN
-from broodyear.analysis.time_series import lines_then, measured_years
+from broodyear.analysis.pooling import HINDCAST_PRIORS, PRIORS
+from broodyear.analysis.time_series import lines_as_of, measured_years
 from broodyear.schema.errors import spans
 
 BROODS = "core.hindcast_recruits"
@@ -21,7 +21,7 @@ def as_of(task: Task, origin: int) -> Task:
     """The task as it would have been then. Nothing later is in its tables, and what it notes is dropped."""
     tables, is_past = task.tables, pl.col("year") <= origin
     broods = tables[BROODS].filter(origin_year=origin)
-    period, empty = lines_then(task, origin)
+    period, empty = lines_as_of(task, origin)
     then = {
         "core.populations": tables["core.populations"].with_columns(lines=period, empty_line=pl.lit(empty, pl.Int32)),
         "core.recruits": broods,
@@ -34,8 +34,8 @@ def as_of(task: Task, origin: int) -> Task:
         ),
         "core.spawners": measured_years(tables["core.spawners"]).filter(is_past),
     }
-    if PRIORS_THEN.name in tables:
-        then[PRIORS.name] = tables[PRIORS_THEN.name].filter(origin_year=origin)
+    if HINDCAST_PRIORS.name in tables:
+        then[PRIORS.name] = tables[HINDCAST_PRIORS.name].filter(origin_year=origin)
     return Task(task.population, then, task.settings, task.threads)
 
 

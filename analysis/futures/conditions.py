@@ -8,7 +8,7 @@ import polars as pl
 from broodyear.analysis import time_series
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.futures import fisheries
-from broodyear.analysis.futures.future import Amount, Future, Returning, Start
+from broodyear.analysis.futures.future import Amount, Future, IncompleteBrood, Start
 from broodyear.analysis.stock_recruit import broods
 from broodyear.schema.errors import spans
 from broodyear.schema.settings.scenarios import Scenario, scenarios_for
@@ -134,16 +134,16 @@ class Conditions:
             )
         return Start(int(years[-1]), initial, basis, self.lines, self._returning(rrs))
 
-    def _returning(self, rrs: float) -> dict[int, Returning]:
+    def _returning(self, rrs: float) -> dict[int, IncompleteBrood]:
         table = self._task.tables["core.recruits"]
         columns = ("brood_year", "natural_spawners", "hatchery_spawners", "recruits", "coverage", "is_usable")
         years, natural, hatchery, recruits, coverage, is_usable = (table[name].to_numpy() for name in columns)
         spawners = natural + rrs * hatchery
         # No fish at a rare young age says little. None at all, once most are due, is a failure: one fish stands in.
-        is_telling = np.where(recruits == 0, coverage >= 0.5, ~is_usable & (recruits > 0))
+        is_informative = np.where(recruits == 0, coverage >= 0.5, ~is_usable & (recruits > 0))
         is_chosen = time_series.is_within(years, last=self._task.settings.last_brood_year)
-        rows = np.flatnonzero(is_telling & (spawners > 0) & is_chosen)
-        return {int(years[row]): Returning(spawners[row], max(recruits[row], 1), coverage[row]) for row in rows}
+        rows = np.flatnonzero(is_informative & (spawners > 0) & is_chosen)
+        return {int(years[row]): IncompleteBrood(spawners[row], max(recruits[row], 1), coverage[row]) for row in rows}
 
     def blank_start(self, count: int) -> Start:
         """For a method that starts from numbers of its own."""
@@ -152,8 +152,8 @@ class Conditions:
     def future(self, scenario: Scenario, start: Start, rrs: float) -> Future:
         hatchery = broodstock = Amount()
         if scenario.hatchery_spawners == "recent":
-            natural, strays = self.by_origin
-            hatchery = self._recent("hatchery spawners", self.years, strays, scenario.recent_years)
+            natural, hatchery_spawners = self.by_origin
+            hatchery = self._recent("hatchery spawners", self.years, hatchery_spawners, scenario.recent_years)
             taken, left = (values[-scenario.recent_years :].sum() for values in (self._broodstock, natural))
             broodstock = Amount(np.array([taken / (taken + left) if taken else 0.0]))
         elif scenario.hatchery_spawners != "none":

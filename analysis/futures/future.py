@@ -11,7 +11,7 @@ from broodyear.analysis.lines import Lines
 from broodyear.schema.errors import spans
 
 
-class Returning(NamedTuple):
+class IncompleteBrood(NamedTuple):
     """A brood that no fit can use, although some of its return years have been counted."""
 
     spawners: float
@@ -25,7 +25,7 @@ class Start:
     spawners: np.ndarray  # [year] or [draw, year]: the parents of the years up to it
     basis: str = "effective"  # as in results.assumptions.start_from
     lines: Lines = field(default_factory=Lines)
-    returning: Mapping[int, Returning] = field(default_factory=dict)  # by brood year
+    returning: Mapping[int, IncompleteBrood] = field(default_factory=dict)  # by brood year
 
     def has_run(self, ahead: np.ndarray) -> np.ndarray:
         """Whether fish come back so many years after the start."""

@@ -14,7 +14,7 @@ from broodyear.analysis.futures.future import Future, Start
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, Rule, project
 from broodyear.analysis.stock_recruit.broods import Broods
-from broodyear.analysis.stock_recruit.models import Fit, departures
+from broodyear.analysis.stock_recruit.models import StockRecruitFit, departures
 from broodyear.analysis.stock_recruit.tables import DRAWS, RESIDUALS
 from broodyear.schema.errors import spans
 from broodyear.schema.models import MODELS, Model
@@ -52,7 +52,7 @@ class Posterior:
     _spaced: dict[int, dict[str, np.ndarray]] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
-    def of(cls, fit: Fit, rrs: float) -> "Posterior":
+    def of(cls, fit: StockRecruitFit, rrs: float) -> "Posterior":
         return cls(fit.model, rrs, fit.as_frame(), fit.data.broods)
 
     def projection(self, count: int, ages: np.ndarray, future: Future, **options: Any) -> Projection:
@@ -75,9 +75,9 @@ class Posterior:
             **options,
         )
         projection = future.applied_to(dynamics)
-        return projection if errors == "independent" else self._carried_on(projection, future.start, chosen)
+        return projection if errors == "independent" else self._with_known_errors(projection, future.start, chosen)
 
-    def _carried_on(self, projection: Projection, start: Start, draws: dict[str, np.ndarray]) -> Projection:
+    def _with_known_errors(self, projection: Projection, start: Start, draws: dict[str, np.ndarray]) -> Projection:
         """The error or the walk runs on from the last brood fitted, wherever that falls among the starting years."""
         last, end = self.broods.years[-1], (start.year or 0) + 1
         first = min(end - len(start.spawners), last + 1)
@@ -114,7 +114,7 @@ def stored_posteriors(task: Task) -> Iterator[Posterior]:
         yield Posterior(MODELS[model], rrs, draws, broods)
 
 
-class Futures:
+class PosteriorProjector:
     """Projects one posterior under any scenario.
 
     All of a population's projections meet the same random numbers, so differences between them are not noise.
@@ -145,9 +145,9 @@ class Futures:
         return self._risks[future.identity]
 
 
-def futures_of(task: Task, settings: Pva) -> list[Futures]:
+def futures_of(task: Task, settings: Pva) -> list[PosteriorProjector]:
     posteriors, observed = list(stored_posteriors(task)), Conditions(task)
-    fits = [Futures(task, posterior, observed, settings) for posterior in posteriors]
+    fits = [PosteriorProjector(task, posterior, observed, settings) for posterior in posteriors]
     # The tasks of a population's other scenarios have the same fits, and may come to the same futures.
     for fit in fits:
         fit._risks = task.memo.setdefault((*fit.case.values(), settings.model_dump_json()), fit._risks)

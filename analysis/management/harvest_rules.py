@@ -20,7 +20,7 @@ from broodyear.schema.tables import DATA_FLAGS, INTERVAL, POPULATION, RRS, YEAR,
 
 METHOD = "harvest_rule"
 # Errors are measured from at least so many past forecasts. With fewer, they are those of a middling forecast.
-LEAST_FORECASTS, USUAL_ERROR = 5, 0.5
+MIN_FORECASTS, DEFAULT_FORECAST_ERROR = 5, 0.5
 SMSY_SHARE = 0.8
 
 RULE = text("rule", "Name of the harvest rule")
@@ -80,17 +80,17 @@ def shape_of(given: declared.HarvestRule) -> HarvestRule:
 
 def _with_errors(task: Task, name: str, given: declared.HarvestRule) -> tuple[HarvestRule, str]:
     """The rule with its errors, and those in words."""
-    rule, missed = replace(shape_of(given), rate_sd=given.implementation_error), f"{given.implementation_error:g}"
+    rule, rate_error = replace(shape_of(given), rate_sd=given.implementation_error), f"{given.implementation_error:g}"
     if given.rate is not None and not rule.sets_catch:
         if given.forecast_error or given.forecast_bias:
             task.note(
                 "info", f'the rule "{name}" is a fixed rate, so forecast errors change nothing unless sets = "catch".'
             )
-        return rule, f"implementation_error {missed}; no forecast is used"
+        return rule, f"implementation_error {rate_error}; no forecast is used"
     sd, bias, source = given.forecast_error, 0.0, "as set"
     if sd is None:
         record = task.tables[SKILL.name].filter(
-            pl.col("forecasts") >= LEAST_FORECASTS,
+            pl.col("forecasts") >= MIN_FORECASTS,
             pl.col("forecast_error").is_not_null(),
             scored_on=ALL_YEARS,
             model=given.forecast_model,
@@ -101,18 +101,18 @@ def _with_errors(task: Task, name: str, given: declared.HarvestRule) -> tuple[Ha
             if max(sd, abs(bias)) > 3:
                 raise Skip(f"the past forecasts of {given.forecast_model} are too far off to use: set forecast_error")
         else:
-            sd, source = USUAL_ERROR, "assumed"
+            sd, source = DEFAULT_FORECAST_ERROR, "assumed"
             task.note(
                 "warning",
-                f"it has under {LEAST_FORECASTS} past forecasts of {given.forecast_model} to measure errors on, so "
-                f"its harvest rules assume a forecast_error of {USUAL_ERROR}.",
+                f"it has under {MIN_FORECASTS} past forecasts of {given.forecast_model} to measure errors on, so "
+                f"its harvest rules assume a forecast_error of {DEFAULT_FORECAST_ERROR}.",
             )
     bias = bias if given.forecast_bias is None else given.forecast_bias
-    words = f"implementation_error {missed}; forecast_bias {bias:.3g}; forecast_error {sd:.3g}, {source}"
+    words = f"implementation_error {rate_error}; forecast_bias {bias:.3g}; forecast_error {sd:.3g}, {source}"
     return replace(rule, forecast_sd=sd, forecast_bias=bias), words
 
 
-def _benchmarks(task: Task, futures: pva.Futures, given: declared.HarvestRule) -> dict[str, float]:
+def _benchmarks(task: Task, futures: pva.PosteriorProjector, given: declared.HarvestRule) -> dict[str, float]:
     """The spawners above which years are counted, by measure."""
     table = task.tables[REFERENCE_POINTS.name].filter(**futures.case).drop_nulls("median")
     points = dict(table.select("quantity", "median").rows())
@@ -128,7 +128,7 @@ def _simulate(task: Task, name: str, given: declared.HarvestRule) -> None:
     fit = given.model or settings.stock_recruit.models[0], settings.rrs[0] if given.rrs is None else given.rrs
     if not (found := [each for each in pva.stored_posteriors(task) if (each.model.name, each.rrs) == fit]):
         raise Skip(f"it has no fit of {fit[0]} at rrs {fit[1]:g}")
-    futures = pva.Futures(task, found[0], Conditions(task), settings.pva)
+    futures = pva.PosteriorProjector(task, found[0], Conditions(task), settings.pva)
     label, scenario = scenario_of(task, given.scenario)
     if replaced := sorted(scenario.changes.keys() & HARVEST_FIELDS):
         task.note("info", f'harvest rules take the place of the {" and ".join(replaced)} of the scenario "{label}".')
@@ -162,7 +162,7 @@ def _simulate(task: Task, name: str, given: declared.HarvestRule) -> None:
     task.emit(risk.ASSUMPTIONS, method=METHOD, **futures.case, scenario=name, **assumed)
 
 
-def _allow(task: Task, name: str, given: declared.HarvestRule) -> None:
+def _emit_allowed_catch(task: Task, name: str, given: declared.HarvestRule) -> None:
     coming = task.tables[FORECAST.name].filter("is_next", pl.col("age").is_null(), model=given.forecast_model)
     if coming.is_empty():
         raise Skip(f"it has no forecast of the coming run by {given.forecast_model}")
@@ -184,7 +184,7 @@ def _allow(task: Task, name: str, given: declared.HarvestRule) -> None:
 def run(task: Task) -> None:
     for name, given in task.settings.harvest_rules.items():
         if task.is_among(given.populations):
-            for step, lack in ((_simulate, "is not simulated"), (_allow, "has no allowed catch")):
+            for step, lack in ((_simulate, "is not simulated"), (_emit_allowed_catch, "has no allowed catch")):
                 with task.skipping(f'the rule "{name}" {lack}, as '):
                     step(task, name, given)
 

@@ -11,7 +11,7 @@ from broodyear.analysis.futures.conditions import Conditions, scenario_of
 from broodyear.analysis.futures.risk import YEARS_AHEAD
 from broodyear.analysis.kernels.simulation.projection import project
 from broodyear.analysis.outlook import ensemble, history
-from broodyear.analysis.outlook.ensemble import Prospect
+from broodyear.analysis.outlook.ensemble import OutlookProjection
 from broodyear.analysis.stock_recruit.models import data_for, fit_model
 from broodyear.schema.models import MODELS, Model
 from broodyear.schema.settings.outlook import COUNTS, ENSEMBLE
@@ -90,11 +90,11 @@ class _Origin:
             projection = as_of.as_stated(task, future, projection)
         outcome = project(projection, task.key("hindcast", self.year), task.threads)
         self._emit_predictions(
-            model.name, Prospect(future, np.empty(0), np.empty(0), outcome.quantiles(ensemble.LEVELS), {})
+            model.name, OutlookProjection(future, np.empty(0), np.empty(0), outcome.quantiles(ensemble.LEVELS), {})
         )
         if self.case:
             sizes = {"horizon": self.case.horizon, "draws": fitting.draws, "runs_per_draw": 1}
-            futures = pva.Futures(self.then, posterior, known, task.settings.pva.model_copy(update=sizes))
+            futures = pva.PosteriorProjector(self.then, posterior, known, task.settings.pva.model_copy(update=sizes))
             self._emit_risk(pva.METHOD, model.name, futures.risk_by_draw(scenario_of(task, None)[1]).mean())
 
     def test_outlook(self, models: list[str]) -> None:
@@ -106,7 +106,7 @@ class _Origin:
             if self.case:
                 self._emit_risk(ensemble.METHOD, name, prospect.probability[self.case.horizon - 1])
 
-    def _emit_predictions(self, model: str, prospect: Prospect) -> None:
+    def _emit_predictions(self, model: str, prospect: OutlookProjection) -> None:
         ahead = np.arange(1, self.length + 1)
         years = self.start + ahead[has_run := prospect.future.start.has_run(ahead)]
         observed, bands = np.array([self.counts.get(year, np.nan) for year in years]), prospect.bands()
@@ -150,7 +150,7 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="hindcast",
     title="Hindcasts",
-    reads=(*as_of.READS, pooling.PRIORS_THEN.name),
+    reads=(*as_of.READS, pooling.HINDCAST_PRIORS.name),
     settings=("hindcast", "scenarios", *ensemble.SETTINGS),
     returns=(HINDCAST, RISKS),
     run=run,

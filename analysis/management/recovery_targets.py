@@ -67,7 +67,7 @@ def first_crossing(risk: Callable[[float], float], steps: Sequence[float], targe
 
 
 @np.errstate(all="ignore")
-def _solve(futures: pva.Futures, scenario: Scenario, targets: Sequence[float]) -> list[dict[str, Any]]:
+def _solve(futures: pva.PosteriorProjector, scenario: Scenario, targets: Sequence[float]) -> list[dict[str, Any]]:
     def boosted(factor: float) -> np.ndarray:
         return futures.risk_by_draw(scenario.but(productivity=scenario.productivity * factor))
 

@@ -54,14 +54,14 @@ def run(task: Task) -> None:
     label, scenario = conditions.scenario_of(task, settings.scenario)
     # Refits differ in their draws, which is most of the Monte Carlo error. So all are projected, a few times each.
     projecting = task.settings.pva.model_copy(update={"draws": fitting.draws, "runs_per_draw": settings.runs_per_draw})
-    whole = None
+    full_fit = None
     for kind, year, is_kept in _subsets(data.broods.years, settings.peels):
         if is_kept.sum() < fitting.min_broods or np.ptp(data.broods.spawners[is_kept]) == 0:
             continue
         fit = fit_model(model, data[is_kept], fitting.priors, task.key("ricker", model.stream), fitting.draws)
         alpha = interval(fit.draws["alpha"])
-        risks = pva.Futures(task, pva.Posterior.of(fit, rrs), observed, projecting).risk_by_draw(scenario)
-        whole = whole or (alpha["median"], risks)
+        risks = pva.PosteriorProjector(task, pva.Posterior.of(fit, rrs), observed, projecting).risk_by_draw(scenario)
+        full_fit = full_fit or (alpha["median"], risks)
         task.emit(
             SENSITIVITY,
             model=model.name,
@@ -72,8 +72,8 @@ def run(task: Task) -> None:
             alpha=alpha["median"],
             alpha_lower=alpha["lower"],
             alpha_upper=alpha["upper"],
-            alpha_change=alpha["median"] / whole[0] - 1,
-            **paired_risk(risks, whole[1], projecting.horizon),
+            alpha_change=alpha["median"] / full_fit[0] - 1,
+            **paired_risk(risks, full_fit[1], projecting.horizon),
         )
 
 

@@ -17,12 +17,12 @@ from broodyear.analysis.kernels.curves import HOCKEY_STICK
 from broodyear.analysis.kernels.simulation.projection import Projection
 from broodyear.analysis.kernels.smoothing.level_filter import filter_level
 from broodyear.analysis.lines import Lines
-from broodyear.analysis.pooling import Spread
+from broodyear.analysis.pooling import GroupPriors
 from broodyear.schema.errors import counted
 
-LEAST_COUNTS = 8
+MIN_COUNTS = 8
 # Fish added before the logarithm. Small counts are the least exact: 0 and 50 differ no more than 3,000 and 6,000.
-ADDED = 50.0
+LOG_OFFSET = 50.0
 # The SDs of the level's step and of the noise, each over the swing's; the swing's φ; and the swing's own SD.
 AXES = {
     "log_walk_ratio": np.linspace(-3.5, 1.0, 10),
@@ -39,18 +39,18 @@ LEVEL_YEARS = {10: 0.75, 200: 0.25}
 # Equally likely pairs of SDs, over the swing's: of a line's own step in one cycle, and between the lines.
 LINE_SDS = ((0.2, 1), (0.7, 1), (0.3, 3), (1.2, 3), (0.2, 15), (1, 15), (3, 15))
 # Lines are taken to swing alike as if for so many steps, and a line's usual step is at least this, in logs.
-ALIKE_STEPS, LEAST_SWING = 4, 0.3
-# The chance that a count missed the run. Only one under 1/BELIED of its line's later counts can have.
-MISS_CHANCE, BELIED = 0.01, 10
+PRIOR_STEPS, MIN_SWING = 4, 0.3
+# The chance that a count missed the run. Only one under 1/MISS_RATIO of its line's later counts can have.
+MISS_CHANCE, MISS_RATIO = 0.01, 10
 # A line's last counts are pointed out if they are so many times fewer than in so many runs before.
-DIP, USUAL_RUNS = 100, 6
+DIP_RATIO, USUAL_RUNS = 100, 6
 # The parts of a log count. Each line's own follows these.
 CONSTANT, SWING, LEVEL, FIRST_LINE = range(4)
 # A hockey stick with this β is at its ceiling for any number of parents, so that its recruits are the luck itself.
 _FLAT = 1e6
 
 
-class Series(NamedTuple):
+class CountSeries(NamedTuple):
     """The recent counts of the lines that have fish."""
 
     years: np.ndarray
@@ -70,44 +70,44 @@ class Series(NamedTuple):
 
     def scales(self) -> tuple[np.ndarray, np.ndarray]:
         """[line] its mean log count, and how much it swings beside the others: a steady line follows them little."""
-        line, logs = self.line_of(self.years), np.log(ADDED + self.fish)
+        line, logs = self.line_of(self.years), np.log(LOG_OFFSET + self.fish)
         runs = np.bincount(line, minlength=self.lines.max() + 1)
         means, spreads = np.full(len(runs), logs.mean()), np.zeros(len(runs))
         for index in np.flatnonzero(runs > 1):
             own = logs[line == index]
-            means[index], spreads[index] = own.mean(), np.log(LEAST_SWING**2 + np.square(np.diff(own)).mean()) / 2
+            means[index], spreads[index] = own.mean(), np.log(MIN_SWING**2 + np.square(np.diff(own)).mean()) / 2
         steps = np.maximum(runs - 1, 0)
-        return means, np.exp((spreads - np.average(spreads, weights=steps)) * steps / (steps + ALIKE_STEPS))
+        return means, np.exp((spreads - np.average(spreads, weights=steps)) * steps / (steps + PRIOR_STEPS))
 
     @property
-    def suspects(self) -> np.ndarray:
+    def suspected_misses(self) -> np.ndarray:
         """Indexes of the counts that later ones belie, the furthest first, up to a third of all."""
         ratios = self._times_fewer(self.years[:, None] < self.years)
         order = np.argsort(-ratios, kind="stable")[: len(ratios) // 3]
-        return order[ratios[order] > BELIED]
+        return order[ratios[order] > MISS_RATIO]
 
     @property
     def dips(self) -> list[int]:
         """The last years of a line, if their counts are far under its usual one. No later count can belie them."""
         line, since = self.line_of(self.years), self.years[:, None] - self.years
-        is_low = self._times_fewer((since > 0) & (since <= USUAL_RUNS * len(self.lines))) > DIP
+        is_low = self._times_fewer((since > 0) & (since <= USUAL_RUNS * len(self.lines))) > DIP_RATIO
         return [int(self.years[i]) for i in np.flatnonzero(is_low) if is_low[i:][line[i:] == line[i]].all()]
 
 
-def recent_series(observed: Conditions, most_years: int) -> Series:
-    if (count := len(observed.years)) < LEAST_COUNTS:
-        raise Skip(f"it has {counted(count, 'count')} of spawners, and the outlook needs {LEAST_COUNTS}")
-    first = min(np.searchsorted(observed.years, observed.years[-1] - most_years + 1), count - LEAST_COUNTS)
+def recent_series(observed: Conditions, max_years: int) -> CountSeries:
+    if (count := len(observed.years)) < MIN_COUNTS:
+        raise Skip(f"it has {counted(count, 'count')} of spawners, and the outlook needs {MIN_COUNTS}")
+    first = min(np.searchsorted(observed.years, observed.years[-1] - max_years + 1), count - MIN_COUNTS)
     years, fish = observed.years[first:], observed.by_origin[0][first:]
     lines = observed.lines if observed.lines.is_cyclic else Lines()
     # A line of no fish would pass for one of great steadiness. One that was never counted may have fish.
     period = lines.period
     is_live = lines.has_fish(years, fish) | (np.bincount(years % period, minlength=period) == 0)
     is_kept = is_live[years % period]
-    return Series(years[is_kept], fish[is_kept], np.where(is_live, is_live.cumsum() - 1, -1))
+    return CountSeries(years[is_kept], fish[is_kept], np.where(is_live, is_live.cumsum() - 1, -1))
 
 
-class Draws(NamedTuple):
+class CountDraws(NamedTuple):
     """[part, draw] of the last year's state, and of each part's autocorrelation and stationary SD."""
 
     state: np.ndarray
@@ -132,23 +132,25 @@ class Draws(NamedTuple):
         } | ({"line_walk_sd": self.step_sd[FIRST_LINE]} if len(lines) else {})
 
 
-class Likelihood:
+class CountLikelihood:
     """On the grid of `AXES`, summed over the level's memory, how the lines differ, and which counts missed the run."""
 
-    def __init__(self, observed: Conditions, most_years: int) -> None:
-        self.series = series = recent_series(observed, most_years)
-        self._last_year, suspects = observed.years[-1], series.suspects
+    def __init__(self, observed: Conditions, max_years: int) -> None:
+        self.series = series = recent_series(observed, max_years)
+        self._last_year, suspected_misses = observed.years[-1], series.suspected_misses
         self._means, self._gains = series.scales()
-        self._misses = [suspects[:count] for count in sorted({*range(min(len(suspects), 4)), len(suspects)})]
+        self._misses = [
+            suspected_misses[:count] for count in sorted({*range(min(len(suspected_misses), 4)), len(suspected_misses)})
+        ]
 
         # A case is a cell of the grid's first three axes, with one of LEVEL_YEARS and one of LINE_SDS.
         lines = series.lines.max() + 1 if series.lines.max() else 0
         kinds = [(*level, *sds) for level in LEVEL_YEARS.items() for sds in (LINE_SDS if lines else LINE_SDS[:1])]
-        level_years, self._chance, step, spread = np.repeat(kinds, len(_WALK), axis=0).T
+        level_years, self._chance, step, between_sd = np.repeat(kinds, len(_WALK), axis=0).T
         walk, self._noise, memory = (np.resize(axis, len(step)) for axis in (_WALK, _NOISE**2, _MEMORY))
-        slow, own = np.exp(-1 / level_years), (1 - (step / spread) ** 2) ** (0.5 / len(series.lines))
+        slow, own = np.exp(-1 / level_years), (1 - (step / between_sd) ** 2) ** (0.5 / len(series.lines))
         self._phi = np.array(np.broadcast_arrays(1, memory, slow, *[own] * lines))
-        self._size = np.array(np.broadcast_arrays(0, 1, walk**2 / (1 - slow**2), *[spread**2] * lines))
+        self._size = np.array(np.broadcast_arrays(0, 1, walk**2 / (1 - slow**2), *[between_sd**2] * lines))
 
         self._sums = np.array([self._filter(missed, slice(None))[:2] for missed in self._misses])
         self._likelihood = self._by_case().sum(axis=0).reshape([len(axis) for axis in AXES.values()])
@@ -162,7 +164,7 @@ class Likelihood:
         years, fish = np.delete(self.series.years, missed), np.delete(self.series.fish, missed)
         values = np.full(self._last_year - years[0] + 1, np.nan)
         means, gains = (each[self.series.line_of(years)] for each in (self._means, self._gains))
-        values[years - years[0]] = means + (np.log(ADDED + fish) - means) / gains
+        values[years - years[0]] = means + (np.log(LOG_OFFSET + fish) - means) / gains
         model = (np.ascontiguousarray(each[..., cases]) for each in (self._noise, self._phi, self._size))
         return filter_level(values, self._seen(np.arange(years[0], self._last_year + 1)), *model)
 
@@ -171,33 +173,33 @@ class Likelihood:
         scale, fish = AXES["log_scale"], self.series.fish
         misses = np.array([len(missed) for missed in self._misses])[:, None, None]
         squares, log_determinant = self._sums.swapaxes(0, 1)[..., None]
-        density = misses * np.log(MISS_CHANCE / max(np.log1p(fish.max() / ADDED), 1))
+        density = misses * np.log(MISS_CHANCE / max(np.log1p(fish.max() / LOG_OFFSET), 1))
         density = density - (len(fish) - misses - 1) * (scale + np.log(2 * np.pi) / 2)
         density = density + np.log(self._chance)[:, None] - (squares * np.exp(-2 * scale) + log_determinant) / 2
         return np.exp(np.maximum(density - density.max(), -600)).reshape(-1, len(_WALK), len(scale))
 
-    def _weights(self, spread: Spread) -> np.ndarray:
-        a, b, c, d = (np.exp(spread[name].log_density(axis)) for name, axis in AXES.items())
+    def _weights(self, priors: GroupPriors) -> np.ndarray:
+        a, b, c, d = (np.exp(priors[name].log_density(axis)) for name, axis in AXES.items())
         weights = self._likelihood * np.multiply.outer(np.multiply.outer(np.outer(a, b), c), d)
         return weights / weights.sum()
 
-    def _posterior(self, spread: Spread) -> np.ndarray:
+    def _posterior(self, priors: GroupPriors) -> np.ndarray:
         """[misses, case, scale]."""
-        weights = self._by_case() * (self._weights(spread) / self._likelihood).reshape(len(_WALK), -1)
+        weights = self._by_case() * (self._weights(priors) / self._likelihood).reshape(len(_WALK), -1)
         return weights.reshape(len(self._misses), len(self._noise), -1)
 
-    def moments(self, spread: Spread) -> dict[str, tuple[float, float]]:
-        margins = pooling.margins(self._weights(spread))
+    def moments(self, priors: GroupPriors) -> dict[str, tuple[float, float]]:
+        margins = pooling.margins(self._weights(priors))
         return {name: pooling.moments_of(margin, AXES[name]) for name, margin in zip(AXES, margins, strict=True)}
 
-    def missed_years(self, spread: Spread) -> list[int]:
+    def missed_years(self, priors: GroupPriors) -> list[int]:
         """Those whose counts more likely than not missed the run."""
-        index = np.searchsorted(self._posterior(spread).sum(axis=(1, 2)).cumsum(), 0.5) if self._misses[1:] else 0
+        index = np.searchsorted(self._posterior(priors).sum(axis=(1, 2)).cumsum(), 0.5) if self._misses[1:] else 0
         return sorted(self.series.years[self._misses[index]].tolist())
 
-    def sample(self, spread: Spread, count: int, rng: np.random.Generator) -> Draws:
+    def sample(self, priors: GroupPriors, count: int, rng: np.random.Generator) -> CountDraws:
         """Independent draws of the parameters, and of the last year's state."""
-        misses, case, size = pooling.draw_cells(self._posterior(spread), count, rng)
+        misses, case, size = pooling.draw_cells(self._posterior(priors), count, rng)
         scale, state = np.exp(AXES["log_scale"][size]), rng.standard_normal((len(self._phi), count))
         for index in np.unique(misses):
             rows = misses == index
@@ -205,40 +207,45 @@ class Likelihood:
             mean, covariance = self._filter(self._misses[index], cases)[2:]
             roots = np.linalg.cholesky(covariance.T)[which]
             state[:, rows] = mean[:, which] + scale[rows] * np.einsum("dij,jd->id", roots, state[:, rows])
-        return Draws(state, self._phi[:, case], scale * np.sqrt(self._size[:, case]), scale * self._noise[case] ** 0.5)
+        return CountDraws(
+            state, self._phi[:, case], scale * np.sqrt(self._size[:, case]), scale * self._noise[case] ** 0.5
+        )
 
-    def projection(self, draws: Draws, future: Future, rng: np.random.Generator, **options: Any) -> Projection:
-        """Of spawners plus `ADDED`. Whatever harvest and hatchery fish did to the counts is in their level.
+    def projection(self, draws: CountDraws, future: Future, rng: np.random.Generator, **options: Any) -> Projection:
+        """Of spawners plus `LOG_OFFSET`. Whatever harvest and hatchery fish did to the counts is in their level.
 
         The slow parts are drawn here, once for all of a draw's runs. The engine draws the swing and the noise, but
         can't give them a size for each line, so with several lines they are drawn here too.
         """
-        is_here = len(self._gains) > 1
+        draws_errors_here = len(self._gains) > 1
         dynamics = Projection(
             curve=HOCKEY_STICK,
             alpha=_FLAT,
             beta=_FLAT,
-            sigma=draws.sd[SWING] * (not is_here),
+            sigma=draws.sd[SWING] * (not draws_errors_here),
             rho=draws.phi[SWING],
-            initial_error=draws.state[SWING] * (not is_here),
-            count_sd=draws.noise_sd * (not is_here),
+            initial_error=draws.state[SWING] * (not draws_errors_here),
+            count_sd=draws.noise_sd * (not draws_errors_here),
             ages=[1],
             initial=(),
             **options,
         )
-        years, parts = self._last_year + np.arange(1, dynamics.years + 2), slice(SWING if is_here else LEVEL, None)
+        years, parts = (
+            self._last_year + np.arange(1, dynamics.years + 2),
+            slice(SWING if draws_errors_here else LEVEL, None),
+        )
         state, phi, steps = draws.state[parts], draws.phi[parts], draws.step_sd[parts]
-        (left, luck), fresh = np.empty((2, len(years), state.shape[1])), np.zeros_like(state)
+        (decayed_state, process_error), innovations = np.empty((2, len(years), state.shape[1])), np.zeros_like(state)
         for row, seen in enumerate(self._seen(years)[:, parts]):
-            state, fresh = phi * state, phi * fresh + steps * rng.standard_normal(state.shape, np.float32)
-            left[row], luck[row] = state[seen].sum(axis=0), fresh[seen].sum(axis=0)
-        if is_here:
-            luck += draws.noise_sd * rng.standard_normal(luck.shape, np.float32)
+            state, innovations = phi * state, phi * innovations + steps * rng.standard_normal(state.shape, np.float32)
+            decayed_state[row], process_error[row] = state[seen].sum(axis=0), innovations[seen].sum(axis=0)
+        if draws_errors_here:
+            process_error += draws.noise_sd * rng.standard_normal(process_error.shape, np.float32)
         line = self.series.line_of(years)
         means, gains = self._means[line, None], self._gains[line, None]
         # A few steady runs don't show that a line will stay steadier than the rest.
-        logs = means + gains * (draws.state[CONSTANT] + left - means) + np.maximum(gains, 1) * luck
-        # The engine needs a parent in every year, so a line of no fish is one that stays far under `ADDED`.
+        logs = means + gains * (draws.state[CONSTANT] + decayed_state - means) + np.maximum(gains, 1) * process_error
+        # The engine needs a parent in every year, so a line of no fish is one that stays far under `LOG_OFFSET`.
         logs[line < 0] = -2
         projection = Future(future.start).applied_to(dynamics)
         return replace(
@@ -246,5 +253,5 @@ class Likelihood:
             initial=[1],
             survival_by_year=1.0,
             offset=logs.T,
-            rules=tuple(replace(rule, threshold=rule.threshold + ADDED) for rule in projection.rules),
+            rules=tuple(replace(rule, threshold=rule.threshold + LOG_OFFSET) for rule in projection.rules),
         )

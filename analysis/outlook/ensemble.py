@@ -23,7 +23,7 @@ from broodyear.schema.tables import INTERVAL, POPULATION, YEAR, Table, number, t
 METHOD, SCENARIO = "outlook", "recent_conditions"
 # Evenly spaced, so that quantiles of several models can be mixed by sorting them together.
 LEVELS = (np.arange(200) + 0.5) / 200
-REAL_PART = 0.1  # of a brood's returns
+MIN_AGE_SHARE = 0.1  # of a brood's returns
 READS = (pooling.PRIORS.name, *conditions.READS)
 SETTINGS = ("outlook", "pva", *priors.SETTINGS)
 
@@ -65,7 +65,7 @@ PARAMETERS = Table(
 
 
 @dataclass(frozen=True)
-class Prospect:
+class OutlookProjection:
     """One model's view of the years to come."""
 
     future: Future
@@ -75,7 +75,9 @@ class Prospect:
     draws: dict[str, np.ndarray]
 
     @classmethod
-    def of(cls, outcome: Outcome, future: Future, draws: dict[str, np.ndarray], added: float = 0.0) -> "Prospect":
+    def of(
+        cls, outcome: Outcome, future: Future, draws: dict[str, np.ndarray], added: float = 0.0
+    ) -> "OutlookProjection":
         has_run = future.start.has_run(np.arange(len(outcome.histogram)) + 1)
         return cls(future, *outcome.risk(), np.maximum(outcome.quantiles(LEVELS) - added, 0) * has_run, draws)
 
@@ -84,13 +86,13 @@ class Prospect:
         return dict(zip(BANDS, found, strict=True))
 
 
-def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> tuple[Prospect, list[int]]:
+def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> tuple[OutlookProjection, list[int]]:
     """And the years whose counts it takes to have missed the run."""
-    likelihood = counts.Likelihood(observed, task.settings.pooling.recent_counts)
-    (spread, source), rng = pooling.priors_of(task, COUNTS, None), task.rng(METHOD, COUNTS)
-    draws = likelihood.sample(spread, task.settings.outlook.draws, rng)
+    likelihood = counts.CountLikelihood(observed, task.settings.pooling.recent_counts)
+    (group_priors, source), rng = pooling.priors_of(task, COUNTS, None), task.rng(METHOD, COUNTS)
+    draws = likelihood.sample(group_priors, task.settings.outlook.draws, rng)
     notes = f"harvest, predation and hatchery fish stay as they were in the counts; {source}"
-    if missed := likelihood.missed_years(spread):
+    if missed := likelihood.missed_years(group_priors):
         task.note(
             "info",
             f"natural spawners of {spans(missed)} are so far under the later ones that the outlook takes those counts "
@@ -100,22 +102,22 @@ def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> t
     if dips := likelihood.series.dips:
         task.note(
             "warning",
-            f"natural spawners of {spans(dips)} are under 1/{counts.DIP} of its usual ones, which raises its risk a "
-            "great deal. If such a count is unknown or unfinished, leave it blank.",
+            f"natural spawners of {spans(dips)} are under 1/{counts.DIP_RATIO} of its usual ones, which raises its "
+            "risk a great deal. If such a count is unknown or unfinished, leave it blank.",
         )
     future = Future(observed.start(1, 0.0, "natural"), notes=notes)
     outcome = project(likelihood.projection(draws, future, rng, **options), task.key(METHOD, COUNTS), task.threads)
-    return Prospect.of(outcome, future, draws.named(), counts.ADDED), missed
+    return OutlookProjection.of(outcome, future, draws.named(), counts.LOG_OFFSET), missed
 
 
-def _from_curve(task: Task, observed: Conditions, options: dict[str, Any], missed: list[int]) -> Prospect:
+def _from_curve(task: Task, observed: Conditions, options: dict[str, Any], missed: list[int]) -> OutlookProjection:
     if observed.lines.is_cyclic:
         raise Skip(f"one stock-recruit curve would even out its {observed.lines.period} lines")
     settings, rrs = task.settings.outlook, task.settings.rrs[0]
     data, key = data_for(task, POOLED, rrs), task.key(METHOD, POOLED.name)
     if missed:
         # A count that missed the run spoils its own brood, and those that it was a real part of.
-        lags = np.r_[0, 1 + np.flatnonzero(observed.ages.mean(axis=0) >= REAL_PART)]
+        lags = np.r_[0, 1 + np.flatnonzero(observed.ages.mean(axis=0) >= MIN_AGE_SHARE)]
         data = data[~np.isin(data.broods.years, np.subtract.outer(missed, lags))]
         if len(data.broods) < task.settings.stock_recruit.min_broods:
             raise Skip(f"too few of its broods are clear of the counts of {spans(missed)}")
@@ -123,10 +125,10 @@ def _from_curve(task: Task, observed: Conditions, options: dict[str, Any], misse
     fit = fit_model(POOLED, data, task.settings.stock_recruit.priors, key, settings.draws + -settings.draws % CHAINS)
     projection = pva.Posterior.of(fit, rrs).projection(settings.draws, observed.ages, future, **options)
     future = replace(future, notes=pooling.priors_of(task, POOLED.name, rrs)[1])
-    return Prospect.of(project(projection, key, task.threads), future, dict(fit.draws))
+    return OutlookProjection.of(project(projection, key, task.threads), future, dict(fit.draws))
 
 
-def prospects(task: Task, horizon: int) -> dict[str, Prospect]:
+def prospects(task: Task, horizon: int) -> dict[str, OutlookProjection]:
     """The ensemble and its members. Without a stock-recruit fit, the counts stand alone."""
     observed, event = Conditions(task), task.settings.pva
     options = {
@@ -141,7 +143,7 @@ def prospects(task: Task, horizon: int) -> dict[str, Prospect]:
     except Skip as skip:
         task.skip(f"its outlook rests on the counts alone, since {skip}")
     members = list(found.values())
-    mixed = Prospect(
+    mixed = OutlookProjection(
         replace(
             members[-1].future, notes=f"an equal mix of {' and '.join(found)}" if len(found) > 1 else "the counts alone"
         ),
@@ -157,21 +159,21 @@ def run(task: Task) -> None:
     settings, observed = task.settings.outlook, Conditions(task)
     found, ahead = prospects(task, settings.horizon), np.arange(settings.horizon) + 1
     pva.note_if_already_low(task, observed, task.settings.pva)
-    for model, prospect in found.items():
+    for model, projected in found.items():
         task.emit(
             OUTLOOK,
             model=model,
             year=observed.years[-1] + ahead,
             years_ahead=ahead,
-            probability=prospect.probability,
-            mc_error=prospect.mc_error,
+            probability=projected.probability,
+            mc_error=projected.mc_error,
             threshold=task.settings.pva.quasi_extinction_threshold,
-            **prospect.bands(),
+            **projected.bands(),
         )
-        if prospect.draws:
-            draws = np.array([values.ravel() for values in prospect.draws.values()])
-            task.emit(PARAMETERS, model=model, parameter=list(prospect.draws), **interval(draws, axis=1))
-        assumed = prospect.future.assumed()
+        if projected.draws:
+            draws = np.array([values.ravel() for values in projected.draws.values()])
+            task.emit(PARAMETERS, model=model, parameter=list(projected.draws), **interval(draws, axis=1))
+        assumed = projected.future.assumed()
         if model == COUNTS or POOLED.name not in found:
             assumed |= dict.fromkeys(("harvest_rate", "predation_rate", "broodstock_rate", "hatchery_spawners"))
         task.emit(risk.ASSUMPTIONS, method=METHOD, model=model, rrs=task.settings.rrs[0], scenario=SCENARIO, **assumed)

@@ -10,7 +10,7 @@ from broodyear.schema.settings.scenarios import Scenario
 from broodyear.schema.tables import POPULATION, RRS, Table, number
 
 # The parameter draws make most of the Monte Carlo error, so more runs of each add little.
-MOST_RUNS_PER_DRAW = 10
+MAX_RUNS_PER_DRAW = 10
 
 DEPENDENCE = Table(
     "results.hatchery_dependence",
@@ -33,9 +33,12 @@ def run(task: Task) -> None:
     if task.tables[DRAWS.name].is_empty():
         return
     settings, recent = task.settings, Scenario.recent(task.settings.outlook.recent_years)
-    sizes = {"horizon": risk.CATEGORY_HORIZON, "runs_per_draw": min(settings.pva.runs_per_draw, MOST_RUNS_PER_DRAW)}
-    aside, first_model = Task(task.population, task.tables, settings, task.threads), settings.stock_recruit.models[0]
-    fits = pva.futures_of(aside, settings.pva.model_copy(update=sizes))
+    sizes = {"horizon": risk.CATEGORY_HORIZON, "runs_per_draw": min(settings.pva.runs_per_draw, MAX_RUNS_PER_DRAW)}
+    silent_task, first_model = (
+        Task(task.population, task.tables, settings, task.threads),
+        settings.stock_recruit.models[0],
+    )
+    fits = pva.futures_of(silent_task, settings.pva.model_copy(update=sizes))
     main = min(fits, key=lambda f: (f.posterior.rrs != settings.rrs[0], f.posterior.model.name != first_model))
     with_them, without = (main.risk_by_draw(each) for each in (recent, recent.but(hatchery_spawners="none")))
     task.emit(

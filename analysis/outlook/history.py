@@ -5,31 +5,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-LEAST_BEFORE, LEAST_AFTER, HORIZON = 8, 12, 25
+MIN_COUNTS_BEFORE, MIN_COUNTS_AFTER, HORIZON = 8, 12, 25
 
 
-class Case(NamedTuple):
+class HindcastCase(NamedTuple):
     horizon: int  # years after the origin that the risk is for
     is_event: bool
 
 
 def case_of(
     counts: Mapping[int, float], origin: int, threshold: float = 100, in_a_row: int = 4, step: int = 1
-) -> Case | None:
+) -> HindcastCase | None:
     """What followed an origin, from the natural spawners of the years counted. None if too few were.
 
     The event is `in_a_row` years under the threshold, all of them counted and after the origin, within 25 years or by
     the last count. `step` is 2 for a run that comes every other year.
     """
     later = [year for year in counts if year > origin]
-    if origin not in counts or len(counts) - len(later) < LEAST_BEFORE or len(later) < LEAST_AFTER / step:
+    if origin not in counts or len(counts) - len(later) < MIN_COUNTS_BEFORE or len(later) < MIN_COUNTS_AFTER / step:
         return None
     horizon, streak = min(HORIZON, max(later) - origin), 0
     for year in range(origin + step, origin + horizon + 1, step):
         streak = streak + step if counts.get(year, np.inf) < threshold else 0
         if streak >= in_a_row:
-            return Case(horizon, True)
-    return Case(horizon, False)
+            return HindcastCase(horizon, True)
+    return HindcastCase(horizon, False)
 
 
 def scores(risks: np.ndarray, events: np.ndarray) -> dict[str, float]:

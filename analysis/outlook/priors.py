@@ -19,39 +19,39 @@ from broodyear.schema.settings.outlook import COUNTS, ENSEMBLE
 SETTINGS = ("pooling", "rrs", "stock_recruit", "first_brood_year", "last_brood_year")
 
 
-def evidence_of(members: Sequence[Task], model: str, rrs: float) -> list[pooling.Evidence]:
+def likelihoods_of(members: Sequence[Task], model: str, rrs: float) -> list[pooling.PopulationLikelihood]:
     """The likelihoods of those that have the data. Why the others don't is said when they are fitted."""
-    found: list[pooling.Evidence] = []
+    found: list[pooling.PopulationLikelihood] = []
     for member in members:
-        aside = Task(member.population, member.tables, member.settings)
+        silent_task = Task(member.population, member.tables, member.settings)
         with suppress(Skip):
             if model == COUNTS:
-                found.append(counts.Likelihood(Conditions(aside), member.settings.pooling.recent_counts))
+                found.append(counts.CountLikelihood(Conditions(silent_task), member.settings.pooling.recent_counts))
             else:
-                broods = broods_for(aside, MODELS[model], rrs)
-                found.append(pooled.Likelihood(CURVES[MODELS[model].curve], broods, lines_of(aside).period))
+                broods = broods_for(silent_task, MODELS[model], rrs)
+                found.append(pooled.PooledLikelihood(CURVES[MODELS[model].curve], broods, lines_of(silent_task).period))
     return found
 
 
 def _learn(members: Sequence[Task], rrs_values: Sequence[float], origin: int | None) -> None:
     data = members if origin is None else [as_of.as_of(member, origin) for member in members]
     last_year = max((max(each.tables["core.spawners"]["year"], default=0) for each in data), default=0)
-    before, vintage = pooling.borrowed(last_year)
+    hyperpriors, vintage = pooling.borrowed(last_year)
     curves = [(model.name, rrs) for model in MODELS.values() if model.pooling == "priors" for rrs in rrs_values]
     for model, rrs in ((COUNTS, None), *curves):
-        if evidence := evidence_of(data, model, rrs or 0.0):
-            spread = pooling.learn(evidence, before)
+        if likelihoods := likelihoods_of(data, model, rrs or 0.0):
+            priors = pooling.learn(likelihoods, hyperpriors)
             names = counts.PARAMETERS if model == COUNTS else pooled.PARAMETERS
             for member in members:
                 member.emit(
-                    pooling.PRIORS if origin is None else pooling.PRIORS_THEN,
+                    pooling.PRIORS if origin is None else pooling.HINDCAST_PRIORS,
                     model=model,
                     rrs=rrs,
                     **({} if origin is None else {"origin_year": origin}),
                     parameter=names,
-                    mean=[spread[name].mean for name in names],
-                    sd=[spread[name].sd for name in names],
-                    populations=len(evidence),
+                    mean=[priors[name].mean for name in names],
+                    sd=[priors[name].sd for name in names],
+                    populations=len(likelihoods),
                     borrowed_year=vintage,
                 )
 
@@ -100,7 +100,7 @@ AT_ORIGINS = Analysis(
     title="Pooling populations at each origin",
     reads=as_of.READS,
     settings=SETTINGS,
-    returns=(pooling.PRIORS_THEN,),
+    returns=(pooling.HINDCAST_PRIORS,),
     run=run_at_origins,
     is_enabled=lambda s: s.hindcast.enabled and _is_pooled(s.hindcast.models or [s.stock_recruit.model_alone]),
     is_per_population=False,

@@ -6,11 +6,11 @@ from broodyear.analysis import time_series
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.kernels.smoothing import walk_smoother
 from broodyear.analysis.viability.estimates import logarithm, slope
-from broodyear.analysis.viability.status_tables import LEAST_COUNTS, PERIOD_YEARS, SPAN, USUAL_LAST_YEAR
+from broodyear.analysis.viability.status_tables import MIN_COUNTS, PERIOD_YEARS, SPAN, USUAL_LAST_YEAR
 from broodyear.schema.errors import counted, spans
 from broodyear.schema.tables import LOWER, POPULATION, UPPER, YEAR, Table, flag, integer, number, text
 
-LEAST_YEARS, TREND_YEARS = 5, 16
+MIN_YEARS, TREND_YEARS = 5, 16
 GENERATION = {"coho": 3, "pink": 2}  # and 4 years for the others
 
 SMOOTHED = Table(
@@ -74,10 +74,10 @@ def _series(member: Task) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     settings, table = member.settings.status_trends, time_series.surveys(member)
     years, total, natural = (table[name].to_numpy() for name in ("year", "total_spawners", "natural_spawners"))
     is_chosen = time_series.is_within(years, settings.first_year, settings.last_year)
-    if (count := int((total[is_chosen] > 0).sum())) < LEAST_YEARS:
+    if (count := int((total[is_chosen] > 0).sum())) < MIN_YEARS:
         raise Skip(
             f"it has {counted(count, 'count')} of total spawners above zero from {settings.first_year}, "
-            f"and needs {LEAST_YEARS}"
+            f"and needs {MIN_YEARS}"
         )
     if len(zeros := years[is_chosen & (natural == 0)]):
         member.note(
@@ -138,7 +138,7 @@ def _emit(task: Task, years: np.ndarray, total: np.ndarray, natural: np.ndarray,
     for first in range(len(years) - TREND_YEARS + 1):
         window = slice(first, first + TREND_YEARS)
         ends = is_counted[window][:PERIOD_YEARS].sum(), is_counted[window][-PERIOD_YEARS:].sum()
-        if min(ends) >= LEAST_COUNTS and np.isfinite(natural[window]).all():
+        if min(ends) >= MIN_COUNTS and np.isfinite(natural[window]).all():
             found = slope(years[window], natural[window])
             task.emit(
                 TRENDS,

@@ -6,11 +6,13 @@ import numpy as np
 
 from broodyear.analysis.kernels.numerics.lognormal_sum import log_densities
 from broodyear.analysis.posterior import interval, waic
-from broodyear.analysis.predator.fit import Fit
-from broodyear.analysis.predator.series import Series
+from broodyear.analysis.predator.fit import PredatorFit
+from broodyear.analysis.predator.series import PredatorSeries
 
 
-def predictive_checks(series: Series, fit: Fit, rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, Any]]:
+def predictive_checks(
+    series: PredatorSeries, fit: PredatorFit, rng: np.random.Generator
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """The columns of results.predator_predictions, and the measures of results.predator_fits."""
     log_parts, sigma, log_counts = fit.log_parts(series), fit["sigma"], np.log(series.counts)
     replicated = np.exp(log_parts + sigma[:, None, None] * rng.standard_normal(log_parts.shape)).sum(axis=1)
@@ -24,8 +26,8 @@ def predictive_checks(series: Series, fit: Fit, rng: np.random.Generator) -> tup
     }
 
     centre = np.logaddexp(log_parts[:, 0], log_parts[:, 1])
-    seen, imagined = (_statistics(series.years, logs - centre) for logs in (log_counts, np.log(replicated)))
-    measures = {name: (imagined[name] < seen[name]).mean() for name in seen}
+    observed, simulated = (_statistics(series.years, logs - centre) for logs in (log_counts, np.log(replicated)))
+    measures = {name: (simulated[name] < observed[name]).mean() for name in observed}
     return predictions, measures | waic(log_densities(log_counts - log_parts, sigma) - log_counts)
 
 

@@ -12,7 +12,7 @@ from broodyear.analysis.kernels.curves import BEVERTON_HOLT, RICKER, Curve
 from broodyear.analysis.kernels.numerics import lognormal_sum
 from broodyear.analysis.kernels.sampling import nuts
 from broodyear.analysis.posterior import CHAINS
-from broodyear.analysis.predator.series import Series
+from broodyear.analysis.predator.series import PredatorSeries
 from broodyear.schema.settings.prey import PredatorModel
 
 # Each model's curve. The one without density dependence has none.
@@ -22,7 +22,7 @@ TARGET_ACCEPT = 0.9
 
 
 @dataclass(frozen=True)
-class Fit:
+class PredatorFit:
     model: PredatorModel
     draws: dict[str, np.ndarray]  # [chain, draw] of each parameter that the model has
     is_divergent: bool = False
@@ -35,7 +35,7 @@ class Fit:
         """[draw] mean of ln g at low abundance, after the change."""
         return self["mu"] + self["delta"] - self["alpha"] * predators
 
-    def log_parts(self, series: Series) -> np.ndarray:
+    def log_parts(self, series: PredatorSeries) -> np.ndarray:
         """[draw, age, count] log mean of each part of each count."""
         mu, delta, alpha, beta = (self[name][:, None, None] for name in ("mu", "delta", "alpha", "beta"))
         crowding = _crowding(self.model, beta * series.parents)
@@ -46,12 +46,14 @@ def _crowding(model: PredatorModel, pressure: np.ndarray) -> np.ndarray:
     return CURVES[model].crowding(pressure) if model in CURVES else 0 * pressure
 
 
-def _log_base(series: Series) -> np.ndarray:
+def _log_base(series: PredatorSeries) -> np.ndarray:
     with np.errstate(divide="ignore"):
         return np.log(series.shares[:, None] * series.parents)
 
 
-def fit_model(series: Series, model: PredatorModel, alpha_prior_mean: float | None, key: int, draws: int) -> Fit:
+def fit_model(
+    series: PredatorSeries, model: PredatorModel, alpha_prior_mean: float | None, key: int, draws: int
+) -> PredatorFit:
     """Priors are flat in μ, Δ, α ≥ 0, β ≥ 0 and ln σ, unless α is given an exponential one.
 
     Beverton-Holt's likelihood levels off as β grows, so a flat prior would leave its posterior improper. Its prior is
@@ -83,4 +85,6 @@ def fit_model(series: Series, model: PredatorModel, alpha_prior_mean: float | No
     mu = centre - delta * changed + alpha * alpha_unit * predators + _crowding(model, beta)
     found = {"mu": mu, "delta": delta, "alpha": alpha * alpha_unit, "beta": beta / parents, "sigma": sigma}
     is_in_model = {"delta": has_change, "beta": curve is not None}
-    return Fit(model, {name: x for name, x in found.items() if is_in_model.get(name, True)}, sample.is_divergent)
+    return PredatorFit(
+        model, {name: x for name, x in found.items() if is_in_model.get(name, True)}, sample.is_divergent
+    )

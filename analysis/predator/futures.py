@@ -15,8 +15,8 @@ from broodyear.analysis.kernels.curves import RICKER
 from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, Rule, project
 from broodyear.analysis.posterior import interval
 from broodyear.analysis.predator import tables
-from broodyear.analysis.predator.fit import CURVES, Fit
-from broodyear.analysis.predator.series import Series
+from broodyear.analysis.predator.fit import CURVES, PredatorFit
+from broodyear.analysis.predator.series import PredatorSeries
 from broodyear.schema.errors import listing
 from broodyear.schema.settings.prey import Predator
 from broodyear.schema.settings.scenarios import Scenario
@@ -26,13 +26,13 @@ OUTCOMES = ("quasi_extinction", "recovery")  # in the order of the projection's 
 LOSSES = ("harvest", "predation")
 SAMPLE_TRAJECTORIES = 5
 # The engine's single precision would overflow not far above this.
-MOST_LOG_GROWTH = 40.0
+MAX_LOG_GROWTH = 40.0
 
 
-def projection_of(fit: Fit, predators: float, ages: np.ndarray, settings: Predator) -> Projection:
+def projection_of(fit: PredatorFit, predators: float, ages: np.ndarray, settings: Predator) -> Projection:
     """As in the paper, the broods that are already at sea meet the scenario's predators too."""
     log_growth = fit.log_growth(predators)
-    if log_growth.max() > MOST_LOG_GROWTH:
+    if log_growth.max() > MAX_LOG_GROWTH:
         raise Skip(f"its {fit.model} growth rate is too uncertain to project at {predators:g} predators")
     return Projection(
         alpha=np.exp(log_growth),
@@ -53,7 +53,7 @@ def projection_of(fit: Fit, predators: float, ages: np.ndarray, settings: Predat
     )
 
 
-def _shared_scenarios(task: Task, fit: Fit) -> dict[str, Scenario]:
+def _shared_scenarios(task: Task, fit: PredatorFit) -> dict[str, Scenario]:
     """Those that change something, and that it can honour. They run at the baseline level of predators."""
     kept = {}
     for name, scenario in scenarios_of(task).items():
@@ -70,7 +70,9 @@ def _shared_scenarios(task: Task, fit: Fit) -> dict[str, Scenario]:
     return kept
 
 
-def emit_futures(task: Task, series: Series, fit: Fit, rrs: float, trust: Mapping[str, bool]) -> None:
+def emit_futures(
+    task: Task, series: PredatorSeries, fit: PredatorFit, rrs: float, quality_flags: Mapping[str, bool]
+) -> None:
     settings = task.settings.predator
     observed = Conditions(task, settings.first_year, settings.last_year)
     start = observed.start(len(series.ages), rrs)
@@ -98,7 +100,7 @@ def emit_futures(task: Task, series: Series, fit: Fit, rrs: float, trust: Mappin
         risk.emit_outcome(task, {"method": METHOD, **case}, outcome, future, settings.quasi_extinction_threshold)
         if (predators := levels.get(name)) is None:
             continue
-        level = {**case, **trust, "predator_abundance": predators, "is_baseline": name == baseline}
+        level = {**case, **quality_flags, "predator_abundance": predators, "is_baseline": name == baseline}
         _emit_risks(task, level, outcome, usual[1], observed.years[-1])
         for quantity, draws in effects(fit, predators).items():
             task.emit(
@@ -106,7 +108,7 @@ def emit_futures(task: Task, series: Series, fit: Fit, rrs: float, trust: Mappin
             )
 
 
-def effects(fit: Fit, predators: float) -> dict[str, np.ndarray]:
+def effects(fit: PredatorFit, predators: float) -> dict[str, np.ndarray]:
     """[draw] values. The equilibrium is where ln g = 0: (μ + Δ − α P) / β for the Ricker curve."""
     growth = fit.log_growth(predators)
     found = {"predation_rate": -np.expm1(-fit["alpha"] * predators), "log_growth": growth}

@@ -9,7 +9,7 @@ from broodyear.analysis.predator import tables
 from broodyear.analysis.predator.checks import predictive_checks
 from broodyear.analysis.predator.fit import fit_model
 from broodyear.analysis.predator.futures import METHOD, emit_futures
-from broodyear.analysis.predator.series import Series, series_of
+from broodyear.analysis.predator.series import PredatorSeries, series_of
 from broodyear.schema.settings.prey import PredatorModel
 
 
@@ -37,15 +37,15 @@ def run(task: Task) -> None:
                 task.skip(str(skip))
 
 
-def _run_model(task: Task, series: Series, model: PredatorModel, rrs: float) -> None:
+def _run_model(task: Task, series: PredatorSeries, model: PredatorModel, rrs: float) -> None:
     settings, case = task.settings.predator, {"model": model, "rrs": rrs}
     fit = fit_model(series, model, settings.alpha_prior_mean, task.key(METHOD, model), settings.draws)
     diagnostics = {name: diagnose(draws) for name, draws in fit.draws.items()}
-    trust = {
+    quality_flags = {
         "is_converged": is_converged(diagnostics) and not fit.is_divergent,
         "is_prior_only": bool(np.ptp(series.predators) == 0),
     }
-    if not trust["is_converged"]:
+    if not quality_flags["is_converged"]:
         task.note(
             "warning",
             f"the {model} predator model at rrs {rrs:g} has not converged, so its risks are rough. "
@@ -53,14 +53,14 @@ def _run_model(task: Task, series: Series, model: PredatorModel, rrs: float) -> 
         )
     for name, draws in fit.draws.items():
         summary = {"mean": draws.mean(), **interval(draws), **diagnostics[name]}
-        task.emit(tables.PARAMETERS, **case, **trust, parameter=name, **summary)
+        task.emit(tables.PARAMETERS, **case, **quality_flags, parameter=name, **summary)
 
     predictions, measures = predictive_checks(series, fit, task.rng(METHOD, "checks"))
     task.emit(tables.PREDICTIONS, **case, **predictions)
     task.emit(
         tables.FITS,
         **case,
-        **trust,
+        **quality_flags,
         **measures,
         first_year=series.years[0],
         last_year=series.years[-1],
@@ -68,7 +68,7 @@ def _run_model(task: Task, series: Series, model: PredatorModel, rrs: float) -> 
         covariate=settings.covariate,
         assumed_abundance=settings.assumed_abundance,
     )
-    emit_futures(task, series, fit, rrs, trust)
+    emit_futures(task, series, fit, rrs, quality_flags)
 
 
 ANALYSIS = Analysis(

@@ -11,17 +11,17 @@ from broodyear.analysis.time_series import covariate_series, is_within, surveys
 from broodyear.schema.errors import counted, spans
 from broodyear.schema.inputs import AGES
 
-LEAST_COUNTS = 10
+MIN_COUNTS = 10
 # Lindley and Mohr's, for Sacramento winter-run Chinook.
 PAPER_AGES, PAPER_SHARE = [3, 4], 0.89
 # The share of fish that the model's two ages must place rightly.
-LEAST_AGE_OVERLAP = 0.85
+MIN_AGE_OVERLAP = 0.85
 # On each side of the change. With none, the flat prior on Δ leaves the posterior improper.
-LEAST_COUNTS_PER_SIDE = 2
+MIN_COUNTS_PER_SIDE = 2
 
 
 @dataclass(frozen=True)
-class Series:
+class PredatorSeries:
     years: np.ndarray  # [count]
     counts: np.ndarray  # [count] of natural spawners
     shares: np.ndarray  # [age]: of a brood, returning at the younger and the older age
@@ -50,7 +50,7 @@ def ages_of(task: Task) -> tuple[list[int], float]:
     ages = settings.ages or sorted([first, second if seen[second - 1] else first + 1])
     younger, older = seen[np.array(ages) - 1]
     share = settings.younger_share or (younger / (younger + older) if younger else PAPER_SHARE)
-    if min(younger, share) + min(older, 1 - share) < LEAST_AGE_OVERLAP:
+    if min(younger, share) + min(older, 1 - share) < MIN_AGE_OVERLAP:
         found = ", ".join(f"{part:.0%} at {age}" for age, part in enumerate(seen, 1) if part >= 0.005)
         task.note(
             "warning",
@@ -60,7 +60,7 @@ def ages_of(task: Task) -> tuple[list[int], float]:
     return ages, share
 
 
-def series_of(task: Task, rrs: float) -> Series:
+def series_of(task: Task, rrs: float) -> PredatorSeries:
     settings = task.settings.predator
     is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
     table = surveys(task).filter(is_chosen).drop_nulls("natural_spawners")
@@ -95,11 +95,11 @@ def series_of(task: Task, rrs: float) -> Series:
         if left_out := years[is_usable & ~is_fine].tolist():
             task.note("warning", f"the predator model leaves out the counts of {spans(left_out)}: {fault}.")
         is_usable &= is_fine
-    if is_usable.sum() < LEAST_COUNTS:
-        raise Skip(f"it has {counted(is_usable.sum(), 'usable count')}, and the predator model needs {LEAST_COUNTS}")
+    if is_usable.sum() < MIN_COUNTS:
+        raise Skip(f"it has {counted(is_usable.sum(), 'usable count')}, and the predator model needs {MIN_COUNTS}")
 
     is_changed = broods >= settings.change_year if settings.change_year else np.full(broods.shape, False)
-    series = Series(
+    series = PredatorSeries(
         years[is_usable],
         counts[is_usable],
         shares,
@@ -117,13 +117,13 @@ def _values(known: dict[int, float], years: np.ndarray) -> np.ndarray:
     return np.array([known.get(year, np.nan) for year in years.flat], float).reshape(years.shape)
 
 
-def _check_contrast(task: Task, series: Series) -> None:
+def _check_contrast(task: Task, series: PredatorSeries) -> None:
     """Refuse data that say nothing about a parameter whose prior is flat."""
     settings = task.settings.predator
     before, after = (~series.is_changed).all(axis=0), series.is_changed.all(axis=0)
-    if settings.change_year and min(before.sum(), after.sum()) < LEAST_COUNTS_PER_SIDE:
+    if settings.change_year and min(before.sum(), after.sum()) < MIN_COUNTS_PER_SIDE:
         raise Skip(
-            f"a change in {settings.change_year} needs {LEAST_COUNTS_PER_SIDE} counts from earlier broods and as many "
+            f"a change in {settings.change_year} needs {MIN_COUNTS_PER_SIDE} counts from earlier broods and as many "
             "from later ones. Move predator.change_year, or remove it"
         )
     is_constant = all(np.ptp(series.predators[side]) == 0 for side in _periods(series))
@@ -136,5 +136,5 @@ def _check_contrast(task: Task, series: Series) -> None:
         raise Skip("its spawners do not vary")
 
 
-def _periods(series: Series) -> list[np.ndarray]:
+def _periods(series: PredatorSeries) -> list[np.ndarray]:
     return [side for side in (series.is_changed, ~series.is_changed) if side.any()]

@@ -10,7 +10,7 @@ LEVEL = (
     number("predator_abundance", "The predator's constant abundance at that level"),
     flag("is_baseline", "Whether added risk is measured against this level"),
 )
-TRUST = (
+QUALITY_FLAGS = (
     flag("is_prior_only", "Whether there was no predator series, so that the predator's effect is its prior alone"),
     DIAGNOSTICS[-1],
 )
@@ -28,7 +28,7 @@ PARAMETERS = Table(
         number("mean", "Mean"),
         *INTERVAL,
         *DIAGNOSTICS[:2],
-        *TRUST,
+        *QUALITY_FLAGS,
     ),
     key=("population", "model", "rrs", "parameter"),
 )
@@ -48,7 +48,7 @@ FITS = Table(
         number("worst_year_p", "Share of replicated series whose lowest residual is under the observed lowest"),
         number("skewness_p", "Share of replicated series whose residuals have a lower skewness than the observed"),
         number("autocorrelation_p", "Share whose residuals have a lower lag-1 autocorrelation than the observed"),
-        *TRUST,
+        *QUALITY_FLAGS,
     ),
     key=("population", "model", "rrs"),
 )
@@ -81,7 +81,7 @@ RISK = Table(
         number("lower", "Lower bound of the 95% interval of δ over the parameter draws"),
         number("upper", "Upper bound of that interval"),
         number("added_mc_error", "Monte Carlo standard error of added_probability"),
-        *TRUST,
+        *QUALITY_FLAGS,
     ),
     key=("population", "model", "rrs", "scenario", "outcome", "timing", "year"),
 )
@@ -97,7 +97,7 @@ EFFECTS = Table(
         ),
         *INTERVAL,
         number("probability_above_zero", "Posterior probability that the quantity is above 0"),
-        *TRUST,
+        *QUALITY_FLAGS,
     ),
     key=("population", "model", "rrs", "scenario", "quantity"),
 )

@@ -7,9 +7,9 @@ from broodyear.analysis.contract import ADEQUACY_TABLE, Analysis, Skip, Task
 from broodyear.analysis.stock_recruit import broods
 from broodyear.schema.tables import DATA_FLAGS, POPULATION, Table, integer, number
 
-LEAST_BROODS = 10
-LEAST_CONTRAST = 4
-MOST_RECRUITS_PER_SPAWNER = 15
+MIN_BROODS = 10
+MIN_CONTRAST = 4
+MAX_RECRUITS_PER_SPAWNER = 15
 
 ADEQUACY = Table(
     ADEQUACY_TABLE,
@@ -36,9 +36,9 @@ def run(task: Task) -> None:
     contrast = kept.spawners.max() / kept.spawners.min() if len(kept) else np.nan
     highest = (kept.recruits / kept.spawners).max() if len(kept) else np.nan
     flags = {
-        "few_broods": len(kept) < LEAST_BROODS,
-        "low_contrast": contrast < LEAST_CONTRAST,
-        "high_productivity": highest > MOST_RECRUITS_PER_SPAWNER,
+        "few_broods": len(kept) < MIN_BROODS,
+        "low_contrast": contrast < MIN_CONTRAST,
+        "high_productivity": highest > MAX_RECRUITS_PER_SPAWNER,
     }
     raised = ", ".join(name for name, is_raised in flags.items() if is_raised)
     task.emit(

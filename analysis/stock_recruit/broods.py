@@ -43,13 +43,13 @@ def usable_broods(task: Task, rrs: float) -> Broods:
     return Broods(years, spawners, frame["recruits"].to_numpy())[is_chosen]
 
 
-def broods_to_fit(task: Task, rrs: float, least: int) -> Broods:
+def broods_to_fit(task: Task, rrs: float, min_broods: int) -> Broods:
     """The usable broods that have a logarithm, if there are enough of them."""
     broods = usable_broods(task, rrs)
     is_positive = (broods.spawners > 0) & (broods.recruits > 0)
-    if is_positive.sum() < least:
+    if is_positive.sum() < min_broods:
         zeros = "" if is_positive.all() else " with spawners and recruits above zero"
-        raise Skip(f"it has {counted(int(is_positive.sum()), 'usable brood')}{zeros}, and a fit needs {least}")
+        raise Skip(f"it has {counted(int(is_positive.sum()), 'usable brood')}{zeros}, and a fit needs {min_broods}")
     # Where there were neither parents nor young, as in a cycle's weak line, nothing failed.
     is_failure = ~is_positive & (broods.spawners + broods.recruits > 0)
     if is_failure.any():

@@ -30,7 +30,7 @@ def fit_alone(task: Task, model: Model) -> None:
             task.skip(str(skip))
         else:
             emit_fit(task, fit, rrs, diagnostics)
-            if data.spread:
+            if data.group_priors:
                 pooling.note_if_alone(task, model.name, rrs)
 
 

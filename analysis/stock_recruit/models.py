@@ -25,20 +25,20 @@ ERRORS = {
     "ar1": (sampler.AUTOREGRESSIVE, "phi"),
     "random_walk": (sampler.RANDOM_WALK, "walk_sd"),
 }
-MOST_PHI = 0.99
-LEAST_PAIRS = 3
+MAX_PHI = 0.99
+MIN_PAIRS = 3
 
 
 @dataclass(frozen=True)
-class Data:
+class StockRecruitData:
     """Broods, and for the model with covariates each one's value in them."""
 
     broods: Broods
     covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
-    spread: pooling.Spread | None = None  # a pooled model's priors
+    group_priors: pooling.GroupPriors | None = None  # a pooled model's priors
     lines: int = 1
 
-    def __getitem__(self, which: np.ndarray) -> "Data":
+    def __getitem__(self, which: np.ndarray) -> "StockRecruitData":
         covariates = {name: values[which] for name, values in self.covariates.items()}
         return replace(self, broods=self.broods[which], covariates=covariates)
 
@@ -51,9 +51,9 @@ def departures(model: Model, alpha: np.ndarray, beta: np.ndarray, broods: Broods
 
 
 @dataclass(frozen=True)
-class Fit:
+class StockRecruitFit:
     model: Model
-    data: Data
+    data: StockRecruitData
     draws: Mapping[str, np.ndarray]  # [chain, draw] by parameter
     effects: Mapping[str, np.ndarray] = field(default_factory=dict)  # [chain, draw] by covariate, per unit of it
 
@@ -65,7 +65,7 @@ class Fit:
         """[draw, brood] log recruits above the curve, at average covariates."""
         return departures(self.model, self.column("alpha"), self.column("beta"), broods)
 
-    def residuals(self, data: Data) -> np.ndarray:
+    def residuals(self, data: StockRecruitData) -> np.ndarray:
         """The departures that covariates leave unexplained."""
         explained = (
             effect.reshape(-1, 1) * (data.covariates[name] - self.data.covariates[name].mean())
@@ -75,7 +75,7 @@ class Fit:
 
     @property
     def can_estimate_correlation(self) -> bool:
-        return self.model.errors != "independent" or (np.diff(self.data.broods.years) == 1).sum() >= LEAST_PAIRS
+        return self.model.errors != "independent" or (np.diff(self.data.broods.years) == 1).sum() >= MIN_PAIRS
 
     def as_frame(self) -> pl.DataFrame:
         """The draws, each with the errors that a projection gives it."""
@@ -101,7 +101,7 @@ class Fit:
         products = [np.einsum("ij,ij->j", *pair) for pair in ((before, after), (before, before), (after, after))]
         return np.clip(np.nan_to_num(products[0] / np.sqrt(products[1] * products[2])), -1, 1)
 
-    def predict(self, later: Data) -> tuple[np.ndarray, np.ndarray]:
+    def predict(self, later: StockRecruitData) -> tuple[np.ndarray, np.ndarray]:
         """[draw, brood] errors of predicting later broods' log recruits, and their standard deviations."""
         fitted = self.data.broods
         gap, errors, sigma = later.broods.years - fitted.years[-1], self.residuals(later), self.column("sigma")
@@ -119,13 +119,15 @@ def broods_for(task: Task, model: Model, rrs: float) -> Broods:
     )
 
 
-def data_for(task: Task, model: Model, rrs: float) -> Data:
+def data_for(task: Task, model: Model, rrs: float) -> StockRecruitData:
     """What a model is fitted to."""
     settings, broods = task.settings.stock_recruit, broods_for(task, model, rrs)
     if model.pooling == "priors":
-        return Data(broods, spread=pooling.priors_of(task, model.name, rrs)[0], lines=lines_of(task).period)
+        return StockRecruitData(
+            broods, group_priors=pooling.priors_of(task, model.name, rrs)[0], lines=lines_of(task).period
+        )
     if not model.has_covariates:
-        return Data(broods)
+        return StockRecruitData(broods)
     table, series = task.tables["core.covariates"], {}
     for name in settings.covariates:
         if not (values := dict(table.filter(covariate=name).select("year", "value").rows())):
@@ -144,12 +146,12 @@ def data_for(task: Task, model: Model, rrs: float) -> Data:
             f"{model.name} leaves out the broods of {years}, which lack a covariate. So its WAIC can't "
             "be compared with other models'.",
         )
-    return Data(broods, series)[is_known]
+    return StockRecruitData(broods, series)[is_known]
 
 
 def fit_ricker_group(
-    model: Model, members: Sequence[Data], priors: Priors, keys: Sequence[int], draws: int
-) -> list[Fit]:
+    model: Model, members: Sequence[StockRecruitData], priors: Priors, keys: Sequence[int], draws: int
+) -> list[StockRecruitFit]:
     """Plain Ricker curves with one σ between them."""
     sample = sample_ricker(
         [data.broods.spawners for data in members],
@@ -160,31 +162,36 @@ def fit_ricker_group(
         draws // CHAINS,
     )
     curves = zip(members, sample.alpha, sample.beta, strict=True)
-    return [Fit(model, data, {"alpha": alpha, "beta": beta, "sigma": sample.sigma}) for data, alpha, beta in curves]
+    return [
+        StockRecruitFit(model, data, {"alpha": alpha, "beta": beta, "sigma": sample.sigma})
+        for data, alpha, beta in curves
+    ]
 
 
-def fit_model(model: Model, data: Data, priors: Priors, key: int, draws: int, thin: int = 1) -> Fit:
+def fit_model(
+    model: Model, data: StockRecruitData, priors: Priors, key: int, draws: int, thin: int = 1
+) -> StockRecruitFit:
     broods, values = data.broods, np.array(list(data.covariates.values())).reshape(-1, len(data.broods))
-    if data.spread:
-        likelihood = pooled.Likelihood(CURVES[model.curve], broods, data.lines)
-        sample = likelihood.sample(data.spread, draws, np.random.default_rng(key))
-        return Fit(model, data, {name: found.reshape(CHAINS, -1) for name, found in sample.items()})
+    if data.group_priors:
+        likelihood = pooled.PooledLikelihood(CURVES[model.curve], broods, data.lines)
+        sample = likelihood.sample(data.group_priors, draws, np.random.default_rng(key))
+        return StockRecruitFit(model, data, {name: found.reshape(CHAINS, -1) for name, found in sample.items()})
     if np.ptp(broods.spawners) == 0 or (np.ptp(values, axis=1) == 0).any():
         raise Skip("its spawners, or a covariate, are the same in every brood, so no curve can be fitted")
     if model.is_plain:
         return fit_ricker_group(model, [data], priors, [key], draws)[0]
     errors, extra = ERRORS[model.errors]
-    spread = values.std(axis=1, keepdims=True)
+    covariate_sd = values.std(axis=1, keepdims=True)
     problem = sampler.Problem(
         years=np.array(broods.years, np.int64),
         spawners=np.array(broods.spawners, np.float64),
         log_ratios=broods.log_ratio,
-        covariates=np.array(((values - values.mean(axis=1, keepdims=True)) / spread).T, order="C"),
+        covariates=np.array(((values - values.mean(axis=1, keepdims=True)) / covariate_sd).T, order="C"),
         curve=CURVES[model.curve].code,
         is_beta_logged=not CURVES[model.curve].is_linear,
         errors=errors,
         bounds=np.array(
-            [priors.alpha, priors.beta, priors.sigma, [-MOST_PHI, MOST_PHI] if extra == "phi" else priors.walk_sd]
+            [priors.alpha, priors.beta, priors.sigma, [-MAX_PHI, MAX_PHI] if extra == "phi" else priors.walk_sd]
         ),
         pivot=float(broods.spawners.mean()),
     )
@@ -192,4 +199,6 @@ def fit_model(model: Model, data: Data, priors: Priors, key: int, draws: int, th
         problem, np.random.default_rng(key), CHAINS, draws // CHAINS, thin
     )
     named = {"alpha": alpha, "beta": beta, "sigma": sigma} | ({extra: other} if extra else {})
-    return Fit(model, data, named, {name: e / sd for name, e, sd in zip(data.covariates, effects, spread, strict=True)})
+    return StockRecruitFit(
+        model, data, named, {name: e / sd for name, e, sd in zip(data.covariates, effects, covariate_sd, strict=True)}
+    )

@@ -7,13 +7,13 @@ from scipy.special import logsumexp
 
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.stock_recruit import fits as recruit_fits
-from broodyear.analysis.stock_recruit.models import Data, data_for, fit_model
+from broodyear.analysis.stock_recruit.models import StockRecruitData, data_for, fit_model
 from broodyear.analysis.stock_recruit.tables import COMPARISON, FIT, log_density
 from broodyear.schema.models import MODELS, PLAIN_RICKER, Model
 from broodyear.schema.tables import BROOD_YEAR, Table, number
 
 DRAWS = 1000
-LEAST_PREDICTIONS = 3
+MIN_PREDICTIONS = 3
 
 PREDICTIONS = Table(
     "results.stock_recruit_predictions",
@@ -28,7 +28,7 @@ PREDICTIONS = Table(
 )
 
 
-def _predict(task: Task, model: Model, data: Data, year: int) -> tuple[float, float]:
+def _predict(task: Task, model: Model, data: StockRecruitData, year: int) -> tuple[float, float]:
     earlier, target = data[data.broods.years < year], data[data.broods.years == year]
     fit = fit_model(
         model, earlier, task.settings.stock_recruit.priors, task.key("out_of_sample", model.stream, year), DRAWS
@@ -40,7 +40,7 @@ def _predict(task: Task, model: Model, data: Data, year: int) -> tuple[float, fl
 def run(task: Task) -> None:
     settings = task.settings.stock_recruit
     for rrs in task.settings.rrs:
-        candidates: dict[Model, Data] = {}
+        candidates: dict[Model, StockRecruitData] = {}
         # The plain Ricker is always the yardstick. A shared σ would need other populations refitted too.
         models = [MODELS[name] for name in settings.fitted_models if MODELS[name].pooling == "none"]
         for model in models if any(m.is_plain for m in models) else [PLAIN_RICKER, *models]:
@@ -49,8 +49,8 @@ def run(task: Task) -> None:
         # Every model predicts the same broods.
         eligible = [set(data.broods.years[settings.min_broods :].tolist()) for data in candidates.values()]
         years = sorted(set.intersection(*eligible))[-settings.held_out_broods :] if len(eligible) > 1 else []
-        if len(years) < LEAST_PREDICTIONS:
-            task.skip(f"comparing models needs {settings.min_broods + LEAST_PREDICTIONS} broods that they can all use")
+        if len(years) < MIN_PREDICTIONS:
+            task.skip(f"comparing models needs {settings.min_broods + MIN_PREDICTIONS} broods that they can all use")
             continue
         scores = {}
         for model, data in candidates.items():

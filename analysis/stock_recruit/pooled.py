@@ -9,7 +9,7 @@ import numpy as np
 
 from broodyear.analysis import pooling
 from broodyear.analysis.kernels.curves import Curve
-from broodyear.analysis.pooling import Normal, Spread
+from broodyear.analysis.pooling import GroupPriors, Normal
 from broodyear.analysis.stock_recruit.broods import Broods
 
 PARAMETERS = ("log_alpha", "log_sigma", "atanh_phi")
@@ -32,16 +32,16 @@ class _Sums(NamedTuple):
     log_determinant: np.ndarray
 
 
-class Likelihood:
+class PooledLikelihood:
     def __init__(self, curve: Curve, broods: Broods, lines: int = 1) -> None:
         self.curve, self.broods = curve, broods
         by_line = (np.log(broods.recruits[broods.years % lines == line]) for line in np.unique(broods.years % lines))
         self._log_spawners, self._log_recruits = np.log(broods.spawners).mean(), max(logs.mean() for logs in by_line)
         self._coarse = self._grid(BOX, COARSE)
 
-    def _sums(self, log_load: np.ndarray, atanh_phi: np.ndarray) -> _Sums:
+    def _sums(self, log_scaled_beta: np.ndarray, atanh_phi: np.ndarray) -> _Sums:
         broods, phi = self.broods, np.tanh(atanh_phi)[..., None]
-        beta = np.exp(log_load - self._log_spawners)[..., None]
+        beta = np.exp(log_scaled_beta - self._log_spawners)[..., None]
         y = broods.log_ratio + self.curve.crowding(beta * broods.spawners)
         # The first error is stationary, and one after a gap has nearly forgotten the one before.
         gaps, which = np.unique(np.diff(broods.years, prepend=broods.years[0] - STATIONARY_GAP), return_inverse=True)
@@ -60,26 +60,28 @@ class Likelihood:
         axes = list(np.meshgrid(*middles, indexing="ij", sparse=True))
         return axes, self._sums(axes[0], axes[2])
 
-    def _given(self, spread: Spread, axes: list[np.ndarray], sums: _Sums) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _given(
+        self, priors: GroupPriors, axes: list[np.ndarray], sums: _Sums
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The log posterior of β, σ and φ, and the mean and precision of ln α given them."""
-        (log_load, log_sigma, atanh_phi), alpha = axes, spread["log_alpha"]
-        by_ceiling = CEILING.mean + self._log_recruits + log_load - self._log_spawners - self.curve.log_ceiling
+        (log_scaled_beta, log_sigma, atanh_phi), alpha = axes, priors["log_alpha"]
+        by_ceiling = CEILING.mean + self._log_recruits + log_scaled_beta - self._log_spawners - self.curve.log_ceiling
         weight = np.exp(-2 * log_sigma)
         precision = weight * sums.ones + alpha.sd**-2 + CEILING.sd**-2
         linear = weight * sums.cross + (alpha.mean / alpha.sd**2 + by_ceiling / CEILING.sd**2)
         mean = linear / precision
         density = (linear * mean - weight * sums.squares - (by_ceiling / CEILING.sd) ** 2) / 2
         density += (
-            spread["log_sigma"].log_density(log_sigma)
-            + spread["atanh_phi"].log_density(atanh_phi)
+            priors["log_sigma"].log_density(log_sigma)
+            + priors["atanh_phi"].log_density(atanh_phi)
             - (np.log(precision) + sums.log_determinant) / 2
             - len(self.broods) * log_sigma
         )
         return density, mean, precision
 
-    def moments(self, spread: Spread) -> dict[str, tuple[float, float]]:
+    def moments(self, priors: GroupPriors) -> dict[str, tuple[float, float]]:
         axes, sums = self._coarse
-        density, mean, precision = self._given(spread, axes, sums)
+        density, mean, precision = self._given(priors, axes, sums)
         weights = pooling.normalised(density)
         _, by_sigma, by_phi = pooling.margins(weights)
         centre, variance = pooling.moments_of(weights, mean)
@@ -89,17 +91,17 @@ class Likelihood:
             "atanh_phi": pooling.moments_of(by_phi, axes[2].ravel()),
         }
 
-    def sample(self, spread: Spread, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
+    def sample(self, priors: GroupPriors, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
         """Independent draws, from a grid that has closed in on the posterior."""
         box, (axes, sums) = BOX, self._coarse
         for _ in range(2):
-            weights = pooling.normalised(self._given(spread, axes, sums)[0])
+            weights = pooling.normalised(self._given(priors, axes, sums)[0])
             kept = np.array([np.flatnonzero(margin > NEGLIGIBLE)[[0, -1]] for margin in pooling.margins(weights)])
             box = box[:, :1] + np.diff(box) * np.clip((kept + np.array([-1, 2])) / np.c_[list(weights.shape)], 0, 1)
             axes, sums = self._grid(box, FINE)
-        cells = pooling.draw_cells(pooling.normalised(self._given(spread, axes, sums)[0]), count, rng)
+        cells = pooling.draw_cells(pooling.normalised(self._given(priors, axes, sums)[0]), count, rng)
         point = list(box[:, :1] + np.diff(box) * (cells + rng.random((3, count))) / np.c_[list(FINE)])
-        _, mean, precision = self._given(spread, point, self._sums(point[0], point[2]))
+        _, mean, precision = self._given(priors, point, self._sums(point[0], point[2]))
         return {
             "alpha": np.exp(rng.normal(mean, precision**-0.5)),
             "beta": np.exp(point[0] - self._log_spawners),

@@ -40,7 +40,7 @@ FLOAT = np.float32
 
 
 @dataclass(frozen=True)
-class Draws:
+class BroodDraws:
     """[brood, draw]. Their means are those of core.recruits."""
 
     broods: pl.DataFrame
@@ -68,7 +68,7 @@ def _age_factors(cells: pl.DataFrame, count: int, rng: np.random.Generator) -> n
     return gammas / totals[year] / share.astype(FLOAT)[:, None]
 
 
-def draw(task: Task, count: int) -> Draws:
+def draw(task: Task, count: int) -> BroodDraws:
     tables = {name: table.drop("population") for name, table in task.tables.items()}
     rng = task.rng("recruit_intervals")
     broods = tables["core.recruits"].filter(pl.col("standard_error").is_not_null())
@@ -99,13 +99,13 @@ def draw(task: Task, count: int) -> Draws:
         if source == "ages":
             factors = _age_factors(rows, count, rng)
         elif source == "borrowed_ages":
-            alike = FLOAT(broods["correlation"][0])
+            correlation = FLOAT(broods["correlation"][0])
             by_brood = normals()[rows["brood_year"].to_numpy() - first]
-            factors = _lognormal(cv, np.sqrt(alike) * by_brood + np.sqrt(1 - alike) * normals(len(rows)))
+            factors = _lognormal(cv, np.sqrt(correlation) * by_brood + np.sqrt(1 - correlation) * normals(len(rows)))
         else:
             factors = _lognormal(cv, (shared[source] if source in shared else normals())[year])
-        in_doubt = (rows["fish"] / rows["run_size"] * rows["is_counted"]).fill_null(0).to_numpy().astype(FLOAT)
-        runs[rows["cell"].to_numpy()] *= 1 + in_doubt[:, None] * (factors - 1)
+        uncertain_share = (rows["fish"] / rows["run_size"] * rows["is_counted"]).fill_null(0).to_numpy().astype(FLOAT)
+        runs[rows["cell"].to_numpy()] *= 1 + uncertain_share[:, None] * (factors - 1)
 
     recruits = np.zeros((years, count), FLOAT)
     for _, aged in cells.group_by("age", maintain_order=True):
@@ -124,7 +124,7 @@ def draw(task: Task, count: int) -> Draws:
     spawners = parents["fish"].to_numpy().astype(FLOAT)[:, None]
     for source, drawn in shared.items():
         spawners = spawners * _lognormal(parents[source].cast(pl.Float64).to_numpy(), drawn[year])
-    return Draws(broods, recruits, spawners)
+    return BroodDraws(broods, recruits, spawners)
 
 
 def _emit_intervals(task: Task) -> None:

@@ -108,11 +108,11 @@ def _profiles(
 ) -> tuple[np.ndarray, dict[float, np.ndarray]]:
     """A grid of escapements, and on it the chance of each share of maximum sustained yield."""
     smsy = points["smsy"]
-    most = curve.at(alpha, beta, smsy) - smsy
+    max_yield = curve.at(alpha, beta, smsy) - smsy
 
     def chances(grid: np.ndarray) -> dict[float, np.ndarray]:
         yields = curve.at(alpha, beta, grid[:, None]) - grid[:, None]
-        return {share: (yields >= share * most).sum(axis=1) / draws for share in YIELD_SHARES}
+        return {share: (yields >= share * max_yield).sum(axis=1) / draws for share in YIELD_SHARES}
 
     grid = np.linspace(0, 2 * np.quantile(smsy, 0.9), PROFILE_POINTS + 1)
     # A flat-topped curve yields well far beyond Smsy. No draw yields past its equilibrium, so no goal lies past half's.

@@ -8,7 +8,7 @@ import numpy as np
 from broodyear.analysis.contract import Task
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.posterior import BANDS, diagnose, interval, is_converged, leans_on_bound, waic
-from broodyear.analysis.stock_recruit.models import Fit
+from broodyear.analysis.stock_recruit.models import StockRecruitFit
 from broodyear.schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, Table, integer, number, text
 
 MODEL = text("model", "Stock-recruit model")
@@ -105,17 +105,19 @@ POINTS, DRAWS_FOR_POINTS = 40, 1000
 Diagnostics = dict[tuple[str, str | None], dict[str, float]]
 
 
-def _quantities(fit: Fit) -> dict[tuple[str, str | None], np.ndarray]:
+def _quantities(fit: StockRecruitFit) -> dict[tuple[str, str | None], np.ndarray]:
     """Draws by parameter and covariate."""
     quantities: dict[tuple[str, str | None], np.ndarray] = {(name, None): values for name, values in fit.draws.items()}
     return quantities | {("covariate_effect", name): values for name, values in fit.effects.items()}
 
 
-def diagnose_fit(fit: Fit, known: Mapping[tuple[str, str | None], dict[str, float]] | None = None) -> Diagnostics:
+def diagnose_fit(
+    fit: StockRecruitFit, known: Mapping[tuple[str, str | None], dict[str, float]] | None = None
+) -> Diagnostics:
     return {key: (known or {}).get(key) or diagnose(values) for key, values in _quantities(fit).items()}
 
 
-def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None:
+def emit_fit(task: Task, fit: StockRecruitFit, rrs: float, diagnostics: Diagnostics) -> None:
     case, broods = {"model": fit.model.name, "rrs": rrs}, fit.data.broods
     if not (converged := is_converged(diagnostics)):
         task.note("warning", f"the {fit.model.name} fit at rrs {rrs:g} has not converged. Raise stock_recruit.draws.")
@@ -125,7 +127,7 @@ def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None
         summary = interval(values) | diagnostics[name, covariate]
         task.emit(PARAMETERS, **case, parameter=name, covariate=covariate, **summary, is_converged=converged)
         low, high = getattr(task.settings.stock_recruit.priors, name, (0, np.inf))
-        if not fit.data.spread and leans_on_bound(values, low, high):
+        if not fit.data.group_priors and leans_on_bound(values, low, high):
             task.note(
                 "warning",
                 f"the data do not hold {name} below its prior's upper bound, {high:g}, so the {fit.model.name} results "
@@ -156,7 +158,7 @@ def emit_fit(task: Task, fit: Fit, rrs: float, diagnostics: Diagnostics) -> None
         task.emit(COMPARISON, **case, criterion=list(criteria), value=list(criteria.values()))
 
 
-def _emit_curve(task: Task, case: Mapping[str, object], fit: Fit) -> None:
+def _emit_curve(task: Task, case: Mapping[str, object], fit: StockRecruitFit) -> None:
     spawners = np.linspace(0, 1.1 * fit.data.broods.spawners.max(), POINTS + 1)
     alpha, beta = (
         fit.column(name)[:: max(1, fit.draws[name].size // DRAWS_FOR_POINTS)].T for name in ("alpha", "beta")

@@ -20,7 +20,7 @@ from broodyear.analysis.time_series import autocorrelation
 from broodyear.analysis.viability import assumptions
 from broodyear.analysis.viability.environment import Index, index_of
 from broodyear.analysis.viability.history import SETTINGS, sample_to_fit
-from broodyear.analysis.viability.least_squares import LEAST_SIGMA, Fit, Problem, fit_curve
+from broodyear.analysis.viability.least_squares import MIN_SIGMA, CurveProblem, LeastSquaresFit, fit_curve
 from broodyear.schema.errors import counted, spans
 from broodyear.schema.tables import POPULATION, Table, flag, integer, number, text
 
@@ -28,8 +28,8 @@ METHOD = "capm"
 ALL_CURVES = "all"
 LAGS = (0, -1, 1, -2, 2)
 # A resample with fewer different broods than this would be fitted exactly.
-LEAST_DISTINCT = 4
-MOST_ROUNDS = 50
+MIN_DISTINCT_BROODS = 4
+MAX_ROUNDS = 50
 
 INDEX_EFFECT = number("index_effect", "Change in log recruits for each unit of the index. NULL without an index")
 DRAWS = Table(
@@ -69,7 +69,7 @@ SUMMARY = Table(
 )
 
 
-class _Part(NamedTuple):
+class _CurveResult(NamedTuple):
     """What one curve gave, or all together."""
 
     outcome: Outcome
@@ -80,11 +80,11 @@ class _Part(NamedTuple):
 def resample(broods: Broods, index: np.ndarray | None, samples: int, rng: np.random.Generator) -> np.ndarray:
     """[sample, brood] counts. A sample too uniform to fit is drawn again."""
     count, kept = len(broods), []
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MAX_ROUNDS):
         picks = rng.integers(count, size=(samples, count))
         counts = np.bincount((picks + count * np.arange(samples)[:, None]).ravel(), minlength=picks.size)
         counts = counts.reshape(picks.shape)
-        is_fit = ((counts > 0).sum(axis=1) >= LEAST_DISTINCT) & (np.ptp(broods.spawners[picks], axis=1) > 0)
+        is_fit = ((counts > 0).sum(axis=1) >= MIN_DISTINCT_BROODS) & (np.ptp(broods.spawners[picks], axis=1) > 0)
         if index is not None:
             is_fit &= np.ptp(index[picks], axis=1) > 1e-6 * abs(index).max()
         kept.append(counts[is_fit])
@@ -94,8 +94,8 @@ def resample(broods: Broods, index: np.ndarray | None, samples: int, rng: np.ran
 
 
 def bootstrap_fits(
-    template: Projection, problem: Problem, counts: np.ndarray, index: np.ndarray | None
-) -> tuple[Fit, Projection]:
+    template: Projection, problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None
+) -> tuple[LeastSquaresFit, Projection]:
     """One curve's fits to the resamples, and their dynamics."""
     fit = fit_curve(problem, counts, index)
     return fit, replace(
@@ -119,7 +119,7 @@ def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
             f"the index {settings.index} covers {counted(int(is_covered.sum()), 'usable brood')}, and CAPM needs "
             f"{settings.min_broods}. Each needs all {settings.index_smoothing} years of its moving average"
         )
-    problems = [Problem(curve, broods[is_covered], task.settings.viability) for curve in settings.curves]
+    problems = [CurveProblem(curve, broods[is_covered], task.settings.viability) for curve in settings.curves]
     lag = min(lags, key=lambda lag: sum(fit_curve(p, index=by_lag[lag][is_covered]).squares[0] for p in problems))
     is_known = np.isfinite(by_lag[lag])
     if not is_known.all():
@@ -128,9 +128,9 @@ def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
     return broods[is_known], lag
 
 
-def _residual_correlation(problem: Problem, index: np.ndarray | None) -> float:
+def _residual_correlation(problem: CurveProblem, index: np.ndarray | None) -> float:
     fit = fit_curve(problem, index=index)
-    if fit.squares[0] < len(problem.broods) * LEAST_SIGMA**2:
+    if fit.squares[0] < len(problem.broods) * MIN_SIGMA**2:
         return 0.0
     errors = problem.response(np.log(fit.beta))[0] - (0 if index is None else fit.effect[0] * index)
     return autocorrelation(problem.broods.years, errors)
@@ -165,7 +165,7 @@ def run(task: Task) -> None:
     counts = resample(broods, observed, settings.bootstrap_samples, task.rng(METHOD))
     fits = {}
     for curve in sorted(settings.curves):
-        problem = Problem(curve, broods, limits)
+        problem = CurveProblem(curve, broods, limits)
         correlation = _residual_correlation(problem, observed)
         noise = replace(template, rho=correlation * settings.carries_autocorrelation)
         fits[str(curve)] = (*bootstrap_fits(noise, problem, counts, observed), correlation)
@@ -175,7 +175,7 @@ def run(task: Task) -> None:
         for label, (fit, dynamics, correlation) in fits.items():
             future = record.future(scenario, assumptions.start_of(task, record, len(ages), fit.capacity), limits.rrs)
             outcome = project(future.applied_to(dynamics), task.key(METHOD, label), task.threads)
-            parts[label] = _Part(outcome, fit.is_productivity_on_bound | fit.is_capacity_on_bound, correlation)
+            parts[label] = _CurveResult(outcome, fit.is_productivity_on_bound | fit.is_capacity_on_bound, correlation)
             if place == 0:
                 _emit_draws(task, label, fit, dynamics, parts[label])
         parts[ALL_CURVES] = _pooled(list(parts.values()))
@@ -186,7 +186,7 @@ def run(task: Task) -> None:
             _emit_baseline(task, parts, future, assumed | {"generation": rule.window})
 
 
-def _emit_draws(task: Task, curve: str, fit: Fit, dynamics: Projection, part: _Part) -> None:
+def _emit_draws(task: Task, curve: str, fit: LeastSquaresFit, dynamics: Projection, part: _CurveResult) -> None:
     task.emit(
         DRAWS,
         curve=curve,
@@ -200,7 +200,7 @@ def _emit_draws(task: Task, curve: str, fit: Fit, dynamics: Projection, part: _P
     )
 
 
-def _emit_baseline(task: Task, parts: dict[str, _Part], future: Future, assumed: dict[str, Any]) -> None:
+def _emit_baseline(task: Task, parts: dict[str, _CurveResult], future: Future, assumed: dict[str, Any]) -> None:
     settings, whole = task.settings.capm, parts[ALL_CURVES]
     losses = {"harvest_rate": future.harvest.mean, "predation_rate": future.predation.mean}
     for name, part in parts.items():
@@ -225,7 +225,7 @@ def _emit_baseline(task: Task, parts: dict[str, _Part], future: Future, assumed:
         )
 
 
-def _summary(part: _Part) -> dict[str, Any]:
+def _summary(part: _CurveResult) -> dict[str, Any]:
     risks = part.outcome.by_draw()
     median, q05, q95 = np.quantile(risks[:, -1], (0.5, 0.05, 0.95))
     return {
@@ -261,7 +261,7 @@ class _MedianOutcome(Outcome):
         return median, np.hypot(np.array(widths) / 2, 1 / (self.runs_per_draw * np.sqrt(12)))
 
 
-def _pooled(parts: list[_Part]) -> _Part:
+def _pooled(parts: list[_CurveResult]) -> _CurveResult:
     outcomes = [part.outcome for part in parts]
     outcome = _MedianOutcome(
         outcomes[0].runs_per_draw,
@@ -271,7 +271,9 @@ def _pooled(parts: list[_Part]) -> _Part:
         outcomes[0].samples,
         curves=len(parts),
     )
-    return _Part(outcome, np.concatenate([part.is_on_bound for part in parts]), fmean(p.correlation for p in parts))
+    return _CurveResult(
+        outcome, np.concatenate([part.is_on_bound for part in parts]), fmean(p.correlation for p in parts)
+    )
 
 
 ANALYSIS = Analysis(

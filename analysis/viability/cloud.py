@@ -7,7 +7,7 @@ import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.viability import mean_rs
-from broodyear.analysis.viability.history import History, Sample, history_of
+from broodyear.analysis.viability.history import BroodSample, History, history_of
 from broodyear.schema.errors import listing
 
 CONTOUR_POINTS = 72
@@ -81,7 +81,7 @@ def _ages_by_year(table: pl.DataFrame, history: History) -> np.ndarray:
     return ages / ages.sum(axis=1, keepdims=True)
 
 
-def broods_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+def broods_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> tuple[np.ndarray, np.ndarray]:
     """[draw, year] spawners and recruits of the sample's years, reconstructed from each data set."""
     table = task.tables["core.recruits"]
     recruits = np.zeros_like(surveys.spawners)
@@ -94,7 +94,7 @@ def broods_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> tuple
     return surveys.spawners[:, rows], np.where(np.isfinite(sample.recruits), recruits[:, rows], np.nan)
 
 
-def cloud_of(task: Task, surveys: Surveys, basis: str, sample: Sample) -> np.ndarray:
+def cloud_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> np.ndarray:
     """[productivity or abundance, draw]: MeanRS of each data set that gives one, centred on the sample's own."""
     spawners, recruits = broods_of(task, surveys, basis, sample)
     if task.settings.viability_curves.resamples_broods:

@@ -21,7 +21,7 @@ RISKS = np.array(CATEGORY_LIMITS)
 PRODUCTIVITIES = np.array(
     [0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.45, 1.6, 1.8, 2, 2.3, 2.7, 3.2, 4, 5, 7, 10, 30]
 )
-MOST_ABUNDANCE = 1e8
+MAX_ABUNDANCE = 1e8
 BISECTIONS = 7
 CONTOUR_LEVELS = (0.5, 0.95)
 
@@ -73,7 +73,7 @@ def find_curves(template: Projection, key: int, threads: int = 1) -> np.ndarray:
     All candidates meet the same random numbers, so risk falls steadily with abundance and the curves can't cross.
     """
     productivity, target = np.meshgrid(PRODUCTIVITIES, RISKS)
-    low, high = (np.full(target.shape, np.log(n)) for n in (template.rules[0].threshold / 4, MOST_ABUNDANCE))
+    low, high = (np.full(target.shape, np.log(n)) for n in (template.rules[0].threshold / 4, MAX_ABUNDANCE))
     risk_at_low, risk_at_high = np.ones(target.shape), np.full(target.shape, np.nan)
     for _ in range(BISECTIONS):
         middle = (low + high) / 2
@@ -92,9 +92,9 @@ def find_curves(template: Projection, key: int, threads: int = 1) -> np.ndarray:
 
 def is_above(curves: np.ndarray, productivity: np.ndarray, abundance: np.ndarray) -> np.ndarray:
     """[risk, point]. Past the last productivity a curve is held level, and before the first nothing is above it."""
-    nodes, logs = np.log(PRODUCTIVITIES), np.log(np.minimum(curves, MOST_ABUNDANCE))
+    nodes, logs = np.log(PRODUCTIVITIES), np.log(np.minimum(curves, MAX_ABUNDANCE))
     needed = np.array([np.interp(np.log(productivity), nodes, curve, left=np.inf) for curve in logs])
-    return (np.log(abundance) > needed) & (needed < np.log(MOST_ABUNDANCE))
+    return (np.log(abundance) > needed) & (needed < np.log(MAX_ABUNDANCE))
 
 
 def run(task: Task) -> None:
@@ -135,8 +135,11 @@ def _assess(task: Task, observed: Conditions, basis: str, curves: np.ndarray, as
         raise Skip("its future harvest takes every fish, so there is no preharvest curve")
     for risk, curve in zip(RISKS, curves, strict=True):
         if (is_found := np.isfinite(curve)).any():
-            line = {"productivity": PRODUCTIVITIES[is_found] / survival, "abundance": curve[is_found] / survival}
-            task.emit(CURVES, basis=basis, risk=risk, **line)
+            curve_points = {
+                "productivity": PRODUCTIVITIES[is_found] / survival,
+                "abundance": curve[is_found] / survival,
+            }
+            task.emit(CURVES, basis=basis, risk=risk, **curve_points)
 
     sample = sample_to_fit(task, basis)
     point = np.array(mean_rs.estimate(sample))

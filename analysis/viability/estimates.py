@@ -26,8 +26,8 @@ class Estimate(NamedTuple):
         return self._replace(estimate=estimate, lower=lower, upper=upper)
 
 
-def _with_interval(centre: float, error: float, freedom: float, years: int) -> Estimate:
-    half = stdtrit(freedom, 0.975) * error
+def _with_interval(centre: float, error: float, degrees_of_freedom: float, years: int) -> Estimate:
+    half = stdtrit(degrees_of_freedom, 0.975) * error
     return Estimate(centre, centre - half, centre + half, years)
 
 

@@ -22,7 +22,7 @@ READS = (
     risk.RISK.name,
 )
 # The report's least for a long-term mean.
-LEAST_YEARS = 12
+MIN_YEARS = 12
 
 
 class Evidence(NamedTuple):
@@ -49,10 +49,10 @@ def _abundance_threshold(task: Task) -> Iterator[Evidence]:
     if species not in tables.ABUNDANCE_LIMITS or size is None:
         raise Skip("it needs a size_category in populations, and a species of Chinook, chum, coho or steelhead")
     rows = task.tables[summary.SUMMARY.name].filter(
-        pl.col("years") >= LEAST_YEARS, period="all", statistic="natural_spawners"
+        pl.col("years") >= MIN_YEARS, period="all", statistic="natural_spawners"
     )
     if rows.is_empty():
-        raise Skip(f"it needs summary statistics on {LEAST_YEARS} years with natural spawners above zero")
+        raise Skip(f"it needs summary statistics on {MIN_YEARS} years with natural spawners above zero")
     for variant in ("estimate", "lower"):
         spawners = rows[variant].item()
         yield Evidence("abundance_threshold", variant, spawners, tables.abundance_score(spawners, species, size))

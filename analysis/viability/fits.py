@@ -9,9 +9,9 @@ from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.analysis.viability import mean_rs
 from broodyear.analysis.viability.estimates import mean
-from broodyear.analysis.viability.history import BASES, BASIS, READS, SETTINGS, Sample, sample_to_fit
+from broodyear.analysis.viability.history import BASES, BASIS, READS, SETTINGS, BroodSample, sample_to_fit
 from broodyear.analysis.viability.intervals import TAILS, curve_intervals, sigma_interval
-from broodyear.analysis.viability.least_squares import LEAST_SIGMA, Problem, fit_curve
+from broodyear.analysis.viability.least_squares import MIN_SIGMA, CurveProblem, fit_curve
 from broodyear.schema.settings.viability import Viability
 from broodyear.schema.tables import POPULATION, Column, Table, flag, integer, number, text
 
@@ -59,15 +59,15 @@ def _row(curve: str, parameters: int, squares: float, count: int, intervals: dic
 
 
 def likelihood_fits(broods: Broods, limits: Viability) -> Iterator[Row]:
-    count, ratio, most = len(broods), broods.log_ratio, limits.max_productivity
+    count, ratio, max_productivity = len(broods), broods.log_ratio, limits.max_productivity
     squares = np.square(ratio).sum()
     yield _row("random_walk", 1, squares, count, {"sigma": sigma_interval(squares, count)})
 
     drift = mean(ratio, "").exp()
-    productivity = min(drift.estimate, most)
+    productivity = min(drift.estimate, max_productivity)
     squares = np.square(ratio - np.log(productivity)).sum()
-    intervals = {"productivity": np.minimum(drift[1:3], most), "sigma": sigma_interval(squares, count - 1)}
-    bound = {"is_productivity_on_bound": productivity == most}
+    intervals = {"productivity": np.minimum(drift[1:3], max_productivity), "sigma": sigma_interval(squares, count - 1)}
+    bound = {"is_productivity_on_bound": productivity == max_productivity}
     yield _row("random_walk_drift", 2, squares, count, intervals, productivity=productivity, **bound)
 
     level = mean(np.log(broods.recruits), "").exp()
@@ -76,13 +76,13 @@ def likelihood_fits(broods: Broods, limits: Viability) -> Iterator[Row]:
     yield _row("constant", 2, squares, count, intervals, capacity=level.estimate)
 
     for curve in ("beverton_holt", "ricker", "hockey_stick"):
-        problem = Problem(curve, broods, limits)
+        problem = CurveProblem(curve, broods, limits)
         fit = {name: values[0] for name, values in fit_curve(problem)._asdict().items()}
         shown = {name: value for name, value in fit.items() if name in FITS.column_names}
         yield _row(curve, 3, fit["squares"], count, curve_intervals(problem), **shown)
 
 
-def mean_rs_fit(sample: Sample, resamples: int, rng: np.random.Generator) -> Row:
+def mean_rs_fit(sample: BroodSample, resamples: int, rng: np.random.Generator) -> Row:
     productivity, abundance = mean_rs.estimate(sample)
     count = len(sample.broods)
     positions = mean_rs.resampled_years(sample, resamples, rng)
@@ -103,7 +103,7 @@ def run(task: Task) -> None:
         with task.skipping():
             sample, rows = sample_to_fit(task, basis), []
             for row in likelihood_fits(sample.broods, task.settings.viability):
-                if row["sigma"] < LEAST_SIGMA:
+                if row["sigma"] < MIN_SIGMA:
                     raise Skip(f"its {basis} recruits lie exactly on the {row['curve']} curve, so none can be compared")
                 rows.append(row)
             with task.skipping():

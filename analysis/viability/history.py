@@ -39,7 +39,7 @@ class History:
 
 
 @dataclass(frozen=True)
-class Sample:
+class BroodSample:
     """The years with known spawners. Those without a brood to fit have NaN recruits: they count in medians only."""
 
     years: np.ndarray
@@ -74,9 +74,9 @@ def history_of(task: Task) -> History:
     return History(years, natural, hatchery, spawners, escapement, preharvest, harvest, predation, has_run)
 
 
-def sample_to_fit(task: Task, basis: str, least: int | None = None) -> Sample:
+def sample_to_fit(task: Task, basis: str, min_broods: int | None = None) -> BroodSample:
     """The brood years of the settings, if enough of their broods have a logarithm."""
-    least = least or task.settings.viability.min_broods
+    min_broods = min_broods or task.settings.viability.min_broods
     history = history_of(task).between(task.settings.first_brood_year, task.settings.last_brood_year)
     if task.tables["core.age_composition"].is_empty():
         raise Skip("it has no age data, so its returns can't be assigned to broods")
@@ -84,9 +84,9 @@ def sample_to_fit(task: Task, basis: str, least: int | None = None) -> Sample:
     years, spawners, recruits = history.years[is_known], history.spawners[is_known], history.recruits(basis)[is_known]
     is_positive = (spawners > 0) & (recruits > 0)
     zeros = years[np.isfinite(recruits) & ~is_positive]
-    if (count := int(is_positive.sum())) < least:
+    if (count := int(is_positive.sum())) < min_broods:
         above = " with spawners and recruits above zero" if len(zeros) else ""
-        raise Skip(f"it has {counted(count, f'usable {basis} brood')}{above}, and needs {least}")
+        raise Skip(f"it has {counted(count, f'usable {basis} brood')}{above}, and needs {min_broods}")
     if np.ptp(spawners[is_positive]) == 0:
         raise Skip("its spawners are the same in every usable brood, so no curve can be fitted")
     if len(zeros):
@@ -95,7 +95,7 @@ def sample_to_fit(task: Task, basis: str, least: int | None = None) -> Sample:
             f"broods with zero spawners or recruits ({spans(zeros)}) have no logarithm, and are left out of the "
             "viability assessment. Where they were real failures, it is too hopeful.",
         )
-    return Sample(years, spawners, np.where(is_positive, recruits, np.nan))
+    return BroodSample(years, spawners, np.where(is_positive, recruits, np.nan))
 
 
 def mean_ages(task: Task) -> np.ndarray:

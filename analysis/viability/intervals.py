@@ -7,7 +7,7 @@ is (sum of squares)^(−n / 2) times the prior, and given the curve, (sum of squ
 import numpy as np
 from scipy.special import chdtri
 
-from broodyear.analysis.viability.least_squares import Problem
+from broodyear.analysis.viability.least_squares import CurveProblem
 
 TAILS = np.array([0.025, 0.975])
 CELLS = 200
@@ -16,11 +16,11 @@ ZOOMS = 3
 NEGLIGIBLE = 14.0
 
 
-def sigma_interval(squares: float, freedom: int) -> np.ndarray:
-    return np.sqrt(squares / chdtri(freedom, TAILS))
+def sigma_interval(squares: float, degrees_of_freedom: int) -> np.ndarray:
+    return np.sqrt(squares / chdtri(degrees_of_freedom, TAILS))
 
 
-def curve_intervals(problem: Problem) -> dict[str, np.ndarray]:
+def curve_intervals(problem: CurveProblem) -> dict[str, np.ndarray]:
     """The lower and upper bounds of productivity, capacity and sigma."""
     count = len(problem.broods)
     box = [problem.log_beta_range, problem.log_alpha_range]
@@ -32,7 +32,7 @@ def curve_intervals(problem: Problem) -> dict[str, np.ndarray]:
         log_capacity = log_alpha - log_beta[:, None] + problem.log_peak
         # The last two terms carry the uniform priors over to the log scale.
         density = -count / 2 * np.log(squares) + log_alpha + log_capacity
-        density[log_capacity > problem.most_log_capacity] = -np.inf
+        density[log_capacity > problem.max_log_capacity] = -np.inf
         is_kept = density > density.max() - NEGLIGIBLE
         kept = np.flatnonzero(is_kept.any(axis=1)), np.flatnonzero(is_kept.any(axis=0))
         box = [(e[max(k[0] - 2, 0)], e[min(k[-1] + 3, CELLS)]) for e, k in zip(edges, kept, strict=True)]

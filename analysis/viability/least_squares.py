@@ -14,16 +14,16 @@ from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.schema.settings.viability import Viability
 
-LEAST_PRODUCTIVITY = 0.001
+MIN_PRODUCTIVITY = 0.001
 # Under this the broods lie on the curve, and what is left is rounding.
-LEAST_SIGMA = 1e-5
+MIN_SIGMA = 1e-5
 GRID_POINTS = 160
 GOLDEN_STEPS = 24
 # On the log scale. The search is a hundred times finer.
 ON_BOUND = 2e-4
 
 
-class Fit(NamedTuple):
+class LeastSquaresFit(NamedTuple):
     """[sample] estimates."""
 
     productivity: np.ndarray
@@ -36,7 +36,7 @@ class Fit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class CurveProblem:
     curve: str
     broods: Broods
     limits: Viability
@@ -47,25 +47,27 @@ class Problem:
         return CURVES[self.curve].log_ceiling
 
     @property
-    def most_log_capacity(self) -> float:
+    def max_log_capacity(self) -> float:
         return np.log(self.limits.max_capacity_ratio * self.broods.recruits.max())
 
     @property
     def log_alpha_range(self) -> tuple[float, float]:
-        return np.log(LEAST_PRODUCTIVITY), np.log(self.limits.max_productivity)
+        return np.log(MIN_PRODUCTIVITY), np.log(self.limits.max_productivity)
 
     @property
     def log_beta_range(self) -> tuple[float, float]:
         """What the bounds on α allow, with a capacity down to a tenth of the smallest recruits."""
         low, high = self.log_alpha_range
-        return low + self.log_peak - self.most_log_capacity, high - np.log(self.broods.recruits.min() / 10)
+        return low + self.log_peak - self.max_log_capacity, high - np.log(self.broods.recruits.min() / 10)
 
     def response(self, log_beta: np.ndarray) -> np.ndarray:
         """[..., brood] of ln(R / S) + crowding(β S), which is ln α but for the index and the error."""
         return self.broods.log_ratio + CURVES[self.curve].crowding(np.exp(log_beta)[..., None] * self.broods.spawners)
 
 
-def fit_curve(problem: Problem, counts: np.ndarray | None = None, index: np.ndarray | None = None) -> Fit:
+def fit_curve(
+    problem: CurveProblem, counts: np.ndarray | None = None, index: np.ndarray | None = None
+) -> LeastSquaresFit:
     """`counts` [sample, brood] says how often each resample has each brood. Without it there is one fit, to all."""
     weights = np.ones((1, len(problem.broods))) if counts is None else counts.astype(float)
     profile = _Profile(problem, weights, index)
@@ -76,20 +78,20 @@ def fit_curve(problem: Problem, counts: np.ndarray | None = None, index: np.ndar
         lambda x: profile.at(x)[0], grid[np.maximum(best - 1, 0)], grid[np.minimum(best + 1, len(grid) - 1)]
     )
     log_beta = np.where(profile.at(refined)[0] < squares.min(axis=0), refined, grid[best])
-    least, log_alpha, effect = profile.at(log_beta)
+    min_squares, log_alpha, effect = profile.at(log_beta)
     log_capacity, (low, high) = log_alpha - log_beta + problem.log_peak, problem.log_alpha_range
-    return Fit(
+    return LeastSquaresFit(
         np.exp(log_alpha),
         np.exp(log_beta),
         np.exp(log_capacity),
         effect,
-        np.maximum(least, 0),
+        np.maximum(min_squares, 0),
         (log_alpha > high - ON_BOUND) | (log_alpha < low + ON_BOUND) | (log_beta > grid[-1] - ON_BOUND),
-        (log_capacity > problem.most_log_capacity - ON_BOUND) | (log_beta < grid[0] + ON_BOUND),
+        (log_capacity > problem.max_log_capacity - ON_BOUND) | (log_beta < grid[0] + ON_BOUND),
     )
 
 
-def _grid(problem: Problem) -> np.ndarray:
+def _grid(problem: CurveProblem) -> np.ndarray:
     if not CURVES[problem.curve].has_kink:
         return np.linspace(*problem.log_beta_range, GRID_POINTS)
     # A break outside the observed spawners fits no better than one at their edge, which claims the least.
@@ -100,7 +102,7 @@ def _grid(problem: Problem) -> np.ndarray:
 class _Profile:
     """The best bounded ln α and effect at any β, for each resample."""
 
-    def __init__(self, problem: Problem, weights: np.ndarray, index: np.ndarray | None) -> None:
+    def __init__(self, problem: CurveProblem, weights: np.ndarray, index: np.ndarray | None) -> None:
         self.problem, self.weights = problem, weights
         self.weighted_index = None if index is None else weights * index
         self.count = weights.sum(axis=1)
@@ -115,7 +117,7 @@ class _Profile:
         a, b = self.count - sx * sx / sxx, _dot(self.weights, y) - sx * sxy / sxx
         c = _dot(self.weights, y * y) - sxy * sxy / sxx
         low, high = problem.log_alpha_range
-        highest = np.minimum(high, problem.most_log_capacity + log_beta - problem.log_peak)
+        highest = np.minimum(high, problem.max_log_capacity + log_beta - problem.log_peak)
         log_alpha = np.maximum(np.minimum(b / a, highest), low)
         return c - log_alpha * (2 * b - a * log_alpha), log_alpha, (sxy - log_alpha * sx) / sxx
 
@@ -129,11 +131,11 @@ def _golden_section(loss: Callable[[np.ndarray], np.ndarray], start: np.ndarray,
     """Each bracket's minimum. `inner` is always the golden point nearer to `start`, which may be either side."""
     share = (3 - np.sqrt(5)) / 2
     inner = start + share * (end - start)
-    least = loss(inner)
+    min_loss = loss(inner)
     for _ in range(GOLDEN_STEPS):
         trial = inner + share * (end - inner)
         value = loss(trial)
-        is_better = value < least
+        is_better = value < min_loss
         start, end = np.where(is_better, inner, trial), np.where(is_better, end, start)
-        inner, least = np.where(is_better, trial, inner), np.where(is_better, value, least)
+        inner, min_loss = np.where(is_better, trial, inner), np.where(is_better, value, min_loss)
     return inner

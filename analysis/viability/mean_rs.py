@@ -1,14 +1,14 @@
 """MeanRS: a hockey stick read straight off the broods, with no extrapolation.
 
 Productivity is the geometric mean R / S of the broods under the median spawners, and abundance is the geometric mean R.
-Arrays are [..., year] as in a `Sample`, so that many data sets go at once.
+Arrays are [..., year] as in a `BroodSample`, so that many data sets go at once.
 """
 
 import numpy as np
 
 from broodyear.analysis.contract import Skip
 from broodyear.analysis.viability.estimates import logarithm
-from broodyear.analysis.viability.history import Sample
+from broodyear.analysis.viability.history import BroodSample
 
 
 def mean_rs(spawners: np.ndarray, recruits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -24,7 +24,7 @@ def _geometric_mean(logs: np.ndarray, is_used: np.ndarray) -> np.ndarray:
     return np.exp(np.where(is_used, logs, 0).sum(axis=-1) / is_used.sum(axis=-1))
 
 
-def estimate(sample: Sample) -> tuple[float, float]:
+def estimate(sample: BroodSample) -> tuple[float, float]:
     productivity, abundance = mean_rs(sample.spawners, sample.recruits)
     if np.isnan(productivity):
         raise Skip("no usable brood is under its median spawners, so MeanRS gives no productivity")
@@ -37,7 +37,7 @@ def residuals(spawners: np.ndarray, recruits: np.ndarray) -> np.ndarray:
     return np.log(recruits / np.minimum(productivity[..., None] * spawners, abundance[..., None]))
 
 
-def resampled_years(sample: Sample, count: int, rng: np.random.Generator) -> np.ndarray:
+def resampled_years(sample: BroodSample, count: int, rng: np.random.Generator) -> np.ndarray:
     """[resample, year] positions: each brood is replaced by a random one, and the other years stay."""
     broods = np.flatnonzero(np.isfinite(sample.recruits))
     positions = np.tile(np.arange(len(sample.years)), (count, 1))

@@ -14,7 +14,7 @@ from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.simulation.projection import Projection, project
 from broodyear.analysis.viability import assumptions, mean_rs, variability
 from broodyear.analysis.viability.history import SETTINGS, sample_to_fit
-from broodyear.analysis.viability.least_squares import Problem, fit_curve
+from broodyear.analysis.viability.least_squares import CurveProblem, fit_curve
 from broodyear.schema.settings.scenarios import BASELINE, HARVEST_FIELDS, Scenario
 from broodyear.schema.settings.viability import PopcycleScenario
 from broodyear.schema.tables import POPULATION, Table, number, text
@@ -60,7 +60,7 @@ def curve_parameters(task: Task, scenario: PopcycleScenario) -> tuple[float, flo
             productivity = productivity or mean_rs.estimate(sample)[0]
             equilibrium = equilibrium or float(np.median(sample.broods.recruits))
         else:
-            fit = fit_curve(Problem(curve, sample.broods, task.settings.viability))
+            fit = fit_curve(CurveProblem(curve, sample.broods, task.settings.viability))
             if fit.is_productivity_on_bound[0] or fit.is_capacity_on_bound[0]:
                 task.note("warning", f"PopCycle uses a {curve} fit that sits on a bound, so the data don't settle it.")
             equilibrium = equilibrium or _crowding(curve, fit.productivity[0]) / fit.beta[0]

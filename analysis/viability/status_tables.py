@@ -9,7 +9,7 @@ from broodyear.schema.tables import LOWER, POPULATION, UPPER, Table, integer, nu
 
 PERIOD_YEARS, TREND_YEARS = 5, 15
 # NOAA's NWCTrends asks for this many counts in a period, and in each end period of a trend.
-LEAST_COUNTS = 2
+MIN_COUNTS = 2
 USUAL_LAST_YEAR = 2019
 
 SPAN = (POPULATION, integer("first_year", "First year of the period"), integer("last_year", "Last year of the period"))
@@ -67,7 +67,7 @@ def run(task: Task) -> None:
 def _emit_means(task: Task, kind: str, years: np.ndarray, counts: np.ndarray) -> None:
     periods = counts.reshape(-1, PERIOD_YEARS)
     used = (periods > 0).sum(axis=1)
-    means = np.where(used >= LEAST_COUNTS, np.exp(np.nansum(logarithm(periods), axis=1) / used), np.nan)
+    means = np.where(used >= MIN_COUNTS, np.exp(np.nansum(logarithm(periods), axis=1) / used), np.nan)
     task.emit(
         MEANS,
         first_year=years[::PERIOD_YEARS],
@@ -77,7 +77,7 @@ def _emit_means(task: Task, kind: str, years: np.ndarray, counts: np.ndarray) ->
         percent_change=np.append(np.nan, 100 * (means[1:] / means[:-1] - 1)),
         years=used,
         zero_years=(periods == 0).sum(axis=1),
-        reason=[None if count >= LEAST_COUNTS else f"it needs {LEAST_COUNTS} years above zero" for count in used],
+        reason=[None if count >= MIN_COUNTS else f"it needs {MIN_COUNTS} years above zero" for count in used],
     )
 
 
@@ -86,8 +86,8 @@ def _emit_trends(task: Task, ends: list[int], years: np.ndarray, logs: np.ndarra
     for end in ends:
         window = slice(end - years[0] + 1 - TREND_YEARS, end - years[0] + 1)
         is_used = np.isfinite(logs[window])
-        if min(is_used[:PERIOD_YEARS].sum(), is_used[-PERIOD_YEARS:].sum()) < LEAST_COUNTS:
-            reason = f"it needs {LEAST_COUNTS} years above zero among the first five, and among the last five"
+        if min(is_used[:PERIOD_YEARS].sum(), is_used[-PERIOD_YEARS:].sum()) < MIN_COUNTS:
+            reason = f"it needs {MIN_COUNTS} years above zero among the first five, and among the last five"
             trends.append(Estimate(years=is_used.sum(), reason=reason))
         else:
             trends.append(slope(years[window], logs[window]))

@@ -28,7 +28,7 @@ PUBLISHED = {
     "steelhead": Variability(0.435, 0.518, 0.280),
 }
 GENERIC = Variability(0.778, 0.292, 0.114)
-LEAST_BROODS_TO_COMPARE = 10
+MIN_BROODS_TO_COMPARE = 10
 
 COLUMNS = (
     number("variance", "Variance of log recruits about the curve"),
@@ -74,7 +74,7 @@ def run(task: Task) -> None:
 def _compare_with_own(task: Task, assumed: float) -> None:
     """A variance from elsewhere must not pass in silence for a population whose own is far larger."""
     with suppress(Skip):
-        sample = sample_to_fit(task, "preharvest", LEAST_BROODS_TO_COMPARE)
+        sample = sample_to_fit(task, "preharvest", MIN_BROODS_TO_COMPARE)
         own = np.nanvar(mean_rs.residuals(sample.spawners, sample.recruits), ddof=1)
         if own > 2 * assumed:
             task.note(

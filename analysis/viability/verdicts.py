@@ -9,7 +9,7 @@ from broodyear.analysis.viability.scores import NOT_RATED, OVERALL, SCORES
 from broodyear.schema.errors import counted
 from broodyear.schema.tables import Table, integer, number, text
 
-VIABLE_SCORE, LEAST_VIABLE, LEAST_MEAN_SCORE = 3, 2, 2.25
+VIABLE_SCORE, MIN_VIABLE, MIN_MEAN_SCORE = 3, 2, 2.25
 MET, NOT_MET = "met", "not_met"
 
 ESU = text("esu", "Evolutionarily significant unit or distinct population segment")
@@ -46,8 +46,8 @@ def judge_stratum(scores: Sequence[float | None]) -> dict:
     if unrated := len(scores) - len(rated):
         return row | {"verdict": NOT_RATED, "reason": f"no overall score for {counted(unrated, 'population')}"}
     mean = round(fmean(rated), 9)
-    faults = [f"fewer than {LEAST_VIABLE} populations are viable"] * (viable < LEAST_VIABLE)
-    faults += [f"the mean score is under {LEAST_MEAN_SCORE}"] * (mean < LEAST_MEAN_SCORE)
+    faults = [f"fewer than {MIN_VIABLE} populations are viable"] * (viable < MIN_VIABLE)
+    faults += [f"the mean score is under {MIN_MEAN_SCORE}"] * (mean < MIN_MEAN_SCORE)
     return row | {"mean_score": mean, "verdict": NOT_MET if faults else MET, "reason": ", and ".join(faults) or None}
 
 

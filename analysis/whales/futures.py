@@ -9,11 +9,11 @@ from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.kernels.simulation import whale_kernel as engine
 from broodyear.analysis.posterior import QUANTILES
 from broodyear.analysis.whales import tables
-from broodyear.analysis.whales.life_history import Rates
-from broodyear.analysis.whales.projection import Outcome, SalmonFuture, project
-from broodyear.analysis.whales.records import Records
+from broodyear.analysis.whales.life_history import VitalRates
+from broodyear.analysis.whales.projection import SalmonFuture, WhaleOutcome, project
+from broodyear.analysis.whales.records import WhaleRecords
 from broodyear.analysis.whales.regressions import SALMON
-from broodyear.analysis.whales.salmon import Salmon
+from broodyear.analysis.whales.salmon import SalmonIndex
 from broodyear.schema.settings.prey import NO_SALMON, WhaleScenario
 
 STANDARD_SCENARIOS = {
@@ -24,7 +24,9 @@ STANDARD_SCENARIOS = {
 POD_METRICS = {"decline": engine.DECLINE, "fast_growth": engine.FAST_GROWTH, "extinction": engine.EXTINCTION}
 
 
-def emit_futures(task: Task, records: Records, models: Mapping[str, Rates], salmon: Salmon | None) -> None:
+def emit_futures(
+    task: Task, records: WhaleRecords, models: Mapping[str, VitalRates], salmon: SalmonIndex | None
+) -> None:
     settings = task.settings.whales
     start = settings.start_year or records.years[-1] + 1
     founders = records.alive_in(start)
@@ -56,7 +58,7 @@ def emit_futures(task: Task, records: Records, models: Mapping[str, Rates], salm
         )
 
 
-def _salmon_futures(task: Task, salmon: Salmon) -> dict[str, SalmonFuture]:
+def _salmon_futures(task: Task, salmon: SalmonIndex) -> dict[str, SalmonFuture]:
     settings = task.settings.whales
     if salmon.values.min() < 0:
         task.skip("salmon scenarios scale the index, so they need one of abundance. This one has negative values")
@@ -72,7 +74,7 @@ def _salmon_futures(task: Task, salmon: Salmon) -> dict[str, SalmonFuture]:
     return futures
 
 
-def _emit_sizes(task: Task, case: Mapping[str, Any], outcome: Outcome, start: int) -> dict[str, float]:
+def _emit_sizes(task: Task, case: Mapping[str, Any], outcome: WhaleOutcome, start: int) -> dict[str, float]:
     """Returns the whole population's growth over the horizon."""
     sizes, means = outcome.quantiles(QUANTILES), outcome.mean()
     ahead = np.arange(sizes.shape[2])
@@ -94,7 +96,7 @@ def _emit_sizes(task: Task, case: Mapping[str, Any], outcome: Outcome, start: in
     return dict(zip(growth_names, percents[:, -1, -1], strict=True))
 
 
-def _emit_metrics(task: Task, case: Mapping[str, Any], outcome: Outcome, start: int) -> dict[str, Any]:
+def _emit_metrics(task: Task, case: Mapping[str, Any], outcome: WhaleOutcome, start: int) -> dict[str, Any]:
     """Returns the whole population's headline probabilities."""
     settings = task.settings.whales
     # Each metric, with the first year in which it can be met.

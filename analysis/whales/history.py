@@ -8,17 +8,17 @@ import polars as pl
 from broodyear.analysis.contract import Task
 from broodyear.analysis.posterior import interval
 from broodyear.analysis.whales import tables
-from broodyear.analysis.whales.life_history import LAST_MOTHER_AGE, Rates, mother_class, stage_of
-from broodyear.analysis.whales.records import Records
+from broodyear.analysis.whales.life_history import LAST_MOTHER_AGE, VitalRates, mother_class, stage_of
+from broodyear.analysis.whales.records import WhaleRecords
 from broodyear.analysis.whales.regressions import SALMON
-from broodyear.analysis.whales.salmon import Salmon
+from broodyear.analysis.whales.salmon import SalmonIndex
 from broodyear.schema.settings.prey import NO_SALMON
 from broodyear.schema.whales import ALL_PODS
 
 WITH_FISHING, WITHOUT_FISHING = "with_fishing", "without_fishing"
 
 
-def expected_whales(alive: pl.DataFrame, rates: Rates, salmon: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+def expected_whales(alive: pl.DataFrame, rates: VitalRates, salmon: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """For each basis, [draw, whale] what a whale counts for now, and what it and its calf will next year.
 
     This year's salmon bear on survival to next year, and on next year's births. Only a survivor can calve.
@@ -37,12 +37,14 @@ def expected_whales(alive: pl.DataFrame, rates: Rates, salmon: float) -> dict[st
     }
 
 
-def emit_history(task: Task, records: Records, models: Mapping[str, Rates], salmon: Salmon | None) -> None:
+def emit_history(
+    task: Task, records: WhaleRecords, models: Mapping[str, VitalRates], salmon: SalmonIndex | None
+) -> None:
     for year in records.years:
         alive, following = records.alive_in(year), records.alive_in(year + 1)
         pods = [*alive["pod"].unique().sort(), ALL_PODS]
         members, later = (_membership(whales, pods) for whales in (alive, following))
-        cases: dict[str, tuple[Rates, float | None]] = {NO_SALMON: (models[NO_SALMON], None)}
+        cases: dict[str, tuple[VitalRates, float | None]] = {NO_SALMON: (models[NO_SALMON], None)}
         if salmon:
             levels = {WITH_FISHING: salmon.index, WITHOUT_FISHING: salmon.unfished}
             cases |= {name: (models[SALMON], values[year]) for name, values in levels.items() if year in values}

@@ -29,7 +29,7 @@ def age_powers(age: np.ndarray, degree: int) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Rates:
+class VitalRates:
     """Posterior draws of one model. Logits are at `salmon_centre`, and slopes are per unit of the index."""
 
     survival_logits: np.ndarray  # [draw, has the pod offset, stage]

@@ -10,19 +10,19 @@ from broodyear.analysis.posterior import CHAINS
 
 
 @dataclass(frozen=True)
-class Logistic:
+class LogisticFit:
     coefficients: np.ndarray  # [chain, draw, column]
     is_divergent: bool
     # [observation] parts of WAIC: the log of its mean density, and the variance of its log density.
-    fit: np.ndarray
+    lppd: np.ndarray
     penalty: np.ndarray
 
     @property
     def pointwise_waic(self) -> np.ndarray:
-        return -2 * (self.fit - self.penalty)
+        return -2 * (self.lppd - self.penalty)
 
 
-def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, key: int, draws: int) -> Logistic:
+def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, key: int, draws: int) -> LogisticFit:
     from statsmodels.genmod.families import Binomial
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -47,5 +47,5 @@ def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, 
     coefficients = mode + sample.points @ root.T
     flat = coefficients.reshape(-1, len(mode))
     densities = (log_expit(flat @ row) for row in rows)
-    fit, penalty = np.array([(np.log(np.exp(logs).mean()), logs.var(ddof=1)) for logs in densities]).T
-    return Logistic(coefficients, sample.is_divergent, fit[row_of], penalty[row_of])
+    lppd, penalty = np.array([(np.log(np.exp(logs).mean()), logs.var(ddof=1)) for logs in densities]).T
+    return LogisticFit(coefficients, sample.is_divergent, lppd[row_of], penalty[row_of])

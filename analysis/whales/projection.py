@@ -9,14 +9,14 @@ import polars as pl
 
 from broodyear.analysis.contract import Skip
 from broodyear.analysis.kernels.simulation import whale_kernel as engine
-from broodyear.analysis.whales.life_history import ADULT_AGE, MOTHER_AGES, STAGES, Rates, mother_class, stage_of
+from broodyear.analysis.whales.life_history import ADULT_AGE, MOTHER_AGES, STAGES, VitalRates, mother_class, stage_of
 from broodyear.schema.settings.prey import Whales
 from broodyear.schema.whales import ALL_PODS
 
 SEXES = {"female": engine.FEMALE, "male": engine.MALE, "unknown": engine.UNKNOWN}
 # There is no density dependence, so a hopeful draw can grow without limit. The kernel has room for this many whales.
-LEAST_CAPACITY, CAPACITY_PER_FOUNDER = 5000, 30
-MOST_LOGIT = 30.0
+MIN_CAPACITY, CAPACITY_PER_FOUNDER = 5000, 30
+MAX_LOGIT = 30.0
 
 
 class SalmonFuture(NamedTuple):
@@ -26,7 +26,7 @@ class SalmonFuture(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class WhaleOutcome:
     """Tallies over all trajectories. Years count from the start, which is year 0."""
 
     pods: list[str]  # the last is the whole population
@@ -45,8 +45,8 @@ class Outcome:
 
 
 def project(
-    founders: pl.DataFrame, rates: Rates, salmon: SalmonFuture, settings: Whales, key: int, threads: int = 1
-) -> Outcome:
+    founders: pl.DataFrame, rates: VitalRates, salmon: SalmonFuture, settings: Whales, key: int, threads: int = 1
+) -> WhaleOutcome:
     """Project whales, given by age, sex, pod, has_offset and is_nursing. Any number of threads gives one outcome."""
     pods = founders["pod"].unique().sort().to_list()
     plan = _plan(founders, pods, rates, salmon, settings)
@@ -66,7 +66,7 @@ def project(
     counts, squares = np.sum(moments, axis=0, dtype=float)
     variance = np.maximum(squares - counts**2 / draws, 0) / (draws - 1)
     largest = max(np.flatnonzero(part[-1].max(axis=0))[-1] for part in histograms)
-    return Outcome(
+    return WhaleOutcome(
         [*pods, ALL_PODS],
         np.array([part[..., : largest + 1] for part in histograms], np.int64).sum(axis=0),
         counts / (draws * plan.runs_per_draw),
@@ -74,7 +74,9 @@ def project(
     )
 
 
-def _plan(founders: pl.DataFrame, pods: list[str], rates: Rates, salmon: SalmonFuture, settings: Whales) -> engine.Plan:
+def _plan(
+    founders: pl.DataFrame, pods: list[str], rates: VitalRates, salmon: SalmonFuture, settings: Whales
+) -> engine.Plan:
     """The kernel checks no bounds, so every size is settled here."""
     ages = founders["age"].to_numpy().astype(np.int64)
     span = int(ages.max()) + settings.horizon + 1
@@ -102,7 +104,7 @@ def _plan(founders: pl.DataFrame, pods: list[str], rates: Rates, salmon: SalmonF
         salmon_rho=float(salmon.autocorrelation),
         years=settings.horizon,
         runs_per_draw=settings.runs_per_draw,
-        capacity=max(LEAST_CAPACITY, CAPACITY_PER_FOUNDER * len(ages)),
+        capacity=max(MIN_CAPACITY, CAPACITY_PER_FOUNDER * len(ages)),
         target=settings.target_whales or 0,
         growth=float(settings.recovery_growth),
         downlisting_years=settings.downlisting_years,
@@ -112,4 +114,4 @@ def _plan(founders: pl.DataFrame, pods: list[str], rates: Rates, salmon: SalmonF
 
 def _odds(logits: np.ndarray) -> np.ndarray:
     """In single precision, and short of overflowing it."""
-    return np.ascontiguousarray(np.exp(np.minimum(logits, MOST_LOGIT)), np.float32)
+    return np.ascontiguousarray(np.exp(np.minimum(logits, MAX_LOGIT)), np.float32)

@@ -8,11 +8,11 @@ from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.whales.life_history import ADULT_AGE, LAST_MOTHER_AGE
 from broodyear.schema.errors import counted, listing, suggest
 
-LEAST_YEARS = 5
+MIN_YEARS = 5
 
 
 @dataclass(frozen=True)
-class Records:
+class WhaleRecords:
     # core.whale_years, with has_offset, and is_nursing: whether she had a calf that counts in that year.
     whales: pl.DataFrame
     years: range  # fitted
@@ -24,7 +24,7 @@ class Records:
         return self.whales.filter(pl.col("year") == year)
 
 
-def records_of(task: Task) -> Records:
+def records_of(task: Task) -> WhaleRecords:
     settings, whales = task.settings.whales, task.tables["core.whale_years"].sort("whale", "year")
     if whales.is_empty():
         raise Skip("there are no whales. Add the input table whales")
@@ -49,7 +49,7 @@ def records_of(task: Task) -> Records:
     mothers = fitted.filter(pl.col("sex") == "female", pl.col("age").is_between(ADULT_AGE, LAST_MOTHER_AGE))
     fecundity = mothers.filter("is_used_for_fecundity", ~pl.col("was_nursing"))
     _note_births(task, fitted, mothers, fecundity)
-    return Records(
+    return WhaleRecords(
         whales,
         years,
         survival.with_columns(outcome="is_alive_next_year", salmon_year="year"),
@@ -72,14 +72,14 @@ def _fitted_years(task: Task, whales: pl.DataFrame) -> range:
             f"the whale fits start in {first}, the year of the first recorded death. Set whales.first_year to the "
             "first year from which every birth and death is known.",
         )
-    elif first < deaths.min() - LEAST_YEARS:
+    elif first < deaths.min() - MIN_YEARS:
         task.note(
             "warning",
             f"the whale fits start in {first}, but no death is recorded before {deaths.min()}. If surveys began "
             "later, survival is overstated: raise whales.first_year.",
         )
-    if last - first + 1 < LEAST_YEARS:
-        raise Skip(f"the whale fits need {LEAST_YEARS} years of records, and have {max(last - first + 1, 0)}")
+    if last - first + 1 < MIN_YEARS:
+        raise Skip(f"the whale fits need {MIN_YEARS} years of records, and have {max(last - first + 1, 0)}")
     return range(first, last + 1)
 
 

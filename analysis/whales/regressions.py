@@ -8,10 +8,10 @@ import polars as pl
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.posterior import diagnose, interval, is_converged
 from broodyear.analysis.whales import tables
-from broodyear.analysis.whales.life_history import MOTHER_AGES, STAGES, Rates, age_powers, stage_of
-from broodyear.analysis.whales.logistic import Logistic, fit_logistic
-from broodyear.analysis.whales.records import Records
-from broodyear.analysis.whales.salmon import Salmon
+from broodyear.analysis.whales.life_history import MOTHER_AGES, STAGES, VitalRates, age_powers, stage_of
+from broodyear.analysis.whales.logistic import LogisticFit, fit_logistic
+from broodyear.analysis.whales.records import WhaleRecords
+from broodyear.analysis.whales.salmon import SalmonIndex
 from broodyear.schema.errors import listing
 from broodyear.schema.settings.prey import NO_SALMON
 
@@ -24,7 +24,7 @@ SALMON_PRIOR_SD = 2.5
 
 @dataclass(frozen=True)
 class Regression:
-    logistic: Logistic
+    logistic: LogisticFit
     draws: dict[str, np.ndarray]  # [chain, draw] by parameter
     diagnostics: dict[str, dict[str, float]]
 
@@ -37,33 +37,35 @@ class Regression:
         return self.draws.get(parameter, np.zeros(self.logistic.coefficients.shape[:2])).ravel()
 
 
-def fit_rates(task: Task, records: Records, salmon: Salmon | None) -> dict[str, Rates]:
+def fit_rates(task: Task, records: WhaleRecords, salmon: SalmonIndex | None) -> dict[str, VitalRates]:
     """Fit and store every regression. Returns the rates by model."""
     survival = _fit_models(task, "survival", records.survival, salmon)
     fecundity = _fit_models(task, "fecundity", records.fecundity, salmon)
     female_share = _female_share(task, records)
     degree, found = task.settings.whales.fecundity_degree, {}
     for model in survival:
-        lives, births = survival[model], fecundity[model]
-        for rate, fit in (("survival", lives), ("fecundity", births)):
+        survival_fit, fecundity_fit = survival[model], fecundity[model]
+        for rate, fit in (("survival", survival_fit), ("fecundity", fecundity_fit)):
             _emit_parameters(task, rate, model, fit)
         share = {"parameter": "female_share", "is_converged": True, **_summary(female_share)}  # drawn exactly
         task.emit(tables.PARAMETERS, rate="fecundity", model=model, **share)
-        stages = np.column_stack([lives[stage] for stage in STAGES])
-        by_age = np.column_stack([births[name] for name in _age_terms(degree)]) @ age_powers(MOTHER_AGES, degree).T
-        found[model] = Rates(
-            survival_logits=np.stack([stages, stages + lives[OFFSET][:, None]], axis=1),
+        stages = np.column_stack([survival_fit[stage] for stage in STAGES])
+        by_age = (
+            np.column_stack([fecundity_fit[name] for name in _age_terms(degree)]) @ age_powers(MOTHER_AGES, degree).T
+        )
+        found[model] = VitalRates(
+            survival_logits=np.stack([stages, stages + survival_fit[OFFSET][:, None]], axis=1),
             fecundity_logits=np.pad(by_age, ((0, 0), (0, 1)), constant_values=-np.inf),
-            survival_slope=lives[SALMON],
-            fecundity_slope=births[SALMON],
+            survival_slope=survival_fit[SALMON],
+            fecundity_slope=fecundity_fit[SALMON],
             female_share=female_share,
             salmon_centre=salmon.values.mean() if salmon else 0.0,
-            is_converged=lives.is_converged and births.is_converged,
+            is_converged=survival_fit.is_converged and fecundity_fit.is_converged,
         )
     return found
 
 
-def _fit_models(task: Task, rate: str, rows: pl.DataFrame, salmon: Salmon | None) -> dict[str, Regression]:
+def _fit_models(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None) -> dict[str, Regression]:
     fits = {NO_SALMON: _fit(task, rate, rows, None)}
     compared, known = dict(fits), rows
     if salmon:
@@ -90,7 +92,7 @@ def _fit_models(task: Task, rate: str, rows: pl.DataFrame, salmon: Salmon | None
     return fits
 
 
-def _fit(task: Task, rate: str, rows: pl.DataFrame, salmon: Salmon | None) -> Regression:
+def _fit(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None) -> Regression:
     settings = task.settings.whales
     if rate == "survival":
         columns = _survival_columns(task, rows)
@@ -134,7 +136,7 @@ def _age_terms(degree: int) -> list[str]:
     return ["intercept", *(f"age_{power}" for power in range(1, degree + 1))]
 
 
-def _female_share(task: Task, records: Records) -> np.ndarray:
+def _female_share(task: Task, records: WhaleRecords) -> np.ndarray:
     """[draw] from a beta distribution: by default the posterior, from a uniform prior, given the sexed calves."""
     settings = task.settings.whales
     calves = records.whales.filter(pl.col("age") == 0, pl.col("year").is_between(records.years[0], records.years[-1]))

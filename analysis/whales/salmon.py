@@ -7,12 +7,12 @@ import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.time_series import autocorrelation, covariate_series
-from broodyear.analysis.whales.records import LEAST_YEARS
+from broodyear.analysis.whales.records import MIN_YEARS
 from broodyear.schema.errors import counted, spans
 
 
 @dataclass(frozen=True)
-class Salmon:
+class SalmonIndex:
     index: dict[int, float]  # by year, after fishing
     unfished: dict[int, float]  # by year, where the catch is known
     years: np.ndarray  # the fitted years in which the index is known
@@ -24,7 +24,7 @@ class Salmon:
         return autocorrelation(self.years, residuals)
 
 
-def salmon_of(task: Task, fitted: range) -> Salmon | None:
+def salmon_of(task: Task, fitted: range) -> SalmonIndex | None:
     settings = task.settings.whales
     catch: dict[int, float] = {}
     if settings.populations:
@@ -35,8 +35,8 @@ def salmon_of(task: Task, fitted: range) -> Salmon | None:
         return None
     years = [year for year in fitted if year in index]
     values = np.array([index[year] for year in years])
-    if len(years) < LEAST_YEARS:
-        raise Skip(f"the salmon index is known in {counted(len(years), 'fitted year')}, and needs {LEAST_YEARS}")
+    if len(years) < MIN_YEARS:
+        raise Skip(f"the salmon index is known in {counted(len(years), 'fitted year')}, and needs {MIN_YEARS}")
     if np.ptp(values) == 0:
         raise Skip("the salmon index does not vary, so its effect can't be estimated")
     if gaps := set(fitted) - set(years):
@@ -56,7 +56,7 @@ def salmon_of(task: Task, fitted: range) -> Salmon | None:
         catch = {}
     elif gaps := set(years) - catch.keys():
         task.note("warning", f"the salmon catch is unknown in {spans(gaps)}, and so is growth without fishing.")
-    return Salmon(index, {year: index[year] + catch[year] for year in catch}, np.array(years), values)
+    return SalmonIndex(index, {year: index[year] + catch[year] for year in catch}, np.array(years), values)
 
 
 def _summed_runs(runs: pl.DataFrame, populations: list[str]) -> tuple[dict[int, float], dict[int, float]]:

@@ -31,6 +31,6 @@ def execute(context: ExecutionContext, **_: Any) -> Iterator[Any]:
     )
     tables = [context.engine_adapter.cursor.execute(f"{query} ORDER BY ALL").pl() for query in queries]
     if any(map(len, tables)):
-        from broodyear.analysis.lines import judge_all
+        from broodyear.analysis.lines import detect_all_lines
 
-        yield judge_all(*tables).to_pandas()
+        yield detect_all_lines(*tables).to_pandas()

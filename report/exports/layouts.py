@@ -55,14 +55,14 @@ def _each(ages: Iterable[int], column: Callable[[int], str]) -> str:
     return "".join(f"{column(age)}, " for age in ages)
 
 
-def _where(warehouse: Reader, rows: str, note: str) -> list[str]:
+def _note_on(warehouse: Reader, rows: str, note: str) -> list[str]:
     """The note, with the populations and years of these rows in place of {}. Nothing if there are none."""
     found = warehouse.rows(f"SELECT population, list(DISTINCT year) AS years FROM {rows} GROUP BY 1 ORDER BY 1")
     return [note.format(listing([f"{row['population']} ({spans(row['years'])})" for row in found]))] if found else []
 
 
-def _filled(warehouse: Reader) -> list[str]:
-    return _where(
+def _note_on_filled_years(warehouse: Reader) -> list[str]:
+    return _note_on(
         warehouse,
         f"{SPAWNERS} WHERE is_filled",
         "Spawners were filled in by regression, which this layout can't show, for {}.",
@@ -70,7 +70,7 @@ def _filled(warehouse: Reader) -> list[str]:
 
 
 def _without_totals(warehouse: Reader) -> list[str]:
-    return _where(
+    return _note_on(
         warehouse,
         f"{SPAWNERS} WHERE total_spawners IS NULL AND natural_spawners IS NOT NULL",
         "This layout has only total spawners, so it has none where hatchery spawners are unknown: {}.",
@@ -103,7 +103,7 @@ def sps(warehouse: Reader, _sample_size: int) -> Layout:
             {_each(_ages(warehouse, 1, 7), lambda age: f"coalesce({SHARE.format(age)}, -99) AS AGE_{age}_RETURNS")}
         FROM {YEARS} ORDER BY population, year
     """
-    return sql, _without_totals(warehouse) + _filled(warehouse)
+    return sql, _without_totals(warehouse) + _note_on_filled_years(warehouse)
 
 
 def nosa(warehouse: Reader, _sample_size: int) -> Layout:
@@ -121,9 +121,9 @@ def nosa(warehouse: Reader, _sample_size: int) -> Layout:
     unknown = "The spawners' origin is unknown for {}. They are in TSAIJ, and NOSAIJ is blank."
     null = "There are no spawners for {}. Those are null records, whose ages a reader will pass over."
     return sql, [
-        *_where(warehouse, f"{SPAWNERS} WHERE {IS_ORIGIN_UNKNOWN}", unknown),
-        *_where(warehouse, f"{YEARS} WHERE {is_null} AND ages IS NOT NULL", null),
-        *_filled(warehouse),
+        *_note_on(warehouse, f"{SPAWNERS} WHERE {IS_ORIGIN_UNKNOWN}", unknown),
+        *_note_on(warehouse, f"{YEARS} WHERE {is_null} AND ages IS NOT NULL", null),
+        *_note_on_filled_years(warehouse),
     ]
 
 
@@ -142,7 +142,7 @@ def rpers(warehouse: Reader, _sample_size: int) -> Layout:
         FROM {BROODS} WHERE is_usable ORDER BY population, brood_year
     """
     unknown = "The spawners' origin is unknown for {}, so Recruits counts them all as natural-origin fish."
-    return sql, _where(warehouse, f"{SPAWNERS} WHERE {IS_ORIGIN_UNKNOWN}", unknown) + _filled(warehouse)
+    return sql, _note_on(warehouse, f"{SPAWNERS} WHERE {IS_ORIGIN_UNKNOWN}", unknown) + _note_on_filled_years(warehouse)
 
 
 def salmonipm(warehouse: Reader, sample_size: int) -> Layout:
@@ -184,10 +184,10 @@ def salmonipm(warehouse: Reader, sample_size: int) -> Layout:
     unsampled = "There are no data on origin for {}, so n_W_obs and n_H_obs are 0."
     return sql, [
         *notes,
-        *_where(warehouse, f"{late} WHERE harvest_rate IS NULL", refused),
-        *_where(warehouse, f"{SPAWNERS} WHERE is_origin_assumed", unsampled),
+        *_note_on(warehouse, f"{late} WHERE harvest_rate IS NULL", refused),
+        *_note_on(warehouse, f"{SPAWNERS} WHERE is_origin_assumed", unsampled),
         *_without_totals(warehouse),
-        *_filled(warehouse),
+        *_note_on_filled_years(warehouse),
     ]
 
 

@@ -11,7 +11,7 @@ _SHOWN = (
 )
 GROUPS = "SELECT DISTINCT group_name FROM results.joint_ipm_fits ORDER BY 1"
 _BROOD_YEAR = m.year(title="Brood year")
-_LUCK = "Above or below the average (log scale)"
+_ANOMALY = "Above or below the average (log scale)"
 
 
 def _state(title: str, state: str, x: m.Spec, unit: str, caption: str, *more: m.Spec, **data: str) -> Chart:
@@ -91,8 +91,8 @@ OF_A_GROUP = (
             """
         },
         m.chart(
-            m.band("years", _BROOD_YEAR, _LUCK),
-            m.line("years", _BROOD_YEAR, m.number("median", _LUCK)),
+            m.band("years", _BROOD_YEAR, _ANOMALY),
+            m.line("years", _BROOD_YEAR, m.number("median", _ANOMALY)),
             m.reference("y", 0),
         ),
     ),

@@ -12,7 +12,7 @@ from pytest import approx
 from broodyear.analysis.contract import Task
 from broodyear.analysis.futures import as_of
 from broodyear.analysis.futures.conditions import Conditions
-from broodyear.analysis.lines import Lines, cycle_of, judge
+from broodyear.analysis.lines import Lines, cycle_of, detect_lines
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings import Settings
 from support.projects import EXPECTED, build
@@ -39,8 +39,8 @@ RUNS = [
 @given(stray=st.integers(0, len(YEARS) - 1))
 def test_one_stray_fish_changes_nothing(species, sizes, expected, stray):
     fish = np.resize(sizes, len(YEARS)) * LUCK
-    assert judge(species, NO_AGES, YEARS, fish) == expected
-    assert judge(species, NO_AGES, YEARS, fish + (YEARS[stray] == YEARS)) == expected
+    assert detect_lines(species, NO_AGES, YEARS, fish) == expected
+    assert detect_lines(species, NO_AGES, YEARS, fish + (YEARS[stray] == YEARS)) == expected
 
 
 @pytest.mark.parametrize(
@@ -48,12 +48,12 @@ def test_one_stray_fish_changes_nothing(species, sizes, expected, stray):
     [("pink", [0, 0, 4, 1], 2), (None, [0, 0, 99, 1], 2), ("pink", [0, 0, 1, 9], 1), ("coho", [0, 0, 4, 1], 1)],
 )
 def test_ages_have_a_say_but_one_odd_age_has_none(species, ages, period):
-    assert judge(species, np.array(ages), YEARS, 900 * LUCK) == Lines(period)
+    assert detect_lines(species, np.array(ages), YEARS, 900 * LUCK) == Lines(period)
 
 
 def test_a_line_that_died_out_is_not_an_empty_one():
     fish = np.where((YEARS % 2 == 0) & (YEARS > 1994), 0, 5000 * LUCK)
-    assert judge("pink", NO_AGES, YEARS, fish) == Lines(2)
+    assert detect_lines("pink", NO_AGES, YEARS, fish) == Lines(2)
 
 
 def test_chance_and_trends_seldom_pass_for_a_cycle():

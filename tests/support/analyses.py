@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from broodyear.analysis.lines import judge_all
+from broodyear.analysis.lines import detect_all_lines
 from broodyear.analysis.runner import run_analysis
 from broodyear.schema.settings.parse import parse_settings
 
@@ -39,7 +39,7 @@ def completed(tables, population="A"):
         frames[name] = frame
     if "lines" not in (about := frames["core.populations"]).columns:
         ages = frames["core.age_composition"].filter(~pl.col("is_imputed"))
-        lines = judge_all(about, ages, frames["core.spawners"].sort("year"))
+        lines = detect_all_lines(about, ages, frames["core.spawners"].sort("year"))
         frames["core.populations"] = about.join(lines, on="population", how="left", maintain_order="left")
     return frames
 

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from scipy.special import expit, logit
 
-from broodyear.analysis.predator.fit import Fit
+from broodyear.analysis.predator.fit import PredatorFit
 from broodyear.analysis.predator.futures import projection_of
-from broodyear.analysis.whales.life_history import Rates
+from broodyear.analysis.whales.life_history import VitalRates
 
 WINTER_RUN_START = np.array([387.0, 186, 1297, 1337])
 
@@ -28,7 +28,7 @@ def published_posterior(draws, seed=1):
         "beta": rng.gamma(1.9, 7.16e-6 / 1.9, draws),
         "sigma": rng.lognormal(np.log(1.18), 0.15, draws),
     }
-    return Fit("density_dependent", values)
+    return PredatorFit("density_dependent", values)
 
 
 def project_predator_with_numpy(fit, predators, runs, years, seed, chosen=slice(None), quantiles=()):
@@ -95,7 +95,7 @@ def whale_rates(draws, *, survival_slope=0.0, fecundity_slope=0.0, female_share=
     stages = logit(list(SURVIVAL.values())) + spread * rng.standard_normal((draws, 6))
     decades = (np.arange(10, 43) - 26) / 10
     births = -1.5 - 0.2 * decades - 0.4 * decades**2 + spread * rng.standard_normal((draws, 1))
-    return Rates(
+    return VitalRates(
         np.stack([stages, stages - 0.4], axis=1),
         np.c_[births, np.full(draws, -np.inf)],
         *(np.full(draws, value) for value in (survival_slope, fecundity_slope, female_share)),

@@ -116,7 +116,7 @@ def test_any_counts_are_filled_with_fish_inside_their_interval_or_not_at_all(cou
 
 @given(arrays(float, (1, 3), elements=st.floats(0.05, 1)))
 def test_misreading_is_undone(shares):
-    chances = ageing_error.reading_chances(np.array([[90, 5, 0], [10, 90, 30], [0, 5, 70.0]]))
+    chances = ageing_error.misclassification_matrix(np.array([[90, 5, 0], [10, 90, 30], [0, 5, 70.0]]))
     assert ageing_error.corrected(shares @ chances.T, chances) == approx(shares)
 
 

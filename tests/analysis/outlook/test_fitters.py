@@ -34,13 +34,15 @@ def broods_of(rng, length, alpha, sigma, phi):
 
 def counted(logs, years=None):
     years = np.arange(len(logs)) if years is None else years
-    return counts.Likelihood(SimpleNamespace(years=years, by_origin=(np.exp(logs) - counts.ADDED,), lines=Lines()), 500)
+    return counts.CountLikelihood(
+        SimpleNamespace(years=years, by_origin=(np.exp(logs) - counts.LOG_OFFSET,), lines=Lines()), 500
+    )
 
 
 def test_the_pooled_posterior_is_that_of_importance_sampling_across_gaps():
     rng = np.random.default_rng(1)
     broods = broods_of(rng, 14, 3.0, 0.5, 0.4)[np.r_[0:5, 7:10, 11:14]]
-    ours = pooled.Likelihood(BEVERTON_HOLT, broods).sample(VAGUE, 20_000, rng)
+    ours = pooled.PooledLikelihood(BEVERTON_HOLT, broods).sample(VAGUE, 20_000, rng)
     log_alpha, log_sigma, z = (rng.normal(*VAGUE[name], 100_000) for name in pooled.PARAMETERS)
     log_beta = log_alpha - np.log(broods.recruits).mean() - rng.normal(*pooled.CEILING, len(z))
     errors = broods.log_ratio - log_alpha[:, None] + np.log1p(np.exp(log_beta)[:, None] * broods.spawners)
@@ -58,7 +60,7 @@ def test_pooling_recovers_how_populations_differ_and_covers_each_ones_truth():
     rng = np.random.default_rng(2)
     truth = {"log_alpha": Normal(1.5, 0.4), "log_sigma": Normal(-0.9, 0.3), "atanh_phi": Normal(0.6, 0.2)}
     own = np.array([rng.normal(*normal, 120) for normal in truth.values()]).T
-    data = [pooled.Likelihood(BEVERTON_HOLT, broods_of(rng, 30, *np.exp(x[:2]), np.tanh(x[2]))) for x in own]
+    data = [pooled.PooledLikelihood(BEVERTON_HOLT, broods_of(rng, 30, *np.exp(x[:2]), np.tanh(x[2]))) for x in own]
     spread = pooling.learn(data, VAGUE)
     for name, normal in truth.items():
         assert spread[name] == approx(normal, abs=0.12), name
@@ -68,7 +70,7 @@ def test_pooling_recovers_how_populations_differ_and_covers_each_ones_truth():
 
 def test_a_long_exact_series_is_not_blurred_by_the_grid():
     rng = np.random.default_rng(3)
-    found = pooled.Likelihood(BEVERTON_HOLT, broods_of(rng, 300, 4.0, 0.05, 0.5)).sample(VAGUE, 1000, rng)
+    found = pooled.PooledLikelihood(BEVERTON_HOLT, broods_of(rng, 300, 4.0, 0.05, 0.5)).sample(VAGUE, 1000, rng)
     assert [np.median(values) for values in found.values()] == approx([4, 0.004, 0.05, 0.5], rel=0.15)
     assert found["alpha"].std() < 0.1
 
@@ -91,7 +93,7 @@ def test_the_ceiling_of_a_cyclic_run_is_its_largest_lines():
     rng = np.random.default_rng(6)
     spawners = np.tile([1e6, 5e4, 2e3, 2e3], 4) * rng.lognormal(0, 0.3, 16)
     broods = Broods(np.arange(16), spawners, 2 * spawners * rng.lognormal(0, 0.5, 16))
-    draws = pooled.Likelihood(BEVERTON_HOLT, broods, 4).sample(VAGUE, 1000, rng)
+    draws = pooled.PooledLikelihood(BEVERTON_HOLT, broods, 4).sample(VAGUE, 1000, rng)
     assert np.median(draws["alpha"] / draws["beta"]) > 2e6
 
 

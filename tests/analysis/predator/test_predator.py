@@ -9,7 +9,7 @@ import statsmodels.api as sm
 
 from broodyear.analysis.contract import Task
 from broodyear.analysis.kernels.simulation.projection import project
-from broodyear.analysis.predator.fit import Fit
+from broodyear.analysis.predator.fit import PredatorFit
 from broodyear.analysis.predator.futures import effects
 from broodyear.analysis.predator.run import ANALYSIS
 from broodyear.analysis.predator.series import series_of
@@ -98,7 +98,7 @@ def test_projection_matches_numpy(model):
 
 @pytest.mark.parametrize("model", ["density_dependent", "beverton_holt"])
 def test_a_run_without_chance_settles_at_its_equilibrium(model):
-    fit = Fit(model, {name: np.array([value]) for name, value in (TRUTH | {"sigma": 0.0}).items()})
+    fit = PredatorFit(model, {name: np.array([value]) for name, value in (TRUTH | {"sigma": 0.0}).items()})
     settled = project(winter_run_projection(fit, 1e6, Predator(runs_per_draw=1)), 1).samples[0, -1]
     assert effects(fit, 1e6)["equilibrium_spawners"] == pytest.approx(settled, rel=1e-3)
     assert effects(fit, 1e7)["equilibrium_spawners"] == 0

@@ -12,7 +12,7 @@ from broodyear.analysis.kernels.sampling import recruit_sampler
 from broodyear.analysis.stock_recruit import fits as recruit_fits
 from broodyear.analysis.stock_recruit import out_of_sample
 from broodyear.analysis.stock_recruit.broods import Broods
-from broodyear.analysis.stock_recruit.models import Data, fit_model
+from broodyear.analysis.stock_recruit.models import StockRecruitData, fit_model
 from broodyear.schema.models import MODELS
 from broodyear.schema.settings.assessment import Priors
 from support.analyses import analyse, brood_table
@@ -62,7 +62,7 @@ def test_posterior_means_match_a_grid(model, priors):
     )
     log_weight = -(errors**2).sum(axis=2)[..., None] / (2 * axes[2] ** 2) - len(broods) * np.log(axes[2])
     weight = np.exp(log_weight - log_weight.max())
-    fit = fit_model(MODELS[model], Data(broods), priors, key=1, draws=20_000)
+    fit = fit_model(MODELS[model], StockRecruitData(broods), priors, key=1, draws=20_000)
     for name, grid in zip(("alpha", "beta", "sigma"), np.meshgrid(*axes, indexing="ij", sparse=True), strict=True):
         mean = (grid * weight).sum() / weight.sum()
         sd = np.sqrt(((grid - mean) ** 2 * weight).sum() / weight.sum())
@@ -101,7 +101,9 @@ def test_the_filter_gives_the_multivariate_normal_likelihood_across_gaps(errors)
 def test_intervals_cover_known_parameters(model, extra):
     rng, truth = np.random.default_rng(3), {"alpha": 3.0, "beta": 5e-4, "sigma": 0.4} | extra
     fits = [
-        fit_model(MODELS[model], Data(simulated(rng, 80, model, extra=sum(extra.values()))), Priors(), key, 400)
+        fit_model(
+            MODELS[model], StockRecruitData(simulated(rng, 80, model, extra=sum(extra.values()))), Priors(), key, 400
+        )
         for key in range(30)
     ]
     for name, value in truth.items():

@@ -13,7 +13,7 @@ from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.analysis.time_series import autocorrelation
 from broodyear.analysis.viability.fits import likelihood_fits
 from broodyear.analysis.viability.intervals import curve_intervals
-from broodyear.analysis.viability.least_squares import Problem, fit_curve
+from broodyear.analysis.viability.least_squares import CurveProblem, fit_curve
 from broodyear.schema.settings.viability import Viability
 from support.numpy_capm import LOG_CURVES, fit_with_scipy
 from support.viability import Assessment, population_tables, simulated_spawners
@@ -32,7 +32,7 @@ def broods_from(curve, count, sigma, seed=0, productivity=3, capacity=1000, effe
 @pytest.mark.parametrize("curve", CURVES)
 def test_known_parameters_are_recovered(curve):
     broods, index = broods_from(curve, 1000, 0.2, effect=0.01)
-    fit = fit_curve(Problem(curve, broods, LIMITS), index=index)
+    fit = fit_curve(CurveProblem(curve, broods, LIMITS), index=index)
     assert_allclose([fit.productivity, fit.capacity, fit.effect], [[3], [1000], [0.01]], rtol=0.07)
     assert not fit.is_productivity_on_bound and not fit.is_capacity_on_bound
 
@@ -44,7 +44,7 @@ def test_no_resample_is_fitted_worse_than_by_scipy(curve, count, productivity, h
     broods, index = broods_from("beverton_holt", count, 0.6, seed, productivity, effect=0.01 * has_index)
     picks = np.random.default_rng(seed).integers(count, size=count)
     index, most = index if has_index else None, 10 * broods.recruits.max()
-    fit = fit_curve(Problem(curve, broods, LIMITS), np.bincount(picks, minlength=count)[None], index)
+    fit = fit_curve(CurveProblem(curve, broods, LIMITS), np.bincount(picks, minlength=count)[None], index)
     spawners, recruits, picked = broods.spawners[picks], broods.recruits[picks], index[picks] if has_index else None
     fitted = LOG_CURVES[curve](fit.productivity, fit.capacity, spawners) + (fit.effect * picked if has_index else 0)
     assert fit.squares[0] == pytest.approx(np.square(np.log(recruits) - fitted).sum(), rel=1e-6)
@@ -55,9 +55,9 @@ def test_no_resample_is_fitted_worse_than_by_scipy(curve, count, productivity, h
 @pytest.mark.parametrize("curve", ["beverton_holt", "hockey_stick"])
 def test_an_estimate_that_the_data_leave_open_is_flagged(curve):
     spawners = np.geomspace(100, 2000, 12)
-    level = fit_curve(Problem(curve, Broods(spawners, spawners, 900 * spawners**-0.05), LIMITS))
+    level = fit_curve(CurveProblem(curve, Broods(spawners, spawners, 900 * spawners**-0.05), LIMITS))
     assert level.is_productivity_on_bound and not level.is_capacity_on_bound
-    rising = fit_curve(Problem(curve, Broods(spawners, spawners, spawners**1.05), LIMITS))
+    rising = fit_curve(CurveProblem(curve, Broods(spawners, spawners, spawners**1.05), LIMITS))
     assert rising.is_capacity_on_bound and not rising.is_productivity_on_bound
 
 
@@ -69,7 +69,7 @@ def test_intervals_match_importance_sampling_of_the_stated_posterior(curve):
     fitted = LOG_CURVES[curve](productivity[:, None], capacity[:, None], broods.spawners)
     squares = np.square(np.log(broods.recruits) - fitted).sum(axis=1)
     sigma, weights = np.sqrt(squares / rng.chisquare(14, len(squares))), squares**-7 * productivity * capacity
-    found = curve_intervals(Problem(curve, broods, LIMITS))
+    found = curve_intervals(CurveProblem(curve, broods, LIMITS))
     for name, draws in {"productivity": productivity, "capacity": capacity, "sigma": sigma}.items():
         assert_allclose(
             [np.average(draws < bound, weights=weights) for bound in found[name]], [0.025, 0.975], atol=0.007
@@ -80,7 +80,9 @@ def test_a_sharp_posterior_is_resolved():
     broods, _ = broods_from("ricker", 60, 0.01)
     line = stats.linregress(broods.spawners, broods.log_ratio)
     expected = line.intercept + line.intercept_stderr * stats.t.ppf([0.025, 0.975], 58)
-    assert_allclose(np.log(curve_intervals(Problem("ricker", broods, LIMITS))["productivity"]), expected, atol=2e-4)
+    assert_allclose(
+        np.log(curve_intervals(CurveProblem("ricker", broods, LIMITS))["productivity"]), expected, atol=2e-4
+    )
 
 
 def test_aic_and_aicc_come_from_the_normal_likelihood():

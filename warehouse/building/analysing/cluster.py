@@ -11,7 +11,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
-from broodyear.analysis.workers import Report, T, Workers, unheard, width_of_each
+from broodyear.analysis.workers import Report, T, Workers, no_progress, width_of_each
 from broodyear.schema.errors import PublishError, UsageError
 from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint
 
@@ -55,10 +55,10 @@ class Cluster:
         self._client, self._address = client, address
         self.width = max(1, sum(client.nthreads().values()))
 
-    def run(self, analysis: "Analysis", tasks: Sequence["Task"], report: Report = unheard) -> Iterator["Result"]:
-        from broodyear.analysis.runner import Underway
+    def run(self, analysis: "Analysis", tasks: Sequence["Task"], report: Report = no_progress) -> Iterator["Result"]:
+        from broodyear.analysis.runner import ProgressTracker
 
-        code, topic, underway = code_fingerprint(), f"broodyear-{uuid4()}", Underway(report, len(tasks))
+        code, topic, underway = code_fingerprint(), f"broodyear-{uuid4()}", ProgressTracker(report, len(tasks))
 
         def hear(event: Any) -> None:
             with suppress(CancelledError):  # news can arrive after its task's result
