@@ -182,4 +182,4 @@ class Analysis:
     def all_reads(self) -> tuple[str, ...]:
         """Any table that has the column data_flags gets it filled in, for which the flags are read too."""
         is_flagged = any(DATA_FLAGS in table.columns and table.name != ADEQUACY_TABLE for table in self.returns)
-        return (*self.reads, *[ADEQUACY_TABLE] * is_flagged)
+        return (*self.reads, ADEQUACY_TABLE) if is_flagged else tuple(self.reads)

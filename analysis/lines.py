@@ -12,7 +12,7 @@ from scipy.special import fdtrc
 MIN_RUNS = 3
 # Years that a cycle may take, and the last so many in which it is looked for.
 PERIODS, CYCLE_YEARS = (2, 3, 4, 5), 30
-# How unlikely by chance a cycle must be: one of any length, and one as long as the run's usual age.
+# Significance levels of the F test: for a cycle of any length, and for one as long as the run's usual age.
 CYCLE_LEVEL, EXPECTED_LEVEL = 0.001, 0.05
 USUAL_AGES = {"pink": 2, "coho": 3, "sockeye": 4}
 # The share of the fish at one age that makes a cycle expected, and that leaves the others mere strays.
@@ -57,7 +57,8 @@ def stray_limit(fish: np.ndarray) -> float:
 def detect_lines(species: str | None, ages: np.ndarray, years: np.ndarray, fish: np.ndarray) -> Lines:
     """From the fish or their shares by age, from 0, and the counts of the years that have one, in order."""
     share, usual_age = 0.0, USUAL_AGES.get(species or "")
-    if is_aged := ages.any():
+    is_aged = ages.any()
+    if is_aged:
         share = ages.max() / ages.sum()
         is_usual = share >= DOMINANT_AGE_SHARE or ages.argmax() == usual_age
         usual_age = int(ages.argmax()) if is_usual else None
@@ -101,11 +102,13 @@ def cycle_of(years: np.ndarray, logs: np.ndarray, usual_age: int | None = None) 
         counted = np.bincount(years % period)
         lines = np.count_nonzero(counted)
         residual_df, is_expected = len(years) - lines - 2, period == usual_age
-        if lines > 1 and residual_df > 1 and (counted >= MIN_RUNS - is_expected).sum() >= max(2, period - 1):
+        min_runs = MIN_RUNS - 1 if is_expected else MIN_RUNS
+        if lines > 1 and residual_df > 1 and (counted >= min_runs).sum() >= max(2, period - 1):
             p_value = fdtrc(
                 lines - 1, residual_df, max(null_squares / squares(period) - 1, 0) * residual_df / (lines - 1)
             )
-            if (p_ratio := p_value / (EXPECTED_LEVEL if is_expected else CYCLE_LEVEL)) < lowest_ratio:
+            p_ratio = p_value / (EXPECTED_LEVEL if is_expected else CYCLE_LEVEL)
+            if p_ratio < lowest_ratio:
                 found, lowest_ratio = period, p_ratio
     return found
 

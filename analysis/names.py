@@ -14,13 +14,12 @@ def run(task: Task) -> None:
         ("percentile_goals.precise_populations", "population", settings.percentile_goals.precise_populations or ()),
         *((f"scenarios.{name}", "fishery", each.fishery_multipliers) for name, each in settings.scenarios.items()),
     )
-    problems = [
-        f'{SETTINGS_FILE}, {key}: there is no {kind} "{name}". {suggest(name, known)}'
-        for key, kind, names in named
-        for known in [sorted(set(columns[kind].drop_nulls().unique()))]
-        for name in names
-        if name not in known
-    ]
+    problems = []
+    for key, kind, names in named:
+        known = sorted(columns[kind].drop_nulls().unique())
+        for name in names:
+            if name not in known:
+                problems.append(f'{SETTINGS_FILE}, {key}: there is no {kind} "{name}". {suggest(name, known)}')
     if problems:
         raise UsageError("\n".join(problems))
 

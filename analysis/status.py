@@ -163,7 +163,8 @@ def _source(task: Task, cases: list[tuple[Any, ...]], years: int) -> str:
 def _cautions(
     task: Task, observed: Conditions, by_100: list[float], risk_100_years: float | None, latest: int
 ) -> Iterator[str]:
-    years, (natural, hatchery), event = observed.years, observed.by_origin, task.settings.pva
+    years, event = observed.years, task.settings.pva
+    natural, hatchery = observed.by_origin
     if not len(years):
         return
     recent = years > years[-1] - RECENT_YEARS
@@ -193,11 +194,11 @@ def _cautions(
 
 
 def _describe(task: Task, latest: int) -> None:
-    # What is doubtful in its conditions was said when they were projected.
+    # A separate task drops the notes on its conditions, which the projections have already made.
     observed, risks = Conditions(Task(task.population, task.tables, task.settings)), _risks(task)
     cases, lines = list(risks), observed.lines
     headline, last_year = risks[cases[0]] if cases else {}, max(observed.years, default=None)
-    span = RECENT_YEARS - RECENT_YEARS % lines.period * lines.is_cyclic
+    span = RECENT_YEARS - RECENT_YEARS % lines.period if lines.is_cyclic else RECENT_YEARS  # whole cycles
     spawners = last_year and observed.by_origin[0][observed.years > last_year - span].mean()
     by_100, without_hatchery = _compared(task, observed, risks, spawners or 0)
     task.emit(

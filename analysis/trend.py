@@ -62,8 +62,9 @@ class TrendFit:
     def __init__(self, task: Task, years: np.ndarray, counts: np.ndarray, period: int, *labels: int) -> None:
         settings = task.settings.trend
         self.remainders, line = np.unique(years % period, return_inverse=True)
-        # Each further line takes up a year.
-        if len(years) < (needed := settings.min_years + max(len(self.remainders) - 1, 0)):
+        # Each further line has an intercept, and so needs one more year.
+        needed = settings.min_years + max(len(self.remainders) - 1, 0)
+        if len(years) < needed:
             raise Skip(f"it has {counted(len(years), 'year')} of natural spawners, and a trend needs {needed}")
         if (counts >= 1).sum() < MIN_YEARS_WITH_FISH:
             raise Skip(f"fewer than {MIN_YEARS_WITH_FISH} of its years have a natural spawner")
@@ -76,7 +77,8 @@ class TrendFit:
             draws = sample_trend(x, counts, line, low, high, key, CHAINS, DRAWS_PER_CHAIN, thin)
             self.beta, self.sigma, slope_mean, slope_sd, *self.alphas = draws
             diagnostics = {str(index): diagnose(each) for index, each in enumerate(np.delete(draws, [2, 3], axis=0))}
-            if has_converged := is_converged(diagnostics):
+            has_converged = is_converged(diagnostics)
+            if has_converged:
                 break
 
         # Each β came from a known normal. Using all of that normal, not the one value, cuts the Monte Carlo error.

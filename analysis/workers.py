@@ -25,8 +25,9 @@ class Workers:
     """Threads of this process. A cluster has its own kind."""
 
     width: int = 1
-    report: Report = no_progress  # is told of progress, in tasks. It raises if the work is no longer wanted
-    core: AbstractContextManager[Any] = field(default_factory=nullcontext)  # held during a long sum, lest jobs crowd
+    report: Report = no_progress  # receives progress, in tasks. It raises if the work is no longer wanted
+    # A semaphore that limits how many fits use the CPU at once.
+    core: AbstractContextManager[Any] = field(default_factory=nullcontext)
     share: float = 1.0  # of the task that these workers have
 
     def advance(self, done: float) -> None:
@@ -44,7 +45,7 @@ class Workers:
         return self._spread(function, jobs, each)
 
     def _spread(self, function: Callable[[Any, "Workers"], T], jobs: Sequence[Any], each: "Workers") -> Iterator[T]:
-        # Jobs hold `core` only for their long sums. The rest waits at Python's lock, which would leave cores idle.
+        # Jobs hold `core` only while they sample. Spare threads keep the cores busy while others wait for the GIL.
         pool = ThreadPoolExecutor(self.width + SPARE_THREADS)
         try:
             yield from pool.map(lambda job: function(job, each), jobs)

@@ -57,9 +57,8 @@ def findings(status: list[Row]) -> Iterator[str]:
     if low := [row["population"] for row in status if "already under" in (row["cautions"] or "")]:
         yield f"{_who(low)} {'is' if len(low) == 1 else 'are'} under the threshold already."
     trends = [row for row in status if row["percent_change"] is not None]
-    falling, rising = (
-        [row["population"] for row in trends if sign * row[end] > 0] for sign, end in ((-1, "upper"), (1, "lower"))
-    )
+    falling = [row["population"] for row in trends if row["upper"] < 0]
+    rising = [row["population"] for row in trends if row["lower"] > 0]
     if clear := [f"{word} in {_who(names)}" for word, names in (("fallen", falling), ("risen", rising)) if names]:
         yield f"Over the years counted, natural spawners have clearly {', and '.join(clear)}."
     elif trends:
@@ -159,7 +158,8 @@ def track_record(reader: Reader, status: list[Row]) -> Iterator[str]:
         name = "the outlook" if row["method"] == "outlook" else f"the {wording.model_words(row['model'])}"
         yield f"On this project's own past, {name} was tested too: {fared(row)}"
     skill = "SELECT count(*) AS runs, avg(mape) AS miss, avg(coverage) AS held FROM results.forecast_skill"
-    if (past := reader.rows(f"{skill} WHERE model = 'ensemble' AND scored_on = 'all' AND mape IS NOT NULL")[0])["runs"]:
+    [past] = reader.rows(f"{skill} WHERE model = 'ensemble' AND scored_on = 'all' AND mape IS NOT NULL")
+    if past["runs"]:
         yield (
             f"Run forecasts for past years, each made from earlier years only, missed by {past['miss']:.0%} "
             f"on average, "

@@ -106,7 +106,9 @@ def _with_data(spec: Spec, figure: dict[str, Any], section: Section) -> Spec:
     """A chart with its data, title and size, as page.js gives them in a browser."""
     spec = deepcopy(spec)
     sets = {name: section.data[key] for name, key in figure["data"].items()}
-    rows = {name: [dict(zip(c, row, strict=True)) for row in zip(*c.values(), strict=True)] for name, c in sets.items()}
+    rows = {}
+    for name, columns in sets.items():
+        rows[name] = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     subtitle = ": ".join(str(part) for part in (section.name, figure["panel"]) if part)
     return spec | {
         "layer": [layer for layer in spec["layer"] if "name" not in layer["data"] or rows[layer["data"]["name"]]],

@@ -70,7 +70,10 @@ class Contents:
         sections = {name: Section(name, f"s{number}") for number, name in enumerate(names, self._count)}
         self._count += len(sections)
         for item in shown:
-            (self._add_chart if isinstance(item, Chart) else self._add_listing)(sections, item)
+            if isinstance(item, Chart):
+                self._add_chart(sections, item)
+            else:
+                self._add_listing(sections, item)
         for section in sections.values():
             if all(figure["is_detail"] for figure in section.figures):
                 section.figures = [figure | {"is_detail": False} for figure in section.figures]
@@ -123,7 +126,9 @@ def _columns(rows: list[Row]) -> dict[str, list[Any]]:
     def short(value: Any) -> Any:
         if not isinstance(value, float):
             return value
-        return None if not math.isfinite(value) else round(value) if abs(value) >= 1000 else float(f"{value:.4g}")
+        if not math.isfinite(value):
+            return None
+        return round(value) if abs(value) >= 1000 else float(f"{value:.4g}")
 
     return {
         name: [short(row[name]) for row in rows]

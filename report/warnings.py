@@ -40,7 +40,6 @@ def warnings_of(reader: Reader, populations: set[str]) -> dict[str | None, Warni
         finding = replace(Finding(**row), message=plain(row["message"]))
         owner = finding.population if finding.population in populations else None
         text = str(replace(finding, population=None) if owner else finding)
-        (found[owner].minor if is_minor(row["message"]) else found[owner].major).append(
-            text if finding.file else sentence(text)
-        )
+        warnings = found[owner].minor if is_minor(row["message"]) else found[owner].major
+        warnings.append(text if finding.file else sentence(text))
     return found

@@ -47,7 +47,9 @@ def model_words(name: str) -> str:
     if name in _MODELS or name not in MODELS:
         return _MODELS.get(name, name.replace("_", " "))
     model = MODELS[name]
-    extras = [*filter(None, map(_KINDS.get, (model.errors, model.pooling))), *["covariates"] * model.has_covariates]
+    extras = [_KINDS[kind] for kind in (model.errors, model.pooling) if kind in _KINDS]
+    if model.has_covariates:
+        extras.append("covariates")
     return " with ".join([_CURVES.get(model.curve, f"{model.curve.replace('_', ' ')} curve"), *extras])
 
 
@@ -83,7 +85,9 @@ def risk(probability: float | None) -> str:
 
 def risk_range(status: Mapping[str, Any]) -> str:
     low, high = risk(status["lowest_risk"]), risk(status["highest_risk"])
-    return "one model only" if status["models"] == 1 else f"all {low}" if low == high else f"{low} to {high}"
+    if status["models"] == 1:
+        return "one model only"
+    return f"all {low}" if low == high else f"{low} to {high}"
 
 
 def without_hatchery(status: Mapping[str, Any]) -> str:
@@ -137,7 +141,9 @@ def change(estimate: float | None, lower: float | None, upper: float | None) -> 
 
 def figure(value: float | None) -> str:
     """A number to three digits, or to the nearest whole one."""
-    return "-" if value is None else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def about(fish: float | None) -> str:

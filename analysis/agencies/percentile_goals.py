@@ -37,7 +37,12 @@ def _emit_goal(task: Task, years: np.ndarray, fish: np.ndarray) -> None:
     if not fish.any():
         raise Skip("all of its counts are zero")
     contrast, is_precise = fish.max() / fish.min(), task.population in (settings.precise_populations or ())
-    lower, upper = (5, 65) if contrast <= HIGH_CONTRAST else (15, 65) if is_precise else (20, 60)
+    if contrast <= HIGH_CONTRAST:
+        lower, upper = 5, 65
+    elif is_precise:
+        lower, upper = 15, 65
+    else:
+        lower, upper = 20, 60
     runs = task.tables["core.runs"].filter(pl.col("year").is_in(years), pl.col("harvest_method") != "assumed_zero")
     rates = runs["harvest_rate"].drop_nulls().to_numpy()
     harvest = rates.mean() if len(rates) else np.nan
@@ -76,8 +81,10 @@ def run(task: Task) -> None:
     if not len(years):
         raise Skip("it has no counts of spawners")
     for line in np.flatnonzero(lines.has_fish(years, fish)):
-        if (is_own := years % lines.period == line).any():
-            with task.skipping(f"as for its line of {years[is_own][-1]}, " * lines.is_cyclic):
+        is_own = years % lines.period == line
+        if is_own.any():
+            label = f"as for its line of {years[is_own][-1]}, " if lines.is_cyclic else ""
+            with task.skipping(label):
                 _emit_goal(task, years[is_own], fish[is_own])
 
 

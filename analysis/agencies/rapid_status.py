@@ -150,10 +150,11 @@ def run(task: Task) -> None:
         task.note("info", f"its rapid status takes the spawners of {spans(zeros)} to be one fish, to have a logarithm.")
     # The policy takes odd and even pinks for separate units, whose generation is a single run.
     step = 2 if lines.period == 2 else 1
-    generation, logs = 1 if step == 2 else _generation(task, own_settings), np.log(np.maximum(fish, 1))
+    generation = 1 if step == 2 else _generation(task, own_settings)
+    logs = np.log(np.maximum(fish, 1))
     found = np.empty((3, len(years)))
     if lines.period > 2 and own_settings.get("is_trend_smoothed") is None:
-        # A line through single years would rise or fall with where in the cycle they end.
+        # A regression on single years would rise or fall with where in the cycle they end.
         own_settings |= {"is_trend_smoothed": True}
     for first in range(min(step, len(years))):
         found[:, first::step] = metrics(logs[0, first::step], logs[1, first::step], generation, step, own_settings)

@@ -39,7 +39,8 @@ def fit_table(ages: pl.DataFrame, readings: pl.DataFrame) -> Iterator[pl.DataFra
         )
         matrix = np.zeros((len(all_ages), len(all_ages)))
         matrix[known["read_age"], known["true_age"]] = known["fish"]
-        if np.linalg.svd(chances := misclassification_matrix(matrix), compute_uv=False).min() < MIN_SINGULAR_VALUE:
+        chances = misclassification_matrix(matrix)
+        if np.linalg.svd(chances, compute_uv=False).min() < MIN_SINGULAR_VALUE:
             continue
         both, tags, errors = np.zeros((3, len(years), len(all_ages)))
         places = np.searchsorted(years["year"], own["year"]), own["age"].to_numpy()

@@ -92,7 +92,8 @@ def _maximise(function: Callable[[np.ndarray, np.ndarray], np.ndarray], count: i
         values = function(tries, rows)
         points[rows], best[rows] = tries[values.argmax(axis=0), np.arange(len(rows))], values.max(axis=0)
         is_converged[rows] = (best[rows] - here < 1e-9) & (abs(gradient).max(axis=1) < 0.01)
-        if not len(rows := rows[~is_converged[rows]]):
+        rows = rows[~is_converged[rows]]
+        if not len(rows):
             break
     return points, best, is_converged
 
@@ -115,7 +116,7 @@ def estimate(histories: np.ndarray, counts: np.ndarray, intervals: np.ndarray) -
         return row | {"reason": "the tags can't tell the chance of finding a carcass from that of its lasting"}
     if own.fish[0] <= 0:
         return row | {"reason": "the arrivals add up to no fish"}
-    # The same numbers for every study and project: they only stand in for an integral.
+    # The seed is fixed for every study and project, since the bootstrap only approximates an integral.
     samples = np.random.default_rng(0).multinomial(max(round(counts.sum()), 1), counts / counts.sum(), RESAMPLES)
     drawn = fit(histories, samples.astype(float), intervals).fish
     drawn = drawn[np.isfinite(drawn)]

@@ -85,7 +85,8 @@ def fit(study: Study) -> DarrochFit:
     theta, beta = _maximise(m, u)
     fish, expected = study.marked @ (1 + beta), np.maximum(beta @ theta, ZERO_TOLERANCE)
 
-    (rows, columns), [free] = np.nonzero(theta > ZERO_TOLERANCE), np.nonzero(beta > ZERO_TOLERANCE)
+    rows, columns = np.nonzero(theta > ZERO_TOLERANCE)
+    free = np.flatnonzero(beta > ZERO_TOLERANCE)
     slopes = np.hstack([(columns == np.arange(len(u))[:, None]) * beta[rows], theta[free].T])
     information = slopes.T @ (slopes * (u / expected**2)[:, None])
     information[: len(rows), : len(rows)] += np.diag(m[rows, columns] / theta[rows, columns] ** 2)
@@ -132,7 +133,8 @@ def estimate(study: Study) -> dict[str, Any]:
             fitted = fit(study)
             # Rounding hides the last digits, which vary with the processor.
             fish, error = round(fitted.fish, 1), round(fitted.standard_error, 1)
-            row |= {} if row["poolings"] else {"unpooled_fish": fish, "unpooled_error": error}
+            if not row["poolings"]:
+                row |= {"unpooled_fish": fish, "unpooled_error": error}
             if _is_possible(study, fitted):
                 degrees_of_freedom = len(study.recoveries) - len(study.releases)
                 return row | {

@@ -37,9 +37,12 @@ def gaussian_area(days: np.ndarray, counts: np.ndarray) -> tuple[float, float, f
             # One count that dwarfs its neighbours makes the curve a spike, whose weights overflow.
             return None
     b0, b1, b2 = fit.params
-    if not fit.converged or b2 > -1e-9 or (top := b0 - b1**2 / (4 * b2)) > MAX_LOG_PEAK:
+    if not fit.converged or b2 > -1e-9:
         return None
-    area = scale * math.sqrt(-math.pi / b2) * math.exp(top)
+    log_peak = b0 - b1**2 / (4 * b2)
+    if log_peak > MAX_LOG_PEAK:
+        return None
+    area = scale * math.sqrt(-math.pi / b2) * math.exp(log_peak)
 
     dispersion = fit.pearson_chi2 / fit.df_resid if fit.df_resid else math.nan
     gradient = np.array([1, -b1 / (2 * b2), -1 / (2 * b2) + b1**2 / (4 * b2**2)])

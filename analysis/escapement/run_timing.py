@@ -69,7 +69,7 @@ def fill(seasons: list[Season]) -> list[np.ndarray]:
     for number in range(ROUNDS):
         weights = np.array([_weight(season, fish) for season, fish in zip(seasons, whole, strict=True)])
         priors = _priors(seasons, whole, weights, noise, pulse_days)
-        # The same numbers for every season and project: they only stand in for an integral.
+        # The seed is fixed for every season and project, since the draws only approximate an integral.
         fits = [_fit(*pair, np.random.default_rng(number)) for pair in zip(seasons, priors, strict=True)]
         whole = [season.fish.copy() for season in seasons]
         for season, fish, fit in zip(seasons, whole, fits, strict=True):
@@ -118,14 +118,15 @@ def _weight(season: Season, whole: np.ndarray) -> float:
 def _priors(
     seasons: list[Season], whole: list[np.ndarray], weights: np.ndarray, noise: float, pulse_days: float
 ) -> Iterator[_Prior]:
-    moments, (sums, seen) = np.empty((len(seasons), 3)), np.empty((2, len(seasons), len(AXIS)))
+    moments = np.empty((len(seasons), 3))
+    sums, seen = np.empty((2, len(seasons), len(AXIS)))
     for index, (season, fish) in enumerate(zip(seasons, whole, strict=True)):
         shares = (fish + 1e-9) / (fish + 1e-9).sum()
         middle = shares @ season.days
         # Stray fish far from the run sway the mean distance much less than the SD.
         width = max(np.sqrt(np.pi / 2) * shares @ abs(season.days - middle), 1.0)
         moments[index] = middle, np.log(width), np.log(fish.sum() + 1)
-        # Only counted days teach the shape, each near its own place in the run.
+        # Only counted days inform the shape, each near its own place in the run.
         places = (season.days[season.is_counted] - middle) / width
         kernel = weights[index] * np.exp(-((AXIS[:, None] - places) ** 2) / (2 * SMOOTHING**2))
         kernel /= np.sqrt(2 * np.pi) * SMOOTHING * width

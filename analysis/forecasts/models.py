@@ -11,7 +11,7 @@ from broodyear.analysis.forecasts.record import RECENT_YEARS, Past, mean_known
 from broodyear.analysis.kernels.curves import RICKER
 from broodyear.analysis.kernels.smoothing.kalman import predict_last
 
-# Logarithms are of the fish plus this share of their mean over so many years. So 0 has one, in any unit.
+# This share of the mean run of so many years is added before taking logs, so that 0 has a logarithm in any unit.
 LOG_OFFSET_SHARE, LOG_OFFSET_YEARS = 0.05, 15
 # Yearly variances of a coefficient to choose from, over the variance of the noise. Predictors are standardised.
 LEVEL_DRIFTS = (0.0, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0)

@@ -150,7 +150,8 @@ class RunRecord:
     def _lines(self, year: int, ages: np.ndarray, shares: np.ndarray, run: np.ndarray) -> Lines:
         """As they would have been judged before a year: from the spawners, or from the runs if they are far more."""
         years, fish = self._spawners[:, self._spawners[0] < year]
-        if 2 * len(years) < (is_known := np.isfinite(run)).sum():
+        is_known = np.isfinite(run)
+        if 2 * len(years) < is_known.sum():
             years, fish = self.years[: len(run)][is_known], run[is_known]
         by_age = np.bincount(ages[ages != UNKNOWN], shares[ages != UNKNOWN])
         lines = detect_lines(self._species, by_age, years.astype(int), fish)
@@ -179,12 +180,13 @@ class RunRecord:
         younger = fish[self._sibling[rows]]
         younger[(self._sibling[rows] < 0) | ~(younger > 0).any(axis=1)] = np.nan
         by_age = np.array([shares[ages == age].sum() for age in ages])
-        if np.isfinite(jacks := self._jacks[: len(run)])[-1]:
+        jacks = self._jacks[: len(run)]
+        if np.isfinite(jacks[-1]):
             is_main = ages == ages[np.argmax(by_age >= MAIN_AGE_SHARE)]
             # Counted jacks are surer than sampled ones, unless their record is the shorter and too short.
             needed = np.minimum(np.isfinite(younger).sum(axis=1), self._task.settings.forecast.min_years + 1)
             younger[is_main & (np.isfinite(jacks).sum() >= needed)] = jacks
-        lags = np.where(ages == UNKNOWN, 2 * is_by_line, ages)
+        lags = np.where(ages == UNKNOWN, 2 if is_by_line else 0, ages)
         covariates = [values[lags if by_brood else np.ones_like(lags)] for values, by_brood in self._covariates]
         return Past(
             columns=columns,

@@ -26,15 +26,16 @@ class Forecaster:
     def __init__(self, task: Task) -> None:
         self.task, self.record = task, RunRecord(task)
         self.names = [*MODELS, ENSEMBLE]
-        # By the number of lines that they assumed: [model, class, year], and [model, year] for the whole run, which
-        # may have had no ages at first; and the first year that they lack.
+        # Past forecasts are kept by the number of lines that they assumed. `_made` has them by [model, class, year],
+        # and by [model, year] for the whole run, which may have had no ages at first. `_next` is the first year to do.
         blank = np.full((len(self.names), *self.record.observed()[0].shape), np.nan)
         self._made = defaultdict[int, tuple[np.ndarray, np.ndarray]](lambda: (blank.copy(), blank[:, 0].copy()))
         self._next = defaultdict[int, int](lambda: int(self.record.years[1]))
         self._fish, self._runs = self.record.observed()
 
     def observed(self, year: int, age: int | None) -> float:
-        if not 0 <= (column := year - self.record.years[0]) < len(self._runs):
+        column = year - self.record.years[0]
+        if not 0 <= column < len(self._runs):
             return np.nan
         if age is None:
             return self._runs[column]
@@ -44,15 +45,14 @@ class Forecaster:
 
     def _members(self, past: Past) -> Sequence[str]:
         """Unless the settings name them, a cyclic run also has its line's last run to choose from."""
-        return self.task.settings.forecast.ensemble or [*USUAL_MEMBERS, *["last_cycle"] * (past.lines > 1)]
+        if self.task.settings.forecast.ensemble:
+            return self.task.settings.forecast.ensemble
+        return [*USUAL_MEMBERS, "last_cycle"] if past.lines > 1 else USUAL_MEMBERS
 
     def _predict(self, past: Past, year: int) -> tuple[dict[str, Prediction], np.ndarray]:
         """Each model's guess, which is kept, and the ensemble's weights."""
-        settings, column, (classes, totals) = (
-            self.task.settings.forecast,
-            year - self.record.years[0],
-            self._made[past.period],
-        )
+        settings, column = self.task.settings.forecast, year - self.record.years[0]
+        classes, totals = self._made[past.period]
         predictions = {
             name: model(past, settings.min_years)
             for name, model in MODELS.items()
@@ -77,7 +77,8 @@ class Forecaster:
             with suppress(Skip):
                 self._predict(self.record.before(missed, past.period), missed)
         self._next[past.period] = year + 1
-        (predictions, weights), is_next = self._predict(past, year), year > self.record.last_year
+        predictions, weights = self._predict(past, year)
+        is_next = year > self.record.last_year
         classes, totals = self._made[past.period]
         fish, earlier = classes[:, past.rows, year - self.record.years[0]], classes[:, past.rows][..., past.columns]
 
@@ -89,7 +90,8 @@ class Forecaster:
             np.array([*(past.measured[part].sum(axis=0) for part in parts), past.fish.sum(axis=0)]),
             settings.error_years,
         )
-        (lower, upper), means = ensemble.bounds(medians, *record, past.lines), ensemble.means(medians, *record)
+        lower, upper = ensemble.bounds(medians, *record, past.lines)
+        means = ensemble.means(medians, *record)
         # A scarce age has large errors, but can't outnumber the run.
         upper = np.minimum(upper, upper[:, -1:])
         observed = [self.observed(year, age) for age in (*ages, None)]
@@ -125,7 +127,8 @@ class Forecaster:
                 self.task.emit(
                     WEIGHTS, year=year, **classes, model=name, median=predictions[name].fish[used], weight=weight[used]
                 )
-        if not (is_known := np.isfinite(past.fish).all(axis=0))[-1]:
+        is_known = np.isfinite(past.fish).all(axis=0)
+        if not is_known[-1]:
             self.task.note(
                 "warning",
                 f"its last whole run is that of {self.record.years[past.columns[is_known][-1]]}, so the forecast of "

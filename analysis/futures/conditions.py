@@ -64,7 +64,8 @@ class Conditions:
         first, last = time_series.year_bounds(settings.first_brood_year, settings.last_brood_year)
         table = task.tables["core.recruits"]
         usable = table["brood_year"].to_numpy()[table["is_usable"].to_numpy()]
-        if len(usable := usable[(usable >= first) & (usable <= last)]):
+        usable = usable[time_series.is_within(usable, first, last)]
+        if len(usable):
             first = usable[0]
         last += task.tables["core.age_composition"]["age"].to_numpy().max(initial=0)
         first, last = max(first, self._first), min(last, self._last)
@@ -180,7 +181,7 @@ class Conditions:
         else:
             fixed = np.array([0.0 if choice == "none" else choice], float)
             found = Amount(self._by_fishery(kind, scenario, fixed, np.zeros(1)))
-        # One value in place of many equal ones spares the engine the choosing.
+        # Equal values are reduced to one, so that the kernel need not draw among them.
         rates = found.values[:1] if np.ptp(found.values) == 0 else found.values
         return Amount(np.minimum(getattr(scenario, f"{kind}_multiplier") * rates, 1), found.years)
 

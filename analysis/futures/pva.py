@@ -26,7 +26,7 @@ METHOD = "ricker_pva"
 AGE_VARIANCE = 0.1
 READS = (DRAWS.name, RESIDUALS.name, *conditions.READS)
 SETTINGS = ("pva", *conditions.SETTINGS)
-# For a task that is given its own scenario, so that a change to another leaves it be.
+# For a task that is given its own scenario, so that a change to another scenario does not make it run again.
 ONE_SCENARIO_SETTINGS = tuple(name for name in SETTINGS if name != "scenarios")
 
 

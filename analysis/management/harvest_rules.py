@@ -126,14 +126,16 @@ def _benchmarks(task: Task, futures: pva.PosteriorProjector, given: declared.Har
 def _simulate(task: Task, name: str, given: declared.HarvestRule) -> None:
     settings = task.settings
     fit = given.model or settings.stock_recruit.models[0], settings.rrs[0] if given.rrs is None else given.rrs
-    if not (found := [each for each in pva.stored_posteriors(task) if (each.model.name, each.rrs) == fit]):
+    found = [each for each in pva.stored_posteriors(task) if (each.model.name, each.rrs) == fit]
+    if not found:
         raise Skip(f"it has no fit of {fit[0]} at rrs {fit[1]:g}")
     futures = pva.PosteriorProjector(task, found[0], Conditions(task), settings.pva)
     label, scenario = scenario_of(task, given.scenario)
     if replaced := sorted(scenario.changes.keys() & HARVEST_FIELDS):
         task.note("info", f'harvest rules take the place of the {" and ".join(replaced)} of the scenario "{label}".')
     future = futures.future(scenario.but(harvest="none"))
-    (rule, errors), benchmarks = _with_errors(task, name, given), _benchmarks(task, futures, given)
+    rule, errors = _with_errors(task, name, given)
+    benchmarks = _benchmarks(task, futures, given)
     # A year that hits its goal exactly must not miss it by a rounding error.
     rule = replace(rule, benchmarks=tuple(value * (1 - 1e-4) for value in benchmarks.values()))
     outcome = futures.run(replace(futures.projection(future), harvest_rule=rule, tallies_abundance=False))

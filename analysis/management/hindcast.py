@@ -98,18 +98,19 @@ class _Origin:
             self._emit_risk(pva.METHOD, model.name, futures.risk_by_draw(scenario_of(task, None)[1]).mean())
 
     def test_outlook(self, models: list[str]) -> None:
-        for name, prospect in ensemble.prospects(
+        for name, projected in ensemble.prospects(
             self.then, max(self.length, self.case.horizon if self.case else 0)
         ).items():
             if name in models:
-                self._emit_predictions(name, replace(prospect, quantiles=prospect.quantiles[:, : self.length]))
+                self._emit_predictions(name, replace(projected, quantiles=projected.quantiles[:, : self.length]))
             if self.case:
-                self._emit_risk(ensemble.METHOD, name, prospect.probability[self.case.horizon - 1])
+                self._emit_risk(ensemble.METHOD, name, projected.probability[self.case.horizon - 1])
 
-    def _emit_predictions(self, model: str, prospect: OutlookProjection) -> None:
+    def _emit_predictions(self, model: str, projected: OutlookProjection) -> None:
         ahead = np.arange(1, self.length + 1)
-        years = self.start + ahead[has_run := prospect.future.start.has_run(ahead)]
-        observed, bands = np.array([self.counts.get(year, np.nan) for year in years]), prospect.bands()
+        has_run = projected.future.start.has_run(ahead)
+        years = self.start + ahead[has_run]
+        observed, bands = np.array([self.counts.get(year, np.nan) for year in years]), projected.bands()
         self.task.emit(
             HINDCAST,
             model=model,
@@ -120,7 +121,7 @@ class _Origin:
             observed=observed,
             **{column.name: bands[column.name][has_run] for column in INTERVAL},
             naive=np.nanmean(self.known.natural[self.known.years > self.year - NAIVE_YEARS]),
-            crps=history.crps(np.sort(prospect.quantiles[:, has_run], axis=0), observed),
+            crps=history.crps(np.sort(projected.quantiles[:, has_run], axis=0), observed),
         )
 
     def _emit_risk(self, method: str, model: str, probability: float) -> None:

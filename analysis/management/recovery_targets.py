@@ -53,13 +53,16 @@ def first_crossing(risk: Callable[[float], float], steps: Sequence[float], targe
     from scipy.optimize import brentq
 
     meeting = next((index for index, step in enumerate(steps) if risk(step) <= target), None)
-    if not meeting:
-        return None if meeting is None else steps[0]
+    if meeting is None:
+        return None
+    if meeting == 0:
+        return steps[0]
     good = [steps[meeting]]
 
     def excess(value: float) -> float:
-        good.extend([value] if risk(value) <= target else [])
-        # On the probit scale risk is nearly a straight line, so few simulations are needed.
+        if risk(value) <= target:
+            good.append(value)
+        # On the probit scale risk is nearly linear, so few simulations are needed.
         return ndtri(np.clip(risk(value), 1e-7, 1 - 1e-7)) - ndtri(target)
 
     brentq(excess, steps[meeting - 1], steps[meeting], xtol=TOLERANCE, rtol=TOLERANCE)
@@ -77,14 +80,17 @@ def _solve(futures: pva.PosteriorProjector, scenario: Scenario, targets: Sequenc
     boosted_risk, fished_risk = cache(lambda x: boosted(x).mean()), cache(lambda x: fished(x).mean())
     rows = []
     for target in targets:
-        factor, rate = (
-            first_crossing(boosted_risk, MULTIPLIERS, target),
-            first_crossing(fished_risk, HARVEST_RATES, target),
-        )
-        statuses = [
-            "already_met" if factor == 1 else "out_of_reach" if x is None else "reachable" for x in (factor, rate)
-        ]
-        found = boosted(factor) if factor not in (1, None) else None if rate is None else fished(rate)
+        factor = first_crossing(boosted_risk, MULTIPLIERS, target)
+        rate = first_crossing(fished_risk, HARVEST_RATES, target)
+        if factor == 1:
+            statuses = ["already_met", "already_met"]
+        else:
+            statuses = ["out_of_reach" if solution is None else "reachable" for solution in (factor, rate)]
+        found = None
+        if factor is not None and factor != 1:
+            found = boosted(factor)
+        elif rate is not None:
+            found = fished(rate)
         rows.append(
             {
                 "target_risk": target,

@@ -33,12 +33,12 @@ AXES = {
 PARAMETERS = tuple(AXES)
 _SHAPES = [axis.ravel() for axis in np.meshgrid(*list(AXES.values())[:3], indexing="ij")]
 _WALK, _NOISE, _MEMORY = np.exp(_SHAPES[0]), np.exp(_SHAPES[1]), np.tanh(_SHAPES[2])
-# Years in which the level forgets all but 1/e of where it was, and the chance of each. Most runs come back to their
+# The level's decay time in years, with the prior probability of each. Most runs come back to their
 # long-run mean, but one that has only fallen should not be expected to.
 LEVEL_YEARS = {10: 0.75, 200: 0.25}
 # Equally likely pairs of SDs, over the swing's: of a line's own step in one cycle, and between the lines.
 LINE_SDS = ((0.2, 1), (0.7, 1), (0.3, 3), (1.2, 3), (0.2, 15), (1, 15), (3, 15))
-# Lines are taken to swing alike as if for so many steps, and a line's usual step is at least this, in logs.
+# Each line's variability is shrunk to the mean with the weight of so many steps, and its log step has this floor.
 PRIOR_STEPS, MIN_SWING = 4, 0.3
 # The chance that a count missed the run. Only one under 1/MISS_RATIO of its line's later counts can have.
 MISS_CHANCE, MISS_RATIO = 0.01, 10
@@ -46,7 +46,7 @@ MISS_CHANCE, MISS_RATIO = 0.01, 10
 DIP_RATIO, USUAL_RUNS = 100, 6
 # The parts of a log count. Each line's own follows these.
 CONSTANT, SWING, LEVEL, FIRST_LINE = range(4)
-# A hockey stick with this β is at its ceiling for any number of parents, so that its recruits are the luck itself.
+# A hockey stick with this β is at its ceiling for any number of parents, so its log recruits are the error alone.
 _FLAT = 1e6
 
 
@@ -218,14 +218,15 @@ class CountLikelihood:
         can't give them a size for each line, so with several lines they are drawn here too.
         """
         draws_errors_here = len(self._gains) > 1
+        kernel_share = 0 if draws_errors_here else 1
         dynamics = Projection(
             curve=HOCKEY_STICK,
             alpha=_FLAT,
             beta=_FLAT,
-            sigma=draws.sd[SWING] * (not draws_errors_here),
+            sigma=draws.sd[SWING] * kernel_share,
             rho=draws.phi[SWING],
-            initial_error=draws.state[SWING] * (not draws_errors_here),
-            count_sd=draws.noise_sd * (not draws_errors_here),
+            initial_error=draws.state[SWING] * kernel_share,
+            count_sd=draws.noise_sd * kernel_share,
             ages=[1],
             initial=(),
             **options,
@@ -235,7 +236,8 @@ class CountLikelihood:
             slice(SWING if draws_errors_here else LEVEL, None),
         )
         state, phi, steps = draws.state[parts], draws.phi[parts], draws.step_sd[parts]
-        (decayed_state, process_error), innovations = np.empty((2, len(years), state.shape[1])), np.zeros_like(state)
+        decayed_state, process_error = np.empty((2, len(years), state.shape[1]))
+        innovations = np.zeros_like(state)
         for row, seen in enumerate(self._seen(years)[:, parts]):
             state, innovations = phi * state, phi * innovations + steps * rng.standard_normal(state.shape, np.float32)
             decayed_state[row], process_error[row] = state[seen].sum(axis=0), innovations[seen].sum(axis=0)

@@ -89,7 +89,8 @@ class OutlookProjection:
 def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> tuple[OutlookProjection, list[int]]:
     """And the years whose counts it takes to have missed the run."""
     likelihood = counts.CountLikelihood(observed, task.settings.pooling.recent_counts)
-    (group_priors, source), rng = pooling.priors_of(task, COUNTS, None), task.rng(METHOD, COUNTS)
+    group_priors, source = pooling.priors_of(task, COUNTS, None)
+    rng = task.rng(METHOD, COUNTS)
     draws = likelihood.sample(group_priors, task.settings.outlook.draws, rng)
     notes = f"harvest, predation and hatchery fish stay as they were in the counts; {source}"
     if missed := likelihood.missed_years(group_priors):

@@ -76,8 +76,12 @@ def _is_pooled(names: Sequence[str | None]) -> bool:
 
 
 def _is_needed(settings: Settings) -> bool:
-    refitted = [settings.sensitivity.model or settings.stock_recruit.model_alone] * settings.sensitivity.enabled
-    return _is_pooled([*[POOLED.name] * settings.outlook.enabled, *settings.stock_recruit.fitted_models, *refitted])
+    models: list[str | None] = list(settings.stock_recruit.fitted_models)
+    if settings.outlook.enabled:
+        models.append(POOLED.name)
+    if settings.sensitivity.enabled:
+        models.append(settings.sensitivity.model or settings.stock_recruit.model_alone)
+    return _is_pooled(models)
 
 
 def _groups(settings: Settings) -> list[str]:

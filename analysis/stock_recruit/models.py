@@ -84,7 +84,8 @@ class StockRecruitFit:
         if self.model.errors != "independent":
             phi = self.column("phi").ravel()
             columns |= {"error_sd": columns["sigma"] / np.sqrt(1 - phi**2), "error_correlation": phi}
-            columns |= {"last_error": departures[:, -1]} if "phi" in self.draws else {}
+            if "phi" in self.draws:
+                columns["last_error"] = departures[:, -1]
         else:
             # The covariates' effects stay in the departures, so the future varies as they did in the past.
             columns |= {"error_sd": departures.std(axis=1, ddof=1), "error_correlation": self._correlation(departures)}

@@ -85,7 +85,8 @@ def emit_points(task: Task, case: dict[str, Any], curve: Curve, draws: pl.DataFr
         alpha, beta = alpha[alpha > 1], draws["beta"].to_numpy()[alpha > 1]
         points, below = curve.reference_points(alpha, beta), 1 - len(alpha) / len(draws)
         for name in (name for name in points if name in CORRECTED or not is_corrected):
-            quantity, summary = name + "_corrected" * is_corrected, interval(points[name]) if len(alpha) else {}
+            quantity = f"{name}_corrected" if is_corrected else name
+            summary = interval(points[name]) if len(alpha) else {}
             task.emit(REFERENCE_POINTS, **case, quantity=quantity, **summary, share_below_replacement=below)
         if len(alpha) and points:
             grid, chances = _profiles(curve, alpha, beta, points, len(draws))
@@ -115,7 +116,8 @@ def _profiles(
         return {share: (yields >= share * max_yield).sum(axis=1) / draws for share in YIELD_SHARES}
 
     grid = np.linspace(0, 2 * np.quantile(smsy, 0.9), PROFILE_POINTS + 1)
-    # A flat-topped curve yields well far beyond Smsy. No draw yields past its equilibrium, so no goal lies past half's.
+    # A flat-topped curve yields well far beyond Smsy. No draw has a yield past its equilibrium, so the grid can end at
+    # the median equilibrium, where the chance is at most a half.
     if chances(grid[-1:])[min(YIELD_SHARES)] >= min(GOAL_CHANCES):
         grid = np.r_[grid[:-1], np.geomspace(grid[-1], np.median(points["seq"]), PROFILE_POINTS)]
     return grid, chances(grid)

@@ -119,7 +119,8 @@ def diagnose_fit(
 
 def emit_fit(task: Task, fit: StockRecruitFit, rrs: float, diagnostics: Diagnostics) -> None:
     case, broods = {"model": fit.model.name, "rrs": rrs}, fit.data.broods
-    if not (converged := is_converged(diagnostics)):
+    converged = is_converged(diagnostics)
+    if not converged:
         task.note("warning", f"the {fit.model.name} fit at rrs {rrs:g} has not converged. Raise stock_recruit.draws.")
     if not fit.can_estimate_correlation:
         task.note("warning", "too few of its usable broods are consecutive to estimate autocorrelation, so 0 is used.")

@@ -167,7 +167,7 @@ def run(task: Task) -> None:
     for curve in sorted(settings.curves):
         problem = CurveProblem(curve, broods, limits)
         correlation = _residual_correlation(problem, observed)
-        noise = replace(template, rho=correlation * settings.carries_autocorrelation)
+        noise = replace(template, rho=correlation if settings.carries_autocorrelation else 0.0)
         fits[str(curve)] = (*bootstrap_fits(noise, problem, counts, observed), correlation)
 
     for place, (name, scenario) in enumerate(conditions.scenarios_of(task).items()):

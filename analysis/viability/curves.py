@@ -118,7 +118,7 @@ def run(task: Task) -> None:
         rules=(rule,),
         tallies_abundance=False,
     )
-    # A run with one line is watched in that line's years only.
+    # For a run with an empty line, the rule counts only the years that have a run.
     template = Future(observed.blank_start(len(ages))).applied_to(template)
     curves = find_curves(template, task.key(METHOD), task.threads)
     assumed = {"critical_risk_threshold": threshold, "generation": rule.window, **noise._asdict()}

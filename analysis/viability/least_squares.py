@@ -94,7 +94,7 @@ def fit_curve(
 def _grid(problem: CurveProblem) -> np.ndarray:
     if not CURVES[problem.curve].has_kink:
         return np.linspace(*problem.log_beta_range, GRID_POINTS)
-    # A break outside the observed spawners fits no better than one at their edge, which claims the least.
+    # A break outside the observed spawners fits no better than one at their edge, so none is tried.
     kinks = -np.log(problem.broods.spawners)
     return np.union1d(kinks, np.linspace(kinks.min(), kinks.max(), GRID_POINTS + 2)[1:-1])
 

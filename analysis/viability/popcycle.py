@@ -159,7 +159,9 @@ def projection_of(
 def scored_scenarios(task: Task) -> list[str]:
     """Those that are evidence of status: PopCycle's own. A what-if among the shared ones is not."""
     own = task.settings.popcycle.scenarios
-    return [*own, *list(scenarios_of(task))[: BASELINE in own]]
+    if BASELINE in own:
+        return [*own, next(iter(scenarios_of(task)))]
+    return list(own)
 
 
 def cases_of(task: Task) -> dict[str, tuple[PopcycleScenario, Scenario]]:
@@ -170,7 +172,8 @@ def cases_of(task: Task) -> dict[str, tuple[PopcycleScenario, Scenario]]:
     names = (name for name in shared | own if name in shared or name not in task.settings.scenarios)
     cases = {name: (own.get(name, usual), shared.get(name, baseline)) for name in names}
     for name in shared:
-        if (rate := cases[name][0].harvest_rate) is None or rate == shared[name].harvest:
+        rate = cases[name][0].harvest_rate
+        if rate is None or rate == shared[name].harvest:
             continue
         if name not in own and shared[name].changes.keys() & HARVEST_FIELDS:
             cases[name] = (usual.model_copy(update={"harvest_rate": None}), shared[name])

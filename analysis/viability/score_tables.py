@@ -54,7 +54,8 @@ def habitat_loss_score(loss: float, size: str) -> float:
 
 def access_score(loss: float, largest_blockage: float, size: str) -> float:
     """The score for habitat loss, less half a point for one large blockage."""
-    return max(habitat_loss_score(loss, size) - 0.5 * (_exact(largest_blockage) > LARGE_BLOCKAGE[size]), 0)
+    penalty = 0.5 if _exact(largest_blockage) > LARGE_BLOCKAGE[size] else 0.0
+    return max(habitat_loss_score(loss, size) - penalty, 0)
 
 
 def effective_size_score(effective_size: float) -> float:

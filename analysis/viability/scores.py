@@ -80,10 +80,8 @@ def run(task: Task) -> None:
         for measure in measures:
             task.emit(EVIDENCE, attribute=attribute, **measure._asdict())
         if given := experts.get(attribute):
-            source, rating = (
-                "expert",
-                Rating(*(given["score"] if given[k] is None else given[k] for k in Rating._fields)),
-            )
+            source = "expert"
+            rating = Rating(*(given["score"] if given[name] is None else given[name] for name in Rating._fields))
         elif score is not None:
             source, rating = "evidence", Rating(*[round(score, 9)] * 3)
         else:

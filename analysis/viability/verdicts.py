@@ -46,8 +46,11 @@ def judge_stratum(scores: Sequence[float | None]) -> dict:
     if unrated := len(scores) - len(rated):
         return row | {"verdict": NOT_RATED, "reason": f"no overall score for {counted(unrated, 'population')}"}
     mean = round(fmean(rated), 9)
-    faults = [f"fewer than {MIN_VIABLE} populations are viable"] * (viable < MIN_VIABLE)
-    faults += [f"the mean score is under {MIN_MEAN_SCORE}"] * (mean < MIN_MEAN_SCORE)
+    faults = []
+    if viable < MIN_VIABLE:
+        faults.append(f"fewer than {MIN_VIABLE} populations are viable")
+    if mean < MIN_MEAN_SCORE:
+        faults.append(f"the mean score is under {MIN_MEAN_SCORE}")
     return row | {"mean_score": mean, "verdict": NOT_MET if faults else MET, "reason": ", and ".join(faults) or None}
 
 

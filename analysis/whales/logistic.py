@@ -26,7 +26,7 @@ def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, 
     from statsmodels.genmod.families import Binomial
     from statsmodels.genmod.generalized_linear_model import GLM
 
-    # A failure is a success with every sign turned. Observations that are then alike share one weighted row.
+    # A failure has the likelihood of a success with its predictors negated. Rows that are then equal are merged.
     signed = design * np.where(outcome, 1.0, -1.0)[:, None]
     rows, row_of, weights = np.unique(signed, axis=0, return_inverse=True, return_counts=True)
     precision = prior_sd**-2.0

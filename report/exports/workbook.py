@@ -127,10 +127,15 @@ def _pattern(value: float | Decimal, name: str) -> str:
     """Excel's format for a number. A small one never shows as 0, nor a share under 1 as 100%."""
     size = abs(float(value))
     if SHARES.fullmatch(name):
-        return "0.0%" if size in (0, 1) or 0.001 <= size <= 0.999 else "0.000%" if size >= 1e-5 else "0.0E+00"
+        if size in (0, 1) or 0.001 <= size <= 0.999:
+            return "0.0%"
+        return "0.000%" if size >= 1e-5 else "0.0E+00"
     if size >= 100 or size == int(size):
         return "#,##0"
-    return "0.0" if size >= 10 else "0.00" if size >= 0.1 else "0.0000" if size >= 0.001 else "0.00E+00"
+    for minimum, pattern in ((10, "0.0"), (0.1, "0.00"), (0.001, "0.0000")):
+        if size >= minimum:
+            return pattern
+    return "0.00E+00"
 
 
 def _descriptions(warehouse: Reader, table: str | None) -> dict[str, str]:

@@ -25,8 +25,11 @@ def _per_spawner(row: Row) -> str:
 def _usable(row: Row) -> str:
     if row["recruits"] is None:
         return "-"
-    why = "spawners unknown" if row["spawners"] is None else "origin unknown" if row["is_unsplit"] else "incomplete"
-    return "yes" if row["is_usable"] else f"no: {why}"
+    if row["is_usable"]:
+        return "yes"
+    if row["spawners"] is None:
+        return "no: spawners unknown"
+    return "no: origin unknown" if row["is_unsplit"] else "no: incomplete"
 
 
 BROOD_TABLE = Listing(
@@ -65,7 +68,7 @@ LOSSES = Listing(
     """,
     {
         "Brood year": words("brood_year"),
-        "Fishery": lambda row: row["fishery"] + ", at sea" * (row["stage"] == "ocean"),
+        "Fishery": lambda row: f"{row['fishery']}, at sea" if row["stage"] == "ocean" else row["fishery"],
         **{f"Age {age}": _fish(f"age_{age}") for age in AGES},
         "All fisheries' share of the brood": lambda row: "-" if row["rate"] is None else f"{row['rate']:.0%}",
     },
