@@ -1,1 +1,1 @@
-"""Polars frames in, Polars frames out, over a NumPy and Numba core. Opens no file or database."""
+"""The statistical analyses, which take and return Polars frames. Nothing here opens a file or a database."""

@@ -1,4 +1,4 @@
-"""The one shape of an analysis: what it reads, which settings it uses, and what it returns."""
+"""The contract that every analysis follows: what it reads, which settings it uses, and what it returns."""
 
 import hashlib
 import json
@@ -23,11 +23,13 @@ ADEQUACY_TABLE = "results.data_adequacy"
 
 
 class Skip(Exception):
-    """Raised with the reason why an analysis can't run. Rows that it has already emitted stay."""
+    """An analysis raises this with the reason why it can't run. Rows that it has already emitted are kept."""
 
 
 @dataclass
 class Result:
+    """What a task produced: its tables, its findings, and the parts that it skipped."""
+
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     skipped: list[tuple[str | None, str]] = field(default_factory=list)  # population and reason
@@ -60,22 +62,23 @@ class Task:
         return {name: PopulationSplit(frame) for name, frame in self.tables.items()}
 
     def of(self, population: str) -> "Task":
-        """This task's part for one population. What it emits or notes belongs to this task."""
+        """Return a view of this task for one population. What the view emits or notes belongs to this task."""
         tables = {name: split([population]) for name, split in self._splits.items()}
         part = Task(population, tables, self.settings, self.threads)
         part.workers, part._result, part._rows = self.workers, self._result, self._rows
         return part
 
     def is_among(self, populations: list[str] | None) -> bool:
-        """Whether a `populations` setting takes in this task's population. Unset, it takes in all."""
+        """Return whether a `populations` setting includes this task's population. None includes all."""
         return populations is None or self.population in populations
 
     def key(self, *labels: object) -> int:
-        """The key of a random stream, from the seed, the population's name and the labels."""
+        """Return the key of a random stream, which is a hash of the seed, the population's name and the labels."""
         name = json.dumps([self.settings.seed, self.population, *labels])
         return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "little")
 
     def rng(self, *labels: object) -> np.random.Generator:
+        """Return a NumPy generator seeded with `key(*labels)`."""
         return np.random.default_rng(self.key(*labels))
 
     def emit(self, table: Table, /, **columns: Any) -> None:
@@ -90,6 +93,7 @@ class Task:
         self._rows[table].append(known | columns)
 
     def note(self, severity: Severity, message: str) -> None:
+        """Record a finding about this task's population, unless the same one is recorded already."""
         if (finding := Finding(severity, message, population=self.population)) not in self._result.findings:
             self._result.findings.append(finding)
 
@@ -100,19 +104,20 @@ class Task:
 
     @contextmanager
     def skipping(self, label: str = "") -> Iterator[None]:
-        """A part of an analysis that may be skipped while the rest goes on."""
+        """Run a part of an analysis, and if it raises `Skip`, record the reason after `label` and go on."""
         try:
             yield
         except Skip as skip:
             self.skip(f"{label}{skip}")
 
     def result(self) -> Result:
+        """Return the findings and skips, with the emitted rows gathered into frames."""
         self._result.tables = {table.name: _frame(table, pieces) for table, pieces in self._rows.items()}
         return self._result
 
 
 class PopulationSplit:
-    """A table, parted by population once. Searching it for each would take time by the square of their number."""
+    """A table partitioned by population once. Filtering it for each population would take quadratic time."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
         self._frame = frame
@@ -122,7 +127,7 @@ class PopulationSplit:
         return self._frame.partition_by("population", as_dict=True)
 
     def __call__(self, populations: Sequence[str] | None) -> pl.DataFrame:
-        """Their rows. All rows, for the whole project or of a table that is not by population."""
+        """Return these populations' rows, or all rows if none is named or the table has no population column."""
         if not populations or "population" not in self._frame.columns:
             return self._frame
         pieces = [self._parts[name,] for name in populations if (name,) in self._parts]
@@ -130,7 +135,7 @@ class PopulationSplit:
 
 
 def _frame(table: Table, pieces: list[dict[str, Any]]) -> pl.DataFrame:
-    """Emitted rows in the table's types. NaN and infinity become NULL."""
+    """Return the emitted rows as a frame in the table's types. NaN and infinity become NULL."""
     lengths = [next((len(value) for value in piece.values() if _is_column(value)), 1) for piece in pieces]
     piece_of_row = pl.Series(np.arange(len(pieces), dtype=np.uint32).repeat(lengths))
     spans = [slice(*span) for span in pairwise(accumulate(lengths, initial=0))]
@@ -155,11 +160,14 @@ def _frame(table: Table, pieces: list[dict[str, Any]]) -> pl.DataFrame:
 
 
 def _is_column(value: Any) -> bool:
+    """Return whether an emitted value is a sequence with an item for each row, and not a single value."""
     return isinstance(value, list | tuple | range | pl.Series) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 @dataclass(frozen=True)
 class Analysis:
+    """The declaration of an analysis, from which the runner divides it into tasks and gives them their inputs."""
+
     name: str  # in meta.skipped
     title: str  # in the progress display
     reads: tuple[str, ...]  # core tables, and results of earlier analyses
@@ -180,6 +188,6 @@ class Analysis:
 
     @property
     def all_reads(self) -> tuple[str, ...]:
-        """Any table that has the column data_flags gets it filled in, for which the flags are read too."""
+        """Return `reads`, plus results.data_adequacy if a result table has a data_flags column to fill from it."""
         is_flagged = any(DATA_FLAGS in table.columns and table.name != ADEQUACY_TABLE for table in self.returns)
         return (*self.reads, ADEQUACY_TABLE) if is_flagged else tuple(self.reads)

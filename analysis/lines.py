@@ -1,6 +1,6 @@
-"""The one decision of whether a run is several separate lines, and whether one of them is empty.
+"""Decides whether a run has separate brood lines, such as the odd and even years of pinks, and whether one is empty.
 
-models/ledger/lines.py publishes it in core.populations. A test against history asks again, of the years known then.
+models/ledger/lines.py publishes the decision in core.populations. A hindcast decides again, from the years known then.
 """
 
 from typing import NamedTuple
@@ -22,40 +22,48 @@ STRAY_SHARE, STRAYS = 0.01, (1, 10)
 
 
 class Lines(NamedTuple):
-    """A year's line is its remainder by `period`."""
+    """A run's brood lines. A year belongs to the line `year % period`."""
 
     period: int = 1
     empty: int | None = None  # of two lines, the one that has no run
 
     @property
     def is_cyclic(self) -> bool:
-        """Whether more than one line has a run."""
+        """Return whether more than one line has a run."""
         return self.period > 1 and self.empty is None
 
     @property
     def words(self) -> str | None:
-        """What a projection assumes of them."""
+        """Return in words what a projection assumes of a cyclic run, or None for any other."""
         return f"its cycle of {self.period} years has as many lines, which must all be low" if self.is_cyclic else None
 
     def has_fish(self, years: np.ndarray, fish: np.ndarray) -> np.ndarray:
-        """[line] whether any of these counts of it is more than strays. If none is, no line is singled out."""
+        """Return, for each line, whether any of its counts is more than strays. If none is, all are True."""
         found = np.bincount(years % self.period, fish > stray_limit(fish), self.period) > 0
         return found | ~found.any()
 
     def in_a_row(self, years: int) -> int:
-        """The runs that a rule of so many low years in a row must see. A spell between two strong years is not one."""
+        """Return how many consecutive runs must be low to meet a rule of `years` low years in a row.
+
+        With an empty line that is half as many, rounded up. With a cycle, a rule of several years takes at least a
+        whole cycle, so that the weak years between two strong ones don't meet it.
+        """
         if self.empty is not None:
             return -(-years // 2)
         return max(years, self.period) if years > 1 else years
 
 
 def stray_limit(fish: np.ndarray) -> float:
-    """The largest count that is no run of its own, beside these."""
+    """Return the largest count that is taken for strays: 1% of the 90th percentile, kept from 1 to 10 fish."""
     return float(np.clip(STRAY_SHARE * np.quantile(fish, 0.9), *STRAYS)) if len(fish) else 0.0
 
 
 def detect_lines(species: str | None, ages: np.ndarray, years: np.ndarray, fish: np.ndarray) -> Lines:
-    """From the fish or their shares by age, from 0, and the counts of the years that have one, in order."""
+    """Return a run's lines, from its species, ages and counts.
+
+    `ages` holds fish or shares by age, from age 0. `years` and `fish` are the years that were counted, in order, and
+    their counts.
+    """
     share, usual_age = 0.0, USUAL_AGES.get(species or "")
     is_aged = ages.any()
     if is_aged:
@@ -83,16 +91,18 @@ def detect_lines(species: str | None, ages: np.ndarray, years: np.ndarray, fish:
 
 
 def cycle_of(years: np.ndarray, logs: np.ndarray, usual_age: int | None = None) -> int:
-    """The years that a cycle takes, or 1. The lines' sizes are tested beside a quadratic trend, by an F test.
+    """Return the period of a cycle in the recent log counts, or 1 if there is none.
 
-    A run whose fish mostly return at one age is so many lines, which may differ a thousandfold, as in the Fraser's
-    sockeye.
+    For each period, an F test compares a quadratic trend with the same trend plus a mean for each line. The period that
+    is furthest under its significance level wins. A run whose fish mostly return at one age is that many lines, which
+    may differ a thousandfold, as in the Fraser's sockeye.
     """
     is_recent = years > years[-1] - CYCLE_YEARS
     years, logs = years[is_recent], logs[is_recent]
     time = (years - years.mean()) / len(years)
 
     def squares(period: int) -> float:
+        """Return the residual sum of squares of a quadratic trend with a mean for each of `period` lines."""
         design = np.c_[years[:, None] % period == np.arange(period), time, time**2]
         # The addend keeps rounding from passing for a cycle in a constant series.
         return np.square(logs - design @ np.linalg.lstsq(design, logs)[0]).sum() + 1e-6
@@ -114,7 +124,7 @@ def cycle_of(years: np.ndarray, logs: np.ndarray, usual_age: int | None = None) 
 
 
 def detect_lines_in_tables(species: str | None, ages: pl.DataFrame, spawners: pl.DataFrame) -> Lines:
-    """From one population's measured ages, and its natural and total spawners by year."""
+    """Return one population's lines, from its measured ages and its natural and total spawners by year."""
     fish = np.fmax(spawners["natural_spawners"].to_numpy(), spawners["total_spawners"].to_numpy())
     is_counted = np.isfinite(fish)
     by_age = np.bincount(ages["age"].to_numpy(), np.nan_to_num(ages["proportion"].to_numpy()))
@@ -122,7 +132,7 @@ def detect_lines_in_tables(species: str | None, ages: pl.DataFrame, spawners: pl
 
 
 def detect_all_lines(populations: pl.DataFrame, ages: pl.DataFrame, spawners: pl.DataFrame) -> pl.DataFrame:
-    """The rows of steps.lines."""
+    """Return the rows of steps.lines, one for each population."""
     species = dict(populations.select("population", "species").rows())
     aged, counted = (table.partition_by("population", as_dict=True) for table in (ages, spawners))
     rows = [

@@ -6,7 +6,10 @@ from broodyear.schema.settings import SETTINGS_FILE
 
 
 def run(task: Task) -> None:
-    """Apart from the analyses that have these settings, whose tasks each see only their own populations."""
+    """Raise a UsageError for each unknown name.
+
+    The analyses that use these settings can't do this, since each of their tasks sees only its own populations.
+    """
     settings, about = task.settings, task.tables["core.populations"]
     columns = {"ESU": about["esu"], "population": about["population"], "fishery": task.tables["core.losses"]["fishery"]}
     named = (

@@ -1,4 +1,4 @@
-"""How populations inform each other. Each one's parameters are draws from normals that all of them help to place."""
+"""Empirical Bayes pooling: each population's parameters come from normal priors that are estimated from its group."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
@@ -42,11 +42,13 @@ EM_ITERATIONS = 8
 
 
 class Normal(NamedTuple):
+    """A normal prior of one parameter."""
+
     mean: float
     sd: float
 
     def log_density(self, values: Any) -> Any:
-        """But for a constant."""
+        """Return the log density, up to a constant."""
         return -0.5 * np.square((values - self.mean) / self.sd)
 
 
@@ -65,16 +67,16 @@ VAGUE = {
 
 
 class PopulationLikelihood(Protocol):
-    """One population's likelihood."""
+    """One population's likelihood, in the form that `learn` needs."""
 
     def moments(self, priors: GroupPriors) -> Mapping[str, tuple[float, float]]:
-        """The posterior mean and variance of each of its parameters."""
+        """Return the posterior mean and variance of each parameter, under these priors."""
 
 
 def borrowed(year: int) -> tuple[GroupPriors, int | None]:
-    """What NOAA's populations taught by a year, and the last year of the data behind it.
+    """Return the priors estimated from NOAA's populations up to a year, and the last year of the data behind them.
 
-    Taking nothing later keeps a test against history honest, however its files were cut.
+    Using nothing later keeps later data out of a hindcast. Before the first estimate, the priors are `VAGUE`.
     """
     vintage = max((known for known in BY_YEAR if known <= year), default=None)
     learnt = BY_YEAR[vintage] if vintage else {}
@@ -84,7 +86,11 @@ def borrowed(year: int) -> tuple[GroupPriors, int | None]:
 def learn(
     populations: Sequence[PopulationLikelihood], hyperpriors: GroupPriors, rounds: int = EM_ITERATIONS
 ) -> GroupPriors:
-    """The normals that make the populations' data most likely, by expectation-maximisation (empirical Bayes)."""
+    """Return the normal priors that make the populations' data most likely, by expectation-maximisation.
+
+    Each step sets a prior's mean and variance to those of the populations' posteriors taken together, with
+    `hyperpriors` counting as `BORROWED_POPULATIONS` more.
+    """
     priors, total = dict(hyperpriors), BORROWED_POPULATIONS + len(populations)
     # A lone population is no guide to its own prior.
     for _ in range(rounds if len(populations) > 1 else 0):
@@ -99,7 +105,7 @@ def learn(
 
 
 def priors_of(task: Task, model: str, rrs: float | None) -> tuple[GroupPriors, str]:
-    """Those of a task's population, and in words where they came from."""
+    """Return the priors of a task's population, and a description of where they came from."""
     table = task.tables[PRIORS.name]
     rows = [row for row in table.to_dicts() if (row["model"], row["rrs"]) == (model, rrs)]
     if not rows:
@@ -111,28 +117,31 @@ def priors_of(task: Task, model: str, rrs: float | None) -> tuple[GroupPriors, s
 
 
 def note_if_alone(task: Task, model: str, rrs: float | None) -> None:
+    """Note where a population's priors came from, if no other population of the project informed them."""
     source = priors_of(task, model, rrs)[1]
     if not source.endswith("here"):
         task.note("info", f"no other population here can inform its pooled models, so they use {source}.")
 
 
 def normalised(log_density: np.ndarray) -> np.ndarray:
+    """Return probabilities that sum to 1, from log densities on a grid."""
     weights = np.exp(log_density - log_density.max())
     return weights / weights.sum()
 
 
 def moments_of(weights: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    """Return the mean and variance of values that have these probabilities."""
     mean = (weights * values).sum()
     return mean, (weights * np.square(values - mean)).sum()
 
 
 def margins(weights: np.ndarray) -> Iterable[np.ndarray]:
-    """A grid's weights along each of its axes."""
+    """Return a grid's marginal weights along each of its axes."""
     return (np.einsum(weights, range(weights.ndim), [axis]) for axis in range(weights.ndim))
 
 
 def draw_cells(weights: np.ndarray, count: int, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
-    """Each axis's index for `count` cells of a grid, stratified and then shuffled."""
+    """Draw `count` cells of a grid by stratified sampling, in random order. Return their indexes on each axis."""
     total = weights.cumsum()
     levels = (rng.permutation(count) + rng.random(count)) / count
     return np.unravel_index(np.searchsorted(total, levels * total[-1]), weights.shape)

@@ -13,25 +13,28 @@ BANDS = dict(zip(("median", "lower", "upper", "q25", "q75"), (*QUANTILES, 0.25, 
 
 
 def _arviz() -> Any:
-    """Imported late, since a what-if from stored draws has no use for it."""
+    """Return ArviZ's array functions. They are imported late, since a what-if from stored draws does not need them."""
     from arviz_stats.base import array_stats
 
     return array_stats
 
 
 def interval(draws: np.ndarray, axis: Any = None) -> dict[str, Any]:
-    """The median and the central 95% interval."""
+    """Return the median and the central 95% interval."""
     return dict(zip(("median", "lower", "upper"), np.quantile(draws, QUANTILES, axis=axis), strict=True))
 
 
 def highest_density(draws: np.ndarray) -> dict[str, Any]:
-    """The shortest 95% interval, along the last axis."""
+    """Return the shortest 95% interval, along the last axis."""
     bounds = _arviz().hdi(draws, 0.95)
     return {"lower": bounds[..., 0], "upper": bounds[..., 1]}
 
 
 def diagnose(draws: np.ndarray) -> dict[str, float]:
-    """The rank-normalised R-hat and bulk effective size. ArviZ would take most of its time over the ranks."""
+    """Return the rank-normalised split R-hat and bulk effective sample size (Vehtari and others, 2021).
+
+    The ranks are worked out here, since ArviZ would spend most of its time on them.
+    """
     half = draws.shape[1] // 2
     if len(draws) < 2 or half < 4 or np.isnan(draws).any():
         return {"rhat": np.nan, "ess": np.nan}
@@ -42,7 +45,7 @@ def diagnose(draws: np.ndarray) -> dict[str, float]:
 
 
 def _normal_scores(values: np.ndarray) -> np.ndarray:
-    """Blom's, with ties at their mean rank."""
+    """Return Blom's normal scores, Φ⁻¹((rank − 3/8) / (n + 1/4)), with ties at their mean rank."""
     from scipy.special import ndtri
 
     _, which, counts = np.unique(values.ravel(), return_inverse=True, return_counts=True)
@@ -51,17 +54,17 @@ def _normal_scores(values: np.ndarray) -> np.ndarray:
 
 
 def is_converged(diagnostics: Mapping[Any, Mapping[str, float]]) -> bool:
-    """Whether every parameter meets the limits of Vehtari and others (2021)."""
+    """Return whether every parameter meets the limits of Vehtari and others (2021)."""
     return all(d["rhat"] <= MAX_RHAT and d["ess"] >= MIN_ESS for d in diagnostics.values())
 
 
 def leans_on_bound(draws: np.ndarray, low: float, high: float) -> bool:
-    """Whether a tenth of the draws are in the last tenth of a uniform prior's range."""
+    """Return whether over a tenth of the draws are in the top tenth of a uniform prior's range."""
     return bool((draws > high - (high - low) / 10).mean() > 0.1)
 
 
 def waic(log_density: np.ndarray) -> dict[str, float]:
-    """WAIC = −2 (lppd − p_waic), from [draw, observation] log densities, with its standard error."""
+    """Return WAIC = −2 (lppd − p_waic), its standard error and p_waic, from [draw, observation] log densities."""
     highest = log_density.max(axis=0)
     lppd = highest + np.log(np.exp(log_density - highest).mean(axis=0))
     penalty = log_density.var(axis=0, ddof=1)

@@ -20,14 +20,14 @@ from broodyear.schema.settings.scenarios import scenarios_for
 
 @dataclass(frozen=True)
 class Unit:
-    """What one task covers."""
+    """The populations, and the part of their work, that one task covers."""
 
     populations: tuple[str, ...] | None  # None is the whole project
     part: Any = None
 
 
 def units_of(analysis: Analysis, settings: Settings, populations: pl.DataFrame) -> list[Unit]:
-    """An analysis's tasks, from core.populations."""
+    """Divide an analysis into the units of its tasks, given the rows of core.populations."""
     if analysis.groups:
         return [Unit(tuple(members), name) for name, members in analysis.groups(settings, populations).items()]
     if analysis.is_per_scenario:
@@ -47,7 +47,7 @@ def units_of(analysis: Analysis, settings: Settings, populations: pl.DataFrame) 
 def tasks_for(
     analysis: Analysis, units: Sequence[Unit], tables: Mapping[str, pl.DataFrame], settings: Settings
 ) -> list[Task]:
-    """Each unit's task, with its own rows of the tables and only the settings that the analysis declared."""
+    """Return each unit's task, with its own rows of the tables and only the settings that the analysis declared."""
     declared = cast(
         Settings, SimpleNamespace(**{name: getattr(settings, name) for name in ("seed", *analysis.settings)})
     )
@@ -68,6 +68,7 @@ def tasks_for(
 
 
 def run_task(analysis: Analysis, task: Task) -> Result:
+    """Run one task and return its result. A `Skip` or a numerical failure is recorded as a skip."""
     start = time.perf_counter()
     try:
         with np.errstate(all="ignore"):
@@ -82,18 +83,18 @@ def run_task(analysis: Analysis, task: Task) -> Result:
 
 
 class Executor(Protocol):
-    """Somewhere to call `run_task`."""
+    """Something that calls `run_task` for many tasks: local threads, or a cluster."""
 
     @property
     def width(self) -> int:
-        """Tasks that it can work on at once."""
+        """Return the number of tasks that it can work on at once."""
 
     def run(self, analysis: Analysis, tasks: Sequence[Task], report: Report = no_progress) -> Iterator[Result]:
-        """The tasks' results, in order. `report` hears of the work done on those that have not yet been returned."""
+        """Yield the tasks' results in order. `report` receives the progress of those not yet returned."""
 
 
 class ProgressTracker:
-    """Passes on the progress of a run's tasks, and takes each one's back as its result is returned."""
+    """Reports the partial progress of running tasks, and withdraws each one's as its result is returned."""
 
     def __init__(self, report: Report, count: int) -> None:
         self._report, self._lock, self._done = report, Lock(), [0.0] * count
@@ -107,6 +108,7 @@ class ProgressTracker:
             self._report(amount)
 
     def following(self, results: Iterator[Result]) -> Iterator[Result]:
+        """Yield the results, withdrawing each task's partial progress so that it is not counted twice."""
         try:
             for result in results:
                 with self._lock:
@@ -121,6 +123,8 @@ class ProgressTracker:
 
 @dataclass(frozen=True)
 class Threads:
+    """An `Executor` that runs tasks on threads of this process."""
+
     width: int
 
     def run(self, analysis: Analysis, tasks: Sequence[Task], report: Report = no_progress) -> Iterator[Result]:

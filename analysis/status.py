@@ -80,7 +80,7 @@ CASE = ("method", "model", "rrs", "scenario")
 
 
 def _risks(task: Task) -> dict[tuple[Any, ...], dict[int, float]]:
-    """Each model's risks at 25 and 100 years, without the what-ifs. The first is the headline."""
+    """Return each model's risks by years ahead, under the baseline only. The first model is the headline."""
     outlook, others = task.tables[ensemble.OUTLOOK.name], task.tables[risk.RISK_BY_YEAR.name]
     if outlook["model"].n_unique() == 2:  # the ensemble, and its only member
         outlook = outlook.filter(model=ENSEMBLE)
@@ -98,18 +98,20 @@ def _risks(task: Task) -> dict[tuple[Any, ...], dict[int, float]]:
 
 
 class Assumed(NamedTuple):
-    """As much of what a risk assumed as decides whether another compares with it. NaN is unknown."""
+    """The assumptions that decide whether two risks can be compared. NaN is unknown."""
 
     survival: float
     hatchery_spawners: float
     threshold: float
 
     def is_like(self, other: "Assumed", spawners: float) -> bool:
+        """Return whether the thresholds are equal, and survival and hatchery spawners are within the tolerance."""
         limits = (SIMILARITY_TOLERANCE * self.survival, SIMILARITY_TOLERANCE * (spawners + self.hatchery_spawners), 0)
         return not (abs(np.subtract(self, other)) > limits).any()
 
 
 def _assumed(task: Task, observed: Conditions, case: tuple[Any, ...]) -> Assumed:
+    """Return the survival, hatchery spawners and threshold that one model's risk assumed."""
     if case[0] == ensemble.METHOD:
         recent, survival = Scenario.recent(task.settings.outlook.recent_years), np.nan
         with suppress(Skip):
@@ -125,7 +127,7 @@ def _assumed(task: Task, observed: Conditions, case: tuple[Any, ...]) -> Assumed
 def _compared(
     task: Task, observed: Conditions, risks: dict[tuple[Any, ...], dict[int, float]], spawners: float
 ) -> tuple[list[float], float | None]:
-    """The 100-year risks that assume what the headline does, and the risk without hatchery fish."""
+    """Return the 100-year risks that assume what the headline does, and the risk without hatchery fish."""
     if not risks:
         return [], None
     assumed, headline = {case: _assumed(task, observed, case) for case in risks}, next(iter(risks))
@@ -145,6 +147,7 @@ def _compared(
 
 
 def _source(task: Task, cases: list[tuple[Any, ...]], years: int) -> str:
+    """Return in words where the headline risks come from, or why there are none."""
     if cases and cases[0][0] == ensemble.METHOD:
         is_mixed = sum(case[0] == ensemble.METHOD for case in cases) > 2
         return "the outlook" if is_mixed else "the outlook, from counts alone"
@@ -163,6 +166,7 @@ def _source(task: Task, cases: list[tuple[Any, ...]], years: int) -> str:
 def _cautions(
     task: Task, observed: Conditions, by_100: list[float], risk_100_years: float | None, latest: int
 ) -> Iterator[str]:
+    """Yield a phrase for each thing that could make the population's risks mislead."""
     years, event = observed.years, task.settings.pva
     natural, hatchery = observed.by_origin
     if not len(years):
@@ -194,6 +198,7 @@ def _cautions(
 
 
 def _describe(task: Task, latest: int) -> None:
+    """Emit one population's row of results.status. `latest` is the last year of the project's spawners."""
     # A separate task drops the notes on its conditions, which the projections have already made.
     observed, risks = Conditions(Task(task.population, task.tables, task.settings)), _risks(task)
     cases, lines = list(risks), observed.lines
@@ -219,7 +224,7 @@ def _describe(task: Task, latest: int) -> None:
 
 
 def run(task: Task) -> None:
-    """One task for the project, since a count is stale only beside the others."""
+    """Emit every population's status. It is one task, since a count is stale only beside the other populations'."""
     # The first year is kept so that a model with a shorter horizon is still known to have run.
     task.tables = {
         name: frame.filter(pl.col("years_ahead").is_in([1, 25, 100])) if "years_ahead" in frame.columns else frame

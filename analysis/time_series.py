@@ -1,4 +1,4 @@
-"""Yearly series: a population's counts, a covariate by name, its lines, and autocorrelation across gaps."""
+"""Helpers for yearly series: bounds on years, measured years, covariates, brood lines, and autocorrelation."""
 
 from typing import TypeVar
 
@@ -29,7 +29,7 @@ def is_within(years: Years, first: int | None = None, last: int | None = None) -
 
 
 def covariate_series(task: Task, name: str) -> dict[int, float]:
-    """Its known values by year, from core.covariates."""
+    """Return a covariate's known values by year, from core.covariates."""
     known = task.tables["core.covariates"].drop_nulls("value")
     rows = known.filter(pl.col("covariate") == name)
     if rows.is_empty():
@@ -38,7 +38,7 @@ def covariate_series(task: Task, name: str) -> dict[int, float]:
 
 
 def lines_of(task: Task) -> Lines:
-    """As core.populations has them. A bare brood table, given to the Python API, is one line."""
+    """Return the run's lines from core.populations. A bare brood table, given to the Python API, is one line."""
     if "core.populations" not in task.tables:
         return Lines()
     table = task.tables["core.populations"]
@@ -46,7 +46,7 @@ def lines_of(task: Task) -> Lines:
 
 
 def lines_as_of(task: Task, last_year: int) -> Lines:
-    """As they would have been judged from the years up to one."""
+    """Return the run's lines as they would have been detected from the measured years up to `last_year`."""
     tables, is_past = task.tables, pl.col("year") <= last_year
     return detect_lines_in_tables(
         next(iter(tables["core.populations"]["species"]), None),
@@ -56,7 +56,7 @@ def lines_as_of(task: Task, last_year: int) -> Lines:
 
 
 def empty_line(task: Task) -> int | None:
-    """For a run that comes every other year, as many pink runs do, the remainder by 2 of the years without one.
+    """Return `year % 2` of the years without a run, if it comes every other year as many pink runs do, or None.
 
     Those years are neither zeros nor gaps, whichever way the file writes them.
     """
@@ -64,22 +64,22 @@ def empty_line(task: Task) -> int | None:
 
 
 def surveys(task: Task) -> pl.DataFrame:
-    """core.spawners, less the years of an empty line."""
+    """Return core.spawners without the years of an empty line. Filled years are kept: see `measured_years`."""
     table, empty = task.tables["core.spawners"], empty_line(task)
     return table if empty is None else table.filter(pl.col("year") % 2 != empty)
 
 
 def measured_years(spawners: pl.DataFrame) -> pl.DataFrame:
-    """Return the rows of core.spawners that were measured. This is the one home of that rule.
+    """Return the rows of core.spawners that are measurements, leaving out the filled years.
 
-    A filled year is predicted from other streams or years, later ones among them. So it can't score a prediction, set a
-    goal, or stand for what was known at the time.
+    A filled year is predicted from other streams or years, which may include later ones. So it can't score a
+    prediction, set a goal, or stand for what was known at the time.
     """
     return spawners.filter(~pl.col("is_filled"))
 
 
 def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> float:
-    """The sample autocorrelation, from the pairs that lie `lag` years apart. A gap is no pair, and no zero.
+    """Return the sample autocorrelation, from the pairs of known values that lie `lag` years apart.
 
     Without gaps it is the usual estimate. With no pair at all it is 0.
     """

@@ -57,7 +57,7 @@ ENVELOPE = Table(
 
 
 class TrendFit:
-    """Of the counts of one or more lines."""
+    """The posterior of the trend in the counts of one or more lines. `row` has its columns of results.trend."""
 
     def __init__(self, task: Task, years: np.ndarray, counts: np.ndarray, period: int, *labels: int) -> None:
         settings = task.settings.trend
@@ -98,6 +98,7 @@ class TrendFit:
         }
 
     def envelope(self, extension: int) -> dict[str, Any]:
+        """Return the columns of results.trend_envelope: each year's expected spawners, exp(α + β t + σ² / 2)."""
         shown = np.arange(self.row["first_year"], self.row["last_year"] + extension + 1)
         shown = shown[np.isin(shown % self.period, self.remainders)]
         line = np.searchsorted(self.remainders, shown % self.period)
@@ -108,11 +109,12 @@ class TrendFit:
 
 
 def failing_lines(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Those rows of results.line_trends that clearly fall, and clearly faster than another."""
+    """Return the rows of results.line_trends whose interval is wholly under 0, and under another line's."""
     return [row for row in rows if row["upper"] < min(0, max(other["lower"] for other in rows))]
 
 
 def _fit_each_line(task: Task, years: np.ndarray, counts: np.ndarray, whole: TrendFit) -> None:
+    """Emit each line's own trend, and warn of one that is falling unlike another."""
     rows = []
     for remainder in whole.remainders.tolist():
         is_own = years % whole.period == remainder

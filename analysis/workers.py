@@ -12,17 +12,17 @@ SPARE_THREADS = 2
 
 
 def no_progress(_amount: float) -> None:
-    """A report that goes nowhere."""
+    """Ignore a report of progress."""
 
 
 def width_of_each(width: int, count: int) -> int:
-    """Jobs may divide further when there are too few of them to keep all workers busy."""
+    """Return the threads that each of `count` jobs may use: all if the jobs are too few to fill them, or else 1."""
     return width if count < 2 * width else 1
 
 
 @dataclass(frozen=True)
 class Workers:
-    """Threads of this process. A cluster has its own kind."""
+    """The threads of this process that a task may use. A cluster has its own kind."""
 
     width: int = 1
     report: Report = no_progress  # receives progress, in tasks. It raises if the work is no longer wanted
@@ -31,14 +31,15 @@ class Workers:
     share: float = 1.0  # of the task that these workers have
 
     def advance(self, done: float) -> None:
-        """So much more of their share is done."""
+        """Report that a further fraction `done` of these workers' share is finished."""
         self.report(done * self.share)
 
     def for_part(self, share: float) -> Self:
+        """Return workers whose progress counts for a fraction of this share."""
         return replace(self, share=self.share * share)
 
     def map(self, function: Callable[[Any, "Workers"], T], jobs: Sequence[Any]) -> Iterator[T]:
-        """function(job, its own workers) for each job, in order. All three must pickle."""
+        """Yield function(job, its own workers) for each job, in order. The function, jobs and results must pickle."""
         each = replace(self.for_part(1 / max(len(jobs), 1)), width=width_of_each(self.width, len(jobs)))
         if min(self.width, len(jobs)) < 2:
             return (function(job, each) for job in jobs)

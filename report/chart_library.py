@@ -17,7 +17,7 @@ def _place() -> Path:
 
 
 def chart_library() -> str:
-    """Vega, Vega-Lite and Vega-Embed as one script. Bundling them takes seconds, so it is cached."""
+    """Return Vega, Vega-Lite and Vega-Embed as one script. Bundling them takes seconds, so it is cached."""
     cached = _place()
     with suppress(OSError, UnicodeError):
         # A power cut may have left it short.

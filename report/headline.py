@@ -26,12 +26,13 @@ STREAMS_RECORD = {"cases": 528, "expected": 60, "seen": 35}
 
 
 def band_of(status: Row) -> str:
+    """Return the name of the band that a population's 25-year risk is in."""
     risk = status["risk_25_years"]
     return NO_ESTIMATE if risk is None else next(name for name, minimum in BANDS.items() if risk >= minimum)
 
 
 def findings(status: list[Row]) -> Iterator[str]:
-    """A few sentences, from the rows of `status_of`."""
+    """Yield the sentences that lead a summary, from the rows of `status_of`."""
     rated = [row for row in status if row["risk_25_years"] is not None]
     if rated:
         high, top = [row for row in rated if row["risk_25_years"] >= 0.25], rated[0]
@@ -76,7 +77,7 @@ def findings(status: list[Row]) -> Iterator[str]:
 
 
 def _on_hatcheries(rows: list[Row]) -> Iterator[str]:
-    """Both risks of the populations whose headline could be taken for safety."""
+    """Yield a sentence on the populations whose risk rests on hatchery fish, and so could be taken for safety."""
     if not rows:
         return
     top = max(rows, key=lambda row: row["risk_without_hatchery"] - row["risk_with_hatchery"])
@@ -89,6 +90,7 @@ def _on_hatcheries(rows: list[Row]) -> Iterator[str]:
 
 
 def _coming_runs(rows: list[Row]) -> Iterator[str]:
+    """Yield a sentence on the forecasts of the latest year that has any."""
     if not rows:
         return
     year = max(row["run_year"] for row in rows)
@@ -111,11 +113,12 @@ def _coming_runs(rows: list[Row]) -> Iterator[str]:
 
 
 def _who(names: list[str]) -> str:
+    """Return one or two populations by name, or the number of more."""
     return " and ".join(names) if len(names) <= 2 else f"{len(names)} populations"
 
 
 def meaning(status: list[Row], settings: Row) -> Iterator[str]:
-    """What the headline risks are the chance of, and under what."""
+    """Yield sentences on what the headline risks are the chance of, and what they assume."""
     methods = {row["method"]: row for row in status if row["method"]}
     if methods.keys() & {"outlook", "ricker_pva", "ipm", "joint_ipm"}:
         event = wording.low_years(
@@ -133,7 +136,7 @@ def meaning(status: list[Row], settings: Row) -> Iterator[str]:
 
 
 def track_record(reader: Reader, status: list[Row]) -> Iterator[str]:
-    """How risks like these fared when they were tested."""
+    """Yield sentences on how such risks and forecasts did when they were tested against history."""
 
     def fared(scores: Row) -> str:
         gain = 1 - scores["brier_score"] / (scores["base_rate_brier_score"] or float("inf"))
@@ -176,6 +179,8 @@ def track_record(reader: Reader, status: list[Row]) -> Iterator[str]:
 
 @dataclass
 class RiskColumn:
+    """One column of a table of risks: a method's main fit under one scenario, for each population."""
+
     method: str
     model: str
     rrs: float | None
@@ -188,7 +193,10 @@ class RiskColumn:
 
 
 def main_risks(warehouse: Reader) -> list[RiskColumn]:
-    """For each method, the model and rrs that the settings list first. Rows are stored in that order."""
+    """Return a column for each method and scenario, from the model and rrs that the settings list first.
+
+    Rows are stored in the order of the settings, so a method's first row names its main fit.
+    """
     settings, rows = warehouse.settings(), warehouse.rows(RISKS)
     main: dict[str, tuple[str, float | None]] = {
         "ricker_pva": (settings["stock_recruit"]["models"][0], settings["rrs"][0])
@@ -204,7 +212,7 @@ def main_risks(warehouse: Reader) -> list[RiskColumn]:
 
 
 def scenario_risks(warehouse: Reader) -> list[list[RiskColumn]]:
-    """Those of each method that has scenarios to compare, as many as fit in a table."""
+    """Return the columns of each method that has scenarios to compare, as many as fit in a table."""
     methods: dict[str, list[RiskColumn]] = {}
     for column in main_risks(warehouse):
         methods.setdefault(column.method, []).append(column)
@@ -214,6 +222,7 @@ def scenario_risks(warehouse: Reader) -> list[list[RiskColumn]]:
 
 
 def caption(columns: list[RiskColumn]) -> str:
+    """Return the caption of one method's table of risks by scenario."""
     first = columns[0]
     horizon = next(iter(first.by_population.values()))["horizon"]
     return (

@@ -103,7 +103,7 @@ def charts(warehouse: Warehouse | str | Path, name: str | None = None) -> dict[s
 
 
 def _with_data(spec: Spec, figure: dict[str, Any], section: Section) -> Spec:
-    """A chart with its data, title and size, as page.js gives them in a browser."""
+    """Return a chart's spec with its data, title and size, as page.js gives them in a browser."""
     spec = deepcopy(spec)
     sets = {name: section.data[key] for name, key in figure["data"].items()}
     rows = {}

@@ -10,7 +10,7 @@ WIDTH, HEIGHT, YEARS = 96, 26, 30
 
 
 def by_esu(status: list[Row]) -> dict[str, dict[str, int]]:
-    """Each ESU's populations in each band of risk. The ESU with the largest share at high risk is first."""
+    """Count each ESU's populations in each band of risk. The ESU with the largest share at high risk is first."""
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for row in status:
         counts[row["esu"] or NO_ESU][band_of(row)] += 1
@@ -19,7 +19,7 @@ def by_esu(status: list[Row]) -> dict[str, dict[str, int]]:
 
 
 def sparklines(reader: Reader) -> dict[str, Row]:
-    """An SVG path of each population's last 30 years, from zero up to its own highest count. A gap breaks the line."""
+    """Return an SVG path of each population's last 30 years, from zero to its highest count. A gap breaks it."""
     rows = reader.rows(
         f"""
         SELECT population, list(year ORDER BY year) AS years, list(natural_spawners ORDER BY year) AS counts

@@ -35,6 +35,8 @@ MAX_COMPARED = 12
 
 @dataclass
 class Section:
+    """The charts and tables of one population, group or site, with the charts' data."""
+
     name: str
     id: str
     figures: list[Row] = field(default_factory=list)
@@ -66,7 +68,7 @@ class Contents:
         warehouse.rows(f"CREATE OR REPLACE TEMP MACRO model_words(name) AS CASE name {cases} ELSE name END")
 
     def sections(self, names: Iterable[str], shown: Iterable[Chart | Listing]) -> list[Section]:
-        """A section for each name, whether or not it has anything to show."""
+        """Return a section for each name, whether or not it has anything to show."""
         sections = {name: Section(name, f"s{number}") for number, name in enumerate(names, self._count)}
         self._count += len(sections)
         for item in shown:
@@ -80,6 +82,7 @@ class Contents:
         return list(sections.values())
 
     def _add_listing(self, sections: dict[str, Section], listing: Any) -> None:
+        """Run a listing's query, and add a table to each section that has rows in it."""
         for name, rows in _grouped(self.warehouse.rows(listing.sql), "population").items():
             if name in sections:
                 columns = {heading: list(map(show, rows)) for heading, show in listing.columns.items()}
@@ -89,6 +92,7 @@ class Contents:
                 sections[name].tables.append({"listing": listing, "headings": list(columns), "rows": cells})
 
     def _add_chart(self, sections: dict[str, Section], chart: Any) -> None:
+        """Run a chart's queries, and add a figure for each panel to each section that has rows in the first."""
         leading, *others = chart.data
         found = {leading: _grouped(self._ordered(chart.data[leading]), "population")}
         if not (names := [name for name in found[leading] if name in sections]):
@@ -121,7 +125,7 @@ def _grouped(rows: Iterable[Row], column: str) -> dict[Any, list[Row]]:
 
 
 def _columns(rows: list[Row]) -> dict[str, list[Any]]:
-    """Rows by column, with four digits or to the nearest whole number, which keeps the file small."""
+    """Return rows as columns, rounded to four digits or to a whole number, which keeps the file small."""
 
     def short(value: Any) -> Any:
         if not isinstance(value, float):
@@ -138,6 +142,7 @@ def _columns(rows: list[Row]) -> dict[str, list[Any]]:
 
 
 def render(warehouse: Reader) -> str:
+    """Return the whole report as HTML."""
     settings, contents, status = warehouse.settings(), Contents(warehouse), status_of(warehouse)
     [build], names = warehouse.rows("FROM meta.build"), [row["population"] for row in status]
     populations = contents.sections(names, sections.of_a_population(settings))

@@ -13,7 +13,7 @@ from broodyear.warehouse.scratch import scratch_folder
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
-    """A draft to write, which then takes the place of `path`."""
+    """Yield the path of a draft to write, which replaces `path` only if the writing succeeds."""
     if not path.parent.is_dir():
         raise PublishError(f"Could not write {path}: there is no folder {path.parent}. Create it, or choose another.")
     try:

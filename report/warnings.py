@@ -24,6 +24,8 @@ GRAVEST = ("quasi-extinct already", "not converged", "same spawners as", "extra 
 
 @dataclass
 class Warnings:
+    """Warnings as sentences: the major ones, which could change a conclusion, and the minor ones."""
+
     major: list[str] = field(default_factory=list)
     minor: list[str] = field(default_factory=list)
 
@@ -33,7 +35,7 @@ def is_minor(message: str) -> bool:
 
 
 def warnings_of(reader: Reader, populations: set[str]) -> dict[str | None, Warnings]:
-    """By population, and under None those of the whole project."""
+    """Return the warnings by population, the gravest first, with those of the whole project under None."""
     rows = reader.rows("FROM meta.findings WHERE severity = 'warning'")
     found: dict[str | None, Warnings] = {name: Warnings() for name in (None, *populations)}
     for row in sorted(rows, key=lambda row: [words not in row["message"] for words in GRAVEST]):

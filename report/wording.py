@@ -44,6 +44,7 @@ FLAGS = {
 
 
 def model_words(name: str) -> str:
+    """Return a model's name in plain words."""
     if name in _MODELS or name not in MODELS:
         return _MODELS.get(name, name.replace("_", " "))
     model = MODELS[name]
@@ -54,13 +55,14 @@ def model_words(name: str) -> str:
 
 
 def rrs_words(rrs: float | None) -> str:
+    """Return in plain words what a relative reproductive success assumes of hatchery fish."""
     if rrs is None or rrs == 1:
         return "hatchery fish breed as well as natural ones"
     return f"hatchery fish breed {rrs:.0%} as well as natural ones" if rrs else "hatchery fish leave no young"
 
 
 def plain(message: str) -> str:
-    """A message of the build, for a reader who has not seen the settings."""
+    """Reword a message of the build for a reader who has not seen the settings."""
     message = re.sub(r"\bat rrs ([0-9.]*[0-9])", lambda found: f"(where {rrs_words(float(found[1]))})", message)
     names = "|".join(name for name in sorted(MODELS, key=len, reverse=True) if "_" in name)
     message = re.sub(rf"\b({names})\b", lambda found: model_words(found[1]), message)
@@ -70,20 +72,21 @@ def plain(message: str) -> str:
 
 
 def percent(probability: float | None) -> str:
-    """A probability to a tenth of a point, for comparing scenarios. Never rounded to impossible or certain."""
+    """Format a probability to a tenth of a point, for comparing scenarios. It is never rounded to 0% or 100%."""
     if probability is None:
         return "-"
     return "<0.1%" if probability < 0.001 else ">99.9%" if probability > 0.999 else f"{probability:.1%}"
 
 
 def risk(probability: float | None) -> str:
-    """A risk in whole points, which is already finer than any model knows it."""
+    """Format a risk in whole points, which is already finer than any model knows it."""
     if probability is None:
         return "-"
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
 
 
 def risk_range(status: Mapping[str, Any]) -> str:
+    """Format the range of a population's 100-year risks over the models."""
     low, high = risk(status["lowest_risk"]), risk(status["highest_risk"])
     if status["models"] == 1:
         return "one model only"
@@ -91,12 +94,12 @@ def risk_range(status: Mapping[str, Any]) -> str:
 
 
 def without_hatchery(status: Mapping[str, Any]) -> str:
-    """Blank where the headline has no hatchery fish to lose."""
+    """Format the risk without hatchery fish, or a dash if the headline has none to lose."""
     return risk(status["risk_without_hatchery"] if status["recent_hatchery_spawners"] else None)
 
 
 def assumes(row: Mapping[str, Any]) -> str:
-    """A row of results.assumptions in a few words."""
+    """Return a row of results.assumptions in a few words."""
     if row["start_year"] is None and row["harvest_rate"] is None:
         return "-"
     without = ""
@@ -119,37 +122,40 @@ def assumes(row: Mapping[str, Any]) -> str:
 
 
 def low_years(years: int, threshold: float) -> str:
+    """Return the definition of quasi-extinction in words."""
     return f"{years} years in a row with under {threshold:g} natural spawners"
 
 
 def cautions(status: Mapping[str, Any]) -> list[str]:
+    """Return a population's cautions and data flags as short phrases."""
     flags = [short for name, (short, _) in FLAGS.items() if name in (status["data_flags"] or "")]
     # The risk without hatchery fish is shown in its place.
     return [*(each for each in (status["cautions"] or "").split("; ") if each not in ("", RELIES)), *flags]
 
 
 def flag_sentences(flags: Iterable[str | None]) -> list[str]:
-    """What each of the flags in some rows means."""
+    """Return a sentence that explains each data flag that is among these."""
     raised = " ".join(filter(None, flags))
     return [f"{short.capitalize()}: {meaning}" for name, (short, meaning) in FLAGS.items() if name in raised]
 
 
 def change(estimate: float | None, lower: float | None, upper: float | None) -> str:
-    """A percent change with its interval."""
+    """Format a percent change with its interval."""
     return "-" if estimate is None else f"{estimate:+z.1f}% ({lower:+z.1f}, {upper:+z.1f})"
 
 
 def figure(value: float | None) -> str:
-    """A number to three digits, or to the nearest whole one."""
+    """Format a number to three digits, or to the nearest whole one from 100."""
     if value is None:
         return "-"
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def about(fish: float | None) -> str:
-    """A number of fish to three digits, as befits a forecast."""
+    """Format a number of fish to three significant digits, as befits a forecast."""
     return "-" if fish is None else f"{float(f'{fish:.3g}'):,.0f}"
 
 
 def sentence(text: str) -> str:
+    """Return the text with its first letter in upper case."""
     return text[:1].upper() + text[1:]

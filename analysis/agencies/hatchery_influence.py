@@ -25,6 +25,10 @@ INFLUENCE = Table(
 
 
 def _emit(task: Task) -> None:
+    """Emit one population's PNI for each year and rrs, where effective pHOS = rrs H / (N + rrs H).
+
+    N and H are the natural and hatchery spawners, and pNOB is the natural-origin share of the broodstock.
+    """
     spawners = task.tables["core.spawners"].with_columns(
         # A year with no data on origin says nothing of its hatchery spawners.
         pl.when(~pl.col("is_origin_assumed")).then("hatchery_spawners")

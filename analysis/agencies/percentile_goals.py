@@ -31,6 +31,7 @@ GOALS = Table(
 
 
 def _emit_goal(task: Task, years: np.ndarray, fish: np.ndarray) -> None:
+    """Emit the goal of one line: two percentiles of its escapements, chosen by their contrast and precision."""
     settings = task.settings.percentile_goals
     if len(years) < settings.min_years:
         raise Skip(f"it has {counted(len(years), 'count')} of spawners, and a goal needs {settings.min_years}")
@@ -71,6 +72,7 @@ def _emit_goal(task: Task, years: np.ndarray, fish: np.ndarray) -> None:
 
 
 def run(task: Task) -> None:
+    """Emit a goal for each of the population's lines that has fish, from its measured years."""
     settings, lines = task.settings.percentile_goals, time_series.lines_of(task)
     if not task.is_among(settings.populations):
         return

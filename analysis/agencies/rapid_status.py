@@ -38,6 +38,8 @@ RAPID_STATUS = Table(
 
 
 class RapidStatus(NamedTuple):
+    """One year's status, with its confidence and the node of the decision tree that gave it."""
+
     status: str
     confidence: str
     node: int
@@ -46,7 +48,12 @@ class RapidStatus(NamedTuple):
 def verdict(
     mean: float, trend: float, change: float, lower: float, upper: float, is_absolute: bool
 ) -> RapidStatus | None:
-    """NaN is unknown. None where the tree needs something that is."""
+    """Return the status that the decision tree gives, or None if it needs a metric that is unknown (NaN).
+
+    `mean` is the generation's geometric mean, `trend` is the long-term trend and `change` is the recent change, both in
+    percent, and `lower` and `upper` are the benchmarks. `is_absolute` says that the counts are of all fish, and not an
+    index.
+    """
     is_small = is_absolute and mean < 10_000
     if is_absolute and mean < 1_500:
         return RapidStatus("red", "high", 3)
@@ -68,14 +75,19 @@ def verdict(
 
 
 def _windows(values: np.ndarray, length: int) -> np.ndarray:
-    """[year, length] the values up to each year, with NaN before the first."""
+    """Return the [year, length] windows of values that end in each year, padded with NaN before the first."""
     return sliding_window_view(np.r_[np.full(length - 1, np.nan), values], length)
 
 
 def metrics(
     spawners: np.ndarray, logs: np.ndarray, generation: int, step: int, own_settings: dict[str, Any]
 ) -> np.ndarray:
-    """[metric, run] the mean, long trend and change, from the log spawners and log index of runs `step` years apart."""
+    """Return the generation mean, long-term trend and percent change, as [metric, run].
+
+    `spawners` are the log spawners, and `logs` the log trend index, of runs `step` years apart. The trend is the last
+    generation's geometric mean in percent of that of all years so far. The change is from a least-squares regression of
+    the log index over three generations.
+    """
     means = _windows(logs, generation).mean(axis=1)
     baseline_logs = means if own_settings.get("is_mean_smoothed") else logs
     counted = np.isfinite(baseline_logs).cumsum()
@@ -92,6 +104,7 @@ def metrics(
 
 
 def _generation(task: Task, own_settings: dict[str, Any]) -> int:
+    """Return the years in a generation: as given, or else the mean age, or else the species' usual age."""
     if own_settings.get("generation_years"):
         return own_settings["generation_years"]
     ages = task.tables["core.age_composition"].filter(~pl.col("is_imputed"))
@@ -106,6 +119,7 @@ def _generation(task: Task, own_settings: dict[str, Any]) -> int:
 
 
 def _benchmarks(task: Task, own_settings: dict[str, Any]) -> tuple[float, float, str | None]:
+    """Return the lower and upper benchmarks and their source: as given, or else Sgen and 80% of Smsy, or NaN."""
     lower, upper = (own_settings.get(f"{end}_benchmark") for end in ("lower", "upper"))
     if lower is not None and upper is not None:
         if lower > upper:
@@ -132,6 +146,7 @@ def _benchmarks(task: Task, own_settings: dict[str, Any]) -> tuple[float, float,
 
 
 def run(task: Task) -> None:
+    """Emit the population's rapid status in each year that has the data for one."""
     settings, lines = task.settings.rapid_status, time_series.lines_of(task)
     if not task.is_among(settings.populations):
         return

@@ -1,1 +1,1 @@
-"""Escapement from surveys, where it takes a fitted curve. These run between the SQL models, not after them."""
+"""Escapement estimators that need a fitted model. They run between the SQL models, not after them."""

@@ -15,13 +15,16 @@ MIN_SINGULAR_VALUE = 0.1
 
 
 def misclassification_matrix(known: np.ndarray) -> np.ndarray:
-    """Q, from fish by [read age, true age]. An age of which no fish is known is taken to be read rightly."""
+    """Return Q from counts of fish by [read age, true age].
+
+    An age with no known-age fish is taken to be read correctly.
+    """
     known = known + np.diag(known.sum(axis=0) == 0)
     return known / known.sum(axis=0)
 
 
 def corrected(read: np.ndarray, chances: np.ndarray) -> np.ndarray:
-    """Fish by [year, true age], from those by [year, read age]."""
+    """Return fish by [year, true age] from fish by [year, read age], by the EM iteration above."""
     fish = np.ones_like(read)
     for _ in range(MAX_ITERATIONS):
         before, fish = fish, fish * ((read / np.maximum(fish @ chances.T, 1e-300)) @ chances)
@@ -31,7 +34,7 @@ def corrected(read: np.ndarray, chances: np.ndarray) -> np.ndarray:
 
 
 def fit_table(ages: pl.DataFrame, readings: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of steps.corrected_ages, from those of steps.read_ages and steps.age_readings."""
+    """Yield the rows of steps.corrected_ages, from those of steps.read_ages and steps.age_readings."""
     for (population, _), own in ages.group_by("population", "origin", maintain_order=True):
         known, years = readings.filter(population=population), own.unique("year").sort("year")
         all_ages = np.arange(

@@ -42,7 +42,11 @@ class CarcassFits:
 
 
 def fit(histories: np.ndarray, samples: np.ndarray, intervals: np.ndarray) -> CarcassFits:
-    """`histories` is [kind, survey], of 0, LEFT or REMOVED. `samples` is [sample, kind]: the carcasses of each."""
+    """Fit the Cormack-Jolly-Seber model to each sample by maximum likelihood, and add up the arrivals.
+
+    `histories` holds the distinct capture histories as [history, survey], each entry being 0, LEFT or REMOVED.
+    `samples` is [sample, history], and counts the carcasses that had each. `intervals` are the times between surveys.
+    """
     intervals = intervals / np.median(intervals)
     is_seen, surveys = histories > 0, np.arange(histories.shape[1])
     first, last = is_seen.argmax(axis=1), surveys[-1] - is_seen[:, ::-1].argmax(axis=1)
@@ -76,7 +80,11 @@ def fit(histories: np.ndarray, samples: np.ndarray, intervals: np.ndarray) -> Ca
 
 
 def _maximise(function: Callable[[np.ndarray, np.ndarray], np.ndarray], count: int) -> tuple[np.ndarray, ...]:
-    """Newton's method on all samples at once, which is many times quicker than an optimiser's call for each."""
+    """Maximise a function of two parameters for `count` samples at once, by Newton's method.
+
+    Returns the points, the maxima, and whether each converged. Derivatives are finite differences. This is many times
+    quicker than calling an optimiser for each sample.
+    """
     points, rows = np.zeros((count, 2)), np.arange(count)
     best, is_converged = function(points, rows), np.zeros(count, bool)
     for _ in range(MAX_ITERATIONS):
@@ -99,7 +107,10 @@ def _maximise(function: Callable[[np.ndarray, np.ndarray], np.ndarray], count: i
 
 
 def estimate(histories: np.ndarray, counts: np.ndarray, intervals: np.ndarray) -> dict[str, Any]:
-    """A study's row of core.carcass_estimates. The carcasses of each kind of history are in `counts`."""
+    """Return a study's row of core.carcass_estimates, with a bootstrap interval, or the reason why it has none.
+
+    `counts` gives the number of carcasses that had each of the capture `histories`.
+    """
     histories, kinds = np.unique(histories[counts > 0], axis=0, return_inverse=True)
     counts = np.bincount(kinds.ravel(), counts[counts > 0])
     resightings = counts @ ((histories > 0).sum(axis=1) - 1)
@@ -137,7 +148,7 @@ def estimate(histories: np.ndarray, counts: np.ndarray, intervals: np.ndarray) -
 
 
 def fit_table(sightings: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of core.carcass_estimates, from those of steps.carcass_sightings."""
+    """Yield the rows of core.carcass_estimates, from those of steps.carcass_sightings."""
     for study in sightings.partition_by(STUDY):
         times, surveys = np.unique(study["time"], return_inverse=True)
         # Each tag is a history, and so are the untagged carcasses of each survey.

@@ -26,6 +26,8 @@ FEW_RECAPTURES = 7
 
 @dataclass(frozen=True)
 class Study:
+    """The data of one stratified mark-recapture study, with the names of its release and recovery strata."""
+
     recaptured: np.ndarray  # [release, recovery]
     marked: np.ndarray
     unmarked: np.ndarray
@@ -33,12 +35,12 @@ class Study:
     recoveries: tuple[str, ...]
 
     def beside_weaker(self, axis: int, index: int) -> "Study":
-        """With a stratum joined to the neighbour that has fewer recaptures."""
+        """Return the study with a stratum pooled with whichever of its neighbours has fewer recaptures."""
         totals = np.pad(self.recaptured.sum(axis=1 - axis), 1, constant_values=np.inf)
         return self.joined(axis, index - int(totals[index] <= totals[index + 2]))
 
     def joined(self, axis: int, first: int) -> "Study":
-        """With a stratum of release (axis 0) or of recovery (1) joined to the next."""
+        """Return the study with a stratum of release (axis 0) or of recovery (axis 1) pooled with the next."""
         starts = np.delete(np.arange(self.recaptured.shape[axis]), first + 1)
         names = (self.releases, self.recoveries)[axis]
         names = (*names[:first], " + ".join(names[first : first + 2]), *names[first + 2 :])
@@ -50,6 +52,8 @@ class Study:
 
 @dataclass(frozen=True)
 class DarrochFit:
+    """The estimate of one study's fish, with its standard error and Pearson's goodness of fit."""
+
     fish_per_mark: np.ndarray  # 1 + β
     fish: float
     standard_error: float
@@ -57,7 +61,10 @@ class DarrochFit:
 
 
 def _maximise(m: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """θ and β. Expectation and maximisation come near them surely, but would take 100,000 steps to reach a β of 0."""
+    """Return the maximum-likelihood θ and β, by EM steps and then L-BFGS-B.
+
+    EM nears the maximum reliably, but alone it would take 100,000 steps to reach a β of 0.
+    """
     theta, beta = m + 0.01, np.full(len(m), u.sum() / m.sum())
     for _ in range(EM_STEPS):
         unmarked = beta[:, None] * theta * (u / np.maximum(beta @ theta, 1e-300))
@@ -80,7 +87,11 @@ def _maximise(m: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def fit(study: Study) -> DarrochFit:
-    """The variance is g′ H⁻¹ g − N, where H is the observed information of the parameters that are above 0."""
+    """Estimate N = Σ n[i] (1 + β[i]) and its standard error.
+
+    The variance is g′ H⁻¹ g + Σ (n[i] − r[i]) (1 + β[i])² − N. H is the observed information of the parameters that are
+    above 0, g is the gradient of N, and r[i] is the recaptures from release stratum i.
+    """
     m, u, recovered = study.recaptured, study.unmarked, study.recaptured.sum(axis=1)
     theta, beta = _maximise(m, u)
     fish, expected = study.marked @ (1 + beta), np.maximum(beta @ theta, ZERO_TOLERANCE)
@@ -101,12 +112,16 @@ def fit(study: Study) -> DarrochFit:
 
 
 def _is_determined(study: Study) -> bool:
+    """Return whether every recovery stratum has a recapture, and the matrix has full row rank."""
     m = study.recaptured
     return bool(m.any(axis=0).all() and np.linalg.matrix_rank(m) == len(m))
 
 
 def _is_possible(study: Study, fitted: DarrochFit) -> bool:
-    """No chance of recovery is outside 0 to 1, and no stratum's fish would all have been marked."""
+    """Return whether every release stratum has unmarked fish, and no recovery probability is outside 0 to 1.
+
+    The probabilities can be solved for, and so are checked, only if the matrix is square.
+    """
     is_square = len(study.releases) == len(study.recoveries)
     if is_square and np.linalg.solve(study.recaptured, study.marked).min() < 1 - ZERO_TOLERANCE:
         return False
@@ -114,7 +129,11 @@ def _is_possible(study: Study, fitted: DarrochFit) -> bool:
 
 
 def _pooled_once(study: Study) -> Study:
-    """The stratum with fewest recaptures joins a neighbour, if it has few. If not, the releases that fit best do."""
+    """Return the study with one more pair of strata pooled.
+
+    The stratum with the fewest recaptures joins a neighbour, if it has few. If not, the pair of release strata is
+    pooled that leaves the lowest chi-square.
+    """
     totals = [study.recaptured.sum(axis=1 - axis) for axis in (0, 1)]
     axis = int(totals[1].min() <= totals[0].min())
     if totals[axis].min() < FEW_RECAPTURES:
@@ -124,7 +143,7 @@ def _pooled_once(study: Study) -> Study:
 
 
 def estimate(study: Study) -> dict[str, Any]:
-    """A study's row of core.stratified_estimates. Pairs of strata are pooled until the estimate is possible."""
+    """Return a study's row of core.stratified_estimates, pooling pairs of strata until the estimate is possible."""
     if not study.recaptured.any():
         return {"reason": "no marked fish was recaptured"}
     row: dict[str, Any] = {"poolings": 0}
@@ -154,7 +173,7 @@ def estimate(study: Study) -> dict[str, Any]:
 
 
 def fit_table(cells: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of core.stratified_estimates, from those of steps.recapture_cells."""
+    """Yield the rows of core.stratified_estimates, from those of steps.recapture_cells."""
     for own in cells.sort("release_order", "recovery_order").partition_by(STUDY):
         releases, recoveries = (own.unique(name, maintain_order=True) for name in ("release_order", "recovery_order"))
         recaptured = own["recaptured"].to_numpy().reshape(len(releases), len(recoveries))

@@ -18,9 +18,10 @@ MAX_LOG_PEAK = 200
 
 
 def gaussian_area(days: np.ndarray, counts: np.ndarray) -> tuple[float, float, float] | None:
-    """Fish-days, their standard error, and the share of them between the first and last day. None with no peak.
+    """Return the fish-days, their standard error, and the share of them between the first and last day.
 
-    ln E[count] = b0 + b1 t + b2 t² is fitted as quasi-Poisson, and F = √(−π / b2) exp(b0 − b1² / 4 b2).
+    ln E[count] = b0 + b1 t + b2 t² is fitted as quasi-Poisson, and F = √(−π / b2) exp(b0 − b1² / 4 b2) (Millar and
+    others 2012). The error is by the delta method. Returns None if no curve with a peak can be fitted.
     """
     if not counts.any():
         return 0.0, 0.0, 1.0
@@ -52,7 +53,7 @@ def gaussian_area(days: np.ndarray, counts: np.ndarray) -> tuple[float, float, f
 
 
 def fit_table(visits: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of steps.gaussian_fits, from those of steps.live_visits."""
+    """Yield the rows of steps.gaussian_fits, from those of steps.live_visits."""
     reaches = visits.group_by(KEY, maintain_order=True).agg(pl.col("date").to_physical(), "fish")
     areas = [
         gaussian_area(np.array(days, float), np.array(counts)) or (math.nan,) * len(RESULTS)

@@ -20,7 +20,7 @@ MIN_CELLS = 4  # to judge the error by
 
 @dataclass(frozen=True)
 class Fill:
-    """Each is [year, stream], and NaN where nothing can be said."""
+    """The expected counts and their errors. Each array is [year, stream], and NaN where there is no estimate."""
 
     fish: np.ndarray
     share: np.ndarray  # the stream's usual share of all streams' fish
@@ -31,7 +31,11 @@ class Fill:
 
 
 def fill(counts: np.ndarray) -> Fill:
-    """What is expected in every cell of `counts`, which is [year, stream] with NaN where a stream was missed."""
+    """Return the expected count of every cell of `counts`, which is [year, stream] with NaN for a missed stream.
+
+    E[count] = year effect × stream effect is fitted by iterative proportional fitting. Errors come from leave-one-out
+    prediction of the counted cells.
+    """
     is_counted, fish = np.isfinite(counts).astype(float), np.nan_to_num(counts)
     sizes = np.ones(counts.shape[1])
     for _ in range(MAX_ITERATIONS):
@@ -59,6 +63,7 @@ def fill(counts: np.ndarray) -> Fill:
     cells, years = is_judged.sum(), is_judged.sum(axis=0)
 
     def scatter(squares: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Return each cell's prediction SD, with its stream's variance shrunk towards that of all streams."""
         own = _ratio((is_judged * squares / spread).sum(axis=0), (is_judged * weights).sum(axis=0))
         usual = own @ years / cells if cells >= MIN_CELLS else np.nan
         return np.sqrt(spread * (years * own + PRIOR_CELLS * usual) / (years + PRIOR_CELLS))
@@ -72,11 +77,12 @@ def fill(counts: np.ndarray) -> Fill:
 
 
 def _ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
+    """Divide, giving 0 wherever the denominator is not positive."""
     return numerator / np.where(denominator > 0, denominator, np.inf)
 
 
 def fit_table(cells: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of steps.part_fits, from those of steps.part_cells."""
+    """Yield the rows of steps.part_fits, from those of steps.part_cells."""
     for index in cells.sort("year", "part", "reach").partition_by(INDEX):
         if index["uses_earlier_years"].any():
             for year in index.filter("is_missed")["year"].unique().sort():
@@ -86,6 +92,7 @@ def fit_table(cells: pl.DataFrame) -> Iterator[pl.DataFrame]:
 
 
 def _missed_cells(index: pl.DataFrame) -> pl.DataFrame:
+    """Fit one set of streams, and return the rows of the cells that were missed."""
     fitted = fill(index["fish"].to_numpy().reshape(index["year"].n_unique(), -1))
     # Rounding hides the last digits, which vary with the number of threads.
     columns = {name: values.ravel().round(6) for name, values in vars(fitted).items()}

@@ -37,6 +37,8 @@ PRIOR_DAYS = 5  # what the site's usual noise counts for, against a year's own d
 
 @dataclass(frozen=True)
 class Season:
+    """One year's daily counts at a site."""
+
     days: np.ndarray  # of the year, ascending
     fish: np.ndarray  # on a missed day, those of any part that was counted
     is_counted: np.ndarray
@@ -44,7 +46,7 @@ class Season:
 
 @dataclass(frozen=True)
 class _Prior:
-    """What the site's years say of one year. `mean` and `sd` are of its middle, log width and log total."""
+    """One season's prior, from the site's years. `mean` and `sd` are of its middle, log width and log total."""
 
     shape: np.ndarray
     mean: np.ndarray
@@ -55,13 +57,18 @@ class _Prior:
 
 @dataclass(frozen=True)
 class _SeasonFit:
+    """One season's draws of its missed days, and the size and persistence of its errors."""
+
     added: np.ndarray  # [draw, missed day]
     noise: float
     correlation: float  # of its errors on neighbouring days
 
 
 def fill(seasons: list[Season]) -> list[np.ndarray]:
-    """Each season's [draw, missed day] fish, beyond any that were counted. Every season has a counted day."""
+    """Return each season's [draw, missed day] fish, beyond any that were counted.
+
+    Priors and fits are updated in turn for `ROUNDS` rounds. Every season must have a counted day.
+    """
     seasons = [Season(season.days, np.maximum(season.fish, 0), season.is_counted) for season in seasons]
     if not any(season.fish[season.is_counted].any() for season in seasons):
         return [np.zeros((DRAWS, (~season.is_counted).sum())) for season in seasons]
@@ -86,7 +93,11 @@ def _fill_last(seasons: list[Season]) -> np.ndarray:
 
 
 def totals_with_surges(season: Season, added: np.ndarray) -> np.ndarray:
-    """Each draw's missed fish. In some, the missed week with the most fish has an exponential multiple more."""
+    """Return draws of a season's total missed fish, allowing for a surge that no counted day showed.
+
+    With probability `SURGE_CHANCE`, the missed week with the most fish gains an exponentially distributed multiple of
+    them.
+    """
     days = season.days[~season.is_counted]
     weeks = (days >= days[:, None]) & (days < days[:, None] + SURGE_DAYS)
     fullest = added @ weeks[(weeks @ added.mean(axis=0)).argmax()] if len(days) else np.zeros(DRAWS)
@@ -95,13 +106,16 @@ def totals_with_surges(season: Season, added: np.ndarray) -> np.ndarray:
 
 
 def typical(added: np.ndarray) -> np.ndarray:
-    """Each missed day's fish, adding up to the median total. The mean would follow a few draws with a huge run."""
+    """Return each missed day's mean fish, scaled to add up to the median total.
+
+    The mean total would be dominated by a few draws with a huge run.
+    """
     means = added.mean(axis=0)
     return means * np.median(added.sum(axis=1)) / (means.sum() or 1)
 
 
 def _first_guess(seasons: list[Season]) -> list[np.ndarray]:
-    """Each missed day gets the mean of the years that counted it."""
+    """Return each season's daily fish, with each missed day set to the mean of the years that counted it."""
     days = np.concatenate([season.days[season.is_counted] for season in seasons])
     fish = np.concatenate([season.fish[season.is_counted] for season in seasons])
     known, index = np.unique(days, return_inverse=True)
@@ -110,7 +124,7 @@ def _first_guess(seasons: list[Season]) -> list[np.ndarray]:
 
 
 def _weight(season: Season, whole: np.ndarray) -> float:
-    """A year teaches little if much of it was filled, or if it had few fish."""
+    """Return a season's weight in the priors, which is low if much of it was filled or it had few fish."""
     counted = season.fish[season.is_counted].sum()
     return (counted / (whole.sum() + 10)) ** 2 + 1e-9
 
@@ -118,6 +132,7 @@ def _weight(season: Season, whole: np.ndarray) -> float:
 def _priors(
     seasons: list[Season], whole: list[np.ndarray], weights: np.ndarray, noise: float, pulse_days: float
 ) -> Iterator[_Prior]:
+    """Yield each season's prior: a kernel-smoothed shape from the other years, and moments from all years."""
     moments = np.empty((len(seasons), 3))
     sums, seen = np.empty((2, len(seasons), len(AXIS)))
     for index, (season, fish) in enumerate(zip(seasons, whole, strict=True)):
@@ -143,6 +158,7 @@ def _priors(
 
 
 def _fit(season: Season, prior: _Prior, generator: np.random.Generator) -> _SeasonFit:
+    """Draw one season's missed days from their posterior, given its counted days and its prior."""
     # Weeks of zeros before or after a run would pass for a year with little noise, so one day a week stands for them.
     is_near = np.convolve(np.pad((season.fish > 0) | ~season.is_counted, 2), np.ones(5), "valid") > 0
     is_kept = is_near | (np.arange(len(is_near)) % 7 == 0)
@@ -197,7 +213,7 @@ def _fit(season: Season, prior: _Prior, generator: np.random.Generator) -> _Seas
 
 
 def fit_table(days: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of steps.run_timing_fits, from those of steps.count_days."""
+    """Yield the rows of steps.run_timing_fits, from those of steps.count_days."""
     days = days.with_columns(day=(pl.col("date") - pl.date("year", 1, 1)).dt.total_days())
     for series in days.partition_by(SERIES):
         years = series.sort("year", "date").partition_by("year")

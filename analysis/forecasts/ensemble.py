@@ -1,4 +1,4 @@
-"""What a forecast learns from the errors of earlier ones: the ensemble's weights, and every interval."""
+"""The ensemble's weights and every forecast's interval, both of which come from the errors of earlier forecasts."""
 
 import numpy as np
 from scipy.special import stdtrit
@@ -15,7 +15,7 @@ MAX_ERROR_RATIO = 5
 
 
 def _squared_errors(forecasts: np.ndarray, fish: np.ndarray, offset: np.ndarray, years: int) -> np.ndarray:
-    """On the log scale, for the last so many years that have one. The rest are NaN."""
+    """Return the squared log errors of the last `years` years that have one, and NaN for the others."""
     squares = np.log((forecasts + offset) / (fish + offset)) ** 2
     return np.where(np.isfinite(squares)[..., ::-1].cumsum(axis=-1)[..., ::-1] <= years, squares, np.nan)
 
@@ -23,10 +23,11 @@ def _squared_errors(forecasts: np.ndarray, fish: np.ndarray, offset: np.ndarray,
 def combine(
     predictions: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
-    """[class] mean of the [member, class] guesses on the log scale, and the weights, ∝ 1 / mean squared log error.
+    """Return the weighted mean on the log scale of the [member, class] predictions, and the weights.
 
-    `earlier` is [member, class, year]. Members are compared on the years that they all forecast, and one whose record
-    is far worse than the best is left out.
+    A weight is proportional to 1 / mean squared log error. `earlier` holds past forecasts as [member, class, year].
+    Members are compared on the years that they all forecast, and one whose record is far worse than the best is left
+    out.
     """
     offset, is_in = log_offset(fish, lines), np.isfinite(predictions)
     is_shared = (np.isfinite(earlier) | ~is_in[..., None]).all(axis=0)
@@ -42,7 +43,7 @@ def combine(
 def bounds(
     medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
-    """95% bounds of [model, series] medians: Student's t, scaled by the root mean square of earlier log errors."""
+    """Return the 95% bounds of [model, series] medians: Student's t times the RMS of earlier log errors."""
     offset = log_offset(fish, lines)
     # A line without fish is forecast exactly, which says nothing of the others.
     fish = np.where((fish[-1] == 0) & (lines > 1) & fish[-1].any(), np.nan, fish)
@@ -63,10 +64,10 @@ def bounds(
 
 
 def means(medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int) -> np.ndarray:
-    """[model, series] expected fish, where the last series is the sum of the others.
+    """Return the [model, series] expected fish, where the last series is the sum of the others.
 
-    Each median is scaled by the fish that came over those forecast in earlier years: a ratio estimate, which one wild
-    miss of a small run can't blow up as it does exp(σ² / 2). It starts from `PRIOR_ERRORS` years of no error.
+    Each median is scaled up by observed / forecast fish over the earlier years. One wild miss of a small run can't
+    inflate that ratio estimate, as it would exp(σ² / 2). It starts from `PRIOR_ERRORS` years of no error.
     """
     is_used = np.isfinite(_squared_errors(earlier, fish, log_offset(fish), years))
     observed, predicted = (np.where(is_used, values, 0).sum(axis=2) for values in (fish, earlier))

@@ -24,14 +24,17 @@ FALLBACK_MODEL = "drifting_mean"
 
 
 class Prediction(NamedTuple):
+    """One model's forecast of each age class, with the reason for any that it can't forecast."""
+
     fish: np.ndarray  # [class]
     reasons: np.ndarray  # [class]: why it is NaN, or ""
 
     def unless(self, is_unfit: np.ndarray | np.bool_, reason: str) -> "Prediction":
-        """Without some classes. This reason comes before any that they had."""
+        """Return a copy with NaN and this reason, in place of any earlier one, in the classes that are unfit."""
         return Prediction(np.where(is_unfit, np.nan, self.fish), np.where(is_unfit, reason, self.reasons))
 
     def otherwise(self, other: "Prediction") -> "Prediction":
+        """Return a copy that takes the other prediction in the classes where this one is NaN."""
         return Prediction(
             *(np.where(np.isnan(self.fish), theirs, own) for own, theirs in zip(self, other, strict=True))
         )
@@ -42,7 +45,7 @@ def _prediction(fish: np.ndarray, reason: str) -> Prediction:
 
 
 def log_offset(fish: np.ndarray, lines: int = 1) -> np.ndarray:
-    """[series, 1] what is added to the fish before taking their logarithm. It goes by the weakest line."""
+    """Return the [series, 1] constant to add to fish before taking logs: a share of the weakest line's mean."""
     recent = fish[:, -LOG_OFFSET_YEARS:]
     weakest = np.fmin.reduce([mean_known(recent[:, line::lines]) for line in range(lines)])
     return np.fmax(LOG_OFFSET_SHARE * np.fmax(weakest, mean_known(fish) / 1000), 1e-30)[:, None]
@@ -56,7 +59,11 @@ def _regress(
     min_years: int,
     per: np.ndarray | None = None,
 ) -> Prediction:
-    """Fit ln(fish / per) to an intercept and the [class, year, predictor] x. `drifts` are of the first coefficients."""
+    """Forecast each class by a dynamic linear model of ln(fish / per) on the [class, year, predictor] x.
+
+    The intercept and first slopes follow random walks. `drifts` lists the candidate variances of each, and
+    `predict_last` takes the combination that has the highest likelihood.
+    """
     offset, size = log_offset(fish, past.lines), x.shape[2]
     per = np.ones(x.shape[:2]) if per is None else per
     y = np.log((fish + offset) / per[:, :-1])
@@ -82,20 +89,23 @@ def _regress(
 
 
 def last_year(past: Past, _min_years: int) -> Prediction:
+    """Forecast that each class returns as it did last year."""
     return _prediction(past.fish[:, -1], "last year's return is unknown")
 
 
 def recent_mean(past: Past, _min_years: int) -> Prediction:
+    """Forecast each class by its mean over the last `RECENT_YEARS` years."""
     return _prediction(mean_known(past.fish[:, -RECENT_YEARS:]), "no recent return is known")
 
 
 def last_cycle(past: Past, _min_years: int) -> Prediction:
+    """Forecast that each class returns as it did one cycle ago."""
     fish = past.fish[:, -past.cycle] if 0 < past.cycle <= past.fish.shape[1] else np.full(len(past.fish), np.nan)
     return _prediction(fish, "the return of one cycle ago is unknown" if past.cycle else "there are no ages")
 
 
 def drifting_mean(past: Past, _min_years: int) -> Prediction:
-    """ln y = c[t]: a mean of the coming line's years that trusts recent ones as far as the record says it should."""
+    """Forecast by a local-level model, ln y = c[t], fitted to the years of the coming run's line."""
     own = slice(past.fish.shape[1] % past.lines, None, past.lines)
     fish = past.fish[:, own]
     prediction = _regress(replace(past, lines=1), fish, past.covariates[:, own, :0], [LEVEL_DRIFTS], 2)
@@ -103,6 +113,7 @@ def drifting_mean(past: Past, _min_years: int) -> Prediction:
 
 
 def _on_siblings(past: Past, others: np.ndarray, drifts: list[tuple[float, ...]], min_years: int) -> Prediction:
+    """Forecast by regression on log siblings and on any `others` predictors."""
     siblings = past.siblings
     x = np.concatenate([np.log(siblings + log_offset(siblings[:, :-1], past.lines))[..., None], others], axis=2)
     return (
@@ -114,19 +125,20 @@ def _on_siblings(past: Past, others: np.ndarray, drifts: list[tuple[float, ...]]
 
 
 def sibling(past: Past, min_years: int) -> Prediction:
-    """ln y = c + d ln x, where x is the same brood's return a year earlier."""
+    """Forecast by the sibling regression ln y = c + d ln x, where x is the same brood's return a year earlier."""
     return _on_siblings(past, past.covariates[..., :0], [FIXED], min_years)
 
 
 def drifting_sibling(past: Past, min_years: int) -> Prediction:
-    """ln y = c[t] + d[t] ln x."""
+    """Forecast by the sibling regression ln y = c[t] + d[t] ln x, whose coefficients are random walks."""
     return _on_siblings(past, past.covariates[..., :0], [LEVEL_DRIFTS, SLOPE_DRIFTS], min_years)
 
 
 def stock_recruit(past: Past, min_years: int) -> Prediction:
-    """ln(y / S) = c[t] − β S: a Ricker curve for each age, which needs no whole broods and no mean ages.
+    """Forecast by a Ricker curve for each age, ln(y / S) = c[t] − β S, which needs no whole broods.
 
-    Crowding is not carried beyond the spawners fitted, where the curve would predict a collapse that it never saw.
+    Density dependence is not extrapolated beyond the spawners fitted, where the curve would predict a collapse that was
+    never observed.
     """
     parents = np.where(past.parents > 0, past.parents, np.nan)
     fitted = np.where(np.isfinite(past.fish), parents[:, :-1], np.nan)
@@ -138,7 +150,7 @@ def stock_recruit(past: Past, min_years: int) -> Prediction:
 
 
 def covariates(past: Past, min_years: int) -> Prediction:
-    """ln y = c[t] + d ln x + the covariates' effects, or the same without siblings."""
+    """Forecast by ln y = c[t] + d ln x + the covariates' effects, dropping the siblings x where that fails."""
     min_years += past.covariates.shape[2]
     alone = _regress(past, past.fish, past.covariates, [LEVEL_DRIFTS], min_years)
     alone = alone.unless(np.isnan(past.covariates[:, -1]).any(axis=1), "a covariate is not known before the run")

@@ -32,9 +32,10 @@ UNKNOWN = -1
 
 @dataclass(frozen=True)
 class Past:
-    """Arrays are [class, year], where an age class is an age, or an age and its years in fresh water.
+    """The data that were known before the year to forecast.
 
-    The predictors have one more year than the fish: the one to forecast. With two lines, the years are its line's.
+    Arrays are [class, year], where an age class is an age, or an age and its years in fresh water. The predictors have
+    one more year than the fish: the one to forecast. With two lines, the years are those of that year's line.
     """
 
     columns: np.ndarray  # where its years are in the record, as `rows` is for its classes
@@ -51,13 +52,13 @@ class Past:
 
 
 def mean_known(values: np.ndarray) -> np.ndarray:
-    """The mean along the last axis of what isn't NaN, or NaN."""
+    """Return the mean of the finite values along the last axis, or NaN if there are none."""
     is_known = np.isfinite(values)
     return np.where(is_known, values, 0).sum(axis=-1) / is_known.sum(axis=-1)
 
 
 class RunRecord:
-    """Row 0 of `fish` is the run of the years without ages."""
+    """A population's returns by age class and year, with their predictors. Class 0 is the run without ages."""
 
     def __init__(self, task: Task) -> None:
         self._task, tables = task, task.tables
@@ -99,12 +100,12 @@ class RunRecord:
         return np.array([values.get(year - lag) for year in self.years], float)
 
     def _by_lag(self, values: dict[int, float], reach: int = 0) -> np.ndarray:
-        """[lag, year] values of so many years before. None is known until `reach` years after its own."""
+        """Return [lag, year] values from `lag` years earlier. They are NaN unless the lag is over `reach` and 0."""
         lags = range(max(self.ages.max(), 2) + 1)
         return np.array([self._by_year(values if lag > max(reach, 0) else {}, lag) for lag in lags])
 
     def _read_covariates(self) -> list[tuple[np.ndarray, bool]]:
-        """Each one by lag, and whether the lag is the age."""
+        """Return each covariate's [lag, year] values, and whether it is lagged by age or by one year."""
         settings, windows = self._task.settings.forecast, self._task.tables["raw.covariate_windows"]
         reach = dict(windows.select("covariate", pl.coalesce("end_lag", "start_lag", 0)).rows())
         named = [(name, True) for name in settings.covariates or ()]
@@ -116,7 +117,7 @@ class RunRecord:
             return []
 
     def _as_of(self, year: int) -> np.ndarray:
-        """Factors that undo, in the runs before a year, any predation rate interpolated from that year or later."""
+        """Return factors that undo, in the runs before a year, any predation rate interpolated from then or later."""
         predation = self._task.tables["core.predation"]
         if predation.is_empty() or not self._reconstructed:
             return np.ones(1)
@@ -132,7 +133,7 @@ class RunRecord:
         return np.nan_to_num(1 + shares * ((1 - now) / survival - 1), nan=1)
 
     def _known(self, year: int) -> tuple[np.ndarray, ...]:
-        """Before a year: every class's fish, the rows that made up the run, their mean shares, and the run."""
+        """Return, for the years before one, each class's fish, the rows in the run, their mean shares, and the run."""
         fish = (self._fish * self._as_of(year))[:, : year - self.years[0]]
         rows = 1 + np.flatnonzero((self._is_in_run & (fish > 0).any(axis=1))[1:])
         if not len(rows):
@@ -143,12 +144,12 @@ class RunRecord:
         return fish, rows, means / means.sum(), np.where(is_whole, fish[rows].sum(axis=0), fish[0])
 
     def observed(self) -> tuple[np.ndarray, np.ndarray]:
-        """[class, year] fish and [year] runs, as they are known now. A class outside the run has none."""
+        """Return the [class, year] fish and the [year] runs from all of the data. A class outside the run has 0."""
         fish, _, _, run = self._known(self.years[-1] + 1)
         return np.where(self._is_in_run[:, None], fish, 0), run
 
     def _lines(self, year: int, ages: np.ndarray, shares: np.ndarray, run: np.ndarray) -> Lines:
-        """As they would have been judged before a year: from the spawners, or from the runs if they are far more."""
+        """Detect the lines from the years before one: from the spawners, or from the runs if those are far more."""
         years, fish = self._spawners[:, self._spawners[0] < year]
         is_known = np.isfinite(run)
         if 2 * len(years) < is_known.sum():
@@ -160,7 +161,7 @@ class RunRecord:
         return Lines() if is_mixed else lines
 
     def before(self, year: int, period: int | None = None) -> Past:
-        """With so many lines, or as they were judged then."""
+        """Return what was known before a year, assuming `period` lines, or else those that were detectable then."""
         fish, rows, shares, run = self._known(year)
         ages = self.ages[rows]
         period = period or self._lines(year, ages, shares, run).period
@@ -204,4 +205,4 @@ class RunRecord:
 
 
 class EmptyLine(Skip):
-    """The year is one in which a pink run never comes."""
+    """Raised for a year in an empty line, in which no run comes."""

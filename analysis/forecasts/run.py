@@ -1,4 +1,4 @@
-"""Steps through a population's years, and forecasts each from those before it."""
+"""The forecast analysis, which steps through a population's years and forecasts each from those before it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ AGENCY_FORECASTS = "raw.agency_forecasts"
 
 
 class Forecaster:
-    """Keeps each year's forecasts, whose errors weight and bound the later ones."""
+    """Makes one population's forecasts in order, and keeps them, since their errors weight and bound later ones."""
 
     def __init__(self, task: Task) -> None:
         self.task, self.record = task, RunRecord(task)
@@ -34,6 +34,7 @@ class Forecaster:
         self._fish, self._runs = self.record.observed()
 
     def observed(self, year: int, age: int | None) -> float:
+        """Return the fish that came in a year at one age, or at all ages for None. NaN is unknown."""
         column = year - self.record.years[0]
         if not 0 <= column < len(self._runs):
             return np.nan
@@ -44,13 +45,13 @@ class Forecaster:
         return np.nansum(fish) if np.isfinite(fish).any() and np.isfinite(self._runs[column]) else np.sum(fish)
 
     def _members(self, past: Past) -> Sequence[str]:
-        """Unless the settings name them, a cyclic run also has its line's last run to choose from."""
+        """Return the ensemble's models: as the settings name them, or the usual ones, with last_cycle for a cycle."""
         if self.task.settings.forecast.ensemble:
             return self.task.settings.forecast.ensemble
         return [*USUAL_MEMBERS, "last_cycle"] if past.lines > 1 else USUAL_MEMBERS
 
     def _predict(self, past: Past, year: int) -> tuple[dict[str, Prediction], np.ndarray]:
-        """Each model's guess, which is kept, and the ensemble's weights."""
+        """Run every model for a year and keep the results. Return them by name, with the ensemble's weights."""
         settings, column = self.task.settings.forecast, year - self.record.years[0]
         classes, totals = self._made[past.period]
         predictions = {
@@ -71,6 +72,7 @@ class Forecaster:
         return predictions, weights
 
     def forecast(self, year: int) -> None:
+        """Emit every model's forecast of a year, by age and in all, with its interval."""
         past, settings = self.record.before(year), self.task.settings.forecast
         # Once a cycle is found, the errors that count are those of forecasts that allow for it.
         for missed in range(self._next[past.period], year):
@@ -120,6 +122,7 @@ class Forecaster:
             self._explain(year, past, predictions, weights)
 
     def _explain(self, year: int, past: Past, predictions: dict[str, Prediction], weights: np.ndarray) -> None:
+        """Emit the ensemble's weights for the coming run, and note what weakens its forecast."""
         ages = {"age": past.ages, "fresh_age": self.record.fresh_ages[past.rows]}
         for name, weight in zip(self._members(past), weights, strict=True):
             if (used := weight > 0).any():
@@ -144,12 +147,12 @@ class Forecaster:
 
 
 def _sum(classes: np.ndarray) -> np.ndarray:
-    """Over axis 1. A class that had no fish yet had no forecast."""
+    """Sum forecasts over axis 1, passing over classes that had no fish yet. The sum is NaN if all are."""
     return np.where(np.isnan(classes).all(axis=1), np.nan, np.nansum(classes, axis=1))
 
 
 def _fallback_note(prediction: Prediction, part: np.ndarray, past: Past, record: RunRecord) -> str | None:
-    """The note of one age."""
+    """Return a note on why the fallback model stood in for some classes of one age, or None."""
     notes = []
     for index in np.flatnonzero(part & (prediction.reasons != "")):
         age, fresh = past.ages[index], record.fresh_ages[past.rows[index]]
@@ -159,13 +162,14 @@ def _fallback_note(prediction: Prediction, part: np.ndarray, past: Past, record:
 
 
 def _emit_others(forecaster: Forecaster, model: str, rows: pl.DataFrame) -> None:
-    """Forecasts that were made elsewhere."""
+    """Emit forecasts that an agency or the integrated model made, beside the runs that came."""
     columns: dict[str, Any] = rows.to_dict()
     columns["observed"] = [forecaster.observed(*key) for key in rows.select("year", "age").rows()]
     forecaster.task.emit(FORECAST, model=model, **columns, is_next=rows["year"] > forecaster.record.last_year)
 
 
 def _emit_agencies(forecaster: Forecaster) -> None:
+    """Emit the agencies' forecasts by total age, adding up the whole run where only its ages are given."""
     task, age, fish = forecaster.task, pl.col("age"), pl.col("median").cum_sum().last()
     given = task.tables[AGENCY_FORECASTS].drop_nulls("forecast").rename({"forecast": "median"})
     given = given.with_columns(age=pl.coalesce(age, pl.col("fresh_age") + pl.col("salt_age") + 1))
@@ -187,6 +191,7 @@ def _emit_agencies(forecaster: Forecaster) -> None:
 
 
 def run(task: Task) -> None:
+    """Forecast each past year and the coming one, and add the agencies' and the integrated model's forecasts."""
     if not task.is_among(task.settings.forecast.populations):
         return
     forecaster = Forecaster(task)

@@ -15,7 +15,7 @@ ALL_YEARS = "all"
 
 
 def score(rows: pl.DataFrame) -> dict[str, Any]:
-    """The columns of results.forecast_skill, from forecasts with their `observed` run and the `naive` forecast."""
+    """Return the columns of results.forecast_skill, from forecasts with their `observed` run and `naive` forecast."""
     median, lower, upper, run, naive = (
         rows[name].cast(pl.Float64).to_numpy() for name in ("median", "lower", "upper", "observed", "naive")
     )
@@ -40,6 +40,7 @@ def score(rows: pl.DataFrame) -> dict[str, Any]:
 
 
 def run(task: Task) -> None:
+    """Score each model on all of its years, and on the years that it shares with each agency."""
     settings = task.settings.forecast
     past = task.tables[FORECAST.name].filter(pl.col("age").is_null()).drop_nulls("observed")
     scored = past.filter(is_within(pl.col("year"), settings.first_scored_year, settings.last_scored_year))

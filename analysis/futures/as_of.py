@@ -18,7 +18,7 @@ READS = (BROODS, "core.covariates", "core.predation", *conditions.READS)
 
 
 def as_of(task: Task, origin: int) -> Task:
-    """The task as it would have been then. Nothing later is in its tables, and what it notes is dropped."""
+    """Return the task as it would have been at an origin year, with no later data. Its notes are discarded."""
     tables, is_past = task.tables, pl.col("year") <= origin
     broods = tables[BROODS].filter(origin_year=origin)
     period, empty = lines_as_of(task, origin)
@@ -40,10 +40,10 @@ def as_of(task: Task, origin: int) -> Task:
 
 
 def as_stated(task: Task, future: Future, projection: Projection) -> Projection:
-    """A projection from an origin that meets each later year's own rates and hatchery spawners, where they are stated.
+    """Return the projection with each later year's own rates and hatchery spawners, where those were stated.
 
-    A rate worked out from numbers of fish (catch, kills or broodstock) has the year's spawners in it, which are the
-    answer. There, and in gaps, `future` holds.
+    A rate worked out from numbers of fish (catch, kills or broodstock) depends on the year's spawners, which are what
+    is being predicted. For those years, and for gaps, the mean of `future` is used.
     """
     runs, spawners = task.tables["core.runs"], task.tables["core.spawners"]
     predation = task.tables["core.predation"].filter(

@@ -21,12 +21,12 @@ FROM_DATA = ("observed", "max", "recent")
 
 
 def scenarios_of(task: Task) -> dict[str, Scenario]:
-    """The task's population's scenarios, with its baseline first."""
+    """Return the scenarios of the task's population by name, with its baseline first."""
     return scenarios_for(task.settings.scenarios, task.population)
 
 
 def scenario_of(task: Task, name: str | None) -> tuple[str, Scenario]:
-    """The scenario of that name, or with none the baseline."""
+    """Return the name and the scenario asked for, or those of the baseline if `name` is None."""
     scenarios = scenarios_of(task)
     if name and name not in scenarios:
         raise Skip(f'the scenario "{name}" is for other populations')
@@ -35,7 +35,7 @@ def scenario_of(task: Task, name: str | None) -> tuple[str, Scenario]:
 
 
 class Conditions:
-    """A population's record, as far as it bears on the future.
+    """A population's recent spawners, ages and loss rates, from which projections start and draw.
 
     `first_year` and `last_year` are a method's own limits on the years that it fits. Nothing outside them is used.
     """
@@ -53,13 +53,13 @@ class Conditions:
         self._later = years[is_counted & (years > self._last)]
 
     def is_already_low(self, threshold: float, years: int) -> bool:
-        """Whether the last counts meet a rule of so many low years in a row."""
+        """Return whether the last counts were under the threshold for so many years in a row."""
         needed = self.lines.in_a_row(years)
         return len(self.years) >= needed and bool((self.by_origin[0][-needed:] < threshold).all())
 
     @cached_property
     def _fitted(self) -> tuple[int, int]:
-        """The first brood that the settings let a fit use, and the last year in which one of them returned."""
+        """Return the first brood year that the settings let a fit use, and the last return year of such broods."""
         task, settings = self._task, self._task.settings
         first, last = time_series.year_bounds(settings.first_brood_year, settings.last_brood_year)
         table = task.tables["core.recruits"]
@@ -73,7 +73,7 @@ class Conditions:
 
     @cached_property
     def ages(self) -> np.ndarray:
-        """[sampled year, age − 1] proportions, from the years fitted if any of them was sampled."""
+        """Return the [sampled year, age − 1] proportions, from the years fitted if any of those was sampled."""
         sampled = self._task.tables["core.age_composition"].filter(~pl.col("is_imputed"), pl.col("proportion") > 0)
         if sampled.is_empty():
             raise Skip("it has no age data")
@@ -87,7 +87,7 @@ class Conditions:
 
     @cached_property
     def by_origin(self) -> tuple[np.ndarray, np.ndarray]:
-        """Natural and hatchery spawners of `years`. Where origin is unknown, the nearest known years divide them."""
+        """Return the natural and hatchery spawners of `years`. Unknown origin is split as in the nearest years."""
         natural, hatchery = self.natural.copy(), self._hatchery.copy()
         is_split = np.isfinite(natural + hatchery)
         known = np.flatnonzero(is_split)
@@ -102,7 +102,10 @@ class Conditions:
         return natural, hatchery
 
     def start(self, count: int, rrs: float, basis: str = "effective") -> Start:
-        """The last `count` years' spawners, up to the last year with any count. A gap takes the mean of the others."""
+        """Return a start from the last `count` years' spawners, up to the last year with any count.
+
+        A gap takes the mean of the other years, or its own line's last count if the run has separate lines.
+        """
         if not len(self.years):
             raise Skip("it has no spawners to start from")
         natural, hatchery = self.by_origin
@@ -136,6 +139,7 @@ class Conditions:
         return Start(int(years[-1]), initial, basis, self.lines, self._returning(rrs))
 
     def _returning(self, rrs: float) -> dict[int, IncompleteBrood]:
+        """Return, by brood year, the broods that no fit can use but whose returns so far are informative."""
         table = self._task.tables["core.recruits"]
         columns = ("brood_year", "natural_spawners", "hatchery_spawners", "recruits", "coverage", "is_usable")
         years, natural, hatchery, recruits, coverage, is_usable = (table[name].to_numpy() for name in columns)
@@ -147,10 +151,11 @@ class Conditions:
         return {int(years[row]): IncompleteBrood(spawners[row], max(recruits[row], 1), coverage[row]) for row in rows}
 
     def blank_start(self, count: int) -> Start:
-        """For a method that starts from numbers of its own."""
+        """Return a start with no spawners, for a method that supplies its own with `Start.level`."""
         return Start(int(self.years[-1]) if len(self.years) else None, np.zeros(count), "given", self.lines)
 
     def future(self, scenario: Scenario, start: Start, rrs: float) -> Future:
+        """Return the losses, hatchery spawners and multipliers that a scenario gives this population."""
         hatchery = broodstock = Amount()
         if scenario.hatchery_spawners == "recent":
             natural, hatchery_spawners = self.by_origin
@@ -164,11 +169,11 @@ class Conditions:
 
     @cached_property
     def _planned_harvest(self) -> list[float]:
-        """One rate, or none."""
+        """Return a list of the population's future_harvest_rate, which is empty if it has none."""
         return self._task.tables["core.populations"]["future_harvest_rate"].drop_nulls().to_list()
 
     def loss(self, kind: str, scenario: Scenario) -> Amount:
-        """A scenario's rates of "harvest" or "predation"."""
+        """Return a scenario's rates of "harvest" or "predation", after its multipliers."""
         choice, planned = getattr(scenario, kind), self._planned_harvest
         if choice == "planned":
             choice = planned[0] if planned else "observed"
@@ -186,11 +191,13 @@ class Conditions:
         return Amount(np.minimum(getattr(scenario, f"{kind}_multiplier") * rates, 1), found.years)
 
     def _by_fishery(self, kind: str, scenario: Scenario, rates: np.ndarray, years: np.ndarray) -> np.ndarray:
+        """Return the rates with the scenario's fishery multipliers applied, if they are harvest rates."""
         if kind != "harvest" or not scenario.fishery_multipliers:
             return rates
         return fisheries.rescaled(self._task, scenario.fishery_multipliers, rates, years)
 
     def _observed(self, kind: str, choice: str, scenario: Scenario) -> Amount:
+        """Return past rates of one kind: those `observed` in the years fitted, their `max`, or the `recent` mean."""
         runs = self._task.tables["core.runs"]
         years, rates = runs["year"].to_numpy(), runs[f"{kind}_rate"].to_numpy()
         is_known = np.isfinite(rates)
@@ -211,6 +218,7 @@ class Conditions:
         return Amount(rates.max(keepdims=True) if choice == "max" else rates, tuple(years.tolist()))
 
     def _recent(self, what: str, years: np.ndarray, values: np.ndarray, count: int) -> Amount:
+        """Return the mean of the last `count` values, and warn if they end long before the counts do."""
         if not len(years):
             raise Skip(f"it has no recent {what} to project")
         if len(self.years) and years[-1] <= self.years[-1] - count:

@@ -11,9 +11,10 @@ LOSSES = "core.losses"
 
 
 def rescaled(task: Task, multipliers: Mapping[str, float], rates: np.ndarray, years: np.ndarray) -> np.ndarray:
-    """Each fishery's rate on each age is multiplied, and the fish that it spares meet the others.
+    """Return the harvest rates of some years, with each named fishery's rate at each age multiplied.
 
-    In a year that names no fishery, and for a rate that is no year's, log survival changes by the mean factor.
+    Fish that one fishery spares are exposed to the others. For a year that names no fishery, and for a fixed rate, log
+    survival changes by the mean factor of the other years.
     """
     fish, fishery = pl.col("adult_equivalents"), pl.col("fishery")
     losses = task.tables[LOSSES].filter(fish.is_not_null().all().over("year"), fishery.is_not_null().any().over("year"))

@@ -21,6 +21,8 @@ class IncompleteBrood(NamedTuple):
 
 @dataclass(frozen=True)
 class Start:
+    """The spawners from which a projection starts."""
+
     year: int | None  # the last one observed; None for a population without surveys
     spawners: np.ndarray  # [year] or [draw, year]: the parents of the years up to it
     basis: str = "effective"  # as in results.assumptions.start_from
@@ -28,11 +30,11 @@ class Start:
     returning: Mapping[int, IncompleteBrood] = field(default_factory=dict)  # by brood year
 
     def has_run(self, ahead: np.ndarray) -> np.ndarray:
-        """Whether fish come back so many years after the start."""
+        """Return whether each year, counted from the start, has a run, and so is not in an empty line."""
         return ((self.year or 0) + ahead) % 2 != self.lines.empty
 
     def level(self, spawners: Any, basis: str) -> "Start":
-        """The same number of spawners, or one for each draw, in each of its years that has a run."""
+        """Return a start with the same number of spawners, or one for each draw, in each year that has a run."""
         has_run = self.has_run(np.arange(1 - self.spawners.shape[-1], 1))
         return replace(self, spawners=np.multiply.outer(spawners, has_run), basis=basis)
 
@@ -51,6 +53,8 @@ class Amount:
 
 @dataclass(frozen=True)
 class Future:
+    """A start, and the losses, hatchery spawners and changes of habitat that a projection meets after it."""
+
     start: Start
     harvest: Amount = Amount()
     predation: Amount = Amount()
@@ -62,7 +66,7 @@ class Future:
     notes: str | None = None  # what else the method assumed
 
     def applied_to(self, projection: Projection) -> Projection:
-        """A method's dynamics in this future."""
+        """Return a method's projection with this future's start, losses, hatchery spawners and multipliers."""
         has_run = self.start.has_run(np.arange(1, projection.years + 1))
         in_a_row = self.start.lines.in_a_row
         rules = tuple(replace(r, years=in_a_row(r.years), window=in_a_row(r.window)) for r in projection.rules)
@@ -81,12 +85,12 @@ class Future:
 
     @property
     def identity(self) -> tuple[object, ...]:
-        """Equal for futures from one start that come to the same thing."""
+        """Return a key that is equal for futures from one start that would give the same projection."""
         amounts = (self.harvest, self.predation, self.broodstock, self.hatchery)
         return self.productivity, self.capacity, *(amount.values.tobytes() for amount in amounts)
 
     def assumed(self) -> dict[str, Any]:
-        """Its columns of results.assumptions."""
+        """Return this future's columns of results.assumptions."""
         spawners = np.atleast_2d(self.start.spawners)
         return {
             "start_year": self.start.year,

@@ -31,7 +31,7 @@ ONE_SCENARIO_SETTINGS = tuple(name for name in SETTINGS if name != "scenarios")
 
 
 def options_of(settings: Pva) -> dict[str, Any]:
-    """What [pva] settles of a `Projection`."""
+    """Return the arguments of `Projection` that the [pva] settings determine."""
     return {
         "years": settings.horizon,
         "runs_per_draw": settings.runs_per_draw,
@@ -43,7 +43,7 @@ def options_of(settings: Pva) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Posterior:
-    """As much of a fit as a projection needs."""
+    """The parts of a stock-recruit fit that a projection needs: its model, draws and broods."""
 
     model: Model
     rrs: float
@@ -56,7 +56,7 @@ class Posterior:
         return cls(fit.model, rrs, fit.as_frame(), fit.data.broods)
 
     def projection(self, count: int, ages: np.ndarray, future: Future, **options: Any) -> Projection:
-        """`count` draws, spaced evenly through the posterior, in a future. `options` are a `Projection`'s."""
+        """Return a projection of `count` evenly spaced draws in a future. `options` are passed to `Projection`."""
         if count not in self._spaced:
             rows = np.arange(count) * len(self.draws) // count
             self._spaced[count] = {c.name: c.to_numpy()[rows] for c in self.draws if c.dtype.is_float()}
@@ -78,7 +78,7 @@ class Posterior:
         return projection if errors == "independent" else self._with_known_errors(projection, future.start, chosen)
 
     def _with_known_errors(self, projection: Projection, start: Start, draws: dict[str, np.ndarray]) -> Projection:
-        """The error or the walk runs on from the last brood fitted, wherever that falls among the starting years."""
+        """Return the projection with its AR(1) error or random walk continuing from the last brood fitted."""
         last, end = self.broods.years[-1], (start.year or 0) + 1
         first = min(end - len(start.spawners), last + 1)
         initial = np.r_[np.zeros(end - first - len(start.spawners)), start.spawners]
@@ -106,6 +106,7 @@ class Posterior:
 
 
 def stored_posteriors(task: Task) -> Iterator[Posterior]:
+    """Yield the posterior of each model and rrs in results.stock_recruit_draws."""
     if task.tables[DRAWS.name].is_empty():
         raise Skip("it has no stock-recruit fit to project")
     for (model, rrs), draws in task.tables[DRAWS.name].group_by("model", "rrs", maintain_order=True):
@@ -137,7 +138,7 @@ class PosteriorProjector:
         return project(projection, self._key, self.threads)
 
     def risk_by_draw(self, scenario: Scenario) -> np.ndarray:
-        """Each draw's risk within the horizon. Scenarios that come to the same thing are simulated once."""
+        """Return each draw's risk within the horizon. Scenarios that give the same future are simulated once."""
         future = self.future(scenario)
         if future.identity not in self._risks:
             outcome = self.run(replace(self.projection(future), tallies_abundance=False))
@@ -146,6 +147,7 @@ class PosteriorProjector:
 
 
 def futures_of(task: Task, settings: Pva) -> list[PosteriorProjector]:
+    """Return a projector for each of the population's stored posteriors."""
     posteriors, observed = list(stored_posteriors(task)), Conditions(task)
     fits = [PosteriorProjector(task, posterior, observed, settings) for posterior in posteriors]
     # The tasks of a population's other scenarios have the same fits, and may come to the same futures.
@@ -155,7 +157,7 @@ def futures_of(task: Task, settings: Pva) -> list[PosteriorProjector]:
 
 
 def note_if_already_low(task: Task, observed: Conditions, settings: Pva) -> None:
-    """A risk counts projected years only, which a reader of a low one must know."""
+    """Warn if the population is quasi-extinct already, since a risk counts only the projected years."""
     years = observed.years[-observed.lines.in_a_row(settings.quasi_extinction_years) :]
     threshold = settings.quasi_extinction_threshold
     if observed.is_already_low(threshold, settings.quasi_extinction_years):
@@ -167,6 +169,7 @@ def note_if_already_low(task: Task, observed: Conditions, settings: Pva) -> None
 
 
 def run(task: Task) -> None:
+    """Project each of the population's fits under the task's scenario, and emit the risks."""
     settings, (name, scenario) = task.settings.pva, task.part
     for futures in futures_of(task, settings):
         note_if_already_low(task, futures.observed, settings)

@@ -116,16 +116,20 @@ TABLES = (RISK, RISK_BY_YEAR, ABUNDANCE, TRAJECTORIES, ASSUMPTIONS)
 
 
 def persistence_category(probability: float) -> int:
-    """A risk on the boundary takes the lower, more cautious category."""
+    """Return the category, 0 to 4, of a 100-year risk (McElhany and others, 2007, Table 1).
+
+    A risk on a boundary takes the lower, more cautious category.
+    """
     return sum(round(float(probability), 12) < limit for limit in CATEGORY_LIMITS)
 
 
 def mean_and_error(by_draw: np.ndarray) -> tuple[float, float]:
+    """Return the mean over draws, and its Monte Carlo standard error."""
     return by_draw.mean(), by_draw.std(ddof=1) / np.sqrt(len(by_draw))
 
 
 def paired_risk(by_draw: np.ndarray, baseline: np.ndarray, horizon: int) -> dict[str, Any]:
-    """The columns PAIRED and CATEGORY, from each draw's risk and its risk in the baseline."""
+    """Return the columns `PAIRED` and `CATEGORY`, from each draw's risk and its risk in the baseline."""
     values = (*mean_and_error(by_draw), *mean_and_error(by_draw - baseline))
     category = persistence_category(values[0]) if horizon == CATEGORY_HORIZON else None
     return dict(zip((column.name for column in PAIRED), values, strict=True)) | {CATEGORY.name: category}

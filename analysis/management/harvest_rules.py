@@ -66,7 +66,7 @@ ALLOWED = Table(
 
 
 def shape_of(given: declared.HarvestRule) -> HarvestRule:
-    """The rule without its errors."""
+    """Return the kernel's form of a rule from the settings, without forecast or implementation error."""
     return HarvestRule(
         points=tuple((forecast, rate) for forecast, rate in given.points or ()),
         has_steps=given.joined_by == "steps",
@@ -79,7 +79,7 @@ def shape_of(given: declared.HarvestRule) -> HarvestRule:
 
 
 def _with_errors(task: Task, name: str, given: declared.HarvestRule) -> tuple[HarvestRule, str]:
-    """The rule with its errors, and those in words."""
+    """Return the rule with its forecast and implementation errors, and a description of those errors."""
     rule, rate_error = replace(shape_of(given), rate_sd=given.implementation_error), f"{given.implementation_error:g}"
     if given.rate is not None and not rule.sets_catch:
         if given.forecast_error or given.forecast_bias:
@@ -113,7 +113,7 @@ def _with_errors(task: Task, name: str, given: declared.HarvestRule) -> tuple[Ha
 
 
 def _benchmarks(task: Task, futures: pva.PosteriorProjector, given: declared.HarvestRule) -> dict[str, float]:
-    """The spawners above which years are counted, by measure."""
+    """Return, by measure, the number of spawners above which a year counts towards it."""
     table = task.tables[REFERENCE_POINTS.name].filter(**futures.case).drop_nulls("median")
     points = dict(table.select("quantity", "median").rows())
     found = {"years_above_goal": given.escapement_goal} if given.escapement_goal else {}
@@ -124,6 +124,7 @@ def _benchmarks(task: Task, futures: pva.PosteriorProjector, given: declared.Har
 
 
 def _simulate(task: Task, name: str, given: declared.HarvestRule) -> None:
+    """Project the population under one rule, and emit the measures of its risk and catch."""
     settings = task.settings
     fit = given.model or settings.stock_recruit.models[0], settings.rrs[0] if given.rrs is None else given.rrs
     found = [each for each in pva.stored_posteriors(task) if (each.model.name, each.rrs) == fit]
@@ -165,6 +166,7 @@ def _simulate(task: Task, name: str, given: declared.HarvestRule) -> None:
 
 
 def _emit_allowed_catch(task: Task, name: str, given: declared.HarvestRule) -> None:
+    """Emit the catch that one rule allows at the coming run's forecast, and the fish that it leaves."""
     coming = task.tables[FORECAST.name].filter("is_next", pl.col("age").is_null(), model=given.forecast_model)
     if coming.is_empty():
         raise Skip(f"it has no forecast of the coming run by {given.forecast_model}")

@@ -77,6 +77,7 @@ class _Origin:
         self.case = history.case_of(self.counts, self.start, event.quasi_extinction_threshold, in_a_row, step)
 
     def test_model(self, model: Model) -> None:
+        """Fit a stock-recruit model to the data up to the origin, and emit its predictions and its risk."""
         task, known, fitting, rrs = self.task, self.known, self.task.settings.stock_recruit, self.task.settings.rrs[0]
         key = task.key("hindcast", model.stream, self.year)
         posterior = pva.Posterior.of(
@@ -98,6 +99,7 @@ class _Origin:
             self._emit_risk(pva.METHOD, model.name, futures.risk_by_draw(scenario_of(task, None)[1]).mean())
 
     def test_outlook(self, models: list[str]) -> None:
+        """Run the outlook on the data up to the origin, and emit its risks and these models' predictions."""
         for name, projected in ensemble.prospects(
             self.then, max(self.length, self.case.horizon if self.case else 0)
         ).items():

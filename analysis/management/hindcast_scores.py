@@ -67,6 +67,7 @@ RELIABILITY = Table(
 
 
 def score(hindcasts: pl.DataFrame, *by: str) -> pl.DataFrame:
+    """Return the coverage, skill, bias and CRPS of the hindcasts that have an observation, grouped by `by`."""
     observed = pl.col("observed")
     error, naive_error = (observed.log1p() - pl.col(name).log1p() for name in ("median", "naive"))
     return (

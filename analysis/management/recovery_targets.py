@@ -1,4 +1,4 @@
-"""What would bring the risk down to a target: more productivity, or less harvest. Found on common random numbers."""
+"""Finds the productivity, or the harvest rate, at which risk meets a target, using common random numbers."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -49,7 +49,10 @@ RECOVERY_TARGETS = Table(
 
 
 def first_crossing(risk: Callable[[float], float], steps: Sequence[float], target: float) -> float | None:
-    """The value nearest to the start of `steps` at which the risk is at most the target."""
+    """Return the value nearest to the start of `steps` at which the risk is at most the target, or None.
+
+    The steps bracket the crossing, and Brent's method refines it.
+    """
     from scipy.optimize import brentq
 
     meeting = next((index for index, step in enumerate(steps) if risk(step) <= target), None)
@@ -71,6 +74,8 @@ def first_crossing(risk: Callable[[float], float], steps: Sequence[float], targe
 
 @np.errstate(all="ignore")
 def _solve(futures: pva.PosteriorProjector, scenario: Scenario, targets: Sequence[float]) -> list[dict[str, Any]]:
+    """Return a row for each target risk, with the productivity multiplier and the harvest rate that meet it."""
+
     def boosted(factor: float) -> np.ndarray:
         return futures.risk_by_draw(scenario.but(productivity=scenario.productivity * factor))
 

@@ -38,12 +38,14 @@ SENSITIVITY = Table(
 
 
 def _subsets(years: np.ndarray, peels: int) -> Iterator[tuple[str, int, np.ndarray]]:
+    """Yield the kind, the brood year and the mask of broods kept, for the full fit and then each refit."""
     yield "all_broods", years[-1], years <= years[-1]
     yield from (("retrospective", year, years <= year) for year in years[-2 : -peels - 2 : -1])
     yield from (("drop_one", year, years != year) for year in years)
 
 
 def run(task: Task) -> None:
+    """Refit the model to each subset of broods, and emit its productivity and risk beside the full fit's."""
     settings, fitting, rrs = task.settings.sensitivity, task.settings.stock_recruit, task.settings.rrs[0]
     if not task.is_among(settings.populations):
         return

@@ -30,7 +30,7 @@ SWEEPS = Table(
 
 
 def pieces(settings: Settings) -> list[tuple[str, int]]:
-    """Each sweep's name with the first cell of each of its tasks."""
+    """Return the parts of the work: each sweep's name, with the first cell of each of its tasks."""
     return [
         (name, first)
         for name, sweep in settings.sweeps.items()

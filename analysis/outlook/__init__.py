@@ -1,1 +1,1 @@
-"""The headline risk: a pooled curve and a model of the counts alone, together, and its test against history."""
+"""The outlook: the headline risk, which mixes a pooled stock-recruit curve with a model of the counts alone."""

@@ -1,7 +1,8 @@
-"""The model of the counts alone: ln(50 + natural spawners) is a constant, a slow level, a passing swing, and noise.
+"""A state-space model of the counts alone: ln(50 + natural spawners) = constant + level + swing + noise.
 
-The level and the swing are AR(1). Separate lines share both, and each has an AR(1) part of its own. A count may have
-missed the run altogether. The model needs no ages, harvest or curve.
+The level is a slow AR(1) process, the swing is a fast one, and the noise is independent. Separate lines share the level
+and the swing, and each has an AR(1) part of its own. A count may be a missed survey, which did not see the run at all.
+The model needs no ages, harvest or curve.
 """
 
 from dataclasses import replace
@@ -58,10 +59,14 @@ class CountSeries(NamedTuple):
     lines: np.ndarray  # by year modulo the period: the line's number among those, or -1 if it has only strays
 
     def line_of(self, years: np.ndarray) -> np.ndarray:
+        """Return each year's line, as its number among the lines that have fish, or -1."""
         return self.lines[years % len(self.lines)]
 
     def _times_fewer(self, others: np.ndarray) -> np.ndarray:
-        """The median of each count's [count, count] others in its line, over the count. 0 with no others."""
+        """Return, for each count, the median of some others in its line over 1 + the count.
+
+        `others` is a [count, count] mask of those to compare with. The ratio is 0 where there are none.
+        """
         line = self.line_of(self.years)
         rows = others & (line[:, None] == line)
         ordered = np.sort(np.where(rows, self.fish, np.inf), axis=1)
@@ -69,7 +74,7 @@ class CountSeries(NamedTuple):
         return np.where(rows.any(axis=1), medians, 0) / (1 + self.fish)
 
     def scales(self) -> tuple[np.ndarray, np.ndarray]:
-        """[line] its mean log count, and how much it swings beside the others: a steady line follows them little."""
+        """Return each line's mean log count, and its gain: how much it varies relative to the other lines."""
         line, logs = self.line_of(self.years), np.log(LOG_OFFSET + self.fish)
         runs = np.bincount(line, minlength=self.lines.max() + 1)
         means, spreads = np.full(len(runs), logs.mean()), np.zeros(len(runs))
@@ -81,20 +86,27 @@ class CountSeries(NamedTuple):
 
     @property
     def suspected_misses(self) -> np.ndarray:
-        """Indexes of the counts that later ones belie, the furthest first, up to a third of all."""
+        """Return the indexes of suspected missed surveys: counts far under the later ones of their line.
+
+        The most extreme come first, and at most a third of the counts are returned.
+        """
         ratios = self._times_fewer(self.years[:, None] < self.years)
         order = np.argsort(-ratios, kind="stable")[: len(ratios) // 3]
         return order[ratios[order] > MISS_RATIO]
 
     @property
     def dips(self) -> list[int]:
-        """The last years of a line, if their counts are far under its usual one. No later count can belie them."""
+        """Return the years at the end of a line whose counts are far under its usual ones.
+
+        They can't be judged as missed surveys, since there is no later count to compare with.
+        """
         line, since = self.line_of(self.years), self.years[:, None] - self.years
         is_low = self._times_fewer((since > 0) & (since <= USUAL_RUNS * len(self.lines))) > DIP_RATIO
         return [int(self.years[i]) for i in np.flatnonzero(is_low) if is_low[i:][line[i:] == line[i]].all()]
 
 
 def recent_series(observed: Conditions, max_years: int) -> CountSeries:
+    """Return the counts of the last `max_years` years, or the last `MIN_COUNTS`, less any lines of only strays."""
     if (count := len(observed.years)) < MIN_COUNTS:
         raise Skip(f"it has {counted(count, 'count')} of spawners, and the outlook needs {MIN_COUNTS}")
     first = min(np.searchsorted(observed.years, observed.years[-1] - max_years + 1), count - MIN_COUNTS)
@@ -108,7 +120,7 @@ def recent_series(observed: Conditions, max_years: int) -> CountSeries:
 
 
 class CountDraws(NamedTuple):
-    """[part, draw] of the last year's state, and of each part's autocorrelation and stationary SD."""
+    """Posterior draws, as [part, draw], of the last year's state and each part's autocorrelation and stationary SD."""
 
     state: np.ndarray
     phi: np.ndarray
@@ -117,10 +129,11 @@ class CountDraws(NamedTuple):
 
     @property
     def step_sd(self) -> np.ndarray:
+        """Return the SD of each part's yearly innovation, sd √(1 − φ²)."""
         return self.sd * np.sqrt(1 - self.phi**2)
 
     def named(self) -> dict[str, np.ndarray]:
-        """As results.outlook_parameters has them."""
+        """Return the draws under the parameter names of results.outlook_parameters."""
         lines = self.state[FIRST_LINE:]
         return {
             "log_level": self.state[CONSTANT] + self.state[LEVEL] + lines.sum(axis=0) / max(len(lines), 1),
@@ -133,7 +146,10 @@ class CountDraws(NamedTuple):
 
 
 class CountLikelihood:
-    """On the grid of `AXES`, summed over the level's memory, how the lines differ, and which counts missed the run."""
+    """One population's likelihood on the grid of `AXES`, from a Kalman filter.
+
+    It is summed over the level's decay time, the variation between lines, and which counts were missed surveys.
+    """
 
     def __init__(self, observed: Conditions, max_years: int) -> None:
         self.series = series = recent_series(observed, max_years)
@@ -156,11 +172,12 @@ class CountLikelihood:
         self._likelihood = self._by_case().sum(axis=0).reshape([len(axis) for axis in AXES.values()])
 
     def _seen(self, years: np.ndarray) -> np.ndarray:
-        """[year, part] whether the year's count has the part in it."""
+        """Return a [year, part] mask of the parts of the state that each year's count includes."""
         lines = np.arange(len(self._phi)) - FIRST_LINE
         return (lines < 0) | (lines == self.series.line_of(years)[:, None])
 
     def _filter(self, missed: np.ndarray, cases: np.ndarray | slice) -> tuple[np.ndarray, ...]:
+        """Run the Kalman filter for some cases, leaving out the counts at the indexes `missed`."""
         years, fish = np.delete(self.series.years, missed), np.delete(self.series.fish, missed)
         values = np.full(self._last_year - years[0] + 1, np.nan)
         means, gains = (each[self.series.line_of(years)] for each in (self._means, self._gains))
@@ -169,7 +186,10 @@ class CountLikelihood:
         return filter_level(values, self._seen(np.arange(years[0], self._last_year + 1)), *model)
 
     def _by_case(self) -> np.ndarray:
-        """The likelihood by [misses and kind of case, cell, scale]. A miss is anywhere under the largest log count."""
+        """Return the relative likelihood by [misses and kind of case, cell, scale].
+
+        A missed survey is taken to be uniform on the log scale, up to the largest count.
+        """
         scale, fish = AXES["log_scale"], self.series.fish
         misses = np.array([len(missed) for missed in self._misses])[:, None, None]
         squares, log_determinant = self._sums.swapaxes(0, 1)[..., None]
@@ -179,26 +199,28 @@ class CountLikelihood:
         return np.exp(np.maximum(density - density.max(), -600)).reshape(-1, len(_WALK), len(scale))
 
     def _weights(self, priors: GroupPriors) -> np.ndarray:
+        """Return the posterior probability of each cell of the grid of `AXES`."""
         a, b, c, d = (np.exp(priors[name].log_density(axis)) for name, axis in AXES.items())
         weights = self._likelihood * np.multiply.outer(np.multiply.outer(np.outer(a, b), c), d)
         return weights / weights.sum()
 
     def _posterior(self, priors: GroupPriors) -> np.ndarray:
-        """[misses, case, scale]."""
+        """Return the posterior probabilities by [set of misses, case, scale]."""
         weights = self._by_case() * (self._weights(priors) / self._likelihood).reshape(len(_WALK), -1)
         return weights.reshape(len(self._misses), len(self._noise), -1)
 
     def moments(self, priors: GroupPriors) -> dict[str, tuple[float, float]]:
+        """Return the posterior mean and variance of each parameter, under these priors."""
         margins = pooling.margins(self._weights(priors))
         return {name: pooling.moments_of(margin, AXES[name]) for name, margin in zip(AXES, margins, strict=True)}
 
     def missed_years(self, priors: GroupPriors) -> list[int]:
-        """Those whose counts more likely than not missed the run."""
+        """Return the years whose counts are more likely than not to be missed surveys."""
         index = np.searchsorted(self._posterior(priors).sum(axis=(1, 2)).cumsum(), 0.5) if self._misses[1:] else 0
         return sorted(self.series.years[self._misses[index]].tolist())
 
     def sample(self, priors: GroupPriors, count: int, rng: np.random.Generator) -> CountDraws:
-        """Independent draws of the parameters, and of the last year's state."""
+        """Return independent posterior draws of the parameters, and of the last year's state."""
         misses, case, size = pooling.draw_cells(self._posterior(priors), count, rng)
         scale, state = np.exp(AXES["log_scale"][size]), rng.standard_normal((len(self._phi), count))
         for index in np.unique(misses):
@@ -212,9 +234,9 @@ class CountLikelihood:
         )
 
     def projection(self, draws: CountDraws, future: Future, rng: np.random.Generator, **options: Any) -> Projection:
-        """Of spawners plus `LOG_OFFSET`. Whatever harvest and hatchery fish did to the counts is in their level.
+        """Return a projection of spawners + `LOG_OFFSET`. Past harvest and hatchery fish are implicit in the level.
 
-        The slow parts are drawn here, once for all of a draw's runs. The engine draws the swing and the noise, but
+        The slow parts are drawn here, once for all of a draw's runs. The kernel draws the swing and the noise, but
         can't give them a size for each line, so with several lines they are drawn here too.
         """
         draws_errors_here = len(self._gains) > 1

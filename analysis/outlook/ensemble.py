@@ -66,7 +66,7 @@ PARAMETERS = Table(
 
 @dataclass(frozen=True)
 class OutlookProjection:
-    """One model's view of the years to come."""
+    """One model's risk and quantiles of spawners in each year to come, with its posterior draws."""
 
     future: Future
     probability: np.ndarray  # [year]
@@ -78,16 +78,18 @@ class OutlookProjection:
     def of(
         cls, outcome: Outcome, future: Future, draws: dict[str, np.ndarray], added: float = 0.0
     ) -> "OutlookProjection":
+        """Summarise a simulation, taking the offset `added` off its spawners."""
         has_run = future.start.has_run(np.arange(len(outcome.histogram)) + 1)
         return cls(future, *outcome.risk(), np.maximum(outcome.quantiles(LEVELS) - added, 0) * has_run, draws)
 
     def bands(self) -> dict[str, np.ndarray]:
+        """Return the median, quartiles and 95% bounds of each year's spawners, by column name."""
         found = np.quantile(self.quantiles, list(BANDS.values()), axis=0, method="hazen")
         return dict(zip(BANDS, found, strict=True))
 
 
 def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> tuple[OutlookProjection, list[int]]:
-    """And the years whose counts it takes to have missed the run."""
+    """Project the model of the counts. Also return the years that it takes to be missed surveys."""
     likelihood = counts.CountLikelihood(observed, task.settings.pooling.recent_counts)
     group_priors, source = pooling.priors_of(task, COUNTS, None)
     rng = task.rng(METHOD, COUNTS)
@@ -112,6 +114,7 @@ def _from_counts(task: Task, observed: Conditions, options: dict[str, Any]) -> t
 
 
 def _from_curve(task: Task, observed: Conditions, options: dict[str, Any], missed: list[int]) -> OutlookProjection:
+    """Fit and project the pooled stock-recruit curve, leaving out the broods that missed surveys affect."""
     if observed.lines.is_cyclic:
         raise Skip(f"one stock-recruit curve would even out its {observed.lines.period} lines")
     settings, rrs = task.settings.outlook, task.settings.rrs[0]
@@ -130,7 +133,7 @@ def _from_curve(task: Task, observed: Conditions, options: dict[str, Any], misse
 
 
 def prospects(task: Task, horizon: int) -> dict[str, OutlookProjection]:
-    """The ensemble and its members. Without a stock-recruit fit, the counts stand alone."""
+    """Return the projections of the ensemble and its members by name. Without a curve, the counts stand alone."""
     observed, event = Conditions(task), task.settings.pva
     options = {
         "years": horizon,
@@ -182,7 +185,10 @@ def run(task: Task) -> None:
 
 
 def note_scenarios(task: Task) -> None:
-    """Apart from the projections, so that a new scenario does not make them run again."""
+    """Note each scenario that the outlook can't honour.
+
+    This is an analysis of its own, so that a new scenario does not make the projections run again.
+    """
     for name, scenario in task.settings.scenarios.items():
         if scenario.changes:
             task.note(

@@ -29,6 +29,7 @@ DEPENDENCE = Table(
 
 
 def run(task: Task) -> None:
+    """Emit the main fit's 100-year risk with recent hatchery spawners and with none, on the same random numbers."""
     # Why a population has no fit, or a doubtful start, is said by the PVA.
     if task.tables[DRAWS.name].is_empty():
         return

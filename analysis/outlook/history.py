@@ -9,6 +9,8 @@ MIN_COUNTS_BEFORE, MIN_COUNTS_AFTER, HORIZON = 8, 12, 25
 
 
 class HindcastCase(NamedTuple):
+    """What happened after an origin year: whether quasi-extinction came within the horizon."""
+
     horizon: int  # years after the origin that the risk is for
     is_event: bool
 
@@ -16,7 +18,7 @@ class HindcastCase(NamedTuple):
 def case_of(
     counts: Mapping[int, float], origin: int, threshold: float = 100, in_a_row: int = 4, step: int = 1
 ) -> HindcastCase | None:
-    """What followed an origin, from the natural spawners of the years counted. None if too few were.
+    """Return what followed an origin, from the natural spawners of the years counted, or None if too few were.
 
     The event is `in_a_row` years under the threshold, all of them counted and after the origin, within 25 years or by
     the last count. `step` is 2 for a run that comes every other year.
@@ -33,7 +35,10 @@ def case_of(
 
 
 def scores(risks: np.ndarray, events: np.ndarray) -> dict[str, float]:
-    """The Brier score is the mean of (risk − event)². Giving every case the true base rate is the score to beat."""
+    """Return the events expected and seen, and the Brier score, which is the mean of (risk − event)².
+
+    The score to beat is that of giving every case the observed base rate p, which is p (1 − p).
+    """
     return {
         "cases": len(risks),
         "expected": risks.sum(),
@@ -44,7 +49,10 @@ def scores(risks: np.ndarray, events: np.ndarray) -> dict[str, float]:
 
 
 def crps(quantiles: np.ndarray, observed: np.ndarray) -> np.ndarray:
-    """The continuous ranked probability score on ln(1 + spawners), from [level, year] evenly spaced quantiles."""
+    """Return each year's continuous ranked probability score on ln(1 + spawners).
+
+    It is twice the mean quantile loss over the [level, year] quantiles, whose levels must be evenly spaced.
+    """
     levels, errors = (
         (np.arange(len(quantiles))[:, None] + 0.5) / len(quantiles),
         np.log1p(observed) - np.log1p(quantiles),

@@ -20,7 +20,7 @@ SETTINGS = ("pooling", "rrs", "stock_recruit", "first_brood_year", "last_brood_y
 
 
 def likelihoods_of(members: Sequence[Task], model: str, rrs: float) -> list[pooling.PopulationLikelihood]:
-    """The likelihoods of those that have the data. Why the others don't is said when they are fitted."""
+    """Return a model's likelihood for each member that has the data. The others are noted when they are fitted."""
     found: list[pooling.PopulationLikelihood] = []
     for member in members:
         silent_task = Task(member.population, member.tables, member.settings)
@@ -34,6 +34,7 @@ def likelihoods_of(members: Sequence[Task], model: str, rrs: float) -> list[pool
 
 
 def _learn(members: Sequence[Task], rrs_values: Sequence[float], origin: int | None) -> None:
+    """Estimate each pooled model's priors from a group's data, up to any origin, and emit them for each member."""
     data = members if origin is None else [as_of.as_of(member, origin) for member in members]
     last_year = max((max(each.tables["core.spawners"]["year"], default=0) for each in data), default=0)
     hyperpriors, vintage = pooling.borrowed(last_year)
@@ -65,17 +66,19 @@ def run(task: Task) -> None:
 
 
 def run_at_origins(task: Task) -> None:
-    """Each origin's priors come from the populations that have that origin."""
+    """Estimate the priors at each hindcast origin, from the populations that have that origin."""
     origins = {member: set(member.tables[as_of.BROODS]["origin_year"]) for member in _members(task)}
     for origin in sorted(set().union(*origins.values())):
         _learn([member for member, own in origins.items() if origin in own], task.settings.rrs[:1], origin)
 
 
 def _is_pooled(names: Sequence[str | None]) -> bool:
+    """Return whether any of these models needs priors from its group."""
     return any(name in (COUNTS, ENSEMBLE) or (name in MODELS and MODELS[name].pooling == "priors") for name in names)
 
 
 def _is_needed(settings: Settings) -> bool:
+    """Return whether any analysis that is switched on fits a pooled model."""
     models: list[str | None] = list(settings.stock_recruit.fitted_models)
     if settings.outlook.enabled:
         models.append(POOLED.name)

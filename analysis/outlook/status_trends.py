@@ -70,7 +70,7 @@ FITS = Table(
 
 
 def _series(member: Task) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Years, log total spawners and the natural fraction. As NOAA has it, zeros of either are missing."""
+    """Return the years, log total spawners and natural fraction. As in NWCTrends, a zero of either is missing."""
     settings, table = member.settings.status_trends, time_series.surveys(member)
     years, total, natural = (table[name].to_numpy() for name in ("year", "total_spawners", "natural_spawners"))
     is_chosen = time_series.is_within(years, settings.first_year, settings.last_year)
@@ -88,6 +88,7 @@ def _series(member: Task) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def run(task: Task) -> None:
+    """Smooth an ESU's log spawners together, as correlated random walks with drift that are observed with error."""
     settings, about, series = task.settings.status_trends, task.tables["core.populations"], {}
     for member in map(task.of, about["population"]):
         with member.skipping():
@@ -109,6 +110,7 @@ def run(task: Task) -> None:
 
 
 def _emit(task: Task, years: np.ndarray, total: np.ndarray, natural: np.ndarray, is_counted: np.ndarray) -> None:
+    """Emit one population's smoothed spawners, five-year means and trends, from its smoothed log spawners."""
     lag = GENERATION.get(task.tables["core.populations"]["species"][0], 4)
     has_run = years % 2 != time_series.empty_line(task)
     task.emit(

@@ -13,7 +13,7 @@ from broodyear.analysis.predator.series import PredatorSeries
 def predictive_checks(
     series: PredatorSeries, fit: PredatorFit, rng: np.random.Generator
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The columns of results.predator_predictions, and the measures of results.predator_fits."""
+    """Return the columns of results.predator_predictions, and the measures of results.predator_fits."""
     log_parts, sigma, log_counts = fit.log_parts(series), fit["sigma"], np.log(series.counts)
     replicated = np.exp(log_parts + sigma[:, None, None] * rng.standard_normal(log_parts.shape)).sum(axis=1)
     q25, q75 = np.quantile(replicated, (0.25, 0.75), axis=0)
@@ -32,7 +32,7 @@ def predictive_checks(
 
 
 def _statistics(years: np.ndarray, residuals: np.ndarray) -> dict[str, np.ndarray]:
-    """[draw] statistics of [draw, count] residuals."""
+    """Return each draw's lowest residual, skewness and lag-1 autocorrelation, from [draw, count] residuals."""
     scores = (residuals - residuals.mean(axis=1, keepdims=True)) / residuals.std(axis=1, keepdims=True)
     found = {"worst_year_p": residuals.min(axis=1), "skewness_p": (scores**3).mean(axis=1)}
     if len(first := np.flatnonzero(np.diff(years) == 1)):

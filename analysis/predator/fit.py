@@ -23,30 +23,34 @@ TARGET_ACCEPT = 0.9
 
 @dataclass(frozen=True)
 class PredatorFit:
+    """The posterior draws of one predator model."""
+
     model: PredatorModel
     draws: dict[str, np.ndarray]  # [chain, draw] of each parameter that the model has
     is_divergent: bool = False
 
     def __getitem__(self, parameter: str) -> np.ndarray:
-        """[draw] values, which are 0 if the model lacks the parameter."""
+        """Return a parameter's [draw] values, which are 0 if the model lacks it."""
         return self.draws.get(parameter, np.zeros_like(self.draws["mu"])).ravel()
 
     def log_growth(self, predators: float) -> np.ndarray:
-        """[draw] mean of ln g at low abundance, after the change."""
+        """Return each draw's mean ln g at low abundance after the change: μ + Δ − α P."""
         return self["mu"] + self["delta"] - self["alpha"] * predators
 
     def log_parts(self, series: PredatorSeries) -> np.ndarray:
-        """[draw, age, count] log mean of each part of each count."""
+        """Return the [draw, age, count] mean log fish that each of its two broods gives to each count."""
         mu, delta, alpha, beta = (self[name][:, None, None] for name in ("mu", "delta", "alpha", "beta"))
         crowding = _crowding(self.model, beta * series.parents)
         return _log_base(series) + mu + delta * series.is_changed - alpha * series.predators - crowding
 
 
 def _crowding(model: PredatorModel, pressure: np.ndarray) -> np.ndarray:
+    """Return the density-dependent term of ln g, from β W. It is 0 for the density-independent model."""
     return CURVES[model].crowding(pressure) if model in CURVES else 0 * pressure
 
 
 def _log_base(series: PredatorSeries) -> np.ndarray:
+    """Return the [age, count] log fish that each brood would give to each count at a growth rate of 1."""
     with np.errstate(divide="ignore"):
         return np.log(series.shares[:, None] * series.parents)
 
@@ -54,7 +58,10 @@ def _log_base(series: PredatorSeries) -> np.ndarray:
 def fit_model(
     series: PredatorSeries, model: PredatorModel, alpha_prior_mean: float | None, key: int, draws: int
 ) -> PredatorFit:
-    """Priors are flat in μ, Δ, α ≥ 0, β ≥ 0 and ln σ, unless α is given an exponential one.
+    """Sample the posterior of ln g = μ + Δ I − α P − β W + ε by NUTS (Lindley and Mohr, 2003).
+
+    g is a brood's growth rate, I marks broods from the change on, P is predators and W is spawners. Priors are flat in
+    μ, Δ, α ≥ 0, β ≥ 0 and ln σ, unless α is given an exponential one.
 
     Beverton-Holt's likelihood levels off as β grows, so a flat prior would leave its posterior improper. Its prior is
     flat in βW / (1 + βW) at the mean W: the share of growth that crowding takes there.

@@ -30,7 +30,10 @@ MAX_LOG_GROWTH = 40.0
 
 
 def projection_of(fit: PredatorFit, predators: float, ages: np.ndarray, settings: Predator) -> Projection:
-    """As in the paper, the broods that are already at sea meet the scenario's predators too."""
+    """Return the projection at a constant number of predators.
+
+    As in Lindley and Mohr (2003), the broods that are already at sea meet those predators too.
+    """
     log_growth = fit.log_growth(predators)
     if log_growth.max() > MAX_LOG_GROWTH:
         raise Skip(f"its {fit.model} growth rate is too uncertain to project at {predators:g} predators")
@@ -54,7 +57,10 @@ def projection_of(fit: PredatorFit, predators: float, ages: np.ndarray, settings
 
 
 def _shared_scenarios(task: Task, fit: PredatorFit) -> dict[str, Scenario]:
-    """Those that change something, and that it can honour. They run at the baseline level of predators."""
+    """Return the project's scenarios that change something and that this model can honour.
+
+    They are projected at the baseline level of predators.
+    """
     kept = {}
     for name, scenario in scenarios_of(task).items():
         changes = scenario.changes
@@ -73,6 +79,7 @@ def _shared_scenarios(task: Task, fit: PredatorFit) -> dict[str, Scenario]:
 def emit_futures(
     task: Task, series: PredatorSeries, fit: PredatorFit, rrs: float, quality_flags: Mapping[str, bool]
 ) -> None:
+    """Project a fit at each predator level and under each shared scenario, and emit its risks and effects."""
     settings = task.settings.predator
     observed = Conditions(task, settings.first_year, settings.last_year)
     start = observed.start(len(series.ages), rrs)
@@ -109,7 +116,10 @@ def emit_futures(
 
 
 def effects(fit: PredatorFit, predators: float) -> dict[str, np.ndarray]:
-    """[draw] values. The equilibrium is where ln g = 0: (μ + Δ − α P) / β for the Ricker curve."""
+    """Return each draw's predation rate, 1 − exp(−α P), its log growth, and any equilibrium.
+
+    The equilibrium is where ln g = 0, which is (μ + Δ − α P) / β for the Ricker curve.
+    """
     growth = fit.log_growth(predators)
     found = {"predation_rate": -np.expm1(-fit["alpha"] * predators), "log_growth": growth}
     if curve := CURVES.get(fit.model):
@@ -118,6 +128,7 @@ def effects(fit: PredatorFit, predators: float) -> dict[str, np.ndarray]:
 
 
 def _emit_risks(task: Task, level: Mapping[str, Any], outcome: Outcome, reference: Outcome, last_year: int) -> None:
+    """Emit each year's chance of quasi-extinction and of recovery, and its difference from the reference."""
     for rule, name in enumerate(OUTCOMES):
         for timing, in_year in (("in_year", True), ("by_year", False)):
             probability, mc_error = outcome.risk(rule, in_year=in_year)

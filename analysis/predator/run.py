@@ -38,6 +38,7 @@ def run(task: Task) -> None:
 
 
 def _run_model(task: Task, series: PredatorSeries, model: PredatorModel, rrs: float) -> None:
+    """Fit, check and project one model at one rrs, and emit its tables."""
     settings, case = task.settings.predator, {"model": model, "rrs": rrs}
     fit = fit_model(series, model, settings.alpha_prior_mean, task.key(METHOD, model), settings.draws)
     diagnostics = {name: diagnose(draws) for name, draws in fit.draws.items()}

@@ -22,6 +22,8 @@ MIN_COUNTS_PER_SIDE = 2
 
 @dataclass(frozen=True)
 class PredatorSeries:
+    """The usable counts, with the spawners and predators of the two broods in each."""
+
     years: np.ndarray  # [count]
     counts: np.ndarray  # [count] of natural spawners
     shares: np.ndarray  # [age]: of a brood, returning at the younger and the older age
@@ -33,7 +35,7 @@ class PredatorSeries:
 
 
 def ages_of(task: Task) -> tuple[list[int], float]:
-    """The two ages, and the younger one's share: as the settings say, or else the age data, or else the paper."""
+    """Return the two ages and the younger one's share: from the settings, or else the age data, or else the paper."""
     settings = task.settings.predator
     try:
         seen = np.pad(Conditions(task, settings.first_year, settings.last_year).ages.mean(axis=0), (0, len(AGES)))
@@ -61,6 +63,7 @@ def ages_of(task: Task) -> tuple[list[int], float]:
 
 
 def series_of(task: Task, rrs: float) -> PredatorSeries:
+    """Return the counts that can be fitted, and warn of those that are left out."""
     settings = task.settings.predator
     is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
     table = surveys(task).filter(is_chosen).drop_nulls("natural_spawners")
@@ -137,4 +140,5 @@ def _check_contrast(task: Task, series: PredatorSeries) -> None:
 
 
 def _periods(series: PredatorSeries) -> list[np.ndarray]:
+    """Return masks of the broods after and before the change, leaving out one that is empty."""
     return [side for side in (series.is_changed, ~series.is_changed) if side.any()]

@@ -26,6 +26,7 @@ ADEQUACY = Table(
 
 
 def run(task: Task) -> None:
+    """Emit the population's number of broods, spawner contrast and highest productivity, with any flags."""
     try:
         usable = broods.usable_broods(task, task.settings.rrs[0])
     except Skip:

@@ -14,6 +14,8 @@ SETTINGS = ("first_brood_year", "last_brood_year")
 
 @dataclass(frozen=True)
 class Broods:
+    """The spawners and recruits of some brood years. Indexing it selects broods."""
+
     years: np.ndarray
     spawners: np.ndarray  # effective: natural + rrs × hatchery
     recruits: np.ndarray
@@ -26,11 +28,12 @@ class Broods:
 
     @property
     def log_ratio(self) -> np.ndarray:
+        """Return ln(recruits / spawners)."""
         return np.log(self.recruits / self.spawners)
 
 
 def usable_broods(task: Task, rrs: float) -> Broods:
-    """The usable broods of core.recruits that lie within the brood years of the settings, and in no empty line."""
+    """Return the usable broods of core.recruits that are in the settings' brood years, and in no empty line."""
     frame, settings = task.tables["core.recruits"], task.settings
     if frame.is_empty():
         raise Skip("it has no spawner data")
@@ -44,7 +47,7 @@ def usable_broods(task: Task, rrs: float) -> Broods:
 
 
 def broods_to_fit(task: Task, rrs: float, min_broods: int) -> Broods:
-    """The usable broods that have a logarithm, if there are enough of them."""
+    """Return the usable broods with spawners and recruits above zero, or raise `Skip` if they can't be fitted."""
     broods = usable_broods(task, rrs)
     is_positive = (broods.spawners > 0) & (broods.recruits > 0)
     if is_positive.sum() < min_broods:

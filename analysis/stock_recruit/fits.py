@@ -18,6 +18,7 @@ THINNING = (1, 5, 20)
 
 
 def fit_alone(task: Task, model: Model) -> None:
+    """Fit a model to one population at each rrs, thinning further if it has not converged, and emit the fit."""
     settings = task.settings.stock_recruit
     for rrs in task.settings.rrs:
         try:
@@ -62,7 +63,7 @@ def run_shared(task: Task) -> None:
 
 
 def _fits(name: str, title: str, pooling: str, *reads: str, is_plain: bool | None = None) -> Analysis:
-    """The analysis of those models of one kind that the settings ask for."""
+    """Return the analysis that fits those models of one kind that the settings ask for."""
 
     def chosen(settings: Settings) -> list[str]:
         models = (MODELS[name] for name in settings.stock_recruit.fitted_models)

@@ -1,4 +1,8 @@
-"""Fits one population's broods with any of the Bayesian stock-recruit models. Writes no table."""
+"""Fits one population's broods with any of the Bayesian stock-recruit models. It writes no table.
+
+Every model is ln(R / S) = ln α − crowding(β S) + the covariates' effects + ε, for S effective spawners and R recruits.
+The errors ε are normal, and independent or AR(1), or else ln α also follows a random walk.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -31,7 +35,7 @@ MIN_PAIRS = 3
 
 @dataclass(frozen=True)
 class StockRecruitData:
-    """Broods, and for the model with covariates each one's value in them."""
+    """What a model is fitted to: broods, with any covariates and any priors from their group."""
 
     broods: Broods
     covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
@@ -44,7 +48,7 @@ class StockRecruitData:
 
 
 def departures(model: Model, alpha: np.ndarray, beta: np.ndarray, broods: Broods) -> np.ndarray:
-    """[draw, brood] log recruits above the curve, from [draw, 1] parameters."""
+    """Return the [draw, brood] log recruits above the curve, from [draw, 1] parameters."""
     # Worked out by [brood, draw], since NumPy is slow over short rows.
     crowding = CURVES[model.curve].crowding(beta.T * broods.spawners[:, None])
     return (broods.log_ratio[:, None] - np.log(alpha.T) + crowding).T
@@ -52,21 +56,23 @@ def departures(model: Model, alpha: np.ndarray, beta: np.ndarray, broods: Broods
 
 @dataclass(frozen=True)
 class StockRecruitFit:
+    """The posterior draws of one model for one population, with the data that they were fitted to."""
+
     model: Model
     data: StockRecruitData
     draws: Mapping[str, np.ndarray]  # [chain, draw] by parameter
     effects: Mapping[str, np.ndarray] = field(default_factory=dict)  # [chain, draw] by covariate, per unit of it
 
     def column(self, parameter: str) -> np.ndarray:
-        """[draw, 1], or 0 for a parameter that the model lacks."""
+        """Return a parameter's draws as [draw, 1], which are 0 if the model lacks it."""
         return self.draws.get(parameter, np.zeros_like(self.draws["alpha"])).reshape(-1, 1)
 
     def departures(self, broods: Broods) -> np.ndarray:
-        """[draw, brood] log recruits above the curve, at average covariates."""
+        """Return the [draw, brood] log recruits above the curve, at average covariates."""
         return departures(self.model, self.column("alpha"), self.column("beta"), broods)
 
     def residuals(self, data: StockRecruitData) -> np.ndarray:
-        """The departures that covariates leave unexplained."""
+        """Return the [draw, brood] departures from the curve that the covariates leave unexplained."""
         explained = (
             effect.reshape(-1, 1) * (data.covariates[name] - self.data.covariates[name].mean())
             for name, effect in self.effects.items()
@@ -75,10 +81,11 @@ class StockRecruitFit:
 
     @property
     def can_estimate_correlation(self) -> bool:
+        """Return whether the model has correlated errors, or enough consecutive broods to estimate them."""
         return self.model.errors != "independent" or (np.diff(self.data.broods.years) == 1).sum() >= MIN_PAIRS
 
     def as_frame(self) -> pl.DataFrame:
-        """The draws, each with the errors that a projection gives it."""
+        """Return the draws, each with the SD and autocorrelation of the errors that a projection gives it."""
         departures = self.departures(self.data.broods)
         columns = {name: values.ravel() for name, values in self.draws.items()}
         if self.model.errors != "independent":
@@ -92,7 +99,7 @@ class StockRecruitFit:
         return pl.DataFrame(columns)
 
     def _correlation(self, departures: np.ndarray) -> np.ndarray:
-        """Each draw's Pearson correlation between consecutive broods."""
+        """Return each draw's Pearson correlation between the departures of consecutive broods."""
         if not self.can_estimate_correlation:
             return np.zeros(len(departures))
         first = np.flatnonzero(np.diff(self.data.broods.years) == 1)
@@ -103,7 +110,7 @@ class StockRecruitFit:
         return np.clip(np.nan_to_num(products[0] / np.sqrt(products[1] * products[2])), -1, 1)
 
     def predict(self, later: StockRecruitData) -> tuple[np.ndarray, np.ndarray]:
-        """[draw, brood] errors of predicting later broods' log recruits, and their standard deviations."""
+        """Return the [draw, brood] errors of predicting later broods' log recruits, and their standard deviations."""
         fitted = self.data.broods
         gap, errors, sigma = later.broods.years - fitted.years[-1], self.residuals(later), self.column("sigma")
         if "phi" in self.draws:
@@ -114,6 +121,7 @@ class StockRecruitFit:
 
 
 def broods_for(task: Task, model: Model, rrs: float) -> Broods:
+    """Return the broods that a model is fitted to. A pooled model takes only the recent ones."""
     broods = broods_to_fit(task, rrs, task.settings.stock_recruit.min_broods)
     return (
         broods[np.arange(len(broods))[-task.settings.pooling.recent_broods :]] if model.pooling == "priors" else broods
@@ -121,7 +129,7 @@ def broods_for(task: Task, model: Model, rrs: float) -> Broods:
 
 
 def data_for(task: Task, model: Model, rrs: float) -> StockRecruitData:
-    """What a model is fitted to."""
+    """Return the broods, covariates and priors that a model is fitted to, or raise `Skip` if they fall short."""
     settings, broods = task.settings.stock_recruit, broods_for(task, model, rrs)
     if model.pooling == "priors":
         return StockRecruitData(
@@ -153,7 +161,7 @@ def data_for(task: Task, model: Model, rrs: float) -> StockRecruitData:
 def fit_ricker_group(
     model: Model, members: Sequence[StockRecruitData], priors: Priors, keys: Sequence[int], draws: int
 ) -> list[StockRecruitFit]:
-    """Plain Ricker curves with one σ between them."""
+    """Fit ln(R / S) = ln α − β S + ε to each member by Gibbs sampling, with one σ for all (ODFW)."""
     sample = sample_ricker(
         [data.broods.spawners for data in members],
         [data.broods.log_ratio for data in members],
@@ -172,6 +180,7 @@ def fit_ricker_group(
 def fit_model(
     model: Model, data: StockRecruitData, priors: Priors, key: int, draws: int, thin: int = 1
 ) -> StockRecruitFit:
+    """Sample one model's posterior: on a grid if it is pooled, by Gibbs if it is a plain Ricker, or else by slices."""
     broods, values = data.broods, np.array(list(data.covariates.values())).reshape(-1, len(data.broods))
     if data.group_priors:
         likelihood = pooled.PooledLikelihood(CURVES[model.curve], broods, data.lines)

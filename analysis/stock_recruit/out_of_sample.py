@@ -29,6 +29,7 @@ PREDICTIONS = Table(
 
 
 def _predict(task: Task, model: Model, data: StockRecruitData, year: int) -> tuple[float, float]:
+    """Fit the broods before a year, and return the log predictive density and median residual of that year's."""
     earlier, target = data[data.broods.years < year], data[data.broods.years == year]
     fit = fit_model(
         model, earlier, task.settings.stock_recruit.priors, task.key("out_of_sample", model.stream, year), DRAWS
@@ -38,6 +39,7 @@ def _predict(task: Task, model: Model, data: StockRecruitData, year: int) -> tup
 
 
 def run(task: Task) -> None:
+    """Emit each model's predictions of the last broods, and their summed log density, elpd_lfo."""
     settings = task.settings.stock_recruit
     for rrs in task.settings.rrs:
         candidates: dict[Model, StockRecruitData] = {}

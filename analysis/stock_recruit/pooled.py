@@ -1,4 +1,4 @@
-"""The pooled model: a curve with AR(1) errors, whose α, σ and φ have priors that other populations taught.
+"""The pooled model: a curve with AR(1) errors, whose α, σ and φ have priors estimated from other populations.
 
 Given β, σ and φ, ln α is normal. So the posterior is a grid over those three, and its draws need no chain.
 """
@@ -24,7 +24,7 @@ STATIONARY_GAP = 9999
 
 
 class _Sums(NamedTuple):
-    """Of y = ln(R / S) + crowding and of ones, each whitened by the errors' correlations."""
+    """The sufficient statistics of ln α: sums over y = ln(R / S) + crowding and ones, whitened for AR(1) errors."""
 
     ones: np.ndarray
     cross: np.ndarray
@@ -33,6 +33,8 @@ class _Sums(NamedTuple):
 
 
 class PooledLikelihood:
+    """One population's likelihood on a grid of β, σ and φ, with ln α integrated out."""
+
     def __init__(self, curve: Curve, broods: Broods, lines: int = 1) -> None:
         self.curve, self.broods = curve, broods
         by_line = (np.log(broods.recruits[broods.years % lines == line]) for line in np.unique(broods.years % lines))
@@ -40,6 +42,7 @@ class PooledLikelihood:
         self._coarse = self._grid(BOX, COARSE)
 
     def _sums(self, log_scaled_beta: np.ndarray, atanh_phi: np.ndarray) -> _Sums:
+        """Return the sufficient statistics at each β and φ. β is scaled by the geometric mean of the spawners."""
         broods, phi = self.broods, np.tanh(atanh_phi)[..., None]
         beta = np.exp(log_scaled_beta - self._log_spawners)[..., None]
         y = broods.log_ratio + self.curve.crowding(beta * broods.spawners)
@@ -56,6 +59,7 @@ class PooledLikelihood:
         )
 
     def _grid(self, box: np.ndarray, shape: tuple[int, ...]) -> tuple[list[np.ndarray], _Sums]:
+        """Return the midpoints of a grid over a box of β, σ and φ, and the sufficient statistics there."""
         middles = (low + (high - low) * (np.arange(n) + 0.5) / n for (low, high), n in zip(box, shape, strict=True))
         axes = list(np.meshgrid(*middles, indexing="ij", sparse=True))
         return axes, self._sums(axes[0], axes[2])
@@ -63,7 +67,7 @@ class PooledLikelihood:
     def _given(
         self, priors: GroupPriors, axes: list[np.ndarray], sums: _Sums
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The log posterior of β, σ and φ, and the mean and precision of ln α given them."""
+        """Return the log posterior of β, σ and φ, and the mean and precision of ln α given them."""
         (log_scaled_beta, log_sigma, atanh_phi), alpha = axes, priors["log_alpha"]
         by_ceiling = CEILING.mean + self._log_recruits + log_scaled_beta - self._log_spawners - self.curve.log_ceiling
         weight = np.exp(-2 * log_sigma)
@@ -80,6 +84,7 @@ class PooledLikelihood:
         return density, mean, precision
 
     def moments(self, priors: GroupPriors) -> dict[str, tuple[float, float]]:
+        """Return the posterior mean and variance of each pooled parameter, under these priors."""
         axes, sums = self._coarse
         density, mean, precision = self._given(priors, axes, sums)
         weights = pooling.normalised(density)
@@ -92,7 +97,7 @@ class PooledLikelihood:
         }
 
     def sample(self, priors: GroupPriors, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
-        """Independent draws, from a grid that has closed in on the posterior."""
+        """Return independent posterior draws, from a grid that is twice narrowed to where the posterior lies."""
         box, (axes, sums) = BOX, self._coarse
         for _ in range(2):
             weights = pooling.normalised(self._given(priors, axes, sums)[0])

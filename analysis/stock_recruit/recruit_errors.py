@@ -41,7 +41,7 @@ FLOAT = np.float32
 
 @dataclass(frozen=True)
 class BroodDraws:
-    """[brood, draw]. Their means are those of core.recruits."""
+    """Draws of recruits and spawners, as [brood, draw]. Their means are those of core.recruits."""
 
     broods: pl.DataFrame
     recruits: np.ndarray
@@ -49,12 +49,13 @@ class BroodDraws:
 
 
 def _lognormal(cv: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """Turn [row, draw] standard normals into lognormal factors with a mean of 1 and each row's CV."""
     sd = np.sqrt(np.log1p(cv.astype(FLOAT) ** 2))[:, None]
     return np.exp(sd * (normals - sd / 2))
 
 
 def _age_factors(cells: pl.DataFrame, count: int, rng: np.random.Generator) -> np.ndarray:
-    """[cell, draw]: each year's shares over their means, from a Dirichlet with the variance of that year's sample."""
+    """Return [cell, draw] age shares over their means, from a Dirichlet with the variance of each year's sample."""
     share, cv = cells["proportion"].to_numpy(), cells["cv"].to_numpy()
     _, first, year = np.unique(cells["year"].to_numpy(), return_index=True, return_inverse=True)
     size = np.bincount(year, share * (1 - share)) / np.maximum(np.bincount(year, (share * cv) ** 2), 1e-12)
@@ -69,6 +70,7 @@ def _age_factors(cells: pl.DataFrame, count: int, rng: np.random.Generator) -> n
 
 
 def draw(task: Task, count: int) -> BroodDraws:
+    """Return `count` draws of the brood table, with each source of error applied to the fish that it affects."""
     tables = {name: table.drop("population") for name, table in task.tables.items()}
     rng = task.rng("recruit_intervals")
     broods = tables["core.recruits"].filter(pl.col("standard_error").is_not_null())
@@ -128,6 +130,7 @@ def draw(task: Task, count: int) -> BroodDraws:
 
 
 def _emit_intervals(task: Task) -> None:
+    """Emit 95% intervals of recruits and recruits per spawner, scaled so that the median is the estimate."""
     count = task.settings.recruit_intervals.draws
     drawn = draw(task, count)
     years, recruits = drawn.broods["brood_year"].to_numpy(), drawn.broods["recruits"].to_numpy()
@@ -147,6 +150,7 @@ def _emit_intervals(task: Task) -> None:
 
 
 def _emit_budget(task: Task) -> None:
+    """Emit each source's share of the variance of log recruits, over the usable broods."""
     usable = task.tables["core.recruits"].filter("is_usable", pl.col("standard_error") > 0)
     errors = task.tables["core.recruit_errors"].drop_nulls().join(usable["brood_year", "recruits"], on="brood_year")
     variance = (pl.col("standard_error") / pl.col("recruits")) ** 2

@@ -78,7 +78,7 @@ def run(task: Task) -> None:
 
 
 def emit_points(task: Task, case: dict[str, Any], curve: Curve, draws: pl.DataFrame) -> None:
-    """`draws` has alpha, beta, sigma and phi."""
+    """Emit one fit's reference points, yield profile and escapement goals. `draws` has alpha, beta, sigma and phi."""
     profiles = {}
     for is_corrected in (False, True):
         alpha = draws["alpha"].to_numpy() * (_correction(draws) if is_corrected else 1)
@@ -99,6 +99,7 @@ def emit_points(task: Task, case: dict[str, Any], curve: Curve, draws: pl.DataFr
 
 
 def _correction(draws: pl.DataFrame) -> np.ndarray:
+    """Return each draw's lognormal correction of α, exp(σ² / 2(1 − φ²))."""
     variance = draws["sigma"].to_numpy() ** 2 / (1 - draws["phi"].fill_null(0).to_numpy() ** 2)
     # With phi next to 1 the variance has no bound.
     return np.exp(np.minimum(variance / 2, 30))
@@ -107,7 +108,7 @@ def _correction(draws: pl.DataFrame) -> np.ndarray:
 def _profiles(
     curve: Curve, alpha: np.ndarray, beta: np.ndarray, points: dict[str, np.ndarray], draws: int
 ) -> tuple[np.ndarray, dict[float, np.ndarray]]:
-    """A grid of escapements, and on it the chance of each share of maximum sustained yield."""
+    """Return a grid of escapements, and on it the chance of each share of maximum sustained yield."""
     smsy = points["smsy"]
     max_yield = curve.at(alpha, beta, smsy) - smsy
 
@@ -124,6 +125,7 @@ def _profiles(
 
 
 def _emit_goals(task: Task, case: dict[str, object], grid: np.ndarray, chances: dict[float, np.ndarray]) -> None:
+    """Emit the range of escapements over which each yield profile reaches each of `GOAL_CHANCES`."""
     for share, profile in chances.items():
         for wanted in GOAL_CHANCES:
             bounds = {}

@@ -106,7 +106,7 @@ Diagnostics = dict[tuple[str, str | None], dict[str, float]]
 
 
 def _quantities(fit: StockRecruitFit) -> dict[tuple[str, str | None], np.ndarray]:
-    """Draws by parameter and covariate."""
+    """Return a fit's draws, keyed by parameter and covariate."""
     quantities: dict[tuple[str, str | None], np.ndarray] = {(name, None): values for name, values in fit.draws.items()}
     return quantities | {("covariate_effect", name): values for name, values in fit.effects.items()}
 
@@ -114,10 +114,12 @@ def _quantities(fit: StockRecruitFit) -> dict[tuple[str, str | None], np.ndarray
 def diagnose_fit(
     fit: StockRecruitFit, known: Mapping[tuple[str, str | None], dict[str, float]] | None = None
 ) -> Diagnostics:
+    """Return the R-hat and effective sample size of each parameter, reusing those that are `known`."""
     return {key: (known or {}).get(key) or diagnose(values) for key, values in _quantities(fit).items()}
 
 
 def emit_fit(task: Task, fit: StockRecruitFit, rrs: float, diagnostics: Diagnostics) -> None:
+    """Emit a fit's summaries, draws, curve, residuals and criteria, and warn of what makes it doubtful."""
     case, broods = {"model": fit.model.name, "rrs": rrs}, fit.data.broods
     converged = is_converged(diagnostics)
     if not converged:
@@ -160,6 +162,7 @@ def emit_fit(task: Task, fit: StockRecruitFit, rrs: float, diagnostics: Diagnost
 
 
 def _emit_curve(task: Task, case: Mapping[str, object], fit: StockRecruitFit) -> None:
+    """Emit quantiles of the fitted curve's recruits, on a grid of spawners."""
     spawners = np.linspace(0, 1.1 * fit.data.broods.spawners.max(), POINTS + 1)
     alpha, beta = (
         fit.column(name)[:: max(1, fit.draws[name].size // DRAWS_FOR_POINTS)].T for name in ("alpha", "beta")
@@ -170,12 +173,12 @@ def _emit_curve(task: Task, case: Mapping[str, object], fit: StockRecruitFit) ->
 
 
 def log_density(errors: np.ndarray, sd: np.ndarray, recruits: np.ndarray) -> np.ndarray:
-    """The lognormal density of recruits, from their errors on the log scale."""
+    """Return the log of the lognormal density of recruits, from their errors on the log scale."""
     return -0.5 * (errors / sd) ** 2 - np.log(sd * np.sqrt(2 * np.pi)) - np.log(recruits)
 
 
 def _ljung_box(years: np.ndarray, residuals: np.ndarray) -> float:
-    """The p-value at lag 1. The test needs a series without gaps."""
+    """Return the p-value of the Ljung-Box test at lag 1, or NaN if the years have a gap."""
     count, centred = len(residuals), residuals - residuals.mean()
     statistic = count * (count + 2) / (count - 1) * (centred[1:] @ centred[:-1] / (centred @ centred)) ** 2
     return math.erfc(np.sqrt(statistic / 2)) if (np.diff(years) == 1).all() else np.nan

@@ -52,7 +52,7 @@ PROBABILITIES = Table(
 
 
 def critical_risk_threshold(task: Task) -> float:
-    """The population's own, or else the report's for its species and size, or else the settings'."""
+    """Return the population's own threshold, or else the report's for its species and size, or the settings'."""
     given = task.tables["core.populations"].row(0, named=True)
     published = CRITICAL_RISK_THRESHOLDS.get(given["species"], {}).get(given["size_category"])
     choices = (given["critical_risk_threshold"], published, task.settings.viability.critical_risk_threshold)
@@ -68,7 +68,7 @@ def critical_risk_threshold(task: Task) -> float:
 
 
 def generation_rule(threshold: float, ages: np.ndarray) -> Rule:
-    """Mean natural spawners over a generation fall under the threshold."""
+    """Return the rule that mean natural spawners over a generation fall under the threshold."""
     return Rule(threshold, window=int(history.mean_age(ages) + 0.5 + 1e-9))
 
 
@@ -78,7 +78,7 @@ def check_horizon(horizon: int, rule: Rule) -> None:
 
 
 def start_of(task: Task, observed: Conditions, count: int, equilibrium: Any) -> Start:
-    """The start that the settings ask for. A population without surveys can only start from equilibrium."""
+    """Return the start that the settings ask for. A population without surveys can only start from equilibrium."""
     settings = task.settings.viability
     if settings.start_from == "equilibrium" or not len(observed.years):
         return observed.blank_start(count).level(equilibrium, "equilibrium")
@@ -86,7 +86,7 @@ def start_of(task: Task, observed: Conditions, count: int, equilibrium: Any) -> 
 
 
 def usual_losses(task: Task, observed: Conditions) -> tuple[float, float]:
-    """The report's harvest and predation: the population's future_harvest_rate, and else means of the last years."""
+    """Return the harvest and predation rates to assume: means of recent years, or the planned harvest if given."""
     is_planned = task.tables["core.populations"]["future_harvest_rate"].item() is not None
     scenario = Scenario(harvest="planned" if is_planned else "recent", predation="recent", recent_years=RECENT_YEARS)
     harvest = observed.loss("harvest", scenario)

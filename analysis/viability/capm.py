@@ -70,7 +70,7 @@ SUMMARY = Table(
 
 
 class _CurveResult(NamedTuple):
-    """What one curve gave, or all together."""
+    """The projection of one curve's bootstrap fits, or of all curves' together."""
 
     outcome: Outcome
     is_on_bound: np.ndarray
@@ -78,7 +78,10 @@ class _CurveResult(NamedTuple):
 
 
 def resample(broods: Broods, index: np.ndarray | None, samples: int, rng: np.random.Generator) -> np.ndarray:
-    """[sample, brood] counts. A sample too uniform to fit is drawn again."""
+    """Return how often each bootstrap sample has each brood, as [sample, brood].
+
+    A sample that is too uniform to fit is drawn again.
+    """
     count, kept = len(broods), []
     for _ in range(MAX_ROUNDS):
         picks = rng.integers(count, size=(samples, count))
@@ -96,7 +99,7 @@ def resample(broods: Broods, index: np.ndarray | None, samples: int, rng: np.ran
 def bootstrap_fits(
     template: Projection, problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None
 ) -> tuple[LeastSquaresFit, Projection]:
-    """One curve's fits to the resamples, and their dynamics."""
+    """Return one curve's fits to the bootstrap samples, and a projection that has one draw for each."""
     fit = fit_curve(problem, counts, index)
     return fit, replace(
         template,
@@ -109,7 +112,7 @@ def bootstrap_fits(
 
 
 def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
-    """The broods that have an index, and its lag. Lags are compared on the broods that all of them cover."""
+    """Return the broods that have an index, and the lag that fits best on the broods that all lags cover."""
     settings = task.settings.capm
     lags = LAGS if settings.index_lag == "best" else (settings.index_lag,)
     by_lag = {lag: index.observed(broods.years + lag) for lag in lags}
@@ -129,6 +132,7 @@ def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
 
 
 def _residual_correlation(problem: CurveProblem, index: np.ndarray | None) -> float:
+    """Return the lag-1 autocorrelation of the residuals of a curve fitted to all broods."""
     fit = fit_curve(problem, index=index)
     if fit.squares[0] < len(problem.broods) * MIN_SIGMA**2:
         return 0.0
@@ -201,6 +205,7 @@ def _emit_draws(task: Task, curve: str, fit: LeastSquaresFit, dynamics: Projecti
 
 
 def _emit_baseline(task: Task, parts: dict[str, _CurveResult], future: Future, assumed: dict[str, Any]) -> None:
+    """Emit the baseline's distribution of risk and category probabilities, and warn of doubtful fits."""
     settings, whole = task.settings.capm, parts[ALL_CURVES]
     losses = {"harvest_rate": future.harvest.mean, "predation_rate": future.predation.mean}
     for name, part in parts.items():
@@ -226,6 +231,7 @@ def _emit_baseline(task: Task, parts: dict[str, _CurveResult], future: Future, a
 
 
 def _summary(part: _CurveResult) -> dict[str, Any]:
+    """Return the columns of results.capm_summary that describe one distribution of risk."""
     risks = part.outcome.by_draw()
     median, q05, q95 = np.quantile(risks[:, -1], (0.5, 0.05, 0.95))
     return {
@@ -240,19 +246,25 @@ def _summary(part: _CurveResult) -> dict[str, Any]:
 
 
 def _share(is_met: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The share of [curve, sample, ...] and its standard error. The curves' fits to one sample are not independent."""
+    """Return the share of a [curve, sample, ...] mask that is true, and its standard error.
+
+    The error is taken over samples, since the curves' fits to one sample are not independent.
+    """
     by_sample = is_met.mean(axis=0)
     return by_sample.mean(axis=0), by_sample.std(axis=0, ddof=1) / np.sqrt(len(by_sample))
 
 
 @dataclass(frozen=True)
 class _MedianOutcome(Outcome):
-    """Each curve's draws in turn. Its risk is the median one, by which the report judges a population."""
+    """All curves' draws in one outcome, whose risk is the median over draws, as the report judges it."""
 
     curves: int = 1
 
     def risk(self, rule: int = 0, *, in_year: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """The error is Woodruff's: half the span of the quantiles that lie one standard error from the median."""
+        """Return each year's median risk, and its Monte Carlo error by Woodruff's method.
+
+        That is half the span of the quantiles that lie one standard error of a share either side of the median.
+        """
         risks = self.by_draw(rule, in_year=in_year)
         median = np.median(risks, axis=0)
         _, error = _share((0.5 * (risks < median) + 0.5 * (risks <= median)).reshape(self.curves, -1, len(median)))
@@ -262,6 +274,7 @@ class _MedianOutcome(Outcome):
 
 
 def _pooled(parts: list[_CurveResult]) -> _CurveResult:
+    """Return the results of several curves as one."""
     outcomes = [part.outcome for part in parts]
     outcome = _MedianOutcome(
         outcomes[0].runs_per_draw,

@@ -14,7 +14,7 @@ CONTOUR_POINTS = 72
 
 
 class Errors(NamedTuple):
-    """Named as the columns of core.populations. 0 is no error."""
+    """A population's measurement errors, named as the columns of core.populations. 0 is no error."""
 
     abundance_error: float
     hatchery_fraction_error: float
@@ -23,7 +23,7 @@ class Errors(NamedTuple):
 
 
 class Surveys(NamedTuple):
-    """Plausible data sets: [draw, year], and [draw, year, age − 1] for the ages."""
+    """Data sets simulated with measurement error, as [draw, year], and [draw, year, age − 1] for the ages."""
 
     spawners: np.ndarray
     returns: dict[str, np.ndarray]  # by basis
@@ -31,6 +31,7 @@ class Surveys(NamedTuple):
 
 
 def errors_of(task: Task) -> Errors:
+    """Return the population's measurement errors, and warn of those that are blank."""
     given = task.tables["core.populations"].select(Errors._fields).row(0, named=True)
     blank = [name for name, value in given.items() if value is None]
     if len(blank) == len(given) and not task.settings.viability_curves.resamples_broods:
@@ -41,7 +42,11 @@ def errors_of(task: Task) -> Errors:
 
 
 def simulate_surveys(task: Task, errors: Errors, draws: int) -> Surveys:
-    """Each year's spawners, hatchery fraction and catch are multiplied by independent uniforms within 1 ± error."""
+    """Simulate data sets with measurement error (McElhany and others, 2007, Appendices A and D).
+
+    Each year's spawners, hatchery fraction and catch are multiplied by independent uniforms within 1 ± error, and its
+    ages are a multinomial sample.
+    """
     history, rng = history_of(task), task.rng("cloud")
 
     def scatter(error: float) -> np.ndarray:
@@ -73,7 +78,7 @@ def simulate_surveys(task: Task, errors: Errors, draws: int) -> Surveys:
 
 
 def _ages_by_year(table: pl.DataFrame, history: History) -> np.ndarray:
-    """[year, age − 1]. A year without a survey has no returns to divide, and keeps a placeholder."""
+    """Return [year, age − 1] proportions. A year without ages has no returns to divide, and gets a placeholder."""
     table = table.filter(pl.col("year").is_between(history.years[0], history.years[-1]))
     ages = np.zeros((len(history.years), table["age"].to_numpy().max()))
     ages[table["year"].to_numpy() - history.years[0], table["age"].to_numpy() - 1] = table["proportion"].to_numpy()
@@ -82,7 +87,7 @@ def _ages_by_year(table: pl.DataFrame, history: History) -> np.ndarray:
 
 
 def broods_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> tuple[np.ndarray, np.ndarray]:
-    """[draw, year] spawners and recruits of the sample's years, reconstructed from each data set."""
+    """Return the [draw, year] spawners and recruits of the sample's years, reconstructed from each data set."""
     table = task.tables["core.recruits"]
     recruits = np.zeros_like(surveys.spawners)
     for age in range(1, surveys.ages.shape[-1] + 1):
@@ -95,7 +100,10 @@ def broods_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> 
 
 
 def cloud_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> np.ndarray:
-    """[productivity or abundance, draw]: MeanRS of each data set that gives one, centred on the sample's own."""
+    """Return the MeanRS estimates of the simulated data sets, centred on the real one.
+
+    The array is [productivity or abundance, draw], and leaves out data sets that give no estimate.
+    """
     spawners, recruits = broods_of(task, surveys, basis, sample)
     if task.settings.viability_curves.resamples_broods:
         positions = mean_rs.resampled_years(sample, len(spawners), task.rng("cloud", "broods"))
@@ -110,7 +118,7 @@ def cloud_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> n
 
 
 def contour(points: np.ndarray, level: float) -> np.ndarray:
-    """A closed ellipse on the log scales, shaped by the cloud's covariance and sized to hold that share of it."""
+    """Return a closed ellipse on the log scales, shaped by the cloud's covariance, that holds `level` of the cloud."""
     logs = np.log(points)
     centre = logs.mean(axis=1, keepdims=True)
     variances, axes = np.linalg.eigh(np.einsum("in,jn->ij", logs - centre, logs - centre) / logs.shape[1])

@@ -68,9 +68,10 @@ CONTOURS = Table(
 
 
 def find_curves(template: Projection, key: int, threads: int = 1) -> np.ndarray:
-    """[risk, productivity] abundance of a population without losses, by bisection. Infinite where none is enough.
+    """Return the [risk, productivity] abundance that gives each risk without losses, by bisection.
 
-    All candidates meet the same random numbers, so risk falls steadily with abundance and the curves can't cross.
+    It is infinite where no abundance is enough. All candidates meet the same random numbers, so risk falls steadily
+    with abundance and the curves can't cross.
     """
     productivity, target = np.meshgrid(PRODUCTIVITIES, RISKS)
     low, high = (np.full(target.shape, np.log(n)) for n in (template.rules[0].threshold / 4, MAX_ABUNDANCE))
@@ -91,7 +92,10 @@ def find_curves(template: Projection, key: int, threads: int = 1) -> np.ndarray:
 
 
 def is_above(curves: np.ndarray, productivity: np.ndarray, abundance: np.ndarray) -> np.ndarray:
-    """[risk, point]. Past the last productivity a curve is held level, and before the first nothing is above it."""
+    """Return whether each point is above each curve, as [risk, point].
+
+    Past the last productivity a curve is held level, and before the first nothing is above it.
+    """
     nodes, logs = np.log(PRODUCTIVITIES), np.log(np.minimum(curves, MAX_ABUNDANCE))
     needed = np.array([np.interp(np.log(productivity), nodes, curve, left=np.inf) for curve in logs])
     return (np.log(abundance) > needed) & (needed < np.log(MAX_ABUNDANCE))
@@ -128,6 +132,7 @@ def run(task: Task) -> None:
 
 
 def _assess(task: Task, observed: Conditions, basis: str, curves: np.ndarray, assumed: dict[str, float]) -> None:
+    """Emit one basis's curves, the population's place among them, and its cloud of measurement error."""
     # Constant losses scale a hockey stick's two parameters alike, so one set of curves serves both bases.
     losses = assumptions.usual_losses(task, observed) if basis == "preharvest" else (0.0, 0.0)
     survival = (1 - losses[0]) * (1 - losses[1])

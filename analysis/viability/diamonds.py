@@ -11,6 +11,8 @@ BIN_WIDTH = 0.1
 
 
 class Rating(NamedTuple):
+    """A score as a triangular distribution: its most likely value and its two ends."""
+
     score: float
     lowest: float
     highest: float
@@ -21,24 +23,31 @@ class Rating(NamedTuple):
         return rng.triangular(self.lowest, self.score, self.highest, count)
 
     def outline(self) -> tuple[np.ndarray, np.ndarray]:
-        """Scores and their densities at the diamond's corners. A rating without a range has no density."""
+        """Return the scores and densities at the diamond's corners. A rating without a range has no density."""
         if self.lowest == self.highest:
             return np.array([self.score]), np.array([np.nan])
         return np.array([self.lowest, self.score, self.highest]), np.array([0, 2 / (self.highest - self.lowest), 0])
 
 
 class Overall(NamedTuple):
+    """A population's overall rating, with the rule that gave it and the outline of its distribution."""
+
     source: str
     rating: Rating
     outline: tuple[np.ndarray, np.ndarray]
 
 
 def weighted_mean(ratings: Sequence[Rating]) -> float:
+    """Return the mean of the three attributes' most likely scores, weighted 4 : 1 : 1."""
     return round(float((WEIGHTS * [rating.score for rating in ratings]).sum() / WEIGHTS.sum()), 9)
 
 
 def overall(ratings: Sequence[Rating], draws: int, shape: int, rng: np.random.Generator) -> Overall:
-    """Abundance and productivity stand alone if they are rated under either other attribute. Else all are averaged."""
+    """Return the overall rating (McElhany and others, 2007, Equations 1 to 4).
+
+    It is that of abundance and productivity, if they are rated under either other attribute. Otherwise it is the
+    weighted mean of all three, with a distribution simulated from their triangles and multinomial weights.
+    """
     first, *others = ratings
     if first.score < max(other.score for other in others):
         # Equation 4 can put the upper tip under the most likely score, which no diamond can have.

@@ -17,19 +17,21 @@ FUTURE_SERIES = 4096
 
 @dataclass(frozen=True)
 class Index:
+    """A covariate's record, from which the past and future values of the index are made."""
+
     years: np.ndarray
     values: np.ndarray  # of the covariate itself
     settings: Capm
 
     def observed(self, years: np.ndarray) -> np.ndarray:
-        """The index in these years. NaN unless every year of its average is known."""
+        """Return the index in these years. It is NaN unless every year of its moving average is known."""
         reach = self.settings.index_smoothing // 2
         wanted = years[:, None] + np.arange(-reach, reach + 1)
         rows = np.minimum(np.searchsorted(self.years, wanted), len(self.years) - 1)
         return np.where(self.years[rows] == wanted, self.values[rows], np.nan).mean(axis=1) - self.values.mean()
 
     def future(self, earlier: int, horizon: int, lag: int, rng: np.random.Generator) -> np.ndarray:
-        """[series, brood] for the `earlier` broods and the projected ones, from independent normal years."""
+        """Simulate the [series, brood] index of the `earlier` broods and the projected ones, from independent years."""
         settings, reach = self.settings, self.settings.index_smoothing // 2
         start = settings.index_future_mean
         if start is None:
@@ -41,6 +43,7 @@ class Index:
 
 
 def index_of(covariates: pl.DataFrame, settings: Capm) -> Index:
+    """Return the index that capm.index names, or raise `Skip` if it has no values or never varies."""
     assert settings.index is not None
     series = covariates.filter(pl.col("covariate") == settings.index).drop_nulls("value").sort("year")
     if series.is_empty():

@@ -11,7 +11,7 @@ LAMBDA_LAGS = (1, 2, 3, 4)
 
 
 class Estimate(NamedTuple):
-    """What can't be estimated is NaN, and `reason` says why."""
+    """An estimate with its 95% interval. What can't be estimated is NaN, and `reason` says why."""
 
     estimate: float = math.nan
     lower: float = math.nan
@@ -20,6 +20,7 @@ class Estimate(NamedTuple):
     reason: str | None = None
 
     def exp(self) -> "Estimate":
+        """Return the estimate and its interval transformed back from the log scale."""
         estimate, lower, upper = np.exp(self[:3])
         if np.isinf(upper):
             return Estimate(estimate, years=self.years, reason="the interval is too wide to state")
@@ -32,12 +33,12 @@ def _with_interval(centre: float, error: float, degrees_of_freedom: float, years
 
 
 def logarithm(values: np.ndarray) -> np.ndarray:
-    """NaN for zero."""
+    """Return natural logarithms, with NaN for values that are not above zero."""
     return np.log(np.where(values > 0, values, np.nan))
 
 
 def mean(values: np.ndarray, missing: str) -> Estimate:
-    """The arithmetic mean with its t interval. `missing` is the reason to give if nothing is known."""
+    """Return the arithmetic mean with its t interval. `missing` is the reason to give if nothing is known."""
     known = values[np.isfinite(values)]
     count = len(known)
     if count == 0:
@@ -49,7 +50,7 @@ def mean(values: np.ndarray, missing: str) -> Estimate:
 
 
 def slope(years: np.ndarray, values: np.ndarray) -> Estimate:
-    """The least-squares slope on the year, with its t interval."""
+    """Return the least-squares slope on the year, with its t interval."""
     is_known = np.isfinite(values)
     count = int(is_known.sum())
     if count < 3:
@@ -62,7 +63,7 @@ def slope(years: np.ndarray, values: np.ndarray) -> Estimate:
 
 
 def running_sum_growth(counts: np.ndarray) -> Estimate:
-    """Holmes's μ: the mean log ratio of successive four-year running sums.
+    """Return Holmes's μ, the mean log ratio of successive four-year running sums, with its interval.
 
     Its variance σ² is the slope on τ of the variance of the lag-τ log ratios, and its interval is μ ± t √(σ² / (n − 4))
     with 0.212 n − 1.215 degrees of freedom. Sums that span a gap are left out, and n is 4 more than the ratios left.

@@ -26,6 +26,8 @@ MIN_YEARS = 12
 
 
 class Evidence(NamedTuple):
+    """One measure of an attribute, with the score that the report's tables give it."""
+
     metric: str
     variant: str | None
     value: float | None
@@ -33,6 +35,7 @@ class Evidence(NamedTuple):
 
 
 def abundance_evidence(task: Task) -> Iterator[Evidence]:
+    """Yield the evidence on abundance and productivity: mean spawners, the curves, CAPM and PopCycle."""
     with task.skipping("abundance threshold: "):
         yield from _abundance_threshold(task)
     for row in task.tables[curves.STATUS.name].iter_rows(named=True):
@@ -45,6 +48,7 @@ def abundance_evidence(task: Task) -> Iterator[Evidence]:
 
 
 def _abundance_threshold(task: Task) -> Iterator[Evidence]:
+    """Yield the scores of the long-term geometric mean spawners and of its lower bound."""
     species, size = task.tables["core.populations"].select("species", "size_category").row(0)
     if species not in tables.ABUNDANCE_LIMITS or size is None:
         raise Skip("it needs a size_category in populations, and a species of Chinook, chum, coho or steelhead")
@@ -59,7 +63,7 @@ def _abundance_threshold(task: Task) -> Iterator[Evidence]:
 
 
 def spatial_evidence(task: Task) -> tuple[list[Evidence], float | None]:
-    """The evidence, and the adjusted access score."""
+    """Return the evidence on spatial structure, and the access score after any large blockage."""
     given, size = task.tables["raw.spatial_structure"], task.tables["core.populations"]["size_category"].item()
     if given.is_empty():
         return [], None
@@ -77,7 +81,10 @@ def spatial_evidence(task: Task) -> tuple[list[Evidence], float | None]:
 
 
 def diversity_evidence(task: Task) -> tuple[list[Evidence], float | None]:
-    """The evidence, and the mean of the factors that it scores. The hatchery factor is the mean of its methods."""
+    """Return the evidence on diversity, and the mean score of its factors.
+
+    The hatchery factor is the mean of its methods.
+    """
     evidence = [each for row in task.tables["raw.diversity"].iter_rows(named=True) for each in _factors(row)]
     factors = defaultdict(list)
     for each in evidence:
@@ -86,6 +93,7 @@ def diversity_evidence(task: Task) -> tuple[list[Evidence], float | None]:
 
 
 def _factors(row: dict) -> Iterator[Evidence]:
+    """Yield the evidence in one row of the input table diversity."""
     for factor in ("life_history", "habitat_diversity"):
         if (score := row[f"{factor}_score"]) is not None:
             yield Evidence(factor, None, None, score)

@@ -19,6 +19,7 @@ Row = dict[str, Any]
 
 
 def _with_bounds(name: str, description: str) -> tuple[Column, ...]:
+    """Return a column and the two columns of its 95% interval."""
     sides = (number(f"{name}_{side}", f"{side.title()} bound of its 95% interval") for side in ("lower", "upper"))
     return number(name, description), *sides
 
@@ -49,7 +50,7 @@ FITS = Table(
 
 
 def _row(curve: str, parameters: int, squares: float, count: int, intervals: dict[str, Any], **more: Any) -> Row:
-    """`parameters` counts σ too."""
+    """Return a curve's row, with AIC = n (ln(2π SS / n) + 1) + 2k and AICc. The k `parameters` include σ."""
     aic = count * (np.log(2 * np.pi * squares / count) + 1) + 2 * parameters
     row = {"curve": curve, "sigma": np.sqrt(squares / count), "broods": count, "aic": aic}
     row["aicc"] = aic + 2 * parameters * (parameters + 1) / (count - parameters - 1)
@@ -59,6 +60,7 @@ def _row(curve: str, parameters: int, squares: float, count: int, intervals: dic
 
 
 def likelihood_fits(broods: Broods, limits: Viability) -> Iterator[Row]:
+    """Yield a row for each recruitment curve, fitted by maximum likelihood with lognormal errors."""
     count, ratio, max_productivity = len(broods), broods.log_ratio, limits.max_productivity
     squares = np.square(ratio).sum()
     yield _row("random_walk", 1, squares, count, {"sigma": sigma_interval(squares, count)})
@@ -83,6 +85,7 @@ def likelihood_fits(broods: Broods, limits: Viability) -> Iterator[Row]:
 
 
 def mean_rs_fit(sample: BroodSample, resamples: int, rng: np.random.Generator) -> Row:
+    """Return the row of MeanRS, with bootstrap intervals."""
     productivity, abundance = mean_rs.estimate(sample)
     count = len(sample.broods)
     positions = mean_rs.resampled_years(sample, resamples, rng)

@@ -18,7 +18,7 @@ BASIS = text("basis", "What counts as a recruit: a fish that reached `escapement
 
 @dataclass(frozen=True)
 class History:
-    """Every year from the first survey to the last. NaN is unknown, or a year of an empty line."""
+    """A population's arrays for every year from its first survey to its last. NaN is unknown, or an empty line."""
 
     years: np.ndarray
     natural: np.ndarray
@@ -31,6 +31,7 @@ class History:
     has_run: np.ndarray
 
     def between(self, first: int | None, last: int | None = None) -> "History":
+        """Return the years from `first` to `last`, either of which may be None."""
         is_kept = time_series.is_within(self.years, first, last)
         return History(*(getattr(self, field.name)[is_kept] for field in fields(self)))
 
@@ -40,7 +41,7 @@ class History:
 
 @dataclass(frozen=True)
 class BroodSample:
-    """The years with known spawners. Those without a brood to fit have NaN recruits: they count in medians only."""
+    """The years with known spawners. Those without a brood to fit have NaN recruits, and count in medians only."""
 
     years: np.ndarray
     spawners: np.ndarray
@@ -52,6 +53,7 @@ class BroodSample:
 
 
 def history_of(task: Task) -> History:
+    """Return the population's history, from core.recruits and core.runs."""
     table, runs = task.tables["core.recruits"], task.tables["core.runs"]
     if table.is_empty():
         raise Skip("it has no spawner data")
@@ -75,7 +77,7 @@ def history_of(task: Task) -> History:
 
 
 def sample_to_fit(task: Task, basis: str, min_broods: int | None = None) -> BroodSample:
-    """The brood years of the settings, if enough of their broods have a logarithm."""
+    """Return the settings' brood years, or raise `Skip` if too few have spawners and recruits above zero."""
     min_broods = min_broods or task.settings.viability.min_broods
     history = history_of(task).between(task.settings.first_brood_year, task.settings.last_brood_year)
     if task.tables["core.age_composition"].is_empty():
@@ -99,7 +101,7 @@ def sample_to_fit(task: Task, basis: str, min_broods: int | None = None) -> Broo
 
 
 def mean_ages(task: Task) -> np.ndarray:
-    """[age − 1] mean proportions over the sampled years. Empty without age data."""
+    """Return the [age − 1] mean proportions over the sampled years. The array is empty without age data."""
     table = task.tables["core.age_composition"]
     ages = table["age"].to_numpy()
     shares = np.zeros(ages.max(initial=0))
@@ -108,4 +110,5 @@ def mean_ages(task: Task) -> np.ndarray:
 
 
 def mean_age(shares: np.ndarray) -> float:
+    """Return the mean age from [age − 1] proportions, or NaN if there are none."""
     return float((shares * np.arange(1, len(shares) + 1)).sum()) if len(shares) else np.nan

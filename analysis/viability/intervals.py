@@ -17,11 +17,12 @@ NEGLIGIBLE = 14.0
 
 
 def sigma_interval(squares: float, degrees_of_freedom: int) -> np.ndarray:
+    """Return the 95% interval of σ, from (sum of squares) / σ² being χ² with these degrees of freedom."""
     return np.sqrt(squares / chdtri(degrees_of_freedom, TAILS))
 
 
 def curve_intervals(problem: CurveProblem) -> dict[str, np.ndarray]:
-    """The lower and upper bounds of productivity, capacity and sigma."""
+    """Return the 95% bounds of productivity, capacity and sigma, from a grid that is narrowed `ZOOMS` times."""
     count = len(problem.broods)
     box = [problem.log_beta_range, problem.log_alpha_range]
     for _ in range(ZOOMS):
@@ -49,6 +50,7 @@ def curve_intervals(problem: CurveProblem) -> dict[str, np.ndarray]:
 
 
 def _quantiles(values: np.ndarray, mass: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Return the quantiles of values that are weighted by `mass`."""
     order = np.argsort(values, kind="stable")
     below = mass[order].cumsum()
     return np.interp(levels * below[-1], below - mass[order] / 2, values[order])

@@ -24,7 +24,7 @@ ON_BOUND = 2e-4
 
 
 class LeastSquaresFit(NamedTuple):
-    """[sample] estimates."""
+    """One curve's estimates, with an entry for each resample of the broods."""
 
     productivity: np.ndarray
     beta: np.ndarray
@@ -37,13 +37,15 @@ class LeastSquaresFit(NamedTuple):
 
 @dataclass(frozen=True)
 class CurveProblem:
+    """A curve to fit, its broods, and the bounds on its parameters."""
+
     curve: str
     broods: Broods
     limits: Viability
 
     @property
     def log_peak(self) -> float:
-        """ln capacity = ln α − ln β + this."""
+        """Return the constant c in ln capacity = ln α − ln β + c."""
         return CURVES[self.curve].log_ceiling
 
     @property
@@ -56,19 +58,23 @@ class CurveProblem:
 
     @property
     def log_beta_range(self) -> tuple[float, float]:
-        """What the bounds on α allow, with a capacity down to a tenth of the smallest recruits."""
+        """Return the range of ln β that the bounds allow, with a capacity down to a tenth of the fewest recruits."""
         low, high = self.log_alpha_range
         return low + self.log_peak - self.max_log_capacity, high - np.log(self.broods.recruits.min() / 10)
 
     def response(self, log_beta: np.ndarray) -> np.ndarray:
-        """[..., brood] of ln(R / S) + crowding(β S), which is ln α but for the index and the error."""
+        """Return [..., brood] values of ln(R / S) + crowding(β S), which is ln α + the index's effect + error."""
         return self.broods.log_ratio + CURVES[self.curve].crowding(np.exp(log_beta)[..., None] * self.broods.spawners)
 
 
 def fit_curve(
     problem: CurveProblem, counts: np.ndarray | None = None, index: np.ndarray | None = None
 ) -> LeastSquaresFit:
-    """`counts` [sample, brood] says how often each resample has each brood. Without it there is one fit, to all."""
+    """Fit a curve by bounded least squares on log recruits, with the effect of an `index` if one is given.
+
+    `counts` is [sample, brood], and says how often each resample has each brood. Without it there is one fit, to all
+    broods.
+    """
     weights = np.ones((1, len(problem.broods))) if counts is None else counts.astype(float)
     profile = _Profile(problem, weights, index)
     grid = _grid(problem)
@@ -92,6 +98,7 @@ def fit_curve(
 
 
 def _grid(problem: CurveProblem) -> np.ndarray:
+    """Return the values of ln β to try first. For a curve with a break, they include each brood's spawners."""
     if not CURVES[problem.curve].has_kink:
         return np.linspace(*problem.log_beta_range, GRID_POINTS)
     # A break outside the observed spawners fits no better than one at their edge, so none is tried.
@@ -100,7 +107,7 @@ def _grid(problem: CurveProblem) -> np.ndarray:
 
 
 class _Profile:
-    """The best bounded ln α and effect at any β, for each resample."""
+    """The profile of the sum of squares along β: the best bounded ln α and effect at any β, for each resample."""
 
     def __init__(self, problem: CurveProblem, weights: np.ndarray, index: np.ndarray | None) -> None:
         self.problem, self.weights = problem, weights
@@ -110,7 +117,7 @@ class _Profile:
         self.sxx = 1.0 if index is None else _dot(weights, index**2)
 
     def at(self, log_beta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The sum of squares, ln α and the effect. With the effect solved for, the sum is a parabola in ln α."""
+        """Return the sum of squares, ln α and the effect. With the effect solved for, the sum is a parabola in ln α."""
         problem, sx, sxx = self.problem, self.sx, self.sxx
         y = problem.response(log_beta)
         sxy = 0.0 if self.weighted_index is None else _dot(self.weighted_index, y)
@@ -128,7 +135,10 @@ def _dot(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def _golden_section(loss: Callable[[np.ndarray], np.ndarray], start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Each bracket's minimum. `inner` is always the golden point nearer to `start`, which may be either side."""
+    """Return the minimum in each bracket, by golden-section search.
+
+    `inner` is always the golden point nearer to `start`, which may be on either side.
+    """
     share = (3 - np.sqrt(5)) / 2
     inner = start + share * (end - start)
     min_loss = loss(inner)

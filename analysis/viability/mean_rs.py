@@ -1,4 +1,4 @@
-"""MeanRS: a hockey stick read straight off the broods, with no extrapolation.
+"""MeanRS (McElhany and others, 2007): a hockey stick read straight off the broods, with no extrapolation.
 
 Productivity is the geometric mean R / S of the broods under the median spawners, and abundance is the geometric mean R.
 Arrays are [..., year] as in a `BroodSample`, so that many data sets go at once.
@@ -12,7 +12,7 @@ from broodyear.analysis.viability.history import BroodSample
 
 
 def mean_rs(spawners: np.ndarray, recruits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Productivity and abundance. NaN where no brood gives one."""
+    """Return the productivity and abundance of each data set, which are NaN where no brood gives one."""
     log_recruits = logarithm(recruits)
     ratio = log_recruits - logarithm(spawners)
     is_brood = np.isfinite(ratio)
@@ -25,6 +25,7 @@ def _geometric_mean(logs: np.ndarray, is_used: np.ndarray) -> np.ndarray:
 
 
 def estimate(sample: BroodSample) -> tuple[float, float]:
+    """Return a sample's productivity and abundance, or raise `Skip` if it has no productivity."""
     productivity, abundance = mean_rs(sample.spawners, sample.recruits)
     if np.isnan(productivity):
         raise Skip("no usable brood is under its median spawners, so MeanRS gives no productivity")
@@ -32,13 +33,13 @@ def estimate(sample: BroodSample) -> tuple[float, float]:
 
 
 def residuals(spawners: np.ndarray, recruits: np.ndarray) -> np.ndarray:
-    """ln R − ln min(productivity × S, abundance). NaN in years without a brood."""
+    """Return ln R − ln min(productivity × S, abundance), which is NaN in years without a brood."""
     productivity, abundance = mean_rs(spawners, recruits)
     return np.log(recruits / np.minimum(productivity[..., None] * spawners, abundance[..., None]))
 
 
 def resampled_years(sample: BroodSample, count: int, rng: np.random.Generator) -> np.ndarray:
-    """[resample, year] positions: each brood is replaced by a random one, and the other years stay."""
+    """Return [resample, year] positions for a bootstrap of the broods. Years without a brood keep their place."""
     broods = np.flatnonzero(np.isfinite(sample.recruits))
     positions = np.tile(np.arange(len(sample.years)), (count, 1))
     positions[:, broods] = rng.choice(broods, (count, len(broods)))

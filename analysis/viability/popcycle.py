@@ -52,7 +52,7 @@ PARAMETERS = Table(
 
 
 def curve_parameters(task: Task, scenario: PopcycleScenario) -> tuple[float, float, float]:
-    """Productivity, equilibrium abundance and the engine's β."""
+    """Return the productivity, equilibrium abundance and β: as the scenario gives them, or else from the broods."""
     productivity, equilibrium, curve = scenario.productivity, scenario.equilibrium_abundance, scenario.curve
     if productivity is None or equilibrium is None:
         sample = sample_to_fit(task, "preharvest")
@@ -69,7 +69,7 @@ def curve_parameters(task: Task, scenario: PopcycleScenario) -> tuple[float, flo
 
 
 def _crowding(curve: str, productivity: float) -> float:
-    """β times the equilibrium abundance."""
+    """Return β times the equilibrium abundance, for a curve with this productivity."""
     if CURVES[curve].has_kink:
         # Its ceiling stands for the equilibrium, even where the population does not replace itself.
         return productivity
@@ -79,6 +79,7 @@ def _crowding(curve: str, productivity: float) -> float:
 
 
 def _ages(task: Task, observed: Conditions) -> np.ndarray:
+    """Return the population's mean age proportions, or else the report's typical ones for its species and run."""
     with suppress(Skip):
         return observed.ages.mean(axis=0)
     species, timing = task.tables["core.populations"].select("species", "run").row(0)
@@ -92,7 +93,7 @@ def _ages(task: Task, observed: Conditions) -> np.ndarray:
 def projection_of(
     task: Task, scenario: PopcycleScenario, shared: Scenario
 ) -> tuple[Projection, Future, dict[str, Any]]:
-    """A scenario's projection under the `shared` conditions, its future, and its row of parameters."""
+    """Return a scenario's projection under the `shared` conditions, its future, and its row of parameters."""
     settings, threshold = task.settings.popcycle, assumptions.critical_risk_threshold(task)
     productivity, equilibrium, beta = curve_parameters(task, scenario)
     variance, correlation = scenario.variance, scenario.autocorrelation
@@ -157,7 +158,7 @@ def projection_of(
 
 
 def scored_scenarios(task: Task) -> list[str]:
-    """Those that are evidence of status: PopCycle's own. A what-if among the shared ones is not."""
+    """Return the scenarios that are evidence of status: PopCycle's own, and not the shared what-ifs."""
     own = task.settings.popcycle.scenarios
     if BASELINE in own:
         return [*own, next(iter(scenarios_of(task)))]
@@ -165,7 +166,10 @@ def scored_scenarios(task: Task) -> list[str]:
 
 
 def cases_of(task: Task) -> dict[str, tuple[PopcycleScenario, Scenario]]:
-    """The shared scenarios and PopCycle's own, by name. Each kind's baseline serves a name that only the other has."""
+    """Return, by name, each pair of a PopCycle scenario and a shared one to project.
+
+    Where only one kind has the name, the other kind's baseline is used.
+    """
     shared = scenarios_of(task)
     own = {name: s for name, s in task.settings.popcycle.scenarios.items() if task.is_among(s.populations)}
     usual, baseline = own.get(BASELINE, PopcycleScenario()), next(iter(shared.values()))

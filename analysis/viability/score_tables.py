@@ -31,56 +31,64 @@ MORTALITY_LIMITS = (0.20, 0.45, 0.80, 0.95)  # Table 11
 
 
 def _exact(value: float) -> float:
-    """Without the rounding error that would carry it over a boundary."""
+    """Round off the floating-point error that could carry a value over a boundary."""
     return round(float(value), 9)
 
 
 def _under(value: float, limits: Sequence[float]) -> int:
+    """Return the number of limits that the value is under."""
     return sum(_exact(value) < limit for limit in limits)
 
 
 def _over(value: float, limits: Sequence[float]) -> int:
+    """Return the number of limits that the value is over."""
     return sum(_exact(value) > limit for limit in limits)
 
 
 def abundance_score(spawners: float, species: str, size: str) -> float:
+    """Return the score of the geometric mean natural spawners (Table 4)."""
     limits = ABUNDANCE_LIMITS[species][size]
     return _over(spawners, limits) + (_exact(spawners) == limits[0])
 
 
 def habitat_loss_score(loss: float, size: str) -> float:
+    """Return the score of the share of habitat that is lost (Table 5)."""
     return _under(loss, HABITAT_LOSS_LIMITS[size])
 
 
 def access_score(loss: float, largest_blockage: float, size: str) -> float:
-    """The score for habitat loss, less half a point for one large blockage."""
+    """Return the score for habitat loss, less half a point for one large blockage."""
     penalty = 0.5 if _exact(largest_blockage) > LARGE_BLOCKAGE[size] else 0.0
     return max(habitat_loss_score(loss, size) - penalty, 0)
 
 
 def effective_size_score(effective_size: float) -> float:
+    """Return the score of the effective population size (Table 7)."""
     return _over(effective_size, EFFECTIVE_SIZE_LIMITS)
 
 
 def fitness_loss_score(loss: float) -> float:
+    """Return the score of the fitness lost to hatchery influence (Table 8)."""
     return (_under(loss, FITNESS_LOSS_LIMITS) + (_exact(loss) == FITNESS_LOSS_LIMITS[-1])) / 2
 
 
 def pni_score(pni: float) -> float:
-    """The score of the highest row whose proportion of natural influence is reached."""
+    """Return the score of the highest row of Table 8 whose proportion of natural influence is reached."""
     return (len(PNI_LIMITS) - _under(pni, PNI_LIMITS)) / 2
 
 
 def stray_score(within_esu: float, outside_esu: float) -> float:
-    """The mean of the two kinds' scores, weighted by their stray rates."""
+    """Return the mean of the scores of strays from within and outside the ESU, weighted by their rates (Table 9)."""
     within, outside = _under(within_esu, WITHIN_ESU_LIMITS), _under(outside_esu, OUTSIDE_ESU_LIMITS)
     strays = within_esu + outside_esu
     return _exact((within_esu * within + outside_esu * outside) / strays) if strays else 4
 
 
 def synthetic_hatchery_score(phos: float, similarity: str) -> float:
+    """Return the score of pHOS, shifted by the hatchery stock's similarity (Table 10)."""
     return min(max(_under(phos, WITHIN_ESU_LIMITS) + SIMILARITY_SHIFTS[similarity], 0), 4)
 
 
 def mortality_score(mortality: float) -> float:
+    """Return the score of the mortality that people cause (Table 11)."""
     return _under(mortality, MORTALITY_LIMITS) + (_exact(mortality) == MORTALITY_LIMITS[-1])

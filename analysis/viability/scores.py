@@ -65,6 +65,7 @@ DIAMONDS = Table(
 
 
 def run(task: Task) -> None:
+    """Emit the evidence and rating of each attribute, and the overall rating if all three have one."""
     settings = task.settings.scores
     if not task.is_among(settings.populations):
         return

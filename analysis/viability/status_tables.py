@@ -65,6 +65,7 @@ def run(task: Task) -> None:
 
 
 def _emit_means(task: Task, kind: str, years: np.ndarray, counts: np.ndarray) -> None:
+    """Emit the geometric mean of each five-year period. `years` must be whole periods."""
     periods = counts.reshape(-1, PERIOD_YEARS)
     used = (periods > 0).sum(axis=1)
     means = np.where(used >= MIN_COUNTS, np.exp(np.nansum(logarithm(periods), axis=1) / used), np.nan)
@@ -82,6 +83,7 @@ def _emit_means(task: Task, kind: str, years: np.ndarray, counts: np.ndarray) ->
 
 
 def _emit_trends(task: Task, ends: list[int], years: np.ndarray, logs: np.ndarray) -> None:
+    """Emit the slope of log natural spawners over the 15 years up to each of `ends`."""
     trends = []
     for end in ends:
         window = slice(end - years[0] + 1 - TREND_YEARS, end - years[0] + 1)

@@ -37,7 +37,7 @@ SUMMARY = Table(
 
 
 def statistics(history: History, generation: float) -> Iterator[tuple[str, str, Estimate]]:
-    """Each basis, statistic and estimate of one period."""
+    """Yield the basis, name and estimate of each statistic of one period."""
     log_natural, growth = logarithm(history.natural), _growth(history)
     yield "escapement", "natural_spawners", mean(log_natural, "no year has natural spawners above zero").exp()
     yield "escapement", "trend", slope(history.years, log_natural).exp()
@@ -59,18 +59,22 @@ def statistics(history: History, generation: float) -> Iterator[tuple[str, str, 
 
 
 def _growth(history: History) -> Estimate:
-    """An empty line adds nothing to a running sum, whether or not the file has rows for it at either end."""
+    """Return the running-sum growth rate μ. An empty line's years count as 0, and are trimmed from the ends."""
     runs = np.flatnonzero(history.has_run)
     counts = np.where(history.has_run, history.natural, 0)
     return running_sum_growth(counts[runs[0] : runs[-1] + 1] if len(runs) else counts)
 
 
 def _share(estimate: Estimate) -> Estimate:
+    """Return the estimate of a proportion, with its interval clipped to 0 and 1."""
     return estimate._replace(lower=np.maximum(estimate.lower, 0), upper=np.minimum(estimate.upper, 1))
 
 
 def _corrected(growth: Estimate, history: History, basis: str, generation: float) -> Estimate:
-    """μ + mean(ln natural fraction) / T, and on the preharvest basis − mean(ln(1 − h)) / T as well."""
+    """Return ln λ: the growth rate μ corrected for hatchery parents, and on the preharvest basis for harvest.
+
+    It is μ + mean(ln natural fraction) / T, less mean(ln(1 − h)) / T for harvest rates h. T is the mean age.
+    """
     if np.isnan(growth.estimate):
         return growth
     fraction = history.natural / history.spawners

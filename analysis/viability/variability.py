@@ -15,6 +15,8 @@ from broodyear.schema.tables import Table, integer, number, text
 
 
 class Variability(NamedTuple):
+    """The variance of log recruits about a curve, and the autocorrelations of those residuals."""
+
     variance: float
     lag1_correlation: float
     lag2_correlation: float
@@ -53,6 +55,7 @@ VARIABILITY = Table(
 
 
 def run(task: Task) -> None:
+    """Emit the report's variability for each species, and the mean of this project's populations of each."""
     for species, values in PUBLISHED.items():
         task.emit(VARIABILITY, source="species", species=species, **values._asdict())
     task.emit(VARIABILITY, source="generic", **GENERIC._asdict())
@@ -72,7 +75,7 @@ def run(task: Task) -> None:
 
 
 def _compare_with_own(task: Task, assumed: float) -> None:
-    """A variance from elsewhere must not pass in silence for a population whose own is far larger."""
+    """Warn if the population's own recruitment variance is over twice the one that is assumed."""
     with suppress(Skip):
         sample = sample_to_fit(task, "preharvest", MIN_BROODS_TO_COMPARE)
         own = np.nanvar(mean_rs.residuals(sample.spawners, sample.recruits), ddof=1)
@@ -85,7 +88,7 @@ def _compare_with_own(task: Task, assumed: float) -> None:
 
 
 def variability_of(task: Task) -> Variability:
-    """What the settings choose for a task's population."""
+    """Return the variability that the setting viability.variability chooses for the task's population."""
     source, species = task.settings.viability.variability, task.tables["core.populations"]["species"].item()
     is_species = pl.col("species").eq_missing(None if source == "generic" else species)
     rows = task.tables[VARIABILITY.name].filter(pl.col("source") == source, is_species)

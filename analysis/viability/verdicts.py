@@ -40,6 +40,7 @@ ESUS = Table(
 
 
 def judge_stratum(scores: Sequence[float | None]) -> dict:
+    """Return a stratum's verdict from its populations' overall scores, in which None is not rated."""
     rated = [score for score in scores if score is not None]
     viable = sum(score >= VIABLE_SCORE for score in rated)
     row: dict = {"populations": len(scores), "rated": len(rated), "viable": viable}
@@ -55,7 +56,10 @@ def judge_stratum(scores: Sequence[float | None]) -> dict:
 
 
 def judge_esu(verdicts: Sequence[str], unplaced: int) -> dict:
-    """`unplaced` counts its populations without a stratum. Any stratum's verdict could change with them."""
+    """Return an ESU's verdict from those of its strata.
+
+    `unplaced` counts its populations without a stratum. Any stratum's verdict could change with them.
+    """
     row: dict = {"strata": len(verdicts), "strata_met": verdicts.count(MET)}
     if unplaced:
         return row | {"verdict": NOT_RATED, "reason": f"no stratum is given for {counted(unplaced, 'population')}"}

@@ -27,6 +27,7 @@ POD_METRICS = {"decline": engine.DECLINE, "fast_growth": engine.FAST_GROWTH, "ex
 def emit_futures(
     task: Task, records: WhaleRecords, models: Mapping[str, VitalRates], salmon: SalmonIndex | None
 ) -> None:
+    """Project the whales with no salmon effect and under each salmon scenario, and emit the outcomes."""
     settings = task.settings.whales
     start = settings.start_year or records.years[-1] + 1
     founders = records.alive_in(start)
@@ -59,6 +60,7 @@ def emit_futures(
 
 
 def _salmon_futures(task: Task, salmon: SalmonIndex) -> dict[str, SalmonFuture]:
+    """Return the mean, CV and autocorrelation of the future salmon index in each scenario."""
     settings = task.settings.whales
     if salmon.values.min() < 0:
         task.skip("salmon scenarios scale the index, so they need one of abundance. This one has negative values")
@@ -75,7 +77,7 @@ def _salmon_futures(task: Task, salmon: SalmonIndex) -> dict[str, SalmonFuture]:
 
 
 def _emit_sizes(task: Task, case: Mapping[str, Any], outcome: WhaleOutcome, start: int) -> dict[str, float]:
-    """Returns the whole population's growth over the horizon."""
+    """Emit each pod's projected size and growth, and return the whole population's growth over the horizon."""
     sizes, means = outcome.quantiles(QUANTILES), outcome.mean()
     ahead = np.arange(sizes.shape[2])
     # Growth rises with size, so its quantiles are those of size.
@@ -97,7 +99,7 @@ def _emit_sizes(task: Task, case: Mapping[str, Any], outcome: WhaleOutcome, star
 
 
 def _emit_metrics(task: Task, case: Mapping[str, Any], outcome: WhaleOutcome, start: int) -> dict[str, Any]:
-    """Returns the whole population's headline probabilities."""
+    """Emit each recovery metric's probability by year, and return the whole population's headline ones."""
     settings = task.settings.whales
     # Each metric, with the first year in which it can be met.
     metrics = {name: (index, 1) for name, index in POD_METRICS.items()}

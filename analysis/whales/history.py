@@ -19,7 +19,7 @@ WITH_FISHING, WITHOUT_FISHING = "with_fishing", "without_fishing"
 
 
 def expected_whales(alive: pl.DataFrame, rates: VitalRates, salmon: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """For each basis, [draw, whale] what a whale counts for now, and what it and its calf will next year.
+    """Return, for each basis, the [draw, whale] weight of each whale now, and of it and its calf next year.
 
     This year's salmon bear on survival to next year, and on next year's births. Only a survivor can calve.
     """
@@ -40,6 +40,7 @@ def expected_whales(alive: pl.DataFrame, rates: VitalRates, salmon: float) -> di
 def emit_history(
     task: Task, records: WhaleRecords, models: Mapping[str, VitalRates], salmon: SalmonIndex | None
 ) -> None:
+    """Emit each past year's expected growth by pod, with and without fishing, and the difference."""
     for year in records.years:
         alive, following = records.alive_in(year), records.alive_in(year + 1)
         pods = [*alive["pod"].unique().sort(), ALL_PODS]
@@ -75,7 +76,7 @@ def emit_history(
 
 
 def _membership(whales: pl.DataFrame, pods: list[str]) -> np.ndarray:
-    """[whale, pod] of 0 and 1."""
+    """Return a [whale, pod] matrix of 1 where the whale is in the pod, and 0 elsewhere."""
     return ((whales["pod"].to_numpy()[:, None] == np.array(pods)) | (np.array(pods) == ALL_PODS)).astype(float)
 
 

@@ -11,6 +11,8 @@ from broodyear.analysis.posterior import CHAINS
 
 @dataclass(frozen=True)
 class LogisticFit:
+    """The posterior draws of a logistic regression, with each observation's terms of WAIC."""
+
     coefficients: np.ndarray  # [chain, draw, column]
     is_divergent: bool
     # [observation] parts of WAIC: the log of its mean density, and the variance of its log density.
@@ -23,6 +25,7 @@ class LogisticFit:
 
 
 def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, key: int, draws: int) -> LogisticFit:
+    """Sample the posterior of logit P(outcome) = design × b by NUTS, with priors b ~ Normal(0, prior_sd)."""
     from statsmodels.genmod.families import Binomial
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -37,7 +40,7 @@ def fit_logistic(design: np.ndarray, outcome: np.ndarray, prior_sd: np.ndarray, 
     root = np.linalg.cholesky(np.linalg.inv(np.diag(precision) - model.hessian(mode, scale=1)))
 
     def log_posterior(point: np.ndarray) -> tuple[float, np.ndarray]:
-        """The sampler calls this many thousands of times, which statsmodels' own would be too slow for."""
+        """Return the log posterior and its gradient. Those of statsmodels are too slow for the sampler."""
         b = mode + root @ point
         logits = rows @ b
         gradient = (weights * expit(-logits)) @ rows - precision * b

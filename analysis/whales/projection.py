@@ -1,4 +1,4 @@
-"""The individual-based projection: what can be asked of it, and what it answers."""
+"""The individual-based projection of killer whales: its inputs, its outcome, and the call of its kernel."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -20,6 +20,8 @@ MAX_LOGIT = 30.0
 
 
 class SalmonFuture(NamedTuple):
+    """The distribution of the salmon index in the projected years."""
+
     mean: float = 0.0
     cv: float = 0.0
     autocorrelation: float = 0.0
@@ -35,11 +37,11 @@ class WhaleOutcome:
     mc_error: np.ndarray  # likewise, from the spread between draws
 
     def mean(self) -> np.ndarray:
-        """[pod, year] whales."""
+        """Return the [pod, year] mean number of whales."""
         return self.histogram @ np.arange(self.histogram.shape[2]) / self.histogram.sum(axis=2)
 
     def quantiles(self, probabilities: tuple[float, ...]) -> np.ndarray:
-        """[probability, pod, year] whales."""
+        """Return the [probability, pod, year] quantiles of the number of whales."""
         cumulative = self.histogram.cumsum(axis=2)
         return np.array([(cumulative < p * cumulative[..., -1:]).sum(axis=2) for p in probabilities])
 
@@ -77,7 +79,7 @@ def project(
 def _plan(
     founders: pl.DataFrame, pods: list[str], rates: VitalRates, salmon: SalmonFuture, settings: Whales
 ) -> engine.Plan:
-    """The kernel checks no bounds, so every size is settled here."""
+    """Return the kernel's inputs. The kernel checks no bounds, so every array's size is settled here."""
     ages = founders["age"].to_numpy().astype(np.int64)
     span = int(ages.max()) + settings.horizon + 1
     offset, sex, age = np.indices((2, 2, span)).reshape(3, -1)
@@ -113,5 +115,5 @@ def _plan(
 
 
 def _odds(logits: np.ndarray) -> np.ndarray:
-    """In single precision, and short of overflowing it."""
+    """Return the odds of these logits in single precision, capped so that they don't overflow."""
     return np.ascontiguousarray(np.exp(np.minimum(logits, MAX_LOGIT)), np.float32)

@@ -13,6 +13,8 @@ MIN_YEARS = 5
 
 @dataclass(frozen=True)
 class WhaleRecords:
+    """Every whale-year, and those that the survival and fecundity regressions are fitted to."""
+
     # core.whale_years, with has_offset, and is_nursing: whether she had a calf that counts in that year.
     whales: pl.DataFrame
     years: range  # fitted
@@ -25,6 +27,7 @@ class WhaleRecords:
 
 
 def records_of(task: Task) -> WhaleRecords:
+    """Return the whale-years to fit, from core.whale_years, and warn of what is left out."""
     settings, whales = task.settings.whales, task.tables["core.whale_years"].sort("whale", "year")
     if whales.is_empty():
         raise Skip("there are no whales. Add the input table whales")
@@ -58,6 +61,7 @@ def records_of(task: Task) -> WhaleRecords:
 
 
 def _fitted_years(task: Task, whales: pl.DataFrame) -> range:
+    """Return the years to fit: as set, or else from the first recorded death to the last known survival."""
     settings = task.settings.whales
     deaths = whales.filter(~pl.col("is_alive_next_year"))["year"].to_numpy() + 1
     if not len(deaths):
@@ -84,6 +88,7 @@ def _fitted_years(task: Task, whales: pl.DataFrame) -> range:
 
 
 def _note_births(task: Task, fitted: pl.DataFrame, mothers: pl.DataFrame, fecundity: pl.DataFrame) -> None:
+    """Note the births that bias fecundity up or down, or raise `Skip` if no calf has a known mother."""
     if not fecundity["is_nursing"].any():
         raise Skip("no calf of the fitted years has a known mother, so fecundity can't be estimated")
     if lost := int((fecundity["is_calving"] & ~fecundity["is_calf_alive"]).sum()):

@@ -24,6 +24,8 @@ SALMON_PRIOR_SD = 2.5
 
 @dataclass(frozen=True)
 class Regression:
+    """One logistic regression, with its draws and their diagnostics by parameter."""
+
     logistic: LogisticFit
     draws: dict[str, np.ndarray]  # [chain, draw] by parameter
     diagnostics: dict[str, dict[str, float]]
@@ -33,12 +35,12 @@ class Regression:
         return is_converged(self.diagnostics) and not self.logistic.is_divergent
 
     def __getitem__(self, parameter: str) -> np.ndarray:
-        """[draw] values, which are 0 if the model lacks the parameter."""
+        """Return a parameter's [draw] values, which are 0 if the model lacks it."""
         return self.draws.get(parameter, np.zeros(self.logistic.coefficients.shape[:2])).ravel()
 
 
 def fit_rates(task: Task, records: WhaleRecords, salmon: SalmonIndex | None) -> dict[str, VitalRates]:
-    """Fit and store every regression. Returns the rates by model."""
+    """Fit and emit every regression, and return the vital rates of each model."""
     survival = _fit_models(task, "survival", records.survival, salmon)
     fecundity = _fit_models(task, "fecundity", records.fecundity, salmon)
     female_share = _female_share(task, records)
@@ -66,6 +68,7 @@ def fit_rates(task: Task, records: WhaleRecords, salmon: SalmonIndex | None) -> 
 
 
 def _fit_models(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None) -> dict[str, Regression]:
+    """Fit one rate with and without salmon, and emit their comparison by WAIC on the same whale-years."""
     fits = {NO_SALMON: _fit(task, rate, rows, None)}
     compared, known = dict(fits), rows
     if salmon:
@@ -93,6 +96,7 @@ def _fit_models(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex |
 
 
 def _fit(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None) -> Regression:
+    """Fit logit survival = stage + pod offset, or logit fecundity = a polynomial in age, plus any effect of salmon."""
     settings = task.settings.whales
     if rate == "survival":
         columns = _survival_columns(task, rows)
@@ -118,6 +122,7 @@ def _fit(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None) 
 
 
 def _survival_columns(task: Task, rows: pl.DataFrame) -> dict[str, np.ndarray]:
+    """Return the survival regression's indicator columns: one for each stage, and any pod offset."""
     stage = stage_of(rows["age"].to_numpy(), (rows["sex"] == "male").to_numpy())
     columns = {name: stage == index for index, name in enumerate(STAGES)}
     if empty := [name for name, column in columns.items() if not column.any()]:
@@ -137,7 +142,10 @@ def _age_terms(degree: int) -> list[str]:
 
 
 def _female_share(task: Task, records: WhaleRecords) -> np.ndarray:
-    """[draw] from a beta distribution: by default the posterior, from a uniform prior, given the sexed calves."""
+    """Return draws of the share of calves that are female, from a beta distribution.
+
+    By default that is the posterior given the sexed calves, from a uniform prior.
+    """
     settings = task.settings.whales
     calves = records.whales.filter(pl.col("age") == 0, pl.col("year").is_between(records.years[0], records.years[-1]))
     females, males = (int((calves["sex"] == sex).sum()) for sex in ("female", "male"))

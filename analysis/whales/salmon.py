@@ -13,18 +13,21 @@ from broodyear.schema.errors import counted, spans
 
 @dataclass(frozen=True)
 class SalmonIndex:
+    """The yearly index of the whales' prey, with and without fishing."""
+
     index: dict[int, float]  # by year, after fishing
     unfished: dict[int, float]  # by year, where the catch is known
     years: np.ndarray  # the fitted years in which the index is known
     values: np.ndarray  # its values then
 
     def autocorrelation(self) -> float:
-        """At lag 1, about a straight line through the years."""
+        """Return the lag-1 autocorrelation of the index about its linear trend."""
         residuals = self.values - np.polynomial.Polynomial.fit(self.years, self.values, 1)(self.years)
         return autocorrelation(self.years, residuals)
 
 
 def salmon_of(task: Task, fitted: range) -> SalmonIndex | None:
+    """Return the salmon index that the settings name, or None if they name none."""
     settings = task.settings.whales
     catch: dict[int, float] = {}
     if settings.populations:
@@ -60,7 +63,7 @@ def salmon_of(task: Task, fitted: range) -> SalmonIndex | None:
 
 
 def _summed_runs(runs: pl.DataFrame, populations: list[str]) -> tuple[dict[int, float], dict[int, float]]:
-    """The fish left by harvest, and the catch, in the years for which every population's run is known."""
+    """Return the fish left by harvest, and the catch, in the years in which every population's run is known."""
     known = runs.filter(pl.col("population").is_in(populations)).drop_nulls("run_size").sort("year", "population")
     index, catch = {}, {}
     for (year,), rows in known.group_by("year", maintain_order=True):

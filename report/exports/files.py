@@ -18,6 +18,7 @@ FORMATS = (*LAYOUTS, WORKBOOK)
 
 
 def _layout_named(name: str) -> str | None:
+    """Return the format that a name means, ignoring case, punctuation and a leading "cax", or None."""
     plain = re.sub(r"^cax|[^a-z]", "", name.lower())
     return next((layout for layout in FORMATS if plain in (layout.replace("-", ""), layout.split("-")[0])), None)
 
@@ -58,6 +59,7 @@ def export(warehouse: Reader, source: str, path: Path, layout: str | None = None
 
 
 def _choose_populations(warehouse: Reader, sql: str) -> None:
+    """Create the temporary table `chosen`, of the populations that a query names."""
     with explained():
         rows = warehouse.relation(sql)
         if "population" not in rows.columns:
@@ -71,6 +73,7 @@ def _choose_populations(warehouse: Reader, sql: str) -> None:
 
 
 def _write_csv(warehouse: Reader, sql: str, path: Path) -> list[str]:
+    """Write a query as CSV, guarding text that a spreadsheet would run as a formula. Return any note on that."""
     columns, is_number, rows = warehouse.as_text(sql)
     guarded = set()
 

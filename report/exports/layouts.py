@@ -46,17 +46,19 @@ SHARE = "CASE WHEN ages IS NOT NULL THEN coalesce(ages[{}], 0) END"
 
 
 def _ages(warehouse: Reader, *always: int) -> range:
+    """Return the range that covers the chosen populations' ages, and those that a layout `always` has."""
     found = warehouse.rows("SELECT DISTINCT age FROM core.age_composition JOIN chosen USING (population)")
     ages = [*always, *(row["age"] for row in found)]
     return range(min(ages, default=1), max(ages, default=0) + 1)
 
 
 def _each(ages: Iterable[int], column: Callable[[int], str]) -> str:
+    """Return the SQL of a column for each age, each followed by a comma."""
     return "".join(f"{column(age)}, " for age in ages)
 
 
 def _note_on(warehouse: Reader, rows: str, note: str) -> list[str]:
-    """The note, with the populations and years of these rows in place of {}. Nothing if there are none."""
+    """Return the note with the populations and years of these rows in place of {}, or nothing if there are none."""
     found = warehouse.rows(f"SELECT population, list(DISTINCT year) AS years FROM {rows} GROUP BY 1 ORDER BY 1")
     return [note.format(listing([f"{row['population']} ({spans(row['years'])})" for row in found]))] if found else []
 
@@ -78,6 +80,7 @@ def _without_totals(warehouse: Reader) -> list[str]:
 
 
 def brood_table(warehouse: Reader, _sample_size: int) -> Layout:
+    """Return the classic brood table: a row for each brood, with its spawners and its recruits by age."""
     sql = f"""
         SELECT population, brood_year, natural_spawners, hatchery_spawners,
             {_each(_ages(warehouse), lambda age: f"ages[{age}] AS age_{age}")} recruits,
@@ -91,6 +94,7 @@ def brood_table(warehouse: Reader, _sample_size: int) -> Layout:
 
 
 def sps(warehouse: Reader, _sample_size: int) -> Layout:
+    """Return the layout of NOAA's Salmon Population Summary, in which -99 is missing."""
     sql = f"""
         SELECT coalesce(esu, '-99') AS ESU, coalesce(stratum, '-99') AS MAJOR_POPULATION_GROUP,
             population AS COMMON_POPULATION_NAME, coalesce(upper(species[1]) || species[2:], '-99') AS SPECIES,
@@ -107,6 +111,7 @@ def sps(warehouse: Reader, _sample_size: int) -> Layout:
 
 
 def nosa(warehouse: Reader, _sample_size: int) -> Layout:
+    """Return the Coordinated Assessments layout of natural-origin spawner abundance."""
     is_null = "natural_spawners IS NULL AND total_spawners IS NULL"
     sql = f"""
         SELECT {CAX_IDENTITY}, year AS SpawningYear,
@@ -128,6 +133,7 @@ def nosa(warehouse: Reader, _sample_size: int) -> Layout:
 
 
 def rpers(warehouse: Reader, _sample_size: int) -> Layout:
+    """Return the Coordinated Assessments layout of recruits per spawner, for the usable broods."""
     is_assumed = "(population, brood_year) IN (SELECT (population, year) FROM core.spawners WHERE is_origin_assumed)"
     is_short = "coverage < 1 - 1e-9"
     sql = f"""
@@ -146,7 +152,7 @@ def rpers(warehouse: Reader, _sample_size: int) -> Layout:
 
 
 def salmonipm(warehouse: Reader, sample_size: int) -> Layout:
-    """The notes follow the checks of salmonIPM's stan_data(), for its spawner-to-spawner models."""
+    """Return salmonIPM's fish_data. The notes follow its stan_data() checks for spawner-to-spawner models."""
     assumed = f"coalesce(age_sample_size, {sample_size:d})"
     years = f"""
         (SELECT population, unnest(generate_series(min(year), max(year)))::INT AS year FROM core.spawners GROUP BY 1)

@@ -27,7 +27,7 @@ SHARES = re.compile(r"probability.*|.*_risk|risk_.*|.*_rate|.*proportion|phos|co
 
 
 def write_table(warehouse: Reader, sql: str, table: str | None, path: Path) -> None:
-    """A table or query, and a second sheet that describes its columns."""
+    """Write a table or query as a workbook, with a second sheet that describes its columns."""
     known, relation = _descriptions(warehouse, table), warehouse.relation(sql)
     with _workbook(path, is_rounded=False) as book:
         book.add("data", relation.columns, _rows(relation))
@@ -36,7 +36,7 @@ def write_table(warehouse: Reader, sql: str, table: str | None, path: Path) -> N
 
 
 def write_workbook(warehouse: Reader, path: Path) -> None:
-    """The main tables' rows for the `chosen` populations. Numbers are shown rounded, and keep all their digits."""
+    """Write the main tables' rows for the `chosen` populations. Numbers are shown rounded, but keep all digits."""
     about = {f"{row['schema_name']}.{row['table_name']}": row for row in warehouse.catalog()}
     [build], sheets = warehouse.rows("FROM meta.build"), {}
     for name in (name for name in MAIN_TABLES if name in about):
@@ -64,6 +64,7 @@ def write_workbook(warehouse: Reader, path: Path) -> None:
 
 
 def _rows(relation: Any) -> Iterator[Sequence[Any]]:
+    """Return a query's rows, or raise a UsageError if they are more than a sheet holds."""
     if relation.limit(1, offset=EXCEL_ROWS).fetchone():
         raise UsageError(f"Excel holds at most {EXCEL_ROWS:,} rows. Export to .csv or .parquet, or select fewer.")
     return chain.from_iterable(in_batches(relation))
@@ -89,7 +90,7 @@ class _Sheets:
         self._format = cache(lambda pattern: book.add_format({"num_format": pattern}))
 
     def add(self, name: str, header: list[str], rows: Iterable[Sequence[Any]]) -> None:
-        """A sheet whose header stays in view and filters, with columns as wide as their text."""
+        """Add a sheet with a frozen header that filters, and columns as wide as their text."""
         sheet, last = self._book.add_worksheet(name), 0
         # The filter's button takes some of the header's room.
         widths = [max(len(title) + 4, 12) for title in header]
@@ -106,7 +107,7 @@ class _Sheets:
         sheet.autofilter(0, 0, last, len(header) - 1)
 
     def _write(self, sheet: Any, row: int, column: int, value: Any, name: str) -> None:
-        """By type, never by look: text stays text."""
+        """Write one cell according to its Python type, so that text that looks like a number or formula stays text."""
         if isinstance(value, bool):
             sheet.write_boolean(row, column, value)
         elif isinstance(value, int | float | Decimal) and math.isfinite(value):
@@ -124,7 +125,7 @@ class _Sheets:
 
 
 def _pattern(value: float | Decimal, name: str) -> str:
-    """Excel's format for a number. A small one never shows as 0, nor a share under 1 as 100%."""
+    """Return Excel's format for a number. A small one never shows as 0, nor a share under 1 as 100%."""
     size = abs(float(value))
     if SHARES.fullmatch(name):
         if size in (0, 1) or 0.001 <= size <= 0.999:
@@ -139,7 +140,10 @@ def _pattern(value: float | Decimal, name: str) -> str:
 
 
 def _descriptions(warehouse: Reader, table: str | None) -> dict[str, str]:
-    """A table's own comments. A query's column takes the one that most tables give its name, if most agree."""
+    """Return the descriptions of a table's columns by name.
+
+    For a query, a column takes the description that most tables give its name, if over half of them agree.
+    """
     rows = warehouse.rows(
         """
         SELECT column_name, comment FROM duckdb_columns()

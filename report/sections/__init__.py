@@ -24,7 +24,7 @@ OF_THE_PROJECT = (management.RELIABILITY, viability.VERDICTS, broods.ALL_CORRECT
 
 
 def of_a_population(settings: Row) -> list[Chart | Listing]:
-    """In the order of the page. Each is shown wherever its first query has rows."""
+    """Return a population's charts and tables in the page's order. Each is shown where its first query has rows."""
     return [
         records.SPAWNERS,
         broods.YEARS,
@@ -64,7 +64,7 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
 
 
 def others(reader: Reader, populations: list[str]) -> dict[str, tuple[list[str], list[Chart | Listing]]]:
-    """The parts after the populations, each with the names of its sections and what they show."""
+    """Return, by heading, the parts after the populations: the names of their sections, and what those show."""
     sites = [row["site"] for row in reader.rows("SELECT DISTINCT site FROM core.passage ORDER BY 1")]
     groups = [row["group_name"] for row in reader.rows(joint_ipm.GROUPS)]
     return {

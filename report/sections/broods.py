@@ -12,6 +12,8 @@ from broodyear.warehouse.reading.corrections import change_of, place_of
 
 
 def _fish(name: str) -> Callable[[Row], str]:
+    """Return a formatter of a column of fish, with a decimal if the population's largest number is under 100."""
+
     def show(row: Row) -> str:
         return "-" if row[name] is None else f"{row[name]:,.{0 if row['largest'] >= 100 else 1}f}"
 
@@ -23,6 +25,7 @@ def _per_spawner(row: Row) -> str:
 
 
 def _usable(row: Row) -> str:
+    """Return "yes", or "no" with the reason why a brood can't be fitted."""
     if row["recruits"] is None:
         return "-"
     if row["is_usable"]:
@@ -151,6 +154,7 @@ HOLDINGS = """
 
 
 def holdings_sentence(rows: Collection[Row]) -> str:
+    """Return a sentence on the populations, years and usable broods in the rows of `HOLDINGS`."""
     first, last = min(row["first_year"] for row in rows), max(row["last_year"] for row in rows)
     when = f"in {last}" if first == last else f"from {first} to {last}"
     broods = counted(sum(row["broods"] for row in rows), "usable brood")

@@ -20,6 +20,7 @@ SOURCES = {
 
 
 def _gain(row: Row) -> str:
+    """Return a sentence on how far halving a source's variance would shrink the error of recruits."""
     if row["share"] is None:
         return "Its error is unknown, and is left out."
     gain = "under 1%" if row["gain"] < 0.01 else f"about {row['gain']:.0%}"

@@ -10,6 +10,7 @@ _MAIN_FIT = (
 
 
 def _ipm_state(title: str, state: str, unit: str, caption: str, extra: m.Spec, **data: str) -> Chart:
+    """Return a chart of one state's median and 95% band by year, with an `extra` layer."""
     rows = f"SELECT population, year, median, lower, upper FROM results.ipm_states {_MAIN_FIT} WHERE state = '{state}'"
     x = m.year(title="Return year" if state == "natural_spawners" else "Brood year")
     layers = m.chart(m.band("state", x, unit), m.line("state", x, m.number("median", unit)), extra)

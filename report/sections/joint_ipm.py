@@ -15,6 +15,7 @@ _ANOMALY = "Above or below the average (log scale)"
 
 
 def _state(title: str, state: str, x: m.Spec, unit: str, caption: str, *more: m.Spec, **data: str) -> Chart:
+    """Return a chart of one state's median and 95% band by year, with any `more` layers."""
     rows = (
         f"SELECT population, year, median, lower, upper FROM results.joint_ipm_states {_SHOWN} WHERE state = '{state}'"
     )

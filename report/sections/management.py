@@ -16,7 +16,7 @@ AXES = {
 
 
 def sweep_chart(name: str, varied: list[str]) -> Chart:
-    """A heat map over a sweep's first two axes, with a panel for each value of the others."""
+    """Return a heat map over a sweep's first two axes, with a panel for each value of the others."""
     x, y = [*varied, *(axis for axis in ("productivity", "capacity") if axis not in varied)][:2]
     rest = " || ', ' || ".join(f"'{axis.replace('_', ' ')} ' || {axis}" for axis in varied[2:])
     quoted = name.replace("'", "''")
@@ -60,6 +60,8 @@ def sweep_charts(settings: Row) -> list[Chart]:
 
 
 def _target(value: str, status: str, show: Callable[[float], str]) -> Callable[[Row], str]:
+    """Return a formatter of a recovery target, which says if it is met already or out of reach."""
+
     def cell(row: Row) -> str:
         if row[status] == "out_of_reach":
             return "not enough alone"

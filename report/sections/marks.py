@@ -27,6 +27,7 @@ CONFIG = {
 
 
 def number(field: str, title: str | None, format: str | None = None, **more: Any) -> Spec:
+    """Return the encoding of a quantitative field."""
     return {
         "field": field,
         "type": "quantitative",
@@ -37,6 +38,7 @@ def number(field: str, title: str | None, format: str | None = None, **more: Any
 
 
 def year(field: str = "year", title: str = "Return year") -> Spec:
+    """Return the encoding of an axis of years."""
     return number(
         field,
         title,
@@ -46,12 +48,13 @@ def year(field: str = "year", title: str = "Return year") -> Spec:
 
 
 def colour(field: str, title: str | None = None, colours: dict[str, str] | None = None, **more: Any) -> Spec:
+    """Return the encoding of a nominal field as colours, which `colours` may fix by value."""
     scale = {"scale": {"domain": list(colours), "range": list(colours.values())}} if colours else {}
     return {"field": field, "type": "nominal", "title": title, **scale, **more}
 
 
 def layer(data: str, mark: Spec, **encoding: Any) -> Spec:
-    """A layer whose tooltip shows the row's own fields. Those whose names start with _ are only for drawing."""
+    """Return a layer whose tooltip shows the row's own fields. Those whose names start with _ are only for drawing."""
     transform = encoding.pop("transform", [])
     return {"data": {"name": data}, "transform": transform, "mark": mark, "encoding": encoding}
 
@@ -59,12 +62,13 @@ def layer(data: str, mark: Spec, **encoding: Any) -> Spec:
 def band(
     data: str, x: Spec, title: str, shade: str = BLUE, low: str = "lower", high: str = "upper", **more: Any
 ) -> Spec:
+    """Return a layer that shades the area from the field `low` to the field `high`."""
     mark = {"type": "area", "opacity": 0.2, "color": shade}
     return layer(data, mark, x=x, y=number(low, title, **more), y2={"field": high})
 
 
 def line(data: str, x: Spec, y: Spec, shade: str = BLUE, **encoding: Any) -> Spec:
-    """A line with unseen points along it, for its tooltips."""
+    """Return a line layer with invisible points along it, which carry its tooltips."""
     mark = {
         "type": "line",
         "color": shade,
@@ -79,13 +83,13 @@ def points(data: str, x: Spec, y: Spec, shade: str = BLACK, **encoding: Any) -> 
 
 
 def bars(data: str, y: Spec, **encoding: Any) -> Spec:
-    """A bar for each year, stacked by colour. The data set has _from and _to for the stack."""
+    """Return a layer with a bar for each year, stacked by colour. The data set has _from and _to for the stack."""
     placing = {"x": year("_left"), "x2": {"field": "_right"}, "y": y | {"field": "_from"}, "y2": {"field": "_to"}}
     return layer(data, {"type": "rect"}, transform=YEAR_EDGES, **placing, **encoding)
 
 
 def reference(axis: str, value: float) -> Spec:
-    """A dashed line across the chart."""
+    """Return a layer with a dashed line across the chart, at a value of one axis."""
     return {
         "data": {"values": [{}]},
         "mark": {"type": "rule", "color": GREY, "strokeDash": [4, 3]},
@@ -94,13 +98,13 @@ def reference(axis: str, value: float) -> Spec:
 
 
 def intervals(data: str, x: Spec, y: Spec, *under: Spec) -> Spec:
-    """A chart with a row for each name: its median, on a line from lower to upper."""
+    """Return a chart with a row for each name, which shows its median on a bar from lower to upper."""
     rule = layer(data, {"type": "rule", "color": BLUE}, y=y, x=x | {"field": "lower"}, x2={"field": "upper"})
     return chart(rule, *under, points(data, x, y, BLUE), height={"step": 16})
 
 
 def reaching(data: str, y: Spec) -> Spec:
-    """An unseen point that stretches the scale to the data set's _top, so that panels can be compared."""
+    """Return an invisible layer that stretches the scale to the data set's _top, so that panels can be compared."""
     return layer(data, {"type": "point", "opacity": 0}, y=y | {"field": "_top"})
 
 

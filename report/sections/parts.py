@@ -17,9 +17,10 @@ LOG = {"type": "log", "nice": False, "padding": 8}
 
 @dataclass(frozen=True)
 class Chart:
-    """Its queries give `population`, and `panel` if there are several such charts for one.
+    """A chart of the report: its queries by the name of their data set, and its Vega-Lite spec.
 
-    They can read the view `main`, which has the method, model and rrs that summaries show.
+    Its queries give `population`, and `panel` if there are several such charts for one. They can read the view `main`,
+    which has the method, model and rrs that summaries show.
     """
 
     title: str
@@ -31,7 +32,10 @@ class Chart:
 
 @dataclass(frozen=True)
 class Listing:
-    """Its query gives `population`, and can read the view `main` as a chart's can."""
+    """A small table of the report: a query, and a formatter of its rows for each heading.
+
+    The query gives `population`, and can read the view `main` as a chart's can.
+    """
 
     title: str
     sql: str
@@ -42,4 +46,5 @@ class Listing:
 
 
 def words(name: str) -> Callable[[Row], str]:
+    """Return a formatter that shows a column with spaces for underscores, and a dash for NULL."""
     return lambda row: "-" if row[name] is None else str(row[name]).replace("_", " ")

@@ -5,6 +5,7 @@ from broodyear.report.sections.parts import Chart
 
 
 def _stacked(rows: str, order: str, value: str) -> str:
+    """Return the query with the columns _from and _to, which stack each year's values in the given order."""
     top = f"sum({value}) OVER (PARTITION BY population, year ORDER BY {order})"
     return f"SELECT *, {top} - {value} AS _from, {top} AS _to FROM ({rows}) WHERE {value} > 0 OR {value} = 0 AND _keep"
 
