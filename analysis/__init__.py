@@ -1,1 +1,1 @@
-"""The statistical analyses, which take and return Polars frames. Nothing here opens a file or a database."""
+"""Holds the statistical analyses, which take and return Polars frames. Nothing here opens a file or a database."""

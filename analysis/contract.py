@@ -1,4 +1,4 @@
-"""The contract that every analysis follows: what it reads, which settings it uses, and what it returns."""
+"""Defines the contract that every analysis follows: what it reads, which settings it uses, and what it returns."""
 
 import hashlib
 import json

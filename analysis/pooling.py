@@ -1,4 +1,4 @@
-"""Empirical Bayes pooling: each population's parameters come from normal priors that are estimated from its group."""
+"""Pools populations by empirical Bayes: each one's parameters have normal priors that are estimated from its group."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol

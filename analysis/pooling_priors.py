@@ -1,4 +1,4 @@
-"""What NOAA's Pacific Northwest populations taught by each year: each parameter's mean and SD between them.
+"""Lists each parameter's mean and SD between NOAA's Pacific Northwest populations, by last year of data.
 
 Written by benchmarks/learn_priors.py, from the Salmon Population Summary data in NOAA's NWCTrends (CC0).
 """

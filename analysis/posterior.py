@@ -1,4 +1,4 @@
-"""Summaries and diagnostics of posterior draws, which come as [chain, draw]."""
+"""Summarises and diagnoses posterior draws, which come as [chain, draw]."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""Every analysis, in the order of running. One may read the results of those before it."""
+"""Lists every analysis, in the order of running. One may read the results of those before it."""
 
 from broodyear.analysis import agencies, forecasts, ipm, names, predator, status, trend, viability, whales
 from broodyear.analysis.futures import pva

@@ -1,4 +1,4 @@
-"""One row for each population: how many fish it has, where they are heading, and how sure that is."""
+"""Sums up each population in one row: how many fish it has, where they are heading, and how sure that is."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,8 +20,8 @@ from broodyear.schema.settings.scenarios import Scenario
 from broodyear.schema.tables import DATA_FLAGS, POPULATION, Table, integer, number, text
 
 RECENT_YEARS, FEW_COUNTS = 5, 15
-# Two risks assume alike if their survival of harvest and predation differs by this share at most, and their hatchery
-# spawners by this share of all spawners.
+# Two risks can be compared if their survival of harvest and predation differs by this share at most, and their
+# hatchery spawners by this share of all spawners.
 SIMILARITY_TOLERANCE = 0.05
 # A risk rests on hatchery fish if it is so much higher without them.
 HATCHERY_RISK_GAP = 0.1

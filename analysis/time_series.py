@@ -1,4 +1,4 @@
-"""Helpers for yearly series: bounds on years, measured years, covariates, brood lines, and autocorrelation."""
+"""Reads a population's yearly series, and holds the rules for which of their years count."""
 
 from typing import TypeVar
 

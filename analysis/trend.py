@@ -1,4 +1,4 @@
-"""The Poisson-lognormal trend in natural spawners (ODFW): log rate = α + β (year − midpoint) + ε.
+"""Fits ODFW's Poisson-lognormal trend in natural spawners: log rate = α + β (year − midpoint) + ε.
 
 Each separate line has its own α and midpoint, so that a cycle is neither a trend nor error.
 """
@@ -130,6 +130,7 @@ def _fit_each_line(task: Task, years: np.ndarray, counts: np.ndarray, whole: Tre
 
 
 def run(task: Task) -> None:
+    """Emit the population's trend and its envelope, and each line's own trend if it has several."""
     settings, lines = task.settings.trend, time_series.lines_of(task)
     is_chosen = time_series.is_within(pl.col("year"), settings.first_year, settings.last_year)
     series = time_series.surveys(task).filter(is_chosen).drop_nulls("natural_spawners")

@@ -1,4 +1,4 @@
-"""How a long task shares out its own work, and says how far it has got."""
+"""Lets a long task share out its own work among threads, and report its progress."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor

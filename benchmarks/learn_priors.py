@@ -16,7 +16,7 @@ from support.projects import build, example_project
 
 YEARS = list(range(1970, 2011, 5))
 ROUNDS = 30
-HEADER = '''"""What NOAA's Pacific Northwest populations taught by each year: each parameter's mean and SD between them.
+HEADER = '''"""Lists each parameter's mean and SD between NOAA's Pacific Northwest populations, by last year of data.
 
 Written by benchmarks/learn_priors.py, from the Salmon Population Summary data in NOAA's NWCTrends (CC0).
 """

@@ -1,1 +1,1 @@
-"""The HTML report and the exports."""
+"""Writes the HTML report and the exports."""

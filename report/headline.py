@@ -1,4 +1,4 @@
-"""What a summary says first: its findings, how such risks have fared, and each other method's main fit."""
+"""Composes what a summary says first: its findings, how such risks have fared, and each other method's main fit."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The report's charts, one at a time, for a notebook or a file."""
+"""Gives the report's charts one at a time, for a notebook or a file."""
 
 from copy import deepcopy
 from dataclasses import dataclass

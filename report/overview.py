@@ -1,4 +1,4 @@
-"""The small graphics of the first screen, which need no script."""
+"""Makes the small graphics of the first screen, which need no script."""
 
 from collections import Counter, defaultdict
 

@@ -1,4 +1,4 @@
-"""The HTML report: one file, made from the warehouse alone, that asks nothing of the network."""
+"""Renders the HTML report: one file, made from the warehouse alone, that asks nothing of the network."""
 
 import json
 import math

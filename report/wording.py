@@ -1,4 +1,4 @@
-"""How risk is put in words, on the command line and in the report."""
+"""Puts risks and other figures in words, for the command line and the report."""
 
 import re
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,4 @@
-"""Statuses and goals by the rules that agencies publish."""
+"""Works out statuses and goals by the rules that agencies publish."""
 
 from broodyear.analysis.agencies import hatchery_influence, percentile_goals, rapid_status
 

@@ -1,4 +1,4 @@
-"""The proportionate natural influence of a hatchery programme in each year: PNI = pNOB / (pNOB + effective pHOS)."""
+"""Works out each year's proportionate natural influence of a hatchery: PNI = pNOB / (pNOB + effective pHOS)."""
 
 import numpy as np
 import polars as pl

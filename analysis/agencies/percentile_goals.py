@@ -1,4 +1,4 @@
-"""Escapement goals from the percentiles of past escapements (Clark and others, 2014), which need no recruits."""
+"""Sets escapement goals from the percentiles of past escapements (Clark and others, 2014). It needs no recruits."""
 
 import numpy as np
 import polars as pl

@@ -1,4 +1,4 @@
-"""The rapid status of Canada's Wild Salmon Policy: red, amber or green in each year, by a decision tree."""
+"""Gives the rapid status of Canada's Wild Salmon Policy: red, amber or green in each year, by a decision tree."""
 
 from typing import Any, NamedTuple
 

@@ -1,1 +1,1 @@
-"""Escapement estimators that need a fitted model. They run between the SQL models, not after them."""
+"""Estimates escapement where that needs a fitted model. These run between the SQL models, not after them."""

@@ -1,4 +1,4 @@
-"""Age shares corrected for misread scales, by the method of Kimura and Chikuni (1987).
+"""Corrects age shares for misread scales, by the method of Kimura and Chikuni (1987).
 
 Q[i, a] is the share of fish of true age a that are read as i, and f[i] a year's share read as i. From equal shares,
 p[a] ← p[a] Σᵢ f[i] Q[i, a] / (Q p)[i] is repeated. Unlike Q⁻¹ f, that is never negative.

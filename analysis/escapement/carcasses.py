@@ -1,4 +1,4 @@
-"""Carcass mark-recapture: a Cormack-Jolly-Seber model whose arrivals are added up, as California's escapeMR does.
+"""Estimates escapement from tagged carcasses by a Cormack-Jolly-Seber model, as California's escapeMR does.
 
 A carcass is found with chance p on each survey, and lasts an interval of length d with chance φ^d. With n handled and R
 left with tags, N = n / p are present, and B[j] = N[j+1] − φ (N[j] − n[j] + R[j]) arrive. With g = ln φ / (φ − 1) for

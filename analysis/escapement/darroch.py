@@ -1,4 +1,4 @@
-"""The stratified Petersen estimate (Darroch), by maximum likelihood, with neighbouring strata pooled where it must be.
+"""Makes the stratified Petersen estimate (Darroch) by maximum likelihood, pooling neighbouring strata if it must.
 
 Recaptures m[i, j] from release stratum i in recovery stratum j are Poisson with mean θ[i, j]. Unmarked fish u[j] have
 mean Σᵢ β[i] θ[i, j], where β[i] is the unmarked fish per marked fish. With n[i] marked, N = Σ n[i] (1 + β[i]).

@@ -1,4 +1,4 @@
-"""Fish-days under a Gaussian curve through live counts (Millar and others 2012)."""
+"""Estimates fish-days as the area under a Gaussian curve through live counts (Millar and others 2012)."""
 
 import math
 import warnings

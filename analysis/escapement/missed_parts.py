@@ -1,4 +1,4 @@
-"""Streams or reaches missed in a year: the year's total × the stream's total / the grand total, as ADF&G fills them.
+"""Fills streams or reaches missed in a year as ADF&G does: the year's total × the stream's total / the grand total.
 
 That is a Poisson regression on stream and year. Real streams stray far more than Poisson counts do, so the errors come
 from how well each counted cell is predicted by the others.

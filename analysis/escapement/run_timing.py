@@ -1,4 +1,4 @@
-"""Missed days at a weir or dam, from a run-timing curve that borrows from the site's other years.
+"""Fills missed days at a weir or dam, from a run-timing curve that borrows from the site's other years.
 
 A year's expected count on day t is h × f((t − m) / w). The shape f is that of the other years, and the height h, middle
 m and width w are drawn from distributions that the years share, as in ADF&G's hierarchical fill. Cube roots of counts

@@ -1,4 +1,4 @@
-"""Pre-season forecasts: next year's run, each past year's forecast, and their scores."""
+"""Makes pre-season forecasts of next year's run and of each past year's, and scores the past ones."""
 
 from broodyear.analysis.forecasts import run, skill
 

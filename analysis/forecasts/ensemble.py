@@ -1,4 +1,4 @@
-"""The ensemble's weights and every forecast's interval, both of which come from the errors of earlier forecasts."""
+"""Works out the ensemble's weights and every forecast's interval, from the errors of earlier forecasts."""
 
 import numpy as np
 from scipy.special import stdtrit

@@ -1,4 +1,4 @@
-"""The forecast models. Each gives every age class's next return from a `Past`, or NaN with the reason."""
+"""Holds the forecast models. Each gives every age class's next return from a `Past`, or NaN with the reason."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A population's returns, and what was known of them before any one year. A model sees nothing but that `Past`."""
+"""Gathers a population's returns, and cuts them to the `Past` of any one year. A model sees nothing but that."""
 
 from dataclasses import dataclass
 

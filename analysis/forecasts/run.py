@@ -1,4 +1,4 @@
-"""The forecast analysis, which steps through a population's years and forecasts each from those before it."""
+"""Steps through a population's years, and forecasts each from those before it."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Scores of the past forecasts of the whole run."""
+"""Scores the past forecasts of the whole run."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The tables that the forecasts fill."""
+"""Declares the tables that the forecasts fill."""
 
 from broodyear.schema.tables import LOWER, MEDIAN, POPULATION, UPPER, YEAR, Table, flag, integer, number, text
 

@@ -1,1 +1,1 @@
-"""What a projection starts from and meets, the PVA, and the tables that every method's risks go in."""
+"""Settles where every projection starts and what it meets. The PVA and the shared tables of risk are here too."""

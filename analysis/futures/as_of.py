@@ -1,4 +1,4 @@
-"""A population as it was known at an origin year, and the conditions that were stated for the years after."""
+"""Cuts a population's data back to an origin year, and finds the conditions that were stated for the years after."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The one place that turns a population's data and a scenario into a `Future`. Every method takes it from here."""
+"""Turns a population's data and a scenario into a `Future`. Every method takes its future from here."""
 
 from functools import cached_property
 

@@ -1,4 +1,4 @@
-"""A year's harvest rate, had some of its fisheries been larger or smaller."""
+"""Works out what a year's harvest rate would have been, had some of its fisheries been larger or smaller."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""One description of a future: where a projection starts, and what it meets."""
+"""Describes a future in one way for all methods: where a projection starts, and the losses and hatchery fish in it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

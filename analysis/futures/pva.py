@@ -1,4 +1,4 @@
-"""Population viability analysis from the stock-recruit posteriors (ODFW), under each scenario."""
+"""Runs ODFW's population viability analysis (PVA) on the stock-recruit posteriors, under each scenario."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""The tables that every method of viability analysis fills from the projection engine."""
+"""Declares and fills the tables of risk that every method of viability analysis shares."""
 
 from collections.abc import Mapping
 from typing import Any

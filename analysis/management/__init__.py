@@ -1,1 +1,1 @@
-"""Answers for managers: what it would take, and how far the model can be trusted."""
+"""Answers managers' questions: what it would take to lower a risk, and how far the model can be trusted."""

@@ -1,4 +1,4 @@
-"""Harvest rules, each tried in closed loop on the PVA's own draws and random numbers, and applied to the next run."""
+"""Simulates each harvest rule in closed loop on the PVA's draws and random numbers, and applies it to the next run."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Hindcasts: refit on what was known at an origin year, project the years after, and compare with what came back."""
+"""Refits a model to what was known at an origin year, projects the years after, and compares with what came back."""
 
 from dataclasses import replace
 
@@ -109,6 +109,7 @@ class _Origin:
                 self._emit_risk(ensemble.METHOD, name, projected.probability[self.case.horizon - 1])
 
     def _emit_predictions(self, model: str, projected: OutlookProjection) -> None:
+        """Emit one model's predictions of the years after the origin, beside the counts and the naive mean."""
         ahead = np.arange(1, self.length + 1)
         has_run = projected.future.start.has_run(ahead)
         years = self.start + ahead[has_run]
@@ -134,6 +135,7 @@ class _Origin:
 
 
 def run(task: Task) -> None:
+    """Test each chosen model at each of the population's origin years."""
     settings = task.settings.hindcast
     if not task.is_among(settings.populations):
         return

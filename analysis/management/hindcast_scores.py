@@ -86,6 +86,7 @@ def score(hindcasts: pl.DataFrame, *by: str) -> pl.DataFrame:
 
 
 def run(task: Task) -> None:
+    """Emit the predictions' scores by population and overall, and the Brier scores and reliability of the risks."""
     for table, by in ((SKILL, ("population", "model")), (SUMMARY, ("model",)), (SUMMARY, ("model", "years_ahead"))):
         for row in score(task.tables[HINDCAST.name], *by).iter_rows(named=True):
             task.emit(table, **row)

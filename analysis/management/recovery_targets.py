@@ -110,6 +110,7 @@ def _solve(futures: pva.PosteriorProjector, scenario: Scenario, targets: Sequenc
 
 
 def run(task: Task) -> None:
+    """Emit, for each fit under the task's scenario, the productivity and harvest rate that meet each target risk."""
     settings, (name, scenario) = task.settings.recovery_targets, task.part
     if not task.is_among(settings.populations):
         return

@@ -1,4 +1,4 @@
-"""How far productivity and risk rest on the latest broods, or on any one of them."""
+"""Measures how far productivity and risk depend on the latest broods, or on any one, by refitting without them."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Risk over a grid of harvest, productivity, capacity and predation, each cell paired with a baseline."""
+"""Works out risk over a grid of harvest, productivity, capacity and predation, pairing each cell with a baseline."""
 
 from broodyear.analysis.contract import Analysis, Task
 from broodyear.analysis.futures import pva
@@ -39,6 +39,7 @@ def pieces(settings: Settings) -> list[tuple[str, int]]:
 
 
 def run(task: Task) -> None:
+    """Emit the risk of each fit in this task's cells of one sweep, with its difference from the baseline."""
     name, first = task.part
     sweep = task.settings.sweeps[name]
     if not task.is_among(sweep.populations):

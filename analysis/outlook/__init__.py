@@ -1,1 +1,1 @@
-"""The outlook: the headline risk, which mixes a pooled stock-recruit curve with a model of the counts alone."""
+"""Gives the headline risk, or outlook, by mixing a pooled stock-recruit curve with a model of the counts alone."""

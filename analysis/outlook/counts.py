@@ -1,4 +1,4 @@
-"""A state-space model of the counts alone: ln(50 + natural spawners) = constant + level + swing + noise.
+"""Fits a state-space model to the counts alone: ln(50 + natural spawners) = constant + level + swing + noise.
 
 The level is a slow AR(1) process, the swing is a fast one, and the noise is independent. Separate lines share the level
 and the swing, and each has an AR(1) part of its own. A count may be a missed survey, which did not see the run at all.

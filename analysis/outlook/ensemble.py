@@ -1,4 +1,4 @@
-"""The outlook: each of two models projected under recent conditions, and their equal mixture."""
+"""Projects each of the outlook's two models under recent conditions, and mixes them equally."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -160,6 +160,7 @@ def prospects(task: Task, horizon: int) -> dict[str, OutlookProjection]:
 
 
 def run(task: Task) -> None:
+    """Emit the population's outlook, with each model's parameters and assumptions."""
     settings, observed = task.settings.outlook, Conditions(task)
     found, ahead = prospects(task, settings.horizon), np.arange(settings.horizon) + 1
     pva.note_if_already_low(task, observed, task.settings.pva)

@@ -1,4 +1,4 @@
-"""How far a risk rests on hatchery fish: the PVA under the outlook's recent conditions, with them and without.
+"""Measures how far a risk rests on hatchery fish, by running the PVA under recent conditions with them and without.
 
 The outlook can't say, since its model of the counts has no hatchery fish to take away.
 """

@@ -1,4 +1,4 @@
-"""The test of a risk against history: which cases count, what happened in them, and how the risks are scored."""
+"""Tests risks against history: it decides which cases count and what happened in them, and scores the risks."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Learns, for each group of populations, the priors that its members share: today's, and each hindcast origin's."""
+"""Estimates the priors that each group of populations shares, from all years and up to each hindcast origin."""
 
 from collections.abc import Sequence
 from contextlib import suppress

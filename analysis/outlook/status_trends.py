@@ -1,4 +1,4 @@
-"""NOAA's status-review tables (Northwest Fisheries Science Center, NWCTrends): smoothed spawners, means and trends."""
+"""Makes NOAA's status-review tables of smoothed spawners, means and trends, as the R package NWCTrends does."""
 
 import numpy as np
 

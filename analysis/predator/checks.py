@@ -1,4 +1,4 @@
-"""Posterior predictive checks of a predator model: each count replicated from its observed parents."""
+"""Makes posterior predictive checks of a predator model, by replicating each count from its observed parents."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The predator model's posterior: ln g = μ + Δ I − α P − β W + ε (Lindley and Mohr, Equations 1 to 5).
+"""Samples the predator model's posterior: ln g = μ + Δ I − α P − β W + ε (Lindley and Mohr, Equations 1 to 5).
 
 The Beverton-Holt form has ln(1 + β W) in place of β W.
 """

@@ -1,4 +1,4 @@
-"""A fitted run at each predator level: its projection, added risk and equilibrium."""
+"""Projects a fitted run at each level of predators, and works out its added risk and its equilibrium."""
 
 from collections.abc import Mapping
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""The predator analysis of one population: each model fitted, checked and projected."""
+"""Runs the predator analysis of one population, in which each model is fitted, checked and projected."""
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from broodyear.schema.settings.prey import PredatorModel
 
 
 def run(task: Task) -> None:
+    """Fit each chosen model at each rrs, skipping those that the data can't support."""
     settings = task.settings.predator
     if not task.is_among(settings.populations):
         return

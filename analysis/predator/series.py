@@ -1,4 +1,4 @@
-"""The counts that the predator model is fitted to, each with its two parent broods."""
+"""Gathers the counts that the predator model is fitted to, each with its two parent broods."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The predator model's result tables."""
+"""Declares the predator model's result tables."""
 
 from broodyear.analysis.futures.risk import MC_ERROR, YEARS_AHEAD
 from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text

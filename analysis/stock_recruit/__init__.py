@@ -1,1 +1,1 @@
-"""The Bayesian stock-recruit models: their broods, their fits, and what follows from a fit."""
+"""Fits the Bayesian stock-recruit models, and works out what follows from a fit."""

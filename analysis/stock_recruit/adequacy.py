@@ -1,4 +1,4 @@
-"""Flags for data that are too thin to carry a stock-recruit fit far."""
+"""Flags populations whose broods are too few, too alike or too doubtful for a reliable stock-recruit fit."""
 
 import numpy as np
 import polars as pl

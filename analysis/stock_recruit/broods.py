@@ -1,4 +1,4 @@
-"""The broods that stock-recruit analyses use."""
+"""Selects the broods that stock-recruit analyses use."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The Bayesian stock-recruit fits: ODFW's Ricker with σ for each population or for a group, and its alternatives."""
+"""Runs the Bayesian stock-recruit fits: ODFW's Ricker with σ for each population or for a group, and the others."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The pooled model: a curve with AR(1) errors, whose α, σ and φ have priors estimated from other populations.
+"""Fits the pooled model: a curve with AR(1) errors, whose α, σ and φ have priors estimated from other populations.
 
 Given β, σ and φ, ln α is normal. So the posterior is a grid over those three, and its draws need no chain.
 """

@@ -1,4 +1,4 @@
-"""Intervals of recruits, from draws of the whole brood table, and the share of their error that each source has.
+"""Draws the whole brood table to give intervals of recruits, and works out each source's share of their error.
 
 Nothing is reconstructed again here. The models say how many fish of each year and age a source puts in doubt, and by
 how much. A draw multiplies those fish by a factor whose mean is 1.

@@ -1,4 +1,4 @@
-"""Observed recruits per effective spawner."""
+"""Summarises the observed recruits per effective spawner."""
 
 import numpy as np
 
@@ -22,6 +22,7 @@ RECRUITS_PER_SPAWNER = Table(
 
 
 def run(task: Task) -> None:
+    """Emit the median and SD of the usable broods' recruits per effective spawner, at each rrs."""
     for rrs in sorted({*task.settings.recruits_per_spawner.rrs, *task.settings.rrs}, reverse=True):
         usable = broods.usable_broods(task, rrs)
         kept = usable[usable.spawners > 0]

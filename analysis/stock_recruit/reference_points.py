@@ -1,4 +1,4 @@
-"""Reference points of each posterior draw's curve, the chance of a near-maximum yield, and escapement goals from it.
+"""Works out each posterior draw's reference points, the chance of a near-maximum yield, and escapement goals.
 
 A fitted curve gives median recruits. Mean recruits are higher by exp(σ² / 2(1 − φ²)): the lognormal correction.
 """

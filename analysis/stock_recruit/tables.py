@@ -1,4 +1,4 @@
-"""The tables that every Bayesian stock-recruit model fills, and the filling of them."""
+"""Declares and fills the tables that every Bayesian stock-recruit model shares."""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The viability assessment of McElhany and others (2007)."""
+"""Carries out the viability assessment of McElhany and others (2007)."""
 
 from broodyear.analysis.contract import Analysis
 from broodyear.analysis.viability import (

@@ -1,4 +1,4 @@
-"""What the assessment's projections assume beyond the shared conditions: its threshold and its start."""
+"""Settles what the assessment's projections assume beyond the shared conditions: their threshold and their start."""
 
 from typing import Any
 

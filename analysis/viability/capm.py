@@ -1,4 +1,4 @@
-"""The Conservation Assessment and Planning Model (McElhany and others, 2007, Appendix E).
+"""Runs the Conservation Assessment and Planning Model, CAPM (McElhany and others, 2007, Appendix E).
 
 Each bootstrap sample of the preharvest broods is fitted by each curve, and each fit is projected to a risk of its own.
 """
@@ -141,6 +141,7 @@ def _residual_correlation(problem: CurveProblem, index: np.ndarray | None) -> fl
 
 
 def run(task: Task) -> None:
+    """Fit each curve to bootstrap samples of the broods, project every fit under each scenario, and emit the risks."""
     settings, limits = task.settings.capm, task.settings.viability
     if not task.is_among(settings.populations):
         return

@@ -1,4 +1,4 @@
-"""The scatter that measurement error gives a population's MeanRS estimate (Appendices A and D), and its contours."""
+"""Simulates the scatter that measurement error gives a MeanRS estimate (Appendices A and D), and outlines it."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Viability curves (McElhany and others, 2007, Appendix D): the productivity and abundance that give each risk."""
+"""Finds viability curves (McElhany and others, 2007, Appendix D): the productivity and abundance for each risk."""
 
 from dataclasses import replace
 
@@ -102,6 +102,7 @@ def is_above(curves: np.ndarray, productivity: np.ndarray, abundance: np.ndarray
 
 
 def run(task: Task) -> None:
+    """Find the population's viability curves under a hockey stick, and place it among them on each basis."""
     settings = task.settings.viability_curves
     if not task.is_among(settings.populations):
         return

@@ -1,4 +1,4 @@
-"""Scores as triangular distributions, and the overall score (McElhany and others, 2007, Equations 1 to 4)."""
+"""Combines scores, as triangular distributions, into an overall one (McElhany and others, 2007, Equations 1 to 4)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

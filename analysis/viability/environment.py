@@ -1,4 +1,4 @@
-"""CAPM's environmental index: a covariate's moving average, as a deviation from the mean of its whole record."""
+"""Makes CAPM's environmental index: a covariate's moving average, as a deviation from the mean of its whole record."""
 
 from dataclasses import dataclass
 

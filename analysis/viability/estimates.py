@@ -1,4 +1,4 @@
-"""Classical estimates with 95% intervals from a yearly series, in which NaN is unknown."""
+"""Makes classical estimates with 95% intervals from a yearly series, in which NaN is unknown."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The measures behind each attribute's score, and what the report's tables make of them."""
+"""Gathers the measures behind each attribute's score, and scores them by the tables of McElhany and others (2007)."""
 
 from collections import defaultdict
 from collections.abc import Iterator

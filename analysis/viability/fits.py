@@ -1,4 +1,4 @@
-"""The recruitment curves of McElhany and others (2007), Part 1, Table 3, and MeanRS, compared by AIC."""
+"""Fits the recruitment curves of McElhany and others (2007), Part 1, Table 3, and MeanRS, and compares them by AIC."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -99,6 +99,7 @@ def mean_rs_fit(sample: BroodSample, resamples: int, rng: np.random.Generator) -
 
 
 def run(task: Task) -> None:
+    """Emit every curve's fit on each basis, with its AIC and AICc above the best."""
     settings = task.settings.recruitment_fits
     if not task.is_among(settings.populations):
         return

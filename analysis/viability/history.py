@@ -1,4 +1,4 @@
-"""A population's record as arrays by year, which every part of the assessment starts from."""
+"""Reads a population's record into arrays by year, which every part of the assessment starts from."""
 
 from dataclasses import dataclass, fields
 

@@ -1,4 +1,4 @@
-"""95% posterior intervals of the recruitment curves' parameters, by quadrature.
+"""Finds 95% posterior intervals of the recruitment curves' parameters, by quadrature.
 
 The priors are uniform on productivity and capacity within their bounds, and 1 / σ. With σ integrated out the posterior
 is (sum of squares)^(−n / 2) times the prior, and given the curve, (sum of squares) / σ² is χ²(n).

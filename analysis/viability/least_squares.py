@@ -1,4 +1,4 @@
-"""Bounded least-squares fits of the two-parameter recruitment curves, to many resamples of the broods at once.
+"""Fits the two-parameter recruitment curves by bounded least squares, to many resamples of the broods at once.
 
 Every curve is ln(R / S) = ln α − crowding(β S) + effect × index. Given β the rest is linear and has a closed form, so a
 fit is a search along β alone: over a grid, and then by golden section. It needs no start and can't fail to converge.

@@ -1,4 +1,4 @@
-"""MeanRS (McElhany and others, 2007): a hockey stick read straight off the broods, with no extrapolation.
+"""Estimates MeanRS (McElhany and others, 2007): a hockey stick read straight off the broods, with no extrapolation.
 
 Productivity is the geometric mean R / S of the broods under the median spawners, and abundance is the geometric mean R.
 Arrays are [..., year] as in a `BroodSample`, so that many data sets go at once.

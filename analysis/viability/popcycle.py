@@ -1,4 +1,4 @@
-"""PopCycle (McElhany and others, 2007, Appendix F): one set of parameters, projected against two thresholds."""
+"""Runs PopCycle (McElhany and others, 2007, Appendix F): one set of parameters, projected against two thresholds."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -191,6 +191,7 @@ def cases_of(task: Task) -> dict[str, tuple[PopcycleScenario, Scenario]]:
 
 
 def run(task: Task) -> None:
+    """Project each scenario, and emit its parameters and its risk against each of the two thresholds."""
     settings = task.settings.popcycle
     if not task.is_among(settings.populations):
         return

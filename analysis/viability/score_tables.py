@@ -1,4 +1,4 @@
-"""The scoring tables of McElhany and others (2007), Part 1. Scores run from 0 (very high risk) to 4 (very low).
+"""Scores measures by the tables of McElhany and others (2007), Part 1, from 0 (very high risk) to 4 (very low).
 
 A value on a boundary takes the lower, more cautious score, unless the printed table plainly gives it the higher.
 """

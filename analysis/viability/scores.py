@@ -1,4 +1,4 @@
-"""Each population's persistence scores: from experts' ratings, or else from the measures given. None is invented."""
+"""Gives each population's persistence scores, from experts' ratings or else from the measures that were given."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The five-year geometric means and 15-year trends of NOAA's status reviews, on the counts as they were given."""
+"""Works out the five-year geometric means and 15-year trends of NOAA's status reviews, without smoothing."""
 
 import numpy as np
 
@@ -45,6 +45,7 @@ TRENDS = Table(
 
 
 def run(task: Task) -> None:
+    """Emit the population's five-year means of natural and total spawners, and its 15-year trends."""
     settings, table = task.settings.status_tables, time_series.surveys(task)
     if not task.is_among(settings.populations):
         return

@@ -1,4 +1,4 @@
-"""The summary statistics of McElhany and others (2007), Part 1, Table 2."""
+"""Works out the summary statistics of McElhany and others (2007), Part 1, Table 2."""
 
 from collections.abc import Iterator
 
@@ -98,6 +98,7 @@ def _corrected(growth: Estimate, history: History, basis: str, generation: float
 
 
 def run(task: Task) -> None:
+    """Emit the population's statistics for all of its years, and for the recent ones."""
     settings = task.settings.summary_statistics
     if not task.is_among(settings.populations):
         return

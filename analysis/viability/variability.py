@@ -1,4 +1,4 @@
-"""The variance and autocorrelation of recruitment by species (McElhany and others, 2007, Appendix D)."""
+"""Gives the variance and autocorrelation of recruitment by species (McElhany and others, 2007, Appendix D)."""
 
 from collections import defaultdict
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""The stratum and ESU criteria of McElhany and others (2007), Part 1."""
+"""Judges strata and ESUs by the criteria of McElhany and others (2007), Part 1."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -71,6 +71,7 @@ def judge_esu(verdicts: Sequence[str], unplaced: int) -> dict:
 
 
 def run(task: Task) -> None:
+    """Emit the verdict of each stratum and each ESU, from their populations' overall scores."""
     scores = dict(task.tables[SCORES.name].filter(attribute=OVERALL).select("population", "score").iter_rows())
     members = task.tables["core.populations"].sort("esu", "stratum", "population")
     esus: dict[str | None, dict[str | None, list[float | None]]] = defaultdict(lambda: defaultdict(list))

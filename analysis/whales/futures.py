@@ -1,4 +1,4 @@
-"""The whales' future under each salmon scenario: sizes, growth and the recovery metrics."""
+"""Projects the whales under each salmon scenario, and emits their numbers, growth and recovery metrics."""
 
 from collections.abc import Mapping
 from typing import Any

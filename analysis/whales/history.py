@@ -1,4 +1,4 @@
-"""Past growth, λ* = (expected survivors + expected births) / whales alive, with and without fishing."""
+"""Works out past growth, λ* = (expected survivors + expected births) / whales alive, with and without fishing."""
 
 from collections.abc import Mapping
 

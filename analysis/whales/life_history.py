@@ -1,4 +1,4 @@
-"""The stages of a killer whale's life, and the vital rates that follow from a posterior."""
+"""Defines the stages of a killer whale's life, and the vital rates that follow from a posterior."""
 
 from dataclasses import dataclass
 

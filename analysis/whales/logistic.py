@@ -1,4 +1,4 @@
-"""Bayesian logistic regression, with independent normal priors centred on 0."""
+"""Fits a Bayesian logistic regression, with independent normal priors centred on 0."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The individual-based projection of killer whales: its inputs, its outcome, and the call of its kernel."""
+"""Prepares the individual-based projection of killer whales, runs its kernel, and gathers the outcome."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass

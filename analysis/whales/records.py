@@ -1,4 +1,4 @@
-"""The whale-years that each regression is fitted to, and what they leave out."""
+"""Selects the whale-years that each regression is fitted to, and notes what they leave out."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Survival by stage and fecundity by age, each with and without the salmon index, and compared."""
+"""Fits survival by stage and fecundity by age, each with and without the salmon index, and compares the fits."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The killer whale analysis: vital rates, past growth, and projections."""
+"""Runs the killer whale analysis: vital rates, past growth, and projections."""
 
 from broodyear.analysis.contract import Analysis, Task
 from broodyear.analysis.whales import tables

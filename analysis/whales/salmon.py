@@ -1,4 +1,4 @@
-"""The whales' salmon index: a covariate or a sum of runs, as it was and as it would have been without fishing."""
+"""Makes the whales' salmon index from a covariate or a sum of runs, as it was and as it would have been unfished."""
 
 from dataclasses import dataclass
 

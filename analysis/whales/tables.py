@@ -1,4 +1,4 @@
-"""The killer whale analysis's result tables."""
+"""Declares the killer whale analysis's result tables."""
 
 from broodyear.analysis.futures.risk import MC_ERROR
 from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, LOWER, UPPER, Table, integer, number, text

@@ -1,1 +1,1 @@
-"""Tables as files: CSV, Parquet, Excel and the agencies' layouts."""
+"""Writes tables as files: CSV, Parquet, Excel and the agencies' layouts."""

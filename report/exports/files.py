@@ -1,4 +1,4 @@
-"""Any table, query or layout as CSV, Parquet or xlsx."""
+"""Exports any table, query or layout as CSV, Parquet or xlsx."""
 
 import csv
 import json

@@ -1,4 +1,4 @@
-"""The classic brood table and the agencies' layouts, each as a query on a warehouse.
+"""Writes the queries that give the classic brood table and the agencies' layouts.
 
 Each gives its query, and what the user should know about the file. They read the table `chosen`, which has the
 populations to export. Ages that were not sampled are left out, so that a layout reads back to the same spawners

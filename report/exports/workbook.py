@@ -1,4 +1,4 @@
-"""Excel workbooks: one table exactly, or the main tables formatted for reading."""
+"""Writes Excel workbooks: one table exactly, or the main tables formatted for reading."""
 
 import math
 import re

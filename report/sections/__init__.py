@@ -1,4 +1,4 @@
-"""What the report shows, with a module for each kind of section."""
+"""Lists what the report shows, with a module for each kind of section."""
 
 from broodyear.report.headline import Row
 from broodyear.report.sections import (

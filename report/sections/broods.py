@@ -1,4 +1,4 @@
-"""The main product and what it rests on: the brood table, each year's status, and the corrections."""
+"""Shows the brood table and what it rests on: each year's status, and the corrections."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace

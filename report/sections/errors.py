@@ -1,4 +1,4 @@
-"""Where the error of recruits comes from, and which survey would shrink it."""
+"""Shows where the error of recruits comes from, and which survey would shrink it."""
 
 from broodyear.report.headline import Row
 from broodyear.report.sections.parts import Listing

@@ -1,4 +1,4 @@
-"""Estimates from surveys, and the escapements that give the most yield."""
+"""Shows estimates from surveys, and the escapements that give the most yield."""
 
 from broodyear.report.headline import Row
 from broodyear.report.sections import marks as m

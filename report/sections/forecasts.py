@@ -1,4 +1,4 @@
-"""The coming run, the record of past forecasts, and the harvest rules."""
+"""Shows the coming run, the record of past forecasts, and the harvest rules."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The integrated population model."""
+"""Shows the integrated population model."""
 
 from broodyear.report.sections import marks as m
 from broodyear.report.sections.parts import FISH, Chart

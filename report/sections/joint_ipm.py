@@ -1,4 +1,4 @@
-"""The joint model. A group's own parts have its name in place of a population's."""
+"""Shows the joint model. A group's own parts have its name in place of a population's."""
 
 from broodyear.report.sections import marks as m
 from broodyear.report.sections.parts import FISH, LOG, Chart, Listing

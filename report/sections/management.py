@@ -1,4 +1,4 @@
-"""Sweeps, recovery targets and hindcasts."""
+"""Shows sweeps, recovery targets and hindcasts."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Pieces of Vega-Lite that the charts share. Each layer names its data set, which the page supplies."""
+"""Makes the pieces of Vega-Lite that the charts share. Each layer names its data set, which the page supplies."""
 
 from typing import Any
 

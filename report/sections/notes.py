@@ -1,4 +1,4 @@
-"""What could not run, and what was filled in."""
+"""Shows what could not run, and what was filled in."""
 
 from broodyear.report.sections.parts import Listing
 from broodyear.report.wording import plain, sentence

@@ -1,4 +1,4 @@
-"""What a section is made of: charts and small tables, each with its queries."""
+"""Defines what a section is made of: charts and small tables, each with its queries."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The predator model."""
+"""Shows the predator model."""
 
 from broodyear.report.sections import marks as m
 from broodyear.report.sections.parts import LOG, MAIN_PREDATOR, Chart, Listing

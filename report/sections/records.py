@@ -1,4 +1,4 @@
-"""What was counted: spawners, ages, losses and passage."""
+"""Shows what was counted: spawners, ages, losses and passage."""
 
 from broodyear.report.sections import marks as m
 from broodyear.report.sections.parts import Chart

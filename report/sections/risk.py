@@ -1,4 +1,4 @@
-"""Projections and their risks: the outlook, and each other method under its scenarios."""
+"""Shows projections and their risks: the outlook, and each other method under its scenarios."""
 
 from broodyear.report.headline import Row
 from broodyear.report.sections import marks as m

@@ -1,4 +1,4 @@
-"""The main stock-recruit fit, and its reference points."""
+"""Shows the main stock-recruit fit, and its reference points."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The viability assessment: curves, scores and verdicts; and the statuses that agencies report."""
+"""Shows the viability assessment's curves, scores and verdicts, and the statuses that agencies report."""
 
 from broodyear.report.sections import marks as m
 from broodyear.report.sections.parts import LOG, Chart, Listing, words

@@ -1,4 +1,4 @@
-"""Killer whales."""
+"""Shows the killer whales' growth and projections."""
 
 from broodyear.report.sections import marks as m
 from broodyear.report.sections.parts import Chart, Listing
