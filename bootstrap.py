@@ -1,5 +1,6 @@
 """Installs broodyear into .venv with pinned dependencies, then runs it or its tests. Needs only Python.
 
+python bootstrap.py install (and print the line that switches the broodyear command on)
 python bootstrap.py demo    (or any other broodyear command)
 python bootstrap.py test    (the quick tests, or with --slow the rest; then any pytest arguments)
 """
@@ -9,6 +10,7 @@ import hashlib
 import os
 import platform
 import re
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -145,6 +147,13 @@ def pytest_arguments(given: "list[str]") -> "list[str]":
     return ["--numprocesses=2", "--dist=loadgroup", "-m", tier, *(each for each in given if each != "--slow")]
 
 
+def activation_line(scripts: str, is_windows: bool) -> str:
+    """Return the line that makes the broodyear command work in a terminal, whichever folder the terminal is in."""
+    if is_windows:
+        return f'"{scripts}\\activate"'
+    return f"source {shlex.quote(f'{scripts}/activate')}"
+
+
 def main(arguments: "list[str]") -> int:
     # A Mac's Python may be built for both processors, so there it is the one running that counts.
     system = f"macosx-{platform.machine()}" if sys.platform == "darwin" else sysconfig.get_platform()
@@ -154,9 +163,14 @@ def main(arguments: "list[str]") -> int:
         install("[dev]")
         return subprocess.call([str(SCRIPTS / "pytest"), *pytest_arguments(arguments[1:])], cwd=ROOT)
     install("")
+    activate = activation_line(str(SCRIPTS), os.name == "nt")
+    terminal = "Command Prompt" if os.name == "nt" else "terminal"
+    advice = f"To use the broodyear command, enter this line now and in each new {terminal}:\n\n{activate}"
+    if arguments == ["install"]:
+        print(f"broodyear is installed.\n{advice}")
+        return 0
     code = subprocess.call([str(SCRIPTS / "broodyear"), *arguments])
-    activate = os.path.relpath(SCRIPTS / "activate")
-    print(f"\nTo use the broodyear command directly: {'' if os.name == 'nt' else 'source '}{activate}", file=sys.stderr)
+    print(f"\n{advice}", file=sys.stderr)
     return code
 
 

@@ -63,6 +63,20 @@ def test_pip_takes_over_where_uv_cannot_be_had_or_fails(monkeypatch, config, out
     assert ("--force-reinstall" in ran[-1]) == (len(ran) == 3)
 
 
+def test_install_runs_no_command_and_ends_with_the_line_to_enter(monkeypatch, capsys):
+    installed = []
+    monkeypatch.setattr(bootstrap, "install", installed.append)
+    monkeypatch.setattr(bootstrap.subprocess, "call", lambda command: pytest.fail(f"ran {command}"))
+    assert bootstrap.main(["install"]) == 0
+    assert installed == [""]
+    assert str(bootstrap.SCRIPTS / "activate") in capsys.readouterr().out.splitlines()[-1]
+
+
+def test_the_line_to_enter_allows_for_spaces_in_the_path():
+    assert bootstrap.activation_line("/My Fish/bin", is_windows=False) == "source '/My Fish/bin/activate'"
+    assert bootstrap.activation_line("C:\\My Fish\\Scripts", is_windows=True) == '"C:\\My Fish\\Scripts\\activate"'
+
+
 def test_a_failed_installation_shows_why(monkeypatch):
     monkeypatch.setattr(bootstrap.subprocess, "run", lambda *_, **__: SimpleNamespace(stdout=""))
     monkeypatch.setattr(bootstrap, "step", lambda *_: (False, "No space left"))

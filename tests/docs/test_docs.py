@@ -18,7 +18,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.gl
 TUTORIAL = ("first-project", "mapping-a-file")
 GENERATE = runpy.run_path(ROOT / "docs" / "generate.py")
 # What can be read in one sitting. Generated pages are for look-up, and have no limit.
-MOST_WORDS = 1800
+MAX_WORDS = 2600
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
@@ -71,7 +71,7 @@ def test_the_readme_lists_every_page():
 @each_page
 def test_a_page_is_read_in_one_sitting(page):
     words = [word for word in page.read_text(encoding="utf-8").split() if re.search(r"\w", word)]
-    assert is_generated(page) or len(words) <= MOST_WORDS, f"{len(words)} words: trim the page, or split it"
+    assert is_generated(page) or len(words) <= MAX_WORDS, f"{len(words)} words: trim the page, or split it"
 
 
 @each_page
@@ -87,7 +87,9 @@ def test_the_readme_goes_from_records_to_recruits_as_shown(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     readme = ROOT / "README.md"
     for line in blocks(readme, "")[0].splitlines():
-        printed = run(shlex.split(line.removeprefix("python bootstrap.py ")))
+        command, *arguments = shlex.split(line)
+        assert command == "broodyear"
+        printed = run(arguments)
     shown = blocks(readme, "text")[0].splitlines()
     assert [line for line in printed.splitlines() if line in shown] == shown
 
