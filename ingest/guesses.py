@@ -1,10 +1,13 @@
-"""Every guess that reading can make, in the order in which they are made. docs/guesses.md is written from it."""
+"""This module lists every guess that reading can make, in the order they are made.
+
+docs/guesses.md is written from it.
+"""
 
 from enum import Enum
 
 
 class Guess(Enum):
-    """Something that is taken from a file without the user's word. Each has the setting that overrules it."""
+    """Something that is inferred from a file when the settings don't say. Each has the setting that overrules it."""
 
     # Open
     ENCODING = "encoding", "Text is UTF-8, UTF-16 or Windows-1252, by its bytes"

@@ -1,4 +1,4 @@
-"""The one rule for projects from before project_version: what a release has let pass still passes.
+"""This module keeps projects from before project_version building: a fault that a release let pass still passes.
 
 A project of version 2 is refused for any fault in a file. An older one gets a warning instead, wherever a release built
 it all the same. That is so where
@@ -65,7 +65,7 @@ INCIDENTAL = ("length", "known_age")
 
 
 class Strictness:
-    """Applies the rule, or does nothing for a project of today's version."""
+    """Relaxes the errors of an older project to warnings. It changes nothing for a project of the present version."""
 
     def __init__(self, project_version: int) -> None:
         self.is_strict = project_version >= PROJECT_VERSION
@@ -75,9 +75,11 @@ class Strictness:
         return self.is_strict or table.stem in FIRST_RELEASE
 
     def findings(self, doubts: Iterable[Finding]) -> list[Finding]:
+        """Return errors that earlier releases let pass: as errors for a strict project, and otherwise as warnings."""
         return [doubt if self.is_strict else replace(doubt, severity="warning") for doubt in doubts]
 
     def apply(self, plan: Plan, findings: list[Finding]) -> None:
+        """Change an older project's plan in place, so that it reads what earlier releases read."""
         if self.is_strict:
             return
         plan.sections = list(_completed(plan, findings))
@@ -98,13 +100,14 @@ class Strictness:
 
 
 def _is_later(table: InputTable, column: str) -> bool:
+    """Return whether a column was added, after the first release, to one of that release's tables."""
     return (
         table.stem in FIRST_RELEASE and column in table.column_names and column not in FIRST_RELEASE[table.stem].split()
     )
 
 
 def _without_misfits(reading: Reading) -> Reading:
-    """Return the reading without the later columns that only a header brought in, and that can't be read."""
+    """Return the reading without its unmapped, unreadable columns, if they were added after the first release."""
     misfits = dict(_misfits(reading)) if reading.rows else {}
     if misfits:
         ignored = [*reading.source.ignore_columns, *(f"column {column_letters(index)}" for index in misfits)]
@@ -126,6 +129,7 @@ def _without_misfits(reading: Reading) -> Reading:
 
 
 def _misfits(reading: Reading) -> Iterator[tuple[int, str]]:
+    """Yield the position of each unreadable later column, with its warning, or "" if another's covers it."""
     cells = reading.cells()
     for role in dict.fromkeys(reading.roles()):
         name, column = role.column.name, role.column
@@ -151,6 +155,7 @@ def _misfits(reading: Reading) -> Iterator[tuple[int, str]]:
 
 
 def _fits(cell: str, column: Column) -> bool:
+    """Return whether a cell can be read as a value of a column."""
     if column.choices or column.type == "BOOLEAN":
         return not column.choices or squash(cell) in spellings_of(column)
     if column.name == "hour" and dates.whole_hour(cell) is not None:
@@ -163,7 +168,7 @@ def _fits(cell: str, column: Column) -> bool:
 
 
 def _completed(plan: Plan, findings: list[Finding]) -> Iterator[Reading]:
-    """Yield a sheet's sections, each with the keys that it takes from the first, and any recruits left to be found."""
+    """Yield a sheet's sections, with missing keys taken from the first, and a reading of any unmapped recruits."""
     first = next((reading for reading in plan.sections if reading.table.stem != "populations"), None)
     for reading in plan.sections:
         if (
@@ -179,6 +184,7 @@ def _completed(plan: Plan, findings: list[Finding]) -> Iterator[Reading]:
 
 
 def _with_keys_of(first: Reading, reading: Reading, findings: list[Finding]) -> Reading:
+    """Return a reading with the keys that it lacks taken from the sheet's first section, and warn if there are any."""
     table, source = reading.table, reading.source
     present = {role.column.name for role in reading.roles() if not role.is_lent} | {*source.columns}
     missing = {name for options in table.lacking(present) for name in options}

@@ -1,4 +1,4 @@
-"""Reads one file by itself, for `broodyear show`."""
+"""This module reads one file by itself, for `broodyear show`."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,6 +15,8 @@ from broodyear.schema.settings import Settings
 
 @dataclass(frozen=True)
 class Preview:
+    """One file's sheets, and the rows that were read from them."""
+
     sheets: list[Sheet]
     raw: RawData  # the file's own rows alone
 

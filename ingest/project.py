@@ -1,4 +1,4 @@
-"""Runs the steps on a project's files: open, decide, read, type, correct, reconcile."""
+"""This module runs the six steps on a project's files: open, decide, read, type, correct, reconcile."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -51,7 +51,10 @@ def read_project(files: Mapping[str, Path], settings: Settings, on_file: Callabl
 
 
 class Steps:
-    """The first four steps take one file at a time, so that only its cells are held. The last two take all rows."""
+    """Runs the steps, and gathers their results.
+
+    The first four take one file at a time, so that only its cells are in memory. The last two take all rows.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.strictness, self.raw = settings, Strictness(settings.project_version), RawData()
@@ -101,6 +104,7 @@ class Steps:
             self.raw.findings += unused_settings(file, source, uses)
 
     def _add_sheet(self, plan: Plan) -> list[Use]:
+        """Read and type one sheet by its plan, and return the columns that each section used."""
         reads, raw = read_sheet(plan), self.raw
         for read in reads:
             reading, account = read.reading, read.account
@@ -140,6 +144,7 @@ class Steps:
         readings: list[dict[str, object]],
         source: Source,
     ) -> None:
+        """Store one reading's typed blocks, with their origins, findings and guesses."""
         raw, number = self.raw, len(self._readings)
         self._readings.append(readings)
         raw.guesses[number] = set(map(str, context.guesses))
@@ -160,7 +165,7 @@ class Steps:
             )
 
     def finish(self, *, is_whole_project: bool = True) -> RawData:
-        """Correct and reconcile the rows of all files."""
+        """Correct and reconcile the rows of all files, and return the result."""
         raw = self.raw
         for name in INPUT_TABLES:
             raw.frames[name] = pl.concat([_blank(name), *self._frames.pop(name, [])], how="diagonal")
@@ -178,12 +183,16 @@ class Steps:
 
 
 def _blank(table: str) -> pl.DataFrame:
-    """Made from a row, which is quicker. It must not be kept: Polars would then keep the text of every cell read."""
+    """Return an empty frame with a table's columns.
+
+    It is made from one row, which is quicker. Don't cache it: Polars would then keep the text of every cell read.
+    """
     schema = {column.name: raw_type(column) for column in INPUT_TABLES[table].columns}
     return pl.from_dicts([{}], schema=schema | {ROW: pl.Int32, ORIGIN: pl.Int32, FILE: pl.Categorical}).clear()
 
 
 def _absent_files(sources: Sequence[Source], files: Mapping[str, Path]) -> Iterator[Finding]:
+    """Yield an error for each section whose file is not in data/."""
     for source in sources:
         if not source.ignore and not any(applies(source, file) for file in files):
             hint = suggest(source.file, (file.removeprefix(f"{DATA_FOLDER}/") for file in files)) if files else ""

@@ -1,1 +1,1 @@
-"""The input tables, settings and error types, each declared once."""
+"""This package declares the input tables, the settings and the error types, each in one place."""

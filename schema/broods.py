@@ -1,4 +1,4 @@
-"""Input tables that follow a brood: ready-made brood tables, and smolts."""
+"""This module declares the input tables that follow a brood: ready-made brood tables, and smolts."""
 
 from broodyear.schema.inputs import FISH_PER_UNIT, FRESH_AGE, SALT_AGE, STANDARD_ERROR, TOTAL_AGE, InputTable, fish
 from broodyear.schema.tables import BROOD_YEAR, POPULATION, YEAR, integer

@@ -1,4 +1,4 @@
-"""Every input table, by the name that its files take."""
+"""This module lists every input table, by the name that its files take."""
 
 from broodyear.schema import (
     broods,

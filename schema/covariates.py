@@ -1,4 +1,4 @@
-"""Input tables of environmental series."""
+"""This module declares the input tables of environmental series."""
 
 from broodyear.schema.inputs import InputTable, month_day
 from broodyear.schema.tables import DATE, YEAR, integer, number, text

@@ -1,4 +1,4 @@
-"""Findings about the data, and the failures that users can expect. Each failure has its exit code."""
+"""This module defines findings about the data, the failures that users can expect, and helpers that word messages."""
 
 import difflib
 import json
@@ -41,7 +41,7 @@ class Finding:
 
 
 def in_order(findings: Iterable[Finding]) -> list[Finding]:
-    """Distinct findings: the gravest first, then by place."""
+    """Return the distinct findings, sorted by severity and then by place."""
     return sorted(
         set(findings),
         key=lambda f: (
@@ -83,14 +83,14 @@ class PublishError(BroodyearError):
 
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known name that `name` most resembles, whatever its case."""
+    """Return the known name that `name` most resembles, whatever its case, or None if none is close."""
     by_folded = {candidate.casefold(): candidate for candidate in sorted(known)}
     matches = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=cutoff)
     return by_folded[matches[0]] if matches else None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest known name, or else lists some."""
+    """Return a sentence that offers the closest known name, or else lists some."""
     names = sorted(set(known))
     if match := closest(name, names):
         return f'Did you mean "{match}"?'
@@ -98,13 +98,13 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """Items with commas between them, cut short after `most`."""
+    """Return the items with commas between them, cut short after `most` of them."""
     texts = [str(item) for item in items]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
 def spans(numbers: Iterable[int], most: int = 8) -> str:
-    """Years or rows as ranges: "2002 to 2005, 2009"."""
+    """Return years or rows as ranges: "2002 to 2005, 2009"."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and number == runs[-1][1] + 1:
@@ -115,21 +115,21 @@ def spans(numbers: Iterable[int], most: int = 8) -> str:
 
 
 def rows_named(rows: Iterable[int]) -> str:
-    """Rows in words: "row 5", "rows 2 to 9, 12"."""
+    """Return rows in words: "row 5", "rows 2 to 9, 12"."""
     distinct = set(rows)
     return f"{'row' if len(distinct) == 1 else 'rows'} {spans(distinct, 20)}"
 
 
 def quoted(text: object) -> str:
-    """Text in quotes, as it would be written in the settings."""
+    """Return text in quotes, as it would be written in the settings."""
     return json.dumps(str(text), ensure_ascii=False)
 
 
 def shape_of(message: str) -> str:
-    """A message without its numbers, quotations and brackets: what two findings of one problem have in common."""
+    """Return a message without its numbers, quotations and brackets, so that findings of one problem compare equal."""
     return re.sub(r'"[^"]*"|\([^()]*\)|-?\d[\d,.]*(?:e[+-]?\d+)?', "", message)
 
 
 def counted(number: int, noun: str) -> str:
-    """A count with its noun: "1 error", "2 errors"."""
+    """Return a count with its noun: "1 error", "2 errors"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,4 +1,4 @@
-"""The field methods: the ways in which a survey's records become a reach's fish."""
+"""This module lists the field methods: the ways in which a survey's records become a reach's fish."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -23,7 +23,7 @@ class FieldMethod:
 
     @property
     def model(self) -> str:
-        """The model that gives its estimates. Methods that share their records share a model."""
+        """Return the name of the SQL model that gives its estimates. Methods that share their records share a model."""
         return f"steps.by_{self.records.stem}"
 
 

@@ -1,4 +1,4 @@
-"""Input tables of raw field records: counts, surveys and aged fish."""
+"""This module declares the input tables of raw field records: counts, surveys and aged fish."""
 
 from broodyear.schema.inputs import (
     FRESH_AGE,

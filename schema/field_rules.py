@@ -1,4 +1,4 @@
-"""Input tables of the rules that turn field records into spawners: parts, factors, seasons and fills."""
+"""This module declares the input tables that turn field records into spawners: parts, factors, seasons and fills."""
 
 from broodyear.schema.field_records import PART, REACH, SITE
 from broodyear.schema.inputs import RUN, SPECIES, InputTable, fish, fraction, loss_rate, month_day

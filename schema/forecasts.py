@@ -1,4 +1,4 @@
-"""The input tables of the pre-season forecasts."""
+"""This module declares the input tables of the pre-season forecasts."""
 
 from broodyear.schema.inputs import FRESH_AGE, SALT_AGE, TOTAL_AGE, InputTable, fish
 from broodyear.schema.tables import POPULATION, YEAR, text

@@ -1,4 +1,4 @@
-"""Input tables of harvest as agencies reckon it: catches, their stocks, tags, and the rates that come of them."""
+"""This module declares the input tables of harvest: catches, their stocks, tags, and the rates that come from them."""
 
 from broodyear.schema.field_records import ORIGIN, PART
 from broodyear.schema.inputs import (

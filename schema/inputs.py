@@ -1,4 +1,4 @@
-"""The input tables. Ingest, the expectations, the templates and the docs all follow these declarations."""
+"""This module declares the main input tables. Ingest, the expectations, the templates and the docs all follow them."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -41,50 +41,53 @@ class InputTable(Table):
 
     @property
     def stem(self) -> str:
-        """The name without its schema: what a file or folder is named after."""
+        """Return the table's name without its schema, which is what a file or folder is named after."""
         return self.name.removeprefix("raw.")
 
     def lacking(self, present: Collection[str] = ()) -> list[tuple[str, ...]]:
-        """Return the needs that these columns don't meet, each as its alternatives."""
+        """Return the required columns that are not among `present`, each as a tuple of its alternatives."""
         needs = [*((name,) for name in self.required), *self.one_of]
         return [options for options in needs if not any({*option.split("+")} <= {*present} for option in options)]
 
 
 def either(options: Sequence[str]) -> str:
-    """Return the alternatives of one need in words."""
+    """Return the alternatives for a required column in words, as in "date or year"."""
     shown = [*options[:1], f"{options[1]} ... {options[-1]}"] if len(options) > 4 else options
     return " or ".join(option.replace("+", " with ") for option in shown)
 
 
 def fish(name: str, description: str, *synonyms: str, **more: Any) -> Column:
-    """A number of fish."""
+    """Return a column that holds a number of fish."""
     remedy = "Numbers of fish can't be negative: correct it, or leave the cell blank if it is unknown."
     limits = {"minimum": 0, "maximum": 1e10, "plausible_maximum": 2e7, "remedy": remedy}
     return number(name, description, synonyms=synonyms, unit="fish", **(limits | more))
 
 
 def fraction(name: str, description: str, *synonyms: str, **more: Any) -> Column:
-    """A share from 0 to 1, which may be written as a percentage."""
+    """Return a column that holds a share from 0 to 1, which may be written as a percentage."""
     return number(name, description, synonyms=synonyms, unit="fraction", **({"minimum": 0, "maximum": 1} | more))
 
 
 def loss_rate(name: str, description: str, *synonyms: str, plausible_maximum: float = 0.9) -> Column:
-    """A share of fish lost. It stays under 1, since survivors are divided by one minus it."""
+    """Return a column that holds a share of fish lost.
+
+    It stays under 1, since survivors are divided by one minus it.
+    """
     return fraction(name, description, *synonyms, is_maximum_excluded=True, plausible_maximum=plausible_maximum)
 
 
 def age(name: str, description: str, **more: Any) -> Column:
-    """A total age."""
+    """Return a column that holds a total age."""
     return integer(name, description, minimum=AGES[0], maximum=AGES[-1], remedy="Give a total age, 1 to 9.", **more)
 
 
 def month_day(name: str, description: str, *synonyms: str) -> Column:
-    """A day of the year, stored as MM-DD."""
+    """Return a column that holds a day of the year, stored as MM-DD."""
     return text(name, description, synonyms=synonyms, unit="month_day")
 
 
 def _with_runs(spellings: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-    """Agencies often write the run into the species, as in "Summer Chum"."""
+    """Return the spellings of each species, with those that have a run before them, as in "Summer Chum"."""
     runs = ("spring", "summer", "spring_summer", "fall", "late_fall", "winter")
     return {
         name: (*others, *(f"{run}{word}_{kind}" for run in runs for word in ("", "_run") for kind in (name, others[0])))

@@ -1,4 +1,4 @@
-"""The tables that describe a build."""
+"""This module declares the tables that describe a build."""
 
 from broodyear.schema.tables import POPULATION, Column, Table, flag, integer, text
 

@@ -1,4 +1,4 @@
-"""The Bayesian stock-recruit models. Each is a record, and nothing branches on its name."""
+"""This module lists the Bayesian stock-recruit models. Each is a record, and no code branches on its name."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -6,6 +6,8 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Model:
+    """A stock-recruit model: its curve, its errors, and what it shares between populations."""
+
     name: str
     curve: str  # a name in analysis/kernels/curves.py
     errors: Literal["independent", "ar1", "random_walk"] = "independent"
@@ -16,12 +18,12 @@ class Model:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is ODFW's Ricker, against which the others are measured."""
+        """Return whether it is ODFW's Ricker, against which the others are measured."""
         return (self.curve, self.errors, self.has_covariates) == ("ricker", "independent", False)
 
     @property
     def stream(self) -> str:
-        """The label of its random numbers. Two names for one model give the same draws."""
+        """Return the label of its random numbers. Two names for one model give the same draws."""
         return next(name for name, other in MODELS.items() if replace(other, name=self.name) == self)
 
 

@@ -1,4 +1,4 @@
-"""What ingest hands to the expectations: typed frames, and where each row came from."""
+"""This module defines what ingest hands to the expectations: typed frames, and where each row came from."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -42,6 +42,7 @@ class Origin:
 
     @property
     def is_agency(self) -> bool:
+        """Return whether the rows were read by an agency's layout."""
         return self.layout not in ("standard", "mapped", "settings")
 
 
@@ -67,7 +68,7 @@ class RawData:
 
 @dataclass
 class Checked:
-    """What some suites of expectations found."""
+    """The findings and results of some suites of expectations."""
 
     findings: list[Finding] = field(default_factory=list)
     validations: list[dict[str, Any]] = field(default_factory=list)  # rows of meta.validations

@@ -1,4 +1,4 @@
-"""Input tables of the fish that people take out of a river."""
+"""This module declares the input tables of the fish that people take out of a river."""
 
 from broodyear.schema.field_records import LIFE_STAGE, ORIGIN, PART, WHEN
 from broodyear.schema.inputs import TOTAL_AGE, InputTable, fish, fraction

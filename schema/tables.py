@@ -1,4 +1,4 @@
-"""How a table is declared, and the columns that many tables share."""
+"""This module defines how a table is declared, and the columns that many tables share."""
 
 import re
 from collections.abc import Mapping
@@ -36,13 +36,13 @@ class Column:
 
     @property
     def is_additive(self) -> bool:
-        """Whether its values add up over the rows or columns of one file: numbers of fish, and the shares of ages."""
+        """Return whether its values add up over a file's rows or columns, as fish and the shares of ages do."""
         if self.unit == "fraction":
             return bool(re.fullmatch(r"proportion|age_\d", self.name))
         return self.unit == "fish" and self.name not in ("standard_error", "sample_size", "critical_risk_threshold")
 
     def but(self, **changes: Any) -> "Column":
-        """This column, with some fields changed."""
+        """Return a copy of this column, with some fields changed."""
         return replace(self, **changes)
 
 
@@ -64,18 +64,22 @@ class Table:
 
 
 def text(name: str, description: str, **more: Any) -> Column:
+    """Return a column of text."""
     return Column(name, "VARCHAR", description, **more)
 
 
 def integer(name: str, description: str, **more: Any) -> Column:
+    """Return a column of whole numbers."""
     return Column(name, "INTEGER", description, **more)
 
 
 def number(name: str, description: str, **more: Any) -> Column:
+    """Return a column of real numbers."""
     return Column(name, "DOUBLE", description, **more)
 
 
 def flag(name: str, description: str, **more: Any) -> Column:
+    """Return a column of true and false."""
     return Column(name, "BOOLEAN", description, **more)
 
 

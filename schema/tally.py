@@ -1,4 +1,4 @@
-"""How many rows and fish were read, by file, table and population: figures to hold against the files' own totals."""
+"""This module counts the rows and fish that were read, for users to compare with their files' own totals."""
 
 from typing import Any
 
@@ -31,7 +31,10 @@ TOTALS: dict[str, tuple[pl.Expr, str] | None] = {
 
 
 def tallies(raw: RawData) -> list[dict[str, Any]]:
-    """Each has file, table, population (or site, or covariate), rows, fish, and what `fish` has `counted`."""
+    """Return the rows and fish that were read, for each file, table and population (or site, or covariate).
+
+    Each entry has the keys file, table, population, rows, fish, and counted, which says what kind of fish those are.
+    """
     found = []
     for name, frame in raw.frames.items():
         table = INPUT_TABLES[name]

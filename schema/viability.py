@@ -1,4 +1,4 @@
-"""Input tables of the viability analyses, and of the statuses that agencies report."""
+"""This module declares the input tables of the viability analyses, and of the statuses that agencies report."""
 
 from broodyear.schema.inputs import InputTable, fish, fraction
 from broodyear.schema.tables import POPULATION, YEAR, Column, flag, integer, number, text

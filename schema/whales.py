@@ -1,4 +1,4 @@
-"""Input tables of the whales analyses."""
+"""This module declares the input tables of the killer whale analyses."""
 
 from broodyear.schema.inputs import InputTable
 from broodyear.schema.tables import YEAR, flag, text

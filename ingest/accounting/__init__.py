@@ -1,1 +1,1 @@
-"""After the steps: names whatever no reading took, says how it could be read, and writes the readings down."""
+"""These modules run after the six steps. They report whatever was not read, and record how the rest was read."""

@@ -1,6 +1,6 @@
-"""What to say of a column that was not read, though the results may depend on it.
+"""This module words the warnings about unread columns that the results may depend on.
 
-Settings are offered only where both its header and its cells leave no doubt. Otherwise it is only named.
+A warning offers settings only where both the column's header and its cells leave no doubt.
 """
 
 import re
@@ -36,7 +36,7 @@ GIVEN = {"ages": r"age|age_\d|fresh_age", "harvest": "catch|natural_catch|rate|r
 
 
 def is_given_already(header: str, read: Read) -> bool:
-    """Whether a column only sums up, or restates, a kind of data that other columns of its sheet gave."""
+    """Return whether a column only sums up, or restates, a kind of data that other columns of its sheet gave."""
     kind = (needed(header) or ("",))[0]
     names = (name for block, _ in read for name in block.roles)
     if kind not in GIVEN or not any(re.fullmatch(GIVEN[kind], name) for name in names):
@@ -48,7 +48,7 @@ def is_given_already(header: str, read: Read) -> bool:
 
 
 def splitting(header: str, cells: list[str], sheet: Sheet, read: Read) -> str | None:
-    """A message, if the column tells apart species, origins, life stages or fish seen again."""
+    """Return a warning if an unread column splits rows by species, origin, life stage or recapture, or else None."""
     fish = [(block, source) for block, source in read if any(c.is_additive for c in block.table.columns)]
     # Numbers under "Jacks" or "Clipped" are fish, and no labels. Codes under "Species" are.
     are_numbers = all(map(numbers.readings, cells)) and not re.search(r"species|stage|origin|recap", words(header))
@@ -71,7 +71,7 @@ def splitting(header: str, cells: list[str], sheet: Sheet, read: Read) -> str | 
 
 
 def about_needed(sheet: Sheet, read: Read, cells: Cells) -> Iterator[str]:
-    """A message for each kind of data among columns whose headers are `needed`."""
+    """Yield a warning for each kind of data, such as harvest or ages, that the unread columns seem to hold."""
     wanted: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for header in cells:
         kind, table, column = needed(header) or ("", "", "")
@@ -85,6 +85,7 @@ def about_needed(sheet: Sheet, read: Read, cells: Cells) -> Iterator[str]:
 
 
 def _is_sure(read: Read, table: str, columns: Mapping[str, str], cells: Cells) -> bool:
+    """Return whether the columns' meaning is so clear that settings to read them can safely be offered."""
     if any(source.query or source.unpivot for _, source in read):
         return False
     tables, targets = {block.table.stem for block, _ in read}, [*columns.values()]
@@ -106,10 +107,12 @@ def _is_sure(read: Read, table: str, columns: Mapping[str, str], cells: Cells) -
 
 
 def _columns(read: Read) -> set[str]:
+    """Return the names of the input columns that were read from the sheet."""
     return {name for block, _ in read for name in block.roles}
 
 
 def _fits(header: str, column: Column, cells: list[str]) -> bool:
+    """Return whether all the cells are plausible values of an input column."""
     if column.choices:
         known = spellings_of(column)
         return all(squash(cell) in known for cell in cells)
@@ -123,7 +126,10 @@ def _fits(header: str, column: Column, cells: list[str]) -> bool:
 
 
 def _settings(sheet: Sheet, read: Read, kind: str, table: str, headers: Mapping[str, str]) -> str:
-    """The end of a sentence, and the settings that read some columns. `headers` gives each one's column of ours."""
+    """Return the end of a sentence, followed by the settings that would read some columns.
+
+    `headers` maps each of the sheet's headers to the input column that it would feed.
+    """
     terms = {ours: [theirs for theirs in headers if headers[theirs] == ours] for ours in headers.values()}
     columns = {ours: theirs if len(theirs) > 1 else theirs[0] for ours, theirs in terms.items()}
     shares = list(columns) if kind == "the hatchery share" else []
@@ -142,7 +148,10 @@ def _settings(sheet: Sheet, read: Read, kind: str, table: str, headers: Mapping[
 def _new_section(
     sheet: Sheet, read: Read, table: str, columns: Mapping[str, object], constants: Mapping[str, str], shares: list[str]
 ) -> str:
-    """Return a section for another table. It takes nothing from the sheet's first, so it repeats its keys and rows."""
+    """Return the text of a new section that reads some columns into another table.
+
+    A section inherits nothing from the sheet's first one, so this repeats that one's keys and choice of rows.
+    """
     source = read[0][1] if read[0][1].table else Source(file=sheet.file)
     keys = [name for name in ("population", "year", "date", "brood_year") if name in INPUT_TABLES[table].column_names]
     of_keys = {
@@ -156,6 +165,7 @@ def _new_section(
 
 
 def _in_its_section(sheet: Sheet, source: Source, columns: Mapping[str, object], shares: list[str]) -> str:
+    """Return advice on adding some columns to the section that already reads the sheet."""
     if not source.table:
         return "add:" + section(sheet, columns=columns, one_minus=shares)
     lines = section(sheet, columns={**source.columns, **columns}, one_minus=[*source.one_minus, *shares])

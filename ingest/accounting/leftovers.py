@@ -1,4 +1,4 @@
-"""Closes a sheet's account: each row and each filled column that no reader took becomes a finding."""
+"""This module reports each row and each non-empty column of a sheet that was not read."""
 
 import re
 from collections import defaultdict
@@ -21,7 +21,7 @@ MOST_NAMED = 100_000
 
 
 def close_account(sheet: Sheet, reads: Sequence[Read]) -> Iterator[Finding]:
-    """Yield a finding for all that none of a sheet's readings took."""
+    """Yield findings about the rows, columns and cells that a sheet's readings left out, altered or read twice."""
     account = Account(reads[0].reading)
     for read in reads:
         account.take_in(read.account)
@@ -34,6 +34,7 @@ def close_account(sheet: Sheet, reads: Sequence[Read]) -> Iterator[Finding]:
 
 
 def _rows(sheet: Sheet, account: Account, unread: pl.Series) -> Iterator[Finding]:
+    """Yield a finding for each reason for which rows were left out."""
     unread = unread.filter(~unread.is_in(list(account.header_rows)))
     titles = [
         number
@@ -63,6 +64,7 @@ def _rows(sheet: Sheet, account: Account, unread: pl.Series) -> Iterator[Finding
 
 
 def _columns(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence[Read]) -> Iterator[Finding]:
+    """Yield findings about the columns that have values but were not read."""
     readings = [each.reading for each in reads]
     read = [(block, each.reading.source) for each in reads for block in each.blocks]
     row, header = readings[0].header.row or None, [account.names.get(index) for index in range(sheet.width)]
@@ -120,7 +122,7 @@ def _columns(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence
 
 
 def _cells(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence[Read]) -> Iterator[Finding]:
-    """Cells of the columns that were read, which were not read just as they stand."""
+    """Yield findings about failed formulas, merged cells and footnote marks in the columns that were read."""
     repeated = {area for read in reads if read.reading.rows for area in read.reading.rows.merged}
     used = [index for index in sorted(account.used) if index < sheet.width]
     numbers, claimed = sheet.cells[ROW], [part for parts in account.left_out.values() for part in parts]
@@ -161,7 +163,7 @@ def _cells(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence[R
 
 
 def _read_twice(sheet: Sheet, reads: Sequence[Read]) -> Iterator[Finding]:
-    """Sections know nothing of each other, so one may take by its header a column of fish that another reads."""
+    """Yield a warning where two sections read the same column of fish, and one of them took it by its header alone."""
     uses = [
         (read, block, role)
         for read in reads

@@ -1,4 +1,4 @@
-"""One problem in many sheets of a workbook is one finding."""
+"""This module merges a problem that recurs in many sheets of a workbook into one finding."""
 
 import re
 from collections import defaultdict
@@ -16,7 +16,7 @@ MOST_SHEETS_NAMED = 60
 
 
 def merged_across_sheets(findings: Iterable[Finding]) -> list[Finding]:
-    """Return the findings with each warning or error that several sheets of a file share as one, which names them."""
+    """Return the findings, with each warning or error that several sheets share merged into one that names them all."""
     problems: dict[object, list[Finding]] = defaultdict(list)
     for finding in dict.fromkeys(findings):
         shape = PARTICULAR.sub("", finding.message.partition(" In all, ")[0]).rstrip(" .")
@@ -35,7 +35,7 @@ def merged_across_sheets(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def _place(finding: Finding, first: Finding) -> str:
-    """Return a finding's sheet, and whatever it says that the first does not."""
+    """Return the name of a finding's sheet, with any details in which the finding differs from the first."""
     details = [f"row {finding.row}"] if finding.row not in (None, first.row) else []
     details += [f"column {finding.column}"] if finding.column not in (None, first.column) else []
     same = PARTICULAR.findall(first.message)

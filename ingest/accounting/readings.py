@@ -1,4 +1,4 @@
-"""The rows of meta.readings."""
+"""This module makes the rows of meta.readings, which record how each column was read."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -16,7 +16,10 @@ FEEDS = {BROOD_SHARE.name: "recruits"} | {column.name: "population" for column i
 
 
 def rows_of_reading(read: Read, typed: Sequence[Typed]) -> list[dict[str, Any]]:
-    """Return a row for each column that a reading gave, and for each term of a sum. Its guesses are still to come."""
+    """Return a row of meta.readings for each column that was read, and for each term of a sum.
+
+    The column `guesses` is filled in later, since reconciling may add to them.
+    """
     reading, source = read.reading, read.reading.source
     common = dict.fromkeys(READINGS.column_names) | {
         "file": reading.sheet.file,
@@ -32,6 +35,7 @@ def rows_of_reading(read: Read, typed: Sequence[Typed]) -> list[dict[str, Any]]:
 
 
 def _rows(typed: Typed, *, has_letters: bool) -> Iterator[dict[str, Any]]:
+    """Yield the rows of meta.readings for one typed block."""
     for name, role in typed.block.roles.items():
         letters = [column_letters(index) for index in role.positions if has_letters]
         for place, header in enumerate(role.headers or [None]):
@@ -48,5 +52,6 @@ def _rows(typed: Typed, *, has_letters: bool) -> Iterator[dict[str, Any]]:
 
 
 def _unit(name: str, typed: Typed) -> str | None:
+    """Return the unit that a column was read in, as meta.readings words it."""
     unit = typed.units.get(name, "shares" if name == BROOD_SHARE.name else None)
     return f"1 - {unit or 'share'}" if name in typed.source.one_minus else unit

@@ -1,4 +1,4 @@
-"""Settings that do nothing are most likely meant to do something."""
+"""This module warns of settings under [[sources]] that had no effect, since those are most likely mistakes."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from broodyear.schema.settings.sources import Source
 
 
 class Use(NamedTuple):
-    """What one section, or a sheet's own reading, gave one table."""
+    """The columns that one section, or a sheet's own reading, gave to one table."""
 
     source: Source
     is_agency: bool
@@ -17,7 +17,7 @@ class Use(NamedTuple):
 
 
 def unused_settings(file: str, source: Source, uses: Sequence[Use]) -> Iterator[Finding]:
-    """Yield a warning for each of a section's settings that is for no column that was read from the file."""
+    """Yield a warning for each of a section's settings that applies to a column that was not read from the file."""
     own = [use for use in uses if not source.table or use.source.number == source.number] or uses
     columns = {name for use in own for name in use.columns}
     columns |= {"natural_catch"} if "catch" in columns else set()

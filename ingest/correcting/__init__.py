@@ -1,1 +1,1 @@
-"""Step 5, correct: the user's corrections give what the same edits to the files would."""
+"""Step 5, correct: apply the user's corrections, with the result that the same edits to the files would give."""

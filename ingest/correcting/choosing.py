@@ -1,4 +1,4 @@
-"""Which rows a correction's `where` means."""
+"""This module finds the rows that a correction's `where` selects."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -22,7 +22,7 @@ SHEET = "corrections"
 
 
 class Misfit(Exception):
-    """A correction can't be applied."""
+    """Raised when a correction can't be applied. The message says why."""
 
 
 def typed_values(
@@ -33,7 +33,7 @@ def typed_values(
     *,
     is_whole_row: bool = False,
 ) -> Typed:
-    """Return a correction's values, read as the cells of these origins were. Only "" is a blank."""
+    """Return a correction's values, typed in the notations of the files that they correct. Only "" is a blank."""
     if any(isinstance(row.get("age"), float) for row in rows):
         raise Misfit('an age such as 1.0 must be in quotes: "1.0".')
     settings: dict[str, Any] = {}
@@ -57,7 +57,7 @@ def typed_values(
 
 
 class Choice:
-    """The rows of a table that a `where` means. If there are none, a Misfit names the condition that left none."""
+    """The rows of a table that a `where` selects. If there are none, a Misfit names the condition that failed."""
 
     def __init__(self, raw: RawData, table: InputTable, where: Mapping[str, Cell | list[Cell]], number: int) -> None:
         self.raw, self.table, self.number, self.frame = raw, table, number, raw.frames[table.stem]
@@ -87,17 +87,18 @@ class Choice:
 
     @property
     def origins(self) -> list[Origin]:
+        """Return the origins (file, sheet and section) of the chosen rows."""
         return [self.raw.origins[index] for index in self.frame[ORIGIN].filter(self.is_chosen).unique().sort()]
 
     @property
     def is_added(self) -> pl.Expr:
-        """Whether a row will be added to the others that have its key."""
+        """Return an expression for whether a row will be summed with the others that have its key."""
         adding = [index for index, origin in enumerate(self.raw.origins) if origin.source.add_rows and self.table.key]
         apart = self.table.may_repeat_with
         return pl.col(ORIGIN).is_in(adding) & (pl.col(apart).is_null() if apart else True)
 
     def later_terms(self) -> pl.Series:
-        """Return whether each chosen row is of a sum, and is not the first of its rows that will be counted."""
+        """Return, for each chosen row, whether it is a term of a sum other than the first term that will be counted."""
         is_left_out = pl.lit(False)
         if {"species", "population"} <= {*self.frame.columns}:
             declared = self.raw.declared_species()
@@ -111,6 +112,7 @@ class Choice:
 
     @property
     def key(self) -> list[pl.Expr]:
+        """Return the table's key columns, with each blank replaced by the value that it stands for."""
         blanks = {name: self.table.column(name).blank for name in self.table.key}
         return [pl.col(name).fill_null(blank) if blank else pl.col(name) for name, blank in blanks.items()]
 
@@ -132,13 +134,14 @@ class Choice:
         return self._comparable(name, typed.frame[name]).to_list()
 
     def _comparable(self, name: str, cells: pl.Series) -> pl.Series:
+        """Return cells ready to be compared, with blanks filled, floats rounded and categories as text."""
         if blank := self.table.column(name).blank:
             cells = cells.fill_null(blank)
         # A percentage and its fraction may differ in the last bit.
         return cells.round_sig_figs(12) if cells.dtype == pl.Float64 else _as_text(cells)
 
     def _readings_of(self, name: str) -> Iterator[pl.Series]:
-        """Yield a column as the files have it, and then as `raw` will, if that differs."""
+        """Yield a column's values as the files have them, and then as `raw` will have them, if that can differ."""
         frame = self.frame
         if name == "source_sheet":
             yield pl.Series([origin.sheet for origin in self.raw.origins], dtype=pl.String).gather(frame[ORIGIN])

@@ -1,4 +1,4 @@
-"""Applies [[corrections]] to the typed frames, in their order, and keeps a record of each change."""
+"""This module applies [[corrections]] to the typed frames, in their order, and records each change."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -23,7 +23,11 @@ DESCRIBING = ("population", "site", "fishery", "covariate", "brood_year", "year"
 
 
 def correct(raw: RawData, corrections: Sequence[Correction], *, is_whole_project: bool = True) -> None:
-    """Apply the corrections. Short of the whole project, one that adds a row or fits none may be for another file."""
+    """Apply the corrections to `raw`, in place.
+
+    When only one file is being read, corrections that add a row or match none are skipped, since they may be for
+    another.
+    """
     for number, correction in enumerate(corrections, 1):
         if correction.add and not is_whole_project:
             continue
@@ -37,7 +41,10 @@ def correct(raw: RawData, corrections: Sequence[Correction], *, is_whole_project
 
 
 def _unsettled_notations(raw: RawData) -> Iterator[Finding]:
-    """Had the file been edited, the cells that a correction takes away would not have settled how it is read."""
+    """Yield an error where a file's notation was inferred only from cells that corrections change or leave out.
+
+    Had the file itself been edited, those cells could not have settled how it is read.
+    """
     changed = {(c["file"], c["sheet"], c["row"], c["column"]) for c in raw.corrections}
     for (file, sheet, setting), cells in raw.witnesses.items():
         if all({(file, sheet, row, name), (file, sheet, row, None)} & changed for row, name in cells):
@@ -49,7 +56,10 @@ def _unsettled_notations(raw: RawData) -> Iterator[Finding]:
 
 
 def with_corrections_named(findings: Sequence[Finding], raw: RawData) -> Iterator[Finding]:
-    """A finding about a corrected row may quote a value that its file does not have, so it says why."""
+    """Yield the findings, adding the correction's number to each that is about a corrected row.
+
+    Such a finding may quote a value that the file does not have.
+    """
     changed = {(c["file"], c["sheet"], c["row"]): c["correction"] for c in raw.corrections if c["action"] == "set"}
     for finding in findings:
         if number := changed.get((finding.file, finding.sheet, finding.row)):
@@ -58,11 +68,14 @@ def with_corrections_named(findings: Sequence[Finding], raw: RawData) -> Iterato
 
 
 class _Step:
+    """Applies one correction to its table."""
+
     def __init__(self, raw: RawData, correction: Correction, number: int) -> None:
         self.raw, self.correction, self.number = raw, correction, number
         self.table, self.frame = INPUT_TABLES[correction.table], raw.frames[correction.table]
 
     def add(self) -> None:
+        """Add the correction's row to the table."""
         # In a sheet with counts, a sample without one would be unknown rather than one fish.
         given = ({"count": 1} if self.table.stem == "age_samples" else {}) | self.correction.add
         if needs := self.table.lacking({name for name, value in given.items() if value != ""}):
@@ -83,6 +96,7 @@ class _Step:
         self._note(f"added a row to {self.table.stem} ({self._key(added)})")
 
     def leave_out(self) -> None:
+        """Remove the chosen rows from the table."""
         is_chosen = self._choice().is_chosen
         for row in self.frame.filter(is_chosen).iter_rows(named=True):
             self._record("leave_out", row, None, self._values(row), None)
@@ -90,6 +104,7 @@ class _Step:
         self._note(f"left out {counted(int(is_chosen.sum()), 'row')} of {self.table.stem}")
 
     def change(self) -> None:
+        """Set the correction's values in the chosen rows."""
         choice, given = self._choice(), self.correction.set
         if (count := TALLIES.get(self.table.stem)) in given and any(count not in o.bases for o in choice.origins):
             raise Misfit(
@@ -124,6 +139,7 @@ class _Step:
             self._warn("changes nothing. If the file has been mended, take it out")
 
     def _doubt_amounts(self, rows: pl.DataFrame, *, is_by_row: bool) -> None:
+        """Warn where a corrected number of fish goes into several rows, or will be multiplied by fish_per_unit."""
         places = {"population", "site", "brood_year", "year", *self.correction.where} & {*rows.columns}
         most = rows.remove("_is_later_term").select(pl.len().over(sorted(places) or pl.lit(0)).max()).item()
         if most > 1 and not is_by_row:
@@ -132,7 +148,10 @@ class _Step:
             self._warn("gives numbers that are then multiplied by fish_per_unit, like those of the file")
 
     def _choice(self) -> Choice:
-        """Rows are chosen as their files have them, before their dates have been put in seasons."""
+        """Return the rows that the correction selects, and warn if its `where` is fragile.
+
+        Rows are chosen as their files have them, before their dates have been put in seasons.
+        """
         where = self.correction.where
         choice = Choice(self.raw, self.table, where, self.number)
         if ROW in where and not where.keys() & {*self.table.column_names}:
@@ -155,6 +174,7 @@ class _Step:
         return ", ".join(f"{name} {_cell(row, name)}" for name in names if _cell(row, name) is not None)
 
     def _record(self, action: str, row: Row, column: str | None, old: str | None, new: str | None) -> None:
+        """Add a row to meta.corrections."""
         origin, day = self.raw.origins[row[ORIGIN]], row.get("date")
         self.raw.corrections.append(
             {"table_name": self.table.name, "file": origin.file, "sheet": origin.sheet, "row": row[ROW]}
@@ -170,7 +190,7 @@ class _Step:
 
 
 def _cell(row: Row, name: str) -> str | None:
-    """A value as text. A cell that could not be read is quoted at the start of the reason why."""
+    """Return a row's value as text. For an unreadable cell, return the text that its error message quotes."""
     if reason := row.get(UNREAD + name):
         return found[1] if (found := re.match(r'"([^"]*)"', reason)) else "unreadable"
     value = row.get(name)
@@ -178,7 +198,7 @@ def _cell(row: Row, name: str) -> str | None:
 
 
 def _with_edits(frame: pl.DataFrame, is_chosen: pl.Series, edits: Sequence[dict[str, Any]]) -> pl.DataFrame:
-    """Return a frame with the edits of its chosen rows, which are in their order."""
+    """Return the frame with one edit applied to each chosen row. `edits` are in the order of those rows."""
     names = {name for edit in edits for name in edit}
     if IS_STATED_CATCH in names and IS_STATED_CATCH not in frame.columns:
         frame = frame.with_columns(pl.lit(False).alias(IS_STATED_CATCH))

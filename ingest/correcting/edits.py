@@ -1,4 +1,4 @@
-"""What follows in a typed row from a change to some of its cells, as it would from the same edit to its file."""
+"""This module works out which other values of a typed row must change when a correction sets some of its cells."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -32,7 +32,7 @@ def edited(row: Row, values: Row, origin: Origin) -> dict[str, Any]:
 
 
 def _completed_date(row: Row, values: Row) -> dict[str, Any]:
-    """A date that had no year of its own goes with its row's year, unless it is given another."""
+    """Return the changes that keep a row's date and year in step, where the date took its year from the row."""
     year = values.get("year", row["year"])
     if "date" in values:
         is_of_year = values["date"] is not None and values["date"].year == year
@@ -46,7 +46,10 @@ def _completed_date(row: Row, values: Row) -> dict[str, Any]:
 
 
 def _age_shares(row: Row, values: Row, origin: Origin) -> dict[str, Any]:
-    """Where a file gives ages as fish or as percent, so may a correction. A fraction is a share in any file."""
+    """Return corrected ages as shares, where the file gives ages as numbers of fish or as percent.
+
+    A correction may use the file's unit, but a value between 0 and 1 is a share in any file.
+    """
     ages = {name: value for name, value in values.items() if name in AGE_COLUMNS}
     numbers = [value for value in ages.values() if value is not None]
     if origin.source.ages_as == "percent" and any(value > 1 for value in numbers):

@@ -1,4 +1,4 @@
-"""Sheets with a column for each age, week, year or kind of fish. Each such column becomes rows of its own."""
+"""This module unpivots sheets that have a column for each age, week, year or kind of fish."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -27,7 +27,7 @@ WEEK_COLUMNS = {"redd_surveys": "visit", "dam_counts": "label"}
 
 
 def spread_roles(reading: Reading, table: InputTable, roles: Roles) -> list[dict[str, Role]]:
-    """Return the roles of each unpivoted column: as the settings say or, without them, as its header shows."""
+    """Return the roles of each column to unpivot, as the settings say or, without them, as the headers show."""
     if reading.source.unpivot:
         return _unpivoted(reading, table, roles, reading.source.unpivot, MAPPED)
     quantity = QUANTITIES.get(table.stem)
@@ -51,7 +51,7 @@ def spread_roles(reading: Reading, table: InputTable, roles: Roles) -> list[dict
 
 
 def age_headers(reading: Reading, roles: Roles) -> dict[str, str]:
-    """Return the free headers that are ages, each with its age as a cell would have it."""
+    """Return the unused headers that are ages, each with its age as a cell would have it."""
     return {name: age for name in free_columns(reading, roles).values() if (age := age_in_header(name))}
 
 
@@ -62,6 +62,7 @@ def ages_across(reading: Reading, table: InputTable, roles: Roles, ages: Mapping
 
 
 def _unpivoted(reading: Reading, table: InputTable, roles: Roles, wide: Unpivot, basis: Basis) -> list[dict[str, Role]]:
+    """Return a set of roles for each row that unpivoting makes from one row of the sheet."""
     header, columns = reading.header, readable_columns(table)
     if basis == Guess.AGES_ACROSS and are_total_ages(wide.columns):
         reading.source = reading.source.model_copy(update={"age_notation": "total"})
@@ -90,19 +91,20 @@ def _unpivoted(reading: Reading, table: InputTable, roles: Roles, wide: Unpivot,
 
 
 def whole_of_shares(cells: pl.DataFrame, positions: Sequence[int]) -> int | None:
-    """Return 1 or 100, if that is what most rows of these columns add up to."""
+    """Return 1 or 100 if most rows of these columns add up to about that, or else None."""
     numbers = pl.DataFrame(map_distinct(cells[str(index)], _share, pl.Float64) for index in positions)
     sums = (total := numbers.sum_horizontal()).filter(total > 0)
     return next((n for n in (1, 100) if 2 * sums.is_between(0.97 * n, 1.03 * n).sum() > len(sums)), None)
 
 
 def _share(cell: str) -> float | None:
+    """Return a cell's number if it is above 0, with a percentage as a fraction, or else None."""
     number = rough_number(cell)
     return number / 100 if number and cell.endswith("%") else number if number and number > 0 else None
 
 
 def _without_shares(reading: Reading, claims: dict[str, list[int]]) -> dict[str, list[int]]:
-    """Return each header's one column, where all come twice: as numbers of fish, and as their shares of the row."""
+    """Return the columns that each header names, less those that only repeat the fish as shares of the row."""
     if len(claims) < 2 or any(len(found) != 2 for found in claims.values()):
         return claims
     cells = chosen_cells(reading)

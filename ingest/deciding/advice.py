@@ -1,4 +1,7 @@
-"""Says what a header may stand for, and writes the settings that would read it. Advice is only ever shown."""
+"""This module suggests what a header may stand for, and writes the settings that would read it.
+
+Its suggestions appear only in messages, and never change how a file is read.
+"""
 
 import json
 import re
@@ -85,7 +88,7 @@ TELLING = {
 
 
 def needed(header: str) -> tuple[str, str, str] | None:
-    """The kind, table and column of a header that looks like something the results depend on."""
+    """Return the kind of data, the table and the column that a header suggests, if the results depend on such data."""
     text = words(header)
     for pattern, kind, table, column in () if re.search(ABOUT_ANOTHER, text) else NEEDED:
         if (found := re.search(pattern, text)) and table in INPUT_TABLES:
@@ -97,7 +100,7 @@ def needed(header: str) -> tuple[str, str, str] | None:
 
 
 def is_plain(header: str) -> bool:
-    """Whether a needed header has no word that could make it a part of the quantity, or another one."""
+    """Return whether a header names its quantity plainly, with no word that suggests a part or another quantity."""
     kind, rest = (needed(header) or ("",))[0], {*words(header).split()} - FILLERS
     if kind == "ages" and re.search(r"\d\D*\d", header) and not re.search(r"(?<!\d)\d[.:]\d(?!\d)", header):
         return False
@@ -107,7 +110,7 @@ def is_plain(header: str) -> bool:
 
 
 def section(sheet: Sheet, /, **settings: object) -> str:
-    """A [[sources]] section for a sheet, on lines of its own."""
+    """Return the text of a [[sources]] section for a sheet, on lines of its own."""
 
     def toml(value: object) -> str:
         if isinstance(value, Mapping):
@@ -157,7 +160,7 @@ def starting_section(sheet: Sheet, table: InputTable | None = None) -> str:
 
 
 def _columns(header: list[str], table: InputTable) -> dict[str, str]:
-    """Our columns, each with the one header that fits it: by its spelling, or else by its words."""
+    """Return the table's columns that exactly one header fits, by its spelling or else by its words."""
     found: dict[str, str] = {}
     spelt = [(c.name, h) for c in table.columns for h in header if squash(h) in map(squash, (c.name, *c.synonyms))]
     kinds = [

@@ -1,4 +1,4 @@
-"""Brood tables and run tables, which have a column for each age. Each of those columns becomes rows of one age."""
+"""This module decides how to read brood tables and run tables. Each column of one age becomes rows of its own."""
 
 from dataclasses import replace
 
@@ -49,6 +49,7 @@ def _shape(sheet: Sheet, source: Source) -> tuple[Reading, dict[str, Role], dict
 
 
 def _is_run_table(roles: Roles, ages: dict[str, str]) -> bool:
+    """Return whether the rows are return years with a column for each age, and not broods."""
     return bool(ages) and "brood_year" not in roles and ("return_year" in roles or {"year", "run_size"} <= {*roles})
 
 
@@ -62,6 +63,7 @@ def is_brood_table(sheet: Sheet) -> bool:
 
 
 def decide_brood_table(sheet: Sheet, source: Source, offer: Offer = NO_OFFER) -> Reading:
+    """Return the reading of a sheet that is a brood table or a run table."""
     reading, roles, ages = _shape(sheet, source)
     is_run_table = _is_run_table(roles, ages)
     year, run = roles.pop("year", None), roles.pop("run_size", None)
@@ -90,11 +92,12 @@ def decide_brood_table(sheet: Sheet, source: Source, offer: Offer = NO_OFFER) ->
 
 
 def _keys(roles: Roles) -> dict[str, Role]:
+    """Return the roles that identify a row, without those that count the whole brood's fish."""
     return {name: role for name, role in roles.items() if name not in WHOLE_BROOD}
 
 
 def _brood_parts(reading: Reading, roles: Roles, ages: dict[str, str], whole: int | None) -> list[Part]:
-    """By brood year: its spawners and all its recruits, and then those of each age."""
+    """Return the parts of a table by brood year: one for its spawners and total recruits, and one for each age."""
     parts = [Part(BROOD_TABLES, roles)] if {*WHOLE_BROOD} & {*roles} else []
     if whole and "recruits" not in roles:
         reading.note("error", "its ages are shares, and it has no total to apply them to. Add a column recruits.")
@@ -106,7 +109,7 @@ def _brood_parts(reading: Reading, roles: Roles, ages: dict[str, str], whole: in
 
 
 def _run_parts(reading: Reading, roles: Roles, run: Role | None, ages: dict[str, str], whole: int | None) -> list[Part]:
-    """By return year: its spawners and its run, and then its ages as numbers of fish or as shares."""
+    """Return the parts of a table by return year: one for its spawners and run, then its ages as fish or as shares."""
     keys = {name: role for name, role in _keys(roles).items() if name != "return_year"}
     keys["year"] = renamed(roles["return_year"], YEAR)
     totals = {"total_spawners": roles.get("spawners"), "run_size": run or roles.get("recruits")}

@@ -1,4 +1,4 @@
-"""Gives a sheet's columns their roles: by the user's mapping, then by our own names, then by their synonyms."""
+"""This module matches a sheet's columns to a table's: by the user's mapping, then by name, then by synonym."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -32,7 +32,10 @@ POPULATION_IDS = {kind: text(f"_id_{kind}", "An agency's id") for kind in ("PopI
 
 
 def selects_by_species(table: InputTable) -> bool:
-    """Return whether its rows are a population's fish. Elsewhere a species describes the row, as part of its key."""
+    """Return whether a column of species selects which of a table's rows to keep.
+
+    It does where the rows are a population's fish. In the other tables the species describes the row.
+    """
     is_of_population = "population" in table.required or table.stem == "catches"
     return is_of_population and "species" not in table.key and not table.keeps_other_columns
 
@@ -48,7 +51,7 @@ def readable_columns(table: InputTable) -> dict[str, Column]:
 
 
 def role_at(header: Header, column: Column, basis: Basis, positions: list[int]) -> Role:
-    """Return the role of the first of some columns that have an equal claim."""
+    """Return a role that reads the first of `positions`. The others are its twins, which must have the same cells."""
     first, *twins = positions
     return Role(column, basis, (first,), (header.label(first),), twins=tuple(twins))
 
@@ -56,6 +59,7 @@ def role_at(header: Header, column: Column, basis: Basis, positions: list[int]) 
 def constant_roles(
     columns: Mapping[str, Column], values: Mapping[str, Cell], basis: Basis = CONSTANT
 ) -> dict[str, Role]:
+    """Return a role for each column that has one given value in every row."""
     columns = {FISH_PER_UNIT.name: FISH_PER_UNIT, **columns}
     return {
         name: Role(columns[name], basis, value=setting_as_cell(value, columns[name]) or "")
@@ -65,7 +69,7 @@ def constant_roles(
 
 
 def mapped_roles(header: Header, columns: Mapping[str, Column], mapping: Mapping[str, str]) -> dict[str, Role]:
-    """Return the roles that the settings map. One whose header the sheet lacks has none."""
+    """Return the roles that the setting `columns` gives. A header that the sheet lacks gives no role."""
     roles = {}
     for name in (name for name in mapping if name in columns):
         claims = [found for term in header.terms(mapping[name]) if (found := header.positions(term))]
@@ -78,7 +82,7 @@ def mapped_roles(header: Header, columns: Mapping[str, Column], mapping: Mapping
 
 
 def free_columns(reading: Reading, roles: Roles) -> dict[int, str]:
-    """Return the named columns that neither a setting nor one of these roles has a use for."""
+    """Return the headers, by position, that are used neither by a setting nor by one of these roles."""
     source = reading.source
     settings = (*source.columns.values(), *source.ignore_columns, *(source.unpivot.columns if source.unpivot else ()))
     taken = reading.header.positions_of_all(settings)
@@ -87,7 +91,7 @@ def free_columns(reading: Reading, roles: Roles) -> dict[int, str]:
 
 
 def column_roles(reading: Reading, table: InputTable, settled: Roles, skipped: Collection[int] = ()) -> dict[str, Role]:
-    """Return a role for each of a table's columns that the sheet or the settings give, beside those `settled`."""
+    """Return the roles in `settled`, and one for each other column of the table that the sheet or settings give."""
     header, source, columns = reading.header, reading.source, readable_columns(table)
     roles = {**mapped_roles(header, columns, source.columns), **constant_roles(columns, source.constants), **settled}
     free = {index: name for index, name in free_columns(reading, roles).items() if index not in skipped}
@@ -109,13 +113,14 @@ def column_roles(reading: Reading, table: InputTable, settled: Roles, skipped: C
 
 
 def _key(header: str, column: Column) -> str | None:
+    """Return a header as it is compared with a column's names, or None if its % sign rules the column out."""
     if column.unit == "fraction":
         return header_key(header)
     return None if "%" in header else squash(header)
 
 
 def id_roles(reading: Reading) -> dict[str, Role]:
-    """Return the columns of populations' ids, unless the settings say which population each row is of."""
+    """Return roles for the columns of population ids, unless the settings say which population each row is of."""
     source = reading.source
     if "population" in {*source.constants, *source.recode}:
         return {}
@@ -129,7 +134,7 @@ def id_roles(reading: Reading) -> dict[str, Role]:
 
 
 def projects_own_roles(reading: Reading, table: InputTable, roles: Roles) -> dict[str, Role]:
-    """Return the other columns of a table that keeps them, each as text under its own name."""
+    """Return roles for the user's extra columns, in a table that keeps those. Each is text, under its own name."""
     ours = {*table.column_names, *(column.name for column in SOURCE_COLUMNS), ""}
     free = free_columns(reading, {name: role for name, role in roles.items() if role.basis != Guess.POPULATION_IDS})
     free = {index: header for index, header in free.items() if index not in reading.misspelt}
@@ -142,5 +147,5 @@ def projects_own_roles(reading: Reading, table: InputTable, roles: Roles) -> dic
 
 
 def renamed(role: Role, column: Column) -> Role:
-    """Return a role as that of another of our columns."""
+    """Return a copy of a role that feeds another input column."""
     return replace(role, column=column)

@@ -1,4 +1,4 @@
-"""Dates that have no column of their own: those in pieces, and those that name a survey."""
+"""This module finds dates that are split into month and day columns, or that stand in a column of surveys."""
 
 import re
 
@@ -14,7 +14,7 @@ SURVEY_DAY = re.compile(r"\d{1,4}[-/ ](?:\d{1,2}|[a-z]{3,9})\b.*|[a-z]{3,9}\.? \
 
 
 def date_in_pieces(reading: Reading, table: InputTable, roles: Roles) -> dict[str, Role]:
-    """Return the roles that make a date of a month and a day. The year then completes it, as it does "3 Dec"."""
+    """Return the roles that make a date from a month column and a day column. The row's year completes it later."""
     is_given = "date" in reading.source.columns or ("date" in roles and roles["date"].basis in (*USERS_WORD, NAMED))
     if "date" not in table.column_names or is_given:
         return {}
@@ -39,7 +39,7 @@ def date_in_pieces(reading: Reading, table: InputTable, roles: Roles) -> dict[st
 
 
 def with_survey_dates(reading: Reading, table: InputTable, roles: Roles) -> dict[str, Role]:
-    """Return the roles, with a column of carcass surveys as their dates if that is what it holds."""
+    """Return the roles, with the column `survey` read as `date` if it holds dates."""
     others = {name: role for name, role in roles.items() if name != "survey"}
     if "survey" in roles and "date" not in roles and roles["survey"].positions:
         cells = reading.sheet.below(reading.header.row)[str(roles["survey"].positions[0])]

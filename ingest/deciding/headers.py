@@ -1,4 +1,7 @@
-"""Finds a sheet's header under any titles, in one row or two, and the columns that a setting names in it."""
+"""This module finds a sheet's header, of one row or two, below any titles.
+
+It also finds the columns that settings name.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -33,14 +36,16 @@ class Header:
 
     @property
     def rows(self) -> list[int]:
+        """Return the numbers of the header's one or two rows."""
         return [self.row - 1, self.row] if self.is_joined or any(self.headings) else [self.row]
 
     @property
     def grouped(self) -> Names:
-        """Each column's own name after its heading."""
+        """Return each column's own name, with its heading before it."""
         return _joined(self.headings, self.own) if self.headings else ()
 
     def label(self, index: int) -> str:
+        """Return a column's header for messages, or its letter if it has none."""
         return (self.names[index] if index < len(self.names) else None) or f"column {column_letters(index)}"
 
     def terms(self, name: str) -> list[str]:
@@ -60,6 +65,7 @@ class Header:
         return [index for index in [column_index(letters[1])] if index < len(self.names)] if letters else []
 
     def positions_of_all(self, names: Iterable[str]) -> set[int]:
+        """Return the positions of all the columns that any of these names in the settings stands for."""
         return {index for name in names for term in self.terms(name) for index in self.positions(term)}
 
 
@@ -70,9 +76,9 @@ def header_key(name: str) -> str:
 
 
 def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collection[str] = ()) -> Header:
-    """Return the row that has most of the names wanted, alone or with the row above it.
+    """Return the header: the row that has most of the expected names, alone or joined to the row above it.
 
-    Those are the table's, the ones that the settings give, and any others that are `wanted`.
+    The expected names are the table's, the ones that the settings give, and any others in `wanted`.
     """
     spellings = {squash(word): column.name for column in table.columns for word in (column.name, *column.synonyms)}
     settings = [*source.columns.values(), *(source.unpivot.columns if source.unpivot else ())]
@@ -80,7 +86,10 @@ def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collect
     mapped = {squash(name) for name in (*settings, *pieces, *wanted)} - {""}
 
     def score(*rows: Names) -> tuple[int, bool]:
-        """A name that the settings give outweighs one that merely happens to be ours. Years across break a tie."""
+        """Return how well some rows fit as the header, and whether they have several years, which breaks a tie.
+
+        A name that the settings give counts three times as much as one that only matches a column of the table.
+        """
         names = [name for row in rows for name in row if name]
         keys = {*map(header_key, names), *(key for key in map(squash, names) if key in mapped)}
         points = len(keys & spellings.keys() - mapped) + 3 * len(keys & mapped)
@@ -144,7 +153,7 @@ def _are_headings(upper: Names, own: Names) -> bool:
 
 
 def _headings(sheet: Sheet, number: int, rows: Mapping[int, Names], *, spread: bool) -> Names:
-    """Return what stands over each column. With `spread`, and no merged cells, a heading holds up to the next one."""
+    """Return the heading above each column. With `spread`, and no merged cells, a heading holds up to the next one."""
     upper = list(rows[number - 1])
     areas = [area for area in sheet.merged if area.top == number - 1 and area.left < len(upper)]
     for area in areas:
@@ -163,7 +172,10 @@ def _joined(upper: Sequence[str | None], lower: Sequence[str | None]) -> Names:
 
 
 def _stacked(sheet: Sheet, number: int, rows: Mapping[int, Names], keys: Collection[str]) -> Header:
-    """Return a header in two rows: "Sport" over "Harvest" is "Sport Harvest". A title over one of `keys` is no part."""
+    """Return a header made of two rows, in which "Sport" over "Harvest" is "Sport Harvest".
+
+    A title that stands over one of the `keys`, such as the year, is not joined to it.
+    """
     own, headings = rows[number], _headings(sheet, number, rows, spread=True)
     direct, grouped = _joined(_headings(sheet, number, rows, spread=False), own), _joined(headings, own)
     # A name that comes again in the lower row is told apart only by its heading.
@@ -179,4 +191,5 @@ def _stacked(sheet: Sheet, number: int, rows: Mapping[int, Names], keys: Collect
 
 
 def _is_across(name: str | None) -> bool:
+    """Return whether a header is an age, a week or a year."""
     return bool(name and (age_in_header(name) or WEEK.fullmatch(name) or YEAR.fullmatch(name)))

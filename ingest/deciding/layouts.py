@@ -1,4 +1,4 @@
-"""Agencies' layouts, and the headers by which each is known. A module of reading/layouts/ reads each one."""
+"""This module lists agencies' layouts, and the headers by which each is known. reading/layouts/ has their readers."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -56,7 +56,7 @@ RMIS_RECOVERIES = (("tagcode",), ("runyear",), ("fishery",), ("estimatednumber",
 
 
 def row_with(sheet: Sheet, needs: Needs) -> int | None:
-    """Return the number of the first row that meets the needs."""
+    """Return the number of the first row that has one header from each group in `needs`, or None."""
     for number, cells in sheet.top:
         names = {squash(cell) for cell in cells if cell}
         if all(names.intersection(need) for need in needs):
@@ -66,6 +66,8 @@ def row_with(sheet: Sheet, needs: Needs) -> int | None:
 
 @dataclass(frozen=True)
 class Layout:
+    """An agency's file layout, and how to recognise it."""
+
     name: str
     table: InputTable  # the main one
     # Some of the table's columns, each with its squashed headers. They tell data from notes.
@@ -80,15 +82,18 @@ class Layout:
 
 
 def _falls_header(sheet: Sheet) -> int | None:
+    """Return the header's row in a Willamette Falls workbook, or None for any other sheet."""
     stages = (("date",), ("adult", "adults"), ("jack", "jacks"), ("winter", "summer", "minijack", "hydrologicaldata"))
     return row_with(sheet, (("daily",), ("cum", "cumulative"))) and row_with(sheet, stages)
 
 
 def _rdb_header(sheet: Sheet) -> int | None:
+    """Return the first header's row in a USGS RDB file, or None for any other sheet."""
     return next(iter(sheet.cells.head(5000).filter(IS_RDB_HEADER)[ROW]), None) if sheet.width > 3 else None
 
 
 def _matrix_header(sheet: Sheet) -> int | None:
+    """Return the header's row in a matrix of releases by recoveries, or None for any other sheet."""
     has_unmarked = any(UNMARKED.match(squash(row[0] or "")) for _, row in sheet.top)
     return row_with(sheet, (NEVER_RECOVERED,)) if has_unmarked else None
 
@@ -100,6 +105,7 @@ def survey_of(header: str | None) -> str | None:
 
 
 def _escapemr_header(sheet: Sheet) -> int | None:
+    """Return the header's row in one of escapeMR's files, or None for any other sheet."""
     for number, (first, *others) in sheet.top[:1]:
         if squash(first or "") in (ESCAPEMR_HISTORIES, ESCAPEMR_CHOPS) and sum(map(bool, map(survey_of, others))) > 1:
             return number
@@ -113,6 +119,7 @@ def periods_of(names: Collection[str | None]) -> dict[int, int]:
 
 
 def _shifts_header(sheet: Sheet) -> int | None:
+    """Return the header's row in a tower's sheet of shifts, or None for any other sheet."""
     number = row_with(sheet, (("day", "date"), ("shift",)))
     return number if number and sorted(periods_of(dict(sheet.top)[number])) == [*range(1, HOURS_IN_SHIFT + 1)] else None
 

@@ -1,4 +1,4 @@
-"""What the names of a file, its folders and its sheets say."""
+"""This module takes a table, a year or a population from the name of a file, a folder or a sheet."""
 
 import re
 from pathlib import PurePosixPath
@@ -25,12 +25,13 @@ def table_named(name: str) -> InputTable | None:
 
 
 def table_of_file(file: str) -> InputTable | None:
+    """Return the table that a file, or else the nearest of its folders, is named after."""
     place = PurePosixPath(file)
     return next(filter(None, map(table_named, (place.stem, *reversed(place.parent.parts)))), None)
 
 
 def offer_of_names(sheet: Sheet, table: InputTable) -> Offer:
-    """Return what a sheet's or file's name can stand in for: a brood table's population, or any other's year."""
+    """Return what a sheet's or file's name can supply: a brood table's population, or another table's year."""
     stem = PurePosixPath(sheet.file).stem
     if table.stem == BROOD_TABLES.stem:
         name = sheet.name or stem
@@ -42,6 +43,7 @@ def offer_of_names(sheet: Sheet, table: InputTable) -> Offer:
 
 
 def note_values_from_names(reading: Reading) -> None:
+    """Add a warning for each value that was taken from the name of the sheet or file."""
     taken = {role.column.name: role.value for role in reading.roles() if role.basis == Guess.VALUE_FROM_NAME}
     for name, value in taken.items():
         message = f"it has no column of years, so its name's {value} was used."

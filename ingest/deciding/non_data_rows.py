@@ -1,4 +1,7 @@
-"""Tells notes, totals, units and repeated headers from data. A row that may hold data never passes for a note."""
+"""This module tells notes, totals, units and repeated headers from data.
+
+A row that may hold data is never left out without a warning.
+"""
 
 import re
 from collections.abc import Mapping
@@ -36,7 +39,7 @@ MOST_EXAMINED = 20_000
 
 
 def holds_value(cell: str, column: Column) -> bool:
-    """Whether a cell is a number, a date or a truth value, as its column wants."""
+    """Return whether a cell is a number, a date or a truth value, as its column wants."""
     bare = unmarked(cell.removeprefix("#").strip())
     if column.type == "DATE" or column.unit == "month_day":
         return bool(dates.readings(bare))
@@ -102,7 +105,7 @@ def notes_among(
 
 @dataclass
 class Judge:
-    """Each method gives the reason to leave a row out, or None if it is to be read."""
+    """Judges whether rows are data. Each public method returns the reason to leave a row out, or None to read it."""
 
     cells: pl.DataFrame
     header: Row
@@ -110,6 +113,7 @@ class Judge:
     source: Source
 
     def anywhere(self, row: Row) -> Verdict | None:
+        """Return the reason to leave out a row that may stand anywhere among the data, or None."""
         if all(squash(row[i] or "") == squash(self.header[i] or "") for i in self.columns):
             return NOTE
         first = next(cell for cell in row if cell)
@@ -127,7 +131,7 @@ class Judge:
         return NOTE if LABEL.match(first) and is_alone and not self._figures(row) and self._is_prose(first) else None
 
     def at_end(self, position: int) -> Verdict | None:
-        """Closing notes come in more forms than those among the data."""
+        """Return the reason to leave out a row at the end of the sheet, where notes come in more forms, or None."""
         row = self.cells.row(position)[1:]
         first, values = next(cell for cell in row if cell), self._values(row)
         has_time = any(self.columns[i].name in TIMES for i in values) or any(
@@ -173,17 +177,21 @@ class Judge:
         return verdict if is_alone and is_prose else None
 
     def _is_prose(self, cell: str) -> bool:
-        """A heading such as "Species: coho" may change what the rows under it mean, so it is no note."""
+        """Return whether a cell reads as a note.
+
+        A short heading such as "Species: coho" does not, since it may change what the rows under it mean.
+        """
         return (
             cell.startswith("#") or len(cell.split()) > 3 or bool(re.match(r"[*†‡]+\s|notes?\b|sources?\b", cell, re.I))
         )
 
     def _values(self, row: Row) -> list[int]:
+        """Return the positions of a row's cells that hold a value of their column's type."""
         typed = (i for i, column in self.columns.items() if column.type != "VARCHAR")
         return [i for i in typed if (cell := row[i]) and holds_value(cell, self.columns[i])]
 
     def _figures(self, row: Row) -> bool:
-        """Whether a short cell with a digit stands where a value belongs, beside other cells."""
+        """Return whether a row has a value, or has several cells and a short one with a digit where a value belongs."""
         typed = (row[i] for i, column in self.columns.items() if column.type != "VARCHAR")
         is_short = (cell and len(cell.split()) < 4 and re.search(r"\d", cell) for cell in typed)
         return bool(self._values(row)) or (sum(map(bool, row)) > 1 and any(is_short))

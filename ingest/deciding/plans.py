@@ -1,4 +1,4 @@
-"""Decides a sheet's readings: its own, by its layout or its name, and one for each section that names a table."""
+"""This module decides a sheet's readings: its own, by layout or name, and one for each section with a table."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -34,6 +34,7 @@ class Plan:
 
     @property
     def readings(self) -> list[Reading]:
+        """Return the sheet's own reading, if it has one, and then those of its sections."""
         return [*filter(None, [self.own]), *self.sections]
 
 
@@ -50,6 +51,7 @@ def decide(sheet: Sheet, table: InputTable, source: Source, offer: Offer = NO_OF
 
 
 def decide_by_name(sheet: Sheet, table: InputTable, general: Source, guess: Guess = Guess.TABLE_FROM_NAME) -> Reading:
+    """Return the reading of a sheet for a table that was guessed. Its name may supply a year or a population."""
     reading = decide(sheet, table, general, offer_of_names(sheet, table))
     reading.guesses.add(guess)
     note_values_from_names(reading)
@@ -77,7 +79,7 @@ def decide_by_content(sheet: Sheet, general: Source, named: InputTable | None) -
 
 
 def decide_section(sheet: Sheet, source: Source, own: Reading | None, *, is_own_kept: bool) -> Reading:
-    """Return a section's reading. For the keys that it lacks it may turn to the sheet's own, and to nothing else."""
+    """Return a section's reading. It may take keys that it lacks, such as the year, from the sheet's own reading."""
     table = INPUT_TABLES[str(source.table)]
     if not own or own.has_errors or own.table.stem == table.stem:
         return decide(sheet, table, source)
@@ -97,7 +99,7 @@ def decide_section(sheet: Sheet, source: Source, own: Reading | None, *, is_own_
 
 
 def extra_readings(readings: Sequence[Reading]) -> list[Reading]:
-    """Return the readings of what an agency's brood table has beside its broods."""
+    """Return the extra reading that a Fraser production table needs for its smolts, if the sheet is one."""
     return [
         decide_layout(reading.sheet, FRASER, row, BROOD_TABLES, reading.source)
         for reading in readings
@@ -106,7 +108,10 @@ def extra_readings(readings: Sequence[Reading]) -> list[Reading]:
 
 
 def decide_result(result: Sheet, of_query: Reading) -> Reading:
-    """Return the reading of what a query returned. All its rows are data, and its names are the user's word."""
+    """Return the reading of a query's result.
+
+    All its rows are data, and its column names count as the user's mapping.
+    """
     table, source, names = of_query.table, of_query.source, result.as_header(1)
     chosen = Header(1, names).positions_of_all((*source.columns.values(), *source.ignore_columns))
     ours = {squash(name): name for name in readable_columns(table) if name not in source.columns}

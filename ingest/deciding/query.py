@@ -1,4 +1,4 @@
-"""Decides what a section's query is given: its sheet's header and rows. The query is parsed here, and not run."""
+"""This module decides the header and rows that a section's query is given. The query is parsed here, but not run."""
 
 import json
 import re
@@ -36,13 +36,14 @@ CLOCK_FUNCTIONS = {"today", "ago", "age", "current_localtime", "current_localtim
 
 @dataclass(frozen=True)
 class Query:
-    """What a query mentions."""
+    """The columns that a query refers to."""
 
     names: frozenset[str]  # of columns, in lower case
     has_star: bool  # whether it takes columns without naming them
 
 
 def _nodes(tree: object) -> Iterator[dict[str, Any]]:
+    """Yield every node of a query's syntax tree."""
     if isinstance(tree, dict):
         yield tree
     for child in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
@@ -51,7 +52,7 @@ def _nodes(tree: object) -> Iterator[dict[str, Any]]:
 
 @cache
 def parse_query(sql: str) -> Query:
-    """Return what a query mentions, or refuse one that is not a single SELECT from the sheet alone."""
+    """Return the columns that a query refers to. Raise Unreadable unless it is one repeatable SELECT from `sheet`."""
     with duckdb.connect(config=SEALED) as connection:
         [(tree,)] = connection.execute("SELECT json_serialize_sql(?::VARCHAR)", [sql]).fetchall()
         changing = "SELECT function_name FROM duckdb_functions() WHERE stability <> 'CONSISTENT'"
@@ -123,7 +124,7 @@ def decide_query(sheet: Sheet, table: InputTable, source: Source) -> Reading:
 
 
 def _kind(reading: Reading, index: int) -> Column:
-    """Return a column of ours that holds what most of the first cells of a sheet's column do."""
+    """Return a stand-in column (a year, a count, a date or text) of the type of most of a column's first cells."""
     first = reading.sheet.below(reading.header.row)[str(index)].drop_nulls().head(HEADER_SEARCH_ROWS)
     cells = [cell for cell in first if not is_missing(cell)]
     kinds = (YEAR, fish("count", ""), DATE)

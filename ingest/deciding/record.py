@@ -1,4 +1,4 @@
-"""The reading: the plain record of all that was decided about one sheet, for one section."""
+"""This module defines a Reading, the record of all that was decided about one sheet for one section."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ Basis = str | Guess
 
 @dataclass(frozen=True)
 class Role:
-    """Where one of our columns comes from: some of the sheet's, one value for all rows, or else an agency's layout."""
+    """The source of one input column: columns of the sheet, one value for all rows, or an agency's layout."""
 
     column: Column
     basis: Basis
@@ -34,10 +34,12 @@ class Role:
 
     @property
     def header(self) -> str:
+        """Return the role's headers as one text, as a list in the settings has them."""
         return PLUS.join(self.headers)
 
     @property
     def is_sum(self) -> bool:
+        """Return whether the role adds up several columns."""
         return len(self.positions) > 1 and self.column.is_additive
 
 
@@ -46,7 +48,10 @@ Roles = Mapping[str, Role]
 
 @dataclass(frozen=True)
 class Part:
-    """One row of a table for each row of data. An unpivoted sheet has a part for each of its columns."""
+    """The roles that make one row of a table from each row of data.
+
+    An unpivoted sheet has a part for each such column.
+    """
 
     table: InputTable
     roles: Roles
@@ -54,7 +59,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Rows:
-    """Which rows are data."""
+    """The rows of a sheet that are data, and the reasons why the others are not."""
 
     numbers: pl.Series
     left_out: list[tuple[Severity, str, pl.Series]]  # the others under the header. The words follow "left out"
@@ -64,7 +69,7 @@ class Rows:
 
 @dataclass
 class Reading:
-    """How a sheet is read. Columns go by their positions."""
+    """The record of how a sheet is to be read. Columns are identified by their positions."""
 
     sheet: Sheet
     table: InputTable  # the main one, if it feeds several
@@ -87,11 +92,12 @@ class Reading:
 
     @property
     def is_agency(self) -> bool:
+        """Return whether the sheet is read by an agency's layout."""
         return self.layout not in ("standard", "mapped")
 
     @property
     def adds_rows(self) -> bool:
-        """Whether rows for the same place and time are more fish, and not duplicates."""
+        """Return whether rows for the same place and time are more fish, and not duplicates."""
         return self.source.add_rows or not self.table.key
 
     @property
@@ -99,6 +105,7 @@ class Reading:
         return any(finding.severity == "error" for finding in self.findings)
 
     def roles(self) -> Iterator[Role]:
+        """Yield the roles that the settings add to a layout, and then those of every part."""
         yield from self.given.values()
         for part in self.parts:
             yield from part.roles.values()

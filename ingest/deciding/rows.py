@@ -1,4 +1,4 @@
-"""Which rows under a header are data: those that the settings choose, less notes and totals."""
+"""This module decides which rows under a header are data: those that the settings choose, less notes and totals."""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +19,10 @@ LeftOut = list[tuple[Severity, str, pl.Series]]
 
 
 def decide_rows(reading: Reading, kinds: Mapping[int, Column]) -> Rows:
-    """Return the rows of data. `kinds` says what some columns hold. With none, notes are not told from data."""
+    """Return the rows of data.
+
+    `kinds` gives the input column that each position holds. If it is empty, notes are not told from data.
+    """
     sheet, header = reading.sheet, reading.header
     merged = sheet.repeated_areas(header.row, [index for index, column in kinds.items() if column.unit != "fish"])
     cells = sheet.filled(merged).tail(len(sheet.below(header.row)))
@@ -55,7 +58,7 @@ def decide_rows(reading: Reading, kinds: Mapping[int, Column]) -> Rows:
 
 
 def chosen_cells(reading: Reading) -> pl.DataFrame:
-    """Return the rows under the header that the settings keep, for what must be decided before the columns are."""
+    """Return the rows under the header that the settings keep, for use before the columns have roles."""
     cells = reading.sheet.below(reading.header.row).filter(_is_in_spans(reading))
     with suppress(Unreadable):
         return cells.filter(_is_selected(reading, cells))
@@ -63,12 +66,13 @@ def chosen_cells(reading: Reading) -> pl.DataFrame:
 
 
 def _is_in_spans(reading: Reading) -> pl.Expr:
+    """Return an expression for whether the setting `rows` includes a row."""
     chosen = row_spans(reading.source.rows or "1:")
     return pl.any_horizontal(pl.col(ROW).is_between(first or 1, last or 2**31 - 1) for first, last in chosen)
 
 
 def _refuse_other_headers(reading: Reading, cells: pl.DataFrame, kinds: Mapping[int, Column]) -> None:
-    """A block of rows further down may have other columns, or the same in another order."""
+    """Raise Unreadable if the chosen rows run past a second header that has other columns, or another order."""
     ours = {index: squash(name) for index, name in enumerate(reading.header.own) if name}
     # A header that is a number, such as a year or an age, may be in a row of data too.
     worded = {index: name for index, name in ours.items() if re.search(r"[a-z]", name)}
@@ -81,6 +85,7 @@ def _refuse_other_headers(reading: Reading, cells: pl.DataFrame, kinds: Mapping[
 
 
 def _no_data(reading: Reading) -> Unreadable:
+    """Return the error for a sheet that has no rows of data."""
     row = reading.header.row
     if reading.source.rows:
         return Unreadable(f'it has no data in rows "{reading.source.rows}". Correct rows under [[sources]].', row)
@@ -94,7 +99,7 @@ def _no_data(reading: Reading) -> Unreadable:
 
 
 def _refuse_extra_cells(reading: Reading, cells: pl.DataFrame, last_read: int) -> None:
-    """A row of a text file that is longer than its header was most likely split inside a value."""
+    """Add an error for a text file's rows that are longer than the header, as when a value was split at its comma."""
     sheet, header = reading.sheet, reading.header
     last = max([last_read, *(index for index, name in enumerate(header.names) if name)])
     beyond = set(range(last + 1, sheet.width)) - header.positions_of_all(reading.source.ignore_columns)

@@ -1,4 +1,4 @@
-"""Which [[sources]] sections apply to a file and to a sheet, and how those without a table combine."""
+"""This module finds the [[sources]] sections that apply to a file or sheet, and combines those that name no table."""
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -12,12 +12,14 @@ ADDING_UP = ("columns", "constants", "recode", "extract", "ignore_columns", "per
 
 
 def applies(source: Source, file: str) -> bool:
+    """Return whether a section's `file` pattern matches a file."""
     pattern = source.file.replace("\\", "/").casefold().removeprefix(f"{DATA_FOLDER}/").replace("[", "[[]")
     path = file.casefold().removeprefix(f"{DATA_FOLDER}/")
     return fnmatchcase(path, pattern) or fnmatchcase(path, f"*/{pattern}")
 
 
 def sheet_patterns(source: Source) -> list[str]:
+    """Return a section's `sheet` setting as a list."""
     return [source.sheet] if isinstance(source.sheet, str) and source.sheet else list(source.sheet or ())
 
 
@@ -31,7 +33,10 @@ def sheets_named(pattern: str, sheets: Sequence[Sheet]) -> list[Sheet]:
 
 
 def combined(file: str, sections: Sequence[Source]) -> Source:
-    """Return some sections without a table as one, the later adding to the earlier."""
+    """Return one section that merges several without a table.
+
+    Later ones add to, or replace, the earlier ones' settings.
+    """
     general = Source(file=file)
     for section in sections:
         given = _given(section)
@@ -43,10 +48,11 @@ def combined(file: str, sections: Sequence[Source]) -> Source:
 
 
 def on_top(general: Source, section: Source) -> Source:
-    """Return a section that names a table, with whatever it leaves unset from those that name none."""
+    """Return a section that names a table, with its unset settings taken from the general section."""
     inherited = {name: value for name, value in _given(general).items() if name not in section.model_fields_set}
     return section.model_copy(update=inherited)
 
 
 def _given(source: Source) -> dict[str, object]:
+    """Return the settings that the user wrote in a section, without the defaults."""
     return {name: getattr(source, name) for name in source.model_fields_set}

@@ -1,4 +1,4 @@
-"""Decides which tables each of a file's sheets feeds, and reports the sheets that feed none."""
+"""This module decides which tables each of a file's sheets feeds, and reports the sheets that feed none."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
@@ -63,7 +63,7 @@ def decide_file(file: str, opened: Sequence[Sheet], sources: Sequence[Source], f
 
 
 def _chosen(sheets: Sequence[Sheet], source: Source, findings: list[Finding]) -> list[Sheet]:
-    """Return the sheets that a section is for. One that it would ignore need not be there."""
+    """Return the sheets that a section applies to, with an error for any absent one that is not to be ignored."""
     chosen = [] if source.sheet else list(sheets)
     for pattern in sheet_patterns(source) if sheets else ():
         chosen += (found := sheets_named(pattern, sheets))
@@ -104,12 +104,16 @@ def _meant_for_table(readings: Sequence[Reading]) -> list[Reading]:
 
 
 def _has_data(reading: Reading) -> bool:
+    """Return whether a sheet has any of the columns that hold its table's measurements."""
     data = {name for options in reading.table.one_of for option in options for name in option.split("+")}
     return bool(reading.found & data - {"year"})
 
 
 def _join_own_reading(plan: Plan, own: Reading) -> None:
-    """Sections take the place of a sheet's own reading, unless one keeps it, adds to it or needs its keys."""
+    """Decide whether a sheet's own reading is kept beside its sections.
+
+    Sections replace it, unless one of them asks to keep it, adds to it or needs its keys.
+    """
     if any(role.is_lent for reading in plan.sections for role in reading.roles()):
         plan.lender = own
     again = [reading for reading in plan.sections if reading.source.table == own.table.stem]
@@ -135,7 +139,7 @@ def unread_layout(plan: Plan) -> Iterator[Finding]:
 
 
 def _overruled(plan: Plan) -> Iterator[Finding]:
-    """Yield a warning where a section's own setting takes the place of one that is for all sections, and lacks part."""
+    """Yield a warning where a section's own setting replaces a general one, and so loses some of its entries."""
     for reading in () if plan.own else plan.sections:
         read = {role.column.name for role in reading.roles()}
         open_to = {"constants": {*reading.table.column_names, "fish_per_unit"} - read, "recode": read, "extract": read}
@@ -152,6 +156,7 @@ def _overruled(plan: Plan) -> Iterator[Finding]:
 def _unfed_sheets(
     plans: Sequence[Plan], own: Mapping[Sheet, Reading], general: Sequence[Source], mapped: Sequence[Source]
 ) -> Iterator[Finding]:
+    """Yield a finding for each sheet that feeds no table, in a file where another sheet does."""
     is_chosen = any(source.sheet for source in general) or (bool(mapped) and all(source.sheet for source in mapped))
     # Such a section chooses its sheets, though it may be meant only to give them its other settings.
     may_be_slip = any(source.sheet and source.model_fields_set - {"file", "sheet", "number"} for source in general)
@@ -174,6 +179,7 @@ def _unfed_sheets(
 
 
 def _feeds_nothing(file: str, sheets: Sequence[Sheet], general: Source) -> str:
+    """Return the warning for a file that feeds no table, with the likeliest remedy."""
     path = PurePosixPath(file)
     like = closest(WHEN.sub("", path.stem), INPUT_TABLES)
     hint = starting_section(max(sheets, key=lambda sheet: len(sheet.cells))) if sheets else ""

@@ -1,4 +1,4 @@
-"""Holds the columns that only a header brought in against the user's mapping, and against the sheet itself."""
+"""This module drops columns matched by header alone, where the user's mapping or the sheet contradicts them."""
 
 import re
 from collections import Counter
@@ -29,7 +29,7 @@ PLAIN_HEADINGS = r"spawn|escape|\besc\b|^(numbers?|no|fish|counts?|estimates?|ad
 
 
 def without_doubtful(reading: Reading, parts: list[Part]) -> list[Part]:
-    """Return the parts without the roles that are in doubt. The reading is told why each was not taken."""
+    """Return the parts without their doubtful roles, and record in the reading why each was dropped."""
     cells = reading.cells()
     dropped: set[tuple[str, Role]] = set()
     for table in {part.table.stem: part.table for part in parts}.values():
@@ -57,7 +57,10 @@ Doubts = Iterator[tuple[Role, str | None]]
 
 
 def _is_sum_of(reading: Reading, role: Role, terms: set[int], cells: pl.DataFrame) -> bool:
-    """Return whether a column only sums up some others, and if so pass it over as that."""
+    """Return whether a column is only the sum of some others.
+
+    If it is, record that as the reason for not reading it.
+    """
     total, *others = (map_distinct(cells[str(i)], rough_number, pl.Float64) for i in (role.positions[0], *terms))
     if not others or ((total - pl.DataFrame(others).sum_horizontal()).abs() > 1).any():
         return False
@@ -71,7 +74,7 @@ def _spawner_columns(parts: list[Part]) -> set[int]:
 
 
 def _against_mapping(reading: Reading, parts: list[Part], roles: Roles, cells: pl.DataFrame) -> Doubts:
-    """A vague header never supplies a quantity that the mapping gives in another way."""
+    """Yield the roles of vague headers, such as "Total", whose quantity the user's mapping gives in another way."""
     has_rival = False
     for name, (headers, other) in VAGUE.items():
         is_vague = name in roles and roles[name].basis == Guess.SYNONYMS and squash(roles[name].header) in headers
@@ -87,7 +90,7 @@ def _against_mapping(reading: Reading, parts: list[Part], roles: Roles, cells: p
 
 
 def _copied_fish(reading: Reading, parts: list[Part], cells: pl.DataFrame) -> Doubts:
-    """A number of fish that is not unpivoted would be copied to each of the rows that are, and these add up."""
+    """Yield the roles of numbers of fish that would be copied into every unpivoted row, and so count many times."""
     if len(parts) < 2:
         return
     first = parts[0]
@@ -115,7 +118,7 @@ def _copied_fish(reading: Reading, parts: list[Part], cells: pl.DataFrame) -> Do
 
 
 def _under_other_headings(reading: Reading, part: Part) -> Doubts:
-    """Wild under Harvest is no spawner."""
+    """Yield the roles of columns whose heading makes them other fish, as "Wild" under "Harvest" is not spawners."""
     header = reading.header
     if header.is_joined:
         return
@@ -141,7 +144,7 @@ def _under_other_headings(reading: Reading, part: Part) -> Doubts:
 
 
 def _splitting_nothing(reading: Reading, part: Part, cells: pl.DataFrame) -> Doubts:
-    """A stream or an age divides up the spawners only if some year has two of them."""
+    """Yield the role of a column of streams or ages if no year has two of them, since it then divides nothing."""
     roles = part.roles
 
     def has_two(name: str, *within: str) -> bool:

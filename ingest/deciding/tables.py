@@ -1,4 +1,4 @@
-"""Decides how a sheet feeds one table: its header, then its columns' roles, then its rows, and what is wrong."""
+"""This module decides how a sheet feeds one table: its header, its columns' roles, its rows and its faults."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -33,7 +33,7 @@ KEYS = {"population": "population", "site": "site", "year": "year", "date": "dat
 
 @dataclass(frozen=True)
 class Offer:
-    """What a reading may fall back on for the keys that neither its header nor its settings give."""
+    """Fallback roles for keys, such as the year, that neither a sheet's header nor its settings give."""
 
     roles: Roles = field(default_factory=dict)
     names_population: bool = False  # whether the population is taken even where nothing is lacking
@@ -43,6 +43,7 @@ NO_OFFER = Offer()
 
 
 def open_reading(sheet: Sheet, table: InputTable, source: Source, header: Header) -> Reading:
+    """Return a new reading that has a header, but no roles or rows yet."""
     reading = Reading(sheet, table, source, "mapped" if source.table else "standard", header)
     if not source.header_row and header.row:
         reading.guesses.add(Guess.HEADER_ROW)
@@ -74,7 +75,7 @@ def decide_table(sheet: Sheet, table: InputTable, source: Source, offer: Offer =
 
 
 def offered_roles(reading: Reading, present: set[str], offer: Offer) -> dict[str, Role]:
-    """Return the roles that a reading takes from an offer."""
+    """Return the fallback roles that a reading takes for the keys that it lacks."""
     table, source = reading.table, reading.source
     missing = {name for options in table.lacking({*present, *source.columns}) for name in options}
     roles = {
@@ -126,10 +127,12 @@ def settle(reading: Reading, parts: list[Part]) -> Reading:
 
 
 def _needed(table: InputTable) -> str:
+    """Return the table's required columns in words."""
     return ", ".join(map(either, table.lacking()))
 
 
 def _note_absent_headers(reading: Reading) -> None:
+    """Add an error for each header in the settings that the sheet lacks, or that matches several columns in a sum."""
     header, source = reading.header, reading.source
     for name in (*source.columns.values(), *(source.unpivot.columns if source.unpivot else ())):
         for term in (term for term in header.terms(name) if not header.positions(term)):
@@ -141,6 +144,7 @@ def _note_absent_headers(reading: Reading) -> None:
 
 
 def _faults_of_roles(reading: Reading) -> Iterator[tuple[str, str]]:
+    """Yield a column's name and an error message for each role that can't be read as it stands."""
     header = reading.header
     for role in dict.fromkeys(role for role in reading.roles() if role.positions):
         name, first = role.column.name, role.positions[0]
@@ -164,7 +168,7 @@ def _faults_of_roles(reading: Reading) -> Iterator[tuple[str, str]]:
 
 
 def _differs_from_twins(role: Role, reading: Reading) -> bool:
-    """Two columns may stand for one of ours if they agree."""
+    """Return whether another column with an equal claim to a role has different cells."""
     if not role.twins:
         return False
     cells = reading.cells()
@@ -172,6 +176,7 @@ def _differs_from_twins(role: Role, reading: Reading) -> bool:
 
 
 def _missing_columns(reading: Reading) -> Iterator[tuple[str, str]]:
+    """Yield a column's name and an error message for each required column that the sheet lacks."""
     table, source = reading.table, reading.source
     roles = {role.column.name: role for role in reading.roles()}
     present = {*roles, *source.columns}
@@ -189,7 +194,10 @@ def _missing_columns(reading: Reading) -> Iterator[tuple[str, str]]:
 
 
 def _note_misspelt_headers(reading: Reading) -> None:
-    """A misspelt optional column would otherwise drop out, and change the results."""
+    """Record the unread headers that look like a misspelling of one of the table's columns.
+
+    A misspelt optional column would otherwise drop out in silence, and change the results.
+    """
     read = [role for role in reading.roles() if role.basis != Guess.ONE_FISH_PER_ROW]
     absent = {*reading.table.column_names} - {*reading.source.columns} - {role.column.name for role in read}
     taken = {index for role in read for index in (*role.positions, *role.twins)}

@@ -1,1 +1,1 @@
-"""Step 1, open: a file of whatever kind becomes sheets of text. Nothing here knows of any table."""
+"""Step 1, open: turn a file of any kind into sheets of text. Nothing here knows of any table."""

@@ -1,4 +1,4 @@
-"""What a workbook shows beyond its stored values: percent formats, and formulas that give no value."""
+"""This module finds what a workbook shows beyond its stored values: percent formats, and failed formulas."""
 
 import io
 import re
@@ -18,18 +18,23 @@ BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
 @dataclass
 class Looks:
+    """The cells of one sheet that are shown as percentages, or whose formulas failed."""
+
     percents: dict[Place, int] = field(default_factory=dict)  # the power of ten that makes a value what is shown
     faults: dict[Place, str] = field(default_factory=dict)  # an error such as #DIV/0!, or NO_VALUE
 
 
 def percent_power(number_format: str) -> int | None:
-    """2 for a format that shows 0.4 as 40%, and 0 for one that only writes the sign after 40."""
+    """Return the power of ten by which a number format scales a percentage, or None if the format has no % sign.
+
+    It is 2 for a format that shows 0.4 as 40%, and 0 for one that only writes the sign after 40.
+    """
     bare = re.sub(r"[_*].", "", number_format.split(";")[0])
     return None if "%" not in bare else 2 * ("%" in re.sub(r'"[^"]*"|\\.', "", bare))
 
 
 def xlsx_looks(path: Path) -> dict[str, Looks]:
-    """Each sheet's looks, by its name."""
+    """Return the percent cells and failed formulas of each sheet of an xlsx file, by the sheet's name."""
     with zipfile.ZipFile(path) as archive:
         members = {name.casefold(): name for name in archive.namelist()}
 
@@ -59,6 +64,7 @@ def xlsx_looks(path: Path) -> dict[str, Looks]:
 
 
 def _scan(xml: bytes, powers: Mapping[str, int], is_stale: bool) -> Looks:
+    """Return the percent cells and failed formulas in one sheet's XML."""
     looks, row = Looks(), -1
     if not powers and not re.search(rb'[<:]f[ >/]|t="e"', xml):
         return looks
@@ -84,6 +90,7 @@ def _scan(xml: bytes, powers: Mapping[str, int], is_stale: bool) -> Looks:
 
 
 def xls_looks(path: Path) -> dict[str, Looks]:
+    """Return the percent cells and failed formulas of each sheet of an xls file, by the sheet's name."""
     book = xlrd.open_workbook(file_contents=path.read_bytes(), formatting_info=True, logfile=io.StringIO())
     formats = {key: each.format_str or "" for key, each in book.format_map.items()}
     powers = [percent_power(formats.get(style.format_key, "")) for style in book.xf_list]

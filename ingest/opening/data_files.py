@@ -1,4 +1,4 @@
-"""A project's data files: listing, hashing and opening them."""
+"""This module lists and hashes a project's data files."""
 
 import hashlib
 from pathlib import Path
@@ -11,7 +11,10 @@ DATA_ENDINGS = {".csv", ".tsv", ".txt", ".tab", ".dat", ".rdb", ".xlsx", ".xlsm"
 
 
 def data_files(project: Path) -> dict[str, Path]:
-    """Every file under data/, by its path in the project. Hidden files, READMEs and Excel's lock files don't count."""
+    """Return every file under data/, by its path in the project.
+
+    Hidden files, READMEs and Excel's lock files don't count.
+    """
     found = {}
 
     def visit(folder: Path, above: tuple[Path, ...]) -> None:
@@ -33,7 +36,7 @@ def data_files(project: Path) -> dict[str, Path]:
 
 
 def sha256(path: Path) -> str | None:
-    """A file's hash, or None if it is too large or can't be read. Reading it for its data will say why."""
+    """Return a file's hash, or None if it is too large or can't be read. Reading it for its data will say why."""
     try:
         if path.stat().st_size > MOST_BYTES:
             return None

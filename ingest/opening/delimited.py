@@ -1,4 +1,4 @@
-"""CSV and its kin, in whatever encoding and delimiter they were saved."""
+"""This module reads CSV and other delimited text, in whatever encoding and with whatever delimiter it was saved."""
 
 import csv
 import re
@@ -21,7 +21,7 @@ NOT_TEXT = "it is not text, a workbook or Parquet. Save it as CSV UTF-8 or xlsx,
 def read_delimited(
     path: Path, file: str, encoding: str | None, delimiter: str | None, findings: list[Finding]
 ) -> Sheet:
-    """Read a text file, in the encoding and with the delimiter that are given, or else that it shows."""
+    """Return a text file as a sheet. An encoding or delimiter that is not given is detected."""
     guesses = tuple(guess for guess, given in ((Guess.ENCODING, encoding), (Guess.DELIMITER, delimiter)) if not given)
     if not (chosen := encoding or encoding_of(path.read_bytes())):
         raise Unreadable(NOT_TEXT)
@@ -60,7 +60,7 @@ def _rows(stream: TextIO, delimiter: str, is_strict: bool) -> Iterator[list[str]
 
 
 def _single_lines(rows: Iterator[list[str]]) -> Iterator[list[str]]:
-    """Stray quotation marks are harmless, unless one swallows the rows after it."""
+    """Yield the rows, but raise Unreadable if an unclosed quotation mark has joined several lines into one cell."""
     for number, row in enumerate(rows, 1):
         if any("\n" in cell.strip() or "\r" in cell.strip() for cell in row):
             raise Unreadable('a quotation mark (") opens here and is not closed. Close it or remove it.', number)
@@ -68,6 +68,7 @@ def _single_lines(rows: Iterator[list[str]]) -> Iterator[list[str]]:
 
 
 def _delimiter(lines: list[str]) -> str:
+    """Return the delimiter that a "sep=" line declares, or else the one on which most lines agree."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0])):
         return declared[1]
     sample = list(islice((line[:100_000] for line in lines if line.strip() and not line.startswith("#")), 300))

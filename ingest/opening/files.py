@@ -1,4 +1,4 @@
-"""Opens a file of any kind."""
+"""This module opens a data file of any kind."""
 
 from pathlib import Path
 

@@ -1,4 +1,7 @@
-"""Cells as text, before anything is known of their meaning. Every kind of file is read into this one form."""
+"""This module defines a Sheet: cells as text, before their meaning is known.
+
+Every kind of file is read into this form.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -24,7 +27,7 @@ NO_VALUE = "no value"
 
 
 class Unreadable(Exception):
-    """A file, or a sheet, can't be read at all."""
+    """Raised when a file or a sheet can't be read at all."""
 
     def __init__(self, message: str, row: int | None = None) -> None:
         super().__init__(message)
@@ -32,7 +35,7 @@ class Unreadable(Exception):
 
 
 class Area(NamedTuple):
-    """Merged cells. Rows go by their numbers, and columns by their positions."""
+    """A rectangle of merged cells. Rows are given by their numbers, and columns by their positions."""
 
     top: int
     left: int
@@ -62,10 +65,11 @@ class Sheet:
 
     @cached_property
     def top(self) -> list[tuple[int, tuple[str | None, ...]]]:
-        """The first rows, each with its number."""
+        """Return the first rows, each with its number."""
         return [(row[0], row[1:]) for row in self.cells.head(HEADER_SEARCH_ROWS).rows()]
 
     def cell(self, row: int, column: int) -> str | None:
+        """Return the text at a row number and a column position, or None if it is blank."""
         position = self.cells[ROW].search_sorted(row)
         is_there = position < len(self.cells) and self.cells[ROW][position] == row and column < self.width
         return self.cells[str(column)][position] if is_there else None
@@ -77,7 +81,10 @@ class Sheet:
         return tuple(above.get(index, cell) for index, cell in enumerate(cells[0][1:])) if cells else ()
 
     def repeated_areas(self, header_row: int, labels: Collection[int]) -> list[Area]:
-        """Return the merged cells whose value holds for each of their rows. A number does so only in `labels`."""
+        """Return the merged cells whose value holds for each of their rows.
+
+        A number does so only in the columns `labels`.
+        """
         return [
             area
             for area in self.merged
@@ -96,14 +103,19 @@ class Sheet:
         return self.cells.with_columns(pl.Series(str(i), cells, pl.Categorical) for i, cells in columns.items())
 
     def below(self, row: int) -> pl.DataFrame:
+        """Return the rows after a row number."""
         return self.cells.slice(self.cells[ROW].search_sorted(row, side="right"))
 
     def finding(self, severity: Severity, message: str, row: int | None = None, column: str | None = None) -> Finding:
+        """Return a finding that is placed in this sheet."""
         return Finding(severity, message, self.file, row, column, self.name)
 
 
 def among(rows: pl.Series, parts: Iterable[pl.Series]) -> pl.Series:
-    """Return whether each of some rising row numbers is in one of the parts. A mask stays small for millions."""
+    """Return whether each of some ascending row numbers is in any of `parts`.
+
+    It uses a mask, which takes little memory even for millions of rows.
+    """
     is_in = np.zeros((rows[-1] if len(rows) else 0) + 1, bool)
     for part in parts:
         is_in[part.filter(part < len(is_in)).to_numpy()] = True
@@ -111,7 +123,10 @@ def among(rows: pl.Series, parts: Iterable[pl.Series]) -> pl.Series:
 
 
 def grid(rows: Iterable[Sequence[str]]) -> pl.DataFrame:
-    """The cells of a sheet from its rows, a batch at a time so that memory follows the distinct values."""
+    """Return a sheet's cells from its rows.
+
+    They are taken in batches, so that memory grows with the distinct values.
+    """
     parts, count, width = [], 0, 0
     for batch in _batches(iter(rows), 20_000):
         width = max(width, max(map(len, batch)))
@@ -123,7 +138,7 @@ def grid(rows: Iterable[Sequence[str]]) -> pl.DataFrame:
 
 
 def grid_of_columns(columns: Sequence[pl.Series], first_row: int, height: int) -> pl.DataFrame:
-    """The cells of a sheet from columns of text."""
+    """Return a sheet's cells from columns of text, trimmed and without blank rows."""
     frame = pl.DataFrame([pl.int_range(first_row, first_row + height, dtype=pl.Int32, eager=True).alias(ROW)])
     if not columns:
         return frame.clear()
@@ -140,7 +155,7 @@ def grid_of_columns(columns: Sequence[pl.Series], first_row: int, height: int) -
 
 
 def check_size(rows: int, columns: int) -> None:
-    """Refuse a grid too large to hold."""
+    """Raise Unreadable if a grid is too large to hold in memory."""
     if columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
         raise Unreadable(
             f"it has {columns:,} columns and {rows:,} rows or more, and the limit is {MOST_COLUMNS:,} columns and "
@@ -154,7 +169,10 @@ def _batches(rows: Iterator[Sequence[str]], size: int) -> Iterator[list[Sequence
 
 
 def map_distinct(cells: pl.Series, convert: Callable[[str], Any], dtype: Any = pl.Categorical) -> pl.Series:
-    """Convert each distinct cell once. Millions of rows hold only thousands of dates or counts."""
+    """Return `convert` of each cell, calling it once for each distinct value. NULL stays NULL.
+
+    Millions of rows hold only thousands of distinct dates or counts.
+    """
     if len(cells) <= FEW_ROWS:
         listed = cells.to_list()
         known = {cell: convert(cell) for cell in dict.fromkeys(listed) if cell is not None}
@@ -167,13 +185,15 @@ def map_distinct(cells: pl.Series, convert: Callable[[str], Any], dtype: Any = p
 
 
 def constant(value: object) -> pl.Expr:
-    """One cell for every row."""
+    """Return an expression that gives every row the same cell."""
     return pl.lit(None if value is None else as_cell(value) or None, pl.String).cast(pl.Categorical)
 
 
 def column_letters(index: int) -> str:
+    """Return a spreadsheet's letters for a column position: 0 is A, and 26 is AA."""
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
 def column_index(letters: str) -> int:
+    """Return the position of a column from its letters: A is 0, and AA is 26."""
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()))) - 1

@@ -1,4 +1,4 @@
-"""The encoding of a file that the user saved."""
+"""This module detects the encoding of a text file."""
 
 ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 

@@ -1,4 +1,4 @@
-"""Excel workbooks, as their cells show."""
+"""This module reads Excel workbooks, with each cell as Excel shows it."""
 
 import re
 import zipfile
@@ -42,6 +42,7 @@ def read_workbook(path: Path, file: str, findings: list[Finding]) -> list[Sheet]
 
 
 def _as_shown(sheet: CalamineSheet, looks: Looks, file: str) -> Sheet:
+    """Return a workbook's sheet as text, with percentages as they show and failed formulas blank."""
     rows = sheet.to_python(skip_empty_area=False)
     for row, column in {*looks.percents, *looks.faults}:
         if row < len(rows) and column < len(rows[row]):
@@ -55,6 +56,7 @@ def _as_shown(sheet: CalamineSheet, looks: Looks, file: str) -> Sheet:
 
 
 def _check_unpacked_size(path: Path) -> None:
+    """Raise an error if an xlsx file is damaged, or would be too large in memory."""
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
         if size > MOST_UNPACKED_BYTES:
@@ -76,7 +78,7 @@ def _check_unpacked_size(path: Path) -> None:
 
 
 def _extent(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
-    """The last row and column with a value. A sheet's own statement of its size can't be trusted."""
+    """Return the last row and column that have a value. A sheet's own statement of its size can't be trusted."""
     rows, letters, tail = 0, {b"A"}, b""
     with archive.open(name) as stream:
         while chunk := stream.read(1 << 22):

@@ -1,1 +1,4 @@
-"""Step 3, read: a reading, or its section's query, is applied to the sheet. The result is text under our columns."""
+"""Step 3, read: apply a reading, or its section's query, to the sheet.
+
+The result is text under the input tables' columns.
+"""

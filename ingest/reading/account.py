@@ -1,4 +1,4 @@
-"""What one reading did with a sheet's rows and columns. accounting/ reports whatever no reading took."""
+"""This module records which rows and columns a reading used. accounting/ reports those that no reading used."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,10 @@ MOST_SLIPS = 20
 
 
 class Account:
-    """It starts from what was decided. Rows go by their numbers, and columns by their positions."""
+    """The rows and columns of a sheet that one reading used or left out.
+
+    Rows are identified by their numbers, and columns by their positions.
+    """
 
     def __init__(self, reading: Reading) -> None:
         self.header_rows = set(reading.header.rows)
@@ -47,16 +50,18 @@ class Account:
             self.left_out[reason] += parts
 
     def header(self, row: int, names: Sequence[str | None] = ()) -> None:
+        """Record a further header row, and the names that it gives to columns that have none."""
         self.header_rows.add(row)
         self.names = {index: name for index, name in enumerate(names) if name} | self.names
 
     def use(self, columns: Iterable[int]) -> None:
+        """Record columns as read."""
         self.used.update(columns)
 
     def pass_over(self, columns: Iterable[int], why: str) -> None:
-        """Enter columns that the layout knows and has no use for. `why` follows "not read,"."""
+        """Record columns that the layout knows but does not need. In the message, `why` follows "not read,"."""
         self.passed_over |= dict.fromkeys(columns, why)
 
     def leave_out(self, rows: Sequence[int] | pl.Series, why: str, severity: Severity = "info") -> None:
-        """Enter rows that are not data, or not wanted. `why` follows "left out"."""
+        """Record rows that are not data, or not wanted. In the message, `why` follows "left out"."""
         self.left_out[severity, why].append(pl.Series(values=rows, dtype=pl.Int32))

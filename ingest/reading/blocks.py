@@ -1,4 +1,4 @@
-"""Applies roles to a sheet's rows, which gives text under our columns' names."""
+"""This module applies roles to a sheet's rows, which gives blocks of text under the input tables' column names."""
 
 import re
 from collections import defaultdict
@@ -42,7 +42,7 @@ def terms_of(role: Role) -> list[tuple[str, str]]:
 
 
 def cells_for(roles: Roles, rows: pl.DataFrame) -> dict[str, pl.Expr | pl.Series]:
-    """Return a block's columns, from a sheet's rows. A role that a layout is still to lend has none."""
+    """Return a block's columns, from a sheet's rows. A key that an agency's layout will supply later is left out."""
     columns: dict[str, pl.Expr | pl.Series] = {}
     for name, role in roles.items():
         pieces = [rows[str(index)] for index in role.positions]
@@ -70,7 +70,10 @@ def read_parts(reading: Reading, account: Account) -> list[Block]:
 
 
 def _marks_of_totals(reading: Reading, rows: pl.DataFrame) -> dict[str, pl.Series]:
-    """Where rows add up, a row of totals may differ from its terms only in a column that is no part of their key."""
+    """Return a column that marks the rows which an unread cell calls a total, where rows are added up.
+
+    Such a row may differ from its terms only in a column that is no part of their key.
+    """
     if not reading.adds_rows or len(rows) > MOST_ROWS_WITH_TOTALS:
         return {}
     read = {str(index) for role in reading.roles() if role.column.name != "date" for index in role.positions}
@@ -88,7 +91,7 @@ def _is_called_total(cell: str) -> bool:
 
 
 def _with_zeros(reading: Reading, rows: pl.DataFrame, account: Account) -> pl.DataFrame:
-    """Return the rows with 0 in each blank cell of fish. The columns of each year are judged by themselves."""
+    """Return the rows with 0 in each blank cell of fish. Each year's columns are treated separately."""
     groups: dict[str | None, dict[int, str]] = defaultdict(dict)
     for part in reading.parts:
         year = part.roles["year"].value if "year" in part.roles else None
@@ -101,7 +104,7 @@ def _with_zeros(reading: Reading, rows: pl.DataFrame, account: Account) -> pl.Da
 
 
 def _zeroed(reading: Reading, rows: pl.DataFrame, positions: dict[int, str], account: Account) -> list[pl.Expr]:
-    """Return these columns of fish with 0 for each blank, but for a row that has a missing code and no number."""
+    """Return these columns of fish with 0 for each blank, except in a row that has a missing code and no number."""
     source, sheet = reading.source, reading.sheet
     is_missing = missing_test(source.missing)
 
@@ -130,7 +133,7 @@ def _zeroed(reading: Reading, rows: pl.DataFrame, positions: dict[int, str], acc
 
 
 def _joined_date(pieces: list[pl.Series]) -> pl.Series:
-    """Return one cell from a month and a day, or a year, a month and a day. What is no month is left to be refused."""
+    """Return dates as text, from columns of month and day, or of year, month and day. A bad month is refused later."""
 
     def whole(cell: str) -> str:
         return re.sub(r"\.0$", "", cell)

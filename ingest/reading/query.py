@@ -1,4 +1,4 @@
-"""Runs a section's query on its sheet, sealed off from everything else and within limits."""
+"""This module runs a section's query on its sheet, sealed from all else, and within limits of time and size."""
 
 import re
 from threading import Timer
@@ -80,7 +80,7 @@ def _original(returned: pl.Series, given: pl.DataFrame) -> str | None:
 
 
 def _takes_in(totals: pl.Series, reading: Reading, given: QueryInput, result: pl.DataFrame) -> bool:
-    """Return whether a query's result has the fish of these rows beside those of the others."""
+    """Return whether a query counts the rows in `totals` as well as the others, by running it again without them."""
     if totals.is_empty() or len(totals) == len(given.table):
         return False
     others = given.table.filter(~among(given.table[ROW], [totals]))
@@ -91,6 +91,7 @@ def _takes_in(totals: pl.Series, reading: Reading, given: QueryInput, result: pl
 
 
 def _execute(sql: str, given: pl.DataFrame, strays: dict[str, str]) -> pl.DataFrame:
+    """Return the result of a query on one table, or raise Unreadable if it fails or passes a limit."""
     seconds, most = SECONDS * (1 + len(given) / 1e6), max(MOST_ROWS, given.height * given.width)
     # One thread adds floats in one order. With no folder to spill into, a query that outgrows its memory fails.
     with duckdb.connect(config=SEALED | {"threads": 1, "memory_limit": MEMORY, "temp_directory": ""}) as connection:
@@ -119,6 +120,7 @@ def _execute(sql: str, given: pl.DataFrame, strays: dict[str, str]) -> pl.DataFr
 
 
 def _check_columns(relation: duckdb.DuckDBPyRelation) -> None:
+    """Raise Unreadable unless a query returns source_row and other columns, with distinct names and plain types."""
     names = [name.lower() for name in relation.columns]
     if ROW not in names:
         raise Unreadable(
@@ -137,6 +139,7 @@ def _check_columns(relation: duckdb.DuckDBPyRelation) -> None:
 
 
 def _explained(error: duckdb.Error, given: pl.DataFrame, strays: dict[str, str]) -> str:
+    """Return a message for a query's error, which lists the columns that it was given."""
     if isinstance(error, duckdb.OutOfMemoryException):
         return f"was stopped at {MEMORY} of memory. Look for a join or a recursion without a condition."
     reason = str(error).splitlines()[0].rstrip(".!")
@@ -148,7 +151,10 @@ def _explained(error: duckdb.Error, given: pl.DataFrame, strays: dict[str, str])
 
 
 def _source_rows(result: pl.DataFrame, given: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """Return the row that each result goes by, and all that they name. A list names all the rows of a group."""
+    """Return one source row for each row of a result, and all the source rows named.
+
+    Of a list, the lowest is the one.
+    """
     named = result[next(name for name in result.columns if name.lower() == ROW)]
     first, every = (named.list.min(), named.explode()) if named.dtype == pl.List else (named, named)
     if (

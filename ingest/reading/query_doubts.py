@@ -1,4 +1,7 @@
-"""What a query may get wrong without failing. It hides the sheet's headers and labels from the later steps."""
+"""This module warns of mistakes that a query can make without failing.
+
+Later steps can't see them, since a query hides the sheet's headers and labels.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +22,10 @@ THOUSANDS = r"\b(1000+|1e[36])(\.0)?\b"
 def doubts_of_columns(
     reading: Reading, given: QueryInput, used: Sequence[str], originals: Mapping[str, str | None]
 ) -> Iterator[Finding]:
-    """Yield warnings about the columns that a query uses. `originals` has those that it returns, as in run_query."""
+    """Yield a warning for each column that a query may use in the wrong unit, or as text.
+
+    `originals` maps each column of the result to the sheet's column that it passes on unchanged, or to None.
+    """
     assert reading.rows
     source, sql = reading.source, str(reading.source.query)
     for name in used:
@@ -55,7 +61,7 @@ def _is_multiplied(name: str, sql: str) -> bool:
 def doubts_of_ages(
     reading: Reading, given: QueryInput, result: Sequence[pl.Series], originals: Mapping[str, str | None]
 ) -> Iterator[Finding]:
-    """The jacks alone, as a query may choose them, look like total ages."""
+    """Yield an error where the ages that a query chose, such as jacks alone, look like another notation."""
     for (name, original), cells in zip(originals.items(), result, strict=True):
         if name.lower() == reading.source.columns.get("age", "age").lower() and original in given.spellings:
             read = AgeReader(cells.drop_nulls().unique().to_list(), reading.source.age_notation)

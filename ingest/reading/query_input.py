@@ -1,4 +1,4 @@
-"""The table `sheet` that a query reads: the rows of data, with numbers as numbers and dates in one spelling."""
+"""This module makes the table `sheet` that a query reads, with numbers as numbers and dates in one spelling."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -34,6 +34,7 @@ class QueryInput:
 
 
 def input_of_query(reading: Reading, account: Account) -> QueryInput:
+    """Return the table that a section's query is given, with each column's type inferred from its cells."""
     source, rows, query = reading.source, reading.cells(), parse_query(str(reading.source.query))
     is_missing = missing_test(source.missing)
     distinct = {
@@ -73,6 +74,7 @@ def _is_number(cell: str) -> bool:
 
 
 def _is_mostly(cells: list[str], is_such: Callable[[str], bool]) -> bool:
+    """Return whether at least half of the cells pass a test."""
     return bool(cells) and 2 * sum(map(is_such, cells)) >= len(cells)
 
 

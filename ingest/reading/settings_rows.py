@@ -1,4 +1,4 @@
-"""Rows that the settings give, as [[rows.TABLE]] or in a correction."""
+"""This module reads the rows that the settings give, as [[rows.TABLE]] or in a correction."""
 
 from collections.abc import Mapping, Sequence
 

@@ -1,4 +1,4 @@
-"""Reads a sheet by each of its readings."""
+"""This module applies each of a sheet's readings to it."""
 
 from dataclasses import dataclass, replace
 
@@ -19,7 +19,7 @@ from broodyear.schema.errors import listing
 
 @dataclass
 class Read:
-    """What one reading gave."""
+    """The blocks that one reading gave, with its account of the rows and columns used."""
 
     reading: Reading
     account: Account
@@ -45,6 +45,7 @@ def read_sheet(plan: Plan) -> list[Read]:
 
 
 def _read(reading: Reading) -> Read:
+    """Return the result of one reading: by its query, by its agency's layout, or by its roles."""
     read = Read(reading, Account(reading), [], reading, is_refused=not reading.rows)
     try:
         if reading.rows and reading.source.query:
@@ -89,7 +90,7 @@ def _add_roles(block: Block, roles: Roles, reading: Reading) -> None:
 
 
 def _take_keys(read: Read, lender: Read) -> None:
-    """Give a section's rows the keys that an agency's layout made of the same rows. Those that it left out go."""
+    """Give a section's rows the keys that an agency's layout made for them, and drop the rows that it left out."""
     for block in read.blocks:
         if not (lent := {name: KEYS[name] for name, role in block.roles.items() if role.is_lent}):
             continue
@@ -104,14 +105,14 @@ def _take_keys(read: Read, lender: Read) -> None:
 
 
 def _give_way(own: Block, section: Block) -> None:
-    """A section's rows take the place of the sheet's own for the same thing."""
+    """Remove from the sheet's own block the rows that a section reads into the same table with the same key columns."""
     table = section.table
     if own.table.stem == table.stem and all((name in own.roles) == (name in section.roles) for name in table.key):
         own.cells = own.cells.join(section.cells, on=ROW, how="anti", maintain_order="left")
 
 
 def _read_query(read: Read) -> None:
-    """What a query returns is read like a sheet. Its rows then go by the numbers of those that they came from."""
+    """Run a query and read its result like a sheet, giving each row the number of the row that it came from."""
     reading, account, sheet = read.reading, read.account, read.reading.sheet
     result, sources = run_query(reading, account)
     if sources.is_empty():

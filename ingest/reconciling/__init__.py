@@ -1,1 +1,1 @@
-"""Step 6, reconcile: sees that each fish counts once. It leaves out what must not add up, and adds what must."""
+"""Step 6, reconcile: count each fish once, by leaving out repeats and totals and adding up what is in pieces."""

@@ -1,4 +1,4 @@
-"""Rows that share a key add up, where add_rows says so."""
+"""This module adds up the rows that share a key, where add_rows says so."""
 
 import polars as pl
 
@@ -13,7 +13,10 @@ from broodyear.schema.tally import ROWS
 
 
 def add_up(raw: RawData, table: str) -> None:
-    """Each sum takes the place of its first row. A row that has a fault stays apart, for the expectations to name."""
+    """Replace the rows that share a key by their sum, which takes the number of its first row.
+
+    A row that has a fault stays apart, so that the expectations can name it.
+    """
     declared, frame = INPUT_TABLES[table], raw.frames[table]
     amounts = [column for column in declared.columns if column.is_additive and frame[column.name].count()]
     adding = {index: o for index, o in enumerate(raw.origins) if o.table == table and o.source.add_rows}
@@ -37,14 +40,14 @@ def add_up(raw: RawData, table: str) -> None:
     others = [name for name in rows.columns if name not in (*shared, *names, *errors)]
 
     def is_unknown(name: str) -> pl.Expr:
-        """Sections that give other columns of fish altogether are joined, and leave no term blank for each other."""
+        """Return whether a row's term is unknown. A blank is not, if its section gives quite other columns of fish."""
         beside = {
             other for origin in adding.values() if name in origin.bases for other in origin.bases if other in names
         }
         return pl.col(name).is_null() & origins_where(raw, lambda origin: beside & {*origin.bases})
 
     def known(name: str, total: pl.Expr) -> pl.Expr:
-        """A sum with an unknown term is unknown."""
+        """Return the total of a group, or NULL if any of its terms is unknown."""
         return pl.when(pl.col(name).count() > 0, ~is_unknown(name).any()).then(total).alias(name)
 
     sums = rows.group_by(key or pl.lit(0).alias("_all"), maintain_order=True).agg(

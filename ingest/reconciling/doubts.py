@@ -1,4 +1,4 @@
-"""Rows that are left as they are, but can hardly mean what they were read as."""
+"""This module reports rows that were probably misread or copied. It changes none of them."""
 
 from datetime import date
 
@@ -18,7 +18,7 @@ TIMES = ("year", "brood_year", "return_year", "run_year", "date")
 
 
 def doubt_future_years(raw: RawData, table: str) -> None:
-    """No fish was counted in a year that has not come. A run that is named for its end may be of next year."""
+    """Add an error for fish counted in a year that has not come. Next year is allowed for a run named for its end."""
     frame, declared, now = raw.frames[table], INPUT_TABLES[table], date.today().year
     amounts = [
         column.name for column in declared.columns if column.unit in ("fish", "fraction") and frame[column.name].count()
@@ -38,7 +38,10 @@ def doubt_future_years(raw: RawData, table: str) -> None:
 
 
 def doubt_guessed_labels(raw: RawData) -> None:
-    """Two ladders add up. Two kinds of count may be of the same fish."""
+    """Warn where daily counts were added up over a guessed label.
+
+    Two ladders add up, but two kinds of count may not.
+    """
     frame = raw.frames["dam_counts"]
     is_guessed = origins_where(
         raw, lambda o: o.bases.get("label") == str(Guess.SYNONYMS) and squash(o.headers["label"]) != "ladder"
@@ -54,7 +57,10 @@ def doubt_guessed_labels(raw: RawData) -> None:
 
 
 def doubt_copied_samples(raw: RawData) -> None:
-    """Sampled fish have no key, so no check on duplicates would notice a year that two files both hold."""
+    """Warn where two files have the same age samples for a year.
+
+    Samples have no key, so no other check would notice.
+    """
     frame = raw.frames["age_samples"]
     if frame[FILE].n_unique() < 2:
         return

@@ -1,4 +1,4 @@
-"""A fish that has an id counts once, however often it is listed."""
+"""This module counts a fish that has an id once, however often it is listed."""
 
 import polars as pl
 
@@ -23,7 +23,7 @@ DAYS_OVER_NEW_YEAR, DAYS_IN_A_RUN = 60, 240
 
 
 def _run_of(seen: pl.DataFrame, fish: list[str]) -> pl.Expr:
-    """A row's year or, for a date alone, that of the first of its sightings. A run may span New Year."""
+    """Return each sighting's stated year, or else that of the fish's first sighting in a run that may span New Year."""
     if "date" not in seen.columns:
         return year_of(seen)
     days, day = pl.col("date").diff().dt.total_days(), pl.col("date")
@@ -35,6 +35,7 @@ def _run_of(seen: pl.DataFrame, fish: list[str]) -> pl.Expr:
 
 
 def count_once(raw: RawData, table: str) -> None:
+    """Leave out later sightings of a fish with the same id, unless the ids can't be those of single fish."""
     frame = raw.frames[table]
     if table not in TABLES or "fish_id" not in frame.columns:
         return

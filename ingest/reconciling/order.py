@@ -1,4 +1,4 @@
-"""The order in which the corrected rows are reconciled."""
+"""This module runs the steps of reconciling in their order."""
 
 from broodyear.ingest.reconciling.added_rows import add_up
 from broodyear.ingest.reconciling.doubts import doubt_copied_samples, doubt_future_years, doubt_guessed_labels
@@ -17,6 +17,7 @@ from broodyear.schema.raw import RawData
 
 
 def reconcile(raw: RawData, *, is_whole_project: bool = True) -> None:
+    """Reconcile the corrected rows of every table, in place."""
     apply_brood_shares(raw)
     tables = [name for name, frame in raw.frames.items() if len(frame)]
     for table in tables:

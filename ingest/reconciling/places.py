@@ -1,4 +1,4 @@
-"""Findings about typed rows, which may come from several sheets."""
+"""This module traces typed rows back to their sheets, to place findings and record guesses."""
 
 from collections.abc import Callable, Iterator
 
@@ -13,7 +13,7 @@ MOST_NAMED = 10_000
 
 
 def about(raw: RawData, rows: pl.DataFrame, severity: Severity, message: str, column: str = "") -> Iterator[Finding]:
-    """One finding for each sheet that has any of the rows. {rows} in the message stands for their numbers."""
+    """Yield one finding for each sheet that has any of the rows. {rows} in the message stands for their numbers."""
     places: dict[tuple[str, str | None], list[int]] = {}
     for index in rows[ORIGIN].unique().sort():
         places.setdefault((raw.origins[index].file, raw.origins[index].sheet), []).append(index)
@@ -25,7 +25,7 @@ def about(raw: RawData, rows: pl.DataFrame, severity: Severity, message: str, co
 
 
 def guessed(raw: RawData, rows: pl.DataFrame, guess: Guess) -> None:
-    """Enter a guess in the readings that gave any of the rows."""
+    """Record a guess in each reading that gave any of the rows."""
     for index in rows[ORIGIN].unique():
         raw.guesses.setdefault(raw.origins[index].reading, set()).add(str(guess))
 
@@ -41,6 +41,6 @@ def reading_of(raw: RawData) -> pl.Expr:
 
 
 def year_of(frame: pl.DataFrame) -> pl.Expr:
-    """The year that a row states, or else that of its date."""
+    """Return the year that a row states, or else that of its date."""
     years = [pl.col(name) for name in ("year", "brood_year", "return_year") if name in frame.columns]
     return pl.coalesce(*years, pl.col("date").dt.year() if "date" in frame.columns else None).alias("_year")

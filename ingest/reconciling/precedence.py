@@ -1,4 +1,4 @@
-"""Where two files say the same thing, which of them gives way."""
+"""This module decides which of two sources is used where both give the same thing."""
 
 import polars as pl
 
@@ -10,7 +10,7 @@ from broodyear.schema.raw import FILE, ORIGIN, RawData
 
 
 def merge_implied_populations(raw: RawData) -> None:
-    """Agency files describe their own populations. Such a row gives way to the user's, and fills in its blanks."""
+    """Merge the populations that agencies' files describe with the user's own, whose blanks they only fill in."""
     if (frame := raw.frames["populations"]).is_empty():
         return
     is_implied = origins_where(raw, lambda origin: origin.is_agency)
@@ -22,7 +22,7 @@ def merge_implied_populations(raw: RawData) -> None:
 
 
 def prefer_own_rows(raw: RawData, table: str) -> None:
-    """An SPS file's harvest rates and ages give way to those that another file gives for the same years."""
+    """Drop an SPS file's harvest rates or ages for the years in which another file gives them."""
     if not (files := [origin.file for origin in raw.origins if origin.layout == "sps"]):
         return
     frame, is_sps = raw.frames[table], origins_where(raw, lambda origin: origin.layout == "sps")
@@ -33,7 +33,7 @@ def prefer_own_rows(raw: RawData, table: str) -> None:
 
 
 def prefer_harvest_to_total_run(raw: RawData) -> None:
-    """A total run may have hatchery fish in it, so it gives way to the run that catch or harvest rates imply."""
+    """Drop an unmapped total run where the population has catch or harvest rates, as it may include hatchery fish."""
     frame, run, rates = raw.frames["spawner_estimates"], pl.col("run_size"), raw.frames["harvest_rates"]["population"]
     is_guessed = origins_where(raw, lambda o: o.bases.get("run_size") == str(Guess.SYNONYMS))
     has_harvest = pl.col("population").is_in(rates.implode()) | pl.col("natural_catch").is_not_null().any().over(

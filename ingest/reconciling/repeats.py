@@ -1,4 +1,4 @@
-"""Rows that repeat an earlier row of their sheet."""
+"""This module handles rows that repeat an earlier row of their sheet."""
 
 from dataclasses import replace
 
@@ -17,7 +17,10 @@ LEAST_NUMBERED = 10
 
 
 def leave_out_repeats(raw: RawData, table: str) -> None:
-    """Read a repeated row once where no two rows may share a key. Elsewhere it is more fish, perhaps with a warning."""
+    """Leave out repeated rows in a table that has a key.
+
+    In other tables they count as more fish, perhaps with a warning.
+    """
     declared, frame = INPUT_TABLES[table], raw.frames[table]
     raw.frames[table] = frame.drop(REST, strict=False)
     may_repeat = origins_where(raw, lambda origin: origin.source.add_rows or declared.may_repeat_with in origin.bases)
@@ -60,7 +63,7 @@ def leave_out_repeats(raw: RawData, table: str) -> None:
 
 
 def _doubt_copies(raw: RawData, table: str, rows: pl.DataFrame) -> None:
-    """Two sampled fish may well be alike, unless the rows are tallies or each fish has a number."""
+    """Warn of repeated rows that are tallies or numbered fish. Other sampled fish may well be alike."""
     firsts = pl.col(REST).filter(~pl.col("_is_exact"))
     is_numbered = ((firsts.len() >= LEAST_NUMBERED) & (firsts.n_unique() == firsts.len())).over(ORIGIN)
     is_tally = pl.any_horizontal(False, *(pl.col(name) > 1 for name in ("count", "catch") if name in rows.columns))

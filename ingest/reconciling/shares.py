@@ -1,4 +1,4 @@
-"""Fish that are a share of others: an age's part of its brood, and the natural part of a catch."""
+"""This module turns shares into fish: an age's part of its brood, and the natural part of a catch."""
 
 import polars as pl
 
@@ -41,7 +41,7 @@ def split_catch(raw: RawData) -> None:
 
 
 def _doubt_plain_catch(raw: RawData, frame: pl.DataFrame, has_catch: pl.Expr) -> None:
-    """A header that says only "catch" does not say whose, which matters where there are hatchery fish."""
+    """Warn where a column called only "catch" was read as natural fish in a population that has hatchery fish too."""
     is_plain = origins_where(
         raw, lambda o: o.bases.get("natural_catch") == str(Guess.SYNONYMS) and not o.source.catch_origin
     )

@@ -1,4 +1,4 @@
-"""A column for species selects the rows of the population's own, in any table."""
+"""This module keeps only the rows of each population's own species, in any table that has a column of species."""
 
 from collections import defaultdict
 
@@ -18,12 +18,15 @@ MIXED = "the mixed catch of "
 
 
 def _is_chosen(origin: Origin) -> bool:
-    """Rows that the settings have chosen by their species are the population's, whatever they call it."""
+    """Return whether the setting `where` chose an origin's rows by species.
+
+    They are then kept, whatever it is called.
+    """
     return bool({*map(squash, origin.source.where)} & {*map(squash, (SPECIES.name, *ANY_SPECIES.synonyms))})
 
 
 def _of_mixed_catches(raw: RawData, declared: dict[str, str]) -> dict[str, str]:
-    """A mixed catch is of the species of the populations that share it, if they agree."""
+    """Return the species of each mixed catch, where all the populations that share it have the same one."""
     kinds = defaultdict(set)
     for table in ("stock_shares", "fishery_stocks"):
         for fishery, population in raw.frames[table].select("fishery", "population").drop_nulls().unique().rows():
@@ -32,7 +35,7 @@ def _of_mixed_catches(raw: RawData, declared: dict[str, str]) -> dict[str, str]:
 
 
 def select_species(raw: RawData, table: str, *, is_whole_project: bool) -> None:
-    """Keep the rows of each population's own species. Short of the whole project, that species may not be known."""
+    """Keep the rows of each population's own species. When only one file is being read, that species may be unknown."""
     frame = raw.frames[table]
     if not selects_by_species(INPUT_TABLES[table]) or "species" not in frame.columns:
         return

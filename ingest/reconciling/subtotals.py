@@ -1,4 +1,4 @@
-"""A row that sums up other rows is left out, so that its fish do not count twice."""
+"""This module leaves out rows that are the sum of other rows, so that their fish do not count twice."""
 
 import re
 
@@ -26,6 +26,7 @@ MOST_SEARCHED, LEAST_TIMES = 100_000, 3
 
 
 def leave_out_sums(raw: RawData, table: str) -> None:
+    """Leave out a table's rows that are named as totals, and warn of other rows that equal the sum of the rest."""
     declared = INPUT_TABLES[table]
     amounts = [c.name for c in declared.columns if c.is_additive or c.name == "rate"]
     if (
@@ -47,12 +48,16 @@ def leave_out_sums(raw: RawData, table: str) -> None:
 
 
 def _is_like(frame: pl.DataFrame, column: str, *patterns: re.Pattern[str]) -> pl.Expr:
+    """Return an expression for whether the name in a column matches any of the patterns."""
     names = frame[column].drop_nulls().unique().cast(pl.String)
     return pl.col(column).is_in([n for n in names if any(p.search(words(n)) for p in patterns)]).fill_null(False)
 
 
 def _with_wholes(raw: RawData, table: str, column: str) -> pl.DataFrame:
-    """Where a row that names no piece wins over the pieces, a total is such a row. It may say more than they do."""
+    """Return the table with each grand total's name blanked, so that it stands for the whole and outranks its pieces.
+
+    A total harvest rate that only repeats what the other rates compound to is left out instead.
+    """
     frame = raw.frames[table]
     is_total, is_same = _is_like(frame, column, GRAND_TOTAL), pl.lit(False)
     if table == "harvest_rates":
@@ -70,13 +75,14 @@ def _with_wholes(raw: RawData, table: str, column: str) -> pl.DataFrame:
 
 
 def _with_amounts(frame: pl.DataFrame, column: str, amounts: list[str]) -> tuple[pl.DataFrame, list[str]]:
-    """The rows with their fish and year, and the columns that a sum shares with its terms."""
+    """Return the rows with columns for their fish and year, and the columns that a sum shares with its terms."""
     owners = [name for name in ("population", "site", "stock") if name in frame.columns and name != column]
     shared = [*owners, *({"species"} & {*frame.columns}), *[FILE] * (column in ("site", "population")), "_year"]
     return frame.with_columns(year_of(frame), _fish=pl.sum_horizontal(amounts)), shared
 
 
 def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str], amounts: list[str]) -> pl.DataFrame:
+    """Return the table without those rows named in `suspects` that are sums of other rows, and report each decision."""
     rows, year = _with_amounts(frame, column, amounts)
     day = [*year, *({"date"} & {*frame.columns})]
     is_suspect, has_fish = pl.col(column).is_in(suspects), pl.any_horizontal(pl.col(amounts).is_not_null())
@@ -144,6 +150,7 @@ def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str]
 
 
 def _doubt_unnamed(raw: RawData, frame: pl.DataFrame, column: str, amounts: list[str]) -> None:
+    """Warn of a name that does not say "total", but whose fish equal the sum of the others in every year."""
     rows, year = _with_amounts(frame.drop_nulls(column), column, amounts)
     own, total = pl.col("_fish").sum().over(*year, column), pl.col("_fish").sum().over(year)
     terms = pl.col(column).filter(pl.col("_fish") > 0).n_unique().over(year)

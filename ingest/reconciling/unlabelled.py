@@ -1,4 +1,4 @@
-"""A row of totals that has a blank where the rows that it sums up have a label, or whose label is not read."""
+"""This module finds rows of totals that have no label, or whose label is in a column that is not read."""
 
 import polars as pl
 
@@ -21,7 +21,7 @@ LABELS = {
 
 
 def leave_out_unlabelled_totals(raw: RawData, table: str) -> None:
-    """Leave out a row that lacks labels which its sheet's others have, and that has just the sum of their fish."""
+    """Leave out each row that lacks labels which the sheet's other rows have, and whose fish are exactly their sum."""
     frame, declared = raw.frames[table], INPUT_TABLES[table]
     labels = [name for name in LABELS.get(table, ()) if frame[name].count()]
     amounts = [column.name for column in declared.columns if column.is_additive and frame[column.name].count()]
@@ -66,7 +66,7 @@ def leave_out_unlabelled_totals(raw: RawData, table: str) -> None:
 
 
 def doubt_unread_totals(raw: RawData, table: str) -> None:
-    """A column that is not read is too little to leave a row out by, so such a row is only named."""
+    """Warn of rows that an unread column marks as totals. That is too little evidence to leave them out."""
     frame, declared = raw.frames[table], INPUT_TABLES[table]
     if IS_TOTAL not in frame.columns:
         return

@@ -1,4 +1,4 @@
-"""Step 4, type: text becomes values, by one reader for each kind, be it a cell, a header, a constant or a correction.
+"""Step 4, type: turn text into values. Cells, headers, constants and corrections all go through the same readers.
 
 A cell that can't be read is NULL, with the reason beside it for the expectations to report.
 """

@@ -1,4 +1,4 @@
-"""The ages of age_composition as shares, where a sheet gives them as numbers of fish or as percent."""
+"""This module turns the ages of age_composition into shares, where a sheet gives numbers of fish or percent."""
 
 import polars as pl
 
@@ -30,7 +30,7 @@ def as_shares(frame: pl.DataFrame, layout: str, context: Context) -> tuple[pl.Da
 
 
 def _guessed_unit(ages: pl.DataFrame, total: pl.Series, layout: str, has_size: bool, context: Context) -> str:
-    """Ages in whole numbers are fish, unless the years sum to 100. Anything else is left for the checks on shares."""
+    """Return "percent" if most years sum to about 100, "fish" for other whole numbers, and otherwise "shares"."""
     cells, sums = ages.unpivot()["value"].drop_nulls(), total.filter(total > 0)
     if not cells.gt(1).any() or cells.lt(0).any():
         return "shares"

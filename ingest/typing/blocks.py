@@ -1,4 +1,4 @@
-"""Types the blocks of one reading."""
+"""This module turns the text in one reading's blocks into typed values."""
 
 import re
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ WRITTEN = "_written_"
 
 @dataclass
 class Typed:
-    """A block's values."""
+    """A block's typed values, with the notations and units that they were read in."""
 
     block: Block
     frame: pl.DataFrame
@@ -83,7 +83,10 @@ def type_blocks(blocks: Sequence[Block], layout: str, context: Context) -> list[
 def _note_witnesses(
     blocks: Sequence[Block], cells: Sequence[dict[str, pl.Series]], notation: Notation, context: Context
 ) -> None:
-    """A few cells that settle a notation may be slips, which corrections are about to mend."""
+    """Record the cells from which each notation was inferred, if they are few.
+
+    They may be typing slips, which a correction is about to change.
+    """
     for guess in context.guesses & {Guess.DECIMAL_MARK, Guess.DATE_ORDER, Guess.AGE_NOTATION}:
         witnesses = notation.witnesses(guess)
         places = [
@@ -127,6 +130,7 @@ def _values(
 
 
 def _dates(typed: Typed, role: Role, cells: pl.Series, read: dates.DateReader) -> list[pl.Series]:
+    """Return a column's dates, taking the row's year for any that has none."""
     if "year" not in typed.frame.columns:
         return converted(cells, role.column, read)
     if is_year_across(typed.block):
@@ -174,7 +178,10 @@ def _ages(typed: Typed, role: Role, cells: pl.Series, read: AgeReader, context: 
 
 
 def _repeat_spawners(typed: Typed, cells: pl.Series, readable: pl.Series, read: AgeReader) -> list[pl.Series]:
-    """In a file with spawning marks, an age such as 2.1 is a maiden fish's. A total age does not tell."""
+    """Return the column is_repeat_spawner if any age has a spawning mark, or else no column.
+
+    In such a file, an age such as 2.1 is a maiden fish's. A total age does not tell.
+    """
     ages = {cell: age for cell in readable.unique() if (age := read.age(cell))}
     told = {cell: False for cell, age in ages.items() if age.fresh is not None}
     told |= {cell: True for cell in ages if REPEAT_SPAWNER.fullmatch(cell)}
@@ -186,7 +193,10 @@ def _repeat_spawners(typed: Typed, cells: pl.Series, readable: pl.Series, read: 
 
 
 def _in_tables_units(typed: Typed, layout: str, context: Context) -> None:
-    """brood_tables keeps its unit in a column. The other tables hold single fish, and ages as shares."""
+    """Convert a typed block to what its table holds, such as single fish and ages as shares.
+
+    brood_tables is not converted to single fish, since it keeps its unit in a column.
+    """
     table, frame = typed.block.table, typed.frame
     if is_year_across(typed.block) and "date" in frame.columns:
         frame, typed.notations["year"] = dated_by_column(frame, typed.block)
@@ -222,7 +232,7 @@ def _is_exploitation_rate(block: Block) -> bool:
 
 
 def _note_large_errors(typed: Typed, context: Context) -> None:
-    """Beside a rate in percent, an error that is larger than the rate is most likely in percent too."""
+    """Warn of a standard error that is larger than its rate in percent, and so is most likely in percent too."""
     for name, role in typed.block.roles.items():
         measured = measured_by(name, typed.block.roles)
         if not measured or role.column.unit != "fraction" or name in typed.units:
@@ -239,6 +249,7 @@ def _note_large_errors(typed: Typed, context: Context) -> None:
 
 
 def _note_ages_across(typed: Sequence[Typed], context: Context) -> None:
+    """Add a finding that says which total age each column of ages was read as."""
     read_as = [
         f"{role.header} as {age!s}"
         for each in typed

@@ -1,4 +1,4 @@
-"""A column's text after the settings' extraction and recoding, without footnote marks and missing codes."""
+"""This module cleans a column's text: it applies `extract` and `recode`, and drops footnotes and missing codes."""
 
 import re
 

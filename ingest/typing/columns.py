@@ -1,4 +1,4 @@
-"""The reader of each kind of column, and a column's cells as its values."""
+"""This module chooses the function that reads each kind of column, and applies it to the cells."""
 
 from collections.abc import Callable, Collection
 from typing import Any
@@ -31,6 +31,7 @@ Read = Callable[[str], Any]
 
 
 def raw_type(column: Column) -> type[pl.DataType]:
+    """Return the Polars type of a column in a raw frame, where text is categorical."""
     return pl.Categorical if column.type == "VARCHAR" else POLARS_TYPES[column.type]
 
 
@@ -50,6 +51,7 @@ def converted(cells: pl.Series, column: Column, read: Read) -> list[pl.Series]:
 
 
 def number_reader(role: Role, cells: Collection[str], mark: str | None, unit: str | None, context: Context) -> Read:
+    """Return a function that reads a cell as a number, in the given decimal mark and unit."""
     column = role.column
     read = NumberReader(column, cells, mark, context.sheet.delimiter, is_percent=unit == "percent")
     if unit in FACTORS:
@@ -75,7 +77,7 @@ def _hour(cell: str) -> int:
 
 
 def _note_years_of_dates(role: Role, cells: Collection[str], context: Context) -> None:
-    """A date that is mapped to a year gives its calendar year, which cuts a winter run in two."""
+    """Warn where dates that are mapped to a year run past New Year, since that cuts a winter run in two."""
     days = [cell for cell in cells if not numbers.readings(cell) and dates.year_of_date(cell)]
     order = dates.DateReader(days, context.source.date_order).order or "mdy"
     months = {options[order][1] for cell in days if order in (options := dates.readings(cell))}
@@ -88,6 +90,7 @@ def _note_years_of_dates(role: Role, cells: Collection[str], context: Context) -
 
 
 def text_reader(column: Column) -> Read:
+    """Return a function that reads a cell of a column of names, codes, choices, truth values or days of the year."""
     if column.type == "BOOLEAN":
         return _truth
     if column.unit == "month_day":
@@ -112,12 +115,13 @@ def _truth(cell: str) -> bool:
 
 
 def _tag(cell: str) -> str | None:
-    """Carcasses whose tag is "none" or 0 are not all one carcass. Tags may be lettered, so that N is one."""
+    """Return a carcass's tag in capitals, or None for a word such as "none" or 0. Y and N may be real lettered tags."""
     tag = plain_code(plain_text(cell)).upper()
     return None if UNTAGGED.fullmatch(tag) and tag not in ("Y", "N") else tag
 
 
 def _choice_reader(column: Column) -> Read:
+    """Return a function that reads any known spelling of one of a column's choices."""
     spellings = spellings_of(column)
 
     def read(cell: str) -> str:

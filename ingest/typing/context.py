@@ -1,4 +1,4 @@
-"""What the typing of one reading goes by, and what it notices."""
+"""This module defines the state that is shared while one reading is typed."""
 
 from dataclasses import dataclass, field
 
@@ -10,6 +10,8 @@ from broodyear.schema.settings.sources import Source
 
 @dataclass
 class Context:
+    """The sheet and settings of one reading, with the findings and guesses that typing it adds."""
+
     sheet: Sheet
     source: Source
     findings: list[Finding] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Whether the hours of a count are the hours that were counted, or only the times at which a day's count was made."""
+"""This module decides whether a count's hours are the hours counted, or only the times of daily counts."""
 
 import polars as pl
 

@@ -1,4 +1,4 @@
-"""The notations of one reading: its decimal mark, the order of its dates, and how it writes ages.
+"""This module settles one reading's notations: its decimal mark, the order of its dates, and how it writes ages.
 
 Each is settled once, from all the reading's cells and the headers that stand for values, so that none is judged alone.
 """
@@ -17,11 +17,15 @@ from broodyear.schema.tables import Column
 
 
 def is_number(column: Column) -> bool:
+    """Return whether a column is read as plain numbers, which ages are not."""
     return column.type in ("INTEGER", "DOUBLE") and column.unit != "age"
 
 
 class Notation:
-    """`described` says, of each column with cells that could be read in two ways, which way they were."""
+    """The decimal mark, the date reader and the age readers of one reading.
+
+    `described` says, of each column with cells that could be read in two ways, which way was taken.
+    """
 
     def __init__(self, columns: Iterable[tuple[InputTable, Column, str, pl.Series]], context: Context) -> None:
         """Settle the notations of some cleaned columns, each with its table and its header."""

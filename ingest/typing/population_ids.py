@@ -1,4 +1,4 @@
-"""Populations by their agency's id: one id is one population, whatever it is called, and two ids are two."""
+"""This module identifies populations by their agency's id: one id is one population, and two ids are two."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -23,7 +23,7 @@ def settle_identities(raw: RawData) -> None:
 
 
 def _known(raw: RawData, kind: str) -> pl.DataFrame | None:
-    """Each name and id that occur together, with their first origin and their other ids. The earliest come first."""
+    """Return each distinct pair of a name and an id, with its first origin and its other ids, earliest first."""
     ids = [ID + each for each in POPULATION_IDS]
     parts = [
         frame.select("population", ORIGIN, *(name for name in (*ids, "year") if name in frame.columns)).unique()
@@ -39,6 +39,7 @@ def _known(raw: RawData, kind: str) -> pl.DataFrame | None:
 
 
 def _split(raw: RawData, known: pl.DataFrame, kind: str) -> None:
+    """Give each id its own population, where several ids share one name."""
     for (name,), rows in known.group_by("population", maintain_order=True):
         if len(names := {each: f"{name} ({kind} {each})" for each in rows["id"]}) > 1:
             for each, new in names.items():
@@ -52,6 +53,7 @@ def _split(raw: RawData, known: pl.DataFrame, kind: str) -> None:
 
 
 def _join(raw: RawData, known: pl.DataFrame, kind: str) -> None:
+    """Merge the names that share one id, unless their years, species or other ids show them to differ."""
     own = [index for index, origin in enumerate(raw.origins) if not origin.is_agency]
     for (each,), rows in known.group_by("id", maintain_order=True):
         if len(names := rows["population"].unique(maintain_order=True).to_list()) < 2:
@@ -86,6 +88,7 @@ def _join(raw: RawData, known: pl.DataFrame, kind: str) -> None:
 
 
 def _rename(raw: RawData, old: str, new: str, having: tuple[str, str] | None = None) -> None:
+    """Rename a population in every table, or only in the rows that have the id column and value in `having`."""
     for table, frame in raw.frames.items():
         if "population" in frame.columns and len(frame) and (not having or having[0] in frame.columns):
             is_it = (pl.col("population") == old) & (pl.col(having[0]) == having[1] if having else True)

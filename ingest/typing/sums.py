@@ -1,4 +1,4 @@
-"""A column that is the sum of several of a sheet's."""
+"""This module types a column that is the sum of several of a sheet's columns."""
 
 from collections.abc import Sequence
 
@@ -34,6 +34,7 @@ def summed(block: Block, role: Role, terms: Sequence[list[pl.Series]], context: 
 def _note_unknown_terms(
     block: Block, role: Role, terms: Sequence[list[pl.Series]], has_number: pl.Series, context: Context
 ) -> None:
+    """Warn of sums that are unknown for a missing term, and of rows in which every term is blank but was recoded."""
     name, keys = role.column.name, [key for key, _ in terms_of(role)]
     for key, header, term in zip(keys, role.headers, terms, strict=True):
         is_missing = pl.select(pl.all_horizontal(each.is_null() for each in term)).to_series()

@@ -1,4 +1,4 @@
-"""The unit of a column of numbers: as the settings say, or else its header or the row under that."""
+"""This module finds the unit of a column of numbers: from the settings, its header or the row under that."""
 
 import re
 from collections.abc import Collection
@@ -40,6 +40,7 @@ def unit_of(role: Role, header: str, cells: Collection[str], roles: Roles, conte
 
 
 def _is_percent(role: Role, header: str, cells: Collection[str], roles: Roles, context: Context) -> bool:
+    """Return whether a column of shares is in percent, by the settings, its header, or its rate's header."""
     source, name = context.source, role.column.name
     is_age = role.column.is_additive or role.basis == Guess.AGES_ACROSS
     if name in source.percent or (is_age and source.ages_as == "percent"):

@@ -1,4 +1,4 @@
-"""The dates of a sheet with a column for each year."""
+"""This module works out the dates in a sheet that has a column for each year."""
 
 import polars as pl
 
@@ -16,7 +16,10 @@ def is_year_across(block: Block) -> bool:
 
 
 def dated_by_column(frame: pl.DataFrame, block: Block) -> tuple[pl.DataFrame, str]:
-    """Return the rows of one year's column, and its notation. It runs on past New Year if the months start again."""
+    """Return the rows of one year's column with their full dates, and a description of what the year means.
+
+    If the months start again within the column, it is one run that passes New Year.
+    """
     if UNREAD + "date" in frame.columns:
         # The row of 29 February is there for the leap years.
         cells = next(

@@ -1,1 +1,1 @@
-"""One reader for each kind of value: numbers, dates, ages and words. Every step may use these."""
+"""These modules read each kind of value: numbers, dates, ages and words. Every step may use them."""

@@ -1,4 +1,4 @@
-"""Ages in the three notations of scale readers."""
+"""This module reads ages in the three notations of scale readers: total, European (1.3) and Gilbert-Rich (5_2)."""
 
 import re
 import unicodedata
@@ -72,12 +72,12 @@ class AgeReader:
 
     @property
     def settled(self) -> str:
-        """The notation that these cells were read in, as the setting age_notation would give it."""
+        """Return the notation that these cells were read in, as the setting age_notation would give it."""
         return self.notation or ("european" if not self.are_decimals else self.pairs or "total")
 
     @property
     def is_guessed(self) -> bool:
-        """Whether any of the cells would be another age among other neighbours."""
+        """Return whether the notation was inferred, so that some cell would be another age in a different column."""
         pattern = r"\d[.,]0|\d_?\d" if self.pairs else r"\d[.,]0"
         return not self.notation and any(re.fullmatch(pattern, cell) for cell in self.cells)
 
@@ -115,6 +115,7 @@ class AgeReader:
         return age.total if age else None
 
     def age(self, cell: str) -> Age | None:
+        """Return the age in a cell, or None if a part of the scale was not read. Raise BadCell if it is no age."""
         if re.fullmatch(r"\d", cell, re.ASCII) or (self.are_decimals and re.fullmatch(r"\d[.,]0", cell, re.ASCII)):
             # A spreadsheet turns both 03 and 3.0 into 3, and both are fish of age 4.
             return Age(int(cell[0]) + (self.notation == "european"))
@@ -151,6 +152,7 @@ class AgeReader:
 
 
 def _gilbert_rich(cell: str, total: int, year_to_sea: int) -> Age:
+    """Return the age with this total and year of going to sea, or raise BadCell if they are impossible."""
     if not 1 <= year_to_sea <= total:
         raise BadCell(
             f'"{cell}" is no Gilbert-Rich age, whose second digit is from 1 to its first. Correct it or, if it is '

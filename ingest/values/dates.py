@@ -1,4 +1,4 @@
-"""Dates in their usual spellings."""
+"""This module reads dates in their usual spellings."""
 
 import re
 from collections.abc import Collection
@@ -16,19 +16,19 @@ Parts = tuple[int | None, int, int]  # year, month, day
 
 
 def month_number(word: str) -> int | None:
-    """The month that a word names or abbreviates."""
+    """Return the number of the month that a word names or abbreviates, or None."""
     word = word.casefold()
     return next((number for number, name in enumerate(MONTHS, 1) if len(word) >= 3 and name.startswith(word)), None)
 
 
 def readings(cell: str) -> dict[str, Parts]:
-    """The day that a cell names, under each order ("mdy", "dmy") that makes sense of it."""
+    """Return the year, month and day that a cell names, under each order ("mdy", "dmy") that makes sense of it."""
     return _readings(cell, date.today().year)
 
 
 @lru_cache(maxsize=4096)
 def _readings(cell: str, this_year: int) -> dict[str, Parts]:
-    """Each unpivoted column has the same dates again, so the latest are remembered."""
+    """Return a cell's possible dates. The results are cached, since each unpivoted column has the same dates again."""
     bare = WEEKDAY.sub("", TIME.sub("", cell))
     if re.fullmatch(r"\d{5}(\.\d+)?", bare, re.ASCII):
         day = EXCEL_DAY_ZERO + timedelta(int(bare[:5]))
@@ -51,7 +51,7 @@ def _readings(cell: str, this_year: int) -> dict[str, Parts]:
 
 
 def lacks_year(cell: str) -> bool:
-    """Whether a cell names only a month and a day."""
+    """Return whether a cell names only a month and a day."""
     return any(year is None for year, _, _ in readings(cell).values())
 
 
@@ -76,7 +76,7 @@ def whole_hour(cell: str) -> int | None:
 
 
 def without_year(cell: str) -> str:
-    """A date as a month and day. A spreadsheet stores some year with 1-Jul, though it does not show it."""
+    """Return a date as a month and day. A spreadsheet stores some year with 1-Jul, though it does not show it."""
     # Which of 3/4/2019's numbers is the month is left for the other dates to settle.
     if numbers := re.match(r"(\d\d?\W\d\d?)\W\d\d", cell):
         return numbers[1]
@@ -85,6 +85,7 @@ def without_year(cell: str) -> str:
 
 
 def _year(digits: str, this_year: int) -> int | None:
+    """Return the year that two or four digits stand for, or None if it is implausible."""
     if len(digits) == 2:
         # Records are of the past, so a short year is the latest that is no later than next year.
         latest = this_year + 1
@@ -101,7 +102,7 @@ def _exists(parts: Parts) -> bool:
 
 
 class DateReader:
-    """Reads the cells of one column. A cell without a year is followed by a tab and its row's year."""
+    """Reads the dates of one column. A cell without a year is passed with a tab and its row's year after it."""
 
     def __init__(self, cells: Collection[str], order: str | None) -> None:
         votes = [next(iter(options)) for cell in cells if len(options := readings(cell.partition("\t")[0])) == 1]
@@ -131,7 +132,7 @@ class DateReader:
 
 
 def read_month_day(cell: str) -> str:
-    """A day of the year as MM-DD. Excel adds a year to what is typed as 11-01, and that year is ignored."""
+    """Return a day of the year as MM-DD. Excel adds a year to what is typed as 11-01, and that year is ignored."""
     if "mdy" not in (options := readings(cell)):
         raise BadCell(f'"{cell}" is not a month and day. Write it as 11-01 for 1 November.')
     return "{:02}-{:02}".format(*options["mdy"][1:])

@@ -1,4 +1,4 @@
-"""Footnote marks on numbers, dates and names: *2020, 95†, 1,204 a/, 60 (prelim.)."""
+"""This module takes footnote marks off numbers, dates and names: *2020, 95†, 1,204 a/, 60 (prelim.)."""
 
 import re
 
@@ -10,7 +10,7 @@ MARK = re.compile(
 
 
 def unmarked(cell: str) -> str:
-    """A number or date without its marks or its square brackets. Any other cell is left as it is."""
+    """Return a number or date without its marks or its square brackets. Any other cell is left as it is."""
     if cell.isdecimal():
         return cell
     bare = MARK.sub("", cell)
@@ -19,4 +19,5 @@ def unmarked(cell: str) -> str:
 
 
 def unmarked_name(cell: str) -> str:
+    """Return a name without the footnote signs at its ends."""
     return cell.strip(SIGNS + " ") or cell

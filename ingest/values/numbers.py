@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,013 and 1 013,5 and 4.2%."""
+"""This module reads numbers as people write them: 1,013 and 1 013,5 and 4.2%."""
 
 import math
 import re
@@ -21,11 +21,11 @@ SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "
 
 
 class BadCell(Exception):
-    """A cell is not of its column's type. The message says why, and what to do."""
+    """Raised when a cell is not of its column's type. The message says why, and what to do."""
 
 
 def readings(cell: str) -> dict[str, str]:
-    """The plain number that a cell is, under each decimal mark that makes sense of it."""
+    """Return a cell's number as plain text, under each decimal mark that makes sense of it."""
     bare = cell.translate(SPELLINGS).removesuffix("%").strip()
     return {
         mark: re.sub(f"[{OTHER_MARK[mark]} ']", "", bare).replace(mark, ".")
@@ -45,7 +45,7 @@ def is_ambiguous(cell: str) -> bool:
 
 
 def settle_decimal_mark(cells: Mapping[Column, Collection[str]], delimiter: str | None) -> str | None:
-    """The decimal mark that a file's numbers show, or None if none of them does."""
+    """Return the decimal mark that a file's numbers show, or None if none of them does."""
     votes = dict.fromkeys(OTHER_MARK, 0)
     for column, distinct in cells.items():
         for cell in distinct:
@@ -60,7 +60,7 @@ def settle_decimal_mark(cells: Mapping[Column, Collection[str]], delimiter: str 
 
 
 class NumberReader:
-    """Reads the cells of one column."""
+    """Reads the numbers of one column, and raises BadCell for a cell that is no number or is ambiguous."""
 
     def __init__(
         self, column: Column, cells: Collection[str], mark: str | None, delimiter: str | None, is_percent: bool
@@ -92,6 +92,7 @@ class NumberReader:
         return number
 
     def _mark_of(self, cell: str, options: dict[str, str]) -> str:
+        """Return the decimal mark to read a cell by, or raise BadCell if it can't be known."""
         if self.delimiter is None and "," not in cell:
             return next(iter(options))
         if self.mark:

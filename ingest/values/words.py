@@ -1,4 +1,4 @@
-"""Cells that are words: names, codes, truth values and the signs of a missing value."""
+"""This module reads cells that are words: names, codes, truth values and the signs of a missing value."""
 
 import re
 import unicodedata
@@ -46,6 +46,7 @@ def missing_test(codes: Iterable[object] | None) -> Callable[[str], bool]:
 
 
 def is_percent_header(header: str) -> bool:
+    """Return whether a header says that its values are in percent."""
     return bool(re.search(r"%|percent|pct", header, re.I))
 
 

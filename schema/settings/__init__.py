@@ -1,4 +1,4 @@
-"""The settings of a project: what broodyear.toml may hold, with every default."""
+"""This package declares a project's settings: all that broodyear.toml may hold, with every default."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -87,13 +87,13 @@ class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, Mana
         return self
 
     def for_reading(self) -> Self:
-        """Without the sections that only give a file's address, which must not change how it is read."""
+        """Return the settings without sections that only give a file's address, and so don't affect reading."""
         address = {"file", "url", "sha256"}
         sources = [s for s in self.sources if not ((s.url or s.sha256) and s.model_fields_set <= address)]
         return self.model_copy(update={"sources": sources})
 
     def named_populations(self) -> dict[str, list[str]]:
-        """The populations that settings name, by the setting's key."""
+        """Return the populations that settings name, by the setting's key."""
         named = dict(self) | {f"popcycle.scenarios.{name}": v for name, v in self.popcycle.scenarios.items()}
         named |= {f"{key}.{name}": v for key, group in self if isinstance(group, dict) for name, v in group.items()}
         return {f"{key}.populations": names for key, v in named.items() if (names := getattr(v, "populations", None))}

@@ -1,4 +1,4 @@
-"""Settings of the trend, the stock-recruit fits and the PVA."""
+"""This module declares the settings of the trend, the stock-recruit fits and the PVA."""
 
 from typing import Annotated, Literal, Self
 
@@ -82,6 +82,8 @@ class Priors(Section):
 
 
 def _one_of(names: list[str]) -> AfterValidator:
+    """Return a validator that accepts only these models' names."""
+
     def check(name: str) -> str:
         if name not in names:
             fault = "needs a group of populations, so it can't be used here" if name in MODELS else "is not a model"
@@ -120,13 +122,14 @@ class StockRecruit(Section):
 
     @property
     def fitted_models(self) -> list[str]:
+        """Return the models to fit: those listed, and the one with covariates if any covariates are given."""
         return (
             list(dict.fromkeys([*self.models, *[WITH_COVARIATES.name] * bool(self.covariates)])) if self.enabled else []
         )
 
     @property
     def model_alone(self) -> ModelAlone:
-        """The first model that fits a population on its own."""
+        """Return the first listed model that can fit a population on its own, or else the plain Ricker."""
         return next((model for model in self.models if MODELS[model].pooling != "variance"), PLAIN_RICKER.name)
 
 

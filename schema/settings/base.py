@@ -1,4 +1,4 @@
-"""What all sections of the settings share."""
+"""This module defines what all sections of the settings share."""
 
 from typing import Annotated, Any, TypeVar
 

@@ -1,4 +1,4 @@
-"""Settings that mend rows without touching their files."""
+"""This module declares the settings that correct rows without touching their files."""
 
 from typing import Self
 

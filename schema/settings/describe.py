@@ -1,4 +1,4 @@
-"""The settings as text, for a new project's broodyear.toml and for the docs."""
+"""This module writes the settings as text, for a new project's broodyear.toml and for the docs."""
 
 import json
 import textwrap
@@ -12,6 +12,8 @@ from broodyear.schema.settings.parse import section_in
 
 
 class Entry(NamedTuple):
+    """One setting, as a template or the docs show it."""
+
     key: str
     value: str  # as TOML
     is_default: bool  # or else an example
@@ -21,7 +23,7 @@ class Entry(NamedTuple):
 def sections(
     model: type[Section] = Settings, path: str = "", heading: str = ""
 ) -> Iterator[tuple[str, str, list[Entry]]]:
-    """Each section's TOML heading, description and settings."""
+    """Yield each section's TOML heading, description and settings."""
     fields = model.model_fields
     entries = [
         Entry(
@@ -39,7 +41,7 @@ def sections(
 
 
 def template(chosen: Mapping[str, Collection[str]] | None = None) -> str:
-    """A new settings file, with all settings as comments, or those chosen under each heading."""
+    """Return the text of a new settings file. All settings are in it as comments, or only those in `chosen`."""
     lines = ["## Every setting has a default. To change one, remove the # from its line and from its [section]."]
     if chosen:
         lines.append("## These are the commonest. docs/settings.md in broodyear's manual has them all.")
@@ -59,7 +61,7 @@ def _comment(text: str) -> list[str]:
 
 
 def toml(value: Any) -> str:
-    """A value as TOML writes it."""
+    """Return a value as TOML writes it."""
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list):

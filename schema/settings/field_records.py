@@ -1,4 +1,4 @@
-"""Top-level settings that choose among the field methods."""
+"""This module declares the top-level settings that choose among the field methods."""
 
 from typing import Annotated, Literal
 

@@ -1,4 +1,4 @@
-"""Settings of the pre-season forecasts."""
+"""This module declares the settings of the pre-season forecasts."""
 
 from typing import Annotated, Literal, Self
 

@@ -1,4 +1,4 @@
-"""Settings of the harvest rules."""
+"""This module declares the settings of the harvest rules."""
 
 from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args

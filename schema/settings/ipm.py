@@ -1,4 +1,4 @@
-"""Settings of the integrated population model."""
+"""This module declares the settings of the integrated population model."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -92,7 +92,7 @@ class Ipm(Section):
 
 
 def _among(*families: str, is_signed: bool = False) -> Any:
-    """The type of a prior of the joint model."""
+    """Return the type of a setting that holds a prior of the joint model, from one of these families."""
 
     def check(prior: Any) -> Any:
         if not isinstance(prior, dict) or len(prior) != 1 or not prior.keys() <= set(families):

@@ -1,4 +1,4 @@
-"""Settings of reference points, recovery targets, sweeps, hindcasts and sensitivity, and the sections they make up."""
+"""This module declares the settings of reference points, recovery targets, sweeps, hindcasts and sensitivity."""
 
 import math
 from itertools import product
@@ -60,6 +60,7 @@ class Sweep(Section):
         }
 
     def cells(self) -> list[dict[str, float]]:
+        """Return every combination of the sweep's values."""
         return [dict(zip(self._axes(), values, strict=True)) for values in product(*self._axes().values())]
 
     @model_validator(mode="after")

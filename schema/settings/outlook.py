@@ -1,4 +1,4 @@
-"""Settings of the outlook, of the pooling behind it, and of NOAA's status-review trends."""
+"""This module declares the settings of the outlook, of the pooling behind it, and of NOAA's status-review trends."""
 
 from typing import Annotated, Literal, Self
 

@@ -1,4 +1,4 @@
-"""Settings from TOML, with every mistake explained."""
+"""This module parses settings from TOML, and explains every mistake in them."""
 
 import json
 import re
@@ -19,7 +19,7 @@ PATTERNS = {"url": "an address that starts with http:// or https://, with %20 fo
 
 
 def parse_settings(toml: str) -> Settings:
-    """Validate the text of a settings file."""
+    """Return the settings in the text of a settings file, or raise a UsageError that lists its mistakes."""
     try:
         values = tomllib.loads(toml)
     except tomllib.TOMLDecodeError as error:
@@ -30,7 +30,7 @@ def parse_settings(toml: str) -> Settings:
 
 
 def validated(model: type[S], values: Mapping[str, Any], prefix: str = "") -> S:
-    """A section made from plain values, or a UsageError that lists all that is wrong with them."""
+    """Return a section made from plain values, or raise a UsageError that lists all that is wrong with them."""
     try:
         return model.model_validate(values)
     except ValidationError as error:
@@ -48,14 +48,14 @@ def validated(model: type[S], values: Mapping[str, Any], prefix: str = "") -> S:
 
 
 def section_in(annotation: Any) -> type[Section] | None:
-    """The kind of section that a field holds, alone or in a list or dict."""
+    """Return the class of section that a field holds, alone or in a list or dict, or None."""
     if isinstance(annotation, type) and issubclass(annotation, Section):
         return annotation
     return next(filter(None, map(section_in, typing.get_args(annotation))), None)
 
 
 def _locate(model: type[Section], location: tuple[int | str, ...]) -> tuple[str, type[Section]]:
-    """The dotted key of an error, and the section that holds it."""
+    """Return the dotted key of an error, and the section that holds it."""
     key, steps = "", list(location)
     while steps:
         name = str(steps.pop(0))
@@ -73,6 +73,7 @@ def _locate(model: type[Section], location: tuple[int | str, ...]) -> tuple[str,
 
 
 def _explain(detail: Any, section: type[Section]) -> str:
+    """Return one of pydantic's errors in a user's words, with the setting that was probably meant."""
     if detail["type"] == "extra_forbidden":
         name = str(detail["loc"][-1])
         homes = [home for home, key in _all_keys(Settings, "") if key == name]
@@ -97,6 +98,7 @@ def _explain(detail: Any, section: type[Section]) -> str:
 
 
 def _all_keys(model: type[Section], home: str) -> Iterator[tuple[str, str]]:
+    """Yield every setting's section and key."""
     for name, field in model.model_fields.items():
         yield home, name
         if inner := section_in(field.annotation):
@@ -105,7 +107,10 @@ def _all_keys(model: type[Section], home: str) -> Iterator[tuple[str, str]]:
 
 
 def with_defaults(model: type[Section], stored: Mapping[str, Any]) -> dict[str, Any]:
-    """Stored settings, with the defaults of any that they lack. They are not validated, as the rules may be new."""
+    """Return stored settings with the defaults of any that they lack.
+
+    They are not validated, as the rules may be new.
+    """
     values = dict(stored)
     for name, field in model.model_fields.items():
         inner, origin = section_in(field.annotation), typing.get_origin(field.annotation)

@@ -1,4 +1,4 @@
-"""Settings of the predator and killer whale analyses."""
+"""This module declares the settings of the predator and killer whale analyses."""
 
 from typing import Annotated, Literal, Self
 

@@ -1,4 +1,4 @@
-"""Scenarios: the futures that every method of projecting salmon shares, and which of them a population has."""
+"""This module declares scenarios, the futures that every method of projecting salmon shares."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
@@ -44,27 +44,31 @@ class Scenario(Section):
 
     @classmethod
     def recent(cls, years: int = 5) -> "Scenario":
-        """Everything goes on as it has lately."""
+        """Return the scenario in which harvest, predation and hatchery spawners stay at their recent means."""
         return cls(harvest="recent", predation="recent", hatchery_spawners="recent", recent_years=years)
 
     @property
     def changes(self) -> dict[str, Any]:
-        """The conditions that are not the defaults."""
+        """Return the conditions that are not the defaults."""
         return self.model_dump(exclude_defaults=True, exclude={"populations"})
 
     @property
     def has_idle_recent_years(self) -> bool:
+        """Return whether recent_years is set although no condition is "recent", so that it does nothing."""
         return "recent_years" in self.changes and "recent" not in self.changes.values()
 
     def but(self, **changes: Any) -> "Scenario":
-        """With some changes. A rate that is given is the rate itself, whatever this scenario multiplies its own by."""
+        """Return a copy with some changes. Changing harvest or predation also resets the multipliers of that loss."""
         plain = {f"{loss}_multiplier": 1.0 for loss in ("harvest", "predation") if loss in changes}
         every_fishery: dict[str, Any] = {"fishery_multipliers": {}} if "harvest" in changes else {}
         return self.model_copy(update=plain | every_fishery | changes)
 
 
 def scenarios_for(scenarios: Mapping[str, Scenario], population: str | None) -> dict[str, Scenario]:
-    """A population's scenarios. The first is its baseline, so that the others have something to be compared with."""
+    """Return a population's scenarios.
+
+    The first is its baseline, so that the others have something to be compared with.
+    """
     own = {name: s for name, s in scenarios.items() if s.populations is None or population in s.populations}
     if BASELINE in own or BASELINE not in scenarios:
         return {BASELINE: Scenario()} | own

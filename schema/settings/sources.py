@@ -1,4 +1,4 @@
-"""Settings that say how to read a file."""
+"""This module declares the settings that say how to read a file."""
 
 import codecs
 import re
@@ -158,12 +158,12 @@ class Source(Section):
 
     @property
     def number(self) -> int | None:
-        """The section's place among those of the settings file, from 1."""
+        """Return the section's place among those of the settings file, from 1."""
         return self._number
 
     @property
     def title(self) -> str:
-        """What messages call the section."""
+        """Return the name by which messages call the section."""
         return f"[[sources]] number {self._number} ({self.table})"
 
     @field_validator("rows")

@@ -1,4 +1,4 @@
-"""Settings of the viability assessment."""
+"""This module declares the settings of the viability assessment."""
 
 from typing import Annotated, Literal, Self
 

@@ -1,4 +1,4 @@
-"""A module for each of the layouts in deciding/layouts.py. Its function `read` turns the records into blocks."""
+"""Each layout in deciding/layouts.py has a module here, whose function `read` turns the records into blocks."""
 
 from collections.abc import Callable, Iterator
 

@@ -1,4 +1,4 @@
-"""Columbia River DART's adult passage daily counts: a row per project and day, and a column per species.
+"""This module reads Columbia River DART's daily adult counts: a row per project and day, and a column per species.
 
 DART leaves a cell blank where no fish passed. So a blank is 0 on a day when something was counted, and else unknown.
 """
@@ -24,6 +24,7 @@ MISSING = sorted(MISSING_WORDS)
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield blocks of dam_counts for each species and life stage, with steelhead split by origin if possible."""
     salmon = [name for names in DART_COUNTS.values() for name in names]
     counts = [name for name in (*salmon, *WILD_STEELHEAD, *OTHER_FISH) if name in found.headers]
     found.account.expects_all_columns = True
@@ -41,7 +42,7 @@ def read(found: Records) -> Iterator[Block]:
     found.account.leave_out(found.cells.filter(is_blank)[ROW], "as they have no count of salmon")
 
     def is_reported(name: str) -> pl.Expr:
-        """Whether the project has anything in this column in the row's year."""
+        """Return whether the project has anything in this column in the row's year."""
         return pl.col(name).is_not_null().any().over("project", "_year")
 
     def block(species: str, stage: str, name: str, count: pl.Expr, where: pl.Expr, **more: pl.Expr) -> Block:

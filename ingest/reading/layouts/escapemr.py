@@ -1,4 +1,4 @@
-"""Carcass surveys as California's escapeMR takes them: two files, each with a column for each survey.
+"""This module reads carcass surveys as California's escapeMR takes them: two files, with a column for each survey.
 
 The histories have a row for each tag, with 0 (not seen), 1 (seen and left) or 2 (seen and removed). The chops have the
 untagged carcasses that were removed on first sight.
@@ -19,6 +19,7 @@ from broodyear.schema.field_records import CARCASS_SURVEYS
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield the block of carcass_surveys from a file of capture histories or of chopped carcasses."""
     header = found.reading.header.names
     found.require_constants(("population", "year"), "escapeMR's files do not say which study they are")
     surveys = {
@@ -54,7 +55,10 @@ def read(found: Records) -> Iterator[Block]:
 
 
 def _tags(found: Records) -> pl.Series:
-    """Each row is a carcass of its own, whatever its tag."""
+    """Return a distinct tag for each row.
+
+    A blank or repeated tag gets its row's number, since each row is one carcass.
+    """
     rows = found.rows
     tags = map_distinct(rows["0"], lambda cell: None if is_missing(cell) else plain_code(cell).upper(), pl.String)
     is_unclear = tags.is_null() | tags.is_duplicated()

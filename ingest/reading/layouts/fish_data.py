@@ -1,4 +1,7 @@
-"""salmonIPM's fish_data, in its layouts of 2017 and today. Ages and origins are numbers of fish examined."""
+"""This module reads salmonIPM's fish_data, in its 2017 and later layouts.
+
+Ages and origins are numbers of fish examined.
+"""
 
 from collections.abc import Iterator
 from itertools import product
@@ -14,6 +17,7 @@ from broodyear.schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, POPULA
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield the blocks of populations and spawners, and of any ages, harvest rates and smolts."""
     key, count = {"population": "pop", "year": "year"}, found.first_of(*FISH_DATA.columns["total_spawners"])
 
     described = {
@@ -74,7 +78,7 @@ def _cells(found: Records, numbers: pl.Expr) -> pl.Series:
 
 
 def _standard_error(found: Records, count: str | None, tau: str) -> pl.Expr | None:
-    """tau is the SD of the count's logarithm, so the count's CV is sqrt(exp(tau²) − 1)."""
+    """Return a count's standard error from tau, the SD of its logarithm: count × sqrt(exp(tau²) − 1)."""
     if tau not in found.headers:
         return None
     log_sd = _numbers(found, tau)

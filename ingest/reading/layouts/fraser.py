@@ -1,4 +1,4 @@
-"""What DFO's Fraser sockeye production table has besides a brood table: smolts, and effective female spawners."""
+"""This module reads what DFO's Fraser sockeye production table has besides a brood table."""
 
 from collections.abc import Iterator
 
@@ -13,6 +13,7 @@ FEMALES = "totalbroodyrefs"
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield the blocks of smolts, and record whether all spawners or effective females were used."""
     found.pass_over(("productionstockcode", "totalbroodyrfryestimate"), "since no table has a use for it")
     if squash(found.source.columns.get("spawners", "")) == FEMALES:
         found.pass_over(["totalbroodyrspawners"], "since effective females take its place")

@@ -1,4 +1,4 @@
-"""The names that agencies give their populations."""
+"""This module makes populations' names from what agencies' files call them."""
 
 import polars as pl
 
@@ -15,7 +15,10 @@ def full_name(name: str, run: str | None, species: str | None) -> str:
 
 
 def note_split_series(found: Records, given: pl.Expr, species: str | None, year: str) -> None:
-    """Without ids, one name and species whose run or ESU is written two ways, in different years, may be one series."""
+    """Warn where one series may have been read as two populations, since its run or ESU is written in two ways.
+
+    That is suspected where a file has no ids, and the two share a name and species but no year.
+    """
     if found.first_of(*map(squash, POPULATION_IDS)):
         return
     rows = found.cells.select("_name", year=year, given=given, species=found.text(species).str.to_lowercase()).unique()

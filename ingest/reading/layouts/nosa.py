@@ -1,4 +1,4 @@
-"""The Coordinated Assessments layout for natural-origin spawner abundance (NOSA).
+"""This module reads the Coordinated Assessments layout for natural-origin spawner abundance (NOSA).
 
 Each figure may come including jacks (ij) or excluding them (ej).
 """
@@ -26,6 +26,7 @@ Report = Callable[[Severity, pl.Expr, str], None]
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield the blocks of populations, spawners and ages, from each year's best row."""
     year, species = str(found.first_of(*YEAR)), found.first_of("commonname", "species")
     ids = found.cells.select(found.text(found.first_of("popid", "nmfspopid")), "source_row").to_series()
     found.cells = found.cells.with_columns(
@@ -80,7 +81,7 @@ def read(found: Records) -> Iterator[Block]:
 def _spawners(
     found: Records, report: Report
 ) -> Iterator[tuple[dict[str, str | pl.Expr | None], pl.Expr, dict[str, str]]]:
-    """The columns, rows and headers of the years that count jacks, and then of the others."""
+    """Yield the columns, rows and headers of spawners: first for years that count jacks, then for the others."""
 
     def column(figure: str, jacks: str) -> str | None:
         return found.first_of(*(figure + end for end in NOSA_JACKS[jacks]))
@@ -127,7 +128,7 @@ def _spawners(
 
 
 def _names(found: Records, species: str | None) -> pl.Series:
-    """The agency's own name, with the run and species where two populations share it."""
+    """Return each row's population name, with the run and species added where two populations share it."""
     first = [name for name in NAME if name in found.headers]
     parts = found.cells.select(
         name=pl.coalesce(found.text(name) for name in first), run=found.text("run"), species=found.text(species)

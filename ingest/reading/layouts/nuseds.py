@@ -1,4 +1,4 @@
-"""Extracts of NuSEDS, the escapement database of Fisheries and Oceans Canada.
+"""This module reads extracts of NuSEDS, the escapement database of Fisheries and Oceans Canada.
 
 Its "natural" spawners are those that spawned in the wild, whatever their origin, so they are our total_spawners.
 """
@@ -26,6 +26,7 @@ LEFT_OUT = ("naturaljackspawners", "jackbroodstockremovals", "otherremovals", "j
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield the blocks of populations and spawners, using the first kind of estimate that each row has."""
     found.keep(found.text("species").str.to_lowercase().ne_missing("kokanee"), "as kokanee, which do not go to sea")
     found.cells = found.cells.with_columns(_name=_names(found))
     found.pass_over(LEFT_OUT, "since spawners are adults on the spawning grounds")
@@ -67,7 +68,7 @@ def read(found: Records) -> Iterator[Block]:
 
 
 def _names(found: Records) -> pl.Series:
-    """An extract without POPULATION has a stream's name, which its species share."""
+    """Return each row's population name. Without a POPULATION, it is the stream's name followed by the species."""
     by_stream = pl.concat_str(found.text("waterbody"), found.text("species"), separator=" ", ignore_nulls=True)
     return found.cells.select(
         pl.coalesce(found.text("population"), pl.when(by_stream != "").then(by_stream))

@@ -1,4 +1,4 @@
-"""The rows of a sheet in an agency's layout, and what the readers of all layouts do with them."""
+"""This module holds the rows of a sheet in an agency's layout, with the tools that all layouts' readers share."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -18,7 +18,7 @@ from broodyear.schema.inputs import InputTable, fish
 
 
 class Records:
-    """`rows` has the sheet's rows of data by position. `cells` has them under each squashed header."""
+    """The rows of data of an agency's sheet. `rows` has their columns by position, and `cells` by squashed header."""
 
     def __init__(self, reading: Reading, account: Account) -> None:
         self.reading, self.account, self.source = reading, account, reading.source
@@ -33,17 +33,21 @@ class Records:
         self.account.findings.append(self.reading.sheet.finding(severity, message, row, column))
 
     def note_years(self, severity: Severity, where: pl.Expr, year: str, message: str) -> None:
-        """Add a finding for each population that has such rows, with their years. Its name is in the column _name."""
+        """Add a finding for each population that has rows matching `where`, listing their years.
+
+        The population's name must be in the column _name.
+        """
         sheet = self.reading.sheet
         for name, years in self.cells.filter(where).group_by("_name").agg(year).rows():
             text = f"{name}, {spans(int(each) for each in years if each and each.isdigit())}: {message}"
             self.account.findings.append(Finding(severity, text, sheet.file, sheet=sheet.name, population=name))
 
     def use(self, *names: str | None) -> None:
-        """Enter columns in the account as read. `block` and `text` do so by themselves."""
+        """Record columns as read. `block` and `text` do this by themselves."""
         self.account.use(self.indexes[name] for name in names if name in self.indexes)
 
     def pass_over(self, names: Iterable[str], why: str) -> None:
+        """Record columns as not needed, with the reason."""
         self.account.pass_over((self.indexes[name] for name in names if name in self.indexes), why)
 
     def keep(self, where: pl.Expr, why_not: str) -> None:
@@ -52,6 +56,7 @@ class Records:
         self.cells = self.cells.filter(where)
 
     def first_of(self, *names: str) -> str | None:
+        """Return the first of these squashed headers that the sheet has, or None."""
         return next((name for name in names if name in self.headers), None)
 
     def block(
@@ -87,13 +92,13 @@ class Records:
         return Role(table.column(name), self.reading.layout, positions, (header,) if header else (), unit=unit)
 
     def require_constants(self, names: Sequence[str], fault: str) -> None:
-        """A bare grid has numbers alone, and its settings must say whose they are."""
+        """Raise Unreadable unless the settings give these constants, which a grid of bare numbers needs."""
         if not self.source.constants.keys() >= set(names):
             wanted = ", ".join(f'{n} = "..."' if n in ("population", "site") else f"{n} = ..." for n in names)
             raise Unreadable(f"{fault}. Set constants = {{ {wanted} }} under [[sources]].", self.reading.header.row)
 
     def block_of_grid(self, table: InputTable, cells: pl.DataFrame) -> Block:
-        """Return the block of a bare grid, with its constants. `cells` has ROW, then columns under our names."""
+        """Return the block of a grid of bare numbers, with its constants added. `cells` has ROW, then input columns."""
         given = constant_roles({column.name: column for column in table.columns}, self.source.constants)
         roles = {name: self._role(table, name, None) for name in cells.columns[1:]} | given
         cells = _as_text(cells.sort(ROW, maintain_order=True))
@@ -134,7 +139,7 @@ def _as_text(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def as_cells(numbers: pl.Series) -> pl.Series:
-    """Return worked-out numbers as cells. An exponent takes the place of a decimal mark, so that each reads one way."""
+    """Return calculated numbers as text. Decimals are written with an exponent, so no decimal mark can be misread."""
 
     def write(number: Any) -> str:
         whole, _, decimals = f"{number:.12f}".rstrip("0").partition(".")

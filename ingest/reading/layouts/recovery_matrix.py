@@ -1,4 +1,4 @@
-"""A stratified mark-recapture study as a matrix: a row for each release stratum, and a column for each of recovery.
+"""This module reads a mark-recapture matrix, with a row for each release stratum and a column for each recovery one.
 
 The last column has the marks that were never recovered, and the last row the unmarked fish that were examined.
 """
@@ -16,6 +16,7 @@ from broodyear.schema.field_records import MARK_RECAPTURE, STRATUM_RECAPTURES
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield the blocks of releases and recoveries for mark_recapture, and the matrix itself for stratum_recaptures."""
     header = found.reading.header.names
     found.require_constants(("population", "year"), "a matrix of recoveries does not say which study it is")
     never = next(index for index, name in enumerate(header) if squash(name or "") in NEVER_RECOVERED)

@@ -1,4 +1,7 @@
-"""NOAA's Salmon Population Summary (SPS). BROOD_YEAR is the survey year, and AGE_n_RETURNS are proportions."""
+"""This module reads NOAA's Salmon Population Summary (SPS).
+
+Its BROOD_YEAR is the survey year, and its AGE_n_RETURNS are proportions.
+"""
 
 from collections.abc import Iterator
 
@@ -28,6 +31,7 @@ ROUNDING = 0.01
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield the blocks of populations and spawners, and of any harvest rates and ages."""
     found.cells = found.cells.with_columns(_name=_names(found))
     key = {"population": "_name", "year": found.first_of(*SPS.columns["year"])}
     headers = {"population": found.headers[str(found.first_of(*NAME))]}
@@ -75,7 +79,10 @@ def read(found: Records) -> Iterator[Block]:
 
 
 def _note_catch(found: Records, rate: str | None) -> None:
-    """Compilers differ in whether CATCH has hatchery fish in it, and the file does not say."""
+    """Add findings that say how CATCH was read.
+
+    Compilers differ in whether it has hatchery fish, and files don't say.
+    """
     caught = found.cells.filter(found.text("catch").is_not_null())
     if caught.is_empty():
         return
@@ -94,7 +101,7 @@ def _note_catch(found: Records, rate: str | None) -> None:
 
 
 def _names(found: Records) -> pl.Series:
-    """A river has several populations, so a name takes its run and species, and its ESU if that is not enough.
+    """Return each row's population name, with its run and species, and its ESU if those don't make it distinct.
 
     A file in which STREAM_NAME always repeats the name, as in our exports, keeps its names as they are.
     """

@@ -1,4 +1,4 @@
-"""ADF&G's tower sheets: a row for each day and shift of 8 hours, and a column for each hour of the shift."""
+"""This module reads ADF&G's tower sheets: a row for each day and 8-hour shift, and a column for each hour."""
 
 from collections.abc import Iterator
 
@@ -15,6 +15,7 @@ DAY = ("day", "date")
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield a block of counts or of water clarity, with a row for each hour."""
     table, header = found.reading.table, found.reading.header.names
     needed = ("site", "minutes") if table.stem == "dam_counts" else ("site",)
     found.require_constants(needed, "a sheet of shifts does not say where or how it was counted")

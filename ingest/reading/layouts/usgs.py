@@ -1,4 +1,4 @@
-"""USGS daily values: the Water Data service's CSV, and the older RDB.
+"""This module reads USGS daily values: the Water Data service's CSV, and the older RDB.
 
 RDB has comments, then for each site a header, a row of column widths, and the days.
 """
@@ -25,7 +25,10 @@ NOT_DAILY = "it is a USGS file, but not of daily values. Download daily values f
 
 
 def read(found: Records) -> Iterator[Block]:
-    """Both forms become rows of site, parameter, statistic, sensor, date, value, flags and header."""
+    """Yield blocks of covariates, each named for its quantity and site.
+
+    Both file forms are first turned into rows of site, parameter, statistic, sensor, date, value, flags and header.
+    """
     is_csv = found.reading.layout == USGS_CSV.name
     days = _from_csv(found) if is_csv else pl.concat(_from_rdb(found))
     # Excel drops the leading zeros of codes and of eight-digit site numbers.
@@ -55,6 +58,7 @@ def read(found: Records) -> Iterator[Block]:
 
 
 def _from_rdb(found: Records) -> Iterator[pl.DataFrame]:
+    """Yield the daily values of each series in an RDB file."""
     sheet, source = found.reading.sheet, found.source
     headers = sheet.cells.filter(IS_RDB_HEADER).rows()
     is_note = map_distinct(sheet.cells["0"], lambda cell: bool(re.fullmatch(r"#.*|\d+s", cell)), pl.Boolean)
@@ -84,6 +88,7 @@ def _from_rdb(found: Records) -> Iterator[pl.DataFrame]:
 
 
 def _from_csv(found: Records) -> pl.DataFrame:
+    """Return the daily values in a Water Data CSV file."""
     found.use("value")
     days = found.cells.select(
         ROW,
@@ -102,7 +107,7 @@ def _from_csv(found: Records) -> pl.DataFrame:
 
 
 def _one_series_each(days: pl.DataFrame, found: Records) -> pl.DataFrame:
-    """A site's sensors of one quantity are joined if they never share a day, and else each is a series."""
+    """Return the days with a site's sensors of one quantity joined, or named apart if they ever share a day."""
     is_shared = pl.col("sensor").filter("is_known").n_unique().over("name", "date") > 1
     days = days.with_columns(_is_shared=is_shared).with_columns(is_apart=pl.col("_is_shared").any().over("name"))
     for name, sensors, is_apart in days.group_by("name").agg(pl.col("sensor").unique(), pl.first("is_apart")).rows():

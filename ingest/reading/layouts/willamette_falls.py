@@ -1,4 +1,4 @@
-"""ODFW's Willamette Falls workbooks: a sheet per month, under four rows of merged headers.
+"""This module reads ODFW's Willamette Falls workbooks: a sheet per month, under four rows of merged headers.
 
 Columns move between years, so each is found by the labels above it: species, then stage or run, then Daily, then mark.
 """
@@ -28,6 +28,7 @@ Cells = Sequence[str | None]
 
 
 def read(found: Records) -> Iterator[Block]:
+    """Yield a block of dam_counts for each species, stage and origin in one month's sheet."""
     sheet, number, stages = found.reading.sheet, found.reading.header.row, found.reading.header.names
     rows, blank = dict(sheet.top), (None,) * len(stages)
     species, measures, marks = (rows.get(number + step, blank) for step in (-1, 1, 2))
@@ -69,6 +70,7 @@ def read(found: Records) -> Iterator[Block]:
 
 
 def _open_account(found: Records, number: int, header: Sequence[Cells], day_column: int) -> None:
+    """Record the header's rows, a name for each column, and the columns of running totals, which are not read."""
     names, kind, stage = [], None, None
     found.account.names = {}
     for index, (species, own_stage, measure, mark) in enumerate(zip(*header, strict=True)):
@@ -84,12 +86,13 @@ def _open_account(found: Records, number: int, header: Sequence[Cells], day_colu
 
 
 def _count(cell: str) -> str:
-    """Words in place of a count, such as "Fishway drained", mean that the day was not counted."""
+    """Return a cell's count, or a missing code if it has words such as "Fishway drained", which mean not counted."""
     is_note = not re.search(r"\d", cell) or bool(re.match(r"\W*[^\W\d]{3}.*\s", cell))
     return "--" if is_note and cell.casefold() not in MISSING_WORDS else cell
 
 
 def _report_notes(found: Records, dayless: pl.DataFrame, columns: list[int]) -> None:
+    """Warn of notes in place of counts, and record the rows that have no count or no day."""
     notes: dict[str, list[int]] = {}
     for row, *cells in found.cells.select(ROW, *map(str, columns)).rows():
         if all(cell is None or cell == "0" or cell.casefold() in MISSING_WORDS for cell in cells):
@@ -110,13 +113,14 @@ def _report_notes(found: Records, dayless: pl.DataFrame, columns: list[int]) -> 
 
 
 def _day(cell: str) -> int | None:
+    """Return the day of the month from a cell that is a number or a date, or else None."""
     if re.fullmatch(r"\d\d?", cell := unmarked(cell), re.ASCII):
         return int(cell)
     return readings(cell)["mdy"][2] if "mdy" in readings(cell) and not cell.isdigit() else None
 
 
 def _year_and_month(sheet: Sheet, header_row: int) -> tuple[int, int]:
-    """From the cells above the header, or else from the names of the sheet and the file."""
+    """Return a sheet's year and month, from the cells above the header or else from the sheet's or file's name."""
     above = " ".join(cell for number, cells in sheet.top if number < header_row - 1 for cell in cells if cell)
     labelled = " ".join(re.findall(r"(?:year|month)\W+(\w+)", above, re.I))
     places = (labelled, above, sheet.name or "", sheet.file.rpartition("/")[2])
@@ -132,7 +136,7 @@ def _year_and_month(sheet: Sheet, header_row: int) -> tuple[int, int]:
 
 
 def _daily_columns(species: Cells, stages: Cells, measures: Cells) -> Iterator[tuple[int, str, str]]:
-    """The first column of each daily count, with the labels merged above it."""
+    """Yield the first column of each daily count of salmon, with the species and stage that are merged above it."""
     kind = stage = ""
     for index, measure in enumerate(measures):
         if species[index]:
@@ -143,6 +147,7 @@ def _daily_columns(species: Cells, stages: Cells, measures: Cells) -> Iterator[t
 
 
 def _describe(kind: str, stage: str, date: pl.Expr, row: int) -> dict[str, pl.Expr]:
+    """Return the site, date, species, run and life stage of a column's fish."""
     species = SALMON.findall(kind.lower())[0]
     runs = re.findall("spring|summer|fall|winter", f"{kind} {stage}".lower())
     if stage and not re.search("adult|jack|summer|winter", stage):
@@ -155,6 +160,7 @@ def _describe(kind: str, stage: str, date: pl.Expr, row: int) -> dict[str, pl.Ex
 
 
 def _origin(mark: str | None, row: int) -> str:
+    """Return the origin that a label such as "Clipped" stands for."""
     word = squash(mark or "")
     # Above a count that isn't split by mark, this row is blank or has last month's total.
     if not word or word.isdigit():
@@ -165,7 +171,7 @@ def _origin(mark: str | None, row: int) -> str:
 
 
 def _rest_of_total(counts: dict[str, pl.Series], found: Records) -> pl.Series:
-    """What is left of each day's total after the marked and unmarked fish, if anything is."""
+    """Return what is left of each day's total after the marked and unmarked fish, or NULL if nothing is."""
     numbers = {origin: found.numbers(cells) for origin, cells in counts.items()}
     total = numbers.pop("unknown")
     parts = pl.DataFrame(numbers)
