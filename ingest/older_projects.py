@@ -83,8 +83,8 @@ class Strictness:
         if self.is_strict:
             return
         plan.sections = list(_completed(plan, findings))
-        plan.sections = list(map(_without_misfits, plan.sections))
-        plan.own = own = plan.own and _without_misfits(plan.own)
+        plan.sections = list(map(_without_unreadable_columns, plan.sections))
+        plan.own = own = plan.own and _without_unreadable_columns(plan.own)
         if (
             own
             and not plan.is_named
@@ -99,18 +99,18 @@ class Strictness:
             plan.own = None
 
 
-def _is_later(table: InputTable, column: str) -> bool:
+def _is_added_later(table: InputTable, column: str) -> bool:
     """Return whether a column was added, after the first release, to one of that release's tables."""
     return (
         table.stem in FIRST_RELEASE and column in table.column_names and column not in FIRST_RELEASE[table.stem].split()
     )
 
 
-def _without_misfits(reading: Reading) -> Reading:
+def _without_unreadable_columns(reading: Reading) -> Reading:
     """Return the reading without its unmapped, unreadable columns, if they were added after the first release."""
-    misfits = dict(_misfits(reading)) if reading.rows else {}
-    if misfits:
-        ignored = [*reading.source.ignore_columns, *(f"column {column_letters(index)}" for index in misfits)]
+    unreadable = dict(_unreadable_columns(reading)) if reading.rows else {}
+    if unreadable:
+        ignored = [*reading.source.ignore_columns, *(f"column {column_letters(index)}" for index in unreadable)]
         source, guesses = reading.source.model_copy(update={"ignore_columns": ignored}), reading.guesses
         reading = (
             decide(reading.sheet, reading.table, source)
@@ -118,24 +118,25 @@ def _without_misfits(reading: Reading) -> Reading:
             else decide_by_name(reading.sheet, reading.table, source)
         )
         reading.guesses |= guesses
-        reading.accounted |= {index for index, message in misfits.items() if not message}
-        reading.doubted |= {index: message for index, message in misfits.items() if message}
+        reading.accounted |= {index for index, message in unreadable.items() if not message}
+        reading.doubted |= {index: message for index, message in unreadable.items() if message}
     for index, meant in list(reading.misspelt.items()):
-        if _is_later(reading.table, meant) or not (reading.source.table or reading.table.stem in FIRST_RELEASE):
+        if _is_added_later(reading.table, meant) or not (reading.source.table or reading.table.stem in FIRST_RELEASE):
             reading.doubted[index] = (
                 f'it was not read. If it is "{reading.misspelt.pop(index)}", rename it. {PASS_OVER}'
             )
     return reading
 
 
-def _misfits(reading: Reading) -> Iterator[tuple[int, str]]:
+def _unreadable_columns(reading: Reading) -> Iterator[tuple[int, str]]:
     """Yield the position of each unreadable later column, with its warning, or "" if another's covers it."""
     cells = reading.cells()
     for role in dict.fromkeys(reading.roles()):
         name, column = role.column.name, role.column
-        if role.basis not in (NAMED, Guess.SYNONYMS) or role.is_lent or not _is_later(reading.table, name):
+        if role.basis not in (NAMED, Guess.SYNONYMS) or role.is_lent or not _is_added_later(reading.table, name):
             continue
-        first = cells[str(index := role.positions[0])]
+        index = role.positions[0]
+        first = cells[str(index)]
         filled = (
             [cell for cell in first.drop_nulls().unique() if not is_missing(cell)]
             if column.type != "VARCHAR" or column.choices
@@ -162,9 +163,9 @@ def _fits(cell: str, column: Column) -> bool:
         return True
     if column.name not in (*INCIDENTAL, "hour"):
         return holds_value(cell, column) and ("%" not in cell or column.unit == "fraction")
-    least, most = column.minimum or 0, column.maximum or math.inf
+    minimum, maximum = column.minimum or 0, column.maximum or math.inf
     values = map(float, numbers.readings(cell).values())
-    return any(column.type == "DOUBLE" or (least <= value <= most and value.is_integer()) for value in values)
+    return any(column.type == "DOUBLE" or (minimum <= value <= maximum and value.is_integer()) for value in values)
 
 
 def _completed(plan: Plan, findings: list[Finding]) -> Iterator[Reading]:

@@ -6,8 +6,8 @@ from pathlib import Path, PurePosixPath
 
 import polars as pl
 
-from broodyear.ingest.accounting.leftovers import close_account
 from broodyear.ingest.accounting.readings import rows_of_reading
+from broodyear.ingest.accounting.unread import report_unread
 from broodyear.ingest.accounting.unused_settings import Use, unused_settings
 from broodyear.ingest.correcting.corrections import correct
 from broodyear.ingest.deciding.names import TABLES_BY_NAME
@@ -25,7 +25,7 @@ from broodyear.ingest.reconciling.order import reconcile
 from broodyear.ingest.typing.blocks import Typed, type_blocks
 from broodyear.ingest.typing.columns import raw_type
 from broodyear.ingest.typing.context import Context
-from broodyear.ingest.typing.population_ids import settle_identities
+from broodyear.ingest.typing.population_ids import match_names_to_ids
 from broodyear.ingest.values.words import squash
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.errors import Finding, suggest
@@ -111,7 +111,7 @@ class Steps:
             guesses = {*plan.sheet.guesses, *reading.guesses, *read.applied.guesses}
             sheet = read.applied.sheet
             context = Context(sheet, read.applied.source, account.findings, account.doubts, account.marked, guesses)
-            context.witnesses |= account.witnesses
+            context.notation_evidence |= account.notation_evidence
             typed = type_blocks(read.blocks, reading.layout, context)
             self._add(sheet, reading.layout, typed, context, rows_of_reading(read, typed), reading.source)
             raw.findings += reading.findings
@@ -119,7 +119,7 @@ class Steps:
             if reading.source.query:
                 self._queries[reading.source.title] |= bool(read.blocks) or read.is_refused
         if reads and not any(read.is_refused for read in reads):
-            raw.findings += close_account(plan.sheet, reads)
+            raw.findings += report_unread(plan.sheet, reads)
         return [
             Use(read.reading.source, read.reading.is_agency, {*block.roles}) for read in reads for block in read.blocks
         ]
@@ -150,7 +150,9 @@ class Steps:
         raw.guesses[number] = set(map(str, context.guesses))
         raw.findings += context.findings
         raw.doubts += context.doubts
-        raw.witnesses |= {(sheet.file, sheet.name, setting): cells for setting, cells in context.witnesses.items()}
+        raw.notation_evidence |= {
+            (sheet.file, sheet.name, setting): cells for setting, cells in context.notation_evidence.items()
+        }
         for each in typed:
             table, roles = each.block.table.stem, each.block.roles
             headers = {
@@ -172,7 +174,7 @@ class Steps:
         for title in (title for title, has_rows in self._queries.items() if is_whole_project and not has_rows):
             message = f"the query of {title} returns no rows from any sheet. Check its conditions."
             raw.findings.append(Finding("error", message, SETTINGS_FILE))
-        settle_identities(raw)
+        match_names_to_ids(raw)
         correct(raw, self.settings.corrections, is_whole_project=is_whole_project)
         reconcile(raw, is_whole_project=is_whole_project)
         for number, rows in enumerate(self._readings):

@@ -97,13 +97,13 @@ def suggest(name: str, known: Iterable[str]) -> str:
     return f"Choose from: {listing(names, 12)}." if names else "There are none."
 
 
-def listing(items: Iterable[object], most: int = 8) -> str:
-    """Return the items with commas between them, cut short after `most` of them."""
+def listing(items: Iterable[object], max_items: int = 8) -> str:
+    """Return the items with commas between them, cut short after `max_items` of them."""
     texts = [str(item) for item in items]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+    return ", ".join(texts[:max_items]) + (f" and {len(texts) - max_items} more" if len(texts) > max_items else "")
 
 
-def spans(numbers: Iterable[int], most: int = 8) -> str:
+def spans(numbers: Iterable[int], max_items: int = 8) -> str:
     """Return years or rows as ranges: "2002 to 2005, 2009"."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
@@ -111,7 +111,7 @@ def spans(numbers: Iterable[int], most: int = 8) -> str:
             runs[-1][1] = number
         else:
             runs.append([number, number])
-    return listing((str(first) if first == last else f"{first} to {last}" for first, last in runs), most)
+    return listing((str(first) if first == last else f"{first} to {last}" for first, last in runs), max_items)
 
 
 def rows_named(rows: Iterable[int]) -> str:

@@ -57,7 +57,7 @@ class RawData:
     readings: list[dict[str, Any]] = field(default_factory=list)  # rows of meta.readings
     guesses: dict[int, set[str]] = field(default_factory=dict)  # the names of those made, by Origin.reading
     # By file, sheet and setting: the rows and columns of the cells that settled a notation, where they are few.
-    witnesses: dict[tuple[str, str | None, str], set[tuple[int, str]]] = field(default_factory=dict)
+    notation_evidence: dict[tuple[str, str | None, str], set[tuple[int, str]]] = field(default_factory=dict)
     # Errors that releases before project_version let pass. ingest/older_projects.py turns them into findings.
     doubts: list[Finding] = field(default_factory=list)
 

@@ -101,7 +101,7 @@ class Future:
             "broodstock_rate": self.broodstock.mean,
             "hatchery_spawners": self.hatchery.mean,
             **{
-                f"{name}_years": spans(getattr(self, name).years, most=100) or None
+                f"{name}_years": spans(getattr(self, name).years, max_items=100) or None
                 for name in ("harvest", "predation", "hatchery")
             },
             "productivity_multiplier": self.productivity,

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from broodyear.ingest.deciding.advice import FISHERIES, is_plain, needed, section
+from broodyear.ingest.deciding.advice import FISHERIES, is_plain, section, suggested_column
 from broodyear.ingest.opening.sheet import Sheet
 from broodyear.ingest.reading.blocks import Block
 from broodyear.ingest.values import numbers
@@ -37,7 +37,7 @@ GIVEN = {"ages": r"age|age_\d|fresh_age", "harvest": "catch|natural_catch|rate|r
 
 def is_given_already(header: str, read: Read) -> bool:
     """Return whether a column only sums up, or restates, a kind of data that other columns of its sheet gave."""
-    kind = (needed(header) or ("",))[0]
+    kind = (suggested_column(header) or ("",))[0]
     names = (name for block, _ in read for name in block.roles)
     if kind not in GIVEN or not any(re.fullmatch(GIVEN[kind], name) for name in names):
         return False
@@ -47,7 +47,7 @@ def is_given_already(header: str, read: Read) -> bool:
     return has_catches and is_plain(header) and not {*words(header).split()} & FISHERIES
 
 
-def splitting(header: str, cells: list[str], sheet: Sheet, read: Read) -> str | None:
+def split_rows_warning(header: str, cells: list[str], sheet: Sheet, read: Read) -> str | None:
     """Return a warning if an unread column splits rows by species, origin, life stage or recapture, or else None."""
     fish = [(block, source) for block, source in read if any(c.is_additive for c in block.table.columns)]
     # Numbers under "Jacks" or "Clipped" are fish, and no labels. Codes under "Species" are.
@@ -70,11 +70,11 @@ def splitting(header: str, cells: list[str], sheet: Sheet, read: Read) -> str | 
     return None
 
 
-def about_needed(sheet: Sheet, read: Read, cells: Cells) -> Iterator[str]:
+def unread_data_warnings(sheet: Sheet, read: Read, cells: Cells) -> Iterator[str]:
     """Yield a warning for each kind of data, such as harvest or ages, that the unread columns seem to hold."""
     wanted: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for header in cells:
-        kind, table, column = needed(header) or ("", "", "")
+        kind, table, column = suggested_column(header) or ("", "", "")
         wanted[kind, table][header] = column
     for (kind, table), columns in wanted.items():
         message = f"not read, though it looks like {kind}: {listing(columns, 100)}. {PASS_OVER}"

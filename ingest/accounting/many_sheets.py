@@ -12,7 +12,7 @@ PARTICULAR = re.compile(
     r'"[^"]*"(?:, "[^"]*")*|\b(?:\d[\d,]* )?(?:rows?|cells) \(?[A-Z]{0,3}\d+(?:(?:, | to )[A-Z]{0,3}\d+)*\)?'
     r"(?: and \d+ more)?|-?\d(?:[\d,.]*\d)?(?: ages?\b)?"
 )
-MOST_SHEETS_NAMED = 60
+MAX_SHEETS_NAMED = 60
 
 
 def merged_across_sheets(findings: Iterable[Finding]) -> list[Finding]:
@@ -27,7 +27,7 @@ def merged_across_sheets(findings: Iterable[Finding]) -> list[Finding]:
         if all(other.sheet == first.sheet for other in others):
             merged += [first, *others]
             continue
-        places = listing((_place(other, first) for other in others), MOST_SHEETS_NAMED)
+        places = listing((_place(other, first) for other in others), MAX_SHEETS_NAMED)
         text, _, settings = first.message.partition("\n")
         message = f"{text} The same holds in the sheets {places}."
         merged.append(replace(first, message=f"{message}\n{settings}" if settings else message))

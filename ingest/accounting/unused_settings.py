@@ -24,7 +24,8 @@ def unused_settings(file: str, source: Source, uses: Sequence[Use]) -> Iterator[
     columns |= {"age"} if {*AGE_COLUMNS, "known_age", "true_age"} & columns else set()
     needs = {"age_notation": ["age"], "ages_as": ["age"], "catch_origin": ["natural_catch"]}
     for setting in (*needs, "percent", "one_minus", "recode", "extract"):
-        if (value := getattr(source, setting)) and (absent := {*needs.get(setting, value)} - columns):
+        value = getattr(source, setting)
+        if value and (absent := {*needs.get(setting, value)} - columns):
             yield Finding(
                 "warning",
                 f"{setting} under [[sources]] does nothing for {listing(sorted(absent))}, which is not read.",

@@ -21,7 +21,7 @@ from broodyear.schema.settings.sources import Cell, Source
 SHEET = "corrections"
 
 
-class Misfit(Exception):
+class CorrectionError(Exception):
     """Raised when a correction can't be applied. The message says why."""
 
 
@@ -35,7 +35,7 @@ def typed_values(
 ) -> Typed:
     """Return a correction's values, typed in the notations of the files that they correct. Only "" is a blank."""
     if any(isinstance(row.get("age"), float) for row in rows):
-        raise Misfit('an age such as 1.0 must be in quotes: "1.0".')
+        raise CorrectionError('an age such as 1.0 must be in quotes: "1.0".')
     settings: dict[str, Any] = {}
     has_two_notations = len({origin.source.age_notation for origin in origins} - {None}) > 1
     for name in ("date_order", "age_notation"):
@@ -50,14 +50,14 @@ def typed_values(
     [typed] = type_blocks([block], "settings", context)
     for name in block.roles:
         if UNREAD + name in typed.frame.columns:
-            raise Misfit(f"{name}: {typed.frame[UNREAD + name].drop_nulls()[0]}")
+            raise CorrectionError(f"{name}: {typed.frame[UNREAD + name].drop_nulls()[0]}")
     if context.doubts or (has_two_notations and Guess.AGE_NOTATION in context.guesses):
-        raise Misfit("its age could be read in two ways. Give the total age.")
+        raise CorrectionError("its age could be read in two ways. Give the total age.")
     return typed
 
 
 class Choice:
-    """The rows of a table that a `where` selects. If there are none, a Misfit names the condition that failed."""
+    """The rows of a table that a `where` selects. If there are none, a CorrectionError says why."""
 
     def __init__(self, raw: RawData, table: InputTable, where: Mapping[str, Cell | list[Cell]], number: int) -> None:
         self.raw, self.table, self.number, self.frame = raw, table, number, raw.frames[table.stem]
@@ -75,7 +75,7 @@ class Choice:
                     known = cells.filter(self.is_chosen).drop_nulls().unique().sort().head(5000)
                     hint = suggest(value, known) if isinstance(value, str) and len(known) else ""
                     others_met = f" with {' and '.join(met)}" if met else ""
-                    raise Misfit(
+                    raise CorrectionError(
                         f"it matches no row. {table.stem} has none{others_met} whose {name} is {_shown(value)}. "
                         f"Correct its where, or take it out. {hint}".strip()
                     )
@@ -121,7 +121,7 @@ class Choice:
         texts = [as_cell(value) or None for value in given]
         if name == ROW:
             if not all(text and text.isdecimal() and len(text) < 10 for text in texts):
-                raise Misfit("source_row takes the number of a row.")
+                raise CorrectionError("source_row takes the number of a row.")
             return [int(str(text)) for text in texts]
         if name == "source_sheet":
             return texts
@@ -129,7 +129,9 @@ class Choice:
             paths = (str(text).replace("\\", "/").removeprefix(f"{DATA_FOLDER}/") for text in texts)
             return [path if path == SETTINGS_FILE else f"{DATA_FOLDER}/{path}" for path in paths]
         if name == "age" and not all(text is None or text.isdecimal() for text in texts):
-            raise Misfit("here an age is a total age, which several codes share. Give that, or choose by source_row.")
+            raise CorrectionError(
+                "here an age is a total age, which several codes share. Give that, or choose by source_row."
+            )
         typed = typed_values(self.table, [{name: value} for value in given], self.origins, self.number)
         return self._comparable(name, typed.frame[name]).to_list()
 

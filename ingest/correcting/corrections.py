@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from broodyear.ingest.correcting.choosing import SHEET, Choice, Misfit, typed_values
+from broodyear.ingest.correcting.choosing import SHEET, Choice, CorrectionError, typed_values
 from broodyear.ingest.correcting.edits import IS_STATED_CATCH, Row, edited
 from broodyear.ingest.opening.sheet import ROW, constant
 from broodyear.schema.catalog import INPUT_TABLES
@@ -33,8 +33,13 @@ def correct(raw: RawData, corrections: Sequence[Correction], *, is_whole_project
             continue
         step = _Step(raw, correction, number)
         try:
-            (step.add if correction.add else step.change if correction.set else step.leave_out)()
-        except Misfit as error:
+            if correction.add:
+                step.add()
+            elif correction.set:
+                step.change()
+            else:
+                step.leave_out()
+        except CorrectionError as error:
             if is_whole_project:
                 raw.findings.append(Finding("error", f"correction number {number}: {error}", SETTINGS_FILE))
     raw.doubts += _unsettled_notations(raw)
@@ -46,7 +51,7 @@ def _unsettled_notations(raw: RawData) -> Iterator[Finding]:
     Had the file itself been edited, those cells could not have settled how it is read.
     """
     changed = {(c["file"], c["sheet"], c["row"], c["column"]) for c in raw.corrections}
-    for (file, sheet, setting), cells in raw.witnesses.items():
+    for (file, sheet, setting), cells in raw.notation_evidence.items():
         if all({(file, sheet, row, name), (file, sheet, row, None)} & changed for row, name in cells):
             message = (
                 f"only cells that a correction changes or leaves out show its {setting}, and the others were read by "
@@ -79,7 +84,7 @@ class _Step:
         # In a sheet with counts, a sample without one would be unknown rather than one fish.
         given = ({"count": 1} if self.table.stem == "age_samples" else {}) | self.correction.add
         if needs := self.table.lacking({name for name, value in given.items() if value != ""}):
-            raise Misfit(f"a row of {self.table.stem} needs {listing(map(either, needs))}. Give that in add.")
+            raise CorrectionError(f"a row of {self.table.stem} needs {listing(map(either, needs))}. Give that in add.")
         beside = [origin for origin in self.raw.origins if origin.table == self.table.stem]
         typed = typed_values(self.table, [given], beside, self.number, is_whole_row=True)
         # Beside rows that all add up, it is one more of them.
@@ -107,7 +112,7 @@ class _Step:
         """Set the correction's values in the chosen rows."""
         choice, given = self._choice(), self.correction.set
         if (count := TALLIES.get(self.table.stem)) in given and any(count not in o.bases for o in choice.origins):
-            raise Misfit(
+            raise CorrectionError(
                 f"each row of that file stands for one, so no row of it can have a {count}. Leave the row out, and "
                 "add the right one."
             )
@@ -119,7 +124,7 @@ class _Step:
         is_later_term = False if choice.is_by_row or not amounts else choice.later_terms()
         rows = self.frame.filter(choice.is_chosen).with_columns(_is_later_term=is_later_term)
         if any(typed[name] for name in amounts):
-            self._doubt_amounts(rows, is_by_row=choice.is_by_row)
+            self._check_amounts(rows, is_by_row=choice.is_by_row)
         edits, changed = [], 0
         for row in rows.iter_rows(named=True):
             origin, values = self.raw.origins[row[ORIGIN]], {name: typed[name] for name in given}
@@ -129,21 +134,22 @@ class _Step:
                 values |= winters
             edits.append(edit := edited(row, values, origin))
             cells = [(name, _cell(row, name), _cell(edit, name)) for name in given]
-            for name, old, value in (cells := [cell for cell in cells if cell[1] != cell[2]]):
+            differences = [(name, old, new) for name, old, new in cells if old != new]
+            for name, old, value in differences:
                 self._record("set", row, name, old, value)
-            changed += bool(cells)
+            changed += bool(differences)
         self.raw.frames[self.table.stem] = _with_edits(self.frame, choice.is_chosen, edits)
         if changed:
             self._note(f"changed {counted(changed, 'row')} of {self.table.stem}")
         else:
             self._warn("changes nothing. If the file has been mended, take it out")
 
-    def _doubt_amounts(self, rows: pl.DataFrame, *, is_by_row: bool) -> None:
+    def _check_amounts(self, rows: pl.DataFrame, *, is_by_row: bool) -> None:
         """Warn where a corrected number of fish goes into several rows, or will be multiplied by fish_per_unit."""
         places = {"population", "site", "brood_year", "year", *self.correction.where} & {*rows.columns}
-        most = rows.remove("_is_later_term").select(pl.len().over(sorted(places) or pl.lit(0)).max()).item()
-        if most > 1 and not is_by_row:
-            self._warn(f"gives its number to each of {most:,} rows of one place. Check meta.corrections")
+        max_rows = rows.remove("_is_later_term").select(pl.len().over(sorted(places) or pl.lit(0)).max()).item()
+        if max_rows > 1 and not is_by_row:
+            self._warn(f"gives its number to each of {max_rows:,} rows of one place. Check meta.corrections")
         if "fish_per_unit" in rows.columns and (rows["fish_per_unit"] != 1).any():
             self._warn("gives numbers that are then multiplied by fish_per_unit, like those of the file")
 

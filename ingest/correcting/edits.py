@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from broodyear.ingest.correcting.choosing import Misfit
+from broodyear.ingest.correcting.choosing import CorrectionError
 from broodyear.ingest.deciding.brood_tables import BROOD_SHARE
 from broodyear.ingest.typing.age_shares import FISH_AGED
 from broodyear.ingest.typing.blocks import WRITTEN
@@ -42,7 +42,7 @@ def _completed_date(row: Row, values: Row) -> dict[str, Any]:
     try:
         return {"date": row["date"].replace(year=year)}
     except (TypeError, ValueError):
-        raise Misfit("the date of that row was completed from its year. Set the date too.") from None
+        raise CorrectionError("the date of that row was completed from its year. Set the date too.") from None
 
 
 def _age_shares(row: Row, values: Row, origin: Origin) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from broodyear.schema.inputs import InputTable
 
 SHARE = r"(?=.*(?:rate|frac|prop|pct|percent|share|%))"
 # Headers of things that change the results, each with its kind, table and column. The first that fits applies.
-NEEDED = (
+HEADER_MEANINGS = (
     (r"brood ?stock|\bb take", "broodstock", "spawner_estimates", "broodstock_removed"),
     (rf"^{SHARE}.*(harv|catch|fish(ing|ery))|exploit|\b(er|hr|f rate)\b", "harvest", "harvest_rates", "rate"),
     (r"harv|catch|caught|landings", "harvest", "spawner_estimates", "natural_catch"),
@@ -78,7 +78,7 @@ HINTS = {
     "reach": r"reach|section",
 }
 # A table is offered only for a sheet with a header that can hardly mean anything else: its column, and its words.
-TELLING = {
+TABLE_SIGNS = {
     "spawner_estimates": ("total_spawners natural_spawners", r"spawners|escapement"),
     "dam_counts": ("count", r"\bpass(ed|age)\b"),
     "redd_surveys": ("redds", r"\bredds\b|\bredd count"),
@@ -87,10 +87,10 @@ TELLING = {
 }
 
 
-def needed(header: str) -> tuple[str, str, str] | None:
+def suggested_column(header: str) -> tuple[str, str, str] | None:
     """Return the kind of data, the table and the column that a header suggests, if the results depend on such data."""
     text = words(header)
-    for pattern, kind, table, column in () if re.search(ABOUT_ANOTHER, text) else NEEDED:
+    for pattern, kind, table, column in () if re.search(ABOUT_ANOTHER, text) else HEADER_MEANINGS:
         if (found := re.search(pattern, text)) and table in INPUT_TABLES:
             # Two digits are winters in fresh water and at sea.
             ages = [*map(int, found[1].split())] if "{}" in column else []
@@ -101,7 +101,7 @@ def needed(header: str) -> tuple[str, str, str] | None:
 
 def is_plain(header: str) -> bool:
     """Return whether a header names its quantity plainly, with no word that suggests a part or another quantity."""
-    kind, rest = (needed(header) or ("",))[0], {*words(header).split()} - FILLERS
+    kind, rest = (suggested_column(header) or ("",))[0], {*words(header).split()} - FILLERS
     if kind == "ages" and re.search(r"\d\D*\d", header) and not re.search(r"(?<!\d)\d[.:]\d(?!\d)", header):
         return False
     return all(
@@ -132,7 +132,7 @@ def starting_section(sheet: Sheet, table: InputTable | None = None) -> str:
     """Return a sentence and a section that map a sheet, if its headers leave no doubt of it. Otherwise return ""."""
     rows = [(number, [cell for cell in row if cell and re.search(r"[^\W\d]", cell)]) for number, row in sheet.top[:30]]
     number, header = max(rows, key=lambda row: len(row[1]), default=(0, []))
-    told = [name for name, (_, sign) in TELLING.items() if any(re.search(sign, words(cell)) for cell in header)]
+    told = [name for name, (_, sign) in TABLE_SIGNS.items() if any(re.search(sign, words(cell)) for cell in header)]
     if len(told) != 1 or (table and table.stem != told[0]):
         return ""
     table, text = INPUT_TABLES[told[0]], " ".join(map(words, header))
@@ -140,7 +140,7 @@ def starting_section(sheet: Sheet, table: InputTable | None = None) -> str:
     if table.stem == "age_samples" and ("redd" in text or not re.search(r"scale|otolith|\b(sex|length|fl)\b", text)):
         return ""
     columns = _columns(header, table)
-    names, sign = TELLING[table.stem]
+    names, sign = TABLE_SIGNS[table.stem]
     absent = [options[0] for options in table.lacking(columns)]
     is_told = any(re.search(sign, words(columns.get(name, ""))) for name in names.split())
     if not is_told or {*absent} - {"population", "site"}:
@@ -149,9 +149,13 @@ def starting_section(sheet: Sheet, table: InputTable | None = None) -> str:
     for name in {*header} - {*columns.values()}:
         cells = sheet.below(number)[str(dict(sheet.top)[number].index(name))].drop_nulls().head(200)
         is_numeric = any(rough_number(cell) is not None and not is_missing(cell) for cell in cells)
-        if needed(name) or (is_numeric and not re.search(INCIDENTAL, words(name))) or re.search(SPLITTING, words(name)):
+        if (
+            suggested_column(name)
+            or (is_numeric and not re.search(INCIDENTAL, words(name)))
+            or re.search(SPLITTING, words(name))
+        ):
             return ""
-    shares = [name for name, theirs in columns.items() if (needed(theirs) or "?")[0] == "the hatchery share"]
+    shares = [name for name, theirs in columns.items() if (suggested_column(theirs) or "?")[0] == "the hatchery share"]
     constants = dict.fromkeys(absent, "NAME")
     settings = section(
         sheet, sheet=sheet.name, table=table.stem, columns=columns, constants=constants, one_minus=shares
@@ -164,9 +168,16 @@ def _columns(header: list[str], table: InputTable) -> dict[str, str]:
     found: dict[str, str] = {}
     spelt = [(c.name, h) for c in table.columns for h in header if squash(h) in map(squash, (c.name, *c.synonyms))]
     kinds = [
-        (kind[2], h) for h in header if (kind := needed(h)) and is_plain(h) and not {*words(h).split()} & FISHERIES
+        (kind[2], h)
+        for h in header
+        if (kind := suggested_column(h)) and is_plain(h) and not {*words(h).split()} & FISHERIES
     ]
-    hinted = [(name, h) for name, hint in HINTS.items() for h in header if re.search(hint, words(h)) and not needed(h)]
+    hinted = [
+        (name, h)
+        for name, hint in HINTS.items()
+        for h in header
+        if re.search(hint, words(h)) and not suggested_column(h)
+    ]
     for pairs in (spelt, kinds, hinted):
         for name, theirs in pairs:
             rivals = {other for ours, other in pairs if ours == name} - {*found.values()}

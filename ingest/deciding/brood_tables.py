@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from broodyear.ingest.deciding.across import (
-    age_headers,
-    ages_across,
-    shares_by_total_age,
-    spread_roles,
-    whole_of_shares,
-)
 from broodyear.ingest.deciding.columns import column_roles, renamed
 from broodyear.ingest.deciding.headers import find_header
 from broodyear.ingest.deciding.record import MAPPED, Part, Reading, Role, Roles
 from broodyear.ingest.deciding.rows import chosen_cells
-from broodyear.ingest.deciding.tables import NO_OFFER, Offer, offered_roles, open_reading, settle
+from broodyear.ingest.deciding.tables import NO_FALLBACK, Fallback, complete_reading, fallback_roles, open_reading
+from broodyear.ingest.deciding.unpivoting import (
+    age_headers,
+    ages_across,
+    shares_by_total_age,
+    spread_roles,
+    total_of_shares,
+)
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import Sheet
 from broodyear.ingest.values.ages import age_in_header
@@ -62,7 +62,7 @@ def is_brood_table(sheet: Sheet) -> bool:
     return "brood_year" in roles and has_spawners and (len(ages) > 1 or "recruits" in roles)
 
 
-def decide_brood_table(sheet: Sheet, source: Source, offer: Offer = NO_OFFER) -> Reading:
+def decide_brood_table(sheet: Sheet, source: Source, fallback: Fallback = NO_FALLBACK) -> Reading:
     """Return the reading of a sheet that is a brood table or a run table."""
     reading, roles, ages = _shape(sheet, source)
     is_run_table = _is_run_table(roles, ages)
@@ -73,22 +73,22 @@ def decide_brood_table(sheet: Sheet, source: Source, offer: Offer = NO_OFFER) ->
         if not is_run_table:
             message = "this was read as the brood year. Rename it brood_year, or return_year if the rows are runs."
             reading.note("warning" if ages else "info", message, year.header)
-    roles |= offered_roles(reading, {*roles, "recruits"}, offer)
+    roles |= fallback_roles(reading, {*roles, "recruits"}, fallback)
     if not ages:
-        return settle(
+        return complete_reading(
             reading, [Part(BROOD_TABLES, roles | each) for each in spread_roles(reading, BROOD_TABLES, roles) or [{}]]
         )
 
     positions = sorted(reading.header.positions_of_all(ages))
     whole = {"fish": None, "shares": 1, "percent": 100}.get(source.ages_as or "")
     if not source.ages_as:
-        whole = whole_of_shares(chosen_cells(reading), positions)
+        whole = total_of_shares(chosen_cells(reading), positions)
         reading.guesses.add(Guess.FISH_OR_SHARES)
     if whole:
         reading.source = source.model_copy(update={"ages_as": "percent" if whole == 100 else "shares"})
     if is_run_table:
-        return settle(reading, _run_parts(reading, roles, run, ages, whole))
-    return settle(reading, _brood_parts(reading, roles, ages, whole))
+        return complete_reading(reading, _run_parts(reading, roles, run, ages, whole))
+    return complete_reading(reading, _brood_parts(reading, roles, ages, whole))
 
 
 def _keys(roles: Roles) -> dict[str, Role]:

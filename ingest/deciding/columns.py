@@ -133,7 +133,7 @@ def id_roles(reading: Reading) -> dict[str, Role]:
     }
 
 
-def projects_own_roles(reading: Reading, table: InputTable, roles: Roles) -> dict[str, Role]:
+def extra_column_roles(reading: Reading, table: InputTable, roles: Roles) -> dict[str, Role]:
     """Return roles for the user's extra columns, in a table that keeps those. Each is text, under its own name."""
     ours = {*table.column_names, *(column.name for column in SOURCE_COLUMNS), ""}
     free = free_columns(reading, {name: role for name, role in roles.items() if role.basis != Guess.POPULATION_IDS})

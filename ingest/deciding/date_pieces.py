@@ -3,7 +3,7 @@
 import re
 
 from broodyear.ingest.deciding.columns import free_columns, renamed, role_at
-from broodyear.ingest.deciding.record import NAMED, USERS_WORD, Reading, Role, Roles
+from broodyear.ingest.deciding.record import NAMED, SET_BY_USER, Reading, Role, Roles
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.values.words import squash
 from broodyear.schema.inputs import InputTable
@@ -15,7 +15,7 @@ SURVEY_DAY = re.compile(r"\d{1,4}[-/ ](?:\d{1,2}|[a-z]{3,9})\b.*|[a-z]{3,9}\.? \
 
 def date_in_pieces(reading: Reading, table: InputTable, roles: Roles) -> dict[str, Role]:
     """Return the roles that make a date from a month column and a day column. The row's year completes it later."""
-    is_given = "date" in reading.source.columns or ("date" in roles and roles["date"].basis in (*USERS_WORD, NAMED))
+    is_given = "date" in reading.source.columns or ("date" in roles and roles["date"].basis in (*SET_BY_USER, NAMED))
     if "date" not in table.column_names or is_given:
         return {}
     others = {name: role for name, role in roles.items() if name != "date"}

@@ -103,8 +103,10 @@ def find_header(sheet: Sheet, table: InputTable, source: Source, wanted: Collect
         above = [number for number in reversed(rows) if number < first]
         best = max((score(rows[number])[0] for number in above), default=0)
         # A row that has a number is data, with a word that happens to be ours, unless no row has more of the names.
-        least = {number: best if any(map(str.isdigit, filter(None, rows[number]))) else best / 2 for number in above}
-        nearest = [number for number in above if best and score(rows[number])[0] >= least[number]][:1]
+        min_score = {
+            number: best if any(map(str.isdigit, filter(None, rows[number]))) else best / 2 for number in above
+        }
+        nearest = [number for number in above if best and score(rows[number])[0] >= min_score[number]][:1]
         if nearest or any(map(LETTER.fullmatch, pieces)):
             numbers = nearest or above
     if not numbers:

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePosixPath
 
 from broodyear.ingest.deciding.record import Reading, Role
-from broodyear.ingest.deciding.tables import Offer
+from broodyear.ingest.deciding.tables import Fallback
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import Sheet
 from broodyear.ingest.values.words import squash
@@ -30,16 +30,16 @@ def table_of_file(file: str) -> InputTable | None:
     return next(filter(None, map(table_named, (place.stem, *reversed(place.parent.parts)))), None)
 
 
-def offer_of_names(sheet: Sheet, table: InputTable) -> Offer:
+def fallback_from_names(sheet: Sheet, table: InputTable) -> Fallback:
     """Return what a sheet's or file's name can supply: a brood table's population, or another table's year."""
     stem = PurePosixPath(sheet.file).stem
     if table.stem == BROOD_TABLES.stem:
         name = sheet.name or stem
         is_name = squash(name) != squash(table.stem)
-        return Offer({"population": Role(POPULATION, Guess.VALUE_FROM_NAME, value=name)} if is_name else {})
+        return Fallback({"population": Role(POPULATION, Guess.VALUE_FROM_NAME, value=name)} if is_name else {})
     when = next(filter(None, map(WHEN.findall, (sheet.name or "", stem))), [])
     is_year = "year" in table.column_names and len(when) == 1 and re.fullmatch(ONE_YEAR, when[0])
-    return Offer({"year": Role(YEAR, Guess.VALUE_FROM_NAME, value=when[0])} if is_year else {})
+    return Fallback({"year": Role(YEAR, Guess.VALUE_FROM_NAME, value=when[0])} if is_year else {})
 
 
 def note_values_from_names(reading: Reading) -> None:

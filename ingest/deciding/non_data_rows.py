@@ -35,7 +35,7 @@ UNIT = re.compile(
     re.I,
 )
 RULED = re.compile(r"[-–—=_ ]+")
-MOST_EXAMINED = 20_000
+MAX_ROWS_EXAMINED = 20_000
 
 
 def holds_value(cell: str, column: Column) -> bool:
@@ -89,7 +89,7 @@ def notes_among(
     odd = pl.any_horizontal(map_distinct(cells[str(index)], is_odd, pl.Boolean) for index in labelled)
     odd |= pl.int_range(pl.len()) == 0
     # What is this common is a value, and is read as one.
-    for number, *row in cells.filter(odd).head(MOST_EXAMINED).iter_rows():
+    for number, *row in cells.filter(odd).head(MAX_ROWS_EXAMINED).iter_rows():
         if verdict := NOTE if tuple(row) in repeatable else judge.anywhere(tuple(row)):
             verdicts.setdefault(number, verdict)
     for position in range(len(cells) - 1, -1, -1):

@@ -7,10 +7,10 @@ from broodyear.ingest.deciding.brood_tables import decide_brood_table, is_brood_
 from broodyear.ingest.deciding.columns import readable_columns
 from broodyear.ingest.deciding.headers import Header
 from broodyear.ingest.deciding.layouts import FRASER, LAYOUT_OF_TABLE, LAYOUTS, decide_layout, decide_tags
-from broodyear.ingest.deciding.names import note_values_from_names, offer_of_names
+from broodyear.ingest.deciding.names import fallback_from_names, note_values_from_names
 from broodyear.ingest.deciding.query import decide_query
 from broodyear.ingest.deciding.record import MAPPED, QUERY, Part, Reading, Role
-from broodyear.ingest.deciding.tables import KEYS, NO_OFFER, Offer, decide_table
+from broodyear.ingest.deciding.tables import KEYS, NO_FALLBACK, Fallback, decide_table
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import ROW, Sheet
 from broodyear.ingest.values.words import squash
@@ -38,21 +38,22 @@ class Plan:
         return [*filter(None, [self.own]), *self.sections]
 
 
-def decide(sheet: Sheet, table: InputTable, source: Source, offer: Offer = NO_OFFER) -> Reading:
+def decide(sheet: Sheet, table: InputTable, source: Source, fallback: Fallback = NO_FALLBACK) -> Reading:
     """Return the reading of a sheet whose table is known."""
     if source.query:
         return decide_query(sheet, table, source)
     if table.stem == BROOD_TABLES.stem:
-        return decide_brood_table(sheet, source, offer)
+        return decide_brood_table(sheet, source, fallback)
     is_mapped = source.unpivot or {*source.columns} & {"count", "clarity", "survey", "marked"}
-    if not is_mapped and (layout := LAYOUT_OF_TABLE.get(table.stem)) and (row := layout.header_row(sheet)):
+    layout = LAYOUT_OF_TABLE.get(table.stem)
+    if not is_mapped and layout and (row := layout.header_row(sheet)):
         return decide_layout(sheet, layout, row, table, source)
-    return decide_table(sheet, table, source, offer)
+    return decide_table(sheet, table, source, fallback)
 
 
 def decide_by_name(sheet: Sheet, table: InputTable, general: Source, guess: Guess = Guess.TABLE_FROM_NAME) -> Reading:
     """Return the reading of a sheet for a table that was guessed. Its name may supply a year or a population."""
-    reading = decide(sheet, table, general, offer_of_names(sheet, table))
+    reading = decide(sheet, table, general, fallback_from_names(sheet, table))
     reading.guesses.add(guess)
     note_values_from_names(reading)
     return reading
@@ -89,7 +90,7 @@ def decide_section(sheet: Sheet, source: Source, own: Reading | None, *, is_own_
     else:
         roles = {name: role for name, role in own.parts[0].roles.items() if name in KEYS}
     roles = {name: replace(role, is_lent=True) for name, role in roles.items()}
-    reading = decide(sheet, table, source, Offer(roles, names_population=is_own_kept))
+    reading = decide(sheet, table, source, Fallback(roles, names_population=is_own_kept))
     # A key is cleaned as it is in the sheet's own reading.
     lent = {role.column.name for role in reading.roles() if role.is_lent}
     for setting in ("recode", "extract"):

@@ -15,7 +15,7 @@ from broodyear.schema.tables import Column
 
 # Why a column is read, where it is not for a guess or an agency's layout.
 MAPPED, NAMED, CONSTANT, QUERY = "mapped", "named", "constant", "query"
-USERS_WORD = (MAPPED, CONSTANT, QUERY)
+SET_BY_USER = (MAPPED, CONSTANT, QUERY)
 Basis = str | Guess
 
 

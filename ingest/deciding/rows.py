@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import polars as pl
 
-from broodyear.ingest.deciding.non_data_rows import MOST_EXAMINED, notes_among, units_of
+from broodyear.ingest.deciding.non_data_rows import MAX_ROWS_EXAMINED, notes_among, units_of
 from broodyear.ingest.deciding.record import Reading, Rows
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import ROW, Unreadable, among, map_distinct
@@ -45,7 +45,8 @@ def decide_rows(reading: Reading, kinds: Mapping[int, Column]) -> Rows:
         leave_out(cells.filter(~_is_in_spans(reading))[ROW], "as the setting rows says")
     for (why, severity), numbers in notes.items():
         rows = cells.filter(pl.col(ROW).is_in(numbers), ~is_stated)[ROW]
-        reading.guesses.update([Guess.NOTES_AND_TOTALS] if len(rows) else [])
+        if len(rows):
+            reading.guesses.add(Guess.NOTES_AND_TOTALS)
         leave_out(rows, why, severity)
     if cells.is_empty():
         raise _no_data(reading)
@@ -77,7 +78,7 @@ def _refuse_other_headers(reading: Reading, cells: pl.DataFrame, kinds: Mapping[
     # A header that is a number, such as a year or an age, may be in a row of data too.
     worded = {index: name for index, name in ours.items() if re.search(r"[a-z]", name)}
     last = pl.col(ROW).filter(_is_in_spans(reading)).max()
-    for number, *row in cells.filter(~_is_in_spans(reading), pl.col(ROW) < last).head(MOST_EXAMINED).iter_rows():
+    for number, *row in cells.filter(~_is_in_spans(reading), pl.col(ROW) < last).head(MAX_ROWS_EXAMINED).iter_rows():
         names = [squash(cell or "") for cell in row]
         is_header = len({*names} & {*worded.values()}) > 1 or any(names[i] == name for i, name in worded.items())
         if is_header and sum(map(bool, row)) > 1 and any(names[index] != ours[index] for index in ours.keys() & kinds):

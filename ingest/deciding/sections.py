@@ -47,7 +47,7 @@ def combined(file: str, sections: Sequence[Source]) -> Source:
     return general
 
 
-def on_top(general: Source, section: Source) -> Source:
+def with_general_settings(general: Source, section: Source) -> Source:
     """Return a section that names a table, with its unset settings taken from the general section."""
     inherited = {name: value for name, value in _given(general).items() if name not in section.model_fields_set}
     return section.model_copy(update=inherited)

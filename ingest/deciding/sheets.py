@@ -7,7 +7,7 @@ from broodyear.ingest.deciding.advice import section, starting_section
 from broodyear.ingest.deciding.names import WHEN, table_named, table_of_file
 from broodyear.ingest.deciding.plans import Plan, decide_by_content, decide_by_name, decide_section, extra_readings
 from broodyear.ingest.deciding.record import Reading
-from broodyear.ingest.deciding.sections import combined, on_top, sheet_patterns, sheets_named
+from broodyear.ingest.deciding.sections import combined, sheet_patterns, sheets_named, with_general_settings
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import Sheet
 from broodyear.schema.catalog import INPUT_TABLES
@@ -36,7 +36,9 @@ def decide_file(file: str, opened: Sequence[Sheet], sources: Sequence[Source], f
     for source in mapped:
         candidates = [sheet for sheet in sheets if sheet in chosen[id(source)]] if source.sheet else allowed
         readings = [
-            decide_section(sheet, on_top(plans[sheet].general, source), own.get(sheet), is_own_kept=is_kept)
+            decide_section(
+                sheet, with_general_settings(plans[sheet].general, source), own.get(sheet), is_own_kept=is_kept
+            )
             for sheet in candidates
             if len(sheet.cells) or len(candidates) == 1
         ]
@@ -66,7 +68,8 @@ def _chosen(sheets: Sequence[Sheet], source: Source, findings: list[Finding]) ->
     """Return the sheets that a section applies to, with an error for any absent one that is not to be ignored."""
     chosen = [] if source.sheet else list(sheets)
     for pattern in sheet_patterns(source) if sheets else ():
-        chosen += (found := sheets_named(pattern, sheets))
+        found = sheets_named(pattern, sheets)
+        chosen += found
         if not found and not source.ignore:
             hint = suggest(pattern, (sheet.name for sheet in sheets if sheet.name))
             findings.append(Finding("error", f'it has no sheet "{pattern}". {hint}', sheets[0].file))
@@ -92,8 +95,8 @@ def _own_readings(file: str, plans: Sequence[Plan], *, is_mapped: bool) -> dict[
 def _meant_for_table(readings: Sequence[Reading]) -> list[Reading]:
     """Return the readings of the sheets that have two of their table's columns, or all that it needs."""
     if any(reading.source.query for reading in readings):
-        most = max(len(reading.found) for reading in readings)
-        meant = [reading for reading in readings if reading.found and len(reading.found) == most]
+        max_found = max(len(reading.found) for reading in readings)
+        meant = [reading for reading in readings if reading.found and len(reading.found) == max_found]
     else:
         meant = [reading for reading in readings if len(reading.found) >= 2 or not reading.lacking]
         # Beside a sheet that has any of the table's fish, one that has none is a lookup.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from broodyear.ingest.deciding.record import NAMED, USERS_WORD, Part, Reading, Role, Roles
+from broodyear.ingest.deciding.record import NAMED, SET_BY_USER, Part, Reading, Role, Roles
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import map_distinct
 from broodyear.ingest.values.numbers import rough_number
@@ -78,7 +78,7 @@ def _against_mapping(reading: Reading, parts: list[Part], roles: Roles, cells: p
     has_rival = False
     for name, (headers, other) in VAGUE.items():
         is_vague = name in roles and roles[name].basis == Guess.SYNONYMS and squash(roles[name].header) in headers
-        if is_vague and other in roles and roles[other].basis in USERS_WORD:
+        if is_vague and other in roles and roles[other].basis in SET_BY_USER:
             if _is_sum_of(reading, roles[name], _spawner_columns(parts), cells):
                 yield roles[name], None
             else:
@@ -105,7 +105,7 @@ def _copied_fish(reading: Reading, parts: list[Part], cells: pl.DataFrame) -> Do
         is_repeated = name in REPEATED.get(first.table.stem, ()) or varying <= {"fishery", "natural_catch"}
         if not (is_fish and role.positions) or is_repeated:
             continue
-        if role.basis not in USERS_WORD:
+        if role.basis not in SET_BY_USER:
             if not _is_sum_of(reading, role, unpivoted, cells):
                 reading.doubted[role.positions[0]] = (
                     "it was not read, since its fish would count once for each unpivoted column. If they are other "

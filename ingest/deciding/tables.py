@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from broodyear.ingest.deciding.across import age_headers, shares_by_total_age, spread_roles
 from broodyear.ingest.deciding.advice import starting_section
 from broodyear.ingest.deciding.columns import (
     column_roles,
     constant_roles,
+    extra_column_roles,
     free_columns,
-    projects_own_roles,
     readable_columns,
     renamed,
 )
@@ -19,6 +18,7 @@ from broodyear.ingest.deciding.non_data_rows import holds_value
 from broodyear.ingest.deciding.record import Part, Reading, Role, Roles
 from broodyear.ingest.deciding.rows import decide_rows
 from broodyear.ingest.deciding.synonyms import without_doubtful
+from broodyear.ingest.deciding.unpivoting import age_headers, shares_by_total_age, spread_roles
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import Sheet, Unreadable, column_letters
 from broodyear.ingest.values.ages import age_in_header
@@ -32,14 +32,14 @@ KEYS = {"population": "population", "site": "site", "year": "year", "date": "dat
 
 
 @dataclass(frozen=True)
-class Offer:
+class Fallback:
     """Fallback roles for keys, such as the year, that neither a sheet's header nor its settings give."""
 
     roles: Roles = field(default_factory=dict)
     names_population: bool = False  # whether the population is taken even where nothing is lacking
 
 
-NO_OFFER = Offer()
+NO_FALLBACK = Fallback()
 
 
 def open_reading(sheet: Sheet, table: InputTable, source: Source, header: Header) -> Reading:
@@ -50,11 +50,11 @@ def open_reading(sheet: Sheet, table: InputTable, source: Source, header: Header
     return reading
 
 
-def decide_table(sheet: Sheet, table: InputTable, source: Source, offer: Offer = NO_OFFER) -> Reading:
+def decide_table(sheet: Sheet, table: InputTable, source: Source, fallback: Fallback = NO_FALLBACK) -> Reading:
     """Return the reading of a sheet that has the table's columns, or a column for each of its ages, weeks or years."""
     reading = open_reading(sheet, table, source, find_header(sheet, table, source))
     roles = column_roles(reading, table, {})
-    is_year_lent = "year" in offer.roles and offer.roles["year"].is_lent
+    is_year_lent = "year" in fallback.roles and fallback.roles["year"].is_lent
     if table.stem == "harvest_rates" and is_year_lent and "brood_year" not in source.columns:
         # A layout that knows its year may call it BROOD_YEAR, as the Salmon Population Summary does.
         roles.pop("brood_year", None)
@@ -67,29 +67,29 @@ def decide_table(sheet: Sheet, table: InputTable, source: Source, offer: Offer =
         needs = (options[0] for options in table.lacking({*roles, *source.columns}))
         single = {name: 1 for name in needs if name in ("count", "catch", "redds")}
         roles |= constant_roles(readable_columns(table), single, Guess.ONE_FISH_PER_ROW)
-    roles |= offered_roles(reading, {*roles, *(name for each in spread for name in each)}, offer)
-    settle(reading, [Part(table, roles | each) for each in spread or [{}]])
+    roles |= fallback_roles(reading, {*roles, *(name for each in spread for name in each)}, fallback)
+    complete_reading(reading, [Part(table, roles | each) for each in spread or [{}]])
     if table.keeps_other_columns:
-        reading.parts = [Part(table, {**projects_own_roles(reading, table, p.roles), **p.roles}) for p in reading.parts]
+        reading.parts = [Part(table, {**extra_column_roles(reading, table, p.roles), **p.roles}) for p in reading.parts]
     return reading
 
 
-def offered_roles(reading: Reading, present: set[str], offer: Offer) -> dict[str, Role]:
+def fallback_roles(reading: Reading, present: set[str], fallback: Fallback) -> dict[str, Role]:
     """Return the fallback roles that a reading takes for the keys that it lacks."""
     table, source = reading.table, reading.source
     missing = {name for options in table.lacking({*present, *source.columns}) for name in options}
     roles = {
-        ours: renamed(offer.roles[theirs], table.column(ours))
+        ours: renamed(fallback.roles[theirs], table.column(ours))
         for ours, theirs in KEYS.items()
-        if theirs in offer.roles and ours in missing and (ours == theirs or theirs not in missing)
+        if theirs in fallback.roles and ours in missing and (ours == theirs or theirs not in missing)
     }
     has_choice = "population" in table.column_names and "population" not in {*source.columns, *source.constants}
-    if has_choice and "population" in offer.roles and (roles or offer.names_population):
-        roles["population"] = offer.roles["population"]
+    if has_choice and "population" in fallback.roles and (roles or fallback.names_population):
+        roles["population"] = fallback.roles["population"]
     return roles
 
 
-def settle(reading: Reading, parts: list[Part]) -> Reading:
+def complete_reading(reading: Reading, parts: list[Part]) -> Reading:
     """Complete a reading whose columns have been given roles: find its rows, and note all that is wrong with it."""
     table, source = reading.table, reading.source
     roles = [role for part in parts for role in part.roles.values()]

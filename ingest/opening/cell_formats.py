@@ -17,7 +17,7 @@ BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
 
 @dataclass
-class Looks:
+class CellFormats:
     """The cells of one sheet that are shown as percentages, or whose formulas failed."""
 
     percents: dict[Place, int] = field(default_factory=dict)  # the power of ten that makes a value what is shown
@@ -30,10 +30,13 @@ def percent_power(number_format: str) -> int | None:
     It is 2 for a format that shows 0.4 as 40%, and 0 for one that only writes the sign after 40.
     """
     bare = re.sub(r"[_*].", "", number_format.split(";")[0])
-    return None if "%" not in bare else 2 * ("%" in re.sub(r'"[^"]*"|\\.', "", bare))
+    if "%" not in bare:
+        return None
+    without_literals = re.sub(r'"[^"]*"|\\.', "", bare)
+    return 2 if "%" in without_literals else 0
 
 
-def xlsx_looks(path: Path) -> dict[str, Looks]:
+def xlsx_formats(path: Path) -> dict[str, CellFormats]:
     """Return the percent cells and failed formulas of each sheet of an xlsx file, by the sheet's name."""
     with zipfile.ZipFile(path) as archive:
         members = {name.casefold(): name for name in archive.namelist()}
@@ -63,11 +66,11 @@ def xlsx_looks(path: Path) -> dict[str, Looks]:
         }
 
 
-def _scan(xml: bytes, powers: Mapping[str, int], is_stale: bool) -> Looks:
+def _scan(xml: bytes, powers: Mapping[str, int], is_stale: bool) -> CellFormats:
     """Return the percent cells and failed formulas in one sheet's XML."""
-    looks, row = Looks(), -1
+    shown, row = CellFormats(), -1
     if not powers and not re.search(rb'[<:]f[ >/]|t="e"', xml):
-        return looks
+        return shown
     stored: dict[Place, str | None] = {}
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if element.tag.rpartition("}")[2] != "row":
@@ -76,31 +79,31 @@ def _scan(xml: bytes, powers: Mapping[str, int], is_stale: bool) -> Looks:
         for cell in element:
             column = column_index(cell.get("r", "").rstrip("0123456789")) if cell.get("r") else column + 1
             if (power := powers.get(cell.get("s", "0"))) is not None:
-                looks.percents[row, column] = power
+                shown.percents[row, column] = power
             value = cell.findtext(space + "v")
             if cell.get("t") == "e" and value != "#N/A":
-                looks.faults[row, column] = value or NO_VALUE
+                shown.faults[row, column] = value or NO_VALUE
             elif cell.find(space + "f") is not None and (value or value is None or cell.get("t") != "str"):
                 stored[row, column] = value
         element.clear()
     # Scripts can't work formulas out. Some store nothing, and some store 0 for each and ask Excel to recalculate.
     are_placeholders = is_stale and set(stored.values()) <= {"0", "", None}
-    looks.faults |= {place: NO_VALUE for place, value in stored.items() if are_placeholders or not value}
-    return looks
+    shown.faults |= {place: NO_VALUE for place, value in stored.items() if are_placeholders or not value}
+    return shown
 
 
-def xls_looks(path: Path) -> dict[str, Looks]:
+def xls_formats(path: Path) -> dict[str, CellFormats]:
     """Return the percent cells and failed formulas of each sheet of an xls file, by the sheet's name."""
     book = xlrd.open_workbook(file_contents=path.read_bytes(), formatting_info=True, logfile=io.StringIO())
     formats = {key: each.format_str or "" for key, each in book.format_map.items()}
     powers = [percent_power(formats.get(style.format_key, "")) for style in book.xf_list]
     found = {}
     for sheet in book.sheets():
-        looks = found[sheet.name] = Looks()
+        shown = found[sheet.name] = CellFormats()
         for row, cells in enumerate(sheet.get_rows()):
             for column, cell in enumerate(cells):
                 if cell.ctype == xlrd.XL_CELL_NUMBER and (power := powers[cell.xf_index]) is not None:
-                    looks.percents[row, column] = power
+                    shown.percents[row, column] = power
                 elif cell.ctype == xlrd.XL_CELL_ERROR and (error := xlrd.error_text_from_code[cell.value]) != "#N/A":
-                    looks.faults[row, column] = error
+                    shown.faults[row, column] = error
     return found

@@ -6,7 +6,7 @@ from pathlib import Path
 from broodyear.schema.errors import DataError, Finding
 
 DATA_FOLDER = "data"
-MOST_BYTES = 1_000_000_000
+MAX_BYTES = 1_000_000_000
 DATA_ENDINGS = {".csv", ".tsv", ".txt", ".tab", ".dat", ".rdb", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq", ""}
 
 
@@ -38,7 +38,7 @@ def data_files(project: Path) -> dict[str, Path]:
 def sha256(path: Path) -> str | None:
     """Return a file's hash, or None if it is too large or can't be read. Reading it for its data will say why."""
     try:
-        if path.stat().st_size > MOST_BYTES:
+        if path.stat().st_size > MAX_BYTES:
             return None
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from broodyear.ingest.opening.data_files import MOST_BYTES
+from broodyear.ingest.opening.data_files import MAX_BYTES
 from broodyear.ingest.opening.delimited import read_delimited
 from broodyear.ingest.opening.parquet import read_parquet
 from broodyear.ingest.opening.sheet import Sheet, Unreadable
@@ -15,9 +15,9 @@ def open_file(
 ) -> list[Sheet]:
     """Return a file's sheets. Its first bytes say what it is, since endings are often wrong."""
     try:
-        if (size := path.stat().st_size) > MOST_BYTES:
+        if (size := path.stat().st_size) > MAX_BYTES:
             raise Unreadable(
-                f"it is {size / 1e6:,.0f} MB, and the limit for one file is {MOST_BYTES / 1e6:,.0f} MB. "
+                f"it is {size / 1e6:,.0f} MB, and the limit for one file is {MAX_BYTES / 1e6:,.0f} MB. "
                 "Split it into several files, in a folder named after the table."
             )
         with path.open("rb") as stream:

@@ -18,8 +18,8 @@ from broodyear.ingest.values.words import as_cell
 from broodyear.schema.errors import Finding, Severity
 
 ROW = "source_row"
-MOST_COLUMNS = 1000
-MOST_CELLS = 200_000_000
+MAX_COLUMNS = 1000
+MAX_CELLS = 200_000_000
 HEADER_SEARCH_ROWS = 200
 # Up to this many, plain Python is quicker than a query.
 FEW_ROWS = 1000
@@ -156,10 +156,10 @@ def grid_of_columns(columns: Sequence[pl.Series], first_row: int, height: int) -
 
 def check_size(rows: int, columns: int) -> None:
     """Raise Unreadable if a grid is too large to hold in memory."""
-    if columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
+    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise Unreadable(
-            f"it has {columns:,} columns and {rows:,} rows or more, and the limit is {MOST_COLUMNS:,} columns and "
-            f"{MOST_CELLS:,} cells. Delete stray cells, or split it into several files."
+            f"it has {columns:,} columns and {rows:,} rows or more, and the limit is {MAX_COLUMNS:,} columns and "
+            f"{MAX_CELLS:,} cells. Delete stray cells, or split it into several files."
         )
 
 

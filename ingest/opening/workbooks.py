@@ -11,14 +11,14 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from xlrd import XLRDError
 from xlrd.compdoc import CompDocError
 
-from broodyear.ingest.opening.cell_formats import Looks, xls_looks, xlsx_looks
+from broodyear.ingest.opening.cell_formats import CellFormats, xls_formats, xlsx_formats
 from broodyear.ingest.opening.sheet import Area, Sheet, Unreadable, column_index, grid
 from broodyear.ingest.values.words import as_cell
 from broodyear.schema.errors import Finding
 
-MOST_UNPACKED_BYTES = 500_000_000
+MAX_UNPACKED_BYTES = 500_000_000
 # The reader holds a sheet's whole rectangle in memory, blank or not.
-MOST_WORKBOOK_CELLS = 25_000_000
+MAX_WORKBOOK_CELLS = 25_000_000
 
 
 def read_workbook(path: Path, file: str, findings: list[Finding]) -> list[Sheet]:
@@ -28,12 +28,14 @@ def read_workbook(path: Path, file: str, findings: list[Finding]) -> list[Sheet]
             _check_unpacked_size(path)
         with path.open("rb") as stream:
             workbook = CalamineWorkbook.from_filelike(stream)
-        sheets, looks = [], xlsx_looks(path) if zipfile.is_zipfile(path) else xls_looks(path)
+        sheets, shown = [], xlsx_formats(path) if zipfile.is_zipfile(path) else xls_formats(path)
         for about in workbook.sheets_metadata:
             if about.visible != SheetVisibleEnum.Visible:
                 findings.append(Finding("info", "left out, since it is hidden.", file, sheet=about.name))
             elif about.typ == SheetTypeEnum.WorkSheet:
-                sheets.append(_as_shown(workbook.get_sheet_by_name(about.name), looks.get(about.name, Looks()), file))
+                sheets.append(
+                    _as_shown(workbook.get_sheet_by_name(about.name), shown.get(about.name, CellFormats()), file)
+                )
         return sheets
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ParseError, XLRDError, CompDocError) as error:
         raise Unreadable(
@@ -41,17 +43,17 @@ def read_workbook(path: Path, file: str, findings: list[Finding]) -> list[Sheet]
         ) from None
 
 
-def _as_shown(sheet: CalamineSheet, looks: Looks, file: str) -> Sheet:
+def _as_shown(sheet: CalamineSheet, shown: CellFormats, file: str) -> Sheet:
     """Return a workbook's sheet as text, with percentages as they show and failed formulas blank."""
     rows = sheet.to_python(skip_empty_area=False)
-    for row, column in {*looks.percents, *looks.faults}:
+    for row, column in {*shown.percents, *shown.faults}:
         if row < len(rows) and column < len(rows[row]):
-            if (row, column) in looks.faults:
+            if (row, column) in shown.faults:
                 rows[row][column] = ""
             elif type(value := rows[row][column]) in (int, float):
-                rows[row][column] = f"{Decimal(repr(value)).scaleb(looks.percents[row, column]).normalize():f}%"
+                rows[row][column] = f"{Decimal(repr(value)).scaleb(shown.percents[row, column]).normalize():f}%"
     merged = [Area(top + 1, left, bottom + 1, right) for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()]
-    faults = {(row + 1, column): fault for (row, column), fault in looks.faults.items()}
+    faults = {(row + 1, column): fault for (row, column), fault in shown.faults.items()}
     return Sheet(file, sheet.name, grid([as_cell(value) for value in row] for row in rows), None, merged, faults)
 
 
@@ -59,10 +61,10 @@ def _check_unpacked_size(path: Path) -> None:
     """Raise an error if an xlsx file is damaged, or would be too large in memory."""
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
-        if size > MOST_UNPACKED_BYTES:
+        if size > MAX_UNPACKED_BYTES:
             raise Unreadable(
                 f"it unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
-                f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB. Save it as CSV, or split it."
+                f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save it as CSV, or split it."
             )
         # A part that is larger than it says fails its checksum.
         if damaged := archive.testzip():
@@ -70,10 +72,10 @@ def _check_unpacked_size(path: Path) -> None:
         for name in archive.namelist():
             if re.search(r"worksheets/[^/]+\.xml$", name):
                 rows, columns = _extent(archive, name)
-                if rows * columns > MOST_WORKBOOK_CELLS:
+                if rows * columns > MAX_WORKBOOK_CELLS:
                     raise Unreadable(
                         f"a sheet spans {rows:,} rows and {columns:,} columns, and the limit is "
-                        f"{MOST_WORKBOOK_CELLS:,} cells. Delete stray cells far from the data, or save it as CSV."
+                        f"{MAX_WORKBOOK_CELLS:,} cells. Delete stray cells far from the data, or save it as CSV."
                     )
 
 

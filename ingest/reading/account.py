@@ -8,8 +8,8 @@ import polars as pl
 from broodyear.ingest.deciding.record import Reading
 from broodyear.schema.errors import Finding, Severity
 
-# More cells than this that settle a notation are not all slips.
-MOST_SLIPS = 20
+# Where more cells than this show a notation, they are not all typing slips.
+MAX_EVIDENCE_CELLS = 20
 
 
 class Account:
@@ -31,11 +31,13 @@ class Account:
         self.has_chosen_rows = bool(reading.source.rows)  # if so, those above the header are not data
         self.findings: list[Finding] = []
         self.doubts: list[Finding] = []  # as in RawData
-        self.witnesses: dict[str, set[tuple[int, str]]] = {}  # as in RawData, of the dates that a query is given
+        self.notation_evidence: dict[
+            str, set[tuple[int, str]]
+        ] = {}  # as in RawData, of the dates that a query is given
         for severity, why, rows in reading.rows.left_out if reading.rows else ():
             self.leave_out(rows, why, severity)
 
-    def take_in(self, other: "Account") -> None:
+    def merge(self, other: "Account") -> None:
         """Add what another reading did with the same sheet."""
         self.header_rows |= other.header_rows
         self.names |= other.names

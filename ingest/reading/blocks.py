@@ -21,7 +21,7 @@ REST = "_rest"
 # Whether a cell that is not read calls a row a total. NULL if it may be one, by an odd or blank label.
 IS_TOTAL = "_is_called_total"
 # Sheets of more rows than this come from databases, which write no totals.
-MOST_ROWS_WITH_TOTALS = 100_000
+MAX_ROWS_WITH_TOTALS = 100_000
 
 
 @dataclass
@@ -74,7 +74,7 @@ def _marks_of_totals(reading: Reading, rows: pl.DataFrame) -> dict[str, pl.Serie
 
     Such a row may differ from its terms only in a column that is no part of their key.
     """
-    if not reading.adds_rows or len(rows) > MOST_ROWS_WITH_TOTALS:
+    if not reading.adds_rows or len(rows) > MAX_ROWS_WITH_TOTALS:
         return {}
     read = {str(index) for role in reading.roles() if role.column.name != "date" for index in role.positions}
     if not (labels := [cells for cells in rows.drop(ROW, *read) if cells.n_unique() > 1]):

@@ -19,7 +19,7 @@ from broodyear.ingest.opening.sheet import (
     map_distinct,
 )
 from broodyear.ingest.reading.account import Account
-from broodyear.ingest.reading.query_doubts import doubts_of_ages, doubts_of_columns, likely_totals
+from broodyear.ingest.reading.query_checks import check_ages_chosen, check_columns_used, likely_totals
 from broodyear.ingest.reading.query_input import QueryInput, input_of_query
 from broodyear.schema.errors import listing, quoted, rows_named
 
@@ -27,7 +27,7 @@ from broodyear.schema.errors import listing, quoted, rows_named
 SECONDS = 15.0
 MEMORY = "2GB"
 # It may return so many rows or, if that is more, one for each cell of its sheet.
-MOST_ROWS = 1_000_000
+MAX_ROWS = 1_000_000
 
 
 def run_query(reading: Reading, account: Account) -> tuple[Sheet, pl.Series]:
@@ -55,9 +55,9 @@ def run_query(reading: Reading, account: Account) -> tuple[Sheet, pl.Series]:
     used = [name for name, index in given.positions.items() if index in account.used]
     named_rows = given.table.select(used)[places]
     originals = {name: _original(result[name], named_rows) for name in names}
-    account.findings += doubts_of_columns(reading, given, used, originals)
+    account.findings += check_columns_used(reading, given, used, originals)
     totals = likely_totals(given, result)
-    if _takes_in(totals, reading, given, result):
+    if _counts_totals_too(totals, reading, given, result):
         message = f"its query takes in rows that may be totals of others: {rows_named(totals)}. Leave them out in the"
         account.findings.append(sheet.finding("warning", f"{message} query, or with exclude under [[sources]]."))
     columns = []
@@ -68,7 +68,7 @@ def run_query(reading: Reading, account: Account) -> tuple[Sheet, pl.Series]:
             columns.append(map_distinct(written, given.spellings[original].get, pl.String))
         else:
             columns.append(_as_text(result[name]))
-    account.doubts += doubts_of_ages(reading, given, columns, originals)
+    account.doubts += check_ages_chosen(reading, given, columns, originals)
     cells = pl.concat([grid([names]), grid_of_columns(columns, 2, len(result))], how="diagonal")
     return Sheet(sheet.file, sheet.name, cells), result[ROW]
 
@@ -79,7 +79,7 @@ def _original(returned: pl.Series, given: pl.DataFrame) -> str | None:
     return next((column.name for column in sorted(alike, key=lambda column: column.name != returned.name)), None)
 
 
-def _takes_in(totals: pl.Series, reading: Reading, given: QueryInput, result: pl.DataFrame) -> bool:
+def _counts_totals_too(totals: pl.Series, reading: Reading, given: QueryInput, result: pl.DataFrame) -> bool:
     """Return whether a query counts the rows in `totals` as well as the others, by running it again without them."""
     if totals.is_empty() or len(totals) == len(given.table):
         return False
@@ -92,7 +92,7 @@ def _takes_in(totals: pl.Series, reading: Reading, given: QueryInput, result: pl
 
 def _execute(sql: str, given: pl.DataFrame, strays: dict[str, str]) -> pl.DataFrame:
     """Return the result of a query on one table, or raise Unreadable if it fails or passes a limit."""
-    seconds, most = SECONDS * (1 + len(given) / 1e6), max(MOST_ROWS, given.height * given.width)
+    seconds, max_rows = SECONDS * (1 + len(given) / 1e6), max(MAX_ROWS, given.height * given.width)
     # One thread adds floats in one order. With no folder to spill into, a query that outgrows its memory fails.
     with duckdb.connect(config=SEALED | {"threads": 1, "memory_limit": MEMORY, "temp_directory": ""}) as connection:
         connection.execute("SET enable_progress_bar = false")
@@ -104,7 +104,7 @@ def _execute(sql: str, given: pl.DataFrame, strays: dict[str, str]) -> pl.DataFr
         try:
             relation = connection.sql(sql)
             _check_columns(relation)
-            result = relation.limit(most + 1).pl()
+            result = relation.limit(max_rows + 1).pl()
         except duckdb.Error as error:
             if timer.finished.is_set() or isinstance(error, duckdb.InterruptException):
                 raise Unreadable(
@@ -113,8 +113,8 @@ def _execute(sql: str, given: pl.DataFrame, strays: dict[str, str]) -> pl.DataFr
             raise Unreadable(_explained(error, given, strays)) from None
         finally:
             timer.cancel()
-    if len(result) > most:
-        raise Unreadable(f"was stopped at {most:,} rows. Look for a join or a recursion without a condition.")
+    if len(result) > max_rows:
+        raise Unreadable(f"was stopped at {max_rows:,} rows. Look for a join or a recursion without a condition.")
     check_size(*result.shape)
     return result
 

@@ -11,7 +11,7 @@ import polars as pl
 from broodyear.ingest.deciding.query import parse_query, query_columns
 from broodyear.ingest.deciding.record import Reading
 from broodyear.ingest.opening.sheet import ROW, Unreadable, map_distinct
-from broodyear.ingest.reading.account import MOST_SLIPS, Account
+from broodyear.ingest.reading.account import MAX_EVIDENCE_CELLS, Account
 from broodyear.ingest.values import dates, numbers
 from broodyear.ingest.values.footnotes import unmarked
 from broodyear.ingest.values.words import as_cell, missing_test
@@ -20,7 +20,7 @@ from broodyear.schema.inputs import fish
 ANY_NUMBER = fish("number", "")
 PERCENTAGE = ANY_NUMBER.but(unit="fraction")
 # A longer run of digits is a tag's code, which a number would round.
-MOST_DIGITS = 15
+MAX_DIGITS = 15
 
 
 @dataclass
@@ -58,9 +58,11 @@ def input_of_query(reading: Reading, account: Account) -> QueryInput:
                 values = _dates(distinct[index], source.date_order)
                 if not source.date_order and any(map(dates.is_ambiguous, distinct[index])):
                     settling = [cell for cell in distinct[index] if len(dates.readings(cell)) == 1]
-                    witnesses = rows.filter(pl.col(str(index)).is_in(settling))[ROW].head(MOST_SLIPS + 1)
-                    if 0 < len(witnesses) <= MOST_SLIPS:
-                        account.witnesses["date_order"] = {(row, "date") for row in witnesses}
+                    notation_evidence = rows.filter(pl.col(str(index)).is_in(settling))[ROW].head(
+                        MAX_EVIDENCE_CELLS + 1
+                    )
+                    if 0 < len(notation_evidence) <= MAX_EVIDENCE_CELLS:
+                        account.notation_evidence["date_order"] = {(row, "date") for row in notation_evidence}
         except numbers.BadCell as error:
             if name.lower() in query.names or query.has_star:
                 raise Unreadable(f'needs the column "{name}", in which {error}') from None
@@ -70,7 +72,7 @@ def input_of_query(reading: Reading, account: Account) -> QueryInput:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(numbers.readings(unmarked(cell))) and not (cell.isdigit() and len(cell) > MOST_DIGITS)
+    return bool(numbers.readings(unmarked(cell))) and not (cell.isdigit() and len(cell) > MAX_DIGITS)
 
 
 def _is_mostly(cells: list[str], is_such: Callable[[str], bool]) -> bool:
@@ -93,7 +95,7 @@ def _numbers(
         given.strays[name] = min(cell for cell in distinct if cell not in values)
         return {cell: spellings.get(cell, cell) for cell in distinct}, pl.Categorical
     given.spellings[name] = spellings
-    if all(value.is_integer() and abs(value) < 10**MOST_DIGITS for value in values.values()):
+    if all(value.is_integer() and abs(value) < 10**MAX_DIGITS for value in values.values()):
         return {cell: int(value) for cell, value in values.items()}, pl.Int64
     return values, pl.Float64
 
@@ -120,4 +122,7 @@ def _dates(distinct: list[str], order: str | None) -> dict[str, str]:
 def _clock(time: str) -> str:
     """Return a time of day on the 24-hour clock, after a space."""
     hour, minute, second, half = re.findall(r"(\d+):(\d\d)(:\d\d)?[.\d\s]*(?:([ap])m)?", time.lower())[0]
-    return f" {int(hour) % 12 + 12 * (half == 'p') if half else int(hour):02}:{minute}{second or ':00'}"
+    hour = int(hour)
+    if half:
+        hour = hour % 12 + (12 if half == "p" else 0)
+    return f" {hour:02}:{minute}{second or ':00'}"

@@ -37,7 +37,7 @@ def read_sheet(plan: Plan) -> list[Read]:
             _take_keys(read, own[0] if own else _read(plan.lender))
     for block in (block for read in own for block in read.blocks):
         for other in (other for read in sections for other in read.blocks):
-            _give_way(block, other)
+            _drop_replaced_rows(block, other)
     for read in (*own, *sections):
         read.blocks = [block for block in read.blocks if len(block.cells)]
         read.account.rows_read += [block.cells[ROW] for block in read.blocks]
@@ -104,7 +104,7 @@ def _take_keys(read: Read, lender: Read) -> None:
         _add_roles(block, lender.reading.given if "population" in lent else {}, lender.reading)
 
 
-def _give_way(own: Block, section: Block) -> None:
+def _drop_replaced_rows(own: Block, section: Block) -> None:
     """Remove from the sheet's own block the rows that a section reads into the same table with the same key columns."""
     table = section.table
     if own.table.stem == table.stem and all((name in own.roles) == (name in section.roles) for name in table.key):

@@ -3,7 +3,7 @@
 import polars as pl
 
 from broodyear.ingest.opening.sheet import ROW
-from broodyear.ingest.reconciling.places import about, origins_where
+from broodyear.ingest.reconciling.row_findings import findings_for_rows, origins_where
 from broodyear.ingest.typing.blocks import WRITTEN
 from broodyear.ingest.typing.sums import remedy_for_missing
 from broodyear.schema.catalog import INPUT_TABLES
@@ -61,15 +61,15 @@ def add_up(raw: RawData, table: str) -> None:
     for index, read, made in sums.group_by(ORIGIN).agg(pl.col(ROWS).sum(), pl.len()).sort(ORIGIN).rows():
         if read > made:
             message = f"{counted(read, 'row')} were added up to {made:,}. Each sum goes by the number of its first row."
-            raw.findings += about(raw, sums.filter(pl.col(ORIGIN) == index).head(1), "info", message)
+            raw.findings += findings_for_rows(raw, sums.filter(pl.col(ORIGIN) == index).head(1), "info", message)
     message = "the sums that start in {rows} take in rows of other files. Check that none is a copy."
-    raw.findings += about(raw, sums.filter("_spans"), "warning", message)
+    raw.findings += findings_for_rows(raw, sums.filter("_spans"), "warning", message)
     for name in names if sums["_lacks"].any() else ():
         is_short = (is_unknown(name).any() & (pl.col(name).count() > 0)).over(key or pl.lit(0))
         terms = rows.filter(is_unknown(name) & is_short)
         remedy = remedy_for_missing(name, terms.get_column(WRITTEN + name, default=terms[name]))
         message = f"this is missing in {{rows}}, so the sums that they are terms of are unknown. {remedy}"
-        raw.findings += about(raw, terms, "warning", message, name)
+        raw.findings += findings_for_rows(raw, terms, "warning", message, name)
     raw.frames[table] = pl.concat([apart, sums.drop("_lacks", "_spans", "_all", strict=False)], how="diagonal").sort(
         ORIGIN, ROW
     )

@@ -3,7 +3,7 @@
 import polars as pl
 
 from broodyear.ingest.guesses import Guess
-from broodyear.ingest.reconciling.places import about, guessed, year_of
+from broodyear.ingest.reconciling.row_findings import findings_for_rows, record_guess, year_of
 from broodyear.ingest.values.words import UNTAGGED
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.raw import RawData
@@ -18,7 +18,7 @@ TABLES = {
 }
 # What does not change between sightings of one fish.
 TRAITS = ("age", "fresh_age", "salt_age", "origin", "species", "sex")
-MOST_CONFLICTS = 0.25
+MAX_CONFLICT_SHARE = 0.25
 DAYS_OVER_NEW_YEAR, DAYS_IN_A_RUN = 60, 240
 
 
@@ -61,21 +61,23 @@ def count_once(raw: RawData, table: str) -> None:
     # Fish are often numbered from 1 on each day. Seldom is the very first one seen again and again.
     is_first = pl.col(ID) == "1"
     restarts = (is_first & (pl.len().over(fish) > (2 if table == "age_samples" else 1))).any()
-    if seen.select((pl.max_horizontal(conflicts, is_shared.mean()) > MOST_CONFLICTS) | restarts).item():
+    if seen.select((pl.max_horizontal(conflicts, is_shared.mean()) > MAX_CONFLICT_SHARE) | restarts).item():
         message = (
             "ids repeat on rows that can't all be one fish, so every row was counted: {rows}. If some are fish seen "
             "again, leave those out with exclude under [[sources]]. If not, list this column in ignore_columns."
         )
-        raw.findings += about(raw, seen, "warning", message, "fish_id")
+        raw.findings += findings_for_rows(raw, seen, "warning", message, "fish_id")
         return
     # A fish that falls back past a counter may pass it again, and then each passage counts.
     way = pl.col("direction").fill_null("upstream") if "direction" in frame.columns else pl.lit(True)
     is_again = way == way.shift().over(fish) if "direction" in frame.columns else pl.int_range(pl.len()).over(fish) > 0
     again = seen.filter(is_again)
-    guessed(raw, again, Guess.FISH_IDS)
-    raw.findings += about(raw, again, "info", "left out as fish that an earlier row has: {rows}.", "fish_id")
+    record_guess(raw, again, Guess.FISH_IDS)
+    raw.findings += findings_for_rows(
+        raw, again, "info", "left out as fish that an earlier row has: {rows}.", "fish_id"
+    )
     message = "rows of one fish differ in its age, origin or sex, and the first that gives each was used: {rows}."
-    raw.findings += about(raw, seen.filter("_differs"), "warning", message, "fish_id")
+    raw.findings += findings_for_rows(raw, seen.filter("_differs"), "warning", message, "fish_id")
     # A later sighting may be the one that has the fish's age.
     first = {name: trait.drop_nulls().first().over(fish).fill_null(pl.col(name)) for name, trait in traits.items()}
     kept = seen.with_columns(**first).remove(is_again).select("_index", *frame.columns)

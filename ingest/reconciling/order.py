@@ -1,7 +1,6 @@
 """This module runs the steps of reconciling in their order."""
 
 from broodyear.ingest.reconciling.added_rows import add_up
-from broodyear.ingest.reconciling.doubts import doubt_copied_samples, doubt_future_years, doubt_guessed_labels
 from broodyear.ingest.reconciling.fish_ids import count_once
 from broodyear.ingest.reconciling.precedence import (
     merge_implied_populations,
@@ -12,7 +11,8 @@ from broodyear.ingest.reconciling.repeats import leave_out_repeats
 from broodyear.ingest.reconciling.shares import apply_brood_shares, split_catch
 from broodyear.ingest.reconciling.species import select_species
 from broodyear.ingest.reconciling.subtotals import leave_out_sums
-from broodyear.ingest.reconciling.unlabelled import doubt_unread_totals, leave_out_unlabelled_totals
+from broodyear.ingest.reconciling.suspect_rows import check_copied_samples, check_future_years, check_guessed_labels
+from broodyear.ingest.reconciling.unlabelled import check_unread_totals, leave_out_unlabelled_totals
 from broodyear.schema.raw import RawData
 
 
@@ -29,11 +29,11 @@ def reconcile(raw: RawData, *, is_whole_project: bool = True) -> None:
         count_once(raw, table)
         leave_out_sums(raw, table)
         leave_out_unlabelled_totals(raw, table)
-        doubt_unread_totals(raw, table)
-        doubt_future_years(raw, table)
+        check_unread_totals(raw, table)
+        check_future_years(raw, table)
         add_up(raw, table)
     prefer_harvest_to_total_run(raw)
     prefer_own_rows(raw, "harvest_rates")
     prefer_own_rows(raw, "age_composition")
-    doubt_guessed_labels(raw)
-    doubt_copied_samples(raw)
+    check_guessed_labels(raw)
+    check_copied_samples(raw)

@@ -4,7 +4,7 @@ import polars as pl
 
 from broodyear.ingest.deciding.synonyms import PASS_OVER
 from broodyear.ingest.guesses import Guess
-from broodyear.ingest.reconciling.places import about, origins_where
+from broodyear.ingest.reconciling.row_findings import findings_for_rows, origins_where
 from broodyear.schema.errors import quoted
 from broodyear.schema.raw import FILE, ORIGIN, RawData
 
@@ -28,7 +28,7 @@ def prefer_own_rows(raw: RawData, table: str) -> None:
     frame, is_sps = raw.frames[table], origins_where(raw, lambda origin: origin.layout == "sps")
     gives_way = is_sps & (~pl.col(FILE).is_in(files)).any().over("population", "year")
     message = f"its {table} gave way to another file's for the same years: {{rows}}."
-    raw.findings += about(raw, frame.filter(gives_way), "warning", message)
+    raw.findings += findings_for_rows(raw, frame.filter(gives_way), "warning", message)
     raw.frames[table] = frame.filter(~gives_way)
 
 
@@ -48,5 +48,5 @@ def prefer_harvest_to_total_run(raw: RawData) -> None:
             "it gave way to the run that the population's catch or harvest rates give ({rows}). If it is the "
             f"natural-origin run, and should take their place, set {setting}. {PASS_OVER}"
         )
-        raw.findings += about(raw, rows, "warning", message, "run_size")
+        raw.findings += findings_for_rows(raw, rows, "warning", message, "run_size")
     raw.frames["spawner_estimates"] = frame.with_columns(pl.when(~gives_way).then(run))

@@ -6,7 +6,7 @@ import polars as pl
 
 from broodyear.ingest.deciding.columns import ANY_SPECIES, selects_by_species
 from broodyear.ingest.guesses import Guess
-from broodyear.ingest.reconciling.places import about, guessed, origins_where
+from broodyear.ingest.reconciling.row_findings import findings_for_rows, origins_where, record_guess
 from broodyear.ingest.values.words import squash
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.errors import listing, quoted
@@ -56,7 +56,7 @@ def select_species(raw: RawData, table: str, *, is_whole_project: bool) -> None:
         others = [kind for kind in kinds if own and kind != own and kind not in strange]
         if len(kinds) > 1 and not (own or is_whole_project):
             message = f"{population} has rows of {listing(kinds)}. A build keeps only those of its own species."
-            raw.findings += about(raw, frame.filter(is_here), "info", message, "species")
+            raw.findings += findings_for_rows(raw, frame.filter(is_here), "info", message, "species")
         elif len(kinds) > 1 and (strange or not own):
             remedy = (
                 f"{listing(map(quoted, strange))} may be {own}. Choose its rows with where under [[sources]]"
@@ -65,18 +65,18 @@ def select_species(raw: RawData, table: str, *, is_whole_project: bool) -> None:
             )
             rows = frame.filter(is_here, pl.col(WRITTEN).is_in(strange if own else kinds))
             message = f"{population} has rows of {listing(kinds)}, which must not be added up. {remedy}: {{rows}}."
-            raw.findings += about(raw, rows, "error", message, "species")
+            raw.findings += findings_for_rows(raw, rows, "error", message, "species")
         elif others:
             is_other = is_here & pl.col(WRITTEN).is_in(others)
             message = f"left out as {listing(others)}, since {population} is {own}: {{rows}}."
-            raw.findings += about(
+            raw.findings += findings_for_rows(
                 raw, frame.filter(is_other), "info" if own in kinds else "warning", message, "species"
             )
             message = f"these rows name no species, and were read as {own}: {{rows}}. If they are not, write it in."
             is_blank = (
                 is_here & pl.col(WRITTEN).is_null() & pl.col(ORIGIN).is_in(frame.filter(is_other)[ORIGIN].implode())
             )
-            raw.findings += about(raw, frame.filter(is_blank), "warning", message, "species")
-            guessed(raw, frame.filter(is_other), Guess.OWN_SPECIES)
+            raw.findings += findings_for_rows(raw, frame.filter(is_blank), "warning", message, "species")
+            record_guess(raw, frame.filter(is_other), Guess.OWN_SPECIES)
             frame = frame.remove(is_other)
     raw.frames[table] = frame.drop(WRITTEN)

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from broodyear.ingest.guesses import Guess
-from broodyear.ingest.reconciling.places import about, guessed, year_of
+from broodyear.ingest.reconciling.row_findings import findings_for_rows, record_guess, year_of
 from broodyear.ingest.values.words import ALL, GRAND_TOTAL, SUM, words
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.errors import quoted
@@ -22,7 +22,7 @@ MAY_BE_SUM = re.compile(r"\b(all|whole|entire|both|basin ?wide)\b")
 BARE = re.compile(rf"{GRAND_TOTAL.pattern}|^sub ?totals?$")
 OTHERS = re.compile(r"\b(others?|else|rest|remaining)\b")
 # A sum that has no telling name is looked for in tables up to this long, and must hold this often.
-MOST_SEARCHED, LEAST_TIMES = 100_000, 3
+MAX_ROWS_SEARCHED, MIN_YEARS_EQUAL = 100_000, 3
 
 
 def leave_out_sums(raw: RawData, table: str) -> None:
@@ -42,9 +42,9 @@ def leave_out_sums(raw: RawData, table: str) -> None:
         names = frame[column].drop_nulls().unique().cast(pl.String).sort().to_list()
         suspects = [name for name in names if SUM.search(words(name)) or MAY_BE_SUM.search(words(name))]
         if len(names) > 1 and suspects:
-            raw.frames[table] = _without(raw, frame, column, suspects, amounts)
-        elif len(names) > 2 and len(frame) < MOST_SEARCHED and column not in ("site", "population"):
-            _doubt_unnamed(raw, frame, column, amounts)
+            raw.frames[table] = _without_sums(raw, frame, column, suspects, amounts)
+        elif len(names) > 2 and len(frame) < MAX_ROWS_SEARCHED and column not in ("site", "population"):
+            _check_unnamed_sums(raw, frame, column, amounts)
 
 
 def _is_like(frame: pl.DataFrame, column: str, *patterns: re.Pattern[str]) -> pl.Expr:
@@ -66,22 +66,27 @@ def _with_wholes(raw: RawData, table: str, column: str) -> pl.DataFrame:
         survival = (1 - pl.col("rate").filter(~is_total)).product().over(cell)
         is_same = is_total & ((1 - survival - pl.col("rate")).abs() < 0.005) & (~is_total).any().over(cell)
         message = "a total was left out, as what the other rates compound to: {rows}."
-        raw.findings += about(raw, frame.filter(is_same), "info", message, column)
-    guessed(raw, frame.filter(is_total), Guess.SUM_ROWS)
+        raw.findings += findings_for_rows(raw, frame.filter(is_same), "info", message, column)
+    record_guess(raw, frame.filter(is_total), Guess.SUM_ROWS)
     frame = frame.remove(is_same)
     message = "a total was read as the whole, which takes the place of its pieces: {rows}."
-    raw.findings += about(raw, frame.filter(is_total), "info", message, column)
+    raw.findings += findings_for_rows(raw, frame.filter(is_total), "info", message, column)
     return frame.with_columns(pl.when(~is_total).then(column).alias(column))
 
 
 def _with_amounts(frame: pl.DataFrame, column: str, amounts: list[str]) -> tuple[pl.DataFrame, list[str]]:
     """Return the rows with columns for their fish and year, and the columns that a sum shares with its terms."""
     owners = [name for name in ("population", "site", "stock") if name in frame.columns and name != column]
-    shared = [*owners, *({"species"} & {*frame.columns}), *[FILE] * (column in ("site", "population")), "_year"]
+    shared = [*owners, *({"species"} & {*frame.columns})]
+    if column in ("site", "population"):
+        shared.append(FILE)
+    shared.append("_year")
     return frame.with_columns(year_of(frame), _fish=pl.sum_horizontal(amounts)), shared
 
 
-def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str], amounts: list[str]) -> pl.DataFrame:
+def _without_sums(
+    raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str], amounts: list[str]
+) -> pl.DataFrame:
     """Return the table without those rows named in `suspects` that are sums of other rows, and report each decision."""
     rows, year = _with_amounts(frame, column, amounts)
     day = [*year, *({"date"} & {*frame.columns})]
@@ -111,10 +116,10 @@ def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str]
     is_equal &= pl.col(column).filter(is_term).n_unique().over(year) > 1
     # The name of a population or site may well have such a word in it.
     is_piece = column not in ("site", "population")
-    is_named = _is_like(frame, column, BARE, *[SUM] * is_piece)
+    is_named = _is_like(frame, column, BARE, SUM) if is_piece else _is_like(frame, column, BARE)
     # "All reaches" is a sum too if it has more fish than the reaches that are listed.
     is_more = pl.col("_fish").sum().over(*day, column) > pl.col("_fish").filter(is_term).sum().over(day)
-    is_all = _is_like(frame, column, *[ALL] * is_piece)
+    is_all = _is_like(frame, column, ALL) if is_piece else pl.lit(False)
     is_whole = is_named | (is_all & is_more)
     rows = rows.with_columns(
         _is_equal=is_suspect & (is_equal | ((is_named | is_all) & (is_sum_over(day) | is_sum_over(year)))),
@@ -123,22 +128,25 @@ def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str]
     for name in suspects:
         own = rows.filter(pl.col(column) == name)
         message = f"{quoted(name)} was left out as the sum of other rows"
-        raw.findings += about(raw, own.filter("_is_equal"), "info", f"{message}: {{rows}}.", column)
+        raw.findings += findings_for_rows(raw, own.filter("_is_equal"), "info", f"{message}: {{rows}}.", column)
         message += (
             ", though they do not add up to it: {rows}. Check for a missing row. If it is no sum, rename it with "
             "recode under [[sources]]."
         )
-        raw.findings += about(raw, own.filter("_is_unequal"), "warning", message, column)
-    guessed(raw, rows.filter(pl.col("_is_equal") | pl.col("_is_unequal")), Guess.SUM_ROWS)
+        raw.findings += findings_for_rows(raw, own.filter("_is_unequal"), "warning", message, column)
+    record_guess(raw, rows.filter(pl.col("_is_equal") | pl.col("_is_unequal")), Guess.SUM_ROWS)
     rows = rows.remove(pl.col("_is_equal") | pl.col("_is_unequal"))
     message = "this may sum up some of the other rows, but was added to them: {rows}. If it does, leave it out with"
-    may_be_sum = _is_like(frame, column, *[MAY_BE_SUM] * is_piece) & ~_is_like(frame, column, OTHERS)
+    has_word_for_all = _is_like(frame, column, MAY_BE_SUM) if is_piece else pl.lit(False)
+    may_be_sum = has_word_for_all & ~_is_like(frame, column, OTHERS)
     is_undated = pl.col("date").is_null() if "date" in frame.columns else False
     beside = rows.filter(may_be_sum & is_suspect & (is_term.any().over(day) | (is_undated & is_term.any().over(year))))
-    raw.findings += about(raw, beside, "warning", f"{message} exclude under [[sources]].", column)
+    raw.findings += findings_for_rows(raw, beside, "warning", f"{message} exclude under [[sources]].", column)
     if not is_piece and len(alone := rows.filter(is_named)):
         message = f"a total was read as a {column}: {{rows}}. If it sums up other rows, its fish count twice."
-        raw.findings += about(raw, alone, "warning", f"{message} Leave it out with exclude under [[sources]].", column)
+        raw.findings += findings_for_rows(
+            raw, alone, "warning", f"{message} Leave it out with exclude under [[sources]].", column
+        )
     if column in PIECES:
         # A sum that stands alone in its year is the whole, and not a piece that other years lack.
         is_only = pl.col(column).filter(has_fish).n_unique().over(year) == 1
@@ -149,17 +157,17 @@ def _without(raw: RawData, frame: pl.DataFrame, column: str, suspects: list[str]
     return rows.select(frame.columns)
 
 
-def _doubt_unnamed(raw: RawData, frame: pl.DataFrame, column: str, amounts: list[str]) -> None:
+def _check_unnamed_sums(raw: RawData, frame: pl.DataFrame, column: str, amounts: list[str]) -> None:
     """Warn of a name that does not say "total", but whose fish equal the sum of the others in every year."""
     rows, year = _with_amounts(frame.drop_nulls(column), column, amounts)
     own, total = pl.col("_fish").sum().over(*year, column), pl.col("_fish").sum().over(year)
     terms = pl.col(column).filter(pl.col("_fish") > 0).n_unique().over(year)
     rows = rows.filter(terms > 2).with_columns(_is_sum=(2 * own - total).abs() <= 1e-9 * total)
     series = [*year[:-1], column]
-    rows = rows.filter(pl.col("_is_sum").all().over(series), pl.col("_year").n_unique().over(series) >= LEAST_TIMES)
+    rows = rows.filter(pl.col("_is_sum").all().over(series), pl.col("_year").n_unique().over(series) >= MIN_YEARS_EQUAL)
     for (name,), own_rows in rows.group_by(column, maintain_order=True):
         message = (
             f"{quoted(name)} equals the sum of the other rows in every year, and was added to them: {{rows}}. If it "
             "is their total, leave it out with exclude under [[sources]]."
         )
-        raw.findings += about(raw, own_rows, "warning", message, column)
+        raw.findings += findings_for_rows(raw, own_rows, "warning", message, column)

@@ -5,7 +5,7 @@ import polars as pl
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import ROW
 from broodyear.ingest.reading.blocks import IS_TOTAL
-from broodyear.ingest.reconciling.places import about, guessed, reading_of
+from broodyear.ingest.reconciling.row_findings import findings_for_rows, reading_of, record_guess
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.raw import ORIGIN, UNREAD, RawData
 
@@ -51,21 +51,21 @@ def leave_out_unlabelled_totals(raw: RawData, table: str) -> None:
     # Where a row is the total of some unpivoted columns, it is that of the others too, though they have one term.
     is_too = pl.col("_is_equal") & pl.col("_is_total").any().over(reading_of(raw), ROW)
     rows = rows.with_columns(_is_total=pl.col("_is_total") | is_too, _is_doubtful=pl.col("_is_doubtful") & ~is_too)
-    guessed(raw, totals := rows.filter("_is_total"), Guess.SUM_ROWS)
+    record_guess(raw, totals := rows.filter("_is_total"), Guess.SUM_ROWS)
     message = (
         "left out as the total of other rows, since it has their sum and no label: {rows}. If it is other fish, give "
         "it a label. If not, leave it out with rows or exclude under [[sources]]."
     )
-    raw.findings += about(raw, totals, "warning", message)
+    raw.findings += findings_for_rows(raw, totals, "warning", message)
     message = (
         "these rows have fish but lack the date or reach that the others have, and were added to them: {rows}. If "
         "they are totals, leave them out with rows or exclude under [[sources]]."
     )
-    raw.findings += about(raw, rows.filter("_is_doubtful"), "warning", message)
+    raw.findings += findings_for_rows(raw, rows.filter("_is_doubtful"), "warning", message)
     raw.frames[table] = frame.filter(~rows["_is_total"])
 
 
-def doubt_unread_totals(raw: RawData, table: str) -> None:
+def check_unread_totals(raw: RawData, table: str) -> None:
     """Warn of rows that an unread column marks as totals. That is too little evidence to leave them out."""
     frame, declared = raw.frames[table], INPUT_TABLES[table]
     if IS_TOTAL not in frame.columns:
@@ -83,4 +83,6 @@ def doubt_unread_totals(raw: RawData, table: str) -> None:
         "these rows may be totals of others, and were added to them: {rows}. If they are, leave them out with rows or "
         "exclude under [[sources]]."
     )
-    raw.findings += about(raw, frame.filter(pl.col(IS_TOTAL).fill_null(is_sum), fish != 0), "warning", message)
+    raw.findings += findings_for_rows(
+        raw, frame.filter(pl.col(IS_TOTAL).fill_null(is_sum), fish != 0), "warning", message
+    )

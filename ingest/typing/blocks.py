@@ -9,7 +9,7 @@ import polars as pl
 from broodyear.ingest.deciding.record import Role
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import ROW, constant, map_distinct
-from broodyear.ingest.reading.account import MOST_SLIPS
+from broodyear.ingest.reading.account import MAX_EVIDENCE_CELLS
 from broodyear.ingest.reading.blocks import IS_TOTAL, REST, Block, terms_of
 from broodyear.ingest.typing.age_shares import as_shares
 from broodyear.ingest.typing.cleaning import cleaned
@@ -76,11 +76,11 @@ def type_blocks(blocks: Sequence[Block], layout: str, context: Context) -> list[
         _in_tables_units(result, layout, context)
         typed.append(result)
     _note_ages_across(typed, context)
-    _note_witnesses(blocks, cells, notation, context)
+    _note_notation_evidence(blocks, cells, notation, context)
     return typed
 
 
-def _note_witnesses(
+def _note_notation_evidence(
     blocks: Sequence[Block], cells: Sequence[dict[str, pl.Series]], notation: Notation, context: Context
 ) -> None:
     """Record the cells from which each notation was inferred, if they are few.
@@ -88,15 +88,15 @@ def _note_witnesses(
     They may be typing slips, which a correction is about to change.
     """
     for guess in context.guesses & {Guess.DECIMAL_MARK, Guess.DATE_ORDER, Guess.AGE_NOTATION}:
-        witnesses = notation.witnesses(guess)
+        notation_evidence = notation.notation_evidence(guess)
         places = [
-            (block.cells[ROW].filter(own[term].is_in(witnesses[name])).head(MOST_SLIPS + 1), name)
+            (block.cells[ROW].filter(own[term].is_in(notation_evidence[name])).head(MAX_EVIDENCE_CELLS + 1), name)
             for block, own in zip(blocks, cells, strict=True)
-            for name in witnesses.keys() & block.roles.keys()
+            for name in notation_evidence.keys() & block.roles.keys()
             for term, _ in terms_of(block.roles[name])
         ]
-        if 0 < len(found := {(row, name) for rows, name in places for row in rows}) <= MOST_SLIPS:
-            context.witnesses[guess.setting] = found
+        if 0 < len(found := {(row, name) for rows, name in places for row in rows}) <= MAX_EVIDENCE_CELLS:
+            context.notation_evidence[guess.setting] = found
 
 
 def _values(

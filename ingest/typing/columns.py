@@ -7,7 +7,7 @@ import polars as pl
 
 from broodyear.ingest.deciding.columns import ANY_SPECIES, POPULATION_IDS
 from broodyear.ingest.deciding.headers import TIMES
-from broodyear.ingest.deciding.record import USERS_WORD, Role
+from broodyear.ingest.deciding.record import SET_BY_USER, Role
 from broodyear.ingest.opening.sheet import map_distinct
 from broodyear.ingest.typing.context import Context
 from broodyear.ingest.typing.units import FACTORS
@@ -61,7 +61,7 @@ def number_reader(role: Role, cells: Collection[str], mark: str | None, unit: st
         return lambda cell: round(1 - read(cell), 15)
     if column.name == "hour":
         return lambda cell: _hour(cell) if ":" in cell or cell[-1] in "mM." else read(cell)
-    if column.name in TIMES and role.basis in USERS_WORD:
+    if column.name in TIMES and role.basis in SET_BY_USER:
         _note_years_of_dates(role, cells, context)
         return lambda cell: (not numbers.readings(cell) and dates.year_of_date(cell)) or read(cell)
     return read

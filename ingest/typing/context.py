@@ -18,7 +18,7 @@ class Context:
     doubts: list[Finding] = field(default_factory=list)  # as in RawData
     marked: set[str] = field(default_factory=set)  # cells that were read without their footnote marks
     guesses: set[Guess] = field(default_factory=set)
-    witnesses: dict[str, set[tuple[int, str]]] = field(default_factory=dict)  # as in RawData, by setting
+    notation_evidence: dict[str, set[tuple[int, str]]] = field(default_factory=dict)  # as in RawData, by setting
 
     def note(self, severity: Severity, message: str, header: str | None = None) -> None:
         self.findings.append(self.sheet.finding(severity, message, column=header or None))

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from broodyear.ingest.deciding.record import USERS_WORD, Roles
+from broodyear.ingest.deciding.record import SET_BY_USER, Roles
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import ROW
 from broodyear.ingest.typing.context import Context
@@ -12,7 +12,7 @@ from broodyear.schema.errors import rows_named
 def without_times_of_day(frame: pl.DataFrame, roles: Roles, context: Context) -> tuple[pl.DataFrame, str | None]:
     """Return the rows without the hours and minutes of any site that has no two hours in a day, and the notation."""
     timed = [name for name in ("hour", "minutes") if name in roles]
-    if "hour" not in timed or any(roles[name].basis in USERS_WORD for name in timed):
+    if "hour" not in timed or any(roles[name].basis in SET_BY_USER for name in timed):
         return frame, None
     site, hour = [name for name in ["site"] if name in frame.columns] or pl.lit(0), pl.col("hour")
     day = [name for name in ("site", "date", "label") if name in frame.columns] or pl.lit(0)

@@ -46,10 +46,10 @@ class Notation:
             if column.unit == "age"
         }
 
-    def witnesses(self, guess: Guess) -> dict[str, list[str]]:
+    def notation_evidence(self, guess: Guess) -> dict[str, list[str]]:
         """Return, by column, the cells that can be read in only one way, and so have settled a guess."""
 
-        def is_witness(cell: str, column: Column) -> bool:
+        def is_evidence(cell: str, column: Column) -> bool:
             if guess == Guess.DATE_ORDER:
                 return column.type == "DATE" and len(dates.readings(cell)) == 1
             if guess == Guess.AGE_NOTATION:
@@ -59,7 +59,7 @@ class Notation:
         return {
             column.name: found
             for column, cells in self.cells.items()
-            if (found := [cell for cell in cells if is_witness(cell, column)])
+            if (found := [cell for cell in cells if is_evidence(cell, column)])
         }
 
     def _decimal_mark(self, context: Context) -> str | None:
@@ -72,7 +72,8 @@ class Notation:
         for column, cells in columns.items():
             if any(numbers.is_ambiguous(cell) for cell in cells if delimiter or "," in cell):
                 self.described[column.name] = "decimal comma" if mark == "," else "decimal point"
-                context.guesses.update([] if source.decimal else [Guess.DECIMAL_MARK])
+                if not source.decimal:
+                    context.guesses.add(Guess.DECIMAL_MARK)
         return mark
 
     def _dates(self, context: Context) -> dates.DateReader:
@@ -81,7 +82,8 @@ class Notation:
         for column, cells in columns.items():
             if read.order and any(map(dates.is_ambiguous, cells)):
                 self.described[column.name] = "month first" if read.order == "mdy" else "day first"
-                context.guesses.update([] if context.source.date_order else [Guess.DATE_ORDER])
+                if not context.source.date_order:
+                    context.guesses.add(Guess.DATE_ORDER)
         return read
 
     def _ages(self, column: Column, header: str, is_brood_table: bool, context: Context) -> AgeReader:

@@ -12,7 +12,7 @@ from broodyear.schema.raw import ORIGIN, RawData
 ID = "_id_"  # followed by the kind of id
 
 
-def settle_identities(raw: RawData) -> None:
+def match_names_to_ids(raw: RawData) -> None:
     """Rename populations so that names and ids agree, with a warning for each."""
     for kind in POPULATION_IDS:
         if (known := _known(raw, kind)) is not None:

@@ -17,17 +17,19 @@ def summed(block: Block, role: Role, terms: Sequence[list[pl.Series]], context: 
     """Return the sum of some typed terms, and any reasons why it can't be read. With an unknown term it is unknown."""
     name = role.column.name
     values = pl.DataFrame({str(number): term[0] for number, term in enumerate(terms)})
-    least = values.min_horizontal()
+    smallest = values.min_horizontal()
     # A table of shares leaves a cell blank where no fish had that age.
     are_ages = role.basis == Guess.AGES_ACROSS
     total = values.sum_horizontal(ignore_nulls=are_ages).round(12 if are_ages else 9)
     # A negative term goes on in place of the sum, to be reported.
-    is_wrong = (least < 0).fill_null(False) & (role.column.minimum == 0)
-    columns = [pl.select(pl.when(is_wrong).then(least).when(least.is_not_null()).then(total).alias(name)).to_series()]
+    is_wrong = (smallest < 0).fill_null(False) & (role.column.minimum == 0)
+    columns = [
+        pl.select(pl.when(is_wrong).then(smallest).when(smallest.is_not_null()).then(total).alias(name)).to_series()
+    ]
     if reasons := [term[1] for term in terms if len(term) > 1]:
         columns.append(pl.select(pl.coalesce(reasons).alias(UNREAD + name)).to_series())
     if not are_ages:
-        _note_unknown_terms(block, role, terms, least.is_not_null(), context)
+        _note_unknown_terms(block, role, terms, smallest.is_not_null(), context)
     return columns
 
 

@@ -72,7 +72,9 @@ def whole_hour(cell: str) -> int | None:
         return None
     if not found[3]:
         return int(found[1])
-    return int(found[1]) % 12 + 12 * (found[3].lower() == "p") if 1 <= int(found[1]) <= 12 else None
+    if not 1 <= int(found[1]) <= 12:
+        return None
+    return int(found[1]) % 12 + (12 if found[3].lower() == "p" else 0)
 
 
 def without_year(cell: str) -> str:

@@ -123,9 +123,10 @@ class StockRecruit(Section):
     @property
     def fitted_models(self) -> list[str]:
         """Return the models to fit: those listed, and the one with covariates if any covariates are given."""
-        return (
-            list(dict.fromkeys([*self.models, *[WITH_COVARIATES.name] * bool(self.covariates)])) if self.enabled else []
-        )
+        if not self.enabled:
+            return []
+        models = [*self.models, WITH_COVARIATES.name] if self.covariates else self.models
+        return list(dict.fromkeys(models))
 
     @property
     def model_alone(self) -> ModelAlone:

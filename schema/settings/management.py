@@ -13,7 +13,7 @@ from broodyear.schema.settings.forecast import Forecast
 from broodyear.schema.settings.harvest_rules import HarvestRule
 from broodyear.schema.settings.scenarios import BASELINE, Multiplier
 
-MOST_CELLS = 100_000
+MAX_CELLS = 100_000
 
 
 class ReferencePoints(Section):
@@ -65,9 +65,9 @@ class Sweep(Section):
 
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
-        if not self._axes() or math.prod(map(len, self._axes().values())) > MOST_CELLS:
+        if not self._axes() or math.prod(map(len, self._axes().values())) > MAX_CELLS:
             raise ValueError(
-                f"give harvest, productivity, capacity or predation, with at most {MOST_CELLS:,} cells in all"
+                f"give harvest, productivity, capacity or predation, with at most {MAX_CELLS:,} cells in all"
             )
         return self
 

@@ -148,7 +148,7 @@ def test_a_mapped_file_must_exist(tmp_path):
 
 
 def test_an_oversized_file_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "MOST_BYTES", 10)
+    monkeypatch.setattr(files, "MAX_BYTES", 10)
     assert "limit for one file" in problems(tmp_path)[0].message
 
 

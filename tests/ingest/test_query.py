@@ -102,7 +102,7 @@ ENDLESS = (
 )
 def test_a_faulty_query_is_one_error_that_names_its_section(tmp_path, monkeypatch, sql, words):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(query, "MOST_ROWS", 1000)
+    monkeypatch.setattr(query, "MAX_ROWS", 1000)
     if sql == ENDLESS:
         monkeypatch.setattr(query, "SECONDS", 0.1)
     project(tmp_path, sql)

@@ -9,7 +9,7 @@ import requests
 from tenacity import Retrying, retry_if_exception, stop_after_attempt, wait_exponential
 from urllib3.exceptions import HTTPError
 
-from broodyear.ingest.opening.data_files import MOST_BYTES, sha256
+from broodyear.ingest.opening.data_files import MAX_BYTES, sha256
 
 ATTEMPTS = 3
 FIRST_PAUSE_SECONDS = 1.0
@@ -83,8 +83,8 @@ def _cause(error: BaseException) -> str:
 
 
 def _check_size(size: int) -> None:
-    if size > MOST_BYTES:
-        raise BadDownload(f"it is over {MOST_BYTES / 1e6:,.0f} MB, the limit for one file. Ask for it in parts.")
+    if size > MAX_BYTES:
+        raise BadDownload(f"it is over {MAX_BYTES / 1e6:,.0f} MB, the limit for one file. Ask for it in parts.")
 
 
 def _check_content(draft: Path) -> None:

@@ -45,7 +45,8 @@ def read(found: Records) -> Iterator[Block]:
     headers = {"standard_error": "tau_S_obs", "natural_fraction": "p_HOS"}
     yield found.block(SPAWNER_ESTIMATES, key | spawners, headers=headers)
 
-    if ages := {f"age_{age}": name for age in AGES if (name := found.first_of(f"nage{age}obs"))}:
+    ages = {f"age_{age}": name for age in AGES if (name := found.first_of(f"nage{age}obs"))}
+    if ages:
         aged = {ours: _numbers(found, name) for ours, name in ages.items()}
         total = pl.sum_horizontal(fish.abs() for fish in aged.values())
         # A cell that is not a number of fish goes on as it is, to be reported.

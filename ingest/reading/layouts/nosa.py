@@ -74,7 +74,8 @@ def read(found: Records) -> Iterator[Block]:
             found.use(name)
             is_given = pl.lit(found.numbers(found.cells[name], "fraction") > 0)
             report("warning", is_given, f"ages over {AGES[-1]} are left out.")
-    if ages := {f"age_{age}": theirs for age in AGES if (theirs := found.first_of(f"age{age}prop", f"age{age}"))}:
+    ages = {f"age_{age}": theirs for age in AGES if (theirs := found.first_of(f"age{age}prop", f"age{age}"))}
+    if ages:
         yield found.block(AGE_COMPOSITION, key | ages, headers=headers)
 
 

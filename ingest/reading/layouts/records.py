@@ -124,11 +124,13 @@ class Records:
         read = NumberReader(column, distinct, mark, delimiter, is_percent=False)
 
         def attempt(cell: str) -> float | None:
+            bare = unmarked(cell)
             try:
-                number = read(bare := unmarked(cell))
+                number = read(bare)
             except BadCell:
                 return None
-            self.account.marked.update([cell] if bare != cell else ())
+            if bare != cell:
+                self.account.marked.add(cell)
             return number
 
         return map_distinct(cells, attempt, pl.Float64)

@@ -94,7 +94,7 @@ def test_a_year_of_fetching_and_what_the_warehouse_records(tmp_path, server):
 def test_a_bad_download_replaces_nothing(tmp_path, server, monkeypatch, answer, words, tries):
     assert outcome(project(tmp_path, server)).status == "downloaded"
     before, server.answers["a"] = contents(tmp_path), [answer]
-    monkeypatch.setattr(download, "MOST_BYTES", 1000)
+    monkeypatch.setattr(download, "MAX_BYTES", 1000)
     monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.15 if words == "did not answer" else 30)
     with pytest.raises(PublishError, match="1 of 1 download failed"):
         command("fetch", tmp_path)

@@ -90,10 +90,11 @@ def _unpivoted(reading: Reading, table: InputTable, roles: Roles, wide: Unpivot,
     return [own for _, own in spread]
 
 
-def whole_of_shares(cells: pl.DataFrame, positions: Sequence[int]) -> int | None:
+def total_of_shares(cells: pl.DataFrame, positions: Sequence[int]) -> int | None:
     """Return 1 or 100 if most rows of these columns add up to about that, or else None."""
     numbers = pl.DataFrame(map_distinct(cells[str(index)], _share, pl.Float64) for index in positions)
-    sums = (total := numbers.sum_horizontal()).filter(total > 0)
+    total = numbers.sum_horizontal()
+    sums = total.filter(total > 0)
     return next((n for n in (1, 100) if 2 * sums.is_between(0.97 * n, 1.03 * n).sum() > len(sums)), None)
 
 
@@ -109,7 +110,7 @@ def _without_shares(reading: Reading, claims: dict[str, list[int]]) -> dict[str,
         return claims
     cells = chosen_cells(reading)
     first, second = zip(*claims.values(), strict=True)
-    first_are_shares, second_are_shares = (bool(whole_of_shares(cells, each)) for each in (first, second))
+    first_are_shares, second_are_shares = (bool(total_of_shares(cells, each)) for each in (first, second))
     if first_are_shares == second_are_shares:
         return claims
     fish, shares = (second, first) if first_are_shares else (first, second)

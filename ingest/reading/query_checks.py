@@ -19,7 +19,7 @@ FROM_PERCENT = re.compile(r"/\s*100\b|\.01\b")
 THOUSANDS = r"\b(1000+|1e[36])(\.0)?\b"
 
 
-def doubts_of_columns(
+def check_columns_used(
     reading: Reading, given: QueryInput, used: Sequence[str], originals: Mapping[str, str | None]
 ) -> Iterator[Finding]:
     """Yield a warning for each column that a query may use in the wrong unit, or as text.
@@ -58,7 +58,7 @@ def _is_multiplied(name: str, sql: str) -> bool:
     return bool(re.search(rf"({column}|\))\s*\*\s*{THOUSANDS}|{THOUSANDS}\s*\*\s*({column}|\w*\()", sql, re.I))
 
 
-def doubts_of_ages(
+def check_ages_chosen(
     reading: Reading, given: QueryInput, result: Sequence[pl.Series], originals: Mapping[str, str | None]
 ) -> Iterator[Finding]:
     """Yield an error where the ages that a query chose, such as jacks alone, look like another notation."""

@@ -6,7 +6,7 @@ import polars as pl
 
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import ROW
-from broodyear.ingest.reconciling.places import about, origins_where
+from broodyear.ingest.reconciling.row_findings import findings_for_rows, origins_where
 from broodyear.ingest.values.words import squash
 from broodyear.schema.catalog import INPUT_TABLES
 from broodyear.schema.errors import Finding, listing, spans
@@ -17,7 +17,7 @@ AHEAD = ("agency_forecasts", "covariates", "whales", "rate_fills", "status_bench
 TIMES = ("year", "brood_year", "return_year", "run_year", "date")
 
 
-def doubt_future_years(raw: RawData, table: str) -> None:
+def check_future_years(raw: RawData, table: str) -> None:
     """Add an error for fish counted in a year that has not come. Next year is allowed for a run named for its end."""
     frame, declared, now = raw.frames[table], INPUT_TABLES[table], date.today().year
     amounts = [
@@ -37,7 +37,7 @@ def doubt_future_years(raw: RawData, table: str) -> None:
             )
 
 
-def doubt_guessed_labels(raw: RawData) -> None:
+def check_guessed_labels(raw: RawData) -> None:
     """Warn where daily counts were added up over a guessed label.
 
     Two ladders add up, but two kinds of count may not.
@@ -53,10 +53,10 @@ def doubt_guessed_labels(raw: RawData) -> None:
             f"its values ({listing(sorted(rows['label'].drop_nulls().unique()))}) were added up on each day. If they "
             "count the same fish, keep one with where under [[sources]]. If they add up, map it to label there."
         )
-        raw.findings += about(raw, rows, "warning", message, "label")
+        raw.findings += findings_for_rows(raw, rows, "warning", message, "label")
 
 
-def doubt_copied_samples(raw: RawData) -> None:
+def check_copied_samples(raw: RawData) -> None:
     """Warn where two files have the same age samples for a year.
 
     Samples have no key, so no other check would notice.

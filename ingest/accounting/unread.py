@@ -7,9 +7,9 @@ from itertools import combinations
 
 import polars as pl
 
-from broodyear.ingest.accounting.column_advice import about_needed, is_given_already, splitting
-from broodyear.ingest.deciding.advice import needed
-from broodyear.ingest.deciding.record import USERS_WORD
+from broodyear.ingest.accounting.column_advice import is_given_already, split_rows_warning, unread_data_warnings
+from broodyear.ingest.deciding.advice import suggested_column
+from broodyear.ingest.deciding.record import SET_BY_USER
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import NO_VALUE, ROW, Sheet, among, column_letters, map_distinct
 from broodyear.ingest.reading.account import Account
@@ -17,14 +17,14 @@ from broodyear.ingest.reading.sheets import Read
 from broodyear.ingest.values.words import is_missing, squash
 from broodyear.schema.errors import Finding, Severity, listing, quoted, rows_named, spans
 
-MOST_NAMED = 100_000
+MAX_NAMED = 100_000
 
 
-def close_account(sheet: Sheet, reads: Sequence[Read]) -> Iterator[Finding]:
+def report_unread(sheet: Sheet, reads: Sequence[Read]) -> Iterator[Finding]:
     """Yield findings about the rows, columns and cells that a sheet's readings left out, altered or read twice."""
     account = Account(reads[0].reading)
     for read in reads:
-        account.take_in(read.account)
+        account.merge(read.account)
     is_read = among(sheet.cells[ROW], account.rows_read)
     yield from _rows(sheet, account, sheet.cells[ROW].filter(~is_read))
     is_data = is_read | among(sheet.cells[ROW], account.rows_given)
@@ -56,8 +56,9 @@ def _rows(sheet: Sheet, account: Account, unread: pl.Series) -> Iterator[Finding
         rows, unread = unread.filter(is_left_out), unread.filter(~is_left_out)
         if len(rows) >= 10:
             runs = (rows - pl.int_range(len(rows), eager=True)).rle().struct.field("len")
-            shown = rows.head(min(sum(runs.head(8 if severity == "info" else 40)), MOST_NAMED))
-            which = f"{len(rows):,} rows ({spans(shown, 40)}{' and others' * (len(shown) < len(rows))})"
+            shown = rows.head(min(sum(runs.head(8 if severity == "info" else 40)), MAX_NAMED))
+            others = " and others" if len(shown) < len(rows) else ""
+            which = f"{len(rows):,} rows ({spans(shown, 40)}{others})"
             yield sheet.finding(severity, f"left out {why}: {which}.")
         elif len(rows):
             yield sheet.finding(severity, f"left out {why}: {rows_named(rows)}.")
@@ -86,7 +87,7 @@ def _columns(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence
             continue
         cells, letters = sheet.cells[str(index)].filter(is_data), f"column {column_letters(index)}"
         filled = [
-            cell for cell in cells.drop_nulls().unique(maintain_order=True).head(MOST_NAMED) if not is_missing(cell)
+            cell for cell in cells.drop_nulls().unique(maintain_order=True).head(MAX_NAMED) if not is_missing(cell)
         ]
         if index not in faulty and not filled:
             continue
@@ -102,11 +103,11 @@ def _columns(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence
         elif twin is not None:
             message = f'"{name}" in {letters} was not read, and differs from column {column_letters(twin)}, which was.'
             yield sheet.finding("warning", f'{message} To choose it, map "{letters}" under [[sources]].', row)
-        elif name and (splits := splitting(name, filled, sheet, read)):
+        elif name and (splits := split_rows_warning(name, filled, sheet, read)):
             yield sheet.finding("warning", splits, row)
         elif name and is_given_already(name, read):
             lists["info", "as other columns give the same kind of data"].append(name)
-        elif name and needed(name):
+        elif name and suggested_column(name):
             wanted[name] = filled
         else:
             is_beside = index > max(account.names, default=0) and index not in unnamed
@@ -115,10 +116,9 @@ def _columns(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence
         remedy = "" if why else " To read a column, map it in columns under [[sources]]."
         if severity == "warning":
             remedy += " To pass it over, list it in ignore_columns."
-        yield sheet.finding(
-            severity, f"not read{why and ', '}{why}: {listing(dict.fromkeys(names), 100)}.{remedy}", row
-        )
-    yield from (sheet.finding("warning", message, row) for message in about_needed(sheet, read, wanted))
+        start = f"not read, {why}" if why else "not read"
+        yield sheet.finding(severity, f"{start}: {listing(dict.fromkeys(names), 100)}.{remedy}", row)
+    yield from (sheet.finding("warning", message, row) for message in unread_data_warnings(sheet, read, wanted))
 
 
 def _cells(sheet: Sheet, account: Account, is_data: pl.Series, reads: Sequence[Read]) -> Iterator[Finding]:
@@ -174,7 +174,7 @@ def _read_twice(sheet: Sheet, reads: Sequence[Read]) -> Iterator[Finding]:
     for (first, block, role), (second, other_block, other) in combinations(uses if len(reads) > 1 else [], 2):
         bases = (role.basis, other.basis)
         is_same = (block.table.stem, role.column.name) == (other_block.table.stem, other.column.name)
-        is_doubtful = any(basis not in USERS_WORD for basis in bases) if is_same else Guess.SYNONYMS in bases
+        is_doubtful = any(basis not in SET_BY_USER for basis in bases) if is_same else Guess.SYNONYMS in bases
         if first is second or not is_doubtful or not {*role.positions} & {*other.positions}:
             continue
         if block.cells[ROW].is_in(other_block.cells[ROW].implode()).any():

@@ -9,22 +9,26 @@ from broodyear.ingest.opening.sheet import ROW
 from broodyear.schema.errors import Finding, Severity, rows_named
 from broodyear.schema.raw import ORIGIN, Origin, RawData
 
-MOST_NAMED = 10_000
+MAX_NAMED = 10_000
 
 
-def about(raw: RawData, rows: pl.DataFrame, severity: Severity, message: str, column: str = "") -> Iterator[Finding]:
+def findings_for_rows(
+    raw: RawData, rows: pl.DataFrame, severity: Severity, message: str, column: str = ""
+) -> Iterator[Finding]:
     """Yield one finding for each sheet that has any of the rows. {rows} in the message stands for their numbers."""
     places: dict[tuple[str, str | None], list[int]] = {}
     for index in rows[ORIGIN].unique().sort():
         places.setdefault((raw.origins[index].file, raw.origins[index].sheet), []).append(index)
     for (file, sheet), indexes in places.items():
         numbers = rows.filter(pl.col(ORIGIN).is_in(indexes))[ROW].unique().sort()
-        named = rows_named(numbers.head(MOST_NAMED)) + f" ({len(numbers):,} in all)" * (len(numbers) > 20)
+        named = rows_named(numbers.head(MAX_NAMED))
+        if len(numbers) > 20:
+            named += f" ({len(numbers):,} in all)"
         header = raw.origins[indexes[0]].headers.get(column)
         yield Finding(severity, message.replace("{rows}", named), file, None, header, sheet)
 
 
-def guessed(raw: RawData, rows: pl.DataFrame, guess: Guess) -> None:
+def record_guess(raw: RawData, rows: pl.DataFrame, guess: Guess) -> None:
     """Record a guess in each reading that gave any of the rows."""
     for index in rows[ORIGIN].unique():
         raw.guesses.setdefault(raw.origins[index].reading, set()).add(str(guess))
