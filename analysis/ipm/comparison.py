@@ -16,9 +16,9 @@ from broodyear.analysis.ipm.model import Fit
 from broodyear.analysis.ipm.tables import COMPARISON
 from broodyear.analysis.posterior import CHAINS, _arviz
 
-MOST_PARETO_K = 0.7
-MOST_MC_ERROR = 0.1
-LEAST_POINTS = 3
+MAX_PARETO_K = 0.7
+MAX_MC_ERROR = 0.1
+MIN_POINTS = 3
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def leave_one_out(fit: Fit, log_density: np.ndarray) -> LeftOut:
         elpd, pareto_k, penalty = _arviz().loo(log_density.T.reshape(log_density.shape[1], CHAINS, -1))
     except ValueError:  # a chain that stood still leaves no tail to smooth
         elpd = pareto_k = penalty = np.full(log_density.shape[1], np.nan)
-    return LeftOut(elpd, pareto_k, penalty.sum(), fit.is_converged and bool((pareto_k <= MOST_PARETO_K).all()))
+    return LeftOut(elpd, pareto_k, penalty.sum(), fit.is_converged and bool((pareto_k <= MAX_PARETO_K).all()))
 
 
 def observation_densities(fit: Fit) -> np.ndarray:
@@ -105,7 +105,7 @@ def log_bayes_factor(fit: Fit) -> tuple[float, float]:
 def score(fit: Fit, min_coverage: float) -> dict[str, LeftOut]:
     """The leave-one-out criteria. Only the broods whose returns were counted can test a prediction."""
     scores = {"loo": leave_one_out(fit, observation_densities(fit))}
-    if (is_tested := brood_coverage(fit) >= min_coverage - 1e-9).sum() >= LEAST_POINTS:
+    if (is_tested := brood_coverage(fit) >= min_coverage - 1e-9).sum() >= MIN_POINTS:
         scores["brood_loo"] = leave_one_out(fit, brood_densities(fit)[:, is_tested])
     return scores
 
@@ -125,7 +125,7 @@ def emit_comparison(
             difference_se=_se_of_sum(gain),
             effective_parameters=left_out.effective_parameters,
             points=len(gain),
-            unreliable_points=(~(left_out.pareto_k <= MOST_PARETO_K)).sum(),
+            unreliable_points=(~(left_out.pareto_k <= MAX_PARETO_K)).sum(),
             pareto_k=left_out.pareto_k.max(),
             is_reliable=left_out.is_reliable and base[criterion].is_reliable,
         )
@@ -136,7 +136,7 @@ def emit_comparison(
         criterion="marginal_likelihood",
         difference=evidence,
         difference_se=error,
-        is_reliable=fit.is_converged and error <= MOST_MC_ERROR,
+        is_reliable=fit.is_converged and error <= MAX_MC_ERROR,
     )
 
 

@@ -23,7 +23,7 @@ from broodyear.analysis.stock_recruit import reference_points
 from broodyear.analysis.workers import Workers
 from broodyear.schema.errors import listing, suggest
 
-LEAST_P_VALUE = 0.01
+MIN_P_VALUE = 0.01
 
 
 def run(task: Task) -> None:
@@ -124,7 +124,7 @@ def _emit_fit(task: Task, case: Mapping[str, Any], fit: Fit, *, is_main: bool) -
     model, draws, series = fit.model, fit.draws, fit.model.series
     converged = {"is_converged": fit.is_converged}
     p_values = check_fit(task, case, fit)
-    if is_main and min(p_values.values()) < LEAST_P_VALUE:
+    if is_main and min(p_values.values()) < MIN_P_VALUE:
         task.note("warning", "the integrated model describes the observations poorly. See results.ipm_checks.")
     task.emit(
         tables.FITS,

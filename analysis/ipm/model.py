@@ -16,7 +16,7 @@ from broodyear.analysis.ipm.sampler import Fit as AnyFit
 from broodyear.analysis.ipm.series import Series
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.densities import ipm_density as kernel
-from broodyear.analysis.kernels.sampling.compiled_nuts import Effort, Target
+from broodyear.analysis.kernels.sampling.nuts import Effort, Target
 from broodyear.schema.settings.ipm import IpmPriors
 
 # The priors that scale with the data, as SDs on the log scale.

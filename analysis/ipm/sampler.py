@@ -6,16 +6,16 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from broodyear.analysis.kernels.sampling.compiled_nuts import Chain, Effort, Target, run_chain
+from broodyear.analysis.kernels.sampling.nuts import Effort, Sample, Target, run_chains
 from broodyear.analysis.posterior import CHAINS, diagnose, interval, is_converged
 from broodyear.analysis.workers import Workers
 
-MOST_DIVERGENT = 0.01
+MAX_DIVERGENT = 0.01
 ATTEMPTS = 3
 FIRST_SHARE = 0.9  # of the progress bar, that each attempt takes of what is left
 # The largest of a hundred R-hats stays under its limit only with far more effective draws than their own limit.
 AIMED_ESS = 1000
-MOST_THINNING = 16
+MAX_THINNING = 16
 ALONE = Workers()
 
 D = TypeVar("D")
@@ -50,7 +50,7 @@ class Fit(Generic[M, D]):
 
     @property
     def is_converged(self) -> bool:
-        return is_converged(self.diagnostics) and self.divergent_share < MOST_DIVERGENT
+        return is_converged(self.diagnostics) and self.divergent_share < MAX_DIVERGENT
 
     @property
     def worst(self) -> dict[str, float]:
@@ -94,9 +94,9 @@ def fit_model(model: Sampled[D], draws: int, key: int, workers: Workers = ALONE)
 def _harder(effort: Effort, fit: Fit[Any, Any]) -> Effort:
     """The effort to follow a fit that has not converged: longer chains, and shorter steps if it diverged."""
     shortfall = np.clip(np.nan_to_num(AIMED_ESS / fit.worst["ess"]), 2, 5)
-    rejection = (1 - effort.acceptance) / (3 if fit.divergent_share > MOST_DIVERGENT / 4 else 1)
-    thinning = min(round(effort.thinning * shortfall), MOST_THINNING)
-    return Effort(2 * effort.warm_up, thinning, 1 - rejection, effort.least_depth)
+    rejection = (1 - effort.acceptance) / (3 if fit.divergent_share > MAX_DIVERGENT / 4 else 1)
+    thinning = min(round(effort.thinning * shortfall), MAX_THINNING)
+    return Effort(2 * effort.warm_up, thinning, 1 - rejection, effort.min_depth)
 
 
 def sample_points(
@@ -104,10 +104,11 @@ def sample_points(
 ) -> tuple[np.ndarray, float]:
     """[draw, coordinate] points, one chain after another, and the share of transitions that diverged."""
     seeds = np.random.default_rng(seed).integers(2**63, size=CHAINS).tolist()
-    points, shares, _ = zip(*workers.map(partial(_chain, model, draws // CHAINS, effort), seeds), strict=True)
-    return np.concatenate(points), float(np.mean(shares))
+    chains = list(workers.map(partial(_chain, model, draws // CHAINS, effort), seeds))
+    points = np.concatenate([chain.points[0] for chain in chains])
+    return points, float(np.mean([chain.divergent_share for chain in chains]))
 
 
-def _chain(model: Sampled[Any], draws: int, effort: Effort, seed: int, workers: Workers) -> Chain:
+def _chain(model: Sampled[Any], draws: int, effort: Effort, seed: int, workers: Workers) -> Sample:
     with workers.core:
-        return run_chain(model.target(), model.start, seed, draws, effort, workers.advance)
+        return run_chains(model.target(), model.start, seed, 1, draws, effort, workers.advance)

@@ -12,13 +12,13 @@ from broodyear.schema.errors import counted, spans, suggest
 
 READS = (*conditions.READS, "core.covariates")
 
-LEAST_BROODS = 5
-LEAST_COUNTS = 8
+MIN_BROODS = 5
+MIN_COUNTS = 8
 # The largest share of counts that may be zero, and of a covariate's values that may be missing.
-MOST_LEFT_OUT = 0.2
+MAX_LEFT_OUT = 0.2
 # Age proportions that recur this often are taken for an average that was copied into unsampled years.
 REPEATS = 3
-LEAST_SD = 0.01  # of a log count. Even a weir's is not exact
+MIN_SD = 0.01  # of a log count. Even a weir's is not exact
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Series:
 
 def log_sd(variation: np.ndarray | float) -> np.ndarray:
     """The SD of the logarithm of a lognormal with this coefficient of variation, or 0 where that is NaN."""
-    return np.nan_to_num(np.maximum(np.sqrt(np.log1p(np.square(variation))), LEAST_SD))
+    return np.nan_to_num(np.maximum(np.sqrt(np.log1p(np.square(variation))), MIN_SD))
 
 
 def refuse_empty_line(task: Task) -> None:
@@ -87,19 +87,17 @@ def gather_series(task: Task) -> Series:
     is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
     known = task.tables["core.spawners"].filter(is_chosen).drop_nulls("natural_spawners")
     with_fish = known.filter(pl.col("natural_spawners") > 0)["year"].to_numpy()
-    if len(with_fish) < LEAST_COUNTS:
-        raise Skip(
-            f"it has {counted(len(with_fish), 'year')} with natural spawners, and the model needs {LEAST_COUNTS}"
-        )
+    if len(with_fish) < MIN_COUNTS:
+        raise Skip(f"it has {counted(len(with_fish), 'year')} with natural spawners, and the model needs {MIN_COUNTS}")
     years = np.arange(with_fish.min(), known["year"].to_numpy().max() + 1)
     spawners, runs = (by_year(task.tables[name], years) for name in ("core.spawners", "core.runs"))
     counts = spawners["natural_spawners"].to_numpy()
     zeros = years[counts == 0]
-    if len(zeros) > MOST_LEFT_OUT * np.isfinite(counts).sum():
+    if len(zeros) > MAX_LEFT_OUT * np.isfinite(counts).sum():
         raise Skip(f"{len(zeros)} of its counts of natural spawners are zero, which a lognormal error can't describe")
     youngest, aged = age_samples(task, years, "ipm")
-    if (complete := len(years) - youngest - aged.shape[1] + 1) < LEAST_BROODS:
-        raise Skip(f"its years span {counted(max(complete, 0), 'whole brood')}, and the model needs {LEAST_BROODS}")
+    if (complete := len(years) - youngest - aged.shape[1] + 1) < MIN_BROODS:
+        raise Skip(f"its years span {counted(max(complete, 0), 'whole brood')}, and the model needs {MIN_BROODS}")
     if (known["year"] < years[0]).any():
         task.note("warning", f"the integrated model starts in {years[0]}, and leaves out the zero counts before it.")
     if len(zeros):
@@ -228,7 +226,7 @@ def gather_covariates(task: Task, years: np.ndarray, names: tuple[str, ...], sec
     for column, name in enumerate(names):
         values = covariate_values(task, name, years)
         is_missing = np.isnan(values)
-        if is_missing.mean() > MOST_LEFT_OUT:
+        if is_missing.mean() > MAX_LEFT_OUT:
             raise Skip(
                 f"{name} has no value for the broods of {spans(years[is_missing])}. Add them, or set "
                 f"{section}.first_year and {section}.last_year"

@@ -6,7 +6,7 @@ from pytest import approx
 
 from broodyear.analysis.ipm import JOINT, sampler
 from broodyear.analysis.ipm.joint.model import JointModel
-from broodyear.analysis.kernels.sampling.compiled_nuts import Effort
+from broodyear.analysis.kernels.sampling.nuts import Effort
 from broodyear.analysis.runner import run_task
 from support.joint import tasks_of
 from support.projects import example_project

@@ -8,7 +8,7 @@ import numpy as np
 from broodyear.analysis.ipm import sampler
 from broodyear.analysis.ipm.joint.model import JointModel
 from broodyear.analysis.ipm.joint.simulate import simulate
-from broodyear.analysis.kernels.sampling.compiled_nuts import Effort
+from broodyear.analysis.kernels.sampling.nuts import Effort
 from support.browser import drawn_titles, open_report
 from support.joint import TRUTH, design, fish_data
 from support.projects import build, example_project, write_project

@@ -17,7 +17,7 @@ from broodyear.analysis.ipm.series import rrs_cases
 from broodyear.analysis.posterior import interval
 
 # Adults per spawner. It is also the upper bound of the Ricker fits' default prior.
-MOST_PRODUCTIVITY = 20
+MAX_PRODUCTIVITY = 20
 
 
 def run(task: Task) -> None:
@@ -59,10 +59,10 @@ def run(task: Task) -> None:
 def warn_if_unbounded(task: Task, shared: Mapping[str, np.ndarray]) -> None:
     """Populations that were never scarce don't show how fast they would rebound, so only the prior bounds that."""
     adults = np.exp(shared["log_productivity_mean"]) * shared.get("survival_mean", 1)
-    if (adults > MOST_PRODUCTIVITY).mean() > 0.05:
+    if (adults > MAX_PRODUCTIVITY).mean() > 0.05:
         task.note(
             "warning",
-            f'the data of the group "{task.part}" do not rule out over {MOST_PRODUCTIVITY} recruits per spawner, so '
+            f'the data of the group "{task.part}" do not rule out over {MAX_PRODUCTIVITY} recruits per spawner, so '
             "do not rely on the joint model's risks, which may be far too low. Add populations that have been "
             "scarce, or narrow joint_ipm.priors.log_productivity_mean.",
         )

@@ -18,7 +18,7 @@ from broodyear.schema.settings import Settings
 SECTION = "joint_ipm"
 READS = (*series.READS, "core.smolts", "core.returns")
 EVERYONE = "all"
-LEAST_COUNTS = 5
+MIN_COUNTS = 5
 GUESSED_ORIGIN_FISH = 10  # the sample that a share of hatchery fish is worth when it comes from other years
 
 
@@ -115,11 +115,11 @@ def _years(task: Task) -> np.ndarray:
     is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
     spawners = task.tables["core.spawners"].filter(is_chosen)
     years, fish = spawners["year"].to_numpy(), _fish(spawners)
-    if (with_fish := (fish > 0).sum()) < LEAST_COUNTS:
-        raise Skip(f"it has {counted(with_fish, 'year')} with spawners, and the joint model needs {LEAST_COUNTS}")
+    if (with_fish := (fish > 0).sum()) < MIN_COUNTS:
+        raise Skip(f"it has {counted(with_fish, 'year')} with spawners, and the joint model needs {MIN_COUNTS}")
     others = np.r_[years[spawners["natural_sampled"].to_numpy() > 0], _smolts(task).filter(is_chosen)["year"]]
     first, last = np.r_[years[fish > 0], others].min(), np.r_[years[fish >= 0], others].max()
-    if (zeros := (fish[years >= first] == 0).sum()) > series.MOST_LEFT_OUT * (zeros + with_fish):
+    if (zeros := (fish[years >= first] == 0).sum()) > series.MAX_LEFT_OUT * (zeros + with_fish):
         raise Skip(f"{zeros} of its counts of spawners are zero, which a lognormal error can't describe")
     if (fish[years < first] == 0).any():
         task.note("warning", f"the joint model starts in {first}, and leaves out the zero counts before it.")

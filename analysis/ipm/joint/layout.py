@@ -11,8 +11,8 @@ from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.densities import joint_layers as layers
 from broodyear.analysis.kernels.densities import joint_years as years
 from broodyear.analysis.kernels.densities.joint_density import ABSENT, SPAN, Density, log_density
-from broodyear.analysis.kernels.numerics.lanes import WIDTH
-from broodyear.analysis.kernels.sampling.compiled_nuts import Target
+from broodyear.analysis.kernels.densities.joint_layers import BLOCK_SIZE
+from broodyear.analysis.kernels.sampling.nuts import Target
 
 # Floors (see `joint_layers`), as SDs. That of a brood is a part of the least change that the observations would notice.
 POPULATION_FLOOR, YEAR_FLOOR = 0.15, 0.15
@@ -89,7 +89,7 @@ class Layout:
         for index, logs in enumerate(log_counts):
             self._fill(index, logs)
         flat = self.rows.points.view(np.float64).ravel()
-        places = np.flatnonzero(np.isfinite(flat) & (np.arange(len(flat)) // WIDTH % 2 == 0))
+        places = np.flatnonzero(np.isfinite(flat) & (np.arange(len(flat)) // BLOCK_SIZE % 2 == 0))
         flat[np.isnan(flat)] = 0
         ends = np.searchsorted(places, np.r_[spans["first"], rows] * (len(flat) // rows)) + len(self._origin)
         spans["at"], spans["until"] = ends[:-1], ends[1:]
@@ -121,8 +121,8 @@ class Layout:
         """`Density.spans`. Notes each member's first row."""
         group, spans, end = self.group, [], 0
         self._first_rows: list[int] = []
-        for index in range(0, len(group.members), WIDTH):
-            block = group.members[index : index + WIDTH]
+        for index in range(0, len(group.members), BLOCK_SIZE):
+            block = group.members[index : index + BLOCK_SIZE]
             first_year = min(member.first_year for member in block) - group.smolt_age
             self._first_rows += [end + member.first_year - first_year for member in block]
             length = max(member.years[-1] for member in block) - first_year + len(group.ages)
@@ -140,7 +140,7 @@ class Layout:
     def of(self, index: int, table: np.ndarray, more: int = 0) -> dict[str, np.ndarray]:
         """A member's view of each field of a table by row."""
         rows = self.rows_of(index, more)
-        return {name: table[name][rows, ..., index % WIDTH] for name in table.dtype.names or ()}
+        return {name: table[name][rows, ..., index % BLOCK_SIZE] for name in table.dtype.names or ()}
 
     def mean_priors(self) -> tuple[dict[str, list[float]], ...]:
         """Of mean log productivity, and of the mean log of the most recruits per unit of area."""

@@ -12,8 +12,8 @@ from broodyear.analysis.ipm.joint.layout import Layout
 from broodyear.analysis.ipm.sampler import Fit
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.densities import joint_layers as layers
-from broodyear.analysis.kernels.numerics.lanes import WIDTH
-from broodyear.analysis.kernels.sampling.compiled_nuts import Effort, Target
+from broodyear.analysis.kernels.densities.joint_layers import BLOCK_SIZE
+from broodyear.analysis.kernels.sampling.nuts import Effort, Target
 
 LARGE_GROUP = 20
 SCATTER = 0.5  # of the coordinates that chains start from, so that R-hat can see one stick
@@ -65,7 +65,7 @@ class JointModel:
         Few populations leave their SDs vague, and that takes shorter steps.
         """
         acceptance = 0.8 if len(self.group.members) >= LARGE_GROUP else 0.95
-        return Effort(warm_up=250, thinning=2, acceptance=acceptance, least_depth=5)
+        return Effort(warm_up=250, thinning=2, acceptance=acceptance, min_depth=5)
 
     def target(self) -> Target:
         return Layout(self.group, keeps_states=False).target()
@@ -126,7 +126,9 @@ class JointModel:
         members = []
         is_due = np.arange(len(group.ages) - 1)[:, None] < layout.order
         for index in range(len(group.members)):
-            natural, odds, adults, log_smolts = (state[:, layout.rows_of(index), index % WIDTH] for state in by_row)
+            natural, odds, adults, log_smolts = (
+                state[:, layout.rows_of(index), index % BLOCK_SIZE] for state in by_row
+            )
             smolts, adults = np.exp(log_smolts), adults[:, : group.smolt_age - group.youngest]
             recruits = smolts[:, : adults.shape[1]] * expit(adults) if group.smolt_age else np.exp(adults)
             productivity, max_recruits = np.exp(pairs[:, index].T)
@@ -157,7 +159,7 @@ class JointModel:
         x, spread = points[:, stage.at :], self.group.spread(name)
         effects = x[:, layers.EFFECTS : layers.EFFECTS + len(spread)] / spread
         process, observation, year = np.exp(x[:, : layers.AUTOCORRELATION].T)
-        rho = stage.most_correlation * np.tanh(x[:, layers.AUTOCORRELATION])
+        rho = stage.max_correlation * np.tanh(x[:, layers.AUTOCORRELATION])
         return StageDraws(process, observation, year, rho, effects, years - effects @ self.group.centred(name).T)
 
     def _stage_parameters(self, stages: dict[str, StageDraws], shared_counts: np.ndarray) -> dict[str, np.ndarray]:

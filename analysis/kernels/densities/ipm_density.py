@@ -12,11 +12,11 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import carray, njit
+from numba import carray
 
 from broodyear.analysis.kernels import curves
-from broodyear.analysis.kernels.numerics.compiling import INNER, inlined, kernel
-from broodyear.analysis.kernels.sampling.compiled_nuts import FINITE, NOT_FINITE
+from broodyear.analysis.kernels.numerics.compiling import allocation_free_inner, inlined, kernel
+from broodyear.analysis.kernels.sampling.nuts import FINITE, NOT_FINITE
 
 # The first coordinates, and the rows of the table of priors. Then come the effects of covariates, in both. After them
 # the coordinates hold the logits of mean maturation, a logit for each year and age, and the rests. A year's commonest
@@ -39,8 +39,6 @@ YEAR = np.dtype(
 )
 
 STRETCH = 0.4  # gives the coordinate of a cell a spread of about 2, whether the cell is large or small
-
-part = njit(_nrt=False, **INNER)
 
 
 class Density(NamedTuple):
@@ -167,7 +165,7 @@ def _count_unit(x: np.ndarray) -> tuple[float, float]:
     return math.exp(x[OBSERVATION_SD]) * math.sqrt(kept), kept
 
 
-@part
+@allocation_free_inner
 def _priors(model: Density, x: np.ndarray, states: States, work: Work) -> float:
     """The priors that no state enters. Fills in mean maturation and the Dirichlet weights."""
     priors, gradient, mean, commonest = model.priors, work.gradient, states.maturation, model.commonest
@@ -188,7 +186,7 @@ def _priors(model: Density, x: np.ndarray, states: States, work: Work) -> float:
     return total
 
 
-@part
+@allocation_free_inner
 def _years(model: Density, x: np.ndarray, start: int, states: States, work: Work) -> float:
     """The density of the counts and age samples. Fills in spawners and shares, and adds each cell to its brood."""
     aged, share, log_share, weight = model.aged, work.share, states.log_share, work.weight
@@ -240,7 +238,7 @@ def _rest(number: int, length: int, ages: int) -> tuple[int, int, int]:
     return number + length - (ages - 1), 2 * (ages - 1) - number, ages
 
 
-@part
+@allocation_free_inner
 def _broods(model: Density, x: np.ndarray, start: int, states: States, work: Work) -> float:
     """The Dirichlet density of each brood's ages. Completes the recruits with the rests."""
     (length, ages), recruits, weight, d_weight = model.aged.shape, states.recruits, work.weight, work.d_weight
@@ -272,7 +270,7 @@ def _broods(model: Density, x: np.ndarray, start: int, states: States, work: Wor
     return total
 
 
-@part
+@allocation_free_inner
 def _process(model: Density, x: np.ndarray, states: States, work: Work) -> float:
     """The density of log recruits, with the priors on productivity and φ. Fills in the errors."""
     covariates, priors, errors, gradient = model.covariates, model.priors, states.errors, work.gradient
@@ -317,7 +315,7 @@ def _process(model: Density, x: np.ndarray, states: States, work: Work) -> float
     return total - 0.5 * precision * squares
 
 
-@part
+@allocation_free_inner
 def _back(model: Density, x: np.ndarray, start: int, states: States, work: Work) -> None:
     """Carry the slopes back: from recruits to the rests and the years, and from the weights to maturation."""
     aged, share, gradient, weight, d_weight = model.aged, work.share, work.gradient, work.weight, work.d_weight
@@ -371,7 +369,7 @@ def _back(model: Density, x: np.ndarray, start: int, states: States, work: Work)
 
 @kernel
 def log_density(size: int, point: Any, gradient: Any, value: Any, data: Any) -> int:
-    """The log density up to a constant, as a `compiled_nuts.Target`. It leaves the states in its data."""
+    """The log density up to a constant, as a `nuts.Target`. It leaves the states in its data."""
     model, states, work, space = data[0]
     (length, ages), x = model.aged.shape, carray(point, size)
     space[:] = 0

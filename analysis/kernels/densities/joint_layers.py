@@ -5,21 +5,39 @@ mean until it has the model's own. While the model's SD is large, the sketch is 
 data. As the SD nears zero the sketch keeps its width, so there is no funnel. A floor alters the sampler's speed and
 never the posterior.
 
-Each step has a twin, `un...`, that carries slopes back. `d_a` is the density's slope in a. The steps that
-shrink work on numbers or on Lanes.
+Each step has a twin, `..._gradient`, that carries slopes back. `d_a` is the density's slope in a. The steps that shrink
+are traced, so they work on one population's numbers or on a block's vectors.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from broodyear.analysis.kernels.numerics.lanes import Record, lane_record, part, small
+from broodyear.analysis.kernels.numerics.compiling import allocation_free_inlined, allocation_free_inner
+from broodyear.analysis.kernels.numerics.tracing import (
+    Array,
+    Record,
+    Value,
+    Variable,
+    constant,
+    loop,
+    loop_backwards,
+    traced,
+)
+
+BLOCK_SIZE = 8  # populations that are worked on at once, one in each lane of a vector
 
 
 def record(numbers: str, integers: str = "") -> np.dtype:
+    """Return the type of a record with the named fields of doubles and of integers."""
     fields = [(name, "f8") for name in numbers.split()] + [(name, "i8") for name in integers.split()]
     return np.dtype(fields, align=True)
+
+
+def lane_record(fields: str) -> np.dtype:
+    """Return the type of a record whose fields each have a number for every population of a block."""
+    return np.dtype([(name, "f8", (BLOCK_SIZE,)) for name in fields.split()])
 
 
 # A density of exp(−|(v − centre) / scale|^power), where v is the parameter or its logarithm.
@@ -39,7 +57,7 @@ class Level(NamedTuple):
     at: int
     priors: np.ndarray  # [n] of the SDs
     root: np.ndarray  # [n, n] Cholesky factor of the covariance
-    d_root: Record  # [n, n] of SLOPE
+    d_root: Any  # [n, n] of SLOPE
     mean: np.ndarray  # [n] of EFFECT
     members: np.ndarray  # [population, n] of EFFECT
 
@@ -49,22 +67,22 @@ class Stage(NamedTuple):
 
     at: int
     priors: np.ndarray
-    most_correlation: float  # beyond which its prior is as good as zero
+    max_correlation: float  # beyond which its prior is as good as zero
     floor: float
     covariates: np.ndarray  # [year, covariate], with a mean of zero
     years: np.ndarray  # [year] of EFFECT. The value includes the covariates' effect
 
 
-@small
-def log_prior(prior: Record, value: float) -> tuple[float, float]:
+@allocation_free_inlined
+def log_prior(prior: Any, value: float) -> tuple[float, float]:
     """A density and its slope."""
     distance = value - prior.centre
     fall = abs(distance / prior.scale) ** prior.power
     return -fall, -prior.power * fall / distance if distance else 0.0
 
 
-@small
-def positive_prior(prior: Record, x: float) -> tuple[float, float]:
+@allocation_free_inlined
+def positive_prior(prior: Any, x: float) -> tuple[float, float]:
     """The density of x, the logarithm of a positive parameter, and its slope."""
     if prior.is_log:
         return log_prior(prior, x)
@@ -72,50 +90,60 @@ def positive_prior(prior: Record, x: float) -> tuple[float, float]:
     return density + x, slope * math.exp(x) + 1
 
 
-@small
-def shrink(effect: Record, mean: float, sd: float) -> float:
-    """From sketch to value. Returns the sketch's log density, but for ln(unit)."""
-    effect.unit = 1 / math.sqrt(sd * sd + effect.floor)
+def shrink(effect: Record, mean: Value, sd: Value) -> Any:
+    """Set an effect's value to mean + sd z, where z = (sketch − mean) / √(sd² + floor).
+
+    Return the sketch's log density, without the term ln(unit).
+    """
+    effect.unit = 1 / np.sqrt(sd * sd + effect.floor)
     effect.z = (effect.sketch - mean) * effect.unit
     effect.value = mean + sd * effect.z
     return -0.5 * effect.z * effect.z
 
 
-@small
-def unshrink(effect: Record, sd: float, d_z: float) -> float:
-    """Returns the slope in the SD. That in the mean is d_value − d_sketch."""
-    d_z += effect.d_value * sd - effect.z
+def shrink_gradient(effect: Record, sd: Value, d_z: Value | float) -> Any:
+    """Set the slopes in the sketch and the floor, and return that in the SD. That in the mean is d_value − d_sketch."""
+    d_z = d_z + (effect.d_value * sd - effect.z)
     effect.d_sketch = d_z * effect.unit
     effect.d_floor = -0.5 * (d_z * effect.z + 1) * effect.unit * effect.unit
     return effect.d_value * effect.z + 2 * sd * effect.d_floor
 
 
-@small
-def shrink_vector(own: np.ndarray, mean: np.ndarray, root: np.ndarray) -> tuple[float, float]:
-    """Each element given those before it. Returns a log density, and a product of units whose logarithm it lacks."""
-    total, units = 0.0, 1.0
-    for k in range(len(own)):
-        centre = mean[k].value
-        for i in range(k):
+@traced((np.float64, np.float64))
+def shrink_vector(own: Any, mean: Any, root: Any) -> tuple[Any, Any]:
+    """Shrink each effect of a multivariate normal, given those before it.
+
+    Return the log density without the logarithms of the units, and the product of those units.
+    """
+    total, units = Variable(_filled(0, own)), Variable(_filled(1, own))
+    for k in loop(own.length):
+        centre = Variable(mean[k].value)
+        for i in loop(k):
             centre += root[k, i] * own[i].z
         total += shrink(own[k], centre, root[k, k])
         units *= own[k].unit
     return total, units
 
 
-@small
-def unshrink_vector(own: np.ndarray, mean: np.ndarray, root: np.ndarray, d_root: np.ndarray) -> None:
-    for k in range(len(own) - 1, -1, -1):
-        d_z = 0.0
-        for i in range(k + 1, len(own)):
+@traced()
+def shrink_vector_gradient(own: Any, mean: Any, root: Any, d_root: Any) -> None:
+    """Carry the slopes in the effects' values back to their sketches, their mean and the covariance's root."""
+    for k in loop_backwards(own.length):
+        d_z = Variable(_filled(0, own))
+        for i in loop(own.length, start=k + 1):
             d_centre = own[i].d_value - own[i].d_sketch
             d_z += d_centre * root[i, k]
             d_root[i, k].slope += d_centre * own[k].z
-        d_root[k, k].slope += unshrink(own[k], root[k, k], d_z)
+        d_root[k, k].slope += shrink_gradient(own[k], root[k, k], d_z)
         mean[k].d_value += own[k].d_value - own[k].d_sketch
 
 
-@part
+def _filled(number: float, effects: Array) -> Value:
+    """Return a number for an array of EFFECT, or a vector of it for one of LANE_EFFECT."""
+    return constant(number, np.float64, BLOCK_SIZE if effects.dtype == LANE_EFFECT else 0)
+
+
+@allocation_free_inner
 def covariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
     """The root, from each row's log SD and partial correlations. The correlation matrix has a flat prior."""
     total, size = 0.0, len(level.root)
@@ -134,8 +162,8 @@ def covariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
     return total
 
 
-@part
-def uncovariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
+@allocation_free_inner
+def covariance_gradient(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
     root, d_root = level.root, level.d_root
     for k in range(len(root)):
         at, d_log_rest, squares = level.at + k * (k + 1) // 2, d_root[k, k].slope * root[k, k], root[k, k] ** 2
@@ -146,13 +174,13 @@ def uncovariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
         gradient[at + k] += d_log_rest
 
 
-@small
+@allocation_free_inlined
 def members_at(level: Level) -> int:
     size = len(level.root)
     return level.at + size * (size + 3) // 2
 
 
-@part
+@allocation_free_inner
 def pool(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
     """The members' values from their sketches. The mean is measured from theirs, in its own standard errors."""
     (count, size), total = level.members.shape, covariance(level, x, gradient)
@@ -169,21 +197,21 @@ def pool(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
     return total
 
 
-@part
-def unpool(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
+@allocation_free_inner
+def pool_gradient(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
     count, size = level.members.shape
     for j in range(count):
-        unshrink_vector(level.members[j], level.mean, level.root, level.d_root)
+        shrink_vector_gradient(level.members[j], level.mean, level.root, level.d_root)
     for k in range(size):
         mean, at = level.mean[k], members_at(level) - size + k
         gradient[at] = mean.d_value * mean.unit
         gradient[level.at + k * (k + 3) // 2] += (gradient[at] * x[at] + 1) * (1 - mean.floor / count / mean.unit**2)
         for j in range(count):
             level.members[j, k].d_sketch += mean.d_value / count
-    uncovariance(level, x, gradient)
+    covariance_gradient(level, x, gradient)
 
 
-@part
+@allocation_free_inner
 def share_years(stage: Stage, x: np.ndarray, gradient: np.ndarray) -> float:
     """The years' effects, an AR(1) series less its mean, and all of the stage's priors.
 
@@ -204,7 +232,7 @@ def share_years(stage: Stage, x: np.ndarray, gradient: np.ndarray) -> float:
         summed += years[t].z
     mean, variance = summed / count, math.exp(2 * x[at + YEAR_SD])
     precision, squashed = 1 / (variance + stage.floor), math.tanh(x[at + AUTOCORRELATION])
-    rho, kept = stage.most_correlation * squashed, math.sqrt(variance * precision)
+    rho, kept = stage.max_correlation * squashed, math.sqrt(variance * precision)
     first, weight = 1 - rho * rho, 1 - rho * rho + (count - 1) * (1 - rho) ** 2
     level = first * years[0].z + (1 - rho) * (summed - years[0].z - rho * (summed - years[count - 1].z))
     level /= weight
@@ -218,14 +246,14 @@ def share_years(stage: Stage, x: np.ndarray, gradient: np.ndarray) -> float:
         year.d_sketch, later = precision * (rho * later - new) - mean / (count * LEVEL_SD**2), new
         year.value, year.d_value = year.sketch - year.z + kept * (year.z - mean), 0.0
     d_rho += (rho + (count - 1) * (1 - rho)) / weight - rho / first
-    gradient[at + AUTOCORRELATION] = d_rho * stage.most_correlation * (1 - squashed**2) - 2 * squashed
+    gradient[at + AUTOCORRELATION] = d_rho * stage.max_correlation * (1 - squashed**2) - 2 * squashed
     gradient[at + YEAR_SD] += (precision * squares - count + 1) * kept * kept
     total += density + math.log(1 - squashed**2) - 0.5 * (mean / LEVEL_SD) ** 2
     return total + 0.5 * ((count - 1) * math.log(precision) + math.log(first / weight) - precision * squares)
 
 
-@part
-def unshare_years(stage: Stage, x: np.ndarray, gradient: np.ndarray) -> None:
+@allocation_free_inner
+def share_years_gradient(stage: Stage, x: np.ndarray, gradient: np.ndarray) -> None:
     years, covariates, at = stage.years, stage.covariates, stage.at
     (count, effects), mean, d_mean = covariates.shape, 0.0, 0.0
     kept = 1 / math.sqrt(1 + stage.floor * math.exp(-2 * x[at + YEAR_SD]))

@@ -4,26 +4,21 @@ Counts and age samples pin down return years, so those are the coordinates, as i
 year of a block of populations, one in each lane, and a *cell* has the fish of one age in it. Ages are in order from the
 commonest. Fields that start `is_` or `has_` are 1 or 0. Outside a population's years its lane has no data, and so adds
 nothing; the cells just after them hold its fish that are still at sea.
+
+The functions from `zeros` on are traced (see `numerics/tracing.py`).
 """
 
 import math
-from typing import NamedTuple
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from broodyear.analysis.kernels.densities.joint_layers import OBSERVATION_SD
-from broodyear.analysis.kernels.numerics.lanes import (
-    WIDTH,
-    Lanes,
-    Record,
-    added,
-    exp,
-    lane_record,
-    log,
-    part,
-    small,
-    where,
-)
+from broodyear.analysis.kernels.densities.joint_layers import BLOCK_SIZE, OBSERVATION_SD, lane_record
+from broodyear.analysis.kernels.numerics.compiling import allocation_free_inlined
+from broodyear.analysis.kernels.numerics.fastmath import double_exp as exp
+from broodyear.analysis.kernels.numerics.fastmath import double_log as log
+from broodyear.analysis.kernels.numerics.tracing import Record, Value, Variable, constant, loop, traced, when, where
 
 # A row's coordinates: these, then a logit for each age, or for fish at sea their logarithm. One that is not used is 0.
 SPAWNERS, SMOLTS, HATCHERY, TAKE, AGES = range(5)
@@ -56,145 +51,173 @@ WIDEST_UNIT = 0.4
 
 
 class Rows(NamedTuple):
-    data: np.ndarray  # [row] of ROW
-    cells: np.ndarray  # [row, age] of CELL
-    counts: np.ndarray  # [row, SPAWNERS or SMOLTS] of COUNT
+    """The data and workspace of one block's rows, or of all blocks'. The arrays are NumPy's, or traced."""
+
+    data: Any  # [row] of ROW
+    cells: Any  # [row, age] of CELL
+    counts: Any  # [row, SPAWNERS or SMOLTS] of COUNT
     rrs: float
     take_sd: float
     orphan_sd: float
-    points: np.ndarray  # [row, coordinate] of POINT
-    years: np.ndarray  # [row] of YEAR
-    fish: np.ndarray  # [row, age] of FISH
-    effects: np.ndarray  # [row, age] of LANE_EFFECT: log recruits or logit survival, then the logits of the other ages
-    smolts: np.ndarray  # [row] of LANE_EFFECT
+    points: Any  # [row, coordinate] of POINT
+    years: Any  # [row] of YEAR
+    fish: Any  # [row, age] of FISH
+    effects: Any  # [row, age] of LANE_EFFECT: log recruits or logit survival, then the logits of the other ages
+    smolts: Any  # [row] of LANE_EFFECT
 
 
-@small
-def open_error(error: Record, log_sd: float, shared: float) -> float:
-    """Returns the normalising constants of the counts that share this error, with their coordinates' Jacobian."""
+@allocation_free_inlined
+def observation_error(error: Any, log_sd: float, shared: float) -> float:
+    """Fill in the ERROR of `shared` counts. Return the log of their normalising constants and Jacobian."""
     sd = math.exp(log_sd)
-    error.elasticity = elasticity = 1 / (1 + (sd / WIDEST_UNIT) ** 2)
-    error.precision, error.unit = 1 / (sd * sd), sd * math.sqrt(elasticity)
-    error.d_log_sd, error.d_log_unit = -shared / WIDTH, shared / WIDTH
+    elasticity = 1 / (1 + (sd / WIDEST_UNIT) ** 2)
+    for lane in range(BLOCK_SIZE):
+        error.elasticity[lane] = elasticity
+        error.precision[lane], error.unit[lane] = 1 / (sd * sd), sd * math.sqrt(elasticity)
+        error.d_log_sd[lane], error.d_log_unit[lane] = -shared / BLOCK_SIZE, shared / BLOCK_SIZE
     return 0.5 * shared * math.log(elasticity)
 
 
-@small
-def close_error(error: Record, stage_at: int, gradient: np.ndarray) -> None:
-    gradient[stage_at + OBSERVATION_SD] += added(error.d_log_sd + error.elasticity * error.d_log_unit)
+def zeros() -> Variable:
+    """Return a variable with a 0 for each population of a block."""
+    return Variable(constant(0, np.float64, BLOCK_SIZE))
 
 
-@small
-def near_count(count: Record, error: Record, point: Record) -> Lanes:
+def when_any(flags: Value) -> AbstractContextManager[None]:
+    """Return a context whose body runs only if a population of the block has this flag."""
+    return when((flags > 0).any())
+
+
+@traced()
+def observation_error_gradient(error: Record, stage_at: Any, gradient: Any) -> None:
+    """Add the slopes that an ERROR has gathered to that in the stage's log observation SD."""
+    gradient[stage_at + OBSERVATION_SD] += (error.d_log_sd + error.elasticity * error.d_log_unit).sum()
+
+
+def near_count(count: Record, error: Record, point: Record) -> Any:
+    """Return the log fish that a coordinate stands for: the log count, plus the coordinate times its unit."""
     return count.log_count + (count.unit + count.is_shared * error.unit) * point.x
 
 
-@small
-def unnear_count(count: Record, error: Record, point: Record, slope: Lanes) -> None:
+def near_count_gradient(count: Record, error: Record, point: Record, slope: Value) -> None:
+    """Carry the slope in log fish back to the coordinate and to the shared unit."""
     point.d_x = slope * (count.unit + count.is_shared * error.unit)
     error.d_log_unit += count.is_shared * point.d_x * point.x
 
 
-@small
-def observe_count(count: Record, error: Record, log_fish: Lanes) -> tuple[Lanes, Lanes]:
-    """A count's density and its slope."""
-    miss = count.log_count - log_fish
-    slope = miss * (count.precision + count.is_shared * error.precision)
-    error.d_log_sd += count.is_shared * miss * slope
-    return -0.5 * miss * slope, slope
+def observe_count(count: Record, error: Record, log_fish: Value) -> tuple[Any, Any]:
+    """Return a count's lognormal log density, −(ln count − ln fish)² / 2τ², and its slope in ln fish."""
+    residual = count.log_count - log_fish
+    slope = residual * (count.precision + count.is_shared * error.precision)
+    error.d_log_sd += count.is_shared * residual * slope
+    return -0.5 * residual * slope, slope
 
 
-@part
-def sketch_years(rows: Rows, error: Record) -> float:
-    """Sketches of the cells before harvest. Returns the density of the shares of hatchery fish and of broodstock."""
-    cells, fish, points, total = rows.cells, rows.fish, rows.points, 0.0
-    for r in range(len(cells)):
+@traced(np.float64)
+def sketch_years(rows: Rows, error: Record) -> Any:
+    """Sketch the cells before harvest. Return the log density of the shares of hatchery fish and of broodstock."""
+    cells, fish, points, total = rows.cells, rows.fish, rows.points, zeros()
+    for r in loop(cells.length):
         row, year = rows.data[r], rows.years[r]
-        log_unit, summed, taken = near_count(rows.counts[r, SPAWNERS], error, points[r, SPAWNERS]), 0.0, 0.0
+        log_unit = Variable(near_count(rows.counts[r, SPAWNERS], error, points[r, SPAWNERS]))
         year.odds = year.log_all = year.take = year.log_kept = 0.0
-        if added(row.has_hatchery):
+        with when_any(row.has_hatchery):
             year.odds = row.has_hatchery * exp(points[r, HATCHERY].x)
             year.log_all = log(1.0 + year.odds)
             total += (row.hatchery_fish + 1.0) * points[r, HATCHERY].x - (row.sampled_fish + 2.0) * year.log_all
             log_unit -= row.counts_hatchery * year.log_all
-        for a in range(cells.shape[1]):
+        summed, taken = zeros(), zeros()
+        for a in loop(cells.shape[1]):
             fish[r, a].share = share = exp(points[r, AGES + a].x)
-            summed, taken = summed + share, taken + share * cells[r, a].is_taken
-        log_unit, year.kept, inverse = log_unit - row.is_seen * log(summed), 1.0, row.is_seen / summed
-        if added(row.has_take):
+            summed += share
+            taken += share * cells[r, a].is_taken
+        log_unit -= row.is_seen * log(summed)
+        year.kept, inverse = 1.0, row.is_seen / summed
+        with when_any(row.has_take):
             year.log_take = row.has_take * (row.log_take + rows.take_sd * points[r, TAKE].x - log_unit - log(taken))
             year.take, year.taken_share = row.has_take * exp(year.log_take), taken / summed
             year.kept = 1.0 / (1.0 + year.take)
             year.log_kept = log(year.kept)
             total += year.log_take + 2.0 * year.log_kept
         unit = exp(log_unit)
-        for a in range(cells.shape[1]):
+        for a in loop(cells.shape[1]):
             own, cell = fish[r, a], cells[r, a]
             own.log_sketch = points[r, AGES + a].x + log_unit - cell.log_survival - cell.is_taken * year.log_kept
             own.sketch = unit * own.share * (1.0 + cell.is_taken * year.take) / cell.survival
             own.fish, own.log_fish, own.share = own.sketch, own.log_sketch, own.share * inverse
-    return added(total)
+    return total.sum()
 
 
-@part
-def unsketch_years(rows: Rows, error: Record) -> None:
+@traced()
+def sketch_years_gradient(rows: Rows, error: Record) -> None:
+    """Carry the slopes in the cells' sketches back to the rows' coordinates."""
     cells, fish, points = rows.cells, rows.fish, rows.points
-    for r in range(len(cells)):
+    for r in loop(cells.length):
         row, year = rows.data[r], rows.years[r]
-        d_log_natural, d_log_kept, d_taken = 0.0, year.d_log_kept + 2.0, 0.0
-        for a in range(cells.shape[1]):
+        d_log_natural, d_log_kept, d_taken = zeros(), Variable(year.d_log_kept + 2.0), zeros()
+        for a in loop(cells.shape[1]):
             d_log_natural += fish[r, a].d_log_sketch
             d_log_kept -= cells[r, a].is_taken * fish[r, a].d_log_sketch
-        if added(row.has_take):
+        with when_any(row.has_take):
             d_log_take = row.has_take * (year.d_log_take + 1.0 - d_log_kept * (1.0 - year.kept))
             points[r, TAKE].d_x = rows.take_sd * d_log_take
-            d_log_natural, d_taken = d_log_natural - d_log_take, d_log_take / year.taken_share
-        for a in range(cells.shape[1]):
+            d_log_natural -= d_log_take
+            d_taken.set(d_log_take / year.taken_share)
+        for a in loop(cells.shape[1]):
             own = fish[r, a]
             points[r, AGES + a].d_x = own.d_log_sketch - own.share * (d_log_natural + cells[r, a].is_taken * d_taken)
-        if added(row.has_hatchery):
+        with when_any(row.has_hatchery):
             d_log_all = year.d_log_all - row.counts_hatchery * d_log_natural - row.sampled_fish - 2.0
             as_parents = year.d_log_parents * (1.0 - year.natural / year.parents)
             points[r, HATCHERY].d_x = row.hatchery_fish + 1.0 + d_log_all * year.odds / (1.0 + year.odds) + as_parents
-        unnear_count(rows.counts[r, SPAWNERS], error, points[r, SPAWNERS], d_log_natural)
+        near_count_gradient(rows.counts[r, SPAWNERS], error, points[r, SPAWNERS], d_log_natural)
 
 
-@small
-def spawn(rows: Rows, r: int, error: Record) -> Lanes:
-    """A year's spawners. Returns the density of its count, ages, broodstock and orphans."""
+def spawn(rows: Rows, r: Value, error: Record) -> Any:
+    """Work out a year's spawners. Return the log density of its count, ages, broodstock and orphans."""
     row, year = rows.data[r], rows.years[r]
-    total = natural = taken = orphans = aged = orphan_ages = 0.0
-    for a in range(rows.cells.shape[1]):
+    total, natural, taken, orphans, aged, orphan_ages = (zeros() for _ in range(6))
+    for a in loop(rows.cells.shape[1]):
         own, cell = rows.fish[r, a], rows.cells[r, a]
-        own.spawners = own.fish * cell.survival * where(cell.is_taken, year.kept, 1.0)
-        natural, taken, aged = natural + own.spawners, taken + cell.is_taken * own.spawners, aged + cell.aged
+        own.spawners = own.fish * cell.survival * where(cell.is_taken > 0, year.kept, 1.0)
+        natural += own.spawners
+        taken += cell.is_taken * own.spawners
+        aged += cell.aged
         # The orphans' shares have a flat prior, which in these coordinates is like one more fish of each age.
         total += (cell.aged + cell.is_orphan) * (own.log_fish + cell.log_survival + cell.is_taken * year.log_kept)
-        orphans, orphan_ages = orphans + cell.is_orphan * own.spawners, orphan_ages + cell.is_orphan
+        orphans += cell.is_orphan * own.spawners
+        orphan_ages += cell.is_orphan
     log_natural = log(natural)
     density, slope = observe_count(rows.counts[r, SPAWNERS], error, log_natural + row.counts_hatchery * year.log_all)
     total += density - aged * log_natural
-    year.natural, year.taken, year.orphans = natural, taken, where(row.has_orphans, orphans, 1.0)
+    year.natural, year.taken, year.orphans = natural, taken, where(row.has_orphans > 0, orphans, 1.0)
     year.d_log_natural, year.d_log_all, year.d_log_parents = slope - aged, slope * row.counts_hatchery, 0.0
     year.parents = natural * (1.0 + rows.rrs * year.odds)
-    year.log_parents = log(year.parents) if added(row.has_hatchery) else log_natural
-    if added(row.has_take):
+    year.log_parents = log_natural
+    with when_any(row.has_hatchery):
+        year.log_parents = log(year.parents)
+    with when_any(row.has_take):
         z = row.has_take * (row.log_take - year.log_take - log(taken)) * (1 / rows.take_sd)
-        total, year.d_log_take = total - 0.5 * z * z, z * (1 / rows.take_sd)
-    if added(row.has_orphans):
+        total -= 0.5 * z * z
+        year.d_log_take = z * (1 / rows.take_sd)
+    with when_any(row.has_orphans):
         log_orphans = log(year.orphans)
         z = row.has_orphans * (row.log_orphans - log_orphans) / rows.orphan_sd
-        total, year.d_log_orphans = total - 0.5 * z * z - orphan_ages * log_orphans, z / rows.orphan_sd - orphan_ages
+        total.set(total - 0.5 * z * z - orphan_ages * log_orphans)
+        year.d_log_orphans = z / rows.orphan_sd - orphan_ages
     return total
 
 
-@small
-def unspawn(rows: Rows, r: int) -> None:
+def spawn_gradient(rows: Rows, r: Value) -> None:
+    """Carry the slopes in a year's spawners back to its cells."""
     row, year = rows.data[r], rows.years[r]
-    d_natural, d_log_kept = (year.d_log_natural + year.d_log_parents) / year.natural, 0.0
-    d_taken = year.d_log_take / year.taken if added(row.has_take) else 0.0
-    d_orphans = year.d_log_orphans / year.orphans if added(row.has_orphans) else 0.0
-    for a in range(rows.cells.shape[1]):
+    d_natural = (year.d_log_natural + year.d_log_parents) / year.natural
+    d_log_kept, d_taken, d_orphans = zeros(), zeros(), zeros()
+    with when_any(row.has_take):
+        d_taken.set(year.d_log_take / year.taken)
+    with when_any(row.has_orphans):
+        d_orphans.set(year.d_log_orphans / year.orphans)
+    for a in loop(rows.cells.shape[1]):
         own, cell = rows.fish[r, a], rows.cells[r, a]
         slope = cell.aged + cell.is_orphan
         slope += own.spawners * (d_natural + cell.is_taken * d_taken + cell.is_orphan * d_orphans)

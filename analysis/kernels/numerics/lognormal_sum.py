@@ -9,7 +9,7 @@ from broodyear.analysis.kernels.numerics.compiling import inlined, kernel
 
 # The integral stops where its integrand has fallen by this many standard deviations.
 REACH = 7.0
-MOST_NODES = 4000
+MAX_NODES = 4000
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 NO_CURVE = -1
 
@@ -44,7 +44,7 @@ def log_density(a: float, b: float, sigma: float) -> tuple[float, float, float, 
     widest_step = 0.7 * min(1.0, sigma / math.sqrt(1 + max(0.0, -min(a, b))))
     if not 0 < high - low < math.inf:
         return -math.inf, 0.0, 0.0, 0.0
-    nodes = int(min((high - low) / widest_step + 1, MOST_NODES))
+    nodes = int(min((high - low) / widest_step + 1, MAX_NODES))
     step = (high - low) / nodes
 
     least, total, first, second, squares = math.inf, 0.0, 0.0, 0.0, 0.0

@@ -8,10 +8,9 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 
-from broodyear.analysis.kernels.numerics.compiling import uncounted_kernel
-from broodyear.analysis.kernels.numerics.tracing import Array, Value, to, traced
+from broodyear.analysis.kernels.numerics.compiling import allocation_free_kernel
+from broodyear.analysis.kernels.numerics.tracing import Array, Value, traced
 
 
 def specialised(*includes: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -33,7 +32,7 @@ def specialised(*includes: str) -> Callable[[Callable[..., None]], Callable[...,
             entry = FunctionType(_entry.__code__, {"_body": body, "__name__": __name__})
             label = repr((function.__module__, function.__qualname__, layouts)).encode()
             entry.__qualname__ = f"{function.__name__}_{hashlib.sha256(label).hexdigest()[:16]}"
-            return uncounted_kernel(entry, (function.__code__.co_filename, *includes))
+            return allocation_free_kernel(entry, (function.__code__.co_filename, *includes))
 
         @wraps(function)
         def call(*arguments: Any) -> None:
@@ -76,6 +75,6 @@ def _unpacked(layout: tuple[Any, ...], words: Iterator[Value]) -> Any:
     if kind == "number":
         return next(words).astype(f"u{np.dtype(details[0]).itemsize}").view(details[0])
     if kind == "array":
-        address = to().inttoptr(next(words).code, ir.IntType(8).as_pointer())
-        return Array(address, details[0], tuple(next(words).view(np.int64) for _ in range(details[1])))
+        address = next(words)
+        return Array.at_address(address, details[0], tuple(next(words).view(np.int64) for _ in range(details[1])))
     return kind(*(_unpacked(each, words) for each in details))

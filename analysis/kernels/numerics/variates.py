@@ -8,7 +8,7 @@ from broodyear.analysis.kernels.numerics.compiling import inner
 from broodyear.analysis.kernels.numerics.streams import normal, uniform
 
 # Data that lie exactly on a curve would otherwise drive σ to zero, and the sampler to NaN.
-LEAST_SIGMA = 1e-6
+MIN_SIGMA = 1e-6
 
 
 @inner
@@ -56,7 +56,7 @@ def residual_sd(stream: np.ndarray, current: float, count: int, squares: float, 
 
     It is drawn exactly where the bounds allow that in a few tries, and otherwise by a slice step from `current`.
     """
-    lower = max(lower, min(LEAST_SIGMA, upper / 2))
+    lower = max(lower, min(MIN_SIGMA, upper / 2))
     for _ in range(4):
         sigma = math.sqrt(squares / (2 * gamma(stream, (count - 1) / 2)))
         if lower <= sigma <= upper:

@@ -13,7 +13,7 @@ import numpy as np
 from broodyear.analysis.kernels.curves import CURVES, crowding
 from broodyear.analysis.kernels.numerics.compiling import inner, kernel
 from broodyear.analysis.kernels.numerics.streams import open_stream, uniform
-from broodyear.analysis.kernels.numerics.variates import LEAST_SIGMA
+from broodyear.analysis.kernels.numerics.variates import MIN_SIGMA
 
 INDEPENDENT, AUTOREGRESSIVE, RANDOM_WALK = range(3)
 # A point is the curve's height at the pivot, β or its log, σ, then φ or the walk's step, then γ.
@@ -48,7 +48,7 @@ def log_posterior(p: Problem, point: np.ndarray) -> float:
     for row, value in enumerate((math.exp(log_alpha), beta, sigma, extra)):
         if not p.bounds[row, 0] <= value <= p.bounds[row, 1]:
             return -math.inf
-    if sigma < LEAST_SIGMA:
+    if sigma < MIN_SIGMA:
         return -math.inf
     # The priors are uniform on α and β, not on their logs.
     total = log_alpha + (point[BETA] if p.is_beta_logged else 0.0)

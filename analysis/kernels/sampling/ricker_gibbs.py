@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from broodyear.analysis.kernels.numerics.compiling import uncounted_kernel
+from broodyear.analysis.kernels.numerics.compiling import allocation_free_kernel
 from broodyear.analysis.kernels.numerics.streams import open_stream, uniform
 from broodyear.analysis.kernels.numerics.variates import residual_sd, truncated_normal
 
@@ -49,7 +49,7 @@ def _sums(s: np.ndarray, y: np.ndarray) -> tuple[float, ...]:
     return len(s), s.mean(), y.mean(), ds @ ds, slope, ((dy + slope * ds) ** 2).sum()
 
 
-@uncounted_kernel
+@allocation_free_kernel
 def _sample(
     sums: np.ndarray,
     total: int,

@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from broodyear.analysis.kernels.numerics.compiling import inlined, inner, uncounted_kernel
+from broodyear.analysis.kernels.numerics.compiling import allocation_free_kernel, inlined, inner
 from broodyear.analysis.kernels.numerics.streams import normal, open_stream, uniform
-from broodyear.analysis.kernels.numerics.variates import LEAST_SIGMA, residual_sd
+from broodyear.analysis.kernels.numerics.variates import MIN_SIGMA, residual_sd
 
 WARMUP = 200
 # Scale of the logistic proposal, in standard deviations of the normal approximation. Its tails are the heavier.
@@ -78,7 +78,7 @@ def sample_trend(
     x, y, sizes = x.astype(np.float64), y.astype(np.float64), np.bincount(line)
     members = (line == np.arange(len(sizes)).reshape(-1, 1)) * 1.0
     level_step, slope_step = 2.4 / math.sqrt(y.sum()), 2.4 / math.sqrt((x * x * (y + 0.5)).sum())
-    constants = (x * x).sum(), level_step, slope_step, max(sigma_low, min(LEAST_SIGMA, sigma_high / 2)), sigma_high
+    constants = (x * x).sum(), level_step, slope_step, max(sigma_low, min(MIN_SIGMA, sigma_high / 2)), sigma_high
     by_year = np.array([x, y, np.log(y + 0.5), x, x, x, x])
     with np.errstate(divide="ignore"):
         by_line = np.array([sizes, 2.4 / np.sqrt(np.bincount(line, y)), sizes])
@@ -87,7 +87,7 @@ def sample_trend(
     return kept
 
 
-@uncounted_kernel
+@allocation_free_kernel
 def _sample(
     by_year: np.ndarray,
     by_line: np.ndarray,

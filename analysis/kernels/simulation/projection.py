@@ -25,7 +25,7 @@ from broodyear.analysis.kernels.simulation.projection_plan import (
     workspace,
 )
 
-MOST_CHOICES = 4096
+MAX_CHOICES = 4096
 
 
 @dataclass(frozen=True)
@@ -198,8 +198,8 @@ def _plan(p: Projection) -> Plan:
         or len(ages) not in (1, draws)
     ):
         raise ValueError("ages must hold proportions that sum to 1, for all draws or for each")
-    if max(ages.shape[1], len(harvest), len(predation)) > MOST_CHOICES:
-        raise ValueError(f"ages, harvest and predation may each offer at most {MOST_CHOICES} choices")
+    if max(ages.shape[1], len(harvest), len(predation)) > MAX_CHOICES:
+        raise ValueError(f"ages, harvest and predation may each offer at most {MAX_CHOICES} choices")
     if (abs(rho) > 1).any() or any(((rates < 0) | (rates > 1)).any() for rates in (harvest, predation)):
         raise ValueError("rho must lie between -1 and 1, and rates between 0 and 1")
     if p.harvest_rule and harvest.any():

@@ -7,8 +7,8 @@ import numpy as np
 
 from broodyear.analysis.kernels.numerics.fastmath import f32
 from broodyear.analysis.kernels.numerics.streams import bits, u32, u64
-from broodyear.analysis.kernels.numerics.tracing import Array, Span, least, loop, spans, when
-from broodyear.analysis.kernels.simulation.projection_plan import LANES, MOST_FISH, ROWS
+from broodyear.analysis.kernels.numerics.tracing import Array, Span, loop, minimum, spans, when
+from broodyear.analysis.kernels.simulation.projection_plan import LANES, MAX_FISH, ROWS
 
 
 def lanes() -> Iterator[Span]:
@@ -16,7 +16,7 @@ def lanes() -> Iterator[Span]:
 
 
 def capped(fish: Any) -> Any:
-    return least(fish, MOST_FISH)
+    return minimum(fish, MAX_FISH)
 
 
 def fill(rows: Array, value: Any) -> None:
@@ -41,10 +41,10 @@ class Block:
     def __init__(self, plan: Any, work: Any, key: Any, number: Any) -> None:
         self._space, self._used = work.rows.part(0, ROWS * LANES), 0
         self.start, self.total = number * LANES, plan.alpha.length * plan.runs_per_draw
-        self.live = least(self.total - self.start, LANES)
+        self.live = minimum(self.total - self.start, LANES)
         self.draw, self.keys = self.row(u32), self.row(u64)
         for lane in loop(LANES):
-            self.draw[lane] = ((self.start + least(lane, self.live - 1)) // plan.runs_per_draw).astype(u32)
+            self.draw[lane] = ((self.start + minimum(lane, self.live - 1)) // plan.runs_per_draw).astype(u32)
             self.keys[lane] = bits(key, (self.start + lane) % plan.streams)
         # The halves of a step's first word, since twice as many of those fit a vector.
         self.low, self.high = self.row(u32), self.row(u32)

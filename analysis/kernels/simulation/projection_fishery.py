@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from broodyear.analysis.kernels.numerics.fastmath import f32
-from broodyear.analysis.kernels.numerics.tracing import Array, constant, least, loop, most, sqrt, when, where
+from broodyear.analysis.kernels.numerics.tracing import Array, constant, loop, maximum, minimum, when, where
 from broodyear.analysis.kernels.simulation.projection_block import Block, fill, lanes
 from broodyear.analysis.kernels.simulation.projection_plan import (
     ABOVE,
@@ -13,11 +13,11 @@ from broodyear.analysis.kernels.simulation.projection_plan import (
     CATCH_SD,
     CLOSED,
     FORECAST_BITS,
-    LEAST_FISH,
     LONGEST_CLOSURE,
+    MAX_RATE,
     MEAN_PARTS,
+    MIN_FISH,
     MISS_BITS,
-    MOST_RATE,
     POOR_CATCH,
     RATE,
     SPAWNERS,
@@ -42,14 +42,14 @@ class Manager:
             for at in lanes():
                 block.picks[at] = block.low[at] >> (32 - FORECAST_BITS)
             for at in lanes():
-                self.ratio[at] = fishery.forecast_ratios.taken(block.picks, at)
+                self.ratio[at] = fishery.forecast_ratios.gather(block.picks, at)
         self._aim(run)
         with when(fishery.miss_ratios.length > 0):
             for at in lanes():
                 percent = (rate[at] * 100 + 0.5).astype(np.uint32)
                 block.picks[at] = (percent << MISS_BITS) + (block.high[at] & (2**MISS_BITS - 1))
             for at in lanes():
-                rate[at] = least(rate[at] * fishery.miss_ratios.taken(block.picks, at), 1)
+                rate[at] = minimum(rate[at] * fishery.miss_ratios.gather(block.picks, at), 1)
         for at in lanes():
             survival[at] = 1 - rate[at]
 
@@ -64,10 +64,10 @@ class Manager:
                 rate[at] = where(forecast[at] >= start, level + slope * (forecast[at] - start), rate[at])
         with when(fishery.goal >= 0):
             for at in lanes():
-                rate[at] = most(1 - fishery.goal / (forecast[at] + LEAST_FISH), rate[at])
+                rate[at] = maximum(1 - fishery.goal / (forecast[at] + MIN_FISH), rate[at])
         for at in lanes():
-            target = least(most(rate[at], fishery.floor), fishery.cap)
-            rate[at] = least(target * self.ratio[at], MOST_RATE) if fishery.sets_catch else target
+            target = minimum(maximum(rate[at], fishery.floor), fishery.cap)
+            rate[at] = minimum(target * self.ratio[at], MAX_RATE) if fishery.sets_catch else target
 
     def count(self, run: Array, spawners: Array) -> None:
         """Add a year that has a run to each lane's sums."""
@@ -76,9 +76,9 @@ class Manager:
             rate = self.rate[at]
             catch, is_closed = run[at] * rate, _one_if(rate == 0)
             sums[POOR_CATCH][at] += _one_if(catch < fishery.least_catch)
-            catch = where(catch > LEAST_FISH, catch, 0)
+            catch = where(catch > MIN_FISH, catch, 0)
             years = self.closure[at] = (self.closure[at] + 1) * is_closed
-            sums[LONGEST_CLOSURE][at] = most(years, sums[LONGEST_CLOSURE][at])
+            sums[LONGEST_CLOSURE][at] = maximum(years, sums[LONGEST_CLOSURE][at])
             terms = {CATCH: catch, CATCH_SD: catch * catch, RATE: rate, CLOSED: is_closed, SPAWNERS: spawners[at]}
             for row, term in terms.items():
                 sums[row][at] += term
@@ -92,7 +92,7 @@ class Manager:
         sums, years = self.sums, runs.astype(np.float64)
         for lane in loop(self.block.live):
             catch, squares = (sums[row][lane].astype(np.float64) for row in (CATCH, CATCH_SD))
-            sums[CATCH_SD][lane] = sqrt(most(squares * years - catch * catch, 0)).astype(f32)
+            sums[CATCH_SD][lane] = np.sqrt(maximum(squares * years - catch * catch, 0)).astype(f32)
         for row in loop(sums.length):
             parts = MEAN_PARTS / where(row == LONGEST_CLOSURE, 1, years)
             for lane in loop(self.block.live):

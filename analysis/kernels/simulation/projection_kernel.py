@@ -6,14 +6,16 @@ block's lanes. To add an option, add such a loop under `if plan.option is not No
 
 from typing import Any
 
+import numpy as np
+
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.numerics.fastmath import exp, extremity, normal_from, to_normal
 from broodyear.analysis.kernels.numerics.specialised import specialised
 from broodyear.analysis.kernels.numerics.streams import bits, pick, signed_uniform, u32
-from broodyear.analysis.kernels.numerics.tracing import Array, loop, sqrt, when, where
+from broodyear.analysis.kernels.numerics.tracing import Array, loop, when, where
 from broodyear.analysis.kernels.simulation.projection_block import Block, capped, fill, lanes, spread
 from broodyear.analysis.kernels.simulation.projection_fishery import Manager
-from broodyear.analysis.kernels.simulation.projection_plan import LANES, LEAST_FISH, WORDS_PER_YEAR
+from broodyear.analysis.kernels.simulation.projection_plan import LANES, MIN_FISH, WORDS_PER_YEAR
 from broodyear.analysis.kernels.simulation.projection_tallies import Counter
 
 
@@ -22,7 +24,7 @@ def simulate(plan: Any, work: Any, tallies: Any, samples: Array, key: Any, first
     """Simulate a range of blocks of a `Plan` in a `Workspace`, and add to the `Tallies`."""
     for number in loop(last_block, start=first_block):
         block = Block(plan, work, key, number)
-        run, luck, broods = Run(plan, work, block), Luck(plan, block), Broods(plan, work, block)
+        run, process_error, broods = Run(plan, work, block), ProcessError(plan, block), Broods(plan, work, block)
         counter = Counter(plan, work, block, tallies, samples)
         for step in loop(plan.initial.length + plan.years):
             year, slot = step - plan.initial.length, step % work.returns.length
@@ -38,9 +40,9 @@ def simulate(plan: Any, work: Any, tallies: Any, samples: Array, key: Any, first
                     counter.count_hatchery_share(year, run.spawners, strays := work.hatchery_returns[slot])
                     for at in lanes():
                         run.spawners[at] += strays[at]
-            luck.draw(step)
+            process_error.draw(step)
             hatchery = where(year < 0, 0, plan.hatchery_by_year[where(year < 0, 0, year)])
-            broods.leave(step, run.spawners, hatchery, luck)
+            broods.leave(step, run.spawners, hatchery, process_error)
         counter.finish()
         if run.manager:
             with when(plan.runs[plan.years] > 0):
@@ -81,7 +83,7 @@ class Run:
         survival = plan.survival_by_year[year]
         for at in lanes():
             fish = arriving[at] * self.past_harvest[at] * self.past_predation[at] * survival
-            self.spawners[at] = capped(where(fish > LEAST_FISH, fish, 0))
+            self.spawners[at] = capped(where(fish > MIN_FISH, fish, 0))
         if plan.count_sd is not None:
             noise = _normals(block, word + 2)
             for at in lanes():
@@ -95,10 +97,10 @@ class Run:
             for at in lanes():
                 self.block.picks[at] = pick(word(at), choices.length)
             for at in lanes():
-                chosen[at] = choices.taken(self.block.picks, at)
+                chosen[at] = choices.gather(self.block.picks, at)
 
 
-class Luck:
+class ProcessError:
     """What a brood's log recruits differ by from the curve's. `error` is the autoregressive part of that."""
 
     def __init__(self, plan: Any, block: Block) -> None:
@@ -106,7 +108,7 @@ class Luck:
         self.sigma, self.rho, self.error = map(block.of_draws, (plan.sigma, plan.rho, plan.initial_error))
         self.innovation = block.row()
         for at in lanes():
-            self.innovation[at] = self.sigma[at] * sqrt(1 - self.rho[at] * self.rho[at])
+            self.innovation[at] = self.sigma[at] * np.sqrt(1 - self.rho[at] * self.rho[at])
         if plan.partial is not None:
             self.partial, self.earlier = block.of_draws(plan.partial), block.row(of=0)
         if plan.walk_sd is not None:
@@ -144,7 +146,7 @@ class Luck:
             if self.plan.partial is not None:
                 partial = where(step >= 2, self.partial[at], 0)
                 expected += partial * (self.earlier[at] - expected)
-                scale *= sqrt(1 - partial * partial)
+                scale *= np.sqrt(1 - partial * partial)
                 self.earlier[at] = self.error[at]
             self.total[at] = self.error[at] = expected + scale * noise
 
@@ -159,12 +161,12 @@ class Broods:
         if plan.hatchery_recruits is not None:
             fill(work.hatchery_returns, 0)
 
-    def leave(self, step: Any, spawners: Array, hatchery: Any, luck: Luck) -> None:
-        plan, block, fish = self.plan, self.block, self.block.scratch
+    def leave(self, step: Any, spawners: Array, hatchery: Any, process_error: ProcessError) -> None:
+        plan, block, fish, curve = self.plan, self.block, self.block.scratch, CURVES[self.plan.curve]
         for at in lanes():
             parents = spawners[at] + hatchery
             parents = where(parents >= plan.failure_threshold, parents, 0)
-            recruits = capped(CURVES[plan.curve].recruits(self.alpha[at], self.beta[at], parents, luck.total[at]))
+            recruits = capped(curve.projected_recruits(parents, self.alpha[at], self.beta[at], process_error.total[at]))
             fish[at] = recruits if plan.depensation is None else recruits * (1 - exp(-plan.depensation * parents))
         with when(plan.ages.shape[1] > 1):
             per_draw = where(plan.ages.shape[1] > plan.age_choices, plan.age_choices, 0).astype(u32)
@@ -173,7 +175,7 @@ class Broods:
         self._add(step, fish, self.work.returns)
         if plan.hatchery_recruits is not None:
             for at in lanes():
-                fish[at] = capped(plan.hatchery_recruits * exp(luck.error[at]))
+                fish[at] = capped(plan.hatchery_recruits * exp(process_error.error[at]))
             self._add(step, fish, self.work.hatchery_returns)
 
     def _add(self, step: Any, fish: Array, ring: Array) -> None:
@@ -191,5 +193,5 @@ class Broods:
                 shares = plan.ages[group].part(0, 4 * plan.ages.shape[1])
                 for at in lanes():
                     brood = fish[at]
-                    for later, share in zip(years, shares.fours_taken(self.block.picks, at), strict=True):
+                    for later, share in zip(years, shares.gather_fours(self.block.picks, at), strict=True):
                         later[at] += brood * share

@@ -9,9 +9,9 @@ from broodyear.analysis.kernels.numerics.fastmath import f32
 LANES = 256
 ROWS = 48
 # Below this there are none, which also keeps slow subnormal numbers out.
-LEAST_FISH = 1e-6
+MIN_FISH = 1e-6
 # No run is this large. The cap keeps a population without density dependence finite.
-MOST_FISH = 2.0**32
+MAX_FISH = 2.0**32
 # Words of a trajectory's stream that each year may use. The first serves the brood's ages (bits 0 to 19), the year's
 # harvest (20 to 39) and the error (40 to 63); the second, predation (0 to 19) and the random walk (40 to 63); the
 # third, the error of the count (40 to 63). Under a harvest rule, the harvest's bits give the errors of the forecast
@@ -32,7 +32,7 @@ MEAN_PARTS = 2**16
 # Rows of the tallies of a harvest rule. One for each benchmark follows them.
 SPAWNERS, CATCH, CATCH_SD, RATE, CLOSED, LONGEST_CLOSURE, POOR_CATCH, ABOVE = range(8)
 # A catch set from too high a forecast takes at most this share of the run.
-MOST_RATE = 0.99
+MAX_RATE = 0.99
 
 
 class Fishery(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from broodyear.analysis.kernels.numerics.fastmath import f32
-from broodyear.analysis.kernels.numerics.tracing import Array, Variable, constant, least, loop, most, when, where
+from broodyear.analysis.kernels.numerics.tracing import Array, Variable, constant, loop, maximum, minimum, when, where
 from broodyear.analysis.kernels.simulation.projection_block import Block, fill, lanes
 from broodyear.analysis.kernels.simulation.projection_plan import (
     BIN_OF_ONE,
     BIN_SHIFT,
-    LEAST_FISH,
+    MIN_FISH,
     SHARE_PARTS,
     SPARE_BINS,
 )
@@ -22,8 +22,8 @@ i32 = np.int32
 def _sum(start: Any, stop: Any, term: Callable[[Any], Any]) -> Any:
     total = Variable(constant(0, i32))
     for lane in loop(stop, start=start):
-        total.set(total.get() + term(lane).astype(i32))
-    return total.get()
+        total += term(lane).astype(i32)
+    return total
 
 
 class Counter:
@@ -64,7 +64,7 @@ class Counter:
         streak, first_year = self.work.streaks[rule], self.work.first_years[rule]
         for at in lanes():
             years = streak[at] = where(sign * spawners[at] < sign * threshold, streak[at] + 1, 0)
-            first_year[at] = least(first_year[at], where(years >= needed, year.astype(i32), 2**30))
+            first_year[at] = minimum(first_year[at], where(years >= needed, year.astype(i32), 2**30))
 
     def _sum_recent(self, runs: Any, window: Any, total: Array) -> None:
         """Spawners over the last `window` runs. A running sum would keep the rounding error of a large year."""
@@ -79,14 +79,14 @@ class Counter:
         start, live, each = self.block.start, self.block.live, self.plan.runs_per_draw
         streak, needed = self.work.streaks[rule], self.plan.rule_years[rule]
         for draw in loop((start + live - 1) // each + 1, start=start // each):
-            stretch = most(draw * each - start, 0), least((draw + 1) * each - start, live)
+            stretch = maximum(draw * each - start, 0), minimum((draw + 1) * each - start, live)
             self.tallies.current[rule][draw][year] += _sum(*stretch, lambda lane: streak[lane] >= needed)
 
     def _count_abundance(self, spawners: Array, tally: Array) -> None:
         bins = self.block.picks
         for at in lanes():
             own = (spawners[at].view(i32) >> BIN_SHIFT) + (1 + SPARE_BINS - BIN_OF_ONE)
-            bins[at] = most(own, at.numbers(i32) & SPARE_BINS).view(np.uint32)
+            bins[at] = maximum(own, at.indexes(i32) & SPARE_BINS).view(np.uint32)
         eights = self.block.live & -8
         for start in loop(eights, step=8):
             for lane in range(8):
@@ -100,7 +100,7 @@ class Counter:
 
         def share(lane: Any) -> Any:
             fish = strays[lane] + steady
-            return fish / (fish + natural[lane] + LEAST_FISH) * SHARE_PARTS + 0.5
+            return fish / (fish + natural[lane] + MIN_FISH) * SHARE_PARTS + 0.5
 
         self.tallies.hatchery_parts[year] += _sum(0, self.block.live, share).astype(np.int64)
 

@@ -8,17 +8,22 @@ Each whale has its own stream, and a calf's comes from its mother's. So scenario
 for as long as they can.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
-from broodyear.analysis.kernels.numerics.compiling import inlined, kernel, pasted, prefer_wide_vectors, uncounted_kernel
+from broodyear.analysis.kernels.numerics.compiling import allocation_free_kernel, inlined, inlined_by_numba, kernel
 from broodyear.analysis.kernels.numerics.fastmath import exp, f32, to_normal
 from broodyear.analysis.kernels.numerics.streams import bits, signed_uniform
-from broodyear.analysis.kernels.numerics.tracing import Array, Span, Value, spans, traced
+from broodyear.analysis.kernels.numerics.tracing import (
+    Array,
+    Span,
+    Value,
+    highest_bit,
+    prefer_wide_vectors,
+    spans,
+    traced,
+)
 
 FEMALE, MALE, UNKNOWN = range(3)
 DECLINE, FAST_GROWTH, EXTINCTION, TARGET, DOWNLISTING, DELISTING = range(6)
@@ -26,7 +31,7 @@ METRICS = 6
 # Words of a whale's stream. Those from FIRST_WAIT on are its waits, and the keys of the calves that end them.
 SEX, LIFE, FIRST_WAIT = range(3)
 # Salmon series are at least this long, so that a short horizon is the start of a long one.
-LEAST_SALMON_YEARS = 50
+MIN_SALMON_YEARS = 50
 # Whales age in vectorised blocks of this many, and a word's bits mark those who die or calve.
 BLOCK = 32
 
@@ -84,7 +89,7 @@ def workspace(plan: Plan) -> Workspace:
         np.zeros((3, room), np.int32),
         np.zeros(room, np.uint64),
         np.zeros((2, len(plan.death_class) + 2 * plan.years), f32),
-        np.ones((3, max(plan.years, LEAST_SALMON_YEARS) + 1), f32),
+        np.ones((3, max(plan.years, MIN_SALMON_YEARS) + 1), f32),
         np.zeros((2, *tallies), np.int32),
         np.zeros((METRICS, *tallies), np.int32),
         (1 + plan.growth) ** np.arange(plan.years + 1),
@@ -100,23 +105,13 @@ def _uniform(word: np.uint64) -> np.float32:
 @traced()
 def _gather(table: Array, indexes: Array, chosen: Array) -> None:
     for span in spans(indexes.length):
-        chosen[span] = table.taken(indexes, span)
+        chosen[span] = table.gather(indexes, span)
 
 
 @traced(np.int64)
 def _above_one(values: Array, start: Value) -> Value:
     """A bit for each of the BLOCK values from `start` that is above 1. LLVM would test them one by one."""
     return (values[Span(start, BLOCK)] > 1).mask()
-
-
-@intrinsic
-def _highest_bit(_context: Any, _mask: Any) -> Any:
-    """The position of the highest bit of a mask that has one."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.sub(ir.IntType(64)(63), builder.ctlz(arguments[0], ir.IntType(1)(1)))
-
-    return types.int64(types.int64), generate
 
 
 @kernel
@@ -140,7 +135,7 @@ def salmon_series(key: np.uint64, mean: float, sd: float, rho: float, series: np
         series[year] = max(0.0, mean + scale * (series[year] - centre - slope * (year - middle)))
 
 
-@pasted
+@inlined_by_numba
 def _tally(plan: Plan, goals: np.ndarray, sizes: np.ndarray, counts: np.ndarray, histogram: np.ndarray) -> None:
     """Add one trajectory's [pod, year] sizes, of which the last row is the total, to its draw's counts."""
     for pod in range(len(sizes)):
@@ -163,7 +158,7 @@ def _tally(plan: Plan, goals: np.ndarray, sizes: np.ndarray, counts: np.ndarray,
             counts[metric, -1, year] += is_met
 
 
-@uncounted_kernel
+@allocation_free_kernel
 def simulate(
     plan: Plan,
     work: Workspace,
@@ -251,7 +246,7 @@ def simulate(
                     events = _above_one(lives, start) | _above_one(waits, start)
                     events &= (1 << min(BLOCK, aged - start)) - 1
                     while events:
-                        lane = _highest_bit(events)
+                        lane = highest_bit(events)
                         events, slot = events ^ (1 << lane), start + lane
                         pod = pods[slot]
                         if lives[slot] > 1:

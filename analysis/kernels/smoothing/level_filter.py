@@ -3,7 +3,7 @@
 import numpy as np
 
 from broodyear.analysis.kernels.numerics.specialised import specialised
-from broodyear.analysis.kernels.numerics.tracing import Array, exact_log, loop, when
+from broodyear.analysis.kernels.numerics.tracing import Array, loop, when
 
 # The constant's variance before any data, which is as good as no knowledge.
 UNKNOWN = 1e7
@@ -77,4 +77,4 @@ def _filter(
             # One logarithm for many variances.
             with when(year % 16 == 15):
                 for case in loop(count):
-                    sums[1][case], product[case] = sums[1][case] + exact_log(product[case]), 1
+                    sums[1][case], product[case] = sums[1][case] + np.log(product[case]), 1

@@ -41,9 +41,9 @@ def test_a_new_index_does_not_revive_an_older_versions_code(tmp_path, monkeypatc
     older = path.read_bytes()
     # Another version, whose process is killed after writing the index.
     monkeypatch.setitem(globals(), "FACTOR", 3)
-    kernel(scaled, ("usual.py",))(1)
+    kernel(scaled, ("numerics/specialised.py",))(1)
     path.write_bytes(older)
-    assert_compiled_again_and_kept(21, 63, ("usual.py",))
+    assert_compiled_again_and_kept(21, 63, ("numerics/specialised.py",))
 
 
 def test_two_processes_that_take_one_name_do_not_swap_their_code(tmp_path):

@@ -46,7 +46,7 @@ def test_operators_are_numpys(dtype, data):
 @specialised()
 def look_up(table, indexes, found):
     for at in spans(indexes.length):
-        for row, values in enumerate((table.taken(indexes, at), *table.fours_taken(indexes, at))):
+        for row, values in enumerate((table.gather(indexes, at), *table.gather_fours(indexes, at))):
             found[row][at] = values
 
 
@@ -70,8 +70,8 @@ def add_up(asked, found):
     for number in loop(asked.last, start=asked.first):
         with when(number % 2 != 0 if asked.is_odd_only else number == number):
             term = where(number < 0, -number, number).astype(np.float32)
-            total.set(total.get() + (term if asked.weight is None else asked.weight * term))
-    found[0] = total.get()
+            total += term if asked.weight is None else asked.weight * term
+    found[0] = total
 
 
 @given(

@@ -14,7 +14,7 @@ from broodyear.analysis.ipm.joint import fits
 from broodyear.analysis.ipm.joint.future import Futures, emit_future, later_years
 from broodyear.analysis.ipm.joint.model import JointModel, StageDraws
 from broodyear.analysis.ipm.joint.simulate import simulate
-from broodyear.analysis.kernels.sampling.compiled_nuts import Effort
+from broodyear.analysis.kernels.sampling.nuts import Effort
 from broodyear.analysis.kernels.simulation.projection import project
 from broodyear.analysis.runner import Threads
 from broodyear.schema.settings.parse import parse_settings
@@ -43,8 +43,8 @@ def run(task):
     found, reports = [], []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sampler, "is_converged", lambda found: max(d["rhat"] for d in found.values()) < 1.1)
-        patch.setattr(JointModel, "effort", Effort(warm_up=150, acceptance=0.9, least_depth=4))
-        patch.setattr(sampler, "MOST_DIVERGENT", 0.05)
+        patch.setattr(JointModel, "effort", Effort(warm_up=150, acceptance=0.9, min_depth=4))
+        patch.setattr(sampler, "MAX_DIVERGENT", 0.05)
         patch.setattr(fits, "fit_model", lambda *given: found.append(sampler.fit_model(*given)) or found[0])
         [result] = Threads(2).run(JOINT, [task], reports.append)
     return {name.removeprefix("results."): rows for name, rows in result.tables.items()}, found[0], reports
@@ -164,7 +164,7 @@ def held_back(seed, smolt_age):
         whole.group, members=tuple(members), covariates={k: v[:-4] for k, v in whole.group.covariates.items()}
     )
     model = JointModel(group)
-    draws = model.draws_at(sampler.sample_points(model, 400, 1, Effort(warm_up=120, least_depth=4))[0])
+    draws = model.draws_at(sampler.sample_points(model, 400, 1, Effort(warm_up=120, min_depth=4))[0])
 
     covariates = pl.concat(
         pl.DataFrame(

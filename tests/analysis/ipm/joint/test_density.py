@@ -93,7 +93,7 @@ class Textbook:
         for name in self.group.stages:
             stage = getattr(model, name)
             effect = x[stage.at + 4] / self.group.spread(name)
-            found[name] = np.r_[np.exp(x[stage.at :][:3]), stage.most_correlation * np.tanh(x[stage.at + 3]), effect]
+            found[name] = np.r_[np.exp(x[stage.at :][:3]), stage.max_correlation * np.tanh(x[stage.at + 3]), effect]
             found[name, "years"] = (stage.years["value"] - self.group.centred(name) @ effect)[:-1]
             found[name, "unused"] = x[stage.at + 5 :][: len(stage.years)].mean(keepdims=True)
         found["mean survival"] = expit(x[[model.survival_at]])[: bool(self.group.smolt_age)]
