@@ -11,7 +11,7 @@ import sys
 from harness import finish, report
 from scipy import stats
 
-from broodyear.analysis.ipm.sampler import Effort, Fit, sample_points
+from broodyear.analysis.ipm.sampler import Effort, IntegratedFit, sample_points
 from support.ipm import quantiles_of_truth
 
 DRAWS = 1000
@@ -24,7 +24,7 @@ def study(title: str, count: int, has_default_priors: bool) -> None:
     def fitter(model, seed):
         points, share = sample_points(model, DRAWS, seed, Effort(warm_up=200))
         divergent.append(share)
-        return Fit(model, model.draws_at(points), {}, share)
+        return IntegratedFit(model, model.draws_at(points), {}, share)
 
     seeds = range(FIRST_SEED, FIRST_SEED + count)
     quantiles = quantiles_of_truth(seeds, fitter, has_default_priors=has_default_priors)

@@ -115,12 +115,13 @@ def against_stan(folder: Path, seconds: float, stan: StanRun) -> None:
     report("Stan, warm-up", stan.warm_up_seconds, "s")
     report("Stan, sampling", stan.sampling_seconds, "s")
     report("Stan, one gradient", 1e6 * stan.sampling_seconds / stan.gradients, "µs")
-    report(f"Stan, smallest effective sample size ({min(theirs, key=theirs.get)})", least := min(theirs.values()))
-    report("broodyear, the same", our_least := min(ess for *_, ess in ours.values()))
-    rate = our_least / seconds
+    their_ess, our_ess = min(theirs.values()), min(ess for *_, ess in ours.values())
+    report(f"Stan, smallest effective sample size ({min(theirs, key=theirs.get)})", their_ess)
+    report("broodyear, the same", our_ess)
+    rate = our_ess / seconds
     whole = stan.warm_up_seconds + stan.sampling_seconds
-    report("Speed over Stan, both with warm-up", rate * whole / least, "times", at_least=10)
-    report("The same if Stan's warm-up were free, and ours not", rate * stan.sampling_seconds / least, "times")
+    report("Speed over Stan, both with warm-up", rate * whole / their_ess, "times", at_least=10)
+    report("The same if Stan's warm-up were free, and ours not", rate * stan.sampling_seconds / their_ess, "times")
 
 
 def scaling(group: Group) -> None:

@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 
 from broodyear.analysis.contract import Task
-from broodyear.analysis.ipm.model import Fit
+from broodyear.analysis.ipm.model import PopulationFit
 from broodyear.analysis.ipm.tables import CHECKS
 from broodyear.analysis.posterior import interval
 
 REPLICATES = 1000
 
 
-def check_fit(task: Task, case: Mapping[str, Any], fit: Fit) -> dict[str, float]:
+def check_fit(task: Task, case: Mapping[str, Any], fit: PopulationFit) -> dict[str, float]:
     """Store a row for each observation, and return the p-values of all counts and of all age samples."""
     series, draws, rng = fit.model.series, fit.draws, task.rng("ipm checks")
     chosen = np.arange(REPLICATES) * len(draws.beta) // REPLICATES
 
     def emit(observed: np.ndarray, replicates: np.ndarray, **where: Any) -> None:
+        """Store observations beside the interval of their replicates, and their mid-p values."""
         p_value = ((replicates > observed).mean(axis=0) + (replicates >= observed).mean(axis=0)) / 2
         summary = interval(replicates, axis=0)
         task.emit(CHECKS, **case, **where, observed=observed, **summary, p_value=p_value, is_converged=fit.is_converged)

@@ -14,7 +14,7 @@ from broodyear.analysis.ipm import tables
 from broodyear.analysis.ipm.checks import check_fit
 from broodyear.analysis.ipm.comparison import LeftOut, emit_comparison, score
 from broodyear.analysis.ipm.future import METHOD, emit_future
-from broodyear.analysis.ipm.model import Fit, Model
+from broodyear.analysis.ipm.model import Model, PopulationFit
 from broodyear.analysis.ipm.sampler import fit_model, numbered
 from broodyear.analysis.ipm.series import READS, Series, gather_covariates, gather_series, rrs_cases
 from broodyear.analysis.kernels.curves import CURVES
@@ -27,6 +27,7 @@ MIN_P_VALUE = 0.01
 
 
 def run(task: Task) -> None:
+    """Fit a population with no covariate, with the main ones and with each compared one, and store the results."""
     settings = task.settings.ipm
     if not task.is_among(settings.populations):
         return
@@ -70,8 +71,8 @@ def run(task: Task) -> None:
         )
 
 
-def _emit_goals(task: Task, rrs: float, fit: Fit) -> None:
-    """At median covariates."""
+def _emit_goals(task: Task, rrs: float, fit: PopulationFit) -> None:
+    """Store the reference points of a fit, at median covariates."""
     if task.settings.reference_points.enabled:
         draws = fit.draws
         named = {
@@ -84,16 +85,19 @@ def _emit_goals(task: Task, rrs: float, fit: Fit) -> None:
 
 
 def _compared(task: Task) -> list[str]:
+    """Return the names of the covariates that match the patterns in ipm.compare."""
     known = sorted(set(task.tables["core.covariates"]["covariate"]))
     found = []
     for pattern in task.settings.ipm.compare or ():
-        if not (matches := [name for name in known if name == pattern or fnmatchcase(name, pattern)]):
+        matches = [name for name in known if name == pattern or fnmatchcase(name, pattern)]
+        if not matches:
             task.skip(f'no covariate matches "{pattern}" in ipm.compare. {suggest(pattern, known)}'.removesuffix("."))
         found += matches
     return found
 
 
 def _covariates(task: Task, series: Series, names: tuple[str, ...]) -> np.ndarray:
+    """Return the [fitted brood, covariate] values of these covariates, or raise Skip."""
     if tables.NO_COVARIATE in names:
         raise Skip(
             f'"{tables.NO_COVARIATE}" stands for the fit without covariates, so give that covariate another name'
@@ -102,16 +106,18 @@ def _covariates(task: Task, series: Series, names: tuple[str, ...]) -> np.ndarra
 
 
 def _skip_fit(task: Task, names: tuple[str, ...], reason: Exception) -> None:
+    """Record why a fit is missing. Raise if it is the one without covariates, which the others are compared with."""
     if not names:
         raise reason
     is_main = names == tuple(task.settings.ipm.covariates or ())
-    task.skip(f"it has no fit with {'+'.join(names)}{', and so no forecast or PVA' * is_main}: {reason}")
+    consequence = ", and so no forecast or PVA" if is_main else ""
+    task.skip(f"it has no fit with {'+'.join(names)}{consequence}: {reason}")
 
 
 def _fit_and_score(
     draws: int, min_coverage: float, job: tuple[Model, int], workers: Workers
-) -> tuple[Fit, dict[str, LeftOut]] | ArithmeticError:
-    """A failure is returned, so that the other fits go on."""
+) -> tuple[PopulationFit, dict[str, LeftOut]] | ArithmeticError:
+    """Fit and score one model. A failure is returned and not raised, so that the other fits go on."""
     try:
         fit = fit_model(job[0], draws, job[1], workers)
     except ArithmeticError as error:
@@ -120,7 +126,8 @@ def _fit_and_score(
         return fit, score(fit, min_coverage)
 
 
-def _emit_fit(task: Task, case: Mapping[str, Any], fit: Fit, *, is_main: bool) -> None:
+def _emit_fit(task: Task, case: Mapping[str, Any], fit: PopulationFit, *, is_main: bool) -> None:
+    """Store a fit's diagnostics, checks, parameters, draws and states."""
     model, draws, series = fit.model, fit.draws, fit.model.series
     converged = {"is_converged": fit.is_converged}
     p_values = check_fit(task, case, fit)

@@ -10,7 +10,7 @@ from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.futures import risk
 from broodyear.analysis.futures.conditions import Conditions, scenarios_of
 from broodyear.analysis.futures.pva import note_if_already_low, options_of
-from broodyear.analysis.ipm.model import Fit
+from broodyear.analysis.ipm.model import PopulationFit
 from broodyear.analysis.ipm.series import covariate_values
 from broodyear.analysis.ipm.simulate import dirichlet
 from broodyear.analysis.ipm.tables import FORECAST
@@ -24,8 +24,8 @@ METHOD = "ipm"
 AGE_CHOICES = 32  # Dirichlet vectors for each posterior draw, from which its broods choose
 
 
-def returns_due(fit: Fit, rng: np.random.Generator) -> np.ndarray:
-    """[draw, year ahead − 1, age] fish of the fitted broods that are still at sea.
+def returns_due(fit: PopulationFit, rng: np.random.Generator) -> np.ndarray:
+    """Return the [draw, year ahead − 1, age] fish of the fitted broods that are still at sea.
 
     Given their number, their ages are Dirichlet over the ages that remain.
     """
@@ -38,8 +38,8 @@ def returns_due(fit: Fit, rng: np.random.Generator) -> np.ndarray:
     return due
 
 
-def future_offsets(fit: Fit, known: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """[draw, brood] effect of the covariates after the fitted broods.
+def future_offsets(fit: PopulationFit, known: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return the [draw, brood] effect of the covariates on the broods after those fitted.
 
     `known` is [brood, covariate]. Where it is NaN, a random fitted brood lends its values.
     """
@@ -50,22 +50,22 @@ def future_offsets(fit: Fit, known: np.ndarray, rng: np.random.Generator) -> np.
     return offsets
 
 
-def forecast(fit: Fit, known: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """[draw, age] run of the next year. Its youngest fish are the first of a new brood."""
+def forecast(fit: PopulationFit, known: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return the [draw, age] run of the next year. Its youngest fish are the first of a new brood."""
     model, draws = fit.model, fit.draws
     run = returns_due(fit, rng)[:, 0]
     parents = model.effective(draws.spawners)[:, -model.series.youngest]
     error = rng.normal(draws.autocorrelation * draws.errors[:, -1], draws.process_sd)
-    luck = error + future_offsets(fit, known[:1], rng)[:, 0]
-    recruits = draws.productivity * parents * np.exp(luck - model.crowding(draws.beta * parents))
+    process_error = error + future_offsets(fit, known[:1], rng)[:, 0]
+    recruits = draws.productivity * parents * np.exp(process_error - model.crowding(draws.beta * parents))
     run[:, 0] = recruits * dirichlet(rng, draws.maturation * draws.maturation_precision[:, None])[:, 0]
     return run
 
 
 def projection_of(
-    fit: Fit, known: np.ndarray, settings: Pva, rng: np.random.Generator, later: Sequence[float] = ()
+    fit: PopulationFit, known: np.ndarray, settings: Pva, rng: np.random.Generator, later: Sequence[float] = ()
 ) -> Projection:
-    """The projection, before losses. Each draw starts from its own spawners, last error and fish at sea.
+    """Return the projection before losses. Each draw starts from its own spawners, last error and fish at sea.
 
     `later` has the spawners of any years after those fitted. They take the place of the fish that were due in them.
     """
@@ -93,10 +93,12 @@ def projection_of(
     )
 
 
-def emit_future(task: Task, case: Mapping[str, Any], fit: Fit) -> None:
+def emit_future(task: Task, case: Mapping[str, Any], fit: PopulationFit) -> None:
+    """Store next year's forecast and, if the PVA is on, the risk under each scenario."""
     series, settings = fit.model.series, task.settings.pva
     recent = slice(-series.ages[-1], None)
-    if (zeros := series.years[recent][series.counts[recent] == 0]).size:
+    zeros = series.years[recent][series.counts[recent] == 0]
+    if zeros.size:
         raise Skip(f"it has no forecast or PVA, since they would start by ignoring the zero counts of {spans(zeros)}")
     observed = Conditions(task, task.settings.ipm.first_year, task.settings.ipm.last_year)
     # Counts of unknown origin can't be fitted, but a projection must not start before them.
@@ -128,13 +130,14 @@ def emit_future(task: Task, case: Mapping[str, Any], fit: Fit) -> None:
         risk.emit_outcome(task, labels, outcome, future, settings.quasi_extinction_threshold)
 
 
-def _later_covariates(task: Task, fit: Fit, broods: int) -> np.ndarray:
-    """[brood, covariate] values after the fitted broods, with NaN where there is none."""
+def _later_covariates(task: Task, fit: PopulationFit, broods: int) -> np.ndarray:
+    """Return the [brood, covariate] values after the fitted broods, with NaN where there is none."""
     years = fit.model.series.brood_years[-1] + 1 + np.arange(broods)
     known = np.empty((broods, len(fit.model.names)))
     for column, name in enumerate(fit.model.names):
         known[:, column] = covariate_values(task, name, years)
-        if (gaps := years[np.isnan(known[:, column])]).size:
+        gaps = years[np.isnan(known[:, column])]
+        if gaps.size:
             task.note(
                 "info",
                 f"the integrated model's projections draw {name} from the fitted broods for those of {spans(gaps)}.",

@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from broodyear.analysis.ipm.sampler import Fit as AnyFit
+from broodyear.analysis.ipm.sampler import IntegratedFit
 from broodyear.analysis.ipm.series import Series
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.densities import ipm_density as kernel
@@ -52,6 +52,8 @@ class Draws(Parameters):
 
 @dataclass(frozen=True)
 class Model:
+    """The integrated model of one population: its data, covariates, priors and curve."""
+
     series: Series
     covariates: np.ndarray  # [fitted brood, covariate]
     priors: IpmPriors
@@ -66,41 +68,43 @@ class Model:
 
     @cached_property
     def centred(self) -> np.ndarray:
-        """The covariates less their medians."""
+        """Return the covariates less their medians."""
         return self.covariates - np.median(self.covariates, axis=0)
 
     @cached_property
     def effect_sd(self) -> np.ndarray:
-        """[covariate] prior SD of the effect per unit."""
+        """Return the prior SD of each covariate's effect per unit."""
         given = self.priors.covariate_effect_sd
         return np.full(self.covariates.shape[1], given) if given else self.default_effect_sd
 
     @cached_property
     def default_effect_sd(self) -> np.ndarray:
+        """Return the prior SD of each covariate's effect per unit, when the settings give none."""
         return EFFECT_SD / self._spread
 
     @cached_property
     def _spread(self) -> np.ndarray:
+        """Return each covariate's standard deviation."""
         return self.covariates.std(axis=0)
 
     def offset(self, parameters: Parameters, values: np.ndarray) -> np.ndarray:
-        """[draw, brood] change in log productivity from [draw, brood, covariate] values."""
+        """Return the [draw, brood] change in log productivity, γ·(X − median), from [draw, brood, covariate] values."""
         return ((values - np.median(self.covariates, axis=0)) * parameters.effects[:, None]).sum(axis=2)
 
     def effective(self, spawners: np.ndarray) -> np.ndarray:
-        """Natural spawners by year, with the hatchery fish that count."""
+        """Return the effective spawners by year: the natural spawners plus rrs times the hatchery ones."""
         return spawners + self.rrs * self.series.hatchery
 
     def crowding(self, load: np.ndarray) -> np.ndarray:
-        """The fall in log recruits per spawner at `load` = βS."""
+        """Return the fall in log recruits per spawner at `load` = βS."""
         return CURVES[self.curve].crowding(load)
 
     def capacity(self, parameters: Parameters) -> np.ndarray:
-        """The spawners that just replace themselves, or 0 where no number does."""
+        """Return the spawners that just replace themselves, or 0 where no number does."""
         return CURVES[self.curve].equilibrium(parameters.productivity, parameters.beta)
 
     def named(self, parameters: Parameters) -> dict[str, np.ndarray]:
-        """Each estimated parameter under its name in the tables.
+        """Return each estimated parameter under its name in the tables.
 
         With one age there is no maturation, and with a standard error for every count no observation SD.
         """
@@ -118,16 +122,19 @@ class Model:
         return named
 
     def watched(self, draws: Draws) -> dict[str, np.ndarray]:
+        """Return the quantities that must converge: the parameters, and each year's spawners and recruits."""
         watched = self.named(draws)
         for name, states in (("spawners", draws.spawners), ("recruits", draws.recruits)):
             watched |= {f"{name} {year}": values for year, values in zip(self.series.years, states.T, strict=False)}
         return watched
 
     def target(self) -> Target:
+        """Return the compiled log density, with a workspace of its own."""
         return Target(kernel.log_density, kernel.workspace(self.density), self.density.dimensions)
 
     @cached_property
     def density(self) -> kernel.Density:
+        """Return the data and priors as the kernel takes them."""
         series = self.series
         is_counted, commonest = series.is_counted, int(series.aged.sum(axis=0).argmax())
         log_counts = np.interp(series.years, series.years[is_counted], np.log(series.counts[is_counted]))
@@ -149,6 +156,7 @@ class Model:
         )
 
     def _prior_table(self, spawners: np.ndarray) -> np.ndarray:
+        """Return the kernel's table of priors. The defaults that scale with the data are set from `spawners`."""
         priors = self.priors
         first_runs = np.exp(np.log(self.series.run_of(spawners)[: self.series.ages[-1]]).mean())
         rows = [
@@ -164,7 +172,7 @@ class Model:
         return np.array(rows, kernel.PRIOR)
 
     def start(self, seed: int) -> np.ndarray:
-        """A random point to start a chain from. They are scattered widely, so that R-hat can see a chain stick."""
+        """Return a random point to start a chain from. Starts are far apart, so that R-hat can see a chain stick."""
         density = self.density
         x = np.random.default_rng(seed).uniform(-1, 1, density.dimensions)
         x[kernel.INVERSE_BETA] += np.log(2 * density.typical_spawners)
@@ -172,7 +180,7 @@ class Model:
         return x
 
     def draws_at(self, points: np.ndarray) -> Draws:
-        """What [draw, coordinate] points stand for."""
+        """Return the parameters and states that [draw, coordinate] points stand for."""
         density, fitted = self.density, len(self.covariates)
         target = self.target()
         maturation, spawners, log_shares, recruits, rests, errors = target.states_at(points, target.data[1])
@@ -194,9 +202,10 @@ class Model:
         )
 
 
-Fit = AnyFit[Model, Draws]
+PopulationFit = IntegratedFit[Model, Draws]
 
 
 def _row(prior: dict[str, list[float]]) -> tuple[int, float, float]:
+    """Return a prior from the settings as a row of the kernel's table: its family, centre and SD."""
     [(family, (centre, sd))] = prior.items()
     return (kernel.NORMAL, centre, sd) if family == "normal" else (kernel.LOGNORMAL, np.log(centre), sd)

@@ -45,12 +45,12 @@ class Series:
 
     @property
     def brood_years(self) -> np.ndarray:
-        """The fitted broods: those with spawners and a first return among the years."""
+        """Return the years of the fitted broods: those with spawners and a first return among the years."""
         return self.years[: -self.youngest]
 
     @property
     def is_counted(self) -> np.ndarray:
-        """A lognormal error can't give a zero, so a zero is no count."""
+        """Return whether each year has a count. A lognormal error can't give a zero, so a zero is no count."""
         return self.counts > 0
 
     @property
@@ -59,29 +59,31 @@ class Series:
 
     @property
     def count_sd(self) -> np.ndarray:
-        """[year] SD of the log count where it is known, or else 0."""
+        """Return each year's SD of the log count where it is known, or else 0."""
         return np.where(self.is_counted, log_sd(np.nan if self.variation is None else self.variation), 0)
 
     def observation_sd(self, shared: np.ndarray) -> np.ndarray:
-        """[..., year] SD of the log count: its own, or else the shared one."""
+        """Return the [..., year] SD of the log count: the year's own, or else the shared one."""
         return np.where(self.count_sd > 0, self.count_sd, np.asarray(shared)[..., None])
 
     def run_of(self, spawners: np.ndarray) -> np.ndarray:
+        """Return each year's run, (natural spawners + broodstock) / survival + catch."""
         return (spawners + self.broodstock) / self.survival + self.catch
 
 
 def log_sd(variation: np.ndarray | float) -> np.ndarray:
-    """The SD of the logarithm of a lognormal with this coefficient of variation, or 0 where that is NaN."""
+    """Return √ln(1 + CV²), the log-scale SD of a lognormal with this coefficient of variation, or 0 for NaN."""
     return np.nan_to_num(np.maximum(np.sqrt(np.log1p(np.square(variation))), MIN_SD))
 
 
 def refuse_empty_line(task: Task) -> None:
+    """Raise Skip if one of the population's brood lines has no fish."""
     if empty_line(task) is not None:
         raise Skip("it has a run only every other year, and the model would invent fish for the years between")
 
 
 def gather_series(task: Task) -> Series:
-    """The population's series. Whatever is filled in or left out is noted."""
+    """Return the population's series, or raise Skip. Whatever is filled in or left out is noted."""
     settings = task.settings.ipm
     refuse_empty_line(task)
     is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
@@ -96,7 +98,8 @@ def gather_series(task: Task) -> Series:
     if len(zeros) > MAX_LEFT_OUT * np.isfinite(counts).sum():
         raise Skip(f"{len(zeros)} of its counts of natural spawners are zero, which a lognormal error can't describe")
     youngest, aged = age_samples(task, years, "ipm")
-    if (complete := len(years) - youngest - aged.shape[1] + 1) < MIN_BROODS:
+    complete = len(years) - youngest - aged.shape[1] + 1
+    if complete < MIN_BROODS:
         raise Skip(f"its years span {counted(max(complete, 0), 'whole brood')}, and the model needs {MIN_BROODS}")
     if (known["year"] < years[0]).any():
         task.note("warning", f"the integrated model starts in {years[0]}, and leaves out the zero counts before it.")
@@ -107,7 +110,8 @@ def gather_series(task: Task) -> Series:
         )
 
     unsplit = task.tables["core.spawners"].filter(is_chosen, pl.col("natural_spawners").is_null())
-    if len(unsplit := unsplit.drop_nulls("total_spawners")):
+    unsplit = unsplit.drop_nulls("total_spawners")
+    if len(unsplit):
         task.note("info", f"the integrated model can't use the counts of {spans(unsplit['year'])}: origin is unknown.")
 
     hatchery = spawners["hatchery_spawners"].to_numpy()
@@ -132,7 +136,7 @@ def gather_series(task: Task) -> Series:
 
 
 def variation_of(spawners: pl.DataFrame) -> np.ndarray:
-    """Rows of core.spawners' standard errors over their estimates. Natural spawners are taken to share it.
+    """Return each standard error in core.spawners over its estimate. Natural spawners are taken to share it.
 
     That of a year with filled days is the fill's alone, and would make it seem more exact than a year counted whole.
     """
@@ -143,14 +147,16 @@ def variation_of(spawners: pl.DataFrame) -> np.ndarray:
 
 
 def by_year(table: pl.DataFrame, years: np.ndarray) -> pl.DataFrame:
+    """Return a table with a row for each of these years, which is NULL where it had none."""
     frame = pl.DataFrame({"year": years}).cast({"year": table["year"].dtype})
     return frame.join(table, on="year", how="left", maintain_order="left")
 
 
 def filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_needed: np.ndarray) -> np.ndarray:
-    """Values with their gaps interpolated, and held level beyond the first and the last."""
+    """Return values with their gaps interpolated, and held level beyond the first and the last. Note the gaps."""
     is_known = np.isfinite(values)
-    if not (gaps := years[is_needed & ~is_known]).size:
+    gaps = years[is_needed & ~is_known]
+    if not gaps.size:
         return values
     if not is_known.any():
         raise Skip(f"the {what} is unknown in {spans(gaps)}, and no other year has one")
@@ -162,7 +168,7 @@ def filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_need
 
 
 def age_samples(task: Task, years: np.ndarray, section: str) -> tuple[int, np.ndarray]:
-    """The youngest age, and [year, age] numbers of fish: the run's proportions times the sample size.
+    """Return the youngest age, and [year, age] numbers of fish: the run's proportions times the sample size.
 
     `section` names the settings that have the usual sample size.
     """
@@ -176,7 +182,8 @@ def age_samples(task: Task, years: np.ndarray, section: str) -> tuple[int, np.nd
     shares[row, age - age.min()] = rows["run_proportion"].to_numpy()
     sizes[row] = rows["sample_size"].to_numpy()
     # Proportions with a sample size of zero are somebody's estimate, not a sample.
-    if (is_empty := shares.any(axis=1) & (sizes == 0)).any():
+    is_empty = shares.any(axis=1) & (sizes == 0)
+    if is_empty.any():
         task.note(
             "warning", f"the integrated model leaves out the ages of {spans(years[is_empty])}: no fish were aged."
         )
@@ -195,7 +202,8 @@ def age_samples(task: Task, years: np.ndarray, section: str) -> tuple[int, np.nd
         )
     mixed = np.flatnonzero(is_unstated & ((shares > 0).sum(axis=1) > 1))
     _, pattern, times = np.unique(shares[mixed].round(9), axis=0, return_inverse=True, return_counts=True)
-    if (is_copy := times[pattern] >= REPEATS).any():
+    is_copy = times[pattern] >= REPEATS
+    if is_copy.any():
         sizes[mixed[is_copy]] /= times[pattern][is_copy]
         task.note(
             "warning",
@@ -206,13 +214,13 @@ def age_samples(task: Task, years: np.ndarray, section: str) -> tuple[int, np.nd
 
 
 def rrs_cases(task: Task, *, has_hatchery: bool | np.bool_) -> dict[float, list[float]]:
-    """Each rrs to fit, with those that its fit stands for. Without hatchery fish, one fit serves them all."""
+    """Return each rrs to fit, with those that its fit stands for. Without hatchery fish, one fit serves them all."""
     values = task.settings.rrs
     return {rrs: [rrs] for rrs in values} if has_hatchery else {values[0]: values}
 
 
 def covariate_values(task: Task, name: str, years: np.ndarray) -> np.ndarray:
-    """A covariate in these brood years, with NaN where it has no value."""
+    """Return a covariate in these brood years, with NaN where it has no value."""
     table = task.tables["core.covariates"]
     rows = table.filter(pl.col("covariate") == name)
     if rows.is_empty():
@@ -221,7 +229,10 @@ def covariate_values(task: Task, name: str, years: np.ndarray) -> np.ndarray:
 
 
 def gather_covariates(task: Task, years: np.ndarray, names: tuple[str, ...], section: str = "ipm") -> np.ndarray:
-    """[fitted brood, covariate] values. A few gaps take the median, which leaves their effect to the process error."""
+    """Return the [fitted brood, covariate] values of the named covariates.
+
+    A few gaps take the median, which leaves their effect to the process error.
+    """
     table = np.empty((len(years), len(names)))
     for column, name in enumerate(names):
         values = covariate_values(task, name, years)

@@ -10,6 +10,8 @@ from broodyear.analysis.ipm.model import Model, Parameters
 
 @dataclass(frozen=True)
 class Simulated:
+    """A simulated data set, with the true states behind it."""
+
     model: Model  # with the simulated observations
     spawners: np.ndarray  # [year] true natural spawners
     recruits: np.ndarray  # [fitted brood]
@@ -17,12 +19,12 @@ class Simulated:
 
 
 def dirichlet(rng: np.random.Generator, weights: np.ndarray) -> np.ndarray:
-    """A Dirichlet vector for each row of weights. On the log scale, tiny weights can't all underflow."""
+    """Draw a Dirichlet vector for each row of weights. On the log scale, tiny weights can't all underflow."""
     return softmax(np.log(rng.gamma(weights + 1)) - rng.standard_exponential(weights.shape) / weights, axis=-1)
 
 
 def simulate(design: Model, truth: Parameters, initial_recruits: np.ndarray, rng: np.random.Generator) -> Simulated:
-    """A new history with the design's curve, covariates, losses, hatchery fish, counted years and sample sizes.
+    """Simulate a history with the design's curve, covariates, losses, hatchery fish, counted years and sample sizes.
 
     `initial_recruits` are those of the broods before the first year, one for each year of the oldest age.
     """

@@ -22,7 +22,7 @@ IS_CONVERGED = DIAGNOSTICS[-1]
 
 
 def convergence(watched: str) -> tuple[Column, ...]:
-    """A fit's `verdict`."""
+    """Return the columns that hold a fit's `verdict`."""
     return (
         number("rhat", f"Largest R-hat among {watched}"),
         number("ess", "Smallest bulk effective sample size among them"),

@@ -56,7 +56,7 @@ class Curve:
 
     @property
     def code(self) -> int:
-        """The number by which a kernel knows this curve."""
+        """Return the number by which a kernel knows this curve."""
         return list(CURVES).index(self.name)
 
     def at(self, alpha: Any, beta: Any, spawners: Any) -> Any:
@@ -86,7 +86,7 @@ class Curve:
 
     @cached_property
     def log_ceiling(self) -> float:
-        """The logarithm of the most recruits that the curve gives, in units of α / β."""
+        """Return the logarithm of the maximum recruits, in units of α / β. The derived one is found on a grid."""
         if self.closed_forms:
             return self.closed_forms.log_ceiling
         with np.errstate(all="ignore"):
@@ -99,7 +99,7 @@ class Curve:
 
     @cached_property
     def needs_beta(self) -> bool:
-        """Whether β = 0, which is no density dependence, has no meaning for this curve."""
+        """Return whether β = 0, which is no density dependence, has no meaning for this curve."""
         with np.errstate(all="ignore"):
             if self.closed_forms:
                 return bool(abs(self.crowding(np.float64(1e-100))) > 1e-6)
@@ -234,6 +234,7 @@ def ski(spawners: Any, alpha: Any, beta: Any) -> Any:
 
 
 def _projected_ski(spawners: Any, alpha: Any, beta: Any, process_error: Any) -> Any:
+    """Return the ski curve's R exp(process_error), in a form that suits single precision."""
     x = beta * spawners
     # (1 − exp(−x)) / x loses its digits near 0, where its series takes over.
     series = 1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24)))
@@ -257,6 +258,7 @@ def crowbar(spawners: Any, alpha: Any, beta: Any) -> Any:
 
 
 def _projected_crowbar(spawners: Any, alpha: Any, beta: Any, process_error: Any) -> Any:
+    """Return the crowbar curve's R exp(process_error), which is 0 without spawners."""
     shortfall = 1 / math.e / (beta * spawners)
     fish = alpha / beta * fastmath.exp(process_error - shortfall)
     return np.where(shortfall < 50, fish, 0)

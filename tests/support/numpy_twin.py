@@ -47,12 +47,14 @@ def simulate(p, seed=0):
         else:
             surprise = sigma * np.sqrt(1 - first * rho - second * lag2) * z
             error[step] = first * error[step - 1] + second * error[step - 2] + surprise
-    luck = error + (walk_sd * rng.standard_normal((steps, n))).cumsum(axis=0) if walk_sd.any() else error.copy()
+    process_error = (
+        error + (walk_sd * rng.standard_normal((steps, n))).cumsum(axis=0) if walk_sd.any() else error.copy()
+    )
     if p.offset is not None:
-        luck += by_trajectory(p.offset).T
+        process_error += by_trajectory(p.offset).T
     if p.index is not None:
         index = np.atleast_2d(p.index)
-        luck += effect * index[np.arange(n) % len(index)].T
+        process_error += effect * index[np.arange(n) % len(index)].T
 
     natural, released = np.zeros((2, steps + oldest, n))
     if p.pending is not None:
@@ -67,7 +69,11 @@ def simulate(p, seed=0):
                 natural[step] *= 1 - rng.choice(np.atleast_1d(rates), n)
             natural[step] *= survival[step - earlier]
             spawners = natural[step] + released[step] + extra[step - earlier]
-        recruits = recruits_of(p.curve, alpha, beta, spawners) * np.exp(luck[step]) * (spawners >= p.failure_threshold)
+        recruits = (
+            recruits_of(p.curve, alpha, beta, spawners)
+            * np.exp(process_error[step])
+            * (spawners >= p.failure_threshold)
+        )
         if p.depensation_threshold:
             recruits *= 1 - np.exp(np.log(1 - 0.95) / (p.depensation_threshold - 1) * spawners)
         shares = ages[draw, rng.integers(ages.shape[1], size=n)].T

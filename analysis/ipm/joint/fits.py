@@ -21,6 +21,7 @@ MAX_PRODUCTIVITY = 20
 
 
 def run(task: Task) -> None:
+    """Fit one group at each rrs, and store its estimates and risks."""
     settings, known = task.settings.joint_ipm, task.tables["core.populations"]["population"].to_list()
     if unknown := [name for name in settings.groups.get(task.part, ()) if name not in known]:
         for name in unknown:
@@ -57,7 +58,10 @@ def run(task: Task) -> None:
 
 
 def warn_if_unbounded(task: Task, shared: Mapping[str, np.ndarray]) -> None:
-    """Populations that were never scarce don't show how fast they would rebound, so only the prior bounds that."""
+    """Warn if the posterior allows an implausible mean productivity.
+
+    Populations that were never scarce don't show how fast they would rebound, so only the prior bounds that.
+    """
     adults = np.exp(shared["log_productivity_mean"]) * shared.get("survival_mean", 1)
     if (adults > MAX_PRODUCTIVITY).mean() > 0.05:
         task.note(
@@ -74,6 +78,7 @@ def _skip_all(task: Task, populations: list[str], reason: str) -> None:
 
 
 def _emit_fit(task: Task, case: Mapping[str, Any], fit: JointFit) -> None:
+    """Store a fit's diagnostics, the group's parameters and shared years, and each member's parameters and states."""
     model, draws, group, converged = fit.model, fit.draws, fit.model.group, {"is_converged": fit.is_converged}
     span = {"first_year": group.years[0], "last_year": group.years[-1]}
     task.emit(tables.FITS, **case, curve=group.settings.curve, populations=len(group.members), **span, **fit.verdict)

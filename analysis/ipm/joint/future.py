@@ -24,7 +24,7 @@ METHOD = "joint_ipm"
 
 
 def later_years(stage: StageDraws, chosen: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """[run, brood year] shared effects: those fitted, and `count` more.
+    """Return the [run, brood year] shared effects: those fitted, and `count` more that are drawn.
 
     The fitted ones are an AR(1) series less its mean, so the level to which it returns is not 0, and is uncertain.
     """
@@ -53,13 +53,14 @@ class Futures:
                 self._add_covariates(name, stage.effects[self.chosen])
 
     def _add_covariates(self, stage: str, effects: np.ndarray) -> None:
-        """A brood without a value takes that of a random fitted brood."""
+        """Add the covariates' effects to a stage's years. A brood without a value takes a random fitted brood's."""
         group, shared, rng = self.group, self.shared[stage], self.task.rng(METHOD, "covariates", self.task.part)
         years, fitted = group.brood_years[0] + np.arange(shared.shape[1]), group.covariates[stage]
         known = np.column_stack([covariate_values(self.task, name, years) for name in group.stages[stage]])
         known[group.fitted_broods(stage) - years[0]] = fitted
         for name, values in zip(group.stages[stage], known.T, strict=True):
-            if len(gaps := years[np.isnan(values) & (years > group.years[0])]):
+            gaps = years[np.isnan(values) & (years > group.years[0])]
+            if len(gaps):
                 self.task.note(
                     "info",
                     f"the joint model's projections draw {name} from the fitted broods for those of {spans(gaps)}.",
@@ -69,7 +70,7 @@ class Futures:
             shared[:, brood] += ((np.where(np.isnan(values), lent, values) - fitted.mean(axis=0)) * effects).sum(axis=1)
 
     def projection(self, index: int) -> Projection:
-        """A member's, before losses. Each run starts from its draw's spawners, smolts and fish at sea."""
+        """Return a member's projection before losses. Runs start from their draws' spawners, smolts and fish at sea."""
         group, draws, chosen, settings = self.group, self.fit.draws, self.chosen, self.settings
         member, own, youngest = group.members[index], draws.members[index], group.youngest
         rng, curve = self.task.of(member.name).rng(METHOD, "pva"), CURVES[group.settings.curve]
@@ -103,12 +104,15 @@ class Futures:
         )
 
     def start(self, index: int, observed: Conditions, projection: Projection, rrs: float) -> Start:
-        """The fit's own estimates stand in for the last counts."""
+        """Return where a member's projection starts. The fit's own estimates stand in for the last counts."""
         start, year = observed.start(1, rrs, self.settings.start_from), int(self.group.members[index].years[-1])
         return replace(start, year=year, spawners=np.asarray(projection.initial))
 
     def run(self, index: int, projection: Projection, future: Future) -> Outcome:
-        """The engine takes losses from all ages alike, so they are scaled to the share of the run that bears them."""
+        """Project a member under one future.
+
+        The engine takes losses from all ages alike, so they are scaled to the share of the run that bears them.
+        """
         own, taken = self.task.of(self.group.members[index].name), self._share_taken(index)
         losses = {name: getattr(future, name) for name in ("harvest", "broodstock")}
         future = replace(future, **{name: replace(loss, values=taken * loss.values) for name, loss in losses.items()})
@@ -116,11 +120,13 @@ class Futures:
         return project(future.applied_to(projection), own.key("pva"), own.threads)
 
     def _share_taken(self, index: int) -> float:
+        """Return the mean share of a member's run that is old enough for harvest and broodstock."""
         return float(
             1 - softmax(self.fit.draws.members[index].logits, axis=1)[:, ~self.group.is_taken].sum(axis=1).mean()
         )
 
     def notes(self, index: int) -> str:
+        """Return the assumptions to store beside a member's risk."""
         notes = [f'Shares its years with the group "{self.task.part}"']
         if not self.group.is_taken.all():
             notes.append(
@@ -132,7 +138,7 @@ class Futures:
 
 
 def emit_future(task: Task, fit: JointFit, rrs: float) -> None:
-    """Each member's risk under its scenarios, and the group's under any of them."""
+    """Store each member's risk under its scenarios, and the group's under any of them."""
     futures, group, settings = Futures(task, fit), fit.model.group, task.settings.pva
     case = {"method": METHOD, "model": group.settings.curve, "rrs": rrs}
     # For each member and scenario, the years that each run lasts before quasi-extinction.
@@ -168,7 +174,10 @@ def emit_future(task: Task, fit: JointFit, rrs: float) -> None:
 
 
 def _emit_group_risk(task: Task, case: dict[str, object], ranked: np.ndarray, runs_per_draw: int) -> None:
-    """`ranked` is [member, run], with each run's members in the order in which they fall."""
+    """Store the risk that any, half or all of the members become quasi-extinct.
+
+    `ranked` is the [member, run] years until that happens, with each run's members in the order in which they fall.
+    """
     settings, count = task.settings.pva, len(ranked)
     ahead = np.arange(1, settings.horizon + 1)
     for event, fallen in (("any", 1), ("half", -(-count // 2)), ("all", count)):

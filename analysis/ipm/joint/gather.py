@@ -23,6 +23,7 @@ GUESSED_ORIGIN_FISH = 10  # the sample that a share of hatchery fish is worth wh
 
 
 def groups_of(settings: Settings, populations: pl.DataFrame) -> dict[str, list[str]]:
+    """Return each group's populations: as joint_ipm.groups lists them, or else by joint_ipm.group_by and species."""
     own = settings.joint_ipm
     if own.groups:
         return own.groups
@@ -39,7 +40,7 @@ def groups_of(settings: Settings, populations: pl.DataFrame) -> dict[str, list[s
 
 
 def gather_group(task: Task) -> Group:
-    """The populations that can be fitted. Each of the others is skipped with its reason."""
+    """Return the group of the populations that can be fitted. Each of the others is skipped with its reason."""
     settings, described = task.settings.joint_ipm, task.tables["core.populations"]
     tasks = {name: task.of(name) for name in sorted(described["population"])}
     years, samples, members = {}, {}, []
@@ -79,6 +80,7 @@ def gather_group(task: Task) -> Group:
 
 
 def _check(task: Task, group: Group) -> None:
+    """Raise Skip if the group can't be fitted with its settings, and note whatever is doubtful about it."""
     settings, described = group.settings, task.tables["core.populations"]
     if not any(member.aged.any() for member in group.members):
         raise Skip("none of the populations that can be fitted has ages")
@@ -92,7 +94,8 @@ def _check(task: Task, group: Group) -> None:
         task.note(
             "info", f'the joint model of "{task.part}" uses no smolt counts. Set joint_ipm.smolt_age to use them.'
         )
-    if len(species := described["species"].drop_nulls().unique().sort()) > 1:
+    species = described["species"].drop_nulls().unique().sort()
+    if len(species) > 1:
         task.note(
             "warning", f'the group "{task.part}" mixes {listing(species)}, as if they shared ages and productivity.'
         )
@@ -105,21 +108,24 @@ def _check(task: Task, group: Group) -> None:
 
 
 def _fish(spawners: pl.DataFrame) -> np.ndarray:
+    """Return each year's total spawners, or its natural spawners where the total is unknown."""
     return spawners["total_spawners"].fill_null(spawners["natural_spawners"]).to_numpy()
 
 
 def _years(task: Task) -> np.ndarray:
-    """From the first year in which fish were seen to the last with any data."""
+    """Return the years to fit: from the first in which fish were seen to the last with any data."""
     settings = task.settings.joint_ipm
     series.refuse_empty_line(task)
     is_chosen = is_within(pl.col("year"), settings.first_year, settings.last_year)
     spawners = task.tables["core.spawners"].filter(is_chosen)
     years, fish = spawners["year"].to_numpy(), _fish(spawners)
-    if (with_fish := (fish > 0).sum()) < MIN_COUNTS:
+    with_fish = (fish > 0).sum()
+    if with_fish < MIN_COUNTS:
         raise Skip(f"it has {counted(with_fish, 'year')} with spawners, and the joint model needs {MIN_COUNTS}")
     others = np.r_[years[spawners["natural_sampled"].to_numpy() > 0], _smolts(task).filter(is_chosen)["year"]]
     first, last = np.r_[years[fish > 0], others].min(), np.r_[years[fish >= 0], others].max()
-    if (zeros := (fish[years >= first] == 0).sum()) > series.MAX_LEFT_OUT * (zeros + with_fish):
+    zeros = (fish[years >= first] == 0).sum()
+    if zeros > series.MAX_LEFT_OUT * (zeros + with_fish):
         raise Skip(f"{zeros} of its counts of spawners are zero, which a lognormal error can't describe")
     if (fish[years < first] == 0).any():
         task.note("warning", f"the joint model starts in {first}, and leaves out the zero counts before it.")
@@ -127,10 +133,11 @@ def _years(task: Task) -> np.ndarray:
 
 
 def _smolts(task: Task) -> pl.DataFrame:
-    """Each brood's smolts, under the year in which the model has them leave."""
+    """Return each brood's smolts, under the year in which the model has them leave."""
     age, rows = task.settings.joint_ipm.smolt_age, task.tables["core.smolts"].drop_nulls("smolts")
     rows = rows if age else rows.clear()
-    if len(others := rows.filter(pl.col("age") != (age or 0))["age"].unique().sort()):
+    others = rows.filter(pl.col("age") != (age or 0))["age"].unique().sort()
+    if len(others):
         task.note(
             "warning",
             f"the joint model counts its smolts of age {listing(map(str, others))} with their brood, as if of age "
@@ -149,6 +156,7 @@ def _smolts(task: Task) -> pl.DataFrame:
 
 
 def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray, usual_taken: float) -> Member:
+    """Return one population's data in these years, or raise Skip."""
     if len(years) < youngest + aged.shape[1]:
         raise Skip(f"its years, {spans(years)}, span no whole brood")
     spawners, runs = (by_year(task.tables[name], years) for name in ("core.spawners", "core.runs"))
@@ -180,9 +188,10 @@ def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray, usua
 
 
 def _harvest_rates(task: Task, runs: pl.DataFrame, usual_taken: float) -> np.ndarray:
-    """[year] rates on the ages that are harvested. `usual_taken` is those ages' share, for a population without ages.
+    """Return each year's rate on the ages that are harvested.
 
-    A rate that was given is on those ages already. Fish that were counted must all come out of them.
+    A rate that was given is on those ages already. Fish that were counted must all come out of them. `usual_taken` is
+    those ages' share, for a population without ages.
     """
     years, rates = runs["year"].to_numpy(), runs["harvest_rate"].to_numpy()
     is_counted = ~runs["harvest_method"].is_in(["rates", "assumed_zero"]).fill_null(True).to_numpy()
@@ -190,7 +199,8 @@ def _harvest_rates(task: Task, runs: pl.DataFrame, usual_taken: float) -> np.nda
         task.note(
             "info", f"the joint model takes the catch of {spans(years[is_counted])} as an exact share of the run."
         )
-    if not (first_age := task.settings.joint_ipm.first_age_harvested):
+    first_age = task.settings.joint_ipm.first_age_harvested
+    if not first_age:
         return rates
     share = pl.col("escapement").filter(pl.col("age") >= first_age).sum() / pl.sum("escapement")
     shares = task.tables["core.returns"].drop_nulls("age").group_by("year").agg(share=share.fill_nan(None))
@@ -199,7 +209,7 @@ def _harvest_rates(task: Task, runs: pl.DataFrame, usual_taken: float) -> np.nda
 
 
 def _origins(task: Task, spawners: pl.DataFrame) -> dict[str, np.ndarray]:
-    """Each year's sample for origin. Where the data give only a share, it stands for a sample."""
+    """Return each year's sample for origin. Where the data give only a share, it stands for a sample."""
     usual, years = task.settings.joint_ipm.origin_sample_size, spawners["year"].to_numpy()
     natural, hatchery = (spawners[f"{kind}_sampled"].fill_null(0).to_numpy() for kind in ("natural", "hatchery"))
     flag = spawners["is_phos_estimated"]
@@ -207,13 +217,15 @@ def _origins(task: Task, spawners: pl.DataFrame) -> dict[str, np.ndarray]:
     share = (spawners["hatchery_spawners"] / spawners["total_spawners"]).to_numpy()
     is_known = np.isfinite(share)
     share = np.interp(years, years[is_known], share[is_known]) if is_known.any() else np.zeros(len(years))
-    if (is_stated := ~is_given & is_known & (share > 0)).any():
+    is_stated = ~is_given & is_known & (share > 0)
+    if is_stated.any():
         task.note(
             "info",
             f"the hatchery shares of {spans(years[is_stated])} have no sample, so the joint model counts each as "
             f"{usual:g} fish (joint_ipm.origin_sample_size).",
         )
-    if (is_guessed := ~is_given & ~is_known & ((share > 0) | (_fish(spawners) > 0))).any():
+    is_guessed = ~is_given & ~is_known & ((share > 0) | (_fish(spawners) > 0))
+    if is_guessed.any():
         source = "a rough one from the nearest years" if is_known.any() else "it as 0"
         task.note(
             "warning", f"the hatchery share of {spans(years[is_guessed])} is unknown. The joint model takes {source}."
@@ -228,7 +240,10 @@ def _origins(task: Task, spawners: pl.DataFrame) -> dict[str, np.ndarray]:
 
 
 def _with_comparable_areas(task: Task, members: list[Member]) -> tuple[Member, ...]:
-    """Capacity per hectare and capacity in all can't come from one distribution, so all have an area or none does."""
+    """Return the members, with every area set to 1 if any member lacks one.
+
+    Capacity per hectare and capacity in all can't come from one distribution.
+    """
     without = [member.name for member in members if np.isnan(member.area).any()]
     if 0 < len(without) < len(members):
         task.note(

@@ -35,6 +35,8 @@ class Member:
 
 @dataclass(frozen=True)
 class Group:
+    """The populations that are fitted together, with their settings and covariates."""
+
     members: tuple[Member, ...]
     youngest: int
     settings: JointIpm
@@ -48,7 +50,7 @@ class Group:
 
     @property
     def is_taken(self) -> np.ndarray:
-        """[age] whether harvest and broodstock take it."""
+        """Return whether harvest and broodstock take each age."""
         return self.ages >= (self.settings.first_age_harvested or 0)
 
     @property
@@ -57,7 +59,7 @@ class Group:
 
     @property
     def stages(self) -> dict[str, tuple[str, ...]]:
-        """Each stage of the life cycle, with the names of its covariates."""
+        """Return each stage of the life cycle, with the names of its covariates."""
         stages = {"recruitment": tuple(self.settings.covariates or ())}
         return stages | ({"survival": tuple(self.settings.survival_covariates or ())} if self.smolt_age else {})
 
@@ -67,21 +69,21 @@ class Group:
 
     @property
     def brood_years(self) -> np.ndarray:
-        """Those that have a shared effect."""
+        """Return the brood years that have a shared effect."""
         return self.years - self.smolt_age
 
     def fitted_broods(self, stage: str) -> np.ndarray:
-        """The brood years in which the data can show a stage's covariates at work."""
+        """Return the brood years in which the data can show a stage's covariates at work."""
         if stage == "recruitment" and self.smolt_age:
             return self.years[: -self.smolt_age]
         return self.brood_years[: self.smolt_age - self.youngest]
 
     def spread(self, stage: str) -> np.ndarray:
-        """[covariate] standard deviations."""
+        """Return the standard deviation of each of a stage's covariates."""
         return self.covariates[stage].std(axis=0) if self.stages[stage] else np.zeros(0)
 
     def centred(self, stage: str) -> np.ndarray:
-        """[brood year, covariate] departures from the mean of the fitted broods, and 0 for the others."""
+        """Return [brood year, covariate] departures from the mean of the fitted broods, and 0 for the other broods."""
         table = np.zeros((len(self.years), len(self.stages[stage])))
         if table.size:
             values = self.covariates[stage]

@@ -14,9 +14,9 @@ from broodyear.analysis.kernels.densities.joint_density import ABSENT, SPAN, Den
 from broodyear.analysis.kernels.densities.joint_layers import BLOCK_SIZE
 from broodyear.analysis.kernels.sampling.nuts import Target
 
-# Floors (see `joint_layers`), as SDs. That of a brood is a part of the least change that the observations would notice.
+# Floors (see `joint_layers`), as SDs. A brood's is a part of the smallest change that the observations would notice.
 POPULATION_FLOOR, YEAR_FLOOR = 0.15, 0.15
-COUNT_PART, WIDEST_FLOOR = 0.6, 0.5
+COUNT_PART, MAX_FLOOR = 0.6, 0.5
 
 ORPHAN_SD = 2.0  # on the log scale, of the default priors for fish whose parents are not modelled
 TYPICAL_SURVIVAL = 0.02  # of smolts, to start from in a group where none were counted with their adults
@@ -24,6 +24,7 @@ NEGLIGIBLE = 20  # a fall in log density beyond which a prior is cut off
 
 
 def prior_row(prior: dict[str, list[float]]) -> tuple[float, float, float, bool]:
+    """Return a prior from the settings as the fields of `joint_layers.PRIOR`."""
     [(family, numbers)] = prior.items()
     if family == "flat_top":
         return numbers[0], numbers[1], numbers[2], False
@@ -35,16 +36,16 @@ def _priors(*priors: dict[str, list[float]]) -> np.ndarray:
     return np.array([prior_row(prior) for prior in priors], layers.PRIOR)
 
 
-def _level_of(member: Member, values: np.ndarray) -> np.ndarray:
-    """[year] logarithms, with the gaps interpolated."""
+def _interpolated_logs(member: Member, values: np.ndarray) -> np.ndarray:
+    """Return the logarithms of a member's yearly values, with the gaps interpolated."""
     is_known = np.isfinite(values)
     return np.interp(member.years, member.years[is_known], np.log(values[is_known]))
 
 
 class Layout:
-    """`density` has its own workspace, so each chain needs its own layout.
+    """A group's data, priors and workspace, as the kernel takes them. Each chain needs its own.
 
-    Unless the states are kept, all blocks share one part of it, which then stays in the processor's cache.
+    Unless the states are kept, all blocks share one part of the workspace, which then stays in the processor's cache.
     """
 
     def __init__(self, group: Group, *, keeps_states: bool = True) -> None:
@@ -54,7 +55,7 @@ class Layout:
         self.order = np.argsort(-aged, kind="stable")
         self._shares, self._ahead = aged[self.order] / aged.sum(), group.ages[self.order] - group.smolt_age
 
-        log_counts = [_level_of(member, member.counts) for member in members]
+        log_counts = [_interpolated_logs(member, member.counts) for member in members]
         ratios = np.concatenate([member.counts / member.smolts for member in members])
         survival = min(np.nanmedian(ratios), 0.3) if np.isfinite(ratios).any() else TYPICAL_SURVIVAL
         self._log_survival = math.log(survival) if group.smolt_age else 0.0
@@ -118,7 +119,7 @@ class Layout:
         )
 
     def _place_members(self) -> np.ndarray:
-        """`Density.spans`. Notes each member's first row."""
+        """Put the members into blocks, note each one's first row, and return `Density.spans`."""
         group, spans, end = self.group, [], 0
         self._first_rows: list[int] = []
         for index in range(0, len(group.members), BLOCK_SIZE):
@@ -131,19 +132,20 @@ class Layout:
         return np.array(spans, SPAN)
 
     def target(self) -> Target:
+        """Return the compiled log density, which works in this layout's arrays."""
         return Target(log_density, self.density, len(self.origin))
 
     def rows_of(self, index: int, more: int = 0) -> slice:
-        """A member's years, and so many more."""
+        """Return the rows of a member's years, and so many more."""
         return slice(self._first_rows[index], self._first_rows[index] + len(self.group.members[index].counts) + more)
 
     def of(self, index: int, table: np.ndarray, more: int = 0) -> dict[str, np.ndarray]:
-        """A member's view of each field of a table by row."""
+        """Return a member's view of each field of a table by row."""
         rows = self.rows_of(index, more)
         return {name: table[name][rows, ..., index % BLOCK_SIZE] for name in table.dtype.names or ()}
 
     def mean_priors(self) -> tuple[dict[str, list[float]], ...]:
-        """Of mean log productivity, and of the mean log of the most recruits per unit of area."""
+        """Return the priors of mean log productivity, and of the mean log of maximum recruits per unit of area."""
         group, priors = self.group, self.group.settings.priors
         fish = [
             (m.smolts if group.smolt_age else (m.counts + m.broodstock) / (1 - m.harvest) / (1 - m.predation)) / m.area
@@ -160,11 +162,12 @@ class Layout:
         )
 
     def _add(self, values: np.ndarray | list[float]) -> np.ndarray:
-        """New coordinates that start near these values. Returns their places."""
+        """Add coordinates that start near these values, and return their indexes."""
         self._origin += np.ravel(values).tolist()
         return np.arange(len(self._origin) - np.size(values), len(self._origin))
 
     def _level(self, prior: dict[str, list[float]], members: np.ndarray) -> layers.Level:
+        """Add the coordinates of a multivariate normal, whose members start near these values, and return it."""
         at, (count, size) = len(self._origin), members.shape
         self._add((np.eye(size) * math.log(0.5))[np.tril_indices(size)])
         self._add(np.r_[np.zeros(size if count else 0), members.ravel()])
@@ -175,6 +178,7 @@ class Layout:
         )
 
     def _stage(self, stage: str) -> layers.Stage:
+        """Add the coordinates of a stage of the life cycle, and return it."""
         priors, at, spread = self.group.settings.priors, len(self._origin), self.group.spread(stage)
         self._add(np.r_[np.log([0.5, 0.4, 0.5]), np.zeros(1 + len(spread) + len(self.group.years))])
         effects = (
@@ -183,17 +187,18 @@ class Layout:
         )
         table = _priors(priors.process_sd, priors.observation_sd, priors.year_sd, priors.autocorrelation, *effects)
         centre, scale, power, _ = prior_row(priors.autocorrelation)
-        most = min(abs(centre) + scale * NEGLIGIBLE ** (1 / power), 1.0)
+        max_correlation = min(abs(centre) + scale * NEGLIGIBLE ** (1 / power), 1.0)
         return layers.Stage(
             at,
             table,
-            most,
+            max_correlation,
             YEAR_FLOOR**2,
             self.group.centred(stage) / spread,
             np.zeros(len(self.group.years), layers.EFFECT),
         )
 
     def _fill(self, index: int, log_counts: np.ndarray) -> None:
+        """Write a member's data into its lane of the rows, with the starting values of its coordinates."""
         group, member, priors = self.group, self.group.members[index], self.group.settings.priors
         aged, is_taken, t = member.aged[:, self.order], group.is_taken[self.order], np.arange(len(member.counts))
         rows, cells = self.of(index, self.rows.data), self.of(index, self.rows.cells)
@@ -223,7 +228,7 @@ class Layout:
         is_counted, counts = np.isfinite(fish), self.of(index, self.rows.counts)
         is_known = is_counted & (sd > 0)
         _write(counts, log_count=np.where(is_counted, np.log(fish), guesses), is_shared=is_counted & ~is_known)
-        _write(counts, unit=np.where(is_known, np.minimum(sd, years.WIDEST_UNIT), ~is_counted))
+        _write(counts, unit=np.where(is_known, np.minimum(sd, years.MAX_UNIT), ~is_counted))
         counts["precision"][is_known] = sd[is_known] ** -2
 
         x[:, : years.SMOLTS + bool(group.smolt_age)] = x[has_take, years.TAKE] = 0
@@ -236,7 +241,7 @@ class Layout:
         self._fill_floors(index)
 
     def _fill_floors(self, index: int) -> None:
-        """From how much each of a cohort's effects moves the counts and samples of the years in which it returns."""
+        """Set the floor of each cohort's effects, from how much they move the counts and samples of its returns."""
         shares = self._shares
         rows, cells, counts = (self.of(index, table, len(shares) - 1) for table in self.rows[:3])
         cohorts = np.flatnonzero(rows["has_adults"])
@@ -246,17 +251,18 @@ class Layout:
         known, is_shared = (counts[name][returns, years.SPAWNERS] for name in ("precision", "is_shared"))
         of_ages = (cells["aged"].sum(axis=1)[returns] * shares * (1 - shares)) @ slopes**2
         of_ages[:, 0] = 0  # a narrow floor for recruits would bring their funnel back
-        cells["precision"][cohorts] = (known * (shares / COUNT_PART) ** 2) @ slopes**2 + of_ages + WIDEST_FLOOR**-2
+        cells["precision"][cohorts] = (known * (shares / COUNT_PART) ** 2) @ slopes**2 + of_ages + MAX_FLOOR**-2
         cells["weight"][cohorts] = (is_shared * (shares / COUNT_PART) ** 2) @ slopes**2
 
 
 def _write(fields: dict[str, np.ndarray], **values: ArrayLike) -> None:
+    """Assign values to a member's view of the named fields."""
     for name, value in values.items():
         fields[name][:] = value
 
 
 def _zeros(shape: int | tuple[int, ...], kind: np.dtype) -> np.ndarray:
-    """They start on a cache line, so that no Lanes straddle two."""
+    """Return zeros that start on a 64-byte boundary, where vectors load fastest."""
     size = int(np.prod(shape)) * kind.itemsize
     space = np.zeros(size + 64, np.uint8)
     return space[-space.ctypes.data % 64 :][:size].view(kind).reshape(shape)

@@ -9,7 +9,7 @@ from scipy.special import expit, softmax
 
 from broodyear.analysis.ipm.joint.group import Group
 from broodyear.analysis.ipm.joint.layout import Layout
-from broodyear.analysis.ipm.sampler import Fit
+from broodyear.analysis.ipm.sampler import IntegratedFit
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.densities import joint_layers as layers
 from broodyear.analysis.kernels.densities.joint_layers import BLOCK_SIZE
@@ -21,6 +21,8 @@ SCATTER = 0.5  # of the coordinates that chains start from, so that R-hat can se
 
 @dataclass(frozen=True)
 class StageDraws:
+    """Posterior draws of one stage of the life cycle."""
+
     process_sd: np.ndarray  # [draw], as are the next three
     observation_sd: np.ndarray  # of spawner counts for the first stage, and of smolt counts for the second
     year_sd: np.ndarray
@@ -31,6 +33,8 @@ class StageDraws:
 
 @dataclass(frozen=True)
 class MemberDraws:
+    """Posterior draws of one population's parameters and states."""
+
     productivity: np.ndarray  # [draw]
     max_recruits: np.ndarray  # [draw] per unit of area
     logits: np.ndarray  # [draw, age] of its mean ages
@@ -41,6 +45,7 @@ class MemberDraws:
     at_sea: np.ndarray  # [draw, year ahead − 1] fish of those broods that are still to return
 
     def parents(self, rrs: float) -> np.ndarray:
+        """Return the effective spawners: the natural spawners plus rrs times the hatchery ones."""
         return self.natural + rrs * self.hatchery
 
 
@@ -56,31 +61,36 @@ class Draws:
 
 @dataclass(frozen=True)
 class JointModel:
+    """The joint model of one group, as `sampler.Sampled` describes."""
+
     group: Group
 
     @property
     def effort(self) -> Effort:
-        """Thousands of states would turn a trajectory back long before the few shared parameters had moved.
+        """Return the effort of the first attempt.
 
-        Few populations leave their SDs vague, and that takes shorter steps.
+        Without a minimum depth, thousands of states would turn a trajectory back long before the few shared parameters
+        had moved. Few populations leave their SDs vague, and that takes shorter steps.
         """
         acceptance = 0.8 if len(self.group.members) >= LARGE_GROUP else 0.95
         return Effort(warm_up=250, thinning=2, acceptance=acceptance, min_depth=5)
 
     def target(self) -> Target:
+        """Return the compiled log density, with a workspace of its own."""
         return Layout(self.group, keeps_states=False).target()
 
     def start(self, seed: int) -> np.ndarray:
+        """Return a random point to start a chain from."""
         origin = Layout(self.group).origin
         return origin + np.random.default_rng(seed).uniform(-SCATTER, SCATTER, len(origin))
 
     def beta(self, index: int, draws: Draws) -> np.ndarray:
-        """[draw] density dependence of a member in its last year's habitat, per spawner."""
+        """Return each draw's density dependence per spawner, for a member in its last year's habitat."""
         own, ceiling = draws.members[index], np.exp(CURVES[self.group.settings.curve].log_ceiling)
         return own.productivity * ceiling / (own.max_recruits * self.group.members[index].area[-1])
 
     def named(self, index: int, draws: Draws) -> dict[str, np.ndarray]:
-        """A member's parameters, under their names in the tables."""
+        """Return a member's parameters, under their names in the tables."""
         own = draws.members[index]
         named = {
             "productivity": own.productivity,
@@ -89,7 +99,7 @@ class JointModel:
         return named | self._maturation(own.logits)
 
     def watched(self, draws: Draws) -> dict[tuple[str | None, str], np.ndarray]:
-        """Every parameter and shared year, and the spawners from which each projection starts."""
+        """Return what must converge: each parameter and shared year, and the spawners that projections start from."""
         watched: dict[tuple[str | None, str], np.ndarray] = {(None, name): v for name, v in draws.shared.items()}
         for name, stage in draws.stages.items():
             watched |= {
@@ -101,6 +111,7 @@ class JointModel:
         return watched
 
     def draws_at(self, points: np.ndarray) -> Draws:
+        """Return the parameters and states that [draw, coordinate] points stand for."""
         group, layout = self.group, Layout(self.group)
         model, target = layout.density, layout.target()
         levels = (model.curves, model.ages)
@@ -120,7 +131,7 @@ class JointModel:
         by_age = np.argsort(layout.order)
 
         def with_commonest(values: np.ndarray) -> np.ndarray:
-            """From [draw, other ages by commonness, ...] to [draw, age, ...]."""
+            """Return [draw, other ages by commonness, ...] values as [draw, age, ...], with 0 for the commonest."""
             return np.insert(values, 0, 0, axis=1)[:, by_age]
 
         members = []
@@ -156,6 +167,7 @@ class JointModel:
         return Draws(shared, stages, with_commonest(brood_root), members)
 
     def _stage(self, name: str, stage: layers.Stage, points: np.ndarray, years: np.ndarray) -> StageDraws:
+        """Return a stage's draws, from the points and its years' effects."""
         x, spread = points[:, stage.at :], self.group.spread(name)
         effects = x[:, layers.EFFECTS : layers.EFFECTS + len(spread)] / spread
         process, observation, year = np.exp(x[:, : layers.AUTOCORRELATION].T)
@@ -163,23 +175,25 @@ class JointModel:
         return StageDraws(process, observation, year, rho, effects, years - effects @ self.group.centred(name).T)
 
     def _stage_parameters(self, stages: dict[str, StageDraws], shared_counts: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the stages' parameters, under their names in the tables."""
         named: dict[str, np.ndarray] = {}
         for (name, stage), counts in zip(stages.items(), shared_counts, strict=False):
-            prefix = "survival_" * (name == "survival")
+            prefix = "survival_" if name == "survival" else ""
             named |= {prefix + key: getattr(stage, key) for key in ("year_sd", "autocorrelation", "process_sd")}
             for covariate, values in zip(self.group.stages[name], stage.effects.T, strict=True):
                 named[f"{prefix}covariate_effect_{covariate}"] = values
             if counts:
-                named["smolt_" * (name == "survival") + "observation_sd"] = stage.observation_sd
+                named["smolt_observation_sd" if name == "survival" else "observation_sd"] = stage.observation_sd
         return named
 
     def _maturation(self, logits: np.ndarray) -> dict[str, np.ndarray]:
+        """Return each age's share under its name in the tables, or nothing if there is only one age."""
         shares = zip(self.group.ages, softmax(logits, axis=1).T, strict=True)
         return {f"maturation_age_{age}": values for age, values in shares} if logits.shape[1] > 1 else {}
 
 
 def _spreads(root: np.ndarray, names: list[str], name_of_pair: Callable[..., str]) -> dict[str, np.ndarray]:
-    """The SDs and correlations of [draw, n, n] Cholesky factors."""
+    """Return the SDs and correlations of [draw, n, n] Cholesky factors, by name."""
     sd = np.linalg.norm(root, axis=2)
     named = dict(zip(names, sd.T, strict=True))
     for a, b in combinations(range(len(names)), 2):
@@ -187,4 +201,4 @@ def _spreads(root: np.ndarray, names: list[str], name_of_pair: Callable[..., str
     return named
 
 
-JointFit = Fit[JointModel, Draws]
+JointFit = IntegratedFit[JointModel, Draws]

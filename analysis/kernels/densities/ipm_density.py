@@ -55,6 +55,7 @@ class Density(NamedTuple):
 
     @property
     def dimensions(self) -> int:
+        """Return the number of coordinates."""
         years, ages = self.aged.shape
         return EFFECTS + self.covariates.shape[1] + years * ages + 3 * (ages - 1)
 
@@ -91,7 +92,7 @@ class Work(NamedTuple):
 
 
 def workspace(model: Density) -> tuple[Density, States, Work, np.ndarray]:
-    """The data of `log_density`. The arrays that it writes are all parts of the last, which it clears at one go."""
+    """Return the data of `log_density`. The arrays that it writes are parts of the last, which it clears at one go."""
     (years, ages), fitted = model.aged.shape, len(model.covariates)
     cells, broods = (years, ages), years + ages - 1
     states = (ages, years, cells, broods, broods, fitted)
@@ -104,6 +105,7 @@ def workspace(model: Density) -> tuple[Density, States, Work, np.ndarray]:
 
 @inlined
 def _digamma(x: float) -> float:
+    """Return ψ(x), the derivative of ln Γ(x), by its recurrence and its asymptotic series."""
     total = 0.0
     while x < 8:
         total -= 1 / x
@@ -114,7 +116,7 @@ def _digamma(x: float) -> float:
 
 @inlined
 def _log_prior(prior: np.void, x: float) -> tuple[float, float]:
-    """The density of x, the logarithm of a positive parameter, and its slope."""
+    """Return the log prior density of x, the logarithm of a positive parameter, and its slope."""
     if prior["family"] == LOGNORMAL:
         z = (x - prior["first"]) / prior["second"]
         return -0.5 * z * z, -z / prior["second"]
@@ -125,19 +127,19 @@ def _log_prior(prior: np.void, x: float) -> tuple[float, float]:
 
 @inlined
 def _crowding(curve: int, load: float) -> tuple[float, float]:
-    """The fall in log recruits per spawner at `load` = βS, and its slope in ln `load`."""
+    """Return the fall in log recruits per spawner at `load` = βS, and its slope in ln `load`."""
     return curves.crowding(curve, load), curves.crowding_slope(curve, load)
 
 
 @inlined
 def _log_cell(y: float, fish: float, weight: float) -> tuple[float, float, float, float, float, float]:
-    """A map u(y) from a coordinate to a cell's logarithm, given the fish aged in it and its Dirichlet weight.
+    """Map a coordinate y to a cell's logarithm u, given the fish aged in the cell and its Dirichlet weight.
 
     That logarithm is roughly ln Gamma(s), with s = fish + weight. For a rare age it has a tail of length 1 / s that
     ends at a wall, where NUTS diverges. The map follows Gamma(s) = Gamma(s + 1) U^(1/s), with a logistic U. The weight
     counts for at most 1, since beyond that the cell varies more with its brood's size than with maturation.
 
-    Returns u and ln(du/dy), each with its slopes in y and in the weight.
+    Return u and ln(du/dy), each with its slopes in y and in the weight.
     """
     damping = 1 / (1 + weight)
     shape = fish + weight * damping
@@ -157,7 +159,7 @@ def _log_cell(y: float, fish: float, weight: float) -> tuple[float, float, float
 
 @inlined
 def _count_unit(x: np.ndarray) -> tuple[float, float]:
-    """The unit in which log spawners are measured from a count, and its square over the observation variance.
+    """Return the unit in which log spawners are measured from a count, and its square over the observation variance.
 
     It shrinks with the observation SD, which removes the funnel where that nears zero.
     """
@@ -167,7 +169,7 @@ def _count_unit(x: np.ndarray) -> tuple[float, float]:
 
 @allocation_free_inner
 def _priors(model: Density, x: np.ndarray, states: States, work: Work) -> float:
-    """The priors that no state enters. Fills in mean maturation and the Dirichlet weights."""
+    """Return the log density of the priors that no state enters. Fill in mean maturation and the Dirichlet weights."""
     priors, gradient, mean, commonest = model.priors, work.gradient, states.maturation, model.commonest
     total, start = 0.0, EFFECTS + model.covariates.shape[1]
     for row in range(INVERSE_BETA, PRECISION + 1):
@@ -188,7 +190,10 @@ def _priors(model: Density, x: np.ndarray, states: States, work: Work) -> float:
 
 @allocation_free_inner
 def _years(model: Density, x: np.ndarray, start: int, states: States, work: Work) -> float:
-    """The density of the counts and age samples. Fills in spawners and shares, and adds each cell to its brood."""
+    """Return the log density of the lognormal counts and the multinomial age samples.
+
+    Fill in the spawners and shares, and add each cell to its brood.
+    """
     aged, share, log_share, weight = model.aged, work.share, states.log_share, work.weight
     length, ages = aged.shape
     unit, kept = _count_unit(x)
@@ -232,7 +237,7 @@ def _years(model: Density, x: np.ndarray, start: int, states: States, work: Work
 
 @inlined
 def _rest(number: int, length: int, ages: int) -> tuple[int, int, int]:
-    """A rest's brood, and the range of its ages. The early broods lack their young fish, and the late their old."""
+    """Return a rest's brood and the range of its ages. Early broods lack their young fish, and late ones their old."""
     if number < ages - 1:
         return number, 0, ages - 1 - number
     return number + length - (ages - 1), 2 * (ages - 1) - number, ages
@@ -240,7 +245,7 @@ def _rest(number: int, length: int, ages: int) -> tuple[int, int, int]:
 
 @allocation_free_inner
 def _broods(model: Density, x: np.ndarray, start: int, states: States, work: Work) -> float:
-    """The Dirichlet density of each brood's ages. Completes the recruits with the rests."""
+    """Return the log Dirichlet density of each brood's ages, and complete the recruits with the rests."""
     (length, ages), recruits, weight, d_weight = model.aged.shape, states.recruits, work.weight, work.d_weight
     precision = math.exp(x[PRECISION])
     total = len(recruits) * math.lgamma(precision)
@@ -272,7 +277,11 @@ def _broods(model: Density, x: np.ndarray, start: int, states: States, work: Wor
 
 @allocation_free_inner
 def _process(model: Density, x: np.ndarray, states: States, work: Work) -> float:
-    """The density of log recruits, with the priors on productivity and φ. Fills in the errors."""
+    """Return the log density of log recruits, with the priors on productivity and φ. Fill in the process errors.
+
+    The errors are w[b] = ln(R[b] / S[b]) − ln α − γ·X[b] + crowding(β S[b]), and w[b] ~ Normal(φ w[b − 1], σ)
+    (Scheuerell, 2019).
+    """
     covariates, priors, errors, gradient = model.covariates, model.priors, states.errors, work.gradient
     fitted, effects = covariates.shape
     early = len(work.log_recruits) - fitted
@@ -316,7 +325,7 @@ def _process(model: Density, x: np.ndarray, states: States, work: Work) -> float
 
 
 @allocation_free_inner
-def _back(model: Density, x: np.ndarray, start: int, states: States, work: Work) -> None:
+def _carry_slopes_back(model: Density, x: np.ndarray, start: int, states: States, work: Work) -> None:
     """Carry the slopes back: from recruits to the rests and the years, and from the weights to maturation."""
     aged, share, gradient, weight, d_weight = model.aged, work.share, work.gradient, work.weight, work.d_weight
     length, ages = aged.shape
@@ -369,7 +378,7 @@ def _back(model: Density, x: np.ndarray, start: int, states: States, work: Work)
 
 @kernel
 def log_density(size: int, point: Any, gradient: Any, value: Any, data: Any) -> int:
-    """The log density up to a constant, as a `nuts.Target`. It leaves the states in its data."""
+    """Write the log density, up to a constant, and its gradient, as a `nuts.Target`. Leave the states in `data`."""
     model, states, work, space = data[0]
     (length, ages), x = model.aged.shape, carray(point, size)
     space[:] = 0
@@ -378,7 +387,7 @@ def log_density(size: int, point: Any, gradient: Any, value: Any, data: Any) -> 
     total += _years(model, x, start, states, work)
     total += _broods(model, x, start + length * ages, states, work)
     total += _process(model, x, states, work)
-    _back(model, x, start, states, work)
+    _carry_slopes_back(model, x, start, states, work)
     value[0] = total
     for index in range(len(x)):
         gradient[index] = work.gradient[index]

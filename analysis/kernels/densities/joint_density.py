@@ -54,7 +54,7 @@ class Density(NamedTuple):
     smolt_age: int  # 0 without a smolt stage
     ahead: Any  # [age] rows from a cohort to its returns
     rows: Rows
-    curves: Level  # ln α, and ln of the most recruits per unit of area
+    curves: Level  # ln α, and ln of the maximum recruits per unit of area
     mean_priors: np.ndarray  # of those two
     typical_spawners: np.ndarray  # [population] per unit of area, where the first coordinate is ln(recruits / spawners)
     ages: Level  # logits, against the commonest age
@@ -73,7 +73,10 @@ class Density(NamedTuple):
 
 @allocation_free_inner
 def _populations(model: Density, x: np.ndarray, gradient: np.ndarray) -> float:
-    """Each population's curve and mean ages. A curve's coordinates are ln β and its height, which β hardly moves."""
+    """Set each population's curve and mean ages, and return their log density with that of their priors.
+
+    A curve's coordinates are ln β and its height, which β hardly moves.
+    """
     pairs, ages = model.curves.members, model.ages.members
     for j in range(len(pairs)):
         at = layers.members_at(model.curves) + 2 * j
@@ -104,6 +107,7 @@ def _populations(model: Density, x: np.ndarray, gradient: np.ndarray) -> float:
 
 @allocation_free_inner
 def _populations_gradient(model: Density, x: np.ndarray, gradient: np.ndarray) -> None:
+    """Carry the slopes in the populations' curves and ages back to their coordinates."""
     pairs, ages = model.curves.members, model.ages.members
     for j, k in np.ndindex(len(pairs), model.blocks.shape[1]):
         effect: Any = pairs[j, k] if k < LOGITS else ages[j, k - LOGITS]
@@ -284,6 +288,7 @@ def _cohorts(model: Density, rows: Rows, block: Any, x: Any, gradient: Any) -> A
 
 @allocation_free_inner
 def _block(model: Density, block: int, x: np.ndarray, gradient: np.ndarray) -> float:
+    """Return the log density of one block of populations, and write the gradient of its coordinates."""
     span, every, flat = model.spans[block], model.rows, model.flat_points
     own, work = slice(span.first, span.first + span.rows), slice(span.work, span.work + span.rows)
     rows = Rows(
@@ -301,7 +306,10 @@ def _block(model: Density, block: int, x: np.ndarray, gradient: np.ndarray) -> f
 
 @partial(kernel, includes=("densities/joint_layers.py", "densities/joint_years.py"))
 def log_density(size: int, point: Any, slopes: Any, value: Any, data: Any) -> int:
-    """The log density up to a constant, as a `nuts.Target`. It leaves the states in its data."""
+    """Write the log density, up to a constant, and its gradient, as a `nuts.Target`. Leave the states in `data`.
+
+    The model is that of Buhle and others (2018). docs/joint-model.md has its equations.
+    """
     model, x, gradient = data[0], carray(point, size), carray(slopes, size)
     total = _populations(model, x, gradient)
     stages = (model.recruitment, model.survival)

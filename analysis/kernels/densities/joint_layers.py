@@ -75,7 +75,7 @@ class Stage(NamedTuple):
 
 @allocation_free_inlined
 def log_prior(prior: Any, value: float) -> tuple[float, float]:
-    """A density and its slope."""
+    """Return a PRIOR's log density, −|(value − centre) / scale|^power, and its slope."""
     distance = value - prior.centre
     fall = abs(distance / prior.scale) ** prior.power
     return -fall, -prior.power * fall / distance if distance else 0.0
@@ -83,7 +83,7 @@ def log_prior(prior: Any, value: float) -> tuple[float, float]:
 
 @allocation_free_inlined
 def positive_prior(prior: Any, x: float) -> tuple[float, float]:
-    """The density of x, the logarithm of a positive parameter, and its slope."""
+    """Return the log prior density of x, the logarithm of a positive parameter, and its slope."""
     if prior.is_log:
         return log_prior(prior, x)
     density, slope = log_prior(prior, math.exp(x))
@@ -145,7 +145,10 @@ def _filled(number: float, effects: Array) -> Value:
 
 @allocation_free_inner
 def covariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
-    """The root, from each row's log SD and partial correlations. The correlation matrix has a flat prior."""
+    """Set a level's Cholesky factor from each row's log SD and partial correlations, and return their log prior.
+
+    The correlation matrix has a flat prior.
+    """
     total, size = 0.0, len(level.root)
     for k in range(size):
         at = level.at + k * (k + 1) // 2
@@ -164,6 +167,7 @@ def covariance(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
 
 @allocation_free_inner
 def covariance_gradient(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
+    """Carry the slopes in a level's Cholesky factor back to its coordinates."""
     root, d_root = level.root, level.d_root
     for k in range(len(root)):
         at, d_log_rest, squares = level.at + k * (k + 1) // 2, d_root[k, k].slope * root[k, k], root[k, k] ** 2
@@ -176,13 +180,17 @@ def covariance_gradient(level: Level, x: np.ndarray, gradient: np.ndarray) -> No
 
 @allocation_free_inlined
 def members_at(level: Level) -> int:
+    """Return the index of the first coordinate of a level's members."""
     size = len(level.root)
     return level.at + size * (size + 3) // 2
 
 
 @allocation_free_inner
 def pool(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
-    """The members' values from their sketches. The mean is measured from theirs, in its own standard errors."""
+    """Set the members' values from their sketches, and return their multivariate normal log density.
+
+    The level's mean is measured from that of the sketches, in its own standard errors.
+    """
     (count, size), total = level.members.shape, covariance(level, x, gradient)
     for k in range(size):
         mean, summed = level.mean[k], 0.0
@@ -199,6 +207,7 @@ def pool(level: Level, x: np.ndarray, gradient: np.ndarray) -> float:
 
 @allocation_free_inner
 def pool_gradient(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
+    """Carry the slopes in the members' values back to their sketches, and to the level's coordinates."""
     count, size = level.members.shape
     for j in range(count):
         shrink_vector_gradient(level.members[j], level.mean, level.root, level.d_root)
@@ -213,7 +222,7 @@ def pool_gradient(level: Level, x: np.ndarray, gradient: np.ndarray) -> None:
 
 @allocation_free_inner
 def share_years(stage: Stage, x: np.ndarray, gradient: np.ndarray) -> float:
-    """The years' effects, an AR(1) series less its mean, and all of the stage's priors.
+    """Set the years' effects, an AR(1) series less its mean. Return their log density with the stage's priors.
 
     The mean that is taken off is integrated out, since the data say nothing of it.
     """
@@ -254,6 +263,7 @@ def share_years(stage: Stage, x: np.ndarray, gradient: np.ndarray) -> float:
 
 @allocation_free_inner
 def share_years_gradient(stage: Stage, x: np.ndarray, gradient: np.ndarray) -> None:
+    """Carry the slopes in the years' effects back to the stage's coordinates."""
     years, covariates, at = stage.years, stage.covariates, stage.at
     (count, effects), mean, d_mean = covariates.shape, 0.0, 0.0
     kept = 1 / math.sqrt(1 + stage.floor * math.exp(-2 * x[at + YEAR_SD]))

@@ -47,7 +47,7 @@ ERROR = lane_record("precision unit elasticity d_log_sd d_log_unit")
 
 # Log spawners are measured from their count in a unit that follows the observation SD while that is under this.
 # So there is no funnel where it nears zero.
-WIDEST_UNIT = 0.4
+MAX_UNIT = 0.4
 
 
 class Rows(NamedTuple):
@@ -70,7 +70,7 @@ class Rows(NamedTuple):
 def observation_error(error: Any, log_sd: float, shared: float) -> float:
     """Fill in the ERROR of `shared` counts. Return the log of their normalising constants and Jacobian."""
     sd = math.exp(log_sd)
-    elasticity = 1 / (1 + (sd / WIDEST_UNIT) ** 2)
+    elasticity = 1 / (1 + (sd / MAX_UNIT) ** 2)
     for lane in range(BLOCK_SIZE):
         error.elasticity[lane] = elasticity
         error.precision[lane], error.unit[lane] = 1 / (sd * sd), sd * math.sqrt(elasticity)

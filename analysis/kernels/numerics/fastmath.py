@@ -27,6 +27,7 @@ TAIL = (
 
 
 def _polynomial(x: Any, *coefficients: float) -> Any:
+    """Return a polynomial's value by Horner's rule. The coefficient of the highest power comes first."""
     total = coefficients[0]
     for coefficient in coefficients[1:]:
         total = coefficient + x * total
@@ -35,7 +36,10 @@ def _polynomial(x: Any, *coefficients: float) -> Any:
 
 @traced(f32)
 def exp(x: Any) -> Any:
-    """e^x as 2^k e^r with |r| ≤ ln(2)/2, by Taylor series. x is clamped to ±80, so the result is finite and above 0."""
+    """Return e^x as 2^k e^r with |r| ≤ ln(2)/2, by Taylor series.
+
+    x is clamped to ±80, so the result is finite and above 0.
+    """
     x = minimum(maximum(x, -80), 80)
     k = np.floor(x * 1.4426950408889634 + 0.5)
     # ln 2 in two parts, of which the first multiplies k exactly.
@@ -45,7 +49,10 @@ def exp(x: Any) -> Any:
 
 @traced(f32)
 def log(x: Any) -> Any:
-    """ln x for a normal x > 0, as k ln 2 + 2 atanh((m − 1) / (m + 1)) with √½ ≤ m < √2."""
+    """Return ln x as k ln 2 + 2 atanh((m − 1) / (m + 1)), where x = m 2^k and √½ ≤ m < √2.
+
+    x must be above 0, and not subnormal.
+    """
     bits = x.view(np.int32)
     k = (bits - 0x3F3504F3) >> 23
     m = (bits - (k << 23)).view(f32)
@@ -54,11 +61,12 @@ def log(x: Any) -> Any:
 
 
 def extremity(x: Any) -> Any:
+    """Return w = −ln(1 − x²), the variable of the normal quantile's polynomials."""
     return -log((1 - x) * (1 + x))
 
 
 def normal_from(x: Any, w: Any) -> Any:
-    """`to_normal`, given the `extremity` of x. In two short loops, the halves overlap better than in one."""
+    """Return `to_normal(x)`, given its `extremity`. In two short loops, the halves overlap better than in one."""
     ratio, is_tail = Variable(_polynomial(w - 2.5, *CENTRE)), w >= TAIL_FROM
     with when(is_tail.any()):
         ratio.set(where(is_tail, _polynomial(np.sqrt(w) - 3, *TAIL), ratio))
@@ -67,7 +75,7 @@ def normal_from(x: Any, w: Any) -> Any:
 
 @traced(f32)
 def to_normal(x: Any) -> Any:
-    """The standard normal quantile of (1 + x) / 2, for |x| ≤ 1 − 2⁻²⁴."""
+    """Return the standard normal quantile of (1 + x) / 2, for |x| ≤ 1 − 2⁻²⁴."""
     return normal_from(x, extremity(x))
 
 

@@ -14,10 +14,11 @@ from broodyear.analysis.kernels.numerics.tracing import Array, Value, traced
 
 
 def specialised(*includes: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """In the arguments, and in named tuples among them, arrays and numbers are traced.
+    """Return a decorator that makes a traced function a kernel that Python can call.
 
-    Text, True, False and None are options: the function sees them as they are. `includes` are the other modules
-    that it takes code from, besides the shared ones.
+    In the arguments, and in named tuples among them, arrays and numbers are traced. Text, True, False and None are
+    options: the function sees them as they are. `includes` are the other modules that it takes code from, besides the
+    shared ones.
     """
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
@@ -48,7 +49,7 @@ _body: Any = None
 
 
 def _entry(words: np.ndarray) -> None:
-    """Numba takes seconds to compile the unpacking of fifty arrays, so it is given their addresses in one."""
+    """Run the traced body. Numba is slow to compile the unpacking of fifty arrays, so `words` has their addresses."""
     _body(words)
 
 
@@ -69,6 +70,7 @@ def _packed(value: Any, words: list[int]) -> tuple[Any, ...]:
 
 
 def _unpacked(layout: tuple[Any, ...], words: Iterator[Value]) -> Any:
+    """Return the traced argument that `_packed` described, taking its words from `words`."""
     kind, *details = layout
     if kind == "option":
         return details[0]

@@ -17,7 +17,7 @@ u32, u64 = np.uint32, np.uint64
 
 @traced(u64)
 def bits(key: Any, counter: Any) -> Any:
-    """Value number `counter` (from 0) of the stream `key`. It can serve as the key of a further stream."""
+    """Return value number `counter` (from 0) of the stream `key`. It can serve as the key of a further stream."""
     z = key + (counter.astype(u64) + 1) * 0x9E3779B97F4A7C15
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9
     z = (z ^ (z >> 27)) * 0x94D049BB133111EB
@@ -26,14 +26,17 @@ def bits(key: Any, counter: Any) -> Any:
 
 @traced(np.float32)
 def signed_uniform(word: Any) -> Any:
-    """A uniform strictly between −1 and 1, from the top 24 of 32 or 64 bits. `to_normal` takes it as far as ±5.4."""
+    """Return a uniform strictly between −1 and 1, from the top 24 of 32 or 64 bits.
+
+    `to_normal` takes it as far as ±5.4.
+    """
     top = (word >> (8 * word.dtype.itemsize - 24)).astype(np.int32)
     return (2 * top + (1 - 2**24)).astype(np.float32) * 2.0**-24
 
 
 @traced(u32)
 def pick(word: Any, count: Any) -> Any:
-    """An index below `count` (at most 4,096) from the last 20 bits of a word."""
+    """Return an index below `count` (at most 4,096), from the last 20 bits of a word."""
     return (word.astype(u32) & 0xFFFFF) * count.astype(u32) >> 20
 
 
@@ -42,13 +45,13 @@ def pick(word: Any, count: Any) -> Any:
 
 @traced()
 def open_stream(stream: Any, key: Value, number: Value) -> None:
-    """Set it to the start of the sub-stream `number` of `key`."""
+    """Set a stream to the start of the sub-stream `number` of `key`."""
     stream[0], stream[1] = bits(key, number), 0
 
 
 @traced(np.float64)
 def uniform(stream: Any) -> Any:
-    """The next uniform, strictly between 0 and 1."""
+    """Return the stream's next uniform, strictly between 0 and 1."""
     word = bits(stream[0], stream[1])
     stream[1] += 1
     return ((word >> 12).astype(np.int64).astype(np.float64) + 0.5) * 2.0**-52
@@ -56,7 +59,7 @@ def uniform(stream: Any) -> Any:
 
 @inlined
 def normal(stream: np.ndarray) -> float:
-    """The next standard normal, by Marsaglia's polar method."""
+    """Return the stream's next standard normal, by Marsaglia's polar method."""
     while True:
         x, y = 2 * uniform(stream) - 1, 2 * uniform(stream) - 1
         square = x * x + y * y

@@ -78,7 +78,7 @@ class Value:
 
     @property
     def code(self) -> Any:
-        """The LLVM instruction or constant that gives this value."""
+        """Return the LLVM instruction or constant that gives this value."""
         return self._code
 
     def __bool__(self) -> bool:

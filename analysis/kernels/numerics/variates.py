@@ -13,7 +13,7 @@ MIN_SIGMA = 1e-6
 
 @inner
 def truncated_normal(stream: np.ndarray, mean: float, sd: float, lower: float, upper: float) -> float:
-    """A normal between two bounds, by Robert's (1995) rejection samplers, which stay quick far out in a tail."""
+    """Draw a normal between two bounds, by Robert's (1995) rejection samplers, which stay quick far out in a tail."""
     a, b = (lower - mean) / sd, (upper - mean) / sd
     if not a < b:
         return lower
@@ -38,7 +38,7 @@ def truncated_normal(stream: np.ndarray, mean: float, sd: float, lower: float, u
 
 @inner
 def gamma(stream: np.ndarray, shape: float) -> float:
-    """Gamma(shape, 1) for shape ≥ 1, by Marsaglia and Tsang (2000)."""
+    """Draw from Gamma(shape, 1) for shape ≥ 1, by the method of Marsaglia and Tsang (2000)."""
     d = shape - 1 / 3
     c = 1 / math.sqrt(9 * d)
     while True:
@@ -52,7 +52,7 @@ def gamma(stream: np.ndarray, shape: float) -> float:
 
 @inner
 def residual_sd(stream: np.ndarray, current: float, count: int, squares: float, lower: float, upper: float) -> float:
-    """σ of `count` ≥ 3 normal residuals with this sum of squares, under a uniform prior.
+    """Draw the σ of `count` ≥ 3 normal residuals with this sum of squares, under a uniform prior.
 
     It is drawn exactly where the bounds allow that in a few tries, and otherwise by a slice step from `current`.
     """

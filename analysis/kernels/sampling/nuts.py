@@ -124,7 +124,7 @@ class Sample(NamedTuple):
 
     @property
     def is_divergent(self) -> bool:
-        """Whether too many transitions diverged for the sample to be trusted."""
+        """Return whether too many transitions diverged for the sample to be trusted."""
         return self.divergent_share > MAX_DIVERGENT_SHARE
 
 

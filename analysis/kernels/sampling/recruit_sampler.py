@@ -22,6 +22,8 @@ WARMUP = 150
 
 
 class Problem(NamedTuple):
+    """A stock-recruit model and its data, in the types that the kernel is compiled for."""
+
     years: np.ndarray
     spawners: np.ndarray
     log_ratios: np.ndarray
@@ -35,14 +37,14 @@ class Problem(NamedTuple):
 
 @inner
 def _curve(p: Problem, point: np.ndarray) -> tuple[float, float]:
-    """ln α and β."""
+    """Return the ln α and β that a point stands for."""
     beta = math.exp(point[BETA]) if p.is_beta_logged else point[BETA]
     return point[HEIGHT] + crowding(p.curve, beta * p.pivot), beta
 
 
 @inner
 def log_posterior(p: Problem, point: np.ndarray) -> float:
-    """The log density of a point, but for a constant."""
+    """Return the log posterior density of a point, up to a constant."""
     log_alpha, beta = _curve(p, point)
     sigma, extra = point[SIGMA], point[EXTRA]
     for row, value in enumerate((math.exp(log_alpha), beta, sigma, extra)):
@@ -79,6 +81,7 @@ def log_posterior(p: Problem, point: np.ndarray) -> float:
 
 @inner
 def _moved(p: Problem, point: np.ndarray, along: np.ndarray, distance: float, trial: np.ndarray) -> float:
+    """Write the point + distance × direction into `trial`, and return its log density."""
     for index in range(len(point)):
         trial[index] = point[index] + distance * along[index]
     return log_posterior(p, trial)
@@ -88,7 +91,7 @@ def _moved(p: Problem, point: np.ndarray, along: np.ndarray, distance: float, tr
 def _slice(
     p: Problem, stream: np.ndarray, point: np.ndarray, along: np.ndarray, density: float, trial: np.ndarray
 ) -> float:
-    """Move the point along a direction, by stepping out and shrinking. Returns its new log density."""
+    """Move the point along a direction, by stepping out and shrinking (Neal, 2003). Return its new log density."""
     level, low = density + math.log(uniform(stream)), -uniform(stream)
     high, left = low + 1, int(20 * uniform(stream))
     for _ in range(left):
@@ -115,6 +118,7 @@ def _slice(
 
 @kernel
 def _run(p: Problem, key: np.uint64, points: np.ndarray, directions: np.ndarray, draws: int, thin: int) -> np.ndarray:
+    """Return [chain, draw, coordinate] draws from these starts. A sweep takes one slice step in each direction."""
     kept, trial = np.empty((len(points), draws, points.shape[1])), np.empty(points.shape[1])
     stream = np.empty(2, np.uint64)
     for chain in range(len(points)):
@@ -130,7 +134,7 @@ def _run(p: Problem, key: np.uint64, points: np.ndarray, directions: np.ndarray,
 
 
 def sample_recruit_model(problem: Problem, rng: np.random.Generator, chains: int, draws: int, thin: int) -> np.ndarray:
-    """[quantity, chain, draw] of α, β, σ, φ or the walk's step, and each γ."""
+    """Return [quantity, chain, draw] posterior draws of α, β, σ, φ or the walk's step, and each γ."""
     p, size = problem, EFFECTS + problem.covariates.shape[1]
     free = [index for index in range(size) if index != EXTRA or p.errors != INDEPENDENT]
     points = np.array([_start(p, rng, size) for _ in range(chains)])
@@ -151,11 +155,12 @@ def sample_recruit_model(problem: Problem, rng: np.random.Generator, chains: int
 
 
 def _crowding_at_pivot(p: Problem, beta: np.ndarray | float) -> np.ndarray:
+    """Return ln α less the curve's height at the pivot."""
     return list(CURVES.values())[p.curve].crowding(beta * p.pivot)
 
 
 def _start(p: Problem, rng: np.random.Generator, size: int) -> np.ndarray:
-    """A random point that the priors allow, and that is not absurdly far from the data."""
+    """Return a random point that the priors allow, and that is not absurdly far from the data."""
     point = np.zeros(size)
     (alpha_low, alpha_high), (beta_low, beta_high) = p.bounds[:2]
     beta = rng.uniform(beta_low, min(beta_high, beta_low + 2 / p.pivot))

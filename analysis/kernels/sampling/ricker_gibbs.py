@@ -32,7 +32,10 @@ def sample_ricker(
     chains: int,
     draws: int,
 ) -> RickerDraws:
-    """`draws` per chain. `bounds` are those of α, β and σ, and `keys` has each population's random stream."""
+    """Return `draws` posterior draws for each chain, of ln(R/S) = ln α − βS + N(0, σ) in each population.
+
+    `bounds` are those of α, β and σ, and `keys` has each population's random stream.
+    """
     sums = np.array([_sums(s, y) for s, y in zip(spawners, log_ratios, strict=True)])
     shape = len(sums), chains, draws
     found = RickerDraws(np.empty(shape), np.empty(shape), np.empty((chains, draws)))
@@ -44,6 +47,7 @@ def sample_ricker(
 
 
 def _sums(s: np.ndarray, y: np.ndarray) -> tuple[float, ...]:
+    """Return a regression's sufficient statistics: n, mean S, mean y, Σ(S − mean)², β and the residual squares."""
     ds, dy = s - s.mean(), y - y.mean()
     slope = -(ds @ dy) / (ds @ ds)
     return len(s), s.mean(), y.mean(), ds @ ds, slope, ((dy + slope * ds) ** 2).sum()
@@ -62,6 +66,7 @@ def _sample(
     betas: np.ndarray,
     sigmas: np.ndarray,
 ) -> None:
+    """Run the Gibbs chains, and fill `alphas`, `betas` and `sigmas`. `streams`, `a` and `b` are workspace."""
     groups, chains, draws = alphas.shape
     a_low, a_high = math.log(bounds[0, 0]), math.log(bounds[0, 1])
     b_low, b_high, s_low, s_high = bounds[1, 0], bounds[1, 1], bounds[2, 0], bounds[2, 1]

@@ -1,6 +1,6 @@
 """Sampler for the Poisson-lognormal trend: y ~ Poisson(e^η), η = α + βx + ε, ε ~ N(0, σ), with x centred.
 
-Each separate line of a run has its own α, and x is centred within it.
+Each separate brood line of a run has its own α, and x is centred within it.
 
 Given the log rates η, the rest is a linear regression, drawn exactly. That alone mixes badly when counts are small and
 σ is near zero, so each sweep also moves α, β and σ with the standardised errors held fixed (Yu and Meng, 2011).
@@ -25,7 +25,7 @@ X, Y, LOG_Y, ETA, ERRORS, FISH, SHIFTED = range(7)
 def _update_log_rate(
     stream: np.ndarray, eta: float, fish: float, y: float, log_y: float, mean: float, variance: float
 ) -> tuple[float, float]:
-    """A Metropolis-Hastings step of η and `fish`, which is e^η, proposing from around the conditional mode."""
+    """Return η and `fish`, which is e^η, after a Metropolis-Hastings step that proposes around the mode."""
     weight = y + 0.5
     mode = (log_y * weight + mean / variance) / (weight + 1 / variance)
     for _ in range(30):
@@ -49,7 +49,7 @@ def _update_log_rate(
 
 @inner
 def _try_shift(stream: np.ndarray, by_year: np.ndarray, direction: np.ndarray, size: float) -> bool:
-    """A Metropolis step of η along a direction, on the Poisson likelihood alone."""
+    """Take a Metropolis step of η along a direction, on the Poisson likelihood alone. Return whether it moved."""
     y, eta, fish, shifted, gain = by_year[Y], by_year[ETA], by_year[FISH], by_year[SHIFTED], 0.0
     for t in range(len(y)):
         shift = size * direction[t]
@@ -74,7 +74,10 @@ def sample_trend(
     draws: int,
     thin: int,
 ) -> np.ndarray:
-    """[quantity, chain, draw] of β, σ, the mean and SD of the normal that β was drawn from, and each line's α."""
+    """Return [quantity, chain, draw] posterior draws of the trend.
+
+    The quantities are β, σ, the mean and SD of the normal that β was drawn from, and each brood line's α.
+    """
     x, y, sizes = x.astype(np.float64), y.astype(np.float64), np.bincount(line)
     members = (line == np.arange(len(sizes)).reshape(-1, 1)) * 1.0
     level_step, slope_step = 2.4 / math.sqrt(y.sum()), 2.4 / math.sqrt((x * x * (y + 0.5)).sum())
@@ -99,6 +102,7 @@ def _sample(
     thin: int,
     kept: np.ndarray,
 ) -> None:
+    """Run the chains, and fill `kept` with their draws."""
     x, y, log_y, eta, errors = by_year[X], by_year[Y], by_year[LOG_Y], by_year[ETA], by_year[ERRORS]
     sizes, line_steps, alpha, fish = by_line[0], by_line[1], by_line[2], by_year[FISH]
     n, (spread, level_step, slope_step, sigma_low, sigma_high) = len(y), constants

@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from broodyear.analysis.kernels.numerics.fastmath import f32
-from broodyear.analysis.kernels.simulation.projection_plan import ABOVE, FORECAST_BITS, MEAN_PARTS, MISS_BITS, Fishery
+from broodyear.analysis.kernels.simulation.projection_plan import (
+    ABOVE,
+    FORECAST_BITS,
+    MEAN_PARTS,
+    OUTCOME_BITS,
+    Fishery,
+)
 
 
 @dataclass(frozen=True)
@@ -18,7 +24,7 @@ class HarvestRule:
     """
 
     points: tuple[tuple[float, float], ...] = ()  # (forecast, rate), in order. The rate is level beyond them
-    has_steps: bool = False  # whether each rate holds up to the next point, or else a line joins them
+    has_steps: bool = False  # whether each rate holds up to the next point, or else is interpolated
     goal: float | None = None
     floor: float = 0.0
     cap: float = 1.0
@@ -30,6 +36,7 @@ class HarvestRule:
     benchmarks: tuple[float, ...] = ()  # years with at least so many natural spawners are counted
 
     def _segments(self) -> np.ndarray:
+        """Return a row of (first forecast, rate there, slope) for each piece of the rule between its points."""
         if not self.points:
             return np.zeros((0, 3))
         starts, rates = np.array(self.points, float).T
@@ -39,7 +46,7 @@ class HarvestRule:
         return segments[1:][(segments[1:, 1:] != segments[:-1, 1:]).any(axis=1) | (segments[1:, 2] != 0)]
 
     def rate(self, forecast: ArrayLike) -> np.ndarray:
-        """The target rate."""
+        """Return the target rate for each forecast."""
         forecast = np.asarray(forecast, float)
         rate = np.zeros_like(forecast)
         for start, level, slope in self._segments():
@@ -65,7 +72,7 @@ class HarvestRule:
             cap=f32(self.cap),
             sets_catch=bool(self.sets_catch),
             forecast_ratios=np.exp(self.forecast_bias + errors).astype(f32),
-            miss_ratios=_beta_slices(self.rate_sd) if self.rate_sd else np.zeros(0, f32),
+            outcome_ratios=_beta_slices(self.rate_sd) if self.rate_sd else np.zeros(0, f32),
             least_catch=f32(self.least_catch),
             benchmarks=np.array(self.benchmarks, f32),
         )
@@ -76,6 +83,7 @@ class HarvestRule:
 
 
 def _normal_slices() -> np.ndarray:
+    """Return the mean of each of the standard normal's slices of equal probability."""
     from scipy.special import ndtri
 
     edges = ndtri(np.linspace(0, 1, 2**FORECAST_BITS + 1))
@@ -84,14 +92,17 @@ def _normal_slices() -> np.ndarray:
 
 @lru_cache(maxsize=32)
 def _beta_slices(sd: float) -> np.ndarray:
-    """Beta(uk, (1 − u)k) over its mean u, with k = u(1 − u) / σ² − 1 (samSim), for each percent of u."""
+    """Return the slices' means of the rate achieved over the target rate u, for each percent of u.
+
+    The rate achieved is Beta(uk, (1 − u)k), with k = u(1 − u) / σ² − 1, as in samSim.
+    """
     from scipy.special import betainc, betaincinv
 
     mean = np.clip(np.arange(101) / 100, 0.005, 0.995)[:, None]
     size = mean * (1 - mean) / np.minimum(max(sd, 1e-4), np.minimum(mean, 1 - mean)) ** 2 - 1
     a, b = mean * size, (1 - mean) * size
-    edges = betaincinv(a, b, np.linspace(0, 1, 2**MISS_BITS + 1))
-    ratios = np.diff(betainc(a + 1, b, edges)) * 2**MISS_BITS
+    edges = betaincinv(a, b, np.linspace(0, 1, 2**OUTCOME_BITS + 1))
+    ratios = np.diff(betainc(a + 1, b, edges)) * 2**OUTCOME_BITS
     # Near 1, slices are narrower than a float can tell apart. None is 0, which would pass for a closure.
     ratios = np.clip(np.where(edges[:, :-1] > 1 - 1e-9, 1 / mean, ratios), 1e-6, 1 / mean)
     return ratios.astype(f32).ravel()
@@ -99,7 +110,7 @@ def _beta_slices(sd: float) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Fishing:
-    """[draw] means over trajectories, of the years that have a run."""
+    """What a harvest rule led to, as [draw] means over trajectories, of the years that have a run."""
 
     spawners: np.ndarray
     catch: np.ndarray
@@ -112,5 +123,6 @@ class Fishing:
 
     @classmethod
     def of(cls, tallies: np.ndarray, runs_per_draw: int) -> "Fishing":
+        """Return the means that the kernel's whole-number tallies stand for."""
         means = tallies / (MEAN_PARTS * runs_per_draw)
         return cls(*means[:ABOVE], above=means[ABOVE:])  # type: ignore[misc]

@@ -71,7 +71,7 @@ class Projection:
     offset: ArrayLike | None = None  # [brood] or [draw, brood], over the initial years and then the projected ones
     survival_by_year: ArrayLike = 1.0  # [year]: share of each year's run left by losses that are known in advance
     hatchery_by_year: ArrayLike = 0.0  # [year]: effective hatchery spawners, who breed but aren't counted
-    has_run: ArrayLike = True  # [year]: rules pass over the other years, as over a pink run's empty line
+    has_run: ArrayLike = True  # [year]: rules pass over the other years, as over a pink run's empty brood line
     count_sd: ArrayLike = 0.0  # [draw]: of a lognormal error in the spawners that are tallied. Parents have none
 
     lag2_correlation: ArrayLike | None = None  # [draw]: makes ε a second-order autoregression. None: ρ²
@@ -104,14 +104,14 @@ class Outcome:
     fishing: Fishing | None = None  # with a `harvest_rule`
 
     def by_draw(self, rule: int = 0, *, in_year: bool = False) -> np.ndarray:
-        """[draw, year] probability of having met a rule by that year, or of meeting it in that year."""
+        """Return the [draw, year] probability of having met a rule by that year, or of meeting it in that year."""
         if not in_year:
             return self.first[rule].cumsum(axis=1) / self.runs_per_draw
         assert self.current is not None, "states were not tallied"
         return self.current[rule] / self.runs_per_draw
 
     def risk(self, rule: int = 0, *, in_year: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """That probability over all draws, by year, and its Monte Carlo standard error.
+        """Return the probability of `by_draw` over all draws, by year, and its Monte Carlo standard error.
 
         Runs of one draw are not independent, so the error comes from the spread between draws.
         """
@@ -122,7 +122,7 @@ class Outcome:
         return probability, by_draw.std(axis=0, ddof=1) / np.sqrt(len(by_draw))
 
     def quantiles(self, probabilities: ArrayLike) -> np.ndarray:
-        """[probability, year] quantiles of natural spawners, to within 0.8%. Less than one fish counts as none."""
+        """Return [probability, year] quantiles of natural spawners, to within 0.8%. Under one fish counts as none."""
         shares = np.array(probabilities, np.float64)
         if not ((shares >= 0) & (shares <= 1)).all():
             raise ValueError("probabilities must lie between 0 and 1")
@@ -134,6 +134,7 @@ class Outcome:
 
 @kernel
 def _find_bins(histogram: np.ndarray, shares: np.ndarray, bins: np.ndarray) -> None:
+    """Fill the [share, year] `bins` with the histogram's bin in which each cumulative share falls."""
     for year in range(len(histogram)):
         total = 0
         for index in range(histogram.shape[1]):
@@ -156,6 +157,7 @@ def project(projection: Projection, key: int, threads: int = 1) -> Outcome:
     samples = np.zeros((min(projection.sample_trajectories, draws * plan.runs_per_draw), plan.years), np.float32)
 
     def run(worker: int) -> Tallies:
+        """Simulate one thread's share of the blocks, and return its tallies."""
         work, share = workspace(plan), (blocks * worker // workers, blocks * (worker + 1) // workers)
         tallies = Tallies(
             first=np.zeros((rules, draws, plan.years), np.int32),
@@ -265,7 +267,7 @@ def _plan(p: Projection) -> Plan:
 
 
 def _partial_correlation(p: Projection) -> ArrayLike:
-    """The partial autocorrelation at lag 2 that gives ε its two correlations (Yule-Walker)."""
+    """Return the partial autocorrelation at lag 2 of ε, (ρ₂ − ρ²) / (1 − ρ²), by the Yule-Walker equations."""
     if p.lag2_correlation is None:
         return 0.0
     squared = np.square(p.rho)
@@ -276,6 +278,7 @@ def _partial_correlation(p: Projection) -> ArrayLike:
 
 
 def _floats(values: ArrayLike, dimensions: int = 1) -> np.ndarray:
+    """Return finite values as a single-precision array with this many dimensions, or raise ValueError."""
     array = np.array(values, np.float32, ndmin=dimensions, order="C")
     if array.ndim != dimensions or not np.isfinite(array).all():
         raise ValueError(f"a projection's input must be finite, with at most {dimensions} dimensions")
@@ -283,7 +286,7 @@ def _floats(values: ArrayLike, dimensions: int = 1) -> np.ndarray:
 
 
 def _by_year(values: ArrayLike | None, draws: int) -> np.ndarray:
-    """[year] or [draw, year] as [year, 1 or draw]."""
+    """Return [year] or [draw, year] values as a [year, 1 or draw] table."""
     table = _floats([] if values is None else values, 2)
     if len(table) not in (1, draws):
         raise ValueError("a table by year must have one row, or one for each draw")

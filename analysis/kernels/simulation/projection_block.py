@@ -12,15 +12,17 @@ from broodyear.analysis.kernels.simulation.projection_plan import LANES, MAX_FIS
 
 
 def lanes() -> Iterator[Span]:
+    """Loop over a block's trajectories, one vector of them at a time."""
     return spans(LANES)
 
 
 def capped(fish: Any) -> Any:
+    """Return a number of fish, held to MAX_FISH."""
     return minimum(fish, MAX_FISH)
 
 
 def fill(rows: Array, value: Any) -> None:
-    """Every lane of a row, or of each row of a table."""
+    """Set every lane of a row, or of each row of a table, to one value."""
     flat = rows.part(0, rows.length * (LANES if len(rows.shape) > 1 else 1))
     for at in spans(flat.length):
         flat[at] = value
@@ -52,7 +54,7 @@ class Block:
         self.picks, self.scratch = self.row(u32), self.row()
 
     def row(self, dtype: Any = f32, *, of: Any = None) -> Array:
-        """Room for a value in each lane, which starts as `of` if that is given."""
+        """Return a new row with room for a value in each lane, which starts as `of` if that is given."""
         start, self._used = self._used, self._used + np.dtype(dtype).itemsize // 4
         assert self._used <= ROWS
         row = self._space.part(start * LANES, LANES, dtype)
@@ -61,7 +63,7 @@ class Block:
         return row
 
     def of_draws(self, values: Array) -> Array:
-        """A row in which each lane has its parameter draw's value."""
+        """Return a new row in which each lane has its parameter draw's value."""
         row = self.row()
         for lane in loop(LANES):
             row[lane] = values[self.draw[lane]]

@@ -17,7 +17,7 @@ from broodyear.analysis.kernels.simulation.projection_plan import (
     MAX_RATE,
     MEAN_PARTS,
     MIN_FISH,
-    MISS_BITS,
+    OUTCOME_BITS,
     POOR_CATCH,
     RATE,
     SPAWNERS,
@@ -29,6 +29,8 @@ def _one_if(condition: Any) -> Any:
 
 
 class Manager:
+    """Applies a harvest rule to a block of trajectories, and keeps the sums of what came of it."""
+
     def __init__(self, fishery: Any, sums: Array, block: Block) -> None:
         self.fishery, self.sums, self.block = fishery, sums, block
         self.ratio, self.rate = block.row(of=fishery.forecast_ratios[0]), block.row()
@@ -43,18 +45,18 @@ class Manager:
                 block.picks[at] = block.low[at] >> (32 - FORECAST_BITS)
             for at in lanes():
                 self.ratio[at] = fishery.forecast_ratios.gather(block.picks, at)
-        self._aim(run)
-        with when(fishery.miss_ratios.length > 0):
+        self._set_target_rate(run)
+        with when(fishery.outcome_ratios.length > 0):
             for at in lanes():
                 percent = (rate[at] * 100 + 0.5).astype(np.uint32)
-                block.picks[at] = (percent << MISS_BITS) + (block.high[at] & (2**MISS_BITS - 1))
+                block.picks[at] = (percent << OUTCOME_BITS) + (block.high[at] & (2**OUTCOME_BITS - 1))
             for at in lanes():
-                rate[at] = minimum(rate[at] * fishery.miss_ratios.gather(block.picks, at), 1)
+                rate[at] = minimum(rate[at] * fishery.outcome_ratios.gather(block.picks, at), 1)
         for at in lanes():
             survival[at] = 1 - rate[at]
 
-    def _aim(self, run: Array) -> None:
-        """The rule sees the forecast, which is `ratio` times the run, and never the run itself."""
+    def _set_target_rate(self, run: Array) -> None:
+        """Set the target rate. The rule sees the forecast, which is `ratio` times the run, and never the run itself."""
         fishery, forecast, rate = self.fishery, self.block.scratch, self.rate
         for at in lanes():
             forecast[at], rate[at] = run[at] * self.ratio[at], 0

@@ -37,12 +37,13 @@ def simulate(plan: Any, work: Any, tallies: Any, samples: Array, key: Any, first
                 run.spawn(step, year, work.returns[slot])
                 counter.count(year, run.counted)
                 if plan.hatchery_recruits is not None:
-                    counter.count_hatchery_share(year, run.spawners, strays := work.hatchery_returns[slot])
+                    strays = work.hatchery_returns[slot]
+                    counter.count_hatchery_share(year, run.spawners, strays)
                     for at in lanes():
                         run.spawners[at] += strays[at]
             process_error.draw(step)
             hatchery = where(year < 0, 0, plan.hatchery_by_year[where(year < 0, 0, year)])
-            broods.leave(step, run.spawners, hatchery, process_error)
+            broods.recruit(step, run.spawners, hatchery, process_error)
         counter.finish()
         if run.manager:
             with when(plan.runs[plan.years] > 0):
@@ -50,7 +51,7 @@ def simulate(plan: Any, work: Any, tallies: Any, samples: Array, key: Any, first
 
 
 def _normals(block: Block, word: Any) -> Array:
-    """From the top of a word of each lane's stream."""
+    """Return a row of standard normals, from the top bits of this word of each lane's stream."""
     for at in lanes():
         block.scratch[at] = signed_uniform((bits(block.keys[at], word) >> 32).astype(u32))
     for at in lanes():
@@ -59,7 +60,7 @@ def _normals(block: Block, word: Any) -> Array:
 
 
 class Run:
-    """A year's run, less its losses, spawns."""
+    """Turns each year's run into spawners, by taking off its losses."""
 
     def __init__(self, plan: Any, work: Any, block: Block) -> None:
         self.plan, self.block, self.spawners = plan, block, block.row()
@@ -71,6 +72,7 @@ class Run:
             self.counted, self.count_sd = block.row(), block.of_draws(plan.count_sd)
 
     def spawn(self, step: Any, year: Any, arriving: Array) -> None:
+        """Set the year's spawners to the run × its survival of harvest, predation and known losses, and count them."""
         plan, block, word = self.plan, self.block, WORDS_PER_YEAR * step
         block.add(plan.pending, year, arriving)
         if self.manager:
@@ -93,6 +95,7 @@ class Run:
                 self.manager.count(arriving, self.counted)
 
     def _choose(self, choices: Array, word: Any, chosen: Array) -> None:
+        """Give each lane a random one of the choices, if there are several. `word(at)` gives the random bits."""
         with when(choices.length > 1):
             for at in lanes():
                 self.block.picks[at] = pick(word(at), choices.length)
@@ -101,7 +104,7 @@ class Run:
 
 
 class ProcessError:
-    """What a brood's log recruits differ by from the curve's. `error` is the autoregressive part of that."""
+    """Draws what each brood's log recruits differ by from the curve's. `error` is the autoregressive part of that."""
 
     def __init__(self, plan: Any, block: Block) -> None:
         self.plan, self.block, self.total, self.noise = plan, block, block.row(), block.row()
@@ -119,6 +122,7 @@ class ProcessError:
                 self.series[lane] = ((block.start + lane) % plan.streams % plan.index_series.shape[1]).astype(u32)
 
     def draw(self, step: Any) -> None:
+        """Set `total` to this brood's ε + random walk + offset + index effect."""
         plan, block = self.plan, self.block
         with when(step < plan.known_errors.length):
             spread(plan.known_errors[step], block.draw, self.total)
@@ -136,6 +140,7 @@ class ProcessError:
                 self.total[at] += self.effect[at] * block.scratch[at]
 
     def _autoregress(self, step: Any) -> None:
+        """Draw ε[t] = ρ ε[t−1] + σ √(1 − ρ²) z, with a term in ε[t−2] if the plan has one."""
         for at in lanes():
             x = self.noise[at] = signed_uniform(self.block.high[at])
             self.block.scratch[at] = extremity(x)
@@ -152,7 +157,7 @@ class ProcessError:
 
 
 class Broods:
-    """A year's spawners leave recruits, which are spread over their return years."""
+    """Turns each year's spawners into recruits, and spreads those over their return years."""
 
     def __init__(self, plan: Any, work: Any, block: Block) -> None:
         self.plan, self.work, self.block = plan, work, block
@@ -161,7 +166,8 @@ class Broods:
         if plan.hatchery_recruits is not None:
             fill(work.hatchery_returns, 0)
 
-    def leave(self, step: Any, spawners: Array, hatchery: Any, process_error: ProcessError) -> None:
+    def recruit(self, step: Any, spawners: Array, hatchery: Any, process_error: ProcessError) -> None:
+        """Work out this brood's recruits, curve(S) × exp(process error), and add them to the years of their return."""
         plan, block, fish, curve = self.plan, self.block, self.block.scratch, CURVES[self.plan.curve]
         for at in lanes():
             parents = spawners[at] + hatchery
@@ -179,7 +185,10 @@ class Broods:
             self._add(step, fish, self.work.hatchery_returns)
 
     def _add(self, step: Any, fish: Array, ring: Array) -> None:
-        """This year's place in the ring is cleared. An age past the oldest has no share, so it may wrap round."""
+        """Clear this year's place in a ring of return years, and add a brood's fish to the later ones by age.
+
+        An age past the oldest has no share, so it may wrap round.
+        """
         plan, first = self.plan, step + self.plan.youngest
         fill(ring[step % ring.length], 0)
         with when(plan.ages.shape[1] == 1):

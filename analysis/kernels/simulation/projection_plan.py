@@ -17,7 +17,7 @@ MAX_FISH = 2.0**32
 # third, the error of the count (40 to 63). Under a harvest rule, the harvest's bits give the errors of the forecast
 # (22 to 31) and of the fishery (32 to 38), so nature's random numbers stay as they are.
 WORDS_PER_YEAR = 4
-FORECAST_BITS, MISS_BITS = 10, 7
+FORECAST_BITS, OUTCOME_BITS = 10, 7
 
 # Abundance is tallied in bins cut from a float's own bits: 64 per doubling from 1 up, and bin 0 for less than one fish.
 BIN_SHIFT = 17
@@ -44,7 +44,7 @@ class Fishery(NamedTuple):
     cap: np.float32
     sets_catch: bool
     forecast_ratios: np.ndarray  # equally likely forecasts over the true run, or only one
-    miss_ratios: np.ndarray  # for each percent of target rate, equally likely achieved rates over it; or none
+    outcome_ratios: np.ndarray  # for each percent of target rate, equally likely achieved rates over it; or none
     least_catch: np.float32
     benchmarks: np.ndarray
 
@@ -114,6 +114,7 @@ class Workspace(NamedTuple):
 
 
 def workspace(plan: Plan) -> Workspace:
+    """Return new arrays for one thread to run a plan in."""
     rules = len(plan.rule_years)
     shapes = (
         (ROWS, f32),
@@ -128,7 +129,7 @@ def workspace(plan: Plan) -> Workspace:
 
 
 def _aligned(rows: int, kind: np.dtype) -> np.ndarray:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
+    """Return [row, lane] zeros that start on a 64-byte boundary, where vectors load fastest."""
     size = rows * LANES * kind.itemsize
     space = np.zeros(size + 64, np.uint8)
     return space[-space.ctypes.data % 64 :][:size].view(kind).reshape(rows, LANES)

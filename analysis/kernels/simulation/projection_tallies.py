@@ -20,6 +20,7 @@ i32 = np.int32
 
 
 def _sum(start: Any, stop: Any, term: Callable[[Any], Any]) -> Any:
+    """Return the whole-number sum of `term(lane)` over a range of lanes."""
     total = Variable(constant(0, i32))
     for lane in loop(stop, start=start):
         total += term(lane).astype(i32)
@@ -27,6 +28,8 @@ def _sum(start: Any, stop: Any, term: Callable[[Any], Any]) -> Any:
 
 
 class Counter:
+    """Adds a block's spawners to the tallies, year by year."""
+
     def __init__(self, plan: Any, work: Any, block: Block, tallies: Any, samples: Array) -> None:
         self.plan, self.work, self.block, self.tallies, self.samples = plan, work, block, tallies, samples
         fill(work.streaks, 0)
@@ -36,6 +39,7 @@ class Counter:
         self.kept = [(end * samples.length + block.total - 1) // block.total for end in ends]
 
     def count(self, year: Any, spawners: Array) -> None:
+        """Check a year's spawners against each rule, and add them to the histogram and the sample trajectories."""
         plan, work, block = self.plan, self.work, self.block
         runs = plan.runs[year + 1]
         with when(runs > plan.runs[year]):
@@ -47,7 +51,8 @@ class Counter:
                 if plan.rule_windows is None:
                     self._watch(rule, year, spawners, plan.rule_thresholds[rule])
                 else:
-                    with when(runs >= (window := plan.rule_windows[rule])):
+                    window = plan.rule_windows[rule]
+                    with when(runs >= window):
                         self._sum_recent(runs, window, block.scratch)
                         self._watch(rule, year, block.scratch, plan.rule_thresholds[rule] * window.astype(f32))
         if self.tallies.current is not None:
@@ -67,7 +72,7 @@ class Counter:
             first_year[at] = minimum(first_year[at], where(years >= needed, year.astype(i32), 2**30))
 
     def _sum_recent(self, runs: Any, window: Any, total: Array) -> None:
-        """Spawners over the last `window` runs. A running sum would keep the rounding error of a large year."""
+        """Sum the spawners of the last `window` runs. A running sum would keep the rounding error of a large year."""
         fill(total, 0)
         for back in loop(window):
             past = self.work.recent[(runs - back) % self.work.recent.length]
@@ -83,6 +88,7 @@ class Counter:
             self.tallies.current[rule][draw][year] += _sum(*stretch, lambda lane: streak[lane] >= needed)
 
     def _count_abundance(self, spawners: Array, tally: Array) -> None:
+        """Add each lane's spawners to the year's histogram."""
         bins = self.block.picks
         for at in lanes():
             own = (spawners[at].view(i32) >> BIN_SHIFT) + (1 + SPARE_BINS - BIN_OF_ONE)
@@ -95,7 +101,7 @@ class Counter:
             tally[bins[lane]] += 1
 
     def count_hatchery_share(self, year: Any, natural: Array, strays: Array) -> None:
-        """The hatchery share of effective spawners. Without any spawners it is 0."""
+        """Add up the hatchery share of effective spawners. Without any spawners it is 0."""
         steady = self.plan.hatchery_by_year[year]
 
         def share(lane: Any) -> Any:
@@ -105,6 +111,7 @@ class Counter:
         self.tallies.hatchery_parts[year] += _sum(0, self.block.live, share).astype(np.int64)
 
     def finish(self) -> None:
+        """Tally the year in which each trajectory first met each rule."""
         for rule in loop(self.plan.rule_years.length):
             for lane in loop(self.block.live):
                 year = self.work.first_years[rule][lane].astype(np.int64)

@@ -82,6 +82,7 @@ class Workspace(NamedTuple):
 
 
 def workspace(plan: Plan) -> Workspace:
+    """Return new arrays for one thread to run a plan in."""
     room, tallies = 2 * plan.capacity + BLOCK, (len(plan.offsets) + 1, plan.years + 1)
     return Workspace(
         np.zeros((4, room), f32),
@@ -98,19 +99,20 @@ def workspace(plan: Plan) -> Workspace:
 
 @inlined
 def _uniform(word: np.uint64) -> np.float32:
-    """From the top 21 bits: far enough from 1 that rounding can't take it there."""
+    """Return a uniform from a word's top 21 bits, which is far enough from 1 that rounding can't take it there."""
     return (f32(np.int32(word >> np.uint64(43))) + f32(0.5)) * f32(2.0**-21)
 
 
 @traced()
 def _gather(table: Array, indexes: Array, chosen: Array) -> None:
+    """Fill `chosen` with `table[indexes]`."""
     for span in spans(indexes.length):
         chosen[span] = table.gather(indexes, span)
 
 
 @traced(np.int64)
 def _above_one(values: Array, start: Value) -> Value:
-    """A bit for each of the BLOCK values from `start` that is above 1. LLVM would test them one by one."""
+    """Return a bit for each of the BLOCK values from `start` that is above 1. LLVM would test them one by one."""
     return (values[Span(start, BLOCK)] > 1).mask()
 
 
@@ -168,7 +170,7 @@ def simulate(
     moments: np.ndarray,
     histogram: np.ndarray,
 ) -> bool:
-    """Simulate a range of draws. Returns False, at once, if a trajectory outgrows the plan's capacity.
+    """Simulate a range of draws. Return False, at once, if a trajectory outgrows the plan's capacity.
 
     `moments` [2, metric, pod, year] gains each draw's count of runs that meet a metric, and its square. `histogram`
     [pod, year, size] gains every trajectory.
@@ -180,11 +182,12 @@ def simulate(
     lives, waits, own_death_odds, own_birth_odds = work.floats[0], work.floats[1], work.floats[2], work.floats[3]
     words, pods, mature_years = work.integers[0], work.integers[1], work.integers[2]
     death_odds, birth_odds = work.odds[0], work.odds[1]
-    salmon, hunger, plenty = work.by_year[0, 1:], work.by_year[1], work.by_year[2]
+    salmon, death_odds_ratio, birth_odds_ratio = work.by_year[0, 1:], work.by_year[1], work.by_year[2]
     # Both hold changes at first, and are summed as the years pass.
     sizes, sires = work.changes[0], work.changes[1]
 
     def add(slot: int, own: np.uint64, pod: int, sex: int, age: int, year: int, female_share: float) -> None:
+        """Put a founder or a calf, whose stream is `own`, into a slot."""
         if sex == UNKNOWN:
             sex = FEMALE if _uniform(bits(own, SEX)) < female_share else MALE
         rows[slot] = years + (2 * plan.offsets[pod] + sex) * span + age - year
@@ -197,7 +200,7 @@ def simulate(
 
     def rest(slot: int, year: int) -> None:
         """Cancel in advance what `year` will do to a mother's wait, so that she can't calve twice running."""
-        waits[slot] /= f32(1) + birth_odds[rows[slot] + year] * plenty[year]
+        waits[slot] /= f32(1) + birth_odds[rows[slot] + year] * birth_odds_ratio[year]
 
     for draw in range(first_draw, last_draw):
         for row in range(len(plan.death_class)):
@@ -211,8 +214,8 @@ def simulate(
             if survival_slope != 0 or fecundity_slope != 0:
                 salmon_series(bits(trajectory, 0), plan.salmon_mean, plan.salmon_sd, plan.salmon_rho, salmon)
             for year in range(years):
-                hunger[year] = exp(f32(survival_slope * (plan.salmon_centre - salmon[year])))
-                plenty[year] = exp(f32(fecundity_slope * (salmon[year] - plan.salmon_centre)))
+                death_odds_ratio[year] = exp(f32(survival_slope * (plan.salmon_centre - salmon[year])))
+                birth_odds_ratio[year] = exp(f32(fecundity_slope * (salmon[year] - plan.salmon_centre)))
             work.changes.fill(0)
             alive = len(plan.ages)
             for slot in range(alive):
@@ -233,7 +236,7 @@ def simulate(
                 for pod in range(pod_count):
                     all_sires += sires[pod, year]
                     sires[pod, year + 1] += sires[pod, year]
-                aged, blocks, risk, chance = alive, -(-alive // BLOCK), hunger[year], plenty[year]
+                aged, blocks, risk, chance = alive, -(-alive // BLOCK), death_odds_ratio[year], birth_odds_ratio[year]
                 _gather(death_odds[year:], rows[: blocks * BLOCK], own_death_odds)
                 _gather(birth_odds[year:], rows[: blocks * BLOCK], own_birth_odds)
                 for slot in range(blocks * BLOCK):

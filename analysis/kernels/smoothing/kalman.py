@@ -12,38 +12,39 @@ VAGUE = 1e7
 
 @kernel
 def filter_regression(y: np.ndarray, x: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, float, float]:
-    """The last filtered coefficients, the V of highest likelihood, and the log likelihood there but for a constant.
+    """Run the Kalman filter, and return the last coefficients, the maximum-likelihood V and the log likelihood.
 
-    `x` is [year, coefficient] and `drift` is q. A year whose y is NaN is passed over.
+    `x` is [year, coefficient] and `drift` is q. A year whose y is NaN is passed over. The log likelihood lacks a
+    constant.
     """
     size = len(drift)
     state, covariance, gain = np.zeros(size), np.eye(size) * VAGUE, np.zeros(size)
-    squares, log_variances, freedom = 0.0, 0.0, -size
+    squares, log_variances, degrees_of_freedom = 0.0, 0.0, -size
     for year in range(len(y)):
         if not math.isnan(y[year]):
-            surprise, variance = y[year], 1.0
+            innovation, variance = y[year], 1.0
             for i in range(size):
                 gain[i] = 0.0
                 for j in range(size):
                     gain[i] += covariance[i, j] * x[year, j]
-                surprise -= x[year, i] * state[i]
+                innovation -= x[year, i] * state[i]
                 variance += x[year, i] * gain[i]
             for i in range(size):
-                state[i] += gain[i] * surprise / variance
+                state[i] += gain[i] * innovation / variance
                 for j in range(size):
                     covariance[i, j] -= gain[i] * gain[j] / variance
-            squares += surprise * surprise / variance
+            squares += innovation * innovation / variance
             log_variances += math.log(variance)
-            freedom += 1
+            degrees_of_freedom += 1
         for i in range(size):
             covariance[i, i] += drift[i]
-    noise = max(squares / freedom, 1e-12)
-    return state, noise, -(log_variances + freedom * math.log(noise)) / 2
+    noise = max(squares / degrees_of_freedom, 1e-12)
+    return state, noise, -(log_variances + degrees_of_freedom * math.log(noise)) / 2
 
 
 @kernel
 def predict_last(y: np.ndarray, x: np.ndarray, drifts: np.ndarray) -> np.ndarray:
-    """Each series' prediction at its last x, which has no y, under the likeliest of the `drifts`.
+    """Return each series' prediction at its last x, which has no y, under the likeliest of the `drifts`.
 
     `y` is [series, year], `x` is [series, year + 1, coefficient] and `drifts` is [candidate, coefficient].
     """

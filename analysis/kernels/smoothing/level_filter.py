@@ -6,13 +6,13 @@ from broodyear.analysis.kernels.numerics.specialised import specialised
 from broodyear.analysis.kernels.numerics.tracing import Array, loop, when
 
 # The constant's variance before any data, which is as good as no knowledge.
-UNKNOWN = 1e7
+DIFFUSE_VARIANCE = 1e7
 
 
 def filter_level(
     values: np.ndarray, seen: np.ndarray, noise: np.ndarray, phi: np.ndarray, size: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """By case: the likelihood's squares and log determinant, and the last state's means and covariances.
+    """Return each case's squares and log determinant of the likelihood, and its last state's means and covariances.
 
     `values` has every year, with NaN in gaps, and its first is known. `seen` is [year, part]: whether the part is in
     that year's value, whose variance about them is `noise` [case]. `phi` and `size` are
@@ -21,10 +21,10 @@ def filter_level(
     parts, count = phi.shape
     mean, covariance, sums = np.zeros((parts, count)), np.zeros((parts, parts, count)), np.zeros((2, count))
     covariance[np.diag_indices(parts)] = size
-    mean[0], covariance[0, 0] = values[0], UNKNOWN
+    mean[0], covariance[0, 0] = values[0], DIFFUSE_VARIANCE
     renewal, work = size * (1 - phi**2), np.ones((parts + 4, count))
     _filter(values, np.ascontiguousarray(seen, np.uint8), noise, phi, renewal, mean, covariance, sums, work)
-    return sums[0], sums[1] + np.log(work[-1] / UNKNOWN), mean, covariance
+    return sums[0], sums[1] + np.log(work[-1] / DIFFUSE_VARIANCE), mean, covariance
 
 
 @specialised()
@@ -39,9 +39,12 @@ def _filter(
     sums: Array,
     work: Array,
 ) -> None:
-    """The last row of `work` is a product of variances, whose logarithm has yet to be added to the second of `sums`."""
+    """Run the Kalman filter for all cases at once, updating `mean`, `covariance` and `sums`.
+
+    The last row of `work` is a product of variances, whose logarithm has yet to be added to the second of `sums`.
+    """
     parts, count = phi.shape
-    shared, surprise, variance, precision, product = work, *(work[parts + row] for row in range(4))
+    shared, innovation, variance, precision, product = work, *(work[parts + row] for row in range(4))
     for year in loop(values.length):
         for i in loop(parts):
             for j in loop(parts):
@@ -53,7 +56,7 @@ def _filter(
                 shared[i][case] = 0
         with when(values[year] > -np.inf):
             for case in loop(count):
-                surprise[case], variance[case] = values[year], noise[case]
+                innovation[case], variance[case] = values[year], noise[case]
             for part in loop(parts):
                 with when(seen[year][part] != 0):
                     for i in loop(parts):
@@ -62,15 +65,15 @@ def _filter(
             for part in loop(parts):
                 with when(seen[year][part] != 0):
                     for case in loop(count):
-                        surprise[case] -= mean[part][case]
+                        innovation[case] -= mean[part][case]
                         variance[case] += shared[part][case]
             for case in loop(count):
                 product[case] *= variance[case]
                 precision[case] = 1 / variance[case]
-                sums[0][case] += surprise[case] * surprise[case] * precision[case]
+                sums[0][case] += innovation[case] * innovation[case] * precision[case]
             for i in loop(parts):
                 for case in loop(count):
-                    mean[i][case] += shared[i][case] * precision[case] * surprise[case]
+                    mean[i][case] += shared[i][case] * precision[case] * innovation[case]
                 for j in loop(parts):
                     for case in loop(count):
                         covariance[i][j][case] -= shared[i][case] * shared[j][case] * precision[case]

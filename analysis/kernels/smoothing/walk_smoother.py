@@ -12,6 +12,8 @@ LOG_VARIANCES = (-12.0, 3.0)
 
 
 class Smoothed(NamedTuple):
+    """The smoothed states of the random walks, with the variances and drifts that gave them."""
+
     variances: tuple[float, float, float]  # q, c and r
     log_likelihood: float
     drift: np.ndarray  # [series]
@@ -19,16 +21,16 @@ class Smoothed(NamedTuple):
 
 
 def smooth(values: np.ndarray, variances: tuple[float, float, float], *, has_drift: bool = True) -> Smoothed:
-    """`values` is [year, series], with NaN where there is none."""
+    """Return the Kalman-smoothed states for the variances q, c and r. `values` is [year, series], with NaN in gaps."""
     (length, count), (q, c, r) = values.shape, variances
     eye, powers = np.eye(count), np.arange(1 + has_drift)
-    lines = np.array([np.kron((year + 1.0) ** powers, eye) for year in range(length)])
+    regressors = np.array([np.kron((year + 1.0) ** powers, eye) for year in range(length)])
     step = c + (q - c) * eye
-    state, spread = np.zeros((count, 1 + lines.shape[2])), np.zeros((count, count))
+    state, spread = np.zeros((count, 1 + regressors.shape[2])), np.zeros((count, count))
     products, log_determinant, steps = np.zeros((state.shape[1],) * 2), 0.0, []
     for year, is_seen in enumerate(np.isfinite(values)):
         spread = spread + step
-        errors = np.column_stack([values[year], lines[year]])[is_seen] - state[is_seen]
+        errors = np.column_stack([values[year], regressors[year]])[is_seen] - state[is_seen]
         variance = spread[np.ix_(is_seen, is_seen)] + r * np.eye(is_seen.sum())
         inverse = np.linalg.inv(variance)
         gain, scaled = spread[:, is_seen] @ inverse, inverse @ errors
@@ -37,7 +39,7 @@ def smooth(values: np.ndarray, variances: tuple[float, float, float], *, has_dri
         log_determinant += np.linalg.slogdet(2 * np.pi * variance)[1]
         state, spread = state + gain @ errors, spread - gain @ spread[is_seen]
     fixed = np.linalg.solve(products[1:, 1:], products[1:, 0])
-    residual, states, pull = np.r_[1, -fixed], lines @ fixed, np.zeros(count)
+    residual, states, pull = np.r_[1, -fixed], regressors @ fixed, np.zeros(count)
     # The disturbance smoother, which inverts no state's variance, and so allows c = q.
     for year, (state, spread, is_seen, gain, scaled) in reversed(list(enumerate(steps))):
         pull[is_seen] += scaled @ residual - gain.T @ pull
@@ -46,7 +48,10 @@ def smooth(values: np.ndarray, variances: tuple[float, float, float], *, has_dri
 
 
 def fit(values: np.ndarray, process_variance: float | None = None) -> Smoothed:
-    """By maximum likelihood over ln q, c / q and ln r. The likelihood can have a peak at each end of c / q."""
+    """Return the smoothed states at the maximum-likelihood ln q, c / q and ln r.
+
+    The likelihood can have a peak at each end of c / q, so there are two searches.
+    """
     from scipy.optimize import minimize
 
     count = values.shape[1]

@@ -12,7 +12,7 @@ from pytest import approx
 
 from broodyear.analysis.ipm import ANALYSIS, future, sampler
 from broodyear.analysis.ipm.model import Draws, Parameters
-from broodyear.analysis.ipm.sampler import Fit
+from broodyear.analysis.ipm.sampler import IntegratedFit
 from broodyear.analysis.ipm.simulate import dirichlet, simulate
 from broodyear.analysis.kernels.simulation.projection import project
 from broodyear.analysis.runner import run_analysis
@@ -191,7 +191,7 @@ def test_the_projection_continues_the_simulator(curve):
         "errors": np.zeros(17),
     }
     draws = Draws(**{name: np.array([value] * 2) for name, value in known.items()})
-    fit = Fit(replace(whole, series=short, covariates=covariates[:17]), draws, {}, 0)
+    fit = IntegratedFit(replace(whole, series=short, covariates=covariates[:17]), draws, {}, 0)
     later = np.vstack([covariates[17:], np.full((3, 1), np.nan)])
     outcome = project(future.projection_of(fit, later, Pva(horizon=4, runs_per_draw=1), rng), key=1)
     assert outcome.samples[0] == approx(data.spawners[20:], rel=1e-4)
@@ -203,7 +203,7 @@ def test_projected_errors_continue_each_draws_own():
     model = design(np.random.default_rng(0), youngest=1, ages=1, covariates=0)
     model = replace(model, series=replace(model.series, hatchery=np.zeros(24)))
     known = (1.0, 0.0, 0.3, 0.8, 0.1, 20.0, [1.0], [], np.full(24, 1000.0), 0, np.ones(23), np.zeros(23), np.ones(23))
-    fit = Fit(model, Draws(*(np.array([value] * 1000) for value in known)), {}, 0)
+    fit = IntegratedFit(model, Draws(*(np.array([value] * 1000) for value in known)), {}, 0)
     projection = future.projection_of(fit, np.empty((2, 0)), Pva(horizon=1), np.random.default_rng(1))
     assert np.log(project(projection, 1).quantiles([0.5, 0.841])[:, 0] / 1000) == approx([0.8, 1.1], abs=0.02)
 

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from broodyear.analysis.ipm import comparison
-from broodyear.analysis.ipm.sampler import Effort, Fit, _harder, fit_model, sample_points
+from broodyear.analysis.ipm.sampler import Effort, IntegratedFit, _greater_effort, fit_model, sample_points
 from broodyear.analysis.ipm.simulate import simulate
 from broodyear.analysis.posterior import diagnose
 from support.ipm import FIXED_PRIORS, TRUTH, design, quantiles_of_truth
@@ -17,7 +17,7 @@ from support.ipm import FIXED_PRIORS, TRUTH, design, quantiles_of_truth
 
 def quick_fit(model, seed):
     points, divergent_share = sample_points(model, 400, seed, Effort(warm_up=150))
-    return Fit(model, model.draws_at(points), {}, divergent_share)
+    return IntegratedFit(model, model.draws_at(points), {}, divergent_share)
 
 
 def test_intervals_cover_the_truth_at_about_their_nominal_rate():
@@ -100,7 +100,7 @@ def test_leaving_out_an_exact_count_given_its_state_is_called_unreliable(regress
 def test_only_broods_with_counted_returns_are_left_out():
     model = design(np.random.default_rng(0), years=12)  # no counts in years 4 and 9
     model = replace(model, series=replace(model.series, aged=np.tile([10.0, 60, 30], (12, 1))))
-    coverage = comparison.brood_coverage(Fit(model, None, {}, 0))
+    coverage = comparison.brood_coverage(IntegratedFit(model, None, {}, 0))
     assert coverage == approx([0.4, 0.9, 1, 1, 0.7, 0.4, 0.9, 0.7, 0.1])
 
 
@@ -114,7 +114,7 @@ def test_a_run_that_is_too_short_is_repeated_with_longer_chains():
 
 
 def test_only_divergences_shorten_the_steps():
-    slow, rough = (Fit(None, None, {"beta": {"rhat": 1.1, "ess": 250}}, share) for share in (0, 0.05))
-    assert _harder(Effort(), slow) == Effort(800, 4, approx(0.85))
-    assert _harder(Effort(), rough) == Effort(800, 4, approx(0.95))
+    slow, rough = (IntegratedFit(None, None, {"beta": {"rhat": 1.1, "ess": 250}}, share) for share in (0, 0.05))
+    assert _greater_effort(Effort(), slow) == Effort(800, 4, approx(0.85))
+    assert _greater_effort(Effort(), rough) == Effort(800, 4, approx(0.95))
     assert not replace(rough, diagnostics={"beta": {"rhat": 1.0, "ess": 4000}}).is_converged

@@ -154,7 +154,7 @@ def test_data_that_cannot_be_fitted_are_refused_with_the_reason(change, reason):
 
 
 @pytest.mark.parametrize(
-    ("line", "remedy"),
+    ("setting", "remedy"),
     [
         ("productivity = [0, 10]", "write { normal = "),
         ("productivity = { gamma = [1, 2] }", "write { normal = "),
@@ -165,9 +165,9 @@ def test_data_that_cannot_be_fitted_are_refused_with_the_reason(change, reason):
         ("autocorrelation = [0, 1]", "greater than 0"),
     ],
 )
-def test_a_wrong_prior_is_explained(line, remedy):
+def test_a_wrong_prior_is_explained(setting, remedy):
     with pytest.raises(UsageError, match=r"ipm\.priors") as error:
-        parse_settings(f"[ipm.priors]\n{line}")
+        parse_settings(f"[ipm.priors]\n{setting}")
     assert remedy in str(error.value)
 
 

@@ -26,8 +26,8 @@ STEADY = Projection(
     runs_per_draw=3,
 )
 NOISY = replace(STEADY, alpha=1.6, beta=1e-3, sigma=0.6, runs_per_draw=10_000, rules=(Rule(170, 2),))
-# Each year's spawners are exp(luck) of the year before.
-LUCK = Projection(1e9, 1e9, 0.5, 0, [1], [1], CURVES["hockey_stick"], years=12, runs_per_draw=40_000)
+# Each year's spawners are exp(process error) of the year before.
+ERRORS_ONLY = Projection(1e9, 1e9, 0.5, 0, [1], [1], CURVES["hockey_stick"], years=12, runs_per_draw=40_000)
 rng = np.random.default_rng(0)
 
 
@@ -107,7 +107,7 @@ def test_the_benchmarks_peer_does_the_same_work():
 
 @pytest.mark.parametrize(("rho", "lag2"), [(0, None), (0.6, None), (-0.5, None), (0.346, 0.172), (0.3, -0.4), (0, 0.7)])
 def test_errors_are_normal_and_stationary_from_the_first_year(rho, lag2):
-    errors = np.log(trajectories(replace(LUCK, rho=rho, lag2_correlation=lag2)))
+    errors = np.log(trajectories(replace(ERRORS_ONLY, rho=rho, lag2_correlation=lag2)))
     correlations = np.corrcoef(errors.T)
     assert_allclose(errors.std(axis=0), 0.5, rtol=0.02)
     assert_allclose(np.diag(correlations, 1), rho, atol=0.02)
@@ -116,19 +116,19 @@ def test_errors_are_normal_and_stationary_from_the_first_year(rho, lag2):
 
 
 def test_a_random_walks_variance_grows_by_its_step():
-    walks = np.log(trajectories(replace(LUCK, sigma=0, walk_sd=0.2)))
+    walks = np.log(trajectories(replace(ERRORS_ONLY, sigma=0, walk_sd=0.2)))
     assert_allclose(walks.var(axis=0), 0.04 * np.arange(1, 13), rtol=0.03)
 
 
 def test_harvest_and_predation_are_chosen_evenly_and_independently():
-    left = trajectories(replace(LUCK, sigma=0, harvest=[0, 0.5, 0.9], predation=[0, 0.3]))
+    left = trajectories(replace(ERRORS_ONLY, sigma=0, harvest=[0, 0.5, 0.9], predation=[0, 0.3]))
     values, counts = np.unique(left.astype(float).round(3), return_counts=True)
     assert_allclose(values, [0.07, 0.1, 0.35, 0.5, 0.7, 1])
     assert stats.chisquare(counts).pvalue > 0.001
 
 
 def test_risk_has_its_closed_form_when_years_are_independent():
-    probability, error = project(replace(LUCK, rules=(Rule(np.exp(-1)),)), 1).risk()
+    probability, error = project(replace(ERRORS_ONLY, rules=(Rule(np.exp(-1)),)), 1).risk()
     assert (abs(probability - (1 - stats.norm.cdf(2) ** np.arange(1, 13))) < 4 * error).all()
 
 
@@ -138,7 +138,7 @@ def test_depensation_leaves_95_percent_at_its_threshold():
 
 
 def test_hatchery_fish_vary_in_tandem_with_natural_ones():
-    outcome = project(replace(LUCK, hatchery_recruits=3, runs_per_draw=300), 1)
+    outcome = project(replace(ERRORS_ONLY, hatchery_recruits=3, runs_per_draw=300), 1)
     assert_allclose(outcome.hatchery_share, 0.75, atol=1e-5)
     assert project(STEADY, 1).hatchery_share is None
 

@@ -114,8 +114,8 @@ def test_every_field_of_a_scenario_moves_the_result(task, run):
     fields |= {"productivity": 0.6, "hatchery_spawners": 900, "recent_years": "1, harvest = 'recent'"}
     # These populations name no fisheries. Their harvest comes from the conditions that every method shares.
     assert fields.keys() == Scenario.model_fields.keys() - {"populations", "fishery_multipliers"}
-    lines = [f"{name} = {{ populations = ['P0'], {name} = {value} }}" for name, value in fields.items()]
-    tables = risks(task, run[1], "\n".join([PVA, "[scenarios]", "recent.harvest = 'recent'", *lines]))
+    scenarios = [f"{name} = {{ populations = ['P0'], {name} = {value} }}" for name, value in fields.items()]
+    tables = risks(task, run[1], "\n".join([PVA, "[scenarios]", "recent.harvest = 'recent'", *scenarios]))
     last = dict(tables["projected_abundance"].filter(population="P0", years_ahead=30)["scenario", "median"].rows())
     for name in fields:
         assert abs(last[name] / last["recent" if name == "recent_years" else "baseline"] - 1) > 0.02, name
@@ -187,7 +187,7 @@ def held_back(seed, smolt_age):
 
 @pytest.mark.parametrize("smolt_age", [None, 1])
 def test_a_fit_with_covariates_recovers_the_truth_and_projects_the_years_that_were_held_back(smolt_age):
-    """One data set in twenty has some parameter far out by luck, so this goes by ten. benchmarks/ has hundreds."""
+    """One data set in twenty has some parameter far out by chance, so this goes by ten. benchmarks/ has hundreds."""
     ranks, errors = map(np.array, zip(*(held_back(seed, smolt_age) for seed in range(10)), strict=True))
     assert (abs(ranks - 0.5) < 0.475).mean() > 0.85
     assert 0.3 < (abs(ranks - 0.5) < 0.25).mean() < 0.72

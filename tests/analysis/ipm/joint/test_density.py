@@ -139,10 +139,11 @@ class Textbook:
         lead, ages, is_taken, length = group.smolt_age, group.ages[order], group.is_taken[order], len(member.counts)
         strays, taken, run, parents = np.zeros(length), np.zeros(length), np.zeros((length + 12, len(ages))), []
         strays[member.has_hatchery], taken[member.broodstock > 0] = q[j, "strays"], q[j, "taken"]
-        orphans, (alpha, most) = list(q[j, "orphans"]), np.exp(q["curves"][j])
+        orphans, (alpha, max_recruits) = list(q[j, "orphans"]), np.exp(q["curves"][j])
         for t, year in enumerate(member.years - group.years[0]):
             fish = run[t] * (1 - member.predation[t]) * np.where(is_taken, (1 - member.harvest[t]) * (1 - taken[t]), 1)
-            if count := (is_orphan := t + lead < ages).sum():
+            is_orphan = t + lead < ages
+            if count := is_orphan.sum():
                 fish[is_orphan] = [orphans.pop(0) for _ in range(count)]
                 early = fish[is_orphan].sum()
                 total += stats.lognorm.logpdf(early, 1.5, scale=300 * count / len(ages)) - (count - 1) * np.log(early)
@@ -165,7 +166,7 @@ class Textbook:
             if t < lead:
                 total += stats.norm.logpdf(log_recruits, np.log(9000), 1.2)
             else:
-                full = alpha * parents[t - lead] / (most * member.area[t - lead])
+                full = alpha * parents[t - lead] / (max_recruits * member.area[t - lead])
                 surviving = np.exp(-full / np.e) if group.settings.curve == "ricker" else 1 / (1 + full)
                 expected = np.log(alpha * parents[t - lead] * surviving) + shared["recruitment"][year]
                 total += stats.norm.logpdf(log_recruits, expected, q["recruitment"][0])

@@ -114,7 +114,7 @@ def test_groups_follow_the_esu_and_keep_species_apart():
 
 
 @pytest.mark.parametrize(
-    ("line", "remedy"),
+    ("setting", "remedy"),
     [
         ("groups = { x = ['a', 'b'], y = ['b', 'c'] }", '"b" is in two groups'),
         ("survival_covariates = ['pdo']", "set smolt_age"),
@@ -122,6 +122,6 @@ def test_groups_follow_the_esu_and_keep_species_apart():
         ("priors.autocorrelation = { lognormal = [1, 1] }", "write { normal"),
     ],
 )
-def test_impossible_settings_are_refused(line, remedy):
+def test_impossible_settings_are_refused(setting, remedy):
     with pytest.raises(UsageError, match=remedy):
-        parse_settings(f"[joint_ipm]\n{line}")
+        parse_settings(f"[joint_ipm]\n{setting}")
