@@ -46,6 +46,18 @@ def test_log():
     np.testing.assert_allclose(each(fastmath.log, x), special.xlogy(1, x.astype(float)), rtol=3e-7, atol=1e-7)
 
 
+def test_double_exp_and_log_have_twelve_digits():
+    x = np.linspace(-690, 690, 200_001)
+    np.testing.assert_allclose(each(fastmath.double_exp, x), np.exp(x), rtol=1e-12)
+    np.testing.assert_allclose(each(fastmath.double_log, np.exp(x)), x, rtol=1e-12, atol=1e-12)
+
+
+def test_double_exp_and_log_are_nan_out_of_range():
+    *too_high, lowest = each(fastmath.double_exp, np.array([701, np.inf, np.nan, -np.inf]))
+    assert np.isnan(too_high).all() and lowest == pytest.approx(0)
+    assert np.isnan(each(fastmath.double_log, np.array([0, -1, np.inf, np.nan]))).all()
+
+
 def test_normal_quantile_over_every_input_it_can_get():
     values = (np.arange(1, 2**24, 2) * 2.0**-24).astype(np.float32)
     exact = -special.ndtri((1 - values.astype(float)) / 2)

@@ -8,10 +8,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from numpy.testing import assert_array_equal
+from numba import njit
+from numpy.testing import assert_allclose, assert_array_equal
 
 from broodyear.analysis.kernels.numerics.specialised import specialised
-from broodyear.analysis.kernels.numerics.tracing import WIDTH, Variable, constant, loop, spans, when, where
+from broodyear.analysis.kernels.numerics.tracing import (
+    NUMPY_FUNCTIONS,
+    WIDTH,
+    Variable,
+    constant,
+    loop,
+    loop_backwards,
+    spans,
+    traced,
+    when,
+    where,
+)
 
 SIZE = 2 * WIDTH
 COMPARISONS = ("lt", "le", "gt", "ge", "eq", "ne")
@@ -41,6 +53,46 @@ def test_operators_are_numpys(dtype, data):
     with np.errstate(all="ignore"):
         wanted = [[getattr(operator, name)(a, other).astype(dtype) for other in (b, b[0])] for name in names]
     assert_array_equal(found, wanted)
+
+
+@specialised()
+def apply_numpy_functions(a, b, found):
+    for at in spans(a.length):
+        for row, function in enumerate(NUMPY_FUNCTIONS):
+            found[row][at] = function(*(a[at], b[at])[: function.nin]).astype(found.dtype)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_numpys_functions_give_what_they_do_for_arrays(dtype):
+    a, b = np.random.default_rng(0).uniform(0.1, 3, (2, SIZE)).astype(dtype)
+    found = np.zeros((len(NUMPY_FUNCTIONS), SIZE), dtype)
+    apply_numpy_functions(a, b, found)
+    wanted = [function(*(a, b)[: function.nin]) for function in NUMPY_FUNCTIONS]
+    assert_allclose(found, wanted, rtol=8 * np.finfo(dtype).eps)
+
+
+class Survey(NamedTuple):
+    rows: np.ndarray  # [year, reach] of records
+    scale: float
+
+
+@traced((np.float64, np.int64))
+def add_from_the_end(survey):
+    """Leave in each row of the second reach the scaled fish of that row and all later ones, from the second year on."""
+    rows, total = survey.rows[1:], Variable(constant(0, np.float64, 8))
+    for year in loop_backwards(rows.length):
+        total += survey.scale * rows[year, 1].fish
+        rows[year, 1].fish, rows[year, 1].year = total, year
+    return total.sum(), rows.length
+
+
+def test_a_kernel_can_pass_records_of_vectors_to_traced_code():
+    rows = np.zeros((4, 2), [("year", "i8"), ("fish", "f8", (8,))])
+    rows["fish"] = np.arange(64).reshape(4, 2, 8)
+    wanted = rows.copy()
+    wanted["fish"][1:, 1], wanted["year"][1:, 1] = 2 * rows["fish"][:0:-1, 1].cumsum(axis=0)[::-1], range(3)
+    assert njit(lambda survey: add_from_the_end(survey))(Survey(rows, 2.0)) == (wanted["fish"][1, 1].sum(), 3)
+    assert_array_equal(rows, wanted)
 
 
 @specialised()
@@ -87,6 +139,8 @@ MISTAKES = {
     "a traced value is not known": lambda floats, _: floats[0] if floats[0] > 0 else 0,
     "types don't mix": lambda floats, whole: floats[0] + whole[0],
     "not a whole number": lambda _, whole: whole[0] * 0.5,
+    "np.arctan can't be traced": lambda floats, _: np.arctan(floats[0]),
+    "has only a start": lambda floats, _: floats[:1],
     "can't store": lambda floats, whole: whole.__setitem__(0, floats[0]),
 }
 
