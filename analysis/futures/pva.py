@@ -14,7 +14,7 @@ from broodyear.analysis.futures.future import Future, Start
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, Rule, project
 from broodyear.analysis.stock_recruit.broods import Broods
-from broodyear.analysis.stock_recruit.models import StockRecruitFit, departures
+from broodyear.analysis.stock_recruit.models import FittedModel, departures
 from broodyear.analysis.stock_recruit.tables import DRAWS, RESIDUALS
 from broodyear.schema.errors import spans
 from broodyear.schema.models import MODELS, Model
@@ -52,7 +52,7 @@ class Posterior:
     _spaced: dict[int, dict[str, np.ndarray]] = field(default_factory=dict, init=False, compare=False)
 
     @classmethod
-    def of(cls, fit: StockRecruitFit, rrs: float) -> "Posterior":
+    def of(cls, fit: FittedModel, rrs: float) -> "Posterior":
         return cls(fit.model, rrs, fit.as_frame(), fit.data.broods)
 
     def projection(self, count: int, ages: np.ndarray, future: Future, **options: Any) -> Projection:

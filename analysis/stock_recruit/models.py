@@ -55,7 +55,7 @@ def departures(model: Model, alpha: np.ndarray, beta: np.ndarray, broods: Broods
 
 
 @dataclass(frozen=True)
-class StockRecruitFit:
+class FittedModel:
     """The posterior draws of one model for one population, with the data that they were fitted to."""
 
     model: Model
@@ -160,7 +160,7 @@ def data_for(task: Task, model: Model, rrs: float) -> StockRecruitData:
 
 def fit_ricker_group(
     model: Model, members: Sequence[StockRecruitData], priors: Priors, keys: Sequence[int], draws: int
-) -> list[StockRecruitFit]:
+) -> list[FittedModel]:
     """Fit ln(R / S) = ln α − β S + ε to each member by Gibbs sampling, with one σ for all (ODFW)."""
     sample = sample_ricker(
         [data.broods.spawners for data in members],
@@ -172,20 +172,17 @@ def fit_ricker_group(
     )
     curves = zip(members, sample.alpha, sample.beta, strict=True)
     return [
-        StockRecruitFit(model, data, {"alpha": alpha, "beta": beta, "sigma": sample.sigma})
-        for data, alpha, beta in curves
+        FittedModel(model, data, {"alpha": alpha, "beta": beta, "sigma": sample.sigma}) for data, alpha, beta in curves
     ]
 
 
-def fit_model(
-    model: Model, data: StockRecruitData, priors: Priors, key: int, draws: int, thin: int = 1
-) -> StockRecruitFit:
+def fit_model(model: Model, data: StockRecruitData, priors: Priors, key: int, draws: int, thin: int = 1) -> FittedModel:
     """Sample one model's posterior: on a grid if it is pooled, by Gibbs if it is a plain Ricker, or else by slices."""
     broods, values = data.broods, np.array(list(data.covariates.values())).reshape(-1, len(data.broods))
     if data.group_priors:
         likelihood = pooled.PooledLikelihood(CURVES[model.curve], broods, data.lines)
         sample = likelihood.sample(data.group_priors, draws, np.random.default_rng(key))
-        return StockRecruitFit(model, data, {name: found.reshape(CHAINS, -1) for name, found in sample.items()})
+        return FittedModel(model, data, {name: found.reshape(CHAINS, -1) for name, found in sample.items()})
     if np.ptp(broods.spawners) == 0 or (np.ptp(values, axis=1) == 0).any():
         raise Skip("its spawners, or a covariate, are the same in every brood, so no curve can be fitted")
     if model.is_plain:
@@ -209,6 +206,6 @@ def fit_model(
         problem, np.random.default_rng(key), CHAINS, draws // CHAINS, thin
     )
     named = {"alpha": alpha, "beta": beta, "sigma": sigma} | ({extra: other} if extra else {})
-    return StockRecruitFit(
+    return FittedModel(
         model, data, named, {name: e / sd for name, e, sd in zip(data.covariates, effects, covariate_sd, strict=True)}
     )

@@ -8,7 +8,7 @@ import numpy as np
 from broodyear.analysis.contract import Task
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.posterior import BANDS, diagnose, interval, is_converged, leans_on_bound, waic
-from broodyear.analysis.stock_recruit.models import StockRecruitFit
+from broodyear.analysis.stock_recruit.models import FittedModel
 from broodyear.schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, Table, integer, number, text
 
 MODEL = text("model", "Stock-recruit model")
@@ -105,20 +105,20 @@ POINTS, DRAWS_FOR_POINTS = 40, 1000
 Diagnostics = dict[tuple[str, str | None], dict[str, float]]
 
 
-def _quantities(fit: StockRecruitFit) -> dict[tuple[str, str | None], np.ndarray]:
+def _quantities(fit: FittedModel) -> dict[tuple[str, str | None], np.ndarray]:
     """Return a fit's draws, keyed by parameter and covariate."""
     quantities: dict[tuple[str, str | None], np.ndarray] = {(name, None): values for name, values in fit.draws.items()}
     return quantities | {("covariate_effect", name): values for name, values in fit.effects.items()}
 
 
 def diagnose_fit(
-    fit: StockRecruitFit, known: Mapping[tuple[str, str | None], dict[str, float]] | None = None
+    fit: FittedModel, known: Mapping[tuple[str, str | None], dict[str, float]] | None = None
 ) -> Diagnostics:
     """Return the R-hat and effective sample size of each parameter, reusing those that are `known`."""
     return {key: (known or {}).get(key) or diagnose(values) for key, values in _quantities(fit).items()}
 
 
-def emit_fit(task: Task, fit: StockRecruitFit, rrs: float, diagnostics: Diagnostics) -> None:
+def emit_fit(task: Task, fit: FittedModel, rrs: float, diagnostics: Diagnostics) -> None:
     """Emit a fit's summaries, draws, curve, residuals and criteria, and warn of what makes it doubtful."""
     case, broods = {"model": fit.model.name, "rrs": rrs}, fit.data.broods
     converged = is_converged(diagnostics)
@@ -161,7 +161,7 @@ def emit_fit(task: Task, fit: StockRecruitFit, rrs: float, diagnostics: Diagnost
         task.emit(COMPARISON, **case, criterion=list(criteria), value=list(criteria.values()))
 
 
-def _emit_curve(task: Task, case: Mapping[str, object], fit: StockRecruitFit) -> None:
+def _emit_curve(task: Task, case: Mapping[str, object], fit: FittedModel) -> None:
     """Emit quantiles of the fitted curve's recruits, on a grid of spawners."""
     spawners = np.linspace(0, 1.1 * fit.data.broods.spawners.max(), POINTS + 1)
     alpha, beta = (
