@@ -119,8 +119,7 @@ def test_a_step_imports_only_those_before_it(step):
     imported = set()
     for path in (ROOT / "ingest" / step).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                module = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-                imported.add(module.relative_to(ROOT).parts[:2])
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("broodyear."):
+                imported.add(tuple(node.module.split(".")[1:3]))
     assert imported and {top for top, *_ in imported} <= {"ingest", "schema"}
     assert {rest[0] for top, *rest in imported if top == "ingest"} <= {*STEPS[: STEPS.index(step) + 1]}
