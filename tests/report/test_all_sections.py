@@ -100,7 +100,7 @@ joint_ipm = { enabled = true, draws = 400 }
 def test_a_joint_fit_and_filled_days_have_their_charts(browser, tmp_path, monkeypatch):
     """The data are simulated. One short run is taken as converged, since only the drawing is tested."""
     monkeypatch.setattr(JointModel, "effort", Effort(warm_up=100, acceptance=0.8))
-    monkeypatch.setattr(sampler.Fit, "is_converged", True)
+    monkeypatch.setattr(sampler.IntegratedFit, "is_converged", True)
     rng = np.random.default_rng(5)
     group = simulate(design(rng, populations=3, years=15), TRUTH, rng).group
     days = "".join(f"Weir,2010-07-{day:02},{day * (21 - day)}\n" for day in range(1, 21) if day not in (8, 9))

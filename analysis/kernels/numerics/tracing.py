@@ -128,13 +128,13 @@ class Value:
         return Value(_builder().fneg(self.code) if self.dtype.kind == "f" else _builder().neg(self.code), self.dtype)
 
     def __abs__(self) -> "Value":
-        return np.absolute(self)
+        return _llvm_function("fabs", self)
 
     def __pow__(self, exponent: Any) -> "Value":
-        return np.power(self, exponent)
+        return _llvm_function("pow", self, exponent)
 
     def __rpow__(self, base: Any) -> "Value":
-        return np.power(base, self)
+        return _llvm_function("pow", base, self)
 
     def astype(self, dtype: Any) -> "Value":
         """Convert to another type, as NumPy does."""
@@ -193,14 +193,12 @@ class Variable(Value):
         _builder().store(code, self._address)
         return self
 
-    def __iadd__(self, other: Any) -> "Variable":
-        return self.set(self + other)
+    def _update(self, operation: Callable[[Any, Any], Any], other: Any) -> "Variable":
+        return self.set(operation(self, other))
 
-    def __isub__(self, other: Any) -> "Variable":
-        return self.set(self - other)
-
-    def __imul__(self, other: Any) -> "Variable":
-        return self.set(self * other)
+    __iadd__ = partialmethod(_update, operator.add)
+    __isub__ = partialmethod(_update, operator.sub)
+    __imul__ = partialmethod(_update, operator.mul)
 
 
 def constant(number: Any, dtype: Any, width: int = 0) -> Value:

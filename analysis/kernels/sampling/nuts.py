@@ -89,7 +89,7 @@ class PythonTarget:
     def __init__(self, function: LogDensity, size: int) -> None:
         self.size = size
         self.errors = errors = list[BaseException]()
-        doubles = ctypes.c_double * size
+        doubles: Any = ctypes.c_double * size
 
         def call(_size: int, x: int, gradient: int, value: int, _data: int) -> int:
             try:
