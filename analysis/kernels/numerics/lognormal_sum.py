@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from broodyear.analysis.kernels.curves import crowding, crowding_slope
-from broodyear.analysis.kernels.numerics.compiling import inlined, kernel
+from broodyear.analysis.kernels.numerics.compiling import inlined, inlined_by_numba, kernel
 
 # The integral stops where its integrand has fallen by this many standard deviations.
 REACH = 7.0
@@ -68,13 +68,20 @@ def log_density(a: float, b: float, sigma: float) -> tuple[float, float, float, 
     return value, -first / (total * variance), -second / (total * variance), squares / total - 2
 
 
+# Left as a call, the density would be optimised a second time in each caller's cached code, and would round differently
+# there. A first build would then give other draws than later ones.
+_inlined_log_density = inlined_by_numba(log_density.py_func)
+
+
 @kernel
 def log_densities(residuals: np.ndarray, sigma: np.ndarray) -> np.ndarray:
     """Return [draw, count] log densities, from [draw, part, count] values of a and b."""
     found = np.empty((len(sigma), residuals.shape[2]))
     for draw in range(len(sigma)):
         for count in range(residuals.shape[2]):
-            found[draw, count] = log_density(residuals[draw, 0, count], residuals[draw, 1, count], sigma[draw])[0]
+            found[draw, count] = _inlined_log_density(
+                residuals[draw, 0, count], residuals[draw, 1, count], sigma[draw]
+            )[0]
     return found
 
 
@@ -110,7 +117,7 @@ def log_posterior(
             if curve != NO_CURVE:
                 residuals[part] += crowding(curve, beta * parents[part]) - at_mean
                 by_beta[part] = crowding_slope(curve, beta * parents[part]) - slope_at_mean
-        density, by_first, by_second, by_sigma = log_density(residuals[0], residuals[1], sigma)
+        density, by_first, by_second, by_sigma = _inlined_log_density(residuals[0], residuals[1], sigma)
         value += density
         gradient[0] -= by_first + by_second
         gradient[1] -= by_first * change[0] + by_second * change[1]

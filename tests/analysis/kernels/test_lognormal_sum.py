@@ -1,5 +1,9 @@
 """The predator model's likelihood, against SciPy."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -76,3 +80,16 @@ def test_priors(curve, alpha_rate, density):
         alpha, beta = np.exp(point[2:4])
         found = log_posterior(np.zeros((4, 2, 0)), *curve, True, alpha_rate, point)[0]
         assert found == pytest.approx(np.log(density(alpha, beta) * alpha * beta))
+
+
+def test_freshly_compiled_and_cached_code_give_the_same_bits(tmp_path):
+    script = (
+        "import numpy as np\n"
+        "from broodyear.analysis.kernels.numerics.lognormal_sum import log_densities, log_posterior\n"
+        "data, points = np.random.default_rng(0).uniform(0.1, 2, (4, 2, 12)), np.linspace(-1, 1, 250).reshape(-1, 5)\n"
+        "print([log_posterior(data, 1, False, True, 1.0, point)[1].tolist() for point in points])\n"
+        "print(log_densities(data, np.full(4, 0.5)).tolist())"
+    )
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (subprocess.check_output([sys.executable, "-c", script], env=variables) for _ in range(2))
+    assert fresh == cached
