@@ -177,7 +177,7 @@ def held_back(seed, smolt_age):
         for stage, names in group.stages.items()
     )
     task = Task(None, {"core.covariates": covariates}, parse_settings("pva.horizon = 4"))
-    futures, errors = Futures(task, sampler.Fit(model, draws, {}, 0)), []
+    futures, errors = Futures(task, sampler.IntegratedFit(model, draws, {}, 0)), []
     for index, member in enumerate(whole.group.members[::2]):
         projection = replace(futures.projection(2 * index), survival_by_year=1 - member.harvest[-4:])
         low, middle, high = np.log(project(projection, 1).quantiles([0.16, 0.5, 0.84]))
