@@ -66,10 +66,10 @@ def population_tables(natural, hatchery=0.0, harvest=0.0, predation=0.0, ages=AG
 
 
 def simulated_spawners(
-    years=40, productivity=3.0, capacity=1500.0, sigma=0.5, harvest=0.0, luck=0.0, ages=AGES, seed=0
+    years=40, productivity=3.0, capacity=1500.0, sigma=0.5, harvest=0.0, process_error=0.0, ages=AGES, seed=0
 ):
     """Natural spawners of a Beverton-Holt population."""
-    errors = sigma * np.random.default_rng(seed).standard_normal(years) + luck
+    errors = sigma * np.random.default_rng(seed).standard_normal(years) + process_error
     spawners = np.zeros(years + len(ages))
     for year in range(years):
         if year < len(ages):

@@ -28,8 +28,8 @@ def swings(rng, length, sd, phi):
 
 def broods_of(rng, length, alpha, sigma, phi):
     spawners = rng.lognormal(5.5, 1.3, length)
-    luck = swings(rng, length, sigma / np.sqrt(1 - phi**2), phi)
-    return Broods(np.arange(length), spawners, alpha * spawners / (1 + alpha * spawners / 1000) * np.exp(luck))
+    process_error = swings(rng, length, sigma / np.sqrt(1 - phi**2), phi)
+    return Broods(np.arange(length), spawners, alpha * spawners / (1 + alpha * spawners / 1000) * np.exp(process_error))
 
 
 def counted(logs, years=None):

@@ -81,7 +81,7 @@ def test_predation_that_was_added_to_recruits_is_taken_off_again(found):
 
 
 def test_ignored_autocorrelation_is_reported_and_can_be_carried():
-    streaky = simulated_spawners(50, sigma=0.2, luck=0.7 * np.sin(np.arange(50) / 3))
+    streaky = simulated_spawners(50, sigma=0.2, process_error=0.7 * np.sin(np.arange(50) / 3))
     plain, carried = assess(natural=streaky), assess("carries_autocorrelation = true", streaky)
     assert plain.says("probably too low") and not carried.says("probably too low")
     assert mean_risk(carried) > mean_risk(plain) + 0.05
@@ -110,7 +110,7 @@ def test_the_future_index_has_its_mean_trend_and_smoothing(future_mean):
 def test_the_indexs_lag_and_effect_are_recovered_and_drive_the_risk():
     deviations = (SNOW["value"] - SNOW["value"].mean()).rolling_mean(3, center=True).to_numpy()
     more = {
-        "natural": simulated_spawners(50, sigma=0.1, luck=0.008 * deviations[11:61], ages=[0, 0, 1]),
+        "natural": simulated_spawners(50, sigma=0.1, process_error=0.008 * deviations[11:61], ages=[0, 0, 1]),
         "ages": [0, 0, 1],
     }
     settings = "index = 'snow'\nindex_smoothing = 3\nindex_lag = 'best'\n"
