@@ -32,7 +32,7 @@ SUPPORTED = (
 
 
 def unsupported(version: "tuple[int, int]", system: str, is_64_bit: bool) -> str:
-    """Why pip would find no wheels for some of the libraries here, or nothing if it would."""
+    """Return why pip would find no wheels for some of the libraries here, or an empty string if it would."""
     if not (3, 11) <= version <= (3, 14):
         return f"This is Python {version[0]}.{version[1]}. Install Python 3.14 or 3.13, and run this again with it."
     if system == "macosx-x86_64":
@@ -45,7 +45,7 @@ def unsupported(version: "tuple[int, int]", system: str, is_64_bit: bool) -> str
 
 
 def depth_warning(root: str, has_long_paths: bool) -> str:
-    """For Windows: what to do about a folder so deep that the libraries' files may not fit in it."""
+    """Return a warning if the folder is so deep that the libraries' files may not fit under Windows' path limit."""
     room = WINDOWS_PATH_LIMIT - LONGEST_PATH
     if has_long_paths or len(root) <= room:
         return ""
@@ -91,9 +91,9 @@ def step(title: str, command: "list[str]", settings: "dict[str, str] | None" = N
 
 
 def uv_settings(pip_config: str) -> "dict[str, str] | None":
-    """uv does not read pip's settings, so it is given the same index, proxy and certificates. None if pip has no index.
+    """Return the environment that gives uv pip's index, proxy and certificates, or None if pip has no index.
 
-    `pip_config` is what `pip config list` prints.
+    uv does not read pip's settings. `pip_config` is what `pip config list` prints.
     """
     found: dict[str, str] = {}
     for section in ("global", "install", ":env:"):
@@ -106,7 +106,7 @@ def uv_settings(pip_config: str) -> "dict[str, str] | None":
 
 
 def install_libraries(extras: str) -> None:
-    """With uv, which takes a third of pip's time. With pip, wherever uv can't be had or fails."""
+    """Install the libraries with uv, which takes a third of pip's time, or with pip if uv is missing or fails."""
     pip, wanted = [PYTHON, "-m", "pip"], ["--constraint", "constraints.txt", "--editable", f".{extras}"]
     settings = uv_settings(subprocess.run([*pip, "config", "list"], capture_output=True, errors="replace").stdout)
     if settings and step("Fetching the installer, uv", [*pip, "install", UV])[0]:

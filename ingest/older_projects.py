@@ -6,7 +6,7 @@ it all the same. That is so where
 - a file or column has only its name in common with a table or column that the first release did not have, and does not
   fit it. It is passed over;
 - a section leans on another for its keys, or leaves a brood table's recruits to be found. It is completed;
-- a step has a doubt that no release refused.
+- a file could be read in two ways, or has another fault that no release refused. It is read as it was before.
 """
 
 import math

@@ -113,7 +113,7 @@ def _coming_runs(rows: list[Row]) -> Iterator[str]:
 
 
 def _who(names: list[str]) -> str:
-    """Return one or two populations by name, or the number of more."""
+    """Return the names of one or two populations or, for more, their number."""
     return " and ".join(names) if len(names) <= 2 else f"{len(names)} populations"
 
 

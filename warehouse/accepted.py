@@ -61,7 +61,7 @@ class Accepted:
             raise UsageError(f"{ACCEPTED_FILE} can't be read ({error}). Mend it, or delete it.") from None
 
     def _matches(self, findings: Iterable[Finding]) -> dict[Finding, Line]:
-        """Return the line that accepts each warning that has one. Those that have not moved choose first."""
+        """Return the line that accepts each warning that has one. Exact matches go before those whose rows moved."""
         warnings = [finding for finding in findings if finding.severity == "warning"]
         matches: dict[Finding, Line] = {}
         for identity in (_exactly, _wherever):

@@ -57,7 +57,7 @@ class Example:
 
 
 def described(name: str) -> Example:
-    """Return an example as its own files tell of it. Its title is the heading of its README."""
+    """Return an example's name, where its data come from, and its title, which is the heading of its README."""
     folder = EXAMPLES / name
     title = (folder / "README.md").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
     if any(source.url for source in open_project(folder).settings.sources):

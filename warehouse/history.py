@@ -22,7 +22,7 @@ def earlier_warehouses(folder: Path) -> list[Path]:
 
 
 def keep(warehouse: Path, place: Path, scratch: Path) -> None:
-    """Give a warehouse a second name, or else a copy. It stays where it is until the swap."""
+    """Keep a warehouse at `place`, as a hard link or else a copy. The original stays until the swap."""
     place.parent.mkdir(exist_ok=True)
     place.unlink(missing_ok=True)
     try:
@@ -32,7 +32,10 @@ def keep(warehouse: Path, place: Path, scratch: Path) -> None:
 
 
 def prune(folder: Path, count: int) -> None:
-    """Remove all but the newest `count`. One that is open on Windows waits for the next build."""
+    """Remove all but the newest `count` earlier warehouses. A `count` of 0 removes none.
+
+    One that is open on Windows waits for the next build.
+    """
     for path in earlier_warehouses(folder)[:-count] if count else ():
         with suppress(OSError):
             path.unlink()

@@ -20,7 +20,7 @@ MAX_LOG_PEAK = 200
 def gaussian_area(days: np.ndarray, counts: np.ndarray) -> tuple[float, float, float] | None:
     """Return the fish-days, their standard error, and the share of them between the first and last day.
 
-    ln E[count] = b0 + b1 t + b2 t² is fitted as quasi-Poisson, and F = √(−π / b2) exp(b0 − b1² / 4 b2) (Millar and
+    ln E[count] = b0 + b1 t + b2 t² is fitted as quasi-Poisson, and F = √(−π / b2) exp(b0 − b1² / (4 b2)) (Millar and
     others 2012). The error is by the delta method. Returns None if no curve with a peak can be fitted.
     """
     if not counts.any():

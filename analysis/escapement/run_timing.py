@@ -88,7 +88,7 @@ def fill(seasons: list[Season]) -> list[np.ndarray]:
 
 
 def _fill_last(seasons: list[Season]) -> np.ndarray:
-    """Return the last season's draws, which spares the fit if it missed no day."""
+    """Return the last season's draws of its missed days. Nothing is fitted if it missed none."""
     return np.zeros((DRAWS, 0)) if seasons[-1].is_counted.all() else fill(seasons)[-1]
 
 

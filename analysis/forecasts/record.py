@@ -100,7 +100,11 @@ class RunRecord:
         return np.array([values.get(year - lag) for year in self.years], float)
 
     def _by_lag(self, values: dict[int, float], reach: int = 0) -> np.ndarray:
-        """Return [lag, year] values from `lag` years earlier. They are NaN unless the lag is over `reach` and 0."""
+        """Return the [lag, year] values from `lag` years before each year.
+
+        A value that would not yet be known is NaN: that at lag 0, and at any lag up to `reach`, the years that a
+        covariate's window extends past its own year.
+        """
         lags = range(max(self.ages.max(), 2) + 1)
         return np.array([self._by_year(values if lag > max(reach, 0) else {}, lag) for lag in lags])
 
@@ -133,7 +137,11 @@ class RunRecord:
         return np.nan_to_num(1 + shares * ((1 - now) / survival - 1), nan=1)
 
     def _known(self, year: int) -> tuple[np.ndarray, ...]:
-        """Return, for the years before one, each class's fish, the rows in the run, their mean shares, and the run."""
+        """Return what was known before a year.
+
+        That is the [class, year] fish, the indexes of the classes that are in the run, those classes' mean shares, and
+        each year's whole run.
+        """
         fish = (self._fish * self._as_of(year))[:, : year - self.years[0]]
         rows = 1 + np.flatnonzero((self._is_in_run & (fish > 0).any(axis=1))[1:])
         if not len(rows):
@@ -149,7 +157,10 @@ class RunRecord:
         return np.where(self._is_in_run[:, None], fish, 0), run
 
     def _lines(self, year: int, ages: np.ndarray, shares: np.ndarray, run: np.ndarray) -> Lines:
-        """Detect the lines from the years before one: from the spawners, or from the runs if those are far more."""
+        """Detect the brood lines from the years before one.
+
+        It uses the spawners, or the runs if those are known in over twice as many years.
+        """
         years, fish = self._spawners[:, self._spawners[0] < year]
         is_known = np.isfinite(run)
         if 2 * len(years) < is_known.sum():

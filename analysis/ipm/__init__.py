@@ -1,4 +1,4 @@
-"""The integrated population models: of one population (Scheuerell, 2019), and of many together."""
+"""Fits the integrated population models: of one population (Scheuerell, 2019), and of many together."""
 
 from broodyear.analysis.contract import Analysis
 from broodyear.analysis.ipm.fits import ANALYSIS

@@ -1,4 +1,4 @@
-"""Posterior predictive checks: the observations beside replicates drawn from each posterior draw's states."""
+"""Makes posterior predictive checks, by setting each observation beside replicates drawn from the fitted states."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""The analysis: which models are fitted to a population, and what is stored of each."""
+"""Runs the integrated model of one population: it chooses the models to fit, and stores their results."""
 
 from collections.abc import Mapping
 from fnmatch import fnmatchcase

@@ -1,4 +1,4 @@
-"""What follows a fit of the integrated model: next year's run, and the PVA through the shared engine."""
+"""Forecasts next year's run from a fit of the integrated model, and runs its PVA through the shared engine."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The integrated model of one series (Scheuerell, 2019, Equations 2 to 10), with its priors made definite.
+"""Defines the integrated model of one population (Scheuerell, 2019, Equations 2 to 10), and sets its priors.
 
     ln R[b] = ln S[b] + ln α + γ·X[b] − crowding(β S[b]) + w[b],    w[b] ~ Normal(φ w[b − 1], σ)
     p[b] ~ Dirichlet(precision × mean),    run[t] = Σ R[t − a] p[t − a, a]

@@ -1,4 +1,4 @@
-"""What the integrated model is fitted to: one population's years, gathered from the core tables."""
+"""Gathers the data that the integrated model is fitted to: one population's years, from the core tables."""
 
 from dataclasses import dataclass
 
@@ -72,7 +72,10 @@ class Series:
 
 
 def log_sd(variation: np.ndarray | float) -> np.ndarray:
-    """Return √ln(1 + CV²), the log-scale SD of a lognormal with this coefficient of variation, or 0 for NaN."""
+    """Return √ln(1 + CV²), the log-scale SD of a lognormal with this coefficient of variation.
+
+    It is at least `MIN_SD`, except that an unknown (NaN) CV gives 0.
+    """
     return np.nan_to_num(np.maximum(np.sqrt(np.log1p(np.square(variation))), MIN_SD))
 
 

@@ -1,4 +1,4 @@
-"""The tables that the integrated population model fills."""
+"""Declares the tables that the integrated population model fills."""
 
 from broodyear.schema.tables import (
     DIAGNOSTICS,

@@ -1,6 +1,6 @@
 """Works out each posterior draw's reference points, the chance of a near-maximum yield, and escapement goals.
 
-A fitted curve gives median recruits. Mean recruits are higher by exp(σ² / 2(1 − φ²)): the lognormal correction.
+A fitted curve gives median recruits. Mean recruits are higher by exp(σ² / (2 (1 − φ²))): the lognormal correction.
 """
 
 from typing import Any
@@ -99,7 +99,7 @@ def emit_points(task: Task, case: dict[str, Any], curve: Curve, draws: pl.DataFr
 
 
 def _correction(draws: pl.DataFrame) -> np.ndarray:
-    """Return each draw's lognormal correction of α, exp(σ² / 2(1 − φ²))."""
+    """Return each draw's lognormal correction of α, exp(σ² / (2 (1 − φ²)))."""
     variance = draws["sigma"].to_numpy() ** 2 / (1 - draws["phi"].fill_null(0).to_numpy() ** 2)
     # With phi next to 1 the variance has no bound.
     return np.exp(np.minimum(variance / 2, 30))

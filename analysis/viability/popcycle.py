@@ -158,7 +158,7 @@ def projection_of(
 
 
 def scored_scenarios(task: Task) -> list[str]:
-    """Return the scenarios that are evidence of status: PopCycle's own, and not the shared what-ifs."""
+    """Return the scenarios that are evidence of status: PopCycle's own, but no shared one other than the baseline."""
     own = task.settings.popcycle.scenarios
     if BASELINE in own:
         return [*own, next(iter(scenarios_of(task)))]

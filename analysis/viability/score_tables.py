@@ -73,7 +73,7 @@ def fitness_loss_score(loss: float) -> float:
 
 
 def pni_score(pni: float) -> float:
-    """Return the score of the highest row of Table 8 whose proportion of natural influence is reached."""
+    """Return the score of the proportionate natural influence: that of the highest row of Table 8 that it reaches."""
     return (len(PNI_LIMITS) - _under(pni, PNI_LIMITS)) / 2
 
 

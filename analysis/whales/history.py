@@ -19,8 +19,9 @@ WITH_FISHING, WITHOUT_FISHING = "with_fishing", "without_fishing"
 
 
 def expected_whales(alive: pl.DataFrame, rates: VitalRates, salmon: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """Return, for each basis, the [draw, whale] weight of each whale now, and of it and its calf next year.
+    """Return, for each basis, the [draw, whale] terms of the growth rate λ*.
 
+    The first is how much each whale counts for this year, and the second its expected survivors plus calves next year.
     This year's salmon bear on survival to next year, and on next year's births. Only a survivor can calve.
     """
     age, sex, offset = alive["age"].to_numpy(), alive["sex"].to_numpy(), alive["has_offset"].cast(int).to_numpy()

@@ -18,10 +18,7 @@ MIXED = "the mixed catch of "
 
 
 def _is_chosen(origin: Origin) -> bool:
-    """Return whether the setting `where` chose an origin's rows by species.
-
-    They are then kept, whatever it is called.
-    """
+    """Return whether the setting `where` chose an origin's rows by species. If so, none is left out for its species."""
     return bool({*map(squash, origin.source.where)} & {*map(squash, (SPECIES.name, *ANY_SPECIES.synonyms))})
 
 

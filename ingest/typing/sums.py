@@ -14,7 +14,10 @@ from broodyear.schema.raw import UNREAD
 
 
 def summed(block: Block, role: Role, terms: Sequence[list[pl.Series]], context: Context) -> list[pl.Series]:
-    """Return the sum of some typed terms, and any reasons why it can't be read. With an unknown term it is unknown."""
+    """Return the sum of some typed terms, and any reasons why it can't be read.
+
+    With an unknown term the sum is unknown, except in a sum of columns of ages, which passes over it.
+    """
     name = role.column.name
     values = pl.DataFrame({str(number): term[0] for number, term in enumerate(terms)})
     smallest = values.min_horizontal()

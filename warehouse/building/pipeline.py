@@ -180,7 +180,7 @@ def rehearse(
 def _reconstruct(
     work: Publication, project: Project, progress: Progress, inputs: Inputs, threads: int, full: bool
 ) -> tuple[list[Finding], Keys]:
-    """Write raw, staging and core. Returns the findings, and the keys of all our tables."""
+    """Write the schemas raw, staging, steps and core. Return the findings, and the keys of all our tables."""
     progress.stage("Reconstructing runs")
     models = our_models(project.settings, progress.compiling)
     keys = our_tables(models)
@@ -222,7 +222,7 @@ def _analyse(
     where: "Executor | int",
     full: bool,
 ) -> Build:
-    """Fill the results tables, on an executor or so many threads."""
+    """Fill the results tables. `where` is the executor to run the analyses on, or a number of local threads."""
     from broodyear.analysis.runner import Threads
     from broodyear.warehouse.building.analysing.analyse import compiling_told_to, run_analyses
 
@@ -244,7 +244,7 @@ def _finish(
     hashes: dict[str, str | None],
     example: str | None,
 ) -> tuple[list[Finding], Keys]:
-    """Describe the build and add the project's own models. Returns the findings and keys, with theirs."""
+    """Write meta.build, and build the project's own models. Return the findings and keys, with those models' added."""
     with transaction(work.connection) as connection:
         _describe_build(connection, project, hashes, example)
     if not project.models:

@@ -76,7 +76,7 @@ def _transfer(url: str, draft: Path, on_bytes: OnBytes) -> None:
 
 
 def _cause(error: BaseException) -> str:
-    """Return what the system said, under the libraries' layers."""
+    """Return the message of the innermost exception behind an error."""
     while inner := error.__cause__ or error.__context__:
         error = inner
     return str(getattr(error, "strerror", None) or error).rstrip(".")

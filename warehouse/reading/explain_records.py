@@ -26,7 +26,7 @@ def step(label: str, row: Row, name: str) -> Iterator[str]:
 
 
 def citation(row: Row) -> str:
-    """Return a row that has its own source_file, source_sheet and source_row as a line of `sources`."""
+    """Return a row's source_file, source_sheet and source_row, in the form of one line of a `sources` column."""
     return json.dumps([None, row["source_file"], row["source_sheet"], [row["source_row"]]])
 
 

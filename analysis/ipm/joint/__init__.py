@@ -1,1 +1,1 @@
-"""Many populations in one integrated model (Buhle and others, 2018)."""
+"""Fits many populations in one integrated model (Buhle and others, 2018)."""

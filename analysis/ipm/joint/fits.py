@@ -1,4 +1,4 @@
-"""The analysis: a fit for each group and rrs, and what is stored of it."""
+"""Runs the joint model: it fits each group at each rrs, and stores the results."""
 
 from collections.abc import Mapping
 from dataclasses import replace

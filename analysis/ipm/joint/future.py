@@ -1,4 +1,4 @@
-"""The PVA of a group, through the shared engine. In each run, all of its populations meet the same years."""
+"""Runs a group's PVA through the shared engine. In each run, all of its populations meet the same years."""
 
 from collections import defaultdict
 from dataclasses import replace

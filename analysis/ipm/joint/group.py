@@ -1,4 +1,4 @@
-"""What the joint model is fitted to: a group's populations, each with its years."""
+"""Defines the data that the joint model is fitted to: a group's populations, each with its years."""
 
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The joint model as the sampler sees it, and what its draws stand for. docs/joint-model.md has the equations."""
+"""Gives the joint model to the sampler, and interprets its draws. docs/joint-model.md has the equations."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The tables that the joint model fills."""
+"""Declares the tables that the joint model fills."""
 
 from broodyear.analysis.futures.risk import CASE, MC_ERROR, YEARS_AHEAD
 from broodyear.analysis.ipm.tables import CHAIN_AND_DRAW, IS_CONVERGED, VALUE, convergence

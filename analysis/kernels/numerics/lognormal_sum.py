@@ -42,7 +42,7 @@ def log_density(a: float, b: float, sigma: float) -> tuple[float, float, float, 
     radius = math.sqrt(2 * (b - _softplus(b - a)) ** 2 + REACH**2 * variance)
     low = max(-_inverse_softplus(a + radius), _inverse_softplus(b - radius))
     high = min(_inverse_softplus(b + radius), -_inverse_softplus(a - radius))
-    # The peak is at min_square σ wide, except that it narrows when the count is far below both parts.
+    # The peak is at least σ wide, except that it narrows when the count is far below both parts.
     max_step = 0.7 * min(1.0, sigma / math.sqrt(1 + max(0.0, -min(a, b))))
     if not 0 < high - low < math.inf:
         return -math.inf, 0.0, 0.0, 0.0

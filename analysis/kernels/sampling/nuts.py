@@ -1,4 +1,4 @@
-"""The No-U-Turn Sampler (Hoffman and Gelman, 2014), by nutpie. This is the only module that uses nutpie.
+"""Runs the No-U-Turn Sampler (NUTS), by nutpie. This is the only module that uses nutpie.
 
 nutpie calls two C functions, as it does for a PyMC model: one for the log density, and one with each draw. A compiled
 density never takes Python's lock, so its chains can run side by side. That route is private, and `pyproject.toml` holds

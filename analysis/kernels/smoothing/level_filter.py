@@ -12,11 +12,14 @@ DIFFUSE_VARIANCE = 1e7
 def filter_level(
     values: np.ndarray, seen: np.ndarray, noise: np.ndarray, phi: np.ndarray, size: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Return each case's squares and log determinant of the likelihood, and its last state's means and covariances.
+    """Run the Kalman filter for many sets of parameters (cases) at once.
 
-    `values` has every year, with NaN in gaps, and its first is known. `seen` is [year, part]: whether the part is in
-    that year's value, whose variance about them is `noise` [case]. `phi` and `size` are
-    [part, case]: each one's autocorrelation and stationary variance. Part 0 is the constant.
+    Return each case's sum of squared standardised innovations and its log determinant, which make up its likelihood,
+    and the means and covariances of its last state.
+
+    `values` has every year, with NaN in gaps, and its first is known. `seen` is [year, part], and says which parts add
+    up to that year's value. `noise` is each case's observation variance. `phi` and `size` are [part, case]: each part's
+    autocorrelation and stationary variance. Part 0 is the constant.
     """
     parts, count = phi.shape
     mean, covariance, sums = np.zeros((parts, count)), np.zeros((parts, parts, count)), np.zeros((2, count))

@@ -126,7 +126,7 @@ class Inputs:
         return digest(code_fingerprint(), self.hashes, date.today().year, settings)
 
     def check(self, work: Publication | None) -> None:
-        """Read and validate them, unless the warehouse of `work` was built from the same."""
+        """Read and validate the files, unless the previous warehouse was built from the same files and settings."""
         with suppress(duckdb.Error, PublishError, OSError, KeyError, AttributeError):
             if work and (old := work.previous()):
                 earlier = recorded_stages(old)[STAGE]

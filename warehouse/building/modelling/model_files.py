@@ -25,9 +25,9 @@ def model_files(folder: Path) -> dict[str, Path]:
 
 
 def files_in(folder: Path, *, beside: bool = False) -> dict[Path, Path]:
-    """Return a models/ folder's files, by where SQLMesh looks for each.
+    """Return a models/ folder's files, keyed by the path at which SQLMesh looks for each.
 
-    With `beside`, those that are there already too.
+    With `beside`, the folders of audits, macros, tests and seeds that stand beside models/ are included.
     """
     names = (*SUPPORT_FOLDERS, "seeds") if beside else ()
     found = {}

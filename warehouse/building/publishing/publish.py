@@ -100,7 +100,7 @@ def rehearsal(folder: Path, *, needs_previous: bool) -> Iterator["Publication"]:
 
 
 def _storage_failure(error: BaseException | None) -> str | None:
-    """Return what the disk said, if that is what lies behind an error."""
+    """Return the reason for a failure of storage, such as a full disk, if one caused this error. Otherwise None."""
     while error is not None and not isinstance(error, PublishError):
         if isinstance(error, OSError):
             return error.strerror or str(error)
@@ -195,7 +195,7 @@ class Publication:
         self.close()
 
     def swap(self, history: int) -> None:
-        """Replace the warehouse with the draft, keeping so many earlier ones."""
+        """Replace the warehouse with the draft. `history` is the number of earlier warehouses to keep."""
         self.save()
         with self.draft.open("rb+") as stream:
             os.fsync(stream.fileno())
