@@ -1,6 +1,6 @@
 """Lists every analysis, in the order of running. One may read the results of those before it."""
 
-from broodyear.analysis import agencies, forecasts, ipm, names, predator, status, trend, viability, whales
+from broodyear.analysis import agencies, forecasts, ipm, predator, status, trend, unknown_names, viability, whales
 from broodyear.analysis.futures import pva
 from broodyear.analysis.management import (
     harvest_rules,
@@ -21,7 +21,7 @@ from broodyear.analysis.stock_recruit import (
 from broodyear.analysis.stock_recruit import fits as recruit_fits
 
 ANALYSES = (
-    names.ANALYSIS,
+    unknown_names.ANALYSIS,
     trend.ANALYSIS,
     recruits_per_spawner.ANALYSIS,
     recruit_errors.ANALYSIS,

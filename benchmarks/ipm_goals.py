@@ -7,7 +7,7 @@ import numpy as np
 from harness import finish, report
 
 from broodyear.analysis.ipm import fits
-from broodyear.analysis.ipm.model import Model, Parameters
+from broodyear.analysis.ipm.model import Parameters, PopulationModel
 from broodyear.analysis.ipm.series import Series
 from broodyear.analysis.ipm.simulate import simulate
 from broodyear.analysis.kernels.curves import CURVES
@@ -30,7 +30,9 @@ def estimates(seed: int, truth: Parameters) -> list[float]:
     series = Series(
         1980, 3, none + 1, np.tile([200.0, 0, 0], (YEARS, 1)), none, none, rng.uniform(0.4, 0.9, YEARS), none
     )
-    model = simulate(Model(series, np.zeros((YEARS - 3, 0)), IpmPriors()), truth, np.full(5, 3000.0), rng).model
+    model = simulate(
+        PopulationModel(series, np.zeros((YEARS - 3, 0)), IpmPriors()), truth, np.full(5, 3000.0), rng
+    ).model
     seen = model.series
     runs = (seen.counts / seen.survival)[:, None] * seen.aged / 200
     recruits = runs[np.arange(YEARS - 5)[:, None] + AGES, np.arange(3)].sum(axis=1)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from harness import best_times, finish, measure, report
 
-from broodyear.analysis.kernels.simulation.harvest_rule import HarvestRule
+from broodyear.analysis.kernels.simulation.harvest_rule import SimulatedRule
 from broodyear.analysis.kernels.simulation.projection import Projection, Rule, project
 from support.numpy_projection import project_with_numpy
 
@@ -25,7 +25,7 @@ PVA = Projection(
     rules=(Rule(100, 4),),
     sample_trajectories=5,
 )
-GOAL = HarvestRule(goal=800, cap=0.7, forecast_sd=0.4, forecast_bias=0.1, rate_sd=0.1, benchmarks=(400, 640, 800))
+GOAL = SimulatedRule(goal=800, cap=0.7, forecast_sd=0.4, forecast_bias=0.1, rate_sd=0.1, benchmarks=(400, 640, 800))
 # The shape of the rule for Klamath and Sacramento fall Chinook.
 POINTS = replace(GOAL, points=((0, 0), (300, 0.1), (600, 0.1), (700, 0.25), (1070, 0.25)))
 RULES = {"an escapement goal": GOAL, "five points and a goal": POINTS}

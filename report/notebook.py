@@ -8,8 +8,8 @@ from typing import Any
 from broodyear.report.page import Contents, Section
 from broodyear.report.saving import whole_file
 from broodyear.report.sections import of_a_population, others
-from broodyear.report.sections.marks import CONFIG, Spec
 from broodyear.report.sections.parts import Chart
+from broodyear.report.sections.vega_layers import CONFIG, Spec
 from broodyear.schema.errors import UsageError, suggest
 from broodyear.warehouse.reading.api import Warehouse
 

@@ -15,8 +15,8 @@ from broodyear.report.chart_library import chart_library
 from broodyear.report.headline import Row, main_risks
 from broodyear.report.saving import whole_file
 from broodyear.report.sections.broods import HOLDINGS, holdings_sentence
-from broodyear.report.sections.marks import CONFIG
 from broodyear.report.sections.parts import Chart, Listing
+from broodyear.report.sections.vega_layers import CONFIG
 from broodyear.report.warnings import warnings_of
 from broodyear.report.wording import METHODS
 from broodyear.schema.errors import counted

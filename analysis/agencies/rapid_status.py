@@ -37,7 +37,7 @@ RAPID_STATUS = Table(
 )
 
 
-class RapidStatus(NamedTuple):
+class YearStatus(NamedTuple):
     """One year's status, with its confidence and the node of the decision tree that gave it."""
 
     status: str
@@ -47,7 +47,7 @@ class RapidStatus(NamedTuple):
 
 def verdict(
     mean: float, trend: float, change: float, lower: float, upper: float, is_absolute: bool
-) -> RapidStatus | None:
+) -> YearStatus | None:
     """Return the status that the decision tree gives, or None if it needs a metric that is unknown (NaN).
 
     `mean` is the generation's geometric mean, `trend` is the long-term trend and `change` is the recent change, both in
@@ -56,22 +56,22 @@ def verdict(
     """
     is_small = is_absolute and mean < 10_000
     if is_absolute and mean < 1_500:
-        return RapidStatus("red", "high", 3)
+        return YearStatus("red", "high", 3)
     if np.isfinite(mean + lower + upper):
         if mean < lower:
-            return RapidStatus("red", "high", 23 if is_small else 19)
+            return YearStatus("red", "high", 23 if is_small else 19)
         if is_small or mean < 1.1 * upper:
-            return RapidStatus("amber", "high", 22 if is_small else 37)
-        return RapidStatus("green", "high", 36)
+            return YearStatus("amber", "high", 22 if is_small else 37)
+        return YearStatus("green", "high", 36)
     if np.isnan(trend):
         return None
     if trend < 79:
-        return RapidStatus("red", "moderate", 21 if is_small else 17)
+        return YearStatus("red", "moderate", 21 if is_small else 17)
     if is_small:
-        return RapidStatus("amber", "moderate", 20)
+        return YearStatus("amber", "moderate", 20)
     if change < -70:
-        return RapidStatus("red", "moderate", 33)
-    return RapidStatus("green", "low", 64) if trend >= 233 else RapidStatus("amber", "low", 65)
+        return YearStatus("red", "moderate", 33)
+    return YearStatus("green", "low", 64) if trend >= 233 else YearStatus("amber", "low", 65)
 
 
 def _windows(values: np.ndarray, length: int) -> np.ndarray:

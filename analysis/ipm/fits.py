@@ -14,7 +14,7 @@ from broodyear.analysis.ipm import tables
 from broodyear.analysis.ipm.checks import check_fit
 from broodyear.analysis.ipm.comparison import LeftOut, emit_comparison, score
 from broodyear.analysis.ipm.future import METHOD, emit_future
-from broodyear.analysis.ipm.model import Model, PopulationFit
+from broodyear.analysis.ipm.model import PopulationFit, PopulationModel
 from broodyear.analysis.ipm.sampler import fit_model, numbered
 from broodyear.analysis.ipm.series import READS, Series, gather_covariates, gather_series, rrs_cases
 from broodyear.analysis.kernels.curves import CURVES
@@ -40,7 +40,7 @@ def run(task: Task) -> None:
         except Skip as skip:
             _skip_fit(task, names, skip)
             continue
-        models = (Model(series, covariates, settings.priors, settings.curve, rrs, names) for rrs in cases)
+        models = (PopulationModel(series, covariates, settings.priors, settings.curve, rrs, names) for rrs in cases)
         jobs += [(model, task.key("ipm", *names)) for model in models]
 
     base: dict[float, dict[str, LeftOut]] = {}
@@ -115,7 +115,7 @@ def _skip_fit(task: Task, names: tuple[str, ...], reason: Exception) -> None:
 
 
 def _fit_and_score(
-    draws: int, min_coverage: float, job: tuple[Model, int], workers: Workers
+    draws: int, min_coverage: float, job: tuple[PopulationModel, int], workers: Workers
 ) -> tuple[PopulationFit, dict[str, LeftOut]] | ArithmeticError:
     """Fit and score one model. A failure is returned and not raised, so that the other fits go on."""
     try:

@@ -51,7 +51,7 @@ class Draws(Parameters):
 
 
 @dataclass(frozen=True)
-class Model:
+class PopulationModel:
     """The integrated model of one population: its data, covariates, priors and curve."""
 
     series: Series
@@ -202,7 +202,7 @@ class Model:
         )
 
 
-PopulationFit = IntegratedFit[Model, Draws]
+PopulationFit = IntegratedFit[PopulationModel, Draws]
 
 
 def _row(prior: dict[str, list[float]]) -> tuple[int, float, float]:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import softmax
 
-from broodyear.analysis.ipm.model import Model, Parameters
+from broodyear.analysis.ipm.model import Parameters, PopulationModel
 
 
 @dataclass(frozen=True)
 class Simulated:
     """A simulated data set, with the true states behind it."""
 
-    model: Model  # with the simulated observations
+    model: PopulationModel  # with the simulated observations
     spawners: np.ndarray  # [year] true natural spawners
     recruits: np.ndarray  # [fitted brood]
     next_run: np.ndarray  # [age] in the year after the last
@@ -23,7 +23,9 @@ def dirichlet(rng: np.random.Generator, weights: np.ndarray) -> np.ndarray:
     return softmax(np.log(rng.gamma(weights + 1)) - rng.standard_exponential(weights.shape) / weights, axis=-1)
 
 
-def simulate(design: Model, truth: Parameters, initial_recruits: np.ndarray, rng: np.random.Generator) -> Simulated:
+def simulate(
+    design: PopulationModel, truth: Parameters, initial_recruits: np.ndarray, rng: np.random.Generator
+) -> Simulated:
     """Simulate a history with the design's curve, covariates, losses, hatchery fish, counted years and sample sizes.
 
     `initial_recruits` are those of the broods before the first year, one for each year of the oldest age.

@@ -11,7 +11,7 @@ from broodyear.analysis.forecasts.tables import FORECAST, SKILL
 from broodyear.analysis.futures import pva, risk
 from broodyear.analysis.futures.conditions import Conditions, scenario_of
 from broodyear.analysis.futures.future import Amount
-from broodyear.analysis.kernels.simulation.harvest_rule import HarvestRule
+from broodyear.analysis.kernels.simulation.harvest_rule import SimulatedRule
 from broodyear.analysis.stock_recruit.reference_points import REFERENCE_POINTS
 from broodyear.analysis.stock_recruit.tables import MODEL
 from broodyear.schema.settings import harvest_rules as declared
@@ -65,9 +65,9 @@ ALLOWED = Table(
 )
 
 
-def shape_of(given: declared.HarvestRule) -> HarvestRule:
+def shape_of(given: declared.HarvestRule) -> SimulatedRule:
     """Return the kernel's form of a rule from the settings, without forecast or implementation error."""
-    return HarvestRule(
+    return SimulatedRule(
         points=tuple((forecast, rate) for forecast, rate in given.points or ()),
         has_steps=given.joined_by == "steps",
         goal=given.escapement_goal,
@@ -78,7 +78,7 @@ def shape_of(given: declared.HarvestRule) -> HarvestRule:
     )
 
 
-def _with_errors(task: Task, name: str, given: declared.HarvestRule) -> tuple[HarvestRule, str]:
+def _with_errors(task: Task, name: str, given: declared.HarvestRule) -> tuple[SimulatedRule, str]:
     """Return the rule with its forecast and implementation errors, and a description of those errors."""
     rule, rate_error = replace(shape_of(given), rate_sd=given.implementation_error), f"{given.implementation_error:g}"
     if given.rate is not None and not rule.sets_catch:

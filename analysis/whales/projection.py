@@ -78,13 +78,13 @@ def project(
 
 def _plan(
     founders: pl.DataFrame, pods: list[str], rates: VitalRates, salmon: SalmonFuture, settings: Whales
-) -> engine.Plan:
+) -> engine.WhalePlan:
     """Return the kernel's inputs. The kernel checks no bounds, so every array's size is settled here."""
     ages = founders["age"].to_numpy().astype(np.int64)
     span = int(ages.max()) + settings.horizon + 1
     offset, sex, age = np.indices((2, 2, span)).reshape(3, -1)
     has_offset = dict(founders.select("pod", "has_offset").iter_rows())
-    return engine.Plan(
+    return engine.WhalePlan(
         death_odds=_odds(-rates.survival_logits.reshape(-1, 2 * len(STAGES))),
         birth_odds=_odds(rates.fecundity_logits),
         death_class=offset * len(STAGES) + stage_of(age, sex == engine.MALE),

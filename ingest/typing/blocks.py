@@ -250,11 +250,12 @@ def _note_large_errors(typed: Typed, context: Context) -> None:
 
 def _note_ages_across(typed: Sequence[Typed], context: Context) -> None:
     """Add a finding that says which total age each column of ages was read as."""
-    read_as = [
-        f"{role.header} as {age!s}"
-        for each in typed
-        if (role := each.block.roles.get("age")) and role.basis == Guess.AGES_ACROSS and len(role.value or "") > 1
-        if (age := each.frame["age"].max()) is not None
-    ]
+    read_as = []
+    for each in typed:
+        role = each.block.roles.get("age")
+        if role and role.basis == Guess.AGES_ACROSS and len(role.value or "") > 1:
+            age = each.frame["age"].max()
+            if age is not None:
+                read_as.append(f"{role.header} as {age!s}")
     if read_as:
         context.note("info", f"its columns were read as total ages: {listing(read_as, 30)}.")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from broodyear.report.headline import Row
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import Chart, Listing, words
 from broodyear.schema.errors import counted
 from broodyear.schema.inputs import AGES

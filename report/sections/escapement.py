@@ -1,7 +1,7 @@
 """Shows estimates from surveys, and the escapements that give the most yield."""
 
 from broodyear.report.headline import Row
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import MAIN_PVA, Chart, Listing, words
 from broodyear.report.wording import figure, percent
 

@@ -1,6 +1,6 @@
 """Shows the integrated population model."""
 
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import FISH, Chart
 
 _MAIN_FIT = (

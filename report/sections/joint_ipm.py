@@ -1,6 +1,6 @@
 """Shows the joint model. A group's own parts have its name in place of a population's."""
 
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import FISH, LOG, Chart, Listing
 from broodyear.report.wording import risk
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from broodyear.report.headline import Row
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import FISH, MAIN_PVA, Chart, Listing
 from broodyear.report.wording import METHODS, model_words
 

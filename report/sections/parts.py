@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from broodyear.report.headline import Row
-from broodyear.report.sections.marks import Spec
+from broodyear.report.sections.vega_layers import Spec
 
 # Joins that keep only a method's main fit. The view `main`, which page.py makes, names each method's.
 _JOIN = "JOIN (SELECT model, rrs FROM main WHERE method = '{}') USING (model, rrs)"

@@ -1,6 +1,6 @@
 """Shows the predator model."""
 
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import LOG, MAIN_PREDATOR, Chart, Listing
 from broodyear.report.wording import figure, percent
 

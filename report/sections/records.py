@@ -1,6 +1,6 @@
 """Shows what was counted: spawners, ages, losses and passage."""
 
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import Chart
 
 

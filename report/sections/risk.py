@@ -1,7 +1,7 @@
 """Shows projections and their risks: the outlook, and each other method under its scenarios."""
 
 from broodyear.report.headline import Row
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import FISH, Chart, Listing
 from broodyear.report.wording import METHODS, assumes, model_words, risk, sentence
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from broodyear.report.headline import Row
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import MAIN_PVA, Chart, Listing
 from broodyear.report.wording import figure, percent
 

@@ -1,6 +1,6 @@
 """Shows the viability assessment's curves, scores and verdicts, and the statuses that agencies report."""
 
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import LOG, Chart, Listing, words
 from broodyear.report.wording import figure
 

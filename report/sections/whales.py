@@ -1,6 +1,6 @@
 """Shows the killer whales' growth and projections."""
 
-from broodyear.report.sections import marks as m
+from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import Chart, Listing
 from broodyear.report.wording import change, percent
 

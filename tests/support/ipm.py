@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from broodyear.analysis.ipm.future import forecast
-from broodyear.analysis.ipm.model import Model, Parameters
+from broodyear.analysis.ipm.model import Parameters, PopulationModel
 from broodyear.analysis.ipm.series import Series
 from broodyear.analysis.ipm.simulate import simulate
 from broodyear.schema.settings.ipm import IpmPriors
@@ -39,7 +39,7 @@ def design(rng, years=24, youngest=3, ages=3, covariates=1, priors=FIXED_PRIORS,
     none = np.zeros(years)
     series = Series(1990, youngest, counts, aged, rng.uniform(0, 600, years), none, rng.uniform(0.6, 0.95, years), none)
     names = tuple("abc"[:covariates])
-    return Model(series, rng.normal(10, 2, (years - youngest, covariates)), priors, curve, 0.5, names)
+    return PopulationModel(series, rng.normal(10, 2, (years - youngest, covariates)), priors, curve, 0.5, names)
 
 
 def from_the_priors(rng):
@@ -133,4 +133,4 @@ def willamette(shared):
     series = Series(1999, 3, total, ages.drop("year").to_numpy().astype(float), none, none, none + 1, none)
     flow = pl.read_csv(shared / "expected" / "willamette-ipm" / "covariates.csv").filter(covariate="flow_25")
     priors = IpmPriors(**tomllib.loads(EXAMPLE.read_text(encoding="utf-8"))["ipm"]["priors"])
-    return Model(series, flow.select("value").to_numpy().astype(float), priors, names=("flow_25",))
+    return PopulationModel(series, flow.select("value").to_numpy().astype(float), priors, names=("flow_25",))

@@ -39,7 +39,7 @@ def status_of(reader: Reader) -> list[dict[str, Any]]:
     stored = reader.settings()
     settings = Settings.model_validate({name: stored[name] for name in status.ANALYSIS.settings})
     tables = {
-        name: reader.query(f"FROM {name} {'ORDER BY ALL' * name.startswith('core')}")
+        name: reader.query(f"FROM {name} ORDER BY ALL" if name.startswith("core") else f"FROM {name}")
         for name in status.ANALYSIS.all_reads
     }
     status.run(task := Task(None, tables, settings))

@@ -10,7 +10,7 @@ from broodyear.analysis.ipm.model import EFFECT_SD
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.densities import joint_layers as layers
 from broodyear.analysis.kernels.densities import joint_years as years
-from broodyear.analysis.kernels.densities.joint_density import ABSENT, SPAN, Density, log_density
+from broodyear.analysis.kernels.densities.joint_density import ABSENT, SPAN, JointDensity, log_density
 from broodyear.analysis.kernels.densities.joint_layers import BLOCK_SIZE
 from broodyear.analysis.kernels.sampling.nuts import Target
 
@@ -95,7 +95,7 @@ class Layout:
         ends = np.searchsorted(places, np.r_[spans["first"], rows] * (len(flat) // rows)) + len(self._origin)
         spans["at"], spans["until"] = ends[:-1], ends[1:]
         self.origin = np.r_[self._origin, flat[places]]
-        self.density = Density(
+        self.density = JointDensity(
             curve=CURVES[settings.curve].code,
             log_ceiling=CURVES[settings.curve].log_ceiling,
             smolt_age=group.smolt_age,
@@ -119,7 +119,7 @@ class Layout:
         )
 
     def _place_members(self) -> np.ndarray:
-        """Put the members into blocks, note each one's first row, and return `Density.spans`."""
+        """Put the members into blocks, note each one's first row, and return `JointDensity.spans`."""
         group, spans, end = self.group, [], 0
         self._first_rows: list[int] = []
         for index in range(0, len(group.members), BLOCK_SIZE):

@@ -50,7 +50,7 @@ class MemberDraws:
 
 
 @dataclass(frozen=True)
-class Draws:
+class JointDraws:
     """Posterior draws, one chain after another."""
 
     shared: dict[str, np.ndarray]  # the hyper-parameters, under their names in the tables
@@ -84,12 +84,12 @@ class JointModel:
         origin = Layout(self.group).origin
         return origin + np.random.default_rng(seed).uniform(-SCATTER, SCATTER, len(origin))
 
-    def beta(self, index: int, draws: Draws) -> np.ndarray:
+    def beta(self, index: int, draws: JointDraws) -> np.ndarray:
         """Return each draw's density dependence per spawner, for a member in its last year's habitat."""
         own, ceiling = draws.members[index], np.exp(CURVES[self.group.settings.curve].log_ceiling)
         return own.productivity * ceiling / (own.max_recruits * self.group.members[index].area[-1])
 
-    def named(self, index: int, draws: Draws) -> dict[str, np.ndarray]:
+    def named(self, index: int, draws: JointDraws) -> dict[str, np.ndarray]:
         """Return a member's parameters, under their names in the tables."""
         own = draws.members[index]
         named = {
@@ -98,7 +98,7 @@ class JointModel:
         }
         return named | self._maturation(own.logits)
 
-    def watched(self, draws: Draws) -> dict[tuple[str | None, str], np.ndarray]:
+    def watched(self, draws: JointDraws) -> dict[tuple[str | None, str], np.ndarray]:
         """Return what must converge: each parameter and shared year, and the spawners that projections start from."""
         watched: dict[tuple[str | None, str], np.ndarray] = {(None, name): v for name, v in draws.shared.items()}
         for name, stage in draws.stages.items():
@@ -110,7 +110,7 @@ class JointModel:
             watched |= {(member.name, name): values for name, values in own.items()}
         return watched
 
-    def draws_at(self, points: np.ndarray) -> Draws:
+    def draws_at(self, points: np.ndarray) -> JointDraws:
         """Return the parameters and states that [draw, coordinate] points stand for."""
         group, layout = self.group, Layout(self.group)
         model, target = layout.density, layout.target()
@@ -164,7 +164,7 @@ class JointModel:
                 [f"{kind}_sd_age_{age}" for age in others],
                 lambda *pair, kind=kind: "{}_correlation_ages_{}_{}".format(kind, *sorted(others[list(pair)])),
             )
-        return Draws(shared, stages, with_commonest(brood_root), members)
+        return JointDraws(shared, stages, with_commonest(brood_root), members)
 
     def _stage(self, name: str, stage: layers.Stage, points: np.ndarray, years: np.ndarray) -> StageDraws:
         """Return a stage's draws, from the points and its years' effects."""
@@ -201,4 +201,4 @@ def _spreads(root: np.ndarray, names: list[str], name_of_pair: Callable[..., str
     return named
 
 
-JointFit = IntegratedFit[JointModel, Draws]
+JointFit = IntegratedFit[JointModel, JointDraws]

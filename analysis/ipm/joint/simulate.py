@@ -11,7 +11,7 @@ from broodyear.analysis.kernels.curves import CURVES
 
 
 @dataclass(frozen=True)
-class Simulated:
+class SimulatedGroup:
     """A simulated group, with the true states behind it."""
 
     group: Group  # with the simulated observations
@@ -19,7 +19,7 @@ class Simulated:
     years: dict[str, np.ndarray]  # each stage's shared effects
 
 
-def simulate(design: Group, truth: Mapping[str, float], rng: np.random.Generator) -> Simulated:
+def simulate(design: Group, truth: Mapping[str, float], rng: np.random.Generator) -> SimulatedGroup:
     """Simulate a history with the design's settings, covariates, losses, areas, counted years and sample sizes.
 
     `truth` has the group's parameters, named as in results.joint_ipm_parameters; ages are uncorrelated, and the
@@ -36,7 +36,7 @@ def simulate(design: Group, truth: Mapping[str, float], rng: np.random.Generator
         years[stage] = np.array(series) - np.mean(series)
         effects[stage] = years[stage] + design.centred(stage) @ [truth[f"{prefix}covariate_effect_{n}"] for n in names]
     members, natural = zip(*(_member(design, member, truth, effects, rng) for member in design.members), strict=True)
-    return Simulated(replace(design, members=members), list(natural), years)
+    return SimulatedGroup(replace(design, members=members), list(natural), years)
 
 
 def _member(

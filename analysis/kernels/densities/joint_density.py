@@ -46,7 +46,7 @@ PRODUCTIVITY, BETA, LOGITS = range(3)  # what a block has of its populations
 SPAN = layers.record("", "first work rows with_adults year at until")
 
 
-class Density(NamedTuple):
+class JointDensity(NamedTuple):
     """A model, its data and its workspace. It checks no bounds."""
 
     curve: int
@@ -72,7 +72,7 @@ class Density(NamedTuple):
 
 
 @allocation_free_inner
-def _populations(model: Density, x: np.ndarray, gradient: np.ndarray) -> float:
+def _populations(model: JointDensity, x: np.ndarray, gradient: np.ndarray) -> float:
     """Set each population's curve and mean ages, and return their log density with that of their priors.
 
     A curve's coordinates are ln β and its height, which β hardly moves.
@@ -106,7 +106,7 @@ def _populations(model: Density, x: np.ndarray, gradient: np.ndarray) -> float:
 
 
 @allocation_free_inner
-def _populations_gradient(model: Density, x: np.ndarray, gradient: np.ndarray) -> None:
+def _populations_gradient(model: JointDensity, x: np.ndarray, gradient: np.ndarray) -> None:
     """Carry the slopes in the populations' curves and ages back to their coordinates."""
     pairs, ages = model.curves.members, model.ages.members
     for j, k in np.ndindex(len(pairs), model.blocks.shape[1]):
@@ -126,7 +126,7 @@ def _populations_gradient(model: Density, x: np.ndarray, gradient: np.ndarray) -
             gradient[layers.members_at(model.ages) + j * ages.shape[1] + k] = ages[j, k].d_sketch
 
 
-def _expected(model: Density, rows: Rows, block: Any, r: Value, shared: Record) -> Any:
+def _expected(model: JointDensity, rows: Rows, block: Any, r: Value, shared: Record) -> Any:
     """Return a cohort's expected log size: ln α + the shared year's effect + ln S − crowding(β S / area)."""
     parents, own = rows.years[r - model.smolt_age], model.blocks[block]
     load = own[BETA].value * rows.data[r - model.smolt_age].per_area * parents.parents
@@ -135,7 +135,7 @@ def _expected(model: Density, rows: Rows, block: Any, r: Value, shared: Record) 
     return own[PRODUCTIVITY].value + shared.value + parents.log_parents - crowding
 
 
-def _expected_gradient(model: Density, rows: Rows, block: Any, r: Value, shared: Record, slope: Value) -> None:
+def _expected_gradient(model: JointDensity, rows: Rows, block: Any, r: Value, shared: Record, slope: Value) -> None:
     """Carry the slope in a cohort's expected log size back to its parents, its curve and its shared year."""
     parents, own = rows.years[r - model.smolt_age], model.blocks[block]
     parents.d_log_parents = slope * (1.0 - parents.crowding_slope)
@@ -144,7 +144,7 @@ def _expected_gradient(model: Density, rows: Rows, block: Any, r: Value, shared:
     shared.d_value += slope.sum()
 
 
-def _smolts(model: Density, rows: Rows, r: Value, expected: Value, sd: Value) -> Any:
+def _smolts(model: JointDensity, rows: Rows, r: Value, expected: Value, sd: Value) -> Any:
     """Set a cohort's log smolts, and return their log density and their count's.
 
     The coordinate measures them from their count or, without one, from the curve in SDs.
@@ -161,7 +161,7 @@ def _smolts(model: Density, rows: Rows, r: Value, expected: Value, sd: Value) ->
     return total + density - 0.5 * (z * z + row.first_precision * residual * residual)
 
 
-def _smolts_gradient(model: Density, rows: Rows, r: Value, sd: Value) -> tuple[Any, Any]:
+def _smolts_gradient(model: JointDensity, rows: Rows, r: Value, sd: Value) -> tuple[Any, Any]:
     """Carry back the slope in a cohort's log smolts. Return the slopes in their expected value and in the SD."""
     row, count, point = rows.data[r], rows.counts[r, SMOLTS], rows.points[r, SMOLTS]
     smolts, error = rows.smolts[r], model.errors[SMOLTS]
@@ -174,7 +174,7 @@ def _smolts_gradient(model: Density, rows: Rows, r: Value, sd: Value) -> tuple[A
     return smolts.d_value - smolts.d_sketch, d_sd
 
 
-def _adults(model: Density, rows: Rows, block: Any, r: Value, expected: Value, sd: Value) -> Any:
+def _adults(model: JointDensity, rows: Rows, block: Any, r: Value, expected: Value, sd: Value) -> Any:
     """Set a cohort's log recruits or logit survival, and its ages, from the sketches of its cells.
 
     Fill those cells with its fish, and return the log density of its size and ages.
@@ -215,7 +215,7 @@ def _adults(model: Density, rows: Rows, block: Any, r: Value, expected: Value, s
     return total + has_adults * log(units * own[0].unit)
 
 
-def _adults_gradient(model: Density, rows: Rows, block: Any, r: Value, sd: Value) -> tuple[Any, Any]:
+def _adults_gradient(model: JointDensity, rows: Rows, block: Any, r: Value, sd: Value) -> tuple[Any, Any]:
     """Carry back the slopes in a cohort's cells. Return the slopes in its expected size and in the SD."""
     ahead, own = model.ahead, rows.effects[r]
     year, fish, d_log_recruits = rows.years[r], rows.fish, zeros()
@@ -248,7 +248,7 @@ def _adults_gradient(model: Density, rows: Rows, block: Any, r: Value, sd: Value
 
 
 @traced(np.float64)
-def _cohorts(model: Density, rows: Rows, block: Any, x: Any, gradient: Any) -> Any:
+def _cohorts(model: JointDensity, rows: Rows, block: Any, x: Any, gradient: Any) -> Any:
     """Return the log density of a block's cohorts and observations, and carry its slopes back to the sketches.
 
     It steps through the rows in order, since each cohort depends on its parents, and then back again.
@@ -287,7 +287,7 @@ def _cohorts(model: Density, rows: Rows, block: Any, x: Any, gradient: Any) -> A
 
 
 @allocation_free_inner
-def _block(model: Density, block: int, x: np.ndarray, gradient: np.ndarray) -> float:
+def _block(model: JointDensity, block: int, x: np.ndarray, gradient: np.ndarray) -> float:
     """Return the log density of one block of populations, and write the gradient of its coordinates."""
     span, every, flat = model.spans[block], model.rows, model.flat_points
     own, work = slice(span.first, span.first + span.rows), slice(span.work, span.work + span.rows)

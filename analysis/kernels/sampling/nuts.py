@@ -233,7 +233,7 @@ def _model(target: Target | PythonTarget, store: CFunction, start: Callable[[int
     """Return a model for `nutpie.sample` that calls our two C functions."""
     library, base = import_module("nutpie._lib"), import_module("nutpie.sample").CompiledModel
 
-    class Model(base):  # type: ignore[misc, valid-type]
+    class NutpieModel(base):  # type: ignore[misc, valid-type]
         n_dim = target.size
 
         def _make_sampler(self, settings: Any, _mean: Any, cores: int, progress: Any, storage: Any) -> Any:
@@ -243,7 +243,7 @@ def _model(target: Target | PythonTarget, store: CFunction, start: Callable[[int
             model = library.PyMcModel(density, output, variables, target.size, {}, {}, start, None)
             return library.PySampler.from_pymc(settings, cores, model, progress, storage)
 
-    return Model(None)
+    return NutpieModel(None)
 
 
 def import_nutpie() -> Any:

@@ -17,7 +17,7 @@ from broodyear.analysis.kernels.simulation.projection_plan import (
 
 
 @dataclass(frozen=True)
-class HarvestRule:
+class SimulatedRule:
     """The target rate is the higher of the points' and 1 − goal / forecast, held between the floor and the cap.
 
     The forecast is the run × exp(N(bias, forecast_sd)). The rate achieved is Beta, with the target as its mean.

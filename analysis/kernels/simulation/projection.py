@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from broodyear.analysis.kernels.curves import RICKER, Curve
 from broodyear.analysis.kernels.numerics.compiling import kernel
-from broodyear.analysis.kernels.simulation.harvest_rule import Fishing, HarvestRule
+from broodyear.analysis.kernels.simulation.harvest_rule import Fishing, SimulatedRule
 from broodyear.analysis.kernels.simulation.projection_kernel import simulate
 from broodyear.analysis.kernels.simulation.projection_plan import (
     BIN_OF_ONE,
@@ -84,7 +84,7 @@ class Projection:
     # Every draw meets the same random numbers, so that differences between draws are not noise. `Outcome.risk` takes
     # draws to be independent: use `by_draw`.
     is_paired: bool = False
-    harvest_rule: HarvestRule | None = None  # sets each year's rate from a forecast. `harvest` must then be 0
+    harvest_rule: SimulatedRule | None = None  # sets each year's rate from a forecast. `harvest` must then be 0
 
     sample_trajectories: int = 0
     tallies_abundance: bool = True

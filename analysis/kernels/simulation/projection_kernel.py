@@ -24,7 +24,7 @@ def simulate(plan: Any, work: Any, tallies: Any, samples: Array, key: Any, first
     """Simulate a range of blocks of a `Plan` in a `Workspace`, and add to the `Tallies`."""
     for number in loop(last_block, start=first_block):
         block = Block(plan, work, key, number)
-        run, process_error, broods = Run(plan, work, block), ProcessError(plan, block), Broods(plan, work, block)
+        run, process_error, broods = Run(plan, work, block), ProcessError(plan, block), Recruitment(plan, work, block)
         counter = Counter(plan, work, block, tallies, samples)
         for step in loop(plan.initial.length + plan.years):
             year, slot = step - plan.initial.length, step % work.returns.length
@@ -156,7 +156,7 @@ class ProcessError:
             self.total[at] = self.error[at] = expected + scale * noise
 
 
-class Broods:
+class Recruitment:
     """Turns each year's spawners into recruits, and spreads those over their return years."""
 
     def __init__(self, plan: Any, work: Any, block: Block) -> None:

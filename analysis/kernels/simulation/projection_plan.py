@@ -36,7 +36,7 @@ MAX_RATE = 0.99
 
 
 class Fishery(NamedTuple):
-    """A checked `HarvestRule`."""
+    """A checked `SimulatedRule`."""
 
     segments: np.ndarray  # [segment, 3]: from this forecast on, the rate starts here and has this slope
     goal: np.float32  # below 0 for none

@@ -36,7 +36,7 @@ MIN_SALMON_YEARS = 50
 BLOCK = 32
 
 
-class Plan(NamedTuple):
+class WhalePlan(NamedTuple):
     """A projection in the types that the kernel is compiled for. A whale's `row` is (2 offset + sex) span + age."""
 
     death_odds: np.ndarray  # [draw, class], at the index's centre
@@ -67,7 +67,7 @@ class Plan(NamedTuple):
     delisting_years: int
 
 
-class Workspace(NamedTuple):
+class WhaleWorkspace(NamedTuple):
     """One thread's arrays. The kernel can't allocate, since it runs without reference counting."""
 
     floats: np.ndarray  # [variable, slot], as are the next three. The living whales fill the first slots
@@ -81,10 +81,10 @@ class Workspace(NamedTuple):
     goals: np.ndarray  # [years]: the growth that recovery needs in that time
 
 
-def workspace(plan: Plan) -> Workspace:
+def workspace(plan: WhalePlan) -> WhaleWorkspace:
     """Return new arrays for one thread to run a plan in."""
     room, tallies = 2 * plan.capacity + BLOCK, (len(plan.offsets) + 1, plan.years + 1)
-    return Workspace(
+    return WhaleWorkspace(
         np.zeros((4, room), f32),
         np.zeros(room, np.uint32),
         np.zeros((3, room), np.int32),
@@ -138,7 +138,7 @@ def salmon_series(key: np.uint64, mean: float, sd: float, rho: float, series: np
 
 
 @inlined_by_numba
-def _tally(plan: Plan, goals: np.ndarray, sizes: np.ndarray, counts: np.ndarray, histogram: np.ndarray) -> None:
+def _tally(plan: WhalePlan, goals: np.ndarray, sizes: np.ndarray, counts: np.ndarray, histogram: np.ndarray) -> None:
     """Add one trajectory's [pod, year] sizes, of which the last row is the total, to its draw's counts."""
     for pod in range(len(sizes)):
         size, start = sizes[pod], sizes[pod, 0]
@@ -162,8 +162,8 @@ def _tally(plan: Plan, goals: np.ndarray, sizes: np.ndarray, counts: np.ndarray,
 
 @allocation_free_kernel
 def simulate(
-    plan: Plan,
-    work: Workspace,
+    plan: WhalePlan,
+    work: WhaleWorkspace,
     key: np.uint64,
     first_draw: int,
     last_draw: int,

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from broodyear.analysis import names
+from broodyear.analysis import unknown_names
 from broodyear.analysis.agencies import hatchery_influence, percentile_goals, rapid_status
 from broodyear.analysis.stock_recruit.reference_points import REFERENCE_POINTS
 from broodyear.schema.errors import UsageError
@@ -135,7 +135,7 @@ def test_a_goal_says_when_it_is_not_advised_and_each_line_has_its_own():
 
 def test_a_misspelt_name_is_refused():
     with pytest.raises(UsageError, match=r'no population "a"\. Did you mean "A"'):
-        analyse(names.ANALYSIS, {}, "percentile_goals.precise_populations = ['a']")
+        analyse(unknown_names.ANALYSIS, {}, "percentile_goals.precise_populations = ['a']")
 
 
 def test_the_pni_by_hand():

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from broodyear.analysis import names
+from broodyear.analysis import unknown_names
 from broodyear.analysis.futures.conditions import READS, Conditions
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings.scenarios import Scenario
@@ -40,4 +40,4 @@ def test_only_that_fisherys_rate_is_scaled(tables, fields, survival):
 
 def test_a_fishery_that_the_project_lacks_is_refused(tables):
     with pytest.raises(UsageError, match=r'scenarios.closed: there is no fishery "sprot". Did you mean "sport"'):
-        names.run(task_of(tables, "scenarios.closed.fishery_multipliers = { sprot = 0 }"))
+        unknown_names.run(task_of(tables, "scenarios.closed.fishery_multipliers = { sprot = 0 }"))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from broodyear.analysis.ipm.model import Model
+from broodyear.analysis.ipm.model import PopulationModel
 from broodyear.analysis.kernels.densities import ipm_density as kernel
 from broodyear.schema.settings.ipm import IpmPriors
 from support.ipm import design
@@ -161,4 +161,4 @@ def test_default_priors_are_as_documented():
 def test_covariates_of_the_wrong_length_never_reach_the_kernel():
     series = design(np.random.default_rng(3)).series
     with pytest.raises(ValueError, match="a row for each fitted brood"):
-        Model(series, np.ones((len(series.years), 1)), PRIORS)
+        PopulationModel(series, np.ones((len(series.years), 1)), PRIORS)
