@@ -37,8 +37,8 @@ def print_catalog(warehouse: Reader, *, everything: bool) -> None:
 
 
 def _summary(description: str | None, width: int) -> str:
-    """Return a description's first sentence, cut to a width."""
-    return shorten((description or "").partition(". ")[0], width, placeholder=" ...")
+    """Return a description without its advice on when to use the table, cut to a width."""
+    return shorten((description or "").partition(". Use it ")[0], width, placeholder=" ...")
 
 
 def _rank(table: dict[str, Any]) -> int:

@@ -14,6 +14,7 @@ from broodyear.expectations.context import SEVERITIES
 from broodyear.expectations.gx_internals import configuration, new_context, store_results
 
 Row = Mapping[str, Any]
+ESCAPED_BY_THE_PAGES = ("operator", "value_set")
 
 
 def write_site(validations: Iterable[Row], folder: Path) -> None:
@@ -52,7 +53,7 @@ def _result(row: Row) -> Any:
 def _escaped(value: Any) -> Any:
     """Return a value with its text escaped, since the pages take text as HTML."""
     if isinstance(value, dict):
-        return {key: item if key == "operator" else _escaped(item) for key, item in value.items()}
+        return {key: item if key in ESCAPED_BY_THE_PAGES else _escaped(item) for key, item in value.items()}
     if isinstance(value, list):
         return list(map(_escaped, value))
     return escape(value) if isinstance(value, str) else value

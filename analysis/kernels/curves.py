@@ -24,6 +24,8 @@ from broodyear.analysis.kernels.numerics.tracing import Variable, constant_like,
 # The step in ln x of a derived slope, which is then right to about nine digits. An error in a gradient can slow NUTS,
 # but never changes its posterior.
 SLOPE_STEP = 1e-5
+# In units of α. A curve that falls exponentially would underflow to 0, and its crowding would be infinite.
+MIN_RECRUITS_PER_SPAWNER = 1e-300
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Curve:
         """Return the fall in ln(R / S) at x = β S, which is a number, an array or a traced value."""
         if self.closed_forms:
             return self.closed_forms.crowding(x)
-        return -np.log(self.function(1.0, 1.0, x))
+        return -np.log(np.maximum(MIN_RECRUITS_PER_SPAWNER, self.function(1.0, 1.0, x)))
 
     def slope(self, x: Any) -> Any:
         """Return the derivative of `crowding` with respect to ln x. The derived one is a central difference."""
@@ -103,7 +105,7 @@ class Curve:
         with np.errstate(all="ignore"):
             if self.closed_forms:
                 return bool(abs(self.crowding(np.float64(1e-100))) > 1e-6)
-            return not np.isfinite(self.crowding(np.float64(0)))
+            return not 0 < self.function(1.0, 1.0, np.float64(0)) < math.inf
 
     def reference_points(self, alpha: np.ndarray, beta: np.ndarray) -> dict[str, np.ndarray]:
         """Return each draw's reference points, for α > 1. A curve that declares no `points` has none."""
@@ -119,25 +121,32 @@ CURVES: dict[str, Curve] = {}
 
 
 def declare(function: Callable[[Any, Any, Any], Any], **options: Any) -> Curve:
-    """Check a function of spawners, α and β, and add it to CURVES under its own name. `options` are as in `Curve`.
-
-    Call it only in this file, since compiled kernels hold every curve, and are compiled again when this file changes.
-    """
+    """Check a function of spawners, α and β, and add it to CURVES under its own name. `options` are as in `Curve`."""
     curve = Curve(function, **options)
     if curve.name in CURVES:
         raise ValueError(f"there is already a curve called {curve.name}")
-    spawners, alpha, beta = np.array([100.0, 700.0, 2000.0]), 3.0, 0.001
+    _check_form(curve)
+    if function.__module__ != __name__:
+        # Kernels are compiled again only when this file changes, so they would go on running an edited curve as it was.
+        raise ValueError(f"the {curve.name} curve must be written in analysis/kernels/curves.py")
+    CURVES[curve.name] = curve
+    return curve
+
+
+def _check_form(curve: Curve) -> None:
+    """Refuse a function that is not α S g(β S), for any population from a few fish to many millions."""
+    axes = (np.geomspace(0.01, 1e9, 34), [0.05, 3.0, 200.0], [1e-8, 1e-3, 0.5])
+    spawners, alpha, beta = (grid.ravel() for grid in np.meshgrid(*axes))
     try:
-        recruits, per_spawner = function(spawners, alpha, beta), function(1.0, 1.0, beta * spawners)
+        with np.errstate(all="ignore"):
+            recruits, per_spawner = curve.function(spawners, alpha, beta), curve.function(1.0, 1.0, beta * spawners)
     except (TypeError, ValueError) as error:
         raise TypeError(
             f"the {curve.name} curve must take arrays of spawners, alpha and beta. Write np.exp, np.minimum and "
             "np.where in place of math.exp, min and if"
         ) from error
-    if not (np.all(recruits > 0) and np.allclose(recruits, alpha * spawners * per_spawner)):
+    if not (np.all(recruits >= 0) and np.allclose(recruits, alpha * spawners * per_spawner, rtol=1e-4)):
         raise ValueError(f"the {curve.name} curve must be alpha × spawners × a positive function of beta × spawners")
-    CURVES[curve.name] = curve
-    return curve
 
 
 @traced(np.float64)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from broodyear.report.refresh import refresh_report
@@ -158,3 +159,12 @@ def test_a_build_starts_no_process_that_could_outlive_it(demo_run):
     # Python's own `platform` and `ctypes` ask these programs about the system, and wait for the answer.
     started = (demo_run[0].parent / "processes_started").read_text().splitlines()
     assert [command for command in started if not re.match(r"\('(uname|file|/sbin/ldconfig)'", command)] == []
+
+
+def test_tables_lists_a_users_table_with_its_whole_description(demo_run, tmp_path):
+    shutil.copy(demo_run[0] / "warehouse.duckdb", tmp_path)
+    with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute("CREATE TABLE fish AS SELECT 1; COMMENT ON TABLE fish IS 'Returns to St. Marys River'")
+    assert re.search(
+        r"^main.fish +1 +Returns to St. Marys River$", command("tables", "--project", tmp_path).stdout, re.M
+    )

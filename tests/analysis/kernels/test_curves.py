@@ -57,6 +57,14 @@ def test_a_function_that_divides_by_beta_needs_one():
     assert Curve(curves.ski).needs_beta and not Curve(curves.beverton_holt).needs_beta
 
 
+def test_a_depensatory_curve_needs_a_beta():
+    assert Curve(lambda spawners, alpha, beta: alpha * beta * spawners**2 / (1 + (beta * spawners) ** 2)).needs_beta
+
+
+def test_derived_crowding_stays_finite_where_the_curve_underflows():
+    assert Curve(curves.ricker).crowding(np.array([600.0, 800.0, 1e6])) == approx([600, 690.8, 690.8], abs=0.1)
+
+
 def test_a_curve_that_rises_without_limit_has_no_ceiling():
     with pytest.raises(ValueError, match="rise without limit"):
         _ = Curve(lambda spawners, alpha, beta: alpha * spawners / (1 + np.sqrt(beta * spawners))).log_ceiling
@@ -68,6 +76,8 @@ def test_a_curve_that_rises_without_limit_has_no_ceiling():
         (lambda spawners, alpha, beta: alpha * spawners * math.exp(-beta * spawners), "Write np.exp"),
         (lambda spawners, alpha, beta: min(alpha * spawners, alpha / beta), "np.minimum"),
         (lambda spawners, alpha, beta: alpha * spawners / (beta + spawners), "function of beta × spawners"),
+        (lambda spawners, alpha, beta: np.minimum(alpha * spawners / (1 + beta * spawners), 2500), "function of beta"),
+        (lambda spawners, alpha, beta: alpha * spawners / (1 + (beta * spawners) ** 3), "must be written in"),
         (curves.ricker, "already a curve called ricker"),
     ],
 )
@@ -82,13 +92,18 @@ WITH_SHEPHERD = """
 import pickle, sys
 import numpy as np
 from numba import njit
-from broodyear.analysis.kernels.curves import crowding_slope, declare
+from broodyear.analysis.kernels.curves import crowding_slope
+from broodyear.analysis.kernels import curves
 from broodyear.analysis.kernels.sampling.recruit_sampler import INDEPENDENT, Problem, sample_recruit_model
 from broodyear.analysis.kernels.simulation.projection import Projection, project
 
+# As if it were written at the end of curves.py.
+exec('''
 @declare
 def shepherd(spawners, alpha, beta):
-    return alpha * spawners / (1 + (beta * spawners) ** 2)
+    return np.where(spawners > 0, alpha * spawners / (1 + (beta * spawners) ** 2), 0)
+''', vars(curves))
+shepherd = curves.shepherd
 
 spawners, log_ratios, bounds = pickle.load(sys.stdin.buffer)
 years, covariates = np.arange(len(spawners)), np.zeros((len(spawners), 0))

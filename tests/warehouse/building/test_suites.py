@@ -175,3 +175,12 @@ def test_data_docs_read_as_rules_about_fish(tmp_path):
     assert "values must belong to this set: mature ocean" in text
     assert "Total spawners are natural plus hatchery spawners" in text
     assert "(rule " not in text
+
+
+def test_data_docs_show_the_names_in_a_set_as_text(tmp_path):
+    rates = f"population,year,rate\n{ODD},2019,0.1\n"
+    command("check", write_project(tmp_path, NO_ANALYSES, spawner_estimates=SPAWNERS, harvest_rates=rates), "--docs")
+    pages = [path.read_text(encoding="utf-8") for path in (tmp_path / "data_docs").rglob("*harvest_rates.html")]
+    assert len(pages) == 2
+    for page in pages:
+        assert "&lt;script&gt;Elk" in page and "<script>Elk" not in page and "&amp;lt;script" not in page

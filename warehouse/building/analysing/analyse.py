@@ -136,8 +136,10 @@ def _read(connection: Connection, name: str, units: Sequence[Unit]) -> pl.DataFr
 def _task_name(analysis: Analysis, unit: Unit) -> str:
     """Return a task's analysis, with the populations and the scenario or other part that it covers."""
     details = [listing(unit.populations, 3) if unit.populations else "all populations"]
-    if unit.part is not None:
-        details.append(str(unit.part[0] if analysis.is_per_scenario else unit.part))
+    if analysis.is_per_scenario:
+        details.append(unit.part[0])
+    elif unit.part is not None:
+        details.append(listing(unit.part) if isinstance(unit.part, tuple) else str(unit.part))
     return f"task {analysis.name} ({'; '.join(details)})"
 
 
