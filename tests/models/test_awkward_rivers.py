@@ -56,6 +56,8 @@ add("removals", "jack log", disposition="surplus", origin="hatchery", life_stage
 weir("mismarked", natural=400, hatchery=600)
 add("expansion_factors", "mismarked", unmarked_hatchery_fraction=0.5)
 add("broodstock", "mismarked", natural_broodstock=100, hatchery_broodstock=100)
+weir("partly seen", natural=100, hatchery=300, unknown=600)
+add("expansion_factors", "partly seen", marked_fraction=0.1)
 weir("unaged jacks", unknown=1000)
 add("populations", "unaged jacks", None, youngest_age=4)
 add("age_samples", "unaged jacks", origin="hatchery", sex="jack", count=100)
@@ -68,6 +70,10 @@ add("populations", "borrower", None, youngest_age=3, ages_from="lender")
 weir("mean ages", natural=1000)
 ROWS.add("dam_counts", site="mean ages", year=2010, origin="natural", life_stage="jack", count=70)
 add("age_composition", "mean ages", 2005, age_2=0.5, age_4=0.2, age_5=0.3)
+weir("scaled", natural=500)
+add("populations", "scaled", None, scaling_group="basin")
+add("expansion_factors", "scaled", prespawn_mortality=0.2)
+ROWS.add("trusted_totals", scaling_group="basin", year=2010, total_spawners=800)
 
 # Each of these lacks a row in 2011.
 for year in (2010, 2011):
@@ -186,3 +192,14 @@ def test_what_the_records_cannot_settle_is_said(models, population, severity, wo
 
 def test_a_few_fish_of_no_ladder_make_no_absence(models):
     assert models.of("whole", "steps.absences", "year, term") == []
+
+
+def test_a_marked_fraction_divides_only_the_fish_whose_marks_were_not_seen(models):
+    found = models.of("partly seen", "core.spawners", "natural_spawners, hatchery_spawners")
+    assert found == [approx((100 + 600 * 0.9, 300 + 600 * 0.1))]
+
+
+def test_prespawn_deaths_are_scaled_to_a_trusted_total_with_the_spawners(models):
+    # Of the 500 fish counted, 400 spawned and 100 died. The trusted total doubles both.
+    found = models.of("scaled", "core.run_account", "returned, prespawn_deaths, spawners")
+    assert found == [approx((1000, 200, 800))]

@@ -1,6 +1,7 @@
 """Carcasses, strata, partial counts, redd error, missed streams and weighted ages, from files to spawners."""
 
 import math
+import statistics
 
 import pytest
 from pytest import approx
@@ -58,9 +59,10 @@ TABLES = {
     + hours("Weir", [""], minutes="", first=9, day=2)
     + hours("Window", [5] * 16, minutes=50, first=4)
     + hours("Daytime", [5] * 16, minutes=50, first=4)
+    + "Winter,2001-01-15,,,,100\nWinter,2001-01-16,,,,10\n"
     + "Dam,2001-07-01,,,,400\nDam,2001-07-02,,,,400\nDam,2001-07-03,,,,100\n",
     "passage_factors": "site,first_day,last_day,time_share,night_share,ascents,night_ascents,reascents\n"
-    "Dam,07-01,07-02,0.8,,100,20,10\nWindow,,,0.5,0.04,,,\n",
+    "Dam,07-01,07-02,0.8,,100,20,10\nWindow,,,0.5,0.04,,,\nWinter,12-01,01-15,,0.5,,,\n",
     "redd_surveys": "population,year,reach,redds\nMissed,2001,a,70\nMissed,2001,b,140\n"
     + streams("Reaches", GROWING)
     + "Renamed,2001,,100\nRenamed,2002,a,60\nRenamed,2002,b,40\n",
@@ -292,3 +294,16 @@ def test_records_that_contradict_themselves_are_named_by_row(tmp_path):
         "row 3, column recovery_stratum: mark_recapture has no such stratum",
     ):
         assert text in errors
+
+
+def test_a_passage_factor_across_new_year_holds_through_its_last_day(basin):
+    # Half of the fish pass at night up to 15 January, and none on the day after.
+    assert basin.rows("SELECT fish FROM core.passage WHERE site = 'Winter'") == [(100 / 0.5 + 10,)]
+
+
+def test_tagged_fish_add_their_sampling_error_to_that_of_corrected_scales(basin):
+    # The share at age 3 is the mean of a score: (1 if read as 3, else 0, less 0.2) / (0.9 - 0.2) for a scale, and 0 for
+    # a fish whose tag says 4.
+    scores = [0.8 / 0.7] * 55 + [-0.2 / 0.7] * 45 + [0] * 100
+    found = basin.of("Misread", "core.sampled_ages", "proportion, standard_error", "year = 2002 AND age = 3")
+    assert found == [approx((statistics.mean(scores), statistics.stdev(scores) / math.sqrt(200)))]

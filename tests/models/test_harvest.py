@@ -187,3 +187,14 @@ def test_an_ocean_rate_without_maturation_and_a_fishery_given_both_ways_stop_the
 def test_a_year_in_a_files_name_does_not_displace_its_broods(tmp_path):
     models = Models(write_project(tmp_path, harvest_rates_2011="population,brood_year,rate\nA,2003,0.5\nA,2004,0.2"))
     assert models.of("A", "raw.harvest_rates", "brood_year, year") == [(2003, None), (2004, None)]
+
+
+def test_fish_older_than_the_indicator_stocks_take_its_oldest_ages_rate_of_the_same_year(tmp_path):
+    # The terminal rate at age 4 is 0.5 in 2003, and 0.2 in 2004.
+    found = models(
+        tmp_path,
+        age_composition=yearly("population,age,proportion", "A,5,1"),
+        indicator_cohorts="stock,brood_year,age,escapement,deaths,is_terminal\nS,1999,4,50,50,yes\nS,2000,4,80,20,yes",
+        populations="population,indicator_stock\nA,S\nB,\n",
+    )
+    assert run_of(found, year=2004) == approx(1000 / (1 - 0.2))

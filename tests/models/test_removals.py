@@ -78,3 +78,49 @@ def test_hatchery_influence_takes_its_broodstock_from_either_table(models):
     assert models.of("log", "core.hatchery_broodstock", "pnob") == [(0.25,)]
     assert models.of("spawned", "core.hatchery_broodstock", "pnob") == [(0.25,)]
     assert models.of("outranked", "core.hatchery_broodstock", "pnob") == [(1,)]
+
+
+# A fifth of the unmarked fish are hatchery fish, but for half of those at the lower weir of "two weirs".
+MISMARKED = {
+    "dam_counts": "site,year,origin,count\n"
+    + "".join(
+        f"{site},2001,{origin},100\n"
+        for site in ("rack", "below", "unsorted", "upper", "lower")
+        for origin in ("natural", "hatchery")
+    ),
+    "population_parts": "population,part,site\nrack,weir,rack\nbelow,weir,below\nunsorted,weir,unsorted\n"
+    "two weirs,upper,upper\ntwo weirs,lower,lower\n",
+    "expansion_factors": "population,part,unmarked_hatchery_fraction\nrack,,0.2\nbelow,,0.2\nunsorted,,0.2\n"
+    "two weirs,upper,0.2\ntwo weirs,lower,0.5\n",
+    "removals": """population,year,part,origin,disposition,count,place
+rack,2001,,natural,broodstock,50,
+rack,2001,,hatchery,broodstock,30,
+below,2001,,natural,broodstock,50,below
+unsorted,2001,,unknown,broodstock,50,
+two weirs,2001,upper,natural,broodstock,50,
+""",
+}
+
+
+@pytest.fixture(scope="module")
+def mismarked(tmp_path_factory):
+    return Models(write_project(tmp_path_factory.mktemp("mismarked"), **MISMARKED))
+
+
+@pytest.mark.parametrize(
+    ("population", "natural", "hatchery"),
+    [
+        ("rack", 50 * 0.8, 30 + 50 * 0.2),
+        ("below", 50 * 0.8, 50 * 0.2),
+        # Of the 200 fish at the weir, 80 are natural.
+        ("unsorted", 50 * 80 / 200, 50 * 120 / 200),
+        ("two weirs", 50 * 0.8, 50 * 0.2),
+    ],
+)
+def test_unmarked_hatchery_fish_in_the_broodstock_count_as_hatchery_fish(mismarked, population, natural, hatchery):
+    found = mismarked.of(population, "core.hatchery_broodstock", "natural_broodstock, hatchery_broodstock, pnob")
+    assert found == [approx((natural, hatchery, natural / (natural + hatchery)))]
+
+
+def test_a_parts_natural_broodstock_leaves_out_unmarked_hatchery_fish(mismarked):
+    assert mismarked.of("rack", "core.part_expansions", "broodstock_removed") == [approx((50 * 0.8,))]

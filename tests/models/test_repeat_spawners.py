@@ -77,3 +77,21 @@ def test_the_share_is_that_of_the_run(tmp_path, tables, recruits):
     models = Models(project)
     assert [fish for _, fish in models.of("A", "core.returns", "year, recruits")] == approx([recruits] * 2)
     assert assert_equations_hold(models.explained("A", 2001))
+
+
+def test_a_year_without_samples_weights_the_other_years_shares_by_how_common_the_age_was(tmp_path):
+    # Age 5 is 80% of 2001, when half had spawned before, and 20% of 2002, when none had.
+    samples = (
+        "population,year,age,is_repeat_spawner,count\n"
+        "A,2001,4,no,20\nA,2001,5,no,40\nA,2001,5,yes,40\nA,2002,4,no,80\nA,2002,5,no,20"
+    )
+    models = Models(write_project(tmp_path, spawner_estimates=SPAWNERS + "\nA,2003,1000", age_samples=samples))
+    found = models.of("A", "core.returns", "repeat_share", "year = 2003 AND age = 5")
+    assert found == [approx(((0.8 * 0.5 + 0.2 * 0) / (0.8 + 0.2),))]
+
+
+def test_the_setting_leaves_them_out_of_recruits_to_escapement_too(tmp_path):
+    # The brood of 1997 has the 600 fish of age 4 in 2001, and the 200 of age 5 in 2002 that had not spawned before.
+    tables = FORMS["a column"] | {"spawner_estimates": SPAWNERS + "\nA,1997,1000"}
+    models = Models(write_project(tmp_path, "recruits_include_repeat_spawners = false", **tables))
+    assert models.of("A", "core.recruits", "recruits_to_escapement", "brood_year = 1997") == [approx((800,))]

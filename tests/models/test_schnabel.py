@@ -35,3 +35,13 @@ def test_a_study_that_cannot_be_right_gives_a_warning_and_no_estimate(tmp_path, 
     models = Models(write_project(tmp_path, recapture_events=records))
     assert models.of("A", "steps.reach_estimates", "amount") == [(None,)]
     assert "the study of 2001 gives no estimate, since" in models.warnings("A")
+
+
+def test_marked_fish_that_were_removed_are_no_longer_at_large(tmp_path):
+    # Marks at large are 0, 10 and 10 + 6 - 3 before the three events.
+    records = (
+        "population,year,event,examined,recaptured,marked,marks_removed\n"
+        "A,2001,1,10,0,10,0\nA,2001,2,10,4,6,3\nA,2001,3,10,5,0,0\n"
+    )
+    found = Models(write_project(tmp_path, recapture_events=records)).of("A", "steps.reach_estimates", "amount")
+    assert found == [approx(((10 * 10 + 10 * 13) / (4 + 5 + 1),))]

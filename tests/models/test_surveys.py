@@ -31,6 +31,7 @@ TABLES = {
     "live_counts": "population,date,reach,count\n"
     + visits("Basin", {1: 10, 11: 100, 16: "", 21: 30}, "creek")
     + visits("Lifeless", {1: 0, 11: 100, 21: 0})
+    + visits("Irregular", {1: 0, 3: 50, 11: 100})
     + visits("Late", {1: 100, 11: 50, 21: 0})
     + visits("Redds too", {1: 0, 11: 100, 21: 0}, "a")
     + "Winter,2001-12-20,,50\nWinter,2002-01-10,,50\nWinter,2002-12-20,,50\n",
@@ -39,7 +40,7 @@ TABLES = {
     "Mixed,2001,,a,100,200,20\nMixed,2001,,b,200,300,35\nMixed,2001,,c,100,150,18\n"
     "Uneven,2001,,a,100,100,50\nUneven,2001,,b,100,400,10\nNone,2001,,,10,10,0\n",
     "population_parts": "population,part,site,reach\nBasin,dam,Dam,\nBasin,creek,,creek\nBasin,main,,main\n"
-    "W,weir,Weir,\nF,weir,Flooded,\nA,weir,Abandoned,\n",
+    "W,weir,Weir,\nF,weir,Flooded,\nA,weir,Abandoned,\nL,weir,Ladders,\n",
     "expansion_factors": "population,part,stream_life,observer_efficiency,stream_life_cv,removals,habitat_share,"
     "fish_per_redd,expansion_cv\nBasin,creek,10,0.5,0.2,,,,\nBasin,main,,,,99,0.5,,\nLate,,10,,,5,,,\n"
     "Winter,,10,1,,,,,\nRedds too,,10,1,,,,2,0.1\n",
@@ -134,3 +135,14 @@ def test_a_curve_with_no_peak_gives_no_spawners_and_names_its_row(tmp_path):
     assert models.of("A", "checks.surveys", "source_file, source_row", "message LIKE '%has no peak%'") == [
         ("data/live_counts.csv", 2)
     ]
+
+
+def test_a_live_counts_error_is_its_distance_from_the_line_between_unevenly_spaced_neighbours(basin):
+    # On the 3rd the line is at 0.8 x 0 + 0.2 x 100 = 20. That count spans 5 days, and its scatter serves all 3.
+    scatter = (50 - 20) ** 2 / (1 + 0.8**2 + 0.2**2)
+    assert basin.of("Irregular", "core.fish_days", "standard_error") == [approx((math.sqrt(3 * 5**2 * scatter),))]
+
+
+def test_missed_days_are_absent_only_where_they_were_not_filled(basin):
+    assert basin.of("L", "core.years", "spawners, absent") == [("filled", None)]
+    assert basin.of("W", "core.years", "spawners, absent") == [("filled", "days")]
