@@ -155,3 +155,11 @@ def test_a_steady_cycle_does_not_change_whichever_line_comes_last():
         rapid(np.tile([1e6, 1e5, 3e4, 1.5e4], 10), ages=[0, 0, 0, 1], lines=4).tables["results.rapid_status"].tail(4)
     )
     assert found["percent_change"].to_list() == approx([0] * 4, abs=1e-6) and set(found["status"]) == {"amber"}
+
+
+def test_filled_years_do_not_set_a_percentile_goal():
+    # The 21 counts are 100 to 2,100, whose 20th and 60th percentiles are the 5th and the 13th of them.
+    tables = population_tables(np.r_[100 * np.arange(1, 22), 5000, 6000, 7000], harvest=0.2)
+    tables["core.spawners"] = tables["core.spawners"].with_columns(is_filled=pl.col("year") > 1990)
+    found = analyse(percentile_goals.ANALYSIS, tables).tables["results.percentile_goals"]
+    assert found.select("years", "last_year", "lower_goal", "upper_goal").row(0) == approx((21, 1990, 500, 1300))

@@ -344,3 +344,10 @@ def test_lines_without_fish_do_not_narrow_the_interval_of_the_line_that_has_them
     )
     # The zeros also make the cushion smaller.
     assert written == approx(left_out, rel=0.05) and written > 1.6e5
+
+
+def test_members_are_weighted_on_the_years_that_they_all_forecast():
+    # The two did equally well in the last four years. The first one's wild misses are from before the second began.
+    earlier = np.array([[[900, 900, 120, 80, 120, 80]], [[np.nan, np.nan, 80, 120, 80, 120]]])
+    _, weights = ensemble.combine(np.array([[100.0], [200.0]]), earlier, np.full((1, 6), 100.0), 15)
+    assert weights.ravel() == approx([0.5, 0.5])

@@ -9,14 +9,16 @@ from pytest import approx
 
 from broodyear.analysis import trend
 from broodyear.analysis.contract import Task
-from broodyear.analysis.futures import as_of
+from broodyear.analysis.futures import as_of, pva
 from broodyear.analysis.futures.conditions import Conditions
 from broodyear.analysis.futures.future import Future, Start
 from broodyear.analysis.kernels.simulation.projection import Projection, Rule, project
 from broodyear.analysis.lines import Lines
 from broodyear.analysis.management import hindcast
+from broodyear.analysis.stock_recruit.broods import usable_broods
 from broodyear.analysis.time_series import autocorrelation
 from broodyear.schema.errors import UsageError
+from broodyear.schema.models import POOLED
 from broodyear.schema.settings.parse import parse_settings
 from broodyear.schema.settings.scenarios import Scenario, scenarios_for
 from support.analyses import analyse
@@ -132,3 +134,34 @@ def hindcasts(later, model):
 )
 def test_nothing_after_an_origin_but_its_stated_conditions_moves_a_hindcast(later, model):
     assert hindcasts(later, model).equals(hindcasts(np.full((4, 5), 500.0), model))
+
+
+@pytest.mark.parametrize(("coverage", "age_variance"), [(0.2, 0.4), (0.5, 0.1), (0.8, 0.025)])
+def test_a_brood_that_is_still_returning_is_weighted_by_its_coverage(coverage, age_variance):
+    # The curve gives 2 x 1000 / (1 + 1) = 1000 recruits, so the brood of 1985 is so far 1 above it on the log scale.
+    tables, is_returning = population_tables(np.full(20, 1000.0)), pl.col("brood_year") == 1985
+    tables["core.recruits"] = tables["core.recruits"].with_columns(
+        recruits=pl.when(is_returning).then(1000 * np.e).otherwise("recruits"),
+        coverage=pl.when(is_returning).then(coverage).otherwise("coverage"),
+    )
+    task, count = task_of(tables), 40_000
+    observed = Conditions(task)
+    draws = pl.DataFrame({"alpha": np.full(count, 2.0)}).with_columns(
+        beta=0.001, sigma=0.5, phi=0.6, last_error=-0.5, error_sd=0.625, error_correlation=0.6
+    )
+    posterior = pva.Posterior(POOLED, 1.0, draws, usable_broods(task, 1.0))
+    errors = posterior.projection(count, observed.ages, Future(observed.start(5, 1.0)), years=5).initial_error
+
+    # The brood before predicts 0.6 x -0.5, with an SD of 0.5. The returns have the count's SD of 0.2, and a variance
+    # from their ages of 0.1 x the share still to come / the share seen. Each is weighted by its precision.
+    precisions = [1 / 0.5**2, 1 / (0.2**2 + age_variance)]
+    assert errors.mean() == approx(np.average([0.6 * -0.5, 1], weights=precisions), abs=0.01)
+    assert errors.var() == approx(1 / sum(precisions), rel=0.03)
+
+
+def test_a_hindcasts_stated_hatchery_spawners_count_at_their_reproductive_success():
+    tables = population_tables(np.full(8, 500.0), hatchery=[0, 0, 0, 0, 0, 100, 200, 300])
+    tables["core.predation"] = tables["core.runs"].select("year", method=pl.lit("given"), is_from_counts=False)
+    future = Future(Start(1974, np.array([500.0])), rrs=0.5)
+    level = future.applied_to(Projection(1.0, 0.0, 0.0, 0.0, [1], (), years=3))
+    assert as_of.as_stated(task_of(tables), future, level).hatchery_by_year.tolist() == [50, 100, 150]

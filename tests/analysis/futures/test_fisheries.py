@@ -41,3 +41,18 @@ def test_only_that_fisherys_rate_is_scaled(tables, fields, survival):
 def test_a_fishery_that_the_project_lacks_is_refused(tables):
     with pytest.raises(UsageError, match=r'scenarios.closed: there is no fishery "sprot". Did you mean "sport"'):
         unknown_names.run(task_of(tables, "scenarios.closed.fishery_multipliers = { sprot = 0 }"))
+        names.run(task_of(tables, "scenarios.closed.fishery_multipliers = { sprot = 0 }"))
+
+
+def test_each_age_counts_by_its_share_of_the_run(tmp_path):
+    # At age 3 the net takes 100 of a run of 500. At age 4 the sport fishery takes 600 of a run of 1,200.
+    folder = write_project(
+        tmp_path,
+        spawner_estimates="population,year,total\nA,2001,1000\n",
+        age_composition="population,year,age_3,age_4\nA,2001,0.4,0.6\n",
+        harvest_rates="population,year,fishery,age,rate\n"
+        "A,2001,net,3,0.2\nA,2001,net,4,0\nA,2001,sport,3,0\nA,2001,sport,4,0.5\n",
+    )
+    connection = Models(folder).connection
+    observed = Conditions(task_of({name: connection.execute(f"FROM {name}").pl() for name in READS}))
+    assert observed.loss("harvest", Scenario(fishery_multipliers={"sport": 0})).mean == approx(100 / 1700)

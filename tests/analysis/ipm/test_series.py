@@ -178,3 +178,12 @@ def test_a_standard_error_is_used_unless_it_is_only_that_of_filled_days():
         filled_share=pl.when(year=1991).then(0.02),
     )
     assert gather_series(Task("A", tables, parse_settings(""))).count_sd[:3] == approx([0.0998, 0, 0.01], abs=1e-4)
+
+
+def test_a_year_of_unknown_harvest_keeps_its_own_predation():
+    task = task_with(
+        ("runs", "harvest_rate", None, 0.3),
+        ("runs", "harvest_rate", [1995], None),
+        ("runs", "predation_rate", [1995], 0.2),
+    )
+    assert gather_series(task).survival[5] == approx((1 - 0.3) * (1 - 0.2))

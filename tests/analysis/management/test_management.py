@@ -15,17 +15,20 @@ from scipy.optimize import brentq
 from broodyear.analysis.contract import Task
 from broodyear.analysis.futures import pva
 from broodyear.analysis.kernels.curves import CURVES
-from broodyear.analysis.management import sweeps
+from broodyear.analysis.management import recovery_targets, sweeps
 from broodyear.analysis.management.recovery_targets import first_crossing
-from broodyear.analysis.stock_recruit import adequacy
+from broodyear.analysis.runner import run_analysis
+from broodyear.analysis.stock_recruit import adequacy, fits
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings import Settings
+from broodyear.schema.settings.parse import parse_settings
 from broodyear.schema.settings.scenarios import Scenario
 from broodyear.warehouse.reading.reader import Reader
 from broodyear.warehouse.reading.what_if import what_if
 from support.analyses import analyse, brood_table
 from support.numpy_projection import project_with_numpy
 from support.projects import build, example_project, run_here
+from support.viability import population_tables, simulated_spawners
 
 MCKENZIE = "population = 'McKenzie' AND model = 'shared_variance' AND rrs = 1"
 
@@ -285,3 +288,18 @@ def test_a_swept_rate_is_not_multiplied_by_the_baseline(demo):
     low, high = risks(1.0)
     assert 0 < low < high
     assert risks(0.5) == [low, high]
+
+
+def test_a_scenario_of_half_the_productivity_needs_twice_the_multiplier():
+    settings = """
+    stock_recruit = { models = ["separate_variance"], draws = 400 }
+    pva = { draws = 200, horizon = 30, quasi_extinction_threshold = 300 }
+    recovery_targets = { risks = [0.25], runs_per_draw = 10 }
+    scenarios.baseline.harvest = 0.6
+    scenarios.halved = { harvest = 0.6, productivity = 0.5 }
+    """
+    tables = population_tables(simulated_spawners(36, harvest=0.3, seed=2), harvest=0.3)
+    tables |= analyse(fits.SEPARATE, tables, settings).tables
+    results = run_analysis(recovery_targets.ANALYSIS, tables, parse_settings(settings), ["A"], threads=1)
+    usual, halved = (result.tables["results.recovery_targets"]["productivity_multiplier"].item() for result in results)
+    assert usual > 1 and halved == approx(2 * usual, rel=0.02)

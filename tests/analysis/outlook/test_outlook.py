@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from broodyear.analysis.outlook import ensemble, history, priors
+from broodyear.analysis.outlook import ensemble, history, priors, status_trends
 from broodyear.schema.errors import spans
 from support.analyses import analyse
 from support.viability import AGES, population_tables, simulated_spawners
@@ -136,3 +136,18 @@ def test_scores_have_their_closed_forms():
     assert history.scores(np.array([0.2, 0.9]), np.array([False, True]))["brier_score"] == approx(0.025)
     found = history.crps(np.expm1(stats.norm.ppf(ensemble.LEVELS, 6, 0.5))[:, None], np.expm1([6.5]))
     assert found == approx(0.5 * (2 * stats.norm.cdf(1) - 1 + 2 * stats.norm.pdf(1) - np.pi**-0.5), rel=0.005)
+
+
+@pytest.mark.parametrize(("species", "generation"), [("coho", 3), ("Chinook", 4)])
+def test_smoothed_productivity_spans_a_generation_of_the_species(species, generation):
+    # Log spawners rise by 0.1 a year, with a little noise for the smoother to fit.
+    natural = 500 * np.exp(0.1 * np.arange(20) + np.random.default_rng(0).normal(0, 0.005, 20))
+    tables = population_tables(natural, first_year=1990, species=species, esu="Coast")
+    found = analyse(status_trends.ANALYSIS, tables).tables["results.smoothed_spawners"]["log_productivity"]
+    assert found.to_list() == [approx(0.1 * generation, abs=0.02)] * (20 - generation) + [None] * generation
+
+
+def test_the_ensembles_monte_carlo_error_is_that_of_a_mean_of_two_independent_risks():
+    found = outlook(SPAWNERS / 4)
+    mixed, counts, pooled = (at(found, 25, model)["mc_error"] for model in ("ensemble", "counts", "pooled"))
+    assert 0 < mixed == approx(np.hypot(counts / 2, pooled / 2))

@@ -10,7 +10,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from broodyear.analysis.kernels.sampling import recruit_sampler
 from broodyear.analysis.stock_recruit import fits as recruit_fits
-from broodyear.analysis.stock_recruit import out_of_sample
+from broodyear.analysis.stock_recruit import out_of_sample, recruits_per_spawner
 from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.analysis.stock_recruit.models import StockRecruitData, fit_model
 from broodyear.schema.models import MODELS
@@ -176,3 +176,10 @@ def test_the_ljung_box_test_is_that_of_statsmodels():
     found = analyse(recruit_fits.SEPARATE, {"core.recruits": brood_table(broods.spawners, broods.recruits)}).tables
     expected = acorr_ljungbox(found["results.stock_recruit_residuals"]["residual"].to_numpy(), lags=[1])["lb_pvalue"]
     assert found["results.model_comparison"].filter(criterion="ljung_box_p")["value"].item() == approx(expected.item())
+
+
+def test_recruits_per_spawner_have_their_median_and_sample_sd():
+    # The ratios are 1, 2 and 6. Their squares about the mean of 3 sum to 14, on 2 degrees of freedom.
+    tables = {"core.recruits": brood_table([100, 200, 50], [100, 400, 300])}
+    found = analyse(recruits_per_spawner.ANALYSIS, tables).tables["results.recruits_per_spawner"]
+    assert found.filter(rrs=1).select("median", "sd", "broods").row(0) == approx((2, np.sqrt(14 / 2), 3))

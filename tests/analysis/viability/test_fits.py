@@ -14,6 +14,7 @@ from broodyear.analysis.time_series import autocorrelation
 from broodyear.analysis.viability.fits import likelihood_fits
 from broodyear.analysis.viability.intervals import curve_intervals
 from broodyear.analysis.viability.least_squares import CurveProblem, fit_curve
+from broodyear.analysis.viability.mean_rs import mean_rs
 from broodyear.schema.settings.viability import Viability
 from support.numpy_capm import LOG_CURVES, fit_with_scipy
 from support.viability import Assessment, population_tables, simulated_spawners
@@ -141,3 +142,9 @@ def test_correlation_pairs_broods_by_year_and_recovers_an_autoregression():
     years = np.arange(len(errors))
     assert_allclose([autocorrelation(years, errors, lag) for lag in (1, 2)], [0.6, 0.36], atol=0.02)
     assert_allclose([autocorrelation(years[::2], errors[::2], lag) for lag in (1, 2)], [0, 0.36], atol=0.03)
+
+
+def test_mean_rs_leaves_the_median_brood_out_of_its_productivity():
+    # The two broods under the median of 30 spawners have 2 and 8 recruits per spawner.
+    productivity, _ = mean_rs(np.array([10.0, 20, 30, 40, 50]), np.array([20.0, 160, 30, 40, 50]))
+    assert productivity == pytest.approx(np.sqrt(2 * 8))
