@@ -31,7 +31,7 @@ TABLES = {
     "live_counts": "population,date,reach,count\n"
     + visits("Basin", {1: 10, 11: 100, 16: "", 21: 30}, "creek")
     + visits("Lifeless", {1: 0, 11: 100, 21: 0})
-    + visits("Irregular", {1: 0, 3: 50, 11: 100})
+    + visits("Irregular", {1: 0, 3: 60, 11: 100})
     + visits("Late", {1: 100, 11: 50, 21: 0})
     + visits("Redds too", {1: 0, 11: 100, 21: 0}, "a")
     + "Winter,2001-12-20,,50\nWinter,2002-01-10,,50\nWinter,2002-12-20,,50\n",
@@ -139,7 +139,7 @@ def test_a_curve_with_no_peak_gives_no_spawners_and_names_its_row(tmp_path):
 
 def test_a_live_counts_error_is_its_distance_from_the_line_between_unevenly_spaced_neighbours(basin):
     # On the 3rd the line is at 0.8 x 0 + 0.2 x 100 = 20. That count spans 5 days, and its scatter serves all 3.
-    scatter = (50 - 20) ** 2 / (1 + 0.8**2 + 0.2**2)
+    scatter = (60 - 20) ** 2 / (1 + 0.8**2 + 0.2**2)
     assert basin.of("Irregular", "core.fish_days", "standard_error") == [approx((math.sqrt(3 * 5**2 * scatter),))]
 
 
