@@ -41,7 +41,6 @@ def test_only_that_fisherys_rate_is_scaled(tables, fields, survival):
 def test_a_fishery_that_the_project_lacks_is_refused(tables):
     with pytest.raises(UsageError, match=r'scenarios.closed: there is no fishery "sprot". Did you mean "sport"'):
         unknown_names.run(task_of(tables, "scenarios.closed.fishery_multipliers = { sprot = 0 }"))
-        names.run(task_of(tables, "scenarios.closed.fishery_multipliers = { sprot = 0 }"))
 
 
 def test_each_age_counts_by_its_share_of_the_run(tmp_path):
