@@ -107,6 +107,7 @@ def test_the_python_examples(tmp_path, monkeypatch, demo_run):
     assert 0.2 < names["risk"]["probability"][-1] < 0.5
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     """Each block of the two pages, in order: a file is saved under the name given before it, and a command is run."""
     monkeypatch.chdir(tmp_path)

@@ -1,9 +1,12 @@
 """The settings-only examples, built from the agencies' own files."""
 
 import polars as pl
+import pytest
 from pytest import approx
 
 from support.projects import build, example_project, shared
+
+pytestmark = pytest.mark.slow
 
 # These tests are of reading and reconstruction. The analyses of so many populations have tests of their own.
 ONLY_RECONSTRUCTION = "trend.enabled = false\nstock_recruit.enabled = false\noutlook.enabled = false\n"

@@ -9,6 +9,8 @@ from support.projects import EXPECTED, ROOT, check, example_project
 from support.saved_files import ingest, messages
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 TRUTH = pl.read_csv(EXPECTED / "bear-creek" / "truth.csv")
 OUTAGES = (2011, 2019)
 

@@ -7,6 +7,8 @@ from pytest import approx
 from support.projects import build, example_project, shared, write_project
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 UNEVEN = 'constants = { population = "Butte", year = 2022 }\nrecode = { survey = { 5 = 6 } }\n'
 
 

@@ -1,9 +1,12 @@
 """The forecasts of Bristol Bay and the Willamette, beside their agencies'."""
 
 import polars as pl
+import pytest
 from pytest import approx
 
 from support.forecasts import Forecasts, with_official_forecasts
+
+pytestmark = pytest.mark.slow
 
 
 def test_bristol_bay(tmp_path):

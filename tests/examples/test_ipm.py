@@ -9,6 +9,8 @@ from pytest import approx
 
 from support.projects import build, example_project, shared
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def willamette(tmp_path_factory):

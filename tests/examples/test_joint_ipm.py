@@ -11,6 +11,8 @@ from broodyear.analysis.runner import run_task
 from support.joint import tasks_of
 from support.projects import example_project
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def hasty(tmp_path, monkeypatch):

@@ -7,6 +7,8 @@ from pytest import approx
 from broodyear.analysis.time_series import LATEST_YEAR
 from support.projects import build, example_project, shared
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = """
 trend.enabled = false
 status_trends.enabled = true

@@ -8,6 +8,8 @@ import pytest
 
 from support.projects import build, example_project
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def winter_run(tmp_path_factory):

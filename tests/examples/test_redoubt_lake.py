@@ -9,6 +9,8 @@ from python_calamine import CalamineWorkbook
 from support.projects import build, command, example_project, shared
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 CHECKED = [*range(1982, 1991), *range(1996, 2009)]
 
 

@@ -7,6 +7,8 @@ from pytest import approx
 from support.projects import NO_ANALYSES, build, command, example_project, shared
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

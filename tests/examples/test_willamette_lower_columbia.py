@@ -14,6 +14,8 @@ from broodyear.analysis.viability import ANALYSES
 from support import numpy_twin
 from support.projects import EXPECTED, build, example_project
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = "willamette-lower-columbia"
 
 

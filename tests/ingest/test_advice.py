@@ -207,6 +207,7 @@ def section(advice, *lines):
     return "\n".join([f'[[sources]]\nfile = "{advice.file}.csv"', *lines])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("advice", ADVICE, ids=lambda advice: advice.words)
 def test_a_setting_in_a_message_gives_the_right_result(tmp_path, advice):
     write_project(tmp_path, section(advice, advice.settings), **{advice.file: advice.content})
@@ -218,6 +219,7 @@ def test_a_setting_in_a_message_gives_the_right_result(tmp_path, advice):
     assert Models(tmp_path).rows(advice.query) == advice.expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("words", "files", "settings", "query", "expected"), OF_MODELS, ids=[a[0] for a in OF_MODELS])
 def test_a_setting_that_a_model_suggests_gives_the_right_result(tmp_path, words, files, settings, query, expected):
     before = Models(write_project(tmp_path, settings, **files))

@@ -19,6 +19,7 @@ def read(folder, settings=None, **tables):
     return ingest(write_project(folder, settings, **tables))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "query", "expected", "warning"),
     [

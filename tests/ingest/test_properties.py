@@ -6,6 +6,7 @@ from pathlib import Path
 
 import duckdb
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -16,6 +17,8 @@ from broodyear.warehouse.building.reusing.readings import read_otherwise
 from broodyear.warehouse.database import write_rows
 from support.projects import write_project
 from support.saved_files import as_text, ingest, section, strict
+
+pytestmark = pytest.mark.slow
 
 ELK = 'rows.populations = [{ population = "Elk", species = "Chinook" }]'
 

@@ -10,6 +10,8 @@ from support.projects import EXPECTED, check, write_project
 from support.saved_files import ingest, messages, rows_of, section, strict
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 CASES = sorted((EXPECTED / "cases" / "reading").iterdir())
 
 

@@ -7,6 +7,8 @@ import pytest
 from broodyear.schema.catalog import INPUT_TABLES
 from support.saved_files import as_text, ingest, save_variants, values
 
+pytestmark = pytest.mark.slow
+
 SAMPLES = {
     "populations": "population,species,run,critical_risk_threshold\nRivière Noire,Chinook,spring,1500\nElk,coho,,50",
     "spawner_estimates": "population,year,natural_spawners,hatchery_spawners\n"

@@ -16,6 +16,8 @@ from broodyear.warehouse.reading.reader import Reader
 from support.field_simulator import simulate
 from support.projects import build, example_project, write_project
 
+pytestmark = pytest.mark.slow
+
 NO_ANALYSES = "trend.enabled = false\nstock_recruit.enabled = false\n"
 
 

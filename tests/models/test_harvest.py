@@ -12,6 +12,8 @@ from support.ocean_simulator import ocean_project
 from support.projects import NO_ANALYSES, build, check, write_project
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 YEARS = range(2000, 2008)
 
 

@@ -11,6 +11,8 @@ from support.joint import tasks_of
 from support.projects import EXPECTED, write_project
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 CASES = EXPECTED / "cases" / "ledger"
 
 

@@ -152,6 +152,7 @@ def simulated(tmp_path_factory):
     return truth, build(folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("quantity", ["recruits", "recruits_per_spawner"])
 def test_intervals_hold_92_to_98_percent_of_the_truths(simulated, design, quantity):

@@ -9,6 +9,8 @@ import pytest
 from support.projects import EXPECTED, build
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 CASES = sorted((EXPECTED / "cases" / "river").iterdir())
 ONLY_WARNED = ("blank-removals-are-zero-in-silence", "daily-counts-without-jack-rows-for-whole-years")
 

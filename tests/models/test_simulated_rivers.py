@@ -14,6 +14,8 @@ from support.projects import check
 from support.river_simulator import AGES, ORIGINS, YEARS, Recorder, Rows, simulate
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 USUAL = [method.name for method in FIELD_METHODS if method.name not in field_methods.CHOSEN_BY]
 # A fit by maximum likelihood is exact only to its tolerance.
 EXACT = {"rel": 1e-4, "abs": 1e-6}

@@ -4,6 +4,7 @@ import shutil
 
 import duckdb
 import numpy as np
+import pytest
 
 from broodyear.analysis.ipm import sampler
 from broodyear.analysis.ipm.joint.model import JointModel
@@ -12,6 +13,8 @@ from broodyear.analysis.kernels.sampling.nuts import Effort
 from support.browser import drawn_titles, open_report
 from support.joint import TRUTH, design, fish_data
 from support.projects import build, example_project, write_project
+
+pytestmark = pytest.mark.slow
 
 
 def test_183_populations_stay_small_and_are_drawn_only_when_opened(browser, demo_run, tmp_path):

@@ -15,6 +15,11 @@ from broodyear.warehouse.reading.explain import brood_lines
 from broodyear.warehouse.reading.explain_records import Records
 
 
+def without_comments(layout):
+    """Each comment takes a statement of its own, and no test of the models reads them."""
+    return {"description": None, "columns": [[name, kind, None] for name, kind, _ in layout["columns"]]}
+
+
 class Models:
     """A project's tables from raw to core. The expectations are not run."""
 
@@ -28,7 +33,7 @@ class Models:
         create(self.connection, INTERVALS)
         self.findings, models = raw.findings, our_models(settings)
         self._checks = [model.name for model in models if model.name.startswith("checks.")]
-        create_all(self.connection, {model.name: model.layout for model in models})
+        create_all(self.connection, {model.name: without_comments(model.layout) for model in models})
         self.connection.commit()
         for model in models:
             run_model(self.connection, model)

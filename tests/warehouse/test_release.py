@@ -14,6 +14,8 @@ from broodyear.warehouse.reading.older import current_layout
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import EXPECTED, command, reader
 
+pytestmark = pytest.mark.slow
+
 FIRST, LATEST = "6030a66", "43c2a52"
 
 

@@ -9,6 +9,8 @@ from broodyear.warehouse.reading.reader import Reader
 from broodyear.warehouse.reading.what_if import what_if
 from support.projects import EXPECTED, build
 
+pytestmark = pytest.mark.slow
+
 RISKS = "FROM results.extinction_risk JOIN results.assumptions USING (population, method, model, rrs, scenario)"
 
 

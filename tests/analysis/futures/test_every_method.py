@@ -13,6 +13,8 @@ from broodyear.schema.settings.parse import parse_settings
 from broodyear.schema.settings.scenarios import Scenario
 from support.viability import frame_of, population_tables, simulated_spawners
 
+pytestmark = pytest.mark.slow
+
 # For each field: a scenario without it, and what it adds.
 FIELDS = {
     "harvest": ({}, 0.6),

@@ -21,6 +21,8 @@ from broodyear.schema.settings.parse import parse_settings
 from support.analyses import analyse
 from support.ipm import TRUTH, core_tables, design
 
+pytestmark = pytest.mark.slow
+
 RNG = np.random.default_rng(11)
 DATA = simulate(design(RNG, covariates=2), replace(TRUTH, effects=np.array([0.3, 0.0])), np.full(5, 2500.0), RNG)
 TABLES = core_tables(DATA.model)

@@ -14,6 +14,8 @@ from broodyear.analysis.kernels.densities import ipm_density as kernel
 from broodyear.schema.settings.ipm import IpmPriors
 from support.ipm import design
 
+pytestmark = pytest.mark.slow
+
 PRIORS = IpmPriors(
     productivity={"normal": [1.0, 4.0]},
     inverse_beta={"normal": [0.0, 9000.0]},

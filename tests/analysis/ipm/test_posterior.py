@@ -14,6 +14,8 @@ from broodyear.analysis.ipm.simulate import simulate
 from broodyear.analysis.posterior import diagnose
 from support.ipm import FIXED_PRIORS, TRUTH, design, quantiles_of_truth
 
+pytestmark = pytest.mark.slow
+
 
 def quick_fit(model, seed):
     points, divergent_share = sample_points(model, 400, seed, Effort(warm_up=150))

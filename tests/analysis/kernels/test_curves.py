@@ -121,6 +121,7 @@ pickle.dump(found, sys.stdout.buffer)
 """
 
 
+@pytest.mark.slow
 def test_a_curve_that_is_written_once_is_fitted_and_projected_like_its_numpy_twin(tmp_path):
     def twin(spawners, alpha, beta):
         return alpha * spawners / (1 + np.square(beta * spawners))

@@ -82,6 +82,7 @@ def test_priors(curve, alpha_rate, density):
         assert found == pytest.approx(np.log(density(alpha, beta) * alpha * beta))
 
 
+@pytest.mark.slow
 def test_freshly_compiled_and_cached_code_give_the_same_bits(tmp_path):
     script = (
         "import numpy as np\n"

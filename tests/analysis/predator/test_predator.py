@@ -32,6 +32,7 @@ def short_run(years=30):
     return simulate_run("density_dependent", years, 1, **TRUTH)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "changes"),
     [

@@ -8,6 +8,8 @@ from broodyear.analysis.viability import ANALYSES
 from support.projects import build, write_project
 from support.viability import simulated_spawners
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = """
 trend.enabled = false
 stock_recruit.enabled = false

@@ -44,6 +44,7 @@ def small():
     return tables_of(60)
 
 
+@pytest.mark.slow
 def test_recovers_known_parameters(result):
     shift = np.mean([SALMON[year] for year in range(1981, 2020)]) - 1
     truth = {

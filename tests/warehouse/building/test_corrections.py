@@ -33,6 +33,7 @@ def frame(folder, settings, table="spawner_estimates", **tables):
     return check_project(open_project(write_project(folder, settings, **tables)), Progress()).frames[table]
 
 
+@pytest.mark.slow
 def test_each_kind_changes_the_results_and_is_shown_everywhere(tmp_path):
     build(write_project(tmp_path, NO_ANALYSES, **TABLES))
     settings = (

@@ -17,6 +17,8 @@ from broodyear.warehouse.building.publishing import publish
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import COMMAND, build, example_project, reader, run, run_here
 
+pytestmark = pytest.mark.slow
+
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals, limits or locks")
 # The trend is analysis enough for most of these.
 SETTINGS = "outlook.enabled = false\nstock_recruit.enabled = false\n"

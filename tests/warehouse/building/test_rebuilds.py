@@ -24,6 +24,8 @@ from broodyear.warehouse.project import open_project
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import example_project, reader, run
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = """
 keep_history = 2
 [pva]

@@ -117,6 +117,7 @@ def with_curves(built, folder):
     return folder
 
 
+@pytest.mark.slow
 def test_sqlmeshs_own_commands_work_and_give_the_tables_that_a_build_does(built, tmp_path):
     built = with_curves(built, tmp_path / "project")
     before = (built / "warehouse.duckdb").read_bytes()

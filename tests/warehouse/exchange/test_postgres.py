@@ -19,6 +19,8 @@ from support.projects import command, reader
 psycopg = pytest.importorskip("psycopg", reason="needs the extra `postgres`")
 from broodyear.warehouse.exchange.postgres import publish  # noqa: E402
 
+pytestmark = pytest.mark.slow
+
 ODD = 'Elk\'); DROP TABLE core.recruits; --\n\\.\n"é", %s {}'
 BOTH = "SELECT (SELECT count(*) FROM core.recruits), (SELECT count(*) FROM results.trend)"
 numbers = count()

@@ -22,6 +22,8 @@ from broodyear.schema.settings.scenarios import Scenario
 from support.joint import SMOLT_TRUTH, TRUTH, design, fish_data, tasks_of
 from support.projects import write_project
 
+pytestmark = pytest.mark.slow
+
 PVA = "pva = { draws = 200, horizon = 30, quasi_extinction_threshold = 300 }\n"
 RNG = np.random.default_rng(5)
 DATA = simulate(design(RNG, populations=8, years=22, first_age_harvested=4), TRUTH, RNG)

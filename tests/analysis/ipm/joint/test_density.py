@@ -15,6 +15,8 @@ from broodyear.analysis.ipm.joint.model import JointModel
 from broodyear.schema.settings.ipm import JointPriors
 from support.joint import design
 
+pytestmark = pytest.mark.slow
+
 PRIORS = JointPriors(
     log_productivity_mean={"normal": [1.0, 2.0]},
     log_max_recruits_mean={"flat_top": [3.0, 9.0, 4.0]},

@@ -16,6 +16,8 @@ from broodyear.schema.settings.parse import parse_settings
 from support.joint import SMOLT_TRUTH, design, fish_data, tasks_of
 from support.projects import write_project
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_file_gives_its_data_back(tmp_path):
     rng = np.random.default_rng(1)
