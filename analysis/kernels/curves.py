@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from broodyear.analysis.kernels.numerics import fastmath
-from broodyear.analysis.kernels.numerics.tracing import Variable, constant_like, traced, when
+from broodyear.analysis.kernels.numerics.tracing import Value, Variable, constant_like, traced, when
 
 # The step in ln x of a derived slope, which is then right to about nine digits. An error in a gradient can slow NUTS,
 # but never changes its posterior.
@@ -69,7 +69,8 @@ class Curve:
         """Return the fall in ln(R / S) at x = β S, which is a number, an array or a traced value."""
         if self.closed_forms:
             return self.closed_forms.crowding(x)
-        return -np.log(np.maximum(MIN_RECRUITS_PER_SPAWNER, self.function(1.0, 1.0, x)))
+        one = constant_like(1.0, x) if isinstance(x, Value) else 1.0
+        return -np.log(np.maximum(MIN_RECRUITS_PER_SPAWNER, self.function(one, one, x)))
 
     def slope(self, x: Any) -> Any:
         """Return the derivative of `crowding` with respect to ln x. The derived one is a central difference."""
@@ -145,7 +146,11 @@ def _check_form(curve: Curve) -> None:
             f"the {curve.name} curve must take arrays of spawners, alpha and beta. Write np.exp, np.minimum and "
             "np.where in place of math.exp, min and if"
         ) from error
-    if not (np.all(recruits >= 0) and np.allclose(recruits, alpha * spawners * per_spawner, rtol=1e-4)):
+    is_possible = np.isfinite(recruits) & (recruits >= 0)
+    if not is_possible.all():
+        at = (beta * spawners)[~is_possible].min()
+        raise ValueError(f"the {curve.name} curve is negative, infinite or NaN where beta × spawners is {at:.3g}")
+    if not (np.any(recruits > 0) and np.allclose(recruits, alpha * spawners * per_spawner, rtol=1e-4)):
         raise ValueError(f"the {curve.name} curve must be alpha × spawners × a positive function of beta × spawners")
 
 

@@ -221,8 +221,6 @@ def _as_value(value: Any, dtype: Any) -> Value:
 
 def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     """Return `chosen` in the lanes where the condition holds, and `otherwise` in the rest. Both are worked out."""
-    if not isinstance(condition, Value):
-        return chosen if condition else otherwise
     dtype, codes = _common_type(chosen, otherwise)
     test = condition.code
     if _is_vector(test):

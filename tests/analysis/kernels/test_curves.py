@@ -78,6 +78,8 @@ def test_a_curve_that_rises_without_limit_has_no_ceiling():
         (lambda spawners, alpha, beta: alpha * spawners / (beta + spawners), "function of beta × spawners"),
         (lambda spawners, alpha, beta: np.minimum(alpha * spawners / (1 + beta * spawners), 2500), "function of beta"),
         (lambda spawners, alpha, beta: alpha * spawners / (1 + (beta * spawners) ** 3), "must be written in"),
+        (lambda spawners, alpha, beta: 0 * spawners, "a positive function"),
+        (lambda spawners, alpha, beta: alpha * spawners * np.exp(beta * spawners), "infinite or NaN where"),
         (curves.ricker, "already a curve called ricker"),
     ],
 )
@@ -101,7 +103,7 @@ from broodyear.analysis.kernels.simulation.projection import Projection, project
 exec('''
 @declare
 def shepherd(spawners, alpha, beta):
-    return np.where(spawners > 0, alpha * spawners / (1 + (beta * spawners) ** 2), 0)
+    return np.where((spawners > 0) & (beta > 0), alpha * spawners / (1 + (beta * spawners) ** 2), 0)
 ''', vars(curves))
 shepherd = curves.shepherd
 
