@@ -4,8 +4,10 @@ Takes about eight minutes.
 """
 
 import itertools
+import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,6 +21,13 @@ reuse = Stages.reuse
 Stages.reuse = lambda self, stage, *given, **more: reuse(self, stage, *given, **more) if stage == "inputs" else None
 """
 USUAL_COLLECTOR = "import gc; gc.set_threshold = lambda *_: None; gc.freeze = lambda: None"
+# Prints the seconds spent collecting garbage, and the time at which the exit began.
+TIMED_COLLECTOR = """
+import atexit, gc, time
+spans = []
+gc.callbacks.append(lambda phase, _: spans.append(time.time() if phase == "stop" else -time.time()))
+atexit.register(lambda: print(sum(spans), time.time()))
+"""
 NO_RENDERED_SQL = "from broodyear.warehouse.building.modelling import rendering; rendering.recall = lambda _: None"
 SQLMESH_CACHE = """
 import contextlib
@@ -43,6 +52,19 @@ def saving(label: str, without: str, arguments: Callable[[], list[object]], comm
     report("  without it, over with it", off / on, "times")
 
 
+def collector_saving(folder: Path) -> None:
+    """Report what the collector's settings save. Only its own time counts, since a whole build's varies by more."""
+
+    def seconds(script: str) -> float:
+        code = f"{TIMED_COLLECTOR}\n{script}\n{BROODYEAR[-1]}"
+        printed = subprocess.check_output([sys.executable, "-c", code, "build", folder, "--full", "--quiet"])
+        collecting, exit_began = map(float, printed.split())
+        return collecting + time.time() - exit_began
+
+    on, off = map(min, zip(*((seconds(""), seconds(USUAL_COLLECTOR)) for _ in range(ROUNDS)), strict=True))
+    report("The collector's settings, in a full build", off - on, "s", at_least=1)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = new_project("field-records", Path(name) / "creek")
@@ -57,7 +79,7 @@ def main() -> None:
         saving("Reusing models, in a rebuild for another setting", NO_MODEL_REUSE, rebuild)
         saving("The cache of rendered SQL", NO_RENDERED_SQL, rebuild)
         saving("Bypassing SQLMesh's cache, when rendering", SQLMESH_CACHE, rebuild, common=NO_RENDERED_SQL)
-        saving("The collector's settings, in a full build", USUAL_COLLECTOR, lambda: ["build", folder, "--full"])
+        collector_saving(folder)
         saving("The cache of the chart library", NO_CHART_LIBRARY, lambda: ["report", folder])
     finish()
 
