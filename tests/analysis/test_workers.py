@@ -19,6 +19,8 @@ from broodyear.schema.settings.parse import parse_settings
 from broodyear.warehouse.building.analysing.cluster import cluster
 from support.ipm import TRUTH, core_tables, design
 
+pytestmark = pytest.mark.slow
+
 
 def test_fits_and_chains_give_the_same_numbers_on_dask_and_report_their_progress(monkeypatch):
     distributed = pytest.importorskip("distributed")

@@ -11,6 +11,8 @@ from broodyear.expectations.validate import validate
 from support.projects import EXPECTED, build, write_project
 from support.saved_files import ingest, messages, rows_of
 
+pytestmark = pytest.mark.slow
+
 CASES = EXPECTED / "files"
 
 

@@ -11,6 +11,8 @@ from support.projects import EXPECTED, check, write_project
 from support.saved_files import ingest, messages, rows_of, section, write_xlsx
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 CASES = EXPECTED / "cases" / "field-files"
 CHINOOK = "population,species\nElk,Chinook"
 
@@ -19,7 +21,6 @@ def read(folder, settings=None, **tables):
     return ingest(write_project(folder, settings, **tables))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "query", "expected", "warning"),
     [

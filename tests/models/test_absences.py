@@ -6,6 +6,8 @@ from pytest import approx
 from support.projects import write_project
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 DAYS = "site,date,count\nA,2001-07-01,10\nA,2001-07-02,10\nA,2001-07-05,10\nA,2001-07-06,10\n"
 
 

@@ -12,6 +12,8 @@ from broodyear.warehouse.building.modelling import transform
 from broodyear.warehouse.sqlmesh_project import sqlmesh_config
 from support.projects import build, write_project
 
+pytestmark = pytest.mark.slow
+
 
 def test_sqlmesh_unit_tests(tmp_path):
     folder = write_project(tmp_path)

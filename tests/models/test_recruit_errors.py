@@ -12,6 +12,8 @@ from support.error_simulator import DESIGNS, programmes
 from support.projects import NO_ANALYSES, build, command, shared, write_project
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 YEARS = range(2000, 2012)
 
 
@@ -152,7 +154,6 @@ def simulated(tmp_path_factory):
     return truth, build(folder)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("quantity", ["recruits", "recruits_per_spawner"])
 def test_intervals_hold_92_to_98_percent_of_the_truths(simulated, design, quantity):

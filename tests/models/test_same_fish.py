@@ -2,12 +2,15 @@
 
 import numpy as np
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
 from support.projects import write_project
 from support.sql import Models
+
+pytestmark = pytest.mark.slow
 
 YEARS, AGES = np.arange(2001, 2011), (3, 4, 5)
 WHOLE = slice(0, len(YEARS) - AGES[-1])

@@ -5,6 +5,8 @@ import pytest
 from support.projects import write_project
 from support.sql import Models
 
+pytestmark = pytest.mark.slow
+
 WINTER = "population,year_starts,named_for\nA,11-01,end"
 
 

@@ -3,8 +3,12 @@
 import re
 from collections import Counter
 
+import pytest
+
 from broodyear.report.sections.broods import STATUSES
 from support.browser import drawn_titles, open_report
+
+pytestmark = pytest.mark.slow
 
 
 def test_every_chart_is_drawn_and_names_stay_text(browser, odd_copy, odd_names):

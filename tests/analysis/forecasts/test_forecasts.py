@@ -18,6 +18,8 @@ from support.projects import write_project
 from support.sql import Models
 from support.viability import frame_of
 
+pytestmark = pytest.mark.slow
+
 year, age, recruits = pl.col("year"), pl.col("age"), pl.col("recruits")
 BROODS = simulated_broods()
 RUNS = BROODS.filter(year >= 1977).group_by("year").agg(natural_spawners=recruits.sum()).sort("year")

@@ -30,6 +30,8 @@ from support.numpy_projection import project_with_numpy
 from support.projects import build, example_project, run_here
 from support.viability import population_tables, simulated_spawners
 
+pytestmark = pytest.mark.slow
+
 MCKENZIE = "population = 'McKenzie' AND model = 'shared_variance' AND rrs = 1"
 
 

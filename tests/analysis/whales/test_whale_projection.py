@@ -16,6 +16,8 @@ from broodyear.analysis.whales.projection import SalmonFuture, project
 from broodyear.schema.settings.prey import Whales
 from support.prey import founders, project_whales_with_numpy, whale_rates
 
+pytestmark = pytest.mark.slow
+
 
 def certain_rates(female_share):
     """No whale dies, and a female calves whenever she may."""

@@ -17,6 +17,8 @@ from broodyear.schema.settings.parse import parse_settings
 from support.analyses import analyse
 from support.prey import SURVIVAL, simulate_whale_years, whale_rates
 
+pytestmark = pytest.mark.slow
+
 SALMON = dict(zip(range(1980, 2021), np.random.default_rng(1).uniform(0.5, 1.5, 41), strict=True))
 RATES = whale_rates(1, survival_slope=1.5, fecundity_slope=0.9, female_share=0.4)
 QUICK = "[whales]\nenabled = true\nfirst_year = 1981\nhorizon = 14\nruns_per_draw = 1\ndraws = 800\n"
@@ -44,7 +46,6 @@ def small():
     return tables_of(60)
 
 
-@pytest.mark.slow
 def test_recovers_known_parameters(result):
     shift = np.mean([SALMON[year] for year in range(1981, 2020)]) - 1
     truth = {

@@ -13,6 +13,8 @@ from broodyear.warehouse import PublishError, UsageError
 from broodyear.warehouse.reading.reader import Reader
 from support.projects import build, reader, run_here, write_project
 
+pytestmark = pytest.mark.slow
+
 
 def export(folder, *arguments, **options):
     with Reader(folder) as warehouse:

@@ -15,6 +15,8 @@ from broodyear.warehouse.reading.reader import Reader
 from support.projects import NO_ANALYSES, build, check, command, write_project
 from support.saved_files import ingest, rows_of
 
+pytestmark = pytest.mark.slow
+
 SPAWNERS = "population,year,natural_spawners\n" + "".join(
     f"Elk,{year},{fish}\n" for year, fish in ((2015, 400), (2016, 500), (2018, 700), (2019, 9000), (2020, 800))
 )
@@ -33,7 +35,6 @@ def frame(folder, settings, table="spawner_estimates", **tables):
     return check_project(open_project(write_project(folder, settings, **tables)), Progress()).frames[table]
 
 
-@pytest.mark.slow
 def test_each_kind_changes_the_results_and_is_shown_everywhere(tmp_path):
     build(write_project(tmp_path, NO_ANALYSES, **TABLES))
     settings = (

@@ -7,6 +7,8 @@ from broodyear.schema.errors import DataError
 from broodyear.warehouse.examples import SQLMESH_CONFIG
 from support.projects import NO_ANALYSES, command, write_project
 
+pytestmark = pytest.mark.slow
+
 SPAWNERS = "population,year,total_spawners\nElk,2019,400\nElk,2020,600\nElk,2021,500\nElk,2022,9000\n"
 DATED = "SELECT d FROM (SELECT make_date(year, 1, 1) AS d FROM core.spawners) WHERE d BETWEEN @start_date AND @end_date"
 BY_TIME = "kind INCREMENTAL_BY_TIME_RANGE (time_column d)"

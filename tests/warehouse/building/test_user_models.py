@@ -14,6 +14,8 @@ from broodyear.warehouse.examples import start_project
 from broodyear.warehouse.project import open_project
 from support.projects import build, case, reader
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = "outlook.enabled = false\nstock_recruit.enabled = false\nmin_brood_coverage = 0.5\n"
 BY_TIME = "kind INCREMENTAL_BY_TIME_RANGE (time_column date{})"
 COUNTS = "SELECT site, date, count FROM raw.dam_counts WHERE date BETWEEN @start_date AND @end_date"
@@ -117,7 +119,6 @@ def with_curves(built, folder):
     return folder
 
 
-@pytest.mark.slow
 def test_sqlmeshs_own_commands_work_and_give_the_tables_that_a_build_does(built, tmp_path):
     built = with_curves(built, tmp_path / "project")
     before = (built / "warehouse.duckdb").read_bytes()

@@ -20,6 +20,8 @@ from broodyear.warehouse.project import open_project
 from support.projects import NO_ANALYSES, build, check, command, shared, write_project
 from support.web import reply, web_server
 
+pytestmark = pytest.mark.slow
+
 OLD = b"population,year,total_spawners\nElk,2019,100\nElk,2020,120\n"
 NEW = OLD + b"Elk,2021,90\n"
 FILE = "data/spawner_estimates.csv"
