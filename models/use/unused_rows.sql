@@ -164,15 +164,20 @@ with
                 from used
             ) as every_use
     ),
-    cited_rows as (
-        select distinct
+    -- A citation may list a million rows, so it is taken apart once, before they are unnested.
+    parsed as (
+        select
             json_extract_string(citation, '$[0]') as records,
             json_extract_string(citation, '$[1]') as source_file,
             json_extract_string(citation, '$[2]') as source_sheet,
-            unnest(json_extract(citation, '$[3]')::int[]) as source_row,
+            json_extract(citation, '$[3]')::int[] as source_rows,
             quantity,
             outranked_by
         from cited
+    ),
+    cited_rows as (
+        select distinct records, source_file, source_sheet, unnest(source_rows) as source_row, quantity, outranked_by
+        from parsed
     ),
     unused as (
         select *
