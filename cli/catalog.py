@@ -7,11 +7,11 @@ from broodyear.cli.messages import output, printable, say
 from broodyear.cli.tables import print_table
 from broodyear.schema.errors import counted
 from broodyear.schema.main_tables import MAIN_TABLES
+from broodyear.schema.meta import WORKING_SCHEMAS
 from broodyear.warehouse.database import described, identifier
 from broodyear.warehouse.reading.older import current_layout
 from broodyear.warehouse.reading.reader import Reader
 
-WORKING_SCHEMAS = ("steps", "staging")
 # In the order of listing, after any schemas of the user's.
 SCHEMAS = ("core", "results", "raw", "meta", *WORKING_SCHEMAS)
 
@@ -37,8 +37,7 @@ def print_catalog(warehouse: Reader, *, everything: bool) -> None:
 
 
 def _summary(description: str | None, width: int) -> str:
-    """Return a description without its advice on when to use the table, cut to a width."""
-    return shorten((description or "").partition(". Use it ")[0], width, placeholder=" ...")
+    return shorten(description or "", width, placeholder=" ...")
 
 
 def _rank(table: dict[str, Any]) -> int:

@@ -97,7 +97,7 @@ def export(
     ] = 100,
     project: ProjectOption = Path(),
 ) -> None:
-    """Write a table or query as CSV, Parquet or xlsx, or the main tables as one workbook."""
+    """Write a table or query as CSV, Parquet or xlsx, or the data and results as one workbook."""
     from broodyear.cli.messages import say
     from broodyear.report.exports.files import export
 

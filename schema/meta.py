@@ -6,6 +6,8 @@ from broodyear.schema.tables import POPULATION, Column, Table, flag, integer, te
 # New tables and columns need none: see warehouse/reading/older.py.
 FORMAT_VERSION = 1
 OUR_SCHEMAS = ("raw", "staging", "steps", "core", "results", "meta")
+# These hold the working between the inputs and the published tables, and may change in any version.
+WORKING_SCHEMAS = ("steps", "staging")
 
 FINDINGS = Table(
     "meta.findings",

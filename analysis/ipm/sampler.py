@@ -10,7 +10,7 @@ from broodyear.analysis.kernels.sampling.nuts import Effort, Sample, Target, run
 from broodyear.analysis.posterior import CHAINS, diagnose, interval, is_converged
 from broodyear.analysis.workers import Workers
 
-MAX_DIVERGENT_SHARE = 0.01
+MAX_IPM_DIVERGENT_SHARE = 0.01
 ATTEMPTS = 3
 FIRST_SHARE = 0.9  # of the progress bar, that each attempt takes of what is left
 # The largest of a hundred R-hats stays under its limit only with far more effective draws than their own limit.
@@ -55,7 +55,7 @@ class IntegratedFit(Generic[M, D]):
 
     @property
     def is_converged(self) -> bool:
-        return is_converged(self.diagnostics) and self.divergent_share < MAX_DIVERGENT_SHARE
+        return is_converged(self.diagnostics) and self.divergent_share < MAX_IPM_DIVERGENT_SHARE
 
     @property
     def worst(self) -> dict[str, float]:
@@ -100,7 +100,7 @@ def fit_model(model: Sampled[D], draws: int, key: int, workers: Workers = ALONE)
 def _greater_effort(effort: Effort, fit: IntegratedFit[Any, Any]) -> Effort:
     """Return the effort to follow a fit that has not converged: longer chains, and shorter steps if it diverged."""
     shortfall = np.clip(np.nan_to_num(TARGET_ESS / fit.worst["ess"]), 2, 5)
-    rejection = (1 - effort.acceptance) / (3 if fit.divergent_share > MAX_DIVERGENT_SHARE / 4 else 1)
+    rejection = (1 - effort.acceptance) / (3 if fit.divergent_share > MAX_IPM_DIVERGENT_SHARE / 4 else 1)
     thinning = min(round(effort.thinning * shortfall), MAX_THINNING)
     return Effort(2 * effort.warm_up, thinning, 1 - rejection, effort.min_depth)
 

@@ -1,4 +1,4 @@
-"""Writes Excel workbooks: one table exactly, or the main tables formatted for reading."""
+"""Writes Excel workbooks: one table exactly, or the spawners, broods and results formatted for reading."""
 
 import math
 import re
@@ -17,7 +17,7 @@ from broodyear.warehouse.reading.reader import Reader, in_batches
 
 EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_575, 32_767
 # A sheet for each that has rows.
-MAIN_TABLES = (
+WORKBOOK_TABLES = (
     *("results.status", "core.spawners", "core.brood_table", "core.age_composition", "core.runs", "core.passage"),
     *("results.trend", "results.stock_recruit_parameters", "results.reference_points", "results.outlook"),
     *("results.extinction_risk", "results.assumptions", "results.recovery_targets", "results.forecast"),
@@ -36,10 +36,10 @@ def write_table(warehouse: Reader, sql: str, table: str | None, path: Path) -> N
 
 
 def write_workbook(warehouse: Reader, path: Path) -> None:
-    """Write the main tables' rows for the `chosen` populations. Numbers are shown rounded, but keep all digits."""
+    """Write the `chosen` populations' rows, a sheet for each table. Numbers are shown rounded, but keep all digits."""
     about = {f"{row['schema_name']}.{row['table_name']}": row for row in warehouse.catalog()}
     [build], sheets = warehouse.rows("FROM meta.build"), {}
-    for name in (name for name in MAIN_TABLES if name in about):
+    for name in (name for name in WORKBOOK_TABLES if name in about):
         sql = f"FROM {name}"
         if "population" in warehouse.relation(sql).columns:
             sql += " WHERE population IS NULL OR list_contains((SELECT list(population) FROM chosen), population)"

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 
 from broodyear.schema.errors import BroodyearError, UsageError, suggest
-from broodyear.schema.meta import FORMAT_VERSION
+from broodyear.schema.meta import FORMAT_VERSION, WORKING_SCHEMAS
 from broodyear.warehouse.building.reusing.fingerprint import code_fingerprint
 from broodyear.warehouse.database import (
     CATALOG,
@@ -66,14 +66,14 @@ class Reader:
             raise
 
     def _set_search_path(self) -> None:
-        """Let the main tables be named without their schema, and stand-ins hide the file's tables.
+        """Let the published tables be named without their schema, and stand-ins hide the file's tables.
 
         SHOW TABLES lists what is on this path.
         """
         stood_in = {name.partition(".")[0] for name in self.stand_ins}
         present = {schema for schema, _ in relations(self.connection)}
         path = [f"{CATALOG}.main"]
-        for schema in ("core", "results", "meta", *sorted(stood_in & {"raw", "staging", "steps"})):
+        for schema in ("core", "results", "meta", *sorted(stood_in & {"raw", *WORKING_SCHEMAS})):
             if schema in stood_in:
                 path.append(f"{older.STAND_INS}.{schema}")
             if schema in present:
@@ -113,7 +113,7 @@ class Reader:
         if len(matches) > 1:
             raise UsageError(f'There is no one table "{name}". {suggest(name, map(".".join, matches))}')
         if not matches:
-            names = [".".join(table) for table in known if table[0] not in ("staging", "steps")]
+            names = [".".join(table) for table in known if table[0] not in WORKING_SCHEMAS]
             raise UsageError(f'There is no table "{name}". {suggest(name, names)}')
         return identifier(*matches[0])
 

@@ -46,7 +46,7 @@ def run(task):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sampler, "is_converged", lambda found: max(d["rhat"] for d in found.values()) < 1.1)
         patch.setattr(JointModel, "effort", Effort(warm_up=150, acceptance=0.9, min_depth=4))
-        patch.setattr(sampler, "MAX_DIVERGENT_SHARE", 0.05)
+        patch.setattr(sampler, "MAX_IPM_DIVERGENT_SHARE", 0.05)
         patch.setattr(fits, "fit_model", lambda *given: found.append(sampler.fit_model(*given)) or found[0])
         [result] = Threads(2).run(JOINT, [task], reports.append)
     return {name.removeprefix("results."): rows for name, rows in result.tables.items()}, found[0], reports
