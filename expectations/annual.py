@@ -42,7 +42,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
     yield never(
         "Total spawners are natural plus hatchery spawners",
         "total_spawners",
-        given(frame, "total_spawners") & ((parts > total + slack) | (natural + hatchery < total - slack)),
+        pl.col("total_spawners").is_not_null() & ((parts > total + slack) | (natural + hatchery < total - slack)),
         lambda row: (
             f"{shown(row['total_spawners'])} is not natural plus hatchery spawners. Correct it, or leave it blank."
         ),

@@ -72,6 +72,15 @@ def test_one_fault_gives_one_error(tmp_path, table, content, row, column, words)
     assert words in error.message
 
 
+def test_an_unreadable_total_is_named_beside_a_wrong_total_of_the_same_year(tmp_path):
+    rows = (
+        "population,year,fishery,natural_catch,natural_spawners,hatchery_spawners,total_spawners\n"
+        "Elk,2000,sport,5,100,10,500\nElk,2000,net,5,100,10,abc\n"
+    )
+    errors = {error.row: error.message for error in problems(tmp_path, spawner_estimates=rows)}
+    assert "500 is not natural plus hatchery" in errors[2] and '"abc" is not a number' in errors[3]
+
+
 def test_implausible_values_are_warnings(tmp_path):
     tables = {
         "harvest_rates": "population,year,rate\nElk,2001,0.95\n",
