@@ -165,3 +165,12 @@ def test_a_hindcasts_stated_hatchery_spawners_count_at_their_reproductive_succes
     future = Future(Start(1974, np.array([500.0])), rrs=0.5)
     level = future.applied_to(Projection(1.0, 0.0, 0.0, 0.0, [1], (), years=3))
     assert as_of.as_stated(task_of(tables), future, level).hatchery_by_year.tolist() == [50, 100, 150]
+
+
+def test_projections_draw_their_ages_from_sampled_years_and_not_from_those_that_took_the_mean():
+    tables = population_tables(np.full(4, 500.0), ages=[0, 0.5, 0.5])
+    tables["core.age_composition"] = tables["core.age_composition"].with_columns(
+        proportion=np.ravel([[0, 0.2, 0.8], [0, 0.5, 0.5], [0, 0.5, 0.5], [0, 0.8, 0.2]]),
+        is_imputed=pl.col("year").is_in([1971, 1972]),
+    )
+    assert Conditions(task_of(tables)).ages.tolist() == [[0, 0.2, 0.8], [0, 0.8, 0.2]]
