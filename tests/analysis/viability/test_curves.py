@@ -8,9 +8,10 @@ from scipy import stats
 
 from broodyear.analysis.kernels.curves import HOCKEY_STICK
 from broodyear.analysis.kernels.simulation.projection import Projection, Rule
-from broodyear.analysis.viability import cloud, curves
+from broodyear.analysis.viability import cloud, curves, variability
 from broodyear.analysis.viability.cloud import Errors
 from broodyear.analysis.viability.history import sample_to_fit
+from support.analyses import analyse, brood_table
 from support.viability import AGES, Assessment, population_tables, simulated_spawners, task_of
 
 CURVES = "viability_curves.enabled = true\nviability_curves.runs = 500\n"
@@ -154,3 +155,21 @@ def test_settings_can_supply_the_variance_and_the_threshold(source):
     )
     assert used["critical_risk_threshold"] == 77
     assert all(used[name] == offered[name] for name in ("variance", "lag1_correlation", "lag2_correlation"))
+
+
+def test_the_projects_variance_is_the_sample_variance_about_the_hockey_stick():
+    # Productivity is 4 and abundance is 400, so the curve gives 400 recruits to all 12 broods. Each is 0.5 off it.
+    spawners = np.repeat([100.0, 1000.0], 6)
+    broods = brood_table(spawners, 400 * np.exp(np.tile([0.5, -0.5], 6)), first_year=1970)
+    found = analyse(variability.ANALYSIS, population_tables(spawners) | {"core.recruits": broods})
+    own = found.tables["results.recruitment_variability"].filter(source="project")
+    assert_allclose(own["variance"].item(), 12 * 0.5**2 / 11)
+
+
+def test_a_year_of_unknown_harvest_costs_a_preharvest_brood_but_no_escapement_brood():
+    # All fish return at age 3, so the 140 spawners of 1974 are the brood of 1971.
+    harvest = np.where(np.arange(1970, 1985) == 1974, np.nan, 0.5)
+    task = task_of(population_tables(np.arange(100, 250, 10), harvest=harvest, ages=[0, 0, 1]))
+    escapement, preharvest = (sample_to_fit(task, basis).recruits[:3] for basis in ("escapement", "preharvest"))
+    assert_allclose(escapement, [130, 140, 150])
+    assert_allclose(preharvest, [260, np.nan, 300])
