@@ -101,6 +101,20 @@ def test_missed_streams_match_a_poisson_regression_and_their_intervals_cover():
     assert 0.5 < (abs(fitted.fish - truth) < fitted.standard_error)[is_missed].mean() < 0.92
 
 
+def test_a_missed_streams_interval_is_students_two_sided_95_percent_on_the_log_scale():
+    # The two streams are of one size, so the missed one is given the other's 250 fish.
+    fitted = missed_parts.fill(np.array([[200, 300], [300, 200], [200, 300], [300, 200], [250, np.nan]]))
+
+    # A count that is left out is predicted as its neighbour's, times the streams' ratio in the other three years. Its
+    # variance is one part for itself, one for the neighbour, and the sum of the squared weights of those years.
+    low = np.log(201 / (1 + 300 * 800 / 700)) ** 2 / (2 + (2**2 + 2**2 + 3**2) / 7**2)
+    high = np.log(301 / (1 + 200 * 700 / 800)) ** 2 / (2 + (3**2 + 3**2 + 2**2) / 8**2)
+    variance = (low + high) / 2 * (2 + (2**2 + 2**2 + 3**2 + 3**2) / 10**2)
+    # Eight counts in pairs give 4 degrees of freedom, with which 2.5% of t lies above 2.7764.
+    factor = np.exp(2.7764 * np.sqrt(variance))
+    assert (fitted.lower[4, 1], fitted.upper[4, 1]) == approx((251 / factor - 1, 251 * factor - 1), rel=1e-4)
+
+
 def test_streams_that_share_no_year_are_not_filled_from_each_other():
     counts = np.array([[10, np.nan], [20, np.nan], [np.nan, 5], [np.nan, 9]])
     assert np.isnan(missed_parts.fill(counts).fish[np.isnan(counts)]).all()
