@@ -6,7 +6,7 @@ from arviz_stats.base import array_stats
 from hypothesis import given
 from hypothesis import strategies as st
 
-from broodyear.analysis.posterior import diagnose, is_converged
+from broodyear.analysis.posterior import diagnose, interval, is_converged
 
 
 @given(st.integers(0, 999), st.integers(2, 4), st.integers(8, 301), st.sampled_from([0, 1, 12]), st.floats(0, 2))
@@ -25,3 +25,7 @@ NOISE = np.random.default_rng(0).normal(size=2000)
 def test_draws_that_never_move_are_too_few_are_of_one_chain_or_are_not_numbers_have_not_converged(draws):
     with np.errstate(all="ignore"):
         assert not is_converged({"x": diagnose(draws)})
+
+
+def test_an_interval_holds_the_central_95_percent_of_the_draws():
+    assert interval(np.arange(1001.0)) == pytest.approx({"median": 500, "lower": 25, "upper": 975})

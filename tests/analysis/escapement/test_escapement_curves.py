@@ -1,13 +1,16 @@
 """The Gaussian curve against statsmodels and its closed form, and the run-timing fill on simulated weirs."""
 
 import math
+from datetime import date, timedelta
 
 import numpy as np
+import polars as pl
 import statsmodels.api as sm
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from broodyear.analysis.escapement import run_timing
 from broodyear.analysis.escapement.live_counts import gaussian_area
 from broodyear.analysis.escapement.run_timing import Season, fill
 
@@ -80,3 +83,16 @@ def test_any_seasons_are_filled_with_finite_numbers_of_fish(years):
     for fish, added in zip(counts, fill(seasons), strict=True):
         assert added.shape[1] == np.isnan(fish).sum()
         assert ((added >= 0) & np.isfinite(added)).all()
+
+
+def test_the_interval_of_filled_days_holds_the_central_95_percent_of_their_draws(monkeypatch):
+    monkeypatch.setattr(run_timing, "totals_with_surges", lambda *_: np.arange(1001.0))
+    days = pl.DataFrame(
+        {
+            "date": [date(2001, 7, 1) + timedelta(day) for day in range(5)],
+            "fish": [10.0, 40, 0, 40, 10],
+            "is_counted": [True, True, False, True, True],
+        }
+    ).with_columns(*(pl.lit("x").alias(name) for name in run_timing.SERIES), year=2001, uses_earlier_years=False)
+    [filled] = run_timing.fit_table(days)
+    assert filled.select("lower", "upper").rows() == [(25, 975)]

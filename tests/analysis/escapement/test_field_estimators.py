@@ -27,6 +27,12 @@ def test_carcasses_match_a_plain_fit_and_recover_the_run_in_any_unit_of_time():
     assert weeks == days
 
 
+def test_a_large_carcass_studys_interval_is_that_of_a_normal_estimate():
+    histories = simulate(np.random.default_rng(1), UNEVEN, 20_000)
+    found = carcasses.estimate(histories, np.ones(len(histories)), UNEVEN)
+    assert (found["upper"] - found["lower"]) / found["standard_error"] == approx(2 * 1.96, rel=0.06)
+
+
 def test_resamples_with_no_resighting_are_counted_as_failed():
     histories = np.array([[1, 0, 2, 0], [1, 0, 0, 0], [0, 1, 0, 0], [0, 2, 0, 0]])
     found = carcasses.estimate(histories, np.array([1, 9, 20, 70.0]), np.ones(3))
