@@ -307,3 +307,18 @@ def test_tagged_fish_add_their_sampling_error_to_that_of_corrected_scales(basin)
     scores = [0.8 / 0.7] * 55 + [-0.2 / 0.7] * 45 + [0] * 100
     found = basin.of("Misread", "core.sampled_ages", "proportion, standard_error", "year = 2002 AND age = 3")
     assert found == [approx((statistics.mean(scores), statistics.stdev(scores) / math.sqrt(200)))]
+
+
+def test_each_origins_ages_are_weighted_by_its_own_passage(tmp_path):
+    # The first day has a quarter of the natural fish and nine tenths of the hatchery fish, and they are all of age 4.
+    project = write_project(
+        tmp_path,
+        populations="population,age_stratum_days\nA,1",
+        dam_counts="site,date,origin,count\n"
+        "A,2001-07-01,natural,100\nA,2001-07-01,hatchery,900\nA,2001-07-02,natural,300\nA,2001-07-02,hatchery,100",
+        age_samples="population,date,origin,age,count\n"
+        + "".join(f"A,2001-07-01,{origin},4,10\nA,2001-07-02,{origin},5,10\n" for origin in ("natural", "hatchery")),
+    )
+    models = Models(project)
+    assert ages(models, "A") == approx({4: 0.25, 5: 0.75})
+    assert dict(models.of("A", "core.hatchery_returns", "age, escapement")) == approx({4: 900, 5: 100})
