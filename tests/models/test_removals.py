@@ -124,3 +124,18 @@ def test_unmarked_hatchery_fish_in_the_broodstock_count_as_hatchery_fish(mismark
 
 def test_a_parts_natural_broodstock_leaves_out_unmarked_hatchery_fish(mismarked):
     assert mismarked.of("rack", "core.part_expansions", "broodstock_removed") == [approx((50 * 0.8,))]
+
+
+@pytest.mark.parametrize(("place", "returned", "surplus"), [("", 500, 300 - 100), ("below", 500 + 100, 300)])
+def test_hatchery_removals_include_only_the_broodstock_that_was_counted(tmp_path, place, returned, surplus):
+    # Wherever the broodstock were taken, 300 of the 500 marked fish that were counted did not spawn.
+    project = write_project(
+        tmp_path,
+        populations="population\nA",
+        dam_counts="site,year,origin,count\nA,2001,natural,100\nA,2001,hatchery,500",
+        expansion_factors="population,year,hatchery_removals\nA,2001,300",
+        removals=f"population,year,origin,disposition,count,place\nA,2001,hatchery,broodstock,100,{place}",
+    )
+    columns = "returned, broodstock, removed, spawners"
+    found = Models(project).of("A", "core.run_account", columns, "origin = 'hatchery'")
+    assert found == [approx((returned, 100, surplus, 500 - 300))]
