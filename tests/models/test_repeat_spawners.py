@@ -95,3 +95,15 @@ def test_the_setting_leaves_them_out_of_recruits_to_escapement_too(tmp_path):
     tables = FORMS["a column"] | {"spawner_estimates": SPAWNERS + "\nA,1997,1000"}
     models = Models(write_project(tmp_path, "recruits_include_repeat_spawners = false", **tables))
     assert models.of("A", "core.recruits", "recruits_to_escapement", "brood_year = 1997") == [approx((800,))]
+
+
+def test_the_setting_leaves_their_catch_out_of_a_broods_exploitation_rate(tmp_path):
+    # The brood of 1997 has 600 / 0.5 = 1,200 fish of age 4 in 2001, of which 600 were caught. In 2002 it has
+    # 200 / 0.8 = 250 of age 5 that had not spawned before, of which 50 were caught.
+    tables = FORMS["a column"] | {
+        "spawner_estimates": SPAWNERS + "\nA,1997,1000",
+        "harvest_rates": "population,year,rate\nA,2001,0.5\nA,2002,0.2",
+    }
+    models = Models(write_project(tmp_path, "recruits_include_repeat_spawners = false", **tables))
+    found = models.of("A", "core.recruits", "recruits, exploitation_rate", "brood_year = 1997")
+    assert found == [approx((1200 + 250, (600 + 50) / (1200 + 250)))]
