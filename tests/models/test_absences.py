@@ -59,3 +59,16 @@ def test_a_stream_with_hatchery_fish_was_surveyed(tmp_path):
     rows = "population,year,part,natural,hatchery\nA,2001,a,5,10\nA,2001,b,5,10\nA,2002,a,5,10\nA,2002,b,,10"
     models = Models(write_project(tmp_path, "sum_surveyed_parts = true", spawner_estimates=rows))
     assert dict(models.of("A", "core.spawners", "year, natural_spawners")).get(2002) is None
+
+
+def test_a_filled_year_is_neither_parents_nor_recruits_in_a_hindcast(tmp_path):
+    # Every fish returns at three, so the filled year of 2004 holds the whole brood of 2001.
+    settings = "fill_missing_parts = true\nhindcast = { enabled = true, origins = [2006] }"
+    ages = "population,year,age_3\nA,2001,1"
+    models = Models(
+        write_project(tmp_path, settings, spawner_estimates=streams(2008, skipped=2004), age_composition=ages)
+    )
+    assert models.of("A", "core.spawners", "year", "is_filled") == [(2004,)]
+    assert models.of("A", "core.recruits", "is_usable", "brood_year = 2001") == [(True,)]
+    then = dict(models.of("A", "core.hindcast_recruits", "brood_year, recruits"))
+    assert then == {2001: None, 2002: approx(600), 2003: approx(600), 2005: None, 2006: None}
