@@ -163,10 +163,11 @@ def age_rules(raw: RawData) -> Iterator[Rule]:
     shares = [pl.col(name) for name in (*AGE_COLUMNS, "proportion")]
     total = pl.sum_horizontal(shares).sum().over(year).round(9)
     is_in_range = (pl.max_horizontal(shares).max().over(year) <= 1) & (pl.min_horizontal(shares).min().over(year) >= 0)
+    is_first_of_year = pl.col("year").is_not_null() & pl.struct(year).is_first_distinct()
     yield between(
         "Each year's age proportions sum to about 1",
         None,
-        pl.when(pl.struct(year).is_first_distinct() & (total > 0) & is_in_range).then(total),
+        pl.when(is_first_of_year & (total > 0) & is_in_range).then(total),
         lambda row: (
             f"the age proportions of {row['year']} sum to {row['value']:.4g}, and were rescaled to 1. "
             "Check for a missing or mistyped age."

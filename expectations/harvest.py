@@ -71,10 +71,11 @@ def fishery_rules(raw: RawData) -> Iterator[Rule]:
 
 def share_rules(raw: RawData) -> Iterator[Rule]:
     sample = ("fishery", "year", "period")
+    is_named = pl.col("fishery").is_not_null() & pl.col("year").is_not_null()
     yield between(
         "A fishery's shares sum to no more than 1",
         "share",
-        pl.when(pl.struct(sample).is_first_distinct() & (pl.col("share").max().over(sample) <= 1)).then(
+        pl.when(is_named & pl.struct(sample).is_first_distinct() & (pl.col("share").max().over(sample) <= 1)).then(
             pl.col("share").sum().over(sample)
         ),
         lambda row: (

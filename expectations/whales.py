@@ -115,7 +115,7 @@ def _mother_rules(raw: RawData) -> Iterator[Rule]:
     yield never(
         "No mother has two calves in a year",
         "mother",
-        mother.is_not_null() & (pl.len().over("mother", "birth_year") > 1),
+        mother.is_not_null() & (pl.col("birth_year").count().over("mother", "birth_year") > 1),
         lambda row: f"{row['mother']} has another calf in {row['birth_year']}, and the two count as one. Check them.",
         "warning",
     )

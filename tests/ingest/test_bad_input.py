@@ -81,6 +81,19 @@ def test_an_unreadable_total_is_named_beside_a_wrong_total_of_the_same_year(tmp_
     assert "500 is not natural plus hatchery" in errors[2] and '"abc" is not a number' in errors[3]
 
 
+def test_rows_with_a_blank_key_are_not_judged_as_one_group(tmp_path):
+    write_project(
+        tmp_path,
+        spawner_estimates="population,year,natural_spawners\nElk,2000,100\n",
+        age_composition="population,year,age_3,age_4\nElk,1999,0.5,0.5\nElk,,0.5,0.7\n",
+        stock_shares="fishery,year,population,share\n,2000,Elk,0.6\n,2000,Elk,0.5\n",
+        whales="whale,birth_year,sex,mother\nJ1,1980,F,\nJ2,,F,J1\nJ3,,M,J1\n",
+    )
+    messages = [finding.message for finding in check(tmp_path)]
+    assert sum("this is blank" in message for message in messages) == 5
+    assert not [message for message in messages if "None" in message]
+
+
 def test_implausible_values_are_warnings(tmp_path):
     tables = {
         "harvest_rates": "population,year,rate\nElk,2001,0.95\n",
