@@ -4,6 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.lines import Lines, detect_lines_in_tables
@@ -12,6 +13,8 @@ from broodyear.schema.errors import suggest
 # What a population's yearly series are read from.
 READS = ("core.populations", "core.spawners", "core.age_composition")
 MAX_CORRELATION = 0.99
+# Any nearer to 1, and a century would be hardly more than one run of good or bad years.
+MAX_UNBIASED_CORRELATION = 0.95
 # These stand in for a first or last year that is not set. Every real year lies between them.
 EARLIEST_YEAR, LATEST_YEAR = 0, 9999
 Years = TypeVar("Years", np.ndarray, pl.Expr)
@@ -92,6 +95,12 @@ def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> floa
     squares = np.nansum(np.square([*before[is_pair], *after[is_pair], *centred[:lag], *centred[-lag:]])) / 2
     found = (before * after)[is_pair].sum() / squares if squares else 0.0
     return float(np.clip(found, -MAX_CORRELATION, MAX_CORRELATION))
+
+
+def unbiased_correlation(correlation: ArrayLike, count: int) -> np.ndarray:
+    """Return a lag-1 correlation ρ raised by (1 + 3ρ) / n, by which a series of n understates it (Kendall, 1954)."""
+    sampled = np.asarray(correlation)
+    return np.minimum(sampled + (1 + 3 * sampled) / count, MAX_UNBIASED_CORRELATION)
 
 
 def removed(spawners: pl.DataFrame) -> np.ndarray:

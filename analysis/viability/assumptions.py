@@ -39,7 +39,7 @@ PROBABILITIES = Table(
         POPULATION,
         text(
             "method",
-            "viability_curve: the share of the measurement-error cloud above the curve. capm: the share of "
+            "viability_curve: the share of the cloud above the curve. capm: the share of "
             "parameter sets with a lower risk",
         ),
         history.BASIS,

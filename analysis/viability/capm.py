@@ -17,11 +17,13 @@ from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, project
 from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.analysis.time_series import autocorrelation
-from broodyear.analysis.viability import assumptions
+from broodyear.analysis.viability import assumptions, poorer_future
+from broodyear.analysis.viability.correlated_fits import fit_with_runs
 from broodyear.analysis.viability.environment import Index, index_of
 from broodyear.analysis.viability.history import SETTINGS, sample_to_fit
 from broodyear.analysis.viability.least_squares import MIN_SIGMA, CurveProblem, LeastSquaresFit, fit_curve
 from broodyear.schema.errors import counted, spans
+from broodyear.schema.settings.viability import Capm
 from broodyear.schema.tables import POPULATION, Table, flag, integer, number, text
 
 METHOD = "capm"
@@ -45,6 +47,8 @@ DRAWS = Table(
         number("sigma", "The regression's standard deviation of log recruits"),
         flag("is_on_bound", "Whether productivity or capacity is at its limit"),
         number("probability", "Share of its trajectories that fall under the critical risk threshold"),
+        number("correlation", "Lag-1 correlation of the errors that it projects"),
+        number("future_shift", "Change in log recruits that capm.future_like_broods_since makes"),
     ),
     key=("population", "curve", "draw"),
 )
@@ -67,6 +71,15 @@ SUMMARY = Table(
     ),
     key=("population", "curve"),
 )
+
+
+class _CurveFits(NamedTuple):
+    """One curve's fits to the bootstrap samples."""
+
+    fit: LeastSquaresFit
+    dynamics: Projection
+    shift: np.ndarray  # in the future's log recruits
+    correlation: float  # of the residuals of its least-squares fit to all broods
 
 
 class _CurveResult(NamedTuple):
@@ -97,18 +110,28 @@ def resample(broods: Broods, index: np.ndarray | None, samples: int, rng: np.ran
 
 
 def bootstrap_fits(
-    template: Projection, problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None
-) -> tuple[LeastSquaresFit, Projection]:
-    """Return one curve's fits to the bootstrap samples, and a projection that has one draw for each."""
-    fit = fit_curve(problem, counts, index)
-    return fit, replace(
+    settings: Capm, template: Projection, problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None
+) -> _CurveFits:
+    """Return one curve's fits to the bootstrap samples, with a projection that has one draw for each."""
+    count, parameters = len(problem.broods), 2 if index is None else 3
+    residual_correlation = _residual_correlation(problem, index)
+    if settings.carries_autocorrelation:
+        fit, correlation = fit_with_runs(problem, counts, index, residual_correlation)
+        parameters += 1
+    else:
+        fit, correlation = fit_curve(problem, counts, index), np.zeros(len(counts))
+    shift = poorer_future.shift_of(settings, problem, fit, index)
+    dynamics = replace(
         template,
         curve=CURVES[problem.curve],
         alpha=fit.productivity,
         beta=fit.beta,
-        sigma=np.sqrt(fit.squares / (len(problem.broods) - (2 if index is None else 3))),
+        sigma=np.sqrt(fit.squares / (count - parameters)),
+        rho=correlation,
+        offset=poorer_future.offsets(settings, shift, np.shape(template.ages)[-1]),
         index_effect=0.0 if index is None else fit.effect,
     )
+    return _CurveFits(fit, dynamics, shift, residual_correlation)
 
 
 def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
@@ -168,21 +191,21 @@ def run(task: Task) -> None:
         index=later,
     )
     counts = resample(broods, observed, settings.bootstrap_samples, task.rng(METHOD))
-    fits = {}
-    for curve in sorted(settings.curves):
-        problem = CurveProblem(curve, broods, limits)
-        correlation = _residual_correlation(problem, observed)
-        noise = replace(template, rho=correlation if settings.carries_autocorrelation else 0.0)
-        fits[str(curve)] = (*bootstrap_fits(noise, problem, counts, observed), correlation)
+    fits = {
+        str(curve): bootstrap_fits(settings, template, CurveProblem(curve, broods, limits), counts, observed)
+        for curve in sorted(settings.curves)
+    }
 
     for place, (name, scenario) in enumerate(conditions.scenarios_of(task).items()):
         parts = {}
-        for label, (fit, dynamics, correlation) in fits.items():
-            future = record.future(scenario, assumptions.start_of(task, record, len(ages), fit.capacity), limits.rrs)
-            outcome = project(future.applied_to(dynamics), task.key(METHOD, label), task.threads)
-            parts[label] = _CurveResult(outcome, fit.is_productivity_on_bound | fit.is_capacity_on_bound, correlation)
+        for label, fitted in fits.items():
+            start = assumptions.start_of(task, record, len(ages), fitted.fit.capacity)
+            future = replace(record.future(scenario, start, limits.rrs), notes=poorer_future.in_words(settings))
+            outcome = project(future.applied_to(fitted.dynamics), task.key(METHOD, label), task.threads)
+            is_on_bound = fitted.fit.is_productivity_on_bound | fitted.fit.is_capacity_on_bound
+            parts[label] = _CurveResult(outcome, is_on_bound, fitted.correlation)
             if place == 0:
-                _emit_draws(task, label, fit, dynamics, parts[label])
+                _emit_draws(task, label, fitted, parts[label])
         parts[ALL_CURVES] = _pooled(list(parts.values()))
         case = {"method": METHOD, "model": ALL_CURVES, "rrs": limits.rrs, "scenario": name}
         risk.emit_outcome(task, case, parts[ALL_CURVES].outcome, future, threshold)
@@ -191,7 +214,8 @@ def run(task: Task) -> None:
             _emit_baseline(task, parts, future, assumed | {"generation": rule.window})
 
 
-def _emit_draws(task: Task, curve: str, fit: LeastSquaresFit, dynamics: Projection, part: _CurveResult) -> None:
+def _emit_draws(task: Task, curve: str, fitted: _CurveFits, part: _CurveResult) -> None:
+    fit, dynamics = fitted.fit, fitted.dynamics
     task.emit(
         DRAWS,
         curve=curve,
@@ -202,6 +226,8 @@ def _emit_draws(task: Task, curve: str, fit: LeastSquaresFit, dynamics: Projecti
         sigma=dynamics.sigma,
         is_on_bound=part.is_on_bound,
         probability=part.outcome.by_draw()[:, -1],
+        correlation=dynamics.rho,
+        future_shift=fitted.shift,
     )
 
 
@@ -226,8 +252,8 @@ def _emit_baseline(task: Task, parts: dict[str, _CurveResult], future: Future, a
         task.note(
             "warning",
             f"CAPM projects independent years, but its residuals correlate at {whole.correlation:.2f} from one to the "
-            "next, so its risk is probably too low. Give a capm.index that explains them, or set "
-            "capm.carries_autocorrelation.",
+            "next, so its risk is probably too low. Give a capm.index that explains them, or remove "
+            "capm.carries_autocorrelation = false.",
         )
 
 

@@ -1,4 +1,4 @@
-"""Simulates the scatter that measurement error gives a MeanRS estimate (Appendices A and D), and outlines it."""
+"""Simulates the scatter that measurement error (Appendices A and D) and chance give MeanRS, and outlines it."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,10 @@ import numpy as np
 import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
+from broodyear.analysis.time_series import autocorrelation, unbiased_correlation
 from broodyear.analysis.viability import mean_rs
-from broodyear.analysis.viability.history import BroodSample, History, history_of
+from broodyear.analysis.viability.history import BroodSample, ages_by_year, history_of
+from broodyear.analysis.viability.variability import Variability
 from broodyear.schema.errors import listing
 
 CONTOUR_POINTS = 72
@@ -34,7 +36,8 @@ def errors_of(task: Task) -> Errors:
     """Return the population's measurement errors, and warn of those that are blank."""
     given = task.tables["core.populations"].select(Errors._fields).row(0, named=True)
     blank = [name for name, value in given.items() if value is None]
-    if len(blank) == len(given) and not task.settings.viability_curves.resamples_broods:
+    settings = task.settings.viability_curves
+    if len(blank) == len(given) and not (settings.adds_recruitment_error or settings.resamples_broods):
         raise Skip(f"it has no measurement errors, so no cloud or probabilities: give {listing(blank)} in populations")
     if blank:
         task.note("warning", f"populations leaves {listing(blank)} blank, so its viability cloud has no such error.")
@@ -58,7 +61,7 @@ def simulate_surveys(task: Task, errors: Errors, draws: int) -> Surveys:
     natural = count * np.where(np.isfinite(total), total - hatchery, history.natural)
 
     runs = task.tables["core.runs"].filter(pl.col("year").is_between(history.years[0], history.years[-1]))
-    escapement = natural + (runs["escapement"].to_numpy() - history.natural)
+    escapement = natural + (runs["escapement"].to_numpy() - task.tables["core.recruits"]["natural_spawners"].to_numpy())
     # The catch is scattered, not the rate: a rate of 0.9 ± 50% would pass 1, and the run would be infinite.
     survivors = escapement / (1 - history.predation)
     given_catch = runs["run_size"].to_numpy() * np.nan_to_num(history.harvest)
@@ -71,19 +74,13 @@ def simulate_surveys(task: Task, errors: Errors, draws: int) -> Surveys:
     catch = np.where(is_counted, given_catch, survivors * history.harvest / (1 - history.harvest))
     returns = {"escapement": escapement, "preharvest": survivors + catch * scatter(errors.harvest_error)}
 
-    ages = _ages_by_year(task.tables["core.age_composition"], history)
+    ages = ages_by_year(task, history)
+    # A year without ages has no returns to divide, and gets a placeholder.
+    ages[~ages.any(axis=1), -1] = 1
+    ages /= ages.sum(axis=1, keepdims=True)
     if size := errors.age_sample_size:
         ages = rng.multinomial(size, ages, (draws, len(ages))) / size
     return Surveys(natural + task.settings.viability.rrs * count * hatchery, returns, ages)
-
-
-def _ages_by_year(table: pl.DataFrame, history: History) -> np.ndarray:
-    """Return [year, age − 1] proportions. A year without ages has no returns to divide, and gets a placeholder."""
-    table = table.filter(pl.col("year").is_between(history.years[0], history.years[-1]))
-    ages = np.zeros((len(history.years), table["age"].to_numpy().max()))
-    ages[table["year"].to_numpy() - history.years[0], table["age"].to_numpy() - 1] = table["proportion"].to_numpy()
-    ages[~ages.any(axis=1), -1] = 1
-    return ages / ages.sum(axis=1, keepdims=True)
 
 
 def broods_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> tuple[np.ndarray, np.ndarray]:
@@ -99,7 +96,29 @@ def broods_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> 
     return surveys.spawners[:, rows], np.where(np.isfinite(sample.recruits), recruits[:, rows], np.nan)
 
 
-def cloud_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> np.ndarray:
+def at_least_own(assumed: Variability, sample: BroodSample) -> Variability:
+    """Return the variability that the curves assume, raised to that of the sample's own residuals where it is more.
+
+    A short series may show too little by chance, and so can't lower it.
+    """
+    residuals = mean_rs.residuals(sample.spawners, sample.recruits)
+    own = float(unbiased_correlation(autocorrelation(sample.years, residuals), len(sample.broods)))
+    first = max(assumed.lag1_correlation, own)
+    return Variability(max(assumed.variance, np.nanvar(residuals, ddof=1)), first, max(assumed.lag2_correlation, first**2))
+
+
+def recruitment_errors(noise: Variability, years: np.ndarray, draws: int, rng: np.random.Generator) -> np.ndarray:
+    """Return [draw, year] errors of log recruits, from a stationary second-order autoregression."""
+    first, second = noise.lag1_correlation, noise.lag2_correlation
+    partial = (second - first**2) / (1 - first**2)
+    shocks = np.sqrt(noise.variance) * rng.standard_normal((years[-1] - years[0] + 2, draws))
+    errors = [shocks[0], first * shocks[0] + np.sqrt(1 - first**2) * shocks[1]]
+    for shock in np.sqrt((1 - first**2) * (1 - partial**2)) * shocks[2:]:
+        errors.append(first * (1 - partial) * errors[-1] + partial * errors[-2] + shock)
+    return np.array(errors)[years - years[0]].T
+
+
+def cloud_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample, noise: Variability) -> np.ndarray:
     """Return the MeanRS estimates of the simulated data sets, centred on the real one.
 
     The array is [productivity or abundance, draw], and leaves out data sets that give no estimate.
@@ -108,6 +127,9 @@ def cloud_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> n
     if task.settings.viability_curves.resamples_broods:
         positions = mean_rs.resampled_years(sample, len(spawners), task.rng("cloud", "broods"))
         spawners, recruits = (np.take_along_axis(values, positions, axis=1) for values in (spawners, recruits))
+    elif task.settings.viability_curves.adds_recruitment_error:
+        errors = recruitment_errors(at_least_own(noise, sample), sample.years, len(recruits), task.rng("cloud", "years"))
+        recruits = recruits * np.exp(errors)
     points = np.array(mean_rs.mean_rs(spawners, recruits))
     is_whole = np.isfinite(points).all(axis=0)
     if is_whole.mean() < 0.5:

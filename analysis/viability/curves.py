@@ -50,7 +50,7 @@ STATUS = Table(
 )
 CLOUD = Table(
     "results.viability_cloud",
-    "MeanRS estimates from data sets simulated with measurement error, centred on the real estimate",
+    "MeanRS estimates from data sets simulated with measurement and recruitment error, centred on the real estimate",
     (*CASE, integer("draw", "Number of the data set, from 1"), *POINT),
     key=("population", "basis", "draw"),
 )
@@ -126,14 +126,21 @@ def run(task: Task) -> None:
     # For a run with an empty line, the rule counts only the years that have a run.
     template = Future(observed.blank_start(len(ages))).applied_to(template)
     curves = find_curves(template, task.key(METHOD), task.threads)
-    assumed = {"critical_risk_threshold": threshold, "generation": rule.window, **noise._asdict()}
+    assumed = {"critical_risk_threshold": threshold, "generation": rule.window}
     for basis in BASES:
         with task.skipping():
-            _assess(task, observed, basis, curves, assumed)
+            _assess(task, observed, basis, curves, noise, assumed)
 
 
-def _assess(task: Task, observed: Conditions, basis: str, curves: np.ndarray, assumed: dict[str, float]) -> None:
-    """Emit one basis's curves, the population's place among them, and its cloud of measurement error."""
+def _assess(
+    task: Task,
+    observed: Conditions,
+    basis: str,
+    curves: np.ndarray,
+    noise: variability.Variability,
+    assumed: dict[str, float],
+) -> None:
+    """Emit one basis's curves, the population's place among them, and its cloud."""
     # Constant losses scale a hockey stick's two parameters alike, so one set of curves serves both bases.
     losses = assumptions.usual_losses(task, observed) if basis == "preharvest" else (0.0, 0.0)
     survival = (1 - losses[0]) * (1 - losses[1])
@@ -158,10 +165,11 @@ def _assess(task: Task, observed: Conditions, basis: str, curves: np.ndarray, as
         harvest_rate=losses[0],
         predation_rate=losses[1],
         **assumed,
+        **noise._asdict(),
     )
 
     surveys = cloud.simulate_surveys(task, cloud.errors_of(task), task.settings.viability_curves.cloud_draws)
-    points = cloud.cloud_of(task, surveys, basis, sample)
+    points = cloud.cloud_of(task, surveys, basis, sample, noise)
     count = points.shape[1]
     task.emit(CLOUD, basis=basis, draw=range(1, count + 1), productivity=points[0], abundance=points[1])
     for level in CONTOUR_LEVELS:

@@ -1,8 +1,9 @@
 """Reads a population's record into arrays by year, which every part of the assessment starts from."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
+import polars as pl
 
 from broodyear.analysis import time_series
 from broodyear.analysis.contract import Skip, Task
@@ -53,6 +54,14 @@ class BroodSample:
 
 
 def history_of(task: Task) -> History:
+    """Return the population's history, with any counts raised as viability.limits asks."""
+    history, limits = _counted_history(task), task.settings.viability.limits
+    if not task.is_among(limits.populations) or not (limits.min_spawners or limits.max_recruits_per_spawner):
+        return history
+    return _within_limits(task, history)
+
+
+def _counted_history(task: Task) -> History:
     """Return the population's history, from core.recruits and core.runs."""
     table, runs = task.tables["core.recruits"], task.tables["core.runs"]
     if table.is_empty():
@@ -74,6 +83,59 @@ def history_of(task: Task) -> History:
     )
     natural, hatchery, spawners, escapement, preharvest, harvest, predation = np.where(has_run, columns, np.nan)
     return History(years, natural, hatchery, spawners, escapement, preharvest, harvest, predation, has_run)
+
+
+def _within_limits(task: Task, counted: History) -> History:
+    """Return the history with spawners raised to the floor, and then to meet the cap on R / S (Appendix B, section 2).
+
+    The added fish have their year's origins and ages, and met its losses. So they are recruits of earlier broods too,
+    which is why the years are taken from the last to the first.
+    """
+    limits, rrs = task.settings.viability.limits, task.settings.viability.rrs
+    natural, hatchery = counted.natural.copy(), counted.hatchery.copy()
+    escapement, preharvest = counted.escapement_recruits.copy(), counted.preharvest_recruits.copy()
+    coverage, escapement_coverage = task.tables["core.recruits"]["coverage", "escapement_coverage"]
+    survival = (1 - counted.harvest) * (1 - counted.predation)
+    ages = ages_by_year(task, counted)
+    for row in reversed(np.flatnonzero(np.isfinite(counted.spawners)).tolist()):
+        total = natural[row] + hatchery[row]
+        # A year with no fish has no origins, and its added fish are taken to be natural.
+        natural_share = natural[row] / total if total else 1.0
+        needed = max(total, limits.min_spawners or 0)
+        effective_share = natural_share + rrs * (1 - natural_share)
+        if limits.max_recruits_per_spawner and np.isfinite(preharvest[row]) and effective_share:
+            needed = max(needed, preharvest[row] / limits.max_recruits_per_spawner / effective_share)
+        added = (needed - total) * natural_share
+        natural[row] += added
+        hatchery[row] += needed - total - added
+        for age, share in enumerate(ages[row, :row], 1):
+            if np.isfinite(escapement[row - age]):
+                escapement[row - age] += added * share / escapement_coverage[row - age]
+            if np.isfinite(preharvest[row - age]) and np.isfinite(survival[row]):
+                # Where a catch took the whole run, the catch stays as it was.
+                preharvest[row - age] += added * share / (survival[row] or 1) / coverage[row - age]
+    if len(raised := counted.years[natural + hatchery > counted.natural + counted.hatchery]):
+        task.note(
+            "warning",
+            f"viability.limits raises its spawners of {spans(raised)} for the viability assessment. Where those low "
+            "counts were real, it is too hopeful.",
+        )
+    return replace(
+        counted,
+        natural=natural,
+        hatchery=hatchery,
+        spawners=natural + rrs * hatchery,
+        escapement_recruits=escapement,
+        preharvest_recruits=preharvest,
+    )
+
+
+def ages_by_year(task: Task, history: History) -> np.ndarray:
+    """Return [year, age − 1] proportions. A year without ages has none but zeros."""
+    table = task.tables["core.age_composition"].filter(pl.col("year").is_between(history.years[0], history.years[-1]))
+    ages = np.zeros((len(history.years), table["age"].to_numpy().max(initial=0)))
+    ages[table["year"].to_numpy() - history.years[0], table["age"].to_numpy() - 1] = table["proportion"].to_numpy()
+    return ages
 
 
 def sample_to_fit(task: Task, basis: str, min_broods: int | None = None) -> BroodSample:

@@ -73,7 +73,7 @@ def fit_curve(
     """Fit a curve by bounded least squares on log recruits, with the effect of an `index` if one is given.
 
     `counts` is [sample, brood], and says how often each resample has each brood. Without it there is one fit, to all
-    broods.
+    broods. Any other weights may be given in its place.
     """
     weights = np.ones((1, len(problem.broods))) if counts is None else counts.astype(float)
     profile = _Profile(problem, weights, index)

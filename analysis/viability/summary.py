@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from broodyear.analysis.contract import Analysis, Task
+from broodyear.analysis.viability import cohorts
 from broodyear.analysis.viability.estimates import Estimate, logarithm, mean, running_sum_growth, slope
 from broodyear.analysis.viability.history import BASES, BASIS, READS, History, history_of, mean_age, mean_ages
 from broodyear.schema.errors import spans
@@ -36,9 +37,9 @@ SUMMARY = Table(
 )
 
 
-def statistics(history: History, generation: float) -> Iterator[tuple[str, str, Estimate]]:
+def statistics(history: History, generation: float, preharvest_lambda: str) -> Iterator[tuple[str, str, Estimate]]:
     """Yield the basis, name and estimate of each statistic of one period."""
-    log_natural, growth = logarithm(history.natural), _growth(history)
+    log_natural = logarithm(history.natural)
     yield "escapement", "natural_spawners", mean(log_natural, "no year has natural spawners above zero").exp()
     yield "escapement", "trend", slope(history.years, log_natural).exp()
     phos = history.hatchery / (history.natural + history.hatchery)
@@ -55,14 +56,30 @@ def statistics(history: History, generation: float) -> Iterator[tuple[str, str, 
         yield basis, "recruits_per_spawner", mean(ratio, "no usable brood has spawners and recruits above zero").exp()
         low = mean(ratio[is_low], "no usable brood is under the median spawners and above zero")
         yield basis, "recruits_per_spawner_below_median", low.exp()
+        is_of_run = basis == "preharvest" and preharvest_lambda == "run"
+        growth = _growth_of_run(history) if is_of_run else _growth(history, history.natural)
         yield basis, "lambda", _corrected(growth, history, basis, generation).exp()
 
 
-def _growth(history: History) -> Estimate:
+def _growth(history: History, fish: np.ndarray) -> Estimate:
     """Return the running-sum growth rate μ. An empty line's years count as 0, and are trimmed from the ends."""
     runs = np.flatnonzero(history.has_run)
-    counts = np.where(history.has_run, history.natural, 0)
+    counts = np.where(history.has_run, fish, 0)
     return running_sum_growth(counts[runs[0] : runs[-1] + 1] if len(runs) else counts)
+
+
+def _growth_of_run(history: History) -> Estimate:
+    """Return μ of the natural spawners with their harvest added back, which is what the report's tables start from."""
+    if (history.harvest >= 1).any():
+        return _all_harvested(history)
+    growth = _growth(history, history.natural / (1 - history.harvest))
+    if growth.years == 0 and _growth(history, history.natural).years:
+        return Estimate(reason="lambda needs natural spawners and a harvest rate in 5 years in a row")
+    return growth
+
+
+def _all_harvested(history: History) -> Estimate:
+    return Estimate(reason=f"harvest took the whole run in {spans(history.years[history.harvest >= 1])}")
 
 
 def _share(estimate: Estimate) -> Estimate:
@@ -84,7 +101,7 @@ def _corrected(growth: Estimate, history: History, basis: str, generation: float
     shift = mean(np.log(fraction), "no year has spawners of known origin")
     if basis == "preharvest" and not np.isnan(shift.estimate):
         if (history.harvest >= 1).any():
-            return Estimate(reason=f"harvest took the whole run in {spans(history.years[history.harvest >= 1])}")
+            return _all_harvested(history)
         harvest = mean(-np.log1p(-history.harvest), "no year has a known harvest rate")
         shift = harvest._replace(estimate=shift.estimate + harvest.estimate)
     if np.isnan(shift.estimate):
@@ -104,7 +121,7 @@ def run(task: Task) -> None:
         return
     whole, generation = history_of(task), mean_age(mean_ages(task))
     for period, history in (("all", whole), ("recent", whole.between(settings.recent_first_year))):
-        bases, names, estimates = zip(*statistics(history, generation), strict=True)
+        bases, names, estimates = zip(*statistics(history, generation, settings.preharvest_lambda), strict=True)
         surveyed = history.years[np.isfinite(history.natural)]
         task.emit(
             SUMMARY,
@@ -115,6 +132,7 @@ def run(task: Task) -> None:
             first_year=min(surveyed, default=None),
             last_year=max(surveyed, default=None),
         )
+    cohorts.emit_means(task, whole)
     is_zero = (whole.natural == 0) | (whole.escapement_recruits == 0)
     if is_zero.any():
         task.note(
@@ -129,7 +147,7 @@ ANALYSIS = Analysis(
     title="Summary statistics",
     reads=READS,
     settings=("summary_statistics", "viability"),
-    returns=(SUMMARY,),
+    returns=(SUMMARY, cohorts.COHORTS),
     run=run,
     is_enabled=lambda settings: settings.summary_statistics.enabled,
 )

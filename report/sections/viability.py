@@ -15,7 +15,7 @@ _NEARBY = """
 VIABILITY = Chart(
     "Viability curves",
     "A population on a curve has that curve's risk, and one above or to the right of it has less. The point is the "
-    "estimate, and the outlines hold 50% and 95% of its measurement error.",
+    "estimate, and the outlines hold 50% and 95% of its cloud of uncertainty.",
     {
         "curves": f"""
             SELECT population, basis AS panel, format('{{:.0f}}%', 100 * risk) AS risk, productivity, abundance

@@ -9,6 +9,7 @@ from broodyear.schema.settings.base import Distinct, Fraction, Horizon, Positive
 Threshold = Annotated[float, Field(gt=1, le=1e6)]
 Fish = Annotated[float, Field(ge=1, le=1e9)]
 FishOrZero = Annotated[float, Field(ge=0, le=1e9)]
+Trend = Annotated[float, Field(ge=-0.2, le=0.2)]
 Covariate = Annotated[float, Field(ge=-1e15, le=1e15)]
 
 
@@ -17,6 +18,17 @@ def _check_unused(section: Section, prefix: str, is_used: bool, needed: str) -> 
     for name, field in type(section).model_fields.items():
         if name.startswith(prefix) and not is_used and getattr(section, name) != field.default:
             raise ValueError(f"{name} does nothing without {needed}. Set that too, or remove it")
+
+
+class SpawnerLimits(Section):
+    """Raises doubtful low counts for this assessment alone, as the report does for Clatskanie fall Chinook."""
+
+    min_spawners: Fish | None = Field(default=None, examples=[50])
+    """A year with fewer spawners of both origins is taken to have had this many. Unset: there is no floor."""
+    max_recruits_per_spawner: Annotated[float, Field(ge=5, le=1e6)] | None = Field(default=None, examples=[50])
+    """A brood's spawners are raised until it has no more preharvest recruits each than this. Unset: there is no cap."""
+    populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
+    """Populations that they apply to. Unset: all."""
 
 
 class Viability(Section):
@@ -38,6 +50,7 @@ class Viability(Section):
     curve's "equilibrium", whatever has been counted lately."""
     critical_risk_threshold: Threshold | None = Field(default=None, examples=[150])
     """For populations that have neither their own nor a species and size_category. Unset: they are not projected."""
+    limits: SpawnerLimits = SpawnerLimits()
 
 
 class Part(Section):
@@ -54,6 +67,9 @@ class SummaryStatistics(Part):
     """Whether they are worked out."""
     recent_first_year: Year = 1990
     """First year of the period `recent`."""
+    preharvest_lambda: Literal["run", "spawners"] = "run"
+    """Whether preharvest lambda starts from the growth of the "run" before harvest, as in the report, or of the
+    natural "spawners"."""
 
 
 class StatusTables(Part):
@@ -81,8 +97,11 @@ class ViabilityCurves(Part):
     """A brood leaves no recruits under this share of the critical risk threshold."""
     cloud_draws: Annotated[int, Field(ge=100, le=20_000)] = 1000
     """Data sets simulated with measurement error."""
+    adds_recruitment_error: bool = True
+    """Whether each of them also has its own runs of good and bad years, so that a short series has a wide cloud. With
+    false the cloud is of measurement error alone, as the report's is."""
     resamples_broods: bool = False
-    """Whether each of them also resamples its broods, which adds sampling error to the cloud."""
+    """Whether each of them resamples its broods instead, which takes years to be independent."""
 
 
 class Capm(Part):
@@ -100,8 +119,13 @@ class Capm(Part):
     """Years to project. Persistence categories are defined for 100 only."""
     failure_share: Fraction = 0.2
     """A brood leaves no recruits under this share of the critical risk threshold."""
-    carries_autocorrelation: bool = False
-    """Whether projections keep the lag-1 correlation of the residuals. The report's have none."""
+    carries_autocorrelation: bool = True
+    """Whether good and bad years come in runs, in the fits and in their projections. With false they are independent,
+    as the report's are once its index is allowed for."""
+    future_like_broods_since: Year | None = Field(default=None, examples=[1977])
+    """Future broods do as well as those from this year on. The report's are like those since 1977. Unset: as all do."""
+    production_trend: Trend = 0.0
+    """Proportional change in recruits each year. -0.00223 is a fall of 20% in 100 years."""
     index: str | None = Field(default=None, examples=["snow_depth"])
     """Covariate whose yearly values make the environmental index. Unset: there is no index."""
     index_lag: Literal["best"] | Annotated[int, Field(ge=-10, le=10)] = 0
@@ -146,7 +170,7 @@ class PopcycleScenario(Section):
     """Spawners at which depensation leaves 95% of recruits; 0 for none. Unset: the critical risk threshold."""
     failure_threshold: FishOrZero = 50.0
     """Spawners under which a brood leaves no recruits."""
-    production_trend: Annotated[float, Field(ge=-0.2, le=0.2)] = -0.00223
+    production_trend: Trend = -0.00223
     """Proportional change in recruits each year. The default is a fall of 20% in 100 years."""
     improvement_percent: Annotated[float, Field(gt=-100, le=10_000)] = 0.0
     """Raises recruits at every number of spawners. 50 is half as many again."""
@@ -205,6 +229,17 @@ class Scores(Part):
     """Monte Carlo draws for an overall score's diamond."""
     weight_shape: Annotated[int, Field(ge=1, le=1_000_000)] = 50
     """Size of the multinomial sample that scatters the attributes' weights. Larger is more certain."""
+    habitat_shift_limits: Annotated[list[Fraction], Field(min_length=4, max_length=4)] | None = Field(
+        default=None, examples=[[0.05, 0.1, 0.2, 0.4]]
+    )
+    """The shifts in habitat at which scores of 3, 2, 1 and 0 begin. The report prints none. Unset: it is not scored."""
+
+    @field_validator("habitat_shift_limits")
+    @classmethod
+    def _rising(cls, limits: list[float] | None) -> list[float] | None:
+        if limits is not None and limits != sorted(set(limits)):
+            raise ValueError("give four shares, each above the one before")
+        return limits
 
 
 class ViabilitySections(Section):

@@ -16,6 +16,9 @@ FORMER_SETTINGS: dict[str, Any] = {
     "max_blank_tag_share": 0.0,
     "pva": {"start_from": "natural"},
     "viability": {"start_from": "equilibrium"},
+    "summary_statistics": {"preharvest_lambda": "spawners"},
+    "viability_curves": {"adds_recruitment_error": False},
+    "capm": {"carries_autocorrelation": False},
     "outlook": {"enabled": False},
 }
 # Columns that the analyses used to work out for themselves, by the rule of the time.

@@ -1,0 +1,79 @@
+"""Fits a recruitment curve whose errors come in runs of good and bad years, as a first-order autoregression.
+
+With φ = ρ^(years since the brood before), each brood's error given the one before has mean φ ε and variance
+σ² (1 − φ²). So for a given ρ the likelihood is that of a weighted least squares on (y − φ y before) / (1 − φ), as in
+Prais and Winsten (1954). A run of good broods then counts for less than as many separate ones, and is not mistaken for
+a high productivity.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.time_series import unbiased_correlation
+from broodyear.analysis.viability.least_squares import MIN_SIGMA, CurveProblem, LeastSquaresFit, fit_curve
+
+# The values of ρ that are tried. None is negative: a short series often gives one by chance, and it would lower risk.
+CORRELATIONS = np.linspace(0, 0.9, 10)
+
+
+@dataclass(frozen=True)
+class _CorrelatedProblem(CurveProblem):
+    """A curve to fit to the part of each brood that the brood before does not explain."""
+
+    correlation: float
+
+    @property
+    def carried(self) -> np.ndarray:
+        """Return each brood's φ: the share of the error of the brood before that it has. The first has none."""
+        return np.r_[0, self.correlation ** np.diff(self.broods.years)]
+
+    def differenced(self, values: np.ndarray) -> np.ndarray:
+        """Return [..., brood] values less the part that is carried over, scaled so that a constant stays the same."""
+        return (values - self.carried * np.roll(values, 1, axis=-1)) / (1 - self.carried)
+
+    def response(self, log_beta: np.ndarray) -> np.ndarray:
+        return self.differenced(super().response(log_beta))
+
+
+def fit_correlated(
+    problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None = None
+) -> tuple[LeastSquaresFit, np.ndarray]:
+    """Return each resample's maximum-likelihood fit and its ρ. `counts` and `index` are as for `fit_curve`.
+
+    A resampled brood keeps the brood before it. The fit's `squares` are on the scale of the whole variance σ².
+    """
+    count = len(problem.broods)
+    fits, likelihoods = [], []
+    for correlation in CORRELATIONS:
+        given = _CorrelatedProblem(problem.curve, problem.broods, problem.limits, correlation)
+        weights = counts * (1 - given.carried) / (1 + given.carried)
+        fit = fit_curve(given, weights, None if index is None else given.differenced(index))
+        log_variances = count * np.log(np.maximum(fit.squares / count, MIN_SIGMA**2))
+        fits.append(fit)
+        likelihoods.append(-log_variances - (counts * np.log1p(-(given.carried**2))).sum(axis=1))
+    best, samples = np.argmax(likelihoods, axis=0), np.arange(len(counts))
+    chosen = LeastSquaresFit(*(np.array(values)[best, samples] for values in zip(*fits, strict=True)))
+    return chosen, CORRELATIONS[best]
+
+
+def fit_with_runs(
+    problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None, residual_correlation: float
+) -> tuple[LeastSquaresFit, np.ndarray]:
+    """Return for each resample the more cautious of two fits, with the correlation to project.
+
+    Least squares takes a long decline for low productivity, and `fit_correlated` may take it for a run of bad years
+    that will end. The data can seldom tell which is right. The fit that is kept is the one that gives fewer recruits at
+    the fewest spawners seen. `residual_correlation` is that of the residuals of least squares.
+    """
+    plain = fit_curve(problem, counts, index)
+    correlated, correlation = fit_correlated(problem, counts, index)
+    is_correlated_lower = _log_ratio_at_fewest(problem, correlated) < _log_ratio_at_fewest(problem, plain)
+    fit = LeastSquaresFit(*(np.where(is_correlated_lower, *pair) for pair in zip(correlated, plain, strict=True)))
+    correlation = np.where(is_correlated_lower, correlation, max(residual_correlation, 0))
+    return fit, unbiased_correlation(correlation, len(problem.broods))
+
+
+def _log_ratio_at_fewest(problem: CurveProblem, fit: LeastSquaresFit) -> np.ndarray:
+    return np.log(fit.productivity) - CURVES[problem.curve].crowding(fit.beta * problem.broods.spawners.min())
