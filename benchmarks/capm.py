@@ -10,6 +10,8 @@ from support.numpy_capm import capm_with_numpy
 from support.viability import population_tables, task_of
 
 POPULATION, THRESHOLD, HARVEST = "Sandy winter steelhead", 200, 0.1
+# The peer has independent years.
+SETTINGS = 'viability.start_from = "equilibrium"\ncapm.carries_autocorrelation = false'
 
 
 def main() -> None:
@@ -31,7 +33,7 @@ def main() -> None:
 
     # Ours is the whole analysis, which also tallies abundance and builds its tables. NumPy is spared both.
     def ours(threads: int) -> float:
-        task = task_of(tables, 'viability.start_from = "equilibrium"', threads=threads)
+        task = task_of(tables, SETTINGS, threads=threads)
         capm.run(task)
         return task.result().tables[capm.DRAWS.name]["probability"].mean()
 

@@ -35,7 +35,7 @@ SUBJECTS = {
     "field-records": (
         "Counts, surveys and samples",
         "core.passage core.*_days core.redds core.mark_recapture core.*_estimates core.part_* core.gap_fills "
-        "core.sampled_ages",
+        "core.origin_fills core.sampled_ages",
     ),
     "harvest": ("Harvest and predation", "core.losses core.cohorts core.tag_returns core.stock_shares core.predation"),
     "risk": (
@@ -59,7 +59,7 @@ SUBJECTS = {
     "viability": (
         "The viability assessment",
         "results.summary_statistics results.recruitment_* results.viability_* results.capm_* results.popcycle_* "
-        "results.*score* results.*_verdicts",
+        "results.*score* results.*_verdicts results.cohort_abundance",
     ),
     "predators": ("Predators and killer whales", "results.predator_* *.whale_*"),
     "build": ("The build itself", "meta.*"),

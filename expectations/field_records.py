@@ -243,8 +243,37 @@ def gap_fill_rules(raw: RawData) -> Iterator[Rule]:
     yield never(
         "A gap is filled from a population or from a covariate, and not both",
         "from_population",
-        pl.col("from_population").is_null() == pl.col("from_covariate").is_null(),
+        pl.col("from_population").is_not_null() & pl.col("from_covariate").is_not_null(),
         lambda _: "give either from_population or from_covariate.",
+    )
+    yield never(
+        "A gap is filled in some way",
+        "from_population",
+        ~given(raw.frames["gap_fills"], "from_population", "from_covariate")
+        & ~pl.col("averages_single_years").fill_null(False),
+        lambda _: "give either from_population or from_covariate, or averages_single_years.",
+    )
+
+
+def origin_fill_rules(raw: RawData) -> Iterator[Rule]:
+    ways = ("early_until", "return_age", "from_covariate")
+    yield among("from_covariate", names_in(raw, "covariate", "covariates", "covariate_windows"), "covariates")
+    yield never(
+        "A hatchery share is filled in one way",
+        None,
+        pl.sum_horizontal(given(raw.frames["origin_fills"], way) for way in ways) != 1,
+        lambda _: "give one of early_until, return_age and from_covariate, and leave the others blank.",
+    )
+
+
+def hatchery_release_rules(raw: RawData) -> Iterator[Rule]:
+    yield never(
+        "Smolts are released within four years of their brood year",
+        "year",
+        ~(pl.col("year") - pl.col("brood_year")).is_between(0, 4),
+        lambda row: (
+            f"fish of brood {row['brood_year']} can't be released as smolts in {row['year']}. Correct one of them."
+        ),
     )
 
 
@@ -315,6 +344,8 @@ RULES: TableRules = {
     "expansion_factors": factor_rules,
     "seasons": season_rules,
     "gap_fills": gap_fill_rules,
+    "origin_fills": origin_fill_rules,
+    "hatchery_releases": hatchery_release_rules,
     "trusted_totals": trusted_total_rules,
     "covariates": covariate_rules,
     "covariate_windows": window_rules,

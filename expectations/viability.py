@@ -60,6 +60,15 @@ def diversity_rules(raw: RawData) -> Iterator[Rule]:
     )
 
 
+def habitat_rules(raw: RawData) -> Iterator[Rule]:
+    yield never(
+        "No more of a reach is accessible than once was",
+        "accessible_km",
+        pl.col("accessible_km") > pl.col("historical_km"),
+        _says("accessible_km", "is above historical_km, which includes it. Correct one of them."),
+    )
+
+
 def identical_runs(estimates: pl.DataFrame) -> pl.DataFrame:
     """Return the stretches of years in which a population's spawners equal those of another, its `original`."""
     natural = pl.col("natural_spawners")
@@ -126,4 +135,5 @@ RULES: TableRules = {
     "expert_ratings": rating_rules,
     "spatial_structure": spatial_rules,
     "diversity": diversity_rules,
+    "habitat_reaches": habitat_rules,
 }

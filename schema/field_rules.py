@@ -1,7 +1,7 @@
 """This module declares the input tables that turn field records into spawners: parts, factors, seasons and fills."""
 
 from broodyear.schema.field_records import PART, REACH, SITE
-from broodyear.schema.inputs import RUN, SPECIES, InputTable, fish, fraction, loss_rate, month_day
+from broodyear.schema.inputs import RUN, SPECIES, InputTable, age, fish, fraction, loss_rate, month_day
 from broodyear.schema.tables import POPULATION, YEAR, Column, flag, number, text
 
 POPULATION_PARTS = InputTable(
@@ -104,17 +104,34 @@ SEASONS = InputTable(
 
 GAP_FILLS = InputTable(
     "raw.gap_fills",
-    "Series of spawners whose gaps are to be filled by linear regression on another series",
+    "Series of spawners whose gaps are to be filled by linear regression on another series, or from their neighbours",
     (
         POPULATION,
         PART.but(description="Part to fill. Blank is the whole population"),
         text("from_population", "Population whose spawners predict them"),
         text("from_part", "Part of that population. Blank is all of it"),
         text("from_covariate", "Covariate that predicts them, in place of a population"),
+        flag(
+            "averages_single_years", "Whether a gap of one year takes the mean of the years on either side. Blank: no"
+        ),
     ),
     required=("population",),
-    one_of=(("from_population", "from_covariate"),),
+    one_of=(("from_population", "from_covariate", "averages_single_years"),),
     key=("population", "part"),
+)
+
+ORIGIN_FILLS = InputTable(
+    "raw.origin_fills",
+    "Populations whose years of unknown origin are to get a hatchery share, each in one of three ways",
+    (
+        POPULATION,
+        month_day("early_until", "Run timing: fish counted up to this day, such as 03-31, are hatchery fish"),
+        age("return_age", "Smolt releases: the total age at which most of the fish in hatchery_releases return"),
+        text("from_covariate", "Regression: the covariate that predicts the hatchery fish, such as a trap's catch"),
+    ),
+    required=("population",),
+    one_of=(("early_until", "return_age", "from_covariate"),),
+    key=("population",),
 )
 
 TRUSTED_TOTALS = InputTable(
@@ -130,4 +147,4 @@ TRUSTED_TOTALS = InputTable(
     roles=("traced",),
 )
 
-TABLES = (POPULATION_PARTS, EXPANSION_FACTORS, SEASONS, GAP_FILLS, TRUSTED_TOTALS)
+TABLES = (POPULATION_PARTS, EXPANSION_FACTORS, SEASONS, GAP_FILLS, ORIGIN_FILLS, TRUSTED_TOTALS)

@@ -59,4 +59,17 @@ BROODSTOCK = InputTable(
     roles=("traced",),
 )
 
-TABLES = (REMOVALS, BROODSTOCK)
+HATCHERY_RELEASES = InputTable(
+    "raw.hatchery_releases",
+    "The smolts that a hatchery released in each population's river. Rows add up",
+    (
+        POPULATION,
+        YEAR.but(name="brood_year", description="Year in which their parents were spawned", synonyms=()),
+        fish("released", "Smolts released. 0 for a brood that had none", plausible_maximum=1e9),
+        YEAR.but(description="Year of release", synonyms=("release_year",)),
+    ),
+    required=("population", "brood_year", "released"),
+    roles=("traced",),
+)
+
+TABLES = (REMOVALS, BROODSTOCK, HATCHERY_RELEASES)

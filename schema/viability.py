@@ -18,11 +18,12 @@ EXPERT_RATINGS = InputTable(
         POPULATION,
         text(
             "attribute",
-            "What was rated",
+            "What was rated. An overall rating takes the place of the one made from the three attributes",
             choices={
                 "abundance_productivity": ("abundance_and_productivity", "a_p", "ap"),
                 "spatial_structure": ("ss",),
                 "diversity": ("dv",),
+                "overall": (),
             },
         ),
         _score("score", "Most likely score, from 0 (very high risk) to 4 (very low risk)", "rating"),
@@ -60,7 +61,9 @@ _DIVERSITY_MEASURES = (
         choices={"moderate": ("high",), "low": (), "very_low": ()},
     ),
     fraction("anthropogenic_mortality", "Share of fish that die of harvest, dams and other selective human causes"),
-    _score("habitat_diversity_score", "Experts' score for habitat diversity"),
+    _score("habitat_diversity_score", "Experts' score for habitat diversity. It takes the place of the next two"),
+    _score("stream_size_score", "Experts' score for the diversity of the sizes of its accessible streams"),
+    _score("elevation_score", "Experts' score for the diversity of their elevations"),
 )
 DIVERSITY = InputTable(
     "raw.diversity",
@@ -69,6 +72,20 @@ DIVERSITY = InputTable(
     required=("population",),
     one_of=(tuple(column.name for column in _DIVERSITY_MEASURES),),
     key=("population",),
+)
+
+HABITAT_REACHES = InputTable(
+    "raw.habitat_reaches",
+    "A population's historical streams, by reach or by class. Rows add up. Used when [scores] is enabled",
+    (
+        POPULATION,
+        number("elevation", "Elevation of the reach, in any one unit"),
+        number("stream_size", "Its stream order, or any one measure of size", synonyms=("stream_order",), minimum=0),
+        number("historical_km", "Its length that fish could once reach", minimum=0),
+        number("accessible_km", "The part of that which they still can", minimum=0),
+    ),
+    required=("population", "historical_km", "accessible_km"),
+    one_of=(("elevation", "stream_size"),),
 )
 
 STATUS_BENCHMARKS = InputTable(
@@ -98,4 +115,4 @@ STATUS_BENCHMARKS = InputTable(
     key=("population",),
 )
 
-TABLES: tuple[InputTable, ...] = (EXPERT_RATINGS, SPATIAL_STRUCTURE, DIVERSITY, STATUS_BENCHMARKS)
+TABLES: tuple[InputTable, ...] = (EXPERT_RATINGS, SPATIAL_STRUCTURE, DIVERSITY, HABITAT_REACHES, STATUS_BENCHMARKS)

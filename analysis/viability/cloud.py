@@ -104,7 +104,9 @@ def at_least_own(assumed: Variability, sample: BroodSample) -> Variability:
     residuals = mean_rs.residuals(sample.spawners, sample.recruits)
     own = float(unbiased_correlation(autocorrelation(sample.years, residuals), len(sample.broods)))
     first = max(assumed.lag1_correlation, own)
-    return Variability(max(assumed.variance, np.nanvar(residuals, ddof=1)), first, max(assumed.lag2_correlation, first**2))
+    return Variability(
+        max(assumed.variance, np.nanvar(residuals, ddof=1)), first, max(assumed.lag2_correlation, first**2)
+    )
 
 
 def recruitment_errors(noise: Variability, years: np.ndarray, draws: int, rng: np.random.Generator) -> np.ndarray:
@@ -128,7 +130,9 @@ def cloud_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample, nois
         positions = mean_rs.resampled_years(sample, len(spawners), task.rng("cloud", "broods"))
         spawners, recruits = (np.take_along_axis(values, positions, axis=1) for values in (spawners, recruits))
     elif task.settings.viability_curves.adds_recruitment_error:
-        errors = recruitment_errors(at_least_own(noise, sample), sample.years, len(recruits), task.rng("cloud", "years"))
+        errors = recruitment_errors(
+            at_least_own(noise, sample), sample.years, len(recruits), task.rng("cloud", "years")
+        )
         recruits = recruits * np.exp(errors)
     points = np.array(mean_rs.mean_rs(spawners, recruits))
     is_whole = np.isfinite(points).all(axis=0)

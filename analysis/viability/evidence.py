@@ -9,13 +9,14 @@ import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.futures import risk
-from broodyear.analysis.viability import capm, curves, popcycle, summary
+from broodyear.analysis.viability import capm, curves, habitat, popcycle, summary
 from broodyear.analysis.viability import score_tables as tables
 
 READS = (
     "core.populations",
     "raw.spatial_structure",
     "raw.diversity",
+    "raw.habitat_reaches",
     summary.SUMMARY.name,
     curves.STATUS.name,
     capm.SUMMARY.name,
@@ -83,20 +84,42 @@ def spatial_evidence(task: Task) -> tuple[list[Evidence], float | None]:
 def diversity_evidence(task: Task) -> tuple[list[Evidence], float | None]:
     """Return the evidence on diversity, and the mean score of its factors.
 
-    The hatchery factor is the mean of its methods.
+    The hatchery factor is the mean of its methods, and habitat diversity that of stream size and elevation.
     """
     evidence = [each for row in task.tables["raw.diversity"].iter_rows(named=True) for each in _factors(row)]
+    evidence += _habitat_evidence(task)
     factors = defaultdict(list)
     for each in evidence:
-        factors[each.metric].append(each.score or 0)
+        if each.score is not None:
+            factors[each.metric].append(each.score)
     return evidence, fmean(map(fmean, factors.values())) if factors else None
 
 
+def _habitat_evidence(task: Task) -> Iterator[Evidence]:
+    """Yield the evidence on habitat diversity. Experts' scores come before those of the measured shifts."""
+    experts: dict = next(task.tables["raw.diversity"].iter_rows(named=True), {})
+    reaches, limits = task.tables["raw.habitat_reaches"], task.settings.scores.habitat_shift_limits
+    whole = experts.get("habitat_diversity_score")
+    if whole is not None:
+        yield Evidence("habitat_diversity", None, None, whole)
+    for measure in habitat.MEASURES:
+        shift, score = None, experts.get(f"{measure}_score")
+        if reaches[measure].count():
+            with task.skipping("habitat diversity: "):
+                shift = habitat.shift(reaches, measure)
+        if shift is not None and score is None and whole is None:
+            if limits:
+                score = tables.habitat_shift_score(shift, limits)
+            else:
+                task.note("warning", "its shifts in habitat have no score. Set scores.habitat_shift_limits.")
+        if (shift, score) != (None, None):
+            yield Evidence("habitat_diversity", measure, shift, score if whole is None else None)
+
+
 def _factors(row: dict) -> Iterator[Evidence]:
-    """Yield the evidence in one row of the input table diversity."""
-    for factor in ("life_history", "habitat_diversity"):
-        if (score := row[f"{factor}_score"]) is not None:
-            yield Evidence(factor, None, None, score)
+    """Yield the evidence in one row of the input table diversity, but for that on habitat."""
+    if row["life_history_score"] is not None:
+        yield Evidence("life_history", None, None, row["life_history_score"])
     size = row["effective_size"]
     if size is None and row["census_size"] is not None:
         size = row["census_size"] / 2

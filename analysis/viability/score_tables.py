@@ -89,6 +89,11 @@ def synthetic_hatchery_score(phos: float, similarity: str) -> float:
     return min(max(_under(phos, WITHIN_ESU_LIMITS) + SIMILARITY_SHIFTS[similarity], 0), 4)
 
 
+def habitat_shift_score(shift: float, limits: Sequence[float]) -> float:
+    """Return the score of a shift in habitat, by the user's limits."""
+    return _under(shift, limits)
+
+
 def mortality_score(mortality: float) -> float:
     """Return the score of the mortality that people cause (Table 11)."""
     return _under(mortality, MORTALITY_LIMITS) + (_exact(mortality) == MORTALITY_LIMITS[-1])

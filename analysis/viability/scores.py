@@ -26,16 +26,16 @@ EVIDENCE = Table(
         text(
             "variant",
             "The geometric mean's `estimate` or `lower` bound; the curves' basis; CAPM's `median`; PopCycle's "
-            "scenario; or the hatchery method: fitness_loss, pni, strays or synthetic",
+            "scenario; the hatchery method: fitness_loss, pni, strays or synthetic; or stream_size or elevation",
         ),
         number("value", "The measure, if it is one number: spawners, a risk or a share"),
-        number("score", "From 0 (very high risk) to 4 (very low risk)"),
+        number("score", "From 0 (very high risk) to 4 (very low risk). NULL if it does not count"),
     ),
     key=("population", "attribute", "metric", "variant"),
 )
 SCORES = Table(
     "results.population_scores",
-    "Persistence scores of each attribute, and overall. The overall one needs all three",
+    "Persistence scores of each attribute, and overall. The overall one needs all three, or an expert's own",
     (
         POPULATION,
         ATTRIBUTE,
@@ -44,7 +44,7 @@ SCORES = Table(
         number("highest", "Upper tip of its diamond"),
         text(
             "source",
-            "For an attribute: `expert`, or `evidence` from its input table. Overall: `weighted_mean`, or "
+            "For an attribute: `expert`, or `evidence` from its input table. Overall: `expert`, `weighted_mean`, or "
             "`abundance_productivity` under the precautionary rule. `not_rated` where there is no score",
         ),
     ),
@@ -69,7 +69,7 @@ def run(task: Task) -> None:
     settings = task.settings.scores
     if not task.is_among(settings.populations):
         return
-    experts = {row["attribute"]: row for row in task.tables["raw.expert_ratings"].iter_rows(named=True)}
+    experts = {row["attribute"]: _rating(row) for row in task.tables["raw.expert_ratings"].iter_rows(named=True)}
     # The report weighs the evidence on abundance and productivity by judgement alone, so it gives no score.
     found = (
         (list(evidence.abundance_evidence(task)), None),
@@ -80,9 +80,8 @@ def run(task: Task) -> None:
     for attribute, (measures, score) in zip(ATTRIBUTES, found, strict=True):
         for measure in measures:
             task.emit(EVIDENCE, attribute=attribute, **measure._asdict())
-        if given := experts.get(attribute):
-            source = "expert"
-            rating = Rating(*(given["score"] if given[name] is None else given[name] for name in Rating._fields))
+        if attribute in experts:
+            source, rating = "expert", experts[attribute]
         elif score is not None:
             source, rating = "evidence", Rating(*[round(score, 9)] * 3)
         else:
@@ -91,6 +90,9 @@ def run(task: Task) -> None:
         ratings.append(rating)
         _emit(task, attribute, source, rating, rating.outline())
 
+    if OVERALL in experts:
+        _emit(task, OVERALL, "expert", experts[OVERALL], experts[OVERALL].outline())
+        return
     if len(ratings) < len(ATTRIBUTES):
         task.emit(SCORES, attribute=OVERALL, source=NOT_RATED)
         return
@@ -102,6 +104,11 @@ def run(task: Task) -> None:
             f"the report's rule makes its overall score that of abundance and productivity, {whole.rating.score:g}, "
             f"although the weighted mean of its attributes is lower, at {mean:.2f}.",
         )
+
+
+def _rating(given: dict) -> Rating:
+    """Return a row of expert_ratings as a rating. A blank tip is the score."""
+    return Rating(*(given["score"] if given[name] is None else given[name] for name in Rating._fields))
 
 
 def _emit(task: Task, attribute: str, source: str, rating: Rating, outline: tuple[np.ndarray, np.ndarray]) -> None:
@@ -118,5 +125,5 @@ ANALYSIS = Analysis(
     returns=(EVIDENCE, SCORES, DIAMONDS),
     run=run,
     is_enabled=lambda settings: settings.scores.enabled,
-    own_inputs=("raw.expert_ratings",),
+    own_inputs=("raw.expert_ratings", "raw.habitat_reaches"),
 )

@@ -81,6 +81,8 @@ def run(task: Task) -> None:
         unplaced = len(strata.pop(None, []))
         rows = {stratum: judge_stratum(each) for stratum, each in strata.items()}
         for stratum, row in rows.items():
+            if unplaced and esu is not None and row["verdict"] == NOT_MET:
+                row["reason"] += f", but no stratum is given for {counted(unplaced, 'population')} of its ESU"
             task.emit(STRATA, esu=esu, stratum=stratum, **row)
         if esu is not None:
             task.emit(ESUS, esu=esu, **judge_esu([row["verdict"] for row in rows.values()], unplaced))

@@ -53,15 +53,20 @@ def holds_value(cell: str, column: Column) -> bool:
     return bool(numbers.readings(bare) or (column.unit == "age" and re.fullmatch(r"\S{0,2}\d\S{0,4}", bare)))
 
 
+def _is_unit(cell: str, column: Column) -> bool:
+    """Return whether a cell names its column's unit. "No" can stand for a number, but in a flag it is the value."""
+    if column.name == "value":  # a covariate comes in any unit
+        return not holds_value(cell, column)
+    if column.type == "BOOLEAN" and holds_value(cell, column):
+        return False
+    return len(cell) < 30 and bool(UNIT.fullmatch(cell))
+
+
 def units_of(body: pl.DataFrame, columns: Mapping[int, Column]) -> dict[int, str]:
     """Return the units that stand in the first row under a header, if that is what it holds."""
     rows = body.head(1).rows()
     cells = {i: cell for i, column in columns.items() if column.type != "VARCHAR" and rows and (cell := rows[0][i + 1])}
-    # A covariate comes in any unit.
-    fits = (
-        not holds_value(cell, columns[i]) if columns[i].name == "value" else len(cell) < 30 and UNIT.fullmatch(cell)
-        for i, cell in cells.items()
-    )
+    fits = (_is_unit(cell, columns[i]) for i, cell in cells.items())
     if all(fits) and any(re.search(r"[^\W\d]|[%#]", cell) for cell in cells.values()):
         return {index: cell for index, cell in enumerate(rows[0][1:]) if cell}
     return {}

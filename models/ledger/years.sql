@@ -67,7 +67,7 @@ with
                 then 'not_measured'
                 when is_origin_assumed
                 then 'assumed'
-                when is_filled
+                when is_filled or is_origin_filled
                 then 'filled'
                 else 'measured'
             end as of_origin,
@@ -109,7 +109,7 @@ select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning
     case when is_empty_line then 'empty_line' else of_spawners end::text as spawners,  -- Status of the spawners. Filled: by regression, or with missed hours, days or streams filled in. Assumed: something that is absent counts as 0
-    case when is_empty_line then 'empty_line' else of_origin end::text as origin,  -- Status of their split by origin. Assumed: all natural, for want of any data
+    case when is_empty_line then 'empty_line' else of_origin end::text as origin,  -- Status of their split by origin. Filled: by origin_fills, or with the spawners. Assumed: all natural, for want of any data
     case when is_empty_line then 'empty_line' else of_ages end::text as ages,  -- Status of the ages. Filled: the mean of the sampled years. Assumed: from the species or a neighbour
     case when is_empty_line then 'empty_line' else of_harvest end::text as harvest,  -- Status of the harvest. Filled: with a mean rate or share. Assumed: 0 for want of any data, without a fishery that other years have, or borrowed or adjusted
     adjustments::text as harvest_adjustments,  -- Those that apply of indicator_stock, neighbour_rates, mean_rates, stock_shares, mean_shares, unlanded_deaths, mark_selective and scaled

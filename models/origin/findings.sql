@@ -73,7 +73,37 @@ with
             || origin_from
             || ' are.'
         from steps.sources
-        where precedence = 1 and origin_from is not null and natural_spawners is not null
+        where precedence = 1 and origin_from <> 'origin_fills' and natural_spawners is not null
+        union all
+        select
+            case when typical_error <= 0.1 then 'info' else 'warning' end,
+            population,
+            year,
+            'its hatchery share is filled by '
+            || replace(method, '_', ' ')
+            || ' in {years}. '
+            || coalesce(
+                'That is typically out by '
+                || round(typical_error, 2)
+                || ' where the share is known ('
+                || shared_years
+                || ' years).',
+                'No year with a known share tests that.'
+            )
+        from core.origin_fills
+        where phos is not null
+        union all
+        select 'warning', population, year, 'its hatchery share is not filled in {years}, since ' || reason || '.'
+        from core.origin_fills
+        where reason is not null
+        union all
+        select
+            'warning',
+            population,
+            null,
+            'origin_fills filled nothing: every year with spawners shows their origin. Fish that could not be told apart need a blank origin.'
+        from raw.origin_fills
+        anti join core.origin_fills as filled using (population)
         union all
         select
             'warning',

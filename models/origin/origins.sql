@@ -37,6 +37,9 @@ with
         union
         select population
         from steps.hatchery_counts
+        union
+        select population
+        from raw.origin_fills
     ),
     with_hatchery as (
         select population
@@ -58,6 +61,9 @@ with
         select population
         from steps.removals
         where origin = 'hatchery' and fish <> 0
+        union
+        select population
+        from raw.origin_fills
     ),
     shares as (
         select

@@ -111,7 +111,7 @@ with
         select
             population,
             year,
-            'regression' as source,
+            method as source,
             natural_spawners,
             hatchery_spawners,
             total_spawners,
@@ -123,7 +123,7 @@ with
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning
-    replace(source, '_parts', '')::text as method,  -- estimate, brood_table, field_records or regression
+    replace(source, '_parts', '')::text as method,  -- estimate, brood_table, field_records, regression or neighbours
     natural_spawners::double as natural_spawners,  -- Natural-origin spawners
     hatchery_spawners::double as hatchery_spawners,  -- Hatchery-origin spawners
     total_spawners::double as total_spawners,  -- Spawners of both origins

@@ -49,6 +49,16 @@ with
             || shared_years
             || ' years).'
         from core.gap_fills
+        where method = 'regression'
+        union all
+        select
+            'info',
+            population,
+            year,
+            coalesce('part "' || part || '"', 'the series')
+            || ' is filled with the mean of the neighbouring years in {years}.'
+        from core.gap_fills
+        where method = 'neighbours'
         union all
         select
             case when max(filled_share) > 0.2 or min(years_counted) < 3 then 'warning' else 'info' end,
@@ -91,7 +101,13 @@ with
             'warning',
             wanted.population,
             null,
-            'gap_fills filled nothing: it has no gap, the other series lacks those years, or they share fewer than five.'
+            'gap_fills filled nothing: ' || case
+                when coalesce(from_population, from_covariate) is not null
+                then 'it has no gap, the other series lacks those years, or they share fewer than five.'
+                when @fill_from_earlier_years
+                then 'the mean of the neighbouring years needs a later year, which fill_from_earlier_years forbids.'
+                else 'no gap has total spawners in the years on both sides.'
+            end
         from raw.gap_fills as wanted
         left join
             core.gap_fills as filled

@@ -1,27 +1,14 @@
 model(
     name core.gap_fills,
     kind full,
-    description 'Spawners predicted for the gaps that gap_fills names, by least squares on at least five shared years',
+    description 'Spawners predicted for the gaps that gap_fills names, as the mean of their neighbours or by least squares on at least five shared years',
     grain(population, part, year),
     audits(origins_sum_to_total)
 )
 ;
 
 with
-    measured as (
-        select
-            population,
-            null::text as part,
-            year,
-            total_spawners as total,
-            hatchery_spawners as hatchery,
-            natural_spawners as wild
-        from steps.sources
-        where precedence = 1
-        union all
-        select population, part, year, total_spawners, hatchery_spawners, natural_spawners
-        from core.part_expansions
-    ),
+    measured as (select * from steps.measured_series),
     spans as (select population, min(year) as first_year, max(year) as last_year from measured group by population),
     predictors as (
         select fills.population, fills.part, other.year, other.total as x
@@ -80,22 +67,40 @@ with
             @_worked(total, case when intercept + slope * x > 0 then intercept + slope * predictor else 0 end)
         from fitted
         where shared_years >= 5 and isfinite(slope)
+    ),
+    fills as (
+        select *, 'neighbours' as method
+        from steps.neighbour_means
+        union all by name
+        select
+            predicted.* exclude (total_formula),
+            total * (1 - mean_phos) as natural_spawners,
+            total * mean_phos as hatchery_spawners,
+            total as total_spawners,
+            sqrt(
+                greatest(syy - slope * slope * sxx, 0)
+                / (shared_years - 2)
+                * (1 + 1 / shared_years + pow(x - mean_x, 2) / sxx)
+            ) as standard_error,
+            total_formula as formula,
+            'regression' as method
+        from predicted
     )
 select
     population::text as population,  -- Name of the population
     part::text as part,  -- Name of the part; NULL for the whole population
     year::int as year,  -- Return year: the year of spawning
-    (total * (1 - mean_phos))::double as natural_spawners,  -- Natural-origin spawners, at the mean share of the shared years
-    (total * mean_phos)::double as hatchery_spawners,  -- Hatchery-origin spawners, likewise
-    total::double as total_spawners,  -- intercept + slope × predictor, or 0 if that is negative
+    natural_spawners::double as natural_spawners,  -- Natural-origin spawners: the neighbours' mean, or at the mean share of the shared years
+    hatchery_spawners::double as hatchery_spawners,  -- Hatchery-origin spawners, likewise
+    total_spawners::double as total_spawners,  -- The neighbours' mean, or intercept + slope × predictor, or 0 if that is negative
     x::double as predictor,  -- The other series' value in this year
     intercept::double as intercept,  -- Intercept of the regression
     slope::double as slope,  -- Slope of the regression
     r_squared::double as r_squared,  -- Share of the variance that it explains
-    shared_years::int as shared_years,  -- Years that both series have
-    sqrt(
-        greatest(syy - slope * slope * sxx, 0) / (shared_years - 2) * (1 + 1 / shared_years + pow(x - mean_x, 2) / sxx)
-    )::double as standard_error,  -- Standard error of the prediction
-    total_formula::text as formula  -- The arithmetic of total_spawners, as explain reads it
-from predicted
+    shared_years::int as shared_years,  -- Years that both series have, or on which the neighbours' mean could be tried
+    standard_error::double as standard_error,  -- Standard error of the prediction
+    formula::text as formula,  -- The arithmetic of total_spawners, as explain reads it
+    method::text as method  -- neighbours, which comes first, or regression
+from fills
+qualify row_number() over (partition by population, part, year order by method) = 1
 order by population, part, year

@@ -55,9 +55,9 @@ select
     (chosen.hatchery_spawners * coalesce(factor, 1))::double as hatchery_spawners,  -- Hatchery-origin spawners
     (chosen.total_spawners * coalesce(factor, 1))::double as total_spawners,  -- Spawners of both origins
     (chosen.hatchery_spawners / nullif(chosen.total_spawners, 0))::double as phos,  -- Hatchery-origin share of spawners
-    chosen.method::text as method,  -- Where the numbers came from: estimate, brood_table, field_records or regression
+    chosen.method::text as method,  -- Where the numbers came from: estimate, brood_table, field_records, regression or neighbours
     chosen.is_origin_assumed::boolean as is_origin_assumed,  -- Whether all spawners were taken to be natural, for want of any data on origin
-    chosen.is_filled::boolean as is_filled,  -- Whether all or part of the year was filled, by regression or from its other streams
+    chosen.is_filled::boolean as is_filled,  -- Whether all or part of the year was filled, from other series, years or streams
     factor::double as scale_factor,  -- What the spawners were multiplied by to meet a trusted total; NULL if they were not
     natural_catch::double as natural_catch,  -- Natural-origin fish caught, where spawner_estimates gives them
     removed.broodstock::double as broodstock_removed,  -- Natural-origin fish taken for broodstock, where given
@@ -69,10 +69,12 @@ select
     estimates.hatchery_sampled::double as hatchery_sampled,  -- Fish examined for origin that were from a hatchery, where given
     estimates.is_phos_estimated::boolean as is_phos_estimated,  -- False if the year is known to have no hatchery spawners, where given
     removed.others::double as others_removed,  -- Other natural-origin fish that the table removals lists, less any outplants that arrived
-    case when chosen.method = 'estimate' then estimates.estimate_kind end::text as estimate_kind  -- NOSA for fish alive to spawn, or Escapement for fish past a point, where the estimate says
+    case when chosen.method = 'estimate' then estimates.estimate_kind end::text as estimate_kind,  -- NOSA for fish alive to spawn, or Escapement for fish past a point, where the estimate says
+    (fills.phos is not null and chosen.natural_spawners is not null)::boolean as is_origin_filled  -- Whether the split by origin comes from core.origin_fills
 from steps.filled_spawners as chosen
 left join
     steps.estimate_details as estimates on estimates.population = chosen.population and estimates.year = chosen.year
+left join core.origin_fills as fills on fills.population = chosen.population and fills.year = chosen.year
 left join field on field.population = chosen.population and field.year = chosen.year
 left join removed on removed.population = chosen.population and removed.year = chosen.year
 left join caught on caught.population = chosen.population and caught.year = chosen.year

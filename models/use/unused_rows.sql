@@ -82,6 +82,10 @@ with
         from steps.marks
         union
         select sources
+        from steps.origin_predictors
+        semi join steps.arriving_fish using (population, year)
+        union
+        select sources
         from steps.sampled_origins
         semi join (select * from best where origin_from = 'age_samples') as split using (population, year)
         where source = 'estimate'

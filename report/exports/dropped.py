@@ -8,7 +8,7 @@ from broodyear.warehouse.reading.reader import Reader
 
 Layout = tuple[str, list[str]]  # a query, and what the user should know about its file
 
-FILLED_YEARS = "Spawners were filled in, which this layout can't show, for {}."
+FILLED_YEARS = "Spawners or their origin were filled in, which this layout can't show, for {}."
 # What a reader of a file might miss. Each has its words, and the rows of the populations and years that have it.
 QUANTITIES = {
     "broodstock": ("broodstock", "core.spawners WHERE broodstock_removed > 0"),

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from broodyear.report.exports.cax.nosa import nosa
 from broodyear.report.exports.cax.pni import pni
 from broodyear.report.exports.cax.rpers import rpers
-from broodyear.report.exports.dropped import Layout, dropped, note_on
+from broodyear.report.exports.dropped import FILLED_YEARS, Layout, dropped, note_on
 from broodyear.report.exports.selections import IS_ORIGIN_UNKNOWN, SPAWNERS, UNUSABLE_BROODS
 from broodyear.schema.errors import listing
 from broodyear.warehouse.reading.reader import Reader
@@ -52,8 +52,8 @@ def _each(ages: Iterable[int], column: Callable[[int], str]) -> str:
 def _note_on_filled_years(warehouse: Reader) -> list[str]:
     return note_on(
         warehouse,
-        f"{SPAWNERS} WHERE is_filled",
-        "Spawners were filled in by regression, which this layout can't show, for {}.",
+        f"{SPAWNERS} WHERE is_filled OR is_origin_filled",
+        FILLED_YEARS,
     )
 
 

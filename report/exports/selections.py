@@ -9,7 +9,7 @@ UNUSABLE_BROODS = """
 IS_ORIGIN_UNKNOWN = """
     (is_origin_assumed AND NOT (method = 'estimate' AND (population, year) IN
         (SELECT (population, year) FROM raw.spawner_estimates WHERE natural_spawners IS NOT NULL))
-    AND NOT (method = 'regression' AND population IN
+    AND NOT (method IN ('regression', 'neighbours') AND population IN
         (SELECT population FROM raw.spawner_estimates GROUP BY 1
         HAVING bool_and(natural_spawners IS NOT NULL) FILTER (coalesce(natural_spawners, total_spawners) >= 0))))
 """

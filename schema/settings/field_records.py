@@ -18,7 +18,7 @@ class FieldSettings(Section):
     sum_surveyed_parts: bool = False
     """Whether a year's spawners are the sum of the streams and reaches that were surveyed, as in some indexes."""
     fill_from_earlier_years: bool = False
-    """Whether missed days and streams, gap_fills and rate_fills draw on no later year, so that old fills stay put."""
+    """Whether missed days and streams, and the tables of fills, draw on no later year, so that old fills stay put."""
     max_filled_share: Fraction = 0.5
     """A year gives no spawners if over this share of its fish or streams would be filled, or of its days left out."""
     live_count_method: Literal["trapezoid", "gaussian"] = "trapezoid"

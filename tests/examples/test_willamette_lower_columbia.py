@@ -52,23 +52,38 @@ def test_every_population_is_built_and_every_table_filled(query):
 )
 def test_each_population_has_results_or_a_reason(query, analysis, rows):
     accounted = f"SELECT population FROM {rows} UNION SELECT population FROM meta.skipped WHERE analysis = ?"
-    assert query(accounted, analysis).height == 37
+    assert query(accounted, analysis).height == 67
 
 
 def test_summary_statistics_match_the_published_and_the_recomputed(query):
     rows = beside_ours(query, "summary_statistics", "period", "basis", "statistic")
-    assert_allclose(rows["estimate"], rows["recomputed"], atol=0.0006, rtol=1e-5)
+    # The recomputation's preharvest lambda starts from spawners, and the report's from the run.
+    same = rows.filter((pl.col("statistic") != "lambda") | (pl.col("basis") == "escapement"))
+    assert_allclose(same["estimate"], same["recomputed"], atol=0.0006, rtol=1e-5)
     agreeing = rows.filter("agrees")
     tolerance = np.where(agreeing["statistic"] == "lambda", 0.03, 0.015)
     assert len(agreeing) == 198
     assert (abs(agreeing["estimate"] / agreeing["published"] - 1).to_numpy() <= tolerance).all()
 
 
+def test_preharvest_lambda_matches_the_published(query):
+    rows = beside_ours(query, "summary_statistics", "period", "basis", "statistic").filter(
+        ~pl.col("population").str.contains("Clatskanie|Sandy spring"), statistic="lambda", basis="preharvest"
+    )
+    errors = abs(rows["estimate"] / rows["published"] - 1)
+    assert (len(rows), (errors <= 0.015).sum()) == (22, 21) and errors.max() < 0.035
+
+
+def test_coho_cohorts_match_the_published(query):
+    found = query("SELECT estimate FROM results.cohort_abundance ORDER BY population, cohort")
+    assert_allclose(found["estimate"], [828, 2211, 2772, 451, 738, 833], atol=0.5)
+
+
 def test_intervals_match_the_published_for_the_willamette_steelhead(query):
     rows = beside_ours(query, "summary_statistics", "period", "basis", "statistic").filter(
         "agrees", pl.col("population").str.contains("Molalla|Santiam|Calapooia")
     )
-    # The report's lambda intervals are the wider on short series, and its preharvest lambda is a variant.
+    # The report's lambda intervals are the wider on short series, and on the preharvest basis.
     rows = rows.filter((pl.col("statistic") != "lambda") | (pl.col("period") + pl.col("basis") == "allescapement"))
     for bound in ("lower", "upper"):
         assert_allclose(rows[bound], rows[f"published_{bound}"], rtol=0.03)
@@ -157,13 +172,24 @@ def test_a_point_on_the_five_percent_curve_gives_five_percent(query, population,
     assert numpy_twin.risk_of(projection) == pytest.approx(0.05, abs=3 * error)
 
 
-def test_the_willamette_steelhead_come_out_near_moderate_risk_and_the_rest_unrated(query):
-    scores = query("FROM results.population_scores WHERE attribute = 'overall' ORDER BY population")
-    assert_allclose(scores["score"].drop_nulls(), [1.75, 2, 2.5, 16 / 6])
-    assert (scores["source"] == "not_rated").sum() == 33
+def test_every_oregon_population_is_rated_as_the_chapters_conclude(query):
+    scores = query(
+        "FROM results.population_scores JOIN core.populations USING (population) WHERE attribute = 'overall'"
+    )
+    assert (scores["score"].count(), (scores["source"] == "not_rated").sum()) == (45, 22)
+    steelhead = scores.filter(esu="Upper Willamette steelhead").sort("population")
+    assert_allclose(steelhead["score"], [1.75, 2, 2.5, 16 / 6])
+    # Ten of twelve Lower Columbia Chinook are at high risk, and five of seven in the Upper Willamette.
+    for esu, at_high_risk in (("Lower Columbia Chinook", 10), ("Upper Willamette Chinook", 5)):
+        assert (scores.filter(esu=esu)["score"] < 1.5).sum() == at_high_risk
+    assert "not_rated" not in query("FROM results.stratum_verdicts")["verdict"]
+
+
+def test_an_esu_with_washington_populations_has_no_verdict(query):
     verdicts = dict(query("SELECT esu, verdict FROM results.esu_verdicts").rows())
-    assert verdicts.pop("Upper Willamette steelhead") == "not_met"
-    assert set(verdicts.values()) == {"not_rated"}
+    assert verdicts["Upper Willamette Chinook"] == "not_met" and verdicts["Lower Columbia Chinook"] == "not_rated"
+    reasons = query("FROM results.stratum_verdicts WHERE esu = 'Lower Columbia Chinook'")["reason"]
+    assert reasons.str.contains("no stratum is given for 13 populations").all()
 
 
 def test_the_series_that_the_report_prints_twice_is_noticed(query):

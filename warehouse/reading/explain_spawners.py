@@ -49,7 +49,7 @@ def spawner_lines(records: Records, year: int) -> Iterator[str]:
         for counts in records.of("steps.part_counts", year=year):
             yield f'part "{counts["part"]}"'
             yield from indented(_part_lines(records, counts))
-    elif spawners["method"] != "regression":
+    elif spawners["method"] not in ("regression", "neighbours"):
         yield from _estimate_lines(records, year, spawners["method"])
     yield from _fill_lines(records, spawners)
     if spawners["scale_factor"] is not None:
@@ -84,7 +84,11 @@ def _cells(row: Row) -> str:
 def _split_lines(records: Records, split: Row, label: str) -> Iterator[str]:
     """Yield how a row of steps.origins was split by origin, and where its share came from."""
     year, lender = split["year"], split["origin_from"]
-    if lender and split["natural_spawners"] is not None:
+    if lender == "origin_fills":
+        fill, rule = records.one("core.origin_fills", year=year), records.one("raw.origin_fills")
+        line = equation(f"hatchery share, filled by {fill['method'].replace('_', ' ')}", fill["formula"], fill["phos"])
+        yield records.cited(line, year, citation(rule), records.one("steps.origin_predictors", year=year)["sources"])
+    elif lender and split["natural_spawners"] is not None:
         samples = records.of("steps.sampled_origins", year=year, source="estimate", part=None)
         sources = [row["sources"] for row in samples if lender == "age_samples"]
         sources += [row["sources"] for row in records.of("steps.estimates", year=year) if lender == "estimate"]
@@ -180,7 +184,8 @@ def _fill_lines(records: Records, spawners: Row) -> Iterator[str]:
     for row in records.of("core.gap_fills", year=year) if spawners["is_filled"] else ():
         rule = records.one("raw.gap_fills", part=row["part"])
         other = rule["from_covariate"] or " ".join(filter(None, (rule["from_population"], rule["from_part"])))
-        label = ", ".join(filter(None, (row["part"] and f'part "{row["part"]}"', f"filled by regression on {other}")))
+        how = "filled from its neighbours" if row["method"] == "neighbours" else f"filled by regression on {other}"
+        label = ", ".join(filter(None, (row["part"] and f'part "{row["part"]}"', how)))
         yield records.cited(equation(label, row["formula"], row["total_spawners"]), year, citation(rule))
     source = "field_records" if spawners["method"] == "field_records" else "estimate_parts"
     for row in records.of("core.part_fills", year=year, source=source):

@@ -20,7 +20,7 @@ Year = dict[str, Any]  # a row of YEARS
 YEARS = f"""
     SELECT population, year, standard_error, broodstock_removed, is_filled, estimate_kind, method, ages, ages_method,
         coalesce({IS_ORIGIN_UNKNOWN}, false) AS is_origin_unknown, natural_spawners, total_spawners, phos,
-        is_origin_assumed, coalesce(corrected, []) AS corrected
+        is_origin_assumed, is_origin_filled, coalesce(corrected, []) AS corrected
     FROM core.spawners FULL JOIN (
         SELECT population, year, map(list(age) FILTER ({IS_OWN_AGE}), list(proportion) FILTER ({IS_OWN_AGE})) AS ages,
             max(method) AS ages_method
@@ -185,7 +185,10 @@ def _spawners(draft: Draft, year: Year, *, is_in_file: bool) -> Fields:
         draft.note(f"{message} To send the fish as they are, set includes_jacks = true under [[submissions]].", *place)
     if year["is_filled"]:
         draft.note("Spawners were filled in, wholly or in part, for {}. Comments says so.", *place)
-        fields["Comments"] = "All or part of this year was not surveyed, and was filled in by regression."
+        fields["Comments"] = "All or part of this year was not surveyed, and was filled in from other surveys."
+    elif year["is_origin_filled"]:
+        draft.note("The hatchery share was filled in for {}. Comments says so.", *place)
+        fields["Comments"] = "The origin of this year's fish was not seen, and was filled in from other records."
     return fields | {"NullRecord": "No"}
 
 

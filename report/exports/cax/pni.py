@@ -14,7 +14,8 @@ from broodyear.warehouse.reading.reader import Reader
 
 # The standard counts the fish that were spawned, which the table broodstock gives, and not all that were taken.
 YEARS = """
-    SELECT year, is_filled, spawned.natural_broodstock + spawned.hatchery_broodstock IS NOT NULL AS is_spawned,
+    SELECT year, is_filled OR is_origin_filled AS is_filled,
+        spawned.natural_broodstock + spawned.hatchery_broodstock IS NOT NULL AS is_spawned,
         if(is_spawned, spawned.natural_broodstock, taken.natural_broodstock) AS natural_fish,
         if(is_spawned, spawned.hatchery_broodstock, taken.hatchery_broodstock) AS hatchery_fish,
         natural_fish / nullif(natural_fish + hatchery_fish, 0) AS counted_pnob,

@@ -67,7 +67,7 @@ def rpers(warehouse: Reader, _sample_size: int) -> Layout:
     return sql, [
         *dropped(warehouse, holds),
         *note_on(warehouse, f"{SPAWNERS} WHERE {IS_ORIGIN_UNKNOWN}", unknown),
-        *note_on(warehouse, f"{SPAWNERS} WHERE is_filled", FILLED_YEARS),
+        *note_on(warehouse, f"{SPAWNERS} WHERE is_filled OR is_origin_filled", FILLED_YEARS),
         *_note_on_repeat_spawners(warehouse),
         *note_on(warehouse, UNUSABLE_BROODS, "Broods that are not usable have no estimates here: {}."),
         *notes,

@@ -13,6 +13,7 @@ from support.numpy_capm import CURVES, capm_with_numpy
 from support.viability import AGES, Assessment, population_tables, simulated_spawners, task_of
 
 CAPM = "viability.start_from = 'equilibrium'\n[capm]\nenabled = true\nbootstrap_samples = 30\nruns_per_draw = 400\n"
+INDEPENDENT = "carries_autocorrelation = false\n"
 SPAWNERS = simulated_spawners(50, productivity=2.5, capacity=900, sigma=0.8)
 ABOUT = {"critical_risk_threshold": 200.0, "future_harvest_rate": 0.35}
 SNOW = pl.DataFrame(
@@ -34,7 +35,8 @@ def found():
     return assess()
 
 
-def test_each_parameter_sets_risk_matches_the_twin(found):
+def test_each_parameter_sets_risk_matches_the_twin():
+    found = assess(INDEPENDENT)
     task = task_of(population_tables(SPAWNERS))
     broods = sample_to_fit(task, "preharvest").broods
     counts = capm.resample(broods, None, 30, task.rng("capm"))
@@ -80,9 +82,9 @@ def test_predation_that_was_added_to_recruits_is_taken_off_again(found):
     assert mean_risk(preyed_on) == pytest.approx(mean_risk(found), abs=0.02)
 
 
-def test_ignored_autocorrelation_is_reported_and_can_be_carried():
+def test_autocorrelation_is_carried_or_else_reported():
     streaky = simulated_spawners(50, sigma=0.2, process_error=0.7 * np.sin(np.arange(50) / 3))
-    plain, carried = assess(natural=streaky), assess("carries_autocorrelation = true", streaky)
+    plain, carried = assess(INDEPENDENT, streaky), assess(natural=streaky)
     assert plain.says("probably too low") and not carried.says("probably too low")
     assert mean_risk(carried) > mean_risk(plain) + 0.05
 

@@ -1,4 +1,4 @@
-"""Viability curves and the measurement-error cloud."""
+"""Viability curves and the cloud of measurement error alone."""
 
 import numpy as np
 import polars as pl
@@ -14,7 +14,9 @@ from broodyear.analysis.viability.history import sample_to_fit
 from support.analyses import analyse, brood_table
 from support.viability import AGES, Assessment, population_tables, simulated_spawners, task_of
 
-CURVES = "viability_curves.enabled = true\nviability_curves.runs = 500\n"
+CURVES = (
+    "viability_curves.enabled = true\nviability_curves.runs = 500\nviability_curves.adds_recruitment_error = false\n"
+)
 SPAWNERS = simulated_spawners(harvest=0.3, capacity=2200)
 ERRORS = {"abundance_error": 0.4, "hatchery_fraction_error": 0.3, "harvest_error": 0.3, "age_sample_size": 20}
 ABOUT = {"size_category": "medium", "future_harvest_rate": 0.3, "harvest": 0.3, "hatchery": 100}

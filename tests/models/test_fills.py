@@ -1,0 +1,118 @@
+"""Hatchery shares for years of unknown origin, and gaps of one year, each worked by hand."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from support.projects import check, write_project
+from support.sql import Models
+
+TRAP = [100, 200, 300, 400, 500, 250, 5000]
+STRAYS = [30, 45, 75, 80, 110]
+SEASON = '[[rows.seasons]]\nsite = "timed"\nyear_starts = "11-01"\nnamed_for = "end"\n'
+TABLES = {
+    "dam_counts": """site,date,year,origin,count
+timed,2000-12-15,,,10
+timed,2001-03-31,,,20
+timed,2001-04-01,,,70
+timed,2002-02-01,,hatchery,25
+timed,2002-05-01,,natural,75
+timed,,2003,,100
+sorted,,2001,,1000
+sorted,,2002,,1000
+sorted,,2003,,1000
+"""
+    + "".join(f"sorted,,{year},natural,250\nsorted,,{year},hatchery,750\n" for year in (2004, 2005, 2006)),
+    "removals": "population,year,origin,disposition,count\nsorted,2002,hatchery,surplus,100\n"
+    + "".join(f"sorted,{year},hatchery,surplus,750\n" for year in (2004, 2005, 2006)),
+    "hatchery_releases": "population,brood_year,released\nsorted,1997,60000\nsorted,1997,40000\nsorted,1998,100000\n"
+    "sorted,1999,0\nsorted,2000,200000\nsorted,2001,300000\nsorted,2002,400000\n",
+    "covariates": "covariate,year,value\n" + "".join(f"trap,{2001 + i},{fish}\n" for i, fish in enumerate(TRAP)),
+    "spawner_estimates": "population,year,total_spawners,hatchery_spawners\n"
+    + "".join(f"trapped,{2001 + i},500,{fish}\n" for i, fish in enumerate([*STRAYS, "", "", ""]))
+    + "short,2001,500,50\nshort,2002,500,\n"
+    + "gaps,2001,100,10\ngaps,2003,300,70\ngaps,2006,100,0\n"
+    + "".join(f"both,{2001 + i},{2 * fish},0\n" for i, fish in enumerate(TRAP[:5]))
+    + "both,2007,9000,0\nboth,2010,50,0\n"
+    + "pink,2001,100,0\npink,2002,9000,0\npink,2004,7000,0\npink,2005,300,0\n",
+    "populations": "population,species\npink,pink\n"
+    + "".join(f"{name},\n" for name in ("timed", "sorted", "trapped", "short", "gaps", "both")),
+    "origin_fills": "population,early_until,return_age,from_covariate\n"
+    "timed,03-31,,\nsorted,,4,\ntrapped,,,trap\nshort,,,trap\n",
+    "gap_fills": "population,from_covariate,averages_single_years\ngaps,,yes\nboth,trap,yes\npink,,yes\n",
+}
+
+
+@pytest.fixture(scope="module")
+def river(tmp_path_factory):
+    return Models(write_project(tmp_path_factory.mktemp("fills"), SEASON, **TABLES))
+
+
+def shares(river, population):
+    return dict(river.of(population, "core.spawners", "year, phos"))
+
+
+def test_early_fish_are_hatchery_fish_in_a_run_that_spans_new_year(river):
+    assert shares(river, "timed") == {2001: approx(0.3), 2002: 0.25, 2003: None}
+    assert river.of("timed", "core.origin_fills", "shared_years, typical_error", "year = 2001") == [(1, 0)]
+    assert "not filled in 2003, since the dated counts" in river.warnings("timed")
+
+
+def test_releases_are_compared_with_the_share_that_arrived_and_not_that_which_spawned(river):
+    # Three quarters of the fish come from 300,000 smolts on average, so there are 100,000 wild ones.
+    assert shares(river, "sorted") == {2001: approx(0.5), 2002: None, 2003: 0, 2004: 0, 2005: 0, 2006: 0}
+    assert "not filled in 2002, since fish were taken or outplanted by their origin" in river.warnings("sorted")
+
+
+def test_hatchery_fish_are_predicted_from_a_trap(river):
+    found = shares(river, "trapped")
+    assert found[2006] == approx(np.polyval(np.polyfit(TRAP[:5], STRAYS, 1), 250) / 500)
+    assert found[2007] is None and found[2008] is None
+    assert "not filled in 2007, since the regression gives as many" in river.warnings("trapped")
+
+
+def test_a_share_that_cannot_be_learnt_stays_unknown(river):
+    assert shares(river, "short") == {2001: 0.1, 2002: None}
+    assert "fewer than five years" in river.warnings("short")
+
+
+def test_a_filled_share_is_flagged_and_explained(river):
+    assert river.of("sorted", "core.spawners", "year", "is_origin_filled") == [(2001,), (2003,)]
+    assert river.of("sorted", "core.years", "year", "origin = 'filled'") == [(2001,), (2003,)]
+    lines = river.explained("sorted", 2001)
+    assert "hatchery share, filled by smolt releases" in lines and "hatchery_releases.csv" in lines
+
+
+def test_a_gap_of_one_year_takes_the_mean_of_each_origin(river):
+    rows = river.of("gaps", "core.spawners", "year, natural_spawners, hatchery_spawners, method", "is_filled")
+    assert rows == [(2002, 160, 40, "neighbours")]
+    assert "filled from its neighbours" in river.explained("gaps", 2002)
+
+
+def test_neighbours_come_before_a_regression(river):
+    assert river.of("both", "core.gap_fills", "year, total_spawners, method") == [(2006, 5000, "neighbours")]
+
+
+def test_a_pink_years_neighbours_are_in_its_own_line(river):
+    assert river.of("pink", "core.gap_fills", "year, total_spawners") == [(2003, 200)]
+
+
+def test_fills_from_earlier_years_use_no_later_one(tmp_path):
+    river = Models(write_project(tmp_path, "fill_from_earlier_years = true\n" + SEASON, **TABLES))
+    assert shares(river, "sorted")[2001] is None and shares(river, "trapped")[2006] is not None
+    assert river.of("gaps", "core.gap_fills", "year") == []
+    assert "fill_from_earlier_years forbids" in river.warnings("gaps")
+
+
+@pytest.mark.parametrize(
+    ("table", "rows", "words"),
+    [
+        ("origin_fills", "population,early_until,return_age\ntimed,03-31,4", "give one of early_until"),
+        ("gap_fills", "population,averages_single_years\ngaps,no", "or averages_single_years"),
+        ("hatchery_releases", "population,brood_year,year,released\nsorted,2001,2000,5", "can't be released"),
+        ("habitat_reaches", "population,elevation,historical_km,accessible_km\ngaps,5,1,2", "is above historical_km"),
+    ],
+)
+def test_a_row_that_contradicts_itself_is_refused(tmp_path, table, rows, words):
+    found = check(write_project(tmp_path, SEASON, **TABLES | {table: rows}))
+    assert any(finding.severity == "error" and words in finding.message for finding in found)
