@@ -46,7 +46,7 @@ select
     (brood_year + age)::int as year,  -- Return year: the brood year plus the age
     coalesce(is_assumed_zero, is_imputed)::boolean as is_imputed,  -- Whether the return year's ages were not sampled, or a brood table's blank was taken as 0
     case when is_tabled then 'brood_table' else 'reconstruction' end::text as method,  -- Where the brood's recruits came from: reconstruction or brood_table
-    run_size::double as reconstructed_recruits  -- The return year's run at this age, whichever was used
+    run_size::double as reconstructed_recruits  -- The recruits that the return year's run gives at this age, whichever was used
 from assigned
 full join given using (population, brood_year, age)
 left join tabled using (population, brood_year)

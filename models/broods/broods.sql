@@ -21,8 +21,8 @@ with
             year - age as brood_year,
             @_sum_by(run_size, age) as known_returns,
             @_sum_by(escapement, age) as escaped,
-            @_sum_by(catch + run_size - mature_run, age)
-            / nullif(@_sum_by(run_size + 0 * catch, age), 0) as exploitation_rate,
+            @_sum_by(catch + fished_run - mature_run, age)
+            / nullif(@_sum_by(fished_run + 0 * catch, age), 0) as exploitation_rate,
             @_sum_by(case when catch + run_size is null then 0 else mean_share end, age)
             / nullif(whole, 0) as caught_share,
             @_sum_by(case when run_size is null then 0 else mean_share end, age) / nullif(whole, 0) as share,
@@ -38,7 +38,9 @@ with
                         escapement * recruit_share as escapement,
                         catch * recruit_share as catch,
                         mature_run * recruit_share as mature_run
-                    )
+                    ),
+                    -- The catch is that of the return year's own run, whichever year's predation the recruits take.
+                    run_size * recruit_share as fished_run
                 from steps.age_runs
                 where origin = 'natural'
             ) as recruited

@@ -49,7 +49,17 @@ with
             run_size - mature_run as at_sea
         from
             (
-                select *
+                -- These are errors of recruits, so the run has the predation rate that they take.
+                select
+                    * replace (
+                        recruit_predation_rate as predation_rate,
+                        run_size * predation_factor as run_size,
+                        mature_run * predation_factor as mature_run,
+                        added_catch
+                        + catch_above
+                        * (1 / (1 - recruit_predation_rate) - 1 / (1 - predation_rate))
+                        / rate_survival as added_catch
+                    )
                 from steps.age_runs
                 where
                     origin = 'natural'

@@ -164,6 +164,34 @@ with
             'predation in {years} is outside the years given, so it is held at the nearest given rate. Add a row if it was different.'
         from core.predation
         where method = 'nearest'
+        union all
+        select distinct
+            'warning',
+            population,
+            year - age,
+            'the recruits of {years} take the predation rate of their brood year, since predation_year is "brood". Its runs, its projections and any integrated model take that of the return year, so they don''t quite agree with its recruits.'
+        from steps.age_runs
+        where
+            origin = 'natural'
+            and as_of = @_today()
+            and predation_factor <> 1
+            and (population, year - age)
+            not in (select (population, brood_year) from core.recruits where method <> 'reconstruction')
+        union all
+        select distinct
+            'info',
+            population,
+            year - age,
+            'the broods of {years} are from before its records, so their recruits take the first year''s predation rate.'
+        from steps.age_runs
+        where
+            origin = 'natural'
+            and as_of = @_today()
+            and recruits > 0
+            and @predation_year = 'brood'
+            and recruit_predation_year <> year - age
+            and harvest_method not in ('run_size', 'brood_table')
+            and population in (select population from core.predation)
     ),
     found as (
         select *

@@ -14,6 +14,7 @@ with
         from steps.predator_rates
         group by population, as_of, year
     ),
+    predation_records as (select population, as_of, min(year) as first_year from predation group by population, as_of),
     losses as (
         -- Rates of the fish reaching a fishery compound. Shares of the whole run add, and so do counted catches. Each
         -- of those
@@ -136,7 +137,46 @@ with
             *, @_worked(run_size, case when ocean_deaths = 0 then mature_run else mature_run + aeq * ocean_deaths end)
         from at_sea
     ),
-    recruited as (select *, @_worked(recruits, run_size * (1 - repeat_spawners)) from whole)
+    dated as (
+        -- ODFW's equation gives recruits the predation rate of their parents' year. A brood from before the record has
+        -- the first year's, as any year beyond those given has the nearest rate. To a run that was given, nothing is
+        -- added back.
+        select
+            whole.*,
+            case
+                when @predation_year = 'brood' and age is not null and not is_given and first_year is not null
+                then greatest(year - age, first_year)
+                else year
+            end as rate_year
+        from whole
+        left join predation_records using (population, as_of)
+    ),
+    redated as (
+        select dated.*, 1 - coalesce(predation.survival, 1) as brood_predation_rate
+        from dated
+        left join
+            predation
+            on predation.population = dated.population
+            and predation.as_of = dated.as_of
+            and predation.year = dated.rate_year
+    ),
+    rescaled as (
+        -- All that is added back below the predators is in proportion to the fish there, so one factor changes it all.
+        select
+            *,
+            @_worked(
+                predation_factor,
+                case
+                    when brood_predation_rate <> predation_rate and run_size > 0
+                    then
+                        ((escapement + catch_above) / (1 - brood_predation_rate) + catch_below)
+                        / ((escapement + catch_above) / (1 - predation_rate) + catch_below)
+                    else 1
+                end
+            )
+        from redated
+    ),
+    recruited as (select *, @_worked(recruits, run_size * predation_factor * (1 - repeat_spawners)) from rescaled)
 select
     population::text as population,  -- Name of the population
     origin::text as origin,  -- natural or hatchery
@@ -170,7 +210,10 @@ select
     run_size::double as run_size,  -- Fish before harvest and predation, in adult equivalents
     repeat_share::double as repeat_share,  -- Share of them that had spawned before, where known
     (1 - repeat_spawners)::double as recruit_share,  -- Share of them that count as recruits: 1, unless repeat spawners are left out
-    recruits::double as recruits,  -- Those fish
+    rate_year::int as recruit_predation_year,  -- Year whose predation rate the recruits take: the return year, unless predation_year is brood
+    brood_predation_rate::double as recruit_predation_rate,  -- That year's rate
+    predation_factor::double as predation_factor,  -- The run with that rate, over the run with the return year's
+    recruits::double as recruits,  -- run_size × predation_factor × recruit_share
     (others / (1 - predation_rate))::double as others_arrived,  -- Fish that are not recruits, such as those that died before spawning, as they reached the predators
     case
         when others = 0
@@ -183,5 +226,6 @@ select
     case when as_of = @_today() then mature_run_formula end::text as mature_run_formula,  -- That of mature_run
     case when as_of = @_today() then ocean_deaths_formula end::text as ocean_deaths_formula,  -- That of ocean_deaths
     case when as_of = @_today() then run_size_formula end::text as run_size_formula,  -- That of run_size
+    case when as_of = @_today() then predation_factor_formula end::text as predation_factor_formula,  -- That of predation_factor
     case when as_of = @_today() then recruits_formula end::text as recruits_formula  -- That of recruits
 from recruited

@@ -22,7 +22,7 @@ select
     maturation_rate::double as maturation_rate,  -- Share of the fish left by ocean fisheries that matured
     aeq::double as aeq,  -- Adult equivalent: the chance that a fish of this age at sea would mature if nobody fished
     repeat_share::double as repeat_share,  -- Share of the fish that had spawned before, where known
-    recruits::double as recruits  -- The fish that count towards their brood: run_size, less any repeat spawners that are left out
+    recruits::double as recruits  -- The fish that count towards their brood: run_size, less any repeat spawners that are left out, and with the predation rate that predation_year names
 from steps.age_runs
 where origin = 'natural' and as_of = @_today()
 order by population, year, age

@@ -110,7 +110,7 @@ test_a_brood_table_wins_unless_the_other_data_complete_its_brood:
       - {population: A, as_of: 9999, age: 3, mean_share: 0.25, escapement_share: 0.25}
       - {population: A, as_of: 9999, age: 4, mean_share: 0.75, escapement_share: 0.75}
     steps.age_runs:
-      columns: {escapement: double, catch: double, mature_run: double}
+      columns: {escapement: double, catch: double, mature_run: double, run_size: double}
       rows:
         - {population: A, origin: natural, as_of: 9999, year: 2004, age: 4, recruits: 60, harvest_method: catch}
         - {population: A, origin: natural, as_of: 9999, year: 2004, age: 3, recruits: 20, harvest_method: catch}

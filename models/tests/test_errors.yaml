@@ -88,7 +88,8 @@ test_each_source_moves_the_run_by_its_relative_error:
       columns: {ocean_rate: double, maturation_rate: double, aeq: double, given_run: double, catch: double}
       rows:
         - {population: A, origin: natural, as_of: 9999, year: 2001, age: 4, harvest_method: rates, proportion: 0.4, escapement: 400, year_escapement: 1000,
-           predation_rate: 0, counted_catch: 0, added_catch: 0, mature_rate: 0.5, recruit_share: 1, rate_survival: 0.5, mature_run: 800, run_size: 800}
+           predation_rate: 0, recruit_predation_rate: 0, predation_factor: 1, catch_above: 0,
+           counted_catch: 0, added_catch: 0, mature_rate: 0.5, recruit_share: 1, rate_survival: 0.5, mature_run: 800, run_size: 800}
   outputs:
     query:
       partial: true

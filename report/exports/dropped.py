@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from broodyear.report.exports.selections import IS_OWN_AGE, WITHOUT_JACKS
 from broodyear.schema.errors import listing, spans
+from broodyear.schema.tables import AS_OF_TODAY
 from broodyear.warehouse.reading.reader import Reader
 
 Layout = tuple[str, list[str]]  # a query, and what the user should know about its file
@@ -45,6 +46,22 @@ def note_on(warehouse: Reader, rows: str, note: str) -> list[str]:
     """Return the note with the populations and years of these rows in place of {}, or nothing if there are none."""
     found = warehouse.rows(f"SELECT population, list(DISTINCT year) AS years FROM {rows} GROUP BY 1 ORDER BY 1")
     return [note.format(years_named({row["population"]: row["years"] for row in found}))] if found else []
+
+
+def note_on_brood_predation(warehouse: Reader) -> list[str]:
+    """Return a note on the chosen broods whose recruits differ for taking their own year's predation, or nothing."""
+    broods = f"""
+        (SELECT population, year - age AS year FROM steps.age_runs
+        WHERE origin = 'natural' AND as_of = {AS_OF_TODAY} AND predation_factor <> 1)
+        SEMI JOIN (SELECT population, brood_year AS year FROM core.recruits WHERE method = 'reconstruction')
+            USING (population, year)
+        SEMI JOIN chosen USING (population)
+    """
+    message = (
+        "The recruits of {} take the predation rate of their brood year, which the file does not say. For that of the "
+        'year in which they returned, set predation_year = "return", and build again.'
+    )
+    return note_on(warehouse, broods, message)
 
 
 def dropped(warehouse: Reader, holds: Collection[str]) -> list[str]:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from broodyear.report.exports.cax.nosa import nosa
 from broodyear.report.exports.cax.pni import pni
 from broodyear.report.exports.cax.rpers import rpers
-from broodyear.report.exports.dropped import FILLED_YEARS, Layout, dropped, note_on
+from broodyear.report.exports.dropped import FILLED_YEARS, Layout, dropped, note_on, note_on_brood_predation
 from broodyear.report.exports.selections import IS_ORIGIN_UNKNOWN, SPAWNERS, UNUSABLE_BROODS
 from broodyear.schema.errors import listing
 from broodyear.warehouse.reading.reader import Reader
@@ -83,6 +83,7 @@ def brood_table(warehouse: Reader, _sample_size: int) -> Layout:
     return sql, [
         *dropped(warehouse, holds=("ages", "borrowed_ages", "given_recruits")),
         *note_on(warehouse, f"{UNUSABLE_BROODS} AND coverage < 1", extrapolated),
+        *note_on_brood_predation(warehouse),
         *note_on(
             warehouse,
             f"{SPAWNERS} WHERE {IS_ORIGIN_UNKNOWN}",

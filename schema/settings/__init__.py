@@ -36,6 +36,9 @@ class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, Mana
     """Share of a brood's expected returns that must be known for it to be usable."""
     recruits_include_repeat_spawners: bool = True
     """Whether a fish counts as a recruit each time that it returns. If not, it counts only the first time."""
+    predation_year: Literal["return", "brood"] = "return"
+    """The year whose predation rate is added back to recruits: that of their "return", or as in ODFW's equation that of
+    their "brood". Runs, forecasts, projections and the integrated models always take the return year's."""
     first_brood_year: Year | None = Field(default=None, examples=[2002])
     """First brood that the stock-recruit analyses use. Unset: the first usable one."""
     last_brood_year: Year | None = Field(default=None, examples=[2011])

@@ -42,7 +42,7 @@ def return_lines(records: Records, year: int, age: int) -> Iterator[str]:
         yield records.cited(line, year, escaped["sources"])
     yield from _age_lines(records, year, age)
     yield from step("escapement", run, "escapement")
-    yield from _predation_lines(records, year, run)
+    yield from _predation_lines(records, year, run["predation_rate"])
     yield from _harvest_lines(records, run)
     if run["run_size"] is None:
         yield f"The run at age {age} is unknown."
@@ -50,6 +50,8 @@ def return_lines(records: Records, year: int, age: int) -> Iterator[str]:
     yield from step("mature run", run, "mature_run")
     yield from step("ocean deaths", run, "ocean_deaths")
     yield from step("run size", run, "run_size")
+    if run["predation_factor"] != 1:
+        yield from _brood_predation_lines(records, run)
     repeats = records.one("steps.repeat_shares", year=year, age=age, **NATURAL) if run["recruit_share"] < 1 else {}
     line = equation(f"recruits at age {age}", run["recruits_formula"], run["recruits"])
     yield records.cited(line, year, repeats.get("sources"))
@@ -92,14 +94,23 @@ def _sample_lines(records: Records, sampled: Row) -> Iterator[str]:
         yield records.cited(line, None, *map(citation, known))
 
 
-def _predation_lines(records: Records, year: int, run: Row) -> Iterator[str]:
+def _brood_predation_lines(records: Records, run: Row) -> Iterator[str]:
+    """Yield the lines that put the brood year's predation rate in the place of the return year's."""
+    year = run["recruit_predation_year"]
+    which = "the brood year" if year == run["year"] - run["age"] else "the first year on record"
+    yield f'predation_year is "brood", so recruits take the predation of {year}, {which}'
+    yield from indented(_predation_lines(records, year, run["recruit_predation_rate"]))
+    yield from step("predation factor", run, "predation_factor")
+
+
+def _predation_lines(records: Records, year: int, rate: float) -> Iterator[str]:
     predators = records.of("steps.predator_rates", year=year, as_of=AS_OF_TODAY)
     for row in predators:
         how = {"given": "", "interpolated": ", interpolated", "nearest": ", as in the nearest year"}[row["method"]]
         line = equation(f"rate of {row['predator'] or 'predators'}", row["formula"], row["rate"]) + how
         yield records.cited(line, None, row["sources"])
     if len(predators) > 1:
-        yield equation("predation rate", compounded(row["rate"] for row in predators), run["predation_rate"])
+        yield equation("predation rate", compounded(row["rate"] for row in predators), rate)
 
 
 def _harvest_lines(records: Records, run: Row) -> Iterator[str]:

@@ -5,7 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from broodyear.report.exports.cax.submission import ALPHA, Draft, Fields, rounded
-from broodyear.report.exports.dropped import DESCRIPTION, FILLED_YEARS, Layout, dropped, note_on
+from broodyear.report.exports.dropped import (
+    DESCRIPTION,
+    FILLED_YEARS,
+    Layout,
+    dropped,
+    note_on,
+    note_on_brood_predation,
+)
 from broodyear.report.exports.selections import IS_ORIGIN_UNKNOWN, IS_OWN_AGE, SPAWNERS, UNUSABLE_BROODS
 from broodyear.schema.cax import AGE_ADULTS, PLACES, RPERS
 from broodyear.schema.errors import listing
@@ -69,6 +76,7 @@ def rpers(warehouse: Reader, _sample_size: int) -> Layout:
         *note_on(warehouse, f"{SPAWNERS} WHERE {IS_ORIGIN_UNKNOWN}", unknown),
         *note_on(warehouse, f"{SPAWNERS} WHERE is_filled OR is_origin_filled", FILLED_YEARS),
         *_note_on_repeat_spawners(warehouse),
+        *note_on_brood_predation(warehouse),
         *note_on(warehouse, UNUSABLE_BROODS, "Broods that are not usable have no estimates here: {}."),
         *notes,
     ]
