@@ -21,6 +21,8 @@ DRAWS_PER_CHAIN = 1000
 THINNING = (1, 8, 40)
 SLOPES_PER_DRAW = 16
 MIN_YEARS_WITH_FISH = 3
+# The posterior is stored at the quantiles of these normal scores, so that long tails leave its peak well drawn.
+POSTERIOR_SCORES = np.linspace(-3.2, 3.2, 41)
 
 HIGHEST_DENSITY = (
     number("lower", "Lower bound of the 95% highest-density interval"),
@@ -54,6 +56,18 @@ ENVELOPE = Table(
     (POPULATION, YEAR, MEDIAN, *HIGHEST_DENSITY, flag("is_extension", "Whether the year is after the last one fitted")),
     key=("population", "year"),
 )
+POSTERIOR = Table(
+    "results.trend_posterior",
+    "The posterior distribution of the trend's change per year, at points that span 99.86% of it",
+    (
+        POPULATION,
+        integer("point", "Number of the point, from 1 at the lowest change"),
+        number("percent_change", "Change per year, in percent"),
+        number("density", "Posterior density, per percentage point"),
+        number("probability", "Posterior probability of a lower change than this"),
+    ),
+    key=("population", "point"),
+)
 
 
 class TrendFit:
@@ -83,7 +97,9 @@ class TrendFit:
 
         # Each β came from a known normal. Using all of that normal, not the one value, cuts the Monte Carlo error.
         strata = np.arange(SLOPES_PER_DRAW)[:, None] + task.rng("trend", *labels).random(self.beta.size)
-        percent = 100 * np.expm1(slope_mean.ravel() + slope_sd.ravel() * ndtri(strata / SLOPES_PER_DRAW)).ravel()
+        self.slope_mean, self.slope_sd = slope_mean.ravel(), slope_sd.ravel()
+        self.slopes = (self.slope_mean + self.slope_sd * ndtri(strata / SLOPES_PER_DRAW)).ravel()
+        percent = 100 * np.expm1(self.slopes)
         self.row: dict[str, Any] = {
             "probability_of_decline": ndtr(-slope_mean / slope_sd).mean(),
             "percent_change": np.median(percent),
@@ -106,6 +122,24 @@ class TrendFit:
         fitted = np.sort(np.exp(levels + np.outer(shown - self.centres[line], self.beta)))
         columns = {"year": shown, "median": fitted[:, self.beta.size // 2], **highest_density(fitted)}
         return columns | {"is_extension": shown > self.row["last_year"]}
+
+    def posterior(self) -> dict[str, Any]:
+        """Return the columns of results.trend_posterior, which is ODFW's Figure 2.
+
+        The density of β is the mean of the normals that its draws came from. That of the change, c = 100 (exp β − 1),
+        is this divided by dc / dβ = 100 exp β. Where the points span 0, it is one of them.
+        """
+        slopes = np.quantile(self.slopes, ndtr(POSTERIOR_SCORES))
+        if slopes[0] < 0 < slopes[-1]:
+            slopes = np.union1d(slopes, [0.0])
+        scores = (slopes[:, None] - self.slope_mean) / self.slope_sd
+        density = (np.exp(-(scores**2) / 2) / (self.slope_sd * np.sqrt(2 * np.pi))).mean(axis=1)
+        return {
+            "point": np.arange(1, len(slopes) + 1),
+            "percent_change": 100 * np.expm1(slopes),
+            "density": density / (100 * np.exp(slopes)),
+            "probability": ndtr(scores).mean(axis=1),
+        }
 
 
 def failing_lines(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -130,7 +164,7 @@ def _fit_each_line(task: Task, years: np.ndarray, counts: np.ndarray, whole: Tre
 
 
 def run(task: Task) -> None:
-    """Emit the population's trend and its envelope, and each line's own trend if it has several."""
+    """Emit the population's trend with its envelope and posterior, and each line's own trend if it has several."""
     settings, lines = task.settings.trend, time_series.lines_of(task)
     is_chosen = time_series.is_within(pl.col("year"), settings.first_year, settings.last_year)
     series = time_series.surveys(task).filter(is_chosen).drop_nulls("natural_spawners")
@@ -149,6 +183,7 @@ def run(task: Task) -> None:
         )
     task.emit(TREND, **fit.row)
     task.emit(ENVELOPE, **fit.envelope(settings.extension_years))
+    task.emit(POSTERIOR, **fit.posterior())
     if len(fit.remainders) > 1:
         _fit_each_line(task, years, counts, fit)
 
@@ -158,7 +193,7 @@ ANALYSIS = Analysis(
     title="Trends",
     reads=time_series.READS,
     settings=("trend",),
-    returns=(TREND, LINE_TRENDS, ENVELOPE),
+    returns=(TREND, LINE_TRENDS, ENVELOPE, POSTERIOR),
     run=run,
     is_enabled=lambda settings: settings.trend.enabled,
 )

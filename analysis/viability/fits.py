@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.analysis.viability import mean_rs
 from broodyear.analysis.viability.estimates import mean
@@ -16,6 +17,10 @@ from broodyear.schema.settings.viability import Viability
 from broodyear.schema.tables import POPULATION, Column, Table, flag, integer, number, text
 
 Row = dict[str, Any]
+CURVE = text("curve", "random_walk, random_walk_drift, constant, beverton_holt, ricker, hockey_stick or mean_rs")
+SPAWNERS = number("effective_spawners", "Natural spawners, plus viability.rrs × hatchery spawners")
+# Where a smooth curve is stored, as shares of the most spawners fitted. They are closest near 0, where it bends most.
+LINE_SHARES = np.linspace(0, 1, 31) ** 2
 
 
 def _with_bounds(name: str, description: str) -> tuple[Column, ...]:
@@ -30,7 +35,7 @@ FITS = Table(
     (
         POPULATION,
         BASIS,
-        text("curve", "random_walk, random_walk_drift, constant, beverton_holt, ricker, hockey_stick or mean_rs"),
+        CURVE,
         *_with_bounds("productivity", "Recruits per spawner at low abundance. NULL if the curve has none"),
         *_with_bounds(
             "capacity",
@@ -46,6 +51,24 @@ FITS = Table(
         integer("broods", "Broods fitted"),
     ),
     key=("population", "basis", "curve"),
+)
+POINTS = Table(
+    "results.recruitment_points",
+    "The broods that the curves of results.recruitment_fits were fitted to",
+    (
+        POPULATION,
+        BASIS,
+        integer("brood_year", "Year in which the parents spawned"),
+        SPAWNERS,
+        number("recruits", "Recruits on this basis"),
+    ),
+    key=("population", "basis", "brood_year"),
+)
+LINES = Table(
+    "results.recruitment_lines",
+    "Points to join for a drawing of each curve of results.recruitment_fits, from no spawners to the most fitted",
+    (POPULATION, BASIS, CURVE, SPAWNERS, number("recruits", "Median recruits on the curve")),
+    key=("population", "basis", "curve", "effective_spawners"),
 )
 
 
@@ -98,8 +121,36 @@ def mean_rs_fit(sample: BroodSample, resamples: int, rng: np.random.Generator) -
     return _row("mean_rs", 3, squares, count, intervals, productivity=productivity, capacity=abundance)
 
 
+def line_of(fit: Row, max_spawners: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the spawners and recruits of points along a fitted curve. One of straight pieces has only its corners.
+
+    A two-parameter curve's β follows from ln capacity = ln productivity − ln β + c, where c is the curve's constant.
+    """
+    ends = np.array([0, max_spawners])
+    if fit["curve"] == "random_walk":
+        return ends, ends
+    if fit["curve"] == "random_walk_drift":
+        return ends, fit["productivity"] * ends
+    if fit["curve"] == "constant":
+        return ends, np.full(2, fit["capacity"])
+    curve = CURVES["hockey_stick" if fit["curve"] == "mean_rs" else fit["curve"]]
+    beta = fit["productivity"] / fit["capacity"] * np.exp(curve.log_ceiling)
+    spawners = np.union1d(ends, [min(1 / beta, max_spawners)]) if curve.has_kink else max_spawners * LINE_SHARES
+    return spawners, curve.function(spawners, fit["productivity"], beta)
+
+
+def _emit_drawing(task: Task, basis: str, broods: Broods, fits: list[Row]) -> None:
+    """Emit the broods that were fitted, and a line for each curve."""
+    task.emit(
+        POINTS, basis=basis, brood_year=broods.years, effective_spawners=broods.spawners, recruits=broods.recruits
+    )
+    for fit in fits:
+        spawners, recruits = line_of(fit, broods.spawners.max())
+        task.emit(LINES, basis=basis, curve=fit["curve"], effective_spawners=spawners, recruits=recruits)
+
+
 def run(task: Task) -> None:
-    """Emit every curve's fit on each basis, with its AIC and AICc above the best."""
+    """Emit every curve's fit on each basis, with its AIC and AICc above the best, and what is needed to draw it."""
     settings = task.settings.recruitment_fits
     if not task.is_among(settings.populations):
         return
@@ -115,6 +166,7 @@ def run(task: Task) -> None:
             aic, aicc = (min(row[name] for row in rows) for name in ("aic", "aicc"))
             for row in rows:
                 task.emit(FITS, basis=basis, **row, delta_aic=row["aic"] - aic, delta_aicc=row["aicc"] - aicc)
+            _emit_drawing(task, basis, sample.broods, rows)
 
 
 ANALYSIS = Analysis(
@@ -122,7 +174,7 @@ ANALYSIS = Analysis(
     title="Recruitment curves",
     reads=READS,
     settings=("recruitment_fits", *SETTINGS),
-    returns=(FITS,),
+    returns=(FITS, POINTS, LINES),
     run=run,
     is_enabled=lambda settings: settings.recruitment_fits.enabled,
 )

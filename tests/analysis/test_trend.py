@@ -28,6 +28,19 @@ def test_with_large_counts_the_slope_is_students_t():
     assert np.diff(slope.cdf(np.log1p(np.array([row["lower"], row["upper"]]) / 100))).item() == approx(0.95, abs=0.005)
 
 
+def test_with_large_counts_the_stored_posterior_is_students_t_on_the_percent_scale():
+    counts = np.exp(np.random.default_rng(1).normal(14 + 0.02 * np.arange(12), 0.9))
+    line = stats.linregress(np.arange(12), np.log(counts))
+    slope = stats.t(9, line.slope, line.stderr * np.sqrt(10 / 9))
+    tables = fitted(counts).tables
+    change, density, below = tables["results.trend_posterior"]["percent_change", "density", "probability"].to_numpy().T
+    exact = slope.pdf(np.log1p(change / 100)) / (100 + change)
+    assert density == approx(exact, abs=0.02 * exact.max())
+    assert below == approx(slope.cdf(np.log1p(change / 100)), abs=0.005)
+    assert below[change == 0].item() == approx(tables["results.trend"]["probability_of_decline"].item())
+    assert (np.diff(change) * (density[1:] + density[:-1]) / 2).sum() == approx(1, abs=0.01)
+
+
 def test_small_counts_and_zeros_match_quadrature():
     counts, x = np.array([9, 4, 7, 0, 3, 1, 0, 2]), np.arange(8) - 3.5
     alpha, beta, sigma = np.meshgrid(

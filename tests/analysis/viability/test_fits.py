@@ -11,7 +11,7 @@ from scipy import stats
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.stock_recruit.broods import Broods
 from broodyear.analysis.time_series import autocorrelation
-from broodyear.analysis.viability.fits import likelihood_fits
+from broodyear.analysis.viability.fits import likelihood_fits, line_of
 from broodyear.analysis.viability.intervals import curve_intervals
 from broodyear.analysis.viability.least_squares import CurveProblem, fit_curve
 from broodyear.analysis.viability.mean_rs import mean_rs
@@ -148,3 +148,27 @@ def test_mean_rs_leaves_the_median_brood_out_of_its_productivity():
     # The two broods under the median of 30 spawners have 2 and 8 recruits per spawner.
     productivity, _ = mean_rs(np.array([10.0, 20, 30, 40, 50]), np.array([20.0, 160, 30, 40, 50]))
     assert productivity == pytest.approx(np.sqrt(2 * 8))
+
+
+@given(st.sampled_from(["beverton_holt", "ricker", "hockey_stick", "mean_rs"]), st.floats(0.1, 30), st.floats(50, 1e5))
+def test_a_curves_line_follows_its_equation_from_no_spawners_to_the_most(curve, productivity, capacity):
+    spawners, recruits = line_of({"curve": curve, "productivity": productivity, "capacity": capacity}, 2000)
+    equation = LOG_CURVES["hockey_stick" if curve == "mean_rs" else curve]
+    assert (spawners[0], recruits[0], spawners[-1]) == (0, 0, 2000)
+    # Straight pieces must be right between their corners too.
+    at = np.linspace(1, 2000, 50) if len(spawners) <= 3 else spawners[1:]
+    assert_allclose(np.interp(at, spawners, recruits), np.exp(equation(productivity, capacity, at)), atol=1e-9)
+
+
+def test_the_stored_lines_and_points_give_each_fits_sigma():
+    natural = simulated_spawners(harvest=0.3)
+    natural[20] = 0
+    settings = f"first_brood_year = 1975\nviability.rrs = 0.5\n{FITS}"
+    found = Assessment(population_tables(natural, hatchery=100.0 * (natural > 0), harvest=0.3), settings)
+    assert len(found["recruitment_fits"]) == 14
+    for fit in found["recruitment_fits"].to_dicts():
+        points = found["recruitment_points"].filter(basis=fit["basis"])
+        line = found["recruitment_lines"].filter(basis=fit["basis"], curve=fit["curve"])
+        drawn = np.interp(points["effective_spawners"], line["effective_spawners"], line["recruits"])
+        assert points["brood_year"].to_list() == [year for year in range(1975, 2005) if year != 1990]
+        assert np.sqrt(np.mean(np.log(points["recruits"].to_numpy() / drawn) ** 2)) == pytest.approx(fit["sigma"], 2e-3)
