@@ -3,6 +3,7 @@
 from broodyear.report.headline import Row
 from broodyear.report.sections import (
     broods,
+    chapter,
     errors,
     escapement,
     forecasts,
@@ -10,6 +11,7 @@ from broodyear.report.sections import (
     joint_ipm,
     management,
     notes,
+    odfw,
     predator,
     records,
     risk,
@@ -37,10 +39,12 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         stock_recruit.STOCK_RECRUIT,
         records.AGES,
         records.LOSSES,
+        *odfw.CHARTS,
         records.SMOLTS,
         records.SMOOTHED,
         risk.PROJECTION,
         risk.RISK_BY_YEAR,
+        *chapter.parts(settings),
         viability.VIABILITY,
         viability.DIAMONDS,
         *ipm.CHARTS,

@@ -108,5 +108,16 @@ def reaching(data: str, y: Spec) -> Spec:
     return layer(data, {"type": "point", "opacity": 0}, y=y | {"field": "_top"})
 
 
+def capped(data: str, field: str, times: float, drawn: tuple[str, str]) -> Spec:
+    """Return a scale up to the highest of the `drawn` data set and field, or so many times this field's if less."""
+    limit, highest = (f"extent(pluck(data('{name}'), '{column}'))[1]" for name, column in ((data, field), drawn))
+    return {"domainMin": 0, "domainMax": {"expr": f"1.05 * max({limit}, min({times} * {limit}, {highest}))"}}
+
+
+def clipped(drawn: Spec) -> Spec:
+    """Return the layer cut off at the edges of the chart, for a scale that is `capped`."""
+    return drawn | {"mark": drawn["mark"] | {"clip": True}}
+
+
 def chart(*layers: Spec, **more: Any) -> Spec:
     return {"layer": list(layers), **more}

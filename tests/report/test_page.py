@@ -17,6 +17,8 @@ def test_every_chart_is_drawn_and_names_stay_text(browser, odd_copy, odd_names):
         first.add("What each year rests on")
         assert set(drawn_titles(page)) == {*first, "Sweep <b>'grid"}
         folded = {"Ages", "Harvest and predation", "Projected spawners", "Risk by year", "Hindcasts", "Yield profile"}
+        folded |= {"Predation against abundance", "The trend, extended", "How sure the trend is"}
+        folded.add("One simulated future")
         assert set(drawn_titles(page, unfold=True)) == {*first, *folded, "Sweep <b>'grid"}
         assert page.title() == page.locator("h1").inner_text() == "<i>Odd</i> & {{ title }}"
         assert sorted(page.locator("#overview tbody th a").all_text_contents()) == odd_names
