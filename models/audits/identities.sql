@@ -57,9 +57,8 @@ with
                 select population, year, recruits, recruits_to_escapement
                 from @this_model
                 union all
-                -- Repeat spawners that are left out of the broods are in the run all the same. The run also keeps its
-                -- own
-                -- year's predation where recruits take their brood year's.
+                -- Repeat spawners that are left out of the broods are in the run all the same. The run also keeps
+                -- its own year's predation where recruits take their brood year's.
                 select population, year, run_size - recruits, escapement * (1 - recruit_share)
                 from steps.age_runs
                 where origin = 'natural' and as_of = @_today() and (recruit_share < 1 or predation_factor <> 1)

@@ -10,8 +10,6 @@ from broodyear.report.wording import METHODS, figure, percent, sentence
 # Any of these switches the chapter on. The summary statistics don't, since every project has them.
 ANALYSES = ("recruitment_fits", "viability_curves", "capm", "popcycle", "scores")
 HISTOGRAM_BINS = 20
-# The share of a population's fish that must return at one age, for its cohorts to be drawn apart.
-MIN_SINGLE_AGE = 0.95
 
 _BASES = {"escapement": "Escapement", "preharvest": "Pre-harvest"}
 _PERIODS = {"all": "all years", "recent": "recent"}
@@ -83,7 +81,6 @@ def _summary_cell(column: str) -> Callable[[Row], str]:
 
 
 _COLUMNS = [(basis, period) for basis in _BASES for period in _PERIODS]
-_IS_IN_COLUMNS = f"basis IN {list(_BASES)} AND period IN {list(_PERIODS)}"
 _CELLS = ", ".join(
     f"any_value([estimate, lower, upper]) FILTER (basis = '{basis}' AND period = '{period}') AS {basis}_{period}, "
     f"[min(first_year) FILTER (period = '{period}'), max(last_year) FILTER (period = '{period}')] "
@@ -95,7 +92,7 @@ SUMMARY = Listing(
     f"""
     SELECT population, statistic, {_CELLS},
         CASE WHEN statistic IS NOT NULL THEN string_agg(DISTINCT reason, '; ' ORDER BY reason) END AS reasons
-    FROM results.summary_statistics WHERE {_IS_IN_COLUMNS}
+    FROM results.summary_statistics
     GROUP BY GROUPING SETS ((population), (population, statistic))
     ORDER BY statistic IS NOT NULL, {_place("statistic", _STATISTICS)}
     """,
@@ -106,24 +103,6 @@ SUMMARY = Listing(
     },
     "Brackets hold 95% intervals. Recruits are counted after harvest and predation (escapement), or before both "
     "(pre-harvest). What does not depend on that is under escapement. A growth rate or trend of 1 is level.",
-    is_folded=True,
-    is_figures=True,
-)
-OTHER_PERIODS = Listing(
-    "Summary statistics of other periods",
-    f"""
-    FROM results.summary_statistics WHERE NOT ({_IS_IN_COLUMNS})
-    ORDER BY period, basis, {_place("statistic", _STATISTICS)}
-    """,
-    {
-        "Period": lambda row: _named(row["period"], {}),
-        "Years": lambda row: _years(row["first_year"], row["last_year"]),
-        "Basis": lambda row: _named(row["basis"], _BASES),
-        "Statistic": lambda row: _named(row["statistic"], _STATISTICS),
-        "Estimate (95% interval)": lambda row: _interval([row["estimate"], row["lower"], row["upper"]]),
-        "Years used": words("years"),
-        "Why a figure is missing": lambda row: row["reason"] or "-",
-    },
     is_folded=True,
     is_figures=True,
 )
@@ -214,17 +193,12 @@ PROBABILITIES = Listing(
 
 COHORTS = Chart(
     "Spawners by cohort",
-    "Nearly all of its fish return at one age, so its cohorts seldom mix. Each is named by its last year counted.",
+    "Nearly all of its fish return at one age, so its cohorts seldom mix. Each is named with its geometric mean.",
     {
-        "counts": f"""
-            SELECT population, year, natural_spawners,
-                max(year) OVER (PARTITION BY population, year % age)::TEXT AS cohort
-            FROM core.spawners JOIN core.populations USING (population)
-            JOIN (
-                SELECT DISTINCT population, age FROM core.age_composition
-                WHERE mean_proportion >= {MIN_SINGLE_AGE} AND age > 1
-            ) USING (population)
-            WHERE natural_spawners IS NOT NULL AND empty_line IS NULL
+        "counts": """
+            SELECT population, year, natural_spawners, concat_ws(': ', cohort, format('{:,.0f}', estimate)) AS cohort
+            FROM core.spawners JOIN results.cohort_abundance USING (population)
+            WHERE natural_spawners IS NOT NULL AND (last_year - year) % cycle_years = 0
         """
     },
     m.chart(
@@ -237,7 +211,7 @@ COHORTS = Chart(
 _FRACTION = m.number("hatchery_proportion", "Hatchery share of spawners", "%", scale={"domain": [0, 1]})
 HATCHERY_FRACTION = Chart(
     "Hatchery fraction",
-    "The share of the spawners that came from a hatchery. A year without data on origin is a gap.",
+    "The share of the spawners that came from a hatchery. A year without data on origin is a gap, unless origin_fills fills it.",
     {
         "fractions": """
             SELECT population, year, CASE WHEN NOT is_origin_assumed THEN phos END AS hatchery_proportion
@@ -326,4 +300,4 @@ def parts(settings: Row) -> list[Chart | Listing]:
     """Return the chapter's charts and tables, or none if the project runs none of the assessment's own analyses."""
     if not any(settings[name]["enabled"] for name in ANALYSES):
         return []
-    return [COHORTS, HATCHERY_FRACTION, RECRUITMENT, HISTOGRAM, SUMMARY, OTHER_PERIODS, *FITS, CAPM, PROBABILITIES]
+    return [COHORTS, HATCHERY_FRACTION, RECRUITMENT, HISTOGRAM, SUMMARY, *FITS, CAPM, PROBABILITIES]

@@ -153,28 +153,15 @@ def test_the_tables_put_each_stored_figure_under_its_heading(project):
     }
 
 
-def test_statistics_and_periods_of_any_name_are_listed(project, tmp_path):
-    with duckdb.connect(copy := shutil.copy(project / "warehouse.duckdb", tmp_path)) as warehouse:
-        warehouse.execute(
-            """
-            INSERT INTO results.summary_statistics (population, period, basis, statistic, estimate, years, reason)
-            VALUES ('Sandy', 'recent', 'preharvest', 'new_index', 12.5, 1, 'one year'),
-                ('Sandy', 'odd_years', 'escapement', 'recruits', 828, 16, NULL)
-            """
-        )
-    tables = tables_of(copy, "Sandy")
-    *_, added = tables["Summary statistics"]
-    assert list(added.values()) == ["New index", "-", "-", "-", "12.5", "one year"]
-    [other] = tables["Summary statistics of other periods"]
-    assert list(other.values()) == ["Odd years", "Escapement", "Recruits, geometric mean", "828", "16"]
-
-
 def test_cohorts_are_drawn_apart_where_fish_return_at_one_age(project, figures, tmp_path):
     assert "Spawners by cohort" not in figures
     with duckdb.connect(copy := shutil.copy(project / "warehouse.duckdb", tmp_path)) as warehouse:
-        warehouse.execute("UPDATE core.age_composition SET mean_proportion = (age = 3)::INT")
+        warehouse.execute(
+            "INSERT INTO results.cohort_abundance (population, cohort, cycle_years, last_year, estimate) "
+            "VALUES ('McKenzie', 'A', 3, 2016, 1828), ('McKenzie', 'B', 3, 2014, 21), ('McKenzie', 'C', 3, 2015, NULL)"
+        )
     counts = drawn(broodyear.charts(copy, "McKenzie")["Spawners by cohort"], "counts")
-    assert counts["cohort"].to_list() == ["2014", "2015", "2016"] * 5
+    assert counts["cohort"].to_list() == ["B: 21", "C", "A: 1,828"] * 5
 
 
 def test_the_chapter_is_shown_only_with_one_of_the_assessments_own_analyses(project):
