@@ -1,4 +1,4 @@
-"""CAPM and the viability clouds against history, on NOAA's populations. It takes about three minutes.
+"""CAPM and the viability clouds against history, on NOAA's populations. It takes about five minutes.
 
 CAPM is fitted to the file cut at each origin, under recent conditions. Its event is that a generation's mean falls
 under a threshold within the 10 to 25 unbroken years of counts that follow.

@@ -211,7 +211,8 @@ COHORTS = Chart(
 _FRACTION = m.number("hatchery_proportion", "Hatchery share of spawners", "%", scale={"domain": [0, 1]})
 HATCHERY_FRACTION = Chart(
     "Hatchery fraction",
-    "The share of the spawners that came from a hatchery. A year without data on origin is a gap, unless origin_fills fills it.",
+    "The share of the spawners that came from a hatchery. A year without data on origin is a gap, unless it "
+    "was filled.",
     {
         "fractions": """
             SELECT population, year, CASE WHEN NOT is_origin_assumed THEN phos END AS hatchery_proportion
