@@ -1,11 +1,12 @@
 """Rules for the input tables of the whales analyses."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
 import polars as pl
 
-from broodyear.expectations.rules import Rule, TableRules, among, between, names_in, never
+from broodyear.expectations.rules import Row, Rule, TableRules, among, between, names_in, never
 from broodyear.schema.raw import RawData
 from broodyear.schema.whales import ALL_PODS
 
@@ -24,9 +25,21 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
         death < birth,
         lambda row: f"{row['death_year']} is before its birth in {row['birth_year']}. Correct one of the two years.",
     )
-    # The last year in the table is taken as the end of the records, so a mistyped one would add years without deaths.
+    # A population's last year is taken as the end of its records, so a mistyped one would add years without deaths.
     frame, latest = raw.frames["whales"], date.today().year + 1
-    years = sorted({year for year in (*frame["birth_year"], *frame["death_year"]) if year and year <= latest})
+    ends = _last_event_years(frame, latest)
+    population = pl.col("whale_population").cast(pl.String).fill_null("")
+    year_before, last_year = (
+        population.replace_strict(
+            list(ends), [years[index] for years in ends.values()], default=None, return_dtype=pl.Int32
+        )
+        for index in (0, -1)
+    )
+
+    def lone_year(row: Row) -> str:
+        before, last = ends[row["whale_population"] or ""]
+        return f"no birth or death lies between {before} and {last}, where the records end. Check it."
+
     for name in ("birth_year", "death_year"):
         yield between(
             f"No {name} is in the future",
@@ -35,20 +48,17 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
             lambda row: f"{row['value']:.0f} is in the future. Correct it. A living whale has a blank death year.",
             max_value=latest,
         )
-        if len(years) > 1 and years[-1] - years[-2] > MAX_YEARS_WITHOUT_EVENTS:
-            yield never(
-                "The records do not end with a lone, much later year",
-                name,
-                pl.col(name) == years[-1],
-                lambda _: (
-                    f"no birth or death lies between {years[-2]} and {years[-1]}, where the records end. Check it."
-                ),
-                "warning",
-            )
+        yield never(
+            "The records do not end with a lone, much later year",
+            name,
+            (pl.col(name) == last_year) & (last_year - year_before > MAX_YEARS_WITHOUT_EVENTS),
+            lone_year,
+            "warning",
+        )
     yield between(
         f"No whale is older than {MAX_USUAL_AGE}",
         "birth_year",
-        death.fill_null(max(years, default=0)) - birth,
+        death.fill_null(last_year) - birth,
         lambda row: f"this whale would have reached {row['value']:.0f}. Check its birth year, and whether it has died.",
         "warning",
         max_value=MAX_USUAL_AGE,
@@ -59,7 +69,23 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
         pl.col("pod").cast(pl.String).str.to_lowercase() == ALL_PODS,
         lambda _: f'"{ALL_PODS}" stands for the whole population in the results. Give the pod another name.',
     )
+    yield never(
+        "If any whale has a population, all have one",
+        "whale_population",
+        (population == "") & (population != "").any(),
+        lambda _: "it is blank, though other whales have a population. Name this whale's.",
+    )
     yield from _mother_rules(raw)
+
+
+def _last_event_years(whales: pl.DataFrame, latest: int) -> dict[str, list[int]]:
+    """Return each population's last two years with a birth or death, up to `latest`. No population is ""."""
+    years = defaultdict(set)
+    for population, birth, death in whales.select("whale_population", "birth_year", "death_year").iter_rows():
+        for year in (birth, death):
+            if year and year <= latest:
+                years[population or ""].add(year)
+    return {population: sorted(found)[-2:] for population, found in years.items()}
 
 
 def _mother_rules(raw: RawData) -> Iterator[Rule]:
@@ -72,6 +98,12 @@ def _mother_rules(raw: RawData) -> Iterator[Rule]:
         return mother.replace_strict(whales["whale"].cast(pl.String), whales[column].cast(kind), default=None)
 
     yield among("mother", names_in(raw, "whale", "whales"), "this table's whales, where every mother needs a row")
+    yield never(
+        "Every mother is of her calf's population",
+        "mother",
+        pl.col("whale_population").cast(pl.String) != mothers("whale_population", pl.String),
+        lambda row: f"{row['mother']} is not of {row['whale_population']}. Correct the mother, or one's population.",
+    )
     age = birth - mothers("birth_year", pl.Int32)
     yield between(
         "Every mother was old enough to calve",

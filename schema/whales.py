@@ -8,7 +8,7 @@ ALL_PODS = "all"
 
 WHALES = InputTable(
     "raw.whales",
-    "One row per killer whale of one population, living or dead. A whale is alive when birth_year ≤ year < death_year",
+    "One row per killer whale, living or dead. A whale is alive when birth_year ≤ year < death_year",
     (
         text("whale", "Name or catalogue number of the whale", synonyms=("animal", "id", "whale_id", "individual")),
         YEAR.but(name="birth_year", description="Year of birth, known or estimated", synonyms=("birth", "born")),
@@ -26,6 +26,8 @@ WHALES = InputTable(
         text("mother", "Its mother, as named under whale. Blank if unknown", synonyms=("mom", "mother_id")),
         flag("is_used_for_survival", "Whether its years enter the survival fit. Blank is true"),
         flag("is_used_for_fecundity", "Whether its years as a possible mother enter the fecundity fit. Blank is true"),
+        # It is not called population, which everywhere else names a population of salmon.
+        text("whale_population", "Its population, if there are several. Each is fitted and projected by itself"),
     ),
     required=("whale", "birth_year", "pod"),
     # A file without one of these would pass for a population with no deaths, or no births.

@@ -13,7 +13,7 @@ from broodyear.analysis.kernels.numerics import lognormal_sum
 from broodyear.analysis.kernels.sampling import nuts
 from broodyear.analysis.posterior import CHAINS
 from broodyear.analysis.predator.series import PredatorSeries
-from broodyear.schema.settings.prey import PredatorModel
+from broodyear.schema.settings.prey import NO_CHANGE, PredatorModel
 
 # Each model's curve. The one without density dependence has none.
 CURVES: dict[PredatorModel, Curve] = {"density_dependent": RICKER, "beverton_holt": BEVERTON_HOLT}
@@ -28,6 +28,12 @@ class PredatorFit:
     model: PredatorModel
     draws: dict[str, np.ndarray]  # [chain, draw] of each parameter that the model has
     is_divergent: bool = False
+    is_refit: bool = False  # without the change in growth that the settings ask for
+
+    @property
+    def name(self) -> str:
+        """Return the fit's name in the results."""
+        return self.model + NO_CHANGE if self.is_refit else self.model
 
     def __getitem__(self, parameter: str) -> np.ndarray:
         """Return a parameter's [draw] values, which are 0 if the model lacks it."""

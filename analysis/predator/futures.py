@@ -36,7 +36,7 @@ def projection_of(fit: PredatorFit, predators: float, ages: np.ndarray, settings
     """
     log_growth = fit.log_growth(predators)
     if log_growth.max() > MAX_LOG_GROWTH:
-        raise Skip(f"its {fit.model} growth rate is too uncertain to project at {predators:g} predators")
+        raise Skip(f"its {fit.name} growth rate is too uncertain to project at {predators:g} predators")
     return Projection(
         alpha=np.exp(log_growth),
         beta=fit["beta"],
@@ -49,7 +49,7 @@ def projection_of(fit: PredatorFit, predators: float, ages: np.ndarray, settings
         runs_per_draw=settings.runs_per_draw,
         rules=(
             Rule(settings.quasi_extinction_threshold, settings.quasi_extinction_years),
-            Rule(settings.recovery_threshold, is_above=True),
+            Rule(settings.recovery_threshold, settings.recovery_years, is_above=True),
         ),
         sample_trajectories=SAMPLE_TRAJECTORIES,
         tallies_states=True,
@@ -85,7 +85,9 @@ def emit_futures(
     start = observed.start(len(series.ages), rrs)
     levels = settings.levels or {"present": series.latest_predators, "no_predator": 0.0}
     baseline = settings.baseline or next(iter(levels))
-    scenarios = dict.fromkeys(levels, Scenario()) | _shared_scenarios(task, fit)
+    scenarios = dict.fromkeys(levels, Scenario())
+    if not fit.is_refit:
+        scenarios |= _shared_scenarios(task, fit)
 
     def simulate(name: str) -> tuple[Future, Outcome]:
         predators = levels.get(name, levels[baseline])
@@ -103,8 +105,10 @@ def emit_futures(
     usual = simulate(baseline)
     for name in scenarios:
         future, outcome = usual if name == baseline else simulate(name)
-        case = {"model": fit.model, "rrs": rrs, "scenario": name}
-        risk.emit_outcome(task, {"method": METHOD, **case}, outcome, future, settings.quasi_extinction_threshold)
+        case = {"model": fit.name, "rrs": rrs, "scenario": name}
+        # A refit shows what the change contributes. It is no rival estimate, so it stays out of the shared risks.
+        if not fit.is_refit:
+            risk.emit_outcome(task, {"method": METHOD, **case}, outcome, future, settings.quasi_extinction_threshold)
         if (predators := levels.get(name)) is None:
             continue
         level = {**case, **quality_flags, "predator_abundance": predators, "is_baseline": name == baseline}

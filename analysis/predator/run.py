@@ -1,5 +1,7 @@
 """Runs the predator analysis of one population, in which each model is fitted, checked and projected."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from broodyear.analysis.contract import Analysis, Skip, Task
@@ -7,7 +9,7 @@ from broodyear.analysis.futures import conditions, risk
 from broodyear.analysis.posterior import diagnose, interval, is_converged
 from broodyear.analysis.predator import tables
 from broodyear.analysis.predator.checks import predictive_checks
-from broodyear.analysis.predator.fit import fit_model
+from broodyear.analysis.predator.fit import PredatorFit, fit_model
 from broodyear.analysis.predator.futures import METHOD, emit_futures
 from broodyear.analysis.predator.series import PredatorSeries, series_of
 from broodyear.schema.settings.prey import PredatorModel
@@ -32,16 +34,25 @@ def run(task: Task) -> None:
                 "so is the added risk: the data say nothing about either.",
             )
         for model in settings.models:
-            try:
-                _run_model(task, series, model, rrs)
-            except Skip as skip:
-                task.skip(str(skip))
+            with task.skipping():
+                fit = fit_model(series, model, settings.alpha_prior_mean, task.key(METHOD, model), settings.draws)
+                _emit_fit(task, series, fit, rrs)
+            if settings.refit_without_change:
+                with task.skipping():
+                    _emit_fit(task, series, _refit_without_change(task, series, model), rrs)
 
 
-def _run_model(task: Task, series: PredatorSeries, model: PredatorModel, rrs: float) -> None:
-    """Fit, check and project one model at one rrs, and emit its tables."""
-    settings, case = task.settings.predator, {"model": model, "rrs": rrs}
-    fit = fit_model(series, model, settings.alpha_prior_mean, task.key(METHOD, model), settings.draws)
+def _refit_without_change(task: Task, series: PredatorSeries, model: PredatorModel) -> PredatorFit:
+    """Fit a model to the same counts with Δ = 0, as in the last section of Lindley and Mohr (2003)."""
+    settings = task.settings.predator
+    unchanged = replace(series, is_changed=np.zeros_like(series.is_changed))
+    fit = fit_model(unchanged, model, settings.alpha_prior_mean, task.key(METHOD, model), settings.draws)
+    return replace(fit, is_refit=True)
+
+
+def _emit_fit(task: Task, series: PredatorSeries, fit: PredatorFit, rrs: float) -> None:
+    """Check and project one fit at one rrs, and emit its tables."""
+    settings, case = task.settings.predator, {"model": fit.name, "rrs": rrs}
     diagnostics = {name: diagnose(draws) for name, draws in fit.draws.items()}
     quality_flags = {
         "is_converged": is_converged(diagnostics) and not fit.is_divergent,
@@ -50,12 +61,14 @@ def _run_model(task: Task, series: PredatorSeries, model: PredatorModel, rrs: fl
     if not quality_flags["is_converged"]:
         task.note(
             "warning",
-            f"the {model} predator model at rrs {rrs:g} has not converged, so its risks are rough. "
+            f"the {fit.name} predator model at rrs {rrs:g} has not converged, so its risks are rough. "
             "Raise predator.draws.",
         )
     for name, draws in fit.draws.items():
         summary = {"mean": draws.mean(), **interval(draws), **diagnostics[name]}
         task.emit(tables.PARAMETERS, **case, **quality_flags, parameter=name, **summary)
+    chain, draw = np.indices(fit.draws["mu"].shape).reshape(2, -1) + 1
+    task.emit(tables.DRAWS, **case, chain=chain, draw=draw, **{name: fit[name] for name in fit.draws})
 
     predictions, measures = predictive_checks(series, fit, task.rng(METHOD, "checks"))
     task.emit(tables.PREDICTIONS, **case, **predictions)

@@ -1,9 +1,15 @@
 """Declares the predator model's result tables."""
 
 from broodyear.analysis.futures.risk import MC_ERROR, YEARS_AHEAD
+from broodyear.analysis.stock_recruit.tables import DRAW
 from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, POPULATION, RRS, YEAR, Table, flag, integer, number, text
 
-FIT = (POPULATION, text("model", "density_dependent (Ricker), density_independent or beverton_holt"), RRS)
+MODEL = text(
+    "model",
+    "density_dependent (Ricker), density_independent or beverton_holt. With refit_without_change, each is there again "
+    "with the ending _no_change",
+)
+FIT = (POPULATION, MODEL, RRS)
 LEVEL = (
     *FIT,
     text("scenario", "Name of the predator level"),
@@ -31,6 +37,20 @@ PARAMETERS = Table(
         *QUALITY_FLAGS,
     ),
     key=("population", "model", "rrs", "parameter"),
+)
+DRAWS = Table(
+    "results.predator_draws",
+    "Posterior draws of the predator model. A parameter that the model lacks is NULL",
+    (
+        *FIT,
+        *DRAW,
+        number("mu", "Log growth per generation with no predators or crowding"),
+        number("delta", "Its change from change_year on"),
+        number("alpha", "Mortality per predator"),
+        number("beta", "Density dependence, per spawner"),
+        number("sigma", "Standard deviation of each brood's error in log growth"),
+    ),
+    key=("population", "model", "rrs", "chain", "draw"),
 )
 FITS = Table(
     "results.predator_fits",
@@ -101,4 +121,4 @@ EFFECTS = Table(
     ),
     key=("population", "model", "rrs", "scenario", "quantity"),
 )
-TABLES = (PARAMETERS, FITS, PREDICTIONS, RISK, EFFECTS)
+TABLES = (PARAMETERS, DRAWS, FITS, PREDICTIONS, RISK, EFFECTS)

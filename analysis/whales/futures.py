@@ -57,6 +57,9 @@ def emit_futures(
             **_emit_sizes(task, case, outcome, start),
             **_emit_metrics(task, case, outcome, start),
         )
+        for metric, probabilities in zip(("downlisting", "delisting"), outcome.recovery_sizes, strict=True):
+            if len(sizes := np.flatnonzero(probabilities)):
+                task.emit(tables.RECOVERY_SIZES, **case, metric=metric, whales=sizes, probability=probabilities[sizes])
 
 
 def _salmon_futures(task: Task, salmon: SalmonIndex) -> dict[str, SalmonFuture]:

@@ -35,6 +35,7 @@ class WhaleOutcome:
     histogram: np.ndarray  # [pod, year, whales]
     probability: np.ndarray  # [metric, pod, year]
     mc_error: np.ndarray  # likewise, from the spread between draws
+    recovery_sizes: np.ndarray  # [downlisting or delisting, whales]: the probability of first meeting it at that size
 
     def mean(self) -> np.ndarray:
         """Return the [pod, year] mean number of whales."""
@@ -55,16 +56,17 @@ def project(
     draws, shape = len(plan.female_share), (len(pods) + 1, plan.years + 1)
     workers = min(threads, draws)
 
-    def run(worker: int) -> tuple[np.ndarray, np.ndarray]:
+    def run(worker: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         moments = np.zeros((2, engine.METRICS, *shape), np.int64)
         histogram = np.zeros((*shape, plan.capacity + 1), np.uint32)
+        recoveries = np.zeros((2, plan.capacity + 1), np.int64)
         share = (draws * worker // workers, draws * (worker + 1) // workers)
-        if not engine.simulate(plan, engine.workspace(plan), np.uint64(key), *share, moments, histogram):
+        if not engine.simulate(plan, engine.workspace(plan), np.uint64(key), *share, moments, histogram, recoveries):
             raise Skip(f"some trajectories pass {plan.capacity:,} whales, which is not credible")
-        return moments, histogram
+        return moments, histogram, recoveries
 
     with ThreadPoolExecutor(workers) as pool:
-        moments, histograms = zip(*pool.map(run, range(workers)), strict=True)
+        moments, histograms, recoveries = zip(*pool.map(run, range(workers)), strict=True)
     counts, squares = np.sum(moments, axis=0, dtype=float)
     variance = np.maximum(squares - counts**2 / draws, 0) / (draws - 1)
     largest = max(np.flatnonzero(part[-1].max(axis=0))[-1] for part in histograms)
@@ -73,6 +75,7 @@ def project(
         np.array([part[..., : largest + 1] for part in histograms], np.int64).sum(axis=0),
         counts / (draws * plan.runs_per_draw),
         np.sqrt(variance / draws) / plan.runs_per_draw,
+        np.sum(recoveries, axis=0) / (draws * plan.runs_per_draw),
     )
 
 

@@ -29,11 +29,12 @@ class WhaleRecords:
 def records_of(task: Task) -> WhaleRecords:
     """Return the whale-years to fit, from core.whale_years, and warn of what is left out."""
     settings, whales = task.settings.whales, task.tables["core.whale_years"].sort("whale", "year")
-    if whales.is_empty():
-        raise Skip("there are no whales. Add the input table whales")
     for pod in settings.offset_pods:
         if pod not in whales["pod"]:
-            raise Skip(f'whales.offset_pods names "{pod}", which is no pod. {suggest(pod, whales["pod"])}'.rstrip("."))
+            hint = suggest(pod, whales["pod"])
+            if whales["whale_population"].count():
+                hint += " Each population can have its own offset_pods, under [whales.by_population.NAME]"
+            raise Skip(f'whales.offset_pods names "{pod}", which is no pod. {hint}'.rstrip("."))
     whales = whales.with_columns(
         has_offset=pl.col("pod").is_in(settings.offset_pods),
         is_nursing="is_calving" if settings.births == "all" else "is_calf_alive",

@@ -1,6 +1,7 @@
 """Fits survival by stage and fecundity by age, each with and without the salmon index, and compares the fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -51,12 +52,12 @@ def fit_rates(task: Task, records: WhaleRecords, salmon: SalmonIndex | None) -> 
             _emit_parameters(task, rate, model, fit)
         share = {"parameter": "female_share", "is_converged": True, **_summary(female_share)}  # drawn exactly
         task.emit(tables.PARAMETERS, rate="fecundity", model=model, **share)
-        stages = np.column_stack([survival_fit[stage] for stage in STAGES])
+        _emit_draws(task, "fecundity", model, "female_share", female_share)
         by_age = (
             np.column_stack([fecundity_fit[name] for name in _age_terms(degree)]) @ age_powers(MOTHER_AGES, degree).T
         )
         found[model] = VitalRates(
-            survival_logits=np.stack([stages, stages + survival_fit[OFFSET][:, None]], axis=1),
+            survival_logits=_survival_logits(survival_fit),
             fecundity_logits=np.pad(by_age, ((0, 0), (0, 1)), constant_values=-np.inf),
             survival_slope=survival_fit[SALMON],
             fecundity_slope=fecundity_fit[SALMON],
@@ -67,39 +68,66 @@ def fit_rates(task: Task, records: WhaleRecords, salmon: SalmonIndex | None) -> 
     return found
 
 
+def without_pod_offset(task: Task, records: WhaleRecords, rates: VitalRates) -> VitalRates:
+    """Return the no-salmon rates with survival fitted again, as one rate for each stage in all pods."""
+    fit = fit_regression(task, "survival", records.survival, None, has_offset=False)
+    if not fit.is_converged:
+        task.note("warning", "the whales' survival fit with no pod offset has not converged. Raise whales.draws.")
+    return replace(rates, survival_logits=_survival_logits(fit), is_converged=rates.is_converged and fit.is_converged)
+
+
+def _survival_logits(fit: Regression) -> np.ndarray:
+    """Return the [draw, has the pod offset, stage] logits of survival at the index's mean."""
+    stages = np.column_stack([fit[stage] for stage in STAGES])
+    return np.stack([stages, stages + fit[OFFSET][:, None]], axis=1)
+
+
 def _fit_models(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None) -> dict[str, Regression]:
     """Fit one rate with and without salmon, and emit their comparison by WAIC on the same whale-years."""
-    fits = {NO_SALMON: _fit(task, rate, rows, None)}
+    fits = {NO_SALMON: fit_regression(task, rate, rows, None)}
     compared, known = dict(fits), rows
     if salmon:
         known = rows.filter(pl.col("salmon_year").is_in(list(salmon.index)))
         if len(known) < len(rows):
-            compared[NO_SALMON] = _fit(task, rate, known, None)
-        fits[SALMON] = compared[SALMON] = _fit(task, rate, known, salmon)
+            compared[NO_SALMON] = fit_regression(task, rate, known, None)
+        fits[SALMON] = compared[SALMON] = fit_regression(task, rate, known, salmon)
     for model, fit in compared.items():
         if not (fit.is_converged and fits[model].is_converged):
             task.note("warning", f"the whales' {model} {rate} fit has not converged. Raise whales.draws.")
-        difference = fit.logistic.pointwise_waic - compared[NO_SALMON].logistic.pointwise_waic
-        task.emit(
-            tables.COMPARISON,
-            rate=rate,
-            model=model,
-            whale_years=len(known),
-            events=(known["outcome"] == (rate == "fecundity")).sum(),
-            waic=fit.logistic.pointwise_waic.sum(),
-            p_waic=fit.logistic.penalty.sum(),
-            delta_waic=difference.sum(),
-            delta_waic_se=np.sqrt(len(known) * difference.var(ddof=1)),
-            is_converged=fit.is_converged,
-        )
+        task.emit(tables.COMPARISON, rate=rate, model=model, **waic_columns(rate, known, fit, compared[NO_SALMON]))
+    if rate == "survival":
+        for fitted in (rows, known):
+            _note_deathless(task, fitted)
     return fits
 
 
-def _fit(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None) -> Regression:
-    """Fit logit survival = stage + pod offset, or logit fecundity = a polynomial in age, plus any effect of salmon."""
+def waic_columns(rate: str, rows: pl.DataFrame, fit: Regression, no_salmon: Regression) -> dict[str, Any]:
+    """Return a fit's WAIC, and its difference from that of the fit with no salmon to the same whale-years.
+
+    The standard error is √(n var(d)), where d is the difference for each of the n whale-years.
+    """
+    difference = fit.logistic.pointwise_waic - no_salmon.logistic.pointwise_waic
+    return {
+        "whale_years": len(rows),
+        "events": (rows["outcome"] == (rate == "fecundity")).sum(),
+        "waic": fit.logistic.pointwise_waic.sum(),
+        "p_waic": fit.logistic.penalty.sum(),
+        "delta_waic": difference.sum(),
+        "delta_waic_se": np.sqrt(len(rows) * difference.var(ddof=1)),
+        "is_converged": fit.is_converged,
+    }
+
+
+def fit_regression(
+    task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None, has_offset: bool = True
+) -> Regression:
+    """Fit logit survival = stage + pod offset, or logit fecundity = a polynomial in age, plus any effect of salmon.
+
+    Without `has_offset`, survival is the same in all pods, whatever the settings say.
+    """
     settings = task.settings.whales
     if rate == "survival":
-        columns = _survival_columns(task, rows)
+        columns = _survival_columns(rows, has_offset and bool(settings.offset_pods))
     else:
         degree = settings.fecundity_degree
         columns = dict(zip(_age_terms(degree), age_powers(rows["age"].to_numpy(), degree).T, strict=True))
@@ -121,20 +149,25 @@ def _fit(task: Task, rate: str, rows: pl.DataFrame, salmon: SalmonIndex | None) 
     return Regression(logistic, draws, {name: diagnose(values) for name, values in draws.items()})
 
 
-def _survival_columns(task: Task, rows: pl.DataFrame) -> dict[str, np.ndarray]:
+def _survival_columns(rows: pl.DataFrame, has_offset: bool) -> dict[str, np.ndarray]:
     """Return the survival regression's indicator columns: one for each stage, and any pod offset."""
     stage = stage_of(rows["age"].to_numpy(), (rows["sex"] == "male").to_numpy())
     columns = {name: stage == index for index, name in enumerate(STAGES)}
     if empty := [name for name, column in columns.items() if not column.any()]:
         raise Skip(f"no fitted whale-year is in the stage {listing(empty)}, so its survival can't be estimated")
-    if task.settings.whales.offset_pods:
+    if has_offset:
         columns[OFFSET] = rows["has_offset"].to_numpy()
+    return columns
+
+
+def _note_deathless(task: Task, rows: pl.DataFrame) -> None:
+    """Warn of the terms of survival whose whale-years hold no death."""
+    columns = _survival_columns(rows, bool(task.settings.whales.offset_pods))
     is_death = ~rows["outcome"].to_numpy()
     if deathless := [name for name, column in columns.items() if not is_death[column].any()]:
         task.note(
             "warning", f"no fitted whale-year of {listing(deathless)} ends in death, so the prior sets that rate."
         )
-    return columns
 
 
 def _age_terms(degree: int) -> list[str]:
@@ -181,3 +214,10 @@ def _emit_parameters(task: Task, rate: str, model: str, fit: Regression) -> None
             **fit.diagnostics[name],
             is_converged=fit.is_converged,
         )
+        _emit_draws(task, rate, model, name, draws.ravel())
+
+
+def _emit_draws(task: Task, rate: str, model: str, parameter: str, draws: np.ndarray) -> None:
+    task.emit(
+        tables.DRAWS, rate=rate, model=model, parameter=parameter, **tables.chain_and_draw(len(draws)), value=draws
+    )

@@ -36,12 +36,7 @@ def salmon_of(task: Task, fitted: range) -> SalmonIndex | None:
         index = covariate_series(task, settings.covariate)
     else:
         return None
-    years = [year for year in fitted if year in index]
-    values = np.array([index[year] for year in years])
-    if len(years) < MIN_YEARS:
-        raise Skip(f"the salmon index is known in {counted(len(years), 'fitted year')}, and needs {MIN_YEARS}")
-    if np.ptp(values) == 0:
-        raise Skip("the salmon index does not vary, so its effect can't be estimated")
+    years, values = fitted_part(index, fitted, "the salmon index")
     if gaps := set(fitted) - set(years):
         task.note("warning", f"the salmon index is unknown in {spans(gaps)}, which the salmon model leaves out.")
 
@@ -60,6 +55,17 @@ def salmon_of(task: Task, fitted: range) -> SalmonIndex | None:
     elif gaps := set(years) - catch.keys():
         task.note("warning", f"the salmon catch is unknown in {spans(gaps)}, and so is growth without fishing.")
     return SalmonIndex(index, {year: index[year] + catch[year] for year in catch}, np.array(years), values)
+
+
+def fitted_part(index: dict[int, float], fitted: range, name: str) -> tuple[list[int], np.ndarray]:
+    """Return the fitted years that an index has and its values then, or raise `Skip` if they can't show an effect."""
+    years = [year for year in fitted if year in index]
+    values = np.array([index[year] for year in years])
+    if len(years) < MIN_YEARS:
+        raise Skip(f"{name} is known in {counted(len(years), 'fitted year')}, and needs {MIN_YEARS}")
+    if np.ptp(values) == 0:
+        raise Skip(f"{name} does not vary, so its effect can't be estimated")
+    return years, values
 
 
 def _summed_runs(runs: pl.DataFrame, populations: list[str]) -> tuple[dict[int, float], dict[int, float]]:

@@ -1,8 +1,13 @@
 """Declares the killer whale analysis's result tables."""
 
-from broodyear.analysis.futures.risk import MC_ERROR
-from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, LOWER, UPPER, Table, integer, number, text
+import numpy as np
 
+from broodyear.analysis.futures.risk import MC_ERROR
+from broodyear.analysis.posterior import CHAINS
+from broodyear.analysis.stock_recruit.tables import DRAW
+from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, LOWER, UPPER, Table, flag, integer, number, text
+
+WHALE_POPULATION = text("whale_population", "The whales' population; NULL if the records name none")
 RATE = text("rate", "survival or fecundity")
 MODEL = text("model", "no_salmon, or salmon: with the index")
 POD = text("pod", "Pod, or all for the whole population")
@@ -16,6 +21,15 @@ GROWTH = (
     number("percent_change_lower", "Lower bound of that growth's 95% interval"),
     number("percent_change_upper", "Upper bound of that growth's 95% interval"),
 )
+WAIC = (
+    integer("events", "Deaths, or births, among them"),
+    number("waic", "WAIC. Lower is better"),
+    number("p_waic", "Effective number of parameters"),
+    number("delta_waic", "This WAIC less that of no_salmon"),
+    number("delta_waic_se", "Standard error of that difference"),
+)
+FITTED_YEARS = (integer("first_year", "First year fitted"), integer("last_year", "Last year fitted"))
+PODS = text("pods", "all, from a fit with no pod offset; or else the pods that have the offset, or those that lack it")
 
 PARAMETERS = Table(
     "results.whale_parameters",
@@ -33,8 +47,9 @@ PARAMETERS = Table(
         *INTERVAL,
         number("probability_above_zero", "Posterior probability that the parameter is above 0"),
         *DIAGNOSTICS,
+        WHALE_POPULATION,
     ),
-    key=("rate", "model", "parameter"),
+    key=("whale_population", "rate", "model", "parameter"),
 )
 COMPARISON = Table(
     "results.whale_model_comparison",
@@ -43,14 +58,11 @@ COMPARISON = Table(
         RATE,
         MODEL,
         integer("whale_years", "Whale-years compared: those in which the index is known"),
-        integer("events", "Deaths, or births, among them"),
-        number("waic", "WAIC. Lower is better"),
-        number("p_waic", "Effective number of parameters"),
-        number("delta_waic", "This WAIC less that of no_salmon"),
-        number("delta_waic_se", "Standard error of that difference"),
+        *WAIC,
         IS_CONVERGED,
+        WHALE_POPULATION,
     ),
-    key=("rate", "model"),
+    key=("whale_population", "rate", "model"),
 )
 HISTORY = Table(
     "results.whale_growth",
@@ -66,8 +78,9 @@ HISTORY = Table(
         *INTERVAL,
         number("probability_of_decline", "Posterior probability that λ* is under 1"),
         IS_CONVERGED,
+        WHALE_POPULATION,
     ),
-    key=("scenario", "basis", "pod", "year"),
+    key=("whale_population", "scenario", "basis", "pod", "year"),
 )
 FISHING = Table(
     "results.whale_fishing_effect",
@@ -85,14 +98,15 @@ FISHING = Table(
         LOWER,
         UPPER,
         IS_CONVERGED,
+        WHALE_POPULATION,
     ),
-    key=("basis", "pod", "year", "metric"),
+    key=("whale_population", "basis", "pod", "year", "metric"),
 )
 PROJECTION = Table(
     "results.whale_projection",
     "Projected numbers of killer whales, from the starting year on",
-    (SCENARIO, POD, YEAR, YEARS_AHEAD, number("mean", "Mean"), *INTERVAL, *GROWTH, IS_CONVERGED),
-    key=("scenario", "pod", "year"),
+    (SCENARIO, POD, YEAR, YEARS_AHEAD, number("mean", "Mean"), *INTERVAL, *GROWTH, IS_CONVERGED, WHALE_POPULATION),
+    key=("whale_population", "scenario", "pod", "year"),
 )
 RECOVERY = Table(
     "results.whale_recovery",
@@ -110,8 +124,9 @@ RECOVERY = Table(
         number("probability", "Probability of meeting the metric"),
         MC_ERROR,
         IS_CONVERGED,
+        WHALE_POPULATION,
     ),
-    key=("scenario", "pod", "metric", "year"),
+    key=("whale_population", "scenario", "pod", "metric", "year"),
 )
 SUMMARY = Table(
     "results.whale_summary",
@@ -133,7 +148,109 @@ SUMMARY = Table(
         number("probability_of_downlisting", "Probability of recovery_growth over any span of downlisting_years"),
         number("probability_of_delisting", "Probability of recovery_growth over any span of delisting_years"),
         IS_CONVERGED,
+        WHALE_POPULATION,
     ),
-    key=("scenario",),
+    key=("whale_population", "scenario"),
 )
-TABLES = (PARAMETERS, COMPARISON, HISTORY, FISHING, PROJECTION, RECOVERY, SUMMARY)
+DRAWS = Table(
+    "results.whale_draws",
+    "Posterior draws of the killer whales' logistic regressions, and of their sex ratio",
+    (
+        WHALE_POPULATION,
+        RATE,
+        MODEL,
+        text("parameter", "As in results.whale_parameters"),
+        *DRAW,
+        number("value", "The parameter's value in this draw"),
+    ),
+    key=("whale_population", "rate", "model", "parameter", "chain", "draw"),
+)
+STABLE_GROWTH = Table(
+    "results.whale_stable_growth",
+    "Deterministic λ: yearly growth at the stable age distribution, with no salmon effect",
+    (
+        WHALE_POPULATION,
+        PODS,
+        *FITTED_YEARS,
+        *INTERVAL,
+        number("probability_of_decline", "Posterior probability that λ is under 1"),
+        IS_CONVERGED,
+    ),
+    key=("whale_population", "pods"),
+)
+STABLE_GROWTH_DRAWS = Table(
+    "results.whale_stable_growth_draws",
+    "Posterior draws of deterministic λ",
+    (WHALE_POPULATION, PODS, *DRAW, number("growth", "λ in this draw")),
+    key=("whale_population", "pods", "chain", "draw"),
+)
+RECOVERY_SIZES = Table(
+    "results.whale_recovery_sizes",
+    "How many whales there are when downlisting or delisting is first met. Sizes that no trajectory had are left out",
+    (
+        WHALE_POPULATION,
+        SCENARIO,
+        text("metric", "downlisting or delisting"),
+        integer("whales", "Whales in the year in which it is first met"),
+        number("probability", "Probability of meeting it within the horizon, and first with this many whales"),
+        IS_CONVERGED,
+    ),
+    key=("whale_population", "scenario", "metric", "whales"),
+)
+INDEX_COMPARISON = Table(
+    "results.whale_index_comparison",
+    "The regressions with each salmon index in turn and with none, all fitted to the same whale-years",
+    (
+        WHALE_POPULATION,
+        RATE,
+        text("salmon_index", "A covariate; summed_runs, for the index that whales.populations gives; or no_salmon"),
+        *FITTED_YEARS,
+        integer("whale_years", "Whale-years compared: those in which every index is known"),
+        *WAIC,
+        number("median", "Median effect, on the logit scale, of one standard deviation of the index in those years"),
+        LOWER,
+        UPPER,
+        number("probability_above_zero", "Posterior probability that the effect is above 0"),
+        IS_CONVERGED,
+    ),
+    key=("whale_population", "rate", "salmon_index"),
+)
+POPULATION_COMPARISON = Table(
+    "results.whale_population_comparison",
+    "The differences between each two whale populations: the one's value less the other's",
+    (
+        text("whale_population", "The one population"),
+        text("other_population", "The other"),
+        text(
+            "quantity",
+            "stable_growth, deterministic λ of all pods; or salmon_on_survival or salmon_on_fecundity, the effect of "
+            "one unit of the index on the logit scale",
+        ),
+        *INTERVAL,
+        number("probability_above_zero", "Posterior probability that the one's value is the higher"),
+        flag("is_same_years", "Whether the two were fitted to the same years"),
+        IS_CONVERGED,
+    ),
+    key=("whale_population", "other_population", "quantity"),
+)
+TABLES = (
+    PARAMETERS,
+    COMPARISON,
+    HISTORY,
+    FISHING,
+    PROJECTION,
+    RECOVERY,
+    SUMMARY,
+    DRAWS,
+    STABLE_GROWTH,
+    STABLE_GROWTH_DRAWS,
+    RECOVERY_SIZES,
+    INDEX_COMPARISON,
+    POPULATION_COMPARISON,
+)
+
+
+def chain_and_draw(draws: int) -> dict[str, np.ndarray]:
+    """Return the columns `chain` and `draw` for this many draws, which come one chain after another."""
+    chain, draw = np.indices((CHAINS, draws // CHAINS)).reshape(2, -1) + 1
+    return {"chain": chain, "draw": draw}

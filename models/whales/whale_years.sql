@@ -1,21 +1,25 @@
 model(
     name core.whale_years,
     kind full,
-    description 'Each killer whale in each year of its life, up to the last year with a recorded birth or death',
+    description 'Each killer whale in each year of its life, up to the last year with a recorded birth or death in its population',
     grain(whale, year),
     audits(unique_combination_of_columns(columns := (whale, year)), survivors_are_next_years_whales)
 )
 ;
 
 with
-    records as (select greatest(max(birth_year), max(death_year)) as last_year from raw.whales),
+    records as (
+        select whale_population, greatest(max(birth_year), max(death_year)) as last_year
+        from raw.whales
+        group by whale_population
+    ),
     lives as (
         select
             whales.*,
             records.last_year,
             unnest(range(whales.birth_year, coalesce(whales.death_year, records.last_year + 1))) as year
         from raw.whales as whales
-        cross join records
+        join records on records.whale_population is not distinct from whales.whale_population
     ),
     births as (
         select mother, birth_year, bool_or(death_year is null or death_year > birth_year) as has_survivor
@@ -33,7 +37,8 @@ select
     (births.mother is not null)::boolean as is_calving,  -- Whether it gave birth in this year
     coalesce(births.has_survivor, false)::boolean as is_calf_alive,  -- Whether it gave birth to a calf that did not die in the same year
     coalesce(lives.is_used_for_survival, true)::boolean as is_used_for_survival,  -- Whether the whale may enter the survival fit
-    coalesce(lives.is_used_for_fecundity, true)::boolean as is_used_for_fecundity  -- Whether the whale may enter the fecundity fit
+    coalesce(lives.is_used_for_fecundity, true)::boolean as is_used_for_fecundity,  -- Whether the whale may enter the fecundity fit
+    lives.whale_population::text as whale_population  -- Its population; NULL if the records name none
 from lives
 left join births on births.mother = lives.whale and births.birth_year = lives.year
 order by whale, year

@@ -9,6 +9,8 @@ from broodyear.schema.settings.base import Distinct, Horizon, NonNegative, Posit
 PredatorModel = Literal["density_dependent", "density_independent", "beverton_holt"]
 PosteriorDraws = Annotated[int, Field(ge=400, le=100_000, multiple_of=4)]
 NO_SALMON = "no_salmon"
+# Ends the name of a predator model that was fitted again without its change in growth.
+NO_CHANGE = "_no_change"
 
 
 class Predator(Section):
@@ -26,6 +28,8 @@ class Predator(Section):
     """Last year of spawners to use. Projections start after it. Unset: the last with data."""
     change_year: Year | None = Field(default=None, examples=[1989])
     """First brood year with a changed growth rate, which projections keep. Unset: no change."""
+    refit_without_change: bool = False
+    """Whether each model is also fitted with no change, under a name such as density_dependent_no_change."""
     ages: list[Annotated[int, Field(ge=1, le=9)]] | None = Field(default=None, examples=[[3, 4]])
     """The two ages at which fish return, the younger first. Unset: the two commonest in the age data."""
     younger_share: Annotated[float, Field(gt=0, le=1)] | None = Field(default=None, examples=[0.89])
@@ -54,6 +58,8 @@ class Predator(Section):
     """Such years in a row that make quasi-extinction."""
     recovery_threshold: Positive = 20_000.0
     """Spawners over which the run has recovered."""
+    recovery_years: Annotated[int, Field(ge=1, le=100)] = 1
+    """Projected years in a row over that threshold that make recovery."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -67,6 +73,10 @@ class Predator(Section):
                 "name the covariate that holds the predator's abundance. Without one, give both assumed_abundance "
                 "and alpha_prior_mean"
             )
+        if self.refit_without_change and self.change_year is None:
+            raise ValueError("refit_without_change needs a change_year to leave out")
+        if self.recovery_years > self.horizon:
+            raise ValueError(f"recovery_years ({self.recovery_years}) can't be met within horizon ({self.horizon})")
         if self.baseline is not None and self.baseline not in self.levels:
             raise ValueError(f'baseline "{self.baseline}" is not one of levels. Add it there, or name another')
         return self
@@ -82,6 +92,26 @@ class WhaleScenario(Section):
     """The index's mean, as a multiple of its present level. 1.2 is 20% more salmon."""
     cv: Annotated[float, Field(ge=0, le=0.5)] = 0.2
     """The index's coefficient of variation between years."""
+
+
+class WhalePopulation(Section):
+    """What differs for one whale population, under its name in the column whale_population.
+
+    A setting that is left out here is as under [whales].
+    """
+
+    first_year: Year | None = Field(default=None, examples=[1985])
+    """First year to fit."""
+    last_year: Year | None = Field(default=None, examples=[2010])
+    """Last year to fit."""
+    start_year: Year | None = Field(default=None, examples=[2011])
+    """Year whose living whales start the projections."""
+    offset_pods: list[str] | None = Field(default=None, examples=[["L"]])
+    """Pods that share an offset in survival from the rest."""
+    target_whales: Annotated[int, Field(ge=1)] | None = Field(default=None, examples=[95])
+    """A size for this population to reach."""
+    target_year: Year | None = Field(default=None, examples=[2020])
+    """Year by which to reach it."""
 
 
 class Whales(Section):
@@ -103,6 +133,8 @@ class Whales(Section):
     """Covariate that is the salmon index, after fishing. Without it or `populations`, salmon are left out."""
     populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie", "Clackamas"]])
     """Salmon populations whose runs, less harvest, add up to the index. Their harvest is then the catch."""
+    compared_covariates: Distinct[str] | None = Field(default=None, examples=[["fall_chinook", "chum"]])
+    """Other salmon indices to compare with that one, on the years that all have. They bear on no other result."""
     catch_covariate: str | None = Field(default=None, examples=["chinook_catch"])
     """Covariate that is the catch, in the index's units, for growth without fishing."""
     harvest_rate: Annotated[float, Field(gt=0, lt=1)] | None = Field(default=None, examples=[0.2])
@@ -136,6 +168,13 @@ class Whales(Section):
     delisting_years: Annotated[int, Field(ge=1, le=200)] = 28
     """Years over which it must hold for delisting."""
     scenarios: dict[str, WhaleScenario] = {}
+    by_population: dict[str, WhalePopulation] = {}
+
+    def of_population(self, name: str | None) -> Self:
+        """Return these settings, with any that one whale population has of its own in their place."""
+        if name not in self.by_population:
+            return self
+        return self.model_copy(update=self.by_population[name].model_dump(exclude_none=True))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -152,6 +191,14 @@ class Whales(Section):
             raise ValueError("target_year needs target_whales")
         if NO_SALMON in self.scenarios:
             raise ValueError(f"the scenario {NO_SALMON} always runs, and has no settings. Choose another name")
+        if NO_SALMON in (self.compared_covariates or ()):
+            raise ValueError(f"{NO_SALMON} is always compared, and names no covariate. Remove it, or rename that one")
+        for name in self.by_population:
+            own = self.of_population(name)
+            if own.first_year is not None and own.last_year is not None and own.first_year > own.last_year:
+                raise ValueError(f"for {name}, first_year ({own.first_year}) is after last_year ({own.last_year})")
+            if own.target_year is not None and own.target_whales is None:
+                raise ValueError(f"for {name}, target_year needs target_whales")
         return self
 
 

@@ -49,3 +49,22 @@ def test_each_fault_is_found_on_its_row(findings, row, line):
 def test_a_file_without_deaths_is_refused(tmp_path):
     [finding] = check(write_project(tmp_path, whales="whale,birth,sex,pod,mother\nA,1990,F,J,"))
     assert (finding.severity, finding.column) == ("error", "death_year")
+
+
+def test_faults_between_populations_are_found(tmp_path):
+    rows = {
+        "A,1970,2000,F,J,,South": None,
+        "B,1999,,F,J,A,South": None,
+        "C,1970,2018,F,G,,North": None,
+        "D,2017,,F,G,,North": None,
+        "stray,1990,,F,G,A,North": "A is not of North",
+        "blank,1990,,F,G,,": "other whales have a population",
+        "misspelt,1990,,F,G,,north": 'Did you mean "North"',
+        # The other population's later years do not excuse this one.
+        "mistyped,2019,,F,J,,South": "between 2000 and 2019",
+    }
+    text = "\n".join(["whale,birth,death,sex,pod,mother,whale_population", *rows])
+    found = {finding.row: finding.message for finding in check(write_project(tmp_path, whales=text))}
+    expected = {row: part for row, part in enumerate(rows.values(), 2) if part}
+    assert found.keys() == expected.keys()
+    assert all(part in found[row] for row, part in expected.items())

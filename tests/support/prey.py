@@ -31,20 +31,23 @@ def published_posterior(draws, seed=1):
     return PredatorFit("density_dependent", values)
 
 
-def project_predator_with_numpy(fit, predators, runs, years, seed, chosen=slice(None), quantiles=()):
+def project_predator_with_numpy(fit, predators, runs, years, seed, chosen=slice(None), quantiles=(), recovery_years=1):
     """[outcome, draw, year] probabilities of quasi-extinction and recovery: in each year, and by each year."""
     rng = np.random.default_rng(seed)
     growth = fit["mu"] + fit["delta"] - fit["alpha"] * predators
     growth, beta, sigma = (x[chosen, None] for x in (growth, fit["beta"], fit["sigma"]))
     shape = (len(beta), runs)
     broods, streak, ever = [], np.zeros(shape, np.int16), np.zeros((2, *shape), bool)
+    high_streak = np.zeros(shape, np.int16)
     in_year, by_year = np.zeros((2, 2, len(beta), years))
     for year in range(-4, years):
         spawners = WINTER_RUN_START[year] if year < 0 else 0.89 * broods[-3] + 0.11 * broods[-4]
         if year >= 0:
             streak += 1
             streak *= spawners < 200
-            for outcome, state in enumerate((streak >= 3, spawners > 20_000)):
+            high_streak += 1
+            high_streak *= spawners > 20_000
+            for outcome, state in enumerate((streak >= 3, high_streak >= recovery_years)):
                 ever[outcome] |= state
                 in_year[outcome, :, year] = np.count_nonzero(state, axis=1) / runs
                 by_year[outcome, :, year] = np.count_nonzero(ever[outcome], axis=1) / runs
@@ -178,4 +181,20 @@ def simulate_whale_years(count, rates, salmon, seed):
         is_calf_alive="is_calving",
         is_used_for_survival=True,
         is_used_for_fecundity=True,
+        whale_population=pl.lit(None, pl.String),
+    )
+
+
+def whale_records(whale_years, population):
+    """The input table whales that gives these simulated whale-years. Each name starts with the population's."""
+    named = whale_years.with_columns(whale=population + pl.col("whale")).sort("year", "whale")
+    order = pl.int_range(pl.len()).over("year", "pod")
+    mothers = named.filter("is_calving").select("year", "pod", order=order, mother="whale")
+    calves = named.filter(age=0).select("whale", "year", "pod", order=order).join(mothers, on=["year", "pod", "order"])
+    lives = named.group_by("whale", "pod", "sex", maintain_order=True).agg(
+        birth_year=(pl.col("year") - pl.col("age")).first(),
+        death_year=pl.col("year").filter(~pl.col("is_alive_next_year")).first() + 1,
+    )
+    return lives.join(calves.select("whale", "mother"), on="whale", how="left").with_columns(
+        whale_population=pl.lit(population)
     )

@@ -86,7 +86,8 @@ class Warehouse:
 
         Args:
             population: The population's name.
-            model: A stock-recruit model, or "ipm" for the integrated model. The default is the first in the settings.
+            model: A stock-recruit model, "ipm" for the integrated model, or "predator" for the first predator model.
+                The default is the first stock-recruit model in the settings.
             rrs: The relative reproductive success of hatchery spawners. The default is the first in the settings.
             covariate: With "ipm", the covariate whose fit to read. The default is the main fit.
 
@@ -113,6 +114,12 @@ class Warehouse:
                 [population, rrs, covariate],
             )
             found = _long_draws(rows, "parameter", "value", "")
+        elif model == "predator":
+            rows = self.query(
+                f"FROM results.predator_draws WHERE {fit} model = ? ORDER BY chain, draw",
+                [population, rrs, settings["predator"]["models"][0]],
+            )
+            found = draws_by_chain(rows, ("mu", "delta", "alpha", "beta", "sigma"))
         else:
             rows, effects = (
                 self.query(f"FROM results.{name} WHERE {fit} model = ?", [population, rrs, model])
@@ -215,9 +222,11 @@ class Warehouse:
         self.close()
 
 
-def draws_by_chain(draws: "pl.DataFrame") -> dict[str, "np.ndarray"]:
-    """Return the parameters of one fit in results.stock_recruit_draws, each as [chain, draw]."""
-    names = (name for name in ("alpha", "beta", "sigma", "phi", "walk_sd") if draws[name].count())
+def draws_by_chain(
+    draws: "pl.DataFrame", parameters: tuple[str, ...] = ("alpha", "beta", "sigma", "phi", "walk_sd")
+) -> dict[str, "np.ndarray"]:
+    """Return one fit's parameters, each as [chain, draw]. By default they are those of results.stock_recruit_draws."""
+    names = (name for name in parameters if draws[name].count())
     return {name: draws[name].to_numpy().reshape(draws["chain"].n_unique(), -1) for name in names}
 
 

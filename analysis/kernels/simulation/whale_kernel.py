@@ -138,7 +138,14 @@ def salmon_series(key: np.uint64, mean: float, sd: float, rho: float, series: np
 
 
 @inlined_by_numba
-def _tally(plan: WhalePlan, goals: np.ndarray, sizes: np.ndarray, counts: np.ndarray, histogram: np.ndarray) -> None:
+def _tally(
+    plan: WhalePlan,
+    goals: np.ndarray,
+    sizes: np.ndarray,
+    counts: np.ndarray,
+    histogram: np.ndarray,
+    recoveries: np.ndarray,
+) -> None:
     """Add one trajectory's [pod, year] sizes, of which the last row is the total, to its draw's counts."""
     for pod in range(len(sizes)):
         size, start = sizes[pod], sizes[pod, 0]
@@ -156,7 +163,9 @@ def _tally(plan: WhalePlan, goals: np.ndarray, sizes: np.ndarray, counts: np.nda
     for metric, window in ((DOWNLISTING, plan.downlisting_years), (DELISTING, plan.delisting_years)):
         is_met = False
         for year in range(window, plan.years + 1):
-            is_met |= (total[year] >= total[year - window] * goals[window]) & (total[year] > 0)
+            if not is_met and total[year] >= total[year - window] * goals[window] and total[year] > 0:
+                is_met = True
+                recoveries[metric - DOWNLISTING, np.uint32(total[year])] += 1
             counts[metric, -1, year] += is_met
 
 
@@ -169,11 +178,13 @@ def simulate(
     last_draw: int,
     moments: np.ndarray,
     histogram: np.ndarray,
+    recoveries: np.ndarray,
 ) -> bool:
     """Simulate a range of draws. Return False, at once, if a trajectory outgrows the plan's capacity.
 
     `moments` [2, metric, pod, year] gains each draw's count of runs that meet a metric, and its square. `histogram`
-    [pod, year, size] gains every trajectory.
+    [pod, year, size] gains every trajectory, and `recoveries` [downlisting or delisting, size] each one that meets that
+    goal, at its size when it first does.
     """
     prefer_wide_vectors()
     years, pod_count, span = plan.years, len(plan.offsets), plan.span
@@ -275,7 +286,7 @@ def simulate(
                     size += sizes[pod, year]
                     sizes[pod, year] = size
                     sizes[pod_count, year] += size
-            _tally(plan, work.goals, sizes, counts, histogram)
+            _tally(plan, work.goals, sizes, counts, histogram, recoveries)
         for index in range(counts.size):
             count = counts.flat[index]
             moments[0].flat[index] += count

@@ -69,6 +69,29 @@ def test_with_one_age_the_posterior_is_that_of_least_squares():
     assert waic == pytest.approx(ols.aic + 2 + 2 * np.log(counts[4:]).sum(), abs=2)
 
 
+def test_the_stored_draws_have_the_correlations_of_least_squares():
+    tables = simulate_run("density_dependent", 60, 2, **TRUTH | {"delta": 0}, younger_share=1)
+    settings = BASS + 'models = ["density_dependent"]\nyounger_share = 1\nfirst_year = 1901\ndraws = 2000'
+    draws = analyse(ANALYSIS, tables, settings).tables["results.predator_draws"]
+    counts, bass = tables["core.spawners"]["natural_spawners"].to_numpy(), tables["core.covariates"]["value"].to_numpy()
+    ols = sm.OLS(np.log(counts[4:] / counts[1:-3]), sm.add_constant(np.c_[-bass[2:-3], -counts[1:-3]])).fit()
+    expected = ols.cov_params() / np.outer(ols.bse, ols.bse)
+    assert draws.select("mu", "alpha", "beta").corr().to_numpy() == pytest.approx(expected, abs=0.1)
+    assert draws["delta"].count() == 0
+    assert draws.select("chain", "draw").rows() == [(chain, draw) for chain in range(1, 5) for draw in range(1, 501)]
+
+
+@pytest.mark.slow
+def test_a_refit_is_the_fit_with_no_change_year_and_stays_out_of_the_shared_risks():
+    settings = BASS + 'models = ["density_dependent"]\ndraws = 400\n'
+    both = analyse(ANALYSIS, short_run(), settings + "change_year = 1915\nrefit_without_change = true").tables
+    for name, alone in (("density_dependent", "change_year = 1915"), ("density_dependent_no_change", "")):
+        expected = analyse(ANALYSIS, short_run(), settings + alone).tables
+        for table in ("results.predator_draws", "results.predator_fits", "results.predator_risk"):
+            assert both[table].filter(model=name).drop("model").equals(expected[table].drop("model"))
+    assert set(both["results.extinction_risk"]["model"]) == {"density_dependent"}
+
+
 def test_checks_find_a_crash_and_a_short_sample_is_flagged():
     tables = short_run(60)
     crash = pl.when(pl.col("year") == 1959).then(0.02).otherwise(1) * pl.col("natural_spawners")
@@ -88,11 +111,15 @@ def test_projection_gives_the_published_quasi_extinction(bass, published):
     assert project(projection, 1).risk(in_year=True)[0][-1] == pytest.approx(published, abs=0.015)
 
 
-@pytest.mark.parametrize("model", ["density_dependent", "beverton_holt"])
-def test_projection_matches_numpy(model):
+@pytest.mark.parametrize(
+    ("model", "recovery_years"), [("density_dependent", 1), ("beverton_holt", 1), ("density_dependent", 5)]
+)
+def test_projection_matches_numpy(model, recovery_years):
     fit = replace(published_posterior(100), model=model)
-    outcome = project(winter_run_projection(fit, 1e6, Predator(horizon=40, runs_per_draw=600)), 1)
-    for in_year, expected in zip((True, False), project_predator_with_numpy(fit, 1e6, 600, 40, 1), strict=True):
+    settings = Predator(horizon=40, runs_per_draw=600, recovery_years=recovery_years)
+    outcome = project(winter_run_projection(fit, 1e6, settings), 1)
+    twin = project_predator_with_numpy(fit, 1e6, 600, 40, 1, recovery_years=recovery_years)
+    for in_year, expected in zip((True, False), twin, strict=True):
         for rule in range(2):
             assert outcome.risk(rule, in_year=in_year)[0] == pytest.approx(expected[rule].mean(axis=0), abs=0.008)
 
@@ -152,6 +179,8 @@ def test_runs_only_for_the_chosen_populations():
         ("[predator]\nenabled = true\nassumed_abundance = 5", "alpha_prior_mean"),
         (BASS + "assumed_abundance = 5", "keep one"),
         (BASS + "ages = [4, 3]", "younger first"),
+        (BASS + "refit_without_change = true", "needs a change_year"),
+        (BASS + "recovery_years = 6", "within horizon"),
         (BASS + 'levels = { few = 1 }\nbaseline = "many"', "not one of levels"),
     ],
 )

@@ -53,6 +53,13 @@ def test_matches_numpy(count, mates):
     for metric, is_met in expected.items():
         assert outcome.probability[metric, -1, -1] == pytest.approx(is_met.mean(), abs=0.025)
 
+    growths = (total[:, 14:] >= total[:, :-14] * 1.023**14) & (total[:, :-14] > 0)
+    first_sizes = total[np.arange(len(total)), 14 + growths.argmax(axis=1)][growths.any(axis=1)]
+    shares = np.bincount(first_sizes, minlength=outcome.recovery_sizes.shape[1]) / len(total)
+    assert outcome.recovery_sizes[0].cumsum() == pytest.approx(shares.cumsum(), abs=0.025)
+    goals = [engine.DOWNLISTING, engine.DELISTING]
+    assert outcome.recovery_sizes.sum(axis=1) == pytest.approx(outcome.probability[goals, -1, -1])
+
 
 def test_males_die_off_binomially():
     outcome = project(whales(*[(30, "male", "J", False)] * 20), whale_rates(200), SalmonFuture(), Whales(horizon=25), 1)

@@ -12,6 +12,7 @@ from broodyear.analysis.whales.logistic import fit_logistic
 from broodyear.analysis.whales.records import records_of
 from broodyear.analysis.whales.run import ANALYSIS
 from broodyear.analysis.whales.salmon import salmon_of
+from broodyear.analysis.whales.stable_growth import stable_growth
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings.parse import parse_settings
 from support.analyses import analyse
@@ -65,6 +66,14 @@ def test_recovers_known_parameters(result):
         assert abs(row["mean"] - truth[row["rate"]][row["parameter"]]) < 3 * row["sd"] < 0.6, row
     salmon = result.tables["results.whale_model_comparison"].filter(model="salmon")
     assert (salmon["delta_waic"] < -2 * salmon["delta_waic_se"]).all()
+
+
+def test_stable_growth_is_near_the_truth_and_the_whole_lies_between_its_pods(result):
+    rows = {row["pods"]: row for row in result.tables["results.whale_stable_growth"].to_dicts()}
+    for pods, has_offset in (("J, K", False), ("L", True)):
+        # The fit has no salmon, so it sees the rates' mean over good and bad years.
+        assert rows[pods]["median"] == pytest.approx(stable_growth(RATES, has_offset)[0], abs=0.006)
+    assert rows["L"]["median"] < rows["all"]["median"] < rows["J, K"]["median"]
 
 
 def test_past_growth_follows_what_happened(result):
@@ -189,6 +198,7 @@ def test_an_index_with_negative_values_is_fitted_but_not_scaled(small):
         (QUICK + "last_year = 1983", True, "need 5 years"),
         (QUICK + 'offset_pods = ["l"]', True, 'Did you mean "L"'),
         (QUICK + 'offset_pods = ["J", "K", "L"]', True, "tell apart"),
+        (QUICK + "by_population.North.first_year = 1990", True, "not in the column whale_population"),
         (QUICK + 'covariate = "catch"', True, "does not vary"),
         (QUICK + 'covariate = "chinok"', True, 'Did you mean "chinook"'),
         (QUICK, (pl.col("sex") == "female") | (pl.col("age") < 22), "stage old_male"),
@@ -207,6 +217,9 @@ def test_refuses_what_the_records_cannot_answer(small, settings, kept, reason):
         (QUICK + "harvest_rate = 0.1", "needs a salmon index"),
         (QUICK + "target_year = 2030", "needs target_whales"),
         (INDEX + "[whales.scenarios.no_salmon]", "another name"),
+        (INDEX + 'compared_covariates = ["no_salmon"]', "always compared"),
+        (QUICK + "by_population.North.last_year = 1970", "for North, first_year"),
+        (QUICK + "by_population.North.target_year = 2030", "for North, target_year needs"),
     ],
 )
 def test_wrong_settings(settings, message):
