@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -107,8 +108,10 @@ def _print_populations(warehouse: Reader) -> None:
 
 
 def _print_whales(warehouse: Reader) -> None:
-    if rows := warehouse.rows(WHALES.sql):
-        _say(f"\nKiller whales, over {rows[0]['horizon']} years from {rows[0]['start_year']}")
+    for name, group in groupby(warehouse.rows(WHALES.sql), lambda row: row["population"]):
+        rows = list(group)
+        title = f"Killer whales ({name})" if name else "Killer whales"
+        _say(f"\n{title}, over {rows[0]['horizon']} years from {rows[0]['start_year']}")
         cells = ([show(row) for show in WHALES.columns.values()] for row in rows)
         print_table(list(WHALES.columns), cells, [index > 0 for index in range(len(WHALES.columns))])
 

@@ -69,7 +69,8 @@ def charts(warehouse: Warehouse | str | Path, name: str | None = None) -> dict[s
 
     Args:
         warehouse: An open `Warehouse`, a warehouse file, or a project's folder.
-        name: The population, group or site. With no name, the charts are those of the killer whales.
+        name: The population, group, site or whale population. With no name, the charts are those of the killer
+            whales, or with several populations of them, those that compare them.
 
     Returns:
         A `Figure` for each chart, by its title.

@@ -73,7 +73,7 @@ def others(reader: Reader, populations: list[str]) -> dict[str, tuple[list[str],
     groups = [row["group_name"] for row in reader.rows(joint_ipm.GROUPS)]
     return {
         "Groups of populations": (groups, list(joint_ipm.OF_A_GROUP)),
-        "Predators": (populations, [*predator.CHARTS, predator.LISTING]),
-        "Killer whales": ([""], [*whales.CHARTS, whales.LISTING]),
+        "Predators": (populations, [*predator.CHARTS, predator.LISTING, predator.MODELS]),
+        "Killer whales": (["", *(row["whale_population"] for row in reader.rows(whales.NAMES))], list(whales.PARTS)),
         "Counts at dams and weirs": (sites, [records.PASSAGE, escapement.FILLED_DAYS]),
     }

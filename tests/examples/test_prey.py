@@ -6,14 +6,20 @@ Check values are the published ones, or come from an independent implementation 
 import numpy as np
 import pytest
 
+import broodyear
 from support.projects import build, example_project
 
 pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def winter_run(tmp_path_factory):
-    return build(example_project("winter-run", tmp_path_factory.mktemp("winter-run")))
+def winter_run_folder(tmp_path_factory):
+    return example_project("winter-run", tmp_path_factory.mktemp("winter-run"))
+
+
+@pytest.fixture(scope="module")
+def winter_run(winter_run_folder):
+    return build(winter_run_folder)
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +32,7 @@ def test_winter_run_fit(winter_run):
     assert start.to_series().to_list() == [387, 186, 1297, 1337]
     fits = winter_run("FROM results.predator_parameters")
     assert fits["is_converged"].all() and fits["is_prior_only"].all()
-    assert fits.filter(parameter="sigma")["median"].is_between(0.94, 1.53).to_list() == [True, True]
+    assert fits.filter(parameter="sigma")["median"].is_between(0.94, 1.53).to_list() == [True] * 4
     # Without a bass series, α is its exponential prior.
     for row in fits.filter(parameter="alpha").to_dicts():
         assert (row["mean"], row["median"]) == pytest.approx((1.86e-7, 1.86e-7 * np.log(2)), rel=0.08)
@@ -56,6 +62,33 @@ def test_winter_run_risk_rises_with_bass(winter_run, model):
     assert shared.select("scenario", "probability").equals(by_year.select("scenario", "probability"))
 
 
+def test_winter_run_risk_more_than_doubles_without_the_change(winter_run):
+    """The paper's goes from 28% to 69%."""
+    risks = winter_run(
+        "SELECT probability FROM results.predator_risk WHERE model LIKE 'density_dependent%' AND is_baseline AND "
+        "outcome = 'quasi_extinction' AND timing = 'in_year' AND years_ahead = 50 ORDER BY model"
+    )
+    with_change, without_change = risks.to_series()
+    assert without_change > 2 * with_change
+
+
+def test_winter_run_pairs_are_drawn_from_the_main_fits_draws(winter_run, winter_run_folder):
+    with broodyear.Warehouse(winter_run_folder) as warehouse:
+        draws = warehouse.draws("Sacramento winter-run", model="predator")
+        figures = broodyear.charts(warehouse, "Sacramento winter-run")
+    alpha, mu = draws["alpha"], draws["mu"]
+    median = winter_run("FROM results.predator_parameters WHERE model = 'density_dependent' AND parameter = 'mu'")
+    assert mu.shape == (4, 1000) and np.median(mu) == pytest.approx(median["median"].item())
+    correlation = np.corrcoef(alpha.ravel(), mu.ravel())[0, 1]
+    cells = figures[f"Posterior of each pair: alpha and mu, correlation {correlation:.2f}"].spec["datasets"]["draws"]
+    expected = [
+        ((cell["_left"] <= alpha) & (alpha < cell["_right"]) & (cell["_bottom"] <= mu) & (mu < cell["_top"])).mean()
+        for cell in cells
+    ]
+    assert [cell["probability"] for cell in cells] == pytest.approx(expected)
+    assert sum(expected) == pytest.approx(1)
+
+
 def test_whale_counts(whales):
     counts = whales(
         "SELECT COUNT(*) FROM core.whale_years WHERE year IN (1979, 2010, 2011) GROUP BY year ORDER BY year"
@@ -78,7 +111,10 @@ def test_salmon_raise_survival_and_barely_fecundity(whales):
 
 def test_whale_projections(whales):
     summary = {row["scenario"]: row for row in whales("FROM results.whale_summary").to_dicts()}
-    assert summary.keys() == {"no_salmon", "present_cv5", "present_cv20", "plus20_cv5", "plus20_cv20"}
+    assert summary.keys() == {
+        "no_salmon",
+        *(f"{level}_cv{cv}" for level in ("minus20", "present", "plus20") for cv in (5, 20)),
+    }
     assert all(row["is_converged"] for row in summary.values()) and whales("FROM meta.skipped").is_empty()
     assert summary["no_salmon"]["percent_change"] == pytest.approx(0.4, abs=0.1)
     assert summary["no_salmon"]["probability_of_decline"] == pytest.approx(0.24, abs=0.03)

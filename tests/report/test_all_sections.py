@@ -63,6 +63,8 @@ def test_the_optional_analyses_have_their_charts(browser, tmp_path):
                 "Persistence scores",
                 "Chance in each year",
                 "Fit of the predator model",
+                "Posterior of each parameter",
+                "Posterior of each pair",
                 "Fish counted",
             ),
             *(
