@@ -9,7 +9,19 @@ from broodyear.analysis.contract import Task
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.posterior import BANDS, diagnose, interval, is_converged, leans_on_bound, waic
 from broodyear.analysis.stock_recruit.models import FittedModel
-from broodyear.schema.tables import BROOD_YEAR, DIAGNOSTICS, INTERVAL, POPULATION, RRS, Table, integer, number, text
+from broodyear.analysis.stock_recruit.random_walk import draw_productivity
+from broodyear.schema.tables import (
+    BROOD_YEAR,
+    DIAGNOSTICS,
+    INTERVAL,
+    POPULATION,
+    RRS,
+    Table,
+    flag,
+    integer,
+    number,
+    text,
+)
 
 MODEL = text("model", "Stock-recruit model")
 FIT = (POPULATION, MODEL, RRS)
@@ -87,19 +99,31 @@ COMPARISON = Table(
     ),
     key=("population", "model", "rrs", "criterion"),
 )
+CURVE_COLUMNS = (
+    number("effective_spawners", "Natural spawners plus rrs times hatchery spawners"),
+    *INTERVAL,
+    number("q25", "Lower quartile"),
+    number("q75", "Upper quartile"),
+)
 CURVE_POINTS = Table(
     "results.stock_recruit_curves",
     "Each fitted curve's recruits, as points to draw, from no spawners to a tenth above the most that were fitted",
-    (
-        *FIT,
-        number("effective_spawners", "Natural spawners plus rrs times hatchery spawners"),
-        *INTERVAL,
-        number("q25", "Lower quartile"),
-        number("q75", "Upper quartile"),
-    ),
+    (*FIT, *CURVE_COLUMNS),
     key=("population", "model", "rrs", "effective_spawners"),
 )
-TABLES = (PARAMETERS, DRAWS, EFFECT_DRAWS, RESIDUALS, COMPARISON, CURVE_POINTS)
+PRODUCTIVITY = Table(
+    "results.stock_recruit_productivity",
+    "Each brood's alpha (recruits per spawner at low abundance) under ricker_random_walk, given all the broods fitted",
+    (
+        *FIT,
+        BROOD_YEAR,
+        *INTERVAL,
+        flag("is_fitted", "Whether the fit used this brood. If not, the walk alone carries productivity across it"),
+        DIAGNOSTICS[-1],
+    ),
+    key=("population", "model", "rrs", "brood_year"),
+)
+TABLES = (PARAMETERS, DRAWS, EFFECT_DRAWS, RESIDUALS, COMPARISON, CURVE_POINTS, PRODUCTIVITY)
 POINTS, DRAWS_FOR_POINTS = 40, 1000
 
 Diagnostics = dict[tuple[str, str | None], dict[str, float]]
@@ -143,6 +167,10 @@ def emit_fit(task: Task, fit: FittedModel, rrs: float, diagnostics: Diagnostics)
         task.emit(EFFECT_DRAWS, **case, chain=chain, draw=draw, covariate=name, covariate_effect=values.ravel())
 
     _emit_curve(task, case, fit)
+    if fit.model.errors == "random_walk":
+        years, alpha = draw_productivity(fit, task.rng("productivity walk"))
+        flags = {"is_fitted": np.isin(years, broods.years), "is_converged": converged}
+        task.emit(PRODUCTIVITY, **case, brood_year=years, **interval(alpha, axis=0), **flags)
 
     residuals = fit.residuals(fit.data)
     typical = np.sort(residuals.T)[:, len(residuals) // 2]
@@ -163,13 +191,16 @@ def emit_fit(task: Task, fit: FittedModel, rrs: float, diagnostics: Diagnostics)
 
 def _emit_curve(task: Task, case: Mapping[str, object], fit: FittedModel) -> None:
     """Emit quantiles of the fitted curve's recruits, on a grid of spawners."""
-    spawners = np.linspace(0, 1.1 * fit.data.broods.spawners.max(), POINTS + 1)
-    alpha, beta = (
-        fit.column(name)[:: max(1, fit.draws[name].size // DRAWS_FOR_POINTS)].T for name in ("alpha", "beta")
-    )
-    recruits = np.sort(np.nan_to_num(CURVES[fit.model.curve].at(alpha, beta, spawners[:, None])))
-    columns = {name: recruits[:, int(level * alpha.size)] for name, level in BANDS.items()}
-    task.emit(CURVE_POINTS, **case, effective_spawners=spawners, **columns)
+    alpha, beta = fit.draws["alpha"].ravel(), fit.draws["beta"].ravel()
+    task.emit(CURVE_POINTS, **case, **curve_points(fit.model.curve, alpha, beta, fit.data.broods.spawners.max()))
+
+
+def curve_points(curve: str, alpha: np.ndarray, beta: np.ndarray, max_spawners: float) -> dict[str, np.ndarray]:
+    """Return the columns of `CURVE_COLUMNS` from draws of α and β, up to a tenth above `max_spawners`."""
+    spawners, step = np.linspace(0, 1.1 * max_spawners, POINTS + 1), max(1, alpha.size // DRAWS_FOR_POINTS)
+    recruits = np.sort(np.nan_to_num(CURVES[curve].at(alpha[None, ::step], beta[None, ::step], spawners[:, None])))
+    quantiles = {name: recruits[:, int(level * recruits.shape[1])] for name, level in BANDS.items()}
+    return {"effective_spawners": spawners, **quantiles}
 
 
 def log_density(errors: np.ndarray, sd: np.ndarray, recruits: np.ndarray) -> np.ndarray:

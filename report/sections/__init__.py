@@ -37,6 +37,7 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         risk.OUTLOOK_RISK,
         viability.RAPID_STATUS,
         stock_recruit.STOCK_RECRUIT,
+        stock_recruit.DRIFTING_PRODUCTIVITY,
         records.AGES,
         records.LOSSES,
         *odfw.CHARTS,

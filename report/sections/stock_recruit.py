@@ -4,14 +4,25 @@ from dataclasses import replace
 
 from broodyear.report.headline import Row
 from broodyear.report.sections import vega_layers as m
-from broodyear.report.sections.parts import MAIN_PVA, Chart, Listing
+from broodyear.report.sections.parts import LOG, MAIN_PVA, Chart, Listing
 from broodyear.report.wording import figure, percent
 
 _EXTENT = f"""
     SELECT population, 1.1 * max(effective_spawners) AS _right, 1.2 * max(recruits) AS _top
     FROM results.stock_recruit_residuals {MAIN_PVA} GROUP BY 1
 """
-_X, _Y = m.number("effective_spawners", "Effective spawners (fish)"), m.number("recruits", "Recruits (fish)")
+SPAWNERS, RECRUITS = (
+    m.number("effective_spawners", "Effective spawners (fish)"),
+    m.number("recruits", "Recruits (fish)"),
+)
+
+
+def replacement_line(data: str) -> m.Spec:
+    """Return a layer with the dashed line on which recruits equal spawners, through the data set's _fish."""
+    mark = {"type": "line", "color": m.BLACK, "strokeDash": [4, 3], "strokeWidth": 1}
+    return m.layer(data, mark, x=SPAWNERS | {"field": "_fish"}, y=RECRUITS | {"field": "_fish"})
+
+
 STOCK_RECRUIT = Chart(
     "Spawners and their recruits",
     "Each point is one year's spawners and their adult young. The line is the fitted curve, with its 50% "
@@ -33,17 +44,39 @@ STOCK_RECRUIT = Chart(
         "replacement": f"SELECT population, unnest([0, least(_right, _top)]) AS _fish FROM ({_EXTENT})",
     },
     m.chart(
-        m.band("curve", _X, "Recruits (fish)"),
-        m.band("curve", _X, "Recruits (fish)", low="q25", high="q75"),
+        m.band("curve", SPAWNERS, "Recruits (fish)"),
+        m.band("curve", SPAWNERS, "Recruits (fish)", low="q25", high="q75"),
+        replacement_line("replacement"),
+        m.line("curve", SPAWNERS, RECRUITS, size={"value": 3}),
         m.layer(
-            "replacement",
-            {"type": "line", "color": m.BLACK, "strokeDash": [4, 3], "strokeWidth": 1},
-            x=_X | {"field": "_fish"},
-            y=_Y | {"field": "_fish"},
+            "whiskers",
+            {"type": "rule", "color": m.GREY},
+            x=SPAWNERS,
+            y=RECRUITS | {"field": "lower"},
+            y2={"field": "upper"},
         ),
-        m.line("curve", _X, _Y, size={"value": 3}),
-        m.layer("whiskers", {"type": "rule", "color": m.GREY}, x=_X, y=_Y | {"field": "lower"}, y2={"field": "upper"}),
-        m.points("broods", _X, _Y),
+        m.points("broods", SPAWNERS, RECRUITS),
+    ),
+)
+
+_BROOD_YEAR = m.year("brood_year", "Brood year")
+_ALPHA = m.number("median", "Productivity (recruits per spawner)", scale=LOG)
+DRIFTING_PRODUCTIVITY = Chart(
+    "Drifting productivity",
+    "The median and 95% interval of each brood's productivity at low abundance, where the Ricker curve lets it take a "
+    "random walk. Points mark the broods that were fitted. Under the dashed line, no number of spawners replaces "
+    "itself.",
+    {
+        "walk": (
+            "SELECT population, brood_year, median, lower, upper, is_fitted FROM results.stock_recruit_productivity "
+            "SEMI JOIN (FROM main WHERE method = 'ricker_pva') USING (rrs)"
+        )
+    },
+    m.chart(
+        m.band("walk", _BROOD_YEAR, _ALPHA["title"], scale=LOG),
+        m.line("walk", _BROOD_YEAR, _ALPHA),
+        m.points("walk", _BROOD_YEAR, _ALPHA, m.BLUE, transform=[{"filter": "datum.is_fitted"}]),
+        m.reference("y", 1),
     ),
 )
 
