@@ -11,7 +11,7 @@ import polars as pl
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.futures import pva, risk
 from broodyear.analysis.ipm import tables
-from broodyear.analysis.ipm.checks import check_fit
+from broodyear.analysis.ipm.checks import check_fit, check_uncounted_years
 from broodyear.analysis.ipm.comparison import LeftOut, emit_comparison, score
 from broodyear.analysis.ipm.future import METHOD, emit_future
 from broodyear.analysis.ipm.model import PopulationFit, PopulationModel
@@ -20,6 +20,7 @@ from broodyear.analysis.ipm.series import READS, Series, gather_covariates, gath
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.posterior import interval
 from broodyear.analysis.stock_recruit import reference_points
+from broodyear.analysis.stock_recruit.tables import curve_points
 from broodyear.analysis.workers import Workers
 from broodyear.schema.errors import listing, suggest
 
@@ -58,6 +59,7 @@ def run(task: Task) -> None:
             if not fit.is_converged:
                 unconverged.setdefault(rrs, []).append(label)
             if model.names == main:
+                check_uncounted_years(task, fit)
                 _emit_goals(task, rrs, fit)
                 try:
                     emit_future(task, case, fit)
@@ -127,7 +129,7 @@ def _fit_and_score(
 
 
 def _emit_fit(task: Task, case: Mapping[str, Any], fit: PopulationFit, *, is_main: bool) -> None:
-    """Store a fit's diagnostics, checks, parameters, draws and states."""
+    """Store a fit's diagnostics, checks, parameters, draws, curve and states."""
     model, draws, series = fit.model, fit.draws, fit.model.series
     converged = {"is_converged": fit.is_converged}
     p_values = check_fit(task, case, fit)
@@ -150,21 +152,25 @@ def _emit_fit(task: Task, case: Mapping[str, Any], fit: PopulationFit, *, is_mai
         if is_main or not model.names:
             task.emit(tables.DRAWS, **case, parameter=name, **numbered(values))
 
-    parents = model.effective(draws.spawners)
-    by_year = {
-        "natural_spawners": draws.spawners,
-        "effective_spawners": parents,
-        "run_size": series.run_of(draws.spawners),
-    }
+    parents, runs = model.effective(draws.spawners), series.uncaught(draws.spawners) + draws.catch
+    if is_main or not model.names:
+        max_spawners = interval(parents[:, : -series.youngest], axis=0)["upper"].max()
+        points = curve_points(model.curve, draws.productivity, draws.beta, max_spawners)
+        task.emit(tables.CURVE_POINTS, **case, **points, **converged)
+
+    by_year = {"natural_spawners": draws.spawners, "effective_spawners": parents, "run_size": runs}
+    by_catch = {"catch": draws.catch[:, series.has_catch], "catch_rate": (draws.catch / runs)[:, series.has_catch]}
     by_brood = {
         "recruits": draws.recruits,
         "recruits_per_spawner": draws.recruits / parents[:, : -series.youngest],
         "process_error": draws.errors,
+        "productivity": draws.productivity[:, None] * np.exp(model.offset(draws, model.covariates)),
     }
     is_complete = series.brood_years + series.ages[-1] <= series.years[-1]
     for states, rows in (
         (by_year, {"year": series.years}),
         (by_brood, {"year": series.brood_years, "is_complete": is_complete}),
+        (by_catch if series.has_catch.any() else {}, {"year": series.years[series.has_catch]}),
     ):
         for name, values in states.items():
             task.emit(tables.STATES, **case, **rows, state=name, **interval(values, axis=0), **converged)

@@ -3,14 +3,16 @@
     ln R[b] = ln S[b] + ln α + γ·X[b] − crowding(β S[b]) + w[b],    w[b] ~ Normal(φ w[b − 1], σ)
     p[b] ~ Dirichlet(precision × mean),    run[t] = Σ R[t − a] p[t − a, a]
 
-Counts of natural spawners are lognormal, and age samples multinomial.
+Counts of natural spawners are lognormal, and age samples multinomial. Catches are lognormal too, and the logits of
+their shares of the run are an AR(1) series, so that years pool what they show of the harvest rate.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+from scipy.special import expit, logit
 
 from broodyear.analysis.ipm.sampler import IntegratedFit
 from broodyear.analysis.ipm.series import Series
@@ -23,6 +25,8 @@ from broodyear.schema.settings.ipm import IpmPriors
 INVERSE_BETA_SD = 1.5
 INITIAL_RECRUITS_SD = 1.0
 EFFECT_SD = 0.5  # per standard deviation of a covariate
+CATCH_RATE_SD = 1.0  # on the logit scale
+USUAL_CATCH_RATE = 0.3  # the centre of that prior, where no year shows a rate
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,10 @@ class Parameters:
     maturation_precision: np.ndarray
     maturation: np.ndarray  # [age]
     effects: np.ndarray  # [covariate], per unit of each
+    # These three describe the catch rates, and are None where no catch is estimated.
+    catch_rate: np.ndarray | None = field(default=None, kw_only=True)  # the median over the years
+    catch_rate_sd: np.ndarray | None = field(default=None, kw_only=True)  # of their logits
+    catch_rate_autocorrelation: np.ndarray | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,7 @@ class Draws(Parameters):
     recruits: np.ndarray  # [draw, fitted brood], as are the next two
     still_at_sea: np.ndarray  # recruits that return after the last year
     errors: np.ndarray
+    catch: np.ndarray = field(default_factory=lambda: np.zeros(1))  # [draw, year]
 
 
 @dataclass(frozen=True)
@@ -106,7 +115,8 @@ class PopulationModel:
     def named(self, parameters: Parameters) -> dict[str, np.ndarray]:
         """Return each estimated parameter under its name in the tables.
 
-        With one age there is no maturation, and with a standard error for every count no observation SD.
+        With one age there is no maturation, with a standard error for every count no observation SD, and without
+        catches no catch rate.
         """
         plain = ("productivity", "beta", "process_sd", "autocorrelation", "observation_sd")
         named = {name: getattr(parameters, name) for name in plain}
@@ -119,6 +129,9 @@ class PopulationModel:
             named["maturation_precision"] = parameters.maturation_precision
             for index, age in enumerate(self.series.ages):
                 named[f"maturation_age_{age}"] = parameters.maturation[..., index]
+        if self.series.has_catch.any():
+            for name in ("catch_rate", "catch_rate_sd", "catch_rate_autocorrelation"):
+                named[name] = getattr(parameters, name)
         return named
 
     def watched(self, draws: Draws) -> dict[str, np.ndarray]:
@@ -141,9 +154,14 @@ class PopulationModel:
         years = np.zeros(len(log_counts), kernel.YEAR)
         years["is_counted"], years["log_count"] = is_counted, log_counts
         years["count_sd"] = series.count_sd
-        years["expansion"], years["removed"] = 1 / series.survival, series.run_of(0 * log_counts)
+        years["expansion"], years["removed"] = 1 / series.survival, series.uncaught(0 * log_counts)
         years["hatchery"] = self.rrs * series.hatchery
         years["commonest"] = np.where(series.is_aged, series.aged.argmax(axis=1), commonest)
+        catch_start = kernel.coordinates_before_catches(len(years), len(series.ages), self.covariates.shape[1])
+        years["catch_at"][series.has_catch] = catch_start + kernel.CATCHES + np.arange(series.has_catch.sum())
+        is_reported = series.catch > 0
+        years["log_catch"][is_reported] = np.log(series.catch[is_reported])
+        years["catch_sd"] = np.where(is_reported, series.catch_sd, 0)
         return kernel.Density(
             years=years,
             aged=np.array(series.aged, np.float64, order="C"),
@@ -153,15 +171,29 @@ class PopulationModel:
             commonest=commonest,
             typical_spawners=float(self.effective(np.exp(log_counts))[: -series.youngest].mean()),
             curve=CURVES[self.curve].code,
+            catch_start=catch_start,
+            rate_priors=self._rate_priors(),
         )
+
+    def _rate_priors(self) -> np.ndarray:
+        """Return the kernel's priors on the mean and the SD of the logits of the catch rates."""
+        series = self.series
+        rates = series.counted_catch_rates
+        if not rates.size:
+            rates = 1 - series.survival[series.survival < 1]
+        usual = float(np.median(rates)) if rates.size else USUAL_CATCH_RATE
+        median, sd = self.priors.catch_rate or (usual, CATCH_RATE_SD)
+        # A normal prior on the logit is a lognormal one on the odds.
+        return np.array([(kernel.LOGNORMAL, logit(median), sd), _row(self.priors.catch_rate_sd)], kernel.PRIOR)
 
     def _prior_table(self, spawners: np.ndarray) -> np.ndarray:
         """Return the kernel's table of priors. The defaults that scale with the data are set from `spawners`."""
         priors = self.priors
         first_runs = np.exp(np.log(self.series.run_of(spawners)[: self.series.ages[-1]]).mean())
+        inverse_beta = priors.inverse_beta or {"lognormal": [self.effective(spawners).max(), INVERSE_BETA_SD]}
         rows = [
             _row(priors.productivity),
-            _row(priors.inverse_beta or {"lognormal": [self.effective(spawners).max(), INVERSE_BETA_SD]}),
+            (kernel.FLAT_INVERSE, 0.0, 0.0) if priors.beta == "flat" else _row(inverse_beta),
             _row(priors.process_sd),
             _row(priors.observation_sd),
             _row(priors.maturation_precision),
@@ -183,8 +215,16 @@ class PopulationModel:
         """Return the parameters and states that [draw, coordinate] points stand for."""
         density, fitted = self.density, len(self.covariates)
         target = self.target()
-        maturation, spawners, log_shares, recruits, rests, errors = target.states_at(points, target.data[1])
+        maturation, spawners, log_shares, recruits, rests, errors, catch = target.states_at(points, target.data[1])
         beta = np.exp(-points[:, kernel.INVERSE_BETA])
+        rates = {}
+        if self.series.has_catch.any():
+            own = points[:, density.catch_start :]
+            rates = {
+                "catch_rate": expit(own[:, kernel.RATE_MEAN]),
+                "catch_rate_sd": np.exp(own[:, kernel.RATE_SD]),
+                "catch_rate_autocorrelation": expit(own[:, kernel.RATE_AUTOCORRELATION]),
+            }
         return Draws(
             productivity=np.exp(points[:, kernel.PRODUCTIVITY] + self.crowding(beta * density.typical_spawners)),
             beta=beta,
@@ -199,6 +239,8 @@ class PopulationModel:
             recruits=recruits[:, -fitted:],
             still_at_sea=rests[:, -fitted:],
             errors=errors,
+            catch=catch,
+            **rates,
         )
 
 

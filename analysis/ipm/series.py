@@ -14,6 +14,8 @@ READS = (*conditions.READS, "core.covariates")
 
 MIN_BROODS = 5
 MIN_COUNTS = 8
+# Fewer years than this, with both a count and a catch, say little of the usual catch rate.
+MIN_CATCH_RATES = 5
 # The largest share of counts that may be zero, and of a covariate's values that may be missing.
 MAX_LEFT_OUT = 0.2
 # Age proportions that recur this often are taken for an average that was copied into unsampled years.
@@ -32,8 +34,9 @@ class Series:
     hatchery: np.ndarray  # [year], as are the rest
     broodstock: np.ndarray
     survival: np.ndarray
-    catch: np.ndarray
+    catch: np.ndarray  # what the reported catches add to the run; NaN where there was a catch of unknown size
     variation: np.ndarray | None = None  # a count's standard error over the count; NaN where that is unknown
+    catch_sd: np.ndarray | float = MIN_SD  # of the log catch
 
     @property
     def years(self) -> np.ndarray:
@@ -66,9 +69,23 @@ class Series:
         """Return the [..., year] SD of the log count: the year's own, or else the shared one."""
         return np.where(self.count_sd > 0, self.count_sd, np.asarray(shared)[..., None])
 
+    @property
+    def has_catch(self) -> np.ndarray:
+        """Return whether each year has a catch to estimate, be it reported or unknown. A catch of 0 is exact."""
+        return self.catch != 0
+
+    @property
+    def counted_catch_rates(self) -> np.ndarray:
+        """Return the catch's share of the run in those years that have both a count and a reported catch."""
+        return (self.catch / self.run_of(self.counts))[self.is_counted & (self.catch > 0)]
+
+    def uncaught(self, spawners: np.ndarray) -> np.ndarray:
+        """Return each year's run less its catch, (natural spawners + broodstock) / survival."""
+        return (spawners + self.broodstock) / self.survival
+
     def run_of(self, spawners: np.ndarray) -> np.ndarray:
-        """Return each year's run, (natural spawners + broodstock) / survival + catch."""
-        return (spawners + self.broodstock) / self.survival + self.catch
+        """Return each year's run, with the catch as it was reported. An unknown catch adds nothing."""
+        return self.uncaught(spawners) + np.nan_to_num(self.catch)
 
 
 def log_sd(variation: np.ndarray | float) -> np.ndarray:
@@ -120,11 +137,7 @@ def gather_series(task: Task) -> Series:
     hatchery = spawners["hatchery_spawners"].to_numpy()
     # In a population that never has hatchery fish, an uncounted year has none either.
     hatchery = filled(task, "number of hatchery spawners", years, hatchery, np.isfinite(counts) | (hatchery > 0).any())
-    survival, catch, rates = (runs[name].to_numpy() for name in ("survival", "added_catch", "harvest_rate"))
-    is_known = survival > 0
-    # A rate of 1 comes from a catch with no spawners, and is no guide to another year.
-    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), ~is_known)
-    survival = np.where(is_known, survival, (1 - harvest) * (1 - runs["predation_rate"].fill_null(0).to_numpy()))
+    survival, catch = _losses(task, runs, counts > 0)
     return Series(
         first_year=int(years[0]),
         youngest=youngest,
@@ -133,9 +146,67 @@ def gather_series(task: Task) -> Series:
         hatchery=np.nan_to_num(hatchery),
         broodstock=removed(spawners),
         survival=survival,
-        catch=np.where(is_known, catch, 0),
+        catch=catch,
         variation=variation_of(spawners),
+        catch_sd=catch_sd_of(runs, settings.catch_sd),
     )
+
+
+def _losses(task: Task, runs: pl.DataFrame, is_counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each year's survival past rates and predators, and its catch, which is NaN where the model estimates it.
+
+    A year of unknown harvest has such a catch if the known years on either side of it have catches. Any other takes
+    its harvest rate from the nearest years.
+    """
+    years, survival, catch, rates = (
+        runs[name].to_numpy() for name in ("year", "survival", "added_catch", "harvest_rate")
+    )
+    is_known, past_predators = survival > 0, 1 - runs["predation_rate"].fill_null(0).to_numpy()
+    catch, is_pooled = np.where(is_known, catch, 0), np.full(len(years), False)
+    if (is_counted & (catch > 0)).any():
+        is_pooled = ~is_known & (np.interp(years, years[is_known], catch[is_known] == 0) == 0)
+        past_rates = np.interp(years, years[is_known], (survival / past_predators)[is_known])
+        survival = np.where(is_pooled, past_rates * past_predators, survival)
+    if is_pooled.any():
+        task.note(
+            "warning",
+            f"the harvest is unknown in {spans(years[is_pooled])}. The integrated model estimates a catch from the "
+            "other years' rates. Give a catch of 0 if there was no fishing.",
+        )
+    note_uncounted_harvest(task, runs, is_counted, "integrated")
+    is_filled = ~is_known & ~is_pooled
+    # A rate of 1 comes from a catch with no spawners, and is no guide to another year.
+    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), is_filled)
+    return np.where(is_filled, (1 - harvest) * past_predators, survival), np.where(is_pooled, np.nan, catch)
+
+
+def note_uncounted_harvest(task: Task, runs: pl.DataFrame, is_counted: np.ndarray, model: str) -> None:
+    """Warn of years without a count whose catch is out of all proportion, or whose given run the model can't use."""
+    years, catch, run = (runs[name].to_numpy() for name in ("year", "added_catch", "run_size"))
+    catches, sizes = catch[is_counted & (catch > 0)], run[is_counted & (run > 0)]
+    for is_odd, comparison in (
+        (catch > (sizes.max() if sizes.size else np.inf), "more than the whole run"),
+        (catch < (catches.min() / 10 if catches.size else 0), "under a tenth of the catch"),
+    ):
+        if (odd := years[is_odd & (catch > 0) & ~is_counted]).size:
+            task.note(
+                "warning",
+                f"the catch of {spans(odd)} is {comparison} of any counted year. With no count, the {model} model "
+                "takes it as a sign of the run's size, so check it before relying on those spawners.",
+            )
+    unused = years[~is_counted & (runs["given_run_size"].to_numpy() > 0)]
+    if unused.size:
+        task.note(
+            "warning",
+            f"the {model} model does not use the run given for {spans(unused)}, where there is no count, so its "
+            "estimates may disagree with that run. Give the catch in its place.",
+        )
+
+
+def catch_sd_of(runs: pl.DataFrame, unstated: float) -> np.ndarray:
+    """Return each year's SD of the log catch: from its standard errors, or else the one for catches without any."""
+    stated = log_sd(runs["catch_cv"].to_numpy())
+    return np.where(stated > 0, stated, max(unstated, MIN_SD))
 
 
 def variation_of(spawners: pl.DataFrame) -> np.ndarray:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import expit, logit, softmax
 
 from broodyear.analysis.ipm.model import Parameters, PopulationModel
 
@@ -16,6 +16,7 @@ class Simulated:
     spawners: np.ndarray  # [year] true natural spawners
     recruits: np.ndarray  # [fitted brood]
     next_run: np.ndarray  # [age] in the year after the last
+    catch: np.ndarray  # [year] true catch
 
 
 def dirichlet(rng: np.random.Generator, weights: np.ndarray) -> np.ndarray:
@@ -23,12 +24,25 @@ def dirichlet(rng: np.random.Generator, weights: np.ndarray) -> np.ndarray:
     return softmax(np.log(rng.gamma(weights + 1)) - rng.standard_exponential(weights.shape) / weights, axis=-1)
 
 
+def _catch_rates(truth: Parameters, length: int, rng: np.random.Generator) -> np.ndarray | None:
+    """Draw a catch rate for each year, with logits that are a stationary AR(1) series, if the truth has such rates."""
+    median, sd, rho = truth.catch_rate, truth.catch_rate_sd, truth.catch_rate_autocorrelation
+    if median is None or sd is None or rho is None:
+        return None
+    departures = rng.normal(0, sd, length)
+    for year in range(1, length):
+        departures[year] = rho * departures[year - 1] + np.sqrt(1 - rho**2) * departures[year]
+    return expit(logit(median) + departures)
+
+
 def simulate(
     design: PopulationModel, truth: Parameters, initial_recruits: np.ndarray, rng: np.random.Generator
 ) -> Simulated:
     """Simulate a history with the design's curve, covariates, losses, hatchery fish, counted years and sample sizes.
 
-    `initial_recruits` are those of the broods before the first year, one for each year of the oldest age.
+    `initial_recruits` are those of the broods before the first year, one for each year of the oldest age. If the
+    truth has catch rates, they give the catch of each year in which the design has one, and it is reported with error.
+    Otherwise the design's catches are the true ones.
     """
     series, phi = design.series, truth.autocorrelation
     length, oldest = len(series.years), series.ages[-1]
@@ -39,6 +53,7 @@ def simulate(
     recruits = np.concatenate([initial_recruits, np.zeros(length)])
     maturing = dirichlet(rng, np.tile(truth.maturation * truth.maturation_precision, (len(recruits), 1)))
     spawners, aged = np.zeros(length), np.zeros_like(series.aged)
+    rates, catch = _catch_rates(truth, length, rng), np.nan_to_num(series.catch)
 
     def run_in(year: int) -> np.ndarray:
         broods = oldest + year - series.ages
@@ -47,7 +62,9 @@ def simulate(
     error = rng.normal(0, truth.process_sd / np.sqrt(1 - phi**2))
     for year in range(length):
         run = run_in(year)
-        spawners[year] = (run.sum() - series.catch[year]) * series.survival[year] - series.broodstock[year]
+        if rates is not None and series.has_catch[year]:
+            catch[year] = rates[year] * run.sum()
+        spawners[year] = (run.sum() - catch[year]) * series.survival[year] - series.broodstock[year]
         if spawners[year] <= 0:
             raise ValueError(f"catch and broodstock take the whole simulated run of {series.years[year]}")
         aged[year] = rng.multinomial(round(series.aged[year].sum()), run / run.sum())
@@ -58,5 +75,8 @@ def simulate(
 
     sd = series.observation_sd(truth.observation_sd)
     counts = np.where(series.is_counted, rng.lognormal(np.log(spawners), sd), np.nan)
-    model = replace(design, series=replace(series, counts=counts, aged=aged))
-    return Simulated(model, spawners, recruits[oldest : -series.youngest], run_in(length))
+    reported = series.catch
+    if rates is not None:
+        reported = np.where(np.isnan(series.catch), np.nan, catch * rng.lognormal(0, series.catch_sd, length))
+    model = replace(design, series=replace(series, counts=counts, aged=aged, catch=reported))
+    return Simulated(model, spawners, recruits[oldest : -series.youngest], run_in(length), catch)

@@ -1,5 +1,6 @@
 """Declares the tables that the integrated population model fills."""
 
+from broodyear.analysis.stock_recruit.tables import CURVE_COLUMNS
 from broodyear.schema.tables import (
     DIAGNOSTICS,
     INTERVAL,
@@ -58,7 +59,8 @@ PARAMETER = text(
     "spawner); capacity (spawners that just replace themselves, 0 if none do); covariate_effect (change in log "
     "productivity per unit, and covariate_effect_NAME in a fit with several); process_sd (of each brood's new error); "
     "autocorrelation; observation_sd (of log counts); maturation_age_N (mean share of a brood that returns at age N); "
-    "maturation_precision",
+    "maturation_precision; and where there are catches, catch_rate (the median year's catch over its run), with "
+    "catch_rate_sd and catch_rate_autocorrelation (of its logit)",
 )
 PARAMETERS = Table(
     "results.ipm_parameters",
@@ -82,18 +84,26 @@ STATES = Table(
     "The integrated population model's estimates of what really happened in each year, counted or not",
     (
         *FIT,
-        YEAR.but(description="Year of spawning: the return year of spawners and runs, and the brood year of the rest"),
+        YEAR.but(description="The return year of spawners, runs and catches, and the brood year of the rest"),
         text(
             "state",
             "natural_spawners; effective_spawners (with rrs times hatchery spawners); run_size (before harvest and "
             "predation); recruits; recruits_per_spawner (per effective spawner); process_error (log of recruits over "
-            "those that the curve and covariates give)",
+            "those that the curve and covariates give); productivity (recruits per spawner at low abundance, at the "
+            "brood's own covariates); and in years with a catch, catch (what counted catches add to the run) and "
+            "catch_rate (that over the run)",
         ),
         *INTERVAL,
         flag("is_complete", "For a brood, whether its oldest fish were due by the last year. NULL for other states"),
         IS_CONVERGED,
     ),
     key=(*KEY, "state", "year"),
+)
+CURVE_POINTS = Table(
+    "results.ipm_curves",
+    "The integrated model's recruits at median covariates, as points to draw, for the fits whose draws are kept",
+    (*FIT, *CURVE_COLUMNS, IS_CONVERGED),
+    key=(*KEY, "effective_spawners"),
 )
 CHECKS = Table(
     "results.ipm_checks",
@@ -142,4 +152,4 @@ FORECAST = Table(
     (*FIT, YEAR, integer("age", "Total age. NULL for all ages together"), *INTERVAL, IS_CONVERGED),
     key=(*KEY, "year", "age"),
 )
-TABLES = (FITS, PARAMETERS, DRAWS, STATES, CHECKS, COMPARISON, FORECAST)
+TABLES = (FITS, PARAMETERS, DRAWS, STATES, CURVE_POINTS, CHECKS, COMPARISON, FORECAST)

@@ -7,6 +7,19 @@ model(
 )
 ;
 
+with
+    catch_errors as (
+        -- The errors of a year's fisheries and ages are taken to be independent.
+        select
+            population,
+            year,
+            sqrt(@_known_sum(standard_error * standard_error + share_variance))
+            / nullif(@_known_sum(catch), 0) as catch_cv
+        from steps.harvest_terms
+        join steps.harvests using (population, origin, year, basis)
+        where origin = 'natural' and kind = 'catch' and as_of = @_today()
+        group by population, year
+    )
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning
@@ -17,7 +30,9 @@ select
     harvest_method::text as harvest_method,  -- run_size, catch, rates, catch_and_rates, brood_table or assumed_zero; NULL if the year's harvest is unknown
     given_run_size::double as given_run_size,  -- The run as given, or as the brood table's ages add up. run_size is raised where more fish than that escaped
     survival::double as survival,  -- Share of the run that escaped, but for counted catches: run_size = escapement / survival + added_catch
-    added_catch::double as added_catch  -- What counted catches add to the run, once the rates of other fisheries are undone
+    added_catch::double as added_catch,  -- What counted catches add to the run, once the rates of other fisheries are undone
+    catch_cv::double as catch_cv  -- Standard error of the counted catches over their sum; NULL if there are none, or one has no stated error
 from steps.year_runs
+left join catch_errors using (population, year)
 where as_of = @_today()
 order by population, year

@@ -34,6 +34,9 @@ class IpmPriors(Section):
     inverse_beta: Prior | None = Field(default=None, examples=[{"normal": [0, 30000]}])
     """1 / beta, in spawners: those at the Ricker curve's peak, or at half of the Beverton-Holt curve's limit. Unset:
     lognormal around the largest number of effective spawners, with an SD of 1.5."""
+    beta: Literal["flat"] | None = Field(default=None, examples=["flat"])
+    """Set it to "flat" to make every beta above 0 equally likely, in place of the prior on `inverse_beta`. Escapement
+    goals depend on this choice."""
     covariate_effect_sd: Positive | None = Field(default=None, examples=[0.001])
     """SD of the normal prior, around 0, on the change in log productivity per unit of a covariate. Unset: 0.5 per
     standard deviation of that covariate."""
@@ -50,6 +53,24 @@ class IpmPriors(Section):
     initial_recruits: Prior | None = Field(default=None, examples=[{"lognormal": [13000, 1]}])
     """Recruits of each brood that was spawned before the first year. Unset: lognormal around the geometric mean of
     the first runs, with an SD of 1."""
+    catch_rate: list[float] | None = Field(default=None, examples=[[0.4, 0.5]])
+    """The usual share of the run that counted catches take, as [median, SD of the logit]. Unset: around the median of
+    the years that have a count, with an SD of 1."""
+    catch_rate_sd: Prior = {"lognormal": [0.6, 0.5]}
+    """SD of the logit of that share, among the years."""
+
+    @field_validator("catch_rate")
+    @classmethod
+    def _a_rate_and_an_sd(cls, prior: list[float] | None) -> list[float] | None:
+        if prior is not None and (len(prior) != 2 or not 0 < prior[0] < 1 or prior[1] <= 0):
+            raise ValueError("give two numbers: a median between 0 and 1, and an SD above 0")
+        return prior
+
+    @model_validator(mode="after")
+    def _one_prior_on_beta(self) -> Self:
+        if self.beta and self.inverse_beta:
+            raise ValueError("beta and inverse_beta are priors on the same parameter, so leave out one of them")
+        return self
 
     @field_validator("maturation")
     @classmethod
@@ -81,6 +102,9 @@ class Ipm(Section):
     age_sample_size: Positive = 100.0
     """Effective number of fish behind a year's age proportions, where neither that year's sample_size nor the
     population's age_sample_size is given."""
+    catch_sd: Annotated[float, Field(ge=0, le=1)] = 0.1
+    """SD of the error in the log of a year's catch, where neither its standard_error nor the population's
+    harvest_error is given. Under 0.01 counts as 0.01."""
     draws: Annotated[int, Field(ge=400, le=40_000, multiple_of=4)] = 4000
     """Posterior draws to keep, over four chains."""
     priors: IpmPriors = IpmPriors()
@@ -181,6 +205,8 @@ class JointIpm(Section):
     """Effective number of fish behind a year's share of hatchery fish, where the sample is not given."""
     broodstock_sd: Annotated[float, Field(ge=0.01, le=1)] = 0.05
     """SD of the error in the log of the broodstock taken."""
+    catch_sd: Annotated[float, Field(ge=0, le=1)] = 0.1
+    """As in [ipm], but only for the catch of a year with no count."""
     draws: Annotated[int, Field(ge=400, le=40_000, multiple_of=4)] = 4000
     """Posterior draws to keep, over four chains."""
     runs_per_draw: Annotated[int, Field(ge=1, le=100)] = 10

@@ -2,10 +2,12 @@
 
 import tomllib
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+from scipy.special import expit, logit
 
 from broodyear.analysis.ipm.future import forecast
 from broodyear.analysis.ipm.model import Parameters, PopulationModel
@@ -27,8 +29,11 @@ FIXED_PRIORS = IpmPriors(
     maturation={"age_3": 2.0, "age_4": 10.0, "age_5": 6.0},
     maturation_precision={"lognormal": [20.0, 0.4]},
     initial_recruits={"lognormal": [2500.0, 0.5]},
+    catch_rate=[0.35, 0.4],
+    catch_rate_sd={"lognormal": [0.6, 0.3]},
 )
 TRUTH = Parameters(3.0, 1 / 3000, 0.4, 0.3, 0.1, 30.0, np.array([0.15, 0.55, 0.3]), np.array([0.15]))
+FISHED_TRUTH = replace(TRUTH, catch_rate=0.35, catch_rate_sd=0.6, catch_rate_autocorrelation=0.4)
 
 
 def design(rng, years=24, youngest=3, ages=3, covariates=1, priors=FIXED_PRIORS, curve="ricker"):
@@ -42,7 +47,14 @@ def design(rng, years=24, youngest=3, ages=3, covariates=1, priors=FIXED_PRIORS,
     return PopulationModel(series, rng.normal(10, 2, (years - youngest, covariates)), priors, curve, 0.5, names)
 
 
-def from_the_priors(rng):
+def with_catches(model):
+    """A design whose harvest is a catch, with an error of 0.2. It is unknown in year 7, and 0 in year 12."""
+    catch = np.ones(len(model.series.years))
+    catch[7], catch[12] = np.nan, 0
+    return replace(model, series=replace(model.series, survival=np.ones(len(catch)), catch=catch, catch_sd=0.2))
+
+
+def from_the_priors(rng, *, has_catches=False):
     """Parameters and initial recruits drawn from FIXED_PRIORS."""
     priors = FIXED_PRIORS
 
@@ -60,10 +72,17 @@ def from_the_priors(rng):
         maturation=rng.dirichlet(list(priors.maturation.values())),
         effects=rng.normal(0, priors.covariate_effect_sd, 1),
     )
+    if has_catches:
+        truth = replace(
+            truth,
+            catch_rate=expit(rng.normal(logit(priors.catch_rate[0]), priors.catch_rate[1])),
+            catch_rate_sd=draw(priors.catch_rate_sd),
+            catch_rate_autocorrelation=rng.uniform(),
+        )
     return truth, draw(priors.initial_recruits, 5)
 
 
-def quantiles_of_truth(seeds, fitter, *, has_default_priors=False):
+def quantiles_of_truth(seeds, fitter, *, has_default_priors=False, has_catches=False):
     """For each quantity, the share of its posterior that lay under the truth in each simulated data set.
 
     The truth is drawn from the fit's own priors, or is TRUTH if the fit has the defaults.
@@ -71,9 +90,11 @@ def quantiles_of_truth(seeds, fitter, *, has_default_priors=False):
     found = defaultdict(list)
     for seed in seeds:
         rng = np.random.default_rng(seed)
-        truth, initial = from_the_priors(rng)
-        truth, priors = (TRUTH, IpmPriors()) if has_default_priors else (truth, FIXED_PRIORS)
-        data = simulate(design(rng, priors=priors, curve=("ricker", "beverton_holt")[seed % 2]), truth, initial, rng)
+        truth, initial = from_the_priors(rng, has_catches=has_catches)
+        fixed = FISHED_TRUTH if has_catches else TRUTH
+        truth, priors = (fixed, IpmPriors()) if has_default_priors else (truth, FIXED_PRIORS)
+        survey = design(rng, priors=priors, curve=("ricker", "beverton_holt")[seed % 2])
+        data = simulate(with_catches(survey) if has_catches else survey, truth, initial, rng)
         model, fit = data.model, fitter(data.model, seed)
         run = forecast(fit, np.median(model.covariates, axis=0, keepdims=True), rng)
         pairs = {name: (values, model.named(truth)[name]) for name, values in model.named(fit.draws).items()} | {
@@ -85,6 +106,9 @@ def quantiles_of_truth(seeds, fitter, *, has_default_priors=False):
             "forecast of the youngest": (run[:, 0], data.next_run[0]),
             "forecast of the oldest": (run[:, -1], data.next_run[-1]),
         }
+        if has_catches:
+            pairs["catch of an uncounted year"] = (fit.draws.catch[:, 4], data.catch[4])
+            pairs["unknown catch"] = (fit.draws.catch[:, 7], data.catch[7])
         for name, (values, true) in pairs.items():
             found[name].append((values < true).mean())
     return {name: np.array(shares) for name, shares in found.items()}
@@ -96,6 +120,7 @@ def core_tables(model, population="A"):
     rows = {"population": population, "year": series.years}
     year, age = np.meshgrid(series.years[series.is_aged], series.ages, indexing="ij")
     aged = series.aged[series.is_aged]
+    caught = np.divide(series.catch, series.run_of(series.counts), out=0 * series.survival, where=series.has_catch)
     tables = {
         "core.populations": pl.DataFrame({"population": [population], "age_sample_size": [None]}),
         "core.spawners": pl.DataFrame(
@@ -108,7 +133,12 @@ def core_tables(model, population="A"):
                 * (np.nan if series.variation is None else series.variation)
             }
         ),
-        "core.runs": pl.DataFrame(rows | {"harvest_rate": 1 - series.survival, "predation_rate": 0.0}),
+        "core.runs": pl.DataFrame(
+            rows
+            | {"harvest_rate": 1 - series.survival * (1 - caught), "predation_rate": 0.0, "added_catch": series.catch}
+            | {"survival": np.where(np.isnan(series.catch), np.nan, series.survival)}
+            | {"run_size": series.uncaught(series.counts) + series.catch}
+        ),
         "core.age_composition": pl.DataFrame(
             {"population": population, "year": year.ravel(), "age": age.ravel(), "is_imputed": False}
             | {"proportion": (aged / aged.sum(axis=1, keepdims=True)).ravel()}

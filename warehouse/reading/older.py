@@ -20,6 +20,7 @@ FORMER_SETTINGS: dict[str, Any] = {
     "viability_curves": {"adds_recruitment_error": False},
     "capm": {"carries_autocorrelation": False},
     "outlook": {"enabled": False},
+    "ipm": {"catch_sd": 0.0},
 }
 # Columns that the analyses used to work out for themselves, by the rule of the time.
 SPAWNED = f"FROM {CATALOG}.core.spawners s WHERE s.population = populations.population"

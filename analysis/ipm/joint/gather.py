@@ -9,7 +9,7 @@ import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.ipm import series
-from broodyear.analysis.ipm.joint.group import Group, Member
+from broodyear.analysis.ipm.joint.group import Group, Member, PooledCatches
 from broodyear.analysis.ipm.series import age_samples, by_year, filled, log_sd, variation_of
 from broodyear.analysis.time_series import is_within, removed
 from broodyear.schema.errors import counted, listing, spans
@@ -19,6 +19,7 @@ SECTION = "joint_ipm"
 READS = (*series.READS, "core.smolts", "core.returns")
 EVERYONE = "all"
 MIN_COUNTS = 5
+MIN_LOGIT_SD = 0.2  # of a harvest rate that is pooled, however steady the others have been
 GUESSED_ORIGIN_FISH = 10  # the sample that a share of hatchery fish is worth when it comes from other years
 
 
@@ -164,9 +165,16 @@ def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray, usua
     for what, counts in (("spawners", fish), ("smolts", smolts["smolts"].to_numpy())):
         if (counts < 1).any():
             task.note("warning", f"the joint model takes the zero counts of {what} of {spans(years[counts < 1])} as 1.")
-    rates, area = _harvest_rates(task, runs, usual_taken), spawners["habitat_area"].to_numpy()
+    series.note_uncounted_harvest(task, runs, np.isfinite(fish), "joint")
+    taken = _share_taken(task, years, usual_taken)
+    rates, area = _harvest_rates(task, runs, taken), spawners["habitat_area"].to_numpy()
+    catches, predation = _pooled_catches(task, spawners, runs, taken), runs["predation_rate"].fill_null(0).to_numpy()
+    is_pooled = catches.fish > 0 if catches else np.full(len(years), False)
     # The first years' fish have no modelled parents, so it does not matter how many of them were caught.
-    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), years >= years[0] + youngest)
+    is_needed = ~is_pooled & (years >= years[0] + youngest)
+    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), is_needed)
+    # Beside a pooled catch, only the fisheries that were given as rates are left.
+    harvest = np.where(is_pooled, np.maximum(1 - runs["survival"].to_numpy() / (1 - predation), 0), harvest)
     if np.isfinite(area).any():
         area = filled(task, "habitat area", years, area, np.full(len(years), True))
     smolt_variation = (smolts["standard_error"] / smolts["smolts"].replace(0, None)).to_numpy()
@@ -180,31 +188,71 @@ def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray, usua
         **_origins(task, spawners),
         broodstock=removed(spawners),
         harvest=np.nan_to_num(harvest),
-        predation=runs["predation_rate"].fill_null(0).to_numpy(),
+        predation=predation,
         area=area,
         smolts=np.maximum(smolts["smolts"].to_numpy(), 1),
         smolt_sd=log_sd(smolt_variation),
+        catches=catches,
     )
 
 
-def _harvest_rates(task: Task, runs: pl.DataFrame, usual_taken: float) -> np.ndarray:
+def _pooled_catches(task: Task, spawners: pl.DataFrame, runs: pl.DataFrame, taken: np.ndarray) -> PooledCatches | None:
+    """Return the catches that no count turns into a rate, if there are any, with a prior from the other years' rates.
+
+    The n years with a count and a catch give logits of the share taken, with mean m and variance s². A new year's has
+    Student's variance v = s² (1 + 1/n) (n − 1) / (n − 3). The beta distribution whose logit has about that mean and
+    variance has the shapes ½ + (1 + exp(±m)) / v. With too few such years, the prior is flat.
+    """
+    # This is what the catch would have added to the spawners.
+    fish = np.nan_to_num((runs["added_catch"] * runs["survival"]).to_numpy())
+    is_pooled, natural = (fish > 0) & runs["harvest_rate"].is_null().to_numpy(), spawners["natural_spawners"].to_numpy()
+    if not is_pooled.any():
+        return None
+    years, has_both = spans(runs["year"].to_numpy()[is_pooled]), (fish > 0) & (natural > 0) & (taken > 0)
+    logits = np.log((fish + removed(spawners))[has_both] / (natural * taken)[has_both])
+    count, shapes = len(logits), (1.0, 1.0)
+    if count < series.MIN_CATCH_RATES:
+        task.note(
+            "warning",
+            f"it has {counted(count, 'year')} with both a count and a catch, so the joint model takes every harvest "
+            f"rate of {years} as equally likely. Those years' spawners are rough.",
+        )
+    else:
+        variance = max(logits.var(ddof=1), MIN_LOGIT_SD**2) * (1 + 1 / count) * (count - 1) / (count - 3)
+        odds = math.exp(logits.mean())
+        shapes = (0.5 + (1 + odds) / variance, 0.5 + (1 + 1 / odds) / variance)
+        task.note(
+            "info", f"the joint model estimates the harvest rate of {years} from its catch and other years' rates."
+        )
+    return PooledCatches(fish * is_pooled, series.catch_sd_of(runs, task.settings.joint_ipm.catch_sd), shapes)
+
+
+def _share_taken(task: Task, years: np.ndarray, usual_taken: float) -> np.ndarray:
+    """Return each year's share of the escapement that is old enough for harvest, or `usual_taken` without ages."""
+    first_age = task.settings.joint_ipm.first_age_harvested
+    if not first_age:
+        return np.ones(len(years))
+    share = pl.col("escapement").filter(pl.col("age") >= first_age).sum() / pl.sum("escapement")
+    shares = task.tables["core.returns"].drop_nulls("age").group_by("year").agg(share=share.fill_nan(None))
+    return by_year(shares, years)["share"].fill_null(usual_taken).to_numpy()
+
+
+def _harvest_rates(task: Task, runs: pl.DataFrame, taken: np.ndarray) -> np.ndarray:
     """Return each year's rate on the ages that are harvested.
 
-    A rate that was given is on those ages already. Fish that were counted must all come out of them. `usual_taken` is
-    those ages' share, for a population without ages.
+    A rate that was given is on those ages already. Fish that were counted must all come out of them. `taken` is
+    those ages' share.
     """
     years, rates = runs["year"].to_numpy(), runs["harvest_rate"].to_numpy()
-    is_counted = ~runs["harvest_method"].is_in(["rates", "assumed_zero"]).fill_null(True).to_numpy()
+    is_counted = ~runs["harvest_method"].is_in(["rates", "assumed_zero"]).fill_null(True).to_numpy() & np.isfinite(
+        rates
+    )
     if is_counted.any():
         task.note(
             "info", f"the joint model takes the catch of {spans(years[is_counted])} as an exact share of the run."
         )
-    first_age = task.settings.joint_ipm.first_age_harvested
-    if not first_age:
+    if not task.settings.joint_ipm.first_age_harvested:
         return rates
-    share = pl.col("escapement").filter(pl.col("age") >= first_age).sum() / pl.sum("escapement")
-    shares = task.tables["core.returns"].drop_nulls("age").group_by("year").agg(share=share.fill_nan(None))
-    taken = by_year(shares, years)["share"].fill_null(usual_taken).to_numpy()
     return np.divide(rates, rates + taken * (1 - rates), out=rates.copy(), where=is_counted & (rates > 0))
 
 

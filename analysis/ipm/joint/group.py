@@ -9,6 +9,15 @@ from broodyear.schema.settings.ipm import JointIpm
 
 
 @dataclass(frozen=True)
+class PooledCatches:
+    """The catches of years whose harvest rate no count gives. The model takes them out together with broodstock."""
+
+    fish: np.ndarray  # [year], and 0 in the other years
+    sd: np.ndarray  # [year] of the log catch
+    shapes: tuple[float, float]  # of the beta prior on the share that catch and broodstock take
+
+
+@dataclass(frozen=True)
 class Member:
     """A population's consecutive return years. Every array has a row for each."""
 
@@ -27,10 +36,32 @@ class Member:
     area: np.ndarray
     smolts: np.ndarray  # by year of outmigration; NaN where there is no count
     smolt_sd: np.ndarray
+    catches: PooledCatches | None = None
 
     @property
     def years(self) -> np.ndarray:
         return self.first_year + np.arange(len(self.counts))
+
+    @property
+    def take(self) -> np.ndarray:
+        """Return the fish whose share of the run is estimated: broodstock, and any pooled catch."""
+        return self.broodstock + (self.catches.fish if self.catches else 0)
+
+    def take_sd(self, broodstock_sd: float) -> np.ndarray:
+        """Return the SD of the log of each year's take, to first order where it is a sum."""
+        sd = np.full(len(self.counts), float(broodstock_sd))
+        if not self.catches:
+            return sd
+        error = np.hypot(self.broodstock * broodstock_sd, self.catches.fish * self.catches.sd)
+        return np.divide(error, self.take, out=sd, where=self.catches.fish > 0)
+
+    @property
+    def take_shapes(self) -> np.ndarray:
+        """Return the [2, year] shapes of the beta prior on the share taken, which is flat for broodstock alone."""
+        shapes = np.ones((2, len(self.counts)))
+        if self.catches:
+            shapes.T[self.catches.fish > 0] = self.catches.shapes
+        return shapes
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,6 @@ class Layout:
             _zeros(cells, years.CELL),
             _zeros((rows, 2), years.COUNT),
             rrs=float(group.rrs),
-            take_sd=float(settings.broodstock_sd),
             orphan_sd=float(priors.initial_spawners["lognormal"][1] if priors.initial_spawners else ORPHAN_SD),
             points=_zeros((rows, years.AGES + len(aged)), years.POINT),
             years=_zeros(rows, years.YEAR),
@@ -203,7 +202,7 @@ class Layout:
         aged, is_taken, t = member.aged[:, self.order], group.is_taken[self.order], np.arange(len(member.counts))
         rows, cells = self.of(index, self.rows.data), self.of(index, self.rows.cells)
         x, at_sea = np.split(self.of(index, self.rows.points, len(is_taken) - 1)["x"], [len(t)])
-        has_take, is_orphan = member.broodstock > 0, t[:, None] < self._ahead
+        has_take, is_orphan = member.take > 0, t[:, None] < self._ahead
         typical = math.log(priors.initial_spawners["lognormal"][0]) if priors.initial_spawners else log_counts.mean()
         first, first_sd = (priors.initial_smolts or {}).get(
             "lognormal", (math.exp(log_counts.mean() - self._log_survival), ORPHAN_SD)
@@ -217,7 +216,10 @@ class Layout:
         _write(
             rows, hatchery_fish=member.hatchery_sampled, sampled_fish=member.hatchery_sampled + member.natural_sampled
         )
-        _write(rows, has_take=has_take, log_take=np.log(np.where(has_take, member.broodstock, 1)))
+        _write(rows, has_take=has_take, log_take=np.log(np.where(has_take, member.take, 1)))
+        take_sd, (taken_shape, left_shape) = member.take_sd(group.settings.broodstock_sd), member.take_shapes
+        _write(rows, take_sd=take_sd, take_inverse_sd=1 / take_sd)
+        _write(rows, taken_shape=taken_shape, both_shapes=taken_shape + left_shape)
         _write(rows, has_orphans=is_orphan.any(axis=1), log_orphans=typical + np.log(is_orphan.mean(axis=1).clip(0.01)))
         _write(rows, is_first=is_first, is_free=~is_first & np.isnan(member.smolts))
         _write(rows, log_first=math.log(first), first_precision=is_first / first_sd**2)

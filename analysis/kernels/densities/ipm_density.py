@@ -20,10 +20,12 @@ from broodyear.analysis.kernels.sampling.nuts import FINITE, NOT_FINITE
 
 # The first coordinates, and the rows of the table of priors. Then come the effects of covariates, in both. After them
 # the coordinates hold the logits of mean maturation, a logit for each year and age, and the rests. A year's commonest
-# age needs no logit, and its place holds the year's spawners.
+# age needs no logit, and its place holds the year's spawners. Where any catch is estimated, the last coordinates are
+# the three parameters of the catch rates, and then one for each year with such a catch.
 PRODUCTIVITY, INVERSE_BETA, PROCESS_SD, OBSERVATION_SD, PRECISION, AUTOCORRELATION, EFFECTS = range(7)
 INITIAL_RECRUITS = -1  # the last row of the priors
-NORMAL, LOGNORMAL, BETA = range(3)
+RATE_MEAN, RATE_SD, RATE_AUTOCORRELATION, CATCHES = range(4)  # counted from `Density.catch_start`
+NORMAL, LOGNORMAL, BETA, FLAT_INVERSE = range(4)
 
 PRIOR = np.dtype([("family", "i8"), ("first", "f8"), ("second", "f8")])
 YEAR = np.dtype(
@@ -31,8 +33,11 @@ YEAR = np.dtype(
         ("is_counted", "i8"),
         ("log_count", "f8"),  # of natural spawners; without a count, a guess that only centres the coordinate
         ("count_sd", "f8"),  # of the log count where it is known, or else 0
-        ("expansion", "f8"),  # run = expansion × natural spawners + removed
+        ("expansion", "f8"),  # run = expansion × natural spawners + removed + catch
         ("removed", "f8"),
+        ("catch_at", "i8"),  # the coordinate of the year's catch, or 0 if there was none
+        ("log_catch", "f8"),  # as reported
+        ("catch_sd", "f8"),  # of the log catch, or 0 if none was reported
         ("hatchery", "f8"),  # effective hatchery spawners
         ("commonest", "i8"),  # the age that the year's logits are relative to, counted from the youngest
     ]
@@ -52,12 +57,18 @@ class Density(NamedTuple):
     commonest: int  # the age that the logits of mean maturation are relative to
     typical_spawners: float  # where the first coordinate is log recruits per spawner, so that β hardly moves it
     curve: int
+    catch_start: int  # the number of coordinates before those of the catches
+    rate_priors: np.ndarray  # of PRIOR, for RATE_MEAN and RATE_SD
 
     @property
     def dimensions(self) -> int:
         """Return the number of coordinates."""
-        years, ages = self.aged.shape
-        return EFFECTS + self.covariates.shape[1] + years * ages + 3 * (ages - 1)
+        return max(self.catch_start, int(self.years["catch_at"].max()) + 1)
+
+
+def coordinates_before_catches(years: int, ages: int, covariates: int) -> int:
+    """Return the number of coordinates of a model in which no catch is estimated."""
+    return EFFECTS + covariates + years * ages + 3 * (ages - 1)
 
 
 class States(NamedTuple):
@@ -69,6 +80,7 @@ class States(NamedTuple):
     recruits: np.ndarray  # [brood]
     rests: np.ndarray  # [brood]
     errors: np.ndarray  # [fitted brood]
+    catch: np.ndarray  # [year]
 
 
 class Work(NamedTuple):
@@ -80,6 +92,8 @@ class Work(NamedTuple):
     run: np.ndarray  # [year]
     log_run: np.ndarray
     d_log_parents: np.ndarray
+    rate_logit: np.ndarray  # ln(catch / the rest of the run)
+    d_rate_logit: np.ndarray
     share: np.ndarray  # [year, age]
     logit_by_x: np.ndarray
     logit_by_weight: np.ndarray
@@ -95,8 +109,8 @@ def workspace(model: Density) -> tuple[Density, States, Work, np.ndarray]:
     """Return the data of `log_density`. The arrays that it writes are parts of the last, which it clears at one go."""
     (years, ages), fitted = model.aged.shape, len(model.covariates)
     cells, broods = (years, ages), years + ages - 1
-    states = (ages, years, cells, broods, broods, fitted)
-    shapes = (*states, model.dimensions, ages, ages, *[years] * 3, *[cells] * 3, *[broods] * 4, years, ages)
+    states = (ages, years, cells, broods, broods, fitted, years)
+    shapes = (*states, model.dimensions, ages, ages, *[years] * 5, *[cells] * 3, *[broods] * 4, years, ages)
     ends = np.cumsum([np.prod(shape) for shape in shapes])
     space = np.zeros(ends[-1])
     arrays = [piece.reshape(shape) for piece, shape in zip(np.split(space, ends[:-1]), shapes, strict=True)]
@@ -117,6 +131,8 @@ def _digamma(x: float) -> float:
 @inlined
 def _log_prior(prior: np.void, x: float) -> tuple[float, float]:
     """Return the log prior density of x, the logarithm of a positive parameter, and its slope."""
+    if prior["family"] == FLAT_INVERSE:
+        return -x, -1.0
     if prior["family"] == LOGNORMAL:
         z = (x - prior["first"]) / prior["second"]
         return -0.5 * z * z, -z / prior["second"]
@@ -190,9 +206,9 @@ def _priors(model: Density, x: np.ndarray, states: States, work: Work) -> float:
 
 @allocation_free_inner
 def _years(model: Density, x: np.ndarray, start: int, states: States, work: Work) -> float:
-    """Return the log density of the lognormal counts and the multinomial age samples.
+    """Return the log density of the lognormal counts and catches, and the multinomial age samples.
 
-    Fill in the spawners and shares, and add each cell to its brood.
+    Fill in the spawners, catches and shares, and add each cell to its brood.
     """
     aged, share, log_share, weight = model.aged, work.share, states.log_share, work.weight
     length, ages = aged.shape
@@ -213,6 +229,17 @@ def _years(model: Density, x: np.ndarray, start: int, states: States, work: Work
         work.run[t] = year["expansion"] * states.spawners[t] + year["removed"]
         work.log_run[t] = math.log(work.run[t])
         total += log_spawners - work.log_run[t]
+        if year["catch_at"]:
+            # From the logs of the catch and the uncaught fish to the log run and the logit, the Jacobian is 1.
+            z, log_uncaught = x[year["catch_at"]], work.log_run[t]
+            if year["catch_sd"]:
+                work.rate_logit[t] = year["log_catch"] + year["catch_sd"] * z - log_uncaught
+                total -= 0.5 * z * z
+            else:
+                work.rate_logit[t] = z
+            states.catch[t] = math.exp(log_uncaught + work.rate_logit[t])
+            work.run[t] += states.catch[t]
+            work.log_run[t] = math.log(work.run[t])
 
         summed = 0.0
         for age in range(ages):
@@ -232,6 +259,40 @@ def _years(model: Density, x: np.ndarray, start: int, states: States, work: Work
             log_share[t, age] -= log_summed
             total += aged[t, age] * log_share[t, age]
             states.recruits[t + ages - 1 - age] += work.run[t] * share[t, age]
+    return total
+
+
+@allocation_free_inner
+def _catch_rates(model: Density, x: np.ndarray, work: Work) -> float:
+    """Return the log density of the logits of the catch rates, with the priors on their parameters.
+
+    The logits u are a stationary AR(1) series with mean μ and SD τ. After a gap of g years,
+    u[t] ~ Normal(μ + ρ^g (u[t − g] − μ), τ √(1 − ρ^2g)). The prior on ρ is uniform from 0 to 1.
+    """
+    start, gradient, logit, d_logit = model.catch_start, work.gradient, work.rate_logit, work.d_rate_logit
+    mean, log_sd = x[start + RATE_MEAN], x[start + RATE_SD]
+    rho = 1 / (1 + math.exp(-x[start + RATE_AUTOCORRELATION]))
+    total, d_mean = _log_prior(model.rate_priors[RATE_MEAN], mean)
+    value, d_log_sd = _log_prior(model.rate_priors[RATE_SD], log_sd)
+    total += value + math.log(rho * (1 - rho))
+    d_logit_rho, before = 1 - 2 * rho, -1
+    for t in range(len(logit)):
+        if not model.years[t]["catch_at"]:
+            continue
+        link = rho ** (t - before) if before >= 0 else 0.0
+        earlier, unexplained = logit[max(before, 0)] - mean, 1 - link * link
+        new = logit[t] - mean - link * earlier
+        pull = new * math.exp(-2 * log_sd) / unexplained
+        total -= 0.5 * (pull * new + math.log(unexplained)) + log_sd
+        d_logit[t] -= pull
+        d_logit[max(before, 0)] += pull * link
+        d_mean += pull * (1 - link)
+        d_log_sd += pull * new - 1
+        d_link = pull * earlier + (1 - pull * new) * link / unexplained
+        d_logit_rho += d_link * (t - before) * link * (1 - rho)
+        before = t
+    gradient[start + RATE_MEAN], gradient[start + RATE_SD] = d_mean, d_log_sd
+    gradient[start + RATE_AUTOCORRELATION] = d_logit_rho
     return total
 
 
@@ -353,7 +414,15 @@ def _carry_slopes_back(model: Density, x: np.ndarray, start: int, states: States
                 d_logit = d_log_cell[age] + aged[t, age] - share[t, age] * (d_log_run + sampled)
                 gradient[at + age] += d_logit * work.logit_by_x[t, age]
                 d_weight[age] += d_logit * work.logit_by_weight[t, age]
-        d_z = 1 + (d_log_run - 1) * (1 - year["removed"] / run)
+        d_log_uncaught = d_log_run - 1
+        if year["catch_at"]:
+            d_logit = d_log_run * states.catch[t] / run + work.d_rate_logit[t]
+            if year["catch_sd"]:
+                gradient[year["catch_at"]] = d_logit * year["catch_sd"] - x[year["catch_at"]]
+                d_log_uncaught -= d_logit
+            else:
+                gradient[year["catch_at"]] = d_logit
+        d_z = 1 + d_log_uncaught * (1 - year["removed"] / (year["expansion"] * spawners + year["removed"]))
         d_z += work.d_log_parents[t] * spawners / (spawners + year["hatchery"])
         z = x[at + year["commonest"]]
         if year["count_sd"]:
@@ -385,6 +454,8 @@ def log_density(size: int, point: Any, gradient: Any, value: Any, data: Any) -> 
     start = EFFECTS + model.covariates.shape[1] + ages - 1
     total = _priors(model, x, states, work)
     total += _years(model, x, start, states, work)
+    if size > model.catch_start:
+        total += _catch_rates(model, x, work)
     total += _broods(model, x, start + length * ages, states, work)
     total += _process(model, x, states, work)
     _carry_slopes_back(model, x, start, states, work)

@@ -292,7 +292,7 @@ def _block(model: JointDensity, block: int, x: np.ndarray, gradient: np.ndarray)
     span, every, flat = model.spans[block], model.rows, model.flat_points
     own, work = slice(span.first, span.first + span.rows), slice(span.work, span.work + span.rows)
     rows = Rows(
-        *(every.data[own], every.cells[own], every.counts[own], every.rrs, every.take_sd, every.orphan_sd),
+        *(every.data[own], every.cells[own], every.counts[own], every.rrs, every.orphan_sd),
         *(every.points[own], every.years[work], every.fish[work], every.effects[work], every.smolts[work]),
     )
     for k in range(span.at, span.until):

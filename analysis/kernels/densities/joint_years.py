@@ -27,7 +27,8 @@ POINT = lane_record("x d_x")
 ROW = lane_record(
     "is_seen has_adults per_area "
     "has_hatchery hatchery_fish sampled_fish counts_hatchery "  # its sample for origin; whether the count includes them
-    "has_take log_take "  # of broodstock
+    "has_take log_take take_sd take_inverse_sd "  # of broodstock, with any catch whose rate is estimated
+    "taken_shape both_shapes "  # of the beta prior on the share taken: its first shape, and the sum of its two
     "has_orphans log_orphans "  # fish whose parents are not modelled, and the centre of their prior
     "is_first is_free log_first first_precision"  # smolts: with that prior, or else without a count
 )
@@ -57,7 +58,6 @@ class Rows(NamedTuple):
     cells: Any  # [row, age] of CELL
     counts: Any  # [row, SPAWNERS or SMOLTS] of COUNT
     rrs: float
-    take_sd: float
     orphan_sd: float
     points: Any  # [row, coordinate] of POINT
     years: Any  # [row] of YEAR
@@ -134,11 +134,11 @@ def sketch_years(rows: Rows, error: Record) -> Any:
         log_unit -= row.is_seen * log(summed)
         year.kept, inverse = 1.0, row.is_seen / summed
         with when_any(row.has_take):
-            year.log_take = row.has_take * (row.log_take + rows.take_sd * points[r, TAKE].x - log_unit - log(taken))
+            year.log_take = row.has_take * (row.log_take + row.take_sd * points[r, TAKE].x - log_unit - log(taken))
             year.take, year.taken_share = row.has_take * exp(year.log_take), taken / summed
             year.kept = 1.0 / (1.0 + year.take)
             year.log_kept = log(year.kept)
-            total += year.log_take + 2.0 * year.log_kept
+            total += row.taken_shape * year.log_take + row.both_shapes * year.log_kept
         unit = exp(log_unit)
         for a in loop(cells.shape[1]):
             own, cell = fish[r, a], cells[r, a]
@@ -154,13 +154,13 @@ def sketch_years_gradient(rows: Rows, error: Record) -> None:
     cells, fish, points = rows.cells, rows.fish, rows.points
     for r in loop(cells.length):
         row, year = rows.data[r], rows.years[r]
-        d_log_natural, d_log_kept, d_taken = zeros(), Variable(year.d_log_kept + 2.0), zeros()
+        d_log_natural, d_log_kept, d_taken = zeros(), Variable(year.d_log_kept + row.both_shapes), zeros()
         for a in loop(cells.shape[1]):
             d_log_natural += fish[r, a].d_log_sketch
             d_log_kept -= cells[r, a].is_taken * fish[r, a].d_log_sketch
         with when_any(row.has_take):
-            d_log_take = row.has_take * (year.d_log_take + 1.0 - d_log_kept * (1.0 - year.kept))
-            points[r, TAKE].d_x = rows.take_sd * d_log_take
+            d_log_take = row.has_take * (year.d_log_take + row.taken_shape - d_log_kept * (1.0 - year.kept))
+            points[r, TAKE].d_x = row.take_sd * d_log_take
             d_log_natural -= d_log_take
             d_taken.set(d_log_take / year.taken_share)
         for a in loop(cells.shape[1]):
@@ -197,9 +197,9 @@ def spawn(rows: Rows, r: Value, error: Record) -> Any:
     with when_any(row.has_hatchery):
         year.log_parents = log(year.parents)
     with when_any(row.has_take):
-        z = row.has_take * (row.log_take - year.log_take - log(taken)) * (1 / rows.take_sd)
+        z = row.has_take * (row.log_take - year.log_take - log(taken)) * row.take_inverse_sd
         total -= 0.5 * z * z
-        year.d_log_take = z * (1 / rows.take_sd)
+        year.d_log_take = z * row.take_inverse_sd
     with when_any(row.has_orphans):
         log_orphans = log(year.orphans)
         z = row.has_orphans * (row.log_orphans - log_orphans) / rows.orphan_sd

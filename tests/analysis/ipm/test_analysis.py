@@ -92,6 +92,18 @@ def test_states_track_the_truth_and_incomplete_broods_are_marked(result):
     assert rows.filter(~pl.col("is_complete"))["year"].to_list() == [2009, 2010]
 
 
+def test_each_broods_productivity_and_the_curve_follow_from_the_draws(result):
+    draws = table(result, "ipm_draws", covariate="a+b").pivot("parameter", values="value")
+    alpha, beta = draws["productivity"].to_numpy()[:, None], draws["beta"].to_numpy()[:, None]
+    centred = DATA.model.covariates - np.median(DATA.model.covariates, axis=0)
+    by_brood = alpha * np.exp(draws["covariate_effect_a", "covariate_effect_b"].to_numpy() @ centred.T)
+    rows = table(result, "ipm_states", covariate="a+b", state="productivity")
+    assert rows["median"].to_numpy() == approx(np.median(by_brood, axis=0))
+    curve = table(result, "ipm_curves", covariate="a+b")
+    spawners = curve["effective_spawners"].to_numpy()
+    assert curve["median"].to_numpy() == approx(np.median(alpha * spawners * np.exp(-beta * spawners), 0), rel=0.04)
+
+
 def test_every_observation_is_checked(result):
     checks = table(result, "ipm_checks", covariate="a")
     assert (checks["age"].null_count(), len(checks)) == (22, 22 + 21 * 3)

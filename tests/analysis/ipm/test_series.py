@@ -41,7 +41,9 @@ def test_clean_tables_give_their_data_back_in_any_order_and_without_findings(see
     tables = {name: table.sample(fraction=1, shuffle=True, seed=seed) for name, table in core_tables(MODEL).items()}
     task = Task("A", tables, parse_settings(""))
     series = gather_series(task)
-    for name, expected in (vars(MODEL.series) | {"variation": np.full(len(series.years), np.nan)}).items():
+    for name, expected in (
+        vars(MODEL.series) | {"variation": np.full(len(series.years), np.nan), "catch_sd": 0.1}
+    ).items():
         assert getattr(series, name) == approx(expected, nan_ok=True), name
     assert gather_covariates(task, series.brood_years, ("a",)) == approx(MODEL.covariates)
     assert not messages(task)
@@ -161,6 +163,9 @@ def test_data_that_cannot_be_fitted_are_refused_with_the_reason(change, reason):
         ("process_sd = { lognormal = [0, 1] }", "a median above 0"),
         ("process_sd = { normal = [0, 0] }", "an SD above 0"),
         ("inverse_beta = { normal = [1] }", "two numbers"),
+        ("beta = { normal = [0, 1] }", "flat"),
+        ("beta = 'flat'\ninverse_beta = { normal = [0, 9] }", "leave out one of them"),
+        ("catch_rate = [40, 1]", "a median between 0 and 1"),
         ("maturation = { 3 = 2 }", "Write age_1 to age_9"),
         ("autocorrelation = [0, 1]", "greater than 0"),
     ],

@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import stats
 from scipy.special import expit, logit, softmax
 
+from broodyear.analysis.ipm.joint.group import PooledCatches
 from broodyear.analysis.ipm.joint.layout import Layout
 from broodyear.analysis.ipm.joint.model import JointModel
 from broodyear.schema.settings.ipm import JointPriors
@@ -50,6 +51,9 @@ def awkward(seed, populations, youngest, ages, smolt_age, curve):
             broodstock=300 * member.broodstock,
             predation=rng.uniform(0, 0.2, size),
             area=rng.uniform(20, 50, size),
+            catches=PooledCatches(200.0 * (np.arange(size) % 3 == 2), np.full(size, 0.2), (3.0, 5.0))
+            if member.name != "P0"
+            else None,
         )
         for member in group.members
         for size in [len(member.counts)]
@@ -104,7 +108,7 @@ class Textbook:
             found[j, "broods"] = layout.of(j, model.rows.effects)["value"][rows["has_adults"] > 0]
             found[j, "smolts"] = layout.of(j, model.rows.smolts)["value"][: None if self.group.smolt_age else 0]
             found[j, "strays"] = (years["odds"] / (1 + years["odds"]))[member.has_hatchery]
-            found[j, "taken"] = 1 - years["kept"][member.broodstock > 0]
+            found[j, "taken"] = 1 - years["kept"][member.take > 0]
             is_orphan = layout.of(j, model.rows.cells)["is_orphan"] > 0
             found[j, "orphans"] = layout.of(j, model.rows.fish)["spawners"][is_orphan]
         return {name: np.array(values) for name, values in found.items()}
@@ -140,7 +144,7 @@ class Textbook:
         group, member, order, total = self.group, self.group.members[j], self.layout.order, 0
         lead, ages, is_taken, length = group.smolt_age, group.ages[order], group.is_taken[order], len(member.counts)
         strays, taken, run, parents = np.zeros(length), np.zeros(length), np.zeros((length + 12, len(ages))), []
-        strays[member.has_hatchery], taken[member.broodstock > 0] = q[j, "strays"], q[j, "taken"]
+        strays[member.has_hatchery], taken[member.take > 0] = q[j, "strays"], q[j, "taken"]
         orphans, (alpha, max_recruits) = list(q[j, "orphans"]), np.exp(q["curves"][j])
         for t, year in enumerate(member.years - group.years[0]):
             fish = run[t] * (1 - member.predation[t]) * np.where(is_taken, (1 - member.harvest[t]) * (1 - taken[t]), 1)
@@ -158,7 +162,11 @@ class Textbook:
                 total += stats.binom.logpmf(member.hatchery_sampled[t], sampled, strays[t])
             if taken[t]:
                 expected = taken[t] / (1 - taken[t]) * fish[is_taken].sum()
-                total += stats.norm.logpdf(np.log(member.broodstock[t]), np.log(expected), 0.05)
+                catch = member.catches.fish[t] if member.catches else 0
+                both = member.broodstock[t] + catch
+                sd = np.sqrt((0.05 * member.broodstock[t]) ** 2 + (0.2 * catch) ** 2) / both
+                total += stats.norm.logpdf(np.log(both), np.log(expected), sd)
+                total += stats.beta.logpdf(taken[t], 3, 5) if catch else 0
             parents.append(fish.sum() * (1 + 0.6 * strays[t] / (1 - strays[t])))
 
             has_adults = t < len(q[j, "broods"])
