@@ -10,6 +10,7 @@ from broodyear.analysis.ipm import sampler
 from broodyear.analysis.ipm.joint.model import JointModel
 from broodyear.analysis.ipm.joint.simulate import simulate
 from broodyear.analysis.kernels.sampling.nuts import Effort
+from broodyear.report.sections import ipm
 from support.browser import drawn_titles, open_report
 from support.joint import TRUTH, design, fish_data
 from support.projects import build, example_project, write_project
@@ -69,9 +70,38 @@ def test_the_optional_analyses_have_their_charts(browser, tmp_path):
             ),
             *(
                 f"Integrated model: {name}"
-                for name in ("spawners", "productivity", "process error", "covariate effects")
+                for name in (
+                    *("spawners", "productivity", "process error", "covariate effects", "spawners and their recruits"),
+                    *("covariate by brood", "productivity given the covariates", "posterior of productivity"),
+                    *("posterior of capacity", "posterior of autocorrelation", "posterior of a covariate's effect"),
+                )
             ),
         } <= set(drawn_titles(page, unfold=True))
+
+
+CATCHES_AND_A_WALK = """
+rrs = [1.0]
+pva.enabled = false
+outlook.enabled = false
+stock_recruit.models = ["separate_variance", "ricker_random_walk"]
+ipm = { enabled = true, draws = 400 }
+"""
+
+
+def test_catch_rates_and_drifting_productivity_have_their_charts_and_histograms_hold_every_draw(browser, tmp_path):
+    rows = "".join(f"A,{year},{900 + year * 37 % 700},{300 + year * 53 % 400}\n" for year in range(1990, 2012))
+    estimates, ages = f"population,year,natural,catch\n{rows}", "population,year,age_3,age_4\nA,2000,0.4,0.6"
+    query = build(write_project(tmp_path, CATCHES_AND_A_WALK, spawner_estimates=estimates, age_composition=ages))
+    with open_report(browser, tmp_path) as page:
+        titles = set(drawn_titles(page, unfold=True))
+    assert {"Drifting productivity", "Integrated model: harvest rate of the catches"} <= titles
+    assert not any("covariate" in title for title in titles)
+
+    [chart] = (chart for chart in ipm.CHARTS if chart.title.endswith("posterior of productivity"))
+    bins = query(f"FROM ({chart.data['bins']}) ORDER BY ALL")
+    draws = query("FROM results.ipm_draws WHERE parameter = 'productivity'")["value"].to_numpy()
+    expected = np.histogram(draws, [-np.inf, *bins["from"][1:], np.inf])[0] / len(draws)
+    assert bins["share"].to_numpy() == pytest.approx(expected)
 
 
 FORECASTS = """
