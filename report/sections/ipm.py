@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from broodyear.report.sections import draw_histograms
 from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import FISH, Chart
 from broodyear.report.sections.stock_recruit import RECRUITS, SPAWNERS, replacement_line
@@ -14,7 +15,6 @@ _MAIN_FIT = (
 # The covariate of a parameter that is an effect. A fit with several names each in its parameter.
 _NAME = "coalesce(nullif(regexp_extract(parameter, '^covariate_effect_(.*)', 1), ''), covariate)"
 _IS_EFFECT = "parameter LIKE 'covariate_effect%'"
-BINS = 40
 
 
 def _state_rows(state: str) -> str:
@@ -37,40 +37,28 @@ def _posterior(title: str, condition: str, unit: str, caption: str, panel: str =
 
     The bins reach a fifth of the 95% interval beyond each of its ends, so that a long tail can't squeeze the rest.
     """
-    bins = f"""
-        WITH draws AS (SELECT population, {panel} AS panel, value FROM results.ipm_draws {_MAIN_FIT} WHERE {condition}),
-        spans AS (
-            SELECT population, panel, count(*) AS total, quantile_cont(value, [0.025, 0.975]) AS ends,
-                greatest(min(value), ends[1] - (ends[2] - ends[1]) / 5) AS low,
-                (least(max(value), ends[2] + (ends[2] - ends[1]) / 5) - low) / {BINS} AS width
-            FROM draws GROUP BY population, panel
-        ),
-        binned AS (
-            SELECT draws.population, draws.panel, total, low, width,
-                least(greatest(floor((value - low) / width), 0), {BINS - 1}) AS bin
-            FROM draws JOIN spans ON spans.population = draws.population
-                AND spans.panel IS NOT DISTINCT FROM draws.panel AND width > 0
+    draws = f"""
+        SELECT population, panel, NULL AS series, least(greatest(value, ends[1] - reach), ends[2] + reach) AS value
+        FROM (
+            SELECT population, {panel} AS panel, value,
+                quantile_cont(value, [0.025, 0.975]) OVER (PARTITION BY population, parameter) AS ends,
+                (ends[2] - ends[1]) / 5 AS reach
+            FROM results.ipm_draws {_MAIN_FIT} WHERE {condition}
         )
-        SELECT population, panel, low + bin * width AS "from", low + (bin + 1) * width AS "to",
-            count(*) / total AS share
-        FROM binned GROUP BY population, panel, total, low, width, bin
+        WHERE reach > 0
     """
     marks = f"""
         SELECT population, {panel} AS panel, unnest([2.5, 50, 97.5])::DOUBLE AS percentile,
             unnest([lower, median, upper]) AS value
         FROM results.ipm_parameters {_MAIN_FIT} WHERE {condition}
     """
-    x = m.number("from", unit, scale={"zero": False, "nice": False, "padding": 8}, axis={"tickCount": 6, "grid": False})
-    share = m.number("share", "Share of the posterior", "%")
-    bars = m.layer(
-        "bins", {"type": "rect", "color": m.SKY, "stroke": "white"}, x=x, x2={"field": "to"}, y=share, y2={"datum": 0}
-    )
+    bars = draw_histograms.bars("bins", unit)
     arrow = {"type": "point", "shape": "triangle-up", "filled": True, "color": m.BLACK, "opacity": 1, "size": 90}
     return Chart(
         f"Integrated model: posterior of {title}",
         f"{caption} Arrows mark the median and the 95% interval. The end bars also hold all values beyond them.",
-        {"bins": bins, "marks": marks},
-        m.chart(bars, m.layer("marks", arrow, x=x | {"field": "value"}, y={"datum": 0})),
+        {"bins": draw_histograms.histogram(draws), "marks": marks},
+        m.chart(bars, m.layer("marks", arrow, x=bars["encoding"]["x"] | {"field": "value"}, y={"datum": 0})),
         is_detail=True,
     )
 

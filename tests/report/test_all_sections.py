@@ -100,8 +100,8 @@ def test_catch_rates_and_drifting_productivity_have_their_charts_and_histograms_
     [chart] = (chart for chart in ipm.CHARTS if chart.title.endswith("posterior of productivity"))
     bins = query(f"FROM ({chart.data['bins']}) ORDER BY ALL")
     draws = query("FROM results.ipm_draws WHERE parameter = 'productivity'")["value"].to_numpy()
-    expected = np.histogram(draws, [-np.inf, *bins["from"][1:], np.inf])[0] / len(draws)
-    assert bins["share"].to_numpy() == pytest.approx(expected)
+    expected = np.histogram(draws, [-np.inf, *bins["bin_start"][1:], np.inf])[0] / len(draws)
+    assert bins["probability"].to_numpy() == pytest.approx(expected)
 
 
 FORECASTS = """

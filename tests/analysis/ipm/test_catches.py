@@ -164,7 +164,7 @@ def test_the_joint_model_pools_the_rate_of_a_year_with_a_catch_and_no_count(tmp_
 
 @pytest.mark.slow
 def test_the_joint_model_covers_the_spawners_of_years_with_a_catch_and_no_count(tmp_path):
-    """Harvest rates are high and vary. Taken from the nearest years as exact, they gave a coverage of about 60%."""
+    """Harvest rates are high and vary. Taken from the nearest years as exact, they would cover about 60%."""
     rng, uncounted = np.random.default_rng(0), [5, 8, 11, 14, 17, 20]
     survey = joint.design(rng, populations=8)
     members = [
