@@ -97,6 +97,11 @@ def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> floa
     return float(np.clip(found, -MAX_CORRELATION, MAX_CORRELATION))
 
 
+def usual_step(years: np.ndarray) -> int:
+    """Return the years from one value of a series to the next, gaps aside: 2 for a run that comes every other year."""
+    return max(int(np.gcd.reduce(np.diff(years))), 1)
+
+
 def unbiased_correlation(correlation: ArrayLike, count: int) -> np.ndarray:
     """Return a lag-1 correlation ρ raised by (1 + 3ρ) / n, by which a series of n understates it (Kendall, 1954)."""
     sampled = np.asarray(correlation)

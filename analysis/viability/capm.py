@@ -16,7 +16,7 @@ from broodyear.analysis.futures.future import Future
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, project
 from broodyear.analysis.stock_recruit.broods import Broods
-from broodyear.analysis.time_series import autocorrelation
+from broodyear.analysis.time_series import autocorrelation, usual_step
 from broodyear.analysis.viability import assumptions, poorer_future
 from broodyear.analysis.viability.correlated_fits import fit_with_runs
 from broodyear.analysis.viability.environment import Index, index_of
@@ -64,7 +64,7 @@ SUMMARY = Table(
         number("mean", "Mean risk"),
         integer("persistence_category", "Category of the median. NULL unless the horizon is 100 years"),
         number("share_on_bound", "Share of the parameter sets with productivity or capacity at its limit"),
-        number("residual_correlation", "Lag-1 correlation of the full data's residuals"),
+        number("residual_correlation", "Correlation of the full data's residuals, from one brood to the next"),
         integer("broods", "Broods resampled"),
         integer("index_lag", "Years from a brood to the index that it meets. NULL without an index"),
         *assumptions.ASSUMPTIONS,
@@ -155,12 +155,12 @@ def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
 
 
 def _residual_correlation(problem: CurveProblem, index: np.ndarray | None) -> float:
-    """Return the lag-1 autocorrelation of the residuals of a curve fitted to all broods."""
+    """Return the correlation of successive residuals of a curve fitted to all broods."""
     fit = fit_curve(problem, index=index)
     if fit.squares[0] < len(problem.broods) * MIN_SIGMA**2:
         return 0.0
     errors = problem.response(np.log(fit.beta))[0] - (0 if index is None else fit.effect[0] * index)
-    return autocorrelation(problem.broods.years, errors)
+    return autocorrelation(problem.broods.years, errors, usual_step(problem.broods.years))
 
 
 def run(task: Task) -> None:

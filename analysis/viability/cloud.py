@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
-from broodyear.analysis.time_series import autocorrelation, unbiased_correlation
+from broodyear.analysis.time_series import autocorrelation, unbiased_correlation, usual_step
 from broodyear.analysis.viability import mean_rs
-from broodyear.analysis.viability.history import BroodSample, ages_by_year, history_of
+from broodyear.analysis.viability.history import BroodSample, ages_by_year, history_of, runs_by_year
 from broodyear.analysis.viability.variability import Variability
 from broodyear.schema.errors import listing
 
@@ -60,11 +59,11 @@ def simulate_surveys(task: Task, errors: Errors, draws: int) -> Surveys:
     hatchery = np.minimum(history.hatchery * scatter(errors.hatchery_fraction_error), total)
     natural = count * np.where(np.isfinite(total), total - hatchery, history.natural)
 
-    runs = task.tables["core.runs"].filter(pl.col("year").is_between(history.years[0], history.years[-1]))
+    runs = runs_by_year(task)
     escapement = natural + (runs["escapement"].to_numpy() - task.tables["core.recruits"]["natural_spawners"].to_numpy())
     # The catch is scattered, not the rate: a rate of 0.9 ± 50% would pass 1, and the run would be infinite.
     survivors = escapement / (1 - history.predation)
-    given_catch = runs["run_size"].to_numpy() * np.nan_to_num(history.harvest)
+    given_catch = history.run * np.nan_to_num(history.harvest)
     is_counted = (
         runs["harvest_method"]
         .is_in(["catch", "catch_and_rates", "run_size", "brood_table"])
@@ -102,8 +101,9 @@ def at_least_own(assumed: Variability, sample: BroodSample) -> Variability:
     A short series may show too little by chance, and so can't lower it.
     """
     residuals = mean_rs.residuals(sample.spawners, sample.recruits)
-    own = float(unbiased_correlation(autocorrelation(sample.years, residuals), len(sample.broods)))
-    first = max(assumed.lag1_correlation, own)
+    step = usual_step(sample.broods.years)
+    own = unbiased_correlation(max(autocorrelation(sample.years, residuals, step), 0), len(sample.broods))
+    first = max(assumed.lag1_correlation, float(own) ** (1 / step))
     return Variability(
         max(assumed.variance, np.nanvar(residuals, ddof=1)), first, max(assumed.lag2_correlation, first**2)
     )

@@ -1,9 +1,9 @@
 """Fits a recruitment curve whose errors come in runs of good and bad years, as a first-order autoregression.
 
-With φ = ρ^(years since the brood before), each brood's error given the one before has mean φ ε and variance
-σ² (1 − φ²). So for a given ρ the likelihood is that of a weighted least squares on (y − φ y before) / (1 − φ), as in
-Prais and Winsten (1954). A run of good broods then counts for less than as many separate ones, and is not mistaken for
-a high productivity.
+Let ρ be the correlation of successive broods, and φ = ρ^(steps since the brood before). Each brood's error, given the
+one before, has mean φ ε and variance σ² (1 − φ²). So for a given ρ the likelihood is that of a weighted least squares
+on (y − φ y before) / (1 − φ), as in Prais and Winsten (1954). A run of good broods then counts for less than as many
+separate ones, and is not mistaken for a high productivity.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from broodyear.analysis.kernels.curves import CURVES
-from broodyear.analysis.time_series import unbiased_correlation
+from broodyear.analysis.time_series import unbiased_correlation, usual_step
 from broodyear.analysis.viability.least_squares import MIN_SIGMA, CurveProblem, LeastSquaresFit, fit_curve
 
 # The values of ρ that are tried. None is negative: a short series often gives one by chance, and it would lower risk.
@@ -27,7 +27,8 @@ class _CorrelatedProblem(CurveProblem):
     @property
     def carried(self) -> np.ndarray:
         """Return each brood's φ: the share of the error of the brood before that it has. The first has none."""
-        return np.r_[0, self.correlation ** np.diff(self.broods.years)]
+        years = self.broods.years
+        return np.r_[0, self.correlation ** (np.diff(years) // usual_step(years))]
 
     def differenced(self, values: np.ndarray) -> np.ndarray:
         """Return [..., brood] values less the part that is carried over, scaled so that a constant stays the same."""
@@ -61,18 +62,18 @@ def fit_correlated(
 def fit_with_runs(
     problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None, residual_correlation: float
 ) -> tuple[LeastSquaresFit, np.ndarray]:
-    """Return for each resample the more cautious of two fits, with the correlation to project.
+    """Return for each resample the more cautious of two fits, with the correlation to project from year to year.
 
     Least squares takes a long decline for low productivity, and `fit_correlated` may take it for a run of bad years
     that will end. The data can seldom tell which is right. The fit that is kept is the one that gives fewer recruits at
-    the fewest spawners seen. `residual_correlation` is that of the residuals of least squares.
+    the fewest spawners seen. `residual_correlation` is that of successive residuals of least squares.
     """
     plain = fit_curve(problem, counts, index)
     correlated, correlation = fit_correlated(problem, counts, index)
     is_correlated_lower = _log_ratio_at_fewest(problem, correlated) < _log_ratio_at_fewest(problem, plain)
     fit = LeastSquaresFit(*(np.where(is_correlated_lower, *pair) for pair in zip(correlated, plain, strict=True)))
     correlation = np.where(is_correlated_lower, correlation, max(residual_correlation, 0))
-    return fit, unbiased_correlation(correlation, len(problem.broods))
+    return fit, unbiased_correlation(correlation, len(problem.broods)) ** (1 / usual_step(problem.broods.years))
 
 
 def _log_ratio_at_fewest(problem: CurveProblem, fit: LeastSquaresFit) -> np.ndarray:

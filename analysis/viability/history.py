@@ -1,6 +1,7 @@
 """Reads a population's record into arrays by year, which every part of the assessment starts from."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -27,6 +28,7 @@ class History:
     spawners: np.ndarray  # effective: natural + rrs × hatchery
     escapement_recruits: np.ndarray  # of the year's brood, if it is usable
     preharvest_recruits: np.ndarray
+    run: np.ndarray  # natural fish before harvest and predation
     harvest: np.ndarray
     predation: np.ndarray
     has_run: np.ndarray
@@ -63,14 +65,13 @@ def history_of(task: Task) -> History:
 
 def _counted_history(task: Task) -> History:
     """Return the population's history, from core.recruits and core.runs."""
-    table, runs = task.tables["core.recruits"], task.tables["core.runs"]
+    table = task.tables["core.recruits"]
     if table.is_empty():
         raise Skip("it has no spawner data")
     years, natural, hatchery = (
         table[name].to_numpy() for name in ("brood_year", "natural_spawners", "hatchery_spawners")
     )
-    # A brood table may list broods for which there is no run.
-    runs = table.select(year="brood_year").join(runs, on="year", how="left", maintain_order="left")
+    runs = runs_by_year(task)
     has_run = years % 2 != time_series.empty_line(task)
     columns = (
         natural,
@@ -78,56 +79,73 @@ def _counted_history(task: Task) -> History:
         natural + task.settings.viability.rrs * hatchery,
         np.where(table["is_usable_to_escapement"].to_numpy(), table["recruits_to_escapement"].to_numpy(), np.nan),
         np.where(table["is_usable"].to_numpy(), table["recruits"].to_numpy(), np.nan),
+        runs["run_size"].to_numpy(),
         runs["harvest_rate"].to_numpy(),
         runs["predation_rate"].to_numpy(),
     )
-    natural, hatchery, spawners, escapement, preharvest, harvest, predation = np.where(has_run, columns, np.nan)
-    return History(years, natural, hatchery, spawners, escapement, preharvest, harvest, predation, has_run)
+    natural, hatchery, spawners, escapement, preharvest, run, harvest, predation = np.where(has_run, columns, np.nan)
+    return History(years, natural, hatchery, spawners, escapement, preharvest, run, harvest, predation, has_run)
+
+
+def runs_by_year(task: Task) -> pl.DataFrame:
+    """Return core.runs with a row for each year of the history. A brood table may list broods that have no run."""
+    years = task.tables["core.recruits"].select(year="brood_year")
+    return years.join(task.tables["core.runs"], on="year", how="left", maintain_order="left")
 
 
 def _within_limits(task: Task, counted: History) -> History:
     """Return the history with spawners raised to the floor, and then to meet the cap on R / S (Appendix B, section 2).
 
-    The added fish have their year's origins and ages, and met its losses. So they are recruits of earlier broods too,
-    which is why the years are taken from the last to the first.
+    The added fish have their year's origins and ages. So they are recruits of earlier broods too, which is why the
+    years are taken from the last to the first.
     """
     limits, rrs = task.settings.viability.limits, task.settings.viability.rrs
-    natural, hatchery = counted.natural.copy(), counted.hatchery.copy()
-    escapement, preharvest = counted.escapement_recruits.copy(), counted.preharvest_recruits.copy()
+    raised = History(*(getattr(counted, field.name).copy() for field in fields(counted)))
     coverage, escapement_coverage = task.tables["core.recruits"]["coverage", "escapement_coverage"]
-    survival = (1 - counted.harvest) * (1 - counted.predation)
-    ages = ages_by_year(task, counted)
+    ages, runs = ages_by_year(task, counted), runs_by_year(task)
     for row in reversed(np.flatnonzero(np.isfinite(counted.spawners)).tolist()):
-        total = natural[row] + hatchery[row]
+        total = counted.natural[row] + counted.hatchery[row]
         # A year with no fish has no origins, and its added fish are taken to be natural.
-        natural_share = natural[row] / total if total else 1.0
-        needed = max(total, limits.min_spawners or 0)
+        natural_share = counted.natural[row] / total if total else 1.0
         effective_share = natural_share + rrs * (1 - natural_share)
-        if limits.max_recruits_per_spawner and np.isfinite(preharvest[row]) and effective_share:
-            needed = max(needed, preharvest[row] / limits.max_recruits_per_spawner / effective_share)
-        added = (needed - total) * natural_share
-        natural[row] += added
-        hatchery[row] += needed - total - added
+        needed, recruits = limits.min_spawners or 0, raised.preharvest_recruits[row]
+        if limits.max_recruits_per_spawner and np.isfinite(recruits) and effective_share:
+            needed = max(needed, recruits / limits.max_recruits_per_spawner / effective_share)
+        if needed <= total:
+            continue
+        raised.natural[row], raised.hatchery[row] = needed * natural_share, needed * (1 - natural_share)
+        raised.spawners[row] = needed * effective_share
+        added = raised.natural[row] - counted.natural[row]
+        raised.run[row], raised.harvest[row] = _run_with(runs.row(row, named=True), added)
+        added_run = np.nan_to_num(raised.run[row] - counted.run[row])
         for age, share in enumerate(ages[row, :row], 1):
-            if np.isfinite(escapement[row - age]):
-                escapement[row - age] += added * share / escapement_coverage[row - age]
-            if np.isfinite(preharvest[row - age]) and np.isfinite(survival[row]):
-                # Where a catch took the whole run, the catch stays as it was.
-                preharvest[row - age] += added * share / (survival[row] or 1) / coverage[row - age]
-    if len(raised := counted.years[natural + hatchery > counted.natural + counted.hatchery]):
+            if np.isfinite(raised.escapement_recruits[row - age]):
+                raised.escapement_recruits[row - age] += added * share / escapement_coverage[row - age]
+            if np.isfinite(raised.preharvest_recruits[row - age]):
+                raised.preharvest_recruits[row - age] += added_run * share / coverage[row - age]
+    if len(years := counted.years[raised.natural + raised.hatchery > counted.natural + counted.hatchery]):
         task.note(
             "warning",
-            f"viability.limits raises its spawners of {spans(raised)} for the viability assessment. Where those low "
+            f"viability.limits raises its spawners of {spans(years)} for the viability assessment. Where those low "
             "counts were real, it is too hopeful.",
         )
-    return replace(
-        counted,
-        natural=natural,
-        hatchery=hatchery,
-        spawners=natural + rrs * hatchery,
-        escapement_recruits=escapement,
-        preharvest_recruits=preharvest,
-    )
+    return raised
+
+
+def _run_with(year: dict[str, Any], added: float) -> tuple[float, float]:
+    """Return a year's run and harvest rate with more natural spawners, given its row of core.runs.
+
+    They meet the year's rates. A catch that was counted stays as it is, and so does a given run that can hold them.
+    """
+    if year["run_size"] is None or year["escapement"] is None:
+        return np.nan, np.nan
+    past_predators = 1 - year["predation_rate"]
+    arrived = (year["escapement"] + added) / past_predators
+    if year["given_run_size"] is None:
+        run = year["run_size"] + added / year["survival"]
+    else:
+        run = max(year["run_size"], arrived)
+    return run, 1 - arrived / run if run else np.nan
 
 
 def ages_by_year(task: Task, history: History) -> np.ndarray:

@@ -72,7 +72,8 @@ def _growth_of_run(history: History) -> Estimate:
     """Return μ of the natural spawners with their harvest added back, which is what the report's tables start from."""
     if (history.harvest >= 1).any():
         return _all_harvested(history)
-    growth = _growth(history, history.natural / (1 - history.harvest))
+    # A run of no fish has no harvest rate, and is no gap.
+    growth = _growth(history, np.where(history.run == 0, 0, history.natural / (1 - history.harvest)))
     if growth.years == 0 and _growth(history, history.natural).years:
         return Estimate(reason="lambda needs natural spawners and a harvest rate in 5 years in a row")
     return growth

@@ -101,7 +101,7 @@ with
             'warning',
             population,
             null,
-            'origin_fills filled nothing: every year with spawners shows their origin. Fish that could not be told apart need a blank origin.'
+            'origin_fills filled nothing: no year has spawners of unknown origin. Fish that could not be told apart need a blank origin.'
         from raw.origin_fills
         anti join core.origin_fills as filled using (population)
         union all

@@ -57,10 +57,12 @@ with
                     then 0
                     when method = 'smolt_releases'
                     then released / (released + wild_smolts)
+                    when intercept + slope * predictor <= 0
+                    then 0
                     else (intercept + slope * predictor) / fish
                 end
             ),
-            case when isfinite(unbounded) then least(greatest(unbounded, 0), 1) end as share
+            case when isfinite(unbounded) then least(unbounded, 1) end as share
         from tried
         left join fitted using (population, year)
     ),
@@ -78,8 +80,13 @@ with
                 when is_sorted
                 then
                     'fish were taken or outplanted by their origin, so the share that arrived is not that of the spawners'
+                when
+                    predictor is null
+                    and population in (select population from raw.origin_fills where early_until is not null)
+                then
+                    'that needs dated counts on both sides of early_until, with at most a tenth of the days missed (see fill_missing_days)'
                 when predictor is null
-                then 'the dated counts, releases or covariate that it is filled from lack those years'
+                then 'the releases or the covariate that it is filled from lack those years'
                 when method = 'smolt_releases' and coalesce(shared_years, 0) < 3
                 then 'fewer than three years have both releases and a known share'
                 when method = 'regression' and coalesce(shared_years, 0) < 5
@@ -98,7 +105,7 @@ select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning
     method::text as method,  -- run_timing, smolt_releases or regression; NULL if the year has no predictor
-    case when reason is null then share end::double as phos,  -- Hatchery-origin share of spawners, held between 0 and 1; NULL if there is a reason
+    case when reason is null then share end::double as phos,  -- Hatchery-origin share of spawners; NULL if there is a reason
     predictor::double as predictor,  -- The early share of the count, the smolts released, or the covariate
     coalesce(shared_years, 0)::int as shared_years,  -- Years that have both the predictor and a known share
     typical_error::double as typical_error,  -- Root mean square difference between the rule's share and the known one in those years

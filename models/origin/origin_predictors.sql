@@ -14,15 +14,15 @@ with
         select site, species, run, life_stage, year, date, fish::decimal(18, 6)
         from core.filled_days
     ),
-    timed as (
+    counted as (
+        -- Fish that go downstream, such as kelts, say nothing of when the run came.
         select
             fills.population,
+            parts.part,
             days.year,
-            days.fish,
-            -- A day on or after the start of the run's year is in its first calendar year.
-            (year(days.date), strftime(days.date, '%m-%d'))
-            <= (days.year + coalesce(years_back - (early_until >= year_starts)::int, 0), early_until) as is_early,
-            days.date is not null as is_dated
+            days.date,
+            early_until,
+            case when days.fish > 0 then days.fish else 0 end as fish
         from raw.origin_fills as fills
         join steps.parts as parts on parts.population = fills.population
         join
@@ -31,23 +31,56 @@ with
             and days.life_stage = parts.life_stage
             and days.species is not distinct from parts.species
             and days.run is not distinct from parts.run
-        left join
-            steps.seasons as season
-            on season.site = days.site
-            and season.species is not distinct from days.species
-            and season.run is not distinct from days.run
-        where early_until is not null and days.fish <> 0
+        where early_until is not null and days.fish is not null
+    ),
+    divided as (
+        -- The day that divides the run is the first such day from the start of the counts, in whichever calendar year.
+        select
+            *,
+            min(date) over (partition by population, part, year) as first_date,
+            year(first_date) + (strftime(first_date, '%m-%d') > early_until)::int as dividing_year,
+            (year(date), strftime(date, '%m-%d')) <= (dividing_year, early_until) as is_early
+        from counted
+    ),
+    gapped as (
+        select distinct parts.population, parts.part, passage.year
+        from steps.parts as parts
+        join
+            core.passage as passage
+            on passage.site = parts.site
+            and passage.life_stage = parts.life_stage
+            and passage.species is not distinct from parts.species
+            and passage.run is not distinct from parts.run
+        where days_missing - coalesce(days_filled, 0) > 0.1 * (days_counted + days_missing)
+    ),
+    timed as (
+        -- A season gives a share only if it is dated, nearly whole, and counted on both sides of that day.
+        select
+            population,
+            part,
+            year,
+            case
+                when
+                    bool_and(date is not null)
+                    and not bool_and(is_early)
+                    and (population, part, year) not in (select (population, part, year) from gapped)
+                then sum(case when is_early then fish else 0 end) / nullif(sum(fish), 0)
+            end as early_share
+        from divided
+        group by population, part, year
     ),
     predictors as (
+        -- Each counted part has the weight of its spawners.
         select
             population,
             year,
             'run_timing' as method,
-            sum(case when is_early then fish else 0 end) / sum(fish) as predictor,
+            @_known_sum(case when total_spawners = 0 then 0 else early_share * total_spawners end)
+            / nullif(@_known_sum(total_spawners), 0) as predictor,
             null::text as sources
         from timed
+        join steps.part_fish using (population, part, year)
         group by population, year
-        having bool_and(is_dated) and sum(fish) > 0
         union all
         select
             releases.population,

@@ -29,6 +29,12 @@ with
         where not is_missed and population in (select population from core.part_fills where reason is null)
         group by population, source, part, reach
     ),
+    used_fills as (
+        -- A fill of the whole population gives way to a fill of its parts.
+        select *
+        from core.gap_fills
+        where part is not null or (population, year, method) in (select (population, year, method) from core.spawners)
+    ),
     found as (
         select
             'warning' as severity,
@@ -48,7 +54,7 @@ with
             || ', '
             || shared_years
             || ' years).'
-        from core.gap_fills
+        from used_fills
         where method = 'regression'
         union all
         select
@@ -57,7 +63,7 @@ with
             year,
             coalesce('part "' || part || '"', 'the series')
             || ' is filled with the mean of the neighbouring years in {years}.'
-        from core.gap_fills
+        from used_fills
         where method = 'neighbours'
         union all
         select
@@ -106,7 +112,7 @@ with
                 then 'it has no gap, the other series lacks those years, or they share fewer than five.'
                 when @fill_from_earlier_years
                 then 'the mean of the neighbouring years needs a later year, which fill_from_earlier_years forbids.'
-                else 'no gap has total spawners in the years on both sides.'
+                else 'no gap has a whole count of spawners in the years on both sides.'
             end
         from raw.gap_fills as wanted
         left join

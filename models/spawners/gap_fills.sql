@@ -18,6 +18,7 @@ with
             on other.population = fills.from_population
             and other.part is not distinct from fills.from_part
             and other.total is not null
+            and not other.is_partial
         anti join steps.lines as line on line.population = other.population and line.empty_line = other.year % 2
         union all
         select fills.population, fills.part, other.year, other.value
@@ -25,7 +26,7 @@ with
         join core.covariates as other on other.covariate = fills.from_covariate and other.value is not null
     ),
     pairs as (
-        select predictors.*, own.total as y, own.wild, own.hatchery / nullif(own.total, 0) as phos
+        select predictors.*, own.total as y, own.wild, own.is_partial, own.hatchery / nullif(own.total, 0) as phos
         from predictors
         join spans on spans.population = predictors.population and predictors.year between first_year and last_year
         left join
@@ -56,6 +57,7 @@ with
             pairs
             on pairs.population = gaps.population
             and pairs.part is not distinct from gaps.part
+            and pairs.is_partial is not true
             and (pairs.year < gaps.year or not @fill_from_earlier_years)
         where coalesce(gaps.y, gaps.wild) is null
         group by gaps.population, gaps.part, gaps.year, gaps.x

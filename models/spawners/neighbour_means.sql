@@ -29,7 +29,7 @@ with
             @_worked(mean, (spawners_before + spawners_after) / 2),
             (earlier.wild + later.wild) / 2 as natural_mean,
             (earlier.hatchery + later.hatchery) / 2 as hatchery_mean,
-            own.total as counted,
+            case when not own.is_partial then own.total end as counted,
             coalesce(own.total, own.wild) is null as is_gap
         from series as earlier
         join
@@ -42,7 +42,7 @@ with
             on own.population = earlier.population
             and own.part is not distinct from earlier.part
             and own.year = earlier.year + earlier.step
-        where earlier.total + later.total is not null
+        where earlier.total + later.total is not null and not earlier.is_partial and not later.is_partial
     ),
     errors as (
         select

@@ -153,9 +153,11 @@ FITS = tuple(map(_fits, _BASES))
 
 CAPM = Listing(
     f"{METHODS['capm']} (CAPM): risk",
-    "FROM results.capm_summary ORDER BY curve <> 'all', curve",
+    "FROM results.capm_summary JOIN (SELECT DISTINCT population, horizon FROM results.extinction_risk "
+    "WHERE method = 'capm') USING (population) ORDER BY curve <> 'all', curve",
     {
         "Curve": lambda row: _named(row["curve"], _CURVES | {"all": "All together"}),
+        "Years": words("horizon"),
         "Median risk": lambda row: percent(row["median"]),
         "5th to 95th percentile": lambda row: f"{percent(row['q05'])} to {percent(row['q95'])}",
         "Mean risk": lambda row: percent(row["mean"]),

@@ -78,11 +78,7 @@ PREDATION_AND_ABUNDANCE = Chart(
             QUALIFY count(*) OVER (PARTITION BY population, predator) >= {MIN_PREDATION_YEARS}
         """
     },
-    m.chart(
-        m.points(
-            "rates", m.number("fish", "Fish that met the predator"), m.number("rate", "Share taken", "%"), m.VERMILION
-        )
-    ),
+    m.chart(m.points("rates", m.number("fish", "Fish"), m.number("rate", "Share taken", "%"), m.VERMILION)),
     is_detail=True,
 )
 

@@ -9,7 +9,7 @@ from support.sql import Models
 
 TRAP = [100, 200, 300, 400, 500, 250, 5000]
 STRAYS = [30, 45, 75, 80, 110]
-SEASON = '[[rows.seasons]]\nsite = "timed"\nyear_starts = "11-01"\nnamed_for = "end"\n'
+SEASON = 'fill_missing_days = "zero"\n[[rows.seasons]]\nsite = "timed"\nyear_starts = "11-01"\nnamed_for = "end"\n'
 TABLES = {
     "dam_counts": """site,date,year,origin,count
 timed,2000-12-15,,,10
@@ -55,7 +55,53 @@ def shares(river, population):
 def test_early_fish_are_hatchery_fish_in_a_run_that_spans_new_year(river):
     assert shares(river, "timed") == {2001: approx(0.3), 2002: 0.25, 2003: None}
     assert river.of("timed", "core.origin_fills", "shared_years, typical_error", "year = 2001") == [(1, 0)]
-    assert "not filled in 2003, since the dated counts" in river.warnings("timed")
+    assert "not filled in 2003, since that needs dated counts" in river.warnings("timed")
+
+
+def daily(site, year, first, last, count=1, direction="upstream"):
+    days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
+    return "".join(f"{site},{year},{day},{count},{direction}\n" for day in days)
+
+
+def test_run_timing_needs_no_season_but_a_whole_count_and_weighs_parts_by_their_spawners(tmp_path):
+    counts = [
+        daily("starts", 2000, "2000-11-01", "2001-05-31"),
+        daily("ends", 2001, "2000-11-01", "2001-05-31"),
+        daily("kelts", 2001, "2001-03-22", "2001-04-10", 30) + "kelts,2001,2001-04-10,350,downstream\n",
+        daily("blank", 2001, "2001-03-01", "2001-03-31", "") + daily("blank", 2001, "2001-04-01", "2001-04-30"),
+        daily("short", 2001, "2001-03-01", "2001-03-31"),
+        daily("upper", 2001, "2001-03-31", "2001-03-31", 10) + daily("upper", 2001, "2001-04-01", "2001-04-01", 0),
+        daily("lower", 2001, "2001-03-31", "2001-03-31", 0) + daily("lower", 2001, "2001-04-01", "2001-04-01", 10),
+    ]
+    names = ("starts", "kelts", "blank", "short", "two")
+    write_project(
+        tmp_path,
+        "",
+        dam_counts="site,year,date,count,direction\n" + "".join(counts),
+        origin_fills="population,early_until\nends,12-31\n" + "".join(f"{name},03-31\n" for name in names),
+        populations="population\nends\n" + "\n".join(names),
+        population_parts="population,part,site\ntwo,a,upper\ntwo,b,lower",
+        expansion_factors="population,part,habitat_share\ntwo,a,0.25",
+    )
+    found = dict(Models(tmp_path).rows("SELECT population, phos FROM core.spawners"))
+    shares = {"starts": 151 / 212, "ends": 61 / 212, "kelts": 0.5, "two": 0.8, "blank": None, "short": None}
+    assert found == approx(shares)
+
+
+def test_a_year_that_lacks_a_reach_is_no_neighbour_and_teaches_no_regression(tmp_path):
+    years = [2001, 2002, 2003, 2004, 2006, 2007, 2008]
+    redds = [f"{name},{year},{reach},{year - 2000}" for name in "AB" for year in years for reach in "xy"]
+    write_project(
+        tmp_path,
+        "fill_missing_parts = true",
+        redd_surveys="population,year,reach,redds\n" + "\n".join(row for row in redds if ",2004,y" not in row),
+        expansion_factors="population,fish_per_redd\nA,1\nB,1",
+        covariates="covariate,year,value\n" + "".join(f"index,{2000 + t},{t}\n" for t in range(1, 9)),
+        gap_fills="population,from_covariate,averages_single_years\nA,,yes\nB,index,",
+    )
+    assert Models(tmp_path).rows("SELECT population, year, total_spawners FROM core.gap_fills") == [
+        ("B", 2005, approx(10))
+    ]
 
 
 def test_releases_are_compared_with_the_share_that_arrived_and_not_that_which_spawned(river):

@@ -9,9 +9,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from broodyear.analysis.viability import habitat
-from broodyear.analysis.viability.history import history_of
+from broodyear.analysis.viability.history import READS, history_of
 from broodyear.schema.errors import UsageError
 from broodyear.schema.viability import DIVERSITY, EXPERT_RATINGS, HABITAT_REACHES
+from support.projects import write_project
+from support.sql import Models
 from support.viability import Assessment, frame_of, population_tables, task_of
 
 LIMITS = "viability.limits = { min_spawners = 50, max_recruits_per_spawner = 10 }"
@@ -35,6 +37,40 @@ def test_a_limited_history_is_the_reconstruction_of_its_raised_counts(natural, h
         assert_allclose(limited.recruits(basis), rebuilt.recruits(basis))
     assert (limited.spawners >= 50 - 1e-9).all() and (limited.natural >= natural).all()
     assert not (limited.preharvest_recruits > 10 * limited.spawners + 1e-6).any()
+
+
+@pytest.mark.parametrize(
+    ("column", "spawners", "other", "run"),
+    [("natural_catch", 2, 300, 350), ("natural_catch", 0, 0, 50), ("run_size", 2, 302, 302), ("run_size", 2, 20, 50)],
+)
+def test_the_floor_leaves_a_counted_catch_and_a_given_run_as_they_are(tmp_path, column, spawners, other, run):
+    rows = f"population,year,natural_spawners,{column}\nA,2001,500,600\nA,2002,500,600\nA,2003,{spawners},{other}"
+    write_project(tmp_path, "", spawner_estimates=rows, age_composition="population,year,age_2\nA,2001,1")
+    connection = Models(tmp_path).connection
+    history = history_of(task_of({name: connection.table(name).pl() for name in READS}, LIMITS))
+    assert (history.preharvest_recruits[0], history.harvest[2]) == pytest.approx((run, 1 - 50 / run))
+
+
+def test_preharvest_lambda_counts_a_year_with_no_fish_and_so_no_harvest_rate():
+    tables = population_tables([500, 400, 300, 200, 100, 50, 20, 0, 0, 0], harvest=0.2)
+    unrated = tables["core.runs"].with_columns(pl.when(pl.col("run_size") > 0).then("harvest_rate"))
+    usual, found = (
+        Assessment(each).row("summary_statistics", period="all", basis="preharvest", statistic="lambda")
+        for each in (tables, tables | {"core.runs": unrated})
+    )
+    assert found["estimate"] == pytest.approx((20 / 1400) ** (1 / 6) / 0.8 ** (1 / 4.1)) == usual["estimate"]
+
+
+def test_preharvest_lambda_starts_from_the_run_unless_told_otherwise():
+    # The run is level, while spawners grow because harvest falls.
+    harvest = np.linspace(0.8, 0, 12)
+    tables, correction = population_tables(1000 * (1 - harvest), harvest=harvest), -np.log1p(-harvest).mean() / 4.1
+    of_run, of_spawners = (
+        Assessment(tables, text).row("summary_statistics", period="all", basis="preharvest", statistic="lambda")
+        for text in ("", "summary_statistics.preharvest_lambda = 'spawners'")
+    )
+    growth = np.log((1 - harvest[-4:]).sum() / (1 - harvest[:4]).sum()) / 8
+    assert np.log([of_run["estimate"], of_spawners["estimate"]]) == pytest.approx([correction, correction + growth])
 
 
 def test_limits_for_other_populations_change_nothing():

@@ -8,16 +8,18 @@ from numpy.testing import assert_allclose
 from scipy import linalg, optimize, signal
 
 from broodyear.analysis.kernels.curves import CURVES
+from broodyear.analysis.kernels.simulation.projection import Projection
 from broodyear.analysis.stock_recruit.broods import Broods
-from broodyear.analysis.viability import cloud, correlated_fits, mean_rs
+from broodyear.analysis.viability import capm, cloud, correlated_fits, mean_rs
 from broodyear.analysis.viability.history import BroodSample
 from broodyear.analysis.viability.least_squares import CurveProblem, fit_curve
 from broodyear.analysis.viability.variability import Variability
-from broodyear.schema.settings.viability import Viability
+from broodyear.schema.settings.viability import Capm, Viability
 from support.numpy_capm import LOG_CURVES
 from support.viability import Assessment, population_tables, simulated_spawners
 
 CAPM = "[capm]\nenabled = true\nbootstrap_samples = 40\nruns_per_draw = 100\n"
+TEMPLATE = Projection(1, 1, 0, 0, [0, 1], ())
 ABOUT = {"critical_risk_threshold": 200.0, "future_harvest_rate": 0.3}
 
 
@@ -74,6 +76,18 @@ def test_the_fit_that_is_kept_is_never_more_hopeful_than_least_squares_at_the_fe
     kept, projected = correlated_fits.fit_with_runs(problem, counts, None, -0.3)
     assert at_fewest(kept) <= at_fewest(fit_curve(problem, counts)) * (1 + 1e-12)
     assert 0 < projected[0] <= 0.95
+
+
+def test_a_run_that_comes_every_other_year_has_the_same_runs_from_brood_to_brood():
+    yearly = problem_of(4, 0.7)
+    broods, counts = yearly.broods, np.ones((1, len(yearly.broods)))
+    sparse = Broods(2 * broods.years, broods.spawners, broods.recruits)
+    problems = (yearly, CurveProblem(yearly.curve, sparse, yearly.limits))
+    usual, pink = (capm.bootstrap_fits(Capm(), TEMPLATE, problem, counts, None).dynamics for problem in problems)
+    assert usual.rho > 0.5 and pink.rho**2 == pytest.approx(usual.rho)
+    samples = (BroodSample(each.years, each.spawners, each.recruits) for each in (broods, sparse))
+    usual, pink = (cloud.at_least_own(Variability(0.01, 0, 0), sample) for sample in samples)
+    assert pink.lag2_correlation == pytest.approx(usual.lag1_correlation)
 
 
 def test_capm_recovers_the_runs_of_a_simulated_population():
