@@ -27,8 +27,9 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
     )
     # A population's last year is taken as the end of its records, so a mistyped one would add years without deaths.
     frame, latest = raw.frames["whales"], date.today().year + 1
-    ends = _last_event_years(frame, latest)
-    population = pl.col("whale_population").cast(pl.String).fill_null("")
+    has_several = frame["whale_population"].drop_nulls().n_unique() > 1
+    population = pl.col("whale_population").cast(pl.String).fill_null("") if has_several else pl.lit("")
+    ends = _last_event_years(frame.with_columns(whale_population=population), latest)
     year_before, last_year = (
         population.replace_strict(
             list(ends), [years[index] for years in ends.values()], default=None, return_dtype=pl.Int32
@@ -37,7 +38,7 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
     )
 
     def lone_year(row: Row) -> str:
-        before, last = ends[row["whale_population"] or ""]
+        before, last = ends[(row["whale_population"] or "") if has_several else ""]
         return f"no birth or death lies between {before} and {last}, where the records end. Check it."
 
     for name in ("birth_year", "death_year"):
@@ -70,9 +71,9 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
         lambda _: f'"{ALL_PODS}" stands for the whole population in the results. Give the pod another name.',
     )
     yield never(
-        "If any whale has a population, all have one",
+        "If there are several populations, every whale has one",
         "whale_population",
-        (population == "") & (population != "").any(),
+        pl.col("whale_population").is_null() & has_several,
         lambda _: "it is blank, though other whales have a population. Name this whale's.",
     )
     yield from _mother_rules(raw)
@@ -84,7 +85,7 @@ def _last_event_years(whales: pl.DataFrame, latest: int) -> dict[str, list[int]]
     for population, birth, death in whales.select("whale_population", "birth_year", "death_year").iter_rows():
         for year in (birth, death):
             if year and year <= latest:
-                years[population or ""].add(year)
+                years[population].add(year)
     return {population: sorted(found)[-2:] for population, found in years.items()}
 
 

@@ -27,7 +27,11 @@ WHALES = InputTable(
         flag("is_used_for_survival", "Whether its years enter the survival fit. Blank is true"),
         flag("is_used_for_fecundity", "Whether its years as a possible mother enter the fecundity fit. Blank is true"),
         # It is not called population, which everywhere else names a population of salmon.
-        text("whale_population", "Its population, if there are several. Each is fitted and projected by itself"),
+        text(
+            "whale_population",
+            "Its population, if there are several. Each is fitted and projected by itself",
+            synonyms=("population", "pop"),
+        ),
     ),
     required=("whale", "birth_year", "pod"),
     # A file without one of these would pass for a population with no deaths, or no births.

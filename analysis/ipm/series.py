@@ -171,13 +171,21 @@ def _losses(task: Task, runs: pl.DataFrame, is_counted: np.ndarray) -> tuple[np.
         task.note(
             "warning",
             f"the harvest is unknown in {spans(years[is_pooled])}. The integrated model estimates a catch from the "
-            "other years' rates. Give a catch of 0 if there was no fishing.",
+            "other years' rates, and does not use any catch or rate that some of its fisheries have then. Fill in "
+            "each blank, with 0 if there was no fishing.",
         )
     note_uncounted_harvest(task, runs, is_counted, "integrated")
     is_filled = ~is_known & ~is_pooled
-    # A rate of 1 comes from a catch with no spawners, and is no guide to another year.
-    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), is_filled)
+    harvest = filled_harvest(task, years, rates, is_filled)
     return np.where(is_filled, (1 - harvest) * past_predators, survival), np.where(is_pooled, np.nan, catch)
+
+
+def filled_harvest(task: Task, years: np.ndarray, rates: np.ndarray, is_needed: np.ndarray) -> np.ndarray:
+    """Return harvest rates with the unknown ones interpolated, and warn that this replaces what is partly known."""
+    # A rate of 1 comes from a catch with no spawners, and is no guide to another year.
+    usable = np.where(rates < 1, rates, np.nan)
+    more = " It does not use any catch or rate that some of its fisheries have then."
+    return filled(task, "harvest rate", years, usable, is_needed, more)
 
 
 def note_uncounted_harvest(task: Task, runs: pl.DataFrame, is_counted: np.ndarray, model: str) -> None:
@@ -204,9 +212,10 @@ def note_uncounted_harvest(task: Task, runs: pl.DataFrame, is_counted: np.ndarra
 
 
 def catch_sd_of(runs: pl.DataFrame, unstated: float) -> np.ndarray:
-    """Return each year's SD of the log catch: from its standard errors, or else the one for catches without any."""
-    stated = log_sd(runs["catch_cv"].to_numpy())
-    return np.where(stated > 0, stated, max(unstated, MIN_SD))
+    """Return each year's SD of the log catch: its stated errors, and `unstated` on the share that has none."""
+    stated = np.nan_to_num(log_sd(runs["catch_cv"].to_numpy()))
+    by_default = unstated * runs["catch_share_without_error"].fill_null(1).to_numpy()
+    return np.maximum(np.hypot(stated, by_default), MIN_SD)
 
 
 def variation_of(spawners: pl.DataFrame) -> np.ndarray:
@@ -226,7 +235,9 @@ def by_year(table: pl.DataFrame, years: np.ndarray) -> pl.DataFrame:
     return frame.join(table, on="year", how="left", maintain_order="left")
 
 
-def filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_needed: np.ndarray) -> np.ndarray:
+def filled(
+    task: Task, what: str, years: np.ndarray, values: np.ndarray, is_needed: np.ndarray, more: str = ""
+) -> np.ndarray:
     """Return values with their gaps interpolated, and held level beyond the first and the last. Note the gaps."""
     is_known = np.isfinite(values)
     gaps = years[is_needed & ~is_known]
@@ -236,7 +247,8 @@ def filled(task: Task, what: str, years: np.ndarray, values: np.ndarray, is_need
         raise Skip(f"the {what} is unknown in {spans(gaps)}, and no other year has one")
     task.note(
         "warning",
-        f"the {what} is unknown in {spans(gaps)}. The integrated model takes it from the nearest years, as if exact.",
+        f"the {what} is unknown in {spans(gaps)}. The integrated model takes it from the nearest years, as if "
+        f"exact.{more}",
     )
     return np.interp(years, years[is_known], values[is_known])
 

@@ -14,7 +14,7 @@ from broodyear.schema.tables import Table
 class WhalePopulationTask(Task):
     """A view of the project's task that has one whale population's records and settings.
 
-    Its rows, findings and skips go to the project's task, with the population's name. Records that name no population
+    Its rows, findings and skips go to the project's task, with the population's name. Records of a single population
     have one view, whose name is None.
     """
 
@@ -52,5 +52,7 @@ def whale_populations(task: Task) -> list[WhalePopulationTask]:
     for name in task.settings.whales.by_population:
         if name not in names:
             hint = suggest(name, filter(None, names)).removesuffix(".")
-            raise Skip(f'whales.by_population names "{name}", which is not in the column whale_population. {hint}')
+            if len(names) == 1:
+                hint = "With one population, its settings go under [whales]"
+            raise Skip(f'whales.by_population names "{name}", which is not one of several in whale_population. {hint}')
     return [WhalePopulationTask(task, name) for name in names]

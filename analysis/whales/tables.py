@@ -7,7 +7,7 @@ from broodyear.analysis.posterior import CHAINS
 from broodyear.analysis.stock_recruit.tables import DRAW
 from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, LOWER, UPPER, Table, flag, integer, number, text
 
-WHALE_POPULATION = text("whale_population", "The whales' population; NULL if the records name none")
+WHALE_POPULATION = text("whale_population", "The whales' population; NULL unless the records name several")
 RATE = text("rate", "survival or fecundity")
 MODEL = text("model", "no_salmon, or salmon: with the index")
 POD = text("pod", "Pod, or all for the whole population")

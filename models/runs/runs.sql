@@ -8,16 +8,27 @@ model(
 ;
 
 with
-    catch_errors as (
-        -- The errors of a year's fisheries and ages are taken to be independent.
+    fisheries as (
+        -- The errors of one fishery's ages go together. Those of different fisheries are independent.
         select
             population,
             year,
-            sqrt(@_known_sum(standard_error * standard_error + share_variance))
-            / nullif(@_known_sum(catch), 0) as catch_cv
+            @_known_sum(catch) as fish,
+            @_known_sum(case when standard_error is null then catch else 0 end) as unstated,
+            pow(@_known_sum(coalesce(standard_error, 0)), 2)
+            + pow(@_known_sum(sqrt(coalesce(share_variance, 0))), 2) as variance
         from steps.harvest_terms
         join steps.harvests using (population, origin, year, basis)
         where origin = 'natural' and kind = 'catch' and as_of = @_today()
+        group by population, year, fishery
+    ),
+    catch_errors as (
+        select
+            population,
+            year,
+            nullif(sqrt(@_known_sum(variance)), 0) / nullif(@_known_sum(fish), 0) as catch_cv,
+            @_known_sum(unstated) / nullif(@_known_sum(fish), 0) as catch_share_without_error
+        from fisheries
         group by population, year
     )
 select
@@ -31,7 +42,8 @@ select
     given_run_size::double as given_run_size,  -- The run as given, or as the brood table's ages add up. run_size is raised where more fish than that escaped
     survival::double as survival,  -- Share of the run that escaped, but for counted catches: run_size = escapement / survival + added_catch
     added_catch::double as added_catch,  -- What counted catches add to the run, once the rates of other fisheries are undone
-    catch_cv::double as catch_cv  -- Standard error of the counted catches over their sum; NULL if there are none, or one has no stated error
+    catch_cv::double as catch_cv,  -- The stated errors of the counted catches and their stock shares, over their sum; NULL if none is stated
+    catch_share_without_error::double as catch_share_without_error  -- Share of those catches that have no stated error of their own
 from steps.year_runs
 left join catch_errors using (population, year)
 where as_of = @_today()

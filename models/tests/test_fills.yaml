@@ -1,22 +1,22 @@
 test_a_gap_is_on_the_line_of_five_shared_years:
   model: core.gap_fills
   inputs:
-    core.part_expansions:
-      columns: {population: text, part: text, year: int, natural_spawners: double, hatchery_spawners: double, total_spawners: double}
+    steps.neighbour_means:
+      columns: {population: text, part: text, year: int, natural_spawners: double, hatchery_spawners: double, total_spawners: double, shared_years: int, standard_error: double, formula: text}
       rows: []
     steps.lines:
       columns: {population: text, lines: int, empty_line: int}
       rows: []
     raw.gap_fills:
       - {population: A, from_covariate: x}
-    steps.sources:
-      columns: {natural_spawners: double, hatchery_spawners: double, total_spawners: double}
+    steps.measured_series:
+      columns: {part: text, total: double, hatchery: double, wild: double}
       rows:
-        - {population: A, precedence: 1, hatchery_spawners: 0, year: 2001, total_spawners: 12}
-        - {population: A, precedence: 1, hatchery_spawners: 0, year: 2002, total_spawners: 14}
-        - {population: A, precedence: 1, hatchery_spawners: 0, year: 2004, total_spawners: 18}
-        - {population: A, precedence: 1, hatchery_spawners: 0, year: 2005, total_spawners: 20}
-        - {population: A, precedence: 1, hatchery_spawners: 0, year: 2006, total_spawners: 22}
+        - {population: A, is_partial: false, hatchery: 0, year: 2001, total: 12}
+        - {population: A, is_partial: false, hatchery: 0, year: 2002, total: 14}
+        - {population: A, is_partial: false, hatchery: 0, year: 2004, total: 18}
+        - {population: A, is_partial: false, hatchery: 0, year: 2005, total: 20}
+        - {population: A, is_partial: false, hatchery: 0, year: 2006, total: 22}
     core.covariates:
       columns: {value: double}
       rows:
@@ -105,7 +105,7 @@ test_a_filled_reach_adds_to_its_part_and_a_measured_source_comes_first:
   model: steps.filled_spawners
   inputs:
     core.gap_fills:
-      columns: {population: text, part: text, year: int, natural_spawners: double, hatchery_spawners: double, total_spawners: double, standard_error: double}
+      columns: {population: text, part: text, year: int, natural_spawners: double, hatchery_spawners: double, total_spawners: double, standard_error: double, method: text}
       rows: []
     steps.part_fish:
       columns: {population: text, part: text, year: int, total_spawners: double, standard_error: double, shared_error: double}
@@ -142,7 +142,7 @@ test_a_gap_is_a_warning_and_a_small_fill_a_note:
       columns: {population: text, source: text, part: text, reach: text, year: int, fish: double, is_missed: boolean}
       rows: []
     core.gap_fills:
-      columns: {population: text, part: text, year: int, natural_spawners: double, total_spawners: double, r_squared: double, shared_years: int}
+      columns: {population: text, part: text, year: int, natural_spawners: double, total_spawners: double, r_squared: double, shared_years: int, method: text}
       rows: []
     raw.gap_fills: []
     raw.trusted_totals: []

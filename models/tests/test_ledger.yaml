@@ -117,7 +117,7 @@ test_each_year_says_what_its_numbers_rest_on:
       - {population: A, year: 2003, is_empty_line: false}
       - {population: A, year: 2005, is_empty_line: false}
     core.spawners:
-      columns: {total_spawners: double, method: text, filled_share: double}
+      columns: {total_spawners: double, method: text, filled_share: double, is_origin_filled: boolean}
       rows:
         - {population: A, year: 2001, natural_spawners: 80, hatchery_spawners: 20, is_origin_assumed: false, is_filled: false}
         - {population: A, year: 2003, natural_spawners: 50, hatchery_spawners: 0, is_origin_assumed: true, is_filled: true}

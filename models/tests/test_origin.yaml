@@ -45,7 +45,7 @@ test_a_stated_share_comes_before_the_fish_examined:
         - {year: 2003, natural_share: 1.0}
 
 test_a_years_share_weights_its_parts_by_their_fish:
-  model: steps.year_shares
+  model: steps.shown_shares
   inputs:
     steps.source_order:
       - {source: estimate_parts, precedence: 4}
@@ -71,6 +71,7 @@ test_a_years_share_weights_its_parts_by_their_fish:
 test_spawners_are_assumed_natural_only_where_nothing_speaks_of_origin:
   model: steps.origins
   inputs:
+    raw.origin_fills: []
     steps.part_fish:
       columns: {population: text, part: text, year: int, standard_error: double, natural_share: double, unmarked_natural_share: double}
       rows: []

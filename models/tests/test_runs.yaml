@@ -50,14 +50,14 @@ test_the_published_runs_are_todays_and_no_hindcasts:
       - {population: A, origin: natural, as_of: 2005, year: 2001, basis: natural_catch}
       - {population: A, origin: natural, as_of: 9999, year: 2001, basis: fisheries}
     steps.harvest_terms:
-      - {population: A, origin: natural, year: 2001, basis: fisheries, kind: catch, catch: 100, standard_error: 9, share_variance: 0}
-      - {population: A, origin: natural, year: 2001, basis: fisheries, kind: catch, catch: 50, standard_error: 0, share_variance: 144}
+      - {population: A, origin: natural, year: 2001, basis: fisheries, fishery: net, kind: catch, catch: 100, standard_error: 9, share_variance: 0}
+      - {population: A, origin: natural, year: 2001, basis: fisheries, kind: catch, fishery: rod, catch: 50, share_variance: 144}
       - {population: A, origin: natural, year: 2001, basis: natural_catch, kind: catch, catch: 70, standard_error: 70, share_variance: 0}
   outputs:
     query:
       partial: true
       rows:
-        - {year: 2001, escapement: 100, run_size: 250, catch_cv: 0.1}
+        - {year: 2001, escapement: 100, run_size: 250, catch_cv: 0.1, catch_share_without_error: 0.3333333333333333}
 
 test_forecasts_get_no_ages_or_spawners_that_were_filled_in:
   model: core.run_by_age

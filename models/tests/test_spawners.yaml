@@ -1,6 +1,9 @@
 test_a_group_is_scaled_to_its_trusted_total_only_if_all_of_it_is_known:
   model: core.spawners
   inputs:
+    core.origin_fills:
+      columns: {population: text, year: int, phos: double}
+      rows: []
     steps.dam_parts:
       columns: {population: text, part: text, year: int, fish: double, fish_filled: double, standard_error: double}
       rows: []

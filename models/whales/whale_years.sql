@@ -8,9 +8,17 @@ model(
 ;
 
 with
+    named as (
+        -- A name tells populations apart, so a file of one population gives the same tables with it as without.
+        select
+            * replace (
+                case when count(distinct whale_population) over () > 1 then whale_population end as whale_population
+            )
+        from raw.whales
+    ),
     records as (
         select whale_population, greatest(max(birth_year), max(death_year)) as last_year
-        from raw.whales
+        from named
         group by whale_population
     ),
     lives as (
@@ -18,7 +26,7 @@ with
             whales.*,
             records.last_year,
             unnest(range(whales.birth_year, coalesce(whales.death_year, records.last_year + 1))) as year
-        from raw.whales as whales
+        from named as whales
         join records on records.whale_population is not distinct from whales.whale_population
     ),
     births as (
@@ -38,7 +46,7 @@ select
     coalesce(births.has_survivor, false)::boolean as is_calf_alive,  -- Whether it gave birth to a calf that did not die in the same year
     coalesce(lives.is_used_for_survival, true)::boolean as is_used_for_survival,  -- Whether the whale may enter the survival fit
     coalesce(lives.is_used_for_fecundity, true)::boolean as is_used_for_fecundity,  -- Whether the whale may enter the fecundity fit
-    lives.whale_population::text as whale_population  -- Its population; NULL if the records name none
+    lives.whale_population::text as whale_population  -- Its population; NULL unless the records name several
 from lives
 left join births on births.mother = lives.whale and births.birth_year = lives.year
 order by whale, year

@@ -136,10 +136,11 @@ _PRODUCTIVITY = _ipm_state(
     "It is the curve's slope at the origin, at each brood's own covariates.",
     m.reference("y", 1),
 )
-_RATE = m.number("median", "Catch over the run", "%", scale={"domain": [0, 1]})
+_RATE = m.number("median", "Share caught", "%", scale={"domain": [0, 1]})
 _CATCH_RATES = Chart(
     "Integrated model: harvest rate of the catches",
-    "The median and 95% interval. A year that lacks a count or a catch learns its rate from the other years.",
+    "The median and 95% interval of their share of the fish that reached them. A year that lacks a count or a catch "
+    "learns its rate from the other years.",
     {
         "rates": f"""
             SELECT population, year, median, lower, upper,

@@ -36,7 +36,7 @@ class IpmPriors(Section):
     lognormal around the largest number of effective spawners, with an SD of 1.5."""
     beta: Literal["flat"] | None = Field(default=None, examples=["flat"])
     """Set it to "flat" to make every beta above 0 equally likely, in place of the prior on `inverse_beta`. Escapement
-    goals depend on this choice."""
+    goals depend on this choice. It is for the Ricker curve only."""
     covariate_effect_sd: Positive | None = Field(default=None, examples=[0.001])
     """SD of the normal prior, around 0, on the change in log productivity per unit of a covariate. Unset: 0.5 per
     standard deviation of that covariate."""
@@ -112,6 +112,15 @@ class Ipm(Section):
     @model_validator(mode="after")
     def _years_in_order(self) -> Self:
         check_order(self, "first_year", "last_year")
+        return self
+
+    @model_validator(mode="after")
+    def _flat_beta_is_for_ricker(self) -> Self:
+        if self.priors.beta == "flat" and self.curve != "ricker":
+            raise ValueError(
+                'priors.beta = "flat" is for the Ricker curve. With Beverton-Holt it would drive productivity up '
+                "wherever the data can't bound it. Remove it, or give priors.inverse_beta"
+            )
         return self
 
 

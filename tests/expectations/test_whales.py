@@ -3,6 +3,7 @@
 import pytest
 
 from support.projects import check, write_project
+from support.sql import Models
 
 # Each whale, with the severity and a part of the message that its row must get.
 ROWS = {
@@ -68,3 +69,12 @@ def test_faults_between_populations_are_found(tmp_path):
     expected = {row: part for row, part in enumerate(rows.values(), 2) if part}
     assert found.keys() == expected.keys()
     assert all(part in found[row] for row, part in expected.items())
+
+
+@pytest.mark.parametrize(("others", "names"), [("North", ["North", "South"]), ("South", [None]), ("", [None])])
+def test_a_column_of_populations_divides_the_whales_only_if_it_names_several(tmp_path, others, names):
+    rows = f"whale,birth,death,sex,pod,mother,population\nA,1999,2000,F,J,,South\nB,1999,,F,G,,{others}"
+    write_project(tmp_path, whales=rows)
+    assert check(tmp_path) == []
+    found = Models(tmp_path).rows("SELECT DISTINCT whale_population FROM core.whale_years ORDER BY 1")
+    assert [name for (name,) in found] == names

@@ -170,11 +170,13 @@ def _member(task: Task, years: np.ndarray, youngest: int, aged: np.ndarray, usua
     rates, area = _harvest_rates(task, runs, taken), spawners["habitat_area"].to_numpy()
     catches, predation = _pooled_catches(task, spawners, runs, taken), runs["predation_rate"].fill_null(0).to_numpy()
     is_pooled = catches.fish > 0 if catches else np.full(len(years), False)
+    # Beside a catch that is pooled or 0, only the fisheries that were given as rates are left. They need no count.
+    has_only_rates = is_pooled | (np.isnan(rates) & (runs["added_catch"].to_numpy() == 0))
+    of_rates = np.maximum(1 - runs["survival"].to_numpy() / (1 - predation), 0)
+    has_only_rates &= np.isfinite(of_rates)
     # The first years' fish have no modelled parents, so it does not matter how many of them were caught.
-    is_needed = ~is_pooled & (years >= years[0] + youngest)
-    harvest = filled(task, "harvest rate", years, np.where(rates < 1, rates, np.nan), is_needed)
-    # Beside a pooled catch, only the fisheries that were given as rates are left.
-    harvest = np.where(is_pooled, np.maximum(1 - runs["survival"].to_numpy() / (1 - predation), 0), harvest)
+    is_needed = ~has_only_rates & (years >= years[0] + youngest)
+    harvest = np.where(has_only_rates, of_rates, series.filled_harvest(task, years, rates, is_needed))
     if np.isfinite(area).any():
         area = filled(task, "habitat area", years, area, np.full(len(years), True))
     smolt_variation = (smolts["standard_error"] / smolts["smolts"].replace(0, None)).to_numpy()
@@ -222,7 +224,9 @@ def _pooled_catches(task: Task, spawners: pl.DataFrame, runs: pl.DataFrame, take
         odds = math.exp(logits.mean())
         shapes = (0.5 + (1 + odds) / variance, 0.5 + (1 + 1 / odds) / variance)
         task.note(
-            "info", f"the joint model estimates the harvest rate of {years} from its catch and other years' rates."
+            "warning",
+            f"the joint model estimates the spawners of {years} from the catch and other years' harvest rates. If the "
+            "fishery was unlike theirs, give a harvest rate in place of the catch.",
         )
     return PooledCatches(fish * is_pooled, series.catch_sd_of(runs, task.settings.joint_ipm.catch_sd), shapes)
 
@@ -244,9 +248,8 @@ def _harvest_rates(task: Task, runs: pl.DataFrame, taken: np.ndarray) -> np.ndar
     those ages' share.
     """
     years, rates = runs["year"].to_numpy(), runs["harvest_rate"].to_numpy()
-    is_counted = ~runs["harvest_method"].is_in(["rates", "assumed_zero"]).fill_null(True).to_numpy() & np.isfinite(
-        rates
-    )
+    is_given_as_rate = runs["harvest_method"].is_in(["rates", "assumed_zero"]).fill_null(True).to_numpy()
+    is_counted = ~is_given_as_rate & np.isfinite(rates)
     if is_counted.any():
         task.note(
             "info", f"the joint model takes the catch of {spans(years[is_counted])} as an exact share of the run."

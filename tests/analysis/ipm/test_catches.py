@@ -67,7 +67,8 @@ def test_a_catchs_error_is_its_own_or_else_the_setting_and_an_unused_run_is_name
     )
     connection = Models(tmp_path).connection
     task = Task("A", {name: connection.table(name).pl() for name in READS}, parse_settings("ipm.catch_sd = 0.3"))
-    assert gather_series(task).catch_sd[:2] == approx([np.sqrt(np.log(1 + (50 / 500) ** 2)), 0.3])
+    variances = [np.log(1 + (50 / 500) ** 2), np.log(1 + (30 / 500) ** 2) + (0.3 * 200 / 500) ** 2]
+    assert gather_series(task).catch_sd[:3] == approx([*np.sqrt(variances), 0.3])
     assert "does not use the run given for 1995" in messages(task.result())
 
 
@@ -149,7 +150,7 @@ def test_the_joint_model_pools_the_rate_of_a_year_with_a_catch_and_no_count(tmp_
     rows = ["population,year,natural_spawners,natural_catch"]
     for year, left, catch in zip(years, spawners, runs - spawners, strict=True):
         rows += [f"Many,{year},{'' if year == 2002 else left},{catch}"]
-        rows += [f"Rare,{year},{'' if year == 2001 else 500 + year % 7 * 50},{300 * (year in (2000, 2001))}"]
+        rows += [f"Rare,{year},{'' if year in (2001, 2005) else 500 + year % 7 * 50},{300 * (year in (2000, 2001))}"]
     ages = "population,year,age_3,age_4,sample_size\nMany,2005,0.3,0.7,100\nRare,2005,0.3,0.7,100"
     [task] = joint.tasks_of(write_project(tmp_path, "", spawner_estimates="\n".join(rows), age_composition=ages))
     many, rare = gather_group(task).members
@@ -159,6 +160,7 @@ def test_the_joint_model_pools_the_rate_of_a_year_with_a_catch_and_no_count(tmp_
     assert polygamma(1, [first, second]).sum() == approx(known.var(ddof=1) * 24 / 23 * 22 / 20, rel=0.01)
     assert (many.harvest[12], np.flatnonzero(many.take).tolist()) == (0, [12])
     assert rare.catches.shapes == (1, 1)
+    assert rare.harvest[15] == 0 and "unknown in 2005" not in messages(task.result())
     assert "takes every harvest rate of 2001 as equally likely" in messages(task.result())
 
 

@@ -192,3 +192,8 @@ def test_a_year_of_unknown_harvest_keeps_its_own_predation():
         ("runs", "predation_rate", [1995], 0.2),
     )
     assert gather_series(task).survival[5] == approx((1 - 0.3) * (1 - 0.2))
+
+
+def test_a_flat_prior_on_beta_is_refused_for_beverton_holt():
+    with pytest.raises(UsageError, match="is for the Ricker curve"):
+        parse_settings("ipm = { curve = 'beverton_holt', priors = { beta = 'flat' } }")

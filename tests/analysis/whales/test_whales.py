@@ -198,7 +198,7 @@ def test_an_index_with_negative_values_is_fitted_but_not_scaled(small):
         (QUICK + "last_year = 1983", True, "need 5 years"),
         (QUICK + 'offset_pods = ["l"]', True, 'Did you mean "L"'),
         (QUICK + 'offset_pods = ["J", "K", "L"]', True, "tell apart"),
-        (QUICK + "by_population.North.first_year = 1990", True, "not in the column whale_population"),
+        (QUICK + "by_population.North.first_year = 1990", True, "its settings go under"),
         (QUICK + 'covariate = "catch"', True, "does not vary"),
         (QUICK + 'covariate = "chinok"', True, 'Did you mean "chinook"'),
         (QUICK, (pl.col("sex") == "female") | (pl.col("age") < 22), "stage old_male"),
