@@ -97,9 +97,10 @@ def autocorrelation(years: np.ndarray, values: np.ndarray, lag: int = 1) -> floa
     return float(np.clip(found, -MAX_CORRELATION, MAX_CORRELATION))
 
 
-def usual_step(years: np.ndarray) -> int:
-    """Return the years from one value of a series to the next, gaps aside: 2 for a run that comes every other year."""
-    return max(int(np.gcd.reduce(np.diff(years))), 1)
+def brood_step(task: Task, years: np.ndarray) -> int:
+    """Return the years between successive broods. That is mostly 1, but 2 for pinks, whose lines are apart."""
+    of_lines = 2 if lines_of(task).period == 2 else 1
+    return int(np.lcm(max(np.gcd.reduce(np.diff(years)), 1), of_lines))
 
 
 def unbiased_correlation(correlation: ArrayLike, count: int) -> np.ndarray:

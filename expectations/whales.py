@@ -27,8 +27,7 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
     )
     # A population's last year is taken as the end of its records, so a mistyped one would add years without deaths.
     frame, latest = raw.frames["whales"], date.today().year + 1
-    has_several = frame["whale_population"].drop_nulls().n_unique() > 1
-    population = pl.col("whale_population").cast(pl.String).fill_null("") if has_several else pl.lit("")
+    population = pl.col("whale_population").cast(pl.String).fill_null("")
     ends = _last_event_years(frame.with_columns(whale_population=population), latest)
     year_before, last_year = (
         population.replace_strict(
@@ -38,7 +37,7 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
     )
 
     def lone_year(row: Row) -> str:
-        before, last = ends[(row["whale_population"] or "") if has_several else ""]
+        before, last = ends[row["whale_population"] or ""]
         return f"no birth or death lies between {before} and {last}, where the records end. Check it."
 
     for name in ("birth_year", "death_year"):
@@ -71,9 +70,9 @@ def whale_rules(raw: RawData) -> Iterator[Rule]:
         lambda _: f'"{ALL_PODS}" stands for the whole population in the results. Give the pod another name.',
     )
     yield never(
-        "If there are several populations, every whale has one",
+        "If any whale has a population, all have one",
         "whale_population",
-        pl.col("whale_population").is_null() & has_several,
+        (population == "") & (population != "").any(),
         lambda _: "it is blank, though other whales have a population. Name this whale's.",
     )
     yield from _mother_rules(raw)

@@ -153,6 +153,11 @@ def _unreadable_columns(reading: Reading) -> Iterator[tuple[int, str]]:
             headers = listing(quoted(reading.header.label(each)) for each in (index, *role.twins))
             yield index, f"{headers} could each be {name}, so none was read. Choose one in columns under [[sources]]."
             yield from ((twin, "") for twin in role.twins)
+        elif name == "whale_population" and role.basis == Guess.SYNONYMS:
+            # Earlier releases fitted all whales as one population, whatever such a column said.
+            remedy = f"To fit each by itself, set columns = {{ {name} = {quoted(role.header)} }} under [[sources]]."
+            is_one = first.n_unique() == 1
+            yield index, "" if is_one else f"it was not read, so these whales are fitted as one population. {remedy}"
         elif filled and not any(fits):
             what = f"none of {listing(column.choices)}" if column.choices else "no plain numbers"
             yield index, f"it holds {what}, so it was not read as {name}. {PASS_OVER}"

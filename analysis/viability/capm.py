@@ -16,7 +16,7 @@ from broodyear.analysis.futures.future import Future
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.simulation.projection import Outcome, Projection, project
 from broodyear.analysis.stock_recruit.broods import Broods
-from broodyear.analysis.time_series import autocorrelation, usual_step
+from broodyear.analysis.time_series import autocorrelation, brood_step
 from broodyear.analysis.viability import assumptions, poorer_future
 from broodyear.analysis.viability.correlated_fits import fit_with_runs
 from broodyear.analysis.viability.environment import Index, index_of
@@ -110,13 +110,13 @@ def resample(broods: Broods, index: np.ndarray | None, samples: int, rng: np.ran
 
 
 def bootstrap_fits(
-    settings: Capm, template: Projection, problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None
+    settings: Capm, template: Projection, problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None, step: int
 ) -> _CurveFits:
     """Return one curve's fits to the bootstrap samples, with a projection that has one draw for each."""
     count, parameters = len(problem.broods), 2 if index is None else 3
-    residual_correlation = _residual_correlation(problem, index)
+    residual_correlation = _residual_correlation(problem, index, step)
     if settings.carries_autocorrelation:
-        fit, correlation = fit_with_runs(problem, counts, index, residual_correlation)
+        fit, correlation = fit_with_runs(problem, counts, index, residual_correlation, step)
         parameters += 1
     else:
         fit, correlation = fit_curve(problem, counts, index), np.zeros(len(counts))
@@ -154,13 +154,13 @@ def _indexed(task: Task, broods: Broods, index: Index) -> tuple[Broods, int]:
     return broods[is_known], lag
 
 
-def _residual_correlation(problem: CurveProblem, index: np.ndarray | None) -> float:
+def _residual_correlation(problem: CurveProblem, index: np.ndarray | None, step: int) -> float:
     """Return the correlation of successive residuals of a curve fitted to all broods."""
     fit = fit_curve(problem, index=index)
     if fit.squares[0] < len(problem.broods) * MIN_SIGMA**2:
         return 0.0
     errors = problem.response(np.log(fit.beta))[0] - (0 if index is None else fit.effect[0] * index)
-    return autocorrelation(problem.broods.years, errors, usual_step(problem.broods.years))
+    return autocorrelation(problem.broods.years, errors, step)
 
 
 def run(task: Task) -> None:
@@ -191,8 +191,9 @@ def run(task: Task) -> None:
         index=later,
     )
     counts = resample(broods, observed, settings.bootstrap_samples, task.rng(METHOD))
+    step = brood_step(task, broods.years)
     fits = {
-        str(curve): bootstrap_fits(settings, template, CurveProblem(curve, broods, limits), counts, observed)
+        str(curve): bootstrap_fits(settings, template, CurveProblem(curve, broods, limits), counts, observed, step)
         for curve in sorted(settings.curves)
     }
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from broodyear.analysis.contract import Skip, Task
-from broodyear.analysis.time_series import autocorrelation, unbiased_correlation, usual_step
+from broodyear.analysis.time_series import autocorrelation, brood_step, unbiased_correlation
 from broodyear.analysis.viability import mean_rs
 from broodyear.analysis.viability.history import BroodSample, ages_by_year, history_of, runs_by_year
 from broodyear.analysis.viability.variability import Variability
@@ -95,13 +95,12 @@ def broods_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample) -> 
     return surveys.spawners[:, rows], np.where(np.isfinite(sample.recruits), recruits[:, rows], np.nan)
 
 
-def at_least_own(assumed: Variability, sample: BroodSample) -> Variability:
+def at_least_own(assumed: Variability, sample: BroodSample, step: int = 1) -> Variability:
     """Return the variability that the curves assume, raised to that of the sample's own residuals where it is more.
 
-    A short series may show too little by chance, and so can't lower it.
+    A short series may show too little by chance, and so can't lower it. Successive broods are `step` years apart.
     """
     residuals = mean_rs.residuals(sample.spawners, sample.recruits)
-    step = usual_step(sample.broods.years)
     own = unbiased_correlation(max(autocorrelation(sample.years, residuals, step), 0), len(sample.broods))
     first = max(assumed.lag1_correlation, float(own) ** (1 / step))
     return Variability(
@@ -130,9 +129,8 @@ def cloud_of(task: Task, surveys: Surveys, basis: str, sample: BroodSample, nois
         positions = mean_rs.resampled_years(sample, len(spawners), task.rng("cloud", "broods"))
         spawners, recruits = (np.take_along_axis(values, positions, axis=1) for values in (spawners, recruits))
     elif task.settings.viability_curves.adds_recruitment_error:
-        errors = recruitment_errors(
-            at_least_own(noise, sample), sample.years, len(recruits), task.rng("cloud", "years")
-        )
+        noise = at_least_own(noise, sample, brood_step(task, sample.broods.years))
+        errors = recruitment_errors(noise, sample.years, len(recruits), task.rng("cloud", "years"))
         recruits = recruits * np.exp(errors)
     points = np.array(mean_rs.mean_rs(spawners, recruits))
     is_whole = np.isfinite(points).all(axis=0)

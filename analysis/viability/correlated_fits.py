@@ -7,11 +7,12 @@ separate ones, and is not mistaken for a high productivity.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from broodyear.analysis.kernels.curves import CURVES
-from broodyear.analysis.time_series import unbiased_correlation, usual_step
+from broodyear.analysis.time_series import unbiased_correlation
 from broodyear.analysis.viability.least_squares import MIN_SIGMA, CurveProblem, LeastSquaresFit, fit_curve
 
 # The values of ρ that are tried. None is negative: a short series often gives one by chance, and it would lower risk.
@@ -23,32 +24,44 @@ class _CorrelatedProblem(CurveProblem):
     """A curve to fit to the part of each brood that the brood before does not explain."""
 
     correlation: float
+    step: int
 
-    @property
+    @cached_property
+    def before(self) -> np.ndarray:
+        """Return the position of the last earlier brood in each brood's line, or its own if there is none."""
+        last_of_line: dict[int, int] = {}
+        positions = []
+        for position, line in enumerate((self.broods.years % self.step).tolist()):
+            positions.append(last_of_line.get(line, position))
+            last_of_line[line] = position
+        return np.array(positions)
+
+    @cached_property
     def carried(self) -> np.ndarray:
         """Return each brood's φ: the share of the error of the brood before that it has. The first has none."""
-        years = self.broods.years
-        return np.r_[0, self.correlation ** (np.diff(years) // usual_step(years))]
+        steps = (self.broods.years - self.broods.years[self.before]) // self.step
+        return np.where(steps > 0, self.correlation**steps, 0)
 
     def differenced(self, values: np.ndarray) -> np.ndarray:
         """Return [..., brood] values less the part that is carried over, scaled so that a constant stays the same."""
-        return (values - self.carried * np.roll(values, 1, axis=-1)) / (1 - self.carried)
+        return (values - self.carried * values[..., self.before]) / (1 - self.carried)
 
     def response(self, log_beta: np.ndarray) -> np.ndarray:
         return self.differenced(super().response(log_beta))
 
 
 def fit_correlated(
-    problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None = None
+    problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None = None, step: int = 1
 ) -> tuple[LeastSquaresFit, np.ndarray]:
     """Return each resample's maximum-likelihood fit and its ρ. `counts` and `index` are as for `fit_curve`.
 
-    A resampled brood keeps the brood before it. The fit's `squares` are on the scale of the whole variance σ².
+    Successive broods are `step` years apart, and a resampled brood keeps the one before it.
+    The fit's `squares` are on the scale of the whole variance σ².
     """
     count = len(problem.broods)
     fits, likelihoods = [], []
     for correlation in CORRELATIONS:
-        given = _CorrelatedProblem(problem.curve, problem.broods, problem.limits, correlation)
+        given = _CorrelatedProblem(problem.curve, problem.broods, problem.limits, correlation, step)
         weights = counts * (1 - given.carried) / (1 + given.carried)
         fit = fit_curve(given, weights, None if index is None else given.differenced(index))
         log_variances = count * np.log(np.maximum(fit.squares / count, MIN_SIGMA**2))
@@ -60,7 +73,7 @@ def fit_correlated(
 
 
 def fit_with_runs(
-    problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None, residual_correlation: float
+    problem: CurveProblem, counts: np.ndarray, index: np.ndarray | None, residual_correlation: float, step: int = 1
 ) -> tuple[LeastSquaresFit, np.ndarray]:
     """Return for each resample the more cautious of two fits, with the correlation to project from year to year.
 
@@ -69,11 +82,11 @@ def fit_with_runs(
     the fewest spawners seen. `residual_correlation` is that of successive residuals of least squares.
     """
     plain = fit_curve(problem, counts, index)
-    correlated, correlation = fit_correlated(problem, counts, index)
+    correlated, correlation = fit_correlated(problem, counts, index, step)
     is_correlated_lower = _log_ratio_at_fewest(problem, correlated) < _log_ratio_at_fewest(problem, plain)
     fit = LeastSquaresFit(*(np.where(is_correlated_lower, *pair) for pair in zip(correlated, plain, strict=True)))
     correlation = np.where(is_correlated_lower, correlation, max(residual_correlation, 0))
-    return fit, unbiased_correlation(correlation, len(problem.broods)) ** (1 / usual_step(problem.broods.years))
+    return fit, unbiased_correlation(correlation, len(problem.broods)) ** (1 / step)
 
 
 def _log_ratio_at_fewest(problem: CurveProblem, fit: LeastSquaresFit) -> np.ndarray:

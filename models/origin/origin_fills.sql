@@ -84,7 +84,7 @@ with
                     predictor is null
                     and population in (select population from raw.origin_fills where early_until is not null)
                 then
-                    'that needs dated counts on both sides of early_until, with at most a tenth of the days missed (see fill_missing_days)'
+                    'that needs dated counts on both sides of early_until, with at most a tenth of the usual season missed. Where a blank or absent day had no fish, set blank or fill_missing_days to "zero"'
                 when predictor is null
                 then 'the releases or the covariate that it is filled from lack those years'
                 when method = 'smolt_releases' and coalesce(shared_years, 0) < 3

@@ -10,6 +10,7 @@ with
     days as (
         select site, species, run, life_stage, year, date, fish
         from steps.counts
+        where direction is distinct from 'downstream'
         union all
         select site, species, run, life_stage, year, date, fish::decimal(18, 6)
         from core.filled_days
@@ -42,8 +43,16 @@ with
             (year(date), strftime(date, '%m-%d')) <= (dividing_year, early_until) as is_early
         from counted
     ),
-    gapped as (
-        select distinct parts.population, parts.part, passage.year
+    seasons as (
+        select
+            parts.population,
+            parts.part,
+            passage.year,
+            days_counted + days_missing as own_days,
+            median(own_days) over (
+                partition by parts.population, parts.part, parts.site, parts.life_stage
+            ) as usual_days,
+            days_missing - coalesce(days_filled, 0) as unfilled_days
         from steps.parts as parts
         join
             core.passage as passage
@@ -51,7 +60,14 @@ with
             and passage.life_stage = parts.life_stage
             and passage.species is not distinct from parts.species
             and passage.run is not distinct from parts.run
-        where days_missing - coalesce(days_filled, 0) > 0.1 * (days_counted + days_missing)
+    ),
+    gapped as (
+        -- The days by which a season falls short of the site's usual one were missed too, unless they had no fish.
+        select population, part, year
+        from seasons
+        where
+            unfilled_days + case when @fill_missing_days = 'zero' then 0 else greatest(usual_days - own_days, 0) end
+            > 0.1 * case when @fill_missing_days = 'zero' then own_days else greatest(own_days, usual_days) end
     ),
     timed as (
         -- A season gives a share only if it is dated, nearly whole, and counted on both sides of that day.

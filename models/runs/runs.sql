@@ -42,8 +42,8 @@ select
     given_run_size::double as given_run_size,  -- The run as given, or as the brood table's ages add up. run_size is raised where more fish than that escaped
     survival::double as survival,  -- Share of the run that escaped, but for counted catches: run_size = escapement / survival + added_catch
     added_catch::double as added_catch,  -- What counted catches add to the run, once the rates of other fisheries are undone
-    catch_cv::double as catch_cv,  -- The stated errors of the counted catches and their stock shares, over their sum; NULL if none is stated
-    catch_share_without_error::double as catch_share_without_error  -- Share of those catches that have no stated error of their own
+    catch_cv::double as catch_cv,  -- The stated errors of the counted catches and their stock shares, over their sum. A fishery's count only if all its rows have one; NULL if none does
+    catch_share_without_error::double as catch_share_without_error  -- Share of those catches in fisheries with a row that has no stated error
 from steps.year_runs
 left join catch_errors using (population, year)
 where as_of = @_today()

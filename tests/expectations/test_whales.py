@@ -71,10 +71,20 @@ def test_faults_between_populations_are_found(tmp_path):
     assert all(part in found[row] for row, part in expected.items())
 
 
-@pytest.mark.parametrize(("others", "names"), [("North", ["North", "South"]), ("South", [None]), ("", [None])])
+@pytest.mark.parametrize(("others", "names"), [("North", ["North", "South"]), ("South", [None])])
 def test_a_column_of_populations_divides_the_whales_only_if_it_names_several(tmp_path, others, names):
     rows = f"whale,birth,death,sex,pod,mother,population\nA,1999,2000,F,J,,South\nB,1999,,F,G,,{others}"
-    write_project(tmp_path, whales=rows)
+    write_project(tmp_path, "project_version = 2", whales=rows)
     assert check(tmp_path) == []
     found = Models(tmp_path).rows("SELECT DISTINCT whale_population FROM core.whale_years ORDER BY 1")
     assert [name for (name,) in found] == names
+
+
+@pytest.mark.parametrize(
+    ("version", "severity", "words"), [(2, "error", "it is blank"), (1, "warning", "as one popul")]
+)
+def test_a_whale_with_no_population_beside_a_named_one_is_not_pooled_in_silence(tmp_path, version, severity, words):
+    write_project(tmp_path, whales="whale,birth,death,sex,pod,mother,pop\nA,1999,2000,F,J,,North\nB,1999,,F,G,,")
+    (tmp_path / "broodyear.toml").write_text("project_version = 2" if version == 2 else "")
+    [finding] = check(tmp_path)
+    assert finding.severity == severity and words in finding.message

@@ -39,6 +39,13 @@ SEXES = 'columns = { total_spawners = ["M", "F"] }'
 NAMED = "SELECT DISTINCT population FROM core.spawners ORDER BY 1"
 ADVICE = [
     Advice(
+        "To fit each by itself",
+        "whales",
+        "whale,birth,death,sex,pod,mother,pop\nA,1999,2000,F,J,,North\nB,1999,,F,G,,South",
+        "SELECT DISTINCT whale_population FROM core.whale_years ORDER BY 1",
+        [("North",), ("South",)],
+    ),
+    Advice(
         "To keep them apart, set columns = { population",
         "summary",
         "Common Population Name,NWR Population Name,Year,Spawners\nElk,East Elk,2001,5\nElk,West Elk,2001,7",

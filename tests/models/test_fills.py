@@ -69,11 +69,13 @@ def test_run_timing_needs_no_season_but_a_whole_count_and_weighs_parts_by_their_
         daily("ends", 2001, "2000-11-01", "2001-05-31"),
         daily("kelts", 2001, "2001-03-22", "2001-04-10", 30) + "kelts,2001,2001-04-10,350,downstream\n",
         daily("blank", 2001, "2001-03-01", "2001-03-31", "") + daily("blank", 2001, "2001-04-01", "2001-04-30"),
-        daily("short", 2001, "2001-03-01", "2001-03-31"),
+        daily("short", 2001, "2001-03-01", "2001-03-31") + "short,2001,2001-04-01,2,downstream\n",
+        *(daily("late", year, f"{year}-03-01", f"{year}-04-30") for year in (1999, 2000)),
+        daily("late", 2001, "2001-03-25", "2001-04-30"),
         daily("upper", 2001, "2001-03-31", "2001-03-31", 10) + daily("upper", 2001, "2001-04-01", "2001-04-01", 0),
         daily("lower", 2001, "2001-03-31", "2001-03-31", 0) + daily("lower", 2001, "2001-04-01", "2001-04-01", 10),
     ]
-    names = ("starts", "kelts", "blank", "short", "two")
+    names = ("starts", "kelts", "blank", "short", "late", "two")
     write_project(
         tmp_path,
         "",
@@ -83,9 +85,9 @@ def test_run_timing_needs_no_season_but_a_whole_count_and_weighs_parts_by_their_
         population_parts="population,part,site\ntwo,a,upper\ntwo,b,lower",
         expansion_factors="population,part,habitat_share\ntwo,a,0.25",
     )
-    found = dict(Models(tmp_path).rows("SELECT population, phos FROM core.spawners"))
+    found = dict(Models(tmp_path).rows("SELECT population, arg_max_null(phos, year) FROM core.spawners GROUP BY 1"))
     shares = {"starts": 151 / 212, "ends": 61 / 212, "kelts": 0.5, "two": 0.8, "blank": None, "short": None}
-    assert found == approx(shares)
+    assert found == approx(shares | {"late": None})
 
 
 def test_a_year_that_lacks_a_reach_is_no_neighbour_and_teaches_no_regression(tmp_path):

@@ -10,13 +10,14 @@ from scipy import linalg, optimize, signal
 from broodyear.analysis.kernels.curves import CURVES
 from broodyear.analysis.kernels.simulation.projection import Projection
 from broodyear.analysis.stock_recruit.broods import Broods
+from broodyear.analysis.time_series import brood_step
 from broodyear.analysis.viability import capm, cloud, correlated_fits, mean_rs
 from broodyear.analysis.viability.history import BroodSample
 from broodyear.analysis.viability.least_squares import CurveProblem, fit_curve
 from broodyear.analysis.viability.variability import Variability
 from broodyear.schema.settings.viability import Capm, Viability
 from support.numpy_capm import LOG_CURVES
-from support.viability import Assessment, population_tables, simulated_spawners
+from support.viability import Assessment, population_tables, simulated_spawners, task_of
 
 CAPM = "[capm]\nenabled = true\nbootstrap_samples = 40\nruns_per_draw = 100\n"
 TEMPLATE = Projection(1, 1, 0, 0, [0, 1], ())
@@ -83,11 +84,23 @@ def test_a_run_that_comes_every_other_year_has_the_same_runs_from_brood_to_brood
     broods, counts = yearly.broods, np.ones((1, len(yearly.broods)))
     sparse = Broods(2 * broods.years, broods.spawners, broods.recruits)
     problems = (yearly, CurveProblem(yearly.curve, sparse, yearly.limits))
-    usual, pink = (capm.bootstrap_fits(Capm(), TEMPLATE, problem, counts, None).dynamics for problem in problems)
+    usual, pink = (capm.bootstrap_fits(Capm(), TEMPLATE, problems[i], counts, None, i + 1).dynamics for i in (0, 1))
     assert usual.rho > 0.5 and pink.rho**2 == pytest.approx(usual.rho)
     samples = (BroodSample(each.years, each.spawners, each.recruits) for each in (broods, sparse))
-    usual, pink = (cloud.at_least_own(Variability(0.01, 0, 0), sample) for sample in samples)
+    usual, pink = (cloud.at_least_own(Variability(0.01, 0, 0), sample, step) for step, sample in enumerate(samples, 1))
     assert pink.lag2_correlation == pytest.approx(usual.lag1_correlation)
+
+
+def test_each_of_two_pink_lines_has_its_own_runs():
+    errors = np.column_stack([runs(200, 0.7, 0.5, seed) for seed in (0, 1)]).ravel()
+    spawners = np.random.default_rng(2).uniform(50, 1500, 400)
+    broods = Broods(np.arange(400), spawners, np.exp(LOG_CURVES["beverton_holt"](3, 1000, spawners) + errors))
+    problem, counts = CurveProblem("beverton_holt", broods, Viability()), np.ones((1, 400))
+    steps = [
+        brood_step(task_of(population_tables(spawners[:20], ages=ages)), broods.years) for ages in ([0, 1], [0, 1, 1])
+    ]
+    found = [correlated_fits.fit_correlated(problem, counts, step=step)[1][0] for step in steps]
+    assert found == pytest.approx([0.7, 0], abs=0.11)
 
 
 def test_capm_recovers_the_runs_of_a_simulated_population():
