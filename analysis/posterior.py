@@ -19,6 +19,12 @@ def _arviz() -> Any:
     return array_stats
 
 
+def chain_and_draw(draws: int) -> dict[str, np.ndarray]:
+    """Return the columns `chain` and `draw` for this many draws, which come one chain after another."""
+    chain, draw = np.indices((CHAINS, draws // CHAINS)).reshape(2, -1) + 1
+    return {"chain": chain, "draw": draw}
+
+
 def interval(draws: np.ndarray, axis: Any = None) -> dict[str, Any]:
     """Return the median and the central 95% interval."""
     return dict(zip(("median", "lower", "upper"), np.quantile(draws, QUANTILES, axis=axis), strict=True))

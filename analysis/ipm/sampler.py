@@ -7,7 +7,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from broodyear.analysis.kernels.sampling.nuts import Effort, Sample, Target, run_chains
-from broodyear.analysis.posterior import CHAINS, diagnose, interval, is_converged
+from broodyear.analysis.posterior import CHAINS, chain_and_draw, diagnose, interval, is_converged
 from broodyear.analysis.workers import Workers
 
 MAX_IPM_DIVERGENT_SHARE = 0.01
@@ -76,8 +76,7 @@ class IntegratedFit(Generic[M, D]):
 
 def numbered(values: np.ndarray) -> dict[str, np.ndarray]:
     """Return a parameter's draws as the columns chain, draw and value."""
-    chain, draw = np.indices((CHAINS, len(values) // CHAINS)).reshape(2, -1) + 1
-    return {"chain": chain, "draw": draw, "value": values}
+    return chain_and_draw(len(values)) | {"value": values}
 
 
 def fit_model(model: Sampled[D], draws: int, key: int, workers: Workers = ALONE) -> IntegratedFit[Any, D]:

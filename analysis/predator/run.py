@@ -6,7 +6,7 @@ import numpy as np
 
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.futures import conditions, risk
-from broodyear.analysis.posterior import diagnose, interval, is_converged
+from broodyear.analysis.posterior import chain_and_draw, diagnose, interval, is_converged
 from broodyear.analysis.predator import tables
 from broodyear.analysis.predator.checks import predictive_checks
 from broodyear.analysis.predator.fit import PredatorFit, fit_model
@@ -67,8 +67,8 @@ def _emit_fit(task: Task, series: PredatorSeries, fit: PredatorFit, rrs: float) 
     for name, draws in fit.draws.items():
         summary = {"mean": draws.mean(), **interval(draws), **diagnostics[name]}
         task.emit(tables.PARAMETERS, **case, **quality_flags, parameter=name, **summary)
-    chain, draw = np.indices(fit.draws["mu"].shape).reshape(2, -1) + 1
-    task.emit(tables.DRAWS, **case, chain=chain, draw=draw, **{name: fit[name] for name in fit.draws})
+    by_parameter = {name: fit[name] for name in fit.draws}
+    task.emit(tables.DRAWS, **case, **chain_and_draw(len(fit["mu"])), **by_parameter)
 
     predictions, measures = predictive_checks(series, fit, task.rng(METHOD, "checks"))
     task.emit(tables.PREDICTIONS, **case, **predictions)

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from broodyear.analysis.contract import Skip, Task
-from broodyear.analysis.posterior import diagnose, interval, is_converged
+from broodyear.analysis.posterior import chain_and_draw, diagnose, interval, is_converged
 from broodyear.analysis.whales import tables
 from broodyear.analysis.whales.life_history import MOTHER_AGES, STAGES, VitalRates, age_powers, stage_of
 from broodyear.analysis.whales.logistic import LogisticFit, fit_logistic
@@ -218,6 +218,4 @@ def _emit_parameters(task: Task, rate: str, model: str, fit: Regression) -> None
 
 
 def _emit_draws(task: Task, rate: str, model: str, parameter: str, draws: np.ndarray) -> None:
-    task.emit(
-        tables.DRAWS, rate=rate, model=model, parameter=parameter, **tables.chain_and_draw(len(draws)), value=draws
-    )
+    task.emit(tables.DRAWS, rate=rate, model=model, parameter=parameter, **chain_and_draw(len(draws)), value=draws)

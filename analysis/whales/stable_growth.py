@@ -6,7 +6,7 @@ from scipy.optimize import newton
 from scipy.special import logsumexp, softmax
 
 from broodyear.analysis.contract import Task
-from broodyear.analysis.posterior import interval
+from broodyear.analysis.posterior import chain_and_draw, interval
 from broodyear.analysis.whales import tables
 from broodyear.analysis.whales.life_history import LAST_MOTHER_AGE, MOTHER_AGES, VitalRates, stage_of
 from broodyear.analysis.whales.records import WhaleRecords
@@ -63,5 +63,5 @@ def emit_stable_growth(task: Task, records: WhaleRecords, rates: VitalRates) -> 
             probability_of_decline=(draws < 1).mean(),
             is_converged=own_rates.is_converged,
         )
-        task.emit(tables.STABLE_GROWTH_DRAWS, pods=name, **tables.chain_and_draw(len(draws)), growth=draws)
+        task.emit(tables.STABLE_GROWTH_DRAWS, pods=name, **chain_and_draw(len(draws)), growth=draws)
     return growth[ALL_PODS], groups[ALL_PODS][0].is_converged

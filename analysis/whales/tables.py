@@ -1,9 +1,6 @@
 """Declares the killer whale analysis's result tables."""
 
-import numpy as np
-
 from broodyear.analysis.futures.risk import MC_ERROR
-from broodyear.analysis.posterior import CHAINS
 from broodyear.analysis.stock_recruit.tables import DRAW
 from broodyear.schema.tables import DIAGNOSTICS, INTERVAL, LOWER, UPPER, Table, flag, integer, number, text
 
@@ -248,9 +245,3 @@ TABLES = (
     INDEX_COMPARISON,
     POPULATION_COMPARISON,
 )
-
-
-def chain_and_draw(draws: int) -> dict[str, np.ndarray]:
-    """Return the columns `chain` and `draw` for this many draws, which come one chain after another."""
-    chain, draw = np.indices((CHAINS, draws // CHAINS)).reshape(2, -1) + 1
-    return {"chain": chain, "draw": draw}

@@ -8,13 +8,16 @@ model(
 ;
 
 with
-    measured as (select * from steps.measured_series),
-    spans as (select population, min(year) as first_year, max(year) as last_year from measured group by population),
+    spans as (
+        select population, min(year) as first_year, max(year) as last_year
+        from steps.measured_series
+        group by population
+    ),
     predictors as (
         select fills.population, fills.part, other.year, other.total as x
         from raw.gap_fills as fills
         join
-            measured as other
+            steps.measured_series as other
             on other.population = fills.from_population
             and other.part is not distinct from fills.from_part
             and other.total is not null
@@ -30,7 +33,7 @@ with
         from predictors
         join spans on spans.population = predictors.population and predictors.year between first_year and last_year
         left join
-            measured as own
+            steps.measured_series as own
             on own.population = predictors.population
             and own.part is not distinct from predictors.part
             and own.year = predictors.year
