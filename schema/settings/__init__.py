@@ -102,5 +102,6 @@ class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, Mana
         """Return the populations that settings name, by the setting's key."""
         named = dict(self) | {f"popcycle.scenarios.{name}": v for name, v in self.popcycle.scenarios.items()}
         named |= {f"{key}.{name}": v for key, group in self if isinstance(group, dict) for name, v in group.items()}
+        named |= {"viability.limits": self.viability.limits}
         named |= {f"submissions number {number}": section for number, section in enumerate(self.submissions, 1)}
         return {f"{key}.populations": names for key, v in named.items() if (names := getattr(v, "populations", None))}

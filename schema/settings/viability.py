@@ -30,6 +30,12 @@ class SpawnerLimits(Section):
     populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
     """Populations that they apply to. Unset: all."""
 
+    @model_validator(mode="after")
+    def _has_a_limit(self) -> Self:
+        has_limit = self.min_spawners is not None or self.max_recruits_per_spawner is not None
+        _check_unused(self, "populations", has_limit, "min_spawners or max_recruits_per_spawner")
+        return self
+
 
 class Viability(Section):
     """What the parts of the viability assessment (McElhany and others, 2007) share."""

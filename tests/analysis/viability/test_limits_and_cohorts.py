@@ -12,7 +12,7 @@ from broodyear.analysis.viability import habitat
 from broodyear.analysis.viability.history import READS, history_of
 from broodyear.schema.errors import UsageError
 from broodyear.schema.viability import DIVERSITY, EXPERT_RATINGS, HABITAT_REACHES
-from support.projects import write_project
+from support.projects import build, write_project
 from support.sql import Models
 from support.viability import Assessment, frame_of, population_tables, task_of
 
@@ -76,6 +76,19 @@ def test_preharvest_lambda_starts_from_the_run_unless_told_otherwise():
 def test_limits_for_other_populations_change_nothing():
     task = task_of(population_tables([1] * 8), "viability.limits = { min_spawners = 50, populations = ['B'] }")
     assert (history_of(task).natural == 1).all()
+
+
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        ("min_spawners = 50, populations = ['Elkk']", 'viability.limits.populations: there is no population "Elkk"'),
+        ("populations = ['Elk']", "does nothing without min_spawners"),
+    ],
+)
+def test_limits_that_would_do_nothing_are_refused(tmp_path, limits, words):
+    write_project(tmp_path, f"viability.limits = {{ {limits} }}", spawner_estimates="population,year,total\nElk,2001,5")
+    with pytest.raises(UsageError, match=words):
+        build(tmp_path)
 
 
 def test_cohort_a_is_that_of_the_last_year_counted():
