@@ -89,8 +89,8 @@ class Strictness:
         if self.is_strict:
             return
         plan.sections = list(_completed(plan, findings))
-        plan.sections = list(map(_without_unreadable_columns, plan.sections))
-        plan.own = own = plan.own and _without_unreadable_columns(plan.own)
+        plan.sections = [_with_whales_pooled(_without_unreadable_columns(each)) for each in plan.sections]
+        plan.own = own = plan.own and _with_whales_pooled(_without_unreadable_columns(plan.own))
         if (
             own
             and not plan.is_named
@@ -112,18 +112,34 @@ def _is_added_later(table: InputTable, column: str) -> bool:
     return column in table.column_names and column not in FIRST_RELEASE[table.stem].split()
 
 
+def _without_columns(reading: Reading, positions: Iterable[int]) -> Reading:
+    """Return the reading that results from passing over the columns at these positions."""
+    ignored = [*reading.source.ignore_columns, *(f"column {column_letters(index)}" for index in positions)]
+    source = reading.source.model_copy(update={"ignore_columns": ignored})
+    decided = (decide if source.table else decide_by_name)(reading.sheet, reading.table, source)
+    decided.guesses |= reading.guesses
+    return decided
+
+
+def _with_whales_pooled(reading: Reading) -> Reading:
+    """Return the reading without an unmapped column of whales' populations, which earlier releases did not read."""
+    for role in reading.roles():
+        if role.column.name == "whale_population" and role.basis == Guess.SYNONYMS:
+            positions = (*role.positions, *role.twins)
+            pooled = _without_columns(reading, positions)
+            pooled.accounted |= {*positions}
+            setting = f"columns = {{ whale_population = {quoted(role.header)} }}"
+            message = f"all whales are fitted as one population. To fit each population by itself, set {setting}"
+            pooled.note("warning", f"{message} under [[sources]].", role.header)
+            return pooled
+    return reading
+
+
 def _without_unreadable_columns(reading: Reading) -> Reading:
     """Return the reading without its unmapped, unreadable columns, if they were added after the first release."""
     unreadable = dict(_unreadable_columns(reading)) if reading.rows else {}
     if unreadable:
-        ignored = [*reading.source.ignore_columns, *(f"column {column_letters(index)}" for index in unreadable)]
-        source, guesses = reading.source.model_copy(update={"ignore_columns": ignored}), reading.guesses
-        reading = (
-            decide(reading.sheet, reading.table, source)
-            if source.table
-            else decide_by_name(reading.sheet, reading.table, source)
-        )
-        reading.guesses |= guesses
+        reading = _without_columns(reading, unreadable)
         reading.accounted |= {index for index, message in unreadable.items() if not message}
         reading.doubted |= {index: message for index, message in unreadable.items() if message}
     for index, meant in list(reading.misspelt.items()):
@@ -153,11 +169,6 @@ def _unreadable_columns(reading: Reading) -> Iterator[tuple[int, str]]:
             headers = listing(quoted(reading.header.label(each)) for each in (index, *role.twins))
             yield index, f"{headers} could each be {name}, so none was read. Choose one in columns under [[sources]]."
             yield from ((twin, "") for twin in role.twins)
-        elif name == "whale_population" and role.basis == Guess.SYNONYMS:
-            # Earlier releases fitted all whales as one population, whatever such a column said.
-            remedy = f"To fit each by itself, set columns = {{ {name} = {quoted(role.header)} }} under [[sources]]."
-            is_one = first.n_unique() == 1
-            yield index, "" if is_one else f"it was not read, so these whales are fitted as one population. {remedy}"
         elif filled and not any(fits):
             what = f"none of {listing(column.choices)}" if column.choices else "no plain numbers"
             yield index, f"it holds {what}, so it was not read as {name}. {PASS_OVER}"

@@ -88,3 +88,18 @@ def test_a_whale_with_no_population_beside_a_named_one_is_not_pooled_in_silence(
     (tmp_path / "broodyear.toml").write_text("project_version = 2" if version == 2 else "")
     [finding] = check(tmp_path)
     assert finding.severity == severity and words in finding.message
+
+
+@pytest.mark.parametrize("files", [("both", "both"), ("north", "south")])
+def test_an_older_project_warns_of_pooling_whales_that_are_read_in_sections(tmp_path, files):
+    header, rows = "whale,birth,death,sex,pod,mother,pop\n", {"North": "A,1999,2000,F,J,,", "South": "B,1999,,F,G,,"}
+    texts, settings = dict.fromkeys(files, header), ""
+    for file, (name, row) in zip(files, rows.items(), strict=True):
+        texts[file] += f"{row}{name}\n"
+        where = f'where.pop = "{name}"\n' if file == "both" else ""
+        settings += f'[[sources]]\nfile = "{file}.csv"\ntable = "whales"\n{where}'
+    write_project(tmp_path, **texts)
+    (tmp_path / "broodyear.toml").write_text(settings)
+    findings = check(tmp_path)
+    assert len(findings) == len(texts)
+    assert all(finding.severity == "warning" and "as one population" in finding.message for finding in findings)
