@@ -29,9 +29,16 @@ with
             days.year,
             days.date,
             early_until,
-            case when days.fish > 0 then days.fish else 0 end as fish
+            case when days.fish > 0 then days.fish else 0 end as fish,
+            whole.year is not null as is_whole
         from parts
         join days on @_same_series(days, parts)
+        left join
+            steps.whole_seasons as whole
+            on whole.site = days.site
+            and whole.year = days.year
+            and whole.species is not distinct from days.species
+            and whole.run is not distinct from days.run
         where days.fish is not null
     ),
     divided as (
@@ -43,27 +50,6 @@ with
             (year(date), strftime(date, '%m-%d')) <= (dividing_year, early_until) as is_early
         from counted
     ),
-    seasons as (
-        select
-            parts.population,
-            parts.part,
-            passage.year,
-            days_counted + days_missing as own_days,
-            median(own_days) over (
-                partition by parts.population, parts.part, parts.site, parts.life_stage
-            ) as usual_days,
-            days_missing - coalesce(days_filled, 0) as unfilled_days
-        from parts
-        join core.passage as passage on @_same_series(passage, parts)
-    ),
-    gapped as (
-        -- The days by which a season falls short of the site's usual one were missed too, unless they had no fish.
-        select population, part, year
-        from seasons
-        where
-            unfilled_days + case when @fill_missing_days = 'zero' then 0 else greatest(usual_days - own_days, 0) end
-            > 0.1 * case when @fill_missing_days = 'zero' then own_days else greatest(own_days, usual_days) end
-    ),
     timed as (
         -- A season gives a share only if it is dated, nearly whole, and counted on both sides of that day.
         select
@@ -71,10 +57,7 @@ with
             part,
             year,
             case
-                when
-                    bool_and(date is not null)
-                    and not bool_and(is_early)
-                    and (population, part, year) not in (select (population, part, year) from gapped)
+                when bool_and(date is not null and is_whole) and not bool_and(is_early)
                 then sum(case when is_early then fish else 0 end) / nullif(sum(fish), 0)
             end as early_share
         from divided

@@ -164,3 +164,44 @@ def test_fills_from_earlier_years_use_no_later_one(tmp_path):
 def test_a_row_that_contradicts_itself_is_refused(tmp_path, table, rows, words):
     found = check(write_project(tmp_path, SEASON, **TABLES | {table: rows}))
     assert any(finding.severity == "error" and words in finding.message for finding in found)
+
+
+def timed_shares(folder, settings, counts):
+    names = sorted({row.split(",")[0] for row in "".join(counts).splitlines()})
+    write_project(
+        folder,
+        settings,
+        dam_counts="site,year,date,count,direction\n" + "".join(counts),
+        origin_fills="population,early_until\n" + "".join(f"{name},03-31\n" for name in names),
+        populations="population\n" + "\n".join(names),
+    )
+    return {
+        (name, year): phos
+        for name, year, phos in Models(folder).rows("SELECT population, year, phos FROM core.spawners")
+    }
+
+
+def test_a_season_is_whole_by_the_dates_on_which_fish_going_up_are_usually_counted(tmp_path):
+    names = ("kelts", "shifted", "padded", "tail")
+    counts = [daily(name, year, f"{year}-03-01", f"{year}-04-30") for name in names for year in (1998, 1999)]
+    counts += [
+        daily("kelts", 2001, "2001-03-01", "2001-04-03")
+        + daily("kelts", 2001, "2001-04-04", "2001-04-30", 0, "downstream"),
+        daily("shifted", 2001, "2001-03-25", "2001-05-24"),
+        daily("padded", 2001, "2001-01-01", "2001-02-28", 0) + daily("padded", 2001, "2001-03-01", "2001-04-03"),
+        daily("tail", 2001, "2001-03-01", "2001-04-30")
+        + daily("tail", 2001, "2001-05-01", "2001-06-30", 0, "downstream"),
+    ]
+    found = timed_shares(tmp_path, "", counts)
+    assert [found[name, 1999] for name in names] == approx([31 / 61] * 4)
+    assert [found[name, 2001] for name in names] == approx([None, None, None, 31 / 61])
+
+
+@pytest.mark.parametrize(
+    ("settings", "share"),
+    [("", None), ("fill_from_earlier_years = true", 31 / 61), ('fill_missing_days = "zero"', 31 / 61)],
+)
+def test_later_and_longer_seasons_void_an_old_one_only_if_its_absent_days_may_have_had_fish(tmp_path, settings, share):
+    counts = [daily("weir", year, f"{year}-03-01", f"{year}-05-31") for year in (2001, 2002)]
+    found = timed_shares(tmp_path, settings, [daily("weir", 2000, "2000-03-01", "2000-04-30"), *counts])
+    assert found["weir", 2000] == approx(share)
