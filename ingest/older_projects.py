@@ -89,8 +89,8 @@ class Strictness:
         if self.is_strict:
             return
         plan.sections = list(_completed(plan, findings))
-        plan.sections = [_with_whales_pooled(_without_unreadable_columns(each)) for each in plan.sections]
-        plan.own = own = plan.own and _with_whales_pooled(_without_unreadable_columns(plan.own))
+        plan.sections = [_without_unreadable_columns(_with_whales_pooled(each)) for each in plan.sections]
+        plan.own = own = plan.own and _without_unreadable_columns(_with_whales_pooled(plan.own))
         if (
             own
             and not plan.is_named
@@ -128,9 +128,9 @@ def _with_whales_pooled(reading: Reading) -> Reading:
             positions = (*role.positions, *role.twins)
             pooled = _without_columns(reading, positions)
             pooled.accounted |= {*positions}
-            setting = f"columns = {{ whale_population = {quoted(role.header)} }}"
-            message = f"all whales are fitted as one population. To fit each population by itself, set {setting}"
-            pooled.note("warning", f"{message} under [[sources]].", role.header)
+            remedy = f"To fit each by itself, set columns = {{ whale_population = {quoted(role.header)} }}"
+            message = f"whales of all populations are fitted as one population. {remedy} under [[sources]]."
+            pooled.note("warning", message, role.header)
             return pooled
     return reading
 

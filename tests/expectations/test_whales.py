@@ -103,3 +103,12 @@ def test_an_older_project_warns_of_pooling_whales_that_are_read_in_sections(tmp_
     findings = check(tmp_path)
     assert len(findings) == len(texts)
     assert all(finding.severity == "warning" and "as one population" in finding.message for finding in findings)
+
+
+def test_an_older_project_warns_of_pooling_whales_whose_population_could_be_in_two_columns(tmp_path):
+    write_project(
+        tmp_path, whales="whale,birth,death,sex,pod,mother,pop,population\nA,1999,2000,F,J,,N,x\nB,1999,,F,G,,S,x"
+    )
+    (tmp_path / "broodyear.toml").write_text('[[sources]]\nfile = "whales.csv"\nwhere.pop = ["N", "S"]')
+    [finding] = check(tmp_path)
+    assert finding.severity == "warning" and "as one population" in finding.message
