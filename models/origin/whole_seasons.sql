@@ -39,6 +39,8 @@ with
     calendar as (
         select
             usual.*,
+            stated.first_day is not null as has_first_day,
+            stated.last_day is not null as has_last_day,
             opens,
             closes,
             counted_days,
@@ -51,6 +53,11 @@ with
             and season.year = usual.year
             and season.species is not distinct from usual.species
             and season.run is not distinct from usual.run
+        left join
+            steps.seasons as stated
+            on stated.site = usual.site
+            and stated.species is not distinct from usual.species
+            and stated.run is not distinct from usual.run
     ),
     filled as (select distinct site, species, run, year, date from core.filled_days),
     days as (
@@ -68,6 +75,8 @@ with
             and filled.date = calendar.date
             and filled.species is not distinct from calendar.species
             and filled.run is not distinct from calendar.run
+        -- No day outside a stated season is due.
+        where (calendar.date >= opens or not has_first_day) and (calendar.date <= closes or not has_last_day)
     ),
     missed as (
         select

@@ -166,7 +166,7 @@ def test_a_row_that_contradicts_itself_is_refused(tmp_path, table, rows, words):
     assert any(finding.severity == "error" and words in finding.message for finding in found)
 
 
-def timed_shares(folder, settings, counts):
+def timed_shares(folder, settings, counts, **tables):
     names = sorted({row.split(",")[0] for row in "".join(counts).splitlines()})
     write_project(
         folder,
@@ -174,6 +174,7 @@ def timed_shares(folder, settings, counts):
         dam_counts="site,year,date,count,direction\n" + "".join(counts),
         origin_fills="population,early_until\n" + "".join(f"{name},03-31\n" for name in names),
         populations="population\n" + "\n".join(names),
+        **tables,
     )
     return {
         (name, year): phos
@@ -205,3 +206,10 @@ def test_later_and_longer_seasons_void_an_old_one_only_if_its_absent_days_may_ha
     counts = [daily("weir", year, f"{year}-03-01", f"{year}-05-31") for year in (2001, 2002)]
     found = timed_shares(tmp_path, settings, [daily("weir", 2000, "2000-03-01", "2000-04-30"), *counts])
     assert found["weir", 2000] == approx(share)
+
+
+def test_run_timing_needs_no_day_outside_a_stated_season(tmp_path):
+    counts = [daily("weir", 2000, "2000-03-01", "2000-04-30"), daily("weir", 2000, "2000-06-15", "2000-06-15")]
+    counts += [daily("weir", 2001, "2001-03-01", "2001-04-03")]
+    found = timed_shares(tmp_path, "", counts, seasons="site,first_day,last_day\nweir,03-01,04-30")
+    assert found == approx({("weir", 2000): 31 / 62, ("weir", 2001): None})
