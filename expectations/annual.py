@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 import polars as pl
 
 from broodyear.expectations.broods import run_size_rules
-from broodyear.expectations.field_records import SURVEYS
+from broodyear.expectations.field_records import SURVEYS, age_class_rules
 from broodyear.expectations.rules import Row, Rule, TableRules, between, given, in_file, names_in, never, shown
 from broodyear.schema.inputs import AGE_COLUMNS, ESTIMATED, PREDATION, SPAWNER_ESTIMATES
 from broodyear.schema.raw import ORIGIN, RawData
 
 AGE_SUM_TOLERANCE = 0.05
-YEAR_OF_PART = ("population", "part", "year", "age")
+AGE_OF_PART = ("population", "part", "year", "age")
+YEAR_OF_PART = (*AGE_OF_PART, "fresh_age", "salt_age")
 ROW_KEY = (*YEAR_OF_PART, "fishery")
 
 
@@ -27,6 +28,16 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
     yield _has_spawners(raw)
     if is_joined:
         yield _one_file_for_each_cell(raw)
+    if frame["salt_age"].count() or frame["fresh_age"].count():
+        yield from age_class_rules()
+        is_class = pl.any_horizontal(pl.col("fresh_age", "salt_age").is_not_null())
+        for name in (name for name in ESTIMATED if SPAWNER_ESTIMATES.column(name).is_additive and frame[name].count()):
+            yield never(
+                f"{name} is given for the classes of an age or for all of it, and not both",
+                name,
+                ~is_class & pl.col(name).is_not_null() & (is_class & pl.col(name).is_not_null()).any().over(AGE_OF_PART),
+                lambda _: "other rows give these fish by their winters at sea, so they would count twice. Keep one form.",
+            )
     if frame["fishery"].count():
         for name in (name for name in ESTIMATED if name != "natural_catch" and frame[name].count()):
             yield never(
@@ -57,7 +68,7 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
         ),
     )
     size = pl.coalesce(total, natural + hatchery.fill_null(0))
-    typical = size.filter(size > 0).median().over("population", "part", "age")
+    typical = size.filter(size > 0).median().over("population", "part", "age", "salt_age")
     yield between(
         "No year's spawners are over 50 times the population's median",
         None,
@@ -142,6 +153,8 @@ def _one_file_for_each_cell(raw: RawData) -> Rule:
 def age_rules(raw: RawData) -> Iterator[Rule]:
     frame, year = raw.frames["age_composition"], ("population", "year")
     is_wide = given(frame, *AGE_COLUMNS)
+    if frame["salt_age"].count():
+        yield from age_class_rules()
     yield never(
         "Every proportion has its age",
         "age",

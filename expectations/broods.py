@@ -1,4 +1,4 @@
-"""Rules that span the columns or rows of brood tables and smolts."""
+"""Rules that span the columns or rows of brood tables."""
 
 from collections.abc import Iterator
 
@@ -111,30 +111,4 @@ def run_size_rules(raw: RawData) -> Iterator[Rule]:
         )
 
 
-def smolt_rules(raw: RawData) -> Iterator[Rule]:
-    frame, years = raw.frames["smolts"], pl.col("year") - pl.col("brood_year")
-    yield never(
-        "Every row has a year or a brood year",
-        "year",
-        ~given(frame, "year", "brood_year"),
-        lambda _: "this is blank. Give every row a year or a brood year.",
-    )
-    yield never(
-        "The brood year is the year of outmigration less the age",
-        "brood_year",
-        (years != pl.col("age")) | ~years.is_between(1, 8),
-        lambda _: "this is not the year of outmigration less the smolts' age, of 1 to 8. Correct the row.",
-    )
-    form = pl.struct(pl.col("year", "brood_year", "age").is_null())
-    yield never(
-        "All of a population's rows give the same ones of year, brood_year and age",
-        "age",
-        form != form.first().over("population"),
-        lambda _: (
-            "this row has others of year, brood_year and age than the population's first, so smolts might count "
-            "twice. Give the same ones on every row."
-        ),
-    )
-
-
-RULES: TableRules = {"brood_tables": brood_rules, "smolts": smolt_rules}
+RULES: TableRules = {"brood_tables": brood_rules}

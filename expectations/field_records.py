@@ -134,7 +134,7 @@ def redd_rules(raw: RawData) -> Iterator[Rule]:
     )
 
 
-def age_sample_rules(raw: RawData) -> Iterator[Rule]:
+def age_class_rules() -> Iterator[Rule]:
     total = pl.col("fresh_age") + pl.col("salt_age") + 1
     yield between(
         "The total age is possible",
@@ -149,6 +149,10 @@ def age_sample_rules(raw: RawData) -> Iterator[Rule]:
         pl.col("age") != total,
         lambda row: f"{row['age']} is not fresh_age + salt_age + 1. Correct it, or leave it blank.",
     )
+
+
+def age_sample_rules(raw: RawData) -> Iterator[Rule]:
+    yield from age_class_rules()
     yield known_part(raw, "population", "part")
 
 
@@ -223,6 +227,17 @@ def season_rules(raw: RawData) -> Iterator[Rule]:
         (pl.col("year_starts") != "01-01") & ~given(raw.frames["seasons"], "named_for"),
         lambda _: (
             'this is needed with year_starts. Write "end" if fish of December spawn in the next year, or else "start".'
+        ),
+    )
+    yield never(
+        "A season of juveniles is named for the spring that it holds",
+        "named_for",
+        (pl.col("life_stage") == "juvenile")
+        & (pl.col("year_starts") != "01-01")
+        & ((pl.col("year_starts").cast(pl.String) < "06-01") != (pl.col("named_for") == "start")),
+        lambda _: (
+            'young fish go by the year of the spring in which they leave. Write "end" for a season that starts in '
+            'June or later, and otherwise "start".'
         ),
     )
     for name in ("year_starts", "first_day", "last_day"):

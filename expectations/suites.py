@@ -5,17 +5,17 @@ from collections.abc import Collection
 
 import polars as pl
 
-from broodyear.expectations import annual, broods, field_records, harvest, surveys, viability, whales
+from broodyear.expectations import annual, broods, field_records, harvest, smolts, surveys, viability, whales
 from broodyear.expectations.rules import Row, Rule, among, declared_rules, names_in, never
 from broodyear.schema.catalog import tables_with
 from broodyear.schema.errors import quoted
 from broodyear.schema.inputs import InputTable
 from broodyear.schema.raw import RawData
 
-OWN_RULES = tuple(subject.RULES for subject in (annual, broods, field_records, harvest, surveys, viability, whales))
+OWN_RULES = tuple(subject.RULES for subject in (annual, broods, field_records, harvest, smolts, surveys, viability, whales))
 # Without a populations table of the user's, these say which populations there are.
 NAMING_TABLES = [table.stem for table in tables_with("names_populations")]
-NAMING_COLUMNS = {"dam_counts": "site", "covariates": "covariate", "whales": "whale_population"}
+NAMING_COLUMNS = {"dam_counts": "site", "covariates": "covariate", "whales": "whale_population", "trap_catches": "site"}
 NAMING_COLUMNS |= dict.fromkeys(field_records.SURVEYS, "reach")
 # What other code pages, and damaged UTF-8, look like when they are read as Windows-1252.
 GARBLED = re.compile(r"[\xa1-\xff]{4}|[ÂÃÅÄ][\xa1-\xbf]|â€|âˆ")

@@ -11,9 +11,20 @@ from broodyear.schema.raw import RawData
 STUDY = ("population", "year", "reach")
 
 
+def recaptured_within(name: str, remedy: str, unless: pl.Expr | None = None) -> Rule:
+    """Return the rule that a row's recaptures are no more than its fish that were "marked", or "examined"."""
+    is_above = pl.col("recaptured") > pl.col(name)
+    return never(
+        f"No more fish were recaptured than were {name}",
+        "recaptured",
+        is_above if unless is None else is_above & ~unless,
+        lambda row: f"{shown(row['recaptured'])} is more than the {shown(row[name])} fish {name}. {remedy}",
+    )
+
+
 def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
     frame = raw.frames["mark_recapture"]
-    marked, examined, recaptured, recovered = map(pl.col, ("marked", "examined", "recaptured", "marks_recovered"))
+    marked, recaptured, recovered = map(pl.col, ("marked", "recaptured", "marks_recovered"))
     # With marks_recovered, a stratum's recaptures may carry the marks of others, and a row may have only one side.
     is_crossed = given(frame, "marks_recovered").any().over(STUDY)
     partners = {
@@ -31,24 +42,9 @@ def mark_recapture_rules(raw: RawData) -> Iterator[Rule]:
             is_needed & ~given(frame, name),
             lambda _: "this is blank. Give a number of fish, or write 0.",
         )
-    yield never(
-        "No more fish were recaptured than were marked",
-        "recaptured",
-        ~is_crossed & (recaptured > marked),
-        lambda row: (
-            f"{shown(row['recaptured'])} is more than the {shown(row['marked'])} fish marked. Correct one of them. "
-            "If they carry the marks of other strata, give each stratum's marks_recovered."
-        ),
-    )
-    yield never(
-        "No more fish were recaptured than were examined",
-        "recaptured",
-        recaptured > examined,
-        lambda row: (
-            f"{shown(row['recaptured'])} is more than the {shown(row['examined'])} fish examined. "
-            "Count the marked fish among those examined."
-        ),
-    )
+    remedy = "Correct one of them. If they carry the marks of other strata, give each stratum's marks_recovered."
+    yield recaptured_within("marked", remedy, unless=is_crossed)
+    yield recaptured_within("examined", "Count the marked fish among those examined.")
     yield never(
         "No more marks were recovered than were put out",
         "marks_recovered",

@@ -61,6 +61,7 @@ FIRST_RELEASE = {
 }
 # The columns that later tables have gained since they were released.
 GAINED = {
+    "smolts": "site life_stage deaths",
     "carcass_surveys": "subsampling",
     "tag_releases": "cwt_2nd_mark",
     "tag_recoveries": "number_cwt_estimated sample_type tag_status detection_method",

@@ -1,7 +1,7 @@
-"""This module declares the input tables that follow a brood: ready-made brood tables, and smolts."""
+"""This module declares the input table of ready-made brood tables."""
 
-from broodyear.schema.inputs import FISH_PER_UNIT, FRESH_AGE, SALT_AGE, STANDARD_ERROR, TOTAL_AGE, InputTable, fish
-from broodyear.schema.tables import BROOD_YEAR, POPULATION, YEAR, integer
+from broodyear.schema.inputs import FISH_PER_UNIT, FRESH_AGE, SALT_AGE, TOTAL_AGE, InputTable, fish
+from broodyear.schema.tables import BROOD_YEAR, POPULATION, YEAR
 
 BROOD = YEAR.but(
     name=BROOD_YEAR.name, description=BROOD_YEAR.description, synonyms=("brood", "brood_yr", "brd_yr", "byr", "by")
@@ -45,29 +45,4 @@ BROOD_TABLES = InputTable(
     roles=("names_populations", "traced"),
 )
 
-SMOLTS = InputTable(
-    "raw.smolts",
-    "Smolts going to sea, one row per population and year, or one per age as well",
-    (
-        POPULATION,
-        YEAR.but(description="Year of outmigration", synonyms=("yr", "smolt_year", "outmigration_year")),
-        BROOD.but(description="Year in which the parents spawned, in place of year or of age"),
-        integer(
-            "age",
-            "Years from the brood year to outmigration: 1 for chum, 2 for most coho. Blank is the smolt_age in "
-            "populations",
-            synonyms=("smolt_age",),
-            minimum=1,
-            maximum=8,
-            remedy="Count from the brood year: fry that leave in their first spring are 1.",
-        ),
-        fish("smolts", "Natural-origin smolts", "outmigrants", "abundance", plausible_maximum=1e9),
-        STANDARD_ERROR.but(description="Standard error of smolts", plausible_maximum=1e9),
-    ),
-    required=("population",),
-    one_of=(("year", "brood_year"), ("smolts",)),
-    key=("population", "year", "brood_year", "age"),
-    roles=("traced",),
-)
-
-TABLES = (BROOD_TABLES, SMOLTS)
+TABLES = (BROOD_TABLES,)

@@ -3,6 +3,7 @@
 from broodyear.schema import (
     broods,
     covariates,
+    eggs,
     field_methods,
     field_records,
     field_rules,
@@ -10,6 +11,7 @@ from broodyear.schema import (
     harvest,
     inputs,
     removals,
+    smolts,
     viability,
     whales,
 )
@@ -26,6 +28,8 @@ INPUT_TABLES: dict[str, InputTable] = {
         field_methods.DEFAULT_ERRORS,
         *harvest.TABLES,
         *broods.TABLES,
+        *smolts.TABLES,
+        *eggs.TABLES,
         *field_records.TABLES,
         *(method.records for method in field_methods.FIELD_METHODS),
         *removals.TABLES,

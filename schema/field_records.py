@@ -314,7 +314,7 @@ AGE_SAMPLES = InputTable(
         ),
     ),
     required=("population",),
-    one_of=(WHEN, ("age", "fresh_age+salt_age", "origin", "known_age")),
+    one_of=(WHEN, ("age", "salt_age", "origin", "known_age")),
     roles=("dated", "traced"),
 )
 

@@ -96,10 +96,16 @@ SEASONS = InputTable(
         ),
         month_day("first_day", "First day that a site should be counted. Blank is each year's first count"),
         month_day("last_day", "Last day that a site should be counted. Blank is each year's last count"),
+        text(
+            "life_stage",
+            "Whose year it is: the adults', or that of the juveniles in traps. Blank is the adults', and the juveniles' "
+            "too if it starts in July or later",
+            choices={"adult": ("adults",), "juvenile": ("juveniles", "smolt", "smolts")},
+        ),
     ),
     required=(),
     one_of=(("year_starts", "first_day", "last_day"),),
-    key=("species", "run", "site", "population"),
+    key=("species", "run", "site", "population", "life_stage"),
 )
 
 GAP_FILLS = InputTable(

@@ -16,12 +16,17 @@ SOURCE_COLUMNS = (
 )
 # For tables that have both a date and a year.
 YEAR_IN_DATE = flag("is_year_in_date", "Whether the date had no year of its own, and was completed from year")
+# For age_composition, whose columns add up the classes of a total age.
+CLASSES_ACROSS = text(
+    "classes_across", "For columns headed like 1.3: JSON with each one's total age, winters at sea and cell"
+)
 
 # What a table is to the rest of the product. Every list of tables is made from these.
 Role = Literal[
     "survey",  # the records of a field method, by population and reach
     "names_populations",  # a population exists if it is named here
     "dated",  # a row's date gives its year, by the table seasons
+    "juvenile",  # its dates are those of young fish, whose seasons are not their parents'
     "traced",  # a row that reaches no result is named in a finding
 ]
 SURVEY: tuple[Role, ...] = ("survey", "names_populations", "traced")
@@ -127,6 +132,11 @@ SALT_AGE = integer(
     minimum=0,
     maximum=8,
 )
+# For tables whose rows are of a total age, and may split it further.
+AGE_CLASS = (
+    FRESH_AGE.but(description="Winters in fresh water, as an age such as 1.3 gives them", synonyms=()),
+    SALT_AGE.but(description="Winters at sea, likewise. The classes of one total age add up", synonyms=()),
+)
 STANDARD_ERROR = fish(
     "standard_error", "Standard error of the row's spawners", "se", "sd", "std_error", "standard_deviation"
 )
@@ -220,10 +230,11 @@ SPAWNER_ESTIMATES = InputTable(
             "Whether the fish were alive to spawn (NOSA), or only passed a point (Escapement). Both count as spawners",
             choices={"NOSA": (), "Escapement": ()},
         ),
+        *AGE_CLASS,
     ),
     required=("population", "year"),
     one_of=(ESTIMATED,),
-    key=("population", "part", "year", "age", "fishery"),
+    key=("population", "part", "year", "age", "fishery", "fresh_age", "salt_age"),
     joins_files=True,
     roles=("names_populations", "traced"),
 )
@@ -242,10 +253,11 @@ AGE_COMPOSITION = InputTable(
         fraction("proportion", "Share of the year's returns at that age", "prop", "share"),
         fish("sample_size", "Fish aged that year", "n", "n_aged"),
         REPEAT_SHARE,
+        *AGE_CLASS,
     ),
     required=("population", "year"),
     one_of=(("age+proportion", *AGE_COLUMNS),),
-    key=("population", "year", "age"),
+    key=("population", "year", "age", "fresh_age", "salt_age"),
     roles=("traced",),
 )
 

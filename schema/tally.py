@@ -23,6 +23,8 @@ TOTALS: dict[str, tuple[pl.Expr, str] | None] = {
         pl.when(pl.col("redd_id").is_not_null()).then(NEW_REDDS * pl.col("redds").fill_null(1)).otherwise("redds"),
         "redds",
     ),
+    "trap_catches": (pl.when(pl.col("is_other_fish").ne_missing(True)).then("count"), "fish"),
+    "smolt_ages": (SAMPLED, "fish"),
     "brood_tables": (pl.when(NEW_BROOD).then("spawners"), "spawners"),
     "age_composition": None,
     "populations": None,

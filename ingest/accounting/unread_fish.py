@@ -23,7 +23,7 @@ NOT_FISH = re.compile(
 )
 # These hold the fish of a table's other columns too.
 WHOLES = ("total_spawners", "run_size", "spawners")
-ROW_IS_ONE_FISH = ("age_samples", "carcass_surveys", "redd_surveys")
+ROW_IS_ONE_FISH = ("age_samples", "carcass_surveys", "redd_surveys", "smolt_ages")
 # Sums of rounded numbers differ by a little.
 ROUNDING = 1.005
 

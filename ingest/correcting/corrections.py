@@ -18,7 +18,7 @@ from broodyear.schema.settings import SETTINGS_FILE
 from broodyear.schema.settings.corrections import Correction
 
 # Where a file lacks this column, each of its rows is one fish or redd.
-TALLIES = {"age_samples": "count", "known_age_readings": "count", "redd_surveys": "redds"}
+TALLIES = {"age_samples": "count", "known_age_readings": "count", "smolt_ages": "count", "redd_surveys": "redds"}
 DESCRIBING = ("population", "site", "fishery", "covariate", "brood_year", "year", "date", "age")
 
 

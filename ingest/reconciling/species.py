@@ -31,6 +31,25 @@ def _of_mixed_catches(raw: RawData, declared: dict[str, str]) -> dict[str, str]:
     return {name: kind for name, (kind, *others) in kinds.items() if kind and not others}
 
 
+def _with_other_fish_marked(
+    raw: RawData, frame: pl.DataFrame, is_here: pl.Expr, own: str, strange: list[str]
+) -> pl.DataFrame:
+    """Return a trap's catches with is_other_fish set for other species, whose rows show that the trap fished."""
+    is_other = (is_here & (pl.col(WRITTEN) != own)).fill_null(False)
+    message = f"these rows are not of {own}, and show only that the trap fished: {{rows}}."
+    raw.findings += findings_for_rows(raw, frame.filter(is_other), "info", message, "species")
+    message = (
+        f"{listing(map(quoted, strange), 30)} were taken to be other species than {own}. If any is not, recode it "
+        "under [[sources]]: {rows}."
+    )
+    raw.findings += findings_for_rows(raw, frame.filter(is_here, pl.col(WRITTEN).is_in(strange)), "warning", message, "species")
+    is_blank = is_here & pl.col(WRITTEN).is_null() & pl.col(ORIGIN).is_in(frame.filter(is_other)[ORIGIN].implode())
+    message = f"these rows name no species, and were read as {own}: {{rows}}. If they are not, write it in."
+    raw.findings += findings_for_rows(raw, frame.filter(is_blank, pl.col("count") > 0), "warning", message, "species")
+    record_guess(raw, frame.filter(is_other), Guess.OWN_SPECIES)
+    return frame.with_columns(is_other_fish=pl.when(is_other).then(True).otherwise("is_other_fish"))
+
+
 def select_species(raw: RawData, table: str, *, is_whole_project: bool) -> None:
     """Keep the rows of each population's own species. When only one file is being read, that species may be unknown."""
     frame = raw.frames[table]
@@ -51,7 +70,9 @@ def select_species(raw: RawData, table: str, *, is_whole_project: bool) -> None:
         own, is_here = declared.get(population), owner == population
         strange = [kind for kind in kinds if kind not in SPECIES.choices]
         others = [kind for kind in kinds if own and kind != own and kind not in strange]
-        if len(kinds) > 1 and not (own or is_whole_project):
+        if table == "trap_catches" and own and (own in kinds or not strange):
+            frame = _with_other_fish_marked(raw, frame, is_here, own, strange)
+        elif len(kinds) > 1 and not (own or is_whole_project):
             message = f"{population} has rows of {listing(kinds)}. A build keeps only those of its own species."
             raw.findings += findings_for_rows(raw, frame.filter(is_here), "info", message, "species")
         elif len(kinds) > 1 and (strange or not own):

@@ -16,7 +16,8 @@ LABELS = {
     "dam_counts": ("date", "label", "hour"),
     "fish_days": ("reach",),
     "mark_recapture": ("reach", "stratum"),
-    "smolts": ("age",),
+    "smolts": ("age", "site", "life_stage"),
+    "smolt_recaptures": ("site", "stratum"),
 }
 
 

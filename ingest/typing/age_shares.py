@@ -1,11 +1,16 @@
 """This module turns the ages of age_composition into shares, where a sheet gives numbers of fish or percent."""
 
+import json
+from collections.abc import Mapping
+
 import polars as pl
 
 from broodyear.ingest.guesses import Guess
 from broodyear.ingest.typing.context import Context
+from broodyear.ingest.values.ages import AgeReader, age_in_header, are_total_ages
+from broodyear.ingest.values.numbers import BadCell
 from broodyear.schema.errors import Severity
-from broodyear.schema.inputs import AGE_COLUMNS
+from broodyear.schema.inputs import AGE_COLUMNS, CLASSES_ACROSS
 
 # More fish than this in a year are more likely a run than a sample.
 LARGEST_SAMPLE = 3000
@@ -54,3 +59,17 @@ def _guessed_unit(ages: pl.DataFrame, total: pl.Series, layout: str, has_size: b
         severity = "info"
     context.note(severity, message)
     return "fish"
+
+
+def classes_across(columns: Mapping[str, pl.Series], context: Context) -> list[pl.Series]:
+    """Return a column that keeps the cells under headers such as 1.3 and 2.2 apart, or no column if there are none."""
+    written = {header: age for header in columns if (age := age_in_header(header))}
+    read = AgeReader(written.values(), "total" if are_total_ages(written) else context.source.age_notation)
+    try:
+        ages = {header: age for header, cell in written.items() if (age := read.age(cell)) and age.salt is not None}
+    except BadCell:
+        # Headers that can't be read by themselves were read as total ages, or have been refused.
+        return []
+    rows = zip(*(columns[header] for header in ages), strict=True)
+    lists = ([[age.total, age.salt, cell] for age, cell in zip(ages.values(), row, strict=True)] for row in rows)
+    return [pl.Series(CLASSES_ACROSS.name, map(json.dumps, lists), pl.String)] if ages else []

@@ -11,7 +11,7 @@ from broodyear.ingest.guesses import Guess
 from broodyear.ingest.opening.sheet import ROW, constant, map_distinct
 from broodyear.ingest.reading.account import MAX_EVIDENCE_CELLS
 from broodyear.ingest.reading.blocks import IS_TOTAL, REST, Block, terms_of
-from broodyear.ingest.typing.age_shares import as_shares
+from broodyear.ingest.typing.age_shares import as_shares, classes_across
 from broodyear.ingest.typing.cleaning import cleaned
 from broodyear.ingest.typing.columns import converted, number_reader, text_reader
 from broodyear.ingest.typing.context import Context
@@ -40,6 +40,7 @@ class Typed:
     source: Source  # with the notations that the cells settled
     notations: dict[str, str]  # by our columns, as in meta.readings
     units: dict[str, str] = field(default_factory=dict)
+    age_columns: dict[str, pl.Series] = field(default_factory=dict)  # of age_composition, by header, before any sum
 
 
 def type_blocks(blocks: Sequence[Block], layout: str, context: Context) -> list[Typed]:
@@ -111,6 +112,8 @@ def _values(
             if unit := unit_of(role, header, distinct, block.roles, context):
                 typed.units[column.name] = unit
             terms.append(converted(cells[term], column, number_reader(role, distinct, notation.decimal, unit, context)))
+        if role.basis == Guess.AGES_ACROSS and block.table.stem == "age_composition":
+            typed.age_columns |= {header: term[0] for header, term in zip(role.headers, terms, strict=True)}
         if role.is_sum:
             return summed(block, role, terms, context)
         if (
@@ -216,7 +219,10 @@ def _in_tables_units(typed: Typed, layout: str, context: Context) -> None:
     if table.stem == "dam_counts":
         frame, hours = without_times_of_day(frame, typed.block.roles, context)
         typed.notations |= {"hour": hours} if hours else {}
+    if table.stem in ("age_composition", "spawner_estimates") and {"fresh_age", "salt_age"} <= {*frame.columns}:
+        frame = frame.with_columns(age=pl.coalesce(pl.col("^age$"), pl.col("fresh_age") + pl.col("salt_age") + 1))
     if table.stem == "age_composition":
+        frame = frame.with_columns(classes_across(typed.age_columns, context))
         frame, ages_as = as_shares(frame, layout, context)
         typed.source = typed.source.model_copy(update={"ages_as": ages_as})
         typed.units |= {

@@ -51,11 +51,12 @@ with
             'natural' as origin,
             year,
             age,
-            repeat_share as share,
-            @_cite(age_composition) as sources,
+            @_mean_of_classes(repeat_share, proportion) as share,
+            @_all_sources(@_cite(age_composition)) as sources,
             1 as precedence
         from raw.age_composition
         where repeat_share is not null
+        group by population, year, age
         union all
         select population, 'natural', year, age, repeat_share, other_sources, 2
         from steps.estimates

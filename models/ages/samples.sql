@@ -2,7 +2,7 @@ model(
     name steps.samples,
     kind full,
     description 'Each row of age_samples, with its spawn year and total age',
-    grain(source_file, source_sheet, source_row, population, part, year, age, origin, fresh_age, sex, is_repeat_spawner)
+    grain(source_file, source_sheet, source_row, population, part, year, age, origin, fresh_age, salt_age, sex, is_repeat_spawner)
 )
 ;
 
@@ -39,6 +39,7 @@ with
                         date,
                         total_age,
                         fresh_age,
+                        salt_age,
                         origin,
                         sex,
                         length
@@ -56,6 +57,7 @@ select
     (known_age is not null)::boolean as is_known_age,  -- Whether a tag gives the age
     scale_age::int as scale_age,  -- Total age by the scale
     fresh_age::int as fresh_age,  -- Winters in fresh water, where they have a column
+    coalesce(salt_age + coalesce(total_age - scale_age, 0), total_age - fresh_age - 1)::int as salt_age,  -- Winters at sea, where known. A tag that gives another age corrects them
     coalesce(origin, 'unknown')::text as origin,  -- natural (unmarked), hatchery (marked) or unknown
     case
         when sex in ('f', 'female', 'hen') then 'female' when sex in ('m', 'male', 'buck', 'j', 'jack') then 'male'

@@ -13,27 +13,28 @@ with
             count(coalesce(natural_spawners, total_spawners)) over (partition by source_file, source_sheet)
             > 0 as lists_spawners
         from raw.spawner_estimates
-    )
--- The expectations see to it that no two rows disagree on a cell.
-select
-    population::text as population,  -- Name of the population
-    part::text as part,  -- Name of the part; NULL for the whole population
-    year::int as year,  -- Return year: the year of spawning
-    age::int as age,  -- Total age; NULL for all ages
-    max(natural_spawners)::double as natural_spawners,  -- Natural-origin spawners
-    max(hatchery_spawners)::double as hatchery_spawners,  -- Hatchery-origin spawners
-    max(total_spawners)::double as total_spawners,  -- Spawners of both origins
-    bool_or(lists_spawners)::boolean as lists_spawners,  -- Whether a file of spawners has the row, so that a blank in it is a count that is missing
-    max(standard_error)::double as standard_error,  -- Standard error of total_spawners or, without them, of natural_spawners
-    max(natural_fraction)::double as natural_fraction,  -- Natural-origin share of spawners
-    max(natural_sampled)::double as natural_sampled,  -- Fish examined for origin that were natural
-    max(hatchery_sampled)::double as hatchery_sampled,  -- Fish examined for origin that were from a hatchery
-    max(is_phos_estimated)::boolean as is_phos_estimated,  -- False if the year is known to have no hatchery spawners
-    max(broodstock_removed)::double as broodstock_removed,  -- Natural-origin fish taken for broodstock
-    max(run_size)::double as run_size,  -- Natural-origin fish before harvest and predation
-    max(habitat_area)::double as habitat_area,  -- Area of spawning habitat
-    min(estimate_kind)::text as estimate_kind,  -- NOSA or Escapement, where given
-    max(repeat_share)::double as repeat_share,  -- Share of the natural-origin fish that had spawned before
+    ),
+    classes as (
+        -- The expectations see to it that no two rows disagree on a cell.
+        select
+            population,
+            part,
+            year,
+            age,
+            max(natural_spawners) as natural_spawners,
+            max(hatchery_spawners) as hatchery_spawners,
+            max(total_spawners) as total_spawners,
+            bool_or(lists_spawners) as lists_spawners,
+            max(standard_error) as standard_error,
+            max(natural_fraction) as natural_fraction,
+            max(natural_sampled) as natural_sampled,
+            max(hatchery_sampled) as hatchery_sampled,
+            max(is_phos_estimated) as is_phos_estimated,
+            max(broodstock_removed) as broodstock_removed,
+            max(run_size) as run_size,
+            max(habitat_area) as habitat_area,
+            min(estimate_kind) as estimate_kind,
+            max(repeat_share) as repeat_share,
     @_all_sources(
         case
             when
@@ -51,14 +52,46 @@ select
                 or lists_spawners
             then @_cite(spawner_estimates)
         end
-    )::text as sources,  -- The rows that give spawners or their origin
+    ) as sources,
     @_all_sources(
         case
             when coalesce(broodstock_removed, run_size, habitat_area, repeat_share) is not null
             then @_cite(spawner_estimates)
         end
-    )::text as other_sources  -- The rows that give the other numbers
-from files
-left join (select * from steps.age_limits where source = 'estimate') as limits using (population)
-where @_is_in_run(age, limits)
+    ) as other_sources
+        from files
+        left join (select * from steps.age_limits where source = 'estimate') as limits using (population)
+        where @_is_in_run(age, limits)
+        group by population, part, year, age, fresh_age, salt_age
+    ),
+    weighed as (
+        -- The classes of a total age, such as 1.3 and 2.2, add up. A class whose spawners are blank leaves it unknown.
+        select
+            *,
+            coalesce(total_spawners, natural_spawners, run_size, 1) as size,
+            not bool_or(lists_spawners and coalesce(natural_spawners, total_spawners, hatchery_spawners) is null) over (partition by population, part, year, age) as is_whole
+        from classes
+    )
+select
+    population::text as population,  -- Name of the population
+    part::text as part,  -- Name of the part; NULL for the whole population
+    year::int as year,  -- Return year: the year of spawning
+    age::int as age,  -- Total age; NULL for all ages
+    (@_sum_by(case when is_whole then natural_spawners end, natural_spawners))::double as natural_spawners,  -- Natural-origin spawners
+    (@_sum_by(case when is_whole then hatchery_spawners end, hatchery_spawners))::double as hatchery_spawners,  -- Hatchery-origin spawners
+    (@_sum_by(case when is_whole then total_spawners end, total_spawners))::double as total_spawners,  -- Spawners of both origins
+    bool_or(lists_spawners)::boolean as lists_spawners,  -- Whether a file of spawners has the row, so that a blank in it is a count that is missing
+    sqrt(@_sum_by(standard_error * standard_error, standard_error))::double as standard_error,  -- Standard error of total_spawners or, without them, of natural_spawners
+    (@_mean_of_classes(natural_fraction, size))::double as natural_fraction,  -- Natural-origin share of spawners
+    (@_sum_by(natural_sampled, natural_sampled))::double as natural_sampled,  -- Fish examined for origin that were natural
+    (@_sum_by(hatchery_sampled, hatchery_sampled))::double as hatchery_sampled,  -- Fish examined for origin that were from a hatchery
+    max(is_phos_estimated)::boolean as is_phos_estimated,  -- False if the year is known to have no hatchery spawners
+    (@_sum_by(broodstock_removed, broodstock_removed))::double as broodstock_removed,  -- Natural-origin fish taken for broodstock
+    (@_sum_by(run_size, run_size))::double as run_size,  -- Natural-origin fish before harvest and predation
+    max(habitat_area)::double as habitat_area,  -- Area of spawning habitat
+    min(estimate_kind)::text as estimate_kind,  -- NOSA or Escapement, where given
+    (@_mean_of_classes(repeat_share, size))::double as repeat_share,  -- Share of the natural-origin fish that had spawned before
+    @_all_sources(sources)::text as sources,  -- The rows that give spawners or their origin
+    @_all_sources(other_sources)::text as other_sources  -- The rows that give the other numbers
+from weighed
 group by population, part, year, age

@@ -23,10 +23,11 @@ def _dated_records(evaluator: MacroEvaluator) -> exp.Expr:
     selects = []
     for table in tables_with("dated"):
         owner = "site, species, run" if "site" in table.required else "population"
-        amounts = [column.name for column in table.columns if column.is_additive]
+        amounts = [*(column.name for column in table.columns if column.is_additive), "1"]
         selects.append(
-            f"SELECT '{table.stem}' AS records, {owner}, date, CASE WHEN NOT is_year_in_date THEN year END AS year, "
-            f"COALESCE({', '.join(amounts)}, 1) AS fish, source_file, source_sheet, source_row FROM {table.name}"
+            f"SELECT '{table.stem}' AS records, {owner}, {'juvenile' in table.roles} AS is_juvenile, date, "
+            f"CASE WHEN NOT is_year_in_date THEN year END AS year, COALESCE({', '.join(amounts)}) AS fish, "
+            f"source_file, source_sheet, source_row FROM {table.name}"
         )
     return evaluator.parse_one(" UNION ALL BY NAME ".join(selects))
 

@@ -24,3 +24,11 @@ def _known_product(evaluator: MacroEvaluator, term: exp.Expr) -> exp.Expr:
     """Return a product, as of survivals, that is unknown if any factor is."""
     sql = term.sql("duckdb")
     return evaluator.parse_one(f"CASE WHEN COUNT({sql}) = COUNT(*) THEN LIST_PRODUCT(LIST_SORT(LIST({sql}))) END")
+
+
+@macro()
+def _mean_of_classes(evaluator: MacroEvaluator, share: exp.Expr, size: exp.Expr) -> exp.Expr:
+    """Return the share that a total age has, from those of its classes that give one, each weighted by its size."""
+    own, weight = share.sql("duckdb"), f"CASE WHEN {share.sql('duckdb')} IS NOT NULL THEN {size.sql('duckdb')} END"
+    mean = f"LIST_SUM(LIST_SORT(LIST({own} * {weight}))) / NULLIF(LIST_SUM(LIST_SORT(LIST({weight}))), 0)"
+    return evaluator.parse_one(f"CASE WHEN MIN({own}) = MAX({own}) THEN MAX({own}) ELSE {mean} END")

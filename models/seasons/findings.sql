@@ -14,6 +14,7 @@ with
             steps.seasons as season
             on coalesce(season.site, season.population) = coalesce(dated.site, dated.population)
             and (season.site is null) = (dated.site is null)
+            and season.is_juvenile = dated.is_juvenile
             and case when season.site is not null then season.species end is not distinct from dated.species
             and case when season.site is not null then season.run end is not distinct from dated.run
         where date is not null
@@ -26,6 +27,7 @@ with
             run,
             population,
             records,
+            is_juvenile,
             year_starts,
             years_back,
             bool_or(year is null) as goes_by_date,
@@ -38,7 +40,7 @@ with
             > 0.01 * sum(fish) as is_cut_at_new_year
         from dated
         where fish > 0
-        group by site, species, run, population, records, year_starts, years_back
+        group by site, species, run, population, records, is_juvenile, year_starts, years_back
     ),
     counted as (
         select *
@@ -89,7 +91,8 @@ with
             population,
             'its '
             || records
-            || ' have fish just before and just after New Year, but are totalled by calendar year. If one run spans New Year, give it a row in seasons.'
+            || ' have fish just before and just after New Year, but are totalled by calendar year. If one run spans New Year, give it a row in seasons'
+            || case when is_juvenile then ', with the life_stage juvenile.' else '.' end
             as message
         from series
         where is_cut_at_new_year and site is null
@@ -109,7 +112,7 @@ with
             on site_season.site = parts.site
             and site_season.species is not distinct from parts.species
             and site_season.run is not distinct from parts.run
-        join series as own on own.population = parts.population
+        join series as own on own.population = parts.population and not own.is_juvenile
         where
             (site_season.year_starts is not null or parts.site in (select site from series where goes_by_date))
             and own.goes_by_date

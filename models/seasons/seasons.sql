@@ -2,12 +2,12 @@ model(
     name steps.seasons,
     kind full,
     description 'The season that applies to each counted series and each surveyed or sampled population',
-    grain(site, species, run, population)
+    grain(site, species, run, population, is_juvenile)
 )
 ;
 
 with
-    records as (select distinct site, species, run, population from (@_dated_records()) as dated),
+    records as (select distinct site, species, run, population, is_juvenile from (@_dated_records()) as dated),
     takers as (
         select
             parts.population,
@@ -50,9 +50,9 @@ with
             and coalesce(takers.species = records.species, true)
             and coalesce(takers.run = records.run, true)
         where records.site is not null
-        group by records.site, records.species, records.run, records.population
+        group by records.site, records.species, records.run, records.population, records.is_juvenile
         union all
-        select null, known.species, known.run, population, known.species, known.run, population
+        select null, known.species, known.run, population, is_juvenile, known.species, known.run, population
         from records
         left join raw.populations as known using (population)
         where population is not null
@@ -61,10 +61,11 @@ with
         select
             series.*,
             given.year_starts,
-            given.named_for,
+            -- Young fish go by the spring in which they leave, whatever their parents' year is named for.
+            case when is_juvenile then given.year_starts < '06-01' else given.named_for = 'start' end as is_named_for_start,
             given.first_day,
             given.last_day,
-            8 * coalesce(given.site = series.site, false)::int
+            16 * (given.life_stage is not null and is_juvenile)::int + 8 * coalesce(given.site = series.site, false)::int
             + 4 * coalesce(given.population = own_population, false)::int
             + 2 * (given.run is not null)::int
             + (given.species is not null)::int as detail,
@@ -79,17 +80,19 @@ with
                 or given.site = series.site
                 or given.population = own_population
             )
+            and coalesce((given.life_stage = 'juvenile') = is_juvenile, not is_juvenile or given.year_starts >= '07-01')
     )
 select
     site::text as site,  -- Dam, ladder or weir, for a counted series
     species::text as species,  -- Species
     run::text as run,  -- Run timing
     population::text as population,  -- Name of the population, for surveys and samples
+    is_juvenile::boolean as is_juvenile,  -- Whether it is the season of the population's traps
     nullif(arg_max(year_starts, (detail, year_starts)), '01-01')::text as year_starts,  -- First day of the run's year, as MM-DD, unless it is 01-01
-    arg_max(case when year_starts is not null then (named_for = 'start')::int end, (detail, year_starts))::int
+    arg_max(case when year_starts is not null then is_named_for_start::int end, (detail, year_starts))::int
     as years_back,  -- 1 if the run's year is named for its start, and 0 for its end
     arg_max(first_day, (detail, first_day))::text as first_day,  -- First day that should be counted, as MM-DD
     arg_max(last_day, (detail, last_day))::text as last_day,  -- Last day that should be counted, as MM-DD
     @_all_sources(sources)::text as sources  -- The rows of seasons that fit
 from fitting
-group by site, species, run, population
+group by site, species, run, population, is_juvenile

@@ -134,14 +134,6 @@ with
         join raw.populations as members on members.scaling_group = trusted.scaling_group
         join core.spawners as spawners on spawners.population = members.population and spawners.year = trusted.year
         where spawners.scale_factor is null
-        union all
-        select
-            'warning',
-            population,
-            null,
-            'its smolts have no age, so they are known by only one of brood year and year of outmigration. Give age in smolts, or smolt_age in populations.'
-        from core.smolts
-        where age is null
     )
 select distinct @_finding_columns()
 from found

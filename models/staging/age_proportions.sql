@@ -28,8 +28,9 @@ select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age
-    proportion::double as proportion,  -- Share of the year's returns, as given
-    sample_size::double as sample_size,  -- Fish aged that year
-    sources::text as sources  -- The rows that it came from
+    (@_known_sum(proportion))::double as proportion,  -- Share of the year's returns, as given
+    max(sample_size)::double as sample_size,  -- Fish aged that year
+    @_all_sources(sources)::text as sources  -- The rows that it came from
 from both_forms
 where proportion is not null
+group by population, year, age

@@ -141,8 +141,25 @@ with
         select @_cite(broodstock)
         from raw.broodstock
         union
+        select @_both_sources(sources, survival_sources)
+        from steps.smolt_groups
+        union
         select @_cite(smolts)
         from raw.smolts
+        union
+        select sources
+        from steps.smolt_age_shares
+        semi join (select * from steps.smolt_pieces where is_split) as split using (population)
+        union
+        select sources
+        from steps.age_class_counts
+        semi join core.sea_ages using (population, origin, year)
+        union
+        select sources
+        from steps.hatchery_smolts
+        union
+        select sources
+        from steps.egg_classes
         union
         select @_cite(stock_shares)
         from raw.stock_shares

@@ -15,6 +15,7 @@ from broodyear.schema.settings.ipm import IpmSections
 from broodyear.schema.settings.management import ManagementSections
 from broodyear.schema.settings.prey import PreySections
 from broodyear.schema.settings.scenarios import BASELINE
+from broodyear.schema.settings.smolts import SmoltSettings
 from broodyear.schema.settings.sources import Cell, Source, check_columns
 from broodyear.schema.settings.submissions import Submission, check_series_ids
 from broodyear.schema.settings.viability import ViabilitySections
@@ -23,7 +24,7 @@ SETTINGS_FILE = "broodyear.toml"
 PROJECT_VERSION = 2
 
 
-class Settings(FieldSettings, PreySections, IpmSections, ViabilitySections, ManagementSections, AssessmentSections):
+class Settings(SmoltSettings, FieldSettings, PreySections, IpmSections, ViabilitySections, ManagementSections, AssessmentSections):
     """Settings for the whole project. In the file, they come before the first [section]."""
 
     project_version: Annotated[int, Field(ge=1)] = 1

@@ -51,7 +51,7 @@ def gamma(stream: np.ndarray, shape: float) -> float:
 
 
 @inner
-def residual_sd(stream: np.ndarray, current: float, count: int, squares: float, lower: float, upper: float) -> float:
+def residual_sd(stream: np.ndarray, current: float, count: float, squares: float, lower: float, upper: float) -> float:
     """Draw the σ of `count` ≥ 3 normal residuals with this sum of squares, under a uniform prior.
 
     It is drawn exactly where the bounds allow that in a few tries, and otherwise by a slice step from `current`.

@@ -11,7 +11,7 @@ import polars as pl
 from broodyear.ingest.deciding.layouts import FISH_DATA
 from broodyear.ingest.reading.blocks import Block
 from broodyear.ingest.reading.layouts.records import Records, as_cells
-from broodyear.schema.broods import SMOLTS
+from broodyear.schema.smolts import SMOLTS
 from broodyear.schema.field_records import AGE_SAMPLES
 from broodyear.schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, SPAWNER_ESTIMATES
 

@@ -10,7 +10,7 @@ import polars as pl
 from broodyear.ingest.reading.blocks import Block
 from broodyear.ingest.reading.layouts.records import Records
 from broodyear.ingest.values.words import squash
-from broodyear.schema.broods import SMOLTS
+from broodyear.schema.smolts import SMOLTS
 
 FEMALES = "totalbroodyrefs"
 UNUSED = (

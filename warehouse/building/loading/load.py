@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from broodyear.schema.catalog import INPUT_TABLES
-from broodyear.schema.inputs import SOURCE_COLUMNS, YEAR_IN_DATE, InputTable
+from broodyear.schema.inputs import AGE_COMPOSITION, CLASSES_ACROSS, SOURCE_COLUMNS, YEAR_IN_DATE, InputTable
 from broodyear.schema.meta import CORRECTIONS, NOSA_RECORDS, READINGS
 from broodyear.schema.raw import ORIGIN, RawData
 from broodyear.schema.tables import Column, Table, text
@@ -18,6 +18,8 @@ def raw_table(declared: InputTable, columns: Iterable[str] = ()) -> Table:
     added: tuple[Column, ...] = SOURCE_COLUMNS
     if {"date", "year"} <= {*declared.column_names}:
         added += (YEAR_IN_DATE,)
+    if declared == AGE_COMPOSITION:
+        added += (CLASSES_ACROSS,)
     ours = {*declared.column_names, *(column.name for column in added)}
     others = sorted(column for column in columns if column not in ours and not column.startswith("_"))
     extra = (text(column, "A column of the project's own, kept as text") for column in others)
@@ -38,4 +40,6 @@ def load_raw(connection: Connection, raw: RawData) -> None:
         frame = frame.with_columns(source_sheet=sheets.gather(frame[ORIGIN]))
         if YEAR_IN_DATE in table.columns:
             frame = frame.with_columns(pl.coalesce(pl.col(f"^{YEAR_IN_DATE.name}$"), False).alias(YEAR_IN_DATE.name))
+        if CLASSES_ACROSS in table.columns and CLASSES_ACROSS.name not in frame.columns:
+            frame = frame.with_columns(pl.lit(None, pl.String).alias(CLASSES_ACROSS.name))
         append(connection, table, frame.select(table.column_names))

@@ -1,0 +1,38 @@
+model(
+    name steps.hatchery_smolts,
+    kind full,
+    description 'The smolts of hatchery_releases, by brood and by the year in which they went to sea',
+    grain(population, brood_year, year)
+)
+;
+
+with
+    scales as (
+        select population, min(age - salt_age) as smolt_age
+        from steps.age_class_counts
+        where origin = 'hatchery'
+        group by population
+        having count(distinct age - salt_age) = 1
+    ),
+    dated as (
+        select
+            releases.* replace (
+                coalesce(
+                    year, brood_year + coalesce(scales.smolt_age, known.smolt_age, case when species in ('pink', 'chum') then 1 end)
+                ) as year
+            ),
+            year is null as is_year_assumed
+        from raw.hatchery_releases as releases
+        left join scales using (population)
+        left join (select population, species, smolt_age from raw.populations) as known using (population)
+        where released > 0
+    )
+select
+    population::text as population,  -- Name of the population
+    brood_year::int as brood_year,  -- Year in which their parents were spawned
+    year::int as year,  -- Year of release; NULL if unknown
+    (@_known_sum(released))::double as smolts,  -- Smolts released
+    bool_or(is_year_assumed)::boolean as is_year_assumed,  -- Whether the year is by the hatchery fish's scales or by smolt_age
+    (@_all_sources(@_cite(hatchery_releases)))::text as sources  -- The rows that it came from
+from dated
+group by population, brood_year, year

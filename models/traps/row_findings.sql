@@ -1,0 +1,183 @@
+model(
+    name checks.trap_rows,
+    kind full,
+    description 'Rows of catches, trials and restarts that are impossible, doubtful or not used',
+    grain(population, year, message)
+)
+;
+
+with
+    records as (
+        select
+            *,
+            bool_or(is_fishing = false) over whole_day as is_stopped,
+            bool_or(origin = 'hatchery' and count > 0) over (partition by season) as has_hatchery
+        from steps.trap_records
+        window whole_day as (partition by season, day)
+    ),
+    of_catches as (
+        select
+            population,
+            year,
+            source_file,
+            source_sheet,
+            source_row,
+            unnest(
+                [
+                    case
+                        when day is null
+                        then
+                            {
+                                'severity':'error',
+                                'message':'these rows have no date, though other rows of their season do, so fish might count twice: {rows}. Give them dates.'
+                            }
+                    end,
+                    case
+                        when kind = 'natural' and count > 0 and age not between 0 and 8
+                        then
+                            {
+                                'severity':'error',
+                                'message':'these fish were caught before their brood year, or over 8 years after it: {rows}. Correct the date or the brood_year.'
+                            }
+                    end,
+                    case
+                        when kind = 'natural' and count > 0 and age = 0 and species is distinct from 'steelhead'
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these fish have the year of their season as their brood year, which few salmon do: {rows}. If they hatched in autumn, start the season before them, in seasons.'
+                            }
+                    end,
+                    case
+                        when kind = 'natural' and count is null and is_stopped is not true
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'count is missing in {rows}. A day that has no other count of such fish is filled in as not fished. If none were caught, write 0, or set blank = "zero" under [[sources]].'
+                            }
+                    end,
+                    case
+                        when kind = 'natural' and count > 0 and is_stopped
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these fish were caught when the trap is said not to have fished, so they are left out and the time is filled in: {rows}. If it fished for part of it, give hours_fished in place of is_fishing.'
+                            }
+                    end,
+                    case
+                        when kind = 'natural' and count > 0 and origin = 'unknown' and has_hatchery
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these fish are of unknown origin, and count as natural though the trap caught hatchery fish too: {rows}.'
+                            }
+                    end,
+                    case
+                        when kind in ('hatchery', 'adult') and count > 0
+                        then {'severity':'info', 'message':'these ' || kind || ' fish are no natural smolts, and are left out: {rows}.'}
+                    end,
+                    case
+                        when hours_fished > 1.25 * 24 * 7 and step <> 'day'
+                        then {'severity':'warning', 'message':'a week has only 168 hours, so these count as whole weeks: {rows}.'}
+                    end
+                ]
+            ) as finding
+        from records
+        left join (select season, step from steps.trap_seasons) as seasons using (season)
+        left join (select population, species from raw.populations) as known using (population)
+    ),
+    trials as (
+        select
+            placed.*,
+            (season, trial_stage) not in (select (season, trial_stage) from steps.trap_series) as is_for_no_stage,
+            sum(recaptured) over pool > sum(released) over pool as is_over_in_stratum
+        from steps.placed_trials as placed
+        window pool as (partition by season, trial_stage, setup, stratum, case when stratum is null then trial end)
+    ),
+    of_trials as (
+        select
+            own.population,
+            coalesce(trials.year, own.year) as year,
+            source_file,
+            source_sheet,
+            source_row,
+            unnest(
+                [
+                    case
+                        when trial is null and own.recaptured > 0
+                        then
+                            {
+                                'severity':'error',
+                                'message':'these recaptures belong to no one release: {rows}. Give them the release_id of a release and its year, or a date up to 14 days after it.'
+                            }
+                        when is_over_in_stratum or (trials.release_id is not null and trials.recaptured > trials.released)
+                        then
+                            {
+                                'severity':'error',
+                                'message':'more fish were recaptured than were released, in the trials of '
+                                || trials.year
+                                || ' that have these rows: {rows}. Correct one of them.'
+                            }
+                        when trial is not null and trials.recaptured is null
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'the recaptures of these releases are unknown, so they are not used: {rows}. If there were none, write 0.'
+                            }
+                        when trial is not null and stratum is null
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these trials of {years} fall in no week from their trap''s first catch to its last, and are not used: {rows}. Check their site, and that they go by date or by period as the catches do.'
+                            }
+                        when is_assumed_zero
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these releases have no row of recaptures, and were taken to have had none: {rows}. If that is so, write 0.'
+                            }
+                        when is_for_no_stage
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these trials are for no life stage that their season''s catches take, and are not used: {rows}.'
+                            }
+                    end,
+                    case
+                        when own.released is null and own.date - trials.date not between 0 and 90
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these recaptures are dated before their release, or over 90 days after it, and count all the same: {rows}. Check the date and the release_id.'
+                            }
+                    end
+                ]
+            ) as finding
+        from steps.trial_rows as own
+        left join trials using (trial)
+    ),
+    found as (
+        select * exclude (finding), finding.severity as severity, finding.message as message
+        from
+            (
+                select *
+                from of_catches
+                union all
+                select *
+                from of_trials
+            ) as both_tables
+        where finding is not null
+        union all by name
+        select
+            'warning' as severity,
+            population,
+            year,
+            source_file,
+            source_sheet,
+            source_row,
+            'these restarts fall in no week that their trap fished, and are not used: {rows}.' as message
+        from steps.placed_restarts
+        where stratum is null
+    )
+select distinct @_finding_columns(), @_finding_place()
+from found
