@@ -11,6 +11,7 @@ from broodyear.analysis.management import (
     sweeps,
 )
 from broodyear.analysis.outlook import ensemble, hatchery, priors, status_trends
+from broodyear.analysis.smolts import life_cycle
 from broodyear.analysis.stock_recruit import (
     adequacy,
     out_of_sample,
@@ -25,6 +26,7 @@ ANALYSES = (
     trend.ANALYSIS,
     recruits_per_spawner.ANALYSIS,
     recruit_errors.ANALYSIS,
+    life_cycle.ANALYSIS,
     adequacy.ANALYSIS,
     priors.ANALYSIS,
     recruit_fits.SEPARATE,

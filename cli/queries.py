@@ -56,13 +56,16 @@ def explain(
     brood_year: Annotated[int, typer.Argument(metavar="BROOD_YEAR")],
     project: ProjectOption = Path(),
     all_rows: Annotated[bool, typer.Option("--all-rows", help="Don't cut long lists of source rows short.")] = False,
+    smolts: Annotated[
+        bool, typer.Option("--smolts", help="Trace the smolts that went to sea in that year, and their return rate.")
+    ] = False,
 ) -> None:
-    """Show the arithmetic behind one brood's recruits, down to each source file and row."""
+    """Show the arithmetic behind one brood's smolts and recruits, down to each source file and row."""
     from broodyear.cli.messages import output, printable
-    from broodyear.warehouse.reading.explain import explain_brood
+    from broodyear.warehouse.reading.explain import explain_brood, explain_smolts
 
     with _opened(project) as warehouse:
-        lines = explain_brood(warehouse, population, brood_year, all_rows=all_rows)
+        lines = (explain_smolts if smolts else explain_brood)(warehouse, population, brood_year, all_rows=all_rows)
         output.print(printable("\n".join(lines)))
 
 
@@ -89,7 +92,8 @@ def export(
         typer.Option(
             "--format",
             metavar="NAME",
-            help="workbook, brood-table, sps, nosa, rpers, pni or salmonipm, for the populations in TABLE.",
+            help="workbook, brood-table, sps, salmonipm, nosa, rpers, pni, sar, juvenile-outmigrants or "
+            "juvenile-outmigrants-detail, for the populations in TABLE.",
         ),
     ] = None,
     sample_size: Annotated[

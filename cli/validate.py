@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def validate(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, Excel or Parquet file of NOSA, RperS or PNI.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV, Excel or Parquet file of one of its tables.")],
 ) -> None:
     """Check a file against the Coordinated Assessments standard, offline, and name every broken rule by row."""
     from broodyear.cli.messages import output, printable, say
@@ -61,12 +61,16 @@ def validate(
 
 
 def _table_of(sheet: "Sheet") -> "tuple[CaxTable, int] | None":
-    """Return the table whose indicator a sheet's header has, and the header's row. PNI has NOSA's indicators too."""
-    from broodyear.schema.cax import NOSA, PNI, RPERS
+    """Return the table whose indicator a sheet's header has, and the header's row.
+
+    PNI has NOSA's indicators too. The two tables of outmigrants share theirs, so the one with more of the fields wins.
+    """
+    from broodyear.schema.cax import NOSA, OUTMIGRANT_DETAIL, OUTMIGRANTS, PNI, RPERS, SAR
 
     for number, cells in sheet.top:
-        for table in (PNI, RPERS, NOSA):
-            names = {field.name for cell in cells if cell and (field := table.field(cell))}
+        for rivals in ([PNI], [RPERS], [NOSA], [SAR], [OUTMIGRANTS, OUTMIGRANT_DETAIL]):
+            found = [{field.name for cell in cells if cell and (field := each.field(cell))} for each in rivals]
+            names, table = max(zip(found, rivals, strict=True), key=lambda pair: len(pair[0]))
             if len(names) > 1 and names.intersection(table.indicators):
                 return table, number
     return None

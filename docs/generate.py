@@ -30,7 +30,12 @@ SUBJECTS = {
     "recruits": (
         "Spawners, runs and recruits",
         "core.populations core.spawners core.age_composition core.years core.run* core.returns core.brood_* "
-        "core.recruit* core.hatchery_* core.smolts core.covariates results.recruit_intervals results.error_budget",
+        "core.recruit* core.hatchery_* core.covariates results.recruit_intervals results.error_budget",
+    ),
+    "smolts": (
+        "Smolts and the life cycle",
+        "core.trap_* core.smolts core.sea_ages core.return_rates core.eggs core.life_cycle results.smolt_* "
+        "results.recruit_variation results.brood_stages",
     ),
     "field-records": (
         "Counts, surveys and samples",

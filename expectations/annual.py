@@ -35,8 +35,12 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
             yield never(
                 f"{name} is given for the classes of an age or for all of it, and not both",
                 name,
-                ~is_class & pl.col(name).is_not_null() & (is_class & pl.col(name).is_not_null()).any().over(AGE_OF_PART),
-                lambda _: "other rows give these fish by their winters at sea, so they would count twice. Keep one form.",
+                ~is_class
+                & pl.col(name).is_not_null()
+                & (is_class & pl.col(name).is_not_null()).any().over(AGE_OF_PART),
+                lambda _: (
+                    "other rows give these fish by their winters at sea, so they would count twice. Keep one form."
+                ),
             )
     if frame["fishery"].count():
         for name in (name for name in ESTIMATED if name != "natural_catch" and frame[name].count()):

@@ -53,7 +53,9 @@ def smolt_rules(raw: RawData) -> Iterator[Rule]:
             pl.col(name).is_null()
             & pl.col("smolts").is_not_null()
             & pl.col(name).is_not_null().any().over("population", "year", "brood_year", "age"),
-            lambda _: "this is blank, though other rows of the year have one. Name it, or remove the row if it is a total.",
+            lambda _: (
+                "this is blank, though other rows of the year have one. Name it, or remove the row if it is a total."
+            ),
         )
     yield _deaths_within("smolts")
 

@@ -12,7 +12,9 @@ from broodyear.schema.errors import quoted
 from broodyear.schema.inputs import InputTable
 from broodyear.schema.raw import RawData
 
-OWN_RULES = tuple(subject.RULES for subject in (annual, broods, field_records, harvest, smolts, surveys, viability, whales))
+OWN_RULES = tuple(
+    subject.RULES for subject in (annual, broods, field_records, harvest, smolts, surveys, viability, whales)
+)
 # Without a populations table of the user's, these say which populations there are.
 NAMING_TABLES = [table.stem for table in tables_with("names_populations")]
 NAMING_COLUMNS = {"dam_counts": "site", "covariates": "covariate", "whales": "whale_population", "trap_catches": "site"}

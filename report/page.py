@@ -15,6 +15,7 @@ from broodyear.report.chart_library import chart_library
 from broodyear.report.headline import Row, main_risks
 from broodyear.report.saving import whole_file
 from broodyear.report.sections.broods import HOLDINGS, holdings_sentence
+from broodyear.report.sections.life_cycle import SHARES, river_or_sea
 from broodyear.report.sections.parts import Chart, Listing
 from broodyear.report.sections.vega_layers import CONFIG
 from broodyear.report.warnings import warnings_of
@@ -168,6 +169,7 @@ def render(warehouse: Reader) -> str:
         status=[row | {"section": section} for row, section in zip(status, populations, strict=True)],
         findings=[*([holdings_sentence(holdings.values())] if holdings else []), *headline.findings(status)],
         holdings=holdings,
+        river_or_sea={row["population"]: river_or_sea(row) for row in warehouse.rows(SHARES)},
         has_trends=any(row["percent_change"] is not None for row in status),
         meaning=list(headline.meaning(status, settings)),
         track_record=list(headline.track_record(warehouse, status)),

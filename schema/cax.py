@@ -22,7 +22,9 @@ class Field:
     max_length: int | None = None
     codes: tuple[str, ...] = ()
     is_required: bool = False  # in every row
-    unit: Literal["fish", "share", "ratio", "alpha"] | None = None  # for an estimate, which no setting may give
+    unit: Literal["fish", "share", "ratio", "percent", "alpha"] | None = (
+        None  # for an estimate, which no setting may give
+    )
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,10 @@ class CaxTable:
 
     name: str
     fields: tuple[Field, ...]
-    year: str
+    year: str  # the field that tells which year a row is of
     indicators: tuple[str, ...]  # a row that is not a null record has one of these
     best_of: tuple[str, ...]  # an agency has one best value among the rows that agree on these and the year
+    same_in_series: tuple[str, ...] = ("PopID",)  # the rows of a TimeSeriesID agree on these
 
     @property
     def names(self) -> list[str]:
@@ -169,12 +172,16 @@ NOSA = CaxTable(
     best_of=("PopID", "PopFit"),
 )
 
-RECRUIT_DEFINITIONS = (
-    *("Parr", "Juveniles migrating past a point(s)", "Juveniles leaving population boundary"),
+RETURN_DEFINITIONS = (
     *("Fish surviving to adulthood", "Returns to a dam", "Returns to population boundary", "Returns to mouth"),
     *("Returns to spawning ground", "Returns to a weir", "Returns to a PIT tag array", "Estimated number of spawners"),
     *("Number of marked adult fish captured", "Adult fish migrating to/past a point(s)"),
 )
+RECRUIT_DEFINITIONS = (
+    *("Parr", "Juveniles migrating past a point(s)", "Juveniles leaving population boundary"),
+    *RETURN_DEFINITIONS,
+)
+MISSING = (*YES_NO, "Not yet determined", "N/A")
 RATIOS = (
     *(f"{kind.title()} recruits per {kind} spawners" for kind in ("total", "adult", "female")),
     *(f"{young} per {kind} spawners" for kind in ("total", "adult", "female") for young in ("Parr", "Smolts")),
@@ -194,7 +201,7 @@ RPERS = CaxTable(
         _required("BroodYear", "integer"),
         *AUTHOR,
         *_with_limits(Field("RperS", "real", unit="ratio"), *_fish("TotalSpawners", "HatcherySpawners", "Recruits")),
-        Field("RecruitsMissing", max_length=18, codes=(*YES_NO, "Not yet determined", "N/A")),
+        Field("RecruitsMissing", max_length=18, codes=MISSING),
         Field("RecruitsMissingExplanation"),
         Field("HarvestAdj", max_length=35, codes=HARVEST_ADJUSTMENTS),
         *_fish(*(field for _, field in PLACES.values()), "NOBroodStockRemoved"),
@@ -227,4 +234,87 @@ PNI = CaxTable(
     best_of=("PopID", "PopFit"),
 )
 
-CAX_TABLES = {table.name.lower(): table for table in (NOSA, RPERS, PNI)}
+SMOLT_DEFINITIONS = (
+    *("Number of smolts marked", "Smolts outmigrating past a point", "Smolts outmigrating past multiple points"),
+    *("Juveniles leaving tributary mouth", "Juveniles leaving population boundary"),
+)
+SAR = CaxTable(
+    "SAR",
+    (
+        *SERIES,
+        _required("SmoltLocation", "text", 255),
+        _required("SmoltDef", "text", 255, *SMOLT_DEFINITIONS),
+        Field("SmoltLocPTcode", max_length=255),
+        _required("AdultLocation", "text", 255),
+        _required("ReturnDef", "text", 255, *RETURN_DEFINITIONS),
+        _required("SARtype", "text", 255, "Including jacks", "Excluding jacks", "Jacks only", "Females only"),
+        _required("OutmigrationYear", "integer"),
+        *AUTHOR,
+        *_with_limits(Field("SAR", "real", unit="percent")),
+        _required("ReturnsMissing", "text", 18, *MISSING),
+        Field("ReturnsMissingExplanation"),
+        Field("ScopeOfInference", max_length=255),
+        _required("RearingType", "text", 8, "Natural", "Mixed", "Unknown"),
+        *_with_limits(*_fish("TSO", "TAR")),
+        Field("HarvestAdj", max_length=35, codes=HARVEST_ADJUSTMENTS),
+        *_fish(*(field for _, field in PLACES.values()), "BroodStockRemoved"),
+        *PROVENANCE,
+    ),
+    year="OutmigrationYear",
+    indicators=("SAR",),
+    best_of=("PopID", "SmoltLocation", "SmoltDef", "AdultLocation", "ReturnDef", "SARtype"),
+    same_in_series=("PopID", "SmoltLocation", "SmoltDef", "ReturnDef", "SARtype"),
+)
+
+# Years from the brood year. The last is for every older age too.
+JUVENILE_AGES = {age: f"Age{age}Prop" for age in range(4)} | {4: "Age4PlusProp"}
+LOCATION_CATEGORIES = ("Within population boundary", "Downstream of population boundary")
+OUTMIGRANTS = CaxTable(
+    "JuvenileOutmigrants",
+    (
+        *SERIES,
+        _required("SmoltEqLocation", "text", 255),
+        _required("SmoltEqLocationCategory", "text", 33, *LOCATION_CATEGORIES),
+        Field("SmoltEqLocPTcode", max_length=255),
+        _required("OutmigrationYear", "integer"),
+        *AUTHOR,
+        *_with_limits(*_fish("TotalNatural")),
+        *_with_limits(*_shares(*JUVENILE_AGES.values()), has_alpha=False),
+        Field("AgePropAlpha", "real", unit="alpha"),
+        *(field for field in PROVENANCE if field.name not in ("MetricLocation", "MeasureLocation")),
+    ),
+    year="OutmigrationYear",
+    indicators=("TotalNatural",),
+    best_of=("PopID", "PopFit"),
+)
+
+LIFE_STAGES = ("Fry", "Parr", "Presmolt", "Smolt", "Subyearling", "Yearling")
+_OF_DETAIL = (
+    *("Comments", "NullRecord", "MetricLocation", "MeasureLocation", "SubmitAgency", "RefID", "UpdDate", "DataEntry"),
+    *("DataEntryNotes", "CompilerRecordID", "Publish"),
+)
+OUTMIGRANT_DETAIL = CaxTable(
+    "JuvenileOutmigrantsDetail",
+    (
+        Field("ID", "guid"),
+        _required("JuvenileOutmigrantsID", "guid"),
+        _required("Location", "text", 255),
+        Field("LocPTcode", max_length=255),
+        Field("LifeStage", max_length=11, codes=LIFE_STAGES),
+        *_with_limits(*_fish("TotalNatural"), *_shares("SurvivalRate")),
+        _required("ContactAgency", "text", 255),
+        *(field for field in PROVENANCE if field.name in _OF_DETAIL),
+    ),
+    year="JuvenileOutmigrantsID",
+    indicators=("TotalNatural",),
+    best_of=(),
+)
+
+CAX_TABLES = {
+    "nosa": NOSA,
+    "rpers": RPERS,
+    "pni": PNI,
+    "sar": SAR,
+    "juvenile-outmigrants": OUTMIGRANTS,
+    "juvenile-outmigrants-detail": OUTMIGRANT_DETAIL,
+}

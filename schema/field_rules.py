@@ -98,8 +98,8 @@ SEASONS = InputTable(
         month_day("last_day", "Last day that a site should be counted. Blank is each year's last count"),
         text(
             "life_stage",
-            "Whose year it is: the adults', or that of the juveniles in traps. Blank is the adults', and the juveniles' "
-            "too if it starts in July or later",
+            "Whose year it is: the adults', or that of the juveniles in traps. Blank is the adults', and the "
+            "juveniles' too if it starts in July or later",
             choices={"adult": ("adults",), "juvenile": ("juveniles", "smolt", "smolts")},
         ),
     ),

@@ -89,7 +89,7 @@ def efficiency_model(season: pl.DataFrame) -> tuple[Regression, float | None]:
 
 
 def problem_of(season: pl.DataFrame) -> tuple[Strata, Regression, Regression, float | None]:
-    """Return what the sampler needs of a season's rows of steps.smoothing_strata, or raise `Skip` if they fall short."""
+    """Return what the sampler needs of a season's rows of steps.smoothing_strata, or raise `Skip` if too few."""
     released, recaptured, catch, share, days = (
         season[name].fill_null(0).cast(pl.Float64).to_numpy(writable=True)
         for name in ("released", "recaptured", "catch", "share_fished", "days")
@@ -120,7 +120,9 @@ def fit_season(season: pl.DataFrame) -> SmoothedFit:
         raise Skip("the smoothed estimate's chains did not converge")
     _, lower, upper = np.quantile(fit.total, QUANTILES)
     if upper > MAX_INTERVAL_RATIO * lower:
-        raise Skip(f"its trials and catches leave the smoothed estimate anywhere from {lower:,.0f} to {upper:,.0f} fish")
+        raise Skip(
+            f"its trials and catches leave the smoothed estimate anywhere from {lower:,.0f} to {upper:,.0f} fish"
+        )
     return fit
 
 

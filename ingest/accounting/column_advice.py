@@ -54,6 +54,10 @@ def split_rows_warning(header: str, cells: list[str], sheet: Sheet, read: Read) 
     are_numbers = all(map(numbers.readings, cells)) and not re.search(r"species|stage|origin|recap", words(header))
     if not 2 <= len(cells) <= 30 or not fish or are_numbers:
         return None
+    # A trap's recaptures are counted apart from its catch, in numbers of their own.
+    is_trap = any("juvenile" in block.table.roles for block, _ in fish)
+    if is_trap and all(map(numbers.readings, cells)) and not {*cells} <= {"0", "1"}:
+        return None
     if re.search(r"recap|resight", words(header)) and not any("fish_id" in block.roles for block, _ in fish):
         return f"not read, though it may mark fish that were seen before: {header}. Leave them out with exclude."
     for column, headers, others in SPLITS:

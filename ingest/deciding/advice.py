@@ -6,6 +6,7 @@ Its suggestions appear only in messages, and never change how a file is read.
 import json
 import re
 from collections.abc import Mapping
+from pathlib import PurePosixPath
 
 from broodyear.ingest.opening.data_files import DATA_FOLDER
 from broodyear.ingest.opening.sheet import Sheet
@@ -85,6 +86,19 @@ TABLE_SIGNS = {
     "age_samples": ("age", r"^(total |scale )?age$"),
     "harvest_rates": ("rate", r"^(harvest|exploitation) rate"),
 }
+# Words, in a sheet's name or among its first rows, that only the records of young fish have.
+YOUNG_FISH = r"\b(screw|rst|rotary|smolts?|fry|parr|juveniles?|outmigra\w+|emigra\w+|efficiency|baileys)\b"
+TRAP_ADVICE = (
+    " If these are young fish, a trap's catches go in trap_catches, its marked releases and their recaptures in "
+    "trap_trials, and finished estimates in smolts."
+)
+
+
+def is_of_young_fish(sheet: Sheet) -> bool:
+    """Return whether a sheet's name or first rows speak of young fish, and none of its cells there of adults."""
+    cells = (cell for _, row in sheet.top[:10] for cell in row if cell)
+    text = " ".join(map(words, (PurePosixPath(sheet.file).name, sheet.name or "", *cells)))
+    return bool(re.search(YOUNG_FISH, text)) and not re.search(r"\b(spawners|escapement|redds?|adults?)\b", text)
 
 
 def suggested_column(header: str) -> tuple[str, str, str] | None:
@@ -130,6 +144,8 @@ def section(sheet: Sheet, /, **settings: object) -> str:
 
 def starting_section(sheet: Sheet, table: InputTable | None = None) -> str:
     """Return a sentence and a section that map a sheet, if its headers leave no doubt of it. Otherwise return ""."""
+    if is_of_young_fish(sheet) and not (table and "juvenile" in table.roles):
+        return TRAP_ADVICE
     rows = [(number, [cell for cell in row if cell and re.search(r"[^\W\d]", cell)]) for number, row in sheet.top[:30]]
     number, header = max(rows, key=lambda row: len(row[1]), default=(0, []))
     told = [name for name, (_, sign) in TABLE_SIGNS.items() if any(re.search(sign, words(cell)) for cell in header)]

@@ -186,8 +186,14 @@ def _unfed_sheets(
 def _feeds_nothing(file: str, sheets: Sequence[Sheet], general: Source) -> str:
     """Return the warning for a file that feeds no table, with the likeliest remedy."""
     path = PurePosixPath(file)
-    like = closest(WHEN.sub("", path.stem), INPUT_TABLES)
     hint = _section_for(max(sheets, key=lambda sheet: len(sheet.cells))) if sheets else ""
+    # Many files of releases and recaptures are a trap's trials, which are not named so.
+    alike = [
+        name
+        for name in INPUT_TABLES
+        if name not in ("hatchery_releases", "smolt_recaptures") or name[:5] in file.lower()
+    ]
+    like = closest(WHEN.sub("", path.stem), alike)
     if general.columns or general.constants or general.unpivot:
         return f'it feeds no table, since its [[sources]] section names none. Add a line table = "...".{hint}'
     remedy = f"Did you mean {like}{path.suffix}? Otherwise" if like else "Name it after an input table,"

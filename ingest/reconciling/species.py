@@ -42,7 +42,9 @@ def _with_other_fish_marked(
         f"{listing(map(quoted, strange), 30)} were taken to be other species than {own}. If any is not, recode it "
         "under [[sources]]: {rows}."
     )
-    raw.findings += findings_for_rows(raw, frame.filter(is_here, pl.col(WRITTEN).is_in(strange)), "warning", message, "species")
+    raw.findings += findings_for_rows(
+        raw, frame.filter(is_here, pl.col(WRITTEN).is_in(strange)), "warning", message, "species"
+    )
     is_blank = is_here & pl.col(WRITTEN).is_null() & pl.col(ORIGIN).is_in(frame.filter(is_other)[ORIGIN].implode())
     message = f"these rows name no species, and were read as {own}: {{rows}}. If they are not, write it in."
     raw.findings += findings_for_rows(raw, frame.filter(is_blank, pl.col("count") > 0), "warning", message, "species")

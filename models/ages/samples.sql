@@ -2,7 +2,20 @@ model(
     name steps.samples,
     kind full,
     description 'Each row of age_samples, with its spawn year and total age',
-    grain(source_file, source_sheet, source_row, population, part, year, age, origin, fresh_age, salt_age, sex, is_repeat_spawner)
+    grain(
+        source_file,
+        source_sheet,
+        source_row,
+        population,
+        part,
+        year,
+        age,
+        origin,
+        fresh_age,
+        salt_age,
+        sex,
+        is_repeat_spawner
+    )
 )
 ;
 

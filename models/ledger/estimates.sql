@@ -35,30 +35,30 @@ with
             max(habitat_area) as habitat_area,
             min(estimate_kind) as estimate_kind,
             max(repeat_share) as repeat_share,
-    @_all_sources(
-        case
-            when
-                coalesce(
-                    natural_spawners,
-                    hatchery_spawners,
-                    total_spawners,
-                    natural_fraction,
-                    natural_sampled,
-                    hatchery_sampled,
-                    standard_error,
-                    is_phos_estimated::int
-                )
-                is not null
-                or lists_spawners
-            then @_cite(spawner_estimates)
-        end
-    ) as sources,
-    @_all_sources(
-        case
-            when coalesce(broodstock_removed, run_size, habitat_area, repeat_share) is not null
-            then @_cite(spawner_estimates)
-        end
-    ) as other_sources
+            @_all_sources(
+                case
+                    when
+                        coalesce(
+                            natural_spawners,
+                            hatchery_spawners,
+                            total_spawners,
+                            natural_fraction,
+                            natural_sampled,
+                            hatchery_sampled,
+                            standard_error,
+                            is_phos_estimated::int
+                        )
+                        is not null
+                        or lists_spawners
+                    then @_cite(spawner_estimates)
+                end
+            ) as sources,
+            @_all_sources(
+                case
+                    when coalesce(broodstock_removed, run_size, habitat_area, repeat_share) is not null
+                    then @_cite(spawner_estimates)
+                end
+            ) as other_sources
         from files
         left join (select * from steps.age_limits where source = 'estimate') as limits using (population)
         where @_is_in_run(age, limits)
@@ -69,7 +69,9 @@ with
         select
             *,
             coalesce(total_spawners, natural_spawners, run_size, 1) as size,
-            not bool_or(lists_spawners and coalesce(natural_spawners, total_spawners, hatchery_spawners) is null) over (partition by population, part, year, age) as is_whole
+            not bool_or(lists_spawners and coalesce(natural_spawners, total_spawners, hatchery_spawners) is null) over (
+                partition by population, part, year, age
+            ) as is_whole
         from classes
     )
 select

@@ -36,13 +36,19 @@ with
         where total_spawners is not null
     ),
     ages as (
-        select population, origin, year, age, proportion, sample_size from steps.year_ages where as_of = @_today() and proportion > 0
+        select population, origin, year, age, proportion, sample_size
+        from steps.year_ages
+        where as_of = @_today() and proportion > 0
     ),
     lent as (
         select
             *,
-            case when (population, origin) in (select (population, origin) from ages) then origin else 'natural' end as ages_of,
-            case when (population, origin) in (select (population, origin) from core.sea_ages) then origin else 'natural' end as sea_ages_of
+            case
+                when (population, origin) in (select (population, origin) from ages) then origin else 'natural'
+            end as ages_of,
+            case
+                when (population, origin) in (select (population, origin) from core.sea_ages) then origin else 'natural'
+            end as sea_ages_of
         from origins
         where spawners > 0 or origin = 'natural'
     ),
@@ -76,13 +82,17 @@ with
             arg_max(female_share, detail) as stated_share,
             arg_max(eggs_per_female, detail) as eggs_per_female,
             arg_max(case when eggs_per_female is not null then coalesce(standard_error, 0) end, detail) as egg_error,
-            arg_max(case when eggs_per_female is not null then concat_ws(' ', given.year, given.age, given.salt_age) end, detail) as egg_row,
+            arg_max(
+                case when eggs_per_female is not null then concat_ws(' ', given.year, given.age, given.salt_age) end,
+                detail
+            ) as egg_row,
             arg_max(unspawned_share, detail) as stated_unspawned,
             @_all_sources(@_cite(fecundities)) as sources
         from classes
         left join
             (
-                select *, 4 * (year is not null)::int + 2 * (age is not null)::int + (salt_age is not null)::int as detail
+                select
+                    *, 4 * (year is not null)::int + 2 * (age is not null)::int + (salt_age is not null)::int as detail
                 from raw.fecundities
             ) as given
             on given.population = classes.population
@@ -116,12 +126,16 @@ with
     fractions as (
         select own.population, own.year, arg_max(female_fraction, given.year is not null) as female_fraction
         from (select distinct population, year from classes) as own
-        join raw.expansion_factors as given on given.population = own.population and coalesce(given.year = own.year, true) and part is null
+        join
+            raw.expansion_factors as given
+            on given.population = own.population
+            and coalesce(given.year = own.year, true)
+            and part is null
         group by own.population, own.year
     ),
     shared as (
         select
-            sampled.* rename (fish as spawners),
+            sampled.* rename(fish as spawners),
             case
                 when stated_share is not null
                 then 'fecundities'
@@ -132,17 +146,43 @@ with
                 when sexed_fish > 0
                 then 'other_years'
             end as sexes_from,
-            case sexes_from when 'fecundities' then stated_share when 'female_fraction' then female_fraction else sexed_females / sexed_fish end as female_share,
+            case
+                sexes_from
+                when 'fecundities'
+                then stated_share
+                when 'female_fraction'
+                then female_fraction
+                else sexed_females / sexed_fish
+            end as female_share,
             stated_unspawned > 0 and has_deaths as is_taken_off,
             case when is_taken_off then 0 else coalesce(stated_unspawned, 0) end as unspawned_share
         from sampled
         left join fractions using (population, year)
-        left join (select distinct population, year, true as has_deaths from steps.escapements where prespawn_deaths > 0) as died using (population, year)
+        left join
+            (
+                select distinct population, year, true as has_deaths from steps.escapements where prespawn_deaths > 0
+            ) as died using (population, year)
     ),
     females as (
-        select *, @_worked(females, case when spawners = 0 then 0 else spawners * female_share * (1 - unspawned_share) end) from shared
+        select
+            *, @_worked(females, case when spawners = 0 then 0 else spawners * female_share * (1 - unspawned_share) end)
+        from shared
     ),
-    worked as (select *, @_worked(eggs, case when females = 0 and population in (select population from raw.fecundities where eggs_per_female is not null) then 0 else females * eggs_per_female end) from females)
+    worked as (
+        select
+            *,
+            @_worked(
+                eggs,
+                case
+                    when
+                        females = 0
+                        and population in (select population from raw.fecundities where eggs_per_female is not null)
+                    then 0
+                    else females * eggs_per_female
+                end
+            )
+        from females
+    )
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning

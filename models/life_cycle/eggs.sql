@@ -31,7 +31,8 @@ with
         select *
         from by_origin
         union all
-        select population, year, quantity, pow(@_known_sum(if_all_female), 2) * female_share * (1 - female_share) / sexed
+        select
+            population, year, quantity, pow(@_known_sum(if_all_female), 2) * female_share * (1 - female_share) / sexed
         from quantities
         group by population, year, quantity, age, female_share, sexed
         union all
@@ -40,17 +41,25 @@ with
         group by population, year, egg_row
     ),
     totals as (
-        select population, year, quantity, @_known_sum(amount) as amount, bool_or(sexes_from = 'other_years') as has_borrowed_sexes
+        select
+            population,
+            year,
+            quantity,
+            @_known_sum(amount) as amount,
+            bool_or(sexes_from = 'other_years') as has_borrowed_sexes
         from quantities
         group by population, year, quantity
     ),
     errors as (
-        select
-            totals.*,
-            nullif(sqrt(list_sum([variance, pow(amount * cv, 2), pow(amount * common_cv, 2)])), 0) as error
+        select totals.*, nullif(sqrt(list_sum([variance, pow(amount * cv, 2), pow(amount * common_cv, 2)])), 0) as error
         from totals
         left join
-            (select population, year, quantity, list_sum(list_sort(list(variance))) as variance from variances where variance >= 0 group by population, year, quantity) as summed using (population, year, quantity)
+            (
+                select population, year, quantity, list_sum(list_sort(list(variance))) as variance
+                from variances
+                where variance >= 0
+                group by population, year, quantity
+            ) as summed using (population, year, quantity)
         left join steps.spawner_errors using (population, year)
     ),
     years as (
@@ -73,7 +82,10 @@ with
             limits.females as female_limit
         from years
         join core.spawners as spawners using (population, year)
-        left join raw.conservation_limits as limits on limits.population = years.population and coalesce(first_year, 0) <= years.year
+        left join
+            raw.conservation_limits as limits
+            on limits.population = years.population
+            and coalesce(first_year, 0) <= years.year
         qualify row_number() over (partition by years.population, years.year order by first_year desc nulls last) = 1
     )
 select
@@ -90,5 +102,7 @@ select
     coalesce(eggs_error / egg_limit, females_error / female_limit)::double as attainment_standard_error,  -- Standard error of attainment
     has_borrowed_sexes::boolean as has_borrowed_sexes  -- Whether any share of females is that of other years' samples
 from limited
-qualify bool_or(females > 0) over (partition by population) or population in (select population from raw.conservation_limits)
+qualify
+    bool_or(females > 0) over (partition by population)
+    or population in (select population from raw.conservation_limits)
 order by population, year

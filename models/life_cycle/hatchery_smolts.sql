@@ -18,7 +18,9 @@ with
         select
             releases.* replace (
                 coalesce(
-                    year, brood_year + coalesce(scales.smolt_age, known.smolt_age, case when species in ('pink', 'chum') then 1 end)
+                    year,
+                    brood_year
+                    + coalesce(scales.smolt_age, known.smolt_age, case when species in ('pink', 'chum') then 1 end)
                 ) as year
             ),
             year is null as is_year_assumed

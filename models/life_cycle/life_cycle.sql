@@ -7,7 +7,7 @@ model(
 ;
 
 with
-    smolts as (select * rename (year as brood_year) from steps.smolt_totals where basis = 'brood'),
+    smolts as (select * rename(year as brood_year) from steps.smolt_totals where basis = 'brood'),
     broods as (
         select population, brood_year
         from core.smolts
@@ -15,7 +15,14 @@ with
         union
         select population, year
         from core.spawners
-        where population in (select population from core.smolts union select population from core.eggs)
+        where
+            population in (
+                select population
+                from core.smolts
+                union
+                select population
+                from core.eggs
+            )
     ),
     joined as (
         select
@@ -30,14 +37,19 @@ with
             smolts - deaths as smolts_to_sea,
             case when recruits.coverage >= @min_brood_coverage::double - 1e-12 then recruits end as whole_recruits,
             case when whole_recruits is not null then recruits.standard_error end as recruit_error,
-            coalesce(parents.standard_error, nullif(parents.total_spawners * sqrt(list_sum([cv * cv, common_cv * common_cv])), 0)) as spawner_error,
+            coalesce(
+                parents.standard_error,
+                nullif(parents.total_spawners * sqrt(list_sum([cv * cv, common_cv * common_cv])), 0)
+            ) as spawner_error,
             smolts / nullif(parents.total_spawners, 0) as per_spawner,
             whole_recruits / nullif(smolts_to_sea, 0) as per_smolt
         from broods
         left join smolts using (population, brood_year)
         left join core.recruits as recruits using (population, brood_year)
-        left join core.spawners as parents on parents.population = broods.population and parents.year = broods.brood_year
-        left join steps.spawner_errors as errors on errors.population = broods.population and errors.year = broods.brood_year
+        left join
+            core.spawners as parents on parents.population = broods.population and parents.year = broods.brood_year
+        left join
+            steps.spawner_errors as errors on errors.population = broods.population and errors.year = broods.brood_year
         left join core.eggs as laid on laid.population = broods.population and laid.year = broods.brood_year
     )
 select
@@ -56,8 +68,14 @@ select
     eggs_standard_error::double as eggs_standard_error,  -- Standard error of eggs, likewise
     smolt_error::double as smolts_standard_error,  -- Standard error of smolts, likewise
     recruit_error::double as recruits_standard_error,  -- Standard error of recruits, likewise
-    (sqrt(list_sum([pow(smolt_error, 2), pow(per_spawner * spawner_error, 2)])) / nullif(spawners, 0))::double as smolts_per_spawner_standard_error,  -- From those of the two that are known
-    (sqrt(list_sum([pow(smolt_error, 2), pow(smolts / nullif(eggs, 0) * eggs_standard_error, 2)])) / nullif(eggs, 0))::double as smolts_per_egg_standard_error,  -- Likewise
-    case when per_smolt is not null then sqrt(list_sum([pow(recruit_error, 2), pow(per_smolt * smolt_error, 2)])) / smolts_to_sea end::double as recruits_per_smolt_standard_error  -- Likewise
+    (sqrt(list_sum([pow(smolt_error, 2), pow(per_spawner * spawner_error, 2)])) / nullif(spawners, 0))::double
+    as smolts_per_spawner_standard_error,  -- From those of the two that are known
+    (
+        sqrt(list_sum([pow(smolt_error, 2), pow(smolts / nullif(eggs, 0) * eggs_standard_error, 2)])) / nullif(eggs, 0)
+    )::double as smolts_per_egg_standard_error,  -- Likewise
+    case
+        when per_smolt is not null
+        then sqrt(list_sum([pow(recruit_error, 2), pow(per_smolt * smolt_error, 2)])) / smolts_to_sea
+    end::double as recruits_per_smolt_standard_error  -- Likewise
 from joined
 order by population, brood_year

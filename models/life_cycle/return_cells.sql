@@ -14,13 +14,13 @@ with
         select population
         from steps.hatchery_smolts
     ),
-    tabled as (
-        select population, brood_year
-        from steps.broods
-        where as_of = @_today() and method <> 'reconstruction'
-    ),
+    tabled as (select population, brood_year from steps.broods where as_of = @_today() and method <> 'reconstruction'),
     unaged_repeats as (
-        select population, ages_of as origin, year, (sum(fish * is_repeat_spawner::int) / nullif(sum(fish), 0))::double as share
+        select
+            population,
+            ages_of as origin,
+            year,
+            (sum(fish * is_repeat_spawner::int) / nullif(sum(fish), 0))::double as share
         from steps.samples
         where is_repeat_spawner is not null
         group by population, ages_of, year
@@ -28,11 +28,28 @@ with
     reconstructed as (
         select
             runs.*,
-            1 - coalesce(repeat_share, case when age is null then repeats.share end, case when age is null and origin = 'natural' then given.stated end, 0) as maiden_share
+            1 - coalesce(
+                repeat_share,
+                case when age is null then repeats.share end,
+                case when age is null and origin = 'natural' then given.stated end,
+                0
+            ) as maiden_share
         from steps.age_runs as runs
         left join unaged_repeats as repeats using (population, origin, year)
-        left join (select population, year, max(repeat_share) as stated from steps.estimates where part is null group by population, year) as given using (population, year)
-        where as_of = @_today() and (origin = 'hatchery' or age is null or (population, year - age) not in (select (population, brood_year) from tabled))
+        left join
+            (
+                select population, year, max(repeat_share) as stated
+                from steps.estimates
+                where part is null
+                group by population, year
+            ) as given using (population, year)
+        where
+            as_of = @_today()
+            and (
+                origin = 'hatchery'
+                or age is null
+                or (population, year - age) not in (select (population, brood_year) from tabled)
+            )
     ),
     cells as (
         -- Fish that died before spawning are no recruits, but they did come back from the sea.

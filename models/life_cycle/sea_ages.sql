@@ -26,11 +26,15 @@ with
         group by population, origin, year, salt_age
     ),
     measured as (
-        select *, list_sum(list_sort(list(amount) over (partition by population, origin, year, age))) as total from counts
+        select *, list_sum(list_sort(list(amount) over (partition by population, origin, year, age))) as total
+        from counts
     ),
     means as (
         select population, origin, age, salt_age, @_known_sum(amount / total) / max(years) as share
-        from (select *, count(distinct year) over (partition by population, origin, age) as years from measured) as counted
+        from
+            (
+                select *, count(distinct year) over (partition by population, origin, age) as years from measured
+            ) as counted
         group by population, origin, age, salt_age
     ),
     smolt_ages as (
@@ -61,7 +65,13 @@ with
         having count(*) = 1 and not bool_or(is_year_assumed)
     ),
     offers as (
-        select cells.*, year - smolt_year as salt_age, 1 as share, null as sample_size, 'releases' as method, 1 as precedence
+        select
+            cells.*,
+            year - smolt_year as salt_age,
+            1 as share,
+            null as sample_size,
+            'releases' as method,
+            1 as precedence
         from cells
         join releases using (population, origin)
         where brood_year = year - age

@@ -12,8 +12,14 @@ with
             returns.*,
             salt_age,
             share,
-            coalesce(sea.method = 'mean' or (returns.method = 'reconstruction' and ages.method in ('mean', 'neighbour')), false) as is_borrowed,
-            coalesce(ages.sample_size, case when returns.age is null or returns.method = 'brood_table' then sea.sample_size end) as sample_size
+            coalesce(
+                sea.method = 'mean' or (returns.method = 'reconstruction' and ages.method in ('mean', 'neighbour')),
+                false
+            ) as is_borrowed,
+            coalesce(
+                ages.sample_size,
+                case when returns.age is null or returns.method = 'brood_table' then sea.sample_size end
+            ) as sample_size
         from steps.return_cells as returns
         left join
             core.sea_ages as sea
@@ -53,7 +59,9 @@ with
     ),
     known as (
         -- A total age is known if it had no fish, or if their winters at sea are known.
-        select distinct population, origin, year, age from cells where adults = 0 or (adults is not null and salt_age is not null)
+        select distinct population, origin, year, age
+        from cells
+        where adults = 0 or (adults is not null and salt_age is not null)
     ),
     covered as (
         select known.population, known.origin, year, salt_age, @_known_sum(mean_share) as coverage
@@ -118,7 +126,10 @@ with
             sqrt(@_sum_by(case when source <> 'expansion' then error * error end, source)) / max(recruits) as cv,
             max(case when source = 'expansion' then error end) / max(recruits) as common_cv
         from by_source
-        join (select population, year, @_sum_by(recruits, age) as recruits from core.returns group by population, year) as runs using (population, year)
+        join
+            (
+                select population, year, @_sum_by(recruits, age) as recruits from core.returns group by population, year
+            ) as runs using (population, year)
         where recruits > 0
         group by population, year
         union all
@@ -126,14 +137,23 @@ with
             population,
             origin,
             year,
-            spawners / escapement * sqrt(
-                list_sum([cv * cv, pow(origin_cv * case when origin = 'hatchery' then (1 - phos) / nullif(phos, 0) else 1 end, 2)])
+            spawners
+            / escapement
+            * sqrt(
+                list_sum(
+                    [
+                        cv * cv,
+                        pow(origin_cv * case when origin = 'hatchery' then (1 - phos) / nullif(phos, 0) else 1 end, 2)
+                    ]
+                )
             ),
             spawners / escapement * common_cv
         from steps.escapements
         join steps.spawner_errors using (population, year)
         join (select population, year, phos from core.spawners) as origins using (population, year)
-        where escapement > 0 and (origin = 'hatchery' or (population, year) not in (select (population, year) from by_source))
+        where
+            escapement > 0
+            and (origin = 'hatchery' or (population, year) not in (select (population, year) from by_source))
     )
 select
     population::text as population,  -- Name of the population
@@ -149,7 +169,10 @@ select
         [
             pow(adults * case when is_reconstructed then cv end, 2),
             case
-                when is_borrowed then pow(run * spread, 2) when sample_size > 1 then adults * greatest(run - adults, 0) / (sample_size - 1)
+                when is_borrowed
+                then pow(run * spread, 2)
+                when sample_size > 1
+                then adults * greatest(run - adults, 0) / (sample_size - 1)
             end
         ]
     )::double as variance,  -- Variance of adults from the errors that are known, and are the year's own

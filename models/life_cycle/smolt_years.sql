@@ -33,18 +33,29 @@ with
             least(round(@_known_sum(coverage), 12), 1) as coverage,
             @_known_sum(adults) as known_adults,
             @_known_sum(escapement) as known_escapement,
-            nullif(sqrt(list_sum([@_sum_by(variance, salt_age), pow(@_sum_by(common_error, salt_age), 2)])), 0) as adult_error,
+            nullif(
+                sqrt(list_sum([@_sum_by(variance, salt_age), pow(@_sum_by(common_error, salt_age), 2)])), 0
+            ) as adult_error,
             bool_or(is_borrowed) as has_borrowed_ages
         from steps.sea_returns
         group by population, origin, smolt_year
     ),
     whole_broods as (
         -- A brood table without ages serves where all smolts leave at one age.
-        select population, 'natural' as origin, brood_year + smolt_age as smolt_year, 1 as coverage, recruits as known_adults
+        select
+            population,
+            'natural' as origin,
+            brood_year + smolt_age as smolt_year,
+            1 as coverage,
+            recruits as known_adults
         from core.recruits
         join
             (
-                select population, min(age) as smolt_age from core.smolts where smolts > 0 group by population having min(age) = max(age)
+                select population, min(age) as smolt_age
+                from core.smolts
+                where smolts > 0
+                group by population
+                having min(age) = max(age)
             ) as ages using (population)
         where method = 'given_total' and recruits is not null
     ),

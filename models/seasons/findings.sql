@@ -92,8 +92,7 @@ with
             'its '
             || records
             || ' have fish just before and just after New Year, but are totalled by calendar year. If one run spans New Year, give it a row in seasons'
-            || case when is_juvenile then ', with the life_stage juvenile.' else '.' end
-            as message
+            || case when is_juvenile then ', with the life_stage juvenile.' else '.' end as message
         from series
         where is_cut_at_new_year and site is null
         union all by name

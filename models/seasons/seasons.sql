@@ -62,10 +62,13 @@ with
             series.*,
             given.year_starts,
             -- Young fish go by the spring in which they leave, whatever their parents' year is named for.
-            case when is_juvenile then given.year_starts < '06-01' else given.named_for = 'start' end as is_named_for_start,
+            case
+                when is_juvenile then given.year_starts < '06-01' else given.named_for = 'start'
+            end as is_named_for_start,
             given.first_day,
             given.last_day,
-            16 * (given.life_stage is not null and is_juvenile)::int + 8 * coalesce(given.site = series.site, false)::int
+            16 * (given.life_stage is not null and is_juvenile)::int
+            + 8 * coalesce(given.site = series.site, false)::int
             + 4 * coalesce(given.population = own_population, false)::int
             + 2 * (given.run is not null)::int
             + (given.species is not null)::int as detail,

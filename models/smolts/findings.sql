@@ -9,23 +9,33 @@ model(
 with
     used as (select *, coalesce(smolt_year, brood_year) as own_year from steps.smolt_groups where outranked_by is null),
     years as (
-        select
-            population,
-            smolt_year as year,
-            count(distinct coalesce(site, '')) as sites,
-            @_known_sum(fish) as fish
+        select population, smolt_year as year, count(distinct coalesce(site, '')) as sites, @_known_sum(fish) as fish
         from used
         where survival is distinct from 0
         group by population, smolt_year
     ),
     outranked as (
-        select population, coalesce(smolt_year, brood_year) as year, min(method) as method, outranked_by, @_known_sum(fish) as fish
+        select
+            population,
+            coalesce(smolt_year, brood_year) as year,
+            min(method) as method,
+            outranked_by,
+            @_known_sum(fish) as fish
         from steps.smolt_groups
         where outranked_by is not null
-        group by population, coalesce(smolt_year, brood_year), method in ('stratified', 'smoothed'), method = 'estimate', outranked_by
+        group by
+            population,
+            coalesce(smolt_year, brood_year),
+            method in ('stratified', 'smoothed'),
+            method = 'estimate',
+            outranked_by
     ),
     ages as (
-        select population, age, avg(smolts order by year) / sum(avg(smolts order by year)::decimal(18, 3)) over (partition by population) as share
+        select
+            population,
+            age,
+            avg(smolts order by year)
+            / sum(avg(smolts order by year)::decimal(18, 3)) over (partition by population) as share
         from core.smolts
         where smolts > 0
         group by population, age
@@ -62,7 +72,9 @@ with
             'warning',
             population,
             own_year,
-            'smolt_survivals has no row for ' || coalesce(nullif(concat_ws(' ', site, life_stage), ''), 'its fish') || ' in {years}, so those smolts are unknown. Add one. A row without a year is for every year.'
+            'smolt_survivals has no row for '
+            || coalesce(nullif(concat_ws(' ', site, life_stage), ''), 'its fish')
+            || ' in {years}, so those smolts are unknown. Add one. A row without a year is for every year.'
         from used
         where survival is null
         union all
@@ -70,7 +82,9 @@ with
             'warning',
             population,
             year,
-            'its smolts of {years} lack ' || coalesce(nullif(name, ''), 'the unnamed site') || ', which other years have. A year that lacks more than min_brood_coverage allows is in no brood, return rate or fit. If there were none, write 0.'
+            'its smolts of {years} lack '
+            || coalesce(nullif(name, ''), 'the unnamed site')
+            || ', which other years have. A year that lacks more than min_brood_coverage allows is in no brood, return rate or fit. If there were none, write 0.'
         from steps.missing_smolt_groups
         union all
         select
@@ -90,11 +104,18 @@ with
             case when is_apart then 'warning' else 'info' end,
             population,
             year,
-            'its smolts of {years} by the method ' || method || ' are not used, since those years have smolts by ' || outranked_by || '.'
+            'its smolts of {years} by the method '
+            || method
+            || ' are not used, since those years have smolts by '
+            || outranked_by
+            || '.'
             || case when is_apart then ' The two differ by more than max_disagreement.' else '' end
         from
             (
-                select outranked.*, abs(outranked.fish - years.fish) > @max_disagreement::double * greatest(outranked.fish, years.fish) as is_apart
+                select
+                    outranked.*,
+                    abs(outranked.fish - years.fish)
+                    > @max_disagreement::double * greatest(outranked.fish, years.fish) as is_apart
                 from outranked
                 left join years using (population, year)
             ) as compared
@@ -108,8 +129,10 @@ with
                 when recaptured = 0
                 then 'no marked smolt was recaptured at its lower trap in {years}, so there is no estimate.'
                 when recaptured < 7
-                then 'under 7 marked smolts were recaptured at its lower trap in {years}, so the estimate is rough, and probably low.'
-                else 'the strata of its two traps in {years} fail both tests for pooling, so the pooled estimate may be biased.'
+                then
+                    'under 7 marked smolts were recaptured at its lower trap in {years}, so the estimate is rough, and probably low.'
+                else
+                    'the strata of its two traps in {years} fail both tests for pooling, so the pooled estimate may be biased.'
             end
         from steps.recapture_studies
         where records = 'smolt_recaptures' and (recaptured < 7 or not is_poolable)

@@ -33,7 +33,10 @@ with
         from named
     ),
     present as (
-        select population, year, @_sum_by(mean, name) as present from named join means using (population, name) group by population, year
+        select population, year, @_sum_by(mean, name) as present
+        from named
+        join means using (population, name)
+        group by population, year
     )
 select
     population::text as population,  -- Name of the population

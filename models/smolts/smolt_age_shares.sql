@@ -15,7 +15,11 @@ with
         from raw.smolt_ages
     ),
     aged as (select * from fish where known_age is not null and fish > 0),
-    cells as (select population, year, known_age as age, @_known_sum(fish) as fish from aged group by population, year, known_age),
+    cells as (
+        select population, year, known_age as age, @_known_sum(fish) as fish
+        from aged
+        group by population, year, known_age
+    ),
     samples as (select population, year, @_known_sum(fish) as sample_size from cells group by population, year),
     sampled as (
         select population, year, age, coalesce(fish, 0) / sample_size as share, sample_size, sources

@@ -15,7 +15,10 @@ with
     ),
     sampled as (
         select
-            *, avg(share) over (partition by population, age order by year rows between unbounded preceding and unbounded following) as mean,
+            *,
+            avg(share) over (
+                partition by population, age order by year rows between unbounded preceding and unbounded following
+            ) as mean,
             count(*) over (partition by population, age) as years
         from steps.smolt_age_shares
         where sample_size is not null
@@ -36,7 +39,12 @@ with
         from pieces
         where method <> 'stratified' or fish = 0
         union all
-        select population, year, brood_year, 'survival ' || survival_sources || concat_ws(' ', survival, survival_error), fish * share * survival_error
+        select
+            population,
+            year,
+            brood_year,
+            'survival ' || survival_sources || concat_ws(' ', survival, survival_error),
+            fish * share * survival_error
         from pieces
         where survival_error > 0
         union all

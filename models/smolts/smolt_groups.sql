@@ -66,29 +66,36 @@ with
             coalesce(year, brood_year + coalesce(age, usual_age)) as own_year,
             coalesce(brood_year, year - coalesce(age, usual_age)) as own_brood,
             case
-                when method = 'estimate' then case when @prefer = 'estimates' then 1 else 4 end when method = 'two_traps' then 2 else 3
+                when method = 'estimate'
+                then case when @prefer = 'estimates' then 1 else 4 end
+                when method = 'two_traps'
+                then 2
+                else 3
             end as source_rank
         from offers
         left join raw.populations as known using (population)
     ),
     ranked as (
-        -- A source with a whole year comes before one without. Smolts that are known only by brood outrank that brood's others.
+        -- A source with a whole year comes before one without. Smolts that are known only by brood outrank that
+        -- brood's others.
         select
             *,
             not bool_and(is_complete) over (partition by population, own_year, source_rank) as is_partial,
-            bool_or(own_year is null) over (partition by population, own_brood) and own_brood is not null as has_brood_total
+            bool_or(own_year is null) over (partition by population, own_brood)
+            and own_brood is not null as has_brood_total
         from placed
     ),
     chosen as (
-        select
-            *,
-            first_value(source_rank) over best as best_rank,
-            first_value(method) over best as best_method
+        select *, first_value(source_rank) over best as best_rank, first_value(method) over best as best_method
         from ranked
         window best as (partition by population, own_year order by is_partial, source_rank, method)
     ),
     survivals as (
-        select smolt_group, given.survival, given.standard_error as survival_error, @_cite(smolt_survivals) as survival_sources
+        select
+            smolt_group,
+            given.survival,
+            given.standard_error as survival_error,
+            @_cite(smolt_survivals) as survival_sources
         from chosen
         join
             raw.smolt_survivals as given
@@ -109,7 +116,11 @@ with
             survival_error,
             survival_sources,
             -- Once a population has any survivals, fish without one can't be added to the rest.
-            case when population in (select population from raw.smolt_survivals where survival is not null) then survival else 1 end as own_survival
+            case
+                when population in (select population from raw.smolt_survivals where survival is not null)
+                then survival
+                else 1
+            end as own_survival
         from chosen
         left join survivals using (smolt_group)
     )

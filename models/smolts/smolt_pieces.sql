@@ -23,7 +23,8 @@ with
         where outranked_by is null
     ),
     worked as (
-        select *, @_worked(smolts, case when survival = 0 then 0 else fish * share_at_this_age * survival end) from split
+        select *, @_worked(smolts, case when survival = 0 then 0 else fish * share_at_this_age * survival end)
+        from split
     )
 select
     smolt_group::int as smolt_group,  -- As in steps.smolt_groups

@@ -16,9 +16,20 @@ with
         where is_complete
         window whole_year as (partition by population, year)
     ),
-    means as (select population, age, avg(smolts order by year) as mean from cells where age is not null group by population, age),
+    means as (
+        select population, age, avg(smolts order by year) as mean
+        from cells
+        where age is not null
+        group by population, age
+    ),
     shares as (
-        select population, age, coalesce(mean / nullif(list_sum(list_sort(list(mean) over (partition by population))), 0), 1 / count(*) over (partition by population)) as mean_share
+        select
+            population,
+            age,
+            coalesce(
+                mean / nullif(list_sum(list_sort(list(mean) over (partition by population))), 0),
+                1 / count(*) over (partition by population)
+            ) as mean_share
         from means
     ),
     members as (
@@ -56,10 +67,14 @@ with
         group by members.population, basis, total_year, source
     ),
     errors as (
-        select population, basis, total_year, sqrt(@_known_sum(error * error)) as error from by_source group by population, basis, total_year
+        select population, basis, total_year, sqrt(@_known_sum(error * error)) as error
+        from by_source
+        group by population, basis, total_year
     ),
     worked as (
-        select *, @_worked(smolts, case when coverage >= @min_brood_coverage::double - 1e-12 then known_smolts / coverage end)
+        select
+            *,
+            @_worked(smolts, case when coverage >= @min_brood_coverage::double - 1e-12 then known_smolts / coverage end)
         from totals
         left join errors using (population, basis, total_year)
     )

@@ -60,9 +60,22 @@ with
         where smolts is not null
         union all by name
         -- A trap that told the ages apart, and caught none of one, had none.
-        select population, year, year - age as brood_year, age, method, is_complete, 0 as smolts, 0 as emigrants, 0 as deaths, 0 as standard_error
+        select
+            population,
+            year,
+            year - age as brood_year,
+            age,
+            method,
+            is_complete,
+            0 as smolts,
+            0 as emigrants,
+            0 as deaths,
+            0 as standard_error
         from years
-        join (select distinct population, age from summed where smolts > 0 and age is not null) as ages using (population)
+        join
+            (select distinct population, age from summed where smolts > 0 and age is not null) as ages using (
+                population
+            )
         anti join summed using (population, year, age)
         where has_every_age and is_known
     ),

@@ -21,7 +21,14 @@ with
         group by population, part, year, age, salt
     ),
     classes as (
-        select population, year, class[1] as age, class[2] as salt_age, class[3] as amount, 2 as precedence, @_cite(age_composition) as sources
+        select
+            population,
+            year,
+            class[1] as age,
+            class[2] as salt_age,
+            class[3] as amount,
+            2 as precedence,
+            @_cite(age_composition) as sources
         from across
         union all
         select population, year, age, coalesce(salt_age, age - fresh_age - 1), proportion, 2, @_cite(age_composition)

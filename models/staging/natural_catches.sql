@@ -13,7 +13,14 @@ with
         qualify count(natural_catch) over (partition by source_file, source_sheet) > 0
     ),
     classes as (
-        select population, part, year, fishery, age, max(natural_catch) as fish, @_all_sources(@_cite(spawner_estimates)) as sources
+        select
+            population,
+            part,
+            year,
+            fishery,
+            age,
+            max(natural_catch) as fish,
+            @_all_sources(@_cite(spawner_estimates)) as sources
         from files
         group by population, part, year, fishery, age, fresh_age, salt_age
     )

@@ -8,7 +8,8 @@ model(
 
 with
     strata as (
-        select 'mark_recapture' as records, population, year, reach, stratum, marked, examined, recaptured, marks_recovered
+        select
+            'mark_recapture' as records, population, year, reach, stratum, marked, examined, recaptured, marks_recovered
         from raw.mark_recapture
         union all
         select 'smolt_recaptures', population, year, site, stratum, marked, examined, recaptured, null

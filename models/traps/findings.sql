@@ -83,12 +83,13 @@ with
                 when is_of_other_seasons
                 then 'has no trial in {years}, and takes the efficiency of its other seasons.'
                 when borrowed_share > 0.5
-                then 'has no trial for the weeks with most of its fish in {years}. They borrow the season''s efficiency.'
+                then
+                    'has no trial for the weeks with most of its fish in {years}. They borrow the season''s efficiency.'
                 else 'has weeks without a trial in {years}. They borrow the season''s efficiency.'
-            end
-            || case
+            end || case
                 when is_spread_assumed and not is_smoothed
-                then ' It has too few trials to show how efficiency varies, so a standard deviation of 0.66 in log odds is assumed.'
+                then
+                    ' It has too few trials to show how efficiency varies, so a standard deviation of 0.66 in log odds is assumed.'
                 else ''
             end
         from steps.trap_series
@@ -96,7 +97,10 @@ with
         join steps.trial_pools using (season, trial_stage)
         where fish > 0 and borrowed_share > 0
         union all
-        select season, 'info', 'had hatchery fish in its trials of {years}, which may be caught at another rate than natural ones.'
+        select
+            season,
+            'info',
+            'had hatchery fish in its trials of {years}, which may be caught at another rate than natural ones.'
         from steps.trial_strata
         where has_hatchery_fish
         union all
@@ -112,7 +116,17 @@ with
             'warning',
             'has weeks from both sides of New Year under one year in {years}, and the late ones were put first, as one season. To confirm that, set trap_week_years = "season". If the year is the calendar''s, set trap_week_years = "calendar", and give the season''s first day in seasons.'
         from steps.trap_records
-        where date is null and day < -7 and (@trap_week_years = 'auto' or (@trap_week_years = 'calendar' and population not in (select population from steps.seasons where is_juvenile and year_starts is not null)))
+        where
+            date is null
+            and day < -7
+            and (
+                @trap_week_years = 'auto'
+                or (
+                    @trap_week_years = 'calendar'
+                    and population
+                    not in (select population from steps.seasons where is_juvenile and year_starts is not null)
+                )
+            )
         union all
         select
             season,
@@ -140,7 +154,10 @@ with
             method = 'smoothed'
             and reason is null
             and covariate_effect is null
-            and (@smolt_covariate <> '' or population in (select population from steps.trap_records where covariate is not null))
+            and (
+                @smolt_covariate <> ''
+                or population in (select population from steps.trap_records where covariate is not null)
+            )
     ),
     found as (
         select severity, population, year, trap || ' ' || words as message
@@ -180,7 +197,8 @@ with
         select
             'warning' as severity,
             population,
-            'its traps have a covariate, which only the smoothed estimate uses. Set smolt_method = "smoothed".' as message
+            'its traps have a covariate, which only the smoothed estimate uses. Set smolt_method = "smoothed".'
+            as message
         from steps.trap_records
         where @smolt_method <> 'smoothed' and (covariate is not null or @smolt_covariate <> '')
     )

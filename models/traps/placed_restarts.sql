@@ -28,4 +28,12 @@ left join
         then calendar.period = restarts.period
         else restarts.date >= calendar.date and restarts.date < calendar.date + calendar.days
     end
-group by restarts.population, restarts.year, seasons.season, restarts.date, restarts.period, source_file, source_sheet, source_row
+group by
+    restarts.population,
+    restarts.year,
+    seasons.season,
+    restarts.date,
+    restarts.period,
+    source_file,
+    source_sheet,
+    source_row

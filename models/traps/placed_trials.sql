@@ -24,7 +24,8 @@ with
         group by trial, population, site, year
     ),
     totals as (
-        select trial, sum(released) as released, sum(recaptured) as recaptured, bool_or(released is null) as has_own_rows
+        select
+            trial, sum(released) as released, sum(recaptured) as recaptured, bool_or(released is null) as has_own_rows
         from steps.trial_rows
         group by trial
     ),

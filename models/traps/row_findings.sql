@@ -74,11 +74,19 @@ with
                     end,
                     case
                         when kind in ('hatchery', 'adult') and count > 0
-                        then {'severity':'info', 'message':'these ' || kind || ' fish are no natural smolts, and are left out: {rows}.'}
+                        then
+                            {
+                                'severity':'info',
+                                'message':'these ' || kind || ' fish are no natural smolts, and are left out: {rows}.'
+                            }
                     end,
                     case
                         when hours_fished > 1.25 * 24 * 7 and step <> 'day'
-                        then {'severity':'warning', 'message':'a week has only 168 hours, so these count as whole weeks: {rows}.'}
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'a week has only 168 hours, so these count as whole weeks: {rows}.'
+                            }
                     end
                 ]
             ) as finding
@@ -110,7 +118,9 @@ with
                                 'severity':'error',
                                 'message':'these recaptures belong to no one release: {rows}. Give them the release_id of a release and its year, or a date up to 14 days after it.'
                             }
-                        when is_over_in_stratum or (trials.release_id is not null and trials.recaptured > trials.released)
+                        when
+                            is_over_in_stratum
+                            or (trials.release_id is not null and trials.recaptured > trials.released)
                         then
                             {
                                 'severity':'error',

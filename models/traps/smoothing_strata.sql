@@ -53,9 +53,8 @@ select
     catch::double as catch,  -- Fish caught; NULL if it did not fish
     coalesce(released, 0)::double as released,  -- Marked fish released
     coalesce(recaptured, 0)::double as recaptured,  -- Those caught again
-    case
-        when @smolt_covariate_scale = 'linear' then covariate when covariate > 0 then ln(covariate)
-    end::double as covariate  -- Mean of the covariate, on its scale
+    case when @smolt_covariate_scale = 'linear' then covariate when covariate > 0 then ln(covariate) end::double
+    as covariate  -- Mean of the covariate, on its scale
 from catches
 left join trials using (season, trial_stage, stratum)
 left join covariates using (season, stratum)

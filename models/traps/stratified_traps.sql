@@ -21,7 +21,11 @@ with
     bases as (
         select
             series,
-            @_known_sum(case when basis in ('borrowed', 'other_seasons') and passage.fish > 0 then weight * passage.fish else 0 end) as borrowed,
+            @_known_sum(
+                case
+                    when basis in ('borrowed', 'other_seasons') and passage.fish > 0 then weight * passage.fish else 0
+                end
+            ) as borrowed,
             @_sum_by(deaths, passage.day) as deaths,
             count(basis) > 0 as has_efficiency,
             coalesce(bool_or(basis = 'stated'), false)
@@ -44,13 +48,15 @@ with
                 when catch is null
                 then 'the trap did not fish'
                 when not has_efficiency and season not in (select season from steps.trial_pools)
-                then 'no trial falls in its season. Add its trials, or set borrow_trap_seasons = true to take those of other seasons'
+                then
+                    'no trial falls in its season. Add its trials, or set borrow_trap_seasons = true to take those of other seasons'
                 when lacks_efficiency or not has_efficiency
                 then 'some of its catch has no trial for its life stage and setup, and no stated_efficiency'
                 when fish is null
                 then 'the trap did not fish between two restarts'
                 when missed > @max_filled_share::double * fish
-                then 'the share of its fish that would be filled in for whole weeks not fished is above max_filled_share'
+                then
+                    'the share of its fish that would be filled in for whole weeks not fished is above max_filled_share'
             end as reason
         from steps.trap_series
         join (select season, has_catch from steps.trap_seasons) as seasons using (season)
@@ -59,7 +65,14 @@ with
         left join errors using (series)
     ),
     spans as (
-        select season, seasons.population, site, year, step = 'period' as is_undated, min(day) as first_day, max(day + days) as end_day
+        select
+            season,
+            seasons.population,
+            site,
+            year,
+            step = 'period' as is_undated,
+            min(day) as first_day,
+            max(day + days) as end_day
         from steps.trap_calendar
         join steps.trap_seasons as seasons using (season)
         group by season, seasons.population, site, year, step
@@ -106,7 +119,8 @@ select
     (filled / nullif(fish, 0))::double as filled_share,  -- Share of them that passed while it did not fish
     (borrowed / nullif(fish, 0))::double as borrowed_share,  -- Share of them that rests on a borrowed efficiency
     coverage::double as coverage,  -- Share of the run that passed between these dates in the trap's other seasons
-    (@smolt_method = 'smoothed' and reason is null and not bool_or(is_irregular) over (partition by fit))::boolean as is_smoothed,  -- Whether the smoothed estimate is to take its place
+    (@smolt_method = 'smoothed' and reason is null and not bool_or(is_irregular) over (partition by fit))::boolean
+    as is_smoothed,  -- Whether the smoothed estimate is to take its place
     reason::text as reason  -- Why there is no estimate, if there is none
 from judged
 left join coverages using (season)

@@ -63,7 +63,9 @@ with
                 then
                     -- A day without a number joins a numbered week that has room for it.
                     case
-                        when period_before = period_after or day < last_value(period_starts ignore nulls) over earlier + 7
+                        when
+                            period_before = period_after
+                            or day < last_value(period_starts ignore nulls) over earlier + 7
                         then period_before
                         when day > first_value(period_ends ignore nulls) over later - 7
                         then period_after

@@ -27,7 +27,8 @@ with
     ),
     pools as (select distinct season, trial_stage, setup, spread, concentration from steps.trial_pools),
     whole_days as (
-        select series, count(*) - 1 as degrees, avg(catch order by day) as mean, var_samp(catch order by day) as variance
+        select
+            series, count(*) - 1 as degrees, avg(catch order by day) as mean, var_samp(catch order by day) as variance
         from steps.trap_passage
         where days = 1 and days_fished between 0.75 and 1.25
         group by series, stratum
@@ -37,7 +38,9 @@ with
         -- How a day's fish differ from their stratum's mean, beyond the chance in catching them.
         select
             series,
-            greatest(@_known_sum(degrees * (variance - mean)) / nullif(@_known_sum(degrees * mean * mean), 0), 0) as squared_spread
+            greatest(
+                @_known_sum(degrees * (variance - mean)) / nullif(@_known_sum(degrees * mean * mean), 0), 0
+            ) as squared_spread
         from whole_days
         group by series
     ),
@@ -82,7 +85,8 @@ with
         from days
         where basis = 'stated' and efficiency < 1
         union all
-        -- A borrowed efficiency has the errors of its trials, of taking their strata as typical, and of its own stratum.
+        -- A borrowed efficiency has the errors of its trials, of taking their strata as typical, and of its own
+        -- stratum.
         select series, 'trial ' || first_trial, weighted * relative_error
         from borrowing
         join steps.trial_pools using (season, trial_stage, setup)
@@ -99,19 +103,14 @@ with
         select
             series,
             'catch ' || series,
-            sqrt(
-                @_known_sum(
-                    weight * weighted * (1 - efficiency) / (efficiency + coalesce(1 / (released + 1), 0))
-                )
-            )
+            sqrt(@_known_sum(weight * weighted * (1 - efficiency) / (efficiency + coalesce(1 / (released + 1), 0))))
         from days
         group by series
         union all
         select
             series,
             concat_ws(' ', 'days', season, stratum),
-            weight
-            * sqrt(
+            weight * sqrt(
                 (1 - days_fished / days)
                 * (fish_while_fishing + coalesce(squared_spread, 0) * pow(fish_while_fishing, 2) / days_fished)
             )

@@ -7,7 +7,12 @@ model(
 ;
 
 with
-    tests as (select season, trial_stage, min(p_value) as p_value from steps.trial_pools where not is_of_other_seasons group by season, trial_stage)
+    tests as (
+        select season, trial_stage, min(p_value) as p_value
+        from steps.trial_pools
+        where not is_of_other_seasons
+        group by season, trial_stage
+    )
 select
     groups.population::text as population,  -- Name of the population
     groups.site::text as site,  -- Name of the trap

@@ -20,7 +20,9 @@ with
         select
             shared.* replace (
                 case when is_smoothed then share * smoothed.fish else shared.fish end as fish,
-                case when is_smoothed then share * smoothed.standard_error else shared.standard_error end as standard_error,
+                case
+                    when is_smoothed then share * smoothed.standard_error else shared.standard_error
+                end as standard_error,
                 coalesce(own_reason, smoothed.reason) as reason
             ),
             shared.fish as stratified_fish,

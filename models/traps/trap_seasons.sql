@@ -15,7 +15,7 @@ with
             year,
             count(date) > 0 as is_dated,
             count(period) > 0 as has_periods,
-            count(distinct day) > 1 and count(distinct (day + 700) % 7) = 1 as is_weekly,
+            count(distinct day) > 1 and count(distinct(day + 700) % 7) = 1 as is_weekly,
             max(hours_fished) as most_hours,
             bool_or(kind = 'natural' and count is not null) as has_catch,
             bool_or(kind = 'natural' and life_stage is not null) as has_stages

@@ -21,7 +21,9 @@ with
             *,
             row_number() over (order by season, age, life_stage) as series,
             case
-                when (season, life_stage) in (select (season, trial_stage) from steps.trial_pools) then life_stage else ''
+                when (season, life_stage) in (select (season, trial_stage) from steps.trial_pools)
+                then life_stage
+                else ''
             end as trial_stage
         from groups
     )

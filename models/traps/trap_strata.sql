@@ -28,7 +28,13 @@ with
         group by series, stratum
     ),
     trials as (
-        select season, trial_stage, stratum, @_known_sum(released) as released, @_known_sum(recaptured) as recaptured, bool_or(has_hatchery_fish) as has_hatchery_fish
+        select
+            season,
+            trial_stage,
+            stratum,
+            @_known_sum(released) as released,
+            @_known_sum(recaptured) as recaptured,
+            bool_or(has_hatchery_fish) as has_hatchery_fish
         from steps.trial_strata
         group by season, trial_stage, stratum
     )

@@ -22,7 +22,10 @@ with
         group by series, population, season, stratum
     ),
     placed as (
-        select *, day + days / 2 as middle, fish_while_fishing / nullif(days_fished, 0) as rate,
+        select
+            *,
+            day + days / 2 as middle,
+            fish_while_fishing / nullif(days_fished, 0) as rate,
             count(restarts.stratum) over (partition by series order by stratum) as segment
         from strata
         left join (select distinct season, stratum from steps.placed_restarts) as restarts using (season, stratum)
@@ -51,11 +54,19 @@ with
             case when own.fished_before is null then following_week.rate else preceding_week.rate end as rate_before,
             case when own.fished_after is null then preceding_week.rate else following_week.rate end as rate_after
         from flanked as own
-        left join placed as preceding_week on preceding_week.series = own.series and preceding_week.stratum = own.fished_before
-        left join placed as following_week on following_week.series = own.series and following_week.stratum = own.fished_after
+        left join
+            placed as preceding_week
+            on preceding_week.series = own.series
+            and preceding_week.stratum = own.fished_before
+        left join
+            placed as following_week on following_week.series = own.series and following_week.stratum = own.fished_after
     ),
     loans as (
-        select series, unnest([fished_before, fished_after]) as stratum, unnest([nearness, 1 - nearness]) * days as days_lent from lines
+        select
+            series,
+            unnest([fished_before, fished_after]) as stratum,
+            unnest([nearness, 1 - nearness]) * days as days_lent
+        from lines
     ),
     weights as (select series, stratum, @_known_sum(days_lent) as days_stood_for from loans group by series, stratum),
     worked as (
@@ -87,7 +98,7 @@ select
     case when days_fished > 0 then fish_while_fishing end::double as fish_while_fishing,  -- Catch over efficiency
     rate::double as rate,  -- The same for each day fished
     (days_stood_for / nullif(days_fished, 0))::double as weight,  -- What each of those fish stands for in the season, with any missed strata beside it
-    coalesce(fished_before, -fished_after)::int as gap,  -- Tells apart the season's runs of missed strata
+    coalesce(fished_before, - fished_after)::int as gap,  -- Tells apart the season's runs of missed strata
     fish::double as fish,  -- Fish that passed
     fish_formula::text as formula  -- Its arithmetic
 from worked

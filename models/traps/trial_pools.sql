@@ -24,7 +24,8 @@ with
         where lender = pairs.season or (@borrow_trap_seasons and pairs.season not in (select season from strata))
     ),
     rated as (
-        select *, list_sum(list_sort(list(recaptured) over pool)) / list_sum(list_sort(list(released) over pool)) as rate
+        select
+            *, list_sum(list_sort(list(recaptured) over pool)) / list_sum(list_sort(list(released) over pool)) as rate
         from members
         window pool as (partition by season, trial_stage, setup)
     ),

@@ -27,7 +27,9 @@ with
         from steps.trial_rows
         join used using (trial)
     ),
-    worked as (select *, @_worked(efficiency, (recaptured + 1) / (released + 1)) from strata where recaptured <= released)
+    worked as (
+        select *, @_worked(efficiency, (recaptured + 1) / (released + 1)) from strata where recaptured <= released
+    )
 select
     population::text as population,  -- Name of the population
     season::int as season,  -- As in steps.trap_records
@@ -43,4 +45,7 @@ select
     efficiency_formula::text as formula,  -- The arithmetic of efficiency
     sources::text as sources  -- The rows that it came from
 from worked
-join (@_citations(trap_trials, rows_used, season, trial_stage, setup, stratum)) as cited using (season, trial_stage, setup, stratum)
+join
+    (@_citations(trap_trials, rows_used, season, trial_stage, setup, stratum)) as cited using (
+        season, trial_stage, setup, stratum
+    )

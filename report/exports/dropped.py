@@ -25,7 +25,7 @@ QUANTITIES = {
         "the recruits of a brood table",
         "(SELECT population, brood_year AS year FROM core.recruits WHERE method <> 'reconstruction')",
     ),
-    "smolts": ("smolts", "(SELECT population, coalesce(year, brood_year) AS year FROM raw.smolts WHERE smolts > 0)"),
+    "smolts": ("smolts", "(SELECT population, coalesce(year, brood_year) AS year FROM core.smolts WHERE smolts > 0)"),
     "spawner_errors": ("the standard errors of spawners", "core.spawners WHERE standard_error IS NOT NULL"),
     "age_samples": ("the numbers of fish aged", "core.age_composition WHERE sample_size IS NOT NULL"),
     "origin_samples": ("the numbers examined for origin", "core.spawners WHERE natural_sampled + hatchery_sampled > 0"),

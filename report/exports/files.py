@@ -5,7 +5,7 @@ import json
 import re
 from pathlib import Path
 
-from broodyear.report.exports.layouts import LAYOUTS
+from broodyear.report.exports.layouts import JUVENILE_LAYOUTS, LAYOUTS
 from broodyear.report.exports.workbook import write_table, write_workbook
 from broodyear.report.saving import whole_file
 from broodyear.schema.errors import UsageError, suggest
@@ -32,7 +32,11 @@ def export(warehouse: Reader, source: str, path: Path, layout: str | None = None
         raise UsageError(f"{path} is one of the project's source files. Choose another name.")
     if layout and not _layout_named(layout):
         raise UsageError(f'There is no format "{layout}". {suggest(layout, FORMATS)}')
-    if "." not in source and (named := _layout_named(source)):
+    named = None if "." in source else _layout_named(source)
+    # A project may have had a table of its own with such a name before the format came.
+    if named in JUVENILE_LAYOUTS and any(row["table_name"].lower() == source.lower() for row in warehouse.catalog()):
+        named = None
+    if named:
         source, layout = "core.populations", layout or named
 
     table = None if re.search(r"\s", source.strip()) else warehouse.table_name(source.strip())

@@ -7,9 +7,11 @@ and ages.
 
 from collections.abc import Callable, Iterable
 
+from broodyear.report.exports.cax.juveniles import outmigrant_detail, outmigrants
 from broodyear.report.exports.cax.nosa import nosa
 from broodyear.report.exports.cax.pni import pni
 from broodyear.report.exports.cax.rpers import rpers
+from broodyear.report.exports.cax.sar import sar
 from broodyear.report.exports.dropped import FILLED_YEARS, Layout, dropped, note_on, note_on_brood_predation
 from broodyear.report.exports.selections import IS_ORIGIN_UNKNOWN, SPAWNERS, UNUSABLE_BROODS
 from broodyear.schema.errors import listing
@@ -159,3 +161,5 @@ def salmonipm(warehouse: Reader, sample_size: int) -> Layout:
 
 
 LAYOUTS = {"brood-table": brood_table, "sps": sps, "nosa": nosa, "rpers": rpers, "pni": pni, "salmonipm": salmonipm}
+JUVENILE_LAYOUTS = {"sar": sar, "juvenile-outmigrants": outmigrants, "juvenile-outmigrants-detail": outmigrant_detail}
+LAYOUTS |= JUVENILE_LAYOUTS

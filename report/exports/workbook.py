@@ -21,7 +21,8 @@ WORKBOOK_TABLES = (
     *("results.status", "core.spawners", "core.brood_table", "core.age_composition", "core.runs", "core.passage"),
     *("results.trend", "results.stock_recruit_parameters", "results.reference_points", "results.outlook"),
     *("results.extinction_risk", "results.assumptions", "results.recovery_targets", "results.forecast"),
-    *("results.harvest_rules", "meta.findings", "meta.skipped"),
+    *("results.harvest_rules", "core.life_cycle", "core.return_rates", "results.recruit_variation"),
+    *("meta.findings", "meta.skipped"),
 )
 SHARES = re.compile(r"probability.*|.*_risk|risk_.*|.*_rate|.*proportion|phos|coverage|mc_error")
 

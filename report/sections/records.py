@@ -104,14 +104,6 @@ LOSSES = Chart(
 )
 
 
-SMOLTS = Chart(
-    "Smolts",
-    "Young fish leaving for the sea, in the year that they left.",
-    {"smolts": "SELECT population, year, sum(smolts) AS smolts FROM core.smolts GROUP BY ALL HAVING count(smolts) > 0"},
-    m.chart(m.points("smolts", m.year(title="Year"), m.number("smolts", "Smolts (fish)"), m.BLUE)),
-    is_detail=True,
-)
-
 SMOOTHED = Chart(
     "Smoothed spawners",
     "Lines are smoothed as in NOAA's status reviews, with help from neighbouring populations. Points are total counts.",

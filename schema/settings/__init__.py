@@ -24,7 +24,9 @@ SETTINGS_FILE = "broodyear.toml"
 PROJECT_VERSION = 2
 
 
-class Settings(SmoltSettings, FieldSettings, PreySections, IpmSections, ViabilitySections, ManagementSections, AssessmentSections):
+class Settings(
+    SmoltSettings, FieldSettings, PreySections, IpmSections, ViabilitySections, ManagementSections, AssessmentSections
+):
     """Settings for the whole project. In the file, they come before the first [section]."""
 
     project_version: Annotated[int, Field(ge=1)] = 1

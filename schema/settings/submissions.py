@@ -12,10 +12,12 @@ from broodyear.schema.settings.sources import Cell
 
 
 class Submission(Section):
-    """Fields for the exports nosa, rpers and pni. Repeat it for each group of rows. A section with populations or where
-    overrules what its rows have, and any other only fills their blanks. A later section wins."""
+    """Fields for the exports to Coordinated Assessments. Repeat it for each group of rows. A section with
+    populations or where overrules what its rows have, and any other only fills their blanks. A later one wins."""
 
-    table: Literal["nosa", "rpers", "pni"] | None = Field(default=None, examples=["nosa"])
+    table: Literal["nosa", "rpers", "pni", "sar", "juvenile-outmigrants", "juvenile-outmigrants-detail"] | None = Field(
+        default=None, examples=["nosa"]
+    )
     """The export that it is for. Unset: each one that has the fields."""
     populations: Distinct[str] | None = Field(default=None, examples=[["McKenzie"]])
     """Populations that it is for. Unset: all."""

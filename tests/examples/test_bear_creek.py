@@ -22,9 +22,9 @@ def models(tmp_path_factory):
     return Models(folder)
 
 
-def test_its_settings_take_at_most_40_lines():
+def test_its_settings_take_at_most_55_lines():
     lines = (ROOT / "examples" / "bear-creek" / "broodyear.toml").read_text(encoding="utf-8").splitlines()
-    assert len([line for line in lines if line.strip()]) <= 40 and lines.count("[[sources]]") == 4
+    assert len([line for line in lines if line.strip()]) <= 55 and lines.count("[[sources]]") == 6
 
 
 @pytest.mark.parametrize("origin", ["natural", "hatchery"])
@@ -50,7 +50,22 @@ def test_its_recruits_are_the_true_ones_but_for_the_sampling_of_ages(models):
     assert (len(ratios), ratios.mean()) == (20, pytest.approx(1, abs=0.03)) and (ratios - 1).abs().max() < 0.25
 
 
+def test_the_traps_intervals_hold_the_true_smolts_in_12_of_14_years(models):
+    true = dict(TRUTH.select("year", "smolts_of_brood").rows())
+    found = models.rows("SELECT brood_year, lower, upper FROM core.smolts WHERE is_complete")
+    assert len(found) == 14 and sum(lower <= true[brood] <= upper for brood, lower, upper in found) >= 12
+
+
+def test_smolts_that_are_still_at_sea_have_no_return_rate(models):
+    assert models.rows("SELECT smolt_year FROM core.return_rates WHERE rate IS NULL ORDER BY 1") == [
+        (2023,),
+        (2024,),
+        (2025,),
+    ]
+
+
 def test_unmapped_its_workbooks_are_offered_no_wrong_table(tmp_path):
     (example_project("bear-creek", tmp_path) / "broodyear.toml").unlink()
     warnings = messages(ingest(tmp_path), "warning")
-    assert [re.findall(r'table = "(\w+)"', message) for message in warnings] == [[], [], [], ["age_samples"]]
+    assert [re.findall(r'table = "(\w+)"', message) for message in warnings] == [[], [], [], ["age_samples"], []]
+    assert ["trap_catches" in message for message in warnings] == [False] * 4 + [True]

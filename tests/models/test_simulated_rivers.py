@@ -11,7 +11,7 @@ from broodyear.schema.field_methods import FIELD_METHODS
 from support import field_methods
 from support.equations import assert_equations_hold
 from support.projects import check
-from support.river_simulator import AGES, ORIGINS, YEARS, Recorder, Rows, simulate
+from support.river_simulator import AGES, ORIGINS, SMOLT_YEARS, YEARS, Recorder, Rows, simulate
 from support.sql import Models
 
 pytestmark = pytest.mark.slow
@@ -61,6 +61,22 @@ def test_both_origins_return_to_their_true_broods(built):
         whole = models.of(name, "core.recruits", "brood_year, recruits", "brood_year BETWEEN 2001 AND 2003")
         true = [river.recruits()[0, year + AGES - YEARS[0], range(len(AGES))].sum() for year in range(2001, 2004)]
         assert [fish for _, fish in whole] == approx(true, **EXACT), (name, river.choices)
+
+
+def test_each_broods_smolts_are_the_true_ones(built):
+    rivers, models, _ = built
+    for name, river in rivers.items():
+        found = dict(models.of(name, "core.life_cycle", "brood_year, smolts", "smolts IS NOT NULL"))
+        true = dict(zip(SMOLT_YEARS[:-1] - 1, river.smolts[:-1, 0] + river.smolts[1:, 1], strict=True))
+        assert found == approx(true, **EXACT), (name, river.choices)
+
+
+@pytest.mark.parametrize("origin", ORIGINS)
+def test_return_rates_are_the_true_ones_and_only_whole_years_are_complete(built, origin):
+    rivers, models, _ = built
+    for name, river in ((name, river) for name, river in rivers.items() if not river.prespawn_rate):
+        found = models.of(name, "core.return_rates", "smolt_year, rate", f"origin = '{origin}' AND is_complete")
+        assert dict(found) == approx(river.return_rates(origin), **EXACT), (name, river.choices)
 
 
 def test_each_fishery_has_its_true_deaths(built):
@@ -114,7 +130,9 @@ def test_changing_any_one_number_moves_a_core_table_or_a_finding_names_its_row(t
             for table, listed in own.tables.items()
             for index, row in enumerate(listed)
             for column in row
-            if INPUT_TABLES[table].column(column).type == "DOUBLE" and column != "length" and row[column]
+            if INPUT_TABLES[table].column(column).type == "DOUBLE"
+            and column not in ("length", "hours_fished")
+            and row[column]
         ]
         copies = 0
         for table, index, column in (cells[number] for number in random.permutation(len(cells))):

@@ -13,11 +13,12 @@ from itertools import product
 import numpy as np
 
 from broodyear.schema.field_methods import FIELD_METHODS
-from support import field_methods
+from support import field_methods, smolt_methods
 from support.projects import NO_ANALYSES, write_project
 
 YEARS, AGES, ORIGINS = np.arange(2001, 2009), np.array([3, 4, 5]), ("natural", "hatchery")
 SHAPE = (len(ORIGINS), len(YEARS), len(AGES))
+SMOLT_YEARS, SMOLT_AGES = np.arange(1999, 2007), (1, 2)
 DISPOSITIONS = ("broodstock", "surplus", "mortality")
 
 
@@ -80,6 +81,7 @@ class River:
         self.log = self.choose("removals", "daily", "yearly", "by age", "older tables")
         self.are_rates_by_brood = self.choose("rates by brood", False, False, True)
         self.go_upriver()
+        self.go_to_sea()
 
     def choose(self, name, *options):
         self.choices[name] = options[self.random.integers(len(options))]
@@ -118,6 +120,27 @@ class River:
         self.prespawn_rate = self.choose("prespawn mortality", 0, 0.1) * can_die * (self.log != "by age")
         self.prespawn_deaths = fish * self.prespawn_rate
         self.spawners = fish - self.prespawn_deaths
+
+    def go_to_sea(self):
+        """Give the natural smolts of each year and age, and the share of each total age that left at the older one."""
+        self.smolt_method = self.choose("smolts", *smolt_methods.METHODS)
+        self.smolts = self.random.uniform(2e5, 6e5, (len(SMOLT_YEARS), len(SMOLT_AGES)))
+        self.older_share = self.random.uniform(0.1, 0.5, (len(YEARS), len(AGES)))
+        self.releases = self.random.uniform(5e5, 9e5, len(SMOLT_YEARS))
+
+    def return_rates(self, origin):
+        """Return the rate of each smolt year whose fish all came back within YEARS. Hatchery fish all leave at 2."""
+        older = self.older_share if origin == "natural" else np.ones(self.older_share.shape)
+        smolts = self.smolts.sum(axis=1) if origin == "natural" else self.releases
+        adults, classes = defaultdict(float), defaultdict(int)
+        for (y, year), (a, age) in product(enumerate(YEARS), enumerate(AGES)):
+            for smolt_age, share in zip(SMOLT_AGES, (1 - older[y, a], older[y, a]), strict=True):
+                adults[year - age + smolt_age] += self.returned[ORIGINS.index(origin), y, a] * share
+                classes[year - age + smolt_age] += share > 0
+        whole = max(classes.values())
+        return {
+            int(year): adults[year] / smolts[year - SMOLT_YEARS[0]] for year in SMOLT_YEARS if classes[year] == whole
+        }
 
     def account(self):
         """Return the columns of core.run_account, each as [origin, year]."""
@@ -176,6 +199,17 @@ class Recorder:
             self.write_samples(y, year)
             self.write_removals(y, year)
             self.write_harvest(y, year)
+        self.write_smolts()
+
+    def write_smolts(self):
+        river = self.river
+        self.add("seasons", life_stage="juvenile", year_starts="10-01", named_for="end")
+        for year, smolts, released in zip(SMOLT_YEARS.tolist(), river.smolts, river.releases, strict=True):
+            self.add("hatchery_releases", brood_year=year - 2, year=year, released=released)
+            for table, row in smolt_methods.records(
+                river.smolt_method, dict(zip(SMOLT_AGES, smolts, strict=True)), year
+            ):
+                self.add(table, **row)
 
     def write_brood_table(self):
         for y, a in product(range(len(YEARS)), range(len(AGES))):
@@ -232,13 +266,14 @@ class Recorder:
         keys = {"date": self.day(year) + timedelta(15), "sampled_at": "trap" if is_at_trap else "spawning_grounds"}
         for o, origin in enumerate(ORIGINS):
             for age, count in [*zip(AGES, fish[o], strict=True), *[(2, 3 + 4 * o)] * river.has_jacks]:
-                if river.ages_as == "tally":
-                    self.add("age_samples", **keys, origin=origin, age=age, count=count)
-                elif age == 2:
-                    self.add("age_samples", **keys, origin=origin, age=age, length=200 * age, count=count)
-                else:
-                    self.add("age_samples", **keys, origin=origin, age=age, length=200 * age, count=10)
-                    self.add("age_samples", **keys, origin=origin, age=None, length=200 * age, count=count - 10)
+                older = 0 if age == 2 else 1 if o else river.older_share[y, age - AGES[0]]
+                own = keys | {"origin": origin} | ({} if river.ages_as == "tally" else {"length": 200 * age})
+                aged = count if river.ages_as == "tally" or age == 2 else 10
+                for fresh, share in ((0, 1 - older), (1, older)):
+                    if share:
+                        self.add("age_samples", **own, fresh_age=fresh, salt_age=age - fresh - 1, count=aged * share)
+                if aged < count:
+                    self.add("age_samples", **own, fresh_age=None, salt_age=None, count=count - aged)
 
     def write_removals(self, y, year):
         river = self.river

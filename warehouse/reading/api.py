@@ -130,13 +130,14 @@ class Warehouse:
             raise UsageError(f"{population} has no {model} fit at rrs {rrs:g}. Check the settings, and meta.skipped.")
         return found
 
-    def explain(self, population: str, brood_year: int, *, all_rows: bool = False) -> str:
-        """Trace one brood's recruits through their arithmetic, down to each file and row.
+    def explain(self, population: str, brood_year: int, *, all_rows: bool = False, smolts: bool = False) -> str:
+        """Trace one brood's smolts and recruits through their arithmetic, down to each file and row.
 
         Args:
             population: The population's name.
             brood_year: The year in which the parents spawned.
             all_rows: Whether to name every source row, and not cut long lists short.
+            smolts: Whether to trace instead the smolts that went to sea in that year, and their return rate.
 
         Returns:
             The text that `broodyear explain` prints.
@@ -145,9 +146,10 @@ class Warehouse:
             >>> "Recruits = " in warehouse.explain("McKenzie", 2011)
             True
         """
-        from broodyear.warehouse.reading.explain import explain_brood
+        from broodyear.warehouse.reading.explain import explain_brood, explain_smolts
 
-        return _Text("\n".join(explain_brood(self._reader, population, brood_year, all_rows=all_rows)))
+        lines = explain_smolts if smolts else explain_brood
+        return _Text("\n".join(lines(self._reader, population, brood_year, all_rows=all_rows)))
 
     def scenario(
         self,

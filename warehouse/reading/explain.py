@@ -1,13 +1,15 @@
 """One brood year's arithmetic as text. The steps recorded their own formulas and rows, and these are put in order."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from math import isclose
 
-from broodyear.schema.errors import UsageError
+from broodyear.schema.errors import UsageError, spans
 from broodyear.schema.tables import AS_OF_TODAY
 from broodyear.warehouse.reading.corrections import correction_lines
 from broodyear.warehouse.reading.explain_records import Records, Row, citation, indented
 from broodyear.warehouse.reading.explain_returns import loss_lines, return_lines
+from broodyear.warehouse.reading.explain_smolts import brood_smolt_lines, smolt_year_lines
 from broodyear.warehouse.reading.explain_spawners import spawner_lines
 from broodyear.warehouse.reading.formulas import equation, number, sum_of
 from broodyear.warehouse.reading.reader import Reader
@@ -18,8 +20,10 @@ def explain_brood(warehouse: Reader, population: str, brood_year: int, *, all_ro
     """Yield the lines that `broodyear explain` prints."""
     stored = Records(warehouse.rows, warehouse.population(population), all_rows)
     broods = {row["brood_year"]: row for row in stored.of("core.recruits")}
-    if brood_year not in broods:
-        choices = f"Choose one from {min(broods)} to {max(broods)}." if broods else "It has no spawner data."
+    if brood_year not in (years := {*broods, *(row["brood_year"] for row in stored.of("core.life_cycle"))}):
+        choices = f"Choose one from {min(years)} to {max(years)}." if years else "It has no spawner data."
+        if stored.of("core.return_rates"):
+            choices += " For the smolts that left in a year, add --smolts."
         raise UsageError(f"{stored.population} has no brood year {brood_year}. {choices}")
     if lacks_steps(warehouse):
         with replayed(warehouse) as query:
@@ -27,7 +31,7 @@ def explain_brood(warehouse: Reader, population: str, brood_year: int, *, all_ro
             yield from brood_lines(records, brood_year)
             now, then = (
                 number(records.one("core.recruits", brood_year=brood_year).get("recruits")),
-                number(broods[brood_year]["recruits"]),
+                number(broods.get(brood_year, {}).get("recruits")),
             )
         if now != then:
             yield f"\nThat is how this broodyear works it out. The warehouse has {then} recruits: rebuild it."
@@ -36,14 +40,27 @@ def explain_brood(warehouse: Reader, population: str, brood_year: int, *, all_ro
     yield from correction_lines(warehouse, stored.population, brood_year, all_rows=all_rows)
 
 
+def explain_smolts(warehouse: Reader, population: str, year: int, *, all_rows: bool = False) -> Iterator[str]:
+    """Yield the lines that `broodyear explain --smolts` prints."""
+    name = warehouse.population(population)
+    with replayed(warehouse) if lacks_steps(warehouse) else nullcontext(warehouse.rows) as query:
+        records = Records(query, name, all_rows)
+        if year not in (years := {row["smolt_year"] for row in records.of("core.return_rates")}):
+            choices = f"Choose from {spans(years)}." if years else "It has none whose year of leaving is known."
+            raise UsageError(f"{name} has no smolts of {year}. {choices}")
+        yield from smolt_year_lines(records, year)
+
+
 def brood_lines(records: Records, brood_year: int) -> Iterator[str]:
-    """Yield the steps from a brood's parents and returns to its row of core.recruits."""
-    if not (brood := records.one("core.recruits", brood_year=brood_year)):
-        return
+    """Yield the steps from a brood's parents, smolts and returns to its row of core.recruits."""
     yield f"{records.population}, brood year {brood_year}"
+    if not (brood := records.one("core.recruits", brood_year=brood_year)):
+        yield from brood_smolt_lines(records, brood_year)
+        return
     yield ""
     yield f"Parents, in {brood_year}"
     yield from indented(spawner_lines(records, brood_year))
+    yield from brood_smolt_lines(records, brood_year)
     is_tabled = brood["method"] != "reconstruction"
     yield from _table_lines(records, brood) if is_tabled else _reconstruction_lines(records, brood)
     if brood["recruits"] is not None:

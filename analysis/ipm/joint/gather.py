@@ -136,7 +136,11 @@ def _years(task: Task) -> np.ndarray:
 def _smolts(task: Task) -> pl.DataFrame:
     """Return each brood's smolts, under the year in which the model has them leave."""
     age, rows = task.settings.joint_ipm.smolt_age, task.tables["core.smolts"].drop_nulls("smolts")
-    rows = rows if age else rows.clear()
+    rows = rows.filter(pl.col("is_complete").fill_null(True)) if age else rows.clear()
+    if rows["age"].count() and rows["age"].has_nulls():
+        unaged = rows.filter(pl.col("age").is_null())["year"].drop_nulls()
+        task.note("warning", f"the joint model leaves out the smolts of {spans(unaged)}, of which some have no age.")
+        rows = rows.drop_nulls("age").remove(pl.col("year").is_in(unaged.implode()))
     others = rows.filter(pl.col("age") != (age or 0))["age"].unique().sort()
     if len(others):
         task.note(

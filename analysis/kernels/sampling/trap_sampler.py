@@ -81,7 +81,9 @@ def sample_trap(
 
 
 @inner
-def _draw_coefficients(stream: np.ndarray, model: Regression, values: np.ndarray, sd: float, penalty_sd: float) -> float:
+def _draw_coefficients(
+    stream: np.ndarray, model: Regression, values: np.ndarray, sd: float, penalty_sd: float
+) -> float:
     """Draw a regression's coefficients given its strata's values, and return the residual sum of squares."""
     size, factor, found = len(model.coefficients), model.factor, model.coefficients
     for i in range(size):

@@ -11,9 +11,9 @@ import polars as pl
 from broodyear.ingest.deciding.layouts import FISH_DATA
 from broodyear.ingest.reading.blocks import Block
 from broodyear.ingest.reading.layouts.records import Records, as_cells
-from broodyear.schema.smolts import SMOLTS
 from broodyear.schema.field_records import AGE_SAMPLES
 from broodyear.schema.inputs import AGE_COMPOSITION, AGES, HARVEST_RATES, SPAWNER_ESTIMATES
+from broodyear.schema.smolts import SMOLTS
 
 
 def read(found: Records) -> Iterator[Block]:

@@ -116,7 +116,7 @@ def _estimates(draft: Draft, brood: Brood) -> Fields:
         lower, upper = (brood["limits"] or {}).get(quantity, (None, None))
         if lower is not None and upper is not None:
             fields |= {f"{name}LowerLimit": lower, f"{name}UpperLimit": upper, f"{name}Alpha": ALPHA}
-    return fields | _harvest(draft, brood)
+    return fields | harvest_fields(draft, brood, year)
 
 
 def _ages(draft: Draft, brood: Brood) -> Fields:
@@ -146,10 +146,12 @@ def whole_fish(fish: Mapping[int, float], total: int) -> dict[int, int]:
     return whole
 
 
-def _harvest(draft: Draft, brood: Brood) -> Fields:
-    """Return which fisheries were added back and, for a whole brood, the adult equivalents taken in each place."""
-    population, year = brood["population"], brood["brood_year"]
-    is_reconstructed = brood["method"] == "reconstruction"
+def harvest_fields(draft: Draft, brood: Brood, year: int) -> Fields:
+    """Return which fisheries were added back and, for a whole brood, the adult equivalents taken in each place.
+
+    The adults of a year's smolts serve as a brood.
+    """
+    population, is_reconstructed = brood["population"], brood["method"] == "reconstruction"
     if is_reconstructed and set(brood["harvest_methods"] or ["assumed_zero"]) == {"assumed_zero"}:
         return {"HarvestAdj": "Not adjusted"}
     sections = draft.sections(population)

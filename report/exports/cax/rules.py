@@ -9,7 +9,20 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from broodyear.schema.cax import AGE_ADULTS, AGE_SHARES, NOSA, PLACES, RPERS, SERIES_IDS, CaxTable, Field
+from broodyear.schema.cax import (
+    AGE_ADULTS,
+    AGE_SHARES,
+    JUVENILE_AGES,
+    NOSA,
+    OUTMIGRANT_DETAIL,
+    OUTMIGRANTS,
+    PLACES,
+    RPERS,
+    SAR,
+    SERIES_IDS,
+    CaxTable,
+    Field,
+)
 from broodyear.schema.errors import closest, listing, quoted, spans
 
 Row = Mapping[str, str]  # the cells that are not blank, as text, by the standard's names
@@ -18,8 +31,8 @@ Faults = Iterator[tuple[str, str]]  # each with its field, and what is wrong in 
 NUMBER = re.compile(r"[-+]?(\d{1,18}\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.I | re.A)
 GUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.I)
 MONTH = f"({'|'.join(calendar.month_abbr[1:])})"
-SHARE_DECIMALS = 3
-MAX_AGE_SUM_ERROR = Decimal("0.01")
+SHARE_DECIMALS, PERCENT_DECIMALS = 3, 2
+MAX_AGE_SUM_ERROR, MAX_JUVENILE_AGE_SUM_ERROR = Decimal("0.01"), Decimal("0.02")
 SPECIES_WITHOUT_JACKS = ("Bull trout", "Sockeye salmon")
 ESCAPEMENT_FIELDS = ("EscapementLong", "EscapementLat", "EscapementTiming")
 
@@ -65,6 +78,14 @@ def _faults_of_row(table: CaxTable, row: Row) -> Faults:
         yield from _faults_of_nosa(row)
     elif table == RPERS:
         yield from _faults_of_rpers(row)
+    elif table == SAR:
+        yield from _faults_of_returns(row, "ReturnsMissing")
+    elif table == OUTMIGRANTS:
+        yield from _faults_of_age_shares(row, list(JUVENILE_AGES.values()), MAX_JUVENILE_AGE_SUM_ERROR)
+    elif table == OUTMIGRANT_DETAIL and row.get("NullRecord") == "No":
+        yield from (
+            (name, "is blank, though NullRecord is No") for name in ("LifeStage", "SurvivalRate") if name not in row
+        )
 
 
 def _fault_of_cell(field: Field, row: Row) -> str | None:
@@ -89,6 +110,10 @@ def _fault_of_cell(field: Field, row: Row) -> str | None:
         return "is not a whole number"
     if field.unit == "share" and number > 1:
         return "is above 1, and shares are from 0 to 1"
+    if field.unit == "percent" and number > 100:
+        return "is above 100, and percentages are from 0 to 100"
+    if field.unit == "percent" and number != round(number, PERCENT_DECIMALS):
+        return f"has more than {PERCENT_DECIMALS} decimals"
     if field.unit == "share" and number != round(number, SHARE_DECIMALS):
         return f"has more than {SHARE_DECIMALS} decimals"
     if field.unit == "alpha" and not 0 < number < Decimal("0.5"):
@@ -118,7 +143,7 @@ def _faults_of_any_table(table: CaxTable, row: Row) -> Faults:
         yield "Comments", "is blank, and a null record needs to say why there are no data"
     if row.get("PopFit") in ("Portion", "Multiple") and "PopFitNotes" not in row:
         yield "PopFitNotes", "is blank, and a PopFit of Portion or Multiple needs it"
-    if "ProtMethURL" not in row and "ProtMethDocumentation" not in row:
+    if table.field("ProtMethURL") and "ProtMethURL" not in row and "ProtMethDocumentation" not in row:
         yield "ProtMethURL", "is blank, as is ProtMethDocumentation, and every row needs one of them"
     species, run = row.get("CommonName"), row.get("Run")
     if species in SPECIES_WITHOUT_JACKS or (species == "Steelhead" and run == "Summer"):
@@ -144,24 +169,33 @@ def _faults_of_nosa(row: Row) -> Faults:
         yield "EscapementLat", "is not from 0 to 90"
     if "EscapementTiming" in row and not re.fullmatch(f"{MONTH}-{MONTH}", row["EscapementTiming"]):
         yield "EscapementTiming", "is not two months, such as Mar-Jun"
-    shares = _numbers(row, list(AGE_SHARES.values()))
-    if shares and abs(sum(shares, Decimal(0)) - 1) > MAX_AGE_SUM_ERROR:
-        yield AGE_SHARES[2], f"to {AGE_SHARES[11]} do not add up to 1, within {MAX_AGE_SUM_ERROR}"
+    yield from _faults_of_age_shares(row, list(AGE_SHARES.values()), MAX_AGE_SUM_ERROR)
+
+
+def _faults_of_age_shares(row: Row, names: Sequence[str], tolerance: Decimal) -> Faults:
+    shares = _numbers(row, names)
+    if shares and abs(sum(shares, Decimal(0)) - 1) > tolerance:
+        yield names[0], f"to {names[-1]} do not add up to 1, within {tolerance}"
+
+
+def _faults_of_returns(row: Row, name: str) -> Faults:
+    """Yield the faults of the field `name`, which says whether returns are missing, and of the harvest added back."""
+    missing, is_null, explanation = row.get(name), row.get("NullRecord") == "Yes", f"{name}Explanation"
+    if is_null and missing != "N/A":
+        yield name, "must be N/A in a null record"
+    if not is_null and missing == "N/A":
+        yield name, "may be N/A only in a null record"
+    if missing == "Yes" and explanation not in row:
+        yield explanation, f"is blank, though {name} is Yes"
+    if missing == "No" and explanation in row:
+        yield explanation, f"must be blank where {name} is No"
+    for word, harvest in PLACES.values():
+        if harvest in row and "HarvestAdj" in row and word not in row["HarvestAdj"].lower():
+            yield harvest, "must be blank, since HarvestAdj does not add that harvest back"
 
 
 def _faults_of_rpers(row: Row) -> Faults:
-    missing, is_null = row.get("RecruitsMissing"), row.get("NullRecord") == "Yes"
-    if is_null and missing != "N/A":
-        yield "RecruitsMissing", "must be N/A in a null record"
-    if not is_null and missing == "N/A":
-        yield "RecruitsMissing", "may be N/A only in a null record"
-    if missing == "Yes" and "RecruitsMissingExplanation" not in row:
-        yield "RecruitsMissingExplanation", "is blank, though RecruitsMissing is Yes"
-    if missing == "No" and "RecruitsMissingExplanation" in row:
-        yield "RecruitsMissingExplanation", "must be blank where RecruitsMissing is No"
-    for word, name in PLACES.values():
-        if name in row and "HarvestAdj" in row and word not in row["HarvestAdj"].lower():
-            yield name, "must be blank, since HarvestAdj does not add that harvest back"
+    yield from _faults_of_returns(row, "RecruitsMissing")
     ages, recruits = _numbers(row, list(AGE_ADULTS.values())), number_in(row, "Recruits")
     if ages and recruits is not None and sum(ages) != recruits:
         yield AGE_ADULTS[2], f"to {AGE_ADULTS[11]} do not add up to Recruits"
@@ -184,9 +218,10 @@ def _faults_between_rows(table: CaxTable, rows: Mapping[int, Row]) -> Iterator[t
         yield "ID", "is the same in several rows", numbers
     for numbers in groups(["TimeSeriesID", table.year], lambda row: "TimeSeriesID" in row):
         yield "TimeSeriesID", f"has the same {table.year} more than once", numbers
-    for numbers in groups(["TimeSeriesID"], lambda row: "TimeSeriesID" in row and "PopID" in row):
-        if len({number_in(rows[number], "PopID") for number in numbers}) > 1:
-            yield "TimeSeriesID", "has more than one PopID", numbers
+    for name in table.same_in_series:
+        for numbers in groups(["TimeSeriesID"], {"TimeSeriesID", name}.issubset):
+            if len({number_in(rows[number], name) or rows[number][name] for number in numbers}) > 1:
+                yield "TimeSeriesID", f"has more than one {name}", numbers
     key = ("ContactAgency", *table.best_of, table.year)
     for numbers in groups(key, lambda row: row.get("BestValue") == "Yes" and "PopID" in row):
         yield "BestValue", f"is Yes more than once for the same {listing(key)}", numbers

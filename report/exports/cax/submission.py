@@ -1,6 +1,7 @@
 """Completes a submission: applies the settings, rounds as the standard asks, and gives each row its id."""
 
 import json
+import math
 import uuid
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,7 +11,7 @@ from typing import Any
 
 import polars as pl
 
-from broodyear.report.exports.cax.rules import ESCAPEMENT_FIELDS, NUMBER, SHARE_DECIMALS, broken_rules
+from broodyear.report.exports.cax.rules import ESCAPEMENT_FIELDS, NUMBER, PERCENT_DECIMALS, SHARE_DECIMALS, broken_rules
 from broodyear.report.exports.dropped import Layout, years_named
 from broodyear.report.exports.selections import WITHOUT_JACKS
 from broodyear.schema import cax
@@ -26,7 +27,7 @@ Fields = dict[str, Any]  # by the standard's names. None is a blank
 # Every id that has been sent was made from this, so it never changes.
 ID_NAMESPACE = uuid.UUID("6f0e5a0c-53b1-4c1d-9d55-0b7a2f6c8e41")
 DEFAULTS = {"MethodNumber": 1, "BestValue": "Yes", "DataStatus": "Draft", "EstimateType": "NOSA"}
-DECIMALS = {"fish": 0, "share": SHARE_DECIMALS, "ratio": 4}
+DECIMALS = {"fish": 0, "share": SHARE_DECIMALS, "ratio": 4, "percent": PERCENT_DECIMALS}
 ALPHA = 0.05
 # A row that was not read belongs with those of the same name or, failing that, of the same PopID.
 RECORDS = """
@@ -74,7 +75,7 @@ class Draft:
         self._sections = [section for section in _sections(warehouse) if table in section.tables]
         self._without_jacks = {tuple(row.values()) for row in warehouse.rows(f"FROM {WITHOUT_JACKS}")}
         self._applied: list[Submission] = []
-        self._rows: list[tuple[str, Fields]] = []
+        self._rows: list[tuple[str, dict[str, str]]] = []
         self._notes: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
 
     def sections(self, population: str) -> list[Submission]:
@@ -122,8 +123,8 @@ class Draft:
                 differences[field.name] = ours
         return differences
 
-    def add(self, population: str, fields: Fields) -> None:
-        """Add a row. What it lacks comes from the settings, the population's description or the defaults."""
+    def add(self, population: str, fields: Fields) -> str:
+        """Add a row, and return its id. What it lacks comes from the settings, the population or the defaults."""
         described, fields = self.descriptions[population], fields | self._redescribed[population]
         given = {name: value for name, value in fields.items() if value is not None}
         sections = self.sections(population)
@@ -140,7 +141,12 @@ class Draft:
         if row["EstimateType"] == "Escapement" and not has_places:
             own = self.populations[population]
             row = {"EscapementLat": own["escapement_latitude"], "EscapementLong": own["escapement_longitude"]} | row
-        self._rows.append((population, row))
+        cells = {field.name: cell for field in self.table.fields if (cell := _cell(field, row.get(field.name)))}
+        if cells.get("EstimateType") == "NOSA":
+            self._drop_place_of_count(population, cells)
+        cells = {"ID": self._id(population, cells)} | cells
+        self._rows.append((population, cells))
+        return cells["ID"]
 
     def note(self, message: str, population: str, year: int) -> None:
         """Record something that the user should know of a year. The populations and years will stand in place of {}."""
@@ -148,12 +154,7 @@ class Draft:
 
     def finish(self) -> Layout:
         """Return the query that gives the rows, with the notes and every rule that the rows break."""
-        rows = []
-        for population, fields in self._rows:
-            cells = {f.name: cell for f in self.table.fields if (cell := _cell(f, fields.get(f.name)))}
-            if cells.get("EstimateType") == "NOSA":
-                self._drop_place_of_count(population, cells)
-            rows.append({"ID": self._id(population, cells)} | cells)
+        rows = [cells for _, cells in self._rows]
         frame = pl.DataFrame([_column(field, [row.get(field.name) for row in rows]) for field in self.table.fields])
         self.warehouse.connection.register("submission", frame)
         notes = [message.format(years_named(years)) for message, years in self._notes.items()]
@@ -208,6 +209,18 @@ def _matches(row: Fields, where: Mapping[str, Any]) -> bool:
         in {str(each).casefold() for each in (value if isinstance(value, list) else [value])}
         for name, value in where.items()
     )
+
+
+def limits_of(
+    name: str, estimate: float, error: float | None, bounds: Sequence[float] | None = None, maximum: float = math.inf
+) -> Fields:
+    """Return the fields of an estimate's 95% interval: these bounds, or else a lognormal's with this error, or none."""
+    if not bounds or None in bounds:
+        if not (estimate and error):
+            return {}
+        factor = math.exp(1.959964 * math.sqrt(math.log1p((error / estimate) ** 2)))
+        bounds = [estimate / factor, min(estimate * factor, maximum)]
+    return {f"{name}LowerLimit": bounds[0], f"{name}UpperLimit": bounds[1], f"{name}Alpha": ALPHA}
 
 
 def rounded(value: float | str, decimals: int = 0) -> Decimal:
