@@ -77,7 +77,8 @@ def main() -> None:
         settings = smolt_projects.SMOOTHED + smolt_projects.JUNCTION_CITY + smolt_projects.JUNCTION_CITY_CORRECTIONS
         models = Models(smolt_projects.project(folder / "junction", settings, "junction_city_2003.csv"))
         against_jags(models.connection.sql("FROM steps.smoothing_strata ORDER BY ALL").pl())
-        for label, is_inside in hidden_trials(folder / "battle").items():
+        for label in ("with flow", "without flow"):
+            is_inside = hidden_trials(folder / label, with_flow=label == "with flow")
             report(
                 f"Battle Creek's {len(is_inside)} hidden trials inside, {label}",
                 100 * np.mean(is_inside),

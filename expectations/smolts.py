@@ -12,6 +12,11 @@ from broodyear.schema.smolts import SMOLT_RECAPTURES
 MAX_SMOLT_AGE = 8
 
 
+def _is_steelhead(raw: RawData) -> pl.Expr:
+    """Return whether a row is of steelhead, which hatch in their brood year, where salmon do so in the next."""
+    return pl.col("population").is_in([name for name, kind in raw.declared_species().items() if kind == "steelhead"])
+
+
 def smolt_rules(raw: RawData) -> Iterator[Rule]:
     frame, years = raw.frames["smolts"], pl.col("year") - pl.col("brood_year")
     yield never(
@@ -20,18 +25,17 @@ def smolt_rules(raw: RawData) -> Iterator[Rule]:
         ~given(frame, "year", "brood_year"),
         lambda _: "this is blank. Give every row a year or a brood year.",
     )
+    youngest = pl.when(_is_steelhead(raw)).then(0).otherwise(1)
     yield never(
         "The brood year is the year of outmigration less the age",
         "brood_year",
-        (years != pl.col("age")) | ~years.is_between(0, MAX_SMOLT_AGE),
-        lambda _: "this is not the year of outmigration less the smolts' age, of 0 to 8. Correct the row.",
+        (years != pl.col("age")) | ~years.is_between(youngest, MAX_SMOLT_AGE),
+        lambda _: "this is not the year of outmigration less the smolts' age, of 1 to 8. Correct the row.",
     )
-    # A steelhead hatches in the spring of its brood year, and a salmon in the next.
-    steelhead = [name for name, species in raw.declared_species().items() if species == "steelhead"]
     yield never(
         "Only steelhead leave in their brood year",
         "age",
-        (pl.coalesce("age", years) == 0) & ~pl.col("population").is_in(steelhead),
+        (pl.col("age") == 0) & (youngest > 0),
         lambda _: (
             "only steelhead can leave at age 0. Count from the brood year: fry that leave in their first spring are 1."
         ),
@@ -103,6 +107,21 @@ def catch_rules(raw: RawData) -> Iterator[Rule]:
             ),
             "warning",
         )
+        group = (*day, "life_stage", "brood_year", "age", "origin", "is_other_fish")
+        checks = pl.len().over(*group, hours)
+        yield never(
+            "No two rows seem to be checks of one day, each with its own hours",
+            "hours_fished",
+            (checks > 1)
+            & (checks * hours).is_between(1, 26)
+            & (pl.col("count") > 1).any().over(group)
+            & pl.struct(*group, hours).is_first_distinct(),
+            lambda _: (
+                "another row of this day has the same hours, and they count once. If each is a check of its own, give "
+                "the day's whole time on both."
+            ),
+            "warning",
+        )
 
 
 def trial_rules(raw: RawData) -> Iterator[Rule]:
@@ -122,6 +141,19 @@ def trial_rules(raw: RawData) -> Iterator[Rule]:
     )
     if sites := names_in(raw, "site", "trap_catches"):
         yield among("site", sites, "trap_catches")
+    named = raw.frames["trap_catches"].drop_nulls("site")["population"].unique().to_list()
+    site = pl.col("site")
+    yield never(
+        "Where the catches name no trap, the trials are of one",
+        "site",
+        ~pl.col("population").is_in(named)
+        & (site.drop_nulls().n_unique().over("population") > 1)
+        & pl.struct("population", site).is_first_distinct(),
+        lambda _: (
+            "the trials are of several sites, and the catches name none. Give the catches their site. If these are "
+            "places of release above one trap, list the column in ignore_columns under [[sources]]."
+        ),
+    )
 
 
 def restart_rules(raw: RawData) -> Iterator[Rule]:
@@ -150,10 +182,10 @@ def recapture_rules(raw: RawData) -> Iterator[Rule]:
 
 def age_rules(raw: RawData) -> Iterator[Rule]:
     yield never(
-        "The age is fresh_age + 1",
+        "The age is fresh_age + 1, or for steelhead fresh_age",
         "age",
-        pl.col("age") != pl.col("fresh_age") + 1,
-        lambda row: f"{row['age']} is not fresh_age + 1. Correct it, or leave it blank.",
+        pl.col("age") != pl.col("fresh_age") + ~_is_steelhead(raw),
+        lambda row: f"{row['age']} does not go with the row's fresh_age. Correct it, or leave it blank.",
     )
 
 

@@ -185,6 +185,13 @@ POPULATIONS = InputTable(
         number("escapement_latitude", "Latitude of the point at which its escapement is counted"),
         number("escapement_longitude", "Longitude of that point"),
         text("scaling_group", "Name shared by populations that are scaled together to trusted_totals"),
+        integer(
+            "river_winters",
+            "Winters that adults spend in the river before their listed year, for return rates. Blank is 1 for summer "
+            "steelhead, and otherwise 0",
+            minimum=0,
+            maximum=1,
+        ),
     ),
     required=("population",),
     key=("population",),

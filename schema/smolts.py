@@ -79,8 +79,14 @@ TRAP_CATCHES = InputTable(
         ),
         number(
             "hours_fished",
-            "Hours for which the trap fished on that day or in that week. Blank is all of them",
+            "Hours for which the trap fished in the whole day or week, or since its last check. Blank is all",
             minimum=0,
+        ),
+        integer(
+            "days_covered",
+            "Days from its date that the row's catch is of (blank is 1), or the length of every period (7)",
+            minimum=1,
+            maximum=62,
         ),
         flag("is_other_fish", "Whether the row is of other fish, and so shows only that the trap fished"),
         DEATHS,
@@ -117,7 +123,7 @@ TRAP_TRIALS = InputTable(
         TRAP,
         text(
             "release_id",
-            "Name of the trial, which joins its rows. Without it, recaptures belong to the last release before them",
+            "Name of one release, which joins its rows. Without it, recaptures belong to the last release before them",
             synonyms=("trial", "trial_id"),
             is_code=True,
         ),
@@ -177,7 +183,7 @@ SMOLT_AGES = InputTable(
         POPULATION,
         SMOLT_YEAR,
         SMOLT_AGE.but(description="Years from the brood year to outmigration", synonyms=()),
-        FRESH_AGE.but(description="In place of age: winters in fresh water as a scale shows them, which is one less"),
+        FRESH_AGE.but(description="In place of age: winters in fresh water, which are one less but for steelhead"),
         fish("count", "Fish that the row stands for. Blank is 1, or 0 if other rows have counts", "n", "number"),
     ),
     required=("population", "year"),

@@ -107,7 +107,10 @@ def _emit_stages(task: Task, broods: pl.DataFrame, fit: SmoltCurve | None) -> No
 def _emit_variation(task: Task, broods: pl.DataFrame, quantity: str, fit: SmoltCurve | None) -> None:
     """Emit the shares of ln R = ln(smolts) + ln(R / smolts), or of the same with R and smolts over the spawners."""
     is_per_spawner = quantity == "recruits_per_spawner"
-    kept = _positive(task, broods, "smolts", "recruits", *(["spawners"] if is_per_spawner else []))
+    # A brood with more recruits than smolts has no survival.
+    kept = _positive(
+        task, broods.drop_nulls("recruits_per_smolt"), "smolts", "recruits", *(["spawners"] if is_per_spawner else [])
+    )
     spawners, recruits = kept["spawners"].to_numpy(), kept["recruits"].to_numpy()
     parents = spawners if is_per_spawner else 1
     # Smolts that died in handling were lost in the river.

@@ -12,7 +12,7 @@ from broodyear.schema.errors import quoted
 from broodyear.schema.raw import FILE, RawData
 
 # Columns whose values are pieces of a whole. The first kind may be blank, which stands for the whole.
-PIECES = ("part", "fishery", "predator", "period", "stratum", "label", "visit")
+PIECES = ("part", "fishery", "predator", "period", "stratum", "label", "visit", "life_stage")
 WHOLE_WINS = (("spawner_estimates", "part"), ("harvest_rates", "fishery"))
 NAMES = ("reach", "site", "population")
 # What a piece is a piece of, besides its population and year.
@@ -36,6 +36,9 @@ def leave_out_sums(raw: RawData, table: str) -> None:
     ):
         return
     for column in (name for name in (*PIECES, *NAMES) if name in declared.column_names):
+        # No number, and none of a column's own choices, is the name of a total.
+        if declared.column(column).type != "VARCHAR" or declared.column(column).choices:
+            continue
         if (table, column) in WHOLE_WINS:
             raw.frames[table] = _with_wholes(raw, table, column)
         frame = raw.frames[table]

@@ -63,7 +63,7 @@ def _guessed_unit(ages: pl.DataFrame, total: pl.Series, layout: str, has_size: b
 
 def classes_across(columns: Mapping[str, pl.Series], context: Context) -> list[pl.Series]:
     """Return a column that keeps the cells under headers such as 1.3 and 2.2 apart, or no column if there are none."""
-    written = {header: age for header in columns if (age := age_in_header(header))}
+    written = {header: cell for header in columns if (cell := age_in_header(header))}
     read = AgeReader(written.values(), "total" if are_total_ages(written) else context.source.age_notation)
     try:
         ages = {header: age for header, cell in written.items() if (age := read.age(cell)) and age.salt is not None}

@@ -164,20 +164,23 @@ def _ages(typed: Typed, role: Role, cells: pl.Series, read: AgeReader, context: 
                 "To read a code otherwise, use recode under [[sources]]."
             )
             context.note("warning", message, role.header)
-    if (
-        role.column.name == "age"
-        and "fresh_age" in block.table.column_names
-        and not {"fresh_age", "salt_age"} & {*block.roles}
-    ):
-        ages = {cell: age for cell in cells.filter(columns[0].is_not_null()).unique() if (age := read.age(cell))}
-        fresh, salt = ({cell: getattr(age, part) for cell, age in ages.items()} for part in ("fresh", "salt"))
-        columns += [
-            map_distinct(cells, fresh.get, pl.Int32).alias("fresh_age"),
-            map_distinct(cells, salt.get, pl.Int32).alias("salt_age"),
-        ]
+    if role.column.name == "age" and "fresh_age" in block.table.column_names:
+        columns += _age_classes(typed, cells, cells.filter(columns[0].is_not_null()), read)
     if role.column.name == "age" and block.table.stem == "age_samples":
         columns += _repeat_spawners(typed, cells, cells.filter(columns[0].is_not_null()), read)
     return columns
+
+
+def _age_classes(typed: Typed, cells: pl.Series, readable: pl.Series, read: AgeReader) -> list[pl.Series]:
+    """Return the columns fresh_age and salt_age that the ages show, unless the sheet has values of its own for them."""
+    if any(typed.frame[name].count() for name in ("fresh_age", "salt_age") if name in typed.frame.columns):
+        return []
+    ages = {cell: age for cell in readable.unique() if (age := read.age(cell))}
+    fresh, salt = ({cell: getattr(age, part) for cell, age in ages.items()} for part in ("fresh", "salt"))
+    return [
+        map_distinct(cells, fresh.get, pl.Int32).alias("fresh_age"),
+        map_distinct(cells, salt.get, pl.Int32).alias("salt_age"),
+    ]
 
 
 def _repeat_spawners(typed: Typed, cells: pl.Series, readable: pl.Series, read: AgeReader) -> list[pl.Series]:

@@ -11,8 +11,41 @@ with
         select
             *,
             count(coalesce(natural_spawners, total_spawners)) over (partition by source_file, source_sheet)
-            > 0 as lists_spawners
+            > 0 as lists_spawners,
+            coalesce(fresh_age, salt_age) is not null as is_class,
+            list_filter(
+                [
+                    case
+                        when natural_spawners is null and count(natural_spawners) over one_age > 0
+                        then 'natural_spawners'
+                    end,
+                    case
+                        when hatchery_spawners is null and count(hatchery_spawners) over one_age > 0
+                        then 'hatchery_spawners'
+                    end,
+                    case
+                        when total_spawners is null and count(total_spawners) over one_age > 0 then 'total_spawners'
+                    end,
+                    case
+                        when standard_error is null and count(standard_error) over one_age > 0 then 'standard_error'
+                    end,
+                    case
+                        when natural_sampled is null and count(natural_sampled) over one_age > 0 then 'natural_sampled'
+                    end,
+                    case
+                        when hatchery_sampled is null and count(hatchery_sampled) over one_age > 0
+                        then 'hatchery_sampled'
+                    end,
+                    case
+                        when broodstock_removed is null and count(broodstock_removed) over one_age > 0
+                        then 'broodstock_removed'
+                    end,
+                    case when run_size is null and count(run_size) over one_age > 0 then 'run_size' end
+                ],
+                name -> name is not null
+            ) as blanks
         from raw.spawner_estimates
+        window one_age as (partition by source_file, source_sheet, population, part, year, age)
     ),
     classes as (
         -- The expectations see to it that no two rows disagree on a cell.
@@ -25,6 +58,7 @@ with
             max(hatchery_spawners) as hatchery_spawners,
             max(total_spawners) as total_spawners,
             bool_or(lists_spawners) as lists_spawners,
+            flatten(list(case when is_class then blanks else [] end)) as blanks,
             max(standard_error) as standard_error,
             max(natural_fraction) as natural_fraction,
             max(natural_sampled) as natural_sampled,
@@ -65,31 +99,25 @@ with
         group by population, part, year, age, fresh_age, salt_age
     ),
     weighed as (
-        -- The classes of a total age, such as 1.3 and 2.2, add up. A class whose spawners are blank leaves it unknown.
-        select
-            *,
-            coalesce(total_spawners, natural_spawners, run_size, 1) as size,
-            not bool_or(lists_spawners and coalesce(natural_spawners, total_spawners, hatchery_spawners) is null) over (
-                partition by population, part, year, age
-            ) as is_whole
-        from classes
+        -- The classes of a total age, such as 1.3 and 2.2, add up.
+        select *, coalesce(total_spawners, natural_spawners, run_size, 1) as size from classes
     )
 select
     population::text as population,  -- Name of the population
     part::text as part,  -- Name of the part; NULL for the whole population
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age; NULL for all ages
-    (@_sum_by(case when is_whole then natural_spawners end, natural_spawners))::double as natural_spawners,  -- Natural-origin spawners
-    (@_sum_by(case when is_whole then hatchery_spawners end, hatchery_spawners))::double as hatchery_spawners,  -- Hatchery-origin spawners
-    (@_sum_by(case when is_whole then total_spawners end, total_spawners))::double as total_spawners,  -- Spawners of both origins
+    (@_sum_of_classes(natural_spawners, natural_spawners))::double as natural_spawners,  -- Natural-origin spawners
+    (@_sum_of_classes(hatchery_spawners, hatchery_spawners))::double as hatchery_spawners,  -- Hatchery-origin spawners
+    (@_sum_of_classes(total_spawners, total_spawners))::double as total_spawners,  -- Spawners of both origins
     bool_or(lists_spawners)::boolean as lists_spawners,  -- Whether a file of spawners has the row, so that a blank in it is a count that is missing
-    sqrt(@_sum_by(standard_error * standard_error, standard_error))::double as standard_error,  -- Standard error of total_spawners or, without them, of natural_spawners
+    sqrt(@_sum_of_classes(standard_error, standard_error * standard_error))::double as standard_error,  -- Standard error of total_spawners or, without them, of natural_spawners
     (@_mean_of_classes(natural_fraction, size))::double as natural_fraction,  -- Natural-origin share of spawners
-    (@_sum_by(natural_sampled, natural_sampled))::double as natural_sampled,  -- Fish examined for origin that were natural
-    (@_sum_by(hatchery_sampled, hatchery_sampled))::double as hatchery_sampled,  -- Fish examined for origin that were from a hatchery
+    (@_sum_of_classes(natural_sampled, natural_sampled))::double as natural_sampled,  -- Fish examined for origin that were natural
+    (@_sum_of_classes(hatchery_sampled, hatchery_sampled))::double as hatchery_sampled,  -- Fish examined for origin that were from a hatchery
     max(is_phos_estimated)::boolean as is_phos_estimated,  -- False if the year is known to have no hatchery spawners
-    (@_sum_by(broodstock_removed, broodstock_removed))::double as broodstock_removed,  -- Natural-origin fish taken for broodstock
-    (@_sum_by(run_size, run_size))::double as run_size,  -- Natural-origin fish before harvest and predation
+    (@_sum_of_classes(broodstock_removed, broodstock_removed))::double as broodstock_removed,  -- Natural-origin fish taken for broodstock
+    (@_sum_of_classes(run_size, run_size))::double as run_size,  -- Natural-origin fish before harvest and predation
     max(habitat_area)::double as habitat_area,  -- Area of spawning habitat
     min(estimate_kind)::text as estimate_kind,  -- NOSA or Escapement, where given
     (@_mean_of_classes(repeat_share, size))::double as repeat_share,  -- Share of the natural-origin fish that had spawned before

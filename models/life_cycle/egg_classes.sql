@@ -48,7 +48,12 @@ with
             end as ages_of,
             case
                 when (population, origin) in (select (population, origin) from core.sea_ages) then origin else 'natural'
-            end as sea_ages_of
+            end as sea_ages_of,
+            (population, year) in (
+                select (population, year) from core.sea_ages where age is null and origin = 'natural'
+            ) as is_natural_unaged,
+            (population, origin, year)
+            in (select (population, origin, year) from core.sea_ages where age is null) as is_own_unaged
         from origins
         where spawners > 0 or origin = 'natural'
     ),
@@ -59,12 +64,17 @@ with
             lent.origin,
             ages.age,
             sea.salt_age,
-            spawners * coalesce(proportion, 1) * coalesce(sea.share, 1) as fish,
+            spawners * coalesce(proportion, 1) * coalesce(sea.spawner_share, 1) as fish,
             coalesce(ages.sample_size, case when ages.age is null then sea.sample_size end) as aged
         from lent
         left join
             ages
-            on (is_by_age or is_by_salt)
+            on (
+                is_by_age
+                or (
+                    is_by_salt and not case when sea_ages_of = lent.origin then is_own_unaged else is_natural_unaged end
+                )
+            )
             and ages.population = lent.population
             and ages.origin = ages_of
             and ages.year = lent.year
@@ -120,7 +130,7 @@ with
             sexed
             on sexed.population = own.population
             and (own.age is null or sexed.age = own.age)
-            and (own.salt_age is null or own.age is not null or sexed.salt_age = own.salt_age)
+            and (own.salt_age is null or coalesce(sexed.salt_age = own.salt_age, own.age is not null))
         group by all
     ),
     fractions as (

@@ -13,7 +13,7 @@ with
         from steps.smolt_pieces as pieces
         join steps.smolt_groups using (population, smolt_group)
         union all
-        select population, 'hatchery', year, sources, false
+        select population, 'hatchery', year, sources, true
         from steps.hatchery_smolts
     ),
     smolt_rows as (
@@ -43,7 +43,7 @@ with
             )
     ),
     found as (
-        -- A project from before return rates must still build with its table of smolts.
+        -- A project from before return rates must still build with its tables of smolts and releases.
         select
             case when is_given and @project_version < 2 then 'warning' else 'error' end as severity,
             population,
@@ -64,26 +64,99 @@ with
         join smolt_rows using (population, origin, smolt_year)
         union all by name
         select
+            case when @project_version < 2 then 'warning' else 'error' end as severity,
+            broods.population,
+            broods.brood_year as year,
+            source_file,
+            source_sheet,
+            source_row,
+            format(
+                'the brood of {} has {:,.0f} recruits of only {:,.0f} smolts. ',
+                broods.brood_year,
+                recruits,
+                broods.smolts
+            )
+            || 'Check the smolts in {rows} and their unit.' as message
+        from core.life_cycle as broods
+        join raw.smolts as given on given.population = broods.population and given.brood_year = broods.brood_year
+        where recruits > broods.smolts and broods.population not in (select population from impossible)
+        union all by name
+        select
+            'warning' as severity,
+            population,
+            brood_year as year,
+            'its broods of {years} have more recruits than smolts, so they have no survival at sea. Check the ages of both.'
+            as message
+        from core.life_cycle
+        where
+            recruits > smolts
+            and population not in (
+                select population
+                from impossible
+                union
+                select population
+                from raw.smolts
+                where brood_year is not null
+            )
+        union all by name
+        select
             'warning' as severity,
             population,
             year,
-            'the winters at sea of its '
+            'the winters at sea of '
             || origin
-            || ' adults of {years} are unknown, so they are in no return rate. Give their ages as fresh and salt years, such as 1.3, or if all go to sea at one age, give smolt_age in populations.'
-            as message
-        from steps.return_cells as cells
+            || ' adults of {years} are unknown, so the return rates that need them are too. '
+            || case
+                when age is null
+                then 'Give the adults ages.'
+                else
+                    'Give their ages as fresh and salt years, such as 1.3, or if all go to sea at one age, give smolt_age in populations.'
+            end as message
+        from steps.return_classes
         semi join steps.smolt_years using (population, origin)
+        where adults > 0 and salt_age is null
+        union all by name
+        select
+            'warning' as severity,
+            population,
+            'by their ages, many of its adults went to sea at age '
+            || smolt_age
+            || ', and none of its smolts is of that age. Either smolts are missing, so that return rates are too high, or the ages are counted differently. Check smolt_age and river_winters in populations.'
+            as message
+        from
+            (
+                select population, age - salt_age - river_winters as smolt_age, sum(adults::decimal(18, 3)) as adults
+                from steps.return_classes
+                join steps.river_winters using (population)
+                where origin = 'natural' and age + salt_age is not null
+                group by population, age - salt_age - river_winters
+                qualify
+                    sum(adults::decimal(18, 3)) > 0.05 * sum(sum(adults::decimal(18, 3))) over (partition by population)
+            ) as shown
         where
-            adults > 0
-            and not exists (
-                select 1
-                from core.sea_ages as sea
-                where
-                    sea.population = cells.population
-                    and sea.origin = cells.origin
-                    and sea.year = cells.year
-                    and sea.age is not distinct from cells.age
-            )
+            population in (select population from core.smolts group by population having count(age) = count(*))
+            and (population, smolt_age)
+            not in (select (population, age) from core.smolts where smolts > 0 and age is not null)
+        union all by name
+        select
+            'warning' as severity,
+            population,
+            'its adults are taken to be listed under '
+            || case when run = 'summer' then 'the year after' else 'the year in which' end
+            || ' they left the sea, which decides the smolts that they are set against. Say so with river_winters in populations: 1 for summer steelhead that are listed by spawn year, and otherwise 0.'
+            as message
+        from raw.populations
+        where
+            species = 'steelhead'
+            and river_winters is null
+            and population in (select population from core.return_rates where rate is not null)
+        union all by name
+        select
+            'info' as severity,
+            population,
+            'its hatchery has no return rate yet, since its first broods may not all have come back.' as message
+        from steps.sea_coverage
+        where origin = 'hatchery' and coverage = 0
         union all by name
         select
             'info' as severity,

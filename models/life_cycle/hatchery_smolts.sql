@@ -8,25 +8,20 @@ model(
 
 with
     scales as (
-        select population, min(age - salt_age) as smolt_age
+        select population, min(age - salt_age - river_winters) as smolt_age
         from steps.age_class_counts
+        join steps.river_winters using (population)
         where origin = 'hatchery'
         group by population
         having count(distinct age - salt_age) = 1
     ),
     dated as (
         select
-            releases.* replace (
-                coalesce(
-                    year,
-                    brood_year
-                    + coalesce(scales.smolt_age, known.smolt_age, case when species in ('pink', 'chum') then 1 end)
-                ) as year
-            ),
+            releases.* replace (coalesce(year, brood_year + coalesce(scales.smolt_age, known.smolt_age)) as year),
             year is null as is_year_assumed
         from raw.hatchery_releases as releases
         left join scales using (population)
-        left join (select population, species, smolt_age from raw.populations) as known using (population)
+        join steps.river_winters as known using (population)
         where released > 0
     )
 select

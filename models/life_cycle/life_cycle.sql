@@ -42,7 +42,7 @@ with
                 nullif(parents.total_spawners * sqrt(list_sum([cv * cv, common_cv * common_cv])), 0)
             ) as spawner_error,
             smolts / nullif(parents.total_spawners, 0) as per_spawner,
-            whole_recruits / nullif(smolts_to_sea, 0) as per_smolt
+            case when whole_recruits <= smolts_to_sea then whole_recruits / nullif(smolts_to_sea, 0) end as per_smolt
         from broods
         left join smolts using (population, brood_year)
         left join core.recruits as recruits using (population, brood_year)

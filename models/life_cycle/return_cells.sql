@@ -63,18 +63,30 @@ with
             'reconstruction' as method
         from reconstructed
         union all
-        select population, 'natural', year, age, recruits, recruits_to_escapement, 'brood_table'
-        from core.brood_returns
-        where method = 'brood_table'
+        select population, 'natural', year, age, @_known_sum(recruits), null, 'brood_table'
+        from steps.brood_ages
+        semi join tabled using (population, brood_year)
+        where not is_left_out and (recruits is not null or mean_share > 0)
+        group by population, year, age
+    ),
+    formed as (
+        -- A year that goes by winters at sea alone has one cell.
+        select cells.* replace (case when unaged.year is null then age end as age)
+        from cells
+        semi join wanted using (population)
+        left join
+            (select distinct population, origin, year from core.sea_ages where age is null) as unaged using (
+                population, origin, year
+            )
+        qualify cells.age is not null or count(cells.age) over (partition by population, origin, year) = 0
     )
 select
     population::text as population,  -- Name of the population
     origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
-    age::int as age,  -- Total age; NULL for a run without total ages
-    adults::double as adults,  -- Fish before harvest and predation, in adult equivalents, less repeat spawners
-    escapement::double as escapement,  -- Those of them that spawned or were removed
-    method::text as method  -- reconstruction or brood_table
-from cells
-semi join wanted using (population)
-qualify age is not null or count(age) over (partition by population, origin) = 0
+    age::int as age,  -- Total age; NULL in a year that goes by winters at sea alone, or has no ages
+    (@_known_sum(adults))::double as adults,  -- Fish before harvest and predation, in adult equivalents, less repeat spawners
+    (@_known_sum(escapement))::double as escapement,  -- Those of them that spawned or were removed
+    min(method)::text as method  -- reconstruction or brood_table
+from formed
+group by population, origin, year, age

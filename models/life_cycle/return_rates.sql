@@ -15,7 +15,7 @@ with
     ),
     rates as (
         select
-            * replace (case when not is_impossible then rate end as rate),
+            *,
             -- Smolts and adults were measured apart, so their relative errors add in squares.
             case
                 when not is_impossible

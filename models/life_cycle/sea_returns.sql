@@ -7,103 +7,60 @@ model(
 ;
 
 with
-    cells as (
-        select
-            returns.*,
-            salt_age,
-            share,
-            coalesce(
-                sea.method = 'mean' or (returns.method = 'reconstruction' and ages.method in ('mean', 'neighbour')),
-                false
-            ) as is_borrowed,
-            coalesce(
-                ages.sample_size,
-                case when returns.age is null or returns.method = 'brood_table' then sea.sample_size end
-            ) as sample_size
-        from steps.return_cells as returns
-        left join
-            core.sea_ages as sea
-            on sea.population = returns.population
-            and sea.origin = returns.origin
-            and sea.year = returns.year
-            and sea.age is not distinct from returns.age
-        left join
-            steps.year_ages as ages
-            on ages.population = returns.population
-            and ages.origin = returns.origin
-            and ages.year = returns.year
-            and ages.age = returns.age
-            and as_of = @_today()
-            and returns.method = 'reconstruction'
-    ),
-    classes as (
-        select population, origin, age, salt_age, @_sum_by(adults * share, year) as fish
-        from cells
-        where salt_age is not null and adults > 0
-        group by population, origin, age, salt_age
-    ),
-    years_known as (
-        select population, origin, age, count(adults) as years from steps.return_cells group by population, origin, age
-    ),
-    means as (
-        select classes.*, fish / years as mean
-        from classes
-        join
-            years_known
-            on years_known.population = classes.population
-            and years_known.origin = classes.origin
-            and years_known.age is not distinct from classes.age
-    ),
-    shares as (
-        select *, mean / list_sum(list_sort(list(mean) over (partition by population, origin))) as mean_share from means
-    ),
-    known as (
-        -- A total age is known if it had no fish, or if their winters at sea are known.
-        select distinct population, origin, year, age
-        from cells
-        where adults = 0 or (adults is not null and salt_age is not null)
-    ),
-    covered as (
-        select known.population, known.origin, year, salt_age, @_known_sum(mean_share) as coverage
-        from known
-        join
-            shares
-            on shares.population = known.population
-            and shares.origin = known.origin
-            and shares.age is not distinct from known.age
-        group by known.population, known.origin, year, salt_age
-    ),
     summed as (
         select
             population,
             origin,
             year,
             salt_age,
-            @_known_sum(adults * share) as adults,
-            @_known_sum(escapement * share) as escapement,
+            @_known_sum(adults) as adults,
+            @_known_sum(escapement) as escapement,
             bool_or(is_borrowed) as is_borrowed,
-            bool_and(method = 'reconstruction') as is_reconstructed,
-            max(sample_size) as sample_size
-        from cells
+            @_known_sum(of_age * share * share) as adults_by_share,
+            @_sum_by(
+                case when classed > 1 then of_age * of_age * share * (1 - share) / (classed - 1) end, age
+            ) as class_variance
+        from steps.return_classes
         where adults is not null and salt_age is not null
         group by population, origin, year, salt_age
     ),
+    years as (
+        select
+            population,
+            origin,
+            year,
+            @_sum_by(adults, adults) as run,
+            max(aged) as aged,
+            bool_or(is_borrowed and adults > 0) as has_borrowed,
+            bool_and(method = 'reconstruction') as is_reconstructed
+        from steps.return_classes
+        group by population, origin, year
+    ),
     every_age as (
+        -- The sample of total ages has a multinomial error, and that of each one's classes a binomial one.
         select
             population,
             origin,
             year,
             salt_age,
             coverage,
-            coalesce(adults, 0) as adults,
-            case when adults is null then 0 else escapement end as escapement,
-            coalesce(is_borrowed, bool_or(is_borrowed) over whole_year, false) as is_borrowed,
-            bool_and(is_reconstructed) over whole_year as is_reconstructed,
-            max(sample_size) over whole_year as sample_size,
-            list_sum(list_sort(list(adults) over whole_year)) as run
-        from covered
+            run,
+            is_reconstructed,
+            coalesce(summed.adults, 0) as adults,
+            case when summed.adults is null and is_reconstructed then 0 else escapement end as escapement,
+            coalesce(is_borrowed, has_borrowed) as is_borrowed,
+            list_sum(
+                [
+                    class_variance,
+                    case
+                        when aged > 1
+                        then greatest(run * adults_by_share - summed.adults * summed.adults, 0) / (aged - 1)
+                    end
+                ]
+            ) as sampling_variance
+        from steps.sea_coverage
+        join years using (population, origin, year)
         left join summed using (population, origin, year, salt_age)
-        window whole_year as (partition by population, origin, year)
     ),
     spreads as (
         select population, origin, salt_age, stddev_samp(adults / run order by year) * sqrt(1 + 1 / count(*)) as spread
@@ -160,7 +117,7 @@ select
     origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
     salt_age::int as salt_age,  -- Winters at sea
-    (year - salt_age)::int as smolt_year,  -- Year in which they went to sea
+    (year - salt_age - river_winters)::int as smolt_year,  -- Year in which they went to sea
     adults::double as adults,  -- Fish before harvest and predation, less repeat spawners
     escapement::double as escapement,  -- Those of them that spawned or were removed
     coverage::double as coverage,  -- Usual share of a smolt year's adults that are of this sea age, and of the total ages that are known
@@ -168,15 +125,11 @@ select
     list_sum(
         [
             pow(adults * case when is_reconstructed then cv end, 2),
-            case
-                when is_borrowed
-                then pow(run * spread, 2)
-                when sample_size > 1
-                then adults * greatest(run - adults, 0) / (sample_size - 1)
-            end
+            case when is_borrowed then pow(run * spread, 2) else sampling_variance end
         ]
     )::double as variance,  -- Variance of adults from the errors that are known, and are the year's own
     (adults * case when is_reconstructed then common_cv end)::double as common_error  -- Their standard error from an expansion that all years share
 from every_age
+join steps.river_winters using (population)
 left join spreads using (population, origin, salt_age)
 left join run_errors using (population, origin, year)

@@ -88,7 +88,7 @@ select
     case when is_usable then adult_error / coverage end::double as adult_error,  -- Their standard error, from the errors that are known
     case when is_usable then known_escapement / coverage end::double as escapement,  -- Those of them that spawned or were removed
     coalesce(has_borrowed_ages, false)::boolean as has_borrowed_ages,  -- Whether the ages of any return year are a mean, or another population's
-    coalesce(known_adults > smolts + 1e-9 or rate > 1 + 1e-9, false)::boolean as is_impossible,  -- Whether more came back than left
-    rate::double as rate,  -- Adults over smolts
+    coalesce(known_adults > smolts + 1e-9 or worked.rate > 1 + 1e-9, false)::boolean as is_impossible,  -- Whether more came back than left
+    case when known_adults <= smolts + 1e-9 and rate <= 1 + 1e-9 then rate end::double as rate,  -- Adults over smolts, unless that is impossible
     rate_formula::text as formula  -- Its arithmetic
 from worked

@@ -32,3 +32,12 @@ def _mean_of_classes(evaluator: MacroEvaluator, share: exp.Expr, size: exp.Expr)
     own, weight = share.sql("duckdb"), f"CASE WHEN {share.sql('duckdb')} IS NOT NULL THEN {size.sql('duckdb')} END"
     mean = f"LIST_SUM(LIST_SORT(LIST({own} * {weight}))) / NULLIF(LIST_SUM(LIST_SORT(LIST({weight}))), 0)"
     return evaluator.parse_one(f"CASE WHEN MIN({own}) = MAX({own}) THEN MAX({own}) ELSE {mean} END")
+
+
+@macro()
+def _sum_of_classes(evaluator: MacroEvaluator, column: exp.Expr, term: exp.Expr) -> exp.Expr:
+    """Return the sum of a term over a total age's classes. It is unknown if one that has the column left it blank."""
+    is_blank = f"{column.name} IS NULL AND LIST_CONTAINS(blanks, '{column.name}')"
+    return evaluator.parse_one(
+        f"CASE WHEN NOT BOOL_OR({is_blank}) THEN LIST_SUM(LIST_SORT(LIST({term.sql('duckdb')}))) END"
+    )

@@ -2,48 +2,58 @@ model(
     name steps.missing_smolt_groups,
     kind full,
     description 'The sites, and the life stages of given estimates, that a year lacks though other years have them beside its own',
-    grain(population, year, name)
+    grain(population, year, age, name)
 )
 ;
 
 with
     named as (
-        -- A trap that fished and caught none of a life stage had none. A table of estimates may just lack the row.
+        -- A trap that fished and caught none of an age or life stage had none. A table of estimates may just lack the
+        -- row.
         select
             population,
             coalesce(smolt_year, brood_year) as year,
+            coalesce(case when method = 'estimate' then age end, -1) as given_age,
             concat_ws(' ', site, case when method = 'estimate' then life_stage end) as name,
             @_sum_by(fish * survival, smolt_group) as smolts
         from steps.smolt_groups
         where outranked_by is null
         group by all
     ),
-    means as (select population, name, avg(smolts order by year) as mean from named group by population, name),
+    means as (
+        select population, given_age, name, avg(smolts order by year) as mean
+        from named
+        group by population, given_age, name
+    ),
     companions as (
-        select distinct own.population, own.name as own_name, other.name
+        select distinct population, given_age, own.name as own_name, other.name
         from named as own
-        join named as other using (population, year)
+        join named as other using (population, year, given_age)
     ),
     lacking as (
-        select distinct named.population, year, companions.name
+        select distinct population, year, given_age, companions.name
         from named
-        join companions on companions.population = named.population and own_name = named.name
+        join companions using (population, given_age)
+        where own_name = named.name
         except
-        select population, year, name
+        select population, year, given_age, name
         from named
     ),
     present as (
-        select population, year, @_sum_by(mean, name) as present
+        select population, year, given_age, @_sum_by(mean, name) as present
         from named
-        join means using (population, name)
-        group by population, year
+        join means using (population, given_age, name)
+        group by population, year, given_age
     )
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Year of outmigration, or the brood year where only that is known
+    nullif(given_age, -1)::int as age,  -- The age that lacks it; NULL for every age
     name::text as name,  -- The site and life stage
-    (mean / nullif(present + list_sum(list_sort(list(mean) over (partition by population, year))), 0))::double as share  -- Its usual share of the smolts
+    (
+        mean / nullif(present + list_sum(list_sort(list(mean) over (partition by population, year, given_age))), 0)
+    )::double as share  -- Its usual share of those smolts
 from lacking
-join means using (population, name)
-join present using (population, year)
+join means using (population, given_age, name)
+join present using (population, year, given_age)
 where mean > 0

@@ -10,9 +10,11 @@ with
     fish as (
         select
             *,
-            coalesce(age, fresh_age + 1) as known_age,
+            -- A steelhead is spawned in spring, so its first winter is a year after its brood year began.
+            coalesce(age, fresh_age + (species is distinct from 'steelhead')::int) as known_age,
             case when count(count) over (partition by source_file, source_sheet) = 0 then 1 else count end as fish
         from raw.smolt_ages
+        left join (select population, species from raw.populations) as known using (population)
     ),
     aged as (select * from fish where known_age is not null and fish > 0),
     cells as (

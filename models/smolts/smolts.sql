@@ -80,13 +80,13 @@ with
         where has_every_age and is_known
     ),
     lacking as (
-        select population, year
+        select population, year, age
         from steps.missing_smolt_groups
-        group by population, year
+        group by population, year, age
         having @_known_sum(share) > 1 - @min_brood_coverage::double + 1e-12
         union
         -- Fish of no known age, in an unknown number, may be of any.
-        select population, year
+        select population, year, null
         from years
         where has_unaged_gap
     )
@@ -104,9 +104,18 @@ select
     cells.method::text as method,  -- Where they came from: estimate, two_traps, stratified or smoothed
     emigrants::double as emigrants,  -- The young fish as they passed the traps, before any survivals
     deaths::double as deaths,  -- Those of the smolts that died in handling
-    (is_complete and lacking.year is null)::boolean as is_complete,  -- False if the season is unfinished, or lacks a usual site or life stage. Then nothing else uses the row
+    (
+        is_complete
+        and not exists (
+            select 1
+            from lacking
+            where
+                lacking.population = cells.population
+                and lacking.year = coalesce(cells.year, cells.brood_year)
+                and (lacking.age is null or lacking.age = cells.age)
+        )
+    )::boolean as is_complete,  -- False if the season is unfinished, or lacks a usual site or life stage. Then nothing else uses the row
     coalesce(has_mean_ages, false)::boolean as has_mean_ages  -- Whether the year's smolts were not aged, and have the mean of the others
 from cells
-left join lacking on lacking.population = cells.population and lacking.year = coalesce(cells.year, brood_year)
 left join core.spawners as parents on parents.population = cells.population and parents.year = brood_year
 order by population, year, brood_year

@@ -2,20 +2,30 @@ model(
     name staging.age_classes,
     kind full,
     description 'The rows and columns of age_composition and spawner_estimates that tell winters at sea apart',
-    grain(population, year, age, salt_age, precedence)
+    grain(population, origin, year, age, salt_age, precedence)
 )
 ;
 
 with
     across as (select *, unnest(classes_across::json::double[][]) as class from raw.age_composition),
     estimates as (
-        -- Fisheries and files repeat a row's key. The run's ages come before those of its spawners.
+        -- Fisheries and files repeat a row's key.
         select
             population,
             year,
             age,
             coalesce(salt_age, age - fresh_age - 1) as salt,
-            coalesce(max(run_size), max(natural_spawners), max(total_spawners)) as fish,
+            max(natural_spawners) as natural_fish,
+            max(hatchery_spawners) as hatchery_fish,
+            max(total_spawners) as all_fish,
+            max(natural_fraction) as fraction,
+            coalesce(natural_fish, all_fish - hatchery_fish, all_fish * fraction, all_fish) as naturals,
+            coalesce(hatchery_fish, all_fish - natural_fish, all_fish * (1 - fraction)) as hatcheries,
+            coalesce(
+                max(run_size),
+                naturals + coalesce(max(broodstock_removed), 0) + coalesce(@_sum_by(natural_catch, natural_catch), 0)
+            )
+            * (1 - coalesce(max(repeat_share), 0)) as run,
             @_all_sources(@_cite(spawner_estimates)) as sources
         from raw.spawner_estimates
         group by population, part, year, age, salt
@@ -23,28 +33,44 @@ with
     classes as (
         select
             population,
+            'natural' as origin,
             year,
             class[1] as age,
             class[2] as salt_age,
-            class[3] as amount,
+            class[3] as returns,
+            class[3] as spawners,
             2 as precedence,
             @_cite(age_composition) as sources
         from across
         union all
-        select population, year, age, coalesce(salt_age, age - fresh_age - 1), proportion, 2, @_cite(age_composition)
+        select
+            population,
+            'natural',
+            year,
+            age,
+            coalesce(salt_age, age - fresh_age - 1),
+            proportion * (1 - coalesce(repeat_share, 0)),
+            proportion,
+            2,
+            @_cite(age_composition)
         from raw.age_composition
         union all
-        select population, year, age, salt, fish, 1, sources
+        select population, 'natural', year, age, salt, run, naturals, 1, sources
+        from estimates
+        union all
+        select population, 'hatchery', year, age, salt, hatcheries, hatcheries, 1, sources
         from estimates
     )
 select
     population::text as population,  -- Name of the population
+    origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age; NULL if only the winters at sea are given
     salt_age::int as salt_age,  -- Winters at sea
-    (@_known_sum(amount))::double as amount,  -- Fish, or their share
+    (@_known_sum(returns))::double as returns,  -- First-time fish before any catch that is given by class, or their share
+    (@_known_sum(spawners))::double as spawners,  -- Spawners, or their share; NULL if only the run is given by class
     precedence::int as precedence,  -- 1 for spawner_estimates, and 2 for age_composition
     @_all_sources(sources)::text as sources  -- The rows that it came from
 from classes
-where salt_age is not null and amount is not null
-group by population, year, age, salt_age, precedence
+where salt_age is not null and returns is not null
+group by population, origin, year, age, salt_age, precedence

@@ -147,9 +147,6 @@ test_a_gap_is_a_warning_and_a_small_fill_a_note:
     raw.gap_fills: []
     raw.trusted_totals: []
     raw.populations: []
-    core.smolts:
-      columns: {population: text, year: int, age: int, smolts: double, total_spawners: double}
-      rows: []
     steps.spans:
       - {population: A, is_empty_line: false, year: 2001}
       - {population: A, is_empty_line: false, year: 2002}

@@ -87,8 +87,9 @@ test_counts_with_no_peak_have_no_curve:
         - {reach: b, fish_days: null}
 
 test_chapman_pools_the_strata:
-  model: core.mark_recapture
+  model: steps.recapture_studies
   inputs:
+    raw.smolt_recaptures: []
     raw.mark_recapture:
       - {population: A, year: 2001, stratum: a, marked: 3, examined: 6, recaptured: 1}
       - {population: A, year: 2001, stratum: b, marked: 6, examined: 12, recaptured: 2}

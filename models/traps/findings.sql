@@ -19,20 +19,6 @@ with
         semi join (select * from steps.stratified_traps where fish > 0) as estimated using (series)
         group by season, stratum
     ),
-    failed as (
-        -- A trial's fish are those that rest on it, with any missed weeks that they fill.
-        select season, first_trial, @_known_sum(weight * passage.fish) / max(total) as share
-        from steps.trap_passage as passage
-        join (select series, stratum, weight from steps.trap_weeks) as weeks using (series, stratum)
-        join
-            (
-                select series, fit, list_sum(list_sort(list(fish) over (partition by fit))) as total
-                from steps.trap_series
-                join steps.stratified_traps using (series)
-            ) as totals using (series)
-        where basis = 'trial' and passage.fish > 0 and total > 0
-        group by season, fit, first_trial
-    ),
     notes as (
         select season, 'warning' as severity, 'has no estimate for {years}, since ' || reason || '.' as words
         from steps.trap_groups
@@ -65,6 +51,12 @@ with
             'did not fish for all of {years}, and '
             || case when filled_share > 0.2 then 'over a fifth of a group''s fish' else 'the fish of that time' end
             || ' were filled in. core.trap_strata shows where.'
+            || case
+                when filled_share > 0.2
+                then
+                    ' If a row or period is not of a day or a week, give days_covered. If no fish pass in a long closure, lower max_trap_gap_days.'
+                else ''
+            end
         from steps.trap_series
         join steps.stratified_traps using (series)
         where fish > 0 and filled_share > 1e-9
@@ -74,7 +66,23 @@ with
             'warning',
             'has days or weeks without any row in {years}, which were filled in as not fished. If it fished on them, and caught nothing or was emptied later, set unlisted_trap_days = "fished". If not, give them rows with is_fishing false.'
         from steps.trap_calendar
+        semi join (select * from steps.trap_weeks where not is_closed) as open_weeks using (season, stratum)
         where not is_listed and days_fished = 0
+        union all
+        select
+            season,
+            'info',
+            'was closed for longer than max_trap_gap_days in {years}, and no fish are taken to have passed then.'
+        from steps.trap_weeks
+        where is_closed
+        union all
+        select
+            season,
+            'info',
+            'had trials in {years} that were too small to expect a recapture. Their weeks borrow the season''s efficiency.'
+        from steps.trap_passage
+        semi join steps.trial_strata using (season, trial_stage, setup, stratum)
+        where basis = 'borrowed' and catch > 0
         union all
         select
             season,
@@ -107,7 +115,7 @@ with
         select
             season,
             'warning',
-            'has rows that are all a whole number of weeks apart in {years}, and each was taken as the catch of the week from its date. To confirm that, give hours_fished as 168. If each is one day''s, give it as 24.'
+            'has rows a week apart in {years}, and each was taken as the catch of the week from its date. To confirm that, give days_covered as 7. If each is one day''s, give it as 1.'
         from seasons
         where is_step_assumed
         union all
@@ -171,20 +179,21 @@ with
             source_file,
             source_sheet,
             source_row,
-            format(
-                'a trial with only {:.0f} recaptures of {:.0f} gives {:.0f}% of the stratified estimate for {}',
-                strata.recaptured,
-                strata.released,
-                100 * share,
-                seasons.year
-            )
-            || ': {rows}. If it failed, leave it out with a correction.' as message
-        from failed
-        join steps.trial_strata as strata using (season, first_trial)
+            format('a trial with only {:.0f} recaptures of {:.0f} ', strata.recaptured, strata.released) || case
+                when share >= 1 / 3
+                then format('gives {:.0f}% of', 100 * share)
+                else format('makes a difference of {:.0f}% to', abs(100 * change))
+            end
+            || ' the stratified estimate for '
+            || seasons.year
+            || coalesce(' of the brood of ' || (seasons.year - age), '')
+            || ': {rows}. If it failed, leave out its release and its recaptures with a correction.' as message
+        from steps.doubtful_trials
+        join steps.trial_strata as strata using (first_trial)
         join seasons using (season)
         join steps.placed_trials as placed using (season, trial_stage, setup, stratum)
         join steps.trial_rows using (trial)
-        where share >= 1 / 3 and strata.recaptured < 10
+        where share >= 1 / 3 or abs(change) >= 0.25
         union all by name
         select
             'error' as severity,

@@ -81,17 +81,17 @@ with
                             }
                     end,
                     case
-                        when hours_fished > 1.25 * 24 * 7 and step <> 'day'
+                        when hours_fished > 1.25 * 24 * row_days and step <> 'day'
                         then
                             {
                                 'severity':'warning',
-                                'message':'a week has only 168 hours, so these count as whole weeks: {rows}.'
+                                'message':'these have more hours than their week or period, and count as whole ones: {rows}. If it is longer than a week, give days_covered.'
                             }
                     end
                 ]
             ) as finding
         from records
-        left join (select season, step from steps.trap_seasons) as seasons using (season)
+        left join (select season, step, row_days from steps.trap_seasons) as seasons using (season)
         left join (select population, species from raw.populations) as known using (population)
     ),
     trials as (
@@ -101,6 +101,18 @@ with
             sum(recaptured) over pool > sum(released) over pool as is_over_in_stratum
         from steps.placed_trials as placed
         window pool as (partition by season, trial_stage, setup, stratum, case when stratum is null then trial end)
+    ),
+    trial_rows as (
+        select
+            *,
+            max(released) over whole_trial > 1
+            and count(released) over whole_trial > count(distinct released) over whole_trial as is_release_repeated,
+            min(case when released > 0 then date end) over whole_trial
+            < max(case when released > 0 then date end) over whole_trial as has_two_dates,
+            sum(case when released > 0 then recaptured end) over whole_trial as with_release,
+            sum(case when released is null then recaptured end) over whole_trial as on_own_rows
+        from steps.trial_rows
+        window whole_trial as (partition by trial)
     ),
     of_trials as (
         select
@@ -117,6 +129,18 @@ with
                             {
                                 'severity':'error',
                                 'message':'these recaptures belong to no one release: {rows}. Give them the release_id of a release and its year, or a date up to 14 days after it.'
+                            }
+                        when own.release_id is not null and own.released > 0 and (is_release_repeated or has_two_dates)
+                        then
+                            {
+                                'severity':'error',
+                                'message':'these rows give releases under one release_id, which might count twice: {rows}. Give each release an id of its own, and its number on one row only. If the column does not name single releases, list it in ignore_columns.'
+                            }
+                        when own.release_id is not null and with_release > 0 and with_release = on_own_rows
+                        then
+                            {
+                                'severity':'error',
+                                'message':'the row of this release has as many recaptures as its other rows together, so they might count twice: {rows}. Keep the total or its parts.'
                             }
                         when
                             is_over_in_stratum
@@ -154,6 +178,32 @@ with
                             }
                     end,
                     case
+                        when own.release_id is null and own.released > 1 and is_release_repeated
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these releases are of one size and time, and were added up: {rows}. If they repeat one release, give its number on one row only.'
+                            }
+                        when
+                            own.release_id is not null
+                            and with_release > 0
+                            and on_own_rows > 0
+                            and with_release <> on_own_rows
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these releases have recaptures on their own row and on others, which were added up: {rows}. If the first are the total, keep only those.'
+                            }
+                        when
+                            own.release_id is null
+                            and own.released is null
+                            and own.recaptured > 0
+                            and own.date - trials.date > 7
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these recaptures come over a week after the last release, and count as its own: {rows}. If theirs is missing or was left out, leave them out too.'
+                            }
                         when own.released is null and own.date - trials.date not between 0 and 90
                         then
                             {
@@ -163,7 +213,7 @@ with
                     end
                 ]
             ) as finding
-        from steps.trial_rows as own
+        from trial_rows as own
         left join trials using (trial)
     ),
     found as (

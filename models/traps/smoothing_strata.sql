@@ -14,14 +14,20 @@ with
             groups.season,
             trial_stage,
             stratum,
-            segment,
+            -- The curve starts afresh after a closure, as after a restart.
+            segment + max(closures) as segment,
             days,
             least(min(days_fished), days) as fished,
             round(fished * @_known_sum(weeks.catch / nullif(days_fished, 0))) as catch
         from steps.trap_series as groups
-        join steps.trap_weeks as weeks using (series)
+        join
+            (
+                select *, count_if(is_closed) over (partition by series order by stratum) as closures
+                from steps.trap_weeks
+            ) as weeks using (series)
         where fit in (select fit from steps.trap_series join steps.stratified_traps using (series) where is_smoothed)
-        group by fit, groups.season, trial_stage, stratum, segment, days
+        group by fit, groups.season, trial_stage, stratum, weeks.segment, days
+        having not bool_and(is_closed)
     ),
     days as (
         select season, stratum, make_date(year, 1, 1) + (day + unnest(range(days)))::int as date
@@ -47,7 +53,7 @@ with
 select
     fit::int as fit,  -- As in steps.trap_series
     stratum::int as stratum,  -- Place of the stratum in the season
-    segment::int as segment,  -- Restarts up to it
+    segment::int as segment,  -- Tells apart the stretches that each have a curve of their own
     days::int as days,  -- Its days in the season
     (fished / days)::double as share_fished,  -- Share of them for which the trap fished
     catch::double as catch,  -- Fish caught; NULL if it did not fish

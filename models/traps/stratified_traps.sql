@@ -28,6 +28,7 @@ with
             ) as borrowed,
             @_sum_by(deaths, passage.day) as deaths,
             count(basis) > 0 as has_efficiency,
+            bool_or(basis <> 'stated' and passage.fish > 0) as rests_on_trials,
             coalesce(bool_or(basis = 'stated'), false)
             or count(distinct case when passage.days_fished > 0 then setup end) > 1 as is_irregular
         from steps.trap_passage as passage
@@ -47,19 +48,26 @@ with
                 then 'no row gives its catch'
                 when catch is null
                 then 'the trap did not fish'
+                when is_step_unknown
+                then
+                    'its rows are mostly over four days apart, and may each be of one day or of several. Give days_covered, or hours_fished'
+                when rests_on_trials and season not in (select season from steps.trial_pools where recaptured > 0)
+                then 'no marked fish was recaptured in it'
                 when not has_efficiency and season not in (select season from steps.trial_pools)
                 then
-                    'no trial falls in its season. Add its trials, or set borrow_trap_seasons = true to take those of other seasons'
+                    'no trial falls in its season. Add its trials, with their site if it has several, or set borrow_trap_seasons = true to take those of other seasons'
                 when lacks_efficiency or not has_efficiency
                 then 'some of its catch has no trial for its life stage and setup, and no stated_efficiency'
                 when fish is null
                 then 'the trap did not fish between two restarts'
-                when missed > @max_filled_share::double * fish
+                when
+                    sum(missed::decimal(18, 3)) over (partition by fit)
+                    > @max_filled_share::double * sum(fish::decimal(18, 3)) over (partition by fit)
                 then
                     'the share of its fish that would be filled in for whole weeks not fished is above max_filled_share'
             end as reason
         from steps.trap_series
-        join (select season, has_catch from steps.trap_seasons) as seasons using (season)
+        join (select season, has_catch, is_step_unknown from steps.trap_seasons) as seasons using (season)
         left join totals using (series)
         left join bases using (series)
         left join errors using (series)

@@ -30,6 +30,13 @@ with
         group by series, day
     ),
     pools as (select distinct season, trial_stage, setup, efficiency, is_of_other_seasons from steps.trial_pools),
+    own_trials as (
+        -- (m + 1) / (M + 1) is far too high for a trial so small that it could expect no recapture.
+        select strata.*
+        from steps.trial_strata as strata
+        join pools using (season, trial_stage, setup)
+        where (released + 1) * pools.efficiency >= 1 - 1e-9
+    ),
     days as (
         select
             series,
@@ -60,7 +67,7 @@ with
         from steps.trap_series
         join steps.trap_calendar using (population, season)
         left join tallies using (series, day)
-        left join steps.trial_strata as own using (population, season, trial_stage, setup, stratum)
+        left join own_trials as own using (population, season, trial_stage, setup, stratum)
         left join pools using (season, trial_stage, setup)
     )
 select

@@ -11,6 +11,7 @@ with
         select
             *,
             dense_rank() over (order by population, site, year) as season,
+            coalesce(max(days_covered) over (partition by population, site, year), 7) as period_days,
             count(count) over (partition by source_file, source_sheet) = 0
             and (is_fishing is not null or hours_fished is not null) as is_visit
         from (@_trap_rows(trap_catches, @trap_week_years)) as catches
@@ -18,7 +19,7 @@ with
     ),
     steps_between as (
         select *, period - lag(period) over (partition by season order by period) as weeks_apart
-        from (select distinct season, period, start_week from listed where date is null) as periods
+        from (select distinct season, period, start_week, period_days from listed where date is null) as periods
     ),
     orders as (
         -- Weeks go round the year, and a season starts after its longest break.
@@ -26,7 +27,7 @@ with
             season,
             52 - max(period) + min(period) as weeks_over_new_year,
             case
-                when max(period) > 53
+                when max(period) > 53 or max(period_days) <> 7
                 then null
                 when max(weeks_apart) > greatest(weeks_over_new_year, 1)
                 then arg_max(period, (weeks_apart, period)) filter (where weeks_apart is not null)
@@ -46,7 +47,7 @@ select
         when date is not null
         then date - make_date(year, 1, 1)
         when count(date) over (partition by season) = 0
-        then 7 * (period - 1 - case when period >= wraps_from then weeks_in_year else 0 end)
+        then period_days * (period - 1 - case when period >= wraps_from then weeks_in_year else 0 end)
     end::int as day,  -- Days from 1 January to its date, or to its week; NULL for a week in a season that goes by date
     date::date as date,  -- Day
     period::int as period,  -- Number of the week or other stratum
@@ -68,6 +69,7 @@ select
     deaths::decimal(18, 6) as deaths,  -- Those of them that died in handling
     case when hours_fished = 0 then false else is_fishing end::boolean as is_fishing,  -- Whether the trap fished, where the row says
     hours_fished::double as hours_fished,  -- Hours for which it fished
+    case when date is null then period_days else days_covered end::int as days_covered,  -- Days that the row is of, where that is known
     setup::text as setup,  -- How it was set
     stated_efficiency::double as stated_efficiency,  -- An efficiency that was worked out elsewhere
     efficiency_released::double as efficiency_released,  -- Marked fish that it rests on

@@ -7,6 +7,15 @@ model(
 ;
 
 with
+    gaps as (
+        select season, day, day - lag(day) over (partition by season order by day) as gap
+        from (select distinct season, day from steps.trap_records where day is not null) as days
+    ),
+    spacings as (
+        select season, quantile_disc(gap, 0.5) as usual_gap, bool_and(gap % 7 = 0) as is_by_weeks
+        from gaps
+        group by season
+    ),
     seasons as (
         select
             season,
@@ -15,13 +24,27 @@ with
             year,
             count(date) > 0 as is_dated,
             count(period) > 0 as has_periods,
-            count(distinct day) > 1 and count(distinct(day + 700) % 7) = 1 as is_weekly,
+            max(days_covered) as stated_days,
             max(hours_fished) as most_hours,
             bool_or(kind = 'natural' and count is not null) as has_catch,
             bool_or(kind = 'natural' and life_stage is not null) as has_stages
         from steps.trap_records
         where day is not null
         group by season, population, site, year
+    ),
+    stepped as (
+        select
+            *,
+            stated_days is null and most_hours is null as says_nothing,
+            case
+                when stated_days is not null
+                then stated_days
+                when (is_by_weeks or usual_gap = 7) and coalesce(most_hours > 48, true)
+                then 7
+                else 1
+            end as row_days
+        from seasons
+        join spacings using (season)
     ),
     weekdays as (
         select population, site, year, count(distinct date) as releases, min(date) as first_release
@@ -39,15 +62,16 @@ select
     seasons.population::text as population,  -- Name of the population
     seasons.site::text as site,  -- Name of the trap
     seasons.year::int as year,  -- Year of the season
-    case
-        when not is_dated then 'period' when is_weekly and coalesce(most_hours > 48, true) then 'week' else 'day'
-    end::text as step,  -- What a row is of: a day, the week from its date, or a numbered period
-    (is_dated and is_weekly and most_hours is null)::boolean as is_step_assumed,  -- Whether the rows were taken as weeks only for being a week apart
+    case when not is_dated then 'period' when row_days > 1 then 'span' else 'day' end::text as step,  -- What a row is of: a day, a span of days from its date, or a numbered period
+    row_days::int as row_days,  -- Days of a row that does not say
+    (row_days = 7 and says_nothing)::boolean as is_step_assumed,  -- Whether the rows were taken as weeks only for being a week apart
+    coalesce(row_days = 1 and says_nothing and usual_gap > 4 and @unlisted_trap_days <> 'fished', false)::boolean
+    as is_step_unknown,  -- Whether they are far apart, and may be of a day or of all the days between
     has_periods::boolean as has_periods,  -- Whether its rows number their strata
     case when @trap_weeks = 'trials' then first_release - make_date(seasons.year, 1, 1) end::int as week_start,  -- A day on which a week starts; NULL for the calendar's weeks
     has_catch::boolean as has_catch,  -- Whether any row has a count of the population's fish
     has_stages::boolean as has_stages  -- Whether any of those has a life stage
-from seasons
+from stepped as seasons
 left join
     usual
     on usual.population = seasons.population

@@ -40,6 +40,16 @@ with
             earlier as (partition by series, segment order by stratum rows between unbounded preceding and current row),
             later as (partition by series, segment order by stratum rows between current row and unbounded following)
     ),
+    gaps as (
+        select
+            *,
+            days_fished = 0
+            and sum(case when days_fished = 0 then days end) over (
+                partition by series, segment, fished_before, fished_after
+            )
+            > @max_trap_gap_days as is_closed
+        from flanked
+    ),
     lines as (
         -- A stratum that was fished is its own neighbour on both sides.
         select
@@ -53,7 +63,7 @@ with
             end as nearness,
             case when own.fished_before is null then following_week.rate else preceding_week.rate end as rate_before,
             case when own.fished_after is null then preceding_week.rate else following_week.rate end as rate_after
-        from flanked as own
+        from gaps as own
         left join
             placed as preceding_week
             on preceding_week.series = own.series
@@ -67,6 +77,7 @@ with
             unnest([fished_before, fished_after]) as stratum,
             unnest([nearness, 1 - nearness]) * days as days_lent
         from lines
+        where not is_closed
     ),
     weights as (select series, stratum, @_known_sum(days_lent) as days_stood_for from loans group by series, stratum),
     worked as (
@@ -75,6 +86,8 @@ with
             @_worked(
                 fish,
                 case
+                    when is_closed
+                    then 0
                     when days_fished = days
                     then fish_while_fishing
                     when days_fished > 0
@@ -99,6 +112,7 @@ select
     rate::double as rate,  -- The same for each day fished
     (days_stood_for / nullif(days_fished, 0))::double as weight,  -- What each of those fish stands for in the season, with any missed strata beside it
     coalesce(fished_before, - fished_after)::int as gap,  -- Tells apart the season's runs of missed strata
+    is_closed::boolean as is_closed,  -- Whether it is in a gap longer than max_trap_gap_days, and so had no fish
     fish::double as fish,  -- Fish that passed
     fish_formula::text as formula  -- Its arithmetic
 from worked

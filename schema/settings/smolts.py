@@ -33,6 +33,8 @@ class SmoltSettings(Section):
     Year. "auto" is the season's, with a warning."""
     unlisted_trap_days: Literal["not_fished", "fished"] = "not_fished"
     """Whether a trap fished on the days or weeks of its season that have no row, and caught nothing."""
+    max_trap_gap_days: Annotated[int, Field(ge=0)] = 366
+    """No fish are taken to pass in whole weeks not fished that last longer than this, as over a frozen winter."""
     borrow_trap_seasons: bool = False
     """Whether a season without any trial takes the efficiency of the trap's other seasons. If not, it has no smolts."""
     min_trap_coverage: Fraction = 0.8

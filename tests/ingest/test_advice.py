@@ -256,6 +256,10 @@ def test_no_message_suggests_a_setting_that_is_not_tried_here():
     tried = [advice.words for advice in ADVICE] + [advice[0] for advice in OF_MODELS]
     tried.append('With mark_recapture_method = "darroch"')  # on the Harrison example, in tests/examples
     tried.append('is not UTF-8. Set encoding = "cp1252"')  # in test_r_files.py
+    tried += [  # in tests/models/test_traps.py and tests/examples/test_smolt_traps.py
+        *("set unlisted_trap_days", "set trap_week_years", "set borrow_trap_seasons", 'Set smolt_method = "smoothed"'),
+        "A day that has no other count of such fish",
+    ]
     suggesting = [text for text in texts if re.search(rf"\b({NAMES}) = ", text)]
     untried = [t for t in suggesting if t not in UNPASTABLE and not any(w in t for w in (*tried, UNPASTABLE[0]))]
     assert (len(suggesting) > 20, untried) == (True, [])

@@ -1,4 +1,4 @@
-"""Sets a trap's intervals against the truth: on invented traps with all the chance of real ones, and on hidden trials."""
+"""Sets the intervals of traps against the truth: on invented ones with real chance, and on hidden trials."""
 
 from datetime import date, timedelta
 
@@ -54,31 +54,24 @@ def coverage_of_simulated_traps(folder, method, populations, years):
     return sum(lower <= truth[population, year] <= upper for population, year, lower, upper in found) / len(truth)
 
 
-def hidden_trials(folder):
-    """Hide each of Battle Creek's trials in turn, and return whether the smoothed fit's 95% interval held its recaptures.
+def hidden_trials(folder, *, with_flow):
+    """Hide each of Battle Creek's trials in turn, and return whether the smoothed 95% interval held it.
 
     A season that has no estimate without the trial is passed over.
     """
     settings = f'{SMOOTHED}smolt_covariate_scale = "log"\n{BATTLE_CREEK_WEEKS}'
-    rows = (
-        Models(project(folder, settings, "battle_creek_weekly.csv"))
-        .connection.sql("FROM steps.smoothing_strata ORDER BY ALL")
-        .pl()
-    )
-    random, found = np.random.default_rng(1), {}
-    for label, strata in (("with flow", rows), ("without flow", rows.with_columns(covariate=pl.lit(None, pl.Float64)))):
-        found[label] = []
-        for season in strata.partition_by("fit"):
-            for stratum, released, recaptured in (
-                season.filter(pl.col("released") > 0).select("stratum", "released", "recaptured").rows()
-            ):
-                try:
-                    fit = fit_season(
-                        season.with_columns(pl.col("released", "recaptured") * (pl.col("stratum") != stratum))
-                    )
-                except Skip:
-                    continue
-                predicted = random.binomial(int(released), fit.draws.efficiency[:, :, stratum - 1])
-                lower, upper = np.quantile(predicted, (0.025, 0.975))
-                found[label].append(lower <= recaptured <= upper)
-    return found
+    models = Models(project(folder, settings, "battle_creek_weekly.csv"))
+    strata = models.connection.sql("FROM steps.smoothing_strata ORDER BY ALL").pl()
+    strata = strata if with_flow else strata.with_columns(covariate=pl.lit(None, pl.Float64))
+    random, is_inside = np.random.default_rng(1), []
+    for fit, stratum, released, recaptured in (
+        strata.filter(pl.col("released") > 0).select("fit", "stratum", "released", "recaptured").rows()
+    ):
+        season = strata.filter(fit=fit).with_columns(pl.col("released", "recaptured") * (pl.col("stratum") != stratum))
+        try:
+            efficiency = fit_season(season).draws.efficiency[:, :, stratum - 1]
+        except Skip:
+            continue
+        lower, upper = np.quantile(random.binomial(int(released), efficiency), (0.025, 0.975))
+        is_inside.append(lower <= recaptured <= upper)
+    return is_inside

@@ -44,6 +44,9 @@ def smolt_year_lines(records: Records, year: int) -> Iterator[str]:
     for estimate in records.of("core.trap_estimates", year=year):
         if estimate["reason"]:
             yield f"{_name(estimate, 'The trap')} has no estimate, since {estimate['reason']}."
+    for group in records.of("steps.smolt_groups", smolt_year=year, survival=None, outranked_by=None):
+        line = f"{_name(group, 'A group')} has no survival in smolt_survivals, so its smolts are unknown."
+        yield records.cited(line, year, group["sources"])
     for rate in records.of("steps.smolt_years", smolt_year=year)[::-1]:
         yield ""
         if rate["origin"] == "natural":
@@ -57,7 +60,7 @@ def smolt_year_lines(records: Records, year: int) -> Iterator[str]:
 def _total_lines(records: Records, label: str, basis: str, year: int) -> Iterator[str]:
     total = records.one("steps.smolt_totals", basis=basis, year=year)
     if total.get("smolts") is None:
-        yield f"{label} are unknown: the seasons and ages that are whole are under min_brood_coverage of them."
+        yield f"{label} are unknown, since too few of the seasons and ages that they need are whole."
         return
     yield equation(label, total["formula"], total["smolts"])
     if total["standard_error"] is not None:
@@ -71,7 +74,9 @@ def _rate_lines(records: Records, rate: Row) -> Iterator[str]:
     for row in returns:
         borrowed = ", by mean ages" if row["is_borrowed"] else ""
         yield f"  first-time adults in {row['year']}, of sea age {row['salt_age']}: {number(row['adults'])}{borrowed}"
-    if rate["rate"] is None:
+    if rate["is_impossible"]:
+        yield f"There is no {rate['origin']} return rate, since more adults came back than smolts left."
+    elif rate["rate"] is None:
         yield f"There is no {rate['origin']} return rate, for want of all its smolts or of enough of its adults."
     else:
         yield equation(f"{rate['origin'].capitalize()} return rate", rate["formula"], rate["rate"])
@@ -157,6 +162,8 @@ def _stratum_lines(records: Records, week: Row, days: list[Row]) -> Iterator[str
         )
         catch, fish = (sum(day[name] for day in own) for name in ("catch", "fish"))
         yield equation("Fish", f"catch[{catch}] / efficiency[{efficiency}]", fish)
+    if week["is_closed"]:
+        yield "No fish are taken to have passed, by max_trap_gap_days"
     label = "With the time not fished" if week["days_fished"] else "Filled from the fish a day of its neighbours"
     yield from step(label, week | {"fish_formula": week["formula"]}, "fish") if week["fish"] else ()
 

@@ -8,18 +8,20 @@ from hypothesis import strategies as st
 from broodyear.report.exports.cax.rpers import whole_fish
 from broodyear.report.exports.cax.rules import broken_rules
 from broodyear.report.exports.cax.submission import rounded
-from broodyear.schema.cax import CAX_TABLES, NOSA, PNI, RPERS
+from broodyear.schema.cax import CAX_TABLES, NOSA, OUTMIGRANT_DETAIL, OUTMIGRANTS, PNI, RPERS, SAR
 from broodyear.schema.errors import UsageError
 from broodyear.schema.settings.parse import parse_settings
 from support.projects import run_here, shared
 
 NUMBERS = {"TimeSeriesID": "7", "PopID": "9", "MethodNumber": "1", "SpawningYear": "2020", "BroodYear": "2010"}
+NUMBERS |= {"OutmigrationYear": "2012", "JuvenileOutmigrantsID": "6f0e5a0c-53b1-4c1d-9d55-0b7a2f6c8e41"}
 
 
 def valid(table, **changes):
     row = {f.name: f.codes[0] if f.codes else NUMBERS.get(f.name, "x") for f in table.fields if f.is_required}
-    row |= {"NullRecord": "No", "ProtMethURL": "https://example.org", table.indicators[0]: "1"} | changes
-    return {name: cell for name, cell in row.items() if cell}
+    row |= {"NullRecord": "No", "ProtMethURL": "https://example.org", table.indicators[0]: "1"}
+    row |= {"ReturnsMissing": "No", "LifeStage": "Smolt", "SurvivalRate": "1"} | changes
+    return {name: cell for name, cell in row.items() if cell and table.field(name)}
 
 
 @pytest.mark.parametrize("table", CAX_TABLES.values(), ids=CAX_TABLES)
@@ -41,6 +43,13 @@ PAST_A_DAM["EscapementTiming"] = "Mar-Jun"
 @pytest.mark.parametrize(
     ("table", "changes", "broken"),
     [
+        (SAR, {"SAR": "101"}, "above 100"),
+        (SAR, {"SAR": "1.234"}, "more than 2 decimals"),
+        (SAR, {"ReturnsMissing": "Yes"}, "ReturnsMissingExplanation is blank"),
+        (SAR, {"HarvestAdj": "Ocean", "TribHarvest": "3"}, "TribHarvest must be blank"),
+        (OUTMIGRANTS, {"Age1Prop": "0.5", "Age2Prop": "0.47"}, "within 0.02"),
+        (OUTMIGRANT_DETAIL, {"SurvivalRate": ""}, "SurvivalRate is blank"),
+        (OUTMIGRANT_DETAIL, {"LifeStage": "parr"}, 'must be "Parr"'),
         (NOSA, {"PopID": ""}, "PopID is blank"),
         (NOSA, {"CommonName": "Chinook Salmon"}, 'must be "Chinook salmon"'),
         (NOSA, {"SubmitAgency": "x" * 16}, "longer than 15"),
