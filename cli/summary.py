@@ -10,6 +10,7 @@ from broodyear.cli.messages import as_argument, output, printable
 from broodyear.cli.tables import print_table
 from broodyear.report import headline
 from broodyear.report.sections.whales import LISTING as WHALES
+from broodyear.report.sections.life_cycle import SHARES, river_or_sea
 from broodyear.report.wording import (
     about,
     cautions,
@@ -32,8 +33,13 @@ MAX_POPULATIONS = 20
 DEMO_QUERY = (
     "SELECT brood_year, natural_spawners, recruits FROM core.recruits WHERE population = 'McKenzie' AND is_usable"
 )
+LATEST_SMOLTS = """
+    FROM steps.smolt_totals SEMI JOIN (FROM core.smolts WHERE method <> 'estimate') USING (population, year)
+    WHERE basis = 'year' AND smolts IS NOT NULL QUALIFY year = max(year) OVER (PARTITION BY population) ORDER BY 1
+"""
 # The first of these that has rows is suggested.
 TABLES_TO_TRY = (
+    "core.trap_estimates",
     "results.status",
     "results.whale_projection",
     "core.spawners",
@@ -61,6 +67,7 @@ def _say(text: str) -> None:
 def print_summary(path: Path, *, is_demo: bool = False) -> None:
     with Reader(path) as warehouse:
         _print_populations(warehouse)
+        _print_smolts(warehouse)
         _print_whales(warehouse)
         _print_unconverged(warehouse)
         table = next(
@@ -70,6 +77,16 @@ def print_summary(path: Path, *, is_demo: bool = False) -> None:
         )
     where = "" if path.parent == Path.cwd().resolve() else f" --project {as_argument(path.parent)}"
     _say(f'\nTry next:\n  broodyear sql "{DEMO_QUERY if is_demo else "FROM " + table}"{where}')
+
+
+def _print_smolts(warehouse: Reader) -> None:
+    """Print the last whole season of each population that has a trap, and where its recruits' variation arose."""
+    latest = warehouse.rows(LATEST_SMOLTS)
+    shares = {row["population"]: row for row in warehouse.rows(SHARES)}
+    for row in latest if len(latest) <= MAX_POPULATIONS else ():
+        error = f", with a standard error of {about(row['standard_error'])}" if row["standard_error"] else ""
+        where = f" {river_or_sea(shares[row['population']])}" if row["population"] in shares else ""
+        _say(f"\n{row['population']} had {about(row['smolts'])} smolts in {row['year']}{error}.{where}")
 
 
 def _print_populations(warehouse: Reader) -> None:

@@ -118,20 +118,57 @@ with
         where sex is not null and fish > 0 and @_is_sample_in_run(limits)
         group by population, year, age, salt_age
     ),
-    sampled as (
-        -- A class that was not sexed in its own year takes that of all years.
+    yearly_sexes as (
         select
-            own.*,
-            sum(case when sexed.year = own.year then sexed.fish end) is not null as is_own_year,
-            coalesce(sum(case when sexed.year = own.year then sexed.fish end), sum(sexed.fish))::double as sexed_fish,
-            coalesce(sum(case when sexed.year = own.year then females end), sum(females))::double as sexed_females
-        from stated as own
-        left join
+            own.population,
+            own.age,
+            own.salt_age,
+            sexed.year,
+            sum(sexed.fish)::double as fish,
+            sum(females)::double as females
+        from (select distinct population, age, salt_age from classes) as own
+        join
             sexed
             on sexed.population = own.population
             and (own.age is null or sexed.age = own.age)
             and (own.salt_age is null or coalesce(sexed.salt_age = own.salt_age, own.age is not null))
-        group by all
+        group by own.population, own.age, own.salt_age, sexed.year
+    ),
+    sampled as (
+        -- A class that was not sexed in its own year takes the share of all years, and may differ from it as they do.
+        select
+            own.*,
+            bool_or(sexes.year = own.year) as is_own_year,
+            case
+                when is_own_year
+                then max(females / sexes.fish) filter (where sexes.year = own.year)
+                else sum(females order by sexes.year) / sum(sexes.fish order by sexes.year)
+            end as sampled_share,
+            case
+                when is_own_year or count(*) = 1
+                then sampled_share * (1 - sampled_share) / arg_max(sexes.fish, sexes.year = own.year)
+                else var_samp(females / sexes.fish order by sexes.year) * (1 + 1 / count(*))
+            end as sampled_variance
+        from stated as own
+        left join
+            yearly_sexes as sexes
+            on sexes.population = own.population
+            and sexes.age is not distinct from own.age
+            and sexes.salt_age is not distinct from own.salt_age
+        group by
+            own.population,
+            own.year,
+            origin,
+            own.age,
+            own.salt_age,
+            own.fish,
+            aged,
+            stated_share,
+            eggs_per_female,
+            egg_error,
+            egg_row,
+            stated_unspawned,
+            sources
     ),
     fractions as (
         select own.population, own.year, arg_max(female_fraction, given.year is not null) as female_fraction
@@ -153,7 +190,7 @@ with
                 then 'female_fraction'
                 when is_own_year
                 then 'samples'
-                when sexed_fish > 0
+                when sampled_share is not null
                 then 'other_years'
             end as sexes_from,
             case
@@ -162,7 +199,7 @@ with
                 then stated_share
                 when 'female_fraction'
                 then female_fraction
-                else sexed_females / sexed_fish
+                else sampled_share
             end as female_share,
             stated_unspawned > 0 and has_deaths as is_taken_off,
             case when is_taken_off then 0 else coalesce(stated_unspawned, 0) end as unspawned_share
@@ -203,7 +240,7 @@ select
     aged::double as aged,  -- Fish aged that year, where the classes rest on a sample
     female_share::double as female_share,  -- Females' share of them
     sexes_from::text as sexes_from,  -- Where that came from: fecundities, female_fraction, samples or other_years
-    case when sexes_from in ('samples', 'other_years') then sexed_fish end::double as sexed,  -- Sexed fish that it rests on
+    case when sexes_from in ('samples', 'other_years') then sampled_variance end::double as share_variance,  -- Variance of that share, if it is of samples
     unspawned_share::double as unspawned_share,  -- Share that died unspawned
     coalesce(is_taken_off, false)::boolean as is_taken_off,  -- Whether that was left out, as prespawn_mortality had taken them off already
     females::double as females,  -- Females that spawned

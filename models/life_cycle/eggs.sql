@@ -31,10 +31,9 @@ with
         select *
         from by_origin
         union all
-        select
-            population, year, quantity, pow(@_known_sum(if_all_female), 2) * female_share * (1 - female_share) / sexed
+        select population, year, quantity, pow(@_known_sum(if_all_female), 2) * share_variance
         from quantities
-        group by population, year, quantity, age, female_share, sexed
+        group by population, year, quantity, age, salt_age, share_variance
         union all
         select population, year, 'eggs', pow(@_known_sum(females * egg_error), 2)
         from steps.egg_classes

@@ -102,8 +102,13 @@ RETURN_RATES = Chart(
     m.chart(_whiskers("rates", _SMOLT_YEAR, _RATE), m.points("rates", _SMOLT_YEAR, _RATE, color=_ORIGIN)),
 )
 
-_RATIO = m.number("ratio", "Times the usual", "~g", scale=LOG)
-_STAGE = m.colour("stage", None, {"in the river": m.GREEN, "at sea": m.BLUE})
+_RATIO = m.number(
+    "ratio",
+    "Times the usual",
+    scale=LOG,
+    axis={"values": [0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 10, 30], "format": "~g"},
+)
+_STAGE = m.colour("stage", None, {"in the river": m.ORANGE, "at sea": m.BLUE})
 STAGES = Chart(
     "The river or the sea?",
     "How each brood fared: its smolts against those expected of its spawners, and their survival at sea against the "

@@ -107,6 +107,11 @@ def cases():
     rows.add("conservation_limits", population="Eggs", first_year=2011, females=500)
     rows.add("expansion_factors", population="Deaths", year=2010, prespawn_mortality=0.2)
     rows.add("fecundities", population="Deaths", unspawned_share=0.2)
+    for year, females in ((2010, 40), (2011, 60), (2012, None)):
+        rows.add("spawner_estimates", population="Unsexed", year=year, natural_spawners=1000, hatchery_spawners=0)
+        for sex, count in (("F", females), ("M", 100 - females)) if females else ():
+            rows.add("age_samples", population="Unsexed", year=year, age=4, sex=sex, count=count)
+    rows.add("fecundities", population="Unsexed", eggs_per_female=1000)
     rows.add("hatchery_releases", population="New hatchery", brood_year=2012, year=2014, released=20_000)
     rows.add("age_samples", population="New hatchery", year=2015, age="1.1", origin="hatchery", count=5)
     for salt, share, eggs in ((1, 0.5, 3000), (2, 0.8, 5000)):
@@ -248,6 +253,11 @@ def test_eggs_take_each_ages_own_numbers_and_each_years_limit(models):
         approx((2011, females.sum(), eggs, females[1] * 100, females.sum() / 500)),
     ]
     assert_equations_hold(models.explained("Eggs", 2010))
+
+
+def test_a_year_that_was_not_sexed_has_the_others_share_and_their_spread(models):
+    found = models.of("Unsexed", "core.eggs", "females, females_standard_error", "has_borrowed_sexes")
+    assert found == [approx((500, 1000 * np.std([0.4, 0.6], ddof=1) * sqrt(1.5)))]
 
 
 def test_deaths_before_spawning_come_off_once(models):
