@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from broodyear.cli.messages import as_argument, output, printable
 from broodyear.cli.tables import print_table
 from broodyear.report import headline
-from broodyear.report.sections.whales import LISTING as WHALES
 from broodyear.report.sections.life_cycle import SHARES, river_or_sea
+from broodyear.report.sections.whales import LISTING as WHALES
 from broodyear.report.wording import (
     about,
     cautions,

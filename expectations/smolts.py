@@ -96,6 +96,16 @@ def catch_rules(raw: RawData) -> Iterator[Rule]:
                 own != own.drop_nulls().first().over(*day, *within),
                 lambda _: "this differs from an earlier row of the same day or week. Give them the same.",
             )
+    if frame["days_covered"].count():
+        days = pl.when(~given(frame, "date")).then("days_covered")
+        yield never(
+            "A season's periods are of one length",
+            "days_covered",
+            days != days.drop_nulls().first().over("population", "site", "year"),
+            lambda _: (
+                "this differs from the season's other periods. For periods of several lengths, give each its date."
+            ),
+        )
     if frame["hours_fished"].count():
         hours = pl.col("hours_fished")
         yield never(

@@ -84,7 +84,7 @@ TRAP_CATCHES = InputTable(
         ),
         integer(
             "days_covered",
-            "Days from its date that the row's catch is of (blank is 1), or the length of every period (7)",
+            "Days from its date that the row's catch is of, or the length of every period. Blank is as most rows",
             minimum=1,
             maximum=62,
         ),

@@ -51,12 +51,12 @@ with
             'natural' as origin,
             year,
             age,
-            @_mean_of_classes(repeat_share, proportion) as share,
+            @_mean_of_classes(coalesce(repeat_share, 0), proportion) as share,
             @_all_sources(@_cite(age_composition)) as sources,
             1 as precedence
         from raw.age_composition
-        where repeat_share is not null
         group by population, year, age
+        having count(repeat_share) > 0
         union all
         select population, 'natural', year, age, repeat_share, other_sources, 2
         from steps.estimates

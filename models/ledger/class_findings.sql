@@ -14,9 +14,27 @@ with
         select
             *,
             unnest(
-                ['natural_spawners', 'hatchery_spawners', 'total_spawners', 'broodstock_removed', 'run_size']
+                [
+                    'natural_spawners',
+                    'hatchery_spawners',
+                    'total_spawners',
+                    'broodstock_removed',
+                    'run_size',
+                    'natural_fraction',
+                    'repeat_share'
+                ]
             ) as name,
-            unnest([natural_spawners, hatchery_spawners, total_spawners, broodstock_removed, run_size]) as fish
+            unnest(
+                [
+                    natural_spawners,
+                    hatchery_spawners,
+                    total_spawners,
+                    broodstock_removed,
+                    run_size,
+                    natural_fraction,
+                    repeat_share
+                ]
+            ) as fish
         from classes
     ),
     sized as (
@@ -50,8 +68,13 @@ with
             source_sheet,
             source_row,
             name
-            || ' is blank in {rows}, so its sum over their classes of age is unknown. If there were none, write 0.'
-            as message
+            || ' is blank in {rows}, '
+            || case
+                when name = 'repeat_share'
+                then 'and counts as 0'
+                else 'so it is unknown for their classes of age together'
+            end
+            || '. If there were none, write 0.' as message
         from blanks
         qualify
             fish is null

@@ -58,6 +58,7 @@ with
             max(hatchery_spawners) as hatchery_spawners,
             max(total_spawners) as total_spawners,
             bool_or(lists_spawners) as lists_spawners,
+            bool_or(is_class) as is_class,
             flatten(list(case when is_class then blanks else [] end)) as blanks,
             max(standard_error) as standard_error,
             max(natural_fraction) as natural_fraction,
@@ -66,6 +67,7 @@ with
             max(is_phos_estimated) as is_phos_estimated,
             max(broodstock_removed) as broodstock_removed,
             max(run_size) as run_size,
+            @_sum_by(natural_catch, natural_catch) as natural_catch,
             max(habitat_area) as habitat_area,
             min(estimate_kind) as estimate_kind,
             max(repeat_share) as repeat_share,
@@ -100,7 +102,16 @@ with
     ),
     weighed as (
         -- The classes of a total age, such as 1.3 and 2.2, add up.
-        select *, coalesce(total_spawners, natural_spawners, run_size, 1) as size from classes
+        select
+            *,
+            coalesce(total_spawners, natural_spawners, 1) as size,
+            coalesce(
+                run_size,
+                coalesce(natural_spawners, total_spawners - coalesce(hatchery_spawners, 0), 1)
+                + coalesce(natural_catch, 0)
+                + coalesce(broodstock_removed, 0)
+            ) as run
+        from classes
     )
 select
     population::text as population,  -- Name of the population
@@ -112,7 +123,12 @@ select
     (@_sum_of_classes(total_spawners, total_spawners))::double as total_spawners,  -- Spawners of both origins
     bool_or(lists_spawners)::boolean as lists_spawners,  -- Whether a file of spawners has the row, so that a blank in it is a count that is missing
     sqrt(@_sum_of_classes(standard_error, standard_error * standard_error))::double as standard_error,  -- Standard error of total_spawners or, without them, of natural_spawners
-    (@_mean_of_classes(natural_fraction, size))::double as natural_fraction,  -- Natural-origin share of spawners
+    case
+        when
+            count(natural_fraction) = count(*) filter (where is_class or natural_fraction is not null)
+            or not bool_or(is_class and natural_fraction is not null)
+        then @_mean_of_classes(natural_fraction, size)
+    end::double as natural_fraction,  -- Natural-origin share of spawners
     (@_sum_of_classes(natural_sampled, natural_sampled))::double as natural_sampled,  -- Fish examined for origin that were natural
     (@_sum_of_classes(hatchery_sampled, hatchery_sampled))::double as hatchery_sampled,  -- Fish examined for origin that were from a hatchery
     max(is_phos_estimated)::boolean as is_phos_estimated,  -- False if the year is known to have no hatchery spawners
@@ -120,7 +136,9 @@ select
     (@_sum_of_classes(run_size, run_size))::double as run_size,  -- Natural-origin fish before harvest and predation
     max(habitat_area)::double as habitat_area,  -- Area of spawning habitat
     min(estimate_kind)::text as estimate_kind,  -- NOSA or Escapement, where given
-    (@_mean_of_classes(repeat_share, size))::double as repeat_share,  -- Share of the natural-origin fish that had spawned before
+    case
+        when count(repeat_share) > 0 then @_mean_of_classes(coalesce(repeat_share, case when is_class then 0 end), run)
+    end::double as repeat_share,  -- Share of the natural-origin fish that had spawned before
     @_all_sources(sources)::text as sources,  -- The rows that give spawners or their origin
     @_all_sources(other_sources)::text as other_sources  -- The rows that give the other numbers
 from weighed

@@ -79,7 +79,15 @@ with
             || 'Check the smolts in {rows} and their unit.' as message
         from core.life_cycle as broods
         join raw.smolts as given on given.population = broods.population and given.brood_year = broods.brood_year
-        where recruits > broods.smolts and broods.population not in (select population from impossible)
+        where
+            recruits > broods.smolts
+            and broods.population not in (
+                select population
+                from impossible
+                union
+                select population
+                from steps.misaged_steelhead
+            )
         union all by name
         select
             'warning' as severity,
@@ -135,6 +143,7 @@ with
             ) as shown
         where
             population in (select population from core.smolts group by population having count(age) = count(*))
+            and population not in (select population from steps.misaged_steelhead)
             and (population, smolt_age)
             not in (select (population, age) from core.smolts where smolts > 0 and age is not null)
         union all by name
@@ -150,6 +159,14 @@ with
             species = 'steelhead'
             and river_winters is null
             and population in (select population from core.return_rates where rate is not null)
+        union all by name
+        select
+            'warning' as severity,
+            population,
+            'an age such as 2.2 is read as a total age of 5, but a steelhead that spawns just after its last winter at sea is then 4. So its recruits are a brood early, and are not set against its smolts. Its return rates are not affected. To mend that, recode each age to one salt year less, as 2.1, and give it river_winters of 1 in populations.'
+            as message
+        from steps.misaged_steelhead
+        semi join core.smolts using (population)
         union all by name
         select
             'info' as severity,

@@ -42,7 +42,10 @@ with
                 nullif(parents.total_spawners * sqrt(list_sum([cv * cv, common_cv * common_cv])), 0)
             ) as spawner_error,
             smolts / nullif(parents.total_spawners, 0) as per_spawner,
-            case when whole_recruits <= smolts_to_sea then whole_recruits / nullif(smolts_to_sea, 0) end as per_smolt
+            case
+                when whole_recruits <= smolts_to_sea and misaged.population is null
+                then whole_recruits / nullif(smolts_to_sea, 0)
+            end as per_smolt
         from broods
         left join smolts using (population, brood_year)
         left join core.recruits as recruits using (population, brood_year)
@@ -50,6 +53,7 @@ with
             core.spawners as parents on parents.population = broods.population and parents.year = broods.brood_year
         left join
             steps.spawner_errors as errors on errors.population = broods.population and errors.year = broods.brood_year
+        left join steps.misaged_steelhead as misaged on misaged.population = broods.population
         left join core.eggs as laid on laid.population = broods.population and laid.year = broods.brood_year
     )
 select

@@ -58,13 +58,27 @@ with
         group by population, origin, year, salt_age
     ),
     records as (
+        -- A few strays from before the first release that had returns show nothing of the hatchery's own fish.
         select
             population,
             origin,
-            max(year) - min(case when adults > 0 then year - salt_age end) as longest_wait,
+            count(distinct year) filter (where adults > 0 and year <= first_release) >= 3 as is_established,
+            max(year) - first_release as longest_wait,
             max(case when adults > 0 then salt_age end) as oldest
         from known
-        group by population, origin
+        join
+            (
+                select population, min(year) as first_release
+                from steps.hatchery_smolts
+                where
+                    (population, year) in (
+                        select (population, year - salt_age)
+                        from known
+                        where origin = 'hatchery' and adults > 0 and not is_borrowed
+                    )
+                group by population
+            ) as releases using (population)
+        group by population, origin, first_release
     ),
     too_new as (
         -- A new hatchery's first returns can't show at what ages the rest will come.
@@ -77,7 +91,11 @@ with
                 where origin = 'natural' and mean_share >= 0.05
                 group by population
             ) as naturals using (population)
-        where origin = 'hatchery' and longest_wait <= oldest and longest_wait < coalesce(oldest_natural, 99)
+        where
+            origin = 'hatchery'
+            and not is_established
+            and longest_wait <= oldest
+            and longest_wait < coalesce(oldest_natural, 99)
     )
 select
     population::text as population,  -- Name of the population

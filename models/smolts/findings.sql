@@ -96,6 +96,17 @@ with
         join ages using (population, age)
         where smolts = 0 and share > 0.2 and method <> 'estimate' and is_complete
         union all
+        select
+            'warning',
+            population,
+            year,
+            'its smolts of {years} lack an age that other years have, so they have no total and no return rate. If there were none of it, write 0.'
+        from steps.smolt_totals
+        where
+            basis = 'year'
+            and population in (select population from raw.smolts where year is not null)
+            and smolts is null
+        union all
         select 'info', population, year, 'its smolts of {years} were not aged, and take the mean ages of smolt_ages.'
         from core.smolts
         where has_mean_ages

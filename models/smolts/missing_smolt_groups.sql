@@ -8,16 +8,20 @@ model(
 
 with
     named as (
+        -- Each year is looked at whole, as the age -1, and its estimates by age as well.
         -- A trap that fished and caught none of an age or life stage had none. A table of estimates may just lack the
         -- row.
         select
             population,
             coalesce(smolt_year, brood_year) as year,
-            coalesce(case when method = 'estimate' then age end, -1) as given_age,
+            given_age,
             concat_ws(' ', site, case when method = 'estimate' then life_stage end) as name,
             @_sum_by(fish * survival, smolt_group) as smolts
-        from steps.smolt_groups
-        where outranked_by is null
+        from
+            (
+                select *, unnest([-1, case when method = 'estimate' then age end]) as given_age from steps.smolt_groups
+            ) as groups
+        where outranked_by is null and given_age is not null
         group by all
     ),
     means as (

@@ -29,6 +29,8 @@ with
             @_all_sources(@_cite(spawner_estimates)) as sources
         from raw.spawner_estimates
         group by population, part, year, age, salt
+        having salt is not null
+        qualify (part is null) = bool_or(part is null) over (partition by population, year)
     ),
     classes as (
         select

@@ -50,7 +50,9 @@ with
 select
     first_trial::int as first_trial,  -- A row of steps.trial_strata
     weighted.age::int as age,  -- Years from the brood year to the season, where the catches give it
-    (@_known_sum(case when own_trial = first_trial then fish else 0 end) / total)::double as share,  -- Share of the fish that are of its own stratum
+    (
+        @_known_sum(case when own_trial = first_trial or efficiency_of_others is null then fish else 0 end) / total
+    )::double as share,  -- Share of the fish that are of its own stratum, or that borrow from it alone
     (@_known_sum(catch / efficiency_of_others - fish) / total)::double as change  -- What leaving it out would add to the fish, as a share of them
 from trials
 join weighted using (season, trial_stage, setup)

@@ -129,6 +129,7 @@ with
             and day < -7
             and (
                 @trap_week_years = 'auto'
+                or (@trap_week_years = 'calendar' and days_covered <> 7)
                 or (
                     @trap_week_years = 'calendar'
                     and population

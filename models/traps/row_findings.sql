@@ -11,6 +11,9 @@ with
         select
             *,
             bool_or(is_fishing = false) over whole_day as is_stopped,
+            day - max(day) over (
+                partition by season order by day range between unbounded preceding and 1 preceding
+            ) as days_since_row,
             bool_or(origin = 'hatchery' and count > 0) over (partition by season) as has_hatchery
         from steps.trap_records
         window whole_day as (partition by season, day)
@@ -81,7 +84,17 @@ with
                             }
                     end,
                     case
-                        when hours_fished > 1.25 * 24 * row_days and step <> 'day'
+                        when
+                            step = 'day'
+                            and days_covered is null
+                            and hours_fished > 30
+                            and hours_fished / 24 > days_since_row + 0.5
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'these have more hours than have passed since the row before, and only that time counts: {rows}. If their catch is of the days before too, remove those days'' rows.'
+                            }
+                        when hours_fished > 1.25 * 24 * coalesce(days_covered, row_days) and step <> 'day'
                         then
                             {
                                 'severity':'warning',
@@ -108,7 +121,9 @@ with
             max(released) over whole_trial > 1
             and count(released) over whole_trial > count(distinct released) over whole_trial as is_release_repeated,
             min(case when released > 0 then date end) over whole_trial
-            < max(case when released > 0 then date end) over whole_trial as has_two_dates,
+            < max(case when released > 0 then date end) over whole_trial
+            or min(case when released > 0 then period end) over whole_trial
+            < max(case when released > 0 then period end) over whole_trial as has_two_dates,
             sum(case when released > 0 then recaptured end) over whole_trial as with_release,
             sum(case when released is null then recaptured end) over whole_trial as on_own_rows
         from steps.trial_rows

@@ -28,7 +28,12 @@ with
             ) as borrowed,
             @_sum_by(deaths, passage.day) as deaths,
             count(basis) > 0 as has_efficiency,
-            bool_or(basis <> 'stated' and passage.fish > 0) as rests_on_trials,
+            bool_or(
+                basis <> 'stated'
+                and passage.fish > 0
+                and (passage.season, trial_stage, setup)
+                in (select (season, trial_stage, setup) from steps.trial_pools where recaptured = 0)
+            ) as lacks_recaptures,
             coalesce(bool_or(basis = 'stated'), false)
             or count(distinct case when passage.days_fished > 0 then setup end) > 1 as is_irregular
         from steps.trap_passage as passage
@@ -51,8 +56,8 @@ with
                 when is_step_unknown
                 then
                     'its rows are mostly over four days apart, and may each be of one day or of several. Give days_covered, or hours_fished'
-                when rests_on_trials and season not in (select season from steps.trial_pools where recaptured > 0)
-                then 'no marked fish was recaptured in it'
+                when lacks_recaptures
+                then 'no marked fish was recaptured in the trials that it needs'
                 when not has_efficiency and season not in (select season from steps.trial_pools)
                 then
                     'no trial falls in its season. Add its trials, with their site if it has several, or set borrow_trap_seasons = true to take those of other seasons'
@@ -67,36 +72,31 @@ with
                     'the share of its fish that would be filled in for whole weeks not fished is above max_filled_share'
             end as reason
         from steps.trap_series
-        join (select season, has_catch, is_step_unknown from steps.trap_seasons) as seasons using (season)
+        join (select season, has_catch, is_step_unknown from steps.trap_seasons) as own using (season)
         left join totals using (series)
         left join bases using (series)
         left join errors using (series)
     ),
-    spans as (
-        select
-            season,
-            seasons.population,
-            site,
-            year,
-            step = 'period' as is_undated,
-            min(day) as first_day,
-            max(day + days) as end_day
-        from steps.trap_calendar
-        join steps.trap_seasons as seasons using (season)
-        group by season, seasons.population, site, year, step
-    ),
-    overlaps_by_age as (
-        -- How much of another season's run passed between this season's dates.
+    seasons as (select season, population, site, year, step = 'period' as is_undated from steps.trap_seasons),
+    open_weeks as (select distinct season, day, days from steps.trap_weeks where not is_closed),
+    overlaps_by_week as (
+        -- How much of another season's run passed in this season's weeks.
         select
             own.season,
+            theirs.season as other_season,
             judged.age,
-            @_known_sum(weeks.fish) as fish,
-            @_known_sum(
-                weeks.fish * greatest(least(day + days, own.end_day) - greatest(day, own.first_day), 0) / days
-            ) as inside
-        from spans as own
+            weeks.fish,
+            coalesce(
+                sum(
+                    least(weeks.day + weeks.days, open_weeks.day + open_weeks.days)
+                    - greatest(weeks.day, open_weeks.day)
+                ) filter (where open_weeks.day is not null),
+                0
+            )
+            / weeks.days as share
+        from seasons as own
         join
-            spans as theirs
+            seasons as theirs
             on theirs.population = own.population
             and theirs.site is not distinct from own.site
             and theirs.is_undated = own.is_undated
@@ -104,7 +104,17 @@ with
             and (theirs.year < own.year or not @fill_from_earlier_years)
         join judged on judged.season = theirs.season and reason is null and judged.fish > 0
         join steps.trap_weeks as weeks on weeks.series = judged.series
-        group by own.season, theirs.season, judged.age
+        left join
+            open_weeks
+            on open_weeks.season = own.season
+            and open_weeks.day < weeks.day + weeks.days
+            and weeks.day < open_weeks.day + open_weeks.days
+        group by own.season, theirs.season, judged.age, weeks.series, weeks.stratum, weeks.fish, weeks.days
+    ),
+    overlaps_by_age as (
+        select season, age, @_known_sum(fish) as fish, @_known_sum(fish * share) as inside
+        from overlaps_by_week
+        group by season, other_season, age
     ),
     ages as (
         select season, avg(inside / fish order by inside, fish) as coverage, @_known_sum(fish) as all_fish

@@ -69,7 +69,12 @@ with
             coalesce(listed.is_fished, @unlisted_trap_days = 'fished') as was_fished,
             -- A check after more than a day's hours has the catch of the days before it too.
             case
-                when step = 'day' and not is_listed and next_check.is_fished and next_check.hours > 30
+                when
+                    step = 'day'
+                    and not is_listed
+                    and next_check.is_fished
+                    and next_check.hours > 30
+                    and next_check.days_covered is null
                 then least(greatest(next_check.hours / 24 - (next_day - every_day.day), 0), 1)
                 else 0
             end as fished_before_check,
@@ -122,7 +127,10 @@ select
     case when step <> 'period' then date end::date as date,  -- Its first day, if the season has dates
     case
         when step = 'period'
-        then coalesce(period, case when day < 0 then 53 + day / 7 else 1 + day / row_days end)
+        then
+            coalesce(
+                period, case when day < 0 then 1 + floor(365 / row_days) + day / row_days else 1 + day / row_days end
+            )
         when has_periods
         then case when step = 'span' then period when week < 1000 then week end
         else divide(dayofyear(date) + 6, 7)
@@ -135,7 +143,7 @@ select
         when hours is null or (step = 'period' and period = 53 and hours between 24 and 48)
         then days
         -- Daily checks are not all made at the same hour.
-        when step = 'day' and hours <= 30
+        when days = 1 and hours <= 30
         then hours / 24
         when step = 'span' and hours / 24 >= coalesce(days_covered, row_days)
         then days

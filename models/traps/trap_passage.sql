@@ -35,7 +35,7 @@ with
         select strata.*
         from steps.trial_strata as strata
         join pools using (season, trial_stage, setup)
-        where (released + 1) * pools.efficiency >= 1 - 1e-9
+        where (released + 1) * pools.efficiency >= 1 - 1e-9 or recaptured > 1
     ),
     days as (
         select

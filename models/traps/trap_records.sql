@@ -25,16 +25,17 @@ with
         -- Weeks go round the year, and a season starts after its longest break.
         select
             season,
-            52 - max(period) + min(period) as weeks_over_new_year,
+            floor(365 / max(period_days)) as in_year,
+            in_year - max(period) + min(period) as weeks_over_new_year,
             case
-                when max(period) > 53 or max(period_days) <> 7
+                when max(period) > in_year + 1
                 then null
                 when max(weeks_apart) > greatest(weeks_over_new_year, 1)
                 then arg_max(period, (weeks_apart, period)) filter (where weeks_apart is not null)
-                when weeks_over_new_year <= 1
+                when weeks_over_new_year <= 1 and max(period_days) = 7
                 then max(start_week)
             end as wraps_from,
-            greatest(max(period), 52) + (min(period) = 0)::int as weeks_in_year
+            greatest(max(period), in_year) + (min(period) = 0)::int as weeks_in_year
         from steps_between
         group by season
     )

@@ -24,7 +24,10 @@ with
             year,
             count(date) > 0 as is_dated,
             count(period) > 0 as has_periods,
-            max(days_covered) as stated_days,
+            case
+                when 2 * count(distinct case when days_covered is not null then day end) > count(distinct day)
+                then quantile_disc(days_covered, 0.5)
+            end as stated_days,
             max(hours_fished) as most_hours,
             bool_or(kind = 'natural' and count is not null) as has_catch,
             bool_or(kind = 'natural' and life_stage is not null) as has_stages
@@ -38,7 +41,7 @@ with
             stated_days is null and most_hours is null as says_nothing,
             case
                 when stated_days is not null
-                then stated_days
+                then case when is_dated and stated_days < 5 then 1 else stated_days end
                 when (is_by_weeks or usual_gap = 7) and coalesce(most_hours > 48, true)
                 then 7
                 else 1
@@ -63,7 +66,7 @@ select
     seasons.site::text as site,  -- Name of the trap
     seasons.year::int as year,  -- Year of the season
     case when not is_dated then 'period' when row_days > 1 then 'span' else 'day' end::text as step,  -- What a row is of: a day, a span of days from its date, or a numbered period
-    row_days::int as row_days,  -- Days of a row that does not say
+    row_days::int as row_days,  -- Days of a row that does not say. Rows of under five days are gathered into weeks
     (row_days = 7 and says_nothing)::boolean as is_step_assumed,  -- Whether the rows were taken as weeks only for being a week apart
     coalesce(row_days = 1 and says_nothing and usual_gap > 4 and @unlisted_trap_days <> 'fished', false)::boolean
     as is_step_unknown,  -- Whether they are far apart, and may be of a day or of all the days between

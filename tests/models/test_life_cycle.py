@@ -43,10 +43,15 @@ def add_awkward_year(rows, year):
         add("age_samples", "Few scales", age=age, count=4)
     add("age_composition", "Few scales", age_5=1, sample_size=1000)
     for name, age in (("Steelhead", "2.1"), ("New hatchery", "1.3"), ("Few scales", None)):
-        is_back = name == "New hatchery" and year == 2015
+        is_back = name == "New hatchery" and year in (2010, 2015)
         add("spawner_estimates", name, natural_spawners=500 * run_of(year), hatchery_spawners=20 * is_back)
         if age:
             add("age_samples", name, age=age, origin="natural", count=50)
+    add("smolts", "Kelts", age=2, smolts=10_000)
+    add("spawner_estimates", "Kelts", salt_age=1, natural_spawners=700, natural_catch=0, repeat_share=None)
+    add("spawner_estimates", "Kelts", salt_age=2, natural_spawners=300, natural_catch=1000, repeat_share=0.5)
+    add("smolts", "Winter", age=2, smolts=10_000)
+    add("spawner_estimates", "Winter", age="2.2", natural_spawners=500 * run_of(year), natural_catch=0)
     for site in "ab":
         for age in (2, 3):
             add("smolts", "Sites", site=site, age=age, smolts=None if (year, site, age) == (2012, "b", 2) else 100)
@@ -119,9 +124,8 @@ def cases():
     for name in dict.fromkeys(
         row.get("population", "Deaths") for listed in list(rows.tables.values()) for row in listed
     ):
-        rows.add(
-            "populations", population=name, **{"species": "steelhead", "run": "summer"} if name == "Steelhead" else {}
-        )
+        run = {"Steelhead": "summer", "Winter": "winter"}.get(name)
+        rows.add("populations", population=name, species=run and "steelhead", run=run)
     return rows
 
 
@@ -191,6 +195,16 @@ def test_summer_steelhead_left_the_sea_a_year_before_they_spawn(models):
     assert rates(models, "Steelhead", "adults") == approx((500 * run_of(2012),)) and "river_winters" in models.warnings(
         "Steelhead"
     )
+
+
+def test_winter_steelhead_whose_total_ages_are_a_year_out_are_not_set_against_their_brood(models):
+    assert rates(models, "Winter", "adults") == approx((500 * run_of(2012),))
+    assert models.of("Winter", "core.life_cycle", "count(recruits_per_smolt)") == [(0,)]
+    assert "a brood early" in models.warnings("Winter")
+
+
+def test_repeat_spawners_of_one_class_come_off_that_class_with_its_catch(models):
+    assert rates(models, "Kelts", "adults") == approx((700 + 1300 / 2,))
 
 
 def test_a_new_hatcherys_jacks_are_not_all_its_adults(models):

@@ -129,6 +129,14 @@ def cases():
     rows.add("trap_trials", population="Pooled", year=2020, period=13, released=2000, recaptured=2)
     rows.weeks("Stray", weeks=((10, 9), (400, 19), *[(None, None)] * 3, (0, 9), (3000, 24), (5, 4)))
     rows.add("trap_catches", population="Stray", year=2020, period=16, life_stage="fry", count=1)
+    rows.days("One span", without=(8, 9, 10))
+    rows.add("trap_catches", population="One span", date=date(2020, 4, 9), count=3 * 400 / 7, days_covered=3)
+    for month, (count, recaptured) in zip((11, 12, 1, 2), WEEKS, strict=True):
+        rows.add("trap_catches", population="Months", year=2020, period=month, count=count, days_covered=30)
+        rows.add("trap_trials", population="Months", year=2020, period=month, released=99, recaptured=recaptured)
+    rows.weeks("Sole", weeks=((10, 1), (400, None), (300, None)))
+    rows.weeks("No fry back", life_stage="smolt")
+    rows.weeks("No fry back", weeks=[(count, 0) for count, _ in WEEKS], life_stage="fry")
     rows.weeks("None back", weeks=((10, 0), (400, 0)))
     for name in ("Ids", "Log"):
         rows.days(name, has_trials=False)
@@ -168,6 +176,8 @@ def smolts(models, population, columns="smolts"):
         "Tens",
         "Threes",
         "Stages",
+        "One span",
+        "Months",
     ],
 )
 def test_however_they_are_written_the_same_fish_give_the_textbook_estimate(models, population):
@@ -217,7 +227,10 @@ def test_one_stray_fish_beside_a_gap_does_not_cost_the_year(models):
     assert smolts(models, "Stray", "is_complete") == [True]
 
 
-@pytest.mark.parametrize(("population", "words"), [("Apart", "Give days_covered"), ("None back", "no marked fish")])
+@pytest.mark.parametrize(
+    ("population", "words"),
+    [("Apart", "Give days_covered"), ("None back", "no marked fish"), ("No fry back", "no marked fish")],
+)
 def test_a_season_that_can_not_be_read_or_raised_has_no_estimate(models, population, words):
     assert smolts(models, population) == [] and words in models.warnings(population)
 
@@ -257,6 +270,7 @@ def test_a_year_is_not_whole_without_the_end_of_its_run_or_a_usual_trap(models, 
         ("Wrapped", "both sides of New Year"),
         ("Unfinished", "unfinished season in 2021"),
         ("Sites", "lack b"),
+        ("Sole", "1 recaptures of 99 gives 100%"),
     ],
 )
 def test_what_is_assumed_is_said(models, population, words):
@@ -275,6 +289,7 @@ def advised(tmp_path_factory):
     rows.weeks("Closed", weeks=((10, 9), (400, 19), (300, 59), (5, 4)), periods=(11, 12, 15, 16))
     for period in (13, 14):
         rows.add("trap_catches", population="Closed", year=2020, period=period, is_fishing=False)
+    rows.weeks("Closed", 2021, ((10, 9), (400, 19), (400, 19), (400, 19), (300, 59), (5, 4)))
     rows.weeks("Calendar", 2019, WEEKS[:2], periods=(51, 52))
     rows.weeks("Calendar", 2020, WEEKS[2:], periods=(1, 2))
     rows.add("seasons", population="Calendar", life_stage="juvenile", year_starts="10-01", named_for="end")
@@ -289,7 +304,7 @@ def test_the_settings_that_the_warnings_name_do_as_they_say(advised):
     )
     assert smolts(advised, "Untried", "year, smolts") == approx([2020, FISH, 2021, 715 * 397 / 57])
     assert smolts(advised, "Weekends") == approx([smolts(advised, "Days")[0]])
-    assert smolts(advised, "Closed") == approx([100 + 2000 + 500 + 100])
+    assert smolts(advised, "Closed", "year, smolts, is_complete")[:3] == approx([2020, 100 + 2000 + 500 + 100, False])
     assert smolts(advised, "Calendar", "year, smolts") == approx([2020, FISH])
     assert advised.of("Winter", "core.trap_strata", "first_day", "stratum = 2") == [(date(2019, 12, 24),)]
 

@@ -31,17 +31,19 @@ def test_a_file_gives_its_data_back(tmp_path):
 
 
 def test_a_traps_whole_seasons_come_with_their_errors(tmp_path):
-    spawners = "population,year,natural_spawners\n" + "".join(f"A,{year},100\n" for year in range(2000, 2012))
+    spawners = "population,year,natural_spawners\n" + "".join(
+        f"A,{year},100\nB,{year},90\n" for year in range(2000, 2012)
+    )
     # The trap was pulled after one week in 2006.
     weeks = [(year, week) for year in (2004, 2005, 2006) for week in (1, 2) if (year, week) != (2006, 2)]
     tables = {
-        "populations": "population,smolt_age\nA,2\n",
+        "populations": "population,smolt_age\nA,2\nB,2\n",
         "age_composition": "population,year,age_4,sample_size\nA,2005,1,50\n",
         "trap_catches": "population,year,period,count\n" + "".join(f"A,{y},{week},200\n" for y, week in weeks),
         "trap_trials": "population,year,period,released,recaptured\n" + "".join(f"A,{y},{w},99,9\n" for y, w in weeks),
     }
     [task] = tasks_of(write_project(tmp_path, "joint_ipm.smolt_age = 2", spawner_estimates=spawners, **tables))
-    [member] = gather_group(task).members
+    member, _ = gather_group(task).members
     variance = 2 * 100 * 210 * 90 * 200 / (10**2 * 11)
     assert member.smolts[4:7] == approx([4000, 4000, np.nan], nan_ok=True)
     assert member.smolt_sd[4] == approx(np.sqrt(np.log1p(variance / 4000**2)))
