@@ -58,7 +58,7 @@ with
         group by population, origin, year, salt_age
     ),
     records as (
-        -- A few strays from before the first release that had returns show nothing of the hatchery's own fish.
+        -- A few strays, or a pilot release that all but failed, show nothing of the hatchery's own fish.
         select
             population,
             origin,
@@ -75,6 +75,7 @@ with
                         select (population, year - salt_age)
                         from known
                         where origin = 'hatchery' and adults > 0 and not is_borrowed
+                        qualify adults >= 0.05 * max(adults) over (partition by population)
                     )
                 group by population
             ) as releases using (population)
