@@ -107,7 +107,13 @@ with
             coalesce(total_spawners, natural_spawners, 1) as size,
             coalesce(
                 run_size,
-                coalesce(natural_spawners, total_spawners - coalesce(hatchery_spawners, 0), 1)
+                coalesce(
+                    natural_spawners,
+                    total_spawners - hatchery_spawners,
+                    total_spawners * natural_fraction,
+                    total_spawners,
+                    1
+                )
                 + coalesce(natural_catch, 0)
                 + coalesce(broodstock_removed, 0)
             ) as run

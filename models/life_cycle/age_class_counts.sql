@@ -86,7 +86,11 @@ select
     origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
     total_age::int as age,  -- Total age; NULL in a year that goes by winters at sea alone
-    salt_age::int as salt_age,  -- Winters at sea
+    (
+        salt_age + (
+            population in (select population from steps.steelhead_ages where not is_misaged) and total_age is not null
+        )::int
+    )::int as salt_age,  -- Winters at sea. Those that were worked out from a steelhead's total and fresh ages are one more than a salmon's
     returns::double as returns,  -- First-time fish, or their share, in the source's own unit
     spawners::double as spawners,  -- The same for spawners, where the source has them
     (precedence = 3)::boolean as is_sample,  -- Whether they are sampled fish

@@ -18,7 +18,10 @@ with
             <= (1 - @min_brood_coverage::double) * @_known_sum(adults)
     ),
     known as (
-        select *, count(distinct year) over (partition by population, origin, age) as years_known
+        select
+            *,
+            count(distinct year) over (partition by population, origin, age) as years_known,
+            adults > 0 and adults >= 0.05 * max(adults) over (partition by population, origin) as is_many
         from steps.return_classes
         semi join years using (population, origin, year)
         where adults is not null
@@ -62,8 +65,8 @@ with
         select
             population,
             origin,
-            count(distinct year) filter (where adults > 0 and year <= first_release) >= 3 as is_established,
-            max(year) - first_release as longest_wait,
+            count(distinct year) filter (where is_many and year <= first_release) >= 3 as is_established,
+            max(year) filter (where not is_borrowed) - first_release as longest_wait,
             max(case when adults > 0 then salt_age end) as oldest
         from known
         join
@@ -71,12 +74,8 @@ with
                 select population, min(year) as first_release
                 from steps.hatchery_smolts
                 where
-                    (population, year) in (
-                        select (population, year - salt_age)
-                        from known
-                        where origin = 'hatchery' and adults > 0 and not is_borrowed
-                        qualify adults >= 0.05 * max(adults) over (partition by population)
-                    )
+                    (population, year)
+                    in (select (population, year - salt_age) from known where origin = 'hatchery' and is_many)
                 group by population
             ) as releases using (population)
         group by population, origin, first_release
@@ -92,11 +91,7 @@ with
                 where origin = 'natural' and mean_share >= 0.05
                 group by population
             ) as naturals using (population)
-        where
-            origin = 'hatchery'
-            and not is_established
-            and longest_wait <= oldest
-            and longest_wait < coalesce(oldest_natural, 99)
+        where origin = 'hatchery' and not is_established and longest_wait < coalesce(oldest_natural, oldest + 1)
     )
 select
     population::text as population,  -- Name of the population

@@ -84,7 +84,7 @@ with
             year,
             'its smolts of {years} lack '
             || coalesce(nullif(name, ''), 'the unnamed site')
-            || ', which other years have. A year that lacks more than min_brood_coverage allows is in no brood, return rate or fit. If there were none, write 0.'
+            || ', which other years have. A year that lacks more than min_brood_coverage allows is in no brood, return rate or fit. If there were none, write 0 in the table that has the year''s other smolts.'
         from steps.missing_smolt_groups
         union all
         select

@@ -2,24 +2,35 @@ model(
     name steps.missing_smolt_groups,
     kind full,
     description 'The sites, and the life stages of given estimates, that a year lacks though other years have them beside its own',
-    grain(population, year, age, name)
+    grain(population, year, is_whole_site, age, name)
 )
 ;
 
 with
     named as (
-        -- Each year is looked at whole, as the age -1, and its estimates by age as well.
+        -- Each year's sites are looked at as the age -1. Its estimates are also looked at by life stage and age, or -2.
         -- A trap that fished and caught none of an age or life stage had none. A table of estimates may just lack the
         -- row.
         select
             population,
             coalesce(smolt_year, brood_year) as year,
             given_age,
-            concat_ws(' ', site, case when method = 'estimate' then life_stage end) as name,
+            concat_ws(' ', site, case when given_age <> -1 then life_stage end) as name,
             @_sum_by(fish * survival, smolt_group) as smolts
         from
             (
-                select *, unnest([-1, case when method = 'estimate' then age end]) as given_age from steps.smolt_groups
+                select
+                    *,
+                    unnest(
+                        [
+                            -1,
+                            case
+                                when method = 'estimate'
+                                then coalesce(age, case when life_stage is not null then -2 end)
+                            end
+                        ]
+                    ) as given_age
+                from steps.smolt_groups
             ) as groups
         where outranked_by is null and given_age is not null
         group by all
@@ -52,7 +63,8 @@ with
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Year of outmigration, or the brood year where only that is known
-    nullif(given_age, -1)::int as age,  -- The age that lacks it; NULL for every age
+    (given_age = -1)::boolean as is_whole_site,  -- Whether the site has no smolts at all that year
+    case when given_age >= 0 then given_age end::int as age,  -- The age that lacks it; NULL for every age
     name::text as name,  -- The site and life stage
     (
         mean / nullif(present + list_sum(list_sort(list(mean) over (partition by population, year, given_age))), 0)

@@ -82,7 +82,7 @@ with
     lacking as (
         select population, year, age
         from steps.missing_smolt_groups
-        group by population, year, age
+        group by population, year, is_whole_site, age
         having @_known_sum(share) > 1 - @min_brood_coverage::double + 1e-12
         union
         -- Fish of no known age, in an unknown number, may be of any.

@@ -122,7 +122,7 @@ with
         select
             season,
             'warning',
-            'has weeks from both sides of New Year under one year in {years}, and the late ones were put first, as one season. To confirm that, set trap_week_years = "season". If the year is the calendar''s, set trap_week_years = "calendar", and give the season''s first day in seasons.'
+            'has weeks from both sides of New Year under one year in {years}, and the late ones were put first, as one season. To confirm that, set trap_week_years = "season". If the year is the calendar''s, set trap_week_years = "calendar", and give the season''s first day in seasons. That serves weeks only: give longer periods the year of their season.'
         from steps.trap_records
         where
             date is null

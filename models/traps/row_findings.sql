@@ -14,6 +14,8 @@ with
             day - max(day) over (
                 partition by season order by day range between unbounded preceding and 1 preceding
             ) as days_since_row,
+            min(day) over (partition by season order by day range between 1 following and unbounded following)
+            - day as days_to_row,
             bool_or(origin = 'hatchery' and count > 0) over (partition by season) as has_hatchery
         from steps.trap_records
         window whole_day as (partition by season, day)
@@ -84,9 +86,15 @@ with
                             }
                     end,
                     case
+                        when date is not null and days_covered > days_to_row + 1
+                        then
+                            {
+                                'severity':'warning',
+                                'message':'days_covered runs from a row''s date, and these run past the next row, so they are cut short: {rows}. Date each by its first day.'
+                            }
                         when
                             step = 'day'
-                            and days_covered is null
+                            and coalesce(days_covered, 1) = 1
                             and hours_fished > 30
                             and hours_fished / 24 > days_since_row + 0.5
                         then

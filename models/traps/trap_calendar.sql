@@ -42,7 +42,7 @@ with
             season,
             day,
             row_days,
-            coalesce(days_covered, row_days) as own_days,
+            coalesce(days_covered, stated_days, row_days) as own_days,
             coalesce(lead(day) over (partition by season order by day), day + own_days) as next_day,
             case
                 when next_day - day <= own_days + 2 * (own_days >= 7)::int then next_day - day else own_days
@@ -74,7 +74,7 @@ with
                     and not is_listed
                     and next_check.is_fished
                     and next_check.hours > 30
-                    and next_check.days_covered is null
+                    and coalesce(next_check.days_covered, 1) = 1
                 then least(greatest(next_check.hours / 24 - (next_day - every_day.day), 0), 1)
                 else 0
             end as fished_before_check,

@@ -66,6 +66,7 @@ select
     seasons.site::text as site,  -- Name of the trap
     seasons.year::int as year,  -- Year of the season
     case when not is_dated then 'period' when row_days > 1 then 'span' else 'day' end::text as step,  -- What a row is of: a day, a span of days from its date, or a numbered period
+    stated_days::int as stated_days,  -- The days_covered of most of its rows
     row_days::int as row_days,  -- Days of a row that does not say. Rows of under five days are gathered into weeks
     (row_days = 7 and says_nothing)::boolean as is_step_assumed,  -- Whether the rows were taken as weeks only for being a week apart
     coalesce(row_days = 1 and says_nothing and usual_gap > 4 and @unlisted_trap_days <> 'fished', false)::boolean

@@ -50,6 +50,10 @@ def add_awkward_year(rows, year):
     add("smolts", "Kelts", age=2, smolts=10_000)
     add("spawner_estimates", "Kelts", salt_age=1, natural_spawners=700, natural_catch=0, repeat_share=None)
     add("spawner_estimates", "Kelts", salt_age=2, natural_spawners=300, natural_catch=1000, repeat_share=0.5)
+    add("smolts", "Stated", age=2, smolts=10_000)
+    add("spawner_estimates", "Stated", age=4, fresh_age=2, natural_spawners=500 * run_of(year))
+    for site in "ab" if year != 2012 else "":
+        add("smolts", "Staged", site=site, life_stage="smolt", smolts=100)
     add("smolts", "Winter", age=2, smolts=10_000)
     add("spawner_estimates", "Winter", age="2.2", natural_spawners=500 * run_of(year), natural_catch=0)
     for site in "ab":
@@ -116,6 +120,7 @@ def cases():
         rows.add("spawner_estimates", population="Unsexed", year=year, natural_spawners=1000, hatchery_spawners=0)
         for sex, count in (("F", females), ("M", 100 - females)) if females else ():
             rows.add("age_samples", population="Unsexed", year=year, age=4, sex=sex, count=count)
+    rows.add("smolt_recaptures", population="Staged", year=2012, site="a", marked=9, examined=49, recaptured=4)
     rows.add("fecundities", population="Unsexed", eggs_per_female=1000)
     rows.add("hatchery_releases", population="New hatchery", brood_year=2012, year=2014, released=20_000)
     rows.add("age_samples", population="New hatchery", year=2015, age="1.1", origin="hatchery", count=5)
@@ -124,7 +129,7 @@ def cases():
     for name in dict.fromkeys(
         row.get("population", "Deaths") for listed in list(rows.tables.values()) for row in listed
     ):
-        run = {"Steelhead": "summer", "Winter": "winter"}.get(name)
+        run = {"Steelhead": "summer", "Winter": "winter", "Stated": "winter"}.get(name)
         rows.add("populations", population=name, species=run and "steelhead", run=run)
     return rows
 
@@ -201,6 +206,16 @@ def test_winter_steelhead_whose_total_ages_are_a_year_out_are_not_set_against_th
     assert rates(models, "Winter", "adults") == approx((500 * run_of(2012),))
     assert models.of("Winter", "core.life_cycle", "count(recruits_per_smolt)") == [(0,)]
     assert "a brood early" in models.warnings("Winter")
+
+
+def test_winter_steelhead_with_a_stated_total_age_go_to_their_true_smolt_year_and_brood(models):
+    assert rates(models, "Stated", "adults") == approx((500 * run_of(2012),))
+    found = models.of("Stated", "core.life_cycle", "recruits_per_smolt", "brood_year = 2010")
+    assert found == [(approx(500 * run_of(2014) / 10_000),)]
+
+
+def test_a_year_that_lacks_a_site_is_not_whole_whatever_its_source(models):
+    assert rates(models, "Staged", "smolts", 2012) == (None,) and "lack b" in models.warnings("Staged")
 
 
 def test_repeat_spawners_of_one_class_come_off_that_class_with_its_catch(models):
