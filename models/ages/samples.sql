@@ -29,9 +29,11 @@ with
             -- A blank is a maiden fish if its file tells of any that year.
             count(samples.is_repeat_spawner) over (partition by samples.source_file, samples.population, samples.year)
             > 0 as tells_of_repeats,
-            known.species as own_species
+            known.species as own_species,
+            years_besides_winters
         from (@_with_years(age_samples)) as samples
         left join raw.populations as known on known.population = samples.population
+        left join steps.river_winters as winters on winters.population = samples.population
     ),
     tallied as (
         -- A tally leaves a cell blank where no fish had that age. Rows that repeat an age without a count may be
@@ -70,7 +72,11 @@ select
     (known_age is not null)::boolean as is_known_age,  -- Whether a tag gives the age
     scale_age::int as scale_age,  -- Total age by the scale
     fresh_age::int as fresh_age,  -- Winters in fresh water, where they have a column
-    coalesce(salt_age + coalesce(total_age - scale_age, 0), total_age - fresh_age - 1)::int as salt_age,  -- Winters at sea, where known. A tag that gives another age corrects them
+    case
+        when fresh_age is not null and (known_age is not null or salt_age is null)
+        then total_age - fresh_age - years_besides_winters
+        else salt_age + coalesce(total_age - scale_age, 0)
+    end::int as salt_age,  -- Winters at sea, where known. A tag that gives another age corrects them
     coalesce(origin, 'unknown')::text as origin,  -- natural (unmarked), hatchery (marked) or unknown
     case
         when sex in ('f', 'female', 'hen') then 'female' when sex in ('m', 'male', 'buck', 'j', 'jack') then 'male'

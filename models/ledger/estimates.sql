@@ -111,6 +111,7 @@ with
                     natural_spawners,
                     total_spawners - hatchery_spawners,
                     total_spawners * natural_fraction,
+                    total_spawners * natural_sampled / nullif(natural_sampled + hatchery_sampled, 0),
                     total_spawners,
                     1
                 )

@@ -34,10 +34,17 @@ with
             'natural' as origin,
             year,
             age,
-            age - fresh_age - 1 as salt_age,
+            coalesce(stated_salt_age, age - fresh_age - years_besides_winters) as salt_age,
             recruits as returns,
             4 as precedence
         from steps.brood_ages
+        join steps.river_winters using (population)
+        left join
+            (
+                select population, brood_year, age, fresh_age, max(salt_age) as stated_salt_age
+                from staging.brood_cells
+                group by population, brood_year, age, fresh_age
+            ) as stated using (population, brood_year, age, fresh_age)
     ),
     sources_of_years as (
         select
@@ -86,11 +93,7 @@ select
     origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
     total_age::int as age,  -- Total age; NULL in a year that goes by winters at sea alone
-    (
-        salt_age + (
-            population in (select population from steps.steelhead_ages where not is_misaged) and total_age is not null
-        )::int
-    )::int as salt_age,  -- Winters at sea. Those that were worked out from a steelhead's total and fresh ages are one more than a salmon's
+    salt_age::int as salt_age,  -- Winters at sea
     returns::double as returns,  -- First-time fish, or their share, in the source's own unit
     spawners::double as spawners,  -- The same for spawners, where the source has them
     (precedence = 3)::boolean as is_sample,  -- Whether they are sampled fish

@@ -86,8 +86,8 @@ with
                 from impossible
                 union
                 select population
-                from steps.steelhead_ages
-                where is_misaged
+                from steps.misaged_steelhead
+                where origin = 'natural'
             )
         union all by name
         select
@@ -144,7 +144,7 @@ with
             ) as shown
         where
             population in (select population from core.smolts group by population having count(age) = count(*))
-            and population not in (select population from steps.steelhead_ages where is_misaged)
+            and population not in (select population from steps.misaged_steelhead where origin = 'natural')
             and (population, smolt_age)
             not in (select (population, age) from core.smolts where smolts > 0 and age is not null)
         union all by name
@@ -166,14 +166,15 @@ with
             population,
             'an age such as 2.2 is read as a total age of 5, but a steelhead that spawns just after its last winter at sea is then 4. So its recruits are a brood early, and are not set against its smolts. Its return rates are not affected. To mend that, recode each age to one salt year less, as 2.1, take one off each salt_age in fecundities, and give it river_winters of 1 in populations.'
             as message
-        from steps.steelhead_ages
+        from steps.misaged_steelhead
         semi join core.smolts using (population)
-        where is_misaged
+        where origin = 'natural'
         union all by name
         select
             'info' as severity,
             population,
-            'its hatchery has no return rate yet, since its first broods may not all have come back.' as message
+            'its hatchery has no return rate, since no year of aged hatchery fish is long enough after its first large release to show every age.'
+            as message
         from steps.sea_coverage
         where origin = 'hatchery' and coverage = 0
         union all by name

@@ -8,11 +8,13 @@ model(
 
 with
     scales as (
-        select population, min(age - salt_age - river_winters) as smolt_age
-        from steps.age_class_counts
+        select
+            counts.population, min(age - salt_age - river_winters - (misaged.population is not null)::int) as smolt_age
+        from steps.age_class_counts as counts
         join steps.river_winters using (population)
-        where origin = 'hatchery'
-        group by population
+        left join steps.misaged_steelhead as misaged using (population, origin)
+        where counts.origin = 'hatchery'
+        group by counts.population
         having count(distinct age - salt_age) = 1
     ),
     dated as (

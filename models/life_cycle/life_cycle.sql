@@ -53,7 +53,8 @@ with
             core.spawners as parents on parents.population = broods.population and parents.year = broods.brood_year
         left join
             steps.spawner_errors as errors on errors.population = broods.population and errors.year = broods.brood_year
-        left join steps.steelhead_ages as misaged on misaged.population = broods.population and is_misaged
+        left join
+            steps.misaged_steelhead as misaged on misaged.population = broods.population and misaged.origin = 'natural'
         left join core.eggs as laid on laid.population = broods.population and laid.year = broods.brood_year
     )
 select

@@ -32,7 +32,8 @@ with
             origin,
             year,
             case when not coalesce(is_unaged, is_mostly_unaged, false) then age end as age,
-            river_winters
+            river_winters,
+            years_besides_winters
         from aged_cells
         join steps.river_winters using (population)
         left join forms using (population, origin, year)
@@ -103,6 +104,7 @@ with
     releases as (
         select population, 'hatchery' as origin, brood_year, min(year) as smolt_year
         from steps.hatchery_smolts
+        where population not in (select population from steps.misaged_steelhead where origin = 'hatchery')
         group by population, brood_year
         having count(*) = 1 and not bool_or(is_year_assumed)
     ),
@@ -147,7 +149,15 @@ select
     origin::text as origin,  -- natural or hatchery
     year::int as year,  -- Return year: the year of spawning
     age::int as age,  -- Total age; NULL in a year that goes by winters at sea alone
-    (age - salt_age - 1)::int as fresh_age,  -- Winters in fresh water
+    (
+        age
+        - salt_age
+        - case
+            when (population, origin) in (select (population, origin) from steps.misaged_steelhead)
+            then 1
+            else years_besides_winters
+        end
+    )::int as fresh_age,  -- Winters in fresh water
     salt_age::int as salt_age,  -- Winters at sea
     (year - salt_age - river_winters)::int as smolt_year,  -- Year in which they went to sea
     share::double as share,  -- Their share of the first-time fish of this year and total age

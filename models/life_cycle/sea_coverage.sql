@@ -21,7 +21,9 @@ with
         select
             *,
             count(distinct year) over (partition by population, origin, age) as years_known,
-            adults > 0 and adults >= 0.05 * max(adults) over (partition by population, origin) as is_many
+            not is_borrowed
+            and adults > 0
+            and adults >= 0.05 * max(adults) over (partition by population, origin) as is_many
         from steps.return_classes
         semi join years using (population, origin, year)
         where adults is not null
@@ -61,7 +63,7 @@ with
         group by population, origin, year, salt_age
     ),
     records as (
-        -- A few strays, or a pilot release that all but failed, show nothing of the hatchery's own fish.
+        -- A few strays, unaged fish, or a pilot release that all but failed, show nothing of the hatchery's own fish.
         select
             population,
             origin,

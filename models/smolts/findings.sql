@@ -90,6 +90,24 @@ with
         select
             'warning',
             population,
+            own_year,
+            'its trap lists no '
+            || stage
+            || ' in {years}, though the estimates of other years have them. They count as 0.'
+        from used
+        join
+            (
+                select distinct population, life_stage as stage
+                from used
+                where method = 'estimate' and fish * survival > 0
+            ) as estimated using (population)
+        where method <> 'estimate' and life_stage is not null
+        group by population, own_year, stage
+        having not bool_or(life_stage = stage)
+        union all
+        select
+            'warning',
+            population,
             year,
             'no smolts of age ' || age || ' were found in {years}, though other years have many. They count as 0.'
         from core.smolts

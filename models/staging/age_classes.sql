@@ -14,11 +14,13 @@ with
             population,
             year,
             age,
-            coalesce(salt_age, age - fresh_age - 1) as salt,
+            coalesce(salt_age, age - fresh_age - years_besides_winters) as salt,
             max(natural_spawners) as natural_fish,
             max(hatchery_spawners) as hatchery_fish,
             max(total_spawners) as all_fish,
-            max(natural_fraction) as fraction,
+            coalesce(
+                max(natural_fraction), max(natural_sampled) / nullif(max(natural_sampled) + max(hatchery_sampled), 0)
+            ) as fraction,
             coalesce(natural_fish, all_fish - hatchery_fish, all_fish * fraction, all_fish) as naturals,
             coalesce(hatchery_fish, all_fish - natural_fish, all_fish * (1 - fraction)) as hatcheries,
             coalesce(
@@ -28,6 +30,7 @@ with
             * (1 - coalesce(max(repeat_share), 0)) as run,
             @_all_sources(@_cite(spawner_estimates)) as sources
         from raw.spawner_estimates
+        join steps.river_winters using (population)
         group by population, part, year, age, salt
         having salt is not null
         qualify (part is null) = bool_or(part is null) over (partition by population, year)
@@ -50,12 +53,13 @@ with
             'natural',
             year,
             age,
-            coalesce(salt_age, age - fresh_age - 1),
+            coalesce(salt_age, age - fresh_age - years_besides_winters),
             proportion * (1 - coalesce(repeat_share, 0)),
             proportion,
             2,
             @_cite(age_composition)
         from raw.age_composition
+        join steps.river_winters using (population)
         union all
         select population, 'natural', year, age, salt, run, naturals, 1, sources
         from estimates

@@ -17,6 +17,7 @@ select
     (named.brood_year is not null)::boolean as is_listed,  -- Whether the row is by brood year, and not by return year
     total_age::int as age,  -- Total age; NULL for the whole brood
     coalesce(fresh_age, named.age - salt_age - 1)::int as fresh_age,  -- Winters in fresh water, where given
+    salt_age::int as salt_age,  -- Winters at sea, where given
     (recruits * unit)::double as recruits,  -- Natural-origin adults before harvest
     (spawners * unit)::double as total_spawners,  -- Spawners of both origins
     (natural_spawners * unit)::double as natural_spawners,  -- Natural-origin spawners

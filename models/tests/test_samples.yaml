@@ -8,6 +8,8 @@ test_a_tag_wins_and_a_blank_in_a_tally_is_none:
       columns: {year_starts: text, years_back: int, date: date, year: int}
       rows: []
     raw.populations: []
+    steps.river_winters:
+      - {population: A, years_besides_winters: 1}
     raw.age_samples:
       - {population: A, year: 2001, is_year_in_date: false, source_row: 2, age: 3, known_age: 4, count: 2, sex: f}
       - {population: A, year: 2001, is_year_in_date: false, source_row: 3, age: 5, sex: u}

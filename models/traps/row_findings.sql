@@ -94,7 +94,7 @@ with
                             }
                         when
                             step = 'day'
-                            and coalesce(days_covered, 1) = 1
+                            and coalesce(days_covered, stated_days, 1) = 1
                             and hours_fished > 30
                             and hours_fished / 24 > days_since_row + 0.5
                         then
@@ -112,7 +112,7 @@ with
                 ]
             ) as finding
         from records
-        left join (select season, step, row_days from steps.trap_seasons) as seasons using (season)
+        left join (select season, step, stated_days, row_days from steps.trap_seasons) as seasons using (season)
         left join (select population, species from raw.populations) as known using (population)
     ),
     trials as (

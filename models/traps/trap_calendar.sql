@@ -74,7 +74,7 @@ with
                     and not is_listed
                     and next_check.is_fished
                     and next_check.hours > 30
-                    and coalesce(next_check.days_covered, 1) = 1
+                    and coalesce(next_check.days_covered, stated_days, 1) = 1
                 then least(greatest(next_check.hours / 24 - (next_day - every_day.day), 0), 1)
                 else 0
             end as fished_before_check,

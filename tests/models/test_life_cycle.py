@@ -52,6 +52,12 @@ def add_awkward_year(rows, year):
     add("spawner_estimates", "Kelts", salt_age=2, natural_spawners=300, natural_catch=1000, repeat_share=0.5)
     add("smolts", "Stated", age=2, smolts=10_000)
     add("spawner_estimates", "Stated", age=4, fresh_age=2, natural_spawners=500 * run_of(year))
+    add("spawner_estimates", "Strays", natural_spawners=500, hatchery_spawners=100 if year == 2015 else 6)
+    add("age_samples", "Strays", age="1.3", origin="natural", count=50)
+    add("smolts", "Examined", age=2, smolts=10_000)
+    for age, natural in (("1.3", 20), ("2.2", 100)):
+        examined = {"natural_sampled": natural, "hatchery_sampled": 100 - natural}
+        add("spawner_estimates", "Examined", age=age, total_spawners=1000 * run_of(year), **examined)
     for site in "ab" if year != 2012 else "":
         add("smolts", "Staged", site=site, life_stage="smolt", smolts=100)
     add("smolts", "Winter", age=2, smolts=10_000)
@@ -124,6 +130,9 @@ def cases():
     rows.add("fecundities", population="Unsexed", eggs_per_female=1000)
     rows.add("hatchery_releases", population="New hatchery", brood_year=2012, year=2014, released=20_000)
     rows.add("age_samples", population="New hatchery", year=2015, age="1.1", origin="hatchery", count=5)
+    for year in (2011, 2014):
+        rows.add("hatchery_releases", population="Strays", brood_year=year - 2, year=year, released=20_000)
+    rows.add("age_samples", population="Strays", year=2015, age="1.1", origin="hatchery", count=30)
     for salt, share, eggs in ((1, 0.5, 3000), (2, 0.8, 5000)):
         rows.add("fecundities", population="Sea ages", salt_age=salt, female_share=share, eggs_per_female=eggs)
     for name in dict.fromkeys(
@@ -224,6 +233,14 @@ def test_repeat_spawners_of_one_class_come_off_that_class_with_its_catch(models)
 
 def test_a_new_hatcherys_jacks_are_not_all_its_adults(models):
     assert models.of("New hatchery", "core.return_rates", "rate, is_complete", "origin = 'hatchery'") == [(None, False)]
+
+
+def test_unaged_strays_do_not_make_a_new_hatchery_an_old_one(models):
+    assert models.of("Strays", "core.return_rates", "rate", "origin = 'hatchery'") == [(None,), (None,)]
+
+
+def test_fish_examined_for_origin_give_each_class_its_own_natural_share(models):
+    assert rates(models, "Examined", "adults") == approx((1000 * run_of(2012) + 200 * run_of(2013),))
 
 
 def test_a_blank_class_or_site_is_not_zero(models):

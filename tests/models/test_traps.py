@@ -134,6 +134,11 @@ def cases():
     for month, (count, recaptured) in zip((11, 12, 1, 2), WEEKS, strict=True):
         rows.add("trap_catches", population="Months", year=2020, period=month, count=count, days_covered=30)
         rows.add("trap_trials", population="Months", year=2020, period=month, released=99, recaptured=recaptured)
+    for day in (0, 3, 6, 11, 14):
+        span = {"date": APRIL + timedelta(day), "days_covered": None if day == 11 else 3, "hours_fished": 72}
+        rows.add("trap_catches", population="Outage", count=30, **span)
+    rows.weeks("Apart stages", life_stage="smolt")
+    rows.add("smolts", population="Apart stages", year=2019, life_stage="parr", smolts=500)
     rows.weeks("Sole", weeks=((10, 1), (400, None), (300, None)))
     rows.weeks("No fry back", life_stage="smolt")
     rows.weeks("No fry back", weeks=[(count, 0) for count, _ in WEEKS], life_stage="fry")
@@ -388,3 +393,11 @@ def test_the_smoothed_estimate_follows_a_daily_covariate_and_passes_over_a_thin_
     models = Models(rows.save(tmp_path, chosen + 'smolt_method = "smoothed"'))
     whole, thin = models.of("A", "core.trap_estimates", "year, fish, covariate_effect, reason")
     assert whole[1:3] == approx((140_000, -0.8), rel=0.1) and thin[1] is None and "needs 4 weeks" in thin[3]
+
+
+def test_a_row_that_takes_the_usual_span_counts_its_hours_once(models):
+    assert sum(days for (days,) in models.of("Outage", "steps.trap_calendar", "days_fished")) == 15
+
+
+def test_a_life_stage_that_only_the_estimates_of_other_years_have_is_named(models):
+    assert "lists no parr in 2020" in models.warnings("Apart stages")
