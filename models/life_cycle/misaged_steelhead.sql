@@ -12,18 +12,21 @@ with
         from steps.samples
         where age is not null
         union
-        select population, 'natural', fresh_age + salt_age is not null
+        select population, 'natural', fresh_age + salt_age + 1 = age
         from raw.spawner_estimates
         where age is not null
         union
-        select population, 'hatchery', fresh_age + salt_age is not null
+        select population, 'hatchery', fresh_age + salt_age + 1 = age
         from raw.spawner_estimates
         where age is not null and coalesce(hatchery_spawners, total_spawners) is not null
         union
-        select population, 'natural', fresh_age + salt_age is not null
+        select population, 'natural', fresh_age + salt_age + 1 = coalesce(age, fresh_age + salt_age + 1)
         from raw.brood_tables
         union
-        select population, 'natural', fresh_age + salt_age is not null or classes_across is not null
+        select
+            population,
+            'natural',
+            fresh_age + salt_age + 1 = coalesce(age, fresh_age + salt_age + 1) or classes_across is not null
         from raw.age_composition
     ),
     borrowed as (

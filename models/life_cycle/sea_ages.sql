@@ -104,9 +104,20 @@ with
     releases as (
         select population, 'hatchery' as origin, brood_year, min(year) as smolt_year
         from steps.hatchery_smolts
-        where population not in (select population from steps.misaged_steelhead where origin = 'hatchery')
         group by population, brood_year
         having count(*) = 1 and not bool_or(is_year_assumed)
+    ),
+    true_years as (
+        -- Steelhead whose scales give a year too many may still be aged mostly by tags.
+        select population, year
+        from steps.samples
+        where ages_of = 'hatchery' and age is not null
+        group by population, year
+        having 2 * sum(case when fresh_age + salt_age + 1 = age then fish else 0 end) < sum(fish)
+        except
+        select population, year
+        from staging.age_classes
+        where origin = 'hatchery'
     ),
     offers as (
         select
@@ -119,7 +130,12 @@ with
             1 as precedence
         from cells
         join releases using (population, origin)
-        where brood_year = year - age
+        where
+            brood_year = year - age
+            and (
+                (population, origin) not in (select (population, origin) from steps.misaged_steelhead)
+                or (population, year) in (select (population, year) from true_years)
+            )
         union all
         select cells.*, salt_age, share, spawner_share, case when is_sample then total end, 'measured', 2
         from cells

@@ -23,7 +23,8 @@ with
             count(distinct year) over (partition by population, origin, age) as years_known,
             not is_borrowed
             and adults > 0
-            and adults >= 0.05 * max(adults) over (partition by population, origin) as is_many
+            and adults
+            >= 0.05 * max(case when not is_borrowed then adults end) over (partition by population, origin) as is_many
         from steps.return_classes
         semi join years using (population, origin, year)
         where adults is not null

@@ -93,7 +93,7 @@ with
             own_year,
             'its trap lists no '
             || stage
-            || ' in {years}, though the estimates of other years have them. They count as 0.'
+            || ' in {years}, though the estimates of other years have them. Unless they go by another name there, they count as 0.'
         from used
         join
             (
@@ -101,9 +101,9 @@ with
                 from used
                 where method = 'estimate' and fish * survival > 0
             ) as estimated using (population)
-        where method <> 'estimate' and life_stage is not null
+        where method <> 'estimate'
         group by population, own_year, stage
-        having not bool_or(life_stage = stage)
+        having not bool_or(coalesce(life_stage, stage) = stage)
         union all
         select
             'warning',

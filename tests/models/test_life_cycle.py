@@ -54,6 +54,10 @@ def add_awkward_year(rows, year):
     add("spawner_estimates", "Stated", age=4, fresh_age=2, natural_spawners=500 * run_of(year))
     add("spawner_estimates", "Strays", natural_spawners=500, hatchery_spawners=100 if year == 2015 else 6)
     add("age_samples", "Strays", age="1.3", origin="natural", count=50)
+    hatchery = {2010: 0, 2011: 0, 2012: 30, 2013: 600}.get(year, 1000)
+    add("spawner_estimates", "Jacks aged", natural_spawners=500, hatchery_spawners=hatchery)
+    if year > 2010:
+        add("hatchery_releases", "Jacks aged", brood_year=year - 2, released=20_000)
     add("smolts", "Examined", age=2, smolts=10_000)
     for age, natural in (("1.3", 20), ("2.2", 100)):
         examined = {"natural_sampled": natural, "hatchery_sampled": 100 - natural}
@@ -133,6 +137,7 @@ def cases():
     for year in (2011, 2014):
         rows.add("hatchery_releases", population="Strays", brood_year=year - 2, year=year, released=20_000)
     rows.add("age_samples", population="Strays", year=2015, age="1.1", origin="hatchery", count=30)
+    rows.add("age_samples", population="Jacks aged", year=2012, age="1.1", origin="hatchery", count=30)
     for salt, share, eggs in ((1, 0.5, 3000), (2, 0.8, 5000)):
         rows.add("fecundities", population="Sea ages", salt_age=salt, female_share=share, eggs_per_female=eggs)
     for name in dict.fromkeys(
@@ -237,6 +242,10 @@ def test_a_new_hatcherys_jacks_are_not_all_its_adults(models):
 
 def test_unaged_strays_do_not_make_a_new_hatchery_an_old_one(models):
     assert models.of("Strays", "core.return_rates", "rate", "origin = 'hatchery'") == [(None,), (None,)]
+
+
+def test_a_hatchery_whose_jacks_alone_were_aged_has_no_rate(models):
+    assert set(models.of("Jacks aged", "core.return_rates", "rate", "origin = 'hatchery'")) == {(None,)}
 
 
 def test_fish_examined_for_origin_give_each_class_its_own_natural_share(models):

@@ -16,10 +16,15 @@ FORMS = {
     "both winters": lambda fresh, salt, year: {"age": f"{fresh}.{salt}"},
     "total and fresh": lambda fresh, salt, year: {"age": fresh + salt, "fresh_age": fresh},
     "total and salt": lambda fresh, salt, year: {"age": fresh + salt, "salt_age": salt},
+    "all three": lambda fresh, salt, year: {"age": fresh + salt, "fresh_age": fresh, "salt_age": salt},
     "tagged": lambda fresh, salt, year: {"age": f"{fresh}.{salt}", "known_age": fresh + salt},
     "changing": lambda fresh, salt, year: FORMS["total and fresh" if year % 2 else "total and salt"](fresh, salt, year),
 }
 CASES = {f"{natural}, {hatchery}": (natural, hatchery) for natural, hatchery in product(FORMS, FORMS)}
+# A tag alone gives no winters, so it needs the year of release.
+FORMS["tags after scales"] = lambda fresh, salt, year: (
+    {"age": f"{fresh}.{salt}"} if year == YEARS[0] else {"known_age": fresh + salt}
+)
 
 
 def smolts_of(year):
@@ -37,7 +42,8 @@ def add_population(rows, name, natural, hatchery):
     for year in YEARS:
         run = adults_of(year, 1) + adults_of(year, 2)
         rows.add("smolts", population=name, year=year, age=2, smolts=smolts_of(year))
-        rows.add("hatchery_releases", population=name, brood_year=year - 1, released=smolts_of(year))
+        dated = {"year": year} if hatchery == "tags after scales" else {}
+        rows.add("hatchery_releases", population=name, brood_year=year - 1, released=smolts_of(year), **dated)
         rows.add("spawner_estimates", population=name, year=year, natural_spawners=run, hatchery_spawners=run)
         for salt, (origin, form, fresh) in product((1, 2), (("natural", natural, 2), ("hatchery", hatchery, 1))):
             ages = FORMS[form](fresh, salt, year)
@@ -49,6 +55,7 @@ def models(tmp_path_factory):
     rows = Rows()
     for name, forms in CASES.items():
         add_population(rows, name, *forms)
+    add_population(rows, "Tags", "total and salt", "tags after scales")
     rows.add("populations", population="Borrower", species="steelhead", ages_from="both winters, tagged")
     for year in YEARS:
         rows.add("smolts", population="Borrower", year=year, age=2, smolts=10_000)
@@ -56,11 +63,15 @@ def models(tmp_path_factory):
     return Models(rows.save(tmp_path_factory.mktemp("steelhead")))
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [*CASES, "Tags"])
 def test_the_way_that_ages_are_written_changes_no_rate_or_egg(models, name):
     found = models.of(name, "core.return_rates", "rate", "smolt_year BETWEEN 2008 AND 2010")
     assert [rate for (rate,) in found] == approx([0.1] * 6)
     assert models.of(name, "core.eggs", "eggs", "year = 2008") == [(approx(400 * 3000 + 600 * 5000),)]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_winters_in_fresh_water_are_as_written(models, name):
     assert set(models.of(name, "core.sea_ages", "origin, fresh_age")) == {("natural", 2), ("hatchery", 1)}
 
 
