@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from broodyear.report.exports.cax.submission import ALPHA, Draft, Fields, rounded
+from broodyear.report.exports.cax.submission import Draft, Fields, limits_of, rounded
 from broodyear.report.exports.dropped import (
     DESCRIPTION,
     FILLED_YEARS,
@@ -113,9 +113,7 @@ def _estimates(draft: Draft, brood: Brood) -> Fields:
         explanation = f"{100 * (1 - brood['coverage']):.2f}% of recruits are extrapolated"
         fields |= {"RecruitsMissing": "Yes", "RecruitsMissingExplanation": explanation}
     for quantity, name in (("recruits", "Recruits"), ("recruits_per_spawner", "RperS")):
-        lower, upper = (brood["limits"] or {}).get(quantity, (None, None))
-        if lower is not None and upper is not None:
-            fields |= {f"{name}LowerLimit": lower, f"{name}UpperLimit": upper, f"{name}Alpha": ALPHA}
+        fields |= limits_of(name, fields[name], None, (brood["limits"] or {}).get(quantity))
     return fields | harvest_fields(draft, brood, year)
 
 
