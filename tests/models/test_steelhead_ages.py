@@ -12,6 +12,7 @@ from support.river_simulator import Rows
 from support.sql import Models
 
 YEARS = range(2005, 2014)
+TABLES = ("spawner_estimates", "age_composition", "brood_tables")
 FORMS = {
     "both winters": lambda fresh, salt, year: {"age": f"{fresh}.{salt}"},
     "total and fresh": lambda fresh, salt, year: {"age": fresh + salt, "fresh_age": fresh},
@@ -50,6 +51,22 @@ def add_population(rows, name, natural, hatchery):
             rows.add("age_samples", population=name, year=year, origin=origin, count=adults_of(year, salt) / 10, **ages)
 
 
+def add_stated_ages(rows, table):
+    """A population of the table's name, whose ages are there: the true total beside both kinds of winter."""
+    rows.add("populations", population=table, species="steelhead", run="winter", river_winters=0)
+    for year in YEARS:
+        when = {"population": table, "year": year}
+        rows.add("smolts", **when, age=2, smolts=10_000)
+        ages = FORMS["all three"](2, 2, year)
+        if table == "brood_tables":
+            rows.add(table, population=table, brood_year=year, recruits=1000, spawners=1000, **ages)
+        elif table == "age_composition":
+            rows.add(table, **when, proportion=1, **ages)
+            rows.add("spawner_estimates", **when, natural_spawners=1000)
+        else:
+            rows.add(table, **when, natural_spawners=1000, **ages)
+
+
 @pytest.fixture(scope="module")
 def models(tmp_path_factory):
     rows = Rows()
@@ -60,6 +77,8 @@ def models(tmp_path_factory):
     for year in YEARS:
         rows.add("smolts", population="Borrower", year=year, age=2, smolts=10_000)
         rows.add("spawner_estimates", population="Borrower", year=year, natural_spawners=500)
+    for table in TABLES:
+        add_stated_ages(rows, table)
     return Models(rows.save(tmp_path_factory.mktemp("steelhead")))
 
 
@@ -86,3 +105,8 @@ def test_recruits_are_set_against_smolts_only_where_total_ages_are_true(models, 
 def test_borrowed_ages_are_as_early_as_their_lenders(models):
     assert models.of("Borrower", "core.life_cycle", "recruits_per_smolt", "brood_year = 2007") == [(None,)]
     assert "a brood early" in models.warnings("Borrower")
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_a_true_total_age_beside_both_winters_is_believed_in_every_table(models, table):
+    assert models.of(table, "core.life_cycle", "recruits_per_smolt", "brood_year = 2007") == [(approx(0.1),)]
