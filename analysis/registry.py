@@ -1,7 +1,21 @@
 """Lists every analysis, in the order of running. One may read the results of those before it."""
 
-from broodyear.analysis import agencies, forecasts, ipm, predator, status, trend, unknown_names, viability, whales
+from broodyear.analysis import (
+    agencies,
+    esu_totals,
+    forecasts,
+    ipm,
+    predator,
+    status,
+    trend,
+    unknown_names,
+    viability,
+    whales,
+)
 from broodyear.analysis.futures import pva
+from broodyear.analysis.goals import coming_run
+from broodyear.analysis.goals import record as goal_record
+from broodyear.analysis.inseason import run as inseason
 from broodyear.analysis.management import (
     harvest_rules,
     hindcast,
@@ -24,6 +38,7 @@ from broodyear.analysis.stock_recruit import fits as recruit_fits
 ANALYSES = (
     unknown_names.ANALYSIS,
     trend.ANALYSIS,
+    esu_totals.ANALYSIS,
     recruits_per_spawner.ANALYSIS,
     recruit_errors.ANALYSIS,
     life_cycle.ANALYSIS,
@@ -50,6 +65,9 @@ ANALYSES = (
     *agencies.ANALYSES,
     *ipm.ANALYSES,
     *forecasts.ANALYSES,
+    goal_record.ANALYSIS,
+    coming_run.ANALYSIS,
+    *inseason.ANALYSES,
     harvest_rules.ANALYSIS,
     *predator.ANALYSES,
     *whales.ANALYSES,

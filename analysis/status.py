@@ -10,11 +10,14 @@ import polars as pl
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.futures import conditions, pva, risk
 from broodyear.analysis.futures.conditions import Conditions, scenario_of
+from broodyear.analysis.goals.coming_run import GOAL_FORECAST
+from broodyear.analysis.goals.record import RECORD
 from broodyear.analysis.outlook import counts, ensemble
 from broodyear.analysis.outlook.hatchery import DEPENDENCE
 from broodyear.analysis.predator.tables import EFFECTS
 from broodyear.analysis.trend import LINE_TRENDS, TREND, failing_lines
 from broodyear.schema.errors import spans
+from broodyear.schema.goals import ESCAPEMENT, HATCHERY, NATURAL, RECOVERY
 from broodyear.schema.settings.outlook import ENSEMBLE
 from broodyear.schema.settings.scenarios import Scenario
 from broodyear.schema.tables import DATA_FLAGS, POPULATION, Table, integer, number, text
@@ -30,7 +33,8 @@ FALLBACK_METHODS = ("ricker_pva", "ipm", "joint_ipm", "capm", "popcycle", "preda
 
 STATUS = Table(
     "results.status",
-    "Each population at a glance. The risks are of quasi-extinction, counted from its last year",
+    "Each population at a glance: its spawners, its goal and its risk. These are the headline risks, and the ones to "
+    "quote. They are of quasi-extinction, counted from its last year",
     (
         POPULATION,
         integer("last_year", "Last year with a count of spawners"),
@@ -63,6 +67,17 @@ STATUS = Table(
         number("rrs", "Relative reproductive success that they assume for hatchery spawners"),
         text("scenario", "Their scenario"),
         integer("models", "Models behind lowest_risk and highest_risk, counting each rrs"),
+        number("goal_lower", "Fewest spawners that met the escapement goal of the last year that is judged"),
+        number("goal_upper", "Top of that goal's range"),
+        integer("goal_year", "That year: the last with spawners and an escapement goal"),
+        text("goal_outcome", "Its outcome: below, met or above"),
+        integer("goal_years", "Years with spawners and an escapement goal"),
+        integer("years_met", "Those of them in which it was met, or passed"),
+        text("met_in", "Those years, in words. NULL if there are none"),
+        number("recovery_target", "The recovery target of the last year with spawners and one"),
+        text("recovery_met_in", "The years in which the recovery target was reached. NULL if there are none"),
+        number("goal_probability", "Chance that the coming run meets its escapement goal, at recent harvest rates"),
+        number("allowed_catch", "Natural-origin fish that this goal leaves to catch, as in results.goal_forecast"),
     ),
     key=("population",),
 )
@@ -75,6 +90,8 @@ RESULTS_READ = (
     risk.RISK_BY_YEAR,
     risk.ASSUMPTIONS,
     EFFECTS,
+    RECORD,
+    GOAL_FORECAST,
 )
 CASE = ("method", "model", "rrs", "scenario")
 
@@ -197,6 +214,27 @@ def _cautions(
         yield "models disagree widely"
 
 
+def _goals(task: Task) -> dict[str, Any]:
+    """Return the columns on the goals for spawners: their record, and the coming run against them."""
+    judged = task.tables[RECORD.name].filter(pl.col("origin") != HATCHERY).drop_nulls("outcome").sort("year")
+    escapement, recovery = judged.filter(kind=ESCAPEMENT), judged.filter(kind=RECOVERY)
+
+    def years_met(rows: pl.DataFrame) -> list[int]:
+        return rows.filter(pl.col("outcome") != "below")["year"].to_list()
+
+    columns: dict[str, Any] = {}
+    for last in escapement.tail(1).to_dicts():
+        columns |= {f"goal_{name}": last[name] for name in ("lower", "upper", "year", "outcome")}
+        columns |= {"goal_years": len(escapement), "years_met": len(years_met(escapement))}
+        columns["met_in"] = spans(years_met(escapement), max_items=1000) or None
+    for last in recovery.tail(1).to_dicts():
+        columns["recovery_target"] = last["lower"]
+        columns["recovery_met_in"] = spans(years_met(recovery), max_items=1000) or None
+    for coming in task.tables[GOAL_FORECAST.name].filter(origin=NATURAL, kind=ESCAPEMENT).to_dicts():
+        columns |= {"goal_probability": coming["probability"], "allowed_catch": coming["allowed_catch"]}
+    return columns
+
+
 def _describe(task: Task, latest: int) -> None:
     """Emit one population's row of results.status. `latest` is the last year of the project's spawners."""
     # A separate task drops the notes on its conditions, which the projections have already made.
@@ -219,6 +257,7 @@ def _describe(task: Task, latest: int) -> None:
         cautions="; ".join(_cautions(task, observed, by_100, headline.get(100), latest)) or None,
         risk_source=_source(task, cases, len(observed.years)),
         models=len(by_100),
+        **_goals(task),
         **dict(zip(CASE, cases[0] if cases else (), strict=False)),
     )
 

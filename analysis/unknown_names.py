@@ -15,6 +15,7 @@ def run(task: Task) -> None:
     named = (
         ("status_trends.process_variance", "ESU", settings.status_trends.process_variance),
         ("percentile_goals.precise_populations", "population", settings.percentile_goals.precise_populations or ()),
+        ("inseason.catchability_changes", "population", settings.inseason.catchability_changes),
         *((f"scenarios.{name}", "fishery", each.fishery_multipliers) for name, each in settings.scenarios.items()),
     )
     problems = []
@@ -31,12 +32,13 @@ ANALYSIS = Analysis(
     name="names",
     title="Names in the settings",
     reads=("core.populations", "core.losses"),
-    settings=("status_trends", "percentile_goals", "scenarios"),
+    settings=("status_trends", "percentile_goals", "scenarios", "inseason"),
     returns=(),
     run=run,
     is_enabled=lambda settings: (
         settings.status_trends.enabled
         or settings.percentile_goals.enabled
+        or bool(settings.inseason.catchability_changes)
         or any(scenario.fishery_multipliers for scenario in settings.scenarios.values())
     ),
     is_per_population=False,

@@ -97,7 +97,8 @@ def spawner_rules(raw: RawData) -> Iterator[Rule]:
 def _has_spawners(raw: RawData) -> Rule:
     """Return the rule that a population has spawners somewhere, though one file may give only catch or origin."""
     counts = in_file(raw, SPAWNER_ESTIMATES, "natural_spawners") | in_file(raw, SPAWNER_ESTIMATES, "total_spawners")
-    counted = names_in(raw, "population", "brood_tables", "population_parts", *SURVEYS)
+    # A forecast from an index needs only the runs.
+    counted = names_in(raw, "population", "brood_tables", "population_parts", "run_indices", *SURVEYS)
     is_counted = pl.col("population").is_in(list(counted | names_in(raw, "site", "dam_counts")))
     return never(
         "Some file gives each population's spawners",

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import polars as pl
 
-from broodyear.expectations import annual, broods, field_records, harvest, smolts, surveys, viability, whales
+from broodyear.expectations import annual, broods, field_records, goals, harvest, smolts, surveys, viability, whales
 from broodyear.expectations.rules import Row, Rule, among, declared_rules, names_in, never
 from broodyear.schema.catalog import tables_with
 from broodyear.schema.errors import quoted
@@ -13,7 +13,7 @@ from broodyear.schema.inputs import InputTable
 from broodyear.schema.raw import RawData
 
 OWN_RULES = tuple(
-    subject.RULES for subject in (annual, broods, field_records, harvest, smolts, surveys, viability, whales)
+    subject.RULES for subject in (annual, broods, field_records, goals, harvest, smolts, surveys, viability, whales)
 )
 # Without a populations table of the user's, these say which populations there are.
 NAMING_TABLES = [table.stem for table in tables_with("names_populations")]

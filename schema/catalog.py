@@ -8,6 +8,7 @@ from broodyear.schema import (
     field_records,
     field_rules,
     forecasts,
+    goals,
     harvest,
     inputs,
     removals,
@@ -36,6 +37,7 @@ INPUT_TABLES: dict[str, InputTable] = {
         *field_rules.TABLES,
         *covariates.TABLES,
         *forecasts.TABLES,
+        *goals.TABLES,
         *viability.TABLES,
         *whales.TABLES,
     )

@@ -1,7 +1,7 @@
-"""This module declares the input tables of the pre-season forecasts."""
+"""This module declares the input tables of the forecasts."""
 
 from broodyear.schema.inputs import FRESH_AGE, SALT_AGE, TOTAL_AGE, InputTable, fish
-from broodyear.schema.tables import POPULATION, YEAR, text
+from broodyear.schema.tables import DATE, POPULATION, YEAR, number, text
 
 AGENCY_FORECASTS = InputTable(
     "raw.agency_forecasts",
@@ -20,4 +20,25 @@ AGENCY_FORECASTS = InputTable(
     key=("population", "year", "agency", "age", "fresh_age", "salt_age"),
 )
 
-TABLES = (AGENCY_FORECASTS,)
+RUN_INDICES = InputTable(
+    "raw.run_indices",
+    "A daily index of the run, such as a test fishery's catch for its effort, for forecasts in the season",
+    (
+        POPULATION,
+        DATE,
+        YEAR,
+        number("daily_index", "The day's own index. Blank is not fished", synonyms=("index", "cpue"), minimum=0),
+        number(
+            "cumulative_index",
+            "The season's index up to and including that day. Where a season has it, daily_index is not used",
+            synonyms=("ccpue", "cumulative_cpue"),
+            minimum=0,
+        ),
+    ),
+    required=("population", "date"),
+    one_of=(("daily_index", "cumulative_index"),),
+    key=("population", "date"),
+    roles=("dated",),
+)
+
+TABLES = (AGENCY_FORECASTS, RUN_INDICES)

@@ -1,5 +1,5 @@
 """Makes pre-season forecasts of next year's run and of each past year's, and scores the past ones."""
 
-from broodyear.analysis.forecasts import run, skill
+from broodyear.analysis.forecasts import hatchery, run, skill
 
-ANALYSES = (run.ANALYSIS, skill.ANALYSIS)
+ANALYSES = (run.ANALYSIS, hatchery.ANALYSIS, skill.ANALYSIS)

@@ -1,7 +1,9 @@
 """Works out the ensemble's weights and every forecast's interval, from the errors of earlier forecasts."""
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 from broodyear.analysis.forecasts.models import log_offset
 from broodyear.analysis.forecasts.record import mean_known
@@ -40,10 +42,30 @@ def combine(
     return np.maximum(np.exp((weights * logs).sum(axis=0)) - offset[:, 0], 0), weights
 
 
-def bounds(
-    medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the 95% bounds of [model, series] medians: Student's t times the RMS of earlier log errors."""
+class Spread(NamedTuple):
+    """How runs stray from their forecasts: ln((run + offset) / (median + offset)) is `error` times a Student's t."""
+
+    error: np.ndarray
+    degrees_of_freedom: np.ndarray
+    offset: np.ndarray
+
+    def bounds(self, medians: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the bounds of the 95% intervals."""
+        return np.minimum(self.quantile(0.025, medians), medians), np.maximum(self.quantile(0.975, medians), medians)
+
+    def quantile(self, probability: float, median: np.ndarray | float) -> np.ndarray:
+        """Return the run that has this probability of not being reached."""
+        factor = np.exp(stdtrit(self.degrees_of_freedom, probability) * self.error)
+        return np.maximum((median + self.offset) * factor - self.offset, 0)
+
+    def chance_of(self, fish: np.ndarray, median: float) -> np.ndarray:
+        """Return the probability that a run is at least so many fish."""
+        margin = np.log((median + self.offset) / (np.maximum(fish, 0) + self.offset))
+        return np.where(fish <= 0, 1, stdtr(self.degrees_of_freedom, (margin + 1e-12) / np.maximum(self.error, 1e-15)))
+
+
+def spread(earlier: np.ndarray, fish: np.ndarray, years: int, lines: int = 1) -> Spread:
+    """Return the spread of [model, series] forecasts, from the root mean square of their earlier log errors."""
     offset = log_offset(fish, lines)
     # A line without fish is forecast exactly, which says nothing of the others.
     fish = np.where((fish[-1] == 0) & (lines > 1) & fish[-1].any(), np.nan, fish)
@@ -57,10 +79,7 @@ def bounds(
     prior = mean_known(changes)
     prior[np.isnan(prior)] = prior[-1]
     variance = (np.nansum(squares, axis=2) + PRIOR_ERRORS * prior) / count
-    factor, offset = np.exp(stdtrit(count, 0.975) * np.sqrt(variance)), offset[:, 0]
-    return np.clip((medians + offset) / factor - offset, 0, medians), np.maximum(
-        (medians + offset) * factor - offset, medians
-    )
+    return Spread(np.sqrt(variance), count, offset[:, 0])
 
 
 def means(medians: np.ndarray, earlier: np.ndarray, fish: np.ndarray, years: int) -> np.ndarray:

@@ -92,7 +92,8 @@ class Forecaster:
             np.array([*(past.measured[part].sum(axis=0) for part in parts), past.fish.sum(axis=0)]),
             settings.error_years,
         )
-        lower, upper = ensemble.bounds(medians, *record, past.lines)
+        spread = ensemble.spread(*record, past.lines)
+        lower, upper = spread.bounds(medians)
         means = ensemble.means(medians, *record)
         # A scarce age has large errors, but can't outnumber the run.
         upper = np.minimum(upper, upper[:, -1:])
@@ -115,11 +116,28 @@ class Forecaster:
                     observed=observed,
                     is_next=bool(is_next),
                     notes=[*notes, None],
+                    log_error=spread.error[row],
+                    degrees_of_freedom=spread.degrees_of_freedom[row],
+                    log_offset=spread.offset,
                 )
             elif is_next:
                 self.task.skip(f"the model {name} has no forecast of {year}, as {prediction.reasons[-1]}")
         if is_next:
             self._explain(year, past, predictions, weights)
+
+    def forecast_every_year(self) -> None:
+        """Emit the forecasts of each past year that has enough before it, and of the coming run."""
+        last = self.record.last_year
+        for year in self.record.years[1:].tolist():
+            try:
+                self.forecast(year)
+            except EmptyLine:
+                continue
+            except Skip as skip:
+                if year > last:
+                    self.task.skip(f"it has no forecast of {year}: {skip}")
+            if year > last:
+                break
 
     def _explain(self, year: int, past: Past, predictions: dict[str, Prediction], weights: np.ndarray) -> None:
         """Emit the ensemble's weights for the coming run, and note what weakens its forecast."""
@@ -195,17 +213,7 @@ def run(task: Task) -> None:
     if not task.is_among(task.settings.forecast.populations):
         return
     forecaster = Forecaster(task)
-    last = forecaster.record.last_year
-    for year in forecaster.record.years[1:].tolist():
-        try:
-            forecaster.forecast(year)
-        except EmptyLine:
-            continue
-        except Skip as skip:
-            if year > last:
-                task.skip(f"it has no forecast of {year}: {skip}")
-        if year > last:
-            break
+    forecaster.forecast_every_year()
     _emit_agencies(forecaster)
     if len(fitted := task.tables[ipm.FORECAST.name].filter("is_converged", rrs=task.settings.rrs[0])):
         _emit_others(forecaster, "ipm", fitted.select("year", "age", "median", "lower", "upper"))

@@ -23,6 +23,9 @@ FORECAST = Table(
             "mean", "The fish to expect on average, which is the figure to add over runs. NULL for ipm and agencies"
         ),
         text("notes", "Why a simpler model stood in for this age"),
+        number("log_error", "The scale of the Student's t that ln((run + log_offset) / (median + log_offset)) follows"),
+        integer("degrees_of_freedom", "That distribution's degrees of freedom"),
+        number("log_offset", "Fish added before taking logarithms"),
     ),
     key=("population", "model", "year", "age"),
 )

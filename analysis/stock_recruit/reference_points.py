@@ -12,6 +12,7 @@ from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.kernels.curves import CURVES, Curve
 from broodyear.analysis.posterior import interval
 from broodyear.analysis.stock_recruit.tables import DRAWS, FIT
+from broodyear.analysis.time_series import measured_years, surveys
 from broodyear.schema.models import MODELS
 from broodyear.schema.tables import INTERVAL, Table, flag, number, text
 
@@ -19,6 +20,8 @@ GOOD_YIELD = 0.9
 PROFILE_POINTS = 60
 YIELD_SHARES = (0.7, 0.8, GOOD_YIELD)
 GOAL_CHANCES = (0.7, 0.8, 0.9)
+# The share of yield and its chance, in the order in which a range is sought to suggest.
+SUGGESTED = [(share, chance) for chance in (0.8, 0.7) for share in sorted(YIELD_SHARES, reverse=True)]
 CORRECTED = ("smsy", "umsy", "seq")
 FIT_KEY = tuple(column.name for column in FIT)
 
@@ -55,7 +58,8 @@ YIELD_PROFILE = Table(
 GOALS = Table(
     "results.escapement_goals",
     "The range of escapements that have at least a given chance of a given share of maximum sustained yield. Use it "
-    "where there is a stock-recruit fit. results.percentile_goals needs only spawners",
+    "where there is a stock-recruit fit, and start from the row that is_suggested. results.percentile_goals needs "
+    "only spawners, and results.goal_record has the adopted goals",
     (
         *FIT,
         flag("is_corrected", "Whether it is for mean recruits, with the lognormal correction, or for median ones"),
@@ -64,6 +68,12 @@ GOALS = Table(
         number("lower_goal", "Fewest effective spawners that have that chance; NULL if no escapement has"),
         number("upper_goal", "Most effective spawners that have it; NULL if no escapement has"),
         number("highest_probability", "The chance at the best escapement"),
+        flag(
+            "is_suggested",
+            "Whether this is the one range to start from. It is the main fit's, for mean recruits, with the highest "
+            "yield_share that has an 80% chance, or failing any, a 70% chance",
+        ),
+        text("caution", "How the range lies outside the escapements ever seen. NULL if it lies within them"),
     ),
     key=(*FIT_KEY, "is_corrected", "yield_share", "probability"),
 )
@@ -74,10 +84,11 @@ def run(task: Task) -> None:
     if task.tables[DRAWS.name].is_empty():
         raise Skip("it has no stock-recruit fit")
     for (model, rrs), draws in task.tables[DRAWS.name].group_by("model", "rrs", maintain_order=True):
-        emit_points(task, {"model": model, "rrs": rrs}, CURVES[MODELS[model].curve], draws)
+        is_main = (model, rrs) == (task.settings.stock_recruit.models[0], task.settings.rrs[0])
+        emit_points(task, {"model": model, "rrs": rrs}, CURVES[MODELS[model].curve], draws, is_main=is_main)
 
 
-def emit_points(task: Task, case: dict[str, Any], curve: Curve, draws: pl.DataFrame) -> None:
+def emit_points(task: Task, case: dict[str, Any], curve: Curve, draws: pl.DataFrame, *, is_main: bool = False) -> None:
     """Emit one fit's reference points, yield profile and escapement goals. `draws` has alpha, beta, sigma and phi."""
     profiles = {}
     for is_corrected in (False, True):
@@ -91,7 +102,7 @@ def emit_points(task: Task, case: dict[str, Any], curve: Curve, draws: pl.DataFr
         if len(alpha) and points:
             grid, chances = _profiles(curve, alpha, beta, points, len(draws))
             profiles[is_corrected] = grid, chances[GOOD_YIELD]
-            _emit_goals(task, case | {"is_corrected": is_corrected}, grid, chances)
+            _emit_goals(task, case | {"is_corrected": is_corrected}, grid, chances, is_main and is_corrected)
     if len(profiles) == 2:
         (grid, chance), corrected = profiles.values()
         columns = {"probability": chance, "probability_corrected": np.interp(grid, *corrected)}
@@ -124,25 +135,56 @@ def _profiles(
     return grid, chances(grid)
 
 
-def _emit_goals(task: Task, case: dict[str, object], grid: np.ndarray, chances: dict[float, np.ndarray]) -> None:
+def _emit_goals(
+    task: Task, case: dict[str, Any], grid: np.ndarray, chances: dict[float, np.ndarray], suggests: bool
+) -> None:
     """Emit the range of escapements over which each yield profile reaches each of `GOAL_CHANCES`."""
+    suggested = next(((share, wanted) for share, wanted in SUGGESTED if chances[share].max() >= wanted), None)
+    seen = _escapements_seen(task, case["rrs"])
     for share, profile in chances.items():
         for wanted in GOAL_CHANCES:
-            bounds = {}
+            columns: dict[str, Any] = {}
             if len(good := np.flatnonzero(profile >= wanted)):
-                edges = {
-                    "lower_goal": [max(good[0] - 1, 0), good[0]],
-                    "upper_goal": [min(good[-1] + 1, len(grid) - 1), good[-1]],
-                }
-                bounds = {name: np.interp(wanted, profile[pair], grid[pair]) for name, pair in edges.items()}
-            task.emit(GOALS, **case, yield_share=share, probability=wanted, **bounds, highest_probability=profile.max())
+                edges = ([max(good[0] - 1, 0), good[0]], [min(good[-1] + 1, len(grid) - 1), good[-1]])
+                lower, upper = (float(np.interp(wanted, profile[pair], grid[pair])) for pair in edges)
+                columns = {"lower_goal": lower, "upper_goal": upper, "caution": _caution(lower, upper, seen)}
+            task.emit(
+                GOALS,
+                **case,
+                yield_share=share,
+                probability=wanted,
+                **columns,
+                highest_probability=profile.max(),
+                is_suggested=suggests and (share, wanted) == suggested,
+            )
+
+
+def _escapements_seen(task: Task, rrs: float) -> np.ndarray:
+    """Return the effective spawners of every year in which they were measured."""
+    if "core.spawners" not in task.tables:
+        return np.zeros(0)
+    effective = pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners")
+    known = pl.coalesce(effective, pl.when(rrs == 1).then("total_spawners"))
+    return measured_years(surveys(task)).select(known).drop_nulls().to_series().to_numpy()
+
+
+def _caution(lower: float, upper: float, seen: np.ndarray) -> str | None:
+    """Return how a range lies outside the escapements seen, where only the curve's shape speaks for it."""
+    if not len(seen) or seen.min() <= lower <= upper <= seen.max():
+        return None
+    if upper < seen.min() or lower > seen.max():
+        where = f"it lies wholly {'below' if upper < seen.min() else 'above'}"
+    else:
+        sides = (("below", lower < seen.min()), ("above", upper > seen.max()))
+        where = f"it reaches {' and '.join(side for side, applies in sides if applies)}"
+    return f"{where} the escapements ever seen, which were {seen.min():,.0f} to {seen.max():,.0f}"
 
 
 ANALYSIS = Analysis(
     name="reference_points",
     title="Reference points",
-    reads=(DRAWS.name,),
-    settings=(),
+    reads=(DRAWS.name, "core.populations", "core.spawners"),
+    settings=("stock_recruit", "rrs"),
     returns=TABLES,
     run=run,
     is_enabled=lambda settings: settings.reference_points.enabled and settings.stock_recruit.enabled,

@@ -54,7 +54,7 @@ with
             @_mean_of_classes(coalesce(repeat_share, 0), proportion) as share,
             @_all_sources(@_cite(age_composition)) as sources,
             1 as precedence
-        from raw.age_composition
+        from (@_closed_years(raw.age_composition)) as composition
         group by population, year, age
         having count(repeat_share) > 0
         union all

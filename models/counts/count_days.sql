@@ -29,7 +29,7 @@ with
             and season.year = series.year
             and season.species is not distinct from series.species
             and season.run is not distinct from series.run
-        where days_counted > 0
+        where days_counted > 0 and not is_open
     ),
     marked as (
         select *, substring(counted_days, date - make_date(year - 1, 1, 1) + 1, 1) = '1' as is_counted from every_day

@@ -23,7 +23,7 @@ with
             end as usable,
             -- With no minutes, a file may list only the hours that had fish.
             count(minutes) over ladder > 0 as is_sampled
-        from (@_with_years(dam_counts)) as counts
+        from (@_with_every_year(dam_counts)) as counts
         left join
             raw.water_clarity as water
             on water.site = counts.site

@@ -87,6 +87,12 @@ with
         from expected
         group by site, year, species, run
     ),
+    marked as (
+        select
+            days.*, judged.is_open is true as is_open, case when judged.is_open then judged.last_date end as open_until
+        from days
+        left join steps.judged_seasons as judged on @_same_run(judged, days) and judged.year = days.year
+    ),
     usual as (
         -- A run-timing curve also fills the days by which a season fell short of the site's median one.
         select
@@ -98,11 +104,14 @@ with
             quantile_disc(other.last_date + to_years(2001 - other.year), 0.5) as closes
         from days as own
         join
-            days as other
+            marked as other
             on other.site = own.site
             and other.species is not distinct from own.species
             and other.run is not distinct from own.run
-        where @fill_missing_days = 'run_timing' and (other.year <= own.year or not @fill_from_earlier_years)
+        where
+            @fill_missing_days = 'run_timing'
+            and not other.is_open
+            and (other.year <= own.year or not @fill_from_earlier_years)
         group by own.site, own.species, own.run, own.year
     ),
     seasons as (
@@ -114,11 +123,12 @@ with
                 least(first_date, (usual.opens + to_years(days.year - 2001))::date)
             ) as first_due,
             coalesce(
+                open_until,
                 ((days.year + coalesce(years_back - (last_day >= year_starts)::int, 0)) || '-' || last_day)::date,
                 greatest(last_date, (usual.closes + to_years(days.year - 2001))::date)
             ) as last_due,
             greatest(last_due - first_due + 1, 0) as days_due
-        from days
+        from marked as days
         left join
             usual
             on usual.site = days.site
@@ -144,5 +154,6 @@ select
     (
         days_due - length(replace(substring(whole::text, first_due - make_date(year - 1, 1, 1) + 1, days_due), '0', ''))
     )::int as days_missing,  -- The season's other days
-    whole::text as counted_days  -- A 1 for each day counted and a 0 for each other, from 1 January of the year before
+    whole::text as counted_days,  -- A 1 for each day counted and a 0 for each other, from 1 January of the year before
+    is_open::boolean as is_open  -- Whether it is still running. It then closes with the last day counted
 from seasons

@@ -24,7 +24,7 @@ with
             case when direction = 'downstream' then - count else count end as seen,
             seen as passed,
             false as is_sampled
-        from (@_with_years(dam_counts)) as counts
+        from (@_with_every_year(dam_counts)) as counts
         where hour is null
         union all
         select

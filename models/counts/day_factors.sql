@@ -10,7 +10,7 @@ with
     days as (
         select distinct
             counts.site, counts.species, counts.run, year, counts.date, strftime(counts.date, '%m-%d') as month_day
-        from (@_with_years(dam_counts)) as counts
+        from (@_with_every_year(dam_counts)) as counts
         where site in (select site from raw.passage_factors)
     ),
     strata as (

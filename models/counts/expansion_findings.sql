@@ -16,7 +16,7 @@ with
     nights as (select distinct site, year, date from steps.day_factors where night_share > 0),
     untimed as (
         select source_file, source_sheet, source_row
-        from (@_with_years(dam_counts)) as counts
+        from (@_with_every_year(dam_counts)) as counts
         where hour is not null and site in (select site from raw.dam_counts where minutes is not null)
         qualify minutes is null and count is not null and count(minutes) over (partition by site, label, year) > 0
     ),

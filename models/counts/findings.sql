@@ -18,6 +18,7 @@ with
                 partition by site, species, run, year
             ) as is_guesswork
         from core.passage
+        where not is_open
     ),
     lengths as (
         select
@@ -40,7 +41,8 @@ with
                 'going ' || nullif(direction, 'upstream'),
                 '(' || label || ')'
             ) as term
-        from steps.count_terms
+        from steps.count_terms as own
+        anti join steps.judged_seasons as judged on @_same_run(judged, own) and judged.year = own.year and is_open
     ),
     doubts as (
         select

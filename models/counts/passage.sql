@@ -61,6 +61,7 @@ with
             days_missing,
             first_date,
             last_date,
+            coalesce(running.is_open, false) as is_open,
             -- Adults are judged together, whatever their origin.
             sum(filled::decimal(18, 6)) over same_stage
             / nullif(sum((greatest(counted, 0) + filled)::decimal(18, 6)) over same_stage, 0) as fish_share,
@@ -77,6 +78,10 @@ with
             and season.year = by_origin.year
             and season.species is not distinct from by_origin.species
             and season.run is not distinct from by_origin.run
+        left join
+            (select site, species, run, year, is_open from steps.judged_seasons) as running
+            on @_same_run(running, by_origin)
+            and running.year = by_origin.year
         window same_stage as (partition by by_origin.site, by_origin.year, by_origin.species, by_origin.run, life_stage)
     )
 select
@@ -102,10 +107,12 @@ select
     (
         counted is not null
         and not lacks_term
+        and not is_open
         and (
             @fill_missing_days in ('none', 'zero')
             or greatest(filled_share, unfilled_share) <= @max_filled_share::double
         )
-    )::boolean as is_usable  -- Whether it gives spawners: not if over max_filled_share of its fish were filled, or of its days could not be
+    )::boolean as is_usable,  -- Whether it gives spawners: not while it is open, nor if over max_filled_share of its fish were filled, or of its days could not be
+    is_open::boolean as is_open  -- Whether the season is still running, so that fish is the count so far
 from judged
 order by site, year, species, run, life_stage, origin

@@ -44,7 +44,7 @@ with
                 ],
                 name -> name is not null
             ) as blanks
-        from raw.spawner_estimates
+        from (@_closed_years(raw.spawner_estimates)) as estimates
         window one_age as (partition by source_file, source_sheet, population, part, year, age)
     ),
     classes as (

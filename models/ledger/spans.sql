@@ -18,7 +18,10 @@ with
         from raw.predation
     ),
     every_year as (
-        select population, unnest(generate_series(min(year), max(year))) as year from mentioned group by population
+        select population, unnest(generate_series(min(year), max(year))) as year
+        from mentioned
+        anti join steps.open_years using (population, year)
+        group by population
     )
 select
     population::text as population,  -- Name of the population

@@ -85,7 +85,10 @@ with
                 then 'not_measured'
                 when list_has_any(names, ['mean_rates', 'mean_shares'])
                 then 'filled'
-                when harvest_method = 'assumed_zero' or names <> ['stock_shares'] or lacks_harvest
+                when
+                    harvest_method = 'assumed_zero'
+                    or not list_has_all(['stock_shares', 'unlanded_deaths'], coalesce(names, []))
+                    or lacks_harvest
                 then 'assumed'
                 else 'measured'
             end as of_harvest,

@@ -29,9 +29,18 @@ def _in_years(stem: str) -> str:
 
 
 @macro()
-def _with_years(evaluator: MacroEvaluator, stem: exp.Expr) -> exp.Expr:
-    """Select an input table's rows, each with its year."""
+def _with_every_year(evaluator: MacroEvaluator, stem: exp.Expr) -> exp.Expr:
+    """Select an input table's rows, each with its year, whether or not that year is over."""
     return evaluator.parse_one(_in_years(stem.name))
+
+
+@macro()
+def _with_years(evaluator: MacroEvaluator, stem: exp.Expr) -> exp.Expr:
+    """Select a population's records, each with its year, but for those of a year that is still running."""
+    return evaluator.parse_one(
+        f"SELECT * FROM ({_in_years(stem.name)}) AS dated ANTI JOIN steps.open_years AS running "
+        "ON running.population = dated.population AND running.year = dated.year"
+    )
 
 
 def _in_trap_seasons(stem: str, week_years: str) -> str:

@@ -14,6 +14,7 @@ with
             (
                 select *, min(place) over (partition by unit) as precedence from (@_field_methods()) as declared
             ) as methods using (method)
+        anti join steps.open_years using (population, year)
     )
 -- Methods that share a unit add up over reaches, and each reach takes the first that gives an estimate.
 select

@@ -13,8 +13,9 @@ with
     upstream as (
         -- Kelts may be counted for weeks after the count of fish going up has stopped.
         select site, species, run, year, list(distinct date) as dates, min(date) as first_date, max(date) as last_date
-        from steps.counts
+        from steps.counts as counts
         join sites using (site)
+        anti join steps.judged_seasons as judged on @_same_run(judged, counts) and judged.year = counts.year and is_open
         where date is not null and direction is distinct from 'downstream'
         group by site, species, run, year
     ),

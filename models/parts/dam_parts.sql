@@ -40,6 +40,7 @@ with
             and unmeasured.origin = passage.origin
             and unmeasured.species is not distinct from passage.species
             and unmeasured.run is not distinct from passage.run
+        anti join steps.open_years as running on running.population = parts.population and running.year = passage.year
     ),
     sites as (select population, part, count(distinct site) as wanted from steps.parts group by population, part),
     summed as (

@@ -44,7 +44,7 @@ with
     ),
     counted as (
         select *
-        from (@_with_years(dam_counts)) as counts
+        from (@_with_every_year(dam_counts)) as counts
         where site in (select site from raw.dam_counts where date is null)
     ),
     totals as (

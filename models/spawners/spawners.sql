@@ -71,7 +71,7 @@ select
     removed.others::double as others_removed,  -- Other natural-origin fish that the table removals lists, less any outplants that arrived
     case when chosen.method = 'estimate' then estimates.estimate_kind end::text as estimate_kind,  -- NOSA for fish alive to spawn, or Escapement for fish past a point, where the estimate says
     (fills.phos is not null and chosen.natural_spawners is not null)::boolean as is_origin_filled  -- Whether the split by origin comes from core.origin_fills
-from steps.filled_spawners as chosen
+from (@_closed_years(steps.filled_spawners)) as chosen
 left join
     steps.estimate_details as estimates on estimates.population = chosen.population and estimates.year = chosen.year
 left join core.origin_fills as fills on fills.population = chosen.population and fills.year = chosen.year

@@ -7,7 +7,8 @@ model(
 ;
 
 with
-    across as (select *, unnest(classes_across::json::double[][]) as class from raw.age_composition),
+    composition as (@_closed_years(raw.age_composition)),
+    across as (select *, unnest(classes_across::json::double[][]) as class from composition),
     estimates as (
         -- Fisheries and files repeat a row's key.
         select
@@ -29,7 +30,7 @@ with
             )
             * (1 - coalesce(max(repeat_share), 0)) as run,
             @_all_sources(@_cite(spawner_estimates)) as sources
-        from raw.spawner_estimates
+        from (@_closed_years(raw.spawner_estimates)) as given
         join steps.river_winters using (population)
         group by population, part, year, age, salt
         having salt is not null
@@ -58,7 +59,7 @@ with
             proportion,
             2,
             @_cite(age_composition)
-        from raw.age_composition
+        from composition
         join steps.river_winters using (population)
         union all
         select population, 'natural', year, age, salt, run, naturals, 1, sources

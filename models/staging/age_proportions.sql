@@ -7,6 +7,7 @@ model(
 ;
 
 with
+    composition as (@_closed_years(raw.age_composition)),
     wide as (
         select
             population,
@@ -15,14 +16,14 @@ with
             unnest([age_1, age_2, age_3, age_4, age_5, age_6, age_7, age_8, age_9]) as proportion,
             sample_size,
             @_cite(age_composition) as sources
-        from raw.age_composition
+        from composition
     ),
     both_forms as (
         select population, year, age, proportion, sample_size, sources
         from wide
         union all
         select population, year, age, proportion, sample_size, @_cite(age_composition)
-        from raw.age_composition
+        from composition
     )
 select
     population::text as population,  -- Name of the population

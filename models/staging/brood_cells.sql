@@ -8,8 +8,26 @@ model(
 
 with
     named as (
-        select *, coalesce(age, fresh_age + salt_age + 1) as total_age, coalesce(fish_per_unit, 1) as unit
-        from raw.brood_tables
+        -- A year that is still running has only a part of its returns, and of its spawners.
+        select
+            cells.* replace (
+                case
+                    when
+                        not coalesce(
+                            running.year = coalesce(return_year, brood_year + coalesce(age, fresh_age + salt_age + 1)),
+                            false
+                        )
+                    then recruits
+                end as recruits
+            ),
+            coalesce(age, fresh_age + salt_age + 1) as total_age,
+            coalesce(fish_per_unit, 1) as unit,
+            case when running.year is null or running.year is distinct from brood_year then unit end as spawner_unit
+        from raw.brood_tables as cells
+        left join
+            (select population, max(year) as year from steps.open_years group by population) as running using (
+                population
+            )
     )
 select
     population::text as population,  -- Name of the population
@@ -19,9 +37,9 @@ select
     coalesce(fresh_age, named.age - salt_age - 1)::int as fresh_age,  -- Winters in fresh water, where given
     salt_age::int as salt_age,  -- Winters at sea, where given
     (recruits * unit)::double as recruits,  -- Natural-origin adults before harvest
-    (spawners * unit)::double as total_spawners,  -- Spawners of both origins
-    (natural_spawners * unit)::double as natural_spawners,  -- Natural-origin spawners
-    (hatchery_spawners * unit)::double as hatchery_spawners,  -- Hatchery-origin spawners
+    (spawners * spawner_unit)::double as total_spawners,  -- Spawners of both origins
+    (natural_spawners * spawner_unit)::double as natural_spawners,  -- Natural-origin spawners
+    (hatchery_spawners * spawner_unit)::double as hatchery_spawners,  -- Hatchery-origin spawners
     source_file::text as source_file,  -- File that the row came from
     source_sheet::text as source_sheet,  -- Sheet of that file, if it is a workbook
     source_row::int as source_row  -- Row of that file

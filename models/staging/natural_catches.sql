@@ -9,7 +9,7 @@ model(
 with
     files as (
         select *
-        from raw.spawner_estimates
+        from (@_closed_years(raw.spawner_estimates)) as estimates
         qualify count(natural_catch) over (partition by source_file, source_sheet) > 0
     ),
     classes as (

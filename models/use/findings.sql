@@ -15,7 +15,7 @@ with
                 then
                     'these rows of '
                     || records
-                    || ' change no result: {rows}. They may be of a year or age that is in no run, of a visit below the peak, or of fish put back where they were taken.'
+                    || ' change no result: {rows}. They may be of a year that is still running, of a year or age that is in no run, of a visit below the peak, or of fish put back where they were taken.'
                 else
                     'for the '
                     || quantity

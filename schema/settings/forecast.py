@@ -24,7 +24,7 @@ class Forecast(Section):
     """Next year's run, and the forecast that would have been made in each past year."""
 
     enabled: bool | None = Field(default=None, examples=[True])
-    """Whether they run. Unset: only if there are harvest rules."""
+    """Whether they run. Unset: only if there are goals or harvest rules."""
     ensemble: Distinct[Member] | None = Field(default=None, examples=[["drifting_mean", "sibling"]])
     """Models that the ensemble chooses from. Unset: all but last_year and recent_mean, with last_cycle only
     where the run has a cycle."""

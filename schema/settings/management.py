@@ -11,6 +11,7 @@ from broodyear.schema.settings.assessment import ModelAlone, TestedModel
 from broodyear.schema.settings.base import Distinct, Fraction, Runs, Section, Year, check_order
 from broodyear.schema.settings.forecast import Forecast
 from broodyear.schema.settings.harvest_rules import HarvestRule
+from broodyear.schema.settings.inseason import Inseason
 from broodyear.schema.settings.scenarios import BASELINE, Multiplier
 
 MAX_CELLS = 100_000
@@ -156,6 +157,7 @@ class ManagementSections(Section):
     hindcast: Hindcast = Hindcast()
     sensitivity: Sensitivity = Sensitivity()
     forecast: Forecast = Forecast()
+    inseason: Inseason = Inseason()
     harvest_rules: dict[str, HarvestRule] = {}
 
     @property

@@ -342,7 +342,8 @@ def test_lines_without_fish_do_not_narrow_the_interval_of_the_line_that_has_them
     fish = np.tile([1e5, 0, 0, 0], 10) * np.random.default_rng(0).lognormal(0, 0.3, 40)
     said = np.tile([1e5, 0, 0, 0], 10)[None, None]
     written, left_out = (
-        ensemble.bounds(np.array([[1e5]]), said, each[None], 15, 4)[1] for each in (fish, np.where(fish, fish, np.nan))
+        ensemble.spread(said, each[None], 15, 4).bounds(np.array([[1e5]]))[1]
+        for each in (fish, np.where(fish, fish, np.nan))
     )
     # The zeros also make the cushion smaller.
     assert written == approx(left_out, rel=0.05) and written > 1.6e5

@@ -12,11 +12,12 @@ from broodyear.analysis.contract import Analysis
 from broodyear.analysis.registry import ANALYSES, RESULT_TABLES
 from broodyear.analysis.runner import Executor, Unit, tasks_for, units_of
 from broodyear.schema.errors import Finding, listing
+from broodyear.schema.goals import GOALS
 from broodyear.schema.meta import TASKS
 from broodyear.schema.settings import Settings
 from broodyear.warehouse.building.progress import Progress
 from broodyear.warehouse.building.reusing.tasks import PreviousResults, TaskRecords
-from broodyear.warehouse.database import Connection, append, create_all, layout_of, literal, write_rows
+from broodyear.warehouse.database import Connection, append, create_all, layout_of, literal, row_count, write_rows
 
 # To bound memory, populations are read, analysed and written in batches: so many for each task that can run at once.
 BATCH_PER_WORKER = 48
@@ -56,6 +57,8 @@ def run_analyses(
     """Fill every results table, reusing what can be from the `previous` warehouse. `connection` is in a transaction."""
     create_all(connection, {name: layout_of(table) for name, table in RESULT_TABLES.items()})
     populations = _read(connection, "core.populations", [])
+    if settings.forecast.enabled is None and row_count(connection, GOALS.name):
+        settings = settings.model_copy(update={"forecast": settings.forecast.model_copy(update={"enabled": True})})
     earlier, done, records = PreviousResults(previous), Analysed(), []
     task_records = TaskRecords(connection)
     for analysis in ANALYSES:

@@ -1,5 +1,6 @@
 """Runs our SQLMesh models, and their audits, inside a scratch warehouse."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable
 from graphlib import TopologicalSorter
@@ -31,9 +32,16 @@ CHECKED = """
 
 
 def variables(settings: Settings) -> dict[str, Any]:
-    """Return the settings that models can use, as @name: the top-level ones with one value, and the hindcasts'."""
+    """Return the settings that models can use, as @name.
+
+    They are the top-level ones with one value, the hindcasts', and those that say which seasons are open.
+    """
     named = dict(settings) | {f"hindcast_{name}": value for name, value in settings.hindcast}
     named["hindcast_origins"] = ",".join(map(str, settings.hindcast.origins or ()))
+    named["inseason_open_year"] = settings.inseason.open_year or 0
+    named["inseason_closed_year"] = settings.inseason.closed_year or 0
+    named["inseason_populations"] = json.dumps(settings.inseason.populations or [])
+    named["inseason_is_always"] = settings.inseason.enabled is True
     return {name: value for name, value in named.items() if isinstance(value, int | float | str)}
 
 

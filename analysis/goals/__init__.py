@@ -1,0 +1,1 @@
+"""Sets spawners and the coming run against the adopted goals."""

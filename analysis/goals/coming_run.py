@@ -1,0 +1,136 @@
+"""Sets the coming run against its goals: the chance of meeting each, and the catch that it allows.
+
+With G the goal's spawners, B the fish removed for broodstock or otherwise, and p the predation rate, the fisheries must
+leave (G + B) / (1 − p) fish. The rest of the forecast can be caught.
+"""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from broodyear.analysis.contract import Analysis, Skip, Task
+from broodyear.analysis.forecasts.ensemble import Spread
+from broodyear.analysis.forecasts.hatchery import HATCHERY_FORECAST
+from broodyear.analysis.forecasts.tables import FORECAST
+from broodyear.analysis.goals.adopted import Goal, goals_of
+from broodyear.analysis.goals.record import KIND, RUNS
+from broodyear.schema.errors import spans
+from broodyear.schema.goals import BOTH, ESCAPEMENT, GOALS, HATCHERY, NATURAL
+from broodyear.schema.settings.forecast import ENSEMBLE
+from broodyear.schema.tables import POPULATION, YEAR, Table, flag, number, text
+
+CAUTIOUS_CHANCE = 0.8
+
+GOAL_FORECAST = Table(
+    "results.goal_forecast",
+    "The coming run of each origin against its goal: the chance of meeting it, and the catch that it allows. For the "
+    "catch under a harvest rule, use results.allowed_catch",
+    (
+        POPULATION,
+        YEAR,
+        text("origin", "The run: natural or hatchery"),
+        KIND,
+        number("goal", "Fewest fish that meet it. For a hatchery without a goal, its mean broodstock of recent years"),
+        flag("is_adopted", "Whether the goal is from the table goals"),
+        number("forecast", "The run before harvest and predation"),
+        number("needed", "Fish that the fisheries must leave, to cover the goal, removals and predation"),
+        number("probability", "Chance of meeting the goal, at the harvest rates of recent years"),
+        number("probability_without_fishing", "The same with no harvest. NULL if none was ever given"),
+        number(
+            "allowed_catch",
+            "Fish that all fisheries together can kill, if the run is as forecast: forecast less needed, or 0. It "
+            "leaves an even chance of meeting the goal. NULL for a recovery target",
+        ),
+        number("cautious_catch", "The catch that leaves an 80% chance, or 0"),
+        number("recent_harvest_rate", "Mean harvest rate of recent years. NULL if none was ever given"),
+        flag("is_harvest_given", "If not, the run is what escapes unrecorded fishing, and catches are on top of that"),
+        text("recent_years", "The years whose harvest, removals and predation are taken to go on"),
+    ),
+    key=("population", "origin", "kind"),
+)
+
+
+def _recent(task: Task, origin: str) -> pl.DataFrame:
+    """Return an origin's last years whose run is known and had fish."""
+    runs = task.tables[RUNS].filter(pl.col("run_size") > 0, origin=origin).drop_nulls("escapement")
+    if runs.is_empty():
+        raise Skip(f"no year has both the {origin} run and its escapement, so what a goal needs is unknown")
+    return runs.sort("year").tail(task.settings.outlook.recent_years)
+
+
+def _natural_share(task: Task) -> float:
+    """Return the natural fish's share of the recent spawners."""
+    runs = task.tables[RUNS].filter(pl.col("year").is_in(_recent(task, NATURAL)["year"].to_list()))
+    everyone = runs["spawners"].sum()
+    return float(runs.filter(origin=NATURAL)["spawners"].sum()) / float(everyone) if everyone else 1.0
+
+
+def _emit(task: Task, coming: dict[str, Any], origin: str, escapement: float, **columns: Any) -> None:
+    """Emit a run's row, given the escapement that meets its goal."""
+    recent, median = _recent(task, origin), coming["median"]
+    spread = Spread(coming["log_error"], coming["degrees_of_freedom"], coming["log_offset"])
+    past_predators = 1 - recent["predation_rate"].to_numpy()
+    needed = escapement / past_predators.mean()
+    past_fisheries = np.minimum(recent["escapement"].to_numpy() / past_predators / recent["run_size"].to_numpy(), 1)
+    is_harvest_given = bool(recent["is_harvest_given"].all())
+    if is_harvest_given:
+        columns["probability_without_fishing"] = float(spread.chance_of(np.array(needed), median))
+        columns["recent_harvest_rate"] = 1 - past_fisheries.mean()
+    if columns["kind"] == ESCAPEMENT:
+        columns["allowed_catch"] = max(median - needed, 0)
+        columns["cautious_catch"] = max(float(spread.quantile(1 - CAUTIOUS_CHANCE, median)) - needed, 0)
+    task.emit(
+        GOAL_FORECAST,
+        year=coming["year"],
+        origin=origin,
+        forecast=median,
+        needed=needed,
+        probability=spread.chance_of(needed / np.maximum(past_fisheries, 1e-12), median).mean(),
+        is_harvest_given=is_harvest_given,
+        recent_years=spans(recent["year"]),
+        **columns,
+    )
+
+
+def _natural_run(task: Task, coming: dict[str, Any]) -> None:
+    """Emit a row for each goal of spawners. Of one for both origins, natural fish supply their recent share."""
+    for goal in goals_of(task.tables[GOALS.name], coming["year"]):
+        if goal.origin != HATCHERY:
+            recent = _recent(task, NATURAL)
+            removed = max((recent["escapement"] - recent["spawners"]).to_numpy().mean(), 0)
+            spawners = goal.lower * (_natural_share(task) if goal.origin == BOTH else 1)
+            _emit(task, coming, NATURAL, spawners + removed, kind=goal.kind, goal=goal.lower, is_adopted=True)
+
+
+def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
+    """Emit a row for the hatchery's goal, or else for its recent broodstock, with its share of any goal for both."""
+    goals = goals_of(task.tables[GOALS.name], coming["year"])
+    own = [goal for goal in goals if goal.origin == HATCHERY]
+    broodstock = _recent(task, HATCHERY)["broodstock"].to_numpy().mean()
+    if not any(goal.kind == ESCAPEMENT for goal in own) and broodstock > 0:
+        own.append(Goal(ESCAPEMENT, HATCHERY, broodstock, None, is_origin_stated=False))
+    for goal in own:
+        shared = sum(other.lower for other in goals if (other.kind, other.origin) == (goal.kind, BOTH))
+        fish = goal.lower + (shared * (1 - _natural_share(task)) if shared else 0)
+        _emit(task, coming, HATCHERY, fish, kind=goal.kind, goal=goal.lower, is_adopted=goal.is_origin_stated)
+
+
+def run(task: Task) -> None:
+    """Emit the rows of each run that has a forecast."""
+    natural = task.tables[FORECAST.name].filter(model=ENSEMBLE)
+    for forecasts, emit in ((natural, _natural_run), (task.tables[HATCHERY_FORECAST.name], _hatchery_run)):
+        for coming in forecasts.filter("is_next", pl.col("age").is_null()).drop_nulls("log_error").to_dicts():
+            with task.skipping():
+                emit(task, coming)
+
+
+ANALYSIS = Analysis(
+    name="goal_forecast",
+    title="The coming run against its goals",
+    reads=(GOALS.name, RUNS, FORECAST.name, HATCHERY_FORECAST.name),
+    settings=("outlook",),
+    returns=(GOAL_FORECAST,),
+    run=run,
+    is_enabled=lambda settings: settings.has_forecasts,
+)

@@ -1,0 +1,97 @@
+"""Lays seasons side by side by month and day, so that neither a leap year nor New Year shifts one against another."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from broodyear.analysis.contract import Task
+from broodyear.analysis.inseason.tables import TIMING
+
+# A season lies within the calendar year that it is named for and those on either side. Each has a 29 February.
+YEAR_DAYS = 366
+CALENDAR_DAYS = 3 * YEAR_DAYS
+A_LEAP_YEAR = 2000
+USUAL_SEASONS = 10
+# A season that ended before this share of the run had usually come is no guide to others.
+MIN_SHARE_COVERED = 0.9
+
+
+def places_of(dates: Iterable[date], year: int) -> np.ndarray:
+    """Return each date's place in the calendar of a return year."""
+    new_year = date(A_LEAP_YEAR, 1, 1)
+    return np.array(
+        [(day.year - year + 1) * YEAR_DAYS + (day.replace(year=A_LEAP_YEAR) - new_year).days for day in dates], int
+    )
+
+
+def days_from(first: date, last: date) -> list[date]:
+    """Return every day from one to another, inclusive."""
+    return [first + timedelta(days) for days in range((last - first).days + 1)]
+
+
+@dataclass(frozen=True)
+class Season:
+    """One year's fish or index, on each of `dates`."""
+
+    year: int
+    dates: list[date]
+    daily: np.ndarray
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        return places_of(self.dates, self.year)
+
+    @cached_property
+    def so_far(self) -> np.ndarray:
+        """Return the sum up to and including each day of the calendar."""
+        return np.bincount(self.places, self.daily, CALENDAR_DAYS).cumsum()
+
+    @property
+    def total(self) -> float:
+        return float(self.so_far[-1])
+
+
+def usual_share(earlier: Sequence[Season]) -> np.ndarray:
+    """Return the mean share of the total by each day of the calendar, over the last ten seasons that had any."""
+    shares = [season.so_far / season.total for season in earlier if season.total > 0][-USUAL_SEASONS:]
+    return np.mean(shares, axis=0) if shares else np.full(CALENDAR_DAYS, np.nan)
+
+
+def without_short(seasons: Iterable[Season]) -> tuple[list[Season], list[int]]:
+    """Return the seasons that covered the run as the seasons before them had timed it, and the years of the rest."""
+    kept: list[Season] = []
+    short = []
+    for season in seasons:
+        if len(kept) >= 3 and usual_share(kept)[season.places[-1]] < MIN_SHARE_COVERED:
+            short.append(season.year)
+        else:
+            kept.append(season)
+    return kept, short
+
+
+def emit_timing(task: Task, basis: str, latest: Season, earlier: Sequence[Season]) -> None:
+    """Emit the latest season beside the ten before it, on every day that any of them has."""
+    if not (usual := earlier[-USUAL_SEASONS:]):
+        return
+    first = min(season.places[0] for season in (latest, *usual))
+    last = max(season.places[-1] for season in (latest, *usual))
+    calendar = days_from(date(latest.year - 1, 1, 1), date(latest.year + 1, 12, 31))
+    dates = [
+        day for day, place in zip(calendar, places_of(calendar, latest.year), strict=True) if first <= place <= last
+    ]
+    places = places_of(dates, latest.year)
+    others = np.array([season.so_far[places] for season in usual])
+    task.emit(
+        TIMING,
+        basis=basis,
+        year=latest.year,
+        date=dates,
+        so_far=np.where(places <= latest.places[-1], latest.so_far[places], np.nan),
+        usual=np.median(others, axis=0),
+        lowest=others.min(axis=0),
+        highest=others.max(axis=0),
+        usual_share=usual_share(earlier)[places],
+    )
