@@ -6,7 +6,7 @@ from typing import Any
 
 from broodyear.cli.messages import output, printable
 from broodyear.cli.tables import print_table
-from broodyear.report.wording import figure, percent, risk
+from broodyear.report.wording import figure, headline_risk, percent, risk
 from broodyear.schema.errors import Finding, counted, spans
 from broodyear.schema.settings.describe import toml
 from broodyear.warehouse.reading.corrections import line_of
@@ -17,8 +17,8 @@ STATUS_COLUMNS: dict[str, Callable[[Row], str]] = {
     "Last year": lambda row: str(row["last_year"] or "-"),
     "Spawners, 5-year mean": lambda row: figure(row["natural_spawners"]),
     "Change per year": lambda row: "-" if row["percent_change"] is None else f"{row['percent_change']:+.1f}%",
-    "Risk in 25 years": lambda row: risk(row["risk_25_years"]),
-    "Risk in 100 years": lambda row: risk(row["risk_100_years"]),
+    "Headline risk, 25 years": lambda row: risk(row["risk_25_years"]),
+    "Headline risk, 100 years": lambda row: risk(row["risk_100_years"]),
     "Range over models": lambda row: (
         "-" if row["lowest_risk"] is None else f"{risk(row['lowest_risk'])} to {risk(row['highest_risk'])}"
     ),
@@ -51,7 +51,8 @@ def print_changes(changes: Row, *, all_rows: bool = False) -> None:
     risks = sorted(
         changes["risks"], key=lambda row: -abs(row["new"] - row["old"]) if None not in (row["new"], row["old"]) else 0
     )
-    section("risk", "moved by more than Monte Carlo error, changed category, or came or went", risks, _risk_line)
+    moved = "of single models moved by more than Monte Carlo error, changed category, or came or went"
+    section("risk", moved, risks, _risk_line)
     # Usable broods come first: the others' recruits are extrapolations, which move with every new year.
     broods = sorted(changes["recruits"], key=lambda row: not row["is_usable"])
     section("brood", "with other recruits", broods, _recruit_line, FEW_LINES)
@@ -159,4 +160,5 @@ def _risk_line(row: Row) -> str:
         f", category {_value(categories[0])} -> {_value(categories[1])}" if categories[0] != categories[1] else ""
     )
     flags = f" [{row['data_flags']}]" if row["data_flags"] else ""
-    return f"{case}: {percent(row['old'])} -> {percent(row['new'])}{category}{flags}"
+    headline = f"; the headline is {headline_risk(row['headline'])}" if row["headline"] else ""
+    return f"{case}: {percent(row['old'])} -> {percent(row['new'])}{category}{flags}{headline}"

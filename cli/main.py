@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from broodyear.cli import queries
+from broodyear.cli.brief import brief
 from broodyear.cli.options import Folder, Json, Quiet, Strict, Threads, Verbose
 from broodyear.cli.validate import validate
 from broodyear.schema.errors import BroodyearError, DataError, Finding, PublishError, UsageError, counted
@@ -228,7 +229,7 @@ def _refresh_report(built: "Build") -> tuple[Path | None, list[Finding]]:
         return None, [Finding("warning", f"it is out of date. {error}", REPORT_FILE)]
 
 
-for command in (*queries.COMMANDS, validate):
+for command in (*queries.COMMANDS, brief, validate):
     app.command()(command)
 
 

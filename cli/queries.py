@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from broodyear.warehouse.reading.reader import Reader
 
 
-def _opened(path: Path) -> "Reader":
+def opened(path: Path) -> "Reader":
     from broodyear.cli.messages import say
     from broodyear.warehouse.reading.reader import Reader
 
@@ -34,7 +34,7 @@ def tables(
     """List the tables, the main ones first, or show one table's key and columns."""
     from broodyear.cli.catalog import print_catalog, print_columns
 
-    with _opened(project) as warehouse:
+    with opened(project) as warehouse:
         if name:
             print_columns(warehouse, name)
         else:
@@ -47,7 +47,7 @@ def sql(
     """Run a read-only query. Prints a table on a terminal, and CSV in a pipe."""
     from broodyear.cli.tables import print_query
 
-    with _opened(project) as warehouse:
+    with opened(project) as warehouse:
         print_query(warehouse, query)
 
 
@@ -64,7 +64,7 @@ def explain(
     from broodyear.cli.messages import output, printable
     from broodyear.warehouse.reading.explain import explain_brood, explain_smolts
 
-    with _opened(project) as warehouse:
+    with opened(project) as warehouse:
         lines = (explain_smolts if smolts else explain_brood)(warehouse, population, brood_year, all_rows=all_rows)
         output.print(printable("\n".join(lines)))
 
@@ -79,7 +79,7 @@ def report(
 
     if out and out.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{out} must end in .html.")
-    with _opened(folder) as warehouse:
+    with opened(folder) as warehouse:
         write_report(warehouse, path := out or warehouse.path.with_name(REPORT_FILE))
     say(f"Wrote {path.resolve()}. Open it in a browser.", "bold")
 
@@ -105,7 +105,7 @@ def export(
     from broodyear.cli.messages import say
     from broodyear.report.exports.files import export
 
-    with _opened(project) as warehouse:
+    with opened(project) as warehouse:
         for note in export(warehouse, table, out, layout, sample_size):
             say(f"warning: {note}", "yellow")
     say(f"Wrote {out}.")
@@ -131,7 +131,7 @@ def publish(
         except ImportError:
             remedy = 'In broodyear\'s folder, run: pip install -c constraints.txt ".[postgres]"'
             raise UsageError(f"Publishing needs psycopg, PostgreSQL's driver. {remedy}") from None
-        with _opened(project) as warehouse, shown_progress(quiet=quiet) as progress:
+        with opened(project) as warehouse, shown_progress(quiet=quiet) as progress:
             done = publish(warehouse, url, progress, prefix)
         outcome.update(status="published", **vars(done))
     if not quiet:
@@ -151,7 +151,7 @@ def diff(
     from broodyear.cli.changes import print_changes
     from broodyear.warehouse.reading.diff import compare, previous_build
 
-    with _opened(folder) as warehouse:
+    with opened(folder) as warehouse:
         changes = compare(warehouse, against or previous_build(warehouse))
     if as_json:
         print(json.dumps(changes, indent=1, default=str))
@@ -182,15 +182,15 @@ def scenario(
     productivity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies recruits.")] = None,
     capacity: Annotated[float | None, typer.Option(metavar="X", help="Multiplies capacity.")] = None,
     baseline: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The project's scenario to change and compare with.")
+        str | None, typer.Option(metavar="NAME", help="The scenario to change and compare with, or recent_conditions.")
     ] = None,
     model: Annotated[str | None, typer.Option(metavar="NAME", help="Only this stock-recruit model.")] = None,
     rrs: Annotated[float | None, typer.Option(metavar="X", help="Only this rrs.")] = None,
     project: ProjectOption = Path(),
     as_json: Json = False,
 ) -> None:
-    """Run one what-if from the stored posterior, with no rebuild."""
-    from broodyear.cli.summary import print_what_if
+    """Run one what-if from the stored posterior, with no rebuild: its risk, spawners, catch and goal."""
+    from broodyear.cli.what_if import print_what_if
     from broodyear.warehouse.reading.what_if import what_if
 
     changes = {
@@ -204,7 +204,7 @@ def scenario(
         "capacity": capacity,
     }
     given = {name: value for name, value in changes.items() if value is not None}
-    with _opened(project) as warehouse:
+    with opened(project) as warehouse:
         print_what_if(what_if(warehouse, population, given, baseline=baseline, model=model, rrs=rrs), as_json=as_json)
 
 

@@ -1,10 +1,8 @@
-"""Results in a few lines: those of a build, and of a what-if."""
+"""The results of a build, in a few lines."""
 
-import json
 from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from broodyear.cli.messages import as_argument, output, printable
 from broodyear.cli.tables import print_table
@@ -16,8 +14,8 @@ from broodyear.report.wording import (
     cautions,
     change,
     flag_sentences,
-    low_years,
-    percent,
+    goal_range,
+    headline_risk,
     risk,
     risk_range,
     without_hatchery,
@@ -25,9 +23,6 @@ from broodyear.report.wording import (
 from broodyear.schema.errors import counted, listing
 from broodyear.warehouse.reading.reader import Reader
 from broodyear.warehouse.reading.status import status_of
-
-if TYPE_CHECKING:
-    from broodyear.warehouse.reading.what_if import WhatIf
 
 MAX_POPULATIONS = 20
 DEMO_QUERY = (
@@ -47,16 +42,36 @@ TABLES_TO_TRY = (
     "core.age_composition",
     "meta.sources",
 )
+
+
+def _suggested(row: headline.Row) -> str:
+    """Format the suggested range of a population that has no adopted goal, starred if it has a caution."""
+    if row["has_goal"] or not (suggested := row["suggested"]):
+        return "-"
+    return f"{about(suggested['lower'])} to {about(suggested['upper'])}{'*' if suggested['caution'] else ''}"
+
+
 COLUMNS: dict[str, Callable[[headline.Row], str]] = {
     "Population": lambda row: row["population"],
+    "Counts\nend": lambda row: str(row["last_year"] or "-"),
     "Natural\nspawners": lambda row: "-" if row["natural_spawners"] is None else f"{row['natural_spawners']:,.0f}",
     "Change a year\n(95% interval)": lambda row: change(row["percent_change"], row["lower"], row["upper"]),
     "Risk in\n25 years": lambda row: risk(row["risk_25_years"]),
     "In 100\nyears": lambda row: risk(row["risk_100_years"]),
     "100 years,\nall models": risk_range,
     "100 years,\nno hatchery": without_hatchery,
-    "Coming\nrun": lambda row: about(row["run"]),
     "Cautions": lambda row: "; ".join(cautions(row)),
+}
+# For several populations. A lone one's goal and forecast are in the sentences.
+GOAL_COLUMNS: dict[str, Callable[[headline.Row], str]] = {
+    "Population": lambda row: row["population"],
+    "Goal": lambda row: goal_range(row["goal_lower"], row["goal_upper"]) if row["goal_year"] else "-",
+    "Outcome": lambda row: f"{row['goal_outcome']} in {row['goal_year']}" if row["goal_year"] else "-",
+    "Years\nreached": lambda row: f"{row['years_met']} of {row['goal_years']}" if row["goal_year"] else "-",
+    "Suggested\ngoal": _suggested,
+    "Coming\nrun": lambda row: "-" if row["run"] is None else f"{about(row['run'])} in {row['run_year']}",
+    "Chance of\nthe goal": lambda row: risk(row["goal_probability"]),
+    "Allowed\ncatch": lambda row: about(row["allowed_catch"]),
 }
 
 
@@ -89,19 +104,26 @@ def _print_smolts(warehouse: Reader) -> None:
         _say(f"\n{row['population']} had {about(row['smolts'])} smolts in {row['year']}{error}.{where}")
 
 
+def _print_columns(columns: dict[str, Callable[[headline.Row], str]], rows: list[headline.Row]) -> None:
+    """Print a table without the columns that are blank for every population, unless that leaves only their names."""
+    table = {heading: cells for heading, show in columns.items() if set(cells := list(map(show, rows))) - {"-", ""}}
+    if len(table) > 1:
+        _say("")
+        is_right = [name not in ("Population", "Cautions") for name in table]
+        print_table(list(table), zip(*table.values(), strict=True), is_right)
+
+
 def _print_populations(warehouse: Reader) -> None:
     status = status_of(warehouse)
-    if not any(row["last_year"] or row["method"] or row["run_year"] for row in status):
+    if not any(row["last_year"] or row["method"] or row["run_year"] or row["open_year"] for row in status):
         return
     shown = status[:MAX_POPULATIONS]
-    _say("\n".join(["", *headline.findings(status), ""]))
-    # A column that is blank for every population is left out.
-    table = {
-        heading: cells for heading, show in COLUMNS.items() if set(cells := [show(row) for row in shown]) - {"-", ""}
-    }
-    print_table(
-        list(table), zip(*table.values(), strict=True), [name not in ("Population", "Cautions") for name in table]
-    )
+    _say("\n".join(["", *headline.findings(status)]))
+    _print_columns(COLUMNS, shown)
+    if len(status) > 1:
+        _print_columns(GOAL_COLUMNS, shown)
+        if any(_suggested(row).endswith("*") for row in shown):
+            _say("* Treat it with caution: results.escapement_goals says why.")
     if len(status) > len(shown):
         _say(f"and {len(status) - len(shown)} more in results.status.")
     sentences = [*headline.meaning(status, warehouse.settings()), *flag_sentences(row["data_flags"] for row in shown)]
@@ -116,12 +138,17 @@ def _print_populations(warehouse: Reader) -> None:
 
     for columns in headline.scenario_risks(warehouse):
         _say(f"\n{headline.caption(columns)}\n")
-        names = [row["population"] for row in shown if any(row["population"] in c.by_population for c in columns)]
-        print_table(
-            ["Population", *(column.scenario for column in columns)],
-            ([name, *(risk(c.by_population.get(name, {}).get("probability")) for c in columns)] for name in names),
-            [False, *[True] * len(columns)],
-        )
+        rows = [
+            [
+                row["population"],
+                *(risk(column.by_population.get(row["population"], {}).get("probability")) for column in columns),
+                headline_risk(row),
+            ]
+            for row in shown
+            if any(row["population"] in column.by_population for column in columns)
+        ]
+        headings = ["Population", *(column.scenario for column in columns), "The headline"]
+        print_table(headings, rows, [False, *[True] * len(columns), False])
 
 
 def _print_whales(warehouse: Reader) -> None:
@@ -138,43 +165,3 @@ def _print_unconverged(warehouse: Reader) -> None:
     tables = (f"results.{row['table_name']}" for row in warehouse.rows(f"{columns} AND column_name = 'is_converged'"))
     if failing := [name for name in tables if warehouse.rows(f"SELECT 1 FROM {name} WHERE NOT is_converged LIMIT 1")]:
         output.print(f"\nSome fits have not converged. See is_converged in {listing(failing)}.", style="bold yellow")
-
-
-def print_what_if(answer: "WhatIf", *, as_json: bool) -> None:
-    if as_json:
-        about = {"population": answer.population, "baseline": answer.baseline, "data_flags": answer.data_flags}
-        print(
-            json.dumps(
-                about | {"scenario": answer.scenario.model_dump(exclude={"populations"}), "risks": answer.rows},
-                indent=1,
-            )
-        )
-        return
-    changes = ", ".join(f"{name} = {value}" for name, value in answer.scenario.changes.items())
-    _say(f"{answer.population} with {changes or 'conditions as observed'}, against {answer.baseline}\n")
-    print_table(
-        [
-            "Model",
-            "rrs",
-            "Baseline\nrisk",
-            "This\nrisk",
-            "Change in points\n(Monte Carlo error)",
-            "Persistence\ncategory",
-        ],
-        (
-            [
-                row["model"],
-                f"{row['rrs']:g}",
-                percent(row["baseline_probability"]),
-                percent(row["probability"]),
-                f"{100 * row['difference']:+.1f} ({100 * row['difference_mc_error']:.1f})",
-                "-" if row["persistence_category"] is None else str(row["persistence_category"]),
-            ]
-            for row in answer.rows
-        ),
-        [False, *[True] * 5],
-    )
-    event = low_years(answer.pva.quasi_extinction_years, answer.pva.quasi_extinction_threshold)
-    _say(f"\nRisk is the chance of {event} within {answer.pva.horizon} years.")
-    for sentence in flag_sentences([answer.data_flags]):
-        _say(sentence)

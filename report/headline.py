@@ -2,23 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from statistics import multimode
 from typing import Any
 
-from broodyear.report import wording
+from broodyear.report import answers, wording
 from broodyear.report.wording import METHODS
 from broodyear.schema.errors import counted, listing
+from broodyear.schema.goals import HATCHERY, NATURAL
 from broodyear.warehouse.reading.reader import Reader
+from broodyear.warehouse.reading.status import IS_HARVEST_GIVEN
 
 Row = dict[str, Any]
 
-RISKS = """
+RISKS = f"""
+    SELECT *, {IS_HARVEST_GIVEN}
     FROM results.extinction_risk AS risks LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
     ORDER BY risks.rowid
 """
 MAX_COLUMNS = 6
 # Each band of the 25-year risk, from the highest, with the risk at which it begins.
 BANDS = {"60% or more": 0.6, "25 to 60%": 0.25, "5 to 25%": 0.05, "under 5%": 0.0}
-NO_ESTIMATE = "no estimate"
+ALREADY_LOW, NO_ESTIMATE = "already under the threshold", "no estimate"
+ALL_BANDS = (ALREADY_LOW, *BANDS, NO_ESTIMATE)
 # The outlook on NOAA's files cut at 1988 and 1998, as benchmarks/outlook_history.py measures it and checks.
 NOAA_RECORD = {"cases": 214, "expected": 39, "seen": 33, "brier_score": 0.102, "base_rate_brier_score": 0.13}
 # The same on 143 streams of British Columbia, from benchmarks/outlook_streams.py.
@@ -27,53 +32,122 @@ STREAMS_RECORD = {"cases": 528, "expected": 60, "seen": 35}
 
 def band_of(status: Row) -> str:
     """Return the name of the band that a population's 25-year risk is in."""
+    if status["is_already_low"]:
+        return ALREADY_LOW
     risk = status["risk_25_years"]
     return NO_ESTIMATE if risk is None else next(name for name, minimum in BANDS.items() if risk >= minimum)
 
 
 def findings(status: list[Row]) -> Iterator[str]:
-    """Yield the sentences that lead a summary, from the rows of `status_of`."""
-    rated = [row for row in status if row["risk_25_years"] is not None]
-    if rated:
-        high, top = [row for row in rated if row["risk_25_years"] >= 0.25], rated[0]
-        chance = f"a {wording.risk(top['risk_25_years'])} risk".replace("a <", "less than a ").replace(
-            "a >", "more than a "
-        )
-        if len(rated) == 1:
-            yield f"{top['population']} has {chance} of quasi-extinction within 25 years."
-        elif high:
-            names = f": {listing(row['population'] for row in high)}" if len(high) <= 4 else ""
-            yield (
-                f"{len(high)} of {len(rated)} populations {'has' if len(high) == 1 else 'have'} a risk of 25% or more "
-                f"of quasi-extinction within 25 years{names}."
-            )
-        elif top["risk_25_years"] < 0.01:
-            yield f"All {len(rated)} populations have less than a 1% risk of quasi-extinction within 25 years."
+    """Yield the sentences that lead a summary, from the rows of `status_of`.
+
+    The risk comes first where it is real, and the run and its goal elsewhere.
+    """
+    runs = [*(_one_run(status[0]) if len(status) == 1 else _many_runs(status)), *_trends(status)]
+    risks = list(_risks(status))
+    yield from [*risks, *runs] if any(map(answers.is_risk_real, status)) else [*runs, *risks]
+
+
+def _one_run(row: Row) -> Iterator[str]:
+    """Yield an item on each of a manager's questions that has an answer."""
+    parts = (
+        answers.open_season(row),
+        answers.came_back(row),
+        answers.goal_record(row),
+        (*answers.natural_run(row), *answers.hatchery_run(row)),
+        answers.catch(row, NATURAL),
+        answers.catch(row, HATCHERY),
+    )
+    return filter(None, map(" ".join, parts))
+
+
+def _many_runs(status: list[Row]) -> Iterator[str]:
+    """Yield sentences on the open seasons, the last counts, the goals and the coming runs of several populations."""
+    running = [row for row in status if row["open_year"]]
+    if len(running) > 2:
+        yield f"The seasons of {len(running)} populations are still running."
+    else:
+        yield from (f"{row['population']}: {' '.join(answers.open_season(row))}" for row in running)
+    if years := [row["last_year"] for row in status if row["last_year"]]:
+        year = max(multimode(years))
+        if min(years) < max(years):
+            yield f"The counts end between {min(years)} and {max(years)}, most often in {year}."
         else:
-            yield (
-                f"Of {len(rated)} populations, {top['population']} is the most likely to become quasi-extinct "
-                f"within 25 years, with {chance}."
-            )
-    yield from _on_hatcheries([row for row in rated if wording.RELIES in (row["cautions"] or "")])
-    if low := [row["population"] for row in status if "already under" in (row["cautions"] or "")]:
-        yield f"{_who(low)} {'is' if len(low) == 1 else 'are'} under the threshold already."
+            counts = [row["last_count"]["natural_spawners"] for row in status if row["last_count"]]
+            known = [fish for fish in counts if fish is not None]
+            fish = f", when {counted(len(known), 'population')} had {sum(known):,.0f} natural spawners" if known else ""
+            yield f"The counts end in {year}{fish}."
+    if judged := [row for row in status if row["goal_outcome"]]:
+        short = [row["population"] for row in judged if row["goal_outcome"] == "below"]
+        first, last = min(row["goal_year"] for row in judged), max(row["goal_year"] for row in judged)
+        when = f"In {last}" if first == last else f"In their last years with a goal, from {first} to {last}"
+        missed = f" {_who(short)} fell short." if short else ""
+        yield f"{when}, {len(judged) - len(short)} of {counted(len(judged), 'population')} with a goal met it.{missed}"
+    yield from _coming_runs(status)
+
+
+def _trends(status: list[Row]) -> Iterator[str]:
+    """Yield a sentence on the clear trends, with the years that they cover."""
+
+    def covered(rows: list[Row]) -> str:
+        periods = {(row["trend_from"], row["trend_to"]) for row in rows}
+        first, last = min(start for start, _ in periods), max(end for _, end in periods)
+        if len(periods) == 1:
+            return f"from {first} to {last}"
+        return f"each over its own years, from {first} at the earliest to {last} at the latest"
+
     trends = [row for row in status if row["percent_change"] is not None]
-    falling = [row["population"] for row in trends if row["upper"] < 0]
-    rising = [row["population"] for row in trends if row["lower"] > 0]
-    if clear := [f"{word} in {_who(names)}" for word, names in (("fallen", falling), ("risen", rising)) if names]:
-        yield f"Over the years counted, natural spawners have clearly {', and '.join(clear)}."
+    falling, rising = [row for row in trends if row["upper"] < 0], [row for row in trends if row["lower"] > 0]
+    clear = [
+        f"{word} in {_who([row['population'] for row in rows])}"
+        for word, rows in (("fallen", falling), ("risen", rising))
+        if rows
+    ]
+    if clear:
+        yield f"Natural spawners have clearly {', and '.join(clear)}, {covered(falling + rising)}."
     elif trends:
-        yield "Natural spawners show no clear trend over the years counted."
+        yield f"Natural spawners show no clear trend, {covered(trends)}."
+
+
+def _risks(status: list[Row]) -> Iterator[str]:
+    """Yield sentences on the headline risks, starting with the populations that are under the threshold already."""
+    if low := [row["population"] for row in status if row["is_already_low"]]:
+        yield f"{_who(low)} {'is' if len(low) == 1 else 'are'} under the threshold already."
+    rated = [row for row in status if row["risk_25_years"] is not None]
+    if not rated:
+        for row in status[:1]:
+            reason = wording.plain(row["risk_source"]).removeprefix("none: ")
+            yield f"No 25-year risk could be worked out ({reason})."
+        return
+    high, top = [row for row in rated if row["risk_25_years"] >= 0.25], max(rated, key=lambda row: row["risk_25_years"])
+    chance = f"a {wording.risk(top['risk_25_years'])} risk".replace("a <", "less than a ").replace(
+        "a >", "more than a "
+    )
+    if len(rated) == 1:
+        yield f"{top['population']} has {chance} of quasi-extinction within 25 years."
+    elif high:
+        names = f": {listing(row['population'] for row in high)}" if len(high) <= 4 else ""
+        among = sum(row["is_already_low"] for row in high)
+        counting = f", counting {among} under it already" if among and not names else ""
+        yield (
+            f"{len(high)} of {len(rated)} populations {'has' if len(high) == 1 else 'have'} a risk of 25% or more "
+            f"of quasi-extinction within 25 years{names}{counting}."
+        )
+    elif top["risk_25_years"] < 0.01:
+        yield f"All {len(rated)} populations have less than a 1% risk of quasi-extinction within 25 years."
+    else:
+        yield (
+            f"Of {len(rated)} populations, {top['population']} is the most likely to become quasi-extinct "
+            f"within 25 years, with {chance}."
+        )
+    yield from _on_hatcheries([row for row in rated if wording.RELIES in (row["cautions"] or "")])
     if split := [row for row in status if row["models"] and row["highest_risk"] - row["lowest_risk"] > 0.25]:
         who = _who([row["population"] for row in split])
         yield f"For {who}, the 100-year risk depends strongly on the model" + (
             f": {wording.risk_range(split[0])}." if len(split) == 1 else "."
         )
-    if rated and (missing := [row["population"] for row in status if row["risk_25_years"] is None]):
+    if missing := [row["population"] for row in status if row["risk_25_years"] is None]:
         yield f"{_who(missing)} {'has' if len(missing) == 1 else 'have'} too little data for a risk."
-    yield from _coming_runs([row for row in status if row.get("run") is not None])
-    if status and not rated:
-        yield f"No 25-year risk could be worked out ({wording.plain(status[0]['risk_source']).removeprefix('none: ')})."
 
 
 def _on_hatcheries(rows: list[Row]) -> Iterator[str]:
@@ -89,9 +163,9 @@ def _on_hatcheries(rows: list[Row]) -> Iterator[str]:
     ) + (f" Hatchery fish also hold down the risk of {_who(others)}." if others else "")
 
 
-def _coming_runs(rows: list[Row]) -> Iterator[str]:
+def _coming_runs(status: list[Row]) -> Iterator[str]:
     """Yield a sentence on the forecasts of the latest year that has any."""
-    if not rows:
+    if not (rows := [row for row in status if row["run"] is not None]):
         return
     year = max(row["run_year"] for row in rows)
     rows = [row for row in rows if row["run_year"] == year]
@@ -101,7 +175,8 @@ def _coming_runs(rows: list[Row]) -> Iterator[str]:
         f"{wording.about(top['run_upper'])})"
     )
     if len(rows) == 1:
-        yield f"The run of {top['population']} in {year} is forecast at {run}."
+        when = ", before the season," if top["open_year"] == year else ""
+        yield f"The natural run of {top['population']} in {year} is forecast{when} at {run}."
     else:
         total = wording.about(sum(row["run"] for row in rows))
         means = [row["run_mean"] for row in rows]
@@ -118,7 +193,9 @@ def _who(names: list[str]) -> str:
 
 
 def meaning(status: list[Row], settings: Row) -> Iterator[str]:
-    """Yield sentences on what the headline risks are the chance of, and what they assume."""
+    """Yield sentences on the findings' terms: what the headline risks are the chance of, and what they assume."""
+    if any(row["seasons"] or (len(status) == 1 and row["run"] is not None) for row in status):
+        yield "A very likely range is a 95% interval."
     methods = {row["method"]: row for row in status if row["method"]}
     if methods.keys() & {"outlook", "ricker_pva", "ipm", "joint_ipm"}:
         event = wording.low_years(
@@ -227,5 +304,5 @@ def caption(columns: list[RiskColumn]) -> str:
     horizon = next(iter(first.by_population.values()))["horizon"]
     return (
         f"{first.title}: risk within {horizon} years, by scenario ({wording.model_words(first.model)}; "
-        f"{wording.rrs_words(first.rrs)})"
+        f"{wording.rrs_words(first.rrs)}). Use it to compare scenarios, and quote the headline"
     )

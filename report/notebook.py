@@ -7,7 +7,7 @@ from typing import Any
 
 from broodyear.report.page import Contents, Section
 from broodyear.report.saving import whole_file
-from broodyear.report.sections import of_a_population, others
+from broodyear.report.sections import POPULATION_CHECKS, of_a_population, others
 from broodyear.report.sections.parts import Chart
 from broodyear.report.sections.vega_layers import CONFIG, Spec
 from broodyear.schema.errors import UsageError, suggest
@@ -87,7 +87,8 @@ def charts(warehouse: Warehouse | str | Path, name: str | None = None) -> dict[s
             return charts(opened, name)
     reader = warehouse._reader
     populations = [row["population"] for row in reader.rows("FROM core.populations")]
-    parts = [(populations, of_a_population(reader.settings())), *others(reader, populations).values()]
+    own = [*of_a_population(reader.settings()), *POPULATION_CHECKS]
+    parts = [(populations, own), *others(reader, populations).values()]
     known = sorted({each for names, _ in parts for each in names} - {""})
     if name and name not in known:
         name = reader.population(name)
@@ -99,11 +100,11 @@ def charts(warehouse: Warehouse | str | Path, name: str | None = None) -> dict[s
     figures: dict[str, Figure] = {}
     for figure in section.figures:
         title = ": ".join(str(part) for part in (figure["title"], figure["panel"]) if part)
-        figures[title] = Figure(title, figure["caption"], _with_data(contents.specs[figure["spec"]], figure, section))
+        figures[title] = Figure(title, figure["caption"], with_data(contents.specs[figure["spec"]], figure, section))
     return figures
 
 
-def _with_data(spec: Spec, figure: dict[str, Any], section: Section) -> Spec:
+def with_data(spec: Spec, figure: dict[str, Any], section: Section) -> Spec:
     """Return a chart's spec with its data, title and size, as page.js gives them in a browser."""
     spec = deepcopy(spec)
     sets = {name: section.data[key] for name, key in figure["data"].items()}

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from broodyear.report.headline import BANDS, NO_ESTIMATE, Row, band_of
+from broodyear.report.headline import ALL_BANDS, Row, band_of
 from broodyear.warehouse.reading.reader import Reader
 
 NO_ESU = "No ESU given"
@@ -14,8 +14,8 @@ def by_esu(status: list[Row]) -> dict[str, dict[str, int]]:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for row in status:
         counts[row["esu"] or NO_ESU][band_of(row)] += 1
-    bands = {esu: {band: found[band] for band in (*BANDS, NO_ESTIMATE)} for esu, found in sorted(counts.items())}
-    return dict(sorted(bands.items(), key=lambda item: -sum(list(item[1].values())[:2]) / sum(item[1].values())))
+    bands = {esu: {band: found[band] for band in ALL_BANDS} for esu, found in sorted(counts.items())}
+    return dict(sorted(bands.items(), key=lambda item: -sum(list(item[1].values())[:3]) / sum(item[1].values())))
 
 
 def sparklines(reader: Reader) -> dict[str, Row]:

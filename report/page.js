@@ -60,9 +60,9 @@ function draw(details) {
 
 function openFromAddress(hash) {
   const details = document.getElementById(hash.slice(1));
-  if (!details?.matches(".section")) return;
-  for (const other of document.querySelectorAll(".on-request > [open]")) other.open = other === details;
-  details.open = true;
+  if (!details?.matches("details")) return;
+  if (details.matches(".population")) for (const other of document.querySelectorAll(".on-request > [open]")) other.open = other === details;
+  for (let each = details; each; each = each.parentElement.closest("details")) each.open = true;
   details.scrollIntoView();
 }
 
@@ -104,7 +104,12 @@ async function printOne(section) {
 
 const on = (selector, event, act) => document.querySelectorAll(selector).forEach((each) => each.addEventListener(event, () => act(each)));
 on(".section, .more", "toggle", draw);
-on("#overview a", "click", (link) => openFromAddress(link.hash));
+on("#overview a, a.opens", "click", (link) => openFromAddress(link.hash));
+// With only a few populations, the data manager's part opens whole.
+on("#data", "toggle", (part) => {
+  const sections = part.querySelectorAll(".section");
+  if (part.open && sections.length <= 3) sections.forEach((section) => (section.open = true));
+});
 on("#overview thead th", "click", sortBy);
 on("#filters > *", "input", filterRows);
 on("button.print", "click", (button) => printOne(button.closest(".section")));

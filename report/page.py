@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from broodyear.report import headline, overview, sections, wording
+from broodyear.report import answers, headline, overview, sections, wording
 from broodyear.report.chart_library import chart_library
 from broodyear.report.headline import Row, main_risks
 from broodyear.report.saving import whole_file
@@ -142,19 +142,8 @@ def _columns(rows: list[Row]) -> dict[str, list[Any]]:
     }
 
 
-def render(warehouse: Reader) -> str:
-    """Return the whole report as HTML."""
-    settings, contents, status = warehouse.settings(), Contents(warehouse), status_of(warehouse)
-    [build], names = warehouse.rows("FROM meta.build"), [row["population"] for row in status]
-    populations = contents.sections(names, sections.of_a_population(settings))
-    others = {
-        heading: [section for section in contents.sections(keys, shown) if section.figures or section.tables]
-        for heading, (keys, shown) in sections.others(warehouse, names).items()
-    }
-    has_risks = any(row["method"] for row in status)
-    # With no risk to lead with, the first screen tells of the records.
-    holdings = {} if has_risks else {row["population"]: row for row in warehouse.rows(HOLDINGS)}
-
+def template(name: str) -> Template:
+    """Return one of this folder's templates, which escapes every value."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -163,11 +152,34 @@ def render(warehouse: Reader) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.get_template("page.html").render(
+    return environment.get_template(name)
+
+
+def render(warehouse: Reader) -> str:
+    """Return the whole report as HTML."""
+    settings, contents, status = warehouse.settings(), Contents(warehouse), status_of(warehouse)
+    [build], names = warehouse.rows("FROM meta.build"), [row["population"] for row in status]
+    populations = contents.sections(names, sections.of_a_population(settings))
+    checks = contents.sections(names, sections.POPULATION_CHECKS)
+    others = {
+        heading: [section for section in contents.sections(keys, shown) if section.figures or section.tables]
+        for heading, (keys, shown) in sections.others(warehouse, names).items()
+    }
+    has_risks = any(row["method"] for row in status)
+    # With no risk to lead with, the first screen tells of the records.
+    holdings = {} if has_risks else {row["population"]: row for row in warehouse.rows(HOLDINGS)}
+
+    return template("page.html").render(
         build=build,
         title=settings["title"] or "Salmon status report",
-        status=[row | {"section": section} for row, section in zip(status, populations, strict=True)],
-        findings=[*([holdings_sentence(holdings.values())] if holdings else []), *headline.findings(status)],
+        status=[
+            row | {"section": section, "checks": checked}
+            for row, section, checked in zip(status, populations, checks, strict=True)
+        ],
+        findings=[*headline.findings(status), *([holdings_sentence(holdings.values())] if holdings else [])],
+        answers=answers,
+        is_risk_real=any(map(answers.is_risk_real, status)),
+        has_goals=any(row["goal_year"] or row["suggested"] for row in status),
         holdings=holdings,
         river_or_sea={row["population"]: river_or_sea(row) for row in warehouse.rows(SHARES)},
         has_trends=any(row["percent_change"] is not None for row in status),
@@ -176,7 +188,7 @@ def render(warehouse: Reader) -> str:
         has_risks=has_risks,
         has_spawners=any(row["last_year"] for row in status),
         has_forecasts=any(row["run_year"] for row in status),
-        bands=[*headline.BANDS, headline.NO_ESTIMATE],
+        bands=headline.ALL_BANDS,
         band_of=headline.band_of,
         esus=overview.by_esu(status),
         no_esu=overview.NO_ESU,
@@ -185,6 +197,7 @@ def render(warehouse: Reader) -> str:
         caption=headline.caption,
         warnings=warnings_of(warehouse, set(names)),
         project=contents.sections([""], sections.OF_THE_PROJECT)[0],
+        project_checks=contents.sections([""], sections.PROJECT_CHECKS)[0],
         others={heading: found for heading, found in others.items() if found},
         max_open=MAX_OPEN,
         max_compared=MAX_COMPARED,

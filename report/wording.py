@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import Any
 
 from broodyear.schema.models import MODELS
@@ -85,6 +86,31 @@ def risk(probability: float | None) -> str:
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
 
 
+def chance(probability: float) -> str:
+    """Format a probability as `risk` does, for use in a sentence."""
+    return risk(probability).replace("<", "under ").replace(">", "over ")
+
+
+def headline_risk(status: Mapping[str, Any]) -> str:
+    """Return a population's headline risks with their source, to stand beside another model's."""
+    if status["method"] is None:
+        return "none"
+    horizons = (
+        f"{risk(status[f'risk_{n}_years'])} in {n} years" for n in (25, 100) if status[f"risk_{n}_years"] is not None
+    )
+    return f"{', '.join(horizons) or 'none'} ({METHODS.get(status['method'], status['method']).lower()})"
+
+
+def goal_range(lower: float, upper: float | None) -> str:
+    """Format a goal, which may have no top."""
+    return f"{lower:,.0f}" if upper is None else f"{lower:,.0f} to {upper:,.0f}"
+
+
+def day_and_month(day: date) -> str:
+    """Format a date without its year, as in 1 May."""
+    return f"{day.day} {day:%B}"
+
+
 def risk_range(status: Mapping[str, Any]) -> str:
     """Format the range of a population's 100-year risks over the models."""
     low, high = risk(status["lowest_risk"]), risk(status["highest_risk"])
@@ -107,8 +133,11 @@ def assumes(row: Mapping[str, Any]) -> str:
         without = f" (without hatchery fish, {risk(row['risk_without_hatchery'])} within 100 years)"
     if row["harvest_rate"] is None:
         return f"conditions as in the counts to {row['start_year']}{without}"
+    harvest = f"{risk(row['harvest_rate'])} harvest" if row["harvest_rate"] else "no harvest"
+    if not row["is_harvest_given"]:
+        harvest = f"{harvest} on top of any that was not given" if row["harvest_rate"] else "harvest not given"
     parts = [
-        f"{risk(row['harvest_rate'])} harvest" if row["harvest_rate"] else "no harvest",
+        harvest,
         f"{risk(row['predation_rate'])} predation" if row["predation_rate"] else "",
         f"{row['hatchery_spawners']:,.0f} hatchery spawners" if row["hatchery_spawners"] >= 0.5 else "no hatchery fish",
         *(

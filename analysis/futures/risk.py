@@ -33,7 +33,8 @@ CATEGORY = integer(
 )
 PROBABILITY = number(
     "probability",
-    "Probability of quasi-extinction at some time within the horizon. For capm, the median over its parameter sets",
+    "This model's probability of quasi-extinction at some time within the horizon, which is not the headline risk of "
+    "results.status. For capm, the median over its parameter sets",
 )
 PAIRED = (
     PROBABILITY,
@@ -44,8 +45,8 @@ PAIRED = (
 
 RISK = Table(
     "results.extinction_risk",
-    "The PVA's probability of quasi-extinction within the horizon. Use it to compare scenarios. For the risk that has "
-    "been tested against history, use results.outlook",
+    "Each single model's probability of quasi-extinction within the horizon, mostly the PVA's. Use it to compare "
+    "scenarios. It is not the headline risk, and may be far from it: quote results.status, which has that",
     (
         *CASE,
         PROBABILITY,
@@ -59,7 +60,8 @@ RISK = Table(
 )
 RISK_BY_YEAR = Table(
     "results.extinction_risk_by_year",
-    "The probability of quasi-extinction by each projected year",
+    "Each single model's probability of quasi-extinction by each projected year. The headline risk is in "
+    "results.status",
     (
         *CASE,
         YEAR,
@@ -93,7 +95,10 @@ ASSUMPTIONS = Table(
     (
         *CASE,
         integer("start_year", "Last year observed. The first one projected is the next"),
-        number("harvest_rate", "Mean harvest rate projected"),
+        number(
+            "harvest_rate",
+            "Mean harvest rate projected. It is 0 too where none was given, as core.runs.harvest_method says",
+        ),
         number("predation_rate", "Mean predation rate projected"),
         number("hatchery_spawners", "Hatchery fish that spawn in the wild each year"),
         text("harvest_years", "Years whose harvest rates were used. NULL for a rate that was set"),

@@ -41,7 +41,7 @@ def _regress(
 
     Each of the `yearly` predictors is used if this season has it, and `min_years` of the earlier ones.
     """
-    used = []
+    used: list[Mapping[int, float]] = []
     for values in yearly:
         having = [other for other in earlier if other.year in values]
         if season.year in values and len(having) >= min_years:
@@ -117,7 +117,7 @@ def forecast(task: Task) -> None:
         task.note(
             "info", f"the counts of {spans(short)} ended early, so forecasts in the season do not learn from them."
         )
-    jacks = {each.year + 1: days[each.year]["jacks"].sum() for each in whole if days[each.year]["jacks"].count()}
+    jacks = {each.year + 1: float(days[each.year]["jacks"].sum()) for each in whole if days[each.year]["jacks"].count()}
     totals = {each.year + lines.period: each.total for each in whole}
 
     for season in (each for each in seasons if each.year not in short):

@@ -26,7 +26,8 @@ SMSY_SHARE = 0.8
 RULE = text("rule", "Name of the harvest rule")
 MEASURES = Table(
     "results.harvest_rules",
-    "How each harvest rule does over the PVA's horizon. results.assumptions has what it assumed",
+    "How each harvest rule does over the PVA's horizon. Its risk is the PVA's, and not the headline of "
+    "results.status. results.assumptions has what it assumed",
     (
         POPULATION,
         RULE,

@@ -22,7 +22,8 @@ TOLERANCE = 0.002
 
 RECOVERY_TARGETS = Table(
     "results.recovery_targets",
-    "The productivity, and separately the harvest rate, at which a scenario's risk meets a target",
+    "The productivity, and separately the harvest rate, at which the PVA's risk under a scenario meets a target. That "
+    "is not the headline risk of results.status",
     (
         *FIT,
         SCENARIO,

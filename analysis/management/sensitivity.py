@@ -17,7 +17,8 @@ from broodyear.schema.tables import BROOD_YEAR, DATA_FLAGS, Table, number, text
 
 SENSITIVITY = Table(
     "results.sensitivity",
-    "Productivity and risk when broods are left out of the fit. Projections always start from the latest spawners",
+    "Productivity and the PVA's risk when broods are left out of the fit. Projections always start from the latest "
+    "spawners. The headline risk is in results.status",
     (
         *FIT,
         text("kind", "all_broods, which the others are compared with; retrospective; or drop_one"),

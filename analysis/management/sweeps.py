@@ -12,7 +12,7 @@ CELLS_PER_TASK = 100
 
 SWEEPS = Table(
     "results.sweeps",
-    "The risk of quasi-extinction in each cell of each sweep",
+    "The PVA's risk of quasi-extinction in each cell of each sweep. The headline risk is in results.status",
     (
         *FIT,
         text("sweep", "Name of the sweep"),

@@ -30,8 +30,8 @@ SETTINGS = ("outlook", "pva", *priors.SETTINGS)
 MODEL = text("model", "`ensemble`, the headline; or a member: `pooled`, the stock-recruit curve, or `counts` alone")
 OUTLOOK = Table(
     "results.outlook",
-    "Risk and natural spawners in each year to come, if recent conditions go on. Use it for the risk to quote. To "
-    "compare scenarios, use results.extinction_risk",
+    "Risk and natural spawners in each year to come, if recent conditions go on. Its model `ensemble` gives the "
+    "headline risk of results.status. To compare scenarios, use results.extinction_risk",
     (
         POPULATION,
         MODEL,

@@ -14,7 +14,8 @@ MAX_RUNS_PER_DRAW = 10
 
 DEPENDENCE = Table(
     "results.hatchery_dependence",
-    "The PVA's main fit under recent harvest and predation, with recent hatchery spawners and with none",
+    "The PVA's main fit under recent harvest and predation, with recent hatchery spawners and with none. The headline "
+    "risk is in results.status",
     (
         POPULATION,
         MODEL,

@@ -88,7 +88,8 @@ PREDICTIONS = Table(
 )
 RISK = Table(
     "results.predator_risk",
-    "Quasi-extinction and recovery by year at each predator level, and the difference from the baseline level",
+    "The predator model's quasi-extinction and recovery by year at each predator level, and the difference from the "
+    "baseline level. The headline risk is in results.status",
     (
         *LEVEL,
         text("outcome", "quasi_extinction or recovery"),

@@ -11,8 +11,8 @@ import polars as pl
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.kernels.curves import CURVES, Curve
 from broodyear.analysis.posterior import interval
+from broodyear.analysis.stock_recruit.goal_cautions import READS, Cautions
 from broodyear.analysis.stock_recruit.tables import DRAWS, FIT
-from broodyear.analysis.time_series import measured_years, surveys
 from broodyear.schema.models import MODELS
 from broodyear.schema.tables import INTERVAL, Table, flag, number, text
 
@@ -73,7 +73,11 @@ GOALS = Table(
             "Whether this is the one range to start from. It is the main fit's, for mean recruits, with the highest "
             "yield_share that has an 80% chance, or failing any, a 70% chance",
         ),
-        text("caution", "How the range lies outside the escapements ever seen. NULL if it lies within them"),
+        text(
+            "caution",
+            "Why the range may mislead: it goes outside the escapements ever seen or under the quasi-extinction "
+            "threshold, or harvest was not given. NULL if none of those is so",
+        ),
     ),
     key=(*FIT_KEY, "is_corrected", "yield_share", "probability"),
 )
@@ -140,14 +144,14 @@ def _emit_goals(
 ) -> None:
     """Emit the range of escapements over which each yield profile reaches each of `GOAL_CHANCES`."""
     suggested = next(((share, wanted) for share, wanted in SUGGESTED if chances[share].max() >= wanted), None)
-    seen = _escapements_seen(task, case["rrs"])
+    cautions = Cautions(task, case["rrs"])
     for share, profile in chances.items():
         for wanted in GOAL_CHANCES:
             columns: dict[str, Any] = {}
             if len(good := np.flatnonzero(profile >= wanted)):
                 edges = ([max(good[0] - 1, 0), good[0]], [min(good[-1] + 1, len(grid) - 1), good[-1]])
                 lower, upper = (float(np.interp(wanted, profile[pair], grid[pair])) for pair in edges)
-                columns = {"lower_goal": lower, "upper_goal": upper, "caution": _caution(lower, upper, seen)}
+                columns = {"lower_goal": lower, "upper_goal": upper, "caution": cautions.of(lower, upper)}
             task.emit(
                 GOALS,
                 **case,
@@ -159,32 +163,11 @@ def _emit_goals(
             )
 
 
-def _escapements_seen(task: Task, rrs: float) -> np.ndarray:
-    """Return the effective spawners of every year in which they were measured."""
-    if "core.spawners" not in task.tables:
-        return np.zeros(0)
-    effective = pl.col("natural_spawners") + rrs * pl.col("hatchery_spawners")
-    known = pl.coalesce(effective, pl.when(rrs == 1).then("total_spawners"))
-    return measured_years(surveys(task)).select(known).drop_nulls().to_series().to_numpy()
-
-
-def _caution(lower: float, upper: float, seen: np.ndarray) -> str | None:
-    """Return how a range lies outside the escapements seen, where only the curve's shape speaks for it."""
-    if not len(seen) or seen.min() <= lower <= upper <= seen.max():
-        return None
-    if upper < seen.min() or lower > seen.max():
-        where = f"it lies wholly {'below' if upper < seen.min() else 'above'}"
-    else:
-        sides = (("below", lower < seen.min()), ("above", upper > seen.max()))
-        where = f"it reaches {' and '.join(side for side, applies in sides if applies)}"
-    return f"{where} the escapements ever seen, which were {seen.min():,.0f} to {seen.max():,.0f}"
-
-
 ANALYSIS = Analysis(
     name="reference_points",
     title="Reference points",
-    reads=(DRAWS.name, "core.populations", "core.spawners"),
-    settings=("stock_recruit", "rrs"),
+    reads=(DRAWS.name, *READS),
+    settings=("stock_recruit", "rrs", "pva"),
     returns=TABLES,
     run=run,
     is_enabled=lambda settings: settings.reference_points.enabled and settings.stock_recruit.enabled,

@@ -54,7 +54,8 @@ DRAWS = Table(
 )
 SUMMARY = Table(
     "results.capm_summary",
-    "CAPM's distribution of risk under the baseline. results.extinction_risk has the median over all curves",
+    "CAPM's distribution of risk under the baseline. results.extinction_risk has the median over all curves, and "
+    "results.status the headline risk",
     (
         POPULATION,
         text("curve", "beverton_holt, ski, crowbar, or `all` of them together"),

@@ -16,7 +16,7 @@ with
             || strftime(last_date, '%-d %B')
             || case when has_idle_zeros then ' but for zeros' else '' end
             || ', when '
-            || case when share_to_come < 0.01 then 'some' else printf('%.0f%%', 100 * share_to_come) end
+            || case when share_to_come < 0.01 then 'some' else printf('about %.0f%%', 100 * share_to_come) end
             || ' of the run has usually yet to come' as shortfall,
             parts.population is not null and running.year is null as is_estimated
         from steps.judged_seasons as seasons

@@ -18,13 +18,36 @@ from broodyear.warehouse.reading.reader import Reader, in_batches
 EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_575, 32_767
 # A sheet for each that has rows.
 WORKBOOK_TABLES = (
-    *("results.status", "core.spawners", "core.brood_table", "core.age_composition", "core.runs", "core.passage"),
+    *(
+        "results.status",
+        "results.goal_record",
+        "results.goal_forecast",
+        "core.run_account",
+        "core.spawners",
+        "core.brood_table",
+        "core.age_composition",
+        "core.runs",
+        "core.passage",
+    ),
     *("results.trend", "results.stock_recruit_parameters", "results.reference_points", "results.outlook"),
     *("results.extinction_risk", "results.assumptions", "results.recovery_targets", "results.forecast"),
     *("results.harvest_rules", "core.life_cycle", "core.return_rates", "results.recruit_variation"),
+    *("results.escapement_goals", "results.hatchery_forecast", "results.inseason_forecast", "results.esu_totals"),
     *("meta.findings", "meta.skipped"),
 )
-SHARES = re.compile(r"probability.*|.*_risk|risk_.*|.*_rate|.*proportion|phos|coverage|mc_error")
+# These have the risks of single models, so each row gets the headline beside it.
+MODELS_RISKS = ("results.outlook", "results.extinction_risk", "results.recovery_targets", "results.harvest_rules")
+HEADLINE = {
+    "headline_risk_25_years": "The risk to quote, from the sheet status. This sheet's risks are of single models",
+    "headline_risk_100_years": "The same within 100 years",
+    "headline_source": "Where those two come from",
+}
+WITH_HEADLINE = """
+    SELECT own.*, status.risk_25_years AS headline_risk_25_years, status.risk_100_years AS headline_risk_100_years,
+        status.risk_source AS headline_source
+    FROM {} AS own LEFT JOIN results.status USING (population) ORDER BY own.rowid
+"""
+SHARES = re.compile(r".*probability.*|.*_risk|.*risk_.*|usual_share|.*_rate|.*proportion|phos|coverage|mc_error")
 
 
 def write_table(warehouse: Reader, sql: str, table: str | None, path: Path) -> None:
@@ -44,7 +67,7 @@ def write_workbook(warehouse: Reader, path: Path) -> list[str]:
     about = {f"{row['schema_name']}.{row['table_name']}": row for row in warehouse.catalog()}
     [build], sheets = warehouse.rows("FROM meta.build"), {}
     for name in (name for name in WORKBOOK_TABLES if name in about):
-        sql = f"FROM {name}"
+        sql = f"FROM ({WITH_HEADLINE.format(name)})" if name in MODELS_RISKS else f"FROM {name}"
         if "population" in warehouse.relation(sql).columns:
             sql += " WHERE population IS NULL OR list_contains((SELECT list(population) FROM chosen), population)"
         [counts] = warehouse.rows(f"SELECT count(*) AS _rows, count(COLUMNS(*)) {sql}")
@@ -62,7 +85,7 @@ def write_workbook(warehouse: Reader, path: Path) -> list[str]:
         columns = []
         for sheet, (name, _, relation) in sheets.items():
             book.add(sheet, relation.columns, _rows(relation))
-            known = _descriptions(warehouse, identifier(*name.split(".")))
+            known = HEADLINE | _descriptions(warehouse, identifier(*name.split(".")))
             columns += [(sheet, column, known.get(column)) for column in relation.columns]
         book.add("columns", ["sheet", "column", "description"], columns)
     published = (name for name, row in about.items() if row["schema_name"] in ("core", "results") and row["rows"])

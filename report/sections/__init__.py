@@ -7,6 +7,8 @@ from broodyear.report.sections import (
     errors,
     escapement,
     forecasts,
+    goals,
+    inseason,
     ipm,
     joint_ipm,
     life_cycle,
@@ -23,13 +25,23 @@ from broodyear.report.sections import (
 from broodyear.report.sections.parts import Chart, Listing
 from broodyear.warehouse.reading.reader import Reader
 
-OF_THE_PROJECT = (management.RELIABILITY, viability.VERDICTS, broods.ALL_CORRECTIONS)
+OF_THE_PROJECT = (viability.VERDICTS,)
+# The part for the data manager has these of the whole project, and these of each population.
+PROJECT_CHECKS = (management.RELIABILITY, broods.ALL_CORRECTIONS)
+POPULATION_CHECKS = (management.HINDCASTS, inseason.SKILL, forecasts.SKILL, notes.SKIPPED, notes.NOTES)
 
 
 def of_a_population(settings: Row) -> list[Chart | Listing]:
     """Return a population's charts and tables in the page's order. Each is shown where its first query has rows."""
     return [
+        inseason.TIMING,
+        inseason.BY_DAY,
         records.SPAWNERS,
+        forecasts.PAST_FORECASTS,
+        goals.RECORD,
+        goals.SUGGESTED,
+        goals.ALLOWED_CATCH,
+        forecasts.COMING_RUN,
         broods.YEARS,
         broods.BROOD_TABLE,
         broods.CORRECTIONS,
@@ -54,7 +66,6 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         escapement.YIELD_PROFILE,
         *management.sweep_charts(settings),
         *forecasts.PARTS,
-        management.HINDCASTS,
         management.TARGETS,
         risk.EVERY_RISK,
         stock_recruit.REFERENCE_POINTS,
@@ -64,8 +75,6 @@ def of_a_population(settings: Row) -> list[Chart | Listing]:
         viability.INFLUENCE,
         escapement.SURVEYS,
         broods.LOSSES,
-        notes.SKIPPED,
-        notes.NOTES,
     ]
 
 
@@ -73,7 +82,9 @@ def others(reader: Reader, populations: list[str]) -> dict[str, tuple[list[str],
     """Return, by heading, the parts after the populations: the names of their sections, and what those show."""
     sites = [row["site"] for row in reader.rows("SELECT DISTINCT site FROM core.passage ORDER BY 1")]
     groups = [row["group_name"] for row in reader.rows(joint_ipm.GROUPS)]
+    esus = [row["esu"] for row in reader.rows("SELECT DISTINCT esu FROM results.esu_totals ORDER BY 1")]
     return {
+        "Totals for each ESU": (esus, [records.ESU_TOTALS]),
         "Groups of populations": (groups, list(joint_ipm.OF_A_GROUP)),
         "Predators": (populations, [*predator.CHARTS, predator.LISTING, predator.MODELS]),
         "Killer whales": (["", *(row["whale_population"] for row in reader.rows(whales.NAMES))], list(whales.PARTS)),

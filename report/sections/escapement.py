@@ -76,7 +76,7 @@ YIELD_PROFILE = Chart(
 )
 
 GOALS = Listing(
-    "Escapement goals",
+    "Escapement goals: other ranges",
     f"FROM results.escapement_goals {MAIN_PVA} WHERE probability = 0.8 ORDER BY is_corrected, yield_share DESC",
     {
         "For": lambda row: _KINDS["mean" if row["is_corrected"] else "median"],

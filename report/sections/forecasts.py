@@ -124,17 +124,19 @@ CATCH_AND_RISK = Chart(
 )
 RULES = Listing(
     "Harvest rules",
-    f"{_RULES} ORDER BY risk, rule",
+    f"FROM ({_RULES}) LEFT JOIN (SELECT population, risk_100_years FROM results.status) USING (population) "
+    "ORDER BY risk, rule",
     {
         "Rule": lambda row: row["rule"],
         "Risk": lambda row: risk(row["risk"]),
+        "Headline, 100 years": lambda row: risk(row["risk_100_years"]),
         "Mean catch": _fish("mean_catch"),
         "Variation in catch": _share("catch_cv"),
         "Years closed": _share("years_closed"),
         "Years above Sgen": _share("years_above_sgen"),
         "Years above the goal": _share("years_above_goal"),
     },
-    "Risk is that of quasi-extinction within the horizon of the population viability analysis. Variation is "
+    "Risk is the population viability analysis's, within its horizon, and not the headline's. Variation is "
     "the standard deviation between years, as "
     "a share of the mean. Sgen is the spawners from which one generation without fishing rebuilds to the level of "
     "greatest yield.",
@@ -154,4 +156,4 @@ ALLOWED_CATCH = Listing(
     "The interval is of the fish left, from the forecast's error alone.",
 )
 
-PARTS = (PAST_FORECASTS, COMING_RUN, SKILL, EVERY_MODEL, CATCH_AND_RISK, RULES, ALLOWED_CATCH)
+PARTS = (EVERY_MODEL, CATCH_AND_RISK, RULES, ALLOWED_CATCH)

@@ -49,7 +49,12 @@ def sweep_chart(name: str, varied: list[str]) -> Chart:
     # Cells have room for their values only in a small grid.
     is_small = f"greatest(count(DISTINCT {x}) OVER (), count(DISTINCT {y}) OVER ()) <= 10"
     data = {"cells": rows, "labelled": f"FROM ({rows}) QUALIFY {is_small}"}
-    return Chart(f"Sweep {name}", "The risk under each combination.", data, m.chart(heat, labels))
+    return Chart(
+        f"Sweep {name}",
+        "The viability analysis's risk under each combination, which is not the headline.",
+        data,
+        m.chart(heat, labels),
+    )
 
 
 def sweep_charts(settings: Row) -> list[Chart]:

@@ -1,6 +1,7 @@
 """Shows what was counted: spawners, ages, losses and passage."""
 
 from broodyear.report.sections import vega_layers as m
+from broodyear.report.sections.goals import GOAL_DATA, goal_layers
 from broodyear.report.sections.parts import Chart
 
 
@@ -10,10 +11,12 @@ def _stacked(rows: str, order: str, value: str) -> str:
     return f"SELECT *, {top} - {value} AS _from, {top} AS _to FROM ({rows}) WHERE {value} > 0 OR {value} = 0 AND _keep"
 
 
+ORIGINS = {"natural": m.SKY, "hatchery": m.ORANGE, "unknown": m.GREY}
+_GOAL_BAND, *_GOAL_LINES = goal_layers("Spawners (fish)")
 SPAWNERS = Chart(
     "Spawners",
-    "A line and band, where there are any, are the trend in natural spawners with its 95% interval. Whiskers are "
-    "two standard errors of the year's estimate.",
+    "Any green line and band are the goal, and a pink line is the recovery target. Any black line and band are the "
+    "trend in natural spawners, with its 95% interval. Whiskers are two standard errors of the year's estimate.",
     {
         "bars": _stacked(
             """
@@ -41,18 +44,21 @@ SPAWNERS = Chart(
                 greatest(spawners - 2 * standard_error, 0) AS _lower, spawners + 2 * standard_error AS _upper
             FROM core.spawners AS s WHERE standard_error IS NOT NULL
         """,
+        **GOAL_DATA,
     },
     m.chart(
+        _GOAL_BAND,
         m.bars(
             "bars",
             m.number("spawners", "Spawners (fish)"),
-            color=m.colour("origin", "Origin", {"natural": m.SKY, "hatchery": m.ORANGE, "unknown": m.GREY}),
+            color=m.colour("origin", "Origin", ORIGINS),
         ),
         m.band("trend", m.year(), "Spawners (fish)", m.BLACK, "_lower", "_upper"),
         m.line("trend", m.year(), m.number("_trend", "Spawners (fish)"), m.BLACK),
         m.layer(
             "errors", {"type": "rule"}, x=m.year(), y=m.number("_lower", "Spawners (fish)"), y2={"field": "_upper"}
         ),
+        *_GOAL_LINES,
     ),
 )
 
@@ -142,4 +148,25 @@ PASSAGE = Chart(
         """
     },
     m.chart(m.points("counts", m.year(), m.number("fish", "Fish"), color=m.colour("fish_of"))),
+)
+
+ESU_TOTALS = Chart(
+    "Natural spawners of the whole ESU",
+    "A population that misses a year is filled in at its usual share. A year has no bar if the populations counted "
+    "usually have under half of the fish.",
+    {
+        "bars": """
+            SELECT esu AS population, species AS panel, year, populations_counted,
+                unnest(['counted', 'filled']) AS kind, unnest([counted, filled]) AS fish, unnest([0, counted]) AS _from,
+                unnest([counted, natural_spawners]) AS _to
+            FROM results.esu_totals WHERE natural_spawners IS NOT NULL
+        """
+    },
+    m.chart(
+        m.bars(
+            "bars",
+            m.number("fish", "Natural spawners (fish)"),
+            color=m.colour("kind", None, {"counted": m.SKY, "filled": m.GREY}),
+        )
+    ),
 )

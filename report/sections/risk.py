@@ -4,6 +4,7 @@ from broodyear.report.headline import Row
 from broodyear.report.sections import vega_layers as m
 from broodyear.report.sections.parts import FISH, Chart, Listing
 from broodyear.report.wording import METHODS, assumes, model_words, risk, sentence
+from broodyear.warehouse.reading.status import IS_HARVEST_GIVEN
 
 _FAN = m.chart(
     m.band(
@@ -103,7 +104,8 @@ PROJECTION = Chart(
 )
 RISK_BY_YEAR = Chart(
     "Risk by year",
-    "The chance of having become quasi-extinct by each year, under each scenario.",
+    "The chance of having become quasi-extinct by each year, under each scenario. It is for comparing them: the "
+    "headline risk is at the top of this section.",
     {
         "risk": (
             "SELECT population, title AS panel, names AS scenario, year, probability FROM "
@@ -127,6 +129,11 @@ RISK_BY_YEAR = Chart(
 )
 
 
+def _method(row: Row) -> str:
+    method: str = row["method"]
+    return METHODS.get(method, method) + (" (the headline)" if row["is_headline"] else "")
+
+
 def _model(row: Row) -> str:
     weight = "" if row["rrs"] in (None, 1) else f", hatchery fish breeding {row['rrs']:.0%} as well"
     return sentence(model_words(row["model"])) + weight
@@ -134,7 +141,7 @@ def _model(row: Row) -> str:
 
 EVERY_RISK = Listing(
     "Each model's risk, and what it assumes",
-    """
+    f"""
     WITH by_year AS (
         SELECT population, 'outlook' AS method, model, 'recent_conditions' AS scenario, NULL::DOUBLE AS rrs,
         years_ahead,
@@ -148,15 +155,19 @@ EVERY_RISK = Listing(
             max(probability) AS at_end, max(years_ahead) AS horizon
         FROM by_year GROUP BY ALL
     )
-    SELECT risks.*, assumed.* EXCLUDE (population, method, model, rrs, scenario)
+    SELECT risks.*, assumed.* EXCLUDE (population, method, model, rrs, scenario), is_headline,
+        {IS_HARVEST_GIVEN.replace("population NOT", "risks.population NOT")}
     FROM risks LEFT JOIN results.assumptions AS assumed
         ON (assumed.population, assumed.method, assumed.model, assumed.scenario)
             = (risks.population, risks.method, risks.model, risks.scenario) AND coalesce(assumed.rrs = risks.rrs, true)
-    ORDER BY risks.method <> 'outlook', risks.method <> 'ricker_pva', risks.method, risks.model <> 'ensemble',
-        risks.model, risks.rrs DESC, risks.scenario <> 'baseline', risks.scenario
+    LEFT JOIN (SELECT population, method, model, rrs, scenario, true AS is_headline FROM results.status) AS status
+        ON (status.population, status.method, status.model, status.scenario)
+            = (risks.population, risks.method, risks.model, risks.scenario) AND coalesce(status.rrs = risks.rrs, true)
+    ORDER BY is_headline NULLS LAST, risks.method <> 'outlook', risks.method <> 'ricker_pva', risks.method,
+        risks.model <> 'ensemble', risks.model, risks.rrs DESC, risks.scenario <> 'baseline', risks.scenario
     """,
     {
-        "Method": lambda row: METHODS.get(row["method"], row["method"]),
+        "Method": _method,
         "Model": _model,
         "Scenario": lambda row: row["scenario"].replace("_", " "),
         "Assumes": assumes,

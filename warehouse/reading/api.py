@@ -164,14 +164,17 @@ class Warehouse:
 
         Args:
             population: The population's name.
-            baseline: The stored scenario to change and to compare with. The default is the population's first.
+            baseline: The stored scenario to change and to compare with. The default is the population's first, and
+                `recent_conditions` has the outlook's.
             model: Only the fits of this stock-recruit model. The default is all.
             rrs: Only the fits at this relative reproductive success. The default is all.
             **changes: Settings of a scenario, as in `harvest=0.1` or `productivity=1.2`.
 
         Returns:
             A Polars frame with a row for each fit. Its risk of quasi-extinction is `baseline_probability` before the
-            changes, and `probability` after them.
+            changes, and `probability` after them. `mean_spawners`, `mean_catch` and `years_above_goal` are paired
+            likewise. These risks are the PVA's: the one to quote is `headline_risk_25_years` or
+            `headline_risk_100_years`.
 
         Raises:
             UsageError: A setting is unknown or out of range, or the population has no such fit.
@@ -183,12 +186,15 @@ class Warehouse:
         """
         import polars as pl
 
-        from broodyear.warehouse.reading.what_if import what_if
+        from broodyear.warehouse.reading.what_if import FISH, what_if
 
         found = what_if(self._reader, population, changes, baseline=baseline, model=model, rrs=rrs, as_options=False)
-        return pl.DataFrame(
-            [{"population": found.population, **row, "data_flags": found.data_flags} for row in found.rows]
-        )
+        headline = {f"headline_{name}": value for name, value in found.headline.items()}
+        rows = [
+            {"population": found.population, **row, "data_flags": found.data_flags, **headline} for row in found.rows
+        ]
+        later = [name for name in rows[0] if name.startswith("headline_") or name.endswith(FISH)]
+        return pl.DataFrame(rows).select(pl.exclude(later), *later)
 
     def query(self, sql: str, parameters: Any = None) -> "pl.DataFrame":
         """Run one SELECT, in DuckDB's SQL.

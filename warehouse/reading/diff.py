@@ -21,6 +21,7 @@ STATUS = (
     *("last_year", "natural_spawners", "percent_change", "risk_25_years", "risk_100_years"),
     *("lowest_risk", "highest_risk", "data_flags"),
 )
+HEADLINE = ("method", "risk_25_years", "risk_100_years")
 SPAWNERS = """
     SELECT population, year, a.natural_spawners AS old, b.natural_spawners AS new,
         a.hatchery_spawners AS old_hatchery, b.hatchery_spawners AS new_hatchery,
@@ -68,9 +69,11 @@ def compare(new: Reader, earlier: Path | None) -> Row:
     with Reader(earlier) as old:
         changes |= {"old": _about(old), "settings": list(_changed_settings(old.settings(), new.settings(), ""))}
         changes |= {"status": list(_changed_status(old, new)), "corrections": _changed_corrections(old, new)}
+    headlines = {row["population"]: {name: row[name] for name in HEADLINE} for row in status_of(new)}
     new.rows(f"ATTACH {literal(old.path)} AS old (READ_ONLY)")
     changes["inputs"] = list(_changed_inputs(new))
-    return changes | {"spawners": new.rows(SPAWNERS), "recruits": new.rows(RECRUITS), "risks": new.rows(RISKS)}
+    risks = [row | {"headline": headlines.get(row["population"])} for row in new.rows(RISKS)]
+    return changes | {"spawners": new.rows(SPAWNERS), "recruits": new.rows(RECRUITS), "risks": risks}
 
 
 def _about(warehouse: Reader) -> Row:

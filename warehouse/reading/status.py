@@ -1,15 +1,70 @@
-"""The status of each population, with what its risk assumed and its coming run."""
+"""The status of each population: its last run, its goal, its coming run, and its risk with what that assumed."""
 
 from typing import Any
 
 from broodyear.warehouse.reading.reader import Reader
 
-STATUS = """
+# A column for any query that has `population`. Harvest that was never given is taken as 0, which is not to say none.
+IS_HARVEST_GIVEN = (
+    "population NOT IN (SELECT population FROM core.runs WHERE harvest_method = 'assumed_zero') AS is_harvest_given"
+)
+# Each of these gives a population one more column, which holds a row or a list of rows.
+LAST_YEAR = """
+    SELECT population, arg_max(struct_pack(year, natural_spawners, total_spawners, is_filled, is_origin_assumed), year)
+        AS last_count
+    FROM core.spawners JOIN core.populations USING (population)
+    WHERE coalesce(natural_spawners, total_spawners) IS NOT NULL AND year % 2 IS DISTINCT FROM empty_line GROUP BY 1
+"""
+RETURNED = f"""
+    SELECT population, map(list(origin), list(returned)) AS returned
+    FROM core.run_account JOIN ({LAST_YEAR}) USING (population) WHERE year = last_count.year GROUP BY 1
+"""
+JUDGED = """
+    SELECT population, list(last ORDER BY last.origin = 'hatchery', last.kind) AS goals FROM (
+        SELECT population, struct_insert(
+            arg_max(struct_pack(year, spawners, lower, upper, outcome, kind, origin), year),
+            years := count(*), years_met := count(*) FILTER (outcome <> 'below')
+        ) AS last
+        FROM results.goal_record WHERE outcome IS NOT NULL GROUP BY population, kind, origin = 'hatchery'
+    ) GROUP BY 1
+"""
+SUGGESTED = """
+    SELECT population, struct_pack(lower := lower_goal, upper := upper_goal, caution) AS suggested
+    FROM results.escapement_goals WHERE is_suggested
+"""
+HATCHERY_RUN = """
+    SELECT population, struct_pack(year, median, lower, upper) AS hatchery_run
+    FROM results.hatchery_forecast WHERE is_next AND age IS NULL
+"""
+COMING_GOALS = """
+    SELECT population, list(coming ORDER BY origin DESC, kind) AS coming_goals
+    FROM results.goal_forecast AS coming GROUP BY 1
+"""
+SEASONS = """
+    SELECT population, list(struct_insert(today, mape := mape, forecasts := forecasts) ORDER BY basis) AS seasons
+    FROM (
+        SELECT population, basis, arg_max(forecast, date) AS today, strftime(max(date), '%m-%d') AS day
+        FROM results.inseason_forecast AS forecast WHERE is_open GROUP BY population, basis
+    ) LEFT JOIN results.inseason_skill USING (population, basis, day) GROUP BY 1
+"""
+OPEN_YEAR = """
+    SELECT population, max(year) AS open_year
+    FROM (FROM steps.open_years UNION SELECT population, year FROM results.inseason_forecast WHERE is_open) GROUP BY 1
+"""
+DETAILS = (LAST_YEAR, RETURNED, JUDGED, SUGGESTED, HATCHERY_RUN, COMING_GOALS, SEASONS, OPEN_YEAR)
+
+STATUS = f"""
     SELECT status.*, esu, species, trend.lower, trend.upper, trend.first_year AS trend_from, trend.last_year
     AS trend_to,
         harvest_rate, predation_rate, assumptions.hatchery_spawners, start_year, start_from, productivity_multiplier,
-        capacity_multiplier, coming.*, dependence.hatchery_spawners AS recent_hatchery_spawners, risk_with_hatchery
-    FROM {} AS status
+        capacity_multiplier, coming.*, dependence.hatchery_spawners AS recent_hatchery_spawners, risk_with_hatchery,
+        coalesce(cautions LIKE '%already under%', false) AS is_already_low, {IS_HARVEST_GIVEN},
+        population IN (
+            SELECT population FROM raw.goals
+            WHERE kind IS DISTINCT FROM 'recovery' AND origin IS DISTINCT FROM 'hatchery'
+        ) AS has_goal,
+        last_count, returned, goals, suggested, hatchery_run, coming_goals, seasons, open_year
+    FROM {{}} AS status
     JOIN core.populations USING (population)
     LEFT JOIN results.trend USING (population)
     LEFT JOIN results.assumptions USING (population, method, model, rrs, scenario)
@@ -21,12 +76,13 @@ STATUS = """
             lower AS run_lower, upper AS run_upper
         FROM results.forecast WHERE is_next AND model = 'ensemble' AND age IS NULL
     ) AS coming ON name = population
-    ORDER BY risk_25_years DESC NULLS LAST, risk_100_years DESC NULLS LAST, population
+    {" ".join(f"LEFT JOIN ({sql}) USING (population)" for sql in DETAILS)}
+    ORDER BY is_already_low DESC, risk_25_years DESC NULLS LAST, risk_100_years DESC NULLS LAST, population
 """
 
 
 def status_of(reader: Reader) -> list[dict[str, Any]]:
-    """Return each population's status, the most at risk first.
+    """Return each population's status: first those under the threshold already, and then the most at risk.
 
     For a warehouse from before results.status, it is worked out from the other tables.
     """

@@ -3,15 +3,24 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from broodyear.schema.errors import UsageError, suggest
+from broodyear.schema.goals import BOTH, ESCAPEMENT, HATCHERY
 from broodyear.schema.settings import Settings
 from broodyear.schema.settings.assessment import Pva
 from broodyear.schema.settings.parse import validated
 from broodyear.schema.settings.scenarios import Scenario, scenarios_for
 from broodyear.warehouse.project import default_threads
 from broodyear.warehouse.reading.reader import Reader
+from broodyear.warehouse.reading.status import status_of
+
+if TYPE_CHECKING:
+    from broodyear.analysis.futures.in_fish import Target
+
+# A baseline that every project has: the conditions that the outlook assumes.
+RECENT = "recent_conditions"
+FISH = ("mean_spawners", "mean_catch", "years_above_goal")
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,27 @@ class WhatIf:
     pva: Pva
     data_flags: str | None
     rows: list[dict[str, Any]]  # one for each fit
+    status: dict[str, Any]  # the population's, with its headline risks
+    assumed: dict[str, Any]  # by the baseline, as in results.assumptions
+    goal: "Target | None"  # that of the first fit
+    method: str
+
+    @property
+    def headline(self) -> dict[str, Any]:
+        """Return the headline risks and their method."""
+        return {name: self.status[name] for name in ("method", "risk_25_years", "risk_100_years")}
+
+
+def _target(warehouse: Reader, status: dict[str, Any], rrs: float) -> "Target | None":
+    """Return the bottom of the escapement goal for the year after the last count, or else of the suggested range."""
+    from broodyear.analysis.futures.in_fish import Target
+    from broodyear.analysis.goals.adopted import goals_of
+
+    given = warehouse.query("FROM raw.goals WHERE population = ?", [status["population"]])
+    for goal in goals_of(given, (status["last_year"] or 0) + 1):
+        if goal.kind == ESCAPEMENT and goal.origin != HATCHERY:
+            return Target(goal.lower, float(goal.origin == BOTH), is_adopted=True)
+    return Target(status["suggested"]["lower"], rrs, is_adopted=False) if status["suggested"] else None
 
 
 def what_if(
@@ -50,6 +80,7 @@ def what_if(
     needed = ("seed", "scenarios", "first_brood_year", "last_brood_year")
     settings = Settings.model_validate({name: stored[name] for name in needed})
     scenarios = scenarios_for(settings.scenarios, population)
+    scenarios.setdefault(RECENT, Scenario.recent(stored["outlook"]["recent_years"]))
     if baseline and baseline not in scenarios:
         raise UsageError(f'{population} has no scenario "{baseline}". {suggest(baseline, scenarios)}')
     name = baseline or next(iter(scenarios))
@@ -65,6 +96,7 @@ def what_if(
 
     from broodyear.analysis.contract import Skip, Task
     from broodyear.analysis.futures import pva
+    from broodyear.analysis.futures.in_fish import project_fish
     from broodyear.analysis.futures.risk import paired_risk
 
     tables = {}
@@ -89,9 +121,17 @@ def what_if(
                 named(f"--{loss}_multiplier: {factor:g} takes the rate above 1. It can be at most {1 / highest:.3g}.")
             )
 
-    rows = []
-    for futures in sorted(chosen, key=lambda f: f.posterior.model.name != stored["stock_recruit"]["models"][0]):
-        old, new = futures.risk_by_draw(before), futures.risk_by_draw(after)
-        rows.append(futures.case | {"baseline_probability": old.mean()} | paired_risk(new, old, projecting.horizon))
+    status = next(row for row in status_of(warehouse) if row["population"] == population)
+    chosen.sort(key=lambda f: f.posterior.model.name != stored["stock_recruit"]["models"][0])
+    targets, rows = [_target(warehouse, status, futures.posterior.rrs) for futures in chosen], []
+    for futures, target in zip(chosen, targets, strict=True):
+        (old, old_fish), (new, new_fish) = (project_fish(futures, each, target) for each in (before, after))
+        for fish in (old_fish, new_fish):
+            if not status["is_harvest_given"] and fish["mean_catch"] == 0:
+                fish["mean_catch"] = None
+        row = futures.case | {"baseline_probability": old.mean()} | paired_risk(new, old, projecting.horizon)
+        rows.append(row | {f"baseline_{key}": value for key, value in old_fish.items()} | new_fish)
     flags = warehouse.rows("SELECT data_flags FROM results.data_adequacy WHERE population = ?", population)
-    return WhatIf(population, name, after, projecting, flags[0]["data_flags"] if flags else None, rows)
+    assumed = chosen[0].future(before).assumed() | {"is_harvest_given": status["is_harvest_given"]}
+    data_flags = flags[0]["data_flags"] if flags else None
+    return WhatIf(population, name, after, projecting, data_flags, rows, status, assumed, targets[0], pva.METHOD)

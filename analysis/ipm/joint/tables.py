@@ -101,7 +101,8 @@ _GROUP_CASE = (
 _GROUP_KEY = tuple(column.name for column in _GROUP_CASE)
 GROUP_RISK = Table(
     "results.group_risk",
-    "The risk to a group whose populations meet the same good and bad years",
+    "The joint model's risk to a group whose populations meet the same good and bad years. Each one's headline risk is "
+    "in results.status",
     (
         *_GROUP_CASE,
         number("probability", "Probability of the event. The populations need not be low at the same time"),

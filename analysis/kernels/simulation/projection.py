@@ -128,8 +128,18 @@ class Outcome:
             raise ValueError("probabilities must lie between 0 and 1")
         bins = np.zeros((len(shares), len(self.histogram)), np.int32)
         _find_bins(np.ascontiguousarray(self.histogram), shares, bins)
-        middles = ((bins - 1 + BIN_OF_ONE) << BIN_SHIFT) + (1 << (BIN_SHIFT - 1))
-        return np.where(bins > 0, middles.view(np.float32), 0).astype(np.float64)
+        return _middles(bins)
+
+    def means(self) -> np.ndarray:
+        """Return each year's mean natural spawners, to within 0.8%."""
+        fish = _middles(np.arange(self.histogram.shape[1], dtype=np.int32))
+        return (self.histogram * fish).sum(axis=1) / self.histogram.sum(axis=1)
+
+
+def _middles(bins: np.ndarray) -> np.ndarray:
+    """Return the spawners at the middle of each of these bins of the histogram."""
+    middles = ((bins - 1 + BIN_OF_ONE) << BIN_SHIFT) + (1 << (BIN_SHIFT - 1))
+    return np.where(bins > 0, middles.view(np.float32), 0).astype(np.float64)
 
 
 @kernel
