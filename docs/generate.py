@@ -30,7 +30,8 @@ SUBJECTS = {
     "recruits": (
         "Spawners, runs and recruits",
         "core.populations core.spawners core.age_composition core.years core.run* core.returns core.brood_* "
-        "core.recruit* core.hatchery_* core.covariates results.recruit_intervals results.error_budget",
+        "core.recruit* core.hatchery_* core.covariates results.recruit_intervals results.error_budget "
+        "results.esu_totals",
     ),
     "smolts": (
         "Smolts and the life cycle",
@@ -52,9 +53,14 @@ SUBJECTS = {
     "fits": (
         "Trends, stock-recruit fits and goals",
         "results.trend* results.line_trends results.recruits_per_spawner results.data_adequacy results.stock_recruit_* "
-        "results.model_comparison results.reference_points results.yield_profile results.*_goals",
+        "results.model_comparison results.reference_points results.yield_profile results.*_goals "
+        "results.goal_record",
     ),
-    "forecasts": ("Forecasts and harvest rules", "results.forecast* results.harvest_rules results.allowed_catch"),
+    "forecasts": (
+        "Forecasts and harvest rules",
+        "results.forecast* results.hatchery_forecast results.goal_forecast results.inseason_* results.run_timing "
+        "results.harvest_rules results.allowed_catch",
+    ),
     "hindcasts": ("Tests against history", "*.hindcast* results.risk_*"),
     "integrated-models": ("Integrated models", "results.ipm_* results.joint_ipm_* results.group_risk*"),
     "status": (

@@ -20,10 +20,11 @@ NEW_README = """\
 
 1. Copy the files that you need from `templates/` into `data/`, and fill them in. Or put your own CSV, Excel or Parquet
    files in `data/`, each named after its table. `spawner_estimates` gives trends. With `age_composition` you also get
-   recruits, stock-recruit fits and extinction risk.
+   recruits, stock-recruit fits and extinction risk. `goals` adds their record, a forecast and the catch they allow.
 2. Run `broodyear check` in this folder, and correct what it lists.
 3. Run `broodyear build`. The results are in `warehouse.duckdb`.
-4. Run `broodyear report` for a page to read, and `broodyear tables` to see what the warehouse holds.
+4. Run `broodyear report` for a page to read, `broodyear brief` for one to hand to a manager, and `broodyear tables` to
+   see what the warehouse holds.
 
 `broodyear.toml` has the commonest settings, and each has a default. For every setting, and a template for every input
 table, run `broodyear init DIR --all` with a new folder. `config.py` is for those who write SQLMesh models of their own.
@@ -36,10 +37,19 @@ from broodyear import sqlmesh_config
 config = sqlmesh_config(__file__)
 # config.variables["goal"] = 500  # Your models can then use @goal.
 '''
-COMMON_TABLES = ("spawner_estimates", "age_composition", "harvest_rates", "dam_counts", "redd_surveys", "age_samples")
+COMMON_TABLES = (
+    "spawner_estimates",
+    "age_composition",
+    "harvest_rates",
+    "dam_counts",
+    "redd_surveys",
+    "age_samples",
+    "goals",
+)
 # By section.
 COMMON_SETTINGS = {
     "": ("title", "rrs", "first_brood_year"),
+    "[forecast]": ("enabled",),
     "[pva]": ("horizon", "quasi_extinction_threshold"),
     "[scenarios.NAME]": ("harvest", "productivity"),
 }

@@ -47,6 +47,7 @@ RECORD = Listing(
         "Below it in": lambda row: spans(row["below"] or (), max_items=100) or "-",
         "Above its top in": lambda row: spans(row["above"] or (), max_items=100) or "-",
     },
+    is_leading=True,
 )
 
 SUGGESTED = Listing(
@@ -61,6 +62,7 @@ SUGGESTED = Listing(
         "Caution": lambda row: sentence(row["caution"] or "-"),
     },
     "It is for yield alone, and takes no account of the risk of extinction. Nobody has adopted it.",
+    is_leading=True,
 )
 
 
@@ -83,4 +85,5 @@ ALLOWED_CATCH = Listing(
     },
     "The fish to leave cover the goal, and recent removals and predation. A catch is of all fisheries together, and "
     "includes fish that die after release.",
+    is_leading=True,
 )

@@ -42,6 +42,7 @@ class Listing:
     columns: Mapping[str, Callable[[Row], Any]]
     note: str = ""
     is_folded: bool = False
+    is_leading: bool = False  # it comes before the charts
     is_figures: bool = False  # of numbers: it is set close, and columns that are all dashes are left out
 
 

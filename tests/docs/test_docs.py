@@ -128,7 +128,7 @@ def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
                 printed[arguments[0]] = run(arguments)
     query = reader(Path.cwd())
     assert query("FROM reports.latest").row(0) == ("Elk River", 2024, 980)
-    assert set(query("FROM results.extinction_risk")["scenario"]) == {"baseline", "no_fishing"}
+    assert set(query("FROM results.extinction_risk")["scenario"]) == {"baseline", "heavy_fishing"}
     assert "980" in printed["diff"] and "Elk River 2020" in printed["diff"]
     assert "(1 warning)" in printed["build"] and "harvest is unknown in 2013 to 2015" in printed["build"]
     for said in ("9,790 spawners", "3 rows of predation, 127 kills", "3 rows were added up to 2", "differ by more"):
