@@ -1,4 +1,4 @@
-"""Forecasts a run on each day from an index, such as a test fishery's, after Staton and Catalano.
+"""Forecasts a run on each day from an index, such as a test fishery's, as in doi:10.1139/cjfas-2018-0176.
 
 A regression of ln(run) on the index so far gives a mean m1 and a variance v1. The pre-season forecast has m0 and v0.
 The two are joined by their precisions: v = 1 / (1 / v0 + 1 / v1), and m = v (m0 / v0 + m1 / v1).

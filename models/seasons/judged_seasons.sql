@@ -58,6 +58,7 @@ with
             chosen.* replace (coalesce(ends.last_date, chosen.last_date) as last_date),
             ends.share_to_come,
             ends.has_idle_zeros,
+            true as is_open,
             'open_year' as basis
         from chosen
         left join steps.season_ends as ends on @_same_run(chosen, ends) and chosen.year = ends.year
@@ -71,7 +72,8 @@ with
             last_date,
             share_to_come,
             has_idle_zeros,
-            case when is_running then 'run_timing' end as basis
+            coalesce(is_running, false) as is_open,
+            'run_timing' as basis
         from timed
         where is_running or share_to_come > 0.02
     )
@@ -83,7 +85,7 @@ select
     last_date::date as last_date,  -- Last day counted; NULL for a total without dates
     share_to_come::double as share_to_come,  -- Median share of past runs that came after that day
     coalesce(has_idle_zeros, false)::boolean as has_idle_zeros,  -- Whether later days hold zeros that are taken as not yet counted
-    (basis is not null)::boolean as is_open,  -- Whether it is taken to be running. If not, it is only in doubt
+    is_open::boolean as is_open,  -- Whether it is taken to be running. If not, it is only in doubt
     basis::text as basis  -- What says so: open_year or run_timing
 from judged
-qualify row_number() over (partition by site, species, run, year order by basis nulls last) = 1
+qualify row_number() over (partition by site, species, run, year order by basis) = 1

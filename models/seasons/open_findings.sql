@@ -52,7 +52,7 @@ with
                     '. The season is taken to be still running, so it gives no spawners yet. To confirm that, set open_year = {years} under [inseason]. If it is over, set closed_year.'
             end as message
         from seasons
-        where basis is distinct from 'open_year'
+        where basis = 'run_timing'
         union all
         select
             'warning',

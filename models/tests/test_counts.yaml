@@ -142,6 +142,9 @@ test_days_add_their_variances_and_share_a_factors_error:
 test_a_blank_day_and_an_absent_one_are_missing:
   model: steps.count_seasons
   inputs:
+    steps.judged_seasons:
+      columns: {site: text, species: text, run: text, year: int, last_date: date, is_open: boolean}
+      rows: []
     steps.seasons:
       columns: {site: text, species: text, run: text, year_starts: text, years_back: int, first_day: text, last_day: text}
       rows: []
@@ -169,7 +172,7 @@ test_every_day_of_the_season_is_listed:
     steps.count_seasons:
       columns: {species: text, run: text}
       rows:
-        - {site: W, year: 2001, opens: 2000-01-01, closes: 2000-01-03, first_date: 2000-01-01, last_date: 2000-01-03, days_counted: 2, counted_days: '101'}
+        - {is_open: false, site: W, year: 2001, opens: 2000-01-01, closes: 2000-01-03, first_date: 2000-01-01, last_date: 2000-01-03, days_counted: 2, counted_days: '101'}
   outputs:
     query:
       partial: true
@@ -229,6 +232,9 @@ test_passage_adds_fills_and_their_errors:
   model: core.passage
   vars: {fill_missing_days: run_timing}
   inputs:
+    steps.judged_seasons:
+      columns: {site: text, species: text, run: text, year: int, last_date: date, is_open: boolean}
+      rows: []
     steps.count_terms:
       columns: {species: text, run: text, fish: double, fish_added: double}
       rows:
@@ -256,6 +262,9 @@ test_passage_adds_fills_and_their_errors:
 test_missed_days_are_a_warning_and_a_small_fill_is_not:
   model: checks.counts
   inputs:
+    steps.judged_seasons:
+      columns: {site: text, species: text, run: text, year: int, last_date: date, is_open: boolean}
+      rows: []
     steps.count_terms:
       columns: {site: text, year: int, species: text, run: text, life_stage: text, origin: text, label: text, fish: double, is_daily: boolean, status: text, source_file: text, source_sheet: text, source_row: int}
       rows: []
@@ -272,9 +281,9 @@ test_missed_days_are_a_warning_and_a_small_fill_is_not:
     core.passage:
       columns: {species: text, run: text, origin: text, fish: double, first_date: date, last_date: date, filled_share: double}
       rows:
-        - {site: W, life_stage: adult, fish: 100, is_usable: true, year: 2001, days_missing: 2, days_filled: 0, filled_share: 0}
-        - {site: W, life_stage: adult, fish: 100, is_usable: true, year: 2002, days_missing: 2, days_filled: 2, filled_share: 0.1}
-        - {site: W, life_stage: adult, fish: 100, is_usable: true, year: 2003, days_missing: 0, days_filled: 0, filled_share: 0}
+        - {is_open: false, site: W, life_stage: adult, fish: 100, is_usable: true, year: 2001, days_missing: 2, days_filled: 0, filled_share: 0}
+        - {is_open: false, site: W, life_stage: adult, fish: 100, is_usable: true, year: 2002, days_missing: 2, days_filled: 2, filled_share: 0.1}
+        - {is_open: false, site: W, life_stage: adult, fish: 100, is_usable: true, year: 2003, days_missing: 0, days_filled: 0, filled_share: 0}
   outputs:
     query:
       partial: true

@@ -11,6 +11,9 @@ test_field_records_come_first_if_they_are_preferred:
 test_a_span_has_every_year_and_marks_the_empty_line:
   model: steps.spans
   inputs:
+    steps.open_years:
+      columns: {population: text, year: int}
+      rows: []
     raw.predation: []
     core.spawners:
       - {population: A, year: 2001}

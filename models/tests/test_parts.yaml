@@ -1,16 +1,32 @@
-test_an_unlisted_population_is_its_site_or_its_surveys:
-  model: steps.parts
+test_an_unlisted_population_is_the_site_of_its_name:
+  model: steps.site_parts
   inputs:
     raw.population_parts: []
     raw.populations:
       - {population: W}
-    core.passage:
+    steps.counts:
       columns: {species: text, run: text}
       rows:
         - {site: W, life_stage: adult}
         - {site: W, life_stage: jack}
+    steps.named_populations: [{population: A}, {population: W}]
+  outputs:
+    query:
+      partial: true
+      rows:
+        - {population: W, part: dam, site: W, life_stage: adult}
+
+test_an_unlisted_population_without_a_site_is_its_surveys:
+  model: steps.parts
+  inputs:
+    raw.population_parts: []
+    steps.site_parts:
+      columns: {species: text, run: text}
+      rows:
+        - {population: W, part: dam, site: W, life_stage: adult}
     steps.reach_estimates:
       - {population: A, reach: a}
+      - {population: W, reach: a}
     steps.named_populations: [{population: A}, {population: W}]
   outputs:
     query:
@@ -22,6 +38,9 @@ test_an_unlisted_population_is_its_site_or_its_surveys:
 test_a_part_needs_all_of_its_sites:
   model: steps.dam_parts
   inputs:
+    steps.open_years:
+      columns: {population: text, year: int}
+      rows: []
     steps.count_terms:
       columns: {site: text, year: int, species: text, run: text, life_stage: text, origin: text, fish: double, status: text}
       rows: []

@@ -1,6 +1,9 @@
 test_a_tag_wins_and_a_blank_in_a_tally_is_none:
   model: steps.samples
   inputs:
+    steps.open_years:
+      columns: {population: text, year: int}
+      rows: []
     steps.seasons:
       columns: {species: text, population: text, year_starts: text, years_back: int}
       rows: []

@@ -1,6 +1,9 @@
 test_a_group_is_scaled_to_its_trusted_total_only_if_all_of_it_is_known:
   model: core.spawners
   inputs:
+    steps.open_years:
+      columns: {population: text, year: int}
+      rows: []
     core.origin_fills:
       columns: {population: text, year: int, phos: double}
       rows: []

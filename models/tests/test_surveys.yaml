@@ -1,6 +1,9 @@
 test_a_redd_counts_once_and_numbers_add_up:
   model: steps.reach_counts
   inputs:
+    steps.open_years:
+      columns: {population: text, year: int}
+      rows: []
     steps.seasons:
       columns: {population: text, year_starts: text, years_back: int}
       rows: []
@@ -40,6 +43,9 @@ test_redds_add_up_over_the_reaches_surveyed:
 test_a_blank_visit_is_left_out:
   model: steps.live_visits
   inputs:
+    steps.open_years:
+      columns: {population: text, year: int}
+      rows: []
     steps.seasons:
       columns: {population: text, year_starts: text, years_back: int}
       rows: []
@@ -134,6 +140,9 @@ test_separate_strata_add_their_petersen_estimates:
 test_a_survey_of_several_days_is_at_its_middle:
   model: steps.carcass_sightings
   inputs:
+    steps.open_years:
+      columns: {population: text, year: int}
+      rows: []
     raw.carcass_surveys:
       - {population: A, survey: 1, date: 1970-01-02, tag_id: x}
       - {population: A, survey: 1, date: 1970-01-04, tag_id: x}
@@ -166,6 +175,9 @@ test_two_surveys_of_carcasses_give_no_estimate:
 test_live_counts_that_start_near_their_peak_are_a_warning:
   model: checks.surveys
   inputs:
+    steps.open_years:
+      columns: {population: text, year: int}
+      rows: []
     steps.reach_counts:
       columns: {population: text, year: int, reach: text, peak_count: double, counting_visits: int, blank_visits: int, has_unnamed: boolean}
       rows: []

@@ -76,7 +76,7 @@ def listed_tables(*arguments):
 
 def test_tables_leads_with_the_main_ones_and_leaves_out_working_and_empty_ones(demo_run):
     names = listed_tables("--project", demo_run[0])
-    assert names[:11] == [name for name in MAIN_TABLES if name != "results.forecast"]
+    assert names[:11] == [name for name in MAIN_TABLES if not name.endswith(("forecast", "goal_record"))]
     assert {name.partition(".")[0] for name in names} == {"core", "results", "raw", "meta"}
     assert "core.returns" in names and "results.whale_projection" not in names
     listed = command("tables", "--project", demo_run[0]).stdout
@@ -85,7 +85,7 @@ def test_tables_leads_with_the_main_ones_and_leaves_out_working_and_empty_ones(d
 
 def test_tables_with_all_lists_each_table_once(demo_run, demo):
     names = listed_tables("--all", "--project", demo_run[0])
-    assert names[:12] == list(MAIN_TABLES)
+    assert names[: len(MAIN_TABLES)] == list(MAIN_TABLES)
     assert sorted(names) == sorted(map(".".join, demo("FROM meta.tables").rows()))
 
 

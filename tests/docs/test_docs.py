@@ -134,3 +134,18 @@ def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     for said in ("9,790 spawners", "3 rows of predation, 127 kills", "3 rows were added up to 2", "differ by more"):
         assert said in printed["check"]
     assert "3 rows of predation, 127 kills" in printed["show"]
+
+
+@pytest.mark.slow
+def test_bear_creek_prints_what_its_page_shows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, printed = ROOT / "docs" / "bear-creek.md", ""
+    for command, *arguments in map(shlex.split, "".join(blocks(page, "sh")).splitlines()):
+        if command == "cd":
+            monkeypatch.chdir(*arguments)
+            Path("notes.txt").write_text(blocks(page, "txt")[0], encoding="utf-8")
+        else:
+            printed += run(arguments)
+    printed += Path("data/goals.csv").read_text(encoding="utf-8")
+    assert [line for line in "".join(blocks(page, "text")).splitlines() if line not in printed] == []
+    assert "The sport fishery opens" in Path("brief.html").read_text(encoding="utf-8")

@@ -14,12 +14,15 @@ pytestmark = pytest.mark.slow
 def test_every_chart_is_drawn_and_names_stay_text(browser, odd_copy, odd_names):
     with open_report(browser, odd_copy) as page:
         first = {"Spawners", "Outlook for the next 25 years", "Outlook: risk by year", "Spawners and their recruits"}
-        first.add("What each year rests on")
+        first |= {"What each year rests on", "Natural spawners of the whole ESU"}
         assert set(drawn_titles(page)) == {*first, "Sweep <b>'grid"}
-        folded = {"Ages", "Harvest and predation", "Projected spawners", "Risk by year", "Hindcasts", "Yield profile"}
+        folded = {"Ages", "Harvest and predation", "Projected spawners", "Risk by year", "Yield profile"}
         folded |= {"Predation against abundance", "The trend, extended", "How sure the trend is"}
         folded.add("One simulated future")
         assert set(drawn_titles(page, unfold=True)) == {*first, *folded, "Sweep <b>'grid"}
+        page.click("#pointer a")
+        page.wait_for_selector(".checks[open]")
+        assert "Hindcasts" in drawn_titles(page)
         assert page.title() == page.locator("h1").inner_text() == "<i>Odd</i> & {{ title }}"
         assert sorted(page.locator("#overview tbody th a").all_text_contents()) == odd_names
         page.locator("#s1 .chart .mark-rect path").first.hover(force=True)
@@ -34,11 +37,11 @@ def test_the_first_screen_gives_the_stored_status_in_plain_words(browser, demo_r
         risks = (f"{status['risk_100_years']:.0%}", f"to {status['highest_risk']:.0%}")
         assert all(text in row for text in (*risks, "-7%", "1,460", "hatchery spawners", "Narrow range"))
         assert "clearly fallen in McKenzie" in page.locator("#findings").inner_text()
-        assert page.locator("#record").bounding_box()["y"] < 300
+        assert not page.locator("#record").is_visible()
         drawn_titles(page, unfold=True)
         assert not re.search(r"\brrs\b|_variance|PVA|CAPM|\(\d\)|high productivity", page.inner_text("body"))
         # Sandy has no sea lions, so its three scenarios are one.
-        sandy = page.locator(".section", has=page.locator("h3", has_text="Sandy"))
+        sandy = page.locator(".population", has=page.locator("h3", has_text="Sandy"))
         assert sandy.locator(".role-title-text text", has_text="Projected spawners").count() == 1
 
 
@@ -82,7 +85,7 @@ def test_it_fits_a_phone_and_charts_can_be_saved(browser, demo_run):
 def test_each_population_has_its_brood_table_and_its_years(browser, demo_run, demo):
     with open_report(browser, demo_run[0]) as page:
         drawn_titles(page)
-        section = page.locator(".section", has=page.locator("h3", has_text="McKenzie"))
+        section = page.locator(".population", has=page.locator("h3", has_text="McKenzie"))
         headings, *rows = (row.split("\t") for row in section.locator(".figures").first.locator("tr").all_inner_texts())
         stored = demo("FROM core.brood_table WHERE population = 'McKenzie'")
         for heading in ("Spawners", "Age 4", "Recruits"):

@@ -8,21 +8,50 @@ from broodyear.schema.models import MODELS
 
 
 def status(name, risk, **more):
-    row = {"population": name, "risk_25_years": risk, "cautions": None, "percent_change": None, "models": 0}
+    blanks = (
+        "cautions percent_change run returned goals suggested hatchery_run coming_goals seasons open_year goal_outcome"
+    )
+    last = {
+        "year": 2020,
+        "natural_spawners": 500,
+        "total_spawners": 500,
+        "is_filled": False,
+        "is_origin_assumed": False,
+    }
+    row = {"population": name, "risk_25_years": risk, "models": 0, "last_year": 2020, "last_count": last}
+    row |= dict.fromkeys(blanks.split()) | dict.fromkeys(("is_already_low", "is_harvest_given", "has_goal"), False)
     return row | {"risk_source": "none: the outlook is switched off"} | more
 
 
 @pytest.mark.parametrize(
     ("rows", "first"),
     [
-        ([status("A", 0.004)], "A has less than a 1% risk of"),
+        ([status("A", 0.06)], "A has a 6% risk of"),
         ([status("A", 0.7), status("B", 0.1), status("C", None)], "1 of 2 populations has a risk of 25% or more"),
-        ([status("A", 0.12), status("B", 0.0)], "A is the most likely"),
-        ([status("A", None)], "No 25-year risk could be worked out (the outlook is switched off)"),
+        ([status("B", 0.0), status("A", 0.12)], "A is the most likely"),
+        ([status("A", None, is_already_low=True)], "A is under the threshold already"),
     ],
 )
-def test_the_first_finding_is_the_risk(rows, first):
+def test_a_real_risk_is_the_first_finding(rows, first):
     assert first in next(headline.findings(rows))
+
+
+@pytest.mark.parametrize(
+    ("rows", "first", "last"),
+    [
+        ([status("A", 0.004)], "In 2020, the last year counted, 500 natural fish spawned", "A has less than a 1% risk"),
+        (
+            [status("A", None)],
+            "The catch was not given",
+            "No 25-year risk could be worked out (the outlook is switched",
+        ),
+        ([status("A", 0.0), status("B", 0.0)], "end in 2020, when 2 populations had 1,000", "All 2 populations"),
+        ([status("A", 0.0), status("B", 0.0, last_year=2015)], "between 2015 and 2020", "All 2 populations"),
+    ],
+)
+def test_elsewhere_the_run_is(rows, first, last):
+    said = list(headline.findings(rows))
+    assert first in said[0] and last in said[-1]
 
 
 def test_every_model_has_words():
@@ -46,7 +75,13 @@ def test_a_risk_that_rests_on_a_hatchery_leads_with_both_figures(demo):
         row["highest_risk"] < 0.1 and row["risk_with_hatchery"] < 0.001 and 0.35 < row["risk_without_hatchery"] < 0.55
     )
     said = list(
-        headline.findings([row | {"percent_change": None, "recent_hatchery_spawners": row["hatchery_spawners"]}])
+        headline.findings(
+            [
+                status("McKenzie", 0)
+                | row
+                | {"percent_change": None, "recent_hatchery_spawners": row["hatchery_spawners"]}
+            ]
+        )
     )
     assert said[1].startswith("McKenzie's risk rests on 1,196 hatchery spawners a year")
     assert said[1].endswith(f"{row['risk_without_hatchery']:.0%} without.") and "strongly" not in " ".join(said)

@@ -15,7 +15,7 @@ BLANK = {
     | {"is_filled": False, "standard_error": pl.Float64, "filled_share": pl.Float64},
     "core.runs": {"year": pl.Int32, "harvest_rate": pl.Float64, "predation_rate": 0.0}
     | {"added_catch": 0.0, "catch_cv": pl.Float64, "catch_share_without_error": pl.Float64}
-    | {"given_run_size": pl.Float64, "run_size": pl.Float64}
+    | {"given_run_size": pl.Float64, "run_size": pl.Float64, "harvest_method": pl.String}
     | {"survival": (1 - pl.col("harvest_rate")) * (1 - pl.col("predation_rate"))},
     "core.age_composition": {"year": pl.Int32, "age": pl.Int32, "proportion": pl.Float64, "is_imputed": False}
     | {"run_proportion": pl.col("proportion")},

@@ -1,0 +1,149 @@
+"""Adopted goals: the years that met them, and the catch that they allow, worked by hand."""
+
+import numpy as np
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from broodyear.analysis.forecasts.ensemble import Spread
+from broodyear.analysis.goals.adopted import goals_of
+from support.projects import NO_ANALYSES, build, check, write_project
+
+YEARS = range(2001, 2021)
+NATURAL = [1000 + 170 * (year * 7 % 11) for year in YEARS]
+GOALS = """population,lower,upper,first_year,last_year,kind,origin
+Steady,1170,2000,,,,natural
+Steady,1500,,2010,,,natural
+Steady,2600,,,,recovery,natural
+Both,1500,,,,,both
+Both,150,,,,,hatchery
+Unfished,1200,,,2018,,
+Unfished,5000,,2021,,,
+"""
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    def rows(name, **columns):
+        return pl.DataFrame({"population": name, "year": YEARS, **columns})
+
+    estimates = pl.concat(
+        rows(name, natural_spawners=NATURAL, hatchery_spawners=[500 + year % 3 * 50 for year in YEARS])
+        for name in ("Steady", "Both", "Unfished")
+    )
+    removals = [
+        rows(name, count=count, origin=origin, disposition="broodstock")
+        for name in ("Steady", "Both")
+        for origin, count in (("natural", 60), ("hatchery", 200))
+    ]
+    folder = write_project(
+        tmp_path_factory.mktemp("goals"),
+        NO_ANALYSES,
+        goals=GOALS,
+        spawner_estimates=estimates,
+        removals=pl.concat(removals),
+        harvest_rates=pl.concat(rows(name, rate=0.2) for name in ("Steady", "Both")),
+        predation=rows("Steady", predator="seals", rate=0.1),
+    )
+    return build(folder)
+
+
+def coming(project, population, origin, kind="escapement"):
+    sql = "FROM results.goal_forecast WHERE population = ? AND origin = ? AND kind = ?"
+    return project(sql, population, origin, kind).row(0, named=True)
+
+
+def test_each_year_is_judged_by_its_own_goal(project):
+    record = project("FROM results.goal_record WHERE population = 'Steady' AND kind = 'escapement' ORDER BY year")
+    wanted = [
+        "below" if fish < (1170 if year < 2010 else 1500) else "above" if year < 2010 and fish > 2000 else "met"
+        for year, fish in zip(YEARS, NATURAL, strict=True)
+    ]
+    assert record["outcome"].to_list() == wanted and set(wanted) == {"below", "met", "above"}
+    status = project("FROM results.status WHERE population = 'Steady'").row(0, named=True)
+    assert (status["goal_years"], status["years_met"]) == (20, 20 - wanted.count("below"))
+    assert (status["goal_lower"], status["goal_upper"], status["goal_outcome"]) == (1500, None, wanted[-1])
+    assert status["recovery_met_in"] == ", ".join(
+        str(y) for y, fish in zip(YEARS, NATURAL, strict=True) if fish >= 2600
+    )
+
+
+def test_a_goal_counts_the_fish_of_its_origin(project):
+    rows = project("SELECT origin, spawners FROM results.goal_record WHERE population = 'Both' AND year = 2001")
+    assert dict(rows.rows()) == {"both": NATURAL[0] + 500, "hatchery": 700}
+
+
+def test_a_blank_origin_gets_a_warning_where_it_matters(project):
+    warned = project("SELECT population FROM meta.findings WHERE message LIKE '%taken to be for natural spawners%'")
+    assert warned["population"].to_list() == ["Unfished"]
+
+
+def test_the_allowed_catch_leaves_the_goal_after_predators_and_broodstock(project):
+    row = coming(project, "Steady", "natural")
+    assert (row["forecast"] - row["allowed_catch"]) * 0.9 - 60 == approx(1500)
+    assert row["recent_harvest_rate"] == approx(0.2) and row["cautious_catch"] < row["allowed_catch"]
+    assert coming(project, "Steady", "natural", "recovery")["allowed_catch"] is None
+
+
+def test_the_chances_are_those_of_runs_drawn_from_the_forecast(project):
+    sql = "FROM results.forecast WHERE population = 'Steady' AND model = 'ensemble' AND is_next AND age IS NULL"
+    run, row = project(sql).row(0, named=True), coming(project, "Steady", "natural")
+    errors = run["log_error"] * np.random.default_rng(0).standard_t(run["degrees_of_freedom"], 400_000)
+    runs = (run["median"] + run["log_offset"]) * np.exp(errors) - run["log_offset"]
+    assert np.quantile(runs, [0.025, 0.975]) == approx([run["lower"], run["upper"]], rel=0.02)
+    for left, chance in (
+        (0.8 * runs, row["probability"]),
+        (runs, row["probability_without_fishing"]),
+        (runs - row["allowed_catch"], 0.5),
+        (runs - row["cautious_catch"], 0.8),
+    ):
+        assert np.mean(left * 0.9 - 60 >= 1500) == approx(chance, abs=0.004)
+
+
+def test_a_hatchery_without_a_goal_needs_its_usual_broodstock(project):
+    row = coming(project, "Steady", "hatchery")
+    assert (row["goal"], row["is_adopted"], row["needed"]) == (200, False, approx(200 / 0.9))
+    assert row["forecast"] == approx(750 / 0.9 / 0.8, rel=0.07)
+
+
+def test_each_run_supplies_its_share_of_a_goal_for_both(project):
+    natural, hatchery = (coming(project, "Both", origin)["needed"] for origin in ("natural", "hatchery"))
+    share = sum(NATURAL[-5:]) / (sum(NATURAL[-5:]) + sum(500 + year % 3 * 50 for year in YEARS[-5:]))
+    assert (natural, hatchery) == approx((1500 * share + 60, 1500 * (1 - share) + 150))
+
+
+def test_harvest_that_was_not_given_has_no_rate_and_a_goal_may_start_next_year(project):
+    row = coming(project, "Unfished", "natural")
+    assert (row["goal"], row["allowed_catch"], row["is_harvest_given"]) == (5000, 0, False)
+    assert row["recent_harvest_rate"] is row["probability_without_fishing"] is None
+    assert project("SELECT max(year) FROM results.goal_record WHERE population = 'Unfished'").item() == 2018
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ("Elk,900,800,,,", "800 is under lower, 900"),
+        ("Elk,900,,2010,2005,", "2005 is before first_year"),
+        ("Elk,900,,2001,2010,\nElk,500,,2010,,", "another goal of this population is for the same year"),
+        ("Elk,900,,,,\nElk,5000,,,2030,", 'add a column kind with "recovery"'),
+        ("Elc,900,,,,", 'Did you mean "Elk"'),
+    ],
+)
+def test_goals_that_cannot_hold_are_refused(tmp_path, rows, said):
+    goals = f"population,lower,upper,first_year,last_year,kind\n{rows}"
+    write_project(tmp_path, "project_version = 2", goals=goals, spawner_estimates="population,year,total\nElk,2001,5")
+    assert any(said in str(finding) for finding in check(tmp_path) if finding.severity == "error")
+
+
+@settings(max_examples=30, derandomize=True, deadline=None)
+@given(st.permutations([1990, 2000, 2005, 2012]), st.integers(1990, 2030))
+def test_the_latest_goal_to_have_started_holds_whatever_the_order_of_rows(starts, year):
+    blanks = dict.fromkeys(("upper", "year", "last_year", "kind", "origin"))
+    rows = pl.DataFrame([{"lower": start, "first_year": start, **blanks} for start in starts])
+    assert [goal.lower for goal in goals_of(rows, year)] == [max(start for start in starts if start <= year)]
+
+
+def test_a_forecast_without_error_is_sure():
+    assert Spread(0.0, 10, 5.0).chance_of(np.array([0, 99, 101]), 100) == approx([1, 1, 0])
