@@ -1,14 +1,16 @@
 """Adds up each ESU's natural spawners, filling in the populations that miss a year."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
 from broodyear.analysis.contract import Analysis, Task
-from broodyear.analysis.escapement.missed_parts import fill
 from broodyear.schema.tables import YEAR, Table, integer, number, text
 
-# A year has a total only if the populations that were counted usually have this share of the fish.
-MIN_COUNTED_SHARE = 0.5
+NEAREST_YEARS = 5
+# A population is taken for the sum of the others if it is this near to that, in nine in ten of at least five years.
+SUM_TOLERANCE, SUM_YEARS = 0.1, 5
 
 TOTALS = Table(
     "results.esu_totals",
@@ -23,13 +25,45 @@ TOTALS = Table(
             "Those counted and those filled in. NULL if the populations counted usually have under half of the fish",
         ),
         number("counted", "Natural spawners of the populations that have them"),
-        number("filled", "Those of the others, at their usual share of the year's fish"),
+        number("filled", "Those of the others, in the proportion that they had in their nearest years"),
         number("fill_error", "Standard error of filled. It leaves out the errors of the counts"),
         integer("populations", "Populations in the total: those whose natural spawners are known in any year"),
         integer("populations_counted", "Those of them that have the year's"),
     ),
     key=("esu", "species", "year"),
 )
+
+
+class Fill(NamedTuple):
+    """One missed population's spawners in one year. All are NaN if it shares no year with those that were counted."""
+
+    fish: float
+    variance: float
+    ratio: float  # its usual fish over theirs
+
+
+def _fill(counts: np.ndarray, years: np.ndarray, row: int, column: int, lines: int) -> Fill:
+    """Return a population's mean in its nearest counted years, scaled as the other populations changed since then."""
+    is_shared = np.isfinite(counts) & np.isfinite(counts[row])
+    is_usable = np.isfinite(counts[:, column]) & is_shared.any(axis=1) & ((years - years[row]) % lines == 0)
+    if not len(near := np.flatnonzero(is_usable)):
+        return Fill(np.nan, np.nan, np.nan)
+    near = near[np.argsort(abs(years[near] - years[row]), kind="stable")[:NEAREST_YEARS]]
+    own = counts[near, column]
+    if not own.any():
+        return Fill(0, 0, 0)
+    then, now = (np.where(is_shared[near], fish, 0).sum(axis=1) for fish in (counts[near], counts[row]))
+    ratio = own.sum() / then.sum()
+    scatter = (own - ratio * then).std(ddof=1) * now.mean() / then.mean() if len(near) > 1 else np.nan
+    return Fill(ratio * now.mean(), scatter**2 * (1 + 1 / len(near)), ratio)
+
+
+def _is_sum_of_others(counts: np.ndarray, column: int) -> bool:
+    """Return whether a population's spawners are, year after year, about those of two or more others together."""
+    others = np.delete(counts, column, axis=1)
+    is_judged = (counts[:, column] > 0) & ((others > 0).sum(axis=1) >= 2)
+    gaps = abs(np.nansum(others, axis=1) / counts[:, column] - 1)[is_judged]
+    return len(gaps) >= SUM_YEARS and np.mean(gaps <= SUM_TOLERANCE) >= 0.9
 
 
 def run(task: Task) -> None:
@@ -44,27 +78,32 @@ def run(task: Task) -> None:
         own = known.filter(population=population)
         counts[years % 2 == empty_line, column] = 0
         counts[np.searchsorted(years, own["year"]), column] = own["natural_spawners"]
-    is_missed, fitted = np.isnan(counts), fill(counts)
-
-    def of_missed(values: np.ndarray) -> np.ndarray:
-        return np.where(is_missed, values, 0).sum(axis=1)
-
-    is_enough = of_missed(fitted.share) <= 1 - MIN_COUNTED_SHARE
-    counted, filled = np.nansum(counts, axis=1), np.where(is_enough, of_missed(fitted.fish), np.nan).round(6)
-    # The year's own error is common to all of its missed populations.
-    variance = of_missed(fitted.standard_error**2 - fitted.shared_error**2) + of_missed(fitted.shared_error) ** 2
-    task.emit(
-        TOTALS,
-        esu=about["esu"][0],
-        species=about["species"][0],
-        year=years,
-        natural_spawners=counted + filled,
-        counted=counted,
-        filled=filled,
-        fill_error=np.where(np.isnan(filled), np.nan, np.sqrt(variance)).round(6),
-        populations=len(about),
-        populations_counted=(~is_missed).sum(axis=1),
-    )
+    for column, population in enumerate(about["population"]):
+        if _is_sum_of_others(counts, column):
+            remedy = "If it is that, leave its esu blank"
+            task.of(population).skip(
+                f"it looks like the sum of the ESU's other populations, so there is no total. {remedy}"
+            )
+            return
+    for row, year in enumerate(years):
+        missed = np.flatnonzero(np.isnan(counts[row])).tolist()
+        fills = [_fill(counts, years, row, column, about["lines"][column]) for column in missed]
+        filled, variance, ratio = np.sum([(0, 0, 0), *fills], axis=0)
+        # The populations that were counted must usually have half of the fish.
+        if not ratio <= 1:
+            filled = variance = np.nan
+        task.emit(
+            TOTALS,
+            esu=about["esu"][0],
+            species=about["species"][0],
+            year=year,
+            natural_spawners=np.nansum(counts[row]) + filled,
+            counted=np.nansum(counts[row]),
+            filled=filled,
+            fill_error=np.sqrt(variance),
+            populations=len(about),
+            populations_counted=len(about) - len(missed),
+        )
 
 
 ANALYSIS = Analysis(

@@ -1,6 +1,5 @@
 """The command that writes a population's brief."""
 
-import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -8,11 +7,11 @@ import typer
 
 from broodyear.cli.options import ProjectOption
 from broodyear.cli.queries import opened
-from broodyear.schema.errors import UsageError
+from broodyear.schema.errors import UsageError, counted
 
 MAX_BYTES = 100_000
-# The lines that the page has room for beside the fullest account, and the characters in one.
-SPARE_LINES, LINE_LENGTH = 10, 110
+COMING_RUN = "SELECT 1 FROM results.forecast WHERE population = ? AND is_next AND model = 'ensemble'"
+NO_FORECAST = "SELECT reason FROM meta.skipped WHERE population = ? AND analysis = 'forecast'"
 
 
 def _own_text(path: Path) -> str:
@@ -45,13 +44,11 @@ def brief(
         raise UsageError(f"{out} must end in .html. For a PDF, print that from a browser.")
     own = _own_text(text) if text else ""
     with opened(project) as warehouse:
-        write_brief(warehouse, population, out, own)
-        if (
-            not warehouse.rows("SELECT 1 FROM results.forecast LIMIT 1")
-            and not warehouse.settings()["forecast"]["enabled"]
-        ):
-            say("The brief has no forecast of the coming run. For one, set enabled = true under [forecast], and build.")
-    lines = sum(len(textwrap.wrap(line, LINE_LENGTH)) or 0.4 for line in own.strip().splitlines())
-    if lines > SPARE_LINES:
-        say(f"warning: {text} takes over {SPARE_LINES} lines, so the brief may print on a second page.", "yellow")
+        too_many = write_brief(warehouse, population, out, own)
+        if not warehouse.rows(COMING_RUN, name := warehouse.population(population)):
+            reasons = [row["reason"] for row in warehouse.rows(NO_FORECAST, name)]
+            why = "; ".join(reasons) or "set enabled = true under [forecast], and build"
+            say(f"The brief has no forecast of the coming run: {why}.")
+    if too_many:
+        say(f"warning: it may print on a second page, by about {counted(too_many, 'line')}.", "yellow")
     say(f"Wrote {out.resolve()}. Open it in a browser, and print it from there.", "bold")

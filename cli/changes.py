@@ -6,7 +6,7 @@ from typing import Any
 
 from broodyear.cli.messages import output, printable
 from broodyear.cli.tables import print_table
-from broodyear.report.wording import figure, headline_risk, percent, risk
+from broodyear.report.wording import about, figure, headline_risk, percent, risk
 from broodyear.schema.errors import Finding, counted, spans
 from broodyear.schema.settings.describe import toml
 from broodyear.warehouse.reading.corrections import line_of
@@ -22,6 +22,9 @@ STATUS_COLUMNS: dict[str, Callable[[Row], str]] = {
     "Range over models": lambda row: (
         "-" if row["lowest_risk"] is None else f"{risk(row['lowest_risk'])} to {risk(row['highest_risk'])}"
     ),
+    "Goal": lambda row: f"{figure(row['goal_lower'])}, {row['goal_outcome']}" if row["goal_year"] else "-",
+    "Coming run": lambda row: about(row["run"]),
+    "Allowed catch": lambda row: about(row["allowed_catch"]),
     "Data flags": lambda row: (row["data_flags"] or "-").replace("_", " "),
 }
 

@@ -21,6 +21,7 @@ from broodyear.report.wording import (
     without_hatchery,
 )
 from broodyear.schema.errors import counted, listing
+from broodyear.schema.goals import ESCAPEMENT, NATURAL
 from broodyear.warehouse.reading.reader import Reader
 from broodyear.warehouse.reading.status import status_of
 
@@ -51,10 +52,18 @@ def _suggested(row: headline.Row) -> str:
     return f"{about(suggested['lower'])} to {about(suggested['upper'])}{'*' if suggested['caution'] else ''}"
 
 
+def _coming_goal(row: headline.Row) -> str:
+    """Format the escapement goal of the coming natural run, which may not be last year's."""
+    goals = (each for each in row["coming_goals"] or () if (each["origin"], each["kind"]) == (NATURAL, ESCAPEMENT))
+    return next((f"{each['goal']:,.0f}" for each in goals), "-")
+
+
 COLUMNS: dict[str, Callable[[headline.Row], str]] = {
     "Population": lambda row: row["population"],
     "Counts\nend": lambda row: str(row["last_year"] or "-"),
-    "Natural\nspawners": lambda row: "-" if row["natural_spawners"] is None else f"{row['natural_spawners']:,.0f}",
+    "Natural spawners,\n5-year mean": lambda row: (
+        "-" if row["natural_spawners"] is None else f"{row['natural_spawners']:,.0f}"
+    ),
     "Change a year\n(95% interval)": lambda row: change(row["percent_change"], row["lower"], row["upper"]),
     "Risk in\n25 years": lambda row: risk(row["risk_25_years"]),
     "In 100\nyears": lambda row: risk(row["risk_100_years"]),
@@ -70,6 +79,7 @@ GOAL_COLUMNS: dict[str, Callable[[headline.Row], str]] = {
     "Years\nreached": lambda row: f"{row['years_met']} of {row['goal_years']}" if row["goal_year"] else "-",
     "Suggested\ngoal": _suggested,
     "Coming\nrun": lambda row: "-" if row["run"] is None else f"{about(row['run'])} in {row['run_year']}",
+    "Its\ngoal": _coming_goal,
     "Chance of\nthe goal": lambda row: risk(row["goal_probability"]),
     "Allowed\ncatch": lambda row: about(row["allowed_catch"]),
 }
@@ -115,7 +125,7 @@ def _print_columns(columns: dict[str, Callable[[headline.Row], str]], rows: list
 
 def _print_populations(warehouse: Reader) -> None:
     status = status_of(warehouse)
-    if not any(row["last_year"] or row["method"] or row["run_year"] or row["open_year"] for row in status):
+    if not any(row["last_year"] or row["last_run"] or row["method"] or row["open_year"] for row in status):
         return
     shown = status[:MAX_POPULATIONS]
     _say("\n".join(["", *headline.findings(status)]))

@@ -67,7 +67,8 @@ def print_what_if(answer: WhatIf, *, as_json: bool) -> None:
     _say(f"\nRisk is the chance of {event} within {answer.pva.horizon} years. The fish are means over those years.")
     if answer.goal:
         kind = "the adopted one" if answer.goal.is_adopted else "the bottom of the suggested range"
-        _say(f"The goal is {kind}: {answer.goal.spawners:,.0f} spawners.")
+        fish = "spawners, with the scenario's hatchery fish" if answer.goal.hatchery_weight else "natural spawners"
+        _say(f"The goal is {kind}: {answer.goal.spawners:,.0f} {fish}.")
     if not answer.status["is_harvest_given"]:
         _say("Past harvest was not given, so any catch here is on top of it.")
     for sentence in flag_sentences([answer.data_flags]):

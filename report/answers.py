@@ -23,14 +23,26 @@ def is_risk_real(row: Row) -> bool:
     return row["is_already_low"] or (row["risk_25_years"] or 0) >= REAL_RISK or "relies on" in (row["cautions"] or "")
 
 
+def _name(goal: Row) -> str:
+    """Return what a goal is called, which tells the hatchery's from that for spawners."""
+    name = "goal" if goal["kind"] == ESCAPEMENT else "recovery target"
+    return f"hatchery {name}" if goal["origin"] == HATCHERY else name
+
+
 def _likely(lower: float, upper: float) -> str:
     return f"very likely between {about(lower)} and {about(upper)}"
 
 
 def came_back(row: Row) -> Iterator[str]:
-    """Yield what returned and spawned in the last year counted."""
-    if not (last := row["last_count"]):
-        return
+    """Yield what returned and spawned in the last year counted, and any later run known without its spawners."""
+    last, run = row["last_count"], row["last_run"]
+    if last:
+        yield from _last_count(row, last)
+    if run and (not last or run["year"] > last["year"]):
+        yield f"The natural run of {run['year']} was {run['run_size']:,.0f} fish, but its spawners are not on record."
+
+
+def _last_count(row: Row, last: Row) -> Iterator[str]:
     natural, hatchery = ((row["returned"] or {}).get(origin) for origin in (NATURAL, HATCHERY))
     if last["natural_spawners"] is None or last["is_origin_assumed"]:
         spawned, kind = last["total_spawners"], "fish"
@@ -41,11 +53,16 @@ def came_back(row: Row) -> Iterator[str]:
         yield f"{opening} {natural:,.0f} {kind} came back, and {spawned:,.0f} spawned."
         if hatchery:
             yield f"{hatchery:,.0f} hatchery fish came back too."
+        if (row["ocean_catch"] or 0) >= 0.5:
+            yield f"Fisheries at sea had taken {row['ocean_catch']:,.0f} more that would have come back."
     else:
         others = (last["total_spawners"] or 0) - spawned
         beside = f", beside {others:,.0f} hatchery fish" if others >= 0.5 else ""
         yield f"{opening} {spawned:,.0f} {kind} spawned{beside}."
-        yield "The whole run is unknown." if row["is_harvest_given"] else "The catch was not given."
+        if not row["is_harvest_given"]:
+            yield "The catch was not given."
+        elif row["returned"]:
+            yield "The whole run is unknown."
     if last["is_filled"]:
         yield "That year was worked out in part from other streams or years."
 
@@ -53,7 +70,7 @@ def came_back(row: Row) -> Iterator[str]:
 def goal_record(row: Row) -> Iterator[str]:
     """Yield how each adopted goal fared, or else the range that is suggested."""
     for goal in row["goals"] or ():
-        name = "goal" if goal["kind"] == ESCAPEMENT else "recovery target"
+        name = _name(goal)
         fish = f"{goal['spawners']:,.0f} {_COUNTED_FISH[goal['origin']]} of {goal['year']}"
         yield f"The {fish} {_OUTCOMES[goal['outcome']]} the {name} of {goal_range(goal['lower'], goal['upper'])}."
         if goal["years"] > 1:
@@ -61,7 +78,7 @@ def goal_record(row: Row) -> Iterator[str]:
     if not row["has_goal"] and (suggested := row["suggested"]):
         yield (
             f"No escapement goal is on record. For the largest lasting catch, {about(suggested['lower'])} to "
-            f"{about(suggested['upper'])} spawners is suggested."
+            f"{about(suggested['upper'])} spawners is suggested, counting any from a hatchery."
         )
         if suggested["caution"]:
             yield f"Treat that range with caution: {suggested['caution']}."
@@ -113,34 +130,52 @@ def hatchery_run(row: Row) -> Iterator[str]:
         )
 
 
+def _need(coming: Row) -> str:
+    """Return what a run must leave, as the subject of a sentence."""
+    own, part = f"{coming['goal']:,.0f}", coming["part_of_shared_goal"]
+    if coming["origin"] == NATURAL:
+        return (
+            f"the {_name(coming)} of {own}"
+            if part is None
+            else f"the natural fish's {part:,.0f} of the {_name(coming)} of {own}"
+        )
+    needs = [f"the {_name(coming)} of {own}" if coming["is_adopted"] else f"the usual broodstock of {own}"]
+    if part:
+        needs = [*(needs if coming["goal"] else ()), f"{part:,.0f} hatchery spawners towards the river's goal"]
+    return " with ".join(needs)
+
+
+def _recent_fishing(row: Row, coming: Row) -> str:
+    """Return the harvest that a chance assumes, as the opening of a sentence."""
+    if (rate := coming["recent_harvest_rate"]) is None:
+        return "If fishing goes on as it has"
+    if row["last_run"] and row["last_run"]["is_given"]:
+        return f"If {rate:.0%} of the run is caught or lost, as in recent years"
+    return f"At the recent harvest rate of {rate:.0%}"
+
+
 def catch(row: Row, origin: str) -> Iterator[str]:
     """Yield the chance that the coming run of one origin meets each goal, and the catch that it allows."""
     goals = [coming for coming in row["coming_goals"] or () if coming["origin"] == origin]
     if any(coming["year"] == row["open_year"] for coming in goals):
         yield "These figures are from before the season, and take no account of its counts or catch so far."
     for coming in goals:
-        goal = f"{coming['goal']:,.0f}"
-        fishing = "If fishing goes on as it has"
-        if coming["recent_harvest_rate"] is not None:
-            fishing = f"At the recent harvest rate of {coming['recent_harvest_rate']:.0%}"
+        need, fishing, odds = _need(coming), _recent_fishing(row, coming), chance(coming["probability"])
         if coming["kind"] != ESCAPEMENT:
-            odds = chance(coming["probability"])
-            yield f"{fishing}, the chance of reaching the recovery target of {goal} in {coming['year']} is {odds}."
+            yield f"{fishing}, the chance of reaching {need} in {coming['year']} is {odds}."
             continue
-        need = f"the goal of {goal}" if coming["is_adopted"] else f"the usual broodstock of {goal}"
         extra = "" if coming["is_harvest_given"] else ", on top of any that goes unrecorded"
         if coming["allowed_catch"] < 0.5:
             yield f"In {coming['year']}, {need} leaves no {origin} fish to catch{extra}."
         else:
-            cautious = "Even no catch would not give 4 chances in 5."
+            allowed = f"{about(coming['allowed_catch'])} {origin} fish{extra}"
+            yield f"In {coming['year']}, {need} allows a catch of {allowed}, with an even chance of meeting it."
             if coming["cautious_catch"] >= 0.5:
-                cautious = f"A catch of {about(coming['cautious_catch'])} leaves 4 chances in 5."
-            yield (
-                f"In {coming['year']}, {need} allows a catch of {about(coming['allowed_catch'])} {origin} fish{extra}, "
-                f"with an even chance of meeting it. {cautious}"
-            )
+                yield f"A catch of {about(coming['cautious_catch'])} leaves 4 chances in 5."
+            else:
+                yield "Even no catch would not give 4 chances in 5."
         if coming["is_adopted"]:
-            yield f"{fishing}, the chance of meeting it is {chance(coming['probability'])}."
+            yield f"{fishing}, the chance of meeting it is {odds}."
 
 
 def risk(row: Row, threshold: float | None, years: int | None) -> str:
@@ -158,5 +193,7 @@ def risk(row: Row, threshold: float | None, years: int | None) -> str:
         sentence = f"{conditions or 'By a less tested method, '}the chance of {event} {odds}"
     if "relies on" in (row["cautions"] or ""):
         without, kept = (chance(row[name]) for name in ("risk_without_hatchery", "risk_100_years"))
-        sentence += f"; that rests on hatchery fish, for over 100 years it is {kept} with them and {without} without"
+        sentence += (
+            f"; that rests on hatchery fish, since within 100 years it is {kept} with them and {without} without"
+        )
     return f"{sentence}."

@@ -73,10 +73,7 @@ def _many_runs(status: list[Row]) -> Iterator[str]:
         if min(years) < max(years):
             yield f"The counts end between {min(years)} and {max(years)}, most often in {year}."
         else:
-            counts = [row["last_count"]["natural_spawners"] for row in status if row["last_count"]]
-            known = [fish for fish in counts if fish is not None]
-            fish = f", when {counted(len(known), 'population')} had {sum(known):,.0f} natural spawners" if known else ""
-            yield f"The counts end in {year}{fish}."
+            yield f"The counts end in {year}."
     if judged := [row for row in status if row["goal_outcome"]]:
         short = [row["population"] for row in judged if row["goal_outcome"] == "below"]
         first, last = min(row["goal_year"] for row in judged), max(row["goal_year"] for row in judged)
@@ -164,10 +161,10 @@ def _on_hatcheries(rows: list[Row]) -> Iterator[str]:
 
 
 def _coming_runs(status: list[Row]) -> Iterator[str]:
-    """Yield a sentence on the forecasts of the latest year that has any."""
+    """Yield a sentence on the forecasts of the year that has the most."""
     if not (rows := [row for row in status if row["run"] is not None]):
         return
-    year = max(row["run_year"] for row in rows)
+    year, everyone = max(multimode(row["run_year"] for row in rows)), len(rows)
     rows = [row for row in rows if row["run_year"] == year]
     top = max(rows, key=lambda row: row["run"])
     run = (
@@ -185,6 +182,8 @@ def _coming_runs(status: list[Row]) -> Iterator[str]:
             f"The forecasts for {year} of {len(rows)} runs add up to {total} fish{mean}. The largest is "
             f"{top['population']}, at {run}."
         )
+    if others := everyone - len(rows):
+        yield f"The forecasts of {counted(others, 'more run')} are for other years."
 
 
 def _who(names: list[str]) -> str:

@@ -114,6 +114,8 @@ def day_and_month(day: date) -> str:
 def risk_range(status: Mapping[str, Any]) -> str:
     """Format the range of a population's 100-year risks over the models."""
     low, high = risk(status["lowest_risk"]), risk(status["highest_risk"])
+    if not status["models"]:
+        return "-"
     if status["models"] == 1:
         return "one model only"
     return f"all {low}" if low == high else f"{low} to {high}"
@@ -139,6 +141,7 @@ def assumes(row: Mapping[str, Any]) -> str:
     parts = [
         harvest,
         f"{risk(row['predation_rate'])} predation" if row["predation_rate"] else "",
+        f"{risk(row['broodstock_rate'])} taken for broodstock" if row["broodstock_rate"] else "",
         f"{row['hatchery_spawners']:,.0f} hatchery spawners" if row["hatchery_spawners"] >= 0.5 else "no hatchery fish",
         *(
             f"{name} × {row[key]:g}"

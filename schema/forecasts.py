@@ -30,7 +30,7 @@ RUN_INDICES = InputTable(
         number("daily_index", "The day's own index. Blank is not fished", synonyms=("index", "cpue"), minimum=0),
         number(
             "cumulative_index",
-            "The season's index up to and including that day. Where a season has it, daily_index is not used",
+            "The season's index up to and including that day. It is used in place of daily_index, if it goes as far",
             synonyms=("ccpue", "cumulative_cpue"),
             minimum=0,
         ),

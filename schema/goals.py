@@ -14,7 +14,7 @@ KIND = text(
         ESCAPEMENT: ("escapement_goal", "seg", "beg", "oeg", "broodstock"),
         RECOVERY: ("recovery_target", "recovery_goal", "delisting"),
     },
-    synonyms=("goal_type",),
+    synonyms=("goal_type", "type"),
 )
 COUNTED = text(
     "origin",
@@ -28,12 +28,21 @@ GOALS = InputTable(
     "Adopted escapement goals and recovery targets. A goal holds until a later one of its kind starts",
     (
         POPULATION,
-        fish("lower", "Fewest fish that meet the goal", "lower_goal", "lower_bound", "goal", "target", "minimum"),
+        fish(
+            "lower",
+            "Fewest fish that meet the goal",
+            "lower_goal",
+            "lower_bound",
+            "goal",
+            "escapement_goal",
+            "target",
+            "minimum",
+        ),
         fish("upper", "Top of the goal's range. Blank if it has none", "upper_goal", "upper_bound", "maximum"),
         YEAR.but(
             name="first_year",
             description="First return year that it is for. Blank is from the start",
-            synonyms=("start_year", "from_year", "from", "year_implemented"),
+            synonyms=("start_year", "from_year", "from", "year_implemented", "initial_year"),
         ),
         YEAR.but(
             name="last_year",

@@ -39,7 +39,8 @@ class Column:
         """Return whether its values add up over a file's rows or columns, as fish and the shares of ages do."""
         if self.unit == "fraction":
             return bool(re.fullmatch(r"proportion|age_\d", self.name))
-        return self.unit == "fish" and self.name not in ("standard_error", "sample_size", "critical_risk_threshold")
+        not_counts = ("standard_error", "sample_size", "critical_risk_threshold", "lower", "upper")
+        return self.unit == "fish" and self.name not in not_counts
 
     def but(self, **changes: Any) -> "Column":
         """Return a copy of this column, with some fields changed."""

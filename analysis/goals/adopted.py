@@ -28,16 +28,15 @@ class Goal:
 
 
 def goals_of(rows: pl.DataFrame, year: int) -> list[Goal]:
-    """Return one population's goals for a year. Of the rows of one kind that fit it, the one that starts last holds.
+    """Return one population's goals for a year. Of each kind, that is the last to have started, unless it has ended.
 
     A hatchery's goal stands beside the one for spawners.
     """
-    fitting = []
-    for row in rows.to_dicts():
+    latest: dict[tuple[str, bool], Goal | None] = {}
+    for row in sorted(rows.to_dicts(), key=lambda row: row["year"] or row["first_year"] or 0):
         first, last = year_bounds(row["year"] or row["first_year"], row["year"] or row["last_year"])
-        if first <= year <= last:
+        if first <= year:
             origin = row["origin"]
             goal = Goal(row["kind"] or ESCAPEMENT, origin or NATURAL, row["lower"], row["upper"], origin is not None)
-            fitting.append((first, goal))
-    holding = {(goal.kind, goal.origin == HATCHERY): goal for _, goal in sorted(fitting, key=lambda pair: pair[0])}
-    return [holding[key] for key in sorted(holding)]
+            latest[goal.kind, goal.origin == HATCHERY] = goal if year <= last else None
+    return [holding for key in sorted(latest) if (holding := latest[key])]

@@ -33,9 +33,10 @@ GOAL_FORECAST = Table(
         KIND,
         number("goal", "Fewest fish that meet it. For a hatchery without a goal, its mean broodstock of recent years"),
         flag("is_adopted", "Whether the goal is from the table goals"),
+        number("part_of_shared_goal", "Where a goal is for both origins, the spawners that this run must supply"),
         number("forecast", "The run before harvest and predation"),
         number("needed", "Fish that the fisheries must leave, to cover the goal, removals and predation"),
-        number("probability", "Chance of meeting the goal, at the harvest rates of recent years"),
+        number("probability", "Chance that this run leaves those fish, at the harvest rates of recent years"),
         number("probability_without_fishing", "The same with no harvest. NULL if none was ever given"),
         number(
             "allowed_catch",
@@ -59,11 +60,21 @@ def _recent(task: Task, origin: str) -> pl.DataFrame:
     return runs.sort("year").tail(task.settings.outlook.recent_years)
 
 
-def _natural_share(task: Task) -> float:
-    """Return the natural fish's share of the recent spawners."""
+def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
+    """Return the spawners that hatchery fish supply of a goal: none, unless it is for both origins.
+
+    They then supply their recent share of it, but no more than their forecast run would leave as spawners.
+    """
     runs = task.tables[RUNS].filter(pl.col("year").is_in(_recent(task, NATURAL)["year"].to_list()))
-    everyone = runs["spawners"].sum()
-    return float(runs.filter(origin=NATURAL)["spawners"].sum()) / float(everyone) if everyone else 1.0
+    hatchery = runs.filter(origin=HATCHERY).drop_nulls("spawners")
+    if goal.origin != BOTH or not (spawned := float(hatchery["spawners"].sum())):
+        return 0.0
+    expected = min(hatchery["spawners"])
+    known = hatchery.filter(pl.col("run_size") > 0)
+    forecasts = task.tables[HATCHERY_FORECAST.name].filter(pl.col("age").is_null(), year=year)
+    if len(known) and len(forecasts):
+        expected = forecasts["median"][0] * float(known["spawners"].sum()) / float(known["run_size"].sum())
+    return min(goal.lower * spawned / float(runs["spawners"].sum()), expected)
 
 
 def _emit(task: Task, coming: dict[str, Any], origin: str, escapement: float, **columns: Any) -> None:
@@ -94,26 +105,27 @@ def _emit(task: Task, coming: dict[str, Any], origin: str, escapement: float, **
 
 
 def _natural_run(task: Task, coming: dict[str, Any]) -> None:
-    """Emit a row for each goal of spawners. Of one for both origins, natural fish supply their recent share."""
+    """Emit a row for each goal of spawners."""
     for goal in goals_of(task.tables[GOALS.name], coming["year"]):
         if goal.origin != HATCHERY:
             recent = _recent(task, NATURAL)
             removed = max((recent["escapement"] - recent["spawners"]).to_numpy().mean(), 0)
-            spawners = goal.lower * (_natural_share(task) if goal.origin == BOTH else 1)
-            _emit(task, coming, NATURAL, spawners + removed, kind=goal.kind, goal=goal.lower, is_adopted=True)
+            spawners = goal.lower - _hatchery_part(task, goal, coming["year"])
+            shared = spawners if goal.origin == BOTH else None
+            columns = {"kind": goal.kind, "goal": goal.lower, "is_adopted": True, "part_of_shared_goal": shared}
+            _emit(task, coming, NATURAL, spawners + removed, **columns)
 
 
 def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
-    """Emit a row for the hatchery's goal, or else for its recent broodstock, with its share of any goal for both."""
+    """Emit a row for the hatchery's goal, or else for its recent broodstock, with its part of any goal for both."""
     goals = goals_of(task.tables[GOALS.name], coming["year"])
-    own = [goal for goal in goals if goal.origin == HATCHERY]
-    broodstock = _recent(task, HATCHERY)["broodstock"].to_numpy().mean()
-    if not any(goal.kind == ESCAPEMENT for goal in own) and broodstock > 0:
-        own.append(Goal(ESCAPEMENT, HATCHERY, broodstock, None, is_origin_stated=False))
-    for goal in own:
-        shared = sum(other.lower for other in goals if (other.kind, other.origin) == (goal.kind, BOTH))
-        fish = goal.lower + (shared * (1 - _natural_share(task)) if shared else 0)
-        _emit(task, coming, HATCHERY, fish, kind=goal.kind, goal=goal.lower, is_adopted=goal.is_origin_stated)
+    own = {goal.kind: goal.lower for goal in goals if goal.origin == HATCHERY}
+    parts = {goal.kind: _hatchery_part(task, goal, coming["year"]) for goal in goals if goal.origin == BOTH}
+    needs = {ESCAPEMENT: _recent(task, HATCHERY)["broodstock"].to_numpy().mean()} | own
+    for kind, need in needs.items():
+        if kind in own or need + parts.get(kind, 0) > 0:
+            columns = {"kind": kind, "goal": need, "is_adopted": kind in own, "part_of_shared_goal": parts.get(kind)}
+            _emit(task, coming, HATCHERY, need + parts.get(kind, 0), **columns)
 
 
 def run(task: Task) -> None:

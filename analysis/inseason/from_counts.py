@@ -16,7 +16,7 @@ from scipy.special import stdtrit
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.inseason.regression import Predicted, predict
-from broodyear.analysis.inseason.seasons import Season, days_from, emit_timing, usual_share, without_short
+from broodyear.analysis.inseason.seasons import Season, days_from, days_late, emit_timing, usual_share, without_short
 from broodyear.analysis.inseason.tables import COUNTS, FORECAST
 from broodyear.analysis.time_series import lines_of
 from broodyear.schema.errors import counted, spans
@@ -80,7 +80,11 @@ def _every_day(rows: pl.DataFrame) -> pl.DataFrame:
     dates = rows["date"].sort()
     calendar = pl.DataFrame({"date": days_from(dates[0], dates[-1])})
     days = calendar.join(rows, on="date", how="left", maintain_order="left")
-    return days.with_columns(pl.col("fish", "filled").fill_null(0), pl.col("is_counted").fill_null(True))
+    return days.with_columns(
+        pl.col("fish", "filled").fill_null(0),
+        pl.col("is_counted").fill_null(True),
+        has_row=pl.col("fish").is_not_null(),
+    )
 
 
 def _with_gaps_filled(task: Task, year: int, days: pl.DataFrame) -> pl.DataFrame:
@@ -89,7 +93,11 @@ def _with_gaps_filled(task: Task, year: int, days: pl.DataFrame) -> pl.DataFrame
         return days
     what = f"{counted(int(missed), 'day')} of {year} had no count"
     if task.settings.fill_missing_days in ("none", "zero"):
-        task.note("warning", f'{what}, so the forecast in the season may be low. Set fill_missing_days = "linear".')
+        task.note(
+            "warning",
+            f'{what}, so the forecast in the season may be low. Set fill_missing_days to "linear" to fill such days, '
+            'or to "zero" if a day without a row has no fish, as between weekly totals.',
+        )
         return days
     line = pl.when("is_counted").then("fish").interpolate()
     if unfilled := days.select(line.null_count()).item():
@@ -110,12 +118,22 @@ def forecast(task: Task) -> None:
     days = {year: _every_day(rows) for (year,), rows in table.sort("year").group_by("year", maintain_order=True)}
     days |= {year: _with_gaps_filled(task, year, days[year]) for year in sorted(open_years)}
     seasons = [
-        Season(y, rows["date"].to_list(), (rows["fish"] + rows["filled"]).to_numpy()) for y, rows in days.items()
+        Season(
+            year,
+            rows["date"].to_list(),
+            (rows["fish"] + rows["filled"]).to_numpy(),
+            rows.filter(~pl.col("has_row"))["date"].to_list(),
+        )
+        for year, rows in days.items()
     ]
-    whole, short = without_short(season for season in seasons if season.year not in open_years)
+    whole, short = [season for season in seasons if season.year not in open_years], []
+    # Under "zero", a day without a row is not missed.
+    has_gaps = task.settings.fill_missing_days != "zero"
+    if has_gaps:
+        whole, short = without_short(whole)
     if short:
         task.note(
-            "info", f"the counts of {spans(short)} ended early, so forecasts in the season do not learn from them."
+            "info", f"the counts of {spans(short)} missed much of the run, so forecasts in the season leave them out."
         )
     jacks = {each.year + 1: float(days[each.year]["jacks"].sum()) for each in whole if days[each.year]["jacks"].count()}
     totals = {each.year + lines.period: each.total for each in whole}
@@ -126,6 +144,7 @@ def forecast(task: Task) -> None:
         if season is seasons[-1]:
             emit_timing(task, COUNTS, season, earlier)
         if len(earlier) >= min_years:
+            late = days_late(task, season, earlier, "counts") if is_open and has_gaps else 0
             task.emit(
                 FORECAST,
                 basis=COUNTS,
@@ -136,7 +155,7 @@ def forecast(task: Task) -> None:
                 observed=None if is_open else season.total,
                 is_open=is_open,
                 filled=rows["filled"].cum_sum(),
-                days_missing=(~rows["is_counted"]).cum_sum() if is_open else None,
+                days_missing=late + (~rows["is_counted"]).cum_sum() if is_open else None,
                 usual_share=usual_share(earlier)[season.places],
             )
         elif is_open or season is seasons[-1]:

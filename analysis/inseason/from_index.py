@@ -17,7 +17,7 @@ from scipy.special import stdtrit
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.forecasts import tables as preseason
 from broodyear.analysis.inseason.regression import Predicted, predict
-from broodyear.analysis.inseason.seasons import Season, days_from, emit_timing, usual_share, without_short
+from broodyear.analysis.inseason.seasons import Season, days_from, days_late, emit_timing, usual_share, without_short
 from broodyear.analysis.inseason.tables import FORECAST, INDEX
 from broodyear.analysis.time_series import lines_of
 from broodyear.schema.errors import counted, spans
@@ -33,7 +33,9 @@ def _season(year: int, rows: pl.DataFrame) -> Season:
     """Return a season's index on every day from its first to its last, with a straight line across any gap."""
     dates = days_from(rows["date"][0], rows["date"][-1])
     values = np.interp(range(len(dates)), [(day - dates[0]).days for day in rows["date"]], rows["value"])
-    return Season(year, dates, np.diff(values, prepend=0) if rows["is_cumulative"][0] else values)
+    if rows["is_cumulative"][0]:
+        return Season(year, dates, np.diff(values, prepend=0))
+    return Season(year, dates, values, gaps=sorted(set(dates) - set(rows["date"])))
 
 
 def _from_index(
@@ -95,15 +97,13 @@ def forecast(task: Task) -> None:
     settings, table = task.settings.inseason, task.tables[DAYS].sort("year", "date")
     fished = {year: rows for (year,), rows in table.group_by("year", maintain_order=True)}
     seasons = [_season(year, rows) for year, rows in fished.items()]
-    if gaps := [
-        s.year for s in seasons if len(s.dates) > len(fished[s.year]) and not fished[s.year]["is_cumulative"][0]
-    ]:
+    if gaps := [season.year for season in seasons if season.gaps]:
         task.note("info", f"days of {spans(gaps)} have no index. Each gap takes a line between the days beside it.")
     measured = task.tables["core.runs"].filter(pl.col("year").is_in(task.tables["core.run_by_age"]["year"].to_list()))
     runs = dict(measured.filter(pl.col("run_size") > 0).select("year", "run_size").rows())
-    whole, short = without_short(season for season in seasons if season.year in runs)
+    whole, short = without_short([season for season in seasons if season.year in runs])
     if short:
-        task.note("info", f"the index of {spans(short)} ended early, so forecasts in the season do not learn from it.")
+        task.note("info", f"the index of {spans(short)} missed much of the run, so no forecast learns from it.")
     latest, changes = seasons[-1], settings.catchability_changes.get(task.population or "", [])
     last_change = max((year for year in changes if year <= latest.year), default=0)
     emit_timing(task, INDEX, latest, [other for other in whole if last_change <= other.year < latest.year])
@@ -122,6 +122,8 @@ def forecast(task: Task) -> None:
         dates = fished[season.year]["date"].to_list()
         days = np.array([(day - dates[0]).days for day in dates])
         is_open = season is latest and season.year > max(task.tables["core.run_by_age"]["year"], default=0)
+        earlier = [other for other in whole if other.year < season.year]
+        late = days_late(task, season, earlier, "index's records") if is_open else 0
         task.emit(
             FORECAST,
             basis=INDEX,
@@ -130,7 +132,7 @@ def forecast(task: Task) -> None:
             **{name: values[days] for name, values in forecasts.items()},
             observed=runs.get(season.year),
             is_open=is_open,
-            days_missing=days - np.arange(len(days)) if is_open else None,
-            usual_share=usual_share([other for other in whole if other.year < season.year])[season.places[days]],
+            days_missing=late + days - np.arange(len(days)) if is_open else None,
+            usual_share=usual_share(earlier)[season.places[days]],
             cumulative_index=season.so_far[season.places[days]],
         )

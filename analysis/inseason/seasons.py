@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,8 +16,14 @@ YEAR_DAYS = 366
 CALENDAR_DAYS = 3 * YEAR_DAYS
 A_LEAP_YEAR = 2000
 USUAL_SEASONS = 10
-# A season that ended before this share of the run had usually come is no guide to others.
-MIN_SHARE_COVERED = 0.9
+# A season is no guide to others if it missed days that usually have this share of the run.
+MAX_SHARE_MISSED = 0.1
+# Only longer gaps than this are missed days for that, since counts may be by the week.
+MAX_GAP_DAYS = 7
+# The first seasons are judged among themselves. No forecast is made from fewer.
+FIRST_SEASONS = 6
+# A season that starts after this share of the run has usually come has missed the days since.
+START_SHARE = 0.02
 
 
 def places_of(dates: Iterable[date], year: int) -> np.ndarray:
@@ -39,6 +46,7 @@ class Season:
     year: int
     dates: list[date]
     daily: np.ndarray
+    gaps: Sequence[date] = ()  # those of the dates that have no record
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -60,16 +68,42 @@ def usual_share(earlier: Sequence[Season]) -> np.ndarray:
     return np.mean(shares, axis=0) if shares else np.full(CALENDAR_DAYS, np.nan)
 
 
-def without_short(seasons: Iterable[Season]) -> tuple[list[Season], list[int]]:
+def _days_missed(season: Season) -> np.ndarray:
+    """Return whether each day of the calendar is before a season, after it, or in one of its long gaps."""
+    recorded = np.setdiff1d(season.places, places_of(season.gaps, season.year))
+    is_missed = np.ones(CALENDAR_DAYS, bool)
+    is_missed[recorded] = False
+    for before, after in pairwise(recorded):
+        is_missed[before + 1 : after] = after - before - 1 > MAX_GAP_DAYS
+    return is_missed
+
+
+def without_short(seasons: Sequence[Season]) -> tuple[list[Season], list[int]]:
     """Return the seasons that covered the run as the seasons before them had timed it, and the years of the rest."""
-    kept: list[Season] = []
     short = []
-    for season in seasons:
-        if len(kept) >= 3 and usual_share(kept)[season.places[-1]] < MIN_SHARE_COVERED:
+    for index, season in enumerate(seasons):
+        others = seasons[max(index - USUAL_SEASONS, 0) : max(index, FIRST_SEASONS)]
+        is_missed = _days_missed(season)
+        shares = [
+            other.daily[is_missed[other.places]].sum() / other.total
+            for other in others
+            if other is not season and other.total > 0
+        ]
+        if len(shares) >= 3 and np.median(shares) > MAX_SHARE_MISSED:
             short.append(season.year)
-        else:
-            kept.append(season)
-    return kept, short
+    return [season for season in seasons if season.year not in short], short
+
+
+def days_late(task: Task, season: Season, earlier: Sequence[Season], records: str) -> int:
+    """Return the days by which an open season's records start after the run usually has, and warn if there are any."""
+    first, shares = season.dates[0], usual_share(earlier)[: season.places[0]]
+    if days := int((shares > START_SHARE).sum()):
+        task.note(
+            "warning",
+            f"the {records} of {season.year} start on {first.day} {first:%B}, when {shares[-1]:.0%} of the run has "
+            "usually come, so the forecast in the season may be low. Write 0 for days without fish.",
+        )
+    return days
 
 
 def emit_timing(task: Task, basis: str, latest: Season, earlier: Sequence[Season]) -> None:

@@ -8,10 +8,20 @@ model(
 
 with
     days as (
-        select *, count(cumulative_index) over (partition by population, year) > 0 as is_cumulative
+        select
+            *,
+            max(case when daily_index is not null then date end) over season as last_daily,
+            max(case when cumulative_index is not null then date end) over season as last_cumulative,
+            coalesce(last_cumulative >= last_daily, last_daily is null) as is_cumulative
         from (@_with_every_year(run_indices)) as indices
+        window season as (partition by population, year)
     ),
-    valued as (select *, case when is_cumulative then cumulative_index else daily_index end as value from days)
+    valued as (
+        -- A sheet's running sum may go on past the last day that was fished.
+        select *, case when is_cumulative then cumulative_index else daily_index end as value
+        from days
+        where last_daily is null or date <= last_daily
+    )
 select
     population::text as population,  -- Name of the population
     year::int as year,  -- Return year: the year of spawning

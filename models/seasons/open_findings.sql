@@ -12,12 +12,16 @@ with
             seasons.*,
             parts.population,
             concat_ws(' ', seasons.site || ',', seasons.run, seasons.species) as series,
-            ': the counts of {years} end on '
+            case when has_begun then ': the counts of {years} end on ' else ': {years} has no counts by ' end
             || strftime(last_date, '%-d %B')
-            || case when has_idle_zeros then ' but for zeros' else '' end
-            || ', when '
-            || case when share_to_come < 0.01 then 'some' else printf('about %.0f%%', 100 * share_to_come) end
-            || ' of the run has usually yet to come' as shortfall,
+            || case when has_later_zeros then ' but for zeros' else '' end
+            || case
+                when share_to_come is null
+                then ', with many fish still passing'
+                when share_to_come < 0.01
+                then ', when some of the run has usually yet to come'
+                else printf(', when about %.0f%% of the run has usually yet to come', 100 * share_to_come)
+            end as shortfall,
             parts.population is not null and running.year is null as is_estimated
         from steps.judged_seasons as seasons
         left join steps.site_parts as parts on @_same_run(parts, seasons)
@@ -61,7 +65,7 @@ with
             rtrim(series, ',')
             || ': the counts of {years} have reached the usual end of the run, but open_year keeps them out of the spawners. If the season is over, remove open_year, or list the other populations under [inseason].'
         from seasons
-        where basis = 'open_year' and share_to_come = 0
+        where basis = 'open_year' and share_to_come < 0.005
         union all
         select
             'warning',

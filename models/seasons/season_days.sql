@@ -55,9 +55,17 @@ with
         join steps.count_seasons as season on @_same_run(season, runs) and season.year = running.year
         where days_counted > 0
     ),
+    reached as (
+        select runs.population, judged.year, min(judged.last_date) as closes
+        from steps.judged_seasons as judged
+        join runs on @_same_run(runs, judged)
+        where is_open
+        group by runs.population, judged.year
+    ),
     open_spans as (
-        select population, year, min(opens) as opens, min(case when is_open then closes end) as closes
+        select population, year, min(opens) as opens, min(reached.closes) as closes
         from open_runs
+        join reached using (population, year)
         group by population, year
         having
             count(distinct site) = (select count(distinct site) from runs where runs.population = open_runs.population)

@@ -9,7 +9,7 @@ model(
 with
     days as (
         -- Seasons are compared by month and day, as if they were all of one leap year.
-        select site, species, run, year, date, date + to_years(2000 - year) as day, sum(fish) as fish
+        select site, species, run, year, date, date + to_years(2000 - year) as day, greatest(sum(fish), 0) as fish
         from steps.counts
         where life_stage = 'adult' and fish is not null and direction is distinct from 'downstream'
         group by site, species, run, year, date
@@ -21,78 +21,99 @@ with
             run,
             year,
             count(date) as days,
-            sum(greatest(fish, 0)) as fish,
+            sum(fish) as fish,
             max(date) as last_date,
-            max(day) as last_day,
-            coalesce(max(case when fish > 0 then date end), min(date)) as last_fish_date,
-            coalesce(max(case when fish > 0 then day end), min(day)) as last_fish_day
+            coalesce(max(case when fish > 0 then date end), min(date)) as last_fish_date
         from days
         group by site, species, run, year
     ),
-    latest as (select * from seasons qualify year = max(year) over (partition by site, species, run) and days > 0),
+    own_latest as (select * from seasons qualify year = max(year) over (partition by site, species, run)),
+    not_begun as (
+        -- A population's later run, or its other site, may have no row yet. It has got as far as the rest have.
+        select own.site, own.species, own.run, other.year, 0 as fish, other.last_date, other.last_date as last_fish_date
+        from own_latest as own
+        join steps.site_parts as own_part on @_same_run(own_part, own)
+        join steps.site_parts as other_part on other_part.population = own_part.population
+        join own_latest as other on @_same_run(other, other_part) and other.year = own.year + 1 and other.days > 0
+        qualify row_number() over (partition by own.site, own.species, own.run order by other.last_date desc) = 1
+    ),
+    latest as (
+        select *, last_date + to_years(2000 - year) as last_day, last_fish_date + to_years(2000 - year) as last_fish_day
+        from
+            (
+                select *, false as has_begun
+                from not_begun
+                union all by name
+                select *, true as has_begun
+                from own_latest
+                anti join not_begun on @_same_run(not_begun, own_latest)
+                where days > 0
+            ) as either
+    ),
     earlier as (
-        select *
+        select seasons.*, latest.last_day, latest.last_fish_day
         from seasons
-        anti join latest as own on @_same_run(own, seasons) and own.year = seasons.year
-        where days >= 5 and fish > 0
-        qualify row_number() over (partition by site, species, run order by year desc) <= 10
+        join latest on @_same_run(latest, seasons) and seasons.year < latest.year
+        where seasons.fish > 0
+        qualify
+            row_number() over (partition by seasons.site, seasons.species, seasons.run order by seasons.year desc) <= 10
     ),
     compared as (
         select
             earlier.site,
             earlier.species,
             earlier.run,
-            earlier.year,
             earlier.fish,
-            earlier.last_day,
-            sum(case when days.day > latest.last_day then greatest(days.fish, 0) else 0 end) as after_counts,
-            sum(case when days.day > latest.last_fish_day then greatest(days.fish, 0) else 0 end) as after_fish
+            earlier.days >= 5 as is_timed,
+            max(days.day) > earlier.last_day as ends_later,
+            sum(case when days.day > earlier.last_day then days.fish else 0 end) as after_counts,
+            sum(case when days.day > earlier.last_fish_day then days.fish else 0 end) as after_fish
         from earlier
-        join latest on @_same_run(latest, earlier)
         join days on @_same_run(days, earlier) and days.year = earlier.year
-        group by earlier.site, earlier.species, earlier.run, earlier.year, earlier.fish, earlier.last_day
+        group by earlier.site, earlier.species, earlier.run, earlier.year, earlier.fish, earlier.days, earlier.last_day
     ),
     usual as (
         select
             site,
             species,
             run,
-            count(*) as past_seasons,
-            min(last_day) as earliest_end,
-            -- A sheet may be laid out to the season's end, with blanks that are read as 0.
-            min(after_fish - after_counts) >= 20 and median((after_fish - after_counts) / fish) > 0.1 as has_idle_zeros,
-            median(after_counts / fish) as share_after_counts,
-            median(after_fish / fish) as share_after_fish
+            median(fish) as usual_fish,
+            count(*) filter (where is_timed) as past_seasons,
+            bool_and(ends_later) filter (where is_timed) as is_earliest,
+            median(after_counts / fish) filter (where is_timed) as share_after_counts,
+            median(after_fish / fish) filter (where is_timed) as share_after_fish,
+            median(after_fish - after_counts) filter (where is_timed) as fish_on_zero_days
         from compared
         group by site, species, run
     ),
-    ends as (
+    last_days as (
         select
-            latest.*,
-            coalesce(past_seasons, 0) as past_seasons,
-            coalesce(has_idle_zeros, false) as has_idle_zeros,
-            case when has_idle_zeros then last_fish_date else last_date end as end_date,
-            case when has_idle_zeros then share_after_fish else share_after_counts end as share_to_come,
-            last_day < earliest_end as is_earliest
+            latest.site,
+            latest.species,
+            latest.run,
+            sum(case when days.date > last_date - 7 then days.fish else 0 end) as last_week,
+            sum(case when days.date > last_fish_date - 3 then days.fish else 0 end) as before_zeros
         from latest
-        left join usual on @_same_run(usual, latest)
-    ),
-    last_weeks as (
-        select ends.site, ends.species, ends.run, sum(greatest(days.fish, 0)) as fish
-        from ends
-        join days on @_same_run(days, ends) and days.year = ends.year and days.date > end_date - 7
-        group by ends.site, ends.species, ends.run
+        join days on @_same_run(days, latest) and days.year = latest.year
+        group by latest.site, latest.species, latest.run
     )
 select
-    ends.site::text as site,  -- Dam, ladder or weir
-    ends.species::text as species,  -- Species
-    ends.run::text as run,  -- Run timing
-    ends.year::int as year,  -- Its last return year with a count
-    end_date::date as last_date,  -- Last day counted, not counting idle zeros
-    has_idle_zeros::boolean as has_idle_zeros,  -- Whether it ends in zeros on days that had a good part of every past run
-    past_seasons::int as past_seasons,  -- Seasons that it is compared with
-    share_to_come::double as share_to_come,  -- Their median share of fish after that day
-    is_earliest::boolean as is_earliest,  -- Whether all of them were counted until a later day
-    (last_weeks.fish / nullif(ends.fish, 0))::double as last_week_share  -- Share of its own fish that came in its last seven days
-from ends
-join last_weeks on @_same_run(last_weeks, ends)
+    latest.site::text as site,  -- Dam, ladder or weir
+    latest.species::text as species,  -- Species
+    latest.run::text as run,  -- Run timing
+    latest.year::int as year,  -- Its last return year with a count, or the next if the rest of its population has begun that
+    has_begun::boolean as has_begun,  -- Whether it has a count in that year. If not, its dates are the rest's last
+    last_date::date as last_date,  -- Last day counted
+    last_fish_date::date as last_fish_date,  -- Last day with fish, or with none the first day counted
+    latest.fish::double as fish,  -- Adults so far
+    coalesce(last_week, 0)::double as last_week,  -- Those of them in the last seven days counted
+    coalesce(before_zeros, 0)::double as before_zeros,  -- Those of them in the three days up to last_fish_date
+    usual_fish::double as usual_fish,  -- Median adults of the earlier seasons, dated or not
+    coalesce(past_seasons, 0)::int as past_seasons,  -- Those seasons that have five dates or more. The next four are of these
+    share_after_counts::double as share_after_counts,  -- Median share of fish after last_date
+    share_after_fish::double as share_after_fish,  -- The same after last_fish_date
+    fish_on_zero_days::double as fish_on_zero_days,  -- Median fish between those two days
+    is_earliest::boolean as is_earliest  -- Whether all were counted until after last_date
+from latest
+left join usual on @_same_run(usual, latest)
+left join last_days on @_same_run(last_days, latest)

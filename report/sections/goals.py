@@ -61,7 +61,7 @@ SUGGESTED = Listing(
         ),
         "Caution": lambda row: sentence(row["caution"] or "-"),
     },
-    "It is for yield alone, and takes no account of the risk of extinction. Nobody has adopted it.",
+    "It counts any hatchery spawners, is for yield alone, and takes no account of the risk of extinction.",
     is_leading=True,
 )
 
@@ -77,6 +77,7 @@ ALLOWED_CATCH = Listing(
         "Run": lambda row: f"{sentence(row['origin'])}, {row['year']}",
         "Forecast": lambda row: about(row["forecast"]),
         "Goal": lambda row: f"{_fish(row, 'goal')} ({row['kind'] if row['is_adopted'] else 'usual broodstock'})",
+        "Its part of a goal for both origins": lambda row: _fish(row, "part_of_shared_goal"),
         "Fish to leave": lambda row: about(row["needed"]),
         "Catch for an even chance": lambda row: about(row["allowed_catch"]),
         "For 4 in 5": lambda row: about(row["cautious_catch"]),
@@ -86,4 +87,5 @@ ALLOWED_CATCH = Listing(
     "The fish to leave cover the goal, and recent removals and predation. A catch is of all fisheries together, and "
     "includes fish that die after release.",
     is_leading=True,
+    is_figures=True,
 )

@@ -11,6 +11,12 @@ def _stacked(rows: str, order: str, value: str) -> str:
     return f"SELECT *, {top} - {value} AS _from, {top} AS _to FROM ({rows}) WHERE {value} > 0 OR {value} = 0 AND _keep"
 
 
+_TREND = """
+    FROM results.trend_envelope
+    JOIN (SELECT population, 2 * max(coalesce(total_spawners, natural_spawners)) AS top FROM core.spawners GROUP BY 1)
+        USING (population)
+    WHERE NOT is_extension
+"""
 ORIGINS = {"natural": m.SKY, "hatchery": m.ORANGE, "unknown": m.GREY}
 _GOAL_BAND, *_GOAL_LINES = goal_layers("Spawners (fish)")
 SPAWNERS = Chart(
@@ -29,15 +35,11 @@ SPAWNERS = Chart(
             "_order",
             "spawners",
         ),
+        "trend": f"SELECT population, year, median AS trend, lower, upper FROM ({_TREND}) WHERE median <= top",
         # A band far above the bars would flatten them. It is left out whole, since a clipped one looks like a plateau.
-        "trend": """
-            SELECT population, year, median AS trend, lower, upper,
-                CASE WHEN max(upper) OVER (PARTITION BY population) <= top THEN lower END AS _lower,
-                CASE WHEN _lower IS NOT NULL THEN upper END AS _upper, CASE WHEN median <= top THEN median END AS _trend
-            FROM results.trend_envelope
-            JOIN (SELECT population, 2 * max(coalesce(total_spawners, natural_spawners)) AS top FROM core.spawners
-                GROUP BY 1) USING (population)
-            WHERE NOT is_extension
+        "band": f"""
+            SELECT population, year, lower, upper FROM ({_TREND})
+            QUALIFY max(upper) OVER (PARTITION BY population) <= top
         """,
         "errors": """
             SELECT population, year, coalesce(total_spawners, natural_spawners) AS spawners, standard_error,
@@ -53,8 +55,8 @@ SPAWNERS = Chart(
             m.number("spawners", "Spawners (fish)"),
             color=m.colour("origin", "Origin", ORIGINS),
         ),
-        m.band("trend", m.year(), "Spawners (fish)", m.BLACK, "_lower", "_upper"),
-        m.line("trend", m.year(), m.number("_trend", "Spawners (fish)"), m.BLACK),
+        m.band("band", m.year(), "Spawners (fish)", m.BLACK),
+        m.line("trend", m.year(), m.number("trend", "Spawners (fish)"), m.BLACK),
         m.layer(
             "errors", {"type": "rule"}, x=m.year(), y=m.number("_lower", "Spawners (fish)"), y2={"field": "_upper"}
         ),

@@ -10,15 +10,24 @@ from broodyear.schema.settings import Settings
 SIZES, RUNS = {"A": 600, "B": 300, "C": 100}, {2001: 1.0, 2002: 2.0, 2003: 0.5, 2004: 1.5, 2005: 3.0}
 
 
-def totals(missed, esu="X", empty_lines=(None, None, None)):
-    rows = [(name, year, size * run) for name, size in SIZES.items() for year, run in RUNS.items()]
-    spawners = pl.DataFrame(
-        [r for r in rows if r[:2] not in missed], ["population", "year", "natural_spawners"], orient="row"
+def totals_of(series, esu="X", empty_lines=None):
+    """The result for each population's spawners by year."""
+    rows = [(name, year, float(fish)) for name, years in series.items() for year, fish in years.items()]
+    spawners = pl.DataFrame(rows, ["population", "year", "natural_spawners"], orient="row")
+    about = pl.DataFrame(
+        {"population": list(series), "esu": esu, "species": "coho", "empty_line": empty_lines, "lines": 1}
     )
-    about = pl.DataFrame({"population": list(SIZES), "esu": esu, "species": "coho", "empty_line": empty_lines})
     tables = {"core.populations": about, "core.spawners": spawners}
-    [result] = run_analysis(esu_totals.ANALYSIS, tables, Settings(), list(SIZES), 1)
-    return result.tables.get("results.esu_totals")
+    [result] = run_analysis(esu_totals.ANALYSIS, tables, Settings(), list(series), 1)
+    return result
+
+
+def totals(missed, **options):
+    series = {
+        name: {year: size * run for year, run in RUNS.items() if (name, year) not in missed}
+        for name, size in SIZES.items()
+    }
+    return totals_of(series, **options).tables.get("results.esu_totals")
 
 
 def test_a_population_that_misses_a_year_is_filled_at_its_usual_share():
@@ -39,3 +48,15 @@ def test_an_empty_line_is_no_missed_year():
 
 def test_populations_without_an_esu_are_not_added_up():
     assert totals(set(), esu=None) is None
+
+
+def test_a_population_that_was_lost_is_not_filled_back_to_life():
+    lost = {year: 900 if year < 2005 else 0 for year in range(2000, 2010)}
+    found = totals_of({"Lost": lost, "Kept": dict.fromkeys(range(2000, 2015), 1000)}).tables["results.esu_totals"]
+    assert found.filter(year=2014)["natural_spawners"].item() == 1000
+
+
+def test_a_population_that_is_the_sum_of_the_others_is_not_added_to_them():
+    sizes = SIZES | {"All": 1020}
+    result = totals_of({name: {year: size * run for year, run in RUNS.items()} for name, size in sizes.items()})
+    assert not result.tables and [name for name, _ in result.skipped] == ["All"]

@@ -19,6 +19,7 @@ Steady,1500,,2010,,,natural
 Steady,2600,,,,recovery,natural
 Both,1500,,,,,both
 Both,150,,,,,hatchery
+Ended,3000,,,,,both
 Unfished,1200,,,2018,,
 Unfished,5000,,2021,,,
 """
@@ -33,6 +34,7 @@ def project(tmp_path_factory):
         rows(name, natural_spawners=NATURAL, hatchery_spawners=[500 + year % 3 * 50 for year in YEARS])
         for name in ("Steady", "Both", "Unfished")
     )
+    ended = rows("Ended", natural_spawners=NATURAL, hatchery_spawners=[5000 if year < 2018 else 0 for year in YEARS])
     removals = [
         rows(name, count=count, origin=origin, disposition="broodstock")
         for name in ("Steady", "Both")
@@ -42,7 +44,7 @@ def project(tmp_path_factory):
         tmp_path_factory.mktemp("goals"),
         NO_ANALYSES,
         goals=GOALS,
-        spawner_estimates=estimates,
+        spawner_estimates=pl.concat([estimates, ended]),
         removals=pl.concat(removals),
         harvest_rates=pl.concat(rows(name, rate=0.2) for name in ("Steady", "Both")),
         predation=rows("Steady", predator="seals", rate=0.1),
@@ -112,6 +114,17 @@ def test_each_run_supplies_its_share_of_a_goal_for_both(project):
     natural, hatchery = (coming(project, "Both", origin)["needed"] for origin in ("natural", "hatchery"))
     share = sum(NATURAL[-5:]) / (sum(NATURAL[-5:]) + sum(500 + year % 3 * 50 for year in YEARS[-5:]))
     assert (natural, hatchery) == approx((1500 * share + 60, 1500 * (1 - share) + 150))
+
+
+def test_a_hatchery_that_has_ended_supplies_nothing_of_a_goal_for_both(project):
+    row = coming(project, "Ended", "natural")
+    assert row["part_of_shared_goal"] > 2950 and row["allowed_catch"] == 0
+
+
+def test_a_goal_does_not_return_after_a_later_one_has_ended():
+    blanks = dict.fromkeys(("upper", "year", "kind", "origin"))
+    rows = pl.DataFrame({"lower": [500, 1500], "first_year": [1996, 2010], "last_year": [None, 2012], **blanks})
+    assert [[goal.lower for goal in goals_of(rows, year)] for year in (2009, 2012, 2013)] == [[500], [1500], []]
 
 
 def test_harvest_that_was_not_given_has_no_rate_and_a_goal_may_start_next_year(project):

@@ -1,5 +1,6 @@
 """Forecasts in the season, against plain least squares, simulated truths and the agencies' answers."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -77,6 +78,18 @@ def test_a_past_season_that_ended_early_is_no_guide():
     assert without_short(seasons_of(counts))[1] == [2016]
 
 
+def test_a_long_gap_in_the_run_leaves_a_season_out_and_weekly_counts_do_not():
+    seasons = seasons_of(weir())
+    seasons[8] = replace(seasons[8], gaps=seasons[8].dates[20:35])
+    seasons[9] = replace(seasons[9], gaps=[day for index, day in enumerate(seasons[9].dates) if index % 7 != 3])
+    assert without_short(seasons)[1] == [2018]
+
+
+def test_a_lasting_shift_in_timing_is_learnt():
+    counts = pl.concat([weir(range(2000, 2003), first_day=(5, 26)), weir(range(2003, 2022))])
+    assert not [year for year in without_short(seasons_of(counts))[1] if year > 2006]
+
+
 def forecasts(folder, counts, more=""):
     query = build(write_project(folder, NO_ANALYSES + more, populations="population\nElk", dam_counts=counts))
     return query("FROM results.inseason_forecast ORDER BY date"), "\n".join(query("FROM meta.findings")["message"])
@@ -104,6 +117,13 @@ def test_a_missed_day_is_filled_or_said(tmp_path):
     filled, _ = forecasts(tmp_path / "filled", counts, 'fill_missing_days = "linear"')
     assert filled["filled"][-1] == approx(1.5 * (whole["count"][-7] + whole["count"][-3]))
     assert filled["median"][-1] > rows["median"][-1]
+
+
+@pytest.mark.slow
+def test_counts_that_start_late_get_a_warning(tmp_path):
+    counts = weir(last_days=35).filter(~pl.col("date").is_between(date(2021, 1, 1), date(2021, 5, 24)))
+    rows, said = forecasts(tmp_path, counts)
+    assert "the counts of 2021 start on 25 May" in said and rows["days_missing"][-1] > 5
 
 
 @pytest.mark.slow

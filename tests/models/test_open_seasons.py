@@ -51,6 +51,43 @@ def test_a_sheet_that_is_laid_out_to_the_seasons_end_is_still_open(tmp_path, res
     assert found.rows("SELECT max(date) FROM steps.season_days") == [(date(2021, 5, 30),)]
 
 
+@pytest.mark.parametrize("settings", ["", "inseason.open_year = 2021"])
+def test_zeros_after_a_strong_run_are_days_to_come_though_a_past_season_washed_out(tmp_path, settings):
+    counts = weir().filter(~pl.col("date").is_between(date(2016, 5, 20), date(2016, 12, 31)))
+    counts = counts.with_columns(count=pl.when(pl.col("date") > date(2021, 6, 12)).then(0).otherwise("count"))
+    found = models(tmp_path, counts, settings)
+    assert last_year(found) == 2020 and "reached the usual end" not in found.warnings()
+    assert found.rows("SELECT max(date) FROM steps.season_days") == [(date(2021, 6, 12),)]
+
+
+def test_a_year_is_open_while_one_of_its_runs_has_not_begun(tmp_path):
+    summer = weir(range(2010, 2021), first_day=(7, 10), seed=1).with_columns(run=pl.lit("summer"))
+    found = models(tmp_path, pl.concat([weir().with_columns(run=pl.lit("spring")), summer]))
+    assert last_year(found) == 2020 and "Elk, summer: 2021 has no counts by 29 June" in found.warnings()
+
+
+def test_a_first_season_of_daily_counts_is_set_against_earlier_estimates(tmp_path):
+    estimates = "population,year,total_spawners\nElk,2019,2500\nElk,2020,2200"
+    found = models(tmp_path, weir([2021], last_days=25), spawner_estimates=estimates)
+    assert "with many fish still passing" in found.warnings()
+
+
+def test_another_populations_next_year_does_not_close_a_season(tmp_path):
+    estimates = "population,year,total_spawners\nFox,2022,100"
+    found = models(tmp_path, weir(last_days=25), populations="population\nElk\nFox", spawner_estimates=estimates)
+    assert last_year(found) == 2020
+
+
+@pytest.mark.parametrize(
+    ("rows", "values"),
+    [("1,1\n2,3\n,3", [(1, True), (3, True)]), ("1,1\n2,\n4,", [(1, False), (2, False), (4, False)])],
+)
+def test_an_index_goes_as_far_as_it_was_fished(tmp_path, rows, values):
+    days = "".join(f"Elk,2021-06-0{day},{row}\n" for day, row in enumerate(rows.split("\n"), 1))
+    found = models(tmp_path, weir(), run_indices=f"population,date,index,cumulative_index\n{days}")
+    assert found.rows("SELECT value, is_cumulative FROM steps.index_days ORDER BY date") == values
+
+
 def test_closed_year_says_that_a_short_season_is_over(tmp_path):
     counts = weir(last_days=30)
     found = models(tmp_path, counts, "inseason.closed_year = 2021")
@@ -75,9 +112,9 @@ def test_a_site_that_was_given_up_long_ago_is_not_open(tmp_path):
     assert last_year(models(tmp_path, counts, populations="population\nElk\nFox")) == 2021
 
 
-@pytest.mark.parametrize(("days", "year"), [(25, 2020), (38, 2021)])
-def test_run_timing_fills_the_rest_only_as_far_as_it_is_allowed(tmp_path, days, year):
-    found = models(tmp_path, weir(last_days=days), 'fill_missing_days = "run_timing"')
+@pytest.mark.parametrize(("version", "days", "year"), [(1, 25, 2020), (1, 38, 2021), (2, 38, 2020)])
+def test_run_timing_fills_the_rest_of_a_last_season_only_in_an_older_project(tmp_path, version, days, year):
+    found = models(tmp_path, weir(last_days=days), f'project_version = {version}\nfill_missing_days = "run_timing"')
     assert last_year(found) == year and "open_year = 2021" in found.warnings()
 
 

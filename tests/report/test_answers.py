@@ -7,6 +7,7 @@ import shutil
 import polars as pl
 import pytest
 from pytest import approx
+from python_calamine import CalamineWorkbook
 
 from broodyear import Warehouse
 from broodyear.report import headline, wording
@@ -14,7 +15,7 @@ from broodyear.warehouse.reading.reader import Reader
 from broodyear.warehouse.reading.status import status_of
 from support.browser import drawn_titles, open_report
 from support.inseason import weir
-from support.projects import build, command, example_project, made_once, reader, run_here, write_project
+from support.projects import NO_ANALYSES, build, command, example_project, made_once, reader, run_here, write_project
 
 pytestmark = pytest.mark.slow
 
@@ -164,10 +165,12 @@ def test_the_report_draws_an_open_season_and_the_esus_total(browser, basin):
 
 def test_the_workbook_has_the_goal_and_the_headline_beside_each_models_risk(bear, tmp_path):
     command("export", "workbook", tmp_path / "all.xlsx", "--project", bear[0])
-    sheets = pl.read_excel(tmp_path / "all.xlsx", sheet_id=0, engine="openpyxl")
-    assert len(sheets["goal_record"]) == 25 and {"goal_forecast", "forecast", "escapement_goals"} <= sheets.keys()
-    wanted = sheets["status"]["risk_100_years"].item()
-    assert sheets["extinction_risk"]["headline_risk_100_years"].to_list() == approx([wanted] * 2)
+    sheets = {}
+    for name in ("status", "goal_record", "goal_forecast", "forecast", "escapement_goals", "extinction_risk"):
+        header, *rows = CalamineWorkbook.from_path(tmp_path / "all.xlsx").get_sheet_by_name(name).to_python()
+        sheets[name] = dict(zip(header, zip(*rows, strict=True), strict=True))
+    assert len(sheets["goal_record"]["outcome"]) == 25 and sheets["goal_forecast"]["origin"] == ("natural", "hatchery")
+    assert sheets["extinction_risk"]["headline_risk_100_years"] == sheets["status"]["risk_100_years"] * 2
 
 
 def test_scenario_names_its_model_beside_the_headline(demo_run, demo):
@@ -197,3 +200,36 @@ def test_diff_gives_the_headline_beside_a_models_risk(basin, tmp_path):
     build(tmp_path)
     lines = [line for line in command("diff", tmp_path).stdout.splitlines() if "ricker_pva" in line]
     assert lines and all("the headline is" in line for line in lines)
+
+
+def test_the_brief_has_the_catch_at_sea_and_a_run_whose_spawners_are_unknown(tmp_path):
+    years = pl.DataFrame({"population": "Elk", "year": range(2010, 2021)})
+    write_project(
+        tmp_path,
+        NO_ANALYSES,
+        spawner_estimates=pl.concat(
+            [
+                years.with_columns(natural_spawners=600),
+                years.with_columns(population=pl.lit("Fox"), natural_spawners=600),
+            ]
+        ),
+        age_composition=years.with_columns(age_4=1.0),
+        harvest_rates=years.with_columns(rate=0.25, stage=pl.lit("ocean"), age=4),
+        brood_tables="population,brood_year,age_4\nFox,2016,900\nFox,2017,950",
+    )
+    build(tmp_path)
+    elk, fox = (brief_of(tmp_path, name, tmp_path / "a.html").read_text(encoding="utf-8") for name in ("Elk", "Fox"))
+    assert "Fisheries at sea had taken 200 more" in elk and "Caught first at sea</th><td>200" in elk
+    assert "The natural run of 2021 was 950 fish" in fox and "Caught, or lost otherwise" in fox
+
+
+def test_a_brief_warns_before_it_needs_a_second_page(browser, bear, tmp_path):
+    outcomes = set()
+    for lines in (5, 12, 19, 40):
+        (tmp_path / "notes.txt").write_text("A line of notes.\n" * lines)
+        done = command(
+            "brief", "Bear Creek", tmp_path / "report.html", "--text", tmp_path / "notes.txt", "--project", bear[0]
+        )
+        with open_report(browser, tmp_path) as page:
+            outcomes.add(("second page" in done.stderr, pages(page)))
+    assert {(False, 1), (True, 2)} <= outcomes and (False, 2) not in outcomes

@@ -19,7 +19,9 @@ def status(name, risk, **more):
         "is_origin_assumed": False,
     }
     row = {"population": name, "risk_25_years": risk, "models": 0, "last_year": 2020, "last_count": last}
-    row |= dict.fromkeys(blanks.split()) | dict.fromkeys(("is_already_low", "is_harvest_given", "has_goal"), False)
+    row |= dict.fromkeys([*blanks.split(), "last_run"]) | dict.fromkeys(
+        ("is_already_low", "is_harvest_given", "has_goal"), False
+    )
     return row | {"risk_source": "none: the outlook is switched off"} | more
 
 
@@ -45,7 +47,7 @@ def test_a_real_risk_is_the_first_finding(rows, first):
             "The catch was not given",
             "No 25-year risk could be worked out (the outlook is switched",
         ),
-        ([status("A", 0.0), status("B", 0.0)], "end in 2020, when 2 populations had 1,000", "All 2 populations"),
+        ([status("A", 0.0), status("B", 0.0)], "The counts end in 2020", "All 2 populations"),
         ([status("A", 0.0), status("B", 0.0, last_year=2015)], "between 2015 and 2020", "All 2 populations"),
     ],
 )

@@ -51,7 +51,8 @@ def test_it_answers_every_command_and_is_not_written_to(old):
     for layout in ("workbook", "brood-table", "sps", "nosa", "rpers", "salmonipm"):
         command("export", layout, old / f"{layout}.xlsx", "--project", old)
     command("brief", "McKenzie", old / "brief.html", "--project", old)
-    assert "In 2016, the last year counted" in (old / "brief.html").read_text(encoding="utf-8")
+    brief = (old / "brief.html").read_text(encoding="utf-8")
+    assert "In 2016, the last year counted, 1,716 natural fish spawned" in brief and "unknown" not in brief
     command("report", old)
     assert "McKenzie" in (old / "report.html").read_text(encoding="utf-8")
     assert (old / "warehouse.duckdb").read_bytes() == before

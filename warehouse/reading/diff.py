@@ -20,6 +20,7 @@ SOURCE = [column.name for column in SOURCE_COLUMNS]
 STATUS = (
     *("last_year", "natural_spawners", "percent_change", "risk_25_years", "risk_100_years"),
     *("lowest_risk", "highest_risk", "data_flags"),
+    *("goal_year", "goal_lower", "goal_outcome", "run_year", "run", "allowed_catch"),
 )
 HEADLINE = ("method", "risk_25_years", "risk_100_years")
 SPAWNERS = """

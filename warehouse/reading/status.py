@@ -16,8 +16,16 @@ LAST_YEAR = """
     WHERE coalesce(natural_spawners, total_spawners) IS NOT NULL AND year % 2 IS DISTINCT FROM empty_line GROUP BY 1
 """
 RETURNED = f"""
-    SELECT population, map(list(origin), list(returned)) AS returned
-    FROM core.run_account JOIN ({LAST_YEAR}) USING (population) WHERE year = last_count.year GROUP BY 1
+    SELECT population, map(list(origin), list(returned)) AS returned, sum(ocean_catch ORDER BY origin) AS ocean_catch
+    FROM core.run_account JOIN steps.origin_runs USING (population, year, origin) JOIN ({LAST_YEAR}) USING (population)
+    WHERE year = last_count.year GROUP BY 1
+"""
+# Where the run is given, its catch is only what is left after the spawners.
+LAST_RUN = """
+    SELECT population, arg_max(
+        struct_pack(year, run_size, is_given := harvest_method IN ('run_size', 'brood_table')), year
+    ) AS last_run
+    FROM core.runs WHERE run_size IS NOT NULL GROUP BY 1
 """
 JUDGED = """
     SELECT population, list(last ORDER BY last.origin = 'hatchery', last.kind) AS goals FROM (
@@ -51,7 +59,7 @@ OPEN_YEAR = """
     SELECT population, max(year) AS open_year
     FROM (FROM steps.open_years UNION SELECT population, year FROM results.inseason_forecast WHERE is_open) GROUP BY 1
 """
-DETAILS = (LAST_YEAR, RETURNED, JUDGED, SUGGESTED, HATCHERY_RUN, COMING_GOALS, SEASONS, OPEN_YEAR)
+DETAILS = (LAST_YEAR, RETURNED, LAST_RUN, JUDGED, SUGGESTED, HATCHERY_RUN, COMING_GOALS, SEASONS, OPEN_YEAR)
 
 STATUS = f"""
     SELECT status.*, esu, species, trend.lower, trend.upper, trend.first_year AS trend_from, trend.last_year
@@ -63,7 +71,8 @@ STATUS = f"""
             SELECT population FROM raw.goals
             WHERE kind IS DISTINCT FROM 'recovery' AND origin IS DISTINCT FROM 'hatchery'
         ) AS has_goal,
-        last_count, returned, goals, suggested, hatchery_run, coming_goals, seasons, open_year
+        broodstock_rate, last_count, returned, ocean_catch, last_run,
+        goals, suggested, hatchery_run, coming_goals, seasons, open_year
     FROM {{}} AS status
     JOIN core.populations USING (population)
     LEFT JOIN results.trend USING (population)
