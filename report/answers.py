@@ -132,17 +132,15 @@ def hatchery_run(row: Row) -> Iterator[str]:
 
 def _need(coming: Row) -> str:
     """Return what a run must leave, as the subject of a sentence."""
-    own, part = f"{coming['goal']:,.0f}", coming["part_of_shared_goal"]
+    goal, part = coming["goal"], round(coming["part_of_shared_goal"] or 0)
+    own = f"the {_name(coming)} of {goal:,.0f}" if coming["is_adopted"] else f"the usual broodstock of {goal:,.0f}"
     if coming["origin"] == NATURAL:
-        return (
-            f"the {_name(coming)} of {own}"
-            if part is None
-            else f"the natural fish's {part:,.0f} of the {_name(coming)} of {own}"
-        )
-    needs = [f"the {_name(coming)} of {own}" if coming["is_adopted"] else f"the usual broodstock of {own}"]
-    if part:
-        needs = [*(needs if coming["goal"] else ()), f"{part:,.0f} hatchery spawners towards the river's goal"]
-    return " with ".join(needs)
+        is_shared = coming["part_of_shared_goal"] is not None and part < round(goal)
+        return f"a need of {part:,} natural spawners towards {own}" if is_shared else own
+    spawners = f"a need of {part:,} hatchery spawners in the river"
+    if not part:
+        return own
+    return f"{own}, with {spawners}," if goal else spawners
 
 
 def _recent_fishing(row: Row, coming: Row) -> str:

@@ -23,7 +23,7 @@ YEARS_SHOWN = 6
 CHART_WIDTH, CHART_HEIGHT = 340, 165
 # A Letter page in a wide font: its lines beside the charts and headings, the characters in a line of the user's and of
 # an answer, and the lines that a row of the account takes.
-PAGE_LINES, LINE_LENGTH, ANSWER_LENGTH, ROW_HEIGHT = 37, 104, 80, 0.9
+PAGE_LINES, LINE_LENGTH, ANSWER_LENGTH, ROW_HEIGHT = 40, 104, 80, 0.9
 # The methods whose risk is of the event that [pva] defines.
 COMMON_EVENT = ("outlook", "ricker_pva", "ipm", "joint_ipm", None)
 FATES = {

@@ -126,11 +126,10 @@ def forecast(task: Task) -> None:
         )
         for year, rows in days.items()
     ]
-    whole, short = [season for season in seasons if season.year not in open_years], []
+    closed = [season for season in seasons if season.year not in open_years]
     # Under "zero", a day without a row is not missed.
     has_gaps = task.settings.fill_missing_days != "zero"
-    if has_gaps:
-        whole, short = without_short(whole)
+    whole, short = without_short(closed) if has_gaps else (closed, [])
     if short:
         task.note(
             "info", f"the counts of {spans(short)} missed much of the run, so forecasts in the season leave them out."
