@@ -1,7 +1,5 @@
 """Adds up each ESU's natural spawners, filling in the populations that miss a year."""
 
-from typing import NamedTuple
-
 import numpy as np
 import polars as pl
 
@@ -26,7 +24,6 @@ TOTALS = Table(
         ),
         number("counted", "Natural spawners of the populations that have them"),
         number("filled", "Those of the others, in the proportion that they had in their nearest years"),
-        number("fill_error", "Standard error of filled. It leaves out the errors of the counts"),
         integer("populations", "Populations in the total: those whose natural spawners are known in any year"),
         integer("populations_counted", "Those of them that have the year's"),
     ),
@@ -34,28 +31,22 @@ TOTALS = Table(
 )
 
 
-class Fill(NamedTuple):
-    """One missed population's spawners in one year. All are NaN if it shares no year with those that were counted."""
+def _fill(counts: np.ndarray, years: np.ndarray, row: int, column: int, lines: int) -> tuple[float, float]:
+    """Return a missed population's spawners, and its usual fish over those of the populations that were counted.
 
-    fish: float
-    variance: float
-    ratio: float  # its usual fish over theirs
-
-
-def _fill(counts: np.ndarray, years: np.ndarray, row: int, column: int, lines: int) -> Fill:
-    """Return a population's mean in its nearest counted years, scaled as the other populations changed since then."""
+    The spawners are those of its nearest counted years, scaled as the other populations have changed since each. Both
+    are NaN if it shares no year with them.
+    """
     is_shared = np.isfinite(counts) & np.isfinite(counts[row])
     is_usable = np.isfinite(counts[:, column]) & is_shared.any(axis=1) & ((years - years[row]) % lines == 0)
     if not len(near := np.flatnonzero(is_usable)):
-        return Fill(np.nan, np.nan, np.nan)
+        return np.nan, np.nan
     near = near[np.argsort(abs(years[near] - years[row]), kind="stable")[:NEAREST_YEARS]]
-    own = counts[near, column]
-    if not own.any():
-        return Fill(0, 0, 0)
+    if not (own := counts[near, column].sum()):
+        return 0, 0
     then, now = (np.where(is_shared[near], fish, 0).sum(axis=1) for fish in (counts[near], counts[row]))
-    ratio = own.sum() / then.sum()
-    scatter = (own - ratio * then).std(ddof=1) * now.mean() / then.mean() if len(near) > 1 else np.nan
-    return Fill(ratio * now.mean(), scatter**2 * (1 + 1 / len(near)), ratio)
+    # Where the others have no fish in either year, they have not changed.
+    return own / np.where(then == now, 1, then / now).sum(), own / then.sum()
 
 
 def _is_sum_of_others(counts: np.ndarray, column: int) -> bool:
@@ -88,10 +79,9 @@ def run(task: Task) -> None:
     for row, year in enumerate(years):
         missed = np.flatnonzero(np.isnan(counts[row])).tolist()
         fills = [_fill(counts, years, row, column, about["lines"][column]) for column in missed]
-        filled, variance, ratio = np.sum([(0, 0, 0), *fills], axis=0)
+        filled, ratio = np.sum([(0, 0), *fills], axis=0)
         # The populations that were counted must usually have half of the fish.
-        if not ratio <= 1:
-            filled = variance = np.nan
+        filled = filled if ratio <= 1 else np.nan
         task.emit(
             TOTALS,
             esu=about["esu"][0],
@@ -100,7 +90,6 @@ def run(task: Task) -> None:
             natural_spawners=np.nansum(counts[row]) + filled,
             counted=np.nansum(counts[row]),
             filled=filled,
-            fill_error=np.sqrt(variance),
             populations=len(about),
             populations_counted=len(about) - len(missed),
         )

@@ -48,7 +48,7 @@ def brief(
         if not warehouse.rows(COMING_RUN, name := warehouse.population(population)):
             reasons = [row["reason"] for row in warehouse.rows(NO_FORECAST, name)]
             why = "; ".join(reasons) or "set enabled = true under [forecast], and build"
-            say(f"The brief has no forecast of the coming run: {why}.")
+            say(f"The brief has no forecast from before the season: {why}.")
     if too_many:
         say(f"warning: it may print on a second page, by about {counted(too_many, 'line')}.", "yellow")
     say(f"Wrote {out.resolve()}. Open it in a browser, and print it from there.", "bold")

@@ -55,7 +55,10 @@ def _suggested(row: headline.Row) -> str:
 def _coming_goal(row: headline.Row) -> str:
     """Format the escapement goal of the coming natural run, which may not be last year's."""
     goals = (each for each in row["coming_goals"] or () if (each["origin"], each["kind"]) == (NATURAL, ESCAPEMENT))
-    return next((f"{each['goal']:,.0f}" for each in goals), "-")
+    if not (goal := next(goals, None)):
+        return "-"
+    part = goal["part_of_shared_goal"]
+    return f"{goal['goal']:,.0f}" if part is None else f"{part:,.0f} of {goal['goal']:,.0f}"
 
 
 COLUMNS: dict[str, Callable[[headline.Row], str]] = {

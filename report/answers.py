@@ -157,6 +157,9 @@ def catch(row: Row, origin: str) -> Iterator[str]:
     goals = [coming for coming in row["coming_goals"] or () if coming["origin"] == origin]
     if any(coming["year"] == row["open_year"] for coming in goals):
         yield "These figures are from before the season, and take no account of its counts or catch so far."
+    run = row["run"] if origin == NATURAL else (row["hatchery_run"] or {}).get("median")
+    if goals and run and goals[0]["forecast"] > 1.01 * run:
+        yield f"With those that will not live to spawn, {about(goals[0]['forecast'])} {origin} fish are expected."
     for coming in goals:
         need, fishing, odds = _need(coming), _recent_fishing(row, coming), chance(coming["probability"])
         if coming["kind"] != ESCAPEMENT:

@@ -174,6 +174,9 @@ def _coming_runs(status: list[Row]) -> Iterator[str]:
     if len(rows) == 1:
         when = ", before the season," if top["open_year"] == year else ""
         yield f"The natural run of {top['population']} in {year} is forecast{when} at {run}."
+    elif len(rows) > 2 and abs(sum(row["run"] for row in rows) - 2 * top["run"]) < 0.15 * top["run"]:
+        # The largest may be the sum of the others, so no total is given.
+        yield f"Of {len(rows)} runs that are forecast for {year}, the largest is {top['population']}, at {run}."
     else:
         total = wording.about(sum(row["run"] for row in rows))
         means = [row["run_mean"] for row in rows]

@@ -1,7 +1,7 @@
 """Sets the coming run against its goals: the chance of meeting each, and the catch that it allows.
 
-With G the goal's spawners, B the fish removed for broodstock or otherwise, and p the predation rate, the fisheries must
-leave (G + B) / (1 − p) fish. The rest of the forecast can be caught.
+With G the goal's spawners, m the share that die before spawning, B the fish removed for broodstock or otherwise, and p
+the predation rate, the fisheries must leave (G / (1 − m) + B) / (1 − p) fish. The rest of the forecast can be caught.
 """
 
 from typing import Any
@@ -34,8 +34,8 @@ GOAL_FORECAST = Table(
         number("goal", "Fewest fish that meet it. For a hatchery without a goal, its mean broodstock of recent years"),
         flag("is_adopted", "Whether the goal is from the table goals"),
         number("part_of_shared_goal", "Where a goal is for both origins, the spawners that this run must supply"),
-        number("forecast", "The run before harvest and predation"),
-        number("needed", "Fish that the fisheries must leave, to cover the goal, removals and predation"),
+        number("forecast", "The run before harvest and predation, raised for any fish that die before spawning"),
+        number("needed", "Fish that the fisheries must leave, to cover the goal and all other losses"),
         number("probability", "Chance that this run leaves those fish, at the harvest rates of recent years"),
         number("probability_without_fishing", "The same with no harvest. NULL if none was ever given"),
         number(
@@ -54,7 +54,7 @@ GOAL_FORECAST = Table(
 
 def _recent(task: Task, origin: str) -> pl.DataFrame:
     """Return an origin's last years whose run is known and had fish."""
-    runs = task.tables[RUNS].filter(pl.col("run_size") > 0, origin=origin).drop_nulls("escapement")
+    runs = task.tables[RUNS].filter(pl.col("run_size") > 0, origin=origin).drop_nulls(["escapement", "whole_run"])
     if runs.is_empty():
         raise Skip(f"no year has both the {origin} run and its escapement, so what a goal needs is unknown")
     return runs.sort("year").tail(task.settings.outlook.recent_years)
@@ -77,13 +77,23 @@ def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
     return min(goal.lower * spawned / float(runs["spawners"].sum()), expected)
 
 
+def _before_deaths(recent: pl.DataFrame, spawners: float) -> float:
+    """Return the fish that leave so many spawners, after those that die before spawning."""
+    spawned, died = (float(recent[name].sum()) for name in ("spawners", "prespawn_deaths"))
+    return spawners * (1 + died / spawned) if spawned else spawners
+
+
 def _emit(task: Task, coming: dict[str, Any], origin: str, escapement: float, **columns: Any) -> None:
-    """Emit a run's row, given the escapement that meets its goal."""
-    recent, median = _recent(task, origin), coming["median"]
-    spread = Spread(coming["log_error"], coming["degrees_of_freedom"], coming["log_offset"])
+    """Emit a run's row, given the fish that must get past the fisheries and the predators, but for unspecified ones."""
+    recent = _recent(task, origin)
+    # A forecast is of recruits, which leave out the fish that die before spawning. Fisheries catch those too.
+    scale = float(recent["whole_run"].sum()) / float(recent["run_size"].sum())
+    median = scale * coming["median"]
+    spread = Spread(coming["log_error"], coming["degrees_of_freedom"], scale * coming["log_offset"])
     past_predators = 1 - recent["predation_rate"].to_numpy()
-    needed = escapement / past_predators.mean()
-    past_fisheries = np.minimum(recent["escapement"].to_numpy() / past_predators / recent["run_size"].to_numpy(), 1)
+    needed = (escapement + recent["unspecified"].to_numpy().mean()) / past_predators.mean()
+    arrived = (recent["escapement"] + recent["prespawn_deaths"] + recent["unspecified"]).to_numpy()
+    past_fisheries = np.minimum(arrived / past_predators / recent["whole_run"].to_numpy(), 1)
     is_harvest_given = bool(recent["is_harvest_given"].all())
     if is_harvest_given:
         columns["probability_without_fishing"] = float(spread.chance_of(np.array(needed), median))
@@ -113,7 +123,7 @@ def _natural_run(task: Task, coming: dict[str, Any]) -> None:
             spawners = goal.lower - _hatchery_part(task, goal, coming["year"])
             shared = spawners if goal.origin == BOTH else None
             columns = {"kind": goal.kind, "goal": goal.lower, "is_adopted": True, "part_of_shared_goal": shared}
-            _emit(task, coming, NATURAL, spawners + removed, **columns)
+            _emit(task, coming, NATURAL, _before_deaths(recent, spawners) + removed, **columns)
 
 
 def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
@@ -121,11 +131,14 @@ def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
     goals = goals_of(task.tables[GOALS.name], coming["year"])
     own = {goal.kind: goal.lower for goal in goals if goal.origin == HATCHERY}
     parts = {goal.kind: _hatchery_part(task, goal, coming["year"]) for goal in goals if goal.origin == BOTH}
-    needs = {ESCAPEMENT: _recent(task, HATCHERY)["broodstock"].to_numpy().mean()} | own
-    for kind, need in needs.items():
-        if kind in own or need + parts.get(kind, 0) > 0:
-            columns = {"kind": kind, "goal": need, "is_adopted": kind in own, "part_of_shared_goal": parts.get(kind)}
-            _emit(task, coming, HATCHERY, need + parts.get(kind, 0), **columns)
+    recent = _recent(task, HATCHERY)
+    broodstock = recent["broodstock"].to_numpy().mean()
+    for kind, goal in ({ESCAPEMENT: broodstock} | own).items():
+        # The hatchery's own goal counts its fish that spawn in the river too.
+        part = parts.get(kind)
+        fish = max(goal, broodstock + _before_deaths(recent, part)) if part else goal
+        if kind in own or fish > 0:
+            _emit(task, coming, HATCHERY, fish, kind=kind, goal=goal, is_adopted=kind in own, part_of_shared_goal=part)
 
 
 def run(task: Task) -> None:

@@ -16,7 +16,15 @@ from scipy.special import stdtrit
 
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.inseason.regression import Predicted, predict
-from broodyear.analysis.inseason.seasons import Season, days_from, days_late, emit_timing, usual_share, without_short
+from broodyear.analysis.inseason.seasons import (
+    Season,
+    days_from,
+    days_late,
+    emit_timing,
+    of_its_line,
+    usual_share,
+    without_short,
+)
 from broodyear.analysis.inseason.tables import COUNTS, FORECAST
 from broodyear.analysis.time_series import lines_of
 from broodyear.schema.errors import counted, spans
@@ -129,7 +137,7 @@ def forecast(task: Task) -> None:
     closed = [season for season in seasons if season.year not in open_years]
     # Under "zero", a day without a row is not missed.
     has_gaps = task.settings.fill_missing_days != "zero"
-    whole, short = without_short(closed) if has_gaps else (closed, [])
+    whole, short = without_short(closed, lines.period) if has_gaps else (closed, [])
     if short:
         task.note(
             "info", f"the counts of {spans(short)} missed much of the run, so forecasts in the season leave them out."
@@ -138,7 +146,8 @@ def forecast(task: Task) -> None:
     totals = {each.year + lines.period: each.total for each in whole}
 
     for season in (each for each in seasons if each.year not in short):
-        earlier, rows = [other for other in whole if other.year < season.year], days[season.year]
+        earlier = [other for other in of_its_line(whole, season.year, lines.period) if other.year < season.year]
+        rows = days[season.year]
         is_open = season.year in open_years
         if season is seasons[-1]:
             emit_timing(task, COUNTS, season, earlier)

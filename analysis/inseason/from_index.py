@@ -17,7 +17,15 @@ from scipy.special import stdtrit
 from broodyear.analysis.contract import Skip, Task
 from broodyear.analysis.forecasts import tables as preseason
 from broodyear.analysis.inseason.regression import Predicted, predict
-from broodyear.analysis.inseason.seasons import Season, days_from, days_late, emit_timing, usual_share, without_short
+from broodyear.analysis.inseason.seasons import (
+    Season,
+    days_from,
+    days_late,
+    emit_timing,
+    of_its_line,
+    usual_share,
+    without_short,
+)
 from broodyear.analysis.inseason.tables import FORECAST, INDEX
 from broodyear.analysis.time_series import lines_of
 from broodyear.schema.errors import counted, spans
@@ -101,18 +109,24 @@ def forecast(task: Task) -> None:
         task.note("info", f"days of {spans(gaps)} have no index. Each gap takes a line between the days beside it.")
     measured = task.tables["core.runs"].filter(pl.col("year").is_in(task.tables["core.run_by_age"]["year"].to_list()))
     runs = dict(measured.filter(pl.col("run_size") > 0).select("year", "run_size").rows())
-    whole, short = without_short([season for season in seasons if season.year in runs])
+    lines = lines_of(task).period
+    whole, short = without_short([season for season in seasons if season.year in runs], lines)
     if short:
         task.note("info", f"the index of {spans(short)} missed much of the run, so no forecast learns from it.")
     latest, changes = seasons[-1], settings.catchability_changes.get(task.population or "", [])
     last_change = max((year for year in changes if year <= latest.year), default=0)
-    emit_timing(task, INDEX, latest, [other for other in whole if last_change <= other.year < latest.year])
+    emit_timing(
+        task,
+        INDEX,
+        latest,
+        [other for other in of_its_line(whole, latest.year, lines) if last_change <= other.year < latest.year],
+    )
 
     is_published = settings.index_method == "published"
     for season in seasons:
         known = {year: run for year, run in runs.items() if year < season.year or (is_published and year > season.year)}
         try:
-            others = [other for other in whole if other.year in known]
+            others = [other for other in of_its_line(whole, season.year, lines) if other.year in known]
             fit = _from_index(season, others, known, changes, settings.min_years)
         except Skip as skip:
             if season is latest:
@@ -122,7 +136,7 @@ def forecast(task: Task) -> None:
         dates = fished[season.year]["date"].to_list()
         days = np.array([(day - dates[0]).days for day in dates])
         is_open = season is latest and season.year > max(task.tables["core.run_by_age"]["year"], default=0)
-        earlier = [other for other in whole if other.year < season.year]
+        earlier = [other for other in of_its_line(whole, season.year, lines) if other.year < season.year]
         late = days_late(task, season, earlier, "index's records") if is_open else 0
         task.emit(
             FORECAST,

@@ -62,6 +62,11 @@ class Season:
         return float(self.so_far[-1])
 
 
+def of_its_line(seasons: Iterable[Season], year: int, lines: int) -> list[Season]:
+    """Return the seasons whose timing is a guide to a year's: those of its own line if there are two, as in pinks."""
+    return [season for season in seasons if lines != 2 or (year - season.year) % 2 == 0]
+
+
 def usual_share(earlier: Sequence[Season]) -> np.ndarray:
     """Return the mean share of the total by each day of the calendar, over the last ten seasons that had any."""
     shares = [season.so_far / season.total for season in earlier if season.total > 0][-USUAL_SEASONS:]
@@ -78,11 +83,13 @@ def _days_missed(season: Season) -> np.ndarray:
     return is_missed
 
 
-def without_short(seasons: Sequence[Season]) -> tuple[list[Season], list[int]]:
+def without_short(seasons: Sequence[Season], lines: int = 1) -> tuple[list[Season], list[int]]:
     """Return the seasons that covered the run as the seasons before them had timed it, and the years of the rest."""
     short = []
-    for index, season in enumerate(seasons):
-        others = seasons[max(index - USUAL_SEASONS, 0) : max(index, FIRST_SEASONS)]
+    for season in seasons:
+        line = of_its_line(seasons, season.year, lines)
+        index = sum(other.year < season.year for other in line)
+        others = line[max(index - USUAL_SEASONS, 0) : max(index, FIRST_SEASONS)]
         is_missed = _days_missed(season)
         shares = [
             other.daily[is_missed[other.places]].sum() / other.total

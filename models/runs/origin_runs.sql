@@ -15,7 +15,8 @@ with
             min(harvest_method) as harvest_method,
             max(predation_rate) as predation_rate,
             @_known_sum(run_size) as run_size,
-            @_known_sum(run_size - mature_run) as ocean_catch
+            @_known_sum(run_size - mature_run) as ocean_catch,
+            @_known_sum(returned) as returned
         from steps.age_runs
         where as_of = @_today()
         group by population, origin, year
@@ -26,10 +27,13 @@ select
     origin::text as origin,  -- natural or hatchery
     run_size::double as run_size,  -- Fish before harvest and predation, in adult equivalents
     ocean_catch::double as ocean_catch,  -- Those of them that fisheries killed at sea
+    (returned + ocean_catch)::double as whole_run,  -- The run with the fish that are not recruits, such as those that died before spawning
     (harvest_method <> 'assumed_zero')::boolean as is_harvest_given,  -- False if the population has no harvest on record, so that it was taken as 0
     predation_rate::double as predation_rate,  -- Share that predators took of the fish left by harvest
     escapement::double as escapement,  -- Spawners and the fish that were removed
-    broodstock::double as broodstock,  -- Those of them taken for broodstock
-    spawners::double as spawners  -- Those of them that spawned
+    prespawn_deaths::double as prespawn_deaths,  -- Fish that died before spawning, which are not in the escapement
+    unspecified::double as unspecified,  -- Removals of no stated kind, which are not in it either
+    broodstock::double as broodstock,  -- Fish of the escapement that were taken for broodstock
+    spawners::double as spawners  -- Fish of it that spawned
 from steps.escapements
 join runs using (population, origin, year)

@@ -45,7 +45,7 @@ with
             last_date - last_fish_date >= 7 as ends_in_zeros,
             coalesce(
                 (share_on_zero_days > 0.1 and fish_on_zero_days >= 20)
-                or (ends_in_zeros and before_zeros >= greatest(20, 0.02 * fish) and share_on_zero_days > 0.005),
+                or (ends_in_zeros and before_zeros >= greatest(20, 0.01 * fish) and share_on_zero_days > 0.005),
                 false
             ) as has_idle_zeros,
             has_idle_zeros

@@ -2,7 +2,7 @@ model(
     name steps.season_ends,
     kind full,
     description 'Where the last season of each daily count ends, against the timing of the ten seasons before it',
-    grain(site, species, run)
+    grain(site, species, run, year)
 )
 ;
 
@@ -27,15 +27,40 @@ with
         from days
         group by site, species, run, year
     ),
-    own_latest as (select * from seasons qualify year = max(year) over (partition by site, species, run)),
+    pinks as (
+        select distinct seasons.site, seasons.species, seasons.run
+        from seasons
+        left join steps.site_parts as parts on @_same_run(parts, seasons)
+        left join raw.populations as known using (population)
+        where coalesce(seasons.species, known.species) = 'pink'
+    ),
+    own_latest as (
+        select
+            *,
+            max(case when fish > 0 then year end) over (
+                partition by site, species, run order by year rows between unbounded preceding and 1 preceding
+            ) as year_before
+        from seasons
+        qualify year = max(year) over (partition by site, species, run)
+    ),
     not_begun as (
         -- A population's later run, or its other site, may have no row yet. It has got as far as the rest have.
         select own.site, own.species, own.run, other.year, 0 as fish, other.last_date, other.last_date as last_fish_date
         from own_latest as own
         join steps.site_parts as own_part on @_same_run(own_part, own)
         join steps.site_parts as other_part on other_part.population = own_part.population
-        join own_latest as other on @_same_run(other, other_part) and other.year = own.year + 1 and other.days > 0
-        qualify row_number() over (partition by own.site, own.species, own.run order by other.last_date desc) = 1
+        join own_latest as other on @_same_run(other, other_part) and other.days > 0
+        where own.year between coalesce(other.year_before, other.year - 1) and other.year - 1
+        qualify
+            row_number() over (partition by own.site, own.species, own.run order by other.last_date desc, other.year)
+            = 1
+    ),
+    begun as (
+        -- Runs may be named for different years, so one may still be coming in when the next year's has begun.
+        select own.*
+        from own_latest as own
+        anti join not_begun on @_same_run(not_begun, own) and not_begun.last_date > own.last_date + 60
+        where days > 0
     ),
     latest as (
         select *, last_date + to_years(2000 - year) as last_day, last_fish_date + to_years(2000 - year) as last_fish_day
@@ -45,24 +70,28 @@ with
                 from not_begun
                 union all by name
                 select *, true as has_begun
-                from own_latest
-                anti join not_begun on @_same_run(not_begun, own_latest)
-                where days > 0
+                from begun
             ) as either
     ),
     earlier as (
-        select seasons.*, latest.last_day, latest.last_fish_day
+        -- Odd and even pinks each keep their own timing.
+        select seasons.*, latest.year as latest_year, latest.last_day, latest.last_fish_day
         from seasons
         join latest on @_same_run(latest, seasons) and seasons.year < latest.year
-        where seasons.fish > 0
+        left join pinks on @_same_run(pinks, seasons)
+        where seasons.fish > 0 and (pinks.site is null or (latest.year - seasons.year) % 2 = 0)
         qualify
-            row_number() over (partition by seasons.site, seasons.species, seasons.run order by seasons.year desc) <= 10
+            row_number() over (
+                partition by seasons.site, seasons.species, seasons.run, latest.year order by seasons.year desc
+            )
+            <= 10
     ),
     compared as (
         select
             earlier.site,
             earlier.species,
             earlier.run,
+            latest_year,
             earlier.fish,
             earlier.days >= 5 as is_timed,
             max(days.day) > earlier.last_day as ends_later,
@@ -70,13 +99,22 @@ with
             sum(case when days.day > earlier.last_fish_day then days.fish else 0 end) as after_fish
         from earlier
         join days on @_same_run(days, earlier) and days.year = earlier.year
-        group by earlier.site, earlier.species, earlier.run, earlier.year, earlier.fish, earlier.days, earlier.last_day
+        group by
+            earlier.site,
+            earlier.species,
+            earlier.run,
+            latest_year,
+            earlier.year,
+            earlier.fish,
+            earlier.days,
+            earlier.last_day
     ),
     usual as (
         select
             site,
             species,
             run,
+            latest_year,
             median(fish) as usual_fish,
             count(*) filter (where is_timed) as past_seasons,
             bool_and(ends_later) filter (where is_timed) as is_earliest,
@@ -84,18 +122,19 @@ with
             median(after_fish / fish) filter (where is_timed) as share_after_fish,
             median(after_fish - after_counts) filter (where is_timed) as fish_on_zero_days
         from compared
-        group by site, species, run
+        group by site, species, run, latest_year
     ),
     last_days as (
         select
             latest.site,
             latest.species,
             latest.run,
+            latest.year,
             sum(case when days.date > last_date - 7 then days.fish else 0 end) as last_week,
             sum(case when days.date > last_fish_date - 3 then days.fish else 0 end) as before_zeros
         from latest
         join days on @_same_run(days, latest) and days.year = latest.year
-        group by latest.site, latest.species, latest.run
+        group by latest.site, latest.species, latest.run, latest.year
     )
 select
     latest.site::text as site,  -- Dam, ladder or weir
@@ -115,5 +154,5 @@ select
     fish_on_zero_days::double as fish_on_zero_days,  -- Median fish between those two days
     is_earliest::boolean as is_earliest  -- Whether all were counted until after last_date
 from latest
-left join usual on @_same_run(usual, latest)
-left join last_days on @_same_run(last_days, latest)
+left join usual on @_same_run(usual, latest) and latest_year = latest.year
+left join last_days on @_same_run(last_days, latest) and last_days.year = latest.year

@@ -84,8 +84,8 @@ ALLOWED_CATCH = Listing(
         "Chance at recent harvest": lambda row: risk(row["probability"]),
         "With none": lambda row: risk(row["probability_without_fishing"]),
     },
-    "The fish to leave cover the goal, and recent removals and predation. A catch is of all fisheries together, and "
-    "includes fish that die after release.",
+    "The fish to leave cover the goal, and recent removals, predation and deaths before spawning. A catch is of "
+    "all fisheries together, and includes fish that die after release.",
     is_leading=True,
     is_figures=True,
 )

@@ -113,7 +113,7 @@ def test_a_hatchery_without_a_goal_needs_its_usual_broodstock(project):
 def test_each_run_supplies_its_share_of_a_goal_for_both(project):
     natural, hatchery = (coming(project, "Both", origin)["needed"] for origin in ("natural", "hatchery"))
     share = sum(NATURAL[-5:]) / (sum(NATURAL[-5:]) + sum(500 + year % 3 * 50 for year in YEARS[-5:]))
-    assert (natural, hatchery) == approx((1500 * share + 60, 1500 * (1 - share) + 150))
+    assert (natural, hatchery) == approx((1500 * share + 60, 1500 * (1 - share) + 200))
 
 
 def test_a_hatchery_that_has_ended_supplies_nothing_of_a_goal_for_both(project):
@@ -125,6 +125,21 @@ def test_a_goal_does_not_return_after_a_later_one_has_ended():
     blanks = dict.fromkeys(("upper", "year", "kind", "origin"))
     rows = pl.DataFrame({"lower": [500, 1500], "first_year": [1996, 2010], "last_year": [None, 2012], **blanks})
     assert [[goal.lower for goal in goals_of(rows, year)] for year in (2009, 2012, 2013)] == [[500], [1500], []]
+
+
+def test_fish_that_die_before_spawning_must_be_left_too(tmp_path):
+    counts = pl.DataFrame({"site": "Elk", "year": YEARS, "count": [3000 + year % 2 for year in YEARS]})
+    write_project(
+        tmp_path,
+        NO_ANALYSES,
+        dam_counts=counts,
+        expansion_factors="population,prespawn_mortality\nElk,0.5",
+        catches=counts.select("year", population="site", catch=1000),
+        goals="population,lower\nElk,1800",
+    )
+    row = coming(build(tmp_path), "Elk", "natural")
+    assert [row[name] for name in ("forecast", "needed", "allowed_catch")] == approx([4000, 3600, 400], rel=0.01)
+    assert row["recent_harvest_rate"] == approx(0.25, rel=0.01) and row["probability"] < 0.01
 
 
 def test_harvest_that_was_not_given_has_no_rate_and_a_goal_may_start_next_year(project):

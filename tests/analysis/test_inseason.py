@@ -85,6 +85,11 @@ def test_a_long_gap_in_the_run_leaves_a_season_out_and_weekly_counts_do_not():
     assert without_short(seasons)[1] == [2018]
 
 
+def test_each_line_of_pinks_is_a_guide_only_to_itself():
+    counts = pl.concat([weir(range(2001, 2022, 2)), weir(range(2000, 2021, 2), first_day=(6, 5))]).sort("date")
+    assert without_short(seasons_of(counts), lines=2)[1] == [] != without_short(seasons_of(counts))[1]
+
+
 def test_a_lasting_shift_in_timing_is_learnt():
     counts = pl.concat([weir(range(2000, 2003), first_day=(5, 26)), weir(range(2003, 2022))])
     assert not [year for year in without_short(seasons_of(counts))[1] if year > 2006]

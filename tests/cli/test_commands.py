@@ -67,7 +67,7 @@ def test_init_is_short_unless_asked_for_all(tmp_path):
     short, everything = ((tmp_path / name / "broodyear.toml").read_text() for name in ("short", "all"))
     assert len(short.splitlines()) < 50 and "[ipm]" in everything
     assert parse_settings(re.sub(r"(?m)^# ", "", short)).scenarios["NAME"].productivity == 1
-    assert [len(list((tmp_path / name / "templates").iterdir())) for name in ("short", "all")] == [6, len(INPUT_TABLES)]
+    assert [len(list((tmp_path / name / "templates").iterdir())) for name in ("short", "all")] == [7, len(INPUT_TABLES)]
 
 
 def listed_tables(*arguments):

@@ -66,6 +66,25 @@ def test_a_year_is_open_while_one_of_its_runs_has_not_begun(tmp_path):
     assert last_year(found) == 2020 and "Elk, summer: 2021 has no counts by 29 June" in found.warnings()
 
 
+def test_a_run_that_has_not_begun_is_awaited_after_a_year_without_counts(tmp_path):
+    spring = weir().filter(pl.col("date").dt.year() != 2020).with_columns(run=pl.lit("spring"))
+    summer = weir(range(2010, 2020), first_day=(7, 10), seed=1).with_columns(run=pl.lit("summer"))
+    assert last_year(models(tmp_path, pl.concat([spring, summer]))) == 2019
+
+
+def test_a_run_is_still_open_when_another_has_begun_the_next_year(tmp_path):
+    summer = weir(last_days=30, first_day=(10, 15)).with_columns(run=pl.lit("summer"))
+    winter = weir(range(2009, 2022), last_days=3, first_day=(11, 11), seed=1).with_columns(run=pl.lit("winter"))
+    found = models(tmp_path, pl.concat([summer, winter]), seasons="run,year_starts,named_for\nwinter,11-01,end")
+    assert last_year(found) == 2020
+
+
+def test_pinks_are_timed_by_their_own_line(tmp_path):
+    counts = pl.concat([weir(range(2001, 2022, 2)), weir(range(2000, 2021, 2), first_day=(6, 5), seed=1)])
+    found = models(tmp_path, counts, populations="population,species\nElk,pink")
+    assert last_year(found) == 2021 and "still running" not in found.warnings()
+
+
 def test_a_first_season_of_daily_counts_is_set_against_earlier_estimates(tmp_path):
     estimates = "population,year,total_spawners\nElk,2019,2500\nElk,2020,2200"
     found = models(tmp_path, weir([2021], last_days=25), spawner_estimates=estimates)

@@ -11,7 +11,7 @@ from broodyear.analysis.ipm.joint.model import JointModel
 from broodyear.analysis.ipm.joint.simulate import simulate
 from broodyear.analysis.kernels.sampling.nuts import Effort
 from broodyear.report.sections import ipm
-from support.browser import drawn_titles, open_report
+from support.browser import drawn_titles, open_report, printed_pages
 from support.joint import TRUTH, design, fish_data
 from support.projects import build, example_project, write_project
 
@@ -27,11 +27,16 @@ def test_183_populations_stay_small_and_are_drawn_only_when_opened(browser, demo
                 "t, range(60) r(i)"
             )
     with open_report(browser, tmp_path) as page:
-        assert (page.locator("#overview tbody th a").count(), page.locator(".chart svg").count()) == (183, 0)
+        assert (page.locator("#overview tbody th a").count(), page.locator(".population .chart svg").count()) == (
+            183,
+            0,
+        )
+        printed = [text for text in printed_pages(page) if "counts end" in text and "1,460" in text]
+        assert len(printed) > 3 and all("Cautions" in text for text in printed)
         page.click("#overview a:text-is('McKenzie 7')")
         assert "Outlook: risk by year" in drawn_titles(page)
-        assert page.locator(".section:has(svg)").count() == page.locator(".section:visible").count() == 1
-        assert page.evaluate("document.documentElement.scrollHeight") < 4000
+        assert page.locator(".population:has(svg)").count() == page.locator(".population:visible").count() == 1
+        assert page.evaluate("document.documentElement.scrollHeight") < 5000
     assert (tmp_path / "report.html").stat().st_size < 15e6
 
 

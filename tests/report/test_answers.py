@@ -19,7 +19,9 @@ from support.projects import NO_ANALYSES, build, command, example_project, made_
 
 pytestmark = pytest.mark.slow
 
-JARGON = r"median|interval|posterior|quasi|ensemble|Brier|probabilit|model|percentile|prior|\.toml|[a-z]_[a-z]|None"
+JARGON = (
+    r"median|interval|posterior|quasi|ensemble|Brier|probabilit|model|percentile|prior|\.toml|[a-z]_[a-z]|(?-i:None)"
+)
 ODD = "<i>Low</i> & {{ co }}"
 
 
@@ -215,6 +217,7 @@ def test_the_brief_has_the_catch_at_sea_and_a_run_whose_spawners_are_unknown(tmp
         ),
         age_composition=years.with_columns(age_4=1.0),
         harvest_rates=years.with_columns(rate=0.25, stage=pl.lit("ocean"), age=4),
+        maturation_rates="population,age,rate\nElk,4,1",
         brood_tables="population,brood_year,age_4\nFox,2016,900\nFox,2017,950",
     )
     build(tmp_path)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 from contextlib import contextmanager
 
 import pytest
@@ -54,3 +55,11 @@ def drawn_titles(page, unfold=False):
     marks = charts.evaluate_all("charts => charts.map(chart => chart.querySelectorAll('.role-mark path').length)")
     assert all(marks), marks
     return charts.locator(".role-title-text text").all_text_contents()
+
+
+def printed_pages(page):
+    """The text of each page of its PDF."""
+    if not shutil.which("pdftotext"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs pdftotext on PATH")
+    done = subprocess.run(["pdftotext", "-", "-"], input=page.pdf(format="Letter"), capture_output=True, check=True)
+    return done.stdout.decode().split("\f")[:-1]

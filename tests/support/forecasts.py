@@ -66,7 +66,7 @@ class Forecasts:
         self.models, settings = models or Models(folder), open_project(folder).settings
         self.tables = {name: frame_of(table) for name, table in RESULT_TABLES.items()}
         self.tables |= {f"results.{name}": rows for name, rows in results.items()}
-        for name in {*ANALYSES[0].reads} - {*RESULT_TABLES}:
+        for name in {name for analysis in ANALYSES for name in analysis.reads} - {*RESULT_TABLES}:
             self.tables[name] = self.models.connection.execute(f"FROM {name} ORDER BY ALL").pl()
         populations, self._said = self.tables["core.populations"]["population"].to_list(), {}
         for analysis in ANALYSES:
