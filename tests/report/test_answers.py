@@ -217,7 +217,7 @@ def test_the_brief_has_the_catch_at_sea_and_a_run_whose_spawners_are_unknown(tmp
         ),
         age_composition=years.with_columns(age_4=1.0),
         harvest_rates=years.with_columns(rate=0.25, stage=pl.lit("ocean"), age=4),
-        maturation_rates="population,age,rate\nElk,4,1",
+        maturation_rates=years.with_columns(age=4, rate=1.0),
         brood_tables="population,brood_year,age_4\nFox,2016,900\nFox,2017,950",
     )
     build(tmp_path)
