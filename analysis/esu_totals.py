@@ -42,11 +42,11 @@ def _fill(counts: np.ndarray, years: np.ndarray, row: int, column: int, lines: i
     if not len(near := np.flatnonzero(is_usable)):
         return np.nan, np.nan
     near = near[np.argsort(abs(years[near] - years[row]), kind="stable")[:NEAREST_YEARS]]
-    if not (own := counts[near, column].sum()):
+    if not (own := counts[near, column]).any():
         return 0, 0
     then, now = (np.where(is_shared[near], fish, 0).sum(axis=1) for fish in (counts[near], counts[row]))
-    # Where the others have no fish in either year, they have not changed.
-    return own / np.where(then == now, 1, then / now).sum(), own / then.sum()
+    # Each year weighs as many fish as it has in common with this one, so that a tiny population decides nothing.
+    return (own * now).sum() / then.sum(), own.sum() / then.sum()
 
 
 def _is_sum_of_others(counts: np.ndarray, column: int) -> bool:

@@ -105,10 +105,12 @@ def _season_forecast(season: Row) -> Iterator[str]:
 
 def open_season(row: Row) -> Iterator[str]:
     """Yield how a season that is still running stands."""
-    if row["open_year"]:
-        yield f"The season of {row['open_year']} is still running{'' if row['seasons'] else ', and is left out'}."
-    for season in row["seasons"] or ():
-        yield from _season_forecast(season)
+    seasons = row["seasons"] or ()
+    for year in sorted({row["open_year"], *(season["year"] for season in seasons)} - {None}):
+        own = [season for season in seasons if season["year"] == year]
+        yield f"The season of {year} is still running{'' if own else ', and is left out'}."
+        for season in own:
+            yield from _season_forecast(season)
 
 
 def natural_run(row: Row) -> Iterator[str]:

@@ -132,11 +132,16 @@ def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
     own = {goal.kind: goal.lower for goal in goals if goal.origin == HATCHERY}
     parts = {goal.kind: _hatchery_part(task, goal, coming["year"]) for goal in goals if goal.origin == BOTH}
     recent = _recent(task, HATCHERY)
-    broodstock = recent["broodstock"].to_numpy().mean()
+    broodstock, died, escaped = (
+        recent[name].to_numpy().mean() for name in ("broodstock", "prespawn_deaths", "escapement")
+    )
+    others = escaped - broodstock
     for kind, goal in ({ESCAPEMENT: broodstock} | own).items():
-        # The hatchery's own goal counts its fish that spawn in the river too.
-        part = parts.get(kind)
-        fish = max(goal, broodstock + _before_deaths(recent, part)) if part else goal
+        # The hatchery's own goal counts all that it removes and all that spawn. Only those left in the river may die.
+        part, beyond = parts.get(kind), max(goal - broodstock, 0)
+        fish = goal + (beyond * died / others if others else 0)
+        if part:
+            fish = max(fish, broodstock + _before_deaths(recent, part))
         if kind in own or fish > 0:
             _emit(task, coming, HATCHERY, fish, kind=kind, goal=goal, is_adopted=kind in own, part_of_shared_goal=part)
 

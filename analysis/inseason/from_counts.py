@@ -167,7 +167,8 @@ def forecast(task: Task) -> None:
                 usual_share=usual_share(earlier)[season.places],
             )
         elif is_open or season is seasons[-1]:
+            owner = "its line" if lines.period == 2 else "it"
             raise Skip(
-                f"it has {counted(len(earlier), 'whole season')} of daily counts before {season.year}, and a forecast "
-                f"needs {min_years}"
+                f"{owner} has {counted(len(earlier), 'whole season')} of daily counts before {season.year}, and a "
+                f"forecast needs {min_years}"
             )

@@ -16,7 +16,7 @@ with
             max(predation_rate) as predation_rate,
             @_known_sum(run_size) as run_size,
             @_known_sum(run_size - mature_run) as ocean_catch,
-            @_known_sum(returned) as returned
+            @_known_sum(returned * coalesce(run_size / nullif(mature_run, 0), 1)) as whole_run
         from steps.age_runs
         where as_of = @_today()
         group by population, origin, year
@@ -27,7 +27,8 @@ select
     origin::text as origin,  -- natural or hatchery
     run_size::double as run_size,  -- Fish before harvest and predation, in adult equivalents
     ocean_catch::double as ocean_catch,  -- Those of them that fisheries killed at sea
-    (returned + ocean_catch)::double as whole_run,  -- The run with the fish that are not recruits, such as those that died before spawning
+    (whole_run - case when harvest_method = 'assumed_zero' then harvest_above / (1 - predation_rate) else 0 end)::double
+    as whole_run,  -- The run with the fish that are not recruits, such as those that died before spawning
     (harvest_method <> 'assumed_zero')::boolean as is_harvest_given,  -- False if the population has no harvest on record, so that it was taken as 0
     predation_rate::double as predation_rate,  -- Share that predators took of the fish left by harvest
     escapement::double as escapement,  -- Spawners and the fish that were removed

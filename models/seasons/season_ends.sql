@@ -50,7 +50,10 @@ with
         join steps.site_parts as own_part on @_same_run(own_part, own)
         join steps.site_parts as other_part on other_part.population = own_part.population
         join own_latest as other on @_same_run(other, other_part) and other.days > 0
-        where own.year between coalesce(other.year_before, other.year - 1) and other.year - 1
+        left join pinks on @_same_run(pinks, own)
+        where
+            own.year between coalesce(other.year_before, other.year - 1) and other.year - 1
+            or (pinks.site is not null and own.year = other.year - 2)
         qualify
             row_number() over (partition by own.site, own.species, own.run order by other.last_date desc, other.year)
             = 1

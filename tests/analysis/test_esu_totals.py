@@ -60,3 +60,13 @@ def test_a_population_that_is_the_sum_of_the_others_is_not_added_to_them():
     sizes = SIZES | {"All": 1020}
     result = totals_of({name: {year: size * run for year, run in RUNS.items()} for name, size in sizes.items()})
     assert not result.tables and [name for name, _ in result.skipped] == ["All"]
+
+
+def test_a_year_that_shares_only_a_tiny_population_decides_nothing():
+    years = range(2015, 2021)
+    series = {
+        "Big": {year: 5000 for year in years if year != 2018},
+        "Mid": {year: 2000 for year in years if year != 2020},
+        "Tiny": {year: 4 * (year != 2020) for year in years},
+    }
+    assert totals_of(series).tables["results.esu_totals"]["filled"][-1] == approx(2000, rel=0.01)

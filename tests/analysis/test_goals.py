@@ -142,6 +142,37 @@ def test_fish_that_die_before_spawning_must_be_left_too(tmp_path):
     assert row["recent_harvest_rate"] == approx(0.25, rel=0.01) and row["probability"] < 0.01
 
 
+@pytest.fixture(scope="module")
+def dams(tmp_path_factory):
+    """Three rivers with about 4,000 fish at a dam."""
+    years = pl.DataFrame({"year": YEARS, "count": [4000 + year % 2 for year in YEARS]})
+    counts = [years.with_columns(site=pl.lit(name), origin=pl.lit("natural")) for name in ("Above", "Ocean", "Hatch")]
+    rates = [
+        years.select("year", population=pl.lit(name), rate=rate, stage=pl.lit(stage))
+        for name, rate, stage in (("Ocean", 0.5, "ocean"), ("Hatch", 0.2, "mature"))
+    ]
+    folder = write_project(
+        tmp_path_factory.mktemp("dams"),
+        NO_ANALYSES,
+        dam_counts=pl.concat([*counts, counts[-1].with_columns(origin=pl.lit("hatchery"))]),
+        expansion_factors="population,prespawn_mortality,harvest_above\nAbove,,1000\nOcean,0.5,\nHatch,0.5,",
+        harvest_rates=pl.concat(rates),
+        age_composition="population,year,age_4\nOcean,2010,1",
+        maturation_rates=years.select("year", population=pl.lit("Ocean"), age=4, rate=1.0),
+        goals="population,lower,origin\nAbove,2200,natural\nOcean,2200,natural\nHatch,2200,hatchery",
+    )
+    return build(folder)
+
+
+@pytest.mark.parametrize(
+    ("population", "origin", "forecast", "needed"),
+    [("Above", "natural", 3000, 2200), ("Ocean", "natural", 8000, 4400), ("Hatch", "hatchery", 5000, 4400)],
+)
+def test_losses_above_the_count_are_not_offered_as_catch(dams, population, origin, forecast, needed):
+    row = coming(dams, population, origin)
+    assert (row["forecast"], row["needed"]) == approx((forecast, needed), rel=0.005)
+
+
 def test_harvest_that_was_not_given_has_no_rate_and_a_goal_may_start_next_year(project):
     row = coming(project, "Unfished", "natural")
     assert (row["goal"], row["allowed_catch"], row["is_harvest_given"]) == (5000, 0, False)

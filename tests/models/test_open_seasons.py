@@ -79,6 +79,13 @@ def test_a_run_is_still_open_when_another_has_begun_the_next_year(tmp_path):
     assert last_year(found) == 2020
 
 
+def test_a_stray_pink_in_the_off_year_does_not_hide_a_run_that_has_not_begun(tmp_path):
+    stray = pl.DataFrame({"site": "Elk", "date": [date(2020, 6, 1)], "count": 1})
+    early = pl.concat([weir(range(2001, 2022, 2)), stray], how="vertical_relaxed").with_columns(run=pl.lit("summer"))
+    late = weir(range(2001, 2020, 2), first_day=(7, 10), seed=1).with_columns(run=pl.lit("fall"))
+    assert last_year(models(tmp_path, pl.concat([early, late]), populations="population,species\nElk,pink")) < 2021
+
+
 def test_pinks_are_timed_by_their_own_line(tmp_path):
     counts = pl.concat([weir(range(2001, 2022, 2)), weir(range(2000, 2021, 2), first_day=(6, 5), seed=1)])
     found = models(tmp_path, counts, populations="population,species\nElk,pink")

@@ -1,8 +1,11 @@
 """The report's sentences, and its ranking of warnings."""
 
+import re
+from datetime import date
+
 import pytest
 
-from broodyear.report import headline, wording
+from broodyear.report import answers, headline, wording
 from broodyear.report.warnings import is_minor
 from broodyear.schema.models import MODELS
 
@@ -54,6 +57,14 @@ def test_a_real_risk_is_the_first_finding(rows, first):
 def test_elsewhere_the_run_is(rows, first, last):
     said = list(headline.findings(rows))
     assert first in said[0] and last in said[-1]
+
+
+def test_each_open_year_has_its_own_count():
+    season = {"date": date(2021, 11, 13), "median": 5000, "lower": 4000, "upper": 6000}
+    season |= dict.fromkeys(("days_missing", "usual_share", "mape"))
+    seasons = [season | {"year": 2021, "counted": 4215}, season | {"year": 2022, "counted": 96}]
+    said = " ".join(answers.open_season(status("A", None, open_year=2022, seasons=seasons)))
+    assert re.search("2021 is still running. By 13 November, 4,215 .* 2022 is still running. By 13 November, 96 ", said)
 
 
 def test_every_model_has_words():

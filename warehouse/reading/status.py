@@ -49,10 +49,11 @@ COMING_GOALS = """
     FROM results.goal_forecast AS coming GROUP BY 1
 """
 SEASONS = """
-    SELECT population, list(struct_insert(today, mape := mape, forecasts := forecasts) ORDER BY basis) AS seasons
+    SELECT population, list(struct_insert(today, mape := mape, forecasts := forecasts) ORDER BY today.year, basis)
+        AS seasons
     FROM (
         SELECT population, basis, arg_max(forecast, date) AS today, strftime(max(date), '%m-%d') AS day
-        FROM results.inseason_forecast AS forecast WHERE is_open GROUP BY population, basis
+        FROM results.inseason_forecast AS forecast WHERE is_open GROUP BY population, basis, year
     ) LEFT JOIN results.inseason_skill USING (population, basis, day) GROUP BY 1
 """
 OPEN_YEAR = """
