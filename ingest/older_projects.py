@@ -25,6 +25,7 @@ from broodyear.ingest.values import dates, numbers
 from broodyear.ingest.values.words import is_missing, spellings_of, squash
 from broodyear.schema.broods import BROOD_TABLES
 from broodyear.schema.errors import Finding, listing, quoted
+from broodyear.schema.goals import GOALS
 from broodyear.schema.inputs import InputTable
 from broodyear.schema.settings import PROJECT_VERSION
 from broodyear.schema.tables import Column
@@ -92,7 +93,11 @@ class Strictness:
         plan.sections = list(_completed(plan, findings))
         plan.sections = [_without_unreadable_columns(_with_whales_pooled(each)) for each in plan.sections]
         plan.own = own = plan.own and _without_unreadable_columns(_with_whales_pooled(plan.own))
-        if (
+        if own and not plan.is_named and _may_be_other_goals(own):
+            message = 'no goals were read, since no column is named "lower". Rename one, or map it under [[sources]].'
+            findings.append(own.sheet.finding("warning", message))
+            plan.own = None
+        elif (
             own
             and not plan.is_named
             and Guess.TABLE_FROM_NAME in own.guesses
@@ -104,6 +109,13 @@ class Strictness:
                     replace(fault, severity="warning", message=f"no {own.table.stem} were read: {fault.message}")
                 )
             plan.own = None
+
+
+def _may_be_other_goals(reading: Reading) -> bool:
+    """Return whether a file's goals are known only by a synonym. Many projects kept such a file before it was read."""
+    return reading.table == GOALS and any(
+        role.column.name == "lower" and role.basis == Guess.SYNONYMS for role in reading.roles()
+    )
 
 
 def _is_added_later(table: InputTable, column: str) -> bool:

@@ -196,6 +196,13 @@ def test_goals_that_cannot_hold_are_refused(tmp_path, rows, said):
     assert any(said in str(finding) for finding in check(tmp_path) if finding.severity == "error")
 
 
+@pytest.mark.parametrize(("version", "severity"), [(1, "warning"), (2, "error")])
+def test_an_older_projects_own_file_of_goals_does_not_stop_it(tmp_path, version, severity):
+    tables = {"goals": "population,goal\nElk,500\nFox,900", "spawner_estimates": "population,year,total\nElk,2001,5"}
+    found = check(write_project(tmp_path, f"project_version = {version}", **tables))
+    assert {finding.severity for finding in found if finding.file == "data/goals.csv"} - {"info"} == {severity}
+
+
 @settings(max_examples=30, derandomize=True, deadline=None)
 @given(st.permutations([1990, 2000, 2005, 2012]), st.integers(1990, 2030))
 def test_the_latest_goal_to_have_started_holds_whatever_the_order_of_rows(starts, year):
