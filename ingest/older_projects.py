@@ -93,7 +93,7 @@ class Strictness:
         plan.sections = list(_completed(plan, findings))
         plan.sections = [_without_unreadable_columns(_with_whales_pooled(each)) for each in plan.sections]
         plan.own = own = plan.own and _without_unreadable_columns(_with_whales_pooled(plan.own))
-        if own and not plan.is_named and _may_be_other_goals(own):
+        if own and Guess.TABLE_FROM_NAME in own.guesses and _may_be_other_goals(own):
             message = 'no goals were read, since no column is named "lower". Rename one, or map it under [[sources]].'
             findings.append(own.sheet.finding("warning", message))
             plan.own = None

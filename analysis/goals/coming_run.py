@@ -77,6 +77,11 @@ def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
     return min(goal.lower * spawned / float(runs["spawners"].sum()), expected)
 
 
+def _removed(recent: pl.DataFrame) -> float:
+    """Return the mean fish removed, for broodstock or otherwise, which are taken to stay the same in number."""
+    return max((recent["escapement"] - recent["spawners"]).to_numpy().mean(), 0)
+
+
 def _before_deaths(recent: pl.DataFrame, spawners: float) -> float:
     """Return the fish that leave so many spawners, after those that die before spawning."""
     spawned, died = (float(recent[name].sum()) for name in ("spawners", "prespawn_deaths"))
@@ -119,11 +124,10 @@ def _natural_run(task: Task, coming: dict[str, Any]) -> None:
     for goal in goals_of(task.tables[GOALS.name], coming["year"]):
         if goal.origin != HATCHERY:
             recent = _recent(task, NATURAL)
-            removed = max((recent["escapement"] - recent["spawners"]).to_numpy().mean(), 0)
             spawners = goal.lower - _hatchery_part(task, goal, coming["year"])
             shared = spawners if goal.origin == BOTH else None
             columns = {"kind": goal.kind, "goal": goal.lower, "is_adopted": True, "part_of_shared_goal": shared}
-            _emit(task, coming, NATURAL, _before_deaths(recent, spawners) + removed, **columns)
+            _emit(task, coming, NATURAL, _before_deaths(recent, spawners) + _removed(recent), **columns)
 
 
 def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
@@ -132,16 +136,12 @@ def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
     own = {goal.kind: goal.lower for goal in goals if goal.origin == HATCHERY}
     parts = {goal.kind: _hatchery_part(task, goal, coming["year"]) for goal in goals if goal.origin == BOTH}
     recent = _recent(task, HATCHERY)
-    broodstock, died, escaped = (
-        recent[name].to_numpy().mean() for name in ("broodstock", "prespawn_deaths", "escapement")
-    )
-    others = escaped - broodstock
+    broodstock = recent["broodstock"].to_numpy().mean()
     for kind, goal in ({ESCAPEMENT: broodstock} | own).items():
-        # The hatchery's own goal counts all that it removes and all that spawn. Only those left in the river may die.
-        part, beyond = parts.get(kind), max(goal - broodstock, 0)
-        fish = goal + (beyond * died / others if others else 0)
-        if part:
-            fish = max(fish, broodstock + _before_deaths(recent, part))
+        # The hatchery's own goal counts the fish that are removed. Only the rest of it need spawn in the river.
+        part, removed = parts.get(kind), _removed(recent)
+        spawners = max(goal - removed, part or 0)
+        fish = max(goal, removed + _before_deaths(recent, spawners)) if spawners else goal
         if kind in own or fish > 0:
             _emit(task, coming, HATCHERY, fish, kind=kind, goal=goal, is_adopted=kind in own, part_of_shared_goal=part)
 

@@ -70,3 +70,12 @@ def test_a_year_that_shares_only_a_tiny_population_decides_nothing():
         "Tiny": {year: 4 * (year != 2020) for year in years},
     }
     assert totals_of(series).tables["results.esu_totals"]["filled"][-1] == approx(2000, rel=0.01)
+
+
+def test_years_shared_only_with_an_empty_population_do_not_blank_a_total():
+    series = {
+        "X": {2000: 1000, 2005: 1000},
+        "Y": dict.fromkeys(range(2000, 2005), 300),
+        "Z": dict.fromkeys(range(2000, 2006), 0),
+    }
+    assert totals_of(series).tables["results.esu_totals"]["natural_spawners"][-1] == approx(1300)

@@ -173,6 +173,28 @@ def test_losses_above_the_count_are_not_offered_as_catch(dams, population, origi
     assert (row["forecast"], row["needed"]) == approx((forecast, needed), rel=0.005)
 
 
+@pytest.mark.parametrize(
+    ("goal", "origin", "needed"), [(2000, "hatchery", 2500), (2600, "both", 3500), (900, "hatchery", 900)]
+)
+def test_a_hatcherys_surplus_comes_off_before_its_fish_spawn(tmp_path, goal, origin, needed):
+    years = pl.DataFrame({"year": YEARS, "count": [4000 + year % 2 for year in YEARS]})
+    removals = [
+        years.select("year", population=pl.lit("Elk"), origin=pl.lit("hatchery"), count=count, disposition=pl.lit(fate))
+        for fate, count in (("broodstock", 500), ("surplus", 1000))
+    ]
+    write_project(
+        tmp_path,
+        NO_ANALYSES,
+        dam_counts=pl.concat(
+            years.with_columns(site=pl.lit("Elk"), origin=pl.lit(each)) for each in ("natural", "hatchery")
+        ),
+        expansion_factors="population,prespawn_mortality\nElk,0.5",
+        removals=pl.concat(removals),
+        goals=f"population,lower,origin\nElk,{goal},{origin}",
+    )
+    assert coming(build(tmp_path), "Elk", "hatchery")["needed"] == approx(needed, rel=0.01)
+
+
 def test_harvest_that_was_not_given_has_no_rate_and_a_goal_may_start_next_year(project):
     row = coming(project, "Unfished", "natural")
     assert (row["goal"], row["allowed_catch"], row["is_harvest_given"]) == (5000, 0, False)
@@ -199,7 +221,9 @@ def test_goals_that_cannot_hold_are_refused(tmp_path, rows, said):
 @pytest.mark.parametrize(("version", "severity"), [(1, "warning"), (2, "error")])
 def test_an_older_projects_own_file_of_goals_does_not_stop_it(tmp_path, version, severity):
     tables = {"goals": "population,goal\nElk,500\nFox,900", "spawner_estimates": "population,year,total\nElk,2001,5"}
-    found = check(write_project(tmp_path, f"project_version = {version}", **tables))
+    # A section that names no table maps nothing.
+    settings = f'project_version = {version}\n[[sources]]\nfile = "goals.csv"\nmissing = ["n.d."]'
+    found = check(write_project(tmp_path, settings, **tables))
     assert {finding.severity for finding in found if finding.file == "data/goals.csv"} - {"info"} == {severity}
 
 
