@@ -54,8 +54,8 @@ def sample_of(table):
 def test_every_way_of_saving_gives_the_same_values(table, tmp_path):
     rows, data = sample_of(table), tmp_path / "data"
     data.mkdir()
-    if table.stem == "whales":
-        # An older project takes its whales' populations only from a column of that very name.
+    if table.stem in ("whales", "goals"):
+        # An older project takes its whales' populations, and its goals, only from a column of that very name.
         (tmp_path / "broodyear.toml").write_text("project_version = 2")
     (data / f"{table.stem}.csv").write_text(as_text(rows), encoding="utf-8")
     clean = values(ingest(tmp_path), table.stem)
