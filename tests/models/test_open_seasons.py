@@ -160,6 +160,7 @@ def test_open_year_keeps_out_a_brood_tables_returns_and_spawners(tmp_path):
     found = Models(write_project(tmp_path, "inseason.open_year = 2021", brood_tables=table))
     assert found.of("Elk", "core.recruits", "brood_year", "is_usable") == [(2016,)]
     assert last_year(found) == 2018 and found.of("Elk", "core.run_by_age", "year", "year > 2020") == []
+    assert found.of("Elk", "steps.ledger", "year", "year > 2020 AND fish IS NOT NULL") == []
 
 
 def test_an_open_year_that_was_left_behind_gets_a_warning(tmp_path):
