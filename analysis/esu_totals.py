@@ -46,7 +46,7 @@ def _fill(counts: np.ndarray, years: np.ndarray, row: int, column: int, lines: i
         return 0, 0
     then, now = (np.where(is_shared[near], fish, 0).sum(axis=1) for fish in (counts[near], counts[row]))
     # Each year weighs as many fish as it has in common with this one, so that a tiny population decides nothing.
-    return (own * now).sum() / then.sum(), (own * now).sum() / (then * now).sum()
+    return (own * now).sum() / then.sum(), (own * then).sum() / (then * then).sum()
 
 
 def _is_sum_of_others(counts: np.ndarray, column: int) -> bool:

@@ -79,3 +79,8 @@ def test_years_shared_only_with_an_empty_population_do_not_blank_a_total():
         "Z": dict.fromkeys(range(2000, 2006), 0),
     }
     assert totals_of(series).tables["results.esu_totals"]["natural_spawners"][-1] == approx(1300)
+
+
+def test_a_year_in_which_the_largest_population_had_no_fish_has_a_total():
+    series = {"Big": {2001: 1000, 2002: 1000, 2003: 0}, "Small": {2001: 50, 2002: 50}}
+    assert totals_of(series).tables["results.esu_totals"]["natural_spawners"][-1] == 0
