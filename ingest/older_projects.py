@@ -112,9 +112,9 @@ class Strictness:
 
 
 def _may_be_other_goals(reading: Reading) -> bool:
-    """Return whether a file's goals are known only by a synonym. Many projects kept such a file before it was read."""
-    return reading.table == GOALS and any(
-        role.column.name == "lower" and role.basis == Guess.SYNONYMS for role in reading.roles()
+    """Return whether a file of goals has no column named or mapped as lower. Many projects kept one of their own."""
+    return reading.table == GOALS and not any(
+        role.column.name == "lower" and role.basis != Guess.SYNONYMS for role in reading.roles()
     )
 
 

@@ -14,6 +14,7 @@ from broodyear.analysis.forecasts.ensemble import Spread
 from broodyear.analysis.forecasts.hatchery import HATCHERY_FORECAST
 from broodyear.analysis.forecasts.tables import FORECAST
 from broodyear.analysis.goals.adopted import Goal, goals_of
+from broodyear.analysis.goals.losses import Losses, known_years
 from broodyear.analysis.goals.record import KIND, RUNS
 from broodyear.schema.errors import spans
 from broodyear.schema.goals import BOTH, ESCAPEMENT, GOALS, HATCHERY, NATURAL
@@ -40,8 +41,9 @@ GOAL_FORECAST = Table(
         number("probability_without_fishing", "The same with no harvest. NULL if none was ever given"),
         number(
             "allowed_catch",
-            "Fish that all fisheries together can kill, if the run is as forecast: forecast less needed, or 0. It "
-            "leaves an even chance of meeting the goal. NULL for a recovery target",
+            "Fish that all fisheries together can kill, if the run is as forecast: forecast less needed, or 0, "
+            "less what predators take of those caught above the count. It leaves an even chance of meeting the goal. "
+            "NULL for a recovery target",
         ),
         number("cautious_catch", "The catch that leaves an 80% chance, or 0"),
         number("recent_harvest_rate", "Mean harvest rate of recent years. NULL if none was ever given"),
@@ -52,12 +54,12 @@ GOAL_FORECAST = Table(
 )
 
 
-def _recent(task: Task, origin: str) -> pl.DataFrame:
-    """Return an origin's last years whose run is known and had fish."""
-    runs = task.tables[RUNS].filter(pl.col("run_size") > 0, origin=origin).drop_nulls(["escapement", "whole_run"])
+def _recent(task: Task, origin: str) -> Losses:
+    """Return the losses of an origin's last years whose run is known and had fish."""
+    runs = known_years(task.tables[RUNS].filter(origin=origin))
     if runs.is_empty():
         raise Skip(f"no year has both the {origin} run and its escapement, so what a goal needs is unknown")
-    return runs.sort("year").tail(task.settings.outlook.recent_years)
+    return Losses(runs.sort("year").tail(task.settings.outlook.recent_years))
 
 
 def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
@@ -65,56 +67,40 @@ def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
 
     They then supply their recent share of it, but no more than their forecast run would leave as spawners.
     """
-    runs = task.tables[RUNS].filter(pl.col("year").is_in(_recent(task, NATURAL)["year"].to_list()))
+    runs = task.tables[RUNS].filter(pl.col("year").is_in(_recent(task, NATURAL).years["year"].to_list()))
     hatchery = runs.filter(origin=HATCHERY).drop_nulls("spawners")
     if goal.origin != BOTH or not (spawned := float(hatchery["spawners"].sum())):
         return 0.0
     expected = min(hatchery["spawners"])
-    known = hatchery.filter(pl.col("run_size") > 0)
+    known = known_years(hatchery)
     forecasts = task.tables[HATCHERY_FORECAST.name].filter(pl.col("age").is_null(), year=year)
     if len(known) and len(forecasts):
-        expected = forecasts["median"][0] * float(known["spawners"].sum()) / float(known["run_size"].sum())
+        expected = Losses(known).spawners_from(forecasts["median"][0])
     return min(goal.lower * spawned / float(runs["spawners"].sum()), expected)
 
 
-def _removed(recent: pl.DataFrame) -> float:
-    """Return the mean fish removed, for broodstock or otherwise, which are taken to stay the same in number."""
-    return max((recent["escapement"] - recent["spawners"]).to_numpy().mean(), 0)
-
-
-def _before_deaths(recent: pl.DataFrame, spawners: float) -> float:
-    """Return the fish that leave so many spawners, after those that die before spawning."""
-    spawned, died = (float(recent[name].sum()) for name in ("spawners", "prespawn_deaths"))
-    return spawners * (1 + died / spawned) if spawned else spawners
-
-
-def _emit(task: Task, coming: dict[str, Any], origin: str, escapement: float, **columns: Any) -> None:
+def _emit(task: Task, coming: dict[str, Any], losses: Losses, escapement: float, **columns: Any) -> None:
     """Emit a run's row, given the fish that must get past the fisheries and the predators, but for unspecified ones."""
-    recent = _recent(task, origin)
     # A forecast is of recruits, which leave out the fish that die before spawning. Fisheries catch those too.
-    scale = float(recent["whole_run"].sum()) / float(recent["run_size"].sum())
-    median = scale * coming["median"]
-    spread = Spread(coming["log_error"], coming["degrees_of_freedom"], scale * coming["log_offset"])
-    past_predators = 1 - recent["predation_rate"].to_numpy()
-    needed = (escapement + recent["unspecified"].to_numpy().mean()) / past_predators.mean()
-    arrived = (recent["escapement"] + recent["prespawn_deaths"] + recent["unspecified"]).to_numpy()
-    past_fisheries = np.minimum(arrived / past_predators / recent["whole_run"].to_numpy(), 1)
-    is_harvest_given = bool(recent["is_harvest_given"].all())
+    median = losses.scale * coming["median"]
+    spread = Spread(coming["log_error"], coming["degrees_of_freedom"], losses.scale * coming["log_offset"])
+    needed = losses.before_predators(escapement)
+    is_harvest_given = bool(losses.years["is_harvest_given"].all())
     if is_harvest_given:
         columns["probability_without_fishing"] = float(spread.chance_of(np.array(needed), median))
-        columns["recent_harvest_rate"] = 1 - past_fisheries.mean()
+        columns["recent_harvest_rate"] = 1 - losses.past_fisheries.mean()
     if columns["kind"] == ESCAPEMENT:
-        columns["allowed_catch"] = max(median - needed, 0)
-        columns["cautious_catch"] = max(float(spread.quantile(1 - CAUTIOUS_CHANCE, median)) - needed, 0)
+        cautious = float(spread.quantile(1 - CAUTIOUS_CHANCE, median))
+        columns["allowed_catch"] = max(median - needed, 0) * losses.catch_per_spare_fish
+        columns["cautious_catch"] = max(cautious - needed, 0) * losses.catch_per_spare_fish
     task.emit(
         GOAL_FORECAST,
         year=coming["year"],
-        origin=origin,
         forecast=median,
         needed=needed,
-        probability=spread.chance_of(needed / np.maximum(past_fisheries, 1e-12), median).mean(),
+        probability=spread.chance_of(needed / np.maximum(losses.past_fisheries, 1e-12), median).mean(),
         is_harvest_given=is_harvest_given,
-        recent_years=spans(recent["year"]),
+        recent_years=spans(losses.years["year"]),
         **columns,
     )
 
@@ -123,11 +109,11 @@ def _natural_run(task: Task, coming: dict[str, Any]) -> None:
     """Emit a row for each goal of spawners."""
     for goal in goals_of(task.tables[GOALS.name], coming["year"]):
         if goal.origin != HATCHERY:
-            recent = _recent(task, NATURAL)
+            losses = _recent(task, NATURAL)
             spawners = goal.lower - _hatchery_part(task, goal, coming["year"])
             shared = spawners if goal.origin == BOTH else None
             columns = {"kind": goal.kind, "goal": goal.lower, "is_adopted": True, "part_of_shared_goal": shared}
-            _emit(task, coming, NATURAL, _before_deaths(recent, spawners) + _removed(recent), **columns)
+            _emit(task, coming, losses, losses.before_removals(spawners), origin=NATURAL, **columns)
 
 
 def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
@@ -135,15 +121,15 @@ def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
     goals = goals_of(task.tables[GOALS.name], coming["year"])
     own = {goal.kind: goal.lower for goal in goals if goal.origin == HATCHERY}
     parts = {goal.kind: _hatchery_part(task, goal, coming["year"]) for goal in goals if goal.origin == BOTH}
-    recent = _recent(task, HATCHERY)
-    broodstock = recent["broodstock"].to_numpy().mean()
-    for kind, goal in ({ESCAPEMENT: broodstock} | own).items():
-        # The hatchery's own goal counts the fish that are removed. Only the rest of it need spawn in the river.
-        part, removed = parts.get(kind), _removed(recent)
-        spawners = max(goal - removed, part or 0)
-        fish = max(goal, removed + _before_deaths(recent, spawners)) if spawners else goal
+    losses = _recent(task, HATCHERY)
+    for kind, goal in ({ESCAPEMENT: losses.broodstock} | own).items():
+        # An adopted goal counts the fish that are removed. Only the rest of it need spawn in the river.
+        rest = goal - losses.removed if kind in own else 0
+        spawners = max(rest, parts.get(kind, 0))
+        fish = max(goal, losses.before_removals(spawners)) if spawners else goal
         if kind in own or fish > 0:
-            _emit(task, coming, HATCHERY, fish, kind=kind, goal=goal, is_adopted=kind in own, part_of_shared_goal=part)
+            columns = {"kind": kind, "goal": goal, "is_adopted": kind in own, "part_of_shared_goal": parts.get(kind)}
+            _emit(task, coming, losses, fish, origin=HATCHERY, **columns)
 
 
 def run(task: Task) -> None:

@@ -16,6 +16,7 @@ with
             max(predation_rate) as predation_rate,
             @_known_sum(run_size) as run_size,
             @_known_sum(run_size - mature_run) as ocean_catch,
+            @_known_sum(catch_above) as catch_above,
             @_known_sum(returned * coalesce(run_size / nullif(mature_run, 0), 1)) as whole_run
         from steps.age_runs
         where as_of = @_today()
@@ -35,6 +36,7 @@ select
     prespawn_deaths::double as prespawn_deaths,  -- Fish that died before spawning, which are not in the escapement
     unspecified::double as unspecified,  -- Removals of no stated kind, which are not in it either
     broodstock::double as broodstock,  -- Fish of the escapement that were taken for broodstock
-    spawners::double as spawners  -- Fish of it that spawned
+    spawners::double as spawners,  -- Fish of it that spawned
+    catch_above::double as catch_above  -- Fish that fisheries killed above the count, and so after the predators
 from steps.escapements
 join runs using (population, origin, year)

@@ -195,6 +195,60 @@ def test_a_hatcherys_surplus_comes_off_before_its_fish_spawn(tmp_path, goal, ori
     assert coming(build(tmp_path), "Elk", "hatchery")["needed"] == approx(needed, rel=0.01)
 
 
+@pytest.fixture(scope="module")
+def racks(tmp_path_factory):
+    """Steady rivers with removals, outplants, and fisheries above and below the predators."""
+
+    def yearly(header, *rows):
+        return "\n".join([f"year,{header}", *(f"{year},{row}" for row in rows for year in YEARS)])
+
+    natural = {"Cut": 2000, "Above": 4000, "Split": 4000, "Donor": 1000, "Taker": 800}
+    counts = [(site, year, "natural", fish + year % 2) for site, fish in natural.items() for year in YEARS]
+    counts += [(site, year, "hatchery", 2000 + year % 2) for site in ("Donor", "Stocked") for year in YEARS]
+    counts += [("Stocked", year, "natural", 500) for year in YEARS]
+    counts += [("Cut", year, "hatchery", (4000 if year < 2018 else 1600) + year % 2) for year in YEARS]
+    folder = write_project(
+        tmp_path_factory.mktemp("racks"),
+        NO_ANALYSES,
+        dam_counts=pl.DataFrame(counts, ["site", "year", "origin", "count"], orient="row"),
+        removals=yearly(
+            "population,origin,count,disposition,to_population",
+            "Cut,hatchery,1500,broodstock,",
+            "Stocked,hatchery,500,broodstock,",
+            "Donor,hatchery,400,outplant,Stocked",
+            "Donor,natural,400,outplant,Taker",
+        ),
+        expansion_factors="population,prespawn_mortality\nStocked,0.5",
+        predation=yearly("population,predator,rate", "Above,seals,0.2", "Split,seals,0.2"),
+        catches=yearly("population,fishery,catch", "Above,sport,1000", "Split,sport,500", "Split,net,500"),
+        fisheries="fishery,place\nsport,above\nnet,below",
+        goals="population,lower,origin\nCut,2000,both\nAbove,2000,natural\nSplit,2000,natural\nTaker,1000,natural",
+    )
+    return build(folder)
+
+
+def test_a_small_hatchery_run_fills_its_broodstock_before_a_shared_goal(racks):
+    left = coming(racks, "Cut", "hatchery")["forecast"] - 1500
+    row = coming(racks, "Cut", "natural")
+    assert 0 < left < 200 and row["allowed_catch"] == approx(row["forecast"] + left - 2000)
+
+
+@pytest.mark.parametrize(("population", "share_above"), [("Above", 1), ("Split", 0.5)])
+def test_predators_take_their_share_before_a_fishery_above_the_count(racks, population, share_above):
+    row = coming(racks, population, "natural")
+    above, below = share_above * row["allowed_catch"], (1 - share_above) * row["allowed_catch"]
+    assert (row["forecast"] - below) * 0.8 - above == approx(2000)
+
+
+def test_a_goal_for_a_site_makes_it_a_population(racks):
+    assert racks("SELECT spawners FROM results.goal_record WHERE population = 'Taker' AND year = 2020").item() == 1200
+
+
+def test_outplants_that_arrive_count_towards_spawners_and_not_broodstock(racks):
+    assert coming(racks, "Taker", "natural")["needed"] == approx(600)
+    assert coming(racks, "Stocked", "hatchery")["needed"] == approx(500)
+
+
 def test_harvest_that_was_not_given_has_no_rate_and_a_goal_may_start_next_year(project):
     row = coming(project, "Unfished", "natural")
     assert (row["goal"], row["allowed_catch"], row["is_harvest_given"]) == (5000, 0, False)
@@ -218,13 +272,16 @@ def test_goals_that_cannot_hold_are_refused(tmp_path, rows, said):
     assert any(said in str(finding) for finding in check(tmp_path) if finding.severity == "error")
 
 
+@pytest.mark.parametrize("header", ["goal", "smsy"])
 @pytest.mark.parametrize(("version", "severity"), [(1, "warning"), (2, "error")])
-def test_an_older_projects_own_file_of_goals_does_not_stop_it(tmp_path, version, severity):
-    tables = {"goals": "population,goal\nElk,500\nFox,900", "spawner_estimates": "population,year,total\nElk,2001,5"}
+def test_an_older_projects_own_file_of_goals_does_not_stop_it(tmp_path, version, severity, header):
+    goals = f"population,{header}\nElk,500\nFox,900"
+    tables = {"goals": goals, "spawner_estimates": "population,year,total\nElk,2001,5"}
     # A section that names no table maps nothing.
     settings = f'project_version = {version}\n[[sources]]\nfile = "goals.csv"\nmissing = ["n.d."]'
     found = check(write_project(tmp_path, settings, **tables))
-    assert {finding.severity for finding in found if finding.file == "data/goals.csv"} - {"info"} == {severity}
+    severities = {finding.severity for finding in found if finding.file == "data/goals.csv"}
+    assert severity in severities and ("error" in severities) == (version == 2)
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)
