@@ -111,7 +111,9 @@ def _without_sums(
 
     def is_sum_over(group: list[str]) -> pl.Expr:
         own, terms = pl.col("_fish").sum().over(*group, column), pl.col("_fish").filter(is_term).sum().over(group)
-        slack = 0.01 * own.abs() + (0 if amounts == ["rate"] else 1)
+        # Rounding may be off by one fish, but a rate that is off by one is no match.
+        is_counted = pl.any_horizontal(False, pl.col([name for name in amounts if name != "rate"]).is_not_null())
+        slack = 0.01 * own.abs() + is_counted.any().over(*group, column)
         return is_term.any().over(group) & ((own - terms).abs() <= slack)
 
     is_equal = (is_sum_over(day) | is_sum_over(year)) & (pl.col("_fish").sum().over(*year, column) != 0)

@@ -1,7 +1,7 @@
 model(
     name steps.named_populations,
     kind full,
-    description 'Every population that has fish, rates, parts or goals in an input table',
+    description 'Every population that has fish, rates or parts in an input table',
     grain(population)
 )
 ;

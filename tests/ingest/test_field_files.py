@@ -383,3 +383,8 @@ def test_a_name_with_accents_is_not_cut_down_to_a_word_for_a_total(tmp_path):
     rows = "".join(f"Elk,2001,{part},{fish}\n" for part, fish in (("Sumé", 10), ("Allö", 25), ("Totó", 70)))
     raw = read(tmp_path, spawner_estimates=f"population,year,part,total\n{rows}")
     assert rows_of(raw, "spawner_estimates", "part") == [("Sumé",), ("Allö",), ("Totó",)]
+
+
+def test_a_rate_is_not_taken_for_the_sum_of_others_because_it_is_within_one_of_them(tmp_path):
+    rates = "population,year,predator,rate\nBoth Forks,2020,seals,0.3\nElk,2020,seals,0.1\nFox,2020,seals,0.05"
+    assert sorted(read(tmp_path, predation=rates).frames["predation"]["rate"]) == [0.05, 0.1, 0.3]
