@@ -46,7 +46,8 @@ def _fill(counts: np.ndarray, years: np.ndarray, row: int, column: int, lines: i
         return 0, 0
     then, now = (np.where(is_shared[near], fish, 0).sum(axis=1) for fish in (counts[near], counts[row]))
     # Each year weighs as many fish as it has in common with this one, so that a tiny population decides nothing.
-    return (own * now).sum() / then.sum(), (own * then).sum() / (then * then).sum()
+    weights = now if now.any() else np.ones(len(now))
+    return (own * now).sum() / then.sum(), (own * weights).sum() / (then * weights).sum()
 
 
 def _is_sum_of_others(counts: np.ndarray, column: int) -> bool:

@@ -84,3 +84,11 @@ def test_years_shared_only_with_an_empty_population_do_not_blank_a_total():
 def test_a_year_in_which_the_largest_population_had_no_fish_has_a_total():
     series = {"Big": {2001: 1000, 2002: 1000, 2003: 0}, "Small": {2001: 50, 2002: 50}}
     assert totals_of(series).tables["results.esu_totals"]["natural_spawners"][-1] == 0
+
+
+def test_one_boom_of_a_small_population_does_not_let_it_stand_for_the_rest():
+    series = {
+        "Big": dict.fromkeys(range(2001, 2006), 1000),
+        "Small": {2001: 100, 2002: 100, 2003: 1500, 2004: 100, 2005: 100, 2006: 1000},
+    }
+    assert totals_of(series).tables["results.esu_totals"]["natural_spawners"][-1] is None
