@@ -113,9 +113,9 @@ class Strictness:
 
 def _may_be_other_goals(reading: Reading) -> bool:
     """Return whether a file of goals has no column named or mapped as lower. Many projects kept one of their own."""
-    return reading.table == GOALS and not any(
-        role.column.name == "lower" and role.basis != Guess.SYNONYMS for role in reading.roles()
-    )
+    names = {*reading.source.columns, *reading.source.constants, *map(squash, filter(None, reading.header.names))}
+    names |= {role.column.name for role in reading.roles() if role.basis != Guess.SYNONYMS}
+    return reading.table == GOALS and "lower" not in names
 
 
 def _is_added_later(table: InputTable, column: str) -> bool:

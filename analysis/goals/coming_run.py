@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from broodyear.analysis import time_series
 from broodyear.analysis.contract import Analysis, Skip, Task
 from broodyear.analysis.forecasts.ensemble import Spread
 from broodyear.analysis.forecasts.hatchery import HATCHERY_FORECAST
@@ -54,12 +55,13 @@ GOAL_FORECAST = Table(
 )
 
 
-def _recent(task: Task, origin: str) -> Losses:
-    """Return the losses of an origin's last years whose run is known and had fish."""
-    runs = known_years(task.tables[RUNS].filter(origin=origin))
+def _recent(task: Task, origin: str, year: int) -> Losses:
+    """Return the losses of an origin's last years whose run is known and had fish, in the line of `year`."""
+    period = time_series.lines_of(task).period
+    runs = known_years(task.tables[RUNS].filter((year - pl.col("year")) % period == 0, origin=origin))
     if runs.is_empty():
         raise Skip(f"no year has both the {origin} run and its escapement, so what a goal needs is unknown")
-    return Losses(runs.sort("year").tail(task.settings.outlook.recent_years))
+    return Losses(runs.tail(task.settings.outlook.recent_years))
 
 
 def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
@@ -67,7 +69,7 @@ def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
 
     They then supply their recent share of it, but no more than their forecast run would leave as spawners.
     """
-    runs = task.tables[RUNS].filter(pl.col("year").is_in(_recent(task, NATURAL).years["year"].to_list()))
+    runs = task.tables[RUNS].filter(pl.col("year").is_in(_recent(task, NATURAL, year).years["year"].to_list()))
     hatchery = runs.filter(origin=HATCHERY).drop_nulls("spawners")
     if goal.origin != BOTH or not (spawned := float(hatchery["spawners"].sum())):
         return 0.0
@@ -109,7 +111,7 @@ def _natural_run(task: Task, coming: dict[str, Any]) -> None:
     """Emit a row for each goal of spawners."""
     for goal in goals_of(task.tables[GOALS.name], coming["year"]):
         if goal.origin != HATCHERY:
-            losses = _recent(task, NATURAL)
+            losses = _recent(task, NATURAL, coming["year"])
             spawners = goal.lower - _hatchery_part(task, goal, coming["year"])
             shared = spawners if goal.origin == BOTH else None
             columns = {"kind": goal.kind, "goal": goal.lower, "is_adopted": True, "part_of_shared_goal": shared}
@@ -121,12 +123,14 @@ def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
     goals = goals_of(task.tables[GOALS.name], coming["year"])
     own = {goal.kind: goal.lower for goal in goals if goal.origin == HATCHERY}
     parts = {goal.kind: _hatchery_part(task, goal, coming["year"]) for goal in goals if goal.origin == BOTH}
-    losses = _recent(task, HATCHERY)
+    losses = _recent(task, HATCHERY, coming["year"])
     for kind, goal in ({ESCAPEMENT: losses.broodstock} | own).items():
         # An adopted goal counts the fish that are removed. Only the rest of it need spawn in the river.
         rest = goal - losses.removed if kind in own else 0
         spawners = max(rest, parts.get(kind, 0))
-        fish = max(goal, losses.before_removals(spawners)) if spawners else goal
+        # A run that helps to meet a shared goal must cover its removals first, even if it is too small to add any.
+        is_spawning = spawners > 0 or (kind in parts and losses.years["spawners"].sum() > 0)
+        fish = max(goal, losses.before_removals(spawners)) if is_spawning else goal
         if kind in own or fish > 0:
             columns = {"kind": kind, "goal": goal, "is_adopted": kind in own, "part_of_shared_goal": parts.get(kind)}
             _emit(task, coming, losses, fish, origin=HATCHERY, **columns)
@@ -144,7 +148,7 @@ def run(task: Task) -> None:
 ANALYSIS = Analysis(
     name="goal_forecast",
     title="The coming run against its goals",
-    reads=(GOALS.name, RUNS, FORECAST.name, HATCHERY_FORECAST.name),
+    reads=(GOALS.name, RUNS, "core.populations", FORECAST.name, HATCHERY_FORECAST.name),
     settings=("outlook",),
     returns=(GOAL_FORECAST,),
     run=run,

@@ -7,8 +7,8 @@ import polars as pl
 
 
 def known_years(runs: pl.DataFrame) -> pl.DataFrame:
-    """Return the rows of steps.origin_runs whose run is known and had fish."""
-    return runs.filter(pl.col("run_size") > 0).drop_nulls(["escapement", "whole_run"])
+    """Return the rows of steps.origin_runs whose run is known and had fish, in order."""
+    return runs.filter(pl.col("run_size") > 0).drop_nulls(["escapement", "whole_run"]).sort("year")
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,12 @@ class Losses:
 
     @property
     def removed(self) -> float:
-        """The fish removed, for broodstock or otherwise, less the outplants that arrive."""
-        return self._mean("escapement") - self._mean("spawners")
+        """The fish removed, for broodstock or otherwise, less the outplants that arrive.
+
+        Outplanting may have stopped, so no greater gain is counted on than the last year's.
+        """
+        each = self._each("escapement") - self._each("spawners")
+        return float(max(each.mean(), min(each[-1], 0)))
 
     @property
     def _spawning_share(self) -> float:

@@ -221,6 +221,7 @@ def racks(tmp_path_factory):
         expansion_factors="population,prespawn_mortality\nStocked,0.5",
         predation=yearly("population,predator,rate", "Above,seals,0.2", "Split,seals,0.2"),
         catches=yearly("population,fishery,catch", "Above,sport,1000", "Split,sport,500", "Split,net,500"),
+        populations="\n".join(["population", *natural, "Stocked"]),
         fisheries="fishery,place\nsport,above\nnet,below",
         goals="population,lower,origin\nCut,2000,both\nAbove,2000,natural\nSplit,2000,natural\nTaker,1000,natural",
     )
@@ -240,8 +241,51 @@ def test_predators_take_their_share_before_a_fishery_above_the_count(racks, popu
     assert (row["forecast"] - below) * 0.8 - above == approx(2000)
 
 
-def test_a_goal_for_a_site_makes_it_a_population(racks):
-    assert racks("SELECT spawners FROM results.goal_record WHERE population = 'Taker' AND year = 2020").item() == 1200
+def test_a_goal_for_a_site_that_is_no_population_gets_a_warning(tmp_path):
+    write_project(tmp_path, dam_counts="site,year,count\nElk,2001,5", goals="population,lower\nElk,500")
+    assert any("this goal is not used" in finding.message for finding in check(tmp_path))
+
+
+@pytest.fixture(scope="module")
+def changing(tmp_path_factory):
+    """A hatchery that shrank, outplanting that stopped, and pinks whose lines differ."""
+    counts, removals = [], []
+    for year in YEARS:
+        pinks, taken = (20_000, 15_000) if year % 2 else (2000, 1000)
+        shrunk = 10_000 if year < 2018 else 3000
+        counts += [("Pink", year, origin, pinks + year % 4) for origin in ("natural", "hatchery")]
+        counts += [("Shrunk", year, "natural", 2000 + year % 2), ("Shrunk", year, "hatchery", shrunk + year % 2)]
+        counts += [(site, year, "natural", fish + year % 2) for site, fish in (("Stopped", 1000), ("Donor", 3000))]
+        removals += [
+            ("Pink", year, "hatchery", taken, "broodstock", None),
+            ("Shrunk", year, "hatchery", 500, "broodstock", None),
+            ("Shrunk", year, "hatchery", shrunk - 1500, "surplus", None),
+            ("Donor", year, "natural", 1000 * (year < 2019), "outplant", "Stopped"),
+        ]
+    headers = ["population", "year", "origin", "count", "disposition", "to_population"]
+    folder = write_project(
+        tmp_path_factory.mktemp("changing"),
+        NO_ANALYSES,
+        populations="population,species\nPink,pink\nShrunk,coho\nStopped,coho\nDonor,coho",
+        dam_counts=pl.DataFrame(counts, ["site", "year", "origin", "count"], orient="row"),
+        removals=pl.DataFrame(removals, headers, orient="row"),
+        goals="population,lower,origin\nPink,20000,both\nShrunk,3000,both\nStopped,1200,natural",
+    )
+    return build(folder)
+
+
+def test_pinks_take_the_removals_of_their_own_line(changing):
+    needed = [coming(changing, "Pink", origin)["needed"] for origin in ("natural", "hatchery")]
+    assert needed == approx([16_000, 15_000 + 4000], rel=0.001)
+
+
+def test_a_surplus_that_leaves_no_spawners_is_not_offered_as_catch_too(changing):
+    row = coming(changing, "Shrunk", "hatchery")
+    assert (row["part_of_shared_goal"], row["allowed_catch"]) == (0, 0)
+
+
+def test_outplanting_that_has_stopped_is_not_counted_on(changing):
+    assert coming(changing, "Stopped", "natural")["needed"] == approx(1200)
 
 
 def test_outplants_that_arrive_count_towards_spawners_and_not_broodstock(racks):
