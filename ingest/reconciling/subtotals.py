@@ -23,6 +23,7 @@ BARE = re.compile(rf"{GRAND_TOTAL.pattern}|^sub ?totals?$")
 OTHERS = re.compile(r"\b(others?|else|rest|remaining)\b")
 # A sum that has no telling name is looked for in tables up to this long, and must hold this often.
 MAX_ROWS_SEARCHED, MIN_YEARS_EQUAL = 100_000, 3
+RATE_ROUNDING = 0.005
 
 
 def leave_out_sums(raw: RawData, table: str) -> None:
@@ -67,7 +68,7 @@ def _with_wholes(raw: RawData, table: str, column: str) -> pl.DataFrame:
         # Rates compound, and a total that agrees adds nothing. One that is their sum is of another kind of rate.
         cell = ("population", "year", "age", "stage")
         survival = (1 - pl.col("rate").filter(~is_total)).product().over(cell)
-        is_same = is_total & ((1 - survival - pl.col("rate")).abs() < 0.005) & (~is_total).any().over(cell)
+        is_same = is_total & ((1 - survival - pl.col("rate")).abs() < RATE_ROUNDING) & (~is_total).any().over(cell)
         message = "a total was left out, as what the other rates compound to: {rows}."
         raw.findings += findings_for_rows(raw, frame.filter(is_same), "info", message, column)
     record_guess(raw, frame.filter(is_total), Guess.SUM_ROWS)
@@ -114,7 +115,12 @@ def _without_sums(
         # Rounding may be off by one fish, but a rate that is off by one is no match.
         is_counted = pl.any_horizontal(False, pl.col([name for name in amounts if name != "rate"]).is_not_null())
         slack = 0.01 * own.abs() + is_counted.any().over(*group, column)
-        return is_term.any().over(group) & ((own - terms).abs() <= slack)
+        is_near = (own - terms).abs() <= slack
+        if column == "predator":
+            # Their rates compound, though people may add them up.
+            compounded = 1 - (1 - pl.col("rate").filter(is_term)).product().over(group)
+            is_near |= ~is_counted & own.is_between(compounded - RATE_ROUNDING, terms + RATE_ROUNDING)
+        return is_term.any().over(group) & is_near
 
     is_equal = (is_sum_over(day) | is_sum_over(year)) & (pl.col("_fish").sum().over(*year, column) != 0)
     # Two streams may have the same count by chance.

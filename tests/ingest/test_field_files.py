@@ -388,3 +388,11 @@ def test_a_name_with_accents_is_not_cut_down_to_a_word_for_a_total(tmp_path):
 def test_a_rate_is_not_taken_for_the_sum_of_others_because_it_is_within_one_of_them(tmp_path):
     rates = "population,year,predator,rate\nBoth Forks,2020,seals,0.3\nElk,2020,seals,0.1\nFox,2020,seals,0.05"
     assert sorted(read(tmp_path, predation=rates).frames["predation"]["rate"]) == [0.05, 0.1, 0.3]
+
+
+@pytest.mark.parametrize("total", [0.28, 0.3])
+def test_a_total_of_predators_may_be_their_compounded_or_added_rates(tmp_path, total):
+    rates = f"population,year,predator,rate\nElk,2020,seals,0.2\nElk,2020,otters,0.1\nElk,2020,All predators,{total}"
+    raw = read(tmp_path, predation=rates)
+    assert sorted(raw.frames["predation"]["rate"]) == [0.1, 0.2]
+    assert {finding.severity for finding in raw.findings} == {"info"}
