@@ -1,7 +1,7 @@
 """Sets the coming run against its goals: the chance of meeting each, and the catch that it allows.
 
-With G the goal's spawners, m the share that die before spawning, B the fish removed for broodstock or otherwise, and p
-the predation rate, the fisheries must leave (G / (1 − m) + B) / (1 − p) fish. The rest of the forecast can be caught.
+With G the goal's spawners, m the share that are surplus or die before spawning, B the fish otherwise removed, and p the
+predation rate, the fisheries must leave (G / (1 − m) + B) / (1 − p) fish. The rest of the forecast can be caught.
 """
 
 from typing import Any
@@ -57,11 +57,10 @@ GOAL_FORECAST = Table(
 
 def _recent(task: Task, origin: str, year: int) -> Losses:
     """Return the losses of an origin's last years whose run is known and had fish, in the line of `year`."""
-    period = time_series.lines_of(task).period
-    runs = known_years(task.tables[RUNS].filter((year - pl.col("year")) % period == 0, origin=origin))
+    runs = known_years(task.tables[RUNS].filter(origin=origin))
     if runs.is_empty():
         raise Skip(f"no year has both the {origin} run and its escapement, so what a goal needs is unknown")
-    return Losses(runs.tail(task.settings.outlook.recent_years))
+    return Losses.of(runs.tail(task.settings.outlook.recent_years), year, time_series.lines_of(task).period)
 
 
 def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
@@ -74,10 +73,9 @@ def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
     if goal.origin != BOTH or not (spawned := float(hatchery["spawners"].sum())):
         return 0.0
     expected = min(hatchery["spawners"])
-    known = known_years(hatchery)
     forecasts = task.tables[HATCHERY_FORECAST.name].filter(pl.col("age").is_null(), year=year)
-    if len(known) and len(forecasts):
-        expected = Losses(known).spawners_from(forecasts["median"][0])
+    if len(known_years(hatchery)) and len(forecasts):
+        expected = _recent(task, HATCHERY, year).spawners_from(forecasts["median"][0])
     return min(goal.lower * spawned / float(runs["spawners"].sum()), expected)
 
 
@@ -115,7 +113,7 @@ def _natural_run(task: Task, coming: dict[str, Any]) -> None:
             spawners = goal.lower - _hatchery_part(task, goal, coming["year"])
             shared = spawners if goal.origin == BOTH else None
             columns = {"kind": goal.kind, "goal": goal.lower, "is_adopted": True, "part_of_shared_goal": shared}
-            _emit(task, coming, losses, losses.before_removals(spawners), origin=NATURAL, **columns)
+            _emit(task, coming, losses, losses.to_spawn(spawners), origin=NATURAL, **columns)
 
 
 def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
@@ -125,14 +123,11 @@ def _hatchery_run(task: Task, coming: dict[str, Any]) -> None:
     parts = {goal.kind: _hatchery_part(task, goal, coming["year"]) for goal in goals if goal.origin == BOTH}
     losses = _recent(task, HATCHERY, coming["year"])
     for kind, goal in ({ESCAPEMENT: losses.broodstock} | own).items():
-        # An adopted goal counts the fish that are removed. Only the rest of it need spawn in the river.
-        rest = goal - losses.removed if kind in own else 0
-        spawners = max(rest, parts.get(kind, 0))
-        # A run that helps to meet a shared goal must cover its removals first, even if it is too small to add any.
-        is_spawning = spawners > 0 or (kind in parts and losses.years["spawners"].sum() > 0)
-        fish = max(goal, losses.before_removals(spawners)) if is_spawning else goal
+        fish = losses.to_escape(goal) if kind in own else goal
+        if part := parts.get(kind):
+            fish = max(fish, losses.to_spawn(part))
         if kind in own or fish > 0:
-            columns = {"kind": kind, "goal": goal, "is_adopted": kind in own, "part_of_shared_goal": parts.get(kind)}
+            columns = {"kind": kind, "goal": goal, "is_adopted": kind in own, "part_of_shared_goal": part}
             _emit(task, coming, losses, fish, origin=HATCHERY, **columns)
 
 

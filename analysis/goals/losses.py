@@ -13,9 +13,16 @@ def known_years(runs: pl.DataFrame) -> pl.DataFrame:
 
 @dataclass(frozen=True)
 class Losses:
-    """One origin's losses. Fisheries, predators and deaths take the same shares, and people the same numbers."""
+    """One origin's losses. Fisheries, predators, surplus and deaths go on as shares, and the rest as numbers."""
 
     years: pl.DataFrame
+    last_arrivals: float
+
+    @classmethod
+    def of(cls, runs: pl.DataFrame, year: int, period: int) -> "Losses":
+        """Return the losses of those of some known years that are in the line of `year`, or of all if none is."""
+        in_line = runs.filter((year - pl.col("year")) % period == 0)
+        return cls(in_line if len(in_line) else runs, runs["arrivals"][-1])
 
     def _each(self, name: str) -> np.ndarray:
         return self.years[name].to_numpy()
@@ -48,22 +55,24 @@ class Losses:
         return self._mean("broodstock")
 
     @property
-    def removed(self) -> float:
-        """The fish removed, for broodstock or otherwise, less the outplants that arrive.
+    def _removed(self) -> float:
+        """The fish removed, but for surplus, less the outplants that arrive. Those are no more than the last year's."""
+        stopped = max(self._mean("arrivals") - self.last_arrivals, 0)
+        return self._mean("escapement") - self._mean("spawners") - self._mean("surplus") + stopped
 
-        Outplanting may have stopped, so no greater gain is counted on than the last year's.
-        """
-        each = self._each("escapement") - self._each("spawners")
-        return float(max(each.mean(), min(each[-1], 0)))
+    def _share(self, *fates: str) -> float:
+        """Return the share with these fates, of the fish left by the other removals. It is 1 if none had them."""
+        fish = sum(map(self._mean, fates))
+        return fish / sum(map(self._mean, ("spawners", "surplus", "prespawn_deaths"))) if fish else 1.0
 
-    @property
-    def _spawning_share(self) -> float:
-        spawned = self._mean("spawners")
-        return spawned / (spawned + self._mean("prespawn_deaths")) if spawned else 1.0
-
-    def before_removals(self, spawners: float) -> float:
+    def to_spawn(self, spawners: float) -> float:
         """Return the fish that leave so many spawners. Outplants that arrive can't stand in for broodstock."""
-        return max(spawners / self._spawning_share + self.removed, self.broodstock)
+        return max(spawners / self._share("spawners") + self._removed, self.broodstock)
+
+    def to_escape(self, escapement: float) -> float:
+        """Return the fish of which so many spawn or are removed, as the rest die before spawning."""
+        rest = max(escapement - self._removed, 0)
+        return escapement + rest * (1 / self._share("spawners", "surplus") - 1)
 
     def before_predators(self, fish: float) -> float:
         """Return the run that leaves so many fish after predators and unspecified removals, if nobody fishes."""
@@ -72,4 +81,4 @@ class Losses:
     def spawners_from(self, recruits: float) -> float:
         """Return the spawners that a forecast run would leave, at the mean harvest rate."""
         fish = recruits * self.scale * float(self.past_fisheries.mean()) * (1 - self._mean("predation_rate"))
-        return max(fish - self._mean("unspecified") - self.removed, 0) * self._spawning_share
+        return max(fish - self._mean("unspecified") - self._removed, 0) * self._share("spawners")

@@ -24,6 +24,8 @@ with
             origin,
             @_known_sum(case when disposition = 'broodstock' then fish else 0 end) as broodstock,
             @_known_sum(case when disposition in ('surplus', 'mortality', 'outplant') then fish else 0 end) as removed,
+            @_known_sum(case when disposition = 'surplus' then fish else 0 end) as surplus,
+            @_known_sum(case when disposition = 'outplant' then fish else 0 end) as outplants,
             @_known_sum(case when disposition = 'unspecified' then fish else 0 end) as unspecified,
             @_known_sum(case when disposition = 'harvest_above' then fish else 0 end) as harvest_above,
             @_all_sources(sources) as sources
@@ -64,6 +66,8 @@ with
                 else taken.removed
             end as removed,
             coalesce(taken.removed < - spawners - taken.broodstock - 0.5, false) as has_too_many_arrivals,
+            case when taken.year is null then 0 else taken.surplus end as surplus,
+            case when taken.year is null or taken.outplants > 0 then 0 else - taken.outplants end as arrivals,
             case when taken.year is null then 0 else taken.unspecified end as unspecified,
             case when taken.year is null then 0 else taken.harvest_above end as harvest_above,
             case when died.year is null then 0 else deaths * coalesce(scale_factor, 1) end as prespawn_deaths
@@ -94,5 +98,7 @@ select
     unspecified::double as unspecified,  -- Fish in the column removals of expansion_factors. Nor are they
     harvest_above::double as harvest_above,  -- Fish in its column harvest_above, which the harvest rates are taken to include
     has_too_many_arrivals::boolean as has_too_many_arrivals,  -- Whether more outplants arrived than there were spawners
-    sources::text as sources  -- The rows of the removals
+    sources::text as sources,  -- The rows of the removals
+    surplus::double as surplus,  -- Fish of those removed that were surplus
+    arrivals::double as arrivals  -- Outplants that arrived, less those that left, or 0
 from worked

@@ -37,6 +37,8 @@ select
     unspecified::double as unspecified,  -- Removals of no stated kind, which are not in it either
     broodstock::double as broodstock,  -- Fish of the escapement that were taken for broodstock
     spawners::double as spawners,  -- Fish of it that spawned
-    catch_above::double as catch_above  -- Fish that fisheries killed above the count, and so after the predators
+    catch_above::double as catch_above,  -- Fish that fisheries killed above the count, and so after the predators
+    surplus::double as surplus,  -- Fish of the escapement that were removed as surplus
+    arrivals::double as arrivals  -- Outplants that arrived, less those that left, or 0
 from steps.escapements
 join runs using (population, origin, year)

@@ -173,8 +173,10 @@ def test_losses_above_the_count_are_not_offered_as_catch(dams, population, origi
     assert (row["forecast"], row["needed"]) == approx((forecast, needed), rel=0.005)
 
 
+# Of the 3,500 fish left by broodstock, 1,000 are surplus and 1,250 spawn. Hatchery fish are 1,250 in 3,250 spawners.
 @pytest.mark.parametrize(
-    ("goal", "origin", "needed"), [(2000, "hatchery", 2500), (2600, "both", 3500), (900, "hatchery", 900)]
+    ("goal", "origin", "needed"),
+    [(2000, "hatchery", 500 + 1500 * 3500 / 2250), (2600, "both", 500 + 1000 * 3500 / 1250), (400, "hatchery", 400)],
 )
 def test_a_hatcherys_surplus_comes_off_before_its_fish_spawn(tmp_path, goal, origin, needed):
     years = pl.DataFrame({"year": YEARS, "count": [4000 + year % 2 for year in YEARS]})
@@ -254,12 +256,13 @@ def changing(tmp_path_factory):
         pinks, taken = (20_000, 15_000) if year % 2 else (2000, 1000)
         shrunk = 10_000 if year < 2018 else 3000
         counts += [("Pink", year, origin, pinks + year % 4) for origin in ("natural", "hatchery")]
-        counts += [("Shrunk", year, "natural", 2000 + year % 2), ("Shrunk", year, "hatchery", shrunk + year % 2)]
+        counts += [("Shrunk", year, "natural", 2000 + year % 7), ("Shrunk", year, "hatchery", shrunk + year % 2)]
         counts += [(site, year, "natural", fish + year % 2) for site, fish in (("Stopped", 1000), ("Donor", 3000))]
         removals += [
             ("Pink", year, "hatchery", taken, "broodstock", None),
             ("Shrunk", year, "hatchery", 500, "broodstock", None),
             ("Shrunk", year, "hatchery", shrunk - 1500, "surplus", None),
+            ("Stopped", year, "natural", 300, "broodstock", None),
             ("Donor", year, "natural", 1000 * (year < 2019), "outplant", "Stopped"),
         ]
     headers = ["population", "year", "origin", "count", "disposition", "to_population"]
@@ -279,13 +282,18 @@ def test_pinks_take_the_removals_of_their_own_line(changing):
     assert needed == approx([16_000, 15_000 + 4000], rel=0.001)
 
 
-def test_a_surplus_that_leaves_no_spawners_is_not_offered_as_catch_too(changing):
+def test_a_surplus_shrinks_with_the_run(changing):
     row = coming(changing, "Shrunk", "hatchery")
-    assert (row["part_of_shared_goal"], row["allowed_catch"]) == (0, 0)
+    assert row["part_of_shared_goal"] == approx((row["forecast"] - 500) * 5000 / (2 * 9500 + 3 * 2500), rel=0.001)
+    assert row["allowed_catch"] == approx(0, abs=1e-6) and row["probability"] == approx(0.5)
+
+
+def test_a_cycle_takes_its_losses_from_recent_years_alone(changing):
+    assert coming(changing, "Pink", "natural")["recent_years"] == "2017, 2019"
 
 
 def test_outplanting_that_has_stopped_is_not_counted_on(changing):
-    assert coming(changing, "Stopped", "natural")["needed"] == approx(1200)
+    assert coming(changing, "Stopped", "natural")["needed"] == approx(1200 + 300)
 
 
 def test_outplants_that_arrive_count_towards_spawners_and_not_broodstock(racks):
