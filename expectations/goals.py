@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from broodyear.expectations.rules import Rule, TableRules, given, names_in, never, shown
-from broodyear.schema.catalog import tables_with
+from broodyear.schema.catalog import tables_that_make_populations
 from broodyear.schema.errors import quoted
 from broodyear.schema.goals import ESCAPEMENT, HATCHERY, NATURAL
 from broodyear.schema.raw import RawData
@@ -31,13 +31,11 @@ def goal_rules(raw: RawData) -> Iterator[Rule]:
         given(frame, "year") & given(frame, "first_year", "last_year"),
         lambda _: "the row has first_year or last_year too. Keep those, or this.",
     )
-    naming = [table.stem for table in tables_with("names_populations", "traced") if "population" in table.column_names]
+    naming = [table.stem for table in tables_that_make_populations() if table.stem in raw.frames]
     yield never(
         "Each goal is for a population",
         "population",
-        ~pl.col("population").is_in(
-            sorted(names_in(raw, "population", *(name for name in naming if name in raw.frames)))
-        ),
+        ~pl.col("population").is_in(sorted(names_in(raw, "population", *naming))),
         lambda row: (
             f"this goal is not used, since no other table makes {quoted(row['population'])} a population. If it is "
             "one, list it in the table populations. It then takes the counts of the site with its name."

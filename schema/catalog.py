@@ -47,3 +47,8 @@ INPUT_TABLES: dict[str, InputTable] = {
 def tables_with(*roles: Role) -> list[InputTable]:
     """Return the input tables that have any of these roles."""
     return [table for table in INPUT_TABLES.values() if {*roles} & {*table.roles}]
+
+
+def tables_that_make_populations() -> list[InputTable]:
+    """Return the input tables in which a name becomes a population: those of its fish, rates or parts."""
+    return [table for table in tables_with("names_populations", "traced") if "population" in table.column_names]

@@ -8,10 +8,9 @@ from sqlmesh.core.macros import MacroEvaluator
 @macro()
 def _named_populations(evaluator: MacroEvaluator) -> exp.Expr:
     """Select every population that has fish, rates or parts in an input table."""
-    from broodyear.schema.catalog import tables_with
+    from broodyear.schema.catalog import tables_that_make_populations
 
-    tables = tables_with("names_populations", "traced")
-    selects = [f"SELECT population FROM {table.name}" for table in tables if "population" in table.column_names]
+    selects = [f"SELECT population FROM {table.name}" for table in tables_that_make_populations()]
     return evaluator.parse_one(f"SELECT population FROM ({' UNION '.join(selects)}) WHERE population IS NOT NULL")
 
 
