@@ -20,7 +20,7 @@ class Losses:
 
     @classmethod
     def of(cls, runs: pl.DataFrame, year: int, period: int) -> "Losses":
-        """Return the losses of those of some known years that are in the line of `year`, or of all if none is."""
+        """Return the losses of the runs in the same brood line as `year`. If none is in that line, all are used."""
         in_line = runs.filter((year - pl.col("year")) % period == 0)
         return cls(in_line if len(in_line) else runs, runs["arrivals"][-1])
 
@@ -56,7 +56,7 @@ class Losses:
 
     @property
     def _removed(self) -> float:
-        """The fish removed, but for surplus, less the outplants that arrive. Those are no more than the last year's."""
+        """The fish removed other than as surplus, less arriving outplants. No more arrive than in the last year."""
         stopped = max(self._mean("arrivals") - self.last_arrivals, 0)
         return self._mean("escapement") - self._mean("spawners") - self._mean("surplus") + stopped
 
@@ -70,7 +70,7 @@ class Losses:
         return max(spawners / self._share("spawners") + self._removed, self.broodstock)
 
     def to_escape(self, escapement: float) -> float:
-        """Return the fish of which so many spawn or are removed, as the rest die before spawning."""
+        """Return the fish that leave this escapement (spawners and removals), after deaths before spawning."""
         rest = max(escapement - self._removed, 0)
         return escapement + rest * (1 / self._share("spawners", "surplus") - 1)
 

@@ -9,6 +9,7 @@ from pytest import approx
 
 from broodyear.analysis.forecasts.ensemble import Spread
 from broodyear.analysis.goals.adopted import goals_of
+from broodyear.analysis.goals.losses import Losses
 from support.projects import NO_ANALYSES, build, check, write_project
 
 YEARS = range(2001, 2021)
@@ -176,7 +177,12 @@ def test_losses_above_the_count_are_not_offered_as_catch(dams, population, origi
 # Of the 3,500 fish left by broodstock, 1,000 are surplus and 1,250 spawn. Hatchery fish are 1,250 in 3,250 spawners.
 @pytest.mark.parametrize(
     ("goal", "origin", "needed"),
-    [(2000, "hatchery", 500 + 1500 * 3500 / 2250), (2600, "both", 500 + 1000 * 3500 / 1250), (400, "hatchery", 400)],
+    [
+        (2000, "hatchery", 500 + 1500 * 3500 / 2250),
+        (2600, "both", 500 + 1000 * 3500 / 1250),
+        (900, "hatchery", 500 + 400 * 3500 / 2250),
+        (400, "hatchery", 400),
+    ],
 )
 def test_a_hatcherys_surplus_comes_off_before_its_fish_spawn(tmp_path, goal, origin, needed):
     years = pl.DataFrame({"year": YEARS, "count": [4000 + year % 2 for year in YEARS]})
@@ -288,7 +294,7 @@ def test_a_surplus_shrinks_with_the_run(changing):
     assert row["allowed_catch"] == approx(0, abs=1e-6) and row["probability"] == approx(0.5)
 
 
-def test_a_cycle_takes_its_losses_from_recent_years_alone(changing):
+def test_a_line_takes_its_losses_from_recent_years_alone(changing):
     assert coming(changing, "Pink", "natural")["recent_years"] == "2017, 2019"
 
 
@@ -299,6 +305,20 @@ def test_outplanting_that_has_stopped_is_not_counted_on(changing):
 def test_outplants_that_arrive_count_towards_spawners_and_not_broodstock(racks):
     assert coming(racks, "Taker", "natural")["needed"] == approx(600)
     assert coming(racks, "Stocked", "hatchery")["needed"] == approx(500)
+
+
+def test_a_run_still_needs_its_broodstock_where_outplants_alone_would_meet_the_goal():
+    # Of 800 fish, 300 were broodstock, and 2,000 outplants joined the rest.
+    year = {
+        "escapement": 800,
+        "broodstock": 300,
+        "arrivals": 2000,
+        "spawners": 2500,
+        "surplus": 0,
+        "prespawn_deaths": 0,
+    }
+    losses = Losses.of(pl.DataFrame({"year": 2020, **year}), 2021, 1)
+    assert (losses.to_spawn(1000), losses.to_spawn(2500)) == (300, 800)
 
 
 def test_harvest_that_was_not_given_has_no_rate_and_a_goal_may_start_next_year(project):
@@ -324,16 +344,22 @@ def test_goals_that_cannot_hold_are_refused(tmp_path, rows, said):
     assert any(said in str(finding) for finding in check(tmp_path) if finding.severity == "error")
 
 
-@pytest.mark.parametrize("header", ["goal", "smsy"])
-@pytest.mark.parametrize(("version", "severity"), [(1, "warning"), (2, "error")])
-def test_an_older_projects_own_file_of_goals_does_not_stop_it(tmp_path, version, severity, header):
+@pytest.mark.parametrize(
+    ("version", "header", "severities"),
+    [
+        (1, "goal", {"warning"}),
+        (1, "smsy", {"warning"}),
+        (2, "goal", {"error", "warning"}),
+        (2, "smsy", {"error", "warning"}),
+    ],
+)
+def test_an_older_projects_own_file_of_goals_does_not_stop_it(tmp_path, version, header, severities):
     goals = f"population,{header}\nElk,500\nFox,900"
     tables = {"goals": goals, "spawner_estimates": "population,year,total\nElk,2001,5"}
     # A section that names no table maps nothing.
     settings = f'project_version = {version}\n[[sources]]\nfile = "goals.csv"\nmissing = ["n.d."]'
     found = check(write_project(tmp_path, settings, **tables))
-    severities = {finding.severity for finding in found if finding.file == "data/goals.csv"}
-    assert severity in severities and ("error" in severities) == (version == 2)
+    assert {finding.severity for finding in found if finding.file == "data/goals.csv"} - {"info"} == severities
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)
