@@ -119,7 +119,8 @@ def _without_sums(
         if column == "predator":
             # Their rates compound, though people may add them up.
             compounded = 1 - (1 - pl.col("rate").filter(is_term)).product().over(group)
-            is_near |= ~is_counted & own.is_between(compounded - RATE_ROUNDING, terms + RATE_ROUNDING)
+            may_be_total = ~is_counted.any().over(group) & ~_is_like(frame, column, OTHERS)
+            is_near |= may_be_total & own.is_between(compounded - RATE_ROUNDING, terms + RATE_ROUNDING)
         return is_term.any().over(group) & is_near
 
     is_equal = (is_sum_over(day) | is_sum_over(year)) & (pl.col("_fish").sum().over(*year, column) != 0)

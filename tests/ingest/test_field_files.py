@@ -396,3 +396,15 @@ def test_a_total_of_predators_may_be_their_compounded_or_added_rates(tmp_path, t
     raw = read(tmp_path, predation=rates)
     assert sorted(raw.frames["predation"]["rate"]) == [0.1, 0.2]
     assert {finding.severity for finding in raw.findings} == {"info"}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("seals,,200,800", "otters,,100,900", "All birds,0.25,,"),
+        ("seals,0.2,,", "otters,0.1,,", "All other predators,0.29,,"),
+    ],
+)
+def test_a_predators_rate_is_no_total_of_others_kills_nor_if_it_is_for_the_rest(tmp_path, rows):
+    rates = "\n".join(["population,year,predator,rate,kills,survivors", *(f"Elk,2020,{row}" for row in rows)])
+    assert len(read(tmp_path, predation=rates).frames["predation"]) == 3
