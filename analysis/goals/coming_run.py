@@ -60,7 +60,7 @@ def _recent(task: Task, origin: str, year: int) -> Losses:
     runs = known_years(task.tables[RUNS].filter(origin=origin))
     if runs.is_empty():
         raise Skip(f"no year has both the {origin} run and its escapement, so what a goal needs is unknown")
-    return Losses.of(runs.tail(task.settings.outlook.recent_years), year, time_series.lines_of(task).period)
+    return Losses.of(runs, year, time_series.lines_of(task).period, task.settings.outlook.recent_years)
 
 
 def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
@@ -76,7 +76,9 @@ def _hatchery_part(task: Task, goal: Goal, year: int) -> float:
     forecasts = task.tables[HATCHERY_FORECAST.name].filter(pl.col("age").is_null(), year=year)
     if len(known_years(hatchery)) and len(forecasts):
         expected = _recent(task, HATCHERY, year).spawners_from(forecasts["median"][0])
-    return min(goal.lower * spawned / float(runs["spawners"].sum()), expected)
+    part = min(goal.lower * spawned / float(runs["spawners"].sum()), expected)
+    # A part that rounds to no fish must not hold back a whole surplus.
+    return part if round(part) else 0.0
 
 
 def _emit(task: Task, coming: dict[str, Any], losses: Losses, escapement: float, **columns: Any) -> None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from broodyear.analysis.contract import Skip
+
 
 def known_years(runs: pl.DataFrame) -> pl.DataFrame:
     """Return the rows of steps.origin_runs whose run is known and had fish, in order."""
@@ -19,10 +21,13 @@ class Losses:
     last_arrivals: float
 
     @classmethod
-    def of(cls, runs: pl.DataFrame, year: int, period: int) -> "Losses":
-        """Return the losses of the runs in the same brood line as `year`. If none is in that line, all are used."""
-        in_line = runs.filter((year - pl.col("year")) % period == 0)
-        return cls(in_line if len(in_line) else runs, runs["arrivals"][-1])
+    def of(cls, runs: pl.DataFrame, year: int, period: int, recent_years: int) -> "Losses":
+        """Return the losses of the recent runs in the brood line of `year`, or else of that line's latest run."""
+        line = runs.filter((year - pl.col("year")) % period == 0)
+        if line.is_empty():
+            raise Skip(f"no year in the line of {year} has a known run, so what a goal needs is unknown")
+        first = min(runs["year"].tail(recent_years)[0], line["year"][-1])
+        return cls(line.filter(pl.col("year") >= first), min(runs["arrivals"][-1], line["arrivals"][-1]))
 
     def _each(self, name: str) -> np.ndarray:
         return self.years[name].to_numpy()
@@ -61,18 +66,24 @@ class Losses:
         return self._mean("escapement") - self._mean("spawners") - self._mean("surplus") + stopped
 
     def _share(self, *fates: str) -> float:
-        """Return the share with these fates, of the fish left by the other removals. It is 1 if none had them."""
-        fish = sum(map(self._mean, fates))
-        return fish / sum(map(self._mean, ("spawners", "surplus", "prespawn_deaths"))) if fish else 1.0
+        """Return the share with these fates, of the fish left by the other removals. It is 1 if none were left."""
+        left = sum(map(self._mean, ("spawners", "surplus", "prespawn_deaths")))
+        return sum(map(self._mean, fates)) / left if left else 1.0
+
+    def _enough_for(self, fish: float, *fates: str) -> float:
+        """Return the fish that the other removals must leave, for so many to have these fates."""
+        if fish and not self._share(*fates):
+            raise Skip("its recent runs left no spawners, so no run of any size would meet the goal")
+        return fish / self._share(*fates) if fish else 0.0
 
     def to_spawn(self, spawners: float) -> float:
         """Return the fish that leave so many spawners. Outplants that arrive can't stand in for broodstock."""
-        return max(spawners / self._share("spawners") + self._removed, self.broodstock)
+        return max(self._enough_for(spawners, "spawners") + self._removed, self.broodstock)
 
     def to_escape(self, escapement: float) -> float:
         """Return the fish that leave this escapement (spawners and removals), after deaths before spawning."""
         rest = max(escapement - self._removed, 0)
-        return escapement + rest * (1 / self._share("spawners", "surplus") - 1)
+        return escapement - rest + self._enough_for(rest, "spawners", "surplus")
 
     def before_predators(self, fish: float) -> float:
         """Return the run that leaves so many fish after predators and unspecified removals, if nobody fishes."""

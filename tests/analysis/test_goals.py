@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from broodyear.analysis.contract import Skip
 from broodyear.analysis.forecasts.ensemble import Spread
 from broodyear.analysis.goals.adopted import goals_of
 from broodyear.analysis.goals.losses import Losses
@@ -317,8 +318,49 @@ def test_a_run_still_needs_its_broodstock_where_outplants_alone_would_meet_the_g
         "surplus": 0,
         "prespawn_deaths": 0,
     }
-    losses = Losses.of(pl.DataFrame({"year": 2020, **year}), 2021, 1)
+    losses = Losses.of(pl.DataFrame({"year": 2020, **year}), 2021, 1, 5)
     assert (losses.to_spawn(1000), losses.to_spawn(2500)) == (300, 800)
+
+
+def runs_of(years, spawners=1000, broodstock=0, surplus=0, arrivals=0):
+    """Known runs without deaths. A column may be an expression of the year."""
+    fish = {"spawners": spawners, "broodstock": broodstock, "surplus": surplus, "arrivals": arrivals}
+    runs = pl.DataFrame({"year": years}).with_columns(**fish, prespawn_deaths=0)
+    return runs.with_columns(escapement=pl.sum_horizontal("spawners", "broodstock", "surplus") - pl.col("arrivals"))
+
+
+def test_a_line_that_missed_its_last_year_takes_the_one_before_and_no_other_lines():
+    runs = runs_of([year for year in YEARS if year != 2017], broodstock=100 + 2900 * (pl.col("year") % 4 == 1))
+    assert Losses.of(runs, 2021, 4, 5).to_spawn(10_000) == 13_000
+    with pytest.raises(Skip, match="line of 2021"):
+        Losses.of(runs.filter(pl.col("year") % 4 != 1), 2021, 4, 5)
+
+
+@pytest.mark.parametrize("missed", [2019, 2020])
+def test_outplants_are_not_counted_on_if_the_last_year_or_the_lines_last_had_none(missed):
+    runs = runs_of(YEARS, spawners=7000, arrivals=2000 * (pl.col("year") != missed))
+    assert Losses.of(runs, 2021, 2, 5).to_spawn(6000) == 6000
+
+
+def test_a_run_that_is_all_surplus_is_given_no_catch_for_a_goal_of_spawners():
+    with pytest.raises(Skip, match="no spawners"):
+        Losses.of(runs_of(YEARS, spawners=0, surplus=2000), 2021, 1, 5).to_spawn(500)
+
+
+def test_one_stray_does_not_hold_back_a_hatcherys_whole_surplus(tmp_path):
+    rows = pl.DataFrame({"population": "Elk", "year": YEARS})
+    removals = [
+        rows.with_columns(origin=pl.lit("hatchery"), count=count, disposition=pl.lit(fate))
+        for fate, count in (("broodstock", 500), ("surplus", 2500 + pl.col("year") % 7))
+    ]
+    write_project(
+        tmp_path,
+        NO_ANALYSES,
+        spawner_estimates=rows.with_columns(natural=pl.Series(NATURAL), hatchery=1 * (pl.col("year") == 2016)),
+        removals=pl.concat(removals, how="vertical_relaxed"),
+        goals="population,lower,origin\nElk,1800,both",
+    )
+    assert coming(build(tmp_path), "Elk", "hatchery")["needed"] == approx(500)
 
 
 def test_harvest_that_was_not_given_has_no_rate_and_a_goal_may_start_next_year(project):
